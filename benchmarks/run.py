@@ -1,0 +1,163 @@
+"""Time and memory of whole processes, side by side with bare matplotlib: python benchmarks/run.py"""
+
+import argparse
+import json
+import os
+import platform
+import random
+import shlex
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Mapping, Sequence
+from contextlib import chdir
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+FLOOR = "the floor: bare matplotlib"
+# Commands, each with the multiple of the floor that it may take.
+COMMANDS = {
+    "draw eternit-1938 -o chart.pdf": 1.5,
+    "draw decombaz-1915 -o chart.pdf": 1.5,
+    "draw pellis-1875 -o chart.pdf": 1.5,
+    "draw hazen-williams -o chart.pdf": 1.5,
+    "draw eternit-1938 --as alignment -o chart.pdf": 1.5,
+    "draw hazen-williams --as grid -o chart.pdf": 1.5,
+    "draw eternit-1938 -o chart.svg": 1.5,
+    "draw eternit-1938 -o chart.png": 1.5,
+    "draw colebrook --as alignment -o chart.pdf": 2.5,
+    "solve eternit-1938 Q=6l/s J=7": 0.6,
+    "solve pellis-1875 Q=425 J=5": 0.6,
+    "solve colebrook Q=35l/s J=4": 0.6,
+    "--help": 0.2,
+    "list": 0.2,
+}
+FURTHER = [("decombaz-1915", "eternit-1938"), ("manning", "hazen-williams")]
+FURTHER_TARGET = 0.5
+LAYOUTS = ["eternit-1938", "hazen-williams", "colebrook"]
+LARGEST = [
+    "draw eternit-1938 --paper A0 -o chart.pdf",
+    "draw hazen-williams --paper A0 -o chart.svg",
+    "draw colebrook --paper A0 --style black -o chart.pdf",
+    "draw colebrook --paper A0 --style black -o chart.svg",
+    "draw colebrook --paper A0 --style black -o chart.png",
+    "draw colebrook --paper A0 -o chart.html",
+    "draw colebrook --paper A0 --as alignment -o chart.pdf",
+]
+MEGABYTES_TARGET = 250
+TABLES = [("eternit-1938", 1), ("eternit-1938", 100_000), ("colebrook", 1), ("colebrook", 100_000)]
+
+
+def abaque(arguments: str) -> list[str]:
+    return [sys.executable, "-m", "abaque", *shlex.split(arguments)]
+
+
+def script(name: str, *arguments: str, python: str = sys.executable) -> list[str]:
+    return [python, str(HERE / name), *arguments]
+
+
+def measure(command: Sequence[str]) -> dict[str, float]:
+    """Seconds and peak megabytes of one process. What it prints as JSON takes their place."""
+    with Path("output").open("w+b") as output:
+        start = time.perf_counter()
+        process = subprocess.Popen(command, stdout=output, stderr=subprocess.STDOUT)
+        megabytes = float("nan")
+        if hasattr(os, "wait4"):  # Windows does not tell the peak
+            _, status, usage = os.wait4(process.pid, 0)
+            process.returncode = os.waitstatus_to_exitcode(status)
+            megabytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+        failed = process.wait()
+        found = {"seconds": time.perf_counter() - start, "megabytes": megabytes}
+        output.seek(0)
+        printed = output.read(10_000).decode("utf-8", "replace")
+    if failed:
+        sys.exit(f"{shlex.join(command)} failed:\n{printed}")
+    return found | (json.loads(printed) if printed.startswith("{") else {})
+
+
+def medians(jobs: Mapping[str, Sequence[str]], rounds: int) -> dict[str, dict[str, float]]:
+    """The jobs take turns, so that a busy moment of the machine falls on all alike."""
+    runs = [{name: measure(command) for name, command in jobs.items()} for _ in range(rounds)]
+    return {name: {key: statistics.median(run[name][key] for run in runs) for key in runs[0][name]} for name in jobs}
+
+
+def row(*cells: str) -> None:
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def head(*cells: str) -> None:
+    print()
+    row(*cells)
+    print("|---" * len(cells) + "|")
+
+
+def verdict(figure: float, target: float | None) -> str:
+    return "" if target is None else f"{target:g}{', missed' * (figure > target)}"
+
+
+def speed(options: argparse.Namespace) -> None:
+    jobs = {FLOOR: script("floor.py")} | {f"`{text}`": abaque(text) for text in COMMANDS}
+    targets = {f"`{text}`": target for text, target in COMMANDS.items()}
+    for first, second in FURTHER:
+        name = f"`{second}` after `{first}`, in one process"
+        jobs[name], targets[name] = script("in_process.py", "further", first, second), FURTHER_TARGET
+    pynomo = script("pynomo_williams_hazen.py", python=options.pynomo)
+    if subprocess.run(pynomo, capture_output=True).returncode:
+        print("PyNomo is left out: it, or the LaTeX that it needs, is not installed.")
+    else:
+        jobs["PyNomo: the four main scales of `hazen-williams`"] = pynomo
+    medians(jobs, 1)  # fills the caches of the disk, of Python and of matplotlib
+    found = medians(jobs, options.rounds)
+    head("Job", "Seconds", "× the floor", "Target", "Peak MB")
+    for name, own in found.items():
+        ratio = own["seconds"] / found[FLOOR]["seconds"]
+        row(name, f"{own['seconds']:.2f}", f"{ratio:.2f}", verdict(ratio, targets.get(name)), f"{own['megabytes']:.0f}")
+
+
+def growth(options: argparse.Namespace) -> None:
+    head("Layout of", "Labels, A4", "Labels, A0", "Seconds, A4", "Seconds, A0", "Labels grow", "Time grows")
+    for chart in LAYOUTS:
+        jobs = {paper: script("in_process.py", "layout", chart, paper) for paper in ("A4", "A0")}
+        pair = list(medians(jobs, options.rounds).values())
+        figures = [f"{own[key]:.{digits}f}" for key, digits in (("labels", 0), ("seconds", 2)) for own in pair]
+        row(f"`{chart}`", *figures, *(f"{pair[1][key] / pair[0][key]:.1f} ×" for key in ("labels", "seconds")))
+
+
+def memory(options: argparse.Namespace) -> None:
+    head("Job", "Seconds", "Peak MB", "Target")
+    for text, own in medians({text: abaque(text) for text in LARGEST}, 1).items():
+        peak = own["megabytes"]
+        row(f"`{text}`", f"{own['seconds']:.1f}", f"{peak:.0f}", verdict(peak, MEGABYTES_TARGET))
+
+
+def tables(options: argparse.Namespace) -> None:
+    chance, jobs = random.Random(0), {}
+    for chart, count in TABLES:
+        rows = (f"P{k},{chance.uniform(5, 200):.2f},{chance.uniform(2, 50):.2f}\n" for k in range(count))
+        Path(f"{count}.csv").write_text("pipe,Q (l/s),J (mm/m)\n" + "".join(rows), encoding="utf-8")
+        jobs[f"`{chart}` | {count}"] = abaque(f"solve {chart} --csv {count}.csv")
+    head("`solve --csv` with", "Rows", "Seconds", "Peak MB")
+    for name, own in medians(jobs, options.rounds).items():
+        row(name, f"{own['seconds']:.2f}", f"{own['megabytes']:.0f}")
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (speed, growth, memory, tables)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=parts, help="run just this part")
+    parser.add_argument("--rounds", type=int, default=5, help="how many runs give each median (5)")
+    parser.add_argument("--pynomo", default=sys.executable, metavar="PYTHON", help="a Python that has PyNomo")
+    options = parser.parse_args()
+    print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    options.pynomo = os.path.abspath(options.pynomo)  # noqa: PTH100  resolve() would leave its virtual environment
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package is compiled
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        for name, part in parts.items():
+            if options.only in (None, name):
+                part(options)
+
+
+if __name__ == "__main__":
+    main()
