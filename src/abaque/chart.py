@@ -117,9 +117,9 @@ class Chart:
             from abaque.documents.poster import poster
 
             return _write(path, poster(self._spec, sheet, tile_pages, options.get("lang") or "en"))
-        from abaque.render.matplotlib_backend import to_bytes
+        from abaque.render.formats import to_bytes
 
-        write_whole(Path(path), to_bytes(sheet.scene, format))
+        write_whole(Path(path), to_bytes(sheet.scene, format, options.get("lang") or "en"))
         return _warn(sheet.warnings)
 
     def note(self, path: str | os.PathLike[str], paper: str | None = None, **look: Unpack[Look]) -> None:
@@ -210,9 +210,9 @@ class Chart:
             return audit(self._drawing(options))
 
     def _repr_svg_(self) -> str:
-        from abaque.render.matplotlib_backend import to_bytes
+        from abaque.render.svg_backend import to_svg
 
-        return to_bytes(self._drawing({}).approved().scene, "svg").decode("utf-8")
+        return to_svg(self._drawing({}).approved().scene)
 
     def _save_page(self, path: Path, options: Mapping[str, Any]) -> None:
         """The reading that can be dragged takes the place of the examples, and starts at the last mark."""

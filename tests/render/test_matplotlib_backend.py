@@ -21,7 +21,7 @@ def test_a_pdf_is_true_to_scale_with_embedded_fonts_and_the_title_as_typed(tmp_p
     assert [float(side) * 25.4 / 72 for side in page.mediabox[2:]] == pytest.approx([297, 210], abs=0.001)
     assert TITLE in page.extract_text()
     fonts = [font.get_object() for font in page["/Resources"]["/Font"].values()]
-    assert all("/FontFile2" in font["/DescendantFonts"][0].get_object()["/FontDescriptor"] for font in fonts)
+    assert all("/FontFile2" in font["/FontDescriptor"] for font in fonts)
     assert not page.images
 
 

@@ -19,7 +19,7 @@ from abaque.anamorphosis.side_scales import SideScale, side_scales
 from abaque.anamorphosis.warp import branches, is_monotonic_inside
 from abaque.errors import ChartError, listed
 from abaque.formula.expression import Array
-from abaque.formula.roots import Range, spread
+from abaque.formula.sampling import Range, spread
 from abaque.spec.chart_spec import ChartSpec
 
 _TRUE_ENOUGH = 8e-5  # of a fit, in the unit square: 0.02 mm on A4

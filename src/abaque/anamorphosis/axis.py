@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from abaque.anamorphosis.warp import Warp
 from abaque.formula.expression import Array
-from abaque.formula.roots import Range, bisect, is_wide, log_size, spread
+from abaque.formula.roots import bisect
+from abaque.formula.sampling import Range, is_wide, log_size, spread
 
 PIVOT = "#"  # starts the name of a pivot, as it can start no variable's
 _KNOTS = np.linspace(0, 1, 1025)
@@ -54,6 +55,12 @@ class Axis:
 
     def value(self, positions: ArrayLike) -> Array:
         wanted = np.clip(positions, 0, 1)
+        if self.warp in (np.positive, log_size):
+            level = self.ends[0] * (1 - wanted) + self.ends[1] * wanted
+            sign = np.sign(self.low)
+            return np.asarray(
+                np.clip(sign * np.exp(sign * level) if self.warp is log_size else level, self.low, self.high)
+            )
         cell = np.clip(np.nan_to_num(wanted * (len(_KNOTS) - 1)).astype(int), 0, len(_KNOTS) - 2)
         slope = np.diff(self._table)[cell] * (len(_KNOTS) - 1)
         values = np.interp(wanted, _KNOTS, self._table)

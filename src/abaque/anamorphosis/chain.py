@@ -18,7 +18,7 @@ from abaque.anamorphosis.separation import Separated, separate
 from abaque.anamorphosis.warp import Warp, branches, is_monotonic, proportion
 from abaque.formula.expression import SUBTRACT, Array, Equation, Expression, Name, call, evaluate
 from abaque.formula.relation import Relation
-from abaque.formula.roots import Range
+from abaque.formula.sampling import Range
 from abaque.spec.ranges import lattice
 
 Level: TypeAlias = Callable[[Mapping[str, Array]], Array]  # of a case

@@ -15,7 +15,7 @@ from abaque.anamorphosis.warp import Warp, branches
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
 from abaque.formula.relation import Relation
-from abaque.formula.roots import Range
+from abaque.formula.sampling import Range
 from abaque.spec.chart_spec import ChartSpec
 
 _MOST_BRANCHES = 12

@@ -9,7 +9,7 @@ from abaque.anamorphosis.separation import Separated
 from abaque.formula.algebra import isolate
 from abaque.formula.expression import SUBTRACT, Array, Equation, Expression, Name, call, evaluate
 from abaque.formula.relation import Relation
-from abaque.formula.roots import spread
+from abaque.formula.sampling import spread
 
 Row: TypeAlias = Callable[[Array], Array]  # values -> (..., 3)
 Rows: TypeAlias = Mapping[str, Row]

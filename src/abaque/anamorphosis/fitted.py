@@ -13,7 +13,7 @@ from abaque.anamorphosis.nomogram import ruler_misses
 from abaque.anamorphosis.numerical import closest_separable
 from abaque.anamorphosis.warp import is_monotonic
 from abaque.formula.expression import Array
-from abaque.formula.roots import Range
+from abaque.formula.sampling import Range
 
 # Each stage starts from the last. A stiff curve is tried first: the plainest that is true enough wins.
 _STAGES = [(3, 2e-3), (5, 3e-4), (7, 4e-5), (10, 6e-6), (13, 1e-6), (17, 2e-7)]  # degree, stiffness

@@ -15,7 +15,7 @@ from abaque.anamorphosis.warp import proportion
 from abaque.errors import ChartError, listed
 from abaque.formula.expression import Equation
 from abaque.formula.relation import Relation
-from abaque.formula.roots import is_wide, spread
+from abaque.formula.sampling import is_wide, spread
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.ranges import lattice
 

@@ -11,7 +11,7 @@ from abaque.anamorphosis.separation import Separated
 from abaque.anamorphosis.warp import Warp, is_monotonic
 from abaque.formula.expression import Array
 from abaque.formula.relation import Relation
-from abaque.formula.roots import Range
+from abaque.formula.sampling import Range
 
 _DEGREE = 5
 _GOOD_ENOUGH = 2e-5  # of the longest warp: 0.02 mm on A0

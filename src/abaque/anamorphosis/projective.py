@@ -10,7 +10,7 @@ from abaque.anamorphosis.determinant import Rows
 from abaque.anamorphosis.evolve import evolve
 from abaque.anamorphosis.nomogram import Locate, Room
 from abaque.formula.expression import Array
-from abaque.formula.roots import Range, spread
+from abaque.formula.sampling import Range, spread
 
 _TAPERS = (0.8, 0.62, 0.48, 0.37, 0.28, 0.2, 0.14)  # the narrow end of a trapezoid, over the wide one
 _TAPER_COST = 0.25  # upright scales are worth this much merit

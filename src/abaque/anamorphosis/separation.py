@@ -24,7 +24,7 @@ from abaque.formula.expression import (
     terms,
 )
 from abaque.formula.relation import Relation
-from abaque.formula.roots import Range
+from abaque.formula.sampling import Range
 
 _Parts: TypeAlias = list[tuple[float, Expression]]  # weighted summands, each in one variable at most
 

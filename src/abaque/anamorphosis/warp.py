@@ -7,7 +7,8 @@ from typing import TypeAlias
 import numpy as np
 
 from abaque.formula.expression import Array
-from abaque.formula.roots import Range, bisect, spread, true_runs
+from abaque.formula.roots import bisect
+from abaque.formula.sampling import Range, spread, true_runs
 
 Warp: TypeAlias = Callable[[Array], Array]
 

@@ -10,9 +10,11 @@ from abaque.documents.facing import facing_text
 from abaque.documents.typography import Typographer, placed, poured, text_area
 from abaque.drawing import Drawing
 from abaque.errors import ChartError
+from abaque.layout.block import Block, beside, rule, stacked
 from abaque.layout.figure import Setting
-from abaque.layout.lettering import Block, beside, phrase, set_line, set_paragraph, stacked
-from abaque.layout.scene import Box, Item, Scene, line, moved
+from abaque.layout.lettering import set_line, set_paragraph
+from abaque.layout.phrase import phrase
+from abaque.layout.scene import Box, Item, Scene, moved
 from abaque.layout.sheet import Sheet
 from abaque.render.reportlab_backend import Leaf
 
@@ -78,11 +80,11 @@ def _entry(setting: Setting, sheet: Sheet) -> _Entry:
 
 def _cover(setting: Setting, title: str, draw: Draw) -> Scene:
     area, type = text_area(setting.page), _type(setting)
-    rule = Block((line("frame", (0, 0), (area.width, 0)),), area.width)
+    bar = rule(area.width, "frame")
     subtitle = set_paragraph(
         phrase(setting.voice.word("atlas subtitle"), face="italic"), 1.5 * type.size, area.width, align=0.5
     )
-    head = stacked([rule, type.title(title, 3.2 if len(title) < 60 else 1.8, 0.5), subtitle, rule], 3 * type.air, 0.5)
+    head = stacked([bar, type.title(title, 3.2 if len(title) < 60 else 1.8, 0.5), subtitle, bar], 3 * type.air, 0.5)
     top = area.top - 0.06 * area.height
     items = list(head.at((area.left + area.width / 2, top), 0.5, 1).items)
     with suppress(ChartError):  # the cover can do without its picture
@@ -111,8 +113,9 @@ def _contents(setting: Setting, entries: Sequence[_Entry], starts: Sequence[int]
             set_line(str(start), type.size),
         )
         gaps = Block(width=0.75 * area.width - name.width), Block(width=0.25 * area.width - kind.width - number.width)
-        rule = Block((line("grid-fine", (0, 0), (area.width, 0)),), area.width)
-        rows.append(stacked([beside([name, gaps[0], kind, gaps[1], number]), rule], 0.8 * type.air))
+        rows.append(
+            stacked([beside([name, gaps[0], kind, gaps[1], number]), rule(area.width, "grid-fine")], 0.8 * type.air)
+        )
     targets = {id(row): start for row, start in zip(rows, starts, strict=True)}
     return [
         Leaf(

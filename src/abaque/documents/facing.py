@@ -8,11 +8,12 @@ import numpy as np
 from abaque.documents.typography import Cell, Typographer
 from abaque.errors import ChartError
 from abaque.formula.numerals import significant
+from abaque.layout.block import Block
 from abaque.layout.figure import Setting
 from abaque.layout.footing import error_note, limits_text, precision_text
 from abaque.layout.heading import formula
 from abaque.layout.key import key
-from abaque.layout.lettering import Block, Phrase, joined, phrase
+from abaque.layout.phrase import Phrase, joined, phrase
 from abaque.layout.sheet import Sheet
 from abaque.solution import solve
 from abaque.spec.edit import edited

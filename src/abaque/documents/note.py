@@ -10,14 +10,14 @@ from abaque.documents.facing import extent
 from abaque.documents.typography import Cell, Typographer, placed
 from abaque.drawing import Drawing, solved
 from abaque.errors import ChartError
+from abaque.layout.block import Block, beside, rule, stacked
 from abaque.layout.figure import Setting
 from abaque.layout.footing import limit_text
 from abaque.layout.heading import formula, legend
-from abaque.layout.lettering import Block, Phrase, beside, joined, phrase, stacked
 from abaque.layout.page import Page
-from abaque.layout.scene import Box, Scene, line, moved
+from abaque.layout.phrase import Phrase, in_face, joined, phrase, unstyled
+from abaque.layout.scene import Box, Scene, moved
 from abaque.layout.style import Style
-from abaque.layout.voice import in_face
 from abaque.render.reportlab_backend import Leaf
 from abaque.solution import Solution
 from abaque.spec.chart_spec import ChartSpec, Limit
@@ -57,11 +57,7 @@ def _head(setting: Setting, type: Typographer, known: Mapping[str, float], solut
     top = beside([name, half.field(voice.word("project"))], type.width - name.width - half.width)
     results = []
     for number, values in enumerate(solution.solutions, 1):
-        heading = (
-            "".join(span.text for span in voice.say("solution", str(number)))
-            if len(solution.solutions) > 1
-            else voice.word("results")
-        )
+        heading = unstyled(voice.say("solution", str(number))) if len(solution.solutions) > 1 else voice.word("results")
         results += half.section(
             heading, _values(setting, half, {n: v for n, v in values.items() if n not in known}, found=True)
         )
@@ -73,7 +69,7 @@ def _head(setting: Setting, type: Typographer, known: Mapping[str, float], solut
     blocks = [
         top,
         type.title(title_of(setting), 1.2),
-        Block((line("rule", (0, 0), (type.width, 0)),), type.width),
+        rule(type.width),
         *type.section(
             voice.word("formula"),
             [formula(setting, 1.1 * type.size, type.width, 0, every=True), *([type.paragraph(units)] if units else [])],

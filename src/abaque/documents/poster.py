@@ -11,11 +11,13 @@ from abaque.documents.document import Document, text_setting, title_of
 from abaque.documents.typography import Typographer, placed
 from abaque.errors import ChartError
 from abaque.layout import fonts
+from abaque.layout.block import stacked
 from abaque.layout.callout import arrowhead
 from abaque.layout.figure import Setting
 from abaque.layout.footing import ruler
-from abaque.layout.lettering import phrase, set_line, stacked
+from abaque.layout.lettering import set_line
 from abaque.layout.page import Page
+from abaque.layout.phrase import phrase
 from abaque.layout.plate import Plate
 from abaque.layout.scene import Box, Item, Path, Scene, Shape, Text, line, moved, turned
 from abaque.layout.sheet import Sheet

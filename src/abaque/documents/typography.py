@@ -6,9 +6,11 @@ from typing import TypeAlias
 
 import numpy as np
 
-from abaque.layout.lettering import Block, Phrase, beside, phrase, set_line, set_paragraph, stacked
+from abaque.layout.block import Block, beside, rule, stacked
+from abaque.layout.lettering import set_line, set_paragraph
 from abaque.layout.page import SMALLEST_TYPE, Page
-from abaque.layout.scene import Box, Item, line
+from abaque.layout.phrase import Phrase, phrase
+from abaque.layout.scene import Box, Item
 
 Cell: TypeAlias = Phrase | str
 _BETWEEN_COLUMNS = 3.5  # mm
@@ -39,7 +41,7 @@ class Typographer:
         """A line to write on."""
         name = set_line(label, self.size, "note")
         length = self.width - name.width - 2
-        return beside([name, Block((line("rule", (0, -0.4), (length, -0.4)),), length)], 2)
+        return beside([name, rule(length, level=-0.4)], 2)
 
     def section(self, heading: str, body: Sequence[Block]) -> list[Block]:
         """The heading is one block with what follows it, so that no page ends between them."""
@@ -57,7 +59,7 @@ class Typographer:
         while widths.sum() + gap * (len(widths) - 1) > self.width:
             widths = np.minimum(widths, widths.max() - 0.5)
         total = widths.sum() + gap * (len(widths) - 1)
-        rule = Block((line("rule", (0, 0), (total, 0)),), total)
+        bar = rule(total)
 
         def set_row(row: Sequence[Phrase]) -> Block:
             blocks = [set_paragraph(cell, size, width) for cell, width in zip(row, widths, strict=True)]
@@ -71,7 +73,7 @@ class Typographer:
             )
 
         lines = [set_row(row) for row in cells]
-        lines = [rule, lines[0], rule, *lines[1:], rule] if head else lines
+        lines = [bar, lines[0], bar, *lines[1:], bar] if head else lines
         return [stacked(lines[start : start + 16], 0.45 * self.air) for start in range(0, len(lines), 16)]
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import TypeAlias
 
 import numpy as np
@@ -143,11 +143,11 @@ class Equation:
     left: Expression
     right: Expression
 
-    @property
+    @cached_property
     def residual(self) -> Expression:
         return call(SUBTRACT, self.left, self.right)
 
-    @property
+    @cached_property
     def names(self) -> frozenset[str]:
         return self.left.names | self.right.names
 
@@ -156,12 +156,11 @@ class Equation:
 
     def holds(self, values: Mapping[str, ArrayLike]) -> NDArray[np.bool_]:
         """True to rounding, judged against the size of the terms."""
-        parts = np.broadcast_arrays(*(sign * evaluate(term, values) for sign, term in terms(self.residual)))
+        parts = [sign * evaluate(term, values) for sign, term in terms(self.residual)]
         with np.errstate(all="ignore"):
-            size = np.sum(np.abs(parts), axis=0)
-            miss = np.abs(np.sum(parts, axis=0))
+            size, miss = reduce(np.add, map(np.abs, parts)), np.abs(reduce(np.add, parts))
             # With zero on one side there is nothing to compare with.
-            floor = 1e-9 * (np.min(np.abs(parts), axis=0) == 0)
+            floor = 1e-9 * reduce(np.logical_or, (part == 0 for part in parts))
             return np.asarray(np.isfinite(size) & (miss <= 1e-6 * size + floor))
 
 

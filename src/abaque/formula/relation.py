@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from abaque.errors import ChartError
 from abaque.formula.algebra import isolate, net_exponent
 from abaque.formula.expression import Array, Call, Equation, Expression, Function, Name, Number, evaluate
-from abaque.formula.roots import Indices, Range, find_roots, spread
+from abaque.formula.roots import find_roots
+from abaque.formula.sampling import Indices, Range, spread
 
 _MAX_NODES = 5000
 _MAX_DEPTH = 150

@@ -7,33 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abaque.formula.expression import Array
+from abaque.formula.sampling import Indices, Range, spread
 
-Indices: TypeAlias = NDArray[np.intp]
-Range: TypeAlias = tuple[float, float]
 Residual: TypeAlias = Callable[[Array, Indices], Array]  # (trial values, the case of each) -> misses
 
 _CASES_AT_ONCE = 2048
 _MAGNITUDES = 10.0 ** np.linspace(-18, 18, 289)
-
-
-def spread(low: float, high: float, count: int) -> Array:
-    """Values over a range: in even ratios where it is wide and of one sign, else in even steps."""
-    return np.geomspace(low, high, count) if is_wide(low, high) else np.linspace(low, high, count)
-
-
-def is_wide(low: float, high: float) -> bool:
-    return (low > 0 and high >= 5 * low) or (high < 0 and low <= 5 * high)
-
-
-def log_size(values: Array) -> Array:
-    """The logarithm, continued so that it rises over negative values too."""
-    return np.asarray(np.sign(values) * np.log(np.abs(values)))
-
-
-def true_runs(mask: NDArray[np.bool_]) -> list[Indices]:
-    """The indices of each unbroken stretch where the mask holds."""
-    runs = np.split(np.arange(len(mask)), np.flatnonzero(np.diff(mask)) + 1)
-    return [run for run in runs if len(run) and mask[run[0]]]
 
 
 def find_roots(residual: Residual, count: int, bounds: Range | None, beyond: bool = True) -> tuple[Indices, Array]:
@@ -118,11 +97,30 @@ def _scan_some(residual: Residual, cases: Indices, trials: Array) -> list[tuple[
 
 
 def _refine(residual: Residual, case: Indices, start: Array, end: Array) -> tuple[Indices, Array]:
+    if not len(case):
+        return case, start
     at_start, at_end = residual(start, case), residual(end, case)
     crosses = (np.sign(at_start) * np.sign(at_end) <= 0) & (at_start != 0)
     case, start, end, at_start, at_end = (a[crosses] for a in (case, start, end, at_start, at_end))
-    _, root = bisect(lambda x: np.sign(residual(x, case)) == np.sign(at_start), start, end)
+    root = _by_secants(residual, case, start, end, at_start, at_end)
+    slow = np.flatnonzero(np.isnan(root))
+    _, root[slow] = bisect(
+        lambda x: np.sign(residual(x, case[slow])) == np.sign(at_start[slow]), start[slow], end[slow]
+    )
     # At a pole or a jump the sign changes too, but the miss does not shrink.
     scale = np.maximum(*(np.where(np.isfinite(a), np.abs(a), 0) for a in (at_start, at_end)))
     genuine = np.abs(residual(root, case)) <= 1e-6 * scale + 1e-14
     return case[genuine], root[genuine]
+
+
+def _by_secants(residual: Residual, case: Indices, start: Array, end: Array, at_start: Array, at_end: Array) -> Array:
+    """A smooth root in a few steps; NaN unless the sign is seen to change right there."""
+    low, high = np.minimum(start, end), np.maximum(start, end)
+    before, root, at_before, at_root = start, end, at_start, at_end
+    for _ in range(7):
+        step = at_root * (root - before) / (at_root - at_before)
+        before, at_before = root, at_root
+        root = np.clip(root - np.where(np.isfinite(step), step, 0), low, high)
+        at_root = residual(root, case)
+    below, above = (np.sign(residual(root * (1 + hair), case)) for hair in (-1e-13, 1e-13))
+    return np.where(below * above < 0, root, np.nan)

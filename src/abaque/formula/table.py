@@ -1,47 +1,74 @@
-"""Tables as smooth functions."""
+"""Tables as smooth functions: the monotone cubics of scipy's PchipInterpolator, without the wait for its import."""
 
-from collections.abc import Callable, Sequence
-from functools import cache
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from abaque.formula.expression import Array, Function
+from abaque.formula.sampling import Indices
 
 
 def table_function(name: str, axes: Sequence[Sequence[float]], values: ArrayLike, logarithmic: bool) -> Function:
-    """Monotone cubics through the entries. Beyond its ends a table keeps its last value."""
+    """Beyond its ends a table keeps its last value. With two axes it is made of bicubic patches."""
 
     def warp(numbers: ArrayLike) -> Array:
         return np.log(np.asarray(numbers, float)) if logarithmic else np.asarray(numbers, float)
 
-    @cache
-    def interpolator() -> Callable[..., Array]:
-        return (_line if len(axes) == 1 else _surface)([warp(axis) for axis in axes], warp(values))
+    knots, heights = [warp(axis) for axis in axes], warp(values)
+    with np.errstate(all="ignore"):
+        cubics = _cubics(knots[0], heights, _slopes(knots[0], heights))
+        if len(knots) == 2:
+            across = _cubics(knots[0], _slopes(knots[1], heights.T).T, np.zeros_like(heights))
+            cubics = _cubics(knots[1], cubics.transpose(2, 0, 1), across.transpose(2, 0, 1))
 
     def apply(*arguments: Array) -> Array:
-        held = (warp(np.clip(argument, axis[0], axis[-1])) for argument, axis in zip(arguments, axes, strict=True))
-        result = interpolator()(*held)
+        (row, down), *rest = (
+            _cell(own, warp(np.clip(argument, axis[0], axis[-1])))
+            for own, axis, argument in zip(knots, axes, arguments, strict=True)
+        )
+        if rest:
+            column, along = rest[0]
+            result = _horner([_horner(patches[:, column, row], down) for patches in cubics.swapaxes(1, 2)], along)
+        else:
+            result = _horner(cubics[:, row], down)
         return np.exp(result) if logarithmic else result
 
     return Function(name, apply, len(axes), tuple((axis[0], axis[-1]) for axis in axes))
 
 
-def _line(axes: list[Array], values: Array) -> Callable[..., Array]:
-    from scipy.interpolate import PchipInterpolator
-
-    return PchipInterpolator(axes[0], values)
+def _steps(knots: Array, heights: Array) -> Array:
+    return np.diff(knots).reshape(-1, *[1] * (heights.ndim - 1))
 
 
-def _surface(axes: list[Array], values: Array) -> Callable[..., Array]:
-    """Bicubic patches with the monotone slopes of the rows and columns; scipy's own 2-D pchip loops in Python."""
-    from scipy.interpolate import CubicHermiteSpline, NdPPoly, PchipInterpolator
+def _slopes(knots: Array, heights: Array) -> Array:
+    """Along the first axis: a harmonic mean of the chords on either side, and level where they differ in sign."""
+    steps = _steps(knots, heights)
+    chords = np.diff(heights, axis=0) / steps
+    if len(chords) == 1:
+        return np.concatenate([chords, chords])
+    before, after = 2 * steps[1:] + steps[:-1], steps[1:] + 2 * steps[:-1]
+    inner = np.where(chords[:-1] * chords[1:] > 0, (before + after) / (before / chords[:-1] + after / chords[1:]), 0)
 
-    rows, columns = axes
-    down = PchipInterpolator(rows, values, axis=0)(rows, 1)
-    across = PchipInterpolator(columns, values, axis=1)(columns, 1)
-    heights = CubicHermiteSpline(rows, values, down).c
-    slopes = CubicHermiteSpline(rows, across, np.zeros_like(across)).c
-    patches = CubicHermiteSpline(columns, heights, slopes, axis=2).c
-    surface = NdPPoly(patches.transpose(2, 0, 3, 1), (rows, columns))
-    return lambda *point: np.asarray(surface(np.stack(np.broadcast_arrays(*point), axis=-1)))
+    def at_end(last: int, next_to: int) -> Array:
+        slope = chords[last] + (chords[last] - chords[next_to]) * steps[last] / (steps[last] + steps[next_to])
+        return np.asarray(np.clip(slope, np.minimum(0, 3 * chords[last]), np.maximum(0, 3 * chords[last])))[None]
+
+    return np.concatenate([at_end(0, 1), inner, at_end(-1, -2)])
+
+
+def _cubics(knots: Array, heights: Array, slopes: Array) -> Array:
+    """For each cell of the first axis, the coefficients in its share from 0 to 1, the highest first."""
+    steps, rise = _steps(knots, heights), np.diff(heights, axis=0)
+    start, end = slopes[:-1] * steps, slopes[1:] * steps
+    return np.array([start + end - 2 * rise, 3 * rise - 2 * start - end, start, heights[:-1]])
+
+
+def _cell(knots: Array, values: Array) -> tuple[Indices, Array]:
+    index = np.clip(np.searchsorted(knots, values) - 1, 0, len(knots) - 2)
+    return index, (values - knots[index]) / (knots[index + 1] - knots[index])
+
+
+def _horner(coefficients: Array | Sequence[Array], share: Array) -> Array:
+    cubic, square, linear, constant = coefficients
+    return np.asarray(((cubic * share + square) * share + linear) * share + constant)

@@ -10,6 +10,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from abaque.errors import ChartError, quoted
+from abaque.formula.common_units import COMMON_UNITS
 from abaque.formula.parse import LOWERED, RAISED
 
 if TYPE_CHECKING:
@@ -117,7 +118,10 @@ class Units:
             amount, unit = self.own[own]
             others = Units({key: value for key, value in self.own.items() if key != own})
             return Measure(amount).times(others.measure(unit), 1)
-        return self.measure(_COMPOUNDS[name]) if name in _COMPOUNDS else _from_pint(_SPELLINGS.get(name, name))
+        if name in _COMPOUNDS:
+            return self.measure(_COMPOUNDS[name])
+        name = _SPELLINGS.get(name, name)
+        return Measure(*COMMON_UNITS[name]) if name in COMMON_UNITS else _from_pint(name)
 
 
 @cache
@@ -129,11 +133,11 @@ def _registry() -> UnitRegistry[float]:
 
 @cache
 def _from_pint(name: str) -> Measure:
-    import pint
-
     label = Measure(bases={name: 1})
     if not name.isidentifier():
         return label
+    import pint
+
     try:
         zero, one, two = (_registry().Quantity(amount, name).to_root_units() for amount in (0.0, 1.0, 2.0))
     except (pint.PintError, ValueError, TypeError):

@@ -14,12 +14,13 @@ from abaque.anamorphosis.family import Family, StraightFamily
 from abaque.anamorphosis.nomogram import Nomogram
 from abaque.anamorphosis.panel import Grid, Panel
 from abaque.formula.expression import Array, evaluate
-from abaque.formula.roots import find_roots, is_wide
+from abaque.formula.roots import find_roots
+from abaque.formula.sampling import is_wide
 from abaque.layout import fonts
 from abaque.layout.polyline import arc_lengths, resampled
-from abaque.layout.scale import Track
 from abaque.layout.scene import Box, Path, Text
 from abaque.layout.sheet import Sheet
+from abaque.layout.track import Track
 from abaque.spec.chart_spec import ChartSpec
 
 _SHARES = np.linspace(0, 1, 1025)

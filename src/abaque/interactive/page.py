@@ -12,13 +12,13 @@ from abaque.anamorphosis.panel import Grid
 from abaque.drawing import solved
 from abaque.files import bundled
 from abaque.formula.numerals import significant
-from abaque.formula.roots import is_wide
+from abaque.formula.sampling import is_wide
 from abaque.interactive.model import model
-from abaque.layout.lettering import Phrase, printable
+from abaque.layout.phrase import Phrase, printable
 from abaque.layout.sheet import Sheet
 from abaque.layout.voice import Voice
 from abaque.layout.words import WORDS
-from abaque.render.matplotlib_backend import to_bytes
+from abaque.render.svg_backend import to_svg
 from abaque.spec.chart_spec import ChartSpec
 
 _WORDS = WORDS | {
@@ -67,7 +67,7 @@ def to_html(spec: ChartSpec, sheet: Sheet, language: str, readings: Sequence[Map
             "start": _start(spec, readings),
             "words": {key: voice.word(key) for key in ("point", "pivot", "unreachable", "unclear")},
         }
-    svg, folder = to_bytes(scene, "svg").decode("utf-8"), bundled("templates") / "page"
+    folder = bundled("templates") / "page"
     fields = (
         f"<label><span>{_markup(voice.caption(name))}</span>"
         f'<input inputmode="decimal" autocomplete="off" name="{html.escape(name)}"></label>'
@@ -79,7 +79,7 @@ def to_html(spec: ChartSpec, sheet: Sheet, language: str, readings: Sequence[Map
         "title": html.escape(printable(scene.title or "; ".join(spec.file.equations))),
         "width": f"{scene.width:g}",
         "height": f"{scene.height:g}",
-        "sheet": re.sub(r"<metadata>.*?</metadata>", "", svg[svg.index("<svg") :], flags=re.DOTALL),
+        "sheet": to_svg(scene),
         "fields": "\n".join(fields),
         "hint": f"{hint} {voice.word('kept')}".replace(" ;", "&nbsp;;"),
         "even": voice.word("even axes"),

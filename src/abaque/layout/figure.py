@@ -7,11 +7,12 @@ import numpy as np
 
 from abaque.anamorphosis.family import Family
 from abaque.anamorphosis.side_scales import SideScale
-from abaque.layout.lettering import Phrase, phrase
 from abaque.layout.page import Page
-from abaque.layout.scale import Graduator, Track
+from abaque.layout.phrase import Phrase, phrase
+from abaque.layout.scale import Graduator
 from abaque.layout.scene import Box, Item
 from abaque.layout.style import Style
+from abaque.layout.track import Track
 from abaque.layout.voice import Voice
 from abaque.spec.chart_spec import ChartSpec
 

@@ -71,10 +71,12 @@ def ink(text: Text) -> Array:
 def runs(text: str, face: str) -> list[tuple[str, str]]:
     """The text split wherever another face must supply the letters."""
 
+    if _advances(face).keys() >= set(text):
+        return [(text, face)] * bool(text)
+
     def supplier(char: str) -> str:
-        return next((other for other in (face, "upright", "spare") if char in _advances(other)), None) or _installed(
-            char
-        )
+        bundled = (other for other in (face, "upright", "spare") if char in _advances(other))
+        return next(bundled, None) or _installed(char)
 
     return [("".join(chars), used) for used, chars in groupby(text, supplier)]
 

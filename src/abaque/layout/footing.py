@@ -1,32 +1,26 @@
 """The foot of a sheet: key, validity, precision, examples, notes, source and the printer's ruler."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import cache
 
 import numpy as np
 
 from abaque.formula.expression import Condition, Number, constant
 from abaque.formula.numerals import plain, rounded_up, significant
+from abaque.layout.block import Block, beside, rule, stacked
 from abaque.layout.figure import Mark, Setting
-from abaque.layout.lettering import (
-    Block,
-    Phrase,
-    beside,
-    joined,
-    phrase,
-    set_line,
-    set_paragraph,
-    stacked,
-    unbroken,
-)
-from abaque.layout.scene import Box, Shape, line
+from abaque.layout.lettering import set_line, set_paragraph
+from abaque.layout.phrase import Phrase, joined, phrase, unbroken
+from abaque.layout.scene import Box, Path, Shape, line
 from abaque.layout.shading import stipple
 from abaque.layout.typeset import inline_condition
 from abaque.spec.chart_spec import Limit
 
 FULL, WITHOUT_NOTES, ESSENTIAL = range(3)
 _BETWEEN_COLUMNS = 4.5  # mm
+_Entry = tuple[Phrase, Block | None]  # a paragraph and its picture
 
 
 @dataclass(frozen=True)
@@ -42,25 +36,24 @@ class Facts:
 
 def footing(setting: Setting, width: float, facts: Facts, detail: int) -> Block:
     """The ruler stands under the columns, beside the source, or beside the columns: whichever is lower."""
-    scale = ruler(setting, width)
-    options = [stacked([_body(setting, width, facts, detail), _last_line(setting, width, scale)], 1.3)]
+    scale, entries = ruler(setting, width), list(_entries(setting, facts, detail))
+    options = [stacked([_body(setting, width, entries), _last_line(setting, width, scale)], 1.3)]
     if (rest := width - scale.width - 8) > 120:
-        body = stacked([_body(setting, rest, facts, detail), *_source(setting, rest)], 1.3)
+        body = stacked([_body(setting, rest, entries), *_source(setting, rest)], 1.3)
         options.append(_apart(body, scale, width))
-    rule = Block((line("rule", (0, 0), (width, 0)),), width)
-    return stacked([rule, min(options, key=lambda block: round(block.height))], 1.3)
+    return stacked([rule(width), min(options, key=lambda block: round(block.height))], 1.3)
 
 
-def _body(setting: Setting, width: float, facts: Facts, detail: int) -> Block:
+def _body(setting: Setting, width: float, entries: Sequence[_Entry]) -> Block:
     most = max(1, int(width // (52 * setting.page.zoom)))
-    options = [_columns(setting, width, count, facts, detail) for count in range(most, 0, -1)]
+    options = [_columns(setting, width, count, entries) for count in range(most, 0, -1)]
     return min(options, key=lambda block: round(block.height))
 
 
-def _columns(setting: Setting, width: float, count: int, facts: Facts, detail: int) -> Block:
+def _columns(setting: Setting, width: float, count: int, entries: Sequence[_Entry]) -> Block:
     """The paragraphs in order, broken into columns as even as they can be."""
     column_width = (width + _BETWEEN_COLUMNS) / count - _BETWEEN_COLUMNS
-    blocks = list(_paragraphs(setting, column_width, facts, detail))
+    blocks = [_paragraph(*entry, setting.page.note_size, column_width) for entry in entries]
     limit = max(block.height for block in blocks)
     while True:
         columns: list[list[Block]] = [[]]
@@ -74,19 +67,20 @@ def _columns(setting: Setting, width: float, count: int, facts: Facts, detail: i
         limit += 0.5 + limit / 50
 
 
-def _paragraphs(setting: Setting, width: float, facts: Facts, detail: int) -> Iterator[Block]:
-    voice, spec, size = setting.voice, setting.spec, setting.page.note_size
+def _paragraph(text: Phrase, picture: Block | None, size: float, width: float) -> Block:
+    if picture is None or not 0 < picture.width < width - 28:
+        return set_paragraph(text, size, width, "note")
+    block = set_paragraph(text, size, width - picture.width - 1.8, "note")
+    return beside([replace(picture, descent=0.4).raised(block.ascent - picture.ascent), block], 1.8)
 
-    def paragraph(lead: str, text: Phrase | str, picture: Block | None = None) -> Block:
-        room = width - (picture.width + 1.8 if picture else 0)
-        block = set_paragraph(phrase(phrase(lead, face="bold"), " " * bool(lead), text), size, room, "note")
-        return (
-            beside([replace(picture, descent=0.4).raised(block.ascent - picture.ascent), block], 1.8)
-            if picture
-            else block
-        )
 
-    yield paragraph(voice.word("reading"), facts.key[0], facts.key[1] if 0 < facts.key[1].width < width - 28 else None)
+def _entries(setting: Setting, facts: Facts, detail: int) -> Iterator[_Entry]:
+    voice, spec = setting.voice, setting.spec
+
+    def paragraph(lead: str, text: Phrase | str, picture: Block | None = None) -> _Entry:
+        return phrase(phrase(lead, face="bold"), " " * bool(lead), text), picture
+
+    yield paragraph(voice.word("reading"), *facts.key)
     if spec.limits:
         limits = limits_text(setting)
         text = voice.say("shaded", limits) if facts.shaded else phrase(limits, ".")
@@ -181,7 +175,13 @@ def ruler(setting: Setting, room: float) -> Block:
     caption = set_line(
         setting.voice.say("ruler", setting.voice.number(Decimal(length))), setting.page.note_size, "note"
     )
-    ticks = [line("tick", (x, 0), (x, 1.7 if x % 10 == 0 else 1.2 if x % 5 == 0 else 0.7)) for x in range(length + 1)]
+    ticks = _ruler_ticks(length)
     base = line("scale", (0, 0), (length, 0), id=f"ruler-{length}mm")
     label = caption.at((max(length, caption.width) / 2, 2.1 + caption.descent), up=0)
     return Block((base, *ticks, *label.items), max(length, caption.width), 2.1 + caption.height)
+
+
+@cache
+def _ruler_ticks(length: int) -> tuple[Path, ...]:
+    heights = (1.7 if x % 10 == 0 else 1.2 if x % 5 == 0 else 0.7 for x in range(length + 1))
+    return tuple(line("tick", (x, 0), (x, height)) for x, height in enumerate(heights))

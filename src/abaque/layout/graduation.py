@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from functools import cached_property
 from itertools import pairwise
 from typing import TypeAlias
 
@@ -83,12 +84,16 @@ class _Scale:
         """Those that someone chose, not those where a scale happens to stop."""
         return [end for end in (self.low, self.high) if roundness(end)[0] <= 4]
 
-    def at(self, values: Sequence[Decimal]) -> Array:
-        return self.distance(np.array(values, float))
+    def at(self, values: Sequence[Decimal]) -> list[float]:
+        """As a list: there are thousands of calls, each for a few values."""
+        return list(self.distance(np.array(values, float)).tolist())
 
-    def gaps(self, values: Sequence[Decimal]) -> Array:
-        where = self.at(values)
-        return np.abs(where[1:] - where[:-1])
+    def gaps(self, values: Sequence[Decimal]) -> list[float]:
+        return [abs(b - a) for a, b in pairwise(self.at(values))]
+
+    @cached_property
+    def length(self) -> float:
+        return self.gaps([self.low, self.high])[0]
 
     def divided(self, gap: Gap, shortest: float) -> list[Decimal]:
         """Round values, from dividing each interval longer than `shortest` as finely as the gap allows."""
@@ -101,38 +106,44 @@ class _Scale:
                 else [self.high] * (self.high == 0)
             )
         top = Decimal(10) ** (self.high.adjusted() + 1)
-        points = [Decimal(0), *self._divide(Decimal(0), top, gap, shortest)]
+        points = [Decimal(0), *self._divide(Decimal(0), top, self.length, gap, shortest)]
         return [point.normalize() for point in points if self.low <= point <= self.high]
 
-    def _divide(self, start: Decimal, end: Decimal, gap: Gap, shortest: float) -> Iterator[Decimal]:
+    def _divide(self, start: Decimal, end: Decimal, length: float, gap: Gap, shortest: float) -> Iterator[Decimal]:
+        """`length` is that of the interval's part within the scale."""
         first, last = max(start, self.low), min(end, self.high)
         if first >= last or end - start < (self.high if self.low == 0 else end) * Decimal("1e-11"):
             return
-        length = self.gaps([first, last])[0]
         unit = Decimal(10) ** ((end - start) * Decimal("0.99")).adjusted()
         count = int((end - start) / unit)
-        hair = (last - first) / 100
-        steep, _, flat = self.gaps([first, first + hair, last - hair, last])
-        decade = start == 0 and count == 10 and steep > 1.6 * flat
-        if not length >= min(shortest, self.gaps([self.low, self.high])[0]) and not (decade and first > 0):
+        decade = start == 0 and count == 10 and self._slows(first, last)
+        if not length >= min(shortest, self.length) and not (decade and first > 0):
             return
         patterns = self.decades if decade else _EVEN if count == 10 else [tuple(range(1, count))]
         for pattern in patterns:
             points = [start + unit * tenth for tenth in (0, *pattern, count)]
             inside = [point for point in points if first <= point <= last]
             ease = 1.35 if shortest and not decade and len(pattern) == 9 else 1  # ten evenly packed labels tire the eye
-            if len(inside) < 2 or (self.gaps(inside) >= [ease * gap(a, b) for a, b in pairwise(inside)]).all():
+            rooms = zip(self.gaps(inside), pairwise(inside), strict=True)
+            if all(room >= ease * gap(*pair) for room, pair in rooms):
                 break
         else:
             if length < _LONGEST_UNLABELLED and not (decade and first > 0):
                 return
             # No pattern fits a very uneven interval: cut it once, and let thinning judge the cut.
             cuts = [start + unit * tenth for tenth in ((1,) if decade else range(1, count))]
-            here = self.at([min(max(cut, first), last) for cut in cuts])
-            points = [start, cuts[int(np.argmin(np.abs(here - self.at([first, last]).mean())))], end]
+            here = np.array(self.at([min(max(cut, first), last) for cut in cuts]))
+            points = [start, cuts[int(np.argmin(np.abs(here - np.mean(self.at([first, last])))))], end]
         yield from points[1:-1]
-        for left, right in pairwise(points):
-            yield from self._divide(left, right, gap, shortest)
+        lengths = self.gaps([min(max(point, first), last) for point in points])
+        for (left, right), part in zip(pairwise(points), lengths, strict=True):
+            if part >= min(shortest, self.length) or left == 0:
+                yield from self._divide(left, right, part, gap, shortest)
+
+    def _slows(self, first: Decimal, last: Decimal) -> bool:
+        hair = (last - first) / 100
+        steep, _, flat = self.gaps([first, first + hair, last - hair, last])
+        return steep > 1.6 * flat
 
     def thinned(self, values: Sequence[Decimal], gap: Gap) -> list[Decimal]:
         where = dict(zip(values, self.at(values), strict=True))
@@ -156,7 +167,7 @@ class _Scale:
         ruled = self._step(start, end, line_gap, None)
         step = self._step(start, end, tick_gap, ruled) or ruled
         values = _multiples(step, start, end) if step else []
-        if not step or self.gaps([start, *values, end]).max() > 5 * max(1, tick_gap):
+        if not step or max(self.gaps([start, *values, end])) > 5 * max(1, tick_gap):
             # Too uneven for one step, as in a decade with no label inside it.
             part = _Scale(self.distance, start, end, _UNLABELLED_DECADE)
             uneven = part.thinned(sorted({start, end, *part.divided(lambda *_: line_gap, 0)}), lambda *_: line_gap)
@@ -177,14 +188,14 @@ class _Scale:
                 if any(value % step for value in (*bound, within or 0)) or step >= end - start:
                     continue
                 values = [v for v in (start, *_multiples(step, start, end), end) if not v % step]
-                if len(values) > 1 and not self.gaps(values).min() >= gap:
+                if len(values) > 1 and not all(room >= gap for room in self.gaps(values)):
                     return finest
                 finest = step
         return finest
 
     def thinned_ticks(self, ticks: list[Tick], ends: list[Decimal], gap: float) -> list[Tick]:
         """With ticks at the unlabelled ends, and none crowding an end that falls between two steps."""
-        where = self.at([tick.value for tick in ticks])
+        where = np.array(self.at([tick.value for tick in ticks]))
         fixed = [*ends, *(tick.value for tick in ticks if tick.rank == 0 and tick.value in (self.low, self.high))]
         clear = np.all(np.abs(where[:, None] - self.at(fixed)) >= gap - 1e-9, axis=1)
         labelled = where[[tick.rank == 0 for tick in ticks]]

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 
 from abaque.formula.expression import Call, walk
+from abaque.layout.block import Block, beside, in_rows, stacked
 from abaque.layout.figure import Setting
-from abaque.layout.lettering import Block, Phrase, beside, joined, phrase, set_paragraph, stacked, unbroken
+from abaque.layout.lettering import set_paragraph
+from abaque.layout.phrase import Phrase, joined, phrase, unbroken
 from abaque.layout.typeset import displayed
 
 _BETWEEN_EQUATIONS = 7  # mm
@@ -18,8 +20,10 @@ def heading(setting: Setting, width: float) -> Block:
     title = phrase(voice.text(setting.spec.file.title), face="upright" if centred else "bold")
     title_size, formula_size = (round(size * page.zoom, 1) for size in ((14, 10) if page.roomy else (11.5, 9.3)))
 
+    units_text = legend(setting)
+
     def words(room: float) -> list[Block]:
-        parts = [(title, title_size + centred, "text"), (legend(setting), page.note_size + 0.5, "note")]
+        parts = [(title, title_size + centred, "text"), (units_text, page.note_size + 0.5, "note")]
         return [set_paragraph(text, size, room, role, align) for text, size, role in parts if text]
 
     equations = formula(setting, formula_size if title else title_size - 1, width, align)
@@ -44,15 +48,12 @@ def _spanning(block: Block, width: float, align: float) -> Block:
 
 def formula(setting: Setting, size: float, width: float, align: float, every: bool = False) -> Block:
     """Every equation, or those that bear on what is drawn, as many to a line as fit."""
-    rows: list[list[Block]] = [[]]
+    blocks = []
     for number in _shown(setting, every):
         sized = (displayed(setting.spec.written[number], setting.voice, size * step, width) for step in (1, 0.85, 0.75))
         block = next((b for b in sized if b.width <= width), None)
-        block = block or set_paragraph(setting.spec.file.equations[number], 0.85 * size, width)
-        if rows[-1] and beside([*rows[-1], block], _BETWEEN_EQUATIONS).width > width:
-            rows.append([])
-        rows[-1].append(block)
-    return stacked([beside(row, _BETWEEN_EQUATIONS) for row in rows], 1.5, align)
+        blocks.append(block or set_paragraph(setting.spec.file.equations[number], 0.85 * size, width))
+    return stacked(in_rows(blocks, width, _BETWEEN_EQUATIONS), 1.5, align)
 
 
 def _shown(setting: Setting, every: bool) -> Sequence[int]:

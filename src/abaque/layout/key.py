@@ -7,9 +7,11 @@ import numpy as np
 from abaque.anamorphosis.nomogram import Nomogram
 from abaque.anamorphosis.panel import Grid
 from abaque.formula.expression import Array
+from abaque.layout.block import Block
 from abaque.layout.callout import arrowhead, dot
 from abaque.layout.figure import Setting
-from abaque.layout.lettering import Block, Phrase, joined, phrase, set_line, unbroken
+from abaque.layout.lettering import set_line
+from abaque.layout.phrase import Phrase, joined, phrase, unbroken
 from abaque.layout.scene import Box, Item, line
 from abaque.layout.style import family_role
 from abaque.layout.voice import roman

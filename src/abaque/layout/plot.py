@@ -9,13 +9,15 @@ import shapely
 from abaque.anamorphosis.axis import Axis
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
-from abaque.formula.roots import true_runs
+from abaque.formula.sampling import true_runs
+from abaque.layout.block import Block, beside, in_rows, stacked
 from abaque.layout.callout import call_out, marker
 from abaque.layout.figure import NO_FIT, Setting
-from abaque.layout.lettering import Block, Phrase, beside, phrase, set_line, set_paragraph, stacked
+from abaque.layout.lettering import set_line, set_paragraph
+from abaque.layout.phrase import Phrase, phrase
 from abaque.layout.plate import Plate
-from abaque.layout.scale import Track
 from abaque.layout.scene import Box, Item, Path, Scene, line
+from abaque.layout.track import Track
 
 
 @dataclass(frozen=True)
@@ -126,7 +128,7 @@ def _draw_series(plate: Plate, setting: Setting, frame: Box, drawn: Sequence[tup
 
 
 def _legend(setting: Setting, all_series: Sequence[Series], width: float) -> list[Block]:
-    rows: list[list[Block]] = []
+    entries = []
     for series in (series for series in all_series if series.name):
         sample: Item = (
             line(series.role, (0, 0.8), (9, 0.8))
@@ -140,7 +142,5 @@ def _legend(setting: Setting, all_series: Sequence[Series], width: float) -> lis
             ],
             1.4,
         )
-        if not rows or beside([*rows[-1], entry], 5).width > width:
-            rows.append([])
-        rows[-1].append(entry)
-    return [beside(row, 5) for row in rows]
+        entries.append(entry)
+    return in_rows(entries, width, 5)

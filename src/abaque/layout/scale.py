@@ -2,94 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from abaque.formula.expression import Array
 from abaque.formula.numerals import exact, plain
-from abaque.formula.roots import Range, spread
-from abaque.layout.graduation import Tick, graduate, label_values, roundness, thinned
-from abaque.layout.lettering import Block, set_line
+from abaque.layout.block import Block
+from abaque.layout.graduation import Gap, Tick, graduate, label_values, roundness, thinned
+from abaque.layout.lettering import set_line
 from abaque.layout.page import Page
 from abaque.layout.plate import Plate
-from abaque.layout.polyline import arc_lengths
-from abaque.layout.scene import Box, line
+from abaque.layout.scene import Path
+from abaque.layout.track import Track
 from abaque.layout.voice import Voice
 
 LABEL_OFFSET = 0.7  # mm between a tick and its label
-READING_ERROR = 0.5  # mm
-
-
-@dataclass(frozen=True)
-class Track:
-    """Where each value of a range lies on the paper."""
-
-    low: float
-    high: float
-    locate: Callable[[Array], Array]
-
-    def on(self, frame: Box) -> Track:
-        """From the unit square to the paper."""
-        return Track(self.low, self.high, lambda values: frame.place(self.locate(values)))
-
-    def point(self, values: ArrayLike) -> Array:
-        return self.locate(np.asarray(values, float))
-
-    @cached_property
-    def samples(self) -> tuple[Array, Array]:
-        """Values and their points, at most half a millimetre apart."""
-        values = spread(self.low, self.high, 513)
-        points = self.point(values)
-        for _ in range(8):
-            wide = np.flatnonzero(np.hypot(*np.diff(points, axis=0).T) > 0.5)
-            if not len(wide):
-                break
-            shares = np.array([0.25, 0.5, 0.75])
-            between = (values[wide, None] + np.diff(values)[wide, None] * shares).ravel()
-            at = np.repeat(wide + 1, len(shares))
-            values, points = np.insert(values, at, between), np.insert(points, at, self.point(between), axis=0)
-        return values, points
-
-    @cached_property
-    def _arc(self) -> Array:
-        return arc_lengths(self.samples[1])
-
-    @property
-    def length(self) -> float:
-        return float(self._arc[-1])
-
-    def distance(self, values: Array) -> Array:
-        """In mm along the track from its low end; close enough to choose steps by, not to draw by."""
-        return np.interp(values, self.samples[0], self._arc)
-
-    def tangent(self, values: ArrayLike) -> Array:
-        known, points = self.samples
-        before = np.clip(np.searchsorted(known, values, "right") - 1, 0, len(known) - 2)
-        step = points[before + 1] - points[before]
-        return np.asarray(step / np.maximum(np.linalg.norm(step, axis=-1, keepdims=True), 1e-300))
-
-    def normal(self, values: ArrayLike, towards: ArrayLike) -> Array:
-        """On that side of the track which, taken as a whole, faces `towards`."""
-        chord = self.samples[1][-1] - self.samples[1][0]
-        turn = np.array([[0, 1], [-1, 0]])
-        return np.asarray(self.tangent(values) @ turn * (1 if chord @ turn @ np.asarray(towards) >= 0 else -1))
-
-    def reading_percent(self, bounds: Range) -> float:
-        """`bounds` is the variable's whole range, of which the track may be one branch."""
-        values = self.samples[0]
-        marks = np.linspace(0, self.length, max(2, round(self.length / READING_ERROR)))
-        values = np.interp(marks, self._arc, values)
-        return reading_percent(np.diff(values) / max(marks[1], 1e-9), (values[1:] + values[:-1]) / 2, *bounds)
-
-
-def reading_percent(per_mm: Array, values: Array, low: float, high: float) -> float:
-    """What half a millimetre is at worst: of the value, or of the range where that holds zero."""
-    return float(100 * READING_ERROR * np.nanmax(per_mm / (np.abs(values) if low * high > 0 else high - low)))
 
 
 class Graduator:
@@ -99,9 +31,10 @@ class Graduator:
         self.page = page
         self.voice = voice
         self.numeral = cache(self._numeral)
+        self._graduations: dict[object, list[Tick]] = {}
 
-    def _numeral(self, value: Decimal, role: str = "text") -> Block:
-        return set_line(self.voice.number(value.normalize()), self.page.label_size, role)
+    def _numeral(self, value: Decimal) -> Block:
+        return set_line(self.voice.number(value.normalize()), self.page.label_size)
 
     def ticks(
         self,
@@ -113,20 +46,22 @@ class Graduator:
     ) -> list[Tick]:
         """A full graduation, or just the listed values. A sketch has only the labels, to measure their room."""
         slants = np.abs(track.tangent(track.samples[0])) + 1e-9
+        # Opposite sides of a frame, and the grid ruled from them, have one graduation.
+        shape = (part.round(6).tobytes() for part in (track.distance(track.samples[0]), slants))
+        key = track.low, track.high, *shape, tuple(values), line_gap, ends, sketch
+        if key not in self._graduations:
+            gap = self._label_gap(track.samples[0].tolist(), slants.tolist(), 0 if values else 4.4 * self.page.zoom)
+            self._graduations[key] = _graduation(track, gap, values, line_gap, ends, sketch)
+        return self._graduations[key]
 
+    def _label_gap(self, values: list[float], slants: list[list[float]], least: float) -> Gap:
         def gap(first: Decimal, second: Decimal) -> float:
             one, other = self.numeral(first), self.numeral(second)
-            across, up = slants[min(int(np.searchsorted(track.samples[0], float(first + second) / 2)), len(slants) - 1)]
+            across, up = slants[min(bisect_left(values, float(first + second) / 2), len(slants) - 1)]
             clear = min(((one.width + other.width) / 2 + 1.7) / across, (max(one.height, other.height) + 1.1) / up)
-            return float(clear if values else max(clear, 4.4 * self.page.zoom))
+            return max(clear, least)
 
-        if sketch and not values:
-            return [Tick(value, 0) for value in label_values(track.distance, track.low, track.high, gap, ends)]
-        if not values:
-            return graduate(track.distance, track.low, track.high, gap, line_gap=line_gap, ends=ends)
-        listed = listed_values(values, track.low, track.high)
-        labelled = thinned(track.distance, listed, gap)
-        return [Tick(value, 0 if value in labelled else 1) for value in listed]
+        return gap
 
     def depth(self, ticks: Sequence[Tick], horizontal: bool) -> float:
         """How far ticks and labels reach from a horizontal or a vertical scale."""
@@ -138,27 +73,38 @@ class Graduator:
         self, plate: Plate, track: Track, ticks: Sequence[Tick], towards: ArrayLike, id: str, labels: bool = True
     ) -> None:
         """Ticks start on the track and take the ids `<id>-<value>`."""
-        for tick, start, _, end in self._strokes(track, ticks, towards):
+        for tick, stroke, _ in self._strokes(track, ticks, towards):
             # The two branches of a folded scale meet at one tick.
             if (own := f"{id}-{plain(tick.value)}") not in plate.ids:
                 plate.ids.add(own)
-                plate.draw(line("tick" if tick.rank else "scale", start, end, id=own))
+                plate.draw(Path((stroke,), "tick" if tick.rank else "scale", own))
         if labels:
             self.label(plate, track, ticks, towards)
 
     def label(self, plate: Plate, track: Track, ticks: Sequence[Tick], towards: ArrayLike) -> None:
         """Where two would collide, the rounder stays."""
         ranked = sorted((tick for tick in ticks if tick.rank == 0), key=lambda tick: roundness(tick.value))
-        for tick, _, normal, end in self._strokes(track, ranked, towards):
+        for tick, (_, end), normal in self._strokes(track, ranked, towards):
             block = self.numeral(tick.value)
             plate.offer(block.at(end + _outside(block, normal)))
 
-    def _strokes(
-        self, track: Track, ticks: Sequence[Tick], towards: ArrayLike
-    ) -> Iterator[tuple[Tick, Array, Array, Array]]:
+    def _strokes(self, track: Track, ticks: Sequence[Tick], towards: ArrayLike) -> Iterator[tuple[Tick, Array, Array]]:
         values = np.array([tick.value for tick in ticks], float)
-        for tick, start, normal in zip(ticks, track.point(values), track.normal(values, towards), strict=True):
-            yield tick, start, normal, start + normal * self.page.tick_lengths[tick.rank]
+        starts, normals = track.point(values), track.normal(values, towards)
+        lengths = np.take(self.page.tick_lengths, np.array([tick.rank for tick in ticks], int))
+        return zip(ticks, np.stack([starts, starts + normals * lengths[:, None]], axis=1), normals, strict=True)
+
+
+def _graduation(
+    track: Track, gap: Gap, values: Sequence[float], line_gap: float | None, ends: bool, sketch: bool
+) -> list[Tick]:
+    if values:
+        listed = listed_values(values, track.low, track.high)
+        labelled = thinned(track.distance, listed, gap)
+        return [Tick(value, 0 if value in labelled else 1) for value in listed]
+    if sketch:
+        return [Tick(value, 0) for value in label_values(track.distance, track.low, track.high, gap, ends)]
+    return graduate(track.distance, track.low, track.high, gap, line_gap=line_gap, ends=ends)
 
 
 def _outside(block: Block, direction: Array) -> Array:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
@@ -62,16 +63,18 @@ def line(role: str, *points: tuple[float, float] | Array, id: str | None = None)
 
 
 def turned(points: Array, angle: float) -> Array:
-    cos, sin = np.cos(np.radians(angle)), np.sin(np.radians(angle))
-    return points @ np.array([[cos, sin], [-sin, cos]]) if angle else points
+    if not angle:
+        return points
+    cos, sin = math.cos(math.radians(angle)), math.sin(math.radians(angle))
+    return np.asarray(points @ np.array([[cos, sin], [-sin, cos]]))
 
 
 def moved(item: Item, x: float, y: float, angle: float = 0) -> Item:
     """Turned about the origin, then shifted."""
     if isinstance(item, Text):
         left, base = turned(np.array([item.x, item.y]), angle).tolist() if angle else (item.x, item.y)
-        return replace(item, x=left + x, y=base + y, angle=item.angle + angle)
-    return replace(item, pieces=tuple(turned(piece, angle) + np.array([x, y]) for piece in item.pieces))
+        return Text(item.text, left + x, base + y, item.size, item.face, item.role, item.angle + angle)
+    return type(item)(tuple(turned(piece, angle) + np.array([x, y]) for piece in item.pieces), item.role, item.id)
 
 
 @dataclass(frozen=True)

@@ -12,12 +12,13 @@ from abaque.anamorphosis.panel import Grid
 from abaque.errors import ChartError
 from abaque.layout import fonts
 from abaque.layout.alignment.compose import NomogramPlan, arranged
+from abaque.layout.block import Block
 from abaque.layout.figure import Figure, Mark, Setting
 from abaque.layout.footing import ESSENTIAL, FULL, WITHOUT_NOTES, Facts, error_note, footing
 from abaque.layout.grid.compose import GridPlan
 from abaque.layout.heading import heading
 from abaque.layout.key import key
-from abaque.layout.lettering import Block, set_paragraph
+from abaque.layout.lettering import set_paragraph
 from abaque.layout.page import SMALLEST_TYPE, Page
 from abaque.layout.scale import Graduator
 from abaque.layout.scene import Box, Item, Scene, Text, line

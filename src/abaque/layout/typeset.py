@@ -1,7 +1,7 @@
 """Formulas in type: on one line as a phrase, or displayed with fractions and radicals."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 
 import numpy as np
@@ -23,18 +23,9 @@ from abaque.formula.expression import (
     walk,
 )
 from abaque.formula.numerals import significant
-from abaque.layout.lettering import (
-    Block,
-    Phrase,
-    Span,
-    beside,
-    joined,
-    phrase,
-    script_size,
-    set_line,
-    stacked,
-    unbroken,
-)
+from abaque.layout.block import Block, beside, stacked
+from abaque.layout.lettering import script_size, set_line
+from abaque.layout.phrase import Phrase, Span, joined, phrase, unbroken
 from abaque.layout.scene import MM_PER_POINT, line
 from abaque.layout.voice import Voice
 
@@ -64,7 +55,7 @@ def inline(node: Expression, voice: Voice, raised: bool = False) -> Phrase:
     if node.function is POWER and raised:
         return phrase(operand(0), "^(", inline(node.arguments[1], voice, raised), ")")
     if node.function is POWER:
-        return phrase(operand(0), tuple(replace(s, script=1) for s in inline(node.arguments[1], voice, raised=True)))
+        return phrase(operand(0), tuple(s._replace(script=1) for s in inline(node.arguments[1], voice, raised=True)))
     if node.function in _BINDING:
         sign = _sign(node, voice)
         return phrase(operand(0), sign.strip() or sign if raised else sign, operand(1))
@@ -167,7 +158,7 @@ class _Setter:
             return beside([set_line("−", self.size), operand(0)], 0.1 * self.em)
         if node.function is POWER:
             base = operand(0)
-            exponent = tuple(replace(s, script=0) for s in inline(node.arguments[1], self.voice, raised=True))
+            exponent = tuple(s._replace(script=0) for s in inline(node.arguments[1], self.voice, raised=True))
             return beside(
                 [base, set_line(exponent, script_size(self.size)).raised(base.ascent - 0.31 * self.em)], 0.05 * self.em
             )

@@ -3,13 +3,13 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from decimal import Decimal
 
 from abaque.formula.expression import Call, Name, walk
 from abaque.formula.numerals import exact, significant, written
 from abaque.formula.units import printed_unit
-from abaque.layout.lettering import Phrase, Span, joined, phrase, unbroken
+from abaque.layout.phrase import Phrase, Span, joined, phrase, unbroken
 from abaque.layout.words import LANGUAGES, UNIT_NAMES, WORDS
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.schema import in_language
@@ -89,10 +89,6 @@ class Voice:
 
 def roman(number: int) -> str:
     return "X" * (number // 10) + ["", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX"][number % 10]
-
-
-def in_face(text: Phrase, face: str) -> Phrase:
-    return tuple(replace(span, face=face) if span.face == "upright" else span for span in text)
 
 
 def _greek(name: str) -> str:

@@ -1,10 +1,12 @@
-"""A Scene as matplotlib artists, and as PDF, SVG or PNG."""
+"""A Scene as matplotlib artists, and as a PNG."""
 
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache
+from itertools import groupby
 from typing import Any
 
 import matplotlib as mpl
@@ -20,9 +22,8 @@ from matplotlib.transforms import Affine2D, Transform
 
 from abaque.formula.expression import Array
 from abaque.layout import fonts
-from abaque.layout.lettering import printable
-from abaque.layout.scene import MM_PER_POINT, Path, Scene, Shape, Text
-from abaque.render.svg_fonts import with_fonts
+from abaque.layout.phrase import printable
+from abaque.layout.scene import MM_PER_POINT, Item, Path, Scene, Shape, Text
 
 _SETTINGS = {
     "pdf.fonttype": 42,  # the default, Type 3, cannot be searched
@@ -32,9 +33,8 @@ _SETTINGS = {
     "path.simplify": False,
     "text.hinting": "no_hinting",
 }
-_NO_DATE: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 _PNG_DPI = 300
-_PNG_PIXELS = 36e6
+_PNG_PIXELS = 20e6  # 80 MB while it is drawn
 
 
 @contextmanager
@@ -81,13 +81,27 @@ def fill_axes(scene: Scene, axes: Axes) -> None:
             axes.add_artist(artist)
 
 
-def to_bytes(scene: Scene, format: str) -> bytes:
+def to_png(scene: Scene) -> bytes:
     dpi = min(_PNG_DPI, int(25.4 * (_PNG_PIXELS / (scene.width * scene.height)) ** 0.5))
-    title = printable(scene.title)
-    metadata = _NO_DATE[format] | ({"Title": title} if title else {})
+    metadata = {"Title": printable(scene.title)} if scene.title else {}
     buffer = io.BytesIO()
-    to_figure(scene).savefig(buffer, format=format, dpi=dpi, metadata=metadata)
-    return with_fonts(buffer.getvalue(), scene) if format == "svg" else buffer.getvalue()
+    figure = to_figure(replace(scene, items=tuple(_merged(scene.items))))
+    figure.savefig(buffer, format="png", dpi=dpi, metadata=metadata, pil_kwargs={"compress_level": 3})
+    return buffer.getvalue()
+
+
+def _merged(items: Sequence[Item]) -> Iterator[Item]:
+    """Pixels have no ids, so the strokes of one pen can share an artist until something else is drawn."""
+    for _, run in groupby(items, lambda item: isinstance(item, Path)):
+        pieces: dict[str, list[Array]] = {}
+        for item in run:
+            if isinstance(item, Path):
+                pieces.setdefault(item.role, []).extend(item.pieces)
+            else:
+                yield item
+        for role, own in pieces.items():
+            # Agg gives up on a path that crosses too many pixels.
+            yield from (Path(tuple(own[start : start + 100]), role) for start in range(0, len(own), 100))
 
 
 def _artists(scene: Scene, transform: Transform) -> Iterator[Artist]:
@@ -126,6 +140,7 @@ def _stroke(path: Path, scene: Scene) -> PathPatch:
         edgecolor=pen.colour,
         linewidth=pen.width / MM_PER_POINT,
         linestyle=(0, tuple(length / pen.width for length in pen.dash)) if pen.dash else "solid",
+        joinstyle="miter",
         capstyle="round" if path.role == "stipple" else "butt",
         snap=False,
     )

@@ -1,11 +1,13 @@
 """A Scene on a reportlab canvas, and Scenes as the pages of a PDF."""
 
 import io
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+from reportlab import rl_config
 from reportlab.lib.colors import HexColor
 from reportlab.lib.units import mm
 from reportlab.pdfbase import pdfmetrics
@@ -13,10 +15,9 @@ from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 
 from abaque.layout import fonts
-from abaque.layout.lettering import printable
-from abaque.layout.scene import Box, Item, Path, Scene, Shape, Text
-
-_NON_ZERO_WINDING = 1
+from abaque.layout.phrase import printable
+from abaque.layout.scene import Box, Item, Path, Scene, Text
+from abaque.render.coordinates import path_data
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,12 @@ def to_pdf(leaves: Iterable[Leaf], title: str, language: str) -> bytes:
         for box, target in leaf.links:
             canvas.linkRect("", f"page{target}", (box.left * mm, box.bottom * mm, box.right * mm, box.top * mm))
         canvas.showPage()
-    canvas.save()
+    # Base 85 only makes a file larger, and is slow in Python. The setting is global, so the user's comes back.
+    theirs, rl_config.useA85 = rl_config.useA85, 0
+    try:
+        canvas.save()
+    finally:
+        rl_config.useA85 = theirs
     return buffer.getvalue()
 
 
@@ -72,22 +78,16 @@ def paint(canvas: Canvas, scene: Scene) -> None:
 
 def _paint_item(canvas: Canvas, item: Item) -> None:
     if isinstance(item, Text):
-        canvas.saveState()
-        canvas.translate(item.x * mm, item.y * mm)
-        canvas.rotate(item.angle)
-        canvas.setFont(_font(item.face), item.size)
-        canvas.drawString(0, 0, item.text)
-        canvas.restoreState()
+        cos, sin = math.cos(math.radians(item.angle)), math.sin(math.radians(item.angle))
+        text = canvas.beginText()
+        text.setTextTransform(cos, sin, -sin, cos, item.x * mm, item.y * mm)
+        text.setFont(_font(item.face), item.size)
+        text.textOut(item.text)
+        canvas.drawText(text)
     elif item.pieces:
-        outline = canvas.beginPath()
-        for piece in item.pieces:
-            start, *rest = (piece * mm).tolist()
-            outline.moveTo(*start)
-            for point in rest:
-                outline.lineTo(*point)
-        canvas.drawPath(
-            outline, stroke=isinstance(item, Path), fill=isinstance(item, Shape), fillMode=_NON_ZERO_WINDING
-        )
+        # reportlab's own paths format each number by itself, at five times the cost. `f` fills by non-zero winding.
+        outline = path_data((piece * mm for piece in item.pieces), "{} m ", "{} l ")
+        canvas.addLiteral(outline + ("S" if isinstance(item, Path) else "f"))
 
 
 @cache

@@ -25,7 +25,7 @@ from abaque.formula.numerals import brief, plain
 from abaque.formula.parse import Vocabulary, parse_condition, parse_equation, refuse_infinite
 from abaque.formula.quantity import parse_quantity
 from abaque.formula.relation import Relation
-from abaque.formula.roots import Range
+from abaque.formula.sampling import Range
 from abaque.formula.table import table_function
 from abaque.formula.units import Measure, Units
 from abaque.spec.chart_spec import ChartSpec, Limit

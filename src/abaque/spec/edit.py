@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from abaque.formula.numerals import exact
-from abaque.formula.roots import Range
+from abaque.formula.sampling import Range
 from abaque.spec.build import build_spec
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.schema import Constant, Quantity, Variable

@@ -10,7 +10,7 @@ from abaque.errors import ChartError, listed
 from abaque.formula.expression import Array
 from abaque.formula.numerals import brief, exact, round_outwards
 from abaque.formula.relation import Relation, Solutions
-from abaque.formula.roots import spread
+from abaque.formula.sampling import spread
 
 _SAMPLES = 1000
 

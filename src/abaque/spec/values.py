@@ -7,7 +7,7 @@ import numpy as np
 from abaque.errors import ChartError, place, quoted
 from abaque.formula.expression import Array
 from abaque.formula.quantity import parse_quantity, parse_range
-from abaque.formula.roots import Range
+from abaque.formula.sampling import Range
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.schema import checked_range
 

@@ -13,7 +13,7 @@ from abaque.chart import Chart
 from abaque.errors import ChartError, listed, place, quoted
 from abaque.formula.expression import Array
 from abaque.formula.numerals import brief
-from abaque.formula.roots import Indices
+from abaque.formula.sampling import Indices
 from abaque.solution import AGREEMENT, require_enough
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.edit import edited

@@ -16,7 +16,7 @@ from abaque.errors import ChartError, listed, place, unknown
 from abaque.formula.expression import Array
 from abaque.formula.numerals import brief, round_values
 from abaque.formula.quantity import parse_quantity
-from abaque.formula.roots import spread
+from abaque.formula.sampling import spread
 from abaque.solution import solve
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.values import shown_range, shown_value

@@ -10,7 +10,7 @@ from abaque.anamorphosis.axis import Axis
 from abaque.formula.expression import Array
 from abaque.formula.numerals import round_outwards, significant
 from abaque.layout.figure import Setting
-from abaque.layout.lettering import Phrase, joined, phrase
+from abaque.layout.phrase import Phrase, joined, phrase
 from abaque.layout.plot import Plot, Series
 from abaque.layout.style import family_role
 from abaque.studies.picture import even_axis

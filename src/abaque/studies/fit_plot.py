@@ -10,7 +10,7 @@ from abaque.formula.algebra import isolate, net_exponent
 from abaque.formula.expression import evaluate
 from abaque.formula.numerals import significant
 from abaque.layout.figure import Setting
-from abaque.layout.lettering import phrase
+from abaque.layout.phrase import phrase
 from abaque.layout.plot import Plot, Series
 from abaque.layout.style import family_role
 from abaque.studies.picture import even_axis

@@ -22,7 +22,7 @@ from abaque.layout.page import pages
 from abaque.layout.plot import Plot, plot_scene
 from abaque.layout.style import DEFAULT, load_style
 from abaque.layout.words import WORDS
-from abaque.render.matplotlib_backend import to_bytes
+from abaque.render.formats import PICTURES, to_bytes
 from abaque.spec.chart_spec import ChartSpec
 
 _WORDS = WORDS | {
@@ -58,7 +58,7 @@ class PictureOptions(TypedDict, total=False):
 def save_plot(
     path: str | os.PathLike[str], spec: ChartSpec, plot: Callable[[Setting], Plot], options: PictureOptions
 ) -> None:
-    format = output_format(path, ["pdf", "svg", "png"])
+    format = output_format(path, PICTURES)
     page = pages(None, options.get("size") or "180x125mm", None)[0]
     setting = text_setting(
         spec,
@@ -69,7 +69,7 @@ def save_plot(
     )
     with np.errstate(all="ignore"):
         scene = plot_scene(setting, plot(setting))
-    write_whole(Path(path), to_bytes(scene, format))
+    write_whole(Path(path), to_bytes(scene, format, setting.voice.language))
     for message in lettering_warnings(scene.items):
         warnings.warn(message, ChartWarning, stacklevel=3)
 

@@ -15,7 +15,7 @@ from abaque.chart import Chart, load
 from abaque.errors import ChartError, ChartWarning, place
 from abaque.formula.expression import Array
 from abaque.formula.numerals import brief, significant
-from abaque.formula.roots import true_runs
+from abaque.formula.sampling import true_runs
 from abaque.solution import Solution, solve
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.values import shown_value
@@ -60,7 +60,7 @@ class Profile:
         save_plot(path, self._spec, self._plot, options)
 
     def _plot(self, setting: Setting) -> Plot:
-        from abaque.layout.lettering import phrase
+        from abaque.layout.phrase import phrase
         from abaque.layout.plot import Plot, Series
         from abaque.studies.picture import even_axis
 

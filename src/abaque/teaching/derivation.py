@@ -12,8 +12,9 @@ from abaque.documents.typography import Typographer
 from abaque.formula.algebra import ODD_ROOT
 from abaque.formula.expression import DIVIDE, MULTIPLY, NEGATE, POWER, Call, Expression, Name, constant, terms
 from abaque.formula.numerals import significant
+from abaque.layout.block import Block, beside
 from abaque.layout.figure import Setting
-from abaque.layout.lettering import Block, Phrase, Span, beside, joined, phrase
+from abaque.layout.phrase import Phrase, Span, joined, phrase
 from abaque.layout.typeset import inline
 from abaque.layout.voice import Voice
 

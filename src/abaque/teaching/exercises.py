@@ -10,10 +10,10 @@ from abaque.anamorphosis.axis import Axis
 from abaque.anamorphosis.panel import Grid
 from abaque.errors import ChartError
 from abaque.formula.numerals import round_outwards, round_values
-from abaque.formula.roots import is_wide
+from abaque.formula.sampling import is_wide
 from abaque.layout.polyline import resampled
-from abaque.layout.scale import READING_ERROR
 from abaque.layout.sheet import Sheet
+from abaque.layout.track import READING_ERROR
 from abaque.spec.chart_spec import ChartSpec
 
 _FEWEST = 6

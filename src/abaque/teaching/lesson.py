@@ -18,12 +18,13 @@ from abaque.drawing import checked_language, draw, solved
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
 from abaque.formula.numerals import round_values, significant
+from abaque.layout.block import Block, stacked
 from abaque.layout.figure import Mark, Setting
 from abaque.layout.footing import example_text
 from abaque.layout.heading import formula, legend
 from abaque.layout.key import key
-from abaque.layout.lettering import Block, Phrase, joined, phrase, stacked
 from abaque.layout.page import pages
+from abaque.layout.phrase import Phrase, joined, phrase
 from abaque.layout.scene import Path, Scene
 from abaque.layout.sheet import Sheet
 from abaque.layout.style import DEFAULT, load_style

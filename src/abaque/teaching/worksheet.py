@@ -10,11 +10,12 @@ from abaque.documents.typography import Cell, Typographer, placed, text_area
 from abaque.drawing import draw
 from abaque.errors import ChartError
 from abaque.formula.numerals import exact
+from abaque.layout.block import Block, beside, rule, stacked
 from abaque.layout.figure import NO_FIT, Setting
 from abaque.layout.heading import formula
 from abaque.layout.key import key
-from abaque.layout.lettering import Block, Phrase, beside, joined, phrase, stacked
-from abaque.layout.scene import Scene, line, moved
+from abaque.layout.phrase import Phrase, joined, phrase, unstyled
+from abaque.layout.scene import Scene, moved
 from abaque.layout.sheet import Sheet
 from abaque.render.reportlab_backend import Leaf
 from abaque.spec.chart_spec import ChartSpec
@@ -39,9 +40,7 @@ def worksheets(
     sheets, keys = [], []
     for number in range(seed, seed + pupils):
         tasks = exercises(spec, sheet, number)
-        titles = [
-            "".join(span.text for span in setting.voice.say(word, str(number))) for word in ("worksheet", "answer key")
-        ]
+        titles = [unstyled(setting.voice.say(word, str(number))) for word in ("worksheet", "answer key")]
         sheets += [Leaf(_questions(setting, sheet, tasks, titles[0]), titles[0]), Leaf(sheet.scene)]
         keys.append(Leaf(_answers(setting, origin, look, tasks, titles[1]), titles[1]))
     return Document(sheets, title_of(setting), language, sheet.warnings), Document(keys, title_of(setting), language)
@@ -72,7 +71,7 @@ def _questions(setting: Setting, sheet: Sheet, tasks: Sequence[Exercise], title:
         blocks = [
             beside([name, half.field(voice.word("pupil"))], area.width - name.width - half.width),
             type.title(title_of(setting), 1.15),
-            Block((line("rule", (0, 0), (area.width, 0)),), area.width),
+            rule(area.width),
             *type.section(
                 voice.word("formula"),
                 [formula(setting, 1.1 * type.size, area.width, 0), type.paragraph(symbols, "note")],

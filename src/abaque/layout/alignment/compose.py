@@ -17,8 +17,8 @@ from abaque.layout.alignment.stems import Run, draw_pivot, pivot_headings, place
 from abaque.layout.figure import NO_FIT, Figure, Setting
 from abaque.layout.grid.compose import GridPlan
 from abaque.layout.plate import Plate
-from abaque.layout.scale import Track
 from abaque.layout.scene import Box, Path
+from abaque.layout.track import Track
 from abaque.layout.voice import roman
 
 SHORTEST_SCALE = 120 / 297  # of the page's longer side

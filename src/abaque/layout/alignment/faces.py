@@ -8,10 +8,12 @@ import numpy as np
 from abaque.anamorphosis.axis import Axis
 from abaque.anamorphosis.side_scales import SideScale
 from abaque.formula.expression import Array
+from abaque.layout.block import Block, stacked
 from abaque.layout.figure import Setting, side_stem, side_track
 from abaque.layout.graduation import Tick
-from abaque.layout.lettering import Block, Phrase, set_line, set_paragraph, stacked
-from abaque.layout.scale import Track
+from abaque.layout.lettering import set_line, set_paragraph
+from abaque.layout.phrase import Phrase
+from abaque.layout.track import Track
 
 NAME_LEADER = 4.5  # mm from the stem to a value's name
 _BETWEEN_STEMS = 2.0

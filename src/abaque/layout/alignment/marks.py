@@ -7,9 +7,9 @@ import shapely
 
 from abaque.anamorphosis.nomogram import Nomogram
 from abaque.formula.expression import Array
+from abaque.layout.block import Block
 from abaque.layout.callout import NO_ROOM, call_out, dot, letter_block, values_block
 from abaque.layout.figure import Mark, Setting
-from abaque.layout.lettering import Block
 from abaque.layout.plate import Plate
 from abaque.layout.scene import Box, line
 

@@ -8,15 +8,17 @@ import shapely
 
 from abaque.formula.expression import Array
 from abaque.formula.numerals import plain
-from abaque.formula.roots import true_runs
+from abaque.formula.sampling import true_runs
 from abaque.layout.alignment.faces import NAME_LEADER, Face
+from abaque.layout.block import Block, Label, stacked
 from abaque.layout.figure import Setting
 from abaque.layout.graduation import Tick
-from abaque.layout.lettering import Block, Label, phrase, set_line, set_paragraph, stacked
+from abaque.layout.lettering import set_line, set_paragraph
+from abaque.layout.phrase import phrase
 from abaque.layout.plate import Plate
-from abaque.layout.scale import Track
 from abaque.layout.scene import Path, Shape, line
 from abaque.layout.shading import stipple
+from abaque.layout.track import Track
 
 _PIVOT_STEP = 5  # mm
 

@@ -20,8 +20,8 @@ from abaque.layout.grid.ruling import rule
 from abaque.layout.grid.validity import invalid_region, name_region, shade
 from abaque.layout.lettering import set_line
 from abaque.layout.plate import Plate
-from abaque.layout.scale import Track
 from abaque.layout.scene import Box, line
+from abaque.layout.track import Track
 
 _BETWEEN_PANELS = 7  # mm
 

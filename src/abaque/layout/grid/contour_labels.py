@@ -1,5 +1,6 @@
 """Labels on a family's lines, in straight rows across it, as on a contour map."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -10,9 +11,9 @@ import shapely
 from numpy.typing import NDArray
 
 from abaque.formula.expression import Array
-from abaque.formula.roots import Indices
+from abaque.formula.sampling import Indices
+from abaque.layout.block import Block
 from abaque.layout.grid.isopleths import Isopleth
-from abaque.layout.lettering import Block
 from abaque.layout.plate import APART, Plate
 from abaque.layout.polyline import arc_lengths, resampled
 from abaque.layout.scene import Box
@@ -48,7 +49,7 @@ class Labeller:
     ) -> None:
         self.plate = plate
         self.margin = margin
-        self.avoid = shapely.MultiLineString(list(avoid))
+        self.avoid = shapely.MultiLineString(list(avoid)) if avoid else None
         self.inside = frame.grown(-0.5)
         self.blocks = blocks
         self.outlines = np.array([block.corners(pad=CLEARANCE) for block in blocks])
@@ -83,13 +84,11 @@ class Labeller:
 
     def label_one(self, line: int, aim: float, reach: float = np.inf) -> bool:
         """As near the aim as there is room, within `reach` mm."""
-        if self._worth(np.array([line]), np.array([aim]))[0] > 0 and self._write(line, aim):
-            return True
         slides = np.linspace(0, min(1, reach / self.lengths[line]), 31)[1:]
-        along = aim + np.stack([slides, -slides], axis=1).ravel()
+        along = aim + np.append(0, np.stack([slides, -slides], axis=1))
         lines = np.full(len(along), line)
         along = along[(self._worth(lines, along) > 0) & self._straight(lines, along)]
-        return any(self._write(line, spot) for spot in along)
+        return self._write(line, *along)
 
     def _main_rows(self, spots: _Spots, corners: Array, usable: NDArray[np.bool_]) -> list[int]:
         """The pair that labels the most lines, clear of other labels, and leaves no stretch far from a label."""
@@ -170,15 +169,20 @@ class Labeller:
         turns = np.moveaxis(np.array([[np.cos(angles), np.sin(angles)], [-np.sin(angles), np.cos(angles)]]), -1, 0)
         return np.asarray(self.outlines[lines] @ turns + self._point(lines, along)[:, None])
 
-    def _write(self, line: int, along: float) -> bool:
-        spot = np.array([line]), np.array([along])
-        corners = self._corners(*spot)[0]
-        free = bool(self.inside.holds(corners) & self._straight(*spot)[0]) and self.plate.is_free(corners, self.margin)
-        free = free and (self.avoid.is_empty or not shapely.Polygon(corners).dwithin(self.avoid, self.margin))
-        if free:
-            self.plate.write(self.blocks[line].at(self._point(*spot)[0], angle=float(self._angles(*spot)[0])), corners)
-            self.placed[line].append(along)
-        return free
+    def _write(self, line: int, *choices: float) -> bool:
+        """At the first of these places that is free."""
+        spots = np.full(len(choices), line), np.array(choices)
+        corners = self._corners(*spots)
+        for k in np.flatnonzero(self.inside.holds(corners)):
+            if self.plate.is_free(corners[k], self.margin) and not (
+                self.avoid and shapely.Polygon(corners[k]).dwithin(self.avoid, self.margin)
+            ):
+                run, rise = corners[k, 1] - corners[k, 0]
+                label = self.blocks[line].at(self._point(*spots)[k], angle=math.degrees(math.atan2(rise, run)))
+                self.plate.write(label, corners[k])
+                self.placed[line].append(choices[k])
+                return True
+        return False
 
 
 def label_family(plate: Plate, frame: Box, lines: Sequence[Isopleth], blocks: Sequence[Block]) -> set[Decimal]:

@@ -9,13 +9,15 @@ from abaque.anamorphosis.axis import Axis
 from abaque.anamorphosis.panel import Grid
 from abaque.anamorphosis.side_scales import SideScale
 from abaque.formula.expression import Array
+from abaque.layout.block import Block
 from abaque.layout.figure import Setting, side_stem, side_track
 from abaque.layout.graduation import Tick
 from abaque.layout.grid.isopleths import line_gap
-from abaque.layout.lettering import Block, Phrase, joined, set_paragraph
+from abaque.layout.lettering import set_paragraph
+from abaque.layout.phrase import Phrase, joined
 from abaque.layout.plate import Plate
-from abaque.layout.scale import Track
 from abaque.layout.scene import Box, line
+from abaque.layout.track import Track
 
 LEFT, BOTTOM, RIGHT, TOP = range(4)
 _OUTWARDS = np.array([(-1, 0), (0, -1), (1, 0), (0, 1)], float)
@@ -105,7 +107,7 @@ def draw_edge(plate: Plate, setting: Setting, edge: Edge, frame: Box, scales: di
             stem = f"again-{stem}"
         scales[stem] = band.track
         setting.graduator.draw(plate, band.track, band.ticks, outwards, stem)
-        if band.caption.items:
+        if band.caption.content:
             middle = ends.mean(axis=0) + outwards * (band.caption_offset - band.offset + band.caption.height / 2)
             plate.write(band.caption.at(middle, up=band.caption.middle, angle=0 if edge.horizontal else 90))
 

@@ -7,15 +7,16 @@ from itertools import product
 from abaque.anamorphosis.family import Family
 from abaque.anamorphosis.panel import Panel
 from abaque.formula.numerals import plain
+from abaque.layout.block import Block
 from abaque.layout.figure import Setting
 from abaque.layout.grid.contour_labels import Labeller, label_family, name_family
 from abaque.layout.grid.isopleths import Isopleth, Spacing, isopleths, line_gap
-from abaque.layout.lettering import Block, set_line
+from abaque.layout.lettering import set_line
+from abaque.layout.phrase import in_face
 from abaque.layout.plate import APART, Plate
 from abaque.layout.polyline import arc_lengths
 from abaque.layout.scene import Box, Path
 from abaque.layout.style import family_role
-from abaque.layout.voice import in_face
 
 
 def choose_lines(setting: Setting, spacings: Sequence[Spacing]) -> list[list[Isopleth]]:

@@ -6,15 +6,17 @@ from decimal import Decimal
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from abaque.anamorphosis.family import Family, StraightFamily
 from abaque.formula.expression import Array
-from abaque.formula.roots import bisect, is_wide, log_size, spread, true_runs
+from abaque.formula.roots import bisect
+from abaque.formula.sampling import is_wide, log_size, spread, true_runs
 from abaque.layout.graduation import LINE_GAP, Tick, graduate, roundness
 from abaque.layout.polyline import resampled
-from abaque.layout.scale import READING_ERROR, listed_values, reading_percent
+from abaque.layout.scale import listed_values
 from abaque.layout.scene import Box
+from abaque.layout.track import READING_ERROR, reading_percent
 from abaque.spec.chart_spec import ChartSpec
 
 
@@ -35,13 +37,15 @@ class Spacing:
         probes = [(value, pieces) for value, pieces in zip(values, family.lines(list(values)), strict=True) if pieces]
         self.values = np.array([value for value, _ in probes])
         self.stations = [np.concatenate([resampled(piece, 9) for piece in pieces]) for _, pieces in probes]
-        self.gradients = [
-            self.gradient(points, value) for points, value in zip(self.stations, self.values, strict=True)
-        ]
+        self.gradients = self.gradients_along(self.stations, self.values)
 
-    def gradient(self, unit_points: Array, value: float) -> Array:
-        """Per mm."""
-        return self.family.gradient(unit_points, np.full(len(unit_points), value)) / self.frame.size
+    def gradients_along(self, lines: Sequence[Array], values: ArrayLike) -> list[Array]:
+        """Per mm, at the points of lines in the unit square, each line with its value."""
+        if not lines:
+            return []
+        counts = [len(points) for points in lines]
+        found = self.family.gradient(np.concatenate(lines), np.repeat(values, counts)) / self.frame.size
+        return np.split(found, np.cumsum(counts)[:-1])
 
     @property
     def directions(self) -> Array:
@@ -114,18 +118,16 @@ def isopleths(spacing: Spacing, listed: Sequence[float], minor_gap: float, major
 def _uncrowded(spacing: Spacing, piece: Array, ticks: Sequence[Tick], index: int) -> list[Array]:
     """As on a contour map, a line stops where it would come too near one that outranks it."""
 
-    def standing(tick: Tick) -> tuple[int, ...]:
-        return tick.rank, *roundness(tick.value)
+    def standing(k: int) -> tuple[int, ...]:
+        return ticks[k].rank, *roundness(ticks[k].value), k
 
     own = ticks[index]
-    rivals = [
-        t
-        for k, t in enumerate(ticks)
-        if k != index and (t.rank < own.rank or (*standing(t), k) < (*standing(own), index))
-    ]
+    sides = range(index - 1, -1, -1), range(index + 1, len(ticks))
+    nearest = (next((k for k in side if standing(k) < standing(index)), None) for side in sides)
+    rivals = [ticks[k] for k in nearest if k is not None]
     if not rivals:
         return [piece]
     step = float(min(abs(rival.value - own.value) for rival in rivals))
     points = shapely.get_coordinates(shapely.LineString(piece).segmentize(0.01))
-    roomy = ~(np.hypot(*spacing.gradient(points, float(own.value)).T) * LINE_GAP > step)
+    roomy = ~(np.hypot(*spacing.gradients_along([points], [float(own.value)])[0].T) * LINE_GAP > step)
     return [points[run] for run in true_runs(roomy) if len(run) > 9 or roomy.all()]

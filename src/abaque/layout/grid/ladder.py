@@ -8,11 +8,13 @@ import numpy as np
 from abaque.anamorphosis.axis import Axis
 from abaque.anamorphosis.side_scales import SideScale
 from abaque.formula.expression import Array
+from abaque.layout.block import Block
 from abaque.layout.figure import Setting, side_stem, side_track
-from abaque.layout.lettering import Block, set_line, set_paragraph
+from abaque.layout.lettering import set_line, set_paragraph
 from abaque.layout.plate import Plate
-from abaque.layout.scale import LABEL_OFFSET, Track
+from abaque.layout.scale import LABEL_OFFSET
 from abaque.layout.scene import line
+from abaque.layout.track import Track
 
 _GAP = 2.5  # mm before each pair of stems
 

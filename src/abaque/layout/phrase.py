@@ -1,0 +1,62 @@
+"""Running text with its faces and scripts, before it has a size."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import NamedTuple, TypeAlias
+
+from abaque.formula.parse import LOWERED, RAISED
+
+NO_BREAK = "\u00a0"
+# The typeface has ¹, ² and ³; other exponents, as in m⁴ or s⁻¹, are set as scripts.
+_EXPONENT = re.compile(f"([{RAISED}]*[⁰⁴-⁹⁻][{RAISED}]*)")
+
+
+class Span(NamedTuple):
+    text: str
+    face: str = "upright"
+    script: int = 0  # 1 raised, −1 lowered
+
+
+Phrase: TypeAlias = tuple[Span, ...]
+
+
+def phrase(*parts: str | Span | Phrase, face: str = "upright") -> Phrase:
+    """Neighbours that are set alike become one span."""
+    merged: list[Span] = []
+    for part in parts:
+        for whole in [Span(part, face)] if isinstance(part, str) else [part] if isinstance(part, Span) else part:
+            for span in (whole,) if whole.text.isascii() else _raised(whole):
+                if merged and merged[-1][1:] == span[1:]:
+                    merged[-1] = Span(merged[-1].text + span.text, span.face, span.script)
+                elif span.text:
+                    merged.append(span)
+    return tuple(merged)
+
+
+def _raised(span: Span) -> list[Span]:
+    return [
+        Span(part.translate(LOWERED).replace("-", "−"), span.face, 1) if k % 2 else Span(part, span.face, span.script)
+        for k, part in enumerate(_EXPONENT.split(span.text))
+    ]
+
+
+def joined(parts: Iterable[Phrase], separator: str) -> Phrase:
+    return phrase(*[piece for part in parts for piece in (separator, part)][1:])
+
+
+def unbroken(text: Phrase) -> Phrase:
+    return tuple(span._replace(text=span.text.replace(" ", NO_BREAK)) for span in text)
+
+
+def in_face(text: Phrase, face: str) -> Phrase:
+    return tuple(span._replace(face=face) if span.face == "upright" else span for span in text)
+
+
+def unstyled(text: Phrase) -> str:
+    return "".join(span.text for span in text)
+
+
+def printable(text: str) -> str:
+    text = unicodedata.normalize("NFC", text)
+    return text if text.isprintable() else "".join(char if char.isprintable() else " " for char in text)
