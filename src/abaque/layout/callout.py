@@ -9,21 +9,23 @@ from abaque.formula.expression import Array
 from abaque.layout.block import Block, stacked
 from abaque.layout.figure import Mark, Setting
 from abaque.layout.lettering import set_line
-from abaque.layout.phrase import in_face, phrase
+from abaque.layout.phrase import Span, in_face, phrase
 from abaque.layout.plate import Plate
 from abaque.layout.scene import Box, Shape, line
 
 NO_ROOM = "there is no room for the values of a mark; draw fewer marks, or on larger paper"
 
 
-def dot(centre: Array, radius: float, role: str = "mark") -> Shape:
-    turn = np.linspace(0, 2 * np.pi, 25)
-    return Shape((centre + radius * np.stack([np.cos(turn), np.sin(turn)], axis=1),), role)
+def dot(centre: Array, radius: float) -> Shape:
+    return _regular(centre, 24, 0, radius, "mark")
 
 
 def marker(centre: Array, shape: int, role: str) -> Shape:
     """A disc, a square, a triangle, a diamond, and so on round."""
-    corners, start, radius = [(24, 0, 0.7), (4, 45, 0.9), (3, 90, 1.0), (4, 0, 0.95), (3, 30, 1.0)][shape % 5]
+    return _regular(centre, *[(24, 0, 0.7), (4, 45, 0.9), (3, 90, 1.0), (4, 0, 0.95), (3, 30, 1.0)][shape % 5], role)
+
+
+def _regular(centre: Array, corners: int, start: float, radius: float, role: str) -> Shape:
     turn = np.radians(start + np.linspace(0, 360, corners + 1))
     return Shape((centre + radius * np.stack([np.cos(turn), np.sin(turn)], axis=1),), role)
 
@@ -43,8 +45,10 @@ def values_block(setting: Setting, mark: Mark, names: Sequence[str]) -> Block:
     return stacked([set_line(text, size, "mark") for text in lines], 0.5)
 
 
-def letter_block(setting: Setting, mark: Mark) -> Block:
-    return set_line(phrase(mark.letter, face="bold"), setting.page.caption_size + 1, "mark")
+def letter_block(setting: Setting, mark: Mark, move: str = "") -> Block:
+    return set_line(
+        phrase(phrase(mark.letter, face="bold"), Span(move, script=-1)), setting.page.caption_size + 1, "mark"
+    )
 
 
 def call_out(plate: Plate, block: Block, point: Array, within: Box, boxed: bool, spared: Sequence[Array] = ()) -> bool:

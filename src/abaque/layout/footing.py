@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cache
+from itertools import groupby
 
 import numpy as np
 
@@ -90,9 +91,9 @@ def _entries(setting: Setting, facts: Facts, detail: int) -> Iterator[_Entry]:
         yield paragraph(voice.word("error"), error_note(setting, facts.error_mm))
     if facts.measured:
         yield paragraph("", voice.word("measured"))
-    for mark in setting.marks if detail < ESSENTIAL else ():
-        if mark.letter:
-            yield paragraph(f"{mark.letter}.", example_text(setting, mark))
+    lettered = [mark for mark in setting.marks if mark.letter and detail < ESSENTIAL]
+    for letter, solutions in groupby(lettered, lambda mark: mark.letter):
+        yield paragraph(f"{letter}.", example_text(setting, *solutions))
     for note in spec.file.notes if detail == FULL else ():
         yield paragraph("", voice.text(note))
 
@@ -104,8 +105,17 @@ def limits_text(setting: Setting) -> Phrase:
 
 
 def precision_text(setting: Setting, percent: Mapping[str, float]) -> Phrase:
-    shares = [_share(setting, name, percent[name]) for name in setting.spec.drawn if name in percent]
-    return setting.voice.say("half millimetre", joined(shares, setting.voice.word("list")))
+    """Variables that read equally well are named together."""
+    voice, alike = setting.voice, dict[tuple[str, str], list[Phrase]]()
+    for name in (name for name in setting.spec.drawn if name in percent):
+        low, high = setting.spec.relation.ranges[name]
+        amount = significant(max(percent[name], 1), 2) if percent[name] >= 0.95 else significant(percent[name], 1)
+        alike.setdefault(("share" if low * high > 0 else "share of range", str(amount)), []).append(voice.symbol(name))
+    shares = (
+        voice.say(wording, voice.amount(Decimal(amount), "%"), voice.enumerated(symbols))
+        for (wording, amount), symbols in alike.items()
+    )
+    return voice.say("half millimetre", joined(map(unbroken, shares), voice.word("list")))
 
 
 def limit_text(setting: Setting, limit: Limit) -> Phrase:
@@ -123,23 +133,14 @@ def limit_text(setting: Setting, limit: Limit) -> Phrase:
     return unbroken(phrase(text, (f" ({unit})" if operands[-1].names else f" {unit}") * bool(unit)))
 
 
-def _share(setting: Setting, name: str, percent: float) -> Phrase:
-    low, high = setting.spec.relation.ranges[name]
-    amount = setting.voice.amount(significant(percent, 2) if percent >= 1 else significant(percent, 1), "%")
-    return unbroken(
-        setting.voice.say("share" if low * high > 0 else "share of range", amount, setting.voice.symbol(name))
-    )
-
-
-def example_text(setting: Setting, mark: Mark) -> Phrase:
+def example_text(setting: Setting, mark: Mark, *others: Mark) -> Phrase:
+    """The others are further solutions from the same givens."""
     voice = setting.voice
-    given = [voice.statement(name, mark.values[name]) for name in mark.given]
-    found = [
-        voice.statement(name, mark.values[name], found=True) for name in setting.spec.drawn if name not in mark.given
-    ]
-    return phrase(
-        voice.say("gives", voice.enumerated(given), voice.enumerated(found)), f" {voice.text(mark.note)}".rstrip()
-    )
+    given = voice.enumerated([voice.statement(name, mark.values[name]) for name in mark.given])
+    sought = [name for name in setting.spec.drawn if name not in mark.given]
+    found = (voice.enumerated([voice.statement(n, m.values[n], found=True) for n in sought]) for m in (mark, *others))
+    note = next((voice.text(m.note) for m in (mark, *others) if m.note), "")
+    return phrase(voice.say("gives", given, joined(found, voice.word("or"))), f" {note}".rstrip())
 
 
 def error_note(setting: Setting, error_mm: float) -> Phrase:

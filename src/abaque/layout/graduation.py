@@ -45,7 +45,7 @@ def graduate(
 ) -> list[Tick]:
     """`distance` maps values to mm along the scale. With `ends`, chosen ends have ticks even off the steps."""
     scale = _Scale(distance, exact(low), exact(high))
-    limits = scale.round_ends if ends else []
+    limits = scale.round_ends(ends)
     labels = label_values(distance, low, high, label_gap, ends)
     ticks = [Tick(value, 0) for value in labels]
     for start, end in pairwise(sorted({scale.low, *labels, scale.high})):
@@ -56,7 +56,7 @@ def graduate(
 
 def label_values(distance: Callable[[Array], Array], low: float, high: float, gap: Gap, ends: bool) -> list[Decimal]:
     scale = _Scale(distance, exact(low), exact(high))
-    return scale.thinned(sorted({*scale.divided(gap, _SHORTEST_DIVIDED), *(scale.round_ends if ends else ())}), gap)
+    return scale.thinned(sorted({*scale.divided(gap, _SHORTEST_DIVIDED), *scale.round_ends(ends)}), gap)
 
 
 def thinned(distance: Callable[[Array], Array], values: Sequence[Decimal], gap: Gap) -> list[Decimal]:
@@ -79,10 +79,9 @@ class _Scale:
     high: Decimal
     decades: Sequence[tuple[int, ...]] = tuple(_DECADE)
 
-    @property
-    def round_ends(self) -> list[Decimal]:
-        """Those that someone chose, not those where a scale happens to stop."""
-        return [end for end in (self.low, self.high) if roundness(end)[0] <= 4]
+    def round_ends(self, chosen: bool) -> list[Decimal]:
+        """Those that someone chose or that look it, not those where a scale happens to stop."""
+        return [end for end in (self.low, self.high) if roundness(end)[0] <= (4 if chosen else 2)]
 
     def at(self, values: Sequence[Decimal]) -> list[float]:
         """As a list: there are thousands of calls, each for a few values."""
@@ -94,6 +93,11 @@ class _Scale:
     @cached_property
     def length(self) -> float:
         return self.gaps([self.low, self.high])[0]
+
+    @cached_property
+    def _even(self) -> bool:
+        first, second = self.gaps([self.low, (self.low + self.high) / 2, self.high])
+        return abs(first - second) < 0.02 * self.length
 
     def divided(self, gap: Gap, shortest: float) -> list[Decimal]:
         """Round values, from dividing each interval longer than `shortest` as finely as the gap allows."""
@@ -123,7 +127,9 @@ class _Scale:
         for pattern in patterns:
             points = [start + unit * tenth for tenth in (0, *pattern, count)]
             inside = [point for point in points if first <= point <= last]
-            ease = 1.35 if shortest and not decade and len(pattern) == 9 else 1  # ten evenly packed labels tire the eye
+            # Evenly packed labels tire the eye, and leave no room for fine lines between them.
+            packed = len(pattern) == 9 or (pattern == (5,) and self._even)
+            ease = 1.35 if shortest and packed and not decade else 1
             rooms = zip(self.gaps(inside), pairwise(inside), strict=True)
             if all(room >= ease * gap(*pair) for room, pair in rooms):
                 break

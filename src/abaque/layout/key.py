@@ -1,18 +1,21 @@
 """The key: how to read this kind of chart, in words and in miniature."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
+import shapely
 
+from abaque.anamorphosis.family import Family, StraightFamily
 from abaque.anamorphosis.nomogram import Nomogram
-from abaque.anamorphosis.panel import Grid
-from abaque.formula.expression import Array
+from abaque.anamorphosis.panel import Grid, Panel
+from abaque.formula.sampling import spread
 from abaque.layout.block import Block
 from abaque.layout.callout import arrowhead, dot
 from abaque.layout.figure import Setting
 from abaque.layout.lettering import set_line
 from abaque.layout.phrase import Phrase, joined, phrase, unbroken
-from abaque.layout.scene import Box, Item, line
+from abaque.layout.polyline import resampled
+from abaque.layout.scene import Box, Item, Path, line
 from abaque.layout.style import family_role
 from abaque.layout.voice import roman
 
@@ -40,23 +43,35 @@ def _grid_key(setting: Setting, grid: Grid) -> tuple[Phrase, Block]:
         )
     else:
         text = voice.say("read grid")
+    return text, _small_grid(setting, first)
+
+
+def _small_grid(setting: Setting, panel: Panel) -> Block:
+    """Each family slants as on the chart, in its own pen."""
     box = Box(0, 0, 11 * setting.page.zoom, 8 * setting.page.zoom)
-
-    def at(*points: tuple[float, float]) -> Array:
-        return box.place(np.array(points, float))
-
-    foot, point, side = at((0.6, 0), (0.6, 0.55), (0, 0.55))
-    minors = () if first.curves else (((0, 0.8), (0.8, 0)), ((0.5, 1), (1, 0.5)), ((0, 0.4), (0.4, 0)))
-    items: list[Item] = [
-        line("scale", *box.ring),
-        *(line(family_role(0, major=False), *at(*ends)) for ends in minors),
-        line(family_role(0), *at((0.15, 1), (1, 0.15))),
+    foot, point, side = box.place(np.array([(0.6, 0), (0.6, 0.55), (0, 0.55)]))
+    items: list[Item] = [line("scale", *box.ring)]
+    for index, family in enumerate(panel.families or list(panel.curves.values())[:1]):
+        normal = _normal(family, [0] if panel.curves else spread(family.low, family.high, 6)[1:-1])
+        steps = (0,) if panel.curves else (-1, 1, 0) if len(panel.families) > 1 else (-2, -1, 1, 2, 0)
+        straight = StraightFamily("", 0, 1, normal, np.positive)
+        levels = [np.dot(normal, (0.6, 0.55)) + 0.3 * step for step in steps]
+        for step, pieces in zip(steps, straight.lines(levels), strict=True):
+            items += [line(family_role(index, major=not step), *box.place(piece)) for piece in pieces]
+    items += [
         line("example", foot, point, side),
         arrowhead(point - (0, 1), point - foot, 1.3),
-        arrowhead(side, side - point, 1.3) if first.curves else arrowhead(point - (1, 0), point - side, 1.3),
+        arrowhead(side, side - point, 1.3) if panel.curves else arrowhead(point - (1, 0), point - side, 1.3),
         dot(point, 0.45),
     ]
-    return text, Block(tuple(items), box.width, box.height)
+    return Block(tuple(items), box.width, box.height)
+
+
+def _normal(family: Family, values: Iterable[float]) -> tuple[float, float]:
+    """To the chord of the longest of these lines."""
+    chords = [complex(*(piece[-1] - piece[0])) for pieces in family.lines(list(values)) for piece in pieces]
+    chord = max(chords, key=lambda chord: round(abs(chord), 6), default=0) or 1 - 1j
+    return -chord.imag / abs(chord), chord.real / abs(chord)
 
 
 def _nomogram_key(setting: Setting, nomogram: Nomogram) -> tuple[Phrase, Block]:
@@ -91,10 +106,24 @@ def _has_detached_scale(setting: Setting, nomogram: Nomogram, name: str) -> bool
     return sum(side.host == name for side in nomogram.sides) + bool(variable.values) + bool(variable.named) > 1
 
 
+def _true_miniature(setting: Setting, nomogram: Nomogram) -> Block:
+    """Stems that are not parallel, as they run on the chart."""
+    box = Box(0, 0, 11 * setting.page.zoom, 8 * setting.page.zoom)
+    stems = [[box.place(b.locate(spread(b.low, b.high, 33))) for b in stem.branches] for stem in nomogram.stems]
+    left, *_, right = sorted((pieces[0] for pieces in stems), key=lambda points: points[:, 0].mean())
+    ends = [resampled(side[np.argsort(side[:, 1])], 11)[k] for side, k in ((left, 4), (right, 7))]
+    every = [piece for pieces in stems for piece in pieces]
+    crossings = shapely.get_coordinates(shapely.LineString(ends) & shapely.MultiLineString(every))
+    items = Path(tuple(every), "scale"), line("example", *ends), *(dot(point, 0.35) for point in (*ends, *crossings))
+    return Block(items, box.width, box.height)
+
+
 def _miniature(setting: Setting, nomogram: Nomogram, names: Sequence[Phrase], across: Sequence[float]) -> Block:
     """The stems in their order, evenly spaced, with one line for each move."""
     if nomogram.shape == "conversion":
         return Block()
+    if nomogram.shape in ("concurrent", "N", "curved") and len(nomogram.moves) == 1:
+        return _true_miniature(setting, nomogram)
     labels = [set_line(name, setting.page.note_size, "note") for name in names]
     lettered = len(nomogram.moves) > 1 and sum(label.width + 0.8 for label in labels) < 34
     pitch = max(2.8, *(label.width + 0.8 for label in labels)) if lettered else min(5, 24 / len(labels))

@@ -46,21 +46,30 @@ def _drop(text: str) -> float:
 def set_paragraph(text: Phrase | str, size: float, width: float, role: str = "text", align: float = 0) -> Block:
     """Wrapped at spaces, and inside a word that is longer than a line."""
     em = size * MM_PER_POINT
-    lines: list[list[Span]] = [[]]
-    used = 0.0
-    for word in _words(text, size):
-        letters = ((span._replace(text=char),) for span in word[0] for char in span.text)
-        for part, length in [word] if word[1] <= width else ((one, _width(one, size)) for one in letters):
-            if lines[-1] and used + length - 0.25 * em * part[-1].text.endswith(" ") > width:
-                lines.append([])
-                used = 0
-            lines[-1] += part
-            used += length
+    lines = _wrapped(text, size, width)
+    if len(lines) > 1 and _width(tuple(lines[-1]), size) < 0.2 * width:  # no lone word on the last line
+        narrower = (_wrapped(text, size, width * share) for share in (0.93, 0.85))
+        fuller = (o for o in narrower if len(o) == len(lines) and _width(tuple(o[-1]), size) >= 0.2 * width)
+        lines = next(fuller, lines) if all(length <= 0.85 * width for _, length in _words(text, size)) else lines
     for spans in filter(None, lines):
         spans[-1] = spans[-1]._replace(text=spans[-1].text.rstrip())
     blocks = (set_line(phrase(*spans), size, role) for spans in lines)
     deep = [Block(b.content, b.width, b.ascent, max(b.descent, fonts.DESCENT * em)) for b in blocks]
     return stacked(deep, 0.27 * em, align)
+
+
+def _wrapped(text: Phrase | str, size: float, width: float) -> list[list[Span]]:
+    lines: list[list[Span]] = [[]]
+    used, space = 0.0, 0.25 * size * MM_PER_POINT
+    for word in _words(text, size):
+        letters = ((span._replace(text=char),) for span in word[0] for char in span.text)
+        for part, length in [word] if word[1] <= width else ((one, _width(one, size)) for one in letters):
+            if lines[-1] and used + length - space * part[-1].text.endswith(" ") > width:
+                lines.append([])
+                used = 0
+            lines[-1] += part
+            used += length
+    return lines
 
 
 @lru_cache(_KEPT)

@@ -37,6 +37,7 @@ class Style(Section):
     heading: Literal["left", "centred"] = "left"
     frame: Literal["single", "double"] = "single"
     shading: Literal["tint", "stipple"] = "tint"
+    crossing_gap: Annotated[Real, Field(ge=0, le=5)]  # mm added between neighbours for each further family
     pens: dict[str, Pen]
 
 

@@ -7,6 +7,7 @@ WORDS = {
     "list": (", ", " ; ", "; "),
     "colon": (": ", " : ", ": "),
     "and": (" and ", " et ", " und "),
+    "or": (" or ", " ou ", " oder "),
     "in unit": ("{} in {}", "{} en {}", "{} in {}"),
     "fraction": ("{} as a fraction", "{} en fraction", "{} als Bruchteil"),
     "with": ("Formula with {}.", "Formule avec {}.", "Formel mit {}."),

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from abaque.layout.track import Track
 from abaque.layout.voice import roman
 
 SHORTEST_SCALE = 120 / 297  # of the page's longer side
+_WIDEST_JUNCTION = 0.58  # of the width, where the stems can spare it
 
 
 def arranged(geometry: Alignment | Nomogram, setting: Setting, area: Box) -> Nomogram:
@@ -140,12 +142,21 @@ class NomogramPlan:
             left = max(area.left + reaches[0] - x.min() * (right - left) for reaches, x in needs)
             right = min(area.right - reaches[1] + (1 - x.max()) * (right - left) for reaches, x in needs)
             left, right = max(left, area.left), min(right, area.right)
+        if self.joined is not None:
+            left = max(left, min(area.left + _WIDEST_JUNCTION * area.width, right - 1.25 * self._least_width()))
         slanted = self.nomogram.shape in ("N", "curved", "concurrent")
         below = 9 * setting.page.zoom if self.joined is not None else 5 if slanted else 1.2
         frame = Box(left, area.bottom + below, right, area.top - max(headings) - 2.6 - 2 * slanted)
         if frame.height < 25 or frame.width < 7 * (len(self.extents) - 1):
             raise ChartError(NO_FIT)
         return frame
+
+    def _least_width(self) -> float:
+        """Of the frame, for the lettering of neighbouring stems not to meet."""
+        x = [float(extent[:, 0].mean()) for extent in self.extents]
+        return max(
+            (self._reach(a)[1] + self._reach(b)[0] + 4) / max(x[b] - x[a], 1e-6) for a, b in pairwise(np.argsort(x))
+        )
 
     def _new_track(self, branch: Branch, shift: float) -> Track:
         return Track(

@@ -28,13 +28,13 @@ def draw_marks(plate: Plate, setting: Setting, nomogram: Nomogram, frame: Box) -
     every = [ends for _, _, rulers in readings for ends in rulers]
     # Two solutions of one example may share their ruler line, which needs its letter once.
     lettered = {
-        (mark.letter, *ends.ravel().round(1)): (mark, ends)
+        (mark.letter, *ends.ravel().round(1)): (mark, ends, str(number) * (len(rulers) > 1))
         for mark, _, rulers in readings
-        for ends in rulers
+        for number, ends in enumerate(rulers, 1)
         if mark.letter
     }
-    for mark, ends in lettered.values():
-        _letter(plate, letter_block(setting, mark), ends, [other for other in every if other is not ends])
+    for mark, ends, move in lettered.values():
+        _letter(plate, letter_block(setting, mark, move), ends, [other for other in every if other is not ends])
     for ends in every:
         plate.block(ends)
     for mark, points, _ in readings:

@@ -84,6 +84,12 @@ class GridPlan:
         rule(plate, setting, panels, frames, self.edges)
         lines = [choose_lines(setting, spacings) for spacings in self.spacings]
         majors = [piece for panel in lines for family in panel for one in family if one.major for piece in one.pieces]
+        majors += [
+            frame.place(piece)
+            for panel, frame in zip(panels, frames, strict=True)
+            for curve in panel.curves.values()
+            for piece in curve.lines([0])[0]
+        ]
         draw_measurements(plate, setting, self.grid, frames)
         draw_marks(plate, setting, self.grid, frames, self.edges, majors)
 
@@ -93,7 +99,7 @@ class GridPlan:
             draw_curves(plate, setting, panels[number], frames[number], drawn)
             draw_families(plate, setting, self.spacings[number], lines[number], drawn)
             name_region(plate, setting, region)
-            shade(plate, setting, region, f"invalid-{number + 1}")
+            shade(plate, setting, region, frames[number], f"invalid-{number + 1}")
         shaded = any(not region.is_empty for region in regions)
         return Figure((), scales, self._reading(scales), (), shaded, tuple(frames), drawn)
 

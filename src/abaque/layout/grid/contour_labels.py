@@ -1,7 +1,7 @@
 """Labels on a family's lines, in straight rows across it, as on a contour map."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import pairwise, product
@@ -22,7 +22,7 @@ CLEARANCE = (0.6, 0.4)  # mm round a label, along its line and across it
 _STATIONS = 61
 _OFFSETS = np.linspace(0.03, 0.97, 31)
 _SECOND_LABEL = 90  # mm of line
-_DIRECTIONS = 5
+_SIGNED_CLEARANCE = (1.5, 0.4)  # where some numbers are negative, a line must not pass for a minus sign
 _SPREAD = 0.56  # two labels on one line stand at least this share of it apart, over the number it wants
 _ELBOW_ROOM = 2.0  # mm that a row would like from other labels
 
@@ -45,14 +45,19 @@ class Labeller:
         lines: Sequence[Array],
         blocks: Sequence[Block],
         margin: float = APART,
-        avoid: Sequence[Array] = (),
+        avoid: tuple[Sequence[Array], float] = ((), 0),
+        spare: Sequence[Array] = (),
+        clearance: tuple[float, float] = CLEARANCE,
     ) -> None:
+        """Labels keep their distance from the lines to `avoid`, and off those to `spare` where they can."""
+        self.spare = spare
+        self.heavy = np.array([shapely.LineString(points) for points in (*lines, *spare)])
         self.plate = plate
         self.margin = margin
-        self.avoid = shapely.MultiLineString(list(avoid)) if avoid else None
+        self.avoid, self.berth = shapely.MultiLineString(list(avoid[0])), avoid[1]
         self.inside = frame.grown(-0.5)
         self.blocks = blocks
-        self.outlines = np.array([block.corners(pad=CLEARANCE) for block in blocks])
+        self.outlines = np.array([block.corners(pad=clearance) for block in blocks])
         self.stations = np.array([resampled(_left_to_right(points), _STATIONS) for points in lines])
         self.lengths = np.array([arc_lengths(points)[-1] for points in lines])
         self.wanted = 1 + (self.lengths > _SECOND_LABEL) + (self.lengths > 420) * 2
@@ -63,11 +68,13 @@ class Labeller:
         spots = self._crossings()
         corners = self._corners(spots.line, spots.along)
         usable = self.inside.holds(corners)
-        for row in self._main_rows(spots, corners, usable):
+        neat = (0.8 + 0.2 * spots.square) * self._plainness(spots.line, corners)
+        usable &= neat > 0
+        for row in self._main_rows(spots, corners, usable, neat):
             for spot in np.flatnonzero(usable & (spots.row == row)):
                 self.label_one(spots.line[spot], spots.along[spot], reach=9)
         for _ in range(8):
-            worth = self._worth(spots.line, spots.along) * (0.7 + 0.3 * spots.square)
+            worth = self._worth(spots.line, spots.along) * neat
             usable &= worth > 0
             usable[usable] = self.plate.are_free(corners[usable], _ELBOW_ROOM)
             totals = np.bincount(spots.row[usable], worth[usable], minlength=1).round(6)
@@ -88,17 +95,29 @@ class Labeller:
         along = aim + np.append(0, np.stack([slides, -slides], axis=1))
         lines = np.full(len(along), line)
         along = along[(self._worth(lines, along) > 0) & self._straight(lines, along)]
+        if len(self.heavy) > 1 and len(along) and reach == np.inf:
+            lines = lines[: len(along)]
+            along = along[np.argsort(-self._plainness(lines, self._corners(lines, along)), kind="stable")]
         return self._write(line, *along)
 
-    def _main_rows(self, spots: _Spots, corners: Array, usable: NDArray[np.bool_]) -> list[int]:
+    def _plainness(self, lines: Indices, corners: Array) -> Array:
+        """1 where a label breaks no other heavy line; 0 where one of its family runs along it, and could own it."""
+        outlines = np.asarray(shapely.polygons(corners))
+        line, label = shapely.STRtree(outlines).query(self.heavy, "intersects")
+        line, label = line[line != lines[label]], label[line != lines[label]]
+        plainness = np.where(np.isin(range(len(lines)), label), 0.62, 1)
+        line, label = line[line < len(self.lengths)], label[line < len(self.lengths)]
+        within = shapely.length(shapely.intersection(self.heavy[line], outlines[label]))
+        plainness[label[within > 1.6 * self.outlines[lines[label], 1, 0]]] = 0
+        return plainness
+
+    def _main_rows(self, spots: _Spots, corners: Array, usable: NDArray[np.bool_], neat: Array) -> list[int]:
         """The pair that labels the most lines, clear of other labels, and leaves no stretch far from a label."""
-        shape = (_DIRECTIONS, len(_OFFSETS), len(self.lengths))
+        shape = (spots.row.max(initial=0) // len(_OFFSETS) + 1, len(_OFFSETS), len(self.lengths))
         along, quality = np.full(shape, np.nan), np.zeros(shape)
         index = (*np.divmod(spots.row[usable], len(_OFFSETS)), spots.line[usable])
         along[index] = spots.along[usable]
-        quality[index] = (0.45 + 0.55 * self.plate.are_free(corners[usable], _ELBOW_ROOM)) * (
-            0.8 + 0.2 * spots.square[usable]
-        )
+        quality[index] = (0.45 + 0.55 * self.plate.are_free(corners[usable], _ELBOW_ROOM)) * neat[usable]
         first, second = np.fmin(along[:, :, None], along[:, None]), np.fmax(along[:, :, None], along[:, None])
         both = (second - first > _SPREAD / 2) & (self.wanted > 1)
         first, second = (
@@ -122,16 +141,22 @@ class Labeller:
         worth = np.where(count, nearest.clip(0, 0.5), 1 - np.abs(along - 0.5))
         return np.asarray(np.where((count < self.wanted[lines]) & (nearest > _SPREAD / self.wanted[lines]), worth, 0))
 
-    def _crossings(self) -> _Spots:
-        chords = self.stations[:, -1] - self.stations[:, 0]
-        doubled = 2 * np.arctan2(chords[:, 1], chords[:, 0])
-        slant = np.arctan2(np.sin(doubled) @ self.lengths, np.cos(doubled) @ self.lengths) / 2
+    def _rows(self) -> Iterator[tuple[Array, Array]]:
+        """Sets of parallel rows, each as its normal and the rows' distances from the origin."""
         diagonal = np.arctan2(self.inside.height, self.inside.width)
+        for angle in (0, np.pi / 2, diagonal, -diagonal, _slant(self.stations) + np.pi / 2):
+            heights = self.stations @ _normal(angle)
+            yield _normal(angle), heights.min() + _OFFSETS * np.ptp(heights)
+        if len(self.spare) > 1:
+            normal = _normal(_slant(self.spare))
+            walls = np.sort([resampled(points, 3)[1] @ normal for points in self.spare])
+            widest = np.sort(np.argsort(-np.diff(walls).round(6), kind="stable")[: len(_OFFSETS)])
+            yield normal, (walls[widest] + walls[widest + 1]) / 2
+
+    def _crossings(self) -> _Spots:
         found = []
-        for number, angle in enumerate((0, np.pi / 2, diagonal, -diagonal, slant + np.pi / 2)):
-            normal = np.array([-np.sin(angle), np.cos(angle)])
-            heights = self.stations @ normal
-            above = heights[:, None, :] - (heights.min() + _OFFSETS * np.ptp(heights))[None, :, None]
+        for number, (normal, levels) in enumerate(self._rows()):
+            above = (self.stations @ normal)[:, None, :] - levels[None, :, None]
             crosses = above[..., :-1] * above[..., 1:] < 0
             line, offset = np.nonzero(crosses.any(axis=2))
             station = crosses.argmax(axis=2)[line, offset]
@@ -174,8 +199,8 @@ class Labeller:
         spots = np.full(len(choices), line), np.array(choices)
         corners = self._corners(*spots)
         for k in np.flatnonzero(self.inside.holds(corners)):
-            if self.plate.is_free(corners[k], self.margin) and not (
-                self.avoid and shapely.Polygon(corners[k]).dwithin(self.avoid, self.margin)
+            if self.plate.is_free(corners[k], self.margin) and not self.avoid.dwithin(
+                shapely.Polygon(corners[k]), self.berth
             ):
                 run, rise = corners[k, 1] - corners[k, 0]
                 label = self.blocks[line].at(self._point(*spots)[k], angle=math.degrees(math.atan2(rise, run)))
@@ -185,41 +210,54 @@ class Labeller:
         return False
 
 
-def label_family(plate: Plate, frame: Box, lines: Sequence[Isopleth], blocks: Sequence[Block]) -> set[Decimal]:
+def label_family(
+    plate: Plate, frame: Box, lines: Sequence[Isopleth], blocks: Sequence[Block], spare: Sequence[Array]
+) -> set[Decimal]:
     """The values that got a label."""
     pieces = [(line.value, piece, block) for line, block in zip(lines, blocks, strict=True) for piece in line.pieces]
     if not pieces:
         return set()
     values, points, texts = zip(*pieces, strict=True)
-    done = Labeller(plate, frame, points, texts).label_all()
+    clearance = _SIGNED_CLEARANCE if min(values) < 0 else CLEARANCE
+    done = Labeller(plate, frame, points, texts, spare=spare, clearance=clearance).label_all()
     return {value for value, labelled in zip(values, done, strict=True) if labelled}
 
 
 def name_family(plate: Plate, frame: Box, lines: Sequence[Isopleth], captions: Sequence[Block]) -> bool:
-    """The first caption that fits, once: between two lines where they stand far enough apart, else on a minor one."""
+    """The first caption that fits, once: midway between two major lines where there is room, else on a line."""
     longest = [_left_to_right(max(line.pieces, key=lambda piece: arc_lengths(piece)[-1])) for line in lines]
-    for caption, margin in product(captions, (2 * _ELBOW_ROOM, APART)):
-        paths = [(points, 0.6 if line.major else 1.0) for line, points in zip(lines, longest, strict=True)]
-        for one, other in pairwise(longest):
-            stations = resampled(one, _STATIONS)
-            nearest = shapely.get_coordinates(
-                shapely.shortest_line(shapely.points(stations), shapely.LineString(other))
-            )[1::2]
-            gap = np.median(np.hypot(*(nearest - stations).T))
-            if caption.height + 2 * CLEARANCE[1] + 0.3 < gap < 25:
-                paths.append((((stations + nearest) / 2)[6:-6], 1.6))
-        centre = frame.place(np.array([0.5, 0.5]))
-        paths.sort(
-            key=lambda path: (
-                -round(path[1] - np.linalg.norm(resampled(path[0], 3)[1] - centre) / frame.size.min() * 2, 6)
-            )
-        )
-        for points, _ in paths:
-            if arc_lengths(points)[-1] > caption.width + 4 and Labeller(
-                plate, frame, [points], [caption], margin
-            ).label_one(0, 0.5):
+    lanes = [_lane(*pair) for pair in pairwise(p for line, p in zip(lines, longest, strict=True) if line.major)]
+    centre = frame.place(np.array([0.5, 0.5]))
+
+    def appeal(path: tuple[Array, float]) -> float:
+        return float(round(path[1] - np.linalg.norm(resampled(path[0], 3)[1] - centre) / frame.size.min() * 2, 6))
+
+    majors = [piece for line in lines if line.major for piece in line.pieces]
+    for caption, (margin, avoid) in product(captions, ((2 * _ELBOW_ROOM, majors), (2 * _ELBOW_ROOM, []), (APART, []))):
+        paths = [(points, 0.3 if line.major else 0.6) for line, points in zip(lines, longest, strict=True) if not avoid]
+        paths += [(points, 1.6) for points, gap in lanes if caption.height + 2 * CLEARANCE[1] + 0.5 < gap < 25]
+        for points, _ in sorted(paths, key=appeal, reverse=True):
+            labeller = Labeller(plate, frame, [points], [caption], margin, (avoid, 0), clearance=(1.2, CLEARANCE[1]))
+            if labeller.lengths[0] > caption.width + 4 and labeller.label_one(0, 0.5):
                 return True
     return False
+
+
+def _lane(one: Array, other: Array) -> tuple[Array, float]:
+    """The line midway between two, and how far they are apart."""
+    stations = resampled(one, _STATIONS)
+    nearest = shapely.get_coordinates(shapely.shortest_line(shapely.points(stations), shapely.LineString(other)))[1::2]
+    return ((stations + nearest) / 2)[6:-6], float(np.median(np.hypot(*(nearest - stations).T)))
+
+
+def _slant(lines: Sequence[Array] | Array) -> float:
+    """The mean direction, in radians, in which long lines count for more."""
+    chords = np.array([complex(*(points[-1] - points[0])) for points in lines])
+    return float(np.angle(np.sum(chords**2 / np.maximum(np.abs(chords), 1e-9))) / 2)
+
+
+def _normal(angle: float) -> Array:
+    return np.array([-np.sin(angle), np.cos(angle)])
 
 
 def _left_to_right(points: Array) -> Array:

@@ -51,7 +51,7 @@ def edges(grid: Grid, setting: Setting) -> list[Edge]:
     """Each axis is graduated wherever no other panel adjoins; the first such edge is its main scale."""
     cells = {(panel.column, -panel.row) for panel in grid.panels}
     both_sides = not setting.page.bare or setting.page.roomy
-    gap = max(line_gap(setting.spec, panel.families) for panel in grid.panels)
+    gap = max(line_gap(setting, panel.families) for panel in grid.panels)
     found: list[Edge] = []
     for side in (LEFT, BOTTOM, RIGHT, TOP):
         for number, panel in enumerate(grid.panels):

@@ -4,8 +4,11 @@ from collections.abc import Sequence
 from decimal import Decimal
 from itertools import product
 
+import numpy as np
+
 from abaque.anamorphosis.family import Family
 from abaque.anamorphosis.panel import Panel
+from abaque.formula.expression import Array
 from abaque.formula.numerals import plain
 from abaque.layout.block import Block
 from abaque.layout.figure import Setting
@@ -20,9 +23,10 @@ from abaque.layout.style import family_role
 
 
 def choose_lines(setting: Setting, spacings: Sequence[Spacing]) -> list[list[Isopleth]]:
-    gap = line_gap(setting.spec, [spacing.family for spacing in spacings])
+    gap = line_gap(setting, [spacing.family for spacing in spacings])
     # On a small page labelled lines stand closer, or only the powers of ten would get a label.
-    major_gap = (max(5.2, 3 * gap) if setting.page.roomy else max(4.1, 2.3 * gap)) * setting.page.zoom
+    least, lines = (5.2, 3) if setting.page.roomy else (4.1, 2.3)
+    major_gap = float(np.clip(lines * gap, least, 1.3 * least)) * setting.page.zoom
     return [isopleths(s, setting.spec.variables[s.family.variable].values, gap, major_gap) for s in spacings]
 
 
@@ -39,7 +43,7 @@ def draw_families(
         majors = [line for line in lines if line.major]
         numerals = (in_face(setting.voice.number(line.value), "bold") for line in majors)
         blocks = [set_line(text, setting.page.label_size, family_role(index)) for text in numerals]
-        labelled.append(label_family(plate, spacing.frame, majors, blocks))
+        labelled.append(label_family(plate, spacing.frame, majors, blocks, _heavy(families, but=index)))
     paths = []
     for index, (spacing, lines, done) in enumerate(zip(spacings, families, labelled, strict=True)):
         name = spacing.family.variable
@@ -55,6 +59,11 @@ def draw_families(
     plate.breakable += sorted(paths, key=lambda path: not path.role.endswith("minor"))
 
 
+def _heavy(families: Sequence[Sequence[Isopleth]], but: int) -> list[Array]:
+    others = (line for index, lines in enumerate(families) if index != but for line in lines)
+    return [piece for line in others if line.major for piece in line.pieces]
+
+
 def draw_curves(plate: Plate, setting: Setting, panel: Panel, frame: Box, drawn: dict[str, tuple[Family, Box]]) -> None:
     """Where curves share an axis, each carries its name clear of the others."""
     traced = {name: [frame.place(piece) for piece in curve.lines([0])[0]] for name, curve in panel.curves.items()}
@@ -64,7 +73,7 @@ def draw_curves(plate: Plate, setting: Setting, panel: Panel, frame: Box, drawn:
         if len(traced) > 1 and pieces:
             longest = max(pieces, key=lambda piece: arc_lengths(piece)[-1])
             others = [piece for other, rest in traced.items() if other != name for piece in rest]
-            trials = product(_captions(setting, name, index), ((5, others), (1, others), (APART, [])))
+            trials = product(_captions(setting, name, index), ((5, (others, 5)), (1, (others, 1)), (APART, ((), 0))))
             labellers = (Labeller(plate, frame, [longest], [block], *keep_off) for block, keep_off in trials)
             if not any(labeller.label_one(0, 0.45) for labeller in labellers):
                 plate.warnings.append(f"the curve of {name} has no room for its name; use larger paper")

@@ -12,12 +12,12 @@ from abaque.anamorphosis.family import Family, StraightFamily
 from abaque.formula.expression import Array
 from abaque.formula.roots import bisect
 from abaque.formula.sampling import is_wide, log_size, spread, true_runs
+from abaque.layout.figure import Setting
 from abaque.layout.graduation import LINE_GAP, Tick, graduate, roundness
 from abaque.layout.polyline import resampled
 from abaque.layout.scale import listed_values
 from abaque.layout.scene import Box
 from abaque.layout.track import READING_ERROR, reading_percent
-from abaque.spec.chart_spec import ChartSpec
 
 
 @dataclass(frozen=True)
@@ -90,10 +90,10 @@ class Spacing:
         return lambda values: np.interp(warp(values), warp(fine), across)
 
 
-def line_gap(spec: ChartSpec, families: Sequence[Family]) -> float:
+def line_gap(setting: Setting, families: Sequence[Family]) -> float:
     """The least distance between neighbours, in mm. The more sets of lines cross, the more white each needs."""
-    crowd = sum(0.5 if spec.variables[family.variable].values else 1 for family in families)
-    return LINE_GAP + 0.05 + 0.6 * max(0, crowd - 1)
+    crowd = sum(0.5 if setting.spec.variables[family.variable].values else 1 for family in families)
+    return LINE_GAP + 0.05 + setting.style.crossing_gap * max(0, crowd - 1)
 
 
 def isopleths(spacing: Spacing, listed: Sequence[float], minor_gap: float, major_gap: float) -> list[Isopleth]:
@@ -119,7 +119,8 @@ def _uncrowded(spacing: Spacing, piece: Array, ticks: Sequence[Tick], index: int
     """As on a contour map, a line stops where it would come too near one that outranks it."""
 
     def standing(k: int) -> tuple[int, ...]:
-        return ticks[k].rank, *roundness(ticks[k].value), k
+        bounds = ticks[k].rank == 0 and k in (0, len(ticks) - 1)  # the outermost lines show the family's extent
+        return ticks[k].rank, not bounds, *roundness(ticks[k].value), k
 
     own = ticks[index]
     sides = range(index - 1, -1, -1), range(index + 1, len(ticks))
@@ -130,4 +131,7 @@ def _uncrowded(spacing: Spacing, piece: Array, ticks: Sequence[Tick], index: int
     step = float(min(abs(rival.value - own.value) for rival in rivals))
     points = shapely.get_coordinates(shapely.LineString(piece).segmentize(0.01))
     roomy = ~(np.hypot(*spacing.gradients_along([points], [float(own.value)])[0].T) * LINE_GAP > step)
-    return [points[run] for run in true_runs(roomy) if len(run) > 9 or roomy.all()]
+    runs = [run for run in true_runs(roomy) if len(run) > 9 or roomy.all()]
+    if own.rank == 0 and runs:  # a major line stays whole where it grazes an envelope, so that the eye can follow it
+        return [points[runs[0][0] : runs[-1][-1] + 1]]
+    return [points[run] for run in runs]

@@ -22,8 +22,11 @@ def draw_marks(
 ) -> None:
     """Before the families are labelled, so that their labels keep off."""
     spots = {mark: list(_spots(mark, grid, frames)) for mark in setting.marks}
+    # On a small figure one path shows the way, and more would hide the chart.
+    first = next((mark.letter for mark in setting.marks), "")
+    crowded = min(setting.page.width, setting.page.height) < 110
     for mark, own in spots.items():
-        if mark in setting.traced:
+        if mark in setting.traced and not (crowded and mark.letter not in ("", first)):
             _trace(plate, setting, mark, own, grid, frames, edges)
         plate.draw(*(dot(point, 0.65 * setting.page.zoom) for _, point in own), solid=True)
     shown = [

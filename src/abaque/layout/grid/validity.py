@@ -13,11 +13,11 @@ from abaque.layout.figure import Setting
 from abaque.layout.grid.contour_labels import CLEARANCE
 from abaque.layout.lettering import set_line
 from abaque.layout.plate import Plate
-from abaque.layout.scene import Box, Shape
+from abaque.layout.scene import Box, Path, Shape
 from abaque.layout.shading import stipple
 
 _LATTICE = np.linspace(0, 1, 81)
-_STIPPLE = 1.2  # mm between dots
+_STIPPLE = 1.35  # mm between dots
 
 
 def invalid_region(setting: Setting, panel: Panel, frame: Box) -> BaseGeometry:
@@ -59,10 +59,13 @@ def _known(panel: Panel) -> dict[str, Array]:
     return known | {name: np.full(x.shape, value) for name, value in panel.held.items()}
 
 
-def shade(plate: Plate, setting: Setting, region: BaseGeometry, id: str) -> None:
+def shade(plate: Plate, setting: Setting, region: BaseGeometry, frame: Box, id: str) -> None:
     """Once the labels are placed: dots keep clear of them."""
     if region.is_empty:
         return
+    edge = shapely.line_merge(region.boundary & shapely.Polygon(frame.grown(-0.1).ring))
+    if pieces := tuple(shapely.get_coordinates(part) for part in shapely.get_parts(edge) if part.length > 1):
+        plate.breakable.insert(0, Path(pieces, "limit"))
     if setting.style.shading == "tint":
         plate.under.append(Shape(_rings(region), "shade", id))
     else:
