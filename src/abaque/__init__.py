@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 from abaque.errors import ChartError, ChartWarning
 
 if TYPE_CHECKING:
-    from abaque.chart import Chart, atlas, load
+    from abaque.chart import Chart, load
+    from abaque.handbook import atlas
     from abaque.studies.batch import solve_csv
     from abaque.studies.compare import compare
     from abaque.studies.fit import fit
@@ -17,7 +18,7 @@ __all__ = ["Chart", "ChartError", "ChartWarning", "atlas", "compare", "fit", "lo
 # Loaded on first use, so that `abaque --help` does not wait for numpy.
 _HOMES = {
     "Chart": "chart",
-    "atlas": "chart",
+    "atlas": "handbook",
     "load": "chart",
     "compare": "studies.compare",
     "fit": "studies.fit",

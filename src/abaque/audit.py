@@ -37,7 +37,7 @@ def audit(drawing: Drawing) -> Report:
     inherent = sheet.error_mm or error_of(drawing.spec, geometry, [frame.size for frame in sheet.figure.frames])
     if inherent > (EXACT_MM if geometry.exact else drawing.tolerance):
         faults.append(f"the chart is up to {brief(inherent, 2)} mm off its formula")
-    faults += lettering_faults(sheet.scene, sheet.page.printable.grown(1.3))
+    faults += _lettering_faults(sheet.scene, sheet.page.printable.grown(1.3))
     reading = sheet.figure.reading_percent
     return Report(
         "grid" if isinstance(geometry, Grid) else "alignment",
@@ -49,7 +49,7 @@ def audit(drawing: Drawing) -> Report:
     )
 
 
-def identified(scene: Scene) -> Iterator[tuple[str, float, Path]]:
+def _identified(scene: Scene) -> Iterator[tuple[str, float, Path]]:
     """Each path that stands for a value, with the stem of its id."""
     for item in scene.items:
         if isinstance(item, Path) and (match := _ID.fullmatch(item.id or "")):
@@ -57,7 +57,7 @@ def identified(scene: Scene) -> Iterator[tuple[str, float, Path]]:
 
 
 def _tick_errors(sheet: Sheet) -> Iterator[tuple[str, float]]:
-    found = list(identified(sheet.scene))
+    found = list(_identified(sheet.scene))
     for stem, track in sheet.figure.scales.items():
         ticks = [(value, path) for own, value, path in found if own == stem]
         for point, (_, path) in zip(track.point([value for value, _ in ticks]), ticks, strict=True):
@@ -66,7 +66,7 @@ def _tick_errors(sheet: Sheet) -> Iterator[tuple[str, float]]:
 
 def _line_errors(sheet: Sheet) -> Iterator[tuple[str, float]]:
     curves = [(str(i.id), 0.0, i) for i in sheet.scene.items if isinstance(i, Path) and i.id in sheet.figure.families]
-    for stem, value, path in [*identified(sheet.scene), *curves]:
+    for stem, value, path in [*_identified(sheet.scene), *curves]:
         if stem in sheet.figure.families:
             family, frame = sheet.figure.families[stem]
             points = np.concatenate([*path.pieces, *((piece[1:] + piece[:-1]) / 2 for piece in path.pieces)])
@@ -74,7 +74,7 @@ def _line_errors(sheet: Sheet) -> Iterator[tuple[str, float]]:
             yield str(path.id), float(distances[np.isfinite(distances)].max(initial=0))
 
 
-def lettering_faults(scene: Scene, printable: Box) -> list[str]:
+def _lettering_faults(scene: Scene, printable: Box) -> list[str]:
     texts = [item for item in scene.items if isinstance(item, Text)]
     if not texts:
         return []

@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import os
-import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
 
 import numpy as np
 
-from abaque.errors import ChartError, ChartWarning, place, quoted, unknown
+from abaque.errors import ChartError, place, quoted, warn
 from abaque.files import output_format, read_toml, write_whole
+from abaque.options import Look, Options, known_options
 from abaque.solution import Solution, solve
 from abaque.spec.build import build_spec
 from abaque.spec.callables import with_functions_named
-from abaque.spec.catalogue import bundled_charts, locate
+from abaque.spec.catalogue import locate
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.edit import edited
 from abaque.spec.schema import ChartFile
@@ -29,26 +29,12 @@ if TYPE_CHECKING:
     from reportlab.platypus import Flowable
 
     from abaque.audit import Report
-    from abaque.documents.document import Document
     from abaque.drawing import Drawing
     from abaque.layout.scene import Scene
     from abaque.placement import Placement
 
-FORMATS = ("pdf", "svg", "png", "html")
-MAX_MARKS = 20
-
-
-class Look(TypedDict, total=False):
-    kind: str | None  # "grid" or "alignment"
-    style: str | os.PathLike[str] | None
-    lang: str | None
-    tolerance: float | None  # mm, for a fitted nomogram
-
-
-class Options(Look, total=False):
-    paper: str | None
-    orientation: str | None  # "landscape" or "portrait"
-    size: str | tuple[float, float] | None  # a bare figure; a pair is in mm
+_FORMATS = ("pdf", "svg", "png", "html")
+_MAX_MARKS = 20
 
 
 def load(chart: str | os.PathLike[str] | Mapping[str, Any]) -> Chart:
@@ -80,15 +66,15 @@ class Chart:
         """Every variable, from any sufficient set of values or arrays. A constant may be given too."""
         chart, rest = self._with_constants(known)
         solution = solve(chart._spec, {name: shown_values(chart._spec, name, value) for name, value in rest.items()})
-        _warn(solution.warnings)
+        warn(solution.warnings)
         return solution
 
     def mark(self, /, **known: Any) -> Chart:
         """With one more reading drawn on it."""
         for name in known.keys() & self._spec.file.constants.keys():
             raise ChartError(f"{name} is a constant of the whole chart; set it instead of marking it")
-        if len(self._marks) >= MAX_MARKS:
-            raise ChartError(f"more than the limit of {MAX_MARKS} marks")
+        if len(self._marks) >= _MAX_MARKS:
+            raise ChartError(f"more than the limit of {_MAX_MARKS} marks")
         values = {name: shown_value(self._spec, name, value) for name, value in known.items()}
         solve(self._spec, {name: np.asarray(value) for name, value in values.items()})
         return replace(self, _marks=(*self._marks, values))
@@ -105,7 +91,7 @@ class Chart:
 
     def save(self, path: str | os.PathLike[str], tile: str | None = None, **options: Unpack[Options]) -> None:
         """Write a PDF, SVG, PNG or HTML page, whole or not at all. `tile` spreads a PDF over smaller sheets."""
-        format = output_format(path, FORMATS if tile is None else ["pdf"])
+        format = output_format(path, _FORMATS if tile is None else ["pdf"])
         from abaque.layout.page import pages
 
         with place("tile"):
@@ -116,11 +102,11 @@ class Chart:
         if tile_pages:
             from abaque.documents.poster import poster
 
-            return _write(path, poster(self._spec, sheet, tile_pages, options.get("lang") or "en"))
+            return warn(poster(self._spec, sheet, tile_pages, options.get("lang") or "en").save(path))
         from abaque.render.formats import to_bytes
 
         write_whole(Path(path), to_bytes(sheet.scene, format, options.get("lang") or "en"))
-        return _warn(sheet.warnings)
+        return warn(sheet.warnings)
 
     def note(self, path: str | os.PathLike[str], paper: str | None = None, **look: Unpack[Look]) -> None:
         """Write a one-page calculation note, as a PDF, for the one reading that is marked."""
@@ -139,14 +125,14 @@ class Chart:
             )
 
         page, style = pages(paper, None, "portrait")[0], load_style(look.get("style") or DEFAULT)
-        _write(path, note(self._spec, self._marks[0], draw, page, style, checked_language(look.get("lang"))))
+        warn(note(self._spec, self._marks[0], draw, page, style, checked_language(look.get("lang"))).save(path))
 
     def lesson(self, path: str | os.PathLike[str], paper: str | None = None, **look: Unpack[Look]) -> None:
         """Write a handout, as a PDF, that shows anamorphosis happening to this formula."""
         from abaque.teaching.lesson import lesson
 
         output_format(path, ["pdf"])
-        _write(path, lesson(self._spec, self._origin, paper, _known_options(look, Look)))
+        warn(lesson(self._spec, self._origin, paper, known_options(look, Look)).save(path))
 
     def worksheet(
         self,
@@ -164,17 +150,17 @@ class Chart:
             output_format(target, ["pdf"])
         if key and os.path.realpath(key) == os.path.realpath(path):
             raise ChartError(f"{key}: the key needs a file of its own; name another")
-        sheets, keys = worksheets(self._spec, self._origin, seed, pupils, paper, _known_options(look, Look))
+        sheets, keys = worksheets(self._spec, self._origin, seed, pupils, paper, known_options(look, Look))
         if key:
-            _write(key, keys)
-        _write(path, sheets if key else replace(sheets, leaves=[*sheets.leaves, *keys.leaves]))
+            warn(keys.save(key))
+        warn((sheets if key else replace(sheets, leaves=[*sheets.leaves, *keys.leaves])).save(path))
 
     def figure(self, **options: Unpack[Options]) -> Figure:
         """A matplotlib Figure the size of the paper."""
         from abaque.render.matplotlib_backend import to_figure
 
         sheet = self._drawing(options).approved()
-        _warn(sheet.warnings)
+        warn(sheet.warnings)
         return to_figure(sheet.scene)
 
     def draw(self, ax: Axes, **look: Unpack[Look]) -> Placement:
@@ -184,7 +170,7 @@ class Chart:
 
         drawing = self._drawing({**look, "size": cleared_size(ax)})
         fill_axes(drawing.approved().scene, ax)
-        _warn(drawing.sheet.warnings)
+        warn(drawing.sheet.warnings)
         return Placement(ax, drawing)
 
     def flowable(self, width: float | None = None, height: float | None = None, **look: Unpack[Look]) -> Flowable:
@@ -197,7 +183,7 @@ class Chart:
 
         def lay_out(size: tuple[float, float]) -> Scene:
             sheet = self._drawing({**look, "size": size}).approved()
-            _warn(sheet.warnings)
+            warn(sheet.warnings)
             return sheet.scene
 
         return ChartFlowable(lay_out, width, height)
@@ -220,52 +206,20 @@ class Chart:
 
         sheet = replace(self, _spec=self._spec.with_examples(()))._drawing(options).approved()
         write_whole(path, to_html(self._spec, sheet, options.get("lang") or "en", self._marks))
-        _warn(sheet.warnings)
+        warn(sheet.warnings)
 
     def _drawing(self, options: Mapping[str, Any]) -> Drawing:
         from abaque.drawing import draw
 
-        return draw(self._spec, self._origin, self._marks, **_known_options(options, Options))
+        return draw(self._spec, self._origin, self._marks, **known_options(options, Options))
 
     def _with_constants(self, known: Mapping[str, Any]) -> tuple[Chart, dict[str, Any]]:
         constants = {name: value for name, value in known.items() if name in self._spec.file.constants}
         return self.set(**constants), {name: value for name, value in known.items() if name not in constants}
 
 
-def atlas(
-    path: str | os.PathLike[str],
-    charts: Iterable[Chart | str | os.PathLike[str]] | None = None,
-    title: str | None = None,
-    paper: str | None = None,
-    **look: Unpack[Look],
-) -> None:
-    """Write a handbook of charts as a PDF; by default, of all bundled ones."""
-    from abaque.documents import atlas
-    from abaque.drawing import checked_language
-
-    output_format(path, ["pdf"])
-
-    def drawer(chart: Chart) -> atlas.Draw:
-        return lambda size: chart._drawing({**look, **({"size": size} if size else {"paper": paper})})
-
-    wanted = (
-        bundled_charts() if charts is None else [charts] if isinstance(charts, str | os.PathLike | Chart) else charts
-    )
-    drawers = (drawer(chart if isinstance(chart, Chart) else load(chart)) for chart in wanted)
-    _write(path, atlas.atlas(drawers, checked_language(look.get("lang")), title))
+ChartSource: TypeAlias = Chart | str | os.PathLike[str]
 
 
-def _known_options(options: Mapping[str, Any], allowed: type) -> Mapping[str, Any]:
-    for key in options.keys() - allowed.__annotations__.keys():
-        raise unknown("option", key, allowed.__annotations__)
-    return options
-
-
-def _write(path: str | os.PathLike[str], document: Document) -> None:
-    write_whole(Path(path), document.pdf())
-    _warn(document.warnings)
-
-
-def _warn(messages: Iterable[str]) -> None:
-    for message in messages:
-        warnings.warn(message, ChartWarning, stacklevel=3)
+def opened(chart: ChartSource) -> Chart:
+    return chart if isinstance(chart, Chart) else load(chart)

@@ -20,7 +20,7 @@ from abaque.narrowing import too_rough
 from abaque.solution import Solution, solve
 from abaque.spec.chart_spec import ChartSpec
 
-TOLERANCE = 0.2  # mm that an approximate chart may be off, unless the user allows more
+_TOLERANCE = 0.2  # mm that an approximate chart may be off, unless the user allows more
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ def draw(
         if readings and not isinstance(geometry, Grid):  # an example here is nothing but a rival ruler line
             marks = [mark for mark in marks if not mark.letter]
         sheet = lay_out(spec, geometry, candidates, pens, language, marks)
-    return Drawing(spec, replace(sheet, warnings=(*dict.fromkeys(warnings), *sheet.warnings)), tolerance or TOLERANCE)
+    return Drawing(spec, replace(sheet, warnings=(*dict.fromkeys(warnings), *sheet.warnings)), tolerance or _TOLERANCE)
 
 
 def checked_language(lang: str | None) -> str:
@@ -86,13 +86,12 @@ def solved(spec: ChartSpec, known: Mapping[str, float]) -> Solution:
 
 def _marks(spec: ChartSpec, solution: Solution, known: Mapping[str, float]) -> Iterator[Mark]:
     for values in solution.solutions:
-        for name in sorted(spec.drawn, key=lambda name: name not in known):
-            if spec.relation.outside(name, np.asarray(values[name])):
-                low, high = spec.relation.ranges[name]
-                raise ChartError(
-                    f"{name} = {brief(values[name])} lies off the chart, which runs "
-                    f"from {brief(low)} to {brief(high)}; widen the range of {name}"
-                )
+        for name in spec.relation.strays(values, sorted(spec.drawn, key=lambda name: name not in known)):
+            low, high = spec.relation.ranges[name]
+            raise ChartError(
+                f"{name} = {brief(values[name])} lies off the chart, which runs "
+                f"from {brief(low)} to {brief(high)}; widen the range of {name}"
+            )
         yield Mark(values, tuple(spec.relation.independent(known)))
 
 

@@ -1,5 +1,6 @@
 """What we say about bad input."""
 
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -47,3 +48,9 @@ def unknown(kind: str, name: str, choices: Iterable[str]) -> ChartError:
 def listed(names: Iterable[str], conjunction: str = "and") -> str:
     *others, last = names
     return f"{', '.join(others)} {conjunction} {last}" if others else last
+
+
+def warn(messages: Iterable[str]) -> None:
+    """Called by a public function, so that the warning points at its caller."""
+    for message in messages:
+        warnings.warn(message, ChartWarning, stacklevel=3)

@@ -15,7 +15,7 @@ from typing import Any
 from abaque.errors import ChartError, ChartWarning, listed
 
 MAX_BYTES = 256 * 1024
-MAX_LINES = 5000
+_MAX_LINES = 5000
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -53,8 +53,8 @@ def read_text(path: Path, limit: int) -> str:
 
 def read_toml(path: Path) -> dict[str, Any]:
     text = read_text(path, MAX_BYTES)
-    if text.count("\n") > MAX_LINES:
-        raise ChartError(f"the file has more than the limit of {MAX_LINES} lines")
+    if text.count("\n") > _MAX_LINES:
+        raise ChartError(f"the file has more than the limit of {_MAX_LINES} lines")
     try:
         return tomllib.loads(text)
     except ValueError as error:
@@ -88,11 +88,11 @@ def output_format(path: str | os.PathLike[str], formats: Sequence[str]) -> str:
     if format not in formats:
         endings = listed((f".{known}" for known in formats), "or")
         raise ChartError(f"{path}: not a kind of file for this; end its name in {endings}")
-    require_writable(Path(path))
+    _require_writable(Path(path))
     return format
 
 
-def require_writable(path: Path) -> Path:
+def _require_writable(path: Path) -> Path:
     """The file that the path stands for. Asked early too, so that no one waits for a drawing that cannot be saved."""
     try:
         target = Path(os.path.realpath(path))
@@ -111,7 +111,7 @@ def require_writable(path: Path) -> Path:
 
 def write_whole(path: Path, data: bytes) -> None:
     """Write all of it, or leave whatever is at the path untouched."""
-    target = require_writable(path)
+    target = _require_writable(path)
     draft = target.with_name(f".abaque-{secrets.token_hex(6)}.tmp")
     try:
         draft.write_bytes(data)

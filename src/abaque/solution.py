@@ -8,14 +8,16 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from abaque.errors import ChartError, listed
 from abaque.formula.expression import Array
-from abaque.formula.numerals import brief
-from abaque.formula.relation import Relation, Solutions
+from abaque.formula.numerals import brief, stated
+from abaque.formula.relation import Solutions
+from abaque.formula.sampling import Indices
 from abaque.spec.chart_spec import ChartSpec, Limit
 
-AGREEMENT = 0.005  # surplus knowns, rounded to three digits, still agree this well
+_AGREEMENT = 0.005  # surplus knowns, rounded to three digits, still agree this well
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ def solve(spec: ChartSpec, known: Mapping[str, Array]) -> Solution:
     except ValueError:
         raise ChartError(f"the arrays for {listed(known)} differ in shape; give them one length") from None
     basis = relation.independent(known)
-    require_enough(relation, basis)
+    require_enough(spec, basis)
     found = relation.solve({name: np.broadcast_to(known[name], shape) for name in basis})
     if not shape and not len(found.case):
         case = f" for {_cited(spec, known, basis)}" if basis else ""
@@ -68,8 +70,7 @@ def solve(spec: ChartSpec, known: Mapping[str, Array]) -> Solution:
     warnings = [*spec.warnings, *warnings]
     count = int(np.prod(shape))
     tally = np.bincount(found.case, minlength=count)
-    rank = np.arange(len(found.case)) - np.searchsorted(found.case, found.case)
-    tables = [found.select(rank == k).first(shape) for k in range(max(1, tally.max(initial=0)))]
+    tables = [found.select(found.ranks == k).first(shape) for k in range(max(1, tally.max(initial=0)))]
     tables[0] |= {name: np.broadcast_to(known[name], shape).copy() for name in basis}
     solutions: tuple[dict[str, Any], ...] = tuple(
         {name: table[name] if shape else float(table[name]) for name in relation.names} for table in tables
@@ -83,13 +84,13 @@ def solve(spec: ChartSpec, known: Mapping[str, Array]) -> Solution:
         values = listed((brief(solution[name]) for solution in solutions), "or")
         warnings.append(f"there are {len(tables)} solutions: {name} = {values} {spec.variables[name].show}".rstrip())
     for table in tables:
-        warnings += cautions(spec, table)
+        warnings += _cautions(spec, table)
     units = {name: variable.show for name, variable in spec.variables.items()}
     sizes = () if shape else tuple(size for solution in solutions for size in _sizes(spec, solution, basis))
     return Solution(solutions, units, tuple(dict.fromkeys(warnings)), sizes)
 
 
-def cautions(spec: ChartSpec, values: Mapping[str, Array]) -> list[str]:
+def _cautions(spec: ChartSpec, values: Mapping[str, Array]) -> list[str]:
     """Where values leave the chart's ranges or the formula's validity."""
 
     def subject(names: Sequence[str], where: Any) -> str:
@@ -117,15 +118,24 @@ def _limit_text(spec: ChartSpec, limit: Limit) -> str:
 
 
 def _cited(spec: ChartSpec, values: Mapping[str, Any], names: Sequence[str]) -> str:
-    return ", ".join(f"{n} = {brief(float(values[n]))} {spec.variables[n].show}".rstrip() for n in names)
+    return ", ".join(stated(name, float(values[name]), spec.variables[name].show) for name in names)
 
 
-def require_enough(relation: Relation, basis: Sequence[str]) -> None:
+def require_enough(spec: ChartSpec, basis: Sequence[str]) -> None:
+    relation = spec.relation
     loose = [name for name in relation.names if name not in relation.determined(basis)]
     if loose:
         lacking = len(relation.independent([*basis, *loose])) - len(basis)
         given = f"{listed(basis)} alone cannot fix the rest" if basis else "none was given"
-        raise ChartError(f"too few knowns: {given}; give {lacking}{' more' * bool(basis)} of {listed(loose)}")
+        raise ChartError(
+            f"too few knowns: {given}; give {lacking}{' more' * bool(basis)} of {listed(map(spec.described, loose))}"
+        )
+
+
+def agreement(found: Solutions, name: str, given: Array) -> tuple[NDArray[np.bool_], Indices]:
+    """Which solutions bear out a surplus known, and the rows of the cases in which none does."""
+    agrees = np.abs(found.values[name] - given) <= _AGREEMENT * np.abs(given) + 1e-12 * (given == 0)
+    return agrees, np.flatnonzero(~np.isin(found.case, found.case[agrees]))
 
 
 def _agreeing(
@@ -136,8 +146,7 @@ def _agreeing(
     for name in (name for name in known if name not in basis):
         given = np.broadcast_to(known[name], shape).ravel()[found.case]
         miss = np.abs(found.values[name] - given)
-        agrees = miss <= AGREEMENT * np.abs(given) + 1e-12 * (given == 0)
-        wrong = np.flatnonzero(~np.isin(found.case, found.case[agrees]))
+        agrees, wrong = agreement(found, name, given)
         if len(wrong):
             row = {key: column[wrong[0]] for key, column in found.values.items()}
             cause = _cited(spec, row, basis) or "the equations"
@@ -146,7 +155,7 @@ def _agreeing(
                 f"not {brief(given[wrong[0]])}; leave one out"
             )
         if (miss > 1e-6 * np.abs(given))[agrees].any():
-            warnings.append(f"{name} was not needed: it agrees within {AGREEMENT:.1%}, and is given as computed")
+            warnings.append(f"{name} was not needed: it agrees within {_AGREEMENT:.1%}, and is given as computed")
         found = found.select(agrees)
     return found, warnings
 
@@ -166,4 +175,4 @@ def _sizes(spec: ChartSpec, solution: Mapping[str, float], basis: Sequence[str])
                 table = relation.solve_one({held: solution[held] for held in holding} | {name: size})
                 if np.isfinite(list(table.values())).all():
                     values = {key: float(table[key]) for key in relation.names}
-                    yield Size(name, size, holding, values, tuple(cautions(spec, table)))
+                    yield Size(name, size, holding, values, tuple(_cautions(spec, table)))

@@ -64,6 +64,11 @@ def test_the_starter_draws_as_it_is_and_is_never_overwritten(run):
     assert (run("new", "mine.toml").status, Path("mine.toml").read_text(encoding="utf-8")) == (2, "mine")
 
 
+def test_check_takes_a_line_for_draw_and_writes_nothing(run):
+    assert run("check", "lens", "--paper", "A5", "--tile", "A6", "-o", "lens.pdf").status == 0
+    assert not list(Path().iterdir())
+
+
 def test_check_ends_with_status_1_on_a_fault(run, monkeypatch):
     monkeypatch.setattr("abaque.audit.EXACT_MM", -1)
     assert run("check", "pellis-1875", "--size", "120x90mm").status == 1
@@ -106,6 +111,12 @@ def test_check_ends_with_status_1_on_a_fault(run, monkeypatch):
         ("solve eternit-1938 Q 6", "NAME=VALUE"),
         ("solve eternit-1938 Q=1,500 J=7", "ambiguous"),
         ("sovle", "sovle"),
+        ("solve eternit-1938", "Q (flow, l/s)"),
+        ("solve eternit-1938 v=1 J=7", "goes by the name U"),
+        ("draw eternit-1938 Q=6 J=7 -o old.pdf", "use --mark"),
+        ("draw 'm / h^2' m=40..150 h=1..2 -o old.pdf", "as in y = m / h^2"),
+        ("draw 'b = m / h^2' m=40-150kg h=1..2 -o old.pdf", "write m=40..150kg"),
+        ("draw eternit-1938 -o old.pdf --as nomogram", "abaque draw --help"),
     ],
 )
 def test_bad_input_gets_one_line_and_harms_no_file(run, line, complaint):

@@ -48,3 +48,15 @@ def test_a_missing_factor_is_reported(equation, units, factor):
 )
 def test_angles_in_degrees_are_taken_as_meant(equation, units, expected):
     assert solved(equation, units, a=30)["y"] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("equation", "units", "advice"),
+    [
+        ("y = pi * a^2 * b", {"y": "l", "a": "cm", "b": "cm"}, "divide its right side by 1000"),
+        ("y = a / b", {"y": "km/h", "a": "m", "b": "s"}, "multiply its right side by 3.6"),
+        ("y = a + b", {"y": "m", "a": "m", "b": "mm"}, "write the factor into it"),
+    ],
+)
+def test_the_warning_says_which_way_the_factor_goes(equation, units, advice):
+    assert advice in solved(equation, units, a=2, b=3).warnings[0]

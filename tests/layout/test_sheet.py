@@ -6,6 +6,7 @@ import shapely
 
 import abaque
 from abaque import ChartError, ChartWarning
+from abaque.layout.lettering import set_line, set_paragraph
 from abaque.layout.scene import Path, Text
 from papers import THREE
 
@@ -92,3 +93,42 @@ def test_a_bad_style_is_refused(tmp_path, text, complaint):
     (tmp_path / "mine.toml").write_text(text, encoding="utf-8")
     with pytest.raises(ChartError, match=complaint):
         abaque.load(POWER).figure(style=tmp_path / "mine.toml")
+
+
+@pytest.mark.parametrize("name", ["pellis-1875", "decombaz-1915", "eternit-1938", "hazen-williams", "lens"])
+def test_a_journal_column_gets_a_thinner_graduation_not_smaller_type(name):
+    assert abaque.load(name).check(size="85x65mm").faults == ()
+
+
+def lines_of(sheet, role):
+    return {item.id: item for item in sheet.figure.items if isinstance(item, Path) and item.role == role}
+
+
+def test_one_ink_gets_more_white_than_colour():
+    sheets = (abaque.load("scobey")._drawing({"style": s, "paper": "A5"}).sheet for s in ("black", "colour"))
+    black, colour = (len(lines_of(sheet, "family1-minor")) + len(lines_of(sheet, "family2-minor")) for sheet in sheets)
+    assert 0 < black < 0.8 * colour
+
+
+def test_a_major_line_runs_on_where_it_touches_the_envelope():
+    sheet = abaque.load("quadratic")._drawing({}).sheet
+    touch = sheet.figure.frames[0].place(np.array([(-2 + 10) / 20, (1 + 10) / 20]))  # z = 1 is a double root there
+    assert (
+        shapely.MultiLineString(list(lines_of(sheet, "family1")["line-z-1"].pieces)).distance(shapely.Point(touch))
+        < 0.01
+    )
+
+
+def test_an_example_with_two_roots_is_stated_once(svg_of):
+    text = "".join(svg_of("quadratic").texts).replace("\xa0", "").replace(" ", "")
+    assert "givesz=2.00orz=−3.00." in text
+
+
+def test_a_scale_beside_another_ends_on_a_number_where_its_end_is_round(svg_of):
+    assert "12" in svg_of("bazin", size="120x90mm").texts  # D = 4 R, and R ends at 3
+
+
+def test_the_last_line_of_a_paragraph_is_more_than_a_stub():
+    text = "one two three four five six seven eight nine ten C."
+    block = set_paragraph(text, 7, set_line(text, 7).width - 1)
+    assert [item.text for item in block.items if isinstance(item, Text)][-1].endswith("ten C.")

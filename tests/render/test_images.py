@@ -10,7 +10,7 @@ from matplotlib.text import Text
 import abaque
 from abaque.drawing import draw
 from abaque.render.matplotlib_backend import to_figure
-from abaque.teaching.lesson import plain_lines
+from abaque.teaching.plain_lines import plain_lines
 
 BASELINE = Path(__file__).parents[1] / "baseline"
 DPI = 110

@@ -27,8 +27,7 @@ def cases(relation: Relation, names: Sequence[str], count: int, seed: int, typic
         solutions = relation.solve(
             {name: _value(relation, name, share) for name, share in zip(basis, shares, strict=True)}
         )
-        inside = ~np.any([relation.outside(name, solutions.values[name]) for name in names], axis=0)
-        found.append(solutions.select(inside).values)
+        found.append(relation.within_ranges(solutions, names).values)
     return {name: np.concatenate([values[name] for values in found]) for name in relation.names}
 
 

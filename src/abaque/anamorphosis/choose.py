@@ -23,7 +23,7 @@ from abaque.spec.chart_spec import ChartSpec
 
 Geometry: TypeAlias = Grid | Nomogram | Alignment
 
-MAX_DRAWN = 10
+_MAX_DRAWN = 10
 
 
 def choose_geometry(spec: ChartSpec, kind: str | None, marked: Sequence[Mapping[str, float]] = ()) -> Geometry:
@@ -75,8 +75,8 @@ def inputs_first(spec: ChartSpec) -> list[str]:
     """The variables that need a scale or a family of their own. Inputs have ranges and are no equation's subject."""
     chart, tied, subjects = spec.file.chart, hosts(spec), [equation.left for equation in spec.written]
     names = [name for name in spec.drawn if name not in tied]
-    if len(names) > MAX_DRAWN:
-        raise ChartError(f"more than the limit of {MAX_DRAWN} variables to draw; hold some, or give them draw = false")
+    if len(names) > _MAX_DRAWN:
+        raise ChartError(f"more than the limit of {_MAX_DRAWN} variables to draw; hold some, or give them draw = false")
 
     def rank(name: str) -> tuple[bool, ...]:
         return (
@@ -97,6 +97,8 @@ def _require_ranges(spec: ChartSpec) -> None:
     if lacking > 0:
         loose = [name for name in relation.names if name not in relation.determined(spec.ranged)]
         raise ChartError(f"too few ranges to draw: give {lacking} of {listed(loose)} a range, or a fixed value")
+    if relation.freedom == 0:
+        raise ChartError("these values fix every variable, and leave nothing to draw; to show one case, use --mark")
     if bare:
         raise ChartError(f"variables.{bare[0]}: over these ranges it stays the same or passes 1e40; give it a range")
     for name in spec.drawn:

@@ -31,7 +31,7 @@ def plain_grid(spec: ChartSpec, names: Sequence[str]) -> Grid:
     found = [form for form in forms.values() if form]
     across, up = (
         next((Axis(name, *relation.ranges[name], f.warps[name]) for f in found if name in f.warps), None)
-        or axis_for_curves(relation, name, [other], next(iter(forms)))
+        or _axis_for_curves(relation, name, [other], next(iter(forms)))
         for name, other in ((x, y), (y, x))
     )
     families: list[Family] = []
@@ -76,7 +76,7 @@ def _is_readable(relation: Relation, form: Separated, names: Sequence[str]) -> b
     return all(least_room(name) > 0.004 for name in names if name in form.warps)
 
 
-def axis_for_curves(relation: Relation, name: str, others: Sequence[str], result: str) -> Axis:
+def _axis_for_curves(relation: Relation, name: str, others: Sequence[str], result: str) -> Axis:
     """Even rather than logarithmic where that spreads the curves much better, as for an angle or a probability."""
     low, high = relation.ranges[name]
     plain, even = Axis.plain(name, (low, high)), Axis(name, low, high, np.positive)

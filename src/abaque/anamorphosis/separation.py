@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from abaque.anamorphosis.warp import Warp, is_monotonic
-from abaque.formula.algebra import ODD_ROOT, undo
+from abaque.formula.algebra import operands_with_powers, undo
 from abaque.formula.expression import (
     ADD,
     DIVIDE,
@@ -117,16 +117,10 @@ class _Splitter:
         if len(self.variables(node)) <= 1 or not isinstance(node, Call):
             return [(weight, call("ln", call("abs", node)))]
         first, last = node.arguments[0], node.arguments[-1]
-        if node.function in (MULTIPLY, DIVIDE):
-            return _joined(
-                [self.factors(first, weight), self.factors(last, weight * (1 if node.function is MULTIPLY else -1))]
-            )
-        if node.function in (POWER, ODD_ROOT) and not last.names and constant(last):
-            return self.factors(first, weight * constant(last) ** (1 if node.function is POWER else -1))
+        if operands := operands_with_powers(node):
+            return _joined([self.factors(operand, weight * power) for operand, power in operands])
         if node.function is POWER and not first.names:
             return self.summands(last, weight * constant(call("ln", first)))
-        if node.function is NEGATE or node.function.name == "sqrt":
-            return self.factors(first, weight if node.function is NEGATE else weight / 2)
         return self.summands(first, weight) if node.function.name == "exp" else None
 
 

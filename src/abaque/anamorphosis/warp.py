@@ -13,17 +13,17 @@ from abaque.formula.sampling import Range, spread, true_runs
 Warp: TypeAlias = Callable[[Array], Array]
 
 
-def trial_values(bounds: Range) -> Array:
+def _trial_values(bounds: Range) -> Array:
     return spread(*bounds, 257)
 
 
 def is_monotonic(warp: Warp, bounds: Range) -> bool:
-    return _turns(warp, trial_values(bounds)) == 0
+    return _turns(warp, _trial_values(bounds)) == 0
 
 
 def folds_once_at_most(warp: Warp, bounds: Range) -> bool:
     """Such a scale can still be drawn: up one side of its stem and down the other."""
-    values = trial_values(bounds)
+    values = _trial_values(bounds)
     if _turns(warp, values) not in (0, 1):
         return False
     # The logarithm of a factor that passes through zero turns too, but at infinity.
@@ -33,12 +33,12 @@ def folds_once_at_most(warp: Warp, bounds: Range) -> bool:
 
 def is_monotonic_inside(warp: Warp, bounds: Range) -> bool:
     """The ends may go to infinity, as a logarithm does at zero."""
-    return _turns(warp, trial_values(bounds)[1:-1]) == 0
+    return _turns(warp, _trial_values(bounds)[1:-1]) == 0
 
 
 def branches(warp: Warp, bounds: Range) -> list[Range]:
     """The stretches over which the warp has values and is monotonic."""
-    values = trial_values(bounds)
+    values = _trial_values(bounds)
     with np.errstate(all="ignore"):
         levels = warp(values)
         real = np.isfinite(levels)
@@ -56,14 +56,14 @@ def branches(warp: Warp, bounds: Range) -> list[Range]:
     return found
 
 
-def proportion(warp: Warp, base: Warp, bounds: Range, tolerance: float = 1e-7) -> tuple[float, float] | None:
+def proportion(warp: Warp, base: Warp, bounds: Range) -> tuple[float, float] | None:
     """(a, b) where warp = a · base + b."""
     values = spread(*bounds, 41)
     levels, bases = warp(values), base(values)
     low, high = np.argmin(bases), np.argmax(bases)
     factor = float((levels[high] - levels[low]) / (bases[high] - bases[low]))
     offset = float(levels[low] - factor * bases[low])
-    return (factor, offset) if np.abs(factor * bases + offset - levels).max() <= tolerance * np.ptp(levels) else None
+    return (factor, offset) if np.abs(factor * bases + offset - levels).max() <= 1e-7 * np.ptp(levels) else None
 
 
 def _turns(warp: Warp, values: Array) -> int | None:

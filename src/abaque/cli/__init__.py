@@ -28,8 +28,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
             click.echo(error.format_message())
             sys.exit(0)
         except (ChartError, click.ClickException) as error:
-            message = error.format_message() if isinstance(error, click.ClickException) else str(error)
-            click.echo(f"abaque: {ChartError(message)}", err=True)
+            click.echo(f"abaque: {ChartError(_message(error))}", err=True)
             sys.exit(2)
         except click.Abort:
             sys.exit(130)
@@ -37,3 +36,11 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         if warning.category is ChartWarning:
             click.echo(f"warning: {warning.message}", err=True)
     sys.exit(status or 0)
+
+
+def _message(error: Exception) -> str:
+    if isinstance(error, click.MissingParameter) and error.param and error.param.name == "output":
+        return "no file to write; name one with -o or --output, as in -o chart.pdf"
+    if isinstance(error, click.UsageError) and error.ctx:
+        return f"{error.format_message()} See `{error.ctx.command_path} --help`."
+    return error.format_message() if isinstance(error, click.ClickException) else str(error)

@@ -8,7 +8,7 @@ from typing import Any
 from abaque.chart import Chart, load
 from abaque.errors import ChartError, place, quoted, unknown
 from abaque.formula.dimensions import is_pure
-from abaque.formula.expression import Name, walk
+from abaque.formula.expression import names_in_order
 from abaque.formula.parse import NAME, Vocabulary, parse_equation
 from abaque.formula.quantity import parse_quantity, parse_range, starts_with_number
 from abaque.formula.units import Units
@@ -23,6 +23,8 @@ def assignments(texts: Iterable[str]) -> dict[str, str]:
             match = re.fullmatch(rf"\s*({NAME})\s*=\s*(\S.*?)\s*", part)
             if not match:
                 raise ChartError(f"{quoted(part)} is not NAME=VALUE; write it without spaces, as in Q=35l/s")
+            if ends := re.fullmatch(r"([0-9.,]+)\s*(?:[-–:…]|to)\s*([0-9].*)", match[2]):
+                raise ChartError(f"{quoted(part)}: a range has two dots; write {match[1]}={ends[1]}..{ends[2]}")
             if match[1] in found:
                 raise ChartError(f"{match[1]} is given twice; give it once")
             found[match[1]] = match[2]
@@ -43,6 +45,8 @@ def open_chart(
     known = {name: text for name, text in plain.items() if starts_with_number(text)}
     if "=" in chart and not os.path.lexists(chart):
         return load(_chart_file(chart, plain | values | bounds, values if solving else values | known)), known
+    if re.search(r"[*^+]|\w\(", chart) and not os.path.lexists(chart) and not chart.lower().endswith(".toml"):
+        raise ChartError(f"{quoted(chart)} is neither a file nor an equation; name its result, as in y = {chart[:70]}")
     opened = load(chart)
     with place("--range" if ranges else ""):
         opened = opened.range(**bounds)
@@ -61,7 +65,7 @@ def _chart_file(formula: str, described: dict[str, str], constants: dict[str, st
     """A chart file for equations on the command line. Each name takes the unit that it is written with."""
     equations = [text.strip() for text in formula.split(";") if text.strip()]
     parsed = [parse_equation(text, Vocabulary(declared=described)) for text in equations]
-    names = dict.fromkeys(n.name for equation in parsed for n in walk(equation.residual) if isinstance(n, Name))
+    names = names_in_order(parsed)
     file: dict[str, Any] = {"equations": equations, "variables": {}, "constants": {}}
     for name in described:
         if name not in names:

@@ -1,19 +1,17 @@
-"""The subcommands. Each imports what it needs when it runs, so that `--help` and `list` start at once."""
+"""The main subcommands. Each imports what it needs when it runs, so that `--help` and `list` start at once."""
 
 from __future__ import annotations
 
-import json
 import os
-import sys
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from abaque.cli import studies
-from abaque.cli.options import chart_options, json_flag, look_options, pdf_output, sheet_options
-from abaque.cli.output import report_lines, solution_json, solution_lines, table
+from abaque.cli import documents, studies
+from abaque.cli.options import chart_options, json_flag, sheet_options
+from abaque.cli.output import echo_json, echo_lines, quiet, report_lines, solution_json, solution_lines, table
 from abaque.errors import ChartError, place
 from abaque.files import bundled, read_toml, write_whole
 from abaque.spec.catalogue import bundled_charts
@@ -33,10 +31,21 @@ def abaque() -> None:
       abaque draw eternit-1938 -o eternit.pdf
       abaque solve eternit-1938 Q=6l/s J=7
       abaque draw "P = U^2 / R" U=1..400V R=1..1000ohm P=W -o power.pdf
+      abaque new mine.toml
+
+    Each command has its own --help.
     """
 
 
-for command in (studies.compare, studies.fit, studies.profile):
+for command in (
+    documents.atlas,
+    documents.note,
+    documents.lesson,
+    documents.worksheet,
+    studies.compare,
+    studies.fit,
+    studies.profile,
+):
     abaque.add_command(command)
 
 
@@ -46,9 +55,10 @@ def list_charts(as_json: bool) -> None:
     """Name the bundled charts."""
     files = {name: read_toml(path) for name, path in bundled_charts().items()}
     rows = [{"name": name, "title": file["title"]["en"], "kind": file["chart"]["kind"]} for name, file in files.items()]
-    click.echo(
-        json.dumps(rows, indent=2) if as_json else "\n".join(table([(r["name"], r["kind"], r["title"]) for r in rows]))
-    )
+    if as_json:
+        echo_json(rows)
+    else:
+        echo_lines(table([(row["name"], row["kind"], row["title"]) for row in rows]))
 
 
 @abaque.command()
@@ -61,7 +71,13 @@ def list_charts(as_json: bool) -> None:
 def draw(output: str, **request: Any) -> None:
     """Draw a chart, true to scale.
 
-    After an equation, give each name a range (U=1..400V), a value (g=9.81) or just a unit (P=W).
+    CHART is a name from `abaque list`, a chart file, or equations in quotes with ; between them. After an
+    equation, give each name a range (U=1..400V), a value (g=9.81) or just a unit (P=W). The equation takes
+    the numbers as they are in those units.
+
+    \b
+    abaque draw eternit-1938 --mark Q=6,J=7 -o pipe.pdf
+    abaque draw "P = U^2 / R" U=1..400V R=1..1000ohm P=W --as alignment -o power.pdf
     """
     chart, options = _prepared(**request)
     chart.save(output, **options)
@@ -78,7 +94,11 @@ def solve(
 ) -> int:
     """Find the unknowns from known values.
 
-    A bare number is in the unit that the chart shows: abaque solve eternit-1938 Q=21.6m3/h J=7
+    A bare number is in the unit that the chart shows. Without any values, the message names the chart's variables.
+
+    \b
+    abaque solve eternit-1938 Q=21.6m3/h J=7
+    abaque solve "P = U^2 / R" U=230V P=2000W R=ohm
     """
     from abaque.cli.arguments import open_chart
 
@@ -88,9 +108,12 @@ def solve(
         if as_json:
             raise ChartError("--csv and --json exclude each other; give one")
         return _solve_table(opened, table_file)
-    with studies.quiet(as_json):
+    with quiet(as_json):
         solution = opened.solve(**known)
-    click.echo(json.dumps(solution_json(solution), indent=2) if as_json else "\n".join(solution_lines(solution)))
+    if as_json:
+        echo_json(solution_json(solution))
+    else:
+        echo_lines(solution_lines(solution))
     return 0
 
 
@@ -111,70 +134,19 @@ def _solve_table(chart: Chart, file: str) -> int:
 @chart_options
 @sheet_options
 @json_flag
+@click.option("-o", "--output", "--tile", hidden=True, expose_value=False)  # so that any line for draw can be checked
 def check(as_json: bool, **request: Any) -> int:
     """Measure the drawn chart against its formula.
 
-    The status is 1 if it has a fault.
+    It takes the arguments of draw, and writes no file. The status is 1 if the chart has a fault.
     """
     chart, options = _prepared(**request)
     report = chart.check(**options)
-    click.echo(json.dumps(asdict(report), indent=2) if as_json else "\n".join(report_lines(report)))
+    if as_json:
+        echo_json(asdict(report))
+    else:
+        echo_lines(report_lines(report))
     return 1 if report.faults else 0
-
-
-@abaque.command()
-@pdf_output
-@chart_options
-@look_options
-def note(output: str, chart: str, arguments: list[str], settings: list[str], ranges: list[str], **look: Any) -> None:
-    """Write a one-page calculation note, to sign and file.
-
-    abaque note eternit-1938 Q=6 J=7 -o note.pdf
-    """
-    from abaque.cli.arguments import open_case
-
-    open_case(chart, arguments, settings, ranges).note(output, **look)
-
-
-@abaque.command()
-@pdf_output
-@click.argument("charts", nargs=-1, metavar="[CHART]...")
-@click.option("--title", metavar="TEXT", help="For the cover.")
-@look_options
-def atlas(output: str, charts: list[str], **options: Any) -> None:
-    """Write a handbook of charts; by default, of all bundled ones."""
-    from abaque.chart import atlas, load
-
-    loaded = [load(chart) for chart in charts or bundled_charts()]
-    with click.progressbar(loaded, label="Drawing", file=sys.stderr, hidden=not sys.stderr.isatty()) as progress:
-        atlas(output, progress, **options)
-
-
-@abaque.command()
-@pdf_output
-@chart_options
-@look_options
-def lesson(output: str, chart: str, arguments: list[str], settings: list[str], ranges: list[str], **look: Any) -> None:
-    """Write a handout that shows a formula becoming its chart."""
-    from abaque.cli.arguments import open_chart
-
-    open_chart(chart, arguments, settings, ranges, solving=False)[0].lesson(output, **look)
-
-
-@abaque.command()
-@pdf_output
-@chart_options
-@click.option("--seed", type=int, default=1, show_default=True, help="The same seed gives the same sheet.")
-@click.option("--pupils", type=int, default=1, show_default=True, help="How many different sheets.")
-@click.option("--key", metavar="FILE.pdf", help="Write the answers here, instead of on the last pages.")
-@look_options
-def worksheet(
-    output: str, chart: str, arguments: list[str], settings: list[str], ranges: list[str], **options: Any
-) -> None:
-    """Write exercises, the chart to work on, and the answers."""
-    from abaque.cli.arguments import open_chart
-
-    open_chart(chart, arguments, settings, ranges, solving=False)[0].worksheet(output, **options)
 
 
 @abaque.command()
@@ -184,7 +156,16 @@ def new(file: str) -> None:
     if os.path.lexists(file):
         raise ChartError(f"{file}: exists already; name a new file")
     write_whole(Path(file), (bundled("templates") / "starter.toml").read_bytes())
-    click.echo(f"Wrote {file}. Draw it with: abaque draw {file} -o {Path(file).stem}.pdf")
+    source, target = (f'"{name}"' if " " in name else name for name in (file, f"{Path(file).stem}.pdf"))
+    click.echo(f"Wrote {file}. Draw it with: abaque draw {source} -o {target}")
+
+
+@abaque.command()
+def schema() -> None:
+    """Print the JSON Schema of chart files, for editors."""
+    from abaque.spec.json_schema import json_schema
+
+    echo_json(json_schema())
 
 
 def _prepared(

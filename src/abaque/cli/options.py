@@ -34,15 +34,17 @@ chart_options = all_of(
 )
 look_options = all_of(
     click.option("--paper", metavar="NAME", help="A0 to A6, letter, legal, tabloid, or 300x400mm.  [default: A4]"),
-    click.option("--as", "kind", type=click.Choice(["grid", "alignment"]), help="The kind of chart."),
+    click.option(
+        "--as", "kind", type=click.Choice(["grid", "alignment"]), help="Families of lines, or scales for a ruler."
+    ),
     click.option("--tolerance", type=float, metavar="MM", help="How far a fitted nomogram may be off.  [default: 0.2]"),
     style_option,
     lang_option,
 )
 sheet_options = all_of(
     click.option("--mark", "marks", multiple=True, metavar="Q=35l/s,J=4", help="Draw a reading. Repeatable."),
-    click.option("--landscape", is_flag=True, help="Without this or --portrait, the better one is chosen."),
-    click.option("--portrait", is_flag=True),
+    click.option("--landscape", is_flag=True, help="Turn the sheet on its side.  [default: as reads best]"),
+    click.option("--portrait", is_flag=True, help="Stand the sheet upright."),
     click.option("--size", metavar="120x90mm", help="A bare figure for a report, without title block."),
     look_options,
 )

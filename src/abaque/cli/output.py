@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+import json
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from abaque.errors import listed
-from abaque.formula.numerals import brief
+import click
+
+from abaque.errors import ChartWarning, listed
+from abaque.formula.numerals import brief, stated
 
 if TYPE_CHECKING:
     from abaque.audit import Report
@@ -25,22 +30,22 @@ def solution_json(solution: Solution) -> dict[str, Any]:
 
 
 def solution_lines(solution: Solution) -> Iterator[str]:
-    def stated(values: Mapping[str, float], name: str) -> str:
-        return f"{name} = {brief(values[name])} {solution.units[name]}".rstrip()
+    def cited(values: Mapping[str, float], name: str) -> str:
+        return stated(name, values[name], solution.units[name])
 
     width = max(map(len, solution))
     for number, values in enumerate(solution.solutions, 1):
         if len(solution.solutions) > 1:
             yield "\n" * (number > 1) + f"Solution {number}"
-        yield from (" " * (width - len(name)) + stated(values, name) for name in values)
+        yield from (" " * (width - len(name)) + cited(values, name) for name in values)
     heading = None
     for size in solution.sizes:
         if heading != (size.variable, size.holding):
             heading = size.variable, size.holding
-            kept = f", keeping {listed(stated(size.values, name) for name in size.holding)}" if size.holding else ""
+            kept = f", keeping {listed(cited(size.values, name) for name in size.holding)}" if size.holding else ""
             yield f"\nListed sizes of {size.variable}{kept}:"
-        others = [stated(size.values, name) for name in size.values if name not in (size.variable, *size.holding)]
-        yield f"  {stated(size.values, size.variable)} gives {', '.join(others)}"
+        others = [cited(size.values, name) for name in size.values if name not in (size.variable, *size.holding)]
+        yield f"  {cited(size.values, size.variable)} gives {', '.join(others)}"
         yield from (f"    ({warning})" for warning in size.warnings)
 
 
@@ -59,6 +64,22 @@ def report_lines(report: Report) -> Iterator[str]:
     )
 
 
+def echo_lines(lines: Iterable[str]) -> None:
+    click.echo("\n".join(lines))
+
+
 def table(rows: Sequence[Sequence[str]]) -> Iterator[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in rows)
+
+
+def quiet(as_json: bool) -> AbstractContextManager[Any]:
+    """JSON carries its own warnings."""
+    return warnings.catch_warnings(action="ignore", category=ChartWarning) if as_json else nullcontext()
+
+
+def echo_json(data: Any) -> None:
+    def plain(array: Any) -> Any:
+        return [None if value != value else value for value in array.tolist()] if array.ndim else array.item()
+
+    click.echo(json.dumps(data, indent=2, default=plain))

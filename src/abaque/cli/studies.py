@@ -2,36 +2,17 @@
 
 from __future__ import annotations
 
-import json
-import warnings
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, nullcontext
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from abaque.cli.options import all_of, json_flag, lang_option, set_option, style_option
-from abaque.cli.output import table
-from abaque.errors import ChartError, ChartWarning
-from abaque.formula.numerals import brief
-
-if TYPE_CHECKING:
-    from abaque.studies.compare import Comparison
+from abaque.cli.output import echo_json, echo_lines, quiet
+from abaque.cli.study_output import case_lines, fit_lines, profile_lines, profile_points, sweep_lines
+from abaque.errors import ChartError, warn
 
 _picture = all_of(click.option("--size", metavar="180x125mm", help="Of the plot."), style_option, lang_option)
-
-
-def quiet(as_json: bool) -> AbstractContextManager[Any]:
-    """JSON carries its own warnings."""
-    return warnings.catch_warnings(action="ignore", category=ChartWarning) if as_json else nullcontext()
-
-
-def _echo_json(data: Any) -> None:
-    def plain(array: Any) -> Any:
-        return [None if value != value else value for value in array.tolist()] if array.ndim else array.item()
-
-    click.echo(json.dumps(data, indent=2, default=plain))
 
 
 @click.command()
@@ -53,7 +34,9 @@ def compare(
 ) -> None:
     """Work one case by several charts, or sweep one variable.
 
+    \b
     abaque compare levy unwin scobey D=2m J=0.4mm/m
+    abaque compare pellis-1875 Q=425m3/day --over D -o curve.pdf
     """
     from abaque.cli.arguments import assignments
     from abaque.studies.compare import compare
@@ -70,52 +53,12 @@ def compare(
     if output:
         result.save(output, **picture)
     if as_json:
-        _echo_json(
-            [
-                {key: getattr(row, key) for key in ("chart", "values", "units", "valid", "warnings")}
-                for row in result.rows
-            ]
-        )
-        return
-    click.echo("\n".join(_sweep_lines(result) if swept else _case_lines(result)))
-    for row in () if swept else result.rows:
-        for message in row.warnings:
-            warnings.warn(f"{row.chart}: {message}", ChartWarning, stacklevel=1)
-
-
-def _heading(name: str, units: Any) -> str:
-    return f"{name} ({units[name]})" if units[name] else name
-
-
-def _case_lines(result: Comparison) -> Iterator[str]:
-    columns = [result.column(name) for name in result.compared]
-    rows = [
-        [row.chart, *(brief(c[k]) for c in columns), "" if row.valid else "outside its validity"]
-        for k, row in enumerate(result.rows)
-    ]
-    rows += [
-        ["mean", *(brief(c.mean()) for c in columns), ""],
-        ["spread", *(f"{brief(result.spread(n), 2)} %" for n in result.compared), ""],
-    ]
-    return table([["chart", *(_heading(name, result.rows[0].units) for name in result.compared), ""], *rows])
-
-
-def _sweep_lines(result: Comparison) -> Iterator[str]:
-    over, name, units = str(result.over), result.compared[0], result.rows[0].units
-    swept, curves = result.column(over)[0], result.column(name)
-    rows = [
-        [
-            brief(value),
-            *(
-                "-" if c[k] != c[k] else brief(c[k]) + " *" * (not row.valid[k])
-                for row, c in zip(result.rows, curves, strict=True)
-            ),
-        ]
-        for k, value in enumerate(swept)
-        if value in result.sizes
-    ]
-    yield f"{_heading(name, units)}; * is outside the chart's validity"
-    yield from table([[_heading(over, units), *(row.chart for row in result.rows)], *rows])
+        echo_json([_fields(row, "chart values units valid warnings") for row in result.rows])
+    elif swept:
+        echo_lines(sweep_lines(result))
+    else:
+        echo_lines(case_lines(result))
+        warn(f"{row.chart}: {message}" for row in result.rows for message in row.warnings)
 
 
 @click.command()
@@ -140,6 +83,7 @@ def fit(
 
     Names without a column are the constants. A column with a unit enters in SI, unless NAME=UNIT says otherwise.
 
+    \b
     abaque fit runs.csv "U = K * (D/4)^m * J^n" -o fitted.toml -o diagnostic.pdf
     """
     from abaque.cli.arguments import assignments
@@ -153,31 +97,12 @@ def fit(
     held = {name: text for name, text in given.items() if starts_with_number(text)}
     with quiet(as_json):
         result = fit(data, equation, held, {name: text for name, text in given.items() if name not in held})
-    for output in sorted(outputs, key=lambda name: name.endswith(".toml")):
+    for output in sorted(outputs, key=lambda name: name.lower().endswith(".toml")):
         result.save(output, **picture)
     if as_json:
-        _echo_json(
-            {
-                key: getattr(result, key)
-                for key in ("constants", "intervals", "residuals", "relative", "rms", "units", "warnings")
-            }
-        )
-        return
-    rows = [
-        [
-            f"{n} = {brief(v, 5)}",
-            " to ".join(brief(end, 5) for end in result.intervals[n]) if n in result.intervals else "held",
-        ]
-        for n, v in result.constants.items()
-    ]
-    unit, worst = " %" * result.relative, abs(result.residuals).argmax()
-    click.echo("\n".join(table([["constant", "95 % interval"], *rows])))
-    click.echo(
-        f"{len(result.residuals)} runs; residuals {brief(result.rms, 2)}{unit} rms, "
-        f"at worst {brief(result.residuals[worst], 2)}{unit} in run {worst + 1}"
-    )
-    if taken := [f"{name} in {unit}" for name, unit in result.units.items() if unit]:
-        click.echo(f"The equation takes {', '.join(taken)}.")
+        echo_json(_fields(result, "constants intervals residuals relative rms units warnings"))
+    else:
+        echo_lines(fit_lines(result))
 
 
 @click.command()
@@ -193,7 +118,10 @@ def profile(
 ) -> None:
     """Find the pressure along a pipe, and size it by sections.
 
-    The columns are distance and level, from the free surface to the outlet: abaque profile pellis-1875 main.csv Q=601
+    The columns are distance and level, from the free surface to the outlet.
+
+    \b
+    abaque profile pellis-1875 main.csv Q=601
     """
     from abaque.cli.arguments import assignments
     from abaque.studies.profile import profile
@@ -204,30 +132,12 @@ def profile(
         result = profile(chart, data, **assignments([*arguments, *settings]))
     if output:
         result.save(output, **picture)
-    keys = ("distance", "level", "piezometric", "pressure_head")
-    points = list(zip(*(getattr(result, key).tolist() for key in keys), strict=True))
     if as_json:
-        parts = {
-            "points": [dict(zip(keys, point, strict=True)) for point in points],
-            "sections": list(map(asdict, result.sections)),
-        }
-        _echo_json({"values": result.values, "units": result.units, **parts, "warnings": result.warnings})
-        return
+        parts = {"points": profile_points(result), "sections": list(map(asdict, result.sections))}
+        echo_json({"values": result.values, "units": result.units, **parts, "warnings": result.warnings})
+    else:
+        echo_lines(profile_lines(result))
 
-    def stated(values: Any) -> str:
-        return ", ".join(f"{name} = {brief(values[name])} {result.units[name]}".rstrip() for name in "DJQ")
 
-    click.echo(f"One diameter: {stated(result.values)}\n")
-    click.echo(
-        "\n".join(
-            table(
-                [[f"{key.replace('_', ' ')} (m)" for key in keys], *([brief(v, 6) for v in point] for point in points)]
-            )
-        )
-    )
-    for number, part in enumerate(result.sections if len(result.sections) > 1 else ()):
-        listed = f"; next listed size {brief(part.size)}" if part.size else ""
-        click.echo(
-            "\nBy sections:\n" * (number == 0)
-            + f"  {brief(part.start, 6)} to {brief(part.end, 6)} m: {stated(part.values)}{listed}"
-        )
+def _fields(result: object, keys: str) -> dict[str, Any]:
+    return {key: getattr(result, key) for key in keys.split()}

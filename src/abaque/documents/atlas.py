@@ -28,7 +28,7 @@ class _Entry:
     pages: Sequence[Scene]  # the text, then the sheet
 
 
-def atlas(charts: Iterable[Draw], language: str, title: str | None) -> Document:
+def bound(charts: Iterable[Draw], language: str, title: str | None) -> Document:
     entries, front = [], None
     remarks: list[str] = []
     for draw in charts:

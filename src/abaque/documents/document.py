@@ -1,9 +1,12 @@
 """What all documents share."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from abaque.documents.words import WORDS
+from abaque.files import write_whole
 from abaque.layout.figure import Setting
 from abaque.layout.fonts import lettering_warnings
 from abaque.layout.lettering import set_line
@@ -22,13 +25,11 @@ class Document:
     language: str
     remarks: Sequence[str] = ()
 
-    @property
-    def warnings(self) -> list[str]:
+    def save(self, path: str | os.PathLike[str]) -> list[str]:
+        """Returns the warnings."""
+        write_whole(Path(path), to_pdf(self.leaves, self.title, self.language))
         lettering = lettering_warnings(item for leaf in self.leaves for item in leaf.scene.items)
         return list(dict.fromkeys([*self.remarks, *lettering]))
-
-    def pdf(self) -> bytes:
-        return to_pdf(self.leaves, self.title, self.language)
 
 
 def text_setting(

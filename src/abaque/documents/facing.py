@@ -10,11 +10,11 @@ from abaque.errors import ChartError
 from abaque.formula.numerals import significant
 from abaque.layout.block import Block
 from abaque.layout.figure import Setting
-from abaque.layout.footing import error_note, limits_text, precision_text
 from abaque.layout.heading import formula
 from abaque.layout.key import key
 from abaque.layout.phrase import Phrase, joined, phrase
 from abaque.layout.sheet import Sheet
+from abaque.layout.statements import error_note, limits_text, precision_text
 from abaque.solution import solve
 from abaque.spec.edit import edited
 from abaque.spec.schema import Example

@@ -3,8 +3,6 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from abaque.documents.document import Document, text_setting, title_of
 from abaque.documents.facing import extent
 from abaque.documents.typography import Cell, Typographer, placed
@@ -12,11 +10,11 @@ from abaque.drawing import Drawing, solved
 from abaque.errors import ChartError
 from abaque.layout.block import Block, beside, rule, stacked
 from abaque.layout.figure import Setting
-from abaque.layout.footing import limit_text
 from abaque.layout.heading import formula, legend
 from abaque.layout.page import Page
 from abaque.layout.phrase import Phrase, in_face, joined, phrase, unstyled
 from abaque.layout.scene import Box, Scene, moved
+from abaque.layout.statements import limit_text
 from abaque.layout.style import Style
 from abaque.render.reportlab_backend import Leaf
 from abaque.solution import Solution
@@ -37,7 +35,7 @@ def note(spec: ChartSpec, known: Mapping[str, float], draw: Draw, page: Page, st
             break
     if room.height < 45:
         raise ChartError("this case does not fit on one page; give a larger paper")
-    on_chart = not any(_off_chart(spec, values) for values in solution.solutions)
+    on_chart = not any(spec.relation.strays(values, spec.drawn) for values in solution.solutions)
     sheet = draw((room.width, room.height), on_chart).approved()
     items = placed([(head, area.top), (foot, area.bottom + foot.height)], area.left)
     items += [moved(item, room.left, room.bottom) for item in sheet.scene.items]
@@ -119,10 +117,6 @@ def _sizes(setting: Setting, type: Typographer, solution: Solution) -> list[Bloc
     return type.table(head, rows, [0, *[1] * len(names), 0]) if rows else []
 
 
-def _off_chart(spec: ChartSpec, values: Mapping[str, float]) -> list[str]:
-    return [name for name in spec.drawn if spec.relation.outside(name, np.asarray(values[name]))]
-
-
 def _broken(spec: ChartSpec, values: Mapping[str, float]) -> Sequence[Limit]:
     return [limit for limit in spec.limits if limit.working.margin(values) < 0]
 
@@ -135,7 +129,7 @@ def _warnings(setting: Setting, solution: Solution) -> Iterator[Phrase]:
     for values in solution.solutions:
         for limit in _broken(spec, values):
             yield in_face(voice.say("beyond validity", limit_text(setting, limit)), "bold")
-        for name in _off_chart(spec, values):
+        for name in spec.relation.strays(values, spec.drawn):
             yield voice.say("off the chart", voice.statement(name, values[name], found=True), extent(setting, name))
 
 

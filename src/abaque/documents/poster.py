@@ -14,18 +14,18 @@ from abaque.layout import fonts
 from abaque.layout.block import stacked
 from abaque.layout.callout import arrowhead
 from abaque.layout.figure import Setting
-from abaque.layout.footing import ruler
 from abaque.layout.lettering import set_line
 from abaque.layout.page import Page
 from abaque.layout.phrase import phrase
 from abaque.layout.plate import Plate
+from abaque.layout.ruler import ruler
 from abaque.layout.scene import Box, Item, Path, Scene, Shape, Text, line, moved, turned
 from abaque.layout.sheet import Sheet
 from abaque.render.reportlab_backend import Leaf
 from abaque.spec.chart_spec import ChartSpec
 
-OVERLAP = 10  # mm
-MAX_TILES = 100
+_OVERLAP = 10  # mm
+_MAX_TILES = 100
 _BLEED = 4.5  # mm that a letter on the cut may reach into the margin
 
 
@@ -44,8 +44,8 @@ def poster(spec: ChartSpec, sheet: Sheet, tile_pages: Sequence[Page], language: 
         raise ChartError("tile: the sheets are too small; use A6 or larger")
     if count == 1 or sorted((page.width, page.height)) == sorted((sheet.page.width, sheet.page.height)):
         raise ChartError("tile: the chart fits on one such sheet; give a larger paper, as in --paper A1 --tile A4")
-    if count > MAX_TILES:
-        raise ChartError(f"tile: it would take more than the limit of {MAX_TILES} sheets; use larger ones")
+    if count > _MAX_TILES:
+        raise ChartError(f"tile: it would take more than the limit of {_MAX_TILES} sheets; use larger ones")
     setting = text_setting(spec, page, sheet.scene.style, language)
     tiles = list(_tiles(inked, page))
     leaves = [Leaf(_map(setting, sheet.scene, tiles), setting.voice.word("assembly"))]
@@ -55,17 +55,17 @@ def poster(spec: ChartSpec, sheet: Sheet, tile_pages: Sequence[Page], language: 
 
 def _counts(inked: Box, page: Page) -> list[int]:
     """Columns and rows."""
-    return [max(1, math.ceil(count)) for count in (inked.size - OVERLAP) / (page.printable.size - OVERLAP)]
+    return [max(1, math.ceil(count)) for count in (inked.size - _OVERLAP) / (page.printable.size - _OVERLAP)]
 
 
 def _tiles(inked: Box, page: Page) -> Iterator[_Tile]:
     """All of one size, so that none holds a mere sliver."""
     columns, rows = _counts(inked, page)
-    step = (inked.size - OVERLAP) / (columns, rows)
+    step = (inked.size - _OVERLAP) / (columns, rows)
     for row in range(rows):
         for column in range(columns):
             left, top = inked.left + column * step[0], inked.top - row * step[1]
-            window = Box(left, top - step[1] - OVERLAP, left + step[0] + OVERLAP, top)
+            window = Box(left, top - step[1] - _OVERLAP, left + step[0] + _OVERLAP, top)
             yield _Tile(f"{row + 1}–{column + 1}", window, (column + 1 < columns, row + 1 < rows))
 
 
@@ -77,7 +77,7 @@ def _tile_page(setting: Setting, scene: Scene, tile: _Tile) -> Scene:
     for (x, y), (across, up) in zip(box.ring[:4], ((-1, -1), (1, -1), (1, 1), (-1, 1)), strict=True):
         items += [line("tick", (x + across, y), (x + 5 * across, y)), line("tick", (x, y + up), (x, y + 5 * up))]
     # Where the cut edges of the next tiles come to lie.
-    x, y = box.right - OVERLAP, box.bottom + OVERLAP
+    x, y = box.right - _OVERLAP, box.bottom + _OVERLAP
     seams = [
         [((x, box.top + 0.5), (0, -1)), ((x, box.bottom - 0.5), (0, 1))],
         [((box.left - 0.5, y), (1, 0)), ((box.right + 0.5, y), (-1, 0))],
@@ -146,7 +146,7 @@ def _map(setting: Setting, scene: Scene, tiles: Sequence[_Tile]) -> Scene:
     page, voice = setting.page, setting.voice
     area = page.printable.grown(-3)
     type = Typographer(area.width, round(10 * page.zoom, 1))
-    steps = voice.say("assembling", str(len(tiles)), voice.amount(OVERLAP, "mm"))
+    steps = voice.say("assembling", str(len(tiles)), voice.amount(_OVERLAP, "mm"))
     head = stacked(
         [type.title(voice.word("assembly")), type.title(title_of(setting), 1.1), type.paragraph(steps)], type.air
     )

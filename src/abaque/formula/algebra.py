@@ -117,3 +117,15 @@ def _never_negative(node: Expression, positive: Collection[str]) -> bool:
     if node.function is POWER:
         return _never_negative(node.arguments[0], positive)
     return node.function.name in ("sqrt", "exp", "abs", "cosh")
+
+
+def operands_with_powers(node: Call) -> list[tuple[Expression, float]] | None:
+    """What the size of a product, quotient, root or constant power is made of."""
+    first, last = node.arguments[0], node.arguments[-1]
+    if node.function in (MULTIPLY, DIVIDE):
+        return [(first, 1), (last, 1 if node.function is MULTIPLY else -1)]
+    if node.function in (POWER, ODD_ROOT) and not last.names and constant(last):
+        return [(first, constant(last) ** (1 if node.function is POWER else -1))]
+    if node.function is NEGATE or node.function.name == "sqrt":
+        return [(first, 1 if node.function is NEGATE else 0.5)]
+    return None

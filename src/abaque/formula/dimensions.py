@@ -31,7 +31,7 @@ _CALENDAR = (52, 360, 365)
 def in_degrees(equation: Equation, degrees: frozenset[str]) -> Equation:
     """With sines and their inverses in degrees, where these names are, unless the equation converts them itself."""
     converts = any(
-        math.isclose(n, k, rel_tol=0.002) for n in literals(equation) for k in (180, 57.296, 0.017453, math.pi)
+        math.isclose(n, k, rel_tol=0.002) for n in _literals(equation) for k in (180, 57.296, 0.017453, math.pi)
     )
     nodes = list(walk(equation.residual))
     angles = [n.arguments[0] for n in nodes if isinstance(n, Call) and n.function.name in _TRIGONOMETRIC]
@@ -67,7 +67,7 @@ def _outside_sines(node: Expression) -> Iterator[str]:
             yield from _outside_sines(argument)
 
 
-def literals(equation: Equation) -> list[float]:
+def _literals(equation: Equation) -> list[float]:
     """Its numbers, less those that are only exponents."""
 
     def found(node: Expression) -> Iterator[float]:
@@ -86,12 +86,15 @@ def is_pure(equation: Equation) -> bool:
     """Whether its numbers are all those of pure mathematics, so that none can hide a conversion of units."""
     return all(
         n in (math.pi, 0.5, 0.25, 16, 32, 48, 64, 128, 384, *_CALENDAR) or (n <= 12 and n % 1 == 0)
-        for n in literals(equation)
+        for n in _literals(equation)
     )
 
 
-def missing_factor(equation: Equation, measures: Mapping[str, Measure]) -> float | None:
-    """By how much the units disagree, in an equation that is sound in its dimensions and holds no such factor."""
+def missing_factor(equation: Equation, measures: Mapping[str, Measure]) -> tuple[float, bool] | None:
+    """By how much the units disagree, in an equation that is sound in its dimensions and holds no such factor.
+
+    Also whether multiplying the right side by it is all that the equation needs.
+    """
     if not is_pure(equation) or any(measures[name].zero for name in equation.names):
         return None
     factors: list[float] = []
@@ -125,8 +128,10 @@ def missing_factor(equation: Equation, measures: Mapping[str, Measure]) -> float
         measure(equation.residual)
     except (_UnsoundError, ArithmeticError):
         return None
-    held = [1, *(n**p for n in literals(equation) if n > 0 for p in (1, -1, 2, -2, 3, -3))]
-    return next((max(f, 1 / f) for f in factors if not any(math.isclose(f, h, rel_tol=1e-3) for h in held)), None)
+    held = [1, *(n**p for n in _literals(equation) if n > 0 for p in (1, -1, 2, -2, 3, -3))]
+    missing = [f for f in factors if not any(math.isclose(f, h, rel_tol=1e-3) for h in held)]
+    between_sides = all(math.isclose(f, 1) for f in factors[:-1]) and bool(equation.left.names and equation.right.names)
+    return (missing[0], between_sides) if missing else None
 
 
 def _dimensions(measure: Measure) -> dict[str, float]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from typing import TypeAlias
@@ -125,6 +125,11 @@ def walk(expression: Expression) -> Iterator[Expression]:
     if isinstance(expression, Call):
         for argument in expression.arguments:
             yield from walk(argument)
+
+
+def names_in_order(equations: Iterable[Equation]) -> list[str]:
+    nodes = (node for equation in equations for node in walk(equation.residual))
+    return list(dict.fromkeys(node.name for node in nodes if isinstance(node, Name)))
 
 
 def terms(expression: Expression, sign: float = 1) -> list[tuple[float, Expression]]:

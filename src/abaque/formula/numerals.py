@@ -79,3 +79,8 @@ def round_values(low: float, high: float, most: int) -> list[float]:
         options = [[k * step for k in range(math.floor(low / step), math.ceil(high / step) + 1)] for step in steps]
     inside = ([float(exact(v)) for v in values if exact(low) <= exact(v) <= exact(high)] for values in options)
     return next((values for values in inside if 2 <= len(values) <= most), [low, high])
+
+
+def stated(name: str, value: float, unit: str) -> str:
+    """For messages: Q = 6 l/s."""
+    return f"{name} = {brief(value)} {unit}".rstrip()

@@ -26,8 +26,8 @@ from abaque.formula.expression import (
     walk,
 )
 
-MAX_LENGTH = 1000
-MAX_DEPTH = 50
+_MAX_LENGTH = 1000
+_MAX_DEPTH = 50
 
 RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
 LOWERED = str.maketrans(RAISED, "0123456789-")
@@ -77,8 +77,8 @@ class _Token:
 
 class _Parser:
     def __init__(self, text: str, vocabulary: Vocabulary) -> None:
-        if len(text) > MAX_LENGTH:
-            raise ChartError(f"the formula is longer than the limit of {MAX_LENGTH} characters")
+        if len(text) > _MAX_LENGTH:
+            raise ChartError(f"the formula is longer than the limit of {_MAX_LENGTH} characters")
         self.text = text
         self.vocabulary = vocabulary
         found = [_Token(str(m.lastgroup), _SPELLINGS.get(m[0], m[0]), m.start() + 1) for m in _TOKEN.finditer(text)]
@@ -113,7 +113,7 @@ class _Parser:
 
     def signed(self) -> Expression:
         self.nesting += 1
-        if self.nesting > MAX_DEPTH:
+        if self.nesting > _MAX_DEPTH:
             raise self.too_deep()
         if self.take("-"):
             result: Expression = call(NEGATE, self.signed())
@@ -172,12 +172,12 @@ class _Parser:
             raise self.unexpected("an operator or ')'")
 
     def shallow(self, expression: Expression) -> Expression:
-        if expression.depth > MAX_DEPTH:
+        if expression.depth > _MAX_DEPTH:
             raise self.too_deep()
         return expression
 
     def too_deep(self) -> ChartError:
-        return ChartError(f"the formula is nested deeper than the limit of {MAX_DEPTH}; split it into equations")
+        return ChartError(f"the formula is nested deeper than the limit of {_MAX_DEPTH}; split it into equations")
 
     def unexpected(self, wanted: str) -> ChartError:
         token = self.tokens[-1]

@@ -37,6 +37,11 @@ class Solutions:
     def select(self, rows: Indices | NDArray[np.bool_]) -> Solutions:
         return Solutions(self.case[rows], {name: column[rows] for name, column in self.values.items()})
 
+    @property
+    def ranks(self) -> Indices:
+        """Of each solution among those of its case, from 0."""
+        return np.arange(len(self.case)) - np.searchsorted(self.case, self.case)
+
     def first(self, shape: tuple[int, ...]) -> dict[str, Array]:
         """Each case's first solution, NaN where it has none."""
         cases, rows = np.unique(self.case, return_index=True)
@@ -116,6 +121,13 @@ class Relation:
     def outside(self, name: str, values: Array) -> NDArray[np.bool_]:
         low, high = self.ranges.get(name, (-np.inf, np.inf))
         return (values < low - 1e-9 * (abs(low) or high)) | (values > high + 1e-9 * (abs(high) or -low))
+
+    def strays(self, values: Mapping[str, ArrayLike], names: Iterable[str]) -> list[str]:
+        """Those of the names that are out of range in one case."""
+        return [name for name in names if self.outside(name, np.asarray(values[name]))]
+
+    def within_ranges(self, found: Solutions, names: Iterable[str]) -> Solutions:
+        return found.select(~np.any([self.outside(name, found.values[name]) for name in names], axis=0))
 
     def _best(self, found: Solutions) -> Solutions:
         if len(found.case) == len(np.unique(found.case)):

@@ -1,6 +1,6 @@
 """What each kind of chart is given to lay itself out, and what it hands back."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -76,6 +76,11 @@ class Figure:
     frames: tuple[Box, ...] = ()  # that the geometry's unit squares fill
     families: Mapping[str, tuple[Family, Box]] = field(default_factory=dict)  # by the stem of their lines' ids
     remarks: tuple[str, ...] = ()  # for `check` alone
+
+
+def unused(stem: str, taken: Container[str]) -> str:
+    """For the ids of a scale or family that is drawn once more."""
+    return unused(f"again-{stem}", taken) if stem in taken else stem
 
 
 def side_stem(side: SideScale, number: int) -> str:

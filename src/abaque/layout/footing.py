@@ -2,22 +2,18 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from decimal import Decimal
-from functools import cache
 from itertools import groupby
 
 import numpy as np
 
-from abaque.formula.expression import Condition, Number, constant
-from abaque.formula.numerals import plain, rounded_up, significant
 from abaque.layout.block import Block, beside, rule, stacked
-from abaque.layout.figure import Mark, Setting
-from abaque.layout.lettering import set_line, set_paragraph
-from abaque.layout.phrase import Phrase, joined, phrase, unbroken
-from abaque.layout.scene import Box, Path, Shape, line
+from abaque.layout.figure import Setting
+from abaque.layout.lettering import set_paragraph
+from abaque.layout.phrase import Phrase, phrase
+from abaque.layout.ruler import ruler
+from abaque.layout.scene import Box, Shape, line
 from abaque.layout.shading import stipple
-from abaque.layout.typeset import inline_condition
-from abaque.spec.chart_spec import Limit
+from abaque.layout.statements import error_note, example_text, limits_text, precision_text
 
 FULL, WITHOUT_NOTES, ESSENTIAL = range(3)
 _BETWEEN_COLUMNS = 4.5  # mm
@@ -98,57 +94,6 @@ def _entries(setting: Setting, facts: Facts, detail: int) -> Iterator[_Entry]:
         yield paragraph("", voice.text(note))
 
 
-def limits_text(setting: Setting) -> Phrase:
-    return joined(
-        dict.fromkeys(limit_text(setting, limit) for limit in setting.spec.limits), setting.voice.word("list")
-    )
-
-
-def precision_text(setting: Setting, percent: Mapping[str, float]) -> Phrase:
-    """Variables that read equally well are named together."""
-    voice, alike = setting.voice, dict[tuple[str, str], list[Phrase]]()
-    for name in (name for name in setting.spec.drawn if name in percent):
-        low, high = setting.spec.relation.ranges[name]
-        amount = significant(max(percent[name], 1), 2) if percent[name] >= 0.95 else significant(percent[name], 1)
-        alike.setdefault(("share" if low * high > 0 else "share of range", str(amount)), []).append(voice.symbol(name))
-    shares = (
-        voice.say(wording, voice.amount(Decimal(amount), "%"), voice.enumerated(symbols))
-        for (wording, amount), symbols in alike.items()
-    )
-    return voice.say("half millimetre", joined(map(unbroken, shares), voice.word("list")))
-
-
-def limit_text(setting: Setting, limit: Limit) -> Phrase:
-    """In show units, where it bounds one name."""
-    name = limit.subject
-    if name is None:
-        return inline_condition(limit.written, setting.voice)
-    quantity = setting.spec.quantity(name)
-    conversion = setting.spec.units.conversion(quantity.unit, quantity.show)
-    operands = tuple(o if o.names else Number(0, plain(conversion(constant(o)))) for o in limit.written.operands)
-    text, unit = (
-        inline_condition(Condition(operands, limit.written.signs), setting.voice),
-        setting.voice.unit(quantity.show),
-    )
-    return unbroken(phrase(text, (f" ({unit})" if operands[-1].names else f" {unit}") * bool(unit)))
-
-
-def example_text(setting: Setting, mark: Mark, *others: Mark) -> Phrase:
-    """The others are further solutions from the same givens."""
-    voice = setting.voice
-    given = voice.enumerated([voice.statement(name, mark.values[name]) for name in mark.given])
-    sought = [name for name in setting.spec.drawn if name not in mark.given]
-    found = (voice.enumerated([voice.statement(n, m.values[n], found=True) for n in sought]) for m in (mark, *others))
-    note = next((voice.text(m.note) for m in (mark, *others) if m.note), "")
-    return phrase(voice.say("gives", given, joined(found, voice.word("or"))), f" {note}".rstrip())
-
-
-def error_note(setting: Setting, error_mm: float) -> Phrase:
-    return setting.voice.say(
-        "approximate", setting.voice.amount(rounded_up(max(error_mm, 0.001), 1 + (error_mm > 0.01)), "mm")
-    )
-
-
 def _swatch(setting: Setting) -> Block:
     box = Box(0, 0, 4.4, 2.2)
     dots = np.array([(0.55 + 1.1 * i + 0.27 * (2 * j - 1), 0.62 + 0.95 * j) for i in range(4) for j in range(2)])
@@ -169,20 +114,3 @@ def _source(setting: Setting, width: float) -> list[Block]:
 
 def _apart(left: Block, right: Block, width: float) -> Block:
     return beside([left.raised(left.descent), right.raised(right.descent)], width - left.width - right.width)
-
-
-def ruler(setting: Setting, room: float) -> Block:
-    length = 100 if room >= 104 else 50 if room >= 54 else 10
-    caption = set_line(
-        setting.voice.say("ruler", setting.voice.number(Decimal(length))), setting.page.note_size, "note"
-    )
-    ticks = _ruler_ticks(length)
-    base = line("scale", (0, 0), (length, 0), id=f"ruler-{length}mm")
-    label = caption.at((max(length, caption.width) / 2, 2.1 + caption.descent), up=0)
-    return Block((base, *ticks, *label.items), max(length, caption.width), 2.1 + caption.height)
-
-
-@cache
-def _ruler_ticks(length: int) -> tuple[Path, ...]:
-    heights = (1.7 if x % 10 == 0 else 1.2 if x % 5 == 0 else 0.7 for x in range(length + 1))
-    return tuple(line("tick", (x, 0), (x, height)) for x, height in enumerate(heights))

@@ -13,7 +13,7 @@ import numpy as np
 from abaque.formula.expression import Array
 from abaque.formula.numerals import exact
 
-TICK_GAP = 0.805  # mm
+_TICK_GAP = 0.805  # mm
 LINE_GAP = 1.5
 _SHORTEST_DIVIDED = 13  # by further labels
 _LONGEST_UNLABELLED = 22
@@ -39,7 +39,7 @@ def graduate(
     high: float,
     label_gap: Gap,
     *,
-    tick_gap: float = TICK_GAP,
+    tick_gap: float = _TICK_GAP,
     line_gap: float | None = None,
     ends: bool = True,
 ) -> list[Tick]:

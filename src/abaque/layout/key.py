@@ -114,8 +114,8 @@ def _true_miniature(setting: Setting, nomogram: Nomogram) -> Block:
     ends = [resampled(side[np.argsort(side[:, 1])], 11)[k] for side, k in ((left, 4), (right, 7))]
     every = [piece for pieces in stems for piece in pieces]
     crossings = shapely.get_coordinates(shapely.LineString(ends) & shapely.MultiLineString(every))
-    items = Path(tuple(every), "scale"), line("example", *ends), *(dot(point, 0.35) for point in (*ends, *crossings))
-    return Block(items, box.width, box.height)
+    dots = (dot(point, 0.35) for point in (*ends, *crossings))
+    return Block((Path(tuple(every), "scale"), line("example", *ends), *dots), box.width, box.height)
 
 
 def _miniature(setting: Setting, nomogram: Nomogram, names: Sequence[Phrase], across: Sequence[float]) -> Block:

@@ -14,7 +14,7 @@ from abaque.layout import fonts
 from abaque.layout.alignment.compose import NomogramPlan, arranged
 from abaque.layout.block import Block
 from abaque.layout.figure import Figure, Mark, Setting
-from abaque.layout.footing import ESSENTIAL, FULL, WITHOUT_NOTES, Facts, error_note, footing
+from abaque.layout.footing import ESSENTIAL, FULL, WITHOUT_NOTES, Facts, footing
 from abaque.layout.grid.compose import GridPlan
 from abaque.layout.heading import heading
 from abaque.layout.key import key
@@ -22,12 +22,13 @@ from abaque.layout.lettering import set_paragraph
 from abaque.layout.page import SMALLEST_TYPE, Page
 from abaque.layout.scale import Graduator
 from abaque.layout.scene import Box, Item, Scene, Text, line
+from abaque.layout.statements import error_note
 from abaque.layout.style import Style
 from abaque.layout.voice import Voice
 from abaque.spec.chart_spec import ChartSpec
 
 EXACT_MM = 0.05  # nearer than this, a pencil cannot tell
-CHART_SHARE = 0.72  # of the printable area, below which the footing gives up its notes
+_CHART_SHARE = 0.72  # of the printable area, below which the footing gives up its notes
 
 
 @dataclass(frozen=True)
@@ -114,7 +115,7 @@ def _draft(setting: Setting, geometry: Geometry) -> _Draft:
     )
     for detail in (FULL, WITHOUT_NOTES, ESSENTIAL):
         area = inner.inset(0, _foot(setting, inner.width, facts, detail).height + air, 0, head.height + air)
-        if area.size.prod() >= CHART_SHARE * page.printable.size.prod():
+        if area.size.prod() >= _CHART_SHARE * page.printable.size.prod():
             break
     if area.height < 30:
         raise ChartError(

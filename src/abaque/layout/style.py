@@ -13,7 +13,7 @@ from abaque.files import bundled, read_toml
 from abaque.validation import Real, Section, validated
 
 DEFAULT = "colour"
-FAMILY_PENS = 4
+_FAMILY_PENS = 4
 
 
 def _colour(text: str) -> str:
@@ -61,7 +61,7 @@ def load_style(style: str | os.PathLike[str]) -> Style:
 
 
 def family_role(index: int, major: bool = True) -> str:
-    return f"family{index % FAMILY_PENS + 1}{'' if major else '-minor'}"
+    return f"family{index % _FAMILY_PENS + 1}{'' if major else '-minor'}"
 
 
 def _merged(base: Any, own: Any) -> Any:

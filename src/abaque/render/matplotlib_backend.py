@@ -46,7 +46,7 @@ def _own_settings() -> Iterator[None]:
         yield
 
 
-class SheetFigure(Figure):
+class _SheetFigure(Figure):
     """Keeps its fonts and its true size when the user saves it."""
 
     def savefig(self, *args: Any, **kwargs: Any) -> None:
@@ -56,7 +56,7 @@ class SheetFigure(Figure):
 
 def to_figure(scene: Scene) -> Figure:
     with _own_settings():
-        figure = SheetFigure((scene.width / 25.4, scene.height / 25.4), facecolor=scene.style.paper)
+        figure = _SheetFigure((scene.width / 25.4, scene.height / 25.4), facecolor=scene.style.paper)
         transform = Affine2D().scale(1 / scene.width, 1 / scene.height) + figure.transFigure
         for artist in _artists(scene, transform):
             figure.add_artist(artist)

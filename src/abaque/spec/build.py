@@ -1,12 +1,12 @@
-"""From the keys of a chart file to a ChartSpec, with every check that needs more than one key."""
+"""From the keys of a chart file to a ChartSpec."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Mapping
 from itertools import pairwise
 
 import numpy as np
 
-from abaque.errors import ChartError, closest, listed, place, quoted, unknown
-from abaque.formula.dimensions import DEGREE_UNITS, in_degrees, is_pure, missing_factor
+from abaque.errors import ChartError, closest, listed, place, quoted
+from abaque.formula.dimensions import DEGREE_UNITS, in_degrees
 from abaque.formula.expression import (
     ADD,
     FUNCTIONS,
@@ -19,20 +19,22 @@ from abaque.formula.expression import (
     Name,
     Number,
     call,
+    names_in_order,
     walk,
 )
-from abaque.formula.numerals import brief, plain
+from abaque.formula.numerals import plain
 from abaque.formula.parse import Vocabulary, parse_condition, parse_equation, refuse_infinite
 from abaque.formula.quantity import parse_quantity
 from abaque.formula.relation import Relation
 from abaque.formula.sampling import Range
 from abaque.formula.table import table_function
-from abaque.formula.units import Measure, Units
+from abaque.formula.units import Units
 from abaque.spec.chart_spec import ChartSpec, Limit
+from abaque.spec.checks import check_references, check_undeclared, require_known, unit_warnings
 from abaque.spec.ranges import with_derived_ranges
 from abaque.spec.schema import ChartFile, Quantity, Table, Variable, checked_range
 
-MAX_NAMES = 30
+_MAX_NAMES = 30
 
 
 def build_spec(file: ChartFile, functions: Mapping[str, Function]) -> ChartSpec:
@@ -49,7 +51,7 @@ def build_spec(file: ChartFile, functions: Mapping[str, Function]) -> ChartSpec:
         with place(f"valid[{number}]"):
             condition = parse_condition(text, vocabulary)
             conditions[condition] = text
-            _require(sorted(condition.names), [*variables, *file.constants])
+            require_known(sorted(condition.names), [*variables, *file.constants])
 
     working = _working_values(file, variables, units)
     quantities: dict[str, Quantity] = {**variables, **file.constants}
@@ -62,28 +64,13 @@ def build_spec(file: ChartFile, functions: Mapping[str, Function]) -> ChartSpec:
             raise ChartError(f"{quoted(text)} has no variable left; give one of its names a range instead of a value")
     given = _given_ranges(variables)
     relation = Relation(equations, tuple(variables), given)
-    _check_references(file, variables)
-    _check_undeclared(file, relation)
+    check_references(file, variables)
+    check_undeclared(file, relation)
     limits = tuple(Limit(c, c.substitute(working), text) for c, text in (conditions | _table_limits(written)).items())
-    warnings = tuple(_unit_warnings(file, written, quantities, units))
+    warnings = tuple(unit_warnings(file, written, quantities, units))
     return ChartSpec(
         file, variables, units, tuple(written), with_derived_ranges(relation), limits, tuple(given), warnings, functions
     )
-
-
-def _unit_warnings(
-    file: ChartFile, equations: list[Equation], quantities: Mapping[str, Quantity], units: Units
-) -> Iterator[str]:
-    for equation, text in zip(equations, file.equations, strict=True):
-        own = {name: quantity.unit for name, quantity in quantities.items() if name in equation.names}
-        if is_pure(equation) and any(own.values()):
-            measures = {name: Measure() if unit in DEGREE_UNITS else units.measure(unit) for name, unit in own.items()}
-            if factor := missing_factor(equation, measures):
-                given = ", ".join(f"{name} in {unit}" for name, unit in own.items() if unit)
-                yield (
-                    f"with {given}, the terms of {quoted(text)} differ by a factor of {brief(factor)} that it does not "
-                    "hold; write the factor into it, or give units that agree"
-                )
 
 
 def _units(file: ChartFile) -> Units:
@@ -113,7 +100,7 @@ def _table(name: str, table: Table) -> Function:
 
 
 def _variables(file: ChartFile, equations: list[Equation]) -> dict[str, Variable]:
-    used = dict.fromkeys(n.name for equation in equations for n in walk(equation.residual) if isinstance(n, Name))
+    used = names_in_order(equations)
     undeclared = [name for name in used if name not in file.variables and name not in file.constants]
     for section, names in (("variables", file.variables), ("constants", file.constants)):
         for name in names:
@@ -129,8 +116,8 @@ def _variables(file: ChartFile, equations: list[Equation]) -> dict[str, Variable
     for name in undeclared:
         if name in file.tables:
             raise ChartError(f"equations: '{name}' is a table; look a value up in it, as in {name}(x)")
-    if len(used) - len(file.constants) > MAX_NAMES:
-        raise ChartError(f"equations: more than the limit of {MAX_NAMES} variables")
+    if len(used) - len(file.constants) > _MAX_NAMES:
+        raise ChartError(f"equations: more than the limit of {_MAX_NAMES} variables")
     return {**file.variables, **{name: Variable() for name in undeclared}}
 
 
@@ -168,48 +155,6 @@ def _given_ranges(variables: Mapping[str, Variable]) -> dict[str, Range]:
         ):
             raise ChartError(f"variables.{name}: none of its values lies in its range; widen the range")
     return ranges
-
-
-def _check_references(file: ChartFile, variables: Mapping[str, Variable]) -> None:
-    references = {"chart.x": [file.chart.x], "chart.y": [file.chart.y], "chart.order": list(file.chart.order)}
-    references |= {f"constants.{name}.shifts": [constant.shifts] for name, constant in file.constants.items()}
-    for key, names in references.items():
-        with place(key):
-            _require(filter(None, names), variables)
-            for name in filter(None, names):
-                if not variables[name].draw:
-                    raise ChartError(f"{name} has draw = false; name a variable that is drawn")
-                if names.count(name) > 1:
-                    raise ChartError(f"{name} stands twice; name it once")
-    if file.chart.x and file.chart.x == file.chart.y:
-        raise ChartError(f"chart.y: {file.chart.x} is the x axis already; name another variable")
-    with place("measurements"):
-        _require(file.measurements, [*variables, *file.constants])
-        if len({len(column) for column in file.measurements.values()}) > 1:
-            raise ChartError("the lists differ in length; give one number for each run in each")
-    for number, example in enumerate(file.examples, 1):
-        with place(f"examples[{number}]"):
-            _require([*example.given, *example.exact, *example.printed], [*variables, *file.constants])
-
-
-def _require(names: Iterable[str], known: Iterable[str]) -> None:
-    choices = list(known)
-    for name in names:
-        if name not in choices:
-            raise unknown("name", name, choices)
-
-
-def _check_undeclared(file: ChartFile, relation: Relation) -> None:
-    """A name that is neither declared nor fixed by the ranges is most likely a slip of the pen."""
-    loose = [n for n in relation.names if n not in file.variables and n not in relation.determined(relation.ranges)]
-    if relation.ranges and loose:
-        declared = [*file.variables, *file.constants]
-        name = next((name for name in loose if closest(name, declared)), loose[-1])
-        match = closest(name, declared)
-        others = f"give {listed(loose, 'or')} a range or a value"
-        raise ChartError(
-            f"equations: unknown name '{name}'; " + (f"did you mean '{match}'? If not, {others}" if match else others)
-        )
 
 
 def _table_limits(equations: list[Equation]) -> dict[Condition, str]:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from abaque.errors import unknown
+from abaque.errors import ChartError, unknown
 from abaque.formula.expression import Condition, Equation, Function, Name
 from abaque.formula.relation import Relation
 from abaque.formula.units import Units
-from abaque.spec.schema import ChartFile, Example, Quantity, Variable
+from abaque.spec.schema import ChartFile, Example, Quantity, Variable, in_language
 
 
 @dataclass(frozen=True)
@@ -49,5 +49,13 @@ class ChartSpec:
     def quantity(self, name: str) -> Quantity:
         quantities: dict[str, Quantity] = {**self.variables, **self.file.constants}
         if name not in quantities:
+            for key in (key for key, quantity in quantities.items() if quantity.symbol == name):
+                raise ChartError(f"the sheet's {name} goes by the name {key}; write that")
             raise unknown("name", name, quantities)
         return quantities[name]
+
+    def described(self, name: str) -> str:
+        """For messages: Q (flow, l/s)."""
+        quantity = self.quantity(name)
+        details = ", ".join(filter(None, (in_language(quantity.name, "en")[:40], quantity.show)))
+        return f"{name} ({details})" if details else name

@@ -83,7 +83,7 @@ def lattice(relation: Relation, names: Sequence[str], count: int = _SAMPLES) -> 
 def sample(relation: Relation, names: Sequence[str], count: int = _SAMPLES) -> Solutions:
     """Solutions over a lattice of these names that lie in every range."""
     found = relation.solve(lattice(relation, names, count))
-    return found.select(~np.any([relation.outside(name, column) for name, column in found.values.items()], axis=0))
+    return relation.within_ranges(found, found.values)
 
 
 def _positive_branch(relation: Relation, found: Solutions) -> Solutions:

@@ -42,7 +42,6 @@ def checked_range(ends: tuple[float, ...]) -> tuple[float, ...]:
 
 Text: TypeAlias = Annotated[dict[str, Annotated[str, Field(max_length=2000)]], BeforeValidator(_by_language)]
 Short: TypeAlias = Annotated[str, Field(max_length=40)]
-Formulas: TypeAlias = Annotated[tuple[str, ...], Field(max_length=20), BeforeValidator(_as_list)]
 Numbers: TypeAlias = Annotated[tuple[Real, ...], Field(max_length=500)]
 Kind: TypeAlias = Literal["grid", "alignment"]
 
@@ -124,8 +123,8 @@ class ChartFile(Section):
     title: Text = {}
     source: Text = {}
     notes: Annotated[tuple[Text, ...], Field(max_length=20), BeforeValidator(_as_list)] = ()
-    equations: Annotated[Formulas, Field(min_length=1)]
-    valid: Formulas = ()
+    equations: Annotated[tuple[str, ...], Field(min_length=1, max_length=20), BeforeValidator(_as_list)]
+    valid: Annotated[tuple[str, ...], Field(max_length=20), BeforeValidator(_as_list)] = ()
     constants: Annotated[dict[str, Constant], Field(max_length=60)] = {}
     variables: Annotated[dict[str, Variable], Field(max_length=30)] = {}
     tables: Annotated[dict[str, Table], Field(max_length=20)] = {}

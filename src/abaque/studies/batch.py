@@ -9,12 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from abaque.chart import Chart
+from abaque.chart import ChartSource, opened
 from abaque.errors import ChartError, listed, place, quoted
 from abaque.formula.expression import Array
 from abaque.formula.numerals import brief
 from abaque.formula.sampling import Indices
-from abaque.solution import AGREEMENT, require_enough
+from abaque.solution import agreement, require_enough
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.edit import edited
 from abaque.studies.data import Source, read_data
@@ -38,10 +38,10 @@ class Cases:
         return text.getvalue()
 
 
-def solve_csv(chart: Chart, data: Source) -> Cases:
+def solve_csv(chart: ChartSource, data: Source) -> Cases:
     """Each row is a case. Columns that name no variable or constant pass through."""
-    spec = chart._spec
-    table = read_data(data, {name: aliases(spec, name) for name in [*spec.variables, *spec.file.constants]})
+    spec = drawn = opened(chart)._spec
+    table = read_data(data, {name: _aliases(spec, name) for name in [*spec.variables, *spec.file.constants]})
     count, errors = len(table.lines), dict(table.faults)
     typed, known = {}, {}
     for name, (index, unit) in table.found.items():
@@ -52,7 +52,7 @@ def solve_csv(chart: Chart, data: Source) -> Cases:
             known[name] = spec.units.conversion(unit or show, show)(typed[name])
     spec = _with_constants_free(spec, known)
     with place(table.origin):
-        require_enough(spec.relation, spec.relation.independent(known))
+        require_enough(spec, spec.relation.independent(known))
 
     values = {name: np.full(count, np.nan) for name in spec.variables}
     notes = np.full(count, "", object)
@@ -64,7 +64,7 @@ def solve_csv(chart: Chart, data: Source) -> Cases:
         rows = np.flatnonzero(patterns == pattern)
         given = {name: column[rows] for bit, (name, column) in enumerate(known.items()) if pattern >> bit & 1}
         errors |= dict(_solve_alike(spec, given, rows, values, notes))
-    for where, text in _cautions(chart._spec, spec, values):
+    for where, text in _cautions(drawn, spec, values):
         notes[where] += f"{text}; "
 
     output: list[tuple[str, Sequence[str] | Array]] = list(zip(table.headers, table.columns, strict=True))
@@ -83,7 +83,7 @@ def solve_csv(chart: Chart, data: Source) -> Cases:
     return Cases(values, warnings, reasons, [*output, ("warning", warnings), ("error", reasons)])
 
 
-def aliases(spec: ChartSpec, name: str) -> list[str]:
+def _aliases(spec: ChartSpec, name: str) -> list[str]:
     quantity = spec.quantity(name)
     symbols = [name, *([quantity.symbol] if quantity.symbol else [])]
     return [
@@ -109,16 +109,15 @@ def _solve_alike(
     relation = spec.relation
     basis = relation.independent(given)
     try:
-        require_enough(relation, basis)
+        require_enough(spec, basis)
     except ChartError as error:
         yield from ((int(row), str(error)) for row in rows)
         return
     found = relation.solve({name: given[name] for name in basis})
     yield from ((int(row), "the equations have no solution") for row in np.delete(rows, found.case))
     for name in given.keys() - basis:
-        wanted = given[name][found.case]
-        agrees = np.abs(found.values[name] - wanted) <= AGREEMENT * np.abs(wanted) + 1e-12 * (wanted == 0)
-        for k in np.flatnonzero(~np.isin(found.case, found.case[agrees])):
+        agrees, wrong = agreement(found, name, given[name][found.case])
+        for k in wrong:
             yield (
                 int(rows[found.case[k]]),
                 f"contradictory knowns: {listed(basis)} give {name} = {brief(found.values[name][k])}",
@@ -126,7 +125,7 @@ def _solve_alike(
         found = found.select(agrees)
     for name, column in found.first(rows.shape).items():
         values[name][rows] = column
-    for k in np.flatnonzero(np.diff(found.case) == 0) + 1:
+    for k in np.flatnonzero(found.ranks):
         others = ", ".join(f"{name} = {brief(found.values[name][k])}" for name in spec.drawn if name not in given)
         notes[rows[found.case[k]]] += f"another solution: {others}; "
 

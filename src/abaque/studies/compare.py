@@ -7,22 +7,20 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import Any, Unpack
 
 import numpy as np
 
-from abaque.chart import Chart, load
+from abaque.chart import Chart, ChartSource, opened
 from abaque.errors import ChartError, listed, place, unknown
 from abaque.formula.expression import Array
 from abaque.formula.numerals import brief, round_values
 from abaque.formula.quantity import parse_quantity
 from abaque.formula.sampling import spread
+from abaque.options import PictureOptions
 from abaque.solution import solve
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.values import shown_range, shown_value
-
-if TYPE_CHECKING:
-    from abaque.studies.picture import PictureOptions
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,17 +62,14 @@ class Comparison:
 
 
 def compare(
-    charts: Iterable[Chart | str | os.PathLike[str]],
+    charts: Iterable[ChartSource],
     known: Mapping[str, Any],
     over: str | None = None,
     span: Any = None,
     sizes: Sequence[Any] = (),
 ) -> Comparison:
     """Each chart takes the knowns that it has a name for. `span` and `sizes` are values of `over`."""
-    loaded = [
-        chart if isinstance(chart, Chart) else load(chart)
-        for chart in ([charts] if isinstance(charts, str) else charts)
-    ]
+    loaded = [opened(chart) for chart in ([charts] if isinstance(charts, str) else charts)]
     if not loaded:
         raise ChartError("name at least one chart to compare")
     for name, value in known.items():

@@ -2,31 +2,28 @@
 
 from __future__ import annotations
 
-import json
 import os
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import Any, Unpack
 
 import numpy as np
 
 from abaque.chart import Chart, load
-from abaque.errors import ChartError, ChartWarning, listed, place, unknown
+from abaque.errors import ChartError, listed, place, unknown, warn
 from abaque.files import write_whole
 from abaque.formula.dimensions import DEGREE_UNITS, in_degrees
-from abaque.formula.expression import Array, Equation, Name, walk
+from abaque.formula.expression import Array, Equation, Name, names_in_order
 from abaque.formula.numerals import exact, round_outwards
 from abaque.formula.parse import parse_equation
 from abaque.formula.quantity import parse_quantity
 from abaque.formula.relation import Relation
 from abaque.formula.units import Units, coherent_unit
+from abaque.options import PictureOptions
+from abaque.spec.toml_writer import to_toml
 from abaque.studies.data import Source, read_data
 from abaque.studies.regression import estimate
-
-if TYPE_CHECKING:
-    from abaque.studies.picture import PictureOptions
 
 _MOST_SHOWN = 500  # measurements in a chart file
 
@@ -57,7 +54,7 @@ class Fit:
         """The chart file if the name ends in .toml, else the diagnostic plot."""
         spec = self.chart()._spec
         if Path(path).suffix.lower() == ".toml":
-            write_whole(Path(path), _toml(self._file()).encode("utf-8"))
+            write_whole(Path(path), to_toml(self._file()).encode("utf-8"))
         else:
             from abaque.studies.fit_plot import diagnostic
             from abaque.studies.picture import save_plot
@@ -111,7 +108,7 @@ def fit(
     """
     texts = [text.strip() for text in equation.split(";") if text.strip()] or [equation]
     main, *helpers = map(parse_equation, texts)
-    names = list(dict.fromkeys(n.name for e in (main, *helpers) for n in walk(e.residual) if isinstance(n, Name)))
+    names = names_in_order([main, *helpers])
     for name in [*(held or {}), *(units or {})]:
         if name not in names:
             raise unknown("name", name, names)
@@ -132,8 +129,7 @@ def fit(
     meant = in_degrees(main, frozenset(name for name, unit in taken.items() if unit in DEGREE_UNITS))
     with place(table.origin):
         result = estimate(meant, free, {**runs, **fixed}, len(table.lines))
-    for message in result.warnings:
-        warnings.warn(message, ChartWarning, stacklevel=2)
+    warn(result.warnings)
     constants = {name: {**fixed, **result.constants}[name] for name in names if name not in runs}
     intervals = {name: (constants[name] - half, constants[name] + half) for name, half in result.half_widths.items()}
     residuals = 100 * np.expm1(result.residuals) if result.relative else result.residuals
@@ -157,19 +153,3 @@ def _plain_number(name: str, value: Any) -> float:
     with place(name):
         number, unit = parse_quantity(str(value))
         return float(Units().conversion(unit, coherent_unit(unit))(number))
-
-
-def _toml(file: Mapping[str, Any]) -> str:
-    def written(value: Any) -> str:
-        if isinstance(value, Mapping):
-            return "{ " + ", ".join(f"{key(name)} = {written(inner)}" for name, inner in value.items()) + " }"
-        return json.dumps(value, ensure_ascii=False).replace("\x7f", " ")
-
-    def key(name: str) -> str:
-        return name if name.isascii() else written(name)
-
-    lines = [f"{name} = {written(value)}" for name, value in file.items() if not isinstance(value, Mapping)]
-    for section, entries in file.items():
-        if isinstance(entries, Mapping):
-            lines += ["", f"[{section}]", *(f"{key(name)} = {written(value)}" for name, value in entries.items())]
-    return "\n".join(lines) + "\n"

@@ -3,34 +3,29 @@
 from __future__ import annotations
 
 import os
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import Any, Unpack
 
 import numpy as np
 
-from abaque.chart import Chart, load
-from abaque.errors import ChartError, ChartWarning, place
+from abaque.chart import ChartSource, opened
+from abaque.errors import ChartError, place, warn
 from abaque.formula.expression import Array
-from abaque.formula.numerals import brief, significant
+from abaque.formula.numerals import brief
 from abaque.formula.sampling import true_runs
+from abaque.options import PictureOptions
 from abaque.solution import Solution, solve
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.values import shown_value
 from abaque.studies.data import Source, read_data
 
-if TYPE_CHECKING:
-    from abaque.layout.figure import Setting
-    from abaque.layout.plot import Plot
-    from abaque.studies.picture import PictureOptions
-
 _COLUMNS = {
     "distance": ["chainage", "station", "length", "x", "abscisse", "Abstand", "Entfernung"],
     "level": ["elevation", "altitude", "z", "niveau", "cote", "Höhe", "Kote"],
 }
-_SLACK = 1e-6  # m of head
+SLACK = 1e-6  # m of head
 
 
 @dataclass(frozen=True)
@@ -56,60 +51,20 @@ class Profile:
     def save(self, path: str | os.PathLike[str], **options: Unpack[PictureOptions]) -> None:
         """The long section, as PDF, SVG or PNG."""
         from abaque.studies.picture import save_plot
+        from abaque.studies.profile_plot import long_section
 
-        save_plot(path, self._spec, self._plot, options)
-
-    def _plot(self, setting: Setting) -> Plot:
-        from abaque.layout.phrase import phrase
-        from abaque.layout.plot import Plot, Series
-        from abaque.studies.picture import even_axis
-
-        voice, x, low = setting.voice, self.distance, self.pressure_head < -_SLACK
-        heads = [
-            voice.amount(round(head, 1) + 0.0, "m") if len(x) <= 30 or head == self.pressure_head.min() else ()
-            for head in self.pressure_head
-        ]
-        series = [
-            Series(x, self.level, "frame", phrase(voice.word("pipe"))),
-            Series(
-                x,
-                self.piezometric,
-                "family1",
-                voice.say("one size", voice.statement("D", self.values["D"], found=True)),
-            ),
-            Series(x, self.level, "text", marker=0, labels=heads),
-            *[Series(x[low], self.level[low], "mark", phrase(voice.word("negative")), 1)] * bool(low.any()),
-        ]
-        if len(self.sections) > 1:
-            ends = np.array([x[0], *(section.end for section in self.sections)])
-            levels = np.interp(ends, x, self.level)
-            sizes = [voice.statement("D", section.values["D"], found=True) for section in self.sections]
-            series.append(Series(ends, levels, "family2", phrase(voice.word("by sections"))))
-            series.append(
-                Series((ends[1:] + ends[:-1]) / 2, (levels[1:] + levels[:-1]) / 2, "family2", marker=2, labels=sizes)
-            )
-        axes = (
-            (even_axis("distance", x, 0), phrase(voice.word("distance"))),
-            (even_axis("level", np.r_[self.level, self.piezometric], 0.1), phrase(voice.word("level"))),
-        )
-        remark = phrase(
-            voice.text(self._spec.file.title),
-            ". " * bool(self._spec.file.title),
-            voice.statement("Q", float(significant(self.values["Q"], 4))),
-            ".",
-        )
-        return Plot(voice.word("long section"), *axes, series, remark)
+        save_plot(path, self._spec, lambda setting: long_section(self, setting), options)
 
 
-def profile(chart: Chart | str | os.PathLike[str], data: Source, /, **known: Any) -> Profile:
+def profile(chart: ChartSource, data: Source, /, **known: Any) -> Profile:
     """From the free surface, the first point, to the outlet. Given Q and D, the outlet keeps what head is left."""
-    opened, rest = (chart if isinstance(chart, Chart) else load(chart))._with_constants(known)
-    spec = opened._spec
+    held, rest = opened(chart)._with_constants(known)
+    spec = held._spec
     if not {"Q", "D", "J"} <= spec.variables.keys():
         raise ChartError("a profile needs a pipe chart, with flow Q, diameter D and head loss J; name one")
     if "J" in rest:
         raise ChartError("J follows from the profile; leave it out")
-    distance, level = _long_section(spec, data)
+    distance, level = _points(spec, data)
     given = {name: np.asarray(shown_value(spec, name, value)) for name, value in rest.items()}
     slope = spec.units.conversion("m/m" if spec.variables["J"].show else "", spec.variables["J"].show)
 
@@ -143,14 +98,13 @@ def profile(chart: Chart | str | os.PathLike[str], data: Source, /, **known: Any
             notes += [
                 f"from {brief(distance[start])} m: {text}" for text in part.warnings if text not in whole.warnings
             ]
-    for message in notes:
-        warnings.warn(message, ChartWarning, stacklevel=2)
+    warn(notes)
     return Profile(
         dict(whole), whole.units, distance, level, piezometric, pressure, tuple(sections), tuple(notes), spec
     )
 
 
-def _long_section(spec: ChartSpec, data: Source) -> tuple[Array, Array]:
+def _points(spec: ChartSpec, data: Source) -> tuple[Array, Array]:
     table = read_data(data, _COLUMNS)
     with place(table.origin):
         for name in _COLUMNS.keys() - table.found.keys():
@@ -166,7 +120,7 @@ def _long_section(spec: ChartSpec, data: Source) -> tuple[Array, Array]:
 
 
 def _negative(distance: Array, pressure: Array) -> Iterator[str]:
-    for run in true_runs(pressure < -_SLACK):
+    for run in true_runs(pressure < -SLACK):
         worst = run[np.argmin(pressure[run])]
         yield f"the pressure is negative at {brief(distance[worst], 6)} m: a head of {brief(pressure[worst], 3)} m"
 
@@ -177,7 +131,7 @@ def _crests(distance: Array, level: Array) -> Sequence[int]:
     for k in range(len(distance)):
         while (
             len(hull) > 1
-            and level[hull[-1]] <= np.interp(distance[hull[-1]], distance[[hull[-2], k]], level[[hull[-2], k]]) + _SLACK
+            and level[hull[-1]] <= np.interp(distance[hull[-1]], distance[[hull[-2], k]], level[[hull[-2], k]]) + SLACK
         ):
             hull.pop()
         hull.append(k)

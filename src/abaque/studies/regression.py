@@ -12,7 +12,7 @@ from abaque.errors import ChartError, listed
 from abaque.formula.algebra import net_exponent
 from abaque.formula.expression import Array, Equation, evaluate
 
-CONFIDENCE = 0.95
+_CONFIDENCE = 0.95
 _STARTS = 24
 
 
@@ -90,7 +90,7 @@ def _with_errors(free: Sequence[str], best: Array, jacobian: Array, residuals: A
         )
     freedom = len(residuals) - len(free)
     errors = np.sqrt(np.sum((directions / strengths[:, None]) ** 2, axis=0) * (residuals @ residuals) / freedom) / sizes
-    half_widths = errors * stdtrit(freedom, (1 + CONFIDENCE) / 2)
+    half_widths = errors * stdtrit(freedom, (1 + _CONFIDENCE) / 2)
     vague = [name for name, value, half in zip(free, best, half_widths, strict=True) if half > 0.3 * abs(value)]
     notes = [f"the data hardly separate {listed(tangled)}; vary the runs more, or hold one with --set"] * bool(
         strengths[-1] < 0.02 and len(tangled) > 1 and vague

@@ -9,8 +9,8 @@ from abaque.anamorphosis.grid import binding
 from abaque.anamorphosis.panel import Panel
 from abaque.anamorphosis.separation import separate
 from abaque.documents.typography import Typographer
-from abaque.formula.algebra import ODD_ROOT
-from abaque.formula.expression import DIVIDE, MULTIPLY, NEGATE, POWER, Call, Expression, Name, constant, terms
+from abaque.formula.algebra import operands_with_powers
+from abaque.formula.expression import Call, Expression, Name, terms
 from abaque.formula.numerals import significant
 from abaque.layout.block import Block, beside
 from abaque.layout.figure import Setting
@@ -100,19 +100,10 @@ def _is_logarithm(part: Expression) -> bool:
 
 def _powers(node: Expression, power: float) -> Iterator[tuple[float, Expression]]:
     """A product as its factors, each with its exponent. Constant factors fall away."""
-    if isinstance(node, Call) and node.names:
-        first, last = node.arguments[0], node.arguments[-1]
-        if node.function in (MULTIPLY, DIVIDE):
-            yield from _powers(first, power)
-            yield from _powers(last, power if node.function is MULTIPLY else -power)
-            return
-        if node.function in (POWER, ODD_ROOT) and not last.names:
-            yield from _powers(first, power * constant(last) ** (1 if node.function is POWER else -1))
-            return
-        if node.function is NEGATE or node.function.name == "sqrt":
-            yield from _powers(first, power if node.function is NEGATE else power / 2)
-            return
-    if node.names:
+    if isinstance(node, Call) and node.names and (operands := operands_with_powers(node)):
+        for operand, own in operands:
+            yield from _powers(operand, power * own)
+    elif node.names:
         yield power, node
 
 

@@ -17,22 +17,23 @@ from abaque.documents.typography import Cell, Typographer, placed, poured, text_
 from abaque.drawing import checked_language, draw, solved
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
-from abaque.formula.numerals import round_values, significant
+from abaque.formula.numerals import significant
 from abaque.layout.block import Block, stacked
 from abaque.layout.figure import Mark, Setting
-from abaque.layout.footing import example_text
 from abaque.layout.heading import formula, legend
 from abaque.layout.key import key
 from abaque.layout.page import pages
 from abaque.layout.phrase import Phrase, joined, phrase
 from abaque.layout.scene import Path, Scene
 from abaque.layout.sheet import Sheet
+from abaque.layout.statements import example_text
 from abaque.layout.style import DEFAULT, load_style
 from abaque.render.reportlab_backend import Leaf
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.edit import edited
 from abaque.teaching.derivation import derivation
 from abaque.teaching.exercises import exercises
+from abaque.teaching.plain_lines import plain_lines
 from abaque.teaching.words import WORDS
 
 
@@ -48,25 +49,6 @@ def lesson(spec: ChartSpec, origin: str, paper: str | None, look: Mapping[str, A
     ]
     leaves = [numbered(Leaf(scene), number) for number, scene in enumerate(scenes, 1)]
     return Document(leaves, title_of(setting), language, spec.warnings)
-
-
-def plain_lines(spec: ChartSpec) -> ChartSpec:
-    """Without side scales and examples, and with the same few lines whatever the axes."""
-    names = inputs_first(spec)
-    axes = spec.relation.independent([name for name in (spec.file.chart.x, spec.file.chart.y) if name] + names)
-    variables = {name: v.model_copy(update={"also": (), "draw": name in names}) for name, v in spec.variables.items()}
-    for name in names if len(axes) == 2 else ():
-        if name not in axes and not variables[name].values:
-            variables[name] = variables[name].model_copy(
-                update={"values": tuple(round_values(*spec.relation.ranges[name], 24))}
-            )
-    constants = {name: constant.model_copy(update={"shifts": ""}) for name, constant in spec.file.constants.items()}
-    chart = spec.file.chart.model_copy(update=dict(zip("xy", axes, strict=True)) if len(axes) == 2 else {})
-    return replace(
-        spec,
-        variables=variables,
-        file=spec.file.model_copy(update={"constants": constants, "examples": (), "chart": chart}),
-    )
 
 
 class _Author:
@@ -129,9 +111,7 @@ class _Author:
         for example in self.spec.file.examples:
             with suppress(ChartError):
                 found = solved(self.spec, example.given)
-                if not any(
-                    relation.outside(name, np.asarray(s[name])) for s in found.solutions for name in self.spec.drawn
-                ):
+                if not any(relation.strays(values, self.spec.drawn) for values in found.solutions):
                     return dict(example.given)
         return dict(exercises(self.spec, draw(self.spec, self.origin, (), **self.look).sheet, 0)[0].given)
 

@@ -23,7 +23,7 @@ from abaque.spec.schema import Example
 from abaque.teaching.exercises import Exercise, exercises
 from abaque.teaching.words import WORDS
 
-MAX_PUPILS = 100
+_MAX_PUPILS = 100
 
 
 def worksheets(
@@ -32,8 +32,8 @@ def worksheets(
     """The pupils' pages and the keys. Sheets are numbered by their seeds, so that one can be made again alone."""
     if type(seed) is not int or not 0 <= seed < 10**9:
         raise ChartError(f"seed: expected a whole number from 0 to 999999999, not {seed}")
-    if type(pupils) is not int or not 1 <= pupils <= MAX_PUPILS:
-        raise ChartError(f"pupils: expected a whole number from 1 to {MAX_PUPILS}, not {pupils}")
+    if type(pupils) is not int or not 1 <= pupils <= _MAX_PUPILS:
+        raise ChartError(f"pupils: expected a whole number from 1 to {_MAX_PUPILS}, not {pupils}")
     sheet = draw(spec.with_examples(()), origin, (), paper=paper, **look).approved()
     language = look.get("lang") or "en"
     setting = text_setting(spec, sheet.page.upright, sheet.scene.style, language, WORDS)

@@ -15,14 +15,14 @@ from abaque.errors import ChartError
 from abaque.layout.alignment.faces import Placed, dress, reach
 from abaque.layout.alignment.marks import draw_marks
 from abaque.layout.alignment.stems import Run, draw_pivot, pivot_headings, place_heading, shade_stem, simplified
-from abaque.layout.figure import NO_FIT, Figure, Setting
+from abaque.layout.figure import NO_FIT, Figure, Setting, unused
 from abaque.layout.grid.compose import GridPlan
 from abaque.layout.plate import Plate
 from abaque.layout.scene import Box, Path
 from abaque.layout.track import Track
 from abaque.layout.voice import roman
 
-SHORTEST_SCALE = 120 / 297  # of the page's longer side
+_SHORTEST_SCALE = 120 / 297  # of the page's longer side
 _WIDEST_JUNCTION = 0.58  # of the width, where the stems can spare it
 
 
@@ -37,7 +37,7 @@ def arranged(geometry: Alignment | Nomogram, setting: Setting, area: Box) -> Nom
 
 def _shortest(setting: Setting) -> float:
     page = setting.page
-    return SHORTEST_SCALE * (page.height if page.bare else max(page.width, page.height))
+    return _SHORTEST_SCALE * (page.height if page.bare else max(page.width, page.height))
 
 
 class NomogramPlan:
@@ -167,9 +167,7 @@ class NomogramPlan:
         stem, outwards = self.nomogram.stems[index], self.outwards[index]
         for placed in self.faces[index]:
             own = placed is self.faces[index][0]
-            id = placed.face.id
-            while id in scales:
-                id = f"again-{id}"
+            id = unused(placed.face.id, scales)
             for number, branch in enumerate(stem.branches if own else stem.branches[:1]):
                 host = self._track(branch, outwards * placed.offset)
                 if own or placed.offset:

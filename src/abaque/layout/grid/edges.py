@@ -10,7 +10,7 @@ from abaque.anamorphosis.panel import Grid
 from abaque.anamorphosis.side_scales import SideScale
 from abaque.formula.expression import Array
 from abaque.layout.block import Block
-from abaque.layout.figure import Setting, side_stem, side_track
+from abaque.layout.figure import Setting, side_stem, side_track, unused
 from abaque.layout.graduation import Tick
 from abaque.layout.grid.isopleths import line_gap
 from abaque.layout.lettering import set_paragraph
@@ -103,8 +103,7 @@ def draw_edge(plate: Plate, setting: Setting, edge: Edge, frame: Box, scales: di
             plate.draw(line("scale", *ends))
         else:
             stem = f"{'tick' if edge.main else 'far'}-{edge.axis.variable}"
-        while stem in scales:
-            stem = f"again-{stem}"
+        stem = unused(stem, scales)
         scales[stem] = band.track
         setting.graduator.draw(plate, band.track, band.ticks, outwards, stem)
         if band.caption.content:

@@ -11,9 +11,10 @@ from abaque.anamorphosis.panel import Panel
 from abaque.formula.expression import Array
 from abaque.formula.numerals import plain
 from abaque.layout.block import Block
-from abaque.layout.figure import Setting
-from abaque.layout.grid.contour_labels import Labeller, label_family, name_family
+from abaque.layout.figure import Setting, unused
+from abaque.layout.grid.contour_labels import label_family, name_family
 from abaque.layout.grid.isopleths import Isopleth, Spacing, isopleths, line_gap
+from abaque.layout.grid.labeller import Labeller
 from abaque.layout.lettering import set_line
 from abaque.layout.phrase import in_face
 from abaque.layout.plate import APART, Plate
@@ -49,9 +50,7 @@ def draw_families(
         name = spacing.family.variable
         if lines and not name_family(plate, spacing.frame, lines, _captions(setting, name, index)):
             plate.warnings.append(f"the lines of {name} have no room for their name; widen its range or the paper")
-        stem = f"line-{name}"
-        while stem in drawn:
-            stem = f"again-{stem}"
+        stem = unused(f"line-{name}", drawn)
         drawn[stem] = spacing.family, spacing.frame
         paths += [
             Path(one.pieces, family_role(index, one.value in done), f"{stem}-{plain(one.value)}") for one in lines

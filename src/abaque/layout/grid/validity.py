@@ -10,7 +10,7 @@ from abaque.anamorphosis.family import StraightFamily
 from abaque.anamorphosis.panel import Panel
 from abaque.formula.expression import Array
 from abaque.layout.figure import Setting
-from abaque.layout.grid.contour_labels import CLEARANCE
+from abaque.layout.grid.labeller import CLEARANCE
 from abaque.layout.lettering import set_line
 from abaque.layout.plate import Plate
 from abaque.layout.scene import Box, Path, Shape

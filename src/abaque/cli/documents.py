@@ -1,0 +1,71 @@
+"""The subcommands that write documents."""
+
+from __future__ import annotations
+
+import sys
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from abaque.cli.options import chart_options, look_options, pdf_output
+from abaque.spec.catalogue import bundled_charts
+
+if TYPE_CHECKING:
+    pass
+
+
+@click.command()
+@pdf_output
+@chart_options
+@look_options
+def note(output: str, chart: str, arguments: list[str], settings: list[str], ranges: list[str], **look: Any) -> None:
+    """Write a one-page calculation note, to sign and file.
+
+    \b
+    abaque note eternit-1938 Q=6 J=7 -o note.pdf
+    """
+    from abaque.cli.arguments import open_case
+
+    open_case(chart, arguments, settings, ranges).note(output, **look)
+
+
+@click.command()
+@pdf_output
+@click.argument("charts", nargs=-1, metavar="[CHART]...")
+@click.option("--title", metavar="TEXT", help="For the cover.")
+@look_options
+def atlas(output: str, charts: list[str], **options: Any) -> None:
+    """Write a handbook of charts; by default, of all bundled ones."""
+    from abaque.chart import load
+    from abaque.handbook import atlas
+
+    loaded = [load(chart) for chart in charts or bundled_charts()]
+    with click.progressbar(loaded, label="Drawing", file=sys.stderr, hidden=not sys.stderr.isatty()) as progress:
+        atlas(output, progress, **options)
+
+
+@click.command()
+@pdf_output
+@chart_options
+@look_options
+def lesson(output: str, chart: str, arguments: list[str], settings: list[str], ranges: list[str], **look: Any) -> None:
+    """Write a handout that shows a formula becoming its chart."""
+    from abaque.cli.arguments import open_chart
+
+    open_chart(chart, arguments, settings, ranges, solving=False)[0].lesson(output, **look)
+
+
+@click.command()
+@pdf_output
+@chart_options
+@click.option("--seed", type=int, default=1, show_default=True, help="The same seed gives the same sheet.")
+@click.option("--pupils", type=int, default=1, show_default=True, help="How many different sheets.")
+@click.option("--key", metavar="FILE.pdf", help="Write the answers here, instead of on the last pages.")
+@look_options
+def worksheet(
+    output: str, chart: str, arguments: list[str], settings: list[str], ranges: list[str], **options: Any
+) -> None:
+    """Write exercises, the chart to work on, and the answers."""
+    from abaque.cli.arguments import open_chart
+
+    open_chart(chart, arguments, settings, ranges, solving=False)[0].worksheet(output, **options)

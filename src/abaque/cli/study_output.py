@@ -1,0 +1,82 @@
+"""The results of studies as text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+from abaque.cli.output import table
+from abaque.formula.numerals import brief, stated
+
+if TYPE_CHECKING:
+    from abaque.studies.compare import Comparison
+    from abaque.studies.fit import Fit
+    from abaque.studies.profile import Profile
+
+
+def _heading(name: str, units: Any) -> str:
+    return f"{name} ({units[name]})" if units[name] else name
+
+
+def case_lines(result: Comparison) -> Iterator[str]:
+    columns = [result.column(name) for name in result.compared]
+    rows = [
+        [row.chart, *(brief(c[k]) for c in columns), "" if row.valid else "outside its validity"]
+        for k, row in enumerate(result.rows)
+    ]
+    rows += [
+        ["mean", *(brief(c.mean()) for c in columns), ""],
+        ["spread", *(f"{brief(result.spread(n), 2)} %" for n in result.compared), ""],
+    ]
+    return table([["chart", *(_heading(name, result.rows[0].units) for name in result.compared), ""], *rows])
+
+
+def sweep_lines(result: Comparison) -> Iterator[str]:
+    over, name, units = str(result.over), result.compared[0], result.rows[0].units
+    swept, curves = result.column(over)[0], result.column(name)
+    rows = [
+        [
+            brief(value),
+            *(
+                "-" if c[k] != c[k] else brief(c[k]) + " *" * (not row.valid[k])
+                for row, c in zip(result.rows, curves, strict=True)
+            ),
+        ]
+        for k, value in enumerate(swept)
+        if value in result.sizes
+    ]
+    yield f"{_heading(name, units)}; * is outside the chart's validity"
+    yield from table([[_heading(over, units), *(row.chart for row in result.rows)], *rows])
+
+
+def fit_lines(result: Fit) -> Iterator[str]:
+    spans = {name: " to ".join(brief(end, 5) for end in ends) for name, ends in result.intervals.items()}
+    rows = [[f"{name} = {brief(value, 5)}", spans.get(name, "held")] for name, value in result.constants.items()]
+    yield from table([["constant", "95 % interval"], *rows])
+    unit, worst = " %" * result.relative, abs(result.residuals).argmax()
+    yield (
+        f"{len(result.residuals)} runs; residuals {brief(result.rms, 2)}{unit} rms, "
+        f"at worst {brief(result.residuals[worst], 2)}{unit} in run {worst + 1}"
+    )
+    if taken := [f"{name} in {unit}" for name, unit in result.units.items() if unit]:
+        yield f"The equation takes {', '.join(taken)}."
+
+
+def profile_points(result: Profile) -> list[dict[str, float]]:
+    keys = ("distance", "level", "piezometric", "pressure_head")
+    return [{key: float(getattr(result, key)[k]) for key in keys} for k in range(len(result.distance))]
+
+
+def profile_lines(result: Profile) -> Iterator[str]:
+    def pipe(values: Mapping[str, float]) -> str:
+        return ", ".join(stated(name, values[name], result.units[name]) for name in "DJQ")
+
+    points = profile_points(result)
+    yield f"One diameter: {pipe(result.values)}\n"
+    head = [f"{key.replace('_', ' ')} (m)" for key in points[0]]
+    yield from table([head, *([brief(value, 6) for value in point.values()] for point in points)])
+    if len(result.sections) > 1:
+        yield "\nBy sections:"
+        for part in result.sections:
+            listed = f"; next listed size {brief(part.size)}" if part.size else ""
+            yield f"  {brief(part.start, 6)} to {brief(part.end, 6)} m: {pipe(part.values)}{listed}"

@@ -1,0 +1,77 @@
+"""What must agree between the keys of a chart file."""
+
+from collections.abc import Iterable, Iterator, Mapping
+
+from abaque.errors import ChartError, closest, listed, place, quoted, unknown
+from abaque.formula.dimensions import DEGREE_UNITS, is_pure, missing_factor
+from abaque.formula.expression import (
+    Equation,
+)
+from abaque.formula.numerals import brief
+from abaque.formula.relation import Relation
+from abaque.formula.units import Measure, Units
+from abaque.spec.schema import ChartFile, Quantity, Variable
+
+
+def unit_warnings(
+    file: ChartFile, equations: list[Equation], quantities: Mapping[str, Quantity], units: Units
+) -> Iterator[str]:
+    for equation, text in zip(equations, file.equations, strict=True):
+        own = {name: quantity.unit for name, quantity in quantities.items() if name in equation.names}
+        if is_pure(equation) and any(own.values()):
+            measures = {name: Measure() if unit in DEGREE_UNITS else units.measure(unit) for name, unit in own.items()}
+            if missing := missing_factor(equation, measures):
+                factor, between_sides = missing
+                given = ", ".join(f"{name} in {unit}" for name, unit in own.items() if unit)
+                size = brief(max(factor, 1 / factor), 6)
+                advice = (
+                    f"{'multiply' if factor > 1 else 'divide'} its right side by {size}"
+                    if between_sides
+                    else "write the factor into it"
+                )
+                yield (
+                    f"with {given}, the terms of {quoted(text)} differ by a factor of {size} that it does not hold, "
+                    f"so its answers are wrong; {advice}, or give units that agree"
+                )
+
+
+def check_references(file: ChartFile, variables: Mapping[str, Variable]) -> None:
+    references = {"chart.x": [file.chart.x], "chart.y": [file.chart.y], "chart.order": list(file.chart.order)}
+    references |= {f"constants.{name}.shifts": [constant.shifts] for name, constant in file.constants.items()}
+    for key, names in references.items():
+        with place(key):
+            require_known(filter(None, names), variables)
+            for name in filter(None, names):
+                if not variables[name].draw:
+                    raise ChartError(f"{name} has draw = false; name a variable that is drawn")
+                if names.count(name) > 1:
+                    raise ChartError(f"{name} stands twice; name it once")
+    if file.chart.x and file.chart.x == file.chart.y:
+        raise ChartError(f"chart.y: {file.chart.x} is the x axis already; name another variable")
+    with place("measurements"):
+        require_known(file.measurements, [*variables, *file.constants])
+        if len({len(column) for column in file.measurements.values()}) > 1:
+            raise ChartError("the lists differ in length; give one number for each run in each")
+    for number, example in enumerate(file.examples, 1):
+        with place(f"examples[{number}]"):
+            require_known([*example.given, *example.exact, *example.printed], [*variables, *file.constants])
+
+
+def require_known(names: Iterable[str], known: Iterable[str]) -> None:
+    choices = list(known)
+    for name in names:
+        if name not in choices:
+            raise unknown("name", name, choices)
+
+
+def check_undeclared(file: ChartFile, relation: Relation) -> None:
+    """A name that is neither declared nor fixed by the ranges is most likely a slip of the pen."""
+    loose = [n for n in relation.names if n not in file.variables and n not in relation.determined(relation.ranges)]
+    if relation.ranges and loose:
+        declared = [*file.variables, *file.constants]
+        name = next((name for name in loose if closest(name, declared)), loose[-1])
+        match = closest(name, declared)
+        others = f"give {listed(loose, 'or')} a range or a value"
+        raise ChartError(
+            f"equations: unknown name '{name}'; " + (f"did you mean '{match}'? If not, {others}" if match else others)
+        )

@@ -1,0 +1,82 @@
+"""The chart file's JSON Schema, for editors: pydantic's, with the short forms and a line on each key."""
+
+from typing import Any
+
+from abaque.spec.schema import FORMAT, ChartFile
+
+_MEANINGS = {
+    "format": "The version of the file format.",
+    "title": "At the head of the sheet.",
+    "source": "At the foot of the sheet.",
+    "notes": "Remarks at the foot of the sheet, room permitting.",
+    "equations": "Any side, implicit too. Operators: + - * / ^",
+    "valid": "Comparisons, in the equations' units. The rest of the chart is shaded.",
+    "constants": "Each a number, a number with its unit in quotes, or a table.",
+    "variables": "By their names in the equations.",
+    "tables": "Functions of one or two arguments, given by their values.",
+    "units": 'Units of your own, such as once = "4.5 l/min".',
+    "examples": "Worked examples.",
+    "measurements": "For each variable, one number a run. A grid shows the runs as dots.",
+    "chart": "The kind of chart, and where the variables go.",
+    "name": "In words, as printed.",
+    "symbol": "As printed, if it is not the name in the equations.",
+    "unit": "The unit in which the equations take it.",
+    "show": "The unit on paper; by default the same as unit.",
+    "named": "Values that have names, such as materials.",
+    "range": "[low, high] in the unit on paper. Left out, it follows from the other ranges.",
+    "also": "Further units, each with its scale.",
+    "Variable.values": "Draw just these, such as commercial sizes.",
+    "draw": "false for an intermediate value.",
+    "typical": "What compare assumes if no value is given.",
+    "value": "In the unit on paper.",
+    "shifts": "A variable that gets a further scale for each named value of this constant.",
+    "rows": "Rising values of the first argument.",
+    "columns": "Rising values of the second argument, if there is one.",
+    "Table.values": "One number, or one list, for each row.",
+    "interpolation": "The axes on which the table is a smooth curve.",
+    "equals": "A number and a known unit.",
+    "given": "The knowns.",
+    "exact": "The answers by the formula.",
+    "printed": "The answers in the source.",
+    "gap": "How far printed and exact answers may differ, in per cent.",
+    "point": "A letter. The example is then drawn.",
+    "note": "Printed after the example.",
+    "kind": "Families of lines, or scales for a ruler. Left out, the better one is chosen.",
+    "x": "The variable along a grid.",
+    "y": "The variable up a grid.",
+    "order": "A nomogram's scales, from left to right.",
+}
+_STRING, _NUMBER = {"type": "string"}, {"type": "number"}
+
+
+def json_schema() -> dict[str, Any]:
+    schema = ChartFile.model_json_schema()
+    sections = schema.pop("$defs")
+    for section, body in {"": schema, **sections}.items():
+        del body["title"]
+        body["properties"] = {
+            key: {"description": _MEANINGS.get(f"{section}.{key}") or _MEANINGS[key], **_as_typed(key, entry)}
+            for key, entry in body["properties"].items()
+        }
+    schema["properties"]["format"]["const"] = FORMAT
+    sections["Variable"]["properties"]["range"] |= {"minItems": 2, "maxItems": 2}
+    table_values = sections["Table"]["properties"]["values"]
+    table_values["items"] = _either(_NUMBER, table_values["items"])
+    sections["Constant"] = _either(_NUMBER, _STRING, sections["Constant"])
+    sections["OwnUnit"] = _either(_STRING, sections["OwnUnit"])
+    head = {"$schema": "http://json-schema.org/draft-07/schema#", "title": f"abaque chart file, format {FORMAT}"}
+    return {**head, **schema, "$defs": sections}
+
+
+def _as_typed(key: str, entry: dict[str, Any]) -> dict[str, Any]:
+    """TOML has no null; a text may be a plain string, and a list of strings a single one."""
+    entry = entry["anyOf"][0] if "anyOf" in entry else entry
+    entry = {word: value for word, value in entry.items() if word != "title" and (word != "default" or value)}
+    if key == "notes":
+        entry["items"] = _either(_STRING, entry["items"])
+    short = key in ("title", "source", "name", "note", "notes", "equations", "valid", "also")
+    return _either(_STRING, entry) if short else entry
+
+
+def _either(*forms: dict[str, Any]) -> dict[str, Any]:
+    return {"anyOf": list(forms)}
