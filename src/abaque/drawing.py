@@ -29,9 +29,13 @@ class Drawing:
     sheet: Sheet
     tolerance: float
 
+    @property
+    def true_enough(self) -> bool:
+        return self.sheet.error_mm <= self.tolerance
+
     def approved(self) -> Sheet:
         """The sheet, unless it is further from its formula than the user allows."""
-        if self.sheet.error_mm > self.tolerance:
+        if not self.true_enough:
             raise too_rough(self.spec, self.sheet.error_mm, self.tolerance, self.sheet.figure.frames[0].size)
         return self.sheet
 

@@ -131,4 +131,4 @@ def test_a_scale_beside_another_ends_on_a_number_where_its_end_is_round(svg_of):
 def test_the_last_line_of_a_paragraph_is_more_than_a_stub():
     text = "one two three four five six seven eight nine ten C."
     block = set_paragraph(text, 7, set_line(text, 7).width - 1)
-    assert [item.text for item in block.items if isinstance(item, Text)][-1].endswith("ten C.")
+    assert [item.text for item in block.at((0, 0)).items if isinstance(item, Text)][-1].endswith("ten C.")

@@ -108,7 +108,7 @@ def _draft(setting: Setting, geometry: Geometry) -> _Draft:
     # Precision and error are known only once the chart has its room, so the footing is sized for their longest wording.
     facts = Facts(
         key(setting, shape),
-        dict.fromkeys(setting.spec.drawn, 8.8),
+        {name: 8.8 - 0.1 * number for number, name in enumerate(setting.spec.drawn)},
         bool(setting.spec.limits),
         0.0088 * (not shape.exact),
         bool(setting.spec.file.measurements) and isinstance(shape, Grid),

@@ -25,10 +25,10 @@ def precision_text(setting: Setting, percent: Mapping[str, float]) -> Phrase:
         amount = significant(max(percent[name], 1), 2) if percent[name] >= 0.95 else significant(percent[name], 1)
         alike.setdefault(("share" if low * high > 0 else "share of range", str(amount)), []).append(voice.symbol(name))
     shares = (
-        voice.say(wording, voice.amount(Decimal(amount), "%"), voice.enumerated(symbols))
+        phrase(unbroken(voice.say(wording, voice.amount(Decimal(amount), "%"), "")), voice.enumerated(symbols))
         for (wording, amount), symbols in alike.items()
     )
-    return voice.say("half millimetre", joined(map(unbroken, shares), voice.word("list")))
+    return voice.say("half millimetre", joined(shares, voice.word("list")))
 
 
 def limit_text(setting: Setting, limit: Limit) -> Phrase:

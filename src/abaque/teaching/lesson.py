@@ -119,7 +119,10 @@ class _Author:
         known = spec.relation.independent(name for name in [*self.given, *self.names] if name in spec.drawn)
         reading = {name: self.given.get(name, float(significant(self.case[name], 6))) for name in known}
         size = self.type.width, share * self.height
-        return draw(spec, self.origin, [reading], size=size, even=even, **{**self.look, "kind": kind}).approved()
+        drawing = draw(spec, self.origin, [reading], size=size, even=even, **{**self.look, "kind": kind})
+        if kind == "alignment" and not drawing.true_enough:  # the lesson only says so; the full advice is slow to find
+            raise ChartError("no nomogram is true enough")
+        return drawing.approved()
 
     def _heading(self, word: str) -> str:
         self.steps += 1

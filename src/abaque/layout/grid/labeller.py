@@ -73,7 +73,9 @@ class Labeller:
         usable &= neat > 0
         for row in self._main_rows(spots, corners, usable, neat):
             for spot in np.flatnonzero(usable & (spots.row == row)):
-                self.label_one(spots.line[spot], spots.along[spot], reach=9)
+                line, along = spots.line[spot], spots.along[spot]
+                if not (self._worth(line[None], along[None])[0] and self._write(line, along, corners[spot])):
+                    self.label_one(line, along, reach=9)
         for _ in range(8):
             worth = self._worth(spots.line, spots.along) * neat
             usable &= worth > 0
@@ -83,7 +85,7 @@ class Labeller:
             if len(chosen) < 2:
                 break
             for spot in chosen:
-                self._write(spots.line[spot], spots.along[spot])
+                self._write(spots.line[spot], spots.along[spot], corners[spot])
             usable[chosen] = False
         for line in np.argsort(self.lengths.round(3), kind="stable"):
             for _ in range(len(self.placed[line]), min(2, self.wanted[line])):
@@ -96,10 +98,11 @@ class Labeller:
         along = aim + np.append(0, np.stack([slides, -slides], axis=1))
         lines = np.full(len(along), line)
         along = along[(self._worth(lines, along) > 0) & self._straight(lines, along)]
+        lines = lines[: len(along)]
+        corners, order = self._corners(lines, along), np.arange(len(along))
         if len(self.heavy) > 1 and len(along) and reach == np.inf:
-            lines = lines[: len(along)]
-            along = along[np.argsort(-self._plainness(lines, self._corners(lines, along)), kind="stable")]
-        return self._write(line, *along)
+            order = np.argsort(-self._plainness(lines, corners), kind="stable")
+        return any(self._write(line, along[k], corners[k]) for k in order[self.inside.holds(corners)[order]])
 
     def _plainness(self, lines: Indices, corners: Array) -> Array:
         """1 where a label breaks no other heavy line; 0 where one of its family runs along it, and could own it."""
@@ -195,20 +198,17 @@ class Labeller:
         turns = np.moveaxis(np.array([[np.cos(angles), np.sin(angles)], [-np.sin(angles), np.cos(angles)]]), -1, 0)
         return np.asarray(self.outlines[lines] @ turns + self._point(lines, along)[:, None])
 
-    def _write(self, line: int, *choices: float) -> bool:
-        """At the first of these places that is free."""
-        spots = np.full(len(choices), line), np.array(choices)
-        corners = self._corners(*spots)
-        for k in np.flatnonzero(self.inside.holds(corners)):
-            if self.plate.is_free(corners[k], self.margin) and not self.avoid.dwithin(
-                shapely.Polygon(corners[k]), self.berth
-            ):
-                run, rise = corners[k, 1] - corners[k, 0]
-                label = self.blocks[line].at(self._point(*spots)[k], angle=math.degrees(math.atan2(rise, run)))
-                self.plate.write(label, corners[k])
-                self.placed[line].append(choices[k])
-                return True
-        return False
+    def _write(self, line: int, along: float, corners: Array) -> bool:
+        """If the place is free."""
+        if not self.plate.is_free(corners, self.margin) or (
+            self.avoid and self.avoid.dwithin(shapely.Polygon(corners), self.berth)
+        ):
+            return False
+        run, rise = corners[1] - corners[0]
+        (point,) = self._point(np.array([line]), np.array([along]))
+        self.plate.write(self.blocks[line].at(point, angle=math.degrees(math.atan2(rise, run))), corners)
+        self.placed[line].append(along)
+        return True
 
 
 def _slant(lines: Sequence[Array] | Array) -> float:
