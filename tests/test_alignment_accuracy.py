@@ -127,7 +127,7 @@ def test_hubies_double_alignment_reads_true_through_its_pivot(svg_of):
     assert "cast iron" in svg.texts
 
 
-@pytest.mark.parametrize("seed", range(21))
+@pytest.mark.parametrize("seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.sweep) for seed in range(4, 21))])
 def test_random_power_laws_read_true_with_no_label_touching_another(svg_of, seed):
     random = np.random.default_rng(seed)
     names = "abcdefg"[: (2, 2, 3, 3, 4, 2, 5 + seed % 3)[seed % 7]]

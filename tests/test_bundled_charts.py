@@ -75,13 +75,16 @@ OTHERS = [(name, None) for name in FILES if name not in THREE]
 
 
 @pytest.mark.parametrize(("name", "kind"), [*OTHERS, *((name, "alignment") for name in THREE)])
-@pytest.mark.parametrize("options", [{}, {"paper": "A5", "lang": "de"}], ids=["A4", "A5"])
+@pytest.mark.parametrize(
+    "options", [{}, pytest.param({"paper": "A5", "lang": "de"}, marks=pytest.mark.sweep)], ids=["A4", "A5"]
+)
 def test_every_other_chart_has_no_fault(name, kind, options):
     report = abaque.load(name).check(kind=kind, **options)
     assert (report.faults, report.kind) == ((), kind or FILES[name]["chart"]["kind"])
     assert options or report.warnings == ()
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("name", [name for name, _ in OTHERS if name not in ("quadratic", "hazen-williams-concrete")])
 def test_each_chart_turns_into_its_dual(name):
     dual = {"grid": "alignment", "alignment": "grid"}[FILES[name]["chart"]["kind"]]

@@ -32,6 +32,7 @@ def test_a_formula_is_understood_as_its_user_means_it(name):
     assert formula(**case) in [pytest.approx(found[key], rel=1e-9, abs=0) for key in found if key not in inputs]
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("kind", ["grid", "alignment"])
 @pytest.mark.parametrize("name", FORMULAS)
 def test_a_formula_gives_a_true_and_clean_chart_or_a_helpful_refusal(name, kind):

@@ -10,6 +10,7 @@ TITLE = 'Cost in $ & %: <b>"Δp"</b> напор'
 OWN = {"title": TITLE, "equations": ["z = x * y"], "variables": {"x": {"range": [1, 5]}, "y": {"range": [1, 5]}}}
 
 
+@pytest.mark.sweep
 def test_by_default_it_holds_every_bundled_chart_facing_its_text(run):
     assert run("atlas", "--paper", "A5", "-o", "atlas.pdf").err == ""  # and no progress bar off a terminal
     book, titles = PdfReader("atlas.pdf"), [row["title"] for row in json.loads(run("list", "--json").out)]

@@ -29,6 +29,7 @@ def squeezed(text):
     return re.sub(r"\s", "", text)
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("name", bundled_charts())
 def test_each_chart_has_a_lesson_in_its_own_terms(tmp_path, name):
     abaque.load(name).lesson(tmp_path / "lesson.pdf")

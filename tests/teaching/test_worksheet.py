@@ -68,6 +68,7 @@ def test_every_answer_in_a_key_obeys_the_formula_within_its_digits(tmp_path, nam
     assert "accept" not in " ".join(map(words, PdfReader(tmp_path / "sheets.pdf").pages))
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("name", bundled_charts())
 def test_each_chart_has_a_worksheet_a_sheet_and_a_key(tmp_path, name):
     chart = abaque.load(name)

@@ -20,7 +20,8 @@ def table_function(name: str, axes: Sequence[Sequence[float]], values: ArrayLike
         cubics = _cubics(knots[0], heights, _slopes(knots[0], heights))
         if len(knots) == 2:
             across = _cubics(knots[0], _slopes(knots[1], heights.T).T, np.zeros_like(heights))
-            cubics = _cubics(knots[1], cubics.transpose(2, 0, 1), across.transpose(2, 0, 1))
+            patches = _cubics(knots[1], cubics.transpose(2, 0, 1), across.transpose(2, 0, 1))
+            cubics = patches.swapaxes(1, 2).reshape(4, 4, -1)  # one index for a patch is far quicker than two
 
     def apply(*arguments: Array) -> Array:
         (row, down), *rest = (
@@ -29,9 +30,10 @@ def table_function(name: str, axes: Sequence[Sequence[float]], values: ArrayLike
         )
         if rest:
             column, along = rest[0]
-            result = _horner([_horner(patches[:, column, row], down) for patches in cubics.swapaxes(1, 2)], along)
+            patch = column * (len(knots[0]) - 1) + row
+            result = _horner([_horner(own.take(patch, axis=1), down) for own in cubics], along)
         else:
-            result = _horner(cubics[:, row], down)
+            result = _horner(cubics.take(row, axis=1), down)
         return np.exp(result) if logarithmic else result
 
     return Function(name, apply, len(axes), tuple((axis[0], axis[-1]) for axis in axes))
