@@ -19,6 +19,13 @@ def test_a_value_may_come_in_any_form(eternit, flow):
     assert eternit.solve(Q=flow, J=7)["D"] == pytest.approx(97.2, rel=0.001)
 
 
+def test_a_pint_quantity_may_be_a_temperature_or_a_head_of_water():
+    units = pint.UnitRegistry()
+    chart = abaque.load({"equations": ["y = p * T"], "variables": {"p": {"unit": "Pa"}, "T": {"unit": "K"}}})
+    found = chart.solve(p=units.Quantity(3, "cmH2O"), T=units.Quantity(20, "degC"))
+    assert (found["p"], found["T"]) == pytest.approx((3 * 98.0665, 293.15))
+
+
 def test_arrays_broadcast(eternit):
     Q, J = np.array([[6.0], [60]]), np.array([5.0, 7, 20])
     assert eternit.solve(Q=Q, J=J)["D"] == pytest.approx(eternit_diameter(Q, J))

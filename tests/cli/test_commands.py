@@ -149,10 +149,10 @@ def test_a_write_that_fails_half_way_leaves_the_old_file(run, monkeypatch):
         ("solve pellis-1875 D=10 J=10", "matplotlib shapely"),
     ],
 )
-def test_light_commands_load_nothing_heavy_and_survive_an_ascii_console(line, unwanted):
+def test_light_commands_load_nothing_heavy_and_survive_a_console_in_a_code_page(line, unwanted):
     command = [sys.executable, "-X", "importtime", "-m", "abaque", *line.split()]
     result = subprocess.run(
-        command, capture_output=True, text=True, check=True, env=os.environ | {"PYTHONIOENCODING": "ascii"}
+        command, capture_output=True, encoding="cp437", check=True, env=os.environ | {"PYTHONIOENCODING": "cp437"}
     )
     loaded = {row.split("|")[-1].strip() for row in result.stderr.splitlines()}
     assert "click" in loaded

@@ -32,7 +32,7 @@ def opened(browser, tmp_path):
         chart.save(tmp_path / "chart.html", **options)
         contexts.append(browser.new_context(offline=True, **device or {"viewport": {"width": 1400, "height": 1000}}))
         page = contexts[-1].new_page()
-        page.on("pageerror", trouble.append)
+        page.on("pageerror", lambda error: trouble.append(error))
         page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
         page.on("request", lambda request: request.url.startswith(("file:", "data:")) or trouble.append(request.url))
         page.goto((tmp_path / "chart.html").as_uri())

@@ -1,3 +1,4 @@
+from importlib.machinery import ModuleSpec
 from pathlib import Path
 
 import matplotlib as mpl
@@ -8,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 import abaque
+from abaque.layout import fonts
 
 CHART = {"equations": ["P = U^2 / R"], "variables": {"U": {"range": [1, 40]}, "R": {"range": [1, 10]}}}
 
@@ -46,3 +48,8 @@ def test_a_script_that_the_typeface_lacks_comes_from_an_installed_font(monkeypat
     assert [str(text.get_fontproperties().get_file()) for text in figure.findobj(Text) if text.get_text() == "ᴕ"] == [
         spare
     ]
+
+
+def test_the_typeface_is_found_where_a_distribution_has_moved_matplotlibs_data(monkeypatch, tmp_path):
+    monkeypatch.setattr(fonts, "find_spec", lambda name: ModuleSpec(name, None, origin=str(tmp_path / "__init__.py")))
+    assert fonts.face.__wrapped__("upright").path == Path(mpl.get_data_path(), "fonts", "ttf", "STIXGeneral.ttf")

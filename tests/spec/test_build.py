@@ -3,7 +3,7 @@ import tomllib
 from functools import reduce
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import abaque
@@ -119,6 +119,8 @@ PLACES = (
 
 @settings(max_examples=400)
 @given(st.sampled_from(PLACES), VALUES)
+@example(["constants", "alpha"], 1e300)
+@example(["tables"], {"t": {"values": [1, 2]}})
 def test_any_value_at_any_key_gives_a_chart_or_one_line_of_complaint(keys, value):
     file = tomllib.loads(FILE)
     reduce(dict.get, keys[:-1], file)[keys[-1]] = value

@@ -35,7 +35,7 @@ _PRINTED = {"ohm": "Ω", "kohm": "kΩ", "Mohm": "MΩ", "deg": "°", "degree": "�
 _PRINTED |= {"percent": "%", "permille": "‰"} | {f"u{unit}": f"µ{unit}" for unit in "msgAFHVWl"}
 _FACTOR = re.compile(
     r"\s*(?P<join>[*·⋅./]?)\s*(?:\((?P<group>[^()]+)\)|(?P<count>[0-9]{1,9})?\s*"
-    r"(?P<name>[a-z]+H2O|[^\s0-9*·⋅./()^-]+)?)(?:(?:\^|\*\*)?(?P<power>-?[0-9](?:\.[0-9]+)?))?"
+    r"(?P<name>[a-z]+H2O|[a-z]+_H2O\w*|[^\s0-9*·⋅./()^-]+)?)(?:(?:\^|\*\*)?(?P<power>-?[0-9](?:\.[0-9]+)?))?"
 )
 
 

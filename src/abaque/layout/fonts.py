@@ -40,13 +40,18 @@ def face(name: str) -> Face:
     if name not in BUNDLED:
         with TTFont(name, lazy=True, fontNumber=0) as font:
             return Face(Path(name), str(font["name"].getBestFamilyName()))
-    # Found without importing matplotlib, which layout does not need.
-    package = find_spec("matplotlib")
-    assert package is not None and package.origin is not None
     file, family = BUNDLED[name]
-    return Face(
-        Path(package.origin).parent / "mpl-data" / "fonts" / "ttf" / file, family, name == "italic", name == "bold"
-    )
+    return Face(_matplotlib_data() / "fonts" / "ttf" / file, family, name == "italic", name == "bold")
+
+
+def _matplotlib_data() -> Path:
+    """Looked for where a wheel has it, which spares the import. A Linux distribution may have moved it."""
+    package = find_spec("matplotlib")
+    if package and package.origin and (beside := Path(package.origin).with_name("mpl-data")).is_dir():
+        return beside
+    import matplotlib
+
+    return Path(matplotlib.get_data_path())
 
 
 @cache
@@ -70,7 +75,6 @@ def ink(text: Text) -> Array:
 
 def runs(text: str, face: str) -> list[tuple[str, str]]:
     """The text split wherever another face must supply the letters."""
-
     if _advances(face).keys() >= set(text):
         return [(text, face)] * bool(text)
 

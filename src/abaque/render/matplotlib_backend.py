@@ -56,7 +56,8 @@ class _SheetFigure(Figure):
 
 def to_figure(scene: Scene) -> Figure:
     with _own_settings():
-        figure = _SheetFigure((scene.width / 25.4, scene.height / 25.4), facecolor=scene.style.paper)
+        inches = round(scene.width / 25.4, 12), round(scene.height / 25.4, 12)  # 2.999… would lose a row of pixels
+        figure = _SheetFigure(inches, facecolor=scene.style.paper)
         transform = Affine2D().scale(1 / scene.width, 1 / scene.height) + figure.transFigure
         for artist in _artists(scene, transform):
             figure.add_artist(artist)

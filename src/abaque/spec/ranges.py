@@ -61,7 +61,7 @@ def _extent(coarse: Array, fine: Array) -> tuple[float, float]:
     both = np.concatenate([coarse, fine])
     # Rounding noise, as in sin(π), lies many decades below the smallest true value.
     sizes = np.unique(np.abs(both[both != 0]))
-    gaps = np.flatnonzero(sizes[1:] > 1e8 * sizes[:-1])
+    gaps = np.flatnonzero(sizes[1:] / 1e8 > sizes[:-1])
     both[np.abs(both) <= max(1e-40, sizes[gaps[0]] if len(gaps) else 0)] = 0
     if not len(coarse) or not len(fine):
         return float(both.min()), float(both.max())

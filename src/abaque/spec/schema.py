@@ -81,7 +81,8 @@ class Constant(Quantity):
 
 class Table(Section):
     symbol: Short = ""
-    rows: Annotated[Numbers, Field(min_length=2)]
+    # Not `Numbers`: pydantic 2.10 and 2.11 would lend it the default of another field of that type.
+    rows: Annotated[tuple[Real, ...], Field(min_length=2, max_length=500)]
     columns: Numbers = ()
     values: Annotated[tuple[Numbers, ...], Field(max_length=500)]
     interpolation: Literal["linear-axes", "log-axes"] = "linear-axes"
