@@ -43,6 +43,7 @@ LARGEST = [
     "draw colebrook --paper A0 --style black -o chart.pdf",
     "draw colebrook --paper A0 --style black -o chart.svg",
     "draw colebrook --paper A0 --style black -o chart.png",
+    "draw kutter --paper A0 --style black -o chart.png",
     "draw colebrook --paper A0 -o chart.html",
     "draw colebrook --paper A0 --as alignment -o chart.pdf",
 ]

@@ -1,7 +1,9 @@
 import matplotlib as mpl
+import numpy as np
 import pypdf
 import pytest
 from matplotlib.image import imread
+from PIL import Image
 
 import abaque
 
@@ -55,3 +57,19 @@ def test_an_office_suite_that_tries_one_font_gets_times(svg_of):
     styles = [text.get("style") for text in svg_of(CHART).root.iter() if text.tag.endswith("text")]
     assert styles
     assert all("font-family: 'Times New Roman'" in style for style in styles)
+
+
+def test_a_png_drawn_in_strips_is_the_picture_that_matplotlib_draws_whole(tmp_path, monkeypatch):
+    monkeypatch.setattr("abaque.render.png_backend._STRIP_PIXELS", 1200 * 70)
+    chart, options = abaque.load(CHART), {"size": "4x3in", "style": "engraving"}
+    chart.save(tmp_path / "strips.png", **options)
+    chart.figure(**options).savefig(tmp_path / "whole.png", dpi=300)
+    difference = np.abs(imread(tmp_path / "strips.png") - imread(tmp_path / "whole.png")[..., :3])
+    assert difference.max() < 0.3  # of full ink: edges are shaded a little differently
+
+
+def test_a_png_names_its_title_and_true_size(tmp_path):
+    abaque.load(CHART).save(tmp_path / "chart.png", paper="A6")
+    with Image.open(tmp_path / "chart.png") as picture:
+        assert picture.info["Title"] == TITLE
+        assert sorted(np.divide(picture.size, picture.info["dpi"]) * 25.4) == pytest.approx([105, 148], abs=0.05)

@@ -84,7 +84,7 @@ def test_the_chart_file_is_valid_over_the_measured_range_and_shows_the_runs(run)
     chart.save("fitted.svg")
     svg = Svg("fitted.svg")
     centres = svg.points("measurements").reshape(36, -1, 2)[:, :-1].mean(axis=1)
-    D, J, _ = np.loadtxt(RUNS, delimiter=",", skiprows=2).T
+    D, J, _ = np.loadtxt(RUNS, delimiter=",", skiprows=2, encoding="utf-8").T
     assert centres == pytest.approx(
         np.stack([svg.scale("D").point(D)[:, 0], svg.scale("J").point(J)[:, 1]], axis=1), abs=0.01
     )

@@ -14,6 +14,6 @@ def to_bytes(scene: Scene, format: str, language: str) -> bytes:
         from abaque.render.svg_backend import to_svg
 
         return f'<?xml version="1.0" encoding="utf-8"?>\n{to_svg(scene)}\n'.encode()
-    from abaque.render.matplotlib_backend import to_png
+    from abaque.render.png_backend import to_png
 
     return to_png(scene)

@@ -1,12 +1,9 @@
-"""A Scene as matplotlib artists, and as a PNG."""
+"""A Scene as matplotlib artists."""
 
-import io
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import cache
-from itertools import groupby
 from typing import Any
 
 import matplotlib as mpl
@@ -22,8 +19,7 @@ from matplotlib.transforms import Affine2D, Transform
 
 from abaque.formula.expression import Array
 from abaque.layout import fonts
-from abaque.layout.phrase import printable
-from abaque.layout.scene import MM_PER_POINT, Item, Path, Scene, Shape, Text
+from abaque.layout.scene import MM_PER_POINT, Path, Scene, Shape, Text
 
 _SETTINGS = {
     "pdf.fonttype": 42,  # the default, Type 3, cannot be searched
@@ -33,12 +29,10 @@ _SETTINGS = {
     "path.simplify": False,
     "text.hinting": "no_hinting",
 }
-_PNG_DPI = 300
-_PNG_PIXELS = 20e6  # 80 MB while it is drawn
 
 
 @contextmanager
-def _own_settings() -> Iterator[None]:
+def own_settings() -> Iterator[None]:
     """matplotlib's defaults and ours, whatever the user's rcParams; theirs come back afterwards."""
     defaults: Any = {key: value for key, value in mpl.rcParamsDefault.items() if not key.startswith("backend")}
     with mpl.rc_context(defaults | _SETTINGS), warnings.catch_warnings():
@@ -50,16 +44,16 @@ class _SheetFigure(Figure):
     """Keeps its fonts and its true size when the user saves it."""
 
     def savefig(self, *args: Any, **kwargs: Any) -> None:
-        with _own_settings():
+        with own_settings():
             super().savefig(*args, **kwargs)
 
 
 def to_figure(scene: Scene) -> Figure:
-    with _own_settings():
+    with own_settings():
         inches = round(scene.width / 25.4, 12), round(scene.height / 25.4, 12)  # 2.999… would lose a row of pixels
         figure = _SheetFigure(inches, facecolor=scene.style.paper)
         transform = Affine2D().scale(1 / scene.width, 1 / scene.height) + figure.transFigure
-        for artist in _artists(scene, transform):
+        for artist in artists(scene, transform):
             figure.add_artist(artist)
     return figure
 
@@ -77,35 +71,12 @@ def cleared_size(axes: Axes) -> tuple[float, float]:
 
 def fill_axes(scene: Scene, axes: Axes) -> None:
     axes.set(xlim=(0, scene.width), ylim=(0, scene.height), aspect="equal")
-    with _own_settings():
-        for artist in _artists(scene, axes.transData):
+    with own_settings():
+        for artist in artists(scene, axes.transData):
             axes.add_artist(artist)
 
 
-def to_png(scene: Scene) -> bytes:
-    dpi = min(_PNG_DPI, int(25.4 * (_PNG_PIXELS / (scene.width * scene.height)) ** 0.5))
-    metadata = {"Title": printable(scene.title)} if scene.title else {}
-    buffer = io.BytesIO()
-    figure = to_figure(replace(scene, items=tuple(_merged(scene.items))))
-    figure.savefig(buffer, format="png", dpi=dpi, metadata=metadata, pil_kwargs={"compress_level": 3})
-    return buffer.getvalue()
-
-
-def _merged(items: Sequence[Item]) -> Iterator[Item]:
-    """Pixels have no ids, so the strokes of one pen can share an artist until something else is drawn."""
-    for _, run in groupby(items, lambda item: isinstance(item, Path)):
-        pieces: dict[str, list[Array]] = {}
-        for item in run:
-            if isinstance(item, Path):
-                pieces.setdefault(item.role, []).extend(item.pieces)
-            else:
-                yield item
-        for role, own in pieces.items():
-            # Agg gives up on a path that crosses too many pixels.
-            yield from (Path(tuple(own[start : start + 100]), role) for start in range(0, len(own), 100))
-
-
-def _artists(scene: Scene, transform: Transform) -> Iterator[Artist]:
+def artists(scene: Scene, transform: Transform) -> Iterator[Artist]:
     for item in scene.items:
         pen = scene.style.pens[item.role]
         artist: Artist
