@@ -109,7 +109,7 @@ def moves(svg):
 
 
 def miss_through_pivots(svg, points, pivots=("I", "II", "III", "IV", "V")):
-    """Follows the key. No variable here is named like a pivot."""
+    """Follows the key."""
     *steps, last = moves(svg)
     for *known, pivot in steps:
         points[pivot] = on_pivot(svg, pivots.index(pivot) + 1, points[known[0]], points[known[1]])
@@ -125,6 +125,14 @@ def test_hubies_double_alignment_reads_true_through_its_pivot(svg_of):
     assert diameter.feet == pytest.approx(svg.scale("R").point(diameter.values / 4), abs=0.01)
     assert svg.valued("named-C")[100][0] == pytest.approx(svg.scale("C").point(100), abs=0.01)
     assert "cast iron" in svg.texts
+
+
+def test_pivots_are_not_named_like_a_current(svg_of):
+    variables = {name: {"range": [1, 100]} for name in "IaLR"}
+    svg = svg_of({"equations": ["U = I * R * L / a"], "variables": variables}, kind="alignment")
+    points = readings(svg, "IaLR", {"U": lambda I, a, L, R: I * R * L / a})
+    assert sorted(name for move in moves(svg) for name in move) == sorted("IaLRUbbcc")
+    assert miss_through_pivots(svg, points, pivots=("b", "c")) < 0.05
 
 
 @pytest.mark.parametrize("seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.sweep) for seed in range(4, 21))])

@@ -17,7 +17,6 @@ from abaque.layout.phrase import Phrase, joined, phrase, unbroken
 from abaque.layout.polyline import resampled
 from abaque.layout.scene import Box, Item, Path, line
 from abaque.layout.style import family_role
-from abaque.layout.voice import roman
 
 
 def key(setting: Setting, geometry: Grid | Nomogram) -> tuple[Phrase, Block]:
@@ -76,8 +75,8 @@ def _normal(family: Family, values: Iterable[float]) -> tuple[float, float]:
 
 def _nomogram_key(setting: Setting, nomogram: Nomogram) -> tuple[Phrase, Block]:
     voice, stems = setting.voice, nomogram.stems
-    pivots = [stem.variable for stem in stems if stem.pivot]
-    names = [phrase(roman(pivots.index(s.variable) + 1)) if s.pivot else voice.symbol(s.variable) for s in stems]
+    pivots = iter(voice.pivots(sum(stem.pivot for stem in stems)))
+    names = [phrase(next(pivots)) if s.pivot else voice.symbol(s.variable) for s in stems]
     across = [float(b.locate(np.array([b.low, b.high]))[:, 0].mean()) for b in (stem.branches[0] for stem in stems)]
     if nomogram.shape in ("conversion", "level"):
         parts = [voice.say(f"read {nomogram.shape}")]

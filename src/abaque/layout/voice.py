@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from string import ascii_lowercase
 
 from abaque.formula.expression import Call, Name, walk
 from abaque.formula.numerals import exact, significant, written
@@ -48,6 +49,16 @@ class Voice:
         )
         return phrase(Span(_greek(base), "italic"), lowered)
 
+    def pivots(self, count: int) -> list[str]:
+        """I, II, III; or letters, where the sheet has a symbol such as the I of a current."""
+        names = [*self.spec.file.variables, *self.spec.file.constants, *self.spec.file.tables]
+        taken = {"".join(span.text for span in self.symbol(name)) for name in names}
+        numerals = [_roman(number + 1) for number in range(count)]
+        if taken.isdisjoint(numerals):
+            return numerals
+        letters = (letter + "′" * primes for primes in range(len(taken) + 1) for letter in ascii_lowercase)
+        return [letter for letter in letters if letter not in taken][:count]
+
     def table_arguments(self, table: str) -> list[Phrase]:
         """The symbols by which the equations look a table up; none for an argument that is a formula."""
         nodes = (node for equation in self.spec.written for node in walk(equation.residual))
@@ -87,7 +98,7 @@ class Voice:
         return phrase(self.statement(constant, value), f" ({names[0]})" if names else "")
 
 
-def roman(number: int) -> str:
+def _roman(number: int) -> str:
     return "X" * (number // 10) + ["", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX"][number % 10]
 
 

@@ -20,7 +20,6 @@ from abaque.layout.grid.compose import GridPlan
 from abaque.layout.plate import Plate
 from abaque.layout.scene import Box, Path
 from abaque.layout.track import Track
-from abaque.layout.voice import roman
 
 _SHORTEST_SCALE = 120 / 297  # of the page's longer side
 _WIDEST_JUNCTION = 0.58  # of the width, where the stems can spare it
@@ -98,8 +97,8 @@ class NomogramPlan:
                     run.host.low
                 )
                 run.draw_heading(plate, setting, self.frame.place(self.extents[index]) + offset)
-        for number, index in enumerate(pivots, 1):
-            place_heading(plate, pivot_headings(setting, roman(number)), self.frame.place(self.extents[index]), 0.5)
+        for name, index in zip(setting.voice.pivots(len(pivots)), pivots, strict=True):
+            place_heading(plate, pivot_headings(setting, name), self.frame.place(self.extents[index]), 0.5)
         draw_marks(plate, setting, nomogram, self.frame)
 
         main = [run for _, run in runs if run.id.startswith(("tick-", "branch"))]
