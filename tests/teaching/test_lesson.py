@@ -29,6 +29,12 @@ def squeezed(text):
     return re.sub(r"\s", "", text)
 
 
+def test_the_notes_are_not_left_alone_on_the_last_page(tmp_path):
+    abaque.load("eternit-1938").lesson(tmp_path / "lesson.pdf")
+    last = squeezed(words(PdfReader(tmp_path / "lesson.pdf").pages[-1]))
+    assert "Howwellcanitberead?" in last and "Reconstructed" in last
+
+
 @pytest.mark.sweep
 @pytest.mark.parametrize("name", bundled_charts())
 def test_each_chart_has_a_lesson_in_its_own_terms(tmp_path, name):

@@ -103,7 +103,9 @@ class _Author:
             yield self._step("step dual", [*texts, key(self.setting, dual.geometry)[0]], dual)
         except ChartError:
             yield self._step("step dual", [voice.say("no dual")], None)
-        yield from self._closing(pictures)
+        closing = list(self._closing(pictures))
+        whole = stacked(closing, type.air)  # so that no last page holds only a few notes
+        yield from [whole] if whole.height <= self.height else closing
 
     def _running_example(self) -> dict[str, float]:
         """The file's first example that lies on the chart, else a round case from its middle."""
