@@ -27,6 +27,7 @@ COMMANDS = {
     "draw hazen-williams --as grid -o chart.pdf": 1.5,
     "draw eternit-1938 -o chart.svg": 1.5,
     "draw eternit-1938 -o chart.png": 1.5,
+    "draw hazen-williams -o chart.png": 1.5,
     "draw colebrook --as alignment -o chart.pdf": 2.5,
     "solve eternit-1938 Q=6l/s J=7": 0.6,
     "solve pellis-1875 Q=425 J=5": 0.6,

@@ -1,24 +1,21 @@
-"""A Scene as a PNG: drawn by matplotlib in strips, so that a poster needs no more memory than a page."""
+"""A Scene as a PNG: drawn by matplotlib's Agg in strips, so that a poster needs no more memory than a page."""
 
 import io
 import struct
 import zlib
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from itertools import groupby
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from matplotlib.backends.backend_agg import RendererAgg
-from matplotlib.figure import Figure
-from matplotlib.text import Text
+from matplotlib.colors import to_rgba
 from matplotlib.transforms import Affine2D
 from numpy.typing import NDArray
 
-from abaque.formula.expression import Array
 from abaque.layout.phrase import printable
-from abaque.layout.scene import Item, Path, Scene
-from abaque.render.matplotlib_backend import artists, own_settings
+from abaque.layout.scene import MM_PER_POINT, Path, Scene, Shape, Text
+from abaque.layout.style import Pen
+from abaque.render.matplotlib_terms import font_of, outline_of, own_settings
 
 _DPI = 300
 _PIXELS = 35e6  # A2; more are slow to draw, and more than many viewers will open
@@ -58,28 +55,39 @@ def _strips(scene: Scene, dpi: int, width: int, height: int) -> Iterator[NDArray
     """Rows of RGBA from the top down. Each strip is overwritten by the next."""
     rows = min(height, _STRIP_PIXELS // width)
     renderer: Any = RendererAgg(width, rows, dpi)  # type: ignore[no-untyped-call]
-    to_pixels = Affine2D()
-    figure = Figure(((width + 1) / dpi, (rows + 1) / dpi), dpi, facecolor=scene.style.paper)
-    for artist in artists(replace(scene, items=tuple(_merged(scene.items))), to_pixels):
-        figure.add_artist(artist)
+    scale = dpi / 25.4
+    paper = np.round(np.multiply(to_rgba(scene.style.paper), 255)).astype(np.uint8).view(np.uint32)
     for top in range(height, 0, -rows):
-        to_pixels.clear().scale(dpi / 25.4).translate(0, rows - top)
-        for text in figure.findobj(Text):
-            reach = (len(text.get_text()) + 1) * float(text.get_fontsize()) * dpi / 72
-            text.set_visible(-reach < to_pixels.transform(text.get_position())[1] < rows + reach)
-        figure.draw(renderer)
-        yield np.asarray(renderer.buffer_rgba())[:top]
-
-
-def _merged(items: Sequence[Item]) -> Iterator[Item]:
-    """Pixels have no ids, so the strokes of one pen can share an artist until something else is drawn."""
-    for _, run in groupby(items, lambda item: isinstance(item, Path)):
-        pieces: dict[str, list[Array]] = {}
-        for item in run:
-            if isinstance(item, Path):
-                pieces.setdefault(item.role, []).extend(item.pieces)
+        pixels = np.asarray(renderer.buffer_rgba())
+        pixels.view(np.uint32)[:] = paper
+        to_pixels = Affine2D().scale(scale).translate(0, rows - top)
+        for item in scene.items:
+            if isinstance(item, Text):
+                _letter(renderer, item, scene.style.pens[item.role], item.x * scale, top - item.y * scale)
             else:
-                yield item
-        for role, own in pieces.items():
-            # Agg gives up on a path that crosses too many pixels.
-            yield from (Path(tuple(own[start : start + 100]), role) for start in range(0, len(own), 100))
+                _ink(renderer, item, scene.style.pens[item.role], to_pixels)
+        yield pixels[:top]
+
+
+def _letter(renderer: Any, text: Text, pen: Pen, x: float, down: float) -> None:
+    reach = renderer.points_to_pixels((len(text.text) + 1) * text.size)
+    if -reach < down < renderer.height + reach:
+        context = renderer.new_gc()
+        context.set_foreground(pen.colour)
+        renderer.draw_text(context, x, down, text.text, font_of(text.face, text.size), text.angle % 360)
+
+
+def _ink(renderer: Any, item: Path | Shape, pen: Pen, to_pixels: Affine2D) -> None:
+    context = renderer.new_gc()
+    context.set_snap(False)
+    if isinstance(item, Shape):
+        context.set_linewidth(0)
+        renderer.draw_path(context, outline_of(item.pieces), to_pixels, to_rgba(pen.colour))
+        return
+    context.set_foreground(pen.colour)
+    context.set_linewidth(pen.width / MM_PER_POINT)
+    context.set_dashes(0, [length / MM_PER_POINT for length in pen.dash] or None)
+    context.set_joinstyle("miter")
+    context.set_capstyle("round" if item.role == "stipple" else "butt")
+    for start in range(0, len(item.pieces), 100):  # Agg gives up on a path that crosses too many pixels
+        renderer.draw_path(context, outline_of(item.pieces[start : start + 100]), to_pixels)
