@@ -15,11 +15,16 @@ PAGES = ["gallery.md", "tutorial.md"]
 LONGEST_SIDE = 1400  # pixels: an A4 sheet's smallest type is still legible
 
 
-def follow(page: str, folder: Path) -> None:
-    """Do as a reader would: save the page's files, and type its commands."""
+def save_files(page: str, folder: Path) -> None:
+    """A block that starts with a file's name is that file, for the whole page."""
     shutil.copytree(DOCS.parent / "examples", folder / "examples")
     for text, name in re.findall(r"```toml\n(# (\S+\.toml)\n.*?)```", page, re.DOTALL):
         (folder / name).write_text(text, encoding="utf-8")
+
+
+def follow(page: str, folder: Path) -> None:
+    """Do as a reader would: save the page's files, and type its commands."""
+    save_files(page, folder)
     for commands in re.findall(r"```console\n(.*?)```", page, re.DOTALL):
         for line in commands.splitlines():
             subprocess.run(

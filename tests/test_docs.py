@@ -17,6 +17,7 @@ import abaque
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+PICTURES = runpy.run_path(str(ROOT / "docs" / "pictures.py"))
 
 
 def blocks(language, after=""):
@@ -29,13 +30,6 @@ def blocks(language, after=""):
     ]
 
 
-def save_files(page):
-    """A block that starts with a file's name is that file, for the whole page."""
-    shutil.copytree(ROOT / "examples", "examples")
-    for text, name in re.findall(r"```toml\n(# (\S+\.toml)\n.*?)```", page, re.DOTALL):
-        Path(name).write_text(text, encoding="utf-8")
-
-
 def assert_written(names):
     assert all(Path(name).stat().st_size > 500 for name in names)
 
@@ -43,7 +37,7 @@ def assert_written(names):
 @pytest.mark.parametrize(("page", "code"), blocks("python"))
 def test_python_runs(page, code, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    save_files(page)
+    PICTURES["save_files"](page, Path())
     exec(code, {})
     assert_written(re.findall(r'"(\w+\.(?:pdf|svg))"', code))
 
@@ -51,7 +45,7 @@ def test_python_runs(page, code, tmp_path, monkeypatch):
 @pytest.mark.parametrize(("page", "block"), blocks("console", after=r"(?:\n\n```text\n(.*?)```)?"))
 def test_commands_run_and_print_what_is_shown(page, block, run):
     commands, shown = block
-    save_files(page)
+    PICTURES["save_files"](page, Path())
     outcomes = [run(*shlex.split(line)[1:]) for line in commands.splitlines()]
     assert {outcome.status for outcome in outcomes} == {0}
     assert shown in ("", "".join(outcome.out for outcome in outcomes))
@@ -96,7 +90,7 @@ def test_the_readme_lists_every_page_and_the_gallery_every_chart():
 
 @pytest.mark.sweep
 def test_the_pictures_are_what_their_commands_draw(tmp_path):
-    runpy.run_path(str(ROOT / "docs" / "pictures.py"))["renew"](tmp_path)
+    PICTURES["renew"](tmp_path)
     kept = sorted(ROOT.glob("docs/pictures/*"))
     assert [path.name for path in kept] == sorted(path.name for path in tmp_path.iterdir())
     for path in kept:
