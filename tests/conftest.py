@@ -1,4 +1,6 @@
+import json
 import os
+import shlex
 from dataclasses import dataclass
 
 import pytest
@@ -31,6 +33,18 @@ def run(capsys, tmp_path, monkeypatch):
         return Outcome(exit.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def solved(run):
+    """The JSON of `abaque solve`, from its arguments as a shell would take them."""
+
+    def solved(line):
+        result = run("solve", *shlex.split(line), "--json")
+        assert result.status == 0, result.err
+        return json.loads(result.out)
+
+    return solved
 
 
 @pytest.fixture

@@ -10,17 +10,18 @@ from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
 
 import numpy as np
 
+from abaque.dimensions.stage import Said
 from abaque.errors import ChartError, place, quoted, warn
 from abaque.files import output_format, read_toml, write_whole
 from abaque.options import Look, Options, known_options
 from abaque.solution import Solution, solve
-from abaque.spec.build import build_spec
+from abaque.spec.build import build_spec, said_in
 from abaque.spec.callables import with_functions_named
 from abaque.spec.catalogue import locate
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.edit import edited
 from abaque.spec.schema import ChartFile
-from abaque.spec.values import shown_range, shown_value, shown_values
+from abaque.spec.values import by_name, guesses, shown_range, shown_value, shown_values
 from abaque.validation import validated
 
 if TYPE_CHECKING:
@@ -39,13 +40,19 @@ _MAX_MARKS = 20
 
 def load(chart: str | os.PathLike[str] | Mapping[str, Any]) -> Chart:
     """A chart from a bundled name, the path of a chart file, or a dict in the file's form."""
+    return load_taking(chart, Said())
+
+
+def load_taking(chart: str | os.PathLike[str] | Mapping[str, Any], said: Said) -> Chart:
+    """`said` overrules what the file says of the units that its equations take."""
     if not isinstance(chart, str | os.PathLike | Mapping):
         raise ChartError(f"expected the name of a chart, a path or a dict, not {quoted(chart)}")
     origin = "" if isinstance(chart, Mapping) else os.fspath(chart)
     source = chart if isinstance(chart, Mapping) else locate(chart)
     with place(origin):
         data, functions = (read_toml(source), {}) if isinstance(source, Path) else with_functions_named(source)
-        return Chart(build_spec(validated(ChartFile, data), functions), origin)
+        file = validated(ChartFile, data)
+        return Chart(build_spec(file, functions, said.over(said_in(file))), origin)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -71,23 +78,26 @@ class Chart:
 
     def mark(self, /, **known: Any) -> Chart:
         """With one more reading drawn on it."""
+        chart, known = self._given(known)
         for name in known.keys() & self._spec.file.constants.keys():
             raise ChartError(f"{name} is a constant of the whole chart; set it instead of marking it")
         if len(self._marks) >= _MAX_MARKS:
             raise ChartError(f"more than the limit of {_MAX_MARKS} marks")
         values = {name: shown_value(self._spec, name, value) for name, value in known.items()}
         solve(self._spec, {name: np.asarray(value) for name, value in values.items()})
-        return replace(self, _marks=(*self._marks, values))
+        return replace(chart, _marks=(*self._marks, values))
 
     def set(self, /, **values: Any) -> Chart:
         """With other values for constants. A variable named here is held at its value."""
+        chart, values = self._given(values)
         numbers = {name: shown_value(self._spec, name, value) for name, value in values.items()}
-        return replace(self, _spec=edited(self._spec, numbers, {}))
+        return replace(self, _spec=edited(chart._spec, numbers, {}))
 
     def range(self, /, **ranges: Any) -> Chart:
         """With other ranges, each a pair or text such as "5..50". A constant named here becomes a variable."""
+        chart, ranges = self._given(ranges)
         pairs = {name: shown_range(self._spec, name, ends) for name, ends in ranges.items()}
-        return replace(self, _spec=edited(self._spec, {}, pairs))
+        return replace(self, _spec=edited(chart._spec, {}, pairs))
 
     def save(self, path: str | os.PathLike[str], tile: str | None = None, **options: Unpack[Options]) -> None:
         """Write a PDF, SVG, PNG or HTML page, whole or not at all. `tile` spreads a PDF over smaller sheets."""
@@ -214,8 +224,14 @@ class Chart:
         return draw(self._spec, self._origin, self._marks, **known_options(options, Options))
 
     def _with_constants(self, known: Mapping[str, Any]) -> tuple[Chart, dict[str, Any]]:
-        constants = {name: value for name, value in known.items() if name in self._spec.file.constants}
-        return self.set(**constants), {name: value for name, value in known.items() if name not in constants}
+        chart, named = self._given(known)
+        constants = {name: value for name, value in named.items() if name in self._spec.file.constants}
+        return chart.set(**constants), {name: value for name, value in named.items() if name not in constants}
+
+    def _given(self, values: Mapping[str, Any]) -> tuple[Chart, dict[str, Any]]:
+        """The values by their names, and the chart with a note of each guess that their units need."""
+        named = by_name(self._spec, values)
+        return replace(self, _spec=self._spec.with_guesses(guesses(self._spec, named))), named
 
 
 ChartSource: TypeAlias = Chart | str | os.PathLike[str]

@@ -19,6 +19,7 @@ from abaque.layout.words import LANGUAGES
 from abaque.narrowing import too_rough
 from abaque.solution import Solution, solve
 from abaque.spec.chart_spec import ChartSpec
+from abaque.spec.doubts import unit_warnings
 
 _TOLERANCE = 0.2  # mm that an approximate chart may be off, unless the user allows more
 
@@ -61,7 +62,7 @@ def draw(
     if tolerance is not None and not (isinstance(tolerance, int | float) and 0 < tolerance < 1000):
         raise ChartError(f"tolerance: expected millimetres above 0, not {tolerance}")
     marks = list(_examples(spec))
-    warnings = list(spec.warnings)
+    warnings = [] if readings else unit_warnings(spec)
     for known in readings:
         with place(f"mark {','.join(f'{name}={brief(value)}' for name, value in known.items())}"):
             solution = solved(spec, known)

@@ -16,6 +16,7 @@ from abaque.formula.numerals import brief, stated
 from abaque.formula.relation import Solutions
 from abaque.formula.sampling import Indices
 from abaque.spec.chart_spec import ChartSpec, Limit
+from abaque.spec.doubts import unit_warnings, units_hint
 
 _AGREEMENT = 0.005  # surplus knowns, rounded to three digits, still agree this well
 
@@ -61,13 +62,14 @@ def solve(spec: ChartSpec, known: Mapping[str, Array]) -> Solution:
         raise ChartError(f"the arrays for {listed(known)} differ in shape; give them one length") from None
     basis = relation.independent(known)
     require_enough(spec, basis)
-    found = relation.solve({name: np.broadcast_to(known[name], shape) for name in basis})
+    given = {name: np.broadcast_to(known[name], shape) for name in basis}
+    found = relation.solve(given)
     if not shape and not len(found.case):
         case = f" for {_cited(spec, known, basis)}" if basis else ""
-        raise ChartError(f"the equations have no solution{case}; check the values and units")
+        raise ChartError(f"the equations have no solution{case}; check the values and units{units_hint(spec, given)}")
     found, warnings = _agreeing(spec, found, known, basis, shape)
 
-    warnings = [*spec.warnings, *warnings]
+    warnings = [*unit_warnings(spec, given), *warnings]
     count = int(np.prod(shape))
     tally = np.bincount(found.case, minlength=count)
     tables = [found.select(found.ranks == k).first(shape) for k in range(max(1, tally.max(initial=0)))]
@@ -152,7 +154,7 @@ def _agreeing(
             cause = _cited(spec, row, basis) or "the equations"
             raise ChartError(
                 f"contradictory knowns: {cause} give {_cited(spec, row, [name])}, "
-                f"not {brief(given[wrong[0]])}; leave one out"
+                f"not {brief(given[wrong[0]])}; leave one out{units_hint(spec, {key: row[key] for key in basis})}"
             )
         if (miss > 1e-6 * np.abs(given))[agrees].any():
             warnings.append(f"{name} was not needed: it agrees within {_AGREEMENT:.1%}, and is given as computed")

@@ -6,6 +6,8 @@ from abaque.formula.common_units import COMMON_UNITS
 
 def test_every_common_unit_is_what_pint_makes_it():
     registry = pint.UnitRegistry()
-    for name, (size, bases) in COMMON_UNITS.items():
+    for name, (size, bases, zero) in COMMON_UNITS.items():
         theirs = registry.Quantity(1.0, name).to_root_units()
-        assert (size, bases) == (pytest.approx(theirs.magnitude, rel=1e-14, abs=0), dict(theirs.unit_items())), name
+        assert size + zero == pytest.approx(theirs.magnitude, rel=1e-14, abs=0), name
+        assert zero == pytest.approx(registry.Quantity(0.0, name).to_root_units().magnitude, rel=1e-14, abs=0), name
+        assert bases == dict(theirs.unit_items()), name

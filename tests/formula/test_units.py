@@ -70,6 +70,48 @@ def test_units_are_printed_as_in_a_handbook(unit, printed):
     assert printed_unit(unit, {}) == printed
 
 
+# Sizes in kg, m and s, from their definitions.
+SIZES = {"m": 1, "mm": 1e-3, "km": 1e3, "ft": 0.3048, "in": 0.0254, "l": 1e-3, "s": 1, "min": 60, "h": 3600}
+SIZES |= {"kg": 1, "g": 1e-3, "lb": 0.45359237, "kN": 1e3, "bar": 1e5, "W": 1}
+SCALES = {"": 1, "1000 ": 1e3, "1 000 ": 1e3, "10^-6 ": 1e-6, "10³ ": 1e3, "10⁻³": 1e-3, "1e-6 ": 1e-6, "0.5 ": 0.5}
+SCALES |= {"×10^3 ": 1e3, "10**6*": 1e6, "100": 100}
+POWERS = {"": 1, "2": 2, "3": 3, "²": 2, "³": 3, "^2": 2, "**3": 3, "^-1": -1, "⁻²": -2, "^0.5": 0.5, "^(1/3)": 1 / 3}
+factors = st.lists(st.tuples(st.sampled_from(list(SIZES)), st.sampled_from(list(POWERS))), min_size=1, max_size=3)
+
+
+@settings(max_examples=500)
+@given(
+    scale=st.sampled_from(list(SCALES)),
+    above=factors,
+    below=st.none() | st.tuples(st.sampled_from(["", "100", "1000 "]), factors),
+    times=st.sampled_from(["*", "·", " ", " * "]),
+    divide=st.sampled_from(["/{}", "/({})", " / {}", " per {}"]),
+)
+def test_a_generated_unit_has_the_size_that_it_was_made_with(scale, above, below, times, divide):
+    def written(parts):
+        return times.join(map("".join, parts)), math.prod(SIZES[name] ** POWERS[power] for name, power in parts)
+
+    text, size = scale + written(above)[0], SCALES[scale] * written(above)[1]
+    if below:
+        text += divide.format(below[0] + written(below[1])[0])
+        size /= float(below[0] or 1) * written(below[1])[1]
+    measure = Units().measure(text)
+    assert (measure.in_si, measure.labels) == (pytest.approx(size, rel=1e-9), {})
+
+
+@pytest.mark.parametrize(
+    ("text", "value"), [("10⁵", 1e5), ("2×10⁵ Pa", 2e5), ("1.5x10^-3", 0.0015), ("2³", 8), ("1½ in", 1.5)]
+)
+def test_raised_digits_are_exponents(text, value):
+    assert parse_quantity(text)[0] == value
+
+
+@pytest.mark.parametrize("text", ["4k7", "2h15", "3V3", "1m80", "5'10\"", "5ft10in", "4.7k", "1h30min", "2R2"])
+def test_digits_are_never_taken_for_a_label(text):
+    with pytest.raises(ChartError):
+        parse_quantity(text)
+
+
 @settings(max_examples=400)
 @given(st.lists(st.sampled_from([*"0159.,-e/ ^*()%°²m", "000", "ft", "°C", "dB", "nan", "**"]), max_size=9))
 def test_any_text_gives_a_value_or_a_complaint(parts):

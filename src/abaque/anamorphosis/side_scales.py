@@ -65,7 +65,7 @@ def side_scales(spec: ChartSpec) -> tuple[SideScale, ...]:
             ends, to_host = np.sort(_function(relation, host, name)(ends)), _function(relation, name, host)
             scales.append(SideScale(name, show, float(ends[0]), float(ends[1]), host, to_host, main=True))
         for unit in spec.variables[name].also:
-            conversion = spec.units.conversion(unit, show)
+            conversion = spec.conversion(name, unit, show)
             low, high = map(float, conversion.inverse(ends))
             scales.append(SideScale(name, unit, low, high, host, _after(conversion, to_host)))
     return (*scales, *_shifted(spec, [name for name in spec.drawn if name not in tied]))

@@ -3,11 +3,12 @@
 import os
 import re
 from collections.abc import Iterable, Sequence
-from typing import Any
+from dataclasses import replace
+from typing import Any, Literal
 
-from abaque.chart import Chart, load
+from abaque.chart import Chart, load_taking
+from abaque.dimensions.stage import Said
 from abaque.errors import ChartError, place, quoted, unknown
-from abaque.formula.dimensions import is_pure
 from abaque.formula.expression import names_in_order
 from abaque.formula.parse import NAME, Vocabulary, parse_equation
 from abaque.formula.quantity import parse_quantity, parse_range, starts_with_number
@@ -31,8 +32,26 @@ def assignments(texts: Iterable[str]) -> dict[str, str]:
     return found
 
 
+def said_by(takes: Sequence[str]) -> Said:
+    """From the values of --takes."""
+    words: dict[str, Literal["SI", "typed"]] = {"si": "SI", "typed": "typed"}
+    every = {words[text.lower()] for text in takes if text.lower() in words}
+    if len(every) > 1:
+        raise ChartError("--takes: SI and typed exclude each other; give one, and name the exceptions as NAME=UNIT")
+    for text in takes:
+        if "=" not in text and text.lower() not in words:
+            raise ChartError(f"--takes: {quoted(text)} is not SI, typed or NAME=UNIT; write it as in --takes D=mm")
+    with place("--takes"):
+        return Said(next(iter(every), None), assignments(text for text in takes if "=" in text))
+
+
 def open_chart(
-    chart: str, arguments: Sequence[str], settings: Sequence[str], ranges: Sequence[str], solving: bool
+    chart: str,
+    arguments: Sequence[str],
+    settings: Sequence[str],
+    ranges: Sequence[str],
+    solving: bool,
+    takes: Sequence[str] = (),
 ) -> tuple[Chart, dict[str, str]]:
     """The chart with its ranges and constants, and the knowns if it is to be solved."""
     given, values, bounds = assignments(arguments), assignments(settings), assignments(ranges)
@@ -44,25 +63,28 @@ def open_chart(
     plain = {name: text for name, text in given.items() if ".." not in text}
     known = {name: text for name, text in plain.items() if starts_with_number(text)}
     if "=" in chart and not os.path.lexists(chart):
-        return load(_chart_file(chart, plain | values | bounds, values if solving else values | known)), known
+        file = _chart_file(chart, plain | values | bounds, values if solving else values | known)
+        return load_taking(file, replace(said_by(takes), one_line=True)), known
     if re.search(r"[*^+]|\w\(", chart) and not os.path.lexists(chart) and not chart.lower().endswith(".toml"):
         raise ChartError(f"{quoted(chart)} is neither a file nor an equation; name its result, as in y = {chart[:70]}")
-    opened = load(chart)
+    opened = load_taking(chart, said_by(takes))
     with place("--range" if ranges else ""):
         opened = opened.range(**bounds)
     with place("--set" if settings else ""):
         return opened.set(**(values if solving else values | plain)), plain
 
 
-def open_case(chart: str, arguments: Sequence[str], settings: Sequence[str], ranges: Sequence[str]) -> Chart:
+def open_case(
+    chart: str, arguments: Sequence[str], settings: Sequence[str], ranges: Sequence[str], takes: Sequence[str]
+) -> Chart:
     """The chart with one reading marked. The knowns may name constants."""
-    opened, known = open_chart(chart, arguments, settings, ranges, solving=True)
+    opened, known = open_chart(chart, arguments, settings, ranges, solving=True, takes=takes)
     opened, rest = opened._with_constants(known)
     return opened.mark(**rest)
 
 
 def _chart_file(formula: str, described: dict[str, str], constants: dict[str, str]) -> dict[str, Any]:
-    """A chart file for equations on the command line. Each name takes the unit that it is written with."""
+    """A chart file for equations on the command line. Each name has the unit that it is written with."""
     equations = [text.strip() for text in formula.split(";") if text.strip()]
     parsed = [parse_equation(text, Vocabulary(declared=described)) for text in equations]
     names = names_in_order(parsed)
@@ -79,10 +101,8 @@ def _chart_file(formula: str, described: dict[str, str], constants: dict[str, st
                 (low, low_unit), (high, unit) = parse_range(text)
                 ends = checked_range((Units().conversion(low_unit, unit)(low), high))
                 file["variables"][name] = {"range": ends, "unit": unit}
+            elif starts_with_number(text):
+                file["variables"][name] = dict(zip(("typical", "unit"), parse_quantity(text), strict=True))
             else:
-                file["variables"][name] = {"unit": parse_quantity(text)[1] if starts_with_number(text) else text}
-    # In I = P * r the user's 5 % means 0.05; in I = P * r / 100 it means 5.
-    for name, quantity in (file["variables"] | file["constants"]).items():
-        if quantity["unit"] in ("%", "‰") and all(is_pure(e) for e in parsed if name in e.names):
-            quantity.update(unit="1", show=quantity["unit"])
+                file["variables"][name] = {"unit": text}
     return file

@@ -72,8 +72,8 @@ def draw(output: str, **request: Any) -> None:
     """Draw a chart, true to scale.
 
     CHART is a name from `abaque list`, a chart file, or equations in quotes with ; between them. After an
-    equation, give each name a range (U=1..400V), a value (g=9.81) or just a unit (P=W). The equation takes
-    the numbers as they are in those units.
+    equation, give each name a range (U=1..400V), a value (g=9.81) or just a unit (P=W). A physical formula
+    converts its units; one that holds its own factors takes the numbers as they are typed.
 
     \b
     abaque draw eternit-1938 --mark Q=6,J=7 -o pipe.pdf
@@ -90,7 +90,13 @@ def draw(output: str, **request: Any) -> None:
     "--csv", "table_file", metavar="FILE", help="One case a row; writes CSV. The status is 2 if a row is bad."
 )
 def solve(
-    chart: str, arguments: list[str], settings: list[str], ranges: list[str], as_json: bool, table_file: str | None
+    chart: str,
+    arguments: list[str],
+    settings: list[str],
+    ranges: list[str],
+    takes: list[str],
+    as_json: bool,
+    table_file: str | None,
 ) -> int:
     """Find the unknowns from known values.
 
@@ -103,7 +109,7 @@ def solve(
     from abaque.cli.arguments import open_chart
 
     # Beside a table, a value holds for every row, like a constant.
-    opened, known = open_chart(chart, arguments, settings, ranges, solving=table_file is None)
+    opened, known = open_chart(chart, arguments, settings, ranges, solving=table_file is None, takes=takes)
     if table_file is not None:
         if as_json:
             raise ChartError("--csv and --json exclude each other; give one")
@@ -173,6 +179,7 @@ def _prepared(
     arguments: list[str],
     settings: list[str],
     ranges: list[str],
+    takes: list[str],
     marks: list[str],
     landscape: bool,
     portrait: bool,
@@ -182,7 +189,7 @@ def _prepared(
 
     if landscape and portrait:
         raise ChartError("--landscape and --portrait exclude each other; give one")
-    opened, _ = open_chart(chart, arguments, settings, ranges, solving=False)
+    opened, _ = open_chart(chart, arguments, settings, ranges, solving=False, takes=takes)
     for mark in marks:
         with place(f"--mark {mark}"):
             opened = opened.mark(**assignments([mark]))

@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 import sys
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from abaque.cli.options import chart_options, look_options, pdf_output
 from abaque.spec.catalogue import bundled_charts
 
-if TYPE_CHECKING:
-    pass
-
 
 @click.command()
 @pdf_output
 @chart_options
 @look_options
-def note(output: str, chart: str, arguments: list[str], settings: list[str], ranges: list[str], **look: Any) -> None:
+def note(
+    output: str, chart: str, arguments: list[str], settings: list[str], ranges: list[str], takes: list[str], **look: Any
+) -> None:
     """Write a one-page calculation note, to sign and file.
 
     \b
@@ -26,7 +25,7 @@ def note(output: str, chart: str, arguments: list[str], settings: list[str], ran
     """
     from abaque.cli.arguments import open_case
 
-    open_case(chart, arguments, settings, ranges).note(output, **look)
+    open_case(chart, arguments, settings, ranges, takes).note(output, **look)
 
 
 @click.command()
@@ -48,11 +47,13 @@ def atlas(output: str, charts: list[str], **options: Any) -> None:
 @pdf_output
 @chart_options
 @look_options
-def lesson(output: str, chart: str, arguments: list[str], settings: list[str], ranges: list[str], **look: Any) -> None:
+def lesson(
+    output: str, chart: str, arguments: list[str], settings: list[str], ranges: list[str], takes: list[str], **look: Any
+) -> None:
     """Write a handout that shows a formula becoming its chart."""
     from abaque.cli.arguments import open_chart
 
-    open_chart(chart, arguments, settings, ranges, solving=False)[0].lesson(output, **look)
+    open_chart(chart, arguments, settings, ranges, solving=False, takes=takes)[0].lesson(output, **look)
 
 
 @click.command()
@@ -63,9 +64,15 @@ def lesson(output: str, chart: str, arguments: list[str], settings: list[str], r
 @click.option("--key", metavar="FILE.pdf", help="Write the answers here, instead of on the last pages.")
 @look_options
 def worksheet(
-    output: str, chart: str, arguments: list[str], settings: list[str], ranges: list[str], **options: Any
+    output: str,
+    chart: str,
+    arguments: list[str],
+    settings: list[str],
+    ranges: list[str],
+    takes: list[str],
+    **options: Any,
 ) -> None:
     """Write exercises, the chart to work on, and the answers."""
     from abaque.cli.arguments import open_chart
 
-    open_chart(chart, arguments, settings, ranges, solving=False)[0].worksheet(output, **options)
+    open_chart(chart, arguments, settings, ranges, solving=False, takes=takes)[0].worksheet(output, **options)

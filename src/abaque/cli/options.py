@@ -20,6 +20,12 @@ def all_of(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
 set_option = click.option(
     "--set", "settings", multiple=True, metavar="NAME=VALUE", help="Change a constant, or hold a variable."
 )
+takes_option = click.option(
+    "--takes",
+    multiple=True,
+    metavar="NAME=UNIT|SI|typed",
+    help="The unit in which the equations take a name, or all names; 1 is a fraction. Repeatable.",
+)
 style_option = click.option(
     "--style", metavar="NAME|FILE", help="colour, black, engraving, or a style file.  [default: colour]"
 )
@@ -31,6 +37,7 @@ chart_options = all_of(
     click.argument("arguments", nargs=-1, metavar="[NAME=VALUE]..."),
     set_option,
     click.option("--range", "ranges", multiple=True, metavar="NAME=LOW..HIGH", help="Change a range."),
+    takes_option,
 )
 look_options = all_of(
     click.option("--paper", metavar="NAME", help="A0 to A6, letter, legal, tabloid, or 300x400mm.  [default: A4]"),

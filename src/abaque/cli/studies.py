@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from abaque.cli.options import all_of, json_flag, lang_option, set_option, style_option
+from abaque.cli.options import all_of, json_flag, lang_option, set_option, style_option, takes_option
 from abaque.cli.output import echo_json, echo_lines, quiet
 from abaque.cli.study_output import case_lines, fit_lines, profile_lines, profile_points, sweep_lines
 from abaque.errors import ChartError, warn
@@ -62,10 +62,11 @@ def compare(
 
 
 @click.command()
-@click.argument("data", metavar="DATA.csv")
+@click.argument("data", metavar="DATA")
 @click.argument("equation")
 @click.argument("units", nargs=-1, metavar="[NAME=UNIT]...")
 @set_option
+@takes_option
 @click.option(
     "-o",
     "--output",
@@ -77,16 +78,24 @@ def compare(
 @_picture
 @json_flag
 def fit(
-    data: str, equation: str, units: list[str], settings: list[str], outputs: list[str], as_json: bool, **picture: Any
+    data: str,
+    equation: str,
+    units: list[str],
+    settings: list[str],
+    takes: list[str],
+    outputs: list[str],
+    as_json: bool,
+    **picture: Any,
 ) -> None:
     """Find an equation's constants from measurements.
 
-    Names without a column are the constants. A column with a unit enters in SI, unless NAME=UNIT says otherwise.
+    Names without a column are the constants. A column with a unit enters in SI, unless NAME=UNIT says otherwise
+    or the equation holds its own factors. DATA is a CSV file, or an .xlsx or .ods workbook.
 
     \b
     abaque fit runs.csv "U = K * (D/4)^m * J^n" -o fitted.toml -o diagnostic.pdf
     """
-    from abaque.cli.arguments import assignments
+    from abaque.cli.arguments import assignments, said_by
     from abaque.files import output_format
     from abaque.formula.quantity import starts_with_number
     from abaque.studies.fit import fit
@@ -95,8 +104,10 @@ def fit(
         output_format(output, ["toml", "pdf", "svg", "png"])
     given = assignments([*units, *settings])
     held = {name: text for name, text in given.items() if starts_with_number(text)}
+    said = said_by(takes)
+    taken = {name: text for name, text in given.items() if name not in held}
     with quiet(as_json):
-        result = fit(data, equation, held, {name: text for name, text in given.items() if name not in held})
+        result = fit(data, equation, held, {**taken, **said.names}, said.every)
     for output in sorted(outputs, key=lambda name: name.lower().endswith(".toml")):
         result.save(output, **picture)
     if as_json:

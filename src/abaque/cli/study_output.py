@@ -50,8 +50,9 @@ def sweep_lines(result: Comparison) -> Iterator[str]:
 
 
 def fit_lines(result: Fit) -> Iterator[str]:
-    spans = {name: " to ".join(brief(end, 5) for end in ends) for name, ends in result.intervals.items()}
-    rows = [[f"{name} = {brief(value, 5)}", spans.get(name, "held")] for name, value in result.constants.items()]
+    digits = min(result._digits(5), 12)
+    spans = {name: " to ".join(brief(end, digits) for end in ends) for name, ends in result.intervals.items()}
+    rows = [[f"{name} = {brief(value, digits)}", spans.get(name, "held")] for name, value in result.constants.items()]
     yield from table([["constant", "95 % interval"], *rows])
     unit, worst = " %" * result.relative, abs(result.residuals).argmax()
     yield (

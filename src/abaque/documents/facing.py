@@ -56,7 +56,7 @@ def _symbols(setting: Setting, type: Typographer) -> list[Block]:
             shown = voice.named_value(name, spec.file.constants[name].value)
         else:
             shown = extent(setting, name) if name in spec.drawn else ()
-        unit = voice.say("fraction", "") if quantity.unit == "1" else voice.unit(quantity.unit)
+        unit = voice.say("fraction", "") if spec.takes[name] == "1" else voice.unit(spec.takes[name])
         rows.append([voice.symbol(name), voice.text(quantity.name), unit, shown])
     head = ["", voice.word("meaning"), voice.word("formula unit"), voice.word("on the chart")]
     named = [

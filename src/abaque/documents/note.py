@@ -14,7 +14,7 @@ from abaque.layout.heading import formula, legend
 from abaque.layout.page import Page
 from abaque.layout.phrase import Phrase, in_face, joined, phrase, unstyled
 from abaque.layout.scene import Box, Scene, moved
-from abaque.layout.statements import limit_text
+from abaque.layout.statements import doubt_texts, limit_text
 from abaque.layout.style import Style
 from abaque.render.reportlab_backend import Leaf
 from abaque.solution import Solution
@@ -76,7 +76,7 @@ def _head(setting: Setting, type: Typographer, known: Mapping[str, float], solut
         *type.section(voice.word("sizes"), _sizes(setting, type, solution)),
         *type.section(
             voice.word("warnings"),
-            [type.paragraph(joined(_warnings(setting, solution), " ") or voice.word("no warnings"))],
+            [type.paragraph(joined(_warnings(setting, known, solution), " ") or voice.word("no warnings"))],
         ),
     ]
     return stacked(blocks, type.air)
@@ -121,9 +121,11 @@ def _broken(spec: ChartSpec, values: Mapping[str, float]) -> Sequence[Limit]:
     return [limit for limit in spec.limits if limit.working.margin(values) < 0]
 
 
-def _warnings(setting: Setting, solution: Solution) -> Iterator[Phrase]:
+def _warnings(setting: Setting, known: Mapping[str, float], solution: Solution) -> Iterator[Phrase]:
     voice, spec = setting.voice, setting.spec
-    yield from (phrase(text[0].upper() + text[1:] + ".") for text in spec.warnings)
+    yield from (phrase(text[0].upper() + text[1:] + ".") for text in spec.guesses)
+    basis = {name: known[name] for name in spec.relation.independent(known)}
+    yield from (phrase(voice.word("in doubt"), " ", text) for text in doubt_texts(voice, basis))
     if len(solution.solutions) > 1:
         yield voice.say("several", str(len(solution.solutions)))
     for values in solution.solutions:

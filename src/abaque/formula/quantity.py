@@ -2,8 +2,12 @@
 
 import math
 import re
+import unicodedata
 
 from abaque.errors import ChartError, quoted
+from abaque.formula.parse import LOWERED, RAISED
+from abaque.formula.unit_text import parse_unit
+from abaque.formula.units import Units
 
 _SPACE = "[ \u00a0\u2009\u202f'’]"
 _NUMBER = re.compile(
@@ -11,19 +15,29 @@ _NUMBER = re.compile(
     r"(?P<exponent>[eE][-+−]?[0-9]+)?\s*(?P<unit>.*?)\s*",
     re.DOTALL,
 )
+_VULGAR = "¼½¾⅓⅔⅛⅜⅝⅞"
+_FRACTION = re.compile(
+    r"\s*(?P<sign>[-−]?)(?:(?P<whole>[0-9]{1,9}) +)?(?P<above>[0-9]{1,9})[/⁄](?P<below>[1-9][0-9]{0,8})"
+    rf"\s*(?P<unit>[^\s0-9.,/^{RAISED}].{{0,40}})?\s*"
+)
+_EXPONENT = rf"(?:\^|\*\*)\(?([-+−]?[0-9]{{1,3}})\)?(?![0-9.,])|(⁻?[{RAISED[:-1]}]{{1,3}})(?![{RAISED}])"
+_MORE_DIGITS = rf"(?!10(?:\^|\*\*|[{RAISED}])|1/[^0-9])[0-9]|[-+*^.,]|/\s*[0-9]+\s*$"  # but not a scaled unit
+_PREFIX_LETTERS = "pnuµμkG"  # those that are not also a common unit
 _MAX_LENGTH = 100
 
 
 def starts_with_number(text: str) -> bool:
-    return _NUMBER.fullmatch(text[:_MAX_LENGTH]) is not None and not re.match(r"1/[^\W\d]", text)
+    return _NUMBER.fullmatch(_spelled_out(text[:_MAX_LENGTH])) is not None and not re.match(r"1/[^\W\d]|1/[(°]", text)
 
 
 def parse_quantity(text: str) -> tuple[float, str]:
     """The number and its unit, which may be empty."""
-    if fraction := re.fullmatch(r"\s*(-?[0-9]{1,9})/([1-9][0-9]{0,8})\s*([^\s0-9.,/].{0,40})?\s*", text):
-        return int(fraction[1]) / int(fraction[2]), (fraction[3] or "").strip()
-    match = _NUMBER.fullmatch(text) if len(text) <= _MAX_LENGTH else None
-    if not match or re.match(r"[0-9]+(?![0-9/])|[-+*^.,]|/\s*[0-9]+\s*$", match["unit"]):
+    plain = _spelled_out(text) if len(text) <= _MAX_LENGTH else ""
+    if fraction := _FRACTION.fullmatch(plain):
+        size = int(fraction["whole"] or 0) + int(fraction["above"]) / int(fraction["below"])
+        return -size if fraction["sign"] else size, _placed(text, (fraction["unit"] or "").strip())
+    match = _NUMBER.fullmatch(plain)
+    if not match or re.match(_MORE_DIGITS, match["unit"]):
         raise ChartError(f"{quoted(text)} is not a number; write one such as 2.5 or 35l/s")
     digits = re.sub(_SPACE, "", match["digits"])
     if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", digits):
@@ -36,7 +50,42 @@ def parse_quantity(text: str) -> tuple[float, str]:
     value = float(f"{match['sign']}{digits}{match['exponent'] or ''}".replace(",", ".").replace("−", "-"))
     if not math.isfinite(value):
         raise ChartError(f"{quoted(text)} is too large; the limit is 1e308")
-    return value, match["unit"]
+    return value, _placed(text, match["unit"])
+
+
+def _spelled_out(text: str) -> str:
+    """1½ as 1 1/2, 2×10⁵ as 2e5, and 2³ as 8."""
+    if text.isascii() and "^" not in text and "*" not in text:
+        return text
+    text = re.sub(f"[{_VULGAR}]", lambda match: " " + unicodedata.normalize("NFKC", match[0]), text)
+    if ten := re.match(rf"\s*([-+−]?)(?:([0-9][0-9.,]*)\s*[×x*·⋅]\s*)?10(?:{_EXPONENT})", text):
+        return f"{ten[1]}{ten[2] or 1}e{(ten[3] or ten[4]).translate(LOWERED)} {text[ten.end() :]}"
+    if power := re.match(rf"\s*([1-9][0-9]?)(⁻?[{RAISED[:-1]}]{{1,2}})(?![{RAISED}])", text):
+        return f"{float(power[1]) ** int(power[2].translate(LOWERED)):.15e} {text[power.end() :]}"
+    return text
+
+
+def _placed(text: str, unit: str) -> str:
+    """The unit after a number, unless it holds a part of the number, as in 4k7, 2h15 and 5'10"."""
+    if len(unit) == 1 and unit in _PREFIX_LETTERS:
+        raise ChartError(f"{quoted(text)} has a prefix without a unit; write the number in full, or add the unit")
+    if not re.search(rf"[0-9{RAISED}]", unit):
+        return unit
+    lone = re.fullmatch(r"([^\s0-9*·⋅./()^-]+)([0-9]+)", unit)
+    if lone and len(lone[1]) > 1 and lone[1].isupper():  # CO2, PM10
+        return unit
+    is_power = not lone or (lone[2] in ("2", "3", "4", "6") and _is_raised(lone[1]))
+    starts_raised = unit[0] in RAISED
+    if parse_unit(unit) is None or starts_raised or not is_power:
+        raise ChartError(
+            f"cannot place the digits in {quoted(text)}; write one number and then its unit, as in 4.7kohm or 2.25h"
+        )
+    return unit
+
+
+def _is_raised(name: str) -> bool:
+    """Whether a digit after this name is its power. The 3 of 3V3 and of 2h3 is not."""
+    return name in ("s", "Nm", "Sm") or Units().measure(name).bases == {"meter": 1}
 
 
 def parse_range(text: str) -> tuple[tuple[float, str], tuple[float, str]]:

@@ -56,6 +56,7 @@ class Relation:
     equations: tuple[Equation, ...]
     names: tuple[str, ...]
     ranges: Mapping[str, Range]  # where roots are looked for; a name may have none
+    windows: Mapping[str, Range] = field(default_factory=dict)  # serve in place of a range, for that alone
     _plans: dict[frozenset[str], list[_Step]] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     @property
@@ -145,7 +146,7 @@ class Relation:
         def miss(trial: Array, case: Indices) -> Array:
             return evaluate(residual, {other: values[other][case] for other in equation.names - {name}} | {name: trial})
 
-        return find_roots(miss, count, self.ranges.get(name))
+        return find_roots(miss, count, self.ranges.get(name) or self.windows.get(name))
 
     def _plan(self, known: frozenset[str]) -> list[_Step]:
         if known not in self._plans:

@@ -1,12 +1,18 @@
 """Tables as smooth functions: the monotone cubics of scipy's PchipInterpolator, without the wait for its import."""
 
 from collections.abc import Sequence
+from itertools import count
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from abaque.formula.expression import Array, Function
 from abaque.formula.sampling import Indices
+
+_PROBES = 17  # along each side of a patch
+_PATCHES_AT_ONCE = 4096
+_EASING = 0.7
+_MOST_EASINGS = 10
 
 
 def table_function(name: str, axes: Sequence[Sequence[float]], values: ArrayLike, logarithmic: bool) -> Function:
@@ -17,11 +23,7 @@ def table_function(name: str, axes: Sequence[Sequence[float]], values: ArrayLike
 
     knots, heights = [warp(axis) for axis in axes], warp(values)
     with np.errstate(all="ignore"):
-        cubics = _cubics(knots[0], heights, _slopes(knots[0], heights))
-        if len(knots) == 2:
-            across = _cubics(knots[0], _slopes(knots[1], heights.T).T, np.zeros_like(heights))
-            patches = _cubics(knots[1], cubics.transpose(2, 0, 1), across.transpose(2, 0, 1))
-            cubics = patches.swapaxes(1, 2).reshape(4, 4, -1)  # one index for a patch is far quicker than two
+        cubics = _patches(knots, heights) if len(knots) == 2 else _cubics(knots[0], heights, _slopes(knots[0], heights))
 
     def apply(*arguments: Array) -> Array:
         (row, down), *rest = (
@@ -37,6 +39,48 @@ def table_function(name: str, axes: Sequence[Sequence[float]], values: ArrayLike
         return np.exp(result) if logarithmic else result
 
     return Function(name, apply, len(axes), tuple((axis[0], axis[-1]) for axis in axes))
+
+
+def _patches(knots: Sequence[Array], heights: Array) -> Array:
+    """Monotone cubics along rows and columns can still dip between them. There the corners' slopes are eased."""
+    down, along = _slopes(knots[0], heights), _slopes(knots[1], heights.T).T
+    cells = len(knots[1]) - 1, len(knots[0]) - 1
+    suspects = np.ones(cells, bool)
+    for attempt in count():
+        rows, across = _cubics(knots[0], heights, down), _cubics(knots[0], along, np.zeros_like(heights))
+        patches = _cubics(knots[1], rows.transpose(2, 0, 1), across.transpose(2, 0, 1))
+        patches = patches.swapaxes(1, 2).reshape(4, 4, -1)  # one index for a patch is far quicker than two
+        dipping = np.zeros(cells, bool)
+        dipping[suspects] = _dips(patches[:, :, suspects.ravel()], 1e-9 * np.ptp(heights))
+        corners = _around(dipping).T & ((down != 0) | (along != 0))
+        if not corners.any():
+            break
+        # With level corners a patch is a blend of its four values, which cannot dip.
+        easing = np.where(corners, _EASING if attempt < _MOST_EASINGS else 0, 1)
+        down, along, suspects = down * easing, along * easing, _around(corners.T)[1:-1, 1:-1]
+    return patches
+
+
+def _around(marked: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """From cells to their corners, or from corners to their cells and a margin."""
+    padded = np.pad(marked, 1)
+    return padded[1:, 1:] | padded[:-1, 1:] | padded[1:, :-1] | padded[:-1, :-1]
+
+
+def _dips(patches: Array, tolerance: float) -> NDArray[np.bool_]:
+    """Whether each patch falls somewhere in a direction in which both its edges rise, or the other way round."""
+    powers = np.vander(np.linspace(0, 1, _PROBES), 4)
+    found = [np.zeros(0, bool)]
+    for start in range(0, patches.shape[2], _PATCHES_AT_ONCE):
+        surface = np.einsum(
+            "ai,bj,ijn->abn", powers, powers, patches[:, :, start : start + _PATCHES_AT_ONCE], optimize=True
+        )
+        dips = np.zeros(surface.shape[2], bool)
+        for view in (surface, -surface, surface.swapaxes(0, 1), -surface.swapaxes(0, 1)):
+            edges_rise = (view[-1, [0, -1]] >= view[0, [0, -1]] - tolerance).all(axis=0)
+            dips |= edges_rise & (np.diff(view, axis=0) < -tolerance).any(axis=(0, 1))
+        found.append(dips)
+    return np.concatenate(found)
 
 
 def _steps(knots: Array, heights: Array) -> Array:

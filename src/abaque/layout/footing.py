@@ -13,7 +13,7 @@ from abaque.layout.phrase import Phrase, phrase
 from abaque.layout.ruler import ruler
 from abaque.layout.scene import Box, Shape, line
 from abaque.layout.shading import stipple
-from abaque.layout.statements import error_note, example_text, limits_text, precision_text
+from abaque.layout.statements import doubt_texts, error_note, example_text, limits_text, precision_text
 
 FULL, WITHOUT_NOTES, ESSENTIAL = range(3)
 _BETWEEN_COLUMNS = 4.5  # mm
@@ -77,6 +77,7 @@ def _entries(setting: Setting, facts: Facts, detail: int) -> Iterator[_Entry]:
     def paragraph(lead: str, text: Phrase | str, picture: Block | None = None) -> _Entry:
         return phrase(phrase(lead, face="bold"), " " * bool(lead), text), picture
 
+    yield from (paragraph(voice.word("in doubt"), text) for text in doubt_texts(voice))
     yield paragraph(voice.word("reading"), *facts.key)
     if spec.limits:
         limits = limits_text(setting)

@@ -3,13 +3,16 @@
 from collections.abc import Sequence
 
 from abaque.formula.expression import Call, walk
+from abaque.formula.numerals import significant
 from abaque.layout.block import Block, beside, in_rows, stacked
 from abaque.layout.figure import Setting
 from abaque.layout.lettering import set_paragraph
-from abaque.layout.phrase import Phrase, joined, phrase, unbroken
+from abaque.layout.phrase import Phrase, joined, phrase
+from abaque.layout.statements import taken_units
 from abaque.layout.typeset import displayed
 
 _BETWEEN_EQUATIONS = 7  # mm
+_CONSTANT_DIGITS = 6  # of a converted one, such as 104.72 rad/s
 
 
 def heading(setting: Setting, width: float) -> Block:
@@ -75,19 +78,10 @@ def legend(setting: Setting, every: bool = False) -> Phrase:
     spec, voice = setting.spec, setting.voice
     equations = [spec.written[number] for number in _shown(setting, every)]
     used = frozenset[str]().union(*(equation.names for equation in equations))
-    by_unit: dict[str, list[Phrase]] = {}
-    for name, variable in spec.variables.items():
-        if variable.unit and name in used:
-            by_unit.setdefault(voice.unit(variable.unit), []).append(voice.symbol(name))
-    parts = [
-        voice.say("fraction", voice.enumerated(symbols))
-        if unit == "1"
-        else unbroken(voice.say("in unit", voice.enumerated(symbols), unit))
-        for unit, symbols in by_unit.items()
-    ]
+    parts = taken_units(voice, {name: spec.takes[name] for name in spec.variables if name in used})
     for name, constant in spec.file.constants.items():
         stated = voice.named_value(name, constant.value)
-        parts.append(stated if constant.unit == constant.show else _in_formula_unit(setting, name, stated))
+        parts.append(stated if spec.takes[name] == constant.show else _in_formula_unit(setting, name, stated))
     tables = {
         n.function.name: None for e in equations for n in walk(e.residual) if isinstance(n, Call) and n.function.domain
     }
@@ -96,6 +90,10 @@ def legend(setting: Setting, every: bool = False) -> Phrase:
 
 
 def _in_formula_unit(setting: Setting, name: str, stated: Phrase) -> Phrase:
-    constant = setting.spec.file.constants[name]
-    value = setting.spec.units.conversion(constant.show, constant.unit)(constant.value)
-    return phrase(stated, " = ", setting.voice.amount(value, "" if constant.unit == "1" else constant.unit))
+    spec, unit = setting.spec, setting.spec.takes[name]
+    value = spec.working.to_taken(name)(spec.file.constants[name].value)
+    return phrase(
+        stated,
+        " = ",
+        setting.voice.amount(significant(value, _CONSTANT_DIGITS).normalize(), "" if unit == "1" else unit),
+    )

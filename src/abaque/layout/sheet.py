@@ -12,7 +12,7 @@ from abaque.anamorphosis.panel import Grid
 from abaque.errors import ChartError
 from abaque.layout import fonts
 from abaque.layout.alignment.compose import NomogramPlan, arranged
-from abaque.layout.block import Block
+from abaque.layout.block import Block, stacked
 from abaque.layout.figure import Figure, Mark, Setting
 from abaque.layout.footing import ESSENTIAL, FULL, WITHOUT_NOTES, Facts, footing
 from abaque.layout.grid.compose import GridPlan
@@ -20,9 +20,10 @@ from abaque.layout.heading import heading
 from abaque.layout.key import key
 from abaque.layout.lettering import set_paragraph
 from abaque.layout.page import SMALLEST_TYPE, Page
+from abaque.layout.phrase import phrase
 from abaque.layout.scale import Graduator
 from abaque.layout.scene import Box, Item, Scene, Text, line
-from abaque.layout.statements import error_note
+from abaque.layout.statements import doubt_texts, error_note
 from abaque.layout.style import Style
 from abaque.layout.voice import Voice
 from abaque.spec.chart_spec import ChartSpec
@@ -126,9 +127,11 @@ def _draft(setting: Setting, geometry: Geometry) -> _Draft:
 
 
 def _foot(setting: Setting, width: float, facts: Facts, detail: int) -> Block:
-    """Even a bare figure owns up to being approximate."""
+    """Even a bare figure owns up to being approximate, or in doubt."""
     if not setting.page.bare:
         return footing(setting, width, facts, detail)
-    return (
-        set_paragraph(error_note(setting, facts.error_mm), SMALLEST_TYPE, width, "note") if facts.error_mm else Block()
-    )
+    voice = setting.voice
+    notes = [phrase(voice.word("in doubt"), " ", text) for text in doubt_texts(voice)]
+    notes += [error_note(setting, facts.error_mm)] if facts.error_mm else []
+    blocks = [set_paragraph(text, SMALLEST_TYPE, width, "note") for text in notes]
+    return stacked(blocks, 0.6) if len(blocks) > 1 else blocks[0] if blocks else Block()

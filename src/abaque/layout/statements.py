@@ -1,14 +1,18 @@
 """What sheets and documents say of a chart: its limits, precision, error and examples."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
+
+import numpy as np
 
 from abaque.formula.expression import Condition, Number, constant
 from abaque.formula.numerals import plain, rounded_up, significant
 from abaque.layout.figure import Mark, Setting
 from abaque.layout.phrase import Phrase, joined, phrase, unbroken
 from abaque.layout.typeset import inline_condition
+from abaque.layout.voice import Voice
 from abaque.spec.chart_spec import Limit
+from abaque.spec.doubts import contrasts, options_for
 
 
 def limits_text(setting: Setting) -> Phrase:
@@ -37,13 +41,45 @@ def limit_text(setting: Setting, limit: Limit) -> Phrase:
     if name is None:
         return inline_condition(limit.written, setting.voice)
     quantity = setting.spec.quantity(name)
-    conversion = setting.spec.units.conversion(quantity.unit, quantity.show)
+    conversion = setting.spec.conversion(name, quantity.unit, quantity.show)
     operands = tuple(o if o.names else Number(0, plain(conversion(constant(o)))) for o in limit.written.operands)
     text, unit = (
         inline_condition(Condition(operands, limit.written.signs), setting.voice),
         setting.voice.unit(quantity.show),
     )
     return unbroken(phrase(text, (f" ({unit})" if operands[-1].names else f" {unit}") * bool(unit)))
+
+
+def taken_units(voice: Voice, units: Mapping[str, str]) -> list[Phrase]:
+    """D and L in m; r as a fraction."""
+    by_unit: dict[str, list[Phrase]] = {}
+    for name in filter(units.get, units):
+        by_unit.setdefault(voice.unit(units[name]), []).append(voice.symbol(name))
+    return [
+        voice.say("fraction", voice.enumerated(symbols))
+        if unit == "1"
+        else unbroken(voice.say("in unit", voice.enumerated(symbols), unit))
+        for unit, symbols in by_unit.items()
+    ]
+
+
+def doubt_texts(voice: Voice, known: Mapping[str, float] | None = None) -> Iterator[Phrase]:
+    """Both readings of each doubt on units, with their answers to one case."""
+    for contrast in contrasts(voice.spec, known):
+        doubt, readings = contrast.doubt, []
+        for units, word, answer in (
+            (doubt.kept, doubt.kept_word, contrast.kept),
+            (doubt.other, doubt.other_word, contrast.other),
+        ):
+            found = (
+                phrase(", ", voice.statement(contrast.name, float(answer), found=True)) if np.isfinite(answer) else ()
+            )
+            readings.append(
+                phrase(voice.enumerated(taken_units(voice, units)), found, f" ({options_for(units, word)})")
+            )
+        given = [voice.statement(name, float(np.asarray(value))) for name, value in contrast.given.items()]
+        case = voice.say("doubt case", voice.enumerated(given)) if given and contrast.name else ()
+        yield phrase(case, voice.say("doubt", *readings))
 
 
 def example_text(setting: Setting, mark: Mark, *others: Mark) -> Phrase:

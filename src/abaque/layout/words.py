@@ -12,6 +12,13 @@ WORDS = {
     "fraction": ("{} as a fraction", "{} en fraction", "{} als Bruchteil"),
     "with": ("Formula with {}.", "Formule avec {}.", "Formel mit {}."),
     "table": ("{} from a table", "{} selon une table", "{} nach Tabelle"),
+    "in doubt": ("Units in doubt.", "Unités incertaines.", "Einheiten unklar."),
+    "doubt case": ("Say {}. ", "Soit {}. ", "Es sei {}. "),
+    "doubt": (
+        "As taken here: {}. Perhaps meant: {}.",
+        "Lecture retenue : {}. Autre lecture possible : {}.",
+        "Hier angenommen: {}. Vielleicht gemeint: {}.",
+    ),
     "reading": ("Reading.", "Lecture.", "Ablesen."),
     "read grid": (
         "Follow the lines of two known values to where they cross. The other lines through that point give the rest.",

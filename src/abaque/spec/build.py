@@ -1,24 +1,20 @@
 """From the keys of a chart file to a ChartSpec."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from itertools import pairwise
 
 import numpy as np
 
+from abaque.dimensions.stage import Said
 from abaque.errors import ChartError, closest, listed, place, quoted
-from abaque.formula.dimensions import DEGREE_UNITS, in_degrees
 from abaque.formula.expression import (
-    ADD,
     FUNCTIONS,
-    MULTIPLY,
     Call,
     Condition,
     Equation,
-    Expression,
     Function,
-    Name,
     Number,
-    call,
     names_in_order,
     walk,
 )
@@ -29,15 +25,17 @@ from abaque.formula.relation import Relation
 from abaque.formula.sampling import Range
 from abaque.formula.table import table_function
 from abaque.formula.units import Units
-from abaque.spec.chart_spec import ChartSpec, Limit
-from abaque.spec.checks import check_references, check_undeclared, require_known, unit_warnings
+from abaque.spec.chart_spec import ChartSpec, Doubt, Limit
+from abaque.spec.checks import check_references, check_undeclared, require_known
+from abaque.spec.doubts import conversion_hint, options_for
 from abaque.spec.ranges import with_derived_ranges
 from abaque.spec.schema import ChartFile, Quantity, Table, Variable, checked_range
+from abaque.spec.working import Working
 
 _MAX_NAMES = 30
 
 
-def build_spec(file: ChartFile, functions: Mapping[str, Function]) -> ChartSpec:
+def build_spec(file: ChartFile, functions: Mapping[str, Function], said: Said) -> ChartSpec:
     """`functions` are a Python caller's own; a file cannot name any."""
     units = _units(file)
     tables = {name: _table(name, table) for name, table in file.tables.items()}
@@ -53,23 +51,32 @@ def build_spec(file: ChartFile, functions: Mapping[str, Function]) -> ChartSpec:
             conditions[condition] = text
             require_known(sorted(condition.names), [*variables, *file.constants])
 
-    working = _working_values(file, variables, units)
-    quantities: dict[str, Quantity] = {**variables, **file.constants}
-    degrees = frozenset(name for name, quantity in quantities.items() if quantity.unit in DEGREE_UNITS)
-    meant = [in_degrees(equation, degrees) for equation in written]
-    equations = tuple(equation.substitute(working) for equation in meant)
-    for equation, text in zip(equations, file.equations, strict=True):
-        refuse_infinite(equation.residual, text)
-        if not equation.names:
-            raise ChartError(f"{quoted(text)} has no variable left; give one of its names a range instead of a value")
-    given = _given_ranges(variables)
-    relation = Relation(equations, tuple(variables), given)
+    with place("--takes"):
+        require_known(said.names, [*variables, *file.constants])
+    quantities = {name: _with_both_units(q) for name, q in {**variables, **file.constants}.items()}
+    working, given = Working.of(written, quantities, units, said), _given_ranges(variables)
+    for name, variable in variables.items():
+        with place(f"variables.{name}.also"):
+            for unit in variable.also:
+                units.conversion(unit, working.quantities[name].show)
     check_references(file, variables)
-    check_undeclared(file, relation)
-    limits = tuple(Limit(c, c.substitute(working), text) for c, text in (conditions | _table_limits(written)).items())
-    warnings = tuple(unit_warnings(file, written, quantities, units))
+    _check_relation(file, working.relation(given))
+    working, relation, rivals = _settled(working, given)
+
+    declared = {
+        key: {name: working.quantities[name] for name in getattr(file, key)} for key in ("variables", "constants")
+    }
     return ChartSpec(
-        file, variables, units, tuple(written), with_derived_ranges(relation), limits, tuple(given), warnings, functions
+        file=file.model_copy(update=declared),
+        variables={name: q for name, q in working.quantities.items() if isinstance(q, Variable)},
+        working=working,
+        said=said,
+        relation=relation,
+        limits=tuple(_limit(c, text, working) for c, text in (conditions | _table_limits(written)).items()),
+        ranged=tuple(given),
+        doubts=tuple(_doubt(working, rival, given) for rival in rivals),
+        guesses=tuple(dict.fromkeys(working.guesses())),
+        functions=functions,
     )
 
 
@@ -121,22 +128,57 @@ def _variables(file: ChartFile, equations: list[Equation]) -> dict[str, Variable
     return {**file.variables, **{name: Variable() for name in undeclared}}
 
 
-def _working_values(file: ChartFile, variables: Mapping[str, Variable], units: Units) -> dict[str, Expression]:
-    """What each name of the equations stands for, in terms of show units."""
-    working: dict[str, Expression] = {}
-    quantities: dict[str, Quantity] = {**variables, **file.constants}
-    for name, quantity in quantities.items():
-        with place(f"{'constants' if name in file.constants else 'variables'}.{name}.show"):
-            conversion = units.conversion(quantity.show, quantity.unit)
-        if name in file.constants:
-            working[name] = Number(conversion(file.constants[name].value))
-            continue
-        scaled = Name(name) if conversion.factor == 1 else call(MULTIPLY, Name(name), conversion.factor)
-        working[name] = call(ADD, scaled, conversion.offset) if conversion.offset else scaled
-        for unit in variables[name].also:
-            with place(f"variables.{name}.also"):
-                units.conversion(unit, quantity.show)
-    return working
+def said_in(file: ChartFile) -> Said:
+    quantities: dict[str, Quantity] = {**file.variables, **file.constants}
+    return Said(file.takes, {name: q.unit for name, q in quantities.items() if q.unit and q.show})
+
+
+def _with_both_units(quantity: Quantity) -> Quantity:
+    return quantity.model_copy(update={"unit": quantity.unit or quantity.show, "show": quantity.show or quantity.unit})
+
+
+def _check_relation(file: ChartFile, relation: Relation) -> None:
+    for equation, text in zip(relation.equations, file.equations, strict=True):
+        refuse_infinite(equation.residual, text)
+        if not equation.names:
+            raise ChartError(f"{quoted(text)} has no variable left; give one of its names a range instead of a value")
+    check_undeclared(file, relation)
+
+
+def _settled(working: Working, given: Mapping[str, Range]) -> tuple[Working, Relation, list[Mapping[str, str]]]:
+    """With the derived ranges and the rival readings. Ranges that only agree as typed speak for that reading."""
+    rivals = list(working.reading.rivals)
+    try:
+        return working, with_derived_ranges(working.relation(given)), rivals
+    except ChartError as refusal:
+        converted = working.converted
+        if converted:
+            as_typed = working.taking({name: working.reading.understood[name] for name in converted})
+            with suppress(ChartError):
+                return as_typed, with_derived_ranges(as_typed.relation(given)), [converted]
+        for rival in rivals:
+            raise ChartError(f"{refusal}. The units may be the cause; try {options_for(rival, '')}") from None
+        raise ChartError(f"{refusal}{conversion_hint(converted)}") from None
+
+
+def _doubt(working: Working, rival: Mapping[str, str], given: Mapping[str, Range]) -> Doubt:
+    def word(takes: Mapping[str, str]) -> str:
+        understood = working.reading.understood
+        in_si = {name: working.units.coherent(unit) for name, unit in understood.items()}
+        whole = [
+            word for word, units in (("typed", understood), ("SI", in_si)) if takes == {**units, **working.said.names}
+        ]
+        return whole[0] if whole and len(rival) > 1 else ""
+
+    other, takes = working.taking(rival), working.reading.takes
+    kept = {name: takes[name] for name in rival}
+    return Doubt(kept, rival, word(takes), word(other.reading.takes), other.relation(given))
+
+
+def _limit(condition: Condition, text: str, working: Working) -> Limit:
+    conversion = working.to_unit if len(condition.names) == 1 else working.to_taken
+    values = working.in_show_units({name: conversion(name) for name in condition.names})
+    return Limit(condition, condition.substitute(values), text)
 
 
 def _given_ranges(variables: Mapping[str, Variable]) -> dict[str, Range]:

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from abaque.errors import ChartError, unknown
+from abaque.dimensions.stage import Said
+from abaque.errors import ChartError, listed, unknown
 from abaque.formula.expression import Condition, Equation, Function, Name
 from abaque.formula.relation import Relation
-from abaque.formula.units import Units
+from abaque.formula.units import Conversion, Units
 from abaque.spec.schema import ChartFile, Example, Quantity, Variable, in_language
+from abaque.spec.working import Working
 
 
 @dataclass(frozen=True)
 class Limit:
     """A limit of validity."""
 
-    written: Condition  # in the equations' units
+    written: Condition  # in its subject's `unit`, or else in those that the equations take
     working: Condition  # in show units, with the constants put in
     text: str
 
@@ -28,16 +30,51 @@ class Limit:
 
 
 @dataclass(frozen=True)
+class Doubt:
+    """Another way in which the user may have meant the equations to take some names."""
+
+    kept: Mapping[str, str]  # their units as the chart takes them
+    other: Mapping[str, str]
+    kept_word: str  # "SI" or "typed", where that says it all
+    other_word: str
+    relation: Relation  # of the other reading
+
+
+@dataclass(frozen=True)
 class ChartSpec:
     file: ChartFile
     variables: Mapping[str, Variable]  # declared or not
-    units: Units
-    written: tuple[Equation, ...]  # as the user gave them
+    working: Working
+    said: Said
     relation: Relation  # in show units, with the constants put in
     limits: tuple[Limit, ...]
     ranged: tuple[str, ...]  # whose ranges the user gave; the others follow from these
-    warnings: tuple[str, ...]  # about units
+    doubts: tuple[Doubt, ...]
+    guesses: tuple[str, ...]  # at units that have several meanings
     functions: Mapping[str, Function]  # a Python caller's own
+
+    @property
+    def units(self) -> Units:
+        return self.working.units
+
+    @property
+    def written(self) -> tuple[Equation, ...]:
+        """As they are printed: true with each name in the unit of `takes`."""
+        return self.working.reading.printed
+
+    @property
+    def takes(self) -> Mapping[str, str]:
+        return self.working.reading.takes
+
+    @property
+    def converted(self) -> dict[str, str]:
+        return self.working.converted
+
+    def conversion(self, name: str, source: str, target: str) -> Conversion:
+        return self.units.conversion(source, target, name in self.working.reading.differences)
+
+    def with_guesses(self, guesses: Iterable[str]) -> ChartSpec:
+        return replace(self, guesses=tuple(dict.fromkeys([*self.guesses, *guesses])))
 
     @property
     def drawn(self) -> list[str]:
@@ -46,13 +83,18 @@ class ChartSpec:
     def with_examples(self, examples: Sequence[Example]) -> ChartSpec:
         return replace(self, file=self.file.model_copy(update={"examples": tuple(examples)}))
 
+    def name_of(self, typed: str) -> str:
+        """A quantity also answers to the symbol that the sheet prints for it."""
+        quantities = self.working.quantities
+        names = [typed] if typed in quantities else [name for name, q in quantities.items() if q.symbol == typed]
+        if len(names) > 1:
+            raise ChartError(f"the sheet prints {typed} for both {listed(names)}; write one of those")
+        if not names:
+            raise unknown("name", typed, quantities)
+        return names[0]
+
     def quantity(self, name: str) -> Quantity:
-        quantities: dict[str, Quantity] = {**self.variables, **self.file.constants}
-        if name not in quantities:
-            for key in (key for key, quantity in quantities.items() if quantity.symbol == name):
-                raise ChartError(f"the sheet's {name} goes by the name {key}; write that")
-            raise unknown("name", name, quantities)
-        return quantities[name]
+        return self.working.quantities[self.name_of(name)]
 
     def described(self, name: str) -> str:
         """For messages: Q (flow, l/s)."""

@@ -1,38 +1,10 @@
 """What must agree between the keys of a chart file."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 
-from abaque.errors import ChartError, closest, listed, place, quoted, unknown
-from abaque.formula.dimensions import DEGREE_UNITS, is_pure, missing_factor
-from abaque.formula.expression import (
-    Equation,
-)
-from abaque.formula.numerals import brief
+from abaque.errors import ChartError, closest, listed, place, unknown
 from abaque.formula.relation import Relation
-from abaque.formula.units import Measure, Units
-from abaque.spec.schema import ChartFile, Quantity, Variable
-
-
-def unit_warnings(
-    file: ChartFile, equations: list[Equation], quantities: Mapping[str, Quantity], units: Units
-) -> Iterator[str]:
-    for equation, text in zip(equations, file.equations, strict=True):
-        own = {name: quantity.unit for name, quantity in quantities.items() if name in equation.names}
-        if is_pure(equation) and any(own.values()):
-            measures = {name: Measure() if unit in DEGREE_UNITS else units.measure(unit) for name, unit in own.items()}
-            if missing := missing_factor(equation, measures):
-                factor, between_sides = missing
-                given = ", ".join(f"{name} in {unit}" for name, unit in own.items() if unit)
-                size = brief(max(factor, 1 / factor), 6)
-                advice = (
-                    f"{'multiply' if factor > 1 else 'divide'} its right side by {size}"
-                    if between_sides
-                    else "write the factor into it"
-                )
-                yield (
-                    f"with {given}, the terms of {quoted(text)} differ by a factor of {size} that it does not hold, "
-                    f"so its answers are wrong; {advice}, or give units that agree"
-                )
+from abaque.spec.schema import ChartFile, Variable
 
 
 def check_references(file: ChartFile, variables: Mapping[str, Variable]) -> None:

@@ -32,7 +32,7 @@ def edited(spec: ChartSpec, values: Mapping[str, float], ranges: Mapping[str, Ra
         "constants": {name: c.model_copy(update={"shifts": kept(c.shifts)}) for name, c in constants.items()},
         "chart": chart.model_copy(update=arrangement),
     }
-    return build_spec(spec.file.model_copy(update=update), spec.functions)
+    return build_spec(spec.file.model_copy(update=update), spec.functions, spec.said).with_guesses(spec.guesses)
 
 
 def _common(quantity: Quantity) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Ranges that were left out, from those that were given."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from itertools import combinations, islice
 
@@ -33,7 +34,7 @@ def with_derived_ranges(relation: Relation) -> Relation:
                 ends = zip((low, high), round_outwards(low, high), strict=True)
                 low, high = (_reachable(relation, basis, finer, name, *end) for end in ends)
                 ranges[name] = low, high
-    return Relation(relation.equations, relation.names, ranges)
+    return replace(relation, ranges=ranges)
 
 
 def _reachable(

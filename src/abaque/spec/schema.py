@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, TypeAlias
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from abaque.errors import ChartError, quoted
 from abaque.formula.numerals import brief
@@ -126,6 +126,7 @@ class ChartFile(Section):
     notes: Annotated[tuple[Text, ...], Field(max_length=20), BeforeValidator(_as_list)] = ()
     equations: Annotated[tuple[str, ...], Field(min_length=1, max_length=20), BeforeValidator(_as_list)]
     valid: Annotated[tuple[str, ...], Field(max_length=20), BeforeValidator(_as_list)] = ()
+    takes: Literal["SI", "typed"] | None = None
     constants: Annotated[dict[str, Constant], Field(max_length=60)] = {}
     variables: Annotated[dict[str, Variable], Field(max_length=30)] = {}
     tables: Annotated[dict[str, Table], Field(max_length=20)] = {}
@@ -142,14 +143,6 @@ class ChartFile(Section):
             advice = "upgrade abaque" if type(version) is int and version > FORMAT else f"write format = {FORMAT}"
             raise ChartError(f"format: this release reads format {FORMAT}, not {quoted(version)}; {advice}")
         return data
-
-    @field_validator("variables", "constants")
-    @classmethod
-    def _fill_units(cls, quantities: dict[str, Quantity]) -> dict[str, Quantity]:
-        return {
-            name: q.model_copy(update={"unit": q.unit or q.show, "show": q.show or q.unit})
-            for name, q in quantities.items()
-        }
 
 
 def in_language(text: Mapping[str, str], language: str) -> str:

@@ -1,5 +1,7 @@
 """Values as callers give them, brought to a quantity's show unit."""
 
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -23,6 +25,26 @@ def shown_values(spec: ChartSpec, name: str, value: Any) -> Array:
             unit = "*".join(f"{base}^{power:g}" for base, power in value.unit_items()) or "1"
             value = value.magnitude
         return _converted(spec, name, value, unit)
+
+
+def by_name(spec: ChartSpec, values: Mapping[str, Any]) -> dict[str, Any]:
+    """With names in place of printed symbols."""
+    named: dict[str, Any] = {}
+    for typed, value in values.items():
+        name = spec.name_of(typed)
+        if name in named:
+            raise ChartError(f"{name} is given twice, once as {spec.quantity(name).symbol}; give it once")
+        named[name] = value
+    return named
+
+
+def guesses(spec: ChartSpec, values: Mapping[str, Any]) -> Iterator[str]:
+    """At the units with several meanings in which values or ranges are written."""
+    for name, value in values.items():
+        for text in (end for end in (value if isinstance(value, tuple) else [value]) if isinstance(end, str)):
+            with suppress(ChartError):  # reported where the value is read
+                for _, unit in parse_range(text) if ".." in text else [parse_quantity(text)]:
+                    yield from spec.units.guesses(unit, spec.quantity(name).show) if unit else ()
 
 
 def shown_value(spec: ChartSpec, name: str, value: Any) -> float:
@@ -57,4 +79,4 @@ def _converted(spec: ChartSpec, name: str, value: Any, unit: str) -> Array:
         raise ChartError(f"expected a number, not {quoted(value)}") from None
     if not numbers.ndim and not np.isfinite(numbers):
         raise ChartError(f"expected a finite number, not {value}")
-    return np.asarray(spec.units.conversion(unit, spec.quantity(name).show)(numbers)) if unit else numbers
+    return np.asarray(spec.conversion(name, unit, spec.quantity(name).show)(numbers)) if unit else numbers

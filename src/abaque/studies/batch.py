@@ -5,17 +5,19 @@ import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from abaque.chart import ChartSource, opened
-from abaque.errors import ChartError, listed, place, quoted
+from abaque.errors import ChartError, listed, place
 from abaque.formula.expression import Array
 from abaque.formula.numerals import brief
 from abaque.formula.sampling import Indices
 from abaque.solution import agreement, require_enough
 from abaque.spec.chart_spec import ChartSpec
+from abaque.spec.doubts import contrasts, doubt_text
 from abaque.spec.edit import edited
 from abaque.studies.data import Source, read_data
 
@@ -44,18 +46,17 @@ def solve_csv(chart: ChartSource, data: Source) -> Cases:
     table = read_data(data, {name: _aliases(spec, name) for name in [*spec.variables, *spec.file.constants]})
     count, errors = len(table.lines), dict(table.faults)
     typed, known = {}, {}
-    for name, (index, unit) in table.found.items():
-        show = spec.quantity(name).show
-        typed[name], faults = table.numbers(name, spec.units, show)
+    for name in table.found:
+        show, convert = spec.quantity(name).show, partial(spec.conversion, name)
+        typed[name], faults = table.numbers(name, convert, show)
         errors = faults | errors
-        with place(table.origin), place(f"column {quoted(table.headers[index])}"):
-            known[name] = spec.units.conversion(unit or show, show)(typed[name])
+        known[name] = table.conversion(name, convert, show)(typed[name])
     spec = _with_constants_free(spec, known)
     with place(table.origin):
         require_enough(spec, spec.relation.independent(known))
 
     values = {name: np.full(count, np.nan) for name in spec.variables}
-    notes = np.full(count, "", object)
+    notes = np.full(count, "".join(f"{text}; " for text in dict.fromkeys([*spec.guesses, *table.notes])), object)
     patterns = sum((~np.isnan(column)).astype(np.int64) << bit for bit, column in enumerate(known.values())) + np.zeros(
         count, np.int64
     )
@@ -71,7 +72,7 @@ def solve_csv(chart: ChartSource, data: Source) -> Cases:
     for name, (index, unit) in table.found.items():
         show = spec.quantity(name).show
         cells = _printed(
-            np.where(np.isnan(typed[name]), spec.units.conversion(show, unit or show)(values[name]), typed[name])
+            np.where(np.isnan(typed[name]), spec.conversion(name, show, unit or show)(values[name]), typed[name])
         )
         for row in errors:  # as it was typed, for its owner to mend
             cells[row] = table.columns[index][row]
@@ -113,7 +114,11 @@ def _solve_alike(
     except ChartError as error:
         yield from ((int(row), str(error)) for row in rows)
         return
-    found = relation.solve({name: given[name] for name in basis})
+    independent = {name: given[name] for name in basis}
+    found = relation.solve(independent)
+    for contrast in contrasts(spec, independent):
+        for k in np.flatnonzero(contrast.differs):
+            notes[rows[k] if basis else rows] += f"{doubt_text(spec, contrast, int(k))}; "
     yield from ((int(row), "the equations have no solution") for row in np.delete(rows, found.case))
     for name in given.keys() - basis:
         agrees, wrong = agreement(found, name, given[name][found.case])

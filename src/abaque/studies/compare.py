@@ -72,6 +72,7 @@ def compare(
     loaded = [opened(chart) for chart in ([charts] if isinstance(charts, str) else charts)]
     if not loaded:
         raise ChartError("name at least one chart to compare")
+    known = {_name_of(loaded, typed): value for typed, value in known.items()}
     for name, value in known.items():
         _require_one_meaning([chart._spec for chart in loaded], name, value)
     if over is None and (span is not None or len(sizes)):
@@ -107,6 +108,13 @@ def compare(
     return Comparison(rows, tuple(shown), over, marked, tuple(name for name in known if name in rows[0].values))
 
 
+def _name_of(charts: Sequence[Chart], typed: str) -> str:
+    """A printed symbol serves where it stands for one name in all the charts."""
+    quantities = [pair for chart in charts for pair in chart._spec.working.quantities.items()]
+    names = {name for name, quantity in quantities if typed in (name, quantity.symbol)}
+    return names.pop() if len(names) == 1 else typed
+
+
 def _require_one_meaning(specs: Sequence[ChartSpec], name: str, value: Any) -> None:
     holders = [spec for spec in specs if name in spec.variables or name in spec.file.constants]
     if not holders:
@@ -123,7 +131,7 @@ def _require_one_meaning(specs: Sequence[ChartSpec], name: str, value: Any) -> N
 
 def _converted(spec: ChartSpec, name: str, values: Any, source: str, target: str) -> Any:
     with place(name):
-        return spec.units.conversion(source, target)(values)
+        return spec.conversion(name, source, target)(values)
 
 
 def _own(chart: Chart, known: Mapping[str, Any]) -> tuple[ChartSpec, dict[str, Array]]:

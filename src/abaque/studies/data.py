@@ -4,9 +4,8 @@ import csv
 import io
 import os
 import re
-import unicodedata
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -17,15 +16,17 @@ from abaque.errors import ChartError, listed, place, quoted
 from abaque.files import read_text
 from abaque.formula.expression import Array
 from abaque.formula.quantity import parse_quantity, starts_with_number
-from abaque.formula.units import Units
+from abaque.formula.units import Conversion, Units
+from abaque.studies.header import Column, columns_named, plain_width, units_in
+from abaque.studies.workbook import is_workbook, read_workbook
 
 Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Sequence[Any]]
+Convert: TypeAlias = Callable[[str, str], Conversion]  # from one unit to another
 
 MAX_BYTES = 200 * 1024 * 1024
 _TITLE_ROWS = 30
+_MOST_SHARE = 2  # a workbook keeps 200 % as 2; larger numbers were typed in per cent
 _GROUPED = r"\s*[-+−]?[1-9][0-9]{{0,2}}{}[0-9]{{3}}(?![0-9.,])"  # 1,500 or 1.500: a decimal, or thousands
-# Units that lose their case in a header of capitals.
-_SHOUTED = r"(?:(?:[CKM]?M|FT|IN|L|KG|BAR|PSI|CFS|GPM)[23²³]?)(?:/(?:[CKM]?M|FT|S|MIN|H|DAY)[23²³]?)?"
 _NOTHING = {"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none"}
 
 
@@ -38,11 +39,21 @@ class Data:
     found: Mapping[str, tuple[int, str]]  # each wanted name's column, and the unit in its header
     faults: Mapping[int, str]  # rows that could not be split into columns
     decimal_mark: str  # as far as the file shows it; "?" where either could group thousands
+    loose: Sequence[str] = ()  # names whose column is headed in another case or spacing
+    formats_percent: bool = False
+    notes: list[str] = field(default_factory=list)  # what was guessed; reading a column may add to them
 
-    def numbers(self, name: str, units: Units, default_unit: str) -> tuple[Array, dict[int, str]]:
+    def numbers(self, name: str, convert: Convert, default_unit: str) -> tuple[Array, dict[int, str]]:
         """In the header's unit, or else the default: NaN for an empty cell, and a reason for each bad one."""
-        index, unit = self.found[name]
-        cells, unit = self.columns[index], unit or default_unit
+        unit = self.found[name][1] or default_unit
+        values, faults = self._parsed(name, convert, unit)
+        if self.formats_percent and unit.startswith("%") and 0 < np.nanmax(np.abs(values), initial=0) <= _MOST_SHARE:
+            self.notes.append(f"the cells of {name} are taken as formatted in per cent, so that 0.05 is 5 %")
+            return 100 * values, faults
+        return values, faults
+
+    def _parsed(self, name: str, convert: Convert, unit: str) -> tuple[Array, dict[int, str]]:
+        cells = self.columns[self.found[name][0]]
         if self.decimal_mark == "." and "_" not in "".join(cells):
             try:
                 values = np.array(cells, float)
@@ -55,27 +66,38 @@ class Data:
             if cell.strip().casefold() not in _NOTHING:
                 try:
                     value, own = parse_quantity(self._unambiguous(cell))
-                    values[row] = units.conversion(own, unit)(value) if own else value
+                    values[row] = convert(own, unit)(value) if own else value
+                    self._note(own, unit)
                 except ChartError as error:
                     faults[row] = f"{name}: {error}"
         return values, faults
 
-    def complete(self, name: str, units: Units, unit: str) -> Array:
+    def complete(self, name: str, convert: Convert, unit: str) -> Array:
         """In `unit`. Every cell must hold a number."""
-        values, faults = self.numbers(name, units, unit)
+        values, faults = self.numbers(name, convert, unit)
         faults = (
             {int(row): f"{name} is empty; fill it in or remove the row" for row in np.flatnonzero(np.isnan(values))}
             | faults
             | dict(self.faults)
         )
-        with place(self.origin):
-            if faults:
+        if faults:
+            with place(self.origin):
                 raise ChartError(f"line {self.lines[min(faults)]}: {faults[min(faults)]}")
-            with place(f"column {quoted(self.headers[self.found[name][0]])}"):
-                return np.asarray(units.conversion(self.found[name][1] or unit, unit)(values))
+        return np.asarray(self.conversion(name, convert, unit)(values))
+
+    def conversion(self, name: str, convert: Convert, unit: str) -> Conversion:
+        """From the header's unit."""
+        index, own = self.found[name]
+        with place(self.origin), place(f"column {quoted(self.headers[index])}"):
+            self._note(own or unit, unit)
+            return convert(own or unit, unit)
+
+    def _note(self, source: str, target: str) -> None:
+        if source and source != target:
+            self.notes.extend(guess for guess in Units().guesses(source, target) if guess not in self.notes)
 
     def _unambiguous(self, cell: str) -> str:
-        text = unicodedata.normalize("NFKC", cell) if not cell.isascii() and not re.search("[²³]", cell) else cell
+        text = plain_width(cell)
         if self.decimal_mark != "." and re.match(_GROUPED.format(r"\."), text):
             raise ChartError(f"{quoted(cell)} is ambiguous: the point may group thousands; remove it, or write a comma")
         return text.replace(",", ".") if self.decimal_mark == "," and re.match(_GROUPED.format(","), text) else text
@@ -93,20 +115,22 @@ def read_data(source: Source, aliases: Mapping[str, Sequence[str]]) -> Data:
         return _data("", rows, range(1, len(rows) + 1), ",", aliases)
     origin = os.fspath(source)
     with place(origin):
+        if is_workbook(Path(source)):
+            return _from_workbook(Path(source), aliases)
         text = read_text(Path(source), MAX_BYTES)
         try:
             delimiter = max(
                 ",;\t|",
                 key=lambda d: max(
                     (
-                        len(_matches(row, aliases)) * 1000 + len(row)
+                        len(columns_named(row, aliases)) * 1000 + len(row)
                         for row in islice(_reader(text[:65536], d), _TITLE_ROWS)
                     ),
                     default=0,
                 ),
             )
             reader = _reader(text, delimiter, strict=True)
-            numbered = [(reader.line_num, row) for row in reader if "".join(row).strip() and not _is_comment(row)]
+            numbered = [(reader.line_num, row) for row in reader if _has_data(row)]
         except csv.Error as error:
             raise ChartError(f"not a table: {error}; check its quotes") from None
         return _data(origin, [row for _, row in numbered], [line for line, _ in numbered], delimiter, aliases)
@@ -121,18 +145,55 @@ def _reader(text: str, delimiter: str, strict: bool = False) -> Any:
     return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
+def _from_workbook(path: Path, aliases: Mapping[str, Sequence[str]]) -> Data:
+    """From the sheet that names most of the columns."""
+    book = read_workbook(path, MAX_BYTES)
+    named = {name: max(_counts(rows, aliases), default=0) for name, rows in book.sheets.items()}
+    best = [name for name, count in named.items() if count == max(named.values())]
+    numbered = [(line, row) for line, row in enumerate(book.sheets[best[0]] if best else [], 1) if _has_data(row)]
+    data = _data(os.fspath(path), [row for _, row in numbered], [line for line, _ in numbered], ",", aliases)
+    notes = (
+        [f"only the sheet {quoted(best[0])} was read; {listed(map(quoted, best[1:]))} would serve too"]
+        if best[1:]
+        else []
+    )
+    return replace(data, formats_percent=book.formats_percent, notes=notes)
+
+
+def _has_data(row: Sequence[str]) -> bool:
+    return bool("".join(row).strip()) and not _is_comment(row)
+
+
+def _counts(rows: Iterable[Sequence[str]], aliases: Mapping[str, Sequence[str]]) -> list[int]:
+    """How many of the wanted columns each of the first rows names."""
+    return [len({column.name for column in columns_named(row, aliases)}) for row in islice(rows, _TITLE_ROWS)]
+
+
+def _with_units(headers: Sequence[str], units: Sequence[str], columns: Sequence[Column]) -> list[str]:
+    stated = {column.place: column.unit for column in columns if column.unit}
+    merged = list(headers)
+    for index, unit in enumerate(units[: len(headers)]):
+        if unit and stated.get(index, unit) != unit:
+            raise ChartError(f"the column {quoted(headers[index])} has {quoted(unit)} under it; give it one unit")
+        merged[index] += f" ({unit})" * bool(unit and index not in stated)
+    return merged
+
+
 def _data(
     origin: str, rows: list[list[str]], lines: Sequence[int], delimiter: str, aliases: Mapping[str, Sequence[str]]
 ) -> Data:
-    counts = [len({name for name, _, _ in _matches(row, aliases)}) for row in rows[:_TITLE_ROWS]]
+    counts = _counts(rows, aliases)
     if not any(counts):
         raise ChartError(f"no row names a column {listed(aliases, 'or')}; add a header")
     start = counts.index(max(counts))
-    headers, body = [" ".join(cell.split()) for cell in rows[start]], rows[start + 1 :]
+    headers = [" ".join(cell.split()) for cell in rows[start]]
     while not headers[-1]:
         headers.pop()
+    if units := start + 1 < len(rows) and units_in(rows[start + 1], columns_named(headers, aliases)):
+        headers, start = _with_units(headers, units, columns_named(headers, aliases)), start + 1
+    named, body = columns_named(headers, aliases), rows[start + 1 :]
     found: dict[str, tuple[int, str]] = {}
-    for name, index, unit in _matches(headers, aliases):
+    for name, index, unit, _ in named:
         if name in found:
             both = listed(quoted(headers[column]) for column in (found[name][0], index))
             raise ChartError(f"the columns {both} are both {name}; rename one")
@@ -147,7 +208,9 @@ def _data(
             body[number] = (row + [""] * width)[:width]
     columns = list(zip(*body, strict=True))
     mark = _decimal_mark("\n".join("\n".join(columns[index]) for index, _ in found.values()), delimiter)
-    return Data(origin, headers, columns, lines[start + 1 :], found, faults, mark)
+    return Data(
+        origin, headers, columns, lines[start + 1 :], found, faults, mark, [c.name for c in named if not c.exact]
+    )
 
 
 def _decimal_mark(numbers: str, delimiter: str) -> str:
@@ -159,25 +222,3 @@ def _decimal_mark(numbers: str, delimiter: str) -> str:
 
     comma, point = shown(","), shown(".")
     return "," if comma and not point else "?" if comma or (delimiter == ";" and not point and "." in numbers) else "."
-
-
-def _matches(cells: Sequence[str], aliases: Mapping[str, Sequence[str]]) -> list[tuple[str, int, str]]:
-    """(name, column, unit). Exact names win over aliases, and both over another case or spacing."""
-
-    def folded(text: str) -> str:
-        return re.sub(r"[\s_\u200b\ufeff-]", "", unicodedata.normalize("NFKC", text)).casefold()
-
-    found = []
-    for index, cell in enumerate(cells[:200]):
-        match = re.fullmatch(r"\s*(.*?)\s*(?:\((.*)\)|\[(.*)\])?[\s:*]*", cell[:200], re.DOTALL)
-        label, unit = (match[1], (match[2] or match[3] or "").strip()) if match else ("", "")
-        if label.isupper() and re.fullmatch(_SHOUTED, unit):
-            unit = unit.lower()
-        tiers = (
-            [name for name in aliases if name == label],
-            [name for name, own in aliases.items() if label in own],
-            [name for name, own in aliases.items() if folded(label) in map(folded, (name, *own))],
-        )
-        names = next(filter(None, tiers), [])
-        found += [(names[0], index, "" if unit == "-" else unit)] if label and len(names) == 1 else []
-    return found

@@ -4,25 +4,28 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack
 
 import numpy as np
 
 from abaque.chart import Chart, load
-from abaque.errors import ChartError, listed, place, unknown, warn
+from abaque.dimensions.fitting import for_fitting
+from abaque.dimensions.stage import Said, Typed
+from abaque.errors import ChartError, place, quoted, unknown, warn
 from abaque.files import write_whole
-from abaque.formula.dimensions import DEGREE_UNITS, in_degrees
-from abaque.formula.expression import Array, Equation, Name, names_in_order
+from abaque.formula.expression import Array, Equation, Name, evaluate, names_in_order
 from abaque.formula.numerals import exact, round_outwards
 from abaque.formula.parse import parse_equation
 from abaque.formula.quantity import parse_quantity
 from abaque.formula.relation import Relation
-from abaque.formula.units import Units, coherent_unit
+from abaque.formula.units import Conversion, Units
 from abaque.options import PictureOptions
 from abaque.spec.toml_writer import to_toml
-from abaque.studies.data import Source, read_data
+from abaque.studies.data import Data, Source, read_data
 from abaque.studies.regression import estimate
 
 _MOST_SHOWN = 500  # measurements in a chart file
@@ -40,6 +43,8 @@ class Fit:
     _equation: Equation
     _runs: Mapping[str, Array]  # in `units`
     _shows: Mapping[str, str]
+    _held_units: Mapping[str, str]
+    _differences: frozenset[str]
     _origin: str
 
     @property
@@ -62,7 +67,19 @@ class Fit:
             save_plot(path, spec, lambda setting: diagnostic(self, setting), options)
 
     def _shown(self, name: str) -> Array:
-        return np.asarray(Units().conversion(self.units[name], self._shows[name])(self._runs[name]))
+        conversion = Units().conversion(self.units[name], self._shows[name], name in self._differences)
+        return np.asarray(conversion(self._runs[name]))
+
+    def _digits(self, fewest: int) -> int:
+        """To which the constants can be rounded. Those of a parabola over the years cancel, and need many."""
+
+        def gap(digits: int) -> Array:
+            rounded = {name: float(f"{value:.{digits}g}") for name, value in self.constants.items()}
+            return evaluate(self._equation.residual, {**self._runs, **rounded})
+
+        size = np.abs(evaluate(self._equation.left, {**self._runs, **self.constants})).max()
+        allowed = max(10.0 ** (2 - fewest) * size, np.abs(gap(17)).max() / 10)
+        return next((digits for digits in range(fewest, 17) if np.abs(gap(digits) - gap(17)).max() <= allowed), 17)
 
     def _file(self) -> dict[str, Any]:
         varied = [name for name, values in self._runs.items() if np.ptp(values) > 1e-5 * np.abs(values).max()]
@@ -79,6 +96,8 @@ class Fit:
                 low, high = self._shown(name).min(), self._shown(name).max()
                 air = (low / 6, high / 5) if low > 0 and high > 2 * low else [(high - low) / 10] * 2
                 variables[name]["range"] = list(round_outwards(low - air[0], high + air[1]))
+        digits = self._digits(6)
+        rounded = {name: float(f"{value:.{digits}g}") for name, value in self.constants.items()}
         every = slice(None, None, 1 + (len(self.residuals) - 1) // _MOST_SHOWN)
         return {
             "format": 1,
@@ -90,7 +109,9 @@ class Fit:
                 for n in varied
                 if n in self._equation.names
             ],
-            "constants": {name: float(f"{value:.6g}") for name, value in self.constants.items()}
+            "takes": "typed",
+            "constants": rounded
+            | {name: {"value": rounded[name], "unit": unit} for name, unit in self._held_units.items()}
             | {n: {"value": v, "unit": self.units[n]} for n, v in steady.items()},
             "variables": variables,
             "measurements": {
@@ -100,56 +121,97 @@ class Fit:
 
 
 def fit(
-    data: Source, equation: str, held: Mapping[str, Any] | None = None, units: Mapping[str, str] | None = None
+    data: Source,
+    equation: str,
+    held: Mapping[str, Any] | None = None,
+    units: Mapping[str, str] | None = None,
+    takes: Literal["SI", "typed"] | None = None,
 ) -> Fit:
     """Names without a column are the constants. Further equations, after `;`, give values that were not measured.
 
-    A column with a unit enters the equation in SI, unless `units` names another.
+    A column with a unit enters the equation in SI, unless `units` names another or the equation holds its own factors.
     """
     texts = [text.strip() for text in equation.split(";") if text.strip()] or [equation]
-    main, *helpers = map(parse_equation, texts)
-    names = names_in_order([main, *helpers])
+    equations = list(map(parse_equation, texts))
+    names = names_in_order(equations)
     for name in [*(held or {}), *(units or {})]:
         if name not in names:
             raise unknown("name", name, names)
-    fixed = {name: _plain_number(name, value) for name, value in (held or {}).items()}
+    if takes not in (None, "SI", "typed"):
+        raise unknown("value of takes", str(takes), ["SI", "typed"])
+    fixed = {}
+    for name, value in (held or {}).items():
+        with place(name):
+            fixed[name] = parse_quantity(str(value))
     table = read_data(data, {name: () for name in names if name not in fixed})
-    shows = {name: unit for name, (_, unit) in table.found.items()}
-    taken = {name: (units or {}).get(name) or coherent_unit(unit) for name, unit in shows.items()}
-    runs = {name: table.complete(name, Units(), unit) for name, unit in taken.items()}
-    if helpers:
-        found = Relation(tuple(helpers), tuple(names), {}).solve_one({**runs, **fixed})
-        for name in found.keys() - runs.keys() - fixed.keys():
+    said = Said(takes, units or {})
+
+    counters = [name for name in table.loose if _counts_runs(table, name)]
+    result = None
+    if counters:  # a column N that only numbers the runs is hardly the n of the equation
+        with suppress(ChartError):
+            rest = {name: column for name, column in table.found.items() if name not in counters}
+            notes = [f"{_column(table, name)} only numbers the runs, so {name} is fitted" for name in counters]
+            result = _fitted(texts, equations, replace(table, found=rest, notes=[*table.notes, *notes]), fixed, said)
+    if result is None:
+        odd = table.loose if len(table.loose) < len(table.found) else counters
+        table.notes.extend(f"{_column(table, name)} is taken for {name}; if it is not, rename it" for name in odd)
+        result = _fitted(texts, equations, table, fixed, said)
+    warn(result.warnings)
+    return result
+
+
+def _column(table: Data, name: str) -> str:
+    return f"the column {quoted(table.headers[table.found[name][0]])}"
+
+
+def _counts_runs(table: Data, name: str) -> bool:
+    values, _ = table.numbers(name, Units().conversion, "")
+    return not table.found[name][1] and bool((np.diff(values) == 1).all())
+
+
+def _fitted(
+    texts: Sequence[str], equations: Sequence[Equation], table: Data, fixed: Mapping[str, tuple[float, str]], said: Said
+) -> Fit:
+    names, main = names_in_order(equations), equations[0]
+    shows = {name: unit for name, (_, unit) in (*table.found.items(), *fixed.items())}
+    typed = {name: shows.get(name, "") for name in names}
+    values = {name: value for name, (value, _) in fixed.items()}
+    reading, doubts = for_fitting(equations, Typed(typed, typed, values), said)
+    taken = {name: reading.takes[name] if shows.get(name) else said.names.get(name, "") for name in names}
+
+    def convert(name: str, source: str, target: str) -> Conversion:
+        return Units().conversion(source, target, name in reading.differences)
+
+    runs = {name: table.complete(name, partial(convert, name), taken[name]) for name in table.found}
+    held = {
+        name: float(convert(name, unit or taken[name], taken[name])(value)) for name, (value, unit) in fixed.items()
+    }
+    if len(equations) > 1:
+        found = Relation(reading.meant[1:], tuple(names), {}).solve_one({**runs, **held})
+        for name in (name for name in found if name not in shows):
             for row in np.flatnonzero(np.isnan(found[name])):
                 raise ChartError(f"{table.origin}: line {table.lines[int(row)]}: the equations give no {name}")
-            runs[name], taken[name] = found[name], (units or {}).get(name, "")
-    if lost := [name for name in names if name in main.left.names and name not in runs and Name(name) == main.left]:
-        raise ChartError(f"{table.origin}: no column is {listed(lost)}; add one, or an equation for it after ';'")
-    free = [name for name in names if name not in runs and name not in fixed]
-    meant = in_degrees(main, frozenset(name for name, unit in taken.items() if unit in DEGREE_UNITS))
+            runs[name] = found[name]
+    if isinstance(main.left, Name) and main.left.name not in runs:
+        raise ChartError(f"{table.origin}: no column is {main.left.name}; add one, or an equation for it after ';'")
+    free = [name for name in names if name not in runs and name not in held]
     with place(table.origin):
-        result = estimate(meant, free, {**runs, **fixed}, len(table.lines))
-    warn(result.warnings)
-    constants = {name: {**fixed, **result.constants}[name] for name in names if name not in runs}
-    intervals = {name: (constants[name] - half, constants[name] + half) for name, half in result.half_widths.items()}
-    residuals = 100 * np.expm1(result.residuals) if result.relative else result.residuals
-    shown = {name: shows.get(name) or unit for name, unit in taken.items()}
+        result = estimate(reading.meant[0], free, {**runs, **held}, len(table.lines))
+    constants = {name: {**held, **result.constants}[name] for name in names if name not in runs}
+    guesses = [guess for name in fixed for guess in Units().guesses(shows[name], taken[name])]
     return Fit(
         constants,
-        intervals,
-        residuals,
+        {name: (constants[name] - half, constants[name] + half) for name, half in result.half_widths.items()},
+        100 * np.expm1(result.residuals) if result.relative else result.residuals,
         result.relative,
-        taken,
-        result.warnings,
+        {name: taken[name] for name in runs},
+        (*table.notes, *guesses, *doubts, *result.warnings),
         texts,
-        meant,
+        reading.meant[0],
         runs,
-        shown,
+        {name: shows.get(name) or taken[name] for name in runs},
+        {name: taken[name] for name in held if taken[name]},
+        reading.differences,
         table.origin,
     )
-
-
-def _plain_number(name: str, value: Any) -> float:
-    with place(name):
-        number, unit = parse_quantity(str(value))
-        return float(Units().conversion(unit, coherent_unit(unit))(number))

@@ -58,13 +58,14 @@ class Profile:
 
 def profile(chart: ChartSource, data: Source, /, **known: Any) -> Profile:
     """From the free surface, the first point, to the outlet. Given Q and D, the outlet keeps what head is left."""
-    held, rest = opened(chart)._with_constants(known)
-    spec = held._spec
-    if not {"Q", "D", "J"} <= spec.variables.keys():
+    pipe = opened(chart)
+    if not {"Q", "D", "J"} <= pipe._spec.variables.keys():
         raise ChartError("a profile needs a pipe chart, with flow Q, diameter D and head loss J; name one")
+    held, rest = pipe._with_constants(known)
+    spec = held._spec
     if "J" in rest:
         raise ChartError("J follows from the profile; leave it out")
-    distance, level = _points(spec, data)
+    distance, level, guesses = _points(spec, data)
     given = {name: np.asarray(shown_value(spec, name, value)) for name, value in rest.items()}
     slope = spec.units.conversion("m/m" if spec.variables["J"].show else "", spec.variables["J"].show)
 
@@ -98,25 +99,26 @@ def profile(chart: ChartSource, data: Source, /, **known: Any) -> Profile:
             notes += [
                 f"from {brief(distance[start])} m: {text}" for text in part.warnings if text not in whole.warnings
             ]
+    notes = [*guesses, *notes]
     warn(notes)
     return Profile(
         dict(whole), whole.units, distance, level, piezometric, pressure, tuple(sections), tuple(notes), spec
     )
 
 
-def _points(spec: ChartSpec, data: Source) -> tuple[Array, Array]:
+def _points(spec: ChartSpec, data: Source) -> tuple[Array, Array, list[str]]:
     table = read_data(data, _COLUMNS)
     with place(table.origin):
         for name in _COLUMNS.keys() - table.found.keys():
             raise ChartError(f"no column is named {name}; a profile needs distance and level")
-    distance, level = (table.complete(name, spec.units, "m") for name in _COLUMNS)
+    distance, level = (table.complete(name, spec.units.conversion, "m") for name in _COLUMNS)
     with place(table.origin):
         if len(distance) < 2:
             raise ChartError("a profile needs two points at least")
         for row in np.flatnonzero(np.diff(distance) <= 0):
             line = table.lines[int(row) + 1]
             raise ChartError(f"line {line}: distances must rise; sort the rows")
-    return distance, level
+    return distance, level, table.notes
 
 
 def _negative(distance: Array, pressure: Array) -> Iterator[str]:

@@ -1,19 +1,19 @@
 """Constants by least squares, with their confidence intervals."""
 
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import least_squares
 from scipy.special import stdtrit
 
 from abaque.errors import ChartError, listed
-from abaque.formula.algebra import net_exponent
 from abaque.formula.expression import Array, Equation, evaluate
+from abaque.studies.search import Problem, best_constants, noise
 
 _CONFIDENCE = 0.95
-_STARTS = 24
+# The weakest direction of the scaled Jacobian that still tells constants apart. A linear one is known exactly.
+_WEAKEST, _WEAKEST_LINEAR = 1e-6, 1e-11
+_SETTLED = 1e-5  # the share of the sum of squares that one more step may still remove
 
 
 @dataclass(frozen=True)
@@ -30,63 +30,36 @@ def estimate(equation: Equation, free: Sequence[str], runs: Mapping[str, Array |
         raise ChartError(
             f"{count} runs cannot give {len(free)} constants and their errors; add runs, or hold some with --set"
         )
-    measured = [side for side in (equation.left, equation.right) if side.names and side.names.isdisjoint(free)]
-    relative = bool(measured) and bool((evaluate(measured[0], runs) > 0).all())
-
-    def misses(constants: Array) -> Array:
-        left, right = (
-            evaluate(side, {**runs, **dict(zip(free, constants, strict=True))})
-            for side in (equation.left, equation.right)
-        )
-        return np.broadcast_to(np.log(left / right) if relative else left - right, (count,))
-
+    sides = [side for side in (equation.left, equation.right) if side.names and side.names.isdisjoint(free)]
+    measured = np.broadcast_to(evaluate(sides[0], runs), (count,)) if sides else np.zeros(count)
+    problem = Problem(equation, free, runs, count, measured if (measured > 0).all() else None)
     with np.errstate(all="ignore"):
         if not free:
-            if not np.isfinite(misses(np.empty(0))).all():
+            if not np.isfinite(problem.cost(np.empty(0))):
                 raise ChartError("the equation has no value for some run; check the data and the constants")
-            return Estimate({}, {}, misses(np.empty(0)), relative, ())
-        powers = np.array([(net_exponent(equation, name) or 0) * relative for name in free])
-        random, fits = np.random.default_rng(0), []
-        for attempt in range(_STARTS):
-            start = (
-                10 ** random.uniform(-2, 2, len(free)) * random.choice([1, 1, -1], len(free))
-                if attempt
-                else np.ones(len(free))
+            return Estimate({}, {}, problem.misses(np.empty(0)), problem.measured is not None, ())
+        best = best_constants(problem)
+        if best is None or not np.isfinite(problem.jacobian(best)).all():
+            raise ChartError(
+                f"no trial values of {listed(free)} give the equation a value for every run; hold one with --set"
             )
-            if powers.any():  # a plain factor is known at once from the others
-                factor = np.flatnonzero(powers)[0]
-                start[factor] = 1
-                start[factor] = np.exp(-np.mean(misses(start)) / powers[factor])
-            with suppress(ValueError):  # a wild start, where the equation overflows or has no value
-                fits.append(_descended(misses, start))
-    if not fits:
-        raise ChartError(
-            f"no trial values of {listed(free)} give the equation a value for every run; hold one with --set"
-        )
-    least = min(fit[0] for fit in fits)
-    _, best, jacobian = next(fit for fit in fits if fit[0] <= least * (1 + 1e-6) + 1e-25)
-    return _with_errors(free, best, np.asarray(jacobian), misses(best), relative)
+        return _with_errors(problem, best)
 
 
-def _descended(misses: Callable[[Array], Array], start: Array) -> tuple[float, Array, Array]:
-    """The cost, the constants and the Jacobian. Each constant is searched in units of its start."""
-    unit = np.abs(start)
-
-    def scaled(multiples: Array) -> Array:
-        return misses(multiples * unit)
-
-    found = least_squares(scaled, start / unit, jac="3-point", x_scale="jac", max_nfev=300, xtol=1e-12, ftol=1e-12)
-    return found.cost, found.x * unit, np.asarray(found.jac) / unit
-
-
-def _with_errors(free: Sequence[str], best: Array, jacobian: Array, residuals: Array, relative: bool) -> Estimate:
+def _with_errors(problem: Problem, best: Array) -> Estimate:
+    free, jacobian, residuals = problem.free, problem.jacobian(best), problem.misses(best)
     sizes = np.linalg.norm(jacobian, axis=0)
-    _, strengths, directions = np.linalg.svd(jacobian / np.where(sizes > 0, sizes, 1), full_matrices=False)
+    patterns, strengths, directions = np.linalg.svd(jacobian / np.where(sizes > 0, sizes, 1), full_matrices=False)
     tangled = [name for name, share in zip(free, directions[-1], strict=True) if abs(share) > 0.1]
-    if strengths[-1] < 1e-6:
+    if strengths[-1] < (_WEAKEST_LINEAR if len(problem.linear) == len(free) else _WEAKEST):
         what = f"separate {listed(tangled)}" if len(tangled) > 1 else f"tell {tangled[0]}"
         raise ChartError(
             f"the data cannot {what}: other values fit as well; vary the runs more, or hold one with --set"
+        )
+    if np.sum((residuals @ patterns) ** 2) > _SETTLED * (residuals @ residuals) + 1e4 * noise(problem, best):
+        raise ChartError(
+            f"the search for {listed(free)} did not converge; the equation may not suit the data: "
+            "change it, or hold a constant with --set"
         )
     freedom = len(residuals) - len(free)
     errors = np.sqrt(np.sum((directions / strengths[:, None]) ** 2, axis=0) * (residuals @ residuals) / freedom) / sizes
@@ -99,6 +72,6 @@ def _with_errors(free: Sequence[str], best: Array, jacobian: Array, residuals: A
         dict(zip(free, best.tolist(), strict=True)),
         dict(zip(free, half_widths.tolist(), strict=True)),
         residuals,
-        relative,
+        problem.measured is not None,
         tuple(notes),
     )

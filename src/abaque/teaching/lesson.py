@@ -30,6 +30,7 @@ from abaque.layout.statements import example_text
 from abaque.layout.style import DEFAULT, load_style
 from abaque.render.reportlab_backend import Leaf
 from abaque.spec.chart_spec import ChartSpec
+from abaque.spec.doubts import unit_warnings
 from abaque.spec.edit import edited
 from abaque.teaching.derivation import derivation
 from abaque.teaching.exercises import exercises
@@ -48,7 +49,7 @@ def lesson(spec: ChartSpec, origin: str, paper: str | None, look: Mapping[str, A
         for b in poured(list(author.blocks()), area, type.air)
     ]
     leaves = [numbered(Leaf(scene), number) for number, scene in enumerate(scenes, 1)]
-    return Document(leaves, title_of(setting), language, spec.warnings)
+    return Document(leaves, title_of(setting), language, tuple(unit_warnings(spec)))
 
 
 class _Author:

@@ -1,0 +1,140 @@
+"""An equation taken apart into balances: products of names and numbers that must each be a pure number."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, TypeVar
+
+from abaque.dimensions.numbers import Numbers, is_of_pi
+from abaque.formula.expression import (
+    ADD,
+    DIVIDE,
+    FUNCTIONS,
+    MULTIPLY,
+    NEGATE,
+    POWER,
+    SUBTRACT,
+    Call,
+    Equation,
+    Expression,
+    Name,
+    constant,
+    evaluate,
+    terms,
+)
+from abaque.formula.units import Measure
+
+SINES = ("sin", "cos", "tan", "cot")
+ARCS = ("asin", "acos", "atan")
+_LIKE_SUMS = ("min", "max", "abs")
+_Key = TypeVar("_Key")
+
+
+@dataclass(frozen=True)
+class Term:
+    names: Mapping[str, float] = field(default_factory=dict)  # each with its power
+    numbers: Numbers = field(default_factory=dict)
+    arcs: float = 0  # the power of the inverse sines in it, which are angles in any unit
+
+    def times(self, other: Term, power: float = 1) -> Term:
+        names, numbers = _summed(self.names, other.names, power), _summed(self.numbers, other.numbers, power)
+        return Term(names, numbers, self.arcs + power * other.arcs)
+
+
+def _summed(first: Mapping[_Key, float], second: Mapping[_Key, float], times: float) -> dict[_Key, float]:
+    powers = {key: first.get(key, 0) + times * second.get(key, 0) for key in (*first, *second)}
+    return {key: power for key, power in powers.items() if abs(power) > 1e-9}
+
+
+def number_term(value: float) -> Term:
+    size = abs(value)
+    if size in (0, 1) or not math.isfinite(size):
+        return Term()
+    return Term(numbers={100: -1} if size == 0.01 else {size: 1})
+
+
+@dataclass(frozen=True)
+class Balance:
+    """`term` is a summand over the leading one of its sum, a summand over a bare number, or a function's argument."""
+
+    term: Term
+    role: Literal["summand", "bare", "argument", "sine"]
+    own: Term = field(default_factory=Term)  # the summand itself
+    bare: float = 0  # a number that stands alone in the same sum
+
+
+@dataclass
+class Survey:
+    """One walk through an expression."""
+
+    measure: Callable[[Term], Measure]
+    has_unit: Callable[[str], bool]
+    balances: list[Balance] = field(default_factory=list)
+    anchored: set[str] = field(default_factory=set)  # a bare number or a table is in the unit of these names
+    tabled: set[str] = field(default_factory=set)
+
+    def of(self, equation: Equation) -> Survey:
+        self.term(equation.residual)
+        return self
+
+    def term(self, node: Expression) -> Term:
+        if isinstance(node, Name):
+            return Term({node.name: 1})
+        if not isinstance(node, Call):
+            return number_term(node.value)
+        function, arguments = node.function, node.arguments
+        if function in (MULTIPLY, DIVIDE):
+            return self.term(arguments[0]).times(self.term(arguments[1]), 1 if function is MULTIPLY else -1)
+        if function is POWER:
+            return self._power(*arguments)
+        if function in (ADD, SUBTRACT, NEGATE):
+            return self._sum([summand for _, summand in terms(node)]) if node.names else number_term(constant(node))
+        if FUNCTIONS.get(function.name) is not function:
+            # A table or a caller's function has units of its own, which we cannot know.
+            self.anchored |= node.names
+            self.tabled |= node.names
+            return Term({f"{function.name}()": 1})
+        if function.name == "sqrt":
+            return Term().times(self.term(arguments[0]), 0.5)
+        if function.name in _LIKE_SUMS:
+            return self._sum(arguments)
+        self.balances.append(Balance(self.term(arguments[0]), "sine" if function.name in SINES else "argument"))
+        return Term(arcs=function.name in ARCS)
+
+    def leading(self, summands: Sequence[Term]) -> Term:
+        """The summand that says most plainly in which unit the sum is."""
+
+        def vagueness(term: Term) -> tuple[bool, bool, int, int]:
+            return not any(map(self.has_unit, term.names)), bool(term.arcs), len(term.numbers), len(term.names)
+
+        return min(summands, key=vagueness)
+
+    def _power(self, base: Expression, exponent: Expression) -> Term:
+        if exponent.names:
+            self.balances.append(Balance(self.term(exponent), "argument"))
+            if not base.names:
+                return Term()
+        # Any value serves for a name in an exponent, so long as V1^k and V2^k get the same.
+        power = float(evaluate(exponent, {name: 1.3 + sum(map(ord, name)) % 17 / 71 for name in exponent.names}))
+        return Term().times(self.term(base), power if abs(power) < 100 else math.e)
+
+    def _sum(self, summands: Sequence[Expression]) -> Term:
+        named = [self.term(summand) for summand in summands if summand.names]
+        bare = max((abs(constant(summand)) for summand in summands if not summand.names), default=0)
+        if not named:
+            return number_term(bare)
+        lead = self.leading(named)
+        self.balances += [Balance(term.times(lead, -1), "summand", term, bare) for term in named if term is not lead]
+        if not bare:
+            return lead
+        self.balances.append(Balance(lead.times(number_term(bare), -1), "bare", lead, bare))
+        measure = self.measure(lead)
+        lone = len(lead.names) == 1 and not lead.numbers
+        in_degrees = (measure.radians or lead.arcs) and not is_of_pi(bare)
+        if not (measure.dimensions or measure.labels or in_degrees or (lone and bare != 1 and not measure.radians)):
+            return number_term(bare)
+        self.anchored |= lead.names.keys()
+        # 1 + 0.004·T is a pure number, whereas 273 + T is a temperature.
+        return Term() if bare == 1 and not lone else lead

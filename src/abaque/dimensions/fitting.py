@@ -1,0 +1,44 @@
+"""Units for a fit. Its constants have unknown units, so dimensions tell little, and SI is the rule."""
+
+from collections.abc import Sequence
+
+from abaque.dimensions.judgement import groups
+from abaque.dimensions.ledger import Ledger, Verdict, parts_in
+from abaque.dimensions.percent import shows_hundred
+from abaque.dimensions.stage import Interpretation, Said, Typed, interpret
+from abaque.formula.expression import Equation
+from abaque.formula.units import Units
+
+
+def for_fitting(equations: Sequence[Equation], typed: Typed, said: Said) -> tuple[Interpretation, list[str]]:
+    """The reading, and a warning for each temperature that may have been meant in kelvin."""
+    units = Units()
+    free = interpret(equations, typed, said, units)
+    if said.every:
+        return free, []
+    ledger = Ledger(units, free.takes)
+    firm = set(said.names)
+    for equation in equations:
+        for group in groups(equation, ledger, ()):
+            firm.update(group.names if Verdict.HELD in group.verdicts else ())
+        balances = ledger.survey(equation).balances
+        firm |= {n for b in balances for n in b.term.names if parts_in(ledger.unit(n)) and shows_hundred(b, n, ledger)}
+
+    def taken(name: str, unit: str) -> str:
+        measure = units.measure(unit)
+        return (
+            free.takes[name]
+            if name in firm or measure.zero or measure.labels or measure.radians
+            else units.coherent(unit)
+        )
+
+    names = {name: taken(name, unit) for name, unit in typed.units.items() if unit} | dict(said.names)
+    warnings = [
+        f"{name} enters the equation in {names[name]}; add {name}={unit} if that is meant, or {name}={names[name]}"
+        for rival in free.rivals
+        for name, unit in rival.items()
+        if units.measure(typed.units[name]).zero
+    ]
+    # As the saved chart file will have it, so that its helpers and angles are read alike.
+    units_taken = {**typed.units, **names}
+    return interpret(equations, Typed(units_taken, typed.shown, typed.values), Said("typed"), units), warnings

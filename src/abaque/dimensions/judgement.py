@@ -1,0 +1,137 @@
+"""From the verdicts on an equation's balances to the units in which it takes its names."""
+
+import math
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from abaque.dimensions.balances import Balance
+from abaque.dimensions.choice import Choice
+from abaque.dimensions.ledger import UNSOUND, Ledger, Verdict, parts_in
+from abaque.dimensions.numbers import all_of_mathematics, is_plain_conversion
+from abaque.dimensions.understood import is_evident
+from abaque.formula.expression import Equation
+from abaque.formula.unit_text import UnitText, parse_unit
+
+_UNEVEN = (Verdict.LACKING, Verdict.UNCLEAR)
+
+
+@dataclass(frozen=True)
+class Group:
+    """Balances that share names, so that their units must be chosen together."""
+
+    ledger: Ledger
+    balances: Sequence[Balance]
+    verdicts: Sequence[Verdict]
+    names: Sequence[str]  # those with units
+    free: Sequence[str]  # those whose unit may change
+    pinned: bool  # the user has said how it takes one of them
+
+    @property
+    def in_si(self) -> dict[str, str]:
+        units = {name: self.ledger.in_si(name) for name in self.free}
+        return {name: unit for name, unit in units.items() if unit != self.ledger.unit(name)}
+
+    @property
+    def indifferent(self) -> bool:
+        """Whether it is as true in SI as it is now."""
+        return set(self.verdicts) == {Verdict.EVEN} and self.mended_by(self.in_si)
+
+    def choice(self) -> Choice:
+        found = set(self.verdicts)
+        if Verdict.LACKING in found:
+            choice = self._converted(found)
+        elif Verdict.UNCLEAR in found:
+            choice = Choice({}, tuple(self._rivals()[:1]))
+        else:
+            choice = Choice({}, (self.in_si,) * self._has_odd_unknown(found))
+        return Choice(choice.takes) if self.pinned else choice
+
+    def mended_by(self, changes: Mapping[str, str], must_hold: bool = False) -> bool:
+        """Whether all uneven balances come right, and the others that are sound stay as they are."""
+        trial = self.ledger.taking(changes)
+
+        def right(balance: Balance, verdict: Verdict) -> bool:
+            if verdict is Verdict.UNCLEAR:
+                return trial.verdict(balance) is Verdict.HELD or (
+                    not must_hold and trial.verdict(balance) is Verdict.EVEN
+                )
+            return math.isclose(trial.factor(balance), self.ledger.factor(balance) if verdict is Verdict.HELD else 1)
+
+        return all(right(*pair) for pair in zip(self.balances, self.verdicts, strict=True) if pair[1] not in UNSOUND)
+
+    def _converted(self, found: set[Verdict]) -> Choice:
+        """As typed it is known to be wrong, so it converts even where the way is in doubt."""
+        typed = {name: self.ledger.unit(name) for name in self.free}
+        if found.isdisjoint(UNSOUND) and (self.mended_by(self.in_si) or (self.pinned and Verdict.HELD not in found)):
+            return Choice(self.in_si, (typed,) * (Verdict.UNCLEAR in found))
+        repairs = [changes for changes in self._repairs() if self.mended_by(changes)]
+        if not found.isdisjoint(UNSOUND):
+            # The empirical part tells nothing of which unit it wants.
+            others = [typed | changes for changes in [*repairs[1:], self.in_si] if repairs and changes != repairs[0]]
+            return Choice(repairs[0], tuple(others[:1])) if repairs else Choice({}, (self.in_si,))
+        scaled = [changes for changes in self._scalings() if self.mended_by(changes)]
+        if repairs or scaled:
+            return Choice([*repairs, *scaled][0], (typed,) * (Verdict.UNCLEAR in found))
+        return Choice({}, (self.in_si,))
+
+    def _rivals(self) -> list[Mapping[str, str]]:
+        """Where a number such as 60 converts, the likeliest is a reading in which it is all that is needed."""
+        converts = any(is_plain_conversion(n) or n == 12 for b in self.balances for n in self.ledger.numbers(b.term))
+        candidates = [self.in_si, *self._repairs()]
+        holding = [changes for changes in candidates if converts and self.mended_by(changes, must_hold=True)]
+        return [*holding, *(changes for changes in [*candidates, *self._scalings()] if self.mended_by(changes))]
+
+    def _has_odd_unknown(self, found: set[Verdict]) -> bool:
+        """Whether a name without a unit would have to be in one that nobody uses, such as 1/(kΩ·nF)."""
+
+        def odd(balance: Balance) -> bool:
+            term = balance.term
+            whole = all(math.isclose(power, round(power)) for power in self.ledger.measure(term).bases.values())
+            several = sum(bool(self.ledger.of(name).dimensions) for name in term.names) > 1
+            plain = all_of_mathematics(self.ledger.numbers(term)) and not any(n.endswith("()") for n in term.names)
+            return whole and several and plain and not is_evident(self.ledger.text(term), self.ledger)
+
+        unknown = [b for b, verdict in zip(self.balances, self.verdicts, strict=True) if verdict is Verdict.UNKNOWN]
+        return found.isdisjoint((Verdict.EMPIRICAL, Verdict.HELD)) and any(map(odd, unknown))
+
+    def _repairs(self) -> Iterator[dict[str, str]]:
+        """One name in SI, or with one word of its unit changed for another that is in use: mg for mcg."""
+        units = self.ledger.units
+        texts = {name: parse_unit(self.ledger.unit(name)) or UnitText() for name in self.names}
+        words = dict.fromkeys(word for text in texts.values() for word in text.powers)
+        yield from ({name: unit} for name, unit in self.in_si.items())
+        for name in self.free:
+            for old, power in texts[name].powers.items():
+                for new in words:
+                    if new != old and units.measure(new).bases == units.measure(old).bases and not parts_in(old):
+                        changed = texts[name].times(UnitText(powers={new: 1, old: -1}), power)
+                        as_written = self.ledger.unit(name).replace(old, new)
+                        yield {name: as_written if parse_unit(as_written) == changed else str(changed)}
+
+    def _scalings(self) -> Iterator[dict[str, str]]:
+        """One name in a multiple of its unit, for when a bare number keeps the others as they are."""
+        for balance in (b for b, verdict in zip(self.balances, self.verdicts, strict=True) if verdict in _UNEVEN):
+            for name in (name for name in self.free if name in balance.term.names and not self.ledger.of(name).zero):
+                multiple = self.ledger.factor(balance) ** (-1 / balance.term.names[name])
+                yield {name: str(UnitText(multiple).times(parse_unit(self.ledger.unit(name)) or UnitText()))}
+
+
+def groups(equation: Equation, ledger: Ledger, pinned: Collection[str]) -> list[Group]:
+    survey = ledger.survey(equation)
+    linked: list[tuple[set[str], list[Balance]]] = []
+    for balance in survey.balances:
+        names = {name for name in balance.term.names if ledger.unit(name)}
+        # A bare number beside a quantity has that quantity's unit, and so it balances.
+        if not names or (balance.role == "bare" and names <= survey.anchored):
+            continue
+        joined = [pair for pair in linked if pair[0] & names]
+        linked = [pair for pair in linked if not pair[0] & names]
+        linked.append((names.union(*(pair[0] for pair in joined)), [*(b for pair in joined for b in pair[1]), balance]))
+
+    def group(names: set[str], balances: list[Balance]) -> Group:
+        ordered = [name for name in ledger.taken if name in names]
+        free = [name for name in ordered if name not in pinned and name not in survey.anchored]
+        said = any(name in pinned and ledger.unit(name) != "1" and not parts_in(ledger.unit(name)) for name in names)
+        return Group(ledger, balances, [ledger.verdict(balance) for balance in balances], ordered, free, said)
+
+    return [group(*pair) for pair in linked]

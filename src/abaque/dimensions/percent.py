@@ -1,0 +1,147 @@
+"""Whether an equation takes 5 % as 0.05 or as 5."""
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+from itertools import product
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from abaque.dimensions.balances import Balance
+from abaque.dimensions.choice import Choice
+from abaque.dimensions.ledger import UNSOUND, Ledger, Verdict, as_fraction, parts_in
+from abaque.dimensions.numbers import all_of_mathematics, holds, is_of_mathematics
+from abaque.formula.expression import POWER, Array, Call, Equation, Expression, Name, Number, evaluate
+
+_Evidence: TypeAlias = Literal["fraction", "typed", "either", "none"]
+
+_CALENDAR = (52, 360, 365)
+# What a handbook leaves out: g in the 127 of a curve, the density of water, or both in the 367 of a pump.
+_HIDDEN = ((9.81, "m/s2"), (1000, "kg/m3"), (9810, "N/m3"))
+_RULES_OF_THUMB = (50, 200)  # 72/r doubles a capital, and 114/r triples it
+_FORMAT_1_PURE = (math.pi, 0.5, 0.25, *range(13), 16, 32, 48, 64, 128, 384, *_CALENDAR)
+
+
+def per_cent(
+    equations: Sequence[Equation], ledgers: Sequence[Ledger], pinned: Collection[str], one_line: bool
+) -> list[Choice]:
+    """A choice for each equation. A name of which it gives no sign follows other equations, then other names."""
+    takes: list[dict[str, str]] = [{} for _ in equations]
+    rivals: list[list[dict[str, str]]] = [[] for _ in equations]
+    percentages = {name: unit for name, unit in ledgers[0].taken.items() if parts_in(unit) and name not in pinned}
+    for name, unit in percentages.items():
+        using = [number for number, equation in enumerate(equations) if name in equation.names]
+        evidence = {number: _evidence(equations[number], name, ledgers[number]) for number in using}
+        fellows = [(n, other) for n in using for other in percentages if other in equations[n].names]
+        signs = [*evidence.values(), *(_evidence(equations[n], other, ledgers[n]) for n, other in fellows)]
+        usual = next((found for found in signs if found in ("fraction", "typed")), None)
+        if not usual and "none" in evidence.values():
+            usual = "fraction" if one_line and all(_was_pure(equations[n].residual) for n in using) else "typed"
+            rivals[using[0]].append({name: unit if usual == "fraction" else as_fraction(unit)})
+        for number, found in evidence.items():
+            if (usual if found == "none" else found) == "fraction":
+                takes[number][name] = as_fraction(unit)
+    return [Choice(taken, tuple(others)) for taken, others in zip(takes, rivals, strict=True)]
+
+
+def _evidence(equation: Equation, name: str, ledger: Ledger) -> _Evidence:
+    survey = ledger.survey(equation)
+    if name in survey.tabled:
+        return "typed"
+    if _is_homogeneous(equation, ledger):
+        return "either"
+    balances = [balance for balance in survey.balances if name in balance.term.names]
+    fractions = ledger.taking({other: as_fraction(unit) for other, unit in ledger.taken.items() if parts_in(unit)})
+    if any(shows_hundred(balance, name, ledger) for balance in balances):
+        return "typed"
+    if any(balance.bare == 1 and _stands_alone(balance, name) for balance in balances) or _is_share(equation, name):
+        return "fraction"
+    held = [any(_holds_hidden(balance, trial) for balance in balances) for trial in (fractions, ledger)]
+    if held[0] and not held[1]:
+        return "fraction"
+    if _is_empirical(balances, name, fractions):
+        return "typed"
+    return "fraction" if balances and all(_is_physical(balance, fractions) for balance in balances) else "none"
+
+
+def shows_hundred(balance: Balance, name: str, ledger: Ledger) -> bool:
+    """x/100, 100·a/b, 100 − x, and the 1200 of a monthly rate."""
+    power, parts = balance.term.names[name], parts_in(ledger.unit(name))
+    divisors = [number ** (-own / power) for number, own in balance.term.numbers.items() if abs(own) == abs(power)]
+    multiples = [round(divisor / parts, 9) for divisor in divisors]
+    return any(k in (1, 2, 4, 12, *_CALENDAR) for k in multiples) or (balance.bare > 1 and _stands_alone(balance, name))
+
+
+def _stands_alone(balance: Balance, name: str) -> bool:
+    """As a summand, with no other name for a factor."""
+    return balance.own.names.keys() == {name} or (balance.role == "summand" and name not in balance.own.names)
+
+
+def _holds_hidden(balance: Balance, ledger: Ledger) -> bool:
+    """Whether the formula's own numbers are what physics calls for, with the percentages as the ledger takes them."""
+    factor = ledger.factor(balance)
+    for name, power in balance.term.names.items():
+        factor /= (parts_in(ledger.unit(name)) or 1) ** power
+    if not any(ledger.of(name).dimensions for name in balance.term.names):
+        return False
+    measure = ledger.measure(balance.term)
+    for (constant, unit), power in product(_HIDDEN, (1, -1, 0.5, -0.5)):
+        factor *= 1 if measure.times(ledger.units.measure(unit), power).dimensions else constant**power
+    return not math.isclose(factor, 1) and holds(balance.term.numbers, factor)
+
+
+def _is_empirical(balances: Sequence[Balance], name: str, ledger: Ledger) -> bool:
+    """A polynomial with fitted coefficients, or a rule of thumb such as 72/r."""
+    fitted = [balance for balance in balances if not all_of_mathematics(balance.own.numbers)]
+    low, high = _RULES_OF_THUMB
+    return sum(name in balance.own.names and ledger.verdict(balance) in UNSOUND for balance in fitted) > 1 or any(
+        balance.own.names == {name: -1} and low <= number <= high and power == 1
+        for balance in fitted
+        for number, power in balance.own.numbers.items()
+    )
+
+
+def _is_physical(balance: Balance, ledger: Ledger) -> bool:
+    """A rate of interest is per year without saying so, and the dimensions may lack that time."""
+    term, verdict = balance.term, ledger.verdict(balance)
+    if all(is_of_mathematics(number) or number in _CALENDAR for number in ledger.numbers(term)):
+        return verdict is not Verdict.EMPIRICAL or ledger.measure(term).dimensions.keys() <= {"second"}
+    return verdict not in UNSOUND and any(ledger.of(name).bases for name in term.names)
+
+
+def _trials(equation: Equation) -> dict[str, Array]:
+    random = np.random.default_rng(0)
+    return {name: 10 ** random.uniform(-3, 4, 64) for name in sorted(equation.names)}
+
+
+def _is_homogeneous(equation: Equation, ledger: Ledger) -> bool:
+    """Whether doubling all percentages only doubles both sides, as in a weighted mean of rates."""
+    percentages = [name for name in equation.names if parts_in(ledger.unit(name))]
+    trials = _trials(equation)
+    once = evaluate(equation.residual, trials)
+    twice = evaluate(equation.residual, trials | {name: 2 * trials[name] for name in percentages})
+    alike = len({parts_in(ledger.unit(name)) for name in percentages}) == 1
+    return bool(alike and np.isfinite(once).any() and np.allclose(twice, 2 * once, rtol=1e-9, atol=0, equal_nan=True))
+
+
+def _is_share(equation: Equation, name: str) -> bool:
+    """Whether the name is the result, and can only lie between 0 and 1."""
+    if equation.left != Name(name) or not equation.right.names:
+        return False
+    values = evaluate(equation.right, _trials(equation))
+    values = values[np.isfinite(values)]
+    return len(values) > 0 and bool(((values >= 0) & (values <= 1)).all() and values.max() > 0.2)
+
+
+def _was_pure(node: Expression) -> bool:
+    """A doubtful reading keeps the result of earlier releases, and this was their rule for a one-line chart."""
+    return all(number in _FORMAT_1_PURE for number in _literals(node))
+
+
+def _literals(node: Expression) -> Iterator[float]:
+    if isinstance(node, Number):
+        yield node.value
+    elif isinstance(node, Call):
+        plain_power = node.function is POWER and not node.arguments[1].names
+        for argument in node.arguments[:1] if plain_power else node.arguments:
+            yield from _literals(argument)

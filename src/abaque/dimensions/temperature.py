@@ -1,0 +1,135 @@
+"""Points on a scale of temperature, and differences between them."""
+
+import math
+import re
+from collections.abc import Collection, Mapping, Sequence
+from itertools import combinations
+
+import numpy as np
+
+from abaque.dimensions.balances import Balance
+from abaque.dimensions.choice import Choice
+from abaque.dimensions.ledger import UNSOUND, Ledger, Verdict
+from abaque.dimensions.numbers import all_of_mathematics
+from abaque.formula.expression import Array, Equation, evaluate
+from abaque.formula.units import is_difference_unit
+
+_DIFFERENCE = re.compile(
+    r"[dD]_?[Ttθϑ](?:heta|emp)?(?:[0-9_].*|[a-z]{0,3})|[Δ∆δ].*|(?i:delta.*|.*(?:rise|drop|diff|lmtd).*)"
+)
+_POINT = re.compile(r"[Ttθϑ]")
+_MOST_TEMPERATURES = 8  # in one equation, whose subsets are all tried
+# What multiplies a difference and never a point: a coefficient of expansion, and conductances in W/K, W/mK and W/m²K.
+_PER_DIFFERENCE = (
+    {"kelvin": -1},
+    *({"gram": 1, "meter": length, "second": -3, "kelvin": -1} for length in (2, 1)),
+    {"gram": 1, "second": -3, "kelvin": -1},
+)
+
+
+def differences(equations: Sequence[Equation], ledgers: Sequence[Ledger], shown: Mapping[str, str]) -> frozenset[str]:
+    """The temperatures that have no offset: by their name, by their unit, or by what the equations do with them."""
+    names = [name for name in ledgers[0].taken if _is_temperature(name, ledgers[0])]
+    found = {
+        name
+        for name in names
+        if _DIFFERENCE.fullmatch(name) or any(map(is_difference_unit, (ledgers[0].unit(name), shown[name])))
+    }
+    points: set[str] = set()
+    inferred: set[str] = set()
+    for equation, ledger in zip(equations, ledgers, strict=True):
+        own = [name for name in names if name in equation.names and name not in found]
+        survey = ledger.survey(equation)
+        sliding = _sliding(equation, own)
+        points |= {*sliding, *survey.anchored}
+        # In T2 = T1 + x, whatever does not slide is a difference; in (T2 − T1)/T0 it is not.
+        summands = [balance.term.names for balance in survey.balances if sliding and len(balance.term.names) == 2]
+        inferred |= {name for name in own for pair in summands if name in pair and pair.keys() & sliding}
+        if len(own) == 1 and any(_multiplies_difference(balance, own[0], ledger) for balance in survey.balances):
+            inferred.add(own[0])
+        if len(own) == 1 and found & equation.names and _is_linear(equation, own):  # a mean of differences
+            inferred.add(own[0])
+    return frozenset(found | (inferred - points))
+
+
+def absolute(equation: Equation, ledger: Ledger, free: Collection[str]) -> Choice:
+    """Points enter a physical equation counted from absolute zero. `free` are neither pinned nor differences."""
+    survey = ledger.survey(equation)
+    points = [
+        name for name in ledger.taken if name in equation.names and name in free and _is_temperature(name, ledger)
+    ]
+    zeros = {name: ledger.of(name).zero for name in points if name not in survey.anchored}
+    if not any(zeros.values()):
+        return Choice()
+    if len(_sliding(equation, points)) == len(points):
+        first = ledger.unit(points[0])
+        return Choice(dict.fromkeys(zeros, first) if len(set(zeros.values())) > 1 else {})
+    kelvin = {name: "K" if math.isclose(ledger.of(name).size, 1) else "°R" for name, zero in zeros.items() if zero}
+    balances = [balance for balance in survey.balances if balance.term.names.keys() & kelvin.keys()]
+    verdicts = {ledger.verdict(balance) for balance in balances}
+    powers = [balance.own.names or balance.term.names for balance in balances]
+    if _is_linear(equation, points):  # a weighted sum, such as an index of comfort
+        return Choice()
+    if verdicts.isdisjoint(UNSOUND):
+        if not any(name[0] in "Tt" for name in kelvin):  # the a and b of a logarithmic mean are differences
+            return Choice({}, (kelvin,))
+        heat = len(points) == 1 and any(_may_be_heat(balance, ledger) for balance in balances)
+        return Choice(kelvin, ({name: ledger.unit(name) for name in kelvin},) * heat)
+    # An empirical formula takes °C as they come, but a root of them or a division by them is odd.
+    odd = bool(powers) and all(any(names.get(name, 1) != 1 for name in kelvin) for names in powers)
+    plain = Verdict.EMPIRICAL not in verdicts and all(all_of_mathematics(b.term.numbers) for b in balances)
+    gas = plain and any(len(balance.term.names) > 3 and "R" in balance.term.names for balance in balances)
+    return Choice({}, (kelvin,) * (odd or gas))
+
+
+def _is_temperature(name: str, ledger: Ledger) -> bool:
+    return ledger.of(name).bases == {"kelvin": 1}
+
+
+def _trials(equation: Equation) -> dict[str, Array]:
+    random = np.random.default_rng(0)
+    return {name: random.uniform(0.2, 3, 64) for name in sorted(equation.names)}
+
+
+def _is_linear(equation: Equation, names: Sequence[str]) -> bool:
+    """Whether each of these names is a summand with a mere number for its factor."""
+    trials = _trials(equation)
+    before = evaluate(equation.residual, trials)
+    real = np.isfinite(before)
+    with np.errstate(invalid="ignore"):
+        slopes = [(evaluate(equation.residual, trials | {name: trials[name] + 1}) - before)[real] for name in names]
+    return bool(real.any()) and all(np.allclose(slope, slope[0], rtol=1e-6, atol=0) for slope in slopes)
+
+
+def _sliding(equation: Equation, names: Sequence[str]) -> set[str]:
+    """The most of these names that can all be raised by some degrees and leave the equation as it was."""
+    if len(names) < 2:
+        return set()
+    trials = _trials(equation)
+    before = evaluate(equation.residual, trials)
+    ranked = sorted(names, key=lambda name: not _POINT.match(name))[:_MOST_TEMPERATURES]
+    for count in range(len(ranked), 1, -1):
+        for chosen in combinations(ranked, count):
+            after = evaluate(equation.residual, trials | {name: trials[name] + 1 for name in chosen})
+            if np.isfinite(before).any() and np.allclose(before, after, rtol=1e-8, atol=0, equal_nan=True):
+                return set(chosen)
+    return set()
+
+
+def _multiplies_difference(balance: Balance, name: str, ledger: Ledger) -> bool:
+    """Whether a lone temperature stands beside a specific heat, a conductance or the like."""
+    power = balance.term.names.get(name, 0)
+    for other, own in balance.term.names.items() if power else ():
+        kind = {base: -exponent * own / power for base, exponent in ledger.of(other).dimensions.items()}
+        if other != name and kind.get("kelvin") == 1:
+            per_degree = {base: -exponent for base, exponent in kind.items()}
+            if per_degree in _PER_DIFFERENCE or other[0] in "cC" or ("°C" in ledger.unit(other) and other[0] != "R"):
+                return True
+    return False
+
+
+def _may_be_heat(balance: Balance, ledger: Ledger) -> bool:
+    """J/(kg·K) is a gas constant, which multiplies a point, or a specific heat, which multiplies a difference."""
+    per_mass = {"meter": 2, "second": -2, "kelvin": -1}
+    water = any(number > 4000 and unit == "J/(kg*K)" for number, unit in ledger.constants.items())
+    return water or any(ledger.of(name).dimensions == per_mass and name[0] not in "Rr" for name in balance.term.names)
