@@ -32,6 +32,8 @@ COMMANDS = {
     "solve eternit-1938 Q=6l/s J=7": 0.6,
     "solve pellis-1875 Q=425 J=5": 0.6,
     "solve colebrook Q=35l/s J=4": 0.6,
+    'solve "f = 1/(2*pi*R*C)" R=10kohm C=100nF f=Hz': 0.6,
+    'solve "P = T*w/eta" T=75lbf*ft w=3000rpm eta=90% P=kW': 0.6,
     "--help": 0.2,
     "list": 0.2,
 }

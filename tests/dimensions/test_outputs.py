@@ -64,7 +64,7 @@ def test_ranges_that_only_agree_as_typed_keep_that_reading_and_say_so():
 def test_the_line_under_the_title_is_true_of_the_printed_formula(run):
     line = '"f = 1/(2*pi*R*C)" R=1..100kohm C=100nF f=Hz'
     assert run("draw", *shlex.split(line), "-o", "rc.pdf").err == ""
-    assert re.search("Rin[ΩΩ],finHz,C=100nF=10−7F", text_of("rc.pdf"))
+    assert re.search("finHz,RinΩ,C=100nF=10−7F", text_of("rc.pdf"))
 
 
 def test_equations_that_take_a_name_differently_print_the_conversion(run):

@@ -27,3 +27,15 @@ def test_a_table_of_two_arguments_is_that_cubic_along_each_row_and_column():
 def test_log_axes_make_a_power_law_exact_and_the_ends_hold():
     table = table_function("t", [[1, 10, 100]], [2, 200, 20000], logarithmic=True).apply
     assert table(np.array([0.1, 3, 47, 500, np.nan])) == pytest.approx([2, 18, 4418, 20000, np.nan], nan_ok=True)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_table_that_rises_both_ways_never_dips(seed):
+    random = np.random.default_rng(seed)
+    rows, columns = (np.cumsum(random.uniform(0.1, 3, count)) for count in (5, 6))
+    values = (random.uniform(0, 1, (5, 6)) ** 6).cumsum(axis=0).cumsum(axis=seed % 2)
+    table = table_function("t", [rows, columns], values, False).apply
+    assert table(rows[:, None], columns) == pytest.approx(values)
+    surface = table(np.linspace(rows[0], rows[-1], 301)[:, None], np.linspace(columns[0], columns[-1], 301))
+    for axis in range(1 + seed % 2):
+        assert (np.maximum.accumulate(surface, axis) - surface).max() < 2e-4 * np.ptp(values)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, TypeVar
@@ -20,6 +19,7 @@ from abaque.formula.expression import (
     Equation,
     Expression,
     Name,
+    call,
     constant,
     evaluate,
     terms,
@@ -29,6 +29,7 @@ from abaque.formula.units import Measure
 SINES = ("sin", "cos", "tan", "cot")
 ARCS = ("asin", "acos", "atan")
 _LIKE_SUMS = ("min", "max", "abs")
+_HIGHEST_POWER = 12  # beyond it, only a pure number is raised
 _Key = TypeVar("_Key")
 
 
@@ -50,7 +51,7 @@ def _summed(first: Mapping[_Key, float], second: Mapping[_Key, float], times: fl
 
 def number_term(value: float) -> Term:
     size = abs(value)
-    if size in (0, 1) or not math.isfinite(size):
+    if size == 1 or not 1e-50 < size < 1e50:
         return Term()
     return Term(numbers={100: -1} if size == 0.01 else {size: 1})
 
@@ -112,13 +113,19 @@ class Survey:
         return min(summands, key=vagueness)
 
     def _power(self, base: Expression, exponent: Expression) -> Term:
+        if not exponent.names and not base.names and constant(base) == 10:
+            return number_term(constant(call(POWER, base, exponent)))
         if exponent.names:
             self.balances.append(Balance(self.term(exponent), "argument"))
             if not base.names:
                 return Term()
         # Any value serves for a name in an exponent, so long as V1^k and V2^k get the same.
         power = float(evaluate(exponent, {name: 1.3 + sum(map(ord, name)) % 17 / 71 for name in exponent.names}))
-        return Term().times(self.term(base), power if abs(power) < 100 else math.e)
+        inner = self.term(base)
+        if all(abs(power * own) <= _HIGHEST_POWER for own in (1, *inner.names.values())):
+            return Term().times(inner, power)
+        self.balances.append(Balance(inner, "argument"))
+        return Term()
 
     def _sum(self, summands: Sequence[Expression]) -> Term:
         named = [self.term(summand) for summand in summands if summand.names]

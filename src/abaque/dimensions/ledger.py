@@ -135,7 +135,8 @@ class Ledger:
         """12 is a number of mathematics, save where inches meet feet or months meet years."""
         singles = [self.units.measure(name) for name in self.text(term).powers]
         ratios = [a.size / b.size for a, b in permutations(singles, 2) if a.bases == b.bases]
-        towards = [number**power for number, power in term.numbers.items() if (number**power > 1) == (factor > 1)]
+        numbers = [number**power for number, power in term.numbers.items() if abs(power) <= 3]
+        towards = [number for number in numbers if (number > 1) == (factor > 1)]
         return any(math.isclose(number, ratio, rel_tol=1e-3) for number in towards for ratio in ratios)
 
     def _dose_per_weight(self, term: Term) -> float:

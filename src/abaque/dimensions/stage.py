@@ -75,7 +75,7 @@ def interpret(equations: Sequence[Equation], typed: Typed, said: Said, units: Un
         meant.append(with_angles(equation, ledger).substitute(written))
     changed = ({name: unit for name, unit in rival.items() if unit != takes[name]} for rival in rivals)
     distinct = {tuple(sorted(rival.items())): rival for rival in changed if rival}
-    for name in _unlabelled(equations, ledgers, typed, understood, takes) - said.names.keys():
+    for name in _unlabelled(equations, ledgers, typed, understood, takes).difference(said.names, *rivals):
         understood[name] = takes[name] = ""
     return Interpretation(understood, takes, no_offset, tuple(printed), tuple(meant), tuple(distinct.values()))
 

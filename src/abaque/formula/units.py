@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 _SI = {"gram": "kg", "meter": "m", "second": "s", "ampere": "A", "kelvin": "K", "mole": "mol"}
 _SI |= {"candela": "cd", "radian": "rad"}
 _DERIVED_SI = ("Pa", "W", "N", "J", "V", "ohm", "F", "H", "C", "S", "T", "Wb", "Pa*s")
+_MOST_DECADES = 120
 _PRINTED = {"ohm": "Ω", "kohm": "kΩ", "Mohm": "MΩ", "deg": "°", "degree": "°", "degC": "°C", "degF": "°F"}
 _PRINTED |= {"delta_degC": "Δ°C", "delta_degF": "Δ°F"}
 _PRINTED |= {"percent": "%", "permille": "‰"} | {f"u{unit}": f"µ{unit}" for unit in "msgAFHVWl"}
@@ -47,6 +48,14 @@ def _rounded(factor: float, offset: float) -> Conversion:
     return Conversion(float(f"{factor:.14g}"), float(f"{offset:.12g}"))
 
 
+def _scaled(size: float, base: float, power: float) -> float:
+    """size · base^power, held short of overflow."""
+    decades = math.log10(size) + power * math.log10(base)
+    if max(abs(decades), abs(decades - math.log10(size))) > _MOST_DECADES:
+        return float(10 ** max(-_MOST_DECADES, min(decades, _MOST_DECADES)))
+    return float(size * base**power)
+
+
 @dataclass(frozen=True)
 class Measure:
     """A unit as a multiple of base units. A name that pint does not know is a label: a base unit of its own."""
@@ -63,9 +72,9 @@ class Measure:
             for name in (*self.bases, *other.bases)
         }
         return Measure(
-            self.size * other.size**power,
+            _scaled(self.size, other.size, power),
             {name: p for name, p in bases.items() if abs(p) > 1e-6},
-            angle=self.angle * other.angle**power,
+            angle=_scaled(self.angle, other.angle, power),
             turns=self.turns + power * other.turns,
         )
 
@@ -85,7 +94,7 @@ class Measure:
     @property
     def in_si(self) -> float:
         """The size, counted from the kilogram; pint counts from the gram."""
-        return float(self.size / 1000 ** self.bases.get("gram", 0))
+        return _scaled(self.size, 1000, -self.bases.get("gram", 0))
 
 
 def is_difference_unit(unit: str) -> bool:
@@ -120,11 +129,8 @@ class Units:
         if text.scale == 1 and list(text.powers.values()) == [1]:
             return self._named(*text.powers)  # alone, a temperature keeps its zero
         result = Measure(text.scale)
-        try:
-            for name, power in text.powers.items():
-                result = result.times(self._named(name), power)
-        except ArithmeticError:
-            return label
+        for name, power in text.powers.items():
+            result = result.times(self._named(name), power)
         return result if 1e-100 < result.size < 1e100 else label
 
     def coherent(self, unit: str, in_turns: bool = False) -> str:

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from abaque.formula.expression import Condition, Number, constant
+from abaque.formula.expression import Array, Condition, Number, constant
 from abaque.formula.numerals import plain, rounded_up, significant
 from abaque.layout.figure import Mark, Setting
 from abaque.layout.phrase import Phrase, joined, phrase, unbroken
@@ -65,21 +65,19 @@ def taken_units(voice: Voice, units: Mapping[str, str]) -> list[Phrase]:
 
 def doubt_texts(voice: Voice, known: Mapping[str, float] | None = None) -> Iterator[Phrase]:
     """Both readings of each doubt on units, with their answers to one case."""
+
+    def reading(units: Mapping[str, str], word: str, name: str, answer: Array) -> Phrase:
+        found = phrase(", ", voice.statement(name, float(answer), found=True)) if np.isfinite(answer) else ()
+        options = unbroken(phrase(f"({options_for(units, word)})"))
+        return phrase(voice.enumerated(taken_units(voice, units)), found, " ", options)
+
     for contrast in contrasts(voice.spec, known):
-        doubt, readings = contrast.doubt, []
-        for units, word, answer in (
-            (doubt.kept, doubt.kept_word, contrast.kept),
-            (doubt.other, doubt.other_word, contrast.other),
-        ):
-            found = (
-                phrase(", ", voice.statement(contrast.name, float(answer), found=True)) if np.isfinite(answer) else ()
-            )
-            readings.append(
-                phrase(voice.enumerated(taken_units(voice, units)), found, f" ({options_for(units, word)})")
-            )
-        given = [voice.statement(name, float(np.asarray(value))) for name, value in contrast.given.items()]
-        case = voice.say("doubt case", voice.enumerated(given)) if given and contrast.name else ()
-        yield phrase(case, voice.say("doubt", *readings))
+        doubt, name = contrast.doubt, contrast.name
+        kept = reading(doubt.kept, doubt.kept_word, name, contrast.kept)
+        other = reading(doubt.other, doubt.other_word, name, contrast.other)
+        given = [voice.statement(key, float(np.asarray(value))) for key, value in contrast.given.items()]
+        case = voice.say("doubt case", voice.enumerated(given)) if given and name else ()
+        yield phrase(case, voice.say("doubt", kept, other))
 
 
 def example_text(setting: Setting, mark: Mark, *others: Mark) -> Phrase:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from abaque.dimensions.stage import Said
+from abaque.dimensions.stage import Interpretation, Said
 from abaque.errors import ChartError, closest, listed, place, quoted
 from abaque.formula.expression import (
     FUNCTIONS,
@@ -162,17 +162,17 @@ def _settled(working: Working, given: Mapping[str, Range]) -> tuple[Working, Rel
 
 
 def _doubt(working: Working, rival: Mapping[str, str], given: Mapping[str, Range]) -> Doubt:
-    def word(takes: Mapping[str, str]) -> str:
-        understood = working.reading.understood
+    def word(reading: Interpretation) -> str:
+        understood, takes = working.reading.understood, reading.takes
         in_si = {name: working.units.coherent(unit) for name, unit in understood.items()}
         whole = [
             word for word, units in (("typed", understood), ("SI", in_si)) if takes == {**units, **working.said.names}
         ]
-        return whole[0] if whole and len(rival) > 1 else ""
+        return whole[0] if whole and len(rival) > 1 and reading.printed == tuple(working.equations) else ""
 
     other, takes = working.taking(rival), working.reading.takes
     kept = {name: takes[name] for name in rival}
-    return Doubt(kept, rival, word(takes), word(other.reading.takes), other.relation(given))
+    return Doubt(kept, rival, word(working.reading), word(other.reading), other.relation(given))
 
 
 def _limit(condition: Condition, text: str, working: Working) -> Limit:

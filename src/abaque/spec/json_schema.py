@@ -11,7 +11,7 @@ _MEANINGS = {
     "notes": "Remarks at the foot of the sheet, room permitting.",
     "equations": "Any side, implicit too. Operators: + - * / ^",
     "takes": "How the equations take every name: in SI, or as typed. Left out, the dimensions decide.",
-    "valid": "Comparisons, in the equations' units. The rest of the chart is shaded.",
+    "valid": "Comparisons; one on a single name is in its unit. The rest of the chart is shaded.",
     "constants": "Each a number, a number with its unit in quotes, or a table.",
     "variables": "By their names in the equations.",
     "tables": "Functions of one or two arguments, given by their values.",

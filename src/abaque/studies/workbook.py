@@ -3,6 +3,7 @@
 import re
 import zipfile
 import zlib
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -20,7 +21,11 @@ class Workbook:
 
 def is_workbook(path: Path) -> bool:
     """A table of text that merely bears the name of a workbook is read as text."""
-    return path.suffix.lower() in _SUFFIXES and path.is_file() and zipfile.is_zipfile(path)
+    with suppress(OSError, ValueError):  # reported when it is read as text
+        if path.suffix.lower() in _SUFFIXES:
+            with path.open("rb") as file:
+                return file.read(4) == b"PK\x03\x04"
+    return False
 
 
 def read_workbook(path: Path, limit: int) -> Workbook:
