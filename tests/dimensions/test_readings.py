@@ -44,6 +44,8 @@ AS_TYPED = [
     ('"R = rho*L/A" rho=0.0172 L=100m A=2.5mm2 R=ohm', 0.688),
     ('"F = k*x" k=200 x=3mm F=kN', 600),
     ('"v = d/t" d=100km t=2h', 50),
+    ('"f = 160/(R*C)" R=1kohm C=2uF f=Hz', 80),
+    ('"PREN = Cr + 3.3*Mo" Cr=17% Mo=2%', 23.6),
 ]
 PER_CENT = [
     ('"P = rho*g*Q*H/eta/1000" Q=0.1m3/s H=50m eta=70% rho=1000kg/m3 g=9.81m/s2 P=kW', 49.05 / 0.7),
@@ -133,6 +135,10 @@ DOUBTFUL = [
     ('"L = (a - b)/ln(a/b)" a=30°C b=10°C L=°C', 20 / log(3), 20 / log(303.15 / 283.15) - 273.15),
     ('"V = 4*m*burn" m=70kg burn=30% V=ml', 84, 8400),
     ('"v = n*p" n=600rpm p=5mm v=mm/s', 100 * pi, 50),
+    ('"d = 1.5*v*t" v=60mph t=2s d=ft', 180, 264),
+    ('"ROD = 5*v" v=120km/h ROD=m/min', 600, 10000),
+    ('"Ra = 32*f^2/r" f=0.2mm r=0.8mm Ra=um', 1.6, 1600),
+    ('"n = 4*v/D" v=100ft/min D=0.5in n=rpm', 800, 9600),
     ('"y = 3*x + 2" x=2cm y=m', 8, 2.06),
 ]
 

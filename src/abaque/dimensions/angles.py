@@ -100,7 +100,7 @@ def _signs_of_turns(balance: Balance, name: str, in_radians: Ledger, in_turns: L
     pi = power_of_pi(balance.term.numbers) * balance.term.names[name]
     if in_radians.verdict(balance) is Verdict.HELD:
         yield False
-    if in_turns.verdict(balance) is Verdict.HELD:
+    if in_turns.verdict(balance) is Verdict.HELD or in_turns.nearly_holds(balance):
         yield True
     if pi:
         yield pi > 0

@@ -15,6 +15,7 @@ from abaque.formula.unit_text import UnitText, parse_unit
 from abaque.formula.units import Measure, Units
 
 _PARTS = {"%": 100, "percent": 100, "‰": 1000, "permille": 1000}
+_ROUGHLY = 0.05
 
 
 class Verdict(Enum):
@@ -118,7 +119,27 @@ class Ledger:
             return Verdict.EMPIRICAL
         physical = sum(bool(self.of(name).dimensions) for name in term.names) > 2 and are_coefficients(numbers, factor)
         plain = (all_of_mathematics(numbers) or physical) and not self._converts_in_part(term, factor)
-        return Verdict.LACKING if plain and not fitted and per_weight < 1000 else Verdict.UNCLEAR
+        doubtful = fitted or per_weight >= 1000 or self.nearly_holds(balance) or self._is_rule_of_thumb(term)
+        return Verdict.LACKING if plain and not doubtful else Verdict.UNCLEAR
+
+    def nearly_holds(self, balance: Balance) -> bool:
+        """The 1.5 for 1.47 ft/s in a mile an hour, or the machinist's 4 for 12/π."""
+        term = balance.term
+        number, power = self._lone_number(term)
+        turns = sum(own for name, own in term.names.items() if name in self.turning)
+        return abs(power) == 1 and math.isclose(number**power, self.factor(balance) * math.pi**turns, rel_tol=_ROUGHLY)
+
+    def _lone_number(self, term: Term) -> tuple[float, float]:
+        """With its power, which is 0 where there are several numbers, none, or π."""
+        numbers = self.numbers(term)
+        return next(iter(numbers.items())) if len(numbers) == 1 and not power_of_pi(numbers) else (1, 0)
+
+    def _is_rule_of_thumb(self, term: Term) -> bool:
+        """Whether its one whole number is unlikely in physics, as in a rate of descent of 5 times the speed."""
+        number, _ = self._lone_number(term)
+        powers = [abs(power) for name, power in term.names.items() if self.of(name).dimensions]
+        proportion = powers == [1, 1] and number % 1 == 0 and number not in (1, 2, 4)
+        return proportion or number in (5, 7, 9) or (number >= 16 and len(powers) <= 3)
 
     def _sound(self, balance: Balance) -> bool:
         term, measure = balance.term, self.measure(balance.term)

@@ -21,6 +21,7 @@ _FOLDED = tuple(
 
 _EXACT = 1e-4
 _THREE_DIGITS = 0.0025  # 354 for 353.7
+_ROUNDED = 0.007  # 160 for 159.2
 _TWO_DIGITS = 0.02  # 2.5 for 2.54
 _MOST_DECADES = 2.7  # by which a coefficient without dimensions lies from 1
 _MOST_NUMBERS = 8  # of one term, whose products are all tried
@@ -52,7 +53,8 @@ def holds(numbers: Numbers, factor: float) -> bool:
         if math.isclose(product, factor, rel_tol=_TWO_DIGITS if foreign else _EXACT):
             return True
         folded = _FOLDED if any(map(_may_be_folded, foreign)) else (2, 1 / 2) if foreign and len(chosen) > 1 else ()
-        if any(math.isclose(product, factor * multiple, rel_tol=_THREE_DIGITS) for multiple in folded):
+        tolerance = _ROUNDED if all(map(_is_short, foreign)) else _THREE_DIGITS
+        if any(math.isclose(product, factor * multiple, rel_tol=tolerance) for multiple in folded):
             return True
     return False
 
@@ -74,13 +76,16 @@ def are_coefficients(numbers: Numbers, factor: float) -> bool:
 
 def _may_be_folded(number: float) -> bool:
     """Not a coefficient such as 0.62, which would match some multiple by chance."""
-    short = float(f"{number:.2g}") == number and 0.1 < number < 10
-    return not short and not is_plain_conversion(number)
+    return not (_is_short(number) and 0.1 < number < 10) and not is_plain_conversion(number)
+
+
+def _is_short(number: float) -> bool:
+    return float(f"{number:.2g}") == number
 
 
 def _rounds(number: float, exact: tuple[float, ...]) -> bool:
     """Whether it is one of these, to three digits or more."""
-    return float(f"{number:.2g}") != number and any(math.isclose(number, value, rel_tol=0.002) for value in exact)
+    return not _is_short(number) and any(math.isclose(number, value, rel_tol=0.002) for value in exact)
 
 
 def _products(numbers: Numbers) -> Iterator[tuple[tuple[float, ...], float]]:

@@ -31,9 +31,9 @@ def per_cent(
     percentages = {name: unit for name, unit in ledgers[0].taken.items() if parts_in(unit) and name not in pinned}
     for name, unit in percentages.items():
         using = [number for number, equation in enumerate(equations) if name in equation.names]
-        evidence = {number: _evidence(equations[number], name, ledgers[number]) for number in using}
+        evidence = {number: _evidence(equations[number], name, ledgers[number], one_line) for number in using}
         fellows = [(n, other) for n in using for other in percentages if other in equations[n].names]
-        signs = [*evidence.values(), *(_evidence(equations[n], other, ledgers[n]) for n, other in fellows)]
+        signs = [*evidence.values(), *(_evidence(equations[n], other, ledgers[n], one_line) for n, other in fellows)]
         usual = next((found for found in signs if found in ("fraction", "typed")), None)
         if not usual and "none" in evidence.values():
             usual = "fraction" if one_line and all(_was_pure(equations[n].residual) for n in using) else "typed"
@@ -44,11 +44,12 @@ def per_cent(
     return [Choice(taken, tuple(others)) for taken, others in zip(takes, rivals, strict=True)]
 
 
-def _evidence(equation: Equation, name: str, ledger: Ledger) -> _Evidence:
+def _evidence(equation: Equation, name: str, ledger: Ledger, one_line: bool) -> _Evidence:
     survey = ledger.survey(equation)
     if name in survey.tabled:
         return "typed"
-    if _is_homogeneous(equation, ledger):
+    alike = [other for other in equation.names if parts_in(ledger.unit(other)) == parts_in(ledger.unit(name))]
+    if _is_homogeneous(equation, alike):
         return "either"
     balances = [balance for balance in survey.balances if name in balance.term.names]
     fractions = ledger.taking({other: as_fraction(unit) for other, unit in ledger.taken.items() if parts_in(unit)})
@@ -56,6 +57,10 @@ def _evidence(equation: Equation, name: str, ledger: Ledger) -> _Evidence:
         return "typed"
     if any(balance.bare == 1 and _stands_alone(balance, name) for balance in balances) or _is_share(equation, name):
         return "fraction"
+    others = [other for other in equation.names if not parts_in(ledger.unit(other))]
+    is_index = len(alike) > 1 and len(others) == 1 and equation.left == Name(others[0]) and not ledger.unit(others[0])
+    if is_index and _is_homogeneous(equation, equation.names):  # Cr + 3.3·Mo is as true either way
+        return "fraction" if one_line and _was_pure(equation.residual) else "typed"
     held = [any(_holds_hidden(balance, trial) for balance in balances) for trial in (fractions, ledger)]
     if held[0] and not held[1]:
         return "fraction"
@@ -114,14 +119,13 @@ def _trials(equation: Equation) -> dict[str, Array]:
     return {name: 10 ** random.uniform(-3, 4, 64) for name in sorted(equation.names)}
 
 
-def _is_homogeneous(equation: Equation, ledger: Ledger) -> bool:
-    """Whether doubling all percentages only doubles both sides, as in a weighted mean of rates."""
-    percentages = [name for name in equation.names if parts_in(ledger.unit(name))]
+def _is_homogeneous(equation: Equation, names: Collection[str]) -> bool:
+    """Whether doubling these names only doubles both sides, as in a weighted mean of rates."""
     trials = _trials(equation)
     once = evaluate(equation.residual, trials)
-    twice = evaluate(equation.residual, trials | {name: 2 * trials[name] for name in percentages})
-    alike = len({parts_in(ledger.unit(name)) for name in percentages}) == 1
-    return bool(alike and np.isfinite(once).any() and np.allclose(twice, 2 * once, rtol=1e-9, atol=0, equal_nan=True))
+    twice = evaluate(equation.residual, trials | {name: 2 * trials[name] for name in names})
+    with np.errstate(all="ignore"):
+        return bool(np.isfinite(once).any() and np.allclose(twice, 2 * once, rtol=1e-9, atol=0, equal_nan=True))
 
 
 def _is_share(equation: Equation, name: str) -> bool:
