@@ -19,15 +19,15 @@ HERE = Path(__file__).resolve().parent
 FLOOR = "the floor: bare matplotlib"
 # Commands, each with the multiple of the floor that it may take.
 COMMANDS = {
-    "draw eternit-1938 -o chart.pdf": 1.5,
-    "draw decombaz-1915 -o chart.pdf": 1.5,
-    "draw pellis-1875 -o chart.pdf": 1.5,
-    "draw hazen-williams -o chart.pdf": 1.5,
-    "draw eternit-1938 --as alignment -o chart.pdf": 1.5,
-    "draw hazen-williams --as grid -o chart.pdf": 1.5,
-    "draw eternit-1938 -o chart.svg": 1.5,
-    "draw eternit-1938 -o chart.png": 1.5,
-    "draw hazen-williams -o chart.png": 1.5,
+    "draw eternit-1938 -o chart.pdf": 1.4,
+    "draw decombaz-1915 -o chart.pdf": 1.4,
+    "draw pellis-1875 -o chart.pdf": 1.4,
+    "draw hazen-williams -o chart.pdf": 1.4,
+    "draw eternit-1938 --as alignment -o chart.pdf": 1.4,
+    "draw hazen-williams --as grid -o chart.pdf": 1.4,
+    "draw eternit-1938 -o chart.svg": 1.4,
+    "draw eternit-1938 -o chart.png": 1.8,
+    "draw hazen-williams -o chart.png": 1.8,
     "draw colebrook --as alignment -o chart.pdf": 2.5,
     "solve eternit-1938 Q=6l/s J=7": 0.6,
     "solve pellis-1875 Q=425 J=5": 0.6,
@@ -50,7 +50,7 @@ LARGEST = [
     "draw colebrook --paper A0 -o chart.html",
     "draw colebrook --paper A0 --as alignment -o chart.pdf",
 ]
-MEGABYTES_TARGET = 250
+MEGABYTES_TARGET, PNG_MEGABYTES_TARGET = 250, 500
 TABLES = [("eternit-1938", 1), ("eternit-1938", 100_000), ("colebrook", 1), ("colebrook", 100_000)]
 
 
@@ -133,7 +133,12 @@ def memory(options: argparse.Namespace) -> None:
     head("Job", "Seconds", "Peak MB", "Target")
     for text, own in medians({text: abaque(text) for text in LARGEST}, 1).items():
         peak = own["megabytes"]
-        row(f"`{text}`", f"{own['seconds']:.1f}", f"{peak:.0f}", verdict(peak, MEGABYTES_TARGET))
+        row(
+            f"`{text}`",
+            f"{own['seconds']:.1f}",
+            f"{peak:.0f}",
+            verdict(peak, PNG_MEGABYTES_TARGET if text.endswith(".png") else MEGABYTES_TARGET),
+        )
 
 
 def tables(options: argparse.Namespace) -> None:

@@ -1,10 +1,12 @@
 import json
 import os
 import shlex
+import shutil
 from dataclasses import dataclass
 
 import pytest
 from hypothesis import settings
+from playwright.sync_api import sync_playwright
 
 import abaque
 from abaque.cli import main
@@ -13,6 +15,7 @@ from svg_reader import Svg
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for the workers, which have a core each
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+BROWSER = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome", "chrome"])), None)
 
 
 @dataclass
@@ -20,6 +23,15 @@ class Outcome:
     status: int
     out: str
     err: str
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if BROWSER is None:
+        assert not os.environ.get("ABAQUE_REQUIRE_BROWSER"), "there is no Chromium on the PATH"
+        pytest.skip("needs Chromium on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=BROWSER)
 
 
 @pytest.fixture

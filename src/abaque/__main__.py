@@ -1,3 +1,3 @@
-from abaque.cli import main
+from abaque.cli import run
 
-main()
+run()

@@ -167,7 +167,7 @@ class Chart:
 
     def figure(self, **options: Unpack[Options]) -> Figure:
         """A matplotlib Figure the size of the paper."""
-        from abaque.render.matplotlib_backend import to_figure
+        from abaque.render.figure import to_figure
 
         sheet = self._drawing(options).approved()
         warn(sheet.warnings)
@@ -176,7 +176,7 @@ class Chart:
     def draw(self, ax: Axes, **look: Unpack[Look]) -> Placement:
         """Fill the Axes with a bare figure, laid out for the room that it has now."""
         from abaque.placement import Placement
-        from abaque.render.matplotlib_backend import cleared_size, fill_axes
+        from abaque.render.figure import cleared_size, fill_axes
 
         drawing = self._drawing({**look, "size": cleared_size(ax)})
         fill_axes(drawing.approved().scene, ax)
@@ -206,7 +206,7 @@ class Chart:
             return audit(self._drawing(options))
 
     def _repr_svg_(self) -> str:
-        from abaque.render.svg_backend import to_svg
+        from abaque.render.formats import to_svg
 
         return to_svg(self._drawing({}).approved().scene)
 

@@ -1,26 +1,12 @@
 """In a real Chromium, found on the PATH."""
 
-import os
-import shutil
-
 import pytest
-from playwright.sync_api import sync_playwright
 from pypdf import PdfReader
 
 import abaque
 from pdf_reader import lengths, strokes
 
-BROWSER = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome", "chrome"])), None)
 pytestmark = pytest.mark.filterwarnings("ignore::abaque.ChartWarning")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if BROWSER is None:
-        assert not os.environ.get("ABAQUE_REQUIRE_BROWSER"), "there is no Chromium on the PATH"
-        pytest.skip("needs Chromium on the PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=BROWSER)
 
 
 @pytest.fixture

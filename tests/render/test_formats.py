@@ -18,7 +18,7 @@ def test_a_pdf_is_true_to_scale_with_embedded_fonts_and_the_title_as_typed(tmp_p
     assert [float(side) * 25.4 / 72 for side in page.mediabox[2:]] == pytest.approx([297, 210], abs=0.001)
     assert TITLE in page.extract_text()
     fonts = [font.get_object() for font in page["/Resources"]["/Font"].values()]
-    assert all("/FontFile2" in font["/FontDescriptor"] for font in fonts)
+    assert all("/FontFile2" in font["/DescendantFonts"][0]["/FontDescriptor"] for font in fonts)
     assert not page.images
 
 
@@ -59,13 +59,19 @@ def test_an_office_suite_that_tries_one_font_gets_times(svg_of):
     assert all("font-family: 'Times New Roman'" in style for style in styles)
 
 
-def test_a_png_drawn_in_strips_is_the_picture_that_matplotlib_draws_whole(tmp_path, monkeypatch):
-    monkeypatch.setattr("abaque.render.png_backend._STRIP_PIXELS", 1200 * 70)
+def test_a_png_is_the_picture_of_the_figure(tmp_path):
     chart, options = abaque.load(CHART), {"size": "4x3in", "style": "engraving"}
-    chart.save(tmp_path / "strips.png", **options)
-    chart.figure(**options).savefig(tmp_path / "whole.png", dpi=300)
-    difference = np.abs(imread(tmp_path / "strips.png") - imread(tmp_path / "whole.png")[..., :3])
-    assert difference.max() < 0.3  # of full ink: edges are shaded a little differently
+    chart.save(tmp_path / "saved.png", **options)
+    chart.figure(**options).savefig(tmp_path / "figure.png", dpi=300)
+    difference = np.abs(imread(tmp_path / "saved.png") - imread(tmp_path / "figure.png"))
+    assert difference.max() < 0.1  # of full ink
+
+
+def test_a_pdf_names_its_language_and_asks_not_to_be_scaled(tmp_path):
+    abaque.load(CHART).save(tmp_path / "chart.pdf", paper="A6", lang="fr")
+    reader = pypdf.PdfReader(tmp_path / "chart.pdf", strict=True)
+    assert (reader.root_object["/Lang"], reader.viewer_preferences.print_scaling) == ("fr", "/None")
+    assert (reader.metadata.title, reader.metadata.producer.split()[0]) == (TITLE, "Matplotlib")
 
 
 def test_a_png_names_its_title_and_true_size(tmp_path):

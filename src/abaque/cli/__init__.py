@@ -1,5 +1,7 @@
 """The `abaque` command: arguments in, one library call, text out."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -12,11 +14,21 @@ import click
 from abaque.cli.commands import abaque
 from abaque.errors import ChartError, ChartWarning
 
-__all__ = ["main"]
+__all__ = ["main", "run"]
+
+_OBJECTS_BETWEEN_COLLECTIONS = 500_000  # imports make many objects and no garbage
+
+
+def run() -> NoReturn:
+    """`main` as a process of its own, which is short and may be tuned for that."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small, and threads only wait for each other
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # it would search every installed package for one
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # spares a last collection
+    main()
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small, and threads only wait for each other
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a console may have no ³ or α

@@ -16,7 +16,7 @@ from abaque.layout.lettering import set_line, set_paragraph
 from abaque.layout.phrase import phrase
 from abaque.layout.scene import Box, Item, Scene, moved
 from abaque.layout.sheet import Sheet
-from abaque.render.reportlab_backend import Leaf
+from abaque.render.canvas import Leaf
 
 Draw = Callable[[tuple[float, float] | None], Drawing]  # a chart's sheet, or its bare figure at a size
 

@@ -14,7 +14,7 @@ from abaque.layout.page import Page
 from abaque.layout.scale import Graduator
 from abaque.layout.style import Style
 from abaque.layout.voice import Voice
-from abaque.render.reportlab_backend import Leaf, to_pdf
+from abaque.render.canvas import Leaf, to_pdf
 from abaque.spec.chart_spec import ChartSpec
 
 

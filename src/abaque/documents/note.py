@@ -16,7 +16,7 @@ from abaque.layout.phrase import Phrase, in_face, joined, phrase, unstyled
 from abaque.layout.scene import Box, Scene, moved
 from abaque.layout.statements import doubt_texts, limit_text
 from abaque.layout.style import Style
-from abaque.render.reportlab_backend import Leaf
+from abaque.render.canvas import Leaf
 from abaque.solution import Solution
 from abaque.spec.chart_spec import ChartSpec, Limit
 

@@ -21,7 +21,7 @@ from abaque.layout.plate import Plate
 from abaque.layout.ruler import ruler
 from abaque.layout.scene import Box, Item, Path, Scene, Shape, Text, line, moved, turned
 from abaque.layout.sheet import Sheet
-from abaque.render.reportlab_backend import Leaf
+from abaque.render.canvas import Leaf
 from abaque.spec.chart_spec import ChartSpec
 
 _OVERLAP = 10  # mm

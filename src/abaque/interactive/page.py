@@ -18,7 +18,7 @@ from abaque.layout.phrase import Phrase, printable
 from abaque.layout.sheet import Sheet
 from abaque.layout.voice import Voice
 from abaque.layout.words import WORDS
-from abaque.render.svg_backend import to_svg
+from abaque.render.formats import to_svg
 from abaque.spec.chart_spec import ChartSpec
 
 _WORDS = WORDS | {

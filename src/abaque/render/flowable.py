@@ -7,7 +7,7 @@ from reportlab.lib.units import mm
 from reportlab.platypus import Flowable
 
 from abaque.layout.scene import Scene
-from abaque.render.reportlab_backend import paint
+from abaque.render.canvas import paint
 
 _FLATTEST = 0.6  # height over width; with less room than that, the chart waits for the next frame
 

@@ -1,19 +1,64 @@
-"""A Scene as the bytes of a file. Each format loads only its own back end."""
+"""A Scene as a PDF, an SVG or a PNG. matplotlib writes each from the same Figure."""
 
+import io
+import re
+from dataclasses import replace
+from html import escape
+from typing import Any
+
+from abaque.layout.phrase import printable
 from abaque.layout.scene import Scene
+from abaque.render.figure import MM_PER_INCH, own_settings, to_figure
+from abaque.render.web_fonts import font_rules
 
 PICTURES = ("pdf", "svg", "png")
+_DPI = 300
+_MOST_PIXELS = 35e6  # A2; more are slow to draw, and more than many viewers will open
+_COMPRESSION = 3  # of 9; harder packing doubles the time, and saves a tenth
 
 
 def to_bytes(scene: Scene, format: str, language: str) -> bytes:
-    if format == "pdf":
-        from abaque.render.reportlab_backend import Leaf, to_pdf
-
-        return to_pdf([Leaf(scene)], scene.title, language)
     if format == "svg":
-        from abaque.render.svg_backend import to_svg
+        return f'<?xml version="1.0" encoding="utf-8"?>\n{to_svg(scene)}'.encode()
+    return _to_pdf(scene, language) if format == "pdf" else _to_png(scene)
 
-        return f'<?xml version="1.0" encoding="utf-8"?>\n{to_svg(scene)}\n'.encode()
-    from abaque.render.png_backend import to_png
 
-    return to_png(scene)
+def to_svg(scene: Scene) -> str:
+    """The svg element alone, so that it can stand in a page. Its text stays text, with the letters embedded."""
+    file = io.StringIO()
+    to_figure(scene).savefig(file, format="svg", metadata={"Date": None, **_title(scene)})
+    svg = file.getvalue()
+    svg = svg[svg.index("<svg ") :].replace("<svg ", '<svg class="abaque" ', 1)
+    # matplotlib's own rule would reach every other drawing of a page, and round the corners of our frames.
+    style = f'<style type="text/css">{escape(font_rules(scene), quote=False)}</style>'
+    svg = re.sub(r"<style .*?</style>", lambda _: style, svg, count=1, flags=re.DOTALL)
+    return re.sub(r"<text (?=[^<>]*>[^<]*  )", '<text xml:space="preserve" ', svg)
+
+
+def _title(scene: Scene) -> dict[str, str]:
+    return {"Title": printable(scene.title)} if scene.title else {}
+
+
+def _to_pdf(scene: Scene, language: str) -> bytes:
+    from matplotlib.backends.backend_pdf import Name, PdfPages
+
+    file = io.BytesIO()
+    metadata = {**_title(scene), "Creator": "abaque", "CreationDate": None}
+    with own_settings(), PdfPages(file, metadata=metadata) as pages:
+        pages.savefig(to_figure(scene, with_ids=False))
+        # matplotlib has no option for these two, so its catalogue is written once more, with them.
+        pdf: Any = pages._file  # type: ignore[attr-defined]
+        true_size = {"PrintScaling": Name("None")}
+        catalogue = {"Type": Name("Catalog"), "Pages": pdf.pagesObject}
+        pdf.writeObject(pdf.rootObject, {**catalogue, "Lang": language, "ViewerPreferences": true_size})
+    return file.getvalue()
+
+
+def _to_png(scene: Scene) -> bytes:
+    dpi = min(_DPI, int(MM_PER_INCH * (_MOST_PIXELS / (scene.width * scene.height)) ** 0.5))
+    # The paper is trimmed to whole pixels, so that what is drawn on it keeps its scale.
+    width, height = (round(side * dpi / MM_PER_INCH) * MM_PER_INCH / dpi + 1e-9 for side in (scene.width, scene.height))
+    file = io.BytesIO()
+    figure = to_figure(replace(scene, width=width, height=height), with_ids=False)
+    figure.savefig(file, format="png", dpi=dpi, metadata=_title(scene), pil_kwargs={"compress_level": _COMPRESSION})
+    return file.getvalue()

@@ -28,7 +28,7 @@ from abaque.layout.scene import Path, Scene
 from abaque.layout.sheet import Sheet
 from abaque.layout.statements import example_text
 from abaque.layout.style import DEFAULT, load_style
-from abaque.render.reportlab_backend import Leaf
+from abaque.render.canvas import Leaf
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.doubts import unit_warnings
 from abaque.spec.edit import edited

@@ -17,7 +17,7 @@ from abaque.layout.key import key
 from abaque.layout.phrase import Phrase, joined, phrase, unstyled
 from abaque.layout.scene import Scene, moved
 from abaque.layout.sheet import Sheet
-from abaque.render.reportlab_backend import Leaf
+from abaque.render.canvas import Leaf
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.schema import Example
 from abaque.teaching.exercises import Exercise, exercises

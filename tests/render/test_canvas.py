@@ -10,8 +10,8 @@ from pdf_reader import lengths, strokes, words
 
 @pytest.mark.parametrize("name", ["decombaz-1915", "hazen-williams"])
 def test_both_back_ends_put_every_tick_in_the_same_place_and_the_ruler_is_100_mm(tmp_path, name):
-    abaque.load(name).figure().savefig(tmp_path / "matplotlib.pdf")
-    abaque.load(name).save(tmp_path / "reportlab.pdf")
+    abaque.load(name).save(tmp_path / "matplotlib.pdf")
+    abaque.atlas(tmp_path / "reportlab.pdf", [name])
     ours, theirs = (strokes(PdfReader(tmp_path / f"{end}.pdf").pages[-1]) for end in ("matplotlib", "reportlab"))
     assert (lengths(ours) < 2.2).sum() > 500
     assert theirs == pytest.approx(ours, abs=0.02)

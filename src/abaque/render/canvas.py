@@ -14,10 +14,10 @@ from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 
+from abaque.formula.expression import Array
 from abaque.layout import fonts
 from abaque.layout.phrase import printable
 from abaque.layout.scene import Box, Item, Path, Scene, Text
-from abaque.render.coordinates import path_data
 
 
 @dataclass(frozen=True)
@@ -86,8 +86,13 @@ def _paint_item(canvas: Canvas, item: Item) -> None:
         canvas.drawText(text)
     elif item.pieces:
         # reportlab's own paths format each number by itself, at five times the cost. `f` fills by non-zero winding.
-        outline = path_data((piece * mm for piece in item.pieces), "{} m ", "{} l ")
+        outline = "".join(_path_data(piece * mm) for piece in item.pieces)
         canvas.addLiteral(outline + ("S" if isinstance(item, Path) else "f"))
+
+
+def _path_data(points: Array) -> str:
+    """A thousandth of a point is 0.0004 mm."""
+    return ("%.3f %.3f m " + "%.3f %.3f l " * (len(points) - 1)) % tuple(points.ravel().tolist())
 
 
 @cache
