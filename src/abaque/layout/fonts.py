@@ -57,6 +57,7 @@ def _matplotlib_data() -> Path:
 @cache
 def _advances(name: str) -> dict[str, float]:
     with TTFont(face(name).path, lazy=True, fontNumber=0) as font:
+        font.setGlyphOrder(list(map(str, range(font["maxp"].numGlyphs))))  # their true names are slow to read
         widths, em = font["hmtx"].metrics, font["head"].unitsPerEm
         return {chr(code): widths[glyph][0] / em for code, glyph in font.getBestCmap().items()}
 

@@ -2,9 +2,12 @@
 
 import io
 import re
+import zlib
 from dataclasses import replace
 from html import escape
 from typing import Any
+
+import matplotlib as mpl
 
 from abaque.layout.phrase import printable
 from abaque.layout.scene import Scene
@@ -14,7 +17,7 @@ from abaque.render.web_fonts import font_rules
 PICTURES = ("pdf", "svg", "png")
 _DPI = 300
 _MOST_PIXELS = 35e6  # A2; more are slow to draw, and more than many viewers will open
-_COMPRESSION = 3  # of 9; harder packing doubles the time, and saves a tenth
+_HAIR = 1e-6  # of a pixel, as matplotlib rounds a size down
 
 
 def to_bytes(scene: Scene, format: str, language: str) -> bytes:
@@ -55,10 +58,21 @@ def _to_pdf(scene: Scene, language: str) -> bytes:
 
 
 def _to_png(scene: Scene) -> bytes:
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from PIL import Image, PngImagePlugin
+
     dpi = min(_DPI, int(MM_PER_INCH * (_MOST_PIXELS / (scene.width * scene.height)) ** 0.5))
+    pixels = round(scene.width * dpi / MM_PER_INCH), round(scene.height * dpi / MM_PER_INCH)
     # The paper is trimmed to whole pixels, so that what is drawn on it keeps its scale.
-    width, height = (round(side * dpi / MM_PER_INCH) * MM_PER_INCH / dpi + 1e-9 for side in (scene.width, scene.height))
-    file = io.BytesIO()
-    figure = to_figure(replace(scene, width=width, height=height), with_ids=False)
-    figure.savefig(file, format="png", dpi=dpi, metadata=_title(scene), pil_kwargs={"compress_level": _COMPRESSION})
+    width, height = ((count + _HAIR) * MM_PER_INCH / dpi for count in pixels)
+    with own_settings():
+        canvas: Any = FigureCanvasAgg(to_figure(replace(scene, width=width, height=height), with_ids=False))
+        canvas.figure.set_dpi(dpi)
+        canvas.draw()
+    # savefig would hand Pillow an alpha channel too, which paper does not have and which is slow to pack.
+    picture = Image.frombytes("RGB", pixels, canvas.buffer_rgba(), "raw", "RGBX")
+    file, texts = io.BytesIO(), PngImagePlugin.PngInfo()
+    for key, text in {**_title(scene), "Software": f"Matplotlib {mpl.__version__}"}.items():
+        texts.add_text(key, text)
+    picture.save(file, "png", dpi=(dpi, dpi), pnginfo=texts, compress_type=zlib.Z_RLE)
     return file.getvalue()
