@@ -112,16 +112,16 @@ class Chart:
         if tile_pages:
             from abaque.documents.poster import poster
 
-            return warn(poster(self._spec, sheet, tile_pages, options.get("lang") or "en").save(path))
+            return warn(poster(self._spec, sheet, tile_pages).save(path))
         from abaque.render.formats import to_bytes
 
-        write_whole(Path(path), to_bytes(sheet.scene, format, options.get("lang") or "en"))
+        write_whole(Path(path), to_bytes(sheet.scene, format, sheet.language.code))
         return warn(sheet.warnings)
 
     def note(self, path: str | os.PathLike[str], paper: str | None = None, **look: Unpack[Look]) -> None:
         """Write a one-page calculation note, as a PDF, for the one reading that is marked."""
         from abaque.documents.note import note
-        from abaque.drawing import checked_language
+        from abaque.layout.language import load_language
         from abaque.layout.page import pages
         from abaque.layout.style import DEFAULT, load_style
 
@@ -135,7 +135,7 @@ class Chart:
             )
 
         page, style = pages(paper, None, "portrait")[0], load_style(look.get("style") or DEFAULT)
-        warn(note(self._spec, self._marks[0], draw, page, style, checked_language(look.get("lang"))).save(path))
+        warn(note(self._spec, self._marks[0], draw, page, style, load_language(look.get("lang"))).save(path))
 
     def lesson(self, path: str | os.PathLike[str], paper: str | None = None, **look: Unpack[Look]) -> None:
         """Write a handout, as a PDF, that shows anamorphosis happening to this formula."""
@@ -215,7 +215,7 @@ class Chart:
         from abaque.interactive.page import to_html
 
         sheet = replace(self, _spec=self._spec.with_examples(()))._drawing(options).approved()
-        write_whole(path, to_html(self._spec, sheet, options.get("lang") or "en", self._marks))
+        write_whole(path, to_html(self._spec, sheet, self._marks))
         warn(sheet.warnings)
 
     def _drawing(self, options: Mapping[str, Any]) -> Drawing:

@@ -12,10 +12,10 @@ from abaque.anamorphosis.panel import Grid
 from abaque.errors import ChartError, place, unknown
 from abaque.formula.numerals import brief
 from abaque.layout.figure import Mark
+from abaque.layout.language import load_language
 from abaque.layout.page import pages
 from abaque.layout.sheet import Sheet, lay_out
 from abaque.layout.style import DEFAULT, load_style
-from abaque.layout.words import LANGUAGES
 from abaque.narrowing import too_rough
 from abaque.solution import Solution, solve
 from abaque.spec.chart_spec import ChartSpec
@@ -50,12 +50,12 @@ def draw(
     orientation: str | None = None,
     size: str | tuple[float, float] | None = None,
     style: str | os.PathLike[str] | None = None,
-    lang: str | None = None,
+    lang: str | os.PathLike[str] | None = None,
     kind: str | None = None,
     tolerance: float | None = None,
     even: bool = False,
 ) -> Drawing:
-    language = checked_language(lang)
+    language = load_language(lang)
     if kind not in (None, "grid", "alignment"):
         raise unknown("kind of chart", str(kind), ["grid", "alignment"])
     candidates, pens = pages(paper, size, orientation), load_style(style or DEFAULT)
@@ -75,12 +75,6 @@ def draw(
             marks = [mark for mark in marks if not mark.letter]
         sheet = lay_out(spec, geometry, candidates, pens, language, marks)
     return Drawing(spec, replace(sheet, warnings=(*dict.fromkeys(warnings), *sheet.warnings)), tolerance or _TOLERANCE)
-
-
-def checked_language(lang: str | None) -> str:
-    if lang not in (None, *LANGUAGES):
-        raise unknown("language", str(lang), LANGUAGES)
-    return lang or "en"
 
 
 def solved(spec: ChartSpec, known: Mapping[str, float]) -> Solution:

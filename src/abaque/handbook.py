@@ -4,18 +4,15 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Unpack
+from typing import Unpack
 
 from abaque.chart import Chart, ChartSource, opened
 from abaque.documents.atlas import Draw, bound
-from abaque.drawing import checked_language
 from abaque.errors import warn
 from abaque.files import output_format
+from abaque.layout.language import load_language
 from abaque.options import Look, known_options
 from abaque.spec.catalogue import bundled_charts
-
-if TYPE_CHECKING:
-    pass
 
 
 def atlas(
@@ -34,4 +31,4 @@ def atlas(
 
     wanted = [charts] if isinstance(charts, str | os.PathLike | Chart) else charts
     drawers = (drawer(opened(chart)) for chart in (bundled_charts() if wanted is None else wanted))
-    warn(bound(drawers, checked_language(look.get("lang")), title).save(path))
+    warn(bound(drawers, load_language(look.get("lang")), title).save(path))

@@ -4,18 +4,15 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, TypedDict
+from typing import Any, TypedDict
 
 from abaque.errors import unknown
-
-if TYPE_CHECKING:
-    pass
 
 
 class Look(TypedDict, total=False):
     kind: str | None  # "grid" or "alignment"
     style: str | os.PathLike[str] | None
-    lang: str | None
+    lang: str | os.PathLike[str] | None
     tolerance: float | None  # mm, for a fitted nomogram
 
 
@@ -34,4 +31,4 @@ def known_options(options: Mapping[str, Any], allowed: type) -> Mapping[str, Any
 class PictureOptions(TypedDict, total=False):
     size: str | tuple[float, float] | None
     style: str | os.PathLike[str] | None
-    lang: str | None
+    lang: str | os.PathLike[str] | None

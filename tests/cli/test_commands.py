@@ -96,7 +96,7 @@ def test_check_ends_with_status_1_on_a_fault(run, monkeypatch):
         ("draw eternit-1938 -o old.pdf --size 120x90mm --paper A4", "one or the other"),
         ("draw eternit-1938 -o old.pdf --landscape --portrait", "exclude"),
         ("draw eternit-1938 -o old.pdf --style color", "did you mean 'colour'"),
-        ("draw eternit-1938 -o old.pdf --lang it", "--lang"),
+        ("draw eternit-1938 -o old.pdf --lang xx", "unknown language"),
         ("draw decombaz-1915 -o old.pdf --size 40x40mm", "does not fit"),
         ("draw 'P = U^2 / R' U=1..400 -o old.pdf", "too few ranges"),
         ("draw 'P = U^2 / R' u=1..400 R=1..9 -o old.pdf", "did you mean 'U'"),

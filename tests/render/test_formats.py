@@ -63,7 +63,7 @@ def test_a_png_is_the_picture_of_the_figure(tmp_path):
     chart, options = abaque.load(CHART), {"size": "4x3in", "style": "engraving"}
     chart.save(tmp_path / "saved.png", **options)
     chart.figure(**options).savefig(tmp_path / "figure.png", dpi=300)
-    difference = np.abs(imread(tmp_path / "saved.png") - imread(tmp_path / "figure.png"))
+    difference = np.abs(imread(tmp_path / "saved.png") - imread(tmp_path / "figure.png")[..., :3])
     assert difference.max() < 0.1  # of full ink
 
 

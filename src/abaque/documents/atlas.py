@@ -12,6 +12,7 @@ from abaque.drawing import Drawing
 from abaque.errors import ChartError
 from abaque.layout.block import Block, beside, rule, stacked
 from abaque.layout.figure import Setting
+from abaque.layout.language import Language
 from abaque.layout.lettering import set_line, set_paragraph
 from abaque.layout.phrase import phrase
 from abaque.layout.scene import Box, Item, Scene, moved
@@ -28,7 +29,7 @@ class _Entry:
     pages: Sequence[Scene]  # the text, then the sheet
 
 
-def bound(charts: Iterable[Draw], language: str, title: str | None) -> Document:
+def bound(charts: Iterable[Draw], language: Language, title: str | None) -> Document:
     entries, front = [], None
     remarks: list[str] = []
     for draw in charts:

@@ -1,14 +1,14 @@
 """What all documents share."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from abaque.documents.words import WORDS
 from abaque.files import write_whole
 from abaque.layout.figure import Setting
 from abaque.layout.fonts import lettering_warnings
+from abaque.layout.language import Language
 from abaque.layout.lettering import set_line
 from abaque.layout.page import Page
 from abaque.layout.scale import Graduator
@@ -22,20 +22,18 @@ from abaque.spec.chart_spec import ChartSpec
 class Document:
     leaves: Sequence[Leaf]
     title: str
-    language: str
+    language: Language
     remarks: Sequence[str] = ()
 
     def save(self, path: str | os.PathLike[str]) -> list[str]:
         """Returns the warnings."""
-        write_whole(Path(path), to_pdf(self.leaves, self.title, self.language))
+        write_whole(Path(path), to_pdf(self.leaves, self.title, self.language.code))
         lettering = lettering_warnings(item for leaf in self.leaves for item in leaf.scene.items)
         return list(dict.fromkeys([*self.remarks, *lettering]))
 
 
-def text_setting(
-    spec: ChartSpec, page: Page, style: Style, language: str, words: Mapping[str, tuple[str, str, str]] = WORDS
-) -> Setting:
-    voice = Voice(spec, language, words)
+def text_setting(spec: ChartSpec, page: Page, style: Style, language: Language) -> Setting:
+    voice = Voice(spec, language)
     return Setting(spec, page, style, voice, Graduator(page, voice), ())
 
 

@@ -11,6 +11,7 @@ from abaque.errors import ChartError
 from abaque.layout.block import Block, beside, rule, stacked
 from abaque.layout.figure import Setting
 from abaque.layout.heading import formula, legend
+from abaque.layout.language import Language
 from abaque.layout.page import Page
 from abaque.layout.phrase import Phrase, in_face, joined, phrase, unstyled
 from abaque.layout.scene import Box, Scene, moved
@@ -24,7 +25,9 @@ Draw = Callable[[tuple[float, float], bool], Drawing]  # a bare figure at a size
 _FIGURE_SHARE = 0.42  # of the page's height, for which the type may shrink
 
 
-def note(spec: ChartSpec, known: Mapping[str, float], draw: Draw, page: Page, style: Style, language: str) -> Document:
+def note(
+    spec: ChartSpec, known: Mapping[str, float], draw: Draw, page: Page, style: Style, language: Language
+) -> Document:
     setting, solution = text_setting(spec, page, style, language), solved(spec, known)
     area = Box(0, 0, page.width, page.height).grown(-0.07 * page.width)
     for size in (9.5, 8.6, 7.7, 6.8):

@@ -36,7 +36,7 @@ class _Tile:
     followed: tuple[bool, bool]  # by a tile to its right, and by one below
 
 
-def poster(spec: ChartSpec, sheet: Sheet, tile_pages: Sequence[Page], language: str) -> Document:
+def poster(spec: ChartSpec, sheet: Sheet, tile_pages: Sequence[Page]) -> Document:
     inked = sheet.page.printable.grown(1.4)
     page = min(reversed(tile_pages), key=lambda page: math.prod(_counts(inked, page)))
     count = math.prod(_counts(inked, page))
@@ -46,11 +46,11 @@ def poster(spec: ChartSpec, sheet: Sheet, tile_pages: Sequence[Page], language: 
         raise ChartError("tile: the chart fits on one such sheet; give a larger paper, as in --paper A1 --tile A4")
     if count > _MAX_TILES:
         raise ChartError(f"tile: it would take more than the limit of {_MAX_TILES} sheets; use larger ones")
-    setting = text_setting(spec, page, sheet.scene.style, language)
+    setting = text_setting(spec, page, sheet.scene.style, sheet.language)
     tiles = list(_tiles(inked, page))
     leaves = [Leaf(_map(setting, sheet.scene, tiles), setting.voice.word("assembly"))]
     leaves += [Leaf(_tile_page(setting, sheet.scene, tile), tile.name) for tile in tiles]
-    return Document(leaves, title_of(setting), language, sheet.warnings)
+    return Document(leaves, title_of(setting), sheet.language, sheet.warnings)
 
 
 def _counts(inked: Box, page: Page) -> list[int]:

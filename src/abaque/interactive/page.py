@@ -17,45 +17,12 @@ from abaque.interactive.model import model
 from abaque.layout.phrase import Phrase, printable
 from abaque.layout.sheet import Sheet
 from abaque.layout.voice import Voice
-from abaque.layout.words import WORDS
 from abaque.render.formats import to_svg
 from abaque.spec.chart_spec import ChartSpec
 
-_WORDS = WORDS | {
-    "drag point": (
-        "Drag the point, move it with the arrow keys, or type a value.",
-        "Faites glisser le point, déplacez-le avec les flèches, ou tapez une valeur.",
-        "Punkt ziehen, mit den Pfeiltasten bewegen oder einen Wert eintippen.",
-    ),
-    "drag ruler": (
-        "Drag the ruler or one of its points, move a point with the arrow keys, or type a value.",
-        "Faites glisser la règle ou l’un de ses points, déplacez un point avec les flèches, ou tapez une valeur.",
-        "Lineal oder einen seiner Punkte ziehen, einen Punkt mit den Pfeiltasten bewegen oder einen Wert eintippen.",
-    ),
-    "kept": (
-        "The values that you set last stay as they are; the bold ones follow.",
-        "Les dernières valeurs fixées restent ; celles en gras suivent.",
-        "Die zuletzt gesetzten Werte bleiben; die fetten folgen.",
-    ),
-    "point": ("Reading point", "Point de lecture", "Ablesepunkt"),
-    "even axes": ("even axes", "axes réguliers", "gleichmäßig"),
-    "anamorphosis": ("anamorphosis", "anamorphose", "Anamorphose"),
-    "unreachable": (
-        "That value is not on the chart with the others as they are.",
-        "Cette valeur n’est pas sur l’abaque, les autres restant ce qu’elles sont.",
-        "Dieser Wert liegt mit den übrigen nicht auf der Tafel.",
-    ),
-    "unclear": (
-        "Type a plain number, such as 2.5.",
-        "Tapez un nombre simple, comme 2,5.",
-        "Eine einfache Zahl eintippen, etwa 2,5.",
-    ),
-    "print": ("Print", "Imprimer", "Drucken"),
-}
 
-
-def to_html(spec: ChartSpec, sheet: Sheet, language: str, readings: Sequence[Mapping[str, float]]) -> bytes:
-    voice, scene = Voice(spec, language, _WORDS), sheet.scene
+def to_html(spec: ChartSpec, sheet: Sheet, readings: Sequence[Mapping[str, float]]) -> bytes:
+    voice, scene = Voice(spec, sheet.language), sheet.scene
     with np.errstate(all="ignore"):
         data = model(spec, sheet) | {
             "size": [scene.width, scene.height],
@@ -75,16 +42,16 @@ def to_html(spec: ChartSpec, sheet: Sheet, language: str, readings: Sequence[Map
     )
     hint = voice.word("drag point" if isinstance(sheet.geometry, Grid) else "drag ruler")
     parts = {
-        "language": language,
+        "language": sheet.language.code,
         "title": html.escape(printable(scene.title or "; ".join(spec.file.equations))),
         "width": f"{scene.width:g}",
         "height": f"{scene.height:g}",
         "sheet": to_svg(scene),
         "fields": "\n".join(fields),
-        "hint": f"{hint} {voice.word('kept')}".replace(" ;", "&nbsp;;"),
-        "even": voice.word("even axes"),
-        "anamorphosis": voice.word("anamorphosis"),
-        "print": voice.word("print"),
+        "hint": html.escape(f"{hint} {voice.word('kept')}", quote=False).replace(" ;", "&nbsp;;"),
+        "even": html.escape(voice.word("even side")),
+        "anamorphosis": html.escape(voice.word("anamorphosis")),
+        "print": html.escape(voice.word("print")),
         "data": json.dumps(data, allow_nan=False).replace("<", "\\u003c"),
         "script": "\n".join(
             (folder / name).read_text(encoding="utf-8") for name in ("reading.js", "morph.js", "controls.js")

@@ -18,6 +18,7 @@ from abaque.layout.footing import ESSENTIAL, FULL, WITHOUT_NOTES, Facts, footing
 from abaque.layout.grid.compose import GridPlan
 from abaque.layout.heading import heading
 from abaque.layout.key import key
+from abaque.layout.language import Language
 from abaque.layout.lettering import set_paragraph
 from abaque.layout.page import SMALLEST_TYPE, Page
 from abaque.layout.phrase import phrase
@@ -38,6 +39,7 @@ class Sheet:
     page: Page
     geometry: Grid | Nomogram
     figure: Figure
+    language: Language
     error_mm: float  # of an approximate geometry, else 0
     warnings: tuple[str, ...]
 
@@ -54,7 +56,7 @@ class _Draft:
 
 
 def lay_out(
-    spec: ChartSpec, geometry: Geometry, pages: Sequence[Page], style: Style, language: str, marks: Sequence[Mark]
+    spec: ChartSpec, geometry: Geometry, pages: Sequence[Page], style: Style, language: Language, marks: Sequence[Mark]
 ) -> Sheet:
     voice = Voice(spec, language)
     drafts, refusals = [], []
@@ -87,6 +89,7 @@ def lay_out(
         page,
         draft.geometry,
         figure,
+        language,
         error_mm,
         (*dict.fromkeys(figure.warnings), *fonts.lettering_warnings(items)),
     )

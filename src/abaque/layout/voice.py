@@ -3,15 +3,15 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from decimal import Decimal
 from string import ascii_lowercase
 
 from abaque.formula.expression import Call, Name, walk
 from abaque.formula.numerals import exact, significant, written
 from abaque.formula.units import printed_unit
+from abaque.layout.language import Language
 from abaque.layout.phrase import Phrase, Span, joined, phrase, unbroken
-from abaque.layout.words import LANGUAGES, UNIT_NAMES, WORDS
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.schema import in_language
 
@@ -19,18 +19,17 @@ from abaque.spec.schema import in_language
 @dataclass(frozen=True)
 class Voice:
     spec: ChartSpec
-    language: str
-    words: Mapping[str, tuple[str, str, str]] = field(default_factory=lambda: WORDS)
+    language: Language
 
     def word(self, key: str) -> str:
-        return self.words[key][LANGUAGES.index(self.language)]
+        return self.language.words[key]
 
     def say(self, key: str, *parts: Phrase | str) -> Phrase:
         first, *rest = self.word(key).split("{}")
         return phrase(first, *(piece for pair in zip(parts, rest, strict=True) for piece in pair))
 
     def text(self, text: Mapping[str, str]) -> str:
-        return in_language(text, self.language)
+        return in_language(text, self.language.code)
 
     def enumerated(self, parts: Sequence[Phrase]) -> Phrase:
         return phrase(joined(parts[:-1], ", "), self.word("and") if len(parts) > 1 else "", parts[-1])
@@ -66,8 +65,8 @@ class Voice:
         return [self.symbol(a.name) if isinstance(a, Name) else () for a in arguments] or [(), ()]
 
     def unit(self, unit: str) -> str:
-        names = {name: forms[LANGUAGES.index(self.language)] for name, forms in UNIT_NAMES.items()}
-        return printed_unit(unit, names | {name: self.text(own.name) for name, own in self.spec.file.units.items()})
+        own_names = {name: self.text(own.name) for name, own in self.spec.file.units.items()}
+        return printed_unit(unit, {**self.language.unit_names, **own_names})
 
     def caption(self, name: str, unit: str | None = None, named: bool = True) -> Phrase:
         """flow Q (l/s)"""

@@ -1,5 +1,6 @@
 """A Scene's items as matplotlib artists."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from itertools import accumulate, groupby
@@ -62,12 +63,14 @@ def _gathered(items: Iterable[Item], pens: Mapping[str, Pen]) -> Iterator[Artist
             yield from _single(run, pens)
             continue
         parts = [
-            (_outline(path.pieces[start : start + _MOST_PIECES]), pens[path.role].width / MM_PER_POINT)
+            (outline, pens[path.role].width / MM_PER_POINT)
             for path in run
             if isinstance(path, Path)
-            for start in range(0, len(path.pieces), _MOST_PIECES)
+            for outline in _outlines(path.pieces)
         ]
-        if parts:
+        if len(parts) == 1:  # a collection would stamp it as a marker, on whole pixels
+            yield PathPatch(parts[0][0], fill=False, **shared | {"linewidth": parts[0][1]})
+        elif parts:
             outlines, widths = zip(*parts, strict=True)
             yield PathCollection(outlines, facecolor="none", **shared | {"linewidth": widths})
 
@@ -109,6 +112,11 @@ class Lettering(TextArtist):
         context.set_foreground(self.get_color())
         renderer.draw_text(context, x, y, self.get_text(), self.get_fontproperties(), self.get_rotation(), mtext=self)
         context.restore()
+
+
+def _outlines(pieces: tuple[Array, ...]) -> list[Outline]:
+    count = math.ceil(len(pieces) / _MOST_PIECES)
+    return [_outline(pieces[start::count]) for start in range(count)]
 
 
 def _outline(pieces: tuple[Array, ...]) -> Outline:

@@ -5,6 +5,7 @@ import re
 import zlib
 from dataclasses import replace
 from html import escape
+from importlib import import_module
 from typing import Any
 
 import matplotlib as mpl
@@ -43,16 +44,15 @@ def _title(scene: Scene) -> dict[str, str]:
 
 
 def _to_pdf(scene: Scene, language: str) -> bytes:
-    from matplotlib.backends.backend_pdf import Name, PdfPages
-
+    backend: Any = import_module("matplotlib.backends.backend_pdf")  # which has no types
     file = io.BytesIO()
     metadata = {**_title(scene), "Creator": "abaque", "CreationDate": None}
-    with own_settings(), PdfPages(file, metadata=metadata) as pages:
+    with own_settings(), backend.PdfPages(file, metadata=metadata) as pages:
         pages.savefig(to_figure(scene, with_ids=False))
         # matplotlib has no option for these two, so its catalogue is written once more, with them.
-        pdf: Any = pages._file  # type: ignore[attr-defined]
-        true_size = {"PrintScaling": Name("None")}
-        catalogue = {"Type": Name("Catalog"), "Pages": pdf.pagesObject}
+        pdf = pages._file
+        true_size = {"PrintScaling": backend.Name("None")}
+        catalogue = {"Type": backend.Name("Catalog"), "Pages": pdf.pagesObject}
         pdf.writeObject(pdf.rootObject, {**catalogue, "Lang": language, "ViewerPreferences": true_size})
     return file.getvalue()
 

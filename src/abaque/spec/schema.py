@@ -19,7 +19,7 @@ def _by_language(value: Any) -> Any:
         raise ChartError(f'expected text in quotes or {{ en = "...", fr = "..." }}, not {quoted(value)}')
     for language in () if isinstance(value, str) else value:
         if not re.fullmatch(r"[a-z]{2,3}(-\w+)?", str(language)):
-            raise ChartError(f"{quoted(language)} is not a language; use en, fr or de")
+            raise ChartError(f"{quoted(language)} is not a language; use a code such as en or fr")
     return {"en": value} if isinstance(value, str) else value
 
 

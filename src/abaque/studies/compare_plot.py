@@ -100,4 +100,4 @@ def _given(comparison: Comparison, setting: Setting) -> Phrase:
     stated = [
         setting.voice.statement(name, float(significant(np.ravel(values[name])[0], 6))) for name in comparison._given
     ]
-    return setting.voice.say("given", setting.voice.enumerated(stated)) if stated else ()
+    return setting.voice.say("given values", setting.voice.enumerated(stated)) if stated else ()

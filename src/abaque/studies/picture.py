@@ -9,20 +9,19 @@ import numpy as np
 
 from abaque.anamorphosis.axis import Axis
 from abaque.documents.document import text_setting
-from abaque.drawing import checked_language
 from abaque.errors import warn
 from abaque.files import output_format, write_whole
 from abaque.formula.expression import Array
 from abaque.formula.numerals import exact, round_outwards
 from abaque.layout.figure import Setting
 from abaque.layout.fonts import lettering_warnings
+from abaque.layout.language import load_language
 from abaque.layout.page import pages
 from abaque.layout.plot import Plot, plot_scene
 from abaque.layout.style import DEFAULT, load_style
 from abaque.options import PictureOptions
 from abaque.render.formats import PICTURES, to_bytes
 from abaque.spec.chart_spec import ChartSpec
-from abaque.studies.words import WORDS
 
 
 def save_plot(
@@ -34,12 +33,11 @@ def save_plot(
         spec,
         page if options.get("size") else replace(page, margin=5.5),
         load_style(options.get("style") or DEFAULT),
-        checked_language(options.get("lang")),
-        WORDS,
+        load_language(options.get("lang")),
     )
     with np.errstate(all="ignore"):
         scene = plot_scene(setting, plot(setting))
-    write_whole(Path(path), to_bytes(scene, format, setting.voice.language))
+    write_whole(Path(path), to_bytes(scene, format, setting.voice.language.code))
     warn(lettering_warnings(scene.items))
 
 

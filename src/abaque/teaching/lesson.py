@@ -14,7 +14,7 @@ from abaque.anamorphosis.panel import Grid
 from abaque.documents.document import Document, numbered, text_setting, title_of
 from abaque.documents.facing import examples_table
 from abaque.documents.typography import Cell, Typographer, placed, poured, text_area
-from abaque.drawing import checked_language, draw, solved
+from abaque.drawing import draw, solved
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
 from abaque.formula.numerals import significant
@@ -22,6 +22,7 @@ from abaque.layout.block import Block, stacked
 from abaque.layout.figure import Mark, Setting
 from abaque.layout.heading import formula, legend
 from abaque.layout.key import key
+from abaque.layout.language import load_language
 from abaque.layout.page import pages
 from abaque.layout.phrase import Phrase, joined, phrase
 from abaque.layout.scene import Path, Scene
@@ -35,12 +36,11 @@ from abaque.spec.edit import edited
 from abaque.teaching.derivation import derivation
 from abaque.teaching.exercises import exercises
 from abaque.teaching.plain_lines import plain_lines
-from abaque.teaching.words import WORDS
 
 
 def lesson(spec: ChartSpec, origin: str, paper: str | None, look: Mapping[str, Any]) -> Document:
-    page, language = pages(paper, None, "portrait")[0], checked_language(look.get("lang"))
-    setting = text_setting(spec, page, load_style(look.get("style") or DEFAULT), language, WORDS)
+    page, language = pages(paper, None, "portrait")[0], load_language(look.get("lang"))
+    setting = text_setting(spec, page, load_style(look.get("style") or DEFAULT), language)
     area = text_area(page)
     type = Typographer(area.width, round((10.5 if page.roomy else 9.5) * page.zoom, 1))
     author = _Author(setting, type, origin, {**look, "kind": None}, area.height)

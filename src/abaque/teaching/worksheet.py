@@ -21,7 +21,6 @@ from abaque.render.canvas import Leaf
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.schema import Example
 from abaque.teaching.exercises import Exercise, exercises
-from abaque.teaching.words import WORDS
 
 _MAX_PUPILS = 100
 
@@ -35,8 +34,8 @@ def worksheets(
     if type(pupils) is not int or not 1 <= pupils <= _MAX_PUPILS:
         raise ChartError(f"pupils: expected a whole number from 1 to {_MAX_PUPILS}, not {pupils}")
     sheet = draw(spec.with_examples(()), origin, (), paper=paper, **look).approved()
-    language = look.get("lang") or "en"
-    setting = text_setting(spec, sheet.page.upright, sheet.scene.style, language, WORDS)
+    language = sheet.language
+    setting = text_setting(spec, sheet.page.upright, sheet.scene.style, language)
     sheets, keys = [], []
     for number in range(seed, seed + pupils):
         tasks = exercises(spec, sheet, number)
