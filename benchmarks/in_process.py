@@ -5,7 +5,7 @@ import sys
 import time
 
 import abaque
-from abaque.layout.scene import Text
+from abaque.layout.paper.scene import Text
 
 
 def further(first: str, second: str) -> dict[str, float]:

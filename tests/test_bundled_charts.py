@@ -5,7 +5,7 @@ import pytest
 from fluids.friction import Colebrook
 
 import abaque
-from abaque.files import read_toml
+from abaque.files.disk import read_toml
 from abaque.spec.catalogue import bundled_charts
 from papers import THREE
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from abaque.errors import ChartError, ChartWarning
 
 if TYPE_CHECKING:
-    from abaque.chart import Chart, load
-    from abaque.handbook import atlas
+    from abaque.api.chart import Chart, load
+    from abaque.api.handbook import atlas
     from abaque.studies.batch import solve_csv
     from abaque.studies.compare import compare
     from abaque.studies.fit import fit
@@ -17,9 +17,9 @@ __all__ = ["Chart", "ChartError", "ChartWarning", "atlas", "compare", "fit", "lo
 
 # Loaded on first use, so that `abaque --help` does not wait for numpy.
 _HOMES = {
-    "Chart": "chart",
-    "atlas": "handbook",
-    "load": "chart",
+    "Chart": "api.chart",
+    "atlas": "api.handbook",
+    "load": "api.chart",
     "compare": "studies.compare",
     "fit": "studies.fit",
     "profile": "studies.profile",

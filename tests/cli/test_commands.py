@@ -70,7 +70,7 @@ def test_check_takes_a_line_for_draw_and_writes_nothing(run):
 
 
 def test_check_ends_with_status_1_on_a_fault(run, monkeypatch):
-    monkeypatch.setattr("abaque.audit.EXACT_MM", -1)
+    monkeypatch.setattr("abaque.drawing.audit.EXACT_MM", -1)
     assert run("check", "pellis-1875", "--size", "120x90mm").status == 1
 
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 import abaque
-from abaque.layout import fonts
+from abaque.layout.text import fonts
 
 CHART = {"equations": ["P = U^2 / R"], "variables": {"U": {"range": [1, 40]}, "R": {"range": [1, 10]}}}
 
@@ -43,7 +43,7 @@ def test_two_charts_share_a_figure_and_the_users_points_land_on_their_lines():
 
 def test_a_script_that_the_typeface_lacks_comes_from_an_installed_font(monkeypatch):
     spare = str(Path(mpl.get_data_path(), "fonts", "ttf", "DejaVuSerif.ttf"))
-    monkeypatch.setattr("abaque.layout.fonts._installed_fonts", lambda: [spare])
+    monkeypatch.setattr("abaque.layout.text.fonts._installed_fonts", lambda: [spare])
     figure = abaque.load(CHART | {"title": "ᴕ"}).figure(paper="A6")  # in that font, and in none of ours
     assert [str(text.get_fontproperties().get_file()) for text in figure.findobj(Text) if text.get_text() == "ᴕ"] == [
         spare

@@ -12,7 +12,7 @@ from reportlab.lib.pagesizes import A5
 from reportlab.platypus import SimpleDocTemplate
 
 import abaque
-from abaque.layout.scene import Text
+from abaque.layout.paper.scene import Text
 from abaque.render import canvas, flowable, formats
 
 BASELINE = Path(__file__).parents[1] / "baseline"

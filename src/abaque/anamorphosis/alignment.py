@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from abaque.anamorphosis.cases import cases
 from abaque.anamorphosis.chain import Chain
 from abaque.anamorphosis.compound import junction_panel
 from abaque.anamorphosis.determinant import Row, Rows, linear_rows, product_rows
@@ -16,6 +15,7 @@ from abaque.anamorphosis.parallel import arrange
 from abaque.anamorphosis.projective import Projector
 from abaque.anamorphosis.separation import separate
 from abaque.anamorphosis.side_scales import SideScale, side_scales
+from abaque.anamorphosis.trial_cases import cases
 from abaque.anamorphosis.warp import branches, is_monotonic_inside
 from abaque.errors import ChartError, listed
 from abaque.formula.expression import Array
@@ -23,10 +23,12 @@ from abaque.formula.sampling import Range, spread
 from abaque.spec.chart_spec import ChartSpec
 
 _TRUE_ENOUGH = 8e-5  # of a fit, in the unit square: 0.02 mm on A4
-_PLAIN_BONUS = 0.05
-_UNTIDY_COST = 0.5
+_PLAIN_BONUS = 0.05  # parallel scales are easier to use, so another view must read 5 % better
+_UNTIDY_COST = 0.5  # and a free view, in which nothing lines up, 65 % better
 # What the scales are worth to a reader, as a share of the height; full parallel ones reach about 0.25.
 _GOOD_WORTH, _LEAST_WORTH = 0.06, 0.004
+# Below these the slow search among all views is worth its time.
+_POOR_WORTH, _POOR_WORTH_OF_PLAIN = _GOOD_WORTH / 2, _GOOD_WORTH / 8
 
 
 @dataclass(frozen=True)
@@ -96,33 +98,42 @@ class Alignment:
                 projector = Projector(option.rows, option.ranges, self._trials, room, order)
                 yield _View(*projector.tidy(skewed=plain is None and option.exact), projector, option)
 
+        def reads_well(view: _View, worth: float) -> bool:
+            return bool(view.merit >= np.log(worth * room.height))
+
         best = first = max(views(options), key=lambda view: round(view.merit, 3))
-        upright = best.projector.merit(np.eye(3)[None])[0]
-        if plain and np.log(_LEAST_WORTH * room.height) < best.merit < upright + _PLAIN_BONUS:
+        to_beat = best.projector.merit(np.eye(3)[None])[0] + _PLAIN_BONUS
+        if plain and reads_well(best, _LEAST_WORTH) and best.merit < to_beat:
             return plain
-        if not plain and first.option.exact and best.merit < np.log(_GOOD_WORTH * room.height):
+        if not plain and first.option.exact and not reads_well(best, _GOOD_WORTH):
             close = views([option for option in self._fitted if option.error < 2 * _TRUE_ENOUGH])
             best = next((view for view in close if view.merit > best.merit + _UNTIDY_COST / 2), best)
-        if best.merit < np.log(_GOOD_WORTH / (8 if plain else 2) * room.height):
+        if not reads_well(best, _POOR_WORTH_OF_PLAIN if plain else _POOR_WORTH):
             free = _View(*first.projector.free(), first.projector, first.option)
             best = free if free.merit > best.merit + _UNTIDY_COST else best
-        if order and -1e8 < best.merit < -40:
+        if np.isfinite(best.merit) and not best.projector.keeps_order(best.map):
             raise ChartError("chart.order: the scales cannot stand in that order; change or remove it")
-        if not plain and best.merit < np.log(_LEAST_WORTH * room.height):
+        if not plain and not reads_well(best, _LEAST_WORTH):
             raise no_nomogram(self.spec, self.names, "their scales would run too close to each other or to the ruler")
-        if plain and not best.merit > upright + _PLAIN_BONUS:
+        if plain and not best.merit > to_beat:
             return plain
         option = best.option
         located = best.projector.located(best.map)
-        for name, locate in located.items():
-            points = locate(spread(*option.ranges[name], 2001))
-            if not (np.abs(points - 0.5).max() < 0.52 and np.abs(np.diff(points, axis=0)).max() < 0.2):
-                if plain:
-                    return plain
-                raise no_nomogram(self.spec, self.names, "a scale would run through a pole of the formula")
+        if any(_meets_pole(locate, option.ranges[name]) for name, locate in located.items()):
+            if plain:
+                return plain
+            raise no_nomogram(self.spec, self.names, "a scale would run through a pole of the formula")
         stems = tuple(_stem(name, option.ranges[name], locate) for name, locate in located.items())
         moves = (tuple(range(len(stems))),)
         return Nomogram(stems, moves, self.sides, option.method, _shape(stems, plain), option.exact)
+
+
+def _meets_pole(locate: Locate, bounds: Range) -> bool:
+    """Between the few points by which it was judged, a scale may leave the unit square or jump across it."""
+    points = locate(spread(*bounds, 2001))
+    stays_inside = np.abs(points - 0.5).max() < 0.52
+    runs_smoothly = np.abs(np.diff(points, axis=0)).max() < 0.2
+    return not (stays_inside and runs_smoothly)
 
 
 def no_nomogram(spec: ChartSpec, names: Sequence[str], cause: str) -> ChartError:

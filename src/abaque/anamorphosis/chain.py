@@ -13,7 +13,7 @@ from typing import TypeAlias
 import numpy as np
 
 from abaque.anamorphosis.axis import PIVOT, Axis
-from abaque.anamorphosis.numerical import separate_numerically
+from abaque.anamorphosis.numerical_separation import separate_numerically
 from abaque.anamorphosis.separation import Separated, separate
 from abaque.anamorphosis.warp import Warp, branches, is_monotonic, proportion
 from abaque.formula.expression import SUBTRACT, Array, Equation, Expression, Name, call, evaluate

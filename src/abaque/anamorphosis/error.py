@@ -5,29 +5,27 @@ from itertools import combinations
 
 import numpy as np
 
-from abaque.anamorphosis.cases import cases
 from abaque.anamorphosis.nomogram import Nomogram, Stem, ruler_misses
 from abaque.anamorphosis.panel import Grid, Panel
+from abaque.anamorphosis.trial_cases import cases
 from abaque.formula.expression import Array
 from abaque.spec.chart_spec import ChartSpec
 
 
-def error_of(spec: ChartSpec, geometry: Grid | Nomogram, sizes: Sequence[Array]) -> float:
-    """In the unit of `sizes`, which are those of the geometry's frames."""
-    trials = cases(spec.relation, spec.drawn, 3000, seed=1875)
-    return (
-        _grid_error(geometry, trials, sizes) if isinstance(geometry, Grid) else _ruler_error(geometry, trials, sizes[0])
-    )
+def _unseen(spec: ChartSpec) -> dict[str, Array]:
+    return cases(spec.relation, spec.drawn, 3000, seed=1875)
 
 
-def _grid_error(grid: Grid, trials: Mapping[str, Array], sizes: Sequence[Array]) -> float:
+def grid_error(spec: ChartSpec, grid: Grid, sizes: Sequence[Array]) -> float:
     """The worst distance of a case's point from the lines of its values, in frames of these sizes."""
+    trials = _unseen(spec)
     known = {**trials, **{name: level(trials) for name, level in grid.pivots.items()}}
     return _worst(d for panel, size in zip(grid.panels, sizes, strict=True) for d in _panel_errors(panel, known, size))
 
 
-def _ruler_error(nomogram: Nomogram, trials: Mapping[str, Array], size: Array) -> float:
+def ruler_error(spec: ChartSpec, nomogram: Nomogram, size: Array) -> float:
     """The worst distance of a case's point on one stem from the ruler through its points on two others."""
+    trials = _unseen(spec)
     points = [_drawn(stem, trials) @ (size * (1, 1j)) for stem in nomogram.stems]
     if nomogram.shape in ("conversion", "level"):
         return _worst(np.abs((point - points[0]).imag) for point in points)

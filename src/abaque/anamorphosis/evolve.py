@@ -13,7 +13,7 @@ def evolve(merit: Callable[[Array], Array], population: Array, generations: int)
 
     def judged(individuals: Array) -> Array:
         with np.errstate(all="ignore"):
-            return np.nan_to_num(merit(individuals), nan=-1e9, neginf=-1e9).round(7)
+            return np.nan_to_num(merit(individuals), nan=-np.inf, neginf=-np.inf).round(7)
 
     count, merits = len(population), judged(population)
     for _ in range(generations):

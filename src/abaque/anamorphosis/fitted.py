@@ -10,7 +10,7 @@ from numpy.polynomial import chebyshev
 from abaque.anamorphosis.axis import Axis
 from abaque.anamorphosis.determinant import Row, Rows
 from abaque.anamorphosis.nomogram import ruler_misses
-from abaque.anamorphosis.numerical import closest_separable
+from abaque.anamorphosis.numerical_separation import closest_separable
 from abaque.anamorphosis.warp import is_monotonic
 from abaque.formula.expression import Array
 from abaque.formula.sampling import Range

@@ -7,7 +7,7 @@ import numpy as np
 from abaque.anamorphosis.axis import Axis
 from abaque.anamorphosis.chain import weakest
 from abaque.anamorphosis.family import CurvedFamily, Family, StraightFamily
-from abaque.anamorphosis.numerical import separate_numerically
+from abaque.anamorphosis.numerical_separation import separate_numerically
 from abaque.anamorphosis.panel import Grid, Panel
 from abaque.anamorphosis.separation import Separated, separate
 from abaque.anamorphosis.side_scales import side_scales

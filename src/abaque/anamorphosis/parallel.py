@@ -30,7 +30,7 @@ def arrange(chain: Chain, room: Room, order: Sequence[str]) -> Arrangement:
     lengths = random.uniform(0.5, 1.2, shape) * np.where(random.random(shape) < 0.3, -1, 1)
     start = np.where(model.is_length, lengths, random.random(shape))
     with np.errstate(all="ignore"):
-        fittest = np.argsort(-np.nan_to_num(model.merit(start), nan=-1e9).round(7), kind="stable")[: 30 + 12 * size]
+        fittest = np.argsort(-np.nan_to_num(model.merit(start), nan=-np.inf).round(7), kind="stable")[: 30 + 12 * size]
     best, merit = evolve(model.merit, start[fittest], 18 * size)
     x, modulus, offset = (values[:, 0] for values in model.place(best[None]))
     ends = modulus[:, None] * model.spans + offset[:, None]

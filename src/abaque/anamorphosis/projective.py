@@ -15,6 +15,18 @@ from abaque.formula.sampling import Range, spread
 _TAPERS = (0.8, 0.62, 0.48, 0.37, 0.28, 0.2, 0.14)  # the narrow end of a trapezoid, over the wide one
 _TAPER_COST = 0.25  # upright scales are worth this much merit
 
+# A merit is a sum of logarithms, so each weight is the power to which a share scales the chart's worth.
+_SHORTNESS_WEIGHT = 3  # steep, as a stub of a scale cannot be graduated
+_CROWDING_WEIGHT = 1.5  # crowded scales lose labels, but can still be read
+_FILLING_WEIGHT = 0.7  # empty corners only look poor
+_DISORDER_COST = 50  # more than all else can make up, so that the order is broken only where it must be
+_POOR_CASES = 8  # a scale is judged by the worst eighth of the cases: near a crossing, all are bad
+_NO_SWING = 1e-9  # keeps the logarithm finite
+_NEIGHBOURS_SHARE = 0.3  # of their labels that reach towards us; most face away
+_LEAST_FILLED = 0.05
+_UPRIGHT = 0.03  # the sine of a lean that nobody sees
+_AS_COMPLEX = np.array([1, 1j])
+
 
 class Projector:
     """Judges maps, many at once. Merit is the logarithm of the length that a scale is worth to its reader."""
@@ -78,39 +90,65 @@ class Projector:
         return np.asarray(np.array([(1, -run[steepest] / rise[steepest], 0), (0, 1, 0), (0, 0, 1)]) @ map)
 
     def merit(self, maps: Array) -> Array:
+        """−∞ for a map that sends a scale through infinity."""
         with np.errstate(all="ignore"):
             images = np.einsum("mij,nsj->mnsi", maps, self.outline)
             finite = (images[..., 2] * images[..., :1, 2] > 0).all(axis=(1, 2))
             outline = images[..., :2] / images[..., 2:]
             stretch = (self.size / np.ptp(outline, axis=(1, 2)))[:, None, None]
-            outline = (outline * stretch) @ np.array([1, 1j])
-            images = np.einsum("mij,nkcj->kmnci", maps, self.points)
-            here, next_to = (images[..., :2] / images[..., 2:] * stretch) @ np.array([1, 1j])
-
-            worth = []
-            for triple in combinations(range(len(self.rows)), 3):
-                sides = np.roll(here[:, triple], 1, axis=1) - np.roll(here[:, triple], 2, axis=1)
-                swing = np.abs(((next_to - here)[:, triple].conj() * sides).imag) / np.linalg.norm(
-                    sides, axis=1, keepdims=True
-                )
-                ranked = np.sort(np.nan_to_num(swing[:, None] / self.steps[:, triple]), axis=-1)
-                worth.append(np.log(ranked[..., ranked.shape[-1] // 8].max(axis=1) + 1e-9))
-            worths = np.concatenate(worth, axis=1)
-            merit = (worths.min(axis=1) + worths.mean(axis=1)) / 2
-            merit += 3 * np.log(np.minimum(1, np.abs(np.diff(outline)).sum(axis=2).min(axis=1) / self.room.enough))
-            for a, b in permutations(range(len(self.rows)), 2):
-                nearest = np.abs(outline[:, a, ::2, None] - outline[:, b, None]).min(axis=2)
-                merit += 1.5 * np.log(np.minimum(1, nearest / (self.needs[a] + 0.3 * self.needs[b])).mean(axis=1))
-            # A page should be filled into its corners, and have an upright scale to hold on to.
-            unit = np.stack([outline.real, outline.imag], axis=-1).reshape(len(maps), -1, 2) / self.size
-            unit -= (unit.max(axis=1, keepdims=True) + unit.min(axis=1, keepdims=True)) / 2
-            corners = 1 - (unit @ np.array([(1, 1, -1, -1), (1, -1, 1, -1)])).max(axis=1)
-            chords = np.ptp(outline.real, axis=-1) + 1j * np.ptp(outline.imag, axis=-1)
-            merit += 0.7 * np.log(np.maximum(0.05, 1 - (corners**2).sum(axis=1) / 2))
-            merit -= np.maximum(0, np.abs(chords.real / np.abs(chords)).min(axis=1) - 0.03)
-            for a, b in self.ordered:
-                merit -= 50 * (outline[:, a].real.mean(axis=1) >= outline[:, b].real.mean(axis=1))
+            on_paper = (outline * stretch) @ _AS_COMPLEX
+            merit = self._worth(maps, stretch)
+            merit += _SHORTNESS_WEIGHT * np.log(self._length_share(on_paper))
+            for share in self._lettering_shares(on_paper):
+                merit += _CROWDING_WEIGHT * np.log(share)
+            merit += _FILLING_WEIGHT * np.log(self._filled_share(on_paper))
+            merit -= _lean(on_paper)
+            merit -= _DISORDER_COST * self._disorder(on_paper.real)
         return np.where(finite & np.isfinite(merit), merit, -np.inf)
+
+    def keeps_order(self, map: Array) -> bool:
+        """Whether the scales stand from left to right as the chart file asks."""
+        images = self.outline @ map.T
+        return not self._disorder((images[..., 0] / images[..., 2])[None])[0]
+
+    def _worth(self, maps: Array, stretch: Array) -> Array:
+        """How far the ruler swings for a step along each scale: halfway between the worst scale and their mean."""
+        images = np.einsum("mij,nkcj->kmnci", maps, self.points)
+        here, next_to = (images[..., :2] / images[..., 2:] * stretch) @ _AS_COMPLEX
+        worths = []
+        for triple in combinations(range(len(self.rows)), 3):
+            sides = np.roll(here[:, triple], 1, axis=1) - np.roll(here[:, triple], 2, axis=1)
+            across = np.abs(((next_to - here)[:, triple].conj() * sides).imag)
+            swing = across / np.linalg.norm(sides, axis=1, keepdims=True)
+            ranked = np.sort(np.nan_to_num(swing[:, None] / self.steps[:, triple]), axis=-1)
+            poor_case = ranked[..., ranked.shape[-1] // _POOR_CASES]
+            worths.append(np.log(poor_case.max(axis=1) + _NO_SWING))  # read evenly or logarithmically, as is better
+        every = np.concatenate(worths, axis=1)
+        return np.asarray((every.min(axis=1) + every.mean(axis=1)) / 2)
+
+    def _length_share(self, on_paper: Array) -> Array:
+        """Of the shortest scale, in a length that reads well."""
+        shortest = np.abs(np.diff(on_paper)).sum(axis=2).min(axis=1)
+        return np.asarray(np.minimum(1, shortest / self.room.enough))
+
+    def _lettering_shares(self, on_paper: Array) -> Iterator[Array]:
+        """For each scale beside each other one, how much it has of the room that its labels need."""
+        for own, other in permutations(range(len(self.rows)), 2):
+            nearest = np.abs(on_paper[:, own, ::2, None] - on_paper[:, other, None]).min(axis=2)
+            needed = self.needs[own] + _NEIGHBOURS_SHARE * self.needs[other]
+            yield np.minimum(1, nearest / needed).mean(axis=1)
+
+    def _filled_share(self, on_paper: Array) -> Array:
+        """Of the page, less the triangles that stay empty in its corners."""
+        unit = np.stack([on_paper.real, on_paper.imag], axis=-1).reshape(len(on_paper), -1, 2) / self.size
+        unit -= (unit.max(axis=1, keepdims=True) + unit.min(axis=1, keepdims=True)) / 2
+        empty_legs = 1 - (unit @ np.array([(1, 1, -1, -1), (1, -1, 1, -1)])).max(axis=1)
+        return np.asarray(np.maximum(_LEAST_FILLED, 1 - (empty_legs**2).sum(axis=1) / 2))
+
+    def _disorder(self, x: Array) -> Array:
+        """How many neighbours in the wanted order stand the wrong way round."""
+        middles = x.mean(axis=2)
+        return sum((middles[:, left] >= middles[:, right] for left, right in self.ordered), np.zeros(len(x)))
 
     def located(self, map: Array) -> dict[str, Locate]:
         """In the unit square, with most scales rising."""
@@ -144,6 +182,12 @@ class Projector:
     def _directions(self) -> Array:
         outline = np.nan_to_num(self.outline, posinf=0, neginf=0)
         return np.asarray(outline / np.maximum(np.linalg.norm(outline, axis=-1, keepdims=True), 1e-300))
+
+
+def _lean(on_paper: Array) -> Array:
+    """Of the most upright scale, which the eye holds on to."""
+    chords = np.ptp(on_paper.real, axis=-1) + 1j * np.ptp(on_paper.imag, axis=-1)
+    return np.asarray(np.maximum(0, np.abs(chords.real / np.abs(chords)).min(axis=1) - _UPRIGHT))
 
 
 @cache

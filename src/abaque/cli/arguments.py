@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, Literal
 
-from abaque.chart import Chart, load_taking
+from abaque.api.chart import Chart, load_taking
 from abaque.dimensions.stage import Said
 from abaque.errors import ChartError, place, quoted, unknown
 from abaque.formula.expression import names_in_order

@@ -13,11 +13,11 @@ from abaque.cli import documents, studies
 from abaque.cli.options import chart_options, json_flag, sheet_options
 from abaque.cli.output import echo_json, echo_lines, quiet, report_lines, solution_json, solution_lines, table
 from abaque.errors import ChartError, place
-from abaque.files import bundled, read_toml, write_whole
+from abaque.files.disk import bundled, read_toml, write_whole
 from abaque.spec.catalogue import bundled_charts
 
 if TYPE_CHECKING:
-    from abaque.chart import Chart
+    from abaque.api.chart import Chart
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

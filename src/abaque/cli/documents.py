@@ -35,8 +35,8 @@ def note(
 @look_options
 def atlas(output: str, charts: list[str], **options: Any) -> None:
     """Write a handbook of charts; by default, of all bundled ones."""
-    from abaque.chart import load
-    from abaque.handbook import atlas
+    from abaque.api.chart import load
+    from abaque.api.handbook import atlas
 
     loaded = [load(chart) for chart in charts or bundled_charts()]
     with click.progressbar(loaded, label="Drawing", file=sys.stderr, hidden=not sys.stderr.isatty()) as progress:

@@ -5,6 +5,8 @@ from typing import Any, TypeVar
 
 import click
 
+from abaque.kinds.table import KINDS
+
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 
@@ -41,9 +43,7 @@ chart_options = all_of(
 )
 look_options = all_of(
     click.option("--paper", metavar="NAME", help="A0 to A6, letter, legal, tabloid, or 300x400mm.  [default: A4]"),
-    click.option(
-        "--as", "kind", type=click.Choice(["grid", "alignment"]), help="Families of lines, or scales for a ruler."
-    ),
+    click.option("--as", "kind", type=click.Choice(list(KINDS)), help="Families of lines, or scales for a ruler."),
     click.option("--tolerance", type=float, metavar="MM", help="How far a fitted nomogram may be off.  [default: 0.2]"),
     style_option,
     lang_option,

@@ -15,8 +15,8 @@ from abaque.errors import ChartWarning, listed
 from abaque.formula.numerals import brief, stated
 
 if TYPE_CHECKING:
-    from abaque.audit import Report
-    from abaque.solution import Solution
+    from abaque.drawing.audit import Report
+    from abaque.solving.solution import Solution
 
 
 def solution_json(solution: Solution) -> dict[str, Any]:

@@ -96,7 +96,7 @@ def fit(
     abaque fit runs.csv "U = K * (D/4)^m * J^n" -o fitted.toml -o diagnostic.pdf
     """
     from abaque.cli.arguments import assignments, said_by
-    from abaque.files import output_format
+    from abaque.files.disk import output_format
     from abaque.formula.quantity import starts_with_number
     from abaque.studies.fit import fit
 

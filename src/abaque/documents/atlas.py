@@ -4,19 +4,18 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from abaque.anamorphosis.panel import Grid
 from abaque.documents.document import Document, numbered, text_setting, title_of
 from abaque.documents.facing import facing_text
 from abaque.documents.typography import Typographer, placed, poured, text_area
-from abaque.drawing import Drawing
+from abaque.drawing.draw import Drawing
+from abaque.drawing.sheet import Sheet
 from abaque.errors import ChartError
-from abaque.layout.block import Block, beside, rule, stacked
-from abaque.layout.figure import Setting
-from abaque.layout.language import Language
-from abaque.layout.lettering import set_line, set_paragraph
-from abaque.layout.phrase import phrase
-from abaque.layout.scene import Box, Item, Scene, moved
-from abaque.layout.sheet import Sheet
+from abaque.layout.paper.scene import Box, Item, Scene, moved
+from abaque.layout.setting import Setting
+from abaque.layout.text.block import Block, beside, rule, stacked
+from abaque.layout.text.language import Language
+from abaque.layout.text.lettering import set_line, set_paragraph
+from abaque.layout.text.phrase import phrase
 from abaque.render.canvas import Leaf
 
 Draw = Callable[[tuple[float, float] | None], Drawing]  # a chart's sheet, or its bare figure at a size
@@ -76,7 +75,7 @@ def _entry(setting: Setting, sheet: Sheet) -> _Entry:
         if len(pages) == 1:
             break
     text = _odd(setting, [_blank(setting, placed(blocks, area.left)) for blocks in pages])
-    return _Entry(title, "grid" if isinstance(sheet.geometry, Grid) else "alignment", [*text, sheet.scene])
+    return _Entry(title, sheet.kind, [*text, sheet.scene])
 
 
 def _cover(setting: Setting, title: str, draw: Draw) -> Scene:

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from abaque.files import write_whole
-from abaque.layout.figure import Setting
-from abaque.layout.fonts import lettering_warnings
-from abaque.layout.language import Language
-from abaque.layout.lettering import set_line
-from abaque.layout.page import Page
-from abaque.layout.scale import Graduator
-from abaque.layout.style import Style
-from abaque.layout.voice import Voice
+from abaque.files.disk import write_whole
+from abaque.layout.paper.page import Page
+from abaque.layout.paper.style import Style
+from abaque.layout.scales.graduator import Graduator
+from abaque.layout.setting import Setting
+from abaque.layout.text.fonts import lettering_warnings
+from abaque.layout.text.language import Language
+from abaque.layout.text.lettering import set_line
+from abaque.layout.text.wording import Voice
 from abaque.render.canvas import Leaf, to_pdf
 from abaque.spec.chart_spec import ChartSpec
 

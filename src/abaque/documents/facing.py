@@ -6,16 +6,15 @@ from contextlib import suppress
 import numpy as np
 
 from abaque.documents.typography import Cell, Typographer
+from abaque.drawing.sheet import Sheet
 from abaque.errors import ChartError
 from abaque.formula.numerals import significant
-from abaque.layout.block import Block
-from abaque.layout.figure import Setting
-from abaque.layout.heading import formula
-from abaque.layout.key import key
-from abaque.layout.phrase import Phrase, joined, phrase
-from abaque.layout.sheet import Sheet
-from abaque.layout.statements import error_note, limits_text, precision_text
-from abaque.solution import solve
+from abaque.layout.furniture.heading import formula
+from abaque.layout.furniture.statements import error_note, limits_text, precision_text
+from abaque.layout.setting import Setting
+from abaque.layout.text.block import Block
+from abaque.layout.text.phrase import Phrase, joined, phrase
+from abaque.solving.solution import solve
 from abaque.spec.edit import edited
 from abaque.spec.schema import Example
 
@@ -29,7 +28,7 @@ def facing_text(setting: Setting, sheet: Sheet, title: str, type: Typographer) -
         "formula": [formula(setting, 1.15 * type.size, type.width, 0, every=True)],
         "symbols": [*_symbols(setting, type), *_tables(setting, type)],
         "validity": [type.paragraph(validity)],
-        "how to read": [type.illustrated(*key(setting, sheet.geometry)), type.paragraph(joined(precision, " "))],
+        "how to read": [type.illustrated(*sheet.design.key(setting)), type.paragraph(joined(precision, " "))],
         "examples": examples_table(setting, type),
         "notes": [type.paragraph(voice.text(note)) for note in file.notes],
         "source": [type.paragraph(voice.text(file.source))] if file.source else [],

@@ -6,19 +6,19 @@ from dataclasses import replace
 from abaque.documents.document import Document, text_setting, title_of
 from abaque.documents.facing import extent
 from abaque.documents.typography import Cell, Typographer, placed
-from abaque.drawing import Drawing, solved
+from abaque.drawing.draw import Drawing, solved
 from abaque.errors import ChartError
-from abaque.layout.block import Block, beside, rule, stacked
-from abaque.layout.figure import Setting
-from abaque.layout.heading import formula, legend
-from abaque.layout.language import Language
-from abaque.layout.page import Page
-from abaque.layout.phrase import Phrase, in_face, joined, phrase, unstyled
-from abaque.layout.scene import Box, Scene, moved
-from abaque.layout.statements import doubt_texts, limit_text
-from abaque.layout.style import Style
+from abaque.layout.furniture.heading import formula, legend
+from abaque.layout.furniture.statements import doubt_texts, limit_text
+from abaque.layout.paper.page import Page
+from abaque.layout.paper.scene import Box, Scene, moved
+from abaque.layout.paper.style import Style
+from abaque.layout.setting import Setting
+from abaque.layout.text.block import Block, beside, rule, stacked
+from abaque.layout.text.language import Language
+from abaque.layout.text.phrase import Phrase, in_face, joined, phrase, unstyled
 from abaque.render.canvas import Leaf
-from abaque.solution import Solution
+from abaque.solving.solution import Solution
 from abaque.spec.chart_spec import ChartSpec, Limit
 
 Draw = Callable[[tuple[float, float], bool], Drawing]  # a bare figure at a size, with or without the reading

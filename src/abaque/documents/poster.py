@@ -9,18 +9,18 @@ import shapely
 
 from abaque.documents.document import Document, text_setting, title_of
 from abaque.documents.typography import Typographer, placed
+from abaque.drawing.sheet import Sheet
 from abaque.errors import ChartError
-from abaque.layout import fonts
-from abaque.layout.block import stacked
 from abaque.layout.callout import arrowhead
-from abaque.layout.figure import Setting
-from abaque.layout.lettering import set_line
-from abaque.layout.page import Page
-from abaque.layout.phrase import phrase
-from abaque.layout.plate import Plate
-from abaque.layout.ruler import ruler
-from abaque.layout.scene import Box, Item, Path, Scene, Shape, Text, line, moved, turned
-from abaque.layout.sheet import Sheet
+from abaque.layout.furniture.printers_ruler import ruler
+from abaque.layout.paper.page import Page
+from abaque.layout.paper.scene import Box, Item, Path, Scene, Shape, Text, line, moved, turned
+from abaque.layout.scales.label_room import Plate
+from abaque.layout.setting import Setting
+from abaque.layout.text import fonts
+from abaque.layout.text.block import stacked
+from abaque.layout.text.lettering import set_line
+from abaque.layout.text.phrase import phrase
 from abaque.render.canvas import Leaf
 from abaque.spec.chart_spec import ChartSpec
 

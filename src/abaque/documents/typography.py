@@ -6,11 +6,11 @@ from typing import TypeAlias
 
 import numpy as np
 
-from abaque.layout.block import Block, beside, rule, stacked
-from abaque.layout.lettering import set_line, set_paragraph
-from abaque.layout.page import SMALLEST_TYPE, Page
-from abaque.layout.phrase import Phrase, phrase
-from abaque.layout.scene import Box, Item
+from abaque.layout.paper.page import SMALLEST_TYPE, Page
+from abaque.layout.paper.scene import Box, Item
+from abaque.layout.text.block import Block, beside, rule, stacked
+from abaque.layout.text.lettering import set_line, set_paragraph
+from abaque.layout.text.phrase import Phrase, phrase
 
 Cell: TypeAlias = Phrase | str
 _BETWEEN_COLUMNS = 3.5  # mm

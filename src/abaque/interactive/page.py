@@ -7,16 +7,14 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from abaque.anamorphosis.cases import cases
-from abaque.anamorphosis.panel import Grid
-from abaque.drawing import solved
-from abaque.files import bundled
+from abaque.anamorphosis.trial_cases import cases
+from abaque.drawing.draw import solved
+from abaque.drawing.sheet import Sheet
+from abaque.files.disk import bundled
 from abaque.formula.numerals import significant
 from abaque.formula.sampling import is_wide
-from abaque.interactive.model import model
-from abaque.layout.phrase import Phrase, printable
-from abaque.layout.sheet import Sheet
-from abaque.layout.voice import Voice
+from abaque.layout.text.phrase import Phrase, printable
+from abaque.layout.text.wording import Voice
 from abaque.render.formats import to_svg
 from abaque.spec.chart_spec import ChartSpec
 
@@ -24,7 +22,7 @@ from abaque.spec.chart_spec import ChartSpec
 def to_html(spec: ChartSpec, sheet: Sheet, readings: Sequence[Mapping[str, float]]) -> bytes:
     voice, scene = Voice(spec, sheet.language), sheet.scene
     with np.errstate(all="ignore"):
-        data = model(spec, sheet) | {
+        data = sheet.design.drag_tables(spec, sheet.figure, scene.style) | {
             "size": [scene.width, scene.height],
             "paper": scene.style.paper,
             "comma": voice.word("decimal mark") == ",",
@@ -40,7 +38,7 @@ def to_html(spec: ChartSpec, sheet: Sheet, readings: Sequence[Mapping[str, float
         f'<input inputmode="decimal" autocomplete="off" name="{html.escape(name)}"></label>'
         for name in spec.drawn
     )
-    hint = voice.word("drag point" if isinstance(sheet.geometry, Grid) else "drag ruler")
+    hint = voice.word(sheet.design.drag_hint)
     parts = {
         "language": sheet.language.code,
         "title": html.escape(printable(scene.title or "; ".join(spec.file.equations))),

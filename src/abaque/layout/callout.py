@@ -6,12 +6,12 @@ import numpy as np
 import shapely
 
 from abaque.formula.expression import Array
-from abaque.layout.block import Block, stacked
-from abaque.layout.figure import Mark, Setting
-from abaque.layout.lettering import set_line
-from abaque.layout.phrase import Span, in_face, phrase
-from abaque.layout.plate import Plate
-from abaque.layout.scene import Box, Shape, line
+from abaque.layout.paper.scene import Box, Shape, line
+from abaque.layout.scales.label_room import Plate
+from abaque.layout.setting import Mark, Setting
+from abaque.layout.text.block import Block, stacked
+from abaque.layout.text.lettering import set_line
+from abaque.layout.text.phrase import Span, in_face, phrase
 
 NO_ROOM = "there is no room for the values of a mark; draw fewer marks, or on larger paper"
 

@@ -17,9 +17,9 @@ from matplotlib.text import Text as TextArtist
 from matplotlib.transforms import Transform
 
 from abaque.formula.expression import Array
-from abaque.layout import fonts
-from abaque.layout.scene import MM_PER_POINT, Item, Path, Scene, Shape, Text
-from abaque.layout.style import Pen
+from abaque.layout.paper.scene import MM_PER_POINT, Item, Path, Scene, Shape, Text
+from abaque.layout.paper.style import Pen
+from abaque.layout.text import fonts
 from abaque.render.web_fonts import families_of
 
 _MOST_PIECES = 100  # of one outline; Agg gives up on one that crosses too many pixels

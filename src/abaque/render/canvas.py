@@ -15,9 +15,9 @@ from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 
 from abaque.formula.expression import Array
-from abaque.layout import fonts
-from abaque.layout.phrase import printable
-from abaque.layout.scene import Box, Item, Path, Scene, Text
+from abaque.layout.paper.scene import Box, Item, Path, Scene, Text
+from abaque.layout.text import fonts
+from abaque.layout.text.phrase import printable
 
 
 @dataclass(frozen=True)

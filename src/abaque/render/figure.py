@@ -9,7 +9,7 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 from matplotlib.transforms import Affine2D
 
-from abaque.layout.scene import Scene
+from abaque.layout.paper.scene import Scene
 from abaque.render.artists import artists
 from abaque.render.web_fonts import TIMES
 

@@ -6,7 +6,7 @@ from functools import cache
 from reportlab.lib.units import mm
 from reportlab.platypus import Flowable
 
-from abaque.layout.scene import Scene
+from abaque.layout.paper.scene import Scene
 from abaque.render.canvas import paint
 
 _FLATTEST = 0.6  # height over width; with less room than that, the chart waits for the next frame

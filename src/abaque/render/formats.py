@@ -10,8 +10,8 @@ from typing import Any
 
 import matplotlib as mpl
 
-from abaque.layout.phrase import printable
-from abaque.layout.scene import Scene
+from abaque.layout.paper.scene import Scene
+from abaque.layout.text.phrase import printable
 from abaque.render.figure import MM_PER_INCH, own_settings, to_figure
 from abaque.render.web_fonts import font_rules
 

@@ -4,8 +4,8 @@ import base64
 import io
 from functools import lru_cache
 
-from abaque.layout.fonts import BUNDLED, Face, face
-from abaque.layout.scene import Scene, Text
+from abaque.layout.paper.scene import Scene, Text
+from abaque.layout.text.fonts import BUNDLED, Face, face
 
 _OURS = BUNDLED["upright"][1]
 TIMES = ("Times New Roman", "Times", "Liberation Serif")

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from abaque.errors import ChartError, closest, quoted
-from abaque.files import bundled
+from abaque.files.disk import bundled
 
 
 def bundled_charts() -> dict[str, Path]:

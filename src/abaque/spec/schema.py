@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from abaque.errors import ChartError, quoted
+from abaque.files.validation import Real, Section
 from abaque.formula.numerals import brief
 from abaque.formula.quantity import parse_quantity
-from abaque.validation import Real, Section
+from abaque.kinds.table import KINDS
 
 FORMAT = 1
 
@@ -43,7 +44,10 @@ def checked_range(ends: tuple[float, ...]) -> tuple[float, ...]:
 Text: TypeAlias = Annotated[dict[str, Annotated[str, Field(max_length=2000)]], BeforeValidator(_by_language)]
 Short: TypeAlias = Annotated[str, Field(max_length=40)]
 Numbers: TypeAlias = Annotated[tuple[Real, ...], Field(max_length=500)]
-Kind: TypeAlias = Literal["grid", "alignment"]
+if TYPE_CHECKING:
+    Kind: TypeAlias = str
+else:
+    Kind = Literal[tuple(KINDS)]
 
 
 class NamedValue(Section):

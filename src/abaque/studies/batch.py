@@ -10,16 +10,16 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from abaque.chart import ChartSource, opened
+from abaque.api.chart import ChartSource, opened
 from abaque.errors import ChartError, listed, place
 from abaque.formula.expression import Array
 from abaque.formula.numerals import brief
 from abaque.formula.sampling import Indices
-from abaque.solution import agreement, require_enough
+from abaque.solving.solution import agreement, require_enough
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.doubts import contrasts, doubt_text
 from abaque.spec.edit import edited
-from abaque.studies.data import Source, read_data
+from abaque.studies.tables.reader import Source, read_data
 
 
 @dataclass(frozen=True, eq=False)

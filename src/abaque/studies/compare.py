@@ -5,57 +5,29 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
 
-from abaque.chart import Chart, ChartSource, opened
+from abaque.api.chart import Chart, ChartSource, opened
+from abaque.api.options import PictureOptions
 from abaque.errors import ChartError, listed, place, unknown
 from abaque.formula.expression import Array
 from abaque.formula.numerals import brief, round_values
 from abaque.formula.quantity import parse_quantity
 from abaque.formula.sampling import spread
-from abaque.options import PictureOptions
-from abaque.solution import solve
+from abaque.solving.solution import solve
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.values import shown_range, shown_value
+from abaque.studies.answers import Answers, Row, converted
 
 
-@dataclass(frozen=True, eq=False)
-class Row:
-    chart: str
-    values: Mapping[str, Any]  # in this chart's show units; arrays in a sweep
-    units: Mapping[str, str]
-    valid: Any
-    warnings: tuple[str, ...]
-    _spec: ChartSpec
-
-
-@dataclass(frozen=True, eq=False)
-class Comparison:
-    rows: tuple[Row, ...]
-    compared: tuple[str, ...]  # the unknowns that all the charts have
-    over: str | None
-    sizes: tuple[float, ...]  # marked in a sweep
-    _given: tuple[str, ...]
-
-    def column(self, name: str) -> Array:
-        """One entry for each chart, in the first chart's unit."""
-        unit = self.rows[0].units[name]
-        return np.array([_converted(row._spec, name, row.values[name], row.units[name], unit) for row in self.rows])
-
-    def spread(self, name: str) -> Any:
-        """From the least to the greatest, in per cent of the mean."""
-        column = self.column(name)
-        with np.errstate(all="ignore"):
-            return np.nan_to_num(100 * np.ptp(column, axis=0) / np.abs(column.mean(axis=0)), posinf=0)
-
+class Comparison(Answers):
     def save(self, path: str | os.PathLike[str], **options: Unpack[PictureOptions]) -> None:
         """A plot of the first compared variable, as PDF, SVG or PNG."""
-        from abaque.studies.compare_plot import case_plot, sweep_plot
-        from abaque.studies.picture import save_plot
+        from abaque.studies.plots.comparison import case_plot, sweep_plot
+        from abaque.studies.plots.saving import save_plot
 
         plot = sweep_plot if self.over else case_plot
         save_plot(path, self.rows[0]._spec, lambda setting: plot(self, setting), options)
@@ -84,7 +56,7 @@ def compare(
             chart,
             known,
             over,
-            _converted(first, over, sweep, first.variables[over].show, chart._spec.variables[over].show)
+            converted(first, over, sweep, first.variables[over].show, chart._spec.variables[over].show)
             if over
             else sweep,
         )
@@ -127,11 +99,6 @@ def _require_one_meaning(specs: Sequence[ChartSpec], name: str, value: Any) -> N
         and len({(round(np.log(m.size), 9), str(sorted(m.bases))) for m in map(holders[0].units.measure, units)}) > 1
     ):
         raise ChartError(f"{name}: the charts show it in {listed(unit or 'no unit' for unit in units)}; give its unit")
-
-
-def _converted(spec: ChartSpec, name: str, values: Any, source: str, target: str) -> Any:
-    with place(name):
-        return spec.conversion(name, source, target)(values)
 
 
 def _own(chart: Chart, known: Mapping[str, Any]) -> tuple[ChartSpec, dict[str, Array]]:

@@ -12,21 +12,21 @@ from typing import Any, Literal, Unpack
 
 import numpy as np
 
-from abaque.chart import Chart, load
+from abaque.api.chart import Chart, load
+from abaque.api.options import PictureOptions
 from abaque.dimensions.fitting import for_fitting
 from abaque.dimensions.stage import Said, Typed
 from abaque.errors import ChartError, place, quoted, unknown, warn
-from abaque.files import write_whole
+from abaque.files.disk import write_whole
 from abaque.formula.expression import Array, Equation, Name, evaluate, names_in_order
 from abaque.formula.numerals import exact, round_outwards
 from abaque.formula.parse import parse_equation
 from abaque.formula.quantity import parse_quantity
 from abaque.formula.relation import Relation
 from abaque.formula.units import Conversion, Units
-from abaque.options import PictureOptions
 from abaque.spec.toml_writer import to_toml
-from abaque.studies.data import Data, Source, read_data
 from abaque.studies.regression import estimate
+from abaque.studies.tables.reader import Data, Source, read_data
 
 _MOST_SHOWN = 500  # measurements in a chart file
 
@@ -61,10 +61,12 @@ class Fit:
         if Path(path).suffix.lower() == ".toml":
             write_whole(Path(path), to_toml(self._file()).encode("utf-8"))
         else:
-            from abaque.studies.fit_plot import diagnostic
-            from abaque.studies.picture import save_plot
+            from abaque.studies.plots.diagnostic import FittedRuns, diagnostic
+            from abaque.studies.plots.saving import save_plot
 
-            save_plot(path, spec, lambda setting: diagnostic(self, setting), options)
+            shown = {name: self._shown(name) for name in self._runs}
+            runs = FittedRuns(self._equation, self.constants, self._runs, shown, self.residuals, self.relative)
+            save_plot(path, spec, lambda setting: diagnostic(runs, setting), options)
 
     def _shown(self, name: str) -> Array:
         conversion = Units().conversion(self.units[name], self._shows[name], name in self._differences)

@@ -4,54 +4,34 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, Unpack
 
 import numpy as np
 
-from abaque.chart import ChartSource, opened
+from abaque.api.chart import ChartSource, opened
+from abaque.api.options import PictureOptions
 from abaque.errors import ChartError, place, warn
 from abaque.formula.expression import Array
 from abaque.formula.numerals import brief
 from abaque.formula.sampling import true_runs
-from abaque.options import PictureOptions
-from abaque.solution import Solution, solve
+from abaque.solving.solution import Solution, solve
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.values import shown_value
-from abaque.studies.data import Source, read_data
+from abaque.studies.pressure_line import SLACK, PressureLine, Section
+from abaque.studies.tables.reader import Source, read_data
 
 _COLUMNS = {
     "distance": ["chainage", "station", "length", "x", "abscisse", "Abstand", "Entfernung"],
     "level": ["elevation", "altitude", "z", "niveau", "cote", "Höhe", "Kote"],
 }
-SLACK = 1e-6  # m of head
 
 
-@dataclass(frozen=True)
-class Section:
-    start: float  # m along the pipe
-    end: float
-    values: Mapping[str, float]  # in the chart's show units
-    size: float | None  # the next listed diameter up, if the chart lists any
-
-
-@dataclass(frozen=True, eq=False)
-class Profile:
-    values: Mapping[str, float]  # with one diameter throughout
-    units: Mapping[str, str]
-    distance: Array  # these four in m
-    level: Array
-    piezometric: Array
-    pressure_head: Array
-    sections: tuple[Section, ...]  # that keep the pressure from going negative; one, if a single diameter does
-    warnings: tuple[str, ...]
-    _spec: ChartSpec
-
+class Profile(PressureLine):
     def save(self, path: str | os.PathLike[str], **options: Unpack[PictureOptions]) -> None:
         """The long section, as PDF, SVG or PNG."""
-        from abaque.studies.picture import save_plot
-        from abaque.studies.profile_plot import long_section
+        from abaque.studies.plots.long_section import long_section
+        from abaque.studies.plots.saving import save_plot
 
         save_plot(path, self._spec, lambda setting: long_section(self, setting), options)
 

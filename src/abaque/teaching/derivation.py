@@ -12,11 +12,11 @@ from abaque.documents.typography import Typographer
 from abaque.formula.algebra import operands_with_powers
 from abaque.formula.expression import Call, Expression, Name, terms
 from abaque.formula.numerals import significant
-from abaque.layout.block import Block, beside
-from abaque.layout.figure import Setting
-from abaque.layout.phrase import Phrase, Span, joined, phrase
-from abaque.layout.typeset import inline
-from abaque.layout.voice import Voice
+from abaque.layout.setting import Setting
+from abaque.layout.text.block import Block, beside
+from abaque.layout.text.formulas import inline
+from abaque.layout.text.phrase import Phrase, Span, joined, phrase
+from abaque.layout.text.wording import Voice
 
 _Sum = dict[Phrase, float]  # terms as they are printed, with their weights
 

@@ -7,13 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from abaque.anamorphosis.axis import Axis
-from abaque.anamorphosis.panel import Grid
+from abaque.drawing.sheet import Sheet
 from abaque.errors import ChartError
 from abaque.formula.numerals import round_outwards, round_values
 from abaque.formula.sampling import is_wide
-from abaque.layout.polyline import resampled
-from abaque.layout.sheet import Sheet
-from abaque.layout.track import READING_ERROR
+from abaque.layout.paper.polyline import resampled
+from abaque.layout.scales.track import READING_ERROR
 from abaque.spec.chart_spec import ChartSpec
 
 _FEWEST = 6
@@ -47,7 +46,7 @@ def exercises(spec: ChartSpec, sheet: Sheet, seed: int) -> list[Exercise]:
 
 
 def _panel_values(sheet: Sheet) -> dict[str, list[float]]:
-    panels = sheet.geometry.panels if isinstance(sheet.geometry, Grid) else ()
+    panels = sheet.design.panels
     return {name: [panel.held[name] for panel in panels] for first in panels[:1] for name in first.held}
 
 
@@ -116,7 +115,7 @@ def _half_millimetre(sheet: Sheet, name: str, value: float) -> float:
         points = np.vstack([np.empty((0, 2)), *(resampled(piece, 9) for piece in family.lines([value])[0])])
         slopes = np.hypot(*(family.gradient(points, np.full(len(points), value)) / frame.size).T)
         return READING_ERROR * float(np.median(slopes)) if len(slopes) else np.inf
-    panels = sheet.geometry.panels if isinstance(sheet.geometry, Grid) else ()
+    panels = sheet.design.panels
     shared = next((axis.variable for p in panels for axis in (p.x, p.y) if name in axis.sharing), name)
     track = figure.scales[f"tick-{shared}"]
     step = 1e-3 * (abs(value) if track.low * track.high > 0 else track.high - track.low)

@@ -8,27 +8,27 @@ from typing import Any
 import numpy as np
 import shapely
 
-from abaque.anamorphosis.choose import inputs_first
 from abaque.anamorphosis.family import StraightFamily
-from abaque.anamorphosis.panel import Grid
+from abaque.anamorphosis.inputs import inputs_first
 from abaque.documents.document import Document, numbered, text_setting, title_of
 from abaque.documents.facing import examples_table
 from abaque.documents.typography import Cell, Typographer, placed, poured, text_area
-from abaque.drawing import draw, solved
-from abaque.errors import ChartError
+from abaque.drawing.draw import draw, solved
+from abaque.drawing.sheet import Sheet
+from abaque.errors import ChartError, place
 from abaque.formula.expression import Array
 from abaque.formula.numerals import significant
-from abaque.layout.block import Block, stacked
-from abaque.layout.figure import Mark, Setting
-from abaque.layout.heading import formula, legend
-from abaque.layout.key import key
-from abaque.layout.language import load_language
-from abaque.layout.page import pages
-from abaque.layout.phrase import Phrase, joined, phrase
-from abaque.layout.scene import Path, Scene
-from abaque.layout.sheet import Sheet
-from abaque.layout.statements import example_text
-from abaque.layout.style import DEFAULT, load_style
+from abaque.kinds.grid.kind import propose_even
+from abaque.kinds.interface import Proposal
+from abaque.layout.furniture.heading import formula, legend
+from abaque.layout.furniture.statements import example_text
+from abaque.layout.paper.page import pages
+from abaque.layout.paper.scene import Path, Scene
+from abaque.layout.paper.style import DEFAULT, load_style
+from abaque.layout.setting import Mark, Setting
+from abaque.layout.text.block import Block, stacked
+from abaque.layout.text.language import load_language
+from abaque.layout.text.phrase import Phrase, joined, phrase
 from abaque.render.canvas import Leaf
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.doubts import unit_warnings
@@ -86,10 +86,10 @@ class _Author:
         yield type.paragraph(joined(opening, " "))
 
         flat = plain_lines(edited(spec, held, {}))
-        pictures = {"even axes": self._picture(flat, "grid", 0.56, even=True)}
-        grid = pictures["even axes"].geometry
-        assert isinstance(grid, Grid)
-        panel = grid.panels[0]
+        with place(self.origin), np.errstate(all="ignore"):
+            even = propose_even(flat)
+        pictures = {"even axes": self._picture(flat, "grid", 0.56, even)}
+        panel = pictures["even axes"].design.panels[0]
         if panel.curves:
             yield self._step("step even", [voice.say("even single", voice.symbol(inputs[0]))], pictures["even axes"])
         else:
@@ -101,7 +101,7 @@ class _Author:
         try:
             pictures["alignment"] = dual = self._picture(spec.with_examples(()), "alignment", 0.5)
             texts = [voice.say("dual single" if panel.curves else "dual"), *[voice.say("all inputs")] * bool(held)]
-            yield self._step("step dual", [*texts, key(self.setting, dual.geometry)[0]], dual)
+            yield self._step("step dual", [*texts, dual.design.key(self.setting)[0]], dual)
         except ChartError:
             yield self._step("step dual", [voice.say("no dual")], None)
         closing = list(self._closing(pictures))
@@ -118,11 +118,11 @@ class _Author:
                     return dict(example.given)
         return dict(exercises(self.spec, draw(self.spec, self.origin, (), **self.look).sheet, 0)[0].given)
 
-    def _picture(self, spec: ChartSpec, kind: str, share: float, even: bool = False) -> Sheet:
+    def _picture(self, spec: ChartSpec, kind: str, share: float, proposal: Proposal | None = None) -> Sheet:
         known = spec.relation.independent(name for name in [*self.given, *self.names] if name in spec.drawn)
         reading = {name: self.given.get(name, float(significant(self.case[name], 6))) for name in known}
         size = self.type.width, share * self.height
-        drawing = draw(spec, self.origin, [reading], size=size, even=even, **{**self.look, "kind": kind})
+        drawing = draw(spec, self.origin, [reading], size=size, proposal=proposal, **{**self.look, "kind": kind})
         if kind == "alignment" and not drawing.true_enough:  # the lesson only says so; the full advice is slow to find
             raise ChartError("no nomogram is true enough")
         return drawing.approved()
@@ -140,8 +140,7 @@ class _Author:
 
     def _straightening(self, flat: ChartSpec, sheet: Sheet) -> Iterator[Block]:
         voice = self.voice
-        assert isinstance(sheet.geometry, Grid)
-        panel = sheet.geometry.panels[0]
+        panel = sheet.design.panels[0]
         setting = replace(self.setting, spec=flat, voice=replace(voice, spec=flat))
         steps = list(derivation(setting, self.type, panel))
         yield stacked(self.type.section(self._heading("step derive"), steps), self.type.air)

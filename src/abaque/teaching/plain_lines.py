@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from abaque.anamorphosis.choose import inputs_first
+from abaque.anamorphosis.inputs import inputs_first
 from abaque.formula.numerals import round_values
 from abaque.spec.chart_spec import ChartSpec
 

@@ -7,16 +7,16 @@ from typing import Any
 
 from abaque.documents.document import Document, text_setting, title_of
 from abaque.documents.typography import Cell, Typographer, placed, text_area
-from abaque.drawing import draw
+from abaque.drawing.draw import draw
+from abaque.drawing.sheet import Sheet
 from abaque.errors import ChartError
 from abaque.formula.numerals import exact
-from abaque.layout.block import Block, beside, rule, stacked
-from abaque.layout.figure import NO_FIT, Setting
-from abaque.layout.heading import formula
-from abaque.layout.key import key
-from abaque.layout.phrase import Phrase, joined, phrase, unstyled
-from abaque.layout.scene import Scene, moved
-from abaque.layout.sheet import Sheet
+from abaque.layout.body import NO_FIT
+from abaque.layout.furniture.heading import formula
+from abaque.layout.paper.scene import Scene, moved
+from abaque.layout.setting import Setting
+from abaque.layout.text.block import Block, beside, rule, stacked
+from abaque.layout.text.phrase import Phrase, joined, phrase, unstyled
 from abaque.render.canvas import Leaf
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.schema import Example
@@ -75,7 +75,7 @@ def _questions(setting: Setting, sheet: Sheet, tasks: Sequence[Exercise], title:
                 voice.word("formula"),
                 [formula(setting, 1.1 * type.size, area.width, 0), type.paragraph(symbols, "note")],
             ),
-            *type.section(voice.word("how to read"), [type.illustrated(*key(setting, sheet.geometry))]),
+            *type.section(voice.word("how to read"), [type.illustrated(*sheet.design.key(setting))]),
             *type.section(
                 voice.word("exercises"), [type.paragraph(f"{voice.word('task')} {voice.word('give all') * several}")]
             ),

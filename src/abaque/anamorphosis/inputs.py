@@ -1,0 +1,65 @@
+"""Which variables a chart draws, and why some equations allow no chart."""
+
+from collections.abc import Sequence
+
+from abaque.anamorphosis.separation import separate
+from abaque.anamorphosis.side_scales import hosts
+from abaque.errors import ChartError, listed
+from abaque.formula.expression import Name
+from abaque.spec.chart_spec import ChartSpec
+
+_MAX_DRAWN = 10
+
+
+def inputs_first(spec: ChartSpec) -> list[str]:
+    """The variables that need a scale or a family of their own. Inputs have ranges and are no equation's subject."""
+    chart, tied, subjects = spec.file.chart, hosts(spec), [equation.left for equation in spec.written]
+    names = [name for name in spec.drawn if name not in tied]
+    if len(names) > _MAX_DRAWN:
+        raise ChartError(f"more than the limit of {_MAX_DRAWN} variables to draw; hold some, or give them draw = false")
+
+    def rank(name: str) -> tuple[bool, ...]:
+        return (
+            name not in spec.ranged,
+            Name(name) in subjects,
+            name != chart.x,
+            name != chart.y,
+            bool(spec.variables[name].values),
+        )
+
+    return sorted(names, key=rank)
+
+
+def require_ranges(spec: ChartSpec) -> None:
+    relation = spec.relation
+    bare = [name for name in spec.drawn if name not in relation.ranges]
+    lacking = relation.freedom - len(relation.independent(spec.ranged))
+    if lacking > 0:
+        loose = [name for name in relation.names if name not in relation.determined(spec.ranged)]
+        raise ChartError(f"too few ranges to draw: give {lacking} of {listed(loose)} a range, or a fixed value")
+    if relation.freedom == 0:
+        raise ChartError("these values fix every variable, and leave nothing to draw; to show one case, use --mark")
+    if bare:
+        raise ChartError(f"variables.{bare[0]}: over these ranges it stays the same or passes 1e40; give it a range")
+    for name in spec.drawn:
+        if name not in relation.determined(other for other in spec.drawn if other != name):
+            raise ChartError(
+                f"variables.{name}: it does not follow from the other drawn variables; draw those it needs"
+            )
+
+
+def refuse_product_at_zero(spec: ChartSpec, names: Sequence[str]) -> None:
+    relation = spec.relation
+    at_zero = [name for name in spec.ranged if relation.ranges[name][0] <= 0 <= relation.ranges[name][1]]
+    if at_zero and all(separate(equation, relation, lambda *_: True) for equation in relation.among(names)):
+        raise ChartError(
+            f"a product of {len(names)} variables needs logarithmic scales, which cannot reach zero; "
+            f"keep the range of {listed(at_zero)} on one side of 0"
+        )
+
+
+def inseparable(names: Sequence[str], spare: int, alternative: str = "") -> ChartError:
+    advice = f"hold {spare} of them at a fixed value (--set)"
+    if alternative:
+        advice = f"{alternative}, or {advice}"
+    return ChartError(f"{listed(names)} do not separate into scales; {advice}")

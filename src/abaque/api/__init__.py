@@ -1,0 +1,1 @@
+"""What users hold and call. Each method ties the stages together, and decides nothing."""

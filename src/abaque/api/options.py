@@ -1,0 +1,34 @@
+"""The keyword options that the public methods share."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from typing import Any, TypedDict
+
+from abaque.errors import unknown
+
+
+class Look(TypedDict, total=False):
+    kind: str | None  # such as "grid" or "alignment"
+    style: str | os.PathLike[str] | None
+    lang: str | os.PathLike[str] | None
+    tolerance: float | None  # mm, for a fitted nomogram
+
+
+class Options(Look, total=False):
+    paper: str | None
+    orientation: str | None  # "landscape" or "portrait"
+    size: str | tuple[float, float] | None  # a bare figure; a pair is in mm
+
+
+def known_options(options: Mapping[str, Any], allowed: type) -> Mapping[str, Any]:
+    for key in options.keys() - allowed.__annotations__.keys():
+        raise unknown("option", key, allowed.__annotations__)
+    return options
+
+
+class PictureOptions(TypedDict, total=False):
+    size: str | tuple[float, float] | None
+    style: str | os.PathLike[str] | None
+    lang: str | os.PathLike[str] | None

@@ -1,0 +1,1 @@
+"""From a spec and options to a finished sheet, and its measurement."""

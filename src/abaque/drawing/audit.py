@@ -1,0 +1,90 @@
+"""`check`: the drawn chart measured against its formula, and its lettering against the rules of the sheet."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from abaque.drawing.draw import Drawing
+from abaque.drawing.sheet import EXACT_MM, Sheet
+from abaque.formula.numerals import brief
+from abaque.layout.paper.page import SMALLEST_TYPE
+from abaque.layout.paper.scene import Box, Path, Scene, Text
+from abaque.layout.text import fonts
+
+_ID = re.compile(r"(.*?\w)-(-?[0-9.]+)")
+
+
+@dataclass(frozen=True)
+class Report:
+    kind: str
+    method: str
+    error_mm: float  # the worst distance of a drawn line or tick from where the formula puts it
+    reading_percent: Mapping[str, float]  # what 0.5 mm is at worst
+    faults: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+def audit(drawing: Drawing) -> Report:
+    """Two measurements add up: the ink against the geometry, and the geometry against solutions of the equations."""
+    sheet, design = drawing.sheet, drawing.sheet.design
+    errors = dict(_tick_errors(sheet)) | dict(_line_errors(sheet))
+    faults = [f"{name} is {brief(error, 2)} mm off" for name, error in errors.items() if not error <= EXACT_MM]
+    inherent = sheet.error_mm or design.error(drawing.spec, [frame.size for frame in sheet.figure.frames])
+    if inherent > (EXACT_MM if design.exact else drawing.tolerance):
+        faults.append(f"the chart is up to {brief(inherent, 2)} mm off its formula")
+    faults += _lettering_faults(sheet.scene, sheet.page.printable.grown(1.3))
+    reading = sheet.figure.reading_percent
+    return Report(
+        sheet.kind,
+        design.method,
+        inherent + max(errors.values(), default=0),
+        {name: reading[name] for name in drawing.spec.drawn if name in reading},
+        tuple(faults),
+        (*sheet.warnings, *sheet.figure.remarks),
+    )
+
+
+def _identified(scene: Scene) -> Iterator[tuple[str, float, Path]]:
+    """Each path that stands for a value, with the stem of its id."""
+    for item in scene.items:
+        if isinstance(item, Path) and (match := _ID.fullmatch(item.id or "")):
+            yield match[1], float(match[2]), item
+
+
+def _tick_errors(sheet: Sheet) -> Iterator[tuple[str, float]]:
+    found = list(_identified(sheet.scene))
+    for stem, track in sheet.figure.scales.items():
+        ticks = [(value, path) for own, value, path in found if own == stem]
+        for point, (_, path) in zip(track.point([value for value, _ in ticks]), ticks, strict=True):
+            yield str(path.id), float(np.hypot(*(path.pieces[0][0] - point)))
+
+
+def _line_errors(sheet: Sheet) -> Iterator[tuple[str, float]]:
+    curves = [(str(i.id), 0.0, i) for i in sheet.scene.items if isinstance(i, Path) and i.id in sheet.figure.families]
+    for stem, value, path in [*_identified(sheet.scene), *curves]:
+        if stem in sheet.figure.families:
+            family, frame = sheet.figure.families[stem]
+            points = np.concatenate([*path.pieces, *((piece[1:] + piece[:-1]) / 2 for piece in path.pieces)])
+            distances = family.offset(frame.unplace(points), np.full(len(points), value), frame.size)
+            yield str(path.id), float(distances[np.isfinite(distances)].max(initial=0))
+
+
+def _lettering_faults(scene: Scene, printable: Box) -> list[str]:
+    texts = [item for item in scene.items if isinstance(item, Text)]
+    if not texts:
+        return []
+    corners = np.array([fonts.ink(text) for text in texts])
+    tree = shapely.STRtree([shapely.Polygon(ring) for ring in corners])
+    faults = [f"'{text.text}' is under {SMALLEST_TYPE:g} pt" for text in texts if text.size < SMALLEST_TYPE]
+    faults += [
+        f"'{t.text}' is in the margin" for t, inside in zip(texts, printable.holds(corners), strict=True) if not inside
+    ]
+    faults += [
+        f"'{texts[a].text}' touches '{texts[b].text}'" for a, b in tree.query(tree.geometries, "intersects").T if a < b
+    ]
+    paths = [item for item in scene.items if isinstance(item, Path) and item.pieces and item.role != "stipple"]
+    struck = tree.query([shapely.MultiLineString(list(path.pieces)) for path in paths], "intersects")[1]
+    return faults + [f"'{texts[index].text}' has a line through it" for index in np.unique(struck)]

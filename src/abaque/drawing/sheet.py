@@ -1,0 +1,144 @@
+"""The whole page: the chart in the orientation that suits it, between its heading and its footing."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from abaque.errors import ChartError
+from abaque.kinds.interface import Design, Plan, Proposal
+from abaque.layout.body import Figure
+from abaque.layout.furniture.footing import ESSENTIAL, FULL, WITHOUT_NOTES, Facts, footing
+from abaque.layout.furniture.heading import heading
+from abaque.layout.furniture.statements import LONGEST_ERROR, doubt_texts, error_note, longest_precision
+from abaque.layout.paper.page import SMALLEST_TYPE, Page
+from abaque.layout.paper.scene import Box, Item, Scene, Text, line
+from abaque.layout.paper.style import Style
+from abaque.layout.scales.graduator import Graduator
+from abaque.layout.setting import Mark, Setting
+from abaque.layout.text import fonts
+from abaque.layout.text.block import Block, stacked
+from abaque.layout.text.language import Language
+from abaque.layout.text.lettering import set_paragraph
+from abaque.layout.text.phrase import phrase
+from abaque.layout.text.wording import Voice
+from abaque.spec.chart_spec import ChartSpec
+
+EXACT_MM = 0.05  # nearer than this, a pencil cannot tell
+_DOUBLE_FRAME = 3.2  # mm that its two lines and their air take
+_USUAL_FOOTING = 24  # mm; a guess that serves until the key, which is a part of it, is known
+_LEAST_HEIGHT = 30  # mm of chart
+_CHART_SHARE = 0.72  # of the printable area, below which the footing gives up its notes
+
+
+@dataclass(frozen=True)
+class Sheet:
+    scene: Scene
+    page: Page
+    kind: str
+    design: Design
+    figure: Figure
+    language: Language
+    error_mm: float  # of an approximate geometry, else 0
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class _Draft:
+    setting: Setting
+    design: Design
+    inner: Box
+    head: Block
+    facts: Facts
+    detail: int
+    plan: Plan
+
+
+def lay_out(
+    spec: ChartSpec,
+    kind: str,
+    proposal: Proposal,
+    pages: Sequence[Page],
+    style: Style,
+    language: Language,
+    marks: Sequence[Mark],
+) -> Sheet:
+    voice = Voice(spec, language)
+    drafts, refusals = [], []
+    for page in pages:
+        try:
+            drafts.append(_draft(Setting(spec, page, style, voice, Graduator(page, voice), tuple(marks)), proposal))
+        except ChartError as error:
+            refusals.append(error)
+    if not drafts:
+        raise refusals[0]
+    draft = max(drafts, key=lambda draft: round(draft.plan.merit, 3))
+    setting, inner, figure = draft.setting, draft.inner, draft.plan.draw()
+    page = setting.page
+    error_mm = _error(spec, draft.design, figure)
+    facts = replace(draft.facts, reading_percent=figure.reading_percent, shaded=figure.shaded, error_mm=error_mm)
+    foot = _foot(setting, inner.width, facts, draft.detail)
+    items: list[Item] = [
+        *figure.items,
+        *draft.head.at((inner.left, inner.top), 0, 1).items,
+        *foot.at((inner.left, inner.bottom + foot.descent), 0, 0).items,
+    ]
+    if style.frame == "double" and not page.bare:
+        outer, second = page.printable.grown(-0.3).ring, page.printable.grown(-1.2).ring
+        items += [line("frame", *outer, outer[1]), line("rule", *second)]
+    if not all(np.isfinite((i.x, i.y) if isinstance(i, Text) else np.vstack([(0, 0), *i.pieces])).all() for i in items):
+        raise ChartError("the formula has no value somewhere along a scale; narrow the ranges, or draw it as a grid")
+    scene = Scene(page.width, page.height, tuple(items), style, voice.text(spec.file.title))
+    return Sheet(
+        scene,
+        page,
+        kind,
+        draft.design,
+        figure,
+        language,
+        error_mm,
+        (*dict.fromkeys(figure.warnings), *fonts.lettering_warnings(items)),
+    )
+
+
+def _error(spec: ChartSpec, design: Design, figure: Figure) -> float:
+    if design.error_is_nil:
+        return 0
+    error = design.error(spec, [frame.size for frame in figure.frames])
+    return 0 if design.exact and error < EXACT_MM else error
+
+
+def _draft(setting: Setting, proposal: Proposal) -> _Draft:
+    page = setting.page
+    inner = page.printable.grown(-_DOUBLE_FRAME if setting.style.frame == "double" and not page.bare else 0)
+    head, air = (Block(), 0) if page.bare else (heading(setting, inner.width), 3 if page.roomy else 2)
+    likely = inner.inset(0, 0 if page.bare else _USUAL_FOOTING * page.zoom, 0, head.height)
+    design = proposal.arranged(setting, likely)
+    # Precision and error are known only once the chart has its room, so the footing is sized for their longest wording.
+    facts = Facts(
+        key=design.key(setting),
+        reading_percent=longest_precision(setting.spec.drawn),
+        shaded=bool(setting.spec.limits),
+        error_mm=0 if design.exact else LONGEST_ERROR,
+        measured=bool(setting.spec.file.measurements) and design.shows_measurements,
+    )
+    for detail in (FULL, WITHOUT_NOTES, ESSENTIAL):
+        area = inner.inset(0, _foot(setting, inner.width, facts, detail).height + air, 0, head.height + air)
+        if area.size.prod() >= _CHART_SHARE * page.printable.size.prod():
+            break
+    if area.height < _LEAST_HEIGHT:
+        raise ChartError(
+            "the title block leaves no room for the chart; give a larger paper, or a size for a bare figure"
+        )
+    return _Draft(setting, design, inner, head, facts, detail, design.plan(setting, area))
+
+
+def _foot(setting: Setting, width: float, facts: Facts, detail: int) -> Block:
+    """Even a bare figure owns up to being approximate, or in doubt."""
+    if not setting.page.bare:
+        return footing(setting, width, facts, detail)
+    voice = setting.voice
+    notes = [phrase(voice.word("in doubt"), " ", text) for text in doubt_texts(voice)]
+    notes += [error_note(setting, facts.error_mm)] if facts.error_mm else []
+    blocks = [set_paragraph(text, SMALLEST_TYPE, width, "note") for text in notes]
+    return stacked(blocks, 0.6) if len(blocks) > 1 else blocks[0] if blocks else Block()

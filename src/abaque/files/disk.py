@@ -1,0 +1,129 @@
+"""Reading and writing files: the one place that knows of encodings, limits and bundled data."""
+
+import codecs
+import os
+import re
+import secrets
+import shutil
+import tomllib
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from abaque.errors import ChartError, ChartWarning, listed
+
+MAX_BYTES = 256 * 1024
+_MAX_LINES = 5000
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+def bundled(folder: str) -> Path:
+    """`charts` or `templates`: inside the package in a wheel, at the top level in a checkout."""
+    package = Path(__file__).resolve().parents[1]
+    return package / folder if (package / folder).is_dir() else package.parents[1] / folder
+
+
+def read_text(path: Path, limit: int) -> str:
+    """With plain line ends."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(limit + 1)
+    except (OSError, ValueError) as error:
+        raise ChartError(f"cannot be read: {_reason(error)}") from None
+    if len(data) > limit:
+        size = f"{limit // 1024} KiB" if limit < 2**20 else f"{limit // 2**20} MiB"
+        raise ChartError(f"the file is larger than the limit of {size}")
+    return (
+        _decode(data, path)
+        .replace("\r\r\n", "\n")
+        .replace("\r\n", "\n")
+        .replace("\r", "\n")
+        .lstrip("\ufeff")
+        .rstrip("\x1a\0")
+    )
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path, MAX_BYTES)
+    if text.count("\n") > _MAX_LINES:
+        raise ChartError(f"the file has more than the limit of {_MAX_LINES} lines")
+    try:
+        return tomllib.loads(text)
+    except ValueError as error:
+        raise ChartError(f"not valid TOML: {error}") from None
+    except RecursionError:
+        raise ChartError("not valid TOML: brackets are nested too deeply") from None
+
+
+def _decode(data: bytes, path: Path) -> str:
+    unmarked = "utf-16-le" if data[1:8:2] == bytes(4) else "utf-16-be" if data[0:8:2] == bytes(4) else "utf-8"
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), unmarked)
+    if encoding == "utf-8" and b"\0" in data.rstrip(b"\0"):
+        raise ChartError("not a text file; save it as text, or from a spreadsheet as CSV")
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+    # Western text has its accents one or two at a time. Other code pages are not guessed, nor is damaged UTF-8.
+    foreign = re.search(
+        rb"[\xc0-\xff]{3}|[\xc2-\xc5][\x80-\xbf]|\xe2[\x80-\xbf]{2}|\xef\xbb\xbf|[\x81\x8d\x8f\x90\x9d]", data
+    )
+    if encoding != "utf-8" or foreign:
+        raise ChartError(f"line {line} is not UTF-8 text; save the file with the encoding UTF-8")
+    warnings.warn(f"{path}: line {line} is not UTF-8, so the file was read as Windows-1252", ChartWarning, stacklevel=5)
+    return data.decode("cp1252")
+
+
+def output_format(path: str | os.PathLike[str], formats: Sequence[str]) -> str:
+    """Which of the formats a file's name asks for."""
+    format = Path(path).suffix.lower().removeprefix(".")
+    if format not in formats:
+        endings = listed((f".{known}" for known in formats), "or")
+        raise ChartError(f"{path}: not a kind of file for this; end its name in {endings}")
+    _require_writable(Path(path))
+    return format
+
+
+def _require_writable(path: Path) -> Path:
+    """The file that the path stands for. Asked early too, so that no one waits for a drawing that cannot be saved."""
+    try:
+        target = Path(os.path.realpath(path))
+        if target.exists() and not target.is_file():
+            cause = "it is not a file; name a file"
+        elif target.exists() and not os.access(target, os.W_OK):
+            cause = "it is read-only; name another file"
+        elif not target.parent.is_dir():
+            cause = f"there is no folder {path.parent}; create it first"
+        else:
+            return target
+    except (OSError, ValueError) as error:
+        cause = f"{_reason(error)}; name another file"
+    raise ChartError(f"{path}: cannot be written: {cause}")
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    """Write all of it, or leave whatever is at the path untouched."""
+    target = _require_writable(path)
+    draft = target.with_name(f".abaque-{secrets.token_hex(6)}.tmp")
+    try:
+        draft.write_bytes(data)
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise ChartError(f"{path}: cannot be written: {_reason(error)}; name another file") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def _reason(error: Exception) -> str:
+    return str(getattr(error, "strerror", None) or error).lower()

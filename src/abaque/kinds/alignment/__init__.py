@@ -1,0 +1,1 @@
+"""The alignment nomogram: scales that are read with a ruler."""

@@ -1,0 +1,208 @@
+"""An alignment nomogram in a given area."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+
+from abaque.anamorphosis.alignment import Alignment
+from abaque.anamorphosis.nomogram import Branch, Nomogram, Room, Stem
+from abaque.anamorphosis.panel import Grid
+from abaque.anamorphosis.parallel import JUNCTION_SHARE
+from abaque.errors import ChartError
+from abaque.kinds.alignment.faces import Placed, dress, reach
+from abaque.kinds.alignment.marks import draw_marks
+from abaque.kinds.alignment.stems import Run, draw_pivot, pivot_headings, place_heading, shade_stem, simplified
+from abaque.kinds.grid.compose import GridPlan
+from abaque.layout.body import NO_FIT, Figure, unused
+from abaque.layout.paper.scene import Box, Path
+from abaque.layout.scales.label_room import Plate
+from abaque.layout.scales.track import Track
+from abaque.layout.setting import Setting
+
+_SHORTEST_SCALE = 120 / 297  # of the page's longer side
+_WIDEST_JUNCTION = 0.58  # of the width, where the stems can spare it
+
+
+def arranged(geometry: Alignment, setting: Setting, area: Box) -> Nomogram:
+    faces = {name: dress(setting, name, geometry.sides, area.height, "free") for name in geometry.names}
+    beside = {name: reach(setting, placed, folded=False) for name, placed in faces.items()}
+    height = area.height - 11 * setting.page.zoom
+    return geometry.arranged(Room(area.width, height, beside, 3.0, min(0.95 * height, 1.06 * _shortest(setting))))
+
+
+def _shortest(setting: Setting) -> float:
+    page = setting.page
+    return _SHORTEST_SCALE * (page.height if page.bare else max(page.width, page.height))
+
+
+class NomogramPlan:
+    def __init__(self, nomogram: Nomogram, setting: Setting, area: Box) -> None:
+        self.nomogram, self.setting, self.area = nomogram, setting, area
+        stems = nomogram.stems
+        self.extents = [
+            np.vstack([Track(b.low, b.high, b.locate).point(np.linspace(b.low, b.high, 33)) for b in stem.branches])
+            for stem in stems
+        ]
+        self.outwards = [-1 if extent[:, 0].mean() < 0.5 - 1e-6 else 1 for extent in self.extents]
+        self.joined = int(np.argmin([extent[0, 0] for extent in self.extents])) if nomogram.junction else None
+        if nomogram.shape == "conversion":
+            self.outwards = [-1, 1]
+        if self.joined is not None:
+            self.outwards[self.joined] = 1
+        self.faces = [
+            [] if stem.pivot else dress(setting, stem.variable, nomogram.sides, area.height, self._inner_side(k))
+            for k, stem in enumerate(stems)
+        ]
+        self.frame = self._frame()
+        self._track = cache(self._new_track)
+
+    @property
+    def merit(self) -> float:
+        """Long scales, with room between them."""
+        lengths = [
+            sum(self._track(branch, 0).length for branch in stem.branches)
+            for stem in self.nomogram.stems
+            if not stem.pivot
+        ]
+        needed = sum(sum(self._reach(k)) for k in range(len(self.extents)))
+        spare = min(1, self.frame.width / (1.15 * needed))
+        return float(min(lengths) ** 0.7 * np.mean(lengths) ** 0.3 * self.frame.width**0.25 * spare**3)
+
+    def draw(self) -> Figure:
+        plate, setting, nomogram = Plate(self.area.grown(1.2)), self.setting, self.nomogram
+        scales: dict[str, Track] = {}
+        runs: list[tuple[int, Run]] = []
+        pivots = [index for index, stem in enumerate(nomogram.stems) if stem.pivot]
+        for index in range(len(nomogram.stems)):
+            if index in pivots:
+                draw_pivot(plate, self._track(nomogram.stems[index].branches[0], 0), pivots.index(index) + 1)
+            runs += [(index, run) for run in self._runs(plate, index, scales)]
+        for _, run in runs:
+            run.draw_lines(plate, setting)
+        shaded = [
+            shade_stem(plate, setting, r.face.variable, r.host, r.towards)
+            for k, r in runs
+            if r.face is self.faces[k][0].face
+        ]
+        joined = self._junction(plate, scales)
+        for _, run in runs:
+            run.draw_numbers(plate, setting)
+        for index, run in runs:
+            if run.first:
+                offset = run.host.point(run.host.low) - self._track(nomogram.stems[index].branches[0], 0).point(
+                    run.host.low
+                )
+                run.draw_heading(plate, setting, self.frame.place(self.extents[index]) + offset)
+        for name, index in zip(setting.voice.pivots(len(pivots)), pivots, strict=True):
+            place_heading(plate, pivot_headings(setting, name), self.frame.place(self.extents[index]), 0.5)
+        draw_marks(plate, setting, nomogram, self.frame)
+
+        main = [run for _, run in runs if run.id.startswith(("tick-", "branch"))]
+        reading = dict(joined.reading_percent)
+        for run in main:
+            reading[run.face.variable] = max(
+                reading.get(run.face.variable, 0),
+                run.face.track(run.host).reading_percent(setting.spec.relation.ranges[run.face.variable]),
+            )
+        return replace(
+            joined,
+            items=plate.items(setting.style),
+            scales=scales,
+            reading_percent=reading,
+            warnings=tuple(plate.warnings),
+            shaded=joined.shaded or any(shaded),
+            frames=(self.frame, *joined.frames),
+            remarks=tuple(self._short_scales()),
+        )
+
+    def _inner_side(self, index: int) -> str:
+        if self.nomogram.shape == "conversion" or index == self.joined:
+            return "taken"
+        return "folded" if len(self.nomogram.stems[index].branches) > 1 else "free"
+
+    def _reach(self, index: int) -> tuple[float, float]:
+        """To the left and to the right."""
+        faces = self.faces[index]
+        sides = reach(self.setting, faces, self._inner_side(index) == "folded") if faces else (3.0, 3.0)
+        left, right = sides[:: -self.outwards[index]]
+        return (JUNCTION_SHARE * self.area.width if index == self.joined else left), right
+
+    def _frame(self) -> Box:
+        """As large as the lettering of every stem allows."""
+        area, setting = self.area, self.setting
+        headings = [block.height for faces in self.faces for p in faces for block in p.face.headings(setting, 0)[:1]]
+        left, right = area.left, area.right
+        for _ in range(4):
+            needs = [(self._reach(k), extent[:, 0]) for k, extent in enumerate(self.extents)]
+            left = max(area.left + reaches[0] - x.min() * (right - left) for reaches, x in needs)
+            right = min(area.right - reaches[1] + (1 - x.max()) * (right - left) for reaches, x in needs)
+            left, right = max(left, area.left), min(right, area.right)
+        if self.joined is not None:
+            left = max(left, min(area.left + _WIDEST_JUNCTION * area.width, right - 1.25 * self._least_width()))
+        slanted = self.nomogram.shape in ("N", "curved", "concurrent")
+        below = 9 * setting.page.zoom if self.joined is not None else 5 if slanted else 1.2
+        frame = Box(left, area.bottom + below, right, area.top - max(headings) - 2.6 - 2 * slanted)
+        if frame.height < 25 or frame.width < 7 * (len(self.extents) - 1):
+            raise ChartError(NO_FIT)
+        return frame
+
+    def _least_width(self) -> float:
+        """Of the frame, for the lettering of neighbouring stems not to meet."""
+        x = [float(extent[:, 0].mean()) for extent in self.extents]
+        return max(
+            (self._reach(a)[1] + self._reach(b)[0] + 4) / max(x[b] - x[a], 1e-6) for a, b in pairwise(np.argsort(x))
+        )
+
+    def _new_track(self, branch: Branch, shift: float) -> Track:
+        return Track(
+            branch.low, branch.high, lambda values: self.frame.place(branch.locate(values)) + np.array([shift, 0])
+        )
+
+    def _runs(self, plate: Plate, index: int, scales: dict[str, Track]) -> Iterator[Run]:
+        stem, outwards = self.nomogram.stems[index], self.outwards[index]
+        for placed in self.faces[index]:
+            own = placed is self.faces[index][0]
+            id = unused(placed.face.id, scales)
+            for number, branch in enumerate(stem.branches if own else stem.branches[:1]):
+                host = self._track(branch, outwards * placed.offset)
+                if own or placed.offset:
+                    plate.draw(Path((simplified(host.samples[1]),), "stem" if own else "tick"), solid=True)
+                # Where a scale comes back over the same values, its ticks need other ids.
+                repeats = number and branch.locate is not stem.branches[0].locate
+                run_id = f"branch{number + 1}-{stem.variable}" if repeats else id
+                scales.setdefault(run_id, placed.face.track(host))
+                flip = -1 if number % 2 and self._inner_side(index) == "folded" else 1
+                ticks = [] if placed.face.names else placed.face.ticks(self.setting, host)
+                towards = np.array([outwards * placed.facing * flip, 1e-3])
+                yield Run(placed.face, run_id, host, towards, ticks, self._alone(self.faces[index]), number == 0)
+
+    def _alone(self, faces: Sequence[Placed]) -> bool:
+        return self.nomogram.shape != "conversion" and sum(placed.face.headed for placed in faces) == 1
+
+    def _junction(self, plate: Plate, scales: dict[str, Track]) -> Figure:
+        """The small grid that leans on the leftmost stem."""
+        panel = self.nomogram.junction
+        if panel is None or self.joined is None:
+            return Figure((), {}, {}, ())
+        stem: Stem = self.nomogram.stems[self.joined]
+        points = self.frame.place(self.extents[self.joined])
+        pinned = Box(self.area.left, points[:, 1].min(), points[0, 0], points[:, 1].max())
+        pivots = {stem.variable: lambda case: panel.y.value(pinned.unplace(self.frame.place(stem.place(case)))[..., 1])}
+        grid = Grid(
+            (panel,), tuple(s for s in self.nomogram.sides if s.host == panel.x.variable), "curves", pivots=pivots
+        )
+        return GridPlan(grid, self.setting, pinned, leaning=True).draw_on(plate, scales)
+
+    def _short_scales(self) -> Iterator[str]:
+        for stem in self.nomogram.stems:
+            length = sum(self._track(branch, 0).length for branch in stem.branches)
+            if not stem.pivot and length < _shortest(self.setting):
+                cause = (
+                    "its range is too narrow beside the others'"
+                    if length < 0.9 * self.frame.height
+                    else "the page has no more height"
+                )
+                yield f"the scale of {stem.variable} is only {length:.0f} mm long: {cause}"

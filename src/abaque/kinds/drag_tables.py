@@ -1,0 +1,123 @@
+"""A drawn chart as tables, from which a browser can read it without knowing any formula.
+
+A carrier is an axis or a stem, and the state of a reading is a share from 0 to 1 along each carrier.
+"""
+
+import base64
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from abaque.anamorphosis.axis import Axis
+from abaque.anamorphosis.family import Family, StraightFamily
+from abaque.anamorphosis.panel import Panel
+from abaque.anamorphosis.side_scales import SideScale
+from abaque.formula.expression import Array, evaluate
+from abaque.formula.roots import find_roots
+from abaque.formula.sampling import is_wide
+from abaque.layout.paper.scene import Box
+from abaque.spec.chart_spec import ChartSpec
+
+SHARES = np.linspace(0, 1, 1025)
+_SIDE = 129  # of a curved family's lattice
+_MOST_ROOTS = 3
+
+
+def drag_tables(
+    spec: ChartSpec,
+    panels: Sequence[tuple[Panel, Box]],
+    sides: Sequence[SideScale],
+    stems: Sequence[dict[str, Any]] = (),
+    leaning: Mapping[int, int] | None = None,
+) -> dict[str, Any]:
+    """`leaning` gives, for the id() of an axis that is a stem as well, the number of that stem."""
+    carriers, axes = list(stems), dict(leaning or {})
+
+    def carrier(axis: Axis) -> int:
+        if id(axis) not in axes:
+            axes[id(axis)] = len(carriers)
+            carriers.append({"name": axis.variable, "table": packed(axis.value(SHARES))})
+        return axes[id(axis)]
+
+    return {
+        "carriers": carriers,
+        "moves": [],
+        "level": False,
+        "panels": [_panel(spec, panel, frame, carrier(panel.x), carrier(panel.y)) for panel, frame in panels],
+        "followers": list(_followers(sides)),
+        "morph": None,
+    }
+
+
+def packed(values: Array) -> str:
+    return base64.b64encode(np.asarray(values, "<f8").tobytes()).decode("ascii")
+
+
+def _panel(spec: ChartSpec, panel: Panel, frame: Box, x: int, y: int) -> dict[str, Any]:
+    curves = []
+    for name, curve in panel.curves.items():
+        upright = curve.x.variable == name
+        base, own = (curve.y, curve.x) if upright else (curve.x, curve.y)
+        values = spec.relation.solve_one({base.variable: base.value(np.clip(SHARES, 1e-9, 1 - 1e-9))})[name]
+        curves.append(
+            {"name": name, "upright": upright, "values": packed(values), "shares": packed(own.position(values))}
+        )
+    return {
+        "frame": [frame.left, frame.bottom, frame.width, frame.height],
+        "x": x,
+        "y": y,
+        "held": dict(panel.held),
+        "families": [_family(family) for family in panel.families],
+        "curves": curves,
+    }
+
+
+def _family(family: Family) -> dict[str, Any]:
+    """Its share at each node of a lattice over the panel, for each root; and the value at each share."""
+    if isinstance(family, StraightFamily):
+        axis, side = Axis(family.variable, family.low, family.high, family.level), 2
+        levels = np.add.outer(family.normal[1] * np.arange(2), family.normal[0] * np.arange(2))
+        layers = [(levels - axis.ends[0]) / np.diff(axis.ends)]
+    else:
+        axis, side = Axis.plain(family.variable, (family.low, family.high)), _SIDE
+        x, y = (shares.ravel() for shares in np.meshgrid(*[np.linspace(1e-9, 1 - 1e-9, side)] * 2))
+        known = {family.x.variable: family.x.value(x), family.y.variable: family.y.value(y)}
+        # A little beyond the range, so that cells at its edge have four corners.
+        margins = (
+            np.abs([family.low, family.high]) / 3
+            if is_wide(family.low, family.high)
+            else [(family.high - family.low) / 20] * 2
+        )
+        bounds = family.low - margins[0], family.high + margins[1]
+        node, roots = find_roots(
+            lambda v, k: evaluate(family.residual, {n: a[k] for n, a in known.items()} | {family.variable: v}),
+            side**2,
+            bounds,
+            beyond=False,
+        )
+        rank = np.arange(len(node)) - np.searchsorted(node, node)
+        layers = [np.full(side**2, np.nan) for _ in range(min(_MOST_ROOTS, rank.max(initial=0) + 1))]
+        for number, layer in enumerate(layers):
+            layer[node[rank == number]] = axis.position(roots[rank == number])
+    return {
+        "name": family.variable,
+        "side": side,
+        "layers": [packed(np.ravel(a)) for a in layers],
+        "table": packed(axis.value(SHARES)),
+    }
+
+
+def _followers(sides: Sequence[SideScale]) -> Iterator[dict[str, Any]]:
+    """Variables that stand beside another's scale."""
+    for side in sides:
+        if side.main:
+            values = Axis.plain(side.variable, (side.low, side.high)).value(SHARES)
+            hosts = side.to_host(values)
+            order = np.argsort(hosts)
+            yield {
+                "name": side.variable,
+                "host": side.host,
+                "from": packed(hosts[order]),
+                "to": packed(values[order]),
+            }

@@ -1,0 +1,1 @@
+"""The grid abaque: families of lines on graduated axes."""

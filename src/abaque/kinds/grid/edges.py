@@ -1,0 +1,152 @@
+"""The graduated edges of a grid's frame, with their captions and the scales that stand beyond them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from abaque.anamorphosis.axis import Axis
+from abaque.anamorphosis.panel import Grid
+from abaque.anamorphosis.side_scales import SideScale
+from abaque.formula.expression import Array
+from abaque.kinds.grid.isopleths import line_gap
+from abaque.layout.body import side_stem, side_track, unused
+from abaque.layout.paper.scene import Box, line
+from abaque.layout.scales.graduation import Tick
+from abaque.layout.scales.label_room import Plate
+from abaque.layout.scales.track import Track
+from abaque.layout.setting import Setting
+from abaque.layout.text.block import Block
+from abaque.layout.text.lettering import set_paragraph
+from abaque.layout.text.phrase import Phrase, joined
+
+LEFT, BOTTOM, RIGHT, TOP = range(4)
+_OUTWARDS = np.array([(-1, 0), (0, -1), (1, 0), (0, 1)], float)
+
+
+@dataclass(frozen=True)
+class Edge:
+    panel: int
+    side: int
+    axis: Axis
+    main: bool
+    numbered: bool
+    line_gap: float  # of the grid that is ruled from it
+    beyond: tuple[tuple[int, SideScale], ...] = ()  # numbered as in Grid.sides
+
+    @property
+    def horizontal(self) -> bool:
+        return self.side in (BOTTOM, TOP)
+
+    def track(self, frame: Box, offset: float = 0) -> Track:
+        def locate(values: Array) -> Array:
+            along = self.axis.position(values)
+            fixed = np.full_like(along, self.side in (RIGHT, TOP))
+            unit = np.stack([along, fixed] if self.horizontal else [fixed, along], axis=-1)
+            return np.asarray(frame.place(unit) + offset * _OUTWARDS[self.side])
+
+        return Track(self.axis.low, self.axis.high, locate)
+
+
+def edges(grid: Grid, setting: Setting) -> list[Edge]:
+    """Each axis is graduated wherever no other panel adjoins; the first such edge is its main scale."""
+    cells = {(panel.column, -panel.row) for panel in grid.panels}
+    both_sides = not setting.page.bare or setting.page.roomy
+    gap = max(line_gap(setting, panel.families) for panel in grid.panels)
+    found: list[Edge] = []
+    for side in (LEFT, BOTTOM, RIGHT, TOP):
+        for number, panel in enumerate(grid.panels):
+            axis = panel.x if side in (BOTTOM, TOP) else panel.y
+            titled = panel.held and side == TOP
+            if not axis.pivot and not titled and tuple((panel.column, -panel.row) + _OUTWARDS[side]) not in cells:
+                main = all(edge.axis is not axis for edge in found)
+                found.append(Edge(number, side, axis, main, main or both_sides or side in (LEFT, BOTTOM), gap))
+    last = {edge.axis.variable: index for index, edge in enumerate(found)}
+    for variable, index in last.items():
+        found[index] = replace(
+            found[index], beyond=tuple((n, s) for n, s in enumerate(grid.sides) if s.host == variable)
+        )
+    return found
+
+
+@dataclass(frozen=True)
+class _Band:
+    """One scale with its caption, at a distance from the frame."""
+
+    track: Track
+    ticks: Sequence[Tick]
+    side: tuple[int, SideScale] | None
+    offset: float
+    caption: Block
+    caption_offset: float
+
+    @property
+    def reach(self) -> float:
+        return self.caption_offset + self.caption.height
+
+
+def axis_ticks(setting: Setting, edge: Edge, frame: Box, sketch: bool = False) -> list[Tick]:
+    values = setting.spec.variables[edge.axis.variable].values
+    return setting.graduator.ticks(edge.track(frame), values, line_gap=edge.line_gap, sketch=sketch)
+
+
+def depth(setting: Setting, edge: Edge, frame: Box) -> float:
+    return max((band.reach for band in _bands(setting, edge, frame, sketch=True)), default=0)
+
+
+def draw_edge(plate: Plate, setting: Setting, edge: Edge, frame: Box, scales: dict[str, Track]) -> None:
+    outwards = _OUTWARDS[edge.side]
+    for band in _bands(setting, edge, frame):
+        base = edge.track(frame, band.offset)
+        ends = base.point([base.low, base.high])
+        if band.side:
+            stem = side_stem(band.side[1], band.side[0])
+            plate.draw(line("scale", *ends))
+        else:
+            stem = f"{'tick' if edge.main else 'far'}-{edge.axis.variable}"
+        stem = unused(stem, scales)
+        scales[stem] = band.track
+        setting.graduator.draw(plate, band.track, band.ticks, outwards, stem)
+        if band.caption.content:
+            middle = ends.mean(axis=0) + outwards * (band.caption_offset - band.offset + band.caption.height / 2)
+            plate.write(band.caption.at(middle, up=band.caption.middle, angle=0 if edge.horizontal else 90))
+
+
+def _caption(setting: Setting, axis: Axis) -> Phrase:
+    if not axis.sharing:
+        return setting.main_caption(axis.variable)
+    return joined((setting.voice.caption(name, named=False) for name in (axis.variable, *axis.sharing)), ",  ")
+
+
+def _bands(setting: Setting, edge: Edge, frame: Box, sketch: bool = False) -> Iterator[_Band]:
+    page, graduator = setting.page, setting.graduator
+    length = frame.width if edge.horizontal else frame.height
+    air = 1.0 if page.roomy else 0.5
+
+    def band(track: Track, ticks: list[Tick], side: tuple[int, SideScale] | None, offset: float, text: Phrase) -> _Band:
+        minor = side is not None or not edge.main
+        size = page.note_size if minor else page.caption_size
+        caption = set_paragraph(text, size, length, align=0.5) if text else Block()
+        reach = offset + graduator.depth(ticks, edge.horizontal)
+        return _Band(track, ticks, side, offset, caption, reach + air * bool(text) * (0.6 if minor else 1.4))
+
+    offset = 0.0
+    if edge.numbered:
+        named = edge.main or (edge.beyond and page.roomy)
+        caption = _caption(setting, edge.axis) if named else ()
+        own = band(edge.track(frame), axis_ticks(setting, edge, frame, sketch), None, 0, caption)
+        yield own
+        offset = own.reach
+    for number, side in edge.beyond:
+        offset += 0.3 + 2 * air
+        track = side_track(side, edge.track(frame, offset))
+        values = setting.spec.variables[side.variable].values if side.main else ()
+        beyond = band(
+            track,
+            graduator.ticks(track, values, ends=False, sketch=sketch),
+            (number, side),
+            offset,
+            setting.side_caption(side),
+        )
+        yield beyond
+        offset = beyond.reach

@@ -1,0 +1,85 @@
+"""Drawing a panel's families and curves, with their labels and names."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from itertools import product
+
+import numpy as np
+
+from abaque.anamorphosis.family import Family
+from abaque.anamorphosis.panel import Panel
+from abaque.formula.expression import Array
+from abaque.formula.numerals import plain
+from abaque.kinds.grid.contour_labels import label_family, name_family
+from abaque.kinds.grid.isopleths import Isopleth, Spacing, isopleths, line_gap
+from abaque.kinds.grid.labeller import Labeller
+from abaque.layout.body import unused
+from abaque.layout.paper.polyline import arc_lengths
+from abaque.layout.paper.scene import Box, Path
+from abaque.layout.paper.style import family_role
+from abaque.layout.scales.label_room import APART, Plate
+from abaque.layout.setting import Setting
+from abaque.layout.text.block import Block
+from abaque.layout.text.lettering import set_line
+from abaque.layout.text.phrase import in_face
+
+
+def choose_lines(setting: Setting, spacings: Sequence[Spacing]) -> list[list[Isopleth]]:
+    gap = line_gap(setting, [spacing.family for spacing in spacings])
+    # On a small page labelled lines stand closer, or only the powers of ten would get a label.
+    least, lines = (5.2, 3) if setting.page.roomy else (4.1, 2.3)
+    major_gap = float(np.clip(lines * gap, least, 1.3 * least)) * setting.page.zoom
+    return [isopleths(s, setting.spec.variables[s.family.variable].values, gap, major_gap) for s in spacings]
+
+
+def draw_families(
+    plate: Plate,
+    setting: Setting,
+    spacings: Sequence[Spacing],
+    families: Sequence[Sequence[Isopleth]],
+    drawn: dict[str, tuple[Family, Box]],
+) -> None:
+    """A line that finds no room for its label is drawn as a minor one."""
+    labelled: list[set[Decimal]] = []
+    for index, (spacing, lines) in enumerate(zip(spacings, families, strict=True)):
+        majors = [line for line in lines if line.major]
+        numerals = (in_face(setting.voice.number(line.value), "bold") for line in majors)
+        blocks = [set_line(text, setting.page.label_size, family_role(index)) for text in numerals]
+        labelled.append(label_family(plate, spacing.frame, majors, blocks, _heavy(families, but=index)))
+    paths = []
+    for index, (spacing, lines, done) in enumerate(zip(spacings, families, labelled, strict=True)):
+        name = spacing.family.variable
+        if lines and not name_family(plate, spacing.frame, lines, _captions(setting, name, index)):
+            plate.warnings.append(f"the lines of {name} have no room for their name; widen its range or the paper")
+        stem = unused(f"line-{name}", drawn)
+        drawn[stem] = spacing.family, spacing.frame
+        paths += [
+            Path(one.pieces, family_role(index, one.value in done), f"{stem}-{plain(one.value)}") for one in lines
+        ]
+    plate.breakable += sorted(paths, key=lambda path: not path.role.endswith("minor"))
+
+
+def _heavy(families: Sequence[Sequence[Isopleth]], but: int) -> list[Array]:
+    others = (line for index, lines in enumerate(families) if index != but for line in lines)
+    return [piece for line in others if line.major for piece in line.pieces]
+
+
+def draw_curves(plate: Plate, setting: Setting, panel: Panel, frame: Box, drawn: dict[str, tuple[Family, Box]]) -> None:
+    """Where curves share an axis, each carries its name clear of the others."""
+    traced = {name: [frame.place(piece) for piece in curve.lines([0])[0]] for name, curve in panel.curves.items()}
+    for index, (name, pieces) in enumerate(traced.items()):
+        drawn[f"curve-{name}"] = panel.curves[name], frame
+        plate.breakable.append(Path(tuple(pieces), family_role(index), f"curve-{name}"))
+        if len(traced) > 1 and pieces:
+            longest = max(pieces, key=lambda piece: arc_lengths(piece)[-1])
+            others = [piece for other, rest in traced.items() if other != name for piece in rest]
+            trials = product(_captions(setting, name, index), ((5, (others, 5)), (1, (others, 1)), (APART, ((), 0))))
+            labellers = (Labeller(plate, frame, [longest], [block], *keep_off) for block, keep_off in trials)
+            if not any(labeller.label_one(0, 0.45) for labeller in labellers):
+                plate.warnings.append(f"the curve of {name} has no room for its name; use larger paper")
+
+
+def _captions(setting: Setting, name: str, index: int) -> list[Block]:
+    page, voice = setting.page, setting.voice
+    texts = [(voice.caption(name), page.caption_size), (voice.caption(name, named=False), page.label_size)]
+    return [set_line(text, size, family_role(index)) for text, size in texts]

@@ -1,0 +1,137 @@
+"""Which lines of a family are drawn, and how far."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike, NDArray
+
+from abaque.anamorphosis.family import Family, StraightFamily
+from abaque.formula.expression import Array
+from abaque.formula.roots import bisect
+from abaque.formula.sampling import is_wide, log_size, spread, true_runs
+from abaque.layout.paper.polyline import resampled
+from abaque.layout.paper.scene import Box
+from abaque.layout.scales.graduation import LINE_GAP, Tick, graduate, roundness
+from abaque.layout.scales.graduator import listed_values
+from abaque.layout.scales.track import READING_ERROR, reading_percent
+from abaque.layout.setting import Setting
+
+
+@dataclass(frozen=True)
+class Isopleth:
+    value: Decimal
+    major: bool
+    pieces: tuple[Array, ...]  # mm
+
+
+class Spacing:
+    """How a family spreads over a frame."""
+
+    def __init__(self, family: Family, frame: Box) -> None:
+        self.family = family
+        self.frame = frame
+        values = spread(family.low, family.high, 65 if isinstance(family, StraightFamily) else 33)
+        probes = [(value, pieces) for value, pieces in zip(values, family.lines(list(values)), strict=True) if pieces]
+        self.values = np.array([value for value, _ in probes])
+        self.stations = [np.concatenate([resampled(piece, 9) for piece in pieces]) for _, pieces in probes]
+        self.gradients = self.gradients_along(self.stations, self.values)
+
+    def gradients_along(self, lines: Sequence[Array], values: ArrayLike) -> list[Array]:
+        """Per mm, at the points of lines in the unit square, each line with its value."""
+        if not lines:
+            return []
+        counts = [len(points) for points in lines]
+        found = self.family.gradient(np.concatenate(lines), np.repeat(values, counts)) / self.frame.size
+        return np.split(found, np.cumsum(counts)[:-1])
+
+    @property
+    def directions(self) -> Array:
+        """Of the lines, in radians."""
+        x, y = np.concatenate(self.gradients or [np.empty((0, 2))]).T
+        return np.asarray(np.arctan2(x, -y)[np.isfinite(x + y)])
+
+    @property
+    def reading_percent(self) -> float:
+        """From the least change of value that moves a line half a millimetre, which stays finite at a double root."""
+        family = self.family
+        if isinstance(family, StraightFamily):
+            steepest = np.array([np.hypot(*g[0]) for g in self.gradients])
+            return reading_percent(steepest, self.values, family.low, family.high)
+        points, values = np.concatenate(self.stations), np.repeat(self.values, [len(s) for s in self.stations])
+        unit = np.abs(values) if family.low * family.high > 0 else np.full_like(values, family.high - family.low)
+
+        def too_small(logarithm: Array) -> NDArray[np.bool_]:
+            moved = [
+                family.offset(points, values + sign * unit * np.exp(logarithm), self.frame.size) for sign in (1, -1)
+            ]
+            return np.asarray(np.fmax(*moved) < READING_ERROR)
+
+        change, _ = bisect(too_small, np.full_like(values, -14), np.zeros_like(values), 10)
+        return float(100 * np.exp(change.max()))
+
+    @property
+    def distance(self) -> Callable[[Array], Array]:
+        """From values to mm across the family; for curves, where they have middling room."""
+        family = self.family
+        if isinstance(family, StraightFamily):
+            per_mm = np.hypot(*(np.array(family.normal) / self.frame.size))
+            return lambda values: family.level(values) / per_mm
+        warp = log_size if is_wide(family.low, family.high) else np.positive
+        rates = np.array([np.median(np.nan_to_num(np.hypot(*g.T), nan=np.inf)) for g in self.gradients]).clip(
+            1e-200, 1e200
+        )
+        fine = spread(family.low, family.high, 1001)
+        room = np.exp(np.interp(warp((fine[1:] + fine[:-1]) / 2), warp(self.values), -np.log(rates))) * np.diff(fine)
+        # A rate near zero, at a turning point, would claim more room than the frame has.
+        across = np.concatenate([[0], np.cumsum(np.minimum(room, self.frame.size.max() / 100))])
+        return lambda values: np.interp(warp(values), warp(fine), across)
+
+
+def line_gap(setting: Setting, families: Sequence[Family]) -> float:
+    """The least distance between neighbours, in mm. The more sets of lines cross, the more white each needs."""
+    crowd = sum(0.5 if setting.spec.variables[family.variable].values else 1 for family in families)
+    return LINE_GAP + 0.05 + setting.style.crossing_gap * max(0, crowd - 1)
+
+
+def isopleths(spacing: Spacing, listed: Sequence[float], minor_gap: float, major_gap: float) -> list[Isopleth]:
+    family = spacing.family
+    if listed:
+        ticks = [Tick(value, 0) for value in listed_values(listed, family.low, family.high)]
+    else:
+        ticks = graduate(
+            spacing.distance, family.low, family.high, lambda *_: major_gap, tick_gap=minor_gap, ends=False
+        )
+    found = []
+    for index, (tick, pieces) in enumerate(zip(ticks, family.lines([float(t.value) for t in ticks]), strict=True)):
+        pieces = [piece for piece in pieces if np.ptp(piece, axis=0).max() > 1e-6]
+        if not isinstance(family, StraightFamily) and not listed:
+            pieces = [run for piece in pieces for run in _uncrowded(spacing, piece, ticks, index)]
+        lines = [shapely.LineString(spacing.frame.place(piece)).simplify(0.003) for piece in pieces]
+        if kept := tuple(shapely.get_coordinates(line) for line in lines if line.length > 1.5):
+            found.append(Isopleth(tick.value, tick.rank == 0, kept))
+    return found
+
+
+def _uncrowded(spacing: Spacing, piece: Array, ticks: Sequence[Tick], index: int) -> list[Array]:
+    """As on a contour map, a line stops where it would come too near one that outranks it."""
+
+    def standing(k: int) -> tuple[int, ...]:
+        bounds = ticks[k].rank == 0 and k in (0, len(ticks) - 1)  # the outermost lines show the family's extent
+        return ticks[k].rank, not bounds, *roundness(ticks[k].value), k
+
+    own = ticks[index]
+    sides = range(index - 1, -1, -1), range(index + 1, len(ticks))
+    nearest = (next((k for k in side if standing(k) < standing(index)), None) for side in sides)
+    rivals = [ticks[k] for k in nearest if k is not None]
+    if not rivals:
+        return [piece]
+    step = float(min(abs(rival.value - own.value) for rival in rivals))
+    points = shapely.get_coordinates(shapely.LineString(piece).segmentize(0.01))
+    roomy = ~(np.hypot(*spacing.gradients_along([points], [float(own.value)])[0].T) * LINE_GAP > step)
+    runs = [run for run in true_runs(roomy) if len(run) > 9 or roomy.all()]
+    if own.rank == 0 and runs:  # a major line stays whole where it grazes an envelope, so that the eye can follow it
+        return [points[runs[0][0] : runs[-1][-1] + 1]]
+    return [points[run] for run in runs]

@@ -1,0 +1,124 @@
+"""Readings on a grid: the path from each known value to the point, and on to each value found."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from abaque.anamorphosis.panel import Grid, Panel
+from abaque.formula.expression import Array
+from abaque.kinds.grid.edges import Edge
+from abaque.layout.callout import NO_ROOM, arrowhead, call_out, dot, letter_block, values_block
+from abaque.layout.paper.scene import Box, Path, Shape, line
+from abaque.layout.scales.label_room import Plate
+from abaque.layout.setting import Mark, Setting
+
+_Spot = tuple[int, Array]  # a panel, and a point in it
+
+
+def draw_marks(
+    plate: Plate, setting: Setting, grid: Grid, frames: Sequence[Box], edges: Sequence[Edge], majors: Sequence[Array]
+) -> None:
+    """Before the families are labelled, so that their labels keep off."""
+    spots = {mark: list(_spots(mark, grid, frames)) for mark in setting.marks}
+    # On a small figure one path shows the way, and more would hide the chart.
+    first = next((mark.letter for mark in setting.marks), "")
+    crowded = min(setting.page.width, setting.page.height) < 110
+    for mark, own in spots.items():
+        if mark in setting.traced and not (crowded and mark.letter not in ("", first)):
+            _trace(plate, setting, mark, own, grid, frames, edges)
+        plate.draw(*(dot(point, 0.65 * setting.page.zoom) for _, point in own), solid=True)
+    shown = [
+        name for name in setting.spec.drawn if len(grid.panels) > 1 or not grid.pivots or name in _names(grid.panels[0])
+    ]
+    # Two solutions of one example may be the same point, which needs its letter once.
+    distinct = {(mark.letter or id(mark), *spots[mark][-1][1].round(2)): mark for mark in spots if spots[mark]}
+    for mark in sorted(distinct.values(), key=lambda mark: not mark.letter):
+        block = letter_block(setting, mark) if mark.letter else values_block(setting, mark, shown)
+        number, point = spots[mark][-1]
+        if not call_out(plate, block, point, frames[number].grown(-0.6), not mark.letter, majors) and not mark.letter:
+            plate.warnings.append(NO_ROOM)
+
+
+def draw_measurements(plate: Plate, setting: Setting, grid: Grid, frames: Sequence[Box]) -> None:
+    """Each run by its values on the two axes, whatever the formula says of the rest."""
+    runs, relation = setting.spec.file.measurements, setting.spec.relation
+    known = {name: np.array(runs[name]) for name in relation.independent(n for n in runs if n in relation.names)}
+    if not known or relation.determined(known) != set(relation.names):
+        return
+    case = relation.solve_one(known) | {name: np.array(column) for name, column in runs.items()}
+    case |= {name: level(case) for name, level in grid.pivots.items()}
+    for panel, frame in zip(grid.panels, frames, strict=True):
+        here = (
+            np.all([np.isclose(case[name], value) for name, value in panel.held.items()], axis=0)
+            if panel.held
+            else slice(None)
+        )
+        points = frame.place(
+            np.stack([axis.position(case[axis.variable][here]) for axis in (panel.x, panel.y)], axis=-1)
+        )
+        dots = [dot(point, 0.55 * setting.page.zoom).pieces[0] for point in points[frame.holds(points[:, None])]]
+        plate.draw(*([Shape(tuple(dots), "mark", "measurements")] if dots else []), solid=True)
+
+
+def _names(panel: Panel) -> list[str]:
+    return [panel.x.variable, panel.y.variable, *(family.variable for family in panel.families)]
+
+
+def _spots(mark: Mark, grid: Grid, frames: Sequence[Box]) -> Iterator[_Spot]:
+    case: Mapping[str, Array] = {name: np.asarray(value) for name, value in mark.values.items()}
+    case = {**case, **{name: level(case) for name, level in grid.pivots.items()}}
+    for number, panel in enumerate(grid.panels):
+        if all(np.isclose(case[name], value, rtol=1e-5, atol=0) for name, value in panel.held.items()):
+            for axes in [(curve.x, curve.y) for curve in panel.curves.values()] or [(panel.x, panel.y)]:
+                yield number, frames[number].place(np.array([axis.position(case[axis.variable]) for axis in axes]))
+
+
+def _trace(
+    plate: Plate,
+    setting: Setting,
+    mark: Mark,
+    spots: Sequence[_Spot],
+    grid: Grid,
+    frames: Sequence[Box],
+    edges: Sequence[Edge],
+) -> None:
+    role, head = "example" if mark.letter else "mark", (1.7 if mark.letter else 2.3) * setting.page.zoom
+    for number, point in spots:
+        panel, frame = grid.panels[number], frames[number]
+        for direction, axis in enumerate((panel.x, panel.y)):
+            # To the axis's main scale; in a set of panels, to the panel's own lower or left side.
+            edge = next((edge for edge in edges if edge.axis is axis and edge.main and edge.panel == number), None)
+            outdone = any(
+                n == number and p[1 - direction] > point[1 - direction] and p[direction] == point[direction]
+                for n, p in spots
+            )
+            if (edge is None and not panel.held) or outdone:
+                continue
+            foot = point.copy()
+            foot[1 - direction] = (
+                edge.track(frame).point(axis.low)[1 - direction] if edge else frame.ring[0, 1 - direction]
+            )
+            name = (
+                list(panel.curves)[[p is point for n, p in spots if n == number].index(True)]
+                if axis.sharing
+                else axis.variable
+            )
+            plate.draw(line(role, foot, point, id=f"{setting.stem(mark)}-{name}"), solid=True)
+            if np.hypot(*(point - foot)) > 3 * head:
+                tip, heading = ((foot + point) / 2, point - foot) if name in mark.given else (foot, foot - point)
+                plate.draw(arrowhead(tip, heading, head), solid=True)
+        reach = shapely.Point(point).buffer(min(16, frame.size.min() / 8))
+        for family in panel.families:
+            if not mark.letter or family.variable in mark.given:
+                whole = shapely.MultiLineString(
+                    [frame.place(p) for p in family.lines([mark.values[family.variable]])[0]]
+                )
+                near = [shapely.get_coordinates(part) for part in shapely.get_parts(whole & reach) if part.length]
+                plate.draw(*([Path(tuple(near), role)] if near else []), solid=True)
+    for (one, start), (other, end) in pairwise(spots):
+        if one != other:
+            plate.draw(line(role, start, end), solid=True)
+    if len(grid.panels) == 1 and grid.panels[0].y.pivot:
+        plate.draw(line(role, spots[0][1], (frames[0].right, spots[0][1][1])), solid=True)

@@ -1,0 +1,39 @@
+"""The fine and the major grid."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from abaque.anamorphosis.axis import Axis
+from abaque.anamorphosis.panel import Panel
+from abaque.kinds.grid.edges import Edge, axis_ticks
+from abaque.layout.paper.scene import Box, Path, line
+from abaque.layout.scales.label_room import Plate
+from abaque.layout.setting import Setting
+
+_PIVOT_STEP = 2.5  # mm between the lines that guide the eye from panel to panel
+
+
+def rule(plate: Plate, setting: Setting, panels: Sequence[Panel], frames: Sequence[Box], edges: Sequence[Edge]) -> None:
+    """Lines run on through all panels that share their axis, unless each panel is a chart by itself."""
+    spans: dict[tuple[int, int, int], tuple[Axis, int, Box]] = {}
+    for number, (panel, frame) in enumerate(zip(panels, frames, strict=True)):
+        for direction, axis in enumerate((panel.x, panel.y)):
+            key = id(axis), direction, number * bool(panel.held)
+            other = spans.get(key, (axis, direction, frame))[2]
+            corners = np.vstack([frame.ring, other.ring])
+            spans[key] = axis, direction, Box(*corners.min(axis=0), *corners.max(axis=0))
+    ruled: list[Path] = []
+    for axis, direction, box in spans.values():
+        if axis.pivot:
+            count = 4 * max(1, round(box.size[direction] / _PIVOT_STEP / 4))
+            steps = [(k / count, k % 4 == 0) for k in range(count)]
+        else:
+            edge = next(edge for edge in edges if edge.axis is axis)
+            ticks = [tick for tick in axis_ticks(setting, edge, frames[edge.panel]) if tick.ruled]
+            steps = list(zip(axis.position([float(t.value) for t in ticks]), (t.rank == 0 for t in ticks), strict=True))
+        for at, major in steps:
+            if 1e-6 < at < 1 - 1e-6:
+                ends = box.place(np.array([(at, 0), (at, 1)])[:, :: 1 - 2 * direction])
+                ruled.append(line("grid" if major else "grid-fine", *ends))
+    plate.breakable += sorted(ruled, key=lambda path: path.role == "grid")

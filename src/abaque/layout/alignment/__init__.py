@@ -1,1 +1,0 @@
-"""Laying out an alignment nomogram."""

@@ -1,0 +1,99 @@
+"""The head of a sheet: its title, and its formula with units and constants."""
+
+from collections.abc import Sequence
+
+from abaque.formula.expression import Call, walk
+from abaque.formula.numerals import significant
+from abaque.layout.furniture.statements import taken_units
+from abaque.layout.setting import Setting
+from abaque.layout.text.block import Block, beside, in_rows, stacked
+from abaque.layout.text.formulas import displayed
+from abaque.layout.text.lettering import set_paragraph
+from abaque.layout.text.phrase import Phrase, joined, phrase
+
+_BETWEEN_EQUATIONS = 7  # mm
+_CONSTANT_DIGITS = 6  # of a converted one, such as 104.72 rad/s
+
+
+def heading(setting: Setting, width: float) -> Block:
+    """As wide as the page. The formula stands beside the title where both fit, else below it."""
+    page, voice = setting.page, setting.voice
+    centred = setting.style.heading == "centred"
+    align = 0.5 * centred
+    title = phrase(voice.text(setting.spec.file.title), face="upright" if centred else "bold")
+    title_size, formula_size = (round(size * page.zoom, 1) for size in ((14, 10) if page.roomy else (11.5, 9.3)))
+
+    units_text = legend(setting)
+
+    def words(room: float) -> list[Block]:
+        parts = [(title, title_size + centred, "text"), (units_text, page.note_size + 0.5, "note")]
+        return [set_paragraph(text, size, room, role, align) for text, size, role in parts if text]
+
+    equations = formula(setting, formula_size if title else title_size - 1, width, align)
+    if title and not centred and equations.width < 0.62 * width:
+        left = stacked(words(width - equations.width - 8), 1.1)
+        if (
+            words(width - equations.width - 8)[0].height == words(width)[0].height
+            and left.height < equations.height + 9
+        ):
+            rise = (left.ascent - left.descent - equations.ascent + equations.descent) / 2
+            return beside([left, equations.raised(rise)], width - left.width - equations.width)
+    head, units = words(width)[: bool(title)], words(width)[bool(title) :]
+    if units and equations.width < 0.62 * width:
+        note = words(width - equations.width - 6)[-1]
+        equations, units = beside([equations, note.raised((note.descent - 0.5) / 2)], 6), []
+    return _spanning(stacked([*head, equations, *units], 1.4, align), width, align)
+
+
+def _spanning(block: Block, width: float, align: float) -> Block:
+    return beside([Block(width=align * (width - block.width)), block])
+
+
+def formula(setting: Setting, size: float, width: float, align: float, every: bool = False) -> Block:
+    """Every equation, or those that bear on what is drawn, as many to a line as fit."""
+    blocks = []
+    for number in _shown(setting, every):
+        sized = (displayed(setting.spec.written[number], setting.voice, size * step, width) for step in (1, 0.85, 0.75))
+        block = next((b for b in sized if b.width <= width), None)
+        blocks.append(block or set_paragraph(setting.spec.file.equations[number], 0.85 * size, width))
+    return stacked(in_rows(blocks, width, _BETWEEN_EQUATIONS), 1.5, align)
+
+
+def _shown(setting: Setting, every: bool) -> Sequence[int]:
+    spec = setting.spec
+    needed = {
+        *(spec.variables if every else spec.drawn),
+        *spec.file.constants,
+        *(name for limit in spec.limits for name in limit.written.names),
+    }
+    shown = dict(enumerate(spec.written))
+    while idle := [
+        n for n, e in shown.items() if any(sum(x in o.names for o in shown.values()) == 1 for x in e.names - needed)
+    ]:
+        del shown[idle[0]]
+    return list(shown)
+
+
+def legend(setting: Setting, every: bool = False) -> Phrase:
+    spec, voice = setting.spec, setting.voice
+    equations = [spec.written[number] for number in _shown(setting, every)]
+    used = frozenset[str]().union(*(equation.names for equation in equations))
+    parts = taken_units(voice, {name: spec.takes[name] for name in spec.variables if name in used})
+    for name, constant in spec.file.constants.items():
+        stated = voice.named_value(name, constant.value)
+        parts.append(stated if spec.takes[name] == constant.show else _in_formula_unit(setting, name, stated))
+    tables = {
+        n.function.name: None for e in equations for n in walk(e.residual) if isinstance(n, Call) and n.function.domain
+    }
+    parts += [voice.say("table", voice.symbol(name)) for name in tables]
+    return voice.say("with", joined(parts, voice.word("list"))) if parts else ()
+
+
+def _in_formula_unit(setting: Setting, name: str, stated: Phrase) -> Phrase:
+    spec, unit = setting.spec, setting.spec.takes[name]
+    value = spec.working.to_taken(name)(spec.file.constants[name].value)
+    return phrase(
+        stated,
+        " = ",
+        setting.voice.amount(significant(value, _CONSTANT_DIGITS).normalize(), "" if unit == "1" else unit),
+    )

@@ -1,1 +1,0 @@
-"""Laying out a grid abaque."""

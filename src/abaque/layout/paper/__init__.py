@@ -1,0 +1,1 @@
+"""Pages, pens, and the Scene that is drawn on them."""

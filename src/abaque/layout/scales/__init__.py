@@ -1,0 +1,1 @@
+"""Graduated scales, and the room that their labels take."""

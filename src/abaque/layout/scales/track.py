@@ -1,0 +1,83 @@
+"""Where a scale runs on the paper, and how finely it can be read."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from abaque.formula.expression import Array
+from abaque.formula.sampling import Range, spread
+from abaque.layout.paper.polyline import arc_lengths
+from abaque.layout.paper.scene import Box
+
+READING_ERROR = 0.5  # mm
+
+
+@dataclass(frozen=True)
+class Track:
+    """Where each value of a range lies on the paper."""
+
+    low: float
+    high: float
+    locate: Callable[[Array], Array]
+
+    def on(self, frame: Box) -> Track:
+        """From the unit square to the paper."""
+        return Track(self.low, self.high, lambda values: frame.place(self.locate(values)))
+
+    def point(self, values: ArrayLike) -> Array:
+        return self.locate(np.asarray(values, float))
+
+    @cached_property
+    def samples(self) -> tuple[Array, Array]:
+        """Values and their points, at most half a millimetre apart."""
+        values = spread(self.low, self.high, 513)
+        points = self.point(values)
+        for _ in range(8):
+            wide = np.flatnonzero(np.hypot(*np.diff(points, axis=0).T) > 0.5)
+            if not len(wide):
+                break
+            shares = np.array([0.25, 0.5, 0.75])
+            between = (values[wide, None] + np.diff(values)[wide, None] * shares).ravel()
+            at = np.repeat(wide + 1, len(shares))
+            values, points = np.insert(values, at, between), np.insert(points, at, self.point(between), axis=0)
+        return values, points
+
+    @cached_property
+    def _arc(self) -> Array:
+        return arc_lengths(self.samples[1])
+
+    @property
+    def length(self) -> float:
+        return float(self._arc[-1])
+
+    def distance(self, values: Array) -> Array:
+        """In mm along the track from its low end; close enough to choose steps by, not to draw by."""
+        return np.interp(values, self.samples[0], self._arc)
+
+    def tangent(self, values: ArrayLike) -> Array:
+        known, points = self.samples
+        before = np.clip(np.searchsorted(known, values, "right") - 1, 0, len(known) - 2)
+        step = points[before + 1] - points[before]
+        return np.asarray(step / np.maximum(np.linalg.norm(step, axis=-1, keepdims=True), 1e-300))
+
+    def normal(self, values: ArrayLike, towards: ArrayLike) -> Array:
+        """On that side of the track which, taken as a whole, faces `towards`."""
+        chord = self.samples[1][-1] - self.samples[1][0]
+        turn = np.array([[0, 1], [-1, 0]])
+        return np.asarray(self.tangent(values) @ turn * (1 if chord @ turn @ np.asarray(towards) >= 0 else -1))
+
+    def reading_percent(self, bounds: Range) -> float:
+        """`bounds` is the variable's whole range, of which the track may be one branch."""
+        marks = np.linspace(0, self.length, max(2, round(self.length / READING_ERROR)))
+        values = np.interp(marks, self._arc, self.samples[0])
+        return reading_percent(np.diff(values) / max(marks[1], 1e-9), (values[1:] + values[:-1]) / 2, *bounds)
+
+
+def reading_percent(per_mm: Array, values: Array, low: float, high: float) -> float:
+    """What half a millimetre is at worst: of the value, or of the range where that holds zero."""
+    return float(100 * READING_ERROR * np.nanmax(per_mm / (np.abs(values) if low * high > 0 else high - low)))

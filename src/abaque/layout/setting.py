@@ -1,0 +1,57 @@
+"""What each kind of chart is given to lay itself out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from abaque.anamorphosis.side_scales import SideScale
+from abaque.layout.paper.page import Page
+from abaque.layout.paper.style import Style
+from abaque.layout.scales.graduator import Graduator
+from abaque.layout.text.phrase import Phrase, phrase
+from abaque.layout.text.wording import Voice
+from abaque.spec.chart_spec import ChartSpec
+
+
+@dataclass(frozen=True, eq=False)
+class Mark:
+    """A reading drawn on the chart."""
+
+    values: Mapping[str, float]
+    given: tuple[str, ...]
+    letter: str = ""  # a worked example has one, and its values stand at the foot of the sheet
+    note: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Setting:
+    spec: ChartSpec
+    page: Page
+    style: Style
+    voice: Voice
+    graduator: Graduator
+    marks: tuple[Mark, ...]
+
+    @property
+    def traced(self) -> tuple[Mark, ...]:
+        """Beside a user's own reading, the paths of the worked examples would only confuse."""
+        return tuple(mark for mark in self.marks if not mark.letter) or self.marks
+
+    def stem(self, mark: Mark) -> str:
+        """Of the ids of a mark's lines."""
+        alike = [other for other in self.marks if bool(other.letter) == bool(mark.letter)]
+        return f"{'example' if mark.letter else 'mark'}{alike.index(mark) + 1}"
+
+    def main_caption(self, name: str) -> Phrase:
+        """Where shifted scales stand beside it, the main scale says which value it is for."""
+        shifting = [(key, c.value) for key, c in self.spec.file.constants.items() if c.shifts == name]
+        return phrase(self.voice.caption(name), *(phrase(", ", self.voice.named_value(*pair)) for pair in shifting))
+
+    def side_caption(self, side: SideScale) -> Phrase:
+        voice, shift = self.voice, side.shift
+        if shift is None:
+            return voice.caption(side.variable, side.unit, named=side.variable != side.host)
+        scope = voice.say("holds", voice.enumerated([voice.symbol(name) for name in shift.holds]))
+        if shift.fails:
+            scope = voice.say("fails", scope, voice.enumerated([voice.symbol(name) for name in shift.fails]))
+        value = voice.named_value(shift.constant, shift.named.value)
+        return phrase(voice.caption(side.variable, named=False), ", ", value, voice.word("colon"), scope)

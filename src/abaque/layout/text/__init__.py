@@ -1,0 +1,1 @@
+"""Type: fonts, phrases, formulas, and the words of each language."""

@@ -1,0 +1,106 @@
+"""Blocks of text and lines, which can be stacked, aligned and turned."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from abaque.formula.expression import Array
+from abaque.layout.paper.scene import Item, line, moved, turned
+
+
+@dataclass(frozen=True)
+class Label:
+    """A block at its place, with the corners of its ink."""
+
+    items: tuple[Item, ...]
+    corners: Array
+
+
+class _Inset(NamedTuple):
+    block: Block
+    x: float
+    y: float
+
+
+@dataclass(frozen=True)
+class Block:
+    """Measured from the left end of a baseline. Most are set only on trial, so nothing moves until one is placed."""
+
+    content: tuple[Item | _Inset, ...] = ()
+    width: float = 0
+    ascent: float = 0
+    descent: float = 0
+
+    @property
+    def height(self) -> float:
+        return self.ascent + self.descent
+
+    @property
+    def middle(self) -> float:
+        """The `up` that anchors a block of several lines at its centre."""
+        return (self.ascent - self.descent) / 2 / self.ascent
+
+    def corners(self, across: float = 0.5, up: float = 0.5, pad: tuple[float, float] = (0, 0)) -> Array:
+        """About the anchor, which lies these fractions along the width and up the ascent."""
+        left, right = -across * self.width - pad[0], (1 - across) * self.width + pad[0]
+        bottom, top = -up * self.ascent - self.descent - pad[1], (1 - up) * self.ascent + pad[1]
+        return np.array([(left, bottom), (right, bottom), (right, top), (left, top)])
+
+    def at(self, point: Array | tuple[float, float], across: float = 0.5, up: float = 0.5, angle: float = 0) -> Label:
+        x, y = float(point[0]), float(point[1])
+        left, base = -across * self.width, -up * self.ascent
+        if angle:
+            items = tuple(moved(item, x, y, angle) for item in self._items(left, base))
+        else:
+            items = tuple(self._items(left + x, base + y))
+        return Label(items, turned(self.corners(across, up), angle) + np.array((x, y)))
+
+    def raised(self, rise: float) -> Block:
+        return Block((_Inset(self, 0, rise),), self.width, self.ascent + rise, self.descent - rise)
+
+    def _items(self, x: float, y: float) -> Iterator[Item]:
+        for part in self.content:
+            if isinstance(part, _Inset):
+                yield from part.block._items(x + part.x, y + part.y)
+            else:
+                yield moved(part, x, y)
+
+
+def rule(width: float, role: str = "rule", level: float = 0) -> Block:
+    return Block((line(role, (0, level), (width, level)),), width)
+
+
+def beside(blocks: Sequence[Block], gap: float = 0) -> Block:
+    """On one baseline."""
+    insets, x = [], 0.0
+    for block in blocks:
+        insets.append(_Inset(block, x, 0))
+        x += block.width + gap
+    ascent, descent = (max(values, default=0) for values in ([b.ascent for b in blocks], [b.descent for b in blocks]))
+    return Block(tuple(insets), max(0, x - gap), ascent, descent)
+
+
+def stacked(blocks: Sequence[Block], gap: float, align: float = 0) -> Block:
+    """From the top down, on the first block's baseline. `align` is 0 for left, 0.5 for centred, 1 for right."""
+    if not blocks:
+        return Block()
+    width = max(block.width for block in blocks)
+    insets, top = [], blocks[0].ascent
+    for block in blocks:
+        insets.append(_Inset(block, align * (width - block.width), top - block.ascent))
+        top -= block.height + gap
+    return Block(tuple(insets), width, blocks[0].ascent, -top - gap)
+
+
+def in_rows(blocks: Sequence[Block], width: float, gap: float) -> list[Block]:
+    """As many to a row as fit."""
+    rows: list[list[Block]] = []
+    for block in blocks:
+        if not rows or beside([*rows[-1], block], gap).width > width:
+            rows.append([])
+        rows[-1].append(block)
+    return [beside(row, gap) for row in rows]

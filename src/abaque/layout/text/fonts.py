@@ -1,0 +1,115 @@
+"""The typeface and its measures. STIX comes with matplotlib, and its widths are those of Times."""
+
+import unicodedata
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from importlib.util import find_spec
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+from fontTools.ttLib import TTFont
+
+from abaque.formula.expression import Array
+from abaque.layout.paper.scene import MM_PER_POINT, Box, Item, Text, turned
+
+CAP_HEIGHT = 0.69  # em; digits too
+DESCENT = 0.21
+
+BUNDLED = {
+    "upright": ("STIXGeneral.ttf", "STIXGeneral"),
+    "italic": ("STIXGeneralItalic.ttf", "STIXGeneral"),
+    "bold": ("STIXGeneralBol.ttf", "STIXGeneral"),
+    "spare": ("DejaVuSans.ttf", "DejaVu Sans"),
+}
+
+
+@dataclass(frozen=True)
+class Face:
+    path: Path
+    family: str
+    italic: bool = False
+    bold: bool = False
+
+
+@cache
+def face(name: str) -> Face:
+    """A bundled face by its name, or an installed font by its path."""
+    if name not in BUNDLED:
+        with TTFont(name, lazy=True, fontNumber=0) as font:
+            return Face(Path(name), str(font["name"].getBestFamilyName()))
+    file, family = BUNDLED[name]
+    return Face(_matplotlib_data() / "fonts" / "ttf" / file, family, name == "italic", name == "bold")
+
+
+def _matplotlib_data() -> Path:
+    """Looked for where a wheel has it, which spares the import. A Linux distribution may have moved it."""
+    package = find_spec("matplotlib")
+    if package and package.origin and (beside := Path(package.origin).with_name("mpl-data")).is_dir():
+        return beside
+    import matplotlib
+
+    return Path(matplotlib.get_data_path())
+
+
+@cache
+def _advances(name: str) -> dict[str, float]:
+    with TTFont(face(name).path, lazy=True, fontNumber=0) as font:
+        font.setGlyphOrder(list(map(str, range(font["maxp"].numGlyphs))))  # their true names are slow to read
+        widths, em = font["hmtx"].metrics, font["head"].unitsPerEm
+        return {chr(code): widths[glyph][0] / em for code, glyph in font.getBestCmap().items()}
+
+
+def width(text: str, face: str, size: float) -> float:
+    """In mm, for a size in points."""
+    advances = _advances(face)
+    return sum(advances.get(char, 0.6) for char in text) * size * MM_PER_POINT
+
+
+def ink(text: Text) -> Array:
+    """The corners of its capitals."""
+    box = Box(0, 0, width(text.text, text.face, text.size), CAP_HEIGHT * text.size * MM_PER_POINT)
+    return np.asarray(turned(box.grown(-0.06).ring[:4], text.angle) + np.array([text.x, text.y]))
+
+
+def runs(text: str, face: str) -> list[tuple[str, str]]:
+    """The text split wherever another face must supply the letters."""
+    if _advances(face).keys() >= set(text):
+        return [(text, face)] * bool(text)
+
+    def supplier(char: str) -> str:
+        bundled = (other for other in (face, "upright", "spare") if char in _advances(other))
+        return next(bundled, None) or _installed(char)
+
+    return [("".join(chars), used) for used, chars in groupby(text, supplier)]
+
+
+def lettering_warnings(items: Iterable[Item]) -> list[str]:
+    letters = {(char, item.face) for item in items if isinstance(item, Text) for char in item.text}
+    missing = sorted({char for char, face in letters if char not in _advances(face)})
+    found = [f"no installed font has {' '.join(missing[:12])}, so they print as boxes; install one that does"] * bool(
+        missing
+    )
+    if any(unicodedata.bidirectional(char) in ("R", "AL") or "\u0900" <= char <= "\u0dff" for char, _ in letters):
+        found.append("text that runs from right to left, or whose letters join, may not be set as typed; look at it")
+    return found
+
+
+@cache
+def _installed(char: str) -> str:
+    return next((path for path in _installed_fonts() if char in _advances(path)), "spare")
+
+
+@cache
+def _installed_fonts() -> list[str]:
+    """Those with TrueType outlines that may be embedded, the plain cuts first."""
+    from matplotlib.font_manager import findSystemFonts
+
+    usable = []
+    for path in findSystemFonts():
+        with suppress(Exception), TTFont(path, lazy=True, fontNumber=0) as font:  # any font file may be broken
+            if "glyf" in font and font.getBestCmap() and not font["OS/2"].fsType & 0x302 and "LastResort" not in path:
+                usable.append((font["head"].macStyle & 3, path))
+    return [path for _, path in sorted(usable)]

@@ -1,0 +1,208 @@
+"""Formulas in type: on one line as a phrase, or displayed with fractions and radicals."""
+
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+
+from abaque.formula.expression import (
+    ADD,
+    DIVIDE,
+    MULTIPLY,
+    NEGATE,
+    POWER,
+    SUBTRACT,
+    Call,
+    Condition,
+    Equation,
+    Expression,
+    Name,
+    Number,
+    terms,
+    walk,
+)
+from abaque.formula.numerals import significant
+from abaque.layout.paper.scene import MM_PER_POINT, line
+from abaque.layout.text.block import Block, beside, stacked
+from abaque.layout.text.lettering import script_size, set_line
+from abaque.layout.text.phrase import Phrase, Span, joined, phrase, unbroken
+from abaque.layout.text.wording import Voice
+
+_BINDING = {ADD: 1, SUBTRACT: 1, NEGATE: 1, MULTIPLY: 2, DIVIDE: 2, POWER: 3}
+_SIGNS = {"<": "<", "<=": "≤", ">": ">", ">=": "≥"}
+_AXIS = 0.26  # em: the height of a fraction's rule
+
+
+def inline(node: Expression, voice: Voice, raised: bool = False) -> Phrase:
+    if isinstance(node, Name):
+        return voice.symbol(node.name)
+    if isinstance(node, Number):
+        return unbroken(
+            phrase(
+                "π"
+                if node.text == "π"
+                else voice.number(Decimal(node.text) if node.text else significant(node.value, 6).normalize())
+            )
+        )
+
+    def operand(index: int) -> Phrase:
+        inner = inline(node.arguments[index], voice, raised)
+        return phrase("(", inner, ")") if _needs_brackets(node, index) else inner
+
+    if node.function is NEGATE:
+        return phrase("−", operand(0))
+    if node.function is POWER and raised:
+        return phrase(operand(0), "^(", inline(node.arguments[1], voice, raised), ")")
+    if node.function is POWER:
+        return phrase(operand(0), tuple(s._replace(script=1) for s in inline(node.arguments[1], voice, raised=True)))
+    if node.function in _BINDING:
+        sign = _sign(node, voice)
+        return phrase(operand(0), sign.strip() or sign if raised else sign, operand(1))
+    arguments = joined((inline(argument, voice, raised) for argument in node.arguments), voice.word("list"))
+    return (
+        phrase("|", arguments, "|") if node.function.name == "abs" else phrase(_title(node, voice), "(", arguments, ")")
+    )
+
+
+def inline_condition(condition: Condition, voice: Voice) -> Phrase:
+    parts = [inline(condition.operands[0], voice)]
+    for sign, operand in zip(condition.signs, condition.operands[1:], strict=True):
+        parts.append(phrase(f" {_SIGNS[sign]} ", inline(operand, voice)))
+    return phrase(*parts)
+
+
+def displayed(equation: Equation, voice: Voice, size: float, width: float) -> Block:
+    """Broken between its terms where it is wider than `width`. A single term may still be wider."""
+    setter, equals = _Setter(voice, size), set_line(" = ", size)
+    whole = beside([setter.set(equation.left), equals, setter.set(equation.right)])
+    if whole.width <= width:
+        return whole
+    rows: list[list[Block]] = [[]]
+    for side in (equation.left, equation.right):
+        for number, (sign, term) in enumerate(terms(side)):
+            lead = " = " * (number == 0 and side is equation.right) + (" − " if sign < 0 else " + " * bool(number))
+            part = beside([set_line(lead, size), setter.set(term)])
+            if rows[-1] and beside([*rows[-1], part]).width > width:
+                rows.append([Block(width=2 * size * MM_PER_POINT)])
+            rows[-1].append(part)
+    return stacked([beside(row) for row in rows], 1)
+
+
+def _needs_brackets(node: Call, index: int) -> bool:
+    inner = node.arguments[index]
+    if isinstance(inner, Number):
+        return node.function is POWER and "e" in inner.text.lower()
+    if not isinstance(inner, Call) or inner.function not in _BINDING:
+        return False
+    outer, own = _BINDING[node.function], _BINDING[inner.function]
+    strict = node.function in (POWER, NEGATE) or (index == 1 and node.function in (SUBTRACT, DIVIDE))
+    if inner.function is NEGATE:
+        return index == 1 or node.function in (POWER, NEGATE)
+    # On one line a/b c would read as a/(b c).
+    return own < outer or (own == outer and strict) or (node.function is MULTIPLY and inner.function is DIVIDE)
+
+
+def _sign(node: Call, voice: Voice) -> str:
+    if node.function is not MULTIPLY:
+        return {"+": " + ", "-": " − ", "/": "/"}[node.function.name]
+    following = node.arguments[1]
+    while isinstance(following, Call) and following.function in (POWER, MULTIPLY, DIVIDE):
+        following = following.arguments[0]
+    if isinstance(following, Number) and following.text != "π":
+        return " × "
+    wordy = any(isinstance(n, Name) and len(voice.symbol(n.name)[0].text) > 1 for n in walk(node))
+    return " · " if wordy else " "
+
+
+def _title(node: Call, voice: Voice) -> Phrase:
+    name = node.function.name
+    if node.function.domain:
+        return voice.symbol(name)
+    if logarithm := re.fullmatch(r"log([0-9]+)", name):
+        return phrase("log", Span(logarithm[1], script=-1))
+    return phrase("√" if name == "sqrt" else re.sub("^a(?=sin|cos|tan)", "arc", name))
+
+
+@dataclass(frozen=True)
+class _Setter:
+    voice: Voice
+    size: float
+
+    @property
+    def em(self) -> float:
+        return self.size * MM_PER_POINT
+
+    def set(self, node: Expression, nested: bool = False) -> Block:
+        """`nested` inside a fraction, where further fractions stay on the line."""
+        tall = any(
+            isinstance(n, Call) and (n.function.name == "sqrt" or (n.function is DIVIDE and not nested))
+            for n in walk(node)
+        )
+        if not isinstance(node, Call) or not tall or node.function.name == "abs":
+            return set_line(inline(node, self.voice), self.size)
+
+        def operand(index: int) -> Block:
+            inner = node.arguments[index]
+            stands_clear = (
+                isinstance(inner, Call) and inner.function is DIVIDE and node.function is not POWER and not nested
+            )
+            block = self.set(inner, nested)
+            return self.bracketed(block) if _needs_brackets(node, index) and not stands_clear else block
+
+        if node.function is DIVIDE and not nested:
+            return self.fraction(*(self.set(argument, nested=True) for argument in node.arguments))
+        if node.function.name == "sqrt":
+            return self.radical(self.set(node.arguments[0], nested))
+        if node.function is NEGATE:
+            return beside([set_line("−", self.size), operand(0)], 0.1 * self.em)
+        if node.function is POWER:
+            base = operand(0)
+            exponent = tuple(s._replace(script=0) for s in inline(node.arguments[1], self.voice, raised=True))
+            return beside(
+                [base, set_line(exponent, script_size(self.size)).raised(base.ascent - 0.31 * self.em)], 0.05 * self.em
+            )
+        if node.function in _BINDING:
+            return beside([operand(0), set_line(_sign(node, self.voice), self.size), operand(1)])
+        comma = set_line(self.voice.word("list"), self.size)
+        arguments = [block for argument in node.arguments for block in (comma, self.set(argument, nested))][1:]
+        return beside(
+            [set_line(_title(node, self.voice), self.size), self.bracketed(beside(arguments))], 0.08 * self.em
+        )
+
+    def fraction(self, above: Block, below: Block) -> Block:
+        em = self.em
+        width, rule = max(above.width, below.width) + 0.3 * em, _AXIS * em
+        over, under = rule + 0.14 * em + above.descent, rule - 0.2 * em - below.ascent
+        items = (
+            *above.at((width / 2, over), up=0).items,
+            *below.at((width / 2, under), up=0).items,
+            line("text", (0.05 * em, rule), (width - 0.05 * em, rule)),
+        )
+        return Block(items, width, over + above.ascent, below.descent - under)
+
+    def radical(self, inner: Block) -> Block:
+        em = self.em
+        top, bottom, width = inner.ascent + 0.18 * em, -max(0.1 * em, inner.descent), inner.width + 0.75 * em
+        hook = bottom + 0.42 * em
+        sign = line(
+            "text",
+            (0.03 * em, hook - 0.06 * em),
+            (0.14 * em, hook),
+            (0.32 * em, bottom),
+            (0.55 * em, top),
+            (width, top),
+        )
+        return Block((sign, *inner.at((0.66 * em, 0), 0, 0).items), width, top, -bottom)
+
+    def bracketed(self, inner: Block) -> Block:
+        em = self.em
+        if inner.height < 1.3 * em:
+            return beside([set_line("(", self.size), inner, set_line(")", self.size)])
+        sweep = np.linspace(-1, 1, 17)
+        heights = (inner.ascent - inner.descent + sweep * inner.height) / 2
+        left, right = (
+            Block((line("text", *np.stack([em * (0.2 + side * 0.22 * (sweep**2 - 0.5)), heights], axis=1)),), 0.4 * em)
+            for side in (1, -1)
+        )
+        return beside([left, inner, right])

@@ -1,0 +1,72 @@
+"""The words that abaque adds to a chart, from one file for each language."""
+
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from abaque.errors import ChartError, place, quoted, unknown
+from abaque.files.disk import bundled, read_toml
+
+_ENGLISH = "en"
+_UNITS = "units"  # the section whose keys are names of units; those of the others are fixed
+_LONGEST = 1000  # letters in one text
+
+
+@dataclass(frozen=True, eq=False)
+class Language:
+    code: str
+    words: Mapping[str, str]
+    unit_names: Mapping[str, str]
+
+
+def load_language(lang: str | os.PathLike[str] | None) -> Language:
+    """A bundled language, or a user's file. What it lacks comes from English."""
+    names = {path.stem: path for path in sorted((bundled("templates") / "languages").glob("*.toml"))}
+    if not isinstance(lang, str | os.PathLike | None):
+        raise ChartError(f"lang: expected a code such as fr, or the path of a language file, not {quoted(lang)}")
+    if lang is None or lang in names:
+        return _bundled(names[_ENGLISH], names[str(lang or _ENGLISH)])
+    path = Path(lang)
+    if not path.suffix and not os.path.lexists(path):
+        raise unknown("language", str(lang), names)
+    with place(str(lang)):
+        return _over_english(read_toml(names[_ENGLISH]), {"code": path.stem, **read_toml(path)})
+
+
+@cache
+def _bundled(english: Path, path: Path) -> Language:
+    model = read_toml(english)
+    return _over_english(model, model if path == english else read_toml(path))
+
+
+def _over_english(english: Mapping[str, Any], own: Mapping[str, Any]) -> Language:
+    code = own["code"]
+    if not isinstance(code, str) or not re.fullmatch(r"[a-z]{2,3}(-[A-Za-z0-9]{1,8})?", code):
+        raise ChartError(f'code: {quoted(code)} is not a language; write one such as code = "pt"')
+    for section in (key for key in own if key != "code"):
+        if section not in english:
+            raise unknown("section", section, english)
+        with place(section):
+            _check_section(own[section], None if section == _UNITS else english[section])
+    merged = {section: texts | own.get(section, {}) for section, texts in english.items() if section != "code"}
+    unit_names = merged.pop(_UNITS)
+    words = {key: text for texts in merged.values() for key, text in texts.items()}
+    if words["decimal mark"] not in (".", ","):
+        raise ChartError('sheet: the decimal mark must be "." or ","')
+    return Language(code, words, unit_names)
+
+
+def _check_section(texts: object, model: Mapping[str, str] | None) -> None:
+    if not isinstance(texts, Mapping):
+        raise ChartError("expected a section, with its name in square brackets")
+    for key, text in texts.items():
+        if model is not None and key not in model:
+            raise unknown("key", key, model)
+        if not isinstance(text, str) or not text.strip() or len(text) > _LONGEST:
+            raise ChartError(f"{quoted(key)} must be a text in quotes, of 1 to {_LONGEST} letters")
+        if model is not None and text.count("{}") != model[key].count("{}"):
+            raise ChartError(f"{quoted(key)} needs {model[key].count('{}')} of {{}}, as in {quoted(model[key])}")

@@ -1,0 +1,110 @@
+"""How one chart speaks in one language: its symbols, units, numbers and captions."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from string import ascii_lowercase
+
+from abaque.formula.expression import Call, Name, walk
+from abaque.formula.numerals import exact, significant, written
+from abaque.formula.units import printed_unit
+from abaque.layout.text.language import Language
+from abaque.layout.text.phrase import Phrase, Span, joined, phrase, unbroken
+from abaque.spec.chart_spec import ChartSpec
+from abaque.spec.schema import in_language
+
+
+@dataclass(frozen=True)
+class Voice:
+    spec: ChartSpec
+    language: Language
+
+    def word(self, key: str) -> str:
+        return self.language.words[key]
+
+    def say(self, key: str, *parts: Phrase | str) -> Phrase:
+        first, *rest = self.word(key).split("{}")
+        return phrase(first, *(piece for pair in zip(parts, rest, strict=True) for piece in pair))
+
+    def text(self, text: Mapping[str, str]) -> str:
+        return in_language(text, self.language.code)
+
+    def enumerated(self, parts: Sequence[Phrase]) -> Phrase:
+        return phrase(joined(parts[:-1], ", "), self.word("and") if len(parts) > 1 else "", parts[-1])
+
+    def number(self, value: Decimal | float) -> Phrase:
+        digits, exponent = written(value if isinstance(value, Decimal) else exact(value), self.word("decimal mark"))
+        return phrase(digits, Span(exponent, script=1))
+
+    def symbol(self, name: str) -> Phrase:
+        table = self.spec.file.tables.get(name)
+        base, _, index = ((table or self.spec.quantity(name)).symbol or name).partition("_")
+        if not index and (numbered := re.fullmatch(r"(\D+?)([0-9]+)", base)):
+            base, index = numbered.groups()
+        lowered = Span(
+            _greek(index).replace("_", " "), "italic" if len(index) == 1 and index.isalpha() else "upright", -1
+        )
+        return phrase(Span(_greek(base), "italic"), lowered)
+
+    def pivots(self, count: int) -> list[str]:
+        """I, II, III; or letters, where the sheet has a symbol such as the I of a current."""
+        names = [*self.spec.file.variables, *self.spec.file.constants, *self.spec.file.tables]
+        taken = {"".join(span.text for span in self.symbol(name)) for name in names}
+        numerals = [_roman(number + 1) for number in range(count)]
+        if taken.isdisjoint(numerals):
+            return numerals
+        letters = (letter + "′" * primes for primes in range(len(taken) + 1) for letter in ascii_lowercase)
+        return [letter for letter in letters if letter not in taken][:count]
+
+    def table_arguments(self, table: str) -> list[Phrase]:
+        """The symbols by which the equations look a table up; none for an argument that is a formula."""
+        nodes = (node for equation in self.spec.written for node in walk(equation.residual))
+        arguments = next((n.arguments for n in nodes if isinstance(n, Call) and n.function.name == table), ())
+        return [self.symbol(a.name) if isinstance(a, Name) else () for a in arguments] or [(), ()]
+
+    def unit(self, unit: str) -> str:
+        own_names = {name: self.text(own.name) for name, own in self.spec.file.units.items()}
+        return printed_unit(unit, {**self.language.unit_names, **own_names})
+
+    def caption(self, name: str, unit: str | None = None, named: bool = True) -> Phrase:
+        """flow Q (l/s)"""
+        quantity = self.spec.quantity(name)
+        shown = self.unit(quantity.show if unit is None else unit)
+        words = self.text(quantity.name) if named else ""
+        return phrase(f"{words} " if words else "", self.symbol(name), f" ({shown})" if shown else "")
+
+    def amount(self, value: Decimal | float, unit: str) -> Phrase:
+        shown = self.unit(unit)
+        return unbroken(phrase(self.number(value), shown if shown in ("", "°") else f" {shown}"))
+
+    def digits(self, name: str, value: float) -> Decimal:
+        """As many as the chart can tell: three, and more in a narrow range."""
+        low, high = self.spec.relation.ranges.get(name, (0, 0))
+        narrow = max(-low, high) / (high - low) if low * high > 0 else 1
+        noise = low <= 0 <= high and abs(value) < 1e-9 * (high - low)
+        return significant(0 if noise else value, 2 + len(f"{narrow / 2:.0f}"))
+
+    def statement(self, name: str, value: float, found: bool = False) -> Phrase:
+        """Q = 6 l/s. A value that was found is rounded."""
+        number = self.digits(name, value) if found else value
+        return unbroken(phrase(self.symbol(name), " = ", self.amount(number, self.spec.quantity(name).show)))
+
+    def named_value(self, constant: str, value: float) -> Phrase:
+        """α = 0.000185 (new cast iron)"""
+        names = [self.text(n.name) for n in self.spec.quantity(constant).named if exact(n.value) == exact(value)]
+        return phrase(self.statement(constant, value), f" ({names[0]})" if names else "")
+
+
+def _roman(number: int) -> str:
+    return "X" * (number // 10) + ["", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX"][number % 10]
+
+
+def _greek(name: str) -> str:
+    """α for alpha, Δ for Delta."""
+    case = "SMALL" if name.islower() else "CAPITAL" if name.istitle() else ""
+    try:
+        return unicodedata.lookup(f"GREEK {case} LETTER {name.upper().replace('LAMBDA', 'LAMDA')}")
+    except KeyError:
+        return name

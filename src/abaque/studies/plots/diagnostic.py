@@ -1,0 +1,69 @@
+"""The laboratory's diagnostic: the coefficient that each run gives by itself, against the measured value."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from abaque.formula.algebra import isolate, net_exponent
+from abaque.formula.expression import Array, Equation, evaluate
+from abaque.formula.numerals import significant
+from abaque.layout.paper.style import family_role
+from abaque.layout.setting import Setting
+from abaque.layout.text.phrase import phrase
+from abaque.studies.plots.frame import Plot, Series
+from abaque.studies.plots.saving import even_axis
+
+_MOST_SERIES = 8
+
+
+@dataclass(frozen=True)
+class FittedRuns:
+    equation: Equation
+    constants: Mapping[str, float]
+    runs: Mapping[str, Array]  # as the equation takes them
+    shown: Mapping[str, Array]  # the same in show units
+    residuals: Array
+    relative: bool
+
+
+def diagnostic(fit: FittedRuns, setting: Setting) -> Plot:
+    """Where no constant is a plain factor, the residuals take its place."""
+    voice, equation = setting.voice, fit.equation
+    measured = [name for name in fit.runs if name in equation.names and name in setting.spec.variables]
+    across = min(measured, key=lambda name: name not in equation.left.names)
+    factor = next((name for name in fit.constants if net_exponent(equation, name)), None)
+    formula = isolate(equation, factor, [factor]) if factor else None
+    if factor and formula:
+        title, caption, level = voice.word("each run"), voice.caption(factor), fit.constants[factor]
+        y = np.broadcast_to(evaluate(formula, {**fit.runs, **fit.constants}), fit.residuals.shape)
+    else:
+        title, caption, level, y = (
+            voice.word("residuals"),
+            phrase(voice.word("residual"), " (%)" * fit.relative),
+            0,
+            fit.residuals,
+        )
+    x = fit.shown[across]
+    x_axis = even_axis(across, x, 0.04)
+    series = [Series(np.array([x_axis.low, x_axis.high]), np.full(2, level), "rule")]
+    # One series for each value of what was set rather than measured, such as the diameter.
+    group = min(
+        (name for name in measured if name != across), key=lambda name: len(np.unique(fit.runs[name])), default=None
+    )
+    settings = np.unique(fit.shown[group]) if group else np.empty(0)
+    if group and len(settings) <= min(_MOST_SERIES, len(x) // 2):
+        for number, value in enumerate(settings):
+            own = fit.shown[group] == value
+            series.append(Series(x[own], y[own], family_role(number), voice.statement(group, value), number))
+    else:
+        series.append(Series(x, y, family_role(0), marker=0))
+    stated = [voice.statement(name, float(significant(value, 4))) for name, value in fit.constants.items()]
+    y_axis = even_axis(factor or "residual", np.append(y, level), 0.15, least=0.16)
+    return Plot(
+        title,
+        (x_axis, voice.caption(across)),
+        (y_axis, caption),
+        series,
+        voice.say("flat", voice.enumerated(stated)) if stated else (),
+    )
