@@ -7,6 +7,7 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NoReturn
 
 import click
@@ -16,7 +17,7 @@ from abaque.errors import ChartError, ChartWarning
 
 __all__ = ["main", "run"]
 
-_OBJECTS_BETWEEN_COLLECTIONS = 500_000  # imports make many objects and no garbage
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000  # imports make many objects and no garbage
 
 
 def run() -> NoReturn:
@@ -24,8 +25,22 @@ def run() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small, and threads only wait for each other
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # it would search every installed package for one
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    atexit.register(gc.freeze)  # spares a last collection
-    main()
+    status: list[int] = []
+    atexit.register(_leave, status)  # the first to be registered runs last
+    try:
+        main()
+    except SystemExit as end:
+        status.append(int(end.code or 0))
+        raise
+
+
+def _leave(status: list[int]) -> None:
+    """Without taking the libraries apart, which nobody should wait for."""
+    with suppress(OSError, ValueError):  # a closed pipe is left to Python's own exit
+        for stream in filter(None, (sys.stdout, sys.stderr)):
+            stream.flush()
+        if status:
+            os._exit(status[0])
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:

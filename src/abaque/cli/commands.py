@@ -133,7 +133,7 @@ def _solve_table(chart: Chart, file: str) -> int:
         click.echo(
             f"abaque: {ChartError(file)}: {bad} of {len(cases.errors)} rows failed; see the error column", err=True
         )
-    return 2 * bool(bad)
+    return 2 if bad else 0
 
 
 @abaque.command()

@@ -31,7 +31,7 @@ takes_option = click.option(
 style_option = click.option(
     "--style", metavar="NAME|FILE", help="colour, black, engraving, or a style file.  [default: colour]"
 )
-lang_option = click.option("--lang", metavar="CODE|FILE", help="en, fr, de, it, es, or a language file.  [default: en]")
+lang_option = click.option("--lang", metavar="CODE|FILE", help="A code such as fr, or a language file.  [default: en]")
 json_flag = click.option("--json", "as_json", is_flag=True, help="Write JSON instead of text.")
 pdf_output = click.option("-o", "--output", required=True, metavar="FILE.pdf", help="The PDF to write.")
 chart_options = all_of(

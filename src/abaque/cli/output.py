@@ -36,7 +36,7 @@ def solution_lines(solution: Solution) -> Iterator[str]:
     width = max(map(len, solution))
     for number, values in enumerate(solution.solutions, 1):
         if len(solution.solutions) > 1:
-            yield "\n" * (number > 1) + f"Solution {number}"
+            yield ("\n" if number > 1 else "") + f"Solution {number}"
         yield from (" " * (width - len(name)) + cited(values, name) for name in values)
     heading = None
     for size in solution.sizes:

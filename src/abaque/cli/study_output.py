@@ -38,7 +38,7 @@ def sweep_lines(result: Comparison) -> Iterator[str]:
         [
             brief(value),
             *(
-                "-" if c[k] != c[k] else brief(c[k]) + " *" * (not row.valid[k])
+                "-" if c[k] != c[k] else brief(c[k]) + (" *" if not row.valid[k] else "")
                 for row, c in zip(result.rows, curves, strict=True)
             ),
         ]
@@ -54,7 +54,7 @@ def fit_lines(result: Fit) -> Iterator[str]:
     spans = {name: " to ".join(brief(end, digits) for end in ends) for name, ends in result.intervals.items()}
     rows = [[f"{name} = {brief(value, digits)}", spans.get(name, "held")] for name, value in result.constants.items()]
     yield from table([["constant", "95 % interval"], *rows])
-    unit, worst = " %" * result.relative, abs(result.residuals).argmax()
+    unit, worst = " %" if result.relative else "", abs(result.residuals).argmax()
     yield (
         f"{len(result.residuals)} runs; residuals {brief(result.rms, 2)}{unit} rms, "
         f"at worst {brief(result.residuals[worst], 2)}{unit} in run {worst + 1}"

@@ -90,7 +90,8 @@ def counting_turns(equation: Equation, ledger: Ledger) -> tuple[Ledger, list[str
         ]
         signs = [sign for balance in balances for sign in _signs_of_turns(balance, name, ledger, in_turns)]
         ledger = in_turns if signs and signs[0] else ledger
-        doubtful += [name] * bool(balances and not signs)
+        if balances and not signs:
+            doubtful.append(name)
     return ledger, doubtful
 
 

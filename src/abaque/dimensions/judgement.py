@@ -43,7 +43,7 @@ class Group:
         elif Verdict.UNCLEAR in found:
             choice = Choice({}, tuple(self._rivals()[:1]))
         else:
-            choice = Choice({}, (self.in_si,) * self._has_odd_unknown(found))
+            choice = Choice({}, (self.in_si,) if self._has_odd_unknown(found) else ())
         return Choice(choice.takes) if self.pinned else choice
 
     def mended_by(self, changes: Mapping[str, str], must_hold: bool = False) -> bool:
@@ -63,7 +63,7 @@ class Group:
         """As typed it is known to be wrong, so it converts even where the way is in doubt."""
         typed = {name: self.ledger.unit(name) for name in self.free}
         if found.isdisjoint(UNSOUND) and (self.mended_by(self.in_si) or (self.pinned and Verdict.HELD not in found)):
-            return Choice(self.in_si, (typed,) * (Verdict.UNCLEAR in found))
+            return Choice(self.in_si, (typed,) if Verdict.UNCLEAR in found else ())
         repairs = [changes for changes in self._repairs() if self.mended_by(changes)]
         if not found.isdisjoint(UNSOUND):
             # The empirical part tells nothing of which unit it wants.
@@ -71,7 +71,7 @@ class Group:
             return Choice(repairs[0], tuple(others[:1])) if repairs else Choice({}, (self.in_si,))
         scaled = [changes for changes in self._scalings() if self.mended_by(changes)]
         if repairs or scaled:
-            return Choice([*repairs, *scaled][0], (typed,) * (Verdict.UNCLEAR in found))
+            return Choice([*repairs, *scaled][0], (typed,) if Verdict.UNCLEAR in found else ())
         return Choice({}, (self.in_si,))
 
     def _rivals(self) -> list[Mapping[str, str]]:

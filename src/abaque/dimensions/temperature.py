@@ -74,12 +74,12 @@ def absolute(equation: Equation, ledger: Ledger, free: Collection[str]) -> Choic
         if not any(name[0] in "Tt" for name in kelvin):  # the a and b of a logarithmic mean are differences
             return Choice({}, (kelvin,))
         heat = len(points) == 1 and any(_may_be_heat(balance, ledger) for balance in balances)
-        return Choice(kelvin, ({name: ledger.unit(name) for name in kelvin},) * heat)
+        return Choice(kelvin, ({name: ledger.unit(name) for name in kelvin},) if heat else ())
     # An empirical formula takes °C as they come, but a root of them or a division by them is odd.
     odd = bool(powers) and all(any(names.get(name, 1) != 1 for name in kelvin) for names in powers)
     plain = Verdict.EMPIRICAL not in verdicts and all(all_of_mathematics(b.term.numbers) for b in balances)
     gas = plain and any(len(balance.term.names) > 3 and "R" in balance.term.names for balance in balances)
-    return Choice({}, (kelvin,) * (odd or gas))
+    return Choice({}, (kelvin,) if odd or gas else ())
 
 
 def _is_temperature(name: str, ledger: Ledger) -> bool:

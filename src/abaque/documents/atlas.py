@@ -50,7 +50,7 @@ def bound(charts: Iterable[Draw], language: Language, title: str | None) -> Docu
     leaves = [Leaf(_cover(setting, title, front[1])), Leaf(_using(setting), voice.word("using"))]
     leaves += _contents(setting, entries, starts)
     leaves += [Leaf(_blank(setting))] * (starts[0] - 1 - len(leaves))
-    leaves += [Leaf(scene, entry.title * (k == 0)) for entry in entries for k, scene in enumerate(entry.pages)]
+    leaves += [Leaf(scene, entry.title if k == 0 else "") for entry in entries for k, scene in enumerate(entry.pages)]
     return Document([numbered(leaf, number) for number, leaf in enumerate(leaves, 1)], title, language, remarks)
 
 
@@ -120,7 +120,7 @@ def _contents(setting: Setting, entries: Sequence[_Entry], starts: Sequence[int]
     return [
         Leaf(
             _blank(setting, placed(blocks, area.left)),
-            voice.word("contents") * (number == 0),
+            voice.word("contents") if number == 0 else "",
             tuple(
                 (Box(area.left, top - b.height, area.right, top), targets[id(b)])
                 for b, top in blocks

@@ -22,7 +22,8 @@ from abaque.spec.schema import Example
 def facing_text(setting: Setting, sheet: Sheet, title: str, type: Typographer) -> list[Block]:
     voice, file = setting.voice, setting.spec.file
     precision = [precision_text(setting, sheet.figure.reading_percent)]
-    precision += [error_note(setting, sheet.error_mm)] * bool(sheet.error_mm)
+    if sheet.error_mm:
+        precision.append(error_note(setting, sheet.error_mm))
     validity = phrase(limits_text(setting), ".") if setting.spec.limits else voice.word("no limits")
     sections = {
         "formula": [formula(setting, 1.15 * type.size, type.width, 0, every=True)],
@@ -93,8 +94,9 @@ def examples_table(setting: Setting, type: Typographer) -> list[Block]:
         with suppress(ChartError):  # an edited chart may no longer admit it
             stated = joined((voice.statement(name, value) for name, value in given), voice.word("list"))
             for index, row in enumerate(_answers(setting, example)):
-                rows.append([label * (index == 0), stated * (index == 0), *row])
-            remarks += [phrase(f"{label}. ", voice.text(example.note))] * bool(example.note)
+                rows.append([label if index == 0 else "", stated if index == 0 else (), *row])
+            if example.note:
+                remarks.append(phrase(f"{label}. ", voice.text(example.note)))
     if not rows:
         return []
     head = ["", *map(voice.word, ("given", "sought", "printed", "exact", "gap"))]
@@ -118,5 +120,5 @@ def _answers(setting: Setting, example: Example) -> Iterator[list[Cell]]:
                 voice.caption(name, named=False),
                 "" if printed is None else voice.number(printed),
                 voice.number(significant(values[name], 4)),
-                "" if gap is None else phrase("+" * (gap > 0), voice.amount(gap, "%")),
+                "" if gap is None else phrase("+" if gap > 0 else "", voice.amount(gap, "%")),
             ]

@@ -108,7 +108,7 @@ def _sizes(setting: Setting, type: Typographer, solution: Solution) -> list[Bloc
             for n in names
         ]
         kept = joined(map(voice.symbol, size.holding), ", ")
-        verdict = voice.word("not valid") * bool(_broken(setting.spec, size.values))
+        verdict = voice.word("not valid") if _broken(setting.spec, size.values) else ""
         rows.append(
             [
                 kept,

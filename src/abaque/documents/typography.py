@@ -33,7 +33,7 @@ class Typographer:
         return set_paragraph(text, self.size, self.width, role)
 
     def illustrated(self, text: Cell, picture: Block) -> Block:
-        gap = 3 * bool(picture.width)
+        gap = 3 if picture.width else 0
         words = replace(self, width=self.width - picture.width - gap).paragraph(text)
         return beside([picture.raised(words.ascent - picture.ascent), words], gap)
 
@@ -51,7 +51,7 @@ class Typographer:
     def table(self, head: Sequence[Cell], rows: Sequence[Sequence[Cell]], aligns: Sequence[float]) -> list[Block]:
         """In parts of a few rows, between which a page may end. The widest columns wrap."""
         size = max(SMALLEST_TYPE, round(0.94 * self.size, 1))
-        cells = [[phrase(cell, face="italic") for cell in head]] * bool(head) + [
+        cells = ([[phrase(cell, face="italic") for cell in head]] if head else []) + [
             [phrase(c) for c in row] for row in rows
         ]
         widths = np.array([[set_line(cell, size).width + 1.2 for cell in row] for row in cells]).max(axis=0)

@@ -69,7 +69,7 @@ def _start(spec: ChartSpec, readings: Sequence[Mapping[str, float]]) -> dict[str
     ranks = [np.argsort(np.argsort(found[name])) / len(found[name]) - 0.5 for name in spec.drawn]
     middle = np.argmin(np.abs(ranks).max(axis=0))
     return {
-        name: float(significant(found[name][middle], 2 + 2 * (not is_wide(*spec.relation.ranges[name]))))
+        name: float(significant(found[name][middle], 2 if is_wide(*spec.relation.ranges[name]) else 4))
         for name in spec.drawn
     }
 

@@ -1,122 +1,109 @@
-"""A Scene's items as matplotlib artists."""
+"""A Scene as matplotlib artists: one for each item, for users to find and restyle, or one for all, for a file."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator
 from functools import cache
-from itertools import accumulate, groupby
-from typing import Any
+from itertools import accumulate
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.artist import Artist
-from matplotlib.backend_bases import RendererBase
-from matplotlib.collections import PathCollection
+from matplotlib.backend_bases import GraphicsContextBase, RendererBase
 from matplotlib.font_manager import FontProperties
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
 from matplotlib.text import Text as TextArtist
-from matplotlib.transforms import Transform
+from matplotlib.transforms import IdentityTransform, Transform
 
 from abaque.formula.expression import Array
-from abaque.layout.paper.scene import MM_PER_POINT, Item, Path, Scene, Shape, Text
+from abaque.layout.paper.scene import MM_PER_POINT, Path, Scene, Shape, Text
 from abaque.layout.paper.style import Pen
 from abaque.layout.text import fonts
 from abaque.render.web_fonts import families_of
 
-_MOST_PIECES = 100  # of one outline; Agg gives up on one that crosses too many pixels
-# Layout measures letters one by one, and a ligature would hide its letters from a search.
-_PLAIN_LETTERS: dict[str, Any] = {"fontfeatures": ("-kern", "-liga")} if hasattr(TextArtist, "set_fontfeatures") else {}
+_MOST_PIECES = 100  # of one outline in pixels; Agg gives up on one that crosses too many
+_TEXT: dict[str, Any] = {"rotation_mode": "anchor", "parse_math": False, "usetex": False}
+if hasattr(TextArtist, "set_fontfeatures"):
+    # Layout measures letters one by one, and a ligature would hide its letters from a search.
+    _TEXT["fontfeatures"] = ("-kern", "-liga")
 
 
-def artists(scene: Scene, from_mm: Transform, with_ids: bool) -> Iterator[Artist]:
-    """With ids, each item is an artist of its own. Without, a tenth as many draw the same picture."""
-    pens = scene.style.pens
-    every = _single(scene.items, pens) if with_ids else _gathered(scene.items, pens)
-    for artist in every:
-        artist.set_transform(from_mm)
-        artist.set_zorder(1)
-        artist.set_snap(False)
-        artist.set_clip_on(False)
-        artist.set_in_layout(False)
-        yield artist
-
-
-def _single(items: Iterable[Item], pens: Mapping[str, Pen]) -> Iterator[Artist]:
-    for item in items:
-        pen = pens[item.role]
+def separate_artists(scene: Scene) -> Iterator[Artist]:
+    for item in scene.items:
+        pen = scene.style.pens[item.role]
         if isinstance(item, Text):
-            yield Lettering(item, pen)
+            font = _font(item.face, item.size)
+            yield TextArtist(
+                item.x, item.y, item.text, color=pen.colour, fontproperties=font, rotation=item.angle, **_TEXT
+            )
         elif isinstance(item, Shape) and item.pieces:
-            yield PathPatch(_outline(item.pieces), facecolor=pen.colour, linewidth=0, gid=item.id)
+            yield PathPatch(_outline(item.pieces), gid=item.id, facecolor=pen.colour, linewidth=0, snap=False)
         elif item.pieces:
-            yield PathPatch(_outline(item.pieces), fill=False, gid=item.id, **_stroke(item.role, pen))
+            yield PathPatch(
+                _outline(item.pieces),
+                gid=item.id,
+                fill=False,
+                edgecolor=pen.colour,
+                linewidth=pen.width / MM_PER_POINT,
+                linestyle=(0, tuple(length / pen.width for length in pen.dash)) if pen.dash else "solid",
+                joinstyle="miter",
+                capstyle=_cap(item.role),
+                snap=False,
+            )
 
 
-def _gathered(items: Iterable[Item], pens: Mapping[str, Pen]) -> Iterator[Artist]:
-    """Lines that follow each other, and differ at most in width, as one collection."""
+class SceneArtist(Artist):
+    """Hands the items straight to the renderer, in a third of the time that a thousand artists take."""
 
-    def look(item: Item) -> dict[str, Any] | None:
-        return looks[item.role] if isinstance(item, Path) else None
-
-    looks = {role: _stroke(role, pen) | {"linewidth": None} for role, pen in pens.items()}
-    for shared, run in groupby(items, look):
-        if shared is None:
-            yield from _single(run, pens)
-            continue
-        parts = [
-            (outline, pens[path.role].width / MM_PER_POINT)
-            for path in run
-            if isinstance(path, Path)
-            for outline in _outlines(path.pieces)
-        ]
-        if len(parts) == 1:  # a collection would stamp it as a marker, on whole pixels
-            yield PathPatch(parts[0][0], fill=False, **shared | {"linewidth": parts[0][1]})
-        elif parts:
-            outlines, widths = zip(*parts, strict=True)
-            yield PathCollection(outlines, facecolor="none", **shared | {"linewidth": widths})
-
-
-def _stroke(role: str, pen: Pen) -> dict[str, Any]:
-    return {
-        "edgecolor": pen.colour,
-        "linewidth": pen.width / MM_PER_POINT,
-        "linestyle": (0, tuple(length / pen.width for length in pen.dash)) if pen.dash else "solid",
-        "joinstyle": "miter",
-        "capstyle": "round" if role == "stipple" else "butt",
-    }
-
-
-class Lettering(TextArtist):
-    """One run of text. Layout has placed it, so it is drawn without being measured again."""
-
-    def __init__(self, item: Text, pen: Pen) -> None:
-        super().__init__(
-            item.x,
-            item.y,
-            item.text,
-            color=pen.colour,
-            fontproperties=_font(item.face, item.size),
-            rotation=item.angle,
-            rotation_mode="anchor",
-            parse_math=False,
-            usetex=False,
-            **_PLAIN_LETTERS,
-        )
+    def __init__(self, scene: Scene) -> None:
+        super().__init__()
+        self.scene = scene
 
     def draw(self, renderer: RendererBase) -> None:
-        if not self.get_visible():
-            return
-        x, y = self.get_transform().transform(self.get_position())
-        if renderer.flipy():
-            y = renderer.get_canvas_width_height()[1] - y
-        context = renderer.new_gc()
-        context.set_foreground(self.get_color())
-        renderer.draw_text(context, x, y, self.get_text(), self.get_fontproperties(), self.get_rotation(), mtext=self)
-        context.restore()
+        to_device = cast(Transform, self.get_transform().frozen())
+        contexts = {role: _context(renderer, role, pen) for role, pen in self.scene.style.pens.items()}
+        # The renderer asks a Text for the font's features, and for an SVG its anchor.
+        anchor = TextArtist(transform=IdentityTransform(), **_TEXT)
+        for item in self.scene.items:
+            if isinstance(item, Text):
+                x, y = to_device.transform((item.x, item.y))
+                anchor.set_position((x, y))
+                y = renderer.get_canvas_width_height()[1] - y if renderer.flipy() else y
+                font = _font(item.face, item.size)
+                renderer.draw_text(contexts[item.role], x, y, item.text, font, item.angle % 360, mtext=anchor)
+            elif item.pieces:
+                if item.id:
+                    renderer.open_group("ink", item.id)
+                _ink(renderer, contexts[item.role], item, to_device)
+                if item.id:
+                    renderer.close_group("ink")
 
 
-def _outlines(pieces: tuple[Array, ...]) -> list[Outline]:
-    count = math.ceil(len(pieces) / _MOST_PIECES)
-    return [_outline(pieces[start::count]) for start in range(count)]
+def _context(renderer: RendererBase, role: str, pen: Pen) -> GraphicsContextBase:
+    context = renderer.new_gc()
+    context.set_snap(False)
+    context.set_foreground(pen.colour)
+    context.set_linewidth(pen.width / MM_PER_POINT)
+    context.set_dashes(0, [length / MM_PER_POINT for length in pen.dash] or None)
+    context.set_joinstyle("miter")
+    context.set_capstyle(_cap(role))
+    return context
+
+
+def _ink(renderer: RendererBase, context: GraphicsContextBase, item: Path | Shape, to_device: Transform) -> None:
+    if isinstance(item, Shape):
+        unstroked = renderer.new_gc()
+        unstroked.copy_properties(context)
+        unstroked.set_linewidth(0)
+        renderer.draw_path(unstroked, _outline(item.pieces), to_device, context.get_rgb())
+        return
+    parts = math.ceil(len(item.pieces) / _MOST_PIECES) if hasattr(renderer, "buffer_rgba") else 1
+    for part in range(parts):
+        renderer.draw_path(context, _outline(item.pieces[part::parts]), to_device)
+
+
+def _cap(role: str) -> Any:
+    return "round" if role == "stipple" else "butt"
 
 
 def _outline(pieces: tuple[Array, ...]) -> Outline:

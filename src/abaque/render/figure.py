@@ -6,11 +6,12 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import matplotlib as mpl
+from matplotlib.artist import Artist
 from matplotlib.figure import Figure
-from matplotlib.transforms import Affine2D
+from matplotlib.transforms import Affine2D, Transform
 
 from abaque.layout.paper.scene import Scene
-from abaque.render.artists import artists
+from abaque.render.artists import SceneArtist, separate_artists
 from abaque.render.web_fonts import TIMES
 
 if TYPE_CHECKING:
@@ -45,14 +46,14 @@ class _SheetFigure(Figure):
             super().savefig(*args, **kwargs)
 
 
-def to_figure(scene: Scene, with_ids: bool = True) -> Figure:
+def to_figure(scene: Scene, for_file: bool = False) -> Figure:
     with own_settings():
         # Rounded, as 2.999… inches would lose a row of pixels.
         inches = round(scene.width / MM_PER_INCH, 12), round(scene.height / MM_PER_INCH, 12)
         figure = _SheetFigure(inches, facecolor=scene.style.paper)
         from_mm = Affine2D().scale(1 / scene.width, 1 / scene.height) + figure.transFigure
-        for artist in artists(scene, from_mm, with_ids):
-            figure.add_artist(artist)
+        for artist in [SceneArtist(scene)] if for_file else separate_artists(scene):
+            figure.add_artist(_placed(artist, from_mm))
     return figure
 
 
@@ -70,5 +71,13 @@ def cleared_size(axes: "Axes") -> tuple[float, float]:
 def fill_axes(scene: Scene, axes: "Axes") -> None:
     axes.set(xlim=(0, scene.width), ylim=(0, scene.height), aspect="equal")
     with own_settings():
-        for artist in artists(scene, axes.transData, with_ids=True):
-            axes.add_artist(artist)
+        for artist in separate_artists(scene):
+            axes.add_artist(_placed(artist, axes.transData))
+
+
+def _placed(artist: Artist, from_mm: Transform) -> Artist:
+    artist.set_transform(from_mm)
+    artist.set_zorder(1)  # the same for lines and text, which keeps their order
+    artist.set_clip_on(False)
+    artist.set_in_layout(False)
+    return artist

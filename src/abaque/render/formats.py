@@ -30,7 +30,7 @@ def to_bytes(scene: Scene, format: str, language: str) -> bytes:
 def to_svg(scene: Scene) -> str:
     """The svg element alone, so that it can stand in a page. Its text stays text, with the letters embedded."""
     file = io.StringIO()
-    to_figure(scene).savefig(file, format="svg", metadata={"Date": None, **_title(scene)})
+    to_figure(scene, for_file=True).savefig(file, format="svg", metadata={"Date": None, **_title(scene)})
     svg = file.getvalue()
     svg = svg[svg.index("<svg ") :].replace("<svg ", '<svg class="abaque" ', 1)
     # matplotlib's own rule would reach every other drawing of a page, and round the corners of our frames.
@@ -48,7 +48,7 @@ def _to_pdf(scene: Scene, language: str) -> bytes:
     file = io.BytesIO()
     metadata = {**_title(scene), "Creator": "abaque", "CreationDate": None}
     with own_settings(), backend.PdfPages(file, metadata=metadata) as pages:
-        pages.savefig(to_figure(scene, with_ids=False))
+        pages.savefig(to_figure(scene, for_file=True))
         # matplotlib has no option for these two, so its catalogue is written once more, with them.
         pdf = pages._file
         true_size = {"PrintScaling": backend.Name("None")}
@@ -66,7 +66,7 @@ def _to_png(scene: Scene) -> bytes:
     # The paper is trimmed to whole pixels, so that what is drawn on it keeps its scale.
     width, height = ((count + _HAIR) * MM_PER_INCH / dpi for count in pixels)
     with own_settings():
-        canvas: Any = FigureCanvasAgg(to_figure(replace(scene, width=width, height=height), with_ids=False))
+        canvas: Any = FigureCanvasAgg(to_figure(replace(scene, width=width, height=height), for_file=True))
         canvas.figure.set_dpi(dpi)
         canvas.draw()
     # savefig would hand Pillow an alpha channel too, which paper does not have and which is slow to pack.

@@ -129,9 +129,8 @@ def require_enough(spec: ChartSpec, basis: Sequence[str]) -> None:
     if loose:
         lacking = len(relation.independent([*basis, *loose])) - len(basis)
         given = f"{listed(basis)} alone cannot fix the rest" if basis else "none was given"
-        raise ChartError(
-            f"too few knowns: {given}; give {lacking}{' more' * bool(basis)} of {listed(map(spec.described, loose))}"
-        )
+        count = f"{lacking} more" if basis else lacking
+        raise ChartError(f"too few knowns: {given}; give {count} of {listed(map(spec.described, loose))}")
 
 
 def agreement(found: Solutions, name: str, given: Array) -> tuple[NDArray[np.bool_], Indices]:

@@ -65,8 +65,10 @@ def _with_errors(problem: Problem, best: Array) -> Estimate:
     errors = np.sqrt(np.sum((directions / strengths[:, None]) ** 2, axis=0) * (residuals @ residuals) / freedom) / sizes
     half_widths = errors * stdtrit(freedom, (1 + _CONFIDENCE) / 2)
     vague = [name for name, value, half in zip(free, best, half_widths, strict=True) if half > 0.3 * abs(value)]
-    notes = [f"the data hardly separate {listed(tangled)}; vary the runs more, or hold one with --set"] * bool(
-        strengths[-1] < 0.02 and len(tangled) > 1 and vague
+    notes = (
+        [f"the data hardly separate {listed(tangled)}; vary the runs more, or hold one with --set"]
+        if strengths[-1] < 0.02 and len(tangled) > 1 and vague
+        else []
     )
     return Estimate(
         dict(zip(free, best.tolist(), strict=True)),

@@ -93,7 +93,7 @@ class Problem:
             left, right = self.sides(trial)
             return np.asarray((left - right) / (1 if self.measured is None else self.measured))
 
-        for _ in range(2 * bool(self.linear)):  # the second round mends the rounding of the first
+        for _ in range(2 if self.linear else 0):  # the second round mends the rounding of the first
             steps = np.diag(
                 np.maximum(np.abs(constants), 1e-300) if constants[self.linear].all() else constants * 0 + 1
             )
@@ -167,7 +167,7 @@ def _starts(problem: Problem) -> Iterator[Array]:
         size = random.choice(sizes) ** random.choice([1, 1, 1, -1, -1, -1, 2, -2]) if kind < 0.7 and sizes else 1
         return float(size * 10 ** random.uniform(-1.7, 1.7) * random.choice([1, 1, -1]))
 
-    for _ in range(_TRIED * bool(count)):
+    for _ in range(_TRIED if count else 0):
         yield np.array([one() for _ in range(count)])
 
 

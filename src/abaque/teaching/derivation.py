@@ -85,7 +85,8 @@ def _sums(
                 bare = isinstance(factor, Name) or (isinstance(factor, Call) and bool(factor.function.domain))
                 term = phrase("log ", text) if bare else phrase("log(", text, ")")
                 sums[name][term] = sums[name].get(term, 0) + power
-                others += [(name, text)] * (not isinstance(factor, Name))
+                if not isinstance(factor, Name):
+                    others.append((name, text))
     return sums, others, form.method
 
 
@@ -146,7 +147,7 @@ def _written(voice: Voice, own: _Sum, space: str = " ") -> Phrase:
     for term, weight in own.items():
         size = significant(abs(weight), 4).normalize()
         if abs(weight) > 1e-9:
-            sign = (" − " if weight < 0 else " + ") if parts else "−" * (weight < 0)
+            sign = (" − " if weight < 0 else " + ") if parts else ("−" if weight < 0 else "")
             times = " × " if term[0].text[0].isdigit() else space
             parts.append(phrase(sign, phrase(voice.number(size), times) if size != 1 else "", term))
     return joined(parts, "")

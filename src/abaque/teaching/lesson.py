@@ -78,7 +78,7 @@ class _Author:
             ),
             voice.word("list"),
         )
-        yield type.paragraph(phrase(symbols, ". " * bool(symbols), legend(self.setting)), "note")
+        yield type.paragraph(phrase(symbols, ". " if symbols else "", legend(self.setting)), "note")
         opening = [voice.say("opening", example_text(self.setting, Mark(self.case, tuple(self.given))))]
         opening += (
             [voice.say("holding", voice.enumerated([voice.statement(*pair) for pair in held.items()]))] if held else []
@@ -100,7 +100,7 @@ class _Author:
             yield from self._straightening(flat, pictures["regraduated"])
         try:
             pictures["alignment"] = dual = self._picture(spec.with_examples(()), "alignment", 0.5)
-            texts = [voice.say("dual single" if panel.curves else "dual"), *[voice.say("all inputs")] * bool(held)]
+            texts = [voice.say("dual single" if panel.curves else "dual"), *([voice.say("all inputs")] if held else [])]
             yield self._step("step dual", [*texts, dual.design.key(self.setting)[0]], dual)
         except ChartError:
             yield self._step("step dual", [voice.say("no dual")], None)

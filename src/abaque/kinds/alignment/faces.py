@@ -86,9 +86,11 @@ def dress(setting: Setting, variable: str, sides: Sequence[SideScale], height: f
         if s.host == variable
     ]
     faces = [Face(variable, f"tick-{variable}", declared.values)]
-    faces += [Face(variable, f"fine-{variable}", headed=False)] * bool(declared.values)
+    if declared.values:
+        faces.append(Face(variable, f"fine-{variable}", headed=False))
     faces += [face for face in own if face.headed]
-    faces += [Face(variable, f"named-{variable}", names=True, headed=False)] * bool(declared.named)
+    if declared.named:
+        faces.append(Face(variable, f"named-{variable}", names=True, headed=False))
     faces += [face for face in own if not face.headed]
 
     axis = Axis.plain(variable, setting.spec.relation.ranges[variable])

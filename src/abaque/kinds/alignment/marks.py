@@ -28,7 +28,7 @@ def draw_marks(plate: Plate, setting: Setting, nomogram: Nomogram, frame: Box) -
     every = [ends for _, _, rulers in readings for ends in rulers]
     # Two solutions of one example may share their ruler line, which needs its letter once.
     lettered = {
-        (mark.letter, *ends.ravel().round(1)): (mark, ends, str(number) * (len(rulers) > 1))
+        (mark.letter, *ends.ravel().round(1)): (mark, ends, str(number) if len(rulers) > 1 else "")
         for mark, _, rulers in readings
         for number, ends in enumerate(rulers, 1)
         if mark.letter

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 import shapely
@@ -24,6 +25,10 @@ _OFFSETS = np.linspace(0.03, 0.97, 31)
 _SECOND_LABEL = 90  # mm of line
 
 _SPREAD = 0.56  # two labels on one line stand at least this share of it apart, over the number it wants
+
+_POSTER_LINE, _MOST_LABELS = 420, 4  # a line of more mm than an A3 sheet is long gets that many labels
+_BREAKING = 0.62  # what a label is still worth where it breaks another heavy line
+_ALONGSIDE = 1.6  # half-widths of a label; a line that stays in it for longer seems to own it
 
 ELBOW_ROOM = 2.0  # mm that a row would like from other labels
 
@@ -52,7 +57,9 @@ class Labeller:
     ) -> None:
         """Labels keep their distance from the lines to `avoid`, and off those to `spare` where they can."""
         self.spare = spare
-        self.heavy = np.array([shapely.LineString(points) for points in (*lines, *spare)])
+        self.heavy_points = (*lines, *spare)
+        self.heavy = np.array([shapely.LineString(points) for points in self.heavy_points])
+        shapely.prepare(self.heavy)
         self.plate = plate
         self.margin = margin
         self.avoid, self.berth = shapely.MultiLineString(list(avoid[0])), avoid[1]
@@ -61,7 +68,7 @@ class Labeller:
         self.outlines = np.array([block.corners(pad=clearance) for block in blocks])
         self.stations = np.array([resampled(left_to_right(points), STATIONS) for points in lines])
         self.lengths = np.array([arc_lengths(points)[-1] for points in lines])
-        self.wanted = 1 + (self.lengths > _SECOND_LABEL) + (self.lengths > 420) * 2
+        self.wanted = np.select([self.lengths > _POSTER_LINE, self.lengths > _SECOND_LABEL], [_MOST_LABELS, 2], 1)
         self.placed: list[list[float]] = [[] for _ in lines]
 
     def label_all(self) -> list[bool]:
@@ -107,12 +114,18 @@ class Labeller:
     def _plainness(self, lines: Indices, corners: Array) -> Array:
         """1 where a label breaks no other heavy line; 0 where one of its family runs along it, and could own it."""
         outlines = np.asarray(shapely.polygons(corners))
-        line, label = shapely.STRtree(outlines).query(self.heavy, "intersects")
+        line, label = np.nonzero(_may_cross(self.heavy_points, corners))
+        crossing = shapely.intersects(self.heavy[line], outlines[label])
+        line, label = line[crossing], label[crossing]
         line, label = line[line != lines[label]], label[line != lines[label]]
-        plainness = np.where(np.isin(range(len(lines)), label), 0.62, 1)
+        plainness = np.where(np.isin(range(len(lines)), label), _BREAKING, 1)
         line, label = line[line < len(self.lengths)], label[line < len(self.lengths)]
-        within = shapely.length(shapely.intersection(self.heavy[line], outlines[label]))
-        plainness[label[within > 1.6 * self.outlines[lines[label], 1, 0]]] = 0
+        while len(label):  # each label's first crossing; one that is ruled out needs no second
+            first = np.unique(label, return_index=True)[1]
+            within = shapely.length(shapely.intersection(self.heavy[line[first]], outlines[label[first]]))
+            plainness[label[first][within > _ALONGSIDE * self.outlines[lines[label[first]], 1, 0]]] = 0
+            line, label = np.delete(line, first), np.delete(label, first)
+            line, label = line[plainness[label] > 0], label[plainness[label] > 0]
         return plainness
 
     def _main_rows(self, spots: _Spots, corners: Array, usable: NDArray[np.bool_], neat: Array) -> list[int]:
@@ -122,25 +135,27 @@ class Labeller:
         index = (*np.divmod(spots.row[usable], len(_OFFSETS)), spots.line[usable])
         along[index] = spots.along[usable]
         quality[index] = (0.45 + 0.55 * self.plate.are_free(corners[usable], ELBOW_ROOM)) * neat[usable]
-        first, second = np.fmin(along[:, :, None], along[:, None]), np.fmax(along[:, :, None], along[:, None])
-        both = (second - first > _SPREAD / 2) & (self.wanted > 1)
-        first, second = (
-            np.where(both, end, np.where(np.isnan(along[:, :, None]), first, along[:, :, None]))
-            for end in (first, second)
-        )
-        farthest = np.maximum(np.maximum(first, 1 - second), (second - first) / 2)
-        weight = np.where(
-            both, (quality[:, :, None] + quality[:, None]) / 2, np.maximum(quality[:, :, None], quality[:, None])
-        )
-        scores = np.nansum(
-            weight * (0.3 + (1.6 - 1.6 * farthest + 0.5 * both) * self.lengths / self.lengths.max()), axis=-1
-        )
+        scores = np.array([self._pair_scores(*direction) for direction in zip(along, quality, strict=True)])
         direction, *offsets = np.unravel_index(np.argmax(scores.round(6)), scores.shape)
         return [int(direction * len(_OFFSETS) + offset) for offset in dict.fromkeys(offsets)]
 
+    def _pair_scores(self, along: Array, quality: Array) -> Array:
+        """Of each pair of parallel rows, from where and how well each row would label each line."""
+        labelled = ~np.isnan(along).all(axis=0)
+        along, quality = along[:, labelled], quality[:, labelled]
+        first, second = np.fmin(along[:, None], along), np.fmax(along[:, None], along)
+        both = (second - first > _SPREAD / 2) & (self.wanted[labelled] > 1)
+        single = np.where(np.isnan(along[:, None]), first, along[:, None])
+        first, second = np.where(both, first, single), np.where(both, second, single)
+        farthest = np.maximum(np.maximum(first, 1 - second), (second - first) / 2)  # of any stretch from a label
+        weight = np.where(both, (quality[:, None] + quality) / 2, np.maximum(quality[:, None], quality))
+        nearness = 1.6 - 1.6 * farthest + 0.5 * both
+        # Any label counts for something; on a long line it counts most that none is far away.
+        return np.asarray(np.nansum(weight * (0.3 + nearness * self.lengths[labelled] / self.lengths.max()), axis=-1))
+
     def _worth(self, lines: Indices, along: Array) -> Array:
         count = np.array([len(spots) for spots in self.placed])[lines]
-        others = np.array([[*spots, 9, 9, 9, 9][:4] for spots in self.placed])[lines]
+        others = np.array([[*spots, *[np.inf] * _MOST_LABELS][:_MOST_LABELS] for spots in self.placed])[lines]
         nearest = np.abs(others - along[:, None]).min(axis=1)
         worth = np.where(count, nearest.clip(0, 0.5), 1 - np.abs(along - 0.5))
         return np.asarray(np.where((count < self.wanted[lines]) & (nearest > _SPREAD / self.wanted[lines]), worth, 0))
@@ -225,3 +240,13 @@ def left_to_right(points: Array) -> Array:
     """Steep lines run from the top down or from the bottom up alike across a family."""
     run, rise = points[-1] - points[0]
     return points if run + 1e-3 * rise >= 0 else points[::-1]
+
+
+def _may_cross(lines: Sequence[Array], corners: Array) -> NDArray[np.bool_]:
+    """For each line and outline, whether they share a strip along the line's chord. Boxes would all overlap."""
+    normals = np.array([(points[-1] - points[0])[::-1] * (1, -1) for points in lines])
+    low, high = np.array(
+        [[end(points @ normal) for points, normal in zip(lines, normals, strict=True)] for end in (np.min, np.max)]
+    )
+    heights = [normals @ corners[:, corner].T for corner in range(corners.shape[1])]
+    return np.asarray((reduce(np.minimum, heights) <= high[:, None]) & (reduce(np.maximum, heights) >= low[:, None]))

@@ -75,7 +75,7 @@ def _entries(setting: Setting, facts: Facts, detail: int) -> Iterator[_Entry]:
     voice, spec = setting.voice, setting.spec
 
     def paragraph(lead: str, text: Phrase | str, picture: Block | None = None) -> _Entry:
-        return phrase(phrase(lead, face="bold"), " " * bool(lead), text), picture
+        return phrase(phrase(lead, face="bold"), " " if lead else "", text), picture
 
     yield from (paragraph(voice.word("in doubt"), text) for text in doubt_texts(voice))
     yield paragraph(voice.word("reading"), *facts.key)

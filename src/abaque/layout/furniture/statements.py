@@ -56,7 +56,8 @@ def limit_text(setting: Setting, limit: Limit) -> Phrase:
         inline_condition(Condition(operands, limit.written.signs), setting.voice),
         setting.voice.unit(quantity.show),
     )
-    return unbroken(phrase(text, (f" ({unit})" if operands[-1].names else f" {unit}") * bool(unit)))
+    suffix = f" ({unit})" if operands[-1].names else f" {unit}"
+    return unbroken(phrase(text, suffix if unit else ""))
 
 
 def taken_units(voice: Voice, units: Mapping[str, str]) -> list[Phrase]:

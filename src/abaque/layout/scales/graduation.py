@@ -107,7 +107,7 @@ class _Scale:
             return below + (
                 replace(self, low=Decimal(0)).divided(gap, shortest)
                 if self.high > 0
-                else [self.high] * (self.high == 0)
+                else ([self.high] if self.high == 0 else [])
             )
         top = Decimal(10) ** (self.high.adjusted() + 1)
         points = [Decimal(0), *self._divide(Decimal(0), top, self.length, gap, shortest)]

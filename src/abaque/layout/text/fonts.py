@@ -77,7 +77,7 @@ def ink(text: Text) -> Array:
 def runs(text: str, face: str) -> list[tuple[str, str]]:
     """The text split wherever another face must supply the letters."""
     if _advances(face).keys() >= set(text):
-        return [(text, face)] * bool(text)
+        return [(text, face)] if text else []
 
     def supplier(char: str) -> str:
         bundled = (other for other in (face, "upright", "spare") if char in _advances(other))
@@ -89,8 +89,10 @@ def runs(text: str, face: str) -> list[tuple[str, str]]:
 def lettering_warnings(items: Iterable[Item]) -> list[str]:
     letters = {(char, item.face) for item in items if isinstance(item, Text) for char in item.text}
     missing = sorted({char for char, face in letters if char not in _advances(face)})
-    found = [f"no installed font has {' '.join(missing[:12])}, so they print as boxes; install one that does"] * bool(
-        missing
+    found = (
+        [f"no installed font has {' '.join(missing[:12])}, so they print as boxes; install one that does"]
+        if missing
+        else []
     )
     if any(unicodedata.bidirectional(char) in ("R", "AL") or "\u0900" <= char <= "\u0dff" for char, _ in letters):
         found.append("text that runs from right to left, or whose letters join, may not be set as typed; look at it")

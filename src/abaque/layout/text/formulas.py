@@ -81,7 +81,9 @@ def displayed(equation: Equation, voice: Voice, size: float, width: float) -> Bl
     rows: list[list[Block]] = [[]]
     for side in (equation.left, equation.right):
         for number, (sign, term) in enumerate(terms(side)):
-            lead = " = " * (number == 0 and side is equation.right) + (" − " if sign < 0 else " + " * bool(number))
+            lead = (" = " if number == 0 and side is equation.right else "") + (
+                " − " if sign < 0 else (" + " if number else "")
+            )
             part = beside([set_line(lead, size), setter.set(term)])
             if rows[-1] and beside([*rows[-1], part]).width > width:
                 rows.append([Block(width=2 * size * MM_PER_POINT)])

@@ -29,7 +29,7 @@ def set_line(text: Phrase | str, size: float, role: str = "text") -> Block:
             indent = fonts.width(run[: len(run) - len(run.lstrip())], face, points)
             if run.strip():
                 items.append(Text(run.strip(), x + indent + 0.04 * em * (span.script > 0), rise, points, face, role))
-            x += fonts.width(run, face, points) + 0.05 * em * (face == "italic" or span.script > 0)
+            x += fonts.width(run, face, points) + _overhang(face, span) * em
         ascent = max(ascent, rise + fonts.CAP_HEIGHT * points * MM_PER_POINT)
         descent = max(descent, _drop(span.text) * points * MM_PER_POINT - rise)
     return Block(tuple(items), x, ascent, descent)
@@ -87,8 +87,12 @@ def _words(text: Phrase | str, size: float) -> tuple[tuple[Phrase, float], ...]:
 
 def _width(spans: Phrase, size: float) -> float:
     return sum(
-        fonts.width(run, face, script_size(size) if span.script else size)
-        + 0.05 * size * MM_PER_POINT * (face == "italic" or span.script > 0)
+        fonts.width(run, face, script_size(size) if span.script else size) + _overhang(face, span) * size * MM_PER_POINT
         for span in spans
         for run, face in fonts.runs(printable(span.text), span.face)
     )
+
+
+def _overhang(face: str, span: Span) -> float:
+    """In em: the room that an italic letter or an exponent needs after it."""
+    return 0.05 if face == "italic" or span.script > 0 else 0

@@ -57,7 +57,8 @@ def sweep_plot(comparison: Answers, setting: Setting) -> Plot:
             Series(x, np.where(row.valid, y, np.nan), family_role(number)),
         ]
         # There are four pens and five markers, so the markers go into the legend.
-        series += [Series(x[spots], y[spots], family_role(number), _title(row, setting), number)] * several
+        if several:
+            series.append(Series(x[spots], y[spots], family_role(number), _title(row, setting), number))
     if any(not row.valid.all() for row in comparison.rows):
         series.append(Series(np.empty(0), np.empty(0), "rule", phrase(voice.word("beyond"))))
     if not several:

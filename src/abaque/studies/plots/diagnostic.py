@@ -40,7 +40,7 @@ def diagnostic(fit: FittedRuns, setting: Setting) -> Plot:
     else:
         title, caption, level, y = (
             voice.word("residuals"),
-            phrase(voice.word("residual"), " (%)" * fit.relative),
+            phrase(voice.word("residual"), " (%)" if fit.relative else ""),
             0,
             fit.residuals,
         )

@@ -25,7 +25,7 @@ def long_section(profile: PressureLine, setting: Setting) -> Plot:
             voice.say("one size", voice.statement("D", profile.values["D"], found=True)),
         ),
         Series(x, profile.level, "text", marker=0, labels=heads),
-        *[Series(x[low], profile.level[low], "mark", phrase(voice.word("negative")), 1)] * bool(low.any()),
+        *([Series(x[low], profile.level[low], "mark", phrase(voice.word("negative")), 1)] if low.any() else []),
     ]
     if len(profile.sections) > 1:
         ends = np.array([x[0], *(section.end for section in profile.sections)])
@@ -41,7 +41,7 @@ def long_section(profile: PressureLine, setting: Setting) -> Plot:
     )
     remark = phrase(
         voice.text(setting.spec.file.title),
-        ". " * bool(setting.spec.file.title),
+        ". " if setting.spec.file.title else "",
         voice.statement("Q", float(significant(profile.values["Q"], 4))),
         ".",
     )

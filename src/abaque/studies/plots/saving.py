@@ -47,5 +47,6 @@ def even_axis(name: str, values: Array, margin: float = 0.08, least: float = 0.0
     air = max(margin * (high - low), (least * max(-low, high) - (high - low)) / 2) or (high == low)
     # Rounded as a shifted range, because a wide one would get the ends of a logarithmic axis.
     step = 10.0 ** np.ceil(np.log10(high - low + 2 * air) + 1)
-    start, end = round_outwards(low - air + step * (low > 0), high + air + step * (low > 0))
-    return Axis(name, float(exact(start - step * (low > 0))), float(exact(end - step * (low > 0))), np.positive)
+    shift = step if low > 0 else 0
+    start, end = round_outwards(low - air + shift, high + air + shift)
+    return Axis(name, float(exact(start - shift)), float(exact(end - shift)), np.positive)

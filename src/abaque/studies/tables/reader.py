@@ -175,7 +175,7 @@ def _with_units(headers: Sequence[str], units: Sequence[str], columns: Sequence[
     for index, unit in enumerate(units[: len(headers)]):
         if unit and stated.get(index, unit) != unit:
             raise ChartError(f"the column {quoted(headers[index])} has {quoted(unit)} under it; give it one unit")
-        merged[index] += f" ({unit})" * bool(unit and index not in stated)
+        merged[index] += f" ({unit})" if unit and index not in stated else ""
     return merged
 
 
