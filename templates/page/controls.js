@@ -36,8 +36,8 @@ function setShares(changes) {
     if (free.includes(carrier)) state.shares[free.indexOf(carrier)] = clamp(share);
   }
   for (const [carrier, share] of changes.filter(([carrier]) => !free.includes(carrier))) {
-    const { name, branches } = chart.carriers[carrier];
-    if (branches) setValue(name, lookUp(branches[0].values, clamp(share)));
+    const { name, branches, linked } = chart.carriers[carrier];
+    if (branches || linked) setValue(name, lookUp(valuesAlong(chart.carriers[carrier]), clamp(share)));
   }
   touch(...changes.filter(([carrier]) => free.includes(carrier)).map(([carrier]) => chart.carriers[carrier].name));
 }
@@ -115,7 +115,7 @@ const spotHandles = read(state).spots.map((_, k) => {
 });
 const stemHandles = chart.carriers.map(({ name, branches }, k) => {
   if (!branches || chart.carriers.findIndex((other) => other.name === name) < k) return null;
-  const id = isPivot(name) ? `handle-pivot-${name.slice(1)}` : `handle-${name}`;
+  const id = name.startsWith("#") ? `handle-pivot-${name.slice(1)}` : `handle-${name}`;
   return handle(id, isPivot(name) ? chart.words.pivot : captionOf(name),
     (point) => setShares([[k, nearestShare(branches[0], point)]]),
     (across, up) => setShares([[k, read(state).shares[k] + across + up]]));

@@ -18,7 +18,7 @@ for (const panel of chart.panels) {
 chart.followers.forEach((follower) => unpack(follower, "from", "to"));
 
 const clamp = (share) => Math.min(1, Math.max(0, share));
-const isPivot = (name) => name.startsWith("#");
+const isPivot = (name) => !Object.hasOwn(chart.variables, name); // or an intermediate result
 
 function lookUp(table, share) {
   if (!(share > -1e-6 && share < 1 + 1e-6)) return NaN;
@@ -62,16 +62,39 @@ function familyValues(family, x, y) {
   });
 }
 
-// The first two stems of each move set its ruler, unless an earlier move has placed them.
+// Moves and panels by their numbers, in the order of working. A chart in stages has them box by box.
+const steps = [];
+{
+  let move = 0, panel = 0;
+  for (const box of chart.boxes ?? [{ moves: chart.moves.length, panels: chart.panels.length }]) {
+    for (let k = 0; k < box.moves; k++) steps.push({ move: move++ });
+    for (let k = 0; k < box.panels; k++) steps.push({ panel: panel++ });
+  }
+}
+
+// The carriers that set a step: the first two stems of a move, or a panel's axes.
+function setters({ move, panel }) {
+  if (move !== undefined) return chart.moves[move].slice(0, chart.level ? 1 : 2);
+  const { x, y, curves } = chart.panels[panel];
+  return curves.length ? [curves[0].upright ? y : x] : [x, y];
+}
+
+// They are free, unless an earlier move has placed them, or they are linked to a value from an earlier box.
 const free = [];
 {
   const placed = new Set();
-  const need = (carriers) => carriers.filter((k) => !placed.has(k)).forEach((k) => (free.push(k), placed.add(k)));
-  for (const move of chart.moves) {
-    need(move.slice(0, chart.level ? 1 : 2));
-    move.forEach((k) => placed.add(k));
+  for (const step of steps) {
+    free.push(...setters(step).filter((k) => !placed.has(k) && !chart.carriers[k].linked));
+    [...setters(step), ...(chart.moves[step.move] ?? [])].forEach((k) => placed.add(k));
   }
-  for (const { x, y, curves } of chart.panels) need(curves.length ? [curves[0].upright ? y : x] : [x, y]);
+}
+
+const valuesAlong = (carrier) => carrier.table ?? carrier.branches[0].values;
+
+function shareOf(carrier, value) {
+  const table = valuesAlong(carrier), way = Math.sign(table[table.length - 1] - table[0]);
+  const share = shareWhere((trial) => way * lookUp(table, trial), way * value);
+  return Math.abs(lookUp(table, share) - value) <= 1e-4 * Math.abs(table[table.length - 1] - table[0]) ? share : NaN;
 }
 
 function read(state) {
@@ -83,7 +106,7 @@ function read(state) {
     }
   };
   free.forEach((carrier, k) => (shares[carrier] = state.shares[k]));
-  for (const move of chart.moves) {
+  const layRuler = (move) => {
     const at = (k) => points[k] ?? pointOn(chart.carriers[k].branches[0], shares[k]);
     const a = at(move[0]), b = chart.level ? [a[0] + 1, a[1]] : at(move[1]);
     for (const k of move) {
@@ -95,8 +118,8 @@ function read(state) {
       points[k] ??= hits.length ? pointOn(hits[0].branch, hits[0].share) : [NaN, NaN];
     }
     rulers.push([a, b]);
-  }
-  chart.panels.forEach((panel, number) => {
+  };
+  const readPanel = (panel, number) => {
     if (Object.keys(panel.held).length && number !== state.panel) return;
     const x = shares[panel.x], y = shares[panel.y];
     for (const [name, value] of Object.entries(panel.held)) note(name, [value]);
@@ -111,7 +134,14 @@ function read(state) {
       spots.push({ number, at: curve.upright ? [own, base] : [base, own] });
     }
     if (!panel.curves.length) spots.push({ number, at: [x, y] });
-  });
+  };
+  for (const step of steps) {
+    for (const k of setters(step).filter((k) => chart.carriers[k].linked)) {
+      shares[k] = shareOf(chart.carriers[k], values[chart.carriers[k].name][0]);
+    }
+    if (step.move === undefined) readPanel(chart.panels[step.panel], step.panel);
+    else layRuler(chart.moves[step.move]);
+  }
   for (const { name, host, from, to } of chart.followers) {
     note(name, values[host].map((value) => lookUp(to, shareWhere((share) => lookUp(from, share), value))));
   }
@@ -126,7 +156,7 @@ function natural(name, value) {
 }
 
 function pivotRange(name) {
-  const carrier = chart.carriers.find((other) => other.name === name), table = carrier.table ?? carrier.branches[0].values;
+  const table = valuesAlong(chart.carriers.find((other) => other.name === name));
   return [table[0], table[table.length - 1]];
 }
 

@@ -89,6 +89,7 @@ ANGLES = [
     ('"y = 57.2958*atan(x)" x=1 y=deg', 45),
     ('"y = asin(2*sin(a)/sqrt(2))" a=30deg y=deg', 45),
     ('"d = a - b; b = asin(sin(a)/n)" a=90deg n=2 d=deg', 60),
+    ('"T1 = T2*exp(mu*a)" T2=100N mu=0.3 a=180deg T1=N', 100 * exp(0.3 * pi)),
     ('"s = r*a" r=2m a=90deg s=m', pi),
     ('"A = pi*r^2*a/360" r=2m a=90deg A=m2', pi),
     ('"A = r^2*(a - sin(a))/2" r=2m a=90deg A=m2', pi - 2),

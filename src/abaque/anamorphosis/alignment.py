@@ -8,7 +8,7 @@ import numpy as np
 
 from abaque.anamorphosis.chain import Chain
 from abaque.anamorphosis.compound import junction_panel
-from abaque.anamorphosis.determinant import Row, Rows, linear_rows, product_rows
+from abaque.anamorphosis.determinant import Row, Rows, linear_rows, product_rows, quotient_rows, reciprocal_rows
 from abaque.anamorphosis.fitted import best_fit
 from abaque.anamorphosis.nomogram import Branch, Locate, Nomogram, Room, Stem
 from abaque.anamorphosis.parallel import arrange
@@ -40,6 +40,7 @@ class _Option:
     method: str
     exact: bool = True
     error: float = 0  # of a fit
+    as_it_is: bool = False  # its scales are even, which no perspective would leave them
 
 
 @dataclass(frozen=True)
@@ -59,12 +60,15 @@ class Alignment:
     sides: tuple[SideScale, ...]
     chains: Sequence[Chain]
     options: Sequence[_Option]
+    quick: bool = False  # for one stage of many: no fit, and no view but a tidy one
 
     def arranged(self, room: Room) -> Nomogram:
         order = self.spec.file.chart.order
         if not self.chains:
             return self._projected(self.options, room, None)
-        best = max((arrange(chain, room, order) for chain in self.chains), key=lambda found: round(found.merit, 3))
+        best = max(
+            (arrange(chain, room, order, self.quick) for chain in self.chains), key=lambda found: round(found.merit, 3)
+        )
         if not best.in_order:
             raise ChartError(
                 f"chart.order: the scales cannot stand in the order {', '.join(order)}; change or remove it"
@@ -76,7 +80,11 @@ class Alignment:
             return replace(
                 plain, junction=junction_panel(self.spec.relation, chain.junction, chain.junction.member.axis)
             )
-        if len(moves) > 1 or (chain.method == "logarithmic" and all(_is_power_law(m.warp, m.bounds) for m in members)):
+        if (
+            self.quick
+            or len(moves) > 1
+            or (chain.method == "logarithmic" and all(_is_power_law(m.warp, m.bounds) for m in members))
+        ):
             return plain
         rows = {stem.variable: _homogeneous(stem.branches[0].locate) for stem in best.stems}
         return self._projected([_Option(rows, self.spec.relation.ranges, chain.method, chain.exact)], room, plain)
@@ -96,7 +104,10 @@ class Alignment:
         def views(options: Sequence[_Option]) -> Iterator[_View]:
             for option in options:
                 projector = Projector(option.rows, option.ranges, self._trials, room, order)
-                yield _View(*projector.tidy(skewed=plain is None and option.exact), projector, option)
+                if option.as_it_is:
+                    yield _View(np.eye(3), np.log(room.height), projector, option)
+                else:
+                    yield _View(*projector.tidy(skewed=plain is None and option.exact), projector, option)
 
         def reads_well(view: _View, worth: float) -> bool:
             return bool(view.merit >= np.log(worth * room.height))
@@ -105,10 +116,10 @@ class Alignment:
         to_beat = best.projector.merit(np.eye(3)[None])[0] + _PLAIN_BONUS
         if plain and reads_well(best, _LEAST_WORTH) and best.merit < to_beat:
             return plain
-        if not plain and first.option.exact and not reads_well(best, _GOOD_WORTH):
+        if not self.quick and not plain and first.option.exact and not reads_well(best, _GOOD_WORTH):
             close = views([option for option in self._fitted if option.error < 2 * _TRUE_ENOUGH])
             best = next((view for view in close if view.merit > best.merit + _UNTIDY_COST / 2), best)
-        if not reads_well(best, _POOR_WORTH_OF_PLAIN if plain else _POOR_WORTH):
+        if not self.quick and not reads_well(best, _POOR_WORTH_OF_PLAIN if plain else _POOR_WORTH):
             free = _View(*first.projector.free(), first.projector, first.option)
             best = free if free.merit > best.merit + _UNTIDY_COST else best
         if np.isfinite(best.merit) and not best.projector.keeps_order(best.map):
@@ -125,7 +136,9 @@ class Alignment:
             raise no_nomogram(self.spec, self.names, "a scale would run through a pole of the formula")
         stems = tuple(_stem(name, option.ranges[name], locate) for name, locate in located.items())
         moves = (tuple(range(len(stems))),)
-        return Nomogram(stems, moves, self.sides, option.method, _shape(stems, plain), option.exact)
+        return Nomogram(
+            stems, moves, self.sides, option.method, _shape(stems, bool(plain) or option.as_it_is), option.exact
+        )
 
 
 def _meets_pole(locate: Locate, bounds: Range) -> bool:
@@ -155,14 +168,30 @@ def alignment(spec: ChartSpec, names: Sequence[str], chains: Sequence[Chain]) ->
     return Alignment(spec, names, side_scales(spec), (), options) if options else None
 
 
+def reciprocal_alignment(spec: ChartSpec, names: Sequence[str]) -> Alignment | None:
+    options = [option for option in _exact_options(spec, names) if option.as_it_is]
+    return Alignment(spec, names, side_scales(spec), (), options) if options else None
+
+
+def exact_alignment(spec: ChartSpec, names: Sequence[str], chains: Sequence[Chain]) -> Alignment | None:
+    """For a stage, whose last name is its result: the moves must reach that last."""
+    forwards = [chain for chain in chains if not chain.junction and chain.members[-1].variable == names[-1]]
+    one_ruler = len(spec.relation.independent(names)) == 2
+    options = list(_exact_options(spec, names)) if one_ruler and not chains else []
+    return Alignment(spec, names, side_scales(spec), forwards[:1], options, quick=True) if forwards or options else None
+
+
 def _exact_options(spec: ChartSpec, names: Sequence[str]) -> Iterator[_Option]:
     relation = spec.relation
     if len(names) == 3:
         equation = relation.among(names)[0]
         form = separate(equation, relation, is_monotonic_inside)
+        if even := list(reciprocal_rows(form, relation)) if form and len(form.warps) == 3 else []:
+            yield _Option(even[0], relation.ranges, "separable", as_it_is=True)
+            return
         for rows in product_rows(form, relation) if form and len(form.warps) == 3 else ():
             yield _Option(rows, relation.ranges, "logarithmic")
-        for rows in linear_rows(equation, relation, names):
+        for rows in list(linear_rows(equation, relation, names)) or quotient_rows(equation, relation, names):
             yield _Option(rows, relation.ranges, "separable")
 
 
@@ -192,10 +221,10 @@ def _stem(name: str, bounds: Range, locate: Locate) -> Stem:
     return Stem(name, tuple(Branch(*stretch, locate) for stretch in stretches), lambda case: locate(case[name]))
 
 
-def _shape(stems: Sequence[Stem], plain: Nomogram | None) -> str:
+def _shape(stems: Sequence[Stem], concurrent: bool) -> str:
     lines: list[Array] = [
         stem.branches[0].locate(spread(stem.branches[0].low, stem.branches[0].high, 9)) for stem in stems
     ]
     if any(np.linalg.svd(points - points.mean(axis=0))[1][1] > 1e-6 for points in lines):
         return "curved"
-    return "parallel" if all(np.ptp(points[:, 0]) < 1e-6 for points in lines) else "concurrent" if plain else "N"
+    return "parallel" if all(np.ptp(points[:, 0]) < 1e-6 for points in lines) else "concurrent" if concurrent else "N"

@@ -73,7 +73,9 @@ class Chain:
         return list(dict.fromkeys(member for move in self.moves for member in move.members))
 
 
-def chains(relation: Relation, names: Sequence[str], suits: Callable[[Warp, Range], bool]) -> list[Chain]:
+def chains(
+    relation: Relation, names: Sequence[str], suits: Callable[[Warp, Range], bool], numerically: bool = True
+) -> list[Chain]:
     """A few ways to chain the equations among the names, which come inputs first. Empty if they do not separate."""
     equations = sorted(relation.among(names), key=lambda equation: len(equation.names))
     forms, loose = [], []
@@ -83,7 +85,7 @@ def chains(relation: Relation, names: Sequence[str], suits: Callable[[Warp, Rang
         pairs = sorted(combinations(private, 2), key=lambda pair: own[-1] in pair)  # by preference two inputs
         paired = (separate(equation, relation, suits, frozenset(pair)) for pair in pairs)
         form = separate(equation, relation, suits) or (next(filter(None, paired), None) if len(own) > 3 else None)
-        if form is None or form.joint is not None:
+        if numerically and (form is None or form.joint is not None):
             form = separate_numerically(relation, own) or form
         if form and len(form.warps) + (form.joint is not None) >= 3:
             forms.append(form)
@@ -199,7 +201,7 @@ class _Builder:
     def _joint(self, expression: Expression) -> Member | None:
         x, family = (name for name in self.names if name in expression.names)
         levels = evaluate(expression, lattice(self.relation, [x, family], 32**2)).reshape(32, 32)
-        if not np.isfinite(levels).all():
+        if not np.isfinite(levels).all() or not np.ptp(levels):
             return None
         if np.ptp(levels, axis=0).mean() > 1.01 * np.ptp(levels, axis=1).mean():  # the stronger one spreads the curves
             x, family = family, x

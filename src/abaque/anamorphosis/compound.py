@@ -17,7 +17,7 @@ from abaque.spec.chart_spec import ChartSpec
 
 # The reading turns at each panel: right, down, left, down, right.
 _PATH = [(0, 0), (0, 1), (1, 1), (1, 0), (2, 0), (2, 1), (3, 1), (3, 0)]
-_MOST_PANELS = 9
+MOST_PANELS = 9
 
 
 def chained_grid(spec: ChartSpec, chain: Chain) -> Grid | None:
@@ -53,7 +53,7 @@ def panel_set(spec: ChartSpec, names: Sequence[str], marked: Sequence[Mapping[st
     held = relation.independent([x, y, *names])[2]
     low, high = relation.ranges[held]
     listed = [value for value in spec.variables[held].values if low <= value <= high]
-    values = listed[:: 1 + max(0, len(listed) - 1) // _MOST_PANELS] or round_values(low, high, 6)
+    values = listed[:: 1 + max(0, len(listed) - 1) // MOST_PANELS] or round_values(low, high, 6)
     wanted = {float(f"{mark[held]:.6g}") for mark in marked}
     for value in sorted(wanted - set(values)):
         spare = [other for other in values if other not in wanted]

@@ -5,9 +5,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from abaque.anamorphosis.separation import Separated
-from abaque.formula.algebra import isolate
-from abaque.formula.expression import SUBTRACT, Array, Equation, Expression, Name, call, evaluate
+from abaque.anamorphosis.separation import Separated, summands_by_name
+from abaque.formula.algebra import isolate, undo
+from abaque.formula.expression import DIVIDE, SUBTRACT, Array, Call, Equation, Expression, Name, Number, call, evaluate
 from abaque.formula.relation import Relation
 from abaque.formula.sampling import spread
 
@@ -81,3 +81,56 @@ def _linear(residual: Expression, relation: Relation, x: str, y: str, z: str) ->
         y: lambda values: straight(1, (miss(xs[0], values, zs[m]) - table[0, 0, m]) / by_y[j, m]),
         z: curved,
     }
+
+
+def quotient_rows(equation: Equation, relation: Relation, names: Sequence[str]) -> Iterator[Rows]:
+    """Where F(z) = (f(x) + g(y)) / (h(x) + k(y)): F is the slope of the ruler through (h, f) and (−k, −g)."""
+    for z in reversed(names):
+        x, y = (name for name in names if name != z)
+        side, slope = sorted((equation.left, equation.right), key=lambda side: z in side.names)
+        while isinstance(side, Call) and slope.names == {z} and z not in side.names:
+            if side.function is DIVIDE and all(argument.names for argument in side.arguments):
+                above, below = (summands_by_name(argument, x, y) for argument in side.arguments)
+                if above and below:
+                    own = {
+                        x: (below[0], above[0], Number(1)),
+                        y: (below[1], above[1], Number(-1)),
+                        z: (Number(1), slope, Number(0)),
+                    }
+                    yield {name: _row(name, own[name]) for name in names}
+                break
+            holders = [k for k, argument in enumerate(side.arguments) if argument.names]
+            peeled = undo(side, holders[0], slope, relation.positive) if len(holders) == 1 else None
+            if peeled is None:
+                break
+            side, slope = side.arguments[holders[0]], peeled
+
+
+def _row(name: str, coordinates: Sequence[Expression]) -> Row:
+    return lambda values: np.stack([evaluate(part, {name: values}) + 0 * values for part in coordinates], axis=-1)
+
+
+def reciprocal_rows(form: Separated, relation: Relation) -> Iterator[Rows]:
+    """1/a + 1/b = 1/c from zero: three even scales from one point, as for any terms that are all infinite there."""
+    with np.errstate(all="ignore"):
+        levels = {name: warp(spread(*relation.ranges[name], 33)) for name, warp in form.warps.items()}
+    signs = {name: np.unique(np.sign(own[np.isfinite(own)])) for name, own in levels.items()}
+    if form.constant or any(len(own) != 1 or not own[0] for own in signs.values()):
+        return
+    lone = [name for name in signs if sum(signs[name] == other for other in signs.values()) == 1]
+    if len(lone) != 1 or all(np.isfinite(own).all() for own in levels.values()):
+        return
+    left, right = (name for name in signs if name not in lone)
+    # Each outer scale ends at the top of the frame, and the third runs along their sum.
+    ways = {name: np.array([across, 1]) * np.nanmin(np.abs(levels[name])) for name, across in ((left, -1), (right, 1))}
+    ways[lone[0]] = ways[left] + ways[right]
+
+    def row(name: str) -> Row:
+        def points(values: Array) -> Array:
+            with np.errstate(divide="ignore"):
+                reach = 1 / np.abs(form.warps[name](values))
+            return np.stack([reach * ways[name][0], reach * ways[name][1], np.ones_like(reach)], axis=-1)
+
+        return points
+
+    yield {name: row(name) for name in form.warps}

@@ -34,8 +34,12 @@ class StraightFamily:
 
     def offset(self, points: Array, values: ArrayLike, size: Array) -> Array:
         """How far the points lie from the lines of these values, in a frame of this size."""
+        return np.abs(self.miss(points, values, size))
+
+    def miss(self, points: Array, values: ArrayLike, size: Array) -> Array:
+        """The offset, with a sign for the side."""
         miss = points @ np.array(self.normal) - self.level(np.asarray(values, float))
-        return np.asarray(np.abs(miss) / np.hypot(*(np.array(self.normal) / size)))
+        return np.asarray(miss / np.hypot(*(np.array(self.normal) / size)))
 
     def _clipped(self, level: float) -> list[Array]:
         a, b = self.normal
@@ -66,13 +70,16 @@ class CurvedFamily:
             return -Field(self._field).slope(points, np.asarray(values, float))[1] / rate[..., None]
 
     def offset(self, points: Array, values: ArrayLike, size: Array) -> Array:
+        return np.abs(self.miss(points, values, size))
+
+    def miss(self, points: Array, values: ArrayLike, size: Array) -> Array:
         with np.errstate(all="ignore"):
             miss, slope = Field(self._field).slope(points, np.asarray(values, float))
-            return np.asarray(np.abs(miss) / np.hypot(*(slope / size).T))
+            return np.asarray(miss / np.hypot(*(slope / size).T))
 
     def _field(self, x: Array, y: Array, value: Array) -> Array:
-        # A hair inside the frame, where a formula that is 0/0 on it still has its limit.
-        x, y = (1e-9 + (1 - 2e-9) * share for share in (x, y))
+        # A hair inside the frame and off its diagonals, where a formula that is 0/0 on them still has its limit.
+        x, y = 1e-9 + (1 - 2e-9) * x, 3e-8 + (1 - 4e-8) * y
         known = {self.x.variable: self.x.value(x), self.y.variable: self.y.value(y), self.variable: value}
         return np.broadcast_to(evaluate(self.residual, known), np.broadcast_shapes(x.shape, y.shape, value.shape))
 

@@ -1,6 +1,7 @@
 """The plain grid abaque: two variables on the axes, and a family of lines for each of the others."""
 
 from collections.abc import Sequence
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -19,13 +20,17 @@ from abaque.formula.sampling import is_wide, spread
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.ranges import lattice
 
+Straighten: TypeAlias = Literal["by any means", "exactly", "never"]
 
-def plain_grid(spec: ChartSpec, names: Sequence[str]) -> Grid:
+
+def plain_grid(spec: ChartSpec, names: Sequence[str], straighten: Straighten = "by any means") -> Grid:
     relation = spec.relation
     x, y = axis_names(spec, names)
     equations = {name: binding(relation, x, y, name) for name in spec.drawn if name in names and name not in (x, y)}
-    forms = {name: separate(equation, relation) for name, equation in equations.items()}
-    if len(forms) == 1 and not any(forms.values()):
+    forms = {
+        name: None if straighten == "never" else separate(equation, relation) for name, equation in equations.items()
+    }
+    if straighten == "by any means" and len(forms) == 1 and not any(forms.values()):
         forms = {name: separate_numerically(relation, [x, y, name]) for name in forms}
     forms = {name: form if form and _is_readable(relation, form, (x, y)) else None for name, form in forms.items()}
     found = [form for form in forms.values() if form]
@@ -48,10 +53,10 @@ def plain_grid(spec: ChartSpec, names: Sequence[str]) -> Grid:
 
 
 def axis_names(spec: ChartSpec, names: Sequence[str]) -> tuple[str, str]:
-    """Those that the file names, else the first two inputs."""
+    """Those that the file names, else the first two that have ranges."""
     chart = spec.file.chart
     chosen = [name for name in (chart.x, chart.y) if name]
-    axes = spec.relation.independent([*chosen, *names])
+    axes = spec.relation.independent([*chosen, *sorted(names, key=lambda name: name not in spec.ranged)])
     if axes[: len(chosen)] != chosen:
         raise ChartError(f"chart: {listed(chosen)} follow from each other, so they cannot both be axes; name another")
     return (axes[1], axes[0]) if chart.y and not chart.x else (axes[0], axes[1])

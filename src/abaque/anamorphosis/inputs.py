@@ -2,17 +2,17 @@
 
 from collections.abc import Sequence
 
-from abaque.anamorphosis.separation import separate
 from abaque.anamorphosis.side_scales import hosts
 from abaque.errors import ChartError, listed
 from abaque.formula.expression import Name
 from abaque.spec.chart_spec import ChartSpec
 
-_MAX_DRAWN = 10
+_MAX_DRAWN = 20
+_MAX_INPUTS = 9
 
 
 def inputs_first(spec: ChartSpec) -> list[str]:
-    """The variables that need a scale or a family of their own. Inputs have ranges and are no equation's subject."""
+    """The variables that need a scale or a family of their own. A lone equation's subject is its result."""
     chart, tied, subjects = spec.file.chart, hosts(spec), [equation.left for equation in spec.written]
     names = [name for name in spec.drawn if name not in tied]
     if len(names) > _MAX_DRAWN:
@@ -20,6 +20,7 @@ def inputs_first(spec: ChartSpec) -> list[str]:
 
     def rank(name: str) -> tuple[bool, ...]:
         return (
+            len(subjects) == 1 and Name(name) in subjects and name not in (chart.x, chart.y) and len(names) > 2,
             name not in spec.ranged,
             Name(name) in subjects,
             name != chart.x,
@@ -30,10 +31,23 @@ def inputs_first(spec: ChartSpec) -> list[str]:
     return sorted(names, key=rank)
 
 
+def inputs_of(spec: ChartSpec) -> list[str]:
+    """What a reader starts from."""
+    return spec.relation.independent(inputs_first(spec))
+
+
+def results_of(spec: ChartSpec) -> list[str]:
+    """What a reader is after: not the inputs, nor what stands beside their scales."""
+    inputs, tied = inputs_of(spec), hosts(spec)
+    return [name for name in spec.drawn if tied.get(name, name) not in inputs]
+
+
 def require_ranges(spec: ChartSpec) -> None:
     relation = spec.relation
     bare = [name for name in spec.drawn if name not in relation.ranges]
     lacking = relation.freedom - len(relation.independent(spec.ranged))
+    if relation.freedom > _MAX_INPUTS:
+        raise ChartError(f"more than the limit of {_MAX_INPUTS} inputs; hold some at a fixed value (--set)")
     if lacking > 0:
         loose = [name for name in relation.names if name not in relation.determined(spec.ranged)]
         raise ChartError(f"too few ranges to draw: give {lacking} of {listed(loose)} a range, or a fixed value")
@@ -48,18 +62,8 @@ def require_ranges(spec: ChartSpec) -> None:
             )
 
 
-def refuse_product_at_zero(spec: ChartSpec, names: Sequence[str]) -> None:
-    relation = spec.relation
-    at_zero = [name for name in spec.ranged if relation.ranges[name][0] <= 0 <= relation.ranges[name][1]]
-    if at_zero and all(separate(equation, relation, lambda *_: True) for equation in relation.among(names)):
-        raise ChartError(
-            f"a product of {len(names)} variables needs logarithmic scales, which cannot reach zero; "
-            f"keep the range of {listed(at_zero)} on one side of 0"
-        )
-
-
 def inseparable(names: Sequence[str], spare: int, alternative: str = "") -> ChartError:
     advice = f"hold {spare} of them at a fixed value (--set)"
     if alternative:
         advice = f"{alternative}, or {advice}"
-    return ChartError(f"{listed(names)} do not separate into scales; {advice}")
+    return ChartError(f"{listed(names)} cannot be taken apart into stages; {advice}")

@@ -14,6 +14,9 @@ from abaque.formula.expression import Array
 
 JUNCTION_SHARE = 0.42  # of the width, for a small grid joined to the first stem
 
+_OWN_LENGTH = 0.12  # the weight that long scales, and a long last one, keep where the answer decides
+_ENOUGH_IN_STAGE = 0.45  # of the height, for a stage's shortest scale
+
 
 @dataclass(frozen=True)
 class Arrangement:
@@ -23,8 +26,9 @@ class Arrangement:
     in_order: bool
 
 
-def arrange(chain: Chain, room: Room, order: Sequence[str]) -> Arrangement:
-    model = _Model(chain, room, order)
+def arrange(chain: Chain, room: Room, order: Sequence[str], for_answer: bool = False) -> Arrangement:
+    """`for_answer` suits a single sum that is read one way only; else each scale should read well by itself."""
+    model = _Model(chain, room, order, for_answer)
     size, random = len(model.is_length), np.random.default_rng(0)
     shape = (4000 if size > 3 else 400, size)
     lengths = random.uniform(0.5, 1.2, shape) * np.where(random.random(shape) < 0.3, -1, 1)
@@ -65,9 +69,9 @@ def _stem(member: Member, x: float, modulus: float, offset: float) -> Stem:
 class _Model:
     """The places and lengths of two members fix a move. Every array has one column for each arrangement on trial."""
 
-    def __init__(self, chain: Chain, room: Room, order: Sequence[str]) -> None:
+    def __init__(self, chain: Chain, room: Room, order: Sequence[str], for_answer: bool) -> None:
         members = chain.members
-        self.room = room
+        self.room, self.for_answer = room, for_answer
         self.moves = [([members.index(m) for m in move.members], np.array(move.rows).round(9)) for move in chain.moves]
         self.spans = np.array([member.span for member in members])
         self.graduated = np.array([not member.pivot for member in members])
@@ -129,8 +133,13 @@ class _Model:
         )
 
         merit = 0.7 * np.log(lengths.min(axis=0)) + 0.3 * np.log(lengths).mean(axis=0)
+        if self.for_answer:
+            # The reader's error in closed form: a slip on any scale adds to the sum, and a pivot is used twice.
+            slips = np.where(self.graduated, 1, 2)[:, None] * (np.ptp(ends, axis=(0, 1)) / modulus) ** 2
+            merit = _OWN_LENGTH * (merit + np.log(lengths[-1])) - np.log(slips.sum(axis=0)) / 2
         merit += 0.15 * np.log(bases.min(axis=0)) + 0.1 * np.log(bases).mean(axis=0) + 0.08 * np.log(gaps.min(axis=0))
-        merit += 1.5 * np.log(np.minimum(1, lengths.min(axis=0) / room.enough)) - 12 * crowding
+        enough = _ENOUGH_IN_STAGE * room.height if self.for_answer else room.enough
+        merit += 1.5 * np.log(np.minimum(1, lengths.min(axis=0) / enough)) - 12 * crowding
         for first, second in self.ordered:
             merit -= (x[first] >= x[second]) * (50 + 50 * (x[first] - x[second]))
         return np.asarray(merit + 1e-3 * (x[0] < 0.5))  # of two mirror images, the one that starts on the left

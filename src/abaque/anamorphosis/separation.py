@@ -18,6 +18,7 @@ from abaque.formula.expression import (
     Call,
     Equation,
     Expression,
+    Number,
     call,
     constant,
     evaluate,
@@ -59,6 +60,17 @@ def separate(
         if ranged and np.isfinite(offset) and all(suits(warp, relation.ranges[name]) for name, warp in warps.items()):
             return Separated(warps, offset, method, _total(joint) if joint else None, parts=own)
     return None
+
+
+def summands_by_name(node: Expression, x: str, y: str) -> tuple[Expression, Expression] | None:
+    """As f(x) + g(y), if it is such a sum."""
+    parts = _Splitter(frozenset()).summands(node, 1)
+    if parts is None:
+        return None
+    nothing: _Parts = [(1, Number(0))]
+    return _total([p for p in parts if y not in p[1].names] or nothing), _total(
+        [p for p in parts if y in p[1].names] or nothing
+    )
 
 
 @dataclass(frozen=True)

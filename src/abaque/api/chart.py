@@ -108,14 +108,14 @@ class Chart:
             tile_pages = [] if tile is None else pages(tile, None, None)
         if format == "html":
             return self._save_page(Path(path), options)
-        sheet = self._drawing(options).approved()
+        sheet = self._drawing(options).approved(several_pages=format == "pdf" and not tile_pages)
         if tile_pages:
             from abaque.documents.poster import poster
 
             return warn(poster(self._spec, sheet, tile_pages).save(path))
         from abaque.render.formats import to_bytes
 
-        write_whole(Path(path), to_bytes(sheet.scene, format, sheet.language.code))
+        write_whole(Path(path), to_bytes(sheet.scenes, format, sheet.language.code))
         return warn(sheet.warnings)
 
     def note(self, path: str | os.PathLike[str], paper: str | None = None, **look: Unpack[Look]) -> None:

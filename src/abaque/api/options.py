@@ -20,6 +20,7 @@ class Options(Look, total=False):
     paper: str | None
     orientation: str | None  # "landscape" or "portrait"
     size: str | tuple[float, float] | None  # a bare figure; a pair is in mm
+    example: bool  # False leaves the worked examples out
 
 
 def known_options(options: Mapping[str, Any], allowed: type) -> Mapping[str, Any]:

@@ -52,6 +52,7 @@ sheet_options = all_of(
     click.option("--mark", "marks", multiple=True, metavar="Q=35l/s,J=4", help="Draw a reading. Repeatable."),
     click.option("--landscape", is_flag=True, help="Turn the sheet on its side.  [default: as reads best]"),
     click.option("--portrait", is_flag=True, help="Stand the sheet upright."),
+    click.option("--no-example", "example", flag_value=False, default=True, help="Draw no worked example."),
     click.option("--size", metavar="120x90mm", help="A bare figure for a report, without title block."),
     look_options,
 )

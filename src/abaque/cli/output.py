@@ -57,6 +57,10 @@ def report_lines(report: Report) -> Iterator[str]:
             ("method", report.method),
             ("error", f"{report.error_mm:.3f} mm at worst"),
             ("0.5 mm is", f"at worst {reading}"),
+            *(
+                ("answer", f"{name} to {brief(error['typical'], 2)} %, at worst {brief(error['worst'], 2)} %")
+                for name, error in report.answer_percent.items()
+            ),
             *(("warning", warning) for warning in report.warnings),
             *(("fault", fault) for fault in report.faults),
             *([] if report.faults else [("faults", "none")]),

@@ -149,6 +149,8 @@ class Ledger:
             return False
         if not measure.radians or balance.role == "sine" or term.arcs:
             return True
+        if balance.role == "argument" and len(term.names) > 1:  # the μ·θ of a belt on its pulley
+            return True
         # An angle among plain numbers, as in b = 2a, says nothing of radians.
         return bool(power_of_pi(term.numbers)) or any(self.of(name).dimensions for name in term.names)
 

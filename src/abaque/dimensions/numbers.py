@@ -8,7 +8,7 @@ from typing import TypeAlias
 Numbers: TypeAlias = Mapping[float, float]  # each with its power
 
 # Not 10, 24 or 60, which mostly convert units.
-_OF_MATHEMATICS = (*range(1, 10), 12, 16, 32, 48, 64, 128, 192, 384, 0.5, 0.25, 0.75, 0.125, 0.375, 1.5)
+_OF_MATHEMATICS = (*range(1, 10), 12, 16, 18, 32, 48, 64, 128, 192, 384, 0.5, 0.25, 0.75, 0.125, 0.375, 1.5)
 _OF_PI = tuple((math.pi * multiple) ** power for multiple in (1, 2, 4, 1 / 2, 1 / 4, 1 / 6, 4 / 3) for power in (1, -1))
 _IRRATIONAL = (*_OF_PI, math.pi**2, 2**0.5, 3**0.5, 0.5**0.5, 0.75**0.5, math.log(2), math.log(10), math.e)
 # What a handbook folds into its factor: the 4/π of a round pipe, the 2 of a pair of poles, the √3 of three phases.

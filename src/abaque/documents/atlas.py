@@ -75,7 +75,7 @@ def _entry(setting: Setting, sheet: Sheet) -> _Entry:
         if len(pages) == 1:
             break
     text = _odd(setting, [_blank(setting, placed(blocks, area.left)) for blocks in pages])
-    return _Entry(title, sheet.kind, [*text, sheet.scene])
+    return _Entry(title, sheet.design.kind, [*text, sheet.scene])
 
 
 def _cover(setting: Setting, title: str, draw: Draw) -> Scene:

@@ -21,7 +21,7 @@ from abaque.spec.schema import Example
 
 def facing_text(setting: Setting, sheet: Sheet, title: str, type: Typographer) -> list[Block]:
     voice, file = setting.voice, setting.spec.file
-    precision = [precision_text(setting, sheet.figure.reading_percent)]
+    precision = [precision_text(setting, sheet.figure.reading_percent, sheet.answers)]
     if sheet.error_mm:
         precision.append(error_note(setting, sheet.error_mm))
     validity = phrase(limits_text(setting), ".") if setting.spec.limits else voice.word("no limits")

@@ -7,7 +7,9 @@ from abaque.documents.document import Document, text_setting, title_of
 from abaque.documents.facing import extent
 from abaque.documents.typography import Cell, Typographer, placed
 from abaque.drawing.draw import Drawing, solved
+from abaque.drawing.sheet import Sheet
 from abaque.errors import ChartError
+from abaque.layout.body import NO_FIT
 from abaque.layout.furniture.heading import formula, legend
 from abaque.layout.furniture.statements import doubt_texts, limit_text
 from abaque.layout.paper.page import Page
@@ -39,16 +41,28 @@ def note(
     if room.height < 45:
         raise ChartError("this case does not fit on one page; give a larger paper")
     on_chart = not any(spec.relation.strays(values, spec.drawn) for values in solution.solutions)
-    sheet = draw((room.width, room.height), on_chart).approved()
+    sheet, apart = _figure(lambda size: draw(size, on_chart), room, area)
     items = placed([(head, area.top), (foot, area.bottom + foot.height)], area.left)
-    items += [moved(item, room.left, room.bottom) for item in sheet.scene.items]
+    corner = area if apart else room
+    chart = [moved(item, corner.left, corner.bottom) for item in sheet.scene.items]
+    pages = [items, chart] if apart else [items + chart]
     title = f"{setting.voice.word('note')}{setting.voice.word('colon')}{title_of(setting)}"
     return Document(
-        [Leaf(Scene(page.width, page.height, tuple(items), style))],
+        [Leaf(Scene(page.width, page.height, tuple(own), style)) for own in pages],
         title,
         language,
         [*solution.warnings, *sheet.warnings],
     )
+
+
+def _figure(draw: Callable[[tuple[float, float]], Drawing], room: Box, page: Box) -> tuple[Sheet, bool]:
+    """With whether it needs a page of its own, as one in many stages does."""
+    try:
+        return draw((room.width, room.height)).approved(), False
+    except ChartError as refusal:
+        if NO_FIT not in str(refusal):
+            raise
+    return draw((page.width, page.height)).approved(), True
 
 
 def _head(setting: Setting, type: Typographer, known: Mapping[str, float], solution: Solution) -> Block:

@@ -25,6 +25,7 @@ class Report:
     reading_percent: Mapping[str, float]  # what 0.5 mm is at worst
     faults: tuple[str, ...]
     warnings: tuple[str, ...]
+    answer_percent: Mapping[str, Mapping[str, float]]  # of each result: a careful reader's typical and worst error
 
 
 def audit(drawing: Drawing) -> Report:
@@ -35,27 +36,30 @@ def audit(drawing: Drawing) -> Report:
     inherent = sheet.error_mm or design.error(drawing.spec, [frame.size for frame in sheet.figure.frames])
     if inherent > (EXACT_MM if design.exact else drawing.tolerance):
         faults.append(f"the chart is up to {brief(inherent, 2)} mm off its formula")
-    faults += _lettering_faults(sheet.scene, sheet.page.printable.grown(1.3))
+    if sheet.false_reading:
+        faults.append(f"the chart can be misread: {sheet.false_reading}")
+    faults += [fault for scene in sheet.scenes for fault in _lettering_faults(scene, sheet.page.printable.grown(1.3))]
     reading = sheet.figure.reading_percent
     return Report(
-        sheet.kind,
+        design.kind,
         design.method,
         inherent + max(errors.values(), default=0),
         {name: reading[name] for name in drawing.spec.drawn if name in reading},
         tuple(faults),
         (*sheet.warnings, *sheet.figure.remarks),
+        {name: {"typical": answer.typical, "worst": answer.worst} for name, answer in sheet.answers.items()},
     )
 
 
-def _identified(scene: Scene) -> Iterator[tuple[str, float, Path]]:
+def _identified(sheet: Sheet) -> Iterator[tuple[str, float, Path]]:
     """Each path that stands for a value, with the stem of its id."""
-    for item in scene.items:
+    for item in (item for scene in sheet.scenes for item in scene.items):
         if isinstance(item, Path) and (match := _ID.fullmatch(item.id or "")):
             yield match[1], float(match[2]), item
 
 
 def _tick_errors(sheet: Sheet) -> Iterator[tuple[str, float]]:
-    found = list(_identified(sheet.scene))
+    found = list(_identified(sheet))
     for stem, track in sheet.figure.scales.items():
         ticks = [(value, path) for own, value, path in found if own == stem]
         for point, (_, path) in zip(track.point([value for value, _ in ticks]), ticks, strict=True):
@@ -64,7 +68,7 @@ def _tick_errors(sheet: Sheet) -> Iterator[tuple[str, float]]:
 
 def _line_errors(sheet: Sheet) -> Iterator[tuple[str, float]]:
     curves = [(str(i.id), 0.0, i) for i in sheet.scene.items if isinstance(i, Path) and i.id in sheet.figure.families]
-    for stem, value, path in [*_identified(sheet.scene), *curves]:
+    for stem, value, path in [*_identified(sheet), *curves]:
         if stem in sheet.figure.families:
             family, frame = sheet.figure.families[stem]
             points = np.concatenate([*path.pieces, *((piece[1:] + piece[:-1]) / 2 for piece in path.pieces)])

@@ -4,18 +4,24 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
-from abaque.drawing.sheet import Sheet, lay_out
+from abaque.anamorphosis.reader import usual_cases
+from abaque.drawing.choice import best_sheet
+from abaque.drawing.sheet import Draft, Sheet, drafted
+from abaque.drawing.worked_case import worked_case
 from abaque.errors import ChartError, place, unknown
 from abaque.formula.numerals import brief
-from abaque.kinds.interface import Proposal, proposed
+from abaque.kinds.interface import Proposal, Request, proposals
 from abaque.kinds.table import KINDS
 from abaque.layout.paper.page import pages
 from abaque.layout.paper.style import DEFAULT, load_style
-from abaque.layout.setting import Mark
+from abaque.layout.scales.graduator import Graduator
+from abaque.layout.setting import Mark, Setting
 from abaque.layout.text.language import load_language
+from abaque.layout.text.wording import Voice
 from abaque.solving.solution import Solution, solve
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.doubts import unit_warnings
@@ -33,13 +39,16 @@ class Drawing:
     def true_enough(self) -> bool:
         return self.sheet.error_mm <= self.tolerance
 
-    def approved(self) -> Sheet:
-        """The sheet, unless it is further from its formula than the user allows."""
+    def approved(self, several_pages: bool = False) -> Sheet:
+        """The sheet, unless it can be misread, or is further from its formula than the user allows."""
+        sheet = self.sheet
+        if sheet.false_reading:
+            raise ChartError(f"no true chart was found: {sheet.false_reading}; keep each range on one side of 0")
         if not self.true_enough:
-            raise self.sheet.design.too_rough(
-                self.spec, self.sheet.error_mm, self.tolerance, self.sheet.figure.frames[0].size
-            )
-        return self.sheet
+            raise sheet.design.too_rough(self.spec, sheet.error_mm, self.tolerance, sheet.figure.frames[0].size)
+        if len(sheet.scenes) > 1 and not several_pages:
+            raise ChartError(f"this chart takes {len(sheet.scenes)} pages; draw it as a PDF, or give a larger paper")
+        return sheet
 
 
 def draw(
@@ -54,10 +63,11 @@ def draw(
     lang: str | os.PathLike[str] | None = None,
     kind: str | None = None,
     tolerance: float | None = None,
+    example: bool = True,
     proposal: Proposal | None = None,
 ) -> Drawing:
     """`proposal` takes the place of what the kind itself would propose."""
-    language = load_language(lang)
+    language, spec = load_language(lang), spec if example else spec.with_examples(())
     if kind not in (None, *KINDS):
         raise unknown("kind of chart", str(kind), KINDS)
     candidates, pens = pages(paper, size, orientation), load_style(style or DEFAULT)
@@ -72,11 +82,17 @@ def draw(
             warnings += solution.warnings
     # Poles and gaps are met on purpose, and what has no value is left out.
     with place(origin), np.errstate(all="ignore"):
-        if proposal is None or kind is None:
-            kind, proposal = proposed(spec, kind, [mark.values for mark in marks])
-        if readings and not proposal.keeps_examples:
-            marks = [mark for mark in marks if not mark.letter]
-        sheet = lay_out(spec, kind, proposal, candidates, pens, language, marks)
+        kind = kind or spec.file.chart.kind
+        request = Request.of(spec, [mark.values for mark in marks], by_name=kind is not None)
+        voice, case = Voice(spec, language), usual_cases(spec)
+        settings = [Setting(spec, page, pens, voice, Graduator(page, voice), ()) for page in candidates]
+        worked = cache(lambda: worked_case(spec, case))
+
+        def draft(own: Proposal) -> Draft:
+            kept = tuple(mark for mark in marks if not mark.letter or own.keeps_examples or not readings)
+            return drafted(own, [replace(setting, marks=kept) for setting in settings], worked)
+
+        sheet = best_sheet(request, [proposal] if proposal else proposals(request, kind), draft, case)
     return Drawing(spec, replace(sheet, warnings=(*dict.fromkeys(warnings), *sheet.warnings)), tolerance or _TOLERANCE)
 
 

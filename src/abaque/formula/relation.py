@@ -68,6 +68,10 @@ class Relation:
         given = frozenset(known)
         return given | {step.name for step in self._plan(given)}
 
+    def steps(self, known: Iterable[str]) -> list[tuple[str, Expression | Equation]]:
+        """Each name that follows, in order, with its formula or the equation whose root it is."""
+        return [(step.name, step.source) for step in self._plan(frozenset(known))]
+
     def independent(self, names: Iterable[str]) -> list[str]:
         """The names, less each one that follows from those before it."""
         chosen: list[str] = []
@@ -188,13 +192,13 @@ class Relation:
             case, found = self._roots(equation, name, values, columns[0].size if columns else 1)
             return Solutions(case, {name: found}).first(columns[0].shape if columns else ())[name]
 
-        if _is_implicit(equation.residual):
+        if is_implicit(equation.residual):
             raise ChartError("more than two equations must be solved together by search; write one as NAME = formula")
         return Call(Function(_IMPLICIT, root, len(others)), tuple(Name(other) for other in others))
 
 
-def _is_implicit(node: Expression) -> bool:
-    return isinstance(node, Call) and (node.function.name == _IMPLICIT or any(map(_is_implicit, node.arguments)))
+def is_implicit(node: Expression) -> bool:
+    return isinstance(node, Call) and (node.function.name == _IMPLICIT or any(map(is_implicit, node.arguments)))
 
 
 def _cancel(equation: Equation) -> Equation:

@@ -1,15 +1,23 @@
-"""What a kind of chart is asked, and what it answers. Its module has one function: `propose(request)`."""
+"""What a kind of chart is asked, and what it answers.
+
+Its module has one function, `propose(request)`, which yields Proposals, the plainest first. It is resumed only if
+those do not fit, are not true, or read badly.
+"""
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from importlib import import_module
 from typing import Any, Protocol
 
 from abaque.anamorphosis.inputs import inputs_first, require_ranges
 from abaque.anamorphosis.panel import Panel
+from abaque.anamorphosis.reader import Answer, Case, Step
+from abaque.anamorphosis.side_scales import SideScale
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
 from abaque.formula.numerals import brief, plain, rounded_up
@@ -21,6 +29,10 @@ from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block
 from abaque.layout.text.phrase import Phrase
 from abaque.spec.chart_spec import ChartSpec
+
+_MOVE_COST = 0.04  # each move is a chance to slip, worth about 4 % more error
+_STUB, _STUB_COST = 50, 0.6  # mm; and for each factor e that a scale is shorter
+_UNNOTICED = 0.1  # per cent: a reader gets no more than three digits anyway
 
 
 @dataclass(frozen=True)
@@ -35,7 +47,7 @@ class Request:
         require_ranges(spec)
         return cls(spec, inputs_first(spec), marked, by_name)
 
-    @property
+    @cached_property
     def inputs(self) -> int:
         return len(self.spec.relation.independent(self.names))
 
@@ -46,6 +58,7 @@ class Proposal:
 
     arranged: Callable[[Setting, Box], Design]  # for about this much room
     keeps_examples: bool = True  # beside a user's own reading
+    is_final: bool = False  # if it is true and fits, what comes after it would not read better
 
 
 class Plan(Protocol):
@@ -54,6 +67,10 @@ class Plan(Protocol):
     @property
     def merit(self) -> float: ...
 
+    @property
+    def frames(self) -> Sequence[Box]:
+        """Nearly those that the figure will have."""
+
     def draw(self) -> Figure:
         """With the setting's readings on it."""
 
@@ -61,11 +78,18 @@ class Plan(Protocol):
 class Design(ABC):
     """A chart of one kind, arranged for a page."""
 
+    kind: str  # its key in the table
     method: str  # as `check` reports it
     exact: bool
     error_is_nil = False  # exact in floating point too, so that drawing need not measure it
     shows_measurements = False
     drag_hint: str  # the key of the words under the page to drag
+    brief_key: str  # of the words on how to read it, as one stage of several
+    moves: int
+    awkwardness = 0.0  # what its look costs beyond its errors
+    shortest_share = 1.0  # of the frame's height, that its shortest scale takes
+    only_forwards = False  # it is read from its inputs to its results, and no other way
+    sides: Sequence[SideScale]
     panels: Sequence[Panel] = ()  # where it consists of grids, in each of which a case is a point
 
     @abstractmethod
@@ -80,6 +104,18 @@ class Design(ABC):
         """How far it is from the formula at worst, in mm, with frames of these sizes."""
 
     @abstractmethod
+    def false_reading(self, spec: ChartSpec) -> str | None:
+        """A case that it gives and the formula does not, if there is one."""
+
+    @abstractmethod
+    def steps(self, spec: ChartSpec, case: Case) -> list[Step]:
+        """For the simulated reader."""
+
+    def listed_moves(self, setting: Setting) -> Phrase:
+        """Where a stage takes several."""
+        return ()
+
+    @abstractmethod
     def drag_tables(self, spec: ChartSpec, figure: Figure, style: Style) -> dict[str, Any]:
         """What the scripts in templates/page/ read it by."""
 
@@ -91,11 +127,21 @@ class Design(ABC):
         )
 
 
-def proposed(spec: ChartSpec, kind: str | None, marked: Sequence[Mapping[str, float]]) -> tuple[str, Proposal]:
-    """The kind that was asked for, or else the first that offers itself."""
-    kind = kind or spec.file.chart.kind
-    request = Request.of(spec, marked, by_name=kind is not None)
+def proposals(request: Request, kind: str | None) -> Iterator[Proposal | ChartError]:
+    """Those of the kind that was asked for, or else of every kind, each followed by why it has no more."""
     for name in [kind] if kind else reversed(KINDS):
-        if proposal := import_module(KINDS[name]).propose(request):
-            return name, proposal
-    raise ChartError("no kind of chart suits these equations; hold a variable at a fixed value (--set)")
+        try:
+            yield from import_module(KINDS[name]).propose(request)
+        except ChartError as refusal:
+            yield refusal
+
+
+def stubbiness(design: Design, size: Array) -> float:
+    """What it costs that a scale is too short to be graduated well, even if the answer hardly depends on it."""
+    return _STUB_COST * max(0, math.log(_STUB / max(design.shortest_share * size[1], 1)))
+
+
+def reading_cost(found: Mapping[str, Answer], moves: int) -> float:
+    """A logarithm, so that 0.1 is a tenth worse."""
+    errors = [math.log(max(error, _UNNOTICED)) for answer in found.values() for error in (answer.typical, answer.worst)]
+    return sum(errors) / max(len(errors), 1) + _MOVE_COST * moves

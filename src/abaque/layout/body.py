@@ -25,6 +25,7 @@ class Figure:
     frames: tuple[Box, ...] = ()  # that the geometry's unit squares fill
     families: Mapping[str, tuple[Family, Box]] = field(default_factory=dict)  # by the stem of their lines' ids
     remarks: tuple[str, ...] = ()  # for `check` alone
+    further: tuple[tuple[Item, ...], ...] = ()  # the items of further pages
 
 
 def unused(stem: str, taken: Container[str]) -> str:

@@ -30,6 +30,7 @@ class Setting:
     voice: Voice
     graduator: Graduator
     marks: tuple[Mark, ...]
+    in_box: bool = False  # one stage of several on the page
 
     @property
     def traced(self) -> tuple[Mark, ...]:

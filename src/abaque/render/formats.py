@@ -3,6 +3,7 @@
 import io
 import re
 import zlib
+from collections.abc import Sequence
 from dataclasses import replace
 from html import escape
 from importlib import import_module
@@ -21,10 +22,12 @@ _MOST_PIXELS = 35e6  # A2; more are slow to draw, and more than many viewers wil
 _HAIR = 1e-6  # of a pixel, as matplotlib rounds a size down
 
 
-def to_bytes(scene: Scene, format: str, language: str) -> bytes:
+def to_bytes(scenes: Sequence[Scene], format: str, language: str) -> bytes:
+    """Only a PDF has more than one page."""
+    scene = scenes[0]
     if format == "svg":
         return f'<?xml version="1.0" encoding="utf-8"?>\n{to_svg(scene)}'.encode()
-    return _to_pdf(scene, language) if format == "pdf" else _to_png(scene)
+    return _to_pdf(scenes, language) if format == "pdf" else _to_png(scene)
 
 
 def to_svg(scene: Scene) -> str:
@@ -43,12 +46,13 @@ def _title(scene: Scene) -> dict[str, str]:
     return {"Title": printable(scene.title)} if scene.title else {}
 
 
-def _to_pdf(scene: Scene, language: str) -> bytes:
+def _to_pdf(scenes: Sequence[Scene], language: str) -> bytes:
     backend: Any = import_module("matplotlib.backends.backend_pdf")  # which has no types
     file = io.BytesIO()
-    metadata = {**_title(scene), "Creator": "abaque", "CreationDate": None}
+    metadata = {**_title(scenes[0]), "Creator": "abaque", "CreationDate": None}
     with own_settings(), backend.PdfPages(file, metadata=metadata) as pages:
-        pages.savefig(to_figure(scene, for_file=True))
+        for scene in scenes:
+            pages.savefig(to_figure(scene, for_file=True))
         # matplotlib has no option for these two, so its catalogue is written once more, with them.
         pdf = pages._file
         true_size = {"PrintScaling": backend.Name("None")}

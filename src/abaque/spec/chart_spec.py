@@ -52,6 +52,7 @@ class ChartSpec:
     doubts: tuple[Doubt, ...]
     guesses: tuple[str, ...]  # at units that have several meanings
     functions: Mapping[str, Function]  # a Python caller's own
+    worked_case: bool = True  # a chart of several moves that has no example shows one of ours
 
     @property
     def units(self) -> Units:
@@ -81,7 +82,7 @@ class ChartSpec:
         return [name for name, variable in self.variables.items() if variable.draw]
 
     def with_examples(self, examples: Sequence[Example]) -> ChartSpec:
-        return replace(self, file=self.file.model_copy(update={"examples": tuple(examples)}))
+        return replace(self, file=self.file.model_copy(update={"examples": tuple(examples)}), worked_case=False)
 
     def name_of(self, typed: str) -> str:
         """A quantity also answers to the symbol that the sheet prints for it."""

@@ -27,14 +27,26 @@ def with_derived_ranges(relation: Relation) -> Relation:
     if not any(len(found.case) for found in samples):
         raise _disjoint(relation, basis)
     finer = _positive_branch(relation, sample(relation, bases[0] if bases else basis, 3 * _SAMPLES))
+    near_zero = _near_zero(relation, bases[0] if bases else basis)
     for name in relation.names:
         if name not in ranges:
             low, high = _extent(np.concatenate([found.values[name] for found in samples]), finer.values[name])
+            low = 0 if low > 0 and np.abs(near_zero.values[name]).min(initial=low) < 1e-6 * low else low
             if high - low > 1e-6 * max(-low, high) and 1e-40 < max(-low, high) < 1e40:
                 ends = zip((low, high), round_outwards(low, high), strict=True)
                 low, high = (_reachable(relation, basis, finer, name, *end) for end in ends)
                 ranges[name] = low, high
     return replace(relation, ranges=ranges)
+
+
+def _near_zero(relation: Relation, basis: Sequence[str]) -> Solutions:
+    """A hair from where inputs are zero. There 1/a + 1/b = 1/c has no value, but c has its limit."""
+    if all(relation.ranges[name][0] for name in basis):
+        return Solutions(np.empty(0, np.intp), dict.fromkeys(relation.names, np.empty(0)))
+    corners = lattice(relation, basis, 1)
+    known = {name: np.where(values, values, 1e-12 * relation.ranges[name][1]) for name, values in corners.items()}
+    found = relation.solve(known)
+    return found.select(np.isin(found.case, relation.solve(corners).case, invert=True))
 
 
 def _reachable(
@@ -88,11 +100,17 @@ def sample(relation: Relation, names: Sequence[str], count: int = _SAMPLES) -> S
 
 
 def _positive_branch(relation: Relation, found: Solutions) -> Solutions:
-    """From c² = a² + b² people want the positive c: negative values go, if that leaves every case a solution."""
+    """From c² = a² + b² people want the positive c: negative values go, if that leaves every case a solution.
+
+    Of an angle they want the principal value.
+    """
     for name in relation.names:
         positive = found.values[name] >= 0
         if name not in relation.ranges and np.isin(found.case, found.case[positive]).all():
             found = found.select(positive)
+        if name in relation.windows and name not in relation.ranges:
+            order = np.lexsort((np.abs(found.values[name]).round(9), found.case))
+            found = found.select(order[np.unique(found.case[order], return_index=True)[1]])
     return found
 
 

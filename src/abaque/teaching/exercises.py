@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from abaque.anamorphosis.axis import Axis
+from abaque.anamorphosis.inputs import inputs_of
 from abaque.drawing.sheet import Sheet
 from abaque.errors import ChartError
 from abaque.formula.numerals import round_outwards, round_values
@@ -30,7 +31,8 @@ class Exercise:
 def exercises(spec: ChartSpec, sheet: Sheet, seed: int) -> list[Exercise]:
     """Each variable in turn is the unknown."""
     chance = random.Random(str(seed))
-    unknowns = [name for name in spec.drawn if name not in _panel_values(sheet)]
+    readable = sheet.answers if sheet.design.only_forwards else spec.drawn
+    unknowns = [name for name in readable if name not in _panel_values(sheet)]
     found: list[Exercise] = []
     for number in range(max(_FEWEST, len(unknowns))):
         fresh = (
@@ -55,7 +57,7 @@ def _candidates(spec: ChartSpec, sheet: Sheet, sought: str, chance: random.Rando
     # A variable that follows from the unknown alone would give it away, unless it is all there is.
     others = [
         name
-        for name in spec.drawn
+        for name in (inputs_of(spec) if sheet.design.only_forwards else spec.drawn)
         if name != sought and (relation.freedom == 1 or sought not in relation.determined([name]))
     ]
     choices = {name: fixed.get(name) or _round_choices(spec, name) for name in others}
@@ -99,6 +101,9 @@ def _tolerance(
     spec: ChartSpec, sheet: Sheet, case: Mapping[str, float], given: Mapping[str, float], sought: str
 ) -> float:
     """Half a millimetre on the answer, and what half a millimetre on each known does to it."""
+    if sheet.design.only_forwards:  # the numbers that are carried between its stages err too
+        low, high = spec.relation.ranges[sought]
+        return sheet.answers[sought].worst / 100 * (abs(case[sought]) if low * high > 0 else high - low)
     total = _half_millimetre(sheet, sought, case[sought])
     for name, value in given.items():
         found = spec.relation.solve({**given, name: value + _half_millimetre(sheet, name, value)}).values[sought]

@@ -33,14 +33,14 @@ def worksheets(
         raise ChartError(f"seed: expected a whole number from 0 to 999999999, not {seed}")
     if type(pupils) is not int or not 1 <= pupils <= _MAX_PUPILS:
         raise ChartError(f"pupils: expected a whole number from 1 to {_MAX_PUPILS}, not {pupils}")
-    sheet = draw(spec.with_examples(()), origin, (), paper=paper, **look).approved()
+    sheet = draw(spec.with_examples(()), origin, (), paper=paper, **look).approved(several_pages=True)
     language = sheet.language
     setting = text_setting(spec, sheet.page.upright, sheet.scene.style, language)
     sheets, keys = [], []
     for number in range(seed, seed + pupils):
         tasks = exercises(spec, sheet, number)
         titles = [unstyled(setting.voice.say(word, str(number))) for word in ("worksheet", "answer key")]
-        sheets += [Leaf(_questions(setting, sheet, tasks, titles[0]), titles[0]), Leaf(sheet.scene)]
+        sheets += [Leaf(_questions(setting, sheet, tasks, titles[0]), titles[0]), *map(Leaf, sheet.scenes)]
         keys.append(Leaf(_answers(setting, origin, look, tasks, titles[1]), titles[1]))
     return Document(sheets, title_of(setting), language, sheet.warnings), Document(keys, title_of(setting), language)
 
@@ -120,6 +120,11 @@ def _answers(setting: Setting, origin: str, look: Mapping[str, Any], tasks: Sequ
     if room.height < 45:
         raise ChartError(NO_FIT)
     readings = [Example(given=dict(task.given), point=str(number)) for number, task in enumerate(tasks, 1)]
-    figure = draw(setting.spec.with_examples(readings), origin, (), size=(room.width, room.height), **look).sheet.scene
-    items = [*placed([(head, area.top)], area.left), *(moved(item, room.left, room.bottom) for item in figure.items)]
+    items = placed([(head, area.top)], area.left)
+    try:
+        sheet = draw(setting.spec.with_examples(readings), origin, (), size=(room.width, room.height), **look).sheet
+        items += [moved(item, room.left, room.bottom) for item in sheet.scene.items]
+    except ChartError as refusal:
+        if NO_FIT not in str(refusal):  # many stages have no room under the table, which can do without them
+            raise
     return Scene(page.width, page.height, tuple(items), setting.style)

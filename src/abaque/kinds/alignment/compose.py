@@ -71,6 +71,14 @@ class NomogramPlan:
         spare = min(1, self.frame.width / (1.15 * needed))
         return float(min(lengths) ** 0.7 * np.mean(lengths) ** 0.3 * self.frame.width**0.25 * spare**3)
 
+    @property
+    def frames(self) -> list[Box]:
+        return [self.frame] if self.joined is None else [self.frame, self._beside_junction(self.joined)]
+
+    def _beside_junction(self, joined: int) -> Box:
+        points = self.frame.place(self.extents[joined])
+        return Box(self.area.left, points[:, 1].min(), points[0, 0], points[:, 1].max())
+
     def draw(self) -> Figure:
         plate, setting, nomogram = Plate(self.area.grown(1.2)), self.setting, self.nomogram
         scales: dict[str, Track] = {}
@@ -188,8 +196,7 @@ class NomogramPlan:
         if panel is None or self.joined is None:
             return Figure((), {}, {}, ())
         stem: Stem = self.nomogram.stems[self.joined]
-        points = self.frame.place(self.extents[self.joined])
-        pinned = Box(self.area.left, points[:, 1].min(), points[0, 0], points[:, 1].max())
+        pinned = self._beside_junction(self.joined)
         pivots = {stem.variable: lambda case: panel.y.value(pinned.unplace(self.frame.place(stem.place(case)))[..., 1])}
         grid = Grid(
             (panel,), tuple(s for s in self.nomogram.sides if s.host == panel.x.variable), "curves", pivots=pivots

@@ -18,16 +18,14 @@ from abaque.layout.text.phrase import Phrase, joined, phrase, unbroken
 
 def nomogram_key(setting: Setting, nomogram: Nomogram) -> tuple[Phrase, Block]:
     voice, stems = setting.voice, nomogram.stems
-    pivots = iter(voice.pivots(sum(stem.pivot for stem in stems)))
-    names = [phrase(next(pivots)) if s.pivot else voice.symbol(s.variable) for s in stems]
+    names = _stem_names(setting, nomogram)
     across = [float(b.locate(np.array([b.low, b.high]))[:, 0].mean()) for b in (stem.branches[0] for stem in stems)]
     if nomogram.shape in ("conversion", "level"):
         parts = [voice.say(f"read {nomogram.shape}")]
     elif len(nomogram.moves) == 1:
         parts = [voice.say("read ruler")]
     else:
-        steps = (phrase(f"({n}) ", joined((names[k] for k in move), ", ")) for n, move in enumerate(nomogram.moves, 1))
-        parts = [voice.say("read moves", joined(map(unbroken, steps), voice.word("steps")))]
+        parts = [voice.say("read moves", listed_moves(setting, nomogram))]
     if nomogram.junction:
         panel = nomogram.junction
         symbols = (
@@ -41,6 +39,17 @@ def nomogram_key(setting: Setting, nomogram: Nomogram) -> tuple[Phrase, Block]:
     ):
         parts.append(voice.say("read detached"))
     return joined(parts, " "), _miniature(setting, nomogram, names, across)
+
+
+def listed_moves(setting: Setting, nomogram: Nomogram) -> Phrase:
+    names = _stem_names(setting, nomogram)
+    steps = (phrase(f"({n}) ", joined((names[k] for k in move), ", ")) for n, move in enumerate(nomogram.moves, 1))
+    return joined(map(unbroken, steps), setting.voice.word("steps"))
+
+
+def _stem_names(setting: Setting, nomogram: Nomogram) -> list[Phrase]:
+    pivots = iter(setting.voice.pivots(sum(stem.pivot for stem in nomogram.stems)))
+    return [phrase(next(pivots)) if stem.pivot else setting.voice.symbol(stem.variable) for stem in nomogram.stems]
 
 
 def _has_detached_scale(setting: Setting, nomogram: Nomogram, name: str) -> bool:

@@ -51,7 +51,7 @@ class Edge:
 def edges(grid: Grid, setting: Setting) -> list[Edge]:
     """Each axis is graduated wherever no other panel adjoins; the first such edge is its main scale."""
     cells = {(panel.column, -panel.row) for panel in grid.panels}
-    both_sides = not setting.page.bare or setting.page.roomy
+    both_sides = (not setting.page.bare or setting.page.roomy) and not setting.in_box
     gap = max(line_gap(setting, panel.families) for panel in grid.panels)
     found: list[Edge] = []
     for side in (LEFT, BOTTOM, RIGHT, TOP):

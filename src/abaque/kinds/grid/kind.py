@@ -1,6 +1,6 @@
 """The grid abaque as a kind of chart."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,18 +10,23 @@ from abaque.anamorphosis.chain import chains
 from abaque.anamorphosis.compound import chained_grid, coverage, panel_set
 from abaque.anamorphosis.conversion import conversion_curves
 from abaque.anamorphosis.error import grid_error
+from abaque.anamorphosis.false_readings import false_reading, grid_misses, keeps_signs
 from abaque.anamorphosis.family import CurvedFamily
 from abaque.anamorphosis.grid import binding, plain_grid
-from abaque.anamorphosis.inputs import inseparable, refuse_product_at_zero
+from abaque.anamorphosis.inputs import inputs_first, inseparable
 from abaque.anamorphosis.panel import Grid
-from abaque.anamorphosis.warp import folds_once_at_most, is_monotonic
-from abaque.errors import ChartError
+from abaque.anamorphosis.reader import Case, Step
+from abaque.anamorphosis.steps import grid_steps
+from abaque.anamorphosis.warp import is_monotonic
 from abaque.formula.expression import Array
 from abaque.kinds.drag_tables import drag_tables
 from abaque.kinds.grid.compose import GridPlan
 from abaque.kinds.grid.key import grid_key
 from abaque.kinds.grid.morph import morph_table
 from abaque.kinds.interface import Design, Proposal, Request
+from abaque.kinds.stages.design import Option
+from abaque.kinds.stages.packing import Need
+from abaque.kinds.stages.proposal import PAIRS, in_stages
 from abaque.layout.body import Figure
 from abaque.layout.paper.scene import Box
 from abaque.layout.paper.style import Style
@@ -31,17 +36,60 @@ from abaque.layout.text.phrase import Phrase
 from abaque.spec.chart_spec import ChartSpec
 
 _MOST_INPUTS = 3  # that a set of panels takes, whatever the formula
+_STAGE_NEED = Need(width=52, height=52, square=True)
+_STAGE_MARGINS = (15, 19)
 
 
-def propose(request: Request) -> Proposal:
+def propose(request: Request) -> Iterator[Proposal]:
     """Asked last, it never declines: it draws, or it says why nothing can."""
-    design = GridDesign(_grid(request))
+    spec, names = request.spec, request.names
+    if request.inputs == 1:
+        yield _proposal(conversion_curves(spec, names))
+        return
+    if request.inputs == 2:
+        yield _proposal(plain_grid(spec, names))
+        yield _proposal(plain_grid(spec, names, straighten="never"))  # where straightening lost a sign
+        return
+    if request.by_name:
+        yield from _chained(request, numerically=False)
+        if request.inputs == _MOST_INPUTS and not chains(spec.relation, names, is_monotonic, numerically=False):
+            yield _proposal(panel_set(spec, names, request.marked))
+        yield from in_stages(request, [grid_stage], PAIRS)
+        yield from _chained(request, numerically=True)
+    if request.inputs == _MOST_INPUTS:
+        yield _proposal(panel_set(spec, names, request.marked))
+    raise inseparable(names, request.inputs - _MOST_INPUTS)
+
+
+def grid_stage(spec: ChartSpec) -> Iterator[Option]:
+    """Straight lines, and curves on plain axes: a sum of terms that differ much in size reads better on those."""
+    names = inputs_first(spec)
+    if len(spec.ranged) == 1:
+        yield Option(grid_stage, _proposal(conversion_curves(spec, names)), _STAGE_NEED, _STAGE_MARGINS)
+    elif len(spec.ranged) == 2:
+        grid = plain_grid(spec, names, straighten="exactly")
+        yield Option(grid_stage, _proposal(grid), _STAGE_NEED, _STAGE_MARGINS)
+        if grid.method != "curves" and not keeps_signs(spec, grid.method):
+            yield Option(
+                grid_stage, _proposal(plain_grid(spec, names, straighten="never")), _STAGE_NEED, _STAGE_MARGINS
+            )
+
+
+def _proposal(grid: Grid) -> Proposal:
+    design = GridDesign(grid)
     return Proposal(lambda setting, area: design)
+
+
+def _chained(request: Request, numerically: bool) -> Iterator[Proposal]:
+    found = chains(request.spec.relation, request.names, is_monotonic, numerically)
+    if best := max(filter(None, (chained_grid(request.spec, chain) for chain in found)), key=coverage, default=None):
+        yield _proposal(best)
 
 
 def propose_even(spec: ChartSpec) -> Proposal:
     """The grid of one or two inputs before any anamorphosis."""
-    grid = _grid(Request.of(spec))
+    request = Request.of(spec)
+    grid = plain_grid(spec, request.names) if request.inputs == 2 else conversion_curves(spec, request.names)
     evened = {id(axis): replace(axis, warp=np.positive) for panel in grid.panels for axis in (panel.x, panel.y)}
     panels = []
     for panel in grid.panels:
@@ -57,35 +105,19 @@ def propose_even(spec: ChartSpec) -> Proposal:
             for name, curve in panel.curves.items()
         }
         panels.append(replace(panel, x=x, y=y, families=families, curves=curves))
-    design = GridDesign(Grid(tuple(panels), grid.sides, "curves"))
-    return Proposal(lambda setting, area: design)
-
-
-def _grid(request: Request) -> Grid:
-    spec, names = request.spec, request.names
-    if request.inputs == 1:
-        return conversion_curves(spec, names)
-    if request.inputs == 2:
-        return plain_grid(spec, names)
-    if request.by_name:
-        chained = (chained_grid(spec, chain) for chain in chains(spec.relation, names, is_monotonic))
-        if best := max(filter(None, chained), key=coverage, default=None):
-            return best
-    if request.inputs == _MOST_INPUTS:
-        return panel_set(spec, names, request.marked)
-    refuse_product_at_zero(spec, names)
-    if request.by_name and chains(spec.relation, names, folds_once_at_most):
-        raise ChartError("these equations do not chain into one row of panels; draw it as an alignment")
-    raise inseparable(names, request.inputs - _MOST_INPUTS)
+    return _proposal(Grid(tuple(panels), grid.sides, "curves"))
 
 
 class GridDesign(Design):
+    kind = "grid"
+    brief_key = "read grid"
     shows_measurements = True
     drag_hint = "drag point"
 
     def __init__(self, grid: Grid) -> None:
         self.grid, self.panels, self.method = grid, grid.panels, grid.method
         self.exact = self.error_is_nil = grid.exact
+        self.sides, self.moves = grid.sides, 1 if grid.panels[0].held or grid.panels[0].curves else len(grid.panels)
 
     def plan(self, setting: Setting, area: Box) -> GridPlan:
         return GridPlan(self.grid, setting, area)
@@ -95,6 +127,15 @@ class GridDesign(Design):
 
     def error(self, spec: ChartSpec, sizes: Sequence[Array]) -> float:
         return grid_error(spec, self.grid, sizes)
+
+    def false_reading(self, spec: ChartSpec) -> str | None:
+        first = self.panels[0]
+        if first.held or first.curves or keeps_signs(spec, self.method):
+            return None
+        return false_reading(spec, inputs_first(spec), grid_misses(self.grid))
+
+    def steps(self, spec: ChartSpec, case: Case) -> list[Step]:
+        return list(grid_steps(self.grid, spec.relation, case))
 
     def drag_tables(self, spec: ChartSpec, figure: Figure, style: Style) -> dict[str, Any]:
         tables = drag_tables(spec, list(zip(self.panels, figure.frames, strict=True)), self.grid.sides)

@@ -6,6 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
+from abaque.anamorphosis.reader import Answer
 from abaque.layout.furniture.printers_ruler import ruler
 from abaque.layout.furniture.statements import doubt_texts, error_note, example_text, limits_text, precision_text
 from abaque.layout.paper.scene import Box, Shape, line
@@ -26,6 +27,7 @@ class Facts:
 
     key: tuple[Phrase, Block]
     reading_percent: Mapping[str, float]
+    answers: Mapping[str, Answer]
     shaded: bool
     error_mm: float  # 0 for an exact chart
     measured: bool
@@ -83,7 +85,7 @@ def _entries(setting: Setting, facts: Facts, detail: int) -> Iterator[_Entry]:
         limits = limits_text(setting)
         text = voice.say("shaded", limits) if facts.shaded else phrase(limits, ".")
         yield paragraph(voice.word("validity"), text, _swatch(setting) if facts.shaded else None)
-    yield paragraph(voice.word("precision"), precision_text(setting, facts.reading_percent))
+    yield paragraph(voice.word("precision"), precision_text(setting, facts.reading_percent, facts.answers))
     if facts.error_mm:
         yield paragraph(voice.word("error"), error_note(setting, facts.error_mm))
     if facts.measured:

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
+from itertools import starmap
 
 import numpy as np
 
+from abaque.anamorphosis.reader import Answer
 from abaque.formula.expression import Array, Condition, Number, constant
 from abaque.formula.numerals import plain, rounded_up, significant
 from abaque.layout.setting import Mark, Setting
@@ -30,18 +32,43 @@ def longest_precision(names: Sequence[str]) -> dict[str, float]:
     return {name: widest - step * number for number, name in enumerate(names)}
 
 
-def precision_text(setting: Setting, percent: Mapping[str, float]) -> Phrase:
+def longest_answers(names: Sequence[str]) -> dict[str, Answer]:
+    return dict.fromkeys(names, Answer(typical=0.08, worst=8.8, percents=np.empty(0)))
+
+
+def precision_text(setting: Setting, percent: Mapping[str, float], answers: Mapping[str, Answer]) -> Phrase:
+    return joined(filter(None, [_answers_text(setting, answers), _half_millimetre_text(setting, percent)]), " ")
+
+
+def _answers_text(setting: Setting, answers: Mapping[str, Answer]) -> Phrase:
+    voice = setting.voice
+
+    def stated(name: str, answer: Answer) -> Phrase:
+        low, high = setting.spec.relation.ranges[name]
+        typical, worst = (voice.amount(_rounded(percent), "%") for percent in (answer.typical, answer.worst))
+        return voice.say(
+            "answer share" if low * high > 0 else "answer share of range", voice.symbol(name), typical, worst
+        )
+
+    return voice.say("careful reader", joined(starmap(stated, answers.items()), voice.word("steps"))) if answers else ()
+
+
+def _rounded(percent: float) -> Decimal:
+    return significant(max(percent, 1), 2) if percent >= 0.95 else significant(max(percent, 0.01), 1)
+
+
+def _half_millimetre_text(setting: Setting, percent: Mapping[str, float]) -> Phrase:
     """Variables that read equally well are named together."""
     voice, alike = setting.voice, dict[tuple[str, str], list[Phrase]]()
     for name in (name for name in setting.spec.drawn if name in percent):
         low, high = setting.spec.relation.ranges[name]
-        amount = significant(max(percent[name], 1), 2) if percent[name] >= 0.95 else significant(percent[name], 1)
+        amount = _rounded(percent[name])
         alike.setdefault(("share" if low * high > 0 else "share of range", str(amount)), []).append(voice.symbol(name))
     shares = (
         phrase(unbroken(voice.say(wording, voice.amount(Decimal(amount), "%"), "")), voice.enumerated(symbols))
         for (wording, amount), symbols in alike.items()
     )
-    return voice.say("half millimetre", joined(shares, voice.word("list")))
+    return voice.say("half millimetre", joined(shares, voice.word("list"))) if alike else ()
 
 
 def limit_text(setting: Setting, limit: Limit) -> Phrase:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from abaque.errors import ChartError, quoted, unknown
 from abaque.layout.paper.scene import Box
 
-_PAPERS = {
+PAPERS = {
     "A0": (841, 1189),
     "A1": (594, 841),
     "A2": (420, 594),
@@ -80,10 +80,10 @@ def pages(paper: str | None, size: str | tuple[float, float] | None, orientation
         if paper is not None or orientation is not None:
             raise ChartError("a size excludes a paper and an orientation; give one or the other")
         return [Page(*_dimensions(size, "size"), bare=True)]
-    named = {name.casefold(): sides for name, sides in _PAPERS.items()}
+    named = {name.casefold(): sides for name, sides in PAPERS.items()}
     paper = "A4" if paper is None else str(paper)
     if paper.casefold() not in named and not re.match(r"\s*[0-9]", paper):
-        raise ChartError(f"unknown paper {quoted(paper)}; choose from {', '.join(_PAPERS)}, or write 300x400mm")
+        raise ChartError(f"unknown paper {quoted(paper)}; choose from {', '.join(PAPERS)}, or write 300x400mm")
     short, long = sorted(named.get(paper.casefold()) or _dimensions(paper, "paper"))
     portrait = Page(short, long)
     both = {"landscape": replace(portrait, width=long, height=short), "portrait": portrait}

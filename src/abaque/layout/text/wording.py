@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from string import ascii_lowercase
 
@@ -20,6 +20,7 @@ from abaque.spec.schema import in_language
 class Voice:
     spec: ChartSpec
     language: Language
+    symbols: Mapping[str, Phrase] = field(default_factory=dict)  # of intermediate results
 
     def word(self, key: str) -> str:
         return self.language.words[key]
@@ -39,6 +40,8 @@ class Voice:
         return phrase(digits, Span(exponent, script=1))
 
     def symbol(self, name: str) -> Phrase:
+        if name in self.symbols:
+            return self.symbols[name]
         table = self.spec.file.tables.get(name)
         base, _, index = ((table or self.spec.quantity(name)).symbol or name).partition("_")
         if not index and (numbered := re.fullmatch(r"(\D+?)([0-9]+)", base)):

@@ -37,7 +37,7 @@ def save_plot(
     )
     with np.errstate(all="ignore"):
         scene = plot_scene(setting, plot(setting))
-    write_whole(Path(path), to_bytes(scene, format, setting.voice.language.code))
+    write_whole(Path(path), to_bytes([scene], format, setting.voice.language.code))
     warn(lettering_warnings(scene.items))
 
 

@@ -1,0 +1,106 @@
+"""The other half of the check: whatever can be read off the ink must be a true case.
+
+From true cases, each variable in turn runs over its whole range. Wherever the chart agrees, the formula must too.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import combinations
+from typing import TypeAlias
+
+import numpy as np
+
+from abaque.anamorphosis.axis import Axis
+from abaque.anamorphosis.nomogram import Nomogram
+from abaque.anamorphosis.panel import Grid, Panel
+from abaque.anamorphosis.reader import Case, usual_cases
+from abaque.anamorphosis.steps import on_junction
+from abaque.formula.algebra import net_exponent
+from abaque.formula.expression import Array
+from abaque.formula.numerals import stated
+from abaque.formula.roots import bisect
+from abaque.formula.sampling import Indices
+from abaque.spec.chart_spec import ChartSpec
+
+Misses: TypeAlias = Callable[[Case], Iterator[Array]]  # signed, in shares of a frame; all are 0 for a reading
+
+_CASES = 40
+_SHARES = np.linspace(0.001, 0.999, 65)
+_ON_THE_INK = 1e-5
+_NOISE = 1e-10  # where a variable hardly matters, a miss changes sign by rounding alone
+_APART = 0.02  # of a scale. Nearer to a true value, it is that value, as a fitted chart gives it
+
+
+def keeps_signs(spec: ChartSpec, method: str) -> bool:
+    """A product of powers of positive variables has no sign to lose, and needs no search."""
+    relation = spec.relation
+    powers = (net_exponent(equation, name) for equation in relation.equations for name in equation.names)
+    return method == "logarithmic" and relation.positive >= set(spec.drawn) and None not in powers
+
+
+def false_reading(spec: ChartSpec, names: Sequence[str], misses: Misses) -> str | None:
+    """A case that the chart gives and the formula does not, if there is one."""
+    true = {name: values[:_CASES] for name, values in usual_cases(spec, 4 * _CASES).items()}
+    with np.errstate(all="ignore"):
+        found = (_along(spec, name, true, misses) for name in names if len(true[name]))
+        return next(filter(None, found), None)
+
+
+def _along(spec: ChartSpec, name: str, true: Case, misses: Misses) -> str | None:
+    relation = spec.relation
+    axis = Axis.plain(name, relation.ranges[name])
+
+    def table(rows: Indices, shares: Array) -> Array:
+        return np.array(list(misses({key: values[rows] for key, values in true.items()} | {name: axis.value(shares)})))
+
+    count = len(true[name])
+    rows, shares = np.repeat(np.arange(count), len(_SHARES)), np.tile(_SHARES, count)
+    sampled = table(rows, shares).reshape(-1, count, len(_SHARES))
+    which, row, column = np.nonzero(sampled[..., :-1] * sampled[..., 1:] < -(_NOISE**2))
+    own = axis.position(true[name][row])
+    elsewhere = (own < _SHARES[column] - _APART) | (own > _SHARES[column + 1] + _APART)
+    which, row, column = which[elsewhere], row[elsewhere], column[elsewhere]
+    low, high = _SHARES[column], _SHARES[column + 1]
+    if not len(row):
+        return None
+    sign = np.sign(sampled[which, row, column])
+    share, _ = bisect(lambda at: np.sign(table(row, at)[which, np.arange(len(row))]) == sign, low, high, 24)
+    read = np.abs(table(row, share)).max(axis=0) < _ON_THE_INK
+    row, share = row[read], share[read]
+
+    basis = relation.independent(
+        other for other in spec.drawn if other != name and name not in relation.determined([other])
+    )
+    if not len(row) or name not in relation.determined(basis):
+        return None
+    solutions = relation.solve({other: true[other][row] for other in basis})
+    agrees = np.abs(axis.position(solutions.values[name]) - share[solutions.case]) < _APART
+    for k in np.setdiff1d(np.arange(len(row)), solutions.case[agrees])[:1]:
+        given = ", ".join(stated(other, true[other][row[k]], spec.variables[other].show) for other in basis)
+        return f"for {given} it also gives {stated(name, float(axis.value(share[k])), spec.variables[name].show)}"
+    return None
+
+
+def grid_misses(grid: Grid) -> Misses:
+    def misses(case: Case) -> Iterator[Array]:
+        levelled = {**case, **{name: level(case) for name, level in grid.pivots.items()}}
+        return (miss for panel in grid.panels for miss in _panel_misses(panel, levelled))
+
+    return misses
+
+
+def nomogram_misses(nomogram: Nomogram) -> Misses:
+    def misses(case: Case) -> Iterator[Array]:
+        points = [stem.place(case) @ np.array([1, 1j]) for stem in nomogram.stems]
+        for a, b, c in (triple for move in nomogram.moves for triple in combinations(move, 3)):
+            ruler = points[b] - points[a]
+            yield (ruler.conj() * (points[c] - points[a])).imag / np.abs(ruler)
+        if panel := nomogram.junction:
+            stem = next(stem for stem in nomogram.stems if stem.variable == panel.y.variable)
+            yield from () if stem.pivot else _panel_misses(panel, on_junction(panel, stem, case)[0])
+
+    return misses
+
+
+def _panel_misses(panel: Panel, case: Case) -> Iterator[Array]:
+    points = np.stack([axis.position(case[axis.variable]) for axis in (panel.x, panel.y)], axis=-1)
+    return (family.miss(points, case[family.variable], np.ones(2)) for family in panel.families)

@@ -1,0 +1,154 @@
+"""A simulated reader, whose hand errs a little at each setting, pivot and reading.
+
+The errors are small, so each step passes them on linearly.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Self, TypeAlias
+
+import numpy as np
+
+from abaque.anamorphosis.axis import PIVOT, Axis
+from abaque.anamorphosis.inputs import inputs_of
+from abaque.anamorphosis.side_scales import SideScale
+from abaque.formula.expression import Array
+from abaque.formula.sampling import Range
+from abaque.spec.chart_spec import ChartSpec
+
+HAND = 0.25  # mm: the standard deviation of where a careful pencil lands
+_CASES = 400
+_MOST_DRAWS = 8000  # where few inputs give a result within its range
+_WORST = 95  # percentile
+Case: TypeAlias = Mapping[str, Array]
+
+
+@dataclass(frozen=True)
+class Answer:
+    """In per cent of the value, or of the range where that holds zero."""
+
+    typical: float
+    worst: float
+    percents: Array = field(repr=False, compare=False)  # of each case
+
+
+@dataclass(frozen=True, kw_only=True)
+class Step:
+    """One position of the ruler, or one point of a grid, for each of many cases. `freedom` names fix the others."""
+
+    names: Sequence[str]
+    frame: int = 0
+    freedom: int = 2
+    bias: Mapping[str, Array] = field(default_factory=dict)  # what even a perfect hand gets wrong
+
+    def on_paper(self, size: Array) -> tuple[Array, Array]:
+        """How each value follows the step's freedoms (name, case, freedom), and what a mm is of it (name, case)."""
+        raise NotImplementedError
+
+    def in_box(self, box: int, first_frame: int) -> Self:
+        """As a part of a larger chart, whose other parts have pivots and frames too."""
+        names = [f"{name}-{box}" if name.startswith(PIVOT) else name for name in self.names]
+        return replace(self, names=names, frame=self.frame + first_frame)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RulerStep(Step):
+    points: Array  # (name, case, 2) in the unit square
+    slopes: Array  # of the points, by the values
+
+    def on_paper(self, size: Array) -> tuple[Array, Array]:
+        points, slopes = (part @ (size * (1, 1j)) for part in (self.points, self.slopes))
+        arms = points - points[0]
+        direction = np.take_along_axis(arms, np.abs(arms).argmax(axis=0)[None], axis=0)
+        direction = direction / np.abs(direction)
+        per_mm, along = 1 / (slopes * direction.conj()).imag, (arms * direction.conj()).real
+        return np.stack([per_mm, per_mm * along], axis=-1), 1 / np.abs(slopes)  # the ruler shifts, and it turns
+
+
+@dataclass(frozen=True, kw_only=True)
+class PanelStep(Step):
+    gradients: Array  # (name, case, 2): of the values, over the unit square
+
+    def on_paper(self, size: Array) -> tuple[Array, Array]:
+        per_mm = self.gradients / size
+        return per_mm, np.linalg.norm(per_mm, axis=-1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LevelStep(Step):
+    """One value fixes all the others."""
+
+    changes: Array  # (name, case): of the values, for one small change of the case
+    shifts: Array  # (name, case, 2): how far that moves each along its scale, in the unit square
+    freedom: int = 1
+
+    def on_paper(self, size: Array) -> tuple[Array, Array]:
+        return self.changes[..., None], np.abs(self.changes) / np.linalg.norm(self.shifts * size, axis=-1)
+
+
+def nudge(values: Array, bounds: Range) -> Array:
+    """A small step that stays in range."""
+    low, high = bounds
+    size = 1e-6 * (np.minimum(np.abs(values), high - low) if low * high > 0 else high - low)
+    return np.asarray(np.where(values < (low + high) / 2, size, -size))
+
+
+def usual_cases(spec: ChartSpec, count: int = _CASES) -> dict[str, Array]:
+    """Seeded, with the inputs spread evenly over plain scales, and all that is drawn in range."""
+    relation, inputs, random = spec.relation, sorted(inputs_of(spec)), np.random.default_rng(1891)
+    for draws in (count, _MOST_DRAWS):
+        known = {name: Axis.plain(name, relation.ranges[name]).value(random.random(draws)) for name in inputs}
+        found = relation.within_ranges(relation.solve(known), spec.drawn)
+        if len(found.case) >= count / 4:
+            break
+    return {name: values[:count] for name, values in found.values.items()}
+
+
+def answers(
+    spec: ChartSpec, case: Case, steps: Sequence[Step], sides: Sequence[SideScale], sizes: Sequence[Array]
+) -> dict[str, Answer]:
+    """For each result, from the inputs."""
+    inputs, count = inputs_of(spec), len(next(iter(case.values())))
+    with np.errstate(all="ignore"):
+        errors = _errors({name: np.zeros(count) for name in inputs}, steps, sizes)
+        for side in (side for side in sides if side.main and side.host in errors and side.host not in inputs):
+            values, step = case[side.variable], nudge(case[side.variable], (side.low, side.high))
+            errors[side.variable] = errors[side.host] * step / (side.to_host(values + step) - side.to_host(values))
+        found = {}
+        for name in (name for name in spec.drawn if name in errors and name not in inputs and count):
+            low, high = spec.relation.ranges[name]
+            shares = np.abs(errors[name]) / (np.abs(case[name]) if low * high > 0 else high - low)
+            # What cannot be read at all is wrong by the whole of itself.
+            percent = 100 * np.minimum(np.nan_to_num(shares, nan=1), 1)
+            ranked = np.sort(percent)
+            found[name] = Answer(float(ranked[count // 2]), float(ranked[count * _WORST // 100]), percent)
+    return found
+
+
+def _errors(known: dict[str, Array], steps: Sequence[Step], sizes: Sequence[Array]) -> dict[str, Array]:
+    random, waiting = np.random.default_rng(1899), list(steps)
+
+    def ready(step: Step) -> bool:
+        return len(known.keys() & step.names) >= step.freedom
+
+    while step := next(filter(ready, waiting), None):
+        waiting = [other for other in waiting if other is not step]
+        gains, per_mm = step.on_paper(sizes[step.frame])
+        slips = HAND * per_mm * random.standard_normal(per_mm.shape)
+        set_on = [step.names.index(name) for name in dict.fromkeys(step.names) if name in known][: step.freedom]
+        moved = _freedoms(gains[set_on], np.array([known[step.names[k]] + slips[k] for k in set_on]))
+        for name, gain, slip in zip(step.names, gains, slips, strict=True):
+            known.setdefault(name, (gain * moved).sum(axis=-1) + slip + step.bias.get(name, 0))
+    return known
+
+
+def _freedoms(gains: Array, errors: Array) -> Array:
+    """How far the ruler or the point moves for these errors. By Cramer's rule, as a case may be singular."""
+    if len(gains) == 1:
+        return np.asarray(errors[0, :, None] / gains[0])
+    (a, b), (c, d) = gains.transpose(0, 2, 1)
+    return np.asarray(
+        np.stack([d * errors[0] - b * errors[1], a * errors[1] - c * errors[0]], axis=-1) / (a * d - b * c)[:, None]
+    )

@@ -1,0 +1,203 @@
+"""A chart in stages, laid out: each box with its number, its title and its small chart."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from abaque.anamorphosis.axis import PIVOT
+from abaque.anamorphosis.chain import weakest
+from abaque.anamorphosis.reader import Case, Step
+from abaque.errors import ChartError
+from abaque.formula.expression import Array
+from abaque.kinds.interface import Design, Proposal
+from abaque.kinds.stages.ids import Merger
+from abaque.kinds.stages.packing import Cell, Need
+from abaque.kinds.stages.parts import Part, symbols, title
+from abaque.kinds.stages.workings import Workings
+from abaque.layout.body import Figure
+from abaque.layout.paper.scene import Box, Item, line
+from abaque.layout.paper.style import Style
+from abaque.layout.setting import Mark, Setting
+from abaque.layout.text.block import Block, beside, stacked
+from abaque.layout.text.lettering import set_line, set_paragraph
+from abaque.layout.text.phrase import Phrase, in_face, joined, phrase, unbroken
+from abaque.spec.chart_spec import ChartSpec
+
+_UNDER_RULE, _UNDER_TITLE = 1.1, 1.8  # mm
+
+
+@dataclass(frozen=True)
+class Option:
+    """One kind of chart for one stage."""
+
+    maker: StageKind
+    proposal: Proposal
+    need: Need  # on A4
+    margins: tuple[float, float]  # mm of a box's width and height that its title and lettering take
+
+
+StageKind: TypeAlias = Callable[[ChartSpec], Iterator[Option]]
+
+
+@dataclass
+class Boxed:
+    part: Part
+    options: Sequence[Option]  # the chosen one, then those to fall back on
+    design: Design  # arranged anew once its box is known
+
+
+def boxed_setting(setting: Setting, workings: Workings, part: Part) -> Setting:
+    voice = replace(setting.voice, spec=part.spec)
+    voice = replace(voice, symbols=symbols(workings, voice))
+    return replace(setting, spec=part.spec, voice=voice, marks=(), in_box=True)
+
+
+class StagedDesign(Design):
+    """The reader carries each box's result to a later box as a number."""
+
+    drag_hint = "drag ruler"
+    exact = True
+    only_forwards = True
+
+    def __init__(
+        self, workings: Workings, boxes: Sequence[Boxed], cells: Sequence[Cell], area: Box, merit: float
+    ) -> None:
+        self.workings, self.boxes, self.cells, self.area, self.merit = workings, boxes, cells, area, merit
+        self.kind = min((box.design for box in boxes), key=lambda design: bool(design.panels)).kind  # scales, if any
+        self.method = weakest({box.design.method for box in boxes})
+        self.moves = sum(box.design.moves for box in boxes)
+        self.sides = [side for box in boxes for side in box.design.sides]
+
+    @property
+    def error_is_nil(self) -> bool:  # type: ignore[override]
+        return all(box.design.error_is_nil for box in self.boxes)
+
+    def plan(self, setting: Setting, area: Box) -> _Plan:
+        return _Plan(self, setting, area)
+
+    def key(self, setting: Setting) -> tuple[Phrase, Block]:
+        voice = setting.voice
+        texts = [voice.say("read stages")] if len(self.boxes) > 1 else []
+        texts += dict.fromkeys(voice.say(box.design.brief_key) for box in self.boxes)
+        return joined(texts, " "), Block()
+
+    def error(self, spec: ChartSpec, sizes: Sequence[Array]) -> float:
+        return max(box.design.error(box.part.spec, [size]) for box, size in zip(self.boxes, sizes, strict=True))
+
+    def false_reading(self, spec: ChartSpec) -> str | None:
+        return next(filter(None, (box.design.false_reading(box.part.spec) for box in self.boxes)), None)
+
+    def steps(self, spec: ChartSpec, case: Case) -> list[Step]:
+        completed = self.workings.completed(case)
+        return [
+            step.in_box(number, number)
+            for number, box in enumerate(self.boxes)
+            for step in box.design.steps(box.part.spec, completed)
+        ]
+
+    def drag_tables(self, spec: ChartSpec, figure: Figure, style: Style) -> dict[str, Any]:
+        """A carrier whose variable has a value by then is linked: it follows that value."""
+        whole: dict[str, Any] = {"carriers": [], "moves": [], "panels": [], "followers": [], "boxes": []}
+        pivots, known = 0, set[str]()
+        for box, frame in zip(self.boxes, figure.frames, strict=True):
+            own = box.design.drag_tables(box.part.spec, replace(figure, frames=(frame,), families={}), style)
+            first = len(whole["carriers"])
+            for carrier in own["carriers"]:
+                if carrier["name"].startswith(PIVOT):
+                    pivots += 1
+                    carrier["name"] = f"{PIVOT}{pivots}"
+                carrier["linked"] = carrier["name"] in known
+            known |= box.part.spec.variables.keys()
+            whole["carriers"] += own["carriers"]
+            whole["followers"] += own["followers"]
+            whole["boxes"].append({"moves": len(own["moves"]), "panels": len(own["panels"])})
+            whole["moves"] += [[first + k for k in move] for move in own["moves"]]
+            whole["panels"] += [panel | {"x": first + panel["x"], "y": first + panel["y"]} for panel in own["panels"]]
+        return whole | {"level": False, "morph": None}
+
+
+class _Plan:
+    def __init__(self, design: StagedDesign, setting: Setting, area: Box) -> None:
+        self.design, self.setting = design, setting
+        self.merit = float(np.exp(design.merit))
+        # The cells were packed before the footing was known.
+        corners = (design.area.unplace(cell.box.ring[[0, 2]]) for cell in design.cells)
+        self.areas = [Box(*area.place(unit).ravel().tolist()) for unit in corners]
+
+    @property
+    def frames(self) -> list[Box]:
+        margins = (np.array(box.options[0].margins) * self.setting.page.zoom for box in self.design.boxes)
+        return [area.inset(0, 0, *margin) for area, margin in zip(self.areas, margins, strict=True)]
+
+    def draw(self) -> Figure:
+        design, merger = self.design, Merger()
+        pages: list[list[Item]] = [[] for _ in range(design.cells[-1].page + 1)]
+        figures = []
+        for number, (box, cell, area) in enumerate(zip(design.boxes, design.cells, self.areas, strict=True), 1):
+            head, figure = self._box(number, box, area)
+            pages[cell.page] += [*merger.added(figure), *head]
+            figures.append(figure)
+        readings = sorted((pair for figure in figures for pair in figure.reading_percent.items()), key=lambda p: p[1])
+        return Figure(
+            items=tuple(pages[0]),
+            scales=merger.scales,
+            reading_percent=dict(readings),
+            warnings=tuple(warning for figure in figures for warning in figure.warnings),
+            shaded=any(figure.shaded for figure in figures),
+            frames=tuple(figure.frames[0] for figure in figures),
+            families=merger.families,
+            further=tuple(map(tuple, pages[1:])),
+        )
+
+    def _box(self, number: int, box: Boxed, area: Box) -> tuple[Sequence[Item], Figure]:
+        setting = replace(boxed_setting(self.setting, self.design.workings, box.part), marks=tuple(self._marks(box)))
+        refusals = []
+        for option in box.options:
+            try:
+                head = _head(setting, number, self.design.workings, box, area.width)
+                room = area.inset(0, 0, 0, _UNDER_RULE + head.height + _UNDER_TITLE)
+                box.design = option.proposal.arranged(setting, room)
+                head = _head(setting, number, self.design.workings, box, area.width)  # with its moves as they are now
+                room = area.inset(0, 0, 0, _UNDER_RULE + head.height + _UNDER_TITLE)
+                figure = box.design.plan(setting, room).draw()
+            except ChartError as refusal:
+                refusals.append(refusal)
+                continue
+            rule = line("rule", (area.left, area.top), (area.right, area.top), id=f"stage-{number}")
+            return [rule, *head.at((area.left, area.top - _UNDER_RULE), 0, 1).items], figure
+        raise refusals[0]
+
+    def _marks(self, box: Boxed) -> Iterator[Mark]:
+        for mark in self.setting.traced:
+            values = self.design.workings.completed({name: np.asarray(value) for name, value in mark.values.items()})
+            own = {name: float(values[name]) for name in box.part.spec.variables}
+            if not box.part.spec.relation.strays(own, own):
+                yield replace(mark, values=own, given=tuple(name for name in mark.given if name in own))
+
+
+def _head(setting: Setting, number: int, workings: Workings, box: Boxed, width: float) -> Block:
+    voice, page, result = setting.voice, setting.page, box.part.stage.result
+    numeral = set_line(phrase(str(number), face="bold"), page.caption_size + 2)
+    room = width - numeral.width - 2
+    lines = [set_paragraph(title(box.part, workings, voice), page.caption_size, room)]
+    if moves := box.design.listed_moves(setting):
+        lines.append(set_paragraph(moves, page.note_size, room, "note"))
+    worked = [
+        unbroken(
+            phrase(
+                in_face(phrase(mark.letter), "bold"),
+                voice.word("colon"),
+                voice.amount(voice.digits(result, mark.values[result]), setting.spec.variables[result].show),
+            )
+        )
+        for mark in setting.marks
+        if mark.letter
+    ]
+    if worked:
+        lines.append(set_paragraph(joined(worked, voice.word("list")), page.note_size, room, "mark"))
+    text = stacked(lines, 0.7)
+    return beside([numeral.raised(-numeral.ascent), text.raised(-text.ascent)], 2)

@@ -1,0 +1,147 @@
+"""The stages, their kinds and their packing that the simulated reader does best with."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from abaque.anamorphosis.reader import Case, Step, answers, usual_cases
+from abaque.anamorphosis.stages import InseparableError, Widths
+from abaque.errors import ChartError
+from abaque.kinds.interface import Design, Proposal, Request, reading_cost, stubbiness
+from abaque.kinds.stages.design import Boxed, Option, StagedDesign, StageKind, boxed_setting
+from abaque.kinds.stages.packing import Cell, packings
+from abaque.kinds.stages.parts import Part, parts
+from abaque.kinds.stages.workings import Workings, true_cases
+from abaque.layout.body import NO_FIT
+from abaque.layout.paper.scene import Box
+from abaque.layout.setting import Setting
+
+# Long sums on even scales read badly where their terms differ much in size, so sums are tried in pairs too.
+WIDE = (Widths(sum=4, product=4), Widths(sum=2, product=4), Widths(sum=2, product=3), Widths(sum=2, product=2))
+PAIRS = (Widths(sum=2, product=2),)
+EVERY_STEP = (Widths(sum=2, product=2, whole_pairs=False),)
+_MOST_PAGES = 10
+_PAGE_COST = 1.0  # a second page must read almost three times as well, so it is used only where one will not do
+_OTHER_KIND_COST = 0.1  # for each box that is not of the kind which the user named
+# Of a frame's longer side to its shorter. Beyond that, lines and rulers cross at angles that are hard to read.
+_SLENDER_GRID, _SLENDER_SCALES = 1.7, 3.0
+_SLENDER_COST = 0.2
+
+
+def in_stages(request: Request, kinds: Sequence[StageKind], widths: Sequence[Widths]) -> Iterator[Proposal]:
+    """`kinds` are those that a box may have, the preferred one first."""
+    if request.spec.file.chart.order:  # its author has one nomogram in mind
+        return
+    ways: list[_Way] = []
+    with suppress(InseparableError):
+        cases, usual = true_cases(request.spec), usual_cases(request.spec)
+        for own in widths:
+            with suppress(InseparableError):
+                workings = Workings(request.spec, own, cases)
+                if all(way.workings.stages != workings.stages for way in ways):
+                    ways.append(_Way(request, workings, kinds, workings.completed(usual)))
+    ways = [way for way in ways if all(way.options) and (request.inputs > 2 or len(way.parts) > 1)]
+    if ways:
+        yield Proposal(lambda setting, area: _best(ways, setting, area), keeps_examples=False, is_final=True)
+
+
+def _best(ways: Sequence[_Way], setting: Setting, area: Box) -> Design:
+    found = [best for way in ways if (best := way.best(setting, area))]
+    if not found:
+        raise ChartError(NO_FIT)
+    return min(found, key=lambda pair: round(pair[0], 4))[1]()
+
+
+@dataclass
+class _Trial:
+    """An option, arranged for a box of the usual size. That is near enough to judge it in any box."""
+
+    option: Option
+    design: Design
+    steps: Sequence[Step]
+
+
+class _Way:
+    """One way of splitting the formula."""
+
+    def __init__(self, request: Request, workings: Workings, kinds: Sequence[StageKind], case: Case) -> None:
+        self.request, self.workings, self.kinds, self.case = request, workings, kinds, case
+        self.parts = list(parts(workings))
+        self._trials: list[list[_Trial]] = []
+
+    @cached_property
+    def options(self) -> list[list[Option]]:
+        def of(part: Part) -> Iterator[Option]:
+            for kind in self.kinds:
+                with suppress(ChartError):
+                    yield from kind(part.spec)
+
+        return [list(of(part)) for part in self.parts]
+
+    def best(self, setting: Setting, area: Box) -> tuple[float, Callable[[], Design]] | None:
+        """From the preferred kind in every box, changing one box at a time for as long as that helps."""
+        self._trials = self._trials or [list(self._tried(k, setting)) for k in range(len(self.parts))]
+        if not all(self._trials):
+            return None
+        chosen = [trials[0] for trials in self._trials]
+        cost, cells = self._judged(chosen, setting, area)
+        for number, trials in [*enumerate(self._trials)] * 2:
+            for trial in (trial for trial in trials if trial is not chosen[number]):
+                changed = [*chosen[:number], trial, *chosen[number + 1 :]]
+                own_cost, own_cells = self._judged(changed, setting, area)
+                if own_cost < cost - 1e-3:
+                    chosen, cost, cells = changed, own_cost, own_cells
+        if not cells:
+            return None
+
+        def design() -> Design:
+            boxes = [
+                Boxed(part, [trial.option, *(other.option for other in trials if other is not trial)], trial.design)
+                for part, trial, trials in zip(self.parts, chosen, self._trials, strict=True)
+            ]
+            return StagedDesign(self.workings, boxes, cells, area, -cost)
+
+        return cost, design
+
+    def _tried(self, number: int, setting: Setting) -> Iterator[_Trial]:
+        part = self.parts[number]
+        own = boxed_setting(setting, self.workings, part)
+        for option in self.options[number]:
+            with suppress(ChartError):
+                usual = Box(0, 0, 1.3 * option.need.width * setting.page.zoom, setting.page.printable.size.min() * 0.7)
+                design = option.proposal.arranged(own, usual)
+                if not design.false_reading(part.spec):
+                    yield _Trial(
+                        option, design, [step.in_box(number, number) for step in design.steps(part.spec, self.case)]
+                    )
+
+    def _judged(self, chosen: Sequence[_Trial], setting: Setting, area: Box) -> tuple[float, list[Cell]]:
+        zoom = setting.page.zoom
+        needs = [trial.option.need.times(zoom) for trial in chosen]
+        steps = [step for trial in chosen for step in trial.steps]
+        sides = [side for trial in chosen for side in trial.design.sides]
+        named = self.kinds[0] if self.request.by_name else None
+        others = sum(trial.option.maker is not named for trial in chosen) if named else 0
+
+        def cost(cells: Sequence[Cell]) -> float:
+            sizes = [
+                cell.box.size - zoom * np.array(trial.option.margins) for cell, trial in zip(cells, chosen, strict=True)
+            ]
+            found = answers(self.request.spec, self.case, steps, sides, sizes)
+            slender = [
+                max(1, size.max() / size.min() / (_SLENDER_GRID if need.square else _SLENDER_SCALES))
+                for size, need in zip(sizes, needs, strict=True)
+            ]
+            extras = (
+                _PAGE_COST * cells[-1].page + _OTHER_KIND_COST * others + _SLENDER_COST * float(np.log(slender).sum())
+            )
+            extras += sum(stubbiness(trial.design, size) for trial, size in zip(chosen, sizes, strict=True))
+            return round(reading_cost(found, len(steps)) + extras, 4)
+
+        options = packings(needs, area, 1 if setting.page.bare else _MOST_PAGES)
+        return min(((cost(cells), cells) for cells in options), key=lambda pair: pair[0], default=(np.inf, []))
