@@ -15,7 +15,7 @@ def drawing():
 def tampered(drawing, change):
     scene = drawing.sheet.scene
     scene = replace(scene, items=tuple(map(change, scene.items)))
-    return audit(replace(drawing, sheet=replace(drawing.sheet, scene=scene)))
+    return audit(replace(drawing, sheet=replace(drawing.sheet, scenes=(scene,))))
 
 
 @pytest.mark.parametrize("id", ["line-D-100", "line-U-0.75", "tick-Q-6", "far-Q-6"])

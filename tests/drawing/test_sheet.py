@@ -74,7 +74,7 @@ def test_a_long_title_wraps_and_leaves_no_fault():
 def test_letters_that_no_font_has_are_reported(monkeypatch):
     monkeypatch.setattr("abaque.layout.text.fonts._installed", lambda char: "spare")
     with pytest.warns(ChartWarning, match="no installed font has 水"):
-        abaque.load(POWER | {"title": "水"}).figure(paper="A6")
+        abaque.load(POWER | {"title": "水"}).figure()
 
 
 def test_a_style_file_holds_only_what_differs(tmp_path, svg_of):

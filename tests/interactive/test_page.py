@@ -90,6 +90,20 @@ def test_dragging_the_point_reads_every_variable(opened, name, kind, inputs):
     assert seen[0] != seen[1] != seen[2]
 
 
+def test_a_chart_in_stages_carries_its_numbers_from_box_to_box(opened):
+    ranges = {"z": [0, 50], "f": [0.01, 0.05], "L": [10, 2000], "D": [0.05, 0.5], "v": [0.5, 3]}
+    variables = {name: {"range": ends} for name, ends in ranges.items()}
+    chart = abaque.load({"equations": "H = z + f*L/D*v^2/(2*9.81)", "variables": variables})
+    page = opened(chart)
+    seen = [assert_true(page, chart, ranges)]
+    for handle in ("#handle-L", "#point-1"):
+        drag_by(page, handle, 15, -25)
+        seen.append(assert_true(page, chart, ranges))
+    assert seen[0]["H"] != seen[1]["H"] != seen[2]["H"]
+    enter(page, z=10, f=0.02, L=981, D=0.1, v=2)
+    assert shown(page)["H"] == pytest.approx([50], rel=0.005)
+
+
 def test_the_point_reads_the_printed_ticks_under_it(opened):
     page = opened(abaque.load("eternit-1938"))
     drag(page, centre(page, "#point-1"), (centre(page, "#tick-Q-6")[0], centre(page, "#tick-J-7")[1]))

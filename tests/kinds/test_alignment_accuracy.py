@@ -164,7 +164,7 @@ def test_random_power_laws_read_true_with_no_label_touching_another(svg_of, seed
 
 
 def test_two_variables_share_one_stem(svg_of):
-    svg = svg_of(chart("F = 1.8 * C + 32", C=[-40, 120]))
+    svg = svg_of(chart("F = 1.8 * C + 32", C=[-40, 120]), size="50x200mm")
     celsius, fahrenheit = svg.scale("C"), svg.scale("F")
     assert fahrenheit.feet == pytest.approx(celsius.point((fahrenheit.values - 32) / 1.8), abs=0.01)
     (foot, tip), (other_foot, other_tip) = svg.points("tick-C-100"), svg.points("tick-F-200")
@@ -225,7 +225,7 @@ def test_a_rough_nomogram_is_drawn_only_at_a_tolerance_that_the_user_gives(svg_o
     ("refused", "advice"),
     [
         (abaque.load("quadratic"), "keep the range of z on one side of 0"),
-        (chart("V = a * b * c", a=[0, 5], b=[1, 5], c=[1, 5]), "keep the range of a on one side of 0"),
+        (chart("V = a * b", a=[-5, 5], b=[-5, 5]), "keep the range of V on one side of 0"),
     ],
 )
 def test_a_nomogram_that_cannot_be_is_refused_with_a_way_out(refused, advice):

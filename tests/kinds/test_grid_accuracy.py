@@ -176,8 +176,8 @@ def test_four_variables_are_read_across_two_panels(svg_of):
     assert read > 100
 
 
-def test_a_loans_small_grid_leads_to_its_scales(svg_of):
-    svg = svg_of("loan")
+def test_a_small_grid_leads_to_scales_whose_order_is_fixed(svg_of):
+    svg = svg_of(read_toml(locate("loan")) | {"chart": {"order": ["M", "A"]}})
     x = svg.points("pivot-1")[0, 0]
     for r, n, amount in [(5, 20, 1000), (2, 5, 300_000), (3, 30, 50_000), (9, 10, 8000)]:
         pivot = np.array([x, height_on(svg, f"line-n-{n}", svg.scale("r").point(r)[0])])
@@ -187,7 +187,7 @@ def test_a_loans_small_grid_leads_to_its_scales(svg_of):
 def test_where_nothing_separates_there_is_a_panel_for_each_value_and_for_a_mark(svg_of):
     variables = {"a": {"range": [1, 4]}, "b": {"range": [1, 4]}, "g": {"range": [30, 150], "unit": "deg"}}
     chart = abaque.load({"equations": ["c^2 = a^2 + b^2 - 2*a*b*cos(g)"], "variables": variables})
-    svg = svg_of(chart.mark(a=3, b=2, g=90))
+    svg = svg_of(chart.mark(a=3, b=2, g=90), kind="grid")
     assert {"= 40°", "= 90°", "= 140°", "= 3.61"} <= set(svg.texts)
     a, first = svg.scale("a"), svg.points("line-c-2")  # the first panel shares its x axis with the one below it
     x, y = a.value(first[:, 0], 0), svg.scale("b").value(first[:, 1], 1)

@@ -22,6 +22,7 @@ from abaque.formula.expression import Array
 from abaque.formula.sampling import Range, spread
 from abaque.spec.chart_spec import ChartSpec
 
+_MOST_BRANCHES = 4
 _TRUE_ENOUGH = 8e-5  # of a fit, in the unit square: 0.02 mm on A4
 _PLAIN_BONUS = 0.05  # parallel scales are easier to use, so another view must read 5 % better
 _UNTIDY_COST = 0.5  # and a free view, in which nothing lines up, 65 % better
@@ -135,6 +136,8 @@ class Alignment:
                 return plain
             raise no_nomogram(self.spec, self.names, "a scale would run through a pole of the formula")
         stems = tuple(_stem(name, option.ranges[name], locate) for name, locate in located.items())
+        if max(len(stem.branches) for stem in stems) > (1 if self.quick else _MOST_BRANCHES):
+            raise no_nomogram(self.spec, self.names, "a scale would turn back too often")
         moves = (tuple(range(len(stems))),)
         return Nomogram(
             stems, moves, self.sides, option.method, _shape(stems, bool(plain) or option.as_it_is), option.exact
@@ -197,7 +200,7 @@ def _exact_options(spec: ChartSpec, names: Sequence[str]) -> Iterator[_Option]:
 
 def _fitted_options(spec: ChartSpec, names: Sequence[str]) -> list[_Option]:
     seen = cases(spec.relation, names, 1200, seed=1)
-    if len(seen[names[0]]) < 150:
+    if not 150 <= len(seen[names[0]]) <= 5000:  # too few to fit to; or several roots each, which no scale can show
         return []
     # A fitted scale ends where the cases do: beyond them it would be invention.
     ranges = {name: (float(seen[name].min()), float(seen[name].max())) for name in names}

@@ -201,7 +201,9 @@ class _Builder:
     def _joint(self, expression: Expression) -> Member | None:
         x, family = (name for name in self.names if name in expression.names)
         levels = evaluate(expression, lattice(self.relation, [x, family], 32**2)).reshape(32, 32)
-        if not np.isfinite(levels).all() or not np.ptp(levels):
+        # A logarithm of what passes through zero would fold both signs into one; a finer lattice finds its pole.
+        finer = evaluate(expression, lattice(self.relation, [x, family], 101**2))
+        if not np.isfinite(levels).all() or not np.ptp(finer) < 1.02 * np.ptp(levels):
             return None
         if np.ptp(levels, axis=0).mean() > 1.01 * np.ptp(levels, axis=1).mean():  # the stronger one spreads the curves
             x, family = family, x

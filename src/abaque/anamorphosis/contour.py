@@ -7,9 +7,11 @@ import numpy as np
 from contourpy import LineType, contour_generator
 from numpy.typing import NDArray
 
+from abaque.errors import ChartError
 from abaque.formula.expression import Array
 
 _LATTICE = np.linspace(0, 1, 97)
+_LONGEST = 25  # times across the frame, that one value's line may run
 _SAG = 5e-6  # of a chord: 0.006 mm on A0
 
 
@@ -66,6 +68,10 @@ def trace(function: Callable[[Array, Array, Array], Array], values: Sequence[flo
             at = chord[sags] + 1
             points, piece = np.insert(points, at, exact[sags], axis=0), np.insert(piece, at, piece[at])
             linked, unsure = np.insert(linked, at, True), np.insert(unsure, at, True)
+        # What has not come to lie on its curve by now spans a pole or a jump.
+        chord = np.flatnonzero(unsure)
+        miss, gradient = field.slope((points[chord] + points[chord + 1]) / 2, piece_values[piece[chord]])
+        linked[chord[np.abs(miss) > 10 * _SAG * np.hypot(*gradient.T)]] = False
     for run in np.split(np.arange(len(points)), np.flatnonzero(~linked)[:-1] + 1):
         if len(run) > 1:
             curves[owner[piece[run[0]]]].append(points[run])
@@ -75,4 +81,7 @@ def trace(function: Callable[[Array, Array, Array], Array], values: Sequence[flo
 def _rough(function: Callable[[Array, Array, Array], Array], value: float) -> list[Array]:
     heights = np.ma.masked_invalid(function(_LATTICE[None, :], _LATTICE[:, None], np.asarray(value, float)))
     lines = contour_generator(_LATTICE, _LATTICE, heights, line_type=LineType.Separate).lines(0)
-    return [np.asarray(line, float) for line in lines]
+    pieces = [np.asarray(line, float) for line in lines]
+    if sum(map(len, pieces)) > _LONGEST * len(_LATTICE):
+        raise ChartError("the formula swings too often for its lines to be drawn; narrow the ranges")
+    return pieces

@@ -5,10 +5,11 @@ from itertools import combinations
 
 import numpy as np
 
+from abaque.anamorphosis.family import CurvedFamily
 from abaque.anamorphosis.nomogram import Nomogram, Stem, ruler_misses
 from abaque.anamorphosis.panel import Grid, Panel
 from abaque.anamorphosis.trial_cases import cases
-from abaque.formula.expression import Array
+from abaque.formula.expression import Array, Equation, Number
 from abaque.spec.chart_spec import ChartSpec
 
 
@@ -40,7 +41,12 @@ def _panel_errors(panel: Panel, known: Mapping[str, Array], size: Array) -> Iter
     lines += [(curve, curve.x, curve.y, np.zeros_like(known[name])) for name, curve in panel.curves.items()]
     for family, x, y, values in lines:
         points = np.stack([x.position(known[x.variable]), y.position(known[y.variable])], axis=1)
-        yield family.offset(points, values, size)
+        offsets = family.offset(points, values, size)
+        if isinstance(family, CurvedFamily):
+            # A case that obeys the curves' own equation is on them, even at a pole, where no offset can be told.
+            own = {**known, family.variable: values}
+            offsets = np.where(Equation(family.residual, Number(0)).holds(own), 0, offsets)
+        yield offsets
 
 
 def _drawn(stem: Stem, trials: Mapping[str, Array]) -> Array:

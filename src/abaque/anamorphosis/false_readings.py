@@ -8,12 +8,15 @@ from itertools import combinations
 from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from abaque.anamorphosis.axis import Axis
+from abaque.anamorphosis.inputs import inputs_first, inputs_of
 from abaque.anamorphosis.nomogram import Nomogram
 from abaque.anamorphosis.panel import Grid, Panel
 from abaque.anamorphosis.reader import Case, usual_cases
 from abaque.anamorphosis.steps import on_junction
+from abaque.errors import listed
 from abaque.formula.algebra import net_exponent
 from abaque.formula.expression import Array
 from abaque.formula.numerals import stated
@@ -26,6 +29,7 @@ Misses: TypeAlias = Callable[[Case], Iterator[Array]]  # signed, in shares of a 
 _CASES = 40
 _SHARES = np.linspace(0.001, 0.999, 65)
 _ON_THE_INK = 1e-5
+_HAIR = 1e-4  # of a scale
 _NOISE = 1e-10  # where a variable hardly matters, a miss changes sign by rounding alone
 _APART = 0.02  # of a scale. Nearer to a true value, it is that value, as a fitted chart gives it
 
@@ -37,11 +41,13 @@ def keeps_signs(spec: ChartSpec, method: str) -> bool:
     return method == "logarithmic" and relation.positive >= set(spec.drawn) and None not in powers
 
 
-def false_reading(spec: ChartSpec, names: Sequence[str], misses: Misses) -> str | None:
-    """A case that the chart gives and the formula does not, if there is one."""
+def false_reading(spec: ChartSpec, misses: Misses, exact: bool) -> str | None:
+    """A case that the chart gives and the formula does not, or one that an exact chart misses."""
     true = {name: values[:_CASES] for name, values in usual_cases(spec, 4 * _CASES).items()}
     with np.errstate(all="ignore"):
-        found = (_along(spec, name, true, misses) for name in names if len(true[name]))
+        for k in np.flatnonzero((np.abs(list(misses(true))) > _APART).any(axis=0))[:1] if exact else ():
+            return f"it misses {_cited(spec, true, int(k))}"
+        found = (_along(spec, name, true, misses) for name in inputs_first(spec) if len(true[name]))
         return next(filter(None, found), None)
 
 
@@ -66,18 +72,35 @@ def _along(spec: ChartSpec, name: str, true: Case, misses: Misses) -> str | None
     share, _ = bisect(lambda at: np.sign(table(row, at)[which, np.arange(len(row))]) == sign, low, high, 24)
     read = np.abs(table(row, share)).max(axis=0) < _ON_THE_INK
     row, share = row[read], share[read]
-
-    basis = relation.independent(
-        other for other in spec.drawn if other != name and name not in relation.determined([other])
-    )
-    if not len(row) or name not in relation.determined(basis):
-        return None
-    solutions = relation.solve({other: true[other][row] for other in basis})
-    agrees = np.abs(axis.position(solutions.values[name]) - share[solutions.case]) < _APART
-    for k in np.setdiff1d(np.arange(len(row)), solutions.case[agrees])[:1]:
-        given = ", ".join(stated(other, true[other][row[k]], spec.variables[other].show) for other in basis)
-        return f"for {given} it also gives {stated(name, float(axis.value(share[k])), spec.variables[name].show)}"
+    reading = {key: values[row] for key, values in true.items()} | {name: axis.value(share)}
+    beside = [{**reading, name: axis.value(share + step)} for step in (-_HAIR, 0, _HAIR)]
+    for k in np.flatnonzero(~_borne_out(spec, reading, beside))[:1]:
+        return f"it gives {_cited(spec, reading, int(k))}, which the formula does not"
     return None
+
+
+def _borne_out(spec: ChartSpec, reading: Case, beside: Sequence[Case]) -> NDArray[np.bool_]:
+    """Whether each result lies among those that the formula gives around the reading. At a pole, any does."""
+    relation, inputs = spec.relation, inputs_of(spec)
+    found = [relation.solve({name: case[name] for name in inputs}) for case in beside]
+    rows = np.concatenate([own.case for own in found])
+    agrees = np.ones(len(reading[inputs[0]]), bool)
+    for name in (name for name in inputs_first(spec) if name not in inputs):
+        axis = Axis.plain(name, relation.ranges[name])
+        low, high = np.full(len(agrees), np.inf), np.full(len(agrees), -np.inf)
+        values = np.concatenate([own.values[name] for own in found])
+        np.minimum.at(low, rows, values)
+        np.maximum.at(high, rows, values)
+        place = axis.position(reading[name])
+        agrees &= (axis.value(place + _APART) >= np.minimum(low, axis.high)) & (
+            axis.value(place - _APART) <= np.maximum(high, axis.low)
+        )
+        agrees &= np.isfinite(low)
+    return agrees
+
+
+def _cited(spec: ChartSpec, case: Case, row: int) -> str:
+    return listed(stated(name, float(case[name][row]), spec.variables[name].show) for name in inputs_first(spec))
 
 
 def grid_misses(grid: Grid) -> Misses:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
@@ -70,7 +71,7 @@ class Splitter:
                 if len(self.variables(equation.residual)) > 3:
                     raise InseparableError
         else:
-            equation = Equation(Name(result), self._drawable(_signs_outside(source)))
+            equation = Equation(Name(result), self._drawable(self._shared_first(_signs_outside(source))))
             self._results[source] = result
         inputs = tuple(name for name in self.variables(equation.residual) if name != result)
         self.stages.append(Stage(result, inputs, equation))
@@ -82,6 +83,19 @@ class Splitter:
 
     def _count(self, node: Expression) -> int:
         return len(node.names - self.constants)
+
+    def _shared_first(self, node: Expression) -> Expression:
+        """A part that stands twice and holds all uses of its variables is worked once, as in tanh(mL)/(mL)."""
+        uses = Counter(walk(node))
+        for part, times in uses.items() if self._count(node) > 2 else ():
+            inside = Counter(walk(part))
+            if (
+                times > 1
+                and self._count(part) > 1
+                and all(uses[Name(n)] == times * inside[Name(n)] for n in self.variables(part))
+            ):
+                return self._shared_first(_replaced(node, part, self._single(part)))
+        return node
 
     def _single(self, node: Expression) -> Expression:
         """As a function of one variable: the result of a stage, if need be."""
@@ -179,6 +193,12 @@ class Splitter:
             bound = [(own, self._around(part, unknown)) for own, part in operands if unknown in part.names]
             return join([(1, self._single(join(free))), *bound] if free else bound)
         return Call(node.function, tuple(self._around(argument, unknown) for argument in node.arguments))
+
+
+def _replaced(node: Expression, old: Expression, new: Expression) -> Expression:
+    if node == old or not isinstance(node, Call):
+        return new if node == old else node
+    return Call(node.function, tuple(_replaced(argument, old, new) for argument in node.arguments))
 
 
 def _signs_outside(node: Expression) -> Expression:

@@ -28,7 +28,11 @@ def cases(relation: Relation, names: Sequence[str], count: int, seed: int, typic
             {name: _value(relation, name, share) for name, share in zip(basis, shares, strict=True)}
         )
         found.append(relation.within_ranges(solutions, names).values)
-    return {name: np.concatenate([values[name] for values in found]) for name in relation.names}
+    return {
+        name: np.concatenate([values[name] for values in found])
+        for name in relation.names
+        if all(name in values for values in found)
+    }
 
 
 def _value(relation: Relation, name: str, share: Array) -> Array:

@@ -214,14 +214,14 @@ class Chart:
         """The reading that can be dragged takes the place of the examples, and starts at the last mark."""
         from abaque.interactive.page import to_html
 
-        sheet = replace(self, _spec=self._spec.with_examples(()))._drawing(options).approved()
+        sheet = replace(self, _spec=self._spec.with_examples(()))._drawing(options, to_drag=True).approved()
         write_whole(path, to_html(self._spec, sheet, self._marks))
         warn(sheet.warnings)
 
-    def _drawing(self, options: Mapping[str, Any]) -> Drawing:
+    def _drawing(self, options: Mapping[str, Any], to_drag: bool = False) -> Drawing:
         from abaque.drawing.draw import draw
 
-        return draw(self._spec, self._origin, self._marks, **known_options(options, Options))
+        return draw(self._spec, self._origin, self._marks, to_drag=to_drag, **known_options(options, Options))
 
     def _with_constants(self, known: Mapping[str, Any]) -> tuple[Chart, dict[str, Any]]:
         chart, named = self._given(known)

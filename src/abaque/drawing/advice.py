@@ -12,13 +12,14 @@ from abaque.formula.sampling import is_wide
 from abaque.layout.paper.page import PAPERS, Page
 from abaque.spec.chart_spec import ChartSpec
 
-TOO_ROUGH = 10  # per cent
+_TOO_ROUGH = 10  # per cent
+_TOO_ROUGH_BARE = 20  # a figure in a report or a note mostly illustrates
 
 
 def rough_answers(spec: ChartSpec, found: Mapping[str, Answer], case: Case, page: Page) -> Iterator[str]:
     for name, answer in found.items():
-        if answer.worst > TOO_ROUGH:
-            remedies = [_narrower(spec, answer, case), *_larger(page, answer.worst / TOO_ROUGH)]
+        if answer.worst > (_TOO_ROUGH_BARE if page.bare else _TOO_ROUGH):
+            remedies = [_narrower(spec, answer, case), *_larger(page, answer.worst / _TOO_ROUGH)]
             yield (
                 f"a careful reader gets {name} to about {brief(answer.typical, 2)} %, but at worst to "
                 f"{brief(answer.worst, 2)} %; {', or '.join(remedies)}"

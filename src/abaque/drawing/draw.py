@@ -64,6 +64,7 @@ def draw(
     kind: str | None = None,
     tolerance: float | None = None,
     example: bool = True,
+    to_drag: bool = False,
     proposal: Proposal | None = None,
 ) -> Drawing:
     """`proposal` takes the place of what the kind itself would propose."""
@@ -84,6 +85,7 @@ def draw(
     with place(origin), np.errstate(all="ignore"):
         kind = kind or spec.file.chart.kind
         request = Request.of(spec, [mark.values for mark in marks], by_name=kind is not None)
+        request = replace(request, to_drag=to_drag)
         voice, case = Voice(spec, language), usual_cases(spec)
         settings = [Setting(spec, page, pens, voice, Graduator(page, voice), ()) for page in candidates]
         worked = cache(lambda: worked_case(spec, case))

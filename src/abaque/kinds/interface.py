@@ -41,6 +41,7 @@ class Request:
     names: Sequence[str]  # that need a scale or a family of their own, the inputs first
     marked: Sequence[Mapping[str, float]]  # the readings that will be drawn
     by_name: bool  # the user wants this kind: it must propose a chart, or raise a ChartError that says why not
+    to_drag: bool = False  # it is for the HTML page
 
     @classmethod
     def of(cls, spec: ChartSpec, marked: Sequence[Mapping[str, float]] = (), by_name: bool = True) -> Request:

@@ -148,14 +148,15 @@ def _check_relation(file: ChartFile, relation: Relation) -> None:
 def _settled(working: Working, given: Mapping[str, Range]) -> tuple[Working, Relation, list[Mapping[str, str]]]:
     """With the derived ranges and the rival readings. Ranges that only agree as typed speak for that reading."""
     rivals = list(working.reading.rivals)
+    drawn = [name for name, quantity in working.quantities.items() if isinstance(quantity, Variable) and quantity.draw]
     try:
-        return working, with_derived_ranges(working.relation(given)), rivals
+        return working, with_derived_ranges(working.relation(given), drawn), rivals
     except ChartError as refusal:
         converted = working.converted
         if converted:
             as_typed = working.taking({name: working.reading.understood[name] for name in converted})
             with suppress(ChartError):
-                return as_typed, with_derived_ranges(as_typed.relation(given)), [converted]
+                return as_typed, with_derived_ranges(as_typed.relation(given), drawn), [converted]
         for rival in rivals:
             raise ChartError(f"{refusal}. The units may be the cause; try {options_for(rival, '')}") from None
         raise ChartError(f"{refusal}{conversion_hint(converted)}") from None

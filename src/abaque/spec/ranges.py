@@ -1,6 +1,6 @@
 """Ranges that were left out, from those that were given."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from itertools import combinations, islice
@@ -16,7 +16,7 @@ from abaque.formula.sampling import spread
 _SAMPLES = 1000
 
 
-def with_derived_ranges(relation: Relation) -> Relation:
+def with_derived_ranges(relation: Relation, drawn: Collection[str]) -> Relation:
     """Each derived range holds every value that the given ranges allow, and ends on round numbers."""
     basis = relation.independent(relation.ranges)
     if not basis or relation.determined(basis) != set(relation.names):
@@ -34,7 +34,10 @@ def with_derived_ranges(relation: Relation) -> Relation:
             low = 0 if low > 0 and np.abs(near_zero.values[name]).min(initial=low) < 1e-6 * low else low
             if high - low > 1e-6 * max(-low, high) and 1e-40 < max(-low, high) < 1e40:
                 ends = zip((low, high), round_outwards(low, high), strict=True)
-                low, high = (_reachable(relation, basis, finer, name, *end) for end in ends)
+                # A helper's range only guides the search for roots, and is not worth a search of its own.
+                low, high = (
+                    _reachable(relation, basis, finer, name, *end) if name in drawn else end[1] for end in ends
+                )
                 ranges[name] = low, high
     return replace(relation, ranges=ranges)
 

@@ -80,7 +80,14 @@ class NomogramPlan:
         return Box(self.area.left, points[:, 1].min(), points[0, 0], points[:, 1].max())
 
     def draw(self) -> Figure:
-        plate, setting, nomogram = Plate(self.area.grown(1.2)), self.setting, self.nomogram
+        plate = Plate(self.area.grown(1.2))
+        figure = self.draw_on(plate)
+        draw_marks(plate, self.setting, self.nomogram, self.frame)
+        return replace(figure, items=plate.items(self.setting.style), warnings=tuple(plate.warnings))
+
+    def draw_on(self, plate: Plate) -> Figure:
+        """Without the marks. The figure's items stay on the plate."""
+        setting, nomogram = self.setting, self.nomogram
         scales: dict[str, Track] = {}
         runs: list[tuple[int, Run]] = []
         pivots = [index for index, stem in enumerate(nomogram.stems) if stem.pivot]
@@ -106,7 +113,6 @@ class NomogramPlan:
                 run.draw_heading(plate, setting, self.frame.place(self.extents[index]) + offset)
         for name, index in zip(setting.voice.pivots(len(pivots)), pivots, strict=True):
             place_heading(plate, pivot_headings(setting, name), self.frame.place(self.extents[index]), 0.5)
-        draw_marks(plate, setting, nomogram, self.frame)
 
         main = [run for _, run in runs if run.id.startswith(("tick-", "branch"))]
         reading = dict(joined.reading_percent)
@@ -117,10 +123,8 @@ class NomogramPlan:
             )
         return replace(
             joined,
-            items=plate.items(setting.style),
             scales=scales,
             reading_percent=reading,
-            warnings=tuple(plate.warnings),
             shaded=joined.shaded or any(shaded),
             frames=(self.frame, *joined.frames),
             remarks=tuple(self._short_scales()),

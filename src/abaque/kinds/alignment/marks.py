@@ -38,7 +38,7 @@ def draw_marks(plate: Plate, setting: Setting, nomogram: Nomogram, frame: Box) -
     for ends in every:
         plate.block(ends)
     for mark, points, _ in readings:
-        if not mark.letter:
+        if not mark.letter and not setting.in_box:  # a box states them under its title
             _state_values(plate, setting, nomogram, mark, points)
 
 

@@ -98,6 +98,8 @@ def line_gap(setting: Setting, families: Sequence[Family]) -> float:
 
 def isopleths(spacing: Spacing, listed: Sequence[float], minor_gap: float, major_gap: float) -> list[Isopleth]:
     family = spacing.family
+    if not len(spacing.values):  # no line of it crosses this panel
+        return []
     if listed:
         ticks = [Tick(value, 0) for value in listed_values(listed, family.low, family.high)]
     else:

@@ -1,38 +1,24 @@
 """The grid abaque as a kind of chart."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from abaque.anamorphosis.chain import chains
 from abaque.anamorphosis.compound import chained_grid, coverage, panel_set
 from abaque.anamorphosis.conversion import conversion_curves
-from abaque.anamorphosis.error import grid_error
-from abaque.anamorphosis.false_readings import false_reading, grid_misses, keeps_signs
+from abaque.anamorphosis.false_readings import keeps_signs
 from abaque.anamorphosis.family import CurvedFamily
 from abaque.anamorphosis.grid import binding, plain_grid
 from abaque.anamorphosis.inputs import inputs_first, inseparable
 from abaque.anamorphosis.panel import Grid
-from abaque.anamorphosis.reader import Case, Step
-from abaque.anamorphosis.steps import grid_steps
 from abaque.anamorphosis.warp import is_monotonic
-from abaque.formula.expression import Array
-from abaque.kinds.drag_tables import drag_tables
-from abaque.kinds.grid.compose import GridPlan
-from abaque.kinds.grid.key import grid_key
-from abaque.kinds.grid.morph import morph_table
-from abaque.kinds.interface import Design, Proposal, Request
+from abaque.kinds.grid.design import GridDesign
+from abaque.kinds.interface import Proposal, Request
 from abaque.kinds.stages.design import Option
 from abaque.kinds.stages.packing import Need
 from abaque.kinds.stages.proposal import PAIRS, in_stages
-from abaque.layout.body import Figure
-from abaque.layout.paper.scene import Box
-from abaque.layout.paper.style import Style
-from abaque.layout.setting import Setting
-from abaque.layout.text.block import Block
-from abaque.layout.text.phrase import Phrase
 from abaque.spec.chart_spec import ChartSpec
 
 _MOST_INPUTS = 3  # that a set of panels takes, whatever the formula
@@ -106,37 +92,3 @@ def propose_even(spec: ChartSpec) -> Proposal:
         }
         panels.append(replace(panel, x=x, y=y, families=families, curves=curves))
     return _proposal(Grid(tuple(panels), grid.sides, "curves"))
-
-
-class GridDesign(Design):
-    kind = "grid"
-    brief_key = "read grid"
-    shows_measurements = True
-    drag_hint = "drag point"
-
-    def __init__(self, grid: Grid) -> None:
-        self.grid, self.panels, self.method = grid, grid.panels, grid.method
-        self.exact = self.error_is_nil = grid.exact
-        self.sides, self.moves = grid.sides, 1 if grid.panels[0].held or grid.panels[0].curves else len(grid.panels)
-
-    def plan(self, setting: Setting, area: Box) -> GridPlan:
-        return GridPlan(self.grid, setting, area)
-
-    def key(self, setting: Setting) -> tuple[Phrase, Block]:
-        return grid_key(setting, self.grid)
-
-    def error(self, spec: ChartSpec, sizes: Sequence[Array]) -> float:
-        return grid_error(spec, self.grid, sizes)
-
-    def false_reading(self, spec: ChartSpec) -> str | None:
-        first = self.panels[0]
-        if first.held or first.curves or keeps_signs(spec, self.method):
-            return None
-        return false_reading(spec, inputs_first(spec), grid_misses(self.grid))
-
-    def steps(self, spec: ChartSpec, case: Case) -> list[Step]:
-        return list(grid_steps(self.grid, spec.relation, case))
-
-    def drag_tables(self, spec: ChartSpec, figure: Figure, style: Style) -> dict[str, Any]:
-        tables = drag_tables(spec, list(zip(self.panels, figure.frames, strict=True)), self.grid.sides)
-        return tables | {"morph": morph_table(self.grid, figure, style)}

@@ -34,6 +34,8 @@ def draw_marks(
     ]
     # Two solutions of one example may be the same point, which needs its letter once.
     distinct = {(mark.letter or id(mark), *spots[mark][-1][1].round(2)): mark for mark in spots if spots[mark]}
+    if setting.in_box:  # a box states a mark's values under its title
+        distinct = {key: mark for key, mark in distinct.items() if mark.letter}
     for mark in sorted(distinct.values(), key=lambda mark: not mark.letter):
         block = letter_block(setting, mark) if mark.letter else values_block(setting, mark, shown)
         number, point = spots[mark][-1]

@@ -25,6 +25,7 @@ from abaque.layout.setting import Mark, Setting
 from abaque.layout.text.block import Block, beside, stacked
 from abaque.layout.text.lettering import set_line, set_paragraph
 from abaque.layout.text.phrase import Phrase, in_face, joined, phrase, unbroken
+from abaque.layout.text.wording import Voice
 from abaque.spec.chart_spec import ChartSpec
 
 _UNDER_RULE, _UNDER_TITLE = 1.1, 1.8  # mm
@@ -186,18 +187,24 @@ def _head(setting: Setting, number: int, workings: Workings, box: Boxed, width: 
     lines = [set_paragraph(title(box.part, workings, voice), page.caption_size, room)]
     if moves := box.design.listed_moves(setting):
         lines.append(set_paragraph(moves, page.note_size, room, "note"))
-    worked = [
-        unbroken(
-            phrase(
-                in_face(phrase(mark.letter), "bold"),
-                voice.word("colon"),
-                voice.amount(voice.digits(result, mark.values[result]), setting.spec.variables[result].show),
-            )
-        )
-        for mark in setting.marks
-        if mark.letter
-    ]
-    if worked:
-        lines.append(set_paragraph(joined(worked, voice.word("list")), page.note_size, room, "mark"))
-    text = stacked(lines, 0.7)
-    return beside([numeral.raised(-numeral.ascent), text.raised(-text.ascent)], 2)
+    examples = [_example(voice, mark, result) for mark in setting.marks if mark.letter]
+    readings = [_reading(voice, mark, box.part) for mark in setting.marks if not mark.letter]
+    for text in filter(None, [joined(examples, voice.word("list")), *readings]):
+        lines.append(set_paragraph(text, page.label_size, room, "mark"))
+    block = stacked(lines, 0.7)
+    return beside([numeral.raised(-numeral.ascent), block.raised(-block.ascent)], 2)
+
+
+def _example(voice: Voice, mark: Mark, result: str) -> Phrase:
+    amount = voice.amount(voice.digits(result, mark.values[result]), voice.spec.variables[result].show)
+    return unbroken(phrase(phrase(mark.letter, face="bold"), voice.word("colon"), amount))
+
+
+def _reading(voice: Voice, mark: Mark, part: Part) -> Phrase:
+    """What the user gave, then in bold what was found; a number carried from an earlier box stands there."""
+    given = [voice.statement(name, mark.values[name]) for name in mark.given]
+    carried = [name for name in part.stage.inputs if name in voice.symbols]
+    found = [name for name in mark.values if name not in (*mark.given, *carried)]
+    return joined(
+        [*given, *(in_face(voice.statement(n, mark.values[n], found=True), "bold") for n in found)], voice.word("list")
+    )

@@ -12,6 +12,7 @@ from abaque.formula.expression import Array
 from abaque.layout.paper.scene import Box
 
 _GAP = np.array([5.0, 3.5])  # mm between boxes, across and down
+_SCALES_WISH = 0.65  # of their height, as a width at which the ruler is not too steep
 _MOST_ROWS = 5
 _MOST_IN_PAGE = 15
 
@@ -51,7 +52,8 @@ def _on_one_page(needs: Sequence[Need], area: Box) -> Iterator[list[Box]]:
         if height < max(need.height for need in needs):
             return
         least = np.cumsum([0, *(need.width + _GAP[0] for need in needs)])
-        wishes = np.array([max(need.width, min(height, area.width)) if need.square else need.width for need in needs])
+        side = min(height, area.width)
+        wishes = np.array([max(need.width, side if need.square else _SCALES_WISH * side) for need in needs])
         splits = [list(pairwise((0, *cuts, len(needs)))) for cuts in combinations(range(1, len(needs)), rows - 1)]
         fitting = [split for split in splits if all(least[b] - least[a] - _GAP[0] <= area.width for a, b in split)]
         if fitting:

@@ -52,6 +52,8 @@ def in_stages(request: Request, kinds: Sequence[StageKind], widths: Sequence[Wid
 
 def _best(ways: Sequence[_Way], setting: Setting, area: Box) -> Design:
     found = [best for way in ways if (best := way.best(setting, area))]
+    if not any(all(way.trials) for way in ways):
+        raise ChartError("a stage of the formula cannot be drawn truly over these ranges; narrow them")
     if not found:
         raise ChartError(NO_FIT)
     return min(found, key=lambda pair: round(pair[0], 4))[1]()
@@ -72,7 +74,7 @@ class _Way:
     def __init__(self, request: Request, workings: Workings, kinds: Sequence[StageKind], case: Case) -> None:
         self.request, self.workings, self.kinds, self.case = request, workings, kinds, case
         self.parts = list(parts(workings))
-        self._trials: list[list[_Trial]] = []
+        self.trials: list[list[_Trial]] = []
 
     @cached_property
     def options(self) -> list[list[Option]]:
@@ -85,12 +87,12 @@ class _Way:
 
     def best(self, setting: Setting, area: Box) -> tuple[float, Callable[[], Design]] | None:
         """From the preferred kind in every box, changing one box at a time for as long as that helps."""
-        self._trials = self._trials or [list(self._tried(k, setting)) for k in range(len(self.parts))]
-        if not all(self._trials):
+        self.trials = self.trials or [list(self._tried(k, setting)) for k in range(len(self.parts))]
+        if not all(self.trials):
             return None
-        chosen = [trials[0] for trials in self._trials]
+        chosen = [trials[0] for trials in self.trials]
         cost, cells = self._judged(chosen, setting, area)
-        for number, trials in [*enumerate(self._trials)] * 2:
+        for number, trials in [*enumerate(self.trials)] * 2:
             for trial in (trial for trial in trials if trial is not chosen[number]):
                 changed = [*chosen[:number], trial, *chosen[number + 1 :]]
                 own_cost, own_cells = self._judged(changed, setting, area)
@@ -102,7 +104,7 @@ class _Way:
         def design() -> Design:
             boxes = [
                 Boxed(part, [trial.option, *(other.option for other in trials if other is not trial)], trial.design)
-                for part, trial, trials in zip(self.parts, chosen, self._trials, strict=True)
+                for part, trial, trials in zip(self.parts, chosen, self.trials, strict=True)
             ]
             return StagedDesign(self.workings, boxes, cells, area, -cost)
 

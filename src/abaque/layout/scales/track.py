@@ -9,12 +9,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from abaque.errors import ChartError
 from abaque.formula.expression import Array
 from abaque.formula.sampling import Range, spread
 from abaque.layout.paper.polyline import arc_lengths
 from abaque.layout.paper.scene import Box
 
 READING_ERROR = 0.5  # mm
+_MOST_SAMPLES = 30_000  # several metres of scale
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,8 @@ class Track:
             wide = np.flatnonzero(np.hypot(*np.diff(points, axis=0).T) > 0.5)
             if not len(wide):
                 break
+            if len(values) > _MOST_SAMPLES:
+                raise ChartError("a scale swings back and forth too often; narrow the ranges, or draw it as a grid")
             shares = np.array([0.25, 0.5, 0.75])
             between = (values[wide, None] + np.diff(values)[wide, None] * shares).ravel()
             at = np.repeat(wide + 1, len(shares))

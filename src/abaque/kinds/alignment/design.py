@@ -1,0 +1,98 @@
+"""A nomogram that has been arranged for its page."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from abaque.anamorphosis.error import ruler_error
+from abaque.anamorphosis.false_readings import false_reading, keeps_signs, nomogram_misses
+from abaque.anamorphosis.nomogram import Branch, Nomogram
+from abaque.anamorphosis.reader import Case, Step
+from abaque.anamorphosis.steps import nomogram_steps
+from abaque.errors import ChartError
+from abaque.formula.expression import Array
+from abaque.formula.sampling import spread
+from abaque.kinds.alignment.compose import NomogramPlan
+from abaque.kinds.alignment.key import listed_moves, nomogram_key
+from abaque.kinds.alignment.narrowing import too_rough
+from abaque.kinds.drag_tables import SHARES, drag_tables, packed
+from abaque.kinds.interface import Design, Plan
+from abaque.layout.body import Figure
+from abaque.layout.paper.polyline import arc_lengths
+from abaque.layout.paper.scene import Box
+from abaque.layout.paper.style import Style
+from abaque.layout.scales.track import Track
+from abaque.layout.setting import Setting
+from abaque.layout.text.block import Block
+from abaque.layout.text.phrase import Phrase
+from abaque.spec.chart_spec import ChartSpec
+
+_JUNCTION_COST = 0.25  # a grid that leans on a pivot crowds the scales into one side of the page
+
+
+class NomogramDesign(Design):
+    kind = "alignment"
+    brief_key = "read ruler"
+    drag_hint = "drag ruler"
+
+    def __init__(self, nomogram: Nomogram) -> None:
+        self.nomogram, self.method, self.exact = nomogram, nomogram.method, nomogram.exact
+        self.sides, self.moves = nomogram.sides, len(nomogram.moves) + bool(nomogram.junction)
+        self.awkwardness = _JUNCTION_COST if nomogram.junction else 0
+        # Other exact scales can still go wrong in floating point, near a pole or a zero.
+        self.error_is_nil = nomogram.exact and nomogram.shape == "parallel"
+
+    @cached_property
+    def shortest_share(self) -> float:  # type: ignore[override]
+        def share(branch: Branch) -> float:
+            return float(arc_lengths(branch.locate(spread(branch.low, branch.high, 9)))[-1])
+
+        return min(sum(map(share, stem.branches)) for stem in self.nomogram.stems if not stem.pivot)
+
+    def plan(self, setting: Setting, area: Box) -> Plan:
+        return NomogramPlan(self.nomogram, setting, area)
+
+    def key(self, setting: Setting) -> tuple[Phrase, Block]:
+        return nomogram_key(setting, self.nomogram)
+
+    def error(self, spec: ChartSpec, sizes: Sequence[Array]) -> float:
+        return ruler_error(spec, self.nomogram, sizes[0])
+
+    def false_reading(self, spec: ChartSpec) -> str | None:
+        if self.nomogram.shape in ("conversion", "level") or keeps_signs(spec, self.method):
+            return None
+        return false_reading(spec, nomogram_misses(self.nomogram), self.exact)
+
+    def steps(self, spec: ChartSpec, case: Case) -> list[Step]:
+        return list(nomogram_steps(self.nomogram, spec.relation, case))
+
+    def listed_moves(self, setting: Setting) -> Phrase:
+        return listed_moves(setting, self.nomogram) if len(self.nomogram.moves) > 1 else ()
+
+    def too_rough(self, spec: ChartSpec, error: float, tolerance: float, size: Array) -> ChartError:
+        return too_rough(spec, error, tolerance, size)
+
+    def drag_tables(self, spec: ChartSpec, figure: Figure, style: Style) -> dict[str, Any]:
+        nomogram, stems = self.nomogram, list(self._stem_tables(figure.frames[0]))
+        junction = [(nomogram.junction, figure.frames[1])] if nomogram.junction else []
+        leftmost = int(np.argmin([stem["x"] for stem in stems]))
+        tables = drag_tables(spec, junction, nomogram.sides, stems, {id(panel.y): leftmost for panel, _ in junction})
+        return tables | {
+            "moves": [list(move) for move in nomogram.moves],
+            "level": nomogram.shape in ("conversion", "level"),
+        }
+
+    def _stem_tables(self, frame: Box) -> Iterator[dict[str, Any]]:
+        for stem in self.nomogram.stems:
+            branches = []
+            for branch in stem.branches:
+                values, points = Track(branch.low, branch.high, branch.locate).on(frame).samples
+                arc = arc_lengths(points)
+                even = np.interp(SHARES[::2] * arc[-1], arc, values)
+                # From the bottom up, as the axis of a grid that leans on it runs.
+                rising = even if points[-1, 1] >= points[0, 1] else even[::-1]
+                x, y = frame.place(branch.locate(rising)).T
+                branches.append({"values": packed(rising), "x": packed(x), "y": packed(y)})
+            yield {"name": stem.variable, "branches": branches, "x": float(points[:, 0].mean())}

@@ -1,0 +1,138 @@
+"""A conversion scale in several runs side by side, so that it uses the page's width."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from abaque.anamorphosis.conversion import conversion_scales
+from abaque.anamorphosis.nomogram import Nomogram
+from abaque.anamorphosis.reader import Case, LevelStep, Step
+from abaque.formula.expression import Array
+from abaque.formula.numerals import significant
+from abaque.formula.sampling import spread
+from abaque.kinds.alignment.compose import NomogramPlan
+from abaque.kinds.alignment.design import NomogramDesign
+from abaque.kinds.alignment.marks import draw_marks
+from abaque.layout.body import Figure, unused
+from abaque.layout.paper.scene import Box, Item, Text
+from abaque.layout.scales.label_room import Plate
+from abaque.layout.scales.track import Track
+from abaque.layout.setting import Setting
+from abaque.layout.text.block import Block
+from abaque.layout.text.phrase import Phrase, phrase
+from abaque.spec.chart_spec import ChartSpec
+
+_RUN_WIDTH, _SIDE_WIDTH = 42, 16  # mm on A4: for a stem with both its faces, and for each further scale
+_MOST_RUNS = 5  # more would be graduated finer than most formulas are true
+_UNEVEN = 0.12  # of a run, by which its end may move to fall on a round value
+
+
+def folded(nomogram: Nomogram, setting: Setting, area: Box) -> NomogramDesign:
+    """Only a scale that runs one way is folded."""
+    named = sum(bool(setting.spec.variables[stem.variable].named) for stem in nomogram.stems)
+    width = (_RUN_WIDTH + _SIDE_WIDTH * (len(nomogram.sides) + 2 * named)) * setting.page.zoom
+    count = min(_MOST_RUNS, int(area.width // width))
+    listed = any(setting.spec.variables[stem.variable].values for stem in nomogram.stems)
+    if count < 2 or listed or nomogram.shape != "conversion" or any(len(stem.branches) != 1 for stem in nomogram.stems):
+        return NomogramDesign(nomogram)
+    runs = list(_runs(setting.spec, nomogram, count))
+    return _Folded(nomogram, runs) if len(runs) == count else NomogramDesign(nomogram)
+
+
+def _runs(spec: ChartSpec, nomogram: Nomogram, count: int) -> Iterator[tuple[ChartSpec, Nomogram]]:
+    base, other = (stem.variable for stem in nomogram.stems)
+    (branch,), (low, high) = nomogram.stems[0].branches, spec.relation.ranges[other]
+    values = spread(branch.low, branch.high, 2001)
+    heights = branch.locate(values)[:, 1]
+
+    def cut(number: int) -> float:
+        exact = float(np.interp(number / count, heights, values))
+        rounded = (float(significant(step * exact, digits)) / step for digits in range(1, 9) for step in (1, 2))
+        return next(v for v in (0, *rounded, exact) if abs(np.interp(v, values, heights) * count - number) < _UNEVEN)
+
+    for ends in pairwise([branch.low, *map(cut, range(1, count)), branch.high]):
+        reach = np.clip(np.sort(spec.relation.solve_one({base: np.array(ends)})[other]), low, high)
+        if not reach[0] < reach[1]:
+            return
+        ranges = {**spec.relation.ranges, base: ends, other: (float(reach[0]), float(reach[1]))}
+        run = replace(spec, relation=replace(spec.relation, ranges=ranges))
+        yield run, conversion_scales(run, [base, other])
+
+
+class _Folded(NomogramDesign):
+    def __init__(self, whole: Nomogram, runs: Sequence[tuple[ChartSpec, Nomogram]]) -> None:
+        super().__init__(whole)
+        self.runs = [(spec, NomogramDesign(nomogram)) for spec, nomogram in runs]
+
+    def plan(self, setting: Setting, area: Box) -> "_FoldedPlan":
+        return _FoldedPlan(self.runs, setting, area)
+
+    def key(self, setting: Setting) -> tuple[Phrase, Block]:
+        text, picture = super().key(setting)
+        return phrase(text, " ", setting.voice.word("read folded")), picture
+
+    def error(self, spec: ChartSpec, sizes: Sequence[Array]) -> float:
+        return max(design.error(own, [size]) for (own, design), size in zip(self.runs, sizes, strict=True))
+
+    def steps(self, spec: ChartSpec, case: Case) -> list[Step]:
+        (whole,) = super().steps(spec, case)
+        assert isinstance(whole, LevelStep)
+        return [replace(whole, shifts=whole.shifts * len(self.runs))]
+
+
+class _FoldedPlan:
+    def __init__(self, runs: Sequence[tuple[ChartSpec, NomogramDesign]], setting: Setting, area: Box) -> None:
+        self.plans, marks = [], list(setting.traced)
+        width = area.width / len(runs)
+        for number, (spec, design) in enumerate(runs):
+            base = design.nomogram.stems[0].variable
+            own = tuple(mark for mark in marks if not spec.relation.strays(mark.values, [base]))
+            marks = [mark for mark in marks if mark not in own]
+            column = Box(area.left + number * width, area.bottom, area.left + (number + 1) * width - 2, area.top)
+            self.plans.append(NomogramPlan(design.nomogram, replace(setting, spec=spec, marks=own), column))
+        self.setting, self.area = setting, area
+        self.frames = [plan.frame for plan in self.plans]
+        self.merit = sum(frame.height for frame in self.frames) * area.width**0.25
+
+    def draw(self) -> Figure:
+        plate = Plate(self.area.grown(1.2))
+        figures = [plan.draw_on(plate) for plan in self.plans]
+        for plan in self.plans:
+            draw_marks(plate, plan.setting, plan.nomogram, plan.frame)
+        ids, items = set[str](), list[Item]()
+        for item in plate.items(self.setting.style):
+            if not isinstance(item, Text) and item.id:  # the value at a cut ends one run and starts the next
+                item = replace(item, id=unused(item.id, ids))
+                ids.add(str(item.id))
+            items.append(item)
+        stems = {
+            stem: [f.scales[stem] for f in figures if stem in f.scales] for figure in figures for stem in figure.scales
+        }
+        percent = {
+            name: max(track.reading_percent(self.setting.spec.relation.ranges[name]) for track in stems[f"tick-{name}"])
+            for name in figures[0].reading_percent
+        }
+        return Figure(
+            items=tuple(items),
+            scales={stem: _joined(tracks) for stem, tracks in stems.items()},
+            reading_percent=percent,
+            warnings=tuple(plate.warnings),
+            shaded=any(figure.shaded for figure in figures),
+            frames=tuple(self.frames),
+        )
+
+
+def _joined(tracks: Sequence[Track]) -> Track:
+    """Each value on the first run that holds it."""
+
+    def locate(values: Array) -> Array:
+        slack = [1e-9 * (track.high - track.low) for track in tracks]
+        on = [
+            ((values >= t.low - hair) & (values <= t.high + hair))[..., None]
+            for t, hair in zip(tracks, slack, strict=True)
+        ]
+        return np.select(on, [track.point(np.clip(values, track.low, track.high)) for track in tracks], np.nan)
+
+    return Track(min(track.low for track in tracks), max(track.high for track in tracks), locate)

@@ -1,0 +1,57 @@
+"""A grid abaque that is ready for its page."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from abaque.anamorphosis.error import grid_error
+from abaque.anamorphosis.false_readings import false_reading, grid_misses, keeps_signs
+from abaque.anamorphosis.panel import Grid
+from abaque.anamorphosis.reader import Case, Step
+from abaque.anamorphosis.steps import grid_steps
+from abaque.formula.expression import Array
+from abaque.kinds.drag_tables import drag_tables
+from abaque.kinds.grid.compose import GridPlan
+from abaque.kinds.grid.key import grid_key
+from abaque.kinds.grid.morph import morph_table
+from abaque.kinds.interface import Design
+from abaque.layout.body import Figure
+from abaque.layout.paper.scene import Box
+from abaque.layout.paper.style import Style
+from abaque.layout.setting import Setting
+from abaque.layout.text.block import Block
+from abaque.layout.text.phrase import Phrase
+from abaque.spec.chart_spec import ChartSpec
+
+
+class GridDesign(Design):
+    kind = "grid"
+    brief_key = "read grid"
+    shows_measurements = True
+    drag_hint = "drag point"
+
+    def __init__(self, grid: Grid) -> None:
+        self.grid, self.panels, self.method = grid, grid.panels, grid.method
+        self.exact = self.error_is_nil = grid.exact
+        self.sides, self.moves = grid.sides, 1 if grid.panels[0].held or grid.panels[0].curves else len(grid.panels)
+
+    def plan(self, setting: Setting, area: Box) -> GridPlan:
+        return GridPlan(self.grid, setting, area)
+
+    def key(self, setting: Setting) -> tuple[Phrase, Block]:
+        return grid_key(setting, self.grid)
+
+    def error(self, spec: ChartSpec, sizes: Sequence[Array]) -> float:
+        return grid_error(spec, self.grid, sizes)
+
+    def false_reading(self, spec: ChartSpec) -> str | None:
+        first = self.panels[0]
+        if first.held or first.curves or keeps_signs(spec, self.method):
+            return None
+        return false_reading(spec, grid_misses(self.grid), self.exact)
+
+    def steps(self, spec: ChartSpec, case: Case) -> list[Step]:
+        return list(grid_steps(self.grid, spec.relation, case))
+
+    def drag_tables(self, spec: ChartSpec, figure: Figure, style: Style) -> dict[str, Any]:
+        tables = drag_tables(spec, list(zip(self.panels, figure.frames, strict=True)), self.grid.sides)
+        return tables | {"morph": morph_table(self.grid, figure, style)}

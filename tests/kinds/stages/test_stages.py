@@ -1,0 +1,205 @@
+"""Charts in stages: true on the finished SVG, readable, and served by every output."""
+
+import json
+import re
+import shlex
+
+import numpy as np
+import pytest
+from pypdf import PdfReader
+
+import abaque
+from abaque.cli.arguments import open_chart
+from handbook_formulas import FORMULAS
+from pdf_reader import words
+from svg_reader import MM, NS, line_errors, off_ruler, on_pivot
+
+PUMP = '"H = z + f*L/D*v^2/(2*9.81)" z=0..50 f=0.01..0.05 L=10..2000 D=0.05..0.5 v=0.5..3'
+MIXING = '"T = (m1*T1 + m2*T2)/(m1 + m2)" m1=1..100 m2=1..100 T1=5..30 T2=40..90'
+ENERGY = '"E = 1/2*m*(u^2 + v^2 + w^2)" m=1..5 u=1..5 v=1..5 w=1..5'
+TORQUE = '"T = r*F*sin(a)" r=0.1..2m F=10..500N a=0..90deg'
+CHANNEL = '"Q = 1/n*A*(A/P)^(2/3)*sqrt(S); A = (b + 1.5*y)*y; P = b + 3.606*y" n=0.011..0.04 b=0.5..10 y=0.1..4 S=0.0001..0.02'
+READABLE = [
+    PUMP,
+    MIXING,
+    ENERGY,
+    TORQUE,
+    '"k = a*d; c = k*m" a=1..8 d=0..10 m=1..10',
+    '"t = P*D/(2*(S*E + 0.4*P)) + c" P=1..20 D=20..600 S=80..200 E=0.6..1 c=0..3',
+    '"p = p0*exp(-M*9.81*h/(8.314*T))" p0=950..1050 M=0.002..0.05 h=0..8000 T=230..310',
+    '"P = 0.5*rho*A*v^3*Cp" rho=1..1.3 A=1..100 v=0..25 Cp=0.2..0.5',
+    '"U = 1/(1/h1 + d/k + 1/h2)" h1=5..25 h2=5..50 d=0.02..0.5 k=0.03..2',
+    '"z = (x^2 + 2*y^2)/(x + 3*y)" x=0.5..4 y=0.5..4 --as alignment',
+    '"sin(h) = sin(p)*sin(d) + cos(p)*cos(d)*cos(t)" p=0..80deg d=0..80deg t=0..90deg h=deg --as alignment',
+    '"F = ((1+r)^y - 1)/r" F=1..33 r=0.5..5% --as alignment',
+    f"{ENERGY} --as grid",
+    CHANNEL,
+]
+
+
+def chart_of(line):
+    formula, *arguments = shlex.split(line)
+    return open_chart(formula, arguments, [], [], solving=False)[0]
+
+
+@pytest.mark.parametrize("line", READABLE)
+def test_a_formula_of_any_shape_is_drawn_true_and_readable(run, line):
+    report = json.loads(run("check", *shlex.split(line), "--json").out)
+    assert (report["faults"], report["error_mm"] < 0.05) == ([], True)
+    assert 0 < max(answer["worst"] for answer in report["answer_percent"].values()) < 10
+
+
+class Box:
+    """What lies under one numbered rule, by the plain names of its scales."""
+
+    def __init__(self, svg, number):
+        (left, top), (right, _) = svg.points(f"stage-{number}")
+        rules = (svg.points(id)[0, 1] for id in svg.groups if id.startswith("stage-"))
+        bottom = max((y for y in rules if y < top - 1), default=0)
+
+        def holds(x, y):
+            return left - 2 < x < right + 2 and bottom < y < top
+
+        self.svg, inside = svg, [id for id in svg.groups if "-" in id and holds(*svg.points(id)[0])]
+        found = (re.fullmatch(r"((?:again-)*(?:tick|line))-(\w+)--?[\d.]+", id) for id in inside)
+        self.stems = {match[2]: match[1] for match in found if match}
+        self.pivots = sorted(int(id[6:]) for id in inside if id.startswith("pivot-"))
+        places = (
+            (float(t.get("x")) * MM, svg.size[1] - float(t.get("y")) * MM, t.text) for t in svg.root.iter(f"{NS}text")
+        )
+        self.text = (
+            "".join(text for x, y, text in places if holds(x, y) and y > top - 9).replace("\xa0", "").replace(" ", "")
+        )
+
+    def scale(self, name):
+        return self.svg.scale(name, self.stems[name])
+
+    def valued(self, stem):
+        return self.svg.valued(f"{self.stems[stem.removeprefix('line-')]}-{stem.removeprefix('line-')}")
+
+
+def worst_miss(box, result, inputs, formula):
+    """In mm: of the result's lines on a grid, or of the last position of the ruler, laid as the box prints it."""
+    if box.stems[result].endswith("line"):
+        x, y = sorted(inputs, key=lambda name: np.ptp(box.scale(name).feet[:, 1]))
+        return max(line_errors(box, result, x, y, lambda a, b: formula(**{x: a, y: b})).values())
+    random = np.random.default_rng(3)
+    case = {name: random.choice(box.scale(name).values, 300) for name in inputs}
+    case[result] = formula(**case)
+    on_scale = box.scale(result).holds(case[result])
+    assert on_scale.sum() > 100
+    points = {name: box.scale(name).point(values[on_scale]) for name, values in case.items()}
+    order = [name for move in re.findall(r"\(\d\)([^;(]+)", box.text) for name in move.split(",") if name in inputs]
+    first, *middle, last = (points[name] for name in order or inputs)
+    for pivot, point in zip(box.pivots, middle, strict=True):
+        first = on_pivot(box.svg, pivot, first, point)
+    return off_ruler(first, last, points[result]).max()
+
+
+@pytest.mark.parametrize(
+    ("line", "stages"),
+    [
+        (PUMP, {"s1": lambda f, L, D, v: f * L / D * v**2 / 19.62, "H": lambda z, s1: z + s1}),
+        (ENERGY, {"s1": lambda u, v, w: u**2 + v**2 + w**2, "E": lambda m, s1: m * s1 / 2}),
+        (TORQUE, {"s1": lambda r, F: r * F, "T": lambda s1, a: s1 * np.sin(np.radians(a))}),
+        (
+            MIXING,
+            {
+                "s1": lambda m1, T1: m1 * T1,
+                "s2": lambda m2, T2: m2 * T2,
+                "s3": lambda s1, s2: s1 + s2,
+                "s4": lambda m1, m2: m1 + m2,
+                "T": lambda s3, s4: s3 / s4,
+            },
+        ),
+        ("loan", {"s1": lambda r, n: r / 1200 / (1 - (1 + r / 1200) ** (-12 * n)), "M": lambda A, s1: A * s1}),
+    ],
+)
+def test_the_printed_moves_are_true_on_the_finished_svg(svg_of, line, stages):
+    svg = svg_of(chart_of(line))
+    assert [id for id in svg.groups if id.startswith("stage-")] == [f"stage-{k + 1}" for k in range(len(stages))]
+    ids = [group.get("id") for group in svg.root.iter() if group.get("id")]
+    assert len(ids) == len(set(ids))
+    for number, (result, formula) in enumerate(stages.items(), 1):
+        box, inputs = Box(svg, number), formula.__code__.co_varnames
+        assert box.stems.keys() == {result, *inputs}
+        assert worst_miss(box, result, inputs, formula) < 0.05
+
+
+def test_a_stage_is_named_by_its_expression_with_its_unit(svg_of):
+    svg = svg_of(
+        chart_of('"q = k*A*(T2 - T1)/(d + e)" k=1..9W/m/K A=1..9m2 T1=270..290K T2=300..350K d=1..9m e=1..2m q=W')
+    )
+    assert re.search(r"T2−T1.*K", Box(svg, 1).text)
+
+
+def test_it_does_not_depend_on_the_order_in_which_the_names_are_given(svg_of):
+    formula, *arguments = shlex.split(PUMP)
+    one, other = (svg_of(chart_of(shlex.join([formula, *order]))) for order in (arguments, arguments[::-1]))
+    assert one.scale("L").feet == pytest.approx(other.scale("L").feet, abs=0.5)
+
+
+def test_a_worked_case_in_round_numbers_is_shown_unless_one_is_marked_or_it_is_turned_off(svg_of):
+    pump = chart_of(PUMP)
+    svg = svg_of(pump)
+    text = "".join(svg.texts).replace("\xa0", "").replace(" ", "")
+    *given, H = re.search(
+        r"A\.z=([\d.]+),f=([\d.]+),L=([\d.]+),D=([\d.]+)andv=([\d.]+)givesH=(\d+\.?\d+)", text
+    ).groups()
+    z, f, L, D, v = map(float, given)
+    assert (float(H), [float(f"{x:.2g}") for x in (z, f, L, D, v)]) == (
+        pytest.approx(z + f * L / D * v**2 / 19.62, rel=0.005),
+        [z, f, L, D, v],
+    )
+    assert "example1-move3" in svg.groups
+    marked = svg_of(pump.mark(z=10, f=0.02, L=981, D=0.1, v=2))
+    assert {"mark1-move3", "mark1-z"} <= marked.groups.keys()
+    assert {"=\xa040.0", "=\xa050.0"} <= set(marked.texts)
+    assert not [id for svg in (marked, svg_of(pump, example=False)) for id in svg.groups if id.startswith("example")]
+
+
+@pytest.mark.filterwarnings("ignore:a careful reader:abaque.ChartWarning")
+def test_a_pdf_takes_more_pages_and_other_formats_say_so(tmp_path):
+    chart = chart_of(MIXING)
+    chart.save(tmp_path / "a.pdf", paper="A6")
+    pages = PdfReader(tmp_path / "a.pdf").pages
+    assert (len(pages) > 1, chart.check(paper="A6").faults) == (True, ())
+    with pytest.raises(abaque.ChartError, match=f"takes {len(pages)} pages; draw it as a PDF"):
+        chart.save(tmp_path / "a.svg", paper="A6")
+
+
+@pytest.mark.filterwarnings("ignore::abaque.ChartWarning")
+def test_notes_lessons_and_worksheets_take_a_chart_in_stages(tmp_path):
+    chart = chart_of(MIXING)
+    chart.mark(m1=10, m2=30, T1=20, T2=60).note(tmp_path / "note.pdf")
+    assert re.search(r"T ?= ?50\.0", words(PdfReader(tmp_path / "note.pdf").pages[0]))
+    chart.lesson(tmp_path / "lesson.pdf")
+    assert "numbered boxes" in " ".join(map(words, PdfReader(tmp_path / "lesson.pdf").pages))
+    chart.worksheet(tmp_path / "sheet.pdf")
+    key = words(PdfReader(tmp_path / "sheet.pdf").pages[-1]).replace(" ", "")
+    tasks = re.findall(r"m1=([\d.]+),m2=([\d.]+),T1=([\d.]+),T2=([\d.]+)T=(\d+\.\d)", key)
+    m1, m2, T1, T2, T = np.array(tasks, float).T
+    assert (len(tasks), T) == (6, pytest.approx((m1 * T1 + m2 * T2) / (m1 + m2), rel=0.005))
+
+
+def test_an_unknown_that_cannot_be_isolated_is_the_last_stage():
+    line = '"1/sqrt(f) = -2*log10(k/(3.7*D) + 2.51*nu/(v*D*sqrt(f)))" k=1e-5..1e-3 D=0.05..1 v=0.5..3 nu=1e-6..1e-5'
+    report = chart_of(line).check()
+    assert (report.faults, report.answer_percent["f"]["worst"] < 5) == ((), True)
+
+
+def test_only_what_cannot_be_taken_apart_is_refused():
+    def opaque(a, b, c, d):
+        return np.sin(a * b + c) * d + np.cos(c * d + a) * b
+
+    chart = abaque.load({"equations": [opaque], "variables": {name: {"range": [1, 2]} for name in "abcd"}})
+    with pytest.raises(abaque.ChartError, match="cannot be taken apart into stages; hold 1"):
+        chart.figure()
+
+
+@pytest.mark.sweep
+def test_fifty_formulas_from_handbooks():
+    reports = {name: chart_of(line).check() for name, line in FORMULAS.items()}
+    assert {name: report.faults for name, report in reports.items() if report.faults} == {}
+    errors = [report.answer_percent.values() for report in reports.values()]
+    assert sum(all(error["worst"] <= 10 and error["typical"] <= 3 for error in own) for own in errors) >= 45
