@@ -17,6 +17,7 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 FLOOR = "the floor: bare matplotlib"
+REFUSED = ["draw quadratic --as alignment -o chart.pdf", "draw hazen-williams-concrete --as alignment -o chart.pdf"]
 # Commands, each with the multiple of the floor that it may take.
 COMMANDS = {
     "draw eternit-1938 -o chart.pdf": 1.4,
@@ -29,6 +30,10 @@ COMMANDS = {
     "draw eternit-1938 -o chart.png": 1.8,
     "draw hazen-williams -o chart.png": 1.8,
     "draw colebrook --as alignment -o chart.pdf": 2.5,
+    "draw loan -o chart.pdf": 2.5,
+    'draw "T = (m*a + n*b)/(m + n)" m=1..100 n=1..100 a=5..30 b=40..90 -o chart.pdf': 4,
+    'draw "t = P*D/(2*(S*E + 0.4*P)) + c" P=1..20 D=20..600 S=80..200 E=0.6..1 c=0..3 -o chart.pdf': 4,
+    **dict.fromkeys(REFUSED, 5),
     "solve eternit-1938 Q=6l/s J=7": 0.6,
     "solve pellis-1875 Q=425 J=5": 0.6,
     "solve colebrook Q=35l/s J=4": 0.6,
@@ -76,7 +81,7 @@ def measure(command: Sequence[str]) -> dict[str, float]:
         found = {"seconds": time.perf_counter() - start, "megabytes": megabytes}
         output.seek(0)
         printed = output.read(10_000).decode("utf-8", "replace")
-    if failed:
+    if failed != (2 if command in map(abaque, REFUSED) else 0):
         sys.exit(f"{shlex.join(command)} failed:\n{printed}")
     return found | (json.loads(printed) if printed.startswith("{") else {})
 

@@ -4,6 +4,7 @@ import re
 import xml.etree.ElementTree as ET
 
 import numpy as np
+import shapely
 from scipy.interpolate import CubicSpline
 
 NS = "{http://www.w3.org/2000/svg}"
@@ -21,6 +22,12 @@ class Svg:
         """In mm, with y upwards."""
         numbers = re.findall(r"-?[\d.]+(?:e-?\d+)?", self.groups[id].find(f"{NS}path").get("d"))
         return np.array(numbers, float).reshape(-1, 2) * (MM, -MM) + (0, self.size[1])
+
+    def line(self, id):
+        """With the gaps that its labels leave."""
+        pieces = self.groups[id].find(f"{NS}path").get("d").split("M")[1:]
+        ends = np.cumsum([piece.count("L") + 1 for piece in pieces])
+        return shapely.MultiLineString(np.split(self.points(id), ends[:-1]))
 
     def valued(self, stem):
         matches = (re.fullmatch(re.escape(stem) + r"-(-?[\d.]+)", id) for id in self.groups)

@@ -1,9 +1,11 @@
 """The simulated reader, and the check that nothing false can be read off a chart."""
 
 import re
+from itertools import product
 
 import numpy as np
 import pytest
+import shapely
 
 import abaque
 from abaque.kinds.grid import kind
@@ -42,7 +44,7 @@ def test_so_it_is_on_a_grid(svg_of):
 
 
 def test_a_rough_answer_gets_advice_that_helps(tmp_path):
-    wide = chart("z = x * y", x=[1e-6, 1e6], y=[1, 1e4])
+    wide = chart("z = x * y", x=[1e-12, 1e12], y=[1, 1e4])
     with pytest.warns(abaque.ChartWarning, match=r"gets z to .* narrow x to .* --paper A\d") as caught:
         wide.save(tmp_path / "a.pdf")
     span, paper = re.search(r"narrow x to (\S+), or use --paper (\w+)", str(caught[0].message)).groups()
@@ -89,6 +91,19 @@ def test_a_quotient_of_sums_has_an_exact_nomogram(svg_of):
     assert (quotient.check(kind="alignment").method, off_ruler(*points.values()).max() < 0.05) == ("separable", True)
 
 
+def test_two_variables_that_do_not_separate_fix_a_point_in_a_net_between_two_scales(svg_of):
+    sun = chart("sin(h) = sin(p)*sin(d) + cos(p)*cos(d)*cos(t)", p=[0.2, 1.4], d=[-0.8, 0.8], t=[0, 1.5], h=[0, 1.5])
+    svg = svg_of(sun, example=False)
+    latitudes, declinations = ({v: svg.line(f"line-{name}-{v:g}") for v in svg.valued(f"line-{name}")} for name in "pd")
+    misses = []
+    for (p, one), (d, other), t in product(latitudes.items(), declinations.items(), (0.3, 0.8)):
+        h = np.arcsin(np.sin(p) * np.sin(d) + np.cos(p) * np.cos(d) * np.cos(t))
+        crossing = shapely.get_coordinates(one & other)
+        if len(crossing) == 1 and 0 < h < 1.5:
+            misses.append(off_ruler(svg.scale("t").point(t), svg.scale("h").point(h), crossing[0]))
+    assert (len(misses) > 200, np.quantile(misses, 0.98) < 0.05) == (True, True)
+
+
 def test_a_reciprocal_sum_from_zero_has_three_even_scales_from_one_point(svg_of):
     svg = svg_of(chart("1/a + 1/b = 1/c", a=[0, 10], b=[0, 10]), kind="alignment")
     for name in "abc":
@@ -104,4 +119,4 @@ def test_a_conversion_scale_folds_into_runs_across_the_page(svg_of):
     assert (len(stems), max(stems) - min(stems) > 130) == (4, True)
     for C in (-35, 15, 65, 115):
         assert svg.points(f"tick-C-{C}")[0] == pytest.approx(svg.points(f"tick-F-{1.8 * C + 32:g}")[0], abs=0.01)
-    assert "=\xa098.6" in svg.texts
+    assert "= 98.6" in svg.texts

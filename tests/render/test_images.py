@@ -21,6 +21,12 @@ DPI = 110
 TOLERANCE = {"pdf": 0.05, "png": 0.05, "svg": 3}
 FROM_ZERO = {"equations": ["P = U * I"], "variables": {"U": {"range": [0, 250]}, "I": {"range": [0, 16]}}}
 FAHRENHEIT = {"equations": ["F = 1.8 * C + 32"], "variables": {"C": {"range": [-40, 120]}}}
+SUN = {
+    "equations": ["sin(h) = sin(p)*sin(d) + cos(p)*cos(d)*cos(t)"],
+    "variables": {
+        name: {"range": [0, top], "unit": "deg"} for name, top in {"p": 80, "d": 80, "t": 90, "h": 90}.items()
+    },
+}
 CHARTS = {
     "pellis-1875": ("pellis-1875", {}),
     "decombaz-1915": ("decombaz-1915", {}),
@@ -30,7 +36,9 @@ CHARTS = {
     "concurrent": ("lens", {"paper": "A5"}),
     "n-shape": (FROM_ZERO, {"kind": "alignment", "paper": "A5"}),
     "conversion": (FAHRENHEIT, {"size": "50x160mm"}),
-    "junction": ("loan", {"paper": "A5"}),
+    "folded": (FAHRENHEIT, {"paper": "A5"}),
+    "stages": ("loan", {"paper": "A5"}),
+    "net": (SUN, {"paper": "A5"}),
     "fitted": ("kutter", {"kind": "alignment", "paper": "A5"}),
     "curved-families": ("hazen-williams-concrete", {"paper": "A5"}),
     "chained-panels": ("hazen-williams", {"kind": "grid", "paper": "A5"}),

@@ -18,7 +18,7 @@ from abaque.anamorphosis.side_scales import SideScale, side_scales
 from abaque.anamorphosis.trial_cases import cases
 from abaque.anamorphosis.warp import branches, is_monotonic_inside
 from abaque.errors import ChartError, listed
-from abaque.formula.expression import Array
+from abaque.formula.expression import Array, names_in_order
 from abaque.formula.sampling import Range, spread
 from abaque.spec.chart_spec import ChartSpec
 
@@ -98,6 +98,11 @@ class Alignment:
     def _fitted(self) -> list[_Option]:
         return _fitted_options(self.spec, self.names)
 
+    @cached_property
+    def _free_maps(self) -> list[Array]:
+        """The search is slow, so what it finds for one orientation of the page serves the other."""
+        return []
+
     def _projected(self, options: Sequence[_Option], room: Room, plain: Nomogram | None) -> Nomogram:
         """The tidiest view that reads well. Where an exact one does not, a close fit or a free view may."""
         order = self.spec.file.chart.order
@@ -121,7 +126,10 @@ class Alignment:
             close = views([option for option in self._fitted if option.error < 2 * _TRUE_ENOUGH])
             best = next((view for view in close if view.merit > best.merit + _UNTIDY_COST / 2), best)
         if not self.quick and not reads_well(best, _POOR_WORTH_OF_PLAIN if plain else _POOR_WORTH):
-            free = _View(*first.projector.free(), first.projector, first.option)
+            if not self._free_maps:
+                self._free_maps.append(first.projector.free())
+            free_map = self._free_maps[0]
+            free = _View(free_map, float(first.projector.merit(free_map[None])[0]), first.projector, first.option)
             best = free if free.merit > best.merit + _UNTIDY_COST else best
         if np.isfinite(best.merit) and not best.projector.keeps_order(best.map):
             raise ChartError("chart.order: the scales cannot stand in that order; change or remove it")
@@ -199,6 +207,8 @@ def _exact_options(spec: ChartSpec, names: Sequence[str]) -> Iterator[_Option]:
 
 
 def _fitted_options(spec: ChartSpec, names: Sequence[str]) -> list[_Option]:
+    # In the formula's own order, so that the fit is the same however the variables were declared.
+    names = [name for name in names_in_order(spec.relation.equations) if name in names]
     seen = cases(spec.relation, names, 1200, seed=1)
     if not 150 <= len(seen[names[0]]) <= 5000:  # too few to fit to; or several roots each, which no scale can show
         return []

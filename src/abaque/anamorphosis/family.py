@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -84,7 +84,26 @@ class CurvedFamily:
         return np.broadcast_to(evaluate(self.residual, known), np.broadcast_shapes(x.shape, y.shape, value.shape))
 
 
-Family: TypeAlias = StraightFamily | CurvedFamily
+Family: TypeAlias = StraightFamily | CurvedFamily  # of a grid
+
+
+class Lines(Protocol):
+    """What it takes to draw and measure a family."""
+
+    @property
+    def variable(self) -> str: ...
+
+    @property
+    def low(self) -> float: ...
+
+    @property
+    def high(self) -> float: ...
+
+    def lines(self, values: Sequence[float]) -> list[list[Array]]: ...
+
+    def gradient(self, points: Array, values: ArrayLike) -> Array: ...
+
+    def offset(self, points: Array, values: ArrayLike, size: Array) -> Array: ...
 
 
 def _neighbours(values: ArrayLike, low: float, high: float) -> tuple[Array, Array]:

@@ -69,7 +69,7 @@ class Projector:
         merits = (self.merit(np.array(maps)) - costs).round(4)
         return maps[int(np.argmax(merits))], float(merits.max())
 
-    def free(self) -> tuple[Array, float]:
+    def free(self) -> Array:
         """The best of all maps, for scales that cross or turn back."""
         _, sizes, axes = np.linalg.svd(self._directions.reshape(-1, 3), full_matrices=False)
         whiten = axes / (sizes[:, None] + 1e-300)
@@ -77,9 +77,9 @@ class Projector:
         signs = np.sign(self.outline[:, ::2] @ (start[:, 2] @ whiten).T)
         start = start[(signs == signs[:, :1]).all(axis=(0, 1))][:60]
         if len(start) < 5:
-            return np.eye(3), -np.inf
-        best, merit = evolve(lambda genes: self.merit(genes.reshape(-1, 3, 3) @ whiten), np.resize(start, (60, 9)), 110)
-        return self._straightened(best.reshape(3, 3) @ whiten), merit
+            return np.eye(3)
+        best, _ = evolve(lambda genes: self.merit(genes.reshape(-1, 3, 3) @ whiten), np.resize(start, (60, 9)), 110)
+        return self._straightened(best.reshape(3, 3) @ whiten)
 
     def _straightened(self, map: Array) -> Array:
         """Sheared so that the scale that is nearest to upright is upright."""

@@ -1,5 +1,7 @@
 """A case in round numbers from the middle of a chart, to show how its moves go."""
 
+from string import ascii_uppercase
+
 import numpy as np
 
 from abaque.anamorphosis.axis import Axis
@@ -9,7 +11,6 @@ from abaque.formula.numerals import round_values
 from abaque.layout.setting import Mark
 from abaque.spec.chart_spec import ChartSpec
 
-_LETTER = "A"
 _CHOICES = 14  # round values for each input
 _OFF_CENTRE = 0.17  # of a scale; at the very middle every ruler would lie level, and hide the others
 
@@ -34,4 +35,6 @@ def worked_case(spec: ChartSpec, usual: Case) -> Mark | None:
         [np.broadcast_to(limit.working.margin(found.values), found.case.shape) > 0 for limit in spec.limits], axis=0
     )
     best = np.lexsort((np.round(distance, 6), ~np.broadcast_to(valid, found.case.shape)))[0]
-    return Mark({name: float(values[best]) for name, values in found.values.items()}, tuple(inputs), _LETTER)
+    symbols = {quantity.symbol or name for name, quantity in spec.working.quantities.items()}
+    letter = next((letter for letter in ascii_uppercase if letter not in symbols), "*")
+    return Mark({name: float(values[best]) for name, values in found.values.items()}, tuple(inputs), letter)

@@ -61,6 +61,11 @@ class Proposal:
     keeps_examples: bool = True  # beside a user's own reading
     is_final: bool = False  # if it is true and fits, what comes after it would not read better
 
+    @classmethod
+    def of(cls, design: Design, keeps_examples: bool = True) -> Proposal:
+        """For a design that is the same in any room."""
+        return cls(lambda setting, area: design, keeps_examples)
+
 
 class Plan(Protocol):
     """A design in its area: enough to judge a page by, before anything is drawn."""

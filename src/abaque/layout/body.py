@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from abaque.anamorphosis.family import Family
+from abaque.anamorphosis.family import Lines
 from abaque.anamorphosis.side_scales import SideScale
 from abaque.layout.paper.scene import Box, Item
 from abaque.layout.scales.track import Track
@@ -23,7 +23,7 @@ class Figure:
     warnings: tuple[str, ...]
     shaded: bool = False
     frames: tuple[Box, ...] = ()  # that the geometry's unit squares fill
-    families: Mapping[str, tuple[Family, Box]] = field(default_factory=dict)  # by the stem of their lines' ids
+    families: Mapping[str, tuple[Lines, Box]] = field(default_factory=dict)  # by the stem of their lines' ids
     remarks: tuple[str, ...] = ()  # for `check` alone
     further: tuple[tuple[Item, ...], ...] = ()  # the items of further pages
 

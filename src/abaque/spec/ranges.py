@@ -23,7 +23,10 @@ def with_derived_ranges(relation: Relation, drawn: Collection[str]) -> Relation:
         return relation
     bases = [b for b in islice(combinations(relation.ranges, len(basis)), 6) if len(relation.independent(b)) == len(b)]
     ranges = dict(relation.ranges)
-    samples = [_positive_branch(relation, sample(relation, names)) for names in bases or [tuple(basis)]]
+    sampled = (_positive_branch(relation, sample(relation, names)) for names in bases or [tuple(basis)])
+    if ranges.keys() >= set(relation.names) and any(len(found.case) for found in sampled):
+        return relation
+    samples = list(sampled)
     if not any(len(found.case) for found in samples):
         raise _disjoint(relation, basis)
     finer = _positive_branch(relation, sample(relation, bases[0] if bases else basis, 3 * _SAMPLES))

@@ -18,7 +18,10 @@ PUMP = '"H = z + f*L/D*v^2/(2*9.81)" z=0..50 f=0.01..0.05 L=10..2000 D=0.05..0.5
 MIXING = '"T = (m1*T1 + m2*T2)/(m1 + m2)" m1=1..100 m2=1..100 T1=5..30 T2=40..90'
 ENERGY = '"E = 1/2*m*(u^2 + v^2 + w^2)" m=1..5 u=1..5 v=1..5 w=1..5'
 TORQUE = '"T = r*F*sin(a)" r=0.1..2m F=10..500N a=0..90deg'
-CHANNEL = '"Q = 1/n*A*(A/P)^(2/3)*sqrt(S); A = (b + 1.5*y)*y; P = b + 3.606*y" n=0.011..0.04 b=0.5..10 y=0.1..4 S=0.0001..0.02'
+CHANNEL = (
+    '"Q = 1/n*A*(A/P)^(2/3)*sqrt(S); A = (b + 1.5*y)*y; P = b + 3.606*y" '
+    "n=0.011..0.04 b=0.5..10 y=0.1..4 S=0.0001..0.02"
+)
 READABLE = [
     PUMP,
     MIXING,
@@ -33,7 +36,7 @@ READABLE = [
     '"sin(h) = sin(p)*sin(d) + cos(p)*cos(d)*cos(t)" p=0..80deg d=0..80deg t=0..90deg h=deg --as alignment',
     '"F = ((1+r)^y - 1)/r" F=1..33 r=0.5..5% --as alignment',
     f"{ENERGY} --as grid",
-    CHANNEL,
+    f"{CHANNEL} --paper A3",  # its answer spans six decades
 ]
 
 
@@ -154,7 +157,7 @@ def test_a_worked_case_in_round_numbers_is_shown_unless_one_is_marked_or_it_is_t
     assert "example1-move3" in svg.groups
     marked = svg_of(pump.mark(z=10, f=0.02, L=981, D=0.1, v=2))
     assert {"mark1-move3", "mark1-z"} <= marked.groups.keys()
-    assert {"=\xa040.0", "=\xa050.0"} <= set(marked.texts)
+    assert {"= 40.0", "= 50.0"} <= set(marked.texts)
     assert not [id for svg in (marked, svg_of(pump, example=False)) for id in svg.groups if id.startswith("example")]
 
 

@@ -10,11 +10,14 @@ from abaque.anamorphosis.chain import chains
 from abaque.anamorphosis.compound import MOST_PANELS
 from abaque.anamorphosis.conversion import conversion_scales
 from abaque.anamorphosis.inputs import inputs_first, inputs_of, inseparable
+from abaque.anamorphosis.net import nets
 from abaque.anamorphosis.nomogram import Nomogram
+from abaque.anamorphosis.side_scales import side_scales
 from abaque.anamorphosis.warp import folds_once_at_most, is_monotonic
 from abaque.kinds.alignment.compose import arranged
 from abaque.kinds.alignment.design import NomogramDesign
 from abaque.kinds.alignment.folded import folded
+from abaque.kinds.alignment.net import NetDesign
 from abaque.kinds.grid.kind import grid_stage
 from abaque.kinds.interface import Proposal, Request
 from abaque.kinds.stages.design import Option
@@ -35,7 +38,7 @@ def propose(request: Request) -> Iterator[Proposal]:
         if scales := _conversion(request):
             if not request.to_drag:  # a ruler that is dragged level would cross every run
                 yield Proposal(partial(folded, scales), keeps_examples=False)
-            yield Proposal(lambda setting, area: NomogramDesign(scales), keeps_examples=False)
+            yield Proposal.of(NomogramDesign(scales), keeps_examples=False)
         return
     if request.inputs == 2:
         if request.by_name:
@@ -46,6 +49,7 @@ def propose(request: Request) -> Iterator[Proposal]:
             raise no_nomogram(spec, names, "their scales would fold back or run through infinity")
         return
     yield from _whole(request, numerically=False)
+    yield from _nets(request)
     if request.by_name or not _suits_panel_set(request):
         yield from in_stages(request, [nomogram_stage, grid_stage], WIDE)
     yield from _whole(request, numerically=True)
@@ -77,6 +81,16 @@ def _whole(request: Request, numerically: bool) -> Iterator[Proposal]:
     moves = chains(request.spec.relation, request.names, folds_once_at_most, numerically)
     if found := alignment(request.spec, request.names, moves):
         yield _proposal(found)
+
+
+def _nets(request: Request) -> Iterator[Proposal]:
+    """A net has no room for further scales, and the page to drag cannot read one."""
+    spec = request.spec
+    if len(request.names) == 4 and request.inputs == 3 and not request.to_drag and not spec.file.chart.order:
+        sides = side_scales(spec)
+        for net in nets(spec.relation, request.names):
+            if not {side.host for side in sides} & {family.variable for family in net.families}:
+                yield Proposal.of(NetDesign(net, sides), keeps_examples=False)
 
 
 def _suits_panel_set(request: Request) -> bool:

@@ -1,27 +1,30 @@
 """What to tell a user whose nomogram is not true enough: which narrower range would do, found by trying."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from abaque.anamorphosis.alignment import alignment
 from abaque.anamorphosis.axis import Axis
-from abaque.anamorphosis.chain import chains
 from abaque.anamorphosis.error import ruler_error
+from abaque.anamorphosis.inputs import inputs_first
 from abaque.anamorphosis.nomogram import Room
-from abaque.anamorphosis.warp import folds_once_at_most
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
 from abaque.formula.numerals import brief, plain, round_outwards, rounded_up
-from abaque.kinds.interface import Request
 from abaque.spec.chart_spec import ChartSpec
-from abaque.spec.edit import edited
+
+_End = tuple[str, bool]  # an input, and whether the upper part of its range is kept
+_SHARES = (0.55, 0.3)  # of a range that is kept: first of each end of each, then of the end that helped most
 
 
 def too_rough(spec: ChartSpec, error: float, tolerance: float, size: Array) -> ChartError:
-    best = min(_trials(spec, size, 0.55), default=None)
-    best = best if best and best[0] <= tolerance else min(_trials(spec, size, 0.3), default=best)
+    ends = [(name, upper) for name in spec.relation.independent(spec.ranged) for upper in (False, True)]
+    best = min(_trials(spec, size, ends, _SHARES[0]), default=None)
+    if best and best[0] > tolerance:
+        best = min([best, *_trials(spec, size, [best[2]], _SHARES[1])])
     advice = f"narrow {best[1]} (about {brief(max(best[0], 0.01), 1)} mm), " if best and best[0] < 0.7 * error else ""
     reached = plain(rounded_up(error, 2))
     return ChartError(
@@ -30,15 +33,13 @@ def too_rough(spec: ChartSpec, error: float, tolerance: float, size: Array) -> C
     )
 
 
-def _trials(spec: ChartSpec, size: Array, share: float) -> Iterator[tuple[float, str]]:
-    for name in spec.relation.independent(spec.ranged):
+def _trials(spec: ChartSpec, size: Array, ends: Sequence[_End], share: float) -> Iterator[tuple[float, str, _End]]:
+    for name, upper in ends:
         axis = Axis.plain(name, spec.relation.ranges[name])
-        for part in ((0, share), (1 - share, 1)):
-            low, high = np.clip(round_outwards(*axis.value(part)), axis.low, axis.high).tolist()
-            with suppress(ChartError), np.errstate(all="ignore"):
-                narrower = edited(spec, {}, {name: (low, high)})
-                request = Request.of(narrower)
-                moves = chains(narrower.relation, request.names, folds_once_at_most)
-                if request.inputs > 1 and (geometry := alignment(narrower, request.names, moves)):
-                    nomogram = geometry.arranged(Room(size[0], size[1], {}, 10, size[1] / 2))
-                    yield ruler_error(narrower, nomogram, size), f"{name} to {brief(low)}..{brief(high)}"
+        kept = axis.value((1 - share, 1) if upper else (0, share))
+        low, high = np.clip(round_outwards(*kept), axis.low, axis.high).tolist()
+        narrower = replace(spec, relation=replace(spec.relation, ranges={**spec.relation.ranges, name: (low, high)}))
+        with suppress(ChartError), np.errstate(all="ignore"):
+            if geometry := alignment(narrower, inputs_first(spec), ()):
+                nomogram = geometry.arranged(Room(size[0], size[1], {}, 10, size[1] / 2))
+                yield ruler_error(narrower, nomogram, size), f"{name} to {brief(low)}..{brief(high)}", (name, upper)

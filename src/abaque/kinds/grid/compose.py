@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from abaque.anamorphosis.axis import Axis
-from abaque.anamorphosis.family import Family
+from abaque.anamorphosis.family import Lines
 from abaque.anamorphosis.panel import Grid
 from abaque.errors import ChartError
 from abaque.kinds.grid.edges import LEFT, RIGHT, TOP, depth, draw_edge, edges
@@ -94,7 +94,7 @@ class GridPlan:
         draw_measurements(plate, setting, self.grid, frames)
         draw_marks(plate, setting, self.grid, frames, self.edges, majors)
 
-        drawn: dict[str, tuple[Family, Box]] = {}
+        drawn: dict[str, tuple[Lines, Box]] = {}
         regions = [invalid_region(setting, panel, frame) for panel, frame in zip(panels, frames, strict=True)]
         for number, region in enumerate(regions):
             draw_curves(plate, setting, panels[number], frames[number], drawn)

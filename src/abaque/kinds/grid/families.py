@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from abaque.anamorphosis.family import Family
+from abaque.anamorphosis.family import Lines
 from abaque.anamorphosis.panel import Panel
 from abaque.formula.expression import Array
 from abaque.formula.numerals import plain
@@ -37,7 +37,7 @@ def draw_families(
     setting: Setting,
     spacings: Sequence[Spacing],
     families: Sequence[Sequence[Isopleth]],
-    drawn: dict[str, tuple[Family, Box]],
+    drawn: dict[str, tuple[Lines, Box]],
 ) -> None:
     """A line that finds no room for its label is drawn as a minor one."""
     labelled: list[set[Decimal]] = []
@@ -64,7 +64,7 @@ def _heavy(families: Sequence[Sequence[Isopleth]], but: int) -> list[Array]:
     return [piece for line in others if line.major for piece in line.pieces]
 
 
-def draw_curves(plate: Plate, setting: Setting, panel: Panel, frame: Box, drawn: dict[str, tuple[Family, Box]]) -> None:
+def draw_curves(plate: Plate, setting: Setting, panel: Panel, frame: Box, drawn: dict[str, tuple[Lines, Box]]) -> None:
     """Where curves share an axis, each carries its name clear of the others."""
     traced = {name: [frame.place(piece) for piece in curve.lines([0])[0]] for name, curve in panel.curves.items()}
     for index, (name, pieces) in enumerate(traced.items()):

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from abaque.anamorphosis.family import Family, StraightFamily
+from abaque.anamorphosis.family import Lines, StraightFamily
 from abaque.formula.expression import Array
 from abaque.formula.roots import bisect
 from abaque.formula.sampling import is_wide, log_size, spread, true_runs
@@ -30,7 +30,7 @@ class Isopleth:
 class Spacing:
     """How a family spreads over a frame."""
 
-    def __init__(self, family: Family, frame: Box) -> None:
+    def __init__(self, family: Lines, frame: Box) -> None:
         self.family = family
         self.frame = frame
         values = spread(family.low, family.high, 65 if isinstance(family, StraightFamily) else 33)
@@ -90,7 +90,7 @@ class Spacing:
         return lambda values: np.interp(warp(values), warp(fine), across)
 
 
-def line_gap(setting: Setting, families: Sequence[Family]) -> float:
+def line_gap(setting: Setting, families: Sequence[Lines]) -> float:
     """The least distance between neighbours, in mm. The more sets of lines cross, the more white each needs."""
     crowd = sum(0.5 if setting.spec.variables[family.variable].values else 1 for family in families)
     return LINE_GAP + 0.05 + setting.style.crossing_gap * max(0, crowd - 1)

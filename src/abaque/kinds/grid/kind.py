@@ -62,8 +62,7 @@ def grid_stage(spec: ChartSpec) -> Iterator[Option]:
 
 
 def _proposal(grid: Grid) -> Proposal:
-    design = GridDesign(grid)
-    return Proposal(lambda setting, area: design)
+    return Proposal.of(GridDesign(grid))
 
 
 def _chained(request: Request, numerically: bool) -> Iterator[Proposal]:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from abaque.anamorphosis.family import Family
+from abaque.anamorphosis.family import Lines
 from abaque.layout.body import Figure, unused
 from abaque.layout.paper.scene import Box, Item, Text
 from abaque.layout.scales.track import Track
@@ -17,7 +17,7 @@ _VALUED = re.compile(r"(.*?\w)(--?[0-9.]+)?")
 @dataclass
 class Merger:
     scales: dict[str, Track] = field(default_factory=dict)
-    families: dict[str, tuple[Family, Box]] = field(default_factory=dict)
+    families: dict[str, tuple[Lines, Box]] = field(default_factory=dict)
     _stems: set[str] = field(default_factory=set)
     _counts: Counter[str] = field(default_factory=Counter)
 

@@ -1,0 +1,78 @@
+"""A nomogram whose middle scale is a net of curves, in which two values fix one point."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from abaque.anamorphosis.false_readings import false_reading
+from abaque.anamorphosis.family import Lines
+from abaque.anamorphosis.net import Net
+from abaque.anamorphosis.nomogram import Nomogram, Stem
+from abaque.anamorphosis.reader import Case, Step
+from abaque.anamorphosis.side_scales import SideScale
+from abaque.anamorphosis.trial_cases import cases
+from abaque.formula.expression import Array
+from abaque.kinds.alignment.compose import NomogramPlan
+from abaque.kinds.alignment.design import NomogramDesign
+from abaque.kinds.alignment.marks import draw_marks
+from abaque.kinds.grid.families import choose_lines, draw_families
+from abaque.kinds.grid.isopleths import Spacing
+from abaque.layout.body import Figure
+from abaque.layout.paper.scene import Box
+from abaque.layout.scales.label_room import Plate
+from abaque.layout.setting import Setting
+from abaque.layout.text.block import Block
+from abaque.layout.text.phrase import Phrase, joined
+from abaque.spec.chart_spec import ChartSpec
+
+
+class NetDesign(NomogramDesign):
+    def __init__(self, net: Net, sides: tuple[SideScale, ...]) -> None:
+        super().__init__(Nomogram(net.stems, ((0, 1),), sides, "separable", "parallel"))
+        self.net, self.moves = net, 2  # the point, and then the ruler
+
+    def plan(self, setting: Setting, area: Box) -> NomogramPlan:
+        return _NetPlan(self, setting, area)
+
+    def key(self, setting: Setting) -> tuple[Phrase, Block]:
+        voice = setting.voice
+        return voice.say("read net", *(voice.symbol(family.variable) for family in self.net.families)), Block()
+
+    def error(self, spec: ChartSpec, sizes: Sequence[Array]) -> float:
+        return float(np.nanmax(np.abs(self.net.misses(cases(spec.relation, spec.drawn, 3000, seed=1875), sizes[0]))))
+
+    def false_reading(self, spec: ChartSpec) -> str | None:
+        return false_reading(spec, lambda case: iter([self.net.misses(case, np.ones(2))]), exact=True)
+
+    def steps(self, spec: ChartSpec, case: Case) -> list[Step]:
+        return list(self.net.steps(case))
+
+
+class _NetPlan(NomogramPlan):
+    def __init__(self, design: NetDesign, setting: Setting, area: Box) -> None:
+        super().__init__(design.nomogram, setting, area)
+        self.net = design.net
+
+    def draw(self) -> Figure:
+        plate, setting, families = Plate(self.area.grown(1.2)), self.setting, self.net.families
+        figure = self.draw_on(plate)
+        in_net = (Stem(family.variable, (), self.net.place) for family in families)
+        draw_marks(
+            plate, setting, replace(self.nomogram, stems=(*self.nomogram.stems, *in_net), moves=((0, 1),)), self.frame
+        )
+        spacings = [Spacing(family, self.frame) for family in families]
+        percent = {spacing.family.variable: spacing.reading_percent for spacing in spacings}
+        if self.net.is_symmetric:
+            both = joined((setting.voice.symbol(family.variable) for family in families), ", ")
+            setting = replace(setting, voice=replace(setting.voice, symbols={families[0].variable: both}))
+            spacings = spacings[:1]
+        drawn: dict[str, tuple[Lines, Box]] = {}
+        draw_families(plate, setting, spacings, choose_lines(setting, spacings), drawn)
+        return replace(
+            figure,
+            items=plate.items(setting.style),
+            warnings=tuple(plate.warnings),
+            reading_percent={**figure.reading_percent, **percent},
+            families=drawn,
+        )
