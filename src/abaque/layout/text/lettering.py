@@ -95,4 +95,6 @@ def _width(spans: Phrase, size: float) -> float:
 
 def _overhang(face: str, span: Span) -> float:
     """In em: the room that an italic letter or an exponent needs after it."""
+    if face == "italic" and span.text in ("s", "z"):  # so narrow that an index would seem to touch them
+        return 0.1
     return 0.05 if face == "italic" or span.script > 0 else 0
