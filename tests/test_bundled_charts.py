@@ -1,6 +1,7 @@
 from itertools import combinations
 
 import numpy as np
+import psychrolib
 import pytest
 from fluids.friction import Colebrook
 
@@ -10,6 +11,7 @@ from abaque.spec.catalogue import bundled_charts
 from papers import THREE
 
 FILES = {name: read_toml(path) for name, path in bundled_charts().items()}
+CLASSICS = ["moody", "psychrometric", "fagan", "bmi", "sample-size", "crosswind", "reactance"]
 EXAMPLES = [(name, example) for name, file in FILES.items() for example in file["examples"]]
 
 
@@ -71,6 +73,7 @@ def test_the_three_abaques_have_no_fault_on_any_page(name, options):
     assert (report.faults, report.warnings, report.method) == ((), (), "logarithmic")
 
 
+WITHOUT_NOMOGRAM = ("quadratic", "hazen-williams-concrete", "moody", "psychrometric", "crosswind")
 OTHERS = [(name, None) for name in FILES if name not in THREE]
 
 
@@ -85,7 +88,7 @@ def test_every_other_chart_has_no_fault(name, kind, options):
 
 
 @pytest.mark.sweep
-@pytest.mark.parametrize("name", [name for name, _ in OTHERS if name not in ("quadratic", "hazen-williams-concrete")])
+@pytest.mark.parametrize("name", [name for name, _ in OTHERS if name not in WITHOUT_NOMOGRAM])
 def test_each_chart_turns_into_its_dual(name):
     dual = {"grid": "alignment", "alignment": "grid"}[FILES[name]["chart"]["kind"]]
     report = abaque.load(name).check(kind=dual)
@@ -118,3 +121,48 @@ def test_colebrook_agrees_with_fluids_whichever_is_unknown(Q, D, k):
     for pair in combinations(case, 2):
         found = chart.solve(**{name: case[name] for name in pair})
         assert {name: found[name] for name in case} == pytest.approx(case, rel=1e-6)
+
+
+def test_the_moody_diagram_agrees_with_fluids_on_paper(svg_of):
+    svg = svg_of("moody")
+    across, up = svg.scale("Re"), svg.scale("f")
+    for roughness, points in svg.valued("line-rr").items():
+        Re = across.value(points[:, 0], 0)
+        true = [64 / own if own < 2300 else Colebrook(own, roughness) for own in Re.tolist()]
+        at_jump = np.isclose(Re, 2300, rtol=1e-3)
+        assert (np.abs(up.point(true)[:, 1] - points[:, 1])[~at_jump].max() < 0.05, at_jump.sum() >= 2) == (True, True)
+
+
+@pytest.mark.parametrize(("T", "RH"), [(5, 80), (20, 50), (30, 90), (45, 20)])
+def test_the_psychrometric_chart_agrees_with_psychrolib_whichever_is_unknown(T, RH):
+    psychrolib.SetUnitSystem(psychrolib.SI)
+    W, Twb, _, _, h, *_ = psychrolib.CalcPsychrometricsFromRelHum(T, RH / 100, 101325)
+    case = {"T": T, "RH": RH, "W": 1000 * W, "h": h / 1000, "Twb": Twb}
+    for pair in (pair for pair in combinations(case, 2) if pair != ("h", "Twb")):  # those lines are nearly parallel
+        found = abaque.load("psychrometric").solve(**{name: case[name] for name in pair})
+        assert {name: found[name] for name in case} == pytest.approx(case, rel=0.002, abs=0.02)
+
+
+def test_the_crosswind_chart_has_true_circles(svg_of):
+    svg = svg_of("crosswind")
+    for speed, points in svg.valued("line-V").items():
+        radii = np.hypot(*(points - svg.points("tick-X-0")[0]).T)
+        assert radii == pytest.approx(speed * svg.scale("X").length / 50, abs=0.05)
+
+
+def test_the_sample_size_is_the_textbooks():
+    """Lehr's rule and its kin: 2 (1.96 + z)² / d² in each group, which is 15.7 for 80 % and 21.0 for 90 %."""
+    assert abaque.load("sample-size").solve(d=1, power=np.array([0.8, 0.9]))["N"] / 2 == pytest.approx(
+        [15.7, 21], abs=0.02
+    )
+
+
+@pytest.mark.parametrize("name", [name for name, file in FILES.items() if file["field"] == "medicine"])
+def test_a_medical_sheet_says_that_it_is_for_teaching(svg_of, name):
+    assert "For teaching" in " ".join(svg_of(name, paper="A5").texts)
+
+
+@pytest.mark.parametrize("name", CLASSICS)
+def test_a_classic_holds_as_a_small_figure(name):
+    report = abaque.load(name).check(size="120x90mm")
+    assert (report.faults, [warning for warning in report.warnings if "mm long" not in warning]) == ((), [])

@@ -7,13 +7,14 @@ const panelFor = (value) => chart.panels.findIndex((panel) => Math.abs(panel.hel
 
 let state = { shares: free.map(() => 0.5), panel: heldName ? Math.max(0, panelFor(chart.start[heldName])) : 0 };
 // Most recently set first. The leading ones keep their values when another is changed.
-let touched = [...new Set([...free.map((k) => chart.carriers[k].name), ...names.map(hostOf)])].filter((name) => !isPivot(name) && name !== heldName);
+let touched = [...new Set([...names.filter((name) => chart.variables[name].choices), ...free.map((k) => chart.carriers[k].name), ...names.map(hostOf)])].filter((name) => !isPivot(name) && name !== heldName);
 const typed = {};
 state = stateFor(Object.fromEntries(touched.slice(0, free.length).map((name) => [name, chart.start[name]])), state) ?? state;
 
 function touch(...changed) {
-  const own = changed.map(hostOf).filter((name) => !isPivot(name));
-  touched = [...own, ...touched.filter((name) => !own.includes(name))];
+  // A choice never follows from the rest, as it could fall between its values.
+  const choices = touched.filter((name) => chart.variables[name].choices);
+  touched = [...new Set([...choices, ...changed.map(hostOf).filter((name) => !isPivot(name)), ...touched])];
 }
 
 // Keeps as many of the other values as the new one allows.
@@ -67,10 +68,33 @@ function paperPoint(event) {
   return [x, paperHeight - y];
 }
 
-function changed(action) {
+const follows = (name) => name !== heldName && touched.indexOf(hostOf(name)) >= free.length;
+
+// The nearest value that a choice or a whole number may take. With `from`, it is at least the next one beyond that.
+function allowed(name, value, from) {
+  const { choices } = chart.variables[name];
+  const near = choices ?? [Math.floor(value), Math.ceil(value)];
+  const onward = from === undefined ? near : near.filter((other) => (other - from) * Math.sign(value - from) > 1e-3 * Math.abs(value - from));
+  return (onward.length ? onward : near).reduce((a, b) => (Math.abs(b - value) < Math.abs(a - value) ? b : a));
+}
+
+function snap(before) {
+  for (const name of names.filter((name) => chart.variables[name].choices || chart.variables[name].whole)) {
+    const [value] = read(state).values[name], order = touched, from = before?.[name][0];
+    if (value === undefined || name === heldName || follows(name)) continue;
+    const moved = Math.abs(natural(name, value) - natural(name, from)) > 1e-4;
+    setValue(name, allowed(name, value, moved ? allowed(name, from) : undefined));
+    touched = order;
+  }
+}
+
+// A key's small step must still reach the next choice.
+function changed(action, byKey = false) {
   for (const name of names) delete typed[name];
   notice.textContent = "";
+  const before = byKey ? read(state).values : undefined;
   action();
+  snap(before);
   show();
 }
 
@@ -94,7 +118,7 @@ function handle(id, label, drag, nudge) {
     const way = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowDown: [0, -1], ArrowUp: [0, 1] }[event.key];
     if (!way) return;
     event.preventDefault();
-    changed(() => nudge(...way.map((step) => step * (event.shiftKey ? 0.05 : 0.005))));
+    changed(() => nudge(...way.map((step) => step * (event.shiftKey ? 0.05 : 0.005))), true);
   });
   return group;
 }
@@ -143,14 +167,16 @@ function show() {
   });
   paths.setAttribute("d", strokes.filter((ends) => ends.flat().every(Number.isFinite)).map(pathData).join(""));
   for (const name of names) {
-    field(name).value = typed[name] ?? (values[name].map((value) => written(value, 5 - (chart.variables[name].log ? 1 : 0))).join(" ; ") || "–");
-    field(name).classList.toggle("follows", name !== heldName && touched.indexOf(hostOf(name)) >= free.length);
+    const { choices } = chart.variables[name];
+    if (choices) field(name).selectedIndex = choices.findIndex((choice) => Math.abs(natural(name, choice) - natural(name, values[name][0])) < 2e-3);
+    else field(name).value = typed[name] ?? (values[name].map((value) => written(value, 5 - (chart.variables[name].log ? 1 : 0))).join(" ; ") || "–");
+    field(name).classList.toggle("follows", follows(name));
   }
 }
 
 for (const name of names) {
   field(name).addEventListener("change", () => {
-    const text = field(name).value, plain = text.replace(/\s/g, "").replace("−", "-");
+    const text = String(chart.variables[name].choices?.[field(name).selectedIndex] ?? field(name).value), plain = text.replace(/\s/g, "").replace("−", "-");
     // In English, 1,500 could be either of two numbers.
     const value = plain && (chart.comma || !/^-?[1-9]\d{0,2},\d{3}$/.test(plain)) ? Number(plain.replace(",", ".")) : NaN;
     changed(() => {
@@ -169,4 +195,4 @@ document.getElementById("morph").addEventListener("input", (event) => {
   drawMorph();
   show();
 });
-show();
+changed(() => {});

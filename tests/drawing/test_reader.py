@@ -60,7 +60,7 @@ def test_a_lost_sign_is_a_fault_and_is_never_written(tmp_path, monkeypatch):
     """Without its root, the formula would have a line for each negative z too."""
     squared = chart("z^2 = x + y", x=[1, 8], y=[1, 8], z=[-4, 4])._spec
     plain_grid = kind.plain_grid
-    monkeypatch.setattr(kind, "plain_grid", lambda spec, names, **how: plain_grid(squared, names, **how))
+    monkeypatch.setattr(kind, "plain_grid", lambda spec, *rest, **how: plain_grid(squared, *rest, **how))
     assert re.fullmatch(
         r"the chart can be misread: it gives .*z = -[\d.]+, which the formula does not",
         ROOT.check(kind="grid").faults[0],

@@ -200,3 +200,16 @@ def test_it_prints_on_one_page_true_to_scale(opened, tmp_path):
     opened(abaque.load("lens")).pdf(path=tmp_path / "printed.pdf", prefer_css_page_size=True)
     (page,) = PdfReader(tmp_path / "printed.pdf").pages
     assert min(abs(lengths(strokes(page)) - 100)) < 0.05
+
+
+@pytest.mark.parametrize("kind", ["grid", "alignment"])
+def test_a_choice_is_picked_by_name_and_a_count_stays_whole(opened, kind):
+    variables = {"n": {"range": [1, 12], "whole": True}, "k": {"choices": {"low": 2, "mid": 3, "high": 5}}}
+    page = opened(abaque.load({"equations": "z = n * k", "variables": variables}), kind=kind)
+    page.select_option("select", "high")
+    enter(page, n=7)
+    assert shown(page)["z"] == pytest.approx([35], rel=0.005)
+    page.locator("#point-1" if kind == "grid" else "#handle-n").focus()
+    page.keyboard.press("ArrowRight")
+    (n,), (z,) = shown(page).values()
+    assert (abs(n - 7), z, page.input_value("select")) == (1, pytest.approx(5 * n, rel=0.005), "high")

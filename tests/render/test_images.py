@@ -43,6 +43,9 @@ CHARTS = {
     "curved-families": ("hazen-williams-concrete", {"paper": "A5"}),
     "chained-panels": ("hazen-williams", {"kind": "grid", "paper": "A5"}),
     "curves": ("part-full", {"paper": "A5"}),
+    "moody": ("moody", {"paper": "A5"}),
+    "domain": ("psychrometric", {"size": "120x90mm"}),
+    "bands-black": ("bmi", {"size": "120x90mm", "style": "black"}),
     "style-black": ("eternit-1938", {"style": "black", "paper": "A5", "lang": "de"}),
     "style-engraving": ("pellis-1875", {"style": "engraving", "paper": "A5", "lang": "fr"}),
 }

@@ -8,7 +8,15 @@ import numpy as np
 
 from abaque.anamorphosis.chain import Chain
 from abaque.anamorphosis.compound import junction_panel
-from abaque.anamorphosis.determinant import Row, Rows, linear_rows, product_rows, quotient_rows, reciprocal_rows
+from abaque.anamorphosis.determinant import (
+    Row,
+    Rows,
+    even_product_rows,
+    linear_rows,
+    product_rows,
+    quotient_rows,
+    reciprocal_rows,
+)
 from abaque.anamorphosis.fitted import best_fit
 from abaque.anamorphosis.nomogram import Branch, Locate, Nomogram, Room, Stem
 from abaque.anamorphosis.parallel import arrange
@@ -179,9 +187,28 @@ def alignment(spec: ChartSpec, names: Sequence[str], chains: Sequence[Chain]) ->
     return Alignment(spec, names, side_scales(spec), (), options) if options else None
 
 
-def reciprocal_alignment(spec: ChartSpec, names: Sequence[str]) -> Alignment | None:
-    options = [option for option in _exact_options(spec, names) if option.as_it_is]
-    return Alignment(spec, names, side_scales(spec), (), options) if options else None
+def even_alignment(spec: ChartSpec, names: Sequence[str]) -> Alignment | None:
+    """With even scales: a reciprocal sum from zero, or a product of which the author wants a scale linear."""
+    options = [*_wished_n_shape(spec, names), *(option for option in _exact_options(spec, names) if option.as_it_is)]
+    return Alignment(spec, names, side_scales(spec), (), options[:1]) if options else None
+
+
+def _wished_n_shape(spec: ChartSpec, names: Sequence[str]) -> Iterator[_Option]:
+    relation, order = spec.relation, spec.file.chart.order
+    linear = [name for name in names if spec.variables[name].scale == "linear"]
+    form = separate(relation.among(names)[0], relation, is_monotonic_inside) if linear and len(names) == 3 else None
+    if form and form.method == "logarithmic" and len(form.warps) == 3:
+        middle = order[1] if len(order) == 3 else max(names, key=lambda name: (name not in linear, names.index(name)))
+        even, opposite = sorted((name for name in names if name != middle), key=lambda name: name not in linear)
+        mirror = np.diag([-1 if opposite in order[:1] else 1, 1, 1])
+        for rows in even_product_rows(form, relation, even, opposite, middle):
+            yield _Option(
+                {n: _mapped(row, mirror) for n, row in rows.items()}, relation.ranges, "logarithmic", as_it_is=True
+            )
+
+
+def _mapped(row: Row, map: Array) -> Row:
+    return lambda values: row(values) @ map
 
 
 def exact_alignment(spec: ChartSpec, names: Sequence[str], chains: Sequence[Chain]) -> Alignment | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,7 @@ from abaque.anamorphosis.warp import Warp
 from abaque.formula.expression import Array
 from abaque.formula.roots import bisect
 from abaque.formula.sampling import Range, is_wide, log_size, spread
+from abaque.spec.schema import Variable
 
 PIVOT = "#"  # starts the name of a pivot, as it can start no variable's
 _KNOTS = np.linspace(0, 1, 1025)
@@ -26,6 +27,7 @@ class Axis:
     high: float
     warp: Warp
     sharing: tuple[str, ...] = ()  # further variables read on it
+    reverse: bool = False  # `high` lies at 0
 
     @property
     def pivot(self) -> bool:
@@ -42,11 +44,15 @@ class Axis:
         whole = next((top for top in (1, 100) if 0 < bounds[0] <= 0.1 * top and 0.9 * top < bounds[1] < top), None)
         return cls(variable, *bounds, lambda v: np.log(v / (whole - v))) if whole else cls.plain(variable, bounds)
 
+    def as_wished(self, variable: Variable) -> Axis:
+        warps: dict[str | None, Warp] = {"log": log_size, "linear": np.positive, None: self.warp}
+        return replace(self, warp=warps[variable.scale], reverse=variable.reverse)
+
     @cached_property
     def ends(self) -> tuple[float, float]:
         """The warp's values at 0 and 1."""
         start, end = self.warp(np.array([self.low, self.high], float))
-        return float(start), float(end)
+        return (float(end), float(start)) if self.reverse else (float(start), float(end))
 
     def position(self, values: ArrayLike) -> Array:
         start, end = self.ends
@@ -70,7 +76,7 @@ class Axis:
 
     def exact_value(self, positions: Array) -> Array:
         """Slower than `value`, but right even where the warp levels off."""
-        coarse = spread(self.low, self.high, 200)
+        coarse = spread(self.low, self.high, 200)[:: -1 if self.reverse else 1]
         cell = np.clip(np.searchsorted(self.position(coarse), positions), 1, len(coarse) - 1)
         return bisect(lambda values: self.position(values) < positions, coarse[cell - 1], coarse[cell], 32)[0]
 

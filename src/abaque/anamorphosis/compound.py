@@ -1,6 +1,7 @@
 """Grids for more than two inputs: panels read one after another, or one panel for each value of a variable."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,9 +12,9 @@ from abaque.anamorphosis.grid import axis_names, binding
 from abaque.anamorphosis.panel import Grid, Panel
 from abaque.anamorphosis.side_scales import side_scales
 from abaque.formula.expression import Number, substitute
-from abaque.formula.numerals import round_values
 from abaque.formula.relation import Relation
 from abaque.spec.chart_spec import ChartSpec
+from abaque.spec.discrete import round_cases
 
 # The reading turns at each panel: right, down, left, down, right.
 _PATH = [(0, 0), (0, 1), (1, 1), (1, 0), (2, 0), (2, 1), (3, 1), (3, 0)]
@@ -22,7 +23,8 @@ MOST_PANELS = 9
 
 def chained_grid(spec: ChartSpec, chain: Chain) -> Grid | None:
     """None where the moves do not follow one another in a single file."""
-    axes = {member: member.axis for member in chain.members}
+    reversed_names = {name for name, variable in spec.variables.items() if variable.reverse}
+    axes = {member: replace(member.axis, reverse=member.variable in reversed_names) for member in chain.members}
     path = _single_file(chain)
     if path is None or len(path) + bool(chain.junction) > len(_PATH):
         return None
@@ -52,13 +54,13 @@ def panel_set(spec: ChartSpec, names: Sequence[str], marked: Sequence[Mapping[st
     x, y = axis_names(spec, names)
     held = relation.independent([x, y, *names])[2]
     low, high = relation.ranges[held]
-    listed = [value for value in spec.variables[held].values if low <= value <= high]
-    values = listed[:: 1 + max(0, len(listed) - 1) // MOST_PANELS] or round_values(low, high, 6)
+    listed = [value for value in spec.variables[held].listed if low <= value <= high]
+    values = listed[:: 1 + max(0, len(listed) - 1) // MOST_PANELS] or round_cases(spec.variables[held], (low, high), 6)
     wanted = {float(f"{mark[held]:.6g}") for mark in marked}
     for value in sorted(wanted - set(values)):
         spare = [other for other in values if other not in wanted]
         values = [v for v in values if v != min(spare, key=lambda other: abs(other - value), default=None)] + [value]
-    across, up = (Axis.plain(name, relation.ranges[name]) for name in (x, y))
+    across, up = (Axis.plain(name, relation.ranges[name]).as_wished(spec.variables[name]) for name in (x, y))
     residuals = {name: binding(relation, x, y, held, name).residual for name in names if name not in (x, y, held)}
     columns = 2 if len(values) <= 4 else 3
     panels = []

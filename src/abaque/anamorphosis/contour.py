@@ -12,6 +12,7 @@ from abaque.formula.expression import Array
 
 _LATTICE = np.linspace(0, 1, 97)
 _LONGEST = 25  # times across the frame, that one value's line may run
+_MOST_STEPS = 18  # each half a cell or less, towards a jump
 _SAG = 5e-6  # of a chord: 0.006 mm on A0
 
 
@@ -44,7 +45,9 @@ class Field:
         return points, settled & (np.abs(points - start).max(axis=1) < 2 * _LATTICE[1])
 
 
-def trace(function: Callable[[Array, Array, Array], Array], values: Sequence[float]) -> list[list[Array]]:
+def trace(
+    function: Callable[[Array, Array, Array], Array], values: Sequence[float], may_jump: bool = False
+) -> list[list[Array]]:
     """For each value, its curve in one or more pieces."""
     curves: list[list[Array]] = [[] for _ in values]
     with np.errstate(all="ignore"):
@@ -55,7 +58,10 @@ def trace(function: Callable[[Array, Array, Array], Array], values: Sequence[flo
         piece_values = np.array(values, float)[owner]
         piece = np.repeat(np.arange(len(pieces)), [len(points) for _, points in pieces])
         field = Field(function)
-        points, sound = field.settle(np.concatenate([points for _, points in pieces]), piece_values[piece])
+        rough = np.concatenate([points for _, points in pieces])
+        points, sound = field.settle(rough, piece_values[piece])
+        if may_jump:  # the sign changes along a jump too, and those points slide far to reach a curve
+            sound &= np.hypot(*(points - rough).T) < _LATTICE[1] / 10
         linked = np.append((np.diff(piece) == 0) & sound[:-1] & sound[1:], False)  # to the next point
         unsure = linked.copy()
         for _ in range(7):
@@ -72,10 +78,32 @@ def trace(function: Callable[[Array, Array, Array], Array], values: Sequence[flo
         chord = np.flatnonzero(unsure)
         miss, gradient = field.slope((points[chord] + points[chord + 1]) / 2, piece_values[piece[chord]])
         linked[chord[np.abs(miss) > 10 * _SAG * np.hypot(*gradient.T)]] = False
-    for run in np.split(np.arange(len(points)), np.flatnonzero(~linked)[:-1] + 1):
-        if len(run) > 1:
-            curves[owner[piece[run[0]]]].append(points[run])
+        runs = [run for run in np.split(np.arange(len(points)), np.flatnonzero(~linked)[:-1] + 1) if len(run) > 1]
+        lines, own = [points[run] for run in runs], np.array([piece[run[0]] for run in runs], int)
+        for _ in range(2 if may_jump and lines else 0):
+            lines = [line[::-1] for line in _prolonged(field, lines, piece_values[own])]
+    for line, number in zip(lines, owner[own], strict=True):
+        curves[number].append(line)
     return curves
+
+
+def _prolonged(field: Field, lines: Sequence[Array], values: Array) -> list[Array]:
+    """The lattice loses a curve up to a cell before a jump. From its end, this follows it the rest of the way."""
+    ends = np.array([line[-1] for line in lines])
+    # The last point may have slid back from the jump, so the last chord does not tell the way.
+    behind = np.array([line[np.argmin(np.abs(np.hypot(*(line - line[-1]).T) - 4 * _LATTICE[1]))] for line in lines])
+    steps = np.where(np.hypot(*(ends - [line[0] for line in lines]).T) > 1e-9, _LATTICE[1] / 2, 0)
+    added: list[list[Array]] = [[] for _ in lines]
+    for _ in range(_MOST_STEPS):
+        along = field.slope(ends, values)[1][:, ::-1] * (1, -1)
+        along *= (np.sign((along * (ends - behind)).sum(axis=1)) / np.hypot(*along.T))[:, None]
+        aim = ends + steps[:, None] * along
+        found, settled = field.settle(np.clip(aim, 0, 1), values)
+        good = settled & (np.hypot(*(found - aim).T) < steps / 50) & (steps > _SAG)
+        for k in np.flatnonzero(good):
+            added[k].append(found[k])
+        ends, steps = np.where(good[:, None], found, ends), np.where(good, steps, steps / 2)
+    return [np.vstack([line, *more]) for line, more in zip(lines, added, strict=True)]
 
 
 def _rough(function: Callable[[Array, Array, Array], Array], value: float) -> list[Array]:

@@ -29,6 +29,7 @@ def conversion_scales(spec: ChartSpec, names: Sequence[str]) -> Nomogram:
     if not relation.single_valued(base):
         raise ChartError(f"one value of {base} has several solutions, which one scale cannot show; draw it as a grid")
     axis = _balanced(relation, axis, others[0]) if len(others) == 1 else axis
+    axis = axis.as_wished(spec.variables[base])
     order = [name for name in spec.file.chart.order if name in others]
     lined_up = [base, *dict.fromkeys(order + others), *([base] if len(others) > 1 else [])]
     places = np.linspace(0, 1, len(lined_up)) if len(others) > 1 else [0.5, 0.5]
@@ -52,10 +53,11 @@ def conversion_curves(spec: ChartSpec, names: Sequence[str]) -> Grid:
     if len(groups) > 4:
         raise ChartError("more than four panels would be needed; draw it as an alignment, or give some draw = false")
     upright = spec.file.chart.y == base or spec.file.chart.x in others
-    shared, panels = Axis.plain(base, relation.ranges[base]), []
+    shared, panels = Axis.plain(base, relation.ranges[base]).as_wished(spec.variables[base]), []
     for number, group in enumerate(groups):
         bounds = np.array([relation.ranges[name] for name in group])
         axis = replace(Axis.plain(group[0], (bounds.min(), bounds.max())), sharing=tuple(group[1:]))
+        axis = axis.as_wished(spec.variables[group[0]])
         curves = []
         for name in group:
             own = replace(axis, variable=name)
@@ -79,7 +81,8 @@ def _balanced(relation: Relation, axis: Axis, other: str) -> Axis:
 
 def _alike(spec: ChartSpec, one: str, other: str) -> bool:
     spans = [np.ptp(spec.relation.ranges[name]) for name in (one, other)]
-    plain = not spec.variables[other].also
+    own = spec.variables[other]
+    plain = not (own.also or own.scale or own.reverse or own.choices)
     return plain and spec.variables[one].show == spec.variables[other].show and bool(max(spans) < 3 * min(spans))
 
 

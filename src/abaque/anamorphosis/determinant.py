@@ -6,6 +6,7 @@ from typing import TypeAlias
 import numpy as np
 
 from abaque.anamorphosis.separation import Separated, summands_by_name
+from abaque.anamorphosis.warp import proportion
 from abaque.formula.algebra import isolate, undo
 from abaque.formula.expression import DIVIDE, SUBTRACT, Array, Call, Equation, Expression, Name, Number, call, evaluate
 from abaque.formula.relation import Relation
@@ -36,6 +37,38 @@ def product_rows(form: Separated, relation: Relation) -> Iterator[Rows]:
 
     for slope in sorted(slopes - {0}):
         yield {name: row(index, name, 1 / slope) for index, name in enumerate(form.warps)}
+
+
+def even_product_rows(form: Separated, relation: Relation, even: str, opposite: str, middle: str) -> Iterator[Rows]:
+    """The N shape as it is drawn by hand: one upright scale is even, and falls as the opposite one rises."""
+    values = spread(*relation.ranges[even], 9)[1:-1]
+    with np.errstate(all="ignore"):
+        slope = proportion(form.warps[even], lambda own: np.log(np.abs(own)), (values[0], values[-1]))
+    if slope is None:
+        return
+
+    def size(name: str, sign: float) -> Row:
+        return lambda own: np.exp(sign * form.warps[name](own) / slope[0])
+
+    left, right = size(even, 1), size(opposite, -1)
+    with np.errstate(all="ignore"):
+        ends = np.sort([left(np.array(relation.ranges[even])), right(np.array(relation.ranges[opposite]))])
+    if not np.isfinite(ends).all():
+        return
+    lengths = np.diff(ends)[:, 0]
+    zeros = np.array([(0, 1 + ends[0, 0] / lengths[0], 1), (1, -ends[1, 0] / lengths[1], 1)])
+    up = np.array([0, 1, 0])
+
+    def diagonal(own: Array) -> Array:
+        ratio = size(middle, -1)(own) * np.exp(-form.constant / slope[0]) * lengths[1] / lengths[0]
+        share = (1 - 1 / (1 + ratio))[..., None]
+        return np.asarray((1 - share) * zeros[0] + share * zeros[1])
+
+    yield {
+        even: lambda own: zeros[0] - up * left(own)[..., None] / lengths[0],
+        opposite: lambda own: zeros[1] + up * right(own)[..., None] / lengths[1],
+        middle: diagonal,
+    }
 
 
 def linear_rows(equation: Equation, relation: Relation, names: Sequence[str]) -> Iterator[Rows]:

@@ -10,7 +10,10 @@ from numpy.typing import ArrayLike
 from abaque.anamorphosis.axis import Axis
 from abaque.anamorphosis.contour import Field, trace
 from abaque.anamorphosis.warp import Warp
+from abaque.formula.conditional import is_conditional
 from abaque.formula.expression import Array, Expression, evaluate
+
+_NO_RATE = 1e-30  # where all lines are one, their gradient still has a direction
 
 
 @dataclass(frozen=True)
@@ -60,13 +63,14 @@ class CurvedFamily:
     residual: Expression
 
     def lines(self, values: Sequence[float]) -> list[list[Array]]:
-        return trace(self._field, values)
+        return trace(self._field, values, is_conditional(self.residual))
 
     def gradient(self, points: Array, values: ArrayLike) -> Array:
         below, above = _neighbours(values, self.low, self.high)
         x, y = points.T
         with np.errstate(all="ignore"):
             rate = (self._field(x, y, above) - self._field(x, y, below)) / (above - below)
+            rate = np.where(rate == 0, _NO_RATE, rate)
             return -Field(self._field).slope(points, np.asarray(values, float))[1] / rate[..., None]
 
     def offset(self, points: Array, values: ArrayLike, size: Array) -> Array:

@@ -14,6 +14,7 @@ from abaque.anamorphosis.separation import Separated, separate
 from abaque.anamorphosis.side_scales import side_scales
 from abaque.anamorphosis.warp import proportion
 from abaque.errors import ChartError, listed
+from abaque.formula.conditional import is_conditional
 from abaque.formula.expression import Equation
 from abaque.formula.relation import Relation
 from abaque.formula.sampling import is_wide, spread
@@ -23,22 +24,28 @@ from abaque.spec.ranges import lattice
 Straighten: TypeAlias = Literal["by any means", "exactly", "never"]
 
 
-def plain_grid(spec: ChartSpec, names: Sequence[str], straighten: Straighten = "by any means") -> Grid:
+def plain_grid(
+    spec: ChartSpec, names: Sequence[str], straighten: Straighten = "by any means", axes: tuple[str, str] | None = None
+) -> Grid:
     relation = spec.relation
-    x, y = axis_names(spec, names)
+    x, y = axes or axis_names(spec, names)
     equations = {name: binding(relation, x, y, name) for name in spec.drawn if name in names and name not in (x, y)}
     forms = {
         name: None if straighten == "never" else separate(equation, relation) for name, equation in equations.items()
     }
-    if straighten == "by any means" and len(forms) == 1 and not any(forms.values()):
+    free = not any(spec.variables[name].scale for name in (x, y)) and not any(
+        is_conditional(e.residual) for e in equations.values()
+    )
+    if straighten == "by any means" and len(forms) == 1 and not any(forms.values()) and free:
         forms = {name: separate_numerically(relation, [x, y, name]) for name in forms}
-    forms = {name: form if form and _is_readable(relation, form, (x, y)) else None for name, form in forms.items()}
+    forms = {name: form if form and _suits(spec, form, (x, y)) else None for name, form in forms.items()}
     found = [form for form in forms.values() if form]
     across, up = (
         next((Axis(name, *relation.ranges[name], f.warps[name]) for f in found if name in f.warps), None)
         or _axis_for_curves(relation, name, [other], next(iter(forms)))
         for name, other in ((x, y), (y, x))
     )
+    across, up = (axis.as_wished(spec.variables[axis.variable]) for axis in (across, up))
     families: list[Family] = []
     for name, form in forms.items():
         straight = form and _straight(relation, name, form, across, up)
@@ -53,13 +60,47 @@ def plain_grid(spec: ChartSpec, names: Sequence[str], straighten: Straighten = "
 
 
 def axis_names(spec: ChartSpec, names: Sequence[str]) -> tuple[str, str]:
-    """Those that the file names, else the first two that have ranges."""
+    """Those that the file names, else the first two that have ranges. A variable that asks for a scale gets one."""
+
+    def rank(name: str) -> tuple[bool, ...]:
+        own = spec.variables[name]
+        return bool(own.choices), not (own.scale or own.reverse), name not in spec.ranged
+
     chart = spec.file.chart
     chosen = [name for name in (chart.x, chart.y) if name]
-    axes = spec.relation.independent([*chosen, *sorted(names, key=lambda name: name not in spec.ranged)])
+    axes = spec.relation.independent([*chosen, *sorted(names, key=rank)])
     if axes[: len(chosen)] != chosen:
         raise ChartError(f"chart: {listed(chosen)} follow from each other, so they cannot both be axes; name another")
+    if not chosen:
+        axes = sorted(axes[:2], key=names.index)
     return (axes[1], axes[0]) if chart.y and not chart.x else (axes[0], axes[1])
+
+
+def familiar_axes(spec: ChartSpec, names: Sequence[str]) -> list[tuple[str, str]]:
+    """The result upwards, and across it each input whose partner can be the parameter of the curves."""
+    *inputs, result = names
+    if len(inputs) != 2 or spec.file.chart.x or spec.file.chart.y or axis_names(spec, names)[1] == result:
+        return []
+    relation, measure = spec.relation, Axis.plain(result, spec.relation.ranges[result])
+    levels = measure.position(relation.solve_one(lattice(relation, inputs, 81))[result]).reshape(9, 9)
+
+    def weakness(name: str) -> float:
+        """The stronger input goes across. Of two that are much alike, the first does."""
+        number = inputs.index(name)
+        return -float(np.nansum(np.abs(np.diff(levels, axis=number)))) / (1 + number / 2)
+
+    wishes = [name for name in inputs if spec.variables[name].scale or spec.variables[name].reverse]
+    unlisted = [name for name in inputs if not spec.variables[name].listed]
+    return [(name, result) for name in sorted(wishes or unlisted or inputs, key=weakness)] if len(wishes) < 2 else []
+
+
+def _suits(spec: ChartSpec, form: Separated, names: Sequence[str]) -> bool:
+    """Whether the axes that it needs are readable, and graduated as the author wants them."""
+    for name in (name for name in names if name in form.warps and spec.variables[name].scale):
+        bounds = spec.relation.ranges[name]
+        if proportion(form.warps[name], Axis.plain(name, bounds).as_wished(spec.variables[name]).warp, bounds) is None:
+            return False
+    return _is_readable(spec.relation, form, names)
 
 
 def binding(relation: Relation, *names: str) -> Equation:

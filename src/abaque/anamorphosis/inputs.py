@@ -25,7 +25,7 @@ def inputs_first(spec: ChartSpec) -> list[str]:
             Name(name) in subjects,
             name != chart.x,
             name != chart.y,
-            bool(spec.variables[name].values),
+            bool(spec.variables[name].listed),
         )
 
     return sorted(names, key=rank)
@@ -40,6 +40,12 @@ def results_of(spec: ChartSpec) -> list[str]:
     """What a reader is after: not the inputs, nor what stands beside their scales."""
     inputs, tied = inputs_of(spec), hosts(spec)
     return [name for name in spec.drawn if tied.get(name, name) not in inputs]
+
+
+def is_sought(spec: ChartSpec, name: str) -> bool:
+    """As a result, or in one of the file's examples."""
+    given = (example.given.keys() for example in spec.file.examples)
+    return name in results_of(spec) or any(name not in known for known in given)
 
 
 def require_ranges(spec: ChartSpec) -> None:

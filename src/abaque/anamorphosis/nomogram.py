@@ -1,8 +1,11 @@
 """An alignment nomogram in the unit square, and the room that it is arranged for."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import TypeAlias
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -45,6 +48,22 @@ class Nomogram:
     shape: str  # "conversion", "level", "parallel", "concurrent", "N" or "curved"
     exact: bool = True
     junction: Panel | None = None  # its y axis is the leftmost stem
+
+    def falling(self, names: Sequence[str]) -> Nomogram:
+        """Upside down, if the first of these scales then runs from the top down."""
+        branch = next((stem.branches[0] for name in names for stem in self.stems if stem.variable == name), None)
+        if branch is None or self.junction or np.diff(branch.locate(np.array([branch.low, branch.high]))[:, 1]) < 0:
+            return self
+
+        @cache  # branches that shared a function still do
+        def flipped(locate: Callable[[Any], Array]) -> Callable[[Any], Array]:
+            return lambda values: locate(values) * (1, -1) + (0, 1)
+
+        stems = (
+            Stem(stem.variable, tuple(replace(b, locate=flipped(b.locate)) for b in stem.branches), flipped(stem.place))
+            for stem in self.stems
+        )
+        return replace(self, stems=tuple(stems))
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from abaque.anamorphosis.side_scales import SideScale
 from abaque.formula.expression import Array
 from abaque.formula.sampling import Range
 from abaque.spec.chart_spec import ChartSpec
+from abaque.spec.discrete import nearest_allowed
 
 HAND = 0.25  # mm: the standard deviation of where a careful pencil lands
 _CASES = 400
@@ -100,6 +101,7 @@ def usual_cases(spec: ChartSpec, count: int = _CASES) -> dict[str, Array]:
     relation, inputs, random = spec.relation, sorted(inputs_of(spec)), np.random.default_rng(1891)
     for draws in (count, _MOST_DRAWS):
         known = {name: Axis.plain(name, relation.ranges[name]).value(random.random(draws)) for name in inputs}
+        known |= {n: nearest_allowed(spec.variables[n], known[n]) for n in inputs if spec.variables[n].choices}
         found = relation.within_ranges(relation.solve(known), spec.drawn)
         if len(found.case) >= count / 4:
             break

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import reduce
 from typing import TypeAlias
 
+from abaque.formula.conditional import AND, OR, is_comparison
 from abaque.formula.expression import (
     ADD,
     DIVIDE,
@@ -101,6 +102,8 @@ class Splitter:
         """As a function of one variable: the result of a stage, if need be."""
         if self._count(node) <= 1 or not isinstance(node, Call):
             return node
+        if is_comparison(node) or node.function in (AND, OR):  # true or false is no number to carry
+            raise InseparableError
         if node in self._results:
             return Name(self._results[node])
         # A function of one value is folded into that value's next scale, but a mere factor stays with its product.

@@ -7,6 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from abaque.formula.expression import Array
+from abaque.formula.jumps import jumps
 from abaque.formula.roots import bisect
 from abaque.formula.sampling import Range, spread, true_runs
 
@@ -37,7 +38,17 @@ def is_monotonic_inside(warp: Warp, bounds: Range) -> bool:
 
 
 def branches(warp: Warp, bounds: Range) -> list[Range]:
-    """The stretches over which the warp has values and is monotonic."""
+    """The stretches over which the warp has values, does not jump, and is monotonic."""
+    values = _trial_values(bounds)
+    with np.errstate(all="ignore"):
+        ends = [bounds[0], *(end for jump in jumps(warp, values, warp(values)) for end in jump), bounds[1]]
+    stretches = (
+        (low, high) for low, high in zip(ends[::2], ends[1::2], strict=True) if high - low > 1e-6 * np.ptp(bounds)
+    )
+    return [branch for stretch in stretches for branch in _unbroken_branches(warp, stretch)]
+
+
+def _unbroken_branches(warp: Warp, bounds: Range) -> list[Range]:
     values = _trial_values(bounds)
     with np.errstate(all="ignore"):
         levels = warp(values)
@@ -70,7 +81,8 @@ def _turns(warp: Warp, values: Array) -> int | None:
     with np.errstate(all="ignore"):
         levels = warp(values)
         steps = np.sign(np.diff(levels))
-    return int(np.count_nonzero(np.diff(steps))) if np.isfinite(levels).all() and steps.all() else None
+        unbroken = np.isfinite(levels).all() and steps.all() and not jumps(warp, values, levels)
+    return int(np.count_nonzero(np.diff(steps))) if unbroken else None
 
 
 def _turn(warp: Warp, low: float, high: float, rises: bool) -> float:

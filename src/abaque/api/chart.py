@@ -15,14 +15,16 @@ from abaque.dimensions.stage import Said
 from abaque.errors import ChartError, place, quoted, warn
 from abaque.files.disk import output_format, read_toml, write_whole
 from abaque.files.validation import validated
+from abaque.formula.quantity import starts_with_number
 from abaque.solving.solution import Solution, solve
 from abaque.spec.build import build_spec, said_in
 from abaque.spec.callables import with_functions_named
 from abaque.spec.catalogue import locate
 from abaque.spec.chart_spec import ChartSpec
-from abaque.spec.edit import edited
-from abaque.spec.schema import ChartFile
-from abaque.spec.values import by_name, guesses, shown_range, shown_value, shown_values
+from abaque.spec.edit import arranged, edited, naming_e
+from abaque.spec.one_line import as_typed, chart_file, is_one_line
+from abaque.spec.schema import Arrangement, ChartFile
+from abaque.spec.values import allowed_values, by_name, guesses, shown_range, shown_value
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,13 +36,22 @@ if TYPE_CHECKING:
     from abaque.drawing.draw import Drawing
     from abaque.layout.paper.scene import Scene
 
-_FORMATS = ("pdf", "svg", "png", "html")
+_FORMATS = ("pdf", "svg", "png", "html", "toml")
 _MAX_MARKS = 20
+_LONGEST_LABEL = 30
 
 
-def load(chart: str | os.PathLike[str] | Mapping[str, Any]) -> Chart:
-    """A chart from a bundled name, the path of a chart file, or a dict in the file's form."""
-    return load_taking(chart, Said())
+def load(chart: str | os.PathLike[str] | Mapping[str, Any], **names: Any) -> Chart:
+    """A chart from a bundled name, the path of a chart file, a dict in the file's form, or equations as text.
+
+    As on the command line, each name may get a range, a value, or after equations a unit: U="1..400 V", g=9.81, P="W".
+    """
+    typed = {name: as_typed(name, value) for name, value in names.items()}
+    ranges = {name: text for name, text in typed.items() if ".." in text}
+    if is_one_line(chart):
+        constants = [name for name, text in typed.items() if name not in ranges and starts_with_number(text)]
+        return load_taking(chart_file(str(chart), typed, constants), Said(one_line=True))
+    return load_taking(chart, Said()).range(**ranges).set(**{n: v for n, v in names.items() if n not in ranges})
 
 
 def load_taking(chart: str | os.PathLike[str] | Mapping[str, Any], said: Said) -> Chart:
@@ -65,6 +76,7 @@ class Chart:
     _spec: ChartSpec
     _origin: str = ""
     _marks: tuple[Mapping[str, float], ...] = ()
+    _labels: tuple[str, ...] = ()  # of the marks
 
     def __repr__(self) -> str:
         return f"<Chart {self._origin or '; '.join(self._spec.file.equations)}>"
@@ -72,40 +84,44 @@ class Chart:
     def solve(self, /, **known: Any) -> Solution:
         """Every variable, from any sufficient set of values or arrays. A constant may be given too."""
         chart, rest = self._with_constants(known)
-        solution = solve(chart._spec, {name: shown_values(chart._spec, name, value) for name, value in rest.items()})
+        solution = solve(chart._spec, {name: allowed_values(chart._spec, name, value) for name, value in rest.items()})
         warn(solution.warnings)
         return solution
 
-    def mark(self, /, **known: Any) -> Chart:
-        """With one more reading drawn on it."""
+    def mark(self, label: str = "", /, **known: Any) -> Chart:
+        """With one more reading drawn on it. The label tells it from others."""
+        if not isinstance(label, str) or len(label) > _LONGEST_LABEL:
+            raise ChartError(f"expected a label of up to {_LONGEST_LABEL} letters, not {quoted(label)}; shorten it")
         chart, known = self._given(known)
         for name in known.keys() & self._spec.file.constants.keys():
             raise ChartError(f"{name} is a constant of the whole chart; set it instead of marking it")
         if len(self._marks) >= _MAX_MARKS:
             raise ChartError(f"more than the limit of {_MAX_MARKS} marks")
-        values = {name: shown_value(self._spec, name, value) for name, value in known.items()}
-        solve(self._spec, {name: np.asarray(value) for name, value in values.items()})
-        return replace(chart, _marks=(*self._marks, values))
+        values = {name: shown_value(chart._spec, name, value) for name, value in known.items()}
+        solve(chart._spec, {name: np.asarray(value) for name, value in values.items()})
+        return replace(chart, _marks=(*self._marks, values), _labels=(*self._labels, label.strip()))
 
     def set(self, /, **values: Any) -> Chart:
         """With other values for constants. A variable named here is held at its value."""
         chart, values = self._given(values)
-        numbers = {name: shown_value(self._spec, name, value) for name, value in values.items()}
+        numbers = {name: shown_value(chart._spec, name, value) for name, value in values.items()}
         return replace(self, _spec=edited(chart._spec, numbers, {}))
 
     def range(self, /, **ranges: Any) -> Chart:
         """With other ranges, each a pair or text such as "5..50". A constant named here becomes a variable."""
         chart, ranges = self._given(ranges)
-        pairs = {name: shown_range(self._spec, name, ends) for name, ends in ranges.items()}
+        pairs = {name: shown_range(chart._spec, name, ends) for name, ends in ranges.items()}
         return replace(self, _spec=edited(chart._spec, {}, pairs))
 
     def save(self, path: str | os.PathLike[str], tile: str | None = None, **options: Unpack[Options]) -> None:
-        """Write a PDF, SVG, PNG or HTML page, whole or not at all. `tile` spreads a PDF over smaller sheets."""
+        """Write a PDF, SVG, PNG, HTML page or chart file. `tile` spreads a PDF over smaller sheets."""
         format = output_format(path, _FORMATS if tile is None else ["pdf"])
         from abaque.layout.paper.page import pages
 
         with place("tile"):
             tile_pages = [] if tile is None else pages(tile, None, None)
+        if format == "toml":
+            return self._save_file(Path(path), options)
         if format == "html":
             return self._save_page(Path(path), options)
         sheet = self._drawing(options).approved(several_pages=format == "pdf" and not tile_pages)
@@ -210,18 +226,40 @@ class Chart:
 
         return to_svg(self._drawing({}).approved().scene)
 
+    def _save_file(self, path: Path, options: Mapping[str, Any]) -> None:
+        from abaque.spec.keeping import chart_text
+
+        spec, rest = self._arranged(options)
+        for key in (key for key, value in rest.items() if key != "kind" and value not in (None, True)):
+            raise ChartError(f"{key}: a chart file does not hold it; give it when you draw the chart")
+        if rest.get("kind"):
+            chart = validated(Arrangement, {**spec.file.chart.model_dump(), "kind": rest["kind"]})
+            spec = replace(spec, file=spec.file.model_copy(update={"chart": chart}))
+        write_whole(path, chart_text(spec, self._marks).encode("utf-8"))
+
     def _save_page(self, path: Path, options: Mapping[str, Any]) -> None:
         """The reading that can be dragged takes the place of the examples, and starts at the last mark."""
         from abaque.interactive.page import to_html
 
-        sheet = replace(self, _spec=self._spec.with_examples(()))._drawing(options, to_drag=True).approved()
-        write_whole(path, to_html(self._spec, sheet, self._marks))
-        warn(sheet.warnings)
+        drawing = self._drawing({**options, "example": False}, to_drag=True)
+        write_whole(path, to_html(drawing.spec, drawing.approved(), self._marks))
+        warn(drawing.sheet.warnings)
 
     def _drawing(self, options: Mapping[str, Any], to_drag: bool = False) -> Drawing:
         from abaque.drawing.draw import draw
 
-        return draw(self._spec, self._origin, self._marks, to_drag=to_drag, **known_options(options, Options))
+        spec, rest = self._arranged(options)
+        return draw(spec, self._origin, self._marks, labels=self._labels, to_drag=to_drag, **rest)
+
+    def _arranged(self, options: Mapping[str, Any]) -> tuple[ChartSpec, dict[str, Any]]:
+        """The spec with the options that change it, and the other options."""
+        rest = dict(known_options(options, Options))
+        x, y, scales, title = (rest.pop(key, None) for key in ("x", "y", "scale", "title"))
+        if not isinstance(scales, Mapping | None):
+            raise ChartError(f'scale: expected names with their scales, as in {{"f": "log"}}, not {quoted(scales)}')
+        if (x or y) and rest.get("kind") not in (None, "grid"):
+            raise ChartError("x and y are the axes of a grid; leave them out, or draw a grid")
+        return arranged(self._spec, x or "", y or "", scales or {}, title), rest
 
     def _with_constants(self, known: Mapping[str, Any]) -> tuple[Chart, dict[str, Any]]:
         chart, named = self._given(known)
@@ -230,8 +268,9 @@ class Chart:
 
     def _given(self, values: Mapping[str, Any]) -> tuple[Chart, dict[str, Any]]:
         """The values by their names, and the chart with a note of each guess that their units need."""
-        named = by_name(self._spec, values)
-        return replace(self, _spec=self._spec.with_guesses(guesses(self._spec, named))), named
+        spec = naming_e(self._spec) if "e" in values else self._spec
+        named = by_name(spec, values)
+        return replace(self, _spec=spec.with_guesses(guesses(spec, named))), named
 
 
 ChartSource: TypeAlias = Chart | str | os.PathLike[str]

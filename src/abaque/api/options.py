@@ -21,6 +21,10 @@ class Options(Look, total=False):
     orientation: str | None  # "landscape" or "portrait"
     size: str | tuple[float, float] | None  # a bare figure; a pair is in mm
     example: bool  # False leaves the worked examples out
+    x: str | None  # the variable across a grid
+    y: str | None
+    scale: Mapping[str, str] | None  # "log" or "linear" for each name
+    title: str | None
 
 
 def known_options(options: Mapping[str, Any], allowed: type) -> Mapping[str, Any]:

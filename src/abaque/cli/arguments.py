@@ -4,16 +4,14 @@ import os
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Literal
 
 from abaque.api.chart import Chart, load_taking
 from abaque.dimensions.stage import Said
-from abaque.errors import ChartError, place, quoted, unknown
-from abaque.formula.expression import names_in_order
-from abaque.formula.parse import NAME, Vocabulary, parse_equation
-from abaque.formula.quantity import parse_quantity, parse_range, starts_with_number
-from abaque.formula.units import Units
-from abaque.spec.schema import checked_range
+from abaque.errors import ChartError, place, quoted
+from abaque.formula.quantity import starts_with_number
+from abaque.formula.spelling import NAME
+from abaque.spec.one_line import chart_file, is_one_line
 
 
 def assignments(texts: Iterable[str]) -> dict[str, str]:
@@ -62,8 +60,8 @@ def open_chart(
     bounds |= {name: text for name, text in given.items() if ".." in text}
     plain = {name: text for name, text in given.items() if ".." not in text}
     known = {name: text for name, text in plain.items() if starts_with_number(text)}
-    if "=" in chart and not os.path.lexists(chart):
-        file = _chart_file(chart, plain | values | bounds, values if solving else values | known)
+    if is_one_line(chart):
+        file = chart_file(chart, plain | values | bounds, values if solving else values | known)
         return load_taking(file, replace(said_by(takes), one_line=True)), known
     if re.search(r"[*^+]|\w\(", chart) and not os.path.lexists(chart) and not chart.lower().endswith(".toml"):
         raise ChartError(f"{quoted(chart)} is neither a file nor an equation; name its result, as in y = {chart[:70]}")
@@ -81,28 +79,3 @@ def open_case(
     opened, known = open_chart(chart, arguments, settings, ranges, solving=True, takes=takes)
     opened, rest = opened._with_constants(known)
     return opened.mark(**rest)
-
-
-def _chart_file(formula: str, described: dict[str, str], constants: dict[str, str]) -> dict[str, Any]:
-    """A chart file for equations on the command line. Each name has the unit that it is written with."""
-    equations = [text.strip() for text in formula.split(";") if text.strip()]
-    parsed = [parse_equation(text, Vocabulary(declared=described)) for text in equations]
-    names = names_in_order(parsed)
-    file: dict[str, Any] = {"equations": equations, "variables": {}, "constants": {}}
-    for name in described:
-        if name not in names:
-            raise unknown("name", name, [other for other in names if other not in described] or names)
-    for name in dict.fromkeys([*described, *names]):
-        text = described.get(name, "")
-        with place(name):
-            if name in constants:
-                file["constants"][name] = dict(zip(("value", "unit"), parse_quantity(text), strict=True))
-            elif ".." in text:
-                (low, low_unit), (high, unit) = parse_range(text)
-                ends = checked_range((Units().conversion(low_unit, unit)(low), high))
-                file["variables"][name] = {"range": ends, "unit": unit}
-            elif starts_with_number(text):
-                file["variables"][name] = dict(zip(("typical", "unit"), parse_quantity(text), strict=True))
-            else:
-                file["variables"][name] = {"unit": text}
-    return file

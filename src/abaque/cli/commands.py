@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import shlex
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,10 +11,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from abaque.cli import documents, studies
-from abaque.cli.options import chart_options, json_flag, sheet_options
+from abaque.cli.options import all_of, chart_options, json_flag, sheet_options, value_options
 from abaque.cli.output import echo_json, echo_lines, quiet, report_lines, solution_json, solution_lines, table
 from abaque.errors import ChartError, place
-from abaque.files.disk import bundled, read_toml, write_whole
+from abaque.files.disk import bundled, output_format, read_toml, write_whole
 from abaque.spec.catalogue import bundled_charts
 
 if TYPE_CHECKING:
@@ -52,13 +53,15 @@ for command in (
 @abaque.command("list")
 @json_flag
 def list_charts(as_json: bool) -> None:
-    """Name the bundled charts."""
+    """Name the bundled charts, field by field."""
     files = {name: read_toml(path) for name, path in bundled_charts().items()}
-    rows = [{"name": name, "title": file["title"]["en"], "kind": file["chart"]["kind"]} for name, file in files.items()]
+    rows = {name: (name, file["chart"]["kind"], file["title"]["en"]) for name, file in files.items()}
     if as_json:
-        echo_json(rows)
-    else:
-        echo_lines(table([(row["name"], row["kind"], row["title"]) for row in rows]))
+        return echo_json([{"name": name, "title": title, "kind": kind} for name, kind, title in rows.values()])
+    fields: dict[str, list[str]] = {}
+    for name, line in zip(rows, table(list(rows.values())), strict=True):
+        fields.setdefault(files[name]["field"].capitalize(), []).append(f"  {line}")
+    return click.echo("\n\n".join("\n".join([field, *fields[field]]) for field in sorted(fields)))
 
 
 @abaque.command()
@@ -119,7 +122,7 @@ def solve(
     if as_json:
         echo_json(solution_json(solution))
     else:
-        echo_lines(solution_lines(solution))
+        echo_lines(solution_lines(opened._spec, solution))
     return 0
 
 
@@ -157,13 +160,39 @@ def check(as_json: bool, **request: Any) -> int:
 
 @abaque.command()
 @click.argument("file")
-def new(file: str) -> None:
-    """Write a commented chart file to start from."""
+@all_of(click.argument("chart", required=False), value_options, sheet_options)
+def new(file: str, **request: Any) -> None:
+    """Write a commented chart file to edit.
+
+    Without CHART it is a starter. With one, it keeps a line that you have tried with draw, or a bundled chart.
+
+    \b
+    abaque new mine.toml
+    abaque new power.toml "P = U^2 / R" U=1..400V R=1..1000ohm P=W --title "Power in a resistor"
+    """
     if os.path.lexists(file):
         raise ChartError(f"{file}: exists already; name a new file")
-    write_whole(Path(file), (bundled("templates") / "starter.toml").read_bytes())
-    source, target = (f'"{name}"' if " " in name else name for name in (file, f"{Path(file).stem}.pdf"))
-    click.echo(f"Wrote {file}. Draw it with: abaque draw {source} -o {target}")
+    if "=" in file:
+        raise ChartError(f"name the new file first, as in: abaque new mine.toml {shlex.quote(file)} ...")
+    # A chart file does not hold what concerns the paper, so those options go into the advice.
+    page = {key: request.pop(key) for key in ("paper", "size", "style", "lang", "tolerance")}
+    turned = [f"--{key}" for key in ("landscape", "portrait") if request[key]]
+    later = [*(word for key, value in page.items() if value for word in (f"--{key}", str(value))), *turned]
+    changes = [
+        key for key, value in request.items() if value and key not in ("chart", "example", "landscape", "portrait")
+    ]
+    if request["chart"] is None or (request["chart"] in bundled_charts() and not changes):
+        if changes:
+            raise ChartError("these options need a chart; give an equation or a chart's name after the file")
+        source = bundled_charts().get(request["chart"], bundled("templates") / "starter.toml")
+        write_whole(Path(file), source.read_bytes())
+    else:
+        output_format(file, ["toml"])
+        chart, options = _prepared(**request)
+        del options["orientation"], options["example"]
+        chart.save(file, **options)
+    words = (f'"{word}"' if " " in word else word for word in (file, *later, "-o", f"{Path(file).stem}.pdf"))
+    click.echo(f"Wrote {file}. Draw it with: abaque draw {' '.join(words)}")
 
 
 @abaque.command()
@@ -181,6 +210,7 @@ def _prepared(
     ranges: list[str],
     takes: list[str],
     marks: list[str],
+    scales: list[str],
     landscape: bool,
     portrait: bool,
     **options: Any,
@@ -192,5 +222,8 @@ def _prepared(
     opened, _ = open_chart(chart, arguments, settings, ranges, solving=False, takes=takes)
     for mark in marks:
         with place(f"--mark {mark}"):
-            opened = opened.mark(**assignments([mark]))
+            label, _, known = mark.partition(":") if ":" in mark.partition("=")[0] else ("", "", mark)
+            opened = opened.mark(label, **assignments([known]))
+    with place("--scale"):
+        options["scale"] = assignments(scales)
     return opened, options | {"orientation": "landscape" if landscape else "portrait" if portrait else None}

@@ -34,13 +34,13 @@ style_option = click.option(
 lang_option = click.option("--lang", metavar="CODE|FILE", help="A code such as fr, or a language file.  [default: en]")
 json_flag = click.option("--json", "as_json", is_flag=True, help="Write JSON instead of text.")
 pdf_output = click.option("-o", "--output", required=True, metavar="FILE.pdf", help="The PDF to write.")
-chart_options = all_of(
-    click.argument("chart"),
+value_options = all_of(
     click.argument("arguments", nargs=-1, metavar="[NAME=VALUE]..."),
     set_option,
     click.option("--range", "ranges", multiple=True, metavar="NAME=LOW..HIGH", help="Change a range."),
     takes_option,
 )
+chart_options = all_of(click.argument("chart"), value_options)
 look_options = all_of(
     click.option("--paper", metavar="NAME", help="A0 to A6, letter, legal, tabloid, or 300x400mm.  [default: A4]"),
     click.option("--as", "kind", type=click.Choice(list(KINDS)), help="Families of lines, or scales for a ruler."),
@@ -49,7 +49,13 @@ look_options = all_of(
     lang_option,
 )
 sheet_options = all_of(
-    click.option("--mark", "marks", multiple=True, metavar="Q=35l/s,J=4", help="Draw a reading. Repeatable."),
+    click.option("--mark", "marks", multiple=True, metavar="[LABEL:]Q=35l/s,J=4", help="Draw a reading. Repeatable."),
+    click.option("--x", metavar="NAME", help="The variable across a grid."),
+    click.option("--y", metavar="NAME", help="The variable up a grid."),
+    click.option(
+        "--scale", "scales", multiple=True, metavar="NAME=log|linear", help="Graduate an axis so. Repeatable."
+    ),
+    click.option("--title", metavar="TEXT", help="For the head of the sheet."),
     click.option("--landscape", is_flag=True, help="Turn the sheet on its side.  [default: as reads best]"),
     click.option("--portrait", is_flag=True, help="Stand the sheet upright."),
     click.option("--no-example", "example", flag_value=False, default=True, help="Draw no worked example."),

@@ -12,11 +12,12 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from abaque.errors import ChartWarning, listed
-from abaque.formula.numerals import brief, stated
+from abaque.formula.numerals import brief
 
 if TYPE_CHECKING:
     from abaque.drawing.audit import Report
     from abaque.solving.solution import Solution
+    from abaque.spec.chart_spec import ChartSpec
 
 
 def solution_json(solution: Solution) -> dict[str, Any]:
@@ -26,12 +27,18 @@ def solution_json(solution: Solution) -> dict[str, Any]:
         "warnings": solution.warnings,
         "solutions": solution.solutions,
         "sizes": [asdict(size) for size in solution.sizes],
+        "choices": solution.choices,
+        "bands": solution.bands,
     }
 
 
-def solution_lines(solution: Solution) -> Iterator[str]:
+def solution_lines(spec: ChartSpec, solution: Solution) -> Iterator[str]:
+    from abaque.solving import solution as solving
+    from abaque.spec.discrete import band_names
+
     def cited(values: Mapping[str, float], name: str) -> str:
-        return stated(name, values[name], solution.units[name])
+        band = band_names(spec.variables[name], values[name])
+        return solving.cited(spec, name, values[name]) + (f" ({band})" if band else "")
 
     width = max(map(len, solution))
     for number, values in enumerate(solution.solutions, 1):
@@ -43,7 +50,9 @@ def solution_lines(solution: Solution) -> Iterator[str]:
         if heading != (size.variable, size.holding):
             heading = size.variable, size.holding
             kept = f", keeping {listed(cited(size.values, name) for name in size.holding)}" if size.holding else ""
-            yield f"\nListed sizes of {size.variable}{kept}:"
+            own = spec.variables[size.variable]
+            what = "Choices" if own.choices else "Listed sizes" if own.values else "Whole values"
+            yield f"\n{what} of {size.variable}{kept}:"
         others = [cited(size.values, name) for name in size.values if name not in (size.variable, *size.holding)]
         yield f"  {cited(size.values, size.variable)} gives {', '.join(others)}"
         yield from (f"    ({warning})" for warning in size.warnings)

@@ -9,7 +9,20 @@ from dataclasses import replace
 from abaque.dimensions.balances import ARCS, SINES, Balance, Term
 from abaque.dimensions.ledger import Ledger, Verdict
 from abaque.dimensions.numbers import holds, power_of_pi
-from abaque.formula.expression import ADD, MULTIPLY, SUBTRACT, Call, Equation, Expression, Name, call, terms, walk
+from abaque.formula.conditional import is_comparison
+from abaque.formula.expression import (
+    ADD,
+    MULTIPLY,
+    SUBTRACT,
+    Call,
+    Equation,
+    Expression,
+    Name,
+    builtin,
+    call,
+    terms,
+    walk,
+)
 
 DEGREE = math.pi / 180
 _OMEGA = re.compile(r"(?i)(w|ω|omega)([0-9_].*|[a-z]?)")
@@ -31,8 +44,11 @@ def with_angles(equation: Equation, ledger: Ledger) -> Equation:
         if node.function.name in SINES:
             unit = _unit_of_sine(survey.term(node.arguments[0]), ledger)
             return call(node.function, _scaled(converted(node.arguments[0], 1), unit))
-        if node.function.name in ARCS:
-            return _scaled(call(node.function, converted(node.arguments[0], 1)), 1 / arc_unit)
+        if builtin(node) in ARCS:
+            return _scaled(call(node.function, *(converted(a, 1) for a in node.arguments)), 1 / arc_unit)
+        if is_comparison(node):  # its sides are in one unit, as are those of an equation
+            common = unit_of_sum(call(SUBTRACT, *node.arguments)) if node.names else None
+            return Call(node.function, tuple(summed(side, common or 1) for side in node.arguments))
         return Call(node.function, tuple(converted(argument, arc_unit) for argument in node.arguments))
 
     def summed(node: Expression, unit: float) -> Expression:

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from typing import Literal, TypeVar
 
 from abaque.dimensions.numbers import Numbers, is_of_pi
+from abaque.formula.conditional import AND, IF, OR, is_comparison
 from abaque.formula.expression import (
     ADD,
     DIVIDE,
-    FUNCTIONS,
     MULTIPLY,
     NEGATE,
     POWER,
@@ -19,6 +19,7 @@ from abaque.formula.expression import (
     Equation,
     Expression,
     Name,
+    builtin,
     call,
     constant,
     evaluate,
@@ -27,7 +28,8 @@ from abaque.formula.expression import (
 from abaque.formula.units import Measure
 
 SINES = ("sin", "cos", "tan", "cot")
-ARCS = ("asin", "acos", "atan")
+ARCS = ("asin", "acos", "atan", "atan2")
+_ROOTS = {"sqrt": 1 / 2, "cbrt": 1 / 3}
 _LIKE_SUMS = ("min", "max", "abs")
 _HIGHEST_POWER = 12  # beyond it, only a pure number is raised
 _Key = TypeVar("_Key")
@@ -92,13 +94,24 @@ class Survey:
             return self._power(*arguments)
         if function in (ADD, SUBTRACT, NEGATE):
             return self._sum([summand for _, summand in terms(node)]) if node.names else number_term(constant(node))
-        if FUNCTIONS.get(function.name) is not function:
+        if is_comparison(node):
+            self._sum(arguments)
+            return Term()
+        if function in (AND, OR):
+            return self.term(arguments[0]).times(self.term(arguments[1]))
+        if function is IF:
+            self.term(arguments[0])
+            return self._sum(arguments[1:])
+        if not builtin(node):
             # A table or a caller's function has units of its own, which we cannot know.
             self.anchored |= node.names
             self.tabled |= node.names
             return Term({f"{function.name}()": 1})
-        if function.name == "sqrt":
-            return Term().times(self.term(arguments[0]), 0.5)
+        if function.name in _ROOTS:
+            return Term().times(self.term(arguments[0]), _ROOTS[function.name])
+        if function.name == "atan2":
+            self._sum(arguments)
+            return Term(arcs=1)
         if function.name in _LIKE_SUMS:
             return self._sum(arguments)
         self.balances.append(Balance(self.term(arguments[0]), "sine" if function.name in SINES else "argument"))

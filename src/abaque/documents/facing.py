@@ -10,7 +10,7 @@ from abaque.drawing.sheet import Sheet
 from abaque.errors import ChartError
 from abaque.formula.numerals import significant
 from abaque.layout.furniture.heading import formula
-from abaque.layout.furniture.statements import error_note, limits_text, precision_text
+from abaque.layout.furniture.statements import bands_text, error_note, precision_text, validity_text
 from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block
 from abaque.layout.text.phrase import Phrase, joined, phrase
@@ -24,7 +24,7 @@ def facing_text(setting: Setting, sheet: Sheet, title: str, type: Typographer) -
     precision = [precision_text(setting, sheet.figure.reading_percent, sheet.answers)]
     if sheet.error_mm:
         precision.append(error_note(setting, sheet.error_mm))
-    validity = phrase(limits_text(setting), ".") if setting.spec.limits else voice.word("no limits")
+    validity = validity_text(setting) or voice.word("no limits")
     sections = {
         "formula": [formula(setting, 1.15 * type.size, type.width, 0, every=True)],
         "symbols": [*_symbols(setting, type), *_tables(setting, type)],
@@ -41,6 +41,8 @@ def facing_text(setting: Setting, sheet: Sheet, title: str, type: Typographer) -
 
 
 def extent(setting: Setting, name: str) -> Phrase:
+    if setting.spec.variables[name].choices:
+        return phrase(", ".join(setting.voice.choice(name, value) for value in setting.spec.variables[name].listed))
     low, high = setting.spec.relation.ranges[name]
     return setting.voice.say(
         "from to", setting.voice.number(low), setting.voice.amount(high, setting.spec.variables[name].show)
@@ -64,7 +66,8 @@ def _symbols(setting: Setting, type: Typographer) -> list[Block]:
         for name in [*spec.variables, *spec.file.constants]
         if len(spec.quantity(name).named) > 1
     ]
-    return [*type.table(head, rows, [0] * 4), *(type.paragraph(phrase(text, ".")) for text in named)]
+    bands = [type.paragraph(text)] if (text := bands_text(setting)) else []
+    return [*type.table(head, rows, [0] * 4), *bands, *(type.paragraph(phrase(text, ".")) for text in named)]
 
 
 def _tables(setting: Setting, type: Typographer) -> Iterator[Block]:

@@ -135,7 +135,7 @@ def _sizes(setting: Setting, type: Typographer, solution: Solution) -> list[Bloc
 
 
 def _broken(spec: ChartSpec, values: Mapping[str, float]) -> Sequence[Limit]:
-    return [limit for limit in spec.limits if limit.working.margin(values) < 0]
+    return [limit for limit in (*spec.limits, *spec.domain) if limit.working.margin(values) < 0]
 
 
 def _warnings(setting: Setting, known: Mapping[str, float], solution: Solution) -> Iterator[Phrase]:

@@ -1,20 +1,17 @@
 """`check`: the drawn chart measured against its formula, and its lettering against the rules of the sheet."""
 
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
 from abaque.drawing.draw import Drawing
-from abaque.drawing.sheet import EXACT_MM, Sheet
+from abaque.drawing.ink import EXACT_MM, ink_errors
 from abaque.formula.numerals import brief
 from abaque.layout.paper.page import SMALLEST_TYPE
 from abaque.layout.paper.scene import Box, Path, Scene, Text
 from abaque.layout.text import fonts
-
-_ID = re.compile(r"(.*?\w)-(-?[0-9.]+)")
 
 
 @dataclass(frozen=True)
@@ -31,7 +28,7 @@ class Report:
 def audit(drawing: Drawing) -> Report:
     """Two measurements add up: the ink against the geometry, and the geometry against solutions of the equations."""
     sheet, design = drawing.sheet, drawing.sheet.design
-    errors = dict(_tick_errors(sheet)) | dict(_line_errors(sheet))
+    errors = ink_errors(drawing.spec, sheet.figure, [scene.items for scene in sheet.scenes])
     faults = [f"{name} is {brief(error, 2)} mm off" for name, error in errors.items() if not error <= EXACT_MM]
     inherent = sheet.error_mm or design.error(drawing.spec, [frame.size for frame in sheet.figure.frames])
     if inherent > (EXACT_MM if design.exact else drawing.tolerance):
@@ -44,36 +41,15 @@ def audit(drawing: Drawing) -> Report:
         design.kind,
         design.method,
         inherent + max(errors.values(), default=0),
-        {name: reading[name] for name in drawing.spec.drawn if name in reading},
+        {
+            name: reading[name]
+            for name in drawing.spec.drawn
+            if name in reading and not drawing.spec.variables[name].choices
+        },
         tuple(faults),
         (*sheet.warnings, *sheet.figure.remarks),
         {name: {"typical": answer.typical, "worst": answer.worst} for name, answer in sheet.answers.items()},
     )
-
-
-def _identified(sheet: Sheet) -> Iterator[tuple[str, float, Path]]:
-    """Each path that stands for a value, with the stem of its id."""
-    for item in (item for scene in sheet.scenes for item in scene.items):
-        if isinstance(item, Path) and (match := _ID.fullmatch(item.id or "")):
-            yield match[1], float(match[2]), item
-
-
-def _tick_errors(sheet: Sheet) -> Iterator[tuple[str, float]]:
-    found = list(_identified(sheet))
-    for stem, track in sheet.figure.scales.items():
-        ticks = [(value, path) for own, value, path in found if own == stem]
-        for point, (_, path) in zip(track.point([value for value, _ in ticks]), ticks, strict=True):
-            yield str(path.id), float(np.hypot(*(path.pieces[0][0] - point)))
-
-
-def _line_errors(sheet: Sheet) -> Iterator[tuple[str, float]]:
-    curves = [(str(i.id), 0.0, i) for i in sheet.scene.items if isinstance(i, Path) and i.id in sheet.figure.families]
-    for stem, value, path in [*_identified(sheet), *curves]:
-        if stem in sheet.figure.families:
-            family, frame = sheet.figure.families[stem]
-            points = np.concatenate([*path.pieces, *((piece[1:] + piece[:-1]) / 2 for piece in path.pieces)])
-            distances = family.offset(frame.unplace(points), np.full(len(points), value), frame.size)
-            yield str(path.id), float(distances[np.isfinite(distances)].max(initial=0))
 
 
 def _lettering_faults(scene: Scene, printable: Box) -> list[str]:

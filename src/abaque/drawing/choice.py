@@ -64,7 +64,7 @@ def _candidates(
             refusals.append(refusal)
             continue
         design, cost, good = drafted.design, 0.0, True
-        if request.inputs > 2:
+        if request.inputs > 2 or proposal.has_rivals:
             sizes = [frame.size for frame in drafted.plan.frames]
             found = answers(spec, case, design.steps(spec, case), design.sides, sizes)
             stubby = stubbiness(design, sizes[0])

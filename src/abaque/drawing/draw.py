@@ -11,11 +11,12 @@ import numpy as np
 from abaque.anamorphosis.reader import usual_cases
 from abaque.drawing.choice import best_sheet
 from abaque.drawing.sheet import Draft, Sheet, drafted
-from abaque.drawing.worked_case import worked_case
+from abaque.drawing.worked_case import spare_letters, worked_case
 from abaque.errors import ChartError, place, unknown
 from abaque.formula.numerals import brief
 from abaque.kinds.interface import Proposal, Request, proposals
 from abaque.kinds.table import KINDS
+from abaque.layout.callout import NO_ROOM
 from abaque.layout.paper.page import pages
 from abaque.layout.paper.style import DEFAULT, load_style
 from abaque.layout.scales.graduator import Graduator
@@ -27,6 +28,7 @@ from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.doubts import unit_warnings
 
 _TOLERANCE = 0.2  # mm that an approximate chart may be off, unless the user allows more
+_MOST_CALLED_OUT = 3  # readings; the boxes of more would hide the chart
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,7 @@ def draw(
     origin: str,
     readings: Sequence[Mapping[str, float]],
     *,
+    labels: Sequence[str] = (),
     paper: str | None = None,
     orientation: str | None = None,
     size: str | tuple[float, float] | None = None,
@@ -76,10 +79,10 @@ def draw(
         raise ChartError(f"tolerance: expected millimetres above 0, not {tolerance}")
     marks = list(_examples(spec))
     warnings = [] if readings else unit_warnings(spec)
-    for known in readings:
+    for number, known in enumerate(readings):
         with place(f"mark {','.join(f'{name}={brief(value)}' for name, value in known.items())}"):
             solution = solved(spec, known)
-            marks += _marks(spec, solution, known)
+            marks += (replace(mark, number=number) for mark in _marks(spec, solution, known))
             warnings += solution.warnings
     # Poles and gaps are met on purpose, and what has no value is left out.
     with place(origin), np.errstate(all="ignore"):
@@ -90,12 +93,29 @@ def draw(
         settings = [Setting(spec, page, pens, voice, Graduator(page, voice), ()) for page in candidates]
         worked = cache(lambda: worked_case(spec, case))
 
-        def draft(own: Proposal) -> Draft:
-            kept = tuple(mark for mark in marks if not mark.letter or own.keeps_examples or not readings)
-            return drafted(own, [replace(setting, marks=kept) for setting in settings], worked)
+        def best(at_foot: bool) -> Sheet:
+            labelled = _labelled(spec, marks, labels, every=at_foot or len(readings) > 1)
 
-        sheet = best_sheet(request, [proposal] if proposal else proposals(request, kind), draft, case)
+            def draft(own: Proposal) -> Draft:
+                kept = tuple(mark for mark in labelled if not mark.letter or own.keeps_examples or not readings)
+                return drafted(own, [replace(s, marks=kept, marks_at_foot=at_foot) for s in settings], worked)
+
+            return best_sheet(request, [proposal] if proposal else proposals(request, kind), draft, case)
+
+        sheet = best(at_foot=False)
+        if NO_ROOM in sheet.warnings or len(readings) > _MOST_CALLED_OUT:
+            with suppress(ChartError):  # the foot may have no room either
+                sheet = best(at_foot=True)
     return Drawing(spec, replace(sheet, warnings=(*dict.fromkeys(warnings), *sheet.warnings)), tolerance or _TOLERANCE)
+
+
+def _labelled(spec: ChartSpec, marks: Sequence[Mark], labels: Sequence[str], every: bool) -> list[Mark]:
+    """With `every`, a reading that has no label of its own gets a letter."""
+    letters = spare_letters(spec, {*labels, *(mark.letter for mark in marks)})
+    given = dict(enumerate(labels))
+    numbers = dict.fromkeys(mark.number for mark in marks if not mark.letter)
+    tags = {number: given.get(number) or (next(letters) if every else "") for number in numbers}
+    return [mark if mark.letter else replace(mark, label=tags[mark.number]) for mark in marks]
 
 
 def solved(spec: ChartSpec, known: Mapping[str, float]) -> Solution:
@@ -106,6 +126,8 @@ def solved(spec: ChartSpec, known: Mapping[str, float]) -> Solution:
 
 def _marks(spec: ChartSpec, solution: Solution, known: Mapping[str, float]) -> Iterator[Mark]:
     for values in solution.solutions:
+        for limit in (limit for limit in spec.domain if limit.working.margin(values) < 0):
+            raise ChartError(f"it lies off the chart, whose domain is {limit.text}; mark another case")
         for name in spec.relation.strays(values, sorted(spec.drawn, key=lambda name: name not in known)):
             low, high = spec.relation.ranges[name]
             raise ChartError(

@@ -8,6 +8,8 @@ import numpy as np
 from abaque.anamorphosis.inputs import results_of
 from abaque.anamorphosis.reader import Answer, Case, answers
 from abaque.drawing.advice import rough_answers
+from abaque.drawing.ink import EXACT_MM, has_stray_curve
+from abaque.drawing.wishes import unmet_wishes
 from abaque.errors import ChartError
 from abaque.kinds.interface import Design, Plan, Proposal
 from abaque.layout.body import Figure
@@ -15,6 +17,7 @@ from abaque.layout.furniture.footing import ESSENTIAL, FULL, WITHOUT_NOTES, Fact
 from abaque.layout.furniture.heading import heading
 from abaque.layout.furniture.statements import (
     LONGEST_ERROR,
+    cases_at_foot,
     doubt_texts,
     error_note,
     longest_answers,
@@ -30,7 +33,6 @@ from abaque.layout.text.lettering import set_paragraph
 from abaque.layout.text.phrase import phrase
 from abaque.spec.chart_spec import ChartSpec
 
-EXACT_MM = 0.05  # nearer than this, a pencil cannot tell
 _DOUBLE_FRAME = 3.2  # mm that its two lines and their air take
 _USUAL_FOOTING = 24  # mm; a guess that serves until the key, which is a part of it, is known
 _LEAST_HEIGHT = 30  # mm of chart
@@ -82,6 +84,8 @@ def drafted(proposal: Proposal, settings: Sequence[Setting], worked: Callable[[]
 def finished(draft: Draft, case: Case, false_reading: str | None = None) -> Sheet:
     setting, design, inner, figure = draft.setting, draft.design, draft.inner, draft.plan.draw()
     spec, page, style = setting.spec, setting.page, setting.style
+    if has_stray_curve(spec, figure):
+        raise ChartError("a line cannot be drawn truly, as the formula swings or has a pole; narrow the ranges")
     error_mm = _error(spec, design, figure)
     found = answers(spec, case, design.steps(spec, case), design.sides, [frame.size for frame in figure.frames])
     # Where a variable has several scales, what each is worth says little beside the answer.
@@ -105,6 +109,7 @@ def finished(draft: Draft, case: Case, false_reading: str | None = None) -> Shee
     warnings = (
         *dict.fromkeys(figure.warnings),
         *fonts.lettering_warnings(items),
+        *unmet_wishes(spec, figure),
         *rough_answers(spec, found, case, page),
     )
     return Sheet(tuple(scenes), page, design, figure, setting.voice.language, error_mm, found, false_reading, warnings)
@@ -151,6 +156,7 @@ def _foot(setting: Setting, width: float, facts: Facts, detail: int) -> Block:
         return footing(setting, width, facts, detail)
     voice = setting.voice
     notes = [phrase(voice.word("in doubt"), " ", text) for text in doubt_texts(voice)]
+    notes += cases_at_foot(setting, examples=False)
     notes += [error_note(setting, facts.error_mm)] if facts.error_mm else []
     blocks = [set_paragraph(text, SMALLEST_TYPE, width, "note") for text in notes]
     return stacked(blocks, 0.6) if len(blocks) > 1 else blocks[0] if blocks else Block()

@@ -18,9 +18,10 @@ class Section(BaseModel):
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
         data = cls.expand(data)
+        known = [field.alias or name for name, field in cls.model_fields.items()]
         for key in data if isinstance(data, Mapping) else ():
-            if key not in cls.model_fields:
-                raise unknown("key", str(key), cls.model_fields)
+            if key not in known:
+                raise unknown("key", str(key), known)
         return data
 
     @classmethod

@@ -17,12 +17,14 @@ from abaque.formula.expression import (
     Function,
     Name,
     Number,
+    builtin,
     call,
     constant,
     substitute,
 )
 
 ODD_ROOT = Function("root", lambda value, degree: np.sign(value) * np.abs(value) ** (1 / degree), 2)
+_ROOTS = {"sqrt": 2, "cbrt": 3}
 _INVERSES = {
     "exp": "ln",
     "ln": "exp",
@@ -34,6 +36,8 @@ _INVERSES = {
     "tanh": "atanh",
     "atanh": "tanh",
     "acosh": "cosh",
+    "normcdf": "norminv",
+    "norminv": "normcdf",
 }
 
 
@@ -75,11 +79,11 @@ def undo(node: Call, index: int, result: Expression, positive: Collection[str]) 
             return call(ODD_ROOT, result, sibling)
         single = (degree is not None and degree % 1 != 0) or _never_negative(node.arguments[0], positive)
         return call(POWER, result, call(DIVIDE, 1, sibling)) if single else None
-    if function.name == "sqrt":
-        return call(POWER, result, 2)
+    if builtin(node) in _ROOTS:
+        return call(POWER, result, _ROOTS[function.name])
     if function.name in ("log10", "log2"):
         return call(POWER, float(function.name[3:]), result)
-    return call(_INVERSES[function.name], result) if function.name in _INVERSES else None
+    return call(_INVERSES[function.name], result) if builtin(node) in _INVERSES else None
 
 
 def net_exponent(equation: Equation, name: str) -> float | None:
@@ -104,7 +108,7 @@ def _exponent(node: Expression, name: str) -> float | None:
     if node.function in (POWER, ODD_ROOT) and not node.arguments[1].names:
         degree = constant(node.arguments[1])
         return first * degree if node.function is POWER else first / degree
-    return first / 2 if node.function.name == "sqrt" else None
+    return first / _ROOTS[node.function.name] if builtin(node) in _ROOTS else None
 
 
 def _never_negative(node: Expression, positive: Collection[str]) -> bool:
@@ -126,6 +130,6 @@ def operands_with_powers(node: Call) -> list[tuple[Expression, float]] | None:
         return [(first, 1), (last, 1 if node.function is MULTIPLY else -1)]
     if node.function in (POWER, ODD_ROOT) and not last.names and constant(last):
         return [(first, constant(last) ** (1 if node.function is POWER else -1))]
-    if node.function is NEGATE or node.function.name == "sqrt":
-        return [(first, 1 if node.function is NEGATE else 0.5)]
+    if node.function is NEGATE or builtin(node) in _ROOTS:
+        return [(first, 1 / _ROOTS.get(node.function.name, 1))]
     return None

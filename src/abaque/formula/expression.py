@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property, reduce
+from importlib import import_module
 from typing import TypeAlias
 
 import numpy as np
@@ -70,6 +71,12 @@ DIVIDE = Function("/", np.divide, 2)
 POWER = Function("^", np.power, 2)
 NEGATE = Function("−", np.negative)
 
+
+def _special(name: str) -> Callable[..., Array]:
+    """scipy is slow to import, so that waits until a formula needs it."""
+    return lambda *values: getattr(import_module("scipy.special"), name)(*values)
+
+
 FUNCTIONS = {
     function.name: function
     for function in [
@@ -78,7 +85,14 @@ FUNCTIONS = {
         Function("ln", np.log),
         Function("log10", np.log10),
         Function("log2", np.log2),
+        Function("cbrt", np.cbrt),
         Function("abs", np.abs),
+        Function("atan2", np.arctan2, 2),
+        *(Function(name, _special(name)) for name in ("erf", "erfc", "gamma", "ellipk", "ellipe")),
+        Function("normcdf", _special("ndtr")),
+        Function("norminv", _special("ndtri")),
+        Function("tcdf", lambda t, degrees: _special("stdtr")(degrees, t), 2),
+        Function("tinv", lambda share, degrees: _special("stdtrit")(degrees, share), 2),
         Function("min", lambda *values: np.min(np.broadcast_arrays(*values), axis=0), None),
         Function("max", lambda *values: np.max(np.broadcast_arrays(*values), axis=0), None),
         Function("cot", lambda angle: 1 / np.tan(angle)),
@@ -93,6 +107,11 @@ def call(function: Function | str, *arguments: Expression | float) -> Call:
         FUNCTIONS[function] if isinstance(function, str) else function,
         tuple(Number(a) if isinstance(a, int | float) else a for a in arguments),
     )
+
+
+def builtin(node: Expression) -> str:
+    """The name of its function, unless that is a table or a caller's own, which may bear any name."""
+    return node.function.name if isinstance(node, Call) and FUNCTIONS.get(node.function.name) is node.function else ""
 
 
 def evaluate(expression: Expression, values: Mapping[str, ArrayLike]) -> Array:

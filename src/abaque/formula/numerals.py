@@ -41,9 +41,18 @@ def brief(value: float, digits: int = 4) -> str:
     return plain(significant(value, digits)) if not value or 1e-6 <= abs(value) < 1e10 else f"{value:.{digits}g}"
 
 
-def written(number: Decimal, decimal_mark: str) -> tuple[str, str]:
-    """The digits, and the exponent of ten where the number is too long without one."""
-    if number and not Decimal("0.00001") <= abs(number) <= 1_000_000:
+def needs_powers(low: float, high: float) -> bool:
+    """Whether a scale over this range has numbers that are too long without powers of ten."""
+    near, far = sorted((abs(low), abs(high)))
+    finest = near if low * high > 0 else far / 20
+    return far >= 1e7 or finest < 0.99e-5
+
+
+def written(number: Decimal, decimal_mark: str, in_powers: bool | None = None) -> tuple[str, str]:
+    """The digits, and the exponent of ten: as the number's scale has it, or else if it is too long without one."""
+    if in_powers is None:
+        in_powers = not Decimal("0.00001") <= abs(number) <= 1_000_000
+    if number and in_powers and number.adjusted():
         exponent = number.adjusted()
         mantissa, _ = written(number.scaleb(-exponent), decimal_mark)
         digits = mantissa + "0" if mantissa in ("1", "−1") else f"{mantissa}×10"

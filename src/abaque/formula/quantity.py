@@ -5,7 +5,7 @@ import re
 import unicodedata
 
 from abaque.errors import ChartError, quoted
-from abaque.formula.parse import LOWERED, RAISED
+from abaque.formula.spelling import LOWERED, RAISED
 from abaque.formula.unit_text import parse_unit
 from abaque.formula.units import Units
 

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from abaque.errors import ChartError
 from abaque.formula.algebra import isolate, net_exponent
-from abaque.formula.expression import Array, Call, Equation, Expression, Function, Name, Number, evaluate
+from abaque.formula.expression import Array, Call, Condition, Equation, Expression, Function, Name, Number, evaluate
 from abaque.formula.roots import find_roots
 from abaque.formula.sampling import Indices, Range, spread
 
@@ -57,6 +57,7 @@ class Relation:
     names: tuple[str, ...]
     ranges: Mapping[str, Range]  # where roots are looked for; a name may have none
     windows: Mapping[str, Range] = field(default_factory=dict)  # serve in place of a range, for that alone
+    domain: tuple[Condition, ...] = ()
     _plans: dict[frozenset[str], list[_Step]] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     @property
@@ -132,13 +133,32 @@ class Relation:
         return [name for name in names if self.outside(name, np.asarray(values[name]))]
 
     def within_ranges(self, found: Solutions, names: Iterable[str]) -> Solutions:
-        return found.select(~np.any([self.outside(name, found.values[name]) for name in names], axis=0))
+        """And within the domain."""
+        strays = [self.outside(name, found.values[name]) for name in names]
+        return found.select(~np.any([*strays, self._beyond_domain(found)], axis=0))
+
+    def _beyond_domain(self, found: Solutions) -> NDArray[np.bool_]:
+        beyond = np.zeros(len(found.case), bool)
+        for condition in (own for own in self.domain if own.names <= found.values.keys()):
+            beyond |= condition.margin(found.values) < 0
+        return beyond
+
+    def only(self, names: Collection[str]) -> Relation:
+        """Without the equations that these names do not need."""
+        equations = list(self.equations)
+        while idle := [
+            e for e in equations if any(sum(n in o.names for o in equations) == 1 for n in e.names.difference(names))
+        ]:
+            equations.remove(idle[0])
+        kept = frozenset(names).union(*(equation.names for equation in equations))
+        return replace(self, equations=tuple(equations), names=tuple(name for name in self.names if name in kept))
 
     def _best(self, found: Solutions) -> Solutions:
         if len(found.case) == len(np.unique(found.case)):
             return found
         strays = np.sum([self.outside(name, column) for name, column in found.values.items()], axis=0)
-        fewest = np.full(found.case.max() + 1, len(self.names))
+        strays += self._beyond_domain(found)
+        fewest = np.full(found.case.max() + 1, len(self.names) + 1)
         np.minimum.at(fewest, found.case, strays)
         found = found.select(strays == fewest[found.case])
         negatives = np.sum([column < 0 for column in found.values.values()], axis=0)
@@ -187,13 +207,15 @@ class Relation:
         others = sorted(equation.names - {name})
 
         def root(*arguments: Array) -> Array:
+            if is_implicit(equation.residual):  # only now: a plan that lacks knowns never gets this far
+                raise ChartError(
+                    "more than two equations must be solved together by search; write one as NAME = formula"
+                )
             columns = np.broadcast_arrays(*arguments)
             values = {other: column.ravel() for other, column in zip(others, columns, strict=True)}
             case, found = self._roots(equation, name, values, columns[0].size if columns else 1)
             return Solutions(case, {name: found}).first(columns[0].shape if columns else ())[name]
 
-        if is_implicit(equation.residual):
-            raise ChartError("more than two equations must be solved together by search; write one as NAME = formula")
         return Call(Function(_IMPLICIT, root, len(others)), tuple(Name(other) for other in others))
 
 

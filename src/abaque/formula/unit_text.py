@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from abaque.formula.parse import LOWERED, RAISED
+from abaque.formula.spelling import LOWERED, RAISED
 
 _DECIMAL = r"[0-9]+(?:\.[0-9]+)?"
 _NUMBER = re.compile(rf"{_DECIMAL}(?:[eE][-+]?[0-9]+)?")

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from abaque.errors import ChartError, quoted
 from abaque.formula.common_units import COMMON_UNITS
-from abaque.formula.parse import RAISED
+from abaque.formula.spelling import RAISED
 from abaque.formula.unit_names import AMBIGUOUS, LABELS, SPELLINGS, TURNS
 from abaque.formula.unit_text import UnitText, parse_unit
 

@@ -27,17 +27,19 @@ def to_html(spec: ChartSpec, sheet: Sheet, readings: Sequence[Mapping[str, float
             "paper": scene.style.paper,
             "comma": voice.word("decimal mark") == ",",
             "variables": {
-                n: {"range": spec.relation.ranges[n], "log": is_wide(*spec.relation.ranges[n])} for n in spec.drawn
+                n: {
+                    "range": spec.relation.ranges[n],
+                    "log": is_wide(*spec.relation.ranges[n]),
+                    "whole": spec.variables[n].whole,
+                    "choices": spec.variables[n].listed if spec.variables[n].choices else None,
+                }
+                for n in spec.drawn
             },
             "start": _start(spec, readings),
             "words": {key: voice.word(key) for key in ("point", "pivot", "unreachable", "unclear")},
         }
     folder = bundled("templates") / "page"
-    fields = (
-        f"<label><span>{_markup(voice.caption(name))}</span>"
-        f'<input inputmode="decimal" autocomplete="off" name="{html.escape(name)}"></label>'
-        for name in spec.drawn
-    )
+    fields = (f"<label><span>{_markup(voice.caption(name))}</span>{_field(voice, name)}</label>" for name in spec.drawn)
     hint = voice.word(sheet.design.drag_hint)
     parts = {
         "language": sheet.language.code,
@@ -59,6 +61,14 @@ def to_html(spec: ChartSpec, sheet: Sheet, readings: Sequence[Mapping[str, float
     return re.sub(r"\{\{(\w+)\}\}", lambda m: parts[m[1]], (folder / "page.html").read_text(encoding="utf-8")).encode(
         "utf-8"
     )
+
+
+def _field(voice: Voice, name: str) -> str:
+    variable = voice.spec.variables[name]
+    if not variable.choices:
+        return f'<input inputmode="decimal" autocomplete="off" name="{html.escape(name)}">'
+    options = (f"<option>{html.escape(printable(voice.choice(name, value)))}</option>" for value in variable.listed)
+    return f'<select name="{html.escape(name)}">{"".join(options)}</select>'
 
 
 def _start(spec: ChartSpec, readings: Sequence[Mapping[str, float]]) -> dict[str, float]:

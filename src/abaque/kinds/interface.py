@@ -60,6 +60,7 @@ class Proposal:
     arranged: Callable[[Setting, Box], Design]  # for about this much room
     keeps_examples: bool = True  # beside a user's own reading
     is_final: bool = False  # if it is true and fits, what comes after it would not read better
+    has_rivals: bool = False  # the reader must judge it, although it has no more than two inputs
 
     @classmethod
     def of(cls, design: Design, keeps_examples: bool = True) -> Proposal:

@@ -42,13 +42,13 @@ def values_block(setting: Setting, mark: Mark, names: Sequence[str]) -> Block:
     lines = [voice.statement(name, mark.values[name]) for name in mark.given if name in names]
     found = [name for name in names if name not in mark.given]
     lines += [in_face(voice.statement(name, mark.values[name], found=True), "bold") for name in found]
+    if mark.label:
+        lines[0] = phrase(phrase(mark.label, face="bold"), voice.word("colon"), lines[0])
     return stacked([set_line(text, size, "mark") for text in lines], 0.5)
 
 
 def letter_block(setting: Setting, mark: Mark, move: str = "") -> Block:
-    return set_line(
-        phrase(phrase(mark.letter, face="bold"), Span(move, script=-1)), setting.page.caption_size + 1, "mark"
-    )
+    return set_line(phrase(phrase(mark.tag, face="bold"), Span(move, script=-1)), setting.page.caption_size + 1, "mark")
 
 
 def call_out(plate: Plate, block: Block, point: Array, within: Box, boxed: bool, spared: Sequence[Array] = ()) -> bool:

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 
 from abaque.anamorphosis.side_scales import SideScale
 from abaque.layout.paper.page import Page
-from abaque.layout.paper.style import Style
+from abaque.layout.paper.style import Style, mark_role
 from abaque.layout.scales.graduator import Graduator
+from abaque.layout.scales.marking import Marking
 from abaque.layout.text.phrase import Phrase, phrase
 from abaque.layout.text.wording import Voice
 from abaque.spec.chart_spec import ChartSpec
@@ -20,6 +21,16 @@ class Mark:
     given: tuple[str, ...]
     letter: str = ""  # a worked example has one, and its values stand at the foot of the sheet
     note: Mapping[str, str] = field(default_factory=dict)
+    label: str = ""  # of a user's reading, where it must be told from others
+    number: int = 0  # among the user's readings
+
+    @property
+    def tag(self) -> str:
+        return self.letter or self.label
+
+    @property
+    def role(self) -> str:
+        return "example" if self.letter else mark_role(self.number)
 
 
 @dataclass(frozen=True)
@@ -31,6 +42,14 @@ class Setting:
     graduator: Graduator
     marks: tuple[Mark, ...]
     in_box: bool = False  # one stage of several on the page
+    marks_at_foot: bool = False  # the values of the user's readings have no room on the chart
+
+    def calls_out(self, mark: Mark) -> bool:
+        """Whether its values stand beside its points. A box states them under its title."""
+        return not (mark.letter or self.in_box or self.marks_at_foot)
+
+    def side_marking(self, side: SideScale) -> Marking:
+        return Marking.of(self.voice, side.variable) if side.main else Marking()
 
     @property
     def traced(self) -> tuple[Mark, ...]:

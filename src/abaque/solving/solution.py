@@ -16,6 +16,7 @@ from abaque.formula.numerals import brief, stated
 from abaque.formula.relation import Solutions
 from abaque.formula.sampling import Indices
 from abaque.spec.chart_spec import ChartSpec, Limit
+from abaque.spec.discrete import band_names, choice_names, choice_of, neighbours, not_allowed
 from abaque.spec.doubts import unit_warnings, units_hint
 
 _AGREEMENT = 0.005  # surplus knowns, rounded to three digits, still agree this well
@@ -40,6 +41,8 @@ class Solution(Mapping[str, Any]):
     units: Mapping[str, str]
     warnings: tuple[str, ...]
     sizes: tuple[Size, ...]
+    choices: Mapping[str, Any]  # the names of the first solution's values, for variables that have choices
+    bands: Mapping[str, Any]  # and the names of their bands; "" for none
 
     def __getitem__(self, name: str) -> Any:
         return self.solutions[0][name]
@@ -89,7 +92,9 @@ def solve(spec: ChartSpec, known: Mapping[str, Array]) -> Solution:
         warnings += _cautions(spec, table)
     units = {name: variable.show for name, variable in spec.variables.items()}
     sizes = () if shape else tuple(size for solution in solutions for size in _sizes(spec, solution, basis))
-    return Solution(solutions, units, tuple(dict.fromkeys(warnings)), sizes)
+    choices = {name: choice_names(own, solutions[0][name]) for name, own in spec.variables.items() if own.choices}
+    bands = {name: band_names(own, solutions[0][name]) for name, own in spec.variables.items() if own.bands}
+    return Solution(solutions, units, tuple(dict.fromkeys(warnings)), sizes, choices, bands)
 
 
 def _cautions(spec: ChartSpec, values: Mapping[str, Array]) -> list[str]:
@@ -106,11 +111,15 @@ def _cautions(spec: ChartSpec, values: Mapping[str, Array]) -> list[str]:
         if outside.any() and spec.variables[name].draw:
             extent = f"{brief(low)} to {brief(high)} {spec.variables[name].show}".rstrip()
             found.append(f"{subject([name], outside)} is outside the chart's range, {extent}")
-    for limit in spec.limits:
-        broken = limit.working.margin(values) < 0
-        if broken.any():
-            names = [name for name in spec.variables if name in limit.working.names]
-            found.append(f"{subject(names, broken)} is outside the formula's validity, {_limit_text(spec, limit)}")
+    for name, variable in spec.variables.items():
+        if variable.choices and (between := not_allowed(variable, values[name])).any():
+            found.append(f"{subject([name], between)} is none of its choices")
+    for what, limits in (("validity", spec.limits), ("domain", spec.domain)):
+        for limit in limits:
+            broken = limit.working.margin(values) < 0
+            if broken.any():
+                names = [name for name in spec.variables if name in limit.working.names]
+                found.append(f"{subject(names, broken)} is outside the formula's {what}, {_limit_text(spec, limit)}")
     return found
 
 
@@ -120,7 +129,13 @@ def _limit_text(spec: ChartSpec, limit: Limit) -> str:
 
 
 def _cited(spec: ChartSpec, values: Mapping[str, Any], names: Sequence[str]) -> str:
-    return ", ".join(stated(name, float(values[name]), spec.variables[name].show) for name in names)
+    return ", ".join(cited(spec, name, float(values[name])) for name in names)
+
+
+def cited(spec: ChartSpec, name: str, value: float) -> str:
+    """Q = 6 l/s, or sex = female."""
+    choice = choice_of(spec.variables[name], value)
+    return f"{name} = {choice}" if choice else stated(name, value, spec.variables[name].show)
 
 
 def require_enough(spec: ChartSpec, basis: Sequence[str]) -> None:
@@ -164,16 +179,15 @@ def _agreeing(
 def _sizes(spec: ChartSpec, solution: Mapping[str, float], basis: Sequence[str]) -> Iterator[Size]:
     relation = spec.relation
     for name, variable in spec.variables.items():
-        answer = solution[name]
-        if name in basis or not basis or np.isclose(variable.values, answer, rtol=1e-9, atol=0).any():
-            continue
-        below = [value for value in sorted(variable.values) if value < answer][-1:]
-        above = [value for value in sorted(variable.values) if value > answer][:1]
-        for holding in combinations([n for n in relation.names if n in basis], len(basis) - 1):
+        sizes = [] if name in basis or not basis else neighbours(variable, solution[name])
+        for holding in combinations([n for n in relation.names if n in basis], len(basis) - 1) if sizes else ():
             if name in relation.determined(holding):
                 continue
-            for size in below + above:
+            for size in sizes:
                 table = relation.solve_one({held: solution[held] for held in holding} | {name: size})
-                if np.isfinite(list(table.values())).all():
+                between = (
+                    own.choices and key != name and not_allowed(own, table[key]) for key, own in spec.variables.items()
+                )
+                if np.isfinite(list(table.values())).all() and not any(between):
                     values = {key: float(table[key]) for key in relation.names}
                     yield Size(name, size, holding, values, tuple(_cautions(spec, table)))

@@ -1,7 +1,8 @@
 """From the keys of a chart file to a ChartSpec."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -9,7 +10,6 @@ import numpy as np
 from abaque.dimensions.stage import Interpretation, Said
 from abaque.errors import ChartError, closest, listed, place, quoted
 from abaque.formula.expression import (
-    FUNCTIONS,
     Call,
     Condition,
     Equation,
@@ -18,7 +18,7 @@ from abaque.formula.expression import (
     names_in_order,
     walk,
 )
-from abaque.formula.numerals import plain
+from abaque.formula.numerals import brief, plain
 from abaque.formula.parse import Vocabulary, parse_condition, parse_equation, refuse_infinite
 from abaque.formula.quantity import parse_quantity
 from abaque.formula.relation import Relation
@@ -27,30 +27,32 @@ from abaque.formula.table import table_function
 from abaque.formula.units import Units
 from abaque.spec.chart_spec import ChartSpec, Doubt, Limit
 from abaque.spec.checks import check_references, check_undeclared, require_known
+from abaque.spec.discrete import check_discrete
 from abaque.spec.doubts import conversion_hint, options_for
 from abaque.spec.ranges import with_derived_ranges
 from abaque.spec.schema import ChartFile, Quantity, Table, Variable, checked_range
 from abaque.spec.working import Working
 
 _MAX_NAMES = 30
+# The functions of the first release. A table may bear the name of a later one, and then takes its place.
+_RESERVED = {"sqrt", "exp", "ln", "log10", "log2", "abs", "min", "max", "cot"} | {
+    arc + name + hyperbolic for arc in ("", "a") for name in ("sin", "cos", "tan") for hyperbolic in ("", "h")
+}
 
 
 def build_spec(file: ChartFile, functions: Mapping[str, Function], said: Said) -> ChartSpec:
     """`functions` are a Python caller's own; a file cannot name any."""
     units = _units(file)
     tables = {name: _table(name, table) for name, table in file.tables.items()}
-    vocabulary = Vocabulary({**tables, **functions}, {*file.variables, *file.constants})
-    written, conditions = [], {}
+    typed: dict[str, Quantity] = {**file.variables, **file.constants}
+    choices = {name: quantity.choices for name, quantity in typed.items() if quantity.choices}
+    vocabulary = Vocabulary({**tables, **functions}, typed, choices).suited_to(file.equations)
+    written = []
     for number, text in enumerate(file.equations, 1):
         with place(f"equations[{number}]" if len(file.equations) > 1 else "equation"):
             written.append(parse_equation(text, vocabulary))
     variables = _variables(file, written)
-    for number, text in enumerate(file.valid, 1):
-        with place(f"valid[{number}]"):
-            condition = parse_condition(text, vocabulary)
-            conditions[condition] = text
-            require_known(sorted(condition.names), [*variables, *file.constants])
-
+    valid, domain = (_conditions(file, key, vocabulary, [*variables, *file.constants]) for key in ("valid", "domain"))
     with place("--takes"):
         require_known(said.names, [*variables, *file.constants])
     quantities = {name: _with_both_units(q) for name, q in {**variables, **file.constants}.items()}
@@ -61,7 +63,8 @@ def build_spec(file: ChartFile, functions: Mapping[str, Function], said: Said) -
                 units.conversion(unit, working.quantities[name].show)
     check_references(file, variables)
     _check_relation(file, working.relation(given))
-    working, relation, rivals = _settled(working, given)
+    working, relation, rivals = _settled(working, given, domain)
+    _check_scales(variables, relation)
 
     declared = {
         key: {name: working.quantities[name] for name in getattr(file, key)} for key in ("variables", "constants")
@@ -72,12 +75,32 @@ def build_spec(file: ChartFile, functions: Mapping[str, Function], said: Said) -
         working=working,
         said=said,
         relation=relation,
-        limits=tuple(_limit(c, text, working) for c, text in (conditions | _table_limits(written)).items()),
+        limits=tuple(_limit(c, text, working) for c, text in (valid | _table_limits(written)).items()),
+        domain=tuple(_limit(condition, text, working) for condition, text in domain.items()),
         ranged=tuple(given),
         doubts=tuple(_doubt(working, rival, given) for rival in rivals),
         guesses=tuple(dict.fromkeys(working.guesses())),
         functions=functions,
     )
+
+
+def _conditions(file: ChartFile, key: str, vocabulary: Vocabulary, names: Sequence[str]) -> dict[Condition, str]:
+    found = {}
+    for number, text in enumerate(getattr(file, key), 1):
+        with place(f"{key}[{number}]"):
+            condition = parse_condition(text, replace(vocabulary, declared=names))
+            require_known(sorted(condition.names), names)
+            found[condition] = text
+    return found
+
+
+def _check_scales(variables: Mapping[str, Variable], relation: Relation) -> None:
+    for name, (low, high) in relation.ranges.items():
+        if variables[name].scale == "log" and low * high <= 0:
+            raise ChartError(
+                f"variables.{name}.scale: its range, {brief(low)}..{brief(high)}, reaches 0, which a logarithmic "
+                "scale cannot; give it a range on one side of 0"
+            )
 
 
 def _units(file: ChartFile) -> Units:
@@ -94,7 +117,7 @@ def _table(name: str, table: Table) -> Function:
     axes = [table.rows, table.columns] if table.columns else [table.rows]
     logarithmic = table.interpolation == "log-axes"
     with place(f"tables.{name}"):
-        if name in FUNCTIONS:
+        if name in _RESERVED:
             raise ChartError("this is the name of a function; choose another")
         if any(len(axis) < 2 or any(a >= b for a, b in pairwise(axis)) for axis in axes):
             raise ChartError("rows and columns must each be two or more rising numbers; sort them")
@@ -145,18 +168,25 @@ def _check_relation(file: ChartFile, relation: Relation) -> None:
     check_undeclared(file, relation)
 
 
-def _settled(working: Working, given: Mapping[str, Range]) -> tuple[Working, Relation, list[Mapping[str, str]]]:
+def _settled(
+    working: Working, given: Mapping[str, Range], domain: Mapping[Condition, str]
+) -> tuple[Working, Relation, list[Mapping[str, str]]]:
     """With the derived ranges and the rival readings. Ranges that only agree as typed speak for that reading."""
     rivals = list(working.reading.rivals)
     drawn = [name for name, quantity in working.quantities.items() if isinstance(quantity, Variable) and quantity.draw]
+
+    def relation_of(reading: Working) -> Relation:
+        conditions = tuple(_limit(condition, text, reading).working for condition, text in domain.items())
+        return with_derived_ranges(replace(reading.relation(given), domain=conditions), drawn)
+
     try:
-        return working, with_derived_ranges(working.relation(given), drawn), rivals
+        return working, relation_of(working), rivals
     except ChartError as refusal:
         converted = working.converted
         if converted:
             as_typed = working.taking({name: working.reading.understood[name] for name in converted})
             with suppress(ChartError):
-                return as_typed, with_derived_ranges(as_typed.relation(given), drawn), [converted]
+                return as_typed, relation_of(as_typed), [converted]
         for rival in rivals:
             raise ChartError(f"{refusal}. The units may be the cause; try {options_for(rival, '')}") from None
         raise ChartError(f"{refusal}{conversion_hint(converted)}") from None
@@ -185,11 +215,13 @@ def _limit(condition: Condition, text: str, working: Working) -> Limit:
 def _given_ranges(variables: Mapping[str, Variable]) -> dict[str, Range]:
     ranges = {}
     for name, variable in variables.items():
+        with place(f"variables.{name}"):
+            check_discrete(variable)
         if variable.range:
             ranges[name] = variable.range[0], variable.range[1]
-        elif len(set(variable.values)) > 1:
-            ranges[name] = min(variable.values), max(variable.values)
-            with place(f"variables.{name}.values"):
+        elif len(set(variable.listed)) > 1:
+            ranges[name] = min(variable.listed), max(variable.listed)
+            with place(f"variables.{name}.{'choices' if variable.choices else 'values'}"):
                 checked_range(ranges[name])
         if (
             variable.range

@@ -16,7 +16,7 @@ from abaque.spec.working import Working
 
 @dataclass(frozen=True)
 class Limit:
-    """A limit of validity."""
+    """A limit of validity, or of the domain."""
 
     written: Condition  # in its subject's `unit`, or else in those that the equations take
     working: Condition  # in show units, with the constants put in
@@ -48,6 +48,7 @@ class ChartSpec:
     said: Said
     relation: Relation  # in show units, with the constants put in
     limits: tuple[Limit, ...]
+    domain: tuple[Limit, ...]  # outside it nothing is drawn
     ranged: tuple[str, ...]  # whose ranges the user gave; the others follow from these
     doubts: tuple[Doubt, ...]
     guesses: tuple[str, ...]  # at units that have several meanings

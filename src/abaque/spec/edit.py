@@ -3,11 +3,15 @@
 from collections.abc import Mapping
 from typing import Any
 
+from abaque.errors import ChartError, place, quoted
+from abaque.files.validation import validated
 from abaque.formula.numerals import exact
 from abaque.formula.sampling import Range
+from abaque.formula.spelling import tokens
 from abaque.spec.build import build_spec
 from abaque.spec.chart_spec import ChartSpec
-from abaque.spec.schema import Constant, Quantity, Variable
+from abaque.spec.checks import require_known
+from abaque.spec.schema import ChartFile, Constant, Quantity, Variable
 
 
 def edited(spec: ChartSpec, values: Mapping[str, float], ranges: Mapping[str, Range]) -> ChartSpec:
@@ -32,6 +36,42 @@ def edited(spec: ChartSpec, values: Mapping[str, float], ranges: Mapping[str, Ra
         "constants": {name: c.model_copy(update={"shifts": kept(c.shifts)}) for name, c in constants.items()},
         "chart": chart.model_copy(update=arrangement),
     }
+    return _rebuilt(spec, update)
+
+
+def arranged(spec: ChartSpec, x: str, y: str, scales: Mapping[str, str], title: str | None) -> ChartSpec:
+    """With the axes, their graduation and the title as the caller wants them."""
+    if not (x or y or scales or title is not None):
+        return spec
+    with place("x" if x else "y"):
+        axes = {key: spec.name_of(name) for key, name in (("x", x), ("y", y)) if name}
+    # An axis of the file gives way to its variable's new place.
+    old = {"x": spec.file.chart.x, "y": spec.file.chart.y}
+    swapped = {key: old[other] if axes.get(other) == old[key] else old[key] for key, other in ("xy", "yx")}
+    chart = {**swapped, **axes, "kind": "grid"} if axes else {}
+    variables = dict(spec.variables)
+    for typed, scale in scales.items():
+        with place("scale"):
+            name = spec.name_of(typed)
+            require_known([name], variables)
+            if scale not in ("log", "linear"):
+                raise ChartError(f"{quoted(scale)} is not a scale; write {name}=log or {name}=linear")
+        variables[name] = variables[name].model_copy(update={"scale": scale})
+    update: dict[str, Any] = {"variables": variables, "chart": spec.file.chart.model_copy(update=chart)}
+    if title is not None:
+        update["title"] = validated(ChartFile, {"equations": "=", "title": title}).title
+    return _rebuilt(spec, update)
+
+
+def naming_e(spec: ChartSpec) -> ChartSpec:
+    """For a value of e, where the e of e^x has been read as Euler's number."""
+    words = {token.text for text in spec.file.equations for token in tokens(text) if token.kind == "name"}
+    if "e" in spec.working.quantities or "e" not in words:
+        return spec
+    return _rebuilt(spec, {"variables": {**spec.variables, "e": Variable()}})
+
+
+def _rebuilt(spec: ChartSpec, update: Mapping[str, Any]) -> ChartSpec:
     return build_spec(spec.file.model_copy(update=update), spec.functions, spec.said).with_guesses(spec.guesses)
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from abaque.spec.schema import FORMAT, ChartFile
 
-_MEANINGS = {
+MEANINGS = {
     "format": "The version of the file format.",
     "title": "At the head of the sheet.",
     "source": "At the foot of the sheet.",
@@ -12,6 +12,8 @@ _MEANINGS = {
     "equations": "Any side, implicit too. Operators: + - * / ^",
     "takes": "How the equations take every name: in SI, or as typed. Left out, the dimensions decide.",
     "valid": "Comparisons; one on a single name is in its unit. The rest of the chart is shaded.",
+    "domain": "Comparisons, as in valid. Outside them nothing is drawn.",
+    "field": "Such as medicine. `abaque list` groups the bundled charts by it.",
     "constants": "Each a number, a number with its unit in quotes, or a table.",
     "variables": "By their names in the equations.",
     "tables": "Functions of one or two arguments, given by their values.",
@@ -27,6 +29,13 @@ _MEANINGS = {
     "range": "[low, high] in the unit on paper. Left out, it follows from the other ranges.",
     "also": "Further units, each with its scale.",
     "Variable.values": "Draw just these, such as commercial sizes.",
+    "choices": "Its only values, by their names, as in { male = 1, female = 0.85 }.",
+    "whole": "true if it takes whole numbers only.",
+    "scale": "How its axis is graduated. Left out, the better one is chosen.",
+    "reverse": "true to let it run from right to left, or from the top down.",
+    "bands": "Named zones of its values, which are tinted.",
+    "from": "Where the band starts, in the unit on paper.",
+    "to": "Where the band ends, in the unit on paper.",
     "draw": "false for an intermediate value.",
     "typical": "What compare assumes if no value is given.",
     "value": "In the unit on paper.",
@@ -56,13 +65,14 @@ def json_schema() -> dict[str, Any]:
     for section, body in {"": schema, **sections}.items():
         del body["title"]
         body["properties"] = {
-            key: {"description": _MEANINGS.get(f"{section}.{key}") or _MEANINGS[key], **_as_typed(key, entry)}
+            key: {"description": MEANINGS.get(f"{section}.{key}") or MEANINGS[key], **_as_typed(key, entry)}
             for key, entry in body["properties"].items()
         }
     schema["properties"]["format"]["const"] = FORMAT
     sections["Variable"]["properties"]["range"] |= {"minItems": 2, "maxItems": 2}
     table_values = sections["Table"]["properties"]["values"]
     table_values["items"] = _either(_NUMBER, table_values["items"])
+    sections["Example"]["properties"]["given"]["additionalProperties"] = _either(_NUMBER, _STRING)
     sections["Constant"] = _either(_NUMBER, _STRING, sections["Constant"])
     sections["OwnUnit"] = _either(_STRING, sections["OwnUnit"])
     head = {"$schema": "http://json-schema.org/draft-07/schema#", "title": f"abaque chart file, format {FORMAT}"}
@@ -75,7 +85,7 @@ def _as_typed(key: str, entry: dict[str, Any]) -> dict[str, Any]:
     entry = {word: value for word, value in entry.items() if word != "title" and (word != "default" or value)}
     if key == "notes":
         entry["items"] = _either(_STRING, entry["items"])
-    short = key in ("title", "source", "name", "note", "notes", "equations", "valid", "also")
+    short = key in ("title", "source", "name", "note", "notes", "equations", "valid", "domain", "also")
     return _either(_STRING, entry) if short else entry
 
 

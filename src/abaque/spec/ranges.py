@@ -11,6 +11,7 @@ from abaque.errors import ChartError, listed
 from abaque.formula.expression import Array
 from abaque.formula.numerals import brief, exact, round_outwards
 from abaque.formula.relation import Relation, Solutions
+from abaque.formula.roots import bisect
 from abaque.formula.sampling import spread
 
 _SAMPLES = 1000
@@ -18,6 +19,27 @@ _SAMPLES = 1000
 
 def with_derived_ranges(relation: Relation, drawn: Collection[str]) -> Relation:
     """Each derived range holds every value that the given ranges allow, and ends on round numbers."""
+    return _within_domain(_derived(_within_domain(relation), drawn))
+
+
+def _within_domain(relation: Relation) -> Relation:
+    """A limit on one name cuts its range short."""
+    ranges = dict(relation.ranges)
+    for condition in (own for own in relation.domain if len(own.names) == 1 and own.names <= ranges.keys()):
+        (name,) = condition.names
+        values = spread(*ranges[name], _SAMPLES)
+        inside = np.flatnonzero(condition.margin({name: values}) >= 0)
+        if len(inside) < 2:
+            raise ChartError(f"domain: it leaves nothing of the range of {name}; change one of the two")
+        edges, beyond = inside[[0, -1]], np.clip(inside[[0, -1]] + (-1, 1), 0, _SAMPLES - 1)
+        ends, _ = bisect(lambda at: condition.margin({name: at}) >= 0, values[edges], values[beyond])  # noqa: B023
+        cut = [float(f"{round(end, 9 - int(np.log10(values[-1] - values[0]))):.8g}") for end in ends]
+        low, high = np.where(edges == beyond, ranges[name], cut).tolist()
+        ranges[name] = low, high
+    return replace(relation, ranges=ranges) if relation.domain else relation
+
+
+def _derived(relation: Relation, drawn: Collection[str]) -> Relation:
     basis = relation.independent(relation.ranges)
     if not basis or relation.determined(basis) != set(relation.names):
         return relation
@@ -124,6 +146,8 @@ def _disjoint(relation: Relation, basis: Sequence[str]) -> ChartError:
     found = relation.solve(lattice(relation, basis))
     if not len(found.case):
         return ChartError(f"the equations have no real solution within the ranges of {listed(basis)}; change those")
+    if len(replace(relation, domain=()).within_ranges(found, found.values).case):
+        return ChartError(f"domain: no case within the ranges of {listed(basis)} lies in it; change one of the two")
     name = max(relation.ranges, key=lambda name: relation.outside(name, found.values[name]).sum())
     reach = f"{brief(found.values[name].min(), 3)}..{brief(found.values[name].max(), 3)}"
     return ChartError(

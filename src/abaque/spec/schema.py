@@ -1,5 +1,6 @@
 """The chart file, format 1, key by key. docs/chart-file.md says what each means."""
 
+import math
 import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
@@ -55,12 +56,23 @@ class NamedValue(Section):
     name: Text
 
 
+class Band(Section):
+    start: Annotated[Real | None, Field(alias="from")] = None
+    to: Real | None = None
+    name: Text
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        return -math.inf if self.start is None else self.start, math.inf if self.to is None else self.to
+
+
 class Quantity(Section):
     name: Text = {}
     symbol: Short = ""
     unit: Short = ""
     show: Short = ""
     named: Annotated[tuple[NamedValue, ...], Field(max_length=20)] = ()
+    choices: Annotated[dict[Annotated[str, Field(min_length=1, max_length=60)], Real], Field(max_length=40)] = {}
 
 
 class Variable(Quantity):
@@ -69,6 +81,15 @@ class Variable(Quantity):
     values: Numbers = ()
     draw: bool = True
     typical: Real | None = None
+    scale: Literal["log", "linear"] | None = None
+    reverse: bool = False
+    whole: bool = False
+    bands: Annotated[tuple[Band, ...], Field(max_length=12)] = ()
+
+    @property
+    def listed(self) -> tuple[float, ...]:
+        """The only values that are drawn, if there are such."""
+        return self.values or tuple(sorted(set(self.choices.values())))
 
 
 class Constant(Quantity):
@@ -127,9 +148,11 @@ class ChartFile(Section):
     format: int = FORMAT
     title: Text = {}
     source: Text = {}
+    field: Short = ""
     notes: Annotated[tuple[Text, ...], Field(max_length=20), BeforeValidator(_as_list)] = ()
     equations: Annotated[tuple[str, ...], Field(min_length=1, max_length=20), BeforeValidator(_as_list)]
     valid: Annotated[tuple[str, ...], Field(max_length=20), BeforeValidator(_as_list)] = ()
+    domain: Annotated[tuple[str, ...], Field(max_length=20), BeforeValidator(_as_list)] = ()
     takes: Literal["SI", "typed"] | None = None
     constants: Annotated[dict[str, Constant], Field(max_length=60)] = {}
     variables: Annotated[dict[str, Variable], Field(max_length=30)] = {}
@@ -146,7 +169,21 @@ class ChartFile(Section):
         if type(version) is not int or version != FORMAT:
             advice = "upgrade abaque" if type(version) is int and version > FORMAT else f"write format = {FORMAT}"
             raise ChartError(f"format: this release reads format {FORMAT}, not {quoted(version)}; {advice}")
-        return data
+        return _with_choices_as_numbers(data)
+
+
+def _with_choices_as_numbers(file: Any) -> Any:
+    """An example may give a choice by its name. What is malformed stays, for the schema to complain of."""
+
+    def number(name: str, value: Any) -> Any:
+        choices = file["variables"].get(name, {}).get("choices", {})
+        return choices.get(value, value) if isinstance(value, str) else value
+
+    try:
+        examples = [{**own, "given": {n: number(n, v) for n, v in own["given"].items()}} for own in file["examples"]]
+    except (KeyError, TypeError, AttributeError):
+        return file
+    return {**file, "examples": examples}
 
 
 def in_language(text: Mapping[str, str], language: str) -> str:

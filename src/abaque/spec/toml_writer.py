@@ -1,23 +1,53 @@
-"""A chart file's keys as TOML text: tables one level deep, and inline below that."""
+"""A chart file's keys as TOML text: a section for each table of keys, and inline below that."""
 
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+import re
+from collections.abc import Iterator, Mapping
 from typing import Any
 
+_LONGEST_INLINE = 100  # letters
+_TEXTS = ("title", "source")  # tables by language
 
-def to_toml(file: Mapping[str, Any]) -> str:
-    def written(value: Any) -> str:
-        if isinstance(value, Mapping):
-            return "{ " + ", ".join(f"{key(name)} = {written(inner)}" for name, inner in value.items()) + " }"
-        return json.dumps(value, ensure_ascii=False).replace("\x7f", " ")
 
-    def key(name: str) -> str:
-        return name if name.isascii() else written(name)
+def to_toml(file: Mapping[str, Any], comments: Mapping[str, str] | None = None) -> str:
+    """Each comment is said once, where its key first stands."""
+    unsaid = dict(comments or {})
 
-    lines = [f"{name} = {written(value)}" for name, value in file.items() if not isinstance(value, Mapping)]
-    for section, entries in file.items():
-        if isinstance(entries, Mapping):
-            lines += ["", f"[{section}]", *(f"{key(name)} = {written(value)}" for name, value in entries.items())]
+    def entries(table: Mapping[str, Any], commented: bool = True) -> Iterator[str]:
+        for name, value in table.items():
+            comment = unsaid.pop(name, "") if commented else ""
+            yield f"{_key(name)} = {_value(value)}" + (f"  # {comment}" if comment else "")
+
+    def heading(name: str) -> list[str]:
+        return ["", *([f"# {unsaid.pop(name)}"] if name in unsaid else [])]
+
+    sections = {name: value for name, value in file.items() if isinstance(value, Mapping) and name not in _TEXTS}
+    lines = list(entries({name: value for name, value in file.items() if name not in (*sections, "examples")}))
+    for name, section in sections.items():
+        spread = name in ("variables", "tables") and (
+            comments or any(len(_value(v)) > _LONGEST_INLINE for v in section.values())
+        )
+        if spread:
+            for own, keys in section.items():
+                lines += [*heading(name), f"[{name}.{_key(own)}]", *entries(keys)]
+        else:
+            lines += [*heading(name), f"[{name}]", *entries(section, commented=name == "chart")]
+    for example in file.get("examples", ()):
+        lines += [*heading("examples"), "[[examples]]", *entries(example)]
     return "\n".join(lines) + "\n"
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _value(name)
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{_key(name)} = {_value(inner)}" for name, inner in value.items()) + " }"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_value, value))}]"
+    if isinstance(value, float) and value % 1 == 0 and abs(value) < 1e15:
+        return str(int(value))
+    return re.sub("[\x7f\ud800-\udfff]", " ", json.dumps(value, ensure_ascii=False))

@@ -11,20 +11,33 @@ from abaque.formula.expression import Array
 from abaque.formula.quantity import parse_quantity, parse_range
 from abaque.formula.sampling import Range
 from abaque.spec.chart_spec import ChartSpec
-from abaque.spec.schema import checked_range
+from abaque.spec.discrete import chosen_value, require_allowed
+from abaque.spec.schema import Variable, checked_range
 
 
 def shown_values(spec: ChartSpec, name: str, value: Any) -> Array:
     """From a number, an array, text such as "6 l/s", or a pint quantity of any registry."""
-    spec.quantity(name)
+    quantity = spec.quantity(name)
     with place(name):
-        unit = ""
+        value, unit = chosen_value(quantity, value), ""
         if isinstance(value, str):
             value, unit = parse_quantity(value)
         elif hasattr(value, "unit_items"):
-            unit = "*".join(f"{base}^{power:g}" for base, power in value.unit_items()) or "1"
-            value = value.magnitude
+            value, unit = value.magnitude, pint_unit(value)
         return _converted(spec, name, value, unit)
+
+
+def allowed_values(spec: ChartSpec, name: str, value: Any) -> Array:
+    """As `shown_values`, but a choice must be one of its list, and a whole number whole."""
+    numbers, quantity = shown_values(spec, name, value), spec.quantity(name)
+    if isinstance(quantity, Variable):
+        with place(name):
+            require_allowed(quantity, numbers)
+    return numbers
+
+
+def pint_unit(quantity: Any) -> str:
+    return "*".join(base + (f"^{power:g}" if power != 1 else "") for base, power in quantity.unit_items()) or "1"
 
 
 def by_name(spec: ChartSpec, values: Mapping[str, Any]) -> dict[str, Any]:
@@ -48,7 +61,7 @@ def guesses(spec: ChartSpec, values: Mapping[str, Any]) -> Iterator[str]:
 
 
 def shown_value(spec: ChartSpec, name: str, value: Any) -> float:
-    number = shown_values(spec, name, value)
+    number = allowed_values(spec, name, value)
     if number.ndim:
         raise ChartError(f"{name}: expected one number, not an array")
     return float(number)
@@ -56,7 +69,8 @@ def shown_value(spec: ChartSpec, name: str, value: Any) -> float:
 
 def shown_range(spec: ChartSpec, name: str, ends: Any) -> Range:
     """From text such as "5..50cm", or a pair of values."""
-    spec.quantity(name)
+    if spec.quantity(name).choices:
+        raise ChartError(f"{name} has choices, and no range; change its choices in the file")
     if isinstance(ends, str):
         with place(name):
             low, high = (float(_converted(spec, name, *end)) for end in parse_range(ends))

@@ -17,8 +17,10 @@ from abaque.formula.numerals import brief
 from abaque.formula.sampling import Indices
 from abaque.solving.solution import agreement, require_enough
 from abaque.spec.chart_spec import ChartSpec
+from abaque.spec.discrete import band_names, choice_names, complaint, not_allowed
 from abaque.spec.doubts import contrasts, doubt_text
-from abaque.spec.edit import edited
+from abaque.spec.edit import edited, naming_e
+from abaque.spec.values import shown_value
 from abaque.studies.tables.reader import Source, read_data
 
 
@@ -42,15 +44,24 @@ class Cases:
 
 def solve_csv(chart: ChartSource, data: Source) -> Cases:
     """Each row is a case. Columns that name no variable or constant pass through."""
-    spec = drawn = opened(chart)._spec
-    table = read_data(data, {name: _aliases(spec, name) for name in [*spec.variables, *spec.file.constants]})
+    spec = opened(chart)._spec
+    with_e = naming_e(spec)
+    table = read_data(data, {name: _aliases(with_e, name) for name in [*with_e.variables, *with_e.file.constants]})
+    spec = drawn = with_e if "e" in table.found else spec
     count, errors = len(table.lines), dict(table.faults)
     typed, known = {}, {}
     for name in table.found:
         show, convert = spec.quantity(name).show, partial(spec.conversion, name)
-        typed[name], faults = table.numbers(name, convert, show)
+        if spec.quantity(name).choices:
+            typed[name], faults = table.looked_up(name, partial(shown_value, spec, name))
+        else:
+            typed[name], faults = table.numbers(name, convert, show)
         errors = faults | errors
         known[name] = table.conversion(name, convert, show)(typed[name])
+        for row in (
+            np.flatnonzero(not_allowed(spec.variables[name], known[name])).tolist() if name in spec.variables else ()
+        ):
+            errors.setdefault(row, f"{name}: {complaint(spec.variables[name], known[name][row])}")
     spec = _with_constants_free(spec, known)
     with place(table.origin):
         require_enough(spec, spec.relation.independent(known))
@@ -74,12 +85,20 @@ def solve_csv(chart: ChartSource, data: Source) -> Cases:
         cells = _printed(
             np.where(np.isnan(typed[name]), spec.conversion(name, show, unit or show)(values[name]), typed[name])
         )
+        if spec.quantity(name).choices:
+            cells = [cell if cell.strip() else own for cell, own in zip(table.columns[index], cells, strict=True)]
         for row in errors:  # as it was typed, for its owner to mend
             cells[row] = table.columns[index][row]
         output[index] = table.headers[index], cells
     output += [
         (f"{n} ({v.show})" if v.show else n, values[n]) for n, v in spec.variables.items() if n not in table.found
     ]
+    output += [
+        (f"{n} choice", choice_names(v, values[n]).tolist())
+        for n, v in drawn.variables.items()
+        if v.choices and n not in table.found
+    ]
+    output += [(f"{n} band", band_names(v, values[n]).tolist()) for n, v in drawn.variables.items() if v.bands]
     warnings, reasons = [note[:-2] for note in notes], [errors.get(row, "") for row in range(count)]
     return Cases(values, warnings, reasons, [*output, ("warning", warnings), ("error", reasons)])
 
@@ -143,6 +162,8 @@ def _cautions(
         yield chart.relation.outside(name, values[name]), f"{name} is outside the chart's range"
     for limit in spec.limits:
         yield solved & (limit.working.margin(values) < 0), f"outside the formula's validity, {limit.text}"
+    for limit in spec.domain:
+        yield solved & (limit.working.margin(values) < 0), f"outside the formula's domain, {limit.text}"
 
 
 def _printed(values: Array) -> list[str]:

@@ -20,7 +20,7 @@ from abaque.errors import ChartError, place, quoted, unknown, warn
 from abaque.files.disk import write_whole
 from abaque.formula.expression import Array, Equation, Name, evaluate, names_in_order
 from abaque.formula.numerals import exact, round_outwards
-from abaque.formula.parse import parse_equation
+from abaque.formula.parse import Vocabulary, parse_equation, parse_equations
 from abaque.formula.quantity import parse_quantity
 from abaque.formula.relation import Relation
 from abaque.formula.units import Conversion, Units
@@ -86,7 +86,9 @@ class Fit:
     def _file(self) -> dict[str, Any]:
         varied = [name for name, values in self._runs.items() if np.ptp(values) > 1e-5 * np.abs(values).max()]
         # The subject comes last, so that it is the first to go without a range.
-        equations = tuple(map(parse_equation, self._texts))
+        equations = tuple(
+            parse_equations(self._texts, Vocabulary(declared=[*self._runs, *self.constants, *self._held_units]))
+        )
         steady = {name: float(values[0]) for name, values in self._runs.items() if name not in varied}
         relation = Relation(equations, (*self._runs, *self.constants), {})
         ranked = sorted(varied, key=lambda name: (name not in self._equation.names, Name(name) == self._equation.left))
@@ -134,7 +136,7 @@ def fit(
     A column with a unit enters the equation in SI, unless `units` names another or the equation holds its own factors.
     """
     texts = [text.strip() for text in equation.split(";") if text.strip()] or [equation]
-    equations = list(map(parse_equation, texts))
+    equations = [parse_equation(text, Vocabulary(euler=False)) for text in texts]
     names = names_in_order(equations)
     for name in [*(held or {}), *(units or {})]:
         if name not in names:
@@ -146,6 +148,7 @@ def fit(
         with place(name):
             fixed[name] = parse_quantity(str(value))
     table = read_data(data, {name: () for name in names if name not in fixed})
+    equations = parse_equations(texts, Vocabulary(declared={"e"} & {*table.found, *fixed}))  # else e^x is exp(x)
     said = Said(takes, units or {})
 
     counters = [name for name in table.loose if _counts_runs(table, name)]

@@ -10,11 +10,12 @@ from abaque.anamorphosis.axis import Axis
 from abaque.anamorphosis.inputs import inputs_of
 from abaque.drawing.sheet import Sheet
 from abaque.errors import ChartError
-from abaque.formula.numerals import round_outwards, round_values
+from abaque.formula.numerals import round_outwards
 from abaque.formula.sampling import is_wide
 from abaque.layout.paper.polyline import resampled
 from abaque.layout.scales.track import READING_ERROR
 from abaque.spec.chart_spec import ChartSpec
+from abaque.spec.discrete import round_cases
 
 _FEWEST = 6
 _TRIES = 400
@@ -32,7 +33,7 @@ def exercises(spec: ChartSpec, sheet: Sheet, seed: int) -> list[Exercise]:
     """Each variable in turn is the unknown."""
     chance = random.Random(str(seed))
     readable = sheet.answers if sheet.design.only_forwards else spec.drawn
-    unknowns = [name for name in readable if name not in _panel_values(sheet)]
+    unknowns = [name for name in readable if name not in _panel_values(sheet) and not spec.variables[name].choices]
     found: list[Exercise] = []
     for number in range(max(_FEWEST, len(unknowns))):
         fresh = (
@@ -62,7 +63,7 @@ def _candidates(spec: ChartSpec, sheet: Sheet, sought: str, chance: random.Rando
     ]
     choices = {name: fixed.get(name) or _round_choices(spec, name) for name in others}
     for attempt in range(_TRIES):
-        order = sorted(others, key=lambda name: (name not in fixed, chance.random()))
+        order = sorted(others, key=lambda name: (name not in fixed, not spec.variables[name].choices, chance.random()))
         names = [name for name in others if name in relation.independent(order)]
         given = {name: choices[name][int(chance.random() * len(choices[name]))] for name in names}
         if sought not in relation.determined(names):
@@ -82,18 +83,22 @@ def _candidates(spec: ChartSpec, sheet: Sheet, sought: str, chance: random.Rando
 
 def _round_choices(spec: ChartSpec, name: str) -> list[float]:
     low, high = spec.relation.ranges[name]
-    listed = [value for value in spec.variables[name].values if low <= value <= high]
+    variable = spec.variables[name]
     sign, (near, far) = np.sign(high), sorted((abs(low), abs(high)))
-    if listed or not is_wide(low, high):
-        return listed or round_values(low, high, 31)
+    if variable.listed or variable.whole or not is_wide(low, high):
+        return round_cases(variable, (low, high), 31)
     powers = range(int(np.log10(round_outwards(near, far)[0])) - 1, int(np.log10(far)) + 1)
     return [float(sign * float(f"{digits}e{power}")) for power in powers for digits in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8)]
 
 
 def _well_inside(spec: ChartSpec, case: Mapping[str, float], exempt: Sequence[str]) -> bool:
-    shares = [Axis.plain(n, spec.relation.ranges[n]).position(case[n]) for n in spec.drawn if n not in exempt]
+    shares = [
+        Axis.plain(n, spec.relation.ranges[n]).position(case[n])
+        for n in spec.drawn
+        if n not in exempt and not spec.variables[n].choices
+    ]
     return all(_EDGE < share < 1 - _EDGE for share in shares) and all(
-        limit.working.margin(case) > 0.04 for limit in spec.limits
+        limit.working.margin(case) > 0.04 for limit in (*spec.limits, *spec.domain)
     )
 
 
@@ -106,6 +111,8 @@ def _tolerance(
         return sheet.answers[sought].worst / 100 * (abs(case[sought]) if low * high > 0 else high - low)
     total = _half_millimetre(sheet, sought, case[sought])
     for name, value in given.items():
+        if spec.variables[name].choices:  # it has a point or a line of its own, so it is set no worse than the rest
+            continue
         found = spec.relation.solve({**given, name: value + _half_millimetre(sheet, name, value)}).values[sought]
         total += np.abs(found - case[sought]).min(initial=np.inf)
     return float(total)

@@ -11,9 +11,12 @@ def plain_lines(spec: ChartSpec) -> ChartSpec:
     """Without side scales and examples, and with the same few lines whatever the axes."""
     names = inputs_first(spec)
     axes = spec.relation.independent([name for name in (spec.file.chart.x, spec.file.chart.y) if name] + names)
-    variables = {name: v.model_copy(update={"also": (), "draw": name in names}) for name, v in spec.variables.items()}
+    variables = {
+        name: v.model_copy(update={"also": (), "scale": None, "reverse": False, "draw": name in names})
+        for name, v in spec.variables.items()
+    }
     for name in names if len(axes) == 2 else ():
-        if name not in axes and not variables[name].values:
+        if name not in axes and not variables[name].listed:
             variables[name] = variables[name].model_copy(
                 update={"values": tuple(round_values(*spec.relation.ranges[name], 24))}
             )

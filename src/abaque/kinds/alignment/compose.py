@@ -30,7 +30,8 @@ def arranged(geometry: Alignment, setting: Setting, area: Box) -> Nomogram:
     faces = {name: dress(setting, name, geometry.sides, area.height, "free") for name in geometry.names}
     beside = {name: reach(setting, placed, folded=False) for name, placed in faces.items()}
     height = area.height - 11 * setting.page.zoom
-    return geometry.arranged(Room(area.width, height, beside, 3.0, min(0.95 * height, 1.06 * _shortest(setting))))
+    nomogram = geometry.arranged(Room(area.width, height, beside, 3.0, min(0.95 * height, 1.06 * _shortest(setting))))
+    return nomogram.falling([name for name, variable in setting.spec.variables.items() if variable.reverse])
 
 
 def _shortest(setting: Setting) -> float:
@@ -111,6 +112,8 @@ class NomogramPlan:
                     run.host.low
                 )
                 run.draw_heading(plate, setting, self.frame.place(self.extents[index]) + offset)
+        for _, run in runs:
+            run.tint_bands(plate, setting)
         for name, index in zip(setting.voice.pivots(len(pivots)), pivots, strict=True):
             place_heading(plate, pivot_headings(setting, name), self.frame.place(self.extents[index]), 0.5)
 
@@ -187,7 +190,7 @@ class NomogramPlan:
                 run_id = f"branch{number + 1}-{stem.variable}" if repeats else id
                 scales.setdefault(run_id, placed.face.track(host))
                 flip = -1 if number % 2 and self._inner_side(index) == "folded" else 1
-                ticks = [] if placed.face.names else placed.face.ticks(self.setting, host)
+                ticks = placed.face.ticks(self.setting, host)
                 towards = np.array([outwards * placed.facing * flip, 1e-3])
                 yield Run(placed.face, run_id, host, towards, ticks, self._alone(self.faces[index]), number == 0)
 
@@ -210,7 +213,11 @@ class NomogramPlan:
     def _short_scales(self) -> Iterator[str]:
         for stem in self.nomogram.stems:
             length = sum(self._track(branch, 0).length for branch in stem.branches)
-            if not stem.pivot and length < _shortest(self.setting):
+            if (
+                not stem.pivot
+                and not self.setting.spec.variables[stem.variable].choices
+                and length < _shortest(self.setting)
+            ):
                 cause = (
                     "its range is too narrow beside the others'"
                     if length < 0.9 * self.frame.height

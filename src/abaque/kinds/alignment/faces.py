@@ -1,15 +1,20 @@
 """What stands along a stem: its own graduation, and beside it other units, sizes, names and shifted scales."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
 from abaque.anamorphosis.axis import Axis
+from abaque.anamorphosis.inputs import is_sought
 from abaque.anamorphosis.side_scales import SideScale
 from abaque.formula.expression import Array
+from abaque.formula.numerals import exact
+from abaque.layout.bands import Zone, zones
 from abaque.layout.body import side_stem, side_track
 from abaque.layout.scales.graduation import Tick
+from abaque.layout.scales.marking import Marking
 from abaque.layout.scales.track import Track
 from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block, stacked
@@ -18,6 +23,7 @@ from abaque.layout.text.phrase import Phrase
 
 NAME_LEADER = 4.5  # mm from the stem to a value's name
 _BETWEEN_STEMS = 2.0
+_NAME_WIDTH = 24
 
 
 @dataclass(frozen=True)
@@ -26,23 +32,34 @@ class Face:
 
     variable: str
     id: str  # the stem of its ticks' ids
-    listed: Sequence[float] = ()
+    marking: Marking
     side: SideScale | None = None
-    names: bool = False
+    shows: Literal["numbers", "names", "bands"] = "numbers"
     headed: bool = True
 
     def track(self, host: Track) -> Track:
         return side_track(self.side, host) if self.side else host
 
     def ticks(self, setting: Setting, host: Track, sketch: bool = False) -> list[Tick]:
-        return setting.graduator.ticks(self.track(host), self.listed, ends=self.side is None, sketch=sketch)
+        if self.shows != "numbers":
+            return []
+        return setting.graduator.ticks(self.track(host), self.marking, ends=self.side is None, sketch=sketch)
 
-    def name_blocks(self, setting: Setting, host: Track) -> list[tuple[float, Block]]:
-        named = [n for n in setting.spec.variables[self.variable].named if host.low <= n.value <= host.high]
-        width = 24 * setting.page.zoom
+    def name_blocks(self, setting: Setting, host: Track) -> list[tuple[Tick, Block]]:
+        track, page, voice = self.track(host), setting.page, setting.voice
+        width = _NAME_WIDTH * page.zoom
+        if self.marking.choices:
+            ticks = setting.graduator.ticks(track, self.marking)
+            return [(tick, set_paragraph(tick.label, page.label_size, width)) for tick in ticks]
+        named = [n for n in setting.spec.variables[self.variable].named if track.low <= n.value <= track.high]
         return [
-            (n.value, set_paragraph(setting.voice.text(n.name), setting.page.note_size, width, "note")) for n in named
+            (Tick(exact(n.value), 0), set_paragraph(voice.text(n.name), page.note_size, width, "note")) for n in named
         ]
+
+    def zone_blocks(self, setting: Setting, host: Track) -> list[tuple[Zone, Block]]:
+        track = self.track(host)
+        found = zones(setting, self.variable, (track.low, track.high))
+        return [(zone, zone.names(setting, _NAME_WIDTH * setting.page.zoom)[0]) for zone in found]
 
     def headings(self, setting: Setting, align: float) -> list[Block]:
         """For the end of the stem, the fullest first."""
@@ -64,8 +81,9 @@ class Face:
 
     def depth(self, setting: Setting, host: Track) -> float:
         """How far its lettering reaches from an upright stem."""
-        if self.names:
-            return NAME_LEADER + 0.6 + max((block.width for _, block in self.name_blocks(setting, host)), default=0)
+        if self.shows != "numbers":
+            blocks = self.name_blocks(setting, host) if self.shows == "names" else self.zone_blocks(setting, host)
+            return NAME_LEADER + 0.6 + max((block.width for _, block in blocks), default=0)
         return setting.graduator.depth(self.ticks(setting, host, sketch=True), horizontal=False)
 
 
@@ -77,22 +95,26 @@ class Placed:
     depth: float
 
 
+def faces_of(setting: Setting, variable: str, sides: Sequence[SideScale]) -> list[Face]:
+    spec, marking = setting.spec, Marking.of(setting.voice, variable)
+    declared = spec.variables[variable]
+    hosted = [(number, side) for number, side in enumerate(sides) if side.host == variable]
+    own = [Face(s.variable, side_stem(s, n), setting.side_marking(s), s, headed=not s.shift) for n, s in hosted]
+    faces = [Face(variable, f"tick-{variable}", marking, shows="names" if marking.choices else "numbers")]
+    if declared.values and is_sought(spec, variable):  # an answer falls between them
+        faces.append(Face(variable, f"fine-{variable}", replace(marking, listed=()), headed=False))
+    faces += [face for face in own if face.headed]
+    if declared.named and not declared.choices:
+        faces.append(Face(variable, f"named-{variable}", marking, shows="names", headed=False))
+    for name, side in [(variable, None), *((side.variable, side) for _, side in hosted if side.main)]:
+        if spec.variables[name].bands:
+            faces.append(Face(name, f"bands-{name}", Marking(), side, "bands", headed=False))
+    return faces + [face for face in own if not face.headed]
+
+
 def dress(setting: Setting, variable: str, sides: Sequence[SideScale], height: float, inner_side: str) -> list[Placed]:
     """`inner_side` is "free", "folded" where the scale comes back along it, or "taken" by another variable."""
-    declared = setting.spec.variables[variable]
-    own = [
-        Face(s.variable, side_stem(s, n), setting.spec.variables[s.variable].values * s.main, s, headed=not s.shift)
-        for n, s in enumerate(sides)
-        if s.host == variable
-    ]
-    faces = [Face(variable, f"tick-{variable}", declared.values)]
-    if declared.values:
-        faces.append(Face(variable, f"fine-{variable}", headed=False))
-    faces += [face for face in own if face.headed]
-    if declared.named:
-        faces.append(Face(variable, f"named-{variable}", names=True, headed=False))
-    faces += [face for face in own if not face.headed]
-
+    faces = faces_of(setting, variable, sides)
     axis = Axis.plain(variable, setting.spec.relation.ranges[variable])
 
     def locate(values: Array) -> Array:

@@ -1,6 +1,8 @@
 """A conversion scale in several runs side by side, so that it uses the page's width."""
 
-from collections.abc import Iterator, Sequence
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -31,10 +33,12 @@ _UNEVEN = 0.12  # of a run, by which its end may move to fall on a round value
 
 def folded(nomogram: Nomogram, setting: Setting, area: Box) -> NomogramDesign:
     """Only a scale that runs one way is folded."""
-    named = sum(bool(setting.spec.variables[stem.variable].named) for stem in nomogram.stems)
+    named = sum(
+        bool(own.named) + bool(own.bands) for own in (setting.spec.variables[s.variable] for s in nomogram.stems)
+    )
     width = (_RUN_WIDTH + _SIDE_WIDTH * (len(nomogram.sides) + 2 * named)) * setting.page.zoom
     count = min(_MOST_RUNS, int(area.width // width))
-    listed = any(setting.spec.variables[stem.variable].values for stem in nomogram.stems)
+    listed = any(setting.spec.variables[stem.variable].listed for stem in nomogram.stems)
     if count < 2 or listed or nomogram.shape != "conversion" or any(len(stem.branches) != 1 for stem in nomogram.stems):
         return NomogramDesign(nomogram)
     runs = list(_runs(setting.spec, nomogram, count))
@@ -46,6 +50,7 @@ def _runs(spec: ChartSpec, nomogram: Nomogram, count: int) -> Iterator[tuple[Cha
     (branch,), (low, high) = nomogram.stems[0].branches, spec.relation.ranges[other]
     values = spread(branch.low, branch.high, 2001)
     heights = branch.locate(values)[:, 1]
+    heights = np.abs(heights - heights[0])  # a reversed scale starts at the top
 
     def cut(number: int) -> float:
         exact = float(np.interp(number / count, heights, values))
@@ -101,12 +106,6 @@ class _FoldedPlan:
         figures = [plan.draw_on(plate) for plan in self.plans]
         for plan in self.plans:
             draw_marks(plate, plan.setting, plan.nomogram, plan.frame)
-        ids, items = set[str](), list[Item]()
-        for item in plate.items(self.setting.style):
-            if not isinstance(item, Text) and item.id:  # the value at a cut ends one run and starts the next
-                item = replace(item, id=unused(item.id, ids))
-                ids.add(str(item.id))
-            items.append(item)
         stems = {
             stem: [f.scales[stem] for f in figures if stem in f.scales] for figure in figures for stem in figure.scales
         }
@@ -114,14 +113,29 @@ class _FoldedPlan:
             name: max(track.reading_percent(self.setting.spec.relation.ranges[name]) for track in stems[f"tick-{name}"])
             for name in figures[0].reading_percent
         }
+        scales = {stem: _joined(tracks) for stem, tracks in stems.items()}
         return Figure(
-            items=tuple(items),
-            scales={stem: _joined(tracks) for stem, tracks in stems.items()},
+            items=tuple(_told_apart(plate.items(self.setting.style), scales)),
+            scales=scales,
             reading_percent=percent,
             warnings=tuple(plate.warnings),
             shaded=any(figure.shaded for figure in figures),
             frames=tuple(self.frames),
         )
+
+
+def _told_apart(items: Sequence[Item], scales: Mapping[str, Track]) -> Iterator[Item]:
+    """The value at a cut ends one run and starts the next, where its tick counts as a repeat."""
+    ids = set[str]()
+    for item in items:
+        if isinstance(item, Text) or not item.id:
+            yield item
+            continue
+        match = re.fullmatch(r"(.*?\w)-(-?[0-9.]+)", item.id)
+        if match and match[1] in scales and math.dist(scales[match[1]].point(float(match[2])), item.pieces[0][0]) > 1:
+            ids.add(item.id)
+        ids.add(id := unused(item.id, ids))
+        yield replace(item, id=id)
 
 
 def _joined(tracks: Sequence[Track]) -> Track:

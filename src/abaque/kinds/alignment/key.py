@@ -7,6 +7,7 @@ import shapely
 
 from abaque.anamorphosis.nomogram import Nomogram
 from abaque.formula.sampling import spread
+from abaque.kinds.alignment.faces import faces_of
 from abaque.layout.callout import dot
 from abaque.layout.paper.polyline import resampled
 from abaque.layout.paper.scene import Box, Item, Path, line
@@ -53,8 +54,7 @@ def _stem_names(setting: Setting, nomogram: Nomogram) -> list[Phrase]:
 
 
 def _has_detached_scale(setting: Setting, nomogram: Nomogram, name: str) -> bool:
-    variable = setting.spec.variables[name]
-    return sum(side.host == name for side in nomogram.sides) + bool(variable.values) + bool(variable.named) > 1
+    return len(faces_of(setting, name, nomogram.sides)) > 2
 
 
 def _true_miniature(setting: Setting, nomogram: Nomogram) -> Block:

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from abaque.anamorphosis.alignment import Alignment, alignment, exact_alignment, no_nomogram, reciprocal_alignment
+from abaque.anamorphosis.alignment import Alignment, alignment, even_alignment, exact_alignment, no_nomogram
 from abaque.anamorphosis.chain import chains
 from abaque.anamorphosis.compound import MOST_PANELS
 from abaque.anamorphosis.conversion import conversion_scales
@@ -42,7 +42,7 @@ def propose(request: Request) -> Iterator[Proposal]:
         return
     if request.inputs == 2:
         if request.by_name:
-            if found := reciprocal_alignment(spec, names):
+            if found := even_alignment(spec, names):
                 yield _proposal(found)
             yield from _whole(request, numerically=True)
             yield from in_stages(request, [nomogram_stage], EVERY_STEP)
@@ -95,14 +95,15 @@ def _nets(request: Request) -> Iterator[Proposal]:
 
 def _suits_panel_set(request: Request) -> bool:
     """With a panel for each listed value, nothing is carried and nothing interpolated."""
-    return request.inputs == 3 and 0 < len(request.spec.variables[inputs_of(request.spec)[-1]].values) <= MOST_PANELS
+    return request.inputs == 3 and 0 < len(request.spec.variables[inputs_of(request.spec)[-1]].listed) <= MOST_PANELS
 
 
 def _conversion(request: Request) -> Nomogram | None:
     """Unasked, only where no scale turns back: curves show that better."""
     if request.by_name:
         return conversion_scales(request.spec, request.names)
-    if not request.spec.relation.single_valued(request.names[0]):
+    wishes = any(request.spec.variables[name].scale for name in request.names[1:])  # only axes can grant those
+    if wishes or not request.spec.relation.single_valued(request.names[0]):
         return None
     scales = conversion_scales(request.spec, request.names)
     return scales if all(len(stem.branches) == 1 for stem in scales.stems) else None

@@ -20,25 +20,26 @@ def draw_marks(plate: Plate, setting: Setting, nomogram: Nomogram, frame: Box) -
     for mark in setting.traced:
         case = {name: np.asarray(value) for name, value in mark.values.items()}
         points = [frame.place(stem.place(case)) for stem in nomogram.stems]
-        role = "example" if mark.letter else "mark"
         rulers = [_ruler([points[index] for index in move]) for move in nomogram.moves]
-        plate.breakable += [line(role, *ends, id=f"{setting.stem(mark)}-move{n}") for n, ends in enumerate(rulers, 1)]
+        plate.breakable += [
+            line(mark.role, *ends, id=f"{setting.stem(mark)}-move{n}") for n, ends in enumerate(rulers, 1)
+        ]
         plate.draw(*(dot(point, (0.45 if mark.letter else 0.6) * setting.page.zoom) for point in points))
         readings.append((mark, points, rulers))
     every = [ends for _, _, rulers in readings for ends in rulers]
     # Two solutions of one example may share their ruler line, which needs its letter once.
     lettered = {
-        (mark.letter, *ends.ravel().round(1)): (mark, ends, str(number) if len(rulers) > 1 else "")
+        (mark.tag, *ends.ravel().round(1)): (mark, ends, str(number) if len(rulers) > 1 else "")
         for mark, _, rulers in readings
         for number, ends in enumerate(rulers, 1)
-        if mark.letter
+        if mark.tag
     }
     for mark, ends, move in lettered.values():
         _letter(plate, letter_block(setting, mark, move), ends, [other for other in every if other is not ends])
     for ends in every:
         plate.block(ends)
     for mark, points, _ in readings:
-        if not mark.letter and not setting.in_box:  # a box states them under its title
+        if setting.calls_out(mark):
             _state_values(plate, setting, nomogram, mark, points)
 
 

@@ -7,20 +7,22 @@ import numpy as np
 import shapely
 
 from abaque.formula.expression import Array
-from abaque.formula.numerals import plain
 from abaque.formula.sampling import true_runs
 from abaque.kinds.alignment.faces import NAME_LEADER, Face
+from abaque.layout.bands import Zone
 from abaque.layout.paper.scene import Path, Shape, line
 from abaque.layout.paper.shading import stipple
 from abaque.layout.scales.graduation import Tick
-from abaque.layout.scales.label_room import Plate
+from abaque.layout.scales.graduator import NO_ROOM_FOR_CHOICE
+from abaque.layout.scales.label_room import Plate, spread_out
 from abaque.layout.scales.track import Track
 from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block, Label, stacked
 from abaque.layout.text.lettering import set_line, set_paragraph
-from abaque.layout.text.phrase import phrase
+from abaque.layout.text.phrase import phrase, unstyled
 
 _PIVOT_STEP = 5  # mm
+_STRIP = 3.4  # mm: the width of a band
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,9 @@ class Run:
     first: bool  # of its face's branches
 
     def draw_lines(self, plate: Plate, setting: Setting) -> None:
-        if self.face.names:
+        for zone, _ in self._zones(setting):
+            plate.block(self._strip(zone))
+        if self.face.shows != "numbers":
             return
         track = self.face.track(self.host)
         setting.graduator.draw(plate, track, self.ticks, self.towards, self.id, labels=False)
@@ -44,8 +48,10 @@ class Run:
         plate.block(simplified(points + track.normal(values, self.towards) * (setting.page.tick_lengths[0] - 0.1)))
 
     def draw_numbers(self, plate: Plate, setting: Setting) -> None:
-        if self.face.names:
+        if self.face.shows == "names":
             self._draw_names(plate, setting)
+        elif self.face.shows == "bands":
+            self._name_bands(plate, setting)
         else:
             setting.graduator.label(plate, self.face.track(self.host), self.ticks, self.towards)
 
@@ -77,17 +83,56 @@ class Run:
 
     def _draw_names(self, plate: Plate, setting: Setting) -> None:
         """Names that would collide move apart, and a leader bends to each."""
-        named = sorted(self.face.name_blocks(setting, self.host), key=lambda pair: self.host.point(pair[0])[1])
-        if not named:
-            return
-        feet = self.host.point([value for value, _ in named])
-        heights = _spread_out(feet[:, 1], np.array([block.height + 0.7 for _, block in named]))
+        named = self.face.name_blocks(setting, self.host)
+        feet = self.face.track(self.host).point([float(tick.value) for tick, _ in named])
         side = np.sign(self.towards[0])
-        for (value, block), foot, y in zip(named, feet, heights, strict=True):
-            x = foot[0] + side * NAME_LEADER
-            if plate.offer(block.at((x + side * 0.6, y), across=float(side < 0), up=block.middle)):
-                knee = foot[0] + side * 1.8, foot[1]
-                plate.draw(line("tick", foot, knee, (x - side * 0.8, y), (x, y), id=f"{self.id}-{plain(value)}"))
+        for (tick, _), foot, y in zip(named, feet, self._write_beside(plate, feet, [b for _, b in named]), strict=True):
+            x, knee = foot[0] + side * NAME_LEADER, (foot[0] + side * 1.8, foot[1])
+            path = [foot, knee] if y is None else [foot, knee, (x - side * 0.8, y), (x, y)]
+            if y is not None or tick.choices:
+                plate.draw(*(line("scale" if tick.choices else "tick", *path, id=id) for id in tick.ids(self.id)))
+            if y is None and tick.choices:
+                plate.warnings.append(NO_ROOM_FOR_CHOICE.format(unstyled(tick.label)))
+
+    def _write_beside(self, plate: Plate, feet: Array, blocks: Sequence[Block]) -> list[float | None]:
+        """The height at which each block came to stand, if it found room."""
+        if not blocks:
+            return []
+        side, order = np.sign(self.towards[0]), np.argsort(feet[:, 1], kind="stable")
+        sizes = np.array([block.height + 0.7 for block in blocks])
+        heights = spread_out(feet[order, 1], sizes[order], (plate.area.bottom, plate.area.top))[np.argsort(order)]
+        run, rise = np.abs(np.diff(self.host.point([self.host.low, self.host.high]), axis=0)[0])
+        slant = min(run / max(rise, 1e-9), 2)
+        labels = (
+            block.at(
+                (foot[0] + side * (NAME_LEADER + 0.6 + slant * (block.height / 2 + 1)), y),
+                across=float(side < 0),
+                up=block.middle,
+            )
+            for block, foot, y in zip(blocks, feet, heights, strict=True)
+        )
+        return [y if plate.offer(label) else None for label, y in zip(labels, heights.tolist(), strict=True)]
+
+    def _zones(self, setting: Setting) -> list[tuple[Zone, Block]]:
+        return self.face.zone_blocks(setting, self.host) if self.face.shows == "bands" else []
+
+    def _strip(self, zone: Zone) -> Array:
+        track = self.face.track(self.host)
+        values = np.unique(np.clip([*track.samples[0], *zone.ends], *zone.ends))
+        points = track.point(values)
+        return simplified(np.vstack([points, (points + _STRIP * track.normal(values, self.towards))[::-1], points[:1]]))
+
+    def _name_bands(self, plate: Plate, setting: Setting) -> None:
+        named = self.face.zone_blocks(setting, self.host)
+        middles = np.array([self.face.track(self.host).point(zone.ends).mean(axis=0) for zone, _ in named])
+        if None in self._write_beside(plate, middles, [block for _, block in named]) and setting.page.bare:
+            plate.warnings.append(f"a band of {self.face.variable} has no room for its name; give a larger size")
+
+    def tint_bands(self, plate: Plate, setting: Setting) -> None:
+        for zone, _ in self._zones(setting):
+            outline = self._strip(zone)
+            zone.tint(plate, setting, shapely.Polygon(outline).buffer(0), is_strip=True)
+            plate.breakable.append(Path((outline,), "limit"))
 
 
 def simplified(points: Array) -> Array:
@@ -148,14 +193,3 @@ def shade_stem(plate: Plate, setting: Setting, variable: str, track: Track, towa
                 stipple(np.vstack([points[run][rows] - share * aside[rows] for share in (0.25, 0.55, 0.85)]))
             )
     return bool(runs)
-
-
-def _spread_out(wanted: Array, sizes: Array) -> Array:
-    """The nearest rising heights at which blocks of these sizes do not overlap: pooling adjacent violators."""
-    packed = np.cumsum(sizes) - sizes / 2
-    pools: list[list[float]] = []
-    for slack in wanted - packed:
-        pools.append([slack])
-        while len(pools) > 1 and np.mean(pools[-2]) > np.mean(pools[-1]):
-            pools[-2:] = [pools[-2] + pools[-1]]
-    return np.asarray(packed + np.concatenate([np.full(len(pool), np.mean(pool)) for pool in pools]))

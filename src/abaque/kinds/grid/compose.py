@@ -5,18 +5,23 @@ from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
 
 from abaque.anamorphosis.axis import Axis
 from abaque.anamorphosis.family import Lines
 from abaque.anamorphosis.panel import Grid
 from abaque.errors import ChartError
+from abaque.formula.expression import Array
 from abaque.kinds.grid.edges import LEFT, RIGHT, TOP, depth, draw_edge, edges
 from abaque.kinds.grid.families import choose_lines, draw_curves, draw_families
-from abaque.kinds.grid.isopleths import Spacing
+from abaque.kinds.grid.isopleths import Isopleth, Spacing
 from abaque.kinds.grid.ladder import Ladder
 from abaque.kinds.grid.marks import draw_marks, draw_measurements
+from abaque.kinds.grid.regions import FINE, ROUGH, banded, beyond_edge, breaking, clipped
 from abaque.kinds.grid.ruling import rule
-from abaque.kinds.grid.validity import invalid_region, name_region, shade
+from abaque.kinds.grid.shading import border, name_invalid, name_region, shade
+from abaque.layout.bands import Zone
 from abaque.layout.body import NO_FIT, Figure
 from abaque.layout.paper.scene import Box, line
 from abaque.layout.scales.label_room import Plate
@@ -25,6 +30,7 @@ from abaque.layout.setting import Setting
 from abaque.layout.text.lettering import set_line
 
 _BETWEEN_PANELS = 7  # mm
+_MOST_UNEQUAL = 2.5  # of two axes' ranges, beyond which one scale for both would leave a mere strip
 
 
 class GridPlan:
@@ -39,12 +45,24 @@ class GridPlan:
         self.outer = area.grown(-min(12, area.size.min() / 5))
         for _ in range(2):  # the labels depend on the frame, and the frame on the labels
             gutters = self._gutters()
-            self.outer = area.inset(gutters[LEFT], 0, 0, 0) if leaning else area.inset(*gutters)
+            self.outer = area.inset(gutters[LEFT], 0, 0, 0) if leaning else self._proportioned(area.inset(*gutters))
             if self.frames[0].size.min() < 18:
                 raise ChartError(NO_FIT)
         self.spacings = [
             [Spacing(f, frame) for f in p.families] for p, frame in zip(grid.panels, self.frames, strict=True)
         ]
+
+    def _proportioned(self, room: Box) -> Box:
+        """Two axes that the author made linear, in one unit, have one scale, so that a circle is round."""
+        axes = self.grid.panels[0].x, self.grid.panels[0].y
+        one, other = (self.setting.spec.variables.get(axis.variable) for axis in axes)
+        if len(self.grid.panels) > 1 or not (one and other and one.show and one.show == other.show):
+            return room
+        spans = np.array([axis.high - axis.low for axis in axes])
+        if not one.scale == other.scale == "linear" or spans.max() > _MOST_UNEQUAL * spans.min():
+            return room
+        spare = (room.size - spans * (room.size / spans).min()) / 2
+        return room.inset(*spare, *spare)
 
     @property
     def frames(self) -> list[Box]:
@@ -83,8 +101,19 @@ class GridPlan:
         for ladder in self._ladders():
             left += ladder.lay_out(left, plate, scales)
         rule(plate, setting, panels, frames, self.edges)
-        lines = [choose_lines(setting, spacings) for spacings in self.spacings]
-        majors = [piece for panel in lines for family in panel for one in family if one.major for piece in one.pieces]
+        placed = list(zip(panels, frames, strict=True))
+        outside = [breaking(setting, *own, setting.spec.domain, FINE) for own in placed]
+        cut = shapely.union_all([beyond_edge(*own) for own in zip(outside, frames, strict=True)])
+        plate.breakable = [replace(path, pieces=clipped(path.pieces, cut)) for path in plate.breakable]
+        lines = [[_within(family, cut) for family in choose_lines(setting, spacings)] for spacings in self.spacings]
+        majors = [
+            piece
+            for panel in lines
+            for family in panel
+            for one in family
+            if one.major
+            for piece in (*one.pieces, *one.common)
+        ]
         majors += [
             frame.place(piece)
             for panel, frame in zip(panels, frames, strict=True)
@@ -95,14 +124,33 @@ class GridPlan:
         draw_marks(plate, setting, self.grid, frames, self.edges, majors)
 
         drawn: dict[str, tuple[Lines, Box]] = {}
-        regions = [invalid_region(setting, panel, frame) for panel, frame in zip(panels, frames, strict=True)]
+        regions = [breaking(setting, *own, setting.spec.limits, ROUGH) for own in placed]
+        regions = [region if cut.is_empty else region - cut for region in regions]
         for number, region in enumerate(regions):
+            zones = self._named_zones(plate, number, outside[number], majors)
             draw_curves(plate, setting, panels[number], frames[number], drawn)
             draw_families(plate, setting, self.spacings[number], lines[number], drawn)
-            name_region(plate, setting, region)
+            name_invalid(plate, setting, region)
+            for zone, area in zones:
+                zone.tint(plate, setting, area)
+                border(plate, area, frames[number], "border")
+            border(plate, outside[number], frames[number], "scale")
             shade(plate, setting, region, frames[number], f"invalid-{number + 1}")
         shaded = any(not region.is_empty for region in regions)
         return Figure((), scales, self._reading(scales), (), shaded, tuple(frames), drawn)
+
+    def _named_zones(
+        self, plate: Plate, number: int, outside: BaseGeometry, majors: Sequence[Array]
+    ) -> list[tuple[Zone, BaseGeometry]]:
+        """Their names come before the families' labels, which have more places to go."""
+        setting, found = self.setting, []
+        for zone, whole in banded(setting, self.grid.panels[number], self.frames[number]):
+            if (area := whole - outside).area:
+                found.append((zone, area))
+                named = name_region(plate, area, zone.names(setting), True, shapely.MultiLineString(list(majors)))
+                if not named and setting.page.bare:  # a sheet lists them at its foot
+                    plate.warnings.append(f"a band of {zone.variable} has no room for its name; give a larger size")
+        return found
 
     def _reading(self, scales: dict[str, Track]) -> dict[str, float]:
         found = [
@@ -126,10 +174,10 @@ class GridPlan:
         gutters = [1.5, 1.0, 1.5, 4.4 * setting.page.zoom if self.grid.panels[0].held else 1.0]
         for edge in self.edges:
             gutters[edge.side] = max(gutters[edge.side], depth(setting, edge, frames[edge.panel]))
-            for side, value in ((LEFT, edge.axis.low), (RIGHT, edge.axis.high)) if edge.horizontal else ():
-                gutters[side] = max(
-                    gutters[side], set_line(setting.voice.number(value), setting.page.label_size).width / 2
-                )
+            ends = (edge.axis.low, edge.axis.high)[:: -1 if edge.axis.reverse else 1]
+            for side, value in zip((LEFT, RIGHT), ends, strict=True) if edge.horizontal else ():
+                text = setting.voice.choice(edge.axis.variable, value) or setting.voice.number(value)
+                gutters[side] = max(gutters[side], set_line(text, setting.page.label_size).width / 2)
         gutters[RIGHT] += sum(ladder.lay_out(0) for ladder in self._ladders())
         return gutters
 
@@ -141,3 +189,8 @@ class GridPlan:
             Ladder(self.setting, Axis.plain(h, ranges[h]), sides, self.outer.bottom, self.area.top)
             for h, sides in hosted.items()
         ]
+
+
+def _within(family: Sequence[Isopleth], cut: BaseGeometry) -> list[Isopleth]:
+    lines = (replace(one, pieces=clipped(one.pieces, cut), common=clipped(one.common, cut)) for one in family)
+    return [one for one in lines if one.pieces or one.common]

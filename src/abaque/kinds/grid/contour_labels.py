@@ -33,6 +33,7 @@ def label_family(
 
 def name_family(plate: Plate, frame: Box, lines: Sequence[Isopleth], captions: Sequence[Block]) -> bool:
     """The first caption that fits, once: midway between two major lines where there is room, else on a line."""
+    lines = [line for line in lines if line.pieces]
     longest = [left_to_right(max(line.pieces, key=lambda piece: arc_lengths(piece)[-1])) for line in lines]
     lanes = [_lane(*pair) for pair in pairwise(p for line, p in zip(lines, longest, strict=True) if line.major)]
     centre = frame.place(np.array([0.5, 0.5]))

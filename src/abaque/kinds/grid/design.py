@@ -54,4 +54,4 @@ class GridDesign(Design):
 
     def drag_tables(self, spec: ChartSpec, figure: Figure, style: Style) -> dict[str, Any]:
         tables = drag_tables(spec, list(zip(self.panels, figure.frames, strict=True)), self.grid.sides)
-        return tables | {"morph": morph_table(self.grid, figure, style)}
+        return tables | {"morph": morph_table(spec, self.grid, figure, style)}

@@ -14,6 +14,7 @@ from abaque.layout.body import side_stem, side_track, unused
 from abaque.layout.paper.scene import Box, line
 from abaque.layout.scales.graduation import Tick
 from abaque.layout.scales.label_room import Plate
+from abaque.layout.scales.marking import Marking
 from abaque.layout.scales.track import Track
 from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block
@@ -86,8 +87,8 @@ class _Band:
 
 
 def axis_ticks(setting: Setting, edge: Edge, frame: Box, sketch: bool = False) -> list[Tick]:
-    values = setting.spec.variables[edge.axis.variable].values
-    return setting.graduator.ticks(edge.track(frame), values, line_gap=edge.line_gap, sketch=sketch)
+    marking = Marking.of(setting.voice, edge.axis.variable)
+    return setting.graduator.ticks(edge.track(frame), marking, line_gap=edge.line_gap, sketch=sketch)
 
 
 def depth(setting: Setting, edge: Edge, frame: Box) -> float:
@@ -140,10 +141,10 @@ def _bands(setting: Setting, edge: Edge, frame: Box, sketch: bool = False) -> It
     for number, side in edge.beyond:
         offset += 0.3 + 2 * air
         track = side_track(side, edge.track(frame, offset))
-        values = setting.spec.variables[side.variable].values if side.main else ()
+        marking = setting.side_marking(side)
         beyond = band(
             track,
-            graduator.ticks(track, values, ends=False, sketch=sketch),
+            graduator.ticks(track, marking, ends=False, sketch=sketch),
             (number, side),
             offset,
             setting.side_caption(side),

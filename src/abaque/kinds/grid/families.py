@@ -9,7 +9,6 @@ import numpy as np
 from abaque.anamorphosis.family import Lines
 from abaque.anamorphosis.panel import Panel
 from abaque.formula.expression import Array
-from abaque.formula.numerals import plain
 from abaque.kinds.grid.contour_labels import label_family, name_family
 from abaque.kinds.grid.isopleths import Isopleth, Spacing, isopleths, line_gap
 from abaque.kinds.grid.labeller import Labeller
@@ -17,11 +16,12 @@ from abaque.layout.body import unused
 from abaque.layout.paper.polyline import arc_lengths
 from abaque.layout.paper.scene import Box, Path
 from abaque.layout.paper.style import family_role
+from abaque.layout.scales.graduator import NO_ROOM_FOR_CHOICE
 from abaque.layout.scales.label_room import APART, Plate
 from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block
 from abaque.layout.text.lettering import set_line
-from abaque.layout.text.phrase import in_face
+from abaque.layout.text.phrase import Phrase, in_face, phrase, unstyled
 
 
 def choose_lines(setting: Setting, spacings: Sequence[Spacing]) -> list[list[Isopleth]]:
@@ -29,7 +29,7 @@ def choose_lines(setting: Setting, spacings: Sequence[Spacing]) -> list[list[Iso
     # On a small page labelled lines stand closer, or only the powers of ten would get a label.
     least, lines = (5.2, 3) if setting.page.roomy else (4.1, 2.3)
     major_gap = float(np.clip(lines * gap, least, 1.3 * least)) * setting.page.zoom
-    return [isopleths(s, setting.spec.variables[s.family.variable].values, gap, major_gap) for s in spacings]
+    return [isopleths(s, setting.voice, gap, major_gap) for s in spacings]
 
 
 def draw_families(
@@ -43,7 +43,7 @@ def draw_families(
     labelled: list[set[Decimal]] = []
     for index, (spacing, lines) in enumerate(zip(spacings, families, strict=True)):
         majors = [line for line in lines if line.major]
-        numerals = (in_face(setting.voice.number(line.value), "bold") for line in majors)
+        numerals = (in_face(_label(setting, spacing.family.variable, line), "bold") for line in majors)
         blocks = [set_line(text, setting.page.label_size, family_role(index)) for text in numerals]
         labelled.append(label_family(plate, spacing.frame, majors, blocks, _heavy(families, but=index)))
     paths = []
@@ -53,10 +53,17 @@ def draw_families(
             plate.warnings.append(f"the lines of {name} have no room for their name; widen its range or the paper")
         stem = unused(f"line-{name}", drawn)
         drawn[stem] = spacing.family, spacing.frame
-        paths += [
-            Path(one.pieces, family_role(index, one.value in done), f"{stem}-{plain(one.value)}") for one in lines
-        ]
+        for one in lines:
+            role = family_role(index, one.value in done or not one.pieces)
+            paths += [Path((*one.common, *one.pieces), role, id) for id in one.tick.ids(stem)]
+            if one.tick.choices and one.pieces and one.value not in done:
+                plate.warnings.append(NO_ROOM_FOR_CHOICE.format(unstyled(one.tick.label)))
     plate.breakable += sorted(paths, key=lambda path: not path.role.endswith("minor"))
+
+
+def _label(setting: Setting, name: str, line: Isopleth) -> Phrase:
+    words = "" if line.tick.choices else setting.voice.value_name(name, float(line.value))
+    return phrase(line.tick.label, f" ({words})" if words and setting.spec.variables[name].values else "")
 
 
 def _heavy(families: Sequence[Sequence[Isopleth]], but: int) -> list[Array]:

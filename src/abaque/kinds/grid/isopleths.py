@@ -8,23 +8,35 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from abaque.anamorphosis.family import Lines, StraightFamily
+from abaque.anamorphosis.family import CurvedFamily, Lines, StraightFamily
+from abaque.formula.conditional import is_conditional
 from abaque.formula.expression import Array
 from abaque.formula.roots import bisect
 from abaque.formula.sampling import is_wide, log_size, spread, true_runs
 from abaque.layout.paper.polyline import resampled
 from abaque.layout.paper.scene import Box
 from abaque.layout.scales.graduation import LINE_GAP, Tick, graduate, roundness
-from abaque.layout.scales.graduator import listed_values
+from abaque.layout.scales.marking import Marking
 from abaque.layout.scales.track import READING_ERROR, reading_percent
 from abaque.layout.setting import Setting
+from abaque.layout.text.wording import Voice
+
+_FAN = 2
 
 
 @dataclass(frozen=True)
 class Isopleth:
-    value: Decimal
-    major: bool
+    tick: Tick
     pieces: tuple[Array, ...]  # mm
+    common: tuple[Array, ...] = ()  # further pieces, where the family's value makes no difference
+
+    @property
+    def value(self) -> Decimal:
+        return self.tick.value
+
+    @property
+    def major(self) -> bool:
+        return self.tick.rank == 0
 
 
 class Spacing:
@@ -80,9 +92,9 @@ class Spacing:
             per_mm = np.hypot(*(np.array(family.normal) / self.frame.size))
             return lambda values: family.level(values) / per_mm
         warp = log_size if is_wide(family.low, family.high) else np.positive
-        rates = np.array([np.median(np.nan_to_num(np.hypot(*g.T), nan=np.inf)) for g in self.gradients]).clip(
-            1e-200, 1e200
-        )
+        ranked = [np.sort(np.nan_to_num(np.hypot(*g.T), nan=np.inf)) for g in self.gradients]
+        # Lines that fan out widely are chosen for their wide end, as most stop short of the narrow one anyway.
+        rates = np.array([min(np.median(own), _FAN * own[len(own) // 8]) for own in ranked]).clip(1e-200, 1e200)
         fine = spread(family.low, family.high, 1001)
         room = np.exp(np.interp(warp((fine[1:] + fine[:-1]) / 2), warp(self.values), -np.log(rates))) * np.diff(fine)
         # A rate near zero, at a turning point, would claim more room than the frame has.
@@ -92,29 +104,46 @@ class Spacing:
 
 def line_gap(setting: Setting, families: Sequence[Lines]) -> float:
     """The least distance between neighbours, in mm. The more sets of lines cross, the more white each needs."""
-    crowd = sum(0.5 if setting.spec.variables[family.variable].values else 1 for family in families)
+    crowd = sum(0.5 if setting.spec.variables[family.variable].listed else 1 for family in families)
     return LINE_GAP + 0.05 + setting.style.crossing_gap * max(0, crowd - 1)
 
 
-def isopleths(spacing: Spacing, listed: Sequence[float], minor_gap: float, major_gap: float) -> list[Isopleth]:
-    family = spacing.family
+def isopleths(spacing: Spacing, voice: Voice, minor_gap: float, major_gap: float) -> list[Isopleth]:
+    family, marking = spacing.family, Marking.of(voice, spacing.family.variable)
     if not len(spacing.values):  # no line of it crosses this panel
         return []
-    if listed:
-        ticks = [Tick(value, 0) for value in listed_values(listed, family.low, family.high)]
+    if marking.listed:
+        ticks = [Tick(value, 0) for value in marking.within(family.low, family.high)]
     else:
         ticks = graduate(
             spacing.distance, family.low, family.high, lambda *_: major_gap, tick_gap=minor_gap, ends=False
         )
-    found = []
+    ticks, found = list(marking.lettered(voice, ticks, family.low, family.high)), []
     for index, (tick, pieces) in enumerate(zip(ticks, family.lines([float(t.value) for t in ticks]), strict=True)):
         pieces = [piece for piece in pieces if np.ptp(piece, axis=0).max() > 1e-6]
-        if not isinstance(family, StraightFamily) and not listed:
+        common = [piece for piece in pieces if _is_common(family, piece)]
+        pieces = [piece for piece in pieces if all(piece is not other for other in common)]
+        if not isinstance(family, StraightFamily) and not marking.listed:
             pieces = [run for piece in pieces for run in _uncrowded(spacing, piece, ticks, index)]
-        lines = [shapely.LineString(spacing.frame.place(piece)).simplify(0.003) for piece in pieces]
-        if kept := tuple(shapely.get_coordinates(line) for line in lines if line.length > 1.5):
-            found.append(Isopleth(tick.value, tick.rank == 0, kept))
+        line = Isopleth(
+            tick, _on_paper(pieces, spacing.frame), _on_paper(common if tick.rank == 0 else [], spacing.frame)
+        )
+        found += [line] if line.pieces or line.common else []
     return found
+
+
+def _on_paper(pieces: Sequence[Array], frame: Box) -> tuple[Array, ...]:
+    lines = [shapely.LineString(frame.place(piece)).simplify(0.003) for piece in pieces]
+    return tuple(shapely.get_coordinates(line) for line in lines if line.length > 1.5)
+
+
+def _is_common(family: Lines, piece: Array) -> bool:
+    """As the laminar line is to every roughness."""
+    if not isinstance(family, CurvedFamily) or not is_conditional(family.residual):
+        return False
+    return all(
+        family.offset(piece, np.full(len(piece), end), np.ones(2)).max() < 1e-5 for end in (family.low, family.high)
+    )
 
 
 def _uncrowded(spacing: Spacing, piece: Array, ticks: Sequence[Tick], index: int) -> list[Array]:

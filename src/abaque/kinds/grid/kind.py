@@ -1,6 +1,7 @@
 """The grid abaque as a kind of chart."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -10,10 +11,11 @@ from abaque.anamorphosis.compound import chained_grid, coverage, panel_set
 from abaque.anamorphosis.conversion import conversion_curves
 from abaque.anamorphosis.false_readings import keeps_signs
 from abaque.anamorphosis.family import CurvedFamily
-from abaque.anamorphosis.grid import binding, plain_grid
+from abaque.anamorphosis.grid import binding, familiar_axes, plain_grid
 from abaque.anamorphosis.inputs import inputs_first, inseparable
 from abaque.anamorphosis.panel import Grid
 from abaque.anamorphosis.warp import is_monotonic
+from abaque.errors import ChartError
 from abaque.kinds.grid.design import GridDesign
 from abaque.kinds.interface import Proposal, Request
 from abaque.kinds.stages.design import Option
@@ -33,7 +35,7 @@ def propose(request: Request) -> Iterator[Proposal]:
         yield _proposal(conversion_curves(spec, names))
         return
     if request.inputs == 2:
-        yield _proposal(plain_grid(spec, names))
+        yield from _two_inputs(request)
         yield _proposal(plain_grid(spec, names, straighten="never"))  # where straightening lost a sign
         return
     if request.by_name:
@@ -45,6 +47,17 @@ def propose(request: Request) -> Iterator[Proposal]:
     if request.inputs == _MOST_INPUTS:
         yield _proposal(panel_set(spec, names, request.marked))
     raise inseparable(names, request.inputs - _MOST_INPUTS)
+
+
+def _two_inputs(request: Request) -> Iterator[Proposal]:
+    """Where lines cannot be straightened, the familiar plot comes first, and the reader decides."""
+    spec, names = request.spec, request.names
+    grid = plain_grid(spec, names)
+    rivals = familiar_axes(spec, names) if grid.method == "curves" else []
+    for axes in rivals:
+        with suppress(ChartError):
+            yield replace(_proposal(plain_grid(spec, names, "never", axes)), has_rivals=True)
+    yield replace(_proposal(grid), has_rivals=bool(rivals), is_final=True)
 
 
 def grid_stage(spec: ChartSpec) -> Iterator[Option]:

@@ -107,8 +107,11 @@ class Labeller:
         along = along[(self._worth(lines, along) > 0) & self._straight(lines, along)]
         lines = lines[: len(along)]
         corners, order = self._corners(lines, along), np.arange(len(along))
-        if len(self.heavy) > 1 and len(along) and reach == np.inf:
-            order = np.argsort(-self._plainness(lines, corners), kind="stable")
+        if len(self.heavy) > 1 and len(along):
+            plainness = self._plainness(lines, corners)
+            order = np.argsort(-plainness, kind="stable") if reach == np.inf else order
+            if self.placed[line] or reach < np.inf:  # only a line's last chance may be where another could own it
+                order = order[plainness[order] > 0]
         return any(self._write(line, along[k], corners[k]) for k in order[self.inside.holds(corners)[order]])
 
     def _plainness(self, lines: Indices, corners: Array) -> Array:

@@ -37,8 +37,8 @@ class Ladder:
         host_ticks = graduator.ticks(self._track(0), ends=False, sketch=plate is None)
         x = left
         for index, (number, side) in enumerate(self.sides):
-            values = setting.spec.variables[side.variable].values if side.main else ()
-            ticks = graduator.ticks(side_track(side, self._track(0)), values, ends=False, sketch=plate is None)
+            marking = setting.side_marking(side)
+            ticks = graduator.ticks(side_track(side, self._track(0)), marking, ends=False, sketch=plate is None)
             heading, first = self._heading(side), index % 2 == 0
             outer = max(graduator.depth(ticks, horizontal=False), heading.width + 0.8)
             stem = x + _GAP + outer if first else x

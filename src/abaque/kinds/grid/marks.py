@@ -34,13 +34,12 @@ def draw_marks(
     ]
     # Two solutions of one example may be the same point, which needs its letter once.
     distinct = {(mark.letter or id(mark), *spots[mark][-1][1].round(2)): mark for mark in spots if spots[mark]}
-    if setting.in_box:  # a box states a mark's values under its title
-        distinct = {key: mark for key, mark in distinct.items() if mark.letter}
     for mark in sorted(distinct.values(), key=lambda mark: not mark.letter):
-        block = letter_block(setting, mark) if mark.letter else values_block(setting, mark, shown)
-        number, point = spots[mark][-1]
-        if not call_out(plate, block, point, frames[number].grown(-0.6), not mark.letter, majors) and not mark.letter:
-            plate.warnings.append(NO_ROOM)
+        (number, point), boxed = spots[mark][-1], setting.calls_out(mark)
+        if boxed or mark.tag:
+            block = values_block(setting, mark, shown) if boxed else letter_block(setting, mark)
+            if not call_out(plate, block, point, frames[number].grown(-0.6), boxed, majors) and boxed:
+                plate.warnings.append(NO_ROOM)
 
 
 def draw_measurements(plate: Plate, setting: Setting, grid: Grid, frames: Sequence[Box]) -> None:
@@ -86,7 +85,7 @@ def _trace(
     frames: Sequence[Box],
     edges: Sequence[Edge],
 ) -> None:
-    role, head = "example" if mark.letter else "mark", (1.7 if mark.letter else 2.3) * setting.page.zoom
+    role, head = mark.role, (1.7 if mark.letter else 2.3) * setting.page.zoom
     for number, point in spots:
         panel, frame = grid.panels[number], frames[number]
         for direction, axis in enumerate((panel.x, panel.y)):

@@ -10,11 +10,16 @@ from abaque.layout.paper.polyline import resampled
 from abaque.layout.paper.scene import Path, Text
 from abaque.layout.paper.style import Style
 from abaque.layout.text import fonts
+from abaque.spec.chart_spec import ChartSpec
 
 
-def morph_table(grid: Grid, figure: Figure, style: Style) -> dict[str, Any] | None:
-    """The lines and ticks of a plain grid in the unit square, where its axes are not even already."""
-    if len(grid.panels) > 1:
+def morph_table(spec: ChartSpec, grid: Grid, figure: Figure, style: Style) -> dict[str, Any] | None:
+    """The lines and ticks of a plain grid in the unit square, unless its axes are even already, or the author's."""
+    if (
+        len(grid.panels) > 1
+        or spec.domain
+        or any(own.choices or own.reverse or own.scale for own in spec.variables.values())
+    ):
         return None
     panel = grid.panels[0]
     if all(np.ptp(np.diff(axis.position(np.linspace(axis.low, axis.high, 9)))) < 1e-6 for axis in (panel.x, panel.y)):

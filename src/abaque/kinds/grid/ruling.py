@@ -23,6 +23,8 @@ def rule(plate: Plate, setting: Setting, panels: Sequence[Panel], frames: Sequen
             other = spans.get(key, (axis, direction, frame))[2]
             corners = np.vstack([frame.ring, other.ring])
             spans[key] = axis, direction, Box(*corners.min(axis=0), *corners.max(axis=0))
+    # The dots of a band would be lost in the fine grid.
+    dotted = setting.style.shading == "stipple" and any(own.bands for own in setting.spec.variables.values())
     ruled: list[Path] = []
     for axis, direction, box in spans.values():
         if axis.pivot:
@@ -33,7 +35,7 @@ def rule(plate: Plate, setting: Setting, panels: Sequence[Panel], frames: Sequen
             ticks = [tick for tick in axis_ticks(setting, edge, frames[edge.panel]) if tick.ruled]
             steps = list(zip(axis.position([float(t.value) for t in ticks]), (t.rank == 0 for t in ticks), strict=True))
         for at, major in steps:
-            if 1e-6 < at < 1 - 1e-6:
+            if 1e-6 < at < 1 - 1e-6 and (major or not dotted):
                 ends = box.place(np.array([(at, 0), (at, 1)])[:, :: 1 - 2 * direction])
                 ruled.append(line("grid" if major else "grid-fine", *ends))
     plate.breakable += sorted(ruled, key=lambda path: path.role == "grid")

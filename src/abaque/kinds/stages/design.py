@@ -19,6 +19,7 @@ from abaque.kinds.stages.packing import Cell, Need
 from abaque.kinds.stages.parts import Part, symbols, title
 from abaque.kinds.stages.workings import Workings
 from abaque.layout.body import Figure
+from abaque.layout.callout import NO_ROOM
 from abaque.layout.paper.scene import Box, Item, line
 from abaque.layout.paper.style import Style
 from abaque.layout.setting import Mark, Setting
@@ -147,7 +148,7 @@ class _Plan:
             items=tuple(pages[0]),
             scales=merger.scales,
             reading_percent=dict(readings),
-            warnings=tuple(warning for figure in figures for warning in figure.warnings),
+            warnings=(*(warning for figure in figures for warning in figure.warnings), *self._lost_marks()),
             shaded=any(figure.shaded for figure in figures),
             frames=tuple(figure.frames[0] for figure in figures),
             families=merger.families,
@@ -172,6 +173,12 @@ class _Plan:
             return [rule, *head.at((area.left, area.top - _UNDER_RULE), 0, 1).items], figure
         raise refusals[0]
 
+    def _lost_marks(self) -> list[str]:
+        """A case near a pole may run off an intermediate scale, and its answer must then stand elsewhere."""
+        setting = self.setting
+        lost = any(len(list(self._marks(box))) < len(setting.traced) for box in self.design.boxes)
+        return [NO_ROOM] if lost and any(map(setting.calls_out, setting.marks)) else []
+
     def _marks(self, box: Boxed) -> Iterator[Mark]:
         for mark in self.setting.traced:
             values = self.design.workings.completed({name: np.asarray(value) for name, value in mark.values.items()})
@@ -188,7 +195,7 @@ def _head(setting: Setting, number: int, workings: Workings, box: Boxed, width: 
     if moves := box.design.listed_moves(setting):
         lines.append(set_paragraph(moves, page.note_size, room, "note"))
     examples = [_example(voice, mark, result) for mark in setting.marks if mark.letter]
-    readings = [_reading(voice, mark, box.part) for mark in setting.marks if not mark.letter]
+    readings = [_reading(voice, mark, box.part) for mark in setting.marks if not (mark.letter or setting.marks_at_foot)]
     for text in filter(None, [joined(examples, voice.word("list")), *readings]):
         lines.append(set_paragraph(text, page.label_size, room, "mark"))
     block = stacked(lines, 0.7)
@@ -205,6 +212,6 @@ def _reading(voice: Voice, mark: Mark, part: Part) -> Phrase:
     given = [voice.statement(name, mark.values[name]) for name in mark.given]
     carried = [name for name in part.stage.inputs if name in voice.symbols]
     found = [name for name in mark.values if name not in (*mark.given, *carried)]
-    return joined(
-        [*given, *(in_face(voice.statement(n, mark.values[n], found=True), "bold") for n in found)], voice.word("list")
-    )
+    stated = [*given, *(in_face(voice.statement(n, mark.values[n], found=True), "bold") for n in found)]
+    label = phrase(phrase(mark.label, face="bold"), voice.word("colon")) if mark.label else ()
+    return phrase(label, joined(stated, voice.word("list")))

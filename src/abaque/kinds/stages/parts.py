@@ -48,7 +48,15 @@ def parts(workings: Workings) -> Iterator[Part]:
         relation = Relation(equations, tuple(variables), {name: workings.ranges[name] for name in variables})
         working = replace(spec.working, quantities=quantities, reading=replace(spec.working.reading, printed=printed))
         limits = tuple(limit for limit in spec.limits if limit.working.names <= variables.keys())
-        changed = {"file": file, "working": working, "relation": relation, "limits": limits, "doubts": ()}
+        domain = tuple(limit for limit in spec.domain if limit.working.names <= variables.keys())
+        changed = {
+            "file": file,
+            "working": working,
+            "relation": relation,
+            "limits": limits,
+            "domain": domain,
+            "doubts": (),
+        }
         yield Part(stage, replace(spec, variables=variables, ranged=stage.inputs, **changed))  # type: ignore[arg-type]
 
 

@@ -2,13 +2,19 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
 
 import numpy as np
 
 from abaque.anamorphosis.reader import Answer
 from abaque.layout.furniture.printers_ruler import ruler
-from abaque.layout.furniture.statements import doubt_texts, error_note, example_text, limits_text, precision_text
+from abaque.layout.furniture.statements import (
+    bands_text,
+    cases_at_foot,
+    doubt_texts,
+    error_note,
+    precision_text,
+    validity_text,
+)
 from abaque.layout.paper.scene import Box, Shape, line
 from abaque.layout.paper.shading import stipple
 from abaque.layout.setting import Setting
@@ -81,18 +87,18 @@ def _entries(setting: Setting, facts: Facts, detail: int) -> Iterator[_Entry]:
 
     yield from (paragraph(voice.word("in doubt"), text) for text in doubt_texts(voice))
     yield paragraph(voice.word("reading"), *facts.key)
-    if spec.limits:
-        limits = limits_text(setting)
-        text = voice.say("shaded", limits) if facts.shaded else phrase(limits, ".")
-        yield paragraph(voice.word("validity"), text, _swatch(setting) if facts.shaded else None)
+    if spec.limits or spec.domain:
+        yield paragraph(
+            voice.word("validity"), validity_text(setting, facts.shaded), _swatch(setting) if facts.shaded else None
+        )
+    if bands := bands_text(setting):
+        yield paragraph(voice.word("bands"), bands)
     yield paragraph(voice.word("precision"), precision_text(setting, facts.reading_percent, facts.answers))
     if facts.error_mm:
         yield paragraph(voice.word("error"), error_note(setting, facts.error_mm))
     if facts.measured:
         yield paragraph("", voice.word("measured"))
-    lettered = [mark for mark in setting.marks if mark.letter and detail < ESSENTIAL]
-    for letter, solutions in groupby(lettered, lambda mark: mark.letter):
-        yield paragraph(f"{letter}.", example_text(setting, *solutions))
+    yield from ((text, None) for text in cases_at_foot(setting, examples=detail < ESSENTIAL))
     for note in spec.file.notes if detail == FULL else ():
         yield paragraph("", voice.text(note))
 

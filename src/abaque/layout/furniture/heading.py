@@ -1,8 +1,10 @@
 """The head of a sheet: its title, and its formula with units and constants."""
 
+from collections import Counter
 from collections.abc import Sequence
 
-from abaque.formula.expression import Call, walk
+from abaque.formula.conditional import is_comparison
+from abaque.formula.expression import Call, Name, walk
 from abaque.formula.numerals import significant
 from abaque.layout.furniture.statements import taken_units
 from abaque.layout.setting import Setting
@@ -64,7 +66,7 @@ def _shown(setting: Setting, every: bool) -> Sequence[int]:
     needed = {
         *(spec.variables if every else spec.drawn),
         *spec.file.constants,
-        *(name for limit in spec.limits for name in limit.written.names),
+        *(name for limit in (*spec.limits, *spec.domain) for name in limit.written.names),
     }
     shown = dict(enumerate(spec.written))
     while idle := [
@@ -82,6 +84,16 @@ def legend(setting: Setting, every: bool = False) -> Phrase:
     for name, constant in spec.file.constants.items():
         stated = voice.named_value(name, constant.value)
         parts.append(stated if spec.takes[name] == constant.show else _in_formula_unit(setting, name, stated))
+    compared = Counter(
+        a for e in equations for n in walk(e.residual) if isinstance(n, Call) and is_comparison(n) for a in n.arguments
+    )
+    uses = Counter(node for equation in equations for node in walk(equation.residual)) - compared
+    for name in (name for name, variable in spec.variables.items() if variable.choices and uses[Name(name)]):
+        values = [
+            phrase(voice.number(v), f" ({voice.choice(name, v)})")
+            for v in dict.fromkeys(spec.variables[name].choices.values())
+        ]
+        parts.append(phrase(voice.symbol(name), " = ", joined(values, voice.word("or"))))
     tables = {
         n.function.name: None for e in equations for n in walk(e.residual) if isinstance(n, Call) and n.function.domain
     }

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
-from itertools import starmap
+from itertools import groupby, starmap
 
 import numpy as np
 
@@ -17,12 +17,32 @@ from abaque.spec.chart_spec import Limit
 from abaque.spec.doubts import contrasts, options_for
 
 
-def limits_text(setting: Setting) -> Phrase:
-    return joined(
-        dict.fromkeys(limit_text(setting, limit) for limit in setting.spec.limits), setting.voice.word("list")
+def validity_text(setting: Setting, shaded: bool = False) -> Phrase:
+    spec, voice = setting.spec, setting.voice
+    valid, domain = (
+        joined(dict.fromkeys(limit_text(setting, limit) for limit in limits), voice.word("list"))
+        for limits in (spec.limits, spec.domain)
     )
+    sentences = [voice.say("shaded", valid) if shaded else phrase(valid, ".")] if valid else []
+    return joined([*sentences, *([voice.say("domain", domain)] if domain else [])], " ")
 
 
+def bands_text(setting: Setting) -> Phrase:
+    voice, sentences = setting.voice, []
+    for name, variable in setting.spec.variables.items():
+        bands = (phrase(voice.text(band.name), " ", voice.band_extent(name, band)) for band in variable.bands)
+        if text := joined(bands, voice.word("steps")):
+            sentences.append(phrase(voice.caption(name, named=False), voice.word("colon"), text, "."))
+    return joined(sentences, " ")
+
+
+def cases_at_foot(setting: Setting, examples: bool) -> Iterator[Phrase]:
+    listed = [mark for mark in setting.marks if (examples if mark.letter else setting.marks_at_foot)]
+    for (tag, _), solutions in groupby(listed, lambda mark: (mark.tag, mark.number)):
+        yield phrase(phrase(f"{tag}.", face="bold"), " ", example_text(setting, *solutions))
+
+
+_LINES_MEET = 90  # per cent: the worst place of such a family says nothing of the rest
 LONGEST_ERROR = 0.0088  # mm: as many digits as an error is ever printed with
 
 
@@ -60,7 +80,11 @@ def _rounded(percent: float) -> Decimal:
 def _half_millimetre_text(setting: Setting, percent: Mapping[str, float]) -> Phrase:
     """Variables that read equally well are named together."""
     voice, alike = setting.voice, dict[tuple[str, str], list[Phrase]]()
-    for name in (name for name in setting.spec.drawn if name in percent):
+    for name in (
+        name
+        for name in setting.spec.drawn
+        if percent.get(name, np.inf) < _LINES_MEET and not setting.spec.variables[name].choices
+    ):
         low, high = setting.spec.relation.ranges[name]
         amount = _rounded(percent[name])
         alike.setdefault(("share" if low * high > 0 else "share of range", str(amount)), []).append(voice.symbol(name))

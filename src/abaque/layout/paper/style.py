@@ -14,6 +14,7 @@ from abaque.files.validation import Real, Section, validated
 
 DEFAULT = "colour"
 _FAMILY_PENS = 4
+_MARK_DASHES = [(3, 1), (0.6, 0.8), (3, 0.8, 0.6, 0.8)]
 
 
 def _colour(text: str) -> str:
@@ -57,7 +58,14 @@ def load_style(style: str | os.PathLike[str]) -> Style:
         for role in result.pens:
             if role not in base["pens"]:
                 raise unknown("pen", role, base["pens"])
-    return result
+    mark = result.pens["mark"]
+    dashed = {mark_role(index): mark.model_copy(update={"dash": dash}) for index, dash in enumerate(_MARK_DASHES, 1)}
+    return result.model_copy(update={"pens": result.pens | dashed})
+
+
+def mark_role(index: int) -> str:
+    """Marks after the first are told apart by their dashes."""
+    return f"mark{index % (len(_MARK_DASHES) + 1) or ''}"
 
 
 def family_role(index: int, major: bool = True) -> str:

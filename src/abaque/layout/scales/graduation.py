@@ -11,7 +11,8 @@ from typing import TypeAlias
 import numpy as np
 
 from abaque.formula.expression import Array
-from abaque.formula.numerals import exact
+from abaque.formula.numerals import exact, plain
+from abaque.layout.text.phrase import Phrase
 
 _TICK_GAP = 0.805  # mm
 LINE_GAP = 1.5
@@ -31,6 +32,11 @@ class Tick:
     value: Decimal
     rank: int  # 0 has a label, 1 is a half-way mark, 2 the rest
     ruled: bool = True  # far enough from its neighbours to be drawn across a grid
+    label: Phrase = ()
+    choices: tuple[str, ...] = ()  # that have this value
+
+    def ids(self, stem: str) -> list[str]:
+        return [f"{stem}-{word}" for word in self.choices or [plain(self.value)]]
 
 
 def graduate(

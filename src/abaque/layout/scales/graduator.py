@@ -11,17 +11,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from abaque.formula.expression import Array
-from abaque.formula.numerals import exact, plain
 from abaque.layout.paper.page import Page
 from abaque.layout.paper.scene import Path
 from abaque.layout.scales.graduation import Gap, Tick, graduate, label_values, roundness, thinned
 from abaque.layout.scales.label_room import Plate
+from abaque.layout.scales.marking import Marking
 from abaque.layout.scales.track import Track
 from abaque.layout.text.block import Block
 from abaque.layout.text.lettering import set_line
+from abaque.layout.text.phrase import unstyled
 from abaque.layout.text.wording import Voice
 
 LABEL_OFFSET = 0.7  # mm between a tick and its label
+NO_ROOM_FOR_CHOICE = "the choice {} has no room for its name; use larger paper"
+_PLAIN = Marking()
 
 
 class Graduator:
@@ -30,16 +33,15 @@ class Graduator:
     def __init__(self, page: Page, voice: Voice) -> None:
         self.page = page
         self.voice = voice
-        self.numeral = cache(self._numeral)
         self._graduations: dict[object, list[Tick]] = {}
 
-    def _numeral(self, value: Decimal) -> Block:
-        return set_line(self.voice.number(value.normalize()), self.page.label_size)
+    def numeral(self, tick: Tick) -> Block:
+        return set_line(tick.label, self.page.label_size)
 
     def ticks(
         self,
         track: Track,
-        values: Sequence[float] = (),
+        marking: Marking = _PLAIN,
         line_gap: float | None = None,
         ends: bool = True,
         sketch: bool = False,
@@ -48,15 +50,24 @@ class Graduator:
         slants = np.abs(track.tangent(track.samples[0])) + 1e-9
         # Opposite sides of a frame, and the grid ruled from them, have one graduation.
         shape = (part.round(6).tobytes() for part in (track.distance(track.samples[0]), slants))
-        key = track.low, track.high, *shape, tuple(values), line_gap, ends, sketch
+        key = track.low, track.high, *shape, marking, line_gap, ends, sketch
         if key not in self._graduations:
-            gap = self._label_gap(track.samples[0].tolist(), slants.tolist(), 0 if values else 4.4 * self.page.zoom)
-            self._graduations[key] = _graduation(track, gap, values, line_gap, ends, sketch)
+            ticks = _graduation(
+                track, self._label_gap(track, slants.tolist(), marking), marking, line_gap, ends, sketch
+            )
+            self._graduations[key] = list(marking.lettered(self.voice, ticks, track.low, track.high))
         return self._graduations[key]
 
-    def _label_gap(self, values: list[float], slants: list[list[float]], least: float) -> Gap:
+    def _label_gap(self, track: Track, slants: list[list[float]], marking: Marking) -> Gap:
+        values, in_powers = track.samples[0].tolist(), marking.in_powers(track.low, track.high)
+        least = 0 if marking.listed else 4.4 * self.page.zoom
+
+        @cache
+        def block(value: Decimal) -> Block:
+            return set_line(marking.text(self.voice, value, in_powers), self.page.label_size)
+
         def gap(first: Decimal, second: Decimal) -> float:
-            one, other = self.numeral(first), self.numeral(second)
+            one, other = block(first), block(second)
             across, up = slants[min(bisect_left(values, float(first + second) / 2), len(slants) - 1)]
             clear = min(((one.width + other.width) / 2 + 1.7) / across, (max(one.height, other.height) + 1.1) / up)
             return max(clear, least)
@@ -65,7 +76,7 @@ class Graduator:
 
     def depth(self, ticks: Sequence[Tick], horizontal: bool) -> float:
         """How far ticks and labels reach from a horizontal or a vertical scale."""
-        blocks = [self.numeral(tick.value) for tick in ticks if tick.rank == 0]
+        blocks = [self.numeral(tick) for tick in ticks if tick.rank == 0]
         extent = max((block.height if horizontal else block.width for block in blocks), default=0)
         return self.page.tick_lengths[0] + LABEL_OFFSET + extent
 
@@ -75,9 +86,8 @@ class Graduator:
         """Ticks start on the track and take the ids `<id>-<value>`."""
         for tick, stroke, _ in self._strokes(track, ticks, towards):
             # The two branches of a folded scale meet at one tick.
-            if (own := f"{id}-{plain(tick.value)}") not in plate.ids:
-                plate.ids.add(own)
-                plate.draw(Path((stroke,), "tick" if tick.rank else "scale", own))
+            for own in (own for own in tick.ids(id) if own not in plate.ids):
+                plate.draw(Path((stroke,), "tick" if tick.rank else "scale", plate.new_id(own)))
         if labels:
             self.label(plate, track, ticks, towards)
 
@@ -85,8 +95,14 @@ class Graduator:
         """Where two would collide, the rounder stays."""
         ranked = sorted((tick for tick in ticks if tick.rank == 0), key=lambda tick: roundness(tick.value))
         for tick, (_, end), normal in self._strokes(track, ranked, towards):
-            block = self.numeral(tick.value)
-            plate.offer(block.at(end + _outside(block, normal)))
+            block = self.numeral(tick)
+            spots = [end + _outside(block, normal)]
+            # A choice is nothing without its name, so that may stand aside.
+            spots += [
+                spots[0] + side * block.width / 2 * normal[::-1] for side in (1, -1) if tick.choices and normal[1]
+            ]
+            if not any(plate.offer(block.at(spot)) for spot in spots) and tick.choices:
+                plate.warnings.append(NO_ROOM_FOR_CHOICE.format(unstyled(tick.label)))
 
     def _strokes(self, track: Track, ticks: Sequence[Tick], towards: ArrayLike) -> Iterator[tuple[Tick, Array, Array]]:
         values = np.array([tick.value for tick in ticks], float)
@@ -96,11 +112,11 @@ class Graduator:
 
 
 def _graduation(
-    track: Track, gap: Gap, values: Sequence[float], line_gap: float | None, ends: bool, sketch: bool
+    track: Track, gap: Gap, marking: Marking, line_gap: float | None, ends: bool, sketch: bool
 ) -> list[Tick]:
-    if values:
-        listed = listed_values(values, track.low, track.high)
-        labelled = thinned(track.distance, listed, gap)
+    if marking.listed:
+        listed = marking.within(track.low, track.high)
+        labelled = listed if marking.choices else thinned(track.distance, listed, gap)
         return [Tick(value, 0 if value in labelled else 1) for value in listed]
     if sketch:
         return [Tick(value, 0) for value in label_values(track.distance, track.low, track.high, gap, ends)]
@@ -113,7 +129,3 @@ def _outside(block: Block, direction: Array) -> Array:
     # A slanted tick points at the near end of the numeral, not at its middle.
     shift = half * np.clip(2 * direction, -1, 1)
     return np.asarray(shift + direction * (LABEL_OFFSET + half @ np.abs(direction) - shift @ direction))
-
-
-def listed_values(values: Sequence[float], low: float, high: float) -> list[Decimal]:
-    return sorted({exact(value) for value in values if exact(low) <= exact(value) <= exact(high)})

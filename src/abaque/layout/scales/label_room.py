@@ -55,6 +55,16 @@ class Plate:
             free[hits[0]] = False
         return free
 
+    def clear_of_labels(self, dots: Array) -> Array:
+        specks = np.repeat(dots[:, None], 4, axis=1) + 0.01 * np.array([(0, 0), (1, 0), (1, 1), (0, 1)])
+        return np.asarray(dots[self.are_free(specks)])
+
+    def new_id(self, id: str) -> str:
+        while id in self.ids:
+            id = f"again-{id}"
+        self.ids.add(id)
+        return id
+
     def write(self, label: Label, clearing: Array | None = None) -> None:
         """Breakable lines stop at the clearing, a polygon round the label."""
         self.over += label.items
@@ -125,3 +135,15 @@ def _without_stubs(rest: shapely.Geometry, end: Array, period: float) -> Iterato
                 yield points
             elif length - stub > _SHORTEST_PIECE:
                 yield shortened(points, length - stub)
+
+
+def spread_out(wanted: Array, sizes: Array, bounds: tuple[float, float]) -> Array:
+    """The nearest rising places at which blocks of these sizes do not overlap: pooling adjacent violators."""
+    packed = np.cumsum(sizes) - sizes / 2
+    pools: list[list[float]] = []
+    for slack in wanted - packed:
+        pools.append([slack])
+        while len(pools) > 1 and np.mean(pools[-2]) > np.mean(pools[-1]):
+            pools[-2:] = [pools[-2] + pools[-1]]
+    slacks = np.concatenate([np.full(len(pool), np.mean(pool)) for pool in pools])
+    return np.asarray(packed + np.clip(slacks, bounds[0], bounds[1] - sizes.sum()))

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 import numpy as np
 
+from abaque.formula.conditional import AND, IF, OR, is_comparison
 from abaque.formula.expression import (
     ADD,
     DIVIDE,
@@ -17,8 +18,10 @@ from abaque.formula.expression import (
     Condition,
     Equation,
     Expression,
+    Function,
     Name,
     Number,
+    builtin,
     terms,
     walk,
 )
@@ -26,11 +29,12 @@ from abaque.formula.numerals import significant
 from abaque.layout.paper.scene import MM_PER_POINT, line
 from abaque.layout.text.block import Block, beside, stacked
 from abaque.layout.text.lettering import script_size, set_line
-from abaque.layout.text.phrase import Phrase, Span, joined, phrase, unbroken
+from abaque.layout.text.phrase import Phrase, Span, as_exponent, joined, phrase, unbroken
 from abaque.layout.text.wording import Voice
 
 _BINDING = {ADD: 1, SUBTRACT: 1, NEGATE: 1, MULTIPLY: 2, DIVIDE: 2, POWER: 3}
-_SIGNS = {"<": "<", "<=": "≤", ">": ">", ">=": "≥"}
+_SIGNS = {"<": "<", "<=": "≤", ">": ">", ">=": "≥", "=": "=", "!=": "≠"}
+_PRINTED = {"sqrt": "√", "cbrt": "³√", "gamma": "Γ", "normcdf": "Φ", "norminv": "Φ⁻¹", "atan2": "atan2"}
 _AXIS = 0.26  # em: the height of a fraction's rule
 
 
@@ -52,10 +56,16 @@ def inline(node: Expression, voice: Voice, raised: bool = False) -> Phrase:
 
     if node.function is NEGATE:
         return phrase("−", operand(0))
-    if node.function is POWER and raised:
-        return phrase(operand(0), "^(", inline(node.arguments[1], voice, raised), ")")
     if node.function is POWER:
-        return phrase(operand(0), tuple(s._replace(script=1) for s in inline(node.arguments[1], voice, raised=True)))
+        return phrase(operand(0), as_exponent(inline(node.arguments[1], voice, raised=True)))
+    if is_comparison(node):
+        return _comparison(node, voice)
+    if node.function in (AND, OR):
+        sides = (
+            phrase("(", inline(side, voice), ")") if node.function is AND and _is(side, OR) else inline(side, voice)
+            for side in node.arguments
+        )
+        return joined(sides, voice.word(node.function.name))
     if node.function in _BINDING:
         sign = _sign(node, voice)
         return phrase(operand(0), sign.strip() or sign if raised else sign, operand(1))
@@ -63,6 +73,16 @@ def inline(node: Expression, voice: Voice, raised: bool = False) -> Phrase:
     return (
         phrase("|", arguments, "|") if node.function.name == "abs" else phrase(_title(node, voice), "(", arguments, ")")
     )
+
+
+def _is(node: Expression, function: Function) -> bool:
+    return isinstance(node, Call) and node.function is function
+
+
+def _comparison(node: Call, voice: Voice) -> Phrase:
+    left, right = node.arguments
+    choice = voice.choice(left.name, right.value) if isinstance(left, Name) and isinstance(right, Number) else ""
+    return phrase(inline(left, voice), f" {_SIGNS[node.function.name]} ", choice or inline(right, voice))
 
 
 def inline_condition(condition: Condition, voice: Voice) -> Phrase:
@@ -123,7 +143,7 @@ def _title(node: Call, voice: Voice) -> Phrase:
         return voice.symbol(name)
     if logarithm := re.fullmatch(r"log([0-9]+)", name):
         return phrase("log", Span(logarithm[1], script=-1))
-    return phrase("√" if name == "sqrt" else re.sub("^a(?=sin|cos|tan)", "arc", name))
+    return phrase(_PRINTED.get(builtin(node)) or re.sub("^a(?=sin|cos|tan)", "arc", name))
 
 
 @dataclass(frozen=True)
@@ -138,7 +158,7 @@ class _Setter:
     def set(self, node: Expression, nested: bool = False) -> Block:
         """`nested` inside a fraction, where further fractions stay on the line."""
         tall = any(
-            isinstance(n, Call) and (n.function.name == "sqrt" or (n.function is DIVIDE and not nested))
+            isinstance(n, Call) and (n.function.name == "sqrt" or (n.function in (DIVIDE, IF) and not nested))
             for n in walk(node)
         )
         if not isinstance(node, Call) or not tall or node.function.name == "abs":
@@ -152,6 +172,10 @@ class _Setter:
             block = self.set(inner, nested)
             return self.bracketed(block) if _needs_brackets(node, index) and not stands_clear else block
 
+        if node.function is IF and not nested:
+            return self.cases(node)
+        if is_comparison(node) or node.function in (AND, OR):
+            return set_line(inline(node, self.voice), self.size)
         if node.function is DIVIDE and not nested:
             return self.fraction(*(self.set(argument, nested=True) for argument in node.arguments))
         if node.function.name == "sqrt":
@@ -160,7 +184,7 @@ class _Setter:
             return beside([set_line("−", self.size), operand(0)], 0.1 * self.em)
         if node.function is POWER:
             base = operand(0)
-            exponent = tuple(s._replace(script=0) for s in inline(node.arguments[1], self.voice, raised=True))
+            exponent = inline(node.arguments[1], self.voice, raised=True)
             return beside(
                 [base, set_line(exponent, script_size(self.size)).raised(base.ascent - 0.31 * self.em)], 0.05 * self.em
             )
@@ -171,6 +195,24 @@ class _Setter:
         return beside(
             [set_line(_title(node, self.voice), self.size), self.bracketed(beside(arguments))], 0.08 * self.em
         )
+
+    def cases(self, node: Expression) -> Block:
+        """One row for each branch, behind a brace."""
+        em, voice, rows = self.em, self.voice, []
+        while isinstance(node, Call) and node.function is IF:
+            condition, value, node = node.arguments
+            rows.append((self.set(value, nested=True), voice.say("if", inline(condition, voice))))
+        rows.append((self.set(node, nested=True), voice.say("otherwise")))
+        widest = max(value.width for value, _ in rows)
+        lines = [beside([value, set_line(text, self.size)], widest - value.width + em) for value, text in rows]
+        table = stacked(lines, 0.3 * em)
+        table = table.raised(_AXIS * em - (table.ascent - table.descent) / 2)
+        half = np.array([(0, 0), (0.1, 0.04), (0.15, 0.14), (0.15, 0.84), (0.2, 0.95), (0.32, 1)]) * (
+            em,
+            table.height / 2,
+        )
+        brace = line("text", *(np.vstack([half[::-1], half[1:] * (1, -1)]) + np.array([0.1, _AXIS]) * em))
+        return beside([Block((brace,), 0.65 * em), table, Block(width=0.3 * em)])
 
     def fraction(self, above: Block, below: Block) -> Block:
         em = self.em

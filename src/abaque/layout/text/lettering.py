@@ -9,7 +9,7 @@ from abaque.layout.text import fonts
 from abaque.layout.text.block import Block, stacked
 from abaque.layout.text.phrase import NO_BREAK, Phrase, Span, phrase, printable
 
-_RISES = {1: 0.38, 0: 0, -1: -0.2}  # em, by script
+_RISES = {3: 1.02, 2: 0.7, 1: 0.38, -2: 0.18, 0: 0, -1: -0.2}  # em, by script
 _KEPT = 4096  # settings; a sheet tries the same text in many widths
 
 

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple, TypeAlias
 
-from abaque.formula.parse import LOWERED, RAISED
+from abaque.formula.spelling import LOWERED, RAISED
 
 NO_BREAK = "\u00a0"
 # The typeface has ¹, ² and ³; other exponents, as in m⁴ or s⁻¹, are set as scripts.
@@ -15,7 +15,7 @@ _EXPONENT = re.compile(f"([{RAISED}]*[⁰⁴-⁹⁻][{RAISED}]*)")
 class Span(NamedTuple):
     text: str
     face: str = "upright"
-    script: int = 0  # 1 raised, −1 lowered
+    script: int = 0  # 1 raised, 2 and 3 raised again, −1 lowered, −2 lowered within an exponent
 
 
 Phrase: TypeAlias = tuple[Span, ...]
@@ -47,6 +47,10 @@ def joined(parts: Iterable[Phrase], separator: str) -> Phrase:
 
 def unbroken(text: Phrase) -> Phrase:
     return tuple(span._replace(text=span.text.replace(" ", NO_BREAK)) for span in text)
+
+
+def as_exponent(text: Phrase) -> Phrase:
+    return tuple(span._replace(script=-2 if span.script < 0 else min(span.script + 1, 3)) for span in text)
 
 
 def in_face(text: Phrase, face: str) -> Phrase:

@@ -13,7 +13,8 @@ from abaque.formula.units import printed_unit
 from abaque.layout.text.language import Language
 from abaque.layout.text.phrase import Phrase, Span, joined, phrase, unbroken
 from abaque.spec.chart_spec import ChartSpec
-from abaque.spec.schema import in_language
+from abaque.spec.discrete import band_of, choice_of
+from abaque.spec.schema import Band, Variable, in_language
 
 
 @dataclass(frozen=True)
@@ -35,8 +36,10 @@ class Voice:
     def enumerated(self, parts: Sequence[Phrase]) -> Phrase:
         return phrase(joined(parts[:-1], ", "), self.word("and") if len(parts) > 1 else "", parts[-1])
 
-    def number(self, value: Decimal | float) -> Phrase:
-        digits, exponent = written(value if isinstance(value, Decimal) else exact(value), self.word("decimal mark"))
+    def number(self, value: Decimal | float, in_powers: bool | None = None) -> Phrase:
+        digits, exponent = written(
+            value if isinstance(value, Decimal) else exact(value), self.word("decimal mark"), in_powers
+        )
         return phrase(digits, Span(exponent, script=1))
 
     def symbol(self, name: str) -> Phrase:
@@ -91,13 +94,33 @@ class Voice:
 
     def statement(self, name: str, value: float, found: bool = False) -> Phrase:
         """Q = 6 l/s. A value that was found is rounded."""
-        number = self.digits(name, value) if found else value
-        return unbroken(phrase(self.symbol(name), " = ", self.amount(number, self.spec.quantity(name).show)))
+        quantity = self.spec.quantity(name)
+        if not isinstance(quantity, Variable):
+            return unbroken(phrase(self.symbol(name), " = ", self.amount(value, quantity.show)))
+        amount = self.choice(name, value) or self.amount(self.digits(name, value) if found else value, quantity.show)
+        band = band_of(quantity, value) if found else None
+        return phrase(unbroken(phrase(self.symbol(name), " = ", amount)), f" ({self.text(band.name)})" if band else "")
+
+    def choice(self, name: str, value: float) -> str:
+        """Its name, if the value is a choice. `named` may give that in other languages."""
+        quantity = self.spec.quantity(name)
+        return (self.value_name(name, value) or choice_of(quantity, value)) if quantity.choices else ""
+
+    def value_name(self, name: str, value: float) -> str:
+        return next((self.text(n.name) for n in self.spec.quantity(name).named if exact(n.value) == exact(value)), "")
+
+    def band_extent(self, name: str, band: Band) -> Phrase:
+        """18.5 to 25"""
+        ends = [self.number(end) for end in (band.start, band.to) if end is not None]
+        if len(ends) == 2:
+            return unbroken(self.say("from to", *ends))
+        return unbroken(phrase("< " if band.start is None else "≥ ", ends[0])) if ends else ()
 
     def named_value(self, constant: str, value: float) -> Phrase:
         """α = 0.000185 (new cast iron)"""
-        names = [self.text(n.name) for n in self.spec.quantity(constant).named if exact(n.value) == exact(value)]
-        return phrase(self.statement(constant, value), f" ({names[0]})" if names else "")
+        words = self.value_name(constant, value) or self.choice(constant, value)
+        amount = self.amount(value, self.spec.quantity(constant).show)
+        return phrase(unbroken(phrase(self.symbol(constant), " = ", amount)), f" ({words})" if words else "")
 
 
 def _roman(number: int) -> str:

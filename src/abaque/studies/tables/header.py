@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from abaque.formula.parse import RAISED
 from abaque.formula.quantity import starts_with_number
+from abaque.formula.spelling import RAISED
 from abaque.formula.unit_text import parse_unit
 from abaque.formula.units import Units
 

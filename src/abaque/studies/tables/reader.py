@@ -52,6 +52,18 @@ class Data:
             return 100 * values, faults
         return values, faults
 
+    def looked_up(self, name: str, value_of: Callable[[str], float]) -> tuple[Array, dict[int, str]]:
+        """As `numbers`, for a column of few different words."""
+        cells = self.columns[self.found[name][0]]
+        values, reasons = {}, {}
+        for cell in set(cells):
+            try:
+                values[cell] = value_of(cell)
+            except ChartError as error:
+                reasons[cell] = "" if cell.strip().casefold() in _NOTHING else str(error)
+        faults = {row: reasons[cell] for row, cell in enumerate(cells) if reasons.get(cell)}
+        return np.array([values.get(cell, np.nan) for cell in cells]), faults
+
     def _parsed(self, name: str, convert: Convert, unit: str) -> tuple[Array, dict[int, str]]:
         cells = self.columns[self.found[name][0]]
         if self.decimal_mark == "." and "_" not in "".join(cells):

@@ -1,0 +1,116 @@
+"""Variables that do not take every value: choices, whole numbers and listed sizes. And the bands that name values."""
+
+import math
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from abaque.errors import ChartError, listed, quoted, unknown
+from abaque.formula.expression import Array
+from abaque.formula.numerals import brief, plain, round_values
+from abaque.formula.sampling import Range
+from abaque.spec.schema import Band, Quantity, Variable, in_language
+
+_NOISE = 1e-9
+
+
+def check_discrete(variable: Variable) -> None:
+    if variable.choices:
+        if len(set(variable.choices.values())) < 2:
+            raise ChartError("choices: give two or more, with different numbers; a single value is a constant")
+        for key in (key for key in ("range", "values", "whole", "also") if getattr(variable, key)):
+            raise ChartError(f"{key}: it does not go with choices, which list every value; remove one of the two")
+    if variable.whole and any(value % 1 for value in variable.values):
+        raise ChartError("values: not all are whole; change them, or remove whole = true")
+    if variable.whole and variable.range and math.floor(variable.range[1]) - math.ceil(variable.range[0]) < 1:
+        raise ChartError("range: it holds fewer than two whole numbers; widen it")
+    for number, band in enumerate(variable.bands, 1):
+        if band.ends[0] >= band.ends[1]:
+            raise ChartError(f"bands[{number}]: from is not below to; put the lower end first")
+    for one, other in pairwise(sorted(variable.bands, key=lambda band: band.ends)):
+        if one.ends[1] > other.ends[0]:
+            raise ChartError("bands: two overlap; give each a from and a to, but for the outermost ends")
+
+
+def chosen_value(quantity: Quantity, given: Any) -> Any:
+    """The number for a choice's name, or the numbers for several. Anything else stays as it is."""
+    if not quantity.choices:
+        return given
+    if isinstance(given, list | tuple) or (hasattr(given, "ndim") and np.ndim(given)):
+        return np.array([chosen_value(quantity, one) for one in np.ravel(np.asarray(given, object))]).reshape(
+            np.shape(given)
+        )
+    typed = plain(float(given)) if isinstance(given, float) and math.isfinite(given) else str(given).strip()
+    alike = [name for name in quantity.choices if name.casefold() == typed.casefold()]
+    if typed in quantity.choices or len(alike) == 1:
+        return quantity.choices[typed if typed in quantity.choices else alike[0]]
+    if isinstance(given, str) and not typed.lstrip("+-−.")[:1].isdigit():
+        raise unknown("choice", typed, quantity.choices)
+    return given
+
+
+def not_allowed(variable: Variable, values: ArrayLike) -> NDArray[np.bool_]:
+    numbers = np.asarray(values, float)
+    return np.asarray(np.abs(nearest_allowed(variable, numbers) - numbers) > _NOISE * np.maximum(np.abs(numbers), 1))
+
+
+def require_allowed(variable: Variable, values: ArrayLike) -> None:
+    for value in np.asarray(values, float)[not_allowed(variable, values)][:1]:
+        raise ChartError(complaint(variable, value))
+
+
+def complaint(variable: Variable, value: float) -> str:
+    if variable.choices:
+        return f"{quoted(brief(value))} is none of its choices; write {listed(variable.choices, 'or')}"
+    return f"{brief(value, 8)} is not a whole number; round it"
+
+
+def nearest_allowed(variable: Variable, values: Array) -> Array:
+    if not variable.choices:
+        return np.round(values) if variable.whole else values
+    allowed = np.array(variable.listed)
+    return np.where(np.isnan(values), values, allowed[np.abs(values[..., None] - allowed).argmin(axis=-1)])
+
+
+def neighbours(variable: Variable, value: float) -> list[float]:
+    """The listed or whole values on either side, unless it is one itself."""
+    allowed = sorted(variable.listed or ((math.floor(value), math.ceil(value)) if variable.whole else ()))
+    if np.isclose(allowed, value, rtol=_NOISE, atol=0).any():
+        return []
+    return [float(own) for own in allowed if own < value][-1:] + [float(own) for own in allowed if own > value][:1]
+
+
+def round_cases(variable: Variable, bounds: Range, most: int) -> list[float]:
+    """Values that people would pick for an example."""
+    low, high = bounds
+    values = [value for value in variable.listed if low <= value <= high] or round_values(low, high, most)
+    return [value for value in values if not (variable.whole and value % 1)] or [float(math.ceil(low))]
+
+
+def choice_of(quantity: Quantity, value: float) -> str:
+    """Its name, if it is one. Where several have this value, all are named."""
+    return ", ".join(
+        name for name, own in quantity.choices.items() if math.isclose(own, value, rel_tol=_NOISE, abs_tol=1e-12)
+    )
+
+
+def band_of(variable: Variable, value: float) -> Band | None:
+    """A value on a border belongs to the band above it."""
+    rounded = float(f"{value:.12g}")
+    holders = [band for band in variable.bands if band.ends[0] <= rounded <= band.ends[1]]
+    return max(holders, key=lambda band: band.ends, default=None)
+
+
+def choice_names(variable: Variable, values: ArrayLike) -> Any:
+    """A text for one value, and an array of texts for several."""
+    return np.vectorize(lambda value: choice_of(variable, value), otypes=[object])(values)[()]
+
+
+def band_names(variable: Variable, values: ArrayLike) -> Any:
+    def name(value: float) -> str:
+        band = band_of(variable, value)
+        return in_language(band.name, "en") if band else ""
+
+    return np.vectorize(name, otypes=[object])(values)[()]

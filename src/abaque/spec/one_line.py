@@ -1,0 +1,53 @@
+"""A chart that is typed as one line: equations, and a range, a value or a unit for each name."""
+
+import os
+from collections.abc import Collection, Mapping
+from numbers import Real
+from typing import Any
+
+from abaque.errors import ChartError, place, quoted, unknown
+from abaque.formula.expression import names_in_order
+from abaque.formula.parse import Vocabulary, parse_equations
+from abaque.formula.quantity import parse_quantity, parse_range, starts_with_number
+from abaque.formula.units import Units
+from abaque.spec.schema import checked_range
+from abaque.spec.values import pint_unit
+
+
+def is_one_line(chart: object) -> bool:
+    return isinstance(chart, str) and "=" in chart and not os.path.lexists(chart)
+
+
+def as_typed(name: str, value: Any) -> str:
+    """A Python value as it would stand on the command line."""
+    if isinstance(value, tuple | list) and len(value) == 2:
+        return "..".join(as_typed(name, end) for end in value)
+    if hasattr(value, "unit_items") and isinstance(value.magnitude, Real):
+        return f"{float(value.magnitude)!r} {pint_unit(value)}"
+    if isinstance(value, bool) or not isinstance(value, str | Real):
+        raise ChartError(f'{name}: {quoted(value)} is not a range, a value or a unit; write one such as "1..400 V"')
+    return value.strip() if isinstance(value, str) else repr(float(value))
+
+
+def chart_file(formula: str, described: Mapping[str, str], constants: Collection[str]) -> dict[str, Any]:
+    """Each name has the unit that it is written with."""
+    equations = [text.strip() for text in formula.split(";") if text.strip()]
+    names = names_in_order(parse_equations(equations, Vocabulary(declared=described)))
+    file: dict[str, Any] = {"equations": equations, "variables": {}, "constants": {}}
+    for name in described:
+        if name not in names:
+            raise unknown("name", name, [other for other in names if other not in described] or names)
+    for name in dict.fromkeys([*described, *names]):
+        text = described.get(name, "")
+        with place(name):
+            if name in constants:
+                file["constants"][name] = dict(zip(("value", "unit"), parse_quantity(text), strict=True))
+            elif ".." in text:
+                (low, low_unit), (high, unit) = parse_range(text)
+                ends = checked_range((Units().conversion(low_unit, unit)(low), high))
+                file["variables"][name] = {"range": ends, "unit": unit}
+            elif starts_with_number(text):
+                file["variables"][name] = dict(zip(("typical", "unit"), parse_quantity(text), strict=True))
+            else:
+                file["variables"][name] = {"unit": text}
+    return file
