@@ -11,7 +11,7 @@ from pathlib import Path
 from PIL import Image  # comes with matplotlib
 
 DOCS = Path(__file__).resolve().parent
-PAGES = ["gallery.md", "tutorial.md"]
+PAGES = ["gallery.md", "tutorial.md", "points.md", "slide-rules.md"]
 LONGEST_SIDE = 1400  # pixels: an A4 sheet's smallest type is still legible
 
 

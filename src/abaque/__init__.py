@@ -8,18 +8,31 @@ from abaque.errors import ChartError, ChartWarning
 if TYPE_CHECKING:
     from abaque.api.chart import Chart, load
     from abaque.api.handbook import atlas
+    from abaque.models.chart_file import from_model
     from abaque.studies.batch import solve_csv
     from abaque.studies.compare import compare
     from abaque.studies.fit import fit
     from abaque.studies.profile import profile
 
-__all__ = ["Chart", "ChartError", "ChartWarning", "atlas", "compare", "fit", "load", "profile", "solve_csv"]
+__all__ = [
+    "Chart",
+    "ChartError",
+    "ChartWarning",
+    "atlas",
+    "compare",
+    "fit",
+    "from_model",
+    "load",
+    "profile",
+    "solve_csv",
+]
 
 # Loaded on first use, so that `abaque --help` does not wait for numpy.
 _HOMES = {
     "Chart": "api.chart",
     "atlas": "api.handbook",
     "load": "api.chart",
+    "from_model": "models.chart_file",
     "compare": "studies.compare",
     "fit": "studies.fit",
     "profile": "studies.profile",

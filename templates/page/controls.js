@@ -1,6 +1,4 @@
 // Pointer, keyboard and typed values.
-const notice = document.getElementById("status");
-const names = Object.keys(chart.variables);
 const hostOf = (name) => chart.followers.find((follower) => follower.name === name)?.host ?? name;
 const heldName = Object.keys(chart.panels[0]?.held ?? {})[0];
 const panelFor = (value) => chart.panels.findIndex((panel) => Math.abs(panel.held[heldName] - value) <= 1e-6 * Math.abs(value));
@@ -8,7 +6,6 @@ const panelFor = (value) => chart.panels.findIndex((panel) => Math.abs(panel.hel
 let state = { shares: free.map(() => 0.5), panel: heldName ? Math.max(0, panelFor(chart.start[heldName])) : 0 };
 // Most recently set first. The leading ones keep their values when another is changed.
 let touched = [...new Set([...names.filter((name) => chart.variables[name].choices), ...free.map((k) => chart.carriers[k].name), ...names.map(hostOf)])].filter((name) => !isPivot(name) && name !== heldName);
-const typed = {};
 state = stateFor(Object.fromEntries(touched.slice(0, free.length).map((name) => [name, chart.start[name]])), state) ?? state;
 
 function touch(...changed) {
@@ -32,7 +29,12 @@ function setValue(name, value) {
   return false;
 }
 
+let pushed = []; // the names whose own carriers were moved last, the farthest first
+
 function setShares(changes) {
+  const before = read(state).shares, distance = ([carrier, share]) => Math.abs(share - before[carrier]);
+  changes = changes.toSorted((a, b) => distance(b) - distance(a));
+  pushed = changes.filter((change) => distance(change) > 1e-9).map(([carrier]) => chart.carriers[carrier].name);
   for (const [carrier, share] of changes) {
     if (free.includes(carrier)) state.shares[free.indexOf(carrier)] = clamp(share);
   }
@@ -63,64 +65,24 @@ function slideRuler(number, [x, y]) {
   if (changes.every(([, share]) => share !== undefined)) setShares(changes);
 }
 
-function paperPoint(event) {
-  const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(overlay.getScreenCTM().inverse());
-  return [x, paperHeight - y];
-}
-
 const follows = (name) => name !== heldName && touched.indexOf(hostOf(name)) >= free.length;
-
-// The nearest value that a choice or a whole number may take. With `from`, it is at least the next one beyond that.
-function allowed(name, value, from) {
-  const { choices } = chart.variables[name];
-  const near = choices ?? [Math.floor(value), Math.ceil(value)];
-  const onward = from === undefined ? near : near.filter((other) => (other - from) * Math.sign(value - from) > 1e-3 * Math.abs(value - from));
-  return (onward.length ? onward : near).reduce((a, b) => (Math.abs(b - value) < Math.abs(a - value) ? b : a));
-}
 
 function snap(before) {
   for (const name of names.filter((name) => chart.variables[name].choices || chart.variables[name].whole)) {
     const [value] = read(state).values[name], order = touched, from = before?.[name][0];
-    if (value === undefined || name === heldName || follows(name)) continue;
-    const moved = Math.abs(natural(name, value) - natural(name, from)) > 1e-4;
-    setValue(name, allowed(name, value, moved ? allowed(name, from) : undefined));
+    if ((value ?? from) === undefined || name === heldName || follows(name)) continue;
+    if (from === undefined) setValue(name, allowed(name, value));
+    else setValue(name, pushed.includes(name) ? allowed(name, value, allowed(name, from)) : allowed(name, from));
     touched = order;
   }
 }
 
 // A key's small step must still reach the next choice.
-function changed(action, byKey = false) {
-  for (const name of names) delete typed[name];
-  notice.textContent = "";
+function afterChange(action, byKey) {
   const before = byKey ? read(state).values : undefined;
   action();
   snap(before);
   show();
-}
-
-function draggable(node, drag) {
-  node.addEventListener("pointerdown", (event) => {
-    node.setPointerCapture(event.pointerId);
-    changed(() => drag(paperPoint(event)));
-  });
-  node.addEventListener("pointermove", (event) => node.hasPointerCapture(event.pointerId) && changed(() => drag(paperPoint(event))));
-  // Some browsers ignore touch-action inside an SVG, and would scroll instead.
-  node.addEventListener("touchstart", (event) => event.preventDefault(), { passive: false });
-  return node;
-}
-
-// `nudge` gets a step across and a step up, as shares.
-function handle(id, label, drag, nudge) {
-  const group = element(overlay, "g", {});
-  const grip = draggable(element(group, "circle", { id, class: "grip", r: 6, tabindex: 0, role: "button", "aria-label": label }), drag);
-  element(group, "circle", { class: "handle", r: 1.9 });
-  grip.addEventListener("keydown", (event) => {
-    const way = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowDown: [0, -1], ArrowUp: [0, 1] }[event.key];
-    if (!way) return;
-    event.preventDefault();
-    changed(() => nudge(...way.map((step) => step * (event.shiftKey ? 0.05 : 0.005))), true);
-  });
-  return group;
 }
 
 const paths = element(overlay, "path", { class: "path" });
@@ -145,11 +107,6 @@ const stemHandles = chart.carriers.map(({ name, branches }, k) => {
     (across, up) => setShares([[k, read(state).shares[k] + across + up]]));
 });
 
-function put(group, [x, y]) {
-  group.style.display = Number.isFinite(x + y) ? "" : "none";
-  if (Number.isFinite(x + y)) group.setAttribute("transform", `translate(${x} ${paperHeight - y})`);
-}
-
 function show() {
   const { points, values, spots, rulers: lines } = read(state), strokes = [];
   spots.forEach(({ number, at }, k) => {
@@ -166,29 +123,14 @@ function show() {
     strokes.push(ends);
   });
   paths.setAttribute("d", strokes.filter((ends) => ends.flat().every(Number.isFinite)).map(pathData).join(""));
-  for (const name of names) {
-    const { choices } = chart.variables[name];
-    if (choices) field(name).selectedIndex = choices.findIndex((choice) => Math.abs(natural(name, choice) - natural(name, values[name][0])) < 2e-3);
-    else field(name).value = typed[name] ?? (values[name].map((value) => written(value, 5 - (chart.variables[name].log ? 1 : 0))).join(" ; ") || "–");
-    field(name).classList.toggle("follows", follows(name));
-  }
+  for (const name of names) showValues(name, values[name], follows(name));
 }
 
-for (const name of names) {
-  field(name).addEventListener("change", () => {
-    const text = String(chart.variables[name].choices?.[field(name).selectedIndex] ?? field(name).value), plain = text.replace(/\s/g, "").replace("−", "-");
-    // In English, 1,500 could be either of two numbers.
-    const value = plain && (chart.comma || !/^-?[1-9]\d{0,2},\d{3}$/.test(plain)) ? Number(plain.replace(",", ".")) : NaN;
-    changed(() => {
-      if (!Number.isFinite(value)) notice.textContent = chart.words.unclear;
-      else if (name === heldName && panelFor(value) >= 0) state.panel = panelFor(value);
-      else if (name !== heldName && setValue(name, value)) typed[name] = text;
-      else notice.textContent = chart.words.unreachable;
-    });
-  });
-}
-
-document.getElementById("print").addEventListener("click", () => print());
+onTyping((name, value) => {
+  if (name !== heldName) return setValue(name, value);
+  if (panelFor(value) >= 0) state.panel = panelFor(value);
+  return panelFor(value) >= 0;
+});
 document.getElementById("morphing").hidden = !chart.morph;
 document.getElementById("morph").addEventListener("input", (event) => {
   blend = event.target.value / 100;

@@ -1,19 +1,5 @@
 // The grid redrawn between even axes (blend 0) and its anamorphosis (blend 1).
-const overlay = document.getElementById("overlay");
-const [, paperHeight] = chart.size;
 let blend = 1;
-
-function element(parent, tag, attributes, text) {
-  const node = parent.appendChild(document.createElementNS(overlay.namespaceURI, tag));
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-  if (text !== undefined) node.textContent = text;
-  return node;
-}
-
-function written(value, digits = 4) {
-  const text = String(Number(value.toPrecision(digits)));
-  return chart.comma ? text.replace(".", ",") : text;
-}
 
 function blended(carrier, share) {
   const table = chart.carriers[carrier].table;
@@ -31,7 +17,6 @@ function inPanel(panel, [x, y]) {
   return [shareWhere((s) => blended(panel.x, s), (x - left) / width), shareWhere((s) => blended(panel.y, s), (y - bottom) / height)];
 }
 
-const pathData = (points) => "M" + points.map(([x, y]) => `${x.toFixed(2)} ${(paperHeight - y).toFixed(2)}`).join("L");
 const morphLayer = element(overlay, "g", { id: "morphed", "font-size": 3, fill: "none" });
 
 function drawMorph() {
@@ -68,6 +53,3 @@ function drawMorph() {
     label(captionOf(chart.carriers[carrier].name), up ? [x, y + 4] : [x, y - 7.5], "#111", up ? "start" : "end");
   });
 }
-
-const field = (name) => [...document.querySelectorAll("input[name]")].find((input) => input.getAttribute("name") === name);
-const captionOf = (name) => field(name).previousElementSibling.textContent;

@@ -1,13 +1,5 @@
-// Reads the chart as a person does, from its geometry. Lengths are mm from the lower left corner.
+// Reads the chart as a person does, from its geometry.
 // `state.shares` holds a share from 0 to 1 along each free carrier; all the rest follows from those.
-const chart = JSON.parse(document.getElementById("data").textContent);
-
-function unpack(owner, ...keys) {
-  const floats = (text) => new Float64Array(Uint8Array.from(atob(text), (c) => c.charCodeAt(0)).buffer);
-  for (const key of keys.filter((key) => owner[key])) {
-    owner[key] = Array.isArray(owner[key]) ? owner[key].map(floats) : floats(owner[key]);
-  }
-}
 for (const carrier of chart.carriers) {
   unpack(carrier, "table");
   carrier.branches?.forEach((branch) => unpack(branch, "values", "x", "y"));
@@ -15,26 +7,8 @@ for (const carrier of chart.carriers) {
 for (const panel of chart.panels) {
   [...panel.families, ...panel.curves].forEach((part) => unpack(part, "table", "layers", "values", "shares"));
 }
-chart.followers.forEach((follower) => unpack(follower, "from", "to"));
 
-const clamp = (share) => Math.min(1, Math.max(0, share));
 const isPivot = (name) => !Object.hasOwn(chart.variables, name); // or an intermediate result
-
-function lookUp(table, share) {
-  if (!(share > -1e-6 && share < 1 + 1e-6)) return NaN;
-  const at = clamp(share) * (table.length - 1), k = Math.min(Math.floor(at), table.length - 2);
-  return table[k] + (table[k + 1] - table[k]) * (at - k);
-}
-
-// Where a rising function of the share reaches a level.
-function shareWhere(rising, level) {
-  let low = 0, high = 1;
-  for (let step = 0; step < 40; step++) {
-    if (rising((low + high) / 2) < level) low = (low + high) / 2;
-    else high = (low + high) / 2;
-  }
-  return (low + high) / 2;
-}
 
 const pointOn = (branch, share) => [lookUp(branch.x, share), lookUp(branch.y, share)];
 

@@ -14,6 +14,8 @@ def test_list_names_each_chart_with_title_and_kind(run):
     rows = json.loads(run("list", "--json").out)
     assert {"name": "pellis-1875", "title": "Water pipes under pressure (Pellis, 1875)", "kind": "grid"} in rows
     assert [line.split()[0] for line in run("list").out.splitlines()] == [row["name"] for row in rows]
+    fields = [line.split()[2] for line in run("list").out.splitlines()]
+    assert (fields, "medicine" in fields) == (sorted(fields), True)
 
 
 def test_solve_writes_every_variable_in_show_units(run):

@@ -213,3 +213,17 @@ def test_a_choice_is_picked_by_name_and_a_count_stays_whole(opened, kind):
     page.keyboard.press("ArrowRight")
     (n,), (z,) = shown(page).values()
     assert (abs(n - 7), z, page.input_value("select")) == (1, pytest.approx(5 * n, rel=0.005), "high")
+
+
+def test_a_points_chart_has_a_handle_on_each_row(opened):
+    variables = {"a": {"range": [0, 10]}, "b": {"range": [1, 9]}, "k": {"choices": {"no": 0, "yes": 1}}}
+    chart = abaque.load({"equations": "y = (a - 4)^2 + if(k == yes, 2, 1) * b + 5", "variables": variables})
+    page = opened(chart, kind="points")
+    page.select_option("select", "yes")
+    enter(page, a=1, b=3)
+    assert shown(page)["y"] == pytest.approx([20], rel=0.002)
+    drag_by(page, "#handle-a", -40, 0)
+    page.locator("#handle-b").focus()
+    page.keyboard.press("Shift+ArrowRight")
+    (a,), (b,), (y,) = shown(page).values()
+    assert (1 < a < 4, b > 3, y) == (True, True, pytest.approx((a - 4) ** 2 + 2 * b + 5, rel=0.002))

@@ -46,6 +46,7 @@ CHARTS = {
     "moody": ("moody", {"paper": "A5"}),
     "domain": ("psychrometric", {"size": "120x90mm"}),
     "bands-black": ("bmi", {"size": "120x90mm", "style": "black"}),
+    "points": ("hazen-williams", {"kind": "points", "size": "170x80mm"}),
     "style-black": ("eternit-1938", {"style": "black", "paper": "A5", "lang": "de"}),
     "style-engraving": ("pellis-1875", {"style": "engraving", "paper": "A5", "lang": "fr"}),
 }

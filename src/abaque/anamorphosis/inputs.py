@@ -7,16 +7,15 @@ from abaque.errors import ChartError, listed
 from abaque.formula.expression import Name
 from abaque.spec.chart_spec import ChartSpec
 
-_MAX_DRAWN = 20
-_MAX_INPUTS = 9
+MOST_WITH_RULER = 9  # inputs of a grid or a nomogram
+_MAX_INPUTS = 20
+_MAX_DRAWN = 20  # on a grid or a nomogram
 
 
 def inputs_first(spec: ChartSpec) -> list[str]:
     """The variables that need a scale or a family of their own. A lone equation's subject is its result."""
     chart, tied, subjects = spec.file.chart, hosts(spec), [equation.left for equation in spec.written]
     names = [name for name in spec.drawn if name not in tied]
-    if len(names) > _MAX_DRAWN:
-        raise ChartError(f"more than the limit of {_MAX_DRAWN} variables to draw; hold some, or give them draw = false")
 
     def rank(name: str) -> tuple[bool, ...]:
         return (
@@ -66,6 +65,16 @@ def require_ranges(spec: ChartSpec) -> None:
             raise ChartError(
                 f"variables.{name}: it does not follow from the other drawn variables; draw those it needs"
             )
+
+
+def require_few(names: Sequence[str], inputs: int) -> None:
+    if inputs > MOST_WITH_RULER:
+        raise ChartError(
+            f"more than the limit of {MOST_WITH_RULER} inputs; hold some at a fixed value (--set), "
+            "or if the formula is one sum or one product, draw it --as points"
+        )
+    if len(names) > _MAX_DRAWN:
+        raise ChartError(f"more than the limit of {_MAX_DRAWN} variables to draw; hold some, or give them draw = false")
 
 
 def inseparable(names: Sequence[str], spare: int, alternative: str = "") -> ChartError:

@@ -5,7 +5,7 @@ The errors are small, so each step passes them on linearly.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self, TypeAlias
 
@@ -48,6 +48,15 @@ class Step:
         """How each value follows the step's freedoms (name, case, freedom), and what a mm is of it (name, case)."""
         raise NotImplementedError
 
+    def read(self, known: Case, size: Array, random: np.random.Generator) -> Iterator[tuple[str, Array]]:
+        """The error of each of its values, from the errors of those that are known."""
+        gains, per_mm = self.on_paper(size)
+        slips = HAND * per_mm * random.standard_normal(per_mm.shape)
+        set_on = [self.names.index(name) for name in dict.fromkeys(self.names) if name in known][: self.freedom]
+        moved = _freedoms(gains[set_on], np.array([known[self.names[k]] + slips[k] for k in set_on]))
+        for name, gain, slip in zip(self.names, gains, slips, strict=True):
+            yield name, (gain * moved).sum(axis=-1) + slip + self.bias.get(name, 0)
+
     def in_box(self, box: int, first_frame: int) -> Self:
         """As a part of a larger chart, whose other parts have pivots and frames too."""
         names = [f"{name}-{box}" if name.startswith(PIVOT) else name for name in self.names]
@@ -87,6 +96,18 @@ class LevelStep(Step):
 
     def on_paper(self, size: Array) -> tuple[Array, Array]:
         return self.changes[..., None], np.abs(self.changes) / np.linalg.norm(self.shifts * size, axis=-1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SumStep(Step):
+    """Lengths across the frame are added up, each with a slip of its own."""
+
+    spans: Sequence[float]  # for each slip, how much of the sum the frame's width would be
+    gains: Mapping[str, Array]  # of each result, by the sum
+
+    def read(self, known: Case, size: Array, random: np.random.Generator) -> Iterator[tuple[str, Array]]:
+        deviation = HAND * np.linalg.norm(self.spans) / size[0]
+        return ((name, gain * deviation * random.standard_normal(gain.shape)) for name, gain in self.gains.items())
 
 
 def nudge(values: Array, bounds: Range) -> Array:
@@ -137,12 +158,7 @@ def _errors(known: dict[str, Array], steps: Sequence[Step], sizes: Sequence[Arra
 
     while step := next(filter(ready, waiting), None):
         waiting = [other for other in waiting if other is not step]
-        gains, per_mm = step.on_paper(sizes[step.frame])
-        slips = HAND * per_mm * random.standard_normal(per_mm.shape)
-        set_on = [step.names.index(name) for name in dict.fromkeys(step.names) if name in known][: step.freedom]
-        moved = _freedoms(gains[set_on], np.array([known[step.names[k]] + slips[k] for k in set_on]))
-        for name, gain, slip in zip(step.names, gains, slips, strict=True):
-            known.setdefault(name, (gain * moved).sum(axis=-1) + slip + step.bias.get(name, 0))
+        known = dict(reversed(list(step.read(known, sizes[step.frame], random)))) | known
     return known
 
 

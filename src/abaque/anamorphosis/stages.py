@@ -23,6 +23,7 @@ from abaque.formula.expression import (
     Name,
     Number,
     call,
+    replaced,
     terms,
     walk,
 )
@@ -95,7 +96,7 @@ class Splitter:
                 and self._count(part) > 1
                 and all(uses[Name(n)] == times * inside[Name(n)] for n in self.variables(part))
             ):
-                return self._shared_first(_replaced(node, part, self._single(part)))
+                return self._shared_first(replaced(node, part, self._single(part)))
         return node
 
     def _single(self, node: Expression) -> Expression:
@@ -196,12 +197,6 @@ class Splitter:
             bound = [(own, self._around(part, unknown)) for own, part in operands if unknown in part.names]
             return join([(1, self._single(join(free))), *bound] if free else bound)
         return Call(node.function, tuple(self._around(argument, unknown) for argument in node.arguments))
-
-
-def _replaced(node: Expression, old: Expression, new: Expression) -> Expression:
-    if node == old or not isinstance(node, Call):
-        return new if node == old else node
-    return Call(node.function, tuple(_replaced(argument, old, new) for argument in node.arguments))
 
 
 def _signs_outside(node: Expression) -> Expression:

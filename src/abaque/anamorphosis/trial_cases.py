@@ -1,7 +1,7 @@
 """Solutions of a relation spread over its whole chart, to fit to and to measure by."""
 
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, islice
 
 import numpy as np
 
@@ -17,7 +17,7 @@ def cases(relation: Relation, names: Sequence[str], count: int, seed: int, typic
     """
     random = np.random.default_rng(seed)
     freedom = len(relation.independent(names))
-    bases = [b for b in combinations(names, freedom) if len(relation.independent(b)) == freedom][:6]
+    bases = list(islice((b for b in combinations(names, freedom) if len(relation.independent(b)) == freedom), 6))
     found = []
     for basis in bases:
         shares = random.random((freedom, count // len(bases)))

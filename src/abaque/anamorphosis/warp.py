@@ -39,13 +39,17 @@ def is_monotonic_inside(warp: Warp, bounds: Range) -> bool:
 
 def branches(warp: Warp, bounds: Range) -> list[Range]:
     """The stretches over which the warp has values, does not jump, and is monotonic."""
+    return [branch for stretch in _between_jumps(warp, bounds) for branch in _unbroken_branches(warp, stretch)]
+
+
+def _between_jumps(warp: Warp, bounds: Range) -> list[Range]:
     values = _trial_values(bounds)
     with np.errstate(all="ignore"):
         ends = [bounds[0], *(end for jump in jumps(warp, values, warp(values)) for end in jump), bounds[1]]
     stretches = (
         (low, high) for low, high in zip(ends[::2], ends[1::2], strict=True) if high - low > 1e-6 * np.ptp(bounds)
     )
-    return [branch for stretch in stretches for branch in _unbroken_branches(warp, stretch)]
+    return list(stretches)
 
 
 def _unbroken_branches(warp: Warp, bounds: Range) -> list[Range]:
@@ -64,6 +68,26 @@ def _unbroken_branches(warp: Warp, bounds: Range) -> list[Range]:
                     _edge(warp, values, run[-1], 1),
                 ]
                 found += pairwise(ends)
+    return found
+
+
+def pieces(warp: Warp, bounds: Range) -> list[tuple[Range, bool]]:
+    """As `branches`, with the stretches over which the warp stays the same. Each says whether it is one of those."""
+    found: list[tuple[Range, bool]] = []
+    for low, high in _between_jumps(warp, bounds):
+        values = np.linspace(low, high, 513) if low * high <= 0 else spread(low, high, 513)
+        start, levels = low, warp(values)
+        for run in (run for run in true_runs(np.diff(levels) == 0) if len(run) > 1):
+            inside = run[[0, -1]] + (0, 1)
+            beyond = np.clip(inside + np.array([-1, 1]), 0, len(values) - 1)
+            ends, _ = bisect(lambda at: warp(at) == levels[run[0]], values[inside], values[beyond])  # noqa: B023
+            first, last = (
+                float(f"{end:.11g}") if k != j else values[k] for end, k, j in zip(ends, inside, beyond, strict=True)
+            )
+            found += [(branch, False) for branch in (_unbroken_branches(warp, (start, first)) if first > start else ())]
+            found.append(((first, last), True))
+            start = last
+        found += [(branch, False) for branch in (_unbroken_branches(warp, (start, high)) if high > start else ())]
     return found
 
 

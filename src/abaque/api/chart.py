@@ -21,6 +21,7 @@ from abaque.spec.build import build_spec, said_in
 from abaque.spec.callables import with_functions_named
 from abaque.spec.catalogue import locate
 from abaque.spec.chart_spec import ChartSpec
+from abaque.spec.doubts import unit_warnings
 from abaque.spec.edit import arranged, edited, naming_e
 from abaque.spec.one_line import as_typed, chart_file, is_one_line
 from abaque.spec.schema import Arrangement, ChartFile
@@ -180,6 +181,25 @@ class Chart:
         if key:
             warn(keys.save(key))
         warn((sheets if key else replace(sheets, leaves=[*sheets.leaves, *keys.leaves])).save(path))
+
+    def tally(self, path: str | os.PathLike[str] | None = None, paper: str | None = None, **look: Unpack[Look]) -> str:
+        """The points chart as tables of whole points, with the error that rounding causes. A path gets a PDF."""
+        from abaque.documents.document import text_setting
+        from abaque.documents.tally_sheet import tally_sheet, tally_text
+        from abaque.kinds.points.tally import tally
+        from abaque.layout.paper.page import pages
+        from abaque.layout.paper.style import DEFAULT, load_style
+        from abaque.layout.text.language import load_language
+
+        page, style = pages(paper, None, "portrait")[0], load_style(known_options(look, Look).get("style") or DEFAULT)
+        setting = text_setting(self._spec, page, style, load_language(look.get("lang")))
+        with place(self._origin):
+            tables = tally(self._spec)
+        if path is not None:
+            output_format(path, ["pdf"])
+            warn(tally_sheet(setting, tables).save(path))
+        warn(unit_warnings(self._spec))
+        return tally_text(setting.voice, tables)
 
     def figure(self, **options: Unpack[Options]) -> Figure:
         """A matplotlib Figure the size of the paper."""

@@ -13,13 +13,15 @@ from abaque.formula.quantity import starts_with_number
 from abaque.formula.spelling import NAME
 from abaque.spec.one_line import chart_file, is_one_line
 
+_NAME = rf"{NAME}(?:[ .()/-]+\w+)*\)?"  # also a column's, such as ph.ecog
+
 
 def assignments(texts: Iterable[str]) -> dict[str, str]:
     """Each text holds one NAME=VALUE, or several with commas between. A decimal comma has no name after it."""
     found: dict[str, str] = {}
     for text in texts:
-        for part in re.split(rf"[,;]\s*(?={NAME}\s*=)", text):
-            match = re.fullmatch(rf"\s*({NAME})\s*=\s*(\S.*?)\s*", part)
+        for part in re.split(rf"[,;]\s*(?={_NAME}\s*=)", text):
+            match = re.fullmatch(rf"\s*({_NAME})\s*=\s*(\S.*?)\s*", part)
             if not match:
                 raise ChartError(f"{quoted(part)} is not NAME=VALUE; write it without spaces, as in Q=35l/s")
             if ends := re.fullmatch(r"([0-9.,]+)\s*(?:[-–:…]|to)\s*([0-9].*)", match[2]):

@@ -43,6 +43,7 @@ for command in (
     documents.note,
     documents.lesson,
     documents.worksheet,
+    documents.tally,
     studies.compare,
     studies.fit,
     studies.profile,
@@ -55,13 +56,12 @@ for command in (
 def list_charts(as_json: bool) -> None:
     """Name the bundled charts, field by field."""
     files = {name: read_toml(path) for name, path in bundled_charts().items()}
-    rows = {name: (name, file["chart"]["kind"], file["title"]["en"]) for name, file in files.items()}
+    names = sorted(files, key=lambda name: files[name]["field"])
+    rows = [(name, files[name]["chart"]["kind"], files[name]["field"], files[name]["title"]["en"]) for name in names]
     if as_json:
-        return echo_json([{"name": name, "title": title, "kind": kind} for name, kind, title in rows.values()])
-    fields: dict[str, list[str]] = {}
-    for name, line in zip(rows, table(list(rows.values())), strict=True):
-        fields.setdefault(files[name]["field"].capitalize(), []).append(f"  {line}")
-    return click.echo("\n\n".join("\n".join([field, *fields[field]]) for field in sorted(fields)))
+        echo_json([{"name": name, "title": title, "kind": kind} for name, kind, _, title in rows])
+    else:
+        echo_lines(table(rows))
 
 
 @abaque.command()

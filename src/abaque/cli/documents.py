@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from abaque.cli.options import chart_options, look_options, pdf_output
+from abaque.cli.options import all_of, chart_options, lang_option, look_options, paper_option, pdf_output, style_option
 from abaque.spec.catalogue import bundled_charts
 
 
@@ -76,3 +76,24 @@ def worksheet(
     from abaque.cli.arguments import open_chart
 
     open_chart(chart, arguments, settings, ranges, solving=False, takes=takes)[0].worksheet(output, **options)
+
+
+@click.command()
+@click.option("-o", "--output", metavar="FILE.pdf", help="Write a PDF instead of text.")
+@chart_options
+@all_of(paper_option, style_option, lang_option)
+def tally(
+    output: str | None,
+    chart: str,
+    arguments: list[str],
+    settings: list[str],
+    ranges: list[str],
+    takes: list[str],
+    **look: Any,
+) -> None:
+    """Print a points chart as tables of whole points."""
+    from abaque.cli.arguments import open_chart
+
+    text = open_chart(chart, arguments, settings, ranges, solving=False, takes=takes)[0].tally(output, **look)
+    if output is None:
+        click.echo(text)

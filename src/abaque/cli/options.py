@@ -32,6 +32,9 @@ style_option = click.option(
     "--style", metavar="NAME|FILE", help="colour, black, engraving, or a style file.  [default: colour]"
 )
 lang_option = click.option("--lang", metavar="CODE|FILE", help="A code such as fr, or a language file.  [default: en]")
+paper_option = click.option(
+    "--paper", metavar="NAME", help="A0 to A6, letter, legal, tabloid, or 300x400mm.  [default: A4]"
+)
 json_flag = click.option("--json", "as_json", is_flag=True, help="Write JSON instead of text.")
 pdf_output = click.option("-o", "--output", required=True, metavar="FILE.pdf", help="The PDF to write.")
 value_options = all_of(
@@ -42,8 +45,13 @@ value_options = all_of(
 )
 chart_options = all_of(click.argument("chart"), value_options)
 look_options = all_of(
-    click.option("--paper", metavar="NAME", help="A0 to A6, letter, legal, tabloid, or 300x400mm.  [default: A4]"),
-    click.option("--as", "kind", type=click.Choice(list(KINDS)), help="Families of lines, or scales for a ruler."),
+    paper_option,
+    click.option(
+        "--as",
+        "kind",
+        type=click.Choice(list(KINDS)),
+        help="Families of lines, scales for a ruler, points to add up, or a tool to cut out.",
+    ),
     click.option("--tolerance", type=float, metavar="MM", help="How far a fitted nomogram may be off.  [default: 0.2]"),
     style_option,
     lang_option,

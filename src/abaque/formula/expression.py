@@ -138,6 +138,12 @@ def substitute(expression: Expression, replacements: Mapping[str, Expression]) -
     return replacements[expression.name] if isinstance(expression, Name) else expression
 
 
+def replaced(node: Expression, old: Expression, new: Expression) -> Expression:
+    if node == old or not isinstance(node, Call):
+        return new if node == old else node
+    return Call(node.function, tuple(replaced(argument, old, new) for argument in node.arguments))
+
+
 def walk(expression: Expression) -> Iterator[Expression]:
     """Every node, from left to right."""
     yield expression

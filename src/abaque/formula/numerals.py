@@ -1,7 +1,7 @@
 """Round numbers, and numbers as people write them."""
 
 import math
-from decimal import ROUND_CEILING, ROUND_HALF_UP, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
 
 _DECADE_DIVISIONS = [
     ((1, 2, 3, 5, 7), 1),
@@ -76,6 +76,16 @@ def round_outwards(low: float, high: float) -> tuple[float, float]:
     if low > 1e-9 * high and start <= 0:
         start = round_outwards(low, 5 * low)[0]
     return float(exact(start)), float(exact(math.ceil(high / step - 1e-6) * step))
+
+
+def roundest(one: float, other: float) -> float:
+    """The number with the fewest digits between the two; of several, the nearest to the first."""
+    if one * other <= 0:
+        return 0.0
+    towards = ROUND_CEILING if other > one else ROUND_FLOOR
+    steps = (Decimal(digit).scaleb(exact(one).adjusted() - place) for place in range(-1, 12) for digit in ("1", "0.5"))
+    candidates = (float((exact(one) / step).to_integral_value(towards) * step) for step in steps)
+    return next((value for value in candidates if min(one, other) <= value <= max(one, other)), one)
 
 
 def round_values(low: float, high: float, most: int) -> list[float]:

@@ -110,9 +110,11 @@ class _Parser:
     def choice_of(self, variable: Expression) -> Number | None:
         """The female of sex == female."""
         choices = self.vocabulary.choices.get(variable.name, {}) if isinstance(variable, Name) else {}
-        if self.ahead.kind != "name" or self.ahead.text not in choices or self.ahead.text in self.vocabulary.declared:
+        word = self.ahead.text.strip("`")
+        if self.ahead.kind not in ("name", "quoted") or word not in choices or word in self.vocabulary.declared:
             return None
-        value = choices[self.tokens.pop().text]
+        self.tokens.pop()
+        value = choices[word]
         return Number(value, plain(value))
 
     def finish(self, operands: Sequence[Expression]) -> None:
@@ -187,7 +189,7 @@ class _Parser:
         """With no sign before it, as in 2 pi r. A number never does: 1 000 is no product."""
         token = self.ahead
         return token.text in ("(", "√") or (
-            token.kind in ("name", "library") and token.text.lower() not in ("and", "or")
+            token.kind in ("name", "quoted", "library") and token.text.lower() not in ("and", "or")
         )
 
     def descend(self) -> None:
@@ -235,6 +237,8 @@ class _Parser:
             inner = self.sum()
             self.close()
             return inner
+        if self.ahead.kind == "quoted":
+            return Name(self.tokens.pop().text.strip("`"))
         if self.ahead.kind not in ("number", "name", "library"):
             raise self.unexpected("a number, a name or '('")
         token = self.tokens.pop()

@@ -14,7 +14,7 @@ PI = Number(math.pi, "π")
 _LIBRARY = r"(?:np|numpy|[Mm]ath|(?:scipy\.)?special)\."
 _TOKEN = re.compile(
     rf"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<raised>⁻?[{RAISED[:-1]}]+)"
-    rf"|(?P<library>{_LIBRARY}{NAME})|(?P<name>{NAME})|(?P<sign>\*\*|[<>=!]=|<>|\S)"
+    rf"|(?P<quoted>`[^`#][^`]{{0,59}}`)|(?P<library>{_LIBRARY}{NAME})|(?P<name>{NAME})|(?P<sign>\*\*|[<>=!]=|<>|\S)"
 )
 _SIGNS = {"**": "^", "==": "=", "<>": "!=", "≠": "!=", "≤": "<=", "≥": ">="} | dict(
     zip("×·⋅∗÷−–[]{}", "****/--()()", strict=True)
@@ -46,7 +46,7 @@ SHORTHANDS: dict[str, tuple[int, Callable[..., Expression]]] = {
 
 @dataclass(frozen=True)
 class Token:
-    kind: str  # "number", "raised", "name", "library" for a name such as np.log, "sign" or "end"
+    kind: str  # "number", "raised", "name", "quoted", "library" for a name such as np.log, "sign" or "end"
     text: str
     column: int
     spaced: bool = False  # a space stands before it
@@ -56,12 +56,22 @@ def tokens(text: str) -> list[Token]:
     return [
         Token(
             str(match.lastgroup),
-            match[0].rpartition(".")[2] if match.lastgroup == "library" else _SIGNS.get(match[0], match[0]),
+            _word(match),
             match.start() + 1,
             text[: match.start()][-1:].isspace(),
         )
         for match in _TOKEN.finditer(text)
     ]
+
+
+def _word(match: re.Match[str]) -> str:
+    """A quoted name keeps its quotes until it is parsed, so that it is never taken for a sign."""
+    return match[0].rpartition(".")[2] if match.lastgroup == "library" else _SIGNS.get(match[0], match[0])
+
+
+def in_formula(name: str) -> str:
+    """Any text may be a name, between backticks."""
+    return name if re.fullmatch(NAME, name) and name.lower() not in ("and", "or") else f"`{name}`"
 
 
 def function_name(typed: str) -> str:
@@ -71,8 +81,9 @@ def function_name(typed: str) -> str:
 
 def run_together(texts: Sequence[str], declared: Collection[str]) -> dict[str, Sequence[str]]:
     """Words such as the mc of mc², with their parts: those that need a declared name which stands nowhere by itself."""
-    words = {token.text for text in texts for token in tokens(text) if token.kind == "name"}
-    unused = {*declared, "π"} - words
+    found_tokens = [token for text in texts for token in tokens(text)]
+    words = {token.text for token in found_tokens if token.kind == "name"}
+    unused = {*declared, "π"} - {token.text.strip("`") for token in found_tokens}
 
     def splits(word: str) -> Iterator[list[str]]:
         for name in (name for name in (*declared, "π") if word.startswith(name)):

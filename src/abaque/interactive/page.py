@@ -7,11 +7,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from abaque.anamorphosis.trial_cases import cases
+from abaque.anamorphosis.reader import usual_cases
 from abaque.drawing.draw import solved
 from abaque.drawing.sheet import Sheet
+from abaque.drawing.worked_case import worked_case
 from abaque.files.disk import bundled
-from abaque.formula.numerals import significant
 from abaque.formula.sampling import is_wide
 from abaque.layout.text.phrase import Phrase, printable
 from abaque.layout.text.wording import Voice
@@ -48,14 +48,14 @@ def to_html(spec: ChartSpec, sheet: Sheet, readings: Sequence[Mapping[str, float
         "height": f"{scene.height:g}",
         "sheet": to_svg(scene),
         "fields": "\n".join(fields),
-        "hint": html.escape(f"{hint} {voice.word('kept')}", quote=False).replace(" ;", "&nbsp;;"),
+        "hint": html.escape(
+            hint if sheet.design.only_forwards else f"{hint} {voice.word('kept')}", quote=False
+        ).replace(" ;", "&nbsp;;"),
         "even": html.escape(voice.word("even side")),
         "anamorphosis": html.escape(voice.word("anamorphosis")),
         "print": html.escape(voice.word("print")),
         "data": json.dumps(data, allow_nan=False).replace("<", "\\u003c"),
-        "script": "\n".join(
-            (folder / name).read_text(encoding="utf-8") for name in ("reading.js", "morph.js", "controls.js")
-        ),
+        "script": "\n".join((folder / name).read_text(encoding="utf-8") for name in ("page.js", *sheet.design.scripts)),
     }
     # In one pass, so that nothing in a user's text is taken for a placeholder.
     return re.sub(r"\{\{(\w+)\}\}", lambda m: parts[m[1]], (folder / "page.html").read_text(encoding="utf-8")).encode(
@@ -75,13 +75,8 @@ def _start(spec: ChartSpec, readings: Sequence[Mapping[str, float]]) -> dict[str
     """The user's last mark, or a case near the middle of the chart."""
     if readings:
         return {name: solved(spec, readings[-1])[name] for name in spec.drawn}
-    found = cases(spec.relation, spec.drawn, 200, seed=0, typical=True)
-    ranks = [np.argsort(np.argsort(found[name])) / len(found[name]) - 0.5 for name in spec.drawn]
-    middle = np.argmin(np.abs(ranks).max(axis=0))
-    return {
-        name: float(significant(found[name][middle], 2 if is_wide(*spec.relation.ranges[name]) else 4))
-        for name in spec.drawn
-    }
+    middle = worked_case(spec, usual := usual_cases(spec))
+    return {name: middle.values[name] if middle else float(usual[name][0]) for name in spec.drawn}
 
 
 def _markup(text: Phrase) -> str:

@@ -45,7 +45,7 @@ def drag_tables(
         "moves": [],
         "level": False,
         "panels": [_panel(spec, panel, frame, carrier(panel.x), carrier(panel.y)) for panel, frame in panels],
-        "followers": list(_followers(sides)),
+        "followers": list(followers(sides)),
         "morph": None,
     }
 
@@ -108,7 +108,7 @@ def _family(family: Family) -> dict[str, Any]:
     }
 
 
-def _followers(sides: Sequence[SideScale]) -> Iterator[dict[str, Any]]:
+def followers(sides: Sequence[SideScale]) -> Iterator[dict[str, Any]]:
     """Variables that stand beside another's scale."""
     for side in sides:
         if side.main:

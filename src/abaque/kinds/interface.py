@@ -21,7 +21,7 @@ from abaque.anamorphosis.side_scales import SideScale
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
 from abaque.formula.numerals import brief, plain, rounded_up
-from abaque.kinds.table import KINDS
+from abaque.kinds.table import KINDS, UNASKED
 from abaque.layout.body import Figure
 from abaque.layout.paper.scene import Box
 from abaque.layout.paper.style import Style
@@ -63,9 +63,9 @@ class Proposal:
     has_rivals: bool = False  # the reader must judge it, although it has no more than two inputs
 
     @classmethod
-    def of(cls, design: Design, keeps_examples: bool = True) -> Proposal:
+    def of(cls, design: Design, keeps_examples: bool = True, is_final: bool = False) -> Proposal:
         """For a design that is the same in any room."""
-        return cls(lambda setting, area: design, keeps_examples)
+        return cls(lambda setting, area: design, keeps_examples, is_final)
 
 
 class Plan(Protocol):
@@ -91,6 +91,7 @@ class Design(ABC):
     error_is_nil = False  # exact in floating point too, so that drawing need not measure it
     shows_measurements = False
     drag_hint: str  # the key of the words under the page to drag
+    scripts: Sequence[str] = ("reading.js", "morph.js", "controls.js")  # in templates/page/
     brief_key: str  # of the words on how to read it, as one stage of several
     moves: int
     awkwardness = 0.0  # what its look costs beyond its errors
@@ -135,8 +136,8 @@ class Design(ABC):
 
 
 def proposals(request: Request, kind: str | None) -> Iterator[Proposal | ChartError]:
-    """Those of the kind that was asked for, or else of every kind, each followed by why it has no more."""
-    for name in [kind] if kind else reversed(KINDS):
+    """Those of the kind that was asked for, or else of the usual kinds, each followed by why it has no more."""
+    for name in [kind] if kind else UNASKED:
         try:
             yield from import_module(KINDS[name]).propose(request)
         except ChartError as refusal:

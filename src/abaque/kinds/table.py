@@ -1,9 +1,8 @@
-"""Every kind of chart, with the module that holds its `propose`.
-
-Where the user names none, they are asked from the last to the first: the grid never declines.
-"""
+"""Every kind of chart, with the module that holds its `propose`."""
 
 KINDS = {
     "grid": "abaque.kinds.grid.kind",
     "alignment": "abaque.kinds.alignment.kind",
+    "points": "abaque.kinds.points.kind",
 }
+UNASKED = ("alignment", "grid", "points")  # those that are tried, in this order, where the user names none

@@ -34,8 +34,10 @@ MEANINGS = {
     "scale": "How its axis is graduated. Left out, the better one is chosen.",
     "reverse": "true to let it run from right to left, or from the top down.",
     "bands": "Named zones of its values, which are tinted.",
-    "from": "Where the band starts, in the unit on paper.",
-    "to": "Where the band ends, in the unit on paper.",
+    "histogram": "Where the data lie. A points chart shows it under the variable's row.",
+    "counts": "For equal steps between from and to.",
+    "from": "Where it starts, in the unit on paper.",
+    "to": "Where it ends, in the unit on paper.",
     "draw": "false for an intermediate value.",
     "typical": "What compare assumes if no value is given.",
     "value": "In the unit on paper.",
@@ -51,10 +53,10 @@ MEANINGS = {
     "gap": "How far printed and exact answers may differ, in per cent.",
     "point": "A letter. The example is then drawn.",
     "note": "Printed after the example.",
-    "kind": "Families of lines, or scales for a ruler. Left out, the better one is chosen.",
+    "kind": "Families of lines, scales for a ruler, points to add up, or a slide rule or disc to cut out.",
     "x": "The variable along a grid.",
     "y": "The variable up a grid.",
-    "order": "A nomogram's scales, from left to right.",
+    "order": "A nomogram's scales, from left to right, or the rows of a points chart.",
 }
 _STRING, _NUMBER = {"type": "string"}, {"type": "number"}
 

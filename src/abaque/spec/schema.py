@@ -66,6 +66,12 @@ class Band(Section):
         return -math.inf if self.start is None else self.start, math.inf if self.to is None else self.to
 
 
+class Histogram(Section):
+    start: Annotated[Real, Field(alias="from")]
+    to: Real
+    counts: Annotated[tuple[Annotated[Real, Field(ge=0)], ...], Field(min_length=1, max_length=100)]
+
+
 class Quantity(Section):
     name: Text = {}
     symbol: Short = ""
@@ -85,6 +91,7 @@ class Variable(Quantity):
     reverse: bool = False
     whole: bool = False
     bands: Annotated[tuple[Band, ...], Field(max_length=12)] = ()
+    histogram: Histogram | None = None
 
     @property
     def listed(self) -> tuple[float, ...]:
@@ -156,7 +163,7 @@ class ChartFile(Section):
     takes: Literal["SI", "typed"] | None = None
     constants: Annotated[dict[str, Constant], Field(max_length=60)] = {}
     variables: Annotated[dict[str, Variable], Field(max_length=30)] = {}
-    tables: Annotated[dict[str, Table], Field(max_length=20)] = {}
+    tables: Annotated[dict[str, Table], Field(max_length=60)] = {}
     units: Annotated[dict[str, OwnUnit], Field(max_length=10)] = {}
     examples: Annotated[tuple[Example, ...], Field(max_length=50)] = ()
     measurements: dict[str, Numbers] = {}

@@ -1,8 +1,6 @@
 """A conversion scale in several runs side by side, so that it uses the page's width."""
 
-import math
-import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -17,10 +15,10 @@ from abaque.formula.sampling import spread
 from abaque.kinds.alignment.compose import NomogramPlan
 from abaque.kinds.alignment.design import NomogramDesign
 from abaque.kinds.alignment.marks import draw_marks
-from abaque.layout.body import Figure, unused
-from abaque.layout.paper.scene import Box, Item, Text
+from abaque.layout.body import Figure
+from abaque.layout.paper.scene import Box
+from abaque.layout.scales.joined import joined_track, told_apart
 from abaque.layout.scales.label_room import Plate
-from abaque.layout.scales.track import Track
 from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block
 from abaque.layout.text.phrase import Phrase, phrase
@@ -113,40 +111,11 @@ class _FoldedPlan:
             name: max(track.reading_percent(self.setting.spec.relation.ranges[name]) for track in stems[f"tick-{name}"])
             for name in figures[0].reading_percent
         }
-        scales = {stem: _joined(tracks) for stem, tracks in stems.items()}
         return Figure(
-            items=tuple(_told_apart(plate.items(self.setting.style), scales)),
-            scales=scales,
+            items=tuple(told_apart(plate.items(self.setting.style), stems)),
+            scales={stem: joined_track(tracks) for stem, tracks in stems.items()},
             reading_percent=percent,
             warnings=tuple(plate.warnings),
             shaded=any(figure.shaded for figure in figures),
             frames=tuple(self.frames),
         )
-
-
-def _told_apart(items: Sequence[Item], scales: Mapping[str, Track]) -> Iterator[Item]:
-    """The value at a cut ends one run and starts the next, where its tick counts as a repeat."""
-    ids = set[str]()
-    for item in items:
-        if isinstance(item, Text) or not item.id:
-            yield item
-            continue
-        match = re.fullmatch(r"(.*?\w)-(-?[0-9.]+)", item.id)
-        if match and match[1] in scales and math.dist(scales[match[1]].point(float(match[2])), item.pieces[0][0]) > 1:
-            ids.add(item.id)
-        ids.add(id := unused(item.id, ids))
-        yield replace(item, id=id)
-
-
-def _joined(tracks: Sequence[Track]) -> Track:
-    """Each value on the first run that holds it."""
-
-    def locate(values: Array) -> Array:
-        slack = [1e-9 * (track.high - track.low) for track in tracks]
-        on = [
-            ((values >= t.low - hair) & (values <= t.high + hair))[..., None]
-            for t, hair in zip(tracks, slack, strict=True)
-        ]
-        return np.select(on, [track.point(np.clip(values, track.low, track.high)) for track in tracks], np.nan)
-
-    return Track(min(track.low for track in tracks), max(track.high for track in tracks), locate)

@@ -9,7 +9,7 @@ from abaque.anamorphosis.alignment import Alignment, alignment, even_alignment, 
 from abaque.anamorphosis.chain import chains
 from abaque.anamorphosis.compound import MOST_PANELS
 from abaque.anamorphosis.conversion import conversion_scales
-from abaque.anamorphosis.inputs import inputs_first, inputs_of, inseparable
+from abaque.anamorphosis.inputs import inputs_first, inputs_of, inseparable, require_few
 from abaque.anamorphosis.net import nets
 from abaque.anamorphosis.nomogram import Nomogram
 from abaque.anamorphosis.side_scales import side_scales
@@ -34,6 +34,7 @@ _STAGE_MARGINS = (20, 19)
 def propose(request: Request) -> Iterator[Proposal]:
     """Unasked, it leaves two inputs to the grid, which is always exact."""
     spec, names = request.spec, request.names
+    require_few(names, request.inputs)
     if request.inputs == 1:
         if scales := _conversion(request):
             if not request.to_drag:  # a ruler that is dragged level would cross every run

@@ -12,7 +12,7 @@ from abaque.anamorphosis.conversion import conversion_curves
 from abaque.anamorphosis.false_readings import keeps_signs
 from abaque.anamorphosis.family import CurvedFamily
 from abaque.anamorphosis.grid import binding, familiar_axes, plain_grid
-from abaque.anamorphosis.inputs import inputs_first, inseparable
+from abaque.anamorphosis.inputs import inputs_first, inseparable, require_few
 from abaque.anamorphosis.panel import Grid
 from abaque.anamorphosis.warp import is_monotonic
 from abaque.errors import ChartError
@@ -29,8 +29,9 @@ _STAGE_MARGINS = (15, 19)
 
 
 def propose(request: Request) -> Iterator[Proposal]:
-    """Asked last, it never declines: it draws, or it says why nothing can."""
+    """It never declines: it draws, or it says why nothing can."""
     spec, names = request.spec, request.names
+    require_few(names, request.inputs)
     if request.inputs == 1:
         yield _proposal(conversion_curves(spec, names))
         return

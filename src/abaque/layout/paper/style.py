@@ -58,14 +58,17 @@ def load_style(style: str | os.PathLike[str]) -> Style:
         for role in result.pens:
             if role not in base["pens"]:
                 raise unknown("pen", role, base["pens"])
-    mark = result.pens["mark"]
-    dashed = {mark_role(index): mark.model_copy(update={"dash": dash}) for index, dash in enumerate(_MARK_DASHES, 1)}
+    dashed = {
+        mark_role(index, pen): result.pens[pen].model_copy(update={"dash": dash})
+        for index, dash in enumerate(_MARK_DASHES, 1)
+        for pen in ("mark", "leader")
+    }
     return result.model_copy(update={"pens": result.pens | dashed})
 
 
-def mark_role(index: int) -> str:
+def mark_role(index: int, pen: str = "mark") -> str:
     """Marks after the first are told apart by their dashes."""
-    return f"mark{index % (len(_MARK_DASHES) + 1) or ''}"
+    return f"{pen}{index % (len(_MARK_DASHES) + 1) or ''}"
 
 
 def family_role(index: int, major: bool = True) -> str:

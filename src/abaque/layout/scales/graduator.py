@@ -60,7 +60,7 @@ class Graduator:
 
     def _label_gap(self, track: Track, slants: list[list[float]], marking: Marking) -> Gap:
         values, in_powers = track.samples[0].tolist(), marking.in_powers(track.low, track.high)
-        least = 0 if marking.listed else 4.4 * self.page.zoom
+        least = 0 if marking.listed else marking.label_gap * self.page.zoom
 
         @cache
         def block(value: Decimal) -> Block:

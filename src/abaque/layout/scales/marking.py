@@ -19,6 +19,7 @@ class Marking:
     listed: tuple[float, ...] = ()  # if any, only these
     choices: tuple[tuple[str, float, str], ...] = ()  # each one's key, value and printed name
     whole: bool = False
+    label_gap: float = 4.4  # mm on A4 between labels, at least
 
     @classmethod
     def of(cls, voice: Voice, name: str) -> Marking:

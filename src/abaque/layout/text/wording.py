@@ -46,6 +46,8 @@ class Voice:
         if name in self.symbols:
             return self.symbols[name]
         table = self.spec.file.tables.get(name)
+        if not table and self.text(self.spec.quantity(name).name) == name:
+            return phrase(name, face="italic")
         base, _, index = ((table or self.spec.quantity(name)).symbol or name).partition("_")
         if not index and (numbered := re.fullmatch(r"(\D+?)([0-9]+)", base)):
             base, index = numbered.groups()
@@ -79,7 +81,11 @@ class Voice:
         quantity = self.spec.quantity(name)
         shown = self.unit(quantity.show if unit is None else unit)
         words = self.text(quantity.name) if named else ""
-        return phrase(f"{words} " if words else "", self.symbol(name), f" ({shown})" if shown else "")
+        if words == (quantity.symbol or name):  # a word that is its own symbol, such as a column's name
+            return phrase(words, f" ({shown})" if shown else "")
+        return phrase(
+            f"{words}{',' * words[-1].isdigit()} " if words else "", self.symbol(name), f" ({shown})" if shown else ""
+        )
 
     def amount(self, value: Decimal | float, unit: str) -> Phrase:
         shown = self.unit(unit)

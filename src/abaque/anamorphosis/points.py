@@ -1,0 +1,144 @@
+"""A summation in points: each input's least contribution is 0, and the strongest spans 100."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from abaque.anamorphosis.axis import Axis
+from abaque.anamorphosis.reader import Case
+from abaque.anamorphosis.summation import Summation, Term
+from abaque.anamorphosis.warp import Warp, pieces
+from abaque.errors import ChartError
+from abaque.formula.expression import Array
+from abaque.formula.numerals import round_outwards, roundest
+from abaque.formula.sampling import Range, spread
+from abaque.spec.chart_spec import ChartSpec
+
+FULL = 100  # points of the strongest input
+_MOST_BRANCHES = 6
+_TAIL = 0.001  # a probability is drawn no nearer than this to 0 or 1
+_OVERHANG = 0.012  # of the largest total, by which a result's scale may run on to a round end
+_FROM_ZERO = 0.2  # of the total's scale, which it would rather waste than not start at 0
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Values of a variable over which its points run one way, or stay the same."""
+
+    variable: str
+    bounds: Range
+    points: Warp
+    given: Mapping[str, float]  # the choices for which it holds
+    flat: bool = False
+
+    def holds(self, values: Mapping[str, float]) -> bool:
+        slack = 1e-9 * (self.bounds[1] - self.bounds[0])
+        chosen = all(np.isclose(values[name], value) for name, value in self.given.items())
+        return chosen and self.bounds[0] - slack <= values[self.variable] <= self.bounds[1] + slack
+
+
+@dataclass(frozen=True)
+class Points:
+    summation: Summation
+    per_level: float  # points for one unit of the sum
+    floors: Mapping[str, float]  # each term's least level
+    inputs: Sequence[Stretch]
+    results: Sequence[Stretch]  # their points are totals
+    totals: Range  # that are drawn
+
+    def of(self, case: Case) -> dict[str, Array]:
+        return {t.variable: (t.level(case) - self.floors[t.variable]) * self.per_level for t in self.summation.terms}
+
+    def result(self, name: str, total: Array) -> Array:
+        return self.summation.result(name, total / self.per_level + sum(self.floors.values()))
+
+
+def in_points(spec: ChartSpec, summed: Summation, results: Sequence[str]) -> Points:
+    found = {term.variable: list(_levels(spec, term)) for term in summed.terms}
+    reaches = {
+        name: np.concatenate([own.points(np.array(spec.variables[name].listed or own.bounds)) for own in stretches])
+        for name, stretches in found.items()
+    }
+    floors = {name: float(reach.min()) for name, reach in reaches.items()}
+    per_level = FULL / max(float(np.ptp(reach)) for reach in reaches.values())
+    most = per_level * sum(float(np.ptp(reach)) for reach in reaches.values())
+
+    def counted(own: Stretch) -> Stretch:
+        floor = floors[own.variable]
+        return Stretch(own.variable, own.bounds, lambda v: (own.points(v) - floor) * per_level, own.given, own.flat)
+
+    inputs = [counted(own) for stretches in found.values() for own in stretches]
+    draft = Points(summed, per_level, floors, inputs, (), (0, most))
+    scales = [stretch for name in results for stretch in _result_stretches(spec, draft, name)]
+    ends = np.concatenate([own.points(np.array(own.bounds)) for own in scales])
+    start = 0 if ends.min() < _FROM_ZERO * ends.max() else float(ends.min())
+    return Points(summed, per_level, floors, inputs, scales, round_outwards(start, min(most, float(ends.max()))))
+
+
+def _levels(spec: ChartSpec, term: Term) -> Iterator[Stretch]:
+    name, bounds = term.variable, spec.relation.ranges[term.variable]
+    for values in product(*(dict.fromkeys(spec.variables[other].choices.values()) for other in term.given)):
+        given = dict(zip(term.given, values, strict=True))
+
+        def level(own: Array, given: Mapping[str, float] = given) -> Array:
+            return term.level({name: own, **{other: np.asarray(value) for other, value in given.items()}})
+
+        choices = spec.variables[name].choices
+        trials = np.array(spec.variables[name].listed) if choices else spread(*bounds, 257)
+        found = [(bounds, False)] if choices else pieces(level, bounds)
+        ends = level(np.ravel([ends for ends, _ in found]))
+        # The logarithm of a factor that passes through zero turns too, but at infinity.
+        if not np.isfinite(level(trials)).all() or np.ptp(ends) > 1.05 * np.ptp(level(trials)) + 1e-12:
+            raise ChartError(
+                f"somewhere in the range of {name} its points would be infinite, as for a factor of 0; "
+                "keep the range clear of that, or draw it as a grid"
+            )
+        if len(found) > _MOST_BRANCHES:
+            raise ChartError(f"the points of {name} turn back too often; narrow its range")
+        yield from (Stretch(name, ends, level, given, flat) for ends, flat in found)
+
+
+def _result_stretches(spec: ChartSpec, draft: Points, name: str) -> Iterator[Stretch]:
+    def follow(totals: Array) -> Array:
+        return draft.result(name, totals)
+
+    low, high = spec.relation.ranges[name]
+    reach = follow(np.linspace(*draft.totals, 257))
+    whole = 100 if spec.variables[name].show == "%" else 1
+    if _is_probability(follow, draft.totals, whole) and np.nanmax(reach) - np.nanmin(reach) > 0.1 * whole:
+        low, high = max(low, _TAIL * whole), min(high, (1 - _TAIL) * whole)
+    found = []
+    overhang = _OVERHANG * draft.totals[1]
+    for totals in _within(follow, (-overhang, draft.totals[1] + overhang), (low, high)):
+        inverse, reached = Axis(name, *totals, follow), np.clip(totals, *draft.totals)
+        ends = np.sort(
+            np.clip([roundest(*pair) for pair in zip(follow(reached), inverse.ends, strict=True)], low, high)
+        )
+        ends = np.where(np.isclose(ends, (low, high), rtol=1e-6, atol=0), (low, high), ends)
+        if reached[0] < reached[1] and ends[0] < ends[1]:
+            found.append(Stretch(name, (float(ends[0]), float(ends[1])), _totals_of(inverse), {}))
+    if not 0 < len(found) <= _MOST_BRANCHES:
+        raise ChartError(f"{name} has no scale under the total, or one that turns back too often; change its range")
+    yield from found
+
+
+def _is_probability(follow: Warp, totals: Range, whole: float) -> bool:
+    """However far the total goes, it stays between none and the whole."""
+    values = follow(np.linspace(-20 * totals[1], 20 * totals[1], 201))
+    values = values[np.isfinite(values)]
+    return bool(len(values) and values.min() >= 0 and 0.9 * whole < values.max() <= whole)
+
+
+def _within(follow: Warp, totals: Range, bounds: Range) -> Iterator[Range]:
+    """The stretches of the total over which a result runs one way within its bounds."""
+    stretches = pieces(lambda own: np.clip(follow(own), *bounds), totals)
+    return (ends for ends, flat in stretches if not flat)
+
+
+def _totals_of(inverse: Axis) -> Warp:
+    start, end = inverse.ends
+    return lambda values: inverse.exact_value((values - start) / (end - start))

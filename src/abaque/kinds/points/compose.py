@@ -1,0 +1,188 @@
+"""A points chart in a given area: titles on the left, the scales, and a column for each reading on the right."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+
+import numpy as np
+
+from abaque.anamorphosis.points import FULL, Points, Stretch
+from abaque.anamorphosis.side_scales import SideScale
+from abaque.errors import ChartError
+from abaque.formula.expression import Array
+from abaque.kinds.alignment.faces import Face
+from abaque.kinds.points.lines import Line, lines_of
+from abaque.kinds.rows import Row
+from abaque.layout.body import NO_FIT, Figure
+from abaque.layout.callout import NO_ROOM, dot
+from abaque.layout.paper.scene import Box, line
+from abaque.layout.paper.style import mark_role
+from abaque.layout.scales.joined import joined_track, told_apart
+from abaque.layout.scales.label_room import Plate
+from abaque.layout.scales.marking import Marking
+from abaque.layout.scales.track import Track
+from abaque.layout.setting import Mark, Setting
+from abaque.layout.text.block import Block
+from abaque.layout.text.lettering import set_line, set_paragraph
+from abaque.layout.text.phrase import Phrase, in_face, phrase
+
+_TITLES_SHARE = 0.25  # of the width, at most
+_OVERHANG = 6.5  # mm on either side, for the labels at the ends of the scales
+_BETWEEN_LINES = 0.9  # mm, at least
+_COMFORT = 3.5  # mm more between lines; with less, the other orientation may be better
+_MOST_COLUMNS = 4
+
+
+class PointsPlan:
+    def __init__(self, points: Points, sides: Sequence[SideScale], setting: Setting, area: Box) -> None:
+        self.points, self.sides, self.setting, self.area = points, sides, setting, area
+        self.readings = (
+            []
+            if len(setting.traced) > _MOST_COLUMNS
+            else [m for m in setting.traced if m.letter or setting.calls_out(m)]
+        )
+        widths = [max(block.width for block in self._column(mark).values()) + 2.5 for mark in self.readings]
+        self.column_edges = area.right - sum(widths) + np.cumsum(widths)
+        overhang, most = _OVERHANG * setting.page.zoom, _TITLES_SHARE * area.width
+        titled = self._lines(area.left, area.right)
+        self.titles = [
+            set_paragraph(own.title, setting.page.label_size, most) if own.title else Block() for own in titled
+        ]
+        left = area.left + max(block.width for block in self.titles) + overhang
+        right = area.right - sum(widths) - overhang
+        if right - left < 30:
+            raise ChartError(NO_FIT)
+        self.lines = self._lines(left, right)
+        self.heights, self.spare = self._heights()
+        self.frames = [Box(left, self.heights[-1], right, self.heights[0])]
+        self.merit = (right - left) * min(1, (self.spare + 1) / _COMFORT) ** 2
+
+    @property
+    def total_height(self) -> float:
+        return self.heights[self.total_index]
+
+    def height_of(self, stretch: Stretch) -> float:
+        return next(y for own, y in zip(self.lines, self.heights, strict=True) if own.stretch is stretch)
+
+    def _lines(self, left: float, right: float) -> list[Line]:
+        setting, points, (least, most) = self.setting, self.points, self.points.totals
+        room = left - 0.8 * _OVERHANG, right + 0.8 * _OVERHANG
+
+        def by_points(values: Array) -> Array:
+            return left + (right - left) * values / FULL
+
+        def by_total(values: Array) -> Array:
+            return left + (right - left) * (values - least) / (most - least)
+
+        def ruler(word: str, bounds: tuple[float, float]) -> Line:
+            taken = word in setting.spec.variables  # its ticks have those ids
+            face = Face("", f"{'again-' * taken}tick-{word}", Marking(whole=bounds[1] - bounds[0] >= 20))
+            place = by_points if word == "points" else by_total
+            return Line(
+                phrase(setting.voice.word(f"{word} scale"), face="bold"), Row(setting, face, bounds, place, room)
+            )
+
+        above = [ruler("points", (0, FULL)), *lines_of(setting, points.inputs, self.sides, by_points, room)]
+        self.total_index = len(above)
+        return [*above, ruler("total", points.totals), *lines_of(setting, points.results, self.sides, by_total, room)]
+
+    def _heights(self) -> tuple[list[float], float]:
+        """Of the lines, and the room that is spare between two. The total stands apart."""
+        ups = np.array([max(own.above, 0.7 * title.height) for own, title in zip(self.lines, self.titles, strict=True)])
+        downs = np.array(
+            [max(own.below, 0.3 * title.height) for own, title in zip(self.lines, self.titles, strict=True)]
+        )
+        shares = np.ones(len(self.lines))
+        shares[[0, self.total_index]] = 0.15, 1.7
+        steps = ups + np.append(0, downs[:-1] + _BETWEEN_LINES)
+        spare = (self.area.height - steps.sum() - downs[-1]) / (shares.sum() + 0.35)
+        if spare < 0:
+            raise ChartError(NO_FIT)
+        return (self.area.top - np.cumsum(steps + spare * shares)).tolist(), float(spare)
+
+    def draw(self) -> Figure:
+        plate, setting = Plate(self.area.grown(1.2)), self.setting
+        self._draw_guides(plate)
+        runs: dict[str, list[Track]] = {}
+        for own, title, y in zip(self.lines, self.titles, self.heights, strict=True):
+            if title.content:
+                plate.write(title.at((self.area.left, y + 0.2 * title.height), 0, title.middle))
+            own.draw(plate, y, self.spare)
+            runs.setdefault(own.row.face.id, []).append(own.row.track(y))
+            plate.ids -= {id for id in plate.ids if id.startswith(f"{own.row.face.id}-")}  # the next run may repeat one
+        shaded = [own.shade(plate, y) for own, y in zip(self.lines, self.heights, strict=True)]
+        for mark in setting.traced:
+            self._draw_mark(plate, mark)
+        if any(setting.calls_out(mark) and mark not in self.readings for mark in setting.traced):
+            plate.warnings.append(NO_ROOM)
+        percent: dict[str, float] = {}
+        for own in (own for own in self.lines if own.stretch and not own.row.flat and not own.row.face.marking.choices):
+            name = own.row.face.variable
+            percent[name] = max(
+                percent.get(name, 0), own.row.track(0).reading_percent(setting.spec.relation.ranges[name])
+            )
+        return Figure(
+            items=tuple(told_apart(plate.items(setting.style), runs)),
+            scales={stem: joined_track(tracks) for stem, tracks in runs.items()},
+            reading_percent=percent,
+            warnings=tuple(plate.warnings),
+            shaded=any(shaded),
+            frames=tuple(self.frames),
+        )
+
+    def _draw_guides(self, plate: Plate) -> None:
+        """From the labelled points down through the inputs, and from the labelled totals through the results."""
+        for first, last in ((0, self.total_index - 1), (self.total_index, len(self.lines) - 1)):
+            row = self.lines[first].row
+            values = np.array([tick.value for tick in row.ticks() if tick.rank == 0], float)
+            plate.breakable += [
+                line("grid-fine", (x, self.heights[first]), (x, self.heights[last])) for x in row.x(values)
+            ]
+
+    def _spots(self, mark: Mark) -> Iterator[tuple[int, Array]]:
+        """The lines that a reading meets, each with its point."""
+        seen = set[str]()
+        total = np.asarray(sum(self.points.of(_case(mark)).values()))
+        for index, (own, y) in enumerate(zip(self.lines, self.heights, strict=True)):
+            if index == self.total_index and own.row.bounds[0] <= total <= own.row.bounds[1]:
+                yield index, own.row.host(y).point(total)
+            elif own.stretch and own.stretch.variable not in seen and own.stretch.holds(mark.values):
+                point = own.row.host(y).point(mark.values[own.stretch.variable])
+                if index < self.total_index or abs(point[0] - self.lines[self.total_index].row.x(total)) < 0.5:
+                    seen.add(own.stretch.variable)
+                    yield index, point
+
+    def _column(self, mark: Mark) -> dict[str, Block]:
+        """By variable: each input's points, and the results. Under "" their sum, and under " " the column's head."""
+        voice, size = self.setting.voice, self.setting.page.label_size
+        tenths = {name: Decimal(f"{abs(float(own)):.1f}") for name, own in self.points.of(_case(mark)).items()}
+        texts: dict[str, Phrase] = {name: voice.number(own) for name, own in tenths.items()}
+        texts[""] = in_face(voice.number(sum(tenths.values(), Decimal(0))), "bold")
+        texts[" "] = phrase(mark.tag or voice.word("points scale"), face="bold")
+        for name in (own.variable for own in self.points.results):
+            texts[name] = in_face(
+                voice.amount(voice.digits(name, mark.values[name]), voice.spec.variables[name].show), "bold"
+            )
+        return {name: set_line(text, size, "mark") for name, text in texts.items()}
+
+    def _draw_mark(self, plate: Plate, mark: Mark) -> None:
+        setting, spots = self.setting, dict(self._spots(mark))
+        for index, point in spots.items():
+            plate.draw(dot(point, 0.6 * setting.page.zoom))
+            if stretch := self.lines[index].stretch:
+                top = self.heights[0] if index < self.total_index else self.total_height
+                role = mark_role(mark.number, "leader") if index < self.total_index else mark.role
+                plate.breakable.append(
+                    line(role, point, (point[0], top), id=f"{setting.stem(mark)}-{stretch.variable}")
+                )
+        if mark in self.readings:
+            places = {own.stretch.variable: k for k, own in enumerate(self.lines) if own.stretch}
+            places |= {own.stretch.variable: k for k in spots if (own := self.lines[k]).stretch}
+            places |= {" ": 0, "": self.total_index}
+            for name, block in self._column(mark).items():
+                plate.write(
+                    block.at((self.column_edges[self.readings.index(mark)], self.heights[places[name]]), 1, 0.3)
+                )
+
+
+def _case(mark: Mark) -> dict[str, Array]:
+    return {name: np.asarray(value) for name, value in mark.values.items()}

@@ -1,0 +1,115 @@
+"""The points chart as a kind of chart."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from abaque.anamorphosis.inputs import MOST_WITH_RULER, inputs_of, results_of
+from abaque.anamorphosis.points import FULL, Points, Stretch, in_points
+from abaque.anamorphosis.reader import Case, Step, SumStep, usual_cases
+from abaque.anamorphosis.side_scales import side_scales
+from abaque.anamorphosis.summation import summation
+from abaque.formula.expression import Array
+from abaque.formula.sampling import spread
+from abaque.kinds.drag_tables import SHARES, followers, packed
+from abaque.kinds.interface import Design, Proposal, Request
+from abaque.kinds.points.compose import PointsPlan
+from abaque.layout.body import Figure
+from abaque.layout.paper.scene import Box
+from abaque.layout.paper.style import Style
+from abaque.layout.setting import Setting
+from abaque.layout.text.block import Block
+from abaque.layout.text.phrase import Phrase, joined
+from abaque.spec.chart_spec import ChartSpec
+
+
+def propose(request: Request) -> Iterator[Proposal]:
+    """Unasked, only for more inputs than any other kind takes."""
+    if request.by_name or request.inputs > MOST_WITH_RULER:
+        yield Proposal.of(PointsDesign(request.spec, points_of(request.spec)), is_final=True)
+
+
+def points_of(spec: ChartSpec) -> Points:
+    """The rows stand in the order of the file."""
+    inputs = [name for name in dict.fromkeys([*spec.file.chart.order, *spec.variables]) if name in inputs_of(spec)]
+    results = results_of(spec)
+    return in_points(spec, summation(spec, inputs, results, usual_cases(spec)), results)
+
+
+class PointsDesign(Design):
+    kind = "points"
+    drag_hint = "drag rows"
+    scripts = ("points.js",)
+    exact = True
+    only_forwards = True
+
+    def __init__(self, spec: ChartSpec, points: Points) -> None:
+        self.points, self.method, self.moves = points, points.summation.method, len(points.summation.terms) + 1
+        results = {own.variable for own in points.results}
+        # A result has a scale of its own, even if it follows from another one alone.
+        self.sides = [
+            side for side in side_scales(spec) if not (side.variable in results and side.host != side.variable)
+        ]
+        self.planned: dict[Box, PointsPlan] = {}
+
+    def plan(self, setting: Setting, area: Box) -> PointsPlan:
+        plan = PointsPlan(self.points, self.sides, setting, area)
+        self.planned[plan.frames[0]] = plan
+        return plan
+
+    def key(self, setting: Setting) -> tuple[Phrase, Block]:
+        rows = [own.variable for own in self.points.inputs]
+        several = ["read rows"] if len(set(rows)) < len(rows) else []
+        return joined(map(setting.voice.say, ["read points", *several]), " "), Block()
+
+    def error(self, spec: ChartSpec, sizes: Sequence[Array]) -> float:
+        case = usual_cases(spec)
+        total, worst = sum(self.points.of(case).values()), 0.0
+        for name in {own.variable for own in self.points.results}:
+            misses = np.full(len(case[name]), np.nan)
+            for own in (own for own in self.points.results if own.variable == name):
+                on = (case[name] >= own.bounds[0]) & (case[name] <= own.bounds[1])
+                misses = np.fmin(misses, np.where(on, np.abs(own.points(case[name]) - total), np.nan))
+            worst = max(worst, float(np.nan_to_num(misses).max(initial=0)))
+        return float(worst * sizes[0][0] / np.ptp(self.points.totals))
+
+    def false_reading(self, spec: ChartSpec) -> str | None:
+        return None  # a result's scale is solved from the total, and no term may pass through infinity
+
+    def steps(self, spec: ChartSpec, case: Case) -> list[Step]:
+        """Each input is set and its points are read; then the total is set, and the result read."""
+        points, hair = self.points, 1e-4
+        total = np.asarray(sum(points.of(case).values()))
+        gains = {
+            name: (points.result(name, total + hair) - points.result(name, total - hair)) / (2 * hair)
+            for name in dict.fromkeys(own.variable for own in points.results)
+        }
+        spans = [FULL] * 2 * len(points.floors) + [float(np.ptp(points.totals))] * 2
+        return [SumStep(names=inputs_of(spec), freedom=len(inputs_of(spec)), spans=spans, gains=gains)]
+
+    def drag_tables(self, spec: ChartSpec, figure: Figure, style: Style) -> dict[str, Any]:
+        frame, plan = figure.frames[0], self.planned[figure.frames[0]]
+
+        def table(own: Stretch) -> dict[str, Any]:
+            listed = spec.variables[own.variable].choices.values()
+            values = np.array(sorted(listed)) if listed else spread(*own.bounds, len(SHARES))
+            if own in self.points.results:
+                start, end = own.points(np.array(own.bounds))
+                values = self.points.result(own.variable, start + SHARES * (end - start))
+            points = own.points(values)
+            return {
+                "name": own.variable,
+                "given": dict(own.given),
+                "y": plan.height_of(own),
+                "values": packed(values),
+                "points": packed(points),
+            }
+
+        return {
+            "rows": [table(own) for own in self.points.inputs],
+            "results": [table(own) for own in self.points.results],
+            "frame": [frame.left, frame.bottom, frame.width, frame.height],
+            "totals": {"range": self.points.totals, "y": plan.total_height},
+            "followers": list(followers(self.sides)),
+        }

@@ -1,0 +1,156 @@
+"""Scales that run across the page, as on a points chart or a slide rule."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from abaque.anamorphosis.warp import Warp
+from abaque.formula.numerals import exact, significant
+from abaque.formula.sampling import Range
+from abaque.kinds.alignment.faces import Face
+from abaque.layout.paper.scene import Box, Path, line
+from abaque.layout.scales.graduation import Tick
+from abaque.layout.scales.graduator import NO_ROOM_FOR_CHOICE
+from abaque.layout.scales.label_room import Plate, spread_out
+from abaque.layout.scales.track import Track
+from abaque.layout.setting import Setting
+from abaque.layout.text.block import Block
+from abaque.layout.text.lettering import set_line
+from abaque.layout.text.phrase import unstyled
+
+_BETWEEN_NAMES = 1.6  # mm
+_LABEL_GAP = 7  # mm; numbers in a level row run together sooner than in a column
+_STRAY = 1.5  # mm that names may be pushed aside before they would rather take both sides of the line
+_MOST_RISE = 5  # mm, of the leaders to names that were pushed far
+_STRIP = 3.6  # mm: the height of a band
+_SHORTEST_GRADUATED = 9  # mm
+
+
+@dataclass(frozen=True)
+class _Name:
+    tick: Tick
+    block: Block
+    foot: float
+    x: float
+    side: int  # 1 where the ticks are, −1 across the line
+
+
+@dataclass(frozen=True)
+class Row:
+    """One face of a variable, along a level line."""
+
+    setting: Setting
+    face: Face
+    bounds: Range  # of the variable whose places `x` gives
+    x: Warp  # mm
+    room: Range  # for names, from left to right
+    two_sided: bool = False  # names may stand across the line too
+    flat: bool = False  # all its values are one point
+
+    def ticks(self, sketch: bool = False) -> list[Tick]:
+        airy = replace(self.face, marking=replace(self.face.marking, label_gap=_LABEL_GAP))
+        return airy.ticks(self.setting, self.host(0), sketch)
+
+    def host(self, y: float) -> Track:
+        return Track(*self.bounds, lambda values: np.stack(np.broadcast_arrays(self.x(values), y), axis=-1))
+
+    def track(self, y: float) -> Track:
+        return self.face.track(self.host(y))
+
+    @cached_property
+    def ends(self) -> Range:
+        listed = self.face.marking.listed if self.face.marking.choices else ()
+        places = self.track(0).point(listed)[:, 0] if listed else self.x(np.array(self.bounds))
+        return float(places.min()), float(places.max())
+
+    @cached_property
+    def _is_named(self) -> bool:
+        """A scale that is too short to graduate names its ends instead."""
+        if self.face.shows != "numbers":
+            return self.face.shows == "names"
+        if self.flat or self.ends[1] - self.ends[0] < _SHORTEST_GRADUATED:
+            return True
+        return sum(tick.rank == 0 for tick in self.ticks(sketch=True)) < 2
+
+    def depth(self, side: int = 1) -> float:
+        """How far its lettering reaches from the line."""
+        if self._is_named:
+            own = [name for name in self._names if name.side == side]
+            return self._rise(side) + 0.5 + max(name.block.height for name in own) if own else 0
+        if side < 0:
+            return 0
+        if self.face.shows == "bands":
+            return _STRIP * self.setting.page.zoom
+        return self.setting.graduator.depth(self.ticks(sketch=True), horizontal=True)
+
+    def draw(self, plate: Plate, y: float, way: int, edge: float | None = None) -> None:
+        """`way` is 1 for ticks that point up. The leaders of names start at `edge`, if the line is not there."""
+        if self.face.shows == "bands":
+            self._draw_bands(plate, y, way)
+        elif self._is_named:
+            self._draw_names(plate, y, way, y if edge is None else edge)
+        else:
+            self.setting.graduator.draw(plate, self.track(y), self.ticks(), (0, way), self.face.id)
+
+    @cached_property
+    def _names(self) -> list[_Name]:
+        named = self.face.name_blocks(self.setting, self.host(0)) if self.face.shows == "names" else self._end_blocks()
+        if not named:
+            return []
+        feet = self.track(0).point([float(tick.value) for tick, _ in named])[:, 0]
+        order = np.argsort(feet, kind="stable").tolist()
+
+        def lined_up(chosen: Sequence[int], side: int) -> list[_Name]:
+            widths = np.array([named[k][1].width + _BETWEEN_NAMES for k in chosen])
+            places = spread_out(feet[list(chosen)], widths, self.room)
+            return [_Name(*named[k], feet[k], x, side) for k, x in zip(chosen, places.tolist(), strict=True)]
+
+        names = lined_up(order, 1)
+        if self.two_sided and len(names) > 1 and max(abs(name.x - name.foot) for name in names) > _STRAY:
+            return [*lined_up(order[::2], 1), *lined_up(order[1::2], -1)]
+        return names
+
+    def _end_blocks(self) -> list[tuple[Tick, Block]]:
+        voice, size, track = self.setting.voice, self.setting.page.label_size, self.track(0)
+        ends = [exact(end) for end in (track.low, track.high)]
+        shown = [
+            voice.number(end if len(end.as_tuple().digits) <= 4 else significant(float(end), 4).normalize())
+            for end in ends
+        ]
+        if self.flat:
+            return [(Tick(ends[0], 0), set_line(voice.say("from to", *shown), size))]
+        return [(Tick(end, 0), set_line(text, size)) for end, text in zip(ends, shown, strict=True)]
+
+    def _rise(self, side: int) -> float:
+        stray = max(abs(name.x - name.foot) for name in self._names if name.side == side)
+        return self.setting.page.tick_lengths[0] + min(_MOST_RISE, stray / 4)
+
+    def _draw_names(self, plate: Plate, y: float, way: int, edge: float) -> None:
+        role = "tick" if self.face.id.startswith("named") else "scale"
+        for name in self._names:
+            towards = way * name.side
+            top = y + towards * self._rise(name.side)
+            knee = (name.foot, y + towards * 0.6 * self.setting.page.tick_lengths[0])
+            points = np.array([(name.foot, edge), knee, (name.x, top)])
+            plate.breakable += [Path((points,), role, plate.new_id(id)) for id in name.tick.ids(self.face.id)]
+            centre = (name.x, top + towards * (0.5 + name.block.height / 2))
+            if not plate.offer(name.block.at(centre, up=name.block.middle)):
+                plate.warnings.append(
+                    NO_ROOM_FOR_CHOICE.format(unstyled(name.tick.label) or f"of {self.face.variable}")
+                )
+
+    def _draw_bands(self, plate: Plate, y: float, way: int) -> None:
+        for zone, _ in self.face.zone_blocks(self.setting, self.host(0)):
+            left, right = np.sort(self.track(y).point(zone.ends)[:, 0])
+            bottom, top = sorted((y, y + way * self.depth()))
+            strip = Box(left, bottom, right, top)
+            name = zone.names(self.setting)[-1]
+            if name.width < strip.width - 1:
+                plate.offer(name.at(strip.place(np.full(2, 0.5)), up=name.middle))
+            elif self.setting.page.bare:
+                plate.warnings.append(f"a band of {zone.variable} has no room for its name; give a larger size")
+            zone.tint(plate, self.setting, shapely.Polygon(strip.ring), is_strip=True)
+            plate.draw(line("limit", *strip.ring))

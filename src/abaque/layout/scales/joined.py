@@ -1,0 +1,43 @@
+"""One scale that is drawn in several runs."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from abaque.formula.expression import Array
+from abaque.layout.paper.scene import Item, Text
+from abaque.layout.scales.track import Track
+
+
+def joined_track(tracks: Sequence[Track]) -> Track:
+    """Each value on the first run that holds it."""
+
+    def locate(values: Array) -> Array:
+        slack = [1e-9 * (track.high - track.low) for track in tracks]
+        on = [
+            ((values >= t.low - hair) & (values <= t.high + hair))[..., None]
+            for t, hair in zip(tracks, slack, strict=True)
+        ]
+        return np.select(on, [track.point(np.clip(values, track.low, track.high)) for track in tracks], np.nan)
+
+    return Track(min(track.low for track in tracks), max(track.high for track in tracks), locate)
+
+
+def told_apart(items: Sequence[Item], scales: Mapping[str, Sequence[Track]]) -> Iterator[Item]:
+    """The value at a cut ends one run and starts the next, where its tick counts as a repeat."""
+    ids = set[str]()
+    whole = {stem: joined_track(runs) for stem, runs in scales.items() if len(runs) > 1}
+    for item in items:
+        if isinstance(item, Text) or not (id := item.id):
+            yield item
+            continue
+        match = re.fullmatch(r"(.*?\w)-(-?[0-9.]+)", id)
+        if match and match[1] in whole and math.dist(whole[match[1]].point(float(match[2])), item.pieces[0][0]) > 1:
+            ids.add(id)
+        while id in ids:
+            id = f"again-{id}"
+        ids.add(id)
+        yield replace(item, id=id)

@@ -1,0 +1,85 @@
+"""The data of a model, and new rows in the same form."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from abaque.errors import ChartError, listed, quoted
+
+Columns: TypeAlias = Mapping[str, NDArray[Any]]
+_FEWEST_ROWS = 5
+
+
+@dataclass(frozen=True)
+class Data:
+    columns: Columns
+    frame: Any  # the pandas DataFrame that they came from, if any
+
+    @classmethod
+    def of(cls, data: Any) -> "Data":
+        """From a DataFrame, a dict of columns, or an array whose columns are then x0, x1 and so on."""
+        if hasattr(data, "to_pandas") or isinstance(data, Mapping):
+            data = data.to_pandas() if hasattr(data, "to_pandas") else _as_frame(data)
+        if hasattr(data, "iloc") and hasattr(data, "columns"):
+            if len(set(map(str, data.columns))) < len(data.columns):
+                raise ChartError("data: two columns have the same name; rename one")
+            return cls({str(name): _plain(data[name]) for name in data.columns}, data)
+        if getattr(data, "ndim", 0) != 2:
+            raise ChartError(f"data: expected the table that the model was fitted to, not a {type(data).__name__}")
+        return cls({f"x{number}": column for number, column in enumerate(np.asarray(data).T)}, None)
+
+    def complete(self, names: Sequence[str]) -> Columns:
+        """The rows in which none of these is missing."""
+        if lacking := [name for name in names if name not in self.columns]:
+            raise ChartError(
+                f"data: the model needs {listed(map(quoted, lacking))}; give the table that it was fitted to"
+            )
+        kept = np.all(
+            [[value is not None and value == value for value in self.columns[name]] for name in names], axis=0
+        )
+        if not names or kept.sum() < _FEWEST_ROWS:
+            raise ChartError("data: too few rows hold the model's predictors; give the table that it was fitted to")
+        return {name: self.columns[name][kept] for name in names}
+
+    def categories(self, name: str) -> list[Any]:
+        """In their own order, where the column has one."""
+        return list(getattr(self._dtype(name), "categories", ()))
+
+    def table(self, columns: Columns) -> Any:
+        """As the model expects it."""
+        if self.frame is None:
+            return np.column_stack(list(columns.values()))
+        labels = {str(label): label for label in self.frame.columns}
+        frame = type(self.frame)({labels[name]: values for name, values in columns.items()})
+        for name, values in columns.items():
+            # Whole numbers stay so, as a formula may have taken them for levels.
+            if (
+                values.dtype.kind != "f"
+                or self.categories(name)
+                or (np.isfinite(values).all() and not (values % 1).any())
+            ):
+                frame[labels[name]] = frame[labels[name]].astype(self._dtype(name))
+        return frame
+
+    def _dtype(self, name: str) -> Any:
+        return (
+            None if self.frame is None else next(own for label, own in self.frame.dtypes.items() if str(label) == name)
+        )
+
+
+def _as_frame(columns: Mapping[str, Any]) -> Any:
+    try:
+        return import_module("pandas").DataFrame(columns)
+    except (ImportError, ValueError) as error:
+        raise ChartError(f"data: it cannot be made a table ({error}); give a DataFrame or an array") from None
+
+
+def _plain(series: Any) -> NDArray[Any]:
+    """Floats with NaN, or objects with None, whatever pandas keeps inside."""
+    if series.dtype.kind in "iuf":
+        return np.asarray(series.to_numpy(dtype=float, na_value=np.nan))
+    return np.asarray(series.astype(object).where(series.notna(), None).to_numpy(), object)

@@ -1,0 +1,71 @@
+// A points chart: a handle on each input's row, and the results under their total.
+
+[...chart.rows, ...chart.results].forEach((row) => unpack(row, "values", "points"));
+const [left, , width, height] = chart.frame, pointsHeight = chart.frame[1] + height;
+const inputs = names.filter((name) => !chart.results.some((row) => row.name === name) && hosted(name)[0] === name);
+const values = Object.fromEntries(inputs.map((name) => [name, allowed(name, chart.start[name])]));
+
+const rowsOf = (name) => chart.rows.filter((row) => row.name === name && Object.entries(row.given).every(([other, value]) => Math.abs(values[other] - value) < 1e-9));
+const pointsOn = (row) => across(row.values, row.points, values[row.name]);
+const rowOf = (name) => rowsOf(name).find((row) => Number.isFinite(pointsOn(row)));
+const counted = inputs.filter((name) => rowsOf(name).length);
+
+function setPoints(row, points, from) {
+  const name = row.name, { choices } = chart.variables[name];
+  if (choices) {
+    const onward = choices.filter((_, k) => from === undefined || (row.points[k] - from) * (points - from) > 0);
+    const miss = (choice) => Math.abs(row.points[choices.indexOf(choice)] - points);
+    values[name] = onward.toSorted((a, b) => miss(a) - miss(b))[0] ?? values[name];
+  } else {
+    const value = allowed(name, across(row.points, row.values, points, true), from === undefined ? undefined : values[name]);
+    if (Number.isFinite(across(row.values, row.points, value))) values[name] = value;
+  }
+}
+
+const paths = element(overlay, "path", { class: "path" });
+const tally = element(overlay, "g", { class: "tally" });
+for (const row of chart.rows) {
+  const ground = element(overlay, "rect", { x: left, y: paperHeight - row.y - 4, width, height: 6, fill: "transparent", cursor: "pointer" });
+  ground.addEventListener("click", (event) => changed(() => {
+    Object.assign(values, row.given);
+    setPoints(row, (100 * (paperPoint(event)[0] - left)) / width);
+  }));
+}
+const handles = counted.map((name) => handle(`handle-${name}`, captionOf(name),
+  ([x, y]) => setPoints(rowsOf(name).toSorted((a, b) => Math.abs(a.y - y) - Math.abs(b.y - y))[0], (100 * (x - left)) / width),
+  (sideways, up) => {
+    const row = rowOf(name), rows = rowsOf(name), next = rows[rows.indexOf(row) - Math.sign(up)];
+    if (sideways || rows.length === 1) setPoints(row, pointsOn(row) + 100 * (sideways + up), pointsOn(row));
+    else if (next) setPoints(next, pointsOn(row));
+  }));
+
+function afterChange(action) {
+  action();
+  const strokes = [], shown = Object.fromEntries(inputs.map((name) => [name, [values[name]]]));
+  const write = (points, x, y) => element(tally, "text", { x: x + 2.4, y: paperHeight - y + 3.6 }, written(Number(points.toFixed(1))));
+  let total = 0;
+  tally.replaceChildren();
+  counted.forEach((name, k) => {
+    const row = rowOf(name), x = left + (width * pointsOn(row)) / 100;
+    total += pointsOn(row);
+    put(handles[k], [x, row.y]);
+    write(pointsOn(row), x, row.y);
+    strokes.push([[x, row.y], [x, pointsHeight]]);
+  });
+  const [least, most] = chart.totals.range, x = left + width * clamp((total - least) / (most - least));
+  write(total, x, chart.totals.y);
+  if (total >= least && total <= most) strokes.push([[x, chart.totals.y], [x, chart.frame[1]]]);
+  for (const row of chart.results) (shown[row.name] ??= []).push(across(row.points, row.values, total));
+  for (const { name, host, from, to } of chart.followers) shown[name] = shown[host].map((value) => across(from, to, value));
+  paths.setAttribute("d", strokes.map(pathData).join(""));
+  for (const name of names) showValues(name, shown[name], !inputs.includes(hosted(name)[0]));
+}
+
+for (const row of chart.results) field(row.name).readOnly = true;
+onTyping((typedName, typedValue) => {
+  const [name, value] = hosted(typedName, typedValue), [low, high] = chart.variables[name].range;
+  const fits = inputs.includes(name) && value >= low && value <= high;
+  if (fits) values[name] = value;
+  return fits;
+});
+changed(() => {});
