@@ -139,4 +139,12 @@ function hosted(name, value) {
   return follower ? [follower.host, across(follower.to, follower.from, value)] : [name, value];
 }
 
+// For a chart that is read from its inputs only. Tells whether the value could be taken.
+function setInput(values, typedName, typedValue) {
+  const [name, value] = hosted(typedName, typedValue), [low, high] = chart.variables[name].range;
+  const fits = Object.hasOwn(values, name) && value >= low && value <= high;
+  if (fits) values[name] = value;
+  return fits;
+}
+
 document.getElementById("print").addEventListener("click", () => print());

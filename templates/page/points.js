@@ -62,10 +62,5 @@ function afterChange(action) {
 }
 
 for (const row of chart.results) field(row.name).readOnly = true;
-onTyping((typedName, typedValue) => {
-  const [name, value] = hosted(typedName, typedValue), [low, high] = chart.variables[name].range;
-  const fits = inputs.includes(name) && value >= low && value <= high;
-  if (fits) values[name] = value;
-  return fits;
-});
+onTyping((name, value) => setInput(values, name, value));
 changed(() => {});

@@ -227,3 +227,42 @@ def test_a_points_chart_has_a_handle_on_each_row(opened):
     page.keyboard.press("Shift+ArrowRight")
     (a,), (b,), (y,) = shown(page).values()
     assert (1 < a < 4, b > 3, y) == (True, True, pytest.approx((a - 4) ** 2 + 2 * b + 5, rel=0.002))
+
+
+@pytest.mark.parametrize("kind", ["slide", "disc"])
+def test_a_slide_is_pulled_and_a_disc_turned(opened, kind):
+    chart = abaque.load("hazen-williams")
+    page = opened(chart, kind=kind)
+    enter(page, D=0.6, J=5, C=100)
+    first = assert_true(page, chart, "RJC")
+    assert first["U"] == pytest.approx([0.85 * 100 * 0.15**0.63 * 0.005**0.54], rel=0.002)
+    # The marked values face each other on the screen: U = 1 for R = 0.1, C = 100 and this J.
+    enter(page, R=0.1, J=1000 * (1 / 85 / 0.1**0.63) ** (1 / 0.54))
+    feet = page.evaluate(
+        """(ids) => ids.map((id) => {
+            const path = document.getElementById(id).firstElementChild;
+            const { x, y } = path.getPointAtLength(0).matrixTransform(path.getScreenCTM());
+            return [x, y];
+        })""",
+        ["tick-R-0.1", "tick-C-100", "tick-U-1"],
+    )
+    assert min(abs(complex(*feet[1]) - complex(*feet[k])) for k in (0, 2)) < 0.5
+    before = shown(page)
+    drag_by(page, "#handle-part-1", -14, 14)
+    dragged = assert_true(page, chart, "RJC")
+    page.locator("#handle-part-1").focus()
+    page.keyboard.press("ArrowRight")
+    assert before["U"] != dragged["U"] != assert_true(page, chart, "RJC")["U"]
+
+
+def test_a_finger_pulls_the_slide(opened):
+    chart = abaque.load("hazen-williams")
+    page = opened(
+        chart, {"viewport": {"width": 700, "height": 900}, "has_touch": True, "is_mobile": True}, kind="slide"
+    )
+    before, (x, y), screen = shown(page), centre(page, "#grip-1"), page.context.new_cdp_session(page)
+    for kind, points in (("Start", [x - 150]), ("Move", [x - 140]), ("Move", [x - 120]), ("End", [])):
+        screen.send(
+            "Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": [{"x": at, "y": y} for at in points]}
+        )
+    assert assert_true(page, chart, "RJC")["U"][0] > 1.1 * before["U"][0]

@@ -32,7 +32,27 @@ def generated(seed):
         cut = chance.randrange(2, len(names))
         equations = [f"k = {formula(chance, names[:cut])}", f"y = {formula(chance, ['k', *names[cut:]])}"]
         variables["k"] = {"draw": chance.random() < 0.6}
-    return {"equations": equations, "variables": variables}, chance.choice([None, "grid", "alignment"])
+    file = {"equations": equations, "variables": variables}
+    if seed % 2:
+        add_wishes(chance, file, names)
+    return file, chance.choice(
+        [None, None, "grid", "grid", "alignment", "alignment", "points", "points", "slide", "disc"]
+    )
+
+
+def add_wishes(chance, file, names):
+    """The keys by which an author overrules us, and a formula with two cases."""
+    for name in names:
+        low, high = file["variables"][name]["range"]
+        middle = (low + high) / 2
+        bands = [{"to": middle, "name": "low"}, {"from": middle, "name": "high"}]
+        wishes = [{}, {}, {"reverse": True}, {"scale": "linear"}, {"whole": high - low > 3}, {"bands": bands}]
+        choices = {"choices": {"least": low, "some": middle, "the most": high}}
+        file["variables"][name] = chance.choice([choices, *({"range": (low, high), **wish} for wish in wishes)])
+    if chance.random() < 0.25:
+        file["equations"][-1] += f" + if({name} < {middle}, 0, {name})"
+    if chance.random() < 0.25:
+        file["domain"] = [f"{names[0]} <= {name} + 3"]
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("ABAQUE_GENERATED", 30))))

@@ -47,6 +47,9 @@ CHARTS = {
     "domain": ("psychrometric", {"size": "120x90mm"}),
     "bands-black": ("bmi", {"size": "120x90mm", "style": "black"}),
     "points": ("hazen-williams", {"kind": "points", "size": "170x80mm"}),
+    "slide": ("hazen-williams", {"kind": "slide"}),
+    "disc": ("hazen-williams", {"kind": "disc"}),
+    "slide-set": ("ohm", {"kind": "slide", "size": "170x60mm"}),
     "style-black": ("eternit-1938", {"style": "black", "paper": "A5", "lang": "de"}),
     "style-engraving": ("pellis-1875", {"style": "engraving", "paper": "A5", "lang": "fr"}),
 }

@@ -99,7 +99,7 @@ def summation(spec: ChartSpec, inputs: Sequence[str], results: Sequence[str], ca
 def _in_inputs(
     relation: Relation, inputs: Sequence[str], results: Sequence[str]
 ) -> tuple[list[Equation], list[Expression]]:
-    """The results' equations with every helper put in, and the formulas of all that is named on the way."""
+    """The results' equations with every helper put in, and the formulas of those helpers."""
     known: dict[str, Expression] = {}
     equations = []
     for name, source in relation.only([*inputs, *results]).steps(inputs):
@@ -108,7 +108,7 @@ def _in_inputs(
         else:
             known[name] = substitute(source, known)
             equations += [Equation(Name(name), known[name])] if name in results else []
-    return equations, list(known.values())[:-1]
+    return equations, [formula for name, formula in known.items() if name not in results]
 
 
 def _core(equations: Sequence[Equation], inputs: frozenset[str], results: Sequence[str]) -> Expression:

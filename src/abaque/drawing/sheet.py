@@ -100,8 +100,10 @@ def finished(draft: Draft, case: Case, false_reading: str | None = None) -> Shee
         outer, second = page.printable.grown(-0.3).ring, page.printable.grown(-1.2).ring
         furniture += [line("frame", *outer, outer[1]), line("rule", *second)]
     title = setting.voice.text(spec.file.title)
+    layers = (*figure.layers[:-1], *((name, count + len(furniture)) for name, count in figure.layers[-1:]))
     scenes = [
-        Scene(page.width, page.height, (*own, *furniture), style, title) for own in (figure.items, *figure.further)
+        Scene(page.width, page.height, (*own, *furniture), style, title, layers)
+        for own in (figure.items, *figure.further)
     ]
     items = [item for scene in scenes for item in scene.items]
     if not all(np.isfinite((i.x, i.y) if isinstance(i, Text) else np.vstack([(0, 0), *i.pieces])).all() for i in items):

@@ -36,7 +36,7 @@ def to_html(spec: ChartSpec, sheet: Sheet, readings: Sequence[Mapping[str, float
                 for n in spec.drawn
             },
             "start": _start(spec, readings),
-            "words": {key: voice.word(key) for key in ("point", "pivot", "unreachable", "unclear")},
+            "words": {key: voice.word(key) for key in ("point", "pivot", "slide", "unreachable", "unclear")},
         }
     folder = bundled("templates") / "page"
     fields = (f"<label><span>{_markup(voice.caption(name))}</span>{_field(voice, name)}</label>" for name in spec.drawn)

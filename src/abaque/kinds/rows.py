@@ -22,7 +22,6 @@ from abaque.layout.text.lettering import set_line
 from abaque.layout.text.phrase import unstyled
 
 _BETWEEN_NAMES = 1.6  # mm
-_LABEL_GAP = 7  # mm; numbers in a level row run together sooner than in a column
 _STRAY = 1.5  # mm that names may be pushed aside before they would rather take both sides of the line
 _MOST_RISE = 5  # mm, of the leaders to names that were pushed far
 _STRIP = 3.6  # mm: the height of a band
@@ -49,9 +48,10 @@ class Row:
     room: Range  # for names, from left to right
     two_sided: bool = False  # names may stand across the line too
     flat: bool = False  # all its values are one point
+    label_gap: float = 7  # mm; numbers in a level row run together sooner than in a column
 
     def ticks(self, sketch: bool = False) -> list[Tick]:
-        airy = replace(self.face, marking=replace(self.face.marking, label_gap=_LABEL_GAP))
+        airy = replace(self.face, marking=replace(self.face.marking, label_gap=self.label_gap))
         return airy.ticks(self.setting, self.host(0), sketch)
 
     def host(self, y: float) -> Track:
@@ -66,8 +66,15 @@ class Row:
         places = self.track(0).point(listed)[:, 0] if listed else self.x(np.array(self.bounds))
         return float(places.min()), float(places.max())
 
+    @property
+    def reach(self) -> Range:
+        """Its ends, or those of its names where these go further."""
+        names = self._names if self.is_named else []
+        places = [*self.ends, *(name.x + side * name.block.width / 2 for name in names for side in (-1, 1))]
+        return min(places), max(places)
+
     @cached_property
-    def _is_named(self) -> bool:
+    def is_named(self) -> bool:
         """A scale that is too short to graduate names its ends instead."""
         if self.face.shows != "numbers":
             return self.face.shows == "names"
@@ -77,7 +84,7 @@ class Row:
 
     def depth(self, side: int = 1) -> float:
         """How far its lettering reaches from the line."""
-        if self._is_named:
+        if self.is_named:
             own = [name for name in self._names if name.side == side]
             return self._rise(side) + 0.5 + max(name.block.height for name in own) if own else 0
         if side < 0:
@@ -90,7 +97,7 @@ class Row:
         """`way` is 1 for ticks that point up. The leaders of names start at `edge`, if the line is not there."""
         if self.face.shows == "bands":
             self._draw_bands(plate, y, way)
-        elif self._is_named:
+        elif self.is_named:
             self._draw_names(plate, y, way, y if edge is None else edge)
         else:
             self.setting.graduator.draw(plate, self.track(y), self.ticks(), (0, way), self.face.id)

@@ -4,5 +4,7 @@ KINDS = {
     "grid": "abaque.kinds.grid.kind",
     "alignment": "abaque.kinds.alignment.kind",
     "points": "abaque.kinds.points.kind",
+    "slide": "abaque.kinds.tools.slide",
+    "disc": "abaque.kinds.tools.disc",
 }
 UNASKED = ("alignment", "grid", "points")  # those that are tried, in this order, where the user names none

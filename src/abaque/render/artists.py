@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import cache
-from itertools import accumulate
+from itertools import accumulate, islice
 from typing import Any, cast
 
 import numpy as np
@@ -16,7 +16,7 @@ from matplotlib.text import Text as TextArtist
 from matplotlib.transforms import IdentityTransform, Transform
 
 from abaque.formula.expression import Array
-from abaque.layout.paper.scene import MM_PER_POINT, Path, Scene, Shape, Text
+from abaque.layout.paper.scene import MM_PER_POINT, Item, Path, Scene, Shape, Text
 from abaque.layout.paper.style import Pen
 from abaque.layout.text import fonts
 from abaque.render.web_fonts import families_of
@@ -64,7 +64,7 @@ class SceneArtist(Artist):
         contexts = {role: _context(renderer, role, pen) for role, pen in self.scene.style.pens.items()}
         # The renderer asks a Text for the font's features, and for an SVG its anchor.
         anchor = TextArtist(transform=IdentityTransform(), **_TEXT)
-        for item in self.scene.items:
+        for item in _in_layers(self.scene, renderer):
             if isinstance(item, Text):
                 x, y = to_device.transform((item.x, item.y))
                 anchor.set_position((x, y))
@@ -77,6 +77,15 @@ class SceneArtist(Artist):
                 _ink(renderer, contexts[item.role], item, to_device)
                 if item.id:
                     renderer.close_group("ink")
+
+
+def _in_layers(scene: Scene, renderer: RendererBase) -> Iterator[Item]:
+    items = iter(scene.items)
+    for name, count in scene.layers:
+        renderer.open_group("layer", name)
+        yield from islice(items, count)
+        renderer.close_group("layer")
+    yield from items
 
 
 def _context(renderer: RendererBase, role: str, pen: Pen) -> GraphicsContextBase:

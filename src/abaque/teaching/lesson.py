@@ -104,6 +104,9 @@ class _Author:
             yield self._step("step dual", [*texts, dual.design.key(self.setting)[0]], dual)
         except ChartError:
             yield self._step("step dual", [voice.say("no dual")], None)
+        with suppress(ChartError):  # only a separable formula has one
+            rule = self._picture(spec.with_examples(()), "slide", 0.27)
+            yield self._step("step slide", [voice.say("sliding"), rule.design.key(self.setting)[0]], rule)
         closing = list(self._closing(pictures))
         whole = stacked(closing, type.air)  # so that no last page holds only a few notes
         yield from [whole] if whole.height <= self.height else closing

@@ -9,9 +9,9 @@ from abaque.formula.numerals import significant
 from abaque.layout.furniture.statements import taken_units
 from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block, beside, in_rows, stacked
-from abaque.layout.text.formulas import displayed
+from abaque.layout.text.formulas import displayed, inline
 from abaque.layout.text.lettering import set_paragraph
-from abaque.layout.text.phrase import Phrase, joined, phrase
+from abaque.layout.text.phrase import Phrase, joined, phrase, unbroken
 
 _BETWEEN_EQUATIONS = 7  # mm
 _CONSTANT_DIGITS = 6  # of a converted one, such as 104.72 rad/s
@@ -59,6 +59,15 @@ def formula(setting: Setting, size: float, width: float, align: float, every: bo
         block = next((b for b in sized if b.width <= width), None)
         blocks.append(block or set_paragraph(setting.spec.file.equations[number], 0.85 * size, width))
     return stacked(in_rows(blocks, width, _BETWEEN_EQUATIONS), 1.5, align)
+
+
+def inline_formula(setting: Setting) -> Phrase:
+    """With its legend, as running text."""
+    equations = (setting.spec.written[number] for number in _shown(setting, every=False))
+    texts = (
+        unbroken(phrase(inline(own.left, setting.voice), " = ", inline(own.right, setting.voice))) for own in equations
+    )
+    return phrase(joined(texts, setting.voice.word("steps")), ". ", legend(setting))
 
 
 def _shown(setting: Setting, every: bool) -> Sequence[int]:

@@ -56,6 +56,7 @@ class Scene:
     items: tuple[Item, ...]  # from the bottom up
     style: Style
     title: str = ""
+    layers: tuple[tuple[str, int], ...] = ()  # groups of an SVG: each one's id, and how many items it takes in turn
 
 
 def line(role: str, *points: tuple[float, float] | Array, id: str | None = None) -> Path:

@@ -63,7 +63,7 @@ def load_style(style: str | os.PathLike[str]) -> Style:
         for index, dash in enumerate(_MARK_DASHES, 1)
         for pen in ("mark", "leader")
     }
-    return result.model_copy(update={"pens": result.pens | dashed})
+    return result.model_copy(update={"pens": result.pens | dashed | {"card": Pen(colour=result.paper)}})
 
 
 def mark_role(index: int, pen: str = "mark") -> str:

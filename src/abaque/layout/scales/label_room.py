@@ -26,6 +26,7 @@ class Plate:
         self.under: list[Item] = []  # shading
         self.breakable: list[Path] = []
         self.over: list[Item] = []
+        self.labels: list[Label] = []  # their items are among those over
         self.ids: set[str] = set()
         self.warnings: list[str] = []
         self._taken: list[shapely.Geometry] = []
@@ -68,6 +69,7 @@ class Plate:
     def write(self, label: Label, clearing: Array | None = None) -> None:
         """Breakable lines stop at the clearing, a polygon round the label."""
         self.over += label.items
+        self.labels.append(label)
         corners = label.corners if clearing is None else clearing
         self._take(shapely.Polygon(corners), corners)
         if clearing is not None:

@@ -1,0 +1,1 @@
+"""Tools to cut out of card: the slide rule and the disc."""

@@ -1,0 +1,200 @@
+"""The slide rule: one or two slides in a sleeve, whose windows' edges are where the scales meet."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import shapely
+
+from abaque.anamorphosis.slide_rule import slide_rule
+from abaque.errors import ChartError
+from abaque.formula.expression import Array
+from abaque.formula.sampling import Range
+from abaque.kinds.interface import Proposal, Request
+from abaque.kinds.tools.design import ToolDesign, ToolPlan
+from abaque.kinds.tools.parts import Part
+from abaque.layout.body import NO_FIT
+from abaque.layout.callout import arrowhead
+from abaque.layout.paper.scene import Box, Path, line
+from abaque.layout.scales.label_room import Plate
+from abaque.layout.setting import Setting
+from abaque.layout.text.block import Block
+from abaque.layout.text.lettering import set_line, set_paragraph
+from abaque.layout.text.phrase import Phrase, phrase
+
+# In mm.
+_GRIP = 6  # of the slide beyond each end of the sleeve
+_BRIDGE = 8  # of the sleeve beyond each end of a window
+_OVERHANG = 5.5  # of a window beyond the scales, for their last labels
+_CLEARANCE = 0.25  # between a slide and each fold
+_FLAP = 9
+_LEAST_WINDOW = 9
+_BETWEEN_PARTS = 3
+_FULL_SIZE = 240  # of a slide; a smaller picture of one has smaller grips and bridges too
+_ROOM_TO_PULL = 0.3  # of the stock's scales, on the page to drag
+_STRAPS = 3
+
+
+def propose(request: Request) -> Iterator[Proposal]:
+    rule = slide_rule(request.spec, lambda rule: rule.half)
+    yield Proposal(lambda setting, area: _Design(request, rule, setting), keeps_examples=False, is_final=True)
+
+
+@dataclass(frozen=True)
+class _Straight:
+    y: float
+    modulus: float  # mm for one level
+    room: Range
+
+    def per_level(self, height: float) -> float:
+        return self.modulus
+
+    def point(self, levels: Array, heights: Array) -> Array:
+        return np.stack([self.modulus * levels, self.y + heights], axis=-1)
+
+    def angle(self, level: float) -> float:
+        return 0
+
+    def sag(self, width: float) -> float:
+        return 0
+
+
+class _Design(ToolDesign):
+    kind = "slide"
+    drag_hint = "drag slide"
+
+    def laid_out(self, setting: Setting, area: Box) -> ToolPlan:
+        return _Plan(self, setting, area)
+
+    def making(self, setting: Setting) -> tuple[Phrase, Block]:
+        """From the front with the slide half in, and from behind with its flaps and straps."""
+        front, back = Box(0, 6.4, 14, 11.4), Box(0, 0, 14, 5)
+        window, slide = front.inset(1.2, 1.5, 1.2, 1.5), Box(14, 6.6, 18.5, 11.2)
+        items = [line("scale", *front.ring), line("tick", *window.ring), line("tick", *slide.ring)]
+        items += [line("scale", *back.ring), *(line("tick", (0, y), (14, y)) for y in (1.2, 3.8))]
+        items += [line("scale", *Box(x, 0.3, x + 1.8, 4.7).ring) for x in (0.6, 6.1, 11.6)]
+        arrow = arrowhead(np.array([15, 8.9]), np.array([-1.0, 0]), 2.2, "text")
+        return setting.voice.say("make slide"), Block((*items, arrow), 18.5, 11.4)
+
+
+class _Plan(ToolPlan):
+    def __init__(self, design: ToolDesign, setting: Setting, area: Box) -> None:
+        super().__init__(design, setting, area)
+        rule, shrink = self.rule, min(1, area.width / _FULL_SIZE) if design.assembled else 1
+        margin = _OVERHANG + shrink * (_GRIP + _BRIDGE)
+        pulled = 2 * _ROOM_TO_PULL if design.movable else np.ptp(self.shifts) / (2 * rule.half)
+        self.scales_length = (area.width - 1 - 2 * margin) / (1 + pulled)
+        self.modulus = self.scales_length / (2 * rule.half)
+        self.window_end = self.scales_length / 2 + _OVERHANG
+        self.sleeve_end = self.window_end + shrink * _BRIDGE
+        self.slide_end = self.sleeve_end + shrink * _GRIP
+        if self.scales_length < 35:
+            raise ChartError(NO_FIT)
+        title, formula, directions = design.inscription(setting)
+        texts = [] if setting.page.bare else [phrase(title, "   " * bool(title), formula), directions]
+        self.texts = [set_paragraph(text, setting.page.note_size, 2 * self.window_end, align=0.5) for text in texts]
+        self._lay_edges()
+        needed = self.height if design.assembled else 2 * (self.height + _FLAP) + _BETWEEN_PARTS
+        if needed > self.room.height:
+            raise ChartError(NO_FIT)
+        self.top = self.room.top - (self.room.height - needed) / 2
+        self.frames, self.merit = [Box(0, 0, self.scales_length, self.height)], self.scales_length
+
+    def _lay_edges(self) -> None:
+        """From the sleeve's top, at 0, downwards. The stock and a slide take turns above an edge."""
+        contacts, reach = self.rule.contacts, (self.window_end - 0.5) / self.modulus
+        known_above = [k <= self.rule.slides or k % 2 == 1 for k in range(len(contacts))]
+        trial = _Straight(0, self.modulus, (-reach, reach))
+        depths = [(above.depth, below.depth) for above, below in self.stacks([trial] * len(contacts), known_above)]
+        rims = [block.height + 1.6 for block in self.texts] or [1, 1]
+        heights = [-rims[0] - depths[0][0]]
+        for (_, below), (above, _) in pairwise(depths):
+            heights.append(heights[-1] - max(_LEAST_WINDOW, below + above))
+        self.edges = [replace(trial, y=y) for y in heights]
+        self.pairs = self.stacks(self.edges, known_above)
+        self.meeting = heights[1]  # of two slides
+        bottom = heights[-1] - depths[-1][1]
+        rims_of_windows = (
+            [heights[0], heights[-1]] if self.rule.slides > 1 else [*heights, bottom][: (len(heights) + 1) // 2 * 2]
+        )
+        self.windows = [
+            Box(-self.window_end, low, self.window_end, high)
+            for high, low in zip(rims_of_windows[::2], rims_of_windows[1::2], strict=True)
+        ]
+        self.height = rims[1] + 1.5 * (len(heights) % 2 and self.rule.slides == 1) - bottom
+
+    def _slides(self) -> list[Part]:
+        levels = [-_CLEARANCE, *([self.meeting] if self.rule.slides > 1 else []), _CLEARANCE - self.height]
+        cards = [Box(-self.slide_end, low, self.slide_end, high) for high, low in pairwise(levels)]
+        return [self._part(number, shapely.Polygon(card.ring), Plate(card)) for number, card in enumerate(cards, 1)]
+
+    def _sleeve(self) -> Part:
+        front = Box(-self.sleeve_end, -self.height, self.sleeve_end, 0)
+        plate = Plate(front)
+        for block, top in zip(self.texts, (-1.1, None), strict=False):
+            plate.write(block.at((0, top or front.bottom + 0.9 + block.height), up=1))
+        return self._part(0, shapely.Polygon(front.ring, [window.ring for window in self.windows]), plate)
+
+    def _part(self, number: int, card: shapely.Polygon, plate: Plate) -> Part:
+        return Part.of(number, card, plate, [stack for pair in self.pairs for stack in pair], self.setting)
+
+    def pattern(self) -> list[Part]:
+        middle, sleeve = self.room.left + self.room.width / 2, self._sleeve()
+        making = Plate(Box(-self.sleeve_end, -self.height - _FLAP, self.sleeve_end, _FLAP))
+        self._draw_making(making)
+        ink = [*sleeve.ink, *(item for item in making.over if isinstance(item, Path))]
+        parts = [replace(sleeve, ink=ink, labels=[*sleeve.labels, *making.labels]).moved(middle, self.top - _FLAP)]
+        for slide in self._slides():
+            outline = Path((shapely.get_coordinates(slide.card),), "cut", f"cut-slide-{slide.number}")
+            parts.append(
+                replace(slide, ink=[*slide.ink, outline]).moved(
+                    middle, self.top - self.height - 2 * _FLAP - _BETWEEN_PARTS
+                )
+            )
+        return parts
+
+    def _draw_making(self, plate: Plate) -> None:
+        """The straps that hold the flaps together are cut from what falls out of the first window."""
+        end, height, window = self.sleeve_end, self.height, self.windows[0]
+        right = np.array([(end - 2, _FLAP), (end, 0), (end, -height), (end - 2, -height - _FLAP)])
+        plate.draw(line("cut", *right, *(right[::-1] * (-1, 1)), right[0], id="cut-sleeve"))
+        plate.draw(*(line("cut", *own.ring, id=f"window-{k}") for k, own in enumerate(self.windows, 1)))
+        plate.draw(*(line("fold", (-end, y), (end, y), id=f"fold-{k}") for k, y in enumerate((0, -height), 1)))
+        length = height - 3
+        count = min(_STRAPS, int(window.width // length))
+        if count < 2:
+            raise ChartError(NO_FIT)
+        voice, size = self.setting.voice, self.setting.page.note_size
+        strap, glue = (set_line(voice.word(key), size, "note") for key in ("strap", "glue"))
+        for number, x in enumerate(np.linspace(-1, 1, count) * (end - 4 - window.height / 2), 1):
+            cut = window.left + number * length
+            plate.draw(line("cut", (cut, window.bottom), (cut, window.top), id=f"strap-{number}"))
+            plate.write(strap.at((cut - length / 2, window.bottom + window.height / 2)))
+            for y in (_FLAP / 2 + 0.5, -height - _FLAP / 2 - 0.5):
+                half = max(window.height, glue.width + 2) / 2
+                plate.draw(line("rule", *Box(x - half, y - 3, x + half, y + 3).ring))
+                plate.write(glue.at((x, y)))
+
+    @property
+    def origin(self) -> Array:
+        return np.array(
+            [self.room.left + self.room.width / 2 - self.modulus * (min(self.shifts) + max(self.shifts)) / 2, self.top]
+        )
+
+    def assembly(self) -> tuple[list[Part], Array]:
+        x, y = self.origin
+        return [
+            part.moved(x + self.modulus * self.shifts[part.number], y) for part in (*self._slides(), self._sleeve())
+        ], self.origin
+
+    def motion(self) -> dict[str, Any]:
+        x, y = self.origin
+        bands = [self.windows[0].top, *([self.meeting] if self.rule.slides > 1 else []), self.windows[-1].bottom]
+        return {
+            "origin": [x, y],
+            "perLevel": self.modulus,
+            "edges": [{"y": edge.point(np.zeros(()), np.zeros(()))[1]} for edge in self.edges],
+            "grips": [{"top": high, "bottom": low, "end": self.slide_end} for high, low in pairwise(bands)],
+        }

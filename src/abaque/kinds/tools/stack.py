@@ -1,0 +1,149 @@
+"""All that stands along one side of an edge: a scale, its further units and names, and their captions.
+
+It is laid out as level rows, which are then laid along the edge, straight or round.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+import shapely
+
+from abaque.anamorphosis.side_scales import SideScale
+from abaque.anamorphosis.slide_rule import Scale
+from abaque.formula.expression import Array
+from abaque.formula.sampling import Range
+from abaque.kinds.alignment.faces import Face, faces_of
+from abaque.kinds.rows import Row
+from abaque.layout.paper.scene import Box, Path, Shape, Text, line, moved, turned
+from abaque.layout.scales.label_room import Plate
+from abaque.layout.scales.track import Track
+from abaque.layout.setting import Setting
+from abaque.layout.text.block import Block, Label
+from abaque.layout.text.lettering import set_line
+from abaque.layout.text.phrase import phrase
+
+_BETWEEN_ROWS = 0.9  # mm
+_BESIDE = 6  # mm from a scale's end to its caption
+_ARROW = np.array([(0, 0), (1.1, 3.4), (-1.1, 3.4), (0, 0)])
+_NUMBERS_DEPTH, _NAMES_DEPTH = 4, 10  # mm from a row's line, as far as its lettering may stand
+_LABEL_GAP = 5.5
+
+
+class Edge(Protocol):
+    """Heights are mm above the edge, or outside it."""
+
+    @property
+    def room(self) -> Range:
+        """The levels that its lettering may take."""
+
+    def per_level(self, height: float) -> float:
+        """In mm along it."""
+
+    def point(self, levels: Array, heights: Array) -> Array: ...
+
+    def angle(self, level: float) -> float:
+        """Of text, in degrees."""
+
+    def sag(self, width: float) -> float:
+        """By which a straight text of this width leaves it."""
+
+
+@dataclass(frozen=True)
+class _Tier:
+    row: Row
+    height: float  # of its line
+    per_level: float
+    captions: Sequence[tuple[Block, float, float]]  # each with its middle: along the row, and from the row's line
+
+
+class Stack:
+    def __init__(
+        self, setting: Setting, scale: Scale, sides: Sequence[SideScale], edge: Edge, way: int, serving: str
+    ) -> None:
+        """`way` is 1 above the edge. A variable's second scale names the result that it is `serving`."""
+        self.setting, self.scale, self.edge, self.way = setting, scale, edge, way
+        self.serving = serving
+        self.tiers: list[_Tier] = []
+        self.depth = 0.0 if scale.variable else _ARROW[1, 1] + _BETWEEN_ROWS
+        faces = faces_of(setting, scale.variable, sides) if scale.variable else []
+        for face in [replace(faces[0], id=f"again-{faces[0].id}")] if serving else faces:
+            self._add(face)
+
+    def _add(self, face: Face) -> None:
+        edge, height = self.edge, self.way * self.depth
+        per_level = edge.per_level(height + self.way * (_NUMBERS_DEPTH if face.shows == "numbers" else _NAMES_DEPTH))
+        room = edge.room[0] * per_level, edge.room[1] * per_level
+        row = Row(
+            self.setting,
+            face,
+            self.scale.bounds,
+            lambda values: self.scale.level(values) * per_level,
+            room,
+            label_gap=_LABEL_GAP,
+        )
+        depth, captions = row.depth() + edge.sag(20) * (face.shows != "numbers"), []
+        if face.headed or face.side:
+            text = self.setting.side_caption(face.side) if face.side else self.setting.main_caption(face.variable)
+            if self.serving:
+                text = phrase(text, ", ", self.setting.voice.say("holds", self.setting.voice.symbol(self.serving)))
+            caption = set_line(text, self.setting.page.label_size)
+            reach = row.reach
+            places = [reach[0] - _BESIDE - caption.width / 2, reach[1] + _BESIDE + caption.width / 2]
+            beside = [x for x in places if room[0] + caption.width / 2 < x < room[1] - caption.width / 2]
+            if beside and not edge.sag(caption.width):  # on both sides, as a slide may hide one
+                captions = [(caption, x, depth - caption.height / 2) for x in beside[: 1 + bool(self.scale.part)]]
+            else:
+                sag = edge.sag(caption.width)
+                captions = [(caption, sum(reach) / 2, depth + 0.6 + caption.height / 2 + sag * (self.way < 0))]
+                depth += 0.6 + caption.height + sag
+        self.tiers.append(_Tier(row, height, per_level, captions))
+        self.depth += depth + _BETWEEN_ROWS
+
+    def tracks(self) -> Iterator[tuple[str, Track]]:
+        """By the stems of their ticks' ids. A name's leader starts on the edge."""
+        for tier in self.tiers:
+            height = tier.height if tier.row.face.shows == "numbers" and not tier.row.is_named else 0
+
+            def locate(values: Array, height: float = height) -> Array:
+                return self.edge.point(self.scale.level(values), np.full(np.shape(values), height))
+
+            yield tier.row.face.id, tier.row.face.track(Track(*self.scale.bounds, locate))
+
+    def draw(self, plate: Plate) -> None:
+        if not self.scale.variable:
+            levels = self.scale.offset + _ARROW[:, 0] / self.edge.per_level(0)
+            plate.draw(Shape((self.edge.point(levels, self.way * _ARROW[:, 1]),), "text", plate.new_id("arrow")))
+        for tier in self.tiers:
+            level = Plate(Box(tier.row.room[0] - 1, -99, tier.row.room[1] + 1, 99))
+            if tier.row.face.shows == "numbers" or not tier.height:
+                level.draw(line("tick", (tier.row.ends[0], 0), (tier.row.ends[1], 0)))
+            tier.row.draw(level, 0, self.way, edge=-tier.height)
+            for block, x, depth in tier.captions:
+                level.write(block.at((x, self.way * depth), up=block.middle))
+            self._lay(level, tier, plate)
+
+    def _lay(self, level: Plate, tier: _Tier, plate: Plate) -> None:
+        def on_edge(points: Array) -> Array:
+            return self.edge.point(points[..., 0] / tier.per_level, points[..., 1] + tier.height)
+
+        def bent(item: Path | Shape) -> Path | Shape:
+            pieces = item.pieces
+            if self.edge.sag(1) and item.role != "stipple":
+                pieces = tuple(
+                    shapely.get_coordinates(shapely.LineString(own).segmentize(1)) if np.ptp(own[:, 0]) > 1 else own
+                    for own in pieces
+                )
+            return replace(item, pieces=tuple(map(on_edge, pieces)))
+
+        plate.under += [bent(item) for item in level.under if not isinstance(item, Text) and item.pieces]
+        plate.breakable += [own for own in map(bent, level.breakable) if isinstance(own, Path)]
+        plate.draw(*(bent(item) for item in level.over if not isinstance(item, Text)))
+        plate.warnings += level.warnings
+        for label in level.labels:
+            middle = label.corners.mean(axis=0)
+            angle, there = self.edge.angle(middle[0] / tier.per_level), on_edge(middle)
+            items = tuple(moved(moved(item, -middle[0], -middle[1]), there[0], there[1], angle) for item in label.items)
+            if not plate.offer(Label(items, turned(label.corners - middle, angle) + there)) and tier.row.is_named:
+                plate.warnings.append(f"a name on the scale of {self.scale.variable} has no room; use larger paper")
