@@ -43,7 +43,7 @@ range = [0.1, 5]
         ("format = 1", 'valid = ["U = 1"]', "not a limit"),
         ("format = 1", 'chart = { x = "d" }', "chart.x: unknown name 'd'; did you mean 'D'"),
         ("format = 1", 'chart = { x = "D", y = "D" }', "chart.y"),
-        ("format = 1", 'chart = { kind = "pie" }', "chart.kind: .*'grid' or 'alignment'"),
+        ("format = 1", 'chart = { kind = "pie" }', "chart.kind: .*'grid', 'alignment'"),
         ("format = 1", "tables.t = { rows = [2, 1], values = [1, 2] }", "tables.t: .*rising"),
         ("format = 1", "tables.t = { rows = [1, 2], values = [1] }", "tables.t: values must be 2"),
         ("format = 1", "format = ", "not valid TOML: .*line 1"),

@@ -26,6 +26,7 @@ from abaque.formula.expression import (
 
 DEGREE = math.pi / 180
 _OMEGA = re.compile(r"(?i)(w|ω|omega)([0-9_].*|[a-z]?)")
+_PER_TURN = re.compile(r"(?i)(circ|perim|rollout|pitch|lead|feed|stroke).*")  # a length covered in one revolution
 _TORQUE = {"gram": 1, "meter": 2, "second": -2}
 
 
@@ -125,6 +126,8 @@ def _signs_of_turns(balance: Balance, name: str, in_radians: Ledger, in_turns: L
         yield False
     # A feed for each turn, a pump's displacement, a frequency or a period.
     if in_turns.verdict(balance) is Verdict.EVEN or any(other.dimensions == {"meter": 3} for other in others):
+        yield True
+    if any(_PER_TURN.fullmatch(other) for other in balance.term.names):
         yield True
     if all(other.dimensions.keys() <= {"second"} for other in others):
         yield True

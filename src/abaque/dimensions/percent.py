@@ -1,6 +1,7 @@
 """Whether an equation takes 5 % as 0.05 or as 5."""
 
 import math
+import re
 from collections.abc import Collection, Iterator, Sequence
 from itertools import product
 from typing import Literal, TypeAlias
@@ -19,6 +20,7 @@ _CALENDAR = (52, 360, 365)
 # What a handbook leaves out: g in the 127 of a curve, the density of water, or both in the 367 of a pump.
 _HIDDEN = ((9.81, "m/s2"), (1000, "kg/m3"), (9810, "N/m3"))
 _RULES_OF_THUMB = (50, 200)  # 72/r doubles a capital, and 114/r triples it
+_FRACTION = re.compile(r"(?i).*frac.*|f_?[ie]?_?(o2|n2|co2|he)")  # names that say so, as FiO2 does
 _FORMAT_1_PURE = (math.pi, 0.5, 0.25, *range(13), 16, 32, 48, 64, 128, 384, *_CALENDAR)
 
 
@@ -37,7 +39,8 @@ def per_cent(
         usual = next((found for found in signs if found in ("fraction", "typed")), None)
         if not usual and "none" in evidence.values():
             usual = "fraction" if one_line and all(_was_pure(equations[n].residual) for n in using) else "typed"
-            rivals[using[0]].append({name: unit if usual == "fraction" else as_fraction(unit)})
+            if not (usual == "fraction" and _FRACTION.fullmatch(name)):
+                rivals[using[0]].append({name: unit if usual == "fraction" else as_fraction(unit)})
         for number, found in evidence.items():
             if (usual if found == "none" else found) == "fraction":
                 takes[number][name] = as_fraction(unit)
@@ -64,7 +67,7 @@ def _evidence(equation: Equation, name: str, ledger: Ledger, one_line: bool) -> 
     held = [any(_holds_hidden(balance, trial) for balance in balances) for trial in (fractions, ledger)]
     if held[0] and not held[1]:
         return "fraction"
-    if _is_empirical(balances, name, fractions):
+    if _is_empirical(balances, name, fractions) or _is_scaled_up(equation, name, ledger):
         return "typed"
     return "fraction" if balances and all(_is_physical(balance, fractions) for balance in balances) else "none"
 
@@ -104,6 +107,15 @@ def _is_empirical(balances: Sequence[Balance], name: str, ledger: Ledger) -> boo
         for balance in fitted
         for number, power in balance.own.numbers.items()
     )
+
+
+def _is_scaled_up(equation: Equation, name: str, ledger: Ledger) -> bool:
+    """A result in per cent that is pure numbers times a fitted factor near a hundred, which holds the hundred."""
+    if equation.left != Name(name) or parts_in(ledger.unit(name)) != 100 or any(map(ledger.unit, equation.right.names)):
+        return False
+    low, high = _RULES_OF_THUMB
+    factors = ledger.survey(equation).term(equation.right).numbers
+    return len(factors) == 1 and all(low <= n <= high and power == 1 and n % 1 for n, power in factors.items())
 
 
 def _is_physical(balance: Balance, ledger: Ledger) -> bool:

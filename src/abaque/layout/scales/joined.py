@@ -28,16 +28,29 @@ def joined_track(tracks: Sequence[Track]) -> Track:
 
 def told_apart(items: Sequence[Item], scales: Mapping[str, Sequence[Track]]) -> Iterator[Item]:
     """The value at a cut ends one run and starts the next, where its tick counts as a repeat."""
+    repeats = {
+        place for stem, runs in scales.items() if len(runs) > 1 for place in _astray(items, stem, joined_track(runs))
+    }
     ids = set[str]()
-    whole = {stem: joined_track(runs) for stem, runs in scales.items() if len(runs) > 1}
-    for item in items:
+    for place, item in enumerate(items):
         if isinstance(item, Text) or not (id := item.id):
             yield item
             continue
-        match = re.fullmatch(r"(.*?\w)-(-?[0-9.]+)", id)
-        if match and match[1] in whole and math.dist(whole[match[1]].point(float(match[2])), item.pieces[0][0]) > 1:
+        if place in repeats:
             ids.add(id)
         while id in ids:
             id = f"again-{id}"
         ids.add(id)
         yield replace(item, id=id)
+
+
+def _astray(items: Sequence[Item], stem: str, whole: Track) -> list[int]:
+    """The places among the items of this scale's ticks that lie on a later run than the first that holds them."""
+    pattern = re.compile(rf"{re.escape(stem)}-(-?[0-9.]+)")
+    ticks = [
+        (place, float(match[1]), item.pieces[0][0])
+        for place, item in enumerate(items)
+        if not isinstance(item, Text) and (match := pattern.fullmatch(item.id or ""))
+    ]
+    points = whole.point([value for _, value, _ in ticks])
+    return [place for (place, _, foot), point in zip(ticks, points, strict=True) if math.dist(foot, point) > 1]
