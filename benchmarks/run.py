@@ -31,6 +31,11 @@ COMMANDS = {
     "draw hazen-williams -o chart.png": 1.8,
     "draw colebrook --as alignment -o chart.pdf": 2.5,
     "draw loan -o chart.pdf": 2.5,
+    "draw moody -o chart.pdf": 2.5,
+    "draw psychrometric -o chart.pdf": 2.5,
+    "draw hazen-williams --as points -o chart.pdf": 2.5,
+    "draw hazen-williams --as slide -o chart.pdf": 2.5,
+    'draw "a = r/1200 / (1 - (1 + r/1200)^(-12*n))" r=1..12 n=5..30 --as alignment -o chart.pdf': 2,
     'draw "T = (m*a + n*b)/(m + n)" m=1..100 n=1..100 a=5..30 b=40..90 -o chart.pdf': 4,
     'draw "t = P*D/(2*(S*E + 0.4*P)) + c" P=1..20 D=20..600 S=80..200 E=0.6..1 c=0..3 -o chart.pdf': 4,
     **dict.fromkeys(REFUSED, 5),
@@ -56,7 +61,8 @@ LARGEST = [
     "draw colebrook --paper A0 --as alignment -o chart.pdf",
 ]
 MEGABYTES_TARGET, PNG_MEGABYTES_TARGET = 250, 500
-TABLES = [("eternit-1938", 1), ("eternit-1938", 100_000), ("colebrook", 1), ("colebrook", 100_000)]
+TABLES = [("eternit-1938", 1), ("eternit-1938", 100_000), ("eternit-1938", 10**6), ("colebrook", 100_000)]
+BUNDLED_TARGET = 2.5
 
 
 def abaque(arguments: str) -> list[str]:
@@ -125,6 +131,17 @@ def speed(options: argparse.Namespace) -> None:
         row(name, f"{own['seconds']:.2f}", f"{ratio:.2f}", verdict(ratio, targets.get(name)), f"{own['megabytes']:.0f}")
 
 
+def bundled(options: argparse.Namespace) -> None:
+    """The slowest five."""
+    names = sorted(path.stem for path in (HERE.parent / "charts").glob("*.toml"))
+    jobs = {FLOOR: script("floor.py")} | {name: abaque(f"draw {name} -o chart.pdf") for name in names}
+    seconds = {name: own["seconds"] for name, own in medians(jobs, options.rounds).items()}
+    head("Bundled chart", "Seconds", "× the floor", "Target")
+    for name in sorted(names, key=seconds.__getitem__, reverse=True)[:5]:
+        ratio = seconds[name] / seconds[FLOOR]
+        row(f"`{name}`", f"{seconds[name]:.2f}", f"{ratio:.2f}", verdict(ratio, BUNDLED_TARGET))
+
+
 def growth(options: argparse.Namespace) -> None:
     head("Layout of", "Labels, A4", "Labels, A0", "Seconds, A4", "Seconds, A0", "Labels grow", "Time grows")
     for chart in LAYOUTS:
@@ -158,7 +175,7 @@ def tables(options: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (speed, growth, memory, tables)}
+    parts = {part.__name__: part for part in (speed, bundled, growth, memory, tables)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, help="run just this part")
     parser.add_argument("--rounds", type=int, default=5, help="how many runs give each median (5)")

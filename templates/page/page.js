@@ -68,6 +68,7 @@ function showValues(name, values, follows) {
   if (choices) field(name).selectedIndex = choices.findIndex((choice) => Math.abs(choice - known[0]) < 1e-3 * (range[1] - range[0]));
   else field(name).value = typed[name] ?? (known.map((value) => written(value, log ? 4 : 5)).join(" ; ") || "–");
   field(name).classList.toggle("follows", follows);
+  showSlider(name, known[0], follows);
 }
 
 // Each kind has its own `afterChange`, which shows the new state.

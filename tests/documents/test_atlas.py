@@ -59,6 +59,19 @@ def test_a_long_text_keeps_the_sheet_on_a_right_hand_page(tmp_path):
     assert sum(words(page).count("word") for page in pages[:-1]) == 6 * 390
 
 
-def test_a_terminal_gets_a_progress_bar(run, monkeypatch):
+def test_a_terminal_sees_which_chart_is_being_drawn_and_is_left_clean(run, monkeypatch):
     monkeypatch.setattr("sys.stderr.isatty", lambda: True)
-    assert "100%" in run("atlas", "lalanne", "--paper", "A5", "-o", "atlas.pdf").err
+    monkeypatch.setattr("abaque.progress._QUIET", 0)
+    monkeypatch.setattr("abaque.progress._TICK", 0.002)
+    shown = run("atlas", "lalanne", "lens", "--paper", "A5", "-o", "atlas.pdf").err
+    assert "abaque: chart 2 of 2, " in shown
+    *_, last, blank, rest = shown.split("\r")
+    assert (blank, rest) == (" " * len(last), "")
+
+
+def test_spare_room_holds_true_cases_to_try(tmp_path):
+    abaque.atlas(tmp_path / "atlas.pdf", [abaque.load(OWN)])
+    table = words(PdfReader(tmp_path / "atlas.pdf").pages[3]).partition("Cases to try x y z")[2]
+    *numbers, _page = map(float, table.split())
+    assert len(numbers) >= 12
+    assert numbers[2::3] == pytest.approx([x * y for x, y in zip(numbers[::3], numbers[1::3], strict=True)], rel=0.005)

@@ -266,3 +266,15 @@ def test_a_finger_pulls_the_slide(opened):
             "Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": [{"x": at, "y": y} for at in points]}
         )
     assert assert_true(page, chart, "RJC")["U"][0] > 1.1 * before["U"][0]
+
+
+def test_a_wide_screen_has_sliders_and_a_lens_that_follows_the_pointer(opened):
+    chart = abaque.load("lalanne")
+    page = opened(chart, {"viewport": {"width": 1900, "height": 1000}})
+    page.locator(".field:has([name=x]) input[type=range]").fill("1")
+    assert assert_true(page, chart, ["x", "y"])["x"] == [10]
+    sheet = page.locator("#sheet").bounding_box()
+    page.mouse.move(sheet["x"] + sheet["width"] / 2, sheet["y"] + sheet["height"] / 3)
+    left, top, width, height = map(float, page.locator("#lens").get_attribute("viewBox").split())
+    assert (left + width / 2, top + height / 2) == pytest.approx((210 / 2, 297 / 3), abs=0.5)
+    assert page.locator("#lens").bounding_box()["width"] > 900

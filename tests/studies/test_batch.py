@@ -99,3 +99,18 @@ def test_a_second_solution_is_reported_in_its_row():
 def test_a_table_that_is_wrong_as_a_whole_gets_one_line(run, data, complaint):
     result, _ = solved(run, data)
     assert (result.status, result.out, complaint in result.err) == (2, "", True)
+
+
+def test_a_long_table_is_one_table_and_its_last_row_tells_the_decimal_mark(run):
+    count = 45_000  # more than are solved at once
+    Path("long.csv").write_text("a;b\n" + "".join(f"1,500;{k}\n" for k in range(count)) + "x;1\n0,5;3\n")
+    result = run("solve", "y = a * b", "--csv", "long.csv")
+    rows = list(csv.DictReader(io.StringIO(result.out)))
+    assert [row["y"] for row in rows] == [*(f"{1.5 * k:.9g}" for k in range(count)), "", "1.5"]
+    assert (result.status, f"1 of {count + 2} rows failed" in result.err) == (2, True)
+
+
+def test_a_long_table_with_a_broken_end_gives_no_rows(run):
+    Path("long.csv").write_text("a,b\n" + "1,2\n" * 45_000 + '"3,4\n')
+    result = run("solve", "y = a * b", "--csv", "long.csv")
+    assert (result.status, result.out, "check its quotes" in result.err) == (2, "", True)

@@ -27,11 +27,13 @@ from abaque.anamorphosis.trial_cases import cases
 from abaque.anamorphosis.warp import branches, is_monotonic_inside
 from abaque.errors import ChartError, listed
 from abaque.formula.expression import Array, names_in_order
-from abaque.formula.sampling import Range, spread
+from abaque.formula.numerals import roundest
+from abaque.formula.sampling import Range, is_wide, spread
 from abaque.spec.chart_spec import ChartSpec
 
 _MOST_BRANCHES = 4
 _TRUE_ENOUGH = 8e-5  # of a fit, in the unit square: 0.02 mm on A4
+_OVERSHOOT = 0.02  # of a fitted scale's length
 _PLAIN_BONUS = 0.05  # parallel scales are easier to use, so another view must read 5 % better
 _UNTIDY_COST = 0.5  # and a free view, in which nothing lines up, 65 % better
 # What the scales are worth to a reader, as a share of the height; full parallel ones reach about 0.25.
@@ -239,10 +241,20 @@ def _fitted_options(spec: ChartSpec, names: Sequence[str]) -> list[_Option]:
     seen = cases(spec.relation, names, 1200, seed=1)
     if not 150 <= len(seen[names[0]]) <= 5000:  # too few to fit to; or several roots each, which no scale can show
         return []
-    # A fitted scale ends where the cases do: beyond them it would be invention.
-    ranges = {name: (float(seen[name].min()), float(seen[name].max())) for name in names}
+    ranges = {name: _just_around(seen[name], spec.relation.ranges[name]) for name in names}
     best = best_fit(seen, ranges, _TRUE_ENOUGH)
     return [_Option(best.rows, ranges, "fitted", False, best.error)] if best else []
+
+
+def _just_around(values: Array, bounds: Range) -> Range:
+    """A fitted scale ends on round values close to its last cases: further on it would be invention."""
+    low, high = float(values.min()), float(values.max())
+    if is_wide(low, high) and low > 0:
+        factor = (high / low) ** _OVERSHOOT
+        furthest = low / factor, high * factor
+    else:
+        furthest = low - _OVERSHOOT * (high - low), high + _OVERSHOOT * (high - low)
+    return roundest(low, max(furthest[0], bounds[0])), roundest(high, min(furthest[1], bounds[1]))
 
 
 def _is_power_law(warp: Row, bounds: Range) -> bool:

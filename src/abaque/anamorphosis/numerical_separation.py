@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from abaque.anamorphosis import spline
 from abaque.anamorphosis.axis import Axis
 from abaque.anamorphosis.separation import Separated
 from abaque.anamorphosis.trial_cases import cases
@@ -13,7 +14,6 @@ from abaque.formula.expression import Array
 from abaque.formula.relation import Relation
 from abaque.formula.sampling import Range
 
-_DEGREE = 5
 _GOOD_ENOUGH = 2e-5  # of the longest warp: 0.02 mm on A0
 
 
@@ -37,39 +37,29 @@ def separate_numerically(relation: Relation, names: Sequence[str]) -> Separated 
 
 def closest_separable(seen: Mapping[str, Array], ranges: Mapping[str, Range], knots: int) -> Separated:
     """Splines of unit variance whose sum is least. Knots at quantiles follow a scale that bunches up."""
-    from scipy.interpolate import BSpline
-
     blocks, makers = [], []
     for name, bounds in ranges.items():
         axis = Axis.for_fitting(name, bounds)
         shares = axis.position(seen[name])
-        inner = np.unique(np.quantile(np.unique(shares.round(9)), np.linspace(0, 1, knots + 2)))
-        inner[[0, -1]] = shares.min(), shares.max()
-        vector = np.pad(inner, _DEGREE, mode="edge")
-        basis = BSpline.design_matrix(shares, vector, _DEGREE).toarray()
+        breaks = np.unique(np.quantile(np.unique(shares.round(9)), np.linspace(0, 1, knots + 2)))
+        breaks[[0, -1]] = shares.min(), shares.max()
+        basis = spline.basis(breaks, shares)
         mean = basis.mean(axis=0)
         left, sizes, right = np.linalg.svd(basis - mean, full_matrices=False)
         rank = int(np.sum(sizes > 1e-9 * sizes[0]))
         blocks.append(left[:, :rank])
-        makers.append((name, axis, vector, mean, right[:rank].T / sizes[:rank]))
+        makers.append((name, axis, breaks, mean, right[:rank].T / sizes[:rank]))
     least = np.linalg.svd(np.linalg.qr(np.hstack(blocks), mode="r"))[2][-1]
     warps, offset = {}, 0.0
     weights = np.split(least, np.cumsum([block.shape[1] for block in blocks])[:-1])
     sign = np.sign(blocks[0] @ weights[0] @ seen[next(iter(ranges))]) or 1.0
-    for (name, axis, vector, mean, unwhiten), weight in zip(makers, weights, strict=True):
+    for (name, axis, breaks, mean, unwhiten), weight in zip(makers, weights, strict=True):
         coefficients = sign * unwhiten @ weight
-        spline = BSpline(vector, coefficients, _DEGREE)
-        warps[name] = _continued(axis, spline, spline.derivative(), (vector[0], vector[-1]))
+        # Beyond the cases lies only what rounding has added to a range, and no ruler reaches there.
+        warps[name] = _along(axis, spline.continued(breaks, coefficients))
         offset -= float(mean @ coefficients)
     return Separated(warps, offset, "separable")
 
 
-def _continued(axis: Axis, spline: Warp, slope: Warp, covered: Range) -> Warp:
-    """Straight on beyond the cases, where a range has been rounded outwards and no ruler reaches."""
-
-    def warp(values: Array) -> Array:
-        shares = axis.position(values)
-        held = np.clip(shares, *covered)
-        return spline(held) + slope(held) * (shares - held)
-
-    return warp
+def _along(axis: Axis, of_share: Warp) -> Warp:
+    return lambda values: of_share(axis.position(values))

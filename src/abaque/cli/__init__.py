@@ -12,6 +12,7 @@ from typing import NoReturn
 
 import click
 
+from abaque import progress
 from abaque.cli.commands import abaque
 from abaque.errors import ChartError, ChartWarning
 
@@ -50,7 +51,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ChartWarning)
         try:
-            status = abaque.main(arguments, "abaque", standalone_mode=False)
+            with progress.shown(sys.stderr):
+                status = abaque.main(arguments, "abaque", standalone_mode=False)
         except click.exceptions.NoArgsIsHelpError as error:
             click.echo(error.format_message())
             sys.exit(0)

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from abaque import progress
 from abaque.cli import documents, studies
 from abaque.cli.options import all_of, chart_options, json_flag, sheet_options, value_options
-from abaque.cli.output import echo_json, echo_lines, quiet, report_lines, solution_json, solution_lines, table
+from abaque.cli.output import echo, echo_json, echo_lines, quiet, report_lines, solution_json, solution_lines, table
 from abaque.errors import ChartError, place
 from abaque.files.disk import bundled, output_format, read_toml, write_whole
 from abaque.spec.catalogue import bundled_charts
@@ -127,15 +128,17 @@ def solve(
 
 
 def _solve_table(chart: Chart, file: str) -> int:
-    from abaque.studies.batch import solve_csv
+    from abaque.studies.batch import csv_text, solved_pieces
 
-    cases = solve_csv(chart, file)
-    click.echo(cases.to_csv().encode("utf-8"), nl=False)
-    bad = sum(map(bool, cases.errors))
+    rows = bad = 0
+    for cases in solved_pieces(chart, file):
+        with progress.cleared():
+            click.echo(csv_text(cases, headed=not rows).encode("utf-8"), nl=False)
+        rows += len(cases.errors)
+        bad += sum(map(bool, cases.errors))
+        progress.reached(f"{rows} rows")
     if bad:
-        click.echo(
-            f"abaque: {ChartError(file)}: {bad} of {len(cases.errors)} rows failed; see the error column", err=True
-        )
+        echo(f"abaque: {ChartError(file)}: {bad} of {rows} rows failed; see the error column", err=True)
     return 2 if bad else 0
 
 
@@ -192,7 +195,7 @@ def new(file: str, **request: Any) -> None:
         del options["orientation"], options["example"]
         chart.save(file, **options)
     words = (f'"{word}"' if " " in word else word for word in (file, *later, "-o", f"{Path(file).stem}.pdf"))
-    click.echo(f"Wrote {file}. Draw it with: abaque draw {' '.join(words)}")
+    echo(f"Wrote {file}. Draw it with: abaque draw {' '.join(words)}")
 
 
 @abaque.command()

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import sys
 from typing import Any
 
 import click
 
 from abaque.cli.options import all_of, chart_options, lang_option, look_options, paper_option, pdf_output, style_option
+from abaque.cli.output import echo
 from abaque.spec.catalogue import bundled_charts
 
 
@@ -38,9 +38,7 @@ def atlas(output: str, charts: list[str], **options: Any) -> None:
     from abaque.api.chart import load
     from abaque.api.handbook import atlas
 
-    loaded = [load(chart) for chart in charts or bundled_charts()]
-    with click.progressbar(loaded, label="Drawing", file=sys.stderr, hidden=not sys.stderr.isatty()) as progress:
-        atlas(output, progress, **options)
+    atlas(output, [load(chart) for chart in charts or bundled_charts()], **options)
 
 
 @click.command()
@@ -96,4 +94,4 @@ def tally(
 
     text = open_chart(chart, arguments, settings, ranges, solving=False, takes=takes)[0].tally(output, **look)
     if output is None:
-        click.echo(text)
+        echo(text)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from abaque import progress
 from abaque.errors import ChartWarning, listed
 from abaque.formula.numerals import brief
 
@@ -77,8 +78,13 @@ def report_lines(report: Report) -> Iterator[str]:
     )
 
 
+def echo(text: str, err: bool = False) -> None:
+    with progress.cleared():
+        click.echo(text, err=err)
+
+
 def echo_lines(lines: Iterable[str]) -> None:
-    click.echo("\n".join(lines))
+    echo("\n".join(lines))
 
 
 def table(rows: Sequence[Sequence[str]]) -> Iterator[str]:
@@ -95,4 +101,4 @@ def echo_json(data: Any) -> None:
     def plain(array: Any) -> Any:
         return [None if value != value else value for value in array.tolist()] if array.ndim else array.item()
 
-    click.echo(json.dumps(data, indent=2, default=plain))
+    echo(json.dumps(data, indent=2, default=plain))

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from abaque.documents.document import Document, numbered, text_setting, title_of
-from abaque.documents.facing import facing_text
+from abaque.documents.facing import cases_to_try, facing_text
 from abaque.documents.typography import Typographer, placed, poured, text_area
 from abaque.drawing.draw import Drawing
 from abaque.drawing.sheet import Sheet
@@ -31,6 +31,7 @@ class _Entry:
 def bound(charts: Iterable[Draw], language: Language, title: str | None) -> Document:
     entries, front = [], None
     remarks: list[str] = []
+    samples: dict[str, tuple[Draw, str]] = {}  # for each kind a chart of one move, with its title
     for draw in charts:
         drawing = draw(None)
         sheet = drawing.approved()
@@ -38,6 +39,8 @@ def bound(charts: Iterable[Draw], language: Language, title: str | None) -> Docu
         setting = text_setting(drawing.spec, page, sheet.scene.style, language)
         entries.append(_entry(setting, sheet))
         remarks += sheet.warnings
+        if sheet.design.moves == 1 and drawing.spec.relation.freedom == 2 and not sheet.design.sides:
+            samples.setdefault(sheet.design.kind, (draw, entries[-1].title))
         front = front or (setting, draw)
     if front is None:
         raise ChartError("an atlas needs at least one chart")
@@ -47,7 +50,10 @@ def bound(charts: Iterable[Draw], language: Language, title: str | None) -> Docu
     starts = [3 + len(_odd(setting, [leaf.scene for leaf in _contents(setting, entries, [0] * len(entries))]))]
     for entry in entries[:-1]:
         starts.append(starts[-1] + len(entry.pages))
-    leaves = [Leaf(_cover(setting, title, front[1])), Leaf(_using(setting), voice.word("using"))]
+    leaves = [
+        Leaf(_cover(setting, title, front[1])),
+        Leaf(_using(setting, list(samples.values())), voice.word("using")),
+    ]
     leaves += _contents(setting, entries, starts)
     leaves += [Leaf(_blank(setting))] * (starts[0] - 1 - len(leaves))
     leaves += [Leaf(scene, entry.title if k == 0 else "") for entry in entries for k, scene in enumerate(entry.pages)]
@@ -71,7 +77,9 @@ def _entry(setting: Setting, sheet: Sheet) -> _Entry:
     area, title = text_area(setting.page), title_of(setting)
     for size in (11.5, 10.5, 9.5, 8.5, 7.6):
         type = _type(setting, size)
-        pages = poured(facing_text(setting, sheet, title, type), area, type.air)
+        blocks = facing_text(setting, sheet, title, type)
+        room = area.height - sum(block.height + type.air for block in blocks)
+        pages = poured([*blocks, *cases_to_try(setting, type, room)] if room > 0 else blocks, area, type.air)
         if len(pages) == 1:
             break
     text = _odd(setting, [_blank(setting, placed(blocks, area.left)) for blocks in pages])
@@ -95,12 +103,20 @@ def _cover(setting: Setting, title: str, draw: Draw) -> Scene:
     return _blank(setting, items)
 
 
-def _using(setting: Setting) -> Scene:
+def _using(setting: Setting, samples: Sequence[tuple[Draw, str]]) -> Scene:
     area, type, voice = text_area(setting.page), _type(setting), setting.voice
     texts = [type.paragraph(voice.word(f"using {topic}")) for topic in ("facing", "kinds", "printing")]
-    return _blank(
-        setting, placed([(stacked([type.title(voice.word("using")), *texts], 2 * type.air), area.top)], area.left)
-    )
+    text = stacked([type.title(voice.word("using")), *texts], 2 * type.air)
+    items, top = placed([(text, area.top)], area.left), area.top - text.height
+    height = (top - area.bottom) / max(len(samples), 2)
+    for draw, title in samples:
+        caption = type.paragraph(phrase(title, face="italic"), "note")
+        with suppress(ChartError):  # the page can do without its pictures
+            picture = draw((area.width, height - caption.height - 4 * type.air)).approved().scene
+            items += placed([(caption, top - 3 * type.air)], area.left)
+            top -= height
+            items += [moved(item, area.left, top) for item in picture.items]
+    return _blank(setting, items)
 
 
 def _contents(setting: Setting, entries: Sequence[_Entry], starts: Sequence[int]) -> list[Leaf]:

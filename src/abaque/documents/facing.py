@@ -5,18 +5,24 @@ from contextlib import suppress
 
 import numpy as np
 
+from abaque.anamorphosis.inputs import inputs_of
+from abaque.anamorphosis.reader import usual_cases
 from abaque.documents.typography import Cell, Typographer
 from abaque.drawing.sheet import Sheet
+from abaque.drawing.worked_case import round_solutions, within_limits
 from abaque.errors import ChartError
 from abaque.formula.numerals import significant
 from abaque.layout.furniture.heading import formula
 from abaque.layout.furniture.statements import bands_text, error_note, precision_text, validity_text
 from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block
+from abaque.layout.text.notes import note_text
 from abaque.layout.text.phrase import Phrase, joined, phrase
 from abaque.solving.solution import solve
 from abaque.spec.edit import edited
 from abaque.spec.schema import Example
+
+_FEWEST_CASES, _MOST_CASES = 4, 13
 
 
 def facing_text(setting: Setting, sheet: Sheet, title: str, type: Typographer) -> list[Block]:
@@ -31,13 +37,37 @@ def facing_text(setting: Setting, sheet: Sheet, title: str, type: Typographer) -
         "validity": [type.paragraph(validity)],
         "how to read": [type.illustrated(*sheet.design.key(setting)), type.paragraph(joined(precision, " "))],
         "examples": examples_table(setting, type),
-        "notes": [type.paragraph(voice.text(note)) for note in file.notes],
+        "notes": [type.paragraph(note_text(voice, note)) for note in file.notes],
         "source": [type.paragraph(voice.text(file.source))] if file.source else [],
     }
     return [
         type.title(title),
         *(block for name, body in sections.items() for block in type.section(voice.word(name), body)),
     ]
+
+
+def cases_to_try(setting: Setting, type: Typographer, room: float) -> list[Block]:
+    """Round cases with their exact answers, as many as fit a height. Readers check themselves by them."""
+    spec, voice = setting.spec, setting.voice
+    inputs = inputs_of(spec)
+    names = [*inputs, *(name for name in spec.drawn if name not in inputs)]
+    found = round_solutions(spec, usual_cases(spec))
+    valid = found.select(within_limits(spec, found))
+    solutions: dict[tuple[float, ...], set[tuple[float, ...]]] = {}  # a case may have several
+    for row in zip(*(valid.values[name].tolist() for name in names), strict=True):
+        solutions.setdefault(row[: len(inputs)], set()).add(row)
+
+    def cell(name: str, value: float) -> Cell:
+        return voice.choice(name, value) or voice.number(value if name in inputs else voice.digits(name, value))
+
+    head = [voice.caption(name, named=False) for name in names]
+    for count in range(min(len(solutions), _MOST_CASES), _FEWEST_CASES - 1, -1):
+        rows = sorted(row for own in list(solutions.values())[:count] for row in own)
+        table = type.table(head, [list(map(cell, names, row)) for row in rows], [1] * len(names))
+        section = type.section(voice.word("cases to try"), table)
+        if sum(block.height + type.air for block in section) <= room:
+            return section
+    return []
 
 
 def extent(setting: Setting, name: str) -> Phrase:
@@ -99,7 +129,7 @@ def examples_table(setting: Setting, type: Typographer) -> list[Block]:
             for index, row in enumerate(_answers(setting, example)):
                 rows.append([label if index == 0 else "", stated if index == 0 else (), *row])
             if example.note:
-                remarks.append(phrase(f"{label}. ", voice.text(example.note)))
+                remarks.append(phrase(f"{label}. ", note_text(voice, example.note)))
     if not rows:
         return []
     head = ["", *map(voice.word, ("given", "sought", "printed", "exact", "gap"))]

@@ -91,7 +91,7 @@ def draw(
         request = replace(request, to_drag=to_drag)
         voice, case = Voice(spec, language), usual_cases(spec)
         settings = [Setting(spec, page, pens, voice, Graduator(page, voice), ()) for page in candidates]
-        worked = cache(lambda: worked_case(spec, case))
+        worked = cache(lambda design: worked_case(spec, case, design))
 
         def best(at_foot: bool) -> Sheet:
             labelled = _labelled(spec, marks, labels, every=at_foot or len(readings) > 1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import numpy as np
 
@@ -36,6 +37,8 @@ from abaque.spec.chart_spec import ChartSpec
 _DOUBLE_FRAME = 3.2  # mm that its two lines and their air take
 _USUAL_FOOTING = 24  # mm; a guess that serves until the key, which is a part of it, is known
 _LEAST_HEIGHT = 30  # mm of chart
+Worked: TypeAlias = Callable[[Design], Mark | None]  # the case that shows its moves
+
 _CHART_SHARE = 0.72  # of the printable area, below which the footing gives up its notes
 
 
@@ -68,7 +71,7 @@ class Draft:
     plan: Plan
 
 
-def drafted(proposal: Proposal, settings: Sequence[Setting], worked: Callable[[], Mark | None]) -> Draft:
+def drafted(proposal: Proposal, settings: Sequence[Setting], worked: Worked) -> Draft:
     """On the page that suits it."""
     drafts, refusals = [], []
     for setting in settings:
@@ -124,13 +127,13 @@ def _error(spec: ChartSpec, design: Design, figure: Figure) -> float:
     return 0 if design.exact and error < EXACT_MM else error
 
 
-def _draft(setting: Setting, proposal: Proposal, worked: Callable[[], Mark | None]) -> Draft:
+def _draft(setting: Setting, proposal: Proposal, worked: Worked) -> Draft:
     page = setting.page
     inner = page.printable.grown(-_DOUBLE_FRAME if setting.style.frame == "double" and not page.bare else 0)
     head, air = (Block(), 0) if page.bare else (heading(setting, inner.width), 3 if page.roomy else 2)
     likely = inner.inset(0, 0 if page.bare else _USUAL_FOOTING * page.zoom, 0, head.height)
     design = proposal.arranged(setting, likely)
-    if design.moves > 1 and not setting.marks and setting.spec.worked_case and (mark := worked()):
+    if design.moves > 1 and not setting.marks and setting.spec.worked_case and (mark := worked(design)):
         setting = replace(setting, marks=(mark,))
     # Precision and error are known only once the chart has its room, so the footing is sized for their longest wording.
     facts = Facts(

@@ -1,20 +1,25 @@
 """A case in round numbers from the middle of a chart, to show how its moves go."""
 
-from collections.abc import Collection, Iterator
-from itertools import count
+from collections.abc import Collection, Iterator, Sequence
+from itertools import count, pairwise
 from string import ascii_uppercase
 
 import numpy as np
+from numpy.typing import NDArray
 
 from abaque.anamorphosis.axis import Axis
 from abaque.anamorphosis.inputs import inputs_of
-from abaque.anamorphosis.reader import Case
+from abaque.anamorphosis.reader import Case, RulerStep, Step
+from abaque.formula.expression import Array
+from abaque.formula.relation import Solutions
+from abaque.kinds.interface import Design
 from abaque.layout.setting import Mark
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.discrete import round_cases
 
 _CHOICES = 14  # round values for each input
 _OFF_CENTRE = 0.17  # of a scale; at the very middle every ruler would lie level, and hide the others
+_CLEAR_TURN = 0.35  # radians in the unit square, by which the ruler plainly turns about a pivot
 
 
 def spare_letters(spec: ChartSpec, taken: Collection[str] = ()) -> Iterator[str]:
@@ -24,23 +29,43 @@ def spare_letters(spec: ChartSpec, taken: Collection[str] = ()) -> Iterator[str]
     return (letter for letter in letters if letter not in symbols and letter not in taken)
 
 
-def worked_case(spec: ChartSpec, usual: Case) -> Mark | None:
-    relation, inputs = spec.relation, inputs_of(spec)
-    axes = {name: Axis.plain(name, relation.ranges[name]) for name in spec.drawn}
-    known = {}
-    for name in inputs:
+def round_solutions(spec: ChartSpec, usual: Case) -> Solutions:
+    """The usual cases with their inputs moved to round values, as far as they stay on the chart."""
+    relation, known = spec.relation, {}
+    for name in inputs_of(spec):
+        axis = Axis.plain(name, relation.ranges[name])
         choices = np.array(round_cases(spec.variables[name], relation.ranges[name], _CHOICES))
-        known[name] = choices[
-            np.abs(axes[name].position(usual[name])[:, None] - axes[name].position(choices)).argmin(axis=1)
-        ]
-    found = relation.within_ranges(relation.solve(known), spec.drawn)
+        known[name] = choices[np.abs(axis.position(usual[name])[:, None] - axis.position(choices)).argmin(axis=1)]
+    return relation.within_ranges(relation.solve(known), spec.drawn)
+
+
+def within_limits(spec: ChartSpec, found: Solutions) -> NDArray[np.bool_]:
+    valid = np.ones(found.case.shape, bool)
+    for limit in spec.limits:
+        valid &= limit.working.margin(found.values) > 0
+    return valid
+
+
+def worked_case(spec: ChartSpec, usual: Case, design: Design | None = None) -> Mark | None:
+    inputs, found = inputs_of(spec), round_solutions(spec, usual)
     if not len(found.case):
         return None
     aims = {name: 0.5 + _OFF_CENTRE * (-1) ** number for number, name in enumerate(inputs)}
-    distance = sum((axes[name].position(found.values[name]) - aims.get(name, 0.5)) ** 2 for name in spec.drawn)
-    valid = np.all(
-        [np.broadcast_to(limit.working.margin(found.values), found.case.shape) > 0 for limit in spec.limits], axis=0
-    )
-    best = np.lexsort((np.round(distance, 6), ~np.broadcast_to(valid, found.case.shape)))[0]
+    places = {name: Axis.plain(name, spec.relation.ranges[name]).position(found.values[name]) for name in spec.drawn}
+    distance = sum((place - aims.get(name, 0.5)) ** 2 for name, place in places.items())
+    if design:
+        distance = distance + _huddle(design.steps(spec, found.values))
+    best = np.lexsort((np.round(distance, 6), ~within_limits(spec, found)))[0]
     letter = next(spare_letters(spec))
     return Mark({name: float(values[best]) for name, values in found.values.items()}, tuple(inputs), letter)
+
+
+def _huddle(steps: Sequence[Step]) -> Array:
+    """What it costs each case that two successive rulers lie nearly on each other."""
+    cost = np.zeros(())
+    for one, other in pairwise(steps):
+        if isinstance(one, RulerStep) and isinstance(other, RulerStep) and one.frame == other.frame:
+            first, second = ((step.points[1] - step.points[0]) @ np.array([1, 1j]) for step in (one, other))
+            turn = np.abs(np.sin(np.angle(first * second.conj())))
+            cost = cost + np.nan_to_num(np.maximum(0, _CLEAR_TURN - turn))
+    return cost

@@ -41,14 +41,9 @@ def read_text(path: Path, limit: int) -> str:
     if len(data) > limit:
         size = f"{limit // 1024} KiB" if limit < 2**20 else f"{limit // 2**20} MiB"
         raise ChartError(f"the file is larger than the limit of {size}")
-    return (
-        _decode(data, path)
-        .replace("\r\r\n", "\n")
-        .replace("\r\n", "\n")
-        .replace("\r", "\n")
-        .lstrip("\ufeff")
-        .rstrip("\x1a\0")
-    )
+    text = _decode(data, path)
+    del data  # a table may be large
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a\0")
 
 
 def read_toml(path: Path) -> dict[str, Any]:

@@ -116,14 +116,15 @@ def builtin(node: Expression) -> str:
 
 def evaluate(expression: Expression, values: Mapping[str, ArrayLike]) -> Array:
     """The value, NaN where there is no real one."""
-
-    def value(node: Expression) -> Array:
-        if isinstance(node, Call):
-            return node.function.apply(*map(value, node.arguments))
-        return np.asarray(node.value if isinstance(node, Number) else values[node.name], dtype=float)
-
     with np.errstate(all="ignore"):
-        return np.asarray(value(expression), dtype=float)
+        return np.asarray(_value(expression, values), dtype=float)
+
+
+def _value(node: Expression, values: Mapping[str, ArrayLike]) -> Array:
+    # Not a closure: one that calls itself would keep the arrays until the collector comes.
+    if isinstance(node, Call):
+        return node.function.apply(*[_value(argument, values) for argument in node.arguments])
+    return np.asarray(node.value if isinstance(node, Number) else values[node.name], dtype=float)
 
 
 def constant(expression: Expression) -> float:

@@ -146,10 +146,8 @@ class Relation:
     def only(self, names: Collection[str]) -> Relation:
         """Without the equations that these names do not need."""
         equations = list(self.equations)
-        while idle := [
-            e for e in equations if any(sum(n in o.names for o in equations) == 1 for n in e.names.difference(names))
-        ]:
-            equations.remove(idle[0])
+        while idle := _idle(equations, names):
+            equations = [equation for equation in equations if equation not in idle]
         kept = frozenset(names).union(*(equation.names for equation in equations))
         return replace(self, equations=tuple(equations), names=tuple(name for name in self.names if name in kept))
 
@@ -228,3 +226,18 @@ def _cancel(equation: Equation) -> Equation:
     if equation.residual.size > _MAX_NODES or equation.residual.depth > _MAX_DEPTH:
         raise ChartError(f"the equations, put into one another, pass the limit of {_MAX_NODES} operations")
     return equation.substitute({name: Number(1) for name in equation.names if net_exponent(equation, name) == 0})
+
+
+def _idle(equations: Sequence[Equation], wanted: Collection[str]) -> list[Equation]:
+    """Equations that only define unwanted names: one with a name of its own, or several that solve together."""
+    for equation in equations:
+        if any(sum(name in other.names for other in equations) == 1 for name in equation.names.difference(wanted)):
+            return [equation]
+    for first in equations:
+        unwanted = first.names.difference(wanted)
+        for _ in equations:
+            group = [equation for equation in equations if equation.names & unwanted]
+            unwanted = unwanted.union(*(equation.names for equation in group)).difference(wanted)
+        if 0 < len(group) <= len(unwanted):
+            return group
+    return []

@@ -111,10 +111,14 @@ def _cubics(knots: Array, heights: Array, slopes: Array) -> Array:
 
 
 def _cell(knots: Array, values: Array) -> tuple[Indices, Array]:
-    index = np.clip(np.searchsorted(knots, values) - 1, 0, len(knots) - 2)
-    return index, (values - knots[index]) / (knots[index + 1] - knots[index])
+    index = np.searchsorted(knots[1:-1], values)
+    return index, (values - knots[index]) / np.diff(knots)[index]
 
 
 def _horner(coefficients: Array | Sequence[Array], share: Array) -> Array:
     cubic, square, linear, constant = coefficients
-    return np.asarray(((cubic * share + square) * share + linear) * share + constant)
+    value = cubic * share + square
+    for coefficient in (linear, constant):  # in place, as a search for roots looks up millions of values
+        value *= share
+        value += coefficient
+    return np.asarray(value)

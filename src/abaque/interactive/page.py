@@ -35,19 +35,21 @@ def to_html(spec: ChartSpec, sheet: Sheet, readings: Sequence[Mapping[str, float
                 }
                 for n in spec.drawn
             },
+            "forwards": sheet.design.only_forwards,
             "start": _start(spec, readings),
             "words": {key: voice.word(key) for key in ("point", "pivot", "slide", "unreachable", "unclear")},
         }
     folder = bundled("templates") / "page"
-    fields = (f"<label><span>{_markup(voice.caption(name))}</span>{_field(voice, name)}</label>" for name in spec.drawn)
+    labels = (f"<label><span>{_markup(voice.caption(name))}</span>{_field(voice, name)}</label>" for name in spec.drawn)
     hint = voice.word(sheet.design.drag_hint)
+    scripts = ("page.js", "sliders.js", *sheet.design.scripts, "lens.js")
     parts = {
         "language": sheet.language.code,
         "title": html.escape(printable(scene.title or "; ".join(spec.file.equations))),
         "width": f"{scene.width:g}",
         "height": f"{scene.height:g}",
         "sheet": to_svg(scene),
-        "fields": "\n".join(fields),
+        "fields": "\n".join(f'<div class="field">{label}</div>' for label in labels),
         "hint": html.escape(
             hint if sheet.design.only_forwards else f"{hint} {voice.word('kept')}", quote=False
         ).replace(" ;", "&nbsp;;"),
@@ -55,12 +57,11 @@ def to_html(spec: ChartSpec, sheet: Sheet, readings: Sequence[Mapping[str, float
         "anamorphosis": html.escape(voice.word("anamorphosis")),
         "print": html.escape(voice.word("print")),
         "data": json.dumps(data, allow_nan=False).replace("<", "\\u003c"),
-        "script": "\n".join((folder / name).read_text(encoding="utf-8") for name in ("page.js", *sheet.design.scripts)),
+        "script": "\n".join((folder / name).read_text(encoding="utf-8") for name in scripts),
     }
     # In one pass, so that nothing in a user's text is taken for a placeholder.
-    return re.sub(r"\{\{(\w+)\}\}", lambda m: parts[m[1]], (folder / "page.html").read_text(encoding="utf-8")).encode(
-        "utf-8"
-    )
+    template = (folder / "page.html").read_text(encoding="utf-8")
+    return re.sub(r"\{\{(\w+)\}\}", lambda match: parts[match[1]], template).encode("utf-8")
 
 
 def _field(voice: Voice, name: str) -> str:

@@ -12,7 +12,7 @@ from abaque.formula.expression import Array
 from abaque.formula.numerals import brief, exact, round_outwards
 from abaque.formula.relation import Relation, Solutions
 from abaque.formula.roots import bisect
-from abaque.formula.sampling import spread
+from abaque.formula.sampling import Range, spread
 
 _SAMPLES = 1000
 
@@ -51,7 +51,8 @@ def _derived(relation: Relation, drawn: Collection[str]) -> Relation:
     samples = list(sampled)
     if not any(len(found.case) for found in samples):
         raise _disjoint(relation, basis)
-    finer = _positive_branch(relation, sample(relation, bases[0] if bases else basis, 3 * _SAMPLES))
+    guided = replace(relation, windows={**_seen_ranges(samples[0]), **relation.windows})
+    finer = _positive_branch(relation, sample(guided, bases[0] if bases else basis, 3 * _SAMPLES))
     near_zero = _near_zero(relation, bases[0] if bases else basis)
     for name in relation.names:
         if name not in ranges:
@@ -65,6 +66,12 @@ def _derived(relation: Relation, drawn: Collection[str]) -> Relation:
                 )
                 ranges[name] = low, high
     return replace(relation, ranges=ranges)
+
+
+def _seen_ranges(found: Solutions) -> dict[str, Range]:
+    """Where to look first for the roots of names that have stayed positive, with room to spare."""
+    positive = {name: values for name, values in found.values.items() if len(values) and values.min() > 0}
+    return {name: (float(values.min()) / 2, float(values.max()) * 2) for name, values in positive.items()}
 
 
 def _near_zero(relation: Relation, basis: Sequence[str]) -> Solutions:
@@ -84,17 +91,15 @@ def _reachable(
     if not len(found.case) or not end or np.isclose(end, rounded, rtol=1e-12, atol=0):
         return rounded
     nearest = int(np.argmin(np.abs(found.values[name] - end)))
-    for freed in basis:
-        held = {other: found.values[other][nearest] for other in basis if other != freed}
-        if name in relation.determined(held):
-            continue
-        if not len(relation.solve({**held, name: rounded}).case):
-            rounding = ROUND_CEILING if rounded > end else ROUND_FLOOR
-            closer = [float(Context(digits, rounding).plus(exact(end))) for digits in range(2, 5)]
-            solved = relation.solve({**held, name: closer}).case
-            inwards = Context(3, ROUND_FLOOR if rounded > end else ROUND_CEILING).plus(exact(end))
-            return closer[solved[0]] if len(solved) else float(inwards)
-    return rounded
+    # The case at that end, with one input set free to go on.
+    cases = ({other: found.values[other][nearest] for other in basis if other != freed} for freed in basis)
+    ways = [held for held in cases if name not in relation.determined(held)]
+    if not ways or any(len(relation.solve({**held, name: rounded}).case) for held in ways):
+        return rounded
+    outwards, inwards = (ROUND_CEILING, ROUND_FLOOR) if rounded > end else (ROUND_FLOOR, ROUND_CEILING)
+    closer = [float(Context(digits, outwards).plus(exact(end))) for digits in range(2, 5)]
+    solved = [case for held in ways for case in relation.solve({**held, name: closer}).case]
+    return closer[min(solved)] if solved else float(Context(3, inwards).plus(exact(end)))
 
 
 def _extent(coarse: Array, fine: Array) -> tuple[float, float]:

@@ -21,7 +21,10 @@ from abaque.spec.discrete import band_names, choice_names, complaint, not_allowe
 from abaque.spec.doubts import contrasts, doubt_text
 from abaque.spec.edit import edited, naming_e
 from abaque.spec.values import shown_value
-from abaque.studies.tables.reader import Source, read_data
+from abaque.studies.tables.data import Data
+from abaque.studies.tables.reader import Source, read_pieces
+
+_ROWS_AT_ONCE = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,22 +36,36 @@ class Cases:
 
     def to_csv(self) -> str:
         """With commas and decimal points. Text that a spreadsheet would run gets an apostrophe before it."""
-        columns = [
-            [_defused(head), *(_printed(c) if isinstance(c, np.ndarray) else map(_defused, c))]
-            for head, c in self._table
-        ]
-        text = io.StringIO()
-        csv.writer(text, lineterminator="\n").writerows(zip(*columns, strict=True))
-        return text.getvalue()
+        return csv_text(self, headed=True)
+
+
+def csv_text(cases: Cases, headed: bool) -> str:
+    columns = [_printed(c) if isinstance(c, np.ndarray) else map(_defused, c) for _, c in cases._table]
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    if headed:
+        writer.writerow(_defused(head) for head, _ in cases._table)
+    writer.writerows(zip(*columns, strict=True))
+    return text.getvalue()
 
 
 def solve_csv(chart: ChartSource, data: Source) -> Cases:
     """Each row is a case. Columns that name no variable or constant pass through."""
+    (cases,) = solved_pieces(chart, data, None)
+    return cases
+
+
+def solved_pieces(chart: ChartSource, data: Source, size: int | None = _ROWS_AT_ONCE) -> Iterator[Cases]:
+    """For a table whose answers need not all be held at once."""
     spec = opened(chart)._spec
     with_e = naming_e(spec)
-    table = read_data(data, {name: _aliases(with_e, name) for name in [*with_e.variables, *with_e.file.constants]})
-    spec = drawn = with_e if "e" in table.found else spec
-    count, errors = len(table.lines), dict(table.faults)
+    aliases = {name: _aliases(with_e, name) for name in [*with_e.variables, *with_e.file.constants]}
+    for table in read_pieces(data, aliases, size):
+        yield _solved(with_e if "e" in table.found else spec, table)
+
+
+def _solved(drawn: ChartSpec, table: Data) -> Cases:
+    spec, count, errors = drawn, len(table.lines), dict(table.faults)
     typed, known = {}, {}
     for name in table.found:
         show, convert = spec.quantity(name).show, partial(spec.conversion, name)
@@ -68,9 +85,9 @@ def solve_csv(chart: ChartSource, data: Source) -> Cases:
 
     values = {name: np.full(count, np.nan) for name in spec.variables}
     notes = np.full(count, "".join(f"{text}; " for text in dict.fromkeys([*spec.guesses, *table.notes])), object)
-    patterns = sum((~np.isnan(column)).astype(np.int64) << bit for bit, column in enumerate(known.values())) + np.zeros(
-        count, np.int64
-    )
+    patterns = np.zeros(count, np.int64)  # a bit for each column, set where the row has a value in it
+    for bit, column in enumerate(known.values()):
+        patterns[~np.isnan(column)] += 1 << bit
     patterns[list(errors)] = -1
     for pattern in np.unique(patterns[patterns >= 0]):
         rows = np.flatnonzero(patterns == pattern)

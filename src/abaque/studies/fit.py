@@ -26,7 +26,8 @@ from abaque.formula.relation import Relation
 from abaque.formula.units import Conversion, Units
 from abaque.spec.toml_writer import to_toml
 from abaque.studies.regression import estimate
-from abaque.studies.tables.reader import Data, Source, read_data
+from abaque.studies.tables.data import Data
+from abaque.studies.tables.reader import Source, read_data
 
 _MOST_SHOWN = 500  # measurements in a chart file
 

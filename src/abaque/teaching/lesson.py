@@ -28,6 +28,7 @@ from abaque.layout.paper.style import DEFAULT, load_style
 from abaque.layout.setting import Mark, Setting
 from abaque.layout.text.block import Block, stacked
 from abaque.layout.text.language import load_language
+from abaque.layout.text.notes import note_text
 from abaque.layout.text.phrase import Phrase, joined, phrase
 from abaque.render.canvas import Leaf
 from abaque.spec.chart_spec import ChartSpec
@@ -190,10 +191,10 @@ class _Author:
         ):
             yield stacked([type.paragraph(voice.word("against print")), examples[0]], type.air)
             yield from examples[1:]
-        texts = [*self.spec.file.notes, *([self.spec.file.source] if self.spec.file.source else [])]
-        yield from (
-            replace(type, size=round(0.85 * type.size, 1)).paragraph(voice.text(text), "note") for text in texts
-        )
+        file, small = self.spec.file, replace(type, size=round(0.85 * type.size, 1))
+        yield from (small.paragraph(note_text(voice, note), "note") for note in file.notes)
+        if file.source:
+            yield small.paragraph(voice.text(file.source), "note")
 
 
 def _bend(points: Array) -> float:

@@ -23,6 +23,7 @@ from abaque.layout.scales.track import Track
 from abaque.layout.setting import Setting
 
 _SHORTEST_SCALE = 120 / 297  # of the page's longer side
+_TIGHTEST = 0.4  # of the width that the lettering needs; below it, a stem would stand in the grid
 _WIDEST_JUNCTION = 0.58  # of the width, where the stems can spare it
 
 
@@ -104,7 +105,8 @@ class NomogramPlan:
             if r.face is self.faces[k][0].face
         ]
         joined = self._junction(plate, scales)
-        for _, run in runs:
+        # Choices come first: a number can be spared where two stems meet, but a name cannot.
+        for _, run in sorted(runs, key=lambda pair: not setting.spec.variables[pair[1].face.variable].choices):
             run.draw_numbers(plate, setting)
         for index, run in runs:
             if run.first:
@@ -157,6 +159,8 @@ class NomogramPlan:
             left, right = max(left, area.left), min(right, area.right)
         if self.joined is not None:
             left = max(left, min(area.left + _WIDEST_JUNCTION * area.width, right - 1.25 * self._least_width()))
+            if right - left < _TIGHTEST * self._least_width():
+                raise ChartError(NO_FIT)
         slanted = self.nomogram.shape in ("N", "curved", "concurrent")
         below = 9 * setting.page.zoom if self.joined is not None else 5 if slanted else 1.2
         frame = Box(left, area.bottom + below, right, area.top - max(headings) - 2.6 - 2 * slanted)

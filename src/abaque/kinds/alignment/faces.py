@@ -19,7 +19,7 @@ from abaque.layout.scales.track import Track
 from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block, stacked
 from abaque.layout.text.lettering import set_line, set_paragraph
-from abaque.layout.text.phrase import Phrase
+from abaque.layout.text.phrase import Phrase, unstyled
 
 NAME_LEADER = 4.5  # mm from the stem to a value's name
 _BETWEEN_STEMS = 2.0
@@ -68,6 +68,7 @@ class Face:
         voice, page = setting.voice, setting.page
         symbol = voice.caption(self.variable, self.side.unit if self.side else None, named=False)
         name = voice.text(setting.spec.variables[self.variable].name) if not self.side or self.side.main else ""
+        name = "" if name == unstyled(voice.symbol(self.variable)) else name  # as a column's, which is its symbol too
         short = set_line(symbol, page.caption_size)
         titles = [set_paragraph(name, page.label_size, width * page.zoom, align=align) for width in (26, 17) if name]
         return [*(stacked([title, short], 0.6, align) for title in titles), short]

@@ -91,6 +91,7 @@ class Run:
             path = [foot, knee] if y is None else [foot, knee, (x - side * 0.8, y), (x, y)]
             if y is not None or tick.choices:
                 plate.draw(*(line("scale" if tick.choices else "tick", *path, id=id) for id in tick.ids(self.id)))
+                plate.block(np.array(path))
             if y is None and tick.choices:
                 plate.warnings.append(NO_ROOM_FOR_CHOICE.format(unstyled(tick.label)))
 

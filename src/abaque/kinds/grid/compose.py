@@ -13,7 +13,7 @@ from abaque.anamorphosis.family import Lines
 from abaque.anamorphosis.panel import Grid
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
-from abaque.kinds.grid.edges import LEFT, RIGHT, TOP, depth, draw_edge, edges
+from abaque.kinds.grid.edges import LEFT, RIGHT, TOP, depth, draw_edge, edges, overhang
 from abaque.kinds.grid.families import choose_lines, draw_curves, draw_families
 from abaque.kinds.grid.isopleths import Isopleth, Spacing
 from abaque.kinds.grid.ladder import Ladder
@@ -174,6 +174,7 @@ class GridPlan:
         gutters = [1.5, 1.0, 1.5, 4.4 * setting.page.zoom if self.grid.panels[0].held else 1.0]
         for edge in self.edges:
             gutters[edge.side] = max(gutters[edge.side], depth(setting, edge, frames[edge.panel]))
+            gutters[LEFT] = max(gutters[LEFT], overhang(setting, edge, frames[edge.panel]))
             ends = (edge.axis.low, edge.axis.high)[:: -1 if edge.axis.reverse else 1]
             for side, value in zip((LEFT, RIGHT), ends, strict=True) if edge.horizontal else ():
                 text = setting.voice.choice(edge.axis.variable, value) or setting.voice.number(value)

@@ -22,6 +22,7 @@ from abaque.layout.text.lettering import set_paragraph
 from abaque.layout.text.phrase import Phrase, joined
 
 LEFT, BOTTOM, RIGHT, TOP = range(4)
+_WIDEST_HEADING, _AFTER_HEADING = 9, 1.5  # mm; about what the upright axis takes
 _OUTWARDS = np.array([(-1, 0), (0, -1), (1, 0), (0, 1)], float)
 
 
@@ -34,6 +35,7 @@ class Edge:
     numbered: bool
     line_gap: float  # of the grid that is ruled from it
     beyond: tuple[tuple[int, SideScale], ...] = ()  # numbered as in Grid.sides
+    tight: bool = False  # short captions stand before their scales, where there is little room above
 
     @property
     def horizontal(self) -> bool:
@@ -64,9 +66,9 @@ def edges(grid: Grid, setting: Setting) -> list[Edge]:
                 found.append(Edge(number, side, axis, main, main or both_sides or side in (LEFT, BOTTOM), gap))
     last = {edge.axis.variable: index for index, edge in enumerate(found)}
     for variable, index in last.items():
-        found[index] = replace(
-            found[index], beyond=tuple((n, s) for n, s in enumerate(grid.sides) if s.host == variable)
-        )
+        beyond = tuple((number, side) for number, side in enumerate(grid.sides) if side.host == variable)
+        tight = found[index].side == TOP and len(grid.panels) == 1 and not setting.page.roomy
+        found[index] = replace(found[index], beyond=beyond, tight=tight)
     return found
 
 
@@ -80,6 +82,7 @@ class _Band:
     offset: float
     caption: Block
     caption_offset: float
+    heading: Block | None = None  # in place of a caption, before the scale's start
 
     @property
     def reach(self) -> float:
@@ -95,6 +98,12 @@ def depth(setting: Setting, edge: Edge, frame: Box) -> float:
     return max((band.reach for band in _bands(setting, edge, frame, sketch=True)), default=0)
 
 
+def overhang(setting: Setting, edge: Edge, frame: Box) -> float:
+    """How far its headings reach to the left of the frame."""
+    bands = _bands(setting, edge, frame, sketch=True) if edge.tight else ()
+    return max((band.heading.width + _AFTER_HEADING for band in bands if band.heading), default=0)
+
+
 def draw_edge(plate: Plate, setting: Setting, edge: Edge, frame: Box, scales: dict[str, Track]) -> None:
     outwards = _OUTWARDS[edge.side]
     for band in _bands(setting, edge, frame):
@@ -107,6 +116,8 @@ def draw_edge(plate: Plate, setting: Setting, edge: Edge, frame: Box, scales: di
             stem = f"{'tick' if edge.main else 'far'}-{edge.axis.variable}"
         stem = unused(stem, scales)
         scales[stem] = band.track
+        if band.heading:
+            plate.write(band.heading.at((frame.left - _AFTER_HEADING, frame.top + band.reach), 1, 1))
         setting.graduator.draw(plate, band.track, band.ticks, outwards, stem)
         if band.caption.content:
             middle = ends.mean(axis=0) + outwards * (band.caption_offset - band.offset + band.caption.height / 2)
@@ -129,6 +140,8 @@ def _bands(setting: Setting, edge: Edge, frame: Box, sketch: bool = False) -> It
         size = page.note_size if minor else page.caption_size
         caption = set_paragraph(text, size, length, align=0.5) if text else Block()
         reach = offset + graduator.depth(ticks, edge.horizontal)
+        if edge.tight and side and caption.width <= _WIDEST_HEADING:
+            return _Band(track, ticks, side, offset, Block(), reach, heading=caption)
         return _Band(track, ticks, side, offset, caption, reach + air * bool(text) * (0.6 if minor else 1.4))
 
     offset = 0.0
@@ -139,7 +152,7 @@ def _bands(setting: Setting, edge: Edge, frame: Box, sketch: bool = False) -> It
         yield own
         offset = own.reach
     for number, side in edge.beyond:
-        offset += 0.3 + 2 * air
+        offset += 0.3 + 2 * air if offset or page.roomy else 0  # the first may stand on a bare frame
         track = side_track(side, edge.track(frame, offset))
         marking = setting.side_marking(side)
         beyond = band(

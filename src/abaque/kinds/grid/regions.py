@@ -24,8 +24,10 @@ _HAIR = 0.08  # mm, so that a line along the domain's very edge stays
 def breaking(setting: Setting, panel: Panel, frame: Box, limits: Sequence[Limit], side: int) -> BaseGeometry:
     """Where any of the limits fails."""
     parts: list[BaseGeometry] = []
-    for link in (link for limit in limits for link in limit.working.links()):
-        if values := _over_lattice(setting, panel, link.names, side):
+    links = [link for limit in limits for link in limit.working.links()]
+    solved = {names: _over_lattice(setting, panel, names, side) for names in {link.names for link in links}}
+    for link in links:
+        if values := solved[link.names]:
             parts += _between(np.broadcast_to(link.margin(values), (side, side)), -2, 0, frame)
     return _joined(parts)
 

@@ -84,6 +84,7 @@ class StagedDesign(Design):
     def key(self, setting: Setting) -> tuple[Phrase, Block]:
         voice = setting.voice
         texts = [voice.say("read stages")] if len(self.boxes) > 1 else []
+        texts += [voice.say("read stage moves")] if any(box.design.moves > 1 for box in self.boxes) else []
         texts += dict.fromkeys(voice.say(box.design.brief_key) for box in self.boxes)
         return joined(texts, " "), Block()
 

@@ -20,6 +20,7 @@ from abaque.layout.paper.shading import stipple
 from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block, beside, rule, stacked
 from abaque.layout.text.lettering import set_paragraph
+from abaque.layout.text.notes import note_text
 from abaque.layout.text.phrase import Phrase, phrase
 
 FULL, WITHOUT_NOTES, ESSENTIAL = range(3)
@@ -100,7 +101,7 @@ def _entries(setting: Setting, facts: Facts, detail: int) -> Iterator[_Entry]:
         yield paragraph("", voice.word("measured"))
     yield from ((text, None) for text in cases_at_foot(setting, examples=detail < ESSENTIAL))
     for note in spec.file.notes if detail == FULL else ():
-        yield paragraph("", voice.text(note))
+        yield paragraph("", note_text(voice, note))
 
 
 def _swatch(setting: Setting) -> Block:

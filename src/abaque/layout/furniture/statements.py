@@ -11,6 +11,7 @@ from abaque.formula.expression import Array, Condition, Number, constant
 from abaque.formula.numerals import plain, rounded_up, significant
 from abaque.layout.setting import Mark, Setting
 from abaque.layout.text.formulas import inline_condition
+from abaque.layout.text.notes import note_text
 from abaque.layout.text.phrase import Phrase, joined, phrase, unbroken
 from abaque.layout.text.wording import Voice
 from abaque.spec.chart_spec import Limit
@@ -147,8 +148,8 @@ def example_text(setting: Setting, mark: Mark, *others: Mark) -> Phrase:
     given = voice.enumerated([voice.statement(name, mark.values[name]) for name in mark.given])
     sought = [name for name in setting.spec.drawn if name not in mark.given]
     found = (voice.enumerated([voice.statement(n, m.values[n], found=True) for n in sought]) for m in (mark, *others))
-    note = next((voice.text(m.note) for m in (mark, *others) if m.note), "")
-    return phrase(voice.say("gives", given, joined(found, voice.word("or"))), f" {note}".rstrip())
+    note = next((phrase(" ", note_text(voice, m.note)) for m in (mark, *others) if m.note), ())
+    return phrase(voice.say("gives", given, joined(found, voice.word("or"))), note)
 
 
 def error_note(setting: Setting, error_mm: float) -> Phrase:

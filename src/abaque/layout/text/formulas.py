@@ -52,7 +52,7 @@ def inline(node: Expression, voice: Voice, raised: bool = False) -> Phrase:
 
     def operand(index: int) -> Phrase:
         inner = inline(node.arguments[index], voice, raised)
-        return phrase("(", inner, ")") if _needs_brackets(node, index) else inner
+        return phrase("(", inner, ")") if _needs_brackets(node, index, voice) else inner
 
     if node.function is NEGATE:
         return phrase("−", operand(0))
@@ -111,8 +111,11 @@ def displayed(equation: Equation, voice: Voice, size: float, width: float) -> Bl
     return stacked([beside(row) for row in rows], 1)
 
 
-def _needs_brackets(node: Call, index: int) -> bool:
+def _needs_brackets(node: Call, index: int, voice: Voice) -> bool:
     inner = node.arguments[index]
+    if isinstance(inner, Name):  # its symbol may be a small formula, as the ε/D of a pipe is
+        symbol = "".join(span.text for span in voice.symbol(inner.name) if not span.script)
+        return node.function is not ADD and inner.name not in voice.symbols and any(sign in symbol for sign in "/+−")
     if isinstance(inner, Number):
         return node.function is POWER and "e" in inner.text.lower()
     if not isinstance(inner, Call) or inner.function not in _BINDING:
@@ -170,7 +173,7 @@ class _Setter:
                 isinstance(inner, Call) and inner.function is DIVIDE and node.function is not POWER and not nested
             )
             block = self.set(inner, nested)
-            return self.bracketed(block) if _needs_brackets(node, index) and not stands_clear else block
+            return self.bracketed(block) if _needs_brackets(node, index, self.voice) and not stands_clear else block
 
         if node.function is IF and not nested:
             return self.cases(node)

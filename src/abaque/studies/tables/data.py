@@ -1,0 +1,105 @@
+"""Rows under a header, and the numbers in their cells."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+import numpy as np
+
+from abaque.errors import ChartError, place, quoted
+from abaque.formula.expression import Array
+from abaque.formula.quantity import parse_quantity
+from abaque.formula.units import Conversion, Units
+from abaque.studies.tables.header import plain_width
+
+Convert: TypeAlias = Callable[[str, str], Conversion]  # from one unit to another
+
+_MOST_SHARE = 2  # a workbook keeps 200 % as 2; larger numbers were typed in per cent
+_GROUPED = r"\s*[-+−]?[1-9][0-9]{{0,2}}{}[0-9]{{3}}(?![0-9.,])"  # 1,500 or 1.500: a decimal, or thousands
+_NOTHING = {"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none"}
+
+
+@dataclass(frozen=True)
+class Data:
+    origin: str
+    headers: Sequence[str]
+    columns: Sequence[Sequence[str]]
+    lines: Sequence[int]
+    found: Mapping[str, tuple[int, str]]  # each wanted name's column, and the unit in its header
+    faults: Mapping[int, str]  # rows that could not be split into columns
+    decimal_mark: str  # as far as the file shows it; "?" where either could group thousands
+    loose: Sequence[str] = ()  # names whose column is headed in another case or spacing
+    formats_percent: bool = False
+    notes: list[str] = field(default_factory=list)  # what was guessed; reading a column may add to them
+
+    def numbers(self, name: str, convert: Convert, default_unit: str) -> tuple[Array, dict[int, str]]:
+        """In the header's unit, or else the default: NaN for an empty cell, and a reason for each bad one."""
+        unit = self.found[name][1] or default_unit
+        values, faults = self._parsed(name, convert, unit)
+        if self.formats_percent and unit.startswith("%") and 0 < np.nanmax(np.abs(values), initial=0) <= _MOST_SHARE:
+            self.notes.append(f"the cells of {name} are taken as formatted in per cent, so that 0.05 is 5 %")
+            return 100 * values, faults
+        return values, faults
+
+    def looked_up(self, name: str, value_of: Callable[[str], float]) -> tuple[Array, dict[int, str]]:
+        """As `numbers`, for a column of few different words."""
+        cells = self.columns[self.found[name][0]]
+        values, reasons = {}, {}
+        for cell in set(cells):
+            try:
+                values[cell] = value_of(cell)
+            except ChartError as error:
+                reasons[cell] = "" if cell.strip().casefold() in _NOTHING else str(error)
+        faults = {row: reasons[cell] for row, cell in enumerate(cells) if reasons.get(cell)}
+        return np.array([values.get(cell, np.nan) for cell in cells]), faults
+
+    def _parsed(self, name: str, convert: Convert, unit: str) -> tuple[Array, dict[int, str]]:
+        cells = self.columns[self.found[name][0]]
+        if self.decimal_mark == "." and "_" not in "".join(cells):
+            try:
+                values = np.array(cells, float)
+                if np.isfinite(values).all():
+                    return values, {}
+            except ValueError:
+                pass
+        values, faults = np.full(len(cells), np.nan), {}
+        for row, cell in enumerate(cells):
+            if cell.strip().casefold() not in _NOTHING:
+                try:
+                    value, own = parse_quantity(self._unambiguous(cell))
+                    values[row] = convert(own, unit)(value) if own else value
+                    self._note(own, unit)
+                except ChartError as error:
+                    faults[row] = f"{name}: {error}"
+        return values, faults
+
+    def complete(self, name: str, convert: Convert, unit: str) -> Array:
+        """In `unit`. Every cell must hold a number."""
+        values, faults = self.numbers(name, convert, unit)
+        faults = (
+            {int(row): f"{name} is empty; fill it in or remove the row" for row in np.flatnonzero(np.isnan(values))}
+            | faults
+            | dict(self.faults)
+        )
+        if faults:
+            with place(self.origin):
+                raise ChartError(f"line {self.lines[min(faults)]}: {faults[min(faults)]}")
+        return np.asarray(self.conversion(name, convert, unit)(values))
+
+    def conversion(self, name: str, convert: Convert, unit: str) -> Conversion:
+        """From the header's unit."""
+        index, own = self.found[name]
+        with place(self.origin), place(f"column {quoted(self.headers[index])}"):
+            self._note(own or unit, unit)
+            return convert(own or unit, unit)
+
+    def _note(self, source: str, target: str) -> None:
+        if source and source != target:
+            self.notes.extend(guess for guess in Units().guesses(source, target) if guess not in self.notes)
+
+    def _unambiguous(self, cell: str) -> str:
+        text = plain_width(cell)
+        if self.decimal_mark != "." and re.match(_GROUPED.format(r"\."), text):
+            raise ChartError(f"{quoted(cell)} is ambiguous: the point may group thousands; remove it, or write a comma")
+        return text.replace(",", ".") if self.decimal_mark == "," and re.match(_GROUPED.format(","), text) else text
