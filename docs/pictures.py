@@ -1,4 +1,4 @@
-"""Renew the pictures of the gallery and the tutorial from their own commands: python docs/pictures.py [FOLDER]"""
+"""Draw the pictures of the docs by the pages' own commands, and renew those that changed: python docs/pictures.py"""
 
 import re
 import shlex
@@ -6,13 +6,15 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
-from PIL import Image  # comes with matplotlib
+from PIL import Image, ImageChops  # comes with matplotlib
 
 DOCS = Path(__file__).resolve().parent
-PAGES = ["gallery.md", "tutorial.md", "points.md", "slide-rules.md"]
-LONGEST_SIDE = 1400  # pixels: an A4 sheet's smallest type is still legible
+PAGES = ["../README.md", "reading.md", "gallery.md", "tutorial.md", "points.md", "slide-rules.md"]
+LONGEST_SIDE, COLOURS = 1100, 64  # an A4 sheet's smallest type is still legible
+UNCHANGED = 48  # levels of grey: another palette stays below this, and another digit does not
 
 
 def save_files(page: str, folder: Path) -> None:
@@ -32,21 +34,33 @@ def follow(page: str, folder: Path) -> None:
             )
 
 
-def shrink(source: Path, target: Path) -> None:
+def shrunk(source: Path) -> Image.Image:
     with Image.open(source) as picture:
         picture.thumbnail((LONGEST_SIDE, LONGEST_SIDE), Image.Resampling.LANCZOS)
-        picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(target, optimize=True)
+        return picture.convert("RGB").quantize(COLOURS, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
 
 
-def renew(target: Path) -> None:
-    target.mkdir(exist_ok=True)
+def looks_like(picture: Image.Image, path: Path) -> bool:
+    if not path.exists():
+        return False
+    with Image.open(path) as old:
+        change = ImageChops.difference(old.convert("L"), picture.convert("L"))
+        return old.size == picture.size and change.getextrema()[1] < UNCHANGED
+
+
+def drawn() -> Iterator[tuple[str, Image.Image]]:
+    """Each picture that a page's own commands write."""
     for name in PAGES:
         page = (DOCS / name).read_text(encoding="utf-8")
         with tempfile.TemporaryDirectory() as folder:
             follow(page, Path(folder))
             for picture in sorted(set(re.findall(r"pictures/([\w-]+\.png)", page))):
-                shrink(Path(folder, picture), target / picture)
+                if Path(folder, picture).exists():
+                    yield picture, shrunk(Path(folder, picture))
 
 
 if __name__ == "__main__":
-    renew(Path(sys.argv[1]) if sys.argv[1:] else DOCS / "pictures")
+    for name, picture in drawn():
+        if not looks_like(picture, DOCS / "pictures" / name):
+            picture.save(DOCS / "pictures" / name, optimize=True)
+            print(f"renewed {name}")

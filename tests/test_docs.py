@@ -8,9 +8,7 @@ import subprocess
 import tomllib
 from pathlib import Path
 
-import numpy as np
 import pytest
-from PIL import Image
 from pypdf import PdfReader
 
 import abaque
@@ -23,7 +21,7 @@ PICTURES = runpy.run_path(str(ROOT / "docs" / "pictures.py"))
 def blocks(language, after=""):
     """The gallery's commands are left to the test of its pictures."""
     return [
-        pytest.param(page, block, id=f"{name}-{number}")
+        pytest.param(page, block, id=f"{name}-{number}", marks=[pytest.mark.sweep] * ("from_model" in block))
         for name, page in PAGES.items()
         for number, block in enumerate(re.findall(rf"```{language}\n(.*?)```{after}", page, re.DOTALL), 1)
         if name != "gallery.md"
@@ -89,14 +87,10 @@ def test_the_readme_lists_every_page_and_the_gallery_every_chart():
 
 
 @pytest.mark.sweep
-def test_the_pictures_are_what_their_commands_draw(tmp_path):
-    PICTURES["renew"](tmp_path)
-    kept = sorted(ROOT.glob("docs/pictures/*"))
-    assert [path.name for path in kept] == sorted(path.name for path in tmp_path.iterdir())
-    for path in kept:
-        with Image.open(path) as old, Image.open(tmp_path / path.name) as new:
-            change = np.subtract(old.convert("L"), new.convert("L"), dtype=int)
-        assert abs(change).max() < 48, path.name  # another palette passes; another digit does not
+def test_the_pictures_are_what_their_commands_draw():
+    drawn, kept = dict(PICTURES["drawn"]()), sorted(ROOT.glob("docs/pictures/*"))
+    assert [path.name for path in kept] == sorted(drawn)
+    assert [path.name for path in kept if not PICTURES["looks_like"](drawn[path.name], path)] == []
 
 
 def test_ci_runs_the_readmes_test_command():

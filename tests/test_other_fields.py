@@ -10,7 +10,6 @@ from other_fields import FORMULAS
 
 REFUSED = {
     ("image", "alignment"): "keep the range of v on one side of 0",
-    ("cosines", "alignment"): "do not separate into scales; draw it as a grid",
 }
 
 
@@ -50,7 +49,6 @@ def test_a_formula_gives_a_true_and_clean_chart_or_a_helpful_refusal(name, kind)
 
 def test_the_advice_of_a_refusal_works():
     assert opened(FORMULAS["image"][0]).range(v=(20, 500)).check(kind="alignment").faults == ()
-    assert opened(FORMULAS["cosines"][0]).set(gamma=120).check(kind="alignment").faults == ()
 
 
 @pytest.mark.parametrize("name", ["image", "dome"])

@@ -12,7 +12,7 @@ OWN = {"title": TITLE, "equations": ["z = x * y"], "variables": {"x": {"range": 
 
 @pytest.mark.sweep
 def test_by_default_it_holds_every_bundled_chart_facing_its_text(run):
-    assert run("atlas", "--paper", "A5", "-o", "atlas.pdf").err == ""  # and no progress bar off a terminal
+    assert run("atlas", "-o", "atlas.pdf").err == ""  # and no progress off a terminal
     book, titles = PdfReader("atlas.pdf"), [row["title"] for row in json.loads(run("list", "--json").out)]
     marks = {mark.title: book.get_destination_page_number(mark) + 1 for mark in book.outline}
     assert list(marks)[2:] == titles

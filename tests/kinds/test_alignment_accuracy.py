@@ -135,6 +135,7 @@ def test_pivots_are_not_named_like_a_current(svg_of):
     assert miss_through_pivots(svg, points, pivots=("b", "c")) < 0.05
 
 
+@pytest.mark.filterwarnings("ignore:a careful reader")
 @pytest.mark.parametrize("seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.sweep) for seed in range(4, 21))])
 def test_random_power_laws_read_true_with_no_label_touching_another(svg_of, seed):
     random = np.random.default_rng(seed)

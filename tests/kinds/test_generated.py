@@ -23,6 +23,9 @@ def formula(chance, names):
     return parts[0]
 
 
+ONCE_FAULTY = (220, 3073, 3423)  # seeds at which two stems meet
+
+
 def generated(seed):
     chance = random.Random(seed)
     names = list("abcdefghi"[: chance.choice([1, 2, 2, 3, 3, 3, 4, 4, 5, 6, 9])])
@@ -55,7 +58,7 @@ def add_wishes(chance, file, names):
         file["domain"] = [f"{names[0]} <= {name} + 3"]
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("ABAQUE_GENERATED", 30))))
+@pytest.mark.parametrize("seed", [*range(int(os.environ.get("ABAQUE_GENERATED", 30))), *ONCE_FAULTY])
 def test_a_generated_formula_gives_a_true_chart_or_a_message(seed):
     file, kind = generated(seed)
     try:

@@ -44,7 +44,7 @@ def test_each_chart_has_a_lesson_in_its_own_terms(tmp_path, name):
     assert 2 <= len(pages) <= 4
     assert [part for part in ["How well can it be read?", *EXPECTED.get(name, [])] if squeezed(part) not in text] == []
     if name == "decombaz-1915":
-        assert text.count("D=23.3cm") == 4  # in the opening, and in each picture
+        assert text.count("D=23.3cm") == 5  # in the opening, and in each picture
 
 
 @pytest.mark.parametrize(

@@ -69,6 +69,7 @@ def test_every_answer_in_a_key_obeys_the_formula_within_its_digits(tmp_path, nam
 
 
 @pytest.mark.sweep
+@pytest.mark.filterwarnings("ignore:a careful reader")  # A5 is small for the nine decades of some
 @pytest.mark.parametrize("name", bundled_charts())
 def test_each_chart_has_a_worksheet_a_sheet_and_a_key(tmp_path, name):
     chart = abaque.load(name)

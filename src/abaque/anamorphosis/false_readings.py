@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from abaque.anamorphosis.axis import Axis
 from abaque.anamorphosis.inputs import inputs_first, inputs_of
-from abaque.anamorphosis.nomogram import Nomogram
+from abaque.anamorphosis.nomogram import Nomogram, Stem
 from abaque.anamorphosis.panel import Grid, Panel
 from abaque.anamorphosis.reader import Case, usual_cases
 from abaque.anamorphosis.steps import on_junction
@@ -113,7 +113,7 @@ def grid_misses(grid: Grid) -> Misses:
 
 def nomogram_misses(nomogram: Nomogram) -> Misses:
     def misses(case: Case) -> Iterator[Array]:
-        points = [stem.place(case) @ np.array([1, 1j]) for stem in nomogram.stems]
+        points = [_on_ink(stem, case, nomogram) for stem in nomogram.stems]
         for a, b, c in (triple for move in nomogram.moves for triple in combinations(move, 3)):
             ruler = points[b] - points[a]
             yield (ruler.conj() * (points[c] - points[a])).imag / np.abs(ruler)
@@ -122,6 +122,15 @@ def nomogram_misses(nomogram: Nomogram) -> Misses:
             yield from () if stem.pivot else _panel_misses(panel, on_junction(panel, stem, case)[0])
 
     return misses
+
+
+def _on_ink(stem: Stem, case: Case, nomogram: Nomogram) -> Array:
+    """As complex numbers. A fitted scale may end short of its variable's range, and gives no reading beyond."""
+    points: Array = stem.place(case) @ np.array([1, 1j])
+    if nomogram.method != "fitted":
+        return points
+    values, low, high = case[stem.variable], stem.branches[0].low, stem.branches[-1].high
+    return np.where((values >= low) & (values <= high), points, np.nan)
 
 
 def _panel_misses(panel: Panel, case: Case) -> Iterator[Array]:

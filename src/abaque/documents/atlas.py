@@ -38,7 +38,7 @@ def bound(charts: Iterable[Draw], language: Language, title: str | None) -> Docu
         page = sheet.page.upright
         setting = text_setting(drawing.spec, page, sheet.scene.style, language)
         entries.append(_entry(setting, sheet))
-        remarks += sheet.warnings
+        remarks += (f"{entries[-1].title}: {warning}" for warning in sheet.warnings)
         if sheet.design.moves == 1 and drawing.spec.relation.freedom == 2 and not sheet.design.sides:
             samples.setdefault(sheet.design.kind, (draw, entries[-1].title))
         front = front or (setting, draw)

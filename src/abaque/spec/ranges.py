@@ -15,6 +15,7 @@ from abaque.formula.roots import bisect
 from abaque.formula.sampling import Range, spread
 
 _SAMPLES = 1000
+_HAIR = 0.01  # of the way from the last value to the rounded end
 
 
 def with_derived_ranges(relation: Relation, drawn: Collection[str]) -> Relation:
@@ -94,12 +95,17 @@ def _reachable(
     # The case at that end, with one input set free to go on.
     cases = ({other: found.values[other][nearest] for other in basis if other != freed} for freed in basis)
     ways = [held for held in cases if name not in relation.determined(held)]
-    if not ways or any(len(relation.solve({**held, name: rounded}).case) for held in ways):
+    # At the rounded end itself a limit may pass for a solution, as where exp(-t/0) is 0.
+    past = rounded + _HAIR * (rounded - end)
+    if any(len(relation.solve({**held, name: past}).case) for held in ways):
+        return rounded
+    stopped = next((held for held in ways if not len(relation.solve({**held, name: rounded}).case)), None)
+    if stopped is None:
         return rounded
     outwards, inwards = (ROUND_CEILING, ROUND_FLOOR) if rounded > end else (ROUND_FLOOR, ROUND_CEILING)
     closer = [float(Context(digits, outwards).plus(exact(end))) for digits in range(2, 5)]
-    solved = [case for held in ways for case in relation.solve({**held, name: closer}).case]
-    return closer[min(solved)] if solved else float(Context(3, inwards).plus(exact(end)))
+    solved = relation.solve({**stopped, name: closer}).case
+    return closer[solved[0]] if len(solved) else float(Context(3, inwards).plus(exact(end)))
 
 
 def _extent(coarse: Array, fine: Array) -> tuple[float, float]:

@@ -3,6 +3,7 @@
 import random
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import cycle, islice
 
 import numpy as np
 
@@ -35,14 +36,12 @@ def exercises(spec: ChartSpec, sheet: Sheet, seed: int) -> list[Exercise]:
     readable = sheet.answers if sheet.design.only_forwards else spec.drawn
     unknowns = [name for name in readable if name not in _panel_values(sheet) and not spec.variables[name].choices]
     found: list[Exercise] = []
-    for number in range(max(_FEWEST, len(unknowns))):
-        fresh = (
-            e
-            for e in _candidates(spec, sheet, unknowns[number % len(unknowns)], chance)
-            if all(e.given != o.given for o in found)
-        )
-        fair = next(fresh, None)
-        found += [fair] if fair else []
+    count = max(_FEWEST, len(unknowns))
+    for sought in islice(cycle(unknowns), 2 * count):  # where one has no fair exercise, the others come again
+        fresh = (new for new in _candidates(spec, sheet, sought, chance) if all(new.given != o.given for o in found))
+        found += islice(fresh, 1)
+        if len(found) == count:
+            break
     if not found:
         raise ChartError("no case in round numbers lies well inside the chart and its validity; widen the ranges")
     return found
