@@ -8,6 +8,7 @@ import pytest
 import abaque
 import papers
 from abaque import ChartError
+from stage_reader import Box, miss_in_box
 from svg_reader import off_ruler, on_pivot, readings
 
 
@@ -135,6 +136,20 @@ def test_pivots_are_not_named_like_a_current(svg_of):
     assert miss_through_pivots(svg, points, pivots=("b", "c")) < 0.05
 
 
+def miss_in_two_stages(svg, factor, exponents):
+    """Of a power law whose first box holds the factor, and whose second multiplies s1 by the other powers."""
+    first, second = Box(svg, 1), Box(svg, 2)
+    assert sorted([*first.stems, *second.stems]) == sorted([*exponents, "s1", "s1", "y"])
+
+    def powers(**case):
+        return np.prod([value ** exponents.get(name, 1) for name, value in case.items()], axis=0)
+
+    return max(
+        miss_in_box(first, "s1", sorted(first.stems.keys() - {"s1"}), lambda **case: factor * powers(**case)),
+        miss_in_box(second, "y", sorted(second.stems.keys() - {"y"}), powers),
+    )
+
+
 @pytest.mark.filterwarnings("ignore:a careful reader")
 @pytest.mark.parametrize("seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.sweep) for seed in range(4, 21))])
 def test_random_power_laws_read_true_with_no_label_touching_another(svg_of, seed):
@@ -159,6 +174,8 @@ def test_random_power_laws_read_true_with_no_label_touching_another(svg_of, seed
     svg = svg_of(law, kind="alignment", **options)
     if len(names) == 2:
         assert worst_miss(svg, names, {"y": formula}) < 0.05
+    elif "stage-1" in svg.groups:
+        assert miss_in_two_stages(svg, 3, dict(zip(names, exponents, strict=True))) < 0.05
     else:
         assert miss_through_pivots(svg, readings(svg, names, {"y": formula})) < 0.05
     assert law.check(kind="alignment", **options).faults == ()

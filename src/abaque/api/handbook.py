@@ -13,7 +13,7 @@ from abaque.errors import warn
 from abaque.files.disk import output_format
 from abaque.layout.text.language import load_language
 from abaque.progress import counted
-from abaque.spec.catalogue import bundled_charts
+from abaque.spec.catalogue import by_field
 
 
 def atlas(
@@ -31,6 +31,6 @@ def atlas(
         return lambda size: chart._drawing({**look, **({"size": size} if size else {"paper": paper})})
 
     wanted = [charts] if isinstance(charts, str | os.PathLike | Chart) else charts
-    sources: list[ChartSource] = list(bundled_charts() if wanted is None else wanted)
+    sources: list[ChartSource] = list(by_field() if wanted is None else wanted)
     drawers = (drawer(opened(chart)) for chart in counted(sources, "chart"))
     warn(bound(drawers, load_language(look.get("lang")), title).save(path))

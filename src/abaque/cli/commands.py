@@ -15,8 +15,8 @@ from abaque.cli import documents, studies
 from abaque.cli.options import all_of, chart_options, json_flag, sheet_options, value_options
 from abaque.cli.output import echo, echo_json, echo_lines, quiet, report_lines, solution_json, solution_lines, table
 from abaque.errors import ChartError, place
-from abaque.files.disk import bundled, output_format, read_toml, write_whole
-from abaque.spec.catalogue import bundled_charts
+from abaque.files.disk import bundled, output_format, write_whole
+from abaque.spec.catalogue import bundled_charts, by_field
 
 if TYPE_CHECKING:
     from abaque.api.chart import Chart
@@ -56,9 +56,7 @@ for command in (
 @json_flag
 def list_charts(as_json: bool) -> None:
     """Name the bundled charts, field by field."""
-    files = {name: read_toml(path) for name, path in bundled_charts().items()}
-    names = sorted(files, key=lambda name: files[name]["field"])
-    rows = [(name, files[name]["chart"]["kind"], files[name]["field"], files[name]["title"]["en"]) for name in names]
+    rows = [(name, file["chart"]["kind"], file["field"], file["title"]["en"]) for name, file in by_field().items()]
     if as_json:
         echo_json([{"name": name, "title": title, "kind": kind} for name, kind, _, title in rows])
     else:

@@ -8,7 +8,7 @@ import click
 
 from abaque.cli.options import all_of, chart_options, lang_option, look_options, paper_option, pdf_output, style_option
 from abaque.cli.output import echo
-from abaque.spec.catalogue import bundled_charts
+from abaque.spec.catalogue import by_field
 
 
 @click.command()
@@ -38,7 +38,7 @@ def atlas(output: str, charts: list[str], **options: Any) -> None:
     from abaque.api.chart import load
     from abaque.api.handbook import atlas
 
-    atlas(output, [load(chart) for chart in charts or bundled_charts()], **options)
+    atlas(output, [load(chart) for chart in charts or by_field()], **options)
 
 
 @click.command()

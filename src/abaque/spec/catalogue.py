@@ -2,13 +2,20 @@
 
 import os
 from pathlib import Path
+from typing import Any
 
 from abaque.errors import ChartError, closest, quoted
-from abaque.files.disk import bundled
+from abaque.files.disk import bundled, read_toml
 
 
 def bundled_charts() -> dict[str, Path]:
     return dict(sorted((path.stem, path) for path in bundled("charts").glob("*.toml")))
+
+
+def by_field() -> dict[str, dict[str, Any]]:
+    """The bundled files, as read, with those of one field together."""
+    files = {name: read_toml(path) for name, path in bundled_charts().items()}
+    return dict(sorted(files.items(), key=lambda pair: pair[1]["field"]))
 
 
 def locate(chart: str | os.PathLike[str]) -> Path:

@@ -12,7 +12,7 @@ import abaque
 from abaque.cli.arguments import open_chart
 from handbook_formulas import FORMULAS
 from pdf_reader import words
-from svg_reader import MM, NS, line_errors, off_ruler, on_pivot
+from stage_reader import Box, miss_in_box
 
 PUMP = '"H = z + f*L/D*v^2/(2*9.81)" z=0..50 f=0.01..0.05 L=10..2000 D=0.05..0.5 v=0.5..3'
 MIXING = '"T = (m1*T1 + m2*T2)/(m1 + m2)" m1=1..100 m2=1..100 T1=5..30 T2=40..90'
@@ -52,53 +52,6 @@ def test_a_formula_of_any_shape_is_drawn_true_and_readable(run, line):
     assert 0 < max(answer["worst"] for answer in report["answer_percent"].values()) < 10
 
 
-class Box:
-    """What lies under one numbered rule, by the plain names of its scales."""
-
-    def __init__(self, svg, number):
-        (left, top), (right, _) = svg.points(f"stage-{number}")
-        rules = (svg.points(id)[0, 1] for id in svg.groups if id.startswith("stage-"))
-        bottom = max((y for y in rules if y < top - 1), default=0)
-
-        def holds(x, y):
-            return left - 2 < x < right + 2 and bottom < y < top
-
-        self.svg, inside = svg, [id for id in svg.groups if "-" in id and holds(*svg.points(id)[0])]
-        found = (re.fullmatch(r"((?:again-)*(?:tick|line))-(\w+)--?[\d.]+", id) for id in inside)
-        self.stems = {match[2]: match[1] for match in found if match}
-        self.pivots = sorted(int(id[6:]) for id in inside if id.startswith("pivot-"))
-        places = (
-            (float(t.get("x")) * MM, svg.size[1] - float(t.get("y")) * MM, t.text) for t in svg.root.iter(f"{NS}text")
-        )
-        self.text = (
-            "".join(text for x, y, text in places if holds(x, y) and y > top - 9).replace("\xa0", "").replace(" ", "")
-        )
-
-    def scale(self, name):
-        return self.svg.scale(name, self.stems[name])
-
-    def valued(self, stem):
-        return self.svg.valued(f"{self.stems[stem.removeprefix('line-')]}-{stem.removeprefix('line-')}")
-
-
-def worst_miss(box, result, inputs, formula):
-    """In mm: of the result's lines on a grid, or of the last position of the ruler, laid as the box prints it."""
-    if box.stems[result].endswith("line"):
-        x, y = sorted(inputs, key=lambda name: np.ptp(box.scale(name).feet[:, 1]))
-        return max(line_errors(box, result, x, y, lambda a, b: formula(**{x: a, y: b})).values())
-    random = np.random.default_rng(3)
-    case = {name: random.choice(box.scale(name).values, 300) for name in inputs}
-    case[result] = formula(**case)
-    on_scale = box.scale(result).holds(case[result])
-    assert on_scale.sum() > 100
-    points = {name: box.scale(name).point(values[on_scale]) for name, values in case.items()}
-    order = [name for move in re.findall(r"\(\d\)([^;(]+)", box.text) for name in move.split(",") if name in inputs]
-    first, *middle, last = (points[name] for name in order or inputs)
-    for pivot, point in zip(box.pivots, middle, strict=True):
-        first = on_pivot(box.svg, pivot, first, point)
-    return off_ruler(first, last, points[result]).max()
-
-
 @pytest.mark.parametrize(
     ("line", "stages"),
     [
@@ -126,7 +79,7 @@ def test_the_printed_moves_are_true_on_the_finished_svg(svg_of, line, stages):
     for number, (result, formula) in enumerate(stages.items(), 1):
         box, inputs = Box(svg, number), formula.__code__.co_varnames
         assert box.stems.keys() == {result, *inputs}
-        assert worst_miss(box, result, inputs, formula) < 0.05
+        assert miss_in_box(box, result, inputs, formula) < 0.05
 
 
 def test_a_stage_is_named_by_its_expression_with_its_unit(svg_of):
