@@ -2,6 +2,7 @@ import json
 import os
 import shlex
 import shutil
+from collections import Counter
 from dataclasses import dataclass
 
 import pytest
@@ -16,6 +17,17 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for the workers, which hav
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 BROWSER = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome", "chrome"])), None)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Of a test marked `sample(n)`, every nth case runs by default, and the others in the sweep."""
+    seen = Counter()
+    for item in items:
+        if sample := item.get_closest_marker("sample"):
+            if seen[item.function] % sample.args[0]:
+                item.add_marker("sweep")
+            seen[item.function] += 1
 
 
 @dataclass

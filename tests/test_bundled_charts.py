@@ -68,6 +68,7 @@ def test_pellis_knows_the_once():
     ],
     ids=str,
 )
+@pytest.mark.sample(2)
 def test_the_three_abaques_have_no_fault_on_any_page(name, options):
     report = abaque.load(name).check(**options)
     assert (report.faults, report.warnings, report.method) == ((), (), "logarithmic")
@@ -81,6 +82,7 @@ OTHERS = [(name, None) for name in FILES if name not in THREE]
 @pytest.mark.parametrize(
     "options", [{}, pytest.param({"paper": "A5", "lang": "de"}, marks=pytest.mark.sweep)], ids=["A4", "A5"]
 )
+@pytest.mark.sample(3)
 def test_every_other_chart_has_no_fault(name, kind, options):
     report = abaque.load(name).check(kind=kind, **options)
     assert (report.faults, report.kind) == ((), kind or FILES[name]["chart"]["kind"])
@@ -134,6 +136,7 @@ def test_the_moody_diagram_agrees_with_fluids_on_paper(svg_of):
 
 
 @pytest.mark.parametrize(("T", "RH"), [(5, 80), (20, 50), (30, 90), (45, 20)])
+@pytest.mark.sample(4)
 def test_the_psychrometric_chart_agrees_with_psychrolib_whichever_is_unknown(T, RH):
     psychrolib.SetUnitSystem(psychrolib.SI)
     W, Twb, _, _, h, *_ = psychrolib.CalcPsychrometricsFromRelHum(T, RH / 100, 101325)

@@ -41,6 +41,7 @@ def test_python_runs(page, code, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(("page", "block"), blocks("console", after=r"(?:\n\n```text\n(.*?)```)?"))
+@pytest.mark.sample(3)
 def test_commands_run_and_print_what_is_shown(page, block, run):
     commands, shown = block
     PICTURES["save_files"](page, Path())

@@ -70,6 +70,7 @@ def test_no_nan_reaches_a_file(svg_of, name):
         ('"y = 1/x" x=-5..5', "alignment", "separable"),
     ],
 )
+@pytest.mark.sample(2)
 def test_awkward_ranges_are_drawn(line, kind, method):
     report = opened(line).check(kind=kind, paper="A5")
     assert (report.faults, report.method) == ((), method)

@@ -80,6 +80,7 @@ def enter(page, **values):
         ("loan", "alignment", "Arn"),
     ],
 )
+@pytest.mark.sample(3)
 def test_dragging_the_point_reads_every_variable(opened, name, kind, inputs):
     chart = abaque.load(name)
     page = opened(chart, kind=kind)
@@ -119,6 +120,7 @@ def test_the_point_reads_the_printed_ticks_under_it(opened):
         ("ohm", "IR", "PU"),
     ],
 )
+@pytest.mark.sample(3)
 def test_dragging_the_ruler_by_any_of_its_points_reads_true(opened, name, inputs, handles):
     chart = abaque.load(name)
     page = opened(chart, kind="alignment")

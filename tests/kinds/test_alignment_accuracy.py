@@ -85,6 +85,7 @@ ONE_RULER = {
 
 
 @pytest.mark.parametrize("name", ONE_RULER)
+@pytest.mark.sample(3)
 def test_one_ruler_reads_true_on_long_scales(svg_of, name):
     source, inputs, results, method = ONE_RULER[name]
     drawn = abaque.load(source) if isinstance(source, str) else source
@@ -226,6 +227,7 @@ def test_check_says_when_a_range_forces_a_short_scale():
     assert re.match(r"the scale of y is only \d+ mm long: its range is too narrow", warning)
 
 
+@pytest.mark.sweep
 def test_a_rough_nomogram_is_drawn_only_at_a_tolerance_that_the_user_gives(svg_of, tmp_path):
     rough = chart("z = x + y + 0.12 * sin(2*x) * sin(3*y)", x=[0, 3], y=[0, 3])
     assert (rough.check().kind, rough.check().method) == ("grid", "curves")

@@ -108,6 +108,7 @@ def test_a_formula_may_ask_for_a_choice_by_name(kind):
     assert abaque.load(file).check(kind=kind).faults == ()
 
 
+@pytest.mark.sweep
 def test_every_command_knows_a_choice_by_name(run, tmp_path):
     abaque.load(CLEARANCE).save("c.toml")
     case = ["age=40", "w=72", "Cr=1"]

@@ -59,6 +59,7 @@ def add_wishes(chance, file, names):
 
 
 @pytest.mark.parametrize("seed", [*range(int(os.environ.get("ABAQUE_GENERATED", 30))), *ONCE_FAULTY])
+@pytest.mark.sample(4)
 def test_a_generated_formula_gives_a_true_chart_or_a_message(seed):
     file, kind = generated(seed)
     try:

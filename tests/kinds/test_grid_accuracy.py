@@ -34,6 +34,7 @@ GRIDS = {
 
 @pytest.mark.parametrize("name", GRIDS)
 @pytest.mark.parametrize("options", [{}, {"paper": "A3"}, {"size": "120x90mm"}], ids=str)
+@pytest.mark.sample(2)
 def test_every_line_lies_within_a_twentieth_of_a_millimetre(svg_of, name, options):
     svg, (x, y, families) = svg_of(name, **options), GRIDS[name]
     for family, formula in families.items():
@@ -122,6 +123,7 @@ def test_a_mark_runs_from_its_givens_to_the_point(svg_of):
         ("colebrook", "D", {"U": colebrook_velocity, "Q": colebrook_flow}),
     ],
 )
+@pytest.mark.sample(2)
 def test_curved_families_are_as_exact_as_straight_ones(svg_of, name, x, families):
     svg = svg_of(name, paper="A3")
     for family, formula in families.items():

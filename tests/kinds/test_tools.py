@@ -115,6 +115,7 @@ def test_a_bundled_formula_reads_true_on_the_assembled_tool(svg_of, name, paper,
 
 @pytest.mark.parametrize("kind", ["slide", "disc"])
 @pytest.mark.parametrize("seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.sweep) for seed in range(4, 24))])
+@pytest.mark.sample(2)
 def test_a_generated_power_law_reads_true(svg_of, seed, kind):
     chance = random.Random(seed)
     powers = {name: chance.choice([-2, -1, -0.5, 0.5, 0.63, 1, 1, 2]) for name in "abcde"[: 2 + seed % 4]}
@@ -202,6 +203,7 @@ def test_a_formula_that_does_not_separate_is_refused_with_the_kinds_that_serve(r
     assert (result.status, cause in result.err, "--as grid" in result.err) == (2, True, True)
 
 
+@pytest.mark.sweep
 def test_a_lesson_goes_on_to_the_slide_rule_where_there_is_one(tmp_path):
     found = []
     for name in ("lalanne", "quadratic"):

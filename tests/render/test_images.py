@@ -172,6 +172,7 @@ SPOILED += [("note.pdf", white_strokes), ("eternit-1938.pdf", moved_line), ("ete
 
 
 @pytest.mark.parametrize(("file", "spoil"), SPOILED)
+@pytest.mark.sample(4)
 def test_a_fault_in_a_back_end_fails_the_comparison(picture_of, tmp_path, monkeypatch, file, spoil):
     to_figure, paint = formats.to_figure, canvas.paint
     monkeypatch.setattr(formats, "to_figure", lambda scene, **options: to_figure(spoil(scene), **options))

@@ -33,6 +33,7 @@ def test_load_takes_the_line_of_the_command():
         "pellis-1875 --range D=5..20",
     ],
 )
+@pytest.mark.sample(2)
 def test_a_kept_line_draws_the_same_sheet(run, line):
     assert run("new", "kept.toml", *shlex.split(line)).status == 0
     run("draw", *shlex.split(line), "-o", "line.svg")

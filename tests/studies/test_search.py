@@ -39,6 +39,7 @@ EXACT = [
 
 
 @pytest.mark.parametrize(("equation", "x", "truth", "constants"), EXACT)
+@pytest.mark.sample(3)
 def test_exact_data_give_back_their_constants(equation, x, truth, constants):
     found = abaque.fit({"x": x, "y": truth(x, *constants)}, equation)
     assert sorted(found.constants.values()) == pytest.approx(sorted(constants), rel=1e-6)
@@ -47,6 +48,7 @@ def test_exact_data_give_back_their_constants(equation, x, truth, constants):
 
 @pytest.mark.filterwarnings("ignore::abaque.ChartWarning")
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.sample(2)
 def test_scattered_data_of_any_size_give_what_scipy_finds_from_the_truth(seed):
     random = np.random.default_rng(seed)
     across, up = 10 ** random.uniform(-8, 8, 2)

@@ -53,6 +53,7 @@ def flamant(case):
         ("lens", lambda c: c["f"] / c["u"] + c["f"] / c["v"], "uvf"),
     ],
 )
+@pytest.mark.sample(3)
 def test_every_answer_in_a_key_obeys_the_formula_within_its_digits(tmp_path, name, ratio, unknowns):
     abaque.load(name).worksheet(tmp_path / "sheets.pdf", seed=40, pupils=3, key=tmp_path / "key.pdf")
     for page in PdfReader(tmp_path / "key.pdf").pages:

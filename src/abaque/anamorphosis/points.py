@@ -13,7 +13,7 @@ from abaque.anamorphosis.reader import Case
 from abaque.anamorphosis.summation import Summation, Term
 from abaque.anamorphosis.warp import Warp, pieces
 from abaque.errors import ChartError
-from abaque.formula.expression import Array
+from abaque.formula.expression import Array, evaluate
 from abaque.formula.numerals import round_outwards, roundest
 from abaque.formula.sampling import Range, spread
 from abaque.spec.chart_spec import ChartSpec
@@ -22,6 +22,7 @@ FULL = 100  # points of the strongest input
 _MOST_BRANCHES = 6
 _TAIL = 0.001  # a probability is drawn no nearer than this to 0 or 1
 _OVERHANG = 0.012  # of the largest total, by which a result's scale may run on to a round end
+_SAME_TOTAL = 1e-6  # points: far below what shows on paper
 _FROM_ZERO = 0.2  # of the total's scale, which it would rather waste than not start at 0
 
 
@@ -120,7 +121,7 @@ def _result_stretches(spec: ChartSpec, draft: Points, name: str) -> Iterator[Str
         )
         ends = np.where(np.isclose(ends, (low, high), rtol=1e-6, atol=0), (low, high), ends)
         if reached[0] < reached[1] and ends[0] < ends[1]:
-            found.append(Stretch(name, (float(ends[0]), float(ends[1])), _totals_of(inverse), {}))
+            found.append(Stretch(name, (float(ends[0]), float(ends[1])), _totals_of(draft, inverse), {}))
     if not 0 < len(found) <= _MOST_BRANCHES:
         raise ChartError(f"{name} has no scale under the total, or one that turns back too often; change its range")
     yield from found
@@ -139,6 +140,20 @@ def _within(follow: Warp, totals: Range, bounds: Range) -> Iterator[Range]:
     return (ends for ends, flat in stretches if not flat)
 
 
-def _totals_of(inverse: Axis) -> Warp:
-    start, end = inverse.ends
-    return lambda values: inverse.exact_value((values - start) / (end - start))
+def _totals_of(draft: Points, inverse: Axis) -> Warp:
+    """By formula where that is true all along the stretch: a search over a result that is itself a root is slow."""
+    name, (start, end) = inverse.variable, inverse.ends
+
+    def searched(values: Array) -> Array:
+        return inverse.exact_value((values - start) / (end - start))
+
+    formula = draft.summation.total_formula(name)
+    if formula is None:
+        return searched
+
+    def direct(values: Array) -> Array:
+        level = evaluate(formula, {name: np.clip(values, min(start, end), max(start, end))})
+        return (level - sum(draft.floors.values())) * draft.per_level
+
+    totals = np.linspace(inverse.low, inverse.high, 65)
+    return direct if np.allclose(direct(inverse.warp(totals)), totals, rtol=0, atol=_SAME_TOTAL) else searched

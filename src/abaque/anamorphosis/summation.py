@@ -61,6 +61,11 @@ class Summation:
     def result(self, name: str, totals: Array) -> Array:
         return self.link.solve_one({TOTAL: totals})[name]
 
+    def total_formula(self, name: str) -> Expression | None:
+        """The total in terms of one result, where algebra gives it. It may hold for one branch only."""
+        source = dict(self.link.only([TOTAL, name]).steps([name])).get(TOTAL)
+        return None if source is None or isinstance(source, Equation) or source.names != {name} else source
+
 
 def summation(spec: ChartSpec, inputs: Sequence[str], results: Sequence[str], case: Case) -> Summation:
     """The total rises with the first result, or as a model's linear predictor does. `case` holds true ones."""

@@ -46,6 +46,7 @@ def chart_of(line):
 
 
 @pytest.mark.parametrize("line", READABLE)
+@pytest.mark.sample(3)
 def test_a_formula_of_any_shape_is_drawn_true_and_readable(run, line):
     report = json.loads(run("check", *shlex.split(line), "--json").out)
     assert (report["faults"], report["error_mm"] < 0.05) == ([], True)
@@ -125,6 +126,7 @@ def test_a_pdf_takes_more_pages_and_other_formats_say_so(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore::abaque.ChartWarning")
+@pytest.mark.sweep
 def test_notes_lessons_and_worksheets_take_a_chart_in_stages(tmp_path):
     chart = chart_of(MIXING)
     chart.mark(m1=10, m2=30, T1=20, T2=60).note(tmp_path / "note.pdf")
