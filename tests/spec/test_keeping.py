@@ -56,6 +56,14 @@ def test_new_keeps_marks_as_examples_and_passes_the_paper_on(run):
     assert "name the new file first" in run("new", "z = x*y", "x=1..9").err
 
 
+def test_a_kept_mark_keeps_its_label_and_a_tolerance_is_not_dropped_silently(tmp_path, svg_of):
+    chart = abaque.load("z = x*y", x="1..9", y="1..9").mark("kettle", x=2, y=3)
+    chart.save(tmp_path / "a.toml")
+    assert "kettle" in " ".join(svg_of(tmp_path / "a.toml").texts)
+    with pytest.raises(abaque.ChartError, match="tolerance: a chart file does not hold it"):
+        chart.save(tmp_path / "a.toml", tolerance=1)
+
+
 def test_a_python_function_cannot_be_kept(tmp_path):
     with pytest.raises(abaque.ChartError, match="cannot hold a Python function"):
         abaque.load({"equations": {"y": lambda x: x}}).save(tmp_path / "a.toml")

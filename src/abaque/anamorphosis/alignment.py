@@ -34,6 +34,8 @@ from abaque.spec.chart_spec import ChartSpec
 _MOST_BRANCHES = 4
 _TRUE_ENOUGH = 8e-5  # of a fit, in the unit square: 0.02 mm on A4
 _OVERSHOOT = 0.02  # of a fitted scale's length
+_LEAP = 0.2  # of the unit square, between neighbouring points of a scale
+_FEWEST_CASES, _MOST_CASES = 150, 5000  # to fit to; more mean several roots each, which no scale can show
 _PLAIN_BONUS = 0.05  # parallel scales are easier to use, so another view must read 5 % better
 _UNTIDY_COST = 0.5  # and a free view, in which nothing lines up, 65 % better
 # What the scales are worth to a reader, as a share of the height; full parallel ones reach about 0.25.
@@ -165,8 +167,8 @@ class Alignment:
 def _meets_pole(locate: Locate, bounds: Range) -> bool:
     """Between the few points by which it was judged, a scale may leave the unit square or jump across it."""
     points = locate(spread(*bounds, 2001))
-    stays_inside = np.abs(points - 0.5).max() < 0.52
-    runs_smoothly = np.abs(np.diff(points, axis=0)).max() < 0.2
+    stays_inside = np.abs(points - 0.5).max() < 0.5 + _OVERSHOOT
+    runs_smoothly = np.abs(np.diff(points, axis=0)).max() < _LEAP
     return not (stays_inside and runs_smoothly)
 
 
@@ -239,7 +241,7 @@ def _fitted_options(spec: ChartSpec, names: Sequence[str]) -> list[_Option]:
     # In the formula's own order, so that the fit is the same however the variables were declared.
     names = [name for name in names_in_order(spec.relation.equations) if name in names]
     seen = cases(spec.relation, names, 1200, seed=1)
-    if not 150 <= len(seen[names[0]]) <= 5000:  # too few to fit to; or several roots each, which no scale can show
+    if not _FEWEST_CASES <= len(seen[names[0]]) <= _MOST_CASES:
         return []
     ranges = {name: _just_around(seen[name], spec.relation.ranges[name]) for name in names}
     best = best_fit(seen, ranges, _TRUE_ENOUGH)

@@ -22,6 +22,8 @@ from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.ranges import lattice
 
 Straighten: TypeAlias = Literal["by any means", "exactly", "never"]
+_LEAST_QUARTER = 0.004  # of an axis, for a quarter of its range: about a millimetre on A4
+_MUCH_EVENER = 0.7  # of the steepest step on a logarithmic axis, which is the custom and is not given up for less
 
 
 def plain_grid(
@@ -119,7 +121,7 @@ def _is_readable(relation: Relation, form: Separated, names: Sequence[str]) -> b
         )
         return float(max(rooms))
 
-    return all(least_room(name) > 0.004 for name in names if name in form.warps)
+    return all(least_room(name) > _LEAST_QUARTER for name in names if name in form.warps)
 
 
 def _axis_for_curves(relation: Relation, name: str, others: Sequence[str], result: str) -> Axis:
@@ -135,7 +137,7 @@ def _axis_for_curves(relation: Relation, name: str, others: Sequence[str], resul
         levels = measure.position(relation.solve_one({name: axis.value(np.linspace(0, 1, 41)), **rest})[result])
         return float(np.nan_to_num(np.abs(np.diff(levels))).max(axis=1).mean())
 
-    return even if steepest(even) < 0.7 * steepest(plain) else plain
+    return even if steepest(even) < _MUCH_EVENER * steepest(plain) else plain
 
 
 def _straight(relation: Relation, name: str, form: Separated, x: Axis, y: Axis) -> StraightFamily | None:

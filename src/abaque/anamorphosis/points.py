@@ -22,6 +22,7 @@ FULL = 100  # points of the strongest input
 _MOST_BRANCHES = 6
 _TAIL = 0.001  # a probability is drawn no nearer than this to 0 or 1
 _OVERHANG = 0.012  # of the largest total, by which a result's scale may run on to a round end
+_RUNS_AWAY = 1.05  # a true turning point lies hardly beyond the samples next to it
 _SAME_TOTAL = 1e-6  # points: far below what shows on paper
 _FROM_ZERO = 0.2  # of the total's scale, which it would rather waste than not start at 0
 
@@ -93,7 +94,7 @@ def _levels(spec: ChartSpec, term: Term) -> Iterator[Stretch]:
         found = [(bounds, False)] if choices else pieces(level, bounds)
         ends = level(np.ravel([ends for ends, _ in found]))
         # The logarithm of a factor that passes through zero turns too, but at infinity.
-        if not np.isfinite(level(trials)).all() or np.ptp(ends) > 1.05 * np.ptp(level(trials)) + 1e-12:
+        if not np.isfinite(level(trials)).all() or np.ptp(ends) > _RUNS_AWAY * np.ptp(level(trials)) + 1e-12:
             raise ChartError(
                 f"somewhere in the range of {name} its points would be infinite, as for a factor of 0; "
                 "keep the range clear of that, or draw it as a grid"

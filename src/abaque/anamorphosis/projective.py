@@ -25,6 +25,8 @@ _NO_SWING = 1e-9  # keeps the logarithm finite
 _NEIGHBOURS_SHARE = 0.3  # of their labels that reach towards us; most face away
 _LEAST_FILLED = 0.05
 _UPRIGHT = 0.03  # the sine of a lean that nobody sees
+_RANDOM_MAPS = 30000  # most send some scale through infinity
+_POPULATION, _GENERATIONS = 60, 110  # of the search among those that do not
 _AS_COMPLEX = np.array([1, 1j])
 
 
@@ -73,12 +75,14 @@ class Projector:
         """The best of all maps, for scales that cross or turn back."""
         _, sizes, axes = np.linalg.svd(self._directions.reshape(-1, 3), full_matrices=False)
         whiten = axes / (sizes[:, None] + 1e-300)
-        start = np.random.default_rng(0).normal(size=(30000, 3, 3))
+        start = np.random.default_rng(0).normal(size=(_RANDOM_MAPS, 3, 3))
         signs = np.sign(self.outline[:, ::2] @ (start[:, 2] @ whiten).T)
-        start = start[(signs == signs[:, :1]).all(axis=(0, 1))][:60]
+        start = start[(signs == signs[:, :1]).all(axis=(0, 1))][:_POPULATION]
         if len(start) < 5:
             return np.eye(3)
-        best, _ = evolve(lambda genes: self.merit(genes.reshape(-1, 3, 3) @ whiten), np.resize(start, (60, 9)), 110)
+        best, _ = evolve(
+            lambda genes: self.merit(genes.reshape(-1, 3, 3) @ whiten), np.resize(start, (_POPULATION, 9)), _GENERATIONS
+        )
         return self._straightened(best.reshape(3, 3) @ whiten)
 
     def _straightened(self, map: Array) -> Array:

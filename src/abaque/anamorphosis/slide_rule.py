@@ -11,7 +11,7 @@ from itertools import permutations, product
 
 import numpy as np
 
-from abaque.anamorphosis.inputs import inputs_first, inputs_of
+from abaque.anamorphosis.inputs import MOST_WITH_RULER, inputs_first, inputs_of
 from abaque.anamorphosis.reader import Case
 from abaque.anamorphosis.separation import Separated, separate
 from abaque.anamorphosis.trial_cases import cases
@@ -123,7 +123,7 @@ def _roughest(rule: Rule) -> float:
 
 
 def _refusal(cause: str, inputs: int) -> ChartError:
-    kinds = "--as grid or --as alignment" if inputs <= 9 else "--as points"
+    kinds = "--as grid or --as alignment" if inputs <= MOST_WITH_RULER else "--as points"
     return ChartError(f"no slide rule or disc can be made, as {cause}; {kinds} would serve")
 
 

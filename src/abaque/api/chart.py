@@ -250,12 +250,12 @@ class Chart:
         from abaque.spec.keeping import chart_text
 
         spec, rest = self._arranged(options)
-        for key in (key for key, value in rest.items() if key != "kind" and value not in (None, True)):
+        for key in (key for key, value in rest.items() if key != "kind" and value is not None and value is not True):
             raise ChartError(f"{key}: a chart file does not hold it; give it when you draw the chart")
         if rest.get("kind"):
             chart = validated(Arrangement, {**spec.file.chart.model_dump(), "kind": rest["kind"]})
             spec = replace(spec, file=spec.file.model_copy(update={"chart": chart}))
-        write_whole(path, chart_text(spec, self._marks).encode("utf-8"))
+        write_whole(path, chart_text(spec, self._marks, self._labels).encode("utf-8"))
 
     def _save_page(self, path: Path, options: Mapping[str, Any]) -> None:
         """The reading that can be dragged takes the place of the examples, and starts at the last mark."""

@@ -15,7 +15,8 @@ from abaque.formula.unit_text import UnitText, parse_unit
 from abaque.formula.units import Measure, Units
 
 _PARTS = {"%": 100, "percent": 100, "‰": 1000, "permille": 1000}
-_ROUGHLY = 0.05
+_ROUGHLY = 0.05  # a rule of thumb rounds its factor this much
+_MG_IN_KG, _G_IN_KG = 1e6, 1000  # a number between mg and kg is a dose; between g and kg it may be one
 
 
 class Verdict(Enum):
@@ -115,11 +116,11 @@ class Ledger:
         # A line such as y = 2x + 30 was fitted to data, however round its numbers.
         fitted = balance.role == "summand" and balance.bare and len(balance.own.names) == 1 and balance.own.numbers
         per_weight = self._dose_per_weight(term)
-        if per_weight >= 1e6 and term.numbers:
+        if per_weight >= _MG_IN_KG and term.numbers:
             return Verdict.EMPIRICAL
         physical = sum(bool(self.of(name).dimensions) for name in term.names) > 2 and are_coefficients(numbers, factor)
         plain = (all_of_mathematics(numbers) or physical) and not self._converts_in_part(term, factor)
-        doubtful = fitted or per_weight >= 1000 or self.nearly_holds(balance) or self._is_rule_of_thumb(term)
+        doubtful = fitted or per_weight >= _G_IN_KG or self.nearly_holds(balance) or self._is_rule_of_thumb(term)
         return Verdict.LACKING if plain and not doubtful else Verdict.UNCLEAR
 
     def nearly_holds(self, balance: Balance) -> bool:

@@ -14,6 +14,9 @@ from abaque.spec.chart_spec import ChartSpec
 
 _TOO_ROUGH = 10  # per cent
 _TOO_ROUGH_BARE = 20  # a figure in a report or a note mostly illustrates
+_ROUGH_CASES = 0.85  # the quantile above which a case counts as rough
+_PER_DECADE = 0.02  # of a range, as a leaning: enough to decide only where none leans
+_KEPT = 0.6  # of the scale that is to be narrowed
 
 
 def rough_answers(spec: ChartSpec, found: Mapping[str, Answer], case: Case, page: Page) -> Iterator[str]:
@@ -29,11 +32,11 @@ def rough_answers(spec: ChartSpec, found: Mapping[str, Answer], case: Case, page
 def _narrower(spec: ChartSpec, answer: Answer, case: Case) -> str:
     """The input towards one end of whose range the errors gather most; with no such end, the widest."""
     shares = {name: Axis.plain(name, spec.relation.ranges[name]).position(case[name]) for name in inputs_of(spec)}
-    rough = answer.percents >= np.quantile(answer.percents, 0.85)
+    rough = answer.percents >= np.quantile(answer.percents, _ROUGH_CASES)
     leaning = {name: float(own[rough].mean() - own.mean()) for name, own in shares.items()}
-    name = max(leaning, key=lambda name: abs(leaning[name]) + 0.02 * _decades(spec.relation.ranges[name]))
+    name = max(leaning, key=lambda name: abs(leaning[name]) + _PER_DECADE * _decades(spec.relation.ranges[name]))
     low, high = spec.relation.ranges[name]
-    cut = float(Axis.plain(name, (low, high)).value(0.6 if leaning[name] > 0 else 0.4))
+    cut = float(Axis.plain(name, (low, high)).value(_KEPT if leaning[name] > 0 else 1 - _KEPT))
     inner: Sequence[float] = [value for value in round_values(low, high, 20) if low < value < high] or [cut]
     cut = min(inner, key=lambda value: abs(value - cut))
     return f"narrow {name} to " + (

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -69,7 +70,7 @@ class Curves:
             if not len(more) or len(rows) + len(more) > _MOST_ROWS:
                 break
             rows = np.union1d(rows, more)
-        name = next(own for k in range(1, 999) if (own := f"f{k}") not in self.taken | self.tables.keys())
+        name = next(own for k in count(1) if (own := f"f{k}") not in self.taken | self.tables.keys())
         self.tables[name] = {"rows": rows.tolist(), "values": [float(number(value)) for value in values]}
         return name
 

@@ -19,6 +19,7 @@ from abaque.models.libraries import Model
 _MOST_LEVELS = 40
 _PROBES = 24  # rows of the data, from which each question starts
 _NOTHING = 1e-7  # of the linear predictor's spread
+_FURTHEST = 0.3  # of a predictor's effect, that rounding its range may add
 
 
 @dataclass(frozen=True)
@@ -48,11 +49,8 @@ class Prober:
             raise ChartError(
                 f"model: it cannot predict from the data: {str(error)[:200]}; give the table that it was fitted to"
             ) from None
-        return (
-            found
-            if len(found) == len(next(iter(columns.values())))
-            else np.full(len(next(iter(columns.values()))), np.nan)
-        )
+        rows = len(next(iter(columns.values())))
+        return found if len(found) == rows else np.full(rows, np.nan)
 
     def varying(self, name: str, values: Any, held: Mapping[str, Any] | None = None) -> Array:
         """With every other column as it is held, or else as in one usual row."""
@@ -101,7 +99,7 @@ class Prober:
                 beyond = abs(self.varying(name, [ends[side]])[0] - inside[-side])
             except ChartError:
                 beyond = np.nan
-            ends[side] = ends[side] if beyond <= 0.3 * np.ptp(inside) else own
+            ends[side] = ends[side] if beyond <= _FURTHEST * np.ptp(inside) else own
         return ends[0], ends[1]
 
     def interacting(self, predictors: Sequence[Predictor]) -> Iterator[tuple[Predictor, Predictor]]:

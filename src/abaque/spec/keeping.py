@@ -26,12 +26,15 @@ _TAIL = """
 """
 
 
-def chart_text(spec: ChartSpec, readings: Sequence[Mapping[str, float]] = ()) -> str:
-    """The readings become lettered examples."""
+def chart_text(spec: ChartSpec, readings: Sequence[Mapping[str, float]], labels: Sequence[str]) -> str:
+    """The readings become lettered examples, with their labels for notes."""
     if spec.functions:
         raise ChartError("a chart file cannot hold a Python function; write its equation as text")
     letters = (letter for letter in ascii_uppercase if all(letter != own.point for own in spec.file.examples))
-    examples = [Example(given=dict(known), point=letter) for known, letter in zip(readings, letters, strict=False)]
+    examples = [
+        Example(given=dict(known), point=letter, note={"en": label} if label else {})
+        for known, label, letter in zip(readings, labels, letters, strict=False)
+    ]
     file = spec.file.model_copy(update={"examples": (*spec.file.examples, *examples)})
     # A file is read a little otherwise than a line. Where that matters, each unit is spelled out.
     for pinned in (spec.said.names, {name: unit for name, unit in spec.takes.items() if unit}):

@@ -14,6 +14,9 @@ _CONFIDENCE = 0.95
 # The weakest direction of the scaled Jacobian that still tells constants apart. A linear one is known exactly.
 _WEAKEST, _WEAKEST_LINEAR = 1e-6, 1e-11
 _SETTLED = 1e-5  # the share of the sum of squares that one more step may still remove
+_WEAK = 0.02  # such a direction earns a warning, if it also leaves some constant vague
+_VAGUE = 0.3  # of a constant, as the half-width of its interval
+_INVOLVED = 0.1  # a constant's share in that direction, from which it is named
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,7 @@ def _with_errors(problem: Problem, best: Array) -> Estimate:
     free, jacobian, residuals = problem.free, problem.jacobian(best), problem.misses(best)
     sizes = np.linalg.norm(jacobian, axis=0)
     patterns, strengths, directions = np.linalg.svd(jacobian / np.where(sizes > 0, sizes, 1), full_matrices=False)
-    tangled = [name for name, share in zip(free, directions[-1], strict=True) if abs(share) > 0.1]
+    tangled = [name for name, share in zip(free, directions[-1], strict=True) if abs(share) > _INVOLVED]
     if strengths[-1] < (_WEAKEST_LINEAR if len(problem.linear) == len(free) else _WEAKEST):
         what = f"separate {listed(tangled)}" if len(tangled) > 1 else f"tell {tangled[0]}"
         raise ChartError(
@@ -64,10 +67,10 @@ def _with_errors(problem: Problem, best: Array) -> Estimate:
     freedom = len(residuals) - len(free)
     errors = np.sqrt(np.sum((directions / strengths[:, None]) ** 2, axis=0) * (residuals @ residuals) / freedom) / sizes
     half_widths = errors * stdtrit(freedom, (1 + _CONFIDENCE) / 2)
-    vague = [name for name, value, half in zip(free, best, half_widths, strict=True) if half > 0.3 * abs(value)]
+    vague = [name for name, value, half in zip(free, best, half_widths, strict=True) if half > _VAGUE * abs(value)]
     notes = (
         [f"the data hardly separate {listed(tangled)}; vary the runs more, or hold one with --set"]
-        if strengths[-1] < 0.02 and len(tangled) > 1 and vague
+        if strengths[-1] < _WEAK and len(tangled) > 1 and vague
         else []
     )
     return Estimate(

@@ -21,6 +21,8 @@ from abaque.spec.discrete import round_cases
 _FEWEST = 6
 _TRIES = 400
 _EDGE = 0.07  # of each range, left unused
+_FAIR, _BEARABLE = 0.04, 0.3  # of its range, as an answer's tolerance
+_CLEAR_OF_LIMITS = 0.04  # so that a slip of the pencil does not cross one
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,7 @@ def _candidates(spec: ChartSpec, sheet: Sheet, sought: str, chance: random.Rando
             axis = Axis.plain(sought, relation.ranges[sought])
             # No trick questions: the answer must be readable to a small part of its range, if any is.
             spans = [np.ptp(axis.position([value, value + slack])) for value, slack in answers.values()]
-            if all(span < (0.04 if attempt < _TRIES / 2 else 0.3) for span in spans):
+            if all(span < (_FAIR if attempt < _TRIES / 2 else _BEARABLE) for span in spans):
                 yield Exercise(given, sought, tuple(sorted(answers.values())))
 
 
@@ -97,7 +99,7 @@ def _well_inside(spec: ChartSpec, case: Mapping[str, float], exempt: Sequence[st
         if n not in exempt and not spec.variables[n].choices
     ]
     return all(_EDGE < share < 1 - _EDGE for share in shares) and all(
-        limit.working.margin(case) > 0.04 for limit in (*spec.limits, *spec.domain)
+        limit.working.margin(case) > _CLEAR_OF_LIMITS for limit in (*spec.limits, *spec.domain)
     )
 
 

@@ -21,7 +21,7 @@ from abaque.formula.numerals import significant
 from abaque.kinds.grid.kind import propose_even
 from abaque.kinds.interface import Proposal
 from abaque.layout.furniture.heading import formula, legend
-from abaque.layout.furniture.statements import example_text
+from abaque.layout.furniture.statements import LINES_MEET, example_text
 from abaque.layout.paper.page import pages
 from abaque.layout.paper.scene import Path, Scene
 from abaque.layout.paper.style import DEFAULT, load_style
@@ -170,13 +170,11 @@ class _Author:
         voice, type = self.voice, self.type
 
         def share(percent: float | None) -> Cell:
-            return (
-                ""
-                if percent is None
-                else phrase("> ", voice.amount(90, "%"))
-                if percent > 90
-                else voice.amount(significant(percent, 2), "%")
-            )
+            if percent is None:
+                return ""
+            if percent > LINES_MEET:
+                return phrase("> ", voice.amount(LINES_MEET, "%"))
+            return voice.amount(significant(percent, 2), "%")
 
         rows = [
             [voice.caption(name, ""), *(share(s.figure.reading_percent.get(name)) for s in pictures.values())]

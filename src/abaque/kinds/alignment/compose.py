@@ -12,7 +12,7 @@ from abaque.anamorphosis.nomogram import Branch, Nomogram, Room, Stem
 from abaque.anamorphosis.panel import Grid
 from abaque.anamorphosis.parallel import JUNCTION_SHARE
 from abaque.errors import ChartError
-from abaque.kinds.alignment.faces import Placed, dress, reach
+from abaque.kinds.alignment.faces import InnerSide, Placed, dress, reach
 from abaque.kinds.alignment.marks import draw_marks
 from abaque.kinds.alignment.stems import Run, draw_pivot, pivot_headings, place_heading, shade_stem, simplified
 from abaque.kinds.grid.compose import GridPlan
@@ -25,13 +25,18 @@ from abaque.layout.setting import Setting
 _SHORTEST_SCALE = 120 / 297  # of the page's longer side
 _TIGHTEST = 0.4  # of the width that the lettering needs; below it, a stem would stand in the grid
 _WIDEST_JUNCTION = 0.58  # of the width, where the stems can spare it
+_PIVOT_REACH = 3.0  # mm to either side, for its numeral
+_HEADINGS = 11  # mm on A4 that the stems' headings usually take
+_LEAST_HEIGHT, _LEAST_GAP = 25, 7  # mm of a stem, and between two; less holds no labels
 
 
 def arranged(geometry: Alignment, setting: Setting, area: Box) -> Nomogram:
     faces = {name: dress(setting, name, geometry.sides, area.height, "free") for name in geometry.names}
     beside = {name: reach(setting, placed, folded=False) for name, placed in faces.items()}
-    height = area.height - 11 * setting.page.zoom
-    nomogram = geometry.arranged(Room(area.width, height, beside, 3.0, min(0.95 * height, 1.06 * _shortest(setting))))
+    height = area.height - _HEADINGS * setting.page.zoom
+    nomogram = geometry.arranged(
+        Room(area.width, height, beside, _PIVOT_REACH, min(0.95 * height, 1.06 * _shortest(setting)))
+    )
     return nomogram.falling([name for name, variable in setting.spec.variables.items() if variable.reverse])
 
 
@@ -82,7 +87,7 @@ class NomogramPlan:
         return Box(self.area.left, points[:, 1].min(), points[0, 0], points[:, 1].max())
 
     def draw(self) -> Figure:
-        plate = Plate(self.area.grown(1.2))
+        plate = Plate.around(self.area)
         figure = self.draw_on(plate)
         draw_marks(plate, self.setting, self.nomogram, self.frame)
         return replace(figure, items=plate.items(self.setting.style), warnings=tuple(plate.warnings))
@@ -135,7 +140,7 @@ class NomogramPlan:
             remarks=tuple(self._short_scales()),
         )
 
-    def _inner_side(self, index: int) -> str:
+    def _inner_side(self, index: int) -> InnerSide:
         if self.nomogram.shape == "conversion" or index == self.joined:
             return "taken"
         return "folded" if len(self.nomogram.stems[index].branches) > 1 else "free"
@@ -143,7 +148,9 @@ class NomogramPlan:
     def _reach(self, index: int) -> tuple[float, float]:
         """To the left and to the right."""
         faces = self.faces[index]
-        sides = reach(self.setting, faces, self._inner_side(index) == "folded") if faces else (3.0, 3.0)
+        sides = (
+            reach(self.setting, faces, self._inner_side(index) == "folded") if faces else (_PIVOT_REACH, _PIVOT_REACH)
+        )
         left, right = sides[:: -self.outwards[index]]
         return (JUNCTION_SHARE * self.area.width if index == self.joined else left), right
 
@@ -164,7 +171,7 @@ class NomogramPlan:
         slanted = self.nomogram.shape in ("N", "curved", "concurrent")
         below = 9 * setting.page.zoom if self.joined is not None else 5 if slanted else 1.2
         frame = Box(left, area.bottom + below, right, area.top - max(headings) - 2.6 - 2 * slanted)
-        if frame.height < 25 or frame.width < 7 * (len(self.extents) - 1):
+        if frame.height < _LEAST_HEIGHT or frame.width < _LEAST_GAP * (len(self.extents) - 1):
             raise ChartError(NO_FIT)
         return frame
 

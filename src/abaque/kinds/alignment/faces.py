@@ -24,6 +24,8 @@ from abaque.layout.text.phrase import Phrase, unstyled
 NAME_LEADER = 4.5  # mm from the stem to a value's name
 _BETWEEN_STEMS = 2.0
 _NAME_WIDTH = 24
+# Of a stem: "folded" where its scale comes back along it, and "taken" where another variable stands there.
+InnerSide = Literal["free", "folded", "taken"]
 
 
 @dataclass(frozen=True)
@@ -113,8 +115,9 @@ def faces_of(setting: Setting, variable: str, sides: Sequence[SideScale]) -> lis
     return faces + [face for face in own if not face.headed]
 
 
-def dress(setting: Setting, variable: str, sides: Sequence[SideScale], height: float, inner_side: str) -> list[Placed]:
-    """`inner_side` is "free", "folded" where the scale comes back along it, or "taken" by another variable."""
+def dress(
+    setting: Setting, variable: str, sides: Sequence[SideScale], height: float, inner_side: InnerSide
+) -> list[Placed]:
     faces = faces_of(setting, variable, sides)
     axis = Axis.plain(variable, setting.spec.relation.ranges[variable])
 

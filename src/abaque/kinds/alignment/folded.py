@@ -100,7 +100,7 @@ class _FoldedPlan:
         self.merit = sum(frame.height for frame in self.frames) * area.width**0.25
 
     def draw(self) -> Figure:
-        plate = Plate(self.area.grown(1.2))
+        plate = Plate.around(self.area)
         figures = [plan.draw_on(plate) for plan in self.plans]
         for plan in self.plans:
             draw_marks(plate, plan.setting, plan.nomogram, plan.frame)

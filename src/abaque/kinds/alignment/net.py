@@ -55,7 +55,7 @@ class _NetPlan(NomogramPlan):
         self.net = design.net
 
     def draw(self) -> Figure:
-        plate, setting, families = Plate(self.area.grown(1.2)), self.setting, self.net.families
+        plate, setting, families = Plate.around(self.area), self.setting, self.net.families
         figure = self.draw_on(plate)
         in_net = (Stem(family.variable, (), self.net.place) for family in families)
         draw_marks(

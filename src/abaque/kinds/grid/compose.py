@@ -31,6 +31,7 @@ from abaque.layout.text.lettering import set_line
 
 _BETWEEN_PANELS = 7  # mm
 _MOST_UNEQUAL = 2.5  # of two axes' ranges, beyond which one scale for both would leave a mere strip
+_LEAST_FRAME = 18  # mm; a shorter side holds hardly two labels
 
 
 class GridPlan:
@@ -46,7 +47,7 @@ class GridPlan:
         for _ in range(2):  # the labels depend on the frame, and the frame on the labels
             gutters = self._gutters()
             self.outer = area.inset(gutters[LEFT], 0, 0, 0) if leaning else self._proportioned(area.inset(*gutters))
-            if self.frames[0].size.min() < 18:
+            if self.frames[0].size.min() < _LEAST_FRAME:
                 raise ChartError(NO_FIT)
         self.spacings = [
             [Spacing(f, frame) for f in p.families] for p, frame in zip(grid.panels, self.frames, strict=True)
@@ -83,7 +84,7 @@ class GridPlan:
         return float(size.prod() * max(min(sines), 0.02) * (size.min() / size.max()) ** 0.1)
 
     def draw(self) -> Figure:
-        plate = Plate(self.area.grown(1.2))
+        plate = Plate.around(self.area)
         figure = self.draw_on(plate, {})
         return replace(figure, items=plate.items(self.setting.style), warnings=tuple(plate.warnings))
 

@@ -21,7 +21,7 @@ from abaque.layout.scales.track import READING_ERROR, reading_percent
 from abaque.layout.setting import Setting
 from abaque.layout.text.wording import Voice
 
-_FAN = 2
+_FAN = 2  # times as crowded as near its wide end, beyond which a family counts as fanning out
 
 
 @dataclass(frozen=True)

@@ -30,6 +30,8 @@ _OVERHANG = 6.5  # mm on either side, for the labels at the ends of the scales
 _BETWEEN_LINES = 0.9  # mm, at least
 _COMFORT = 3.5  # mm more between lines; with less, the other orientation may be better
 _MOST_COLUMNS = 4
+_LEAST_WIDTH = 30  # mm of the points scale
+_HEAD, _SUM = "#head", "#sum"  # cells of a column; no variable's name starts so
 
 
 class PointsPlan:
@@ -49,7 +51,7 @@ class PointsPlan:
         ]
         left = area.left + max(block.width for block in self.titles) + overhang
         right = area.right - sum(widths) - overhang
-        if right - left < 30:
+        if right - left < _LEAST_WIDTH:
             raise ChartError(NO_FIT)
         self.lines = self._lines(left, right)
         self.heights, self.spare = self._heights()
@@ -100,7 +102,7 @@ class PointsPlan:
         return (self.area.top - np.cumsum(steps + spare * shares)).tolist(), float(spare)
 
     def draw(self) -> Figure:
-        plate, setting = Plate(self.area.grown(1.2)), self.setting
+        plate, setting = Plate.around(self.area), self.setting
         self._draw_guides(plate)
         runs: dict[str, list[Track]] = {}
         for own, title, y in zip(self.lines, self.titles, self.heights, strict=True):
@@ -152,12 +154,12 @@ class PointsPlan:
                     yield index, point
 
     def _column(self, mark: Mark) -> dict[str, Block]:
-        """By variable: each input's points, and the results. Under "" their sum, and under " " the column's head."""
+        """By variable: each input's points, and the results. With them their sum, and the column's head."""
         voice, size = self.setting.voice, self.setting.page.label_size
         tenths = {name: Decimal(f"{abs(float(own)):.1f}") for name, own in self.points.of(_case(mark)).items()}
         texts: dict[str, Phrase] = {name: voice.number(own) for name, own in tenths.items()}
-        texts[""] = in_face(voice.number(sum(tenths.values(), Decimal(0))), "bold")
-        texts[" "] = phrase(mark.tag or voice.word("points scale"), face="bold")
+        texts[_SUM] = in_face(voice.number(sum(tenths.values(), Decimal(0))), "bold")
+        texts[_HEAD] = phrase(mark.tag or voice.word("points scale"), face="bold")
         for name in (own.variable for own in self.points.results):
             texts[name] = in_face(
                 voice.amount(voice.digits(name, mark.values[name]), voice.spec.variables[name].show), "bold"
@@ -177,7 +179,7 @@ class PointsPlan:
         if mark in self.readings:
             places = {own.stretch.variable: k for k, own in enumerate(self.lines) if own.stretch}
             places |= {own.stretch.variable: k for k in spots if (own := self.lines[k]).stretch}
-            places |= {" ": 0, "": self.total_index}
+            places |= {_HEAD: 0, _SUM: self.total_index}
             for name, block in self._column(mark).items():
                 plate.write(
                     block.at((self.column_edges[self.readings.index(mark)], self.heights[places[name]]), 1, 0.3)

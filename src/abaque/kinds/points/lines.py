@@ -34,7 +34,7 @@ class Line:
 
     @property
     def below(self) -> float:
-        return self.row.depth(-1) + sum(row.depth() for row in self.under) or _LEAST_BARS * self._has_bars
+        return _LEAST_BARS if self._has_bars else self.row.depth(-1) + sum(row.depth() for row in self.under)
 
     @property
     def _has_bars(self) -> bool:

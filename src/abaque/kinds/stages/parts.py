@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import count
 
 from abaque.anamorphosis.stages import Stage
 from abaque.dimensions.ledger import Ledger, Verdict
@@ -88,7 +89,7 @@ def _unit(formula: Expression, ledger: Ledger) -> str:
 
 def symbols(workings: Workings, voice: Voice) -> dict[str, Phrase]:
     """An intermediate result goes by the user's name for it, by its expression if that is short, or by a letter."""
-    found, letters = {}, (phrase(phrase("s", face="italic"), Span(str(k), script=-1)) for k in range(1, 200))
+    found, letters = {}, (phrase(phrase("s", face="italic"), Span(str(k), script=-1)) for k in count(1))
     taken = {unstyled(voice.symbol(name)) for name in workings.spec.working.quantities}
     for name, formula in workings.formulas.items():
         if voice.spec.quantity(name).symbol:

@@ -1,6 +1,6 @@
 """What a slide rule and a disc share: their mathematics, their words, and a reading on them."""
 
-from abc import abstractmethod
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -108,7 +108,7 @@ class ToolDesign(Design):
         }
 
 
-class ToolPlan:
+class ToolPlan(ABC):
     """Parts are built about the origin, and moved to their places last."""
 
     edges: Sequence[Edge]  # of the contacts
@@ -144,16 +144,16 @@ class ToolPlan:
             found.append((pair[0], pair[1]))
         return found
 
-    def pattern(self) -> list[Part]:
-        raise NotImplementedError
+    @abstractmethod
+    def pattern(self) -> list[Part]: ...
 
+    @abstractmethod
     def assembly(self) -> tuple[list[Part], Array]:
         """From the bottom up, and where the stock's origin has gone."""
-        raise NotImplementedError
 
+    @abstractmethod
     def motion(self) -> dict[str, Any]:
         """For the page to drag."""
-        raise NotImplementedError
 
     def draw(self) -> Figure:
         if self.design.assembled:

@@ -102,10 +102,7 @@ class _Plan(ToolPlan):
             self.has_label = self.has_label or not (design.assembled or self._inscription(self.free_radius))
             radius = self._largest()
         self._lay_edges(radius)
-        self.radius, length = (
-            radius,
-            2 * self.rule.half * self.modulus * (self.inner if self.rule.slides > 1 else radius),
-        )
+        self.radius, length = radius, 2 * self.rule.half * self.modulus * self.inner
         if self.free_radius < _HUB / 2:
             raise ChartError(NO_FIT)
         self.frames, self.merit = [Box(0, 0, length, radius)], radius

@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from abaque.formula.expression import Array
 from abaque.kinds.tools.stack import Stack
-from abaque.layout.body import Figure
+from abaque.layout.body import Figure, unused
 from abaque.layout.paper.scene import Item, Path, Shape, Text, moved, turned
 from abaque.layout.paper.shading import rings
 from abaque.layout.scales.label_room import Plate
@@ -95,10 +95,8 @@ def as_used(parts: Sequence[Part], movable: bool, over: Sequence[Item]) -> Figur
 def _figure(parts: Sequence[Part], layers: Mapping[str, Sequence[Item]]) -> Figure:
     ids, items = set[str](), list[Item]()
     for item in (item for layer in layers.values() for item in layer):
-        if not isinstance(item, Text) and (id := item.id):
-            while id in ids:
-                id = f"again-{id}"
-            ids.add(id)
+        if not isinstance(item, Text) and item.id:
+            ids.add(id := unused(item.id, ids))
             item = replace(item, id=id)
         items.append(item)
     return Figure(

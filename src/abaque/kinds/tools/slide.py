@@ -31,6 +31,7 @@ _OVERHANG = 5.5  # of a window beyond the scales, for their last labels
 _CLEARANCE = 0.25  # between a slide and each fold
 _FLAP = 9
 _LEAST_WINDOW = 9
+_LEAST_SCALES = 35
 _BETWEEN_PARTS = 3
 _FULL_SIZE = 240  # of a slide; a smaller picture of one has smaller grips and bridges too
 _ROOM_TO_PULL = 0.3  # of the stock's scales, on the page to drag
@@ -90,7 +91,7 @@ class _Plan(ToolPlan):
         self.window_end = self.scales_length / 2 + _OVERHANG
         self.sleeve_end = self.window_end + shrink * _BRIDGE
         self.slide_end = self.sleeve_end + shrink * _GRIP
-        if self.scales_length < 35:
+        if self.scales_length < _LEAST_SCALES:
             raise ChartError(NO_FIT)
         title, formula, directions = design.inscription(setting)
         texts = [] if setting.page.bare else [phrase(title, "   " * bool(title), formula), directions]
@@ -133,8 +134,10 @@ class _Plan(ToolPlan):
     def _sleeve(self) -> Part:
         front = Box(-self.sleeve_end, -self.height, self.sleeve_end, 0)
         plate = Plate(front)
-        for block, top in zip(self.texts, (-1.1, None), strict=False):
-            plate.write(block.at((0, top or front.bottom + 0.9 + block.height), up=1))
+        if self.texts:
+            formula, directions = self.texts
+            plate.write(formula.at((0, -1.1), up=1))
+            plate.write(directions.at((0, front.bottom + 0.9 + directions.height), up=1))
         return self._part(0, shapely.Polygon(front.ring, [window.ring for window in self.windows]), plate)
 
     def _part(self, number: int, card: shapely.Polygon, plate: Plate) -> Part:

@@ -29,6 +29,7 @@ _BESIDE = 6  # mm from a scale's end to its caption
 _ARROW = np.array([(0, 0), (1.1, 3.4), (-1.1, 3.4), (0, 0)])
 _NUMBERS_DEPTH, _NAMES_DEPTH = 4, 10  # mm from a row's line, as far as its lettering may stand
 _LABEL_GAP = 5.5
+_AMPLE = 100  # mm to either side of a row while it is level; only its part's card limits it
 
 
 class Edge(Protocol):
@@ -116,7 +117,7 @@ class Stack:
             levels = self.scale.offset + _ARROW[:, 0] / self.edge.per_level(0)
             plate.draw(Shape((self.edge.point(levels, self.way * _ARROW[:, 1]),), "text", plate.new_id("arrow")))
         for tier in self.tiers:
-            level = Plate(Box(tier.row.room[0] - 1, -99, tier.row.room[1] + 1, 99))
+            level = Plate(Box(tier.row.room[0] - 1, -_AMPLE, tier.row.room[1] + 1, _AMPLE))
             if tier.row.face.shows == "numbers" or not tier.height:
                 level.draw(line("tick", (tier.row.ends[0], 0), (tier.row.ends[1], 0)))
             tier.row.draw(level, 0, self.way, edge=-tier.height)

@@ -43,7 +43,7 @@ def cases_at_foot(setting: Setting, examples: bool) -> Iterator[Phrase]:
         yield phrase(phrase(f"{tag}.", face="bold"), " ", example_text(setting, *solutions))
 
 
-_LINES_MEET = 90  # per cent: the worst place of such a family says nothing of the rest
+LINES_MEET = 90  # per cent: the worst place of such a family says nothing of the rest
 LONGEST_ERROR = 0.0088  # mm: as many digits as an error is ever printed with
 
 
@@ -84,7 +84,7 @@ def _half_millimetre_text(setting: Setting, percent: Mapping[str, float]) -> Phr
     for name in (
         name
         for name in setting.spec.drawn
-        if percent.get(name, np.inf) < _LINES_MEET and not setting.spec.variables[name].choices
+        if percent.get(name, np.inf) < LINES_MEET and not setting.spec.variables[name].choices
     ):
         low, high = setting.spec.relation.ranges[name]
         amount = _rounded(percent[name])

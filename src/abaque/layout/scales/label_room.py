@@ -18,6 +18,7 @@ from abaque.layout.text.block import Label
 _CELL = 15  # mm
 APART = 0.25  # mm that labels keep from each other and from lines
 _SHORTEST_PIECE = 1.8
+_BLEED = 1.2  # mm by which a label may overhang a chart's area, into the air around it
 
 
 class Plate:
@@ -32,6 +33,10 @@ class Plate:
         self._taken: list[shapely.Geometry] = []
         self._cells: dict[tuple[int, ...], list[shapely.Geometry]] = defaultdict(list)
         self._clearings: list[shapely.Geometry] = []
+
+    @classmethod
+    def around(cls, area: Box) -> "Plate":
+        return cls(area.grown(_BLEED))
 
     def draw(self, *items: Item, solid: bool = False) -> None:
         """Never broken. No label is put on a solid item."""

@@ -81,7 +81,7 @@ def plot_scene(setting: Setting, plot: Plot) -> Scene:
             np.stack([plot.x[0].position(x), 1 - y_axis.position(y) if names else y_axis.position(y)], axis=-1)
         )
 
-    plate = Plate(area.grown(1.2))
+    plate = Plate.around(area)
     plate.draw(line("frame", *frame.ring, frame.ring[1]), *head.at((area.left, area.top), 0, 1).items)
     for direction, axis in enumerate([plot.x[0], y_axis][: 2 - bool(names)]):
         track = _track(axis, frame, direction)
