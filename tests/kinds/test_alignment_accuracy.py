@@ -137,6 +137,24 @@ def test_pivots_are_not_named_like_a_current(svg_of):
     assert miss_through_pivots(svg, points, pivots=("b", "c")) < 0.05
 
 
+@pytest.mark.parametrize(
+    ("equation", "ranges"),
+    [
+        ("y = 79000 * d^4 / (8 * D^3 * n)", {"d": [1, 8], "D": [10, 60], "n": [3, 20]}),
+        ("y = 0.0987 * E * I / (K * L)^2", {"E": [10, 210], "I": [100, 10000], "K": [0.5, 2], "L": [2, 10]}),
+    ],
+)
+def test_each_move_of_the_key_starts_from_two_known_points(svg_of, equation, ranges):
+    svg = svg_of(chart(equation, **ranges), kind="alignment")
+    known = set(ranges)
+    for first, second, found in moves(svg):
+        assert ({first, second} <= known, found in known) == (True, False)
+        known.add(found)
+    last_ruler = svg.points(f"example1-move{len(ranges) - 1}")
+    answer = float(re.search(r"givesy=(\d+(?:\.\d+)?)\.", re.sub(r"\s", "", "".join(svg.texts)))[1])
+    assert (found, off_ruler(last_ruler[0], last_ruler[-1], svg.scale("y").point(answer)) < 0.1) == ("y", True)
+
+
 def miss_in_two_stages(svg, factor, exponents):
     """Of a power law whose first box holds the factor, and whose second multiplies s1 by the other powers."""
     first, second = Box(svg, 1), Box(svg, 2)

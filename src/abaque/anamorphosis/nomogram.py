@@ -49,6 +49,20 @@ class Nomogram:
     exact: bool = True
     junction: Panel | None = None  # its y axis is the leftmost stem
 
+    def moves_from(self, inputs: Sequence[str]) -> list[list[int]]:
+        """In the order in which a reader who knows the inputs can make them, each with its known stems first."""
+        names, panel = set(inputs), self.junction
+        if panel and names >= {panel.x.variable, panel.families[0].variable}:
+            names.add(panel.y.variable)
+        known = {index for index, stem in enumerate(self.stems) if stem.variable in names}
+        waiting, made = list(self.moves), []
+        while waiting:
+            move = next((move for move in waiting if len(known.intersection(move)) >= 2), waiting[0])
+            waiting.remove(move)
+            made.append(sorted(move, key=lambda index: index not in known))
+            known.update(move)
+        return made
+
     def falling(self, names: Sequence[str]) -> Nomogram:
         """Upside down, if the first of these scales then runs from the top down."""
         branch = next((stem.branches[0] for name in names for stem in self.stems if stem.variable == name), None)

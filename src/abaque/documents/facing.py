@@ -17,7 +17,7 @@ from abaque.layout.furniture.statements import bands_text, error_note, precision
 from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block
 from abaque.layout.text.notes import note_text
-from abaque.layout.text.phrase import Phrase, joined, phrase
+from abaque.layout.text.phrase import Phrase, joined, phrase, unstyled
 from abaque.solving.solution import solve
 from abaque.spec.edit import edited
 from abaque.spec.schema import Example
@@ -88,7 +88,7 @@ def _symbols(setting: Setting, type: Typographer) -> list[Block]:
             shown = voice.named_value(name, spec.file.constants[name].value)
         else:
             shown = extent(setting, name) if name in spec.drawn else ()
-        unit = voice.say("fraction", "") if spec.takes[name] == "1" else voice.unit(spec.takes[name])
+        unit = unstyled(voice.say("fraction", "")).strip() if spec.takes[name] == "1" else voice.unit(spec.takes[name])
         rows.append([voice.symbol(name), voice.text(quantity.name), unit, shown])
     head = ["", voice.word("meaning"), voice.word("formula unit"), voice.word("on the chart")]
     named = [

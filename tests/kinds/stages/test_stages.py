@@ -90,6 +90,11 @@ def test_a_stage_is_named_by_its_expression_with_its_unit(svg_of):
     assert re.search(r"T2−T1.*K", Box(svg, 1).text)
 
 
+def test_a_stage_takes_the_formulas_own_name_for_its_unit(svg_of):
+    svg = svg_of(chart_of('"Z = sqrt(R^2 + (2*pi*f*L)^2)" R=50..200ohm f=50..500Hz L=10..200mH Z=ohm'), kind="grid")
+    assert ("Ω" in Box(svg, 1).text, "Hz·H" in "".join(svg.texts)) == (True, False)
+
+
 def test_it_does_not_depend_on_the_order_in_which_the_names_are_given(svg_of):
     formula, *arguments = shlex.split(PUMP)
     one, other = (svg_of(chart_of(shlex.join([formula, *order]))) for order in (arguments, arguments[::-1]))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
+from abaque.anamorphosis.inputs import inputs_of
 from abaque.anamorphosis.nomogram import Nomogram
 from abaque.formula.sampling import spread
 from abaque.kinds.alignment.faces import faces_of
@@ -44,7 +45,8 @@ def nomogram_key(setting: Setting, nomogram: Nomogram) -> tuple[Phrase, Block]:
 
 def listed_moves(setting: Setting, nomogram: Nomogram) -> Phrase:
     names = _stem_names(setting, nomogram)
-    steps = (phrase(f"({n}) ", joined((names[k] for k in move), ", ")) for n, move in enumerate(nomogram.moves, 1))
+    moves = nomogram.moves_from(inputs_of(setting.spec))
+    steps = (phrase(f"({n}) ", joined((names[k] for k in move), ", ")) for n, move in enumerate(moves, 1))
     return joined(map(unbroken, steps), setting.voice.word("steps"))
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
+from abaque.anamorphosis.inputs import inputs_of
 from abaque.anamorphosis.nomogram import Nomogram
 from abaque.formula.expression import Array
 from abaque.layout.callout import NO_ROOM, call_out, dot, letter_block, values_block
@@ -16,11 +17,11 @@ from abaque.layout.text.block import Block
 
 def draw_marks(plate: Plate, setting: Setting, nomogram: Nomogram, frame: Box) -> None:
     """After the numbers: a ruler gives way to them, because the ones beside a reading are the ones needed."""
-    readings = []
+    readings, moves = [], nomogram.moves_from(inputs_of(setting.spec))
     for mark in setting.traced:
         case = {name: np.asarray(value) for name, value in mark.values.items()}
         points = [frame.place(stem.place(case)) for stem in nomogram.stems]
-        rulers = [_ruler([points[index] for index in move]) for move in nomogram.moves]
+        rulers = [_ruler([points[index] for index in move]) for move in moves]
         plate.breakable += [
             line(mark.role, *ends, id=f"{setting.stem(mark)}-move{n}") for n, ends in enumerate(rulers, 1)
         ]

@@ -158,6 +158,8 @@ class _Plan:
 
     def _box(self, number: int, box: Boxed, area: Box) -> tuple[Sequence[Item], Figure]:
         setting = replace(boxed_setting(self.setting, self.design.workings, box.part), marks=tuple(self._marks(box)))
+        # The arrows of a reading run from the numbers that are carried here too.
+        forwards = replace(setting, marks=tuple(replace(mark, given=box.part.stage.inputs) for mark in setting.marks))
         refusals = []
         for option in box.options:
             try:
@@ -166,7 +168,7 @@ class _Plan:
                 box.design = option.proposal.arranged(setting, room)
                 head = _head(setting, number, self.design.workings, box, area.width)  # with its moves as they are now
                 room = area.inset(0, 0, 0, _UNDER_RULE + head.height + _UNDER_TITLE)
-                figure = box.design.plan(setting, room).draw()
+                figure = box.design.plan(forwards, room).draw()
             except ChartError as refusal:
                 refusals.append(refusal)
                 continue

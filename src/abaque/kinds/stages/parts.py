@@ -1,5 +1,6 @@
 """Each stage as a chart of its own, with what its box is called."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import count
@@ -84,7 +85,14 @@ def _unit(formula: Expression, ledger: Ledger) -> str:
     short = 0 < len(text.powers) <= 2 and all(power % 1 == 0 for power in text.powers.values())
     if not (sound and plain and short):
         return ""
-    return str(text)
+    return _as_named(str(text), ledger) if len(text.powers) > 1 else str(text)
+
+
+def _as_named(unit: str, ledger: Ledger) -> str:
+    """Ω for Hz·H, where the formula takes some name in a unit of just that kind and size."""
+    measure = ledger.units.measure(unit)
+    ratios = {own: ledger.units.measure(own).times(measure, -1) for own in ledger.taken.values() if own}
+    return next((own for own, ratio in ratios.items() if not ratio.bases and math.isclose(ratio.size, 1)), unit)
 
 
 def symbols(workings: Workings, voice: Voice) -> dict[str, Phrase]:

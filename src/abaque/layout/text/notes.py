@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from abaque.layout.text.phrase import Phrase, phrase
+from abaque.layout.text.phrase import Phrase, phrase, unstyled
 from abaque.layout.text.wording import Voice
 
 _WORD = re.compile(r"(?<![^\W\d]|['’°])[^\W\d_²³¹][^\W²³¹]*+(?!['’]|-\w\w)")
@@ -16,6 +16,9 @@ def note_text(voice: Voice, note: Mapping[str, str]) -> Phrase:
     text, file = voice.text(note), voice.spec.file
     names = {voice.spec.quantity(name).symbol or name: name for name in (*file.variables, *file.constants)}
     names |= {table.symbol or name: name for name, table in file.tables.items()}
+    names |= {
+        unstyled(voice.symbol(name)): name for name in names.values() if len(voice.symbol(name)) == 1
+    }  # α for alpha
     parts: list[Phrase | str] = []
     done = 0
     for word in _WORD.finditer(text):
