@@ -167,7 +167,9 @@ def tables(options: argparse.Namespace) -> None:
     chance, jobs = random.Random(0), {}
     for chart, count in TABLES:
         rows = (f"P{k},{chance.uniform(5, 200):.2f},{chance.uniform(2, 50):.2f}\n" for k in range(count))
-        Path(f"{count}.csv").write_text("pipe,Q (l/s),J (mm/m)\n" + "".join(rows), encoding="utf-8")
+        with Path(f"{count}.csv").open("w", encoding="utf-8") as file:  # row by row: a child inherits our own peak
+            file.write("pipe,Q (l/s),J (mm/m)\n")
+            file.writelines(rows)
         jobs[f"`{chart}` | {count}"] = abaque(f"solve {chart} --csv {count}.csv")
     head("`solve --csv` with", "Rows", "Seconds", "Peak MB")
     for name, own in medians(jobs, options.rounds).items():
