@@ -23,7 +23,7 @@ def formula(chance, names):
     return parts[0]
 
 
-ONCE_FAULTY = (220, 3073, 3423)  # seeds at which two stems meet
+HARD = (220, 3073, 3423, 5341, 5371)  # three at which two stems meet, a pole in points, and swings finer than a lattice
 
 
 def generated(seed):
@@ -58,7 +58,7 @@ def add_wishes(chance, file, names):
         file["domain"] = [f"{names[0]} <= {name} + 3"]
 
 
-@pytest.mark.parametrize("seed", [*range(int(os.environ.get("ABAQUE_GENERATED", 30))), *ONCE_FAULTY])
+@pytest.mark.parametrize("seed", [*range(int(os.environ.get("ABAQUE_GENERATED", 30))), *HARD])
 @pytest.mark.sample(4)
 def test_a_generated_formula_gives_a_true_chart_or_a_message(seed):
     file, kind = generated(seed)

@@ -62,6 +62,13 @@ def test_any_sum_under_a_function_products_too(svg_of, equation, formula):
     assert (chart.check(kind="points").faults, svg.scale("y").feet[0, 0] < svg.scale("y").feet[-1, 0]) == ((), True)
 
 
+@pytest.mark.parametrize("term", ["1/a", "a + 1/a", "1/(a - 0.7)^2", "tan(a/2)", "a/(3.1 - a)"])
+@pytest.mark.parametrize("ends", ["-2..8", "-1..4"])
+def test_a_pole_inside_a_range_is_refused(term, ends):
+    with pytest.raises(abaque.ChartError, match="its points would be infinite"):
+        abaque.load(f"y = b + {term}", a=ends, b="0..10").check(kind="points")
+
+
 def test_twenty_inputs_are_drawn_as_points_unasked(svg_of):
     weights = {f"x{k}": (-1) ** k * (1 + k / 10) for k in range(20)}
     chart = abaque.load(

@@ -12,6 +12,8 @@ from abaque.formula.expression import Array
 
 _LATTICE = np.linspace(0, 1, 97)
 _LONGEST = 25  # times across the frame, that one value's line may run
+_MOST_PIECES = 100  # of one value's line; more are scraps of swings that are finer than the lattice
+_SWINGS = "the formula swings too often for its lines to be drawn; narrow the ranges"
 _MOST_STEPS = 18  # each half a cell or less, towards a jump
 _SAG = 5e-6  # of a chord: 0.006 mm on A0
 
@@ -80,6 +82,8 @@ def trace(
         linked[chord[np.abs(miss) > 10 * _SAG * np.hypot(*gradient.T)]] = False
         runs = [run for run in np.split(np.arange(len(points)), np.flatnonzero(~linked)[:-1] + 1) if len(run) > 1]
         lines, own = [points[run] for run in runs], np.array([piece[run[0]] for run in runs], int)
+        if np.bincount(owner[own]).max(initial=0) > _MOST_PIECES:
+            raise ChartError(_SWINGS)
         for _ in range(2 if may_jump and lines else 0):
             lines = [line[::-1] for line in _prolonged(field, lines, piece_values[own])]
     for line, number in zip(lines, owner[own], strict=True):
@@ -111,5 +115,5 @@ def _rough(function: Callable[[Array, Array, Array], Array], value: float) -> li
     lines = contour_generator(_LATTICE, _LATTICE, heights, line_type=LineType.Separate).lines(0)
     pieces = [np.asarray(line, float) for line in lines]
     if sum(map(len, pieces)) > _LONGEST * len(_LATTICE):
-        raise ChartError("the formula swings too often for its lines to be drawn; narrow the ranges")
+        raise ChartError(_SWINGS)
     return pieces

@@ -92,16 +92,23 @@ def _levels(spec: ChartSpec, term: Term) -> Iterator[Stretch]:
         choices = spec.variables[name].choices
         trials = np.array(spec.variables[name].listed) if choices else spread(*bounds, 257)
         found = [(bounds, False)] if choices else pieces(level, bounds)
-        ends = level(np.ravel([ends for ends, _ in found]))
-        # The logarithm of a factor that passes through zero turns too, but at infinity.
-        if not np.isfinite(level(trials)).all() or np.ptp(ends) > _RUNS_AWAY * np.ptp(level(trials)) + 1e-12:
+        if _runs_away(level, trials, [] if choices else [ends for ends, _ in found]):
             raise ChartError(
-                f"somewhere in the range of {name} its points would be infinite, as for a factor of 0; "
+                f"somewhere in the range of {name} its points would be infinite, as for a factor or a divisor of 0; "
                 "keep the range clear of that, or draw it as a grid"
             )
         if len(found) > _MOST_BRANCHES:
             raise ChartError(f"the points of {name} turn back too often; narrow its range")
         yield from (Stretch(name, ends, level, given, flat) for ends, flat in found)
+
+
+def _runs_away(level: Warp, trials: Array, stretches: Sequence[Range]) -> bool:
+    """At a pole between two trials, or where the logarithm of a factor turns at infinity as that passes through 0."""
+    usual = level(trials)
+    if not np.isfinite(usual).all() or any(low > high for low, high in stretches):
+        return True
+    closer = [level(np.linspace(*ends, 65)) for ends in stretches]
+    return bool(closer) and bool(np.ptp(closer) > _RUNS_AWAY * np.ptp(usual) + 1e-12)
 
 
 def _result_stretches(spec: ChartSpec, draft: Points, name: str) -> Iterator[Stretch]:
