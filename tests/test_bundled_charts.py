@@ -166,6 +166,7 @@ def test_a_medical_sheet_says_that_it_is_for_teaching(svg_of, name):
 
 
 @pytest.mark.parametrize("name", CLASSICS)
+@pytest.mark.sample(2)
 def test_a_classic_holds_as_a_small_figure(name):
     report = abaque.load(name).check(size="120x90mm")
     assert (report.faults, [warning for warning in report.warnings if "mm long" not in warning]) == ((), [])

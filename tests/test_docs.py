@@ -33,6 +33,7 @@ def assert_written(names):
 
 
 @pytest.mark.parametrize(("page", "code"), blocks("python"))
+@pytest.mark.sample(2)
 def test_python_runs(page, code, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     PICTURES["save_files"](page, Path())

@@ -7,6 +7,7 @@ import abaque
 from pdf_reader import lengths, strokes, words
 
 
+@pytest.mark.sweep
 def test_tiles_join_up_to_the_whole_chart_at_true_scale(tmp_path):
     chart = abaque.load("hazen-williams")
     chart.save(tmp_path / "whole.pdf", paper="A2")

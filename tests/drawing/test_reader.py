@@ -85,6 +85,7 @@ def test_lines_pass_through_a_removable_gap(svg_of):
     assert min(pieces) == 1
 
 
+@pytest.mark.sweep
 def test_a_quotient_of_sums_has_an_exact_nomogram(svg_of):
     quotient = chart("z = (x^2 + 2*y^2)/(x + 3*y)", x=[0.5, 4], y=[0.5, 4])
     points = readings(svg_of(quotient, kind="alignment"), "xy", {"z": lambda x, y: (x**2 + 2 * y**2) / (x + 3 * y)})

@@ -91,6 +91,7 @@ def test_dragging_the_point_reads_every_variable(opened, name, kind, inputs):
     assert seen[0] != seen[1] != seen[2]
 
 
+@pytest.mark.sweep
 def test_a_chart_in_stages_carries_its_numbers_from_box_to_box(opened):
     ranges = {"z": [0, 50], "f": [0.01, 0.05], "L": [10, 2000], "D": [0.05, 0.5], "v": [0.5, 3]}
     variables = {name: {"range": ends} for name, ends in ranges.items()}
@@ -137,6 +138,7 @@ def test_dragging_the_ruler_by_any_of_its_points_reads_true(opened, name, inputs
 
 
 @pytest.mark.parametrize("kind", ["grid", "alignment"])
+@pytest.mark.sample(3)
 def test_values_can_be_typed_and_the_last_two_stay(opened, kind):
     page = opened(abaque.load("decombaz-1915"), kind=kind, lang="fr")
     enter(page, Q="35", U="2,0")

@@ -259,6 +259,7 @@ def test_a_rough_nomogram_is_drawn_only_at_a_tolerance_that_the_user_gives(svg_o
     assert f"off by up to {reached:g} mm" in " ".join(svg.texts)
 
 
+@pytest.mark.sweep
 def test_a_nomogram_that_cannot_be_is_refused_with_a_way_out():
     with pytest.raises(ChartError, match="keep the range of z on one side of 0"):
         abaque.load("quadratic").figure(kind="alignment")

@@ -54,6 +54,7 @@ def test_the_least_contribution_is_no_points_and_the_strongest_spans_a_hundred(s
         ("y = (a - 4)^2 + b + c", lambda a, b, c: (a - 4) ** 2 + b + c),
     ],
 )
+@pytest.mark.sample(2)
 def test_any_sum_under_a_function_products_too(svg_of, equation, formula):
     chart = abaque.load(equation, a="1..9", b="1..9", c="1..9")
     svg = svg_of(chart, kind="points")
@@ -64,6 +65,7 @@ def test_any_sum_under_a_function_products_too(svg_of, equation, formula):
 
 @pytest.mark.parametrize("term", ["1/a", "a + 1/a", "1/(a - 0.7)^2", "tan(a/2)", "a/(3.1 - a)"])
 @pytest.mark.parametrize("ends", ["-2..8", "-1..4"])
+@pytest.mark.sample(3)
 def test_a_pole_inside_a_range_is_refused(term, ends):
     with pytest.raises(abaque.ChartError, match="its points would be infinite"):
         abaque.load(f"y = b + {term}", a=ends, b="0..10").check(kind="points")
@@ -134,6 +136,7 @@ def test_the_tally_has_whole_points_and_says_what_rounding_costs(run):
 
 
 @pytest.mark.parametrize("command", [["note", "age=50", "chol=40", "stage=II"], ["worksheet"], ["atlas"]])
+@pytest.mark.sample(3)
 def test_documents_take_a_points_chart(run, command):
     abaque.load(RISK).save("risk.toml")
     assert run(command[0], "risk.toml", *command[1:], "-o", "a.pdf").status == 0

@@ -105,6 +105,7 @@ BUNDLED = {
 @pytest.mark.parametrize("kind", ["slide", "disc"])
 @pytest.mark.parametrize("paper", ["A4", "letter"])
 @pytest.mark.parametrize("name", BUNDLED)
+@pytest.mark.sample(2)
 def test_a_bundled_formula_reads_true_on_the_assembled_tool(svg_of, name, paper, kind):
     svg = svg_of(name, kind=kind, paper=paper)
     tool = Tool(svg)

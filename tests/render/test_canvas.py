@@ -9,6 +9,7 @@ from pdf_reader import lengths, strokes, words
 
 
 @pytest.mark.parametrize("name", ["decombaz-1915", "hazen-williams"])
+@pytest.mark.sample(2)
 def test_both_back_ends_put_every_tick_in_the_same_place_and_the_ruler_is_100_mm(tmp_path, name):
     abaque.load(name).save(tmp_path / "matplotlib.pdf")
     abaque.atlas(tmp_path / "reportlab.pdf", [name])

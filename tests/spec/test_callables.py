@@ -20,6 +20,7 @@ def test_a_function_stands_in_for_an_equation_in_every_direction(equations):
     assert chart.solve(z=5 + 0.1 * math.sin(3), y=4)["x"] == pytest.approx(3)
 
 
+@pytest.mark.sweep
 def test_a_function_of_single_numbers_is_drawn_as_either_kind(svg_of):
     chart = abaque.load({"equations": [z], "variables": RANGES})
     assert max(line_errors(svg_of(chart, paper="A5", x="x", y="y"), "z", "x", "y", np.vectorize(z)).values()) < 0.05

@@ -72,6 +72,7 @@ def test_a_formula_of_any_shape_is_drawn_true_and_readable(run, line):
         ("loan", {"s1": lambda r, n: r / 1200 / (1 - (1 + r / 1200) ** (-12 * n)), "M": lambda A, s1: A * s1}),
     ],
 )
+@pytest.mark.sample(2)
 def test_the_printed_moves_are_true_on_the_finished_svg(svg_of, line, stages):
     svg = svg_of(chart_of(line))
     assert [id for id in svg.groups if id.startswith("stage-")] == [f"stage-{k + 1}" for k in range(len(stages))]
@@ -95,12 +96,14 @@ def test_a_stage_takes_the_formulas_own_name_for_its_unit(svg_of):
     assert ("Ω" in Box(svg, 1).text, "Hz·H" in "".join(svg.texts)) == (True, False)
 
 
+@pytest.mark.sweep
 def test_it_does_not_depend_on_the_order_in_which_the_names_are_given(svg_of):
     formula, *arguments = shlex.split(PUMP)
     one, other = (svg_of(chart_of(shlex.join([formula, *order]))) for order in (arguments, arguments[::-1]))
     assert one.scale("L").feet == pytest.approx(other.scale("L").feet, abs=0.5)
 
 
+@pytest.mark.sweep
 def test_a_worked_case_in_round_numbers_is_shown_unless_one_is_marked_or_it_is_turned_off(svg_of):
     pump = chart_of(PUMP)
     svg = svg_of(pump)
@@ -151,6 +154,7 @@ def test_an_unknown_that_cannot_be_isolated_is_the_last_stage():
     assert (report.faults, report.answer_percent["f"]["worst"] < 5) == ((), True)
 
 
+@pytest.mark.sweep
 def test_only_what_cannot_be_taken_apart_is_refused():
     def opaque(a, b, c, d):
         return np.sin(a * b + c) * d + np.cos(c * d + a) * b

@@ -17,6 +17,7 @@ CHART = {
 
 
 @pytest.mark.parametrize("code", FILES)
+@pytest.mark.sample(2)
 def test_a_bundled_language_has_all_the_sheets_words_and_draws_without_a_fault(code):
     assert FILES[code]["sheet"].keys() == FILES["en"]["sheet"].keys()
     assert abaque.load("hazen-williams").check(lang=code, paper="A5").faults == ()
