@@ -148,4 +148,10 @@ function setInput(values, typedName, typedValue) {
   return fits;
 }
 
+// For such a chart too. `shown` holds the values of its inputs and results.
+function showForwards(shown, inputs) {
+  for (const { name, host, from, to } of chart.followers) shown[name] = shown[host].map((value) => across(from, to, value));
+  for (const name of names) showValues(name, shown[name], !inputs.includes(hosted(name)[0]));
+}
+
 document.getElementById("print").addEventListener("click", () => print());

@@ -56,9 +56,8 @@ function afterChange(action) {
   write(total, x, chart.totals.y);
   if (total >= least && total <= most) strokes.push([[x, chart.totals.y], [x, chart.frame[1]]]);
   for (const row of chart.results) (shown[row.name] ??= []).push(across(row.points, row.values, total));
-  for (const { name, host, from, to } of chart.followers) shown[name] = shown[host].map((value) => across(from, to, value));
   paths.setAttribute("d", strokes.map(pathData).join(""));
-  for (const name of names) showValues(name, shown[name], !inputs.includes(hosted(name)[0]));
+  showForwards(shown, inputs);
 }
 
 for (const row of chart.results) field(row.name).readOnly = true;

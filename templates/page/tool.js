@@ -77,8 +77,7 @@ function afterChange(action) {
   });
   chart.contacts.forEach((contact, k) => put(cursors[k], onEdge(chart.edges[k], placeOf(contact))));
   for (const contact of readings) shown[contact.other.name] = [across(contact.other.levels, contact.other.values, placeOf(contact))];
-  for (const { name, host, from, to } of chart.followers) shown[name] = shown[host].map((value) => across(from, to, value));
-  for (const name of names) showValues(name, shown[name], !inputs.includes(hosted(name)[0]));
+  showForwards(shown, inputs);
 }
 
 for (const name of names) field(name).readOnly = !inputs.includes(hosted(name)[0]);

@@ -8,7 +8,6 @@ import click
 
 from abaque.cli.options import all_of, chart_options, lang_option, look_options, paper_option, pdf_output, style_option
 from abaque.cli.output import echo
-from abaque.spec.catalogue import by_field
 
 
 @click.command()
@@ -38,7 +37,7 @@ def atlas(output: str, charts: list[str], **options: Any) -> None:
     from abaque.api.chart import load
     from abaque.api.handbook import atlas
 
-    atlas(output, [load(chart) for chart in charts or by_field()], **options)
+    atlas(output, [load(chart) for chart in charts] or None, **options)
 
 
 @click.command()

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Literal, TypeVar
 
 from abaque.dimensions.numbers import Numbers, is_of_pi
+from abaque.formula.algebra import ROOTS
 from abaque.formula.conditional import AND, IF, OR, is_comparison
 from abaque.formula.expression import (
     ADD,
@@ -29,7 +30,6 @@ from abaque.formula.units import Measure
 
 SINES = ("sin", "cos", "tan", "cot")
 ARCS = ("asin", "acos", "atan", "atan2")
-_ROOTS = {"sqrt": 1 / 2, "cbrt": 1 / 3}
 _LIKE_SUMS = ("min", "max", "abs")
 _HIGHEST_POWER = 12  # beyond it, only a pure number is raised
 _Key = TypeVar("_Key")
@@ -107,8 +107,8 @@ class Survey:
             self.anchored |= node.names
             self.tabled |= node.names
             return Term({f"{function.name}()": 1})
-        if function.name in _ROOTS:
-            return Term().times(self.term(arguments[0]), _ROOTS[function.name])
+        if function.name in ROOTS:
+            return Term().times(self.term(arguments[0]), 1 / ROOTS[function.name])
         if function.name == "atan2":
             self._sum(arguments)
             return Term(arcs=1)

@@ -24,7 +24,7 @@ from abaque.formula.expression import (
 )
 
 ODD_ROOT = Function("root", lambda value, degree: np.sign(value) * np.abs(value) ** (1 / degree), 2)
-_ROOTS = {"sqrt": 2, "cbrt": 3}
+ROOTS = {"sqrt": 2, "cbrt": 3}
 _INVERSES = {
     "exp": "ln",
     "ln": "exp",
@@ -79,8 +79,8 @@ def undo(node: Call, index: int, result: Expression, positive: Collection[str]) 
             return call(ODD_ROOT, result, sibling)
         single = (degree is not None and degree % 1 != 0) or _never_negative(node.arguments[0], positive)
         return call(POWER, result, call(DIVIDE, 1, sibling)) if single else None
-    if builtin(node) in _ROOTS:
-        return call(POWER, result, _ROOTS[function.name])
+    if builtin(node) in ROOTS:
+        return call(POWER, result, ROOTS[function.name])
     if function.name in ("log10", "log2"):
         return call(POWER, float(function.name[3:]), result)
     return call(_INVERSES[function.name], result) if builtin(node) in _INVERSES else None
@@ -108,7 +108,7 @@ def _exponent(node: Expression, name: str) -> float | None:
     if node.function in (POWER, ODD_ROOT) and not node.arguments[1].names:
         degree = constant(node.arguments[1])
         return first * degree if node.function is POWER else first / degree
-    return first / _ROOTS[node.function.name] if builtin(node) in _ROOTS else None
+    return first / ROOTS[node.function.name] if builtin(node) in ROOTS else None
 
 
 def _never_negative(node: Expression, positive: Collection[str]) -> bool:
@@ -130,6 +130,6 @@ def operands_with_powers(node: Call) -> list[tuple[Expression, float]] | None:
         return [(first, 1), (last, 1 if node.function is MULTIPLY else -1)]
     if node.function in (POWER, ODD_ROOT) and not last.names and constant(last):
         return [(first, constant(last) ** (1 if node.function is POWER else -1))]
-    if node.function is NEGATE or builtin(node) in _ROOTS:
-        return [(first, 1 / _ROOTS.get(node.function.name, 1))]
+    if node.function is NEGATE or builtin(node) in ROOTS:
+        return [(first, 1 / ROOTS.get(node.function.name, 1))]
     return None

@@ -1,6 +1,6 @@
 """What a kind of chart hands back once it is laid out, and the ids of its scales."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -27,11 +27,6 @@ class Figure:
     remarks: tuple[str, ...] = ()  # for `check` alone
     further: tuple[tuple[Item, ...], ...] = ()  # the items of further pages
     layers: tuple[tuple[str, int], ...] = ()  # as a Scene's; the last one takes the sheet's furniture too
-
-
-def unused(stem: str, taken: Container[str]) -> str:
-    """For the ids of a scale or family that is drawn once more."""
-    return unused(f"again-{stem}", taken) if stem in taken else stem
 
 
 def side_stem(side: SideScale, number: int) -> str:

@@ -16,7 +16,8 @@ from abaque.kinds.alignment.faces import InnerSide, Placed, dress, reach
 from abaque.kinds.alignment.marks import draw_marks
 from abaque.kinds.alignment.stems import Run, draw_pivot, pivot_headings, place_heading, shade_stem, simplified
 from abaque.kinds.grid.compose import GridPlan
-from abaque.layout.body import NO_FIT, Figure, unused
+from abaque.layout.body import NO_FIT, Figure
+from abaque.layout.paper.ids import unused
 from abaque.layout.paper.scene import Box, Path
 from abaque.layout.scales.label_room import Plate
 from abaque.layout.scales.track import Track

@@ -10,7 +10,8 @@ from abaque.anamorphosis.panel import Grid
 from abaque.anamorphosis.side_scales import SideScale
 from abaque.formula.expression import Array
 from abaque.kinds.grid.isopleths import line_gap
-from abaque.layout.body import side_stem, side_track, unused
+from abaque.layout.body import side_stem, side_track
+from abaque.layout.paper.ids import unused
 from abaque.layout.paper.scene import Box, line
 from abaque.layout.scales.graduation import Tick
 from abaque.layout.scales.label_room import Plate

@@ -12,7 +12,7 @@ from abaque.formula.expression import Array
 from abaque.kinds.grid.contour_labels import label_family, name_family
 from abaque.kinds.grid.isopleths import Isopleth, Spacing, isopleths, line_gap
 from abaque.kinds.grid.labeller import Labeller
-from abaque.layout.body import unused
+from abaque.layout.paper.ids import unused
 from abaque.layout.paper.polyline import arc_lengths
 from abaque.layout.paper.scene import Box, Path
 from abaque.layout.paper.style import family_role

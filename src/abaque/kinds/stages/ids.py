@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from abaque.anamorphosis.family import Lines
-from abaque.layout.body import Figure, unused
+from abaque.layout.body import Figure
+from abaque.layout.paper.ids import unused
 from abaque.layout.paper.scene import Box, Item, Text
 from abaque.layout.scales.track import Track
 

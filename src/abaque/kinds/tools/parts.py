@@ -11,7 +11,8 @@ from shapely.geometry.base import BaseGeometry
 
 from abaque.formula.expression import Array
 from abaque.kinds.tools.stack import Stack
-from abaque.layout.body import Figure, unused
+from abaque.layout.body import Figure
+from abaque.layout.paper.ids import unused
 from abaque.layout.paper.scene import Item, Path, Shape, Text, moved, turned
 from abaque.layout.paper.shading import rings
 from abaque.layout.scales.label_room import Plate

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from abaque.formula.expression import Array
+from abaque.layout.paper.ids import unused
 from abaque.layout.paper.scene import Item, Text
 from abaque.layout.scales.track import Track
 
@@ -38,8 +39,7 @@ def told_apart(items: Sequence[Item], scales: Mapping[str, Sequence[Track]]) -> 
             continue
         if place in repeats:
             ids.add(id)
-        while id in ids:
-            id = f"again-{id}"
+        id = unused(id, ids)
         ids.add(id)
         yield replace(item, id=id)
 

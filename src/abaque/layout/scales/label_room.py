@@ -10,6 +10,7 @@ import shapely
 from numpy.typing import NDArray
 
 from abaque.formula.expression import Array
+from abaque.layout.paper.ids import unused
 from abaque.layout.paper.polyline import shortened
 from abaque.layout.paper.scene import Box, Item, Path, Text
 from abaque.layout.paper.style import Style
@@ -66,8 +67,7 @@ class Plate:
         return np.asarray(dots[self.are_free(specks)])
 
     def new_id(self, id: str) -> str:
-        while id in self.ids:
-            id = f"again-{id}"
+        id = unused(id, self.ids)
         self.ids.add(id)
         return id
 
