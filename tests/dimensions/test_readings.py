@@ -30,6 +30,48 @@ PHYSICS = [
     ('"F = 0.5*1.225*v^2*Cd*A" v=36km/h Cd=0.3 A=2m2 F=N', 36.75),
     ('"m = rho*V" rho=7850 V=2l m=kg', 15.7),
     ('"s = F/A" F=1000lb A=2in2 s=ksi', 0.5),
+    ('"m = 7850*L*b*t" L=2m b=1m t=10mm m=kg', 157),
+    ('"R = 1.72e-8*L/A" L=100m A=2.5mm2 R=ohm', 0.688),
+    ('"P = 9.81*Q*H/eta" Q=72m3/h H=10m eta=70% P=kW', 9.81 * 0.2 / 0.7),
+    # A number cannot hide a factor where the coefficient that would be left is unlikely.
+    ('"tr = 0.35/BW" BW=100MHz tr=ns', 3.5),
+    ('"t = 0.85*C*U/P" C=100Ah U=12V P=300W t=min', 204),
+    ('"d = L/360" L=6m d=mm', 6000 / 360),
+    (
+        '"Hs = 0.283*U^2/g*tanh(0.0125*(g*F/U^2)^0.42)" U=25m/s F=45km g=9.81m/s2 Hs=m',
+        0.283 * 625 / 9.81 * tanh(0.0125 * (9.81 * 45000 / 625) ** 0.42),
+    ),
+]
+SPELLINGS = [
+    ('"Q = k*A*dT/d" k=0.04W/mK A=10m2 dT=20K d=100mm Q=W', 80),
+    ('"Q = m*c*dT" m=150kg c=4.186kJ/kgK dT=45K Q=kWh', 150 * 4.186 * 45 / 3600),
+    ('"I = P/U" P=3kw U=230V I=A', 3000 / 230),
+    ('"I = P/U" P=3kw U=230V I=A --takes SI', 3000 / 230),
+    ('"I = P/U" P=3kw U=230V I=A --takes P=w', 3000 / 230),
+    ('"p2 = p1*T2/T1" p1=47psi T1=70F T2=20F p2=psi', 47 * 479.67 / 529.67),
+    ('"t = d/v" d=120nm v=20kt t=h', 6),
+    # Where the unit fits as it stands, it stays.
+    ('"f = c/lam" lam=500nm c=3e8m/s f=THz', 600),
+    ('"U = s*dT" s=2mV/mK dT=1K U=V', 2),
+    ('"E = Cs*U^2/2" Cs=2F U=3V E=J', 9),
+    ('"Q = I*t" I=2A t=3min Q=C', 360),
+    ('"F = m*a" m=5kg a=2 F=N', 10),
+]
+PRESSURES = [
+    ('"F = p*A" p=100psig A=1ft2 F=lbf', 14400),
+    ('"y = x" x=2bar(g) y=kPa(a)', 301.325),
+    ('"pa = pg + patm" pg=30psig patm=14.7psi pa=psia', 44.7),
+    ('"pa = pg + 14.7" pg=30psig pa=psia', 44.7),
+    ('"p2 = p1*A1/A2" p1=100barg A1=4cm2 A2=100mm2 p2=barg', 400),
+]
+LEVELS = [
+    ('"V = sqrt(P*R)" P=10dBm R=50ohm V=V', sqrt(0.5)),
+    ('"V = sqrt(P*R)" P=10dBm R=50ohm V=V --takes P=W', sqrt(0.5)),
+    ('"V = sqrt(P*R)" P=10dBm R=50ohm V=V --takes typed', sqrt(500)),
+    ('"C = B*log2(1 + SNR)" B=20MHz SNR=20dB C=Mbit/s', 20 * log(101, 2)),
+    ('"C = B*log2(1 + 10^(SNR/10))" B=20MHz SNR=20dB C=Mbit/s', 20 * log(101, 2)),
+    ('"y = 0.8553*L - 0.0401*L^2 + 0.00047*L^3" L=65dB', 0.8553 * 65 - 0.0401 * 65**2 + 0.00047 * 65**3),
+    ('"SNR = 6.02*N + 1.76" N=16 SNR=dB', 98.08),
 ]
 AS_TYPED = [
     ('"v = 354*Q/D^2" Q=36m3/h D=100mm v=m/s', 1.2744),
@@ -63,6 +105,8 @@ PER_CENT = [
     ('"PAO2 = FiO2*(P - 47) - PaCO2/0.8" FiO2=21% P=760mmHg PaCO2=40mmHg PAO2=mmHg', 0.21 * 713 - 50),
     ('"eAG = 28.7*A1c - 46.7" A1c=7% eAG=mg/dl', 154.2),
     ('"Td = T - (100 - RH)/5" T=25°C RH=60% Td=°C', 17),
+    ('"A = P*(1 + r)^t" P=1000 r=6%/year t=18months', 1000 * 1.06**1.5),
+    ('"A = P*(1 + r/12)^n" P=1000 r=6%/year n=18months', 1000 * 1.005**18),
     ('"n = 1.96^2*p*(1 - p)/e^2" p=50% e=5%', 384.16),
     ('"y = a*(1 + r); z = b*r/100" a=2 b=300 r=5%', 2.1),
     ('"z = b*r/100; y = a*(1 + r)" a=2 b=300 r=5%', 15),
@@ -75,6 +119,9 @@ ANGLES = [
     ('"n = 120*f/p" f=50Hz p=4 n=rpm', 1500),
     ('"Q = V*n" V=20cm3 n=1500rpm Q=l/min', 30),
     ('"vf = n*z*fz" n=1000rpm z=4 fz=0.1mm vf=mm/min', 400),
+    ('"J = V/(n*D)" V=120knot n=2400rpm D=74in', 120 * 1852 / 3600 / (40 * 74 * 0.0254)),
+    ('"v = S*n/6" S=3.5in n=6000rpm v=ft/min', 3500),
+    ('"v = n*r" n=600rpm r=50cm v=m/s', 10 * pi),
     ('"T = 2*pi/w" w=120rpm T=s', 0.5),
     ('"phi = atan(2*pi*f*L/R)" f=50Hz L=0.1H R=31.416ohm phi=deg', degrees(atan(10 * pi / 31.416))),
     ('"C = 180 - A - asin(b*sin(A)/a)" A=30deg a=1 b=1 C=deg', 120),
@@ -125,10 +172,6 @@ TEMPERATURES = [
 # The answer as it is taken, and the other one.
 DOUBTFUL = [
     ('"rate = dose*weight*60/conc" dose=0.2mcg/kg/min weight=70kg conc=0.08mg/ml rate=ml/hr', 10500, 10.5),
-    (
-        '"Hs = 0.283*U^2/g*tanh(0.0125*(g*F/U^2)^0.42)" U=25m/s F=45km g=9.81m/s2 Hs=m',
-        *(0.283 * 625 / 9.81 * tanh(0.0125 * (9.81 * fetch / 625) ** 0.42) for fetch in (45, 45000)),
-    ),
     ('"Q = 0.61*A*sqrt(2*g*h)" A=10cm2 h=2m g=9.81m/s2 Q=l/s', 6.1 * sqrt(39.24), 0.61 * sqrt(39.24)),
     ('"P = 2*pi*n*T/60" n=3000rpm T=100Nm P=kW', 10000 * pi, 10 * pi),
     ('"f = 1/(2*pi*R*C)" R=10kohm C=100nF', 0.001 / (2 * pi), 1000 / (2 * pi)),
@@ -141,6 +184,11 @@ DOUBTFUL = [
     ('"Ra = 32*f^2/r" f=0.2mm r=0.8mm Ra=um', 1.6, 1600),
     ('"n = 4*v/D" v=100ft/min D=0.5in n=rpm', 800, 9600),
     ('"y = 3*x + 2" x=2cm y=m', 8, 2.06),
+    ('"I = P*r*t" P=10000 r=5% t=18months', 9000, 750),
+    ('"THI = 0.8*T + RH*(T - 14.4) + 46.4" T=30°C RH=60%', 1006.4, 79.76),
+    ('"T = 9.55*P/n" P=15kW n=1450rpm T=Nm', 9.55 * 15 / 1450, 9550 * 15 / 1450),
+    ('"m = 650*A*t" A=2m2 t=20mm m=kg', 26000, 26),
+    ('"p2 = p1*V1/V2" p1=2barg V1=2l V2=1l p2=barg', 4, 2 * 3.01325 - 1.01325),
 ]
 
 
@@ -148,7 +196,9 @@ def sought(line):
     return re.search(r"\w+", line)[0]
 
 
-@pytest.mark.parametrize(("line", "answer"), [*PHYSICS, *AS_TYPED, *PER_CENT, *ANGLES, *TEMPERATURES])
+@pytest.mark.parametrize(
+    ("line", "answer"), [*PHYSICS, *SPELLINGS, *PRESSURES, *LEVELS, *AS_TYPED, *PER_CENT, *ANGLES, *TEMPERATURES]
+)
 def test_a_formula_is_taken_as_meant_without_a_word(solved, line, answer):
     found = solved(line)
     assert (found["values"][sought(line)], found["warnings"]) == (pytest.approx(answer, rel=1e-5), [])

@@ -1,4 +1,5 @@
 import math
+from collections import Counter
 from contextlib import suppress
 
 import pytest
@@ -112,10 +113,30 @@ def test_digits_are_never_taken_for_a_label(text):
         parse_quantity(text)
 
 
-@settings(max_examples=400)
-@given(st.lists(st.sampled_from([*"0159.,-e/ ^*()%°²m", "000", "ft", "°C", "dB", "nan", "**"]), max_size=9))
-def test_any_text_gives_a_value_or_a_complaint(parts):
-    with suppress(ChartError):
-        value, unit = parse_quantity("1" + "".join(parts))
-        assert math.isfinite(value)
-        assert Units().conversion(unit, "m").factor > 0
+def test_any_text_gives_a_value_or_a_complaint_and_many_give_a_value():
+    outcomes = Counter()
+
+    @settings(max_examples=400)
+    @given(st.lists(st.sampled_from([*"0159.,-e/ ^*()%°²m", "000", "ft", "°C", "dB", "nan", "**"]), max_size=9))
+    def read(parts):
+        outcomes["tried"] += 1
+        with suppress(ChartError):
+            value, unit = parse_quantity("1" + "".join(parts))
+            assert math.isfinite(value)
+            outcomes["read"] += 1
+            assert Units().conversion(unit, "m").factor > 0
+
+    read()
+    assert outcomes["read"] >= 0.2 * outcomes["tried"]
+
+
+@given(
+    digits=st.decimals("0.01", "999.99", places=2),
+    mark=st.sampled_from(".,"),
+    space=st.sampled_from(["", " ", "\u202f"]),
+    unit=st.sampled_from(["m", "mm", "km", "ft", "in"]),
+    case=st.sampled_from([str, str.upper]),
+)
+def test_every_generated_length_is_accepted_with_its_value(digits, mark, space, unit, case):
+    value, typed = parse_quantity(str(digits).replace(".", mark) + space + case(unit))
+    assert Units().conversion(typed, "m")(value) == pytest.approx(float(digits) * SIZES[unit])

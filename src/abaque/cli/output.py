@@ -25,6 +25,7 @@ def solution_json(solution: Solution) -> dict[str, Any]:
     return {
         "values": dict(solution),
         "units": solution.units,
+        "takes": solution.takes,
         "warnings": solution.warnings,
         "solutions": solution.solutions,
         "sizes": [asdict(size) for size in solution.sizes],
@@ -36,6 +37,7 @@ def solution_json(solution: Solution) -> dict[str, Any]:
 def solution_lines(spec: ChartSpec, solution: Solution) -> Iterator[str]:
     from abaque.solving import solution as solving
     from abaque.spec.discrete import band_names
+    from abaque.spec.doubts import units_taken_line
 
     def cited(values: Mapping[str, float], name: str) -> str:
         band = band_names(spec.variables[name], values[name])
@@ -46,6 +48,8 @@ def solution_lines(spec: ChartSpec, solution: Solution) -> Iterator[str]:
         if len(solution.solutions) > 1:
             yield ("\n" if number > 1 else "") + f"Solution {number}"
         yield from (" " * (width - len(name)) + cited(values, name) for name in values)
+    if taken := units_taken_line(spec, solution):
+        yield taken
     heading = None
     for size in solution.sizes:
         if heading != (size.variable, size.holding):

@@ -27,6 +27,9 @@ from abaque.formula.expression import (
 DEGREE = math.pi / 180
 _OMEGA = re.compile(r"(?i)(w|ω|omega)([0-9_].*|[a-z]?)")
 _PER_TURN = re.compile(r"(?i)(circ|perim|rollout|pitch|lead|feed|stroke).*")  # a length covered in one revolution
+_REVOLUTIONS = re.compile(r"(?i)n([0-9_].*)?|rpm")
+_RADIUS = re.compile(r"(?i)r([0-9_].*)?|radius")
+_DIAMETER = re.compile(r"(?i)d([0-9_].*)?|dia(m|meter)?")
 _TORQUE = {"gram": 1, "meter": 2, "second": -2}
 
 
@@ -133,3 +136,11 @@ def _signs_of_turns(balance: Balance, name: str, in_radians: Ledger, in_turns: L
         yield True
     if any(other.dimensions == _TORQUE for other in others):
         yield False
+    if any(
+        _RADIUS.fullmatch(other) and in_radians.of(other).dimensions == {"meter": 1} for other in balance.term.names
+    ):
+        yield False
+    # By custom n counts revolutions, as for a propeller or a stirrer, unless it goes with half the diameter.
+    is_halved = not balance.term.numbers.keys().isdisjoint((2, 0.5))
+    if _REVOLUTIONS.fullmatch(name) and not is_halved and any(map(_DIAMETER.fullmatch, balance.term.names)):
+        yield True

@@ -129,7 +129,12 @@ class Survey:
         if not exponent.names and not base.names and constant(base) == 10:
             return number_term(constant(call(POWER, base, exponent)))
         if exponent.names:
-            self.balances.append(Balance(self.term(exponent), "argument"))
+            periods = self.term(exponent)
+            rate = self._rate_in(base) if self.measure(periods).dimensions == {"second": 1} else None
+            self.balances.append(Balance(periods.times(rate or Term()), "argument"))
+            if rate:
+                self.term(base)
+                return Term()
             if not base.names:
                 return Term()
         # Any value serves for a name in an exponent, so long as V1^k and V2^k get the same.
@@ -139,6 +144,13 @@ class Survey:
             return Term().times(inner, power)
         self.balances.append(Balance(inner, "argument"))
         return Term()
+
+    def _rate_in(self, base: Expression) -> Term | None:
+        """The r of (1 + r)^t. Where t is a time, it is their product that must be a pure number."""
+        summands = [summand for _, summand in terms(base)]
+        rates = [summand for summand in summands if summand.names]
+        is_growth = len(summands) == 2 and len(rates) == 1
+        return Survey(self.measure, self.has_unit).term(rates[0]) if is_growth else None
 
     def _sum(self, summands: Sequence[Expression]) -> Term:
         named = [self.term(summand) for summand in summands if summand.names]

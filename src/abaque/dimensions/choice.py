@@ -1,10 +1,23 @@
-"""What one step of the stage decides."""
+"""What one step of the rule on units decides."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
+class Alternative:
+    """Another reading that the user may have meant."""
+
+    takes: Mapping[str, str]  # the names that it takes in another unit
+    reason: str = ""  # a clause for the warning, such as "7850 may be a density in kg/m3"
+
+
+@dataclass(frozen=True)
 class Choice:
     takes: Mapping[str, str] = field(default_factory=dict)  # the names that change their unit
-    rivals: tuple[Mapping[str, str], ...] = ()  # other readings that the user may have meant
+    alternatives: tuple[Alternative, ...] = ()
+
+
+def in_doubt(takes: Mapping[str, str], *others: Mapping[str, str], reason: str = "") -> Choice:
+    """A choice with the other readings as its alternatives; it is in no doubt if there are none."""
+    return Choice(takes, tuple(Alternative(other, reason) for other in others))

@@ -1,9 +1,11 @@
 """Units for a fit. Its constants have unknown units, so dimensions tell little, and SI is the rule."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from abaque.dimensions.judgement import groups
 from abaque.dimensions.ledger import Ledger, Verdict, parts_in
+from abaque.dimensions.levels import level_of
 from abaque.dimensions.percent import shows_hundred
 from abaque.dimensions.stage import Interpretation, Said, Typed, interpret
 from abaque.formula.expression import Equation
@@ -13,6 +15,8 @@ from abaque.formula.units import Units
 def for_fitting(equations: Sequence[Equation], typed: Typed, said: Said) -> tuple[Interpretation, list[str]]:
     """The reading, and a warning for each temperature that may have been meant in kelvin."""
     units = Units()
+    # The constants that are to be found can have any unit, and so can make up for a level.
+    said = replace(said, names={name: unit for name, unit in typed.units.items() if level_of(unit)} | dict(said.names))
     free = interpret(equations, typed, said, units)
     if said.every:
         return free, []
@@ -32,12 +36,12 @@ def for_fitting(equations: Sequence[Equation], typed: Typed, said: Said) -> tupl
             else units.coherent(unit)
         )
 
-    names = {name: taken(name, unit) for name, unit in typed.units.items() if unit} | dict(said.names)
+    names = {name: taken(name, unit) for name, unit in free.understood.items() if typed.units[name]} | dict(said.names)
     warnings = [
         f"{name} enters the equation in {names[name]}; add {name}={unit} if that is meant, or {name}={names[name]}"
-        for rival in free.rivals
-        for name, unit in rival.items()
-        if units.measure(typed.units[name]).zero
+        for alternative in free.alternatives
+        for name, unit in alternative.takes.items()
+        if units.measure(free.understood[name]).zero
     ]
     # As the saved chart file will have it, so that its helpers and angles are read alike.
     units_taken = {**typed.units, **names}

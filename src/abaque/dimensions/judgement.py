@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from abaque.dimensions.balances import Balance
-from abaque.dimensions.choice import Choice
+from abaque.dimensions.choice import Choice, in_doubt
 from abaque.dimensions.ledger import UNSOUND, Ledger, Verdict, parts_in
-from abaque.dimensions.numbers import all_of_mathematics, is_plain_conversion
+from abaque.dimensions.numbers import all_of_mathematics, holds_all_but_a_prefix, is_plain_conversion
 from abaque.dimensions.understood import is_evident
 from abaque.formula.expression import Equation
 from abaque.formula.unit_text import UnitText, parse_unit
@@ -41,9 +41,9 @@ class Group:
         if Verdict.LACKING in found:
             choice = self._converted(found)
         elif Verdict.UNCLEAR in found:
-            choice = Choice({}, tuple(self._rivals()[:1]))
+            choice = in_doubt({}, *self._rivals()[:1])
         else:
-            choice = Choice({}, (self.in_si,) if self._has_odd_unknown(found) else ())
+            choice = in_doubt({}, self.in_si) if self._has_odd_unknown(found) else Choice()
         return Choice(choice.takes) if self.pinned else choice
 
     def mended_by(self, changes: Mapping[str, str], must_hold: bool = False) -> bool:
@@ -62,21 +62,26 @@ class Group:
     def _converted(self, found: set[Verdict]) -> Choice:
         """As typed it is known to be wrong, so it converts even where the way is in doubt."""
         typed = {name: self.ledger.unit(name) for name in self.free}
+        doubts = [typed] if Verdict.UNCLEAR in found else []
         if found.isdisjoint(UNSOUND) and (self.mended_by(self.in_si) or (self.pinned and Verdict.HELD not in found)):
-            return Choice(self.in_si, (typed,) if Verdict.UNCLEAR in found else ())
+            return in_doubt(self.in_si, *doubts)
         repairs = [changes for changes in self._repairs() if self.mended_by(changes)]
         if not found.isdisjoint(UNSOUND):
             # The empirical part tells nothing of which unit it wants.
             others = [typed | changes for changes in [*repairs[1:], self.in_si] if repairs and changes != repairs[0]]
-            return Choice(repairs[0], tuple(others[:1])) if repairs else Choice({}, (self.in_si,))
+            return in_doubt(repairs[0], *others[:1]) if repairs else in_doubt({}, self.in_si)
         scaled = [changes for changes in self._scalings() if self.mended_by(changes)]
         if repairs or scaled:
-            return Choice([*repairs, *scaled][0], (typed,) if Verdict.UNCLEAR in found else ())
-        return Choice({}, (self.in_si,))
+            return in_doubt([*repairs, *scaled][0], *doubts)
+        return in_doubt({}, self.in_si)
 
     def _rivals(self) -> list[Mapping[str, str]]:
         """Where a number such as 60 converts, the likeliest is a reading in which it is all that is needed."""
-        converts = any(is_plain_conversion(n) or n == 12 for b in self.balances for n in self.ledger.numbers(b.term))
+        converts = any(
+            holds_all_but_a_prefix(numbers := self.ledger.numbers(balance.term), self.ledger.factor(balance))
+            or any(is_plain_conversion(number) or number == 12 for number in numbers)
+            for balance in self.balances
+        )
         candidates = [self.in_si, *self._repairs()]
         holding = [changes for changes in candidates if converts and self.mended_by(changes, must_hold=True)]
         return [*holding, *(changes for changes in [*candidates, *self._scalings()] if self.mended_by(changes))]

@@ -9,20 +9,33 @@ from enum import Enum, auto
 from itertools import permutations
 
 from abaque.dimensions.balances import Balance, Survey, Term
-from abaque.dimensions.numbers import Numbers, all_of_mathematics, are_coefficients, holds, power_of_pi
+from abaque.dimensions.numbers import (
+    Numbers,
+    all_of_mathematics,
+    decades,
+    holds,
+    holds_all_but_a_prefix,
+    is_of_mathematics,
+    power_of_pi,
+)
 from abaque.formula.expression import Equation
 from abaque.formula.unit_text import UnitText, parse_unit
 from abaque.formula.units import Measure, Units
 
 _PARTS = {"%": 100, "percent": 100, "‰": 1000, "permille": 1000}
 _ROUGHLY = 0.05  # a rule of thumb rounds its factor this much
+# How many powers of ten a coefficient without dimensions lies from 1.
+_LIKELY = 1.0  # 0.61, 3.7
+_UNLIKELY = 2.5  # 1/1500 is no such coefficient, but holds a conversion
+_ABSURD = 4.0
+_CLEAR_LEAD = 0.8  # by which one reading's coefficient must be the likelier
 _MG_IN_KG, _G_IN_KG = 1e6, 1000  # a number between mg and kg is a dose; between g and kg it may be one
 
 
 class Verdict(Enum):
     EVEN = auto()  # the units agree
     HELD = auto()  # the numbers hold the factor that the units call for
-    LACKING = auto()  # they are those of mathematics, and cannot hold it
+    LACKING = auto()  # no number in the formula supplies the factor
     UNCLEAR = auto()  # they may hide it, or hold a part
     UNKNOWN = auto()  # the dimensions disagree, but some name has no unit
     EMPIRICAL = auto()  # the dimensions disagree
@@ -111,17 +124,48 @@ class Ledger:
         if math.isclose(factor, 1):
             return Verdict.EVEN
         numbers = self.numbers(term)
-        if holds(numbers, factor):
+        # Twice in each revolution, as a piston travels its stroke, is as plain as once.
+        if holds(numbers, factor) or (self.turning & term.names.keys() and holds(numbers, 2 * factor)):
             return Verdict.HELD
-        # A line such as y = 2x + 30 was fitted to data, however round its numbers.
-        fitted = balance.role == "summand" and balance.bare and len(balance.own.names) == 1 and balance.own.numbers
-        per_weight = self._dose_per_weight(term)
-        if per_weight >= _MG_IN_KG and term.numbers:
+        if self._dose_per_weight(term) >= _MG_IN_KG and term.numbers:
             return Verdict.EMPIRICAL
-        physical = sum(bool(self.of(name).dimensions) for name in term.names) > 2 and are_coefficients(numbers, factor)
-        plain = (all_of_mathematics(numbers) or physical) and not self._converts_in_part(term, factor)
-        doubtful = fitted or per_weight >= _G_IN_KG or self.nearly_holds(balance) or self._is_rule_of_thumb(term)
-        return Verdict.LACKING if plain and not doubtful else Verdict.UNCLEAR
+        if self._was_made_for_units(balance):
+            return Verdict.UNCLEAR
+        return self._by_coefficient(balance)
+
+    def _was_made_for_units(self, balance: Balance) -> bool:
+        """Whether its numbers show that the formula has units of its own, be they these or others."""
+        term, factor = balance.term, self.factor(balance)
+        # A line such as y = 2x + 30 was fitted to data, however round its numbers.
+        is_fitted = balance.role == "summand" and balance.bare and len(balance.own.names) == 1 and balance.own.numbers
+        return bool(
+            is_fitted
+            or self._dose_per_weight(term) >= _G_IN_KG
+            or self.nearly_holds(balance)
+            or self._converts_in_part(term, factor)
+            or holds_all_but_a_prefix(self.numbers(term), factor)
+        )
+
+    def _by_coefficient(self, balance: Balance) -> Verdict:
+        """A number can hide a factor only if the coefficient that would be left is a likely one."""
+        term, numbers = balance.term, self.numbers(balance.term)
+        as_physics, as_typed = decades(numbers), decades(numbers, self.factor(balance))
+        powers = sorted(power for name, power in term.names.items() if self.of(name).dimensions)
+        number, _ = self._lone_number(term)
+        is_ratio = powers == [-1, 1]
+        if is_ratio and self.measure(balance.own).dimensions:
+            # In y = 5·x the number often has a unit, such as mm for each metre.
+            is_plain = all_of_mathematics(numbers) and (number % 1 != 0 or number in (1, 2, 4))
+            return Verdict.LACKING if is_plain or as_typed > _ABSURD > as_physics else Verdict.UNCLEAR
+        is_odd_for_physics = number in (5, 7, 9) or (number >= 16 and len(powers) <= 3)
+        if all_of_mathematics(numbers) and not is_odd_for_physics:
+            return Verdict.LACKING
+        is_like_over_like = len(powers) == 2 and sum(powers) == 0 and not self.measure(balance.own).dimensions
+        if is_like_over_like and all(is_of_mathematics(own) or decades({own: 1}) < _LIKELY for own in numbers):
+            return Verdict.LACKING
+        if as_typed > _LIKELY and as_typed > as_physics + _CLEAR_LEAD:
+            return Verdict.LACKING
+        return Verdict.HELD if as_typed < _LIKELY / 2 and as_physics > _UNLIKELY else Verdict.UNCLEAR
 
     def nearly_holds(self, balance: Balance) -> bool:
         """The 1.5 for 1.47 ft/s in a mile an hour, or the machinist's 4 for 12/π."""
@@ -134,13 +178,6 @@ class Ledger:
         """With its power, which is 0 where there are several numbers, none, or π."""
         numbers = self.numbers(term)
         return next(iter(numbers.items())) if len(numbers) == 1 and not power_of_pi(numbers) else (1, 0)
-
-    def _is_rule_of_thumb(self, term: Term) -> bool:
-        """Whether its one whole number is unlikely in physics, as in a rate of descent of 5 times the speed."""
-        number, _ = self._lone_number(term)
-        powers = [abs(power) for name, power in term.names.items() if self.of(name).dimensions]
-        proportion = powers == [1, 1] and number % 1 == 0 and number not in (1, 2, 4)
-        return proportion or number in (5, 7, 9) or (number >= 16 and len(powers) <= 3)
 
     def _sound(self, balance: Balance) -> bool:
         term, measure = balance.term, self.measure(balance.term)

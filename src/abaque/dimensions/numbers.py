@@ -1,4 +1,4 @@
-"""What the numbers in a formula may be: those of mathematics, factors of conversion, or constants of nature."""
+"""What the numbers in a formula may be: those of mathematics, or factors of conversion."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -18,12 +18,12 @@ _FOLDED = tuple(
     for other in (1, math.pi, 1 / math.pi, math.pi**2, math.pi**-2)
     for power in (1, -1)
 ) + tuple(number**power for number in (2**0.5, 3**0.5, math.log(2), math.log(10)) for power in (1, -1))
+_OF_THE_CLOCK = (24, 60, 1440, 3600, 86400)
 
 _EXACT = 1e-4
 _THREE_DIGITS = 0.0025  # 354 for 353.7
 _ROUNDED = 0.007  # 160 for 159.2
 _TWO_DIGITS = 0.02  # 2.5 for 2.54
-_MOST_DECADES = 2.7  # by which a coefficient without dimensions lies from 1
 _MOST_NUMBERS = 8  # of one term, whose products are all tried
 
 
@@ -65,13 +65,23 @@ def is_plain_conversion(number: float) -> bool:
     return number != 0.6 and any(abs(decade - round(decade)) < _EXACT for decade in decades)
 
 
-def are_coefficients(numbers: Numbers, factor: float) -> bool:
-    """Whether they are too near 1 to hide so large a factor, as the 1.1 of t = 1.1·R·C cannot hide a thousand."""
-    foreign = [number for number in numbers if not is_of_mathematics(number)]
-    if not all(0.1 < number < 10 for number in foreign):
-        return False
-    own_decades = sum(power * math.log10(number) for number, power in numbers.items())
-    return abs(own_decades) < 1 and abs(own_decades - math.log10(factor)) > _MOST_DECADES
+def decades(numbers: Numbers, factor: float = 1) -> float:
+    """By how many powers of ten their product, divided by the factor, lies from 1."""
+    return abs(sum(power * math.log10(number) for number, power in numbers.items()) - math.log10(factor))
+
+
+def holds_all_but_a_prefix(numbers: Numbers, factor: float) -> bool:
+    """Whether they were made for units that differ from these by a power of ten, as 9550 was for kW and not for W."""
+
+    def is_power_of_ten(value: float) -> bool:
+        return abs(math.log10(value) - round(math.log10(value))) < _THREE_DIGITS / math.log(10)
+
+    foreign = {number: power for number, power in numbers.items() if not is_of_mathematics(number)}
+    if any(is_power_of_ten(number) or number in _OF_THE_CLOCK for number in foreign):
+        return True
+    folded = (1, math.pi / 4, 4 / math.pi)
+    products = [product for _, product in _products(foreign)]
+    return any(is_power_of_ten(product / factor / multiple) for product in products for multiple in folded)
 
 
 def _may_be_folded(number: float) -> bool:
@@ -95,37 +105,3 @@ def _products(numbers: Numbers) -> Iterator[tuple[tuple[float, ...], float]]:
             logarithm = sum(numbers[number] * math.log(number) for number in chosen)
             if abs(logarithm) < 600:  # else it overflows
                 yield chosen, math.exp(logarithm)
-
-
-# Known by their value alone: (lowest, highest, unit).
-_OF_NATURE = (
-    (9.78, 9.83, "m/s2"),
-    (19.6, 19.64, "m/s2"),  # 2g
-    (980, 982, "cm/s2"),
-    (32.1, 32.2, "ft/s2"),
-    (1.204, 1.204, "kg/m3"),
-    (1.225, 1.225, "kg/m3"),
-    (1.293, 1.293, "kg/m3"),
-    (8.31, 8.315, "J/(mol*K)"),
-    (0.082, 0.0821, "l*atm/(mol*K)"),
-    (286.9, 287.1, "J/(kg*K)"),
-    (4180, 4200, "J/(kg*K)"),
-    (5.669e-8, 5.671e-8, "W/(m2*K4)"),
-    (1.38e-23, 1.381e-23, "J/K"),
-    (6.62e-34, 6.63e-34, "J*s"),
-    (2.997e8, 3e8, "m/s"),
-    (6.67e-11, 6.675e-11, "m3/(kg*s2)"),
-    (8.85e-12, 8.855e-12, "F/m"),
-    (8.98e9, 9e9, "m/F"),
-    (1.256e-6, 1.257e-6, "H/m"),
-    (1.6e-19, 1.603e-19, "A*s"),
-    (96480, 96500, "A*s/mol"),
-)
-# What a name such as rho is, by its size: the density of air or of a solid, or the resistivity of a metal.
-_OF_RHO = ((1.1, 1.3, "kg/m3"), (500, 23000, "kg/m3"), (0.015, 0.15, "ohm*mm2/m"), (1e-8, 2e-6, "ohm*m"))
-
-
-def unit_of_nature(value: float, name: str = "") -> str:
-    """The unit of a well-known constant that was written without one."""
-    known = _OF_RHO if name.lower().startswith(("rho", "ρ")) else _OF_NATURE
-    return next((unit for low, high, unit in known if low <= value <= high), "")

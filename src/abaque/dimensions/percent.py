@@ -9,7 +9,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from abaque.dimensions.balances import Balance
-from abaque.dimensions.choice import Choice
+from abaque.dimensions.choice import Choice, in_doubt
 from abaque.dimensions.ledger import UNSOUND, Ledger, Verdict, as_fraction, parts_in
 from abaque.dimensions.numbers import all_of_mathematics, holds, is_of_mathematics
 from abaque.formula.expression import POWER, Array, Call, Equation, Expression, Name, Number, evaluate
@@ -21,6 +21,7 @@ _CALENDAR = (52, 360, 365)
 _HIDDEN = ((9.81, "m/s2"), (1000, "kg/m3"), (9810, "N/m3"))
 _RULES_OF_THUMB = (50, 200)  # 72/r doubles a capital, and 114/r triples it
 _FRACTION = re.compile(r"(?i).*frac.*|f_?[ie]?_?(o2|n2|co2|he)")  # names that say so, as FiO2 does
+_RATE = re.compile(r"(?i)[rig]([0-9_].*)?|apr|aer|.*(rate|interest|yield|growth|inflation).*")
 _FORMAT_1_PURE = (math.pi, 0.5, 0.25, *range(13), 16, 32, 48, 64, 128, 384, *_CALENDAR)
 
 
@@ -44,7 +45,28 @@ def per_cent(
         for number, found in evidence.items():
             if (usual if found == "none" else found) == "fraction":
                 takes[number][name] = as_fraction(unit)
-    return [Choice(taken, tuple(others)) for taken, others in zip(takes, rivals, strict=True)]
+    return [in_doubt(taken, *others) for taken, others in zip(takes, rivals, strict=True)]
+
+
+def missing_periods(equation: Equation, typed: Ledger, free: Collection[str]) -> Choice:
+    """A rate such as 5 % beside a time in months may be yearly or monthly. Only `free` names may change."""
+    balances = typed.survey(equation).balances
+    for balance in balances:
+        names = balance.term.names
+        rates = [name for name in names if parts_in(typed.unit(name)) and _RATE.fullmatch(name)]
+        times = [name for name in names if name in free and _is_short_period(name, typed)]
+        lacks_time = typed.measure(balance.term).dimensions.keys() == {"second"}
+        counts_periods = any(number not in (2, 100) for number in balance.term.numbers)
+        if rates and times and lacks_time and not counts_periods:
+            reason = f"the rate {rates[0]} has no period, as {typed.unit(rates[0])}/year would have"
+            return in_doubt({}, dict.fromkeys(times, "year"), reason=reason)
+    return Choice()
+
+
+def _is_short_period(name: str, ledger: Ledger) -> bool:
+    """From a day to a month."""
+    measure, day = ledger.of(name), ledger.units.measure("day")
+    return measure.bases == day.bases and 1 <= measure.size / day.size <= 31
 
 
 def _evidence(equation: Equation, name: str, ledger: Ledger, one_line: bool) -> _Evidence:
@@ -82,7 +104,8 @@ def shows_hundred(balance: Balance, name: str, ledger: Ledger) -> bool:
 
 def _stands_alone(balance: Balance, name: str) -> bool:
     """As a summand, with no other name for a factor."""
-    return balance.own.names.keys() == {name} or (balance.role == "summand" and name not in balance.own.names)
+    lead = balance.own.times(balance.term, -1)
+    return balance.own.names.keys() == {name} or (balance.role == "summand" and lead.names.keys() == {name})
 
 
 def _holds_hidden(balance: Balance, ledger: Ledger) -> bool:
@@ -123,7 +146,8 @@ def _is_physical(balance: Balance, ledger: Ledger) -> bool:
     term, verdict = balance.term, ledger.verdict(balance)
     if all(is_of_mathematics(number) or number in _CALENDAR for number in ledger.numbers(term)):
         return verdict is not Verdict.EMPIRICAL or ledger.measure(term).dimensions.keys() <= {"second"}
-    return verdict not in UNSOUND and any(ledger.of(name).bases for name in term.names)
+    is_sound = verdict not in UNSOUND and not ledger.measure(term).labels
+    return is_sound and any(ledger.of(name).bases for name in term.names)
 
 
 def _trials(equation: Equation) -> dict[str, Array]:

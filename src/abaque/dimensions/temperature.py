@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 
 from abaque.dimensions.balances import Balance
-from abaque.dimensions.choice import Choice
+from abaque.dimensions.choice import Choice, in_doubt
 from abaque.dimensions.ledger import UNSOUND, Ledger, Verdict
 from abaque.dimensions.numbers import all_of_mathematics
 from abaque.formula.expression import Array, Equation, evaluate
@@ -40,7 +40,7 @@ def differences(equations: Sequence[Equation], ledgers: Sequence[Ledger], shown:
     for equation, ledger in zip(equations, ledgers, strict=True):
         own = [name for name in names if name in equation.names and name not in found]
         survey = ledger.survey(equation)
-        sliding = _sliding(equation, own)
+        sliding = sliding_names(equation, own)
         points |= {*sliding, *survey.anchored}
         # In T2 = T1 + x, whatever does not slide is a difference; in (T2 − T1)/T0 it is not.
         summands = [balance.term.names for balance in survey.balances if sliding and len(balance.term.names) == 2]
@@ -61,7 +61,7 @@ def absolute(equation: Equation, ledger: Ledger, free: Collection[str]) -> Choic
     zeros = {name: ledger.of(name).zero for name in points if name not in survey.anchored}
     if not any(zeros.values()):
         return Choice()
-    if len(_sliding(equation, points)) == len(points):
+    if len(sliding_names(equation, points)) == len(points):
         first = ledger.unit(points[0])
         return Choice(dict.fromkeys(zeros, first) if len(set(zeros.values())) > 1 else {})
     kelvin = {name: "K" if math.isclose(ledger.of(name).size, 1) else "°R" for name, zero in zeros.items() if zero}
@@ -72,14 +72,14 @@ def absolute(equation: Equation, ledger: Ledger, free: Collection[str]) -> Choic
         return Choice()
     if verdicts.isdisjoint(UNSOUND):
         if not any(name[0] in "Tt" for name in kelvin):  # the a and b of a logarithmic mean are differences
-            return Choice({}, (kelvin,))
+            return in_doubt({}, kelvin)
         heat = len(points) == 1 and any(_may_be_heat(balance, ledger) for balance in balances)
-        return Choice(kelvin, ({name: ledger.unit(name) for name in kelvin},) if heat else ())
+        return in_doubt(kelvin, {name: ledger.unit(name) for name in kelvin}) if heat else Choice(kelvin)
     # An empirical formula takes °C as they come, but a root of them or a division by them is odd.
     odd = bool(powers) and all(any(names.get(name, 1) != 1 for name in kelvin) for names in powers)
     plain = Verdict.EMPIRICAL not in verdicts and all(all_of_mathematics(b.term.numbers) for b in balances)
     gas = plain and any(len(balance.term.names) > 3 and "R" in balance.term.names for balance in balances)
-    return Choice({}, (kelvin,) if odd or gas else ())
+    return in_doubt({}, kelvin) if odd or gas else Choice()
 
 
 def _is_temperature(name: str, ledger: Ledger) -> bool:
@@ -101,7 +101,7 @@ def _is_linear(equation: Equation, names: Sequence[str]) -> bool:
     return bool(real.any()) and all(np.allclose(slope, slope[0], rtol=1e-6, atol=0) for slope in slopes)
 
 
-def _sliding(equation: Equation, names: Sequence[str]) -> set[str]:
+def sliding_names(equation: Equation, names: Sequence[str]) -> set[str]:
     """The most of these names that can all be raised by some degrees and leave the equation as it was."""
     if len(names) < 2:
         return set()

@@ -1,55 +1,15 @@
-"""Units that were left out or loosely named, where the dimensions tell what they are."""
+"""The units of results and helpers that were given none, where the dimensions tell what they are."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import replace
-from itertools import combinations
+from collections.abc import Iterator, Sequence
 
 from abaque.dimensions.balances import Balance, Term
-from abaque.dimensions.ledger import UNSOUND, Ledger, Verdict
-from abaque.dimensions.numbers import all_of_mathematics, power_of_pi, unit_of_nature
+from abaque.dimensions.ledger import Ledger, Verdict
+from abaque.dimensions.numbers import all_of_mathematics, power_of_pi
 from abaque.formula.expression import Equation, Name
-from abaque.formula.unit_text import UnitText, parse_unit
+from abaque.formula.unit_text import UnitText
 
-_LOOSE = {"lb": "lbf", "lbs": "lbf", "C": "°C", "F": "°F"}  # pint reads mass, coulomb and farad
 _FORCE = {"gram": 1, "meter": 1, "second": -2}
-_WATER = 1000.0  # kg/m³, beside a g
-_AIR = 1.2  # kg/m³, beside the half of ½ρv²
-_MOST_GUESSES = 6  # in one equation, whose combinations are all tried
-
-
-def with_loose_units(equation: Equation, ledger: Ledger, values: Mapping[str, float], fixed: Collection[str]) -> Ledger:
-    """With the fewest of such guesses as g = 9.81 being in m/s², or lb being a force, that make the equation sound."""
-    guesses = list(_guesses(equation, ledger, values, fixed))[:_MOST_GUESSES]
-    if not guesses:
-        return ledger
-
-    def guessed(chosen: Sequence[tuple[str | float, str]]) -> Ledger:
-        constants = {key: unit for key, unit in chosen if not isinstance(key, str)}
-        return replace(ledger, constants=constants).taking({key: unit for key, unit in chosen if isinstance(key, str)})
-
-    def faults(trial: Ledger) -> int:
-        if list(trial.constants) == [_WATER] and "m/s2" not in map(trial.unit, equation.names):
-            return len(equation.names) + equation.residual.size
-        return sum(trial.verdict(balance) in UNSOUND for balance in trial.survey(equation).balances)
-
-    return min((guessed(c) for count in range(len(guesses) + 1) for c in combinations(guesses, count)), key=faults)
-
-
-def _guesses(
-    equation: Equation, ledger: Ledger, values: Mapping[str, float], fixed: Collection[str]
-) -> Iterator[tuple[str | float, str]]:
-    for name in sorted(equation.names.difference(fixed)):
-        text = parse_unit(ledger.unit(name)) or UnitText()
-        if text.powers.keys() & _LOOSE.keys():
-            yield name, str(UnitText(text.scale, {_LOOSE.get(unit, unit): p for unit, p in text.powers.items()}))
-        elif not ledger.unit(name) and name in values and (unit := unit_of_nature(values[name], name)):
-            yield name, unit
-    balances = ledger.survey(equation).balances
-    for number in sorted({number for balance in balances for number in balance.term.numbers}):
-        halved = any(b.term.numbers.get(number) and b.term.numbers.keys() & {0.5, 2} for b in balances)
-        if unit := "kg/m3" if number == _WATER or (number == _AIR and halved) else unit_of_nature(number):
-            yield number, unit
 
 
 def implied_units(equations: Sequence[Equation], ledgers: Sequence[Ledger]) -> dict[str, str]:

@@ -7,7 +7,7 @@ import unicodedata
 from abaque.errors import ChartError, quoted
 from abaque.formula.spelling import LOWERED, RAISED
 from abaque.formula.unit_text import parse_unit
-from abaque.formula.units import Units
+from abaque.formula.units import Units, words_in
 
 _SPACE = "[ \u00a0\u2009\u202f'’]"
 _NUMBER = re.compile(
@@ -74,7 +74,8 @@ def _placed(text: str, unit: str) -> str:
     lone = re.fullmatch(r"([^\s0-9*·⋅./()^-]+)([0-9]+)", unit)
     if lone and len(lone[1]) > 1 and lone[1].isupper():  # CO2, PM10
         return unit
-    is_power = not lone or (lone[2] in ("2", "3", "4", "6") and _is_raised(lone[1]))
+    is_resistor_code = re.fullmatch(r"\s*[1-9]M[0-9]\s*", text)  # 2M2 is 2.2 MΩ
+    is_power = not lone or (lone[2] in ("2", "3", "4", "6") and _is_raised(lone[1]) and not is_resistor_code)
     starts_raised = unit[0] in RAISED
     if parse_unit(unit) is None or starts_raised or not is_power:
         raise ChartError(
@@ -85,7 +86,9 @@ def _placed(text: str, unit: str) -> str:
 
 def _is_raised(name: str) -> bool:
     """Whether a digit after this name is its power. The 3 of 3V3 and of 2h3 is not."""
-    return name in ("s", "Nm", "Sm") or Units().measure(name).bases == {"meter": 1}
+    last_words = (words_in(spelling.meant)[-1:] for spelling in Units().spellings(name))
+    lengths = (Units().measure(word).bases == {"meter": 1} for words in last_words for word in words)
+    return name in ("s", "Sm") or any(lengths)
 
 
 def parse_range(text: str) -> tuple[tuple[float, str], tuple[float, str]]:

@@ -30,11 +30,19 @@ _REWRITES = [
     (r"∆|\bdelta[_ ]?(?=°|deg[CF]\b)", "Δ"),
     (r"℃", "°C"),
     (r"℉", "°F"),
-    (r"(?:°|(?<![a-z_])deg(?:rees?)?) ?([CFKR])\b", r"°\1"),
-    (r"\b(mm|cm|m|in|ft) (Hg|H2O)\b", r"\1\2"),
+    (r"(?i)(?:°|(?<![a-z_])deg(?:rees?)?)[ _]?([CFKR])\b", lambda match: f"°{match[1].upper()}"),
+    (r"(?<=[^\W\d])(?=°[CFKR])(?<!Δ)", "*"),  # kg°C
+    (
+        r"(?i)\b(psi|m?bar|[hkM]?Pa) ?(?:\((g|a)(?:bs|auge)?\)| (g)auge| (a)bs(?:olute)?)",
+        lambda m: "".join(m.groups("")),
+    ),
+    (r"\bmpa[ .*]?s\b", "mPa*s"),  # alone, mpa is rather MPa
+    (r"\bdB\(A\)|\bdB SPL", "dBA"),
+    (r"% ?p\.?a\.?$", "%pa"),
+    (r"(?i)\b(mm|cm|m|in|ft)\.? ?(Hg|H2O|WC|WG)\b", lambda m: m[1].lower() + m[2].upper().replace("HG", "Hg")),
     (r"\bfl\.? ?oz\b", "floz"),
-    (r"\b(?:sq|square)\.? ?(m|km|cm|mm|ft|feet|in|yd|mi)\b", r"\1^2"),
-    (r"\b(?:cu|cubic)\.? ?(cm|mm|ft|feet|in|yd)\b", r"\1^3"),
+    (r"(?i)\b(?:sq|square)\.? ?(m|km|cm|mm|ft|feet|in|yd|mi)\b", lambda match: f"{match[1].lower()}^2"),
+    (r"(?i)\b(?:cu|cubic)\.? ?(m|cm|mm|ft|feet|in|yd)\b", lambda match: f"{match[1].lower()}^3"),
     (r"(?<![0-9.,])([1-9][0-9]{0,2})[\s,'’]((?:000[\s,'’]?)*000)(?![0-9])", lambda m: m[1] + "0" * m[2].count("0")),
     (r"(?<=[0-9]),(?=[0-9])", "."),
 ]

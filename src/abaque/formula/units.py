@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 from abaque.errors import ChartError, quoted
 from abaque.formula.common_units import COMMON_UNITS
 from abaque.formula.spelling import RAISED
-from abaque.formula.unit_names import AMBIGUOUS, LABELS, SPELLINGS, TURNS
+from abaque.formula.unit_names import ABSOLUTE, AMBIGUOUS, GAUGE, LABELS, SPELLINGS, TURNS
+from abaque.formula.unit_spellings import AS_TYPED, Spelling, spellings
 from abaque.formula.unit_text import UnitText, parse_unit
 
 if TYPE_CHECKING:
@@ -22,6 +24,7 @@ _SI = {"gram": "kg", "meter": "m", "second": "s", "ampere": "A", "kelvin": "K", 
 _SI |= {"candela": "cd", "radian": "rad"}
 _DERIVED_SI = ("Pa", "W", "N", "J", "V", "ohm", "F", "H", "C", "S", "T", "Wb", "Pa*s")
 _MOST_DECADES = 120
+_ATMOSPHERE = 101325  # Pa, between a gauge pressure and an absolute one
 _PRINTED = {"ohm": "Ω", "kohm": "kΩ", "Mohm": "MΩ", "deg": "°", "degree": "°", "degC": "°C", "degF": "°F"}
 _PRINTED |= {"delta_degC": "Δ°C", "delta_degF": "Δ°F"}
 _PRINTED |= {"percent": "%", "permille": "‰"} | {f"u{unit}": f"µ{unit}" for unit in "msgAFHVWl"}
@@ -101,25 +104,70 @@ def is_difference_unit(unit: str) -> bool:
     return unit.lstrip().startswith(("Δ", "∆", "delta"))
 
 
+def words_in(unit: str) -> list[str]:
+    """kJ, kg and K for kJ/(kg*K); none for a unit that cannot be read."""
+    text = parse_unit(unit)
+    return list(text.powers) if text else []
+
+
+def pressure_kind(unit: str) -> str:
+    """The word "gauge" for psig, "absolute" for bar(a), and "" for any unit that does not say."""
+    words = words_in(unit)
+    word = words[0] if len(words) == 1 else ""
+    return "gauge" if word in GAUGE else "absolute" if word in ABSOLUTE else ""
+
+
 @dataclass(frozen=True)
 class Units:
     """All that pint knows, and a chart's own units as (amount, unit)."""
 
     own: Mapping[str, tuple[float, str]] = field(default_factory=dict)
+    _matches: dict[tuple[str, str], tuple[Spelling, Spelling] | None] = field(
+        default_factory=dict, init=False, compare=False, repr=False
+    )
 
     def conversion(self, source: str, target: str, difference: bool = False) -> Conversion:
-        """A difference of temperatures has no offset."""
+        """Either unit may be carelessly spelt. A difference of temperatures has no offset."""
         if source == target:
             return Conversion()
-        given, wanted = self.measure(source), self.measure(target)
-        if given.times(wanted, -1).bases:
+        matched = self.matched(source, target)
+        if matched is None:
             if not target:
                 raise ChartError(f"the unit {quoted(source)} does not fit a plain number; leave it out")
             for unit in (unit for unit in (source, target) if parse_unit(unit) is None):
                 raise ChartError(f"cannot read the unit {quoted(unit)}; write it as in m3/h, W/(m*K) or 10^-6 m2/s")
             raise ChartError(f"the unit {quoted(source)} does not convert to {quoted(target)}; use a unit of that kind")
+        source, target = (spelling.meant for spelling in matched)
+        given, wanted = self.measure(source), self.measure(target)
         difference = difference or is_difference_unit(source) or is_difference_unit(target)
-        return _rounded(given.size / wanted.size, 0 if difference else (given.zero - wanted.zero) / wanted.size)
+        offset = 0 if difference else (given.zero - wanted.zero) / wanted.size
+        if {pressure_kind(source), pressure_kind(target)} == {"gauge", "absolute"}:
+            offset = (1 if pressure_kind(source) == "gauge" else -1) * _ATMOSPHERE / wanted.in_si
+        return _rounded(given.size / wanted.size, offset)
+
+    def spellings(self, unit: str, name: str = "", neighbours: Collection[str] | None = ()) -> list[Spelling]:
+        """Every reading of a typed unit, the likeliest first. One with a word of the chart's own has no other."""
+        if any(self._own_word(word) for word in words_in(unit)):
+            return [Spelling(unit, unit)]
+        return spellings(unit, lambda word: not self._named(word).labels, name, neighbours)
+
+    def matched(self, source: str, target: str) -> tuple[Spelling, Spelling] | None:
+        """The likeliest readings of two units in which they are of one kind, or None."""
+        if (source, target) not in self._matches:
+            self._matches[source, target] = self._match(source, target)
+        return self._matches[source, target]
+
+    def _match(self, source: str, target: str) -> tuple[Spelling, Spelling] | None:
+        # For a chart in sea miles, nm is no nanometre, whatever its other units are.
+        for reading in self.spellings(source, neighbours=None):
+            if reading.meant == target and reading.cost < AS_TYPED:
+                return reading, Spelling(target, target)
+        # The target's spelling has mostly been settled, so it is the last to change.
+        targets = sorted(self.spellings(target), key=lambda reading: reading.meant != target)
+        for wanted, given in product(targets, self.spellings(source)):
+            if not self.measure(given.meant).times(self.measure(wanted.meant), -1).bases:
+                return given, wanted
+        return None
 
     def measure(self, unit: str) -> Measure:
         """What cannot be read whole is one label."""
@@ -146,10 +194,15 @@ class Units:
         return re.sub(r"\brad\b", "rev", str(result)) if in_turns else str(result)
 
     def guesses(self, source: str, target: str) -> list[str]:
-        """Which meaning a conversion takes, of each name that has several."""
-        given, wanted = parse_unit(source), parse_unit(target)
+        """What a conversion takes for granted: a sentence for each word that has several meanings."""
+        matched = self.matched(source, target) if source != target else None
+        if matched is None:
+            return []
+        given, wanted = (parse_unit(spelling.meant) for spelling in matched)
         changed = given.times(wanted, -1).powers if given and wanted else {}
-        return [f"{name} is taken as {AMBIGUOUS[name]}" for name in changed if name in AMBIGUOUS.keys() - self.own]
+        ambiguous = [name for name in changed if name in AMBIGUOUS and name not in self.own]
+        remarks = [remark for spelling in matched for remark in spelling.remarks]
+        return [*remarks, *(f"{name} is taken as {AMBIGUOUS[name]}" for name in ambiguous)]
 
     def _coherent_name(self, name: str) -> UnitText:
         measure = self._named(name)
@@ -161,15 +214,19 @@ class Units:
         powers = {_SI[base]: measure.bases[base] for base in _SI if base in measure.bases}
         return (parse_unit(derived[0]) if derived else None) or UnitText(powers={**measure.labels, **powers})
 
+    def _own_word(self, word: str) -> str:
+        """The chart's own unit that a word names, in the singular or the plural, or ""."""
+        return next((own for own in (word, word.removesuffix("s")) if own in self.own), "")
+
     def _named(self, name: str) -> Measure:
-        own = name if name in self.own else name.removesuffix("s")
-        if own in self.own:
+        if own := self._own_word(name):
             amount, unit = self.own[own]
             others = Units({key: value for key, value in self.own.items() if key != own})
             return Measure(amount).times(others.measure(unit), 1)
         name = name.replace("μ", "µ")  # the Greek letter for the sign
         spelled = SPELLINGS.get(name, name)
-        return _single(spelled) if spelled.isidentifier() or spelled == name else Units().measure(spelled)
+        is_one_word = spelled == name or re.fullmatch(r"[A-Za-z_]+", spelled)
+        return _single(spelled) if is_one_word else Units().measure(spelled)
 
 
 @cache

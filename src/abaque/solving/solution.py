@@ -43,6 +43,7 @@ class Solution(Mapping[str, Any]):
     sizes: tuple[Size, ...]
     choices: Mapping[str, Any]  # the names of the first solution's values, for variables that have choices
     bands: Mapping[str, Any]  # and the names of their bands; "" for none
+    takes: Mapping[str, str]  # the unit in which the equations took each variable and constant
 
     def __getitem__(self, name: str) -> Any:
         return self.solutions[0][name]
@@ -94,7 +95,7 @@ def solve(spec: ChartSpec, known: Mapping[str, Array]) -> Solution:
     sizes = () if shape else tuple(size for solution in solutions for size in _sizes(spec, solution, basis))
     choices = {name: choice_names(own, solutions[0][name]) for name, own in spec.variables.items() if own.choices}
     bands = {name: band_names(own, solutions[0][name]) for name, own in spec.variables.items() if own.bands}
-    return Solution(solutions, units, tuple(dict.fromkeys(warnings)), sizes, choices, bands)
+    return Solution(solutions, units, tuple(dict.fromkeys(warnings)), sizes, choices, bands, dict(spec.takes))
 
 
 def _cautions(spec: ChartSpec, values: Mapping[str, Array]) -> list[str]:

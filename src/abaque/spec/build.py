@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from abaque.dimensions.choice import Alternative
 from abaque.dimensions.stage import Interpretation, Said
 from abaque.errors import ChartError, closest, listed, place, quoted
 from abaque.formula.expression import (
@@ -63,7 +64,7 @@ def build_spec(file: ChartFile, functions: Mapping[str, Function], said: Said) -
                 units.conversion(unit, working.quantities[name].show)
     check_references(file, variables)
     _check_relation(file, working.relation(given))
-    working, relation, rivals = _settled(working, given, domain)
+    working, relation, alternatives = _settled(working, given, domain)
     _check_scales(variables, relation)
 
     declared = {
@@ -78,7 +79,7 @@ def build_spec(file: ChartFile, functions: Mapping[str, Function], said: Said) -
         limits=tuple(_limit(c, text, working) for c, text in (valid | _table_limits(written)).items()),
         domain=tuple(_limit(condition, text, working) for condition, text in domain.items()),
         ranged=tuple(given),
-        doubts=tuple(_doubt(working, rival, given) for rival in rivals),
+        doubts=tuple(_doubt(working, alternative, given) for alternative in alternatives),
         guesses=tuple(dict.fromkeys(working.guesses())),
         functions=functions,
     )
@@ -170,9 +171,9 @@ def _check_relation(file: ChartFile, relation: Relation) -> None:
 
 def _settled(
     working: Working, given: Mapping[str, Range], domain: Mapping[Condition, str]
-) -> tuple[Working, Relation, list[Mapping[str, str]]]:
-    """With the derived ranges and the rival readings. Ranges that only agree as typed speak for that reading."""
-    rivals = list(working.reading.rivals)
+) -> tuple[Working, Relation, list[Alternative]]:
+    """With the derived ranges and the other readings. Ranges that only agree as typed speak for that reading."""
+    alternatives = list(working.reading.alternatives)
     drawn = [name for name, quantity in working.quantities.items() if isinstance(quantity, Variable) and quantity.draw]
 
     def relation_of(reading: Working) -> Relation:
@@ -180,35 +181,36 @@ def _settled(
         return with_derived_ranges(replace(reading.relation(given), domain=conditions), drawn)
 
     try:
-        return working, relation_of(working), rivals
+        return working, relation_of(working), alternatives
     except ChartError as refusal:
         converted = working.converted
         if converted:
             as_typed = working.taking({name: working.reading.understood[name] for name in converted})
             with suppress(ChartError):
-                return as_typed, relation_of(as_typed), [converted]
-        for rival in rivals:
-            raise ChartError(f"{refusal}. The units may be the cause; try {options_for(rival, '')}") from None
+                return as_typed, relation_of(as_typed), [Alternative(converted)]
+        for other in alternatives:
+            raise ChartError(f"{refusal}. The units may be the cause; try {options_for(other.takes, '')}") from None
         raise ChartError(f"{refusal}{conversion_hint(converted)}") from None
 
 
-def _doubt(working: Working, rival: Mapping[str, str], given: Mapping[str, Range]) -> Doubt:
+def _doubt(working: Working, alternative: Alternative, given: Mapping[str, Range]) -> Doubt:
     def word(reading: Interpretation) -> str:
         understood, takes = working.reading.understood, reading.takes
         in_si = {name: working.units.coherent(unit) for name, unit in understood.items()}
         whole = [
             word for word, units in (("typed", understood), ("SI", in_si)) if takes == {**units, **working.said.names}
         ]
-        return whole[0] if whole and len(rival) > 1 and reading.printed == tuple(working.equations) else ""
+        return whole[0] if whole and len(alternative.takes) > 1 and reading.printed == tuple(working.equations) else ""
 
-    other, takes = working.taking(rival), working.reading.takes
-    kept = {name: takes[name] for name in rival}
-    return Doubt(kept, rival, word(working.reading), word(other.reading), other.relation(given))
+    other, takes = working.taking(alternative.takes), working.reading.takes
+    kept = {name: takes[name] for name in alternative.takes}
+    return Doubt(
+        kept, alternative.takes, word(working.reading), word(other.reading), other.relation(given), alternative.reason
+    )
 
 
 def _limit(condition: Condition, text: str, working: Working) -> Limit:
-    conversion = working.to_unit if len(condition.names) == 1 else working.to_taken
-    values = working.in_show_units({name: conversion(name) for name in condition.names})
+    values = working.in_show_units(condition.names, as_taken=len(condition.names) > 1)
     return Limit(condition, condition.substitute(values), text)
 
 

@@ -38,6 +38,7 @@ class Doubt:
     kept_word: str  # "SI" or "typed", where that says it all
     other_word: str
     relation: Relation  # of the other reading
+    reason: str  # a clause that says why; it may be empty
 
 
 @dataclass(frozen=True)

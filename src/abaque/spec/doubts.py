@@ -2,7 +2,7 @@
 
 import shlex
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,7 @@ from abaque.formula.expression import Array, Name
 from abaque.formula.numerals import brief, significant, stated
 from abaque.formula.sampling import spread
 from abaque.spec.chart_spec import ChartSpec, Doubt
+from abaque.spec.working import Working
 
 
 @dataclass(frozen=True)
@@ -65,8 +66,9 @@ def doubt_text(spec: ChartSpec, contrast: Contrast, row: int, cited: bool = Fals
 
     kept, other = (f", {answer(values)}" if name else "" for values in (contrast.kept, contrast.other))
     where = f" (for {case()})" if cited and name and contrast.given else ""
+    why = f", since {doubt.reason}" if doubt.reason else ""
     return (
-        f"the units are in doubt{where}: as taken here, with {_taking(doubt.kept)}{kept}; "
+        f"the units are in doubt{where}{why}: as taken here, with {_taking(doubt.kept)}{kept}; "
         f"with {_taking(doubt.other)}{other}. For the first, {_advice(spec, doubt.kept, doubt.kept_word)}; "
         f"for the second, {_advice(spec, doubt.other, doubt.other_word)}"
     )
@@ -77,6 +79,25 @@ def units_hint(spec: ChartSpec, known: Mapping[str, ArrayLike] | None = None) ->
     if doubts := unit_warnings(spec, known)[len(spec.guesses) :]:
         return f". Besides, {doubts[0]}"
     return conversion_hint(spec.converted)
+
+
+def units_taken_line(spec: ChartSpec, solution: Mapping[str, float]) -> str:
+    """One sentence on the units that the equations took, or "" if all as typed and all in SI give this solution."""
+    working = spec.working
+    for every in ("typed", "SI"):
+        said = replace(spec.said, every=every)
+        plain_reading = Working.of(working.equations, working.quantities, spec.units, said).relation({})
+        if not all(equation.holds(solution) for equation in plain_reading.equations):
+            break
+    else:
+        return ""
+    by_unit: dict[str, list[str]] = {}
+    for name, unit in spec.takes.items():
+        by_unit.setdefault(unit, []).append(name)
+    by_unit.pop("", None)
+    plain_number = "as a ratio" if working.reading.levels else "as a fraction"
+    taken = (f"{listed(names)} {plain_number if unit == '1' else f'in {unit}'}" for unit, names in by_unit.items())
+    return f"The formula took {'; '.join(taken)}."
 
 
 def conversion_hint(converted: Mapping[str, str]) -> str:

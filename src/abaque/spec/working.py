@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from abaque.dimensions.angles import only_in_sines
+from abaque.dimensions.levels import level_of
 from abaque.dimensions.stage import Interpretation, Said, Typed, interpret
 from abaque.errors import place
-from abaque.formula.expression import ADD, MULTIPLY, Equation, Expression, Name, Number, call
+from abaque.formula.expression import ADD, DIVIDE, MULTIPLY, POWER, Equation, Expression, Name, Number, call, constant
 from abaque.formula.relation import Relation
 from abaque.formula.sampling import Range
 from abaque.formula.units import Conversion, Units
@@ -30,18 +31,21 @@ class Working:
 
     @classmethod
     def of(cls, equations: Sequence[Equation], quantities: Mapping[str, Quantity], units: Units, said: Said) -> Working:
-        """A name without a unit gets one where the answers would mislead without it."""
+        """Units get their proper spelling, and a name without one gets one where the answers would mislead."""
+        quantities = {name: _as_level(quantity) for name, quantity in quantities.items()}
         for name, quantity in quantities.items():
             with place(f"{_section(quantity)}.{name}.show"):
                 units.conversion(quantity.show, quantity.unit)
         values = {name: value for name, quantity in quantities.items() if (value := _value(quantity)) is not None}
         typed = Typed({n: q.unit for n, q in quantities.items()}, {n: q.show for n, q in quantities.items()}, values)
         reading = interpret(equations, typed, said, units)
-        labelled = {
-            name: q if q.unit else q.model_copy(update=dict.fromkeys(("unit", "show"), reading.understood[name]))
-            for name, q in quantities.items()
-        }
-        return cls(equations, labelled, units, said, reading)
+
+        def with_units(name: str, quantity: Quantity) -> Quantity:
+            unit = reading.spelled[name] or reading.understood[name]
+            matched = units.matched(quantity.show, unit) if quantity.show != quantity.unit else None
+            return quantity.model_copy(update={"unit": unit, "show": matched[0].printed if matched else unit})
+
+        return cls(equations, {name: with_units(name, q) for name, q in quantities.items()}, units, said, reading)
 
     def taking(self, names: Mapping[str, str]) -> Working:
         said = replace(self.said, names={**self.said.names, **names})
@@ -57,25 +61,32 @@ class Working:
         quantity = self.quantities[name]
         return self.units.conversion(quantity.show, quantity.unit, name in self.reading.differences)
 
-    def to_taken(self, name: str) -> Conversion:
-        reading = self.reading
-        onwards = self.units.conversion(reading.understood[name], reading.takes[name], name in reading.differences)
-        return self.to_unit(name).then(onwards)
+    def taken_value(self, name: str, shown: float) -> float:
+        """A value in the name's show unit, brought to the unit in which the equations take it."""
+        return constant(self._taken(name, Number(shown)))
 
-    def in_show_units(self, conversions: Mapping[str, Conversion]) -> dict[str, Expression]:
-        """What each name stands for, with the constants put in."""
+    def in_show_units(self, names: Iterable[str], as_taken: bool = True) -> dict[str, Expression]:
+        """For each name, its value as the equations take it, or else in its `unit`, from that in its show unit.
+
+        A constant's value is put in.
+        """
         values: dict[str, Expression] = {}
-        for name, conversion in conversions.items():
+        for name in names:
             quantity = self.quantities[name]
-            if isinstance(quantity, Constant):
-                values[name] = Number(conversion(quantity.value))
-                continue
-            scaled = Name(name) if conversion.factor == 1 else call(MULTIPLY, Name(name), conversion.factor)
-            values[name] = call(ADD, scaled, conversion.offset) if conversion.offset else scaled
+            shown = Number(quantity.value) if isinstance(quantity, Constant) else Name(name)
+            value = self._taken(name, shown) if as_taken else _applied(self.to_unit(name), shown)
+            values[name] = value if value.names else Number(constant(value))
         return values
 
+    def _taken(self, name: str, shown: Expression) -> Expression:
+        reading = self.reading
+        onwards = self.units.conversion(reading.understood[name], reading.takes[name], name in reading.differences)
+        if level := reading.levels.get(name):
+            return _applied(onwards, call(POWER, 10, call(DIVIDE, shown, level.per_decade)))
+        return _applied(self.to_unit(name).then(onwards), shown)
+
     def relation(self, ranges: Mapping[str, Range]) -> Relation:
-        values = self.in_show_units({name: self.to_taken(name) for name in self.quantities})
+        values = self.in_show_units(self.quantities)
         equations = tuple(equation.substitute(values) for equation in self.reading.meant)
         variables = [name for name, quantity in self.quantities.items() if isinstance(quantity, Variable)]
         windows = {}
@@ -86,12 +97,23 @@ class Working:
         return Relation(equations, tuple(variables), ranges, windows)
 
     def guesses(self) -> list[str]:
-        """Of the units with several meanings that are converted."""
+        """Warnings on units that are unknown, and on those with several meanings that are converted."""
         pairs = []
         for name, quantity in self.quantities.items():
             pairs += [(quantity.show, quantity.unit), (self.reading.understood[name], self.reading.takes[name])]
             pairs += [(unit, quantity.show) for unit in getattr(quantity, "also", ())]
-        return [guess for pair in pairs for guess in self.units.guesses(*pair)]
+        return [*self.reading.warnings, *(guess for pair in pairs for guess in self.units.guesses(*pair))]
+
+
+def _applied(conversion: Conversion, value: Expression) -> Expression:
+    scaled = value if conversion.factor == 1 else call(MULTIPLY, value, conversion.factor)
+    return call(ADD, scaled, conversion.offset) if conversion.offset else scaled
+
+
+def _as_level(quantity: Quantity) -> Quantity:
+    """One that is shown in decibels keeps them. A linear `unit` beside them says only how the equations take it."""
+    is_mixed = level_of(quantity.show) and not level_of(quantity.unit)
+    return quantity.model_copy(update={"unit": quantity.show}) if is_mixed else quantity
 
 
 def _section(quantity: Quantity) -> str:

@@ -31,7 +31,7 @@ class Workings:
     def __init__(self, spec: ChartSpec, widths: Widths, true_cases: Case) -> None:
         self.spec, self.ranges, self._cases = spec, dict(spec.relation.ranges), dict(true_cases)
         working = spec.working
-        self.in_show_units = working.in_show_units({name: working.to_taken(name) for name in working.quantities})
+        self.in_show_units = working.in_show_units(working.quantities)
         self.formulas: dict[str, Expression] = {}  # of the intermediate results
         self.ties: dict[str, Equation] = {}  # of the drawn variables that follow from one other
         self.helpers: dict[Expression, str] = {}  # the user's names for what is not drawn
@@ -119,7 +119,9 @@ def _definitions(spec: ChartSpec) -> Iterator[tuple[str, Expression | Equation]]
     """In the order of working, with the constants still by name."""
     working, constants = spec.working, spec.file.constants
     ends = {**spec.relation.ranges, **{name: (c.value, c.value) for name, c in constants.items()}}
-    ranges = {name: (working.to_taken(name)(low), working.to_taken(name)(high)) for name, (low, high) in ends.items()}
+    ranges = {
+        name: (working.taken_value(name, low), working.taken_value(name, high)) for name, (low, high) in ends.items()
+    }
     relation = Relation(working.reading.meant, tuple(working.quantities), ranges)
     for name, source in relation.steps([*inputs_of(spec), *constants]):
         if not isinstance(source, Equation) and is_implicit(source):

@@ -112,7 +112,7 @@ def legend(setting: Setting, every: bool = False) -> Phrase:
 
 def _in_formula_unit(setting: Setting, name: str, stated: Phrase) -> Phrase:
     spec, unit = setting.spec, setting.spec.takes[name]
-    value = spec.working.to_taken(name)(spec.file.constants[name].value)
+    value = spec.working.taken_value(name, spec.file.constants[name].value)
     return phrase(
         stated,
         " = ",
