@@ -130,7 +130,9 @@ def _half_millimetre(sheet: Sheet, name: str, value: float) -> float:
         return READING_ERROR * float(np.median(slopes)) if len(slopes) else np.inf
     panels = sheet.design.panels
     shared = next((axis.variable for p in panels for axis in (p.x, p.y) if name in axis.sharing), name)
-    track = figure.scales[f"tick-{shared}"]
+    track = figure.scales.get(f"tick-{shared}")
+    if track is None or (sheet.design.kind == "points" and np.isnan(track.point(value)).any()):
+        return 0  # a step of a points chart is found by its name
     step = 1e-3 * (abs(value) if track.low * track.high > 0 else track.high - track.low)
     ends = track.point([value - step, value + step])
     return READING_ERROR * 2 * step / max(float(np.hypot(*(ends[1] - ends[0]))), 1e-12)
