@@ -8,6 +8,7 @@ from itertools import combinations, islice
 import numpy as np
 
 from abaque.errors import ChartError, listed
+from abaque.formula.conditional import is_conditional
 from abaque.formula.expression import Array
 from abaque.formula.numerals import brief, exact, round_outwards
 from abaque.formula.relation import Relation, Solutions
@@ -15,6 +16,8 @@ from abaque.formula.roots import bisect
 from abaque.formula.sampling import Range, spread
 
 _SAMPLES = 1000
+_SWEEPS = (200, 1013)  # values of one input in the search for an extreme, which is made twice
+_SAME_EXTREME = 0.02  # of the extent, by which the two searches may differ
 _HAIR = 0.01  # of the way from the last value to the rounded end
 
 
@@ -55,9 +58,13 @@ def _derived(relation: Relation, drawn: Collection[str]) -> Relation:
     guided = replace(relation, windows={**_seen_ranges(samples[0]), **relation.windows})
     finer = _positive_branch(relation, sample(guided, bases[0] if bases else basis, 3 * _SAMPLES))
     near_zero = _near_zero(relation, bases[0] if bases else basis)
+    # The lattice of several inputs is coarse, and the best or worst step of each need not lie at a corner.
+    has_steps = len(basis) > 2 and any(is_conditional(equation.residual) for equation in relation.equations)
     for name in relation.names:
         if name not in ranges:
             low, high = _extent(np.concatenate([found.values[name] for found in samples]), finer.values[name])
+            if name in drawn and has_steps:
+                low, high = _with_extreme_steps(relation, bases[0] if bases else basis, finer, name, (low, high))
             low = 0 if low > 0 and np.abs(near_zero.values[name]).min(initial=low) < 1e-6 * low else low
             if high - low > 1e-6 * max(-low, high) and 1e-40 < max(-low, high) < 1e40:
                 ends = zip((low, high), round_outwards(low, high), strict=True)
@@ -67,6 +74,29 @@ def _derived(relation: Relation, drawn: Collection[str]) -> Relation:
                 )
                 ranges[name] = low, high
     return replace(relation, ranges=ranges)
+
+
+def _with_extreme_steps(relation: Relation, basis: Sequence[str], found: Solutions, name: str, extent: Range) -> Range:
+    """The extent of `name`, widened to the extremes that a search finds. One that moves with the search is a pole."""
+    ends = list(extent)
+    for side, sign in enumerate((-1, 1) if len(found.case) else ()):
+        rough, fine = (_searched_extreme(relation, basis, found, name, sign, count) for count in _SWEEPS)
+        if sign * (fine - extent[side]) > 0 and abs(fine - rough) <= _SAME_EXTREME * (extent[1] - extent[0]):
+            ends[side] = fine
+    return ends[0], ends[1]
+
+
+def _searched_extreme(
+    relation: Relation, basis: Sequence[str], found: Solutions, name: str, sign: int, count: int
+) -> float:
+    """The least (`sign` -1) or greatest (1) value: from the best case, each input in turn tries `count` values."""
+    for moved in basis:
+        best = np.argmax(sign * found.values[name])
+        case = {other: found.values[other][best] for other in basis}
+        swept = relation.solve({**case, moved: np.append(spread(*relation.ranges[moved], count), case[moved])})
+        swept = _positive_branch(relation, relation.within_ranges(swept, swept.values))
+        found = swept if len(swept.case) else found
+    return float(sign * np.max(sign * found.values[name]))
 
 
 def _seen_ranges(found: Solutions) -> dict[str, Range]:
