@@ -7,7 +7,13 @@ const values = Object.fromEntries(inputs.map((name) => [name, allowed(name, char
 
 const rowsOf = (name) => chart.rows.filter((row) => row.name === name && Object.entries(row.given).every(([other, value]) => Math.abs(values[other] - value) < 1e-9));
 const pointsOn = (row) => across(row.values, row.points, values[row.name]);
-const rowOf = (name) => rowsOf(name).find((row) => Number.isFinite(pointsOn(row)));
+// A threshold belongs to one side only, so the ends of a row are met exactly.
+const holds = (row, value) => value >= row.values[0] && value <= row.values.at(-1) && !row.without.includes(value);
+const rowOf = (name) => rowsOf(name).find((row) => holds(row, values[name])) ?? rowsOf(name).find((row) => Number.isFinite(pointsOn(row)));
+// Steps share a line, where the one with the nearest points is meant.
+const nearestRow = (rows, y, points) =>
+  rows.toSorted((a, b) => Math.abs(a.y - y) - Math.abs(b.y - y) || Math.abs(a.points[0] - points) - Math.abs(b.points[0] - points))[0];
+const pointsAt = (x) => (100 * (x - left)) / width;
 const counted = inputs.filter((name) => rowsOf(name).length);
 
 function setPoints(row, points, from) {
@@ -16,9 +22,11 @@ function setPoints(row, points, from) {
     const onward = choices.filter((_, k) => from === undefined || (row.points[k] - from) * (points - from) > 0);
     const miss = (choice) => Math.abs(row.points[choices.indexOf(choice)] - points);
     values[name] = onward.toSorted((a, b) => miss(a) - miss(b))[0] ?? values[name];
+  } else if (row.step) {
+    if (!holds(row, values[name])) values[name] = allowed(name, (row.values[0] + row.values.at(-1)) / 2);
   } else {
     const value = allowed(name, across(row.points, row.values, points, true), from === undefined ? undefined : values[name]);
-    if (Number.isFinite(across(row.values, row.points, value))) values[name] = value;
+    if (Number.isFinite(across(row.values, row.points, value)) && !row.without.includes(value)) values[name] = value;
   }
 }
 
@@ -28,14 +36,18 @@ for (const row of chart.rows) {
   const ground = element(overlay, "rect", { x: left, y: paperHeight - row.y - 4, width, height: 6, fill: "transparent", cursor: "pointer" });
   ground.addEventListener("click", (event) => changed(() => {
     Object.assign(values, row.given);
-    setPoints(row, (100 * (paperPoint(event)[0] - left)) / width);
+    const points = pointsAt(paperPoint(event)[0]);
+    setPoints(nearestRow(rowsOf(row.name), row.y, points), points);
   }));
 }
 const handles = counted.map((name) => handle(`handle-${name}`, captionOf(name),
-  ([x, y]) => setPoints(rowsOf(name).toSorted((a, b) => Math.abs(a.y - y) - Math.abs(b.y - y))[0], (100 * (x - left)) / width),
+  ([x, y]) => setPoints(nearestRow(rowsOf(name), y, pointsAt(x)), pointsAt(x)),
   (sideways, up) => {
     const row = rowOf(name), rows = rowsOf(name), next = rows[rows.indexOf(row) - Math.sign(up)];
-    if (sideways || rows.length === 1) setPoints(row, pointsOn(row) + 100 * (sideways + up), pointsOn(row));
+    if (sideways && row.step) {
+      const onward = rows.filter((other) => other.y === row.y && (other.points[0] - row.points[0]) * sideways > 0);
+      if (onward.length) setPoints(nearestRow(onward, row.y, row.points[0]));
+    } else if (sideways || rows.length === 1) setPoints(row, pointsOn(row) + 100 * (sideways + up), pointsOn(row));
     else if (next) setPoints(next, pointsOn(row));
   }));
 

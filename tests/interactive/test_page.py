@@ -233,6 +233,18 @@ def test_a_points_chart_has_a_handle_on_each_row(opened):
     assert (1 < a < 4, b > 3, y) == (True, True, pytest.approx((a - 4) ** 2 + 2 * b + 5, rel=0.002))
 
 
+def test_steps_are_typed_and_dragged_on_a_points_chart(opened):
+    page = opened(abaque.load("y = if(x < 6, 0, if(x < 10, 1, 2)) + z", x="0..50", z="0..3"), kind="points")
+    for x, level in [(5.9, 0), (10, 2), (6, 1)]:
+        enter(page, x=x, z=1)
+        assert shown(page)["y"] == pytest.approx([level + 1], rel=0.002)
+    page.locator("#handle-x").focus()
+    page.keyboard.press("ArrowLeft")
+    assert shown(page)["x"][0] < 6
+    drag_by(page, "#handle-x", 600, 0)
+    assert shown(page)["y"] == pytest.approx([3], rel=0.002)
+
+
 @pytest.mark.parametrize("kind", ["slide", "disc"])
 def test_a_slide_is_pulled_and_a_disc_turned(opened, kind):
     chart = abaque.load("hazen-williams")

@@ -96,8 +96,9 @@ def test_a_predictor_gets_a_row_for_each_branch_step_and_level(svg_of):
     equation = "y = (a - 4)^2 + if(b < 5, 0, b) + if(sex == f, 2, 1) * c + 3 * sex"
     chart = abaque.load({"equations": equation, "variables": variables})
     svg, per_unit = svg_of(chart, kind="points"), 100 / 36
-    assert [len(set(svg.scale(name).feet[:, 1].round(2))) for name in "ab"] == [2, 2]
-    assert points_at(svg, place(svg, "b", [0, 6, 10])) == pytest.approx(np.array([0, 6, 10]) * per_unit, abs=0.01)
+    assert [len(set(svg.scale(name).feet[:, 1].round(2))) for name in "ab"] == [2, 1]
+    assert points_at(svg, svg.points("step-b-1")[0, 0]) == pytest.approx(0, abs=0.01)
+    assert points_at(svg, place(svg, "b", [5, 6, 10])) == pytest.approx(np.array([5, 6, 10]) * per_unit, abs=0.01)
     rows = [points_at(svg, place(svg, "c", [4], stem))[0] for stem in ("tick", "branch2")]
     assert (rows, chart.check(kind="points").faults) == (pytest.approx([4 * per_unit, 11 * per_unit], abs=0.01), ())
     assert result_at(svg, "y", [20 * per_unit]) == pytest.approx([20], rel=1e-3)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -11,15 +12,17 @@ import numpy as np
 from abaque.anamorphosis.axis import Axis
 from abaque.anamorphosis.reader import Case
 from abaque.anamorphosis.summation import Summation, Term
+from abaque.anamorphosis.thresholds import between_jumps
 from abaque.anamorphosis.warp import Warp, pieces
 from abaque.errors import ChartError
 from abaque.formula.expression import Array, evaluate
-from abaque.formula.numerals import round_outwards, roundest
+from abaque.formula.interval import Interval
+from abaque.formula.numerals import exact, round_outwards, roundest
 from abaque.formula.sampling import Range, spread
 from abaque.spec.chart_spec import ChartSpec
 
 FULL = 100  # points of the strongest input
-_MOST_BRANCHES = 6
+_MOST_BRANCHES = 6  # between two jumps
 _TAIL = 0.001  # a probability is drawn no nearer than this to 0 or 1
 _OVERHANG = 0.012  # of the largest total, by which a result's scale may run on to a round end
 _RUNS_AWAY = 1.05  # a true turning point lies hardly beyond the samples next to it
@@ -29,18 +32,21 @@ _FROM_ZERO = 0.2  # of the total's scale, which it would rather waste than not s
 
 @dataclass(frozen=True)
 class Stretch:
-    """Values of a variable over which its points run one way, or stay the same."""
+    """Values of a variable over which its points run one way, or stay the same: a slope, or a step."""
 
     variable: str
-    bounds: Range
-    points: Warp
+    values: Interval
+    points: Warp  # at an end that the interval leaves out, those that the stretch itself comes to
     given: Mapping[str, float]  # the choices for which it holds
-    flat: bool = False
+    is_step: bool = False
 
-    def holds(self, values: Mapping[str, float]) -> bool:
-        slack = 1e-9 * (self.bounds[1] - self.bounds[0])
-        chosen = all(np.isclose(values[name], value) for name, value in self.given.items())
-        return chosen and self.bounds[0] - slack <= values[self.variable] <= self.bounds[1] + slack
+    @property
+    def bounds(self) -> Range:
+        return self.values.low, self.values.high
+
+    def holds(self, case: Mapping[str, float]) -> bool:
+        chosen = all(np.isclose(case[name], value) for name, value in self.given.items())
+        return chosen and self.values.holds(case[self.variable])
 
 
 @dataclass(frozen=True)
@@ -60,7 +66,7 @@ class Points:
 
 
 def in_points(spec: ChartSpec, summed: Summation, results: Sequence[str]) -> Points:
-    found = {term.variable: list(_levels(spec, term)) for term in summed.terms}
+    found = {term.variable: list(_input_stretches(spec, term)) for term in summed.terms}
     reaches = {
         name: np.concatenate([own.points(np.array(spec.variables[name].listed or own.bounds)) for own in stretches])
         for name, stretches in found.items()
@@ -71,7 +77,7 @@ def in_points(spec: ChartSpec, summed: Summation, results: Sequence[str]) -> Poi
 
     def counted(own: Stretch) -> Stretch:
         floor = floors[own.variable]
-        return Stretch(own.variable, own.bounds, lambda v: (own.points(v) - floor) * per_level, own.given, own.flat)
+        return replace(own, points=lambda values: (own.points(values) - floor) * per_level)
 
     inputs = [counted(own) for stretches in found.values() for own in stretches]
     draft = Points(summed, per_level, floors, inputs, (), (0, most))
@@ -81,25 +87,61 @@ def in_points(spec: ChartSpec, summed: Summation, results: Sequence[str]) -> Poi
     return Points(summed, per_level, floors, inputs, scales, round_outwards(start, min(most, float(ends.max()))))
 
 
-def _levels(spec: ChartSpec, term: Term) -> Iterator[Stretch]:
-    name, bounds = term.variable, spec.relation.ranges[term.variable]
+def _input_stretches(spec: ChartSpec, term: Term) -> Iterator[Stretch]:
+    """For each set of choices that the term depends on, in rising order. Their points are still the term's levels."""
+    name, variable, bounds = term.variable, spec.variables[term.variable], spec.relation.ranges[term.variable]
     for values in product(*(dict.fromkeys(spec.variables[other].choices.values()) for other in term.given)):
         given = dict(zip(term.given, values, strict=True))
+        if variable.choices:
+            level = _level_within(term, given, Interval(*bounds))
+            if _runs_away(level, np.array(variable.listed), []):
+                raise _infinite_points(name)
+            yield Stretch(name, Interval(*bounds), level, given)
+            continue
+        intervals = between_jumps(term.formula, name, given, bounds)
+        stretches = [stretch for interval in intervals for stretch in _slopes_and_steps(term, given, interval)]
+        if variable.whole and len(intervals) > 1:
+            stretches = list(_in_whole_numbers(stretches))
+        yield from stretches
 
-        def level(own: Array, given: Mapping[str, float] = given) -> Array:
-            return term.level({name: own, **{other: np.asarray(value) for other, value in given.items()}})
 
-        choices = spec.variables[name].choices
-        trials = np.array(spec.variables[name].listed) if choices else spread(*bounds, 257)
-        found = [(bounds, False)] if choices else pieces(level, bounds)
-        if _runs_away(level, trials, [] if choices else [ends for ends, _ in found]):
-            raise ChartError(
-                f"somewhere in the range of {name} its points would be infinite, as for a factor or a divisor of 0; "
-                "keep the range clear of that, or draw it as a grid"
-            )
-        if len(found) > _MOST_BRANCHES:
-            raise ChartError(f"the points of {name} turn back too often; narrow its range")
-        yield from (Stretch(name, ends, level, given, flat) for ends, flat in found)
+def _level_within(term: Term, given: Mapping[str, float], interval: Interval) -> Warp:
+    """The term as a function that never takes a value from beyond a threshold."""
+    others = {name: np.asarray(value) for name, value in given.items()}
+    return lambda values: term.level({term.variable: np.clip(values, *interval.inner), **others})
+
+
+def _slopes_and_steps(term: Term, given: Mapping[str, float], interval: Interval) -> Iterator[Stretch]:
+    """The stretches of an interval within which the term does not jump."""
+    level, (first, last) = _level_within(term, given, interval), interval.inner
+    found = pieces(level, (first, last)) if first < last else [((first, last), True)]
+    if _runs_away(level, spread(first, last, 257), [ends for ends, _ in found]):
+        raise _infinite_points(term.variable)
+    if len(found) > _MOST_BRANCHES + sum(is_step for _, is_step in found):
+        raise ChartError(f"the points of {term.variable} turn back too often; narrow its range")
+    for (low, high), is_step in found:
+        values = Interval(low, high)
+        if low == first:
+            values = replace(values, low=interval.low, includes_low=interval.includes_low)
+        if high == last:
+            values = replace(values, high=interval.high, includes_high=interval.includes_high)
+        yield Stretch(term.variable, values, _level_within(term, given, values), given, is_step)
+
+
+def _in_whole_numbers(stretches: Sequence[Stretch]) -> Iterator[Stretch]:
+    """For a count, "6 to < 10" is "6 to 9". A stretch that holds no whole number goes."""
+    for stretch in stretches:
+        first, last = stretch.values.inner
+        low, high = math.ceil(first), math.floor(last)
+        if low <= high:
+            yield replace(stretch, values=Interval(low, high), is_step=stretch.is_step or low == high)
+
+
+def _infinite_points(name: str) -> ChartError:
+    return ChartError(
+        f"somewhere in the range of {name} its points would be infinite, as for a factor or a divisor of 0; "
+        "keep the range clear of that, or draw it as a grid"
+    )
 
 
 def _runs_away(level: Warp, trials: Array, stretches: Sequence[Range]) -> bool:
@@ -128,8 +170,8 @@ def _result_stretches(spec: ChartSpec, draft: Points, name: str) -> Iterator[Str
             np.clip([roundest(*pair) for pair in zip(follow(reached), inverse.ends, strict=True)], low, high)
         )
         ends = np.where(np.isclose(ends, (low, high), rtol=1e-6, atol=0), (low, high), ends)
-        if reached[0] < reached[1] and ends[0] < ends[1]:
-            found.append(Stretch(name, (float(ends[0]), float(ends[1])), _totals_of(draft, inverse), {}))
+        if reached[1] - reached[0] > _SAME_TOTAL and exact(ends[0]) < exact(ends[1]):  # not mere rounding noise
+            found.append(Stretch(name, Interval(float(ends[0]), float(ends[1])), _totals_of(draft, inverse), {}))
     if not 0 < len(found) <= _MOST_BRANCHES:
         raise ChartError(f"{name} has no scale under the total, or one that turns back too often; change its range")
     yield from found

@@ -54,8 +54,8 @@ def _tables(voice: Voice, tally: Tally) -> Iterator[_Table]:
         yield [
             [head, voice.say("points scale")],
             *(
-                [phrase(voice.choice(name, value) or voice.number(value)), voice.number(points)]
-                for value, points in rows
+                [phrase(voice.choice(name, values.low) or voice.interval(values)), voice.number(points)]
+                for values, points in rows
             ),
         ]
     yield [

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from abaque.anamorphosis.warp import Warp
+from abaque.formula.interval import Interval
 from abaque.formula.numerals import exact, significant
 from abaque.formula.sampling import Range
 from abaque.kinds.alignment.faces import Face
@@ -22,6 +23,7 @@ from abaque.layout.text.lettering import set_line
 from abaque.layout.text.phrase import unstyled
 
 _BETWEEN_NAMES = 1.6  # mm
+BETWEEN_STEPS = 3.0  # mm; their names have spaces in them
 _STRAY = 1.5  # mm that names may be pushed aside before they would rather take both sides of the line
 _MOST_RISE = 5  # mm, of the leaders to names that were pushed far
 _STRIP = 3.6  # mm: the height of a band
@@ -29,10 +31,19 @@ _SHORTEST_GRADUATED = 9  # mm
 
 
 @dataclass(frozen=True)
-class _Name:
-    tick: Tick
+class NamedPoint:
+    """A place on a row that has a name of its own: a choice, a named value, or a step."""
+
+    foot: float  # mm
     block: Block
-    foot: float
+    ids: Sequence[str]
+    no_room: str  # the warning if its name cannot be placed
+    stands_for: Interval | None = None  # of a step
+
+
+@dataclass(frozen=True)
+class _Name:
+    point: NamedPoint
     x: float
     side: int  # 1 where the ticks are, −1 across the line
 
@@ -47,7 +58,7 @@ class Row:
     x: Warp  # mm
     room: Range  # for names, from left to right
     two_sided: bool = False  # names may stand across the line too
-    flat: bool = False  # all its values are one point
+    steps: Sequence[NamedPoint] = ()  # if any, the row shows these and no graduation
     label_gap: float = 7  # mm; numbers in a level row run together sooner than in a column
 
     def ticks(self, sketch: bool = False) -> list[Tick]:
@@ -62,6 +73,8 @@ class Row:
 
     @cached_property
     def ends(self) -> Range:
+        if self.steps:
+            return min(step.foot for step in self.steps), max(step.foot for step in self.steps)
         listed = self.face.marking.listed if self.face.marking.choices else ()
         places = self.track(0).point(listed)[:, 0] if listed else self.x(np.array(self.bounds))
         return float(places.min()), float(places.max())
@@ -70,7 +83,7 @@ class Row:
     def reach(self) -> Range:
         """Its ends, or those of its names where these go further."""
         names = self._names if self.is_named else []
-        places = [*self.ends, *(name.x + side * name.block.width / 2 for name in names for side in (-1, 1))]
+        places = [*self.ends, *(name.x + side * name.point.block.width / 2 for name in names for side in (-1, 1))]
         return min(places), max(places)
 
     @cached_property
@@ -78,7 +91,7 @@ class Row:
         """A scale that is too short to graduate names its ends instead."""
         if self.face.shows != "numbers":
             return self.face.shows == "names"
-        if self.flat or self.ends[1] - self.ends[0] < _SHORTEST_GRADUATED:
+        if self.steps or self.ends[1] - self.ends[0] < _SHORTEST_GRADUATED:
             return True
         return sum(tick.rank == 0 for tick in self.ticks(sketch=True)) < 2
 
@@ -86,7 +99,7 @@ class Row:
         """How far its lettering reaches from the line."""
         if self.is_named:
             own = [name for name in self._names if name.side == side]
-            return self._rise(side) + 0.5 + max(name.block.height for name in own) if own else 0
+            return self._rise(side) + 0.5 + max(name.point.block.height for name in own) if own else 0
         if side < 0:
             return 0
         if self.face.shows == "bands":
@@ -104,21 +117,31 @@ class Row:
 
     @cached_property
     def _names(self) -> list[_Name]:
+        points = sorted(self.steps or self._named_points(), key=lambda point: point.foot)
+        if not points:
+            return []
+
+        def lined_up(chosen: Sequence[NamedPoint], side: int) -> list[_Name]:
+            gap = BETWEEN_STEPS if self.steps else _BETWEEN_NAMES
+            widths = np.array([point.block.width + gap for point in chosen])
+            places = spread_out(np.array([point.foot for point in chosen]), widths, self.room)
+            return [_Name(point, x, side) for point, x in zip(chosen, places.tolist(), strict=True)]
+
+        names = lined_up(points, 1)
+        if self.two_sided and len(names) > 1 and max(abs(name.x - name.point.foot) for name in names) > _STRAY:
+            return [*lined_up(points[::2], 1), *lined_up(points[1::2], -1)]
+        return names
+
+    def _named_points(self) -> list[NamedPoint]:
         named = self.face.name_blocks(self.setting, self.host(0)) if self.face.shows == "names" else self._end_blocks()
         if not named:
             return []
         feet = self.track(0).point([float(tick.value) for tick, _ in named])[:, 0]
-        order = np.argsort(feet, kind="stable").tolist()
-
-        def lined_up(chosen: Sequence[int], side: int) -> list[_Name]:
-            widths = np.array([named[k][1].width + _BETWEEN_NAMES for k in chosen])
-            places = spread_out(feet[list(chosen)], widths, self.room)
-            return [_Name(*named[k], feet[k], x, side) for k, x in zip(chosen, places.tolist(), strict=True)]
-
-        names = lined_up(order, 1)
-        if self.two_sided and len(names) > 1 and max(abs(name.x - name.foot) for name in names) > _STRAY:
-            return [*lined_up(order[::2], 1), *lined_up(order[1::2], -1)]
-        return names
+        points = []
+        for (tick, block), foot in zip(named, feet.tolist(), strict=True):
+            no_room = NO_ROOM_FOR_CHOICE.format(unstyled(tick.label) or f"of {self.face.variable}")
+            points.append(NamedPoint(foot, block, tick.ids(self.face.id), no_room))
+        return points
 
     def _end_blocks(self) -> list[tuple[Tick, Block]]:
         voice, size, track = self.setting.voice, self.setting.page.label_size, self.track(0)
@@ -127,27 +150,23 @@ class Row:
             voice.number(end if len(end.as_tuple().digits) <= 4 else significant(float(end), 4).normalize())
             for end in ends
         ]
-        if self.flat:
-            return [(Tick(ends[0], 0), set_line(voice.say("from to", *shown), size))]
         return [(Tick(end, 0), set_line(text, size)) for end, text in zip(ends, shown, strict=True)]
 
     def _rise(self, side: int) -> float:
-        stray = max(abs(name.x - name.foot) for name in self._names if name.side == side)
+        stray = max(abs(name.x - name.point.foot) for name in self._names if name.side == side)
         return self.setting.page.tick_lengths[0] + min(_MOST_RISE, stray / 4)
 
     def _draw_names(self, plate: Plate, y: float, way: int, edge: float) -> None:
         role = "tick" if self.face.id.startswith("named") else "scale"
         for name in self._names:
-            towards = way * name.side
+            point, towards = name.point, way * name.side
             top = y + towards * self._rise(name.side)
-            knee = (name.foot, y + towards * 0.6 * self.setting.page.tick_lengths[0])
-            points = np.array([(name.foot, edge), knee, (name.x, top)])
-            plate.breakable += [Path((points,), role, plate.new_id(id)) for id in name.tick.ids(self.face.id)]
-            centre = (name.x, top + towards * (0.5 + name.block.height / 2))
-            if not plate.offer(name.block.at(centre, up=name.block.middle)):
-                plate.warnings.append(
-                    NO_ROOM_FOR_CHOICE.format(unstyled(name.tick.label) or f"of {self.face.variable}")
-                )
+            knee = (point.foot, y + towards * 0.6 * self.setting.page.tick_lengths[0])
+            leader = np.array([(point.foot, edge), knee, (name.x, top)])
+            plate.breakable += [Path((leader,), role, plate.new_id(id), point.stands_for) for id in point.ids]
+            centre = (name.x, top + towards * (0.5 + point.block.height / 2))
+            if not plate.offer(point.block.at(centre, up=point.block.middle)):
+                plate.warnings.append(point.no_room)
 
     def _draw_bands(self, plate: Plate, y: float, way: int) -> None:
         for zone, _ in self.face.zone_blocks(self.setting, self.host(0)):

@@ -1,6 +1,7 @@
 """A points chart in a given area: titles on the left, the scales, and a column for each reading on the right."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
 
 import numpy as np
@@ -29,6 +30,8 @@ _TITLES_SHARE = 0.25  # of the width, at most
 _OVERHANG = 6.5  # mm on either side, for the labels at the ends of the scales
 _BETWEEN_LINES = 0.9  # mm, at least
 _COMFORT = 3.5  # mm more between lines; with less, the other orientation may be better
+_MOST_BETWEEN_ALTERNATIVES = 1.5  # mm of spare room; they stand close, as they count once
+_BRACKET = 2.2  # mm before the titles, for the bracket that joins alternatives
 _MOST_COLUMNS = 4
 _LEAST_WIDTH = 30  # mm of the points scale
 _HEAD, _SUM = "#head", "#sum"  # cells of a column; no variable's name starts so
@@ -46,10 +49,9 @@ class PointsPlan:
         self.column_edges = area.right - sum(widths) + np.cumsum(widths)
         overhang, most = _OVERHANG * setting.page.zoom, _TITLES_SHARE * area.width
         titled = self._lines(area.left, area.right)
-        self.titles = [
-            set_paragraph(own.title, setting.page.label_size, most) if own.title else Block() for own in titled
-        ]
-        left = area.left + max(block.width for block in self.titles) + overhang
+        self.titles = [set_paragraph(own.title, setting.page.label_size, most) for own in titled]
+        self.titles_left = area.left + _BRACKET * any(own.is_alternative for own in titled)
+        left = self.titles_left + max(block.width for block in self.titles) + overhang
         right = area.right - sum(widths) - overhang
         if right - left < _LEAST_WIDTH:
             raise ChartError(NO_FIT)
@@ -63,7 +65,8 @@ class PointsPlan:
         return self.heights[self.total_index]
 
     def height_of(self, stretch: Stretch) -> float:
-        return next(y for own, y in zip(self.lines, self.heights, strict=True) if own.stretch is stretch)
+        placed = zip(self.lines, self.heights, strict=True)
+        return next(y for own, y in placed if any(other is stretch for other in own.stretches))
 
     def _lines(self, left: float, right: float) -> list[Line]:
         setting, points, (least, most) = self.setting, self.points, self.points.totals
@@ -96,20 +99,26 @@ class PointsPlan:
         shares = np.ones(len(self.lines))
         shares[[0, self.total_index]] = 0.15, 1.7
         steps = ups + np.append(0, downs[:-1] + _BETWEEN_LINES)
-        spare = (self.area.height - steps.sum() - downs[-1]) / (shares.sum() + 0.35)
-        if spare < 0:
+        free = self.area.height - steps.sum() - downs[-1]
+        if free < 0:
             raise ChartError(NO_FIT)
-        return (self.area.top - np.cumsum(steps + spare * shares)).tolist(), float(spare)
+        close = np.array([own.is_alternative for own in self.lines])
+        close_gap = min(_MOST_BETWEEN_ALTERNATIVES, free / len(self.lines) / 3)
+        spare = (free - close_gap * close.sum()) / (shares[~close].sum() + 0.35)
+        return (self.area.top - np.cumsum(steps + np.where(close, close_gap, spare * shares))).tolist(), float(spare)
 
     def draw(self) -> Figure:
         plate, setting = Plate.around(self.area), self.setting
         self._draw_guides(plate)
+        self._draw_titles(plate)
         runs: dict[str, list[Track]] = {}
-        for own, title, y in zip(self.lines, self.titles, self.heights, strict=True):
-            if title.content:
-                plate.write(title.at((self.area.left, y + 0.2 * title.height), 0, title.middle))
-            own.draw(plate, y, self.spare)
-            runs.setdefault(own.row.face.id, []).append(own.row.track(y))
+        for index, (own, y) in enumerate(zip(self.lines, self.heights, strict=True)):
+            is_crowded = index + 1 < len(self.lines) and self.lines[index + 1].is_alternative
+            own.draw(plate, y, 0 if is_crowded else self.spare)
+            if not own.row.steps:
+                # At a threshold, a value's tick is the one on the side to which it belongs.
+                row = replace(own.row, bounds=own.slope.values.inner) if own.slope else own.row
+                runs.setdefault(row.face.id, []).append(row.track(y))
             plate.ids -= {id for id in plate.ids if id.startswith(f"{own.row.face.id}-")}  # the next run may repeat one
         shaded = [own.shade(plate, y) for own, y in zip(self.lines, self.heights, strict=True)]
         for mark in setting.traced:
@@ -117,7 +126,7 @@ class PointsPlan:
         if any(setting.calls_out(mark) and mark not in self.readings for mark in setting.traced):
             plate.warnings.append(NO_ROOM)
         percent: dict[str, float] = {}
-        for own in (own for own in self.lines if own.stretch and not own.row.flat and not own.row.face.marking.choices):
+        for own in (own for own in self.lines if own.slope):
             name = own.row.face.variable
             percent[name] = max(
                 percent.get(name, 0), own.row.track(0).reading_percent(setting.spec.relation.ranges[name])
@@ -130,6 +139,20 @@ class PointsPlan:
             shaded=any(shaded),
             frames=tuple(self.frames),
         )
+
+    def _draw_titles(self, plate: Plate) -> None:
+        """A bracket joins the titles of lines that stand for one another."""
+        groups: list[list[Array]] = []
+        for own, title, y in zip(self.lines, self.titles, self.heights, strict=True):
+            label = title.at((self.titles_left, y + 0.2 * title.height), 0, title.middle)
+            plate.write(label)
+            if not own.is_alternative:
+                groups.append([])
+            groups[-1].append(label.corners[:, 1])
+        back, tips = self.area.left + 0.2, self.area.left + _BRACKET / 2
+        for heights in (group for group in groups if len(group) > 1):
+            top, bottom = np.max(heights) + 0.4, np.min(heights) - 0.4
+            plate.draw(line("scale", (tips, top), (back, top), (back, bottom), (tips, bottom)))
 
     def _draw_guides(self, plate: Plate) -> None:
         """From the labelled points down through the inputs, and from the labelled totals through the results."""
@@ -147,10 +170,15 @@ class PointsPlan:
         for index, (own, y) in enumerate(zip(self.lines, self.heights, strict=True)):
             if index == self.total_index and own.row.bounds[0] <= total <= own.row.bounds[1]:
                 yield index, own.row.host(y).point(total)
-            elif own.stretch and own.stretch.variable not in seen and own.stretch.holds(mark.values):
-                point = own.row.host(y).point(mark.values[own.stretch.variable])
+            for stretch in own.stretches:
+                if stretch.variable in seen or not stretch.holds(mark.values):
+                    continue
+                if stretch.is_step:
+                    point = np.array([own.row.steps[own.stretches.index(stretch)].foot, y])
+                else:
+                    point = own.row.host(y).point(mark.values[stretch.variable])
                 if index < self.total_index or abs(point[0] - self.lines[self.total_index].row.x(total)) < 0.5:
-                    seen.add(own.stretch.variable)
+                    seen.add(stretch.variable)
                     yield index, point
 
     def _column(self, mark: Mark) -> dict[str, Block]:
@@ -170,15 +198,14 @@ class PointsPlan:
         setting, spots = self.setting, dict(self._spots(mark))
         for index, point in spots.items():
             plate.draw(dot(point, 0.6 * setting.page.zoom))
-            if stretch := self.lines[index].stretch:
+            if self.lines[index].stretches:
+                name = self.lines[index].row.face.variable
                 top = self.heights[0] if index < self.total_index else self.total_height
                 role = mark_role(mark.number, "leader") if index < self.total_index else mark.role
-                plate.breakable.append(
-                    line(role, point, (point[0], top), id=f"{setting.stem(mark)}-{stretch.variable}")
-                )
+                plate.breakable.append(line(role, point, (point[0], top), id=f"{setting.stem(mark)}-{name}"))
         if mark in self.readings:
-            places = {own.stretch.variable: k for k, own in enumerate(self.lines) if own.stretch}
-            places |= {own.stretch.variable: k for k in spots if (own := self.lines[k]).stretch}
+            places = {own.row.face.variable: k for k, own in enumerate(self.lines) if own.stretches}
+            places |= {own.row.face.variable: k for k in spots if (own := self.lines[k]).stretches}
             places |= {_HEAD: 0, _SUM: self.total_index}
             for name, block in self._column(mark).items():
                 plate.write(

@@ -15,6 +15,7 @@ from abaque.formula.sampling import spread
 from abaque.kinds.drag_tables import SHARES, followers, packed
 from abaque.kinds.interface import Design, Proposal, Request
 from abaque.kinds.points.compose import PointsPlan
+from abaque.kinds.points.lines import lines_of
 from abaque.layout.body import Figure
 from abaque.layout.paper.scene import Box
 from abaque.layout.paper.style import Style
@@ -59,9 +60,11 @@ class PointsDesign(Design):
         return plan
 
     def key(self, setting: Setting) -> tuple[Phrase, Block]:
-        rows = [own.variable for own in self.points.inputs]
-        several = ["read rows"] if len(set(rows)) < len(rows) else []
-        return joined(map(setting.voice.say, ["read points", *several]), " "), Block()
+        lines = lines_of(setting, self.points.inputs, self.sides, np.positive, (0, FULL))
+        words = ["read points"]
+        if any(line.is_alternative for line in lines):
+            words.append("read rows")
+        return joined(map(setting.voice.say, words), " "), Block()
 
     def error(self, spec: ChartSpec, sizes: Sequence[Array]) -> float:
         case = usual_cases(spec)
@@ -101,6 +104,8 @@ class PointsDesign(Design):
             return {
                 "name": own.variable,
                 "given": dict(own.given),
+                "step": own.is_step,
+                "without": [end for end in own.bounds if not own.values.holds(end)],
                 "y": plan.height_of(own),
                 "values": packed(values),
                 "points": packed(points),

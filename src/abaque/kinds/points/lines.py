@@ -1,24 +1,27 @@
 """The lines of a points chart, each with its title and all that hangs under it."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 
 import numpy as np
 
 from abaque.anamorphosis.points import Stretch
 from abaque.anamorphosis.side_scales import SideScale
 from abaque.anamorphosis.warp import Warp
-from abaque.formula.numerals import significant
 from abaque.formula.sampling import Range
 from abaque.kinds.alignment.faces import Face, faces_of
 from abaque.kinds.alignment.stems import shade_stem
-from abaque.kinds.rows import Row
-from abaque.layout.paper.scene import Shape, line
+from abaque.kinds.rows import BETWEEN_STEPS, NamedPoint, Row
+from abaque.layout.paper.scene import Path, Shape, line
 from abaque.layout.scales.label_room import Plate
 from abaque.layout.setting import Setting
-from abaque.layout.text.phrase import Phrase, joined, unbroken
+from abaque.layout.text.lettering import set_line
+from abaque.layout.text.phrase import Phrase, joined, phrase, unstyled
 
 _LEAST_BARS, _MOST_BARS = 1.2, 4.5  # mm: the height of a histogram
+_MOST_FILLED = 1.0  # widths of the page that the names of one line's steps may take, on both its sides together
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,13 @@ class Line:
     title: Phrase
     row: Row
     under: Sequence[Row] = ()  # bands and named values
-    stretch: Stretch | None = None  # which a reading is marked on
+    stretches: Sequence[Stretch] = ()  # on which a reading is marked: one slope, or any number of steps
+    is_alternative: bool = False  # it is read in place of the line above, and not added to it
+
+    @property
+    def slope(self) -> Stretch | None:
+        """The stretch that it graduates, unless it shows steps or choices, or is a ruler or a second unit."""
+        return self.stretches[0] if self.stretches and not (self.row.steps or self.row.face.marking.choices) else None
 
     @property
     def above(self) -> float:
@@ -39,24 +48,25 @@ class Line:
     @property
     def _has_bars(self) -> bool:
         variable = self.row.setting.spec.variables.get(self.row.face.variable)
-        return bool(self.stretch and variable and variable.histogram and not self.row.depth(-1) and not self.under)
+        return bool(self.stretches and variable and variable.histogram and not self.row.depth(-1) and not self.under)
 
     def draw(self, plate: Plate, y: float, spare: float) -> None:
         """`spare` mm are free under it."""
         row = self.row
         if row.ends[1] > row.ends[0]:
-            plate.draw(line("stem", (row.ends[0], y), (row.ends[1], y)))
+            stem = np.array([(row.ends[0], y), (row.ends[1], y)])
+            plate.draw(Path((stem,), "stem", stands_for=self.slope.values if self.slope else None))
         row.draw(plate, y, 1)
         top = y - row.depth(-1)
         for other in self.under:
             other.draw(plate, top, -1, edge=y)
             top -= other.depth()
-        if self._has_bars and not row.flat:
+        if self._has_bars and not row.steps:
             self._draw_bars(plate, y, min(_MOST_BARS, _LEAST_BARS + 0.55 * spare))
 
     def shade(self, plate: Plate, y: float) -> bool:
         row = self.row
-        if not self.stretch or row.flat or row.face.marking.choices:
+        if not self.slope:
             return False
         return shade_stem(plate, row.setting, row.face.variable, row.host(y), np.array([0, 1]))
 
@@ -77,32 +87,60 @@ class Line:
 def lines_of(
     setting: Setting, stretches: Sequence[Stretch], sides: Sequence[SideScale], place: Warp, room: Range
 ) -> Iterator[Line]:
-    """`place` takes points to mm. A second unit is a line of its own."""
-    cases: dict[str, list[object]] = {}
+    """The lines of each variable in turn. `place` takes points to mm, and names keep within `room`.
+
+    Of one variable's lines a reader takes only one, so all but the first are alternatives.
+    """
+    for name, of_variable in groupby(stretches, lambda stretch: stretch.variable):
+        faces, lines = faces_of(setting, name, sides), list[Line]()
+        for number, (_, of_case) in enumerate(groupby(of_variable, lambda stretch: stretch.given), 1):
+            lines += _lines_of_case(setting, list(of_case), faces, number, place, room)
+        yield lines[0]
+        for other in lines[1:]:
+            yield replace(other, title=phrase(setting.voice.word("or").lstrip(), other.title), is_alternative=True)
+
+
+def _lines_of_case(
+    setting: Setting, stretches: Sequence[Stretch], faces: Sequence[Face], number: int, place: Warp, room: Range
+) -> Iterator[Line]:
+    """For a variable's `number`th set of choices: a line for each slope and second unit, and one for all steps."""
+    faces, alone = [_renamed(face, number) for face in faces], len(stretches) == 1
+    steps = [stretch for stretch in stretches if stretch.is_step]
     for stretch in stretches:
-        name = stretch.variable
-        if stretch.given not in cases.setdefault(name, []):
-            cases[name].append(stretch.given)
-        number = cases[name].index(stretch.given) + 1
-        alone = sum(other.variable == name and other.given == stretch.given for other in stretches) == 1
-        rows = [
-            Row(
-                setting,
-                _renamed(face, number),
-                stretch.bounds,
-                _after(stretch.points, place),
-                room,
-                k == 0,
-                stretch.flat,
-            )
-            for k, face in enumerate(faces_of(setting, name, sides))
-            if k == 0 or (alone and not stretch.flat) or face.shows == "bands"
-        ]
-        hanging = [row for row in rows[1:] if row.face.shows != "numbers"]
-        title = _title(setting, stretch, alone)
-        yield Line(title, rows[0], sorted(hanging, key=lambda row: row.face.shows), stretch)
-        for row in (row for row in rows[1:] if row.face.shows == "numbers"):
-            yield Line(setting.side_caption(row.face.side) if row.face.side else (), row)
+        if stretch.is_step:
+            if stretch is steps[0]:
+                yield from _step_lines(setting, steps, faces[0], number, place, room)
+            continue
+        main, *others = (
+            Row(setting, face, stretch.bounds, _after(stretch.points, place), room, two_sided=face is faces[0])
+            for face in faces
+            if face is faces[0] or alone or face.shows == "bands"
+        )
+        hanging = sorted((row for row in others if row.face.shows != "numbers"), key=lambda row: row.face.shows)
+        extent = () if alone else setting.voice.interval(stretch.values, digits=3)
+        yield Line(_title(setting, stretch, extent), main, hanging, [stretch])
+        for row in (row for row in others if row.face.shows == "numbers"):
+            yield Line(setting.side_caption(row.face.side) if row.face.side else _title(setting, stretch), row)
+
+
+def _step_lines(
+    setting: Setting, steps: Sequence[Stretch], face: Face, number: int, place: Warp, room: Range
+) -> Iterator[Line]:
+    """Each step is a point that is named by its values. They share one line, or several if their names need that."""
+    stem = f"step-{face.variable}" if number == 1 else f"branch{number}-step-{face.variable}"
+    points = []
+    for count, step in enumerate(steps, 1):
+        text = setting.voice.interval(step.values)
+        foot = float(place(step.points(np.asarray(step.values.low))))
+        no_room = f"the step {unstyled(text)} of {face.variable} has no room for its name; use larger paper"
+        block = set_line(text, setting.page.label_size)
+        points.append(NamedPoint(foot, block, [f"{stem}-{count}"], no_room, step.values))
+    needed = sum(point.block.width + BETWEEN_STEPS for point in points)
+    per_line = math.ceil(len(steps) / math.ceil(needed / (_MOST_FILLED * setting.page.printable.width)))
+    for start in range(0, len(steps), per_line):
+        chosen, first = slice(start, start + per_line), steps[start]
+        row = Row(setting, face, first.bounds, _after(first.points, place), room, two_sided=True, steps=points[chosen])
+        yield Line(_title(setting, first), row, stretches=steps[chosen])
 
 
 def _renamed(face: Face, number: int) -> Face:
@@ -118,10 +156,7 @@ def _after(first: Warp, second: Warp) -> Warp:
     return lambda values: second(first(values))
 
 
-def _title(setting: Setting, stretch: Stretch, alone: bool) -> Phrase:
-    voice, name = setting.voice, stretch.variable
-    parts = [voice.caption(name), *(voice.statement(other, value) for other, value in stretch.given.items())]
-    if not alone and not stretch.flat:
-        ends = (voice.number(significant(end, 3).normalize()) for end in stretch.bounds)
-        parts.append(unbroken(voice.say("from to", *ends)))
-    return joined(parts, voice.word("list"))
+def _title(setting: Setting, stretch: Stretch, extent: Phrase = ()) -> Phrase:
+    voice = setting.voice
+    choices = [voice.statement(other, value) for other, value in stretch.given.items()]
+    return joined([voice.caption(stretch.variable), *choices, *([extent] if extent else [])], voice.word("list"))

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 
 from abaque.anamorphosis.inputs import require_ranges
 from abaque.anamorphosis.points import Points, Stretch
 from abaque.anamorphosis.reader import usual_cases
+from abaque.formula.interval import Interval
 from abaque.formula.numerals import round_values
 from abaque.kinds.points.kind import points_of
 from abaque.spec.chart_spec import ChartSpec
@@ -21,7 +23,7 @@ _CASES = 2000
 class Scores:
     variable: str
     given: Mapping[str, float]
-    values: Sequence[float]
+    values: Sequence[Interval]  # single values, or all those of a step
     points: Sequence[int]
 
 
@@ -51,9 +53,34 @@ def tally(spec: ChartSpec) -> Tally:
 
 def _tables(spec: ChartSpec, points: Points) -> Iterator[Scores]:
     """One for each input, and for each choice that it depends on."""
-    cases: dict[object, Stretch] = {(own.variable, *own.given.values()): own for own in points.inputs}
-    for own in cases.values():
-        variable, bounds = spec.variables[own.variable], spec.relation.ranges[own.variable]
+    for (name, given), group in groupby(points.inputs, lambda stretch: (stretch.variable, stretch.given)):
+        stretches = list(group)
+        variable, bounds = spec.variables[name], spec.relation.ranges[name]
         values = list(dict.fromkeys(variable.choices.values())) or round_cases(variable, bounds, _MOST_VALUES)
-        values = values if variable.listed else sorted({*values, *bounds})
-        yield Scores(own.variable, own.given, values, np.round(own.points(np.array(values))).astype(int).tolist())
+        scores: dict[Interval, int] = {}
+        for stretch in stretches:
+            if variable.listed:
+                entries = [Interval(value, value) for value in values if stretch.values.holds(value)]
+            elif stretch.is_step:
+                entries = [stretch.values]
+            else:
+                entries = _slope_entries(stretch, values, stretches)
+            for entry in entries:
+                scores[entry] = round(float(stretch.points(np.asarray(entry.low))))
+        yield Scores(name, given, list(scores), list(scores.values()))
+
+
+def _slope_entries(slope: Stretch, values: Sequence[float], stretches: Sequence[Stretch]) -> list[Interval]:
+    """The round values on a slope, and its ends, so that nobody interpolates across a jump.
+
+    An end that belongs to the next stretch is listed as just below or just above its value.
+    """
+    low, high = slope.bounds
+    others = [other.values for other in stretches if other is not slope]
+    entries = [Interval(value, value) for value in values if slope.values.holds(value)]
+    # An end that the next stretch shares is no jump, and needs no row.
+    if not (slope.values.includes_low and any(other.holds(low) for other in others)):
+        entries.insert(0, Interval(low, low, includes_low=slope.values.includes_low))
+    if not (slope.values.includes_high and any(other.holds(high) for other in others)):
+        entries.append(Interval(high, high, includes_high=slope.values.includes_high))
+    return entries

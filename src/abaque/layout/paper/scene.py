@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from abaque.formula.expression import Array
+from abaque.formula.interval import Interval
 from abaque.layout.paper.style import Style
 
 MM_PER_POINT = 25.4 / 72
@@ -22,6 +23,7 @@ class Path:
     pieces: tuple[Array, ...]
     role: str
     id: str | None = None
+    stands_for: Interval | None = None  # on a points chart, the values of a step's tick or of a row's line
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +77,7 @@ def moved(item: Item, x: float, y: float, angle: float = 0) -> Item:
     if isinstance(item, Text):
         left, base = turned(np.array([item.x, item.y]), angle).tolist() if angle else (item.x, item.y)
         return Text(item.text, left + x, base + y, item.size, item.face, item.role, item.angle + angle)
-    return type(item)(tuple(turned(piece, angle) + np.array([x, y]) for piece in item.pieces), item.role, item.id)
+    return replace(item, pieces=tuple(turned(piece, angle) + np.array([x, y]) for piece in item.pieces))
 
 
 @dataclass(frozen=True)

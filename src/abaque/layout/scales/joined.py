@@ -37,15 +37,13 @@ def told_apart(items: Sequence[Item], scales: Mapping[str, Sequence[Track]]) -> 
         if isinstance(item, Text) or not (id := item.id):
             yield item
             continue
-        if place in repeats:
-            ids.add(id)
-        id = unused(id, ids)
+        id = unused(f"again-{id}" if place in repeats else id, ids)
         ids.add(id)
         yield replace(item, id=id)
 
 
 def _astray(items: Sequence[Item], stem: str, whole: Track) -> list[int]:
-    """The places among the items of this scale's ticks that lie on a later run than the first that holds them."""
+    """The places among the items of this scale's ticks that do not lie on the first run that holds their value."""
     pattern = re.compile(rf"{re.escape(stem)}-(-?[0-9.]+)")
     ticks = [
         (place, float(match[1]), item.pieces[0][0])
@@ -53,4 +51,4 @@ def _astray(items: Sequence[Item], stem: str, whole: Track) -> list[int]:
         if not isinstance(item, Text) and (match := pattern.fullmatch(item.id or ""))
     ]
     points = whole.point([value for _, value, _ in ticks])
-    return [place for (place, _, foot), point in zip(ticks, points, strict=True) if math.dist(foot, point) > 1]
+    return [place for (place, _, foot), point in zip(ticks, points, strict=True) if not math.dist(foot, point) <= 1]

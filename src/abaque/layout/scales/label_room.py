@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import islice, product
 
 import numpy as np
@@ -129,7 +130,7 @@ def _broken(paths: Sequence[Path], clearings: Sequence[shapely.Geometry], style:
         for piece, rest, was_cut in islice(remains, len(path.pieces)):
             kept += list(_without_stubs(rest, piece[-1], sum(style.pens[path.role].dash))) if was_cut else [piece]
         if kept:
-            yield Path(tuple(kept), path.role, path.id)
+            yield replace(path, pieces=tuple(kept))
 
 
 def _without_stubs(rest: shapely.Geometry, end: Array, period: float) -> Iterator[Array]:

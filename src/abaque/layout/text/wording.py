@@ -8,6 +8,7 @@ from decimal import Decimal
 from string import ascii_lowercase
 
 from abaque.formula.expression import Call, Name, walk
+from abaque.formula.interval import Interval
 from abaque.formula.numerals import exact, significant, written
 from abaque.formula.units import printed_unit
 from abaque.layout.text.language import Language
@@ -15,6 +16,8 @@ from abaque.layout.text.phrase import Phrase, Span, joined, phrase, unbroken
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.discrete import band_of, choice_of
 from abaque.spec.schema import Band, Variable, in_language
+
+_MOST_TYPED_DIGITS = 7
 
 
 @dataclass(frozen=True)
@@ -121,6 +124,22 @@ class Voice:
         if len(ends) == 2:
             return unbroken(self.say("from to", *ends))
         return unbroken(phrase("< " if band.start is None else "≥ ", ends[0])) if ends else ()
+
+    def interval(self, values: Interval, digits: int = 4) -> Phrase:
+        """6 to < 10. An end that nobody can have typed is rounded to `digits`, or to more if the two would be alike."""
+        are_distinct = exact(values.low) != exact(values.high)
+        while are_distinct and significant(values.low, digits) == significant(values.high, digits):
+            digits += 1
+
+        def end(value: float, sign: str) -> Phrase:
+            is_typed = len(exact(value).as_tuple().digits) <= _MOST_TYPED_DIGITS
+            return phrase(sign, self.number(exact(value) if is_typed else significant(value, digits).normalize()))
+
+        low = end(values.low, "" if values.includes_low else "> ")
+        high = end(values.high, "" if values.includes_high else "< ")
+        if not are_distinct:
+            return unbroken(low if values.includes_high else high)
+        return unbroken(self.say("from to", low, high))
 
     def named_value(self, constant: str, value: float) -> Phrase:
         """α = 0.000185 (new cast iron)"""
