@@ -39,13 +39,19 @@ class Zone:
         extent = set_line(voice.band_extent(self.variable, self.band), page.note_size, "note")
         return [stacked([name, extent], 0.5, 0 if width else 0.5), name, set_line(text, page.note_size)]
 
+    def outline(self, plate: Plate, region: BaseGeometry) -> None:
+        """The band's borders alone, with its id."""
+        plate.breakable.insert(0, Path(rings(region), "limit", self._new_id(plate)))
+
+    def _new_id(self, plate: Plate) -> str:
+        return plate.new_id(f"band-{self.variable}-{self.number}")
+
     def tint(self, plate: Plate, setting: Setting, region: BaseGeometry, is_strip: bool = False) -> None:
         """In one ink, every second band is dotted, once the labels are placed."""
-        id = plate.new_id(f"band-{self.variable}-{self.number}")
         if setting.style.shading == "tint":
-            plate.under.append(Shape(rings(region), f"zone{self.rank % _TINTS + 1}", id))
+            plate.under.append(Shape(rings(region), f"zone{self.rank % _TINTS + 1}", self._new_id(plate)))
             return
-        plate.breakable.insert(0, Path(rings(region), "limit", id))
+        self.outline(plate, region)
         if self.rank % 2:
             pitch = (_NARROW_PITCH if is_strip else _WIDE_PITCH) * setting.page.zoom
             left, bottom, right, top = region.bounds

@@ -20,6 +20,7 @@ def check_references(file: ChartFile, variables: Mapping[str, Variable]) -> None
                     raise ChartError(f"{name} stands twice; name it once")
     if file.chart.x and file.chart.x == file.chart.y:
         raise ChartError(f"chart.y: {file.chart.x} is the x axis already; name another variable")
+    _check_line_keys(file, variables)
     with place("measurements"):
         require_known(file.measurements, [*variables, *file.constants])
         if len({len(column) for column in file.measurements.values()}) > 1:
@@ -27,6 +28,21 @@ def check_references(file: ChartFile, variables: Mapping[str, Variable]) -> None
     for number, example in enumerate(file.examples, 1):
         with place(f"examples[{number}]"):
             require_known([*example.given, *example.exact, *example.printed], [*variables, *file.constants])
+
+
+def _check_line_keys(file: ChartFile, variables: Mapping[str, Variable]) -> None:
+    """The keys `step` and `edge`, which say how a grid draws a variable's lines."""
+    numbered_at: dict[str, str] = {}
+    for name, variable in variables.items():
+        with place(f"variables.{name}"):
+            if variable.step and variable.choices:
+                raise ChartError("step: it does not go with choices, which list every value; remove one of the two")
+            if variable.step and variable.whole and variable.step % 1:
+                raise ChartError("step: it is not whole; change it, or remove whole = true")
+            if variable.edge == "domain" and not file.domain:
+                raise ChartError('edge: the chart has no domain; give it one, or write "right" or "top"')
+            if variable.edge and numbered_at.setdefault(variable.edge, name) != name:
+                raise ChartError(f"edge: {numbered_at[variable.edge]} is numbered there already; choose another edge")
 
 
 def require_known(names: Iterable[str], known: Iterable[str]) -> None:

@@ -29,6 +29,8 @@ MEANINGS = {
     "range": "[low, high] in the unit on paper. Left out, it follows from the other ranges.",
     "also": "Further units, each with its scale.",
     "Variable.values": "Draw just these, such as commercial sizes.",
+    "step": "On a grid, a line at every multiple of this. Beside values, those are the numbered lines.",
+    "edge": "On a grid, the edge at which its lines are numbered: of the frame, or of the domain.",
     "choices": "Its only values, by their names, as in { male = 1, female = 0.85 }.",
     "whole": "true if it takes whole numbers only.",
     "scale": "How its axis is graduated. Left out, the better one is chosen.",
@@ -56,6 +58,7 @@ MEANINGS = {
     "kind": "Families of lines, scales for a ruler, points to add up, or a slide rule or disc to cut out.",
     "x": "The variable along a grid.",
     "y": "The variable up a grid.",
+    "orientation": "Of the paper. Left out, the one that suits the chart is chosen.",
     "order": "A nomogram's scales, from left to right, or the rows of a points chart.",
 }
 _STRING, _NUMBER = {"type": "string"}, {"type": "number"}

@@ -85,6 +85,8 @@ class Variable(Quantity):
     range: Annotated[tuple[Real, ...], AfterValidator(checked_range)] | None = None
     also: Annotated[tuple[Short, ...], Field(max_length=4), BeforeValidator(_as_list)] = ()
     values: Numbers = ()
+    step: Annotated[Real, Field(gt=0)] | None = None
+    edge: Literal["right", "top", "domain"] | None = None
     draw: bool = True
     typical: Real | None = None
     scale: Literal["log", "linear"] | None = None
@@ -149,6 +151,7 @@ class Arrangement(Section):
     x: str = ""
     y: str = ""
     order: tuple[str, ...] = ()
+    orientation: Literal["landscape", "portrait"] | None = None
 
 
 class ChartFile(Section):

@@ -1,8 +1,9 @@
 """A grid abaque in a given area."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import combinations
+from itertools import chain, combinations
 
 import numpy as np
 import shapely
@@ -13,6 +14,8 @@ from abaque.anamorphosis.family import Lines
 from abaque.anamorphosis.panel import Grid
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
+from abaque.kinds.grid.edge_numbers import draw_edge_scale, edge_depth
+from abaque.kinds.grid.edge_scales import EdgeScale
 from abaque.kinds.grid.edges import LEFT, RIGHT, TOP, depth, draw_edge, edges, overhang
 from abaque.kinds.grid.families import choose_lines, draw_curves, draw_families
 from abaque.kinds.grid.isopleths import Isopleth, Spacing
@@ -32,6 +35,8 @@ from abaque.layout.text.lettering import set_line
 _BETWEEN_PANELS = 7  # mm
 _MOST_UNEQUAL = 2.5  # of two axes' ranges, beyond which one scale for both would leave a mere strip
 _LEAST_FRAME = 18  # mm; a shorter side holds hardly two labels
+_MOST_TINTED = 0.5  # of the chart; a band that covers more is named, and not tinted
+_SIDES = {"right": RIGHT, "top": TOP}
 
 
 class GridPlan:
@@ -40,9 +45,15 @@ class GridPlan:
     A leaning grid stands against a nomogram's stem, and its frame keeps the area's height and right side.
     """
 
-    def __init__(self, grid: Grid, setting: Setting, area: Box, leaning: bool = False) -> None:
+    def __init__(
+        self, grid: Grid, setting: Setting, area: Box, leaning: bool = False, edge_scales: Sequence[EdgeScale] = ()
+    ) -> None:
         self.grid, self.setting, self.area = grid, setting, area
-        self.edges = [edge for edge in edges(grid, setting) if not (leaning and edge.side in (RIGHT, TOP))]
+        self.edge_scales = edge_scales
+        self.frame_scales = {_SIDES[scale.edge]: scale for scale in edge_scales if scale.edge in _SIDES}
+        self.edges = [
+            edge for edge in edges(grid, setting, self.frame_scales) if not (leaning and edge.side in (RIGHT, TOP))
+        ]
         self.outer = area.grown(-min(12, area.size.min() / 5))
         for _ in range(2):  # the labels depend on the frame, and the frame on the labels
             gutters = self._gutters()
@@ -86,7 +97,20 @@ class GridPlan:
     def draw(self) -> Figure:
         plate = Plate.around(self.area)
         figure = self.draw_on(plate, {})
+        plate.warnings += self._missing_edge_scales()
         return replace(figure, items=plate.items(self.setting.style), warnings=tuple(plate.warnings))
+
+    def _missing_edge_scales(self) -> list[str]:
+        """A warning for each family that asks for a scale at an edge, and has none."""
+        variables = self.setting.spec.variables
+        families = {family.variable: None for panel in self.grid.panels for family in panel.families}
+        served = {scale.family.variable for scale in self.edge_scales}
+        cause = "the grid has several panels" if len(self.grid.panels) > 1 else "its lines do not cross that edge"
+        return [
+            f'{name} has no scale at the edge "{variables[name].edge}", as {cause}; it is numbered on its lines'
+            for name in families
+            if variables[name].edge and name not in served and not self.setting.in_box
+        ]
 
     def draw_on(self, plate: Plate, scales: dict[str, Track]) -> Figure:
         """The figure's items stay on the plate."""
@@ -122,36 +146,46 @@ class GridPlan:
             for piece in curve.lines([0])[0]
         ]
         draw_measurements(plate, setting, self.grid, frames)
-        draw_marks(plate, setting, self.grid, frames, self.edges, majors)
+        draw_marks(plate, setting, self.grid, frames, self.edges, self.edge_scales, majors)
+        at_edges = {
+            scale.family.variable: draw_edge_scale(plate, setting, scale, frames[0], scales)
+            for scale in self.edge_scales
+        }
 
         drawn: dict[str, tuple[Lines, Box]] = {}
         regions = [breaking(setting, *own, setting.spec.limits, ROUGH) for own in placed]
         regions = [region if cut.is_empty else region - cut for region in regions]
+        zones = [self._zones(number, outside[number]) for number in range(len(panels))]
+        untinted = _dominant(
+            zones, sum(frame.size.prod() - own.area for frame, own in zip(frames, outside, strict=True))
+        )
         for number, region in enumerate(regions):
-            zones = self._named_zones(plate, number, outside[number], majors)
+            self._name_zones(plate, zones[number], majors)
             draw_curves(plate, setting, panels[number], frames[number], drawn)
-            draw_families(plate, setting, self.spacings[number], lines[number], drawn)
+            draw_families(plate, setting, self.spacings[number], lines[number], drawn, at_edges)
             name_invalid(plate, setting, region)
-            for zone, area in zones:
-                zone.tint(plate, setting, area)
+            for zone, area in zones[number]:
+                if (zone.variable, zone.number) in untinted:
+                    zone.outline(plate, area)
+                else:
+                    zone.tint(plate, setting, area)
                 border(plate, area, frames[number], "border")
             border(plate, outside[number], frames[number], "scale")
             shade(plate, setting, region, frames[number], f"invalid-{number + 1}")
         shaded = any(not region.is_empty for region in regions)
         return Figure((), scales, self._reading(scales), (), shaded, tuple(frames), drawn)
 
-    def _named_zones(
-        self, plate: Plate, number: int, outside: BaseGeometry, majors: Sequence[Array]
-    ) -> list[tuple[Zone, BaseGeometry]]:
+    def _zones(self, number: int, outside: BaseGeometry) -> list[tuple[Zone, BaseGeometry]]:
+        """The bands of a panel, each with its part of the domain."""
+        wholes = banded(self.setting, self.grid.panels[number], self.frames[number])
+        return [(zone, area) for zone, whole in wholes if (area := whole - outside).area]
+
+    def _name_zones(self, plate: Plate, zones: Sequence[tuple[Zone, BaseGeometry]], majors: Sequence[Array]) -> None:
         """Their names come before the families' labels, which have more places to go."""
-        setting, found = self.setting, []
-        for zone, whole in banded(setting, self.grid.panels[number], self.frames[number]):
-            if (area := whole - outside).area:
-                found.append((zone, area))
-                named = name_region(plate, area, zone.names(setting), True, shapely.MultiLineString(list(majors)))
-                if not named and setting.page.bare:  # a sheet lists them at its foot
-                    plate.warnings.append(f"a band of {zone.variable} has no room for its name; give a larger size")
-        return found
+        for zone, area in zones:
+            named = name_region(plate, area, zone.names(self.setting), True, shapely.MultiLineString(list(majors)))
+            if not named and self.setting.page.bare:  # a sheet lists them at its foot
+                plate.warnings.append(f"a band of {zone.variable} has no room for its name; give a larger size")
 
     def _reading(self, scales: dict[str, Track]) -> dict[str, float]:
         found = [
@@ -180,6 +214,8 @@ class GridPlan:
             for side, value in zip((LEFT, RIGHT), ends, strict=True) if edge.horizontal else ():
                 text = setting.voice.choice(edge.axis.variable, value) or setting.voice.number(value)
                 gutters[side] = max(gutters[side], set_line(text, setting.page.label_size).width / 2)
+        for side, scale in self.frame_scales.items():
+            gutters[side] = max(gutters[side], edge_depth(setting, scale, frames[0]))
         gutters[RIGHT] += sum(ladder.lay_out(0) for ladder in self._ladders())
         return gutters
 
@@ -191,6 +227,14 @@ class GridPlan:
             Ladder(self.setting, Axis.plain(h, ranges[h]), sides, self.outer.bottom, self.area.top)
             for h, sides in hosted.items()
         ]
+
+
+def _dominant(zones: Sequence[Sequence[tuple[Zone, BaseGeometry]]], chart_area: float) -> set[tuple[str, int]]:
+    """The bands that cover most of the chart's mm², over all its panels: each as its variable and its number."""
+    covered: dict[tuple[str, int], float] = defaultdict(float)
+    for zone, area in chain.from_iterable(zones):
+        covered[zone.variable, zone.number] += area.area
+    return {band for band, area in covered.items() if round(area / chart_area, 3) > _MOST_TINTED}
 
 
 def _within(family: Sequence[Isopleth], cut: BaseGeometry) -> list[Isopleth]:

@@ -19,15 +19,20 @@ _SIGNED_CLEARANCE = (1.5, 0.4)  # where some numbers are negative, a line must n
 
 
 def label_family(
-    plate: Plate, frame: Box, lines: Sequence[Isopleth], blocks: Sequence[Block], spare: Sequence[Array]
+    plate: Plate,
+    frame: Box,
+    lines: Sequence[Isopleth],
+    blocks: Sequence[Block],
+    spare: Sequence[Array],
+    siblings: Sequence[Array],
 ) -> set[Decimal]:
-    """The values that got a label."""
+    """The values that got a label. `spare` are other families' lines, and `siblings` this one's that need none."""
     pieces = [(line.value, piece, block) for line, block in zip(lines, blocks, strict=True) for piece in line.pieces]
     if not pieces:
         return set()
     values, points, texts = zip(*pieces, strict=True)
     clearance = _SIGNED_CLEARANCE if min(values) < 0 else CLEARANCE
-    done = Labeller(plate, frame, points, texts, spare=spare, clearance=clearance).label_all()
+    done = Labeller(plate, frame, points, texts, spare=spare, clearance=clearance, siblings=siblings).label_all()
     return {value for value, labelled in zip(values, done, strict=True) if labelled}
 
 

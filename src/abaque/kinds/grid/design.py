@@ -11,6 +11,7 @@ from abaque.anamorphosis.steps import grid_steps
 from abaque.formula.expression import Array
 from abaque.kinds.drag_tables import drag_tables
 from abaque.kinds.grid.compose import GridPlan
+from abaque.kinds.grid.edge_scales import EdgeScale, edge_scales
 from abaque.kinds.grid.key import grid_key
 from abaque.kinds.grid.morph import morph_table
 from abaque.kinds.interface import Design
@@ -33,12 +34,19 @@ class GridDesign(Design):
         self.grid, self.panels, self.method = grid, grid.panels, grid.method
         self.exact = self.error_is_nil = grid.exact
         self.sides, self.moves = grid.sides, 1 if grid.panels[0].held or grid.panels[0].curves else len(grid.panels)
+        self._edge_scales: list[EdgeScale] | None = None
+
+    def _scales_at_edges(self, setting: Setting) -> list[EdgeScale]:
+        """Found once, as they are the same on every page."""
+        if self._edge_scales is None:
+            self._edge_scales = list(edge_scales(self.grid, setting))
+        return self._edge_scales
 
     def plan(self, setting: Setting, area: Box) -> GridPlan:
-        return GridPlan(self.grid, setting, area)
+        return GridPlan(self.grid, setting, area, edge_scales=self._scales_at_edges(setting))
 
     def key(self, setting: Setting) -> tuple[Phrase, Block]:
-        return grid_key(setting, self.grid)
+        return grid_key(setting, self.grid, [scale.family.variable for scale in self._scales_at_edges(setting)])
 
     def error(self, spec: ChartSpec, sizes: Sequence[Array]) -> float:
         return grid_error(spec, self.grid, sizes)

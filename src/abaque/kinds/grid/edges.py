@@ -1,6 +1,6 @@
 """The graduated edges of a grid's frame, with their captions and the scales that stand beyond them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -52,13 +52,16 @@ class Edge:
         return Track(self.axis.low, self.axis.high, locate)
 
 
-def edges(grid: Grid, setting: Setting) -> list[Edge]:
-    """Each axis is graduated wherever no other panel adjoins; the first such edge is its main scale."""
+def edges(grid: Grid, setting: Setting, taken: Collection[int] = ()) -> list[Edge]:
+    """Each axis is graduated wherever no other panel adjoins; the first such edge is its main scale.
+
+    The `taken` sides are left to the scales of families.
+    """
     cells = {(panel.column, -panel.row) for panel in grid.panels}
     both_sides = (not setting.page.bare or setting.page.roomy) and not setting.in_box
     gap = max(line_gap(setting, panel.families) for panel in grid.panels)
     found: list[Edge] = []
-    for side in (LEFT, BOTTOM, RIGHT, TOP):
+    for side in (side for side in (LEFT, BOTTOM, RIGHT, TOP) if side not in taken):
         for number, panel in enumerate(grid.panels):
             axis = panel.x if side in (BOTTOM, TOP) else panel.y
             titled = panel.held and side == TOP

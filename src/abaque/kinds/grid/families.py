@@ -1,6 +1,7 @@
 """Drawing a panel's families and curves, with their labels and names."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from itertools import product
 
@@ -10,6 +11,7 @@ from abaque.anamorphosis.family import Lines
 from abaque.anamorphosis.panel import Panel
 from abaque.formula.expression import Array
 from abaque.kinds.grid.contour_labels import label_family, name_family
+from abaque.kinds.grid.edge_numbers import EdgeNumbers
 from abaque.kinds.grid.isopleths import Isopleth, Spacing, isopleths, line_gap
 from abaque.kinds.grid.labeller import Labeller
 from abaque.layout.paper.ids import unused
@@ -38,18 +40,18 @@ def draw_families(
     spacings: Sequence[Spacing],
     families: Sequence[Sequence[Isopleth]],
     drawn: dict[str, tuple[Lines, Box]],
+    at_edges: Mapping[str, EdgeNumbers] | None = None,
 ) -> None:
-    """A line that finds no room for its label is drawn as a minor one."""
-    labelled: list[set[Decimal]] = []
-    for index, (spacing, lines) in enumerate(zip(spacings, families, strict=True)):
-        majors = [line for line in lines if line.major]
-        numerals = (in_face(_label(setting, spacing.family.variable, line), "bold") for line in majors)
-        blocks = [set_line(text, setting.page.label_size, family_role(index)) for text in numerals]
-        labelled.append(label_family(plate, spacing.frame, majors, blocks, _heavy(families, but=index)))
+    """A line that finds no room for its label is drawn as a minor one. What an edge scale says is not said again."""
+    at_edges = at_edges or {}
+    labelled = [
+        _number_lines(plate, setting, spacing, families, index, at_edges) for index, spacing in enumerate(spacings)
+    ]
     paths = []
     for index, (spacing, lines, done) in enumerate(zip(spacings, families, labelled, strict=True)):
         name = spacing.family.variable
-        if lines and not name_family(plate, spacing.frame, lines, _captions(setting, name, index)):
+        needs_name = lines and not (name in at_edges and at_edges[name].is_named)
+        if needs_name and not name_family(plate, spacing.frame, lines, _captions(setting, name, index)):
             plate.warnings.append(f"the lines of {name} have no room for their name; widen its range or the paper")
         stem = unused(f"line-{name}", drawn)
         drawn[stem] = spacing.family, spacing.frame
@@ -59,6 +61,34 @@ def draw_families(
             if one.tick.choices and one.pieces and one.value not in done:
                 plate.warnings.append(NO_ROOM_FOR_CHOICE.format(unstyled(one.tick.label)))
     plate.breakable += sorted(paths, key=lambda path: not path.role.endswith("minor"))
+
+
+def _number_lines(
+    plate: Plate,
+    setting: Setting,
+    spacing: Spacing,
+    families: Sequence[Sequence[Isopleth]],
+    index: int,
+    at_edges: Mapping[str, EdgeNumbers],
+) -> set[Decimal]:
+    """Labels the major lines of the family at `index`. Gives the values that have a number, there or at an edge."""
+    name = spacing.family.variable
+    majors = [line for line in families[index] if line.major]
+    numbered = set(at_edges[name].numbered) if name in at_edges else set()
+    # An edge scale gives a line's number, but not the words that may go with it.
+    served = {line.value for line in majors if _label(setting, name, line) == phrase(line.tick.label)} & numbered
+    siblings = [piece for line in majors if line.value in served for piece in line.pieces]
+    lines, blocks = [], []
+    for line in (line for line in majors if line.value not in served):
+        block = set_line(in_face(_label(setting, name, line), "bold"), setting.page.label_size, family_role(index))
+        pieces = line.pieces
+        for scale in at_edges.values():
+            if scale.runs_along(line.pieces):
+                neighbours = [piece for other in families[index] if other is not line for piece in other.pieces]
+                pieces = scale.label_paths(block.height, neighbours)
+        lines.append(replace(line, pieces=pieces))
+        blocks.append(block)
+    return numbered | label_family(plate, spacing.frame, lines, blocks, _heavy(families, but=index), siblings)
 
 
 def _label(setting: Setting, name: str, line: Isopleth) -> Phrase:

@@ -1,8 +1,10 @@
 """Which lines of a family are drawn, and how far."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import count
 
 import numpy as np
 import shapely
@@ -11,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from abaque.anamorphosis.family import CurvedFamily, Lines, StraightFamily
 from abaque.formula.conditional import is_conditional
 from abaque.formula.expression import Array
+from abaque.formula.numerals import exact
 from abaque.formula.roots import bisect
 from abaque.formula.sampling import is_wide, log_size, spread, true_runs
 from abaque.layout.paper.polyline import resampled
@@ -22,6 +25,8 @@ from abaque.layout.setting import Setting
 from abaque.layout.text.wording import Voice
 
 _FAN = 2  # times as crowded as near its wide end, beyond which a family counts as fanning out
+_SPARSER = 1.8  # times the usual distance between numbered lines, where the author has set a step
+_MOST_LINES = 1000  # of one family; no paper has room for more
 
 
 @dataclass(frozen=True)
@@ -112,24 +117,55 @@ def isopleths(spacing: Spacing, voice: Voice, minor_gap: float, major_gap: float
     family, marking = spacing.family, Marking.of(voice, spacing.family.variable)
     if not len(spacing.values):  # no line of it crosses this panel
         return []
+    step = voice.spec.variables[family.variable].step
+    if step:
+        major_gap *= _SPARSER
     if marking.listed:
         ticks = [Tick(value, 0) for value in marking.within(family.low, family.high)]
     else:
         ticks = graduate(
             spacing.distance, family.low, family.high, lambda *_: major_gap, tick_gap=minor_gap, ends=False
         )
+    if step:
+        ticks = _at_every_step(spacing, ticks, exact(step), minor_gap, bool(marking.listed))
     ticks, found = list(marking.lettered(voice, ticks, family.low, family.high)), []
     for index, (tick, pieces) in enumerate(zip(ticks, family.lines([float(t.value) for t in ticks]), strict=True)):
         pieces = [piece for piece in pieces if np.ptp(piece, axis=0).max() > 1e-6]
         common = [piece for piece in pieces if _is_common(family, piece)]
         pieces = [piece for piece in pieces if all(piece is not other for other in common)]
-        if not isinstance(family, StraightFamily) and not marking.listed:
+        is_listed = marking.listed and tick.rank == 0
+        if not isinstance(family, StraightFamily) and not is_listed:
             pieces = [run for piece in pieces for run in _uncrowded(spacing, piece, ticks, index)]
         line = Isopleth(
             tick, _on_paper(pieces, spacing.frame), _on_paper(common if tick.rank == 0 else [], spacing.frame)
         )
         found += [line] if line.pieces or line.common else []
     return found
+
+
+def _at_every_step(spacing: Spacing, usual: Sequence[Tick], step: Decimal, gap: float, are_listed: bool) -> list[Tick]:
+    """Lines at the multiples of `step`, or of 2, 5, 10... steps where those would mostly stand under `gap` mm apart.
+
+    The labelled ones of the `usual` ticks stay the major lines: all if they are listed, else those on a step.
+    """
+    low, high = exact(spacing.family.low), exact(spacing.family.high)
+    labelled = {tick.value for tick in usual if tick.rank == 0}
+    distance = spacing.distance
+    for stride in (step * factor * 10**power for power in count() for factor in (1, 2, 5)):
+        first, last = math.ceil(low / stride), math.floor(high / stride)
+        if last - first > _MOST_LINES:
+            continue
+        values = [(stride * number).normalize() for number in range(first, last + 1)]
+        if len(values) < 2:
+            break
+        majors = labelled if are_listed else labelled.intersection(values)
+        # A coarser step must still meet the numbered lines, or nobody could count from them.
+        meets_majors = stride == step or labelled.issubset(values)
+        if meets_majors and np.median(np.abs(np.diff(distance(np.array(values, float))))) >= gap:
+            if len(majors) < 2 and not are_listed:
+                majors = set(values)
+            return [Tick(value, 0 if value in majors else 2) for value in sorted({*values, *majors})]
+    return list(usual)
 
 
 def _on_paper(pieces: Sequence[Array], frame: Box) -> tuple[Array, ...]:

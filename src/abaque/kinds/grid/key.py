@@ -1,6 +1,6 @@
 """How to read a grid, in words and in miniature."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -15,7 +15,8 @@ from abaque.layout.text.block import Block
 from abaque.layout.text.phrase import Phrase, joined, phrase
 
 
-def grid_key(setting: Setting, grid: Grid) -> tuple[Phrase, Block]:
+def grid_key(setting: Setting, grid: Grid, at_edges: Sequence[str]) -> tuple[Phrase, Block]:
+    """The directions and their picture. `at_edges` names the families that have a scale at an edge."""
     voice, first = setting.voice, grid.panels[0]
     if first.curves:
         text = voice.say("read curves")
@@ -31,6 +32,8 @@ def grid_key(setting: Setting, grid: Grid) -> tuple[Phrase, Block]:
         )
     else:
         text = voice.say("read grid")
+    if at_edges:
+        text = phrase(text, " ", voice.say("read edge", voice.enumerated([voice.symbol(name) for name in at_edges])))
     return text, _small_grid(setting, first)
 
 

@@ -54,10 +54,15 @@ class Labeller:
         avoid: tuple[Sequence[Array], float] = ((), 0),
         spare: Sequence[Array] = (),
         clearance: tuple[float, float] = CLEARANCE,
+        siblings: Sequence[Array] = (),
     ) -> None:
-        """Labels keep their distance from the lines to `avoid`, and off those to `spare` where they can."""
+        """Labels keep their distance from the lines to `avoid`, and off those to `spare` where they can.
+
+        `siblings` are further lines of the same family, which need no label and must not seem to own one.
+        """
         self.spare = spare
-        self.heavy_points = (*lines, *spare)
+        self.heavy_points = (*lines, *siblings, *spare)
+        self.family_size = len(lines) + len(siblings)
         self.heavy = np.array([shapely.LineString(points) for points in self.heavy_points])
         shapely.prepare(self.heavy)
         self.plate = plate
@@ -122,7 +127,7 @@ class Labeller:
         line, label = line[crossing], label[crossing]
         line, label = line[line != lines[label]], label[line != lines[label]]
         plainness = np.where(np.isin(range(len(lines)), label), _BREAKING, 1)
-        line, label = line[line < len(self.lengths)], label[line < len(self.lengths)]
+        line, label = line[line < self.family_size], label[line < self.family_size]
         while len(label):  # each label's first crossing; one that is ruled out needs no second
             first = np.unique(label, return_index=True)[1]
             within = shapely.length(shapely.intersection(self.heavy[line[first]], outlines[label[first]]))

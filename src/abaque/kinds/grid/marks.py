@@ -5,20 +5,30 @@ from itertools import pairwise
 
 import numpy as np
 import shapely
+from shapely.ops import substring
 
 from abaque.anamorphosis.panel import Grid, Panel
 from abaque.formula.expression import Array
+from abaque.kinds.grid.edge_scales import EdgeScale
 from abaque.kinds.grid.edges import Edge
 from abaque.layout.callout import NO_ROOM, arrowhead, call_out, dot, letter_block, values_block
+from abaque.layout.paper.polyline import arc_lengths, resampled
 from abaque.layout.paper.scene import Box, Path, Shape, line
 from abaque.layout.scales.label_room import Plate
 from abaque.layout.setting import Mark, Setting
 
 _Spot = tuple[int, Array]  # a panel, and a point in it
+_ON_LINE = 0.3  # mm within which a point counts as on a line
 
 
 def draw_marks(
-    plate: Plate, setting: Setting, grid: Grid, frames: Sequence[Box], edges: Sequence[Edge], majors: Sequence[Array]
+    plate: Plate,
+    setting: Setting,
+    grid: Grid,
+    frames: Sequence[Box],
+    edges: Sequence[Edge],
+    edge_scales: Sequence[EdgeScale],
+    majors: Sequence[Array],
 ) -> None:
     """Before the families are labelled, so that their labels keep off."""
     spots = {mark: list(_spots(mark, grid, frames)) for mark in setting.marks}
@@ -27,7 +37,7 @@ def draw_marks(
     crowded = min(setting.page.width, setting.page.height) < 110
     for mark, own in spots.items():
         if mark in setting.traced and not (crowded and mark.letter not in ("", first)):
-            _trace(plate, setting, mark, own, grid, frames, edges)
+            _trace(plate, setting, mark, own, grid, frames, edges, edge_scales)
         plate.draw(*(dot(point, 0.65 * setting.page.zoom) for _, point in own), solid=True)
     shown = [
         name for name in setting.spec.drawn if len(grid.panels) > 1 or not grid.pivots or name in _names(grid.panels[0])
@@ -76,6 +86,44 @@ def _spots(mark: Mark, grid: Grid, frames: Sequence[Box]) -> Iterator[_Spot]:
                 yield number, frames[number].place(np.array([axis.position(case[axis.variable]) for axis in axes]))
 
 
+def _edge_to_read(edges: Sequence[Edge], frame: Box, point: Array, edge_scales: Sequence[EdgeScale]) -> Edge | None:
+    """Of one axis's edges, the main one; or the opposite, if the way to the main one crosses a family's scale."""
+    main = next((edge for edge in edges if edge.main), None)
+    opposite = next((edge for edge in edges if edge.numbered and not edge.main), None)
+    if main and opposite:
+        way = shapely.LineString([point, (point[0], frame.bottom) if main.horizontal else (frame.left, point[1])])
+        if any(way.intersects(shapely.LineString(frame.place(scale.points))) for scale in edge_scales):
+            return opposite
+    return main
+
+
+def _way_from(scale: EdgeScale, frame: Box, mark: Mark, point: Array) -> Array | None:
+    """Along the family's line from its edge scale to the mark's point, if one piece of the line joins the two."""
+    value = mark.values[scale.family.variable]
+    if not scale.low <= value <= scale.high:
+        return None
+    ends = shapely.points(np.array([frame.place(scale.locate(np.asarray(value))), point]))
+    for piece in scale.family.lines([value])[0]:
+        whole = shapely.LineString(frame.place(piece))
+        if np.all(shapely.distance(whole, ends) < _ON_LINE):
+            start, end = (whole.project(own) for own in np.asarray(ends))
+            way = substring(whole, start, end)
+            return shapely.get_coordinates(way) if way.length else None
+    return None
+
+
+def _draw_path(plate: Plate, setting: Setting, mark: Mark, name: str, points: Array) -> None:
+    """From a variable's scale to the mark's point. Its arrow points away from the scale of a given value."""
+    head = (1.7 if mark.letter else 2.3) * setting.page.zoom
+    plate.draw(Path((points,), mark.role, f"{setting.stem(mark)}-{name}"), solid=True)
+    if arc_lengths(points)[-1] > 3 * head:
+        stations = resampled(points, 21)
+        if name in mark.given:
+            plate.draw(arrowhead(stations[10], stations[11] - stations[9], head), solid=True)
+        else:
+            plate.draw(arrowhead(stations[0], stations[0] - stations[1], head), solid=True)
+
+
 def _trace(
     plate: Plate,
     setting: Setting,
@@ -84,13 +132,15 @@ def _trace(
     grid: Grid,
     frames: Sequence[Box],
     edges: Sequence[Edge],
+    edge_scales: Sequence[EdgeScale],
 ) -> None:
-    role, head = mark.role, (1.7 if mark.letter else 2.3) * setting.page.zoom
+    role = mark.role
     for number, point in spots:
         panel, frame = grid.panels[number], frames[number]
         for direction, axis in enumerate((panel.x, panel.y)):
             # To the axis's main scale; in a set of panels, to the panel's own lower or left side.
-            edge = next((edge for edge in edges if edge.axis is axis and edge.main and edge.panel == number), None)
+            own_edges = [edge for edge in edges if edge.axis is axis and edge.panel == number]
+            edge = _edge_to_read(own_edges, frame, point, edge_scales)
             outdone = any(
                 n == number and p[1 - direction] > point[1 - direction] and p[direction] == point[direction]
                 for n, p in spots
@@ -106,13 +156,13 @@ def _trace(
                 if axis.sharing
                 else axis.variable
             )
-            plate.draw(line(role, foot, point, id=f"{setting.stem(mark)}-{name}"), solid=True)
-            if np.hypot(*(point - foot)) > 3 * head:
-                tip, heading = ((foot + point) / 2, point - foot) if name in mark.given else (foot, foot - point)
-                plate.draw(arrowhead(tip, heading, head), solid=True)
+            _draw_path(plate, setting, mark, name, np.array([foot, point]))
+        ways = {scale.family.variable: _way_from(scale, frame, mark, point) for scale in edge_scales}
         reach = shapely.Point(point).buffer(min(16, frame.size.min() / 8))
         for family in panel.families:
-            if not mark.letter or family.variable in mark.given:
+            if (way := ways.get(family.variable)) is not None:
+                _draw_path(plate, setting, mark, family.variable, way)
+            elif not mark.letter or family.variable in mark.given:
                 whole = shapely.MultiLineString(
                     [frame.place(p) for p in family.lines([mark.values[family.variable]])[0]]
                 )

@@ -12,6 +12,7 @@ from abaque.layout.scales.label_room import Plate
 from abaque.layout.setting import Setting
 
 _PIVOT_STEP = 2.5  # mm between the lines that guide the eye from panel to panel
+_MANY_FAMILIES = 4
 
 
 def rule(plate: Plate, setting: Setting, panels: Sequence[Panel], frames: Sequence[Box], edges: Sequence[Edge]) -> None:
@@ -25,6 +26,10 @@ def rule(plate: Plate, setting: Setting, panels: Sequence[Panel], frames: Sequen
             spans[key] = axis, direction, Box(*corners.min(axis=0), *corners.max(axis=0))
     # The dots of a band would be lost in the fine grid.
     dotted = setting.style.shading == "stipple" and any(own.bands for own in setting.spec.variables.values())
+    # Under many families it would shimmer, unless it is pale and has a full page.
+    crowded = len(panels[0].families) >= _MANY_FAMILIES and (
+        setting.style.shading == "stipple" or not setting.page.roomy
+    )
     ruled: list[Path] = []
     for axis, direction, box in spans.values():
         if axis.pivot:
@@ -35,7 +40,7 @@ def rule(plate: Plate, setting: Setting, panels: Sequence[Panel], frames: Sequen
             ticks = [tick for tick in axis_ticks(setting, edge, frames[edge.panel]) if tick.ruled]
             steps = list(zip(axis.position([float(t.value) for t in ticks]), (t.rank == 0 for t in ticks), strict=True))
         for at, major in steps:
-            if 1e-6 < at < 1 - 1e-6 and (major or not dotted):
+            if 1e-6 < at < 1 - 1e-6 and (major or not (dotted or crowded)):
                 ends = box.place(np.array([(at, 0), (at, 1)])[:, :: 1 - 2 * direction])
                 ruled.append(line("grid" if major else "grid-fine", *ends))
     plate.breakable += sorted(ruled, key=lambda path: path.role == "grid")

@@ -14,6 +14,8 @@ from abaque.layout.text.lettering import set_paragraph
 from abaque.layout.text.phrase import Phrase, joined, phrase, unbroken
 
 _BETWEEN_EQUATIONS = 7  # mm
+_BETWEEN_ROWS = 1.5  # mm
+_LEAST_LEGEND = 50  # mm of width, beside an equation
 _CONSTANT_DIGITS = 6  # of a converted one, such as 104.72 rad/s
 
 
@@ -44,6 +46,13 @@ def heading(setting: Setting, width: float) -> Block:
     if units and equations.width < 0.62 * width:
         note = words(width - equations.width - 6)[-1]
         equations, units = beside([equations, note.raised((note.descent - 0.5) / 2)], 6), []
+    elif units and not centred:
+        # The last of several rows may have room for the legend, which saves a line.
+        *rows, last = _formula_rows(setting, formula_size if title else title_size - 1, width)
+        room = width - last.width - _BETWEEN_EQUATIONS
+        if rows and room >= _LEAST_LEGEND and (note := words(room)[-1]).height <= last.height:
+            last = beside([last, note.raised((note.descent - 0.5) / 2)], _BETWEEN_EQUATIONS)
+            equations, units = stacked([*rows, last], _BETWEEN_ROWS), []
     return _spanning(stacked([*head, equations, *units], 1.4, align), width, align)
 
 
@@ -53,12 +62,16 @@ def _spanning(block: Block, width: float, align: float) -> Block:
 
 def formula(setting: Setting, size: float, width: float, align: float, every: bool = False) -> Block:
     """Every equation, or those that bear on what is drawn, as many to a line as fit."""
+    return stacked(_formula_rows(setting, size, width, every), _BETWEEN_ROWS, align)
+
+
+def _formula_rows(setting: Setting, size: float, width: float, every: bool = False) -> list[Block]:
     blocks = []
     for number in _shown(setting, every):
         sized = (displayed(setting.spec.written[number], setting.voice, size * step, width) for step in (1, 0.85, 0.75))
         block = next((b for b in sized if b.width <= width), None)
         blocks.append(block or set_paragraph(setting.spec.file.equations[number], 0.85 * size, width))
-    return stacked(in_rows(blocks, width, _BETWEEN_EQUATIONS), 1.5, align)
+    return in_rows(blocks, width, _BETWEEN_EQUATIONS)
 
 
 def inline_formula(setting: Setting) -> Phrase:

@@ -81,28 +81,41 @@ class Graduator:
         return self.page.tick_lengths[0] + LABEL_OFFSET + extent
 
     def draw(
-        self, plate: Plate, track: Track, ticks: Sequence[Tick], towards: ArrayLike, id: str, labels: bool = True
+        self,
+        plate: Plate,
+        track: Track,
+        ticks: Sequence[Tick],
+        towards: ArrayLike,
+        id: str,
+        labels: bool = True,
+        solid: bool = False,
     ) -> None:
-        """Ticks start on the track and take the ids `<id>-<value>`."""
+        """Ticks start on the track and take the ids `<id>-<value>`. No label is put on `solid` ones."""
         for tick, stroke, _ in self._strokes(track, ticks, towards):
             # The two branches of a folded scale meet at one tick.
             for own in (own for own in tick.ids(id) if own not in plate.ids):
-                plate.draw(Path((stroke,), "tick" if tick.rank else "scale", plate.new_id(own)))
+                plate.draw(Path((stroke,), "tick" if tick.rank else "scale", plate.new_id(own)), solid=solid)
         if labels:
             self.label(plate, track, ticks, towards)
 
-    def label(self, plate: Plate, track: Track, ticks: Sequence[Tick], towards: ArrayLike) -> None:
-        """Where two would collide, the rounder stays."""
+    def label(
+        self, plate: Plate, track: Track, ticks: Sequence[Tick], towards: ArrayLike, role: str = "text"
+    ) -> set[Decimal]:
+        """Where two would collide, the rounder stays. Gives the values that got their labels."""
+        labelled = set()
         ranked = sorted((tick for tick in ticks if tick.rank == 0), key=lambda tick: roundness(tick.value))
         for tick, (_, end), normal in self._strokes(track, ranked, towards):
-            block = self.numeral(tick)
+            block = set_line(tick.label, self.page.label_size, role)
             spots = [end + _outside(block, normal)]
             # A choice is nothing without its name, so that may stand aside.
             spots += [
                 spots[0] + side * block.width / 2 * normal[::-1] for side in (1, -1) if tick.choices and normal[1]
             ]
-            if not any(plate.offer(block.at(spot)) for spot in spots) and tick.choices:
+            if any(plate.offer(block.at(spot)) for spot in spots):
+                labelled.add(tick.value)
+            elif tick.choices:
                 plate.warnings.append(NO_ROOM_FOR_CHOICE.format(unstyled(tick.label)))
+        return labelled
 
     def _strokes(self, track: Track, ticks: Sequence[Tick], towards: ArrayLike) -> Iterator[tuple[Tick, Array, Array]]:
         values = np.array([tick.value for tick in ticks], float)

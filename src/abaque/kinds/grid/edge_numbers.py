@@ -1,0 +1,136 @@
+"""Drawing the scale on which a family is numbered at an edge."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from abaque.anamorphosis.inputs import is_sought
+from abaque.formula.expression import Array
+from abaque.kinds.grid.edge_scales import EdgeScale
+from abaque.kinds.grid.regions import clipped
+from abaque.layout.paper.polyline import resampled
+from abaque.layout.paper.scene import Box
+from abaque.layout.paper.style import family_role
+from abaque.layout.scales.graduation import Tick
+from abaque.layout.scales.label_room import Plate
+from abaque.layout.scales.marking import Marking
+from abaque.layout.scales.track import Track
+from abaque.layout.setting import Setting
+from abaque.layout.text.block import Block
+from abaque.layout.text.lettering import set_line
+
+_LEAST_SINE = 0.35  # of the angle between line and edge; a flatter tick would lie on its neighbours
+_BEFORE_CAPTION = 1.4  # mm
+_OFF_SCALE = 0.8  # mm between a line that carries a scale and its own label
+_ON_SCALE = 0.2  # mm within which a line counts as running along a scale
+_SLANTED_LABEL_GAP = 9  # mm on A4 between numbers whose ticks slant
+_CAPTION_PLACES = (0.5, 0.6, 0.4, 0.7, 0.3, 0.8, 0.2)  # shares of the scale's length, the best first
+
+
+@dataclass(frozen=True)
+class _ProlongingTrack(Track):
+    """Along a curved border. Its ticks prolong the family's lines, which tells whose scale it is."""
+
+    scale: EdgeScale
+    frame: Box
+
+    def normal(self, values: ArrayLike, towards: ArrayLike) -> Array:
+        square = super().normal(values, towards)
+        gradient = self.scale.family.gradient(self.scale.locate(np.asarray(values, float)), values) / self.frame.size
+        along = gradient[:, ::-1] * (1, -1) / np.hypot(*gradient.T)[:, None]
+        sine = np.sum(along * square, axis=1, keepdims=True)
+        return np.where(np.abs(sine) > _LEAST_SINE, np.sign(sine) * along, square)
+
+
+@dataclass(frozen=True)
+class EdgeNumbers:
+    """An edge scale as it was drawn: what its family's lines need not say again, and where its ticks are."""
+
+    numbered: frozenset[Decimal]
+    is_named: bool
+    track: Track
+    outwards: Array
+
+    def runs_along(self, pieces: Sequence[Array]) -> bool:
+        """Whether a line in these pieces is the one on which the ticks stand."""
+        stem = shapely.LineString(self.track.samples[1])
+        inner_points = (shapely.points(resampled(piece, 5)[1:-1]) for piece in pieces)
+        return any(shapely.distance(points, stem).max() < _ON_SCALE for points in inner_points)
+
+    def label_paths(self, height: float, neighbours: Sequence[Array]) -> tuple[Array, ...]:
+        """Where that line may have a label of this height: across from the ticks, and clear of its neighbours."""
+        values, points = self.track.samples
+        path = points - (height / 2 + _OFF_SCALE) * Track.normal(self.track, values, self.outwards)
+        return clipped([path], shapely.MultiLineString(list(neighbours)).buffer(height / 2 + _OFF_SCALE))
+
+
+def edge_track(scale: EdgeScale, frame: Box) -> Track:
+    """Where each value of the scale lies on the paper."""
+    track = Track(scale.low, scale.high, scale.locate).on(frame)
+    return _ProlongingTrack(track.low, track.high, track.locate, scale, frame) if scale.edge == "domain" else track
+
+
+def edge_depth(setting: Setting, scale: EdgeScale, frame: Box) -> float:
+    """How far in mm a scale on the frame reaches out, with its numbers and its caption."""
+    ticks = _ticks(setting, scale, edge_track(scale, frame), sketch=True)
+    numbers = setting.graduator.depth(ticks, horizontal=scale.edge == "top")
+    return numbers + _BEFORE_CAPTION + _captions(setting, scale)[0].height
+
+
+def draw_edge_scale(
+    plate: Plate, setting: Setting, scale: EdgeScale, frame: Box, scales: dict[str, Track]
+) -> EdgeNumbers:
+    """Its ticks take the ids `edge-NAME-VALUE`, and its track joins `scales`."""
+    graduator, track, stem = setting.graduator, edge_track(scale, frame), f"edge-{scale.family.variable}"
+    scales[stem] = track
+    ticks = _ticks(setting, scale, track)
+    outwards = scale.outwards / frame.size
+    if scale.edge == "domain":  # it lies inside the frame, and must not run into the axes' own scales
+        values = np.array([tick.value for tick in ticks], float)
+        tips = track.point(values) + track.normal(values, outwards) * setting.page.tick_lengths[0]
+        ticks = [tick for tick, inside in zip(ticks, frame.holds(tips[:, None]), strict=True) if inside]
+        plate.block(frame.ring)
+    graduator.draw(plate, track, ticks, outwards, stem, labels=False, solid=True)
+    numbered = graduator.label(plate, track, ticks, outwards, family_role(scale.index))
+    is_named = _write_caption(plate, setting, scale, track, ticks, outwards)
+    return EdgeNumbers(frozenset(numbered), is_named, track, outwards)
+
+
+def _ticks(setting: Setting, scale: EdgeScale, track: Track, sketch: bool = False) -> list[Tick]:
+    """One for each listed line. An answer falls between those, so it gets a full graduation."""
+    name = scale.family.variable
+    marking = Marking.of(setting.voice, name)
+    if is_sought(setting.spec, name) and not marking.choices:
+        marking = replace(marking, listed=())
+    if scale.edge == "domain":
+        marking = replace(marking, label_gap=_SLANTED_LABEL_GAP)
+    return setting.graduator.ticks(track, marking, ends=False, sketch=sketch)
+
+
+def _captions(setting: Setting, scale: EdgeScale) -> list[Block]:
+    """The fullest first."""
+    texts = (setting.voice.caption(scale.family.variable, named=named) for named in (True, False))
+    return [set_line(text, setting.page.caption_size, family_role(scale.index)) for text in texts]
+
+
+def _write_caption(
+    plate: Plate, setting: Setting, scale: EdgeScale, track: Track, ticks: Sequence[Tick], outwards: Array
+) -> bool:
+    """Along the scale, beyond its numbers. Tells whether there was room."""
+    values = track.samples[0]
+    places = np.interp(np.array(_CAPTION_PLACES) * track.length, track.distance(values), values)
+    normals = Track.normal(track, places, outwards)
+    height, width = (setting.graduator.depth(ticks, horizontal) for horizontal in (True, False))
+    for caption in _captions(setting, scale):
+        for point, (across, up) in zip(track.point(places), normals, strict=True):
+            distance = math.hypot(width * across, height * up) + _BEFORE_CAPTION + caption.height / 2
+            # Never upside down; near the vertical, it reads upwards.
+            angle = (math.degrees(math.atan2(across, -up)) + 89.5) % 180 - 89.5
+            if plate.offer(caption.at(point + distance * np.array([across, up]), up=caption.middle, angle=angle)):
+                return True
+    return False

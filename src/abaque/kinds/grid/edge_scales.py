@@ -1,0 +1,99 @@
+"""Where a family's lines meet an edge of the frame or of the domain, as a scale in the unit square."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from abaque.anamorphosis.family import Family
+from abaque.anamorphosis.panel import Grid, Panel
+from abaque.formula.expression import Array
+from abaque.formula.numerals import exact
+from abaque.formula.sampling import true_runs
+from abaque.kinds.grid.regions import FINE, breaking
+from abaque.layout.paper.polyline import resampled
+from abaque.layout.paper.scene import Box
+from abaque.layout.setting import Setting
+
+_NOMINAL_FRAME = Box(0, 0, 200, 200)  # mm; the scale is found before the true frame is known
+_FRAME_EDGES = {"right": np.array([(1.0, 0), (1, 1)]), "top": np.array([(0.0, 1), (1, 1)])}
+_SAMPLES = 801  # along an edge
+_MOST_MISS = 0.02  # mm on the nominal frame, between a value's place on the scale and its line
+_LEAST_SAMPLES = 40  # a shorter run is no scale
+
+
+@dataclass(frozen=True, eq=False)
+class EdgeScale:
+    """The part of an edge along which a family's value runs one way."""
+
+    family: Family
+    index: int  # of the family in its panel, which gives its pen
+    edge: str  # "right", "top" or "domain"
+    values: Array  # rising
+    points: Array  # in the unit square, where the lines of those values meet the edge
+    outwards: Array  # at right angles to the edge as a whole, away from the lines
+
+    @property
+    def low(self) -> float:
+        return max(self.family.low, float(exact(self.values[0])))
+
+    @property
+    def high(self) -> float:
+        return min(self.family.high, float(exact(self.values[-1])))
+
+    def locate(self, values: Array) -> Array:
+        """The points of these values, in the unit square."""
+        return np.stack([np.interp(values, self.values, coordinates) for coordinates in self.points.T], axis=-1)
+
+
+def edge_scales(grid: Grid, setting: Setting) -> Iterator[EdgeScale]:
+    """For each family that asks for one, and whose lines reach its edge. Only a grid of one panel has any."""
+    if len(grid.panels) > 1 or setting.in_box:
+        return
+    (panel,) = grid.panels
+    for index, family in enumerate(panel.families):
+        if edge := setting.spec.variables[family.variable].edge:
+            outside = breaking(setting, panel, _NOMINAL_FRAME, setting.spec.domain, FINE)
+            scales = (_scale_along(setting, panel, index, edge, *run) for run in _edge_runs(edge, outside))
+            if found := [scale for scale in scales if scale]:
+                yield max(found, key=lambda scale: shapely.LineString(scale.points).length)
+
+
+def _edge_runs(edge: str, outside: shapely.Geometry) -> Iterator[tuple[Array, Array]]:
+    """Each unbroken part of the edge: even samples of it in the unit square, and its outward direction."""
+    if shapely.is_empty(outside) and edge == "domain":
+        return
+    if edge == "domain":
+        parts = shapely.intersection(shapely.boundary(outside), shapely.Polygon(_NOMINAL_FRAME.grown(-1e-3).ring))
+    else:
+        parts = shapely.difference(shapely.LineString(_NOMINAL_FRAME.place(_FRAME_EDGES[edge])), outside)
+    for part in shapely.get_parts(shapely.line_merge(parts)):
+        points = resampled(shapely.get_coordinates(part), _SAMPLES)
+        middle = _SAMPLES // 2
+        run, rise = points[middle + 1] - points[middle - 1]
+        normal = np.array([rise, -run]) / np.hypot(run, rise)
+        beside = points[middle] + 0.1 * normal
+        leads_out = shapely.contains_xy(outside, *beside) or not _NOMINAL_FRAME.holds(beside[None])
+        yield _NOMINAL_FRAME.unplace(points), normal if leads_out else -normal
+
+
+def _scale_along(
+    setting: Setting, panel: Panel, index: int, edge: str, points: Array, outwards: Array
+) -> EdgeScale | None:
+    """The longest run of these points that reads true between its samples, if it is long enough."""
+    family = panel.families[index]
+    known = {axis.variable: axis.value(shares) for axis, shares in zip((panel.x, panel.y), points.T, strict=True)}
+    values = setting.spec.relation.only([*known, family.variable]).solve_one(known)[family.variable]
+    before, after = values[:-1], values[1:]
+    # A jump, or a change from one root to another, shows midway between two samples.
+    misses = family.offset((points[:-1] + points[1:]) / 2, (before + after) / 2, _NOMINAL_FRAME.size)
+    in_range = (np.maximum(before, after) > family.low) & (np.minimum(before, after) < family.high)
+    usable = in_range & (misses < _MOST_MISS)
+    runs = [*true_runs(usable & (after > before)), *true_runs(usable & (after < before))]
+    cells = max(runs, key=len, default=np.empty(0, np.intp))
+    if len(cells) < _LEAST_SAMPLES:
+        return None
+    samples = np.append(cells, cells[-1] + 1)
+    samples = samples[np.argsort(values[samples])]
+    return EdgeScale(family, index, edge, values[samples], points[samples], outwards)
