@@ -74,6 +74,8 @@ def draw(
     language, spec = load_language(lang), spec if example else spec.with_examples(())
     if kind not in (None, *KINDS):
         raise unknown("kind of chart", str(kind), KINDS)
+    if size is None:
+        orientation = orientation or spec.file.chart.orientation
     candidates, pens = pages(paper, size, orientation), load_style(style or DEFAULT)
     if tolerance is not None and not (isinstance(tolerance, int | float) and 0 < tolerance < 1000):
         raise ChartError(f"tolerance: expected millimetres above 0, not {tolerance}")
