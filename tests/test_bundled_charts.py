@@ -3,12 +3,15 @@ from itertools import combinations
 import numpy as np
 import psychrolib
 import pytest
+import shapely
+import shapely.affinity
 from fluids.friction import Colebrook
 
 import abaque
 from abaque.files.disk import read_toml
 from abaque.spec.catalogue import bundled_charts
 from papers import THREE
+from svg_reader import Svg
 
 FILES = {name: read_toml(path) for name, path in bundled_charts().items()}
 CLASSICS = ["moody", "psychrometric", "fagan", "bmi", "sample-size", "crosswind", "reactance"]
@@ -139,11 +142,74 @@ def test_the_moody_diagram_agrees_with_fluids_on_paper(svg_of):
 @pytest.mark.sample(4)
 def test_the_psychrometric_chart_agrees_with_psychrolib_whichever_is_unknown(T, RH):
     psychrolib.SetUnitSystem(psychrolib.SI)
-    W, Twb, _, _, h, *_ = psychrolib.CalcPsychrometricsFromRelHum(T, RH / 100, 101325)
-    case = {"T": T, "RH": RH, "W": 1000 * W, "h": h / 1000, "Twb": Twb}
+    W, Twb, _, _, h, v, _ = psychrolib.CalcPsychrometricsFromRelHum(T, RH / 100, 101325)
+    case = {"T": T, "RH": RH, "W": 1000 * W, "h": h / 1000, "Twb": Twb, "v": v}
     for pair in (pair for pair in combinations(case, 2) if pair != ("h", "Twb")):  # those lines are nearly parallel
         found = abaque.load("psychrometric").solve(**{name: case[name] for name in pair})
         assert {name: found[name] for name in case} == pytest.approx(case, rel=0.002, abs=0.02)
+
+
+@pytest.fixture(scope="module")
+def moist_air(tmp_path_factory):
+    psychrolib.SetUnitSystem(psychrolib.SI)
+    path = tmp_path_factory.mktemp("air") / "air.svg"
+    abaque.load("psychrometric").save(path)
+    return Svg(path)
+
+
+def states_at(svg, points):
+    """The dry bulb in °C and the humidity ratio in kg/kg at points of the psychrometric chart."""
+    return zip(svg.scale("T").value(points[:, 0], 0), svg.scale("W").value(points[:, 1], 1) / 1000, strict=True)
+
+
+def test_the_psychrometric_chart_has_a_true_line_for_every_degree_of_wet_bulb(moist_air):
+    lines = moist_air.valued("line-Twb")
+    assert set(range(-4, 35)) <= lines.keys()
+    for wet_bulb in range(1, 35):  # below freezing psychrolib takes ice
+        for T, W in states_at(moist_air, lines[wet_bulb]):
+            assert psychrolib.GetHumRatioFromTWetBulb(max(T, wet_bulb), wet_bulb, 101325) == pytest.approx(W, abs=4e-5)
+
+
+def test_the_psychrometric_chart_has_true_lines_of_volume(moist_air):
+    lines = moist_air.valued("line-v")
+    assert list(lines) == pytest.approx(np.arange(78, 96) / 100)
+    for volume, points in lines.items():
+        found = [psychrolib.GetMoistAirVolume(T, max(W, 0), 101325) for T, W in states_at(moist_air, points)]
+        assert found == pytest.approx([volume] * len(found), abs=5e-5)
+
+
+def test_enthalpy_stands_on_a_scale_along_the_saturation_curve(moist_air):
+    scale = moist_air.scale("h", "edge")
+    assert set(range(11, 106)) <= set(scale.values)
+    for h, (T, W) in zip(scale.values, states_at(moist_air, scale.feet), strict=True):
+        assert psychrolib.GetMoistAirEnthalpy(T, W) / 1000 == pytest.approx(h, abs=0.02)
+        assert psychrolib.GetSatHumRatio(T, 101325) == pytest.approx(W, abs=3e-5)
+
+
+def test_enthalpy_is_read_as_the_directions_say(moist_air):
+    """From a point between two lines, in proportion between them to the scale."""
+    scale = moist_air.scale("h", "edge")
+    for T, W in [(45, 3), (25, 9.9), (12, 4), (48, 17)]:
+        true = psychrolib.GetMoistAirEnthalpy(T, W / 1000) / 1000
+        point = shapely.Point(moist_air.scale("T").point(T)[0], moist_air.scale("W").point(W)[1])
+        tens = 10 * int(true // 10)
+        lines = [shapely.LineString(moist_air.points(f"line-h-{value}")) for value in (tens, tens + 10)]
+        lines = [shapely.affinity.scale(line, 3, 3) for line in lines]  # as a ruler prolongs them
+        below, above = shapely.distance(point, lines)
+        to_below, to_above = (shapely.distance(shapely.points(scale.feet), line) for line in lines)
+        between = (scale.values >= tens) & (scale.values <= tens + 10)
+        found = np.interp(below / (below + above), (to_below / (to_below + to_above))[between], scale.values[between])
+        assert found == pytest.approx(true, abs=0.1)
+
+
+def test_moodys_roughness_is_numbered_at_the_right_edge(svg_of):
+    svg = svg_of("moody")
+    scale = svg.scale("rr", "edge")
+    assert list(scale.values) == FILES["moody"]["variables"]["rr"]["values"][1:]  # the smooth line leaves below
+    assert scale.feet[:, 0] == pytest.approx(svg.scale("Re").point(1e8)[0], abs=0.01)
+    true = [Colebrook(1e8, roughness) for roughness in scale.values.tolist()]
+    assert scale.feet[:, 1] == pytest.approx(svg.scale("f").point(true)[:, 1], abs=0.05)
+    assert not svg.valued("far-f")
 
 
 def test_the_crosswind_chart_has_true_circles(svg_of):
