@@ -1,13 +1,17 @@
 """Text to expression trees. Python's own parser is not used: it reserves `lambda`, and a formula never runs code."""
 
 import math
+import re
+import unicodedata
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import reduce
 from itertools import pairwise
 
 from abaque.errors import ChartError, quoted, unknown
 from abaque.formula.conditional import AND, COMPARISONS, IF, OR, among_choices
+from abaque.formula.copied import plain_equations
 from abaque.formula.expression import (
     ADD,
     DIVIDE,
@@ -27,14 +31,28 @@ from abaque.formula.expression import (
     constant,
     walk,
 )
+from abaque.formula.names import resolve_words
 from abaque.formula.numerals import plain
-from abaque.formula.spelling import LOWERED, PI, SHORTHANDS, Token, function_name, parted, run_together, tokens
+from abaque.formula.spelling import (
+    LOWERED,
+    PI,
+    SHORTHANDS,
+    Token,
+    function_name,
+    is_function,
+    logarithm,
+    parted,
+    tokens,
+)
 
 _MAX_LENGTH = 1000
 _MAX_DEPTH = 50
 _OPERATORS = {function.name: function for function in (ADD, SUBTRACT, MULTIPLY, DIVIDE)}
 _EULER = Number(math.e, "2.71828")
 _LIKELY_VARIABLES = ("gamma",)  # so that gamma(1 + x) could be a product
+_ROOT_SIGNS = {"√": "sqrt", "∛": "cbrt"}
+_LOG_WITH_BASE = re.compile(r"log(?:_(\w+)|([₀-₉ₑ]+))")
+_OPENS_AN_ANGLE = ("pi", "π", "omega", "ω")  # cos ω t is never cos(ω) t
 
 
 @dataclass(frozen=True)
@@ -46,13 +64,17 @@ class Vocabulary:
     choices: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # of each variable that has some
     compounds: Mapping[str, Sequence[str]] = field(default_factory=dict)  # names that are written together
     euler: bool = True  # e^x is exp(x)
+    new_letter: bool = False  # the V of PV may be a name, though only P is declared
 
     def suited_to(self, texts: Sequence[str]) -> "Vocabulary":
         """With what only all the equations together can tell."""
-        texts = [text[:_MAX_LENGTH] for text in texts]
+        copied, texts = texts, []
+        for text in copied:
+            with suppress(ChartError):  # reported when it is parsed, with its place
+                texts += plain_equations(text[:_MAX_LENGTH], self.declared, self.tables)
         neighbours = (pair for text in texts for pair in pairwise([*tokens(text), Token("end", "", 0)]))
         euler = all(after.text == "^" for token, after in neighbours if (token.kind, token.text) == ("name", "e"))
-        return replace(self, compounds=run_together(texts, self.declared), euler=euler)
+        return replace(self, compounds=resolve_words(texts, self.declared, self.new_letter), euler=euler)
 
 
 def parse_equations(texts: Sequence[str], vocabulary: Vocabulary | None = None) -> list[Equation]:
@@ -90,11 +112,13 @@ class _Parser:
     def __init__(self, text: str, vocabulary: Vocabulary) -> None:
         if len(text) > _MAX_LENGTH:
             raise ChartError(f"the formula is longer than the limit of {_MAX_LENGTH} characters")
+        text = "; ".join(plain_equations(text, vocabulary.declared, vocabulary.tables))
         self.text = text
         self.vocabulary = vocabulary
         found = [part for own in tokens(text) for part in parted(own, vocabulary.compounds.get(own.text, [own.text]))]
         self.tokens = [Token("end", "", len(text) + 1), *reversed(found)]
         self.nesting = 0
+        self.in_bars = False  # directly inside |...|, where a bar after an operand closes
 
     @property
     def ahead(self) -> Token:
@@ -128,7 +152,7 @@ class _Parser:
 
     def either(self) -> Expression:
         result = self.both()
-        while self.take("or"):
+        while self.take("or", "|"):
             result = self.shallow(call(OR, result, self.both()))
         return result
 
@@ -188,7 +212,9 @@ class _Parser:
     def factor_follows(self) -> bool:
         """With no sign before it, as in 2 pi r. A number never does: 1 000 is no product."""
         token = self.ahead
-        return token.text in ("(", "√") or (
+        if token.text == "|":
+            return not self.in_bars
+        return token.text in ("(", *_ROOT_SIGNS) or (
             token.kind in ("name", "quoted", "library") and token.text.lower() not in ("and", "or")
         )
 
@@ -203,8 +229,8 @@ class _Parser:
             result: Expression = call(NEGATE, self.signed())
         elif self.take("+"):
             result = self.signed()
-        elif self.take("√"):
-            result = call("sqrt", self.tight("under the root; write √(2*x) or √(2)*x"))
+        elif root := self.take(*_ROOT_SIGNS):
+            result = call(_ROOT_SIGNS[root], self.tight(f"under the root; write {root}(2*x) or {root}(2)*x"))
         else:
             result = self.power()
         self.nesting -= 1
@@ -233,10 +259,12 @@ class _Parser:
         return call(POWER, base, exponent)
 
     def atom(self) -> Expression:
-        if self.take("("):
+        if opener := self.take("(", "|"):
+            was_in_bars, self.in_bars = self.in_bars, opener == "|"
             inner = self.sum()
-            self.close()
-            return inner
+            self.close("|" if self.in_bars else ")")
+            self.in_bars = was_in_bars
+            return call("abs", inner) if opener == "|" else inner
         if self.ahead.kind == "quoted":
             return Name(self.tokens.pop().text.strip("`"))
         if self.ahead.kind not in ("number", "name", "library"):
@@ -247,15 +275,84 @@ class _Parser:
         is_free = token.kind == "library" or token.text not in self.vocabulary.declared
         if token.text in ("pi", "π") and is_free and (self.ahead.text != "(" or self.bracketed()):
             return PI
+        if is_free and token.text not in self.vocabulary.tables and (applied := self.book_function(token)):
+            return applied
         if self.ahead.text == "(" and not self.is_factor(token):
             return self.application(token)
         if token.kind == "library":
             if token.text.lower() not in ("pi", "e"):
                 raise ChartError(f"unknown constant {quoted(token.text)} in {quoted(self.text)}; write its number")
             return PI if token.text.lower() == "pi" else _EULER
-        if is_free and self.factor_follows() and function_name(token.text) in (*FUNCTIONS, "log"):
-            raise ChartError(f"{token.text} needs brackets in {quoted(self.text)}; write {token.text}(...)")
         return Name(token.text)
+
+    def book_function(self, token: Token) -> Expression | None:
+        """A function as only books write it: cos φ, sin²(x), tan⁻¹ x, log₁₀ x. None if the token starts no such thing."""
+        name, with_base = function_name(token.text), _LOG_WITH_BASE.fullmatch(token.text)
+        is_unary = name in ("log", "sec", "csc", "coth") or (name in FUNCTIONS and FUNCTIONS[name].arity == 1)
+        if token.kind != "name" or name in _LIKELY_VARIABLES or not (is_unary or with_base):
+            return None
+        unread = list(self.tokens)
+        exponent = self.function_exponent()
+        is_plain_call = self.ahead.text == "(" and not exponent and not with_base
+        if is_plain_call or not (self.factor_follows() or self.ahead.kind == "number"):
+            self.tokens = unread
+            return None
+        if name == "log":
+            raise self.ambiguous_log(token.text)
+        self.descend()
+        argument = self.atom() if self.ahead.text == "(" else self.bare_argument(token.text)
+        self.nesting -= 1
+        if exponent and not exponent.names and constant(exponent) == -1:
+            if f"a{name}" not in FUNCTIONS:
+                raise ChartError(
+                    f"{token.text}^-1 is ambiguous in {quoted(self.text)}; write its inverse or 1/{name}(x)"
+                )
+            return call(f"a{name}", argument)
+        if with_base:
+            base = unicodedata.normalize("NFKC", with_base[1] or with_base[2])
+            is_natural = base == "e" and base not in self.vocabulary.declared
+            number_or_name = Number(float(base), base) if base.isdecimal() else Name(base)
+            value = call("ln", argument) if is_natural else logarithm(argument, number_or_name)
+        else:
+            value = call(name, argument) if name in FUNCTIONS else SHORTHANDS[name][1](argument)
+        return call(POWER, value, exponent) if exponent else value
+
+    def function_exponent(self) -> Expression | None:
+        """The 2 of sin² or sin^2."""
+        if self.ahead.kind == "raised":
+            digits = self.tokens.pop().text.translate(LOWERED)
+            return Number(float(digits), digits)
+        if not self.take("^"):
+            return None
+        is_negative = self.take("-")
+        self.descend()
+        exponent = self.atom() if self.ahead.kind != "name" else Name(self.tokens.pop().text)
+        self.nesting -= 1
+        return call(NEGATE, exponent) if is_negative else exponent
+
+    def bare_argument(self, function: str) -> Expression:
+        """The 2θ of sin 2θ. It ends at a sum, at the next function, or at a * with space around it."""
+        advice = f"inside {function}; write {function}(a*b) or {function}(a)*b"
+        takes_angle = not function_name(function).startswith(("ln", "log"))
+        goes_on = takes_angle and (self.ahead.kind == "number" or self.ahead.text in _OPENS_AN_ANGLE)
+        in_phase = self.ahead.text in _OPENS_AN_ANGLE  # as in 2 π f t, where every factor belongs to it
+        argument = self.power()
+        while self.factor_follows() and not self.starts_function(self.ahead):
+            if self.ahead.kind == "sign" or (self.ahead.spaced and not (goes_on or in_phase)):
+                raise self.ambiguous(advice)
+            goes_on = self.ahead.text in _OPENS_AN_ANGLE
+            in_phase = in_phase or goes_on
+            argument = self.shallow(call(MULTIPLY, argument, self.power()))
+        is_open = self.ahead.text == "/" or (self.ahead.text == "*" and (goes_on or not self.ahead.spaced))
+        if is_open and not self.starts_function(self.tokens[-2]):
+            raise self.ambiguous(advice.replace("*", self.ahead.text))
+        return argument
+
+    def starts_function(self, token: Token) -> bool:
+        """Not a root or a bar, which books write as a factor like any other."""
+        is_named_so = is_function(token.text) or _LOG_WITH_BASE.fullmatch(token.text) is not None
+        others = (*self.vocabulary.declared, *_ROOT_SIGNS.values(), *_LIKELY_VARIABLES, "abs", "pi")
+        return is_named_so and token.text not in others
 
     def is_factor(self, token: Token) -> bool:
         """The P of P(1 + r), but not the v of v(t)."""
@@ -266,8 +363,8 @@ class _Parser:
             or token.text not in self.vocabulary.declared
         ):
             return False
-        is_function = name in FUNCTIONS or name in SHORTHANDS or name == IF.name
-        return not is_function and len(inside) > 1 and all(own.text != "," for own in inside)
+        is_surely_function = name in FUNCTIONS or name in (IF.name, "log", "radians", "degrees")
+        return not is_surely_function and len(inside) > 1 and all(own.text != "," for own in inside)
 
     def application(self, token: Token) -> Expression:
         typed, name = token.text, function_name(token.text)
@@ -284,13 +381,15 @@ class _Parser:
                 )
             raise unknown("function", typed, {**FUNCTIONS, **SHORTHANDS, IF.name: IF, **self.vocabulary.tables})
         self.take("(")
+        was_in_bars, self.in_bars = self.in_bars, False
         arguments = [] if self.ahead.text == ")" else [self.either() if function is IF else self.sum()]
         while self.take(","):
             arguments.append(self.sum())
         self.close()
+        self.in_bars = was_in_bars
         if function is None and name == "log" and len(arguments) == 1:
             if token.kind != "library":
-                raise ChartError(f"'{typed}' is ambiguous in {quoted(self.text)}; write ln or log10")
+                raise self.ambiguous_log(typed)
             return call("ln", *arguments)
         arity = function.arity if function else SHORTHANDS[name][0]
         if len(arguments) != (max(2, len(arguments)) if arity is None else arity):
@@ -303,9 +402,12 @@ class _Parser:
             f"{quoted(self.text)} is ambiguous at column {self.ahead.column}: it may or may not go on {advice}"
         )
 
-    def close(self) -> None:
-        if not self.take(")"):
-            raise self.unexpected("an operator or ')'")
+    def ambiguous_log(self, typed: str) -> ChartError:
+        return ChartError(f"'{typed}' is ambiguous in {quoted(self.text)}; write ln or log10")
+
+    def close(self, closer: str = ")") -> None:
+        if not self.take(closer):
+            raise self.unexpected(f"an operator or '{closer}'")
 
     def shallow(self, expression: Expression) -> Expression:
         if expression.depth > _MAX_DEPTH:
@@ -320,6 +422,12 @@ class _Parser:
         advice = ""
         if token.text == ",":
             advice = "; write decimals with a point"
+        elif token.text == "%":
+            advice = "; it means per cent after a number, and a comment starts with #"
+        elif token.text == "°":
+            advice = "; give the angle a name, and a value in degrees"
+        elif token.text in ("±", "∓"):
+            advice = "; write the formula with + or the one with -"
         elif token.kind in ("name", "number") or token.text in ("(", "√"):
             advice = "; write * to multiply"
         found = "the end" if token.kind == "end" else quoted(token.text)

@@ -2,10 +2,11 @@
 
 import math
 import re
-from collections.abc import Callable, Collection, Iterator, Sequence
+import sys
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from abaque.formula.expression import ADD, DIVIDE, FUNCTIONS, MULTIPLY, POWER, Expression, Number, call
+from abaque.formula.expression import ADD, DIVIDE, FUNCTIONS, MULTIPLY, POWER, SUBTRACT, Expression, Number, call
 
 RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
 LOWERED = str.maketrans(RAISED, "0123456789-")
@@ -19,27 +20,64 @@ _TOKEN = re.compile(
 _SIGNS = {"**": "^", "==": "=", "<>": "!=", "≠": "!=", "≤": "<=", "≥": ">="} | dict(
     zip("×·⋅∗÷−–[]{}", "****/--()()", strict=True)
 )
-_SYNONYMS = {"minimum": "min", "maximum": "max", "fabs": "abs", "absolute": "abs", "lg": "log10", "where": "if"}
-_LONGEST_RUN = 8  # letters of names that are written together
+_SYNONYMS = {
+    "minimum": "min",
+    "maximum": "max",
+    "fmin": "min",
+    "fmax": "max",
+    "fabs": "abs",
+    "absolute": "abs",
+    "lg": "log10",
+    "where": "if",
+    "deg2rad": "radians",
+    "rad2deg": "degrees",
+}
+_ONE = Number(1, "1")
 
 
 def _square(node: Expression) -> Expression:
     return call(POWER, node, Number(2, "2"))
 
 
-def _logarithm(value: Expression, base: Expression) -> Expression:
+def logarithm(value: Expression, base: Expression) -> Expression:
     name = f"log{base.value:g}" if isinstance(base, Number) else ""
     return call(name, value) if name in FUNCTIONS else call(DIVIDE, call("ln", value), call("ln", base))
+
+
+def _radians(angle: Expression) -> Expression:
+    return call(DIVIDE, call(MULTIPLY, angle, PI), Number(180, "180"))
+
+
+def _degrees(angle: Expression) -> Expression:
+    return call(DIVIDE, call(MULTIPLY, angle, Number(180, "180")), PI)
+
+
+def _of_degrees(function: str) -> Callable[..., Expression]:
+    return lambda angle: call(function, _radians(angle))
+
+
+def _in_degrees(function: str) -> Callable[..., Expression]:
+    return lambda *arguments: _degrees(call(function, *arguments))
 
 
 # Functions that stand for a short formula, each with the number of its arguments.
 SHORTHANDS: dict[str, tuple[int, Callable[..., Expression]]] = {
     "hypot": (2, lambda a, b: call("sqrt", call(ADD, _square(a), _square(b)))),
-    "log": (2, _logarithm),
+    "log": (2, logarithm),
+    "log1p": (1, lambda value: call("ln", call(ADD, _ONE, value))),
+    "expm1": (1, lambda value: call(SUBTRACT, call("exp", value), _ONE)),
     "pow": (2, lambda base, exponent: call(POWER, base, exponent)),
     "power": (2, lambda base, exponent: call(POWER, base, exponent)),
-    "radians": (1, lambda angle: call(DIVIDE, call(MULTIPLY, angle, PI), Number(180, "180"))),
-    "degrees": (1, lambda angle: call(DIVIDE, call(MULTIPLY, angle, Number(180, "180")), PI)),
+    "square": (1, _square),
+    "clip": (3, lambda value, low, high: call("min", call("max", value, low), high)),
+    "sec": (1, lambda angle: call(DIVIDE, _ONE, call("cos", angle))),
+    "csc": (1, lambda angle: call(DIVIDE, _ONE, call("sin", angle))),
+    "coth": (1, lambda value: call(DIVIDE, _ONE, call("tanh", value))),
+    "radians": (1, _radians),
+    "degrees": (1, _degrees),
+    **{f"{name}d": (1, _of_degrees(name)) for name in ("sin", "cos", "tan", "cot")},
+    **{f"{name}d": (1, _in_degrees(name)) for name in ("asin", "acos", "atan")},
+    "atan2d": (2, _in_degrees("atan2")),
     "pi": (0, lambda: PI),
 }
 
@@ -58,7 +96,7 @@ def tokens(text: str) -> list[Token]:
             str(match.lastgroup),
             _word(match),
             match.start() + 1,
-            text[: match.start()][-1:].isspace(),
+            text[match.start() - 1 : match.start()].isspace(),
         )
         for match in _TOKEN.finditer(text)
     ]
@@ -79,18 +117,18 @@ def function_name(typed: str) -> str:
     return _SYNONYMS.get(name, name.replace("arc", "a", 1))
 
 
-def run_together(texts: Sequence[str], declared: Collection[str]) -> dict[str, Sequence[str]]:
-    """Words such as the mc of mc², with their parts: those that need a declared name which stands nowhere by itself."""
-    found_tokens = [token for text in texts for token in tokens(text)]
-    words = {token.text for token in found_tokens if token.kind == "name"}
-    unused = {*declared, "π"} - {token.text.strip("`") for token in found_tokens}
+def is_function(typed: str) -> bool:
+    name = function_name(typed)
+    return name in FUNCTIONS or name in SHORTHANDS or name == "if"
 
-    def splits(word: str) -> Iterator[list[str]]:
-        for name in (name for name in (*declared, "π") if word.startswith(name)):
-            yield from [[name]] if name == word else ([name, *rest] for rest in splits(word[len(name) :]))
 
-    found = {word: list(splits(word)) for word in words.difference(declared) if len(word) <= _LONGEST_RUN}
-    return {word: ways[0] for word, ways in found.items() if len(ways) == 1 and unused.intersection(ways[0])}
+def argument_counts(typed: str) -> range:
+    """How many arguments a function may have. Brackets after any other name hold one thing."""
+    name = function_name(typed)
+    if name in FUNCTIONS and FUNCTIONS[name].arity is None:
+        return range(2, sys.maxsize)
+    count = FUNCTIONS[name].arity if name in FUNCTIONS else SHORTHANDS[name][0] if name in SHORTHANDS else 1
+    return {"if": range(3, 4), "log": range(1, 3)}.get(name) or range(count or 0, (count or 0) + 1)
 
 
 def parted(token: Token, parts: Sequence[str]) -> Iterator[Token]:

@@ -6,6 +6,7 @@ from numbers import Real
 from typing import Any
 
 from abaque.errors import ChartError, place, quoted, unknown
+from abaque.formula.copied import is_equation_without_equals, plain_equations
 from abaque.formula.expression import names_in_order
 from abaque.formula.parse import Vocabulary, parse_equations
 from abaque.formula.quantity import parse_quantity, parse_range, starts_with_number
@@ -15,7 +16,7 @@ from abaque.spec.values import pint_unit
 
 
 def is_one_line(chart: object) -> bool:
-    return isinstance(chart, str) and "=" in chart and not os.path.lexists(chart)
+    return isinstance(chart, str) and ("=" in chart or is_equation_without_equals(chart)) and not os.path.lexists(chart)
 
 
 def as_typed(name: str, value: Any) -> str:
@@ -31,8 +32,8 @@ def as_typed(name: str, value: Any) -> str:
 
 def chart_file(formula: str, described: Mapping[str, str], constants: Collection[str]) -> dict[str, Any]:
     """Each name has the unit that it is written with."""
-    equations = [text.strip() for text in formula.split(";") if text.strip()]
-    names = names_in_order(parse_equations(equations, Vocabulary(declared=described)))
+    equations = plain_equations(formula, described)
+    names = names_in_order(parse_equations(equations, Vocabulary(declared=described, new_letter=True)))
     file: dict[str, Any] = {"equations": equations, "variables": {}, "constants": {}}
     for name in described:
         if name not in names:

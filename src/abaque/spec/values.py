@@ -8,6 +8,7 @@ import numpy as np
 
 from abaque.errors import ChartError, place, quoted
 from abaque.formula.expression import Array
+from abaque.formula.names import names_spelled_like
 from abaque.formula.quantity import parse_quantity, parse_range
 from abaque.formula.sampling import Range
 from abaque.spec.chart_spec import ChartSpec
@@ -44,9 +45,12 @@ def by_name(spec: ChartSpec, values: Mapping[str, Any]) -> dict[str, Any]:
     """With names in place of printed symbols."""
     named: dict[str, Any] = {}
     for typed, value in values.items():
-        name = spec.name_of(typed)
+        # ρ may be given for the rho of a formula, unless the sheet prints that for another name.
+        is_symbol = any(quantity.symbol == typed for quantity in spec.working.quantities.values())
+        alike = [] if is_symbol else names_spelled_like(typed, spec.working.quantities)
+        name = alike[0] if len(alike) == 1 else spec.name_of(typed)
         if name in named:
-            raise ChartError(f"{name} is given twice, once as {spec.quantity(name).symbol}; give it once")
+            raise ChartError(f"{name} is given twice, once as {spec.quantity(name).symbol or typed}; give it once")
         named[name] = value
     return named
 

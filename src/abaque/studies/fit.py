@@ -18,6 +18,7 @@ from abaque.dimensions.fitting import for_fitting
 from abaque.dimensions.stage import Said, Typed
 from abaque.errors import ChartError, place, quoted, unknown, warn
 from abaque.files.disk import write_whole
+from abaque.formula.copied import plain_equations
 from abaque.formula.expression import Array, Equation, Name, evaluate, names_in_order
 from abaque.formula.numerals import exact, round_outwards
 from abaque.formula.parse import Vocabulary, parse_equation, parse_equations
@@ -136,7 +137,7 @@ def fit(
 
     A column with a unit enters the equation in SI, unless `units` names another or the equation holds its own factors.
     """
-    texts = [text.strip() for text in equation.split(";") if text.strip()] or [equation]
+    texts = plain_equations(equation, [*(held or {}), *(units or {})]) or [equation]
     equations = [parse_equation(text, Vocabulary(euler=False)) for text in texts]
     names = names_in_order(equations)
     for name in [*(held or {}), *(units or {})]:

@@ -1,0 +1,347 @@
+"""A formula in LaTeX, rewritten as a plain one. Its tokens are only read; LaTeX is never run."""
+
+import re
+from collections.abc import Collection, Sequence
+from typing import Literal, NamedTuple
+
+from abaque.errors import ChartError, quoted
+from abaque.formula.names import GREEK_NAMES, names_spelled_like, split_letters
+from abaque.formula.spelling import NAME, RAISED, is_function
+
+_TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\s+|.", re.DOTALL)
+_NUMBER = re.compile(r"(?:[0-9]+(?:[.,][0-9]+)*|\.[0-9]+)(?:[eE][-+]?[0-9]+(?![0-9]*\^))?")
+_SPACING = r"\\(?:[,;:!> ]|q?quad(?![A-Za-z])|hspace\*?\{[^{}]*\})|~"
+# What changes only the look of a formula, or marks where it starts and ends.
+_DECORATION = re.compile(
+    r"\\(?:left|right)\.|\\(?:tag\*?|label|color)\{[^{}]*\}|\\begin\{alignat\*?\}\{[0-9]\}|\\[\[\]()]|</?math[^<>]*>|\$"
+    r"|\\(?:begin|end)\{(?:equation|displaymath|math|align|aligned|alignat|gather|gathered|split|eqnarray)\*?\}"
+    r"|\\(?:left|right|[bB]igg?[lr]?|(?:display|text|script)style|limits|nonumber|notag|boxed)(?![A-Za-z])"
+)
+_CASES = re.compile(r"\\begin\{d?cases\}(.*?)\\end\{d?cases\}", re.DOTALL)
+_SIGNS = {
+    f"\\{command}": sign
+    for sign, commands in {
+        " * ": "cdot times ast cdotp",
+        "/": "div",
+        " = ": "approx simeq cong equiv coloneqq triangleq",
+        " <= ": "le leq leqslant",
+        " >= ": "ge geq geqslant",
+        " < ": "lt",
+        " > ": "gt",
+        " != ": "ne neq",
+        " and ": "land wedge",
+        " or ": "lor vee",
+        "%": "%",
+    }.items()
+    for command in commands.split()
+} | {"+": " + ", "-": " - ", "−": " - ", "=": " = ", ",": ", ", **dict.fromkeys("·×⋅", " * ")}
+_CLOSERS = {"{": "}", "(": ")", "[": "]", r"\{": r"\}", r"\lbrack": r"\rbrack", r"\lvert": r"\rvert"}
+_FRACTIONS = (r"\frac", r"\dfrac", r"\tfrac", r"\cfrac", r"\nicefrac", r"\sfrac")
+_UPRIGHT = (r"\mathrm", r"\text", r"\textrm", r"\textit", r"\mathit", r"\mathsf", r"\mbox", r"\operatorname")
+_FONTS = (r"\mathbf", r"\boldsymbol", r"\bm", r"\mathcal", r"\mathbb", r"\vec")
+_ACCENTS = {r"\dot": "dot", r"\ddot": "ddot", r"\bar": "bar", r"\overline": "bar", r"\hat": "hat", r"\tilde": "tilde"}
+_OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
+
+
+class _Piece(NamedTuple):
+    kind: Literal["name", "number", "function", "group", "fraction", "sign"]
+    text: str
+    exponent: str = ""  # with its ^
+
+
+def is_latex(text: str) -> bool:
+    """Braces alone do not make it LaTeX: x^{2} is a plain formula too, in which a word is one name."""
+    return re.search(r"\\[A-Za-z\[(,;]|_\{|^\s*\$.*\$[\s.,]*$|^\s*<math", text, re.DOTALL) is not None
+
+
+def from_latex(text: str, declared: Collection[str], tables: Collection[str]) -> str:
+    """The plain text, with `;` between its equations. Each letter is a name, unless a longer one is `declared`."""
+    # Wikipedia's pages give the formula twice when they are copied, first without its structure.
+    source = re.sub(r"^[^\\{]*=[^\\{]*(?=\{\\(?:display|text)style[^=]*=)", "", text)
+    source = re.sub(r"\\\\(?:\[[^\[\]]*\])?", "\0", source)  # so that \\ cannot be taken for the start of \[ or \,
+    source = re.sub(r"(?<=[0-9])(?:\\[,; ]|~)(?=[0-9]{3}(?![0-9]))", "", source).replace("{,}", ",")
+    source = re.sub(r"\^\s*(?:\\circ|\{\s*\\circ\s*\})|\\degree", "°", source)
+    source = re.sub(r"\^\s*(?:\\prime|\{\s*\\prime\s*\})", "'", source)
+    source = re.sub(r"\{\s*\\(?:rm|it)(?![A-Za-z])([^{}]*)\}", r"{\\mathrm{\1}}", source)
+    source = _DECORATION.sub(" ", re.sub(_SPACING, " ", source))
+    source = _CASES.sub(lambda cases: _conditional(cases[1], declared, tables), _unwrapped(source))
+    lines = (_unwrapped(line.replace("&", " ")) for line in source.split("\0"))
+    plain = [_Translator(line, declared, tables).translate() for line in lines if line]
+    # A line that starts with an operator goes on from the one before.
+    return "".join(f"; {line}" if re.match("[^=]*[^=<>! ] ?= ", line) else f" {line}" for line in plain).lstrip("; ")
+
+
+def _unwrapped(source: str) -> str:
+    """Without the braces around the whole, and the punctuation of the sentence that it ended."""
+    source = source.strip().rstrip(".,; \n")
+    depth = 0
+    for position, character in enumerate(source):
+        depth += {"{": 1, "}": -1}.get(character, 0)
+        if not depth:
+            return _unwrapped(source[1:-1]) if 0 < position == len(source) - 1 else source
+    return source
+
+
+def _conditional(cases: str, declared: Collection[str], tables: Collection[str]) -> str:
+    """The rows of a cases environment as calls of `if`, still in LaTeX."""
+    rows = []
+    for row in filter(str.strip, cases.split("\0")):
+        value, _, condition = row.partition("&")
+        condition = re.sub(r"\\(?:text|mbox|mathrm)\s*\{\s*(?:if|for|when|otherwise|else)[\s.,]*\}", "", condition)
+        rows.append((_unwrapped(value), _unwrapped(condition)))
+    plain = [_Translator(condition, declared, tables).translate() for _, condition in rows]
+    first = re.sub("[<>]=?", lambda sign: _OPPOSITES[sign[0]], plain[0]) if plain else ""
+    are_opposite = len(rows) == 2 and plain[1] == first and len(re.findall("[<>]", first)) == 1
+    if len(rows) < 2 or not (are_opposite or not plain[-1]):
+        raise ChartError(r"the cases may not cover every value; make the last condition \text{otherwise}")
+    result = rows[-1][0]
+    for value, condition in reversed(rows[:-1]):
+        result = rf"\operatorname{{if}}({condition}, {value}, {result})"
+    return result
+
+
+class _Translator:
+    def __init__(self, source: str, declared: Collection[str], tables: Collection[str]) -> None:
+        self.source = source
+        self.declared = [*declared, *tables]
+        self.tables = tables
+        self.position = 0
+
+    def translate(self) -> str:
+        return self.sequence("")
+
+    @property
+    def rest(self) -> str:
+        return self.source[self.position :]
+
+    def peek(self) -> str:
+        """The next token that is not space; empty at the end."""
+        self.position += len(self.rest) - len(self.rest.lstrip())
+        token = _TOKEN.match(self.source, self.position)
+        return token[0] if token else ""
+
+    def take(self) -> str:
+        token = self.peek()
+        self.position += len(token)
+        return token
+
+    def sequence(self, closer: str) -> str:
+        """Everything up to `closer`, which is taken too."""
+        pieces: list[_Piece] = []
+        while not self.is_at(closer, pieces):
+            token = self.peek()
+            if not token or token in _CLOSERS.values():
+                raise self.refusal("its brackets do not pair up", "check them")
+            if token == r"\over":
+                self.take()
+                return f"{_bracketed(self.joined(pieces))}/{_bracketed(self.sequence(closer))}"
+            if token in ("^", "_", "'"):
+                self.add_script(pieces)
+            else:
+                pieces += self.pieces()
+        self.take()
+        return self.joined(pieces)
+
+    def is_at(self, closer: str, pieces: Sequence[_Piece]) -> bool:
+        if closer != "|":
+            return self.peek() == closer
+        # A bar closes only after an operand, so that ||a| - b| nests.
+        return self.peek() in ("|", r"\vert") and bool(pieces) and pieces[-1].kind not in ("sign", "function")
+
+    def argument(self) -> str:
+        """A group in braces, or else one token, as in \\frac12."""
+        token = self.peek()
+        if token == "{":
+            self.take()
+            return self.sequence("}")
+        if token.isalnum():
+            return self.take()
+        if not token.startswith("\\"):
+            raise self.refusal("a command, ^ or _ lacks its argument", "put that in braces")
+        return self.joined(self.pieces())
+
+    def raw_argument(self) -> str:
+        """The source of an argument, for one that is a label and no formula."""
+        token = self.take()
+        if token in (*_UPRIGHT, *_FONTS):
+            return self.raw_argument()
+        if token != "{":
+            return token
+        start, depth = self.position, 1
+        while depth:
+            if not (token := self.take()):
+                raise self.refusal("its brackets do not pair up", "check them")
+            depth += {"{": 1, "}": -1}.get(token, 0)
+        return self.source[start : self.position - 1].strip()
+
+    def pieces(self) -> list[_Piece]:
+        """What starts here: one operand or sign, or the names in a run of letters."""
+        if number := _NUMBER.match(self.source, self.position):
+            self.position = number.end()
+            return [_Piece("number", number[0])]
+        if letters := re.match(rf"[^\W\d_{RAISED}₀-₉¼-¾]+", self.rest):
+            return self.letters(letters[0])
+        token = self.take()
+        if token in ("|", r"\vert"):
+            return [_Piece("group", f"abs({self.sequence('|')})")]
+        if token in _CLOSERS:
+            return [self.group(token)]
+        if token in _SIGNS or not token.startswith("\\"):
+            if token in "<>!" and self.rest.startswith("="):
+                token += self.take()
+            return [_Piece("sign", _SIGNS.get(token, f" {token} " if token[0] in "<>" else token))]
+        return self.command(token)
+
+    def letters(self, run: str) -> list[_Piece]:
+        is_result = not self.source[: self.position].strip() and re.match(r"\s*=", self.rest[len(run) :]) is not None
+        # A declared name may go on in digits or a bare subscript, as x1 and x_max do.
+        word = re.match(NAME, self.rest)
+        if word and word[0] != run and (word[0] in self.declared or is_function(word[0])):
+            run = word[0]
+            names = [run]
+        else:
+            names = split_letters(run, self.declared, is_result)
+        self.position += len(run)
+        if subscript := re.match("[₀-₉]+", self.rest):
+            self.position += subscript.end()
+            names[-1] += subscript[0]
+        return [self.named(name) for name in names]
+
+    def named(self, name: str) -> _Piece:
+        is_call = name in self.tables or (is_function(name) and name not in (*self.declared, "gamma", "pi"))
+        return _Piece("function" if is_call else "name", name)
+
+    def group(self, opener: str) -> _Piece:
+        inner = self.sequence(_CLOSERS[opener])
+        if opener == r"\lvert":
+            return _Piece("group", f"abs({inner})")
+        if opener == "{" and not inner:
+            return _Piece("sign", "")
+        if opener == "{" and re.fullmatch(NAME, inner):
+            return self.named(inner)
+        if opener == "{" and _bracketed(inner) == inner and not _NUMBER.fullmatch(inner):
+            return _Piece("group", inner)
+        return _Piece("fraction" if opener == "{" and "/" in inner else "group", f"({inner})")
+
+    def command(self, command: str) -> list[_Piece]:
+        word = command[1:]
+        if command in _FRACTIONS:
+            above, below = self.argument(), self.argument()
+            if re.match(r"d(\^[0-9])?(\*|$)", above) and below.startswith("d*") and "d" not in self.declared:
+                raise self.refusal("it holds a derivative", "give that a name of its own")
+            return [_Piece("fraction", f"({_bracketed(above)}/{_bracketed(below)})")]
+        if command == r"\sqrt":
+            degree = self.take() and self.sequence("]") if self.peek() == "[" else "2"
+            radicand = self.argument()
+            root = {"2": f"sqrt({radicand})", "3": f"cbrt({radicand})"}.get(degree)
+            return [_Piece("group", root or f"({_bracketed(radicand)}^(1/{_bracketed(degree)}))")]
+        if command in _ACCENTS:
+            return [_Piece("name", f"{self.label(self.raw_argument())}_{_ACCENTS[command]}")]
+        if command in (*_UPRIGHT, *_FONTS):
+            return self.styled(command)
+        if word == "Gamma" and self.peek() == "(" and not names_spelled_like(word, self.declared):
+            return [_Piece("function", "gamma")]
+        if word.removeprefix("var") in GREEK_NAMES or word in ("ell", "hbar"):
+            return [_Piece("name", "l" if word == "ell" else word.removeprefix("var"))]
+        if is_function(word):
+            return [_Piece("function", word)]
+        if word in ("pm", "mp"):
+            raise self.refusal(f"{command} stands for two formulas", "write the one with + or the one with -")
+        raise self.refusal(f"{command} has no meaning here", "write that part with plain signs, or give it a name")
+
+    def styled(self, command: str) -> list[_Piece]:
+        """Upright letters are one name, or a word such as `and`."""
+        content = self.raw_argument()
+        if content in ("", ".", ",", "and", "or"):
+            return [_Piece("sign", f" {content} " if content.isalpha() else content)]
+        if command in _UPRIGHT and re.fullmatch(r"[^\W\d][\w ]*", content):
+            return [self.named("_".join(content.split()))]
+        if command in _UPRIGHT and re.search(r"[A-Za-z]\s*/|/\s*[A-Za-z]", content):
+            raise self.refusal(f"{quoted(content)} looks like a unit", "leave it out, and give units with the values")
+        inner = _Translator(content, self.declared, self.tables).translate()
+        return [self.named(inner) if re.fullmatch(NAME, inner) else _Piece("group", f"({inner})")]
+
+    def label(self, source: str) -> str:
+        """A subscript as part of a name: \\text{in}, 1 gives in_1."""
+        words = re.sub("|".join(rf"{re.escape(command)}\b" for command in (*_UPRIGHT, *_FONTS)), "", source)
+        label = "_".join(re.findall(r"[^\W_]+", words.replace(r"\infty", "inf").replace(r"\var", "")))
+        if not label or re.search(r"[-+*/^]", re.sub(r"(?<=[A-Za-z])-(?=[A-Za-z])", "", words)):
+            raise self.refusal(f"{quoted(source)} cannot be part of a name", "use letters and digits")
+        return label
+
+    def add_script(self, pieces: list[_Piece]) -> None:
+        """Puts the exponent, subscript or prime that comes next on the last piece."""
+        sign = self.take()
+        last = pieces.pop() if pieces else _Piece("sign", "")
+        is_bare_number = sign != "'" and self.peek() and re.match(r"-?[0-9]+(?:\.[0-9]+)?", self.rest)
+        bare = is_bare_number[0] if is_bare_number else ""  # nobody means x²3 by x^23
+        self.position += len(bare)
+        if sign == "^" and last.kind != "sign" and not last.exponent:
+            exponent = bare or (self.group(self.take()).text if self.peek() == "(" else self.argument())
+            pieces.append(last._replace(exponent=f"^{_bracketed(exponent)}"))
+        elif sign != "^" and (last.kind == "name" or last.text == "log"):
+            label = "prime" if sign == "'" else self.label(bare or self.raw_argument())
+            if last.text == "log" and not re.fullmatch("[0-9]+|[^0-9].*", label):
+                raise self.refusal("the base of its logarithm is neither whole nor a name", "write log(x, base)")
+            pieces.append(last._replace(text=f"{last.text}_{label}"))
+        else:
+            raise self.refusal(f"its {sign} has nothing to stand on", "check the braces")
+
+    def joined(self, pieces: Sequence[_Piece]) -> str:
+        """With * between factors. Where it is open how far a / or a function reaches, the parser is left to judge."""
+        pieces = self.with_differences(pieces)
+        if len(pieces) == 1 and pieces[0].kind == "fraction" and not pieces[0].exponent:
+            return pieces[0].text[1:-1]
+        text, reach_is_open = "", False
+        for index, piece in enumerate(pieces):
+            before = pieces[index - 1] if index else _Piece("sign", "")
+            could_be_called = before.kind == "name" and before.text not in ("gamma", "pi") and not before.exponent
+            is_function_notation = could_be_called and re.fullmatch(rf"\({NAME}(, {NAME})*\)", piece.text)
+            if before.kind == "function":
+                reach_is_open = reach_is_open or not piece.text.startswith("(")
+                text += "" if piece.text.startswith("(") and not before.exponent else " "
+            elif "sign" not in (before.kind, piece.kind) and not is_function_notation:
+                self.check_neighbours(pieces[max(index - 2, 0) : index + 1])
+                are_numbers = before.kind == piece.kind == "number" and not before.exponent
+                text += " " if reach_is_open or are_numbers else "*"
+            elif piece.kind == "sign" and piece.text:
+                reach_is_open = piece.text == "/"
+            text += piece.text + piece.exponent
+        return re.sub(r"(^|[=*/,] ?)- ", r"\1-", " ".join(text.split()))
+
+    def with_differences(self, pieces: Sequence[_Piece]) -> list[_Piece]:
+        """Δ and the name after it are one name, unless Δ is declared by itself."""
+        merged: list[_Piece] = []
+        for piece in pieces:
+            follows_delta = merged and merged[-1] in (_Piece("name", "Delta"), _Piece("name", "Δ"))
+            if follows_delta and piece.kind == "name" and not names_spelled_like("Δ", self.declared):
+                merged[-1] = piece._replace(text=f"Δ{piece.text}")
+            else:
+                merged.append(piece)
+        return merged
+
+    def check_neighbours(self, pieces: Sequence[_Piece]) -> None:
+        """Refuses the last piece as a factor of the one before it, where that has a second reading."""
+        *earlier, before, piece = pieces
+        if before.kind == "number" and not before.exponent and re.fullmatch(r"\([0-9]+/[0-9]+\)", piece.text):
+            if piece.kind == "fraction" and before.text.isdigit() and not piece.exponent:
+                raise self.refusal(
+                    "it is ambiguous", f"write {before.text} + {piece.text} or {before.text}*{piece.text}"
+                )
+        elif earlier and earlier[0].kind == "function" and before.kind == "fraction" and piece.kind != "function":
+            function, fraction = earlier[0].text, before.text
+            raise self.refusal(
+                "it is ambiguous", f"write {function}({fraction}*{piece.text}) or {function}{fraction}*{piece.text}"
+            )
+
+    def refusal(self, cause: str, advice: str) -> ChartError:
+        return ChartError(f"cannot read the LaTeX {quoted(self.source)}: {cause}; {advice}")
+
+
+def _bracketed(text: str) -> str:
+    """In brackets, unless it is a name, a number, a call or in brackets already."""
+    outside = text
+    while (shorter := re.sub(r"\([^()]*\)", "\0", outside)) != outside:
+        outside = shorter
+    is_call = outside.endswith("\0") and is_function(outside[:-1])
+    return text if is_call or re.fullmatch(rf"{NAME}|[0-9.]+|\0", outside) else f"({text})"

@@ -1,0 +1,237 @@
+"""A formula of Excel or LibreOffice, rewritten as a plain one with the same value.
+
+A spreadsheet binds a minus sign before a power, works a^b^c from the left, takes x first in ATAN2, and takes LOG to
+base 10.
+"""
+
+import re
+import sys
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from abaque.errors import ChartError, quoted
+from abaque.formula.commas import with_decimal_points
+from abaque.formula.conditional import COMPARISONS
+from abaque.formula.spelling import NAME, Token, argument_counts, in_formula, is_function, tokens
+
+_MOST_CELLS = 30  # of a range; a chart has no more variables
+_CELL = r"\$?([A-Za-z]{1,3})\$?([0-9]{1,7})(?![\w(])"
+_SHEET = rf"(?:\$?(?:'([^']+)'|({NAME}))[!.])?"
+_REFERENCE = re.compile(rf"(?<![\w.]){_SHEET}{_CELL}(?::{_CELL})?")
+_TABLE_COLUMN = re.compile(rf"(?:{NAME})?\[@\[?([^\[\]]+)\]?\]")
+_ENGLISH = {
+    translated: english
+    for english, translations in {
+        "IF": "SI WENN SE ALS",
+        "AND": "ET UND",
+        "OR": "OU ODER",
+        "SQRT": "RACINE WURZEL RAIZ RADQ WORTEL",
+        "POWER": "PUISSANCE POTENZ POTENCIA POTENZA MACHT",
+        "SUM": "SOMME SUMME SUMA SOMMA SOM",
+        "AVERAGE": "MOYENNE MITTELWERT PROMEDIO MEDIA GEMIDDELDE",
+        "PRODUCT": "PRODUIT PRODUKT PRODUCTO PRODOTTO",
+        "RADIANS": "BOGENMASS RADIANES RADIANTI RADIALEN",
+        "DEGREES": "DEGRES GRAD GRADOS GRADI GRADEN",
+        "ATAN2": "ARCTAN2",
+        "SIN": "SENO SEN",
+        "NORM_S_INV": "NORMSINV",
+        "NORM_INV": "NORMINV",
+        "T_INV_2T": "TINV",
+    }.items()
+    for translated in translations.split()
+}
+# Functions that ours lack or define otherwise: the number of arguments, and the plain formula.
+_TEMPLATES = {
+    "NORM_S_INV": (1, "norminv({0})"),
+    "NORMSDIST": (1, "normcdf({0})"),
+    "NORM_INV": (3, "({1} + {2}*norminv({0}))"),
+    "T_INV": (2, "tinv({0}, {1})"),
+    "T_INV_2T": (2, "tinv(1 - {0}/2, {1})"),
+    "ATAN2": (2, "atan2({1}, {0})"),
+}
+_OF_A_LIST = ("SUM", "AVERAGE", "PRODUCT", "SUMSQ", "AND", "OR")
+_CONDITION, _SUM, _PRODUCT, _SIGNED, _POWER, _ATOM = range(6)  # how tightly a plain formula holds together
+
+
+class _Part(NamedTuple):
+    text: str
+    binding: int
+
+    def within(self, binding: int) -> str:
+        """As a number, in brackets if it binds less tightly than this."""
+        if self.binding == _CONDITION:
+            return f"if({self.text}, 1, 0)"
+        return self.text if self.binding >= binding else f"({self.text})"
+
+
+def has_spreadsheet_marks(text: str) -> bool:
+    """Whether it has a reference that only a spreadsheet writes, or a capital function with ; between arguments."""
+    return re.search(r"\$[A-Z]{1,3}\$?[0-9]|[A-Z]\$[0-9]|!\$?[A-Z]{1,3}\$?[0-9]|\[@|[A-Z][0-9]*\(.*;", text) is not None
+
+
+def from_spreadsheet(formula: str, is_certain: bool = True) -> str:
+    """The plain formula for what follows a cell's `=`.
+
+    Unless it `is_certain` that a spreadsheet's rules hold, whatever they read otherwise than we do is refused.
+    """
+    if error := re.search(r"#[A-Z/0]+[!?]|#N/A", formula):
+        raise ChartError(f"{quoted(formula)} holds the error {error[0]}; mend it in the spreadsheet")
+    text = re.sub(r'"([^"`]+)"', r"`\1`", formula)  # the name of a choice
+    text = _TABLE_COLUMN.sub(lambda column: in_formula(re.sub(r"\W+", "_", column[1]).strip("_")), text)
+    text = re.sub(r"(?<![\w.])[A-Za-z]+(?:\.\w+)+(?=\()", lambda name: name[0].replace(".", "_"), text)
+    separator = "; " if ";" in text else ", "
+    text = _REFERENCE.sub(lambda reference: separator.join(_cells(reference)), text)
+    return _Translator(formula, tokens(with_decimal_points(text, _argument_counts)), is_certain).translate()
+
+
+def _cells(reference: re.Match[str]) -> list[str]:
+    """The names of a cell, or of the cells of a range."""
+    sheet = re.sub(r"\W+", "_", reference[1] or reference[2] or "")
+    column, row, last_column, last_row = reference.group(3, 4, 5, 6)
+    cells = [f"{column}{row}"]
+    if last_column:
+        before, after = reference.string[: reference.start()].rstrip(), reference.string[reference.end() :].lstrip()
+        calls = re.search(rf"({NAME})\((?:[^()]|\([^()]*\))*$", before)
+        is_listed = calls and _argument_counts(calls[1]).stop == sys.maxsize
+        is_argument = before.endswith(("(", ",", ";")) and after.startswith((")", ",", ";"))
+        rows = range(int(row), int(last_row) + 1)
+        is_short = column == last_column or len(column) == len(last_column) == 1
+        columns = [column[:-1] + chr(code) for code in range(ord(column[-1]), ord(last_column[-1]) + 1)]
+        if not (is_listed and is_argument and is_short and 0 < len(rows) * len(columns) <= _MOST_CELLS):
+            raise ChartError(
+                f"cannot read the range {reference[0]}; name each cell, or give up to {_MOST_CELLS} of them to SUM, "
+                "AVERAGE, PRODUCT, MIN or MAX"
+            )
+        cells = [f"{letters}{number}" for number in rows for letters in columns]
+    return [in_formula(f"{sheet}_{cell}" if sheet else cell) for cell in cells]
+
+
+def _english(function: str) -> str:
+    name = function.upper().removeprefix("_XLFN_")
+    return _ENGLISH.get(name, name)
+
+
+def _argument_counts(function: str) -> range:
+    name = _english(function)
+    if name in _TEMPLATES:
+        return range(_TEMPLATES[name][0], _TEMPLATES[name][0] + 1)
+    return range(2, sys.maxsize) if name in _OF_A_LIST else argument_counts(name)
+
+
+class _Translator:
+    def __init__(self, formula: str, found: Sequence[Token], is_certain: bool) -> None:
+        self.formula = formula
+        self.tokens = [Token("end", "", 0), *reversed(found)]
+        self.is_certain = is_certain
+
+    def translate(self) -> str:
+        result = self.comparison()
+        if self.tokens[-1].kind != "end":
+            raise self.unexpected("an operator")
+        return result.within(_SUM)
+
+    def take(self, *signs: str) -> str:
+        return self.tokens.pop().text if self.tokens[-1].text in signs else ""
+
+    def comparison(self) -> _Part:
+        result = self.sum()
+        while sign := self.take(*COMPARISONS):
+            plain_sign = "==" if sign == "=" else sign
+            result = _Part(f"{result.within(_SUM)} {plain_sign} {self.sum().within(_SUM)}", _CONDITION)
+        return result
+
+    def sum(self) -> _Part:
+        return self.from_left(("+", "-"), " {} ", _SUM, self.product)
+
+    def product(self) -> _Part:
+        return self.from_left(("*", "/"), "{}", _PRODUCT, self.power)
+
+    def from_left(self, signs: Sequence[str], spacing: str, binding: int, operand: Callable[[], _Part]) -> _Part:
+        result = operand()
+        while sign := self.take(*signs):
+            result = _Part(result.within(binding) + spacing.format(sign) + operand().within(binding + 1), binding)
+        return result
+
+    def power(self) -> _Part:
+        result = self.signed()
+        while self.take("^"):
+            if result.binding == _SIGNED:
+                self.require_certain("(-a)^b", "-(a^b)")
+            elif result.binding == _POWER:
+                self.require_certain("(a^b)^c", "a^(b^c)")
+            result = _Part(f"{result.within(_ATOM)}^{self.signed().within(_ATOM)}", _POWER)
+        return result
+
+    def signed(self) -> _Part:
+        if sign := self.take("-", "+"):
+            operand = self.signed()
+            return _Part(f"-{operand.within(_POWER)}", _SIGNED) if sign == "-" else operand
+        result = self.atom()
+        while self.take("%"):
+            is_number = re.fullmatch(r"[0-9.]+", result.text)
+            result = _Part(f"{result.text}%" if is_number else f"({result.within(_PRODUCT)}/100)", _ATOM)
+        return result
+
+    def atom(self) -> _Part:
+        if self.take("("):
+            inner = self.comparison()
+            self.close()
+            return inner if inner.binding == _CONDITION else _Part(inner.within(_ATOM), _ATOM)
+        if self.tokens[-1].kind not in ("number", "name", "quoted"):
+            raise self.unexpected("a number, a cell or '('")
+        token = self.tokens.pop()
+        if token.kind != "name" or not self.take("("):
+            return _Part({"TRUE": "1", "FALSE": "0"}.get(token.text, token.text), _ATOM)
+        arguments = [] if self.tokens[-1].text == ")" else [self.comparison()]
+        while self.take(","):
+            arguments.append(self.comparison())
+        self.close()
+        return self.call(token.text, arguments)
+
+    def call(self, typed: str, arguments: Sequence[_Part]) -> _Part:
+        name = _english(typed)
+        values = [argument.within(_SUM) for argument in arguments]
+        factors = [argument.within(_ATOM) for argument in arguments]
+        conditions = [part.text if part.binding == _CONDITION else f"{part.text} != 0" for part in arguments]
+        if name == "ATAN2":
+            self.require_certain("ATAN2(x, y)", "atan2(y, x)")
+        if name in _TEMPLATES:
+            count, template = _TEMPLATES[name]
+            if len(arguments) != count:
+                raise ChartError(f"{typed} takes {count} argument{'s' * (count > 1)} in {quoted(self.formula)}")
+            return _Part(template.format(*factors), _ATOM)
+        if name in ("AND", "OR") and arguments:
+            return _Part(f"({f' {name.lower()} '.join(conditions)})", _CONDITION)
+        if name in _OF_A_LIST and arguments:
+            totals = {
+                "SUM": " + ".join(values),
+                "AVERAGE": f"({' + '.join(values)})/{len(values)}",
+                "PRODUCT": "*".join(factors),
+                "SUMSQ": " + ".join(f"{factor}^2" for factor in factors),
+            }
+            return _Part(f"({totals[name]})", _ATOM)
+        if name == "PI" and not arguments:
+            return _Part("pi()", _ATOM)
+        if name == "IF":
+            values[:1] = conditions[:1]
+        elif name == "LOG" and len(arguments) == 1 and self.is_certain:
+            name = "LOG10"
+        return _Part(f"{name.lower() if is_function(name) else typed}({', '.join(values)})", _ATOM)
+
+    def require_certain(self, theirs: str, ours: str) -> None:
+        if not self.is_certain:
+            raise ChartError(
+                f"{quoted(self.formula)} is ambiguous: a spreadsheet reads {theirs}, and a book {ours}; "
+                "start it with its own = for a spreadsheet's rules, or rewrite it"
+            )
+
+    def close(self) -> None:
+        if not self.take(")"):
+            raise self.unexpected("an operator or ')'")
+
+    def unexpected(self, wanted: str) -> ChartError:
+        token = self.tokens[-1]
+        found = "the end" if token.kind == "end" else quoted(token.text)
+        return ChartError(
+            f"syntax error in the cell's formula {quoted(self.formula)}: expected {wanted}, found {found}"
+        )
