@@ -1,6 +1,7 @@
 """The `abaque` command: arguments in, one library call, text out."""
 
 import atexit
+import errno
 import gc
 import io
 import os
@@ -8,6 +9,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import NoReturn
 
 import click
@@ -19,6 +21,7 @@ from abaque.errors import ChartError, ChartWarning
 __all__ = ["main", "run"]
 
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000  # imports make many objects and no garbage
+_CANNOT_WRITE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
 
 
 def run() -> NoReturn:
@@ -59,12 +62,28 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         except (ChartError, click.ClickException) as error:
             click.echo(f"abaque: {ChartError(_message(error))}", err=True)
             sys.exit(2)
+        except OSError as error:
+            if error.errno not in _CANNOT_WRITE:
+                raise
+            _discard_output()
+            cause = str(error.strerror).lower()
+            click.echo(f"abaque: the output is incomplete: {cause}; make room, or send it elsewhere", err=True)
+            sys.exit(2)
+        except MemoryError:
+            click.echo("abaque: there is not enough memory; give a smaller table, or save it as CSV", err=True)
+            sys.exit(2)
         except click.Abort:
             sys.exit(130)
     for warning in caught:
         if warning.category is ChartWarning:
             click.echo(f"warning: {warning.message}", err=True)
     sys.exit(status or 0)
+
+
+def _discard_output() -> None:
+    """Python would try again to write what is left when it exits, and complain a second time."""
+    with suppress(OSError, ValueError), Path(os.devnull).open("wb") as nowhere:
+        os.dup2(nowhere.fileno(), sys.stdout.fileno())
 
 
 def _message(error: Exception) -> str:

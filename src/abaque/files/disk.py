@@ -16,6 +16,10 @@ from abaque.errors import ChartError, ChartWarning, listed
 
 MAX_BYTES = 256 * 1024
 _MAX_LINES = 5000
+_MAX_KEY_PARTS = 32  # tomllib's memory grows with the square of their number
+_LONG_KEY = re.compile(
+    rf"""(?<![\w-])(?:(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){{{_MAX_KEY_PARTS}}}"""
+)
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -50,6 +54,9 @@ def read_toml(path: Path) -> dict[str, Any]:
     text = read_text(path, MAX_BYTES)
     if text.count("\n") > _MAX_LINES:
         raise ChartError(f"the file has more than the limit of {_MAX_LINES} lines")
+    if key := _LONG_KEY.search(text):
+        line = text.count("\n", 0, key.start()) + 1
+        raise ChartError(f"line {line}: a dotted key has more than the limit of {_MAX_KEY_PARTS} parts; shorten it")
     try:
         return tomllib.loads(text)
     except ValueError as error:

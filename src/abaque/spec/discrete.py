@@ -1,6 +1,7 @@
 """Variables that do not take every value: choices, whole numbers and listed sizes. And the bands that name values."""
 
 import math
+from decimal import Decimal
 from itertools import pairwise
 from typing import Any
 
@@ -9,7 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from abaque.errors import ChartError, listed, quoted, unknown
 from abaque.formula.expression import Array
-from abaque.formula.numerals import brief, plain, round_values
+from abaque.formula.numerals import brief, exact, round_values
+from abaque.formula.quantity import parse_quantity
 from abaque.formula.sampling import Range
 from abaque.spec.schema import Band, Quantity, Variable, in_language
 
@@ -35,20 +37,38 @@ def check_discrete(variable: Variable) -> None:
 
 
 def chosen_value(quantity: Quantity, given: Any) -> Any:
-    """The number for a choice's name, or the numbers for several. Anything else stays as it is."""
+    """The number for a choice's name, or the numbers for several. A name that is a number goes before a choice's own.
+
+    Anything else stays as it is.
+    """
     if not quantity.choices:
         return given
     if isinstance(given, list | tuple) or (hasattr(given, "ndim") and np.ndim(given)):
         return np.array([chosen_value(quantity, one) for one in np.ravel(np.asarray(given, object))]).reshape(
             np.shape(given)
         )
-    typed = plain(float(given)) if isinstance(given, float) and math.isfinite(given) else str(given).strip()
+    typed = str(given).strip()
     alike = [name for name in quantity.choices if name.casefold() == typed.casefold()]
+    if not alike and (number := _bare_number(typed)) is not None:
+        alike = [name for name in quantity.choices if _bare_number(name) == number]
+        if len(alike) > 1:
+            raise ChartError(f"{quoted(typed)} may be the choice {listed(alike, 'or')}; write it as text, exactly so")
     if typed in quantity.choices or len(alike) == 1:
         return quantity.choices[typed if typed in quantity.choices else alike[0]]
     if isinstance(given, str) and not typed.lstrip("+-−.")[:1].isdigit():
         raise unknown("choice", typed, quantity.choices)
     return given
+
+
+def _bare_number(text: str) -> Decimal | None:
+    """The number that a text is, however it is spelt: 1, 1.0, 1,0, 01 or True. None for any other text."""
+    if text in ("True", "False"):
+        return Decimal(text == "True")
+    try:
+        value, unit = parse_quantity(text)
+    except ChartError:
+        return None
+    return None if unit else exact(value)
 
 
 def not_allowed(variable: Variable, values: ArrayLike) -> NDArray[np.bool_]:

@@ -19,13 +19,28 @@ from abaque.spec.schema import Variable, checked_range
 def shown_values(spec: ChartSpec, name: str, value: Any) -> Array:
     """From a number, an array, text such as "6 l/s", or a pint quantity of any registry."""
     quantity = spec.quantity(name)
+    if _holds_units(value):
+        items = [shown_values(spec, name, item) for item in value]
+        if len({item.shape for item in items}) > 1:
+            raise ChartError(f"{name}: the items of the list differ in length; give them one")
+        return np.array(items)
     with place(name):
         value, unit = chosen_value(quantity, value), ""
         if isinstance(value, str):
             value, unit = parse_quantity(value)
         elif hasattr(value, "unit_items"):
             value, unit = value.magnitude, pint_unit(value)
+        elif isinstance(value, np.ndarray) and (hasattr(value, "unit") or hasattr(value, "units")):
+            raise ChartError("only pint's quantities are converted; give one of those, or text such as '6 l/s'")
         return _converted(spec, name, value, unit)
+
+
+def _holds_units(value: Any) -> bool:
+    """Whether it is a list, or an array of objects, with quantities in it. numpy would strip their units."""
+    is_of_objects = getattr(getattr(value, "dtype", None), "kind", "") == "O" and not hasattr(value, "unit_items")
+    if not (isinstance(value, list | tuple) or (is_of_objects and value.ndim)):
+        return False
+    return any(hasattr(item, "unit_items") or _holds_units(item) for item in value if not isinstance(item, int | float))
 
 
 def allowed_values(spec: ChartSpec, name: str, value: Any) -> Array:

@@ -29,6 +29,7 @@ from abaque.spec.toml_writer import to_toml
 from abaque.studies.regression import estimate
 from abaque.studies.tables.data import Data
 from abaque.studies.tables.reader import Source, read_data
+from abaque.studies.tables.runs import only_runs
 
 _MOST_SHOWN = 500  # measurements in a chart file
 
@@ -149,7 +150,7 @@ def fit(
     for name, value in (held or {}).items():
         with place(name):
             fixed[name] = parse_quantity(str(value))
-    table = read_data(data, {name: () for name in names if name not in fixed})
+    table = only_runs(read_data(data, {name: () for name in names if name not in fixed}))
     equations = parse_equations(texts, Vocabulary(declared={"e"} & {*table.found, *fixed}))  # else e^x is exp(x)
     said = Said(takes, units or {})
 

@@ -114,11 +114,11 @@ def test_a_workbook_says_which_of_two_sheets_was_read(tmp_path, suffix):
 
 
 @pytest.mark.parametrize("suffix", WRITERS)
-@pytest.mark.parametrize(("cell", "warned"), [((0.05,), True), (5, False)])
-def test_a_cell_that_shows_five_per_cent_is_five_per_cent(tmp_path, suffix, cell, warned):
+@pytest.mark.parametrize("cell", [(0.05,), 5])
+def test_a_cell_that_shows_five_per_cent_is_five_per_cent(tmp_path, suffix, cell):
     WRITERS[suffix](tmp_path / f"a.{suffix}", {"Loans": [["P", "r"], [200, cell]]})
     cases = abaque.solve_csv(abaque.load(SIMPLE_INTEREST), tmp_path / f"a.{suffix}")
-    assert (cases.values["I"][0], bool(cases.warnings[0])) == (pytest.approx(10), warned)
+    assert cases.values["I"][0] == pytest.approx(10)
 
 
 @pytest.mark.parametrize("suffix", WRITERS)

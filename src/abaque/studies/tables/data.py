@@ -1,8 +1,9 @@
 """Rows under a header, and the numbers in their cells."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -11,13 +12,18 @@ from abaque.errors import ChartError, place, quoted
 from abaque.formula.expression import Array
 from abaque.formula.quantity import parse_quantity
 from abaque.formula.units import Conversion, Units
+from abaque.studies.tables.cells import ErrorCell, NumberCell, PercentCell
 from abaque.studies.tables.header import plain_width
 
 Convert: TypeAlias = Callable[[str, str], Conversion]  # from one unit to another
 
-_MOST_SHARE = 2  # a workbook keeps 200 % as 2; larger numbers were typed in per cent
 _GROUPED = r"\s*[-+−]?[1-9][0-9]{{0,2}}{}[0-9]{{3}}(?![0-9.,])"  # 1,500 or 1.500: a decimal, or thousands
-_NOTHING = {"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none"}
+_NOTHING = {"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none", "<na>"}
+
+
+def is_missing(cell: str) -> bool:
+    """Whether it is empty, or says that it has no value. An error is not missing."""
+    return cell.strip().casefold() in _NOTHING and not isinstance(cell, ErrorCell)
 
 
 @dataclass(frozen=True)
@@ -30,17 +36,46 @@ class Data:
     faults: Mapping[int, str]  # rows that could not be split into columns
     decimal_mark: str  # as far as the file shows it; "?" where either could group thousands
     loose: Sequence[str] = ()  # names whose column is headed in another case or spacing
-    formats_percent: bool = False
+    thousands_mark: str = ""  # where the file shows one beyond doubt
     notes: list[str] = field(default_factory=list)  # what was guessed; reading a column may add to them
 
     def numbers(self, name: str, convert: Convert, default_unit: str) -> tuple[Array, dict[int, str]]:
         """In the header's unit, or else the default: NaN for an empty cell, and a reason for each bad one."""
-        unit = self.found[name][1] or default_unit
-        values, faults = self._parsed(name, convert, unit)
-        if self.formats_percent and unit.startswith("%") and 0 < np.nanmax(np.abs(values), initial=0) <= _MOST_SHARE:
-            self.notes.append(f"the cells of {name} are taken as formatted in per cent, so that 0.05 is 5 %")
-            return 100 * values, faults
+        index, unit = self.found[name]
+        cells = self.columns[index]
+        if self.decimal_mark == "." and "_" not in "".join(cells):
+            with suppress(ValueError):
+                values = np.array(cells, float)
+                if np.isfinite(values).all():
+                    return values, {}
+        values, faults = np.full(len(cells), np.nan), {}
+        for row, cell in enumerate(cells):
+            if not is_missing(cell):
+                try:
+                    values[row] = self._number(cell, convert, unit or default_unit)
+                except ChartError as error:
+                    faults[row] = f"{name}: {error}"
         return values, faults
+
+    def _number(self, cell: str, convert: Convert, unit: str) -> float:
+        if isinstance(cell, ErrorCell):
+            raise ChartError(cell.reason)
+        value, cell_unit = parse_quantity(cell if isinstance(cell, NumberCell) else self._unambiguous(cell))
+        if cell_unit == "%" and unit.startswith("%"):  # a rate in %/year is shown as 5% too
+            return value
+        if isinstance(cell, PercentCell) and not unit:
+            return value / 100
+        self._note(cell_unit, unit)
+        return float(convert(cell_unit, unit)(value)) if cell_unit else value
+
+    def without_rows(self, rows: Collection[int]) -> "Data":
+        kept = [row for row in range(len(self.lines)) if row not in rows]
+        return replace(
+            self,
+            columns=[[column[row] for row in kept] for column in self.columns],
+            lines=[self.lines[row] for row in kept],
+            faults={new: self.faults[old] for new, old in enumerate(kept) if old in self.faults},
+        )
 
     def looked_up(self, name: str, value_of: Callable[[str], float]) -> tuple[Array, dict[int, str]]:
         """As `numbers`, for a column of few different words."""
@@ -52,27 +87,8 @@ class Data:
             except ChartError as error:
                 reasons[cell] = "" if cell.strip().casefold() in _NOTHING else str(error)
         faults = {row: reasons[cell] for row, cell in enumerate(cells) if reasons.get(cell)}
+        faults |= {row: f"{name}: {cell.reason}" for row, cell in enumerate(cells) if isinstance(cell, ErrorCell)}
         return np.array([values.get(cell, np.nan) for cell in cells]), faults
-
-    def _parsed(self, name: str, convert: Convert, unit: str) -> tuple[Array, dict[int, str]]:
-        cells = self.columns[self.found[name][0]]
-        if self.decimal_mark == "." and "_" not in "".join(cells):
-            try:
-                values = np.array(cells, float)
-                if np.isfinite(values).all():
-                    return values, {}
-            except ValueError:
-                pass
-        values, faults = np.full(len(cells), np.nan), {}
-        for row, cell in enumerate(cells):
-            if cell.strip().casefold() not in _NOTHING:
-                try:
-                    value, own = parse_quantity(self._unambiguous(cell))
-                    values[row] = convert(own, unit)(value) if own else value
-                    self._note(own, unit)
-                except ChartError as error:
-                    faults[row] = f"{name}: {error}"
-        return values, faults
 
     def complete(self, name: str, convert: Convert, unit: str) -> Array:
         """In `unit`. Every cell must hold a number."""
@@ -100,6 +116,8 @@ class Data:
 
     def _unambiguous(self, cell: str) -> str:
         text = plain_width(cell)
+        if self.thousands_mark and re.match(_GROUPED.format(re.escape(self.thousands_mark)), text):
+            return text.replace(self.thousands_mark, "", 1)
         if self.decimal_mark != "." and re.match(_GROUPED.format(r"\."), text):
             raise ChartError(f"{quoted(cell)} is ambiguous: the point may group thousands; remove it, or write a comma")
         return text.replace(",", ".") if self.decimal_mark == "," and re.match(_GROUPED.format(","), text) else text

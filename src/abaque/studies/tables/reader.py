@@ -12,6 +12,7 @@ from typing import Any, TypeAlias
 from abaque.errors import ChartError, listed, place, quoted
 from abaque.files.disk import read_text
 from abaque.formula.quantity import starts_with_number
+from abaque.studies.tables.cells import NumberCell, Sheet, require_few_cells
 from abaque.studies.tables.data import Data
 from abaque.studies.tables.header import Column, columns_named, units_in
 from abaque.studies.tables.workbook import is_workbook, read_workbook
@@ -43,7 +44,7 @@ def read_pieces(source: Source, aliases: Aliases, size: int | None) -> Iterator[
     if isinstance(source, Mapping):
         if len({len(column) for column in source.values()}) > 1:
             raise ChartError("the columns differ in length; give them one")
-        body = (["" if cell is None else str(cell) for cell in row] for row in zip(*source.values(), strict=True))
+        body = (list(map(_cell, row)) for row in zip(*source.values(), strict=True))
         rows = [list(map(str, source)), *body]
         yield from _pieces("", lambda: enumerate(rows, 1), ",", aliases, None)
         return
@@ -52,6 +53,10 @@ def read_pieces(source: Source, aliases: Aliases, size: int | None) -> Iterator[
             yield _from_workbook(os.fspath(source), aliases)
         else:
             yield from _from_text(os.fspath(source), aliases, size)
+
+
+def _cell(value: object) -> str:
+    return NumberCell(value) if isinstance(value, float) else "" if value is None else str(value)
 
 
 def _from_text(origin: str, aliases: Aliases, size: int | None) -> Iterator[Data]:
@@ -84,14 +89,36 @@ def _reader(text: str, delimiter: str, strict: bool = False) -> Any:
 
 def _from_workbook(origin: str, aliases: Aliases) -> Data:
     """From the sheet that names most of the columns."""
-    book = read_workbook(Path(origin), MAX_BYTES)
-    named = {name: max(_counts(rows, aliases), default=0) for name, rows in book.sheets.items()}
-    best = [name for name, count in named.items() if count == max(named.values())]
-    numbered = [(line, row) for line, row in enumerate(book.sheets[best[0]] if best else [], 1) if _has_data(row)]
+    sheets = read_workbook(Path(origin), MAX_BYTES)
+    named = [max(_counts((row for _, row in _sheet_rows(sheet)), aliases), default=0) for sheet in sheets]
+    best, *others = [sheet for sheet, count in zip(sheets, named, strict=True) if count == max(named)] or [Sheet("")]
+    numbered = _sheet_table(best, aliases)
     (data,) = _pieces(origin, lambda: numbered, ",", aliases, None)
-    if best[1:]:
-        data.notes.append(f"only the sheet {quoted(best[0])} was read; {listed(map(quoted, best[1:]))} would serve too")
-    return replace(data, formats_percent=book.formats_percent)
+    if others:
+        names = listed(quoted(sheet.name) for sheet in others)
+        data.notes.append(f"only the sheet {quoted(best.name)} was read; {names} would serve too")
+    return data
+
+
+def _sheet_rows(sheet: Sheet, width: int | None = None) -> Iterator[_Numbered]:
+    for number, cells in sorted(sheet.rows.items()):
+        row = [cells.get(column, "") for column in range(width or max(cells) + 1)]
+        if _has_data(row):
+            yield number + 1, row
+
+
+def _sheet_table(sheet: Sheet, aliases: Aliases) -> list[_Numbered]:
+    """The rows from the header on. What stands to the right of the header is no part of the table."""
+    first_rows = list(islice(_sheet_rows(sheet), _TITLE_ROWS))
+    counts = _counts((row for _, row in first_rows), aliases)
+    if not any(counts):
+        return []
+    header_line, header = first_rows[counts.index(max(counts))]
+    require_few_cells(len(sheet.rows) * len(header))
+    for merge in sheet.merges:  # a heading that is merged with the row of units is not its own unit
+        if merge.rows.start < header_line and header_line in merge.rows:
+            sheet.rows.get(header_line, {}).update({merge.columns.start: ""})
+    return [(line, row) for line, row in _sheet_rows(sheet, len(header)) if line >= header_line]
 
 
 def _has_data(row: Sequence[str]) -> bool:
@@ -131,7 +158,7 @@ def _pieces(
     if not count:
         raise ChartError("there are no rows under the header")
     for piece in [last] if count == 1 else pieces():
-        yield replace(piece, decimal_mark=_decimal_mark(signs, delimiter))
+        yield replace(piece, decimal_mark=_decimal_mark(signs, delimiter), thousands_mark=_thousands_mark(signs))
 
 
 def _head(rows: Sequence[Sequence[str]], aliases: Aliases) -> _Head:
@@ -173,14 +200,28 @@ def _data(origin: str, head: _Head, numbered: Sequence[_Numbered]) -> Data:
 
 
 def _signs_of_decimals(data: Data) -> set[str]:
-    """The marks that stand where they cannot be grouping thousands, and "any point" if there is one at all."""
-    numbers = "\n".join("\n".join(data.columns[index]) for index, _ in data.found.values())
+    """The marks that stand where they cannot be grouping thousands, and "any point" if there is one at all.
+
+    "grouping ," stands for a number such as 1,050.75, whose comma can only group thousands, and "grouping ." likewise.
+    """
+    columns = (data.columns[index] for index, _ in data.found.values())
+    numbers = "\n".join([cell for column in columns for cell in column if not isinstance(cell, NumberCell)])
 
     def shown(mark: str) -> bool:
         pattern = rf"(?m)[{mark}](?:[0-9]{{1,2}}|[0-9]{{4,}})(?![0-9.,])|(?:^\s*[-+−]?0?|[0-9]{{4}})[{mark}][0-9]"
         return mark in numbers and re.search(pattern, numbers) is not None
 
-    return set(filter(shown, ",.")) | ({"any point"} if "." in numbers else set())
+    signs = set(filter(shown, ",.")) | ({"any point"} if "." in numbers else set())
+    for mark, decimal_mark in ",.", ".,":
+        grouped = rf"[{mark}](?<=[0-9].)[0-9]{{3}}(?:[{mark}][0-9]{{3}}(?![0-9])|[{decimal_mark}][0-9])"
+        if mark in numbers and re.search(grouped, numbers):
+            signs |= {f"grouping {mark}", decimal_mark}
+    return signs
+
+
+def _thousands_mark(signs: set[str]) -> str:
+    """The mark that groups thousands somewhere in the file, and is a decimal mark nowhere."""
+    return next((mark for mark in ",." if f"grouping {mark}" in signs and mark not in signs), "")
 
 
 def _decimal_mark(signs: set[str], delimiter: str) -> str:

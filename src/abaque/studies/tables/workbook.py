@@ -1,22 +1,17 @@
-"""The sheets of an .xlsx or .ods workbook, as rows of text."""
+"""The sheets of an .xlsx or .ods workbook."""
 
-import re
 import zipfile
 import zlib
+from bisect import bisect_left
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 
 from abaque.errors import ChartError
+from abaque.studies.tables.cells import ErrorCell, NumberCell, Sheet, require_few_cells
 
 _SUFFIXES = (".xlsx", ".xlsm", ".ods")
-_PERCENT_FORMAT = re.compile(rb'<xf [^>]*numFmtId="(?:9|10)"|formatCode="[^"]*0\s*%|value-type="percentage"')
-
-
-@dataclass(frozen=True)
-class Workbook:
-    sheets: dict[str, list[list[str]]]
-    formats_percent: bool  # some cell shows 0.05 as 5 %
+# What a damaged archive or its XML may raise. The XML parser's own error is a SyntaxError.
+_DAMAGE = (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, SyntaxError, LookupError, ValueError)
 
 
 def is_workbook(path: Path) -> bool:
@@ -28,9 +23,10 @@ def is_workbook(path: Path) -> bool:
     return False
 
 
-def read_workbook(path: Path, limit: int) -> Workbook:
-    """A formula gives the value that was saved with it. Hidden sheets are left out."""
-    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
+def read_workbook(path: Path, limit: int) -> list[Sheet]:
+    """Its visible sheets. A formula gives the value that was saved with it, and a merged cell fills its rows."""
+    from abaque.studies.tables.ods import read_ods
+    from abaque.studies.tables.xlsx import read_xlsx
 
     try:
         with zipfile.ZipFile(path) as archive:
@@ -38,16 +34,24 @@ def read_workbook(path: Path, limit: int) -> Workbook:
                 raise ChartError(
                     f"unpacked, the workbook is larger than the limit of {limit // 2**20} MiB; save as CSV"
                 )
-            formats = [archive.read(name) for name in ("xl/styles.xml", "content.xml") if name in archive.namelist()]
-        with path.open("rb") as file:
-            book = CalamineWorkbook.from_filelike(file)
-        visible = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
-        cells = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in visible}
-    except (CalamineError, zipfile.BadZipFile, zlib.error, OSError, RuntimeError) as error:
+            sheets = list(read_ods(archive) if "content.xml" in archive.namelist() else read_xlsx(archive))
+    except ChartError:
+        raise
+    except _DAMAGE as error:
         raise ChartError(f"cannot be read as a workbook: {error}; save it again, or as CSV") from None
-    sheets = {name: [list(map(_text, row)) for row in rows] for name, rows in cells.items()}
-    return Workbook(sheets, any(map(_PERCENT_FORMAT.search, formats)))
+    for sheet in sheets:
+        _fill_merged_cells(sheet)
+    return sheets
 
 
-def _text(cell: object) -> str:
-    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+def _fill_merged_cells(sheet: Sheet) -> None:
+    """Only in rows that hold something else. Text is not spread sideways: there it is a title or a remark."""
+    used_rows, filled = sorted(sheet.rows), 0
+    for rows, columns in sheet.merges:
+        if cell := sheet.rows.get(rows.start, {}).get(columns.start):
+            covered_rows = used_rows[bisect_left(used_rows, rows.start) : bisect_left(used_rows, rows.stop)]
+            covered_columns = columns if isinstance(cell, NumberCell | ErrorCell) else columns[:1]
+            filled += len(covered_rows) * len(covered_columns)
+            require_few_cells(filled)
+            for row in covered_rows:
+                sheet.rows[row].update(dict.fromkeys(covered_columns, cell))

@@ -1,0 +1,67 @@
+"""The visible sheets of an OpenDocument workbook, with each cell read by its type."""
+
+import re
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element
+from zipfile import ZipFile
+
+from abaque.studies.tables.cells import ErrorCell, Merge, Sheet, number_cell, percent_cell, require_few_cells
+from abaque.studies.tables.xml_parts import attributes, children, elements, local_name
+
+_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A|Err:[0-9]+")
+
+
+def read_ods(archive: ZipFile) -> Iterator[Sheet]:
+    hidden_styles = set()
+    sheet, row, cell_count = Sheet(""), 0, 0
+    for kind, element in elements(archive, "content.xml", ("style", "table-row", "table")):
+        keys = attributes(element)
+        if kind == "style":
+            if any(attributes(look).get("display") == "false" for look in children(element, "table-properties")):
+                hidden_styles.add(keys.get("name"))
+        elif kind == "table":
+            if keys.get("style-name", "") not in hidden_styles:
+                yield Sheet(keys.get("name", ""), sheet.rows, sheet.merges)
+            sheet, row = Sheet(""), 0
+        else:
+            repeats = int(keys.get("number-rows-repeated", 1))
+            for columns, text, merge in _row(element, row):
+                cell_count += repeats * len(columns)
+                require_few_cells(cell_count)
+                for copy in range(row, row + repeats):
+                    sheet.rows.setdefault(copy, {}).update(dict.fromkeys(columns, text))
+                sheet.merges += [merge] if len(merge.rows) * len(merge.columns) > 1 else []
+            row += repeats
+
+
+def _row(element: Element, row: int) -> Iterator[tuple[range, str, Merge]]:
+    """Each cell that holds something: the columns in which it is repeated, its text, and the cells that it spans."""
+    column = 0
+    for cell in children(element, "table-cell", "covered-table-cell"):
+        keys = attributes(cell)
+        repeats = int(keys.get("number-columns-repeated", 1))
+        if local_name(cell.tag) == "table-cell" and (text := _cell(cell, keys)):
+            height, width = (int(keys.get(f"number-{way}-spanned", 1)) for way in ("rows", "columns"))
+            yield range(column, column + repeats), text, Merge(range(row, row + height), range(column, column + width))
+        column += repeats
+
+
+def _cell(cell: Element, keys: dict[str, str]) -> str:
+    # LibreOffice gives the type twice, and only its own attribute knows of errors.
+    kinds = {value for name, value in cell.items() if local_name(name) == "value-type"}
+    paragraphs = children(cell, "p")
+    shown = "\n".join(map(_text, paragraphs))
+    if "error" in kinds or ("formula" in keys and _ERROR.fullmatch(shown)):
+        return ErrorCell(shown or "#VALUE!")
+    if "value" in keys and kinds & {"float", "currency", "percentage"}:
+        return percent_cell(keys["value"]) if "percentage" in kinds else number_cell(keys["value"])
+    if "formula" in keys and not paragraphs and not any(key.endswith("-value") for key in keys):
+        return ErrorCell(f"={keys['formula'].partition('=')[2]}")
+    if "boolean-value" in keys:
+        return str(keys["boolean-value"] == "true")
+    return keys.get("date-value") or shown or keys.get("string-value") or keys.get("time-value", "")
+
+
+def _text(element: Element) -> str:
+    own = " " if local_name(element.tag) in ("s", "tab", "line-break") else element.text or ""
+    return own + "".join(_text(child) + (child.tail or "") for child in element)

@@ -1,0 +1,67 @@
+"""Which rows of a table are runs: not its totals, and not those that lack a measurement."""
+
+import re
+from collections.abc import Collection
+
+from abaque.errors import ChartError, listed, place, quoted
+from abaque.studies.tables.data import Data, is_missing
+
+_TOTAL = re.compile(
+    r"(?:grand |sub-?|sous-)?(?:totals?|totale|totaal|sum|summe|somme|suma|gesamt|σ|合计|合計)(?:\W.*)?"
+)
+# These may also name a run, such as the mean flow of a river, so they count only at the foot of the table.
+_STATISTIC = re.compile(
+    r"(?:mean|average|avg|median|moyenne|mittelwert|media|promedio|sd|std|st(?:d|andard)?\W*dev(?:iation)?)\W*"
+)
+_EXTREME = re.compile(r"(?:min|max)(?:imum)?\W*")
+_MOST_LINES_NAMED = 8
+
+
+def only_runs(table: Data) -> Data:
+    """The table without its summary rows and its incomplete ones. Each that is left out is named in the notes."""
+    summaries = _summary_rows(table)
+    notes = [
+        f"line {table.lines[row]} is left out: {quoted(label)} names a summary, not a run; if it is one, rename it"
+        for row, label in sorted(summaries.items())
+    ]
+    left_out = set(summaries)
+    for name, (index, _) in table.found.items():
+        gaps = {row for row, cell in enumerate(table.columns[index]) if is_missing(cell)} - {*summaries, *table.faults}
+        if gaps:
+            notes.append(f"{_lines(table, gaps)} left out, for lack of a value of {name}")
+        left_out |= gaps
+    if len(left_out) == len(table.lines):
+        with place(table.origin):
+            raise ChartError(f"no row has a value of each of {listed(table.found)}; fill them in")
+    table.notes.extend(notes)
+    return table.without_rows(left_out) if left_out else table
+
+
+def _summary_rows(table: Data) -> dict[int, str]:
+    """Each with the cell that names it so."""
+    count, found = len(table.lines), {}
+    for column in table.columns:
+        labels = [cell.strip().casefold() for cell in column]
+        totals = {row for row, label in enumerate(labels) if _TOTAL.fullmatch(label)}
+        start = count
+        while start and (start - 1 in totals or _names_statistic(labels[start - 1])):
+            start -= 1
+        foot = range(start, count)
+        is_summary = any(not _EXTREME.fullmatch(labels[row]) for row in foot)
+        stands_above_too = not {labels[row] for row in foot if row not in totals}.isdisjoint(labels[:start])
+        rows = totals.union(foot) if is_summary and not stands_above_too else totals
+        if 2 * len(rows) <= count:  # else the column says what was measured, as in "total"
+            found |= {row: column[row].strip() for row in rows}
+    return found
+
+
+def _names_statistic(label: str) -> bool:
+    return bool(_STATISTIC.fullmatch(label) or _EXTREME.fullmatch(label))
+
+
+def _lines(table: Data, rows: Collection[int]) -> str:
+    """As the subject of a sentence: "line 4 is", or "lines 4 and 7 are"."""
+    numbers = [str(table.lines[row]) for row in sorted(rows)]
+    if len(numbers) > _MOST_LINES_NAMED:
+        numbers[_MOST_LINES_NAMED:] = [f"{len(numbers) - _MOST_LINES_NAMED} more"]
+    return f"lines {listed(numbers)} are" if len(numbers) > 1 else f"line {numbers[0]} is"

@@ -1,0 +1,150 @@
+"""The visible sheets of an Excel workbook (ECMA-376), with each cell read by its type and its number format."""
+
+import posixpath
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import cache, reduce
+from typing import Literal
+from xml.etree.ElementTree import Element
+from zipfile import ZipFile
+
+from abaque.studies.tables.cells import ErrorCell, Merge, PercentCell, Sheet, number_cell, percent_cell
+from abaque.studies.tables.xml_parts import attributes, children, elements
+
+# The built-in formats that are no plain numbers, each with a code of its kind.
+_BUILT_IN = {
+    **dict.fromkeys([9, 10], "0%"),
+    **dict.fromkeys([*range(14, 18), 22, *range(27, 37), *range(50, 59)], "d"),
+    **dict.fromkeys([*range(18, 22), *range(45, 48)], "h"),
+}
+_LITERAL = r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]'  # text, padding, a colour or a currency in a format
+_SECONDS_PER_DAY = 86_400
+
+
+@dataclass(frozen=True)
+class _Book:
+    """What the cells of every sheet refer to."""
+
+    strings: Sequence[str]
+    formats: Sequence[str]  # the number format of each style
+    epoch: datetime
+    is_uncalculated: bool  # written by a program that saves 0 for every formula
+
+
+def read_xlsx(archive: ZipFile) -> Iterator[Sheet]:
+    (main,) = (path for kind, path in _related_parts(archive, "").values() if kind == "officeDocument")
+    parts = _related_parts(archive, main)
+    by_kind = dict(parts.values())
+    entries = [(name, attributes(entry)) for name, entry in elements(archive, main, ("sheet", "workbookPr", "calcPr"))]
+    flags = {key for name, keys in entries if name != "sheet" for key, value in keys.items() if value in ("1", "true")}
+    strings = elements(archive, by_kind["sharedStrings"], ["si"]) if "sharedStrings" in by_kind else ()
+    book = _Book(
+        strings=[_text(item) for _, item in strings],
+        formats=_number_formats(archive, by_kind["styles"]) if "styles" in by_kind else [],
+        epoch=datetime(1904, 1, 1) if "date1904" in flags else datetime(1899, 12, 30),
+        is_uncalculated="fullCalcOnLoad" in flags,
+    )
+    for name, keys in entries:
+        if name == "sheet" and keys.get("state", "visible") == "visible" and parts[keys["id"]][0] == "worksheet":
+            yield _sheet(archive, keys["name"], parts[keys["id"]][1], book)
+
+
+def _related_parts(archive: ZipFile, part: str) -> dict[str, tuple[str, str]]:
+    """The kind and the path of each part that this one refers to, by its id."""
+    folder, name = posixpath.split(part)
+    related = {}
+    for _, link in elements(archive, posixpath.join(folder, "_rels", f"{name}.rels"), ["Relationship"]):
+        path = posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/")
+        related[link.attrib["Id"]] = posixpath.basename(link.attrib["Type"]), path
+    return related
+
+
+def _number_formats(archive: ZipFile, part: str) -> list[str]:
+    codes, used = dict(_BUILT_IN), []
+    for name, group in elements(archive, part, ("numFmts", "cellXfs")):
+        if name == "numFmts":
+            codes |= {int(entry.attrib["numFmtId"]): entry.get("formatCode", "") for entry in group}
+        else:
+            used = [int(style.get("numFmtId", 0)) for style in group]
+    return [codes.get(number, "") for number in used]
+
+
+def _sheet(archive: ZipFile, name: str, part: str, book: _Book) -> Sheet:
+    sheet, row = Sheet(name), -1
+    for kind, element in elements(archive, part, ("row", "mergeCell")):
+        if kind == "mergeCell":
+            corners = element.attrib["ref"].split(":")
+            (top, left), (bottom, right) = _position(corners[0]), _position(corners[-1])
+            sheet.merges.append(Merge(range(top, bottom + 1), range(left, right + 1)))
+            continue
+        row, column = int(element.get("r", row + 2)) - 1, -1
+        for cell in children(element, "c"):
+            column = _position(cell.attrib["r"])[1] if "r" in cell.attrib else column + 1
+            if len(cell) and (text := _cell(cell, book)):
+                sheet.rows.setdefault(row, {})[column] = text
+    return sheet
+
+
+def _position(reference: str) -> tuple[int, int]:
+    """The row and column of B3: 2 and 1."""
+    letters = reference.rstrip("0123456789")
+    column = reduce(lambda number, letter: 26 * number + ord(letter) - ord("A") + 1, letters[:3].upper(), 0)
+    return int(reference[len(letters) :]) - 1, column - 1
+
+
+def _text(item: Element) -> str:
+    """Of a string, which may be in runs of several fonts."""
+    text = "".join(piece.text or "" for holder in [item, *children(item, "r")] for piece in children(holder, "t"))
+    return text.replace("_x000D_", "")
+
+
+def _cell(cell: Element, book: _Book) -> str:
+    kind, saved, formula = cell.get("t", "n"), children(cell, "v"), children(cell, "f")
+    if kind == "inlineStr":
+        return "".join(map(_text, children(cell, "is")))
+    value = (saved[0].text or "") if saved else ""
+    is_empty_text = kind == "str" and bool(saved)
+    if formula and ((not value and not is_empty_text) or (value == "0" and book.is_uncalculated)):
+        return ErrorCell(f"={formula[0].text or ''}")
+    if not value or kind in ("str", "d"):
+        return value
+    if kind == "s":
+        return book.strings[int(value)]
+    if kind == "e":
+        return ErrorCell(value)
+    if kind == "b":
+        return str(value in ("1", "true"))
+    style = int(cell.get("s", 0))
+    return _number(value, book.formats[style] if style < len(book.formats) else "", book.epoch)
+
+
+def _number(value: str, code: str, epoch: datetime) -> str:
+    match _format_kind(code, value.startswith("-")):
+        case "percent":
+            return percent_cell(value)
+        case "percent sign":
+            return PercentCell(f"{number_cell(value)}%")
+        case "date" if 0 <= float(value) < (datetime.max - epoch).days:
+            moment = epoch + timedelta(seconds=round(float(value) * _SECONDS_PER_DAY))
+            return str(moment).removesuffix(" 00:00:00")
+        case "time" if abs(float(value)) < timedelta.max.days:
+            hours, seconds = divmod(round(float(value) * _SECONDS_PER_DAY), 3600)
+            return f"{hours:02}:{seconds // 60:02}:{seconds % 60:02}"
+    return number_cell(value)
+
+
+@cache
+def _format_kind(code: str, is_negative: bool) -> Literal["percent", "percent sign", "date", "time", "number"]:
+    """0% shows a hundred times its number. 0"%" only writes the sign after it."""
+    sections = re.findall(rf"(?:{_LITERAL}|[^;])+", code) or [""]
+    section = sections[1] if is_negative and len(sections) > 1 else sections[0]
+    symbols = re.sub(_LITERAL, "", section.lower()).replace("general", "").replace("standard", "")
+    if "%" in symbols:
+        return "percent"
+    if re.search(r'(?:\\%|"\s*%\s*")$', section):
+        return "percent sign"
+    if re.search("[hs]", symbols) and not re.search("[dy]", symbols):
+        return "time"
+    return "date" if re.search("[dmy]", symbols) and not re.search("[0#]", symbols.replace("s.0", "")) else "number"
