@@ -212,7 +212,7 @@ class Chart:
     def draw(self, ax: Axes, **look: Unpack[Look]) -> Placement:
         """Fill the Axes with a bare figure, laid out for the room that it has now."""
         from abaque.api.placement import Placement
-        from abaque.render.figure import cleared_size, fill_axes
+        from abaque.render.axes import cleared_size, fill_axes
 
         drawing = self._drawing({**look, "size": cleared_size(ax)})
         fill_axes(drawing.approved().scene, ax)

@@ -1,6 +1,7 @@
 """A Scene as matplotlib artists: one for each item, for users to find and restyle, or one for all, for a file."""
 
 import math
+import os
 from collections.abc import Iterator
 from functools import cache
 from itertools import accumulate, islice
@@ -19,6 +20,7 @@ from abaque.formula.expression import Array
 from abaque.layout.paper.scene import MM_PER_POINT, Item, Path, Scene, Shape, Text
 from abaque.layout.paper.style import Pen
 from abaque.layout.text import fonts
+from abaque.render.font_files import truetype_file
 from abaque.render.web_fonts import families_of
 
 _MOST_PIECES = 100  # of one outline in pixels; Agg gives up on one that crosses too many
@@ -32,7 +34,7 @@ def separate_artists(scene: Scene) -> Iterator[Artist]:
     for item in scene.items:
         pen = scene.style.pens[item.role]
         if isinstance(item, Text):
-            font = _font(item.face, item.size)
+            font = _font(item.face, item.size, truetype_file(item.face, item.text))
             yield TextArtist(
                 item.x, item.y, item.text, color=pen.colour, fontproperties=font, rotation=item.angle, **_TEXT
             )
@@ -69,7 +71,7 @@ class SceneArtist(Artist):
                 x, y = to_device.transform((item.x, item.y))
                 anchor.set_position((x, y))
                 y = renderer.get_canvas_width_height()[1] - y if renderer.flipy() else y
-                font = _font(item.face, item.size)
+                font = _font(item.face, item.size, truetype_file(item.face, item.text))
                 renderer.draw_text(contexts[item.role], x, y, item.text, font, item.angle % 360, mtext=anchor)
             elif item.pieces:
                 if item.id:
@@ -125,7 +127,7 @@ def _outline(pieces: tuple[Array, ...]) -> Outline:
 
 
 @cache
-def _font(face: str, size: float) -> FontProperties:
+def _font(face: str, size: float, file: os.PathLike[str]) -> FontProperties:
     """The file gives the letters; the families are only what an SVG names."""
     chosen = fonts.face(face)
     return FontProperties(
@@ -133,5 +135,5 @@ def _font(face: str, size: float) -> FontProperties:
         style="italic" if chosen.italic else "normal",
         weight="bold" if chosen.bold else "normal",
         size=size,
-        fname=chosen.path,
+        fname=os.fspath(file),
     )

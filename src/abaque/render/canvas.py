@@ -2,6 +2,8 @@
 
 import io
 import math
+import os
+import threading
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
@@ -16,8 +18,10 @@ from reportlab.pdfgen.canvas import Canvas
 
 from abaque.formula.expression import Array
 from abaque.layout.paper.scene import Box, Item, Path, Scene, Text
-from abaque.layout.text import fonts
 from abaque.layout.text.phrase import printable
+from abaque.render.font_files import truetype_file
+
+_REPORTLAB_LOCK = threading.RLock()  # its settings are global, and documents share the fonts that it embeds
 
 
 @dataclass(frozen=True)
@@ -31,7 +35,7 @@ class Leaf:
 
 def to_pdf(leaves: Iterable[Leaf], title: str, language: str) -> bytes:
     buffer = io.BytesIO()
-    font: Any = _font("upright")  # else every page names Helvetica, which is not embedded
+    font: Any = _font("upright", "")  # else every page names Helvetica, which is not embedded
     canvas = Canvas(buffer, invariant=True, initialFontName=font, pageCompression=1, lang=language)
     canvas.setTitle(printable(title))
     canvas.setCreator("abaque")
@@ -48,11 +52,12 @@ def to_pdf(leaves: Iterable[Leaf], title: str, language: str) -> bytes:
             canvas.linkRect("", f"page{target}", (box.left * mm, box.bottom * mm, box.right * mm, box.top * mm))
         canvas.showPage()
     # Base 85 only makes a file larger, and is slow in Python. The setting is global, so the user's comes back.
-    theirs, rl_config.useA85 = rl_config.useA85, 0
-    try:
-        canvas.save()
-    finally:
-        rl_config.useA85 = theirs
+    with _REPORTLAB_LOCK:
+        theirs, rl_config.useA85 = rl_config.useA85, 0
+        try:
+            canvas.save()
+        finally:
+            rl_config.useA85 = theirs
     return buffer.getvalue()
 
 
@@ -81,7 +86,7 @@ def _paint_item(canvas: Canvas, item: Item) -> None:
         cos, sin = math.cos(math.radians(item.angle)), math.sin(math.radians(item.angle))
         text = canvas.beginText()
         text.setTextTransform(cos, sin, -sin, cos, item.x * mm, item.y * mm)
-        text.setFont(_font(item.face), item.size)
+        text.setFont(_font(item.face, item.text), item.size)
         text.textOut(item.text)
         canvas.drawText(text)
     elif item.pieces:
@@ -95,8 +100,14 @@ def _path_data(points: Array) -> str:
     return ("%.3f %.3f m " + "%.3f %.3f l " * (len(points) - 1)) % tuple(points.ravel().tolist())
 
 
+def _font(face: str, text: str) -> str:
+    """The name by which reportlab knows the font for this text."""
+    with _REPORTLAB_LOCK:
+        return _registered(os.fspath(truetype_file(face, text)))
+
+
 @cache
-def _font(face: str) -> str:
-    name = f"abaque-{face}"
-    pdfmetrics.registerFont(TTFont(name, str(fonts.face(face).path)))
+def _registered(file: str) -> str:
+    name = f"abaque-{file}"
+    pdfmetrics.registerFont(TTFont(name, file))
     return name

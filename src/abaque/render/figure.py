@@ -1,9 +1,11 @@
-"""A Scene as a matplotlib Figure of its true size, or in the user's Axes."""
+"""A Scene as a matplotlib Figure of its true size."""
 
+import io
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import matplotlib as mpl
 from matplotlib.artist import Artist
@@ -13,9 +15,6 @@ from matplotlib.transforms import Affine2D, Transform
 from abaque.layout.paper.scene import Scene
 from abaque.render.artists import SceneArtist, separate_artists
 from abaque.render.web_fonts import TIMES
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 MM_PER_INCH = 25.4
 _SETTINGS = {
@@ -27,23 +26,32 @@ _SETTINGS = {
     "path.simplify": False,
     "text.hinting": "no_hinting",
 }
+_SETTINGS_LOCK = threading.RLock()  # rcParams are global, so threads would restore each other's
+_SCREEN_DPI = 96
+_NOTEBOOK_SHARPNESS = 2  # pixels of the picture to one of the screen
 
 
 @contextmanager
 def own_settings() -> Iterator[None]:
     """matplotlib's defaults and ours, whatever the user's rcParams; theirs come back afterwards."""
     defaults: Any = {key: value for key, value in mpl.rcParamsDefault.items() if not key.startswith("backend")}
-    with mpl.rc_context(defaults | _SETTINGS), warnings.catch_warnings():
+    with _SETTINGS_LOCK, mpl.rc_context(defaults | _SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"Glyph \d+ ")  # layout has said so already
         yield
 
 
 class _SheetFigure(Figure):
-    """Keeps its fonts and its true size when the user saves it."""
+    """Keeps its fonts and its true size when the user saves it, and shows itself in a notebook."""
 
     def savefig(self, *args: Any, **kwargs: Any) -> None:
         with own_settings():
             super().savefig(*args, **kwargs)
+
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, bytes], dict[str, Any]]:
+        """IPython's own printer skips a figure that has no Axes, and is not there at all without pyplot."""
+        picture = io.BytesIO()
+        self.savefig(picture, format="png", dpi=_NOTEBOOK_SHARPNESS * _SCREEN_DPI)
+        return {"image/png": picture.getvalue()}, {"image/png": {"width": round(self.get_figwidth() * _SCREEN_DPI)}}
 
 
 def to_figure(scene: Scene, for_file: bool = False) -> Figure:
@@ -53,29 +61,12 @@ def to_figure(scene: Scene, for_file: bool = False) -> Figure:
         figure = _SheetFigure(inches, facecolor=scene.style.paper)
         from_mm = Affine2D().scale(1 / scene.width, 1 / scene.height) + figure.transFigure
         for artist in [SceneArtist(scene)] if for_file else separate_artists(scene):
-            figure.add_artist(_placed(artist, from_mm))
+            figure.add_artist(placed(artist, from_mm))
     return figure
 
 
-def cleared_size(axes: "Axes") -> tuple[float, float]:
-    """In mm, once its own frame and ticks are gone."""
-    figure = axes.get_figure(root=True)
-    assert figure is not None
-    axes.set_axis_off()
-    if engine := figure.get_layout_engine():  # it would resize the Axes later anyway
-        engine.execute(figure)
-    box = axes.get_position(original=True).transformed(axes.figure.transSubfigure)
-    return box.width / figure.dpi * MM_PER_INCH, box.height / figure.dpi * MM_PER_INCH
-
-
-def fill_axes(scene: Scene, axes: "Axes") -> None:
-    axes.set(xlim=(0, scene.width), ylim=(0, scene.height), aspect="equal")
-    with own_settings():
-        for artist in separate_artists(scene):
-            axes.add_artist(_placed(artist, axes.transData))
-
-
-def _placed(artist: Artist, from_mm: Transform) -> Artist:
+def placed(artist: Artist, from_mm: Transform) -> Artist:
+    """The artist, ready to be added to a Figure or an Axes."""
     artist.set_transform(from_mm)
     artist.set_zorder(1)  # the same for lines and text, which keeps their order
     artist.set_clip_on(False)

@@ -17,6 +17,9 @@ from abaque.layout.paper.scene import MM_PER_POINT, Box, Item, Text, turned
 
 CAP_HEIGHT = 0.69  # em; digits too
 DESCENT = 0.21
+_BOLD_OR_ITALIC = 0x3  # bits of macStyle
+_NO_EMBEDDING = 0x302  # bits of fsType: restricted, not to be subset, bitmaps only
+_REGULAR_WEIGHT = 400
 
 BUNDLED = {
     "upright": ("STIXGeneral.ttf", "STIXGeneral"),
@@ -32,6 +35,7 @@ class Face:
     family: str
     italic: bool = False
     bold: bool = False
+    has_cubic_outlines: bool = False  # PostScript's, as most .otf files have
 
 
 @cache
@@ -39,7 +43,7 @@ def face(name: str) -> Face:
     """A bundled face by its name, or an installed font by its path."""
     if name not in BUNDLED:
         with TTFont(name, lazy=True, fontNumber=0) as font:
-            return Face(Path(name), str(font["name"].getBestFamilyName()))
+            return Face(Path(name), str(font["name"].getBestFamilyName()), has_cubic_outlines="glyf" not in font)
     file, family = BUNDLED[name]
     return Face(_matplotlib_data() / "fonts" / "ttf" / file, family, name == "italic", name == "bold")
 
@@ -57,9 +61,14 @@ def _matplotlib_data() -> Path:
 @cache
 def _advances(name: str) -> dict[str, float]:
     with TTFont(face(name).path, lazy=True, fontNumber=0) as font:
-        font.setGlyphOrder(list(map(str, range(font["maxp"].numGlyphs))))  # their true names are slow to read
+        _number_glyphs(font)
         widths, em = font["hmtx"].metrics, font["head"].unitsPerEm
         return {chr(code): widths[glyph][0] / em for code, glyph in font.getBestCmap().items()}
+
+
+def _number_glyphs(font: TTFont) -> None:
+    """Their true names are slow to read."""
+    font.setGlyphOrder(list(map(str, range(font["maxp"].numGlyphs))))
 
 
 def width(text: str, face: str, size: float) -> float:
@@ -106,12 +115,15 @@ def _installed(char: str) -> str:
 
 @cache
 def _installed_fonts() -> list[str]:
-    """Those with TrueType outlines that may be embedded, the plain cuts first."""
+    """Those with outlines that may be embedded: the plain cuts first, and TrueType before what must be converted."""
     from matplotlib.font_manager import findSystemFonts
 
     usable = []
     for path in findSystemFonts():
         with suppress(Exception), TTFont(path, lazy=True, fontNumber=0) as font:  # any font file may be broken
-            if "glyf" in font and font.getBestCmap() and not font["OS/2"].fsType & 0x302 and "LastResort" not in path:
-                usable.append((font["head"].macStyle & 3, path))
+            _number_glyphs(font)
+            may_embed = not font["OS/2"].fsType & _NO_EMBEDDING and "LastResort" not in path
+            if ("glyf" in font or "CFF " in font) and may_embed and font.getBestCmap():
+                off_weight = abs(font["OS/2"].usWeightClass - _REGULAR_WEIGHT)
+                usable.append(((font["head"].macStyle & _BOLD_OR_ITALIC, "glyf" not in font, off_weight), path))
     return [path for _, path in sorted(usable)]
