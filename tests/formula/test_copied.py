@@ -19,6 +19,7 @@ READ = [
     (r"$T = 2\pi\sqrt{\dfrac{L}{g}}$.", "L=2 g=9.81", "T", PENDULUM),
     (r"\[ T \approx 2\pi\sqrt{L \over g} \]", "L=2 g=9.81", "T", PENDULUM),
     (r"T = 2 π L g {\displaystyle T=2\pi {\sqrt {\frac {L}{g}}},}", "L=2 g=9.81", "T", PENDULUM),
+    (r"T = 2\\pi\\sqrt{\\frac{L}{g}}", "L=2 g=9.81", "T", PENDULUM),
     (DARCY, "f_D=0.02 L=100 D=0.1 rho=1000 v=2", "Δp", 40_000),
     (DARCY, "fD=0.02 L=100m D=100mm ρ=1000kg/m3 v=2m/s dp=kPa", "dp", 40),
     (r"A = P\left(1 + \frac{r}{n}\right)^{nt}", "P=100 r=0.06 n=12 t=2", "A", 100 * 1.005**24),
@@ -69,7 +70,7 @@ READ = [
     ("P = UIcosφ", "U=230 I=2 phi=1", "P", 460 * cos(1)),
     ("s = v₀t + 1½", "v0=2 t=3", "s", 7.5),
     ("y = (1+r)ⁿ e⁻ᵏᵗ", "r=1 n=3 k=1 t=2", "y", 8 * exp(-2)),
-    ("y = sin²x + log₁₀ z + ∛z + 2|x| + sin 30°", "x=-1 z=1000", "y", sin(1) ** 2 + 15.5),
+    ("y = sin²x + log₁₀z + ∛z + 2|x| + sin 30°", "x=-1 z=1000", "y", sin(1) ** 2 + 15.5),
     ("y = P*(1 + r + 2%)", "P=100 r=5%", "y", 107),
     ("y = r + 2%", "r=5% y=%", "y", 7),
     # Commas
@@ -131,6 +132,19 @@ def test_what_can_be_read_two_ways_names_both(formula, readings):
 def test_what_cannot_be_read_is_refused_with_its_cause(formula, cause):
     with pytest.raises(ChartError, match=cause):
         abaque.load(formula)
+
+
+@pytest.mark.parametrize(
+    "keys", [{"equations": "y = r + 2%", "takes": "typed"}, {"equations": "y = 3*r", "valid": "r < 2%"}]
+)
+def test_a_per_cent_sign_beside_a_name_that_counts_in_per_cent_names_both_readings(keys):
+    with pytest.raises(ChartError, match=r"2 if .* 0\.02"):
+        abaque.load(keys | {"variables": {"r": {"unit": "%"}}})
+
+
+def test_a_slip_in_a_name_is_not_taken_for_a_factor():
+    with pytest.raises(ChartError, match="did you mean 'Vin'"):
+        abaque.load("Vout = Vin*k", Vi=5)
 
 
 def test_two_words_are_never_taken_for_one_name():

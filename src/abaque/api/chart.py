@@ -24,6 +24,7 @@ from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.doubts import unit_warnings
 from abaque.spec.edit import arranged, edited, naming_e
 from abaque.spec.one_line import as_typed, chart_file, is_one_line
+from abaque.spec.per_cent_signs import check_per_cent_signs
 from abaque.spec.schema import Arrangement, ChartFile
 from abaque.spec.values import allowed_values, by_name, guesses, shown_range, shown_value
 
@@ -64,7 +65,9 @@ def load_taking(chart: str | os.PathLike[str] | Mapping[str, Any], said: Said) -
     with place(origin):
         data, functions = (read_toml(source), {}) if isinstance(source, Path) else with_functions_named(source)
         file = validated(ChartFile, data)
-        return Chart(build_spec(file, functions, said.over(said_in(file))), origin)
+        spec = build_spec(file, functions, said.over(said_in(file)))
+        check_per_cent_signs(spec)
+        return Chart(spec, origin)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -56,6 +56,8 @@ def is_latex(text: str) -> bool:
 
 def from_latex(text: str, declared: Collection[str], tables: Collection[str]) -> str:
     """The plain text, with `;` between its equations. Each letter is a name, unless a longer one is `declared`."""
+    if not re.search(r"(?<!\\)(?:\\\\)*\\[A-Za-z]", text):  # out of a program's string, with each backslash twice
+        text = text.replace("\\\\", "\\")
     # Wikipedia's pages give the formula twice when they are copied, first without its structure.
     source = re.sub(r"^[^\\{]*=[^\\{]*(?=\{\\(?:display|text)style[^=]*=)", "", text)
     source = re.sub(r"\\\\(?:\[[^\[\]]*\])?", "\0", source)  # so that \\ cannot be taken for the start of \[ or \,

@@ -69,13 +69,21 @@ def resolve_words(texts: Sequence[str], declared: Collection[str], new_letter: b
             if not names and new_letters and _is_letter(piece) and not (piece in "dΔδ" and rest):
                 yield from ([piece, *others] for others in splits(rest, new_letters - 1))
 
-    resolved: dict[str, Sequence[str]] = {}
-    for word in (word for word in words if not is_function(word) and word not in ("pi", "π")):
-        ways = [[name] for name in names_for(word)]
-        if not ways and len(word) <= _LONGEST_RUN:
-            ways = list(splits(word, 0)) or (list(splits(word, 1)) if new_letter else [])
-        if len(ways) == 1 and unused.intersection(ways[0]):
-            resolved[word] = ways[0]
+    def resolve(new_letters: int) -> dict[str, Sequence[str]]:
+        found: dict[str, Sequence[str]] = {}
+        for word in (word for word in words if not is_function(word) and word not in ("pi", "π")):
+            ways = [[name] for name in names_for(word)]
+            if not ways and len(word) <= _LONGEST_RUN:
+                ways = list(splits(word, 0)) or list(splits(word, new_letters))
+            if len(ways) == 1 and unused.intersection(ways[0]):
+                found[word] = ways[0]
+        return found
+
+    resolved = resolve(new_letters=0)
+    # Where every product has its sign, R beside Re is more likely a slip than a factor.
+    omits_signs = all(token.text != "*" for token in all_tokens) or any(len(parts) > 1 for parts in resolved.values())
+    if new_letter and omits_signs:
+        resolved = resolve(new_letters=1)
     # Δp and d_p in one formula are two things, so neither is taken for dp.
     claims = Counter(parts[0] for parts in resolved.values() if len(parts) == 1)
     return {word: parts for word, parts in resolved.items() if len(parts) > 1 or claims[parts[0]] == 1}

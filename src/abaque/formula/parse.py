@@ -51,7 +51,7 @@ _OPERATORS = {function.name: function for function in (ADD, SUBTRACT, MULTIPLY, 
 _EULER = Number(math.e, "2.71828")
 _LIKELY_VARIABLES = ("gamma",)  # so that gamma(1 + x) could be a product
 _ROOT_SIGNS = {"√": "sqrt", "∛": "cbrt"}
-_LOG_WITH_BASE = re.compile(r"log(?:_(\w+)|([₀-₉ₑ]+))")
+_LOG_WITH_BASE = re.compile(r"log(?:_([0-9]+|[^\W\d]\w*)|([₀-₉ₑ]+))")
 _OPENS_AN_ANGLE = ("pi", "π", "omega", "ω")  # cos ω t is never cos(ω) t
 
 
@@ -271,7 +271,7 @@ class _Parser:
             raise self.unexpected("a number, a name or '('")
         token = self.tokens.pop()
         if token.kind == "number":
-            return Number(float(token.text), token.text)
+            return self.number(token.text)
         is_free = token.kind == "library" or token.text not in self.vocabulary.declared
         if token.text in ("pi", "π") and is_free and (self.ahead.text != "(" or self.bracketed()):
             return PI
@@ -285,8 +285,19 @@ class _Parser:
             return PI if token.text.lower() == "pi" else _EULER
         return Name(token.text)
 
+    def number(self, digits: str) -> Number:
+        """With its per cent sign, if it has one. The % of 7 % x may be a remainder, so it is refused."""
+        if self.ahead.text != "%":
+            return Number(float(digits), digits)
+        sign = self.tokens.pop()
+        if self.factor_follows() and self.ahead.text != "|":
+            self.tokens.append(sign)
+            raise self.unexpected("an operator")
+        fraction = float(digits) / 100
+        return Number(fraction, plain(fraction) if math.isfinite(fraction) else digits)
+
     def book_function(self, token: Token) -> Expression | None:
-        """A function as only books write it: cos φ, sin²(x), tan⁻¹ x, log₁₀ x. None if the token starts no such thing."""
+        """A function as only books write it: cos φ, sin²(x), tan⁻¹ x, log₁₀ x. None if the token starts none."""
         name, with_base = function_name(token.text), _LOG_WITH_BASE.fullmatch(token.text)
         is_unary = name in ("log", "sec", "csc", "coth") or (name in FUNCTIONS and FUNCTIONS[name].arity == 1)
         if token.kind != "name" or name in _LIKELY_VARIABLES or not (is_unary or with_base):
@@ -336,7 +347,7 @@ class _Parser:
         takes_angle = not function_name(function).startswith(("ln", "log"))
         goes_on = takes_angle and (self.ahead.kind == "number" or self.ahead.text in _OPENS_AN_ANGLE)
         in_phase = self.ahead.text in _OPENS_AN_ANGLE  # as in 2 π f t, where every factor belongs to it
-        argument = self.power()
+        argument = self.signed()
         while self.factor_follows() and not self.starts_function(self.ahead):
             if self.ahead.kind == "sign" or (self.ahead.spaced and not (goes_on or in_phase)):
                 raise self.ambiguous(advice)

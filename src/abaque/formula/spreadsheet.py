@@ -195,6 +195,8 @@ class _Translator:
         conditions = [part.text if part.binding == _CONDITION else f"{part.text} != 0" for part in arguments]
         if name == "ATAN2":
             self.require_certain("ATAN2(x, y)", "atan2(y, x)")
+        elif name == "T_INV_2T" and typed.upper() == "TINV":
+            self.require_certain("TINV as two-sided", "as one-sided")
         if name in _TEMPLATES:
             count, template = _TEMPLATES[name]
             if len(arguments) != count:

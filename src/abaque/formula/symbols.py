@@ -1,9 +1,8 @@
-"""Mathematical Unicode, per cent signs and MATLAB's operators, rewritten in the plain signs of a formula."""
+"""Mathematical Unicode and MATLAB's operators, rewritten in the plain signs of a formula."""
 
 import re
 import unicodedata
 from collections.abc import Collection
-from decimal import Decimal
 
 from abaque.errors import ChartError, quoted
 from abaque.formula.names import split_letters
@@ -39,8 +38,7 @@ def without_matlab(text: str) -> str:
 
 
 def without_symbols(text: str, declared: Collection[str]) -> str:
-    """With styled letters, raised letters, vulgar fractions, degrees and per cent spelled out."""
-    text = re.sub(rf"({_NUMBER})\s?%(?!\s*[\w(.])", lambda match: format(Decimal(match[1]).scaleb(-2), "f"), text)
+    """With styled letters, raised letters, vulgar fractions and degrees spelled out."""
     if text.isascii():
         return text
 
@@ -57,6 +55,7 @@ def without_symbols(text: str, declared: Collection[str]) -> str:
         return f"{base}^({re.sub(r'(?<=[a-z])(?=[a-z])', ' ', plain)})"
 
     text = re.sub(f"[{_STYLED}]+", letters, text)
+    text = re.sub(r"\b(log[₀-₉]++)(?=\w)", r"\1 ", text)
     text = re.sub("[\U0001d7ce-\U0001d7ff]", lambda digit: unicodedata.normalize("NFKC", digit[0]), text)
     text = re.sub(f"(?:([0-9]+) ?)?([¼-¾⅐-⅞]|(?<![0-9])[0-9]+⁄[0-9]+|[{RAISED}]+⁄[₀-₉]+)", _fraction, text)
     text = re.sub(rf"(\w*?)([{RAISED}{_RAISED_LETTERS}]+)", exponent, text)

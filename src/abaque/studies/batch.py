@@ -23,6 +23,7 @@ from abaque.spec.edit import edited, naming_e
 from abaque.spec.values import shown_value
 from abaque.studies.tables.data import Data
 from abaque.studies.tables.reader import Source, read_pieces
+from abaque.studies.tables.runs import ends_in_total
 
 _ROWS_AT_ONCE = 20_000
 
@@ -85,6 +86,8 @@ def _solved(drawn: ChartSpec, table: Data) -> Cases:
 
     values = {name: np.full(count, np.nan) for name in spec.variables}
     notes = np.full(count, "".join(f"{text}; " for text in dict.fromkeys([*spec.guesses, *table.notes])), object)
+    if ends_in_total(table):
+        notes[-1] += "this row is named as a total, but was solved as a case; "
     patterns = np.zeros(count, np.int64)  # a bit for each column, set where the row has a value in it
     for bit, column in enumerate(known.values()):
         patterns[~np.isnan(column)] += 1 << bit

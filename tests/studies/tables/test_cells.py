@@ -1,7 +1,6 @@
 """Each cell is read by its own type and format, and each row is a case only if it can be one."""
 
 import datetime
-import os
 import subprocess
 import sys
 import tracemalloc
@@ -121,7 +120,8 @@ def test_an_opendocument_cell_is_read_by_its_type(ods):
         ["<t:covered-table-cell/>", 0.5, 1],
         [100, 5, '<t:table-cell t:formula="of:=1/0" o:value-type="float" o:value="0"><p>#DIV/0!</p></t:table-cell>', 9],
         [100, 5, '<t:table-cell t:formula="of:=5*2"/>', 200],
-        after='<t:table-row t:number-rows-repeated="1048000"><t:table-cell t:number-columns-repeated="999"/></t:table-row>',
+        after='<t:table-row t:number-rows-repeated="1048000">'
+        '<t:table-cell t:number-columns-repeated="999"/></t:table-row>',
     )
     assert cases.values["F"] == pytest.approx([AT_FIVE, 100.5, np.nan, np.nan], nan_ok=True)
 
@@ -173,6 +173,11 @@ def test_a_fit_leaves_out_what_is_no_run_and_says_so(tmp_path, last_rows, warnin
     assert fitted.constants == pytest.approx({"a": 2, "b": 1})
 
 
+def test_a_total_among_cases_is_solved_with_a_warning():
+    cases = abaque.solve_csv("y = 2*x", {"case": ["a", "b", "Total"], "x": [1, 2, 3]})
+    assert ["total" in warning for warning in cases.warnings] == [False, False, True]
+
+
 def test_a_column_that_says_total_in_every_row_names_no_summary():
     runs = {"kind": ["total"] * 4, "x": [1, 2, 3, 4], "y": [3, 5, 7, 9]}
     assert len(abaque.fit(runs, "y = a*x + b").residuals) == 4
@@ -186,7 +191,7 @@ def test_a_dotted_key_without_end_gets_one_message(run, part):
     assert result.err == "abaque: a.toml: line 1: a dotted key has more than the limit of 32 parts; shorten it\n"
 
 
-@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
 def test_a_full_disk_gets_one_message(tmp_path):
     (tmp_path / "a.csv").write_text("x\n1\n")
     with Path("/dev/full").open("w") as full:

@@ -37,9 +37,16 @@ def only_runs(table: Data) -> Data:
     return table.without_rows(left_out) if left_out else table
 
 
+def ends_in_total(table: Data) -> bool:
+    """Whether its last row is named Total, and the one before is not."""
+    labels = ([cell.strip().casefold() for cell in column[-2:]] for column in table.columns)
+    return any([bool(_TOTAL.fullmatch(label)) for label in pair] == [False, True] for pair in labels)
+
+
 def _summary_rows(table: Data) -> dict[int, str]:
     """Each with the cell that names it so."""
-    count, found = len(table.lines), {}
+    count = len(table.lines)
+    found: dict[int, str] = {}
     for column in table.columns:
         labels = [cell.strip().casefold() for cell in column]
         totals = {row for row, label in enumerate(labels) if _TOTAL.fullmatch(label)}

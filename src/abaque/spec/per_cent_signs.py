@@ -1,0 +1,33 @@
+"""A number such as 2% is 0.02 in a formula. That would be wrong beside a name that stands there for 2."""
+
+from collections.abc import Iterable
+from itertools import pairwise
+
+from abaque.errors import ChartError, quoted
+from abaque.formula.copied import plain_equations
+from abaque.formula.numerals import plain
+from abaque.formula.spelling import tokens
+from abaque.spec.chart_spec import ChartSpec
+
+
+def check_per_cent_signs(spec: ChartSpec) -> None:
+    """Raises a ChartError if an equation or a limit has a per cent sign, and takes one of its names in per cent."""
+    for text, equation in zip(spec.file.equations, spec.written, strict=True):
+        _check(spec, text, (name for name in equation.names if spec.takes.get(name, "").startswith("%")))
+    for limit in (*spec.limits, *spec.domain):
+        if limit.text in (*spec.file.valid, *spec.file.domain):
+            names = limit.written.names
+            units = {name: spec.quantity(name).unit for name in names} if len(names) == 1 else spec.takes
+            _check(spec, limit.text, (name for name in names if units.get(name, "").startswith("%")))
+
+
+def _check(spec: ChartSpec, text: str, names_in_per_cent: Iterable[str]) -> None:
+    if "%" not in text or not (names := sorted(names_in_per_cent)):
+        return
+    plain_text = " ".join(plain_equations(text, spec.working.quantities))
+    for number, sign in pairwise(tokens(plain_text)):
+        if number.kind == "number" and sign.text == "%":
+            raise ChartError(
+                f"{number.text}% is ambiguous in {quoted(text)}, which takes {names[0]} in per cent; "
+                f"write {number.text} if it goes with {names[0]}, or {plain(float(number.text) / 100)} for a factor"
+            )
