@@ -6,6 +6,7 @@ import re
 import secrets
 import shutil
 import tomllib
+import unicodedata
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
@@ -60,9 +61,18 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except ValueError as error:
-        raise ChartError(f"not valid TOML: {error}") from None
+        raise ChartError(f"not valid TOML: {error}{_look_alike_hint(text, str(error))}") from None
     except RecursionError:
         raise ChartError("not valid TOML: brackets are nested too deeply") from None
+
+
+def _look_alike_hint(text: str, complaint: str) -> str:
+    """Advice if the parser stopped at a space or a quotation mark that a word processor has replaced."""
+    position = re.search(r"line ([0-9]+), column ([0-9]+)", complaint)
+    character = text.split("\n")[int(position[1]) - 1][int(position[2]) - 1 :][:1] if position else ""
+    if character.isascii() or not (character.isspace() or character in "“”„‘’«»\u200b"):
+        return ""
+    return f"; a {unicodedata.name(character, 'special space').lower()} stands there, so type a plain one"
 
 
 def _decode(data: bytes, path: Path) -> str:

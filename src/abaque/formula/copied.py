@@ -17,7 +17,8 @@ _QUOTED_NAME = re.compile(r"`[^`#][^`]{0,59}`")
 _PRIVATE_LETTERS = 0xA000  # Yi syllables, which stand in for quoted names while the text around them is rewritten
 _CELL_FORMULA = re.compile(rf"\s*(?:({NAME})\s*=\s+)?=(?!=)(.*)", re.DOTALL)
 # In a string that is not raw, Python and TOML turn the start of \frac, \rho or \times into a control character.
-_EATEN_BACKSLASH = re.compile(r"[\a\b\f\v][a-z]|\r(?:ho|ight)\b|\t(?:imes|ext|frac)\b")
+_EATEN_BACKSLASH = re.compile(r"[\a\b\f\v][a-z]|\r(?:ho|ight)\b|\t(?:imes|ext|frac|heta)\b")
+_EQUATION_NUMBER = re.compile(r"[^-+*/^=<>\s](?: {3,}| *\t\s*)(\([0-9.]+\))$")
 # A % may also mean per cent or a remainder, so it starts a comment only where it can be neither.
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A).*|(?:^|(?<=;))[ \t]*%.*|(?<=[^\s0-9])[ \t]+%[ \t]*\w\w+ \w\w.*", re.M)
 
@@ -64,6 +65,11 @@ def plain_equations(
         if is_latex(text) and not _CELL_FORMULA.fullmatch(text):
             text = from_latex(text, declared, own_functions)
         for statement in _statements(re.sub(r"(?:\.\.\.|\\)[ \t]*\r?\n", " ", _COMMENT.sub("", text))):
+            if number := _EQUATION_NUMBER.search(statement):
+                raise ChartError(
+                    f"{number[1]} is ambiguous in {quoted(statement)}; remove it if it numbers the equation, "
+                    "or write * before it"
+                )
             statement = _without_spreadsheet(statement, declared) or without_matlab(with_plain_signs(statement))
             statement = without_symbols(with_decimal_points(statement, counts), declared)
             statement = _without_function_notation(statement, own_functions)

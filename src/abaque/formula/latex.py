@@ -17,6 +17,9 @@ _DECORATION = re.compile(
     r"|\\(?:begin|end)\{(?:equation|displaymath|math|align|aligned|alignat|gather|gathered|split|eqnarray)\*?\}"
     r"|\\(?:left|right|[bB]igg?[lr]?|(?:display|text|script)style|limits|nonumber|notag|boxed)(?![A-Za-z])"
 )
+_EQUATION_NUMBER = re.compile(
+    r"(?:\\(?:q?quad|hfill|eqno)\s*\([0-9.]+\)|\\(?:text|mbox)\s*\{\s*\([0-9.]+\)\s*\})(?=[\s.,$}]*(?:$|\0|\\\]|\\end))"
+)
 _CASES = re.compile(r"\\begin\{d?cases\}(.*?)\\end\{d?cases\}", re.DOTALL)
 _SIGNS = {
     f"\\{command}": sign
@@ -64,7 +67,9 @@ def from_latex(text: str, declared: Collection[str], tables: Collection[str]) ->
     source = re.sub(r"(?<=[0-9])(?:\\[,; ]|~)(?=[0-9]{3}(?![0-9]))", "", source).replace("{,}", ",")
     source = re.sub(r"\^\s*(?:\\circ|\{\s*\\circ\s*\})|\\degree", "°", source)
     source = re.sub(r"\^\s*(?:\\prime|\{\s*\\prime\s*\})", "'", source)
-    source = re.sub(r"\{\s*\\(?:rm|it)(?![A-Za-z])([^{}]*)\}", r"{\\mathrm{\1}}", source)
+    source = re.sub(r"\^\s*(?:\*|\\star|\{\s*(?:\*|\\star|\\ast)\s*\})", "_{star}", source)
+    source = re.sub(r"\{\s*\\(?:rm|it)(?![A-Za-z])\s*(?:\{([^{}]*)\}|([^{}]*))\}", r"{\\mathrm{\1\2}}", source)
+    source = _EQUATION_NUMBER.sub(" ", source)
     source = _DECORATION.sub(" ", re.sub(_SPACING, " ", source))
     source = _CASES.sub(lambda cases: _conditional(cases[1], declared, tables), _unwrapped(source))
     lines = (_unwrapped(line.replace("&", " ")) for line in source.split("\0"))
@@ -219,7 +224,7 @@ class _Translator:
             return _Piece("group", f"abs({inner})")
         if opener == "{" and not inner:
             return _Piece("sign", "")
-        if opener == "{" and re.fullmatch(NAME, inner):
+        if opener in "{[" and re.fullmatch(NAME, inner):  # [S] is a concentration
             return self.named(inner)
         if opener == "{" and _bracketed(inner) == inner and not _NUMBER.fullmatch(inner):
             return _Piece("group", inner)
@@ -265,6 +270,8 @@ class _Translator:
 
     def label(self, source: str) -> str:
         """A subscript as part of a name: \\text{in}, 1 gives in_1."""
+        if source.replace(" ", "") in ("1/2", r"\frac{1}{2}", "½"):
+            return "half"
         words = re.sub("|".join(rf"{re.escape(command)}\b" for command in (*_UPRIGHT, *_FONTS)), "", source)
         label = "_".join(re.findall(r"[^\W_]+", words.replace(r"\infty", "inf").replace(r"\var", "")))
         if not label or re.search(r"[-+*/^]", re.sub(r"(?<=[A-Za-z])-(?=[A-Za-z])", "", words)):

@@ -115,7 +115,7 @@ def _argument_counts(function: str) -> range:
     name = _english(function)
     if name in _TEMPLATES:
         return range(_TEMPLATES[name][0], _TEMPLATES[name][0] + 1)
-    return range(2, sys.maxsize) if name in _OF_A_LIST else argument_counts(name)
+    return range(1, sys.maxsize) if name in _OF_A_LIST else argument_counts(name)
 
 
 class _Translator:

@@ -191,6 +191,15 @@ def test_a_dotted_key_without_end_gets_one_message(run, part):
     assert result.err == "abaque: a.toml: line 1: a dotted key has more than the limit of 32 parts; shorten it\n"
 
 
+def test_a_space_that_only_looks_plain_is_named(run):
+    Path("a.toml").write_text('equations =\u00a0"y = x"', "utf-8")
+    assert "no-break space" in run("solve", "a.toml").err
+
+
+def test_a_row_of_dashes_under_the_header_is_no_case():
+    assert list(abaque.solve_csv("y = 2*x", {"case": ["", "a"], "x": ["[-]", 3]}).values["y"]) == [6]
+
+
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
 def test_a_full_disk_gets_one_message(tmp_path):
     (tmp_path / "a.csv").write_text("x\n1\n")

@@ -6,12 +6,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cache, reduce
+from string import digits
 from typing import Literal
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
 from abaque.studies.tables.cells import ErrorCell, Merge, PercentCell, Sheet, number_cell, percent_cell
-from abaque.studies.tables.xml_parts import attributes, children, elements
+from abaque.studies.tables.xml_parts import attributes, children, elements, local_name
 
 # The built-in formats that are no plain numbers, each with a code of its kind.
 _BUILT_IN = {
@@ -81,7 +82,7 @@ def _sheet(archive: ZipFile, name: str, part: str, book: _Book) -> Sheet:
             continue
         row, column = int(element.get("r", row + 2)) - 1, -1
         for cell in children(element, "c"):
-            column = _position(cell.attrib["r"])[1] if "r" in cell.attrib else column + 1
+            column = _column(reference.rstrip(digits)) if (reference := cell.get("r")) else column + 1
             if len(cell) and (text := _cell(cell, book)):
                 sheet.rows.setdefault(row, {})[column] = text
     return sheet
@@ -89,9 +90,13 @@ def _sheet(archive: ZipFile, name: str, part: str, book: _Book) -> Sheet:
 
 def _position(reference: str) -> tuple[int, int]:
     """The row and column of B3: 2 and 1."""
-    letters = reference.rstrip("0123456789")
-    column = reduce(lambda number, letter: 26 * number + ord(letter) - ord("A") + 1, letters[:3].upper(), 0)
-    return int(reference[len(letters) :]) - 1, column - 1
+    letters = reference.rstrip(digits)
+    return int(reference[len(letters) :]) - 1, _column(letters)
+
+
+@cache
+def _column(letters: str) -> int:
+    return reduce(lambda number, letter: 26 * number + ord(letter) - ord("A") + 1, letters[:3].upper(), 0) - 1
 
 
 def _text(item: Element) -> str:
@@ -101,13 +106,14 @@ def _text(item: Element) -> str:
 
 
 def _cell(cell: Element, book: _Book) -> str:
-    kind, saved, formula = cell.get("t", "n"), children(cell, "v"), children(cell, "f")
+    kind = cell.get("t", "n")
     if kind == "inlineStr":
         return "".join(map(_text, children(cell, "is")))
-    value = (saved[0].text or "") if saved else ""
-    is_empty_text = kind == "str" and bool(saved)
-    if formula and ((not value and not is_empty_text) or (value == "0" and book.is_uncalculated)):
-        return ErrorCell(f"={formula[0].text or ''}")
+    parts = {local_name(part.tag): part.text or "" for part in cell}
+    value = parts.get("v", "")
+    is_empty_text = kind == "str" and "v" in parts
+    if "f" in parts and ((not value and not is_empty_text) or (value == "0" and book.is_uncalculated)):
+        return ErrorCell(f"={parts['f']}")
     if not value or kind in ("str", "d"):
         return value
     if kind == "s":

@@ -1,10 +1,12 @@
 """The XML files inside a workbook, read as a stream. Names are given without their namespace."""
 
 from collections.abc import Collection, Iterator
+from functools import lru_cache
 from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
 
+@lru_cache(256)
 def local_name(name: str) -> str:
     return name.rpartition("}")[2]
 
