@@ -196,7 +196,7 @@ def test_a_space_that_only_looks_plain_is_named(run):
     assert "no-break space" in run("solve", "a.toml").err
 
 
-def test_a_row_of_dashes_under_the_header_is_no_case():
+def test_a_row_of_bracketed_dashes_under_the_header_is_no_case():
     assert list(abaque.solve_csv("y = 2*x", {"case": ["", "a"], "x": ["[-]", 3]}).values["y"]) == [6]
 
 

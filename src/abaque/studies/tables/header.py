@@ -65,8 +65,8 @@ def _parts(cell: str) -> tuple[str, str]:
 def units_in(row: Sequence[str], columns: Sequence[Column]) -> list[str] | None:
     """The row as units, one for each of its cells, unless it is a row of data."""
     units = [_bare_unit(cell) for cell in row]
-    if any(cell.strip() for cell in row) and all(cell.strip(" ()[]") in _NO_UNIT[:-1] for cell in row):
-        return units  # dashes, for columns that have no unit
+    if not any(units) and any(re.fullmatch(r"[(\[][-–—][)\]]", cell.strip()) for cell in row):
+        return units  # [-] says that a column has no unit; a bare dash may be a missing value
     own = [(row[column.place], units[column.place]) for column in columns if column.place < len(row)]
     own = [(cell, unit) for cell, unit in own if unit]
     if any(starts_with_number(unit) and not re.match(r"(?:10+|1e)\S* *[^\s0-9]", unit) for _, unit in own):
