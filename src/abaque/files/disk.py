@@ -6,6 +6,7 @@ import re
 import secrets
 import shutil
 import tomllib
+import unicodedata
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
@@ -16,6 +17,10 @@ from abaque.errors import ChartError, ChartWarning, listed
 
 MAX_BYTES = 256 * 1024
 _MAX_LINES = 5000
+_MAX_KEY_PARTS = 32  # tomllib's memory grows with the square of their number
+_LONG_KEY = re.compile(
+    rf"""(?<![\w-])(?:(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){{{_MAX_KEY_PARTS}}}"""
+)
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -50,12 +55,24 @@ def read_toml(path: Path) -> dict[str, Any]:
     text = read_text(path, MAX_BYTES)
     if text.count("\n") > _MAX_LINES:
         raise ChartError(f"the file has more than the limit of {_MAX_LINES} lines")
+    if key := _LONG_KEY.search(text):
+        line = text.count("\n", 0, key.start()) + 1
+        raise ChartError(f"line {line}: a dotted key has more than the limit of {_MAX_KEY_PARTS} parts; shorten it")
     try:
         return tomllib.loads(text)
     except ValueError as error:
-        raise ChartError(f"not valid TOML: {error}") from None
+        raise ChartError(f"not valid TOML: {error}{_look_alike_hint(text, str(error))}") from None
     except RecursionError:
         raise ChartError("not valid TOML: brackets are nested too deeply") from None
+
+
+def _look_alike_hint(text: str, complaint: str) -> str:
+    """Advice if the parser stopped at a space or a quotation mark that a word processor has replaced."""
+    position = re.search(r"line ([0-9]+), column ([0-9]+)", complaint)
+    character = text.split("\n")[int(position[1]) - 1][int(position[2]) - 1 :][:1] if position else ""
+    if character.isascii() or not (character.isspace() or character in "“”„‘’«»\u200b"):
+        return ""
+    return f"; a {unicodedata.name(character, 'special space').lower()} stands there, so type a plain one"
 
 
 def _decode(data: bytes, path: Path) -> str:

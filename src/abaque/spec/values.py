@@ -8,6 +8,7 @@ import numpy as np
 
 from abaque.errors import ChartError, place, quoted
 from abaque.formula.expression import Array
+from abaque.formula.names import names_spelled_like
 from abaque.formula.quantity import parse_quantity, parse_range
 from abaque.formula.sampling import Range
 from abaque.spec.chart_spec import ChartSpec
@@ -18,13 +19,28 @@ from abaque.spec.schema import Variable, checked_range
 def shown_values(spec: ChartSpec, name: str, value: Any) -> Array:
     """From a number, an array, text such as "6 l/s", or a pint quantity of any registry."""
     quantity = spec.quantity(name)
+    if _holds_units(value):
+        items = [shown_values(spec, name, item) for item in value]
+        if len({item.shape for item in items}) > 1:
+            raise ChartError(f"{name}: the items of the list differ in length; give them one")
+        return np.array(items)
     with place(name):
         value, unit = chosen_value(quantity, value), ""
         if isinstance(value, str):
             value, unit = parse_quantity(value)
         elif hasattr(value, "unit_items"):
             value, unit = value.magnitude, pint_unit(value)
+        elif isinstance(value, np.ndarray) and (hasattr(value, "unit") or hasattr(value, "units")):
+            raise ChartError("only pint's quantities are converted; give one of those, or text such as '6 l/s'")
         return _converted(spec, name, value, unit)
+
+
+def _holds_units(value: Any) -> bool:
+    """Whether it is a list, or an array of objects, with quantities in it. numpy would strip their units."""
+    is_of_objects = getattr(getattr(value, "dtype", None), "kind", "") == "O" and not hasattr(value, "unit_items")
+    if not (isinstance(value, list | tuple) or (is_of_objects and value.ndim)):
+        return False
+    return any(hasattr(item, "unit_items") or _holds_units(item) for item in value if not isinstance(item, int | float))
 
 
 def allowed_values(spec: ChartSpec, name: str, value: Any) -> Array:
@@ -44,9 +60,12 @@ def by_name(spec: ChartSpec, values: Mapping[str, Any]) -> dict[str, Any]:
     """With names in place of printed symbols."""
     named: dict[str, Any] = {}
     for typed, value in values.items():
-        name = spec.name_of(typed)
+        # ρ may be given for the rho of a formula, unless the sheet prints that for another name.
+        is_symbol = any(quantity.symbol == typed for quantity in spec.working.quantities.values())
+        alike = [] if is_symbol else names_spelled_like(typed, spec.working.quantities)
+        name = alike[0] if len(alike) == 1 else spec.name_of(typed)
         if name in named:
-            raise ChartError(f"{name} is given twice, once as {spec.quantity(name).symbol}; give it once")
+            raise ChartError(f"{name} is given twice, once as {spec.quantity(name).symbol or typed}; give it once")
         named[name] = value
     return named
 

@@ -18,6 +18,7 @@ from abaque.dimensions.fitting import for_fitting
 from abaque.dimensions.stage import Said, Typed
 from abaque.errors import ChartError, place, quoted, unknown, warn
 from abaque.files.disk import write_whole
+from abaque.formula.copied import plain_equations
 from abaque.formula.expression import Array, Equation, Name, evaluate, names_in_order
 from abaque.formula.numerals import exact, round_outwards
 from abaque.formula.parse import Vocabulary, parse_equation, parse_equations
@@ -28,6 +29,7 @@ from abaque.spec.toml_writer import to_toml
 from abaque.studies.regression import estimate
 from abaque.studies.tables.data import Data
 from abaque.studies.tables.reader import Source, read_data
+from abaque.studies.tables.runs import only_runs
 
 _MOST_SHOWN = 500  # measurements in a chart file
 
@@ -136,7 +138,7 @@ def fit(
 
     A column with a unit enters the equation in SI, unless `units` names another or the equation holds its own factors.
     """
-    texts = [text.strip() for text in equation.split(";") if text.strip()] or [equation]
+    texts = plain_equations(equation, [*(held or {}), *(units or {})]) or [equation]
     equations = [parse_equation(text, Vocabulary(euler=False)) for text in texts]
     names = names_in_order(equations)
     for name in [*(held or {}), *(units or {})]:
@@ -148,7 +150,7 @@ def fit(
     for name, value in (held or {}).items():
         with place(name):
             fixed[name] = parse_quantity(str(value))
-    table = read_data(data, {name: () for name in names if name not in fixed})
+    table = only_runs(read_data(data, {name: () for name in names if name not in fixed}))
     equations = parse_equations(texts, Vocabulary(declared={"e"} & {*table.found, *fixed}))  # else e^x is exp(x)
     said = Said(takes, units or {})
 
