@@ -1,0 +1,178 @@
+"""The precision that a sheet claims is that which a second reader, with no code of ours, gets from its SVG."""
+
+import re
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.stats import halfnorm
+
+import abaque
+from careful_svg_reader import EYE, HAND, Hand, precision, read
+
+# Sparse grids warn that they are rough, and `solve` warns of the cases that the reader then drops.
+pytestmark = pytest.mark.filterwarnings("ignore::abaque.ChartWarning")
+
+BUNDLED = {
+    path.stem: tomllib.loads(path.read_text(encoding="utf-8"))
+    for path in sorted((Path(__file__).parents[1] / "charts").glob("*.toml"))
+}
+LOG = {"range": [1, 10], "scale": "log"}
+EVEN = {"range": [0, 10], "scale": "linear"}
+METRES = EVEN | {"unit": "m"}
+
+
+def grid(equation, axes="xy", **variables):
+    chart = {"kind": "grid", "x": axes[0], "y": axes[1]}
+    return {"format": 1, "equations": [equation], "variables": variables, "chart": chart}
+
+
+SPARSE = {
+    "two-lines": grid("z = x*y^2", x=LOG, y=LOG, z={"values": [10, 100]}),
+    "half-decades": grid("z = x*y^2", x=LOG, y=LOG, z={"values": [1, 3, 10, 30, 100, 300, 1000]}),
+    "lines-short-of-the-range": grid("z = x*y", x=LOG, y=LOG, z={"range": [1, 100], "values": [3, 5, 10, 20, 30]}),
+    "hyperbolas": grid(
+        "z = x*y", x=LOG | {"scale": "linear"}, y=LOG | {"scale": "linear"}, z={"values": [5, 10, 20, 40, 80]}
+    ),
+    "arcs": grid("z = hypot(x, y)", x=METRES, y=METRES, z={"unit": "m", "range": [0, 10], "values": [2, 5, 10]}),
+    "listed-input": grid("z = x*y^2", "xz", x=LOG, y={"values": [1, 2, 5, 10]}, z={"range": [1, 1000]}),
+}
+FILES = BUNDLED | SPARSE
+
+
+@pytest.fixture
+def judged(svg_of):
+    """What `check` reports of a chart, what our own reader gets from it, and the sheet."""
+
+    def judged(file):
+        chart = abaque.load(file)
+        report, svg = chart.check(), svg_of(chart)
+        return report, precision(svg, file["variables"], list(report.answer_percent), chart.solve), svg
+
+    return judged
+
+
+def flat(answers):
+    return {f"{name} {key}": figure for name, figures in answers.items() for key, figure in figures.items()}
+
+
+def assert_within_a_fifth(claimed, found):
+    both = "; ".join(f"{key}: claimed {claimed[key]:.3g}, read {found[key]:.3g}" for key in found)
+    assert claimed == pytest.approx(found, rel=0.2), both
+
+
+@pytest.mark.sample(6)
+@pytest.mark.parametrize("name", FILES)
+def test_check_reports_what_a_reader_of_the_svg_gets(name, judged):
+    report, ours, _ = judged(FILES[name])
+    assert_within_a_fifth(flat(report.answer_percent), flat(ours.answer_percent))
+    assert_within_a_fifth(flat(report.answer_error), flat(ours.answer_error))
+    both = f"unread: claimed {report.unread_percent:.1f} %, read {ours.unread_percent:.1f} %"
+    assert report.unread_percent == pytest.approx(ours.unread_percent, abs=4), both
+
+
+def printed(svg, unit):
+    """The figures of the sentence on precision, for a chart of one result."""
+    text = re.sub(r"\s", "", "".join(filter(None, svg.texts)))
+    match = re.search(rf"Acarefulreadergets.+?toabout([\d.]+){unit}\(([\d.]+){unit}atworst\)", text)
+    assert match, f"the sheet gives no precision in '{unit}'"
+    return {"typical": float(match[1]), "worst": float(match[2])}
+
+
+@pytest.mark.sample(2)
+@pytest.mark.parametrize("name", ["two-lines", "pellis-1875", "half-decades", "fagan", "loan"])
+def test_the_sheet_prints_what_its_reader_gets(name, judged):
+    _, ours, svg = judged(FILES[name])
+    (found,) = ours.answer_percent.values()
+    assert_within_a_fifth(printed(svg, "%"), found)
+
+
+@pytest.mark.sample(2)
+@pytest.mark.parametrize(("name", "unit"), [("arcs", "m"), ("quadratic", "")])
+def test_the_sheet_prints_it_in_the_unit_where_the_range_holds_zero(name, unit, judged):
+    _, ours, svg = judged(FILES[name])
+    assert_within_a_fifth(printed(svg, unit), ours.answer_error["z"])
+
+
+# The rest holds our own reader to closed forms, so that it can be trusted as a judge.
+
+
+def normal(deviation):
+    return pytest.approx(
+        {"typical": halfnorm.median(0, deviation), "worst": halfnorm.ppf(0.95, 0, deviation)}, rel=0.06
+    )
+
+
+def percent_per_mm(svg, name):
+    """On a logarithmic scale."""
+    scale = svg.scale(name)
+    return 100 * np.log(scale.high / scale.low) / scale.length
+
+
+def test_slips_add_as_squares_on_a_nomogram_of_a_product(judged):
+    _, ours, svg = judged(grid("z = x*y", x=LOG, y=LOG, z={}) | {"chart": {"kind": "alignment"}})
+    assert ours.answer_percent["z"] == normal(HAND * np.linalg.norm([percent_per_mm(svg, name) for name in "xyz"]))
+
+
+def test_a_pivot_adds_two_slips(judged):
+    _, ours, svg = judged(grid("z = x*y*w", x=LOG, y=LOG, w=LOG, z={}) | {"chart": {"kind": "alignment"}})
+    worth = {name: percent_per_mm(svg, name) for name in "xywz"}
+    place = {name: svg.scale(name).feet[0, 0] - svg.points("pivot-1")[0, 0] for name in worth}
+    # The last move is a lever about the pivot: its two scales have arms in inverse proportion to their worth.
+    last = next(
+        name for name in "xyw" if np.isclose(abs(place[name] * worth[name] / place["z"]), worth["z"], rtol=1e-3)
+    )
+    at_pivot = worth["z"] * abs(1 - place["z"] / place[last])
+    assert ours.answer_percent["z"] == normal(HAND * np.linalg.norm([*worth.values(), at_pivot, at_pivot]))
+
+
+def test_a_listed_input_slips_across_its_line(judged):
+    _, ours, svg = judged(SPARSE["listed-input"])
+    # One slip on each axis, and one across the line, which is worth as much as those two together.
+    assert ours.answer_percent["z"] == normal(HAND * 2**0.5 * np.hypot(*(percent_per_mm(svg, name) for name in "xz")))
+
+
+def test_the_eye_errs_with_the_gap(judged):
+    # The lines of a sum are evenly spaced, so interpolation is exact and only the slips remain.
+    _, ours, svg = judged(grid("z = x + y", x=EVEN, y=EVEN, z={"values": [4, 8, 12, 16]}))
+    per_mm = np.hypot(*(10 / svg.scale(name).length for name in "xy"))
+    assert ours.answer_error["z"] == normal(np.hypot(HAND * 2**0.5 * per_mm, EYE * 4))
+
+
+def steady_reading(svg, inputs, result, **truth):
+    return read(svg, inputs, [result], truth, Hand(steady=True))[result]
+
+
+def test_a_steady_hand_reads_logarithmic_lines_in_linear_proportion(svg_of):
+    svg = svg_of(abaque.load(SPARSE["two-lines"]))
+    x, y = np.array([[1, 2, 5, 9, 3], [4, 3, 2, 3, 5]], float)
+    z = x * y**2
+    assert steady_reading(svg, "xy", "z", x=x, y=y, z=z) == pytest.approx(10 + 90 * np.log10(z / 10), rel=1e-3)
+
+
+def test_a_steady_hand_sets_a_value_between_lines_in_linear_proportion(svg_of):
+    svg = svg_of(abaque.load(SPARSE["two-lines"]))
+    x, z = np.array([[2, 5, 8], [20, 55, 90]], float)
+    taken = 10 ** (1 + (z - 10) / 90)
+    found = steady_reading(svg, "xz", "y", x=x, y=np.sqrt(z / x), z=z)
+    assert found == pytest.approx(np.sqrt(taken / x), rel=1e-3)
+
+
+def test_a_steady_hand_reads_between_arcs_and_over_their_labels(svg_of):
+    svg = svg_of("crosswind")
+    V, a = (values.ravel() for values in np.meshgrid(np.linspace(6, 49, 30), np.linspace(0.02, 1.55, 60)))
+    found = steady_reading(svg, "XH", "V", X=V * np.sin(a), H=V * np.cos(a), V=V)
+    assert found == pytest.approx(V, abs=0.02)
+
+
+def test_a_steady_hand_carries_a_number_to_the_next_box(svg_of):
+    A, r, n = np.array([[2000, 50000, 300000], [2, 5.5, 11], [7, 20, 28]], float)
+    M = A * (r / 1200) / (1 - (1 + r / 1200) ** (-12 * n))
+    assert steady_reading(svg_of("loan"), "Arn", "M", A=A, r=r, n=n, M=M) == pytest.approx(M, rel=2e-3)
+
+
+def test_cases_beyond_the_outer_lines_are_unread(judged):
+    _, ours, _ = judged(SPARSE["lines-short-of-the-range"])
+    corners = np.log10(3) ** 2 / 2 + (2 - np.log10(30)) ** 2 / 2
+    assert ours.unread_percent == pytest.approx(100 * corners, abs=2)
