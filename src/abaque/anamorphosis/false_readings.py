@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abaque.anamorphosis.axis import Axis
+from abaque.anamorphosis.estimate import Case, usual_cases
 from abaque.anamorphosis.inputs import inputs_first, inputs_of
 from abaque.anamorphosis.nomogram import Nomogram, Stem
 from abaque.anamorphosis.panel import Grid, Panel
-from abaque.anamorphosis.reader import Case, usual_cases
 from abaque.anamorphosis.steps import on_junction
 from abaque.errors import listed
 from abaque.formula.algebra import net_exponent

@@ -11,8 +11,8 @@ import shapely
 from numpy.typing import ArrayLike
 
 from abaque.anamorphosis.axis import PIVOT, Axis
+from abaque.anamorphosis.estimate import Case, PanelStep, RulerStep, Step, nudge
 from abaque.anamorphosis.nomogram import Branch, Stem
-from abaque.anamorphosis.reader import Case, PanelStep, RulerStep, Step, nudge
 from abaque.anamorphosis.warp import is_monotonic
 from abaque.formula.expression import Array, Expression, evaluate
 from abaque.formula.relation import Relation

@@ -60,7 +60,10 @@ class Nomogram:
             move = next((move for move in waiting if len(known.intersection(move)) >= 2), waiting[0])
             waiting.remove(move)
             made.append(sorted(move, key=lambda index: index not in known))
-            known.update(move)
+            names |= {
+                self.stems[index].variable for index in move
+            }  # a value that is read can be set on its other scale
+            known = {index for index, stem in enumerate(self.stems) if stem.variable in names}
         return made
 
     def falling(self, names: Sequence[str]) -> Nomogram:

@@ -10,7 +10,7 @@ from itertools import product
 import numpy as np
 
 from abaque.anamorphosis.axis import Axis
-from abaque.anamorphosis.reader import Case
+from abaque.anamorphosis.estimate import Case
 from abaque.anamorphosis.summation import Summation, Term
 from abaque.anamorphosis.thresholds import between_jumps
 from abaque.anamorphosis.warp import Warp, pieces

@@ -11,8 +11,8 @@ from itertools import permutations, product
 
 import numpy as np
 
+from abaque.anamorphosis.estimate import Case
 from abaque.anamorphosis.inputs import MOST_WITH_RULER, inputs_first, inputs_of
-from abaque.anamorphosis.reader import Case
 from abaque.anamorphosis.separation import Separated, separate
 from abaque.anamorphosis.trial_cases import cases
 from abaque.anamorphosis.warp import Warp, is_monotonic_inside, proportion

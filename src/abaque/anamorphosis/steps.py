@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from abaque.anamorphosis.axis import Axis
+from abaque.anamorphosis.estimate import Case, LevelStep, PanelStep, RulerStep, Step, nudge
 from abaque.anamorphosis.nomogram import Nomogram, Stem
 from abaque.anamorphosis.panel import Grid, Panel
-from abaque.anamorphosis.reader import Case, LevelStep, PanelStep, RulerStep, Step, nudge
 from abaque.formula.expression import Array
 from abaque.formula.relation import Relation
 

@@ -7,7 +7,7 @@ from functools import reduce
 import numpy as np
 
 from abaque.anamorphosis.axis import PIVOT
-from abaque.anamorphosis.reader import Case
+from abaque.anamorphosis.estimate import Case
 from abaque.errors import ChartError, listed
 from abaque.formula.algebra import operands_with_powers
 from abaque.formula.conditional import IF

@@ -71,15 +71,20 @@ def report_lines(report: Report) -> Iterator[str]:
             ("method", report.method),
             ("error", f"{report.error_mm:.3f} mm at worst"),
             ("0.5 mm is", f"at worst {reading}"),
-            *(
-                ("answer", f"{name} to {brief(error['typical'], 2)} %, at worst {brief(error['worst'], 2)} %")
-                for name, error in report.answer_percent.items()
-            ),
+            ("moves", f"{report.moves}, with {report.carried or 'no'} number{'s' * (report.carried != 1)} carried"),
+            *(("answer", _answer_text(report, name)) for name in report.answer_percent),
+            ("unread", f"{brief(report.unread_percent, 2)} % of the cases"),
             *(("warning", warning) for warning in report.warnings),
             *(("fault", fault) for fault in report.faults),
             *([] if report.faults else [("faults", "none")]),
         ]
     )
+
+
+def _answer_text(report: Report, name: str) -> str:
+    percent, error = report.answer_percent[name], report.answer_error[name]
+    typical, worst = (f"{brief(error[key], 2)} ({brief(percent[key], 2)} %)" for key in ("typical", "worst"))
+    return f"{name} to {typical}, at worst {worst}"
 
 
 def echo(text: str, err: bool = False) -> None:

@@ -5,15 +5,16 @@ from contextlib import suppress
 
 import numpy as np
 
+from abaque.anamorphosis.estimate import usual_cases
 from abaque.anamorphosis.inputs import inputs_of
-from abaque.anamorphosis.reader import usual_cases
 from abaque.documents.typography import Cell, Typographer
+from abaque.drawing.precision_text import precision_text
 from abaque.drawing.sheet import Sheet
 from abaque.drawing.worked_case import round_solutions, within_limits
 from abaque.errors import ChartError
 from abaque.formula.numerals import significant
 from abaque.layout.furniture.heading import formula
-from abaque.layout.furniture.statements import bands_text, error_note, precision_text, validity_text
+from abaque.layout.furniture.statements import bands_text, error_note, validity_text
 from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block
 from abaque.layout.text.notes import note_text
@@ -27,7 +28,7 @@ _FEWEST_CASES, _MOST_CASES = 4, 13
 
 def facing_text(setting: Setting, sheet: Sheet, title: str, type: Typographer) -> list[Block]:
     voice, file = setting.voice, setting.spec.file
-    precision = [precision_text(setting, sheet.figure.reading_percent, sheet.answers)]
+    precision = [precision_text(voice, sheet.precisions)]
     if sheet.error_mm:
         precision.append(error_note(setting, sheet.error_mm))
     validity = validity_text(setting) or voice.word("no limits")

@@ -1,4 +1,4 @@
-"""`check`: the drawn chart measured against its formula, and its lettering against the rules of the sheet."""
+"""`check`: the finished sheet read against its formula, and its lettering against the rules of the sheet."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,11 +7,12 @@ import numpy as np
 import shapely
 
 from abaque.drawing.draw import Drawing
-from abaque.drawing.ink import EXACT_MM, ink_errors
+from abaque.drawing.reading import EXACT_MM, read_chart
 from abaque.formula.numerals import brief
 from abaque.layout.paper.page import SMALLEST_TYPE
 from abaque.layout.paper.scene import Box, Path, Scene, Text
 from abaque.layout.text import fonts
+from abaque.reader.directions import count_carried, count_moves
 
 
 @dataclass(frozen=True)
@@ -23,32 +24,42 @@ class Report:
     faults: tuple[str, ...]
     warnings: tuple[str, ...]
     answer_percent: Mapping[str, Mapping[str, float]]  # of each result: a careful reader's typical and worst error
+    answer_error: Mapping[str, Mapping[str, float]]  # the same, in show units
+    unread_percent: float  # of the cases, that the reader could not work
+    moves: int
+    carried: int  # numbers that are read in one place and set in another
 
 
 def audit(drawing: Drawing) -> Report:
-    """Two measurements add up: the ink against the geometry, and the geometry against solutions of the equations."""
-    sheet, design = drawing.sheet, drawing.sheet.design
-    errors = ink_errors(drawing.spec, sheet.figure, [scene.items for scene in sheet.scenes])
-    faults = [f"{name} is {brief(error, 2)} mm off" for name, error in errors.items() if not error <= EXACT_MM]
-    inherent = sheet.error_mm or design.error(drawing.spec, [frame.size for frame in sheet.figure.frames])
-    if inherent > (EXACT_MM if design.exact else drawing.tolerance):
-        faults.append(f"the chart is up to {brief(inherent, 2)} mm off its formula")
-    if sheet.false_reading:
-        faults.append(f"the chart can be misread: {sheet.false_reading}")
+    """The reader gets the finished pages, with their headings and feet, and looks at their numbers and bands too."""
+    spec, sheet, design = drawing.spec, drawing.sheet, drawing.sheet.design
+    pages = [sheet.figure.uncovered] if sheet.figure.uncovered else [scene.items for scene in sheet.scenes]
+    reading = read_chart(spec, design, pages, sheet.reading.careful.cases)
+    faults = [f"the chart can be misread: {sheet.false_reading}"] if sheet.false_reading else []
+    faults += [blocker for blocker in reading.blockers if blocker not in (sheet.false_reading or "")]
+    if design.exact:
+        faults += [str(miss) for miss in reading.misses if miss.mm > EXACT_MM]
+    elif reading.error_mm > drawing.tolerance:
+        faults.append(f"the chart is up to {brief(reading.error_mm, 2)} mm off its formula")
+    faults += reading.lettering_and_band_faults()
     faults += [fault for scene in sheet.scenes for fault in _lettering_faults(scene, sheet.page.printable.grown(1.3))]
-    reading = sheet.figure.reading_percent
+    by_scale, precisions = sheet.figure.reading_percent, reading.careful.precisions
     return Report(
-        design.kind,
-        design.method,
-        inherent + max(errors.values(), default=0),
-        {
-            name: reading[name]
-            for name in drawing.spec.drawn
-            if name in reading and not drawing.spec.variables[name].choices
+        kind=design.kind,
+        method=design.method,
+        error_mm=min(reading.error_mm, float(np.hypot(sheet.page.width, sheet.page.height))),
+        reading_percent={
+            name: by_scale[name] for name in spec.drawn if name in by_scale and not spec.variables[name].choices
         },
-        tuple(faults),
-        (*sheet.warnings, *sheet.figure.remarks),
-        {name: {"typical": answer.typical, "worst": answer.worst} for name, answer in sheet.answers.items()},
+        faults=tuple(dict.fromkeys(faults)),
+        warnings=(*sheet.warnings, *sheet.figure.remarks),
+        answer_percent={
+            n: {"typical": own.typical_percent, "worst": own.worst_percent} for n, own in precisions.items()
+        },
+        answer_error={n: {"typical": own.typical_error, "worst": own.worst_error} for n, own in precisions.items()},
+        unread_percent=reading.careful.unread_percent,
+        moves=count_moves(reading.directions),
+        carried=count_carried(reading.directions),
     )
 
 

@@ -1,9 +1,9 @@
-"""Among the charts that the kinds propose, the true one that the simulated reader does best with."""
+"""Among the charts that the kinds propose, the true one that promises the best answers."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
-from abaque.anamorphosis.reader import Case, answers
+from abaque.anamorphosis.estimate import RANKING_CASES, Case, answers
 from abaque.drawing.sheet import Draft, Sheet, finished
 from abaque.errors import ChartError
 from abaque.kinds.interface import Proposal, Request, reading_cost, stubbiness
@@ -17,32 +17,43 @@ class _Candidate:
     draft: Draft
     cost: float
     good: bool
-    false_reading: str | None
+    lost_sign: str | None
 
 
 def best_sheet(
-    request: Request, proposals: Iterable[Proposal | ChartError], draft: Callable[[Proposal], Draft], case: Case
+    request: Request, proposals: Iterable[Proposal | ChartError], draft: Callable[[Proposal], Draft], cases: Case
 ) -> Sheet:
-    """If every chart gives a false reading, the sheet says so: `check` reports it, and it is never saved."""
+    """`cases` are true ones. A chart on which the reader finds a false reading gives way to the next.
+
+    If every chart has one, the sheet says so: `check` reports it, and it is never saved.
+    """
     refusals: list[ChartError] = []
-    false: list[_Candidate] = []
-    candidates = _candidates(request, proposals, draft, case, refusals)
-    while found := _until_good(candidates, false):
+    without_sign: list[_Candidate] = []
+    false_sheets: list[Sheet] = []
+    some_cases = {name: values[:RANKING_CASES] for name, values in cases.items()}
+    candidates = _candidates(request, proposals, draft, some_cases, refusals)
+    while found := _until_good(candidates, without_sign):
         for _, candidate in sorted(enumerate(found), key=lambda pair: pair[1].cost + _BETTER * pair[0]):
             try:
-                return finished(candidate.draft, case)
+                sheet = finished(candidate.draft, cases)
             except ChartError as refusal:
                 refusals.append(refusal)
-    if false:
-        return finished(false[0].draft, case, false[0].false_reading)
+                continue
+            if not sheet.false_reading:
+                return sheet
+            false_sheets.append(sheet)
+    if false_sheets:
+        return false_sheets[0]
+    if without_sign:
+        return finished(without_sign[0].draft, cases, without_sign[0].lost_sign)
     raise refusals[0]
 
 
-def _until_good(candidates: Iterator[_Candidate], false: list[_Candidate]) -> list[_Candidate]:
+def _until_good(candidates: Iterator[_Candidate], without_sign: list[_Candidate]) -> list[_Candidate]:
     found: list[_Candidate] = []
     for candidate in candidates:
-        (false if candidate.false_reading else found).append(candidate)
-        if candidate.good and not candidate.false_reading:
+        (without_sign if candidate.lost_sign else found).append(candidate)
+        if candidate.good and not candidate.lost_sign:
             break
     return found
 
@@ -72,4 +83,4 @@ def _candidates(
             good = proposal.is_final or (
                 not stubby and not design.awkwardness and all(answer.worst <= _GOOD_ENOUGH for answer in found.values())
             )
-        yield _Candidate(drafted, cost, good, design.false_reading(spec))
+        yield _Candidate(drafted, cost, good, design.loses_sign(spec))

@@ -8,8 +8,9 @@ from functools import cache
 
 import numpy as np
 
-from abaque.anamorphosis.reader import usual_cases
+from abaque.anamorphosis.estimate import usual_cases
 from abaque.drawing.choice import best_sheet
+from abaque.drawing.reading import CASES
 from abaque.drawing.sheet import Draft, Sheet, drafted
 from abaque.drawing.worked_case import spare_letters, worked_case
 from abaque.errors import ChartError, place, unknown
@@ -45,7 +46,7 @@ class Drawing:
         """The sheet, unless it can be misread, or is further from its formula than the user allows."""
         sheet = self.sheet
         if sheet.false_reading:
-            raise ChartError(f"no true chart was found: {sheet.false_reading}; keep each range on one side of 0")
+            raise ChartError(f"no true chart was found: {sheet.false_reading}")
         if not self.true_enough:
             raise sheet.design.too_rough(self.spec, sheet.error_mm, self.tolerance, sheet.figure.frames[0].size)
         if len(sheet.scenes) > 1 and not several_pages:
@@ -91,9 +92,9 @@ def draw(
         kind = kind or spec.file.chart.kind
         request = Request.of(spec, [mark.values for mark in marks], by_name=kind is not None)
         request = replace(request, to_drag=to_drag)
-        voice, case = Voice(spec, language), usual_cases(spec)
+        voice, cases = Voice(spec, language), usual_cases(spec, CASES)
         settings = [Setting(spec, page, pens, voice, Graduator(page, voice), ()) for page in candidates]
-        worked = cache(lambda design: worked_case(spec, case, design))
+        worked = cache(lambda design: worked_case(spec, cases, design))
 
         def best(at_foot: bool) -> Sheet:
             labelled = _labelled(spec, marks, labels, every=at_foot or len(readings) > 1)
@@ -102,7 +103,7 @@ def draw(
                 kept = tuple(mark for mark in labelled if not mark.letter or own.keeps_examples or not readings)
                 return drafted(own, [replace(s, marks=kept, marks_at_foot=at_foot) for s in settings], worked)
 
-            return best_sheet(request, [proposal] if proposal else proposals(request, kind), draft, case)
+            return best_sheet(request, [proposal] if proposal else proposals(request, kind), draft, cases)
 
         sheet = best(at_foot=False)
         if NO_ROOM in sheet.warnings or len(readings) > _MOST_CALLED_OUT:

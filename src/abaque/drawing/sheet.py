@@ -6,10 +6,11 @@ from typing import TypeAlias
 
 import numpy as np
 
+from abaque.anamorphosis.estimate import Case
 from abaque.anamorphosis.inputs import results_of
-from abaque.anamorphosis.reader import Answer, Case, answers
-from abaque.drawing.advice import rough_answers
-from abaque.drawing.ink import EXACT_MM, has_stray_curve
+from abaque.drawing.advice import rough_answers, unread_cases
+from abaque.drawing.precision_text import longest_precisions, precision_text
+from abaque.drawing.reading import EXACT_MM, Reading, read_chart
 from abaque.drawing.wishes import unmet_wishes
 from abaque.errors import ChartError
 from abaque.kinds.interface import Design, Plan, Proposal
@@ -21,8 +22,6 @@ from abaque.layout.furniture.statements import (
     cases_at_foot,
     doubt_texts,
     error_note,
-    longest_answers,
-    longest_precision,
 )
 from abaque.layout.paper.page import SMALLEST_TYPE, Page
 from abaque.layout.paper.scene import Box, Item, Scene, Text, line
@@ -32,10 +31,12 @@ from abaque.layout.text.block import Block, stacked
 from abaque.layout.text.language import Language
 from abaque.layout.text.lettering import set_paragraph
 from abaque.layout.text.phrase import phrase
-from abaque.spec.chart_spec import ChartSpec
+from abaque.reader.precision import Precision
 
 _DOUBLE_FRAME = 3.2  # mm that its two lines and their air take
 _USUAL_FOOTING = 24  # mm; a guess that serves until the key, which is a part of it, is known
+_FALSE_MM = 0.2  # by which the ink of an exact chart may be off, and the sheet still be written with its error
+_LARGEST_ERROR = 1000  # mm, for the foot of a sheet that is only checked
 _LEAST_HEIGHT = 30  # mm of chart
 Worked: TypeAlias = Callable[[Design], Mark | None]  # the case that shows its moves
 
@@ -50,13 +51,17 @@ class Sheet:
     figure: Figure
     language: Language
     error_mm: float  # of an approximate geometry, else 0
-    answers: Mapping[str, Answer]
-    false_reading: str | None
+    reading: Reading
+    false_reading: str | None  # why it must not be written
     warnings: tuple[str, ...]
 
     @property
     def scene(self) -> Scene:
         return self.scenes[0]
+
+    @property
+    def precisions(self) -> Mapping[str, Precision]:
+        return self.reading.careful.precisions
 
 
 @dataclass(frozen=True)
@@ -84,16 +89,17 @@ def drafted(proposal: Proposal, settings: Sequence[Setting], worked: Worked) -> 
     return max(drafts, key=lambda draft: round(draft.plan.merit, 3))
 
 
-def finished(draft: Draft, case: Case, false_reading: str | None = None) -> Sheet:
+def finished(draft: Draft, cases: Case, lost_sign: str | None = None) -> Sheet:
+    """Draw the chart, have the reader work the true `cases` on it, and print at its foot what that found."""
     setting, design, inner, figure = draft.setting, draft.design, draft.inner, draft.plan.draw()
     spec, page, style = setting.spec, setting.page, setting.style
-    if has_stray_curve(spec, figure):
-        raise ChartError("a line cannot be drawn truly, as the formula swings or has a pole; narrow the ranges")
-    error_mm = _error(spec, design, figure)
-    found = answers(spec, case, design.steps(spec, case), design.sides, [frame.size for frame in figure.frames])
-    # Where a variable has several scales, what each is worth says little beside the answer.
-    by_scale = {} if design.only_forwards else figure.reading_percent
-    facts = replace(draft.facts, reading_percent=by_scale, answers=found, shaded=figure.shaded, error_mm=error_mm)
+    pages = (figure.items, *figure.further)
+    if not all(_is_finite(item) for items in pages for item in items):
+        raise ChartError("the formula has no value somewhere along a scale; narrow the ranges, or draw it as a grid")
+    reading = read_chart(spec, design, [figure.uncovered] if figure.uncovered else pages, cases)
+    error_mm = 0 if design.exact and reading.error_mm < EXACT_MM else reading.error_mm
+    precision = precision_text(setting.voice, reading.careful.precisions)
+    facts = replace(draft.facts, precision=precision, shaded=figure.shaded, error_mm=min(error_mm, _LARGEST_ERROR))
     foot = _foot(setting, inner.width, facts, draft.detail)
     furniture: list[Item] = [
         *draft.head.at((inner.left, inner.top), 0, 1).items,
@@ -104,27 +110,31 @@ def finished(draft: Draft, case: Case, false_reading: str | None = None) -> Shee
         furniture += [line("frame", *outer, outer[1]), line("rule", *second)]
     title = setting.voice.text(spec.file.title)
     layers = (*figure.layers[:-1], *((name, count + len(furniture)) for name, count in figure.layers[-1:]))
-    scenes = [
-        Scene(page.width, page.height, (*own, *furniture), style, title, layers)
-        for own in (figure.items, *figure.further)
-    ]
-    items = [item for scene in scenes for item in scene.items]
-    if not all(np.isfinite((i.x, i.y) if isinstance(i, Text) else np.vstack([(0, 0), *i.pieces])).all() for i in items):
-        raise ChartError("the formula has no value somewhere along a scale; narrow the ranges, or draw it as a grid")
+    scenes = tuple(Scene(page.width, page.height, (*items, *furniture), style, title, layers) for items in pages)
     warnings = (
         *dict.fromkeys(figure.warnings),
-        *fonts.lettering_warnings(items),
+        *fonts.lettering_warnings(item for scene in scenes for item in scene.items),
         *unmet_wishes(spec, figure),
-        *rough_answers(spec, found, case, page),
+        *unread_cases(spec, reading.careful),
+        *rough_answers(spec, reading.careful, page),
     )
-    return Sheet(tuple(scenes), page, design, figure, setting.voice.language, error_mm, found, false_reading, warnings)
+    false_reading = _false_reading(design, reading, lost_sign)
+    return Sheet(scenes, page, design, figure, setting.voice.language, error_mm, reading, false_reading, warnings)
 
 
-def _error(spec: ChartSpec, design: Design, figure: Figure) -> float:
-    if design.error_is_nil:
-        return 0
-    error = design.error(spec, [frame.size for frame in figure.frames])
-    return 0 if design.exact and error < EXACT_MM else error
+def _is_finite(item: Item) -> bool:
+    return bool(np.isfinite((item.x, item.y) if isinstance(item, Text) else np.vstack([(0, 0), *item.pieces])).all())
+
+
+def _false_reading(design: Design, reading: Reading, lost_sign: str | None) -> str | None:
+    """With what to do about it. A fitted chart is off by design, and the user's tolerance judges that."""
+    if lost_sign:
+        return f"{lost_sign}; keep each range on one side of 0"
+    if reading.blockers:
+        return f"{reading.blockers[0]}; list more values that lie well inside the ranges, or change the ranges"
+    if design.exact and reading.error_mm > _FALSE_MM:
+        return f"{reading.misses[0]}, as the formula may swing or have a pole; narrow the ranges"
+    return None
 
 
 def _draft(setting: Setting, proposal: Proposal, worked: Worked) -> Draft:
@@ -138,8 +148,7 @@ def _draft(setting: Setting, proposal: Proposal, worked: Worked) -> Draft:
     # Precision and error are known only once the chart has its room, so the footing is sized for their longest wording.
     facts = Facts(
         key=design.key(setting),
-        reading_percent={} if design.only_forwards else longest_precision(setting.spec.drawn),
-        answers=longest_answers(results_of(setting.spec)),
+        precision=precision_text(setting.voice, longest_precisions(setting.spec, results_of(setting.spec))),
         shaded=bool(setting.spec.limits),
         error_mm=0 if design.exact else LONGEST_ERROR,
         measured=bool(setting.spec.file.measurements) and design.shows_measurements,

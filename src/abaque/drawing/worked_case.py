@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abaque.anamorphosis.axis import Axis
+from abaque.anamorphosis.estimate import Case, RulerStep, Step
 from abaque.anamorphosis.inputs import inputs_of
-from abaque.anamorphosis.reader import Case, RulerStep, Step
 from abaque.formula.expression import Array
 from abaque.formula.relation import Solutions
 from abaque.kinds.interface import Design

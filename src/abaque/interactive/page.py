@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from abaque.anamorphosis.reader import usual_cases
+from abaque.anamorphosis.estimate import usual_cases
 from abaque.drawing.draw import solved
 from abaque.drawing.sheet import Sheet
 from abaque.drawing.worked_case import worked_case

@@ -14,20 +14,22 @@ from functools import cached_property
 from importlib import import_module
 from typing import Any, Protocol
 
+from abaque.anamorphosis.estimate import Answer, Case, Step
 from abaque.anamorphosis.inputs import inputs_first, require_ranges
 from abaque.anamorphosis.panel import Panel
-from abaque.anamorphosis.reader import Answer, Case, Step
 from abaque.anamorphosis.side_scales import SideScale
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
 from abaque.formula.numerals import brief, plain, rounded_up
+from abaque.kinds.directions import directions_text
 from abaque.kinds.table import KINDS, UNASKED
 from abaque.layout.body import Figure
 from abaque.layout.paper.scene import Box
 from abaque.layout.paper.style import Style
 from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block
-from abaque.layout.text.phrase import Phrase
+from abaque.layout.text.phrase import Phrase, joined
+from abaque.reader.directions import Direction
 from abaque.spec.chart_spec import ChartSpec
 
 _MOVE_COST = 0.04  # each move is a chance to slip, worth about 4 % more error
@@ -88,11 +90,9 @@ class Design(ABC):
     kind: str  # its key in the table
     method: str  # as `check` reports it
     exact: bool
-    error_is_nil = False  # exact in floating point too, so that drawing need not measure it
     shows_measurements = False
     drag_hint: str  # the key of the words under the page to drag
     scripts: Sequence[str] = ("reading.js", "morph.js", "controls.js")  # in templates/page/
-    brief_key: str  # of the words on how to read it, as one stage of several
     moves: int
     awkwardness = 0.0  # what its look costs beyond its errors
     shortest_share = 1.0  # of the frame's height, that its shortest scale takes
@@ -104,24 +104,38 @@ class Design(ABC):
     def plan(self, setting: Setting, area: Box) -> Plan: ...
 
     @abstractmethod
+    def directions(self, spec: ChartSpec) -> Sequence[Direction]:
+        """The steps from the inputs to the results. The sheet prints them, and the reader follows them."""
+
     def key(self, setting: Setting) -> tuple[Phrase, Block]:
         """How to read it, in words and in miniature."""
+        voice = setting.voice
+        reversible = [] if self.only_forwards else [voice.say("other ways")]
+        texts = [directions_text(voice, self.directions(setting.spec)), *self.remarks(setting), *reversible]
+        return joined(texts, " "), self.miniature(setting)
 
-    @abstractmethod
-    def error(self, spec: ChartSpec, sizes: Sequence[Array]) -> float:
-        """How far it is from the formula at worst, in mm, with frames of these sizes."""
+    def remarks(self, setting: Setting) -> Sequence[Phrase]:
+        """Sentences that go with the directions."""
+        return ()
 
-    @abstractmethod
-    def false_reading(self, spec: ChartSpec) -> str | None:
-        """A case that it gives and the formula does not, if there is one."""
+    def miniature(self, setting: Setting) -> Block:
+        return Block()
+
+    def parts(self, spec: ChartSpec) -> Mapping[int, tuple[ChartSpec, Sequence[SideScale]]]:
+        """The formula and the side scales of each box, by its number. A chart without boxes is number 0."""
+        return {0: (spec, self.sides)}
+
+    def completed(self, case: Case) -> Case:
+        """With the values that pass from box to box."""
+        return case
+
+    def loses_sign(self, spec: ChartSpec) -> str | None:
+        """A case that its geometry gives and the formula does not, so that it is not worth drawing."""
+        return None
 
     @abstractmethod
     def steps(self, spec: ChartSpec, case: Case) -> list[Step]:
-        """For the simulated reader."""
-
-    def listed_moves(self, setting: Setting) -> Phrase:
-        """Where a stage takes several."""
-        return ()
+        """For the estimate of its errors, by which it is ranked before it is drawn."""
 
     @abstractmethod
     def drag_tables(self, spec: ChartSpec, figure: Figure, style: Style) -> dict[str, Any]:

@@ -26,6 +26,7 @@ class Figure:
     families: Mapping[str, tuple[Lines, Box]] = field(default_factory=dict)  # by the stem of their lines' ids
     remarks: tuple[str, ...] = ()  # for `check` alone
     further: tuple[tuple[Item, ...], ...] = ()  # the items of further pages
+    uncovered: tuple[Item, ...] = ()  # of a tool that is shown put together, all the ink of its parts
     layers: tuple[tuple[str, int], ...] = ()  # as a Scene's; the last one takes the sheet's furniture too
 
 

@@ -35,7 +35,7 @@ class Exercise:
 def exercises(spec: ChartSpec, sheet: Sheet, seed: int) -> list[Exercise]:
     """Each variable in turn is the unknown."""
     chance = random.Random(str(seed))
-    readable = sheet.answers if sheet.design.only_forwards else spec.drawn
+    readable = sheet.precisions if sheet.design.only_forwards else spec.drawn
     unknowns = [name for name in readable if name not in _panel_values(sheet) and not spec.variables[name].choices]
     found: list[Exercise] = []
     count = max(_FEWEST, len(unknowns))
@@ -109,7 +109,7 @@ def _tolerance(
     """Half a millimetre on the answer, and what half a millimetre on each known does to it."""
     if sheet.design.only_forwards:  # the numbers that are carried between its stages err too
         low, high = spec.relation.ranges[sought]
-        return sheet.answers[sought].worst / 100 * (abs(case[sought]) if low * high > 0 else high - low)
+        return sheet.precisions[sought].worst_percent / 100 * (abs(case[sought]) if low * high > 0 else high - low)
     total = _half_millimetre(sheet, sought, case[sought])
     for name, value in given.items():
         if spec.variables[name].choices:  # it has a point or a line of its own, so it is set no worse than the rest

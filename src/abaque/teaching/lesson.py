@@ -21,7 +21,7 @@ from abaque.formula.numerals import significant
 from abaque.kinds.grid.kind import propose_even
 from abaque.kinds.interface import Proposal
 from abaque.layout.furniture.heading import formula, legend
-from abaque.layout.furniture.statements import LINES_MEET, example_text
+from abaque.layout.furniture.statements import example_text
 from abaque.layout.paper.page import pages
 from abaque.layout.paper.scene import Path, Scene
 from abaque.layout.paper.style import DEFAULT, load_style
@@ -37,6 +37,8 @@ from abaque.spec.edit import edited
 from abaque.teaching.derivation import derivation
 from abaque.teaching.exercises import exercises
 from abaque.teaching.plain_lines import plain_lines
+
+_LINES_MEET = 90  # per cent: the worst place of such a family says nothing of the rest
 
 
 def lesson(spec: ChartSpec, origin: str, paper: str | None, look: Mapping[str, Any]) -> Document:
@@ -172,8 +174,8 @@ class _Author:
         def share(percent: float | None) -> Cell:
             if percent is None:
                 return ""
-            if percent > LINES_MEET:
-                return phrase("> ", voice.amount(LINES_MEET, "%"))
+            if percent > _LINES_MEET:
+                return phrase("> ", voice.amount(_LINES_MEET, "%"))
             return voice.amount(significant(percent, 2), "%")
 
         rows = [

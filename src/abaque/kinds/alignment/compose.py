@@ -12,6 +12,7 @@ from abaque.anamorphosis.nomogram import Branch, Nomogram, Room, Stem
 from abaque.anamorphosis.panel import Grid
 from abaque.anamorphosis.parallel import JUNCTION_SHARE
 from abaque.errors import ChartError
+from abaque.kinds.alignment.directions import stem_targets
 from abaque.kinds.alignment.faces import InnerSide, Placed, dress, reach
 from abaque.kinds.alignment.marks import draw_marks
 from abaque.kinds.alignment.stems import Run, draw_pivot, pivot_headings, place_heading, shade_stem, simplified
@@ -64,6 +65,9 @@ class NomogramPlan:
             [] if stem.pivot else dress(setting, stem.variable, nomogram.sides, area.height, self._inner_side(k))
             for k, stem in enumerate(stems)
         ]
+        for faces, target in zip(self.faces, stem_targets(nomogram), strict=True):
+            if target.copy:
+                faces[0] = replace(faces[0], face=replace(faces[0].face, copy=target.copy))
         self.frame = self._frame()
         self._track = cache(self._new_track)
 

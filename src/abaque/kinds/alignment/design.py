@@ -6,17 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from abaque.anamorphosis.error import ruler_error
+from abaque.anamorphosis.estimate import Case, Step
 from abaque.anamorphosis.false_readings import false_reading, keeps_signs, nomogram_misses
+from abaque.anamorphosis.inputs import inputs_of
 from abaque.anamorphosis.nomogram import Branch, Nomogram
-from abaque.anamorphosis.reader import Case, Step
 from abaque.anamorphosis.steps import nomogram_steps
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
 from abaque.formula.sampling import spread
 from abaque.kinds.alignment.compose import NomogramPlan
-from abaque.kinds.alignment.key import listed_moves, nomogram_key
+from abaque.kinds.alignment.directions import nomogram_directions
+from abaque.kinds.alignment.key import has_detached_scale, small_nomogram
 from abaque.kinds.alignment.narrowing import too_rough
+from abaque.kinds.directions import with_tied_results
 from abaque.kinds.drag_tables import SHARES, drag_tables, packed
 from abaque.kinds.interface import Design, Plan
 from abaque.layout.body import Figure
@@ -27,6 +29,7 @@ from abaque.layout.scales.track import Track
 from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block
 from abaque.layout.text.phrase import Phrase
+from abaque.reader.directions import Direction
 from abaque.spec.chart_spec import ChartSpec
 
 _JUNCTION_COST = 0.25  # a grid that leans on a pivot crowds the scales into one side of the page
@@ -34,15 +37,12 @@ _JUNCTION_COST = 0.25  # a grid that leans on a pivot crowds the scales into one
 
 class NomogramDesign(Design):
     kind = "alignment"
-    brief_key = "read ruler"
     drag_hint = "drag ruler"
 
     def __init__(self, nomogram: Nomogram) -> None:
         self.nomogram, self.method, self.exact = nomogram, nomogram.method, nomogram.exact
         self.sides, self.moves = nomogram.sides, len(nomogram.moves) + bool(nomogram.junction)
         self.awkwardness = _JUNCTION_COST if nomogram.junction else 0
-        # Other exact scales can still go wrong in floating point, near a pole or a zero.
-        self.error_is_nil = nomogram.exact and nomogram.shape == "parallel"
 
     @cached_property
     def shortest_share(self) -> float:  # type: ignore[override]
@@ -54,22 +54,22 @@ class NomogramDesign(Design):
     def plan(self, setting: Setting, area: Box) -> Plan:
         return NomogramPlan(self.nomogram, setting, area)
 
-    def key(self, setting: Setting) -> tuple[Phrase, Block]:
-        return nomogram_key(setting, self.nomogram)
+    def directions(self, spec: ChartSpec) -> Sequence[Direction]:
+        return with_tied_results(nomogram_directions(self.nomogram, inputs_of(spec)), self.sides)
 
-    def error(self, spec: ChartSpec, sizes: Sequence[Array]) -> float:
-        return ruler_error(spec, self.nomogram, sizes[0])
+    def remarks(self, setting: Setting) -> Sequence[Phrase]:
+        return [setting.voice.say("read detached")] if has_detached_scale(setting, self.nomogram) else []
 
-    def false_reading(self, spec: ChartSpec) -> str | None:
+    def miniature(self, setting: Setting) -> Block:
+        return small_nomogram(setting, self.nomogram)
+
+    def loses_sign(self, spec: ChartSpec) -> str | None:
         if self.nomogram.shape in ("conversion", "level") or keeps_signs(spec, self.method):
             return None
         return false_reading(spec, nomogram_misses(self.nomogram), self.exact)
 
     def steps(self, spec: ChartSpec, case: Case) -> list[Step]:
         return list(nomogram_steps(self.nomogram, spec.relation, case))
-
-    def listed_moves(self, setting: Setting) -> Phrase:
-        return listed_moves(setting, self.nomogram) if len(self.nomogram.moves) > 1 else ()
 
     def too_rough(self, spec: ChartSpec, error: float, tolerance: float, size: Array) -> ChartError:
         return too_rough(spec, error, tolerance, size)

@@ -19,7 +19,7 @@ from abaque.layout.scales.track import Track
 from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block, stacked
 from abaque.layout.text.lettering import set_line, set_paragraph
-from abaque.layout.text.phrase import Phrase, unstyled
+from abaque.layout.text.phrase import Phrase, phrase, unstyled
 
 NAME_LEADER = 4.5  # mm from the stem to a value's name
 _BETWEEN_STEMS = 2.0
@@ -38,6 +38,7 @@ class Face:
     side: SideScale | None = None
     shows: Literal["numbers", "names", "bands"] = "numbers"
     headed: bool = True
+    copy: int = 0  # its number in the directions, where its variable has several stems
 
     def track(self, host: Track) -> Track:
         return side_track(self.side, host) if self.side else host
@@ -71,7 +72,7 @@ class Face:
         symbol = voice.caption(self.variable, self.side.unit if self.side else None, named=False)
         name = voice.text(setting.spec.variables[self.variable].name) if not self.side or self.side.main else ""
         name = "" if name == unstyled(voice.symbol(self.variable)) else name  # as a column's, which is its symbol too
-        short = set_line(symbol, page.caption_size)
+        short = set_line(phrase(symbol, f" [{self.copy}]" if self.copy else ""), page.caption_size)
         titles = [set_paragraph(name, page.label_size, width * page.zoom, align=align) for width in (26, 17) if name]
         return [*(stacked([title, short], 0.6, align) for title in titles), short]
 

@@ -7,9 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from abaque.anamorphosis.conversion import conversion_scales
+from abaque.anamorphosis.estimate import Case, LevelStep, Step
 from abaque.anamorphosis.nomogram import Nomogram
-from abaque.anamorphosis.reader import Case, LevelStep, Step
-from abaque.formula.expression import Array
 from abaque.formula.numerals import significant
 from abaque.formula.sampling import spread
 from abaque.kinds.alignment.compose import NomogramPlan
@@ -20,8 +19,7 @@ from abaque.layout.paper.scene import Box
 from abaque.layout.scales.joined import joined_track, told_apart
 from abaque.layout.scales.label_room import Plate
 from abaque.layout.setting import Setting
-from abaque.layout.text.block import Block
-from abaque.layout.text.phrase import Phrase, phrase
+from abaque.layout.text.phrase import Phrase
 from abaque.spec.chart_spec import ChartSpec
 
 _RUN_WIDTH, _SIDE_WIDTH = 42, 16  # mm on A4: for a stem with both its faces, and for each further scale
@@ -72,12 +70,8 @@ class _Folded(NomogramDesign):
     def plan(self, setting: Setting, area: Box) -> "_FoldedPlan":
         return _FoldedPlan(self.runs, setting, area)
 
-    def key(self, setting: Setting) -> tuple[Phrase, Block]:
-        text, picture = super().key(setting)
-        return phrase(text, " ", setting.voice.word("read folded")), picture
-
-    def error(self, spec: ChartSpec, sizes: Sequence[Array]) -> float:
-        return max(design.error(own, [size]) for (own, design), size in zip(self.runs, sizes, strict=True))
+    def remarks(self, setting: Setting) -> Sequence[Phrase]:
+        return [setting.voice.say("read folded")]
 
     def steps(self, spec: ChartSpec, case: Case) -> list[Step]:
         (whole,) = super().steps(spec, case)

@@ -1,11 +1,8 @@
-"""How to read a nomogram, in words and in miniature."""
-
-from collections.abc import Sequence
+"""What the key of a nomogram shows besides its directions."""
 
 import numpy as np
 import shapely
 
-from abaque.anamorphosis.inputs import inputs_of
 from abaque.anamorphosis.nomogram import Nomogram
 from abaque.formula.sampling import spread
 from abaque.kinds.alignment.faces import faces_of
@@ -15,48 +12,18 @@ from abaque.layout.paper.scene import Box, Item, Path, line
 from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block
 from abaque.layout.text.lettering import set_line
-from abaque.layout.text.phrase import Phrase, joined, phrase, unbroken
+from abaque.layout.text.phrase import Phrase, phrase
 
 
-def nomogram_key(setting: Setting, nomogram: Nomogram) -> tuple[Phrase, Block]:
-    voice, stems = setting.voice, nomogram.stems
-    names = _stem_names(setting, nomogram)
-    across = [float(b.locate(np.array([b.low, b.high]))[:, 0].mean()) for b in (stem.branches[0] for stem in stems)]
-    if nomogram.shape in ("conversion", "level"):
-        parts = [voice.say(f"read {nomogram.shape}")]
-    elif len(nomogram.moves) == 1:
-        parts = [voice.say("read ruler")]
-    else:
-        parts = [voice.say("read moves", listed_moves(setting, nomogram))]
-    if nomogram.junction:
-        panel = nomogram.junction
-        symbols = (
-            voice.symbol(panel.x.variable),
-            voice.symbol(panel.families[0].variable),
-            names[int(np.argmin(across))],
-        )
-        parts.insert(0, voice.say("read junction", *symbols))
-    if nomogram.shape != "conversion" and any(
-        _has_detached_scale(setting, nomogram, stem.variable) for stem in stems if not stem.pivot
-    ):
-        parts.append(voice.say("read detached"))
-    return joined(parts, " "), _miniature(setting, nomogram, names, across)
-
-
-def listed_moves(setting: Setting, nomogram: Nomogram) -> Phrase:
-    names = _stem_names(setting, nomogram)
-    moves = nomogram.moves_from(inputs_of(setting.spec))
-    steps = (phrase(f"({n}) ", joined((names[k] for k in move), ", ")) for n, move in enumerate(moves, 1))
-    return joined(map(unbroken, steps), setting.voice.word("steps"))
+def has_detached_scale(setting: Setting, nomogram: Nomogram) -> bool:
+    """Whether some scale stands apart from its stem, so that the ruler does not cross it."""
+    names = (stem.variable for stem in nomogram.stems if not stem.pivot)
+    return nomogram.shape != "conversion" and any(len(faces_of(setting, name, nomogram.sides)) > 2 for name in names)
 
 
 def _stem_names(setting: Setting, nomogram: Nomogram) -> list[Phrase]:
     pivots = iter(setting.voice.pivots(sum(stem.pivot for stem in nomogram.stems)))
     return [phrase(next(pivots)) if stem.pivot else setting.voice.symbol(stem.variable) for stem in nomogram.stems]
-
-
-def _has_detached_scale(setting: Setting, nomogram: Nomogram, name: str) -> bool:
-    return len(faces_of(setting, name, nomogram.sides)) > 2
 
 
 def _true_miniature(setting: Setting, nomogram: Nomogram) -> Block:
@@ -71,12 +38,14 @@ def _true_miniature(setting: Setting, nomogram: Nomogram) -> Block:
     return Block((Path(tuple(every), "scale"), line("example", *ends), *dots), box.width, box.height)
 
 
-def _miniature(setting: Setting, nomogram: Nomogram, names: Sequence[Phrase], across: Sequence[float]) -> Block:
+def small_nomogram(setting: Setting, nomogram: Nomogram) -> Block:
     """The stems in their order, evenly spaced, with one line for each move."""
     if nomogram.shape == "conversion":
         return Block()
     if nomogram.shape in ("concurrent", "N", "curved") and len(nomogram.moves) == 1:
         return _true_miniature(setting, nomogram)
+    names, firsts = _stem_names(setting, nomogram), (stem.branches[0] for stem in nomogram.stems)
+    across = [float(branch.locate(np.array([branch.low, branch.high]))[:, 0].mean()) for branch in firsts]
     labels = [set_line(name, setting.page.note_size, "note") for name in names]
     lettered = len(nomogram.moves) > 1 and sum(label.width + 0.8 for label in labels) < 34
     pitch = max(2.8, *(label.width + 0.8 for label in labels)) if lettered else min(5, 24 / len(labels))

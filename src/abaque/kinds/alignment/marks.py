@@ -8,11 +8,13 @@ import shapely
 from abaque.anamorphosis.inputs import inputs_of
 from abaque.anamorphosis.nomogram import Nomogram
 from abaque.formula.expression import Array
+from abaque.kinds.alignment.directions import nomogram_directions
 from abaque.layout.callout import NO_ROOM, call_out, dot, letter_block, values_block
 from abaque.layout.paper.scene import Box, line
 from abaque.layout.scales.label_room import Plate
 from abaque.layout.setting import Mark, Setting
 from abaque.layout.text.block import Block
+from abaque.reader.directions import Cross
 
 
 def draw_marks(plate: Plate, setting: Setting, nomogram: Nomogram, frame: Box) -> None:
@@ -28,11 +30,13 @@ def draw_marks(plate: Plate, setting: Setting, nomogram: Nomogram, frame: Box) -
         plate.draw(*(dot(point, (0.45 if mark.letter else 0.6) * setting.page.zoom) for point in points))
         readings.append((mark, points, rulers))
     every = [ends for _, _, rulers in readings for ends in rulers]
+    # The rulers bear the numbers of their steps, of which a grid may take the first.
+    first_step = 1 + isinstance(nomogram_directions(nomogram, inputs_of(setting.spec))[0], Cross)
     # Two solutions of one example may share their ruler line, which needs its letter once.
     lettered = {
         (mark.tag, *ends.ravel().round(1)): (mark, ends, str(number) if len(rulers) > 1 else "")
         for mark, _, rulers in readings
-        for number, ends in enumerate(rulers, 1)
+        for number, ends in enumerate(rulers, first_step)
         if mark.tag
     }
     for mark, ends, move in lettered.values():

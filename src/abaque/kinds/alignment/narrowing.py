@@ -8,7 +8,7 @@ import numpy as np
 
 from abaque.anamorphosis.alignment import alignment
 from abaque.anamorphosis.axis import Axis
-from abaque.anamorphosis.error import ruler_error
+from abaque.anamorphosis.fit_error import ruler_error
 from abaque.anamorphosis.inputs import inputs_first
 from abaque.anamorphosis.nomogram import Room
 from abaque.errors import ChartError

@@ -5,17 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from abaque.anamorphosis.estimate import Case, Step
 from abaque.anamorphosis.false_readings import false_reading
 from abaque.anamorphosis.family import Lines
 from abaque.anamorphosis.net import Net
 from abaque.anamorphosis.nomogram import Nomogram, Stem
-from abaque.anamorphosis.reader import Case, Step
 from abaque.anamorphosis.side_scales import SideScale
-from abaque.anamorphosis.trial_cases import cases
-from abaque.formula.expression import Array
 from abaque.kinds.alignment.compose import NomogramPlan
 from abaque.kinds.alignment.design import NomogramDesign
 from abaque.kinds.alignment.marks import draw_marks
+from abaque.kinds.directions import with_tied_results
 from abaque.kinds.grid.families import choose_lines, draw_families
 from abaque.kinds.grid.isopleths import Spacing
 from abaque.layout.body import Figure
@@ -23,7 +22,8 @@ from abaque.layout.paper.scene import Box
 from abaque.layout.scales.label_room import Plate
 from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block
-from abaque.layout.text.phrase import Phrase, joined
+from abaque.layout.text.phrase import joined
+from abaque.reader.directions import NET_POINT, Cross, Direction, Join, Target
 from abaque.spec.chart_spec import ChartSpec
 
 
@@ -35,14 +35,18 @@ class NetDesign(NomogramDesign):
     def plan(self, setting: Setting, area: Box) -> NomogramPlan:
         return _NetPlan(self, setting, area)
 
-    def key(self, setting: Setting) -> tuple[Phrase, Block]:
-        voice = setting.voice
-        return voice.say("read net", *(voice.symbol(family.variable) for family in self.net.families)), Block()
+    def directions(self, spec: ChartSpec) -> Sequence[Direction]:
+        one, other = (family.variable for family in self.net.families)
+        lines = [Target(one), Target(other, shares=one if self.net.is_symmetric else "")]
+        point, left, right = Target(NET_POINT), Target(self.net.left.variable), Target(self.net.right.variable)
+        return with_tied_results(
+            [Cross(known=lines, found=[point]), Join(known=[point, left], found=[right])], self.sides
+        )
 
-    def error(self, spec: ChartSpec, sizes: Sequence[Array]) -> float:
-        return float(np.nanmax(np.abs(self.net.misses(cases(spec.relation, spec.drawn, 3000, seed=1875), sizes[0]))))
+    def miniature(self, setting: Setting) -> Block:
+        return Block()
 
-    def false_reading(self, spec: ChartSpec) -> str | None:
+    def loses_sign(self, spec: ChartSpec) -> str | None:
         return false_reading(spec, lambda case: iter([self.net.misses(case, np.ones(2))]), exact=True)
 
     def steps(self, spec: ChartSpec, case: Case) -> list[Step]:

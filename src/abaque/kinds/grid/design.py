@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 from typing import Any
 
-from abaque.anamorphosis.error import grid_error
+from abaque.anamorphosis.estimate import Case, Step
 from abaque.anamorphosis.false_readings import false_reading, grid_misses, keeps_signs
+from abaque.anamorphosis.inputs import inputs_of
 from abaque.anamorphosis.panel import Grid
-from abaque.anamorphosis.reader import Case, Step
 from abaque.anamorphosis.steps import grid_steps
-from abaque.formula.expression import Array
+from abaque.kinds.directions import with_tied_results
 from abaque.kinds.drag_tables import drag_tables
 from abaque.kinds.grid.compose import GridPlan
+from abaque.kinds.grid.directions import grid_directions
 from abaque.kinds.grid.edge_scales import EdgeScale, edge_scales
-from abaque.kinds.grid.key import grid_key
+from abaque.kinds.grid.key import small_grid
 from abaque.kinds.grid.morph import morph_table
 from abaque.kinds.interface import Design
 from abaque.layout.body import Figure
@@ -21,18 +22,18 @@ from abaque.layout.paper.style import Style
 from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block
 from abaque.layout.text.phrase import Phrase
+from abaque.reader.directions import Direction
 from abaque.spec.chart_spec import ChartSpec
 
 
 class GridDesign(Design):
     kind = "grid"
-    brief_key = "read grid"
     shows_measurements = True
     drag_hint = "drag point"
 
     def __init__(self, grid: Grid) -> None:
         self.grid, self.panels, self.method = grid, grid.panels, grid.method
-        self.exact = self.error_is_nil = grid.exact
+        self.exact = grid.exact
         self.sides, self.moves = grid.sides, 1 if grid.panels[0].held or grid.panels[0].curves else len(grid.panels)
         self._edge_scales: list[EdgeScale] | None = None
 
@@ -45,13 +46,18 @@ class GridDesign(Design):
     def plan(self, setting: Setting, area: Box) -> GridPlan:
         return GridPlan(self.grid, setting, area, edge_scales=self._scales_at_edges(setting))
 
-    def key(self, setting: Setting) -> tuple[Phrase, Block]:
-        return grid_key(setting, self.grid, [scale.family.variable for scale in self._scales_at_edges(setting)])
+    def directions(self, spec: ChartSpec) -> Sequence[Direction]:
+        return with_tied_results(grid_directions(self.grid, inputs_of(spec)), self.sides)
 
-    def error(self, spec: ChartSpec, sizes: Sequence[Array]) -> float:
-        return grid_error(spec, self.grid, sizes)
+    def remarks(self, setting: Setting) -> Sequence[Phrase]:
+        voice = setting.voice
+        symbols = [voice.symbol(scale.family.variable) for scale in self._scales_at_edges(setting)]
+        return [voice.say("read edge", voice.enumerated(symbols))] if symbols else []
 
-    def false_reading(self, spec: ChartSpec) -> str | None:
+    def miniature(self, setting: Setting) -> Block:
+        return small_grid(setting, self.panels[0])
+
+    def loses_sign(self, spec: ChartSpec) -> str | None:
         first = self.panels[0]
         if first.held or first.curves or keeps_signs(spec, self.method):
             return None

@@ -1,43 +1,20 @@
-"""How to read a grid, in words and in miniature."""
+"""A grid in miniature, for the key."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import numpy as np
 
 from abaque.anamorphosis.family import Family, StraightFamily
-from abaque.anamorphosis.panel import Grid, Panel
+from abaque.anamorphosis.panel import Panel
 from abaque.formula.sampling import spread
 from abaque.layout.callout import arrowhead, dot
 from abaque.layout.paper.scene import Box, Item, line
 from abaque.layout.paper.style import family_role
 from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block
-from abaque.layout.text.phrase import Phrase, joined, phrase
 
 
-def grid_key(setting: Setting, grid: Grid, at_edges: Sequence[str]) -> tuple[Phrase, Block]:
-    """The directions and their picture. `at_edges` names the families that have a scale at an edge."""
-    voice, first = setting.voice, grid.panels[0]
-    if first.curves:
-        text = voice.say("read curves")
-    elif first.held:
-        text = phrase(voice.say("read panels", voice.symbol(next(iter(first.held)))), " ", voice.word("read grid"))
-    elif len(grid.panels) > 1:
-        stops: list[str] = []
-        for number, panel in enumerate(grid.panels):
-            names = [panel.x.variable, *(family.variable for family in panel.families), panel.y.variable]
-            stops += reversed(names) if number % 2 else names  # every second panel is entered from its side
-        text = voice.say(
-            "read chain", joined((voice.symbol(n) for n in dict.fromkeys(stops) if n not in grid.pivots), " → ")
-        )
-    else:
-        text = voice.say("read grid")
-    if at_edges:
-        text = phrase(text, " ", voice.say("read edge", voice.enumerated([voice.symbol(name) for name in at_edges])))
-    return text, _small_grid(setting, first)
-
-
-def _small_grid(setting: Setting, panel: Panel) -> Block:
+def small_grid(setting: Setting, panel: Panel) -> Block:
     """Each family slants as on the chart, in its own pen."""
     box = Box(0, 0, 11 * setting.page.zoom, 8 * setting.page.zoom)
     foot, point, side = box.place(np.array([(0.6, 0), (0.6, 0.55), (0, 0.55)]))

@@ -1,16 +1,15 @@
 """The points chart as a kind of chart."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from abaque.anamorphosis.estimate import Case, Step, SumStep, usual_cases
 from abaque.anamorphosis.inputs import MOST_WITH_RULER, inputs_of, results_of
 from abaque.anamorphosis.points import FULL, Points, Stretch, in_points
-from abaque.anamorphosis.reader import Case, Step, SumStep, usual_cases
 from abaque.anamorphosis.side_scales import side_scales
 from abaque.anamorphosis.summation import summation
-from abaque.formula.expression import Array
 from abaque.formula.sampling import spread
 from abaque.kinds.drag_tables import SHARES, followers, packed
 from abaque.kinds.interface import Design, Proposal, Request
@@ -20,8 +19,8 @@ from abaque.layout.body import Figure
 from abaque.layout.paper.scene import Box
 from abaque.layout.paper.style import Style
 from abaque.layout.setting import Setting
-from abaque.layout.text.block import Block
-from abaque.layout.text.phrase import Phrase, joined
+from abaque.layout.text.phrase import Phrase
+from abaque.reader.directions import AddPoints, Direction, Target
 from abaque.spec.chart_spec import ChartSpec
 
 
@@ -59,26 +58,17 @@ class PointsDesign(Design):
         self.planned[plan.frames[0]] = plan
         return plan
 
-    def key(self, setting: Setting) -> tuple[Phrase, Block]:
+    def directions(self, spec: ChartSpec) -> Sequence[Direction]:
+        rows: dict[str, list[Mapping[str, float]]] = {}
+        for stretch in self.points.inputs:
+            if stretch.given not in rows.setdefault(stretch.variable, []):
+                rows[stretch.variable].append(stretch.given)
+        results = dict.fromkeys(stretch.variable for stretch in self.points.results)
+        return [AddPoints(known=list(map(Target, rows)), found=list(map(Target, results)), rows=rows)]
+
+    def remarks(self, setting: Setting) -> Sequence[Phrase]:
         lines = lines_of(setting, self.points.inputs, self.sides, np.positive, (0, FULL))
-        words = ["read points"]
-        if any(line.is_alternative for line in lines):
-            words.append("read rows")
-        return joined(map(setting.voice.say, words), " "), Block()
-
-    def error(self, spec: ChartSpec, sizes: Sequence[Array]) -> float:
-        case = usual_cases(spec)
-        total, worst = sum(self.points.of(case).values()), 0.0
-        for name in {own.variable for own in self.points.results}:
-            misses = np.full(len(case[name]), np.nan)
-            for own in (own for own in self.points.results if own.variable == name):
-                on = (case[name] >= own.bounds[0]) & (case[name] <= own.bounds[1])
-                misses = np.fmin(misses, np.where(on, np.abs(own.points(case[name]) - total), np.nan))
-            worst = max(worst, float(np.nan_to_num(misses).max(initial=0)))
-        return float(worst * sizes[0][0] / np.ptp(self.points.totals))
-
-    def false_reading(self, spec: ChartSpec) -> str | None:
-        return None  # a result's scale is solved from the total, and no term may pass through infinity
+        return [setting.voice.say("read rows")] if any(line.is_alternative for line in lines) else []
 
     def steps(self, spec: ChartSpec, case: Case) -> list[Step]:
         """Each input is set and its points are read; then the total is set, and the result read."""

@@ -6,9 +6,9 @@ from itertools import groupby
 
 import numpy as np
 
+from abaque.anamorphosis.estimate import usual_cases
 from abaque.anamorphosis.inputs import require_ranges
 from abaque.anamorphosis.points import Points, Stretch
-from abaque.anamorphosis.reader import usual_cases
 from abaque.formula.interval import Interval
 from abaque.formula.numerals import round_values
 from abaque.kinds.points.kind import points_of

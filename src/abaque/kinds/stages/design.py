@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
@@ -10,9 +10,10 @@ import numpy as np
 
 from abaque.anamorphosis.axis import PIVOT
 from abaque.anamorphosis.chain import weakest
-from abaque.anamorphosis.reader import Case, Step
+from abaque.anamorphosis.estimate import Case, Step
+from abaque.anamorphosis.side_scales import SideScale
 from abaque.errors import ChartError
-from abaque.formula.expression import Array
+from abaque.kinds.directions import directions_text
 from abaque.kinds.interface import Design, Proposal
 from abaque.kinds.stages.ids import Merger
 from abaque.kinds.stages.packing import Cell, Need
@@ -27,6 +28,7 @@ from abaque.layout.text.block import Block, beside, stacked
 from abaque.layout.text.lettering import set_line, set_paragraph
 from abaque.layout.text.phrase import Phrase, in_face, joined, phrase, unbroken
 from abaque.layout.text.wording import Voice
+from abaque.reader.directions import Direction
 from abaque.spec.chart_spec import ChartSpec
 
 _UNDER_RULE, _UNDER_TITLE = 1.1, 1.8  # mm
@@ -74,25 +76,25 @@ class StagedDesign(Design):
         self.moves = sum(box.design.moves for box in boxes)
         self.sides = [side for box in boxes for side in box.design.sides]
 
-    @property
-    def error_is_nil(self) -> bool:  # type: ignore[override]
-        return all(box.design.error_is_nil for box in self.boxes)
-
     def plan(self, setting: Setting, area: Box) -> _Plan:
         return _Plan(self, setting, area)
 
     def key(self, setting: Setting) -> tuple[Phrase, Block]:
-        voice = setting.voice
-        texts = [voice.say("read stages")] if len(self.boxes) > 1 else []
-        texts += [voice.say("read stage moves")] if any(box.design.moves > 1 for box in self.boxes) else []
-        texts += dict.fromkeys(voice.say(box.design.brief_key) for box in self.boxes)
-        return joined(texts, " "), Block()
+        """Each box has its own steps under its number."""
+        return setting.voice.say("read stages" if len(self.boxes) > 1 else "read box"), Block()
 
-    def error(self, spec: ChartSpec, sizes: Sequence[Array]) -> float:
-        return max(box.design.error(box.part.spec, [size]) for box, size in zip(self.boxes, sizes, strict=True))
+    def directions(self, spec: ChartSpec) -> Sequence[Direction]:
+        numbered = enumerate(self.boxes, 1)
+        return [replace(step, box=number) for number, box in numbered for step in box.design.directions(box.part.spec)]
 
-    def false_reading(self, spec: ChartSpec) -> str | None:
-        return next(filter(None, (box.design.false_reading(box.part.spec) for box in self.boxes)), None)
+    def parts(self, spec: ChartSpec) -> Mapping[int, tuple[ChartSpec, Sequence[SideScale]]]:
+        return {number: (box.part.spec, box.design.sides) for number, box in enumerate(self.boxes, 1)}
+
+    def completed(self, case: Case) -> Case:
+        return self.workings.completed(case)
+
+    def loses_sign(self, spec: ChartSpec) -> str | None:
+        return next(filter(None, (box.design.loses_sign(box.part.spec) for box in self.boxes)), None)
 
     def steps(self, spec: ChartSpec, case: Case) -> list[Step]:
         completed = self.workings.completed(case)
@@ -195,8 +197,8 @@ def _head(setting: Setting, number: int, workings: Workings, box: Boxed, width: 
     numeral = set_line(phrase(str(number), face="bold"), page.caption_size + 2)
     room = width - numeral.width - 2
     lines = [set_paragraph(title(box.part, workings, voice), page.caption_size, room)]
-    if moves := box.design.listed_moves(setting):
-        lines.append(set_paragraph(moves, page.note_size, room, "note"))
+    steps = directions_text(voice, box.design.directions(box.part.spec), in_box=True)
+    lines.append(set_paragraph(steps, page.note_size, room, "note"))
     examples = [_example(voice, mark, result) for mark in setting.marks if mark.letter]
     readings = [_reading(voice, mark, box.part) for mark in setting.marks if not (mark.letter or setting.marks_at_foot)]
     for text in filter(None, [joined(examples, voice.word("list")), *readings]):

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from abaque.anamorphosis.reader import Case, Step, answers, usual_cases
+from abaque.anamorphosis.estimate import Case, Step, answers, usual_cases
 from abaque.anamorphosis.stages import InseparableError, Widths
 from abaque.errors import ChartError
 from abaque.kinds.interface import Design, Proposal, Request, reading_cost, stubbiness
@@ -117,7 +117,7 @@ class _Way:
             with suppress(ChartError):
                 usual = Box(0, 0, 1.3 * option.need.width * setting.page.zoom, setting.page.printable.size.min() * 0.7)
                 design = option.proposal.arranged(own, usual)
-                if not design.false_reading(part.spec):
+                if not design.loses_sign(part.spec):
                     yield _Trial(
                         option, design, [step.in_box(number, number) for step in design.steps(part.spec, self.case)]
                     )

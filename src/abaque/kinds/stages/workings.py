@@ -7,8 +7,8 @@ from itertools import count
 import numpy as np
 
 from abaque.anamorphosis.axis import Axis
+from abaque.anamorphosis.estimate import Case
 from abaque.anamorphosis.inputs import inputs_of
-from abaque.anamorphosis.reader import Case
 from abaque.anamorphosis.stages import InseparableError, Splitter, Stage, Widths
 from abaque.anamorphosis.warp import is_monotonic
 from abaque.formula.expression import Array, Equation, Expression, Name, evaluate, substitute

@@ -1,19 +1,21 @@
 """What a slide rule and a disc share: their mathematics, their words, and a reading on them."""
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from abaque.anamorphosis.estimate import Case, Step, SumStep, nudge
 from abaque.anamorphosis.false_readings import false_reading, keeps_signs
 from abaque.anamorphosis.inputs import inputs_of
-from abaque.anamorphosis.reader import Case, Step, SumStep, nudge, usual_cases
 from abaque.anamorphosis.side_scales import side_scales
 from abaque.anamorphosis.slide_rule import ARROW, Rule, Scale
 from abaque.formula.expression import Array
 from abaque.formula.sampling import spread
+from abaque.kinds.directions import directions_text
 from abaque.kinds.drag_tables import SHARES, followers, packed
 from abaque.kinds.interface import Design, Request
 from abaque.kinds.tools.parts import Part, as_pattern, as_used
@@ -27,7 +29,9 @@ from abaque.layout.paper.style import Style
 from abaque.layout.setting import Mark, Setting
 from abaque.layout.text.block import Block, stacked
 from abaque.layout.text.lettering import set_paragraph
-from abaque.layout.text.phrase import Phrase, joined, phrase
+from abaque.layout.text.phrase import Phrase, phrase
+from abaque.reader.directions import ARROW as ARROW_TARGET
+from abaque.reader.directions import Direction, ReadAgainst, SetAgainst, Target
 from abaque.spec.chart_spec import ChartSpec
 
 
@@ -56,27 +60,33 @@ class ToolDesign(Design):
         return plan
 
     def key(self, setting: Setting) -> tuple[Phrase, Block]:
-        text, picture = self.making(setting)
-        return (self.directions(setting) if self.assembled else phrase(text, " ", self.directions(setting))), picture
+        making, picture = self.making(setting)
+        using = directions_text(setting.voice, self.directions(setting.spec))
+        return (using if self.assembled else phrase(making, " ", using)), picture
 
-    def directions(self, setting: Setting) -> Phrase:
-        voice, sentences = setting.voice, []
-        for number, contact in enumerate(self.rule.contacts):
-            key = ("set next" if number else "set first") if contact.is_setting else "read against"
-            names = [voice.symbol(own.variable) for own in (contact.other, contact.known) if own.variable]
-            sentences.append(voice.say(key if len(names) > 1 else "read at arrow", *names))
-        return joined(sentences, " ")
+    def directions(self, spec: ChartSpec) -> Sequence[Direction]:
+        found: list[Direction] = []
+        scales_so_far: Counter[str] = Counter()
+        for contact in self.rule.contacts:
+            targets = []
+            for scale in (contact.known, contact.other):
+                targets.append(Target(scale.variable or ARROW_TARGET, scales_so_far[scale.variable]))
+                scales_so_far[scale.variable] += 1
+            if contact.is_setting:
+                found.append(SetAgainst(known=targets, found=[], parts=(contact.known.part, contact.other.part)))
+            else:
+                tied = [
+                    Target(side.variable) for side in self.sides if side.main and side.host == contact.other.variable
+                ]
+                found.append(ReadAgainst(known=targets[:1], found=[targets[1], *tied], part=contact.known.part))
+        return found
 
     def inscription(self, setting: Setting) -> tuple[Phrase, Phrase, Phrase]:
         """Title, formula and directions for the tool itself, which leaves its sheet behind."""
         title = phrase(setting.voice.text(setting.spec.file.title), face="bold")
-        return title, inline_formula(setting), self.directions(setting)
+        return title, inline_formula(setting), directions_text(setting.voice, self.directions(setting.spec))
 
-    def error(self, spec: ChartSpec, sizes: Sequence[Array]) -> float:
-        misses = np.abs(list(self.rule.misses(usual_cases(spec))))
-        return float(misses.max(initial=0) * sizes[0][0] / (2 * self.rule.half))
-
-    def false_reading(self, spec: ChartSpec) -> str | None:
+    def loses_sign(self, spec: ChartSpec) -> str | None:
         if keeps_signs(spec, self.method):
             return None
         return false_reading(spec, lambda case: (miss / (2 * self.rule.half) for miss in self.rule.misses(case)), True)

@@ -90,7 +90,8 @@ def as_used(parts: Sequence[Part], movable: bool, over: Sequence[Item]) -> Figur
         else:
             cover = shapely.union_all([other.card for other in parts[index + 1 :]])
             layers[f"part-{part.number}"] = (part if cover.is_empty else part.under(cover)).items
-    return _figure(parts, {**layers, "print": list(over)})
+    uncovered = tuple(item for part in parts for item in part.items)
+    return replace(_figure(parts, {**layers, "print": list(over)}), uncovered=uncovered)
 
 
 def _figure(parts: Sequence[Part], layers: Mapping[str, Sequence[Item]]) -> Figure:

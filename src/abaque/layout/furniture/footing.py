@@ -1,18 +1,16 @@
 """The foot of a sheet: key, validity, precision, examples, notes, source and the printer's ruler."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from abaque.anamorphosis.reader import Answer
 from abaque.layout.furniture.printers_ruler import ruler
 from abaque.layout.furniture.statements import (
     bands_text,
     cases_at_foot,
     doubt_texts,
     error_note,
-    precision_text,
     validity_text,
 )
 from abaque.layout.paper.scene import Box, Shape, line
@@ -33,8 +31,7 @@ class Facts:
     """What the foot says of the chart above it."""
 
     key: tuple[Phrase, Block]
-    reading_percent: Mapping[str, float]
-    answers: Mapping[str, Answer]
+    precision: Phrase
     shaded: bool
     error_mm: float  # 0 for an exact chart
     measured: bool
@@ -94,7 +91,8 @@ def _entries(setting: Setting, facts: Facts, detail: int) -> Iterator[_Entry]:
         )
     if bands := bands_text(setting):
         yield paragraph(voice.word("bands"), bands)
-    yield paragraph(voice.word("precision"), precision_text(setting, facts.reading_percent, facts.answers))
+    if facts.precision:
+        yield paragraph(voice.word("precision"), facts.precision)
     if facts.error_mm:
         yield paragraph(voice.word("error"), error_note(setting, facts.error_mm))
     if facts.measured:

@@ -1,14 +1,12 @@
 """What sheets and documents say of a chart: its limits, precision, error and examples."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from decimal import Decimal
-from itertools import groupby, starmap
+from collections.abc import Iterator, Mapping
+from itertools import groupby
 
 import numpy as np
 
-from abaque.anamorphosis.reader import Answer
 from abaque.formula.expression import Array, Condition, Number, constant
-from abaque.formula.numerals import plain, rounded_up, significant
+from abaque.formula.numerals import plain, rounded_up
 from abaque.layout.setting import Mark, Setting
 from abaque.layout.text.formulas import inline_condition
 from abaque.layout.text.notes import note_text
@@ -43,57 +41,7 @@ def cases_at_foot(setting: Setting, examples: bool) -> Iterator[Phrase]:
         yield phrase(phrase(f"{tag}.", face="bold"), " ", example_text(setting, *solutions))
 
 
-LINES_MEET = 90  # per cent: the worst place of such a family says nothing of the rest
 LONGEST_ERROR = 0.0088  # mm: as many digits as an error is ever printed with
-
-
-def longest_precision(names: Sequence[str]) -> dict[str, float]:
-    """Percentages that take the most room: each has a decimal, and no two are named together."""
-    widest, step = 8.8, 0.1
-    return {name: widest - step * number for number, name in enumerate(names)}
-
-
-def longest_answers(names: Sequence[str]) -> dict[str, Answer]:
-    return dict.fromkeys(names, Answer(typical=0.08, worst=8.8, percents=np.empty(0)))
-
-
-def precision_text(setting: Setting, percent: Mapping[str, float], answers: Mapping[str, Answer]) -> Phrase:
-    return joined(filter(None, [_answers_text(setting, answers), _half_millimetre_text(setting, percent)]), " ")
-
-
-def _answers_text(setting: Setting, answers: Mapping[str, Answer]) -> Phrase:
-    voice = setting.voice
-
-    def stated(name: str, answer: Answer) -> Phrase:
-        low, high = setting.spec.relation.ranges[name]
-        typical, worst = (voice.amount(_rounded(percent), "%") for percent in (answer.typical, answer.worst))
-        return voice.say(
-            "answer share" if low * high > 0 else "answer share of range", voice.symbol(name), typical, worst
-        )
-
-    return voice.say("careful reader", joined(starmap(stated, answers.items()), voice.word("steps"))) if answers else ()
-
-
-def _rounded(percent: float) -> Decimal:
-    return significant(max(percent, 1), 2) if percent >= 0.95 else significant(max(percent, 0.01), 1)
-
-
-def _half_millimetre_text(setting: Setting, percent: Mapping[str, float]) -> Phrase:
-    """Variables that read equally well are named together."""
-    voice, alike = setting.voice, dict[tuple[str, str], list[Phrase]]()
-    for name in (
-        name
-        for name in setting.spec.drawn
-        if percent.get(name, np.inf) < LINES_MEET and not setting.spec.variables[name].choices
-    ):
-        low, high = setting.spec.relation.ranges[name]
-        amount = _rounded(percent[name])
-        alike.setdefault(("share" if low * high > 0 else "share of range", str(amount)), []).append(voice.symbol(name))
-    shares = (
-        phrase(unbroken(voice.say(wording, voice.amount(Decimal(amount), "%"), "")), voice.enumerated(symbols))
-        for (wording, amount), symbols in alike.items()
-    )
-    return voice.say("half millimetre", joined(shares, voice.word("list"))) if alike else ()
 
 
 def limit_text(setting: Setting, limit: Limit) -> Phrase:

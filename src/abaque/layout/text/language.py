@@ -13,6 +13,24 @@ from abaque.files.disk import bundled, read_toml
 
 _ENGLISH = "en"
 _UNITS = "units"  # the section whose keys are names of units; those of the others are fixed
+# Keys that a file written for an earlier release may hold. Nothing prints them.
+_RETIRED = {
+    "read grid",
+    "read chain",
+    "read curves",
+    "read ruler",
+    "read moves",
+    "read junction",
+    "read net",
+    "read conversion",
+    "read level",
+    "read stage moves",
+    "read points",
+    "answer share of range",
+    "half millimetre",
+    "share",
+    "share of range",
+}
 _LONGEST = 1000  # letters in one text
 
 
@@ -65,6 +83,8 @@ def _check_section(texts: object, model: Mapping[str, str] | None) -> None:
         raise ChartError("expected a section, with its name in square brackets")
     for key, text in texts.items():
         if model is not None and key not in model:
+            if key in _RETIRED:
+                continue
             raise unknown("key", key, model)
         if not isinstance(text, str) or not text.strip() or len(text) > _LONGEST:
             raise ChartError(f"{quoted(key)} must be a text in quotes, of 1 to {_LONGEST} letters")

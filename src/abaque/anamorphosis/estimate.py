@@ -1,6 +1,6 @@
-"""A simulated reader, whose hand errs a little at each setting, pivot and reading.
+"""A quick estimate of a reader's errors from a chart's geometry, to rank charts before any is drawn.
 
-The errors are small, so each step passes them on linearly.
+The hand errs a little at each setting, pivot and reading, and each step passes those errors on linearly.
 """
 
 from __future__ import annotations
@@ -17,10 +17,10 @@ from abaque.anamorphosis.side_scales import SideScale
 from abaque.formula.expression import Array
 from abaque.formula.sampling import Range
 from abaque.spec.chart_spec import ChartSpec
-from abaque.spec.discrete import nearest_allowed
 
 HAND = 0.25  # mm: the standard deviation of where a careful pencil lands
-_CASES = 400
+_EYE = 0.03  # of the gap between two lines: that of judging a share of it
+RANKING_CASES = 400
 _MOST_DRAWS = 8000  # where few inputs give a result within its range
 _WORST = 95  # percentile
 Case: TypeAlias = Mapping[str, Array]
@@ -32,7 +32,6 @@ class Answer:
 
     typical: float
     worst: float
-    percents: Array = field(repr=False, compare=False)  # of each case
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +42,7 @@ class Step:
     frame: int = 0
     freedom: int = 2
     bias: Mapping[str, Array] = field(default_factory=dict)  # what even a perfect hand gets wrong
+    gaps: Mapping[str, Array] = field(default_factory=dict)  # of a family, between the values of its two lines
 
     def on_paper(self, size: Array) -> tuple[Array, Array]:
         """How each value follows the step's freedoms (name, case, freedom), and what a mm is of it (name, case)."""
@@ -51,7 +51,10 @@ class Step:
     def read(self, known: Case, size: Array, random: np.random.Generator) -> Iterator[tuple[str, Array]]:
         """The error of each of its values, from the errors of those that are known."""
         gains, per_mm = self.on_paper(size)
-        slips = HAND * per_mm * random.standard_normal(per_mm.shape)
+        gaps = [self.gaps.get(name, 0) + np.zeros(per_mm.shape[1]) for name in self.names]
+        slips = np.copysign(np.hypot(HAND * per_mm, _EYE * np.array(gaps)), per_mm) * random.standard_normal(
+            per_mm.shape
+        )
         set_on = [self.names.index(name) for name in dict.fromkeys(self.names) if name in known][: self.freedom]
         moved = _freedoms(gains[set_on], np.array([known[self.names[k]] + slips[k] for k in set_on]))
         for name, gain, slip in zip(self.names, gains, slips, strict=True):
@@ -117,16 +120,25 @@ def nudge(values: Array, bounds: Range) -> Array:
     return np.asarray(np.where(values < (low + high) / 2, size, -size))
 
 
-def usual_cases(spec: ChartSpec, count: int = _CASES) -> dict[str, Array]:
+def usual_cases(spec: ChartSpec, count: int = RANKING_CASES) -> dict[str, Array]:
     """Seeded, with the inputs spread evenly over plain scales, and all that is drawn in range."""
     relation, inputs, random = spec.relation, sorted(inputs_of(spec)), np.random.default_rng(1891)
     for draws in (count, _MOST_DRAWS):
         known = {name: Axis.plain(name, relation.ranges[name]).value(random.random(draws)) for name in inputs}
-        known |= {n: nearest_allowed(spec.variables[n], known[n]) for n in inputs if spec.variables[n].choices}
+        known = {name: _as_drawn(spec, name, values) for name, values in known.items()}
         found = relation.within_ranges(relation.solve(known), spec.drawn)
         if len(found.case) >= count / 4:
             break
     return {name: values[:count] for name, values in found.values.items()}
+
+
+def _as_drawn(spec: ChartSpec, name: str, values: Array) -> Array:
+    """An input with listed or whole values is only ever one of them."""
+    variable, (low, high) = spec.variables[name], spec.relation.ranges[name]
+    listed = np.unique([value for value in variable.listed if low <= value <= high])
+    if len(listed):
+        return np.asarray(listed[np.searchsorted((listed[1:] + listed[:-1]) / 2, values)])
+    return np.clip(np.round(values), np.ceil(low), np.floor(high)) if variable.whole else values
 
 
 def answers(
@@ -146,7 +158,7 @@ def answers(
             # What cannot be read at all is wrong by the whole of itself.
             percent = 100 * np.minimum(np.nan_to_num(shares, nan=1), 1)
             ranked = np.sort(percent)
-            found[name] = Answer(float(ranked[count // 2]), float(ranked[count * _WORST // 100]), percent)
+            found[name] = Answer(float(ranked[count // 2]), float(ranked[count * _WORST // 100]))
     return found
 
 

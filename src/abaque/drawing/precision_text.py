@@ -1,0 +1,41 @@
+"""The sentence on a sheet that says what its answers are worth."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+
+import numpy as np
+
+from abaque.formula.numerals import significant
+from abaque.layout.text.phrase import Phrase, joined
+from abaque.layout.text.wording import Voice
+from abaque.reader.precision import Precision
+from abaque.spec.chart_spec import ChartSpec
+
+
+def precision_text(voice: Voice, precisions: Mapping[str, Precision]) -> Phrase:
+    """A careful reader gets Q to about 1.4 % (4.1 % at worst)."""
+    stated = []
+    for name, precision in precisions.items():
+        typical, worst, unit = stated_figures(voice.spec, name, precision)
+        stated.append(
+            voice.say("answer share", voice.symbol(name), voice.amount(typical, unit), voice.amount(worst, unit))
+        )
+    return voice.say("careful reader", joined(stated, voice.word("steps"))) if stated else ()
+
+
+def stated_figures(spec: ChartSpec, name: str, precision: Precision) -> tuple[Decimal, Decimal, str]:
+    """The typical and the worst error to two digits, and their unit.
+
+    That is per cent, unless the range holds zero: a share of such a range flatters the small answers.
+    """
+    low, high = spec.relation.ranges[name]
+    if low * high > 0:
+        return significant(precision.typical_percent, 2), significant(precision.worst_percent, 2), "%"
+    return significant(precision.typical_error, 2), significant(precision.worst_error, 2), spec.variables[name].show
+
+
+def longest_precisions(spec: ChartSpec, names: Sequence[str]) -> dict[str, Precision]:
+    """Figures that take as much room as any will, so that the foot can be sized before the chart is read."""
+    spans = {name: float(np.ptp(spec.relation.ranges[name])) for name in names}
+    errors = {name: span * (1e-4 if span < 1e4 else 0.1) for name, span in spans.items()}
+    return {name: Precision(0.088, 0.88, error, error, np.empty(0)) for name, error in errors.items()}

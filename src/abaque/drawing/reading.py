@@ -1,0 +1,91 @@
+"""Hands a finished chart to the reader, and puts what it finds into words."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from abaque.anamorphosis.inputs import inputs_of, results_of
+from abaque.anamorphosis.side_scales import SideScale
+from abaque.errors import listed
+from abaque.kinds.interface import Design
+from abaque.layout.body import side_stem
+from abaque.layout.paper.scene import Item
+from abaque.layout.scales.marking import id_word
+from abaque.reader.bands import band_faults
+from abaque.reader.directions import PIVOT, Direction
+from abaque.reader.formula import Cases, Formula, SideRule
+from abaque.reader.ink import Ink, find_ink
+from abaque.reader.labels import label_faults
+from abaque.reader.precision import CarefulReading, measure_precision
+from abaque.reader.proof import Miss, find_misses
+from abaque.spec.chart_spec import ChartSpec
+
+CASES = 1000  # for the careful hand; its figures then vary by about 5 % with the seed
+EXACT_MM = 0.05  # nearer than this, a pencil cannot tell
+_RANDOM_VISITS, _RANDOM_VISITS_IF_FITTED = 200, 3000  # the worst place of a fit must be found, as it is printed
+
+
+@dataclass(frozen=True)
+class Reading:
+    """All that the reader finds on one chart."""
+
+    directions: Sequence[Direction]
+    careful: CarefulReading
+    misses: Sequence[Miss]  # the largest first
+    inks: Mapping[int, Ink]
+    formulas: Mapping[int, Formula]
+
+    @property
+    def error_mm(self) -> float:
+        return self.misses[0].mm if self.misses else 0
+
+    @property
+    def blockers(self) -> list[str]:
+        """Why the directions cannot be followed at all."""
+        found = []
+        for obstacle in self.careful.obstacles:
+            name = "a pivot or an arrow" if obstacle.variable.startswith(PIVOT) else obstacle.variable
+            if obstacle.cause == "missing":
+                found.append(f"no line or tick of {name} is on the sheet")
+            elif obstacle.cause == "several scales":
+                found.append(f"{name} has several scales, which the directions do not tell apart")
+            elif obstacle.cause == "unknown" and not found:
+                found.append(f"the directions do not lead to {name}")
+        if not found and len(self.careful.unread) and self.careful.unread.all():
+            found.append(f"no case can be read, for want of lines or ticks of {listed(self._stoppers())}")
+        return found
+
+    def _stoppers(self) -> list[str]:
+        return list(dict.fromkeys(obstacle.variable for obstacle in self.careful.obstacles)) or ["the result"]
+
+    def lettering_and_band_faults(self) -> Iterator[str]:
+        with np.errstate(all="ignore"):
+            yield from list(band_faults(self.directions, self.inks, self.formulas, self.careful.cases))
+            yield from [fault for ink in self.inks.values() for fault in label_faults(ink)]
+
+
+def read_chart(spec: ChartSpec, design: Design, pages: Sequence[Sequence[Item]], cases: Cases) -> Reading:
+    """`pages` hold the ink, and `cases` are true ones. Of the design, the reader gets only its directions."""
+    directions, cases = design.directions(spec), design.completed(cases)
+    formulas = {box: _formula(*part) for box, part in design.parts(spec).items()}
+    results = {name: spec.relation.ranges[name] for name in results_of(spec)}
+    visits = _RANDOM_VISITS if design.exact else _RANDOM_VISITS_IF_FITTED
+    with np.errstate(all="ignore"):  # what has no place on the chart is NaN
+        inks = find_ink(pages, formulas)
+        careful = measure_precision(directions, inks, formulas, cases, inputs_of(spec), results)
+        misses = find_misses(directions, inks, formulas, cases, visits)
+    return Reading(directions, careful, misses, inks, formulas)
+
+
+def _formula(spec: ChartSpec, sides: Sequence[SideScale]) -> Formula:
+    variables = {name: spec.variables[name] for name in spec.drawn}
+    kinds = (side_stem(side, number).partition("-")[0] for number, side in enumerate(sides))
+    return Formula(
+        relation=spec.relation,
+        inputs=inputs_of(spec),
+        units={name: variable.show for name, variable in variables.items()},
+        choices={name: {id_word(key): value for key, value in own.choices.items()} for name, own in variables.items()},
+        sides=[SideRule(kind, side.variable, side.host, side.to_host) for kind, side in zip(kinds, sides, strict=True)],
+        bands={name: [band.ends for band in own.bands] for name, own in variables.items() if own.bands},
+    )

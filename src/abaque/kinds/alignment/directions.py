@@ -1,0 +1,48 @@
+"""The steps by which a nomogram is read."""
+
+from collections.abc import Sequence
+
+from abaque.anamorphosis.nomogram import Nomogram
+from abaque.anamorphosis.panel import Panel
+from abaque.reader.directions import PIVOT, Cross, Direction, GoLevel, Join, Target
+
+
+def nomogram_directions(nomogram: Nomogram, inputs: Sequence[str]) -> list[Direction]:
+    targets = stem_targets(nomogram)
+    if nomogram.shape in ("conversion", "level"):
+        base, *others = dict.fromkeys(targets)
+        return [GoLevel(known=[base], found=others, on_both_sides=nomogram.shape == "level")]
+    joins: list[Direction] = []
+    given = set(inputs)
+    for move in nomogram.moves_from(inputs):
+        known, rest = [targets[k] for k in move[:2]], [targets[k] for k in move[2:]]
+        joins.append(Join(known=known, found=[target for target in rest if target.variable not in given]))
+        given |= {target.variable for target in rest}
+    panel = nomogram.junction
+    if panel is None:
+        return joins
+    leaned_on = next(
+        own for own, stem in zip(targets, nomogram.stems, strict=True) if stem.variable == panel.y.variable
+    )
+    junction = _junction(panel, leaned_on, inputs)
+    return [*joins, junction] if leaned_on in junction.known else [junction, *joins]
+
+
+def stem_targets(nomogram: Nomogram) -> list[Target]:
+    """Pivots are numbered as they are drawn, and so are the scales of a variable that has several."""
+    names = [PIVOT if stem.pivot else stem.variable for stem in nomogram.stems]
+    targets = []
+    for index, name in enumerate(names):
+        number = names[: index + 1].count(name)
+        is_repeated = names.count(name) > 1 and nomogram.shape != "level"
+        targets.append(Target(f"{PIVOT}{number}") if name == PIVOT else Target(name, number if is_repeated else 0))
+    return targets
+
+
+def _junction(panel: Panel, leaned_on: Target, inputs: Sequence[str]) -> Cross:
+    x, family = Target(panel.x.variable), Target(panel.families[0].variable)
+    known = [target for target in (x, family, leaned_on) if target.variable in inputs][:2]
+    if len(known) < 2:  # then the ruler finds the stem's value first
+        known.append(leaned_on)
+    found = [target for target in (x, family, leaned_on) if target not in known]
+    return Cross(known=known, found=found, x=x, y=leaned_on)

@@ -1,0 +1,143 @@
+"""The steps by which a chart is read. A sheet's directions are written from them, and the reader follows them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+PIVOT = "#"  # starts the name of a place that has no number: "#1" is the first pivot line
+NET_POINT = f"{PIVOT}net"
+ARROW = f"{PIVOT}arrow"  # on a slide rule or a disc
+
+
+@dataclass(frozen=True)
+class Target:
+    """A scale, a family of lines or a pivot, as the directions name it."""
+
+    variable: str
+    copy: int = 0  # from 1, where the sheet tells several scales of this variable apart
+    shares: str = ""  # the variable whose axis or lines serve for this one too
+
+    @property
+    def is_numbered(self) -> bool:
+        return not self.variable.startswith(PIVOT)
+
+    @property
+    def drawn_as(self) -> str:
+        """The variable in the ids of its ink."""
+        return self.shares or self.variable
+
+
+@dataclass(frozen=True, kw_only=True)
+class Direction:
+    """One step, from what is `known` to what is `found`."""
+
+    known: Sequence[Target]
+    found: Sequence[Target]
+    box: int = 0  # from 1, on a chart in stages
+
+    @property
+    def moves(self) -> int:
+        return 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Join(Direction):
+    """Lay a ruler through two known points, and read or mark where it crosses the others."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class GoLevel(Direction):
+    """From one known value, go level to the other scales."""
+
+    on_both_sides: bool = False  # the known has a scale at each end of the ruler
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cross(Direction):
+    """On a grid or a net, follow two known lines to where they meet. What is neither axis is a family."""
+
+    x: Target | None = None  # a net has no axes
+    y: Target | None = None
+    panel: int = 0  # among the frames of its box
+
+    @property
+    def families(self) -> list[Target]:
+        return [own for own in (*self.known, *self.found) if own not in (self.x, self.y) and own.is_numbered]
+
+
+@dataclass(frozen=True, kw_only=True)
+class TurnAtCurve(Cross):
+    """From one axis to the single curve of the variable that is found, and on to the other axis."""
+
+    @property
+    def families(self) -> list[Target]:
+        return []
+
+
+@dataclass(frozen=True, kw_only=True)
+class CrossOnPanels(Cross):
+    """There is a panel for each of some values of a third input. Between two of them, the answers are interpolated."""
+
+    held: str
+    held_values: Sequence[float]  # rising, as the panels are numbered
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadBeside(Direction):
+    """Read a scale that stands beside that of a result."""
+
+    on_ladder: bool = False  # the result is read on a family, and must be set again on a ladder
+
+    @property
+    def moves(self) -> int:
+        return 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class AddPoints(Direction):
+    """Read each input's points, add them, and read the results under the total."""
+
+    rows: Mapping[str, Sequence[Mapping[str, float]]]  # for each input, the choices for which each of its rows holds
+
+    @property
+    def moves(self) -> int:
+        return len(self.known) + 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class SetAgainst(Direction):
+    """Move a part of a tool until the second known stands against the first."""
+
+    parts: tuple[int, int]  # that bear the two knowns; 0 is the stock
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadAgainst(Direction):
+    """Read the stock's scales against a known, or an arrow, on a part that has been set."""
+
+    part: int
+
+
+def count_moves(directions: Sequence[Direction]) -> int:
+    """Positions of the ruler, points on a grid, or rows and settings. Curves from one known value count once."""
+    turns = {direction.box for direction in directions if isinstance(direction, TurnAtCurve)}
+    return len(turns) + sum(direction.moves for direction in directions if not isinstance(direction, TurnAtCurve))
+
+
+def count_carried(directions: Sequence[Direction]) -> int:
+    """How many numbers are read in one place and set in another."""
+    return sum(len(direction.known) for direction in directions if isinstance(direction, AddPoints)) + sum(
+        1 for _ in carried_targets(directions)
+    )
+
+
+def carried_targets(directions: Sequence[Direction]) -> Iterator[tuple[Direction, Target]]:
+    """Each known that an earlier step found on another scale, with the step that sets it."""
+    read_on: dict[str, set[tuple[int, Target]]] = {}
+    for direction in directions:
+        for target in direction.known:
+            places = read_on.get(target.variable, set()) if target.is_numbered else set()
+            on_ladder = isinstance(direction, ReadBeside) and direction.on_ladder
+            if places and (on_ladder or (direction.box, target) not in places):
+                yield direction, target
+        for target in direction.found:
+            read_on.setdefault(target.variable, set()).add((direction.box, target))

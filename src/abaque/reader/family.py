@@ -1,0 +1,164 @@
+"""A family of lines as it is drawn. Points on the paper are complex numbers, in mm."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from abaque.formula.expression import Array
+from abaque.formula.sampling import Indices
+from abaque.reader.scale import Place, Points
+
+_LONGEST_BRIDGE = 60  # mm; a family's name may break a line for so long
+_STRAIGHT_ON = 0.5  # radians, within which the two sides of a break must point at each other
+_PAST_END = 4  # mm by which the eye prolongs a line, or as far as the point is from it
+_MOST_SKIPPED = 12  # lines in a row that stop short of the point
+_SAME_VALUE = 1e-9  # of the step between two lines
+_STRAY = 1.0  # mm outside its two lines, where a slip of the hand may have put the point
+
+
+@dataclass(frozen=True)
+class _Segments:
+    """One row for each line, padded with copies of its last segment."""
+
+    starts: Points
+    ways: Points  # of length 1
+    lengths: Array
+    is_first: NDArray[np.bool_]  # of a piece
+    is_last: NDArray[np.bool_]
+    doubts: Array  # mm by which a chord across a label's gap may miss the curve
+
+
+@dataclass(frozen=True)
+class _Offset:
+    """From each point to one line. NaN where the line does not pass it."""
+
+    values: Array  # of the lines
+    distances: Array  # mm along the normal
+    normals: Points
+    doubts: Array
+
+
+class Family:
+    def __init__(self, lines: Mapping[float, Sequence[Points]], tolerance: float) -> None:
+        """`lines` holds the pieces of each value's line. They are followed to within `tolerance` mm."""
+        self.values = np.array(sorted(lines))
+        self.pieces = [lines[value] for value in self.values]
+        self.tolerance = tolerance
+
+    @cached_property
+    def _segments(self) -> _Segments:
+        rows = [_line_segments(pieces, self.tolerance) for pieces in self.pieces]
+        longest = max(len(row[0]) for row in rows)
+        filled = [np.minimum(np.arange(longest), len(row[0]) - 1) for row in rows]
+        starts, steps, is_first, is_last, doubts = (
+            np.array([row[field][indices] for row, indices in zip(rows, filled, strict=True)]) for field in range(5)
+        )
+        return _Segments(starts, steps / np.abs(steps), np.abs(steps), is_first, is_last, doubts)
+
+    @cached_property
+    def _outlines(self) -> NDArray[np.object_]:
+        segments = self._segments
+        ends = np.stack([segments.starts, segments.starts + segments.ways * segments.lengths], axis=-1)
+        return np.asarray(shapely.multilinestrings(np.asarray(shapely.linestrings(ends.real, ends.imag))))
+
+    def nearest_outlines(self, values: Array) -> NDArray[np.object_]:
+        """For each value, the shapely geometry of the line that comes nearest to it."""
+        return np.asarray(self._outlines[np.searchsorted((self.values[1:] + self.values[:-1]) / 2, values)])
+
+    def locate(self, points: Points, values: Array) -> Place:
+        """Near each point, where the line of its value runs: in proportion between the two neighbouring lines."""
+        lower, upper = self._neighbours(points, values)
+        width = upper.values - lower.values
+        share = np.where(width > 0, (values - lower.values) / width, width)
+        distance = (1 - share) * lower.distances + share * upper.distances
+        normal = (1 - share) * lower.normals + share * upper.normals
+        normal = normal / np.abs(normal)
+        return Place(points + distance * normal, normal, np.abs(upper.distances - lower.distances), lower.doubts)
+
+    def read(self, points: Points, near: Array) -> tuple[Array, Array, Array]:
+        """The value at each point, its change for each mm across the lines, and the gap in mm between them.
+
+        The lines are sought about the values `near`, as two lines of one family may pass through one point.
+        """
+        lower, upper = self._neighbours(points, near, exact_hits=False)
+        gap = upper.distances - lower.distances
+        share = -lower.distances / gap
+        is_between = (share > -_STRAY / np.abs(gap) - 0.5) & (share < 1.5 + _STRAY / np.abs(gap))
+        width = upper.values - lower.values
+        return np.where(is_between, lower.values + share * width, np.nan), width / np.abs(gap), np.abs(gap)
+
+    def _neighbours(self, points: Points, values: Array, exact_hits: bool = True) -> tuple[_Offset, _Offset]:
+        """The nearest lines below and above each value that pass the point. With `exact_hits`, its own is both."""
+        hair = _SAME_VALUE * (np.diff(self.values).min() if len(self.values) > 1 else abs(self.values[0]))
+        below = np.searchsorted(self.values, values + hair, "right") - 1
+        above = np.searchsorted(self.values, values - hair, "left")
+        if not exact_hits:
+            below = np.where(below == above, np.minimum(below, len(self.values) - 2), below)
+            above = np.where(values <= self.values[-1] + hair, below + 1, len(self.values))
+        lower, upper = self._first_passing(points, below, -1), self._first_passing(points, above, 1)
+        flip = np.where((lower.normals * np.conj(upper.normals)).real < 0, -1, 1)
+        return lower, _Offset(upper.values, flip * upper.distances, flip * upper.normals, upper.doubts)
+
+    def _first_passing(self, points: Points, start: Indices, step: int) -> _Offset:
+        count = len(points)
+        found = _Offset(np.full(count, np.nan), np.full(count, np.nan), np.full(count, np.nan + 0j), np.zeros(count))
+        waiting = np.flatnonzero(np.isfinite(points))
+        for skipped in range(_MOST_SKIPPED):
+            lines = start[waiting] + step * skipped
+            exists = (lines >= 0) & (lines < len(self.values))
+            waiting, lines = waiting[exists], lines[exists]
+            if not len(waiting):
+                break
+            offset = self._offset(points[waiting], lines)
+            passes = np.isfinite(offset.distances)
+            for column, own in zip(vars(found).values(), vars(offset).values(), strict=True):
+                column[waiting[passes]] = own[passes]
+            waiting = waiting[~passes]
+        return found
+
+    def _offset(self, points: Points, lines: Indices) -> _Offset:
+        segments = self._segments
+        # In each segment's own frame: the real part runs along it, and the imaginary part across.
+        local = (points[:, None] - segments.starts[lines]) * np.conj(segments.ways[lines])
+        excess = local.real - np.clip(local.real, 0, segments.lengths[lines])
+        rows, nearest = np.arange(len(points)), (excess**2 + local.imag**2).argmin(axis=1)
+        across, beyond = local.imag[rows, nearest], excess[rows, nearest]
+        is_past_end = np.where(beyond < 0, segments.is_first[lines, nearest], segments.is_last[lines, nearest])
+        overshoot = np.where(is_past_end, np.abs(beyond), 0)
+        distances = np.where(overshoot <= np.maximum(_PAST_END, np.abs(across)), -across, np.nan)
+        normals = 1j * segments.ways[lines, nearest]
+        return _Offset(self.values[lines], distances, normals, segments.doubts[lines, nearest] + overshoot)
+
+
+def _line_segments(pieces: Sequence[Points], tolerance: float) -> list[NDArray[np.generic]]:
+    """Starts, steps, whether each opens or closes a piece, and doubts. The gaps that labels leave are bridged."""
+    points, doubts, is_break = [], [], []
+    previous: Points | None = None
+    for piece in (_thinned(piece, tolerance) for piece in pieces):
+        if previous is not None:
+            bridge = piece[0] - previous[-1]
+            bend = max(
+                abs(np.angle(bridge * np.conj(own))) for own in (previous[-1] - previous[-2], piece[1] - piece[0])
+            )
+            is_break.append([abs(bridge) > _LONGEST_BRIDGE or bend > _STRAIGHT_ON])
+            doubts.append([abs(bridge) * bend / 2])
+        points.append(piece)
+        is_break.append([False] * (len(piece) - 1))
+        doubts.append([0.0] * (len(piece) - 1))
+        previous = piece
+    corners, breaks = np.concatenate(points), np.concatenate(is_break)
+    steps = np.diff(corners)
+    kept = ~breaks & (steps != 0)
+    is_first, is_last = np.r_[True, breaks[:-1]], np.r_[breaks[1:], True]
+    return [column[kept] for column in (corners[:-1], steps, is_first, is_last, np.concatenate(doubts))]
+
+
+def _thinned(piece: Points, tolerance: float) -> Points:
+    if len(piece) < 3 or not tolerance:
+        return piece
+    line = shapely.simplify(shapely.linestrings(piece.real, piece.imag), tolerance, preserve_topology=False)
+    return np.asarray(shapely.get_coordinates(line) @ np.array([1, 1j]))

@@ -1,0 +1,41 @@
+"""Following a sheet's directions, step by step."""
+
+from collections.abc import Mapping, Sequence
+
+from abaque.reader import directions as steps
+from abaque.reader.formula import Formula
+from abaque.reader.grid import follow_cross, follow_panels
+from abaque.reader.hand import Hand
+from abaque.reader.ink import Ink
+from abaque.reader.points import follow_points
+from abaque.reader.ruler import follow_beside, follow_join, follow_level
+from abaque.reader.tools import follow_reading, follow_setting
+
+
+def follow(
+    directions: Sequence[steps.Direction], inks: Mapping[int, Ink], formulas: Mapping[int, Formula], hand: Hand
+) -> None:
+    """The hand is left with what it has read. `inks` and `formulas` are by box."""
+    box = None
+    for step in directions:
+        if step.box != box:  # only numbers pass from one box to another
+            box = step.box
+            hand.marks.clear()
+        ink = inks[step.box]
+        match step:
+            case steps.Join():
+                follow_join(step, ink, hand)
+            case steps.GoLevel():
+                follow_level(step, ink, hand)
+            case steps.ReadBeside():
+                follow_beside(step, ink, hand)
+            case steps.CrossOnPanels():
+                follow_panels(step, ink, hand, formulas[step.box].relation)
+            case steps.Cross():
+                follow_cross(step, ink, hand)
+            case steps.AddPoints():
+                follow_points(step, ink, hand)
+            case steps.SetAgainst():
+                follow_setting(step, ink, hand)
+            case steps.ReadAgainst():
+                follow_reading(step, ink, hand)

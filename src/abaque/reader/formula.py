@@ -1,0 +1,36 @@
+"""What the ink of a chart, or of one box of it, must agree with."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from abaque.formula.expression import Array
+from abaque.formula.numerals import stated
+from abaque.formula.relation import Relation
+from abaque.formula.sampling import Range
+
+Cases: TypeAlias = Mapping[str, Array]  # each variable's values, in its show unit
+
+
+@dataclass(frozen=True)
+class SideRule:
+    """A scale that stands beside another's, as for a second unit."""
+
+    kind: str  # the first word of its ticks' ids, such as "scale2"
+    variable: str
+    host: str
+    to_host: Callable[[Array], Array]
+
+
+@dataclass(frozen=True)
+class Formula:
+    relation: Relation  # in show units
+    inputs: Sequence[str]
+    units: Mapping[str, str]  # of the variables that are drawn
+    choices: Mapping[str, Mapping[str, float]]  # for each variable, its values by their words in ids
+    sides: Sequence[SideRule]
+    bands: Mapping[str, Sequence[Range]]  # for each variable, as they are numbered in ids
+
+    def cited(self, cases: Cases, row: int, names: Sequence[str]) -> str:
+        """One case for a message: Q = 6 l/s, J = 7 mm/m."""
+        return ", ".join(stated(name, float(cases[name][row]), self.units.get(name, "")) for name in names)

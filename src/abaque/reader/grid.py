@@ -1,0 +1,179 @@
+"""Reading on a grid or a net, where two lines meet in a point."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from abaque.formula.relation import Relation
+from abaque.layout.paper.scene import Box
+from abaque.reader.directions import Cross, CrossOnPanels, Target, TurnAtCurve
+from abaque.reader.family import Family
+from abaque.reader.hand import CarefulHand, Hand, PerfectHand
+from abaque.reader.ink import Ink, as_points
+from abaque.reader.scale import Place, Points, Scale, place_on, side_of
+
+ACROSS, UP = 1 + 0j, 1j
+_ROUNDS = 3  # of going from a point to where the two lines beside it meet
+_SETTLED = 1.0  # mm that the last round may still move the point
+_OFF_FRAME = 2.0  # mm
+_ANY_LENGTH = 2000  # mm; longer than any sheet
+
+
+def has_numbered_axes(step: Cross) -> bool:
+    return all(axis is not None and axis.is_numbered for axis in (step.x, step.y))
+
+
+def axis_scale(ink: Ink, target: Target, frame: Box, way: complex) -> list[Scale]:
+    """The nearest graduation of an axis that runs along this frame, or along its row or column of frames."""
+    corners = np.array([complex(frame.left, frame.bottom), complex(frame.right, frame.top)]) * np.conj(way)
+
+    def is_along(run: Scale) -> bool:
+        feet = run.feet * np.conj(way)
+        return bool(np.ptp(feet.imag) < 1 and corners.real.min() - 1 < np.median(feet.real) < corners.real.max() + 1)
+
+    def distance(run: Scale) -> tuple[float, bool]:
+        return round(float(np.abs((run.feet[0] * np.conj(way)).imag - corners.imag).min())), run.kind != "tick"
+
+    runs = [run for run in ink.runs(target.drawn_as, "tick", "far", "fine") if is_along(run)]
+    return sorted(runs, key=distance)[:1]
+
+
+def follow_cross(step: Cross, ink: Ink, hand: Hand) -> None:
+    if isinstance(hand, PerfectHand) and has_numbered_axes(step):  # its lines are measured one by one
+        return
+    if step.x and step.panel >= len(ink.frames):
+        hand.missing(step.x.variable)
+        return
+    frame = ink.frames[step.panel] if step.x else None
+    ways = {axis: way for axis, way in ((step.x, ACROSS), (step.y, UP)) if axis}
+    axes = {axis: axis_scale(ink, axis, frame, way) if frame else [] for axis, way in ways.items()}
+
+    gridlines = [_gridline(target, axes[target], ways[target], hand) for target in step.known if target in axes]
+    families = [_known_family(target, ink, frame, hand) for target in step.known if target not in axes]
+    if isinstance(step, TurnAtCurve):
+        families.append(_curve(step.found[0], ink, hand))
+    point = _meeting(gridlines, [own for own in families if own], _hint(step, axes, hand), hand)
+    if frame:
+        off_frame = ~frame.grown(_OFF_FRAME).holds(np.c_[point.point.real, point.point.imag][:, None])
+        point = replace(point, point=np.where(off_frame, np.nan, point.point))
+    hand.note(next((own for own in step.known if own not in axes), step.found[0]).variable, "no line", point.point)
+
+    for target in step.found:
+        if not target.is_numbered:
+            hand.marks[target] = point
+        elif target in axes:
+            hand.read(target, axes[target], point, np.full(hand.count, 1j * ways[target]))
+        elif family := ink.family(target.drawn_as, frame, hand.tolerance):
+            hand.read_between(target, family, point)
+        else:
+            hand.values[target.variable] = _no_lines(target, ink, hand).point.real
+
+
+def follow_panels(step: CrossOnPanels, ink: Ink, hand: Hand, relation: Relation) -> None:
+    """Each case is read on the panel of its value, or on the two about it."""
+    if not isinstance(hand, CarefulHand):  # the lines of each panel are measured one by one
+        return
+    held, panels = hand.value_of(step.held), np.array(step.held_values)
+    position = np.interp(held, panels, np.arange(len(panels)), left=np.nan, right=np.nan).round(9)
+    hand.note(step.held, "no panel", position)
+    answers = {target.variable: 0 * position for target in step.found}
+    known = [target.variable for target in step.known]
+    for number, value in enumerate(panels):
+        weights = 1 - np.abs(position - number)
+        rows = np.flatnonzero(weights > 0)
+        if len(rows):
+            cases = relation.solve_one({**{name: hand.value_of(name)[rows] for name in known}, step.held: value})
+            cases |= {name: hand.value_of(name)[rows] for name in known}
+            on_panel = CarefulHand(cases, known, hand.random)
+            follow_cross(replace(step, panel=number), ink, on_panel)
+            for obstacle, stopped in on_panel.obstacles.items():
+                outcome = np.zeros(hand.count)
+                outcome[rows[stopped]] = np.nan
+                hand.note(obstacle.variable, obstacle.cause, outcome)
+            for name, answer in answers.items():
+                answer[rows] += weights[rows] * on_panel.values.get(name, np.nan)
+    hand.values |= answers
+
+
+def _gridline(target: Target, runs: Sequence[Scale], way: complex, hand: Hand) -> Place:
+    """The line at right angles to an axis, through a known value or an earlier mark. It slips `along` that axis."""
+    if target in hand.marks:
+        mark = hand.marks[target]
+        return hand.slipped(Place.at(mark.point, way, mark.doubt), times=2)
+    if not target.is_numbered:
+        return hand.missing(target.variable, "unknown")
+    return replace(hand.set_on(target, runs), along=np.full(hand.count, way))
+
+
+def _known_family(target: Target, ink: Ink, frame: Box | None, hand: Hand) -> tuple[Family, Points] | None:
+    """Its lines, with the value that is followed in each case."""
+    if family := ink.family(target.drawn_as, frame, hand.tolerance):
+        return family, hand.value_of(target.variable)
+    _no_lines(target, ink, hand)
+    return None
+
+
+def _no_lines(target: Target, ink: Ink, hand: Hand) -> Place:
+    if target.drawn_as not in ink.lines:
+        return hand.missing(target.variable)
+    place = Place.at(np.full(hand.count, np.nan + 0j), UP)
+    hand.note(target.variable, "no line", place.point)  # it has lines, but on other panels
+    return place
+
+
+def _curve(target: Target, ink: Ink, hand: Hand) -> tuple[Family, Points] | None:
+    if target.variable not in ink.curves:
+        hand.missing(target.variable)
+        return None
+    pieces = [as_points(piece) for piece in ink.curves[target.variable].pieces]
+    return Family({0.0: pieces}, hand.tolerance), np.zeros(hand.count)
+
+
+def _hint(step: Cross, axes: dict[Target, list[Scale]], hand: Hand) -> Points | None:
+    """Where the axes put the true case. Two lines may meet more than once, and this tells which meeting is meant."""
+    if not has_numbered_axes(step) or not all(axes.values()):
+        return None
+    across, up = (
+        place_on(runs, np.clip(hand.cases[axis.variable], *runs[0].values[[0, -1]])) for axis, runs in axes.items()
+    )
+    return np.asarray(across.point.real + 1j * up.point.imag)
+
+
+def _meeting(
+    gridlines: Sequence[Place], families: Sequence[tuple[Family, Points]], hint: Points | None, hand: Hand
+) -> Place:
+    """Where two lines meet, each a gridline or that of a value in a family."""
+    if len(gridlines) + len(families) < 2:
+        return Place.at(np.full(hand.count, np.nan + 0j), UP)
+    if not families:
+        return _intersection(*gridlines)
+    points = _nearest_approach(gridlines, families) if hint is None else hint
+    for _ in range(_ROUNDS):
+        lines = [family.locate(points, values) for family, values in families]
+        previous, points = points, _intersection(*gridlines, *lines).point
+        if not (np.abs(points - previous) > hand.tolerance + 1e-3).any():
+            break
+    if isinstance(hand, PerfectHand):  # between two lines, a value has no exact place
+        lines = [replace(line, point=np.where(line.gap == 0, line.point, np.nan)) for line in lines]
+    last_move = np.abs(points - previous)
+    found = _intersection(*gridlines, *map(hand.slipped, lines))
+    return replace(found, point=np.where(last_move < _SETTLED, found.point, np.nan), doubt=found.doubt + last_move)
+
+
+def _intersection(first: Place, second: Place) -> Place:
+    """Of the lines through two places, each at right angles to its `along`."""
+    direction = 1j * first.along
+    sine = side_of(0j, 1j * second.along, direction)
+    point = first.point - direction * side_of(second.point, 1j * second.along, first.point) / sine
+    return Place.at(point, UP, (first.doubt + second.doubt) / np.abs(sine))
+
+
+def _nearest_approach(gridlines: Sequence[Place], families: Sequence[tuple[Family, Points]]) -> Points:
+    """Of a gridline or a drawn line to the drawn line that is nearest to a value."""
+    outlines = [family.nearest_outlines(np.nan_to_num(values)) for family, values in families]
+    for line in gridlines:
+        ends = np.nan_to_num(line.point[:, None] + 1j * line.along[:, None] * np.array([-_ANY_LENGTH, _ANY_LENGTH]))
+        outlines.append(np.asarray(shapely.linestrings(ends.real, ends.imag)))
+    return as_points(shapely.get_coordinates(shapely.shortest_line(*outlines))[::2])

@@ -1,0 +1,73 @@
+"""Whether each number on the sheet stands at the tick or on the line of its own value."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from abaque.layout.paper.scene import Text
+from abaque.layout.text import fonts
+from abaque.reader.ink import Ink, as_points
+from abaque.reader.scale import Points
+
+_NUMERAL = re.compile(r"[−]?[0-9][0-9\s]*(?:[.,][0-9]+)?")
+_REACH = 1.3  # mm beyond the end of a tick, which lies within its label
+_SLACK = 0.3  # mm round a label
+_OFF_LINE = 1.5  # mm between the middle of a label and its line
+
+
+def label_faults(ink: Ink) -> Iterator[str]:
+    for text, value in _numerals(ink.texts):
+        corners = as_points(fonts.ink(text))
+        if text.role.startswith("family"):
+            yield from _on_other_line(ink, text, value, corners)
+        elif text.role == "text":
+            yield from _at_other_tick(ink, text, value, corners)
+
+
+def _numerals(texts: Sequence[Text]) -> Iterator[tuple[Text, float]]:
+    """Plain numbers with their values. A power of ten is left out, and so is its exponent, or a subscript."""
+    sizes = [text.size for text in texts]
+    before, after = [0.0, *sizes[:-1]], [*sizes[1:], np.inf]
+    touching = [_touch(*pair) for pair in pairwise(texts)]
+    for number, text in enumerate(texts):
+        is_raised = number > 0 and touching[number - 1] and before[number] >= text.size
+        has_more = number < len(touching) and touching[number] and after[number] <= text.size
+        if _NUMERAL.fullmatch(text.text) and not is_raised and not has_more:
+            yield text, float(re.sub(r"\s", "", text.text).replace(",", ".").replace("−", "-"))
+
+
+def _touch(one: Text, other: Text) -> bool:
+    """Whether the second run of letters goes on where the first ends."""
+    way = np.exp(1j * np.radians(one.angle))
+    step = complex(other.x - one.x, other.y - one.y) / way - fonts.width(one.text, one.face, one.size)
+    return bool(abs(step.real) < 0.1 and abs(step.imag) < 2)
+
+
+def _at_other_tick(ink: Ink, text: Text, value: float, corners: Points) -> Iterator[str]:
+    way = np.exp(1j * np.radians(text.angle))
+    size = (corners[2] - corners[0]) / way
+    wrong = []
+    for scale in ink.scales:
+        probes = (scale.ends + _REACH * scale.ways - corners[0]) / way - size / 2
+        pointing = (np.abs(probes.real) < size.real / 2 + _SLACK) & (np.abs(probes.imag) < size.imag / 2 + _SLACK)
+        is_own = np.isclose(scale.values, value, rtol=1e-3, atol=0)
+        if (pointing & is_own).any():
+            return
+        if pointing.any() and is_own.any() and np.abs(probes[is_own]).min() > abs(size):
+            wrong.append(scale.variable)
+    yield from (f"the number {text.text} of {name} stands at the tick of another value" for name in wrong[:1])
+
+
+def _on_other_line(ink: Ink, text: Text, value: float, corners: Points) -> Iterator[str]:
+    middle, offsets = np.array([corners.mean()]), {}
+    for name, lines in ink.lines.items():
+        if any(own == value and path.role.startswith(text.role) for own, path in lines) and not ink.runs(name, "edge"):
+            frame = next((frame for frame in ink.frames if frame.holds(np.array([[text.x, text.y]]))), None)
+            family = ink.family(name, frame, tolerance=0)
+            line = family.locate(middle, np.array([value])) if family else None
+            if line and line.gap[0] == 0:
+                offsets[name] = abs(line.point[0] - middle[0]) - line.doubt[0] / 2
+    if offsets and min(offsets.values()) > _OFF_LINE:
+        yield f"the number {text.text} of {next(iter(offsets))} stands on the line of another value"

@@ -1,0 +1,65 @@
+"""What a careful reader's answers are worth, and which cases it cannot read."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from abaque.formula.expression import Array
+from abaque.formula.sampling import Range
+from abaque.reader.directions import Direction
+from abaque.reader.follow import follow
+from abaque.reader.formula import Cases, Formula
+from abaque.reader.hand import CarefulHand, Obstacle
+from abaque.reader.ink import Ink
+
+_PERCENTILES = (50, 95)  # typical, and worst
+_SEED = 1899
+
+
+@dataclass(frozen=True)
+class Precision:
+    """Of one result, over the cases that could be read."""
+
+    typical_percent: float  # of the value, or of the range where that holds zero
+    worst_percent: float
+    typical_error: float  # in its show unit
+    worst_error: float
+    percents: Array = field(repr=False, compare=False)  # of each case; NaN for one that is unread
+
+
+@dataclass(frozen=True)
+class CarefulReading:
+    cases: Cases
+    precisions: Mapping[str, Precision]  # none for a result that no case gives
+    unread: NDArray[np.bool_]  # the cases that lack some result
+    obstacles: Mapping[Obstacle, NDArray[np.bool_]]  # with the cases that each stops
+
+    @property
+    def unread_percent(self) -> float:
+        return float(100 * self.unread.mean()) if len(self.unread) else 0
+
+
+def measure_precision(
+    directions: Sequence[Direction],
+    inks: Mapping[int, Ink],
+    formulas: Mapping[int, Formula],
+    cases: Cases,
+    inputs: Sequence[str],
+    results: Mapping[str, Range],
+) -> CarefulReading:
+    """Work the true `cases` from their `inputs`, and compare the `results`, which come with their ranges."""
+    hand = CarefulHand(cases, inputs, np.random.default_rng(_SEED))
+    follow(directions, inks, formulas, hand)
+    precisions, unread = {}, np.zeros(hand.count, bool)
+    for name, (low, high) in results.items():
+        errors = np.abs(hand.value_of(name) - cases[name])
+        percents = 100 * errors / (np.abs(cases[name]) if low * high > 0 else high - low)
+        is_read = np.isfinite(errors)
+        unread |= ~is_read
+        if is_read.any():
+            figures = (np.percentile(own[is_read], _PERCENTILES).tolist() for own in (percents, errors))
+            (typical_percent, worst_percent), (typical_error, worst_error) = figures
+            precisions[name] = Precision(typical_percent, worst_percent, typical_error, worst_error, percents)
+    return CarefulReading(cases, precisions, unread, hand.obstacles)

@@ -1,0 +1,91 @@
+"""A perfect hand visits every tick, step, choice and line, and measures how far the ink is from the formula."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from abaque.formula.expression import Array
+from abaque.formula.numerals import brief
+from abaque.reader.directions import AddPoints, Cross, Direction, ReadBeside
+from abaque.reader.follow import follow
+from abaque.reader.formula import Cases, Formula
+from abaque.reader.grid import has_numbered_axes
+from abaque.reader.hand import PerfectHand
+from abaque.reader.ink import Ink
+from abaque.reader.line_misses import line_misses
+from abaque.reader.points import rulers, unevenness
+from abaque.reader.scale import Scale
+from abaque.reader.side_misses import side_misses
+from abaque.reader.visits import marked_values, visiting_cases
+
+
+@dataclass(frozen=True)
+class Miss:
+    """The worst that one scale or family is off."""
+
+    mm: float
+    variable: str
+    where: str  # the case or the tick
+
+    def __str__(self) -> str:
+        size = f"{brief(self.mm, 2)} mm off" if np.isfinite(self.mm) else "false"
+        return f"{self.variable} is {size} {self.where}"
+
+
+def find_misses(
+    directions: Sequence[Direction], inks: Mapping[int, Ink], formulas: Mapping[int, Formula], usual: Cases, count: int
+) -> list[Miss]:
+    """The largest first. `usual` are true cases to start from, and `count` more are tried at random in each box."""
+    found: list[Miss] = []
+    for box, formula in formulas.items():
+        steps, ink = [step for step in directions if step.box == box], inks[box]
+        found += _on_panels(steps, ink, formula)
+        found += _of_cases(steps, box, ink, formula, usual, count)
+        found += (miss for scale, misses in side_misses(ink, formula) for miss in _of_ticks(scale, misses))
+        for step in (step for step in steps if isinstance(step, AddPoints)):
+            found += (miss for ruler in rulers(ink, step) for miss in _of_ticks(ruler, unevenness(ruler)))
+    return sorted(found, key=lambda miss: -miss.mm)
+
+
+def _on_panels(steps: Sequence[Direction], ink: Ink, formula: Formula) -> Iterator[Miss]:
+    for step in (step for step in steps if isinstance(step, Cross) and has_numbered_axes(step)):
+        for name, misses, readings in line_misses(step, ink, formula):
+            for row in _worst(misses):
+                yield Miss(
+                    float(misses[row]), name, f"where the sheet gives {formula.cited(readings, row, list(readings))}"
+                )
+
+
+def _of_cases(
+    steps: Sequence[Direction], box: int, ink: Ink, formula: Formula, usual: Cases, count: int
+) -> Iterator[Miss]:
+    """Of the steps that can be judged only by working whole cases."""
+    worked = [
+        step
+        for step in steps
+        if not isinstance(step, ReadBeside) and not (isinstance(step, Cross) and has_numbered_axes(step))
+    ]
+    if not worked or not len(usual[formula.inputs[0]]):
+        return
+    targets = [target for step in steps if not isinstance(step, ReadBeside) for target in (*step.known, *step.found)]
+    drawn_as = {name: name for name in formula.inputs} | {
+        own.variable: own.drawn_as for own in targets if own.is_numbered
+    }
+    marks = {name: marked_values(ink, drawn) for name, drawn in drawn_as.items()}
+    cases = visiting_cases(formula, ink, marks, usual, count)
+    hand = PerfectHand(cases, formula.inputs)
+    follow(worked, {box: ink}, {box: formula}, hand)
+    for name, misses in hand.misses:
+        for row in _worst(misses):
+            yield Miss(float(misses[row]), name, f"for {formula.cited(cases, row, [*formula.inputs, name])}")
+
+
+def _of_ticks(scale: Scale, misses: Array) -> Iterator[Miss]:
+    for row in _worst(misses):
+        yield Miss(float(misses[row]), scale.variable, f"at its tick {brief(scale.values[row], 6)}")
+
+
+def _worst(misses: Array) -> list[int]:
+    """The row of the largest miss, unless there is none."""
+    return [int(np.nanargmax(misses))] if (misses > 0).any() else []

@@ -1,0 +1,75 @@
+"""True cases that between them fall on every tick, step, choice and line of a chart."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from abaque.formula.expression import Array
+from abaque.formula.sampling import Indices
+from abaque.reader.formula import Cases, Formula
+from abaque.reader.ink import Ink
+
+_AT_AN_END = 0.15  # the share of random cases in which an input is at each end of its scale, where errors gather
+_SEED = 1875
+
+
+def marked_values(ink: Ink, name: str) -> Array:
+    """The rising values that have a tick or a line, and the ends of each step."""
+    values = [value for run in ink.runs(name, "tick", "branch") for value in run.values.tolist()]
+    values += [value for value, _ in ink.lines.get(name, ())]
+    values += [end for step in ink.steps.get(name, ()) for end in step.values.inner]
+    return np.unique(values)
+
+
+def visiting_cases(formula: Formula, ink: Ink, marks: Mapping[str, Array], usual: Cases, count: int) -> Cases:
+    """Cases with as many values as can be right on the `marks`: some for each mark, and `count` more at random.
+
+    `usual` are true cases, from which those for the marks start.
+    """
+    inputs = [name for name in formula.inputs if len(marks.get(name, ()))]
+    if len(inputs) < len(formula.inputs):
+        return usual
+    random = np.random.default_rng(_SEED)
+    knowns = [_about(name, marks, usual, inputs) for name in inputs]
+    shares = {name: np.clip((random.random(count) - _AT_AN_END) / (1 - 2 * _AT_AN_END), 0, 1) for name in inputs}
+    knowns.append({name: marks[name][np.rint(shares[name] * (len(marks[name]) - 1)).astype(int)] for name in inputs})
+    found = [_solved(formula, _joined(knowns))]
+
+    # A result is put on its marks by moving one input off its own.
+    pool = _joined([usual, *found])
+    graduated = [name for name in inputs if name not in ink.lines and name not in formula.choices]
+    for result in (name for name in marks if name not in inputs and len(marks[name]) and graduated):
+        free = max(graduated, key=lambda name: _influence(usual, name, result))
+        known = formula.relation.independent([result, *(name for name in inputs if name != free), free])
+        found.append(_solved(formula, _about(result, marks, pool, known)))
+    return _joined(found)
+
+
+def _about(name: str, marks: Mapping[str, Array], pool: Cases, known: Sequence[str]) -> Cases:
+    """For each of one variable's marks, the nearest case of the pool with the `known` moved onto their marks."""
+    order = np.argsort(pool[name], kind="stable")
+    rows = order[_nearest(pool[name][order], marks[name])]
+    return {
+        other: marks[name] if other == name else marks[other][_nearest(marks[other], pool[other][rows])]
+        for other in known
+    }
+
+
+def _nearest(rising: Array, wanted: Array) -> Indices:
+    return np.searchsorted((rising[1:] + rising[:-1]) / 2, wanted)
+
+
+def _influence(cases: Cases, name: str, result: str) -> float:
+    """The size of the correlation between the ranks of the two."""
+    first, second = (np.argsort(np.argsort(cases[own])) - (len(cases[own]) - 1) / 2 for own in (name, result))
+    return abs(float(first @ second))
+
+
+def _solved(formula: Formula, known: Cases) -> Cases:
+    return formula.relation.within_ranges(formula.relation.solve(known), formula.units).values
+
+
+def _joined(parts: Iterable[Cases]) -> Cases:
+    first, *others = parts
+    names = [name for name in first if all(name in other for other in others)]
+    return {name: np.concatenate([part[name] for part in (first, *others)]) for name in names}
