@@ -33,6 +33,10 @@ PHYSICS = [
     ('"m = 7850*L*b*t" L=2m b=1m t=10mm m=kg', 157),
     ('"R = 1.72e-8*L/A" L=100m A=2.5mm2 R=ohm', 0.688),
     ('"P = 9.81*Q*H/eta" Q=72m3/h H=10m eta=70% P=kW', 9.81 * 0.2 / 0.7),
+    ('"lam = 3*10^8/f" f=100MHz lam=m', 3),
+    ('"F = q1*q2*8.99*10^9/r^2" q1=1uC q2=2uC r=5cm F=N', 7.192),
+    ('"q = 5.67*10^-8*T^4" T=100°C q=W/m2', 5.67e-8 * 373.15**4),
+    ('"I = V/50" V=5V I=mA', 100),
     # A number cannot hide a factor where the coefficient that would be left is unlikely.
     ('"tr = 0.35/BW" BW=100MHz tr=ns', 3.5),
     ('"t = 0.85*C*U/P" C=100Ah U=12V P=300W t=min', 204),
@@ -50,6 +54,9 @@ SPELLINGS = [
     ('"I = P/U" P=3kw U=230V I=A --takes P=w', 3000 / 230),
     ('"p2 = p1*T2/T1" p1=47psi T1=70F T2=20F p2=psi', 47 * 479.67 / 529.67),
     ('"t = d/v" d=120nm v=20kt t=h', 6),
+    ('"T = K*F*d" K=0.2 F=30KN d=12mm T=NM', 72),
+    ('"T = F*d" F=30KN d=12mm T=nm', 360),
+    ('"Q = 0.33*n*V*dT" n=1.5ACH V=50m3 dT=22K Q=W', 0.33 * 1.5 * 50 * 22),
     # Where the unit fits as it stands, it stays.
     ('"f = c/lam" lam=500nm c=3e8m/s f=THz', 600),
     ('"U = s*dT" s=2mV/mK dT=1K U=V', 2),
@@ -61,6 +68,7 @@ PRESSURES = [
     ('"F = p*A" p=100psig A=1ft2 F=lbf', 14400),
     ('"y = x" x=2bar(g) y=kPa(a)', 301.325),
     ('"pa = pg + patm" pg=30psig patm=14.7psi pa=psia', 44.7),
+    ('"V2 = V1*p1/p2" V1=10l p1=2barg p2=1bara V2=l', 30.1325),
     ('"pa = pg + 14.7" pg=30psig pa=psia', 44.7),
     ('"p2 = p1*A1/A2" p1=100barg A1=4cm2 A2=100mm2 p2=barg', 400),
 ]
@@ -71,6 +79,9 @@ LEVELS = [
     ('"C = B*log2(1 + SNR)" B=20MHz SNR=20dB C=Mbit/s', 20 * log(101, 2)),
     ('"C = B*log2(1 + 10^(SNR/10))" B=20MHz SNR=20dB C=Mbit/s', 20 * log(101, 2)),
     ('"y = 0.8553*L - 0.0401*L^2 + 0.00047*L^3" L=65dB', 0.8553 * 65 - 0.0401 * 65**2 + 0.00047 * 65**3),
+    ('"P = V^2/50" V=1V P=dBm', 10 * log(20, 10)),
+    ('"V = sqrt(50*P)" P=10dBm V=mV', 1000 * sqrt(0.5)),
+    ('"Pr = Pt + G - L" Pt=20dbm G=12dBi L=110db Pr=dBm', -78),
     ('"SNR = 6.02*N + 1.76" N=16 SNR=dB', 98.08),
 ]
 AS_TYPED = [
@@ -107,6 +118,9 @@ PER_CENT = [
     ('"Td = T - (100 - RH)/5" T=25°C RH=60% Td=°C', 17),
     ('"A = P*(1 + r)^t" P=1000 r=6%/year t=18months', 1000 * 1.06**1.5),
     ('"A = P*(1 + r/12)^n" P=1000 r=6%/year n=18months', 1000 * 1.005**18),
+    ('"I = P*r*d/360" P=1000000EUR r=350bps d=90days I=EUR', 8750),
+    ('"I = P*r*d/360" P=1000000 r=3.5pct d=90days', 8750),
+    ('"fee = P*r" P=1000000EUR r=35bp fee=EUR', 3500),
     ('"n = 1.96^2*p*(1 - p)/e^2" p=50% e=5%', 384.16),
     ('"y = a*(1 + r); z = b*r/100" a=2 b=300 r=5%', 2.1),
     ('"z = b*r/100; y = a*(1 + r)" a=2 b=300 r=5%', 15),
@@ -122,6 +136,10 @@ ANGLES = [
     ('"J = V/(n*D)" V=120knot n=2400rpm D=74in', 120 * 1852 / 3600 / (40 * 74 * 0.0254)),
     ('"v = S*n/6" S=3.5in n=6000rpm v=ft/min', 3500),
     ('"v = n*r" n=600rpm r=50cm v=m/s', 10 * pi),
+    ('"Rt = f^2/(8*r)" f=0.2mm/rev r=0.8mm Rt=um', 6.25),
+    ('"T = D*p/(2*pi)" D=45cc/rev p=200bar T=Nm', 900 / (2 * pi)),
+    ('"T = D*p" D=45cc/rev p=200bar T=Nm', 900 / (2 * pi)),
+    ('"T = F*L/(2*pi*eta)" F=1000N L=5mm/rev eta=0.9 T=Nm', 5 / (1.8 * pi)),
     ('"T = 2*pi/w" w=120rpm T=s', 0.5),
     ('"phi = atan(2*pi*f*L/R)" f=50Hz L=0.1H R=31.416ohm phi=deg', degrees(atan(10 * pi / 31.416))),
     ('"C = 180 - A - asin(b*sin(A)/a)" A=30deg a=1 b=1 C=deg', 120),
@@ -187,6 +205,7 @@ DOUBTFUL = [
     ('"I = P*r*t" P=10000 r=5% t=18months', 9000, 750),
     ('"THI = 0.8*T + RH*(T - 14.4) + 46.4" T=30°C RH=60%', 1006.4, 79.76),
     ('"T = 9.55*P/n" P=15kW n=1450rpm T=Nm', 9.55 * 15 / 1450, 9550 * 15 / 1450),
+    ('"P = I^2*8" I=500mA P=W', 2e6, 2),
     ('"m = 650*A*t" A=2m2 t=20mm m=kg', 26000, 26),
     ('"p2 = p1*V1/V2" p1=2barg V1=2l V2=1l p2=barg', 4, 2 * 3.01325 - 1.01325),
 ]

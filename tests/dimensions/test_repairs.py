@@ -122,7 +122,7 @@ def test_a_value_for_a_chart_may_be_as_careless(solved, typed, answer):
 def test_every_unit_that_the_data_names_is_known():
     named = [*IN_USE, *SPELLINGS.values(), *WEIGHTS.values(), *(constant.unit for constant in CONSTANTS)]
     named += [meaning.unit for meanings in MEANINGS.values() for meaning in meanings]
-    assert [unit for unit in named if not Units().measure(unit).labels.keys() <= {*LABELS, "bit"}] == []
+    assert [unit for unit in named if not Units().measure(unit).labels.keys() <= LABELS] == []
 
 
 REGISTRY = pint.UnitRegistry()

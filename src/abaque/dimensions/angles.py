@@ -118,7 +118,7 @@ def counting_turns(equation: Equation, ledger: Ledger) -> tuple[Ledger, list[str
 def _signs_of_turns(balance: Balance, name: str, in_radians: Ledger, in_turns: Ledger) -> Iterator[bool]:
     """True for revolutions and False for radians, the strongest sign first."""
     others = [in_radians.of(other) for other in balance.term.names if other != name and in_radians.unit(other)]
-    pi = power_of_pi(balance.term.numbers) * balance.term.names[name]
+    pi = power_of_pi(balance.term.numbers) * balance.term.names[name] * in_radians.of(name).turns
     if in_radians.verdict(balance) is Verdict.HELD:
         yield False
     if in_turns.verdict(balance) is Verdict.HELD or in_turns.nearly_holds(balance):
@@ -136,6 +136,8 @@ def _signs_of_turns(balance: Balance, name: str, in_radians: Ledger, in_turns: L
         yield True
     if any(other.dimensions == _TORQUE for other in others):
         yield False
+    if in_radians.of(name).turns < 0:  # a feed or a lead for each turn is a mere length
+        yield True
     if any(
         _RADIUS.fullmatch(other) and in_radians.of(other).dimensions == {"meter": 1} for other in balance.term.names
     ):

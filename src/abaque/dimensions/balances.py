@@ -20,12 +20,14 @@ from abaque.formula.expression import (
     Equation,
     Expression,
     Name,
+    Number,
     builtin,
     call,
     constant,
     evaluate,
     terms,
 )
+from abaque.formula.unit_names import CONSTANTS
 from abaque.formula.units import Measure
 
 SINES = ("sin", "cos", "tan", "cot")
@@ -58,6 +60,21 @@ def number_term(value: float) -> Term:
     return Term(numbers={100: -1} if size == 0.01 else {size: 1})
 
 
+def _with_power_of_ten(left: Expression, right: Expression) -> Expression | None:
+    """The product with 3·10^8 as one number, where that is a physical constant. Else None."""
+    is_product = isinstance(left, Call) and left.function is MULTIPLY
+    *others, digits = left.arguments if isinstance(left, Call) and is_product else [left]
+    is_power_of_ten = (
+        isinstance(right, Call) and right.function is POWER and not right.names and constant(right.arguments[0]) == 10
+    )
+    if not is_power_of_ten or not isinstance(digits, Number) or is_of_pi(digits.value):
+        return None
+    number = Number(float(f"{digits.value * constant(right):.12g}"))
+    if not any(known.is_surely(number.value) for known in CONSTANTS):
+        return None
+    return call(MULTIPLY, others[0], number) if others else number
+
+
 @dataclass(frozen=True)
 class Balance:
     """`term` is a summand over the leading one of its sum, a summand over a bare number, or a function's argument."""
@@ -88,6 +105,8 @@ class Survey:
         if not isinstance(node, Call):
             return number_term(node.value)
         function, arguments = node.function, node.arguments
+        if function is MULTIPLY and (joined := _with_power_of_ten(*arguments)):
+            return self.term(joined)
         if function in (MULTIPLY, DIVIDE):
             return self.term(arguments[0]).times(self.term(arguments[1]), 1 if function is MULTIPLY else -1)
         if function is POWER:

@@ -19,10 +19,10 @@ from abaque.dimensions.numbers import (
     power_of_pi,
 )
 from abaque.formula.expression import Equation
+from abaque.formula.unit_names import PARTS
 from abaque.formula.unit_text import UnitText, parse_unit
 from abaque.formula.units import Measure, Units
 
-_PARTS = {"%": 100, "percent": 100, "‰": 1000, "permille": 1000}
 _ROUGHLY = 0.05  # a rule of thumb rounds its factor this much
 # How many powers of ten a coefficient without dimensions lies from 1.
 _LIKELY = 1.0  # 0.61, 3.7
@@ -47,14 +47,12 @@ UNSOUND = (Verdict.UNKNOWN, Verdict.EMPIRICAL)
 def parts_in(unit: str) -> int:
     """100 for % and %/year, 1000 for ‰, and 0 for other units."""
     text = parse_unit(unit)
-    return (
-        next((_PARTS[name] for name, power in text.powers.items() if name in _PARTS and power == 1), 0) if text else 0
-    )
+    return next((PARTS[name] for name, power in text.powers.items() if name in PARTS and power == 1), 0) if text else 0
 
 
 def as_fraction(unit: str) -> str:
     text = parse_unit(unit) or UnitText()
-    return str(UnitText(text.scale, {name: power for name, power in text.powers.items() if name not in _PARTS}))
+    return str(UnitText(text.scale, {name: power for name, power in text.powers.items() if name not in PARTS}))
 
 
 @dataclass(frozen=True)

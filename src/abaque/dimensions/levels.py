@@ -38,7 +38,12 @@ def levels_as_ratios(equations: Sequence[Equation], ledger: Ledger) -> dict[str,
             balances = [b for b in linear.survey(equation).balances if b.term.names.keys() & candidates.keys()]
             fits = all(linear.verdict(balance) is not Verdict.EMPIRICAL for balance in balances)
             is_under_root = any(_is_under_root(balance, candidates, linear) for balance in balances)
-            if is_under_root or (fits and any(any(_signs_of_ratio(b, candidates, linear)) for b in balances)):
+            is_electrical = len(own) == 1 and all(_is_electrical(balance, candidates, linear) for balance in balances)
+            if (
+                is_under_root
+                or is_electrical
+                or (fits and any(any(_signs_of_ratio(b, candidates, linear)) for b in balances))
+            ):
                 found |= {name: _for_amplitudes(name, level, balances, linear) for name, level in candidates.items()}
         kept |= own.keys() - found.keys()
     return {name: level for name, level in found.items() if name not in kept}
@@ -60,6 +65,15 @@ def _is_under_root(balance: Balance, levels: Collection[str], linear: Ledger) ->
     """Together with some quantity, as a gain is with a power."""
     rooted = [name for name, power in balance.term.names.items() if abs(power) == 0.5]
     return any(name in levels for name in rooted) and any(linear.of(name).dimensions for name in rooted)
+
+
+def _is_electrical(balance: Balance, levels: Collection[str], linear: Ledger) -> bool:
+    """Whether a level such as dBm is set against a product of volts or amperes, whatever its numbers."""
+    powers = balance.term.names
+    is_absolute = all(linear.of(name).dimensions for name in levels)
+    return (
+        is_absolute and not balance.bare and any("ampere" in linear.of(n).dimensions for n in powers if n not in levels)
+    )
 
 
 def _signs_of_ratio(balance: Balance, levels: Collection[str], linear: Ledger) -> Iterator[bool]:

@@ -32,7 +32,7 @@ def gauge_pressures(equation: Equation, typed: Ledger, taken: Ledger, free: set[
     if adds_atmosphere or not (in_gas_law or is_compared):
         return Choice()
     absolute = {name: _as_absolute(taken.unit(name)) for name in gauges}
-    if is_compared and not unstated:
+    if "absolute" in kinds.values() and not unstated:
         return Choice(absolute)
     needs = "it stands beside an absolute pressure" if is_compared else "a gas law needs the absolute pressure"
     return in_doubt({}, absolute, reason=f"{gauges[0]} is a gauge pressure and {needs}")

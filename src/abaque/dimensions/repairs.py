@@ -104,7 +104,9 @@ def _respellings(
         has_plain_factor = any(name in own.term.names and set(ledger.unitless(own.term)) - result for own in faulty)
         for reading in readings[name]:
             stays_mass = reading.printed != reading.meant and _is_mass(name) and has_plain_factor
-            if reading.meant != ledger.unit(name) and not stays_mass:
+            # An unknown word counts as nothing, and so would seem to mend many a balance.
+            is_unknown = not ledger.units.measure(reading.meant).labels.keys() <= ledger.of(name).labels.keys()
+            if reading.meant != ledger.unit(name) and not stays_mass and not is_unknown:
                 yield Repair(name, reading)
 
 
@@ -119,20 +121,16 @@ def _constants(
     all_have_units = not any(ledger.unitless(balance.term) for balance in faulty)
     company = [ledger.of(name).bases for balance in faulty for name in balance.term.names]
     for constant, value in product(CONSTANTS, subjects.values()):
-        company += [ledger.units.measure(constant.unit).bases] * _is_within(value, constant.sure)
+        company += [ledger.units.measure(constant.unit).bases] * constant.is_surely(value)
     for constant, (subject, value) in product(CONSTANTS, subjects.items()):
-        if _is_within(value, [*constant.sure, *constant.maybe]):
+        if constant.may_be(value):
             is_named = str(subject).rstrip("0123456789").partition("_")[0] in constant.names.split()
             has_company = any(ledger.units.measure(unit).bases in company for unit in constant.beside.split())
-            is_likely = _is_within(value, constant.sure) or is_named or (has_company and _is_round(value))
+            is_likely = constant.is_surely(value) or is_named or (has_company and _is_round(value))
             is_last_resort = constant.last_resort and all_have_units and not is_likely
             cost = AS_TYPED if is_named else _LAST_RESORT if is_last_resort else OTHER_CASE
             if sure == (is_likely or is_last_resort):
                 yield Repair(subject, Spelling("", constant.unit, cost)), constant
-
-
-def _is_within(value: float, ranges: Sequence[Sequence[float]]) -> bool:
-    return any(low <= value <= high for low, high in ranges)
 
 
 def _is_round(value: float) -> bool:

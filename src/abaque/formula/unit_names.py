@@ -41,6 +41,12 @@ class PhysicalConstant:
     beside: str = ""
     last_resort: bool = False
 
+    def is_surely(self, value: float) -> bool:
+        return any(low <= value <= high for low, high in self.sure)
+
+    def may_be(self, value: float) -> bool:
+        return any(low <= value <= high for low, high in (*self.sure, *self.maybe))
+
 
 def _by_word(table: Mapping[str, _Value]) -> dict[str, _Value]:
     return {word: value for words, value in table.items() for word in words.split()}
@@ -53,6 +59,7 @@ _PRESSURES = _DATA["pressures"].split()
 IN_USE: list[str] = _DATA["in_use"].split()
 JOINABLE: list[str] = _DATA["joinable"].split()
 TURNS = frozenset(_DATA["turns"].split())
+PARTS: dict[str, int] = _by_word(_DATA["parts"])
 WEIGHTS: dict[str, str] = _by_word(_DATA["weights"])
 AMBIGUOUS: dict[str, str] = _by_word(_DATA["ambiguous"])
 MEANINGS = {word: [Meaning(**keys) for keys in entries] for word, entries in _by_word(_DATA["meanings"]).items()}

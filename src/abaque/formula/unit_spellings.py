@@ -72,9 +72,9 @@ def _of_word(
         return
     is_unknown = not is_known(word) or word == "k"
     if word not in SPELLINGS:
-        # In capitals, MA and MM are hardly the megaampere and the megamolar that pint makes of them.
-        is_shouted = word.isupper() and len(word) > 1
-        yield from _in_proper_case(word, USUAL if is_unknown or is_shouted else OTHER_CASE)
+        # MA and db are hardly the megaampere and the decibarn that pint makes of them.
+        is_in_one_case = (word.isupper() or word.islower()) and len(word) > 1
+        yield from _in_proper_case(word, USUAL if is_unknown or is_in_one_case else OTHER_CASE)
     for joined in _products(word):
         is_usual = is_unknown and divides and _ends_in_degrees(joined)
         yield Spelling(joined, joined, USUAL if is_usual else OTHER_MEANING)

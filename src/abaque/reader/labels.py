@@ -20,7 +20,7 @@ _OFF_LINE = 1.5  # mm between the middle of a label and its line
 def label_faults(ink: Ink) -> Iterator[str]:
     for text, value in _numerals(ink.texts):
         corners = as_points(fonts.ink(text))
-        if text.role.startswith("family"):
+        if text.role.startswith("family") and text.face == "bold":
             yield from _on_other_line(ink, text, value, corners)
         elif text.role == "text":
             yield from _at_other_tick(ink, text, value, corners)
