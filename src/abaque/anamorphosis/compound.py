@@ -56,6 +56,8 @@ def panel_set(spec: ChartSpec, names: Sequence[str], marked: Sequence[Mapping[st
     low, high = relation.ranges[held]
     listed = [value for value in spec.variables[held].listed if low <= value <= high]
     values = listed[:: 1 + max(0, len(listed) - 1) // MOST_PANELS] or round_cases(spec.variables[held], (low, high), 6)
+    if not listed:  # beyond the outermost panels, nothing could be interpolated
+        values = [low, *values[1:-1], high]
     wanted = {float(f"{mark[held]:.6g}") for mark in marked}
     for value in sorted(wanted - set(values)):
         spare = [other for other in values if other not in wanted]

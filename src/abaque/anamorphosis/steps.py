@@ -1,6 +1,6 @@
 """Grids and nomograms as the steps that the simulated reader takes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +13,8 @@ from abaque.formula.expression import Array
 from abaque.formula.relation import Relation
 
 
-def grid_steps(grid: Grid, relation: Relation, case: Case) -> Iterator[Step]:
+def grid_steps(grid: Grid, relation: Relation, case: Case, listed: Mapping[str, Sequence[float]]) -> Iterator[Step]:
+    """`listed` holds the only values that have lines, for the variables that have such."""
     case = {**case, **{name: level(case) for name, level in grid.pivots.items()}}
     if grid.panels[0].held:
         yield _between_panels(grid.panels, relation, case)
@@ -22,7 +23,7 @@ def grid_steps(grid: Grid, relation: Relation, case: Case) -> Iterator[Step]:
         if panel.curves:
             yield from (replace(step, frame=frame) for step in _curve_steps(panel, relation, case))
         else:
-            yield replace(_panel_step(panel, case), frame=frame)
+            yield replace(_panel_step(panel, case), frame=frame, gaps=_gaps(panel, case, listed))
 
 
 def nomogram_steps(nomogram: Nomogram, relation: Relation, case: Case) -> Iterator[Step]:
@@ -82,6 +83,16 @@ def _panel_step(panel: Panel, case: Case) -> PanelStep:
     ]
     gradients += [family.gradient(points, case[family.variable]) for family in panel.families]
     return PanelStep(names=[part.variable for part in (*axes, *panel.families)], gradients=np.array(gradients))
+
+
+def _gaps(panel: Panel, case: Case, listed: Mapping[str, Sequence[float]]) -> dict[str, Array]:
+    """For each family with listed values, how far apart in value the lines about each case are; 0 right on one."""
+    gaps = {}
+    for family in (family for family in panel.families if listed.get(family.variable)):
+        values, lines = case[family.variable], np.unique([family.low, *listed[family.variable], family.high])
+        above = np.clip(np.searchsorted(lines, values), 1, len(lines) - 1)
+        gaps[family.variable] = np.where(np.isin(values, lines), 0, lines[above] - lines[above - 1])
+    return gaps
 
 
 def _neighbour(relation: Relation, case: Case, base: str) -> Case:

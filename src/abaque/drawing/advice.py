@@ -29,7 +29,7 @@ def unread_cases(spec: ChartSpec, reading: CarefulReading) -> Iterator[str]:
     if reading.unread_percent <= _MOST_UNREAD or not reading.obstacles:
         return
     obstacle, stopped = max(reading.obstacles.items(), key=lambda pair: int(pair[1].sum()))
-    name, cause, remedy = obstacle.variable, "they run off the chart", "narrow its range"
+    name, cause, remedy = obstacle.variable, "a line or tick is lacking on the way", "narrow its range"
     if name in spec.drawn:
         lacking = {"no line": "line", "no panel": "panel"}.get(obstacle.cause, "tick")
         cause = f"{name} has no {lacking} on one side"

@@ -9,6 +9,7 @@ from abaque.errors import ChartError
 from abaque.kinds.interface import Proposal, Request, reading_cost, stubbiness
 
 _GOOD_ENOUGH = 2.8  # per cent at worst; nothing better is looked for
+_MOST_UNREAD = 10  # per cent of the cases; with more, the other candidates are drawn and read too
 _BETTER = 0.15  # by this much a later proposal must beat an earlier one, which is the plainer chart
 
 
@@ -30,6 +31,7 @@ def best_sheet(
     refusals: list[ChartError] = []
     without_sign: list[_Candidate] = []
     false_sheets: list[Sheet] = []
+    patchy_sheets: list[Sheet] = []
     some_cases = {name: values[:RANKING_CASES] for name, values in cases.items()}
     candidates = _candidates(request, proposals, draft, some_cases, refusals)
     while found := _until_good(candidates, without_sign):
@@ -39,9 +41,11 @@ def best_sheet(
             except ChartError as refusal:
                 refusals.append(refusal)
                 continue
-            if not sheet.false_reading:
+            if not sheet.false_reading and sheet.reading.careful.unread_percent <= _MOST_UNREAD:
                 return sheet
-            false_sheets.append(sheet)
+            (false_sheets if sheet.false_reading else patchy_sheets).append(sheet)
+        if patchy_sheets:
+            return min(patchy_sheets, key=lambda sheet: sheet.reading.careful.unread_percent // _MOST_UNREAD)
     if false_sheets:
         return false_sheets[0]
     if without_sign:

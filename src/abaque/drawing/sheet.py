@@ -131,7 +131,7 @@ def _false_reading(design: Design, reading: Reading, lost_sign: str | None) -> s
     if lost_sign:
         return f"{lost_sign}; keep each range on one side of 0"
     if reading.blockers:
-        return f"{reading.blockers[0]}; list more values that lie well inside the ranges, or change the ranges"
+        return f"{reading.blockers[0]}; narrow the ranges, or list values that lie well inside them"
     if design.exact and reading.error_mm > _FALSE_MM:
         return f"{reading.misses[0]}, as the formula may swing or have a pole; narrow the ranges"
     return None

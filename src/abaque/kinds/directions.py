@@ -79,7 +79,7 @@ class _Writer:
         say, outcome = self.voice.say, self._outcome(step)
         sources = {target: self._source(target, step) for target in step.known}
         fresh = [self._name(target, step) for target, source in sources.items() if source is None]
-        ways = [str(source + 1) for source in sources.values() if source is not None]
+        ways = [str(source + 1) for source in sorted(own for own in sources.values() if own is not None)]
         if not ways:
             return say("step cross", *fresh, outcome)
         return say("step go on", ways[0], fresh[0], outcome) if fresh else say("step meet", *ways, outcome)
@@ -94,7 +94,7 @@ class _Writer:
         say, parts = self.voice.say, []
         joins = [own for own in self.directions if isinstance(own, steps.Join)]
         if numbered := [target for target in step.found if target.is_numbered]:
-            parts.append(self._read(numbered, step))
+            parts.append(self._read(numbered))
         for target in (target for target in step.found if not target.is_numbered):
             if target.variable == NET_POINT:
                 parts.append(say("mark point"))
@@ -110,15 +110,15 @@ class _Writer:
                 self.voice.say("step carry", self.voice.symbol(target.variable), self._name(target, step)), " "
             )
 
-    def _read(self, targets: Sequence[Target], step: Direction | None = None) -> Phrase:
-        return self.voice.say("read", self._listed(targets, step))
+    def _read(self, targets: Sequence[Target]) -> Phrase:
+        return self.voice.say("read", self._listed(targets))
 
-    def _listed(self, targets: Sequence[Target], step: Direction | None = None) -> Phrase:
-        return self.voice.enumerated([self._name(target, step) for target in targets])
+    def _listed(self, targets: Sequence[Target]) -> Phrase:
+        return self.voice.enumerated([self._name(target, None) for target in targets])
 
     def _name(self, target: Target, step: Direction | None) -> Phrase:
         if target.is_numbered:
-            copy = f" [{target.copy}]" if target.copy and isinstance(step, steps.Join) else ""
+            copy = f" [{target.number}]" if target.number else ""
             return phrase(self._words(target.variable), unbroken(phrase(self.voice.symbol(target.variable), copy)))
         if not isinstance(step, steps.Join):
             return ()

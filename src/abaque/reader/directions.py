@@ -13,8 +13,9 @@ class Target:
     """A scale, a family of lines or a pivot, as the directions name it."""
 
     variable: str
-    copy: int = 0  # from 1, where the sheet tells several scales of this variable apart
+    copy: int = 0  # where the variable has several scales, which one in the order of drawing
     shares: str = ""  # the variable whose axis or lines serve for this one too
+    number: int = 0  # by which the sheet tells that scale from the others, in the order of use
 
     @property
     def is_numbered(self) -> bool:

@@ -1,7 +1,7 @@
 """A family of lines as it is drawn. Points on the paper are complex numbers, in mm."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,14 +10,15 @@ from numpy.typing import NDArray
 
 from abaque.formula.expression import Array
 from abaque.formula.sampling import Indices
-from abaque.reader.scale import Place, Points
+from abaque.reader.scale import TOO_SMALL_TO_DRAW, Place, Points
 
 _LONGEST_BRIDGE = 60  # mm; a family's name may break a line for so long
 _STRAIGHT_ON = 0.5  # radians, within which the two sides of a break must point at each other
-_PAST_END = 4  # mm by which the eye prolongs a line, or as far as the point is from it
+_PAST_END = 4  # mm by which the eye prolongs a line
+_PAST_END_IF_FAR = 3  # or so many times the point's distance from it
 _MOST_SKIPPED = 12  # lines in a row that stop short of the point
 _SAME_VALUE = 1e-9  # of the step between two lines
-_STRAY = 1.0  # mm outside its two lines, where a slip of the hand may have put the point
+_BEYOND_LAST = 2.5  # mm outside two lines, over which the eye carries their spacing on
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,10 @@ class _Offset:
     distances: Array  # mm along the normal
     normals: Points
     doubts: Array
+
+    def where(self, keep: NDArray[np.bool_], other: "_Offset") -> "_Offset":
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return _Offset(*(np.where(keep, own, others) for own, others in pairs))
 
 
 class Family:
@@ -71,37 +76,58 @@ class Family:
 
     def locate(self, points: Points, values: Array) -> Place:
         """Near each point, where the line of its value runs: in proportion between the two neighbouring lines."""
-        lower, upper = self._neighbours(points, values)
-        width = upper.values - lower.values
+        if len(self.values) == 1 and not np.allclose(values, self.values[0], equal_nan=True):
+            # The variable matters so little that one line serves for all its values.
+            only = self.locate(points, np.full(len(points), self.values[0]))
+            return replace(only, gap=np.where(values == self.values[0], 0, TOO_SMALL_TO_DRAW))
+        lower, upper, is_outside = self._neighbours(points, values)
+        width, gap = upper.values - lower.values, np.abs(upper.distances - lower.distances)
         share = np.where(width > 0, (values - lower.values) / width, width)
+        share = np.where(is_outside & ~_is_just_beyond(share, gap), np.nan, share)
         distance = (1 - share) * lower.distances + share * upper.distances
         normal = (1 - share) * lower.normals + share * upper.normals
         normal = normal / np.abs(normal)
-        return Place(points + distance * normal, normal, np.abs(upper.distances - lower.distances), lower.doubts)
+        return Place(points + distance * normal, normal, gap, lower.doubts)
 
     def read(self, points: Points, near: Array) -> tuple[Array, Array, Array]:
         """The value at each point, its change for each mm across the lines, and the gap in mm between them.
 
         The lines are sought about the values `near`, as two lines of one family may pass through one point.
         """
-        lower, upper = self._neighbours(points, near, exact_hits=False)
-        gap = upper.distances - lower.distances
-        share = -lower.distances / gap
-        is_between = (share > -_STRAY / np.abs(gap) - 0.5) & (share < 1.5 + _STRAY / np.abs(gap))
+        lower, upper, _ = self._neighbours(points, near, exact_hits=False)
+        share, gap = lower.distances / (lower.distances - upper.distances), np.abs(upper.distances - lower.distances)
         width = upper.values - lower.values
-        return np.where(is_between, lower.values + share * width, np.nan), width / np.abs(gap), np.abs(gap)
+        return np.where(_is_just_beyond(share, gap), lower.values + share * width, np.nan), width / gap, gap
 
-    def _neighbours(self, points: Points, values: Array, exact_hits: bool = True) -> tuple[_Offset, _Offset]:
-        """The nearest lines below and above each value that pass the point. With `exact_hits`, its own is both."""
+    def _neighbours(
+        self, points: Points, values: Array, exact_hits: bool = True
+    ) -> tuple[_Offset, _Offset, NDArray[np.bool_]]:
+        """The nearest lines below and above each value that pass the point. With `exact_hits`, its own is both.
+
+        Where one side has none, they are the two nearest on the other side, and the mask says so.
+        """
         hair = _SAME_VALUE * (np.diff(self.values).min() if len(self.values) > 1 else abs(self.values[0]))
         below = np.searchsorted(self.values, values + hair, "right") - 1
-        above = np.searchsorted(self.values, values - hair, "left")
-        if not exact_hits:
-            below = np.where(below == above, np.minimum(below, len(self.values) - 2), below)
-            above = np.where(values <= self.values[-1] + hair, below + 1, len(self.values))
+        above = np.searchsorted(self.values, values - hair, "left") if exact_hits else below + 1
         lower, upper = self._first_passing(points, below, -1), self._first_passing(points, above, 1)
+        only_lower = np.isfinite(lower.distances) & np.isnan(upper.distances)
+        only_upper = np.isfinite(upper.distances) & np.isnan(lower.distances)
+        further_down = self._first_passing(
+            np.where(only_lower, points, np.nan), np.searchsorted(self.values, lower.values) - 1, -1
+        )
+        further_up = self._first_passing(
+            np.where(only_upper, points, np.nan), np.searchsorted(self.values, upper.values) + 1, 1
+        )
+        lower, upper = (
+            further_down.where(only_lower, upper.where(only_upper, lower)),
+            further_up.where(only_upper, lower.where(only_lower, upper)),
+        )
         flip = np.where((lower.normals * np.conj(upper.normals)).real < 0, -1, 1)
-        return lower, _Offset(upper.values, flip * upper.distances, flip * upper.normals, upper.doubts)
+        return (
+            lower,
+            _Offset(upper.values, flip * upper.distances, flip * upper.normals, upper.doubts),
+            only_lower | only_upper,
+        )
 
     def _first_passing(self, points: Points, start: Indices, step: int) -> _Offset:
         count = len(points)
@@ -129,9 +155,14 @@ class Family:
         across, beyond = local.imag[rows, nearest], excess[rows, nearest]
         is_past_end = np.where(beyond < 0, segments.is_first[lines, nearest], segments.is_last[lines, nearest])
         overshoot = np.where(is_past_end, np.abs(beyond), 0)
-        distances = np.where(overshoot <= np.maximum(_PAST_END, np.abs(across)), -across, np.nan)
+        distances = np.where(overshoot <= np.maximum(_PAST_END, _PAST_END_IF_FAR * np.abs(across)), -across, np.nan)
         normals = 1j * segments.ways[lines, nearest]
         return _Offset(self.values[lines], distances, normals, segments.doubts[lines, nearest] + overshoot)
+
+
+def _is_just_beyond(share: Array, gap: Array) -> NDArray[np.bool_]:
+    """Whether this share of the way from one line to another lies between them, or near enough to be judged."""
+    return np.asarray((np.abs(share - 0.5) - 0.5) * gap <= np.minimum(_BEYOND_LAST, 1 + gap))
 
 
 def _line_segments(pieces: Sequence[Points], tolerance: float) -> list[NDArray[np.generic]]:

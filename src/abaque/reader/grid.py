@@ -18,6 +18,7 @@ ACROSS, UP = 1 + 0j, 1j
 _ROUNDS = 3  # of going from a point to where the two lines beside it meet
 _SETTLED = 1.0  # mm that the last round may still move the point
 _OFF_FRAME = 2.0  # mm
+_DRAWN_WITHIN = 0.005  # mm between a curve and its chords, which tells where two lines meet at a glancing angle
 _ANY_LENGTH = 2000  # mm; longer than any sheet
 
 
@@ -167,7 +168,8 @@ def _intersection(first: Place, second: Place) -> Place:
     direction = 1j * first.along
     sine = side_of(0j, 1j * second.along, direction)
     point = first.point - direction * side_of(second.point, 1j * second.along, first.point) / sine
-    return Place.at(point, UP, (first.doubt + second.doubt) / np.abs(sine))
+    slant = _DRAWN_WITHIN * np.sqrt(1 - np.minimum(sine**2, 1))
+    return Place.at(point, UP, (first.doubt + second.doubt + slant) / np.abs(sine))
 
 
 def _nearest_approach(gridlines: Sequence[Place], families: Sequence[tuple[Family, Points]]) -> Points:

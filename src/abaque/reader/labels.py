@@ -42,7 +42,7 @@ def _touch(one: Text, other: Text) -> bool:
     """Whether the second run of letters goes on where the first ends."""
     way = np.exp(1j * np.radians(one.angle))
     step = complex(other.x - one.x, other.y - one.y) / way - fonts.width(one.text, one.face, one.size)
-    return bool(abs(step.real) < 0.1 and abs(step.imag) < 2)
+    return bool(abs(step.real) < _SLACK and abs(step.imag) < 2)
 
 
 def _at_other_tick(ink: Ink, text: Text, value: float, corners: Points) -> Iterator[str]:
@@ -61,13 +61,15 @@ def _at_other_tick(ink: Ink, text: Text, value: float, corners: Points) -> Itera
 
 
 def _on_other_line(ink: Ink, text: Text, value: float, corners: Points) -> Iterator[str]:
-    middle, offsets = np.array([corners.mean()]), {}
+    """A number breaks the line that it stands on, and so no other line of its family may be broken just there."""
+    frame = next((frame for frame in ink.frames if frame.holds(np.array([[text.x, text.y]]))), None)
+    misplaced = []
     for name, lines in ink.lines.items():
-        if any(own == value and path.role.startswith(text.role) for own, path in lines) and not ink.runs(name, "edge"):
-            frame = next((frame for frame in ink.frames if frame.holds(np.array([[text.x, text.y]]))), None)
-            family = ink.family(name, frame, tolerance=0)
-            line = family.locate(middle, np.array([value])) if family else None
-            if line and line.gap[0] == 0:
-                offsets[name] = abs(line.point[0] - middle[0]) - line.doubt[0] / 2
-    if offsets and min(offsets.values()) > _OFF_LINE:
-        yield f"the number {text.text} of {next(iter(offsets))} stands on the line of another value"
+        has_value = any(own == value and path.role.startswith(text.role) for own, path in lines)
+        if has_value and (family := ink.family(name, frame, tolerance=0)):
+            places = family.locate(np.full(len(family.values), corners.mean()), family.values)
+            offsets = np.where(places.gap == 0, np.abs(places.point - corners.mean()), np.nan)
+            if not (offsets[family.values == value] > _OFF_LINE).any():
+                return
+            misplaced += [name] * bool(((offsets < _SLACK) & (places.doubt < _OFF_LINE)).any())
+    yield from (f"the number {text.text} of {name} stands on the line of another value" for name in misplaced[:1])

@@ -17,7 +17,9 @@ from abaque.reader.interpolation import cubic
 
 Points: TypeAlias = NDArray[Any]  # complex
 
-_BEYOND_ENDS = 2.0  # mm past its last tick, over which the eye carries a scale on; one gap at most
+TOO_SMALL_TO_DRAW = 0.5  # mm: the gap that is assumed about a lone tick or line, which serves for a whole range
+_BEYOND_ENDS = 2.0  # mm past its last tick, over which the eye carries a scale on
+_MOST_GAPS_BEYOND = 3
 _SAME_VALUE = 1e-9  # of a gap
 _TRUSTED = 0.02  # mm; a cubic whose own estimate of its error is larger may be quite wrong
 _SAFETY = 3  # times that estimate
@@ -72,7 +74,7 @@ class Scale:
         if len(values) < 2:
             return np.repeat(values, 2), np.repeat(feet, 2)
         ends, inner = [0, -1], [1, -2]
-        share = np.minimum(1, _BEYOND_ENDS / np.maximum(np.abs(feet[ends] - feet[inner]), 1e-9))
+        share = np.minimum(_MOST_GAPS_BEYOND, _BEYOND_ENDS / np.maximum(np.abs(feet[ends] - feet[inner]), 1e-9))
         outer_values = values[ends] + share * (values[ends] - values[inner])
         outer_feet = feet[ends] + share * (feet[ends] - feet[inner])
         return np.r_[outer_values[0], values, outer_values[1]], np.r_[outer_feet[0], feet, outer_feet[1]]
@@ -81,13 +83,15 @@ class Scale:
         """Between the two neighbouring ticks, in proportion."""
         values = self._extended[0]
         cell = np.clip(np.searchsorted(values, wanted) - 1, 0, len(values) - 2)
-        width = values[cell + 1] - values[cell]
-        share = np.where(width > 0, (wanted - values[cell]) / width, np.where(np.isclose(wanted, values[0]), 0, np.nan))
+        share = (wanted - values[cell]) / (values[cell + 1] - values[cell]) if len(self.values) > 1 else 0 * wanted
         share = np.where((share > -_SAME_VALUE) & (share < 1 + _SAME_VALUE), share, np.nan)
         if self.holds:
             low, high = self.holds.inner
             share = np.where((wanted >= low) & (wanted <= high), share, np.nan)
-        return self._in_cell(cell, share)
+        place = self._in_cell(cell, share)
+        if len(self.values) == 1:
+            return replace(place, gap=np.where(wanted == values[0], 0, TOO_SMALL_TO_DRAW))
+        return place
 
     def _in_cell(self, cell: NDArray[np.intp], share: Array) -> Place:
         feet = self._extended[1]
@@ -182,7 +186,8 @@ def place_on(runs: Sequence[Scale], values: Array, exactly: bool = False) -> Pla
     for run in runs:
         place = run.exact_place(values) if exactly else run.place(values)
         is_within = np.isfinite(place.point) & (values >= run.values[0]) & (values <= run.values[-1])
-        found = place.where(~is_settled & (is_within | np.isnan(found.point)), found)
+        is_lone = len(run.values) == 1 and len(runs) > 1  # what is left of a run says nothing of other values
+        found = place.where(~is_settled & (is_within | (np.isnan(found.point) & (not is_lone))), found)
         is_settled |= is_within
     return found
 

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from abaque.anamorphosis.alignment import Alignment
+from abaque.anamorphosis.inputs import inputs_of
 from abaque.anamorphosis.nomogram import Branch, Nomogram, Room, Stem
 from abaque.anamorphosis.panel import Grid
 from abaque.anamorphosis.parallel import JUNCTION_SHARE
@@ -65,9 +66,9 @@ class NomogramPlan:
             [] if stem.pivot else dress(setting, stem.variable, nomogram.sides, area.height, self._inner_side(k))
             for k, stem in enumerate(stems)
         ]
-        for faces, target in zip(self.faces, stem_targets(nomogram), strict=True):
-            if target.copy:
-                faces[0] = replace(faces[0], face=replace(faces[0].face, copy=target.copy))
+        for faces, target in zip(self.faces, stem_targets(nomogram, inputs_of(setting.spec)), strict=True):
+            if target.number:
+                faces[0] = replace(faces[0], face=replace(faces[0].face, number=target.number))
         self.frame = self._frame()
         self._track = cache(self._new_track)
 

@@ -8,7 +8,7 @@ from abaque.reader.directions import PIVOT, Cross, Direction, GoLevel, Join, Tar
 
 
 def nomogram_directions(nomogram: Nomogram, inputs: Sequence[str]) -> list[Direction]:
-    targets = stem_targets(nomogram)
+    targets = stem_targets(nomogram, inputs)
     if nomogram.shape in ("conversion", "level"):
         base, *others = dict.fromkeys(targets)
         return [GoLevel(known=[base], found=others, on_both_sides=nomogram.shape == "level")]
@@ -28,14 +28,19 @@ def nomogram_directions(nomogram: Nomogram, inputs: Sequence[str]) -> list[Direc
     return [*joins, junction] if leaned_on in junction.known else [junction, *joins]
 
 
-def stem_targets(nomogram: Nomogram) -> list[Target]:
-    """Pivots are numbered as they are drawn, and so are the scales of a variable that has several."""
+def stem_targets(nomogram: Nomogram, inputs: Sequence[str]) -> list[Target]:
+    """Pivots are numbered as they are drawn. The scales of a variable that has several are, as they are used."""
     names = [PIVOT if stem.pivot else stem.variable for stem in nomogram.stems]
+    in_use = list(dict.fromkeys(index for move in nomogram.moves_from(inputs) for index in move))
     targets = []
     for index, name in enumerate(names):
-        number = names[: index + 1].count(name)
-        is_repeated = names.count(name) > 1 and nomogram.shape != "level"
-        targets.append(Target(f"{PIVOT}{number}") if name == PIVOT else Target(name, number if is_repeated else 0))
+        copy = names[: index + 1].count(name)
+        if name == PIVOT:
+            targets.append(Target(f"{PIVOT}{copy}"))
+        elif names.count(name) > 1 and nomogram.shape != "level":
+            targets.append(Target(name, copy, number=1 + [k for k in in_use if names[k] == name].index(index)))
+        else:
+            targets.append(Target(name))
     return targets
 
 

@@ -38,7 +38,7 @@ class Face:
     side: SideScale | None = None
     shows: Literal["numbers", "names", "bands"] = "numbers"
     headed: bool = True
-    copy: int = 0  # its number in the directions, where its variable has several stems
+    number: int = 0  # in the directions, where its variable has several stems
 
     def track(self, host: Track) -> Track:
         return side_track(self.side, host) if self.side else host
@@ -72,7 +72,7 @@ class Face:
         symbol = voice.caption(self.variable, self.side.unit if self.side else None, named=False)
         name = voice.text(setting.spec.variables[self.variable].name) if not self.side or self.side.main else ""
         name = "" if name == unstyled(voice.symbol(self.variable)) else name  # as a column's, which is its symbol too
-        short = set_line(phrase(symbol, f" [{self.copy}]" if self.copy else ""), page.caption_size)
+        short = set_line(phrase(symbol, f" [{self.number}]" if self.number else ""), page.caption_size)
         titles = [set_paragraph(name, page.label_size, width * page.zoom, align=align) for width in (26, 17) if name]
         return [*(stacked([title, short], 0.6, align) for title in titles), short]
 

@@ -64,7 +64,8 @@ class GridDesign(Design):
         return false_reading(spec, grid_misses(self.grid), self.exact)
 
     def steps(self, spec: ChartSpec, case: Case) -> list[Step]:
-        return list(grid_steps(self.grid, spec.relation, case))
+        listed = {name: variable.listed for name, variable in spec.variables.items() if not variable.step}
+        return list(grid_steps(self.grid, spec.relation, case, listed))
 
     def drag_tables(self, spec: ChartSpec, figure: Figure, style: Style) -> dict[str, Any]:
         tables = drag_tables(spec, list(zip(self.panels, figure.frames, strict=True)), self.grid.sides)

@@ -16,6 +16,7 @@ from abaque.formula.expression import Array
 from abaque.formula.numerals import exact
 from abaque.formula.roots import bisect
 from abaque.formula.sampling import is_wide, log_size, spread, true_runs
+from abaque.kinds.grid.outer_lines import outer_lines, traced_lines
 from abaque.layout.paper.polyline import resampled
 from abaque.layout.paper.scene import Box
 from abaque.layout.scales.graduation import LINE_GAP, Tick, graduate, roundness
@@ -128,9 +129,14 @@ def isopleths(spacing: Spacing, voice: Voice, minor_gap: float, major_gap: float
         )
     if step:
         ticks = _at_every_step(spacing, ticks, exact(step), minor_gap, bool(marking.listed))
+    traced = dict(zip(ticks, traced_lines(family, [float(tick.value) for tick in ticks]), strict=True))
+    if not marking.listed:
+        traced |= outer_lines(family, spacing.frame, traced)
+    by_value = {tick.value: pieces for tick, pieces in traced.items()}
+    ticks = sorted({tick.value: tick for tick in traced}.values(), key=lambda tick: tick.value)
     ticks, found = list(marking.lettered(voice, ticks, family.low, family.high)), []
-    for index, (tick, pieces) in enumerate(zip(ticks, family.lines([float(t.value) for t in ticks]), strict=True)):
-        pieces = [piece for piece in pieces if np.ptp(piece, axis=0).max() > 1e-6]
+    for index, tick in enumerate(ticks):
+        pieces = by_value[tick.value]
         common = [piece for piece in pieces if _is_common(family, piece)]
         pieces = [piece for piece in pieces if all(piece is not other for other in common)]
         is_listed = marking.listed and tick.rank == 0
@@ -186,9 +192,10 @@ def _uncrowded(spacing: Spacing, piece: Array, ticks: Sequence[Tick], index: int
     """As on a contour map, a line stops where it would come too near one that outranks it."""
 
     def standing(k: int) -> tuple[int, ...]:
-        bounds = ticks[k].rank == 0 and k in (0, len(ticks) - 1)  # the outermost lines show the family's extent
-        return ticks[k].rank, not bounds, *roundness(ticks[k].value), k
+        return k not in (0, len(ticks) - 1), ticks[k].rank, *roundness(ticks[k].value), k
 
+    if index in (0, len(ticks) - 1):  # nothing can be read beyond the outermost lines, so they stay whole
+        return [piece]
     own = ticks[index]
     sides = range(index - 1, -1, -1), range(index + 1, len(ticks))
     nearest = (next((k for k in side if standing(k) < standing(index)), None) for side in sides)

@@ -19,6 +19,9 @@ from abaque.spec.schema import Band, Variable, in_language
 
 _MOST_TYPED_DIGITS = 7
 
+_FEWEST_DIGITS = 3
+_STEPS_TOLD = 50  # even a short scale tells so many values apart
+
 
 @dataclass(frozen=True)
 class Voice:
@@ -97,9 +100,11 @@ class Voice:
     def digits(self, name: str, value: float) -> Decimal:
         """As many as the chart can tell: three, and more in a narrow range."""
         low, high = self.spec.relation.ranges.get(name, (0, 0))
-        narrow = max(-low, high) / (high - low) if low * high > 0 else 1
-        noise = low <= 0 <= high and abs(value) < 1e-9 * (high - low)
-        return significant(0 if noise else value, 2 + len(f"{narrow / 2:.0f}"))
+        is_noise = low <= 0 <= high and abs(value) < 1e-9 * (high - low)
+        if is_noise or not value or low * high <= 0:
+            return significant(0 if is_noise else value, _FEWEST_DIGITS)
+        finest_place = exact((high - low) / _STEPS_TOLD).adjusted()
+        return significant(value, max(_FEWEST_DIGITS, exact(value).adjusted() - finest_place + 1))
 
     def statement(self, name: str, value: float, found: bool = False) -> Phrase:
         """Q = 6 l/s. A value that was found is rounded."""
