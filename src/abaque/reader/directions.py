@@ -6,6 +6,7 @@ from dataclasses import dataclass
 PIVOT = "#"  # starts the name of a place that has no number: "#1" is the first pivot line
 NET_POINT = f"{PIVOT}net"
 ARROW = f"{PIVOT}arrow"  # on a slide rule or a disc
+OTHER_SCALE = -1  # as a copy: not one of the variable's stems, but an axis or a ladder
 
 
 @dataclass(frozen=True)

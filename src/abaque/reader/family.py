@@ -70,9 +70,10 @@ class Family:
         ends = np.stack([segments.starts, segments.starts + segments.ways * segments.lengths], axis=-1)
         return np.asarray(shapely.multilinestrings(np.asarray(shapely.linestrings(ends.real, ends.imag))))
 
-    def nearest_outlines(self, values: Array) -> NDArray[np.object_]:
-        """For each value, the shapely geometry of the line that comes nearest to it."""
-        return np.asarray(self._outlines[np.searchsorted((self.values[1:] + self.values[:-1]) / 2, values)])
+    def nearest_outlines(self, values: Array, second: bool = False) -> NDArray[np.object_]:
+        """For each value, the shapely geometry of the line whose value is the nearest to it, or the second nearest."""
+        ranked = np.abs(self.values - values[:, None]).argsort(axis=1, kind="stable")
+        return np.asarray(self._outlines[ranked[:, min(int(second), len(self.values) - 1)]])
 
     def locate(self, points: Points, values: Array) -> Place:
         """Near each point, where the line of its value runs: in proportion between the two neighbouring lines."""

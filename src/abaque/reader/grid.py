@@ -17,6 +17,7 @@ from abaque.reader.scale import Place, Points, Scale, place_on, side_of
 ACROSS, UP = 1 + 0j, 1j
 _ROUNDS = 3  # of going from a point to where the two lines beside it meet
 _SETTLED = 1.0  # mm that the last round may still move the point
+_LEAST_SINE = 0.15  # of the angle between two lines
 _OFF_FRAME = 2.0  # mm
 _DRAWN_WITHIN = 0.005  # mm between a curve and its chords, which tells where two lines meet at a glancing angle
 _ANY_LENGTH = 2000  # mm; longer than any sheet
@@ -150,17 +151,21 @@ def _meeting(
         return Place.at(np.full(hand.count, np.nan + 0j), UP)
     if not families:
         return _intersection(*gridlines)
-    points = _nearest_approach(gridlines, families) if hint is None else hint
+    start = points = _nearest_approach(gridlines, families) if hint is None else hint
     for _ in range(_ROUNDS):
         lines = [family.locate(points, values) for family, values in families]
         previous, points = points, _intersection(*gridlines, *lines).point
         if not (np.abs(points - previous) > hand.tolerance + 1e-3).any():
             break
-    if isinstance(hand, PerfectHand):  # between two lines, a value has no exact place
-        lines = [replace(line, point=np.where(line.gap == 0, line.point, np.nan)) for line in lines]
     last_move = np.abs(points - previous)
-    found = _intersection(*gridlines, *map(hand.slipped, lines))
-    return replace(found, point=np.where(last_move < _SETTLED, found.point, np.nan), doubt=found.doubt + last_move)
+    found, is_clear = _intersection(*gridlines, *map(hand.slipped, lines)), last_move < _SETTLED
+    if isinstance(hand, PerfectHand):  # only two drawn lines that plainly cross fix a point exactly
+        first, second = (*gridlines, *lines)
+        is_clear &= np.all([line.gap == 0 for line in lines], axis=0)
+        is_clear &= np.abs(side_of(0j, first.along, second.along)) > _LEAST_SINE
+    elif hint is None and not gridlines:  # in a net, where lines run together, the nearest drawn crossing must do
+        return found.where(is_clear, hand.slipped(Place.at(start, UP)))
+    return replace(found, point=np.where(is_clear, found.point, np.nan), doubt=found.doubt + last_move)
 
 
 def _intersection(first: Place, second: Place) -> Place:
@@ -175,6 +180,10 @@ def _intersection(first: Place, second: Place) -> Place:
 def _nearest_approach(gridlines: Sequence[Place], families: Sequence[tuple[Family, Points]]) -> Points:
     """Of a gridline or a drawn line to the drawn line that is nearest to a value."""
     outlines = [family.nearest_outlines(np.nan_to_num(values)) for family, values in families]
+    if len(families) == 2:  # one set of lines may serve both variables, and a line does not cross itself
+        family, values = families[1]
+        is_same = shapely.equals_exact(*outlines)
+        outlines[1] = np.where(is_same, family.nearest_outlines(np.nan_to_num(values), second=True), outlines[1])
     for line in gridlines:
         ends = np.nan_to_num(line.point[:, None] + 1j * line.along[:, None] * np.array([-_ANY_LENGTH, _ANY_LENGTH]))
         outlines.append(np.asarray(shapely.linestrings(ends.real, ends.imag)))

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from abaque.formula.expression import Array
-from abaque.reader.directions import NET_POINT, PIVOT, GoLevel, Join, ReadBeside, Target
+from abaque.reader.directions import NET_POINT, OTHER_SCALE, PIVOT, GoLevel, Join, ReadBeside, Target
 from abaque.reader.hand import Hand, PerfectHand
 from abaque.reader.ink import Ink
 from abaque.reader.scale import Place, Scale, place_on, side_of
@@ -46,7 +46,7 @@ def follow_beside(step: ReadBeside, ink: Ink, hand: Hand) -> None:
     for target in step.found:
         runs = ink.runs(target.variable, "tick")
         if step.on_ladder:
-            start = hand.set_on(replace(host, copy=-1), ink.runs(host.variable, "ladder")[:1])
+            start = hand.set_on(replace(host, copy=OTHER_SCALE), ink.runs(host.variable, "ladder")[:1])
         else:
             start = hand.marks.get(host) or hand.missing(host.variable, "unknown")
         # Beside a slanted stem, a detached scale is reached level; any other, straight across.
@@ -66,6 +66,8 @@ def _distance(runs: Sequence[Scale], places: Place) -> float:
 def _scale_of(target: Target, ink: Ink, hand: Hand) -> list[Scale]:
     """No runs where the sheet has no such scale, or has several that the directions do not tell apart."""
     copies = ink.copies(target.variable)
+    for frame in ink.frames:  # the axes of a grid that leans on the nomogram are no scales for the ruler
+        copies = [runs for runs in copies if runs[0].feet.real.mean() > frame.right - _SAME_STEM]
     if len(copies) > 1 and not target.copy:
         hand.missing(target.variable, "several scales")
         return []

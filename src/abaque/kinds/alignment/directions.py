@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from abaque.anamorphosis.nomogram import Nomogram
 from abaque.anamorphosis.panel import Panel
-from abaque.reader.directions import PIVOT, Cross, Direction, GoLevel, Join, Target
+from abaque.reader.directions import OTHER_SCALE, PIVOT, Cross, Direction, GoLevel, Join, Target
 
 
 def nomogram_directions(nomogram: Nomogram, inputs: Sequence[str]) -> list[Direction]:
@@ -45,7 +45,7 @@ def stem_targets(nomogram: Nomogram, inputs: Sequence[str]) -> list[Target]:
 
 
 def _junction(panel: Panel, leaned_on: Target, inputs: Sequence[str]) -> Cross:
-    x, family = Target(panel.x.variable), Target(panel.families[0].variable)
+    x, family = Target(panel.x.variable, OTHER_SCALE), Target(panel.families[0].variable, OTHER_SCALE)
     known = [target for target in (x, family, leaned_on) if target.variable in inputs][:2]
     if len(known) < 2:  # then the ruler finds the stem's value first
         known.append(leaned_on)
