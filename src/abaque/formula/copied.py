@@ -9,7 +9,7 @@ from abaque.formula.commas import with_decimal_points
 from abaque.formula.expression import Function
 from abaque.formula.latex import from_latex, is_latex
 from abaque.formula.spelling import NAME, argument_counts, in_formula, is_function, tokens
-from abaque.formula.spreadsheet import from_spreadsheet, has_spreadsheet_marks
+from abaque.formula.spreadsheet import from_spreadsheet, has_spreadsheet_marks, is_rounded
 from abaque.formula.symbols import with_plain_signs, without_matlab, without_symbols
 
 _MAX_LENGTH = 20_000  # of all the equations of a line together
@@ -64,7 +64,7 @@ def plain_equations(
     with _depth_limited():
         if is_latex(text) and not _CELL_FORMULA.fullmatch(text):
             text = from_latex(text, declared, own_functions)
-        for statement in _statements(re.sub(r"(?:\.\.\.|\\)[ \t]*\r?\n", " ", _COMMENT.sub("", text))):
+        for statement in _statements(text):
             if number := _EQUATION_NUMBER.search(statement):
                 raise ChartError(
                     f"{number[1]} is ambiguous in {quoted(statement)}; remove it if it numbers the equation, "
@@ -77,6 +77,13 @@ def plain_equations(
                 statement = statement.replace(stand_in, name)
             equations.append(statement)
     return equations
+
+
+def omissions(text: str) -> list[str]:
+    """A warning for what `plain_equations` leaves out of a text that it has read: a rounding of the result."""
+    if any(is_rounded(re.sub(r"^[^(]*=", "", statement)) for statement in _statements(text)):
+        return ["the formula's rounding is left out, so its last digit may differ from the spreadsheet's"]
+    return []
 
 
 @contextmanager
@@ -102,7 +109,8 @@ def _has_equals(text: str) -> bool:
 
 
 def _statements(text: str) -> list[str]:
-    """Split at each `;` outside brackets, and at a line break or a comma that has an equation on either side."""
+    """Less comments. Split at each `;` outside brackets, and at a line break or a comma between two equations."""
+    text = re.sub(r"(?:\.\.\.|\\)[ \t]*\r?\n", " ", _COMMENT.sub("", text))
     statements: list[str] = []
     start, separator = 0, ";"
     for match in re.finditer(r";|\n|,(?![0-9])|\Z", _outside_brackets(text)):

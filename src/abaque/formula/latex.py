@@ -283,7 +283,12 @@ class _Translator:
         sign = self.take()
         last = pieces.pop() if pieces else _Piece("sign", "")
         is_bare_number = sign != "'" and self.peek() and re.match(r"-?[0-9]+(?:\.[0-9]+)?", self.rest)
-        bare = is_bare_number[0] if is_bare_number else ""  # nobody means x²3 by x^23
+        bare = is_bare_number[0] if is_bare_number else ""  # x^-1 and x^0.5 can mean nothing else
+        if sign == "^" and re.match("[1-9][0-9]", bare):
+            raise self.refusal(
+                f"^{bare} is ambiguous, as LaTeX raises only its first digit",
+                rf"write ^{{{bare}}} or ^{{{bare[0]}}} \cdot {bare[1:]}",
+            )
         self.position += len(bare)
         if sign == "^" and last.kind != "sign" and not last.exponent:
             exponent = bare or (self.group(self.take()).text if self.peek() == "(" else self.argument())

@@ -44,6 +44,7 @@ from abaque.formula.spelling import (
     parted,
     tokens,
 )
+from abaque.formula.spreadsheet import ANNUITIES, ROUNDINGS
 
 _MAX_LENGTH = 1000
 _MAX_DEPTH = 50
@@ -390,6 +391,10 @@ class _Parser:
                 raise ChartError(
                     f"'{typed}' is not a function in {quoted(self.text)}; to multiply, write {typed} * (...)"
                 )
+            if typed.upper() in ROUNDINGS:
+                raise ChartError(f"a chart cannot follow {typed} in {quoted(self.text)}; write only what it rounds")
+            if typed.upper() in ANNUITIES:
+                raise ChartError(f"{typed} is a spreadsheet's function; give it its own =, as in y = ={typed}(...)")
             raise unknown("function", typed, {**FUNCTIONS, **SHORTHANDS, IF.name: IF, **self.vocabulary.tables})
         self.take("(")
         was_in_bars, self.in_bars = self.in_bars, False

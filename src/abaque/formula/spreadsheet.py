@@ -7,6 +7,7 @@ base 10.
 import re
 import sys
 from collections.abc import Callable, Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 from abaque.errors import ChartError, quoted
@@ -33,6 +34,10 @@ _ENGLISH = {
         "RADIANS": "BOGENMASS RADIANES RADIANTI RADIALEN",
         "DEGREES": "DEGRES GRAD GRADOS GRADI GRADEN",
         "ATAN2": "ARCTAN2",
+        "ROUND": "ARRONDI RUNDEN REDONDEAR ARROTONDA AFRONDEN",
+        "PMT": "VPM RMZ PAGO RATA BET",
+        "FV": "VC ZW VF VAL_FUT TW",
+        "PV": "VA BW HW",
         "SIN": "SENO SEN",
         "NORM_S_INV": "NORMSINV",
         "NORM_INV": "NORMINV",
@@ -49,6 +54,8 @@ _TEMPLATES = {
     "T_INV_2T": (2, "tinv(1 - {0}/2, {1})"),
     "ATAN2": (2, "atan2({1}, {0})"),
 }
+ROUNDINGS = ("ROUND", "ROUNDUP", "ROUNDDOWN", "MROUND")
+ANNUITIES = ("PMT", "FV", "PV")
 _OF_A_LIST = ("SUM", "AVERAGE", "PRODUCT", "SUMSQ", "AND", "OR")
 _CONDITION, _SUM, _PRODUCT, _SIGNED, _POWER, _ATOM = range(6)  # how tightly a plain formula holds together
 
@@ -69,8 +76,18 @@ def has_spreadsheet_marks(text: str) -> bool:
     return re.search(r"\$[A-Z]{1,3}\$?[0-9]|[A-Z]\$[0-9]|!\$?[A-Z]{1,3}\$?[0-9]|\[@|[A-Z][0-9]*\(.*;", text) is not None
 
 
+def is_rounded(formula: str) -> bool:
+    """Whether the whole of what follows a cell's `=` is one call of ROUND."""
+    match = re.fullmatch(rf"([\s+(]*)({NAME})\s*\((.*)", formula, re.DOTALL)
+    if not match or _english(match[2]) != "ROUND":
+        return False
+    depths = accumulate({"(": 1, ")": -1}.get(character, 0) for character in match[3])
+    end = next((position for position, depth in enumerate(depths) if depth < 0), None)
+    return end is not None and not match[3][end:].replace(")", "").strip()
+
+
 def from_spreadsheet(formula: str, is_certain: bool = True) -> str:
-    """The plain formula for what follows a cell's `=`.
+    """The plain formula for what follows a cell's `=`. A ROUND around the whole is left out.
 
     Unless it `is_certain` that a spreadsheet's rules hold, whatever they read otherwise than we do is refused.
     """
@@ -115,7 +132,23 @@ def _argument_counts(function: str) -> range:
     name = _english(function)
     if name in _TEMPLATES:
         return range(_TEMPLATES[name][0], _TEMPLATES[name][0] + 1)
+    if name in (*ROUNDINGS, *ANNUITIES):
+        return range(2, 3) if name in ROUNDINGS else range(3, 6)
     return range(1, sys.maxsize) if name in _OF_A_LIST else argument_counts(name)
+
+
+def _annuity(name: str, arguments: Sequence[_Part]) -> _Part:
+    """The closed form of PMT, FV or PV, in which money that is paid out is negative."""
+    rate, periods, first, second, kind = [*(argument.within(_ATOM) for argument in arguments), "0", "0"][:5]
+    grown, discounted = f"(1 + {rate})^{periods}", f"(1 + {rate})^(-{periods})"
+    # Payments at the start of each period earn one period more.
+    early = {"0": "", "1": f"*(1 + {rate})"}.get(kind, f"*if({kind} != 0, 1 + {rate}, 1)")
+    gain = f"({grown} - 1)" if name == "FV" else f"(1 - {discounted})"
+    series = periods if re.fullmatch(r"[0.]+%?", rate) else f"{gain}/{rate}{early}"
+    terms = [] if first == "0" else [first if name == "PMT" else f"{first}*{series}"]
+    terms += [] if second == "0" else [f"{second}*{grown if name == 'FV' else discounted}"]
+    total = f"({' + '.join(terms)})" if len(terms) > 1 else "".join(terms) or "0"
+    return _Part(f"(-{total}/({series}))" if name == "PMT" else f"(-{total})", _ATOM)
 
 
 class _Translator:
@@ -123,6 +156,7 @@ class _Translator:
         self.formula = formula
         self.tokens = [Token("end", "", 0), *reversed(found)]
         self.is_certain = is_certain
+        self.calls = 0  # that are open
 
     def translate(self) -> str:
         result = self.comparison()
@@ -182,10 +216,13 @@ class _Translator:
         token = self.tokens.pop()
         if token.kind != "name" or not self.take("("):
             return _Part({"TRUE": "1", "FALSE": "0"}.get(token.text, token.text), _ATOM)
+        self.calls += 1
         arguments = [] if self.tokens[-1].text == ")" else [self.comparison()]
         while self.take(","):
-            arguments.append(self.comparison())
+            is_left_out = self.tokens[-1].text in (",", ")") and _english(token.text) in ANNUITIES
+            arguments.append(_Part("0", _ATOM) if is_left_out else self.comparison())
         self.close()
+        self.calls -= 1
         return self.call(token.text, arguments)
 
     def call(self, typed: str, arguments: Sequence[_Part]) -> _Part:
@@ -197,6 +234,16 @@ class _Translator:
             self.require_certain("ATAN2(x, y)", "atan2(y, x)")
         elif name == "T_INV_2T" and typed.upper() == "TINV":
             self.require_certain("TINV as two-sided", "as one-sided")
+        if name in ROUNDINGS and len(arguments) in (1, 2):
+            if self.calls or not is_rounded(self.formula):
+                raise ChartError(
+                    f"a chart cannot follow {typed} in {quoted(self.formula)}; write {factors[0]} in its place"
+                )
+            return arguments[0]
+        if name in ANNUITIES:
+            if len(arguments) not in _argument_counts(name):
+                raise ChartError(f"{typed} takes 3 to 5 arguments in {quoted(self.formula)}")
+            return _annuity(name, arguments)
         if name in _TEMPLATES:
             count, template = _TEMPLATES[name]
             if len(arguments) != count:
