@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
@@ -15,6 +15,7 @@ from abaque.dimensions.stage import Said
 from abaque.errors import ChartError, place, quoted, warn
 from abaque.files.disk import output_format, read_toml, write_whole
 from abaque.files.validation import validated
+from abaque.formula.copied import omissions
 from abaque.formula.quantity import starts_with_number
 from abaque.solving.solution import Solution, solve
 from abaque.spec.build import build_spec, said_in
@@ -23,7 +24,7 @@ from abaque.spec.catalogue import locate
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.doubts import unit_warnings
 from abaque.spec.edit import arranged, edited, naming_e
-from abaque.spec.one_line import as_typed, chart_file, is_one_line
+from abaque.spec.one_line import as_typed, chart_file, is_one_line, times_hint
 from abaque.spec.per_cent_signs import check_per_cent_signs
 from abaque.spec.schema import Arrangement, ChartFile
 from abaque.spec.values import allowed_values, by_name, guesses, shown_range, shown_value
@@ -52,8 +53,22 @@ def load(chart: str | os.PathLike[str] | Mapping[str, Any], **names: Any) -> Cha
     ranges = {name: text for name, text in typed.items() if ".." in text}
     if is_one_line(chart):
         constants = [name for name, text in typed.items() if name not in ranges and starts_with_number(text)]
-        return load_taking(chart_file(str(chart), typed, constants), Said(one_line=True))
+        return load_line(str(chart), typed, constants)
     return load_taking(chart, Said()).range(**ranges).set(**{n: v for n, v in names.items() if n not in ranges})
+
+
+def load_line(
+    formula: str,
+    described: Mapping[str, str],
+    constants: Collection[str],
+    said: Said | None = None,
+    units: Mapping[str, str] | None = None,
+) -> Chart:
+    """A typed formula, with a range, a value or a unit for the `described` names. `units` serve where it gives none."""
+    file = chart_file(formula, described, constants, units or {})
+    with times_hint(file["equations"], described):
+        chart = load_taking(file, replace(said or Said(), one_line=True))
+    return replace(chart, _spec=chart._spec.with_guesses(omissions(formula)))
 
 
 def load_taking(chart: str | os.PathLike[str] | Mapping[str, Any], said: Said) -> Chart:
@@ -67,7 +82,7 @@ def load_taking(chart: str | os.PathLike[str] | Mapping[str, Any], said: Said) -
         file = validated(ChartFile, data)
         spec = build_spec(file, functions, said.over(said_in(file)))
         check_per_cent_signs(spec)
-        return Chart(spec, origin)
+        return Chart(spec.with_guesses(note for text in file.equations for note in omissions(text)), origin)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -88,7 +103,9 @@ class Chart:
     def solve(self, /, **known: Any) -> Solution:
         """Every variable, from any sufficient set of values or arrays. A constant may be given too."""
         chart, rest = self._with_constants(known)
-        solution = solve(chart._spec, {name: allowed_values(chart._spec, name, value) for name, value in rest.items()})
+        values = {name: allowed_values(chart._spec, name, value) for name, value in rest.items()}
+        with times_hint(chart._spec.file.equations, [*values, *chart._spec.ranged, *chart._spec.file.constants]):
+            solution = solve(chart._spec, values)
         warn(solution.warnings)
         return solution
 
@@ -272,7 +289,8 @@ class Chart:
         from abaque.drawing.draw import draw
 
         spec, rest = self._arranged(options)
-        return draw(spec, self._origin, self._marks, labels=self._labels, to_drag=to_drag, **rest)
+        with times_hint(spec.file.equations, [*spec.ranged, *spec.file.constants]):
+            return draw(spec, self._origin, self._marks, labels=self._labels, to_drag=to_drag, **rest)
 
     def _arranged(self, options: Mapping[str, Any]) -> tuple[ChartSpec, dict[str, Any]]:
         """The spec with the options that change it, and the other options."""

@@ -2,16 +2,15 @@
 
 import os
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal
 
-from abaque.api.chart import Chart, load_taking
+from abaque.api.chart import Chart, load_line, load_taking
 from abaque.dimensions.stage import Said
 from abaque.errors import ChartError, place, quoted
 from abaque.formula.quantity import starts_with_number
 from abaque.formula.spelling import NAME
-from abaque.spec.one_line import chart_file, is_one_line
+from abaque.spec.one_line import is_one_line
 
 _NAME = rf"{NAME}(?:[ .()/-]+\w+)*\)?"  # also a column's, such as ph.ecog
 
@@ -52,8 +51,12 @@ def open_chart(
     ranges: Sequence[str],
     solving: bool,
     takes: Sequence[str] = (),
+    units: Mapping[str, str] | None = None,
 ) -> tuple[Chart, dict[str, str]]:
-    """The chart with its ranges and constants, and the knowns if it is to be solved."""
+    """The chart with its ranges and constants, and the knowns if it is to be solved.
+
+    In a typed formula, `units` serve the names that the arguments give none.
+    """
     given, values, bounds = assignments(arguments), assignments(settings), assignments(ranges)
     # A known may have a range too, but a constant may not.
     ranged_twice = {name for name in given.keys() & bounds.keys() if ".." in given[name] or not solving}
@@ -63,8 +66,8 @@ def open_chart(
     plain = {name: text for name, text in given.items() if ".." not in text}
     known = {name: text for name, text in plain.items() if starts_with_number(text)}
     if is_one_line(chart):
-        file = chart_file(chart, plain | values | bounds, values if solving else values | known)
-        return load_taking(file, replace(said_by(takes), one_line=True)), known
+        constants = values if solving else values | known
+        return load_line(chart, plain | values | bounds, constants, said_by(takes), units), known
     if re.search(r"[*^+]|\w\(", chart) and not os.path.lexists(chart) and not chart.lower().endswith(".toml"):
         raise ChartError(f"{quoted(chart)} is neither a file nor an equation; name its result, as in y = {chart[:70]}")
     opened = load_taking(chart, said_by(takes))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import shlex
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -109,13 +110,17 @@ def solve(
     abaque solve "P = U^2 / R" U=230V P=2000W R=ohm
     """
     from abaque.cli.arguments import open_chart
+    from abaque.spec.one_line import is_one_line
+
+    def with_units(units: Mapping[str, str]) -> Chart:
+        return open_chart(chart, arguments, settings, ranges, solving=False, takes=takes, units=units)[0]
 
     # Beside a table, a value holds for every row, like a constant.
     opened, known = open_chart(chart, arguments, settings, ranges, solving=table_file is None, takes=takes)
     if table_file is not None:
         if as_json:
             raise ChartError("--csv and --json exclude each other; give one")
-        return _solve_table(opened, table_file)
+        return _solve_table(opened, table_file, with_units if is_one_line(chart) else None)
     with quiet(as_json):
         solution = opened.solve(**known)
     if as_json:
@@ -125,11 +130,11 @@ def solve(
     return 0
 
 
-def _solve_table(chart: Chart, file: str) -> int:
+def _solve_table(chart: Chart, file: str, with_units: Callable[[Mapping[str, str]], Chart] | None) -> int:
     from abaque.studies.batch import csv_text, solved_pieces
 
     rows = bad = 0
-    for cases in solved_pieces(chart, file):
+    for cases in solved_pieces(chart, file, with_units=with_units):
         with progress.cleared():
             click.echo(csv_text(cases, headed=not rows).encode("utf-8"), nl=False)
         rows += len(cases.errors)

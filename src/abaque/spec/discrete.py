@@ -39,9 +39,9 @@ def check_discrete(variable: Variable) -> None:
 def chosen_value(quantity: Quantity, given: Any) -> Any:
     """The number for a choice's name, or the numbers for several. A name that is a number goes before a choice's own.
 
-    Anything else stays as it is.
+    A choice that is named by a number does not answer to its value. Anything else stays as it is.
     """
-    if not quantity.choices:
+    if not quantity.choices or hasattr(given, "unit_items"):
         return given
     if isinstance(given, list | tuple) or (hasattr(given, "ndim") and np.ndim(given)):
         return np.array([chosen_value(quantity, one) for one in np.ravel(np.asarray(given, object))]).reshape(
@@ -53,11 +53,20 @@ def chosen_value(quantity: Quantity, given: Any) -> Any:
         alike = [name for name in quantity.choices if _bare_number(name) == number]
         if len(alike) > 1:
             raise ChartError(f"{quoted(typed)} may be the choice {listed(alike, 'or')}; write it as text, exactly so")
+        numbered = numbered_choices(quantity)
+        of_words = [value for name, value in quantity.choices.items() if name not in numbered]
+        if numbered and not alike and not np.isclose(of_words, float(number), rtol=_NOISE, atol=0).any():
+            raise ChartError(f"{quoted(typed)} is none of its choices; write {listed(quantity.choices, 'or')}")
     if typed in quantity.choices or len(alike) == 1:
         return quantity.choices[typed if typed in quantity.choices else alike[0]]
     if isinstance(given, str) and not typed.lstrip("+-−.")[:1].isdigit():
         raise unknown("choice", typed, quantity.choices)
     return given
+
+
+def numbered_choices(quantity: Quantity) -> list[str]:
+    """The names of its choices that are numbers."""
+    return [name for name in quantity.choices if not name.isalpha() and _bare_number(name) is not None]
 
 
 def _bare_number(text: str) -> Decimal | None:
@@ -125,7 +134,8 @@ def band_of(variable: Variable, value: float) -> Band | None:
 
 def choice_names(variable: Variable, values: ArrayLike) -> Any:
     """A text for one value, and an array of texts for several."""
-    return np.vectorize(lambda value: choice_of(variable, value), otypes=[object])(values)[()]
+    with np.errstate(invalid="ignore"):  # NaN has no name
+        return np.vectorize(lambda value: choice_of(variable, value), otypes=[object])(values)[()]
 
 
 def band_names(variable: Variable, values: ArrayLike) -> Any:

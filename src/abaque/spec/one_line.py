@@ -1,7 +1,9 @@
 """A chart that is typed as one line: equations, and a range, a value or a unit for each name."""
 
 import os
-from collections.abc import Collection, Mapping
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from numbers import Real
 from typing import Any
 
@@ -30,8 +32,10 @@ def as_typed(name: str, value: Any) -> str:
     return value.strip() if isinstance(value, str) else repr(float(value))
 
 
-def chart_file(formula: str, described: Mapping[str, str], constants: Collection[str]) -> dict[str, Any]:
-    """Each name has the unit that it is written with."""
+def chart_file(
+    formula: str, described: Mapping[str, str], constants: Collection[str], units: Mapping[str, str]
+) -> dict[str, Any]:
+    """Each name has the unit that it is written with. A variable without one has its entry in `units`, if any."""
     equations = plain_equations(formula, described)
     names = names_in_order(parse_equations(equations, Vocabulary(declared=described, new_letter=True)))
     file: dict[str, Any] = {"equations": equations, "variables": {}, "constants": {}}
@@ -51,4 +55,18 @@ def chart_file(formula: str, described: Mapping[str, str], constants: Collection
                 file["variables"][name] = dict(zip(("typical", "unit"), parse_quantity(text), strict=True))
             else:
                 file["variables"][name] = {"unit": text}
+    for name, variable in file["variables"].items():
+        variable["unit"] = variable["unit"] or units.get(name, "")
     return file
+
+
+@contextmanager
+def times_hint(equations: Iterable[str], given: Collection[str]) -> Iterator[None]:
+    """Adds to a ChartError about an x that is not `given`, and stands between two factors, that it may mean times."""
+    try:
+        yield
+    except ChartError as error:
+        for letter in re.findall(r"(?<=[\w)%]) +([xX])(?= +[\w(√])", ";".join(equations)):
+            if letter not in given and re.search(rf"\b{letter}\b", str(error)):
+                raise ChartError(f"{error}; if {letter} means times, write * instead") from None
+        raise

@@ -25,14 +25,34 @@ def shown_values(spec: ChartSpec, name: str, value: Any) -> Array:
             raise ChartError(f"{name}: the items of the list differ in length; give them one")
         return np.array(items)
     with place(name):
-        value, unit = chosen_value(quantity, value), ""
+        value, unit = chosen_value(quantity, _gaps_as_nan(value)), ""
         if isinstance(value, str):
             value, unit = parse_quantity(value)
         elif hasattr(value, "unit_items"):
-            value, unit = value.magnitude, pint_unit(value)
+            value, unit = _gaps_as_nan(value.magnitude), pint_unit(value)
         elif isinstance(value, np.ndarray) and (hasattr(value, "unit") or hasattr(value, "units")):
             raise ChartError("only pint's quantities are converted; give one of those, or text such as '6 l/s'")
         return _converted(spec, name, value, unit)
+
+
+def is_gap(value: object) -> bool:
+    """Whether it is numpy's masked value or pandas' NA. By name, so that neither library has to be loaded."""
+    return type(value).__name__ in ("MaskedConstant", "NAType")
+
+
+def _gaps_as_nan(value: Any) -> Any:
+    """With NaN for each masked or missing item. numpy would drop a mask, and use the number under it."""
+    if hasattr(value, "unit_items") or hasattr(value, "unit"):
+        return value
+    if is_gap(value):
+        return np.nan
+    if isinstance(value, list | tuple):
+        return [item if isinstance(item, int | float) else _gaps_as_nan(item) for item in value]
+    if isinstance(value, np.ndarray) and hasattr(value, "mask"):
+        return np.where(value.mask, np.nan, np.asarray(value, None if value.dtype.kind in "iuf" else object))
+    if hasattr(value, "ndim") and np.asarray(value).dtype.kind == "O":
+        return np.array(np.frompyfunc(lambda item: np.nan if is_gap(item) else item, 1, 1)(np.asarray(value)), object)
+    return value
 
 
 def _holds_units(value: Any) -> bool:

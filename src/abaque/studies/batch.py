@@ -3,23 +3,25 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from abaque.api.chart import ChartSource, opened
-from abaque.errors import ChartError, listed, place
+from abaque.api.chart import Chart, ChartSource, load_line, opened
+from abaque.errors import ChartError, listed, place, quoted
 from abaque.formula.expression import Array
 from abaque.formula.numerals import brief
 from abaque.formula.sampling import Indices
+from abaque.formula.units import Conversion
 from abaque.solving.solution import agreement, require_enough
 from abaque.spec.chart_spec import ChartSpec
-from abaque.spec.discrete import band_names, choice_names, complaint, not_allowed
+from abaque.spec.discrete import band_names, choice_names, complaint, not_allowed, numbered_choices
 from abaque.spec.doubts import contrasts, doubt_text
 from abaque.spec.edit import edited, naming_e
+from abaque.spec.one_line import is_one_line, times_hint
 from abaque.spec.values import shown_value
 from abaque.studies.tables.data import Data
 from abaque.studies.tables.reader import Source, read_pieces
@@ -52,24 +54,47 @@ def csv_text(cases: Cases, headed: bool) -> str:
 
 def solve_csv(chart: ChartSource, data: Source) -> Cases:
     """Each row is a case. Columns that name no variable or constant pass through."""
-    (cases,) = solved_pieces(chart, data, None)
+
+    def with_units(units: Mapping[str, str]) -> Chart:
+        return load_line(str(chart), {}, (), units=units)
+
+    (cases,) = solved_pieces(chart, data, None, with_units if is_one_line(chart) else None)
     return cases
 
 
-def solved_pieces(chart: ChartSource, data: Source, size: int | None = _ROWS_AT_ONCE) -> Iterator[Cases]:
-    """For a table whose answers need not all be held at once."""
+def solved_pieces(
+    chart: ChartSource,
+    data: Source,
+    size: int | None = _ROWS_AT_ONCE,
+    with_units: Callable[[Mapping[str, str]], Chart] | None = None,
+) -> Iterator[Cases]:
+    """For a table whose answers need not all be held at once.
+
+    `with_units` gives a typed formula anew, for the units in the table's header.
+    """
     spec = opened(chart)._spec
     with_e = naming_e(spec)
     aliases = {name: _aliases(with_e, name) for name in [*with_e.variables, *with_e.file.constants]}
     for table in read_pieces(data, aliases, size):
+        if with_units and (units := {name: unit for name, (_, unit) in table.found.items() if unit}):
+            spec, with_units = with_units(units)._spec, None  # every piece has the same header
+            with_e = naming_e(spec)
         yield _solved(with_e if "e" in table.found else spec, table)
+
+
+def _conversion(spec: ChartSpec, name: str, source: str, target: str) -> Conversion:
+    """Where the name has no unit, the refusal asks for one: leaving the table's out would give a wrong number."""
+    if source and not target and spec.units.matched(source, target) is None:
+        advice = f"add {name}={source} after the formula" if spec.said.one_line else "give it one in the chart file"
+        raise ChartError(f"the table has the unit {quoted(source)}, but {name} has none; {advice}")
+    return spec.conversion(name, source, target)
 
 
 def _solved(drawn: ChartSpec, table: Data) -> Cases:
     spec, count, errors = drawn, len(table.lines), dict(table.faults)
     typed, known = {}, {}
     for name in table.found:
-        show, convert = spec.quantity(name).show, partial(spec.conversion, name)
+        show, convert = spec.quantity(name).show, partial(_conversion, spec, name)
         if spec.quantity(name).choices:
             typed[name], faults = table.looked_up(name, partial(shown_value, spec, name))
         else:
@@ -81,13 +106,14 @@ def _solved(drawn: ChartSpec, table: Data) -> Cases:
         ):
             errors.setdefault(row, f"{name}: {complaint(spec.variables[name], known[name][row])}")
     spec = _with_constants_free(spec, known)
-    with place(table.origin):
+    with place(table.origin), times_hint(spec.file.equations, known):
         require_enough(spec, spec.relation.independent(known))
 
     values = {name: np.full(count, np.nan) for name in spec.variables}
     notes = np.full(count, "".join(f"{text}; " for text in dict.fromkeys([*spec.guesses, *table.notes])), object)
     if ends_in_total(table):
         notes[-1] += "this row is named as a total, but was solved as a case; "
+    notes[np.isin(table.lines, list(table.hidden))] += "this row is hidden or filtered out in the workbook; "
     patterns = np.zeros(count, np.int64)  # a bit for each column, set where the row has a value in it
     for bit, column in enumerate(known.values()):
         patterns[~np.isnan(column)] += 1 << bit
@@ -105,6 +131,10 @@ def _solved(drawn: ChartSpec, table: Data) -> Cases:
         cells = _printed(
             np.where(np.isnan(typed[name]), spec.conversion(name, show, unit or show)(values[name]), typed[name])
         )
+        if name in spec.variables and numbered_choices(spec.variables[name]):  # its value could be another's name
+            cells = [
+                own or cell for own, cell in zip(choice_names(spec.variables[name], values[name]), cells, strict=True)
+            ]
         if spec.quantity(name).choices:
             cells = [cell if cell.strip() else own for cell, own in zip(table.columns[index], cells, strict=True)]
         for row in errors:  # as it was typed, for its owner to mend

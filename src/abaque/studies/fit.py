@@ -18,7 +18,7 @@ from abaque.dimensions.fitting import for_fitting
 from abaque.dimensions.stage import Said, Typed
 from abaque.errors import ChartError, place, quoted, unknown, warn
 from abaque.files.disk import write_whole
-from abaque.formula.copied import plain_equations
+from abaque.formula.copied import omissions, plain_equations
 from abaque.formula.expression import Array, Equation, Name, evaluate, names_in_order
 from abaque.formula.numerals import exact, round_outwards
 from abaque.formula.parse import Vocabulary, parse_equation, parse_equations
@@ -151,6 +151,7 @@ def fit(
         with place(name):
             fixed[name] = parse_quantity(str(value))
     table = only_runs(read_data(data, {name: () for name in names if name not in fixed}))
+    table.notes.extend(omissions(equation))
     equations = parse_equations(texts, Vocabulary(declared={"e"} & {*table.found, *fixed}))  # else e^x is exp(x)
     said = Said(takes, units or {})
 
@@ -174,7 +175,7 @@ def _column(table: Data, name: str) -> str:
 
 
 def _counts_runs(table: Data, name: str) -> bool:
-    values, _ = table.numbers(name, Units().conversion, "")
+    values, _ = replace(table, notes=[]).numbers(name, Units().conversion, "")
     return not table.found[name][1] and bool((np.diff(values) == 1).all())
 
 

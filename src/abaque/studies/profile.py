@@ -20,6 +20,7 @@ from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.values import shown_value
 from abaque.studies.pressure_line import SLACK, PressureLine, Section
 from abaque.studies.tables.reader import Source, read_data
+from abaque.studies.tables.runs import hidden_notes
 
 _COLUMNS = {
     "distance": ["chainage", "station", "length", "x", "abscisse", "Abstand", "Entfernung"],
@@ -98,7 +99,7 @@ def _points(spec: ChartSpec, data: Source) -> tuple[Array, Array, list[str]]:
         for row in np.flatnonzero(np.diff(distance) <= 0):
             line = table.lines[int(row) + 1]
             raise ChartError(f"line {line}: distances must rise; sort the rows")
-    return distance, level, table.notes
+    return distance, level, [*table.notes, *hidden_notes(table)]
 
 
 def _negative(distance: Array, pressure: Array) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """The cells of a table. Each is its text; one that a workbook or a caller has typed as more than text says so."""
 
+import unicodedata
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
@@ -7,6 +8,8 @@ from typing import NamedTuple
 from abaque.errors import ChartError
 
 MAX_CELLS = 5_000_000  # of a workbook
+# What follows a number that is shown in thousands, millions or billions. Some are units elsewhere.
+MULTIPLES = {1e3: ("k", "K", "M"), 1e6: ("M", "m", "MM", "mm", "mn"), 1e9: ("B", "b", "bn", "G")}
 
 
 class NumberCell(str):
@@ -19,6 +22,13 @@ class PercentCell(NumberCell):
     """A number that is shown in per cent, as it is shown: 5%."""
 
     __slots__ = ()
+
+
+class SuffixedCell(NumberCell):
+    """A number whose format writes something after it, which may be a unit. Its text is the number as it is stored."""
+
+    suffix: str
+    shown: float  # the number before the suffix, not rounded
 
 
 class ErrorCell(str):
@@ -42,6 +52,20 @@ def percent_cell(fraction: str) -> PercentCell:
     return PercentCell(f"{Decimal(number_cell(fraction)).scaleb(2):f}%")
 
 
+def formatted_cell(digits: str, suffix: str, divisor: float) -> NumberCell:
+    """A number that is shown divided by `divisor`, with `suffix` after it."""
+    suffix = suffix.strip()
+    if suffix.count(")") > suffix.count("("):  # a negative number in brackets
+        suffix = suffix.removesuffix(")").strip()
+    if suffix == "%":
+        return PercentCell(f"{number_cell(digits)}%")
+    if all(unicodedata.category(sign) == "Sc" for sign in suffix) or suffix in MULTIPLES.get(divisor, ()):
+        return number_cell(digits)
+    cell = SuffixedCell(number_cell(digits))
+    cell.suffix, cell.shown = suffix, float(digits) / divisor
+    return cell
+
+
 class Merge(NamedTuple):
     """Cells that are shown as one. Rows and columns count from 0."""
 
@@ -56,6 +80,7 @@ class Sheet:
     name: str
     rows: dict[int, dict[int, str]] = field(default_factory=dict)
     merges: list[Merge] = field(default_factory=list)
+    hidden: set[int] = field(default_factory=set)  # rows, by hand or by a filter
 
 
 def require_few_cells(count: int) -> None:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
@@ -12,18 +13,27 @@ from abaque.errors import ChartError, place, quoted
 from abaque.formula.expression import Array
 from abaque.formula.quantity import parse_quantity
 from abaque.formula.units import Conversion, Units
-from abaque.studies.tables.cells import ErrorCell, NumberCell, PercentCell
+from abaque.studies.tables.cells import ErrorCell, NumberCell, PercentCell, SuffixedCell
 from abaque.studies.tables.header import plain_width
 
 Convert: TypeAlias = Callable[[str, str], Conversion]  # from one unit to another
 
 _GROUPED = r"\s*[-+−]?[1-9][0-9]{{0,2}}{}[0-9]{{3}}(?![0-9.,])"  # 1,500 or 1.500: a decimal, or thousands
+# After a number these may mean thousands, millions, times, or degrees of any kind.
+_HARDLY_UNITS = ("k", "K", "M", "B", "bn", "x", "°", "º")
 _NOTHING = {"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none", "<na>"}
 
 
 def is_missing(cell: str) -> bool:
     """Whether it is empty, or says that it has no value. An error is not missing."""
     return cell.strip().casefold() in _NOTHING and not isinstance(cell, ErrorCell)
+
+
+@lru_cache(256)
+def _is_physical(unit: str) -> bool:
+    """Whether it is a known unit, and no ratio, count or currency."""
+    measure = Units().measure(unit) if unit else None
+    return measure is not None and bool(measure.bases) and not measure.labels
 
 
 @dataclass(frozen=True)
@@ -38,12 +48,13 @@ class Data:
     loose: Sequence[str] = ()  # names whose column is headed in another case or spacing
     thousands_mark: str = ""  # where the file shows one beyond doubt
     notes: list[str] = field(default_factory=list)  # what was guessed; reading a column may add to them
+    hidden: Collection[int] = ()  # the lines that the workbook does not show
 
     def numbers(self, name: str, convert: Convert, default_unit: str) -> tuple[Array, dict[int, str]]:
         """In the header's unit, or else the default: NaN for an empty cell, and a reason for each bad one."""
         index, unit = self.found[name]
         cells = self.columns[index]
-        if self.decimal_mark == "." and "_" not in "".join(cells):
+        if self.decimal_mark == "." and "_" not in "".join(cells) and SuffixedCell not in set(map(type, cells)):
             with suppress(ValueError):
                 values = np.array(cells, float)
                 if np.isfinite(values).all():
@@ -60,6 +71,8 @@ class Data:
     def _number(self, cell: str, convert: Convert, unit: str) -> float:
         if isinstance(cell, ErrorCell):
             raise ChartError(cell.reason)
+        if isinstance(cell, SuffixedCell):
+            return self._suffixed_number(cell, convert, unit)
         value, cell_unit = parse_quantity(cell if isinstance(cell, NumberCell) else self._unambiguous(cell))
         if cell_unit == "%" and unit.startswith("%"):  # a rate in %/year is shown as 5% too
             return value
@@ -67,6 +80,26 @@ class Data:
             return value / 100
         self._note(cell_unit, unit)
         return float(convert(cell_unit, unit)(value)) if cell_unit else value
+
+    def _suffixed_number(self, cell: SuffixedCell, convert: Convert, unit: str) -> float:
+        """In `unit`, from the unit that its format shows. Other text there leaves the stored number as it is."""
+        words = cell.suffix.split()
+        is_unit = _is_physical(cell.suffix) and cell.suffix not in _HARDLY_UNITS
+        # A remark may follow the unit, as in 4 cm max.
+        for count in range(len(words), len(words) - 1 if is_unit else 0, -1):
+            own = " ".join(words[:count])
+            with suppress(ChartError):
+                value = float(convert(own, unit)(cell.shown))
+                self._note(own, unit)
+                return value
+        if is_unit and _is_physical(unit):
+            raise ChartError(
+                f"the cell is shown in {quoted(cell.suffix)}, which does not convert to {quoted(unit)}; mend its format"
+            )
+        note = f"cells that are shown in {quoted(cell.suffix)} are read as bare numbers; give their column a unit"
+        if is_unit and not unit and note not in self.notes:
+            self.notes.append(note)
+        return float(cell)
 
     def without_rows(self, rows: Collection[int]) -> "Data":
         kept = [row for row in range(len(self.lines)) if row not in rows]

@@ -12,6 +12,7 @@ from typing import Any, TypeAlias
 from abaque.errors import ChartError, listed, place, quoted
 from abaque.files.disk import read_text
 from abaque.formula.quantity import starts_with_number
+from abaque.spec.values import is_gap
 from abaque.studies.tables.cells import NumberCell, Sheet, require_few_cells
 from abaque.studies.tables.data import Data
 from abaque.studies.tables.header import Column, columns_named, units_in
@@ -56,7 +57,7 @@ def read_pieces(source: Source, aliases: Aliases, size: int | None) -> Iterator[
 
 
 def _cell(value: object) -> str:
-    return NumberCell(value) if isinstance(value, float) else "" if value is None else str(value)
+    return NumberCell(value) if isinstance(value, float) else "" if value is None or is_gap(value) else str(value)
 
 
 def _from_text(origin: str, aliases: Aliases, size: int | None) -> Iterator[Data]:
@@ -97,7 +98,7 @@ def _from_workbook(origin: str, aliases: Aliases) -> Data:
     if others:
         names = listed(quoted(sheet.name) for sheet in others)
         data.notes.append(f"only the sheet {quoted(best.name)} was read; {names} would serve too")
-    return data
+    return replace(data, hidden={row + 1 for row in best.hidden})
 
 
 def _sheet_rows(sheet: Sheet, width: int | None = None) -> Iterator[_Numbered]:

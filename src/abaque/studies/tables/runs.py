@@ -2,8 +2,13 @@
 
 import re
 from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
 
 from abaque.errors import ChartError, listed, place, quoted
+from abaque.formula.quantity import starts_with_number
+from abaque.formula.units import Units
 from abaque.studies.tables.data import Data, is_missing
 
 _TOTAL = re.compile(
@@ -14,6 +19,8 @@ _STATISTIC = re.compile(
     r"(?:mean|average|avg|median|moyenne|mittelwert|media|promedio|sd|std|st(?:d|andard)?\W*dev(?:iation)?)\W*"
 )
 _EXTREME = re.compile(r"(?:min|max)(?:imum)?\W*")
+_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A|Err:[0-9]+")
+_FEWEST_TERMS = 3  # of a sum that is no accident, as 1, 2, 3 is
 _MOST_LINES_NAMED = 8
 
 
@@ -24,17 +31,62 @@ def only_runs(table: Data) -> Data:
         f"line {table.lines[row]} is left out: {quoted(label)} names a summary, not a run; if it is one, rename it"
         for row, label in sorted(summaries.items())
     ]
+    rows = [row for row in range(len(table.lines)) if row not in summaries]
+    if _ends_in_sums(table, rows):
+        line = table.lines[rows[-1]]
+        if _is_labelled(table, rows):
+            notes.append(f"line {line} holds the sums of the rows above, but is used; if it is no run, name it Total")
+        else:
+            notes.append(f"line {line} is left out: it holds the sums of the rows above; if it is a run, move it up")
+            summaries[rows[-1]] = ""
     left_out = set(summaries)
     for name, (index, _) in table.found.items():
-        gaps = {row for row, cell in enumerate(table.columns[index]) if is_missing(cell)} - {*summaries, *table.faults}
+        gaps = {row for row, cell in enumerate(table.columns[index]) if is_missing(cell) or _ERROR.fullmatch(cell)}
+        gaps -= {*summaries, *table.faults}
         if gaps:
             notes.append(f"{_lines(table, gaps)} left out, for lack of a value of {name}")
         left_out |= gaps
     if len(left_out) == len(table.lines):
         with place(table.origin):
             raise ChartError(f"no row has a value of each of {listed(table.found)}; fill them in")
-    table.notes.extend(notes)
-    return table.without_rows(left_out) if left_out else table
+    runs = table.without_rows(left_out) if left_out else table
+    runs.notes.extend([*notes, *hidden_notes(runs)])
+    return runs
+
+
+def hidden_notes(table: Data) -> list[str]:
+    """A sentence that names the rows which the workbook does not show, if there are any."""
+    rows = [row for row, line in enumerate(table.lines) if line in table.hidden]
+    advice = "delete what should be left out"
+    return [f"{_lines(table, rows)} hidden or filtered out, but used; {advice}"] if rows else []
+
+
+def _ends_in_sums(table: Data, rows: list[int]) -> bool:
+    """Whether the last of these rows holds, in each wanted column, the sum of the others or of the visible ones."""
+    if len(rows) <= _FEWEST_TERMS:
+        return False
+    visible = np.array([table.lines[row] not in table.hidden for row in rows[:-1]])
+    verdicts = []
+    for name, (index, _) in table.found.items():
+        if any(_ERROR.fullmatch(table.columns[index][row]) for row in rows[:-1]):
+            continue  # its sum is not known
+        values = replace(table, notes=[]).numbers(name, Units().conversion, "")[0][rows]
+        terms = np.nan_to_num(values[:-1])
+        is_sum = np.isclose([terms.sum(), terms[visible].sum()], values[-1], rtol=1e-9, atol=0).any()
+        verdicts.append(is_sum and np.count_nonzero(terms) >= _FEWEST_TERMS)
+    return bool(verdicts) and all(verdicts)
+
+
+def _is_labelled(table: Data, rows: list[int]) -> bool:
+    """Whether the last of these rows has a word or a run's number in a column that is not wanted."""
+    wanted = {index for index, _ in table.found.values()}
+    pairs = ((own[rows[-2]], own[rows[-1]]) for index, own in enumerate(table.columns) if index not in wanted)
+    return any(
+        int(last) == int(before) + 1
+        if re.fullmatch("[0-9]{1,9} [0-9]{1,9}", f"{before} {last}")
+        else not (is_missing(last) or starts_with_number(last) or _ERROR.fullmatch(last))
+        for before, last in pairs
+    )
 
 
 def ends_in_total(table: Data) -> bool:

@@ -11,7 +11,8 @@ from typing import Literal
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
-from abaque.studies.tables.cells import ErrorCell, Merge, PercentCell, Sheet, number_cell, percent_cell
+from abaque.studies.tables.cells import ErrorCell, Merge, Sheet, formatted_cell, number_cell, percent_cell
+from abaque.studies.tables.formats import LITERAL, section_for, text_after
 from abaque.studies.tables.xml_parts import attributes, children, elements, local_name
 
 # The built-in formats that are no plain numbers, each with a code of its kind.
@@ -20,7 +21,6 @@ _BUILT_IN = {
     **dict.fromkeys([*range(14, 18), 22, *range(27, 37), *range(50, 59)], "d"),
     **dict.fromkeys([*range(18, 22), *range(45, 48)], "h"),
 }
-_LITERAL = r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]'  # text, padding, a colour or a currency in a format
 _SECONDS_PER_DAY = 86_400
 
 
@@ -81,6 +81,8 @@ def _sheet(archive: ZipFile, name: str, part: str, book: _Book) -> Sheet:
             sheet.merges.append(Merge(range(top, bottom + 1), range(left, right + 1)))
             continue
         row, column = int(element.get("r", row + 2)) - 1, -1
+        if element.get("hidden") in ("1", "true"):
+            sheet.hidden.add(row)
         for cell in children(element, "c"):
             column = _column(reference.rstrip(digits)) if (reference := cell.get("r")) else column + 1
             if len(cell) and (text := _cell(cell, book)):
@@ -127,11 +129,12 @@ def _cell(cell: Element, book: _Book) -> str:
 
 
 def _number(value: str, code: str, epoch: datetime) -> str:
-    match _format_kind(code, value.startswith("-")):
+    section = section_for(code, float(value))
+    match _format_kind(section):
         case "percent":
             return percent_cell(value)
-        case "percent sign":
-            return PercentCell(f"{number_cell(value)}%")
+        case "number":
+            return formatted_cell(value, *text_after(section))
         case "date" if 0 <= float(value) < (datetime.max - epoch).days:
             moment = epoch + timedelta(seconds=round(float(value) * _SECONDS_PER_DAY))
             return str(moment).removesuffix(" 00:00:00")
@@ -142,15 +145,11 @@ def _number(value: str, code: str, epoch: datetime) -> str:
 
 
 @cache
-def _format_kind(code: str, is_negative: bool) -> Literal["percent", "percent sign", "date", "time", "number"]:
+def _format_kind(section: str) -> Literal["percent", "date", "time", "number"]:
     """0% shows a hundred times its number. 0"%" only writes the sign after it."""
-    sections = re.findall(rf"(?:{_LITERAL}|[^;])+", code) or [""]
-    section = sections[1] if is_negative and len(sections) > 1 else sections[0]
-    symbols = re.sub(_LITERAL, "", section.lower()).replace("general", "").replace("standard", "")
+    symbols = re.sub(LITERAL, "", section.lower()).replace("general", "").replace("standard", "")
     if "%" in symbols:
         return "percent"
-    if re.search(r'(?:\\%|"\s*%\s*")$', section):
-        return "percent sign"
     if re.search("[hs]", symbols) and not re.search("[dy]", symbols):
         return "time"
     return "date" if re.search("[dmy]", symbols) and not re.search("[0#]", symbols.replace("s.0", "")) else "number"
