@@ -25,7 +25,7 @@ def band_faults(
         ink = inks[box]
         panels = [step for step in directions if step.box == box and isinstance(step, Cross) and step.x]
         for name, bands in formula.bands.items():
-            if name not in ink.lines and not ink.runs(name, "tick"):
+            if not _can_show_bands(ink, name):
                 continue
             on_panel = any(name in (own.variable for own in (*step.known, *step.found)) for step in panels)
             for number, (low, high) in enumerate(bands, 1):
@@ -40,6 +40,14 @@ def band_faults(
                     else _ends_at(tints, ink, name, (low, high))
                 ):
                     yield f"band {number} of {name} does not lie at its values"
+
+
+def _can_show_bands(ink: Ink, name: str) -> bool:
+    """A family in a net, a row of steps and a scale that folds back have no room for them; the foot lists them."""
+    runs = ink.runs(name, "tick", "branch")
+    steps = [np.diff(run.feet) for run in runs]
+    folds = any(((own[1:] * own[:-1].conj()).real < 0).any() for own in steps)
+    return not folds and name not in ink.steps and bool(runs or (name in ink.lines and ink.frames))
 
 
 def _covers(
