@@ -26,7 +26,7 @@ class Box:
             (float(t.get("x")) * MM, svg.size[1] - float(t.get("y")) * MM, t.text) for t in svg.root.iter(f"{NS}text")
         )
         self.text = (
-            "".join(text for x, y, text in places if holds(x, y) and y > top - 9).replace("\xa0", "").replace(" ", "")
+            "".join(text for x, y, text in places if holds(x, y) and y > top - 14).replace("\xa0", "").replace(" ", "")
         )
 
     def scale(self, name):
@@ -47,8 +47,8 @@ def miss_in_box(box, result, inputs, formula):
     on_scale = box.scale(result).holds(case[result])
     assert on_scale.sum() > 100
     points = {name: box.scale(name).point(values[on_scale]) for name, values in case.items()}
-    order = [name for move in re.findall(r"\(\d\)([^;(]+)", box.text) for name in move.split(",") if name in inputs]
-    first, *middle, last = (points[name] for name in order or inputs)
+    order = [name for pair in re.findall(r"Join(\w+?)and(\w+);", box.text) for name in pair if name in inputs]
+    first, *middle, last = (points[name] for name in (order if box.pivots else inputs))
     for pivot, point in zip(box.pivots, middle, strict=True):
         first = on_pivot(box.svg, pivot, first, point)
     return off_ruler(first, last, points[result]).max()

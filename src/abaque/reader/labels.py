@@ -9,11 +9,12 @@ import numpy as np
 from abaque.layout.paper.scene import Text
 from abaque.layout.text import fonts
 from abaque.reader.ink import Ink, as_points
-from abaque.reader.scale import Points
+from abaque.reader.scale import Points, Scale
 
 _NUMERAL = re.compile(r"[−]?[0-9][0-9\s]*(?:[.,][0-9]+)?")
 _REACH = 1.3  # mm beyond the end of a tick, which lies within its label
 _SLACK = 0.3  # mm round a label
+_ROUNDED = 1e-3  # the share by which a printed number may differ from its value
 _OFF_LINE = 1.5  # mm between the middle of a label and its line
 
 
@@ -52,12 +53,18 @@ def _at_other_tick(ink: Ink, text: Text, value: float, corners: Points) -> Itera
     for scale in ink.scales:
         probes = (scale.ends + _REACH * scale.ways - corners[0]) / way - size / 2
         pointing = (np.abs(probes.real) < size.real / 2 + _SLACK) & (np.abs(probes.imag) < size.imag / 2 + _SLACK)
-        is_own = np.isclose(scale.values, value, rtol=1e-3, atol=0)
+        is_own = np.isclose(scale.values, value, rtol=_ROUNDED, atol=0)
         if (pointing & is_own).any():
             return
-        if pointing.any() and is_own.any() and np.abs(probes[is_own]).min() > abs(size):
-            wrong.append(scale.variable)
+        if pointing.any() and any(_has_tick(run, value) for run in ink.runs(scale.variable, scale.kind)):
+            own_place = scale.place(np.array([value])).point[0]
+            if not np.abs(scale.feet[pointing] - own_place).min() <= abs(size):
+                wrong.append(scale.variable)
     yield from (f"the number {text.text} of {name} stands at the tick of another value" for name in wrong[:1])
+
+
+def _has_tick(run: Scale, value: float) -> bool:
+    return bool(np.isclose(run.values, value, rtol=_ROUNDED, atol=0).any())
 
 
 def _on_other_line(ink: Ink, text: Text, value: float, corners: Points) -> Iterator[str]:

@@ -10,6 +10,7 @@ from abaque.reader.formula import Cases, Formula
 from abaque.reader.ink import Ink
 
 _AT_AN_END = 0.15  # the share of random cases in which an input is at each end of its scale, where errors gather
+_FREE_INPUTS = 2  # that are tried in turn: one that moves in steps cannot reach every result
 _SEED = 1875
 
 
@@ -30,27 +31,34 @@ def visiting_cases(formula: Formula, ink: Ink, marks: Mapping[str, Array], usual
     if len(inputs) < len(formula.inputs):
         return usual
     random = np.random.default_rng(_SEED)
-    knowns = [_about(name, marks, usual, inputs) for name in inputs]
+    knowns = [_about(name, marks[name], marks, usual, inputs) for name in inputs]
     shares = {name: np.clip((random.random(count) - _AT_AN_END) / (1 - 2 * _AT_AN_END), 0, 1) for name in inputs}
     knowns.append({name: marks[name][np.rint(shares[name] * (len(marks[name]) - 1)).astype(int)] for name in inputs})
     found = [_solved(formula, _joined(knowns))]
 
     # A result is put on its marks by moving one input off its own.
     pool = _joined([usual, *found])
-    graduated = [name for name in inputs if name not in ink.lines and name not in formula.choices]
+    graduated = [name for name in inputs if name not in ink.lines and not formula.choices.get(name)]
     for result in (name for name in marks if name not in inputs and len(marks[name]) and graduated):
-        free = max(graduated, key=lambda name: _influence(usual, name, result))
-        known = formula.relation.independent([result, *(name for name in inputs if name != free), free])
-        found.append(_solved(formula, _about(result, marks, pool, known)))
+        unvisited = marks[result]
+        for free in sorted(graduated, key=lambda name: -_influence(usual, name, result))[:_FREE_INPUTS]:
+            known = formula.relation.independent([result, *(name for name in inputs if name != free), free])
+            # A family is read exactly only on a line, so the other inputs' marks too need a result on its own.
+            is_first = unvisited is marks[result]
+            visited = known if result in ink.lines and is_first else [result]
+            about = [_about(name, unvisited if name == result else marks[name], marks, pool, known) for name in visited]
+            found.append(_solved(formula, _joined(about)))
+            if not len(unvisited := np.setdiff1d(unvisited, found[-1][result])):
+                break
     return _joined(found)
 
 
-def _about(name: str, marks: Mapping[str, Array], pool: Cases, known: Sequence[str]) -> Cases:
-    """For each of one variable's marks, the nearest case of the pool with the `known` moved onto their marks."""
+def _about(name: str, values: Array, marks: Mapping[str, Array], pool: Cases, known: Sequence[str]) -> Cases:
+    """For each of one variable's values, the nearest case of the pool with the `known` moved onto their marks."""
     order = np.argsort(pool[name], kind="stable")
-    rows = order[_nearest(pool[name][order], marks[name])]
+    rows = order[_nearest(pool[name][order], values)]
     return {
-        other: marks[name] if other == name else marks[other][_nearest(marks[other], pool[other][rows])]
+        other: values if other == name else marks[other][_nearest(marks[other], pool[other][rows])]
         for other in known
     }
 
