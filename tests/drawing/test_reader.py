@@ -62,7 +62,7 @@ def test_a_lost_sign_is_a_fault_and_is_never_written(tmp_path, monkeypatch):
     plain_grid = kind.plain_grid
     monkeypatch.setattr(kind, "plain_grid", lambda spec, *rest, **how: plain_grid(squared, *rest, **how))
     assert re.fullmatch(
-        r"the chart can be misread: it gives .*z = -[\d.]+, which the formula does not",
+        r"the chart can be misread: it gives .*z = -[\d.]+, which the formula does not; keep each range .*",
         ROOT.check(kind="grid").faults[0],
     )
     with pytest.raises(abaque.ChartError, match="no true chart"):
@@ -93,6 +93,7 @@ def test_a_quotient_of_sums_has_an_exact_nomogram(svg_of):
 
 
 @pytest.mark.sweep
+@pytest.mark.filterwarnings("ignore:a careful reader")  # where the lines of the net run together
 def test_two_variables_that_do_not_separate_fix_a_point_in_a_net_between_two_scales(svg_of):
     sun = chart("sin(h) = sin(p)*sin(d) + cos(p)*cos(d)*cos(t)", p=[0.2, 1.4], d=[-0.8, 0.8], t=[0, 1.5], h=[0, 1.5])
     svg = svg_of(sun, example=False)

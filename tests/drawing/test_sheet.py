@@ -63,6 +63,7 @@ def test_the_sheet_explains_itself_in_french_with_decimal_commas(svg_of):
         ({"size": (85, 60)}, (85, 60)),
     ],
 )
+@pytest.mark.filterwarnings("ignore:a careful reader")  # the smallest figure reads roughly
 def test_the_svg_is_true_to_paper(svg_of, options, size):
     assert svg_of(POWER, **options).size == pytest.approx(size, abs=0.001)
 

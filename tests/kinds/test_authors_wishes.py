@@ -8,6 +8,7 @@ import shapely
 
 import abaque
 from abaque import ChartError, ChartWarning
+from directions_reader import moves
 from svg_reader import MM, NS, Svg, line_errors, off_ruler, on_pivot
 
 SEX = {"choices": {"male": 1, "female": 0.85}}
@@ -86,8 +87,8 @@ def test_a_choice_is_a_named_point_with_no_graduation_between(svg_of):
     svg = svg_of(abaque.load(CLEARANCE).set(w=72))
     assert {id for id in svg.groups if "-sex-" in id} == {"tick-sex-male", "tick-sex-female"}
     assert {"male", "female"} <= set(svg.texts)
-    key = "".join(svg.texts).replace(" ", "").replace("\xa0", "")
-    first, second, third, fourth = re.search(r"\(1\)(\w+),(\w+),I;\(2\)I,(\w+),(\w+)\.", key).groups()
+    (first, second, pivot), (start, third, fourth) = moves(svg)
+    assert (pivot, start, {first, second, third}, fourth) == ("I", "I", {"age", "sex", "Cr"}, "Cl")
     points = {name: svg.scale(name).point([value]) for name, value in {"age": 60, "Cr": 2, "Cl": 34}.items()}
     points["sex"] = svg.points("tick-sex-female")[:1]
     assert off_ruler(on_pivot(svg, 1, points[first], points[second]), points[third], points[fourth]) < 0.05
@@ -132,6 +133,7 @@ def test_every_command_knows_a_choice_by_name(run, tmp_path):
 
 
 @pytest.mark.parametrize("kind", ["grid", "alignment"])
+@pytest.mark.filterwarnings("ignore:.* of the cases cannot be read")  # the line of z = 1 is a corner
 def test_a_whole_variable_has_whole_ticks_and_lines(svg_of, kind):
     whole = product(x={"whole": True}, z={"whole": True, "range": [1, 12]})
     svg = svg_of(whole, kind=kind)

@@ -33,6 +33,7 @@ def test_a_family_is_graduated_where_it_meets_the_frame(svg_of, edge, fixed, dis
     assert not svg.valued(displaced)
 
 
+@pytest.mark.filterwarnings("ignore::abaque.ChartWarning")  # it has only two lines
 def test_only_lines_that_miss_the_edge_are_numbered_on_themselves(svg_of):
     svg = svg_of(product({"edge": "right", "values": [2.75, 55], "range": [1, 100]}), size="120x90mm")
     assert svg.texts.count("2.75") >= 1

@@ -6,6 +6,7 @@ import shlex
 from dataclasses import replace
 
 import pytest
+import shapely
 
 import abaque
 from abaque.kinds.alignment.design import NomogramDesign
@@ -122,3 +123,27 @@ def test_a_family_has_its_outermost_lines(run, line):
 def test_a_language_file_with_keys_of_an_earlier_release_still_opens(tmp_path, svg_of):
     (tmp_path / "pt.toml").write_text('[sheet]\nreading = "Leitura."\n"read grid" = "Siga as linhas."\n', "utf-8")
     assert "Leitura." in text_of(svg_of("lalanne", lang=tmp_path / "pt.toml"))
+
+
+def test_an_input_that_acts_in_steps_goes_along_an_axis(svg_of):
+    """As a family, its lines would invite interpolation across a threshold."""
+    variables = {"w": {"range": [10, 100]}, "g": {"range": [10, 120]}}
+    dose = abaque.load({"equations": "D = 15*w*if(g < 30, 0.5, if(g < 60, 0.75, 1))", "variables": variables})
+    svg = svg_of(dose)
+    assert not svg.valued("line-g")
+    assert (
+        svg.line("line-w-40").distance(shapely.Point(svg.scale("g").point(45)[0], svg.scale("D").point(450)[1])) < 0.05
+    )
+
+
+def test_a_line_that_ends_far_off_is_not_followed():
+    """Most lines of f stop where they crowd, pointing across those that go on."""
+    variables = {"u": {"range": [5, 100]}, "f": {"range": [5, 30]}}
+    assert abaque.load({"equations": "v = u*f/(u - f)", "variables": variables}).check().unread_percent < 1
+
+
+def test_the_advice_names_a_step_that_is_too_coarse():
+    variables = {"x": {"range": [1, 10]}, "y": {"range": [1, 10]}, "z": {"step": 25}}
+    report = abaque.load({"equations": "z = x*y", "variables": variables}).check(kind="grid")
+    assert report.warnings
+    assert all("a smaller step" in warning for warning in report.warnings)

@@ -26,6 +26,9 @@ _LEAST_QUARTER = 0.004  # of an axis, for a quarter of its range: about a millim
 _MUCH_EVENER = 0.7  # of the steepest step on a logarithmic axis, which is the custom and is not given up for less
 
 
+_NO_CHANGE = 1e-12  # of the scale of the result
+
+
 def plain_grid(
     spec: ChartSpec, names: Sequence[str], straighten: Straighten = "by any means", axes: tuple[str, str] | None = None
 ) -> Grid:
@@ -91,9 +94,16 @@ def familiar_axes(spec: ChartSpec, names: Sequence[str]) -> list[tuple[str, str]
         number = inputs.index(name)
         return -float(np.nansum(np.abs(np.diff(levels, axis=number)))) / (1 + number / 2)
 
+    def is_stepped(name: str) -> bool:
+        """Its lines would fall onto each other, and nobody may interpolate between those that do not."""
+        changes = np.abs(np.diff(levels, axis=inputs.index(name)))
+        return bool((changes < _NO_CHANGE).sum() > (changes >= _NO_CHANGE).sum() > 0)
+
     wishes = [name for name in inputs if spec.variables[name].scale or spec.variables[name].reverse]
     unlisted = [name for name in inputs if not spec.variables[name].listed]
-    return [(name, result) for name in sorted(wishes or unlisted or inputs, key=weakness)] if len(wishes) < 2 else []
+    stepped = [name for name in unlisted if is_conditional(binding(relation, *names).residual) and is_stepped(name)]
+    across = sorted(wishes or stepped or unlisted or inputs, key=weakness)
+    return [(name, result) for name in across] if len(wishes) < 2 else []
 
 
 def _suits(spec: ChartSpec, form: Separated, names: Sequence[str]) -> bool:

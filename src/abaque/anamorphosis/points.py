@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
+from numpy.typing import NDArray
 
 from abaque.anamorphosis.axis import Axis
 from abaque.anamorphosis.estimate import Case
@@ -175,6 +176,17 @@ def _result_stretches(spec: ChartSpec, draft: Points, name: str) -> Iterator[Str
     if not 0 < len(found) <= _MOST_BRANCHES:
         raise ChartError(f"{name} has no scale under the total, or one that turns back too often; change its range")
     yield from found
+
+
+def in_tails(points: Points, case: Mapping[str, Array]) -> NDArray[np.bool_]:
+    """The cases in which a probability is nearer to 0 or 1 than its scale goes."""
+    found = np.zeros(len(next(iter(case.values()))), bool)
+    for own in points.results:
+        (low, high), values = own.bounds, case[own.variable]
+        for whole in (1, 100):
+            found |= (values < low) & (low == _TAIL * whole)
+            found |= (values > high) & (high == (1 - _TAIL) * whole)
+    return found
 
 
 def _is_probability(follow: Warp, totals: Range, whole: float) -> bool:

@@ -21,6 +21,7 @@ _TOO_ROUGH = 10  # per cent
 _TOO_ROUGH_BARE = 20  # a figure in a report or a note mostly illustrates
 _ROUGH_CASES = 0.85  # the quantile above which a case counts as rough
 _PER_DECADE = 0.02  # of a range, as a leaning: enough to decide only where none leans
+_MARGIN = 1.1  # so that the larger page is not warned of in its turn
 _KEPT = 0.6  # of the scale that is to be narrowed
 
 
@@ -33,7 +34,9 @@ def unread_cases(spec: ChartSpec, reading: CarefulReading) -> Iterator[str]:
     if name in spec.drawn:
         lacking = {"no line": "line", "no panel": "panel"}.get(obstacle.cause, "tick")
         cause = f"{name} has no {lacking} on one side"
-        remedy = f"list more values for it, or {remedy}" if spec.variables[name].values else remedy
+        own = spec.variables[name]
+        if own.step or own.values:
+            remedy = f"{'give it a smaller step' if own.step else 'list more values for it'}, or {remedy}"
     else:  # a pivot, a total or a number between two boxes
         name = max(inputs_of(spec), key=lambda own: abs(_leaning(spec, own, reading.cases, stopped)))
     where = _where(spec, name, reading.cases, stopped)
@@ -61,7 +64,9 @@ def rough_answers(spec: ChartSpec, reading: CarefulReading, page: Page) -> Itera
         if precision.worst_percent > (_TOO_ROUGH_BARE if page.bare else _TOO_ROUGH):
             typical, worst, unit = stated_figures(spec, name, precision)
             remedies = [_narrower(spec, precision, reading.cases), *_larger(page, precision.worst_percent / _TOO_ROUGH)]
-            if spec.variables[name].values:  # between few lines, neither of those helps
+            if spec.variables[name].step:  # between few lines, neither of those helps
+                remedies = [f"give {name} a smaller step, or none"]
+            elif spec.variables[name].values:
                 remedies = [f"list more values for {name}, or none"]
             usual, rough = (f"{plain(figure)} {unit}".rstrip() for figure in (typical, worst))
             yield f"a careful reader gets {name} to about {usual}, but at worst to {rough}; {', or '.join(remedies)}"
@@ -92,7 +97,8 @@ def _decades(bounds: tuple[float, float]) -> float:
 
 
 def _larger(page: Page, factor: float) -> Iterator[str]:
-    """Errors shrink in step with the sides of the page."""
+    """Errors shrink in step with the sides of the page, or a little less."""
+    factor *= _MARGIN
     if page.bare:
         yield f"make the figure {brief(factor + 0.05, 2)} times as large"
         return

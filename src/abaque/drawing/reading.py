@@ -62,12 +62,12 @@ class Reading:
     def lettering_and_band_faults(self) -> Iterator[str]:
         with np.errstate(all="ignore"):
             yield from list(band_faults(self.directions, self.inks, self.formulas, self.careful.cases))
-            yield from [fault for ink in self.inks.values() for fault in label_faults(ink)]
+            yield from [fault for box, ink in self.inks.items() for fault in label_faults(ink, self.formulas[box])]
 
 
 def read_chart(spec: ChartSpec, design: Design, pages: Sequence[Sequence[Item]], cases: Cases) -> Reading:
     """`pages` hold the ink, and `cases` are true ones. Of the design, the reader gets only its directions."""
-    directions, cases = design.directions(spec), design.completed(cases)
+    directions, cases = design.directions(spec), design.completed(design.promised(cases))
     formulas = {box: _formula(*part) for box, part in design.parts(spec).items()}
     results = {name: spec.relation.ranges[name] for name in results_of(spec)}
     visits = _RANDOM_VISITS if design.exact else _RANDOM_VISITS_IF_FITTED

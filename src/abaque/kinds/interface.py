@@ -129,6 +129,10 @@ class Design(ABC):
         """With the values that pass from box to box."""
         return case
 
+    def promised(self, case: Case) -> Case:
+        """Less the cases that no chart of this kind could hold, which do not count as unread."""
+        return case
+
     def loses_sign(self, spec: ChartSpec) -> str | None:
         """A case that its geometry gives and the formula does not, so that it is not worth drawing."""
         return None

@@ -16,7 +16,7 @@ _LONGEST_BRIDGE = 60  # mm; a family's name may break a line for so long
 _STRAIGHT_ON = 0.5  # radians, within which the two sides of a break must point at each other
 _PAST_END = 4  # mm by which the eye prolongs a line
 _PAST_END_IF_FAR = 3  # or so many times the point's distance from it
-_MOST_SKIPPED = 12  # lines in a row that stop short of the point
+_MOST_SKIPPED = 40  # lines in a row that stop short of the point
 _SAME_VALUE = 1e-9  # of the step between two lines
 _BEYOND_LAST = 2.5  # mm outside two lines, over which the eye carries their spacing on
 
@@ -133,21 +133,25 @@ class Family:
     def _first_passing(self, points: Points, start: Indices, step: int) -> _Offset:
         count = len(points)
         found = _Offset(np.full(count, np.nan), np.full(count, np.nan), np.full(count, np.nan + 0j), np.zeros(count))
-        waiting = np.flatnonzero(np.isfinite(points))
+        waiting, reaches = np.flatnonzero(np.isfinite(points)), np.full(count, np.inf)
         for skipped in range(_MOST_SKIPPED):
             lines = start[waiting] + step * skipped
             exists = (lines >= 0) & (lines < len(self.values))
             waiting, lines = waiting[exists], lines[exists]
             if not len(waiting):
                 break
-            offset = self._offset(points[waiting], lines)
-            passes = np.isfinite(offset.distances)
+            offset, overshoot = self._offset(points[waiting], lines)
+            # A line that ends far off may point at the place by chance. It gives way to one that comes nearer.
+            reach = np.hypot(offset.distances, overshoot)
+            is_nearer = reach < reaches[waiting]
+            reaches[waiting[is_nearer]] = reach[is_nearer]
             for column, own in zip(vars(found).values(), vars(offset).values(), strict=True):
-                column[waiting[passes]] = own[passes]
-            waiting = waiting[~passes]
+                column[waiting[is_nearer]] = own[is_nearer]
+            waiting = waiting[~(overshoot <= _PAST_END)]
         return found
 
-    def _offset(self, points: Points, lines: Indices) -> _Offset:
+    def _offset(self, points: Points, lines: Indices) -> tuple[_Offset, Array]:
+        """With the mm by which each line has to be prolonged."""
         segments = self._segments
         # In each segment's own frame: the real part runs along it, and the imaginary part across.
         local = (points[:, None] - segments.starts[lines]) * np.conj(segments.ways[lines])
@@ -158,7 +162,7 @@ class Family:
         overshoot = np.where(is_past_end, np.abs(beyond), 0)
         distances = np.where(overshoot <= np.maximum(_PAST_END, _PAST_END_IF_FAR * np.abs(across)), -across, np.nan)
         normals = 1j * segments.ways[lines, nearest]
-        return _Offset(self.values[lines], distances, normals, segments.doubts[lines, nearest] + overshoot)
+        return _Offset(self.values[lines], distances, normals, segments.doubts[lines, nearest] + overshoot), overshoot
 
 
 def _is_just_beyond(share: Array, gap: Array) -> NDArray[np.bool_]:

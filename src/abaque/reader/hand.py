@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -136,14 +137,14 @@ class PerfectHand(Hand):
         return place_on(runs, values, exactly=True)
 
     def true_place(self, target: Target, runs: Sequence[Scale], origin: Points, direction: Points) -> Place:
-        """Of several runs, on the one that the line crosses."""
+        """Of several runs that share values, on the one that the line crosses."""
         values, found = self.cases[target.variable], nowhere(self.count)
-        if len(runs) == 1:
-            return runs[0].exact_place(values)
-        if runs:
-            crossed, _, _, numbers = crossing_on(runs, origin, direction, values)
-            for number, run in enumerate(runs):
-                found = run.exact_place(values).where((numbers == number) & np.isfinite(crossed.point), found)
+        spans = sorted((run.values[0], run.values[-1]) for run in runs)
+        if all(high < low for (_, high), (low, _) in pairwise(spans)):
+            return place_on(runs, values, exactly=True)
+        crossed, _, _, numbers = crossing_on(runs, origin, direction, values)
+        for number, run in enumerate(runs):
+            found = run.exact_place(values).where((numbers == number) & np.isfinite(crossed.point), found)
         return found
 
     def read(self, target: Target, runs: Sequence[Scale], origin: Place, direction: Points) -> None:

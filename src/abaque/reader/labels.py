@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from abaque.layout.paper.scene import Text
 from abaque.layout.text import fonts
+from abaque.reader.formula import Formula
 from abaque.reader.ink import Ink, as_points
 from abaque.reader.scale import Points, Scale
 
@@ -18,7 +20,10 @@ _ROUNDED = 1e-3  # the share by which a printed number may differ from its value
 _OFF_LINE = 1.5  # mm between the middle of a label and its line
 
 
-def label_faults(ink: Ink) -> Iterator[str]:
+def label_faults(ink: Ink, formula: Formula) -> Iterator[str]:
+    """The name of a choice may look like a number, and is none."""
+    ink = replace(ink, scales=[run for run in ink.scales if not formula.choices.get(run.variable)])
+    ink = replace(ink, lines={name: own for name, own in ink.lines.items() if not formula.choices.get(name)})
     for text, value in _numerals(ink.texts):
         corners = as_points(fonts.ink(text))
         if text.role.startswith("family") and text.face == "bold":

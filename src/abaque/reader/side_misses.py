@@ -1,7 +1,6 @@
 """Scales that stand beside or across from another, measured against the one that they face."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +10,6 @@ from abaque.reader.ink import Ink
 from abaque.reader.scale import Scale, side_of
 
 _SAME_VALUES = ("far", "fine", "named")  # kinds of scale that repeat the values of the main one
-_SAME_STEM = 0.1  # mm
 _NOT_FACING = 5  # mm. The far side of one panel need not face any scale of another
 
 
@@ -20,27 +18,12 @@ def side_misses(ink: Ink, formula: Formula) -> Iterator[tuple[Scale, Array]]:
     for rule in formula.sides:
         hosts = ink.runs(rule.host, "tick", "far", "ladder", "branch")
         for scale in (scale for scale in ink.runs(rule.variable, rule.kind) if scale.kind == rule.kind):
-            host_values = rule.to_host(scale.values)
-            yield scale, _against_best(scale, host_values, hosts)
-            in_host_values = replace(scale, values=host_values)
-            for host in (host for host in hosts if min(len(host.values), len(scale.values)) > 1):
-                yield host, _out_of_order(host, in_host_values)
-                yield scale, _out_of_order(in_host_values, host)
+            yield scale, _against_best(scale, rule.to_host(scale.values), hosts)
     for scale in (scale for scale in ink.scales if scale.kind in _SAME_VALUES):
         hosts = [run for run in ink.runs(scale.variable, "tick", "far", "branch") if run is not scale]
         misses = _against_best(scale, scale.values, hosts)
         if scale.kind != "far" or (misses < _NOT_FACING).any():
             yield scale, misses
-
-
-def _out_of_order(scale: Scale, facing: Scale) -> Array:
-    """How far each tick is from lying between its neighbours across the stem. Both scales have one kind of value."""
-    place, values, rates = facing.crossing(scale.feet, scale.ways, scale.values)
-    ends = facing.feet[[0, -1]]
-    is_between = np.abs(place.point - ends[:, None]).max(axis=0) < abs(ends[1] - ends[0])
-    is_judged = is_between & (np.abs(place.point - scale.feet) < _SAME_STEM) & (rates != 0)
-    widest_gap = np.abs(np.diff(facing.feet)).max()
-    return np.where(is_judged, np.abs((values - scale.values) / rates) - widest_gap, np.nan)
 
 
 def _against_best(scale: Scale, host_values: Array, hosts: Sequence[Scale]) -> Array:

@@ -58,8 +58,7 @@ def _about(name: str, values: Array, marks: Mapping[str, Array], pool: Cases, kn
     order = np.argsort(pool[name], kind="stable")
     rows = order[_nearest(pool[name][order], values)]
     return {
-        other: values if other == name else marks[other][_nearest(marks[other], pool[other][rows])]
-        for other in known
+        other: values if other == name else marks[other][_nearest(marks[other], pool[other][rows])] for other in known
     }
 
 

@@ -131,7 +131,8 @@ def isopleths(spacing: Spacing, voice: Voice, minor_gap: float, major_gap: float
         ticks = _at_every_step(spacing, ticks, exact(step), minor_gap, bool(marking.listed))
     traced = dict(zip(ticks, traced_lines(family, [float(tick.value) for tick in ticks]), strict=True))
     if not marking.listed:
-        traced |= outer_lines(family, spacing.frame, traced)
+        outer = outer_lines(family, spacing.frame, traced)
+        traced |= {tick: pieces for tick, pieces in outer.items() if not (step and tick.value % exact(step))}
     by_value = {tick.value: pieces for tick, pieces in traced.items()}
     ticks = sorted({tick.value: tick for tick in traced}.values(), key=lambda tick: tick.value)
     ticks, found = list(marking.lettered(voice, ticks, family.low, family.high)), []

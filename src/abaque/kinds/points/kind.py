@@ -7,7 +7,7 @@ import numpy as np
 
 from abaque.anamorphosis.estimate import Case, Step, SumStep, usual_cases
 from abaque.anamorphosis.inputs import MOST_WITH_RULER, inputs_of, results_of
-from abaque.anamorphosis.points import FULL, Points, Stretch, in_points
+from abaque.anamorphosis.points import FULL, Points, Stretch, in_points, in_tails
 from abaque.anamorphosis.side_scales import side_scales
 from abaque.anamorphosis.summation import summation
 from abaque.formula.sampling import spread
@@ -65,6 +65,10 @@ class PointsDesign(Design):
                 rows[stretch.variable].append(stretch.given)
         results = dict.fromkeys(stretch.variable for stretch in self.points.results)
         return [AddPoints(known=list(map(Target, rows)), found=list(map(Target, results)), rows=rows)]
+
+    def promised(self, case: Case) -> Case:
+        kept = ~in_tails(self.points, case)
+        return {name: values[kept] for name, values in case.items()} if kept.any() else case
 
     def remarks(self, setting: Setting) -> Sequence[Phrase]:
         lines = lines_of(setting, self.points.inputs, self.sides, np.positive, (0, FULL))
