@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from directions_reader import PIVOTS, prose, ruler_moves
 from svg_reader import MM, NS, line_errors, off_ruler, on_pivot
 
 
@@ -25,9 +26,9 @@ class Box:
         places = (
             (float(t.get("x")) * MM, svg.size[1] - float(t.get("y")) * MM, t.text) for t in svg.root.iter(f"{NS}text")
         )
-        self.text = (
-            "".join(text for x, y, text in places if holds(x, y) and y > top - 14).replace("\xa0", "").replace(" ", "")
-        )
+        runs = [(y, text) for x, y, text in places if holds(x, y)]
+        self.text = "".join(text for y, text in runs if y > top - 14).replace("\xa0", "").replace(" ", "")
+        self.joins = re.findall(r"Join [^.]+\.", prose(text for _, text in runs))
 
     def scale(self, name):
         return self.svg.scale(name, self.stems[name])
@@ -47,8 +48,12 @@ def miss_in_box(box, result, inputs, formula):
     on_scale = box.scale(result).holds(case[result])
     assert on_scale.sum() > 100
     points = {name: box.scale(name).point(values[on_scale]) for name, values in case.items()}
-    order = [name for pair in re.findall(r"Join(\w+?)and(\w+);", box.text) for name in pair if name in inputs]
-    first, *middle, last = (points[name] for name in (order if box.pivots else inputs))
-    for pivot, point in zip(box.pivots, middle, strict=True):
-        first = on_pivot(box.svg, pivot, first, point)
-    return off_ruler(first, last, points[result]).max()
+    *steps, last = ruler_moves(box.joins)
+    assert len(steps) == len(box.pivots)
+    if not steps:  # one ruler has no order, and a scale may be printed as an expression and not by its id
+        last = [*inputs, result]
+    assert last[-1] == result
+    assert sorted(name for move in (*steps, last) for name in move if name in inputs) == sorted(inputs)
+    for first, second, pivot in steps:
+        points[pivot] = on_pivot(box.svg, box.pivots[PIVOTS.index(pivot)], points[first], points[second])
+    return off_ruler(*(points[name] for name in last)).max()

@@ -8,6 +8,7 @@ import pytest
 import abaque
 import papers
 from abaque import ChartError
+from directions_reader import PIVOTS, moves
 from stage_reader import Box, miss_in_box
 from svg_reader import off_ruler, on_pivot, readings
 
@@ -104,13 +105,7 @@ def test_the_ruler_would_notice_a_formula_that_is_half_a_per_cent_off(svg_of):
     assert worst_miss(svg, "DJ", {"Q": lambda d, g: 1.005 * papers.pellis_flow(d, g)}) > 0.05
 
 
-def moves(svg):
-    """The order of the moves, as the key on the sheet gives it."""
-    text = " ".join(svg.texts).split("ruler through:")[1].split("Begin")[0]
-    return [re.findall(r"[A-Za-z]+", step) for step in re.split(r"\(\d\)", text)[1:]]
-
-
-def miss_through_pivots(svg, points, pivots=("I", "II", "III", "IV", "V")):
+def miss_through_pivots(svg, points, pivots=PIVOTS):
     """Follows the key."""
     *steps, last = moves(svg)
     for *known, pivot in steps:

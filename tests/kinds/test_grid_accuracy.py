@@ -190,7 +190,7 @@ def test_where_nothing_separates_there_is_a_panel_for_each_value_and_for_a_mark(
     variables = {"a": {"range": [1, 4]}, "b": {"range": [1, 4]}, "g": {"range": [30, 150], "unit": "deg"}}
     chart = abaque.load({"equations": ["c^2 = a^2 + b^2 - 2*a*b*cos(g)"], "variables": variables})
     svg = svg_of(chart.mark(a=3, b=2, g=90), kind="grid")
-    assert {"= 40°", "= 90°", "= 140°", "= 3.61"} <= set(svg.texts)
+    assert {"= 30°", "= 90°", "= 150°", "= 3.61"} <= set(svg.texts)  # the ends of the range, and the mark
     a, first = svg.scale("a"), svg.points("line-c-2")  # the first panel shares its x axis with the one below it
     x, y = a.value(first[:, 0], 0), svg.scale("b").value(first[:, 1], 1)
-    assert np.sqrt(x**2 + y**2 - 2 * x * y * np.cos(np.radians(40))) == pytest.approx(2, abs=0.002)
+    assert np.sqrt(x**2 + y**2 - 2 * x * y * np.cos(np.radians(30))) == pytest.approx(2, abs=0.002)

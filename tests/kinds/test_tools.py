@@ -10,6 +10,7 @@ from pypdf import PdfReader
 from scipy.interpolate import CubicSpline
 
 import abaque
+from directions_reader import numbered_steps, prose, tool_steps
 from pdf_reader import words
 from svg_reader import NS
 
@@ -28,9 +29,10 @@ class Tool:
         )
         self.parts = [shapely.Polygon(svg.points(id)) for id in cuts if id in svg.groups]
         self.radius = np.ptp(svg.points("cut-disc-1")[:, 0]) / 2 if self.is_round else None
-        # The directions that are printed on it, as pairs of the scale to find and the one that it faces.
-        text = " ".join(svg.texts).replace("\xa0", " ")
-        self.steps = list(dict.fromkeys(re.findall(r"(?:[Ss]et|Read) +(\w+) +(?:against +(\w+)|at +the +arrow)", text)))
+        self.steps = tool_steps(svg)
+        # The tool itself must bear them too, as the sheet's key is cut away.
+        own = prose(svg.texts).partition("Reading.")[0]
+        assert all(sentence in own for sentence in numbered_steps(svg))
 
     def feet(self, name, again):
         if not name:
