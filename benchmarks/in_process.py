@@ -3,8 +3,11 @@
 import json
 import sys
 import time
+from typing import Any
+from unittest.mock import patch
 
 import abaque
+from abaque.drawing.reading import Reading, read_chart
 from abaque.layout.paper.scene import Text
 
 
@@ -24,5 +27,20 @@ def layout(name: str, paper: str) -> dict[str, float]:
     return {"seconds": time.perf_counter() - start, "labels": sum(isinstance(item, Text) for item in items)}
 
 
+def reading(name: str) -> dict[str, float]:
+    """The time that a first `draw` spends in the reader."""
+    seconds = []
+
+    def timed(*arguments: Any) -> Reading:
+        start = time.perf_counter()
+        found = read_chart(*arguments)
+        seconds.append(time.perf_counter() - start)
+        return found
+
+    with patch("abaque.drawing.sheet.read_chart", timed):
+        abaque.load(name).save("chart.pdf")
+    return {"seconds": sum(seconds)}
+
+
 if __name__ == "__main__":
-    print(json.dumps({"further": further, "layout": layout}[sys.argv[1]](*sys.argv[2:])))
+    print(json.dumps({"further": further, "layout": layout, "reading": reading}[sys.argv[1]](*sys.argv[2:])))

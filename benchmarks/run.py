@@ -63,6 +63,7 @@ LARGEST = [
 MEGABYTES_TARGET, PNG_MEGABYTES_TARGET = 250, 500
 TABLES = [("eternit-1938", 1), ("eternit-1938", 100_000), ("eternit-1938", 10**6), ("colebrook", 100_000)]
 BUNDLED_TARGET = 2.5
+READING_TARGET = 0.15
 
 
 def abaque(arguments: str) -> list[str]:
@@ -142,6 +143,18 @@ def bundled(options: argparse.Namespace) -> None:
         row(f"`{name}`", f"{seconds[name]:.2f}", f"{ratio:.2f}", verdict(ratio, BUNDLED_TARGET))
 
 
+def reading(options: argparse.Namespace) -> None:
+    """The three bundled charts on which the reader takes longest, and the quickest."""
+    names = sorted(path.stem for path in (HERE.parent / "charts").glob("*.toml"))
+    jobs = {FLOOR: script("floor.py")} | {name: script("in_process.py", "reading", name) for name in names}
+    seconds = {name: own["seconds"] for name, own in medians(jobs, options.rounds).items()}
+    head("Reading of", "Seconds", "× the floor", "Target")
+    names.sort(key=seconds.__getitem__, reverse=True)
+    for name in (*names[:3], names[-1]):
+        ratio = seconds[name] / seconds[FLOOR]
+        row(f"`{name}`", f"{seconds[name]:.3f}", f"{ratio:.2f}", verdict(ratio, READING_TARGET))
+
+
 def growth(options: argparse.Namespace) -> None:
     head("Layout of", "Labels, A4", "Labels, A0", "Seconds, A4", "Seconds, A0", "Labels grow", "Time grows")
     for chart in LAYOUTS:
@@ -177,7 +190,7 @@ def tables(options: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (speed, bundled, growth, memory, tables)}
+    parts = {part.__name__: part for part in (speed, bundled, reading, growth, memory, tables)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, help="run just this part")
     parser.add_argument("--rounds", type=int, default=5, help="how many runs give each median (5)")

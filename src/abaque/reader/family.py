@@ -70,10 +70,16 @@ class Family:
         ends = np.stack([segments.starts, segments.starts + segments.ways * segments.lengths], axis=-1)
         return np.asarray(shapely.multilinestrings(np.asarray(shapely.linestrings(ends.real, ends.imag))))
 
-    def nearest_outlines(self, values: Array, second: bool = False) -> NDArray[np.object_]:
-        """For each value, the shapely geometry of the line whose value is the nearest to it, or the second nearest."""
-        ranked = np.abs(self.values - values[:, None]).argsort(axis=1, kind="stable")
-        return np.asarray(self._outlines[ranked[:, min(int(second), len(self.values) - 1)]])
+    def nearest_outlines(self, values: Array) -> NDArray[np.object_]:
+        """For each value, the shapely geometry of the line whose value is the nearest to it."""
+        return np.asarray(self._outlines[np.abs(self.values - values[:, None]).argmin(axis=1)])
+
+    def segment_ends(self) -> tuple[Indices, Points]:
+        """For each straight segment, the number of its line and its two ends."""
+        segments = self._segments
+        lines, places = np.nonzero(np.diff(segments.starts, prepend=np.nan) != 0)  # less the padding
+        starts = segments.starts[lines, places]
+        return lines, np.c_[starts, starts + (segments.ways * segments.lengths)[lines, places]]
 
     def locate(self, points: Points, values: Array) -> Place:
         """Near each point, where the line of its value runs: in proportion between the two neighbouring lines."""

@@ -12,11 +12,13 @@ from abaque.reader.directions import Cross, CrossOnPanels, Target, TurnAtCurve
 from abaque.reader.family import Family
 from abaque.reader.hand import CarefulHand, Hand, PerfectHand
 from abaque.reader.ink import Ink, as_points
+from abaque.reader.net import net_points
 from abaque.reader.scale import Place, Points, Scale, place_on, side_of
 
 ACROSS, UP = 1 + 0j, 1j
 _ROUNDS = 3  # of going from a point to where the two lines beside it meet
 _SETTLED = 1.0  # mm that the last round may still move the point
+_NEAR_GUESS = 3.0  # mm; further from the crossings of a net, two lines have met at too glancing an angle
 _LEAST_SINE = 0.15  # of the angle between two lines
 _OFF_FRAME = 2.0  # mm
 _DRAWN_WITHIN = 0.005  # mm between a curve and its chords, which tells where two lines meet at a glancing angle
@@ -151,7 +153,7 @@ def _meeting(
         return Place.at(np.full(hand.count, np.nan + 0j), UP)
     if not families:
         return _intersection(*gridlines)
-    start = points = _nearest_approach(gridlines, families) if hint is None else hint
+    start = points = _first_guess(gridlines, families) if hint is None else hint
     for _ in range(_ROUNDS):
         lines = [family.locate(points, values) for family, values in families]
         previous, points = points, _intersection(*gridlines, *lines).point
@@ -163,7 +165,8 @@ def _meeting(
         first, second = (*gridlines, *lines)
         is_clear &= np.all([line.gap == 0 for line in lines], axis=0)
         is_clear &= np.abs(side_of(0j, first.along, second.along)) > _LEAST_SINE
-    elif hint is None and not gridlines:  # in a net, where lines run together, the nearest drawn crossing must do
+    elif hint is None and not gridlines:  # in a net, where lines run together, the first guess must do
+        is_clear &= np.abs(found.point - start) < _NEAR_GUESS
         return found.where(is_clear, hand.slipped(Place.at(start, UP)))
     return replace(found, point=np.where(is_clear, found.point, np.nan), doubt=found.doubt + last_move)
 
@@ -177,14 +180,13 @@ def _intersection(first: Place, second: Place) -> Place:
     return Place.at(point, UP, (first.doubt + second.doubt + slant) / np.abs(sine))
 
 
-def _nearest_approach(gridlines: Sequence[Place], families: Sequence[tuple[Family, Points]]) -> Points:
-    """Of a gridline or a drawn line to the drawn line that is nearest to a value."""
-    outlines = [family.nearest_outlines(np.nan_to_num(values)) for family, values in families]
-    if len(families) == 2:  # one set of lines may serve both variables, and a line does not cross itself
-        family, values = families[1]
-        is_same = shapely.equals_exact(*outlines)
-        outlines[1] = np.where(is_same, family.nearest_outlines(np.nan_to_num(values), second=True), outlines[1])
-    for line in gridlines:
-        ends = np.nan_to_num(line.point[:, None] + 1j * line.along[:, None] * np.array([-_ANY_LENGTH, _ANY_LENGTH]))
-        outlines.append(np.asarray(shapely.linestrings(ends.real, ends.imag)))
-    return as_points(shapely.get_coordinates(shapely.shortest_line(*outlines))[::2])
+def _first_guess(gridlines: Sequence[Place], families: Sequence[tuple[Family, Points]]) -> Points:
+    """Between the crossings of a net, or where a gridline comes nearest to the line of the nearest value."""
+    if not gridlines:
+        return net_points(*families[0], *families[1])
+    (line,), ((family, values),) = gridlines, families
+    ends = np.nan_to_num(line.point[:, None] + 1j * line.along[:, None] * np.array([-_ANY_LENGTH, _ANY_LENGTH]))
+    links = shapely.shortest_line(
+        family.nearest_outlines(np.nan_to_num(values)), shapely.linestrings(ends.real, ends.imag)
+    )
+    return as_points(shapely.get_coordinates(links)[::2])
