@@ -121,6 +121,7 @@ def compared(file):
 
 
 @pytest.mark.parametrize("file", [compared(file) for file in FILES])
+@pytest.mark.filterwarnings("ignore:.*a careful reader")  # the pages are small, to keep the pictures small
 def test_a_saved_file_looks_like_its_reference(picture_of, file):
     return picture_of(file)
 

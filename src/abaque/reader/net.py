@@ -36,7 +36,9 @@ def _line_number(family: Family, values: Array) -> Array:
 def _crossings(first: Family, second: Family) -> tuple[Array, Points]:
     """The numbers of each two lines that cross, and the point."""
     (first_lines, first_ends), (second_lines, second_ends) = first.segment_ends(), second.segment_ends()
-    first_shapes, second_shapes = (shapely.linestrings(ends.real, ends.imag) for ends in (first_ends, second_ends))
+    first_shapes, second_shapes = (
+        np.asarray(shapely.linestrings(ends.real, ends.imag)) for ends in (first_ends, second_ends)
+    )
     one, other = shapely.STRtree(second_shapes).query(first_shapes, predicate="intersects")
     (start, end), (other_start, other_end) = first_ends[one].T, second_ends[other].T
     before, after = (side_of(other_start, other_end - other_start, point) for point in (start, end))
