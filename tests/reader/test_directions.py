@@ -147,3 +147,9 @@ def test_the_advice_names_a_step_that_is_too_coarse():
     report = abaque.load({"equations": "z = x*y", "variables": variables}).check(kind="grid")
     assert report.warnings
     assert all("a smaller step" in warning for warning in report.warnings)
+
+
+def test_an_error_in_percentage_points_is_called_so(svg_of):
+    variables = {"a": {"range": [0, 10]}, "b": {"range": [0, 10]}, "p": {"unit": "%", "range": [0, 100]}}
+    svg = svg_of(abaque.load({"equations": "p = a*b", "takes": "typed", "variables": variables}), kind="grid")
+    assert "percentagepoints" in "".join("".join(svg.texts).split())

@@ -17,9 +17,11 @@ def precision_text(voice: Voice, precisions: Mapping[str, Precision]) -> Phrase:
     stated = []
     for name, precision in precisions.items():
         typical, worst, unit = stated_figures(voice.spec, name, precision)
-        stated.append(
-            voice.say("answer share", voice.symbol(name), voice.amount(typical, unit), voice.amount(worst, unit))
-        )
+        usual = voice.amount(typical, unit)
+        if unit == "%" and _holds_zero(voice.spec, name):  # and not per cent of the answer
+            usual = voice.say("percentage points", voice.amount(typical, ""))
+            unit = ""
+        stated.append(voice.say("answer share", voice.symbol(name), usual, voice.amount(worst, unit)))
     return voice.say("careful reader", joined(stated, voice.word("steps"))) if stated else ()
 
 
@@ -28,10 +30,14 @@ def stated_figures(spec: ChartSpec, name: str, precision: Precision) -> tuple[De
 
     That is per cent, unless the range holds zero: a share of such a range flatters the small answers.
     """
-    low, high = spec.relation.ranges[name]
-    if low * high > 0:
+    if not _holds_zero(spec, name):
         return significant(precision.typical_percent, 2), significant(precision.worst_percent, 2), "%"
     return significant(precision.typical_error, 2), significant(precision.worst_error, 2), spec.variables[name].show
+
+
+def _holds_zero(spec: ChartSpec, name: str) -> bool:
+    low, high = spec.relation.ranges[name]
+    return low * high <= 0
 
 
 def longest_precisions(spec: ChartSpec, names: Sequence[str]) -> dict[str, Precision]:

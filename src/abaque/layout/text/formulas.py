@@ -149,6 +149,15 @@ def _title(node: Call, voice: Voice) -> Phrase:
     return phrase(_PRINTED.get(builtin(node)) or re.sub("^a(?=sin|cos|tan)", "arc", name))
 
 
+def _ends_in_cases(node: Expression, voice: Voice) -> bool:
+    if not isinstance(node, Call) or node.function in (DIVIDE, POWER):
+        return False
+    if node.function in _BINDING or node.function is NEGATE:
+        last = len(node.arguments) - 1
+        return not _needs_brackets(node, last, voice) and _ends_in_cases(node.arguments[last], voice)
+    return node.function is IF
+
+
 @dataclass(frozen=True)
 class _Setter:
     voice: Voice
@@ -173,7 +182,11 @@ class _Setter:
                 isinstance(inner, Call) and inner.function is DIVIDE and node.function is not POWER and not nested
             )
             block = self.set(inner, nested)
-            return self.bracketed(block) if _needs_brackets(node, index, self.voice) and not stands_clear else block
+            if _needs_brackets(node, index, self.voice) and not stands_clear:
+                return self.bracketed(block)
+            # What follows a list of cases would be read as a part of one of its conditions.
+            is_followed = index < len(node.arguments) - 1 and not nested
+            return self.bracketed(block) if is_followed and _ends_in_cases(inner, self.voice) else block
 
         if node.function is IF and not nested:
             return self.cases(node)
