@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from abaque.errors import ChartError, ChartWarning
 
 if TYPE_CHECKING:
+    from abaque.api.atlas import atlas
     from abaque.api.chart import Chart, load
-    from abaque.api.handbook import atlas
     from abaque.models.chart_file import from_model
     from abaque.studies.batch import solve_csv
     from abaque.studies.compare import compare

@@ -11,7 +11,7 @@ _T = TypeVar("_T")
 _QUIET, _TICK = 1.5, 0.25  # seconds: most commands end before a line is due
 
 
-class _Line:
+class _ProgressLine:
     def __init__(self) -> None:
         self.lock = threading.RLock()
         self.terminal: TextIO | None = None
@@ -26,7 +26,7 @@ class _Line:
                 self.text = text
 
 
-_line = _Line()
+_line = _ProgressLine()
 
 
 def reached(step: str) -> None:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.interpolate import BSpline
 
-from abaque.anamorphosis import spline
+from abaque.anamorphosis.scales import spline
 
 
 @pytest.mark.parametrize("pieces", [1, 3, 25, 73])

@@ -16,8 +16,8 @@ from hypothesis import strategies as st
 from pypdf import PdfReader
 
 import abaque
-from abaque.formula.unit_names import CONSTANTS, IN_USE, LABELS, MEANINGS, SPELLINGS, WEIGHTS
-from abaque.formula.units import Units
+from abaque.units.names import CONSTANTS, IN_USE, LABELS, MEANINGS, SPELLINGS, WEIGHTS
+from abaque.units.registry import Units
 from careless_units import CARELESS
 
 

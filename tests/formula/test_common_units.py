@@ -1,7 +1,7 @@
 import pint
 import pytest
 
-from abaque.formula.common_units import COMMON_UNITS
+from abaque.units.common import COMMON_UNITS
 
 
 def test_every_common_unit_is_what_pint_makes_it():

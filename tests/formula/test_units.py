@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from abaque import ChartError
-from abaque.formula.quantity import parse_quantity, parse_range
-from abaque.formula.units import Units, printed_unit
+from abaque.units.quantity import parse_quantity, parse_range
+from abaque.units.registry import Units, printed_unit
 
 
 @pytest.mark.parametrize(

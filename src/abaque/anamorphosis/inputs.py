@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from abaque.anamorphosis.side_scales import hosts
+from abaque.anamorphosis.scales.side_scales import hosts
 from abaque.errors import ChartError, listed
 from abaque.formula.expression import Name
 from abaque.spec.chart_spec import ChartSpec

@@ -10,15 +10,13 @@ from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
 
 import numpy as np
 
-from abaque.api.options import Look, Options, known_options
-from abaque.dimensions.stage import Said
+from abaque.api.options import Options, StyleOptions, known_options
 from abaque.errors import ChartError, place, quoted, warn
 from abaque.files.disk import output_format, read_toml, write_whole
 from abaque.files.validation import validated
 from abaque.formula.copied import omissions
-from abaque.formula.quantity import starts_with_number
 from abaque.solving.solution import Solution, solve
-from abaque.spec.build import build_spec, said_in
+from abaque.spec.build import build_spec, overrides_in
 from abaque.spec.callables import with_functions_named
 from abaque.spec.catalogue import locate
 from abaque.spec.chart_spec import ChartSpec
@@ -28,6 +26,8 @@ from abaque.spec.one_line import as_typed, chart_file, is_one_line, times_hint
 from abaque.spec.per_cent_signs import check_per_cent_signs
 from abaque.spec.schema import Arrangement, ChartFile
 from abaque.spec.values import allowed_values, by_name, guesses, shown_range, shown_value
+from abaque.units.dimensions.interpretation import UnitOverrides
+from abaque.units.quantity import starts_with_number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -54,25 +54,27 @@ def load(chart: str | os.PathLike[str] | Mapping[str, Any], **names: Any) -> Cha
     if is_one_line(chart):
         constants = [name for name, text in typed.items() if name not in ranges and starts_with_number(text)]
         return load_line(str(chart), typed, constants)
-    return load_taking(chart, Said()).range(**ranges).set(**{n: v for n, v in names.items() if n not in ranges})
+    return (
+        load_taking(chart, UnitOverrides()).range(**ranges).set(**{n: v for n, v in names.items() if n not in ranges})
+    )
 
 
 def load_line(
     formula: str,
     described: Mapping[str, str],
     constants: Collection[str],
-    said: Said | None = None,
+    overrides: UnitOverrides | None = None,
     units: Mapping[str, str] | None = None,
 ) -> Chart:
     """A typed formula, with a range, a value or a unit for the `described` names. `units` serve where it gives none."""
     file = chart_file(formula, described, constants, units or {})
     with times_hint(file["equations"], described):
-        chart = load_taking(file, replace(said or Said(), one_line=True))
+        chart = load_taking(file, replace(overrides or UnitOverrides(), one_line=True))
     return replace(chart, _spec=chart._spec.with_guesses(omissions(formula)))
 
 
-def load_taking(chart: str | os.PathLike[str] | Mapping[str, Any], said: Said) -> Chart:
-    """`said` overrules what the file says of the units that its equations take."""
+def load_taking(chart: str | os.PathLike[str] | Mapping[str, Any], overrides: UnitOverrides) -> Chart:
+    """`overrides` overrules what the file says of the units that its equations take."""
     if not isinstance(chart, str | os.PathLike | Mapping):
         raise ChartError(f"expected the name of a chart, a path or a dict, not {quoted(chart)}")
     origin = "" if isinstance(chart, Mapping) else os.fspath(chart)
@@ -80,7 +82,7 @@ def load_taking(chart: str | os.PathLike[str] | Mapping[str, Any], said: Said) -
     with place(origin):
         data, functions = (read_toml(source), {}) if isinstance(source, Path) else with_functions_named(source)
         file = validated(ChartFile, data)
-        spec = build_spec(file, functions, said.over(said_in(file)))
+        spec = build_spec(file, functions, overrides.merged_with(overrides_in(file)))
         check_per_cent_signs(spec)
         return Chart(spec.with_guesses(note for text in file.equations for note in omissions(text)), origin)
 
@@ -155,7 +157,7 @@ class Chart:
         write_whole(Path(path), to_bytes(sheet.scenes, format, sheet.language.code))
         return warn(sheet.warnings)
 
-    def note(self, path: str | os.PathLike[str], paper: str | None = None, **look: Unpack[Look]) -> None:
+    def note(self, path: str | os.PathLike[str], paper: str | None = None, **look: Unpack[StyleOptions]) -> None:
         """Write a one-page calculation note, as a PDF, for the one reading that is marked."""
         from abaque.documents.note import note
         from abaque.layout.paper.page import pages
@@ -174,12 +176,12 @@ class Chart:
         page, style = pages(paper, None, "portrait")[0], load_style(look.get("style") or DEFAULT)
         warn(note(self._spec, self._marks[0], draw, page, style, load_language(look.get("lang"))).save(path))
 
-    def lesson(self, path: str | os.PathLike[str], paper: str | None = None, **look: Unpack[Look]) -> None:
+    def lesson(self, path: str | os.PathLike[str], paper: str | None = None, **look: Unpack[StyleOptions]) -> None:
         """Write a handout, as a PDF, that shows anamorphosis happening to this formula."""
         from abaque.teaching.lesson import lesson
 
         output_format(path, ["pdf"])
-        warn(lesson(self._spec, self._origin, paper, known_options(look, Look)).save(path))
+        warn(lesson(self._spec, self._origin, paper, known_options(look, StyleOptions)).save(path))
 
     def worksheet(
         self,
@@ -188,7 +190,7 @@ class Chart:
         pupils: int = 1,
         key: str | os.PathLike[str] | None = None,
         paper: str | None = None,
-        **look: Unpack[Look],
+        **look: Unpack[StyleOptions],
     ) -> None:
         """Write a different worksheet for each pupil, as a PDF. The answers come last, or go to the file `key`."""
         from abaque.teaching.worksheet import worksheets
@@ -197,29 +199,34 @@ class Chart:
             output_format(target, ["pdf"])
         if key and os.path.realpath(key) == os.path.realpath(path):
             raise ChartError(f"{key}: the key needs a file of its own; name another")
-        sheets, keys = worksheets(self._spec, self._origin, seed, pupils, paper, known_options(look, Look))
+        sheets, keys = worksheets(self._spec, self._origin, seed, pupils, paper, known_options(look, StyleOptions))
         if key:
             warn(keys.save(key))
         warn((sheets if key else replace(sheets, leaves=[*sheets.leaves, *keys.leaves])).save(path))
 
-    def tally(self, path: str | os.PathLike[str] | None = None, paper: str | None = None, **look: Unpack[Look]) -> str:
+    def tally(
+        self, path: str | os.PathLike[str] | None = None, paper: str | None = None, **look: Unpack[StyleOptions]
+    ) -> str:
         """The points chart as tables of whole points, with the error that rounding causes. A path gets a PDF."""
-        from abaque.documents.document import text_setting
+        from abaque.documents.document import text_context
         from abaque.documents.tally_sheet import tally_sheet, tally_text
         from abaque.kinds.points.tally import tally
         from abaque.layout.paper.page import pages
         from abaque.layout.paper.style import DEFAULT, load_style
         from abaque.layout.text.language import load_language
 
-        page, style = pages(paper, None, "portrait")[0], load_style(known_options(look, Look).get("style") or DEFAULT)
-        setting = text_setting(self._spec, page, style, load_language(look.get("lang")))
+        page, style = (
+            pages(paper, None, "portrait")[0],
+            load_style(known_options(look, StyleOptions).get("style") or DEFAULT),
+        )
+        context = text_context(self._spec, page, style, load_language(look.get("lang")))
         with place(self._origin):
             tables = tally(self._spec)
         if path is not None:
             output_format(path, ["pdf"])
-            warn(tally_sheet(setting, tables).save(path))
+            warn(tally_sheet(context, tables).save(path))
         warn(unit_warnings(self._spec))
-        return tally_text(setting.voice, tables)
+        return tally_text(context.formatter, tables)
 
     def figure(self, **options: Unpack[Options]) -> Figure:
         """A matplotlib Figure the size of the paper."""
@@ -229,7 +236,7 @@ class Chart:
         warn(sheet.warnings)
         return to_figure(sheet.scene)
 
-    def draw(self, ax: Axes, **look: Unpack[Look]) -> Placement:
+    def draw(self, ax: Axes, **look: Unpack[StyleOptions]) -> Placement:
         """Fill the Axes with a bare figure, laid out for the room that it has now."""
         from abaque.api.placement import Placement
         from abaque.render.axes import cleared_size, fill_axes
@@ -239,7 +246,9 @@ class Chart:
         warn(drawing.sheet.warnings)
         return Placement(ax, drawing)
 
-    def flowable(self, width: float | None = None, height: float | None = None, **look: Unpack[Look]) -> Flowable:
+    def flowable(
+        self, width: float | None = None, height: float | None = None, **look: Unpack[StyleOptions]
+    ) -> Flowable:
         """A bare figure for a reportlab story. Sizes are in points; one left out follows the frame."""
         from abaque.render.flowable import ChartFlowable
 
@@ -267,7 +276,7 @@ class Chart:
         return to_svg(self._drawing({}).approved().scene)
 
     def _save_file(self, path: Path, options: Mapping[str, Any]) -> None:
-        from abaque.spec.keeping import chart_text
+        from abaque.spec.to_chart_file import chart_text
 
         spec, rest = self._arranged(options)
         for key in (key for key, value in rest.items() if key != "kind" and value is not None and value is not True):

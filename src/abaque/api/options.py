@@ -9,14 +9,14 @@ from typing import Any, TypedDict
 from abaque.errors import unknown
 
 
-class Look(TypedDict, total=False):
+class StyleOptions(TypedDict, total=False):
     kind: str | None  # such as "grid" or "alignment"
     style: str | os.PathLike[str] | None
     lang: str | os.PathLike[str] | None
     tolerance: float | None  # mm, for a fitted nomogram
 
 
-class Options(Look, total=False):
+class Options(StyleOptions, total=False):
     paper: str | None
     orientation: str | None  # "landscape" or "portrait"
     size: str | tuple[float, float] | None  # a bare figure; a pair is in mm

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal
 
 from abaque.api.chart import Chart, load_line, load_taking
-from abaque.dimensions.stage import Said
 from abaque.errors import ChartError, place, quoted
-from abaque.formula.quantity import starts_with_number
 from abaque.formula.spelling import NAME
 from abaque.spec.one_line import is_one_line
+from abaque.units.dimensions.interpretation import UnitOverrides
+from abaque.units.quantity import starts_with_number
 
 _NAME = rf"{NAME}(?:[ .()/-]+\w+)*\)?"  # also a column's, such as ph.ecog
 
@@ -31,7 +31,7 @@ def assignments(texts: Iterable[str]) -> dict[str, str]:
     return found
 
 
-def said_by(takes: Sequence[str]) -> Said:
+def overrides_from_flags(takes: Sequence[str]) -> UnitOverrides:
     """From the values of --takes."""
     words: dict[str, Literal["SI", "typed"]] = {"si": "SI", "typed": "typed"}
     every = {words[text.lower()] for text in takes if text.lower() in words}
@@ -41,7 +41,7 @@ def said_by(takes: Sequence[str]) -> Said:
         if "=" not in text and text.lower() not in words:
             raise ChartError(f"--takes: {quoted(text)} is not SI, typed or NAME=UNIT; write it as in --takes D=mm")
     with place("--takes"):
-        return Said(next(iter(every), None), assignments(text for text in takes if "=" in text))
+        return UnitOverrides(next(iter(every), None), assignments(text for text in takes if "=" in text))
 
 
 def open_chart(
@@ -67,10 +67,10 @@ def open_chart(
     known = {name: text for name, text in plain.items() if starts_with_number(text)}
     if is_one_line(chart):
         constants = values if solving else values | known
-        return load_line(chart, plain | values | bounds, constants, said_by(takes), units), known
+        return load_line(chart, plain | values | bounds, constants, overrides_from_flags(takes), units), known
     if re.search(r"[*^+]|\w\(", chart) and not os.path.lexists(chart) and not chart.lower().endswith(".toml"):
         raise ChartError(f"{quoted(chart)} is neither a file nor an equation; name its result, as in y = {chart[:70]}")
-    opened = load_taking(chart, said_by(takes))
+    opened = load_taking(chart, overrides_from_flags(takes))
     with place("--range" if ranges else ""):
         opened = opened.range(**bounds)
     with place("--set" if settings else ""):

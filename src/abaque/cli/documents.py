@@ -34,8 +34,8 @@ def note(
 @look_options
 def atlas(output: str, charts: list[str], **options: Any) -> None:
     """Write a handbook of charts; by default, of all bundled ones."""
+    from abaque.api.atlas import atlas
     from abaque.api.chart import load
-    from abaque.api.handbook import atlas
 
     atlas(output, [load(chart) for chart in charts] or None, **options)
 

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import click
 
-from abaque.kinds.table import KINDS
+from abaque.kinds.registry import KINDS
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 

@@ -95,19 +95,19 @@ def fit(
     \b
     abaque fit runs.csv "U = K * (D/4)^m * J^n" -o fitted.toml -o diagnostic.pdf
     """
-    from abaque.cli.arguments import assignments, said_by
+    from abaque.cli.arguments import assignments, overrides_from_flags
     from abaque.files.disk import output_format
-    from abaque.formula.quantity import starts_with_number
     from abaque.studies.fit import fit
+    from abaque.units.quantity import starts_with_number
 
     for output in outputs:
         output_format(output, ["toml", "pdf", "svg", "png"])
     given = assignments([*units, *settings])
     held = {name: text for name, text in given.items() if starts_with_number(text)}
-    said = said_by(takes)
+    overrides = overrides_from_flags(takes)
     taken = {name: text for name, text in given.items() if name not in held}
     with quiet(as_json):
-        result = fit(data, equation, held, {**taken, **said.names}, said.every)
+        result = fit(data, equation, held, {**taken, **overrides.names}, overrides.every)
     for output in sorted(outputs, key=lambda name: name.lower().endswith(".toml")):
         result.save(output, **picture)
     if as_json:

@@ -6,21 +6,21 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from abaque.files.disk import write_whole
+from abaque.layout.context import LayoutContext
 from abaque.layout.paper.page import Page
 from abaque.layout.paper.style import Style
 from abaque.layout.scales.graduator import Graduator
-from abaque.layout.setting import Setting
 from abaque.layout.text.fonts import lettering_warnings
+from abaque.layout.text.formatter import Formatter
 from abaque.layout.text.language import Language
 from abaque.layout.text.lettering import set_line
-from abaque.layout.text.wording import Voice
-from abaque.render.canvas import Leaf, to_pdf
+from abaque.render.canvas import DocumentPage, to_pdf
 from abaque.spec.chart_spec import ChartSpec
 
 
 @dataclass(frozen=True)
 class Document:
-    leaves: Sequence[Leaf]
+    leaves: Sequence[DocumentPage]
     title: str
     language: Language
     remarks: Sequence[str] = ()
@@ -32,16 +32,16 @@ class Document:
         return list(dict.fromkeys([*self.remarks, *lettering]))
 
 
-def text_setting(spec: ChartSpec, page: Page, style: Style, language: Language) -> Setting:
-    voice = Voice(spec, language)
-    return Setting(spec, page, style, voice, Graduator(page, voice), ())
+def text_context(spec: ChartSpec, page: Page, style: Style, language: Language) -> LayoutContext:
+    formatter = Formatter(spec, language)
+    return LayoutContext(spec, page, style, formatter, Graduator(page, formatter), ())
 
 
-def title_of(setting: Setting) -> str:
-    return setting.voice.text(setting.spec.file.title) or "; ".join(setting.spec.file.equations)
+def title_of(context: LayoutContext) -> str:
+    return context.formatter.text(context.spec.file.title) or "; ".join(context.spec.file.equations)
 
 
-def numbered(leaf: Leaf, number: int) -> Leaf:
+def numbered(leaf: DocumentPage, number: int) -> DocumentPage:
     """At the outer corner, under the margin of a chart's sheet."""
     if number == 1:
         return leaf

@@ -7,21 +7,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from abaque.documents.document import Document, text_setting, title_of
+from abaque.documents.document import Document, text_context, title_of
 from abaque.documents.typography import Typographer, placed
 from abaque.drawing.sheet import Sheet
 from abaque.errors import ChartError
 from abaque.layout.callout import arrowhead
+from abaque.layout.context import LayoutContext
 from abaque.layout.furniture.printers_ruler import ruler
 from abaque.layout.paper.page import Page
 from abaque.layout.paper.scene import Box, Item, Path, Scene, Shape, Text, line, moved, turned
-from abaque.layout.scales.label_room import Plate
-from abaque.layout.setting import Setting
+from abaque.layout.scales.label_canvas import LabelCanvas
 from abaque.layout.text import fonts
 from abaque.layout.text.block import stacked
 from abaque.layout.text.lettering import set_line
 from abaque.layout.text.phrase import phrase
-from abaque.render.canvas import Leaf
+from abaque.render.canvas import DocumentPage
 from abaque.spec.chart_spec import ChartSpec
 
 _OVERLAP = 10  # mm
@@ -46,11 +46,11 @@ def poster(spec: ChartSpec, sheet: Sheet, tile_pages: Sequence[Page]) -> Documen
         raise ChartError("tile: the chart fits on one such sheet; give a larger paper, as in --paper A1 --tile A4")
     if count > _MAX_TILES:
         raise ChartError(f"tile: it would take more than the limit of {_MAX_TILES} sheets; use larger ones")
-    setting = text_setting(spec, page, sheet.scene.style, sheet.language)
+    context = text_context(spec, page, sheet.scene.style, sheet.language)
     tiles = list(_tiles(inked, page))
-    leaves = [Leaf(_map(setting, sheet.scene, tiles), setting.voice.word("assembly"))]
-    leaves += [Leaf(_tile_page(setting, sheet.scene, tile), tile.name) for tile in tiles]
-    return Document(leaves, title_of(setting), sheet.language, sheet.warnings)
+    leaves = [DocumentPage(_map(context, sheet.scene, tiles), context.formatter.word("assembly"))]
+    leaves += [DocumentPage(_tile_page(context, sheet.scene, tile), tile.name) for tile in tiles]
+    return Document(leaves, title_of(context), sheet.language, sheet.warnings)
 
 
 def _counts(inked: Box, page: Page) -> list[int]:
@@ -69,8 +69,8 @@ def _tiles(inked: Box, page: Page) -> Iterator[_Tile]:
             yield _Tile(f"{row + 1}–{column + 1}", window, (column + 1 < columns, row + 1 < rows))
 
 
-def _tile_page(setting: Setting, scene: Scene, tile: _Tile) -> Scene:
-    page, window = setting.page, tile.window
+def _tile_page(context: LayoutContext, scene: Scene, tile: _Tile) -> Scene:
+    page, window = context.page, tile.window
     shift = page.printable.left - window.left, page.printable.top - window.top
     items = [moved(part, *shift) for item in scene.items if (part := _within(item, window))]
     box = Box(window.left + shift[0], window.bottom + shift[1], window.right + shift[0], window.top + shift[1])
@@ -85,7 +85,7 @@ def _tile_page(setting: Setting, scene: Scene, tile: _Tile) -> Scene:
     for followed, arrows in zip(tile.followed, seams, strict=True):
         items += [arrowhead(np.array(tip), np.array(way, float), 3, "text") for tip, way in arrows if followed]
     # In the first spot of the margins where no letter of the chart reaches out.
-    name = set_line(setting.voice.say("sheet", tile.name), 7, "note")
+    name = set_line(context.formatter.say("sheet", tile.name), 7, "note")
     outliers = [fonts.ink(item) for item in items if isinstance(item, Text) and not box.holds(fonts.ink(item))]
     spots = [
         name.at((at, level), 0, 0)
@@ -141,27 +141,27 @@ def _part(text: Text, start: int, end: int) -> Text:
     return replace(text, text=text.text[start:end], x=text.x + x, y=text.y + y)
 
 
-def _map(setting: Setting, scene: Scene, tiles: Sequence[_Tile]) -> Scene:
+def _map(context: LayoutContext, scene: Scene, tiles: Sequence[_Tile]) -> Scene:
     """The chart's heavy lines in outline, under the tiles' numbers."""
-    page, voice = setting.page, setting.voice
+    page, formatter = context.page, context.formatter
     area = page.printable.grown(-3)
     type = Typographer(area.width, round(10 * page.zoom, 1))
-    steps = voice.say("assembling", str(len(tiles)), voice.amount(_OVERLAP, "mm"))
+    steps = formatter.say("assembling", str(len(tiles)), formatter.amount(_OVERLAP, "mm"))
     head = stacked(
-        [type.title(voice.word("assembly")), type.title(title_of(setting), 1.1), type.paragraph(steps)], type.air
+        [type.title(formatter.word("assembly")), type.title(title_of(context), 1.1), type.paragraph(steps)], type.air
     )
-    foot = ruler(setting, area.width)
+    foot = ruler(context, area.width)
     room = area.inset(0, foot.height + 5, 0, head.height + 5)
     scale = (room.size / (scene.width, scene.height)).min()
     origin = room.place(np.array([0.5, 0.5])) - scale * np.array([scene.width, scene.height]) / 2
     heavy = (
         i for i in scene.items if isinstance(i, Path) and i.role in ("frame", "stem", "pivot", "family1", "family2")
     )
-    plate = Plate(area)
-    plate.breakable += [Path(tuple(origin + scale * piece for piece in path.pieces), "grid-fine") for path in heavy]
+    canvas = LabelCanvas(area)
+    canvas.breakable += [Path(tuple(origin + scale * piece for piece in path.pieces), "grid-fine") for path in heavy]
     for tile in tiles:
         ring = origin + scale * tile.window.ring
-        plate.draw(line("scale", *ring))
-        plate.offer(set_line(phrase(tile.name, face="bold"), type.size).at(ring[:4].mean(axis=0)))
+        canvas.draw(line("scale", *ring))
+        canvas.offer(set_line(phrase(tile.name, face="bold"), type.size).at(ring[:4].mean(axis=0)))
     text = placed([(head, area.top), (foot, area.bottom + foot.height)], area.left)
-    return Scene(page.width, page.height, (*plate.items(scene.style), *text), scene.style)
+    return Scene(page.width, page.height, (*canvas.items(scene.style), *text), scene.style)

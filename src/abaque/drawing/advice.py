@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from abaque.anamorphosis.axis import Axis
-from abaque.anamorphosis.estimate import Case
 from abaque.anamorphosis.inputs import inputs_of
+from abaque.anamorphosis.ranking.estimate import Case
+from abaque.anamorphosis.scales.axis import Axis
 from abaque.drawing.precision_text import stated_figures
 from abaque.formula.numerals import brief, plain, round_values
 from abaque.formula.sampling import is_wide

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
-from abaque.anamorphosis.estimate import RANKING_CASES, Case, answers
+from abaque.anamorphosis.ranking.estimate import RANKING_CASES, Case, answers
 from abaque.drawing.sheet import Draft, Sheet, finished
 from abaque.errors import ChartError
 from abaque.kinds.interface import Proposal, Request, reading_cost, stubbiness

@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from abaque.anamorphosis.estimate import usual_cases
+from abaque.anamorphosis.ranking.estimate import usual_cases
 from abaque.drawing.choice import best_sheet
 from abaque.drawing.reading import CASES
 from abaque.drawing.sheet import Draft, Sheet, drafted
@@ -16,14 +16,14 @@ from abaque.drawing.worked_case import spare_letters, worked_case
 from abaque.errors import ChartError, place, unknown
 from abaque.formula.numerals import brief
 from abaque.kinds.interface import Proposal, Request, proposals
-from abaque.kinds.table import KINDS
+from abaque.kinds.registry import KINDS
 from abaque.layout.callout import NO_ROOM
+from abaque.layout.context import LayoutContext, Mark
 from abaque.layout.paper.page import pages
 from abaque.layout.paper.style import DEFAULT, load_style
 from abaque.layout.scales.graduator import Graduator
-from abaque.layout.setting import Mark, Setting
+from abaque.layout.text.formatter import Formatter
 from abaque.layout.text.language import load_language
-from abaque.layout.text.wording import Voice
 from abaque.solving.solution import Solution, solve
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.doubts import unit_warnings
@@ -92,8 +92,8 @@ def draw(
         kind = kind or spec.file.chart.kind
         request = Request.of(spec, [mark.values for mark in marks], by_name=kind is not None)
         request = replace(request, to_drag=to_drag)
-        voice, cases = Voice(spec, language), usual_cases(spec, CASES)
-        settings = [Setting(spec, page, pens, voice, Graduator(page, voice), ()) for page in candidates]
+        formatter, cases = Formatter(spec, language), usual_cases(spec, CASES)
+        contexts = [LayoutContext(spec, page, pens, formatter, Graduator(page, formatter), ()) for page in candidates]
         worked = cache(lambda design: worked_case(spec, cases, design))
 
         def best(at_foot: bool) -> Sheet:
@@ -101,7 +101,7 @@ def draw(
 
             def draft(own: Proposal) -> Draft:
                 kept = tuple(mark for mark in labelled if not mark.letter or own.keeps_examples or not readings)
-                return drafted(own, [replace(s, marks=kept, marks_at_foot=at_foot) for s in settings], worked)
+                return drafted(own, [replace(s, marks=kept, marks_at_foot=at_foot) for s in contexts], worked)
 
             return best_sheet(request, [proposal] if proposal else proposals(request, kind), draft, cases)
 

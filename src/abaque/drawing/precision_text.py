@@ -6,23 +6,23 @@ from decimal import Decimal
 import numpy as np
 
 from abaque.formula.numerals import significant
+from abaque.layout.text.formatter import Formatter
 from abaque.layout.text.phrase import Phrase, joined
-from abaque.layout.text.wording import Voice
 from abaque.reader.precision import Precision
 from abaque.spec.chart_spec import ChartSpec
 
 
-def precision_text(voice: Voice, precisions: Mapping[str, Precision]) -> Phrase:
+def precision_text(formatter: Formatter, precisions: Mapping[str, Precision]) -> Phrase:
     """A careful reader gets Q to about 1.4 % (4.1 % at worst)."""
     stated = []
     for name, precision in precisions.items():
-        typical, worst, unit = stated_figures(voice.spec, name, precision)
-        usual = voice.amount(typical, unit)
-        if unit == "%" and _holds_zero(voice.spec, name):  # and not per cent of the answer
-            usual = voice.say("percentage points", voice.amount(typical, ""))
+        typical, worst, unit = stated_figures(formatter.spec, name, precision)
+        usual = formatter.amount(typical, unit)
+        if unit == "%" and _holds_zero(formatter.spec, name):  # and not per cent of the answer
+            usual = formatter.say("percentage points", formatter.amount(typical, ""))
             unit = ""
-        stated.append(voice.say("answer share", voice.symbol(name), usual, voice.amount(worst, unit)))
-    return voice.say("careful reader", joined(stated, voice.word("steps"))) if stated else ()
+        stated.append(formatter.say("answer share", formatter.symbol(name), usual, formatter.amount(worst, unit)))
+    return formatter.say("careful reader", joined(stated, formatter.word("steps"))) if stated else ()
 
 
 def stated_figures(spec: ChartSpec, name: str, precision: Precision) -> tuple[Decimal, Decimal, str]:

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from abaque.anamorphosis.inputs import inputs_of, results_of
-from abaque.anamorphosis.side_scales import SideScale
+from abaque.anamorphosis.scales.side_scales import SideScale
 from abaque.errors import listed
 from abaque.kinds.interface import Design
 from abaque.layout.body import side_stem
 from abaque.layout.paper.scene import Item
-from abaque.layout.scales.marking import id_word
+from abaque.layout.scales.label_scheme import id_word
 from abaque.reader.bands import band_faults
 from abaque.reader.directions import PIVOT, Direction
-from abaque.reader.formula import Cases, Formula, SideRule
+from abaque.reader.formula import Cases, ReferenceFormula, SideRule
 from abaque.reader.ink import Ink, find_ink
 from abaque.reader.labels import label_faults
 from abaque.reader.precision import CarefulReading, measure_precision
@@ -34,7 +34,7 @@ class Reading:
     careful: CarefulReading
     misses: Sequence[Miss]  # the largest first
     inks: Mapping[int, Ink]
-    formulas: Mapping[int, Formula]
+    formulas: Mapping[int, ReferenceFormula]
 
     @property
     def error_mm(self) -> float:
@@ -78,10 +78,10 @@ def read_chart(spec: ChartSpec, design: Design, pages: Sequence[Sequence[Item]],
     return Reading(directions, careful, misses, inks, formulas)
 
 
-def _formula(spec: ChartSpec, sides: Sequence[SideScale]) -> Formula:
+def _formula(spec: ChartSpec, sides: Sequence[SideScale]) -> ReferenceFormula:
     variables = {name: spec.variables[name] for name in spec.drawn}
     kinds = (side_stem(side, number).partition("-")[0] for number, side in enumerate(sides))
-    return Formula(
+    return ReferenceFormula(
         relation=spec.relation,
         inputs=inputs_of(spec),
         units={name: variable.show for name, variable in variables.items()},

@@ -6,16 +6,17 @@ from typing import TypeAlias
 
 import numpy as np
 
-from abaque.anamorphosis.estimate import Case
 from abaque.anamorphosis.inputs import results_of
+from abaque.anamorphosis.ranking.estimate import Case
 from abaque.drawing.advice import rough_answers, unread_cases
 from abaque.drawing.precision_text import longest_precisions, precision_text
 from abaque.drawing.reading import EXACT_MM, Reading, read_chart
-from abaque.drawing.wishes import unmet_wishes
+from abaque.drawing.unmet_options import unmet_wishes
 from abaque.errors import ChartError
 from abaque.kinds.interface import Design, Plan, Proposal
-from abaque.layout.body import Figure
-from abaque.layout.furniture.footing import ESSENTIAL, FULL, WITHOUT_NOTES, Facts, footing
+from abaque.layout.body import ChartBody
+from abaque.layout.context import LayoutContext, Mark
+from abaque.layout.furniture.footing import ESSENTIAL, FULL, WITHOUT_NOTES, FootingContent, footing
 from abaque.layout.furniture.heading import heading
 from abaque.layout.furniture.statements import (
     LONGEST_ERROR,
@@ -25,7 +26,6 @@ from abaque.layout.furniture.statements import (
 )
 from abaque.layout.paper.page import SMALLEST_TYPE, Page
 from abaque.layout.paper.scene import Box, Item, Scene, Text, line
-from abaque.layout.setting import Mark, Setting
 from abaque.layout.text import fonts
 from abaque.layout.text.block import Block, stacked
 from abaque.layout.text.language import Language
@@ -48,7 +48,7 @@ class Sheet:
     scenes: tuple[Scene, ...]  # one for each page
     page: Page
     design: Design
-    figure: Figure
+    figure: ChartBody
     language: Language
     error_mm: float  # of an approximate geometry, else 0
     reading: Reading
@@ -67,21 +67,21 @@ class Sheet:
 @dataclass(frozen=True)
 class Draft:
     proposal: Proposal
-    setting: Setting
+    context: LayoutContext
     design: Design
     inner: Box
     head: Block
-    facts: Facts
+    facts: FootingContent
     detail: int
     plan: Plan
 
 
-def drafted(proposal: Proposal, settings: Sequence[Setting], worked: Worked) -> Draft:
+def drafted(proposal: Proposal, contexts: Sequence[LayoutContext], worked: Worked) -> Draft:
     """On the page that suits it."""
     drafts, refusals = [], []
-    for setting in settings:
+    for context in contexts:
         try:
-            drafts.append(_draft(setting, proposal, worked))
+            drafts.append(_draft(context, proposal, worked))
         except ChartError as error:
             refusals.append(error)
     if not drafts:
@@ -91,16 +91,16 @@ def drafted(proposal: Proposal, settings: Sequence[Setting], worked: Worked) -> 
 
 def finished(draft: Draft, cases: Case, lost_sign: str | None = None) -> Sheet:
     """Draw the chart, have the reader work the true `cases` on it, and print at its foot what that found."""
-    setting, design, inner, figure = draft.setting, draft.design, draft.inner, draft.plan.draw()
-    spec, page, style = setting.spec, setting.page, setting.style
+    context, design, inner, figure = draft.context, draft.design, draft.inner, draft.plan.draw()
+    spec, page, style = context.spec, context.page, context.style
     pages = (figure.items, *figure.further)
     if not all(_is_finite(item) for items in pages for item in items):
         raise ChartError("the formula has no value somewhere along a scale; narrow the ranges, or draw it as a grid")
     reading = read_chart(spec, design, [figure.uncovered] if figure.uncovered else pages, cases)
     error_mm = 0 if design.exact and reading.error_mm < EXACT_MM else reading.error_mm
-    precision = precision_text(setting.voice, reading.careful.precisions)
+    precision = precision_text(context.formatter, reading.careful.precisions)
     facts = replace(draft.facts, precision=precision, shaded=figure.shaded, error_mm=min(error_mm, _LARGEST_ERROR))
-    foot = _foot(setting, inner.width, facts, draft.detail)
+    foot = _foot(context, inner.width, facts, draft.detail)
     furniture: list[Item] = [
         *draft.head.at((inner.left, inner.top), 0, 1).items,
         *foot.at((inner.left, inner.bottom + foot.descent), 0, 0).items,
@@ -108,7 +108,7 @@ def finished(draft: Draft, cases: Case, lost_sign: str | None = None) -> Sheet:
     if style.frame == "double" and not page.bare:
         outer, second = page.printable.grown(-0.3).ring, page.printable.grown(-1.2).ring
         furniture += [line("frame", *outer, outer[1]), line("rule", *second)]
-    title = setting.voice.text(spec.file.title)
+    title = context.formatter.text(spec.file.title)
     layers = (*figure.layers[:-1], *((name, count + len(furniture)) for name, count in figure.layers[-1:]))
     scenes = tuple(Scene(page.width, page.height, (*items, *furniture), style, title, layers) for items in pages)
     warnings = (
@@ -119,7 +119,7 @@ def finished(draft: Draft, cases: Case, lost_sign: str | None = None) -> Sheet:
         *rough_answers(spec, reading.careful, page),
     )
     false_reading = _false_reading(design, reading, lost_sign)
-    return Sheet(scenes, page, design, figure, setting.voice.language, error_mm, reading, false_reading, warnings)
+    return Sheet(scenes, page, design, figure, context.formatter.language, error_mm, reading, false_reading, warnings)
 
 
 def _is_finite(item: Item) -> bool:
@@ -137,40 +137,40 @@ def _false_reading(design: Design, reading: Reading, lost_sign: str | None) -> s
     return None
 
 
-def _draft(setting: Setting, proposal: Proposal, worked: Worked) -> Draft:
-    page = setting.page
-    inner = page.printable.grown(-_DOUBLE_FRAME if setting.style.frame == "double" and not page.bare else 0)
-    head, air = (Block(), 0) if page.bare else (heading(setting, inner.width), 3 if page.roomy else 2)
+def _draft(context: LayoutContext, proposal: Proposal, worked: Worked) -> Draft:
+    page = context.page
+    inner = page.printable.grown(-_DOUBLE_FRAME if context.style.frame == "double" and not page.bare else 0)
+    head, air = (Block(), 0) if page.bare else (heading(context, inner.width), 3 if page.roomy else 2)
     likely = inner.inset(0, 0 if page.bare else _USUAL_FOOTING * page.zoom, 0, head.height)
-    design = proposal.arranged(setting, likely)
-    if design.moves > 1 and not setting.marks and setting.spec.worked_case and (mark := worked(design)):
-        setting = replace(setting, marks=(mark,))
+    design = proposal.arranged(context, likely)
+    if design.moves > 1 and not context.marks and context.spec.worked_case and (mark := worked(design)):
+        context = replace(context, marks=(mark,))
     # Precision and error are known only once the chart has its room, so the footing is sized for their longest wording.
-    facts = Facts(
-        key=design.key(setting),
-        precision=precision_text(setting.voice, longest_precisions(setting.spec, results_of(setting.spec))),
-        shaded=bool(setting.spec.limits),
+    facts = FootingContent(
+        key=design.key(context),
+        precision=precision_text(context.formatter, longest_precisions(context.spec, results_of(context.spec))),
+        shaded=bool(context.spec.limits),
         error_mm=0 if design.exact else LONGEST_ERROR,
-        measured=bool(setting.spec.file.measurements) and design.shows_measurements,
+        measured=bool(context.spec.file.measurements) and design.shows_measurements,
     )
     for detail in (FULL, WITHOUT_NOTES, ESSENTIAL):
-        area = inner.inset(0, _foot(setting, inner.width, facts, detail).height + air, 0, head.height + air)
+        area = inner.inset(0, _foot(context, inner.width, facts, detail).height + air, 0, head.height + air)
         if area.size.prod() >= _CHART_SHARE * page.printable.size.prod():
             break
     if area.height < _LEAST_HEIGHT:
         raise ChartError(
             "the title block leaves no room for the chart; give a larger paper, or a size for a bare figure"
         )
-    return Draft(proposal, setting, design, inner, head, facts, detail, design.plan(setting, area))
+    return Draft(proposal, context, design, inner, head, facts, detail, design.plan(context, area))
 
 
-def _foot(setting: Setting, width: float, facts: Facts, detail: int) -> Block:
+def _foot(context: LayoutContext, width: float, facts: FootingContent, detail: int) -> Block:
     """Even a bare figure owns up to being approximate, or in doubt."""
-    if not setting.page.bare:
-        return footing(setting, width, facts, detail)
-    voice = setting.voice
-    notes = [phrase(voice.word("in doubt"), " ", text) for text in doubt_texts(voice)]
-    notes += cases_at_foot(setting, examples=False)
-    notes += [error_note(setting, facts.error_mm)] if facts.error_mm else []
+    if not context.page.bare:
+        return footing(context, width, facts, detail)
+    formatter = context.formatter
+    notes = [phrase(formatter.word("in doubt"), " ", text) for text in doubt_texts(formatter)]
+    notes += cases_at_foot(context, examples=False)
+    notes += [error_note(context, facts.error_mm)] if facts.error_mm else []
     blocks = [set_paragraph(text, SMALLEST_TYPE, width, "note") for text in notes]
     return stacked(blocks, 0.6) if len(blocks) > 1 else blocks[0] if blocks else Block()

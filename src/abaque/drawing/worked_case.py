@@ -7,13 +7,13 @@ from string import ascii_uppercase
 import numpy as np
 from numpy.typing import NDArray
 
-from abaque.anamorphosis.axis import Axis
-from abaque.anamorphosis.estimate import Case, RulerStep, Step
 from abaque.anamorphosis.inputs import inputs_of
+from abaque.anamorphosis.ranking.estimate import Case, ErrorStep, RulerStep
+from abaque.anamorphosis.scales.axis import Axis
 from abaque.formula.expression import Array
 from abaque.formula.relation import Solutions
 from abaque.kinds.interface import Design
-from abaque.layout.setting import Mark
+from abaque.layout.context import Mark
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.discrete import round_cases
 
@@ -60,7 +60,7 @@ def worked_case(spec: ChartSpec, usual: Case, design: Design | None = None) -> M
     return Mark({name: float(values[best]) for name, values in found.values.items()}, tuple(inputs), letter)
 
 
-def _huddle(steps: Sequence[Step]) -> Array:
+def _huddle(steps: Sequence[ErrorStep]) -> Array:
     """What it costs each case that two successive rulers lie nearly on each other."""
     cost = np.zeros(())
     for one, other in pairwise(steps):

@@ -11,7 +11,7 @@ from abaque.errors import ChartError, quoted, unknown
 Real = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 
 
-class Section(BaseModel):
+class FileSection(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
     @model_validator(mode="before")
@@ -30,7 +30,7 @@ class Section(BaseModel):
         return data
 
 
-S = TypeVar("S", bound=Section)
+S = TypeVar("S", bound=FileSection)
 
 _EXPECTED = {
     "model_type": "a table of keys",

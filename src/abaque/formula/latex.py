@@ -73,7 +73,7 @@ def from_latex(text: str, declared: Collection[str], tables: Collection[str]) ->
     source = _DECORATION.sub(" ", re.sub(_SPACING, " ", source))
     source = _CASES.sub(lambda cases: _conditional(cases[1], declared, tables), _unwrapped(source))
     lines = (_unwrapped(line.replace("&", " ")) for line in source.split("\0"))
-    plain = [_Translator(line, declared, tables).translate() for line in lines if line]
+    plain = [_LatexTranslator(line, declared, tables).translate() for line in lines if line]
     # A line that starts with an operator goes on from the one before.
     return "".join(f"; {line}" if re.match("[^=]*[^=<>! ] ?= ", line) else f" {line}" for line in plain).lstrip("; ")
 
@@ -96,7 +96,7 @@ def _conditional(cases: str, declared: Collection[str], tables: Collection[str])
         value, _, condition = row.partition("&")
         condition = re.sub(r"\\(?:text|mbox|mathrm)\s*\{\s*(?:if|for|when|otherwise|else)[\s.,]*\}", "", condition)
         rows.append((_unwrapped(value), _unwrapped(condition)))
-    plain = [_Translator(condition, declared, tables).translate() for _, condition in rows]
+    plain = [_LatexTranslator(condition, declared, tables).translate() for _, condition in rows]
     first = re.sub("[<>]=?", lambda sign: _OPPOSITES[sign[0]], plain[0]) if plain else ""
     are_opposite = len(rows) == 2 and plain[1] == first and len(re.findall("[<>]", first)) == 1
     if len(rows) < 2 or not (are_opposite or not plain[-1]):
@@ -107,7 +107,7 @@ def _conditional(cases: str, declared: Collection[str], tables: Collection[str])
     return result
 
 
-class _Translator:
+class _LatexTranslator:
     def __init__(self, source: str, declared: Collection[str], tables: Collection[str]) -> None:
         self.source = source
         self.declared = [*declared, *tables]
@@ -265,7 +265,7 @@ class _Translator:
             return [self.named("_".join(content.split()))]
         if command in _UPRIGHT and re.search(r"[A-Za-z]\s*/|/\s*[A-Za-z]", content):
             raise self.refusal(f"{quoted(content)} looks like a unit", "leave it out, and give units with the values")
-        inner = _Translator(content, self.declared, self.tables).translate()
+        inner = _LatexTranslator(content, self.declared, self.tables).translate()
         return [self.named(inner) if re.fullmatch(NAME, inner) else _Piece("group", f"({inner})")]
 
     def label(self, source: str) -> str:

@@ -20,7 +20,7 @@ _IMPLICIT = "implicit"
 
 
 @dataclass(frozen=True)
-class _Step:
+class _SolveStep:
     """One unknown: from a formula, or as the roots of an equation."""
 
     name: str
@@ -58,7 +58,7 @@ class Relation:
     ranges: Mapping[str, Range]  # where roots are looked for; a name may have none
     windows: Mapping[str, Range] = field(default_factory=dict)  # serve in place of a range, for that alone
     domain: tuple[Condition, ...] = ()
-    _plans: dict[frozenset[str], list[_Step]] = field(default_factory=dict, init=False, compare=False, repr=False)
+    _plans: dict[frozenset[str], list[_SolveStep]] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     @property
     def positive(self) -> frozenset[str]:
@@ -170,26 +170,28 @@ class Relation:
 
         return find_roots(miss, count, self.ranges.get(name) or self.windows.get(name))
 
-    def _plan(self, known: frozenset[str]) -> list[_Step]:
+    def _plan(self, known: frozenset[str]) -> list[_SolveStep]:
         if known not in self._plans:
             self._plans[known] = self._steps(list(self.equations), known)
         return self._plans[known]
 
-    def _steps(self, equations: list[Equation], known: frozenset[str]) -> list[_Step]:
+    def _steps(self, equations: list[Equation], known: frozenset[str]) -> list[_SolveStep]:
         equations = [equation for equation in equations if equation.names - known]
         if not equations:
             return []
         singles = [(e, name) for e in equations if len(e.names - known) == 1 for name in e.names - known]
         if singles:
             direct = ((name, isolate(equation, name, self.positive)) for equation, name in singles)
-            step = next((_Step(name, formula) for name, formula in direct if formula), _Step(*singles[0][::-1]))
+            step = next(
+                (_SolveStep(name, formula) for name, formula in direct if formula), _SolveStep(*singles[0][::-1])
+            )
             return [step, *self._steps(equations, known | {step.name})]
         unknown = frozenset[str]().union(*(equation.names for equation in equations)) - known
         last, rest = self._eliminate(equations, unknown)
         steps = self._steps(rest, known)
         return [*steps, last] if last.source.names <= known | {step.name for step in steps} else steps
 
-    def _eliminate(self, equations: Sequence[Equation], names: Collection[str]) -> tuple[_Step, list[Equation]]:
+    def _eliminate(self, equations: Sequence[Equation], names: Collection[str]) -> tuple[_SolveStep, list[Equation]]:
         """Spend one equation on one of the names, and put its formula into the others."""
         pairs = [(i, name) for i, e in enumerate(equations) for name in self.names if name in names and name in e.names]
         # A definition is the safest to substitute, and a name with a range the best to keep for a search.
@@ -198,7 +200,7 @@ class Relation:
         index, name, formula = next((found for found in formulas if found[2]), (*pairs[0], None))
         formula = formula or self._implicit(equations[index], name)
         rest = [_cancel(e.substitute({name: formula})) for i, e in enumerate(equations) if i != index]
-        return _Step(name, formula), [equation for equation in rest if equation.names]
+        return _SolveStep(name, formula), [equation for equation in rest if equation.names]
 
     def _implicit(self, equation: Equation, name: str) -> Expression:
         """`name` as a function of the equation's other names, found by search."""

@@ -60,7 +60,7 @@ _OF_A_LIST = ("SUM", "AVERAGE", "PRODUCT", "SUMSQ", "AND", "OR")
 _CONDITION, _SUM, _PRODUCT, _SIGNED, _POWER, _ATOM = range(6)  # how tightly a plain formula holds together
 
 
-class _Part(NamedTuple):
+class _Operand(NamedTuple):
     text: str
     binding: int
 
@@ -98,7 +98,7 @@ def from_spreadsheet(formula: str, is_certain: bool = True) -> str:
     text = re.sub(r"(?<![\w.])[A-Za-z]+(?:\.\w+)+(?=\()", lambda name: name[0].replace(".", "_"), text)
     separator = "; " if ";" in text else ", "
     text = _REFERENCE.sub(lambda reference: separator.join(_cells(reference)), text)
-    return _Translator(formula, tokens(with_decimal_points(text, _argument_counts)), is_certain).translate()
+    return _SpreadsheetTranslator(formula, tokens(with_decimal_points(text, _argument_counts)), is_certain).translate()
 
 
 def _cells(reference: re.Match[str]) -> list[str]:
@@ -137,7 +137,7 @@ def _argument_counts(function: str) -> range:
     return range(1, sys.maxsize) if name in _OF_A_LIST else argument_counts(name)
 
 
-def _annuity(name: str, arguments: Sequence[_Part]) -> _Part:
+def _annuity(name: str, arguments: Sequence[_Operand]) -> _Operand:
     """The closed form of PMT, FV or PV, in which money that is paid out is negative."""
     rate, periods, first, second, kind = [*(argument.within(_ATOM) for argument in arguments), "0", "0"][:5]
     grown, discounted = f"(1 + {rate})^{periods}", f"(1 + {rate})^(-{periods})"
@@ -148,10 +148,10 @@ def _annuity(name: str, arguments: Sequence[_Part]) -> _Part:
     terms = [] if first == "0" else [first if name == "PMT" else f"{first}*{series}"]
     terms += [] if second == "0" else [f"{second}*{grown if name == 'FV' else discounted}"]
     total = f"({' + '.join(terms)})" if len(terms) > 1 else "".join(terms) or "0"
-    return _Part(f"(-{total}/({series}))" if name == "PMT" else f"(-{total})", _ATOM)
+    return _Operand(f"(-{total}/({series}))" if name == "PMT" else f"(-{total})", _ATOM)
 
 
-class _Translator:
+class _SpreadsheetTranslator:
     def __init__(self, formula: str, found: Sequence[Token], is_certain: bool) -> None:
         self.formula = formula
         self.tokens = [Token("end", "", 0), *reversed(found)]
@@ -167,65 +167,65 @@ class _Translator:
     def take(self, *signs: str) -> str:
         return self.tokens.pop().text if self.tokens[-1].text in signs else ""
 
-    def comparison(self) -> _Part:
+    def comparison(self) -> _Operand:
         result = self.sum()
         while sign := self.take(*COMPARISONS):
             plain_sign = "==" if sign == "=" else sign
-            result = _Part(f"{result.within(_SUM)} {plain_sign} {self.sum().within(_SUM)}", _CONDITION)
+            result = _Operand(f"{result.within(_SUM)} {plain_sign} {self.sum().within(_SUM)}", _CONDITION)
         return result
 
-    def sum(self) -> _Part:
+    def sum(self) -> _Operand:
         return self.from_left(("+", "-"), " {} ", _SUM, self.product)
 
-    def product(self) -> _Part:
+    def product(self) -> _Operand:
         return self.from_left(("*", "/"), "{}", _PRODUCT, self.power)
 
-    def from_left(self, signs: Sequence[str], spacing: str, binding: int, operand: Callable[[], _Part]) -> _Part:
+    def from_left(self, signs: Sequence[str], spacing: str, binding: int, operand: Callable[[], _Operand]) -> _Operand:
         result = operand()
         while sign := self.take(*signs):
-            result = _Part(result.within(binding) + spacing.format(sign) + operand().within(binding + 1), binding)
+            result = _Operand(result.within(binding) + spacing.format(sign) + operand().within(binding + 1), binding)
         return result
 
-    def power(self) -> _Part:
+    def power(self) -> _Operand:
         result = self.signed()
         while self.take("^"):
             if result.binding == _SIGNED:
                 self.require_certain("(-a)^b", "-(a^b)")
             elif result.binding == _POWER:
                 self.require_certain("(a^b)^c", "a^(b^c)")
-            result = _Part(f"{result.within(_ATOM)}^{self.signed().within(_ATOM)}", _POWER)
+            result = _Operand(f"{result.within(_ATOM)}^{self.signed().within(_ATOM)}", _POWER)
         return result
 
-    def signed(self) -> _Part:
+    def signed(self) -> _Operand:
         if sign := self.take("-", "+"):
             operand = self.signed()
-            return _Part(f"-{operand.within(_POWER)}", _SIGNED) if sign == "-" else operand
+            return _Operand(f"-{operand.within(_POWER)}", _SIGNED) if sign == "-" else operand
         result = self.atom()
         while self.take("%"):
             is_number = re.fullmatch(r"[0-9.]+", result.text)
-            result = _Part(f"{result.text}%" if is_number else f"({result.within(_PRODUCT)}/100)", _ATOM)
+            result = _Operand(f"{result.text}%" if is_number else f"({result.within(_PRODUCT)}/100)", _ATOM)
         return result
 
-    def atom(self) -> _Part:
+    def atom(self) -> _Operand:
         if self.take("("):
             inner = self.comparison()
             self.close()
-            return inner if inner.binding == _CONDITION else _Part(inner.within(_ATOM), _ATOM)
+            return inner if inner.binding == _CONDITION else _Operand(inner.within(_ATOM), _ATOM)
         if self.tokens[-1].kind not in ("number", "name", "quoted"):
             raise self.unexpected("a number, a cell or '('")
         token = self.tokens.pop()
         if token.kind != "name" or not self.take("("):
-            return _Part({"TRUE": "1", "FALSE": "0"}.get(token.text, token.text), _ATOM)
+            return _Operand({"TRUE": "1", "FALSE": "0"}.get(token.text, token.text), _ATOM)
         self.calls += 1
         arguments = [] if self.tokens[-1].text == ")" else [self.comparison()]
         while self.take(","):
             is_left_out = self.tokens[-1].text in (",", ")") and _english(token.text) in ANNUITIES
-            arguments.append(_Part("0", _ATOM) if is_left_out else self.comparison())
+            arguments.append(_Operand("0", _ATOM) if is_left_out else self.comparison())
         self.close()
         self.calls -= 1
         return self.call(token.text, arguments)
 
-    def call(self, typed: str, arguments: Sequence[_Part]) -> _Part:
+    def call(self, typed: str, arguments: Sequence[_Operand]) -> _Operand:
         name = _english(typed)
         values = [argument.within(_SUM) for argument in arguments]
         factors = [argument.within(_ATOM) for argument in arguments]
@@ -248,9 +248,9 @@ class _Translator:
             count, template = _TEMPLATES[name]
             if len(arguments) != count:
                 raise ChartError(f"{typed} takes {count} argument{'s' * (count > 1)} in {quoted(self.formula)}")
-            return _Part(template.format(*factors), _ATOM)
+            return _Operand(template.format(*factors), _ATOM)
         if name in ("AND", "OR") and arguments:
-            return _Part(f"({f' {name.lower()} '.join(conditions)})", _CONDITION)
+            return _Operand(f"({f' {name.lower()} '.join(conditions)})", _CONDITION)
         if name in _OF_A_LIST and arguments:
             totals = {
                 "SUM": " + ".join(values),
@@ -258,14 +258,14 @@ class _Translator:
                 "PRODUCT": "*".join(factors),
                 "SUMSQ": " + ".join(f"{factor}^2" for factor in factors),
             }
-            return _Part(f"({totals[name]})", _ATOM)
+            return _Operand(f"({totals[name]})", _ATOM)
         if name == "PI" and not arguments:
-            return _Part("pi()", _ATOM)
+            return _Operand("pi()", _ATOM)
         if name == "IF":
             values[:1] = conditions[:1]
         elif name == "LOG" and len(arguments) == 1 and self.is_certain:
             name = "LOG10"
-        return _Part(f"{name.lower() if is_function(name) else typed}({', '.join(values)})", _ATOM)
+        return _Operand(f"{name.lower() if is_function(name) else typed}({', '.join(values)})", _ATOM)
 
     def require_certain(self, theirs: str, ours: str) -> None:
         if not self.is_certain:

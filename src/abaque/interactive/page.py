@@ -7,25 +7,25 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from abaque.anamorphosis.estimate import usual_cases
+from abaque.anamorphosis.ranking.estimate import usual_cases
 from abaque.drawing.draw import solved
 from abaque.drawing.sheet import Sheet
 from abaque.drawing.worked_case import worked_case
 from abaque.files.disk import bundled
 from abaque.formula.sampling import is_wide
+from abaque.layout.text.formatter import Formatter
 from abaque.layout.text.phrase import Phrase, printable
-from abaque.layout.text.wording import Voice
 from abaque.render.formats import to_svg
 from abaque.spec.chart_spec import ChartSpec
 
 
 def to_html(spec: ChartSpec, sheet: Sheet, readings: Sequence[Mapping[str, float]]) -> bytes:
-    voice, scene = Voice(spec, sheet.language), sheet.scene
+    formatter, scene = Formatter(spec, sheet.language), sheet.scene
     with np.errstate(all="ignore"):
         data = sheet.design.drag_tables(spec, sheet.figure, scene.style) | {
             "size": [scene.width, scene.height],
             "paper": scene.style.paper,
-            "comma": voice.word("decimal mark") == ",",
+            "comma": formatter.word("decimal mark") == ",",
             "variables": {
                 n: {
                     "range": spec.relation.ranges[n],
@@ -37,11 +37,14 @@ def to_html(spec: ChartSpec, sheet: Sheet, readings: Sequence[Mapping[str, float
             },
             "forwards": sheet.design.only_forwards,
             "start": _start(spec, readings),
-            "words": {key: voice.word(key) for key in ("point", "pivot", "slide", "unreachable", "unclear")},
+            "words": {key: formatter.word(key) for key in ("point", "pivot", "slide", "unreachable", "unclear")},
         }
     folder = bundled("templates") / "page"
-    labels = (f"<label><span>{_markup(voice.caption(name))}</span>{_field(voice, name)}</label>" for name in spec.drawn)
-    hint = voice.word(sheet.design.drag_hint)
+    labels = (
+        f"<label><span>{_markup(formatter.caption(name))}</span>{_field(formatter, name)}</label>"
+        for name in spec.drawn
+    )
+    hint = formatter.word(sheet.design.drag_hint)
     scripts = ("page.js", "sliders.js", *sheet.design.scripts, "lens.js")
     parts = {
         "language": sheet.language.code,
@@ -51,11 +54,11 @@ def to_html(spec: ChartSpec, sheet: Sheet, readings: Sequence[Mapping[str, float
         "sheet": to_svg(scene),
         "fields": "\n".join(f'<div class="field">{label}</div>' for label in labels),
         "hint": html.escape(
-            hint if sheet.design.only_forwards else f"{hint} {voice.word('kept')}", quote=False
+            hint if sheet.design.only_forwards else f"{hint} {formatter.word('kept')}", quote=False
         ).replace(" ;", "&nbsp;;"),
-        "even": html.escape(voice.word("even side")),
-        "anamorphosis": html.escape(voice.word("anamorphosis")),
-        "print": html.escape(voice.word("print")),
+        "even": html.escape(formatter.word("even side")),
+        "anamorphosis": html.escape(formatter.word("anamorphosis")),
+        "print": html.escape(formatter.word("print")),
         "data": json.dumps(data, allow_nan=False).replace("<", "\\u003c"),
         "script": "\n".join((folder / name).read_text(encoding="utf-8") for name in scripts),
     }
@@ -64,11 +67,11 @@ def to_html(spec: ChartSpec, sheet: Sheet, readings: Sequence[Mapping[str, float
     return re.sub(r"\{\{(\w+)\}\}", lambda match: parts[match[1]], template).encode("utf-8")
 
 
-def _field(voice: Voice, name: str) -> str:
-    variable = voice.spec.variables[name]
+def _field(formatter: Formatter, name: str) -> str:
+    variable = formatter.spec.variables[name]
     if not variable.choices:
         return f'<input inputmode="decimal" autocomplete="off" name="{html.escape(name)}">'
-    options = (f"<option>{html.escape(printable(voice.choice(name, value)))}</option>" for value in variable.listed)
+    options = (f"<option>{html.escape(printable(formatter.choice(name, value)))}</option>" for value in variable.listed)
     return f'<select name="{html.escape(name)}">{"".join(options)}</select>'
 
 

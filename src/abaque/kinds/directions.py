@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from abaque.anamorphosis.side_scales import SideScale
+from abaque.anamorphosis.scales.side_scales import SideScale
+from abaque.layout.text.formatter import Formatter
 from abaque.layout.text.phrase import Phrase, joined, phrase, unbroken, unstyled
-from abaque.layout.text.wording import Voice
 from abaque.reader import directions as steps
 from abaque.reader.directions import ARROW, NET_POINT, PIVOT, Direction, Target, carried_targets
 
@@ -26,25 +26,25 @@ def with_tied_results(directions: Sequence[Direction], sides: Sequence[SideScale
     return result
 
 
-def directions_text(voice: Voice, directions: Sequence[Direction], in_box: bool = False) -> Phrase:
+def directions_text(formatter: Formatter, directions: Sequence[Direction], in_box: bool = False) -> Phrase:
     """1. Join a and b; mark pivot I. 2. Join that mark and c; read d.
 
     In a box, which has a number itself, the sentences go without and use symbols only.
     """
-    sentences = list(_Writer(voice, directions, in_box).sentences())
+    sentences = list(_SentenceWriter(formatter, directions, in_box).sentences())
     if in_box:
         return joined(sentences, " ")
     return joined((phrase(unbroken(phrase(f"{number}. ")), text) for number, text in enumerate(sentences, 1)), " ")
 
 
 @dataclass(frozen=True)
-class _Writer:
-    voice: Voice
+class _SentenceWriter:
+    formatter: Formatter
     directions: Sequence[Direction]
     in_box: bool
 
     def sentences(self) -> Iterator[Phrase]:
-        say = self.voice.say
+        say = self.formatter.say
         curves = [step for step in self.directions if isinstance(step, steps.TurnAtCurve)]
         for step in self.directions:
             known = [self._name(target, step) for target in step.known]
@@ -65,7 +65,7 @@ class _Writer:
                 case steps.ReadBeside():
                     yield say("step ladder" if step.on_ladder else "step beside", *known, self._read(step.found))
                 case steps.AddPoints():
-                    rows = self.voice.enumerated(known) if len(known) <= _MOST_NAMED else say("each value")
+                    rows = self.formatter.enumerated(known) if len(known) <= _MOST_NAMED else say("each value")
                     yield from (say("step rows", rows), say("step add"), say("step total", self._listed(step.found)))
                 case steps.SetAgainst():
                     yield say("set first" if step is self.directions[0] else "set next", *reversed(known))
@@ -76,7 +76,7 @@ class _Writer:
 
     def _crossing(self, step: steps.Cross) -> Phrase:
         """A known that an earlier panel found is a way that comes from there, and needs no number."""
-        say, outcome = self.voice.say, self._outcome(step)
+        say, outcome = self.formatter.say, self._outcome(step)
         sources = {target: self._source(target, step) for target in step.known}
         fresh = [self._name(target, step) for target, source in sources.items() if source is None]
         ways = [str(source + 1) for source in sorted(own for own in sources.values() if own is not None)]
@@ -91,7 +91,7 @@ class _Writer:
 
     def _outcome(self, step: Direction) -> Phrase:
         """What is read, marked or turned at."""
-        say, parts = self.voice.say, []
+        say, parts = self.formatter.say, []
         joins = [own for own in self.directions if isinstance(own, steps.Join)]
         if numbered := [target for target in step.found if target.is_numbered]:
             parts.append(self._read(numbered))
@@ -102,40 +102,40 @@ class _Writer:
                 parts.append(say("mark", self._pivot(target)))
             else:
                 parts.append(say("go level", self._pivot(target)) if joins else say("turn"))
-        return self.voice.enumerated(parts)
+        return self.formatter.enumerated(parts)
 
     def _carrying(self, step: Direction) -> Iterator[Phrase]:
         for target in (target for own, target in carried_targets(self.directions) if own is step):
             yield phrase(
-                self.voice.say("step carry", self.voice.symbol(target.variable), self._name(target, step)), " "
+                self.formatter.say("step carry", self.formatter.symbol(target.variable), self._name(target, step)), " "
             )
 
     def _read(self, targets: Sequence[Target]) -> Phrase:
-        return self.voice.say("read", self._listed(targets))
+        return self.formatter.say("read", self._listed(targets))
 
     def _listed(self, targets: Sequence[Target]) -> Phrase:
-        return self.voice.enumerated([self._name(target, None) for target in targets])
+        return self.formatter.enumerated([self._name(target, None) for target in targets])
 
     def _name(self, target: Target, step: Direction | None) -> Phrase:
         if target.is_numbered:
             copy = f" [{target.number}]" if target.number else ""
-            return phrase(self._words(target.variable), unbroken(phrase(self.voice.symbol(target.variable), copy)))
+            return phrase(self._words(target.variable), unbroken(phrase(self.formatter.symbol(target.variable), copy)))
         if not isinstance(step, steps.Join):
             return ()
         is_latest = self._source(target, step) == self.directions.index(step) - 1
-        return self.voice.say("that mark") if is_latest else self.voice.say("mark on", self._pivot(target))
+        return self.formatter.say("that mark") if is_latest else self.formatter.say("mark on", self._pivot(target))
 
     def _words(self, name: str) -> str:
         """The variable's name in words and a space, if they are short and tell more than its symbol."""
         targets = (target for step in self.directions for target in (*step.known, *step.found))
         variables = {target.variable for target in targets if target.is_numbered}
-        words = self.voice.text(self.voice.spec.quantity(name).name)
+        words = self.formatter.text(self.formatter.spec.quantity(name).name)
         is_useful = (
-            0 < len(words) <= _LONGEST_WORDS and words.casefold() != unstyled(self.voice.symbol(name)).casefold()
+            0 < len(words) <= _LONGEST_WORDS and words.casefold() != unstyled(self.formatter.symbol(name)).casefold()
         )
         return f"{words} " if is_useful and len(variables) <= _MOST_IN_WORDS and not self.in_box else ""
 
     def _pivot(self, target: Target) -> Phrase:
         pivots = {own for step in self.directions for own in step.found if not own.is_numbered}
-        numeral = self.voice.pivots(len(pivots))[int(target.variable.removeprefix(PIVOT)) - 1]
-        return unbroken(phrase(self.voice.word("pivot"), " ", numeral))
+        numeral = self.formatter.pivots(len(pivots))[int(target.variable.removeprefix(PIVOT)) - 1]
+        return unbroken(phrase(self.formatter.word("pivot"), " ", numeral))

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from abaque.anamorphosis.axis import Axis
-from abaque.anamorphosis.family import Family, StraightFamily
-from abaque.anamorphosis.panel import Panel
-from abaque.anamorphosis.side_scales import SideScale
+from abaque.anamorphosis.lines.family import Family, StraightFamily
+from abaque.anamorphosis.lines.panel import Panel
+from abaque.anamorphosis.scales.axis import Axis
+from abaque.anamorphosis.scales.side_scales import SideScale
 from abaque.formula.expression import Array, evaluate
 from abaque.formula.roots import find_roots
 from abaque.formula.sampling import is_wide

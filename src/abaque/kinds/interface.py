@@ -14,19 +14,19 @@ from functools import cached_property
 from importlib import import_module
 from typing import Any, Protocol
 
-from abaque.anamorphosis.estimate import Answer, Case, Step
 from abaque.anamorphosis.inputs import inputs_first, require_ranges
-from abaque.anamorphosis.panel import Panel
-from abaque.anamorphosis.side_scales import SideScale
+from abaque.anamorphosis.lines.panel import Panel
+from abaque.anamorphosis.ranking.estimate import Case, ErrorStep, EstimatedError
+from abaque.anamorphosis.scales.side_scales import SideScale
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
 from abaque.formula.numerals import brief, plain, rounded_up
 from abaque.kinds.directions import directions_text
-from abaque.kinds.table import KINDS, UNASKED
-from abaque.layout.body import Figure
+from abaque.kinds.registry import KINDS, UNASKED
+from abaque.layout.body import ChartBody
+from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Box
 from abaque.layout.paper.style import Style
-from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block
 from abaque.layout.text.phrase import Phrase, joined
 from abaque.reader.directions import Direction
@@ -59,7 +59,7 @@ class Request:
 class Proposal:
     """A chart that has no paper yet."""
 
-    arranged: Callable[[Setting, Box], Design]  # for about this much room
+    arranged: Callable[[LayoutContext, Box], Design]  # for about this much room
     keeps_examples: bool = True  # beside a user's own reading
     is_final: bool = False  # if it is true and fits, what comes after it would not read better
     has_rivals: bool = False  # the reader must judge it, although it has no more than two inputs
@@ -67,7 +67,7 @@ class Proposal:
     @classmethod
     def of(cls, design: Design, keeps_examples: bool = True, is_final: bool = False) -> Proposal:
         """For a design that is the same in any room."""
-        return cls(lambda setting, area: design, keeps_examples, is_final)
+        return cls(lambda context, area: design, keeps_examples, is_final)
 
 
 class Plan(Protocol):
@@ -80,7 +80,7 @@ class Plan(Protocol):
     def frames(self) -> Sequence[Box]:
         """Nearly those that the figure will have."""
 
-    def draw(self) -> Figure:
+    def draw(self) -> ChartBody:
         """With the setting's readings on it."""
 
 
@@ -101,24 +101,24 @@ class Design(ABC):
     panels: Sequence[Panel] = ()  # where it consists of grids, in each of which a case is a point
 
     @abstractmethod
-    def plan(self, setting: Setting, area: Box) -> Plan: ...
+    def plan(self, context: LayoutContext, area: Box) -> Plan: ...
 
     @abstractmethod
     def directions(self, spec: ChartSpec) -> Sequence[Direction]:
         """The steps from the inputs to the results. The sheet prints them, and the reader follows them."""
 
-    def key(self, setting: Setting) -> tuple[Phrase, Block]:
+    def key(self, context: LayoutContext) -> tuple[Phrase, Block]:
         """How to read it, in words and in miniature."""
-        voice = setting.voice
-        reversible = [] if self.only_forwards else [voice.say("other ways")]
-        texts = [directions_text(voice, self.directions(setting.spec)), *self.remarks(setting), *reversible]
-        return joined(texts, " "), self.miniature(setting)
+        formatter = context.formatter
+        reversible = [] if self.only_forwards else [formatter.say("other ways")]
+        texts = [directions_text(formatter, self.directions(context.spec)), *self.remarks(context), *reversible]
+        return joined(texts, " "), self.miniature(context)
 
-    def remarks(self, setting: Setting) -> Sequence[Phrase]:
+    def remarks(self, context: LayoutContext) -> Sequence[Phrase]:
         """Sentences that go with the directions."""
         return ()
 
-    def miniature(self, setting: Setting) -> Block:
+    def miniature(self, context: LayoutContext) -> Block:
         return Block()
 
     def parts(self, spec: ChartSpec) -> Mapping[int, tuple[ChartSpec, Sequence[SideScale]]]:
@@ -138,11 +138,11 @@ class Design(ABC):
         return None
 
     @abstractmethod
-    def steps(self, spec: ChartSpec, case: Case) -> list[Step]:
+    def steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
         """For the estimate of its errors, by which it is ranked before it is drawn."""
 
     @abstractmethod
-    def drag_tables(self, spec: ChartSpec, figure: Figure, style: Style) -> dict[str, Any]:
+    def drag_tables(self, spec: ChartSpec, figure: ChartBody, style: Style) -> dict[str, Any]:
         """What the scripts in templates/page/ read it by."""
 
     def too_rough(self, spec: ChartSpec, error: float, tolerance: float, size: Array) -> ChartError:
@@ -167,7 +167,7 @@ def stubbiness(design: Design, size: Array) -> float:
     return _STUB_COST * max(0, math.log(_STUB / max(design.shortest_share * size[1], 1)))
 
 
-def reading_cost(found: Mapping[str, Answer], moves: int) -> float:
+def reading_cost(found: Mapping[str, EstimatedError], moves: int) -> float:
     """A logarithm, so that 0.1 is a tenth worse."""
     errors = [math.log(max(error, _UNNOTICED)) for answer in found.values() for error in (answer.typical, answer.worst)]
     return sum(errors) / max(len(errors), 1) + _MOVE_COST * moves

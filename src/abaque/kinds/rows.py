@@ -7,17 +7,17 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from abaque.anamorphosis.warp import Warp
+from abaque.anamorphosis.scales.warp import Warp
 from abaque.formula.interval import Interval
 from abaque.formula.numerals import exact, significant
 from abaque.formula.sampling import Range
-from abaque.kinds.alignment.faces import Face
+from abaque.kinds.alignment.stem_scales import StemScale
+from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Box, Path, line
 from abaque.layout.scales.graduation import Tick
 from abaque.layout.scales.graduator import NO_ROOM_FOR_CHOICE
-from abaque.layout.scales.label_room import Plate, spread_out
+from abaque.layout.scales.label_canvas import LabelCanvas, spread_out
 from abaque.layout.scales.track import Track
-from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block
 from abaque.layout.text.lettering import set_line
 from abaque.layout.text.phrase import unstyled
@@ -49,11 +49,11 @@ class _Name:
 
 
 @dataclass(frozen=True)
-class Row:
+class ScaleRow:
     """One face of a variable, along a level line."""
 
-    setting: Setting
-    face: Face
+    context: LayoutContext
+    face: StemScale
     bounds: Range  # of the variable whose places `x` gives
     x: Warp  # mm
     room: Range  # for names, from left to right
@@ -62,8 +62,8 @@ class Row:
     label_gap: float = 7  # mm; numbers in a level row run together sooner than in a column
 
     def ticks(self, sketch: bool = False) -> list[Tick]:
-        airy = replace(self.face, marking=replace(self.face.marking, label_gap=self.label_gap))
-        return airy.ticks(self.setting, self.host(0), sketch)
+        airy = replace(self.face, scheme=replace(self.face.scheme, label_gap=self.label_gap))
+        return airy.ticks(self.context, self.host(0), sketch)
 
     def host(self, y: float) -> Track:
         return Track(*self.bounds, lambda values: np.stack(np.broadcast_arrays(self.x(values), y), axis=-1))
@@ -75,7 +75,7 @@ class Row:
     def ends(self) -> Range:
         if self.steps:
             return min(step.foot for step in self.steps), max(step.foot for step in self.steps)
-        listed = self.face.marking.listed if self.face.marking.choices else ()
+        listed = self.face.scheme.listed if self.face.scheme.choices else ()
         places = self.track(0).point(listed)[:, 0] if listed else self.x(np.array(self.bounds))
         return float(places.min()), float(places.max())
 
@@ -103,17 +103,17 @@ class Row:
         if side < 0:
             return 0
         if self.face.shows == "bands":
-            return _STRIP * self.setting.page.zoom
-        return self.setting.graduator.depth(self.ticks(sketch=True), horizontal=True)
+            return _STRIP * self.context.page.zoom
+        return self.context.graduator.depth(self.ticks(sketch=True), horizontal=True)
 
-    def draw(self, plate: Plate, y: float, way: int, edge: float | None = None) -> None:
+    def draw(self, canvas: LabelCanvas, y: float, way: int, edge: float | None = None) -> None:
         """`way` is 1 for ticks that point up. The leaders of names start at `edge`, if the line is not there."""
         if self.face.shows == "bands":
-            self._draw_bands(plate, y, way)
+            self._draw_bands(canvas, y, way)
         elif self.is_named:
-            self._draw_names(plate, y, way, y if edge is None else edge)
+            self._draw_names(canvas, y, way, y if edge is None else edge)
         else:
-            self.setting.graduator.draw(plate, self.track(y), self.ticks(), (0, way), self.face.id)
+            self.context.graduator.draw(canvas, self.track(y), self.ticks(), (0, way), self.face.id)
 
     @cached_property
     def _names(self) -> list[_Name]:
@@ -133,7 +133,7 @@ class Row:
         return names
 
     def _named_points(self) -> list[NamedPoint]:
-        named = self.face.name_blocks(self.setting, self.host(0)) if self.face.shows == "names" else self._end_blocks()
+        named = self.face.name_blocks(self.context, self.host(0)) if self.face.shows == "names" else self._end_blocks()
         if not named:
             return []
         feet = self.track(0).point([float(tick.value) for tick, _ in named])[:, 0]
@@ -144,39 +144,39 @@ class Row:
         return points
 
     def _end_blocks(self) -> list[tuple[Tick, Block]]:
-        voice, size, track = self.setting.voice, self.setting.page.label_size, self.track(0)
+        formatter, size, track = self.context.formatter, self.context.page.label_size, self.track(0)
         ends = [exact(end) for end in (track.low, track.high)]
         shown = [
-            voice.number(end if len(end.as_tuple().digits) <= 4 else significant(float(end), 4).normalize())
+            formatter.number(end if len(end.as_tuple().digits) <= 4 else significant(float(end), 4).normalize())
             for end in ends
         ]
         return [(Tick(end, 0), set_line(text, size)) for end, text in zip(ends, shown, strict=True)]
 
     def _rise(self, side: int) -> float:
         stray = max(abs(name.x - name.point.foot) for name in self._names if name.side == side)
-        return self.setting.page.tick_lengths[0] + min(_MOST_RISE, stray / 4)
+        return self.context.page.tick_lengths[0] + min(_MOST_RISE, stray / 4)
 
-    def _draw_names(self, plate: Plate, y: float, way: int, edge: float) -> None:
+    def _draw_names(self, canvas: LabelCanvas, y: float, way: int, edge: float) -> None:
         role = "tick" if self.face.id.startswith("named") else "scale"
         for name in self._names:
             point, towards = name.point, way * name.side
             top = y + towards * self._rise(name.side)
-            knee = (point.foot, y + towards * 0.6 * self.setting.page.tick_lengths[0])
+            knee = (point.foot, y + towards * 0.6 * self.context.page.tick_lengths[0])
             leader = np.array([(point.foot, edge), knee, (name.x, top)])
-            plate.breakable += [Path((leader,), role, plate.new_id(id), point.stands_for) for id in point.ids]
+            canvas.breakable += [Path((leader,), role, canvas.new_id(id), point.stands_for) for id in point.ids]
             centre = (name.x, top + towards * (0.5 + point.block.height / 2))
-            if not plate.offer(point.block.at(centre, up=point.block.middle)):
-                plate.warnings.append(point.no_room)
+            if not canvas.offer(point.block.at(centre, up=point.block.middle)):
+                canvas.warnings.append(point.no_room)
 
-    def _draw_bands(self, plate: Plate, y: float, way: int) -> None:
-        for zone, _ in self.face.zone_blocks(self.setting, self.host(0)):
+    def _draw_bands(self, canvas: LabelCanvas, y: float, way: int) -> None:
+        for zone, _ in self.face.zone_blocks(self.context, self.host(0)):
             left, right = np.sort(self.track(y).point(zone.ends)[:, 0])
             bottom, top = sorted((y, y + way * self.depth()))
             strip = Box(left, bottom, right, top)
-            name = zone.names(self.setting)[-1]
+            name = zone.names(self.context)[-1]
             if name.width < strip.width - 1:
-                plate.offer(name.at(strip.place(np.full(2, 0.5)), up=name.middle))
-            elif self.setting.page.bare:
-                plate.warnings.append(f"a band of {zone.variable} has no room for its name; give a larger size")
-            zone.tint(plate, self.setting, shapely.Polygon(strip.ring), is_strip=True)
-            plate.draw(line("limit", *strip.ring))
+                canvas.offer(name.at(strip.place(np.full(2, 0.5)), up=name.middle))
+            elif self.context.page.bare:
+                canvas.warnings.append(f"a band of {zone.variable} has no room for its name; give a larger size")
+            zone.tint(canvas, self.context, shapely.Polygon(strip.ring), is_strip=True)
+            canvas.draw(line("limit", *strip.ring))

@@ -8,10 +8,10 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from abaque.formula.sampling import Range
+from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Path, Shape
 from abaque.layout.paper.shading import rings, stipple
-from abaque.layout.scales.label_room import Plate
-from abaque.layout.setting import Setting
+from abaque.layout.scales.label_canvas import LabelCanvas
 from abaque.layout.text.block import Block, stacked
 from abaque.layout.text.lettering import set_line, set_paragraph
 from abaque.layout.text.phrase import phrase
@@ -31,37 +31,37 @@ class Zone:
     rank: int  # among its variable's bands, from the lowest
     ends: Range
 
-    def names(self, setting: Setting, width: float | None = None) -> list[Block]:
+    def names(self, context: LayoutContext, width: float | None = None) -> list[Block]:
         """The fullest first."""
-        voice, page = setting.voice, setting.page
-        text = phrase(voice.text(self.band.name), face="italic")
+        formatter, page = context.formatter, context.page
+        text = phrase(formatter.text(self.band.name), face="italic")
         name = set_paragraph(text, page.label_size, width, align=0) if width else set_line(text, page.caption_size)
-        extent = set_line(voice.band_extent(self.variable, self.band), page.note_size, "note")
+        extent = set_line(formatter.band_extent(self.variable, self.band), page.note_size, "note")
         return [stacked([name, extent], 0.5, 0 if width else 0.5), name, set_line(text, page.note_size)]
 
-    def outline(self, plate: Plate, region: BaseGeometry) -> None:
+    def outline(self, canvas: LabelCanvas, region: BaseGeometry) -> None:
         """The band's borders alone, with its id."""
-        plate.breakable.insert(0, Path(rings(region), "limit", self._new_id(plate)))
+        canvas.breakable.insert(0, Path(rings(region), "limit", self._new_id(canvas)))
 
-    def _new_id(self, plate: Plate) -> str:
-        return plate.new_id(f"band-{self.variable}-{self.number}")
+    def _new_id(self, canvas: LabelCanvas) -> str:
+        return canvas.new_id(f"band-{self.variable}-{self.number}")
 
-    def tint(self, plate: Plate, setting: Setting, region: BaseGeometry, is_strip: bool = False) -> None:
+    def tint(self, canvas: LabelCanvas, context: LayoutContext, region: BaseGeometry, is_strip: bool = False) -> None:
         """In one ink, every second band is dotted, once the labels are placed."""
-        if setting.style.shading == "tint":
-            plate.under.append(Shape(rings(region), f"zone{self.rank % _TINTS + 1}", self._new_id(plate)))
+        if context.style.shading == "tint":
+            canvas.under.append(Shape(rings(region), f"zone{self.rank % _TINTS + 1}", self._new_id(canvas)))
             return
-        self.outline(plate, region)
+        self.outline(canvas, region)
         if self.rank % 2:
-            pitch = (_NARROW_PITCH if is_strip else _WIDE_PITCH) * setting.page.zoom
+            pitch = (_NARROW_PITCH if is_strip else _WIDE_PITCH) * context.page.zoom
             left, bottom, right, top = region.bounds
             x, y = np.meshgrid(np.arange(left + pitch / 2, right, pitch), np.arange(bottom + pitch / 2, top, pitch))
             dots = np.stack([x, y], axis=-1)[shapely.contains_xy(region, x, y)]
-            plate.under.append(stipple(plate.clear_of_labels(dots)))
+            canvas.under.append(stipple(canvas.clear_of_labels(dots)))
 
 
-def zones(setting: Setting, name: str, bounds: Range) -> Iterator[Zone]:
-    bands = setting.spec.variables[name].bands
+def zones(context: LayoutContext, name: str, bounds: Range) -> Iterator[Zone]:
+    bands = context.spec.variables[name].bands
     for rank, (number, band) in enumerate(sorted(enumerate(bands, 1), key=lambda pair: pair[1].ends)):
         low, high = max(band.ends[0], bounds[0]), min(band.ends[1], bounds[1])
         if low < high:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from abaque.anamorphosis.family import Lines
-from abaque.anamorphosis.side_scales import SideScale
+from abaque.anamorphosis.lines.family import FamilyGeometry
+from abaque.anamorphosis.scales.side_scales import SideScale
 from abaque.layout.paper.scene import Box, Item
 from abaque.layout.scales.track import Track
 
@@ -14,7 +14,7 @@ NO_FIT = "the chart does not fit on this page; give a larger paper or size"
 
 
 @dataclass(frozen=True)
-class Figure:
+class ChartBody:
     """The chart without its title block."""
 
     items: tuple[Item, ...]
@@ -23,7 +23,7 @@ class Figure:
     warnings: tuple[str, ...]
     shaded: bool = False
     frames: tuple[Box, ...] = ()  # that the geometry's unit squares fill
-    families: Mapping[str, tuple[Lines, Box]] = field(default_factory=dict)  # by the stem of their lines' ids
+    families: Mapping[str, tuple[FamilyGeometry, Box]] = field(default_factory=dict)  # by the stem of their lines' ids
     remarks: tuple[str, ...] = ()  # for `check` alone
     further: tuple[tuple[Item, ...], ...] = ()  # the items of further pages
     uncovered: tuple[Item, ...] = ()  # of a tool that is shown put together, all the ink of its parts

@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 
 from abaque.formula.expression import Array
+from abaque.layout.context import LayoutContext, Mark
 from abaque.layout.paper.scene import Box, Shape, line
-from abaque.layout.scales.label_room import Plate
-from abaque.layout.setting import Mark, Setting
+from abaque.layout.scales.label_canvas import LabelCanvas
 from abaque.layout.text.block import Block, stacked
 from abaque.layout.text.lettering import set_line
 from abaque.layout.text.phrase import Span, in_face, phrase
@@ -36,22 +36,24 @@ def arrowhead(tip: Array, direction: Array, length: float, role: str = "mark") -
     return Shape((np.array([tip, tip - forwards + aside, tip - forwards - aside, tip]),), role)
 
 
-def values_block(setting: Setting, mark: Mark, names: Sequence[str]) -> Block:
+def values_block(context: LayoutContext, mark: Mark, names: Sequence[str]) -> Block:
     """The givens, then in bold what was found."""
-    voice, size = setting.voice, setting.page.label_size
-    lines = [voice.statement(name, mark.values[name]) for name in mark.given if name in names]
+    formatter, size = context.formatter, context.page.label_size
+    lines = [formatter.statement(name, mark.values[name]) for name in mark.given if name in names]
     found = [name for name in names if name not in mark.given]
-    lines += [in_face(voice.statement(name, mark.values[name], found=True), "bold") for name in found]
+    lines += [in_face(formatter.statement(name, mark.values[name], found=True), "bold") for name in found]
     if mark.label:
-        lines[0] = phrase(phrase(mark.label, face="bold"), voice.word("colon"), lines[0])
+        lines[0] = phrase(phrase(mark.label, face="bold"), formatter.word("colon"), lines[0])
     return stacked([set_line(text, size, "mark") for text in lines], 0.5)
 
 
-def letter_block(setting: Setting, mark: Mark, move: str = "") -> Block:
-    return set_line(phrase(phrase(mark.tag, face="bold"), Span(move, script=-1)), setting.page.caption_size + 1, "mark")
+def letter_block(context: LayoutContext, mark: Mark, move: str = "") -> Block:
+    return set_line(phrase(phrase(mark.tag, face="bold"), Span(move, script=-1)), context.page.caption_size + 1, "mark")
 
 
-def call_out(plate: Plate, block: Block, point: Array, within: Box, boxed: bool, spared: Sequence[Array] = ()) -> bool:
+def call_out(
+    canvas: LabelCanvas, block: Block, point: Array, within: Box, boxed: bool, spared: Sequence[Array] = ()
+) -> bool:
     """Near the point, by preference above and to the right of it, with a leader if it is boxed.
 
     A letter cuts as little as it can out of the `spared` lines.
@@ -75,10 +77,10 @@ def call_out(plate: Plate, block: Block, point: Array, within: Box, boxed: bool,
             nearest = np.clip(point, corners[0], corners[2])
             start = point + (nearest - point) * min(1, 2 / np.hypot(*(nearest - point)))
             leader = np.array([start, nearest, nearest + 0.01, start + 0.01])
-            crosses_label = boxed and not plate.is_free(leader, lines=False)
-            if within.holds(corners) and plate.is_free(corners) and not crosses_label:
-                plate.write(block.at(centre, up=up), corners)
+            crosses_label = boxed and not canvas.is_free(leader, lines=False)
+            if within.holds(corners) and canvas.is_free(corners) and not crosses_label:
+                canvas.write(block.at(centre, up=up), corners)
                 if boxed:
-                    plate.draw(line("leader", *corners, corners[0]), line("leader", point, nearest), solid=True)
+                    canvas.draw(line("leader", *corners, corners[0]), line("leader", point, nearest), solid=True)
                 return True
     return False

@@ -15,7 +15,7 @@ from abaque.formula.numerals import brief, round_outwards
 from abaque.formula.parse import parse_equation
 from abaque.formula.spelling import NAME, in_formula
 from abaque.models.curves import Curves, added, number
-from abaque.models.data import Data
+from abaque.models.data import ModelData
 from abaque.models.libraries import Outcome, adapted
 from abaque.models.predictors import Predictor, Prober, level_name
 
@@ -30,7 +30,7 @@ def from_model(model: Any, data: Any, times: Sequence[float] | None = None) -> C
 
     `data` is the table that it was fitted to. `times` are those at which a Cox model's survival is shown.
     """
-    table = Data.of(data)
+    table = ModelData.of(data)
     asked = adapted(model, table, times)
     prober = Prober(asked, table)
     predictors = list(prober.predictors())
@@ -38,7 +38,7 @@ def from_model(model: Any, data: Any, times: Sequence[float] | None = None) -> C
         raise ChartError(
             f"model: it has {len(predictors)} predictors, past the limit of {_MOST_PREDICTORS}; fit it with fewer"
         )
-    writer = _Writer(prober, predictors)
+    writer = _ChartFileWriter(prober, predictors)
     with warnings.catch_warnings(action="ignore"):
         truths = [np.ravel(np.asarray(own.predict(table.table(prober.rows)), float)) for own in asked.outcomes]
     results = {writer.result(own, truth): truth for own, truth in zip(asked.outcomes, truths, strict=True)}
@@ -58,7 +58,7 @@ def from_model(model: Any, data: Any, times: Sequence[float] | None = None) -> C
     return chart
 
 
-class _Writer:
+class _ChartFileWriter:
     def __init__(self, prober: Prober, predictors: Sequence[Predictor]) -> None:
         self.prober, self.predictors = prober, predictors
         self.curves = Curves(float(np.ptp(prober.on_data)), {own.name for own in predictors})

@@ -15,12 +15,12 @@ _FEWEST_ROWS = 5
 
 
 @dataclass(frozen=True)
-class Data:
+class ModelData:
     columns: Columns
     frame: Any  # the pandas DataFrame that they came from, if any
 
     @classmethod
-    def of(cls, data: Any) -> "Data":
+    def of(cls, data: Any) -> "ModelData":
         """From a DataFrame, a dict of columns, or an array whose columns are then x0, x1 and so on."""
         if hasattr(data, "to_pandas") or isinstance(data, Mapping):
             data = data.to_pandas() if hasattr(data, "to_pandas") else _as_frame(data)

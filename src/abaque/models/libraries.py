@@ -12,7 +12,7 @@ import numpy as np
 from abaque.errors import ChartError, quoted
 from abaque.formula.expression import Array
 from abaque.formula.numerals import plain
-from abaque.models.data import Data
+from abaque.models.data import ModelData
 
 _MOST_TIMES = 6
 # How a prediction may follow from the linear predictor. The one that agrees with the model is its link.
@@ -56,7 +56,7 @@ class Model:
         return {language: text[0].upper() + text[1:] for language, text in self.outcomes[0].name.items()}
 
 
-def adapted(model: Any, data: Data, times: Sequence[float] | None) -> Model:
+def adapted(model: Any, data: ModelData, times: Sequence[float] | None) -> Model:
     libraries = {own.__module__.partition(".")[0] for own in type(model).__mro__}
     if "lifelines" in libraries:
         return _lifelines(model, data, _checked(times))
@@ -78,7 +78,7 @@ def _checked(times: Any) -> list[float]:
     return list(dict.fromkeys(map(float, own)))
 
 
-def _mentioned(data: Data, text: str) -> list[str]:
+def _mentioned(data: ModelData, text: str) -> list[str]:
     return [name for name in data.columns if re.search(rf"(?<![\w.]){re.escape(name)}(?![\w.])", text)]
 
 
@@ -96,7 +96,7 @@ def _several_classes(count: int) -> ChartError:
     )
 
 
-def _statsmodels(fitted: Any, data: Data) -> Model:
+def _statsmodels(fitted: Any, data: ModelData) -> Model:
     model = getattr(fitted, "model", None)
     if model is None or not hasattr(fitted, "params"):
         raise ChartError("model: it is not fitted yet; pass what its fit() returns")
@@ -131,7 +131,7 @@ def _is_constant(model: Any, column: int) -> bool:
     return bool((model.exog[:, column] == 1).all())
 
 
-def _exogenous(model: Any, data: Data) -> Iterator[str]:
+def _exogenous(model: Any, data: ModelData) -> Iterator[str]:
     """By name; for a model that was fitted to an array, by place."""
     names = [str(name) for k, name in enumerate(model.exog_names) if not _is_constant(model, k)]
     varied = [name for name, values in data.columns.items() if (values != values[0]).any()]
@@ -139,7 +139,7 @@ def _exogenous(model: Any, data: Data) -> Iterator[str]:
     yield from varied if from_array and len(varied) == len(names) else names
 
 
-def _sklearn(model: Any, data: Data) -> Model:
+def _sklearn(model: Any, data: ModelData) -> Model:
     model = getattr(model, "best_estimator_", model)
     last, steps = model, []
     while hasattr(last, "steps"):
@@ -183,7 +183,7 @@ def _sklearn(model: Any, data: Data) -> Model:
     return Model(names, linear, [Outcome("y", words, lambda table: model.predict(as_fitted(table)))])
 
 
-def _lifelines(model: Any, data: Data, times: Sequence[float]) -> Model:
+def _lifelines(model: Any, data: ModelData, times: Sequence[float]) -> Model:
     if type(model).__name__ != "CoxPHFitter":
         raise ChartError(f"model: of lifelines only CoxPHFitter is read, not {type(model).__name__}; fit that")
     if not hasattr(model, "params_"):

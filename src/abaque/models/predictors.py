@@ -13,7 +13,7 @@ from abaque.errors import ChartError, quoted
 from abaque.formula.expression import Array
 from abaque.formula.numerals import plain, round_outwards
 from abaque.formula.sampling import Range
-from abaque.models.data import Columns, Data
+from abaque.models.data import Columns, ModelData
 from abaque.models.libraries import Model
 
 _MOST_LEVELS = 40
@@ -30,7 +30,7 @@ class Predictor:
 
 
 class Prober:
-    def __init__(self, model: Model, data: Data) -> None:
+    def __init__(self, model: Model, data: ModelData) -> None:
         self.model, self.data, self.rows = model, data, data.complete(model.columns)
         self.count = len(next(iter(self.rows.values())))
         self.on_data = self.ask(self.rows)

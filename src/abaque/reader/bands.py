@@ -8,7 +8,7 @@ import shapely
 from abaque.formula.sampling import Range
 from abaque.layout.paper.scene import Shape
 from abaque.reader.directions import Cross, CrossOnPanels, Direction
-from abaque.reader.formula import Cases, Formula
+from abaque.reader.formula import Cases, ReferenceFormula
 from abaque.reader.grid import ACROSS, UP, axis_scale, has_numbered_axes
 from abaque.reader.ink import Ink, as_points
 from abaque.reader.scale import Points, place_on, side_of
@@ -19,7 +19,7 @@ _OFF_BORDER = 0.8  # mm; the borders of a region are traced on a lattice
 
 
 def band_faults(
-    directions: Sequence[Direction], inks: Mapping[int, Ink], formulas: Mapping[int, Formula], usual: Cases
+    directions: Sequence[Direction], inks: Mapping[int, Ink], formulas: Mapping[int, ReferenceFormula], usual: Cases
 ) -> Iterator[str]:
     for box, formula in formulas.items():
         ink = inks[box]

@@ -47,7 +47,7 @@ class _Offset:
         return _Offset(*(np.where(keep, own, others) for own, others in pairs))
 
 
-class Family:
+class DrawnFamily:
     def __init__(self, lines: Mapping[float, Sequence[Points]], tolerance: float) -> None:
         """`lines` holds the pieces of each value's line. They are followed to within `tolerance` mm."""
         self.values = np.array(sorted(lines))

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from abaque.reader import directions as steps
-from abaque.reader.formula import Formula
+from abaque.reader.formula import ReferenceFormula
 from abaque.reader.grid import follow_cross, follow_panels
 from abaque.reader.hand import Hand
 from abaque.reader.ink import Ink
@@ -13,7 +13,7 @@ from abaque.reader.tools import follow_reading, follow_setting
 
 
 def follow(
-    directions: Sequence[steps.Direction], inks: Mapping[int, Ink], formulas: Mapping[int, Formula], hand: Hand
+    directions: Sequence[steps.Direction], inks: Mapping[int, Ink], formulas: Mapping[int, ReferenceFormula], hand: Hand
 ) -> None:
     """The hand is left with what it has read. `inks` and `formulas` are by box."""
     box = None

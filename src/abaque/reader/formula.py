@@ -23,7 +23,7 @@ class SideRule:
 
 
 @dataclass(frozen=True)
-class Formula:
+class ReferenceFormula:
     relation: Relation  # in show units
     inputs: Sequence[str]
     units: Mapping[str, str]  # of the variables that are drawn

@@ -9,11 +9,11 @@ import shapely
 from abaque.formula.relation import Relation
 from abaque.layout.paper.scene import Box
 from abaque.reader.directions import Cross, CrossOnPanels, Target, TurnAtCurve
-from abaque.reader.family import Family
+from abaque.reader.family import DrawnFamily
 from abaque.reader.hand import CarefulHand, Hand, PerfectHand
 from abaque.reader.ink import Ink, as_points
 from abaque.reader.net import net_points
-from abaque.reader.scale import Place, Points, Scale, place_on, side_of
+from abaque.reader.scale import DrawnScale, Place, Points, place_on, side_of
 
 ACROSS, UP = 1 + 0j, 1j
 _ROUNDS = 3  # of going from a point to where the two lines beside it meet
@@ -29,15 +29,15 @@ def has_numbered_axes(step: Cross) -> bool:
     return all(axis is not None and axis.is_numbered for axis in (step.x, step.y))
 
 
-def axis_scale(ink: Ink, target: Target, frame: Box, way: complex) -> list[Scale]:
+def axis_scale(ink: Ink, target: Target, frame: Box, way: complex) -> list[DrawnScale]:
     """The nearest graduation of an axis that runs along this frame, or along its row or column of frames."""
     corners = np.array([complex(frame.left, frame.bottom), complex(frame.right, frame.top)]) * np.conj(way)
 
-    def is_along(run: Scale) -> bool:
+    def is_along(run: DrawnScale) -> bool:
         feet = run.feet * np.conj(way)
         return bool(np.ptp(feet.imag) < 1 and corners.real.min() - 1 < np.median(feet.real) < corners.real.max() + 1)
 
-    def distance(run: Scale) -> tuple[float, bool]:
+    def distance(run: DrawnScale) -> tuple[float, bool]:
         return round(float(np.abs((run.feet[0] * np.conj(way)).imag - corners.imag).min())), run.kind != "tick"
 
     runs = [run for run in ink.runs(target.drawn_as, "tick", "far", "fine") if is_along(run)]
@@ -101,7 +101,7 @@ def follow_panels(step: CrossOnPanels, ink: Ink, hand: Hand, relation: Relation)
     hand.values |= answers
 
 
-def _gridline(target: Target, runs: Sequence[Scale], way: complex, hand: Hand) -> Place:
+def _gridline(target: Target, runs: Sequence[DrawnScale], way: complex, hand: Hand) -> Place:
     """The line at right angles to an axis, through a known value or an earlier mark. It slips `along` that axis."""
     if target in hand.marks:
         mark = hand.marks[target]
@@ -111,7 +111,7 @@ def _gridline(target: Target, runs: Sequence[Scale], way: complex, hand: Hand) -
     return replace(hand.set_on(target, runs), along=np.full(hand.count, way))
 
 
-def _known_family(target: Target, ink: Ink, frame: Box | None, hand: Hand) -> tuple[Family, Points] | None:
+def _known_family(target: Target, ink: Ink, frame: Box | None, hand: Hand) -> tuple[DrawnFamily, Points] | None:
     """Its lines, with the value that is followed in each case."""
     if family := ink.family(target.drawn_as, frame, hand.tolerance):
         return family, hand.value_of(target.variable)
@@ -127,15 +127,15 @@ def _no_lines(target: Target, ink: Ink, hand: Hand) -> Place:
     return place
 
 
-def _curve(target: Target, ink: Ink, hand: Hand) -> tuple[Family, Points] | None:
+def _curve(target: Target, ink: Ink, hand: Hand) -> tuple[DrawnFamily, Points] | None:
     if target.variable not in ink.curves:
         hand.missing(target.variable)
         return None
     pieces = [as_points(piece) for piece in ink.curves[target.variable].pieces]
-    return Family({0.0: pieces}, hand.tolerance), np.zeros(hand.count)
+    return DrawnFamily({0.0: pieces}, hand.tolerance), np.zeros(hand.count)
 
 
-def _hint(step: Cross, axes: dict[Target, list[Scale]], hand: Hand) -> Points | None:
+def _hint(step: Cross, axes: dict[Target, list[DrawnScale]], hand: Hand) -> Points | None:
     """Where the axes put the true case. Two lines may meet more than once, and this tells which meeting is meant."""
     if not has_numbered_axes(step) or not all(axes.values()):
         return None
@@ -146,7 +146,7 @@ def _hint(step: Cross, axes: dict[Target, list[Scale]], hand: Hand) -> Points | 
 
 
 def _meeting(
-    gridlines: Sequence[Place], families: Sequence[tuple[Family, Points]], hint: Points | None, hand: Hand
+    gridlines: Sequence[Place], families: Sequence[tuple[DrawnFamily, Points]], hint: Points | None, hand: Hand
 ) -> Place:
     """Where two lines meet, each a gridline or that of a value in a family."""
     if len(gridlines) + len(families) < 2:
@@ -180,7 +180,7 @@ def _intersection(first: Place, second: Place) -> Place:
     return Place.at(point, UP, (first.doubt + second.doubt + slant) / np.abs(sine))
 
 
-def _first_guess(gridlines: Sequence[Place], families: Sequence[tuple[Family, Points]]) -> Points:
+def _first_guess(gridlines: Sequence[Place], families: Sequence[tuple[DrawnFamily, Points]]) -> Points:
     """Between the crossings of a net, or where a gridline comes nearest to the line of the nearest value."""
     if not gridlines:
         return net_points(*families[0], *families[1])

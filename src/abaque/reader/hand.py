@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from abaque.formula.expression import Array
 from abaque.reader.directions import Target
-from abaque.reader.family import Family
+from abaque.reader.family import DrawnFamily
 from abaque.reader.formula import Cases
-from abaque.reader.scale import Place, Points, Scale, crossing_on, nowhere, place_on, side_of
+from abaque.reader.scale import DrawnScale, Place, Points, crossing_on, nowhere, place_on, side_of
 
 HAND = 0.25  # mm: the standard deviation of where a careful pencil lands
 EYE = 0.03  # of the gap between two ticks or lines: that of judging a share of it
@@ -66,18 +66,18 @@ class Hand(ABC):
         """Where the pencil lands that aims at the place, so many times in turn."""
 
     @abstractmethod
-    def place(self, runs: Sequence[Scale], values: Array) -> Place:
+    def place(self, runs: Sequence[DrawnScale], values: Array) -> Place:
         """Where it finds values on a scale, before any slip."""
 
     @abstractmethod
-    def read(self, target: Target, runs: Sequence[Scale], origin: Place, direction: Points) -> None:
+    def read(self, target: Target, runs: Sequence[DrawnScale], origin: Place, direction: Points) -> None:
         """Read the scale where a line through `origin` crosses it. The direction has the length 1."""
 
     @abstractmethod
-    def read_between(self, target: Target, family: Family, at: Place) -> None:
+    def read_between(self, target: Target, family: DrawnFamily, at: Place) -> None:
         """Read a family at a point."""
 
-    def set_on(self, target: Target, runs: Sequence[Scale]) -> Place:
+    def set_on(self, target: Target, runs: Sequence[DrawnScale]) -> Place:
         """Put the pencil on a known value, or back on the mark that an earlier step made on this very scale."""
         if target in self.marks:
             return self.slipped(self.marks[target], times=2)
@@ -102,10 +102,10 @@ class CarefulHand(Hand):
     def slipped(self, place: Place, times: int = 1) -> Place:
         return replace(place, point=place.point + place.along * self.slips(place.gap) * times**0.5)
 
-    def place(self, runs: Sequence[Scale], values: Array) -> Place:
+    def place(self, runs: Sequence[DrawnScale], values: Array) -> Place:
         return place_on(runs, values)
 
-    def read(self, target: Target, runs: Sequence[Scale], origin: Place, direction: Points) -> None:
+    def read(self, target: Target, runs: Sequence[DrawnScale], origin: Place, direction: Points) -> None:
         if not runs:
             self.values[target.variable] = self.missing(target.variable).point.real
             return
@@ -114,7 +114,7 @@ class CarefulHand(Hand):
         self.marks[target] = Place.at(place.point, place.along)
         self.values[target.variable] = values + rates * self.slips(place.gap)
 
-    def read_between(self, target: Target, family: Family, at: Place) -> None:
+    def read_between(self, target: Target, family: DrawnFamily, at: Place) -> None:
         values, rates, gaps = family.read(at.point, self.cases[target.variable])
         self.note(target.variable, "no line", values)
         self.values[target.variable] = values + rates * self.slips(gaps)
@@ -133,10 +133,10 @@ class PerfectHand(Hand):
     def slipped(self, place: Place, times: int = 1) -> Place:
         return place
 
-    def place(self, runs: Sequence[Scale], values: Array) -> Place:
+    def place(self, runs: Sequence[DrawnScale], values: Array) -> Place:
         return place_on(runs, values, exactly=True)
 
-    def true_place(self, target: Target, runs: Sequence[Scale], origin: Points, direction: Points) -> Place:
+    def true_place(self, target: Target, runs: Sequence[DrawnScale], origin: Points, direction: Points) -> Place:
         """Of several runs that share values, on the one that the line crosses."""
         values, found = self.cases[target.variable], nowhere(self.count)
         spans = sorted((run.values[0], run.values[-1]) for run in runs)
@@ -147,12 +147,12 @@ class PerfectHand(Hand):
             found = run.exact_place(values).where((numbers == number) & np.isfinite(crossed.point), found)
         return found
 
-    def read(self, target: Target, runs: Sequence[Scale], origin: Place, direction: Points) -> None:
+    def read(self, target: Target, runs: Sequence[DrawnScale], origin: Place, direction: Points) -> None:
         true = self.true_place(target, runs, origin.point, direction)
         miss = np.abs(side_of(origin.point, direction, true.point)) - origin.doubt - true.doubt
         self.misses.append((target.variable, miss))
 
-    def read_between(self, target: Target, family: Family, at: Place) -> None:
+    def read_between(self, target: Target, family: DrawnFamily, at: Place) -> None:
         """Only a value that has a line of its own has a place that can be told exactly."""
         line = family.locate(at.point, self.cases[target.variable])
         miss = np.abs(line.point - at.point) - at.doubt - line.doubt

@@ -9,9 +9,9 @@ import numpy as np
 from abaque.formula.expression import Array
 from abaque.formula.interval import Interval
 from abaque.layout.paper.scene import Box, Item, Path, Shape, Text
-from abaque.reader.family import Family
-from abaque.reader.formula import Formula
-from abaque.reader.scale import Points, Scale
+from abaque.reader.family import DrawnFamily
+from abaque.reader.formula import ReferenceFormula
+from abaque.reader.scale import DrawnScale, Points
 
 POINTS, TOTAL = "points", "total"  # the two rulers of a points chart, as their ids name them
 _TICKS = r"tick|far|fine|named|edge|(?:branch|scale|ladder)[0-9]+"
@@ -35,7 +35,7 @@ class StepTick:
 class Ink:
     """Of one chart, or of one box of a chart in stages."""
 
-    scales: list[Scale] = field(default_factory=list)
+    scales: list[DrawnScale] = field(default_factory=list)
     lines: dict[str, list[tuple[float, Path]]] = field(default_factory=dict)  # by variable, each with its value
     curves: dict[str, Path] = field(default_factory=dict)
     steps: dict[str, list[StepTick]] = field(default_factory=dict)
@@ -46,11 +46,11 @@ class Ink:
     arrows: list[complex] = field(default_factory=list)  # their tips
     texts: list[Text] = field(default_factory=list)
 
-    def runs(self, variable: str, *kinds: str) -> list[Scale]:
+    def runs(self, variable: str, *kinds: str) -> list[DrawnScale]:
         """The variable's scales whose ids start with one of these words."""
         return [scale for scale in self.scales if scale.variable == variable and scale.kind.startswith(kinds)]
 
-    def copies(self, variable: str) -> list[list[Scale]]:
+    def copies(self, variable: str) -> list[list[DrawnScale]]:
         """Each of the variable's main scales, as its runs."""
         runs = self.runs(variable, "tick")
         found = [[run for run in runs if run.repeat == repeat] for repeat in sorted({run.repeat for run in runs})]
@@ -64,16 +64,16 @@ class Ink:
                 found[value] = [as_points(piece) for piece in path.pieces]
         return found
 
-    def family(self, variable: str, frame: Box | None, tolerance: float) -> Family | None:
+    def family(self, variable: str, frame: Box | None, tolerance: float) -> DrawnFamily | None:
         lines = self.lines_in(variable, frame)
-        return Family(lines, tolerance) if lines else None
+        return DrawnFamily(lines, tolerance) if lines else None
 
 
 def as_points(coordinates: Array) -> Points:
     return np.asarray(coordinates[:, 0] + 1j * coordinates[:, 1])
 
 
-def find_ink(pages: Sequence[Sequence[Item]], formulas: Mapping[int, Formula]) -> dict[int, Ink]:
+def find_ink(pages: Sequence[Sequence[Item]], formulas: Mapping[int, ReferenceFormula]) -> dict[int, Ink]:
     """The ink of each box that has a formula. A chart without boxes is number 0."""
     boxes: dict[int, list[Item]] = {number: [] for number in formulas}
     for items in pages:
@@ -98,7 +98,7 @@ def _in_boxes(items: Sequence[Item]) -> Iterator[tuple[int, Item]]:
 
 
 @dataclass(frozen=True)
-class _Tick:
+class _InkTick:
     kind: str
     variable: str
     repeat: int
@@ -109,7 +109,7 @@ class _Tick:
     end: complex
 
 
-def _sorted_out(items: Sequence[Item], formula: Formula) -> Ink:
+def _sorted_out(items: Sequence[Item], formula: ReferenceFormula) -> Ink:
     names = "|".join(map(re.escape, sorted({*formula.units, POINTS, TOTAL}, key=len, reverse=True)))
     pattern = re.compile(
         rf"((?:again-)*)(?:(branch[0-9]+)-(?=step-))?(line|curve|step|band|{_TICKS})-({names})(?:-(.+))?"
@@ -139,7 +139,7 @@ def _sorted_out(items: Sequence[Item], formula: Formula) -> Ink:
                 foot, second = (complex(*point) for point in item.pieces[0][:2].tolist())
                 way = (second - foot) / (abs(second - foot) or 1)
                 is_named = word in choices or kind == "named"
-                ticks.append(_Tick(kind, variable, again.count("-"), value, is_named, foot, way, second))
+                ticks.append(_InkTick(kind, variable, again.count("-"), value, is_named, foot, way, second))
         elif match := _NUMBERED.fullmatch(item.id or ""):
             _add_mark(ink, match[1], int(match[2] or 0), as_points(item.pieces[0]))
         elif item.role == "frame" and len(item.pieces[0]) == _FRAME_POINTS:
@@ -167,10 +167,10 @@ def _add_mark(ink: Ink, kind: str, number: int, points: Points) -> None:
         ink.arrows.append(complex(points[0]))
 
 
-def _runs(ticks: Iterable[_Tick]) -> list[list[_Tick]]:
+def _runs(ticks: Iterable[_InkTick]) -> list[list[_InkTick]]:
     """A graduation is drawn tick by tick. It ends where the values turn back, or the next tick is off its line."""
-    runs: list[list[_Tick]] = []
-    latest: dict[tuple[str, str, int], list[_Tick]] = {}
+    runs: list[list[_InkTick]] = []
+    latest: dict[tuple[str, str, int], list[_InkTick]] = {}
     for tick in ticks:
         key = tick.kind, tick.variable, tick.repeat if tick.is_named else -1
         if key not in latest or not (tick.is_named or _goes_on(latest[key], tick)):
@@ -180,7 +180,7 @@ def _runs(ticks: Iterable[_Tick]) -> list[list[_Tick]]:
     return runs
 
 
-def _goes_on(run: Sequence[_Tick], tick: _Tick) -> bool:
+def _goes_on(run: Sequence[_InkTick], tick: _InkTick) -> bool:
     last = run[-1]
     rise = tick.value - last.value
     if not rise or (len(run) > 1 and rise * (last.value - run[-2].value) < 0):
@@ -190,9 +190,9 @@ def _goes_on(run: Sequence[_Tick], tick: _Tick) -> bool:
     return abs((step * last.way.conjugate()).real) < _OFF_LINE + (_SLANT + turn) * abs(step)
 
 
-def _as_scale(run: Sequence[_Tick]) -> Scale:
+def _as_scale(run: Sequence[_InkTick]) -> DrawnScale:
     ticks = sorted({tick.value: tick for tick in run}.values(), key=lambda tick: tick.value)
-    return Scale(
+    return DrawnScale(
         kind=run[0].kind,
         variable=run[0].variable,
         repeat=min(tick.repeat for tick in run),

@@ -9,9 +9,9 @@ import numpy as np
 
 from abaque.layout.paper.scene import Text
 from abaque.layout.text import fonts
-from abaque.reader.formula import Formula
+from abaque.reader.formula import ReferenceFormula
 from abaque.reader.ink import Ink, as_points
-from abaque.reader.scale import Points, Scale
+from abaque.reader.scale import DrawnScale, Points
 
 _NUMERAL = re.compile(r"[−]?[0-9][0-9\s]*(?:[.,][0-9]+)?")
 _REACH = 1.3  # mm beyond the end of a tick, which lies within its label
@@ -20,7 +20,7 @@ _ROUNDED = 1e-3  # the share by which a printed number may differ from its value
 _OFF_LINE = 1.5  # mm between the middle of a label and its line
 
 
-def label_faults(ink: Ink, formula: Formula) -> Iterator[str]:
+def label_faults(ink: Ink, formula: ReferenceFormula) -> Iterator[str]:
     """The name of a choice may look like a number, and is none."""
     ink = replace(ink, scales=[run for run in ink.scales if not formula.choices.get(run.variable)])
     ink = replace(ink, lines={name: own for name, own in ink.lines.items() if not formula.choices.get(name)})
@@ -68,7 +68,7 @@ def _at_other_tick(ink: Ink, text: Text, value: float, corners: Points) -> Itera
     yield from (f"the number {text.text} of {name} stands at the tick of another value" for name in wrong[:1])
 
 
-def _has_tick(run: Scale, value: float) -> bool:
+def _has_tick(run: DrawnScale, value: float) -> bool:
     return bool(np.isclose(run.values, value, rtol=_ROUNDED, atol=0).any())
 
 

@@ -7,17 +7,17 @@ import numpy as np
 from abaque.formula.expression import Array, Equation, evaluate
 from abaque.formula.sampling import Indices
 from abaque.reader.directions import Cross, CrossOnPanels, TurnAtCurve
-from abaque.reader.formula import Cases, Formula
+from abaque.reader.formula import Cases, ReferenceFormula
 from abaque.reader.grid import ACROSS, UP, axis_scale
 from abaque.reader.ink import Ink, as_points
-from abaque.reader.scale import Points, Scale
+from abaque.reader.scale import DrawnScale, Points
 
 _HAIR = 0.002  # mm over which the formula's slope is taken
 _CROSSINGS = 3  # lines that are met on the gridline of each tick
 _MOST_POINTS = 4000  # of one family in one panel, besides those
 
 
-def line_misses(step: Cross, ink: Ink, formula: Formula) -> Iterator[tuple[str, Array, Cases]]:
+def line_misses(step: Cross, ink: Ink, formula: ReferenceFormula) -> Iterator[tuple[str, Array, Cases]]:
     """For each family or curve of the step's panels: its variable, the misses in mm, and what was read at each."""
     assert step.x is not None and step.y is not None
     panels: Mapping[int, dict[str, float]] = {step.panel: {}}
@@ -43,7 +43,7 @@ def line_misses(step: Cross, ink: Ink, formula: Formula) -> Iterator[tuple[str, 
 
 
 def _sampled(
-    lines: Mapping[float, Sequence[Points]], axes: Sequence[Scale], edges: Sequence[Scale]
+    lines: Mapping[float, Sequence[Points]], axes: Sequence[DrawnScale], edges: Sequence[DrawnScale]
 ) -> tuple[Points, Array]:
     """Points with their values: along every line, on the gridline of every tick, and at the ticks of edge scales."""
     pieces = [(value, piece) for value, own in lines.items() for piece in own]
@@ -77,7 +77,7 @@ def _sampled(
     return np.concatenate([points for points, _ in found]), np.concatenate([own for _, own in found])
 
 
-def _misses(equation: Equation, axes: Mapping[str, Scale], points: Points, given: Cases) -> tuple[Array, Cases]:
+def _misses(equation: Equation, axes: Mapping[str, DrawnScale], points: Points, given: Cases) -> tuple[Array, Cases]:
     """How far each point is from where the equation holds, by its residual and that residual's slope on the paper."""
     readings, nudges, doubt = dict(given), {}, np.zeros(len(points))
     for (name, axis), way in zip(axes.items(), (ACROSS, UP), strict=True):

@@ -4,14 +4,14 @@ import numpy as np
 import shapely
 
 from abaque.formula.expression import Array
-from abaque.reader.family import Family
+from abaque.reader.family import DrawnFamily
 from abaque.reader.scale import Points, side_of
 
 _NEIGHBOURS = 6  # crossings, through which a plane is laid
 _STIFFNESS = 1e-3  # keeps that plane level in a direction in which they do not spread
 
 
-def net_points(first: Family, first_values: Array, second: Family, second_values: Array) -> Points:
+def net_points(first: DrawnFamily, first_values: Array, second: DrawnFamily, second_values: Array) -> Points:
     """For each pair of values, the point between the nearest crossings. NaN if no lines cross.
 
     Thin lines stop where they crowd, so the lines of the nearest values need not meet.
@@ -29,11 +29,11 @@ def net_points(first: Family, first_values: Array, second: Family, second_values
     return np.asarray((planes[:, 0] * crossings[nearest]).sum(axis=1))
 
 
-def _line_number(family: Family, values: Array) -> Array:
+def _line_number(family: DrawnFamily, values: Array) -> Array:
     return np.asarray(np.interp(np.nan_to_num(values), family.values, np.arange(len(family.values))))
 
 
-def _crossings(first: Family, second: Family) -> tuple[Array, Points]:
+def _crossings(first: DrawnFamily, second: DrawnFamily) -> tuple[Array, Points]:
     """The numbers of each two lines that cross, and the point."""
     (first_lines, first_ends), (second_lines, second_ends) = first.segment_ends(), second.segment_ends()
     first_shapes, second_shapes = (

@@ -9,10 +9,10 @@ from abaque.formula.expression import Array
 from abaque.reader.directions import AddPoints, Target
 from abaque.reader.hand import CarefulHand, Hand, PerfectHand
 from abaque.reader.ink import POINTS, TOTAL, Ink
-from abaque.reader.scale import Place, Scale, nowhere
+from abaque.reader.scale import DrawnScale, Place, nowhere
 
 
-def rulers(ink: Ink, step: AddPoints) -> list[Scale]:
+def rulers(ink: Ink, step: AddPoints) -> list[DrawnScale]:
     """The scales of points and of totals, as far as they are there."""
     names = {target.variable for target in (*step.known, *step.found)}
     found = [max(ink.runs(name, "tick"), key=lambda run: run.repeat, default=None) for name in (POINTS, TOTAL)]
@@ -46,14 +46,14 @@ def follow_points(step: AddPoints, ink: Ink, hand: Hand) -> None:
             hand.misses.append((name, miss * max(1, _mm_per_point(points) / _mm_per_point(totals))))
 
 
-def unevenness(ruler: Scale) -> Array:
+def unevenness(ruler: DrawnScale) -> Array:
     """In mm, how far each tick of a ruler is from its place on an even scale."""
     return np.asarray(
         np.abs(ruler.feet[0].real + (ruler.values - ruler.values[0]) * _mm_per_point(ruler) - ruler.feet.real)
     )
 
 
-def _mm_per_point(ruler: Scale) -> float:
+def _mm_per_point(ruler: DrawnScale) -> float:
     return float((ruler.feet[-1] - ruler.feet[0]).real / (ruler.values[-1] - ruler.values[0]))
 
 

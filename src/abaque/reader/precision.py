@@ -10,7 +10,7 @@ from abaque.formula.expression import Array
 from abaque.formula.sampling import Range
 from abaque.reader.directions import Direction
 from abaque.reader.follow import follow
-from abaque.reader.formula import Cases, Formula
+from abaque.reader.formula import Cases, ReferenceFormula
 from abaque.reader.hand import CarefulHand, Obstacle
 from abaque.reader.ink import Ink
 
@@ -44,7 +44,7 @@ class CarefulReading:
 def measure_precision(
     directions: Sequence[Direction],
     inks: Mapping[int, Ink],
-    formulas: Mapping[int, Formula],
+    formulas: Mapping[int, ReferenceFormula],
     cases: Cases,
     inputs: Sequence[str],
     results: Mapping[str, Range],

@@ -9,13 +9,13 @@ from abaque.formula.expression import Array
 from abaque.formula.numerals import brief
 from abaque.reader.directions import AddPoints, Cross, Direction, ReadBeside
 from abaque.reader.follow import follow
-from abaque.reader.formula import Cases, Formula
+from abaque.reader.formula import Cases, ReferenceFormula
 from abaque.reader.grid import has_numbered_axes
 from abaque.reader.hand import PerfectHand
 from abaque.reader.ink import Ink
 from abaque.reader.line_misses import line_misses
 from abaque.reader.points import rulers, unevenness
-from abaque.reader.scale import Scale
+from abaque.reader.scale import DrawnScale
 from abaque.reader.side_misses import side_misses
 from abaque.reader.visits import marked_values, visiting_cases
 
@@ -34,7 +34,11 @@ class Miss:
 
 
 def find_misses(
-    directions: Sequence[Direction], inks: Mapping[int, Ink], formulas: Mapping[int, Formula], usual: Cases, count: int
+    directions: Sequence[Direction],
+    inks: Mapping[int, Ink],
+    formulas: Mapping[int, ReferenceFormula],
+    usual: Cases,
+    count: int,
 ) -> list[Miss]:
     """The largest first. `usual` are true cases to start from, and `count` more are tried at random in each box."""
     found: list[Miss] = []
@@ -48,7 +52,7 @@ def find_misses(
     return sorted(found, key=lambda miss: -miss.mm)
 
 
-def _on_panels(steps: Sequence[Direction], ink: Ink, formula: Formula) -> Iterator[Miss]:
+def _on_panels(steps: Sequence[Direction], ink: Ink, formula: ReferenceFormula) -> Iterator[Miss]:
     for step in (step for step in steps if isinstance(step, Cross) and has_numbered_axes(step)):
         for name, misses, readings in line_misses(step, ink, formula):
             for row in _worst(misses):
@@ -58,7 +62,7 @@ def _on_panels(steps: Sequence[Direction], ink: Ink, formula: Formula) -> Iterat
 
 
 def _of_cases(
-    steps: Sequence[Direction], box: int, ink: Ink, formula: Formula, usual: Cases, count: int
+    steps: Sequence[Direction], box: int, ink: Ink, formula: ReferenceFormula, usual: Cases, count: int
 ) -> Iterator[Miss]:
     """Of the steps that can be judged only by working whole cases."""
     worked = [
@@ -81,7 +85,7 @@ def _of_cases(
             yield Miss(float(misses[row]), name, f"for {formula.cited(cases, row, [*formula.inputs, name])}")
 
 
-def _of_ticks(scale: Scale, misses: Array) -> Iterator[Miss]:
+def _of_ticks(scale: DrawnScale, misses: Array) -> Iterator[Miss]:
     for row in _worst(misses):
         yield Miss(float(misses[row]), scale.variable, f"at its tick {brief(scale.values[row], 6)}")
 

@@ -9,7 +9,7 @@ from abaque.formula.expression import Array
 from abaque.reader.directions import NET_POINT, OTHER_SCALE, PIVOT, GoLevel, Join, ReadBeside, Target
 from abaque.reader.hand import Hand, PerfectHand
 from abaque.reader.ink import Ink
-from abaque.reader.scale import Place, Scale, place_on, side_of
+from abaque.reader.scale import DrawnScale, Place, place_on, side_of
 
 _PAST_PIVOT = 2  # mm beyond the end of a pivot line, where a mark can still be made
 _SAME_STEM = 0.5  # mm between two scales that stand on the two sides of one line
@@ -55,7 +55,7 @@ def follow_beside(step: ReadBeside, ink: Ink, hand: Hand) -> None:
         hand.read(target, runs, start, np.where(is_detached & is_slanted, 1, 1j * start.along))
 
 
-def _distance(runs: Sequence[Scale], places: Place) -> float:
+def _distance(runs: Sequence[DrawnScale], places: Place) -> float:
     """In mm, from the line of a scale to places that lie along it or beside it."""
     points = places.point[np.isfinite(places.point)][:20]
     feet, ways = (np.concatenate(parts) for parts in zip(*((run.feet, run.ways) for run in runs), strict=True))
@@ -63,7 +63,7 @@ def _distance(runs: Sequence[Scale], places: Place) -> float:
     return float(np.median(np.abs(side_of(feet[nearest], 1j * ways[nearest], points)))) if len(points) else 0
 
 
-def _scale_of(target: Target, ink: Ink, hand: Hand) -> list[Scale]:
+def _scale_of(target: Target, ink: Ink, hand: Hand) -> list[DrawnScale]:
     """No runs where the sheet has no such scale, or has several that the directions do not tell apart."""
     copies = ink.copies(target.variable)
     for frame in ink.frames:  # the axes of a grid that leans on the nomogram are no scales for the ruler
@@ -74,7 +74,7 @@ def _scale_of(target: Target, ink: Ink, hand: Hand) -> list[Scale]:
     return copies[max(target.copy, 1) - 1] if len(copies) >= max(target.copy, 1) else []
 
 
-def _finest(runs: Sequence[Scale], ink: Ink) -> Sequence[Scale]:
+def _finest(runs: Sequence[DrawnScale], ink: Ink) -> Sequence[DrawnScale]:
     """An answer with listed values has a full graduation on the other side of its stem."""
     fine = ink.runs(runs[0].variable, "fine") if runs else []
     apart = np.abs(place_on(fine, runs[0].values).point - runs[0].feet) if fine else np.empty(0)

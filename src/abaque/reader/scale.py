@@ -51,7 +51,7 @@ def side_of(origin: Points | complex, direction: Points, points: Points | comple
 
 
 @dataclass(frozen=True, eq=False)
-class Scale:
+class DrawnScale:
     """One unbroken run of ticks."""
 
     kind: str  # the first word of its ids: "tick", "far", "scale2", "branch2" and so on
@@ -63,7 +63,7 @@ class Scale:
     ends: Points  # of the ticks, where a label would stand
     holds: Interval | None = None  # on a points chart, the values for which its row serves
 
-    def straightened(self, positions: Array) -> Scale:
+    def straightened(self, positions: Array) -> DrawnScale:
         """The same ticks at these distances along a level line."""
         return replace(self, feet=positions + 0j, ways=np.full(len(positions), 1j))
 
@@ -179,7 +179,7 @@ def nowhere(count: int) -> Place:
     return Place.at(np.full(count, np.nan + 0j), 1j)
 
 
-def place_on(runs: Sequence[Scale], values: Array, exactly: bool = False) -> Place:
+def place_on(runs: Sequence[DrawnScale], values: Array, exactly: bool = False) -> Place:
     """Each value on the first run that has ticks on both its sides, or else on the first that comes near."""
     found = nowhere(len(values))
     is_settled = np.zeros(len(values), bool)
@@ -193,7 +193,7 @@ def place_on(runs: Sequence[Scale], values: Array, exactly: bool = False) -> Pla
 
 
 def crossing_on(
-    runs: Sequence[Scale], origin: Points, direction: Points, near: Array
+    runs: Sequence[DrawnScale], origin: Points, direction: Points, near: Array
 ) -> tuple[Place, Array, Array, NDArray[np.intp]]:
     """As `Scale.crossing`, over several runs, and with the number of the run that is crossed."""
     found, values, rates = runs[0].crossing(origin, direction, near)

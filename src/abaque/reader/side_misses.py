@@ -5,15 +5,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from abaque.formula.expression import Array
-from abaque.reader.formula import Formula
+from abaque.reader.formula import ReferenceFormula
 from abaque.reader.ink import Ink
-from abaque.reader.scale import Scale, side_of
+from abaque.reader.scale import DrawnScale, side_of
 
 _SAME_VALUES = ("far", "fine", "named")  # kinds of scale that repeat the values of the main one
 _NOT_FACING = 5  # mm. The far side of one panel need not face any scale of another
 
 
-def side_misses(ink: Ink, formula: Formula) -> Iterator[tuple[Scale, Array]]:
+def side_misses(ink: Ink, formula: ReferenceFormula) -> Iterator[tuple[DrawnScale, Array]]:
     """Each such scale, with the miss in mm of each of its ticks."""
     for rule in formula.sides:
         hosts = ink.runs(rule.host, "tick", "far", "ladder", "branch")
@@ -26,7 +26,7 @@ def side_misses(ink: Ink, formula: Formula) -> Iterator[tuple[Scale, Array]]:
             yield scale, misses
 
 
-def _against_best(scale: Scale, host_values: Array, hosts: Sequence[Scale]) -> Array:
+def _against_best(scale: DrawnScale, host_values: Array, hosts: Sequence[DrawnScale]) -> Array:
     """The misses against the one run that the scale faces best."""
     options = [_against(scale, host_values, host) for host in hosts]
     options = [misses for misses in options if np.isfinite(misses).any()]
@@ -36,7 +36,7 @@ def _against_best(scale: Scale, host_values: Array, hosts: Sequence[Scale]) -> A
     return min(along, key=lambda misses: float(np.nanmedian(misses)), default=np.full(len(host_values), np.nan))
 
 
-def _against(scale: Scale, host_values: Array, host: Scale) -> Array:
+def _against(scale: DrawnScale, host_values: Array, host: DrawnScale) -> Array:
     """A tick points straight at its value on the host, or stands level with it beside a stem that is not level."""
     place = host.exact_place(host_values)
     pointing = np.abs(side_of(scale.feet, scale.ways, place.point))

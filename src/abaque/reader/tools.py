@@ -11,7 +11,7 @@ import numpy as np
 from abaque.reader.directions import ARROW, ReadAgainst, SetAgainst, Target
 from abaque.reader.hand import Hand
 from abaque.reader.ink import Ink
-from abaque.reader.scale import Place, Points, Scale
+from abaque.reader.scale import DrawnScale, Place, Points
 
 
 def follow_setting(step: SetAgainst, ink: Ink, hand: Hand) -> None:
@@ -51,7 +51,7 @@ def _position(target: Target, part: int, ink: Ink, hand: Hand) -> Place:
     return replace(place, point=place.point / radius, doubt=place.doubt / radius)
 
 
-def _straightened(target: Target, part: int, ink: Ink) -> tuple[list[Scale], float]:
+def _straightened(target: Target, part: int, ink: Ink) -> tuple[list[DrawnScale], float]:
     """Its scale along a level line, if it is there, and the mm of it for one unit of position."""
     runs = sorted(ink.runs(target.variable, "tick"), key=lambda run: run.repeat > 0)[target.copy : target.copy + 1]
     if not runs:

@@ -6,7 +6,7 @@ import numpy as np
 
 from abaque.formula.expression import Array
 from abaque.formula.sampling import Indices
-from abaque.reader.formula import Cases, Formula
+from abaque.reader.formula import Cases, ReferenceFormula
 from abaque.reader.ink import Ink
 
 _AT_AN_END = 0.15  # the share of random cases in which an input is at each end of its scale, where errors gather
@@ -22,7 +22,7 @@ def marked_values(ink: Ink, name: str) -> Array:
     return np.unique(values)
 
 
-def visiting_cases(formula: Formula, ink: Ink, marks: Mapping[str, Array], usual: Cases, count: int) -> Cases:
+def visiting_cases(formula: ReferenceFormula, ink: Ink, marks: Mapping[str, Array], usual: Cases, count: int) -> Cases:
     """Cases with as many values as can be right on the `marks`: some for each mark, and `count` more at random.
 
     `usual` are true cases, from which those for the marks start.
@@ -72,7 +72,7 @@ def _influence(cases: Cases, name: str, result: str) -> float:
     return abs(float(first @ second))
 
 
-def _solved(formula: Formula, known: Cases) -> Cases:
+def _solved(formula: ReferenceFormula, known: Cases) -> Cases:
     return formula.relation.within_ranges(formula.relation.solve(known), formula.units).values
 
 

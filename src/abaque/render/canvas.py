@@ -25,7 +25,7 @@ _REPORTLAB_LOCK = threading.RLock()  # its settings are global, and documents sh
 
 
 @dataclass(frozen=True)
-class Leaf:
+class DocumentPage:
     """One page of a document."""
 
     scene: Scene
@@ -33,7 +33,7 @@ class Leaf:
     links: tuple[tuple[Box, int], ...] = ()  # to page numbers, from 1
 
 
-def to_pdf(leaves: Iterable[Leaf], title: str, language: str) -> bytes:
+def to_pdf(leaves: Iterable[DocumentPage], title: str, language: str) -> bytes:
     buffer = io.BytesIO()
     font: Any = _font("upright", "")  # else every page names Helvetica, which is not embedded
     canvas = Canvas(buffer, invariant=True, initialFontName=font, pageCompression=1, lang=language)

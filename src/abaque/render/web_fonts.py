@@ -5,13 +5,13 @@ import io
 from functools import lru_cache
 
 from abaque.layout.paper.scene import Scene, Text
-from abaque.layout.text.fonts import BUNDLED, Face, face
+from abaque.layout.text.fonts import BUNDLED, FontFace, face
 
 _OURS = BUNDLED["upright"][1]
 TIMES = ("Times New Roman", "Times", "Liberation Serif")
 
 
-def families_of(font: Face) -> list[str]:
+def families_of(font: FontFace) -> list[str]:
     """Office suites ignore embedded fonts and try only the first family, so they get Times, which has our widths."""
     return [*TIMES, "serif"] if font.family == _OURS else [font.family.replace("'", "")]
 

@@ -7,8 +7,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from abaque.dimensions.choice import Alternative
-from abaque.dimensions.stage import Interpretation, Said
 from abaque.errors import ChartError, closest, listed, place, quoted
 from abaque.formula.expression import (
     Call,
@@ -21,18 +19,20 @@ from abaque.formula.expression import (
 )
 from abaque.formula.numerals import brief, plain
 from abaque.formula.parse import Vocabulary, parse_condition, parse_equation, refuse_infinite
-from abaque.formula.quantity import parse_quantity
 from abaque.formula.relation import Relation
 from abaque.formula.sampling import Range
 from abaque.formula.table import table_function
-from abaque.formula.units import Units
 from abaque.spec.chart_spec import ChartSpec, Doubt, Limit
 from abaque.spec.checks import check_references, check_undeclared, require_known
 from abaque.spec.discrete import check_discrete
 from abaque.spec.doubts import conversion_hint, options_for
 from abaque.spec.ranges import with_derived_ranges
 from abaque.spec.schema import ChartFile, Quantity, Table, Variable, checked_range
-from abaque.spec.working import Working
+from abaque.spec.unit_context import UnitContext
+from abaque.units.dimensions.decision import Alternative
+from abaque.units.dimensions.interpretation import Interpretation, UnitOverrides
+from abaque.units.quantity import parse_quantity
+from abaque.units.registry import Units
 
 _MAX_NAMES = 30
 # The functions of the first release. A table may bear the name of a later one, and then takes its place.
@@ -41,7 +41,7 @@ _RESERVED = {"sqrt", "exp", "ln", "log10", "log2", "abs", "min", "max", "cot"} |
 }
 
 
-def build_spec(file: ChartFile, functions: Mapping[str, Function], said: Said) -> ChartSpec:
+def build_spec(file: ChartFile, functions: Mapping[str, Function], overrides: UnitOverrides) -> ChartSpec:
     """`functions` are a Python caller's own; a file cannot name any."""
     units = _units(file)
     tables = {name: _table(name, table) for name, table in file.tables.items()}
@@ -55,9 +55,9 @@ def build_spec(file: ChartFile, functions: Mapping[str, Function], said: Said) -
     variables = _variables(file, written)
     valid, domain = (_conditions(file, key, vocabulary, [*variables, *file.constants]) for key in ("valid", "domain"))
     with place("--takes"):
-        require_known(said.names, [*variables, *file.constants])
+        require_known(overrides.names, [*variables, *file.constants])
     quantities = {name: _with_both_units(q) for name, q in {**variables, **file.constants}.items()}
-    working, given = Working.of(written, quantities, units, said), _given_ranges(variables)
+    working, given = UnitContext.of(written, quantities, units, overrides), _given_ranges(variables)
     for name, variable in variables.items():
         with place(f"variables.{name}.also"):
             for unit in variable.also:
@@ -74,7 +74,7 @@ def build_spec(file: ChartFile, functions: Mapping[str, Function], said: Said) -
         file=file.model_copy(update=declared),
         variables={name: q for name, q in working.quantities.items() if isinstance(q, Variable)},
         working=working,
-        said=said,
+        overrides=overrides,
         relation=relation,
         limits=tuple(_limit(c, text, working) for c, text in (valid | _table_limits(written)).items()),
         domain=tuple(_limit(condition, text, working) for condition, text in domain.items()),
@@ -152,9 +152,9 @@ def _variables(file: ChartFile, equations: list[Equation]) -> dict[str, Variable
     return {**file.variables, **{name: Variable() for name in undeclared}}
 
 
-def said_in(file: ChartFile) -> Said:
+def overrides_in(file: ChartFile) -> UnitOverrides:
     quantities: dict[str, Quantity] = {**file.variables, **file.constants}
-    return Said(file.takes, {name: q.unit for name, q in quantities.items() if q.unit and q.show})
+    return UnitOverrides(file.takes, {name: q.unit for name, q in quantities.items() if q.unit and q.show})
 
 
 def _with_both_units(quantity: Quantity) -> Quantity:
@@ -170,13 +170,13 @@ def _check_relation(file: ChartFile, relation: Relation) -> None:
 
 
 def _settled(
-    working: Working, given: Mapping[str, Range], domain: Mapping[Condition, str]
-) -> tuple[Working, Relation, list[Alternative]]:
+    working: UnitContext, given: Mapping[str, Range], domain: Mapping[Condition, str]
+) -> tuple[UnitContext, Relation, list[Alternative]]:
     """With the derived ranges and the other readings. Ranges that only agree as typed speak for that reading."""
     alternatives = list(working.reading.alternatives)
     drawn = [name for name, quantity in working.quantities.items() if isinstance(quantity, Variable) and quantity.draw]
 
-    def relation_of(reading: Working) -> Relation:
+    def relation_of(reading: UnitContext) -> Relation:
         conditions = tuple(_limit(condition, text, reading).working for condition, text in domain.items())
         return with_derived_ranges(replace(reading.relation(given), domain=conditions), drawn)
 
@@ -193,12 +193,14 @@ def _settled(
         raise ChartError(f"{refusal}{conversion_hint(converted)}") from None
 
 
-def _doubt(working: Working, alternative: Alternative, given: Mapping[str, Range]) -> Doubt:
+def _doubt(working: UnitContext, alternative: Alternative, given: Mapping[str, Range]) -> Doubt:
     def word(reading: Interpretation) -> str:
         understood, takes = working.reading.understood, reading.takes
         in_si = {name: working.units.coherent(unit) for name, unit in understood.items()}
         whole = [
-            word for word, units in (("typed", understood), ("SI", in_si)) if takes == {**units, **working.said.names}
+            word
+            for word, units in (("typed", understood), ("SI", in_si))
+            if takes == {**units, **working.overrides.names}
         ]
         return whole[0] if whole and len(alternative.takes) > 1 and reading.printed == tuple(working.equations) else ""
 
@@ -209,7 +211,7 @@ def _doubt(working: Working, alternative: Alternative, given: Mapping[str, Range
     )
 
 
-def _limit(condition: Condition, text: str, working: Working) -> Limit:
+def _limit(condition: Condition, text: str, working: UnitContext) -> Limit:
     values = working.in_show_units(condition.names, as_taken=len(condition.names) > 1)
     return Limit(condition, condition.substitute(values), text)
 

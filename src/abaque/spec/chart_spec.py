@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from abaque.dimensions.stage import Said
 from abaque.errors import ChartError, listed, unknown
 from abaque.formula.expression import Condition, Equation, Function, Name
 from abaque.formula.relation import Relation
-from abaque.formula.units import Conversion, Units
 from abaque.spec.schema import ChartFile, Example, Quantity, Variable, in_language
-from abaque.spec.working import Working
+from abaque.spec.unit_context import UnitContext
+from abaque.units.dimensions.interpretation import UnitOverrides
+from abaque.units.registry import Conversion, Units
 
 
 @dataclass(frozen=True)
@@ -45,8 +45,8 @@ class Doubt:
 class ChartSpec:
     file: ChartFile
     variables: Mapping[str, Variable]  # declared or not
-    working: Working
-    said: Said
+    working: UnitContext
+    overrides: UnitOverrides
     relation: Relation  # in show units, with the constants put in
     limits: tuple[Limit, ...]
     domain: tuple[Limit, ...]  # outside it nothing is drawn

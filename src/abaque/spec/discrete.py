@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 from abaque.errors import ChartError, listed, quoted, unknown
 from abaque.formula.expression import Array
 from abaque.formula.numerals import brief, exact, round_values
-from abaque.formula.quantity import parse_quantity
 from abaque.formula.sampling import Range
 from abaque.spec.schema import Band, Quantity, Variable, in_language
+from abaque.units.quantity import parse_quantity
 
 _NOISE = 1e-9
 

@@ -12,7 +12,7 @@ from abaque.formula.expression import Array, Name
 from abaque.formula.numerals import brief, significant, stated
 from abaque.formula.sampling import spread
 from abaque.spec.chart_spec import ChartSpec, Doubt
-from abaque.spec.working import Working
+from abaque.spec.unit_context import UnitContext
 
 
 @dataclass(frozen=True)
@@ -85,8 +85,8 @@ def units_taken_line(spec: ChartSpec, solution: Mapping[str, float]) -> str:
     """One sentence on the units that the equations took, or "" if all as typed and all in SI give this solution."""
     working = spec.working
     for every in ("typed", "SI"):
-        said = replace(spec.said, every=every)
-        plain_reading = Working.of(working.equations, working.quantities, spec.units, said).relation({})
+        overrides = replace(spec.overrides, every=every)
+        plain_reading = UnitContext.of(working.equations, working.quantities, spec.units, overrides).relation({})
         if not all(equation.holds(solution) for equation in plain_reading.equations):
             break
     else:
@@ -114,7 +114,7 @@ def _taking(units: Mapping[str, str]) -> str:
 
 
 def _advice(spec: ChartSpec, units: Mapping[str, str], word: str) -> str:
-    if spec.said.one_line:
+    if spec.overrides.one_line:
         return f"add {options_for(units, word)}"
     keys = (f'{name} unit = "{unit}" beside show = "{spec.quantity(name).show}"' for name, unit in units.items())
     in_file = f'write takes = "{word}"' if word else f"give {listed(keys)}"

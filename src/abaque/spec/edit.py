@@ -72,7 +72,7 @@ def naming_e(spec: ChartSpec) -> ChartSpec:
 
 
 def _rebuilt(spec: ChartSpec, update: Mapping[str, Any]) -> ChartSpec:
-    return build_spec(spec.file.model_copy(update=update), spec.functions, spec.said).with_guesses(spec.guesses)
+    return build_spec(spec.file.model_copy(update=update), spec.functions, spec.overrides).with_guesses(spec.guesses)
 
 
 def _common(quantity: Quantity) -> dict[str, Any]:

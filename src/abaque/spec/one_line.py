@@ -11,10 +11,10 @@ from abaque.errors import ChartError, place, quoted, unknown
 from abaque.formula.copied import is_equation_without_equals, plain_equations
 from abaque.formula.expression import names_in_order
 from abaque.formula.parse import Vocabulary, parse_equations
-from abaque.formula.quantity import parse_quantity, parse_range, starts_with_number
-from abaque.formula.units import Units
 from abaque.spec.schema import checked_range
 from abaque.spec.values import pint_unit
+from abaque.units.quantity import parse_quantity, parse_range, starts_with_number
+from abaque.units.registry import Units
 
 
 def is_one_line(chart: object) -> bool:

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from abaque.errors import ChartError, quoted
-from abaque.files.validation import Real, Section
+from abaque.files.validation import FileSection, Real
 from abaque.formula.numerals import brief
-from abaque.formula.quantity import parse_quantity
-from abaque.kinds.table import KINDS
+from abaque.kinds.registry import KINDS
+from abaque.units.quantity import parse_quantity
 
 FORMAT = 1
 
@@ -51,12 +51,12 @@ else:
     Kind = Literal[tuple(KINDS)]
 
 
-class NamedValue(Section):
+class NamedValue(FileSection):
     value: Real
     name: Text
 
 
-class Band(Section):
+class Band(FileSection):
     start: Annotated[Real | None, Field(alias="from")] = None
     to: Real | None = None
     name: Text
@@ -66,13 +66,13 @@ class Band(Section):
         return -math.inf if self.start is None else self.start, math.inf if self.to is None else self.to
 
 
-class Histogram(Section):
+class Histogram(FileSection):
     start: Annotated[Real, Field(alias="from")]
     to: Real
     counts: Annotated[tuple[Annotated[Real, Field(ge=0)], ...], Field(min_length=1, max_length=100)]
 
 
-class Quantity(Section):
+class Quantity(FileSection):
     name: Text = {}
     symbol: Short = ""
     unit: Short = ""
@@ -113,7 +113,7 @@ class Constant(Quantity):
         return data if isinstance(data, Mapping | Constant) else {"value": data}
 
 
-class Table(Section):
+class Table(FileSection):
     symbol: Short = ""
     # Not `Numbers`: pydantic 2.10 and 2.11 would lend it the default of another field of that type.
     rows: Annotated[tuple[Real, ...], Field(min_length=2, max_length=500)]
@@ -128,7 +128,7 @@ class Table(Section):
         return data
 
 
-class OwnUnit(Section):
+class OwnUnit(FileSection):
     equals: Short
     name: Text = {}
 
@@ -137,7 +137,7 @@ class OwnUnit(Section):
         return {"equals": data} if isinstance(data, str) else data
 
 
-class Example(Section):
+class Example(FileSection):
     given: dict[str, Real]
     exact: dict[str, Real] = {}
     printed: dict[str, Real] = {}
@@ -146,7 +146,7 @@ class Example(Section):
     note: Text = {}
 
 
-class Arrangement(Section):
+class Arrangement(FileSection):
     kind: Kind | None = None
     x: str = ""
     y: str = ""
@@ -154,7 +154,7 @@ class Arrangement(Section):
     orientation: Literal["landscape", "portrait"] | None = None
 
 
-class ChartFile(Section):
+class ChartFile(FileSection):
     format: int = FORMAT
     title: Text = {}
     source: Text = {}

@@ -9,11 +9,11 @@ import numpy as np
 from abaque.errors import ChartError, place, quoted
 from abaque.formula.expression import Array
 from abaque.formula.names import names_spelled_like
-from abaque.formula.quantity import parse_quantity, parse_range
 from abaque.formula.sampling import Range
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.discrete import chosen_value, require_allowed
 from abaque.spec.schema import Variable, checked_range
+from abaque.units.quantity import parse_quantity, parse_range
 
 
 def shown_values(spec: ChartSpec, name: str, value: Any) -> Array:

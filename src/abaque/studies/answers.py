@@ -14,7 +14,7 @@ from abaque.spec.chart_spec import ChartSpec
 
 
 @dataclass(frozen=True, eq=False)
-class Row:
+class AnswerRow:
     chart: str
     values: Mapping[str, Any]  # in this chart's show units; arrays in a sweep
     units: Mapping[str, str]
@@ -25,7 +25,7 @@ class Row:
 
 @dataclass(frozen=True, eq=False)
 class Answers:
-    rows: tuple[Row, ...]
+    rows: tuple[AnswerRow, ...]
     compared: tuple[str, ...]  # the unknowns that all the charts have
     over: str | None
     sizes: tuple[float, ...]  # marked in a sweep

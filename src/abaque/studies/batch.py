@@ -15,7 +15,6 @@ from abaque.errors import ChartError, listed, place, quoted
 from abaque.formula.expression import Array
 from abaque.formula.numerals import brief
 from abaque.formula.sampling import Indices
-from abaque.formula.units import Conversion
 from abaque.solving.solution import agreement, require_enough
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.discrete import band_names, choice_names, complaint, not_allowed, numbered_choices
@@ -23,9 +22,10 @@ from abaque.spec.doubts import contrasts, doubt_text
 from abaque.spec.edit import edited, naming_e
 from abaque.spec.one_line import is_one_line, times_hint
 from abaque.spec.values import shown_value
-from abaque.studies.tables.data import Data
+from abaque.studies.tables.data import DataTable
 from abaque.studies.tables.reader import Source, read_pieces
 from abaque.studies.tables.runs import ends_in_total
+from abaque.units.registry import Conversion
 
 _ROWS_AT_ONCE = 20_000
 
@@ -85,12 +85,14 @@ def solved_pieces(
 def _conversion(spec: ChartSpec, name: str, source: str, target: str) -> Conversion:
     """Where the name has no unit, the refusal asks for one: leaving the table's out would give a wrong number."""
     if source and not target and spec.units.matched(source, target) is None:
-        advice = f"add {name}={source} after the formula" if spec.said.one_line else "give it one in the chart file"
+        advice = (
+            f"add {name}={source} after the formula" if spec.overrides.one_line else "give it one in the chart file"
+        )
         raise ChartError(f"the table has the unit {quoted(source)}, but {name} has none; {advice}")
     return spec.conversion(name, source, target)
 
 
-def _solved(drawn: ChartSpec, table: Data) -> Cases:
+def _solved(drawn: ChartSpec, table: DataTable) -> Cases:
     spec, count, errors = drawn, len(table.lines), dict(table.faults)
     typed, known = {}, {}
     for name in table.found:

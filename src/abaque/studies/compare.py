@@ -15,12 +15,12 @@ from abaque.api.options import PictureOptions
 from abaque.errors import ChartError, listed, place, unknown
 from abaque.formula.expression import Array
 from abaque.formula.numerals import brief, round_values
-from abaque.formula.quantity import parse_quantity
 from abaque.formula.sampling import spread
 from abaque.solving.solution import solve
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.values import shown_range, shown_value
-from abaque.studies.answers import Answers, Row, converted
+from abaque.studies.answers import AnswerRow, Answers, converted
+from abaque.units.quantity import parse_quantity
 
 
 class Comparison(Answers):
@@ -30,7 +30,7 @@ class Comparison(Answers):
         from abaque.studies.plots.saving import save_plot
 
         plot = sweep_plot if self.over else case_plot
-        save_plot(path, self.rows[0]._spec, lambda setting: plot(self, setting), options)
+        save_plot(path, self.rows[0]._spec, lambda context: plot(self, context), options)
 
 
 def compare(
@@ -142,7 +142,7 @@ def _sweep(
     return np.union1d(spread(low, high, 121), marked), tuple(marked)
 
 
-def _row(chart: Chart, known: Mapping[str, Any], over: str | None, sweep: Array) -> Row:
+def _row(chart: Chart, known: Mapping[str, Any], over: str | None, sweep: Array) -> AnswerRow:
     name = Path(chart._origin).stem or "; ".join(chart._spec.file.equations)
     with place(name), warnings.catch_warnings(action="ignore"):
         spec, given = _own(chart, known)
@@ -160,4 +160,4 @@ def _row(chart: Chart, known: Mapping[str, Any], over: str | None, sweep: Array)
         ],
         axis=0,
     )
-    return Row(name, dict(found), found.units, valid if over else bool(valid), (*assumed, *found.warnings), spec)
+    return AnswerRow(name, dict(found), found.units, valid if over else bool(valid), (*assumed, *found.warnings), spec)

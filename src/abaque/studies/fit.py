@@ -14,22 +14,22 @@ import numpy as np
 
 from abaque.api.chart import Chart, load
 from abaque.api.options import PictureOptions
-from abaque.dimensions.fitting import for_fitting
-from abaque.dimensions.stage import Said, Typed
 from abaque.errors import ChartError, place, quoted, unknown, warn
 from abaque.files.disk import write_whole
 from abaque.formula.copied import omissions, plain_equations
 from abaque.formula.expression import Array, Equation, Name, evaluate, names_in_order
 from abaque.formula.numerals import exact, round_outwards
 from abaque.formula.parse import Vocabulary, parse_equation, parse_equations
-from abaque.formula.quantity import parse_quantity
 from abaque.formula.relation import Relation
-from abaque.formula.units import Conversion, Units
 from abaque.spec.toml_writer import to_toml
 from abaque.studies.regression import estimate
-from abaque.studies.tables.data import Data
+from abaque.studies.tables.data import DataTable
 from abaque.studies.tables.reader import Source, read_data
 from abaque.studies.tables.runs import only_runs
+from abaque.units.dimensions.fitting import for_fitting
+from abaque.units.dimensions.interpretation import TypedNames, UnitOverrides
+from abaque.units.quantity import parse_quantity
+from abaque.units.registry import Conversion, Units
 
 _MOST_SHOWN = 500  # measurements in a chart file
 
@@ -69,7 +69,7 @@ class Fit:
 
             shown = {name: self._shown(name) for name in self._runs}
             runs = FittedRuns(self._equation, self.constants, self._runs, shown, self.residuals, self.relative)
-            save_plot(path, spec, lambda setting: diagnostic(runs, setting), options)
+            save_plot(path, spec, lambda context: diagnostic(runs, context), options)
 
     def _shown(self, name: str) -> Array:
         conversion = Units().conversion(self.units[name], self._shows[name], name in self._differences)
@@ -153,7 +153,7 @@ def fit(
     table = only_runs(read_data(data, {name: () for name in names if name not in fixed}))
     table.notes.extend(omissions(equation))
     equations = parse_equations(texts, Vocabulary(declared={"e"} & {*table.found, *fixed}))  # else e^x is exp(x)
-    said = Said(takes, units or {})
+    overrides = UnitOverrides(takes, units or {})
 
     counters = [name for name in table.loose if _counts_runs(table, name)]
     result = None
@@ -161,33 +161,39 @@ def fit(
         with suppress(ChartError):
             rest = {name: column for name, column in table.found.items() if name not in counters}
             notes = [f"{_column(table, name)} only numbers the runs, so {name} is fitted" for name in counters]
-            result = _fitted(texts, equations, replace(table, found=rest, notes=[*table.notes, *notes]), fixed, said)
+            result = _fitted(
+                texts, equations, replace(table, found=rest, notes=[*table.notes, *notes]), fixed, overrides
+            )
     if result is None:
         odd = table.loose if len(table.loose) < len(table.found) else counters
         table.notes.extend(f"{_column(table, name)} is taken for {name}; if it is not, rename it" for name in odd)
-        result = _fitted(texts, equations, table, fixed, said)
+        result = _fitted(texts, equations, table, fixed, overrides)
     warn(result.warnings)
     return result
 
 
-def _column(table: Data, name: str) -> str:
+def _column(table: DataTable, name: str) -> str:
     return f"the column {quoted(table.headers[table.found[name][0]])}"
 
 
-def _counts_runs(table: Data, name: str) -> bool:
+def _counts_runs(table: DataTable, name: str) -> bool:
     values, _ = replace(table, notes=[]).numbers(name, Units().conversion, "")
     return not table.found[name][1] and bool((np.diff(values) == 1).all())
 
 
 def _fitted(
-    texts: Sequence[str], equations: Sequence[Equation], table: Data, fixed: Mapping[str, tuple[float, str]], said: Said
+    texts: Sequence[str],
+    equations: Sequence[Equation],
+    table: DataTable,
+    fixed: Mapping[str, tuple[float, str]],
+    overrides: UnitOverrides,
 ) -> Fit:
     names, main = names_in_order(equations), equations[0]
     shows = {name: unit for name, (_, unit) in (*table.found.items(), *fixed.items())}
     typed = {name: shows.get(name, "") for name in names}
     values = {name: value for name, (value, _) in fixed.items()}
-    reading, doubts = for_fitting(equations, Typed(typed, typed, values), said)
-    taken = {name: reading.takes[name] if shows.get(name) else said.names.get(name, "") for name in names}
+    reading, doubts = for_fitting(equations, TypedNames(typed, typed, values), overrides)
+    taken = {name: reading.takes[name] if shows.get(name) else overrides.names.get(name, "") for name in names}
 
     def convert(name: str, source: str, target: str) -> Conversion:
         return Units().conversion(source, target, name in reading.differences)

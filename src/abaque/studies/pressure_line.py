@@ -12,7 +12,7 @@ SLACK = 1e-6  # m of head
 
 
 @dataclass(frozen=True)
-class Section:
+class PipeSection:
     start: float  # m along the pipe
     end: float
     values: Mapping[str, float]  # in the chart's show units
@@ -27,6 +27,6 @@ class PressureLine:
     level: Array
     piezometric: Array
     pressure_head: Array
-    sections: tuple[Section, ...]  # that keep the pressure from going negative; one, if a single diameter does
+    sections: tuple[PipeSection, ...]  # that keep the pressure from going negative; one, if a single diameter does
     warnings: tuple[str, ...]
     _spec: ChartSpec

@@ -18,7 +18,7 @@ from abaque.formula.sampling import true_runs
 from abaque.solving.solution import Solution, solve
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.values import shown_value
-from abaque.studies.pressure_line import SLACK, PressureLine, Section
+from abaque.studies.pressure_line import SLACK, PipeSection, PressureLine
 from abaque.studies.tables.reader import Source, read_data
 from abaque.studies.tables.runs import hidden_notes
 
@@ -34,7 +34,7 @@ class Profile(PressureLine):
         from abaque.studies.plots.long_section import long_section
         from abaque.studies.plots.saving import save_plot
 
-        save_plot(path, self._spec, lambda setting: long_section(self, setting), options)
+        save_plot(path, self._spec, lambda context: long_section(self, context), options)
 
 
 def profile(chart: ChartSource, data: Source, /, **known: Any) -> Profile:
@@ -75,7 +75,7 @@ def profile(chart: ChartSource, data: Source, /, **known: Any) -> Profile:
             part = sized(start, end, flow)
             larger = [size for size in spec.variables["D"].values if size >= part["D"]]
             sections.append(
-                Section(float(distance[start]), float(distance[end]), dict(part), min(larger, default=None))
+                PipeSection(float(distance[start]), float(distance[end]), dict(part), min(larger, default=None))
             )
             notes += [
                 f"from {brief(distance[start])} m: {text}" for text in part.warnings if text not in whole.warnings

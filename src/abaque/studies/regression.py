@@ -8,7 +8,7 @@ from scipy.special import stdtrit
 
 from abaque.errors import ChartError, listed
 from abaque.formula.expression import Array, Equation, evaluate
-from abaque.studies.search import Problem, best_constants, noise
+from abaque.studies.search import LeastSquaresProblem, best_constants, noise
 
 _CONFIDENCE = 0.95
 # The weakest direction of the scaled Jacobian that still tells constants apart. A linear one is known exactly.
@@ -35,7 +35,7 @@ def estimate(equation: Equation, free: Sequence[str], runs: Mapping[str, Array |
         )
     sides = [side for side in (equation.left, equation.right) if side.names and side.names.isdisjoint(free)]
     measured = np.broadcast_to(evaluate(sides[0], runs), (count,)) if sides else np.zeros(count)
-    problem = Problem(equation, free, runs, count, measured if (measured > 0).all() else None)
+    problem = LeastSquaresProblem(equation, free, runs, count, measured if (measured > 0).all() else None)
     with np.errstate(all="ignore"):
         if not free:
             if not np.isfinite(problem.cost(np.empty(0))):
@@ -49,7 +49,7 @@ def estimate(equation: Equation, free: Sequence[str], runs: Mapping[str, Array |
         return _with_errors(problem, best)
 
 
-def _with_errors(problem: Problem, best: Array) -> Estimate:
+def _with_errors(problem: LeastSquaresProblem, best: Array) -> Estimate:
     free, jacobian, residuals = problem.free, problem.jacobian(best), problem.misses(best)
     sizes = np.linalg.norm(jacobian, axis=0)
     patterns, strengths, directions = np.linalg.svd(jacobian / np.where(sizes > 0, sizes, 1), full_matrices=False)

@@ -29,7 +29,7 @@ _STEP = 6e-6  # of a central difference: the cube root of the machine's precisio
 
 
 @dataclass(frozen=True)
-class Problem:
+class LeastSquaresProblem:
     equation: Equation
     free: Sequence[str]
     runs: Mapping[str, Array | float]
@@ -105,11 +105,11 @@ class Problem:
             constants += moves @ steps[self.linear]
         return constants, gaps(constants)
 
-    def thinned(self) -> "Problem":
+    def thinned(self) -> "LeastSquaresProblem":
         every = slice(None, None, 1 + self.count // _SCREENING_RUNS)
         runs = {name: values[every] if isinstance(values, np.ndarray) else values for name, values in self.runs.items()}
         measured = None if self.measured is None else self.measured[every]
-        return Problem(self.equation, self.free, runs, len(range(self.count)[every]), measured)
+        return LeastSquaresProblem(self.equation, self.free, runs, len(range(self.count)[every]), measured)
 
 
 def _degree(node: Expression, names: set[str]) -> float:
@@ -124,7 +124,7 @@ def _degree(node: Expression, names: set[str]) -> float:
     return sum(degrees) if node.function is MULTIPLY or (node.function is DIVIDE and not degrees[1]) else np.inf
 
 
-def best_constants(problem: Problem) -> Array | None:
+def best_constants(problem: LeastSquaresProblem) -> Array | None:
     """None if no start gives every run a value. Of fits that are as good, the one with the plainest numbers."""
     thin = problem.thinned()
     first, *others = _starts(problem)
@@ -140,7 +140,7 @@ def best_constants(problem: Problem) -> Array | None:
     return min(alike, key=_oddness) if np.isfinite(least) else None
 
 
-def noise(problem: Problem, constants: Array) -> float:
+def noise(problem: LeastSquaresProblem, constants: Array) -> float:
     """The sum of squares that rounding alone may cause."""
     size = 1 if problem.measured is not None else np.abs(problem.sides(constants)).max()
     return float(problem.count * (1e-10 * size) ** 2)
@@ -150,7 +150,7 @@ def _oddness(constants: Array) -> tuple[int, float]:
     return int((constants < 0).sum()), round(float(np.abs(np.log10(np.abs(constants) + 1e-300)).sum()), 3)
 
 
-def _starts(problem: Problem) -> Iterator[Array]:
+def _starts(problem: LeastSquaresProblem) -> Iterator[Array]:
     """A constant is most often near 1, or about as large as a column, its spread, their squares or their inverses."""
     count = len(problem.searched)
     yield np.ones(count)
@@ -171,7 +171,7 @@ def _starts(problem: Problem) -> Iterator[Array]:
         yield np.array([one() for _ in range(count)])
 
 
-def _descended(problem: Problem, start: Array) -> Array:
+def _descended(problem: LeastSquaresProblem, start: Array) -> Array:
     """Each constant is searched in units of its start."""
 
     def misses(multiples: Array) -> Array:
@@ -181,7 +181,7 @@ def _descended(problem: Problem, start: Array) -> Array:
     return problem.completed(multiples * start)[0]
 
 
-def _polished(problem: Problem, constants: Array) -> Array:
+def _polished(problem: LeastSquaresProblem, constants: Array) -> Array:
     """All constants together, along directions in which the misses change independently and equally fast."""
     if not np.isfinite(problem.cost(constants)) and problem.linear:
         constants = _made_positive(problem, constants)
@@ -201,7 +201,7 @@ def _polished(problem: Problem, constants: Array) -> Array:
     return np.asarray(constants + axes @ found.x)
 
 
-def _made_positive(problem: Problem, constants: Array) -> Array:
+def _made_positive(problem: LeastSquaresProblem, constants: Array) -> Array:
     """A line through scattered runs may dip below zero at one of them, where its miss has no logarithm."""
     trials = (np.where(np.eye(len(constants))[index], np.abs(constants), 0) for index in problem.linear)
     kept = np.where(np.isin(np.arange(len(constants)), problem.linear), 0, constants)

@@ -4,84 +4,90 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from abaque.anamorphosis.family import StraightFamily
-from abaque.anamorphosis.grid import binding
-from abaque.anamorphosis.panel import Panel
-from abaque.anamorphosis.separation import separate
+from abaque.anamorphosis.lines.family import StraightFamily
+from abaque.anamorphosis.lines.panel import Panel
+from abaque.anamorphosis.separating.algebraic import separate
 from abaque.documents.typography import Typographer
 from abaque.formula.algebra import operands_with_powers
 from abaque.formula.expression import Call, Expression, Name, terms
 from abaque.formula.numerals import significant
-from abaque.layout.setting import Setting
+from abaque.kinds.grid.geometry.plain import binding
+from abaque.layout.context import LayoutContext
 from abaque.layout.text.block import Block, beside
+from abaque.layout.text.formatter import Formatter
 from abaque.layout.text.formulas import inline
 from abaque.layout.text.phrase import Phrase, Span, joined, phrase
-from abaque.layout.text.wording import Voice
 
 _Sum = dict[Phrase, float]  # terms as they are printed, with their weights
 
 
-def derivation(setting: Setting, type: Typographer, panel: Panel) -> Iterator[Block]:
-    voice = setting.voice
+def derivation(context: LayoutContext, type: Typographer, panel: Panel) -> Iterator[Block]:
+    formatter = context.formatter
     x, y = panel.x.variable, panel.y.variable
     straight = [family for family in panel.families if isinstance(family, StraightFamily)]
-    curved = [voice.symbol(family.variable) for family in panel.families if family not in straight]
+    curved = [formatter.symbol(family.variable) for family in panel.families if family not in straight]
 
     def displayed(*lines: Phrase) -> list[Block]:
         return [beside([Block(width=8), Typographer(type.width - 8, type.size).paragraph(text)]) for text in lines]
 
     if straight:
-        found = {f.variable: _sums(setting, x, y, f) for f in straight}
+        found = {f.variable: _sums(context, x, y, f) for f in straight}
         sums = _scaled({name: own for name, (own, _, _) in found.items()}, x, y)
         _, factors, kind = next(iter(found.values()))
-        yield type.paragraph(voice.word("by logarithms" if kind == "logarithmic" else "by sums"))
+        yield type.paragraph(formatter.word("by logarithms" if kind == "logarithmic" else "by sums"))
         for name, own in sums.items():
             right = {term: -weight for term, weight in own[name].items()} | {phrase("c", face="italic"): 1}
-            yield from displayed(phrase(_written(voice, own[x] | own[y]), " = ", _written(voice, right)))
+            yield from displayed(phrase(_written(formatter, own[x] | own[y]), " = ", _written(formatter, right)))
         if not kind:
-            yield type.paragraph(voice.word("by numbers"))
+            yield type.paragraph(formatter.word("by numbers"))
         axes, lines = _coordinates(sums, x, y)
-        letters = [phrase(c, face="italic") for c in ("XY" if {"x", "y"} & setting.spec.variables.keys() else "xy")]
-        yield type.paragraph(voice.word("regraduate"))
+        letters = [phrase(c, face="italic") for c in ("XY" if {"x", "y"} & context.spec.variables.keys() else "xy")]
+        yield type.paragraph(formatter.word("regraduate"))
         yield from displayed(
-            *(phrase(letter, " = ", _written(voice, axis)) for letter, axis in zip(letters, axes, strict=True))
+            *(phrase(letter, " = ", _written(formatter, axis)) for letter, axis in zip(letters, axes, strict=True))
         )
         yield from (
-            type.paragraph(voice.say("into the axis", text, voice.symbol(name)))
+            type.paragraph(formatter.say("into the axis", text, formatter.symbol(name)))
             for name, text in factors
             if name in (x, y)
         )
-        yield type.paragraph(voice.word("first degree"))
+        yield type.paragraph(formatter.word("first degree"))
         for name, weights in lines.items():
-            left = _written(voice, dict(zip(letters, weights, strict=True)), space="")
+            left = _written(formatter, dict(zip(letters, weights, strict=True)), space="")
             yield from displayed(
-                phrase(voice.say("lines of", voice.symbol(name)), voice.word("colon"), left, " = ", Span("C", "italic"))
+                phrase(
+                    formatter.say("lines of", formatter.symbol(name)),
+                    formatter.word("colon"),
+                    left,
+                    " = ",
+                    Span("C", "italic"),
+                )
             )
     if curved:
-        yield type.paragraph(voice.say("inseparable", voice.enumerated(curved)))
+        yield type.paragraph(formatter.say("inseparable", formatter.enumerated(curved)))
 
 
 def _sums(
-    setting: Setting, x: str, y: str, family: StraightFamily
+    context: LayoutContext, x: str, y: str, family: StraightFamily
 ) -> tuple[dict[str, _Sum], list[tuple[str, Phrase]], str]:
     """Each variable's terms; the factors that are no plain powers; and the method, empty if it was numerical."""
-    voice, relation, names = setting.voice, setting.spec.relation, (x, y, family.variable)
+    formatter, relation, names = context.formatter, context.spec.relation, (x, y, family.variable)
     form = separate(binding(relation, *names), relation)
     sums: dict[str, _Sum] = {name: {} for name in names}
     if form is None:
         for number, name in enumerate(names, 1):
-            sums[name][phrase(Span("f", "italic"), Span(str(number), script=-1), "(", voice.symbol(name), ")")] = 1
+            sums[name][phrase(Span("f", "italic"), Span(str(number), script=-1), "(", formatter.symbol(name), ")")] = 1
         return sums, [], ""
     others = []
     for name in names:
         for weight, part in form.parts.get(name, ()):
             if form.method != "logarithmic" or not _is_logarithm(part):
-                text = inline(part, voice)
+                text = inline(part, formatter)
                 sums[name][phrase("(", text, ")") if len(terms(part)) > 1 else text] = weight
                 continue
             assert isinstance(part, Call) and isinstance(part.arguments[0], Call)
             for power, factor in _powers(part.arguments[0].arguments[0], weight):
-                text = inline(factor, voice)
+                text = inline(factor, formatter)
                 bare = isinstance(factor, Name) or (isinstance(factor, Call) and bool(factor.function.domain))
                 term = phrase("log ", text) if bare else phrase("log(", text, ")")
                 sums[name][term] = sums[name].get(term, 0) + power
@@ -142,12 +148,12 @@ def _coordinates(sums: Mapping[str, dict[str, _Sum]], x: str, y: str) -> tuple[S
     return axes, lines
 
 
-def _written(voice: Voice, own: _Sum, space: str = " ") -> Phrase:
+def _written(formatter: Formatter, own: _Sum, space: str = " ") -> Phrase:
     parts: list[Phrase] = []
     for term, weight in own.items():
         size = significant(abs(weight), 4).normalize()
         if abs(weight) > 1e-9:
             sign = (" − " if weight < 0 else " + ") if parts else ("−" if weight < 0 else "")
             times = " × " if term[0].text[0].isdigit() else space
-            parts.append(phrase(sign, phrase(voice.number(size), times) if size != 1 else "", term))
+            parts.append(phrase(sign, phrase(formatter.number(size), times) if size != 1 else "", term))
     return joined(parts, "")

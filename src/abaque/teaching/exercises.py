@@ -7,8 +7,8 @@ from itertools import cycle, islice
 
 import numpy as np
 
-from abaque.anamorphosis.axis import Axis
 from abaque.anamorphosis.inputs import inputs_of
+from abaque.anamorphosis.scales.axis import Axis
 from abaque.drawing.sheet import Sheet
 from abaque.errors import ChartError
 from abaque.formula.numerals import round_outwards

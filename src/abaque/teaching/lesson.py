@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import shapely
 
-from abaque.anamorphosis.family import StraightFamily
 from abaque.anamorphosis.inputs import inputs_first
-from abaque.documents.document import Document, numbered, text_setting, title_of
+from abaque.anamorphosis.lines.family import StraightFamily
+from abaque.documents.document import Document, numbered, text_context, title_of
 from abaque.documents.facing import examples_table
 from abaque.documents.typography import Cell, Typographer, placed, poured, text_area
 from abaque.drawing.draw import draw, solved
@@ -20,17 +20,17 @@ from abaque.formula.expression import Array
 from abaque.formula.numerals import significant
 from abaque.kinds.grid.kind import propose_even
 from abaque.kinds.interface import Proposal
+from abaque.layout.context import LayoutContext, Mark
 from abaque.layout.furniture.heading import formula, legend
 from abaque.layout.furniture.statements import example_text
 from abaque.layout.paper.page import pages
 from abaque.layout.paper.scene import Path, Scene
 from abaque.layout.paper.style import DEFAULT, load_style
-from abaque.layout.setting import Mark, Setting
 from abaque.layout.text.block import Block, stacked
 from abaque.layout.text.language import load_language
 from abaque.layout.text.notes import note_text
 from abaque.layout.text.phrase import Phrase, joined, phrase
-from abaque.render.canvas import Leaf
+from abaque.render.canvas import DocumentPage
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.doubts import unit_warnings
 from abaque.spec.edit import edited
@@ -43,48 +43,50 @@ _LINES_MEET = 90  # per cent: the worst place of such a family says nothing of t
 
 def lesson(spec: ChartSpec, origin: str, paper: str | None, look: Mapping[str, Any]) -> Document:
     page, language = pages(paper, None, "portrait")[0], load_language(look.get("lang"))
-    setting = text_setting(spec, page, load_style(look.get("style") or DEFAULT), language)
+    context = text_context(spec, page, load_style(look.get("style") or DEFAULT), language)
     area = text_area(page)
     type = Typographer(area.width, round((10.5 if page.roomy else 9.5) * page.zoom, 1))
-    author = _Author(setting, type, origin, {**look, "kind": None}, area.height)
+    author = _LessonWriter(context, type, origin, {**look, "kind": None}, area.height)
     scenes = [
-        Scene(page.width, page.height, tuple(placed(b, area.left)), setting.style)
+        Scene(page.width, page.height, tuple(placed(b, area.left)), context.style)
         for b in poured(list(author.blocks()), area, type.air)
     ]
-    leaves = [numbered(Leaf(scene), number) for number, scene in enumerate(scenes, 1)]
-    return Document(leaves, title_of(setting), language, tuple(unit_warnings(spec)))
+    leaves = [numbered(DocumentPage(scene), number) for number, scene in enumerate(scenes, 1)]
+    return Document(leaves, title_of(context), language, tuple(unit_warnings(spec)))
 
 
-class _Author:
+class _LessonWriter:
     def __init__(
-        self, setting: Setting, type: Typographer, origin: str, look: Mapping[str, Any], height: float
+        self, context: LayoutContext, type: Typographer, origin: str, look: Mapping[str, Any], height: float
     ) -> None:
-        self.setting, self.type, self.origin, self.look, self.height = setting, type, origin, look, height
-        self.spec, self.voice = setting.spec, setting.voice
+        self.context, self.type, self.origin, self.look, self.height = context, type, origin, look, height
+        self.spec, self.formatter = context.spec, context.formatter
         self.steps = 0
         self.names = inputs_first(self.spec)
         self.given = self._running_example()
         self.case = solved(self.spec, self.given).solutions[0]
 
     def blocks(self) -> Iterator[Block]:
-        spec, voice, type = self.spec, self.voice, self.type
+        spec, formatter, type = self.spec, self.formatter, self.type
         inputs = spec.relation.independent(self.names)
         held = {name: float(significant(self.case[name], 4)) for name in inputs[2:]}
-        yield type.title(voice.word("lesson"), 2)
-        yield type.title(title_of(self.setting), 1.2)
-        yield formula(self.setting, 1.15 * type.size, type.width, 0)
+        yield type.title(formatter.word("lesson"), 2)
+        yield type.title(title_of(self.context), 1.2)
+        yield formula(self.context, 1.15 * type.size, type.width, 0)
         symbols = joined(
             (
-                phrase(voice.symbol(n), " ", voice.text(spec.variables[n].name))
+                phrase(formatter.symbol(n), " ", formatter.text(spec.variables[n].name))
                 for n in spec.drawn
                 if spec.variables[n].name
             ),
-            voice.word("list"),
+            formatter.word("list"),
         )
-        yield type.paragraph(phrase(symbols, ". " if symbols else "", legend(self.setting)), "note")
-        opening = [voice.say("opening", example_text(self.setting, Mark(self.case, tuple(self.given))))]
+        yield type.paragraph(phrase(symbols, ". " if symbols else "", legend(self.context)), "note")
+        opening = [formatter.say("opening", example_text(self.context, Mark(self.case, tuple(self.given))))]
         opening += (
-            [voice.say("holding", voice.enumerated([voice.statement(*pair) for pair in held.items()]))] if held else []
+            [formatter.say("holding", formatter.enumerated([formatter.statement(*pair) for pair in held.items()]))]
+            if held
+            else []
         )
         yield type.paragraph(joined(opening, " "))
 
@@ -94,22 +96,29 @@ class _Author:
         pictures = {"even axes": self._picture(flat, "grid", 0.56, even)}
         panel = pictures["even axes"].design.panels[0]
         if panel.curves:
-            yield self._step("step even", [voice.say("even single", voice.symbol(inputs[0]))], pictures["even axes"])
+            yield self._step(
+                "step even", [formatter.say("even single", formatter.symbol(inputs[0]))], pictures["even axes"]
+            )
         else:
-            families = voice.enumerated([voice.symbol(family.variable) for family in panel.families])
-            text = voice.say("even", voice.symbol(panel.x.variable), voice.symbol(panel.y.variable), families)
+            families = formatter.enumerated([formatter.symbol(family.variable) for family in panel.families])
+            text = formatter.say(
+                "even", formatter.symbol(panel.x.variable), formatter.symbol(panel.y.variable), families
+            )
             yield self._step("step even", [text], pictures["even axes"])
             pictures["regraduated"] = self._picture(flat, "grid", 0.56)
             yield from self._straightening(flat, pictures["regraduated"])
         try:
             pictures["alignment"] = dual = self._picture(spec.with_examples(()), "alignment", 0.5)
-            texts = [voice.say("dual single" if panel.curves else "dual"), *([voice.say("all inputs")] if held else [])]
-            yield self._step("step dual", [*texts, dual.design.key(self.setting)[0]], dual)
+            texts = [
+                formatter.say("dual single" if panel.curves else "dual"),
+                *([formatter.say("all inputs")] if held else []),
+            ]
+            yield self._step("step dual", [*texts, dual.design.key(self.context)[0]], dual)
         except ChartError:
-            yield self._step("step dual", [voice.say("no dual")], None)
+            yield self._step("step dual", [formatter.say("no dual")], None)
         with suppress(ChartError):  # only a separable formula has one
             rule = self._picture(spec.with_examples(()), "slide", 0.27)
-            yield self._step("step slide", [voice.say("sliding"), rule.design.key(self.setting)[0]], rule)
+            yield self._step("step slide", [formatter.say("sliding"), rule.design.key(self.context)[0]], rule)
         closing = list(self._closing(pictures))
         whole = stacked(closing, type.air)  # so that no last page holds only a few notes
         yield from [whole] if whole.height <= self.height else closing
@@ -135,7 +144,7 @@ class _Author:
 
     def _heading(self, word: str) -> str:
         self.steps += 1
-        return f"{self.steps}. {self.voice.word(word)}"
+        return f"{self.steps}. {self.formatter.word(word)}"
 
     def _step(self, word: str, texts: Sequence[Phrase], sheet: Sheet | None) -> Block:
         """Heading, text and picture stay on one page."""
@@ -145,14 +154,14 @@ class _Author:
         )
 
     def _straightening(self, flat: ChartSpec, sheet: Sheet) -> Iterator[Block]:
-        voice = self.voice
+        formatter = self.formatter
         panel = sheet.design.panels[0]
-        setting = replace(self.setting, spec=flat, voice=replace(voice, spec=flat))
-        steps = list(derivation(setting, self.type, panel))
+        context = replace(self.context, spec=flat, formatter=replace(formatter, spec=flat))
+        steps = list(derivation(context, self.type, panel))
         yield stacked(self.type.section(self._heading("step derive"), steps), self.type.air)
         curved = [family.variable for family in panel.families if not isinstance(family, StraightFamily)]
         if not curved:
-            yield self._step("step straight", [voice.say("straight")], sheet)
+            yield self._step("step straight", [formatter.say("straight")], sheet)
             return
         lines = [
             item
@@ -160,41 +169,41 @@ class _Author:
             if isinstance(item, Path) and any((item.id or "").startswith(f"line-{n}-") for n in curved)
         ]
         bend = max((_bend(np.vstack(item.pieces)) for item in lines), default=0)
-        names = voice.enumerated([voice.symbol(name) for name in curved])
+        names = formatter.enumerated([formatter.symbol(name) for name in curved])
         text = (
-            voice.say("still curved", names, voice.amount(significant(bend, 2), "mm"))
+            formatter.say("still curved", names, formatter.amount(significant(bend, 2), "mm"))
             if bend > 0.02
-            else voice.say("straight anyway", names)
+            else formatter.say("straight anyway", names)
         )
         yield self._step("step curved", [text], sheet)
 
     def _closing(self, pictures: Mapping[str, Sheet]) -> Iterator[Block]:
-        voice, type = self.voice, self.type
+        formatter, type = self.formatter, self.type
 
         def share(percent: float | None) -> Cell:
             if percent is None:
                 return ""
             if percent > _LINES_MEET:
-                return phrase("> ", voice.amount(_LINES_MEET, "%"))
-            return voice.amount(significant(percent, 2), "%")
+                return phrase("> ", formatter.amount(_LINES_MEET, "%"))
+            return formatter.amount(significant(percent, 2), "%")
 
         rows = [
-            [voice.caption(name, ""), *(share(s.figure.reading_percent.get(name)) for s in pictures.values())]
+            [formatter.caption(name, ""), *(share(s.figure.reading_percent.get(name)) for s in pictures.values())]
             for name in self.names
         ]
-        table = type.table(["", *map(voice.word, pictures)], rows, [0, *[1] * len(pictures)])
+        table = type.table(["", *map(formatter.word, pictures)], rows, [0, *[1] * len(pictures)])
         yield stacked(
-            type.section(self._heading("step precision"), [type.paragraph(voice.word("pencil")), *table]), type.air
+            type.section(self._heading("step precision"), [type.paragraph(formatter.word("pencil")), *table]), type.air
         )
         if any(example.printed for example in self.spec.file.examples) and (
-            examples := examples_table(self.setting, type)
+            examples := examples_table(self.context, type)
         ):
-            yield stacked([type.paragraph(voice.word("against print")), examples[0]], type.air)
+            yield stacked([type.paragraph(formatter.word("against print")), examples[0]], type.air)
             yield from examples[1:]
         file, small = self.spec.file, replace(type, size=round(0.85 * type.size, 1))
-        yield from (small.paragraph(note_text(voice, note), "note") for note in file.notes)
+        yield from (small.paragraph(note_text(formatter, note), "note") for note in file.notes)
         if file.source:
-            yield small.paragraph(voice.text(file.source), "note")
+            yield small.paragraph(formatter.text(file.source), "note")
 
 
 def _bend(points: Array) -> float:

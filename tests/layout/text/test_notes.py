@@ -1,9 +1,9 @@
 import pytest
 
 import abaque
+from abaque.layout.text.formatter import Formatter
 from abaque.layout.text.language import load_language
 from abaque.layout.text.notes import note_text
-from abaque.layout.text.wording import Voice
 
 
 @pytest.mark.parametrize(
@@ -19,6 +19,6 @@ from abaque.layout.text.wording import Voice
 )
 def test_symbols_in_a_note_are_italic_but_words_and_units_are_not(note, italic):
     spec = abaque.load("power = K * D * a * m * alpha", alpha="1..2", K="1..2", D="1..2", a="1..2", m="1..2")._spec
-    spans = note_text(Voice(spec, load_language("en")), {"en": note})
+    spans = note_text(Formatter(spec, load_language("en")), {"en": note})
     assert [span.text for span in spans if span.face == "italic"] == italic
     assert "".join(span.text for span in spans) == note

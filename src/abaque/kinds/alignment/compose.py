@@ -7,23 +7,23 @@ from itertools import pairwise
 
 import numpy as np
 
-from abaque.anamorphosis.alignment import Alignment
 from abaque.anamorphosis.inputs import inputs_of
-from abaque.anamorphosis.nomogram import Branch, Nomogram, Room, Stem
-from abaque.anamorphosis.panel import Grid
-from abaque.anamorphosis.parallel import JUNCTION_SHARE
+from abaque.anamorphosis.lines.panel import Grid
 from abaque.errors import ChartError
 from abaque.kinds.alignment.directions import stem_targets
-from abaque.kinds.alignment.faces import InnerSide, Placed, dress, reach
+from abaque.kinds.alignment.geometry.nomogram import Branch, Nomogram, Room, Stem
+from abaque.kinds.alignment.geometry.parallel import JUNCTION_SHARE
+from abaque.kinds.alignment.geometry.shapes import UnarrangedNomogram
 from abaque.kinds.alignment.marks import draw_marks
+from abaque.kinds.alignment.stem_scales import InnerSide, Placed, dress, reach
 from abaque.kinds.alignment.stems import Run, draw_pivot, pivot_headings, place_heading, shade_stem, simplified
 from abaque.kinds.grid.compose import GridPlan
-from abaque.layout.body import NO_FIT, Figure
+from abaque.layout.body import NO_FIT, ChartBody
+from abaque.layout.context import LayoutContext
 from abaque.layout.paper.ids import unused
 from abaque.layout.paper.scene import Box, Path
-from abaque.layout.scales.label_room import Plate
+from abaque.layout.scales.label_canvas import LabelCanvas
 from abaque.layout.scales.track import Track
-from abaque.layout.setting import Setting
 
 _SHORTEST_SCALE = 120 / 297  # of the page's longer side
 _TIGHTEST = 0.4  # of the width that the lettering needs; below it, a stem would stand in the grid
@@ -33,24 +33,24 @@ _HEADINGS = 11  # mm on A4 that the stems' headings usually take
 _LEAST_HEIGHT, _LEAST_GAP = 25, 7  # mm of a stem, and between two; less holds no labels
 
 
-def arranged(geometry: Alignment, setting: Setting, area: Box) -> Nomogram:
-    faces = {name: dress(setting, name, geometry.sides, area.height, "free") for name in geometry.names}
-    beside = {name: reach(setting, placed, folded=False) for name, placed in faces.items()}
-    height = area.height - _HEADINGS * setting.page.zoom
+def arranged(geometry: UnarrangedNomogram, context: LayoutContext, area: Box) -> Nomogram:
+    faces = {name: dress(context, name, geometry.sides, area.height, "free") for name in geometry.names}
+    beside = {name: reach(context, placed, folded=False) for name, placed in faces.items()}
+    height = area.height - _HEADINGS * context.page.zoom
     nomogram = geometry.arranged(
-        Room(area.width, height, beside, _PIVOT_REACH, min(0.95 * height, 1.06 * _shortest(setting)))
+        Room(area.width, height, beside, _PIVOT_REACH, min(0.95 * height, 1.06 * _shortest(context)))
     )
-    return nomogram.falling([name for name, variable in setting.spec.variables.items() if variable.reverse])
+    return nomogram.falling([name for name, variable in context.spec.variables.items() if variable.reverse])
 
 
-def _shortest(setting: Setting) -> float:
-    page = setting.page
+def _shortest(context: LayoutContext) -> float:
+    page = context.page
     return _SHORTEST_SCALE * (page.height if page.bare else max(page.width, page.height))
 
 
 class NomogramPlan:
-    def __init__(self, nomogram: Nomogram, setting: Setting, area: Box) -> None:
-        self.nomogram, self.setting, self.area = nomogram, setting, area
+    def __init__(self, nomogram: Nomogram, context: LayoutContext, area: Box) -> None:
+        self.nomogram, self.context, self.area = nomogram, context, area
         stems = nomogram.stems
         self.extents = [
             np.vstack([Track(b.low, b.high, b.locate).point(np.linspace(b.low, b.high, 33)) for b in stem.branches])
@@ -63,10 +63,10 @@ class NomogramPlan:
         if self.joined is not None:
             self.outwards[self.joined] = 1
         self.faces = [
-            [] if stem.pivot else dress(setting, stem.variable, nomogram.sides, area.height, self._inner_side(k))
+            [] if stem.pivot else dress(context, stem.variable, nomogram.sides, area.height, self._inner_side(k))
             for k, stem in enumerate(stems)
         ]
-        for faces, target in zip(self.faces, stem_targets(nomogram, inputs_of(setting.spec)), strict=True):
+        for faces, target in zip(self.faces, stem_targets(nomogram, inputs_of(context.spec)), strict=True):
             if target.number:
                 faces[0] = replace(faces[0], face=replace(faces[0].face, number=target.number))
         self.frame = self._frame()
@@ -92,50 +92,50 @@ class NomogramPlan:
         points = self.frame.place(self.extents[joined])
         return Box(self.area.left, points[:, 1].min(), points[0, 0], points[:, 1].max())
 
-    def draw(self) -> Figure:
-        plate = Plate.around(self.area)
-        figure = self.draw_on(plate)
-        draw_marks(plate, self.setting, self.nomogram, self.frame)
-        return replace(figure, items=plate.items(self.setting.style), warnings=tuple(plate.warnings))
+    def draw(self) -> ChartBody:
+        canvas = LabelCanvas.around(self.area)
+        figure = self.draw_on(canvas)
+        draw_marks(canvas, self.context, self.nomogram, self.frame)
+        return replace(figure, items=canvas.items(self.context.style), warnings=tuple(canvas.warnings))
 
-    def draw_on(self, plate: Plate) -> Figure:
+    def draw_on(self, canvas: LabelCanvas) -> ChartBody:
         """Without the marks. The figure's items stay on the plate."""
-        setting, nomogram = self.setting, self.nomogram
+        context, nomogram = self.context, self.nomogram
         scales: dict[str, Track] = {}
         runs: list[tuple[int, Run]] = []
         pivots = [index for index, stem in enumerate(nomogram.stems) if stem.pivot]
         for index in range(len(nomogram.stems)):
             if index in pivots:
-                draw_pivot(plate, self._track(nomogram.stems[index].branches[0], 0), pivots.index(index) + 1)
-            runs += [(index, run) for run in self._runs(plate, index, scales)]
+                draw_pivot(canvas, self._track(nomogram.stems[index].branches[0], 0), pivots.index(index) + 1)
+            runs += [(index, run) for run in self._runs(canvas, index, scales)]
         for _, run in runs:
-            run.draw_lines(plate, setting)
+            run.draw_lines(canvas, context)
         shaded = [
-            shade_stem(plate, setting, r.face.variable, r.host, r.towards)
+            shade_stem(canvas, context, r.face.variable, r.host, r.towards)
             for k, r in runs
             if r.face is self.faces[k][0].face
         ]
-        joined = self._junction(plate, scales)
+        joined = self._junction(canvas, scales)
         # Choices come first: a number can be spared where two stems meet, but a name cannot.
-        for _, run in sorted(runs, key=lambda pair: not setting.spec.variables[pair[1].face.variable].choices):
-            run.draw_numbers(plate, setting)
+        for _, run in sorted(runs, key=lambda pair: not context.spec.variables[pair[1].face.variable].choices):
+            run.draw_numbers(canvas, context)
         for index, run in runs:
             if run.first:
                 offset = run.host.point(run.host.low) - self._track(nomogram.stems[index].branches[0], 0).point(
                     run.host.low
                 )
-                run.draw_heading(plate, setting, self.frame.place(self.extents[index]) + offset)
+                run.draw_heading(canvas, context, self.frame.place(self.extents[index]) + offset)
         for _, run in runs:
-            run.tint_bands(plate, setting)
-        for name, index in zip(setting.voice.pivots(len(pivots)), pivots, strict=True):
-            place_heading(plate, pivot_headings(setting, name), self.frame.place(self.extents[index]), 0.5)
+            run.tint_bands(canvas, context)
+        for name, index in zip(context.formatter.pivots(len(pivots)), pivots, strict=True):
+            place_heading(canvas, pivot_headings(context, name), self.frame.place(self.extents[index]), 0.5)
 
         main = [run for _, run in runs if run.id.startswith(("tick-", "branch"))]
         reading = dict(joined.reading_percent)
         for run in main:
             reading[run.face.variable] = max(
                 reading.get(run.face.variable, 0),
-                run.face.track(run.host).reading_percent(setting.spec.relation.ranges[run.face.variable]),
+                run.face.track(run.host).reading_percent(context.spec.relation.ranges[run.face.variable]),
             )
         return replace(
             joined,
@@ -155,15 +155,15 @@ class NomogramPlan:
         """To the left and to the right."""
         faces = self.faces[index]
         sides = (
-            reach(self.setting, faces, self._inner_side(index) == "folded") if faces else (_PIVOT_REACH, _PIVOT_REACH)
+            reach(self.context, faces, self._inner_side(index) == "folded") if faces else (_PIVOT_REACH, _PIVOT_REACH)
         )
         left, right = sides[:: -self.outwards[index]]
         return (JUNCTION_SHARE * self.area.width if index == self.joined else left), right
 
     def _frame(self) -> Box:
         """As large as the lettering of every stem allows."""
-        area, setting = self.area, self.setting
-        headings = [block.height for faces in self.faces for p in faces for block in p.face.headings(setting, 0)[:1]]
+        area, context = self.area, self.context
+        headings = [block.height for faces in self.faces for p in faces for block in p.face.headings(context, 0)[:1]]
         left, right = area.left, area.right
         for _ in range(4):
             needs = [(self._reach(k), extent[:, 0]) for k, extent in enumerate(self.extents)]
@@ -175,7 +175,7 @@ class NomogramPlan:
             if right - left < _TIGHTEST * self._least_width():
                 raise ChartError(NO_FIT)
         slanted = self.nomogram.shape in ("N", "curved", "concurrent")
-        below = 9 * setting.page.zoom if self.joined is not None else 5 if slanted else 1.2
+        below = 9 * context.page.zoom if self.joined is not None else 5 if slanted else 1.2
         frame = Box(left, area.bottom + below, right, area.top - max(headings) - 2.6 - 2 * slanted)
         if frame.height < _LEAST_HEIGHT or frame.width < _LEAST_GAP * (len(self.extents) - 1):
             raise ChartError(NO_FIT)
@@ -193,7 +193,7 @@ class NomogramPlan:
             branch.low, branch.high, lambda values: self.frame.place(branch.locate(values)) + np.array([shift, 0])
         )
 
-    def _runs(self, plate: Plate, index: int, scales: dict[str, Track]) -> Iterator[Run]:
+    def _runs(self, canvas: LabelCanvas, index: int, scales: dict[str, Track]) -> Iterator[Run]:
         stem, outwards = self.nomogram.stems[index], self.outwards[index]
         for placed in self.faces[index]:
             own = placed is self.faces[index][0]
@@ -201,39 +201,39 @@ class NomogramPlan:
             for number, branch in enumerate(stem.branches if own else stem.branches[:1]):
                 host = self._track(branch, outwards * placed.offset)
                 if own or placed.offset:
-                    plate.draw(Path((simplified(host.samples[1]),), "stem" if own else "tick"), solid=True)
+                    canvas.draw(Path((simplified(host.samples[1]),), "stem" if own else "tick"), solid=True)
                 # Where a scale comes back over the same values, its ticks need other ids.
                 repeats = number and branch.locate is not stem.branches[0].locate
                 run_id = f"branch{number + 1}-{stem.variable}" if repeats else id
                 scales.setdefault(run_id, placed.face.track(host))
                 flip = -1 if number % 2 and self._inner_side(index) == "folded" else 1
-                ticks = placed.face.ticks(self.setting, host)
+                ticks = placed.face.ticks(self.context, host)
                 towards = np.array([outwards * placed.facing * flip, 1e-3])
                 yield Run(placed.face, run_id, host, towards, ticks, self._alone(self.faces[index]), number == 0)
 
     def _alone(self, faces: Sequence[Placed]) -> bool:
         return self.nomogram.shape != "conversion" and sum(placed.face.headed for placed in faces) == 1
 
-    def _junction(self, plate: Plate, scales: dict[str, Track]) -> Figure:
+    def _junction(self, canvas: LabelCanvas, scales: dict[str, Track]) -> ChartBody:
         """The small grid that leans on the leftmost stem."""
         panel = self.nomogram.junction
         if panel is None or self.joined is None:
-            return Figure((), {}, {}, ())
+            return ChartBody((), {}, {}, ())
         stem: Stem = self.nomogram.stems[self.joined]
         pinned = self._beside_junction(self.joined)
         pivots = {stem.variable: lambda case: panel.y.value(pinned.unplace(self.frame.place(stem.place(case)))[..., 1])}
         grid = Grid(
             (panel,), tuple(s for s in self.nomogram.sides if s.host == panel.x.variable), "curves", pivots=pivots
         )
-        return GridPlan(grid, self.setting, pinned, leaning=True).draw_on(plate, scales)
+        return GridPlan(grid, self.context, pinned, leaning=True).draw_on(canvas, scales)
 
     def _short_scales(self) -> Iterator[str]:
         for stem in self.nomogram.stems:
             length = sum(self._track(branch, 0).length for branch in stem.branches)
             if (
                 not stem.pivot
-                and not self.setting.spec.variables[stem.variable].choices
-                and length < _shortest(self.setting)
+                and not self.context.spec.variables[stem.variable].choices
+                and length < _shortest(self.context)
             ):
                 cause = (
                     "its range is too narrow beside the others'"

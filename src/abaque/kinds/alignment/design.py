@@ -6,27 +6,28 @@ from typing import Any
 
 import numpy as np
 
-from abaque.anamorphosis.estimate import Case, Step
-from abaque.anamorphosis.false_readings import false_reading, keeps_signs, nomogram_misses
 from abaque.anamorphosis.inputs import inputs_of
-from abaque.anamorphosis.nomogram import Branch, Nomogram
-from abaque.anamorphosis.steps import nomogram_steps
+from abaque.anamorphosis.ranking.estimate import Case, ErrorStep
+from abaque.anamorphosis.ranking.false_readings import false_reading, keeps_signs
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
 from abaque.formula.sampling import spread
 from abaque.kinds.alignment.compose import NomogramPlan
 from abaque.kinds.alignment.directions import nomogram_directions
+from abaque.kinds.alignment.geometry.error_steps import nomogram_steps
+from abaque.kinds.alignment.geometry.misses import nomogram_misses
+from abaque.kinds.alignment.geometry.nomogram import Branch, Nomogram
 from abaque.kinds.alignment.key import has_detached_scale, small_nomogram
 from abaque.kinds.alignment.narrowing import too_rough
 from abaque.kinds.directions import with_tied_results
 from abaque.kinds.drag_tables import SHARES, drag_tables, packed
 from abaque.kinds.interface import Design, Plan
-from abaque.layout.body import Figure
+from abaque.layout.body import ChartBody
+from abaque.layout.context import LayoutContext
 from abaque.layout.paper.polyline import arc_lengths
 from abaque.layout.paper.scene import Box
 from abaque.layout.paper.style import Style
 from abaque.layout.scales.track import Track
-from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block
 from abaque.layout.text.phrase import Phrase
 from abaque.reader.directions import Direction
@@ -51,30 +52,30 @@ class NomogramDesign(Design):
 
         return min(sum(map(share, stem.branches)) for stem in self.nomogram.stems if not stem.pivot)
 
-    def plan(self, setting: Setting, area: Box) -> Plan:
-        return NomogramPlan(self.nomogram, setting, area)
+    def plan(self, context: LayoutContext, area: Box) -> Plan:
+        return NomogramPlan(self.nomogram, context, area)
 
     def directions(self, spec: ChartSpec) -> Sequence[Direction]:
         return with_tied_results(nomogram_directions(self.nomogram, inputs_of(spec)), self.sides)
 
-    def remarks(self, setting: Setting) -> Sequence[Phrase]:
-        return [setting.voice.say("read detached")] if has_detached_scale(setting, self.nomogram) else []
+    def remarks(self, context: LayoutContext) -> Sequence[Phrase]:
+        return [context.formatter.say("read detached")] if has_detached_scale(context, self.nomogram) else []
 
-    def miniature(self, setting: Setting) -> Block:
-        return small_nomogram(setting, self.nomogram)
+    def miniature(self, context: LayoutContext) -> Block:
+        return small_nomogram(context, self.nomogram)
 
     def loses_sign(self, spec: ChartSpec) -> str | None:
         if self.nomogram.shape in ("conversion", "level") or keeps_signs(spec, self.method):
             return None
         return false_reading(spec, nomogram_misses(self.nomogram), self.exact)
 
-    def steps(self, spec: ChartSpec, case: Case) -> list[Step]:
+    def steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
         return list(nomogram_steps(self.nomogram, spec.relation, case))
 
     def too_rough(self, spec: ChartSpec, error: float, tolerance: float, size: Array) -> ChartError:
         return too_rough(spec, error, tolerance, size)
 
-    def drag_tables(self, spec: ChartSpec, figure: Figure, style: Style) -> dict[str, Any]:
+    def drag_tables(self, spec: ChartSpec, figure: ChartBody, style: Style) -> dict[str, Any]:
         nomogram, stems = self.nomogram, list(self._stem_tables(figure.frames[0]))
         junction = [(nomogram.junction, figure.frames[1])] if nomogram.junction else []
         leftmost = int(np.argmin([stem["x"] for stem in stems]))

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from abaque.anamorphosis.nomogram import Nomogram
-from abaque.anamorphosis.panel import Panel
+from abaque.anamorphosis.lines.panel import Panel
+from abaque.kinds.alignment.geometry.nomogram import Nomogram
 from abaque.reader.directions import OTHER_SCALE, PIVOT, Cross, Direction, GoLevel, Join, Target
 
 

@@ -6,19 +6,19 @@ from itertools import pairwise
 
 import numpy as np
 
-from abaque.anamorphosis.conversion import conversion_scales
-from abaque.anamorphosis.estimate import Case, LevelStep, Step
-from abaque.anamorphosis.nomogram import Nomogram
+from abaque.anamorphosis.ranking.estimate import Case, ErrorStep, LevelStep
 from abaque.formula.numerals import significant
 from abaque.formula.sampling import spread
 from abaque.kinds.alignment.compose import NomogramPlan
 from abaque.kinds.alignment.design import NomogramDesign
+from abaque.kinds.alignment.geometry.conversion import conversion_scales
+from abaque.kinds.alignment.geometry.nomogram import Nomogram
 from abaque.kinds.alignment.marks import draw_marks
-from abaque.layout.body import Figure
+from abaque.layout.body import ChartBody
+from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Box
 from abaque.layout.scales.joined import joined_track, told_apart
-from abaque.layout.scales.label_room import Plate
-from abaque.layout.setting import Setting
+from abaque.layout.scales.label_canvas import LabelCanvas
 from abaque.layout.text.phrase import Phrase
 from abaque.spec.chart_spec import ChartSpec
 
@@ -27,17 +27,17 @@ _MOST_RUNS = 5  # more would be graduated finer than most formulas are true
 _UNEVEN = 0.12  # of a run, by which its end may move to fall on a round value
 
 
-def folded(nomogram: Nomogram, setting: Setting, area: Box) -> NomogramDesign:
+def folded(nomogram: Nomogram, context: LayoutContext, area: Box) -> NomogramDesign:
     """Only a scale that runs one way is folded."""
     named = sum(
-        bool(own.named) + bool(own.bands) for own in (setting.spec.variables[s.variable] for s in nomogram.stems)
+        bool(own.named) + bool(own.bands) for own in (context.spec.variables[s.variable] for s in nomogram.stems)
     )
-    width = (_RUN_WIDTH + _SIDE_WIDTH * (len(nomogram.sides) + 2 * named)) * setting.page.zoom
+    width = (_RUN_WIDTH + _SIDE_WIDTH * (len(nomogram.sides) + 2 * named)) * context.page.zoom
     count = min(_MOST_RUNS, int(area.width // width))
-    listed = any(setting.spec.variables[stem.variable].listed for stem in nomogram.stems)
+    listed = any(context.spec.variables[stem.variable].listed for stem in nomogram.stems)
     if count < 2 or listed or nomogram.shape != "conversion" or any(len(stem.branches) != 1 for stem in nomogram.stems):
         return NomogramDesign(nomogram)
-    runs = list(_runs(setting.spec, nomogram, count))
+    runs = list(_runs(context.spec, nomogram, count))
     return _Folded(nomogram, runs) if len(runs) == count else NomogramDesign(nomogram)
 
 
@@ -67,49 +67,49 @@ class _Folded(NomogramDesign):
         super().__init__(whole)
         self.runs = [(spec, NomogramDesign(nomogram)) for spec, nomogram in runs]
 
-    def plan(self, setting: Setting, area: Box) -> "_FoldedPlan":
-        return _FoldedPlan(self.runs, setting, area)
+    def plan(self, context: LayoutContext, area: Box) -> "_FoldedPlan":
+        return _FoldedPlan(self.runs, context, area)
 
-    def remarks(self, setting: Setting) -> Sequence[Phrase]:
-        return [setting.voice.say("read folded")]
+    def remarks(self, context: LayoutContext) -> Sequence[Phrase]:
+        return [context.formatter.say("read folded")]
 
-    def steps(self, spec: ChartSpec, case: Case) -> list[Step]:
+    def steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
         (whole,) = super().steps(spec, case)
         assert isinstance(whole, LevelStep)
         return [replace(whole, shifts=whole.shifts * len(self.runs))]
 
 
 class _FoldedPlan:
-    def __init__(self, runs: Sequence[tuple[ChartSpec, NomogramDesign]], setting: Setting, area: Box) -> None:
-        self.plans, marks = [], list(setting.traced)
+    def __init__(self, runs: Sequence[tuple[ChartSpec, NomogramDesign]], context: LayoutContext, area: Box) -> None:
+        self.plans, marks = [], list(context.traced)
         width = area.width / len(runs)
         for number, (spec, design) in enumerate(runs):
             base = design.nomogram.stems[0].variable
             own = tuple(mark for mark in marks if not spec.relation.strays(mark.values, [base]))
             marks = [mark for mark in marks if mark not in own]
             column = Box(area.left + number * width, area.bottom, area.left + (number + 1) * width - 2, area.top)
-            self.plans.append(NomogramPlan(design.nomogram, replace(setting, spec=spec, marks=own), column))
-        self.setting, self.area = setting, area
+            self.plans.append(NomogramPlan(design.nomogram, replace(context, spec=spec, marks=own), column))
+        self.context, self.area = context, area
         self.frames = [plan.frame for plan in self.plans]
         self.merit = sum(frame.height for frame in self.frames) * area.width**0.25
 
-    def draw(self) -> Figure:
-        plate = Plate.around(self.area)
-        figures = [plan.draw_on(plate) for plan in self.plans]
+    def draw(self) -> ChartBody:
+        canvas = LabelCanvas.around(self.area)
+        figures = [plan.draw_on(canvas) for plan in self.plans]
         for plan in self.plans:
-            draw_marks(plate, plan.setting, plan.nomogram, plan.frame)
+            draw_marks(canvas, plan.context, plan.nomogram, plan.frame)
         stems = {
             stem: [f.scales[stem] for f in figures if stem in f.scales] for figure in figures for stem in figure.scales
         }
         percent = {
-            name: max(track.reading_percent(self.setting.spec.relation.ranges[name]) for track in stems[f"tick-{name}"])
+            name: max(track.reading_percent(self.context.spec.relation.ranges[name]) for track in stems[f"tick-{name}"])
             for name in figures[0].reading_percent
         }
-        return Figure(
-            items=tuple(told_apart(plate.items(self.setting.style), stems)),
+        return ChartBody(
+            items=tuple(told_apart(canvas.items(self.context.style), stems)),
             scales={stem: joined_track(tracks) for stem, tracks in stems.items()},
             reading_percent=percent,
-            warnings=tuple(plate.warnings),
+            warnings=tuple(canvas.warnings),
             shaded=any(figure.shaded for figure in figures),
             frames=tuple(self.frames),
         )

@@ -3,32 +3,32 @@
 import numpy as np
 import shapely
 
-from abaque.anamorphosis.nomogram import Nomogram
 from abaque.formula.sampling import spread
-from abaque.kinds.alignment.faces import faces_of
+from abaque.kinds.alignment.geometry.nomogram import Nomogram
+from abaque.kinds.alignment.stem_scales import faces_of
 from abaque.layout.callout import dot
+from abaque.layout.context import LayoutContext
 from abaque.layout.paper.polyline import resampled
 from abaque.layout.paper.scene import Box, Item, Path, line
-from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block
 from abaque.layout.text.lettering import set_line
 from abaque.layout.text.phrase import Phrase, phrase
 
 
-def has_detached_scale(setting: Setting, nomogram: Nomogram) -> bool:
+def has_detached_scale(context: LayoutContext, nomogram: Nomogram) -> bool:
     """Whether some scale stands apart from its stem, so that the ruler does not cross it."""
     names = (stem.variable for stem in nomogram.stems if not stem.pivot)
-    return nomogram.shape != "conversion" and any(len(faces_of(setting, name, nomogram.sides)) > 2 for name in names)
+    return nomogram.shape != "conversion" and any(len(faces_of(context, name, nomogram.sides)) > 2 for name in names)
 
 
-def _stem_names(setting: Setting, nomogram: Nomogram) -> list[Phrase]:
-    pivots = iter(setting.voice.pivots(sum(stem.pivot for stem in nomogram.stems)))
-    return [phrase(next(pivots)) if stem.pivot else setting.voice.symbol(stem.variable) for stem in nomogram.stems]
+def _stem_names(context: LayoutContext, nomogram: Nomogram) -> list[Phrase]:
+    pivots = iter(context.formatter.pivots(sum(stem.pivot for stem in nomogram.stems)))
+    return [phrase(next(pivots)) if stem.pivot else context.formatter.symbol(stem.variable) for stem in nomogram.stems]
 
 
-def _true_miniature(setting: Setting, nomogram: Nomogram) -> Block:
+def _true_miniature(context: LayoutContext, nomogram: Nomogram) -> Block:
     """Stems that are not parallel, as they run on the chart."""
-    box = Box(0, 0, 11 * setting.page.zoom, 8 * setting.page.zoom)
+    box = Box(0, 0, 11 * context.page.zoom, 8 * context.page.zoom)
     stems = [[box.place(b.locate(spread(b.low, b.high, 33))) for b in stem.branches] for stem in nomogram.stems]
     left, *_, right = sorted((pieces[0] for pieces in stems), key=lambda points: points[:, 0].mean())
     ends = [resampled(side[np.argsort(side[:, 1])], 11)[k] for side, k in ((left, 4), (right, 7))]
@@ -38,18 +38,18 @@ def _true_miniature(setting: Setting, nomogram: Nomogram) -> Block:
     return Block((Path(tuple(every), "scale"), line("example", *ends), *dots), box.width, box.height)
 
 
-def small_nomogram(setting: Setting, nomogram: Nomogram) -> Block:
+def small_nomogram(context: LayoutContext, nomogram: Nomogram) -> Block:
     """The stems in their order, evenly spaced, with one line for each move."""
     if nomogram.shape == "conversion":
         return Block()
     if nomogram.shape in ("concurrent", "N", "curved") and len(nomogram.moves) == 1:
-        return _true_miniature(setting, nomogram)
-    names, firsts = _stem_names(setting, nomogram), (stem.branches[0] for stem in nomogram.stems)
+        return _true_miniature(context, nomogram)
+    names, firsts = _stem_names(context, nomogram), (stem.branches[0] for stem in nomogram.stems)
     across = [float(branch.locate(np.array([branch.low, branch.high]))[:, 0].mean()) for branch in firsts]
-    labels = [set_line(name, setting.page.note_size, "note") for name in names]
+    labels = [set_line(name, context.page.note_size, "note") for name in names]
     lettered = len(nomogram.moves) > 1 and sum(label.width + 0.8 for label in labels) < 34
     pitch = max(2.8, *(label.width + 0.8 for label in labels)) if lettered else min(5, 24 / len(labels))
-    x, height = pitch * (np.argsort(np.argsort(across, kind="stable")) + 0.5), 8 * setting.page.zoom
+    x, height = pitch * (np.argsort(np.argsort(across, kind="stable")) + 0.5), 8 * context.page.zoom
     items: list[Item] = [
         line("pivot" if s.pivot else "scale", (at, 0), (at, height)) for s, at in zip(nomogram.stems, x, strict=True)
     ]

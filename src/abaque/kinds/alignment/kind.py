@@ -5,18 +5,24 @@ from functools import partial
 
 import numpy as np
 
-from abaque.anamorphosis.alignment import Alignment, alignment, even_alignment, exact_alignment, no_nomogram
-from abaque.anamorphosis.chain import chains
-from abaque.anamorphosis.compound import MOST_PANELS
-from abaque.anamorphosis.conversion import conversion_scales
 from abaque.anamorphosis.inputs import inputs_first, inputs_of, inseparable, require_few
-from abaque.anamorphosis.net import nets
-from abaque.anamorphosis.nomogram import Nomogram
-from abaque.anamorphosis.side_scales import side_scales
-from abaque.anamorphosis.warp import folds_once_at_most, is_monotonic
+from abaque.anamorphosis.lines.panel import MOST_PANELS
+from abaque.anamorphosis.scales.side_scales import side_scales
+from abaque.anamorphosis.scales.warp import folds_once_at_most, is_monotonic
+from abaque.anamorphosis.separating.chain import chains
 from abaque.kinds.alignment.compose import arranged
 from abaque.kinds.alignment.design import NomogramDesign
 from abaque.kinds.alignment.folded import folded
+from abaque.kinds.alignment.geometry.conversion import conversion_scales
+from abaque.kinds.alignment.geometry.net import nets
+from abaque.kinds.alignment.geometry.nomogram import Nomogram
+from abaque.kinds.alignment.geometry.shapes import (
+    UnarrangedNomogram,
+    alignment,
+    even_alignment,
+    exact_alignment,
+    no_nomogram,
+)
 from abaque.kinds.alignment.net import NetDesign
 from abaque.kinds.grid.kind import grid_stage
 from abaque.kinds.interface import Proposal, Request
@@ -73,9 +79,9 @@ def nomogram_stage(spec: ChartSpec) -> Iterator[Option]:
         yield Option(nomogram_stage, _proposal(found), need, _STAGE_MARGINS)
 
 
-def _proposal(found: Alignment) -> Proposal:
+def _proposal(found: UnarrangedNomogram) -> Proposal:
     """Beside a user's reading, an example would be nothing but a rival ruler line."""
-    return Proposal(lambda setting, area: NomogramDesign(arranged(found, setting, area)), keeps_examples=False)
+    return Proposal(lambda context, area: NomogramDesign(arranged(found, context, area)), keeps_examples=False)
 
 
 def _whole(request: Request, numerically: bool) -> Iterator[Proposal]:

@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from abaque.anamorphosis.alignment import alignment
-from abaque.anamorphosis.axis import Axis
-from abaque.anamorphosis.fit_error import ruler_error
 from abaque.anamorphosis.inputs import inputs_first
-from abaque.anamorphosis.nomogram import Room
+from abaque.anamorphosis.scales.axis import Axis
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
 from abaque.formula.numerals import brief, plain, round_outwards, rounded_up
+from abaque.kinds.alignment.geometry.fit_error import ruler_error
+from abaque.kinds.alignment.geometry.nomogram import Room
+from abaque.kinds.alignment.geometry.shapes import alignment
 from abaque.spec.chart_spec import ChartSpec
 
 _End = tuple[str, bool]  # an input, and whether the upper part of its range is kept

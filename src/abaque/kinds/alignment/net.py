@@ -5,22 +5,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from abaque.anamorphosis.estimate import Case, Step
-from abaque.anamorphosis.false_readings import false_reading
-from abaque.anamorphosis.family import Lines
-from abaque.anamorphosis.net import Net
-from abaque.anamorphosis.nomogram import Nomogram, Stem
-from abaque.anamorphosis.side_scales import SideScale
+from abaque.anamorphosis.lines.family import FamilyGeometry
+from abaque.anamorphosis.ranking.estimate import Case, ErrorStep
+from abaque.anamorphosis.ranking.false_readings import false_reading
+from abaque.anamorphosis.scales.side_scales import SideScale
 from abaque.kinds.alignment.compose import NomogramPlan
 from abaque.kinds.alignment.design import NomogramDesign
+from abaque.kinds.alignment.geometry.net import Net
+from abaque.kinds.alignment.geometry.nomogram import Nomogram, Stem
 from abaque.kinds.alignment.marks import draw_marks
 from abaque.kinds.directions import with_tied_results
 from abaque.kinds.grid.families import choose_lines, draw_families
 from abaque.kinds.grid.isopleths import Spacing
-from abaque.layout.body import Figure
+from abaque.layout.body import ChartBody
+from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Box
-from abaque.layout.scales.label_room import Plate
-from abaque.layout.setting import Setting
+from abaque.layout.scales.label_canvas import LabelCanvas
 from abaque.layout.text.block import Block
 from abaque.layout.text.phrase import joined
 from abaque.reader.directions import NET_POINT, Cross, Direction, Join, Target
@@ -32,8 +32,8 @@ class NetDesign(NomogramDesign):
         super().__init__(Nomogram(net.stems, ((0, 1),), sides, "separable", "parallel"))
         self.net, self.moves = net, 2  # the point, and then the ruler
 
-    def plan(self, setting: Setting, area: Box) -> NomogramPlan:
-        return _NetPlan(self, setting, area)
+    def plan(self, context: LayoutContext, area: Box) -> NomogramPlan:
+        return _NetPlan(self, context, area)
 
     def directions(self, spec: ChartSpec) -> Sequence[Direction]:
         one, other = (family.variable for family in self.net.families)
@@ -43,40 +43,40 @@ class NetDesign(NomogramDesign):
             [Cross(known=lines, found=[point]), Join(known=[point, left], found=[right])], self.sides
         )
 
-    def miniature(self, setting: Setting) -> Block:
+    def miniature(self, context: LayoutContext) -> Block:
         return Block()
 
     def loses_sign(self, spec: ChartSpec) -> str | None:
         return false_reading(spec, lambda case: iter([self.net.misses(case, np.ones(2))]), exact=True)
 
-    def steps(self, spec: ChartSpec, case: Case) -> list[Step]:
+    def steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
         return list(self.net.steps(case))
 
 
 class _NetPlan(NomogramPlan):
-    def __init__(self, design: NetDesign, setting: Setting, area: Box) -> None:
-        super().__init__(design.nomogram, setting, area)
+    def __init__(self, design: NetDesign, context: LayoutContext, area: Box) -> None:
+        super().__init__(design.nomogram, context, area)
         self.net = design.net
 
-    def draw(self) -> Figure:
-        plate, setting, families = Plate.around(self.area), self.setting, self.net.families
-        figure = self.draw_on(plate)
+    def draw(self) -> ChartBody:
+        canvas, context, families = LabelCanvas.around(self.area), self.context, self.net.families
+        figure = self.draw_on(canvas)
         in_net = (Stem(family.variable, (), self.net.place) for family in families)
         draw_marks(
-            plate, setting, replace(self.nomogram, stems=(*self.nomogram.stems, *in_net), moves=((0, 1),)), self.frame
+            canvas, context, replace(self.nomogram, stems=(*self.nomogram.stems, *in_net), moves=((0, 1),)), self.frame
         )
         spacings = [Spacing(family, self.frame) for family in families]
         percent = {spacing.family.variable: spacing.reading_percent for spacing in spacings}
         if self.net.is_symmetric:
-            both = joined((setting.voice.symbol(family.variable) for family in families), ", ")
-            setting = replace(setting, voice=replace(setting.voice, symbols={families[0].variable: both}))
+            both = joined((context.formatter.symbol(family.variable) for family in families), ", ")
+            context = replace(context, formatter=replace(context.formatter, symbols={families[0].variable: both}))
             spacings = spacings[:1]
-        drawn: dict[str, tuple[Lines, Box]] = {}
-        draw_families(plate, setting, spacings, choose_lines(setting, spacings), drawn)
+        drawn: dict[str, tuple[FamilyGeometry, Box]] = {}
+        draw_families(canvas, context, spacings, choose_lines(context, spacings), drawn)
         return replace(
             figure,
-            items=plate.items(setting.style),
-            warnings=tuple(plate.warnings),
+            items=canvas.items(context.style),
+            warnings=tuple(canvas.warnings),
             reading_percent={**figure.reading_percent, **percent},
             families=drawn,
         )

@@ -8,15 +8,15 @@ import shapely
 
 from abaque.formula.expression import Array
 from abaque.formula.sampling import true_runs
-from abaque.kinds.alignment.faces import NAME_LEADER, Face
+from abaque.kinds.alignment.stem_scales import NAME_LEADER, StemScale
 from abaque.layout.bands import Zone
+from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Path, Shape, line
 from abaque.layout.paper.shading import stipple
 from abaque.layout.scales.graduation import Tick
 from abaque.layout.scales.graduator import NO_ROOM_FOR_CHOICE
-from abaque.layout.scales.label_room import Plate, spread_out
+from abaque.layout.scales.label_canvas import LabelCanvas, spread_out
 from abaque.layout.scales.track import Track
-from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block, Label, stacked
 from abaque.layout.text.lettering import set_line, set_paragraph
 from abaque.layout.text.phrase import phrase, unstyled
@@ -29,7 +29,7 @@ _STRIP = 3.4  # mm: the width of a band
 class Run:
     """One face along one branch, on paper."""
 
-    face: Face
+    face: StemScale
     id: str
     host: Track
     towards: Array
@@ -37,71 +37,75 @@ class Run:
     centred: bool  # the only face of its stem
     first: bool  # of its face's branches
 
-    def draw_lines(self, plate: Plate, setting: Setting) -> None:
-        for zone, _ in self._zones(setting):
-            plate.block(self._strip(zone))
+    def draw_lines(self, canvas: LabelCanvas, context: LayoutContext) -> None:
+        for zone, _ in self._zones(context):
+            canvas.block(self._strip(zone))
         if self.face.shows != "numbers":
             return
         track = self.face.track(self.host)
-        setting.graduator.draw(plate, track, self.ticks, self.towards, self.id, labels=False)
+        context.graduator.draw(canvas, track, self.ticks, self.towards, self.id, labels=False)
         values, points = track.samples
-        plate.block(simplified(points + track.normal(values, self.towards) * (setting.page.tick_lengths[0] - 0.1)))
+        canvas.block(simplified(points + track.normal(values, self.towards) * (context.page.tick_lengths[0] - 0.1)))
 
-    def draw_numbers(self, plate: Plate, setting: Setting) -> None:
+    def draw_numbers(self, canvas: LabelCanvas, context: LayoutContext) -> None:
         if self.face.shows == "names":
-            self._draw_names(plate, setting)
+            self._draw_names(canvas, context)
         elif self.face.shows == "bands":
-            self._name_bands(plate, setting)
+            self._name_bands(canvas, context)
         else:
-            setting.graduator.label(plate, self.face.track(self.host), self.ticks, self.towards)
+            context.graduator.label(canvas, self.face.track(self.host), self.ticks, self.towards)
 
-    def draw_heading(self, plate: Plate, setting: Setting, extent: Array) -> None:
+    def draw_heading(self, canvas: LabelCanvas, context: LayoutContext, extent: Array) -> None:
         """`extent` holds the points of the whole stem."""
         align = 0.5 if self.centred else float(self.towards[0] < 0)
-        blocks = self.face.headings(setting, align)
+        blocks = self.face.headings(context, align)
         if (
             blocks
-            and not place_heading(plate, blocks, extent, align)
-            and not self._alongside(plate, setting, blocks[-1])
+            and not place_heading(canvas, blocks, extent, align)
+            and not self._alongside(canvas, context, blocks[-1])
         ):
-            plate.warnings.append(f"the scale of {self.face.variable} has no room for its name; use larger paper")
-        if remark := self.face.remark(setting):
-            block = set_paragraph(remark, setting.page.note_size, max(20, self.host.length), "note", 0.5)
-            if not self._alongside(plate, setting, block):
-                plate.warnings.append(f"a scale of {self.face.variable} has no room for its caption; use larger paper")
+            canvas.warnings.append(f"the scale of {self.face.variable} has no room for its name; use larger paper")
+        if remark := self.face.remark(context):
+            block = set_paragraph(remark, context.page.note_size, max(20, self.host.length), "note", 0.5)
+            if not self._alongside(canvas, context, block):
+                canvas.warnings.append(f"a scale of {self.face.variable} has no room for its caption; use larger paper")
 
-    def _alongside(self, plate: Plate, setting: Setting, block: Block) -> bool:
+    def _alongside(self, canvas: LabelCanvas, context: LayoutContext, block: Block) -> bool:
         host = self.host
-        for away in setting.graduator.depth(self.ticks, horizontal=False) + np.array([0.8, 2, 4]):
+        for away in context.graduator.depth(self.ticks, horizontal=False) + np.array([0.8, 2, 4]):
             for share in (0.5, 0.35, 0.65, 0.2, 0.8):
                 value = np.interp(share * host.length, host.distance(host.samples[0]), host.samples[0])
                 x, y = host.tangent(value)
                 centre = host.point(value) + host.normal(value, self.towards) * (away + block.height / 2)
-                if plate.offer(block.at(centre, up=block.middle, angle=(np.degrees(np.arctan2(y, x)) + 80) % 180 - 80)):
+                if canvas.offer(
+                    block.at(centre, up=block.middle, angle=(np.degrees(np.arctan2(y, x)) + 80) % 180 - 80)
+                ):
                     return True
         return False
 
-    def _draw_names(self, plate: Plate, setting: Setting) -> None:
+    def _draw_names(self, canvas: LabelCanvas, context: LayoutContext) -> None:
         """Names that would collide move apart, and a leader bends to each."""
-        named = self.face.name_blocks(setting, self.host)
+        named = self.face.name_blocks(context, self.host)
         feet = self.face.track(self.host).point([float(tick.value) for tick, _ in named])
         side = np.sign(self.towards[0])
-        for (tick, _), foot, y in zip(named, feet, self._write_beside(plate, feet, [b for _, b in named]), strict=True):
+        for (tick, _), foot, y in zip(
+            named, feet, self._write_beside(canvas, feet, [b for _, b in named]), strict=True
+        ):
             x, knee = foot[0] + side * NAME_LEADER, (foot[0] + side * 1.8, foot[1])
             path = [foot, knee] if y is None else [foot, knee, (x - side * 0.8, y), (x, y)]
             if y is not None or tick.choices:
-                plate.draw(*(line("scale" if tick.choices else "tick", *path, id=id) for id in tick.ids(self.id)))
-                plate.block(np.array(path))
+                canvas.draw(*(line("scale" if tick.choices else "tick", *path, id=id) for id in tick.ids(self.id)))
+                canvas.block(np.array(path))
             if y is None and tick.choices:
-                plate.warnings.append(NO_ROOM_FOR_CHOICE.format(unstyled(tick.label)))
+                canvas.warnings.append(NO_ROOM_FOR_CHOICE.format(unstyled(tick.label)))
 
-    def _write_beside(self, plate: Plate, feet: Array, blocks: Sequence[Block]) -> list[float | None]:
+    def _write_beside(self, canvas: LabelCanvas, feet: Array, blocks: Sequence[Block]) -> list[float | None]:
         """The height at which each block came to stand, if it found room."""
         if not blocks:
             return []
         side, order = np.sign(self.towards[0]), np.argsort(feet[:, 1], kind="stable")
         sizes = np.array([block.height + 0.7 for block in blocks])
-        heights = spread_out(feet[order, 1], sizes[order], (plate.area.bottom, plate.area.top))[np.argsort(order)]
+        heights = spread_out(feet[order, 1], sizes[order], (canvas.area.bottom, canvas.area.top))[np.argsort(order)]
         run, rise = np.abs(np.diff(self.host.point([self.host.low, self.host.high]), axis=0)[0])
         slant = min(run / max(rise, 1e-9), 2)
         labels = (
@@ -112,10 +116,10 @@ class Run:
             )
             for block, foot, y in zip(blocks, feet, heights, strict=True)
         )
-        return [y if plate.offer(label) else None for label, y in zip(labels, heights.tolist(), strict=True)]
+        return [y if canvas.offer(label) else None for label, y in zip(labels, heights.tolist(), strict=True)]
 
-    def _zones(self, setting: Setting) -> list[tuple[Zone, Block]]:
-        return self.face.zone_blocks(setting, self.host) if self.face.shows == "bands" else []
+    def _zones(self, context: LayoutContext) -> list[tuple[Zone, Block]]:
+        return self.face.zone_blocks(context, self.host) if self.face.shows == "bands" else []
 
     def _strip(self, zone: Zone) -> Array:
         track = self.face.track(self.host)
@@ -123,26 +127,26 @@ class Run:
         points = track.point(values)
         return simplified(np.vstack([points, (points + _STRIP * track.normal(values, self.towards))[::-1], points[:1]]))
 
-    def _name_bands(self, plate: Plate, setting: Setting) -> None:
-        named = self.face.zone_blocks(setting, self.host)
+    def _name_bands(self, canvas: LabelCanvas, context: LayoutContext) -> None:
+        named = self.face.zone_blocks(context, self.host)
         middles = np.array([self.face.track(self.host).point(zone.ends).mean(axis=0) for zone, _ in named])
-        if None in self._write_beside(plate, middles, [block for _, block in named]) and setting.page.bare:
-            plate.warnings.append(f"a band of {self.face.variable} has no room for its name; give a larger size")
+        if None in self._write_beside(canvas, middles, [block for _, block in named]) and context.page.bare:
+            canvas.warnings.append(f"a band of {self.face.variable} has no room for its name; give a larger size")
 
-    def tint_bands(self, plate: Plate, setting: Setting) -> None:
-        for zone, _ in self._zones(setting):
+    def tint_bands(self, canvas: LabelCanvas, context: LayoutContext) -> None:
+        for zone, _ in self._zones(context):
             outline = self._strip(zone)
-            zone.tint(plate, setting, shapely.Polygon(outline).buffer(0), is_strip=True)
-            plate.breakable.append(Path((outline,), "limit"))
+            zone.tint(canvas, context, shapely.Polygon(outline).buffer(0), is_strip=True)
+            canvas.breakable.append(Path((outline,), "limit"))
 
 
 def simplified(points: Array) -> Array:
     return shapely.get_coordinates(shapely.LineString(points).simplify(0.002))
 
 
-def place_heading(plate: Plate, blocks: Sequence[Block], extent: Array, align: float) -> bool:
+def place_heading(canvas: LabelCanvas, blocks: Sequence[Block], extent: Array, align: float) -> bool:
     """Above the stem, or failing that below it."""
-    return any(plate.offer(label, margin=0.9) for label in _heading_spots(blocks, extent, align))
+    return any(canvas.offer(label, margin=0.9) for label in _heading_spots(blocks, extent, align))
 
 
 def _heading_spots(blocks: Sequence[Block], extent: Array, align: float) -> Iterator[Label]:
@@ -158,24 +162,24 @@ def _heading_spots(blocks: Sequence[Block], extent: Array, align: float) -> Iter
             yield blocks[-1].at((top[0], top[1] + rise + 1), shift, 0)
 
 
-def draw_pivot(plate: Plate, track: Track, number: int) -> None:
+def draw_pivot(canvas: LabelCanvas, track: Track, number: int) -> None:
     """Its even marks mean nothing; they help to keep the place between two moves."""
     start, end = sorted(track.point([track.low, track.high]), key=lambda point: point[1])
     marks = start + np.arange(0, end[1] - start[1], _PIVOT_STEP)[:, None] * (0, 1)
-    plate.draw(line("pivot", start, end, id=f"pivot-{number}"), solid=True)
-    plate.draw(Path(tuple(np.stack([marks - (0.5, 0), marks + np.array([0.5, 0])], axis=1)), "pivot"))
+    canvas.draw(line("pivot", start, end, id=f"pivot-{number}"), solid=True)
+    canvas.draw(Path(tuple(np.stack([marks - (0.5, 0), marks + np.array([0.5, 0])], axis=1)), "pivot"))
 
 
-def pivot_headings(setting: Setting, numeral: str) -> list[Block]:
-    word = set_line(phrase(setting.voice.word("pivot"), face="italic"), setting.page.label_size, "note")
-    short = set_line(numeral, setting.page.caption_size, "note")
+def pivot_headings(context: LayoutContext, numeral: str) -> list[Block]:
+    word = set_line(phrase(context.formatter.word("pivot"), face="italic"), context.page.label_size, "note")
+    short = set_line(numeral, context.page.caption_size, "note")
     return [stacked([word, short], 0.6, 0.5), short]
 
 
-def shade_stem(plate: Plate, setting: Setting, variable: str, track: Track, towards: Array) -> bool:
+def shade_stem(canvas: LabelCanvas, context: LayoutContext, variable: str, track: Track, towards: Array) -> bool:
     """A band behind the ticks, wherever this variable alone breaks a limit."""
-    relation = setting.spec.relation
-    limits = [limit.working for limit in setting.spec.limits if limit.working.names <= relation.determined([variable])]
+    relation = context.spec.relation
+    limits = [limit.working for limit in context.spec.limits if limit.working.names <= relation.determined([variable])]
     if not limits:
         return False
     values, points = track.samples
@@ -183,14 +187,14 @@ def shade_stem(plate: Plate, setting: Setting, variable: str, track: Track, towa
     broken = np.any([np.broadcast_to(limit.margin(known), values.shape) < 0 for limit in limits], axis=0)
     runs = [run for run in true_runs(broken) if len(run) > 1]
     for run in runs:
-        aside = track.normal(values[run], towards) * (setting.page.tick_lengths[0] + 0.3)
-        if setting.style.shading == "tint":
-            plate.under.append(
+        aside = track.normal(values[run], towards) * (context.page.tick_lengths[0] + 0.3)
+        if context.style.shading == "tint":
+            canvas.under.append(
                 Shape((simplified(np.vstack([points[run] + aside, (points[run] - aside)[::-1]])),), "band")
             )
         else:
             rows = np.unique((track.distance(values[run]) / 0.9).astype(int), return_index=True)[1]
-            plate.under.append(
+            canvas.under.append(
                 stipple(np.vstack([points[run][rows] - share * aside[rows] for share in (0.25, 0.55, 0.85)]))
             )
     return bool(runs)

@@ -9,9 +9,9 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from abaque.anamorphosis.axis import Axis
-from abaque.anamorphosis.family import Lines
-from abaque.anamorphosis.panel import Grid
+from abaque.anamorphosis.lines.family import FamilyGeometry
+from abaque.anamorphosis.lines.panel import Grid
+from abaque.anamorphosis.scales.axis import Axis
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
 from abaque.kinds.grid.edge_numbers import draw_edge_scale, edge_depth
@@ -25,11 +25,11 @@ from abaque.kinds.grid.regions import FINE, ROUGH, banded, beyond_edge, breaking
 from abaque.kinds.grid.ruling import rule
 from abaque.kinds.grid.shading import border, name_invalid, name_region, shade
 from abaque.layout.bands import Zone
-from abaque.layout.body import NO_FIT, Figure
+from abaque.layout.body import NO_FIT, ChartBody
+from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Box, line
-from abaque.layout.scales.label_room import Plate
+from abaque.layout.scales.label_canvas import LabelCanvas
 from abaque.layout.scales.track import Track
-from abaque.layout.setting import Setting
 from abaque.layout.text.lettering import set_line
 
 _BETWEEN_PANELS = 7  # mm
@@ -46,13 +46,18 @@ class GridPlan:
     """
 
     def __init__(
-        self, grid: Grid, setting: Setting, area: Box, leaning: bool = False, edge_scales: Sequence[EdgeScale] = ()
+        self,
+        grid: Grid,
+        context: LayoutContext,
+        area: Box,
+        leaning: bool = False,
+        edge_scales: Sequence[EdgeScale] = (),
     ) -> None:
-        self.grid, self.setting, self.area = grid, setting, area
+        self.grid, self.context, self.area = grid, context, area
         self.edge_scales = edge_scales
         self.frame_scales = {_SIDES[scale.edge]: scale for scale in edge_scales if scale.edge in _SIDES}
         self.edges = [
-            edge for edge in edges(grid, setting, self.frame_scales) if not (leaning and edge.side in (RIGHT, TOP))
+            edge for edge in edges(grid, context, self.frame_scales) if not (leaning and edge.side in (RIGHT, TOP))
         ]
         self.outer = area.grown(-min(12, area.size.min() / 5))
         for _ in range(2):  # the labels depend on the frame, and the frame on the labels
@@ -67,7 +72,7 @@ class GridPlan:
     def _proportioned(self, room: Box) -> Box:
         """Two axes that the author made linear, in one unit, have one scale, so that a circle is round."""
         axes = self.grid.panels[0].x, self.grid.panels[0].y
-        one, other = (self.setting.spec.variables.get(axis.variable) for axis in axes)
+        one, other = (self.context.spec.variables.get(axis.variable) for axis in axes)
         if len(self.grid.panels) > 1 or not (one and other and one.show and one.show == other.show):
             return room
         spans = np.array([axis.high - axis.low for axis in axes])
@@ -79,7 +84,7 @@ class GridPlan:
     @property
     def frames(self) -> list[Box]:
         columns, rows = (1 + max(getattr(panel, key) for panel in self.grid.panels) for key in ("column", "row"))
-        gap = _BETWEEN_PANELS * self.setting.page.zoom
+        gap = _BETWEEN_PANELS * self.context.page.zoom
         width, height = (self.outer.size + gap) / (columns, rows)
         corners = [(self.outer.left + p.column * width, self.outer.top - p.row * height) for p in self.grid.panels]
         return [Box(x, y - height + gap, x + width - gap, y) for x, y in corners]
@@ -94,43 +99,43 @@ class GridPlan:
         size = self.frames[0].size
         return float(size.prod() * max(min(sines), 0.02) * (size.min() / size.max()) ** 0.1)
 
-    def draw(self) -> Figure:
-        plate = Plate.around(self.area)
-        figure = self.draw_on(plate, {})
-        plate.warnings += self._missing_edge_scales()
-        return replace(figure, items=plate.items(self.setting.style), warnings=tuple(plate.warnings))
+    def draw(self) -> ChartBody:
+        canvas = LabelCanvas.around(self.area)
+        figure = self.draw_on(canvas, {})
+        canvas.warnings += self._missing_edge_scales()
+        return replace(figure, items=canvas.items(self.context.style), warnings=tuple(canvas.warnings))
 
     def _missing_edge_scales(self) -> list[str]:
         """A warning for each family that asks for a scale at an edge, and has none."""
-        variables = self.setting.spec.variables
+        variables = self.context.spec.variables
         families = {family.variable: None for panel in self.grid.panels for family in panel.families}
         served = {scale.family.variable for scale in self.edge_scales}
         cause = "the grid has several panels" if len(self.grid.panels) > 1 else "its lines do not cross that edge"
         return [
             f'{name} has no scale at the edge "{variables[name].edge}", as {cause}; it is numbered on its lines'
             for name in families
-            if variables[name].edge and name not in served and not self.setting.in_box
+            if variables[name].edge and name not in served and not self.context.in_box
         ]
 
-    def draw_on(self, plate: Plate, scales: dict[str, Track]) -> Figure:
+    def draw_on(self, canvas: LabelCanvas, scales: dict[str, Track]) -> ChartBody:
         """The figure's items stay on the plate."""
-        setting, frames, panels = self.setting, self.frames, self.grid.panels
+        context, frames, panels = self.context, self.frames, self.grid.panels
         for panel, frame in zip(panels, frames, strict=True):
-            plate.draw(line("frame", *frame.ring, frame.ring[1]))
+            canvas.draw(line("frame", *frame.ring, frame.ring[1]))
             for name, value in panel.held.items():
-                title = set_line(setting.voice.statement(name, value), setting.page.caption_size)
-                plate.write(title.at((frame.left + frame.width / 2, frame.top + 1.4), up=0))
+                title = set_line(context.formatter.statement(name, value), context.page.caption_size)
+                canvas.write(title.at((frame.left + frame.width / 2, frame.top + 1.4), up=0))
         for edge in self.edges:
-            draw_edge(plate, setting, edge, frames[edge.panel], scales)
+            draw_edge(canvas, context, edge, frames[edge.panel], scales)
         left = self.area.right - sum(ladder.lay_out(0) for ladder in self._ladders())
         for ladder in self._ladders():
-            left += ladder.lay_out(left, plate, scales)
-        rule(plate, setting, panels, frames, self.edges)
+            left += ladder.lay_out(left, canvas, scales)
+        rule(canvas, context, panels, frames, self.edges)
         placed = list(zip(panels, frames, strict=True))
-        outside = [breaking(setting, *own, setting.spec.domain, FINE) for own in placed]
+        outside = [breaking(context, *own, context.spec.domain, FINE) for own in placed]
         cut = shapely.union_all([beyond_edge(*own) for own in zip(outside, frames, strict=True)])
-        plate.breakable = [replace(path, pieces=clipped(path.pieces, cut)) for path in plate.breakable]
-        lines = [[_within(family, cut) for family in choose_lines(setting, spacings)] for spacings in self.spacings]
+        canvas.breakable = [replace(path, pieces=clipped(path.pieces, cut)) for path in canvas.breakable]
+        lines = [[_within(family, cut) for family in choose_lines(context, spacings)] for spacings in self.spacings]
         majors = [
             piece
             for panel in lines
@@ -145,47 +150,49 @@ class GridPlan:
             for curve in panel.curves.values()
             for piece in curve.lines([0])[0]
         ]
-        draw_measurements(plate, setting, self.grid, frames)
-        draw_marks(plate, setting, self.grid, frames, self.edges, self.edge_scales, majors)
+        draw_measurements(canvas, context, self.grid, frames)
+        draw_marks(canvas, context, self.grid, frames, self.edges, self.edge_scales, majors)
         at_edges = {
-            scale.family.variable: draw_edge_scale(plate, setting, scale, frames[0], scales)
+            scale.family.variable: draw_edge_scale(canvas, context, scale, frames[0], scales)
             for scale in self.edge_scales
         }
 
-        drawn: dict[str, tuple[Lines, Box]] = {}
-        regions = [breaking(setting, *own, setting.spec.limits, ROUGH) for own in placed]
+        drawn: dict[str, tuple[FamilyGeometry, Box]] = {}
+        regions = [breaking(context, *own, context.spec.limits, ROUGH) for own in placed]
         regions = [region if cut.is_empty else region - cut for region in regions]
         zones = [self._zones(number, outside[number]) for number in range(len(panels))]
         untinted = _dominant(
             zones, sum(frame.size.prod() - own.area for frame, own in zip(frames, outside, strict=True))
         )
         for number, region in enumerate(regions):
-            self._name_zones(plate, zones[number], majors)
-            draw_curves(plate, setting, panels[number], frames[number], drawn)
-            draw_families(plate, setting, self.spacings[number], lines[number], drawn, at_edges)
-            name_invalid(plate, setting, region)
+            self._name_zones(canvas, zones[number], majors)
+            draw_curves(canvas, context, panels[number], frames[number], drawn)
+            draw_families(canvas, context, self.spacings[number], lines[number], drawn, at_edges)
+            name_invalid(canvas, context, region)
             for zone, area in zones[number]:
                 if (zone.variable, zone.number) in untinted:
-                    zone.outline(plate, area)
+                    zone.outline(canvas, area)
                 else:
-                    zone.tint(plate, setting, area)
-                border(plate, area, frames[number], "border")
-            border(plate, outside[number], frames[number], "scale")
-            shade(plate, setting, region, frames[number], f"invalid-{number + 1}")
+                    zone.tint(canvas, context, area)
+                border(canvas, area, frames[number], "border")
+            border(canvas, outside[number], frames[number], "scale")
+            shade(canvas, context, region, frames[number], f"invalid-{number + 1}")
         shaded = any(not region.is_empty for region in regions)
-        return Figure((), scales, self._reading(scales), (), shaded, tuple(frames), drawn)
+        return ChartBody((), scales, self._reading(scales), (), shaded, tuple(frames), drawn)
 
     def _zones(self, number: int, outside: BaseGeometry) -> list[tuple[Zone, BaseGeometry]]:
         """The bands of a panel, each with its part of the domain."""
-        wholes = banded(self.setting, self.grid.panels[number], self.frames[number])
+        wholes = banded(self.context, self.grid.panels[number], self.frames[number])
         return [(zone, area) for zone, whole in wholes if (area := whole - outside).area]
 
-    def _name_zones(self, plate: Plate, zones: Sequence[tuple[Zone, BaseGeometry]], majors: Sequence[Array]) -> None:
+    def _name_zones(
+        self, canvas: LabelCanvas, zones: Sequence[tuple[Zone, BaseGeometry]], majors: Sequence[Array]
+    ) -> None:
         """Their names come before the families' labels, which have more places to go."""
         for zone, area in zones:
-            named = name_region(plate, area, zone.names(self.setting), True, shapely.MultiLineString(list(majors)))
-            if not named and self.setting.page.bare:  # a sheet lists them at its foot
-                plate.warnings.append(f"a band of {zone.variable} has no room for its name; give a larger size")
+            named = name_region(canvas, area, zone.names(self.context), True, shapely.MultiLineString(list(majors)))
+            if not named and self.context.page.bare:  # a sheet lists them at its foot
+                canvas.warnings.append(f"a band of {zone.variable} has no room for its name; give a larger size")
 
     def _reading(self, scales: dict[str, Track]) -> dict[str, float]:
         found = [
@@ -204,27 +211,27 @@ class GridPlan:
         return dict(sorted(found, key=lambda pair: pair[1]))
 
     def _gutters(self) -> list[float]:
-        setting, frames = self.setting, self.frames
+        context, frames = self.context, self.frames
         # With no numbers on a side, the end numbers of the next side still overhang it.
-        gutters = [1.5, 1.0, 1.5, 4.4 * setting.page.zoom if self.grid.panels[0].held else 1.0]
+        gutters = [1.5, 1.0, 1.5, 4.4 * context.page.zoom if self.grid.panels[0].held else 1.0]
         for edge in self.edges:
-            gutters[edge.side] = max(gutters[edge.side], depth(setting, edge, frames[edge.panel]))
-            gutters[LEFT] = max(gutters[LEFT], overhang(setting, edge, frames[edge.panel]))
+            gutters[edge.side] = max(gutters[edge.side], depth(context, edge, frames[edge.panel]))
+            gutters[LEFT] = max(gutters[LEFT], overhang(context, edge, frames[edge.panel]))
             ends = (edge.axis.low, edge.axis.high)[:: -1 if edge.axis.reverse else 1]
             for side, value in zip((LEFT, RIGHT), ends, strict=True) if edge.horizontal else ():
-                text = setting.voice.choice(edge.axis.variable, value) or setting.voice.number(value)
-                gutters[side] = max(gutters[side], set_line(text, setting.page.label_size).width / 2)
+                text = context.formatter.choice(edge.axis.variable, value) or context.formatter.number(value)
+                gutters[side] = max(gutters[side], set_line(text, context.page.label_size).width / 2)
         for side, scale in self.frame_scales.items():
-            gutters[side] = max(gutters[side], edge_depth(setting, scale, frames[0]))
+            gutters[side] = max(gutters[side], edge_depth(context, scale, frames[0]))
         gutters[RIGHT] += sum(ladder.lay_out(0) for ladder in self._ladders())
         return gutters
 
     def _ladders(self) -> Sequence[Ladder]:
-        ranges, on_edges = self.setting.spec.relation.ranges, {edge.axis.variable for edge in self.edges}
+        ranges, on_edges = self.context.spec.relation.ranges, {edge.axis.variable for edge in self.edges}
         hosts = dict.fromkeys(side.host for side in self.grid.sides if side.host not in on_edges)
         hosted = {host: [(n, side) for n, side in enumerate(self.grid.sides) if side.host == host] for host in hosts}
         return [
-            Ladder(self.setting, Axis.plain(h, ranges[h]), sides, self.outer.bottom, self.area.top)
+            Ladder(self.context, Axis.plain(h, ranges[h]), sides, self.outer.bottom, self.area.top)
             for h, sides in hosted.items()
         ]
 

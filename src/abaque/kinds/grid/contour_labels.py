@@ -12,14 +12,14 @@ from abaque.kinds.grid.isopleths import Isopleth
 from abaque.kinds.grid.labeller import CLEARANCE, ELBOW_ROOM, STATIONS, Labeller, left_to_right
 from abaque.layout.paper.polyline import arc_lengths, resampled
 from abaque.layout.paper.scene import Box
-from abaque.layout.scales.label_room import APART, Plate
+from abaque.layout.scales.label_canvas import APART, LabelCanvas
 from abaque.layout.text.block import Block
 
 _SIGNED_CLEARANCE = (1.5, 0.4)  # where some numbers are negative, a line must not pass for a minus sign
 
 
 def label_family(
-    plate: Plate,
+    canvas: LabelCanvas,
     frame: Box,
     lines: Sequence[Isopleth],
     blocks: Sequence[Block],
@@ -32,11 +32,11 @@ def label_family(
         return set()
     values, points, texts = zip(*pieces, strict=True)
     clearance = _SIGNED_CLEARANCE if min(values) < 0 else CLEARANCE
-    done = Labeller(plate, frame, points, texts, spare=spare, clearance=clearance, siblings=siblings).label_all()
+    done = Labeller(canvas, frame, points, texts, spare=spare, clearance=clearance, siblings=siblings).label_all()
     return {value for value, labelled in zip(values, done, strict=True) if labelled}
 
 
-def name_family(plate: Plate, frame: Box, lines: Sequence[Isopleth], captions: Sequence[Block]) -> bool:
+def name_family(canvas: LabelCanvas, frame: Box, lines: Sequence[Isopleth], captions: Sequence[Block]) -> bool:
     """The first caption that fits, once: midway between two major lines where there is room, else on a line."""
     lines = [line for line in lines if line.pieces]
     longest = [left_to_right(max(line.pieces, key=lambda piece: arc_lengths(piece)[-1])) for line in lines]
@@ -51,7 +51,7 @@ def name_family(plate: Plate, frame: Box, lines: Sequence[Isopleth], captions: S
         paths = [(points, 0.3 if line.major else 0.6) for line, points in zip(lines, longest, strict=True) if not avoid]
         paths += [(points, 1.6) for points, gap in lanes if caption.height + 2 * CLEARANCE[1] + 0.5 < gap < 25]
         for points, _ in sorted(paths, key=appeal, reverse=True):
-            labeller = Labeller(plate, frame, [points], [caption], margin, (avoid, 0), clearance=(1.2, CLEARANCE[1]))
+            labeller = Labeller(canvas, frame, [points], [caption], margin, (avoid, 0), clearance=(1.2, CLEARANCE[1]))
             if labeller.lengths[0] > caption.width + 4 and labeller.label_one(0, 0.5):
                 return True
     return False

@@ -3,23 +3,24 @@
 from collections.abc import Sequence
 from typing import Any
 
-from abaque.anamorphosis.estimate import Case, Step
-from abaque.anamorphosis.false_readings import false_reading, grid_misses, keeps_signs
 from abaque.anamorphosis.inputs import inputs_of
-from abaque.anamorphosis.panel import Grid
-from abaque.anamorphosis.steps import grid_steps
+from abaque.anamorphosis.lines.panel import Grid
+from abaque.anamorphosis.ranking.estimate import Case, ErrorStep
+from abaque.anamorphosis.ranking.false_readings import false_reading, keeps_signs
 from abaque.kinds.directions import with_tied_results
 from abaque.kinds.drag_tables import drag_tables
 from abaque.kinds.grid.compose import GridPlan
 from abaque.kinds.grid.directions import grid_directions
 from abaque.kinds.grid.edge_scales import EdgeScale, edge_scales
+from abaque.kinds.grid.geometry.error_steps import grid_steps
+from abaque.kinds.grid.geometry.misses import grid_misses
 from abaque.kinds.grid.key import small_grid
 from abaque.kinds.grid.morph import morph_table
 from abaque.kinds.interface import Design
-from abaque.layout.body import Figure
+from abaque.layout.body import ChartBody
+from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Box
 from abaque.layout.paper.style import Style
-from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block
 from abaque.layout.text.phrase import Phrase
 from abaque.reader.directions import Direction
@@ -37,25 +38,25 @@ class GridDesign(Design):
         self.sides, self.moves = grid.sides, 1 if grid.panels[0].held or grid.panels[0].curves else len(grid.panels)
         self._edge_scales: list[EdgeScale] | None = None
 
-    def _scales_at_edges(self, setting: Setting) -> list[EdgeScale]:
+    def _scales_at_edges(self, context: LayoutContext) -> list[EdgeScale]:
         """Found once, as they are the same on every page."""
         if self._edge_scales is None:
-            self._edge_scales = list(edge_scales(self.grid, setting))
+            self._edge_scales = list(edge_scales(self.grid, context))
         return self._edge_scales
 
-    def plan(self, setting: Setting, area: Box) -> GridPlan:
-        return GridPlan(self.grid, setting, area, edge_scales=self._scales_at_edges(setting))
+    def plan(self, context: LayoutContext, area: Box) -> GridPlan:
+        return GridPlan(self.grid, context, area, edge_scales=self._scales_at_edges(context))
 
     def directions(self, spec: ChartSpec) -> Sequence[Direction]:
         return with_tied_results(grid_directions(self.grid, inputs_of(spec)), self.sides)
 
-    def remarks(self, setting: Setting) -> Sequence[Phrase]:
-        voice = setting.voice
-        symbols = [voice.symbol(scale.family.variable) for scale in self._scales_at_edges(setting)]
-        return [voice.say("read edge", voice.enumerated(symbols))] if symbols else []
+    def remarks(self, context: LayoutContext) -> Sequence[Phrase]:
+        formatter = context.formatter
+        symbols = [formatter.symbol(scale.family.variable) for scale in self._scales_at_edges(context)]
+        return [formatter.say("read edge", formatter.enumerated(symbols))] if symbols else []
 
-    def miniature(self, setting: Setting) -> Block:
-        return small_grid(setting, self.panels[0])
+    def miniature(self, context: LayoutContext) -> Block:
+        return small_grid(context, self.panels[0])
 
     def loses_sign(self, spec: ChartSpec) -> str | None:
         first = self.panels[0]
@@ -63,10 +64,10 @@ class GridDesign(Design):
             return None
         return false_reading(spec, grid_misses(self.grid), self.exact)
 
-    def steps(self, spec: ChartSpec, case: Case) -> list[Step]:
+    def steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
         listed = {name: variable.listed for name, variable in spec.variables.items() if not variable.step}
         return list(grid_steps(self.grid, spec.relation, case, listed))
 
-    def drag_tables(self, spec: ChartSpec, figure: Figure, style: Style) -> dict[str, Any]:
+    def drag_tables(self, spec: ChartSpec, figure: ChartBody, style: Style) -> dict[str, Any]:
         tables = drag_tables(spec, list(zip(self.panels, figure.frames, strict=True)), self.grid.sides)
         return tables | {"morph": morph_table(spec, self.grid, figure, style)}

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from abaque.anamorphosis.panel import Grid, Panel
+from abaque.anamorphosis.lines.panel import Grid, Panel
 from abaque.reader.directions import Cross, CrossOnPanels, Direction, Target, TurnAtCurve
 
 

@@ -13,14 +13,14 @@ from abaque.anamorphosis.inputs import is_sought
 from abaque.formula.expression import Array
 from abaque.kinds.grid.edge_scales import EdgeScale
 from abaque.kinds.grid.regions import clipped
+from abaque.layout.context import LayoutContext
 from abaque.layout.paper.polyline import resampled
 from abaque.layout.paper.scene import Box
 from abaque.layout.paper.style import family_role
 from abaque.layout.scales.graduation import Tick
-from abaque.layout.scales.label_room import Plate
-from abaque.layout.scales.marking import Marking
+from abaque.layout.scales.label_canvas import LabelCanvas
+from abaque.layout.scales.label_scheme import LabelScheme
 from abaque.layout.scales.track import Track
-from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block
 from abaque.layout.text.lettering import set_line
 
@@ -75,62 +75,62 @@ def edge_track(scale: EdgeScale, frame: Box) -> Track:
     return _ProlongingTrack(track.low, track.high, track.locate, scale, frame) if scale.edge == "domain" else track
 
 
-def edge_depth(setting: Setting, scale: EdgeScale, frame: Box) -> float:
+def edge_depth(context: LayoutContext, scale: EdgeScale, frame: Box) -> float:
     """How far in mm a scale on the frame reaches out, with its numbers and its caption."""
-    ticks = _ticks(setting, scale, edge_track(scale, frame), sketch=True)
-    numbers = setting.graduator.depth(ticks, horizontal=scale.edge == "top")
-    return numbers + _BEFORE_CAPTION + _captions(setting, scale)[0].height
+    ticks = _ticks(context, scale, edge_track(scale, frame), sketch=True)
+    numbers = context.graduator.depth(ticks, horizontal=scale.edge == "top")
+    return numbers + _BEFORE_CAPTION + _captions(context, scale)[0].height
 
 
 def draw_edge_scale(
-    plate: Plate, setting: Setting, scale: EdgeScale, frame: Box, scales: dict[str, Track]
+    canvas: LabelCanvas, context: LayoutContext, scale: EdgeScale, frame: Box, scales: dict[str, Track]
 ) -> EdgeNumbers:
     """Its ticks take the ids `edge-NAME-VALUE`, and its track joins `scales`."""
-    graduator, track, stem = setting.graduator, edge_track(scale, frame), f"edge-{scale.family.variable}"
+    graduator, track, stem = context.graduator, edge_track(scale, frame), f"edge-{scale.family.variable}"
     scales[stem] = track
-    ticks = _ticks(setting, scale, track)
+    ticks = _ticks(context, scale, track)
     outwards = scale.outwards / frame.size
     if scale.edge == "domain":  # it lies inside the frame, and must not run into the axes' own scales
         values = np.array([tick.value for tick in ticks], float)
-        tips = track.point(values) + track.normal(values, outwards) * setting.page.tick_lengths[0]
+        tips = track.point(values) + track.normal(values, outwards) * context.page.tick_lengths[0]
         ticks = [tick for tick, inside in zip(ticks, frame.holds(tips[:, None]), strict=True) if inside]
-        plate.block(frame.ring)
-    graduator.draw(plate, track, ticks, outwards, stem, labels=False, solid=True)
-    numbered = graduator.label(plate, track, ticks, outwards, family_role(scale.index))
-    is_named = _write_caption(plate, setting, scale, track, ticks, outwards)
+        canvas.block(frame.ring)
+    graduator.draw(canvas, track, ticks, outwards, stem, labels=False, solid=True)
+    numbered = graduator.label(canvas, track, ticks, outwards, family_role(scale.index))
+    is_named = _write_caption(canvas, context, scale, track, ticks, outwards)
     return EdgeNumbers(frozenset(numbered), is_named, track, outwards)
 
 
-def _ticks(setting: Setting, scale: EdgeScale, track: Track, sketch: bool = False) -> list[Tick]:
+def _ticks(context: LayoutContext, scale: EdgeScale, track: Track, sketch: bool = False) -> list[Tick]:
     """One for each listed line. An answer falls between those, so it gets a full graduation."""
     name = scale.family.variable
-    marking = Marking.of(setting.voice, name)
-    if is_sought(setting.spec, name) and not marking.choices:
-        marking = replace(marking, listed=())
+    scheme = LabelScheme.of(context.formatter, name)
+    if is_sought(context.spec, name) and not scheme.choices:
+        scheme = replace(scheme, listed=())
     if scale.edge == "domain":
-        marking = replace(marking, label_gap=_SLANTED_LABEL_GAP)
-    return setting.graduator.ticks(track, marking, ends=False, sketch=sketch)
+        scheme = replace(scheme, label_gap=_SLANTED_LABEL_GAP)
+    return context.graduator.ticks(track, scheme, ends=False, sketch=sketch)
 
 
-def _captions(setting: Setting, scale: EdgeScale) -> list[Block]:
+def _captions(context: LayoutContext, scale: EdgeScale) -> list[Block]:
     """The fullest first."""
-    texts = (setting.voice.caption(scale.family.variable, named=named) for named in (True, False))
-    return [set_line(text, setting.page.caption_size, family_role(scale.index)) for text in texts]
+    texts = (context.formatter.caption(scale.family.variable, named=named) for named in (True, False))
+    return [set_line(text, context.page.caption_size, family_role(scale.index)) for text in texts]
 
 
 def _write_caption(
-    plate: Plate, setting: Setting, scale: EdgeScale, track: Track, ticks: Sequence[Tick], outwards: Array
+    canvas: LabelCanvas, context: LayoutContext, scale: EdgeScale, track: Track, ticks: Sequence[Tick], outwards: Array
 ) -> bool:
     """Along the scale, beyond its numbers. Tells whether there was room."""
     values = track.samples[0]
     places = np.interp(np.array(_CAPTION_PLACES) * track.length, track.distance(values), values)
     normals = Track.normal(track, places, outwards)
-    height, width = (setting.graduator.depth(ticks, horizontal) for horizontal in (True, False))
-    for caption in _captions(setting, scale):
+    height, width = (context.graduator.depth(ticks, horizontal) for horizontal in (True, False))
+    for caption in _captions(context, scale):
         for point, (across, up) in zip(track.point(places), normals, strict=True):
             distance = math.hypot(width * across, height * up) + _BEFORE_CAPTION + caption.height / 2
             # Never upside down; near the vertical, it reads upwards.
             angle = (math.degrees(math.atan2(across, -up)) + 89.5) % 180 - 89.5
-            if plate.offer(caption.at(point + distance * np.array([across, up]), up=caption.middle, angle=angle)):
+            if canvas.offer(caption.at(point + distance * np.array([across, up]), up=caption.middle, angle=angle)):
                 return True
     return False

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from abaque.anamorphosis.family import Family
-from abaque.anamorphosis.panel import Grid, Panel
+from abaque.anamorphosis.lines.family import Family
+from abaque.anamorphosis.lines.panel import Grid, Panel
 from abaque.formula.expression import Array
 from abaque.formula.numerals import exact
 from abaque.formula.sampling import true_runs
 from abaque.kinds.grid.regions import FINE, breaking
+from abaque.layout.context import LayoutContext
 from abaque.layout.paper.polyline import resampled
 from abaque.layout.paper.scene import Box
-from abaque.layout.setting import Setting
 
 _NOMINAL_FRAME = Box(0, 0, 200, 200)  # mm; the scale is found before the true frame is known
 _FRAME_EDGES = {"right": np.array([(1.0, 0), (1, 1)]), "top": np.array([(0.0, 1), (1, 1)])}
@@ -47,15 +47,15 @@ class EdgeScale:
         return np.stack([np.interp(values, self.values, coordinates) for coordinates in self.points.T], axis=-1)
 
 
-def edge_scales(grid: Grid, setting: Setting) -> Iterator[EdgeScale]:
+def edge_scales(grid: Grid, context: LayoutContext) -> Iterator[EdgeScale]:
     """For each family that asks for one, and whose lines reach its edge. Only a grid of one panel has any."""
-    if len(grid.panels) > 1 or setting.in_box:
+    if len(grid.panels) > 1 or context.in_box:
         return
     (panel,) = grid.panels
     for index, family in enumerate(panel.families):
-        if edge := setting.spec.variables[family.variable].edge:
-            outside = breaking(setting, panel, _NOMINAL_FRAME, setting.spec.domain, FINE)
-            scales = (_scale_along(setting, panel, index, edge, *run) for run in _edge_runs(edge, outside))
+        if edge := context.spec.variables[family.variable].edge:
+            outside = breaking(context, panel, _NOMINAL_FRAME, context.spec.domain, FINE)
+            scales = (_scale_along(context, panel, index, edge, *run) for run in _edge_runs(edge, outside))
             if found := [scale for scale in scales if scale]:
                 yield max(found, key=lambda scale: shapely.LineString(scale.points).length)
 
@@ -79,12 +79,12 @@ def _edge_runs(edge: str, outside: shapely.Geometry) -> Iterator[tuple[Array, Ar
 
 
 def _scale_along(
-    setting: Setting, panel: Panel, index: int, edge: str, points: Array, outwards: Array
+    context: LayoutContext, panel: Panel, index: int, edge: str, points: Array, outwards: Array
 ) -> EdgeScale | None:
     """The longest run of these points that reads true between its samples, if it is long enough."""
     family = panel.families[index]
     known = {axis.variable: axis.value(shares) for axis, shares in zip((panel.x, panel.y), points.T, strict=True)}
-    values = setting.spec.relation.only([*known, family.variable]).solve_one(known)[family.variable]
+    values = context.spec.relation.only([*known, family.variable]).solve_one(known)[family.variable]
     before, after = values[:-1], values[1:]
     # A jump, or a change from one root to another, shows midway between two samples.
     misses = family.offset((points[:-1] + points[1:]) / 2, (before + after) / 2, _NOMINAL_FRAME.size)

@@ -5,19 +5,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from abaque.anamorphosis.axis import Axis
-from abaque.anamorphosis.panel import Grid
-from abaque.anamorphosis.side_scales import SideScale
+from abaque.anamorphosis.lines.panel import Grid
+from abaque.anamorphosis.scales.axis import Axis
+from abaque.anamorphosis.scales.side_scales import SideScale
 from abaque.formula.expression import Array
 from abaque.kinds.grid.isopleths import line_gap
 from abaque.layout.body import side_stem, side_track
+from abaque.layout.context import LayoutContext
 from abaque.layout.paper.ids import unused
 from abaque.layout.paper.scene import Box, line
 from abaque.layout.scales.graduation import Tick
-from abaque.layout.scales.label_room import Plate
-from abaque.layout.scales.marking import Marking
+from abaque.layout.scales.label_canvas import LabelCanvas
+from abaque.layout.scales.label_scheme import LabelScheme
 from abaque.layout.scales.track import Track
-from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block
 from abaque.layout.text.lettering import set_paragraph
 from abaque.layout.text.phrase import Phrase, joined
@@ -28,7 +28,7 @@ _OUTWARDS = np.array([(-1, 0), (0, -1), (1, 0), (0, 1)], float)
 
 
 @dataclass(frozen=True)
-class Edge:
+class FrameEdge:
     panel: int
     side: int
     axis: Axis
@@ -52,26 +52,26 @@ class Edge:
         return Track(self.axis.low, self.axis.high, locate)
 
 
-def edges(grid: Grid, setting: Setting, taken: Collection[int] = ()) -> list[Edge]:
+def edges(grid: Grid, context: LayoutContext, taken: Collection[int] = ()) -> list[FrameEdge]:
     """Each axis is graduated wherever no other panel adjoins; the first such edge is its main scale.
 
     The `taken` sides are left to the scales of families.
     """
     cells = {(panel.column, -panel.row) for panel in grid.panels}
-    both_sides = (not setting.page.bare or setting.page.roomy) and not setting.in_box
-    gap = max(line_gap(setting, panel.families) for panel in grid.panels)
-    found: list[Edge] = []
+    both_sides = (not context.page.bare or context.page.roomy) and not context.in_box
+    gap = max(line_gap(context, panel.families) for panel in grid.panels)
+    found: list[FrameEdge] = []
     for side in (side for side in (LEFT, BOTTOM, RIGHT, TOP) if side not in taken):
         for number, panel in enumerate(grid.panels):
             axis = panel.x if side in (BOTTOM, TOP) else panel.y
             titled = panel.held and side == TOP
             if not axis.pivot and not titled and tuple((panel.column, -panel.row) + _OUTWARDS[side]) not in cells:
                 main = all(edge.axis is not axis for edge in found)
-                found.append(Edge(number, side, axis, main, main or both_sides or side in (LEFT, BOTTOM), gap))
+                found.append(FrameEdge(number, side, axis, main, main or both_sides or side in (LEFT, BOTTOM), gap))
     last = {edge.axis.variable: index for index, edge in enumerate(found)}
     for variable, index in last.items():
         beyond = tuple((number, side) for number, side in enumerate(grid.sides) if side.host == variable)
-        tight = found[index].side == TOP and len(grid.panels) == 1 and not setting.page.roomy
+        tight = found[index].side == TOP and len(grid.panels) == 1 and not context.page.roomy
         found[index] = replace(found[index], beyond=beyond, tight=tight)
     return found
 
@@ -93,49 +93,51 @@ class _Band:
         return self.caption_offset + self.caption.height
 
 
-def axis_ticks(setting: Setting, edge: Edge, frame: Box, sketch: bool = False) -> list[Tick]:
-    marking = Marking.of(setting.voice, edge.axis.variable)
-    return setting.graduator.ticks(edge.track(frame), marking, line_gap=edge.line_gap, sketch=sketch)
+def axis_ticks(context: LayoutContext, edge: FrameEdge, frame: Box, sketch: bool = False) -> list[Tick]:
+    scheme = LabelScheme.of(context.formatter, edge.axis.variable)
+    return context.graduator.ticks(edge.track(frame), scheme, line_gap=edge.line_gap, sketch=sketch)
 
 
-def depth(setting: Setting, edge: Edge, frame: Box) -> float:
-    return max((band.reach for band in _bands(setting, edge, frame, sketch=True)), default=0)
+def depth(context: LayoutContext, edge: FrameEdge, frame: Box) -> float:
+    return max((band.reach for band in _bands(context, edge, frame, sketch=True)), default=0)
 
 
-def overhang(setting: Setting, edge: Edge, frame: Box) -> float:
+def overhang(context: LayoutContext, edge: FrameEdge, frame: Box) -> float:
     """How far its headings reach to the left of the frame."""
-    bands = _bands(setting, edge, frame, sketch=True) if edge.tight else ()
+    bands = _bands(context, edge, frame, sketch=True) if edge.tight else ()
     return max((band.heading.width + _AFTER_HEADING for band in bands if band.heading), default=0)
 
 
-def draw_edge(plate: Plate, setting: Setting, edge: Edge, frame: Box, scales: dict[str, Track]) -> None:
+def draw_edge(
+    canvas: LabelCanvas, context: LayoutContext, edge: FrameEdge, frame: Box, scales: dict[str, Track]
+) -> None:
     outwards = _OUTWARDS[edge.side]
-    for band in _bands(setting, edge, frame):
+    for band in _bands(context, edge, frame):
         base = edge.track(frame, band.offset)
         ends = base.point([base.low, base.high])
         if band.side:
             stem = side_stem(band.side[1], band.side[0])
-            plate.draw(line("scale", *ends))
+            canvas.draw(line("scale", *ends))
         else:
             stem = f"{'tick' if edge.main else 'far'}-{edge.axis.variable}"
         stem = unused(stem, scales)
         scales[stem] = band.track
         if band.heading:
-            plate.write(band.heading.at((frame.left - _AFTER_HEADING, frame.top + band.reach), 1, 1))
-        setting.graduator.draw(plate, band.track, band.ticks, outwards, stem)
+            canvas.write(band.heading.at((frame.left - _AFTER_HEADING, frame.top + band.reach), 1, 1))
+        context.graduator.draw(canvas, band.track, band.ticks, outwards, stem)
         if band.caption.content:
             middle = ends.mean(axis=0) + outwards * (band.caption_offset - band.offset + band.caption.height / 2)
-            plate.write(band.caption.at(middle, up=band.caption.middle, angle=0 if edge.horizontal else 90))
+            canvas.write(band.caption.at(middle, up=band.caption.middle, angle=0 if edge.horizontal else 90))
 
 
-def _caption(setting: Setting, axis: Axis) -> Phrase:
+def _caption(context: LayoutContext, axis: Axis) -> Phrase:
     if not axis.sharing:
-        return setting.main_caption(axis.variable)
-    return joined((setting.voice.caption(name, named=False) for name in (axis.variable, *axis.sharing)), ",  ")
+        return context.main_caption(axis.variable)
+    return joined((context.formatter.caption(name, named=False) for name in (axis.variable, *axis.sharing)), ",  ")
 
 
-def _bands(setting: Setting, edge: Edge, frame: Box, sketch: bool = False) -> Iterator[_Band]:
-    page, graduator = setting.page, setting.graduator
+def _bands(context: LayoutContext, edge: FrameEdge, frame: Box, sketch: bool = False) -> Iterator[_Band]:
+    page, graduator = context.page, context.graduator
     length = frame.width if edge.horizontal else frame.height
     air = 1.0 if page.roomy else 0.5
 
@@ -151,20 +153,20 @@ def _bands(setting: Setting, edge: Edge, frame: Box, sketch: bool = False) -> It
     offset = 0.0
     if edge.numbered:
         named = edge.main or (edge.beyond and page.roomy)
-        caption = _caption(setting, edge.axis) if named else ()
-        own = band(edge.track(frame), axis_ticks(setting, edge, frame, sketch), None, 0, caption)
+        caption = _caption(context, edge.axis) if named else ()
+        own = band(edge.track(frame), axis_ticks(context, edge, frame, sketch), None, 0, caption)
         yield own
         offset = own.reach
     for number, side in edge.beyond:
         offset += 0.3 + 2 * air if offset or page.roomy else 0  # the first may stand on a bare frame
         track = side_track(side, edge.track(frame, offset))
-        marking = setting.side_marking(side)
+        scheme = context.side_scheme(side)
         beyond = band(
             track,
-            graduator.ticks(track, marking, ends=False, sketch=sketch),
+            graduator.ticks(track, scheme, ends=False, sketch=sketch),
             (number, side),
             offset,
-            setting.side_caption(side),
+            context.side_caption(side),
         )
         yield beyond
         offset = beyond.reach

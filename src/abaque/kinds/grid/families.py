@@ -7,65 +7,65 @@ from itertools import product
 
 import numpy as np
 
-from abaque.anamorphosis.family import Lines
-from abaque.anamorphosis.panel import Panel
+from abaque.anamorphosis.lines.family import FamilyGeometry
+from abaque.anamorphosis.lines.panel import Panel
 from abaque.formula.expression import Array
 from abaque.kinds.grid.contour_labels import label_family, name_family
 from abaque.kinds.grid.edge_numbers import EdgeNumbers
 from abaque.kinds.grid.isopleths import Isopleth, Spacing, isopleths, line_gap
 from abaque.kinds.grid.labeller import Labeller
+from abaque.layout.context import LayoutContext
 from abaque.layout.paper.ids import unused
 from abaque.layout.paper.polyline import arc_lengths
 from abaque.layout.paper.scene import Box, Path
 from abaque.layout.paper.style import family_role
 from abaque.layout.scales.graduator import NO_ROOM_FOR_CHOICE
-from abaque.layout.scales.label_room import APART, Plate
-from abaque.layout.setting import Setting
+from abaque.layout.scales.label_canvas import APART, LabelCanvas
 from abaque.layout.text.block import Block
 from abaque.layout.text.lettering import set_line
 from abaque.layout.text.phrase import Phrase, in_face, phrase, unstyled
 
 
-def choose_lines(setting: Setting, spacings: Sequence[Spacing]) -> list[list[Isopleth]]:
-    gap = line_gap(setting, [spacing.family for spacing in spacings])
+def choose_lines(context: LayoutContext, spacings: Sequence[Spacing]) -> list[list[Isopleth]]:
+    gap = line_gap(context, [spacing.family for spacing in spacings])
     # On a small page labelled lines stand closer, or only the powers of ten would get a label.
-    least, lines = (5.2, 3) if setting.page.roomy else (4.1, 2.3)
-    major_gap = float(np.clip(lines * gap, least, 1.3 * least)) * setting.page.zoom
-    return [isopleths(s, setting.voice, gap, major_gap) for s in spacings]
+    least, lines = (5.2, 3) if context.page.roomy else (4.1, 2.3)
+    major_gap = float(np.clip(lines * gap, least, 1.3 * least)) * context.page.zoom
+    return [isopleths(s, context.formatter, gap, major_gap) for s in spacings]
 
 
 def draw_families(
-    plate: Plate,
-    setting: Setting,
+    canvas: LabelCanvas,
+    context: LayoutContext,
     spacings: Sequence[Spacing],
     families: Sequence[Sequence[Isopleth]],
-    drawn: dict[str, tuple[Lines, Box]],
+    drawn: dict[str, tuple[FamilyGeometry, Box]],
     at_edges: Mapping[str, EdgeNumbers] | None = None,
 ) -> None:
     """A line that finds no room for its label is drawn as a minor one. What an edge scale says is not said again."""
     at_edges = at_edges or {}
     labelled = [
-        _number_lines(plate, setting, spacing, families, index, at_edges) for index, spacing in enumerate(spacings)
+        _number_lines(canvas, context, spacing, families, index, at_edges) for index, spacing in enumerate(spacings)
     ]
     paths = []
     for index, (spacing, lines, done) in enumerate(zip(spacings, families, labelled, strict=True)):
         name = spacing.family.variable
         needs_name = lines and not (name in at_edges and at_edges[name].is_named)
-        if needs_name and not name_family(plate, spacing.frame, lines, _captions(setting, name, index)):
-            plate.warnings.append(f"the lines of {name} have no room for their name; widen its range or the paper")
+        if needs_name and not name_family(canvas, spacing.frame, lines, _captions(context, name, index)):
+            canvas.warnings.append(f"the lines of {name} have no room for their name; widen its range or the paper")
         stem = unused(f"line-{name}", drawn)
         drawn[stem] = spacing.family, spacing.frame
         for one in lines:
             role = family_role(index, one.value in done or not one.pieces)
             paths += [Path((*one.common, *one.pieces), role, id) for id in one.tick.ids(stem)]
             if one.tick.choices and one.pieces and one.value not in done:
-                plate.warnings.append(NO_ROOM_FOR_CHOICE.format(unstyled(one.tick.label)))
-    plate.breakable += sorted(paths, key=lambda path: not path.role.endswith("minor"))
+                canvas.warnings.append(NO_ROOM_FOR_CHOICE.format(unstyled(one.tick.label)))
+    canvas.breakable += sorted(paths, key=lambda path: not path.role.endswith("minor"))
 
 
 def _number_lines(
-    plate: Plate,
-    setting: Setting,
+    canvas: LabelCanvas,
+    context: LayoutContext,
     spacing: Spacing,
     families: Sequence[Sequence[Isopleth]],
     index: int,
@@ -76,11 +76,11 @@ def _number_lines(
     majors = [line for line in families[index] if line.major]
     numbered = set(at_edges[name].numbered) if name in at_edges else set()
     # An edge scale gives a line's number, but not the words that may go with it.
-    served = {line.value for line in majors if _label(setting, name, line) == phrase(line.tick.label)} & numbered
+    served = {line.value for line in majors if _label(context, name, line) == phrase(line.tick.label)} & numbered
     siblings = [piece for line in majors if line.value in served for piece in line.pieces]
     lines, blocks = [], []
     for line in (line for line in majors if line.value not in served):
-        block = set_line(in_face(_label(setting, name, line), "bold"), setting.page.label_size, family_role(index))
+        block = set_line(in_face(_label(context, name, line), "bold"), context.page.label_size, family_role(index))
         pieces = line.pieces
         for scale in at_edges.values():
             if scale.runs_along(line.pieces):
@@ -88,12 +88,12 @@ def _number_lines(
                 pieces = scale.label_paths(block.height, neighbours)
         lines.append(replace(line, pieces=pieces))
         blocks.append(block)
-    return numbered | label_family(plate, spacing.frame, lines, blocks, _heavy(families, but=index), siblings)
+    return numbered | label_family(canvas, spacing.frame, lines, blocks, _heavy(families, but=index), siblings)
 
 
-def _label(setting: Setting, name: str, line: Isopleth) -> Phrase:
-    words = "" if line.tick.choices else setting.voice.value_name(name, float(line.value))
-    return phrase(line.tick.label, f" ({words})" if words and setting.spec.variables[name].values else "")
+def _label(context: LayoutContext, name: str, line: Isopleth) -> Phrase:
+    words = "" if line.tick.choices else context.formatter.value_name(name, float(line.value))
+    return phrase(line.tick.label, f" ({words})" if words and context.spec.variables[name].values else "")
 
 
 def _heavy(families: Sequence[Sequence[Isopleth]], but: int) -> list[Array]:
@@ -101,22 +101,24 @@ def _heavy(families: Sequence[Sequence[Isopleth]], but: int) -> list[Array]:
     return [piece for line in others if line.major for piece in line.pieces]
 
 
-def draw_curves(plate: Plate, setting: Setting, panel: Panel, frame: Box, drawn: dict[str, tuple[Lines, Box]]) -> None:
+def draw_curves(
+    canvas: LabelCanvas, context: LayoutContext, panel: Panel, frame: Box, drawn: dict[str, tuple[FamilyGeometry, Box]]
+) -> None:
     """Where curves share an axis, each carries its name clear of the others."""
     traced = {name: [frame.place(piece) for piece in curve.lines([0])[0]] for name, curve in panel.curves.items()}
     for index, (name, pieces) in enumerate(traced.items()):
         drawn[f"curve-{name}"] = panel.curves[name], frame
-        plate.breakable.append(Path(tuple(pieces), family_role(index), f"curve-{name}"))
+        canvas.breakable.append(Path(tuple(pieces), family_role(index), f"curve-{name}"))
         if len(traced) > 1 and pieces:
             longest = max(pieces, key=lambda piece: arc_lengths(piece)[-1])
             others = [piece for other, rest in traced.items() if other != name for piece in rest]
-            trials = product(_captions(setting, name, index), ((5, (others, 5)), (1, (others, 1)), (APART, ((), 0))))
-            labellers = (Labeller(plate, frame, [longest], [block], *keep_off) for block, keep_off in trials)
+            trials = product(_captions(context, name, index), ((5, (others, 5)), (1, (others, 1)), (APART, ((), 0))))
+            labellers = (Labeller(canvas, frame, [longest], [block], *keep_off) for block, keep_off in trials)
             if not any(labeller.label_one(0, 0.45) for labeller in labellers):
-                plate.warnings.append(f"the curve of {name} has no room for its name; use larger paper")
+                canvas.warnings.append(f"the curve of {name} has no room for its name; use larger paper")
 
 
-def _captions(setting: Setting, name: str, index: int) -> list[Block]:
-    page, voice = setting.page, setting.voice
-    texts = [(voice.caption(name), page.caption_size), (voice.caption(name, named=False), page.label_size)]
+def _captions(context: LayoutContext, name: str, index: int) -> list[Block]:
+    page, formatter = context.page, context.formatter
+    texts = [(formatter.caption(name), page.caption_size), (formatter.caption(name, named=False), page.label_size)]
     return [set_line(text, size, family_role(index)) for text, size in texts]

@@ -10,20 +10,20 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from abaque.anamorphosis.family import CurvedFamily, Lines, StraightFamily
+from abaque.anamorphosis.lines.family import CurvedFamily, FamilyGeometry, StraightFamily
 from abaque.formula.conditional import is_conditional
 from abaque.formula.expression import Array
 from abaque.formula.numerals import exact
 from abaque.formula.roots import bisect
 from abaque.formula.sampling import is_wide, log_size, spread, true_runs
 from abaque.kinds.grid.outer_lines import outer_lines, traced_lines
+from abaque.layout.context import LayoutContext
 from abaque.layout.paper.polyline import resampled
 from abaque.layout.paper.scene import Box
 from abaque.layout.scales.graduation import LINE_GAP, Tick, graduate, roundness
-from abaque.layout.scales.marking import Marking
+from abaque.layout.scales.label_scheme import LabelScheme
 from abaque.layout.scales.track import READING_ERROR, reading_percent
-from abaque.layout.setting import Setting
-from abaque.layout.text.wording import Voice
+from abaque.layout.text.formatter import Formatter
 
 _FAN = 2  # times as crowded as near its wide end, beyond which a family counts as fanning out
 _SPARSER = 1.8  # times the usual distance between numbered lines, where the author has set a step
@@ -48,7 +48,7 @@ class Isopleth:
 class Spacing:
     """How a family spreads over a frame."""
 
-    def __init__(self, family: Lines, frame: Box) -> None:
+    def __init__(self, family: FamilyGeometry, frame: Box) -> None:
         self.family = family
         self.frame = frame
         values = spread(family.low, family.high, 65 if isinstance(family, StraightFamily) else 33)
@@ -108,39 +108,39 @@ class Spacing:
         return lambda values: np.interp(warp(values), warp(fine), across)
 
 
-def line_gap(setting: Setting, families: Sequence[Lines]) -> float:
+def line_gap(context: LayoutContext, families: Sequence[FamilyGeometry]) -> float:
     """The least distance between neighbours, in mm. The more sets of lines cross, the more white each needs."""
-    crowd = sum(0.5 if setting.spec.variables[family.variable].listed else 1 for family in families)
-    return LINE_GAP + 0.05 + setting.style.crossing_gap * max(0, crowd - 1)
+    crowd = sum(0.5 if context.spec.variables[family.variable].listed else 1 for family in families)
+    return LINE_GAP + 0.05 + context.style.crossing_gap * max(0, crowd - 1)
 
 
-def isopleths(spacing: Spacing, voice: Voice, minor_gap: float, major_gap: float) -> list[Isopleth]:
-    family, marking = spacing.family, Marking.of(voice, spacing.family.variable)
+def isopleths(spacing: Spacing, formatter: Formatter, minor_gap: float, major_gap: float) -> list[Isopleth]:
+    family, scheme = spacing.family, LabelScheme.of(formatter, spacing.family.variable)
     if not len(spacing.values):  # no line of it crosses this panel
         return []
-    step = voice.spec.variables[family.variable].step
+    step = formatter.spec.variables[family.variable].step
     if step:
         major_gap *= _SPARSER
-    if marking.listed:
-        ticks = [Tick(value, 0) for value in marking.within(family.low, family.high)]
+    if scheme.listed:
+        ticks = [Tick(value, 0) for value in scheme.within(family.low, family.high)]
     else:
         ticks = graduate(
             spacing.distance, family.low, family.high, lambda *_: major_gap, tick_gap=minor_gap, ends=False
         )
     if step:
-        ticks = _at_every_step(spacing, ticks, exact(step), minor_gap, bool(marking.listed))
+        ticks = _at_every_step(spacing, ticks, exact(step), minor_gap, bool(scheme.listed))
     traced = dict(zip(ticks, traced_lines(family, [float(tick.value) for tick in ticks]), strict=True))
-    if not marking.listed:
+    if not scheme.listed:
         outer = outer_lines(family, spacing.frame, traced)
         traced |= {tick: pieces for tick, pieces in outer.items() if not (step and tick.value % exact(step))}
     by_value = {tick.value: pieces for tick, pieces in traced.items()}
     ticks = sorted({tick.value: tick for tick in traced}.values(), key=lambda tick: tick.value)
-    ticks, found = list(marking.lettered(voice, ticks, family.low, family.high)), []
+    ticks, found = list(scheme.lettered(formatter, ticks, family.low, family.high)), []
     for index, tick in enumerate(ticks):
         pieces = by_value[tick.value]
         common = [piece for piece in pieces if _is_common(family, piece)]
         pieces = [piece for piece in pieces if all(piece is not other for other in common)]
-        is_listed = marking.listed and tick.rank == 0
+        is_listed = scheme.listed and tick.rank == 0
         if not isinstance(family, StraightFamily) and not is_listed:
             pieces = [run for piece in pieces for run in _uncrowded(spacing, piece, ticks, index)]
         line = Isopleth(
@@ -180,7 +180,7 @@ def _on_paper(pieces: Sequence[Array], frame: Box) -> tuple[Array, ...]:
     return tuple(shapely.get_coordinates(line) for line in lines if line.length > 1.5)
 
 
-def _is_common(family: Lines, piece: Array) -> bool:
+def _is_common(family: FamilyGeometry, piece: Array) -> bool:
     """As the laminar line is to every roughness."""
     if not isinstance(family, CurvedFamily) or not is_conditional(family.residual):
         return False

@@ -4,19 +4,19 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from abaque.anamorphosis.family import Family, StraightFamily
-from abaque.anamorphosis.panel import Panel
+from abaque.anamorphosis.lines.family import Family, StraightFamily
+from abaque.anamorphosis.lines.panel import Panel
 from abaque.formula.sampling import spread
 from abaque.layout.callout import arrowhead, dot
+from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Box, Item, line
 from abaque.layout.paper.style import family_role
-from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block
 
 
-def small_grid(setting: Setting, panel: Panel) -> Block:
+def small_grid(context: LayoutContext, panel: Panel) -> Block:
     """Each family slants as on the chart, in its own pen."""
-    box = Box(0, 0, 11 * setting.page.zoom, 8 * setting.page.zoom)
+    box = Box(0, 0, 11 * context.page.zoom, 8 * context.page.zoom)
     foot, point, side = box.place(np.array([(0.6, 0), (0.6, 0.55), (0, 0.55)]))
     items: list[Item] = [line("scale", *box.ring)]
     for index, family in enumerate(panel.families or list(panel.curves.values())[:1]):

@@ -6,17 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from abaque.anamorphosis.chain import chains
-from abaque.anamorphosis.compound import chained_grid, coverage, panel_set
-from abaque.anamorphosis.conversion import conversion_curves
-from abaque.anamorphosis.false_readings import keeps_signs
-from abaque.anamorphosis.family import CurvedFamily
-from abaque.anamorphosis.grid import binding, familiar_axes, plain_grid
 from abaque.anamorphosis.inputs import inputs_first, inseparable, require_few
-from abaque.anamorphosis.panel import Grid
-from abaque.anamorphosis.warp import is_monotonic
+from abaque.anamorphosis.lines.family import CurvedFamily
+from abaque.anamorphosis.lines.panel import Grid
+from abaque.anamorphosis.ranking.false_readings import keeps_signs
+from abaque.anamorphosis.scales.warp import is_monotonic
+from abaque.anamorphosis.separating.chain import chains
 from abaque.errors import ChartError
 from abaque.kinds.grid.design import GridDesign
+from abaque.kinds.grid.geometry.compound import chained_grid, coverage, panel_set
+from abaque.kinds.grid.geometry.curves import conversion_curves
+from abaque.kinds.grid.geometry.plain import binding, familiar_axes, plain_grid
 from abaque.kinds.interface import Proposal, Request
 from abaque.kinds.stages.design import Option
 from abaque.kinds.stages.packing import Need

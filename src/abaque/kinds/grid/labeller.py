@@ -13,7 +13,7 @@ from abaque.formula.expression import Array
 from abaque.formula.sampling import Indices
 from abaque.layout.paper.polyline import arc_lengths, resampled
 from abaque.layout.paper.scene import Box
-from abaque.layout.scales.label_room import APART, Plate
+from abaque.layout.scales.label_canvas import APART, LabelCanvas
 from abaque.layout.text.block import Block
 
 CLEARANCE = (0.6, 0.4)  # mm round a label, along its line and across it
@@ -46,7 +46,7 @@ class _Spots:
 class Labeller:
     def __init__(
         self,
-        plate: Plate,
+        canvas: LabelCanvas,
         frame: Box,
         lines: Sequence[Array],
         blocks: Sequence[Block],
@@ -65,7 +65,7 @@ class Labeller:
         self.family_size = len(lines) + len(siblings)
         self.heavy = np.array([shapely.LineString(points) for points in self.heavy_points])
         shapely.prepare(self.heavy)
-        self.plate = plate
+        self.canvas = canvas
         self.margin = margin
         self.avoid, self.berth = shapely.MultiLineString(list(avoid[0])), avoid[1]
         self.inside = frame.grown(-0.5)
@@ -91,7 +91,7 @@ class Labeller:
         for _ in range(8):
             worth = self._worth(spots.line, spots.along) * neat
             usable &= worth > 0
-            usable[usable] = self.plate.are_free(corners[usable], ELBOW_ROOM)
+            usable[usable] = self.canvas.are_free(corners[usable], ELBOW_ROOM)
             totals = np.bincount(spots.row[usable], worth[usable], minlength=1).round(6)
             chosen = np.flatnonzero(usable & (spots.row == np.argmax(totals)))
             if len(chosen) < 2:
@@ -142,7 +142,7 @@ class Labeller:
         along, quality = np.full(shape, np.nan), np.zeros(shape)
         index = (*np.divmod(spots.row[usable], len(_OFFSETS)), spots.line[usable])
         along[index] = spots.along[usable]
-        quality[index] = (0.45 + 0.55 * self.plate.are_free(corners[usable], ELBOW_ROOM)) * neat[usable]
+        quality[index] = (0.45 + 0.55 * self.canvas.are_free(corners[usable], ELBOW_ROOM)) * neat[usable]
         scores = np.array([self._pair_scores(*direction) for direction in zip(along, quality, strict=True)])
         direction, *offsets = np.unravel_index(np.argmax(scores.round(6)), scores.shape)
         return [int(direction * len(_OFFSETS) + offset) for offset in dict.fromkeys(offsets)]
@@ -223,13 +223,13 @@ class Labeller:
 
     def _write(self, line: int, along: float, corners: Array) -> bool:
         """If the place is free."""
-        if not self.plate.is_free(corners, self.margin) or (
+        if not self.canvas.is_free(corners, self.margin) or (
             self.avoid and self.avoid.dwithin(shapely.Polygon(corners), self.berth)
         ):
             return False
         run, rise = corners[1] - corners[0]
         (point,) = self._point(np.array([line]), np.array([along]))
-        self.plate.write(self.blocks[line].at(point, angle=math.degrees(math.atan2(rise, run))), corners)
+        self.canvas.write(self.blocks[line].at(point, angle=math.degrees(math.atan2(rise, run))), corners)
         self.placed[line].append(along)
         return True
 

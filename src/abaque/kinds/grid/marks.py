@@ -7,54 +7,54 @@ import numpy as np
 import shapely
 from shapely.ops import substring
 
-from abaque.anamorphosis.panel import Grid, Panel
+from abaque.anamorphosis.lines.panel import Grid, Panel
 from abaque.formula.expression import Array
 from abaque.kinds.grid.edge_scales import EdgeScale
-from abaque.kinds.grid.edges import Edge
+from abaque.kinds.grid.edges import FrameEdge
 from abaque.layout.callout import NO_ROOM, arrowhead, call_out, dot, letter_block, values_block
+from abaque.layout.context import LayoutContext, Mark
 from abaque.layout.paper.polyline import arc_lengths, resampled
 from abaque.layout.paper.scene import Box, Path, Shape, line
-from abaque.layout.scales.label_room import Plate
-from abaque.layout.setting import Mark, Setting
+from abaque.layout.scales.label_canvas import LabelCanvas
 
 _Spot = tuple[int, Array]  # a panel, and a point in it
 _ON_LINE = 0.3  # mm within which a point counts as on a line
 
 
 def draw_marks(
-    plate: Plate,
-    setting: Setting,
+    canvas: LabelCanvas,
+    context: LayoutContext,
     grid: Grid,
     frames: Sequence[Box],
-    edges: Sequence[Edge],
+    edges: Sequence[FrameEdge],
     edge_scales: Sequence[EdgeScale],
     majors: Sequence[Array],
 ) -> None:
     """Before the families are labelled, so that their labels keep off."""
-    spots = {mark: list(_spots(mark, grid, frames)) for mark in setting.marks}
+    spots = {mark: list(_spots(mark, grid, frames)) for mark in context.marks}
     # On a small figure one path shows the way, and more would hide the chart.
-    first = next((mark.letter for mark in setting.marks), "")
-    crowded = min(setting.page.width, setting.page.height) < 110
+    first = next((mark.letter for mark in context.marks), "")
+    crowded = min(context.page.width, context.page.height) < 110
     for mark, own in spots.items():
-        if mark in setting.traced and not (crowded and mark.letter not in ("", first)):
-            _trace(plate, setting, mark, own, grid, frames, edges, edge_scales)
-        plate.draw(*(dot(point, 0.65 * setting.page.zoom) for _, point in own), solid=True)
+        if mark in context.traced and not (crowded and mark.letter not in ("", first)):
+            _trace(canvas, context, mark, own, grid, frames, edges, edge_scales)
+        canvas.draw(*(dot(point, 0.65 * context.page.zoom) for _, point in own), solid=True)
     shown = [
-        name for name in setting.spec.drawn if len(grid.panels) > 1 or not grid.pivots or name in _names(grid.panels[0])
+        name for name in context.spec.drawn if len(grid.panels) > 1 or not grid.pivots or name in _names(grid.panels[0])
     ]
     # Two solutions of one example may be the same point, which needs its letter once.
     distinct = {(mark.letter or id(mark), *spots[mark][-1][1].round(2)): mark for mark in spots if spots[mark]}
     for mark in sorted(distinct.values(), key=lambda mark: not mark.letter):
-        (number, point), boxed = spots[mark][-1], setting.calls_out(mark)
+        (number, point), boxed = spots[mark][-1], context.calls_out(mark)
         if boxed or mark.tag:
-            block = values_block(setting, mark, shown) if boxed else letter_block(setting, mark)
-            if not call_out(plate, block, point, frames[number].grown(-0.6), boxed, majors) and boxed:
-                plate.warnings.append(NO_ROOM)
+            block = values_block(context, mark, shown) if boxed else letter_block(context, mark)
+            if not call_out(canvas, block, point, frames[number].grown(-0.6), boxed, majors) and boxed:
+                canvas.warnings.append(NO_ROOM)
 
 
-def draw_measurements(plate: Plate, setting: Setting, grid: Grid, frames: Sequence[Box]) -> None:
+def draw_measurements(canvas: LabelCanvas, context: LayoutContext, grid: Grid, frames: Sequence[Box]) -> None:
     """Each run by its values on the two axes, whatever the formula says of the rest."""
-    runs, relation = setting.spec.file.measurements, setting.spec.relation
+    runs, relation = context.spec.file.measurements, context.spec.relation
     known = {name: np.array(runs[name]) for name in relation.independent(n for n in runs if n in relation.names)}
     if not known or relation.determined(known) != set(relation.names):
         return
@@ -69,8 +69,8 @@ def draw_measurements(plate: Plate, setting: Setting, grid: Grid, frames: Sequen
         points = frame.place(
             np.stack([axis.position(case[axis.variable][here]) for axis in (panel.x, panel.y)], axis=-1)
         )
-        dots = [dot(point, 0.55 * setting.page.zoom).pieces[0] for point in points[frame.holds(points[:, None])]]
-        plate.draw(*([Shape(tuple(dots), "mark", "measurements")] if dots else []), solid=True)
+        dots = [dot(point, 0.55 * context.page.zoom).pieces[0] for point in points[frame.holds(points[:, None])]]
+        canvas.draw(*([Shape(tuple(dots), "mark", "measurements")] if dots else []), solid=True)
 
 
 def _names(panel: Panel) -> list[str]:
@@ -86,7 +86,9 @@ def _spots(mark: Mark, grid: Grid, frames: Sequence[Box]) -> Iterator[_Spot]:
                 yield number, frames[number].place(np.array([axis.position(case[axis.variable]) for axis in axes]))
 
 
-def _edge_to_read(edges: Sequence[Edge], frame: Box, point: Array, edge_scales: Sequence[EdgeScale]) -> Edge | None:
+def _edge_to_read(
+    edges: Sequence[FrameEdge], frame: Box, point: Array, edge_scales: Sequence[EdgeScale]
+) -> FrameEdge | None:
     """Of one axis's edges, the main one; or the opposite, if the way to the main one crosses a family's scale."""
     main = next((edge for edge in edges if edge.main), None)
     opposite = next((edge for edge in edges if edge.numbered and not edge.main), None)
@@ -112,26 +114,26 @@ def _way_from(scale: EdgeScale, frame: Box, mark: Mark, point: Array) -> Array |
     return None
 
 
-def _draw_path(plate: Plate, setting: Setting, mark: Mark, name: str, points: Array) -> None:
+def _draw_path(canvas: LabelCanvas, context: LayoutContext, mark: Mark, name: str, points: Array) -> None:
     """From a variable's scale to the mark's point. Its arrow points away from the scale of a given value."""
-    head = (1.7 if mark.letter else 2.3) * setting.page.zoom
-    plate.draw(Path((points,), mark.role, f"{setting.stem(mark)}-{name}"), solid=True)
+    head = (1.7 if mark.letter else 2.3) * context.page.zoom
+    canvas.draw(Path((points,), mark.role, f"{context.stem(mark)}-{name}"), solid=True)
     if arc_lengths(points)[-1] > 3 * head:
         stations = resampled(points, 21)
         if name in mark.given:
-            plate.draw(arrowhead(stations[10], stations[11] - stations[9], head), solid=True)
+            canvas.draw(arrowhead(stations[10], stations[11] - stations[9], head), solid=True)
         else:
-            plate.draw(arrowhead(stations[0], stations[0] - stations[1], head), solid=True)
+            canvas.draw(arrowhead(stations[0], stations[0] - stations[1], head), solid=True)
 
 
 def _trace(
-    plate: Plate,
-    setting: Setting,
+    canvas: LabelCanvas,
+    context: LayoutContext,
     mark: Mark,
     spots: Sequence[_Spot],
     grid: Grid,
     frames: Sequence[Box],
-    edges: Sequence[Edge],
+    edges: Sequence[FrameEdge],
     edge_scales: Sequence[EdgeScale],
 ) -> None:
     role = mark.role
@@ -156,20 +158,20 @@ def _trace(
                 if axis.sharing
                 else axis.variable
             )
-            _draw_path(plate, setting, mark, name, np.array([foot, point]))
+            _draw_path(canvas, context, mark, name, np.array([foot, point]))
         ways = {scale.family.variable: _way_from(scale, frame, mark, point) for scale in edge_scales}
         reach = shapely.Point(point).buffer(min(16, frame.size.min() / 8))
         for family in panel.families:
             if (way := ways.get(family.variable)) is not None:
-                _draw_path(plate, setting, mark, family.variable, way)
+                _draw_path(canvas, context, mark, family.variable, way)
             elif not mark.letter or family.variable in mark.given:
                 whole = shapely.MultiLineString(
                     [frame.place(p) for p in family.lines([mark.values[family.variable]])[0]]
                 )
                 near = [shapely.get_coordinates(part) for part in shapely.get_parts(whole & reach) if part.length]
-                plate.draw(*([Path(tuple(near), role)] if near else []), solid=True)
+                canvas.draw(*([Path(tuple(near), role)] if near else []), solid=True)
     for (one, start), (other, end) in pairwise(spots):
         if one != other:
-            plate.draw(line(role, start, end), solid=True)
+            canvas.draw(line(role, start, end), solid=True)
     if len(grid.panels) == 1 and grid.panels[0].y.pivot:
-        plate.draw(line(role, spots[0][1], (frames[0].right, spots[0][1][1])), solid=True)
+        canvas.draw(line(role, spots[0][1], (frames[0].right, spots[0][1][1])), solid=True)

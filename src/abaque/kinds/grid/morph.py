@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from abaque.anamorphosis.panel import Grid
-from abaque.layout.body import Figure
+from abaque.anamorphosis.lines.panel import Grid
+from abaque.layout.body import ChartBody
 from abaque.layout.paper.polyline import resampled
 from abaque.layout.paper.scene import Path, Text
 from abaque.layout.paper.style import Style
@@ -13,7 +13,7 @@ from abaque.layout.text import fonts
 from abaque.spec.chart_spec import ChartSpec
 
 
-def morph_table(spec: ChartSpec, grid: Grid, figure: Figure, style: Style) -> dict[str, Any] | None:
+def morph_table(spec: ChartSpec, grid: Grid, figure: ChartBody, style: Style) -> dict[str, Any] | None:
     """The lines and ticks of a plain grid in the unit square, unless its axes are even already, or the author's."""
     if (
         len(grid.panels) > 1

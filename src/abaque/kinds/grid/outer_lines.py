@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import shapely
 
-from abaque.anamorphosis.family import CurvedFamily, Lines
+from abaque.anamorphosis.lines.family import CurvedFamily, FamilyGeometry
 from abaque.formula.expression import Array
 from abaque.formula.numerals import exact, roundest
 from abaque.formula.sampling import is_wide
@@ -23,7 +23,7 @@ _ALONG_SIDE = np.linspace(0.05, 0.95, 7)[:, None]
 _ON_SIDE = 1e-5  # of the frame
 
 
-def traced_lines(family: Lines, values: Sequence[float]) -> list[list[Array]]:
+def traced_lines(family: FamilyGeometry, values: Sequence[float]) -> list[list[Array]]:
     """The pieces of each value's line in the unit square. That of an end of the range may run along the frame."""
     traced = [[piece for piece in pieces if np.ptp(piece, axis=0).max() > 1e-6] for pieces in family.lines(values)]
     for pieces, value in zip(traced, values, strict=True):
@@ -39,7 +39,7 @@ def _along_frame(family: CurvedFamily, value: float) -> Iterator[Array]:
             yield np.array([start, end])
 
 
-def outer_lines(family: Lines, frame: Box, traced: Mapping[Tick, Sequence[Array]]) -> dict[Tick, list[Array]]:
+def outer_lines(family: FamilyGeometry, frame: Box, traced: Mapping[Tick, Sequence[Array]]) -> dict[Tick, list[Array]]:
     """Further numbered lines at round values, where the `traced` ones stop far short of an end of the range."""
     drawn = {float(tick.value): pieces for tick, pieces in traced.items() if _length(pieces, frame) > _LEAST_LENGTH / 2}
     if not drawn:
@@ -52,7 +52,7 @@ def outer_lines(family: Lines, frame: Box, traced: Mapping[Tick, Sequence[Array]
 
 
 def _towards(
-    family: Lines, frame: Box, last: float, last_pieces: Sequence[Array], end: float
+    family: FamilyGeometry, frame: Box, last: float, last_pieces: Sequence[Array], end: float
 ) -> Iterator[tuple[float, list[Array]]]:
     """The end's own line, if it has one. Else lines that each halve the rest, for as long as they stand clear."""
     if np.isclose(last, end, rtol=1e-9, atol=0):

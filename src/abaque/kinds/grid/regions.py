@@ -7,13 +7,13 @@ import shapely
 from contourpy import FillType, contour_generator
 from shapely.geometry.base import BaseGeometry
 
-from abaque.anamorphosis.axis import Axis
-from abaque.anamorphosis.family import StraightFamily
-from abaque.anamorphosis.panel import Panel
+from abaque.anamorphosis.lines.family import StraightFamily
+from abaque.anamorphosis.lines.panel import Panel
+from abaque.anamorphosis.scales.axis import Axis
 from abaque.formula.expression import Array
 from abaque.layout.bands import Zone, zones
+from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Box
-from abaque.layout.setting import Setting
 from abaque.spec.chart_spec import Limit
 
 ROUGH, FINE = 81, 201  # nodes along a side: for shading, and for borders that are read
@@ -21,28 +21,28 @@ _SPECK = 0.5  # mm²
 _HAIR = 0.08  # mm, so that a line along the domain's very edge stays
 
 
-def breaking(setting: Setting, panel: Panel, frame: Box, limits: Sequence[Limit], side: int) -> BaseGeometry:
+def breaking(context: LayoutContext, panel: Panel, frame: Box, limits: Sequence[Limit], side: int) -> BaseGeometry:
     """Where any of the limits fails."""
     parts: list[BaseGeometry] = []
     links = [link for limit in limits for link in limit.working.links()]
-    solved = {names: _over_lattice(setting, panel, names, side) for names in {link.names for link in links}}
+    solved = {names: _over_lattice(context, panel, names, side) for names in {link.names for link in links}}
     for link in links:
         if values := solved[link.names]:
             parts += _between(np.broadcast_to(link.margin(values), (side, side)), -2, 0, frame)
     return _joined(parts)
 
 
-def banded(setting: Setting, panel: Panel, frame: Box) -> Iterator[tuple[Zone, BaseGeometry]]:
-    for name in (name for name, variable in setting.spec.variables.items() if variable.bands):
+def banded(context: LayoutContext, panel: Panel, frame: Box) -> Iterator[tuple[Zone, BaseGeometry]]:
+    for name in (name for name, variable in context.spec.variables.items() if variable.bands):
         axis = next((axis for axis in (panel.x, panel.y) if name in (axis.variable, *axis.sharing)), None)
         if axis:
-            for zone in zones(setting, name, (axis.low, axis.high)):
+            for zone in zones(context, name, (axis.low, axis.high)):
                 corners = np.array([np.sort(axis.position(zone.ends)), (0, 1)])[:: 1 if axis is panel.x else -1].T
                 yield zone, shapely.box(*frame.place(corners).ravel())
-        elif name not in panel.held and (values := _over_lattice(setting, panel, [name], FINE)):
+        elif name not in panel.held and (values := _over_lattice(context, panel, [name], FINE)):
             reach = float(np.nanmin(values[name], initial=np.inf)), float(np.nanmax(values[name], initial=-np.inf))
             slack = reach[1] - reach[0]
-            for zone in zones(setting, name, (reach[0] - slack, reach[1] + slack)):
+            for zone in zones(context, name, (reach[0] - slack, reach[1] + slack)):
                 yield zone, _joined(_between(values[name], *zone.ends, frame))
 
 
@@ -62,9 +62,9 @@ def beyond_edge(outside: BaseGeometry, frame: Box) -> BaseGeometry:
     return (shapely.Polygon(frame.grown(0.5).ring) & outside.buffer(1)) - inside
 
 
-def _over_lattice(setting: Setting, panel: Panel, names: Collection[str], side: int) -> dict[str, Array]:
+def _over_lattice(context: LayoutContext, panel: Panel, names: Collection[str], side: int) -> dict[str, Array]:
     """Empty unless a point of the panel tells these names."""
-    relation = setting.spec.relation
+    relation = context.spec.relation
     known = _known(panel, side)
     known = {name: known[name] for name in relation.independent(known)}
     if not known or not relation.determined(known).issuperset(names):

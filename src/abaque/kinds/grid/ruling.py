@@ -4,18 +4,24 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from abaque.anamorphosis.axis import Axis
-from abaque.anamorphosis.panel import Panel
-from abaque.kinds.grid.edges import Edge, axis_ticks
+from abaque.anamorphosis.lines.panel import Panel
+from abaque.anamorphosis.scales.axis import Axis
+from abaque.kinds.grid.edges import FrameEdge, axis_ticks
+from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Box, Path, line
-from abaque.layout.scales.label_room import Plate
-from abaque.layout.setting import Setting
+from abaque.layout.scales.label_canvas import LabelCanvas
 
 _PIVOT_STEP = 2.5  # mm between the lines that guide the eye from panel to panel
 _MANY_FAMILIES = 4
 
 
-def rule(plate: Plate, setting: Setting, panels: Sequence[Panel], frames: Sequence[Box], edges: Sequence[Edge]) -> None:
+def rule(
+    canvas: LabelCanvas,
+    context: LayoutContext,
+    panels: Sequence[Panel],
+    frames: Sequence[Box],
+    edges: Sequence[FrameEdge],
+) -> None:
     """Lines run on through all panels that share their axis, unless each panel is a chart by itself."""
     spans: dict[tuple[int, int, int], tuple[Axis, int, Box]] = {}
     for number, (panel, frame) in enumerate(zip(panels, frames, strict=True)):
@@ -25,10 +31,10 @@ def rule(plate: Plate, setting: Setting, panels: Sequence[Panel], frames: Sequen
             corners = np.vstack([frame.ring, other.ring])
             spans[key] = axis, direction, Box(*corners.min(axis=0), *corners.max(axis=0))
     # The dots of a band would be lost in the fine grid.
-    dotted = setting.style.shading == "stipple" and any(own.bands for own in setting.spec.variables.values())
+    dotted = context.style.shading == "stipple" and any(own.bands for own in context.spec.variables.values())
     # Under many families it would shimmer, unless it is pale and has a full page.
     crowded = len(panels[0].families) >= _MANY_FAMILIES and (
-        setting.style.shading == "stipple" or not setting.page.roomy
+        context.style.shading == "stipple" or not context.page.roomy
     )
     ruled: list[Path] = []
     for axis, direction, box in spans.values():
@@ -37,10 +43,10 @@ def rule(plate: Plate, setting: Setting, panels: Sequence[Panel], frames: Sequen
             steps = [(k / count, k % 4 == 0) for k in range(count)]
         else:
             edge = next(edge for edge in edges if edge.axis is axis)
-            ticks = [tick for tick in axis_ticks(setting, edge, frames[edge.panel]) if tick.ruled]
+            ticks = [tick for tick in axis_ticks(context, edge, frames[edge.panel]) if tick.ruled]
             steps = list(zip(axis.position([float(t.value) for t in ticks]), (t.rank == 0 for t in ticks), strict=True))
         for at, major in steps:
             if 1e-6 < at < 1 - 1e-6 and (major or not (dotted or crowded)):
                 ends = box.place(np.array([(at, 0), (at, 1)])[:, :: 1 - 2 * direction])
                 ruled.append(line("grid" if major else "grid-fine", *ends))
-    plate.breakable += sorted(ruled, key=lambda path: path.role == "grid")
+    canvas.breakable += sorted(ruled, key=lambda path: path.role == "grid")

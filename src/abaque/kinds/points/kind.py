@@ -5,20 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from abaque.anamorphosis.estimate import Case, Step, SumStep, usual_cases
 from abaque.anamorphosis.inputs import MOST_WITH_RULER, inputs_of, results_of
-from abaque.anamorphosis.points import FULL, Points, Stretch, in_points, in_tails
-from abaque.anamorphosis.side_scales import side_scales
-from abaque.anamorphosis.summation import summation
+from abaque.anamorphosis.ranking.estimate import Case, ErrorStep, SumStep, usual_cases
+from abaque.anamorphosis.scales.side_scales import side_scales
 from abaque.formula.sampling import spread
 from abaque.kinds.drag_tables import SHARES, followers, packed
 from abaque.kinds.interface import Design, Proposal, Request
 from abaque.kinds.points.compose import PointsPlan
+from abaque.kinds.points.geometry.points import FULL, Points, Stretch, in_points, in_tails
+from abaque.kinds.points.geometry.summation import summation
 from abaque.kinds.points.lines import lines_of
-from abaque.layout.body import Figure
+from abaque.layout.body import ChartBody
+from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Box
 from abaque.layout.paper.style import Style
-from abaque.layout.setting import Setting
 from abaque.layout.text.phrase import Phrase
 from abaque.reader.directions import AddPoints, Direction, Target
 from abaque.spec.chart_spec import ChartSpec
@@ -53,8 +53,8 @@ class PointsDesign(Design):
         ]
         self.planned: dict[Box, PointsPlan] = {}
 
-    def plan(self, setting: Setting, area: Box) -> PointsPlan:
-        plan = PointsPlan(self.points, self.sides, setting, area)
+    def plan(self, context: LayoutContext, area: Box) -> PointsPlan:
+        plan = PointsPlan(self.points, self.sides, context, area)
         self.planned[plan.frames[0]] = plan
         return plan
 
@@ -70,11 +70,11 @@ class PointsDesign(Design):
         kept = ~in_tails(self.points, case)
         return {name: values[kept] for name, values in case.items()} if kept.any() else case
 
-    def remarks(self, setting: Setting) -> Sequence[Phrase]:
-        lines = lines_of(setting, self.points.inputs, self.sides, np.positive, (0, FULL))
-        return [setting.voice.say("read rows")] if any(line.is_alternative for line in lines) else []
+    def remarks(self, context: LayoutContext) -> Sequence[Phrase]:
+        lines = lines_of(context, self.points.inputs, self.sides, np.positive, (0, FULL))
+        return [context.formatter.say("read rows")] if any(line.is_alternative for line in lines) else []
 
-    def steps(self, spec: ChartSpec, case: Case) -> list[Step]:
+    def steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
         """Each input is set and its points are read; then the total is set, and the result read."""
         points, hair = self.points, 1e-4
         total = np.asarray(sum(points.of(case).values()))
@@ -85,7 +85,7 @@ class PointsDesign(Design):
         spans = [FULL] * 2 * len(points.floors) + [float(np.ptp(points.totals))] * 2
         return [SumStep(names=inputs_of(spec), freedom=len(inputs_of(spec)), spans=spans, gains=gains)]
 
-    def drag_tables(self, spec: ChartSpec, figure: Figure, style: Style) -> dict[str, Any]:
+    def drag_tables(self, spec: ChartSpec, figure: ChartBody, style: Style) -> dict[str, Any]:
         frame, plan = figure.frames[0], self.planned[figure.frames[0]]
 
         def table(own: Stretch) -> dict[str, Any]:

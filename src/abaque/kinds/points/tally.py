@@ -6,11 +6,11 @@ from itertools import groupby
 
 import numpy as np
 
-from abaque.anamorphosis.estimate import usual_cases
 from abaque.anamorphosis.inputs import require_ranges
-from abaque.anamorphosis.points import Points, Stretch
+from abaque.anamorphosis.ranking.estimate import usual_cases
 from abaque.formula.interval import Interval
 from abaque.formula.numerals import round_values
+from abaque.kinds.points.geometry.points import Points, Stretch
 from abaque.kinds.points.kind import points_of
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.discrete import round_cases

@@ -8,26 +8,26 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from abaque.anamorphosis.axis import PIVOT
-from abaque.anamorphosis.chain import weakest
-from abaque.anamorphosis.estimate import Case, Step
-from abaque.anamorphosis.side_scales import SideScale
+from abaque.anamorphosis.ranking.estimate import Case, ErrorStep
+from abaque.anamorphosis.scales.axis import PIVOT
+from abaque.anamorphosis.scales.side_scales import SideScale
+from abaque.anamorphosis.separating.chain import weakest
 from abaque.errors import ChartError
 from abaque.kinds.directions import directions_text
 from abaque.kinds.interface import Design, Proposal
 from abaque.kinds.stages.ids import Merger
 from abaque.kinds.stages.packing import Cell, Need
-from abaque.kinds.stages.parts import Part, symbols, title
-from abaque.kinds.stages.workings import Workings
-from abaque.layout.body import Figure
+from abaque.kinds.stages.parts import StageChart, symbols, title
+from abaque.kinds.stages.stage_plan import StagePlan
+from abaque.layout.body import ChartBody
 from abaque.layout.callout import NO_ROOM
+from abaque.layout.context import LayoutContext, Mark
 from abaque.layout.paper.scene import Box, Item, line
 from abaque.layout.paper.style import Style
-from abaque.layout.setting import Mark, Setting
 from abaque.layout.text.block import Block, beside, stacked
+from abaque.layout.text.formatter import Formatter
 from abaque.layout.text.lettering import set_line, set_paragraph
 from abaque.layout.text.phrase import Phrase, in_face, joined, phrase, unbroken
-from abaque.layout.text.wording import Voice
 from abaque.reader.directions import Direction
 from abaque.spec.chart_spec import ChartSpec
 
@@ -49,15 +49,15 @@ StageKind: TypeAlias = Callable[[ChartSpec], Iterator[Option]]
 
 @dataclass
 class Boxed:
-    part: Part
+    part: StageChart
     options: Sequence[Option]  # the chosen one, then those to fall back on
     design: Design  # arranged anew once its box is known
 
 
-def boxed_setting(setting: Setting, workings: Workings, part: Part) -> Setting:
-    voice = replace(setting.voice, spec=part.spec)
-    voice = replace(voice, symbols=symbols(workings, voice))
-    return replace(setting, spec=part.spec, voice=voice, marks=(), in_box=True)
+def boxed_context(context: LayoutContext, workings: StagePlan, part: StageChart) -> LayoutContext:
+    formatter = replace(context.formatter, spec=part.spec)
+    formatter = replace(formatter, symbols=symbols(workings, formatter))
+    return replace(context, spec=part.spec, formatter=formatter, marks=(), in_box=True)
 
 
 class StagedDesign(Design):
@@ -68,7 +68,7 @@ class StagedDesign(Design):
     only_forwards = True
 
     def __init__(
-        self, workings: Workings, boxes: Sequence[Boxed], cells: Sequence[Cell], area: Box, merit: float
+        self, workings: StagePlan, boxes: Sequence[Boxed], cells: Sequence[Cell], area: Box, merit: float
     ) -> None:
         self.workings, self.boxes, self.cells, self.area, self.merit = workings, boxes, cells, area, merit
         self.kind = min((box.design for box in boxes), key=lambda design: bool(design.panels)).kind  # scales, if any
@@ -76,12 +76,12 @@ class StagedDesign(Design):
         self.moves = sum(box.design.moves for box in boxes)
         self.sides = [side for box in boxes for side in box.design.sides]
 
-    def plan(self, setting: Setting, area: Box) -> _Plan:
-        return _Plan(self, setting, area)
+    def plan(self, context: LayoutContext, area: Box) -> _BoxesPlan:
+        return _BoxesPlan(self, context, area)
 
-    def key(self, setting: Setting) -> tuple[Phrase, Block]:
+    def key(self, context: LayoutContext) -> tuple[Phrase, Block]:
         """Each box has its own steps under its number."""
-        return setting.voice.say("read stages" if len(self.boxes) > 1 else "read box"), Block()
+        return context.formatter.say("read stages" if len(self.boxes) > 1 else "read box"), Block()
 
     def directions(self, spec: ChartSpec) -> Sequence[Direction]:
         numbered = enumerate(self.boxes, 1)
@@ -96,7 +96,7 @@ class StagedDesign(Design):
     def loses_sign(self, spec: ChartSpec) -> str | None:
         return next(filter(None, (box.design.loses_sign(box.part.spec) for box in self.boxes)), None)
 
-    def steps(self, spec: ChartSpec, case: Case) -> list[Step]:
+    def steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
         completed = self.workings.completed(case)
         return [
             step.in_box(number, number)
@@ -104,7 +104,7 @@ class StagedDesign(Design):
             for step in box.design.steps(box.part.spec, completed)
         ]
 
-    def drag_tables(self, spec: ChartSpec, figure: Figure, style: Style) -> dict[str, Any]:
+    def drag_tables(self, spec: ChartSpec, figure: ChartBody, style: Style) -> dict[str, Any]:
         """A carrier whose variable has a value by then is linked: it follows that value."""
         whole: dict[str, Any] = {"carriers": [], "moves": [], "panels": [], "followers": [], "boxes": []}
         pivots, known = 0, set[str]()
@@ -125,9 +125,9 @@ class StagedDesign(Design):
         return whole | {"level": False, "morph": None}
 
 
-class _Plan:
-    def __init__(self, design: StagedDesign, setting: Setting, area: Box) -> None:
-        self.design, self.setting = design, setting
+class _BoxesPlan:
+    def __init__(self, design: StagedDesign, context: LayoutContext, area: Box) -> None:
+        self.design, self.context = design, context
         self.merit = float(np.exp(design.merit))
         # The cells were packed before the footing was known.
         corners = (design.area.unplace(cell.box.ring[[0, 2]]) for cell in design.cells)
@@ -135,10 +135,10 @@ class _Plan:
 
     @property
     def frames(self) -> list[Box]:
-        margins = (np.array(box.options[0].margins) * self.setting.page.zoom for box in self.design.boxes)
+        margins = (np.array(box.options[0].margins) * self.context.page.zoom for box in self.design.boxes)
         return [area.inset(0, 0, *margin) for area, margin in zip(self.areas, margins, strict=True)]
 
-    def draw(self) -> Figure:
+    def draw(self) -> ChartBody:
         design, merger = self.design, Merger()
         pages: list[list[Item]] = [[] for _ in range(design.cells[-1].page + 1)]
         figures = []
@@ -147,7 +147,7 @@ class _Plan:
             pages[cell.page] += [*merger.added(figure), *head]
             figures.append(figure)
         readings = sorted((pair for figure in figures for pair in figure.reading_percent.items()), key=lambda p: p[1])
-        return Figure(
+        return ChartBody(
             items=tuple(pages[0]),
             scales=merger.scales,
             reading_percent=dict(readings),
@@ -158,17 +158,17 @@ class _Plan:
             further=tuple(map(tuple, pages[1:])),
         )
 
-    def _box(self, number: int, box: Boxed, area: Box) -> tuple[Sequence[Item], Figure]:
-        setting = replace(boxed_setting(self.setting, self.design.workings, box.part), marks=tuple(self._marks(box)))
+    def _box(self, number: int, box: Boxed, area: Box) -> tuple[Sequence[Item], ChartBody]:
+        context = replace(boxed_context(self.context, self.design.workings, box.part), marks=tuple(self._marks(box)))
         # The arrows of a reading run from the numbers that are carried here too.
-        forwards = replace(setting, marks=tuple(replace(mark, given=box.part.stage.inputs) for mark in setting.marks))
+        forwards = replace(context, marks=tuple(replace(mark, given=box.part.stage.inputs) for mark in context.marks))
         refusals = []
         for option in box.options:
             try:
-                head = _head(setting, number, self.design.workings, box, area.width)
+                head = _head(context, number, self.design.workings, box, area.width)
                 room = area.inset(0, 0, 0, _UNDER_RULE + head.height + _UNDER_TITLE)
-                box.design = option.proposal.arranged(setting, room)
-                head = _head(setting, number, self.design.workings, box, area.width)  # with its moves as they are now
+                box.design = option.proposal.arranged(context, room)
+                head = _head(context, number, self.design.workings, box, area.width)  # with its moves as they are now
                 room = area.inset(0, 0, 0, _UNDER_RULE + head.height + _UNDER_TITLE)
                 figure = box.design.plan(forwards, room).draw()
             except ChartError as refusal:
@@ -180,43 +180,45 @@ class _Plan:
 
     def _lost_marks(self) -> list[str]:
         """A case near a pole may run off an intermediate scale, and its answer must then stand elsewhere."""
-        setting = self.setting
-        lost = any(len(list(self._marks(box))) < len(setting.traced) for box in self.design.boxes)
-        return [NO_ROOM] if lost and any(map(setting.calls_out, setting.marks)) else []
+        context = self.context
+        lost = any(len(list(self._marks(box))) < len(context.traced) for box in self.design.boxes)
+        return [NO_ROOM] if lost and any(map(context.calls_out, context.marks)) else []
 
     def _marks(self, box: Boxed) -> Iterator[Mark]:
-        for mark in self.setting.traced:
+        for mark in self.context.traced:
             values = self.design.workings.completed({name: np.asarray(value) for name, value in mark.values.items()})
             own = {name: float(values[name]) for name in box.part.spec.variables}
             if not box.part.spec.relation.strays(own, own):
                 yield replace(mark, values=own, given=tuple(name for name in mark.given if name in own))
 
 
-def _head(setting: Setting, number: int, workings: Workings, box: Boxed, width: float) -> Block:
-    voice, page, result = setting.voice, setting.page, box.part.stage.result
+def _head(context: LayoutContext, number: int, workings: StagePlan, box: Boxed, width: float) -> Block:
+    formatter, page, result = context.formatter, context.page, box.part.stage.result
     numeral = set_line(phrase(str(number), face="bold"), page.caption_size + 2)
     room = width - numeral.width - 2
-    lines = [set_paragraph(title(box.part, workings, voice), page.caption_size, room)]
-    steps = directions_text(voice, box.design.directions(box.part.spec), in_box=True)
+    lines = [set_paragraph(title(box.part, workings, formatter), page.caption_size, room)]
+    steps = directions_text(formatter, box.design.directions(box.part.spec), in_box=True)
     lines.append(set_paragraph(steps, page.note_size, room, "note"))
-    examples = [_example(voice, mark, result) for mark in setting.marks if mark.letter]
-    readings = [_reading(voice, mark, box.part) for mark in setting.marks if not (mark.letter or setting.marks_at_foot)]
-    for text in filter(None, [joined(examples, voice.word("list")), *readings]):
+    examples = [_example(formatter, mark, result) for mark in context.marks if mark.letter]
+    readings = [
+        _reading(formatter, mark, box.part) for mark in context.marks if not (mark.letter or context.marks_at_foot)
+    ]
+    for text in filter(None, [joined(examples, formatter.word("list")), *readings]):
         lines.append(set_paragraph(text, page.label_size, room, "mark"))
     block = stacked(lines, 0.7)
     return beside([numeral.raised(-numeral.ascent), block.raised(-block.ascent)], 2)
 
 
-def _example(voice: Voice, mark: Mark, result: str) -> Phrase:
-    amount = voice.amount(voice.digits(result, mark.values[result]), voice.spec.variables[result].show)
-    return unbroken(phrase(phrase(mark.letter, face="bold"), voice.word("colon"), amount))
+def _example(formatter: Formatter, mark: Mark, result: str) -> Phrase:
+    amount = formatter.amount(formatter.digits(result, mark.values[result]), formatter.spec.variables[result].show)
+    return unbroken(phrase(phrase(mark.letter, face="bold"), formatter.word("colon"), amount))
 
 
-def _reading(voice: Voice, mark: Mark, part: Part) -> Phrase:
+def _reading(formatter: Formatter, mark: Mark, part: StageChart) -> Phrase:
     """What the user gave, then in bold what was found; a number carried from an earlier box stands there."""
-    given = [voice.statement(name, mark.values[name]) for name in mark.given]
-    carried = [name for name in part.stage.inputs if name in voice.symbols]
+    given = [formatter.statement(name, mark.values[name]) for name in mark.given]
+    carried = [name for name in part.stage.inputs if name in formatter.symbols]
     found = [name for name in mark.values if name not in (*mark.given, *carried)]
-    stated = [*given, *(in_face(voice.statement(n, mark.values[n], found=True), "bold") for n in found)]
-    label = phrase(phrase(mark.label, face="bold"), voice.word("colon")) if mark.label else ()
-    return phrase(label, joined(stated, voice.word("list")))
+    stated = [*given, *(in_face(formatter.statement(n, mark.values[n], found=True), "bold") for n in found)]
+    label = phrase(phrase(mark.label, face="bold"), formatter.word("colon")) if mark.label else ()
+    return phrase(label, joined(stated, formatter.word("list")))

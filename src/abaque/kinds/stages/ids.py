@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from abaque.anamorphosis.family import Lines
-from abaque.layout.body import Figure
+from abaque.anamorphosis.lines.family import FamilyGeometry
+from abaque.layout.body import ChartBody
 from abaque.layout.paper.ids import unused
 from abaque.layout.paper.scene import Box, Item, Text
 from abaque.layout.scales.track import Track
@@ -18,11 +18,11 @@ _VALUED = re.compile(r"(.*?\w)(--?[0-9.]+)?")
 @dataclass
 class Merger:
     scales: dict[str, Track] = field(default_factory=dict)
-    families: dict[str, tuple[Lines, Box]] = field(default_factory=dict)
+    families: dict[str, tuple[FamilyGeometry, Box]] = field(default_factory=dict)
     _stems: set[str] = field(default_factory=set)
     _counts: Counter[str] = field(default_factory=Counter)
 
-    def added(self, figure: Figure) -> Iterator[Item]:
+    def added(self, figure: ChartBody) -> Iterator[Item]:
         """Its items. Pivots and moves are numbered on, and a scale that is drawn once more gets `again-`."""
         before, renamed = self._counts.copy(), dict[str, str]()
 

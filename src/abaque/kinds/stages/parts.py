@@ -5,28 +5,28 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import count
 
-from abaque.anamorphosis.stages import Stage
-from abaque.dimensions.ledger import Ledger, Verdict
-from abaque.dimensions.numbers import all_of_mathematics
 from abaque.formula.expression import MULTIPLY, Call, Expression, Number, substitute
 from abaque.formula.relation import Relation
-from abaque.kinds.stages.workings import Workings
+from abaque.kinds.stages.splitting import Stage
+from abaque.kinds.stages.stage_plan import StagePlan
+from abaque.layout.text.formatter import Formatter
 from abaque.layout.text.formulas import inline
 from abaque.layout.text.phrase import Phrase, Span, phrase, unstyled
-from abaque.layout.text.wording import Voice
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.schema import Arrangement, Variable
+from abaque.units.dimensions.assignment import UnitAssignment, Verdict
+from abaque.units.dimensions.coefficients import all_of_mathematics
 
 _LONGEST_NAME = 9  # letters of an expression that can still head its own scale
 
 
 @dataclass(frozen=True)
-class Part:
+class StageChart:
     stage: Stage
     spec: ChartSpec
 
 
-def parts(workings: Workings) -> Iterator[Part]:
+def parts(workings: StagePlan) -> Iterator[StageChart]:
     spec = workings.spec
     quantities = {**spec.working.quantities, **dict(_intermediates(workings))}
     constants = {name: constant.model_copy(update={"shifts": ""}) for name, constant in spec.file.constants.items()}
@@ -59,12 +59,12 @@ def parts(workings: Workings) -> Iterator[Part]:
             "domain": domain,
             "doubts": (),
         }
-        yield Part(stage, replace(spec, variables=variables, ranged=stage.inputs, **changed))  # type: ignore[arg-type]
+        yield StageChart(stage, replace(spec, variables=variables, ranged=stage.inputs, **changed))  # type: ignore[arg-type]
 
 
-def _intermediates(workings: Workings) -> Iterator[tuple[str, Variable]]:
+def _intermediates(workings: StagePlan) -> Iterator[tuple[str, Variable]]:
     spec, written = workings.spec, dict[str, Expression]()
-    ledger = Ledger(spec.units, spec.takes)
+    assignment = UnitAssignment(spec.units, spec.takes)
     for name, formula in workings.formulas.items():
         written[name] = substitute(formula, written)
         helper = workings.helpers.get(written[name])
@@ -72,51 +72,51 @@ def _intermediates(workings: Workings) -> Iterator[tuple[str, Variable]]:
             own = spec.variables[helper]
             yield name, Variable(name=own.name, symbol=own.symbol or helper, show=spec.takes[helper])
         else:
-            yield name, Variable(show=_unit(written[name], ledger))
+            yield name, Variable(show=_unit(written[name], assignment))
 
 
-def _unit(formula: Expression, ledger: Ledger) -> str:
+def _unit(formula: Expression, assignment: UnitAssignment) -> str:
     """Only where no number can hide one, and it is short enough to help."""
-    survey = ledger.survey()
-    term = survey.term(formula)
-    sound = all(ledger.verdict(balance) is Verdict.EVEN for balance in survey.balances)
-    text = ledger.text(term)
-    plain = all_of_mathematics(ledger.numbers(term)) and not ledger.unitless(term) and not term.arcs
+    finder = assignment.finder()
+    term = finder.term(formula)
+    sound = all(assignment.verdict(balance) is Verdict.EVEN for balance in finder.balances)
+    text = assignment.text(term)
+    plain = all_of_mathematics(assignment.numbers(term)) and not assignment.unitless(term) and not term.arcs
     short = 0 < len(text.powers) <= 2 and all(power % 1 == 0 for power in text.powers.values())
     if not (sound and plain and short):
         return ""
-    return _as_named(str(text), ledger) if len(text.powers) > 1 else str(text)
+    return _as_named(str(text), assignment) if len(text.powers) > 1 else str(text)
 
 
-def _as_named(unit: str, ledger: Ledger) -> str:
+def _as_named(unit: str, assignment: UnitAssignment) -> str:
     """Ω for Hz·H, where the formula takes some name in a unit of just that kind and size."""
-    measure = ledger.units.measure(unit)
-    ratios = {own: ledger.units.measure(own).times(measure, -1) for own in ledger.taken.values() if own}
+    measure = assignment.units.measure(unit)
+    ratios = {own: assignment.units.measure(own).times(measure, -1) for own in assignment.taken.values() if own}
     return next((own for own, ratio in ratios.items() if not ratio.bases and math.isclose(ratio.size, 1)), unit)
 
 
-def symbols(workings: Workings, voice: Voice) -> dict[str, Phrase]:
+def symbols(workings: StagePlan, formatter: Formatter) -> dict[str, Phrase]:
     """An intermediate result goes by the user's name for it, by its expression if that is short, or by a letter."""
     found, letters = {}, (phrase(phrase("s", face="italic"), Span(str(k), script=-1)) for k in count(1))
-    taken = {unstyled(voice.symbol(name)) for name in workings.spec.working.quantities}
+    taken = {unstyled(formatter.symbol(name)) for name in workings.spec.working.quantities}
     for name, formula in workings.formulas.items():
-        if voice.spec.quantity(name).symbol:
+        if formatter.spec.quantity(name).symbol:
             continue
-        text = inline(_as_printed(formula), voice)
+        text = inline(_as_printed(formula), formatter)
         stands_alone = formula.names.isdisjoint(workings.formulas) and len(unstyled(text)) <= _LONGEST_NAME
         found[name] = text if stands_alone else next(letter for letter in letters if unstyled(letter) not in taken)
     return found
 
 
-def title(part: Part, workings: Workings, voice: Voice) -> Phrase:
+def title(part: StageChart, workings: StagePlan, formatter: Formatter) -> Phrase:
     """T₂ − T₁, or s₁ = f L/D. A result that goes by its expression is spelled out in later formulas."""
     spelled = {
         name: formula
         for name, formula in workings.formulas.items()
-        if name in voice.symbols and voice.symbols[name] == inline(_as_printed(formula), voice)
+        if name in formatter.symbols and formatter.symbols[name] == inline(_as_printed(formula), formatter)
     }
     equation = part.stage.equation.substitute({name: f for name, f in spelled.items() if name != part.stage.result})
-    left, right = (inline(_as_printed(side), voice) for side in (equation.left, equation.right))
+    left, right = (inline(_as_printed(side), formatter) for side in (equation.left, equation.right))
     return right if left == right else phrase(left, " = ", right)
 
 

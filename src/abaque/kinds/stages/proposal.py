@@ -9,17 +9,17 @@ from functools import cached_property
 
 import numpy as np
 
-from abaque.anamorphosis.estimate import Case, Step, answers, usual_cases
-from abaque.anamorphosis.stages import InseparableError, Widths
+from abaque.anamorphosis.ranking.estimate import Case, ErrorStep, answers, usual_cases
 from abaque.errors import ChartError
 from abaque.kinds.interface import Design, Proposal, Request, reading_cost, stubbiness
-from abaque.kinds.stages.design import Boxed, Option, StagedDesign, StageKind, boxed_setting
+from abaque.kinds.stages.design import Boxed, Option, StagedDesign, StageKind, boxed_context
 from abaque.kinds.stages.packing import Cell, packings
-from abaque.kinds.stages.parts import Part, parts
-from abaque.kinds.stages.workings import Workings, true_cases
+from abaque.kinds.stages.parts import StageChart, parts
+from abaque.kinds.stages.splitting import InseparableError, Widths
+from abaque.kinds.stages.stage_plan import StagePlan, true_cases
 from abaque.layout.body import NO_FIT
+from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Box
-from abaque.layout.setting import Setting
 
 # Long sums on even scales read badly where their terms differ much in size, so sums are tried in pairs too.
 WIDE = (Widths(sum=4, product=4), Widths(sum=2, product=4), Widths(sum=2, product=3), Widths(sum=2, product=2))
@@ -42,16 +42,16 @@ def in_stages(request: Request, kinds: Sequence[StageKind], widths: Sequence[Wid
         cases, usual = true_cases(request.spec), usual_cases(request.spec)
         for own in widths:
             with suppress(InseparableError):
-                workings = Workings(request.spec, own, cases)
+                workings = StagePlan(request.spec, own, cases)
                 if all(way.workings.stages != workings.stages for way in ways):
                     ways.append(_Way(request, workings, kinds, workings.completed(usual)))
     ways = [way for way in ways if all(way.options) and (request.inputs > 2 or len(way.parts) > 1)]
     if ways:
-        yield Proposal(lambda setting, area: _best(ways, setting, area), keeps_examples=False, is_final=True)
+        yield Proposal(lambda context, area: _best(ways, context, area), keeps_examples=False, is_final=True)
 
 
-def _best(ways: Sequence[_Way], setting: Setting, area: Box) -> Design:
-    found = [best for way in ways if (best := way.best(setting, area))]
+def _best(ways: Sequence[_Way], context: LayoutContext, area: Box) -> Design:
+    found = [best for way in ways if (best := way.best(context, area))]
     if not any(all(way.trials) for way in ways):
         raise ChartError("a stage of the formula cannot be drawn truly over these ranges; narrow them")
     if not found:
@@ -65,37 +65,37 @@ class _Trial:
 
     option: Option
     design: Design
-    steps: Sequence[Step]
+    steps: Sequence[ErrorStep]
 
 
 class _Way:
     """One way of splitting the formula."""
 
-    def __init__(self, request: Request, workings: Workings, kinds: Sequence[StageKind], case: Case) -> None:
+    def __init__(self, request: Request, workings: StagePlan, kinds: Sequence[StageKind], case: Case) -> None:
         self.request, self.workings, self.kinds, self.case = request, workings, kinds, case
         self.parts = list(parts(workings))
         self.trials: list[list[_Trial]] = []
 
     @cached_property
     def options(self) -> list[list[Option]]:
-        def of(part: Part) -> Iterator[Option]:
+        def of(part: StageChart) -> Iterator[Option]:
             for kind in self.kinds:
                 with suppress(ChartError):
                     yield from kind(part.spec)
 
         return [list(of(part)) for part in self.parts]
 
-    def best(self, setting: Setting, area: Box) -> tuple[float, Callable[[], Design]] | None:
+    def best(self, context: LayoutContext, area: Box) -> tuple[float, Callable[[], Design]] | None:
         """From the preferred kind in every box, changing one box at a time for as long as that helps."""
-        self.trials = self.trials or [list(self._tried(k, setting)) for k in range(len(self.parts))]
+        self.trials = self.trials or [list(self._tried(k, context)) for k in range(len(self.parts))]
         if not all(self.trials):
             return None
         chosen = [trials[0] for trials in self.trials]
-        cost, cells = self._judged(chosen, setting, area)
+        cost, cells = self._judged(chosen, context, area)
         for number, trials in [*enumerate(self.trials)] * 2:
             for trial in (trial for trial in trials if trial is not chosen[number]):
                 changed = [*chosen[:number], trial, *chosen[number + 1 :]]
-                own_cost, own_cells = self._judged(changed, setting, area)
+                own_cost, own_cells = self._judged(changed, context, area)
                 if own_cost < cost - 1e-3:
                     chosen, cost, cells = changed, own_cost, own_cells
         if not cells:
@@ -110,20 +110,20 @@ class _Way:
 
         return cost, design
 
-    def _tried(self, number: int, setting: Setting) -> Iterator[_Trial]:
+    def _tried(self, number: int, context: LayoutContext) -> Iterator[_Trial]:
         part = self.parts[number]
-        own = boxed_setting(setting, self.workings, part)
+        own = boxed_context(context, self.workings, part)
         for option in self.options[number]:
             with suppress(ChartError):
-                usual = Box(0, 0, 1.3 * option.need.width * setting.page.zoom, setting.page.printable.size.min() * 0.7)
+                usual = Box(0, 0, 1.3 * option.need.width * context.page.zoom, context.page.printable.size.min() * 0.7)
                 design = option.proposal.arranged(own, usual)
                 if not design.loses_sign(part.spec):
                     yield _Trial(
                         option, design, [step.in_box(number, number) for step in design.steps(part.spec, self.case)]
                     )
 
-    def _judged(self, chosen: Sequence[_Trial], setting: Setting, area: Box) -> tuple[float, list[Cell]]:
-        zoom = setting.page.zoom
+    def _judged(self, chosen: Sequence[_Trial], context: LayoutContext, area: Box) -> tuple[float, list[Cell]]:
+        zoom = context.page.zoom
         needs = [trial.option.need.times(zoom) for trial in chosen]
         steps = [step for trial in chosen for step in trial.steps]
         sides = [side for trial in chosen for side in trial.design.sides]
@@ -145,5 +145,5 @@ class _Way:
             extras += sum(stubbiness(trial.design, size) for trial, size in zip(chosen, sizes, strict=True))
             return round(reading_cost(found, len(steps)) + extras, 4)
 
-        options = packings(needs, area, 1 if setting.page.bare else _MOST_PAGES)
+        options = packings(needs, area, 1 if context.page.bare else _MOST_PAGES)
         return min(((cost(cells), cells) for cells in options), key=lambda pair: pair[0], default=(np.inf, []))

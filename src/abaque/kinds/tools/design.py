@@ -8,25 +8,25 @@ from typing import Any
 
 import numpy as np
 
-from abaque.anamorphosis.estimate import Case, Step, SumStep, nudge
-from abaque.anamorphosis.false_readings import false_reading, keeps_signs
 from abaque.anamorphosis.inputs import inputs_of
-from abaque.anamorphosis.side_scales import side_scales
-from abaque.anamorphosis.slide_rule import ARROW, Rule, Scale
+from abaque.anamorphosis.ranking.estimate import Case, ErrorStep, SumStep, nudge
+from abaque.anamorphosis.ranking.false_readings import false_reading, keeps_signs
+from abaque.anamorphosis.scales.side_scales import side_scales
 from abaque.formula.expression import Array
 from abaque.formula.sampling import spread
 from abaque.kinds.directions import directions_text
 from abaque.kinds.drag_tables import SHARES, followers, packed
 from abaque.kinds.interface import Design, Request
-from abaque.kinds.tools.parts import Part, as_pattern, as_used
-from abaque.kinds.tools.stack import Edge, Stack
-from abaque.layout.body import Figure
+from abaque.kinds.tools.geometry import ARROW, Rule, ToolScale
+from abaque.kinds.tools.parts import ToolPart, as_pattern, as_used
+from abaque.kinds.tools.stack import Stack, ToolEdge
+from abaque.layout.body import ChartBody
 from abaque.layout.callout import dot
+from abaque.layout.context import LayoutContext, Mark
 from abaque.layout.furniture.heading import inline_formula
 from abaque.layout.furniture.statements import example_text
 from abaque.layout.paper.scene import Box, Item, line
 from abaque.layout.paper.style import Style
-from abaque.layout.setting import Mark, Setting
 from abaque.layout.text.block import Block, stacked
 from abaque.layout.text.lettering import set_paragraph
 from abaque.layout.text.phrase import Phrase, phrase
@@ -40,28 +40,28 @@ class ToolDesign(Design):
     exact = True
     only_forwards = True
 
-    def __init__(self, request: Request, rule: Rule, setting: Setting) -> None:
+    def __init__(self, request: Request, rule: Rule, context: LayoutContext) -> None:
         self.rule, self.method, self.sides = rule, rule.method, side_scales(request.spec)
         self.movable = request.to_drag
-        self.assembled = self.movable or setting.page.bare or any(not mark.letter for mark in setting.marks)
+        self.assembled = self.movable or context.page.bare or any(not mark.letter for mark in context.marks)
         self.moves = len(rule.contacts) if self.assembled else 1  # a pattern cannot show a worked case
         self.planned: dict[Box, ToolPlan] = {}
 
     @abstractmethod
-    def laid_out(self, setting: Setting, area: Box) -> "ToolPlan": ...
+    def laid_out(self, context: LayoutContext, area: Box) -> "ToolPlan": ...
 
     @abstractmethod
-    def making(self, setting: Setting) -> tuple[Phrase, Block]:
+    def making(self, context: LayoutContext) -> tuple[Phrase, Block]:
         """How to put it together, in words and in miniature."""
 
-    def plan(self, setting: Setting, area: Box) -> "ToolPlan":
-        plan = self.laid_out(setting, area)
+    def plan(self, context: LayoutContext, area: Box) -> "ToolPlan":
+        plan = self.laid_out(context, area)
         self.planned[plan.frames[0]] = plan
         return plan
 
-    def key(self, setting: Setting) -> tuple[Phrase, Block]:
-        making, picture = self.making(setting)
-        using = directions_text(setting.voice, self.directions(setting.spec))
+    def key(self, context: LayoutContext) -> tuple[Phrase, Block]:
+        making, picture = self.making(context)
+        using = directions_text(context.formatter, self.directions(context.spec))
         return (using if self.assembled else phrase(making, " ", using)), picture
 
     def directions(self, spec: ChartSpec) -> Sequence[Direction]:
@@ -81,17 +81,17 @@ class ToolDesign(Design):
                 found.append(ReadAgainst(known=targets[:1], found=[targets[1], *tied], part=contact.known.part))
         return found
 
-    def inscription(self, setting: Setting) -> tuple[Phrase, Phrase, Phrase]:
+    def inscription(self, context: LayoutContext) -> tuple[Phrase, Phrase, Phrase]:
         """Title, formula and directions for the tool itself, which leaves its sheet behind."""
-        title = phrase(setting.voice.text(setting.spec.file.title), face="bold")
-        return title, inline_formula(setting), directions_text(setting.voice, self.directions(setting.spec))
+        title = phrase(context.formatter.text(context.spec.file.title), face="bold")
+        return title, inline_formula(context), directions_text(context.formatter, self.directions(context.spec))
 
     def loses_sign(self, spec: ChartSpec) -> str | None:
         if keeps_signs(spec, self.method):
             return None
         return false_reading(spec, lambda case: (miss / (2 * self.rule.half) for miss in self.rule.misses(case)), True)
 
-    def steps(self, spec: ChartSpec, case: Case) -> list[Step]:
+    def steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
         """The eye errs on both scales of each contact."""
         gains = {}
         for scale in (contact.other for contact in self.rule.contacts if not contact.is_setting):
@@ -100,8 +100,8 @@ class ToolDesign(Design):
         spans = [2 * self.rule.half] * 2 * (self.rule.slides + 1)
         return [SumStep(names=inputs_of(spec), freedom=len(inputs_of(spec)), spans=spans, gains=gains)]
 
-    def drag_tables(self, spec: ChartSpec, figure: Figure, style: Style) -> dict[str, Any]:
-        def table(scale: Scale) -> dict[str, Any]:
+    def drag_tables(self, spec: ChartSpec, figure: ChartBody, style: Style) -> dict[str, Any]:
+        def table(scale: ToolScale) -> dict[str, Any]:
             values = spread(*scale.bounds, len(SHARES))
             return {
                 "name": scale.variable,
@@ -121,51 +121,51 @@ class ToolDesign(Design):
 class ToolPlan(ABC):
     """Parts are built about the origin, and moved to their places last."""
 
-    edges: Sequence[Edge]  # of the contacts
+    edges: Sequence[ToolEdge]  # of the contacts
     frames: Sequence[Box]  # one, as wide as the stock's room for scales would be if it were straight
     merit: float
 
-    def __init__(self, design: ToolDesign, setting: Setting, area: Box) -> None:
-        self.design, self.setting, self.rule = design, setting, design.rule
-        self.mark = next(iter(setting.traced), None) if design.assembled and not design.movable else None
+    def __init__(self, design: ToolDesign, context: LayoutContext, area: Box) -> None:
+        self.design, self.context, self.rule = design, context, design.rule
+        self.mark = next(iter(context.traced), None) if design.assembled and not design.movable else None
         self.case = {name: np.asarray(value) for name, value in self.mark.values.items()} if self.mark else {}
         self.shifts = (
             [float(own) for own in self.rule.shifts(self.case)] if self.mark else [0.0] * (self.rule.slides + 1)
         )
-        marks = [mark for mark in setting.traced if not (mark.letter and not setting.page.bare)] if self.mark else []
+        marks = [mark for mark in context.traced if not (mark.letter and not context.page.bare)] if self.mark else []
         self.caption = stacked([self._stated(mark, area.width) for mark in marks], 0.8, 0.5)
         self.area, self.room = area, area.inset(0, self.caption.height + 2 * bool(marks), 0, 0)
 
     def _stated(self, mark: Mark, width: float) -> Block:
         tag = phrase(f"{mark.tag}. ", face="bold") if mark.tag else ()
         return set_paragraph(
-            phrase(tag, example_text(self.setting, mark)), self.setting.page.caption_size, width, "mark", 0.5
+            phrase(tag, example_text(self.context, mark)), self.context.page.caption_size, width, "mark", 0.5
         )
 
-    def stacks(self, edges: Sequence[Edge], known_above: Sequence[bool]) -> list[tuple[Stack, Stack]]:
+    def stacks(self, edges: Sequence[ToolEdge], known_above: Sequence[bool]) -> list[tuple[Stack, Stack]]:
         """For each contact, the one above its edge and the one below."""
         found, seen = [], set[str]()
         for contact, edge, in_order in zip(self.rule.contacts, edges, known_above, strict=True):
             pair = []
             for scale, way in zip((contact.known, contact.other)[:: 1 if in_order else -1], (1, -1), strict=True):
                 serving = contact.other.variable if scale.variable in seen - {ARROW} else ""
-                pair.append(Stack(self.setting, scale, self.design.sides, edge, way, serving))
+                pair.append(Stack(self.context, scale, self.design.sides, edge, way, serving))
                 seen.add(scale.variable)
             found.append((pair[0], pair[1]))
         return found
 
     @abstractmethod
-    def pattern(self) -> list[Part]: ...
+    def pattern(self) -> list[ToolPart]: ...
 
     @abstractmethod
-    def assembly(self) -> tuple[list[Part], Array]:
+    def assembly(self) -> tuple[list[ToolPart], Array]:
         """From the bottom up, and where the stock's origin has gone."""
 
     @abstractmethod
     def motion(self) -> dict[str, Any]:
         """For the page to drag."""
 
-    def draw(self) -> Figure:
+    def draw(self) -> ChartBody:
         if self.design.assembled:
             parts, origin = self.assembly()
             foot = max(self.area.bottom + self.caption.height, min(part.card.bounds[1] for part in parts) - 5)
@@ -177,17 +177,17 @@ class ToolPlan(ABC):
             figure = as_used(parts, self.design.movable, [*self._pointers(origin), *caption])
         else:
             figure = as_pattern(self.pattern())
-        ranges = self.setting.spec.relation.ranges
-        tracks = ((name, figure.scales.get(f"tick-{name}")) for name in self.setting.spec.drawn)
+        ranges = self.context.spec.relation.ranges
+        tracks = ((name, figure.scales.get(f"tick-{name}")) for name in self.context.spec.drawn)
         percent = {name: track.reading_percent(ranges[name]) for name, track in tracks if track}
-        several = len({mark.number for mark in self.setting.marks if not mark.letter}) > 1
+        several = len({mark.number for mark in self.context.marks if not mark.letter}) > 1
         warnings = (*figure.warnings, *(["a tool can show one setting, so it is set for the first mark"] * several))
         return replace(figure, frames=tuple(self.frames), reading_percent=percent, warnings=warnings)
 
     def _pointers(self, origin: Array) -> Iterator[Item]:
         if self.mark:
-            reach = 0.9 * self.setting.page.tick_lengths[0]
+            reach = 0.9 * self.context.page.tick_lengths[0]
             for number, (edge, place) in enumerate(zip(self.edges, self.rule.places(self.case), strict=True), 1):
                 ends = origin + edge.point(np.full(2, place), np.array([-reach, reach]))
-                yield line("mark", *ends, id=f"{self.setting.stem(self.mark)}-move{number}")
+                yield line("mark", *ends, id=f"{self.context.stem(self.mark)}-move{number}")
                 yield dot(ends.mean(axis=0), 0.7)

@@ -12,19 +12,19 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from abaque.anamorphosis.slide_rule import Rule, slide_rule
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
 from abaque.formula.sampling import Range
 from abaque.kinds.interface import Proposal, Request
 from abaque.kinds.tools.circles import packed_circles
 from abaque.kinds.tools.design import ToolDesign, ToolPlan
-from abaque.kinds.tools.parts import Part
+from abaque.kinds.tools.geometry import Rule, slide_rule
+from abaque.kinds.tools.parts import ToolPart
 from abaque.layout.body import NO_FIT
+from abaque.layout.context import LayoutContext
 from abaque.layout.paper.page import SMALLEST_TYPE
 from abaque.layout.paper.scene import Box, Path, line
-from abaque.layout.scales.label_room import Plate
-from abaque.layout.setting import Setting
+from abaque.layout.scales.label_canvas import LabelCanvas
 from abaque.layout.text.block import Block, stacked
 from abaque.layout.text.lettering import set_paragraph
 from abaque.layout.text.phrase import Phrase
@@ -40,7 +40,7 @@ _CORNERS = 180  # in a quarter of a circle
 
 def propose(request: Request) -> Iterator[Proposal]:
     rule = slide_rule(request.spec, _circumference)
-    yield Proposal(lambda setting, area: _Design(request, rule, setting), keeps_examples=False, is_final=True)
+    yield Proposal(lambda context, area: _DiscDesign(request, rule, context), keeps_examples=False, is_final=True)
 
 
 def _circumference(rule: Rule) -> float:
@@ -53,7 +53,7 @@ def _circumference(rule: Rule) -> float:
 
 
 @dataclass(frozen=True)
-class _Round:
+class _CircularEdge:
     """Levels run clockwise."""
 
     radius: float
@@ -75,26 +75,26 @@ class _Round:
         return width**2 / (8 * max(self.radius - 8, 8))
 
 
-class _Design(ToolDesign):
+class _DiscDesign(ToolDesign):
     kind = "disc"
     drag_hint = "drag disc"
 
-    def laid_out(self, setting: Setting, area: Box) -> ToolPlan:
-        return _Plan(self, setting, area)
+    def laid_out(self, context: LayoutContext, area: Box) -> ToolPlan:
+        return _DiscPlan(self, context, area)
 
-    def making(self, setting: Setting) -> tuple[Phrase, Block]:
+    def making(self, context: LayoutContext) -> tuple[Phrase, Block]:
         """The discs above each other, on their pin."""
         turn = np.linspace(0, 2 * np.pi, 49)
         ellipse = np.c_[np.cos(turn), 0.24 * np.sin(turn)]
         discs = [line("scale", *((7 - 1.4 * k) * ellipse + (7, 1.8 + 3.3 * k))) for k in range(self.rule.slides + 1)]
         top = 4.6 + 3.3 * self.rule.slides
         pin = [line("fold", (7, top), (7, 0)), line("frame", (6, top), (8, top))]
-        return setting.voice.say("make disc"), Block((*discs, *pin), 14, top)
+        return context.formatter.say("make disc"), Block((*discs, *pin), 14, top)
 
 
-class _Plan(ToolPlan):
-    def __init__(self, design: ToolDesign, setting: Setting, area: Box) -> None:
-        super().__init__(design, setting, area)
+class _DiscPlan(ToolPlan):
+    def __init__(self, design: ToolDesign, context: LayoutContext, area: Box) -> None:
+        super().__init__(design, context, area)
         radius, self.rim, self.ring, self.has_label = 0.4 * self.room.size.min(), 12.0, 20.0, False
         # The depth of the lettering depends a little on the radius, and the radius on that depth.
         for _ in range(3):
@@ -121,7 +121,7 @@ class _Plan(ToolPlan):
         middles = np.cumsum(widths) - widths / 2 - widths[0] / 2
         reaches = np.where(on_rim, widths / 2, np.minimum(math.pi, halves + 0.25)) / self.modulus
         self.edges = [
-            _Round(
+            _CircularEdge(
                 radius if rim else self.inner,
                 float(middle if rim else middles[2] + math.pi),
                 self.modulus,
@@ -149,9 +149,9 @@ class _Plan(ToolPlan):
 
     def _inscription(self, radius: float) -> list[tuple[Block, float]]:
         """Above and below the hub, each with its top; nothing if it does not fit in this circle."""
-        texts = self.design.inscription(self.setting)
+        texts = self.design.inscription(self.context)
         for size in (
-            (self.setting.page.caption_size, self.setting.page.note_size, SMALLEST_TYPE) if radius > 2 * _HUB else ()
+            (self.context.page.caption_size, self.context.page.note_size, SMALLEST_TYPE) if radius > 2 * _HUB else ()
         ):
             for share in (1.5, 1.3, 1.7):
                 *head, below = (set_paragraph(text, size, share * radius, align=0.5) for text in texts if text)
@@ -160,7 +160,7 @@ class _Plan(ToolPlan):
                     return [(above, _HUB + above.height), (below, -_HUB)]
         return []
 
-    def _discs(self) -> list[Part]:
+    def _discs(self) -> list[ToolPart]:
         cards: list[BaseGeometry] = [
             shapely.Point(0, 0).buffer(radius, _CORNERS) for radius in (self.radius + self.rim, self.radius)
         ]
@@ -172,25 +172,27 @@ class _Plan(ToolPlan):
             cards.append(shapely.Point(0, 0).buffer(self.inner, _CORNERS).union(fan.buffer(0)))
         stacks, parts = [stack for pair in self.pairs for stack in pair], []
         for number, card in enumerate(cards):
-            plate = Plate(Box(*card.bounds))
-            plate.draw(Path(tuple(2 * np.array([-way, way]) for way in np.eye(2)), "scale", f"centre-{number}"))
+            canvas = LabelCanvas(Box(*card.bounds))
+            canvas.draw(Path(tuple(2 * np.array([-way, way]) for way in np.eye(2)), "scale", f"centre-{number}"))
             if number == len(cards) - 1 and not self.has_label:
                 for block, top in self._inscription(self.free_radius):
-                    plate.write(block.at((0, top), up=1))
-            parts.append(Part.of(number, card, plate, stacks, self.setting))
+                    canvas.write(block.at((0, top), up=1))
+            parts.append(ToolPart.of(number, card, canvas, stacks, self.context))
         return parts
 
-    def _label(self, number: int) -> Part:
+    def _label(self, number: int) -> ToolPart:
         """For the back of the base, where the top disc has no room for words."""
         card = shapely.Point(0, 0).buffer(_LABEL_RADIUS, _CORNERS)
-        plate, texts = Plate(Box(*card.bounds)), self._inscription(_LABEL_RADIUS - 1)
+        canvas, texts = LabelCanvas(Box(*card.bounds)), self._inscription(_LABEL_RADIUS - 1)
         for block, top in texts:
-            plate.write(block.at((0, top), up=1))
-        plate.write(set_paragraph(self.setting.voice.word("back label"), SMALLEST_TYPE, 40, "note", 0.5).at((0, 0)))
-        plate.warnings += [] if texts else ["the formula is too long to stand on the tool; keep the sheet with it"]
-        return Part.of(number, card, plate, [], self.setting)
+            canvas.write(block.at((0, top), up=1))
+        canvas.write(
+            set_paragraph(self.context.formatter.word("back label"), SMALLEST_TYPE, 40, "note", 0.5).at((0, 0))
+        )
+        canvas.warnings += [] if texts else ["the formula is too long to stand on the tool; keep the sheet with it"]
+        return ToolPart.of(number, card, canvas, [], self.context)
 
-    def pattern(self) -> list[Part]:
+    def pattern(self) -> list[ToolPart]:
         parts = self._discs()
         parts += [self._label(len(parts))] * self.has_label
         centres = packed_circles(self._radii(self.radius), self.room)
@@ -203,7 +205,7 @@ class _Plan(ToolPlan):
             for part, centre in zip(parts, centres, strict=True)
         ]
 
-    def assembly(self) -> tuple[list[Part], Array]:
+    def assembly(self) -> tuple[list[ToolPart], Array]:
         centre = self.room.place(np.full(2, 0.5))
         return [
             part.moved(centre[0], centre[1], -math.degrees(self.modulus * self.shifts[part.number]))
@@ -211,7 +213,7 @@ class _Plan(ToolPlan):
         ], centre
 
     def motion(self) -> dict[str, Any]:
-        edges = [edge for edge in self.edges if isinstance(edge, _Round)]
+        edges = [edge for edge in self.edges if isinstance(edge, _CircularEdge)]
         return {
             "origin": self.room.place(np.full(2, 0.5)).tolist(),
             "perLevel": self.modulus,

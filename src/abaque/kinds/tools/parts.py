@@ -11,18 +11,18 @@ from shapely.geometry.base import BaseGeometry
 
 from abaque.formula.expression import Array
 from abaque.kinds.tools.stack import Stack
-from abaque.layout.body import Figure
+from abaque.layout.body import ChartBody
+from abaque.layout.context import LayoutContext
 from abaque.layout.paper.ids import unused
 from abaque.layout.paper.scene import Item, Path, Shape, Text, moved, turned
 from abaque.layout.paper.shading import rings
-from abaque.layout.scales.label_room import Plate
+from abaque.layout.scales.label_canvas import LabelCanvas
 from abaque.layout.scales.track import Track
-from abaque.layout.setting import Setting
 from abaque.layout.text.block import Label
 
 
 @dataclass(frozen=True)
-class Part:
+class ToolPart:
     number: int
     card: BaseGeometry  # what it covers in use
     ink: Sequence[Item]
@@ -31,21 +31,23 @@ class Part:
     warnings: Sequence[str]
 
     @classmethod
-    def of(cls, number: int, card: BaseGeometry, plate: Plate, stacks: Sequence[Stack], setting: Setting) -> Part:
+    def of(
+        cls, number: int, card: BaseGeometry, canvas: LabelCanvas, stacks: Sequence[Stack], context: LayoutContext
+    ) -> ToolPart:
         own = [stack for stack in stacks if stack.scale.part == number]
         for stack in own:
-            stack.draw(plate)
-        lettering = {id(item) for label in plate.labels for item in label.items}
-        ink = [item for item in plate.items(setting.style) if id(item) not in lettering]
+            stack.draw(canvas)
+        lettering = {id(item) for label in canvas.labels for item in label.items}
+        ink = [item for item in canvas.items(context.style) if id(item) not in lettering]
         return cls(
-            number, card, ink, plate.labels, dict(pair for stack in own for pair in stack.tracks()), plate.warnings
+            number, card, ink, canvas.labels, dict(pair for stack in own for pair in stack.tracks()), canvas.warnings
         )
 
     @property
     def items(self) -> list[Item]:
         return [*self.ink, *(item for label in self.labels for item in label.items)]
 
-    def moved(self, x: float, y: float, angle: float = 0) -> Part:
+    def moved(self, x: float, y: float, angle: float = 0) -> ToolPart:
         """Turned about the origin, then shifted."""
 
         def there(points: Array) -> Array:
@@ -62,10 +64,10 @@ class Part:
             scales={stem: track(own) for stem, own in self.scales.items()},
         )
 
-    def outlined(self) -> Part:
+    def outlined(self) -> ToolPart:
         return replace(self, ink=[*self.ink, Path(rings(self.card), "scale", f"outline-{self.number}")])
 
-    def under(self, cover: BaseGeometry) -> Part:
+    def under(self, cover: BaseGeometry) -> ToolPart:
         """What is still seen. A label that is partly hidden would be misread, so it goes."""
         labels = [label for label in self.labels if not cover.dwithin(shapely.Polygon(label.corners), 0.2)]
         shrunk = cover.buffer(-0.01)
@@ -73,7 +75,7 @@ class Part:
         return replace(self, ink=[seen for item in self.ink for seen in _seen(item, shrunk)], labels=labels)
 
 
-def as_pattern(parts: Sequence[Part]) -> Figure:
+def as_pattern(parts: Sequence[ToolPart]) -> ChartBody:
     """With cuts, folds and print apart, for a cutting machine."""
     items = [item for part in parts for item in part.items]
     layers = {name: [item for item in items if item.role == name] for name in ("cut", "fold")}
@@ -81,7 +83,7 @@ def as_pattern(parts: Sequence[Part]) -> Figure:
     return _figure(parts, layers)
 
 
-def as_used(parts: Sequence[Part], movable: bool, over: Sequence[Item]) -> Figure:
+def as_used(parts: Sequence[ToolPart], movable: bool, over: Sequence[Item]) -> ChartBody:
     """The lowest part first. Where they are to move, each is whole and opaque; else what is hidden is left out."""
     layers: dict[str, list[Item]] = {}
     for index, part in enumerate(own.outlined() for own in parts):
@@ -94,14 +96,14 @@ def as_used(parts: Sequence[Part], movable: bool, over: Sequence[Item]) -> Figur
     return replace(_figure(parts, {**layers, "print": list(over)}), uncovered=uncovered)
 
 
-def _figure(parts: Sequence[Part], layers: Mapping[str, Sequence[Item]]) -> Figure:
+def _figure(parts: Sequence[ToolPart], layers: Mapping[str, Sequence[Item]]) -> ChartBody:
     ids, items = set[str](), list[Item]()
     for item in (item for layer in layers.values() for item in layer):
         if not isinstance(item, Text) and item.id:
             ids.add(id := unused(item.id, ids))
             item = replace(item, id=id)
         items.append(item)
-    return Figure(
+    return ChartBody(
         items=tuple(items),
         scales={stem: track for part in parts for stem, track in part.scales.items()},
         reading_percent={},

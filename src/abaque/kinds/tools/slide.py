@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 import shapely
 
-from abaque.anamorphosis.slide_rule import slide_rule
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
 from abaque.formula.sampling import Range
 from abaque.kinds.interface import Proposal, Request
 from abaque.kinds.tools.design import ToolDesign, ToolPlan
-from abaque.kinds.tools.parts import Part
+from abaque.kinds.tools.geometry import slide_rule
+from abaque.kinds.tools.parts import ToolPart
 from abaque.layout.body import NO_FIT
 from abaque.layout.callout import arrowhead
+from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Box, Path, line
-from abaque.layout.scales.label_room import Plate
-from abaque.layout.setting import Setting
+from abaque.layout.scales.label_canvas import LabelCanvas
 from abaque.layout.text.block import Block
 from abaque.layout.text.lettering import set_line, set_paragraph
 from abaque.layout.text.phrase import Phrase, phrase
@@ -40,11 +40,11 @@ _STRAPS = 3
 
 def propose(request: Request) -> Iterator[Proposal]:
     rule = slide_rule(request.spec, lambda rule: rule.half)
-    yield Proposal(lambda setting, area: _Design(request, rule, setting), keeps_examples=False, is_final=True)
+    yield Proposal(lambda context, area: _SlideDesign(request, rule, context), keeps_examples=False, is_final=True)
 
 
 @dataclass(frozen=True)
-class _Straight:
+class _StraightEdge:
     y: float
     modulus: float  # mm for one level
     room: Range
@@ -62,14 +62,14 @@ class _Straight:
         return 0
 
 
-class _Design(ToolDesign):
+class _SlideDesign(ToolDesign):
     kind = "slide"
     drag_hint = "drag slide"
 
-    def laid_out(self, setting: Setting, area: Box) -> ToolPlan:
-        return _Plan(self, setting, area)
+    def laid_out(self, context: LayoutContext, area: Box) -> ToolPlan:
+        return _SlidePlan(self, context, area)
 
-    def making(self, setting: Setting) -> tuple[Phrase, Block]:
+    def making(self, context: LayoutContext) -> tuple[Phrase, Block]:
         """From the front with the slide half in, and from behind with its flaps and straps."""
         front, back = Box(0, 6.4, 14, 11.4), Box(0, 0, 14, 5)
         window, slide = front.inset(1.2, 1.5, 1.2, 1.5), Box(14, 6.6, 18.5, 11.2)
@@ -77,12 +77,12 @@ class _Design(ToolDesign):
         items += [line("scale", *back.ring), *(line("tick", (0, y), (14, y)) for y in (1.2, 3.8))]
         items += [line("scale", *Box(x, 0.3, x + 1.8, 4.7).ring) for x in (0.6, 6.1, 11.6)]
         arrow = arrowhead(np.array([15, 8.9]), np.array([-1.0, 0]), 2.2, "text")
-        return setting.voice.say("make slide"), Block((*items, arrow), 18.5, 11.4)
+        return context.formatter.say("make slide"), Block((*items, arrow), 18.5, 11.4)
 
 
-class _Plan(ToolPlan):
-    def __init__(self, design: ToolDesign, setting: Setting, area: Box) -> None:
-        super().__init__(design, setting, area)
+class _SlidePlan(ToolPlan):
+    def __init__(self, design: ToolDesign, context: LayoutContext, area: Box) -> None:
+        super().__init__(design, context, area)
         rule, shrink = self.rule, min(1, area.width / _FULL_SIZE) if design.assembled else 1
         margin = _OVERHANG + shrink * (_GRIP + _BRIDGE)
         pulled = 2 * _ROOM_TO_PULL if design.movable else np.ptp(self.shifts) / (2 * rule.half)
@@ -93,9 +93,9 @@ class _Plan(ToolPlan):
         self.slide_end = self.sleeve_end + shrink * _GRIP
         if self.scales_length < _LEAST_SCALES:
             raise ChartError(NO_FIT)
-        title, formula, directions = design.inscription(setting)
-        texts = [] if setting.page.bare else [phrase(title, "   " * bool(title), formula), directions]
-        self.texts = [set_paragraph(text, setting.page.note_size, 2 * self.window_end, align=0.5) for text in texts]
+        title, formula, directions = design.inscription(context)
+        texts = [] if context.page.bare else [phrase(title, "   " * bool(title), formula), directions]
+        self.texts = [set_paragraph(text, context.page.note_size, 2 * self.window_end, align=0.5) for text in texts]
         self._lay_edges()
         needed = self.height if design.assembled else 2 * (self.height + _FLAP) + _BETWEEN_PARTS
         if needed > self.room.height:
@@ -107,7 +107,7 @@ class _Plan(ToolPlan):
         """From the sleeve's top, at 0, downwards. The stock and a slide take turns above an edge."""
         contacts, reach = self.rule.contacts, (self.window_end - 0.5) / self.modulus
         known_above = [k <= self.rule.slides or k % 2 == 1 for k in range(len(contacts))]
-        trial = _Straight(0, self.modulus, (-reach, reach))
+        trial = _StraightEdge(0, self.modulus, (-reach, reach))
         depths = [(above.depth, below.depth) for above, below in self.stacks([trial] * len(contacts), known_above)]
         rims = [block.height + 1.6 for block in self.texts] or [1, 1]
         heights = [-rims[0] - depths[0][0]]
@@ -126,26 +126,28 @@ class _Plan(ToolPlan):
         ]
         self.height = rims[1] + 1.5 * (len(heights) % 2 and self.rule.slides == 1) - bottom
 
-    def _slides(self) -> list[Part]:
+    def _slides(self) -> list[ToolPart]:
         levels = [-_CLEARANCE, *([self.meeting] if self.rule.slides > 1 else []), _CLEARANCE - self.height]
         cards = [Box(-self.slide_end, low, self.slide_end, high) for high, low in pairwise(levels)]
-        return [self._part(number, shapely.Polygon(card.ring), Plate(card)) for number, card in enumerate(cards, 1)]
+        return [
+            self._part(number, shapely.Polygon(card.ring), LabelCanvas(card)) for number, card in enumerate(cards, 1)
+        ]
 
-    def _sleeve(self) -> Part:
+    def _sleeve(self) -> ToolPart:
         front = Box(-self.sleeve_end, -self.height, self.sleeve_end, 0)
-        plate = Plate(front)
+        canvas = LabelCanvas(front)
         if self.texts:
             formula, directions = self.texts
-            plate.write(formula.at((0, -1.1), up=1))
-            plate.write(directions.at((0, front.bottom + 0.9 + directions.height), up=1))
-        return self._part(0, shapely.Polygon(front.ring, [window.ring for window in self.windows]), plate)
+            canvas.write(formula.at((0, -1.1), up=1))
+            canvas.write(directions.at((0, front.bottom + 0.9 + directions.height), up=1))
+        return self._part(0, shapely.Polygon(front.ring, [window.ring for window in self.windows]), canvas)
 
-    def _part(self, number: int, card: shapely.Polygon, plate: Plate) -> Part:
-        return Part.of(number, card, plate, [stack for pair in self.pairs for stack in pair], self.setting)
+    def _part(self, number: int, card: shapely.Polygon, canvas: LabelCanvas) -> ToolPart:
+        return ToolPart.of(number, card, canvas, [stack for pair in self.pairs for stack in pair], self.context)
 
-    def pattern(self) -> list[Part]:
+    def pattern(self) -> list[ToolPart]:
         middle, sleeve = self.room.left + self.room.width / 2, self._sleeve()
-        making = Plate(Box(-self.sleeve_end, -self.height - _FLAP, self.sleeve_end, _FLAP))
+        making = LabelCanvas(Box(-self.sleeve_end, -self.height - _FLAP, self.sleeve_end, _FLAP))
         self._draw_making(making)
         ink = [*sleeve.ink, *(item for item in making.over if isinstance(item, Path))]
         parts = [replace(sleeve, ink=ink, labels=[*sleeve.labels, *making.labels]).moved(middle, self.top - _FLAP)]
@@ -158,27 +160,27 @@ class _Plan(ToolPlan):
             )
         return parts
 
-    def _draw_making(self, plate: Plate) -> None:
+    def _draw_making(self, canvas: LabelCanvas) -> None:
         """The straps that hold the flaps together are cut from what falls out of the first window."""
         end, height, window = self.sleeve_end, self.height, self.windows[0]
         right = np.array([(end - 2, _FLAP), (end, 0), (end, -height), (end - 2, -height - _FLAP)])
-        plate.draw(line("cut", *right, *(right[::-1] * (-1, 1)), right[0], id="cut-sleeve"))
-        plate.draw(*(line("cut", *own.ring, id=f"window-{k}") for k, own in enumerate(self.windows, 1)))
-        plate.draw(*(line("fold", (-end, y), (end, y), id=f"fold-{k}") for k, y in enumerate((0, -height), 1)))
+        canvas.draw(line("cut", *right, *(right[::-1] * (-1, 1)), right[0], id="cut-sleeve"))
+        canvas.draw(*(line("cut", *own.ring, id=f"window-{k}") for k, own in enumerate(self.windows, 1)))
+        canvas.draw(*(line("fold", (-end, y), (end, y), id=f"fold-{k}") for k, y in enumerate((0, -height), 1)))
         length = height - 3
         count = min(_STRAPS, int(window.width // length))
         if count < 2:
             raise ChartError(NO_FIT)
-        voice, size = self.setting.voice, self.setting.page.note_size
-        strap, glue = (set_line(voice.word(key), size, "note") for key in ("strap", "glue"))
+        formatter, size = self.context.formatter, self.context.page.note_size
+        strap, glue = (set_line(formatter.word(key), size, "note") for key in ("strap", "glue"))
         for number, x in enumerate(np.linspace(-1, 1, count) * (end - 4 - window.height / 2), 1):
             cut = window.left + number * length
-            plate.draw(line("cut", (cut, window.bottom), (cut, window.top), id=f"strap-{number}"))
-            plate.write(strap.at((cut - length / 2, window.bottom + window.height / 2)))
+            canvas.draw(line("cut", (cut, window.bottom), (cut, window.top), id=f"strap-{number}"))
+            canvas.write(strap.at((cut - length / 2, window.bottom + window.height / 2)))
             for y in (_FLAP / 2 + 0.5, -height - _FLAP / 2 - 0.5):
                 half = max(window.height, glue.width + 2) / 2
-                plate.draw(line("rule", *Box(x - half, y - 3, x + half, y + 3).ring))
-                plate.write(glue.at((x, y)))
+                canvas.draw(line("rule", *Box(x - half, y - 3, x + half, y + 3).ring))
+                canvas.write(glue.at((x, y)))
 
     @property
     def origin(self) -> Array:
@@ -186,7 +188,7 @@ class _Plan(ToolPlan):
             [self.room.left + self.room.width / 2 - self.modulus * (min(self.shifts) + max(self.shifts)) / 2, self.top]
         )
 
-    def assembly(self) -> tuple[list[Part], Array]:
+    def assembly(self) -> tuple[list[ToolPart], Array]:
         x, y = self.origin
         return [
             part.moved(x + self.modulus * self.shifts[part.number], y) for part in (*self._slides(), self._sleeve())

@@ -10,16 +10,16 @@ from typing import Protocol
 import numpy as np
 import shapely
 
-from abaque.anamorphosis.side_scales import SideScale
-from abaque.anamorphosis.slide_rule import Scale
+from abaque.anamorphosis.scales.side_scales import SideScale
 from abaque.formula.expression import Array
 from abaque.formula.sampling import Range
-from abaque.kinds.alignment.faces import Face, faces_of
-from abaque.kinds.rows import Row
+from abaque.kinds.alignment.stem_scales import StemScale, faces_of
+from abaque.kinds.rows import ScaleRow
+from abaque.kinds.tools.geometry import ToolScale
+from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Box, Path, Shape, Text, line, moved, turned
-from abaque.layout.scales.label_room import Plate
+from abaque.layout.scales.label_canvas import LabelCanvas
 from abaque.layout.scales.track import Track
-from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block, Label
 from abaque.layout.text.lettering import set_line
 from abaque.layout.text.phrase import phrase
@@ -32,7 +32,7 @@ _LABEL_GAP = 5.5
 _AMPLE = 100  # mm to either side of a row while it is level; only its part's card limits it
 
 
-class Edge(Protocol):
+class ToolEdge(Protocol):
     """Heights are mm above the edge, or outside it."""
 
     @property
@@ -53,7 +53,7 @@ class Edge(Protocol):
 
 @dataclass(frozen=True)
 class _Tier:
-    row: Row
+    row: ScaleRow
     height: float  # of its line
     per_level: float
     captions: Sequence[tuple[Block, float, float]]  # each with its middle: along the row, and from the row's line
@@ -61,23 +61,29 @@ class _Tier:
 
 class Stack:
     def __init__(
-        self, setting: Setting, scale: Scale, sides: Sequence[SideScale], edge: Edge, way: int, serving: str
+        self,
+        context: LayoutContext,
+        scale: ToolScale,
+        sides: Sequence[SideScale],
+        edge: ToolEdge,
+        way: int,
+        serving: str,
     ) -> None:
         """`way` is 1 above the edge. A variable's second scale names the result that it is `serving`."""
-        self.setting, self.scale, self.edge, self.way = setting, scale, edge, way
+        self.context, self.scale, self.edge, self.way = context, scale, edge, way
         self.serving = serving
         self.tiers: list[_Tier] = []
         self.depth = 0.0 if scale.variable else _ARROW[1, 1] + _BETWEEN_ROWS
-        faces = faces_of(setting, scale.variable, sides) if scale.variable else []
+        faces = faces_of(context, scale.variable, sides) if scale.variable else []
         for face in [replace(faces[0], id=f"again-{faces[0].id}")] if serving else faces:
             self._add(face)
 
-    def _add(self, face: Face) -> None:
+    def _add(self, face: StemScale) -> None:
         edge, height = self.edge, self.way * self.depth
         per_level = edge.per_level(height + self.way * (_NUMBERS_DEPTH if face.shows == "numbers" else _NAMES_DEPTH))
         room = edge.room[0] * per_level, edge.room[1] * per_level
-        row = Row(
-            self.setting,
+        row = ScaleRow(
+            self.context,
             face,
             self.scale.bounds,
             lambda values: self.scale.level(values) * per_level,
@@ -86,10 +92,12 @@ class Stack:
         )
         depth, captions = row.depth() + edge.sag(20) * (face.shows != "numbers"), []
         if face.headed or face.side:
-            text = self.setting.side_caption(face.side) if face.side else self.setting.main_caption(face.variable)
+            text = self.context.side_caption(face.side) if face.side else self.context.main_caption(face.variable)
             if self.serving:
-                text = phrase(text, ", ", self.setting.voice.say("holds", self.setting.voice.symbol(self.serving)))
-            caption = set_line(text, self.setting.page.label_size)
+                text = phrase(
+                    text, ", ", self.context.formatter.say("holds", self.context.formatter.symbol(self.serving))
+                )
+            caption = set_line(text, self.context.page.label_size)
             reach = row.reach
             places = [reach[0] - _BESIDE - caption.width / 2, reach[1] + _BESIDE + caption.width / 2]
             beside = [x for x in places if room[0] + caption.width / 2 < x < room[1] - caption.width / 2]
@@ -112,20 +120,20 @@ class Stack:
 
             yield tier.row.face.id, tier.row.face.track(Track(*self.scale.bounds, locate))
 
-    def draw(self, plate: Plate) -> None:
+    def draw(self, canvas: LabelCanvas) -> None:
         if not self.scale.variable:
             levels = self.scale.offset + _ARROW[:, 0] / self.edge.per_level(0)
-            plate.draw(Shape((self.edge.point(levels, self.way * _ARROW[:, 1]),), "text", plate.new_id("arrow")))
+            canvas.draw(Shape((self.edge.point(levels, self.way * _ARROW[:, 1]),), "text", canvas.new_id("arrow")))
         for tier in self.tiers:
-            level = Plate(Box(tier.row.room[0] - 1, -_AMPLE, tier.row.room[1] + 1, _AMPLE))
+            level = LabelCanvas(Box(tier.row.room[0] - 1, -_AMPLE, tier.row.room[1] + 1, _AMPLE))
             if tier.row.face.shows == "numbers" or not tier.height:
                 level.draw(line("tick", (tier.row.ends[0], 0), (tier.row.ends[1], 0)))
             tier.row.draw(level, 0, self.way, edge=-tier.height)
             for block, x, depth in tier.captions:
                 level.write(block.at((x, self.way * depth), up=block.middle))
-            self._lay(level, tier, plate)
+            self._lay(level, tier, canvas)
 
-    def _lay(self, level: Plate, tier: _Tier, plate: Plate) -> None:
+    def _lay(self, level: LabelCanvas, tier: _Tier, canvas: LabelCanvas) -> None:
         def on_edge(points: Array) -> Array:
             return self.edge.point(points[..., 0] / tier.per_level, points[..., 1] + tier.height)
 
@@ -138,13 +146,13 @@ class Stack:
                 )
             return replace(item, pieces=tuple(map(on_edge, pieces)))
 
-        plate.under += [bent(item) for item in level.under if not isinstance(item, Text) and item.pieces]
-        plate.breakable += [own for own in map(bent, level.breakable) if isinstance(own, Path)]
-        plate.draw(*(bent(item) for item in level.over if not isinstance(item, Text)))
-        plate.warnings += level.warnings
+        canvas.under += [bent(item) for item in level.under if not isinstance(item, Text) and item.pieces]
+        canvas.breakable += [own for own in map(bent, level.breakable) if isinstance(own, Path)]
+        canvas.draw(*(bent(item) for item in level.over if not isinstance(item, Text)))
+        canvas.warnings += level.warnings
         for label in level.labels:
             middle = label.corners.mean(axis=0)
             angle, there = self.edge.angle(middle[0] / tier.per_level), on_edge(middle)
             items = tuple(moved(moved(item, -middle[0], -middle[1]), there[0], there[1], angle) for item in label.items)
-            if not plate.offer(Label(items, turned(label.corners - middle, angle) + there)) and tier.row.is_named:
-                plate.warnings.append(f"a name on the scale of {self.scale.variable} has no room; use larger paper")
+            if not canvas.offer(Label(items, turned(label.corners - middle, angle) + there)) and tier.row.is_named:
+                canvas.warnings.append(f"a name on the scale of {self.scale.variable} has no room; use larger paper")

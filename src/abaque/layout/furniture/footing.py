@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from abaque.layout.context import LayoutContext
 from abaque.layout.furniture.printers_ruler import ruler
 from abaque.layout.furniture.statements import (
     bands_text,
@@ -15,7 +16,6 @@ from abaque.layout.furniture.statements import (
 )
 from abaque.layout.paper.scene import Box, Shape, line
 from abaque.layout.paper.shading import stipple
-from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block, beside, rule, stacked
 from abaque.layout.text.lettering import set_paragraph
 from abaque.layout.text.notes import note_text
@@ -27,7 +27,7 @@ _Entry = tuple[Phrase, Block | None]  # a paragraph and its picture
 
 
 @dataclass(frozen=True)
-class Facts:
+class FootingContent:
     """What the foot says of the chart above it."""
 
     key: tuple[Phrase, Block]
@@ -37,26 +37,26 @@ class Facts:
     measured: bool
 
 
-def footing(setting: Setting, width: float, facts: Facts, detail: int) -> Block:
+def footing(context: LayoutContext, width: float, facts: FootingContent, detail: int) -> Block:
     """The ruler stands under the columns, beside the source, or beside the columns: whichever is lower."""
-    scale, entries = ruler(setting, width), list(_entries(setting, facts, detail))
-    options = [stacked([_body(setting, width, entries), _last_line(setting, width, scale)], 1.3)]
+    scale, entries = ruler(context, width), list(_entries(context, facts, detail))
+    options = [stacked([_body(context, width, entries), _last_line(context, width, scale)], 1.3)]
     if (rest := width - scale.width - 8) > 120:
-        body = stacked([_body(setting, rest, entries), *_source(setting, rest)], 1.3)
+        body = stacked([_body(context, rest, entries), *_source(context, rest)], 1.3)
         options.append(_apart(body, scale, width))
     return stacked([rule(width), min(options, key=lambda block: round(block.height))], 1.3)
 
 
-def _body(setting: Setting, width: float, entries: Sequence[_Entry]) -> Block:
-    most = max(1, int(width // (52 * setting.page.zoom)))
-    options = [_columns(setting, width, count, entries) for count in range(most, 0, -1)]
+def _body(context: LayoutContext, width: float, entries: Sequence[_Entry]) -> Block:
+    most = max(1, int(width // (52 * context.page.zoom)))
+    options = [_columns(context, width, count, entries) for count in range(most, 0, -1)]
     return min(options, key=lambda block: round(block.height))
 
 
-def _columns(setting: Setting, width: float, count: int, entries: Sequence[_Entry]) -> Block:
+def _columns(context: LayoutContext, width: float, count: int, entries: Sequence[_Entry]) -> Block:
     """The paragraphs in order, broken into columns as even as they can be."""
     column_width = (width + _BETWEEN_COLUMNS) / count - _BETWEEN_COLUMNS
-    blocks = [_paragraph(*entry, setting.page.note_size, column_width) for entry in entries]
+    blocks = [_paragraph(*entry, context.page.note_size, column_width) for entry in entries]
     limit = max(block.height for block in blocks)
     while True:
         columns: list[list[Block]] = [[]]
@@ -77,47 +77,47 @@ def _paragraph(text: Phrase, picture: Block | None, size: float, width: float) -
     return beside([replace(picture, descent=0.4).raised(block.ascent - picture.ascent), block], 1.8)
 
 
-def _entries(setting: Setting, facts: Facts, detail: int) -> Iterator[_Entry]:
-    voice, spec = setting.voice, setting.spec
+def _entries(context: LayoutContext, facts: FootingContent, detail: int) -> Iterator[_Entry]:
+    formatter, spec = context.formatter, context.spec
 
     def paragraph(lead: str, text: Phrase | str, picture: Block | None = None) -> _Entry:
         return phrase(phrase(lead, face="bold"), " " if lead else "", text), picture
 
-    yield from (paragraph(voice.word("in doubt"), text) for text in doubt_texts(voice))
-    yield paragraph(voice.word("reading"), *facts.key)
+    yield from (paragraph(formatter.word("in doubt"), text) for text in doubt_texts(formatter))
+    yield paragraph(formatter.word("reading"), *facts.key)
     if spec.limits or spec.domain:
         yield paragraph(
-            voice.word("validity"), validity_text(setting, facts.shaded), _swatch(setting) if facts.shaded else None
+            formatter.word("validity"), validity_text(context, facts.shaded), _swatch(context) if facts.shaded else None
         )
-    if bands := bands_text(setting):
-        yield paragraph(voice.word("bands"), bands)
+    if bands := bands_text(context):
+        yield paragraph(formatter.word("bands"), bands)
     if facts.precision:
-        yield paragraph(voice.word("precision"), facts.precision)
+        yield paragraph(formatter.word("precision"), facts.precision)
     if facts.error_mm:
-        yield paragraph(voice.word("error"), error_note(setting, facts.error_mm))
+        yield paragraph(formatter.word("error"), error_note(context, facts.error_mm))
     if facts.measured:
-        yield paragraph("", voice.word("measured"))
-    yield from ((text, None) for text in cases_at_foot(setting, examples=detail < ESSENTIAL))
+        yield paragraph("", formatter.word("measured"))
+    yield from ((text, None) for text in cases_at_foot(context, examples=detail < ESSENTIAL))
     for note in spec.file.notes if detail == FULL else ():
-        yield paragraph("", note_text(voice, note))
+        yield paragraph("", note_text(formatter, note))
 
 
-def _swatch(setting: Setting) -> Block:
+def _swatch(context: LayoutContext) -> Block:
     box = Box(0, 0, 4.4, 2.2)
     dots = np.array([(0.55 + 1.1 * i + 0.27 * (2 * j - 1), 0.62 + 0.95 * j) for i in range(4) for j in range(2)])
-    fill = Shape((box.ring,), "shade") if setting.style.shading == "tint" else stipple(dots)
+    fill = Shape((box.ring,), "shade") if context.style.shading == "tint" else stipple(dots)
     return Block((fill, line("rule", *box.ring)), box.width, box.height)
 
 
-def _last_line(setting: Setting, width: float, ruler: Block) -> Block:
+def _last_line(context: LayoutContext, width: float, ruler: Block) -> Block:
     if width - ruler.width < 50:
-        return stacked([*_source(setting, width), ruler], 1.2)
-    return _apart(stacked(_source(setting, width - ruler.width - 6), 0), ruler, width)
+        return stacked([*_source(context, width), ruler], 1.2)
+    return _apart(stacked(_source(context, width - ruler.width - 6), 0), ruler, width)
 
 
-def _source(setting: Setting, width: float) -> list[Block]:
-    source = setting.voice.text(setting.spec.file.source)
-    return [set_paragraph(source, setting.page.note_size, width, "note")] if source else []
+def _source(context: LayoutContext, width: float) -> list[Block]:
+    source = context.formatter.text(context.spec.file.source)
+    return [set_paragraph(source, context.page.note_size, width, "note")] if source else []
 
 
 def _apart(left: Block, right: Block, width: float) -> Block:

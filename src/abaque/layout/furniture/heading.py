@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from abaque.formula.conditional import is_comparison
 from abaque.formula.expression import Call, Name, walk
 from abaque.formula.numerals import significant
+from abaque.layout.context import LayoutContext
 from abaque.layout.furniture.statements import taken_units
-from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block, beside, in_rows, stacked
 from abaque.layout.text.formulas import displayed, inline
 from abaque.layout.text.lettering import set_paragraph
@@ -19,21 +19,21 @@ _LEAST_LEGEND = 50  # mm of width, beside an equation
 _CONSTANT_DIGITS = 6  # of a converted one, such as 104.72 rad/s
 
 
-def heading(setting: Setting, width: float) -> Block:
+def heading(context: LayoutContext, width: float) -> Block:
     """As wide as the page. The formula stands beside the title where both fit, else below it."""
-    page, voice = setting.page, setting.voice
-    centred = setting.style.heading == "centred"
+    page, formatter = context.page, context.formatter
+    centred = context.style.heading == "centred"
     align = 0.5 * centred
-    title = phrase(voice.text(setting.spec.file.title), face="upright" if centred else "bold")
+    title = phrase(formatter.text(context.spec.file.title), face="upright" if centred else "bold")
     title_size, formula_size = (round(size * page.zoom, 1) for size in ((14, 10) if page.roomy else (11.5, 9.3)))
 
-    units_text = legend(setting)
+    units_text = legend(context)
 
     def words(room: float) -> list[Block]:
         parts = [(title, title_size + centred, "text"), (units_text, page.note_size + 0.5, "note")]
         return [set_paragraph(text, size, room, role, align) for text, size, role in parts if text]
 
-    equations = formula(setting, formula_size if title else title_size - 1, width, align)
+    equations = formula(context, formula_size if title else title_size - 1, width, align)
     if title and not centred and equations.width < 0.62 * width:
         left = stacked(words(width - equations.width - 8), 1.1)
         if (
@@ -48,7 +48,7 @@ def heading(setting: Setting, width: float) -> Block:
         equations, units = beside([equations, note.raised((note.descent - 0.5) / 2)], 6), []
     elif units and not centred:
         # The last of several rows may have room for the legend, which saves a line.
-        *rows, last = _formula_rows(setting, formula_size if title else title_size - 1, width)
+        *rows, last = _formula_rows(context, formula_size if title else title_size - 1, width)
         room = width - last.width - _BETWEEN_EQUATIONS
         if rows and room >= _LEAST_LEGEND and (note := words(room)[-1]).height <= last.height:
             last = beside([last, note.raised((note.descent - 0.5) / 2)], _BETWEEN_EQUATIONS)
@@ -60,31 +60,34 @@ def _spanning(block: Block, width: float, align: float) -> Block:
     return beside([Block(width=align * (width - block.width)), block])
 
 
-def formula(setting: Setting, size: float, width: float, align: float, every: bool = False) -> Block:
+def formula(context: LayoutContext, size: float, width: float, align: float, every: bool = False) -> Block:
     """Every equation, or those that bear on what is drawn, as many to a line as fit."""
-    return stacked(_formula_rows(setting, size, width, every), _BETWEEN_ROWS, align)
+    return stacked(_formula_rows(context, size, width, every), _BETWEEN_ROWS, align)
 
 
-def _formula_rows(setting: Setting, size: float, width: float, every: bool = False) -> list[Block]:
+def _formula_rows(context: LayoutContext, size: float, width: float, every: bool = False) -> list[Block]:
     blocks = []
-    for number in _shown(setting, every):
-        sized = (displayed(setting.spec.written[number], setting.voice, size * step, width) for step in (1, 0.85, 0.75))
+    for number in _shown(context, every):
+        sized = (
+            displayed(context.spec.written[number], context.formatter, size * step, width) for step in (1, 0.85, 0.75)
+        )
         block = next((b for b in sized if b.width <= width), None)
-        blocks.append(block or set_paragraph(setting.spec.file.equations[number], 0.85 * size, width))
+        blocks.append(block or set_paragraph(context.spec.file.equations[number], 0.85 * size, width))
     return in_rows(blocks, width, _BETWEEN_EQUATIONS)
 
 
-def inline_formula(setting: Setting) -> Phrase:
+def inline_formula(context: LayoutContext) -> Phrase:
     """With its legend, as running text."""
-    equations = (setting.spec.written[number] for number in _shown(setting, every=False))
+    equations = (context.spec.written[number] for number in _shown(context, every=False))
     texts = (
-        unbroken(phrase(inline(own.left, setting.voice), " = ", inline(own.right, setting.voice))) for own in equations
+        unbroken(phrase(inline(own.left, context.formatter), " = ", inline(own.right, context.formatter)))
+        for own in equations
     )
-    return phrase(joined(texts, setting.voice.word("steps")), ". ", legend(setting))
+    return phrase(joined(texts, context.formatter.word("steps")), ". ", legend(context))
 
 
-def _shown(setting: Setting, every: bool) -> Sequence[int]:
-    spec = setting.spec
+def _shown(context: LayoutContext, every: bool) -> Sequence[int]:
+    spec = context.spec
     needed = {
         *(spec.variables if every else spec.drawn),
         *spec.file.constants,
@@ -98,36 +101,36 @@ def _shown(setting: Setting, every: bool) -> Sequence[int]:
     return list(shown)
 
 
-def legend(setting: Setting, every: bool = False) -> Phrase:
-    spec, voice = setting.spec, setting.voice
-    equations = [spec.written[number] for number in _shown(setting, every)]
+def legend(context: LayoutContext, every: bool = False) -> Phrase:
+    spec, formatter = context.spec, context.formatter
+    equations = [spec.written[number] for number in _shown(context, every)]
     used = frozenset[str]().union(*(equation.names for equation in equations))
-    parts = taken_units(voice, {name: spec.takes[name] for name in spec.variables if name in used})
+    parts = taken_units(formatter, {name: spec.takes[name] for name in spec.variables if name in used})
     for name, constant in spec.file.constants.items():
-        stated = voice.named_value(name, constant.value)
-        parts.append(stated if spec.takes[name] == constant.show else _in_formula_unit(setting, name, stated))
+        stated = formatter.named_value(name, constant.value)
+        parts.append(stated if spec.takes[name] == constant.show else _in_formula_unit(context, name, stated))
     compared = Counter(
         a for e in equations for n in walk(e.residual) if isinstance(n, Call) and is_comparison(n) for a in n.arguments
     )
     uses = Counter(node for equation in equations for node in walk(equation.residual)) - compared
     for name in (name for name, variable in spec.variables.items() if variable.choices and uses[Name(name)]):
         values = [
-            phrase(voice.number(v), f" ({voice.choice(name, v)})")
+            phrase(formatter.number(v), f" ({formatter.choice(name, v)})")
             for v in dict.fromkeys(spec.variables[name].choices.values())
         ]
-        parts.append(phrase(voice.symbol(name), " = ", joined(values, voice.word("or"))))
+        parts.append(phrase(formatter.symbol(name), " = ", joined(values, formatter.word("or"))))
     tables = {
         n.function.name: None for e in equations for n in walk(e.residual) if isinstance(n, Call) and n.function.domain
     }
-    parts += [voice.say("table", voice.symbol(name)) for name in tables]
-    return voice.say("with", joined(parts, voice.word("list"))) if parts else ()
+    parts += [formatter.say("table", formatter.symbol(name)) for name in tables]
+    return formatter.say("with", joined(parts, formatter.word("list"))) if parts else ()
 
 
-def _in_formula_unit(setting: Setting, name: str, stated: Phrase) -> Phrase:
-    spec, unit = setting.spec, setting.spec.takes[name]
+def _in_formula_unit(context: LayoutContext, name: str, stated: Phrase) -> Phrase:
+    spec, unit = context.spec, context.spec.takes[name]
     value = spec.working.taken_value(name, spec.file.constants[name].value)
     return phrase(
         stated,
         " = ",
-        setting.voice.amount(significant(value, _CONSTANT_DIGITS).normalize(), "" if unit == "1" else unit),
+        context.formatter.amount(significant(value, _CONSTANT_DIGITS).normalize(), "" if unit == "1" else unit),
     )

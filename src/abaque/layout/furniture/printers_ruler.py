@@ -3,16 +3,16 @@
 from decimal import Decimal
 from functools import cache
 
+from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Path, line
-from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block
 from abaque.layout.text.lettering import set_line
 
 
-def ruler(setting: Setting, room: float) -> Block:
+def ruler(context: LayoutContext, room: float) -> Block:
     length = 100 if room >= 104 else 50 if room >= 54 else 10
     caption = set_line(
-        setting.voice.say("ruler", setting.voice.number(Decimal(length))), setting.page.note_size, "note"
+        context.formatter.say("ruler", context.formatter.number(Decimal(length))), context.page.note_size, "note"
     )
     ticks = _ruler_ticks(length)
     base = line("scale", (0, 0), (length, 0), id=f"ruler-{length}mm")

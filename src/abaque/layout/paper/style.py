@@ -10,7 +10,7 @@ from pydantic import AfterValidator, Field
 
 from abaque.errors import ChartError, place, quoted, unknown
 from abaque.files.disk import bundled, read_toml
-from abaque.files.validation import Real, Section, validated
+from abaque.files.validation import FileSection, Real, validated
 
 DEFAULT = "colour"
 _FAMILY_PENS = 4
@@ -26,13 +26,13 @@ def _colour(text: str) -> str:
 Colour = Annotated[str, AfterValidator(_colour)]
 
 
-class Pen(Section):
+class Pen(FileSection):
     colour: Colour = "#000000"
     width: Annotated[Real, Field(ge=0.02, le=2)] = 0.2  # mm
     dash: tuple[Annotated[Real, Field(ge=0.05, le=50)], ...] = ()  # mm on, mm off
 
 
-class Style(Section):
+class Style(FileSection):
     based_on: str = DEFAULT
     paper: Colour = "#ffffff"
     heading: Literal["left", "centred"] = "left"

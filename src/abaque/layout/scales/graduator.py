@@ -14,25 +14,25 @@ from abaque.formula.expression import Array
 from abaque.layout.paper.page import Page
 from abaque.layout.paper.scene import Path
 from abaque.layout.scales.graduation import Gap, Tick, graduate, label_values, roundness, thinned
-from abaque.layout.scales.label_room import Plate
-from abaque.layout.scales.marking import Marking
+from abaque.layout.scales.label_canvas import LabelCanvas
+from abaque.layout.scales.label_scheme import LabelScheme
 from abaque.layout.scales.track import Track
 from abaque.layout.text.block import Block
+from abaque.layout.text.formatter import Formatter
 from abaque.layout.text.lettering import set_line
 from abaque.layout.text.phrase import unstyled
-from abaque.layout.text.wording import Voice
 
 LABEL_OFFSET = 0.7  # mm between a tick and its label
 NO_ROOM_FOR_CHOICE = "the choice {} has no room for its name; use larger paper"
-_PLAIN = Marking()
+_PLAIN = LabelScheme()
 
 
 class Graduator:
     """Graduates and draws scales in one page's sizes and one language's numerals."""
 
-    def __init__(self, page: Page, voice: Voice) -> None:
+    def __init__(self, page: Page, formatter: Formatter) -> None:
         self.page = page
-        self.voice = voice
+        self.formatter = formatter
         self._graduations: dict[object, list[Tick]] = {}
 
     def numeral(self, tick: Tick) -> Block:
@@ -41,7 +41,7 @@ class Graduator:
     def ticks(
         self,
         track: Track,
-        marking: Marking = _PLAIN,
+        scheme: LabelScheme = _PLAIN,
         line_gap: float | None = None,
         ends: bool = True,
         sketch: bool = False,
@@ -50,21 +50,19 @@ class Graduator:
         slants = np.abs(track.tangent(track.samples[0])) + 1e-9
         # Opposite sides of a frame, and the grid ruled from them, have one graduation.
         shape = (part.round(6).tobytes() for part in (track.distance(track.samples[0]), slants))
-        key = track.low, track.high, *shape, marking, line_gap, ends, sketch
+        key = track.low, track.high, *shape, scheme, line_gap, ends, sketch
         if key not in self._graduations:
-            ticks = _graduation(
-                track, self._label_gap(track, slants.tolist(), marking), marking, line_gap, ends, sketch
-            )
-            self._graduations[key] = list(marking.lettered(self.voice, ticks, track.low, track.high))
+            ticks = _graduation(track, self._label_gap(track, slants.tolist(), scheme), scheme, line_gap, ends, sketch)
+            self._graduations[key] = list(scheme.lettered(self.formatter, ticks, track.low, track.high))
         return self._graduations[key]
 
-    def _label_gap(self, track: Track, slants: list[list[float]], marking: Marking) -> Gap:
-        values, in_powers = track.samples[0].tolist(), marking.in_powers(track.low, track.high)
-        least = 0 if marking.listed else marking.label_gap * self.page.zoom
+    def _label_gap(self, track: Track, slants: list[list[float]], scheme: LabelScheme) -> Gap:
+        values, in_powers = track.samples[0].tolist(), scheme.in_powers(track.low, track.high)
+        least = 0 if scheme.listed else scheme.label_gap * self.page.zoom
 
         @cache
         def block(value: Decimal) -> Block:
-            return set_line(marking.text(self.voice, value, in_powers), self.page.label_size)
+            return set_line(scheme.text(self.formatter, value, in_powers), self.page.label_size)
 
         def gap(first: Decimal, second: Decimal) -> float:
             one, other = block(first), block(second)
@@ -82,7 +80,7 @@ class Graduator:
 
     def draw(
         self,
-        plate: Plate,
+        canvas: LabelCanvas,
         track: Track,
         ticks: Sequence[Tick],
         towards: ArrayLike,
@@ -93,13 +91,13 @@ class Graduator:
         """Ticks start on the track and take the ids `<id>-<value>`. No label is put on `solid` ones."""
         for tick, stroke, _ in self._strokes(track, ticks, towards):
             # The two branches of a folded scale meet at one tick.
-            for own in (own for own in tick.ids(id) if own not in plate.ids):
-                plate.draw(Path((stroke,), "tick" if tick.rank else "scale", plate.new_id(own)), solid=solid)
+            for own in (own for own in tick.ids(id) if own not in canvas.ids):
+                canvas.draw(Path((stroke,), "tick" if tick.rank else "scale", canvas.new_id(own)), solid=solid)
         if labels:
-            self.label(plate, track, ticks, towards)
+            self.label(canvas, track, ticks, towards)
 
     def label(
-        self, plate: Plate, track: Track, ticks: Sequence[Tick], towards: ArrayLike, role: str = "text"
+        self, canvas: LabelCanvas, track: Track, ticks: Sequence[Tick], towards: ArrayLike, role: str = "text"
     ) -> set[Decimal]:
         """Where two would collide, the rounder stays. Gives the values that got their labels."""
         labelled = set()
@@ -111,10 +109,10 @@ class Graduator:
             spots += [
                 spots[0] + side * block.width / 2 * normal[::-1] for side in (1, -1) if tick.choices and normal[1]
             ]
-            if any(plate.offer(block.at(spot)) for spot in spots):
+            if any(canvas.offer(block.at(spot)) for spot in spots):
                 labelled.add(tick.value)
             elif tick.choices:
-                plate.warnings.append(NO_ROOM_FOR_CHOICE.format(unstyled(tick.label)))
+                canvas.warnings.append(NO_ROOM_FOR_CHOICE.format(unstyled(tick.label)))
         return labelled
 
     def _strokes(self, track: Track, ticks: Sequence[Tick], towards: ArrayLike) -> Iterator[tuple[Tick, Array, Array]]:
@@ -125,11 +123,11 @@ class Graduator:
 
 
 def _graduation(
-    track: Track, gap: Gap, marking: Marking, line_gap: float | None, ends: bool, sketch: bool
+    track: Track, gap: Gap, scheme: LabelScheme, line_gap: float | None, ends: bool, sketch: bool
 ) -> list[Tick]:
-    if marking.listed:
-        listed = marking.within(track.low, track.high)
-        labelled = listed if marking.choices else thinned(track.distance, listed, gap)
+    if scheme.listed:
+        listed = scheme.within(track.low, track.high)
+        labelled = listed if scheme.choices else thinned(track.distance, listed, gap)
         return [Tick(value, 0 if value in labelled else 1) for value in listed]
     if sketch:
         return [Tick(value, 0) for value in label_values(track.distance, track.low, track.high, gap, ends)]

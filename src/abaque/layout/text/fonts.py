@@ -30,7 +30,7 @@ BUNDLED = {
 
 
 @dataclass(frozen=True)
-class Face:
+class FontFace:
     path: Path
     family: str
     italic: bool = False
@@ -39,13 +39,13 @@ class Face:
 
 
 @cache
-def face(name: str) -> Face:
+def face(name: str) -> FontFace:
     """A bundled face by its name, or an installed font by its path."""
     if name not in BUNDLED:
         with TTFont(name, lazy=True, fontNumber=0) as font:
-            return Face(Path(name), str(font["name"].getBestFamilyName()), has_cubic_outlines="glyf" not in font)
+            return FontFace(Path(name), str(font["name"].getBestFamilyName()), has_cubic_outlines="glyf" not in font)
     file, family = BUNDLED[name]
-    return Face(_matplotlib_data() / "fonts" / "ttf" / file, family, name == "italic", name == "bold")
+    return FontFace(_matplotlib_data() / "fonts" / "ttf" / file, family, name == "italic", name == "bold")
 
 
 def _matplotlib_data() -> Path:

@@ -28,9 +28,9 @@ from abaque.formula.expression import (
 from abaque.formula.numerals import significant
 from abaque.layout.paper.scene import MM_PER_POINT, line
 from abaque.layout.text.block import Block, beside, stacked
+from abaque.layout.text.formatter import Formatter
 from abaque.layout.text.lettering import script_size, set_line
 from abaque.layout.text.phrase import Phrase, Span, as_exponent, joined, phrase, unbroken
-from abaque.layout.text.wording import Voice
 
 _BINDING = {ADD: 1, SUBTRACT: 1, NEGATE: 1, MULTIPLY: 2, DIVIDE: 2, POWER: 3}
 _SIGNS = {"<": "<", "<=": "≤", ">": ">", ">=": "≥", "=": "=", "!=": "≠"}
@@ -38,40 +38,44 @@ _PRINTED = {"sqrt": "√", "cbrt": "³√", "gamma": "Γ", "normcdf": "Φ", "nor
 _AXIS = 0.26  # em: the height of a fraction's rule
 
 
-def inline(node: Expression, voice: Voice, raised: bool = False) -> Phrase:
+def inline(node: Expression, formatter: Formatter, raised: bool = False) -> Phrase:
     if isinstance(node, Name):
-        return voice.symbol(node.name)
+        return formatter.symbol(node.name)
     if isinstance(node, Number):
         return unbroken(
             phrase(
                 "π"
                 if node.text == "π"
-                else voice.number(Decimal(node.text) if node.text else significant(node.value, 6).normalize())
+                else formatter.number(Decimal(node.text) if node.text else significant(node.value, 6).normalize())
             )
         )
 
     def operand(index: int) -> Phrase:
-        inner = inline(node.arguments[index], voice, raised)
-        return phrase("(", inner, ")") if _needs_brackets(node, index, voice) else inner
+        inner = inline(node.arguments[index], formatter, raised)
+        return phrase("(", inner, ")") if _needs_brackets(node, index, formatter) else inner
 
     if node.function is NEGATE:
         return phrase("−", operand(0))
     if node.function is POWER:
-        return phrase(operand(0), as_exponent(inline(node.arguments[1], voice, raised=True)))
+        return phrase(operand(0), as_exponent(inline(node.arguments[1], formatter, raised=True)))
     if is_comparison(node):
-        return _comparison(node, voice)
+        return _comparison(node, formatter)
     if node.function in (AND, OR):
         sides = (
-            phrase("(", inline(side, voice), ")") if node.function is AND and _is(side, OR) else inline(side, voice)
+            phrase("(", inline(side, formatter), ")")
+            if node.function is AND and _is(side, OR)
+            else inline(side, formatter)
             for side in node.arguments
         )
-        return joined(sides, voice.word(node.function.name))
+        return joined(sides, formatter.word(node.function.name))
     if node.function in _BINDING:
-        sign = _sign(node, voice)
+        sign = _sign(node, formatter)
         return phrase(operand(0), sign.strip() or sign if raised else sign, operand(1))
-    arguments = joined((inline(argument, voice, raised) for argument in node.arguments), voice.word("list"))
+    arguments = joined((inline(argument, formatter, raised) for argument in node.arguments), formatter.word("list"))
     return (
-        phrase("|", arguments, "|") if node.function.name == "abs" else phrase(_title(node, voice), "(", arguments, ")")
+        phrase("|", arguments, "|")
+        if node.function.name == "abs"
+        else phrase(_title(node, formatter), "(", arguments, ")")
     )
 
 
@@ -79,22 +83,22 @@ def _is(node: Expression, function: Function) -> bool:
     return isinstance(node, Call) and node.function is function
 
 
-def _comparison(node: Call, voice: Voice) -> Phrase:
+def _comparison(node: Call, formatter: Formatter) -> Phrase:
     left, right = node.arguments
-    choice = voice.choice(left.name, right.value) if isinstance(left, Name) and isinstance(right, Number) else ""
-    return phrase(inline(left, voice), f" {_SIGNS[node.function.name]} ", choice or inline(right, voice))
+    choice = formatter.choice(left.name, right.value) if isinstance(left, Name) and isinstance(right, Number) else ""
+    return phrase(inline(left, formatter), f" {_SIGNS[node.function.name]} ", choice or inline(right, formatter))
 
 
-def inline_condition(condition: Condition, voice: Voice) -> Phrase:
-    parts = [inline(condition.operands[0], voice)]
+def inline_condition(condition: Condition, formatter: Formatter) -> Phrase:
+    parts = [inline(condition.operands[0], formatter)]
     for sign, operand in zip(condition.signs, condition.operands[1:], strict=True):
-        parts.append(phrase(f" {_SIGNS[sign]} ", inline(operand, voice)))
+        parts.append(phrase(f" {_SIGNS[sign]} ", inline(operand, formatter)))
     return phrase(*parts)
 
 
-def displayed(equation: Equation, voice: Voice, size: float, width: float) -> Block:
+def displayed(equation: Equation, formatter: Formatter, size: float, width: float) -> Block:
     """Broken between its terms where it is wider than `width`. A single term may still be wider."""
-    setter, equals = _Setter(voice, size), set_line(" = ", size)
+    setter, equals = _Setter(formatter, size), set_line(" = ", size)
     whole = beside([setter.set(equation.left), equals, setter.set(equation.right)])
     if whole.width <= width:
         return whole
@@ -111,11 +115,13 @@ def displayed(equation: Equation, voice: Voice, size: float, width: float) -> Bl
     return stacked([beside(row) for row in rows], 1)
 
 
-def _needs_brackets(node: Call, index: int, voice: Voice) -> bool:
+def _needs_brackets(node: Call, index: int, formatter: Formatter) -> bool:
     inner = node.arguments[index]
     if isinstance(inner, Name):  # its symbol may be a small formula, as the ε/D of a pipe is
-        symbol = "".join(span.text for span in voice.symbol(inner.name) if not span.script)
-        return node.function is not ADD and inner.name not in voice.symbols and any(sign in symbol for sign in "/+−")
+        symbol = "".join(span.text for span in formatter.symbol(inner.name) if not span.script)
+        return (
+            node.function is not ADD and inner.name not in formatter.symbols and any(sign in symbol for sign in "/+−")
+        )
     if isinstance(inner, Number):
         return node.function is POWER and "e" in inner.text.lower()
     if not isinstance(inner, Call) or inner.function not in _BINDING:
@@ -128,7 +134,7 @@ def _needs_brackets(node: Call, index: int, voice: Voice) -> bool:
     return own < outer or (own == outer and strict) or (node.function is MULTIPLY and inner.function is DIVIDE)
 
 
-def _sign(node: Call, voice: Voice) -> str:
+def _sign(node: Call, formatter: Formatter) -> str:
     if node.function is not MULTIPLY:
         return {"+": " + ", "-": " − ", "/": "/"}[node.function.name]
     following = node.arguments[1]
@@ -136,31 +142,31 @@ def _sign(node: Call, voice: Voice) -> str:
         following = following.arguments[0]
     if isinstance(following, Number) and following.text != "π":
         return " × "
-    wordy = any(isinstance(n, Name) and len(voice.symbol(n.name)[0].text) > 1 for n in walk(node))
+    wordy = any(isinstance(n, Name) and len(formatter.symbol(n.name)[0].text) > 1 for n in walk(node))
     return " · " if wordy else " "
 
 
-def _title(node: Call, voice: Voice) -> Phrase:
+def _title(node: Call, formatter: Formatter) -> Phrase:
     name = node.function.name
     if node.function.domain:
-        return voice.symbol(name)
+        return formatter.symbol(name)
     if logarithm := re.fullmatch(r"log([0-9]+)", name):
         return phrase("log", Span(logarithm[1], script=-1))
     return phrase(_PRINTED.get(builtin(node)) or re.sub("^a(?=sin|cos|tan)", "arc", name))
 
 
-def _ends_in_cases(node: Expression, voice: Voice) -> bool:
+def _ends_in_cases(node: Expression, formatter: Formatter) -> bool:
     if not isinstance(node, Call) or node.function in (DIVIDE, POWER):
         return False
     if node.function in _BINDING or node.function is NEGATE:
         last = len(node.arguments) - 1
-        return not _needs_brackets(node, last, voice) and _ends_in_cases(node.arguments[last], voice)
+        return not _needs_brackets(node, last, formatter) and _ends_in_cases(node.arguments[last], formatter)
     return node.function is IF
 
 
 @dataclass(frozen=True)
 class _Setter:
-    voice: Voice
+    formatter: Formatter
     size: float
 
     @property
@@ -174,7 +180,7 @@ class _Setter:
             for n in walk(node)
         )
         if not isinstance(node, Call) or not tall or node.function.name == "abs":
-            return set_line(inline(node, self.voice), self.size)
+            return set_line(inline(node, self.formatter), self.size)
 
         def operand(index: int) -> Block:
             inner = node.arguments[index]
@@ -182,16 +188,16 @@ class _Setter:
                 isinstance(inner, Call) and inner.function is DIVIDE and node.function is not POWER and not nested
             )
             block = self.set(inner, nested)
-            if _needs_brackets(node, index, self.voice) and not stands_clear:
+            if _needs_brackets(node, index, self.formatter) and not stands_clear:
                 return self.bracketed(block)
             # What follows a list of cases would be read as a part of one of its conditions.
             is_followed = index < len(node.arguments) - 1 and not nested
-            return self.bracketed(block) if is_followed and _ends_in_cases(inner, self.voice) else block
+            return self.bracketed(block) if is_followed and _ends_in_cases(inner, self.formatter) else block
 
         if node.function is IF and not nested:
             return self.cases(node)
         if is_comparison(node) or node.function in (AND, OR):
-            return set_line(inline(node, self.voice), self.size)
+            return set_line(inline(node, self.formatter), self.size)
         if node.function is DIVIDE and not nested:
             return self.fraction(*(self.set(argument, nested=True) for argument in node.arguments))
         if node.function.name == "sqrt":
@@ -200,25 +206,25 @@ class _Setter:
             return beside([set_line("−", self.size), operand(0)], 0.1 * self.em)
         if node.function is POWER:
             base = operand(0)
-            exponent = inline(node.arguments[1], self.voice, raised=True)
+            exponent = inline(node.arguments[1], self.formatter, raised=True)
             return beside(
                 [base, set_line(exponent, script_size(self.size)).raised(base.ascent - 0.31 * self.em)], 0.05 * self.em
             )
         if node.function in _BINDING:
-            return beside([operand(0), set_line(_sign(node, self.voice), self.size), operand(1)])
-        comma = set_line(self.voice.word("list"), self.size)
+            return beside([operand(0), set_line(_sign(node, self.formatter), self.size), operand(1)])
+        comma = set_line(self.formatter.word("list"), self.size)
         arguments = [block for argument in node.arguments for block in (comma, self.set(argument, nested))][1:]
         return beside(
-            [set_line(_title(node, self.voice), self.size), self.bracketed(beside(arguments))], 0.08 * self.em
+            [set_line(_title(node, self.formatter), self.size), self.bracketed(beside(arguments))], 0.08 * self.em
         )
 
     def cases(self, node: Expression) -> Block:
         """One row for each branch, behind a brace."""
-        em, voice, rows = self.em, self.voice, []
+        em, formatter, rows = self.em, self.formatter, []
         while isinstance(node, Call) and node.function is IF:
             condition, value, node = node.arguments
-            rows.append((self.set(value, nested=True), voice.say("if", inline(condition, voice))))
-        rows.append((self.set(node, nested=True), voice.say("otherwise")))
+            rows.append((self.set(value, nested=True), formatter.say("if", inline(condition, formatter))))
+        rows.append((self.set(node, nested=True), formatter.say("otherwise")))
         widest = max(value.width for value, _ in rows)
         lines = [beside([value, set_line(text, self.size)], widest - value.width + em) for value, text in rows]
         table = stacked(lines, 0.3 * em)

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Mapping
 
+from abaque.layout.text.formatter import Formatter
 from abaque.layout.text.phrase import Phrase, phrase, unstyled
-from abaque.layout.text.wording import Voice
 
 _WORD = re.compile(r"(?<![^\W\d]|['’°])[^\W\d_²³¹][^\W²³¹]*+(?!['’]|-\w\w)")
 _ALSO_WORDS = re.compile(r"[aAeEiIoOuyY]|[A-Za-z]?[a-z]{2,}|[a-z]{2}")  # in some language: a, I, y, power
@@ -12,18 +12,18 @@ _ALSO_UNITS = re.compile(r"[dghlmstACFHJKLNSTVW]|Pa|Hz")
 _SIGNS = tuple("=<>≤≥≈+−×·")
 
 
-def note_text(voice: Voice, note: Mapping[str, str]) -> Phrase:
-    text, file = voice.text(note), voice.spec.file
-    names = {voice.spec.quantity(name).symbol or name: name for name in (*file.variables, *file.constants)}
+def note_text(formatter: Formatter, note: Mapping[str, str]) -> Phrase:
+    text, file = formatter.text(note), formatter.spec.file
+    names = {formatter.spec.quantity(name).symbol or name: name for name in (*file.variables, *file.constants)}
     names |= {table.symbol or name: name for name, table in file.tables.items()}
     names |= {
-        unstyled(voice.symbol(name)): name for name in names.values() if len(voice.symbol(name)) == 1
+        unstyled(formatter.symbol(name)): name for name in names.values() if len(formatter.symbol(name)) == 1
     }  # α for alpha
     parts: list[Phrase | str] = []
     done = 0
     for word in _WORD.finditer(text):
         if word[0] in names and _is_symbol(word[0], text[: word.start()], text[word.end() :]):
-            parts += [text[done : word.start()], voice.symbol(names[word[0]])]
+            parts += [text[done : word.start()], formatter.symbol(names[word[0]])]
             done = word.end()
     return phrase(*parts, text[done:])
 

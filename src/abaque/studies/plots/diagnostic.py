@@ -8,8 +8,8 @@ import numpy as np
 from abaque.formula.algebra import isolate, net_exponent
 from abaque.formula.expression import Array, Equation, evaluate
 from abaque.formula.numerals import significant
+from abaque.layout.context import LayoutContext
 from abaque.layout.paper.style import family_role
-from abaque.layout.setting import Setting
 from abaque.layout.text.phrase import phrase
 from abaque.studies.plots.frame import Plot, Series
 from abaque.studies.plots.saving import even_axis
@@ -27,20 +27,20 @@ class FittedRuns:
     relative: bool
 
 
-def diagnostic(fit: FittedRuns, setting: Setting) -> Plot:
+def diagnostic(fit: FittedRuns, context: LayoutContext) -> Plot:
     """Where no constant is a plain factor, the residuals take its place."""
-    voice, equation = setting.voice, fit.equation
-    measured = [name for name in fit.runs if name in equation.names and name in setting.spec.variables]
+    formatter, equation = context.formatter, fit.equation
+    measured = [name for name in fit.runs if name in equation.names and name in context.spec.variables]
     across = min(measured, key=lambda name: name not in equation.left.names)
     factor = next((name for name in fit.constants if net_exponent(equation, name)), None)
     formula = isolate(equation, factor, [factor]) if factor else None
     if factor and formula:
-        title, caption, level = voice.word("each run"), voice.caption(factor), fit.constants[factor]
+        title, caption, level = formatter.word("each run"), formatter.caption(factor), fit.constants[factor]
         y = np.broadcast_to(evaluate(formula, {**fit.runs, **fit.constants}), fit.residuals.shape)
     else:
         title, caption, level, y = (
-            voice.word("residuals"),
-            phrase(voice.word("residual"), " (%)" if fit.relative else ""),
+            formatter.word("residuals"),
+            phrase(formatter.word("residual"), " (%)" if fit.relative else ""),
             0,
             fit.residuals,
         )
@@ -55,15 +55,15 @@ def diagnostic(fit: FittedRuns, setting: Setting) -> Plot:
     if group and len(settings) <= min(_MOST_SERIES, len(x) // 2):
         for number, value in enumerate(settings):
             own = fit.shown[group] == value
-            series.append(Series(x[own], y[own], family_role(number), voice.statement(group, value), number))
+            series.append(Series(x[own], y[own], family_role(number), formatter.statement(group, value), number))
     else:
         series.append(Series(x, y, family_role(0), marker=0))
-    stated = [voice.statement(name, float(significant(value, 4))) for name, value in fit.constants.items()]
+    stated = [formatter.statement(name, float(significant(value, 4))) for name, value in fit.constants.items()]
     y_axis = even_axis(factor or "residual", np.append(y, level), 0.15, least=0.16)
     return Plot(
         title,
-        (x_axis, voice.caption(across)),
+        (x_axis, formatter.caption(across)),
         (y_axis, caption),
         series,
-        voice.say("flat", voice.enumerated(stated)) if stated else (),
+        formatter.say("flat", formatter.enumerated(stated)) if stated else (),
     )

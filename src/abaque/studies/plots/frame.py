@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from abaque.anamorphosis.axis import Axis
+from abaque.anamorphosis.scales.axis import Axis
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
 from abaque.formula.sampling import true_runs
 from abaque.layout.body import NO_FIT
 from abaque.layout.callout import call_out, marker
+from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Box, Item, Path, Scene, line
-from abaque.layout.scales.label_room import Plate
+from abaque.layout.scales.label_canvas import LabelCanvas
 from abaque.layout.scales.track import Track
-from abaque.layout.setting import Setting
 from abaque.layout.text.block import Block, beside, in_rows, stacked
 from abaque.layout.text.lettering import set_line, set_paragraph
 from abaque.layout.text.phrase import Phrase, phrase
@@ -40,8 +40,8 @@ class Plot:
     remark: Phrase = ()
 
 
-def plot_scene(setting: Setting, plot: Plot) -> Scene:
-    page, graduator = setting.page, setting.graduator
+def plot_scene(context: LayoutContext, plot: Plot) -> Scene:
+    page, graduator = context.page, context.graduator
     area = page.printable
     parts = [
         (phrase(plot.title, face="bold"), 1.25 * page.caption_size, "text"),
@@ -50,7 +50,7 @@ def plot_scene(setting: Setting, plot: Plot) -> Scene:
     head = stacked(
         [
             *(set_paragraph(t, size, area.width, role) for t, size, role in parts if t),
-            *_legend(setting, plot.series, area.width),
+            *_legend(context, plot.series, area.width),
         ],
         1.2,
     )
@@ -81,22 +81,22 @@ def plot_scene(setting: Setting, plot: Plot) -> Scene:
             np.stack([plot.x[0].position(x), 1 - y_axis.position(y) if names else y_axis.position(y)], axis=-1)
         )
 
-    plate = Plate.around(area)
-    plate.draw(line("frame", *frame.ring, frame.ring[1]), *head.at((area.left, area.top), 0, 1).items)
+    canvas = LabelCanvas.around(area)
+    canvas.draw(line("frame", *frame.ring, frame.ring[1]), *head.at((area.left, area.top), 0, 1).items)
     for direction, axis in enumerate([plot.x[0], y_axis][: 2 - bool(names)]):
         track = _track(axis, frame, direction)
         ticks = graduator.ticks(track)
-        graduator.draw(plate, track, ticks, -np.eye(2)[1 - direction], f"tick-{axis.variable}")
+        graduator.draw(canvas, track, ticks, -np.eye(2)[1 - direction], f"tick-{axis.variable}")
         for foot in track.point([float(tick.value) for tick in ticks if tick.rank == 0]):
-            plate.breakable.append(line("grid-fine", foot, foot + np.eye(2)[1 - direction] * frame.size))
-    plate.write(captions[0].at((frame.left + frame.width / 2, area.bottom + captions[0].descent), up=0))
-    plate.draw(*captions[1].at((area.left, frame.bottom + frame.height / 2), up=1, angle=90).items)
+            canvas.breakable.append(line("grid-fine", foot, foot + np.eye(2)[1 - direction] * frame.size))
+    canvas.write(captions[0].at((frame.left + frame.width / 2, area.bottom + captions[0].descent), up=0))
+    canvas.draw(*captions[1].at((area.left, frame.bottom + frame.height / 2), up=1, angle=90).items)
     for row, name in enumerate(names):
         y = placed(np.array(plot.x[0].low), np.array(row))[1]
-        plate.write(name.at((frame.left - 2, y), 1, name.middle))
-        plate.breakable.append(line("grid-fine", (frame.left, y), (frame.right, y)))
-    _draw_series(plate, setting, frame, [(series, placed(series.x, series.y)) for series in plot.series])
-    return Scene(page.width, page.height, plate.items(setting.style), setting.style, plot.title)
+        canvas.write(name.at((frame.left - 2, y), 1, name.middle))
+        canvas.breakable.append(line("grid-fine", (frame.left, y), (frame.right, y)))
+    _draw_series(canvas, context, frame, [(series, placed(series.x, series.y)) for series in plot.series])
+    return Scene(page.width, page.height, canvas.items(context.style), context.style, plot.title)
 
 
 def _track(axis: Axis, frame: Box, direction: int) -> Track:
@@ -105,7 +105,9 @@ def _track(axis: Axis, frame: Box, direction: int) -> Track:
     )
 
 
-def _draw_series(plate: Plate, setting: Setting, frame: Box, drawn: Sequence[tuple[Series, Array]]) -> None:
+def _draw_series(
+    canvas: LabelCanvas, context: LayoutContext, frame: Box, drawn: Sequence[tuple[Series, Array]]
+) -> None:
     for number, (series, points) in enumerate(drawn, 1):
         if series.marker is None:
             runs = [points[run] for run in true_runs(np.isfinite(points.sum(axis=1))) if len(run) > 1]
@@ -115,20 +117,20 @@ def _draw_series(plate: Plate, setting: Setting, frame: Box, drawn: Sequence[tup
                 for p in shapely.get_parts(shapely.LineString(run) & shapely.Polygon(frame.grown(0.01).ring))
             ]
             pieces = tuple(shapely.get_coordinates(part) for part in parts if part.length)
-            plate.draw(*([Path(pieces, series.role, f"series-{number}")] if pieces else []), solid=True)
+            canvas.draw(*([Path(pieces, series.role, f"series-{number}")] if pieces else []), solid=True)
         else:
             inside = points[frame.holds(points[:, None])]
             shapes = (marker(point, series.marker, series.role) for point in inside)
-            plate.draw(
+            canvas.draw(
                 *(replace(s, id=f"point-{number}-{k}") for k, s in enumerate(shapes, 1)), solid=bool(series.labels)
             )
     for series, points in drawn:
         for text, point in zip(series.labels, points, strict=False):
             if text and frame.holds(point[None]):
-                call_out(plate, set_line(text, setting.page.label_size), point, frame.grown(-0.4), boxed=False)
+                call_out(canvas, set_line(text, context.page.label_size), point, frame.grown(-0.4), boxed=False)
 
 
-def _legend(setting: Setting, all_series: Sequence[Series], width: float) -> list[Block]:
+def _legend(context: LayoutContext, all_series: Sequence[Series], width: float) -> list[Block]:
     entries = []
     for series in (series for series in all_series if series.name):
         sample: Item = (
@@ -139,7 +141,7 @@ def _legend(setting: Setting, all_series: Sequence[Series], width: float) -> lis
         entry = beside(
             [
                 Block((sample,), 9 if series.marker is None else 2),
-                set_paragraph(series.name, setting.page.label_size, width - 11),
+                set_paragraph(series.name, context.page.label_size, width - 11),
             ],
             1.4,
         )

@@ -3,46 +3,46 @@
 import numpy as np
 
 from abaque.formula.numerals import significant
-from abaque.layout.setting import Setting
+from abaque.layout.context import LayoutContext
 from abaque.layout.text.phrase import phrase
 from abaque.studies.plots.frame import Plot, Series
 from abaque.studies.plots.saving import even_axis
 from abaque.studies.pressure_line import SLACK, PressureLine
 
 
-def long_section(profile: PressureLine, setting: Setting) -> Plot:
-    voice, x, low = setting.voice, profile.distance, profile.pressure_head < -SLACK
+def long_section(profile: PressureLine, context: LayoutContext) -> Plot:
+    formatter, x, low = context.formatter, profile.distance, profile.pressure_head < -SLACK
     heads = [
-        voice.amount(round(head, 1) + 0.0, "m") if len(x) <= 30 or head == profile.pressure_head.min() else ()
+        formatter.amount(round(head, 1) + 0.0, "m") if len(x) <= 30 or head == profile.pressure_head.min() else ()
         for head in profile.pressure_head
     ]
     series = [
-        Series(x, profile.level, "frame", phrase(voice.word("pipe"))),
+        Series(x, profile.level, "frame", phrase(formatter.word("pipe"))),
         Series(
             x,
             profile.piezometric,
             "family1",
-            voice.say("one size", voice.statement("D", profile.values["D"], found=True)),
+            formatter.say("one size", formatter.statement("D", profile.values["D"], found=True)),
         ),
         Series(x, profile.level, "text", marker=0, labels=heads),
-        *([Series(x[low], profile.level[low], "mark", phrase(voice.word("negative")), 1)] if low.any() else []),
+        *([Series(x[low], profile.level[low], "mark", phrase(formatter.word("negative")), 1)] if low.any() else []),
     ]
     if len(profile.sections) > 1:
         ends = np.array([x[0], *(section.end for section in profile.sections)])
         levels = np.interp(ends, x, profile.level)
-        sizes = [voice.statement("D", section.values["D"], found=True) for section in profile.sections]
-        series.append(Series(ends, levels, "family2", phrase(voice.word("by sections"))))
+        sizes = [formatter.statement("D", section.values["D"], found=True) for section in profile.sections]
+        series.append(Series(ends, levels, "family2", phrase(formatter.word("by sections"))))
         series.append(
             Series((ends[1:] + ends[:-1]) / 2, (levels[1:] + levels[:-1]) / 2, "family2", marker=2, labels=sizes)
         )
     axes = (
-        (even_axis("distance", x, 0), phrase(voice.word("distance"))),
-        (even_axis("level", np.r_[profile.level, profile.piezometric], 0.1), phrase(voice.word("level"))),
+        (even_axis("distance", x, 0), phrase(formatter.word("distance"))),
+        (even_axis("level", np.r_[profile.level, profile.piezometric], 0.1), phrase(formatter.word("level"))),
     )
     remark = phrase(
-        voice.text(setting.spec.file.title),
-        ". " if setting.spec.file.title else "",
-        voice.statement("Q", float(significant(profile.values["Q"], 4))),
+        formatter.text(context.spec.file.title),
+        ". " if context.spec.file.title else "",
+        formatter.statement("Q", float(significant(profile.values["Q"], 4))),
         ".",
     )
-    return Plot(voice.word("long section"), *axes, series, remark)
+    return Plot(formatter.word("long section"), *axes, series, remark)

@@ -7,16 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
-from abaque.anamorphosis.axis import Axis
+from abaque.anamorphosis.scales.axis import Axis
 from abaque.api.options import PictureOptions
-from abaque.documents.document import text_setting
+from abaque.documents.document import text_context
 from abaque.errors import warn
 from abaque.files.disk import output_format, write_whole
 from abaque.formula.expression import Array
 from abaque.formula.numerals import exact, round_outwards
+from abaque.layout.context import LayoutContext
 from abaque.layout.paper.page import pages
 from abaque.layout.paper.style import DEFAULT, load_style
-from abaque.layout.setting import Setting
 from abaque.layout.text.fonts import lettering_warnings
 from abaque.layout.text.language import load_language
 from abaque.render.formats import PICTURES, to_bytes
@@ -25,19 +25,19 @@ from abaque.studies.plots.frame import Plot, plot_scene
 
 
 def save_plot(
-    path: str | os.PathLike[str], spec: ChartSpec, plot: Callable[[Setting], Plot], options: PictureOptions
+    path: str | os.PathLike[str], spec: ChartSpec, plot: Callable[[LayoutContext], Plot], options: PictureOptions
 ) -> None:
     format = output_format(path, PICTURES)
     page = pages(None, options.get("size") or "180x125mm", None)[0]
-    setting = text_setting(
+    context = text_context(
         spec,
         page if options.get("size") else replace(page, margin=5.5),
         load_style(options.get("style") or DEFAULT),
         load_language(options.get("lang")),
     )
     with np.errstate(all="ignore"):
-        scene = plot_scene(setting, plot(setting))
-    write_whole(Path(path), to_bytes([scene], format, setting.voice.language.code))
+        scene = plot_scene(context, plot(context))
+    write_whole(Path(path), to_bytes([scene], format, context.formatter.language.code))
     warn(lettering_warnings(scene.items))
 
 

@@ -74,7 +74,7 @@ class Merge(NamedTuple):
 
 
 @dataclass
-class Sheet:
+class WorkbookSheet:
     """Only the cells that hold something, so that a stray one far away costs nothing."""
 
     name: str

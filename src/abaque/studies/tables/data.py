@@ -11,10 +11,10 @@ import numpy as np
 
 from abaque.errors import ChartError, place, quoted
 from abaque.formula.expression import Array
-from abaque.formula.quantity import parse_quantity
-from abaque.formula.units import Conversion, Units
 from abaque.studies.tables.cells import ErrorCell, NumberCell, PercentCell, SuffixedCell
 from abaque.studies.tables.header import plain_width
+from abaque.units.quantity import parse_quantity
+from abaque.units.registry import Conversion, Units
 
 Convert: TypeAlias = Callable[[str, str], Conversion]  # from one unit to another
 
@@ -37,7 +37,7 @@ def _is_physical(unit: str) -> bool:
 
 
 @dataclass(frozen=True)
-class Data:
+class DataTable:
     origin: str
     headers: Sequence[str]
     columns: Sequence[Sequence[str]]
@@ -101,7 +101,7 @@ class Data:
             self.notes.append(note)
         return float(cell)
 
-    def without_rows(self, rows: Collection[int]) -> "Data":
+    def without_rows(self, rows: Collection[int]) -> "DataTable":
         kept = [row for row in range(len(self.lines)) if row not in rows]
         return replace(
             self,

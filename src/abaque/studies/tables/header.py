@@ -5,10 +5,10 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from abaque.formula.quantity import starts_with_number
 from abaque.formula.spelling import RAISED
-from abaque.formula.unit_text import parse_unit
-from abaque.formula.units import Units
+from abaque.units.quantity import starts_with_number
+from abaque.units.registry import Units
+from abaque.units.text import parse_unit
 
 # Units that lose their case in a header of capitals.
 _SHOUTED = r"(?:(?:[CKM]?M|FT|IN|L|KG|BAR|PSI|CFS|GPM)[23²³]?)(?:/(?:[CKM]?M|FT|S|MIN|H|DAY)[23²³]?)?"

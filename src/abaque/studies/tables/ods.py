@@ -5,20 +5,20 @@ from collections.abc import Iterator, Mapping
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
-from abaque.studies.tables.cells import ErrorCell, Merge, Sheet, formatted_cell, percent_cell, require_few_cells
+from abaque.studies.tables.cells import ErrorCell, Merge, WorkbookSheet, formatted_cell, percent_cell, require_few_cells
 from abaque.studies.tables.xml_parts import attributes, children, elements, local_name
 
 _ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A|Err:[0-9]+")
 _SHOWN = re.compile(r"([0-9](?:[0-9.,'’\s]*[0-9])?)(?:[eE][-+]?[0-9]+|/[0-9]+)?(.*)", re.DOTALL)
 
 
-def read_ods(archive: ZipFile) -> Iterator[Sheet]:
+def read_ods(archive: ZipFile) -> Iterator[WorkbookSheet]:
     hidden_styles = set()
     divisors: dict[str, set[float]] = {}  # of the formats that end in each text
     if "styles.xml" in archive.namelist():
         for _, element in elements(archive, "styles.xml", ["number-style"]):
             _add_divisor(element, divisors)
-    sheet, row, cell_count = Sheet(""), 0, 0
+    sheet, row, cell_count = WorkbookSheet(""), 0, 0
     for kind, element in elements(archive, "content.xml", ("number-style", "style", "table-row", "table")):
         keys = attributes(element)
         if kind == "number-style":
@@ -28,8 +28,8 @@ def read_ods(archive: ZipFile) -> Iterator[Sheet]:
                 hidden_styles.add(keys.get("name"))
         elif kind == "table":
             if keys.get("style-name", "") not in hidden_styles:
-                yield Sheet(keys.get("name", ""), sheet.rows, sheet.merges, sheet.hidden)
-            sheet, row = Sheet(""), 0
+                yield WorkbookSheet(keys.get("name", ""), sheet.rows, sheet.merges, sheet.hidden)
+            sheet, row = WorkbookSheet(""), 0
         else:
             repeats = int(keys.get("number-rows-repeated", 1))
             for columns, text, merge in _row(element, row, divisors):

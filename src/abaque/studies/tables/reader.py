@@ -11,12 +11,12 @@ from typing import Any, TypeAlias
 
 from abaque.errors import ChartError, listed, place, quoted
 from abaque.files.disk import read_text
-from abaque.formula.quantity import starts_with_number
 from abaque.spec.values import is_gap
-from abaque.studies.tables.cells import NumberCell, Sheet, require_few_cells
-from abaque.studies.tables.data import Data
+from abaque.studies.tables.cells import NumberCell, WorkbookSheet, require_few_cells
+from abaque.studies.tables.data import DataTable
 from abaque.studies.tables.header import Column, columns_named, units_in
 from abaque.studies.tables.workbook import is_workbook, read_workbook
+from abaque.units.quantity import starts_with_number
 
 Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Sequence[Any]]
 Aliases: TypeAlias = Mapping[str, Sequence[str]]
@@ -34,13 +34,13 @@ class _Head:
     rows: int  # with any titles above it and units under it
 
 
-def read_data(source: Source, aliases: Aliases) -> Data:
+def read_data(source: Source, aliases: Aliases) -> DataTable:
     """The header is the row that names most of the wanted columns, each by its name or one of its aliases."""
     (whole,) = read_pieces(source, aliases, None)
     return whole
 
 
-def read_pieces(source: Source, aliases: Aliases, size: int | None) -> Iterator[Data]:
+def read_pieces(source: Source, aliases: Aliases, size: int | None) -> Iterator[DataTable]:
     """A text file in pieces of `size` rows. A file that is no table is refused before its first piece."""
     if isinstance(source, Mapping):
         if len({len(column) for column in source.values()}) > 1:
@@ -60,7 +60,7 @@ def _cell(value: object) -> str:
     return NumberCell(value) if isinstance(value, float) else "" if value is None or is_gap(value) else str(value)
 
 
-def _from_text(origin: str, aliases: Aliases, size: int | None) -> Iterator[Data]:
+def _from_text(origin: str, aliases: Aliases, size: int | None) -> Iterator[DataTable]:
     text = read_text(Path(origin), MAX_BYTES)
 
     def suitability(delimiter: str) -> tuple[int, int]:
@@ -88,11 +88,13 @@ def _reader(text: str, delimiter: str, strict: bool = False) -> Any:
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
-def _from_workbook(origin: str, aliases: Aliases) -> Data:
+def _from_workbook(origin: str, aliases: Aliases) -> DataTable:
     """From the sheet that names most of the columns."""
     sheets = read_workbook(Path(origin), MAX_BYTES)
     named = [max(_counts((row for _, row in _sheet_rows(sheet)), aliases), default=0) for sheet in sheets]
-    best, *others = [sheet for sheet, count in zip(sheets, named, strict=True) if count == max(named)] or [Sheet("")]
+    best, *others = [sheet for sheet, count in zip(sheets, named, strict=True) if count == max(named)] or [
+        WorkbookSheet("")
+    ]
     numbered = _sheet_table(best, aliases)
     (data,) = _pieces(origin, lambda: numbered, ",", aliases, None)
     if others:
@@ -101,14 +103,14 @@ def _from_workbook(origin: str, aliases: Aliases) -> Data:
     return replace(data, hidden={row + 1 for row in best.hidden})
 
 
-def _sheet_rows(sheet: Sheet, width: int | None = None) -> Iterator[_Numbered]:
+def _sheet_rows(sheet: WorkbookSheet, width: int | None = None) -> Iterator[_Numbered]:
     for number, cells in sorted(sheet.rows.items()):
         row = [cells.get(column, "") for column in range(width or max(cells) + 1)]
         if _has_data(row):
             yield number + 1, row
 
 
-def _sheet_table(sheet: Sheet, aliases: Aliases) -> list[_Numbered]:
+def _sheet_table(sheet: WorkbookSheet, aliases: Aliases) -> list[_Numbered]:
     """The rows from the header on. What stands to the right of the header is no part of the table."""
     first_rows = list(islice(_sheet_rows(sheet), _TITLE_ROWS))
     counts = _counts((row for _, row in first_rows), aliases)
@@ -143,11 +145,11 @@ def _with_units(headers: Sequence[str], units: Sequence[str], columns: Sequence[
 
 def _pieces(
     origin: str, numbered: Callable[[], Iterable[_Numbered]], delimiter: str, aliases: Aliases, size: int | None
-) -> Iterator[Data]:
+) -> Iterator[DataTable]:
     """The rows are gone through twice, as the last of them may tell the decimal mark of the first."""
     head = _head([row for _, row in islice(numbered(), _TITLE_ROWS + 1)], aliases)
 
-    def pieces() -> Iterator[Data]:
+    def pieces() -> Iterator[DataTable]:
         body = islice(numbered(), head.rows, None)
         while rows := list(islice(body, size)):
             yield _data(origin, head, rows)
@@ -180,7 +182,7 @@ def _head(rows: Sequence[Sequence[str]], aliases: Aliases) -> _Head:
     return _Head(headers, named, start + 1)
 
 
-def _data(origin: str, head: _Head, numbered: Sequence[_Numbered]) -> Data:
+def _data(origin: str, head: _Head, numbered: Sequence[_Numbered]) -> DataTable:
     width, faults = len(head.headers), {}
     body = [row for _, row in numbered]
     for number, row in enumerate(body):
@@ -188,7 +190,7 @@ def _data(origin: str, head: _Head, numbered: Sequence[_Numbered]) -> Data:
             if "".join(row[width:]).strip():
                 faults[number] = "more cells than the header has; with decimal commas, separate columns by semicolons"
             body[number] = (row + [""] * width)[:width]
-    return Data(
+    return DataTable(
         origin=origin,
         headers=head.headers,
         columns=list(zip(*body, strict=True)),
@@ -200,7 +202,7 @@ def _data(origin: str, head: _Head, numbered: Sequence[_Numbered]) -> Data:
     )
 
 
-def _signs_of_decimals(data: Data) -> set[str]:
+def _signs_of_decimals(data: DataTable) -> set[str]:
     """The marks that stand where they cannot be grouping thousands, and "any point" if there is one at all.
 
     "grouping ," stands for a number such as 1,050.75, whose comma can only group thousands, and "grouping ." likewise.

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from abaque.errors import ChartError, listed, place, quoted
-from abaque.formula.quantity import starts_with_number
-from abaque.formula.units import Units
-from abaque.studies.tables.data import Data, is_missing
+from abaque.studies.tables.data import DataTable, is_missing
+from abaque.units.quantity import starts_with_number
+from abaque.units.registry import Units
 
 _TOTAL = re.compile(
     r"(?:grand |sub-?|sous-)?(?:totals?|totale|totaal|sum|summe|somme|suma|gesamt|σ|合计|合計)(?:\W.*)?"
@@ -24,7 +24,7 @@ _FEWEST_TERMS = 3  # of a sum that is no accident, as 1, 2, 3 is
 _MOST_LINES_NAMED = 8
 
 
-def only_runs(table: Data) -> Data:
+def only_runs(table: DataTable) -> DataTable:
     """The table without its summary rows and its incomplete ones. Each that is left out is named in the notes."""
     summaries = _summary_rows(table)
     notes = [
@@ -54,14 +54,14 @@ def only_runs(table: Data) -> Data:
     return runs
 
 
-def hidden_notes(table: Data) -> list[str]:
+def hidden_notes(table: DataTable) -> list[str]:
     """A sentence that names the rows which the workbook does not show, if there are any."""
     rows = [row for row, line in enumerate(table.lines) if line in table.hidden]
     advice = "delete what should be left out"
     return [f"{_lines(table, rows)} hidden or filtered out, but used; {advice}"] if rows else []
 
 
-def _ends_in_sums(table: Data, rows: list[int]) -> bool:
+def _ends_in_sums(table: DataTable, rows: list[int]) -> bool:
     """Whether the last of these rows holds, in each wanted column, the sum of the others or of the visible ones."""
     if len(rows) <= _FEWEST_TERMS:
         return False
@@ -77,7 +77,7 @@ def _ends_in_sums(table: Data, rows: list[int]) -> bool:
     return bool(verdicts) and all(verdicts)
 
 
-def _is_labelled(table: Data, rows: list[int]) -> bool:
+def _is_labelled(table: DataTable, rows: list[int]) -> bool:
     """Whether the last of these rows has a word or a run's number in a column that is not wanted."""
     wanted = {index for index, _ in table.found.values()}
     pairs = ((own[rows[-2]], own[rows[-1]]) for index, own in enumerate(table.columns) if index not in wanted)
@@ -89,13 +89,13 @@ def _is_labelled(table: Data, rows: list[int]) -> bool:
     )
 
 
-def ends_in_total(table: Data) -> bool:
+def ends_in_total(table: DataTable) -> bool:
     """Whether its last row is named Total, and the one before is not."""
     labels = ([cell.strip().casefold() for cell in column[-2:]] for column in table.columns)
     return any([bool(_TOTAL.fullmatch(label)) for label in pair] == [False, True] for pair in labels)
 
 
-def _summary_rows(table: Data) -> dict[int, str]:
+def _summary_rows(table: DataTable) -> dict[int, str]:
     """Each with the cell that names it so."""
     count = len(table.lines)
     found: dict[int, str] = {}
@@ -118,7 +118,7 @@ def _names_statistic(label: str) -> bool:
     return bool(_STATISTIC.fullmatch(label) or _EXTREME.fullmatch(label))
 
 
-def _lines(table: Data, rows: Collection[int]) -> str:
+def _lines(table: DataTable, rows: Collection[int]) -> str:
     """As the subject of a sentence: "line 4 is", or "lines 4 and 7 are"."""
     numbers = [str(table.lines[row]) for row in sorted(rows)]
     if len(numbers) > _MOST_LINES_NAMED:

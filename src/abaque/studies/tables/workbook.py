@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from abaque.errors import ChartError
-from abaque.studies.tables.cells import ErrorCell, NumberCell, Sheet, require_few_cells
+from abaque.studies.tables.cells import ErrorCell, NumberCell, WorkbookSheet, require_few_cells
 
 _SUFFIXES = (".xlsx", ".xlsm", ".ods")
 # What a damaged archive or its XML may raise. The XML parser's own error is a SyntaxError.
@@ -23,7 +23,7 @@ def is_workbook(path: Path) -> bool:
     return False
 
 
-def read_workbook(path: Path, limit: int) -> list[Sheet]:
+def read_workbook(path: Path, limit: int) -> list[WorkbookSheet]:
     """Its visible sheets. A formula gives the value that was saved with it, and a merged cell fills its rows."""
     from abaque.studies.tables.ods import read_ods
     from abaque.studies.tables.xlsx import read_xlsx
@@ -44,7 +44,7 @@ def read_workbook(path: Path, limit: int) -> list[Sheet]:
     return sheets
 
 
-def _fill_merged_cells(sheet: Sheet) -> None:
+def _fill_merged_cells(sheet: WorkbookSheet) -> None:
     """Only in rows that hold something else. Text is not spread sideways: there it is a title or a remark."""
     used_rows, filled = sorted(sheet.rows), 0
     for rows, columns in sheet.merges:

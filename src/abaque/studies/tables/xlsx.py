@@ -11,7 +11,7 @@ from typing import Literal
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
-from abaque.studies.tables.cells import ErrorCell, Merge, Sheet, formatted_cell, number_cell, percent_cell
+from abaque.studies.tables.cells import ErrorCell, Merge, WorkbookSheet, formatted_cell, number_cell, percent_cell
 from abaque.studies.tables.formats import LITERAL, section_for, text_after
 from abaque.studies.tables.xml_parts import attributes, children, elements, local_name
 
@@ -34,7 +34,7 @@ class _Book:
     is_uncalculated: bool  # written by a program that saves 0 for every formula
 
 
-def read_xlsx(archive: ZipFile) -> Iterator[Sheet]:
+def read_xlsx(archive: ZipFile) -> Iterator[WorkbookSheet]:
     (main,) = (path for kind, path in _related_parts(archive, "").values() if kind == "officeDocument")
     parts = _related_parts(archive, main)
     by_kind = dict(parts.values())
@@ -72,8 +72,8 @@ def _number_formats(archive: ZipFile, part: str) -> list[str]:
     return [codes.get(number, "") for number in used]
 
 
-def _sheet(archive: ZipFile, name: str, part: str, book: _Book) -> Sheet:
-    sheet, row = Sheet(name), -1
+def _sheet(archive: ZipFile, name: str, part: str, book: _Book) -> WorkbookSheet:
+    sheet, row = WorkbookSheet(name), -1
     for kind, element in elements(archive, part, ("row", "mergeCell")):
         if kind == "mergeCell":
             corners = element.attrib["ref"].split(":")

@@ -1,0 +1,119 @@
+"""Exact curves where a function of the unit square is zero: marching squares, then Newton's method."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from contourpy import LineType, contour_generator
+from numpy.typing import NDArray
+
+from abaque.errors import ChartError
+from abaque.formula.expression import Array
+
+_LATTICE = np.linspace(0, 1, 97)
+_LONGEST = 25  # times across the frame, that one value's line may run
+_MOST_PIECES = 100  # of one value's line; more are scraps of swings that are finer than the lattice
+_SWINGS = "the formula swings too often for its lines to be drawn; narrow the ranges"
+_MOST_STEPS = 18  # each half a cell or less, towards a jump
+_SAG = 5e-6  # of a chord: 0.006 mm on A0
+
+
+@dataclass(frozen=True)
+class ScalarField:
+    function: Callable[[Array, Array, Array], Array]  # of x, y and the line's value
+
+    def slope(self, points: Array, values: Array) -> tuple[Array, Array]:
+        """The function and its gradient, by steps that stay inside the square."""
+        x, y = points.T
+        step = np.where(points < 0.5, 1e-6, -1e-6)
+        here = self.function(x, y, values)
+        moved = np.stack([self.function(x + step[:, 0], y, values), self.function(x, y + step[:, 1], values)], axis=1)
+        return here, (moved - here[:, None]) / step
+
+    def settle(self, points: Array, values: Array) -> tuple[Array, NDArray[np.bool_]]:
+        """The nearest points on the curves, and which got there. Those at a pole never do."""
+        points, settled = points.copy(), np.zeros(len(points), bool)
+        free = (points > 1e-12) & (points < 1 - 1e-12)  # a point on the frame stays on it
+        start = points.copy()
+        for _ in range(10):
+            moving = np.flatnonzero(~settled & np.isfinite(points).all(axis=1))
+            if not len(moving):
+                break
+            miss, gradient = self.slope(points[moving], values[moving])
+            along = gradient * free[moving]
+            step = np.nan_to_num(along * (miss / np.sum(along**2, axis=1))[:, None])
+            settled[moving] = np.abs(miss) <= 1e-6 * np.hypot(*gradient.T)
+            points[moving] = np.clip(points[moving] - step, 0, 1)
+        return points, settled & (np.abs(points - start).max(axis=1) < 2 * _LATTICE[1])
+
+
+def trace(
+    function: Callable[[Array, Array, Array], Array], values: Sequence[float], may_jump: bool = False
+) -> list[list[Array]]:
+    """For each value, its curve in one or more pieces."""
+    curves: list[list[Array]] = [[] for _ in values]
+    with np.errstate(all="ignore"):
+        pieces = [(number, piece) for number, value in enumerate(values) for piece in _rough(function, value)]
+        if not pieces:
+            return curves
+        owner = np.array([number for number, _ in pieces])
+        piece_values = np.array(values, float)[owner]
+        piece = np.repeat(np.arange(len(pieces)), [len(points) for _, points in pieces])
+        field = ScalarField(function)
+        rough = np.concatenate([points for _, points in pieces])
+        points, sound = field.settle(rough, piece_values[piece])
+        if may_jump:  # the sign changes along a jump too, and those points slide far to reach a curve
+            sound &= np.hypot(*(points - rough).T) < _LATTICE[1] / 10
+        linked = np.append((np.diff(piece) == 0) & sound[:-1] & sound[1:], False)  # to the next point
+        unsure = linked.copy()
+        for _ in range(7):
+            chord = np.flatnonzero(unsure)
+            middle = (points[chord] + points[chord + 1]) / 2
+            exact, found = field.settle(middle, piece_values[piece[chord]])
+            sags = found & (np.hypot(*(exact - middle).T) > _SAG)
+            linked[chord[~found]] = False
+            unsure[chord[~sags]] = False
+            at = chord[sags] + 1
+            points, piece = np.insert(points, at, exact[sags], axis=0), np.insert(piece, at, piece[at])
+            linked, unsure = np.insert(linked, at, True), np.insert(unsure, at, True)
+        # What has not come to lie on its curve by now spans a pole or a jump.
+        chord = np.flatnonzero(unsure)
+        miss, gradient = field.slope((points[chord] + points[chord + 1]) / 2, piece_values[piece[chord]])
+        linked[chord[np.abs(miss) > 10 * _SAG * np.hypot(*gradient.T)]] = False
+        runs = [run for run in np.split(np.arange(len(points)), np.flatnonzero(~linked)[:-1] + 1) if len(run) > 1]
+        lines, own = [points[run] for run in runs], np.array([piece[run[0]] for run in runs], int)
+        if np.bincount(owner[own]).max(initial=0) > _MOST_PIECES:
+            raise ChartError(_SWINGS)
+        for _ in range(2 if may_jump and lines else 0):
+            lines = [line[::-1] for line in _prolonged(field, lines, piece_values[own])]
+    for line, number in zip(lines, owner[own], strict=True):
+        curves[number].append(line)
+    return curves
+
+
+def _prolonged(field: ScalarField, lines: Sequence[Array], values: Array) -> list[Array]:
+    """The lattice loses a curve up to a cell before a jump. From its end, this follows it the rest of the way."""
+    ends = np.array([line[-1] for line in lines])
+    # The last point may have slid back from the jump, so the last chord does not tell the way.
+    behind = np.array([line[np.argmin(np.abs(np.hypot(*(line - line[-1]).T) - 4 * _LATTICE[1]))] for line in lines])
+    steps = np.where(np.hypot(*(ends - [line[0] for line in lines]).T) > 1e-9, _LATTICE[1] / 2, 0)
+    added: list[list[Array]] = [[] for _ in lines]
+    for _ in range(_MOST_STEPS):
+        along = field.slope(ends, values)[1][:, ::-1] * (1, -1)
+        along *= (np.sign((along * (ends - behind)).sum(axis=1)) / np.hypot(*along.T))[:, None]
+        aim = ends + steps[:, None] * along
+        found, settled = field.settle(np.clip(aim, 0, 1), values)
+        good = settled & (np.hypot(*(found - aim).T) < steps / 50) & (steps > _SAG)
+        for k in np.flatnonzero(good):
+            added[k].append(found[k])
+        ends, steps = np.where(good[:, None], found, ends), np.where(good, steps, steps / 2)
+    return [np.vstack([line, *more]) for line, more in zip(lines, added, strict=True)]
+
+
+def _rough(function: Callable[[Array, Array, Array], Array], value: float) -> list[Array]:
+    heights = np.ma.masked_invalid(function(_LATTICE[None, :], _LATTICE[:, None], np.asarray(value, float)))
+    lines = contour_generator(_LATTICE, _LATTICE, heights, line_type=LineType.Separate).lines(0)
+    pieces = [np.asarray(line, float) for line in lines]
+    if sum(map(len, pieces)) > _LONGEST * len(_LATTICE):
+        raise ChartError(_SWINGS)
+    return pieces

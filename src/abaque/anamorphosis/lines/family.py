@@ -1,0 +1,116 @@
+"""Families of lines in the unit square, one line for each value of a variable."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from abaque.anamorphosis.lines.contour import ScalarField, trace
+from abaque.anamorphosis.scales.axis import Axis
+from abaque.anamorphosis.scales.warp import Warp
+from abaque.formula.conditional import is_conditional
+from abaque.formula.expression import Array, Expression, evaluate
+
+_NO_RATE = 1e-30  # where all lines are one, their gradient still has a direction
+
+
+@dataclass(frozen=True)
+class StraightFamily:
+    """The line of value v is normal · (x, y) = level(v)."""
+
+    variable: str
+    low: float
+    high: float
+    normal: tuple[float, float]
+    level: Warp
+
+    def lines(self, values: Sequence[float]) -> list[list[Array]]:
+        return [self._clipped(float(level)) for level in self.level(np.array(values, float))]
+
+    def gradient(self, points: Array, values: ArrayLike) -> Array:
+        """Of the variable over the square, at points on the lines of these values."""
+        below, above = _neighbours(values, self.low, self.high)
+        rate = (self.level(above) - self.level(below)) / (above - below)
+        return np.broadcast_to(np.array(self.normal) / rate[..., None], points.shape)
+
+    def offset(self, points: Array, values: ArrayLike, size: Array) -> Array:
+        """How far the points lie from the lines of these values, in a frame of this size."""
+        return np.abs(self.miss(points, values, size))
+
+    def miss(self, points: Array, values: ArrayLike, size: Array) -> Array:
+        """The offset, with a sign for the side."""
+        miss = points @ np.array(self.normal) - self.level(np.asarray(values, float))
+        return np.asarray(miss / np.hypot(*(np.array(self.normal) / size)))
+
+    def _clipped(self, level: float) -> list[Array]:
+        a, b = self.normal
+        ends = [(x, (level - a * x) / b) for x in (0, 1) if b] + [((level - b * y) / a, y) for y in (0, 1) if a]
+        inside = sorted(end for end in ends if min(end) >= -1e-9 and max(end) <= 1 + 1e-9)
+        return [np.array([inside[0], inside[-1]], float)] if len(inside) > 1 else []
+
+
+@dataclass(frozen=True)
+class CurvedFamily:
+    """The line of value v is where the residual, an expression in the three variables, is zero."""
+
+    variable: str
+    low: float
+    high: float
+    x: Axis
+    y: Axis
+    residual: Expression
+
+    def lines(self, values: Sequence[float]) -> list[list[Array]]:
+        return trace(self._field, values, is_conditional(self.residual))
+
+    def gradient(self, points: Array, values: ArrayLike) -> Array:
+        below, above = _neighbours(values, self.low, self.high)
+        x, y = points.T
+        with np.errstate(all="ignore"):
+            rate = (self._field(x, y, above) - self._field(x, y, below)) / (above - below)
+            rate = np.where(rate == 0, _NO_RATE, rate)
+            return -ScalarField(self._field).slope(points, np.asarray(values, float))[1] / rate[..., None]
+
+    def offset(self, points: Array, values: ArrayLike, size: Array) -> Array:
+        return np.abs(self.miss(points, values, size))
+
+    def miss(self, points: Array, values: ArrayLike, size: Array) -> Array:
+        with np.errstate(all="ignore"):
+            miss, slope = ScalarField(self._field).slope(points, np.asarray(values, float))
+            return np.asarray(miss / np.hypot(*(slope / size).T))
+
+    def _field(self, x: Array, y: Array, value: Array) -> Array:
+        # A hair inside the frame and off its diagonals, where a formula that is 0/0 on them still has its limit.
+        x, y = 1e-9 + (1 - 2e-9) * x, 3e-8 + (1 - 4e-8) * y
+        known = {self.x.variable: self.x.value(x), self.y.variable: self.y.value(y), self.variable: value}
+        return np.broadcast_to(evaluate(self.residual, known), np.broadcast_shapes(x.shape, y.shape, value.shape))
+
+
+Family: TypeAlias = StraightFamily | CurvedFamily  # of a grid
+
+
+class FamilyGeometry(Protocol):
+    """What it takes to draw and measure a family."""
+
+    @property
+    def variable(self) -> str: ...
+
+    @property
+    def low(self) -> float: ...
+
+    @property
+    def high(self) -> float: ...
+
+    def lines(self, values: Sequence[float]) -> list[list[Array]]: ...
+
+    def gradient(self, points: Array, values: ArrayLike) -> Array: ...
+
+    def offset(self, points: Array, values: ArrayLike, size: Array) -> Array: ...
+
+
+def _neighbours(values: ArrayLike, low: float, high: float) -> tuple[Array, Array]:
+    centre = np.asarray(values, float)
+    step = 1e-6 * (np.abs(centre) if low > 0 else high - low)
+    return np.maximum(centre - step, low), np.minimum(centre + step, high)

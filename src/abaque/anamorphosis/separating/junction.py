@@ -1,0 +1,12 @@
+"""The small grid for two variables that do not come apart. It feeds a stem of a nomogram, or the next panel."""
+
+from abaque.anamorphosis.lines.family import CurvedFamily
+from abaque.anamorphosis.lines.panel import Panel
+from abaque.anamorphosis.scales.axis import Axis
+from abaque.anamorphosis.separating.chain import Junction
+from abaque.formula.relation import Relation
+
+
+def junction_panel(relation: Relation, junction: Junction, y: Axis) -> Panel:
+    x = Axis.plain(junction.x, relation.ranges[junction.x])
+    return Panel(x, y, (CurvedFamily(junction.family, *relation.ranges[junction.family], x, y, junction.residual),))

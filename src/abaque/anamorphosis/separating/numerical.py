@@ -1,0 +1,65 @@
+"""Separating variables by numbers alone, for forms that no rearrangement reveals."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from abaque.anamorphosis.scales import spline
+from abaque.anamorphosis.scales.axis import Axis
+from abaque.anamorphosis.scales.warp import Warp, is_monotonic
+from abaque.anamorphosis.separating.algebraic import Separation
+from abaque.anamorphosis.separating.trial_cases import cases
+from abaque.formula.expression import Array
+from abaque.formula.relation import Relation
+from abaque.formula.sampling import Range
+
+_GOOD_ENOUGH = 2e-5  # of the longest warp: 0.02 mm on A0
+
+
+def separate_numerically(relation: Relation, names: Sequence[str]) -> Separation | None:
+    """None unless the sum also vanishes at cases that the fit has not seen."""
+    seen, unseen = (cases(relation, names, 900 * len(names), seed) for seed in (1, 2))
+    if len(seen[names[0]]) < 100 * len(names):
+        return None
+    last = 1.0
+    for knots in (8, 24, 72):
+        form = closest_separable(seen, {name: relation.ranges[name] for name in names}, knots)
+        levels = np.array([warp(unseen[name]) for name, warp in form.warps.items()])
+        miss = np.abs(levels.sum(axis=0) + form.constant).max() / np.ptp(levels, axis=1).max()
+        if miss < _GOOD_ENOUGH and all(is_monotonic(form.warps[name], relation.ranges[name]) for name in names):
+            return replace(form, exact=False)
+        if not miss < last / 4:  # more knots help only where the relation does separate
+            break
+        last = miss
+    return None
+
+
+def closest_separable(seen: Mapping[str, Array], ranges: Mapping[str, Range], knots: int) -> Separation:
+    """Splines of unit variance whose sum is least. Knots at quantiles follow a scale that bunches up."""
+    blocks, makers = [], []
+    for name, bounds in ranges.items():
+        axis = Axis.for_fitting(name, bounds)
+        shares = axis.position(seen[name])
+        breaks = np.unique(np.quantile(np.unique(shares.round(9)), np.linspace(0, 1, knots + 2)))
+        breaks[[0, -1]] = shares.min(), shares.max()
+        basis = spline.basis(breaks, shares)
+        mean = basis.mean(axis=0)
+        left, sizes, right = np.linalg.svd(basis - mean, full_matrices=False)
+        rank = int(np.sum(sizes > 1e-9 * sizes[0]))
+        blocks.append(left[:, :rank])
+        makers.append((name, axis, breaks, mean, right[:rank].T / sizes[:rank]))
+    least = np.linalg.svd(np.linalg.qr(np.hstack(blocks), mode="r"))[2][-1]
+    warps, offset = {}, 0.0
+    weights = np.split(least, np.cumsum([block.shape[1] for block in blocks])[:-1])
+    sign = np.sign(blocks[0] @ weights[0] @ seen[next(iter(ranges))]) or 1.0
+    for (name, axis, breaks, mean, unwhiten), weight in zip(makers, weights, strict=True):
+        coefficients = sign * unwhiten @ weight
+        # Beyond the cases lies only what rounding has added to a range, and no ruler reaches there.
+        warps[name] = _along(axis, spline.continued(breaks, coefficients))
+        offset -= float(mean @ coefficients)
+    return Separation(warps, offset, "separable")
+
+
+def _along(axis: Axis, of_share: Warp) -> Warp:
+    return lambda values: of_share(axis.position(values))

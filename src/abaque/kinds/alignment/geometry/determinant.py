@@ -1,0 +1,169 @@
+"""Exact rows of a determinant that vanishes with the relation: each variable's points, in homogeneous coordinates."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from abaque.anamorphosis.scales.warp import proportion
+from abaque.anamorphosis.separating.algebraic import Separation, summands_by_name
+from abaque.formula.algebra import isolate, undo
+from abaque.formula.expression import DIVIDE, SUBTRACT, Array, Call, Equation, Expression, Name, Number, call, evaluate
+from abaque.formula.relation import Relation
+from abaque.formula.sampling import spread
+
+Row: TypeAlias = Callable[[Array], Array]  # values -> (..., 3)
+Rows: TypeAlias = Mapping[str, Row]
+
+
+def product_rows(form: Separation, relation: Relation) -> Iterator[Rows]:
+    """The N shape, by Menelaus' theorem. Any power of the product serves; each of these makes one scale even."""
+    middles = {name: np.array([np.mean(relation.ranges[name])]) for name in form.warps}
+    levels = {name: float(warp(middles[name])[0]) for name, warp in form.warps.items()}
+    slopes = {
+        abs(round(float(warp(middles[n] * 1.001)[0] - levels[n]) / np.log(1.001), 3)) for n, warp in form.warps.items()
+    }
+    surplus = (sum(levels.values()) + form.constant) / 3
+
+    def row(index: int, name: str, power: float) -> Row:
+        def points(values: Array) -> Array:
+            # A hair inside the range, where a logarithm is finite and 0/0 has its limit.
+            low, high = relation.ranges[name]
+            inside = np.clip(values, low + 1e-12 * (high - low) * (low <= 0), high - 1e-12 * (high - low))
+            share = np.tanh(power * (form.warps[name](inside) - levels[name] + surplus) / 2)
+            return np.roll(np.stack([np.zeros_like(share), 1 + share, share - 1], axis=-1), index, axis=-1)
+
+        return points
+
+    for slope in sorted(slopes - {0}):
+        yield {name: row(index, name, 1 / slope) for index, name in enumerate(form.warps)}
+
+
+def even_product_rows(form: Separation, relation: Relation, even: str, opposite: str, middle: str) -> Iterator[Rows]:
+    """The N shape as it is drawn by hand: one upright scale is even, and falls as the opposite one rises."""
+    values = spread(*relation.ranges[even], 9)[1:-1]
+    with np.errstate(all="ignore"):
+        slope = proportion(form.warps[even], lambda own: np.log(np.abs(own)), (values[0], values[-1]))
+    if slope is None:
+        return
+
+    def size(name: str, sign: float) -> Row:
+        return lambda own: np.exp(sign * form.warps[name](own) / slope[0])
+
+    left, right = size(even, 1), size(opposite, -1)
+    with np.errstate(all="ignore"):
+        ends = np.sort([left(np.array(relation.ranges[even])), right(np.array(relation.ranges[opposite]))])
+    if not np.isfinite(ends).all():
+        return
+    lengths = np.diff(ends)[:, 0]
+    zeros = np.array([(0, 1 + ends[0, 0] / lengths[0], 1), (1, -ends[1, 0] / lengths[1], 1)])
+    up = np.array([0, 1, 0])
+
+    def diagonal(own: Array) -> Array:
+        ratio = size(middle, -1)(own) * np.exp(-form.constant / slope[0]) * lengths[1] / lengths[0]
+        share = (1 - 1 / (1 + ratio))[..., None]
+        return np.asarray((1 - share) * zeros[0] + share * zeros[1])
+
+    yield {
+        even: lambda own: zeros[0] - up * left(own)[..., None] / lengths[0],
+        opposite: lambda own: zeros[1] + up * right(own)[..., None] / lengths[1],
+        middle: diagonal,
+    }
+
+
+def linear_rows(equation: Equation, relation: Relation, names: Sequence[str]) -> Iterator[Rows]:
+    """Where the equation is A(z) f(x) + B(z) g(y) + C(z) = 0: two straight scales and one that may curve."""
+    solved = ((name, isolate(equation, name, relation.positive)) for name in names)
+    residuals = [equation.residual, *(call(SUBTRACT, Name(name), formula) for name, formula in solved if formula)]
+    for z in reversed(names):
+        x, y = (name for name in names if name != z)
+        found = (_linear(residual, relation, x, y, z) for residual in residuals)
+        if rows := next(filter(None, found), None):
+            yield {name: rows[name] for name in names}
+
+
+def _linear(residual: Expression, relation: Relation, x: str, y: str, z: str) -> Rows | None:
+    xs, ys, zs = (spread(*relation.ranges[name], 13) for name in (x, y, z))
+
+    def miss(a: Array, b: Array, c: Array) -> Array:
+        return evaluate(residual, {x: a, y: b, z: c}) + np.zeros(np.broadcast_shapes(a.shape, b.shape, c.shape))
+
+    table = miss(xs[:, None, None], ys[None, :, None], zs[None, None, :])
+    if not np.isfinite(table).all():
+        return None
+    by_x, by_y = table[:, 0] - table[0, 0], table[0] - table[0, 0]
+    (i, k), (j, m) = (np.unravel_index(np.argmax(np.abs(part)), part.shape) for part in (by_x, by_y))
+    if not by_x[i, k] or not by_y[j, m]:
+        return None
+    rebuilt = (
+        np.outer(by_x[:, k], by_x[i])[:, None] / by_x[i, k] + np.outer(by_y[:, m], by_y[j]) / by_y[j, m] + table[0, 0]
+    )
+    if (np.abs(rebuilt - table).max(axis=(0, 1)) > 1e-10 * np.abs(table).max(axis=(0, 1))).any():
+        return None
+
+    def straight(across: float, height: Array) -> Array:
+        return np.stack([np.full_like(height, across), height, np.ones_like(height)], axis=-1)
+
+    def curved(values: Array) -> Array:
+        rest = miss(xs[0], ys[0], values)
+        a, b = miss(xs[i], ys[0], values) - rest, miss(xs[0], ys[j], values) - rest
+        return np.stack([b, -rest, a + b], axis=-1)
+
+    return {
+        x: lambda values: straight(0, (miss(values, ys[0], zs[k]) - table[0, 0, k]) / by_x[i, k]),
+        y: lambda values: straight(1, (miss(xs[0], values, zs[m]) - table[0, 0, m]) / by_y[j, m]),
+        z: curved,
+    }
+
+
+def quotient_rows(equation: Equation, relation: Relation, names: Sequence[str]) -> Iterator[Rows]:
+    """Where F(z) = (f(x) + g(y)) / (h(x) + k(y)): F is the slope of the ruler through (h, f) and (−k, −g)."""
+    for z in reversed(names):
+        x, y = (name for name in names if name != z)
+        side, slope = sorted((equation.left, equation.right), key=lambda side: z in side.names)
+        while isinstance(side, Call) and slope.names == {z} and z not in side.names:
+            if side.function is DIVIDE and all(argument.names for argument in side.arguments):
+                above, below = (summands_by_name(argument, x, y) for argument in side.arguments)
+                if above and below:
+                    own = {
+                        x: (below[0], above[0], Number(1)),
+                        y: (below[1], above[1], Number(-1)),
+                        z: (Number(1), slope, Number(0)),
+                    }
+                    yield {name: _row(name, own[name]) for name in names}
+                break
+            holders = [k for k, argument in enumerate(side.arguments) if argument.names]
+            peeled = undo(side, holders[0], slope, relation.positive) if len(holders) == 1 else None
+            if peeled is None:
+                break
+            side, slope = side.arguments[holders[0]], peeled
+
+
+def _row(name: str, coordinates: Sequence[Expression]) -> Row:
+    return lambda values: np.stack([evaluate(part, {name: values}) + 0 * values for part in coordinates], axis=-1)
+
+
+def reciprocal_rows(form: Separation, relation: Relation) -> Iterator[Rows]:
+    """1/a + 1/b = 1/c from zero: three even scales from one point, as for any terms that are all infinite there."""
+    with np.errstate(all="ignore"):
+        levels = {name: warp(spread(*relation.ranges[name], 33)) for name, warp in form.warps.items()}
+    signs = {name: np.unique(np.sign(own[np.isfinite(own)])) for name, own in levels.items()}
+    if form.constant or any(len(own) != 1 or not own[0] for own in signs.values()):
+        return
+    lone = [name for name in signs if sum(signs[name] == other for other in signs.values()) == 1]
+    if len(lone) != 1 or all(np.isfinite(own).all() for own in levels.values()):
+        return
+    left, right = (name for name in signs if name not in lone)
+    # Each outer scale ends at the top of the frame, and the third runs along their sum.
+    ways = {name: np.array([across, 1]) * np.nanmin(np.abs(levels[name])) for name, across in ((left, -1), (right, 1))}
+    ways[lone[0]] = ways[left] + ways[right]
+
+    def row(name: str) -> Row:
+        def points(values: Array) -> Array:
+            with np.errstate(divide="ignore"):
+                reach = 1 / np.abs(form.warps[name](values))
+            return np.stack([reach * ways[name][0], reach * ways[name][1], np.ones_like(reach)], axis=-1)
+
+        return points
+
+    yield {name: row(name) for name in form.warps}

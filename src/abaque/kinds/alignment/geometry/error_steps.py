@@ -1,0 +1,54 @@
+"""A nomogram as the steps from which its reading error is estimated."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from abaque.anamorphosis.lines.panel import Panel
+from abaque.anamorphosis.ranking.estimate import Case, ErrorStep, LevelStep, PanelStep, RulerStep, nudge
+from abaque.anamorphosis.ranking.panel_step import neighbour, panel_step
+from abaque.formula.expression import Array
+from abaque.formula.relation import Relation
+from abaque.kinds.alignment.geometry.nomogram import Nomogram, Stem
+
+
+def nomogram_steps(nomogram: Nomogram, relation: Relation, case: Case) -> Iterator[ErrorStep]:
+    stems = nomogram.stems
+    if nomogram.shape in ("conversion", "level"):
+        near = neighbour(relation, case, stems[0].variable)
+        changes = [near[stem.variable] - case[stem.variable] for stem in stems]
+        shifts = [stem.place(near) - stem.place(case) for stem in stems]
+        yield LevelStep(names=[stem.variable for stem in stems], changes=np.array(changes), shifts=np.array(shifts))
+        return
+    points = np.array([stem.place(case) for stem in stems])
+    slopes = np.array([_slope(stem, relation, case) for stem in stems])
+    if panel := nomogram.junction:
+        index = next(k for k, stem in enumerate(stems) if stem.variable == panel.y.variable)
+        yield replace(_junction_step(panel, stems[index], case), frame=1)
+    for move in map(list, nomogram.moves):
+        yield RulerStep(names=[stems[k].variable for k in move], points=points[move], slopes=slopes[move])
+
+
+def _slope(stem: Stem, relation: Relation, case: Case) -> Array:
+    """A pivot is upright, and its value is its height."""
+    if stem.pivot:
+        return np.broadcast_to([0.0, 1.0], stem.place(case).shape)
+    step = nudge(case[stem.variable], relation.ranges[stem.variable])
+    return (stem.place({**case, stem.variable: case[stem.variable] + step}) - stem.place(case)) / step[:, None]
+
+
+def on_junction(panel: Panel, stem: Stem, case: Case) -> tuple[Case, float]:
+    """The case with the level of the junction's y axis, and the share of the frame's height that the axis takes."""
+    start, end = stem.branches[0].locate(np.array([panel.y.low, panel.y.high]))[:, 1]
+    if not stem.pivot:
+        return case, abs(end - start)
+    return {**case, stem.variable: panel.y.value((stem.place(case)[..., 1] - start) / (end - start))}, end - start
+
+
+def _junction_step(panel: Panel, stem: Stem, case: Case) -> PanelStep:
+    levelled, height = on_junction(panel, stem, case)
+    step = panel_step(panel, levelled)
+    if stem.pivot:
+        step.gradients[1] *= height
+    return step

@@ -1,0 +1,38 @@
+"""How far a fitted nomogram is from its formula, to try narrower ranges without drawing them."""
+
+from collections.abc import Iterator, Mapping
+from itertools import combinations
+
+import numpy as np
+
+from abaque.anamorphosis.separating.trial_cases import cases
+from abaque.formula.expression import Array
+from abaque.kinds.alignment.geometry.nomogram import Nomogram, Stem, ruler_misses
+from abaque.spec.chart_spec import ChartSpec
+
+
+def ruler_error(spec: ChartSpec, nomogram: Nomogram, size: Array) -> float:
+    """The worst distance of a case's point on one stem from the ruler through its points on two others."""
+    trials = cases(spec.relation, spec.drawn, 3000, seed=1875)
+    points = [_drawn(stem, trials) @ (size * (1, 1j)) for stem in nomogram.stems]
+    triples = (triple for move in nomogram.moves for triple in combinations(move, 3))
+    return _worst(ruler_misses(points[a], points[b], points[c], size.min()) for a, b, c in triples)
+
+
+def _drawn(stem: Stem, trials: Mapping[str, Array]) -> Array:
+    """Where the graduation puts each case; of several branches, the one that the case belongs to."""
+    meant = stem.place(trials)
+    if stem.pivot:
+        return meant
+    values = trials[stem.variable]
+    options = np.full((len(stem.branches), *meant.shape), np.nan)
+    for option, branch in zip(options, stem.branches, strict=True):
+        held = np.clip(values, branch.low, branch.high)
+        on = np.isclose(held, values, rtol=1e-5, atol=0)
+        option[on] = branch.locate(held[on])
+    nearest = np.nan_to_num(np.linalg.norm(options - meant, axis=-1), nan=np.inf).argmin(axis=0)
+    return np.asarray(options[nearest, np.arange(len(values))])
+
+
+def _worst(errors: Iterator[Array]) -> float:
+    return max((float(error[np.isfinite(error)].max(initial=0)) for error in errors), default=0)

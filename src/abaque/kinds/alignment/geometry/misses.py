@@ -1,0 +1,34 @@
+"""How far a case lies from a nomogram's ruler lines, for the search for false readings."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+
+from abaque.anamorphosis.ranking.estimate import Case
+from abaque.anamorphosis.ranking.false_readings import Misses, panel_misses
+from abaque.formula.expression import Array
+from abaque.kinds.alignment.geometry.error_steps import on_junction
+from abaque.kinds.alignment.geometry.nomogram import Nomogram, Stem
+
+
+def nomogram_misses(nomogram: Nomogram) -> Misses:
+    def misses(case: Case) -> Iterator[Array]:
+        points = [_on_ink(stem, case, nomogram) for stem in nomogram.stems]
+        for a, b, c in (triple for move in nomogram.moves for triple in combinations(move, 3)):
+            ruler = points[b] - points[a]
+            yield (ruler.conj() * (points[c] - points[a])).imag / np.abs(ruler)
+        if panel := nomogram.junction:
+            stem = next(stem for stem in nomogram.stems if stem.variable == panel.y.variable)
+            yield from () if stem.pivot else panel_misses(panel, on_junction(panel, stem, case)[0])
+
+    return misses
+
+
+def _on_ink(stem: Stem, case: Case, nomogram: Nomogram) -> Array:
+    """As complex numbers. A fitted scale may end short of its variable's range, and gives no reading beyond."""
+    points: Array = stem.place(case) @ np.array([1, 1j])
+    if nomogram.method != "fitted":
+        return points
+    values, low, high = case[stem.variable], stem.branches[0].low, stem.branches[-1].high
+    return np.where((values >= low) & (values <= high), points, np.nan)

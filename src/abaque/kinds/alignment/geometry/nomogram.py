@@ -1,0 +1,106 @@
+"""An alignment nomogram in the unit square, and the room that it is arranged for."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from abaque.anamorphosis.lines.panel import Panel
+from abaque.anamorphosis.scales.axis import PIVOT
+from abaque.anamorphosis.scales.side_scales import SideScale
+from abaque.formula.expression import Array
+
+Locate: TypeAlias = Callable[[Array], Array]  # values -> points
+
+
+@dataclass(frozen=True)
+class Branch:
+    """A stretch along which the values run one way."""
+
+    low: float
+    high: float
+    locate: Locate
+
+
+@dataclass(frozen=True)
+class Stem:
+    """The line that carries a variable's scale, or a pivot."""
+
+    variable: str
+    branches: tuple[Branch, ...]
+    place: Callable[[Mapping[str, Array]], Array]  # cases -> points
+
+    @property
+    def pivot(self) -> bool:
+        return self.variable.startswith(PIVOT)
+
+
+@dataclass(frozen=True)
+class Nomogram:
+    stems: tuple[Stem, ...]
+    moves: tuple[tuple[int, ...], ...]  # the stems under the ruler at each of its positions
+    sides: tuple[SideScale, ...]
+    method: str
+    shape: str  # "conversion", "level", "parallel", "concurrent", "N" or "curved"
+    exact: bool = True
+    junction: Panel | None = None  # its y axis is the leftmost stem
+
+    def moves_from(self, inputs: Sequence[str]) -> list[list[int]]:
+        """In the order in which a reader who knows the inputs can make them, each with its known stems first."""
+        names, panel = set(inputs), self.junction
+        if panel and names >= {panel.x.variable, panel.families[0].variable}:
+            names.add(panel.y.variable)
+        known = {index for index, stem in enumerate(self.stems) if stem.variable in names}
+        waiting, made = list(self.moves), []
+        while waiting:
+            move = next((move for move in waiting if len(known.intersection(move)) >= 2), waiting[0])
+            waiting.remove(move)
+            made.append(sorted(move, key=lambda index: index not in known))
+            names |= {
+                self.stems[index].variable for index in move
+            }  # a value that is read can be set on its other scale
+            known = {index for index, stem in enumerate(self.stems) if stem.variable in names}
+        return made
+
+    def falling(self, names: Sequence[str]) -> Nomogram:
+        """Upside down, if the first of these scales then runs from the top down."""
+        branch = next((stem.branches[0] for name in names for stem in self.stems if stem.variable == name), None)
+        if branch is None or self.junction or np.diff(branch.locate(np.array([branch.low, branch.high]))[:, 1]) < 0:
+            return self
+
+        @cache  # branches that shared a function still do
+        def flipped(locate: Callable[[Any], Array]) -> Callable[[Any], Array]:
+            return lambda values: locate(values) * (1, -1) + (0, 1)
+
+        stems = (
+            Stem(stem.variable, tuple(replace(b, locate=flipped(b.locate)) for b in stem.branches), flipped(stem.place))
+            for stem in self.stems
+        )
+        return replace(self, stems=tuple(stems))
+
+
+@dataclass(frozen=True)
+class Room:
+    """In any one unit of length."""
+
+    width: float
+    height: float
+    beside: Mapping[str, tuple[float, float]]  # what each variable's lettering takes, outwards and inwards
+    pivot: float
+    enough: float  # a scale this long reads well
+
+    def sides(self, variable: str) -> tuple[float, float]:
+        return self.beside.get(variable, (self.pivot, self.pivot))
+
+
+def ruler_misses(a: Array, b: Array, c: Array, side: float) -> Array:
+    """How far each of three points, given as complex numbers, can be from the ruler through the other two.
+
+    Two points closer than a twelfth of the frame's side cannot set a ruler, and do not count as a pair.
+    """
+    bases = np.abs([b - a, c - b, a - c])
+    return np.asarray(np.abs(((b - a).conj() * (c - a)).imag) / np.where(bases > side / 12, bases, np.inf).min(axis=0))

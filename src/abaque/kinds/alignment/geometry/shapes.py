@@ -1,0 +1,288 @@
+"""The nomogram for a relation: which shapes it allows, and which of them reads best in a given room."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from abaque.anamorphosis.scales.side_scales import SideScale, side_scales
+from abaque.anamorphosis.scales.warp import branches, is_monotonic_inside
+from abaque.anamorphosis.separating.algebraic import separate
+from abaque.anamorphosis.separating.chain import Chain
+from abaque.anamorphosis.separating.junction import junction_panel
+from abaque.anamorphosis.separating.trial_cases import cases
+from abaque.errors import ChartError, listed
+from abaque.formula.expression import Array, names_in_order
+from abaque.formula.numerals import roundest
+from abaque.formula.sampling import Range, is_wide, spread
+from abaque.kinds.alignment.geometry.determinant import (
+    Row,
+    Rows,
+    even_product_rows,
+    linear_rows,
+    product_rows,
+    quotient_rows,
+    reciprocal_rows,
+)
+from abaque.kinds.alignment.geometry.fitted import best_fit
+from abaque.kinds.alignment.geometry.nomogram import Branch, Locate, Nomogram, Room, Stem
+from abaque.kinds.alignment.geometry.parallel import arrange
+from abaque.kinds.alignment.geometry.projective import Projector
+from abaque.spec.chart_spec import ChartSpec
+
+_MOST_BRANCHES = 4
+_TRUE_ENOUGH = 8e-5  # of a fit, in the unit square: 0.02 mm on A4
+_OVERSHOOT = 0.02  # of a fitted scale's length
+_LEAP = 0.2  # of the unit square, between neighbouring points of a scale
+_FEWEST_CASES, _MOST_CASES = 150, 5000  # to fit to; more mean several roots each, which no scale can show
+_PLAIN_BONUS = 0.05  # parallel scales are easier to use, so another view must read 5 % better
+_UNTIDY_COST = 0.5  # and a free view, in which nothing lines up, 65 % better
+# What the scales are worth to a reader, as a share of the height; full parallel ones reach about 0.25.
+_GOOD_WORTH, _LEAST_WORTH = 0.06, 0.004
+# Below these the slow search among all views is worth its time.
+_POOR_WORTH, _POOR_WORTH_OF_PLAIN = _GOOD_WORTH / 2, _GOOD_WORTH / 8
+
+
+@dataclass(frozen=True)
+class _Option:
+    """Scales for one ruler line, before they are suited to a page."""
+
+    rows: Rows
+    ranges: Mapping[str, Range]
+    method: str
+    exact: bool = True
+    error: float = 0  # of a fit
+    as_it_is: bool = False  # its scales are even, which no perspective would leave them
+
+
+@dataclass(frozen=True)
+class _View:
+    map: Array
+    merit: float
+    projector: Projector
+    option: _Option
+
+
+@dataclass(frozen=True)
+class UnarrangedNomogram:
+    """A nomogram still to be arranged."""
+
+    spec: ChartSpec
+    names: Sequence[str]
+    sides: tuple[SideScale, ...]
+    chains: Sequence[Chain]
+    options: Sequence[_Option]
+    quick: bool = False  # for one stage of many: no fit, and no view but a tidy one
+
+    def arranged(self, room: Room) -> Nomogram:
+        order = self.spec.file.chart.order
+        if not self.chains:
+            return self._projected(self.options, room, None)
+        best = max(
+            (arrange(chain, room, order, self.quick) for chain in self.chains), key=lambda found: round(found.merit, 3)
+        )
+        if not best.in_order:
+            raise ChartError(
+                f"chart.order: the scales cannot stand in the order {', '.join(order)}; change or remove it"
+            )
+        chain, members = best.chain, best.chain.members
+        moves = tuple(tuple(members.index(member) for member in move.members) for move in chain.moves)
+        plain = Nomogram(best.stems, moves, self.sides, chain.method, "parallel", chain.exact)
+        if chain.junction:
+            return replace(
+                plain, junction=junction_panel(self.spec.relation, chain.junction, chain.junction.member.axis)
+            )
+        if (
+            self.quick
+            or len(moves) > 1
+            or (chain.method == "logarithmic" and all(_is_power_law(m.warp, m.bounds) for m in members))
+        ):
+            return plain
+        rows = {stem.variable: _homogeneous(stem.branches[0].locate) for stem in best.stems}
+        return self._projected([_Option(rows, self.spec.relation.ranges, chain.method, chain.exact)], room, plain)
+
+    @cached_property
+    def _trials(self) -> dict[str, Array]:
+        return cases(self.spec.relation, self.names, 150, seed=3, typical=True)
+
+    @cached_property
+    def _fitted(self) -> list[_Option]:
+        return _fitted_options(self.spec, self.names)
+
+    @cached_property
+    def _free_maps(self) -> list[Array]:
+        """The search is slow, so what it finds for one orientation of the page serves the other."""
+        return []
+
+    def _projected(self, options: Sequence[_Option], room: Room, plain: Nomogram | None) -> Nomogram:
+        """The tidiest view that reads well. Where an exact one does not, a close fit or a free view may."""
+        order = self.spec.file.chart.order
+
+        def views(options: Sequence[_Option]) -> Iterator[_View]:
+            for option in options:
+                projector = Projector(option.rows, option.ranges, self._trials, room, order)
+                if option.as_it_is:
+                    yield _View(np.eye(3), np.log(room.height), projector, option)
+                else:
+                    yield _View(*projector.tidy(skewed=plain is None and option.exact), projector, option)
+
+        def reads_well(view: _View, worth: float) -> bool:
+            return bool(view.merit >= np.log(worth * room.height))
+
+        best = first = max(views(options), key=lambda view: round(view.merit, 3))
+        to_beat = best.projector.merit(np.eye(3)[None])[0] + _PLAIN_BONUS
+        if plain and reads_well(best, _LEAST_WORTH) and best.merit < to_beat:
+            return plain
+        if not self.quick and not plain and first.option.exact and not reads_well(best, _GOOD_WORTH):
+            close = views([option for option in self._fitted if option.error < 2 * _TRUE_ENOUGH])
+            best = next((view for view in close if view.merit > best.merit + _UNTIDY_COST / 2), best)
+        if not self.quick and not reads_well(best, _POOR_WORTH_OF_PLAIN if plain else _POOR_WORTH):
+            if not self._free_maps:
+                self._free_maps.append(first.projector.free())
+            free_map = self._free_maps[0]
+            free = _View(free_map, float(first.projector.merit(free_map[None])[0]), first.projector, first.option)
+            best = free if free.merit > best.merit + _UNTIDY_COST else best
+        if np.isfinite(best.merit) and not best.projector.keeps_order(best.map):
+            raise ChartError("chart.order: the scales cannot stand in that order; change or remove it")
+        if not plain and not reads_well(best, _LEAST_WORTH):
+            raise no_nomogram(self.spec, self.names, "their scales would run too close to each other or to the ruler")
+        if plain and not best.merit > to_beat:
+            return plain
+        option = best.option
+        located = best.projector.located(best.map)
+        if any(_meets_pole(locate, option.ranges[name]) for name, locate in located.items()):
+            if plain:
+                return plain
+            raise no_nomogram(self.spec, self.names, "a scale would run through a pole of the formula")
+        stems = tuple(_stem(name, option.ranges[name], locate) for name, locate in located.items())
+        if max(len(stem.branches) for stem in stems) > (1 if self.quick else _MOST_BRANCHES):
+            raise no_nomogram(self.spec, self.names, "a scale would turn back too often")
+        moves = (tuple(range(len(stems))),)
+        return Nomogram(
+            stems, moves, self.sides, option.method, _shape(stems, bool(plain) or option.as_it_is), option.exact
+        )
+
+
+def _meets_pole(locate: Locate, bounds: Range) -> bool:
+    """Between the few points by which it was judged, a scale may leave the unit square or jump across it."""
+    points = locate(spread(*bounds, 2001))
+    stays_inside = np.abs(points - 0.5).max() < 0.5 + _OVERSHOOT
+    runs_smoothly = np.abs(np.diff(points, axis=0)).max() < _LEAP
+    return not (stays_inside and runs_smoothly)
+
+
+def no_nomogram(spec: ChartSpec, names: Sequence[str], cause: str) -> ChartError:
+    signed = [name for name in names if spec.relation.ranges[name][0] < 0 < spec.relation.ranges[name][1]]
+    advice = f"keep the range of {signed[-1]} on one side of 0" if signed else "narrow the ranges"
+    return ChartError(f"found no nomogram for {listed(names)}: {cause}; {advice}, or draw it as a grid, which is exact")
+
+
+def alignment(spec: ChartSpec, names: Sequence[str], chains: Sequence[Chain]) -> UnarrangedNomogram | None:
+    """None where more than two inputs do not separate."""
+    one_ruler = len(spec.relation.independent(names)) == 2
+    if chains and not (one_ruler and chains[0].junction):
+        return UnarrangedNomogram(spec, names, side_scales(spec), chains, ())
+    if not one_ruler:
+        return None
+    options = list(_exact_options(spec, names)) or _fitted_options(spec, names)
+    if not options and chains:
+        return UnarrangedNomogram(spec, names, side_scales(spec), chains, ())
+    return UnarrangedNomogram(spec, names, side_scales(spec), (), options) if options else None
+
+
+def even_alignment(spec: ChartSpec, names: Sequence[str]) -> UnarrangedNomogram | None:
+    """With even scales: a reciprocal sum from zero, or a product of which the author wants a scale linear."""
+    options = [*_wished_n_shape(spec, names), *(option for option in _exact_options(spec, names) if option.as_it_is)]
+    return UnarrangedNomogram(spec, names, side_scales(spec), (), options[:1]) if options else None
+
+
+def _wished_n_shape(spec: ChartSpec, names: Sequence[str]) -> Iterator[_Option]:
+    relation, order = spec.relation, spec.file.chart.order
+    linear = [name for name in names if spec.variables[name].scale == "linear"]
+    form = separate(relation.among(names)[0], relation, is_monotonic_inside) if linear and len(names) == 3 else None
+    if form and form.method == "logarithmic" and len(form.warps) == 3:
+        middle = order[1] if len(order) == 3 else max(names, key=lambda name: (name not in linear, names.index(name)))
+        even, opposite = sorted((name for name in names if name != middle), key=lambda name: name not in linear)
+        mirror = np.diag([-1 if opposite in order[:1] else 1, 1, 1])
+        for rows in even_product_rows(form, relation, even, opposite, middle):
+            yield _Option(
+                {n: _mapped(row, mirror) for n, row in rows.items()}, relation.ranges, "logarithmic", as_it_is=True
+            )
+
+
+def _mapped(row: Row, map: Array) -> Row:
+    return lambda values: row(values) @ map
+
+
+def exact_alignment(spec: ChartSpec, names: Sequence[str], chains: Sequence[Chain]) -> UnarrangedNomogram | None:
+    """For a stage, whose last name is its result: the moves must reach that last."""
+    forwards = [chain for chain in chains if not chain.junction and chain.members[-1].variable == names[-1]]
+    one_ruler = len(spec.relation.independent(names)) == 2
+    options = list(_exact_options(spec, names)) if one_ruler and not chains else []
+    return (
+        UnarrangedNomogram(spec, names, side_scales(spec), forwards[:1], options, quick=True)
+        if forwards or options
+        else None
+    )
+
+
+def _exact_options(spec: ChartSpec, names: Sequence[str]) -> Iterator[_Option]:
+    relation = spec.relation
+    if len(names) == 3:
+        equation = relation.among(names)[0]
+        form = separate(equation, relation, is_monotonic_inside)
+        if even := list(reciprocal_rows(form, relation)) if form and len(form.warps) == 3 else []:
+            yield _Option(even[0], relation.ranges, "separable", as_it_is=True)
+            return
+        for rows in product_rows(form, relation) if form and len(form.warps) == 3 else ():
+            yield _Option(rows, relation.ranges, "logarithmic")
+        for rows in list(linear_rows(equation, relation, names)) or quotient_rows(equation, relation, names):
+            yield _Option(rows, relation.ranges, "separable")
+
+
+def _fitted_options(spec: ChartSpec, names: Sequence[str]) -> list[_Option]:
+    # In the formula's own order, so that the fit is the same however the variables were declared.
+    names = [name for name in names_in_order(spec.relation.equations) if name in names]
+    seen = cases(spec.relation, names, 1200, seed=1)
+    if not _FEWEST_CASES <= len(seen[names[0]]) <= _MOST_CASES:
+        return []
+    ranges = {name: _just_around(seen[name], spec.relation.ranges[name]) for name in names}
+    best = best_fit(seen, ranges, _TRUE_ENOUGH)
+    return [_Option(best.rows, ranges, "fitted", False, best.error)] if best else []
+
+
+def _just_around(values: Array, bounds: Range) -> Range:
+    """A fitted scale ends on round values close to its last cases: further on it would be invention."""
+    low, high = float(values.min()), float(values.max())
+    if is_wide(low, high) and low > 0:
+        factor = (high / low) ** _OVERSHOOT
+        furthest = low / factor, high * factor
+    else:
+        furthest = low - _OVERSHOOT * (high - low), high + _OVERSHOOT * (high - low)
+    return roundest(low, max(furthest[0], bounds[0])), roundest(high, min(furthest[1], bounds[1]))
+
+
+def _is_power_law(warp: Row, bounds: Range) -> bool:
+    """Its scale reads equally well everywhere, which no perspective can improve."""
+    return bounds[0] > 0 and bool(np.ptp(np.diff(warp(np.geomspace(*bounds, 9)))) < 1e-6)
+
+
+def _homogeneous(locate: Locate) -> Row:
+    return lambda values: np.concatenate([locate(values), np.ones((*np.shape(values), 1))], axis=-1)
+
+
+def _stem(name: str, bounds: Range, locate: Locate) -> Stem:
+    points = locate(spread(*bounds, 65))
+    _, sizes, axes = np.linalg.svd(points - points.mean(axis=0), full_matrices=False)
+    stretches = branches(lambda values: locate(values) @ axes[0], bounds) if sizes[1] < 1e-6 * sizes[0] else [bounds]
+    return Stem(name, tuple(Branch(*stretch, locate) for stretch in stretches), lambda case: locate(case[name]))
+
+
+def _shape(stems: Sequence[Stem], concurrent: bool) -> str:
+    lines: list[Array] = [
+        stem.branches[0].locate(spread(stem.branches[0].low, stem.branches[0].high, 9)) for stem in stems
+    ]
+    if any(np.linalg.svd(points - points.mean(axis=0))[1][1] > 1e-6 for points in lines):
+        return "curved"
+    return "parallel" if all(np.ptp(points[:, 0]) < 1e-6 for points in lines) else "concurrent" if concurrent else "N"

@@ -1,0 +1,16 @@
+"""How far a case lies from a grid's lines, for the search for false readings."""
+
+from collections.abc import Iterator
+
+from abaque.anamorphosis.lines.panel import Grid
+from abaque.anamorphosis.ranking.estimate import Case
+from abaque.anamorphosis.ranking.false_readings import Misses, panel_misses
+from abaque.formula.expression import Array
+
+
+def grid_misses(grid: Grid) -> Misses:
+    def misses(case: Case) -> Iterator[Array]:
+        levelled = {**case, **{name: level(case) for name, level in grid.pivots.items()}}
+        return (miss for panel in grid.panels for miss in panel_misses(panel, levelled))
+
+    return misses

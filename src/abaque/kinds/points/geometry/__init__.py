@@ -1,0 +1,1 @@
+"""A formula as points that add up, before it has paper. Start at `summation.py`."""

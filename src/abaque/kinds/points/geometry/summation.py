@@ -1,0 +1,196 @@
+"""A formula as a total of one term for each input, with its results as functions of that total."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
+
+import numpy as np
+
+from abaque.anamorphosis.ranking.estimate import Case
+from abaque.anamorphosis.scales.axis import PIVOT
+from abaque.errors import ChartError, listed
+from abaque.formula.algebra import operands_with_powers
+from abaque.formula.conditional import IF
+from abaque.formula.expression import (
+    ADD,
+    DIVIDE,
+    MULTIPLY,
+    NEGATE,
+    POWER,
+    Array,
+    Call,
+    Equation,
+    Expression,
+    Name,
+    Number,
+    builtin,
+    call,
+    constant,
+    evaluate,
+    names_in_order,
+    replaced,
+    substitute,
+    terms,
+    walk,
+)
+from abaque.formula.relation import Relation
+from abaque.spec.chart_spec import ChartSpec
+
+TOTAL = f"{PIVOT}total"
+
+
+@dataclass(frozen=True)
+class InputTerm:
+    variable: str
+    given: tuple[str, ...]  # the choices on which it depends too
+    formula: Expression
+
+    def level(self, case: Mapping[str, Array]) -> Array:
+        return evaluate(self.formula, case) + 0 * case[self.variable]
+
+
+@dataclass(frozen=True)
+class Summation:
+    terms: tuple[InputTerm, ...]
+    link: Relation  # between TOTAL and the results
+    method: str
+
+    def total(self, case: Case) -> Array:
+        return np.asarray(sum(term.level(case) for term in self.terms))
+
+    def result(self, name: str, totals: Array) -> Array:
+        return self.link.solve_one({TOTAL: totals})[name]
+
+    def total_formula(self, name: str) -> Expression | None:
+        """The total in terms of one result, where algebra gives it. It may hold for one branch only."""
+        source = dict(self.link.only([TOTAL, name]).steps([name])).get(TOTAL)
+        return None if source is None or isinstance(source, Equation) or source.names != {name} else source
+
+
+def summation(spec: ChartSpec, inputs: Sequence[str], results: Sequence[str], case: Case) -> Summation:
+    """The total rises with the first result, or as a model's linear predictor does. `case` holds true ones."""
+    equations, helpers = _in_inputs(spec.relation, inputs, results)
+    core = _core(equations, frozenset(inputs), results)
+    choices = frozenset(name for name in inputs if spec.variables[name].choices)
+    splitter = _TermCollector(choices)
+    parts, method = splitter.summands(core), "separable"
+    if _tangled(parts, choices) and not _tangled(factors := splitter.factors(core), choices):
+        parts, method = factors, "logarithmic"
+    if names := _tangled(parts, choices):
+        raise ChartError(
+            f"{listed(name for name in inputs if name in names)} act together, so the formula is no sum of one term "
+            "for each input; hold one of them (--set), or draw it as a grid or an alignment"
+        )
+    offset = sum(constant(part) for part in parts if not part.names)
+    grouped = list(_grouped([part for part in parts if part.names], inputs, spec))
+
+    def summed(way: float) -> Summation:
+        whole: Expression = call(ADD, call(MULTIPLY, way, Name(TOTAL)), offset)
+        if method == "logarithmic":
+            whole = call(MULTIPLY, float(np.sign(np.median(evaluate(core, case)))), call("exp", whole))
+        linked = tuple(Equation(replaced(e.left, core, whole), replaced(e.right, core, whole)) for e in equations)
+        names = names_in_order(linked)
+        link = Relation(linked, tuple(names), {n: ends for n, ends in spec.relation.ranges.items() if n in names})
+        return Summation(tuple(replace(t, formula=call(MULTIPLY, way, t.formula)) for t in grouped), link, method)
+
+    rising = summed(1)
+    totals = rising.total(case)
+    guides = [*(own for own in helpers if core in walk(own)), *_hazards(equations[0], core)]
+    guide = evaluate(guides[0], case) if guides and guides[0].names <= case.keys() else case[results[0]]
+    falls = guide[np.argmax(totals)] < guide[np.argmin(totals)]
+    return summed(-1) if falls != spec.variables[results[0]].reverse else rising
+
+
+def _in_inputs(
+    relation: Relation, inputs: Sequence[str], results: Sequence[str]
+) -> tuple[list[Equation], list[Expression]]:
+    """The results' equations with every helper put in, and the formulas of those helpers."""
+    known: dict[str, Expression] = {}
+    equations = []
+    for name, source in relation.only([*inputs, *results]).steps(inputs):
+        if isinstance(source, Equation):
+            equations.append(source.substitute(known))
+        else:
+            known[name] = substitute(source, known)
+            equations += [Equation(Name(name), known[name])] if name in results else []
+    return equations, [formula for name, formula in known.items() if name not in results]
+
+
+def _core(equations: Sequence[Equation], inputs: frozenset[str], results: Sequence[str]) -> Expression:
+    """The smallest part through which alone the inputs act."""
+    nodes = {node: None for equation in equations for node in walk(equation.residual) if node.names == inputs}
+    for node in sorted(nodes, key=lambda node: node.size):
+        if all(inputs.isdisjoint(replaced(equation.residual, node, Number(0)).names) for equation in equations):
+            return node
+    if len(results) > 1:
+        raise ChartError(f"{listed(results)} do not follow from one sum; give all but one draw = false")
+    raise ChartError(f"{results[0]} does not follow from one sum of the inputs; draw it as a grid or an alignment")
+
+
+def _hazards(equation: Equation, core: Expression) -> Iterator[Expression]:
+    """The exp(sum) of a survival, S0^exp(sum): by custom its points count the risk."""
+    for node in walk(equation.residual):
+        if isinstance(node, Call) and (node.function is POWER or builtin(node) == "exp"):
+            yield from (own for own in walk(node.arguments[-1]) if builtin(own) == "exp" and core in walk(own))
+
+
+def _tangled(parts: Sequence[Expression], choices: frozenset[str]) -> frozenset[str]:
+    return next((part.names - choices for part in parts if len(part.names - choices) > 1), frozenset())
+
+
+@dataclass(frozen=True)
+class _TermCollector:
+    choices: frozenset[str]
+
+    def summands(self, node: Expression) -> list[Expression]:
+        """As far as it comes apart. A factor or a condition that holds only choices goes into each summand."""
+        if len(node.names) <= 1 or not isinstance(node, Call):
+            return [node]
+        if len(signed := terms(node)) > 1 or node.function is NEGATE:
+            return [call(MULTIPLY, sign, part) for sign, term in signed for part in self.summands(term)]
+        first, last = node.arguments[0], node.arguments[-1]
+        if node.function is IF and first.names <= self.choices:
+            return self._by_case(first, *map(self.summands, node.arguments[1:]))
+        if node.function in (MULTIPLY, DIVIDE) and last.names <= self.choices and len(last.names) <= len(first.names):
+            return [call(node.function, part, last) for part in self.summands(first)]
+        if node.function is MULTIPLY and first.names <= self.choices:
+            return [call(MULTIPLY, first, part) for part in self.summands(last)]
+        if builtin(node) in ("ln", "log10", "log2"):
+            return [call(MULTIPLY, constant(call(node.function, np.e)), part) for part in self.factors(first)]
+        return [node]
+
+    def factors(self, node: Expression) -> list[Expression]:
+        """The summands of ln |node|."""
+        if len(node.names) > 1 and isinstance(node, Call):
+            first, last = node.arguments[0], node.arguments[-1]
+            if operands := operands_with_powers(node):
+                return [call(MULTIPLY, power, part) for operand, power in operands for part in self.factors(operand)]
+            if node.function is IF and first.names <= self.choices:
+                return self._by_case(first, *map(self.factors, node.arguments[1:]))
+            if node.function is POWER and first.names <= self.choices:
+                return [call(MULTIPLY, call("ln", first), part) for part in self.summands(last)]
+            if builtin(node) == "exp":
+                return self.summands(first)
+        return [call("ln", call("abs", node))]
+
+    def _by_case(self, condition: Expression, then: list[Expression], otherwise: list[Expression]) -> list[Expression]:
+        return [*(call(IF, condition, part, 0) for part in then), *(call(IF, condition, 0, part) for part in otherwise)]
+
+
+def _grouped(parts: Sequence[Expression], inputs: Sequence[str], spec: ChartSpec) -> Iterator[InputTerm]:
+    """A choice on which another input's term depends needs no term of its own."""
+    groups: dict[str, list[Expression]] = {}
+
+    def rank(name: str) -> tuple[bool, int, int]:
+        return bool(spec.variables[name].choices), -len(spec.variables[name].choices), inputs.index(name)
+
+    def names_of(owner: str) -> frozenset[str]:
+        return frozenset[str]().union(*(part.names for part in groups[owner]))
+
+    for part in sorted(parts, key=lambda part: (min(map(rank, part.names))[0], -len(part.names))):
+        own = min(part.names, key=rank)
+        holders = (owner for owner in groups if spec.variables[own].choices and part.names <= names_of(owner))
+        groups.setdefault(next(holders, own), []).append(part)
+    for name in (name for name in inputs if name in groups):
+        given = tuple(other for other in inputs if other != name and other in names_of(name))
+        yield InputTerm(name, given, reduce(lambda one, other: call(ADD, one, other), groups[name]))

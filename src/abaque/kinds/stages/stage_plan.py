@@ -1,0 +1,149 @@
+"""A spec as stages: which formulas give its results, and which values their intermediate results take."""
+
+from collections.abc import Iterator, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from itertools import count
+
+import numpy as np
+
+from abaque.anamorphosis.inputs import inputs_of
+from abaque.anamorphosis.ranking.estimate import Case
+from abaque.anamorphosis.scales.axis import Axis
+from abaque.anamorphosis.scales.warp import is_monotonic
+from abaque.formula.expression import Array, Equation, Expression, Name, evaluate, substitute
+from abaque.formula.numerals import exact, round_outwards
+from abaque.formula.relation import Relation, is_implicit
+from abaque.formula.sampling import Range
+from abaque.kinds.stages.splitting import InseparableError, Splitter, Stage, Widths
+from abaque.spec.chart_spec import ChartSpec
+
+_SAMPLES = 3000
+_FEWEST_CASES = 20
+_MOST_STAGES = 40
+_NOISE = 1e-13  # of the largest value: cos 90° is not 6e-17
+_RUNAWAY = 30  # times the 98th percentile: a pole, which the scale stops short of
+_ROUND_ENOUGH = 0.85  # of a scale that the values must still fill once its ends are rounded
+
+
+class StagePlan:
+    """Intermediate results are in the units of the printed formula, so that a stage's title is true of its numbers."""
+
+    def __init__(self, spec: ChartSpec, widths: Widths, true_cases: Case) -> None:
+        self.spec, self.ranges, self._cases = spec, dict(spec.relation.ranges), dict(true_cases)
+        working = spec.working
+        self.in_show_units = working.in_show_units(working.quantities)
+        self.formulas: dict[str, Expression] = {}  # of the intermediate results
+        self.ties: dict[str, Equation] = {}  # of the drawn variables that follow from one other
+        self.helpers: dict[Expression, str] = {}  # the user's names for what is not drawn
+        splitter = Splitter(frozenset(spec.file.constants), widths, self._named, self._runs_evenly)
+        known: dict[str, Expression] = {}
+        for name, source in _definitions(spec):
+            formula = source.substitute(known) if isinstance(source, Equation) else substitute(source, known)
+            if isinstance(formula, Equation):
+                splitter.define(name, formula)
+            elif not spec.variables[name].draw:
+                known[name], self.helpers[formula] = formula, name
+            elif len(splitter.variables(formula)) == 1:
+                known[name], self.ties[name] = formula, Equation(Name(name), formula)
+            else:
+                splitter.define(name, formula)
+        self.stages: Sequence[Stage] = splitter.stages
+        self._keep_within_domains()
+
+    def completed(self, case: Case) -> dict[str, Array]:
+        """With the intermediate results."""
+        values = dict(case)
+        for name, formula in self.formulas.items():
+            values[name] = self._value(formula, values)
+        return values
+
+    def _value(self, formula: Expression, case: Case) -> Array:
+        return evaluate(substitute(formula, self.in_show_units), case)
+
+    def _named(self, formula: Expression) -> str:
+        names = (f"s{number}" for number in count(1))
+        name = next(name for name in names if name not in self.formulas and name not in self.spec.working.quantities)
+        if len(self.formulas) >= _MOST_STAGES:
+            raise InseparableError
+        self.formulas[name], self._cases[name] = formula, self._value(formula, self._cases)
+        self.ranges[name] = _range_of(self._cases[name])
+        return name
+
+    def _runs_evenly(self, operand: Expression, as_factor: bool) -> bool:
+        names = operand.names - self.spec.file.constants.keys()
+        if not names:
+            return bool(self._value(operand, {}) > 0)
+        (name,) = names
+        if name not in self.ranges:
+            return False
+
+        def warp(values: Array) -> Array:
+            level = self._value(operand, {name: values})
+            return np.log(np.abs(level)) if as_factor else level
+
+        return is_monotonic(warp, self.ranges[name])
+
+    def _keep_within_domains(self) -> None:
+        """A rounded end must not take a later stage past the end of its formula, as under a root."""
+        for stage in self.stages:
+            for name in self.formulas.keys() & stage.inputs:
+                values = self._cases[name]
+                ends = list(self.ranges[name])
+                for side, row in enumerate((np.nanargmin(values), np.nanargmax(values))):
+                    case = {key: column[row] for key, column in self._cases.items()}
+                    trial = {**case, name: np.array([values[row], ends[side]])}
+                    there, rounded = np.isfinite(self._value(stage.equation.residual, trial))
+                    if there and not rounded:
+                        ends[side] = _rounded(values[row], values[row], 4)[1 - side]
+                self.ranges[name] = (ends[0], ends[1]) if ends[0] < ends[1] else self.ranges[name]
+
+
+def true_cases(spec: ChartSpec) -> Case:
+    """Random ones, and the corners of the inputs' ranges, where most results have their extremes."""
+    relation, inputs = spec.relation, sorted(inputs_of(spec))
+    corners = np.indices([2] * len(inputs)).reshape(len(inputs), -1)
+    # Many fall on an end, so that the edges between the corners are met too.
+    shares = np.hstack([corners, np.clip(np.random.default_rng(0).uniform(-0.2, 1.2, (len(inputs), _SAMPLES)), 0, 1)])
+    known = {}
+    for name, share in zip(inputs, shares, strict=True):
+        low, high = relation.ranges[name]
+        known[name] = np.select([share == 0, share == 1], [low, high], Axis.plain(name, (low, high)).value(share))
+    solved = relation.solve(known)
+    found = relation.within_ranges(solved, spec.drawn)
+    if len(found.case) < _FEWEST_CASES:
+        raise InseparableError
+    return found.values
+
+
+def _definitions(spec: ChartSpec) -> Iterator[tuple[str, Expression | Equation]]:
+    """In the order of working, with the constants still by name."""
+    working, constants = spec.working, spec.file.constants
+    ends = {**spec.relation.ranges, **{name: (c.value, c.value) for name, c in constants.items()}}
+    ranges = {
+        name: (working.taken_value(name, low), working.taken_value(name, high)) for name, (low, high) in ends.items()
+    }
+    relation = Relation(working.reading.meant, tuple(working.quantities), ranges)
+    for name, source in relation.steps([*inputs_of(spec), *constants]):
+        if not isinstance(source, Equation) and is_implicit(source):
+            raise InseparableError
+        yield name, source
+
+
+def _range_of(values: Array) -> Range:
+    values = values[np.isfinite(values)]
+    largest = np.abs(values).max(initial=0)
+    if len(values) < _FEWEST_CASES or not 1e-40 < largest < 1e40 or np.ptp(values) < 1e-6 * largest:
+        raise InseparableError
+    low, high = (0.0 if abs(end) < _NOISE * largest else float(end) for end in (values.min(), values.max()))
+    usual = float(np.quantile(np.abs(values), 0.98))
+    if low < 0 < high and largest > _RUNAWAY * usual > 0:
+        low, high = max(low, -usual), min(high, usual)
+    round_ends = round_outwards(low, high)
+    filled = np.ptp(Axis.plain("", round_ends).position([low, high]))
+    keeps_sign = (low * high > 0) == (round_ends[0] * round_ends[1] > 0)
+    digits = 2 + max(0, int(np.log10(max(-low, high) / (high - low))))
+    return round_ends if filled > _ROUND_ENOUGH and keeps_sign else _rounded(low, high, digits)
+
+
+def _rounded(low: float, high: float, digits: int) -> Range:
+    return float(Context(digits, ROUND_FLOOR).plus(exact(low))), float(Context(digits, ROUND_CEILING).plus(exact(high)))

@@ -1,0 +1,81 @@
+"""What each kind of chart is given to lay itself out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from abaque.anamorphosis.scales.side_scales import SideScale
+from abaque.layout.paper.page import Page
+from abaque.layout.paper.style import Style, mark_role
+from abaque.layout.scales.graduator import Graduator
+from abaque.layout.scales.label_scheme import LabelScheme
+from abaque.layout.text.formatter import Formatter
+from abaque.layout.text.phrase import Phrase, phrase
+from abaque.spec.chart_spec import ChartSpec
+
+
+@dataclass(frozen=True, eq=False)
+class Mark:
+    """A reading drawn on the chart."""
+
+    values: Mapping[str, float]
+    given: tuple[str, ...]
+    letter: str = ""  # a worked example has one, and its values stand at the foot of the sheet
+    note: Mapping[str, str] = field(default_factory=dict)
+    label: str = ""  # of a user's reading, where it must be told from others
+    number: int = 0  # among the user's readings
+
+    @property
+    def tag(self) -> str:
+        return self.letter or self.label
+
+    @property
+    def role(self) -> str:
+        return "example" if self.letter else mark_role(self.number)
+
+
+@dataclass(frozen=True)
+class LayoutContext:
+    spec: ChartSpec
+    page: Page
+    style: Style
+    formatter: Formatter
+    graduator: Graduator
+    marks: tuple[Mark, ...]
+    in_box: bool = False  # one stage of several on the page
+    marks_at_foot: bool = False  # the values of the user's readings have no room on the chart
+
+    def calls_out(self, mark: Mark) -> bool:
+        """Whether its values stand beside its points. A box states them under its title."""
+        return not (mark.letter or self.in_box or self.marks_at_foot)
+
+    def side_scheme(self, side: SideScale) -> LabelScheme:
+        return LabelScheme.of(self.formatter, side.variable) if side.main else LabelScheme()
+
+    @property
+    def traced(self) -> tuple[Mark, ...]:
+        """Beside a user's own reading, the paths of the worked examples would only confuse."""
+        return tuple(mark for mark in self.marks if not mark.letter) or self.marks
+
+    def stem(self, mark: Mark) -> str:
+        """Of the ids of a mark's lines."""
+        alike = [other for other in self.marks if bool(other.letter) == bool(mark.letter)]
+        return f"{'example' if mark.letter else 'mark'}{alike.index(mark) + 1}"
+
+    def main_caption(self, name: str) -> Phrase:
+        """Where shifted scales stand beside it, the main scale says which value it is for."""
+        shifting = [(key, c.value) for key, c in self.spec.file.constants.items() if c.shifts == name]
+        return phrase(
+            self.formatter.caption(name), *(phrase(", ", self.formatter.named_value(*pair)) for pair in shifting)
+        )
+
+    def side_caption(self, side: SideScale) -> Phrase:
+        formatter, shift = self.formatter, side.shift
+        if shift is None:
+            return formatter.caption(side.variable, side.unit, named=side.variable != side.host)
+        scope = formatter.say("holds", formatter.enumerated([formatter.symbol(name) for name in shift.holds]))
+        if shift.fails:
+            scope = formatter.say(
+                "fails", scope, formatter.enumerated([formatter.symbol(name) for name in shift.fails])
+            )
+        value = formatter.named_value(shift.constant, shift.named.value)
+        return phrase(formatter.caption(side.variable, named=False), ", ", value, formatter.word("colon"), scope)

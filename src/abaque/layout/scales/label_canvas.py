@@ -1,0 +1,157 @@
+"""The drawing in progress: what is on it, which room is taken, and where lines must give way to labels."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice, product
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from abaque.formula.expression import Array
+from abaque.layout.paper.ids import unused
+from abaque.layout.paper.polyline import shortened
+from abaque.layout.paper.scene import Box, Item, Path, Text
+from abaque.layout.paper.style import Style
+from abaque.layout.text.block import Label
+
+_CELL = 15  # mm
+APART = 0.25  # mm that labels keep from each other and from lines
+_SHORTEST_PIECE = 1.8
+_BLEED = 1.2  # mm by which a label may overhang a chart's area, into the air around it
+
+
+class LabelCanvas:
+    def __init__(self, area: Box) -> None:
+        self.area = area
+        self.under: list[Item] = []  # shading
+        self.breakable: list[Path] = []
+        self.over: list[Item] = []
+        self.labels: list[Label] = []  # their items are among those over
+        self.ids: set[str] = set()
+        self.warnings: list[str] = []
+        self._taken: list[shapely.Geometry] = []
+        self._cells: dict[tuple[int, ...], list[shapely.Geometry]] = defaultdict(list)
+        self._clearings: list[shapely.Geometry] = []
+
+    @classmethod
+    def around(cls, area: Box) -> "LabelCanvas":
+        return cls(area.grown(_BLEED))
+
+    def draw(self, *items: Item, solid: bool = False) -> None:
+        """Never broken. No label is put on a solid item."""
+        self.over += items
+        for item in items if solid else ():
+            for piece in () if isinstance(item, Text) else item.pieces:
+                self.block(piece)
+
+    def is_free(self, corners: Array, margin: float = APART, lines: bool = True) -> bool:
+        """Of labels, and unless told otherwise of solid lines too."""
+        if not self.area.holds(corners):
+            return False
+        near = [other for cell in _cells(corners, margin) for other in self._cells.get(cell, ())]
+        near = near if lines else [other for other in near if isinstance(other, shapely.Polygon)]
+        return not (near and shapely.dwithin(shapely.polygons(corners), near, margin).any())
+
+    def are_free(self, corners: Array, margin: float = APART) -> NDArray[np.bool_]:
+        """For many outlines at once."""
+        free = self.area.holds(corners)
+        if self._taken and len(corners):
+            hits = shapely.STRtree(self._taken).query(shapely.polygons(corners), "dwithin", margin)
+            free[hits[0]] = False
+        return free
+
+    def clear_of_labels(self, dots: Array) -> Array:
+        specks = np.repeat(dots[:, None], 4, axis=1) + 0.01 * np.array([(0, 0), (1, 0), (1, 1), (0, 1)])
+        return np.asarray(dots[self.are_free(specks)])
+
+    def new_id(self, id: str) -> str:
+        id = unused(id, self.ids)
+        self.ids.add(id)
+        return id
+
+    def write(self, label: Label, clearing: Array | None = None) -> None:
+        """Breakable lines stop at the clearing, a polygon round the label."""
+        self.over += label.items
+        self.labels.append(label)
+        corners = label.corners if clearing is None else clearing
+        self._take(shapely.Polygon(corners), corners)
+        if clearing is not None:
+            self._clearings.append(self._taken[-1])
+
+    def offer(self, label: Label, margin: float = APART) -> bool:
+        """Write it if there is room."""
+        free = self.is_free(label.corners, margin)
+        if free:
+            self.write(label)
+            self._clearings.append(shapely.buffer(self._taken[-1], 0.4, join_style="mitre"))
+        return free
+
+    def block(self, points: Array) -> None:
+        """Keep labels off a line that is not drawn, or is drawn breakable."""
+        self._take(shapely.LineString(points), points)
+
+    def items(self, style: Style) -> tuple[Item, ...]:
+        return (*self.under, *_broken(self.breakable, self._clearings, style), *self.over)
+
+    def _take(self, geometry: shapely.Geometry, points: Array) -> None:
+        self._taken.append(geometry)
+        for cell in _cells(points, 0):
+            self._cells[cell].append(geometry)
+
+
+def _cells(points: Array, margin: float) -> Iterator[tuple[int, ...]]:
+    return product(
+        *(range(int((min(a) - margin) // _CELL), int((max(a) + margin) // _CELL) + 1) for a in points.T.tolist())
+    )
+
+
+def _broken(paths: Sequence[Path], clearings: Sequence[shapely.Geometry], style: Style) -> Iterator[Path]:
+    pieces = [piece for path in paths for piece in path.pieces]
+    if not pieces:
+        return
+    owners = np.repeat(range(len(pieces)), [len(piece) for piece in pieces])
+    rests = np.asarray(shapely.linestrings(np.concatenate(pieces), indices=owners))
+    tree = shapely.STRtree(clearings)
+    cut, cutter = tree.query(rests, "intersects")
+    order = np.lexsort((cutter, cut))
+    cut, cutter = cut[order], cutter[order]
+    # All lines lose their first clearing together, then their second.
+    turns = np.arange(len(cut)) - np.searchsorted(cut, cut)
+    for turn in range(turns.max(initial=-1) + 1):
+        rests[cut[turns == turn]] = shapely.difference(
+            rests[cut[turns == turn]], tree.geometries[cutter[turns == turn]]
+        )
+    remains = zip(pieces, rests, np.isin(range(len(pieces)), cut), strict=True)
+    for path in paths:
+        kept = []
+        for piece, rest, was_cut in islice(remains, len(path.pieces)):
+            kept += list(_without_stubs(rest, piece[-1], sum(style.pens[path.role].dash))) if was_cut else [piece]
+        if kept:
+            yield replace(path, pieces=tuple(kept))
+
+
+def _without_stubs(rest: shapely.Geometry, end: Array, period: float) -> Iterator[Array]:
+    """A stub of line, or of a dash, in front of a number would read as a minus sign."""
+    parts = shapely.get_parts(rest)
+    for part, length in zip(parts, shapely.length(parts).tolist(), strict=True):
+        if length > _SHORTEST_PIECE:
+            points, stub = shapely.get_coordinates(part), length % period if period else math.inf
+            if not 0 < stub < _SHORTEST_PIECE or math.dist(points[-1], end) < 1e-3:
+                yield points
+            elif length - stub > _SHORTEST_PIECE:
+                yield shortened(points, length - stub)
+
+
+def spread_out(wanted: Array, sizes: Array, bounds: tuple[float, float]) -> Array:
+    """The nearest rising places at which blocks of these sizes do not overlap: pooling adjacent violators."""
+    packed = np.cumsum(sizes) - sizes / 2
+    pools: list[list[float]] = []
+    for slack in wanted - packed:
+        pools.append([slack])
+        while len(pools) > 1 and np.mean(pools[-2]) > np.mean(pools[-1]):
+            pools[-2:] = [pools[-2] + pools[-1]]
+    slacks = np.concatenate([np.full(len(pool), np.mean(pool)) for pool in pools])
+    return np.asarray(packed + np.clip(slacks, bounds[0], bounds[1] - sizes.sum()))

@@ -1,0 +1,54 @@
+"""Which values a scale or a family shows, and what it calls them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+from abaque.formula.numerals import exact, needs_powers
+from abaque.layout.scales.graduation import Tick
+from abaque.layout.text.formatter import Formatter
+from abaque.layout.text.phrase import Phrase, phrase
+from abaque.spec.schema import Variable
+
+
+@dataclass(frozen=True)
+class LabelScheme:
+    listed: tuple[float, ...] = ()  # if any, only these
+    choices: tuple[tuple[str, float, str], ...] = ()  # each one's key, value and printed name
+    whole: bool = False
+    label_gap: float = 4.4  # mm on A4 between labels, at least
+
+    @classmethod
+    def of(cls, formatter: Formatter, name: str) -> LabelScheme:
+        variable = formatter.spec.quantity(name)
+        assert isinstance(variable, Variable)
+        choices = tuple((id_word(key), value, formatter.choice(name, value)) for key, value in variable.choices.items())
+        return cls(variable.listed, choices, variable.whole)
+
+    def within(self, low: float, high: float) -> list[Decimal]:
+        return sorted({exact(value) for value in self.listed if exact(low) <= exact(value) <= exact(high)})
+
+    def in_powers(self, low: float, high: float) -> bool:
+        """One notation serves the whole scale."""
+        sizes = [abs(float(value)) for value in self.within(low, high) if value]
+        return needs_powers(min(sizes), max(sizes)) if sizes else needs_powers(low, high)
+
+    def text(self, formatter: Formatter, value: Decimal, in_powers: bool) -> Phrase:
+        names = [name for _, own, name in self.choices if exact(own) == value]
+        return phrase(names[0]) if names else formatter.number(value.normalize(), in_powers)
+
+    def lettered(self, formatter: Formatter, ticks: Sequence[Tick], low: float, high: float) -> Iterator[Tick]:
+        """With their labels and the ends of their ids."""
+        in_powers = self.in_powers(low, high)
+        for tick in (tick for tick in ticks if not (self.whole and tick.value % 1)):
+            keys = tuple(key for key, value, _ in self.choices if exact(value) == tick.value)
+            if tick.rank == 0 or keys:
+                tick = replace(tick, label=self.text(formatter, tick.value, in_powers), choices=keys)
+            yield tick
+
+
+def id_word(name: str) -> str:
+    return re.sub(r"[^\w.+-]", "_", name)

@@ -1,0 +1,166 @@
+"""How one chart speaks in one language: its symbols, units, numbers and captions."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from string import ascii_lowercase
+
+from abaque.formula.expression import Call, Name, walk
+from abaque.formula.interval import Interval
+from abaque.formula.numerals import exact, significant, written
+from abaque.layout.text.language import Language
+from abaque.layout.text.phrase import Phrase, Span, joined, phrase, unbroken
+from abaque.spec.chart_spec import ChartSpec
+from abaque.spec.discrete import band_of, choice_of
+from abaque.spec.schema import Band, Variable, in_language
+from abaque.units.registry import printed_unit
+
+_MOST_TYPED_DIGITS = 7
+
+_FEWEST_DIGITS = 3
+_STEPS_TOLD = 50  # even a short scale tells so many values apart
+
+
+@dataclass(frozen=True)
+class Formatter:
+    spec: ChartSpec
+    language: Language
+    symbols: Mapping[str, Phrase] = field(default_factory=dict)  # of intermediate results
+
+    def word(self, key: str) -> str:
+        return self.language.words[key]
+
+    def say(self, key: str, *parts: Phrase | str) -> Phrase:
+        first, *rest = self.word(key).split("{}")
+        return phrase(first, *(piece for pair in zip(parts, rest, strict=True) for piece in pair))
+
+    def text(self, text: Mapping[str, str]) -> str:
+        return in_language(text, self.language.code)
+
+    def enumerated(self, parts: Sequence[Phrase]) -> Phrase:
+        return phrase(joined(parts[:-1], ", "), self.word("and") if len(parts) > 1 else "", parts[-1])
+
+    def number(self, value: Decimal | float, in_powers: bool | None = None) -> Phrase:
+        digits, exponent = written(
+            value if isinstance(value, Decimal) else exact(value), self.word("decimal mark"), in_powers
+        )
+        return phrase(digits, Span(exponent, script=1))
+
+    def symbol(self, name: str) -> Phrase:
+        if name in self.symbols:
+            return self.symbols[name]
+        table = self.spec.file.tables.get(name)
+        if not table and self.text(self.spec.quantity(name).name) == name:
+            return phrase(name, face="italic")
+        base, _, index = ((table or self.spec.quantity(name)).symbol or name).partition("_")
+        if not index and (numbered := re.fullmatch(r"(\D+?)([0-9]+)", base)):
+            base, index = numbered.groups()
+        lowered = Span(
+            _greek(index).replace("_", " "), "italic" if len(index) == 1 and index.isalpha() else "upright", -1
+        )
+        return phrase(Span(_greek(base), "italic"), lowered)
+
+    def pivots(self, count: int) -> list[str]:
+        """I, II, III; or letters, where the sheet has a symbol such as the I of a current."""
+        names = [*self.spec.file.variables, *self.spec.file.constants, *self.spec.file.tables]
+        taken = {"".join(span.text for span in self.symbol(name)) for name in names}
+        numerals = [_roman(number + 1) for number in range(count)]
+        if taken.isdisjoint(numerals):
+            return numerals
+        letters = (letter + "′" * primes for primes in range(len(taken) + 1) for letter in ascii_lowercase)
+        return [letter for letter in letters if letter not in taken][:count]
+
+    def table_arguments(self, table: str) -> list[Phrase]:
+        """The symbols by which the equations look a table up; none for an argument that is a formula."""
+        nodes = (node for equation in self.spec.written for node in walk(equation.residual))
+        arguments = next((n.arguments for n in nodes if isinstance(n, Call) and n.function.name == table), ())
+        return [self.symbol(a.name) if isinstance(a, Name) else () for a in arguments] or [(), ()]
+
+    def unit(self, unit: str) -> str:
+        own_names = {name: self.text(own.name) for name, own in self.spec.file.units.items()}
+        return printed_unit(unit, {**self.language.unit_names, **own_names})
+
+    def caption(self, name: str, unit: str | None = None, named: bool = True) -> Phrase:
+        """flow Q (l/s)"""
+        quantity = self.spec.quantity(name)
+        shown = self.unit(quantity.show if unit is None else unit)
+        words = self.text(quantity.name) if named else ""
+        if words == (quantity.symbol or name):  # a word that is its own symbol, such as a column's name
+            return phrase(words, f" ({shown})" if shown else "")
+        return phrase(
+            f"{words}{',' * words[-1].isdigit()} " if words else "", self.symbol(name), f" ({shown})" if shown else ""
+        )
+
+    def amount(self, value: Decimal | float, unit: str) -> Phrase:
+        shown = self.unit(unit)
+        return unbroken(phrase(self.number(value), shown if shown in ("", "°") else f" {shown}"))
+
+    def digits(self, name: str, value: float) -> Decimal:
+        """As many as the chart can tell: three, and more in a narrow range."""
+        low, high = self.spec.relation.ranges.get(name, (0, 0))
+        is_noise = low <= 0 <= high and abs(value) < 1e-9 * (high - low)
+        if is_noise or not value or low * high <= 0:
+            return significant(0 if is_noise else value, _FEWEST_DIGITS)
+        finest_place = exact((high - low) / _STEPS_TOLD).adjusted()
+        return significant(value, max(_FEWEST_DIGITS, exact(value).adjusted() - finest_place + 1))
+
+    def statement(self, name: str, value: float, found: bool = False) -> Phrase:
+        """Q = 6 l/s. A value that was found is rounded."""
+        quantity = self.spec.quantity(name)
+        if not isinstance(quantity, Variable):
+            return unbroken(phrase(self.symbol(name), " = ", self.amount(value, quantity.show)))
+        amount = self.choice(name, value) or self.amount(self.digits(name, value) if found else value, quantity.show)
+        band = band_of(quantity, value) if found else None
+        return phrase(unbroken(phrase(self.symbol(name), " = ", amount)), f" ({self.text(band.name)})" if band else "")
+
+    def choice(self, name: str, value: float) -> str:
+        """Its name, if the value is a choice. `named` may give that in other languages."""
+        quantity = self.spec.quantity(name)
+        return (self.value_name(name, value) or choice_of(quantity, value)) if quantity.choices else ""
+
+    def value_name(self, name: str, value: float) -> str:
+        return next((self.text(n.name) for n in self.spec.quantity(name).named if exact(n.value) == exact(value)), "")
+
+    def band_extent(self, name: str, band: Band) -> Phrase:
+        """18.5 to 25"""
+        ends = [self.number(end) for end in (band.start, band.to) if end is not None]
+        if len(ends) == 2:
+            return unbroken(self.say("from to", *ends))
+        return unbroken(phrase("< " if band.start is None else "≥ ", ends[0])) if ends else ()
+
+    def interval(self, values: Interval, digits: int = 4) -> Phrase:
+        """6 to < 10. An end that nobody can have typed is rounded to `digits`, or to more if the two would be alike."""
+        are_distinct = exact(values.low) != exact(values.high)
+        while are_distinct and significant(values.low, digits) == significant(values.high, digits):
+            digits += 1
+
+        def end(value: float, sign: str) -> Phrase:
+            is_typed = len(exact(value).as_tuple().digits) <= _MOST_TYPED_DIGITS
+            return phrase(sign, self.number(exact(value) if is_typed else significant(value, digits).normalize()))
+
+        low = end(values.low, "" if values.includes_low else "> ")
+        high = end(values.high, "" if values.includes_high else "< ")
+        if not are_distinct:
+            return unbroken(low if values.includes_high else high)
+        return unbroken(self.say("from to", low, high))
+
+    def named_value(self, constant: str, value: float) -> Phrase:
+        """α = 0.000185 (new cast iron)"""
+        words = self.value_name(constant, value) or self.choice(constant, value)
+        amount = self.amount(value, self.spec.quantity(constant).show)
+        return phrase(unbroken(phrase(self.symbol(constant), " = ", amount)), f" ({words})" if words else "")
+
+
+def _roman(number: int) -> str:
+    return "X" * (number // 10) + ["", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX"][number % 10]
+
+
+def _greek(name: str) -> str:
+    """α for alpha, Δ for Delta."""
+    case = "SMALL" if name.islower() else "CAPITAL" if name.istitle() else ""
+    try:
+        return unicodedata.lookup(f"GREEK {case} LETTER {name.upper().replace('LAMBDA', 'LAMDA')}")
+    except KeyError:
+        return name

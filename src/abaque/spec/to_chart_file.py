@@ -1,0 +1,73 @@
+"""A spec as a commented chart file that means the same."""
+
+import tomllib
+from collections.abc import Mapping, Sequence
+from string import ascii_uppercase
+from typing import Any
+
+from abaque.errors import ChartError
+from abaque.files.validation import validated
+from abaque.spec.build import build_spec, overrides_in
+from abaque.spec.chart_spec import ChartSpec
+from abaque.spec.json_schema import MEANINGS
+from abaque.spec.schema import FORMAT, ChartFile, Example
+from abaque.spec.toml_writer import to_toml
+from abaque.units.dimensions.interpretation import UnitOverrides
+
+_HEAD = "# A chart file for abaque. Draw it with:  abaque draw THIS-FILE -o chart.pdf\n"
+_TAIL = """
+# More keys, for the top of the file:
+#   title = "..."   source = "..."   valid = ["x <= 10"]   domain = ["x < y"]
+# for a variable:
+#   name = "flow"   also = ["ft"]   values = [1, 2, 5]   whole = true   scale = "log"   reverse = true
+#   choices = { male = 1, female = 0.85 }   bands = [{ to = 10, name = "low" }, { from = 10, name = "high" }]
+# and for [chart]:
+#   kind = "grid"   x = "..."   y = "..."
+"""
+
+
+def chart_text(spec: ChartSpec, readings: Sequence[Mapping[str, float]], labels: Sequence[str]) -> str:
+    """The readings become lettered examples, with their labels for notes."""
+    if spec.functions:
+        raise ChartError("a chart file cannot hold a Python function; write its equation as text")
+    letters = (letter for letter in ascii_uppercase if all(letter != own.point for own in spec.file.examples))
+    examples = [
+        Example(given=dict(known), point=letter, note={"en": label} if label else {})
+        for known, label, letter in zip(readings, labels, letters, strict=False)
+    ]
+    file = spec.file.model_copy(update={"examples": (*spec.file.examples, *examples)})
+    # A file is read a little otherwise than a line. Where that matters, each unit is spelled out.
+    for pinned in (spec.overrides.names, {name: unit for name, unit in spec.takes.items() if unit}):
+        text = to_toml(_keys(file, spec.overrides.every, pinned), MEANINGS)
+        again = validated(ChartFile, tomllib.loads(text))
+        kept = build_spec(again, {}, UnitOverrides().merged_with(overrides_in(again)))
+        if _meaning(kept) == _meaning(spec):
+            return _HEAD + text + _TAIL
+    raise ChartError("its limits are in other units than --takes names; write unit and show in the file instead")
+
+
+def _meaning(spec: ChartSpec) -> list[object]:
+    return [spec.takes, [limit.working for limit in (*spec.limits, *spec.domain) if limit.subject]]
+
+
+def _keys(file: ChartFile, every: str | None, pinned: Mapping[str, str]) -> dict[str, Any]:
+    keys = {"format": FORMAT, **_short(file.model_dump(exclude_defaults=True, by_alias=True))}
+    keys |= {"takes": every} if every else {}
+    for section in ("variables", "constants"):
+        for name, own in keys.get(section, {}).items():
+            if name in pinned:
+                own |= {"unit": pinned[name], "show": own.get("show") or pinned[name]}
+            elif own.get("show") == own.get("unit"):
+                own.pop("show", None)
+    constants = keys.get("constants", {})
+    constants |= {name: own["value"] for name, own in constants.items() if own.keys() == {"value"}}
+    return {key: value for key, value in keys.items() if value != {}}
+
+
+def _short(value: Any, key: str = "") -> Any:
+    """A text in English alone is a plain string."""
+    if isinstance(value, Mapping):
+        if value.keys() == {"en"} and key in ("title", "source", "name", "note", "notes"):
+            return value["en"] if isinstance(value["en"], str) else dict(value)
+        return {name: _short(inner, name) for name, inner in value.items()}
+    return [_short(inner, key) for inner in value] if isinstance(value, list | tuple) else value

@@ -1,0 +1,128 @@
+"""From the units that a chart shows to those that its equations take."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from abaque.errors import place
+from abaque.formula.expression import ADD, DIVIDE, MULTIPLY, POWER, Equation, Expression, Name, Number, call, constant
+from abaque.formula.relation import Relation
+from abaque.formula.sampling import Range
+from abaque.spec.schema import Constant, Quantity, Variable
+from abaque.units.dimensions.angles import only_in_sines
+from abaque.units.dimensions.interpretation import Interpretation, TypedNames, UnitOverrides, interpret
+from abaque.units.dimensions.levels import level_of
+from abaque.units.registry import Conversion, Units
+
+_PRINCIPAL = (-math.pi / 2, math.pi)  # holds the principal value of each inverse sine, and the 150° beside 30°
+
+
+@dataclass(frozen=True)
+class UnitContext:
+    """A chart's equations and quantities, with what the user has said of their units."""
+
+    equations: Sequence[Equation]
+    quantities: Mapping[str, Quantity]
+    units: Units
+    overrides: UnitOverrides
+    reading: Interpretation
+
+    @classmethod
+    def of(
+        cls, equations: Sequence[Equation], quantities: Mapping[str, Quantity], units: Units, overrides: UnitOverrides
+    ) -> UnitContext:
+        """Units get their proper spelling, and a name without one gets one where the answers would mislead."""
+        quantities = {name: _as_level(quantity) for name, quantity in quantities.items()}
+        for name, quantity in quantities.items():
+            with place(f"{_section(quantity)}.{name}.show"):
+                units.conversion(quantity.show, quantity.unit)
+        values = {name: value for name, quantity in quantities.items() if (value := _value(quantity)) is not None}
+        typed = TypedNames(
+            {n: q.unit for n, q in quantities.items()}, {n: q.show for n, q in quantities.items()}, values
+        )
+        reading = interpret(equations, typed, overrides, units)
+
+        def with_units(name: str, quantity: Quantity) -> Quantity:
+            unit = reading.spelled[name] or reading.understood[name]
+            matched = units.matched(quantity.show, unit) if quantity.show != quantity.unit else None
+            return quantity.model_copy(update={"unit": unit, "show": matched[0].printed if matched else unit})
+
+        return cls(equations, {name: with_units(name, q) for name, q in quantities.items()}, units, overrides, reading)
+
+    def taking(self, names: Mapping[str, str]) -> UnitContext:
+        overrides = replace(self.overrides, names={**self.overrides.names, **names})
+        return UnitContext.of(self.equations, self.quantities, self.units, overrides)
+
+    @property
+    def converted(self) -> dict[str, str]:
+        """The names that the equations take in another unit than their own, although nobody said so."""
+        unsaid = self.reading.takes.keys() - self.overrides.names.keys() if not self.overrides.every else set()
+        return {n: unit for n, unit in self.reading.takes.items() if n in unsaid and unit != self.reading.understood[n]}
+
+    def to_unit(self, name: str) -> Conversion:
+        quantity = self.quantities[name]
+        return self.units.conversion(quantity.show, quantity.unit, name in self.reading.differences)
+
+    def taken_value(self, name: str, shown: float) -> float:
+        """A value in the name's show unit, brought to the unit in which the equations take it."""
+        return constant(self._taken(name, Number(shown)))
+
+    def in_show_units(self, names: Iterable[str], as_taken: bool = True) -> dict[str, Expression]:
+        """For each name, its value as the equations take it, or else in its `unit`, from that in its show unit.
+
+        A constant's value is put in.
+        """
+        values: dict[str, Expression] = {}
+        for name in names:
+            quantity = self.quantities[name]
+            shown = Number(quantity.value) if isinstance(quantity, Constant) else Name(name)
+            value = self._taken(name, shown) if as_taken else _applied(self.to_unit(name), shown)
+            values[name] = value if value.names else Number(constant(value))
+        return values
+
+    def _taken(self, name: str, shown: Expression) -> Expression:
+        reading = self.reading
+        onwards = self.units.conversion(reading.understood[name], reading.takes[name], name in reading.differences)
+        if level := reading.levels.get(name):
+            return _applied(onwards, call(POWER, 10, call(DIVIDE, shown, level.per_decade)))
+        return _applied(self.to_unit(name).then(onwards), shown)
+
+    def relation(self, ranges: Mapping[str, Range]) -> Relation:
+        values = self.in_show_units(self.quantities)
+        equations = tuple(equation.substitute(values) for equation in self.reading.meant)
+        variables = [name for name, quantity in self.quantities.items() if isinstance(quantity, Variable)]
+        windows = {}
+        for name, alone in only_in_sines(self.equations).items():
+            measure = self.units.measure(self.quantities[name].show)
+            if measure.bases == {"radian": 1} or (alone and not self.quantities[name].show):
+                windows[name] = _PRINCIPAL[0] / measure.size, _PRINCIPAL[1] / measure.size
+        return Relation(equations, tuple(variables), ranges, windows)
+
+    def guesses(self) -> list[str]:
+        """Warnings on units that are unknown, and on those with several meanings that are converted."""
+        pairs = []
+        for name, quantity in self.quantities.items():
+            pairs += [(quantity.show, quantity.unit), (self.reading.understood[name], self.reading.takes[name])]
+            pairs += [(unit, quantity.show) for unit in getattr(quantity, "also", ())]
+        return [*self.reading.warnings, *(guess for pair in pairs for guess in self.units.guesses(*pair))]
+
+
+def _applied(conversion: Conversion, value: Expression) -> Expression:
+    scaled = value if conversion.factor == 1 else call(MULTIPLY, value, conversion.factor)
+    return call(ADD, scaled, conversion.offset) if conversion.offset else scaled
+
+
+def _as_level(quantity: Quantity) -> Quantity:
+    """One that is shown in decibels keeps them. A linear `unit` beside them says only how the equations take it."""
+    is_mixed = level_of(quantity.show) and not level_of(quantity.unit)
+    return quantity.model_copy(update={"unit": quantity.show}) if is_mixed else quantity
+
+
+def _section(quantity: Quantity) -> str:
+    return "constants" if isinstance(quantity, Constant) else "variables"
+
+
+def _value(quantity: Quantity) -> float | None:
+    return quantity.value if isinstance(quantity, Constant) else getattr(quantity, "typical", None)

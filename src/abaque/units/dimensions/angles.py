@@ -1,0 +1,150 @@
+"""Sines that take degrees, inverse sines that give them, and rates of turning."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from abaque.formula.conditional import is_comparison
+from abaque.formula.expression import (
+    ADD,
+    MULTIPLY,
+    SUBTRACT,
+    Call,
+    Equation,
+    Expression,
+    Name,
+    builtin,
+    call,
+    terms,
+    walk,
+)
+from abaque.units.dimensions.assignment import UnitAssignment, Verdict
+from abaque.units.dimensions.balances import ARCS, SINES, Balance, Monomial
+from abaque.units.dimensions.coefficients import holds, power_of_pi
+
+DEGREE = math.pi / 180
+_OMEGA = re.compile(r"(?i)(w|ω|omega)([0-9_].*|[a-z]?)")
+_PER_TURN = re.compile(r"(?i)(circ|perim|rollout|pitch|lead|feed|stroke).*")  # a length covered in one revolution
+_REVOLUTIONS = re.compile(r"(?i)n([0-9_].*)?|rpm")
+_RADIUS = re.compile(r"(?i)r([0-9_].*)?|radius")
+_DIAMETER = re.compile(r"(?i)d([0-9_].*)?|dia(m|meter)?")
+_TORQUE = {"gram": 1, "meter": 2, "second": -2}
+
+
+def with_angles(equation: Equation, assignment: UnitAssignment) -> Equation:
+    """Each sine takes the unit of its argument, and each inverse sine gives the unit of what it is added to."""
+    if not any(_is_call(node, (*SINES, *ARCS)) for node in walk(equation.residual)):
+        return equation
+    finder = assignment.finder()
+    has_degrees = any(math.isclose(assignment.of(name).angle, DEGREE) for name in equation.names)
+
+    def converted(node: Expression, arc_unit: float) -> Expression:
+        if not isinstance(node, Call):
+            return node
+        if node.function in (ADD, SUBTRACT) and node.names:
+            return summed(node, unit_of_sum(node) or arc_unit)
+        if node.function.name in SINES:
+            unit = _unit_of_sine(finder.term(node.arguments[0]), assignment)
+            return call(node.function, _scaled(converted(node.arguments[0], 1), unit))
+        if builtin(node) in ARCS:
+            return _scaled(call(node.function, *(converted(a, 1) for a in node.arguments)), 1 / arc_unit)
+        if is_comparison(node):  # its sides are in one unit, as are those of an equation
+            common = unit_of_sum(call(SUBTRACT, *node.arguments)) if node.names else None
+            return Call(node.function, tuple(summed(side, common or 1) for side in node.arguments))
+        return Call(node.function, tuple(converted(argument, arc_unit) for argument in node.arguments))
+
+    def summed(node: Expression, unit: float) -> Expression:
+        if isinstance(node, Call) and node.function in (ADD, SUBTRACT):
+            return Call(node.function, tuple(summed(argument, unit) for argument in node.arguments))
+        term = finder.term(node)
+        if term.arcs != 1 or power_of_pi(term.numbers) or holds(term.numbers, 1 / unit):
+            return converted(node, 1)
+        # 15° an hour, as in the length of a day, or a share of the full circle.
+        counts_degrees = has_degrees and any(term.numbers.get(number) == -1 for number in (15, 90, 180, 360))
+        return converted(node, DEGREE if counts_degrees else unit)
+
+    def unit_of_sum(node: Expression) -> float | None:
+        lead = finder.leading([finder.term(summand) for _, summand in terms(node) if summand.names])
+        return _unit_of_sine(lead, assignment) if assignment.measure(lead).radians == 1 and not lead.arcs else None
+
+    unit = unit_of_sum(equation.residual) or 1
+    return Equation(summed(equation.left, unit), summed(equation.right, unit))
+
+
+def _is_call(node: Expression, functions: tuple[str, ...]) -> bool:
+    return isinstance(node, Call) and node.function.name in functions
+
+
+def _scaled(node: Expression, factor: float) -> Expression:
+    return node if math.isclose(factor, 1) else call(MULTIPLY, node, factor)
+
+
+def _unit_of_sine(argument: Monomial, assignment: UnitAssignment) -> float:
+    """In radians. It is 1 where the argument converts itself, with π or with 0.0175."""
+    measure = assignment.measure(argument)
+    if power_of_pi(argument.numbers) or argument.arcs:
+        return 1
+    if measure.radians == 1:
+        return 1 if holds(argument.numbers, measure.angle) else measure.angle
+    return DEGREE if not measure.radians and argument.names and argument.numbers.get(360) == 1 else 1
+
+
+def only_in_sines(equations: Sequence[Equation]) -> dict[str, bool]:
+    """The names that stand nowhere else, and whether each is always the whole argument."""
+    nodes = [node for equation in equations for node in walk(equation.residual)]
+    arguments = [node.arguments[0] for node in nodes if isinstance(node, Call) and node.function.name in SINES]
+    everywhere = Counter(node.name for node in nodes if isinstance(node, Name))
+    inside = Counter(node.name for argument in arguments for node in walk(argument) if isinstance(node, Name))
+    return {name: arguments.count(Name(name)) == count for name, count in inside.items() if count >= everywhere[name]}
+
+
+def counting_turns(equation: Equation, assignment: UnitAssignment) -> tuple[UnitAssignment, list[str]]:
+    """The ledger with the names in rpm that count revolutions, and the names for which that is in doubt."""
+    doubtful = []
+    for name in (name for name in assignment.taken if name in equation.names and assignment.of(name).turns):
+        in_turns = replace(assignment, turning=assignment.turning | {name})
+        balances = [
+            b for b in assignment.finder(equation).balances if name in b.term.names and assignment.measure(b.term).turns
+        ]
+        signs = [sign for balance in balances for sign in _signs_of_turns(balance, name, assignment, in_turns)]
+        assignment = in_turns if signs and signs[0] else assignment
+        if balances and not signs:
+            doubtful.append(name)
+    return assignment, doubtful
+
+
+def _signs_of_turns(
+    balance: Balance, name: str, in_radians: UnitAssignment, in_turns: UnitAssignment
+) -> Iterator[bool]:
+    """True for revolutions and False for radians, the strongest sign first."""
+    others = [in_radians.of(other) for other in balance.term.names if other != name and in_radians.unit(other)]
+    pi = power_of_pi(balance.term.numbers) * balance.term.names[name] * in_radians.of(name).turns
+    if in_radians.verdict(balance) is Verdict.HELD:
+        yield False
+    if in_turns.verdict(balance) is Verdict.HELD or in_turns.nearly_holds(balance):
+        yield True
+    if pi:
+        yield pi > 0
+    if _OMEGA.fullmatch(name) or balance.role == "sine" or any(other.radians for other in others):
+        yield False
+    # A feed for each turn, a pump's displacement, a frequency or a period.
+    if in_turns.verdict(balance) is Verdict.EVEN or any(other.dimensions == {"meter": 3} for other in others):
+        yield True
+    if any(_PER_TURN.fullmatch(other) for other in balance.term.names):
+        yield True
+    if all(other.dimensions.keys() <= {"second"} for other in others):
+        yield True
+    if any(other.dimensions == _TORQUE for other in others):
+        yield False
+    if in_radians.of(name).turns < 0:  # a feed or a lead for each turn is a mere length
+        yield True
+    if any(
+        _RADIUS.fullmatch(other) and in_radians.of(other).dimensions == {"meter": 1} for other in balance.term.names
+    ):
+        yield False
+    # By custom n counts revolutions, as for a propeller or a stirrer, unless it goes with half the diameter.
+    is_halved = not balance.term.numbers.keys().isdisjoint((2, 0.5))
+    if _REVOLUTIONS.fullmatch(name) and not is_halved and any(map(_DIAMETER.fullmatch, balance.term.names)):
+        yield True

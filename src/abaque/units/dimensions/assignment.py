@@ -1,0 +1,207 @@
+"""A unit for each name, and the verdict that it brings on a balance."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+from itertools import permutations
+
+from abaque.formula.expression import Equation
+from abaque.units.dimensions.balances import Balance, BalanceFinder, Monomial
+from abaque.units.dimensions.coefficients import (
+    Numbers,
+    all_of_mathematics,
+    decades,
+    holds,
+    holds_all_but_a_prefix,
+    is_of_mathematics,
+    power_of_pi,
+)
+from abaque.units.names import PARTS
+from abaque.units.registry import Measure, Units
+from abaque.units.text import UnitText, parse_unit
+
+_ROUGHLY = 0.05  # a rule of thumb rounds its factor this much
+# How many powers of ten a coefficient without dimensions lies from 1.
+_LIKELY = 1.0  # 0.61, 3.7
+_UNLIKELY = 2.5  # 1/1500 is no such coefficient, but holds a conversion
+_ABSURD = 4.0
+_CLEAR_LEAD = 0.8  # by which one reading's coefficient must be the likelier
+_MG_IN_KG, _G_IN_KG = 1e6, 1000  # a number between mg and kg is a dose; between g and kg it may be one
+
+
+class Verdict(Enum):
+    EVEN = auto()  # the units agree
+    HELD = auto()  # the numbers hold the factor that the units call for
+    NEEDS_CONVERSION = auto()  # no number in the formula supplies the factor
+    UNCLEAR = auto()  # they may hide it, or hold a part
+    UNKNOWN = auto()  # the dimensions disagree, but some name has no unit
+    EMPIRICAL = auto()  # the dimensions disagree
+
+
+UNSOUND = (Verdict.UNKNOWN, Verdict.EMPIRICAL)
+
+
+def parts_in(unit: str) -> int:
+    """100 for % and %/year, 1000 for ‰, and 0 for other units."""
+    text = parse_unit(unit)
+    return next((PARTS[name] for name, power in text.powers.items() if name in PARTS and power == 1), 0) if text else 0
+
+
+def as_fraction(unit: str) -> str:
+    text = parse_unit(unit) or UnitText()
+    return str(UnitText(text.scale, {name: power for name, power in text.powers.items() if name not in PARTS}))
+
+
+@dataclass(frozen=True)
+class UnitAssignment:
+    units: Units
+    taken: Mapping[str, str]
+    constants: Mapping[float, str] = field(default_factory=dict)  # numbers that have a unit, such as 9.81
+    turning: frozenset[str] = frozenset()  # names that count revolutions rather than radians
+
+    def taking(self, changes: Mapping[str, str]) -> UnitAssignment:
+        return replace(self, taken={**self.taken, **changes})
+
+    def unit(self, name: str) -> str:
+        return self.taken.get(name, "")
+
+    def in_si(self, name: str) -> str:
+        """A percentage stays what it was found to be."""
+        unit = self.unit(name)
+        return unit if parts_in(unit) else self.units.coherent(unit, in_turns=name in self.turning)
+
+    def finder(self, equation: Equation | None = None) -> BalanceFinder:
+        finder = BalanceFinder(self.measure, lambda name: bool(self.unit(name)))
+        return finder.of(equation) if equation else finder
+
+    def of(self, name: str) -> Measure:
+        """A percentage counts as its fraction here, and its hundred among the `numbers`."""
+        unit = self.unit(name)
+        measure = self.units.measure(as_fraction(unit) if parts_in(unit) else unit)
+        return measure.times(self.units.measure("turn"), -measure.turns) if name in self.turning else measure
+
+    def measure(self, term: Monomial) -> Measure:
+        result = Measure()
+        for name, power in term.names.items():
+            result = result.times(self.of(name), power)
+        for number in term.numbers.keys() & self.constants.keys():
+            result = result.times(self.units.measure(self.constants[number]), term.numbers[number])
+        return result
+
+    def text(self, term: Monomial) -> UnitText:
+        result = UnitText()
+        for name, power in term.names.items():
+            unit = self.unit(name)
+            result = result.times(parse_unit(as_fraction(unit) if parts_in(unit) else unit) or UnitText(), power)
+        for number in term.numbers.keys() & self.constants.keys():
+            result = result.times(parse_unit(self.constants[number]) or UnitText(), term.numbers[number])
+        return result
+
+    def numbers(self, term: Monomial) -> Numbers:
+        result = Monomial(numbers={number: p for number, p in term.numbers.items() if number not in self.constants})
+        for name, power in term.names.items():
+            if parts := parts_in(self.unit(name)):
+                result = result.times(Monomial(numbers={parts: 1}), power)
+        return result.numbers
+
+    def factor(self, balance: Balance) -> float:
+        """What the numbers must make up. Sines and their inverses adapt to any unit of angle."""
+        measure = self.measure(balance.term)
+        return measure.in_si / (measure.angle if balance.role == "sine" or balance.term.arcs else 1)
+
+    def unitless(self, term: Monomial) -> list[str]:
+        return [name for name in term.names if not self.unit(name)]
+
+    def verdict(self, balance: Balance) -> Verdict:
+        term, factor = balance.term, self.factor(balance)
+        if not self._sound(balance):
+            return Verdict.UNKNOWN if self.unitless(term) else Verdict.EMPIRICAL
+        if math.isclose(factor, 1):
+            return Verdict.EVEN
+        numbers = self.numbers(term)
+        # Twice in each revolution, as a piston travels its stroke, is as plain as once.
+        if holds(numbers, factor) or (self.turning & term.names.keys() and holds(numbers, 2 * factor)):
+            return Verdict.HELD
+        if self._dose_per_weight(term) >= _MG_IN_KG and term.numbers:
+            return Verdict.EMPIRICAL
+        if self._was_made_for_units(balance):
+            return Verdict.UNCLEAR
+        return self._by_coefficient(balance)
+
+    def _was_made_for_units(self, balance: Balance) -> bool:
+        """Whether its numbers show that the formula has units of its own, be they these or others."""
+        term, factor = balance.term, self.factor(balance)
+        # A line such as y = 2x + 30 was fitted to data, however round its numbers.
+        is_fitted = balance.role == "summand" and balance.bare and len(balance.own.names) == 1 and balance.own.numbers
+        return bool(
+            is_fitted
+            or self._dose_per_weight(term) >= _G_IN_KG
+            or self.nearly_holds(balance)
+            or self._converts_in_part(term, factor)
+            or holds_all_but_a_prefix(self.numbers(term), factor)
+        )
+
+    def _by_coefficient(self, balance: Balance) -> Verdict:
+        """A number can hide a factor only if the coefficient that would be left is a likely one."""
+        term, numbers = balance.term, self.numbers(balance.term)
+        as_physics, as_typed = decades(numbers), decades(numbers, self.factor(balance))
+        powers = sorted(power for name, power in term.names.items() if self.of(name).dimensions)
+        number, _ = self._lone_number(term)
+        is_ratio = powers == [-1, 1]
+        if is_ratio and self.measure(balance.own).dimensions:
+            # In y = 5·x the number often has a unit, such as mm for each metre.
+            is_plain = all_of_mathematics(numbers) and (number % 1 != 0 or number in (1, 2, 4))
+            return Verdict.NEEDS_CONVERSION if is_plain or as_typed > _ABSURD > as_physics else Verdict.UNCLEAR
+        is_odd_for_physics = number in (5, 7, 9) or (number >= 16 and len(powers) <= 3)
+        if all_of_mathematics(numbers) and not is_odd_for_physics:
+            return Verdict.NEEDS_CONVERSION
+        is_like_over_like = len(powers) == 2 and sum(powers) == 0 and not self.measure(balance.own).dimensions
+        if is_like_over_like and all(is_of_mathematics(own) or decades({own: 1}) < _LIKELY for own in numbers):
+            return Verdict.NEEDS_CONVERSION
+        if as_typed > _LIKELY and as_typed > as_physics + _CLEAR_LEAD:
+            return Verdict.NEEDS_CONVERSION
+        return Verdict.HELD if as_typed < _LIKELY / 2 and as_physics > _UNLIKELY else Verdict.UNCLEAR
+
+    def nearly_holds(self, balance: Balance) -> bool:
+        """The 1.5 for 1.47 ft/s in a mile an hour, or the machinist's 4 for 12/π."""
+        term = balance.term
+        number, power = self._lone_number(term)
+        turns = sum(own for name, own in term.names.items() if name in self.turning)
+        return abs(power) == 1 and math.isclose(number**power, self.factor(balance) * math.pi**turns, rel_tol=_ROUGHLY)
+
+    def _lone_number(self, term: Monomial) -> tuple[float, float]:
+        """With its power, which is 0 where there are several numbers, none, or π."""
+        numbers = self.numbers(term)
+        return next(iter(numbers.items())) if len(numbers) == 1 and not power_of_pi(numbers) else (1, 0)
+
+    def _sound(self, balance: Balance) -> bool:
+        term, measure = balance.term, self.measure(balance.term)
+        # Beats in beats/min count as nothing, but euros are not dollars.
+        opposed = len({power > 0 for power in measure.labels.values()}) > 1
+        if measure.dimensions or opposed or any(name.endswith("()") for name in term.names):
+            return False
+        if not measure.radians or balance.role == "sine" or term.arcs:
+            return True
+        if balance.role == "argument" and len(term.names) > 1:  # the μ·θ of a belt on its pulley
+            return True
+        # An angle among plain numbers, as in b = 2a, says nothing of radians.
+        return bool(power_of_pi(term.numbers)) or any(self.of(name).dimensions for name in term.names)
+
+    def _converts_in_part(self, term: Monomial, factor: float) -> bool:
+        """12 is a number of mathematics, save where inches meet feet or months meet years."""
+        singles = [self.units.measure(name) for name in self.text(term).powers]
+        ratios = [a.size / b.size for a, b in permutations(singles, 2) if a.bases == b.bases]
+        numbers = [number**power for number, power in term.numbers.items() if abs(power) <= 3]
+        towards = [number for number in numbers if (number > 1) == (factor > 1)]
+        return any(math.isclose(number, ratio, rel_tol=1e-3) for number in towards for ratio in ratios)
+
+    def _dose_per_weight(self, term: Monomial) -> float:
+        """In dose = 2·weight, with mg and kg, the 2 is in mg/kg: the ratio of those two units, or else 0."""
+        masses = {name: power for name, power in term.names.items() if self.of(name).dimensions}
+        if len(masses) != 2 or any(self.of(name).bases != {"gram": 1} for name in masses):
+            return 0
+        result, body = sorted(masses, key=lambda name: masses[name])
+        return round(self.of(body).size / self.of(result).size) if term.numbers or self.unitless(term) else 0

@@ -1,0 +1,23 @@
+"""What one step of the rule on units decides."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """Another reading that the user may have meant."""
+
+    takes: Mapping[str, str]  # the names that it takes in another unit
+    reason: str = ""  # a clause for the warning, such as "7850 may be a density in kg/m3"
+
+
+@dataclass(frozen=True)
+class UnitDecision:
+    takes: Mapping[str, str] = field(default_factory=dict)  # the names that change their unit
+    alternatives: tuple[Alternative, ...] = ()
+
+
+def in_doubt(takes: Mapping[str, str], *others: Mapping[str, str], reason: str = "") -> UnitDecision:
+    """A choice with the other readings as its alternatives; it is in no doubt if there are none."""
+    return UnitDecision(takes, tuple(Alternative(other, reason) for other in others))

@@ -1,0 +1,65 @@
+"""The units of results and helpers that were given none, where the dimensions tell what they are."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from abaque.formula.expression import Equation, Name
+from abaque.units.dimensions.assignment import UnitAssignment, Verdict
+from abaque.units.dimensions.balances import Balance, Monomial
+from abaque.units.dimensions.coefficients import all_of_mathematics, power_of_pi
+from abaque.units.text import UnitText
+
+_FORCE = {"gram": 1, "meter": 1, "second": -2}
+
+
+def implied_units(equations: Sequence[Equation], assignments: Sequence[UnitAssignment]) -> dict[str, str]:
+    """Of results and helpers that have none: mm² for A = π·D²/4, with D in mm."""
+    subjects = [equation.left.name if isinstance(equation.left, Name) else "" for equation in equations]
+    implied: dict[str, str] = {}
+
+    def candidates() -> Iterator[tuple[bool, str, str]]:
+        for equation, subject, known in zip(equations, subjects, assignments, strict=True):
+            assignment = known.taking(implied)
+            for balance in assignment.finder(equation).balances:
+                name, text = _implied(balance, assignment)
+                defined = name == subject and sum(name in other.names for other in equations) > 1
+                if name and name in subjects and (defined or is_evident(text, assignment)):
+                    yield name != subject, name, str(text)
+
+    while found := min(candidates(), default=None):
+        implied[found[1]] = found[2]
+    for equation, subject, assignment in zip(equations, subjects, assignments, strict=True):
+        right = assignment.finder().term(equation.right)
+        among_degrees = any(assignment.of(name).angle != 1 for name in equation.names)
+        if subject and not assignment.unit(subject) and among_degrees and right == Monomial(arcs=1):
+            implied.setdefault(subject, "rad")
+    return implied
+
+
+def is_misleading_bare(name: str, equation: Equation, assignment: UnitAssignment) -> bool:
+    """Whether a result should show the unit that it is found to have: the kg/cm² of a body mass, or radians."""
+    right = assignment.finder().term(equation.right)
+    if right.arcs:
+        return bool(assignment.unit(name))
+    compound = len(assignment.text(Monomial({name: 1})).powers) > 1 and not math.isclose(assignment.of(name).in_si, 1)
+    return compound and (not right.numbers or bool(power_of_pi(right.numbers)))  # else a coefficient may have a unit
+
+
+def _implied(balance: Balance, assignment: UnitAssignment) -> tuple[str, UnitText]:
+    term, lacking = balance.term, assignment.unitless(balance.term)
+    plain = all_of_mathematics(assignment.numbers(term)) and balance.role == "summand" and not term.arcs
+    if len(lacking) != 1 or not plain or assignment.verdict(balance) is not Verdict.UNKNOWN:
+        return "", UnitText()
+    text = assignment.text(Monomial().times(term, -1 / term.names[lacking[0]]))
+    whole = all(math.isclose(power, round(power)) for power in assignment.units.measure(str(text)).bases.values())
+    return (lacking[0] if whole and text.powers else ""), text
+
+
+def is_evident(text: UnitText, assignment: UnitAssignment) -> bool:
+    """Whether people would expect a result in this unit: km/h or N/mm², but not m·cm or V/kΩ."""
+    measure = assignment.units.measure(str(text))
+    if len(text.powers) < 2 or math.isclose(measure.in_si, 1):
+        return True
+    kinds = [assignment.units.measure(name).bases for name in text.powers]
+    bases = [base for kind in kinds for base in (["gram"] if kind == _FORCE else kind)]
+    return len(bases) == len(set(bases)) and all(len(kind) == 1 or kind == _FORCE for kind in kinds)

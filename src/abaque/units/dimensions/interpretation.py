@@ -1,0 +1,257 @@
+"""The one decision on units that solving, drawing and fitting all follow. docs/units.md gives its rules."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from abaque.errors import place
+from abaque.formula.expression import ADD, DIVIDE, MULTIPLY, SUBTRACT, Equation, Expression, Name, Number, call
+from abaque.formula.numerals import plain
+from abaque.units.dimensions.angles import counting_turns, with_angles
+from abaque.units.dimensions.assignment import UnitAssignment, Verdict, parts_in
+from abaque.units.dimensions.decision import Alternative
+from abaque.units.dimensions.groups import BalanceGroup, groups
+from abaque.units.dimensions.implied import implied_units, is_misleading_bare
+from abaque.units.dimensions.levels import level_of, levels_as_ratios
+from abaque.units.dimensions.percent import missing_periods, per_cent
+from abaque.units.dimensions.pressure import gauge_pressures
+from abaque.units.dimensions.repairs import possible_constants, repaired, repairs_for
+from abaque.units.dimensions.temperature import absolute, differences
+from abaque.units.dimensions.unknown_units import unknown_unit_warnings
+from abaque.units.names import Level
+from abaque.units.registry import Conversion, Units, words_in
+from abaque.units.spellings import Spelling
+
+
+@dataclass(frozen=True)
+class UnitOverrides:
+    """What the user has said of the units that the equations take."""
+
+    every: Literal["SI", "typed"] | None = None
+    names: Mapping[str, str] = field(default_factory=dict)
+    one_line: bool = False  # the chart was typed on the command line
+
+    def merged_with(self, earlier: UnitOverrides) -> UnitOverrides:
+        return UnitOverrides(self.every or earlier.every, {**earlier.names, **self.names}, self.one_line)
+
+
+@dataclass(frozen=True)
+class TypedNames:
+    """The names, as the user gave them."""
+
+    units: Mapping[str, str]  # "" for none
+    shown: Mapping[str, str]
+    values: Mapping[str, float]  # where they are known
+
+
+@dataclass(frozen=True)
+class Interpretation:
+    spelled: Mapping[str, str]  # each typed unit as it should be printed: kW for kw
+    understood: Mapping[str, str]  # what it stands for: lbf for lb, mW for dBm, m/s2 for the none of g = 9.81
+    levels: Mapping[str, Level]  # the names in a logarithmic unit that enter as the ratio which they stand for
+    takes: Mapping[str, str]
+    differences: frozenset[str]  # temperatures without an offset
+    printed: tuple[Equation, ...]  # true in `takes`, with sines that adapt to their angles
+    meant: tuple[Equation, ...]  # the same, with sines in radians
+    alternatives: tuple[Alternative, ...]  # one for each doubt
+    warnings: tuple[str, ...]  # on guessed spellings and unknown units
+
+
+def interpret(
+    equations: Sequence[Equation], typed: TypedNames, overrides: UnitOverrides, units: Units
+) -> Interpretation:
+    """Decide in which unit the equations take each name, from the typed units and from what the user has said."""
+    assignments, spellings, levels = _understood(equations, typed, overrides, units)
+    understood = dict(assignments[0].taken)
+    pinned = _pinned_units(overrides, typed, understood, units)
+    assignments = [assignment.taking(pinned) for assignment in assignments]
+    no_offset = differences(equations, assignments, typed.shown)
+    alternatives: list[Alternative] = []
+    if overrides.every:
+        taken = {name: units.coherent(unit) for name, unit in understood.items() if overrides.every == "SI"}
+        assignments = [assignment.taking({**taken, **pinned}) for assignment in assignments]
+    else:
+        assignments, alternatives = _decided(equations, assignments, overrides, no_offset, typed.values)
+
+    takes = dict(understood)
+    for equation, assignment in reversed(list(zip(equations, assignments, strict=True))):
+        takes |= {name: assignment.unit(name) for name in equation.names}
+    printed, meant, warnings = [], [], list[str]()
+    for equation, assignment in zip(equations, assignments, strict=True):
+        # Where equations take one name in different units, the conversion is written into the later ones.
+        own = {name: units.conversion(takes[name], assignment.unit(name), name in no_offset) for name in equation.names}
+        written = {name: converted(Name(name), conversion) for name, conversion in own.items()}
+        printed.append(equation.substitute(written))
+        meant.append(with_angles(equation, assignment).substitute(written))
+        if overrides.every != "typed":
+            warnings += unknown_unit_warnings(equation, assignment, overrides.names)
+    for spelling in spellings.values():
+        is_idle_weight = spelling.printed != spelling.meant and takes == understood  # nothing was converted for it
+        warnings += () if is_idle_weight else spelling.remarks
+    alternatives = _distinct(alternatives, takes)
+    in_doubt = [name for alternative in alternatives for name in alternative.takes]
+    for name in _unlabelled(equations, assignments, typed, understood, takes).difference(overrides.names, in_doubt):
+        understood[name] = takes[name] = ""
+    return Interpretation(
+        spelled={name: spellings[name].printed if name in spellings else unit for name, unit in typed.units.items()},
+        understood=understood,
+        levels=levels,
+        takes=takes,
+        differences=no_offset,
+        printed=tuple(printed),
+        meant=tuple(meant),
+        alternatives=tuple(alternatives),
+        warnings=tuple(dict.fromkeys(warnings)),
+    )
+
+
+def _distinct(alternatives: Sequence[Alternative], takes: Mapping[str, str]) -> list[Alternative]:
+    """Each reading once, with just the names that it takes otherwise."""
+    found: dict[frozenset[tuple[str, str]], Alternative] = {}
+    for alternative in alternatives:
+        if changes := {name: unit for name, unit in alternative.takes.items() if unit != takes[name]}:
+            found.setdefault(frozenset(changes.items()), Alternative(changes, alternative.reason))
+    return list(found.values())
+
+
+def _unlabelled(
+    equations: Sequence[Equation],
+    assignments: Sequence[UnitAssignment],
+    typed: TypedNames,
+    understood: Mapping[str, str],
+    takes: Mapping[str, str],
+) -> set[str]:
+    """The names that came without a unit and can do without: nothing around them was converted."""
+    bare = {name for name, unit in typed.units.items() if not unit}
+    for equation, assignment in zip(equations, assignments, strict=True):
+        if any(takes[name] != understood[name] and not parts_in(understood[name]) for name in equation.names):
+            bare -= equation.names
+        elif isinstance(equation.left, Name) and is_misleading_bare(equation.left.name, equation, assignment):
+            bare -= equation.left.names
+    return bare
+
+
+def converted(node: Expression, conversion: Conversion) -> Expression:
+    """As one would print it: x/1000 rather than 0.001·x."""
+    factor, offset = conversion.factor, conversion.offset
+    if factor < 1 and math.isclose(1 / factor, round(1 / factor), rel_tol=1e-12):
+        node = call(DIVIDE, node, _number(round(1 / factor)))
+    elif factor != 1:
+        node = call(MULTIPLY, _number(factor), node)
+    return call(ADD if offset > 0 else SUBTRACT, node, _number(abs(offset))) if offset else node
+
+
+def _number(value: float) -> Number:
+    return Number(float(value), plain(float(f"{value:.6g}")))
+
+
+def _understood(
+    equations: Sequence[Equation], typed: TypedNames, overrides: UnitOverrides, units: Units
+) -> tuple[list[UnitAssignment], dict[str, Spelling], dict[str, Level]]:
+    """A ledger for each equation, the spelling that was chosen for each unit, and the levels that enter as ratios.
+
+    The ledgers agree on the names, and differ in which numbers are physical constants.
+    """
+    neighbours = {word for unit in typed.units.values() for word in words_in(unit)}
+    readings = {name: units.spellings(unit, name, neighbours) for name, unit in typed.units.items() if unit}
+    spellings = {name: options[0] for name, options in readings.items()}
+    common = UnitAssignment(units, typed.units).taking({name: spelling.meant for name, spelling in spellings.items()})
+    levels = _levels(equations, common, overrides)
+    common = common.taking({name: level.reference for name, level in levels.items()})
+    # A unit that has another beside it for show has been thought about.
+    readings = {
+        name: own for name, own in readings.items() if typed.units[name] == typed.shown[name] and name not in levels
+    }
+    assignments = [common] * len(equations)
+    for _ in range(2):  # the units of helpers, found in the first round, may show the need for more repairs
+        for number, equation in enumerate(equations):
+            assignment = assignments[number].taking(common.taken)
+            repairs = repairs_for(equation, assignment, readings, typed.values)
+            spellings |= {str(own.subject): own.spelling for own in repairs if own.subject in readings}
+            assignments[number] = repaired(assignment, repairs)
+            common = common.taking(assignments[number].taken)
+        common = common.taking({name: unit for name, unit in overrides.names.items() if not common.unit(name)})
+        implied = implied_units(equations, [assignment.taking(common.taken) for assignment in assignments])
+        common = common.taking(implied)
+        if not implied or len(equations) == 1:
+            break
+    return [assignment.taking(common.taken) for assignment in assignments], spellings, levels
+
+
+def _levels(equations: Sequence[Equation], assignment: UnitAssignment, overrides: UnitOverrides) -> dict[str, Level]:
+    """The levels that enter as ratios: as the user has said, or else as the equations show."""
+    levels = {} if overrides.every == "typed" else levels_as_ratios(equations, assignment)
+    for name, unit in overrides.names.items():
+        if level_of(unit):
+            levels.pop(name, None)
+        elif level := level_of(assignment.unit(name)):
+            levels.setdefault(name, level)
+    return levels
+
+
+def _pinned_units(
+    overrides: UnitOverrides, typed: TypedNames, understood: Mapping[str, str], units: Units
+) -> dict[str, str]:
+    """The units that the user has said the equations take, properly spelt."""
+    pinned = {}
+    for name, unit in overrides.names.items():
+        with place(f"--takes {name}"):
+            units.conversion(understood[name], unit)
+        matched = units.matched(unit, understood[name])
+        pinned[name] = matched[0].meant if matched and unit != typed.units[name] else understood[name]
+    return pinned
+
+
+def _decided(
+    equations: Sequence[Equation],
+    assignments: Sequence[UnitAssignment],
+    overrides: UnitOverrides,
+    no_offset: frozenset[str],
+    values: Mapping[str, float],
+) -> tuple[list[UnitAssignment], list[Alternative]]:
+    """The ledger of each equation, and the other readings that may have been meant."""
+    decided, alternatives, all_groups = [], [], []
+    free = set(assignments[0].taken.keys() - overrides.names.keys())
+    percentages = per_cent(equations, assignments, overrides.names, overrides.one_line)
+    for equation, as_typed, percentage in zip(equations, assignments, percentages, strict=True):
+        assignment = as_typed.taking(percentage.takes)
+        temperature = absolute(equation, assignment, free - no_offset)
+        assignment, maybe_turns = counting_turns(equation, assignment.taking(temperature.takes))
+        all_groups.append(groups(equation, assignment, overrides.names))
+        choices = [percentage, temperature, possible_constants(equation, assignment, values, overrides.names)]
+        for group in all_groups[-1]:
+            choices.append(group.choice())
+            assignment = assignment.taking(choices[-1].takes)
+        choices += [missing_periods(equation, as_typed, free), gauge_pressures(equation, as_typed, assignment, free)]
+        assignment = assignment.taking(choices[-1].takes)
+        alternatives += [alternative for choice in choices for alternative in choice.alternatives]
+        for name in (name for name in maybe_turns if name in free and not assignment.of(name).turns):
+            in_turns = assignment.units.coherent(assignment.unit(name), in_turns=True)
+            alternatives.append(Alternative({name: in_turns}, f"{name} may count radians or revolutions"))
+        decided.append(assignment)
+    return decided, [*alternatives, *map(Alternative, _spread_si(decided, all_groups))]
+
+
+def _spread_si(
+    assignments: list[UnitAssignment], all_groups: Sequence[Sequence[BalanceGroup]]
+) -> list[Mapping[str, str]]:
+    """Equations that are as true in SI follow those that need it. An empirical one may want it too: that is a doubt."""
+    waiting = [(number, group) for number, own in enumerate(all_groups) for group in own if group.in_si]
+
+    def touched(group: BalanceGroup) -> bool:
+        return any(assignment.unit(name) == unit for assignment in assignments for name, unit in group.in_si.items())
+
+    while follower := next((pair for pair in waiting if pair[1].indifferent and touched(pair[1])), None):
+        waiting.remove(follower)
+        assignments[follower[0]] = assignments[follower[0]].taking(follower[1].in_si)
+    return [
+        {name: unit for name, unit in group.in_si.items() if not parts_in(unit)}
+        for number, group in waiting
+        if Verdict.NEEDS_CONVERSION not in group.verdicts
+        and set(group.verdicts) <= {Verdict.EMPIRICAL, Verdict.UNKNOWN}
+        and not group.pinned
+        and touched(group)
+    ]

@@ -1,0 +1,157 @@
+"""Small repairs that make the dimensions of an equation agree: another spelling of a unit, or a constant's unit."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations, islice, product
+
+from abaque.formula.expression import Equation, Name
+from abaque.formula.numerals import brief
+from abaque.units.dimensions.assignment import UNSOUND, UnitAssignment
+from abaque.units.dimensions.balances import Balance
+from abaque.units.dimensions.decision import Alternative, UnitDecision
+from abaque.units.dimensions.groups import groups
+from abaque.units.names import CONSTANTS, PhysicalConstant
+from abaque.units.registry import words_in
+from abaque.units.spellings import AS_TYPED, OTHER_CASE, Spelling
+
+_MOST_AT_ONCE = 4  # repairs of one equation, besides those of a word in all its places
+_MOST_TRIALS = 400  # about a tenth of a second
+_LAST_RESORT = 2 * OTHER_CASE + 1  # costlier than two other constants, such as 1000 and 9.81
+_MASSES = ("m", "M", "mass")
+
+
+@dataclass(frozen=True)
+class Repair:
+    subject: str | float  # a name, or a number in the equation
+    spelling: Spelling
+
+
+def repairs_for(
+    equation: Equation,
+    assignment: UnitAssignment,
+    readings: Mapping[str, Sequence[Spelling]],
+    values: Mapping[str, float],
+) -> Sequence[Repair]:
+    """The fewest and likeliest repairs that leave the fewest balances at odds; none if none helps.
+
+    `readings` are the spellings that each name's unit may have, and `values` those that are known.
+    """
+    faulty = _faulty(equation, assignment)
+    if not faulty or not any(map(assignment.unit, equation.names)):
+        return ()
+    candidates = [
+        *_respellings(equation, faulty, assignment, readings),
+        *(repair for repair, _ in _constants(faulty, assignment, values, sure=True)),
+    ]
+    best: Sequence[Repair] = ()
+    best_rank = (len(faulty), 0.0)
+    for repairs in islice(_combinations(candidates), _MOST_TRIALS):
+        cost = sum(_cost(repair, assignment) for repair in repairs)
+        if (0, cost) < best_rank:  # else it cannot win, and need not be tried
+            rank = (len(_faulty(equation, repaired(assignment, repairs))), cost)
+            best, best_rank = (repairs, rank) if rank < best_rank else (best, best_rank)
+    return best
+
+
+def repaired(assignment: UnitAssignment, repairs: Collection[Repair]) -> UnitAssignment:
+    names = {own.subject: own.spelling.meant for own in repairs if isinstance(own.subject, str)}
+    numbers = {own.subject: own.spelling.meant for own in repairs if not isinstance(own.subject, str)}
+    return replace(assignment, constants={**assignment.constants, **numbers}).taking(names)
+
+
+def possible_constants(
+    equation: Equation, assignment: UnitAssignment, values: Mapping[str, float], pinned: Collection[str]
+) -> UnitDecision:
+    """Where a number may or may not be a physical constant, the reading in which it is one is an alternative."""
+    faulty = _faulty(equation, assignment)
+    for repair, constant in _constants(faulty, assignment, values, sure=False):
+        trial = repaired(assignment, [repair])
+        # Under a root or another power, a number is more likely fitted.
+        factors = [
+            key
+            for own in faulty
+            for key, power in (*own.term.numbers.items(), *own.term.names.items())
+            if abs(power) == 1
+        ]
+        if repair.subject in factors and len(_faulty(equation, trial)) < len(faulty):
+            takes = {
+                name: unit for group in groups(equation, trial, pinned) for name, unit in group.choice().takes.items()
+            }
+            takes.pop(str(repair.subject), None)
+            subject = repair.subject if isinstance(repair.subject, str) else brief(repair.subject, 6)
+            return UnitDecision({}, (Alternative(takes, f"{subject} may be {constant.what} in {constant.unit}"),))
+    return UnitDecision()
+
+
+def _faulty(equation: Equation, assignment: UnitAssignment) -> list[Balance]:
+    return [balance for balance in assignment.finder(equation).balances if assignment.verdict(balance) in UNSOUND]
+
+
+def _cost(repair: Repair, assignment: UnitAssignment) -> float:
+    """A constant in a unit whose words are in use is a little likelier, and a name such as m is rather a mass."""
+    words = {word for unit in assignment.taken.values() for word in words_in(unit)}
+    is_familiar = not words.isdisjoint(words_in(repair.spelling.meant))
+    return max(repair.spelling.cost, AS_TYPED) - 0.1 * is_familiar + 0.2 * _is_mass(repair.subject)
+
+
+def _is_mass(name: str | float) -> bool:
+    return str(name).rstrip("0123456789_") in _MASSES
+
+
+def _respellings(
+    equation: Equation,
+    faulty: Sequence[Balance],
+    assignment: UnitAssignment,
+    readings: Mapping[str, Sequence[Spelling]],
+) -> Iterator[Repair]:
+    result = equation.left.names if isinstance(equation.left, Name) else frozenset()
+    for name in sorted(equation.names & readings.keys()):
+        # In F = m·a with a plain number for a, that number has the dimension which is missing.
+        has_plain_factor = any(name in own.term.names and set(assignment.unitless(own.term)) - result for own in faulty)
+        for reading in readings[name]:
+            stays_mass = reading.printed != reading.meant and _is_mass(name) and has_plain_factor
+            # An unknown word counts as nothing, and so would seem to mend many a balance.
+            is_unknown = not assignment.units.measure(reading.meant).labels.keys() <= assignment.of(name).labels.keys()
+            if reading.meant != assignment.unit(name) and not stays_mass and not is_unknown:
+                yield Repair(name, reading)
+
+
+def _constants(
+    faulty: Sequence[Balance], assignment: UnitAssignment, values: Mapping[str, float], sure: bool
+) -> Iterator[tuple[Repair, PhysicalConstant]]:
+    """The numbers, and the names without a unit, that surely or only perhaps are a constant if its unit fits."""
+    subjects: dict[str | float, float] = {}
+    for balance in faulty:
+        subjects |= {name: values[name] for name in assignment.unitless(balance.term) if name in values}
+        subjects |= {number: number for number in balance.term.numbers if number not in assignment.constants}
+    all_have_units = not any(assignment.unitless(balance.term) for balance in faulty)
+    company = [assignment.of(name).bases for balance in faulty for name in balance.term.names]
+    for constant, value in product(CONSTANTS, subjects.values()):
+        company += [assignment.units.measure(constant.unit).bases] * constant.is_surely(value)
+    for constant, (subject, value) in product(CONSTANTS, subjects.items()):
+        if constant.may_be(value):
+            is_named = str(subject).rstrip("0123456789").partition("_")[0] in constant.names.split()
+            has_company = any(assignment.units.measure(unit).bases in company for unit in constant.beside.split())
+            is_likely = constant.is_surely(value) or is_named or (has_company and _is_round(value))
+            is_last_resort = constant.last_resort and all_have_units and not is_likely
+            cost = AS_TYPED if is_named else _LAST_RESORT if is_last_resort else OTHER_CASE
+            if sure == (is_likely or is_last_resort):
+                yield Repair(subject, Spelling("", constant.unit, cost)), constant
+
+
+def _is_round(value: float) -> bool:
+    """Those who write a density as a bare number round it, whereas a handbook's factor has odd digits."""
+    return float(f"{value:.2g}") == value or value < 10
+
+
+def _combinations(candidates: Sequence[Repair]) -> Iterator[Sequence[Repair]]:
+    """Single repairs, then each one on all names of the same unit at once, then mixed ones; no subject twice."""
+    yield from ([repair] for repair in candidates)
+    alike: dict[Spelling, list[Repair]] = {}
+    for repair in candidates:
+        alike.setdefault(repair.spelling, []).append(repair)
+    yield from (repairs for repairs in alike.values() if len(repairs) > 1)
+    for count in range(2, _MOST_AT_ONCE + 1):
+        for repairs in combinations(candidates, count):
+            if len({repair.subject for repair in repairs}) == count:
+                yield repairs

@@ -1,0 +1,145 @@
+"""Points on a scale of temperature, and differences between them."""
+
+import math
+import re
+from collections.abc import Collection, Mapping, Sequence
+from itertools import combinations
+
+import numpy as np
+
+from abaque.formula.expression import Array, Equation, evaluate
+from abaque.units.dimensions.assignment import UNSOUND, UnitAssignment, Verdict
+from abaque.units.dimensions.balances import Balance
+from abaque.units.dimensions.coefficients import all_of_mathematics
+from abaque.units.dimensions.decision import UnitDecision, in_doubt
+from abaque.units.registry import is_difference_unit
+
+_DIFFERENCE = re.compile(
+    r"[dD]_?[Ttθϑ](?:heta|emp)?(?:[0-9_].*|[a-z]{0,3})|[Δ∆δ].*|(?i:delta.*|.*(?:rise|drop|diff|lmtd).*)"
+)
+_POINT = re.compile(r"[Ttθϑ]")
+_MOST_TEMPERATURES = 8  # in one equation, whose subsets are all tried
+# What multiplies a difference and never a point: a coefficient of expansion, and conductances in W/K, W/mK and W/m²K.
+_PER_DIFFERENCE = (
+    {"kelvin": -1},
+    *({"gram": 1, "meter": length, "second": -3, "kelvin": -1} for length in (2, 1)),
+    {"gram": 1, "second": -3, "kelvin": -1},
+)
+
+
+def differences(
+    equations: Sequence[Equation], assignments: Sequence[UnitAssignment], shown: Mapping[str, str]
+) -> frozenset[str]:
+    """The temperatures that have no offset: by their name, by their unit, or by what the equations do with them."""
+    names = [name for name in assignments[0].taken if _is_temperature(name, assignments[0])]
+    found = {
+        name
+        for name in names
+        if _DIFFERENCE.fullmatch(name) or any(map(is_difference_unit, (assignments[0].unit(name), shown[name])))
+    }
+    points: set[str] = set()
+    inferred: set[str] = set()
+    for equation, assignment in zip(equations, assignments, strict=True):
+        own = [name for name in names if name in equation.names and name not in found]
+        finder = assignment.finder(equation)
+        sliding = sliding_names(equation, own)
+        points |= {*sliding, *finder.anchored}
+        # In T2 = T1 + x, whatever does not slide is a difference; in (T2 − T1)/T0 it is not.
+        summands = [balance.term.names for balance in finder.balances if sliding and len(balance.term.names) == 2]
+        inferred |= {name for name in own for pair in summands if name in pair and pair.keys() & sliding}
+        if len(own) == 1 and any(_multiplies_difference(balance, own[0], assignment) for balance in finder.balances):
+            inferred.add(own[0])
+        if len(own) == 1 and found & equation.names and _is_linear(equation, own):  # a mean of differences
+            inferred.add(own[0])
+    return frozenset(found | (inferred - points))
+
+
+def absolute(equation: Equation, assignment: UnitAssignment, free: Collection[str]) -> UnitDecision:
+    """Points enter a physical equation counted from absolute zero. `free` are neither pinned nor differences."""
+    finder = assignment.finder(equation)
+    points = [
+        name
+        for name in assignment.taken
+        if name in equation.names and name in free and _is_temperature(name, assignment)
+    ]
+    zeros = {name: assignment.of(name).zero for name in points if name not in finder.anchored}
+    if not any(zeros.values()):
+        return UnitDecision()
+    if len(sliding_names(equation, points)) == len(points):
+        first = assignment.unit(points[0])
+        return UnitDecision(dict.fromkeys(zeros, first) if len(set(zeros.values())) > 1 else {})
+    kelvin = {name: "K" if math.isclose(assignment.of(name).size, 1) else "°R" for name, zero in zeros.items() if zero}
+    balances = [balance for balance in finder.balances if balance.term.names.keys() & kelvin.keys()]
+    verdicts = {assignment.verdict(balance) for balance in balances}
+    powers = [balance.own.names or balance.term.names for balance in balances]
+    if _is_linear(equation, points):  # a weighted sum, such as an index of comfort
+        return UnitDecision()
+    if verdicts.isdisjoint(UNSOUND):
+        if not any(name[0] in "Tt" for name in kelvin):  # the a and b of a logarithmic mean are differences
+            return in_doubt({}, kelvin)
+        heat = len(points) == 1 and any(_may_be_heat(balance, assignment) for balance in balances)
+        return in_doubt(kelvin, {name: assignment.unit(name) for name in kelvin}) if heat else UnitDecision(kelvin)
+    # An empirical formula takes °C as they come, but a root of them or a division by them is odd.
+    odd = bool(powers) and all(any(names.get(name, 1) != 1 for name in kelvin) for names in powers)
+    plain = Verdict.EMPIRICAL not in verdicts and all(all_of_mathematics(b.term.numbers) for b in balances)
+    gas = plain and any(len(balance.term.names) > 3 and "R" in balance.term.names for balance in balances)
+    return in_doubt({}, kelvin) if odd or gas else UnitDecision()
+
+
+def _is_temperature(name: str, assignment: UnitAssignment) -> bool:
+    return assignment.of(name).bases == {"kelvin": 1}
+
+
+def _trials(equation: Equation) -> dict[str, Array]:
+    random = np.random.default_rng(0)
+    return {name: random.uniform(0.2, 3, 64) for name in sorted(equation.names)}
+
+
+def _is_linear(equation: Equation, names: Sequence[str]) -> bool:
+    """Whether each of these names is a summand with a mere number for its factor."""
+    trials = _trials(equation)
+    before = evaluate(equation.residual, trials)
+    real = np.isfinite(before)
+    with np.errstate(invalid="ignore"):
+        slopes = [(evaluate(equation.residual, trials | {name: trials[name] + 1}) - before)[real] for name in names]
+    return bool(real.any()) and all(np.allclose(slope, slope[0], rtol=1e-6, atol=0) for slope in slopes)
+
+
+def sliding_names(equation: Equation, names: Sequence[str]) -> set[str]:
+    """The most of these names that can all be raised by some degrees and leave the equation as it was."""
+    if len(names) < 2:
+        return set()
+    trials = _trials(equation)
+    before = evaluate(equation.residual, trials)
+    ranked = sorted(names, key=lambda name: not _POINT.match(name))[:_MOST_TEMPERATURES]
+    for count in range(len(ranked), 1, -1):
+        for chosen in combinations(ranked, count):
+            after = evaluate(equation.residual, trials | {name: trials[name] + 1 for name in chosen})
+            if np.isfinite(before).any() and np.allclose(before, after, rtol=1e-8, atol=0, equal_nan=True):
+                return set(chosen)
+    return set()
+
+
+def _multiplies_difference(balance: Balance, name: str, assignment: UnitAssignment) -> bool:
+    """Whether a lone temperature stands beside a specific heat, a conductance or the like."""
+    power = balance.term.names.get(name, 0)
+    for other, own in balance.term.names.items() if power else ():
+        kind = {base: -exponent * own / power for base, exponent in assignment.of(other).dimensions.items()}
+        if other != name and kind.get("kelvin") == 1:
+            per_degree = {base: -exponent for base, exponent in kind.items()}
+            if (
+                per_degree in _PER_DIFFERENCE
+                or other[0] in "cC"
+                or ("°C" in assignment.unit(other) and other[0] != "R")
+            ):
+                return True
+    return False
+
+
+def _may_be_heat(balance: Balance, assignment: UnitAssignment) -> bool:
+    """J/(kg·K) is a gas constant, which multiplies a point, or a specific heat, which multiplies a difference."""
+    per_mass = {"meter": 2, "second": -2, "kelvin": -1}
+    water = any(number > 4000 and unit == "J/(kg*K)" for number, unit in assignment.constants.items())
+    return water or any(
+        assignment.of(name).dimensions == per_mass and name[0] not in "Rr" for name in balance.term.names
+    )

@@ -1,0 +1,138 @@
+"""What a carelessly typed unit may stand for: kW for kw, kg*K for kgK, °F for F, and kgf for kg."""
+
+import re
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
+from itertools import islice, product
+
+from abaque.units.names import IN_USE, JOINABLE, LABELS, LEVELS, MEANINGS, SPELLINGS, WEIGHTS
+from abaque.units.text import parse_unit
+
+# How far-fetched a reading is. Of those that fit the dimensions, the cheapest is taken.
+USUAL, AS_TYPED, OTHER_CASE, OTHER_MEANING, WEIGHT = 0, 1, 2, 3, 4
+
+_DEGREES = {"C": "°C", "F": "°F", "R": "°R"}
+_MOST_JOINED = 3  # words that are run together, as in hrftF
+_LONGEST_JOINED = 9  # letters
+_MOST_READINGS = 24  # of one unit
+_PROPER = list(dict.fromkeys([*IN_USE, *LEVELS, *SPELLINGS]))
+_CUSTOMARY_FORCES = ("lb", "lbs", "oz")  # so usual that they need no remark
+
+
+@dataclass(frozen=True)
+class Spelling:
+    """One way to read a typed unit."""
+
+    printed: str  # how the sheet should write it
+    meant: str  # what it stands for: kgf for a weight that is printed as kg
+    cost: int = AS_TYPED
+    remarks: tuple[str, ...] = ()  # guesses, of which the user must be told
+
+
+def spellings(
+    unit: str, is_known: Callable[[str], bool], name: str = "", neighbours: Collection[str] | None = ()
+) -> list[Spelling]:
+    """Every reading of a unit, the likeliest first; the unit as typed is among them.
+
+    `is_known` says whether a word is some unit as it stands. `name` is the quantity's, and `neighbours` are the words
+    in the units of the other quantities; None stands for any.
+    """
+    text = parse_unit(unit)
+    if text is None:
+        return [Spelling(unit, unit)]
+    by_word = [
+        sorted(_of_word(word, power < 0, is_known, name, neighbours), key=lambda reading: reading.cost)
+        for word, power in text.powers.items()
+    ]
+    readings = [
+        Spelling(
+            printed=_replaced(unit, dict(zip(text.powers, (own.printed for own in words), strict=True))),
+            meant=_replaced(unit, dict(zip(text.powers, (own.meant for own in words), strict=True))),
+            cost=AS_TYPED + sum(own.cost - AS_TYPED for own in words),
+            remarks=tuple(remark for own in words for remark in own.remarks),
+        )
+        for words in islice(product(*by_word), _MOST_READINGS)
+    ]
+    return sorted(readings, key=lambda reading: reading.cost)
+
+
+def _of_word(
+    word: str, divides: bool, is_known: Callable[[str], bool], name: str, neighbours: Collection[str] | None
+) -> Iterator[Spelling]:
+    yield Spelling(word, word)
+    for meaning in MEANINGS.get(word, ()):
+        has_company = (
+            not meaning.beside or neighbours is None or any(other in neighbours for other in meaning.beside.split())
+        )
+        is_usual = meaning.usual and has_company and not (meaning.unless and re.fullmatch(meaning.unless, name))
+        is_usual = is_usual or (divides and _ends_in_degrees(meaning.unit))
+        yield Spelling(meaning.unit if meaning.printed else word, meaning.unit, USUAL if is_usual else OTHER_MEANING)
+    yield from _as_weight(word)
+    if word in IN_USE or (word in LABELS and word != "k"):
+        return
+    is_unknown = not is_known(word) or word == "k"
+    if word not in SPELLINGS:
+        # MA and db are hardly the megaampere and the decibarn that pint makes of them.
+        is_in_one_case = (word.isupper() or word.islower()) and len(word) > 1
+        yield from _in_proper_case(word, USUAL if is_unknown or is_in_one_case else OTHER_CASE)
+    for joined in _products(word):
+        is_usual = is_unknown and divides and _ends_in_degrees(joined)
+        yield Spelling(joined, joined, USUAL if is_usual else OTHER_MEANING)
+        if (first := joined.partition("*")[0]) in WEIGHTS:
+            yield from (
+                Spelling(joined, joined.replace(first, w.meant, 1), WEIGHT, w.remarks) for w in _as_weight(first)
+            )
+
+
+def _as_weight(word: str) -> Iterator[Spelling]:
+    if word in WEIGHTS:
+        remark = f"{word} is taken as a weight under the earth's gravity; write {WEIGHTS[word]} to say so"
+        yield Spelling(word, WEIGHTS[word], WEIGHT, () if word in _CUSTOMARY_FORCES else (remark,))
+
+
+def _in_proper_case(word: str, cost: int) -> Iterator[Spelling]:
+    """A first letter that is typed as in the proper word speaks for it: mw is rather mW than MW."""
+    matches = [proper for proper in _PROPER if proper != word and proper.casefold() == word.casefold()]
+    if not word.isupper():
+        matches.sort(key=lambda proper: proper[0] != word[0])
+    for proper in matches:
+        others = [other for other in (*matches, word) if _is_milli_and_mega(proper, other)]
+        could_be_either = others and (word.islower() or word.isupper())
+        remarks = (f"{word} is taken as {proper}; write that, as m is milli and M is mega",) if could_be_either else ()
+        yield Spelling(proper, proper, cost, remarks)
+        yield from _as_weight(proper)
+
+
+def _is_milli_and_mega(one: str, other: str) -> bool:
+    return {one[0], other[0]} == {"m", "M"} and one[1:] == other[1:] and one[1:] not in ("g", "L", "m", "s", "S", "")
+
+
+def _products(word: str) -> list[str]:
+    """The ways to take a word apart, as m*K for mK: those in its own case, or else those in any."""
+
+    def splits(rest: str, most: int, any_case: bool) -> Iterator[list[str]]:
+        for part in JOINABLE if most else ():
+            head, tail = rest[: len(part)], rest[len(part) :]
+            if head == part or (any_case and head.casefold() == part.casefold() and part != "A"):
+                yield from ([part, *others] for others in (splits(tail, most - 1, any_case) if tail else [[]]))
+
+    if len(word) > _LONGEST_JOINED:
+        return []
+    ways = list(splits(word, _MOST_JOINED, any_case=False)) or list(splits(word, _MOST_JOINED, any_case=True))
+    fewest = min(map(len, ways), default=0)
+    return ["*".join(_DEGREES.get(part, part) for part in way) for way in ways if len(way) == fewest > 1]
+
+
+def _ends_in_degrees(joined: str) -> bool:
+    return joined.endswith(("*K", "*°C", "*°F", "*°R"))
+
+
+def _replaced(unit: str, words: dict[str, str]) -> str:
+    """The unit with other words. A power stays with the last of a product, so that kgm2 is kg*m2."""
+    changed = {old: new for old, new in words.items() if old != new}
+    if not changed:
+        return unit
+    pattern = "|".join(map(re.escape, sorted(changed, key=len, reverse=True)))
+    result = re.sub(rf"(?<![^\W\d])(?:{pattern})(?![^\W\d²³])", lambda match: changed[match[0]], unit)
+    is_regrouped = any("*" in new or "/" in new for new in changed.values())
+    return str(parse_unit(result) or result) if is_regrouped else result
