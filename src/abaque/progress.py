@@ -8,17 +8,23 @@ from typing import TextIO, TypeVar
 
 _T = TypeVar("_T")
 
-_QUIET, _TICK = 1.5, 0.25  # seconds: most commands end before a line is due
+_QUIET = 1.5  # seconds before the line appears; most commands end sooner
+_TICK = 0.25  # seconds between updates, often enough for the count of seconds to look steady
 
 
 class _ProgressLine:
+    """The one line of progress, which the clock's thread and the working thread share."""
+
     def __init__(self) -> None:
         self.lock = threading.RLock()
         self.terminal: TextIO | None = None
         self.step = self.text = ""
 
     def write(self, text: str) -> None:
-        """Over the last one, with spaces: not every console knows the code that erases a line."""
+        """Replace the line with `text`.
+
+        The old one is blanked with spaces, as not every console knows the erase code.
+        """
         with self.lock:
             if self.terminal and text != self.text:
                 self.terminal.write(f"\r{' ' * len(self.text)}\r{text}")
@@ -30,10 +36,12 @@ _line = _ProgressLine()
 
 
 def reached(step: str) -> None:
+    """Set the words that the progress line shows, such as "chart 3 of 27"."""
     _line.step = step
 
 
 def counted(things: Sequence[_T], noun: str) -> Iterator[_T]:
+    """Yield each thing, while the progress line shows "NOUN 3 of 27"."""
     for number, thing in enumerate(things, 1):
         reached(f"{noun} {number} of {len(things)}")
         yield thing
@@ -42,7 +50,7 @@ def counted(things: Sequence[_T], noun: str) -> Iterator[_T]:
 
 @contextmanager
 def cleared() -> Iterator[None]:
-    """For anything else that is written meanwhile."""
+    """Blank the progress line and hold it back during the block, so that other output does not mix with it."""
     with _line.lock:
         _line.write("")
         yield
@@ -50,6 +58,7 @@ def cleared() -> Iterator[None]:
 
 @contextmanager
 def shown(stream: TextIO | None) -> Iterator[None]:
+    """Show the progress line on `stream` during the block, if that is a terminal."""
     if stream is None or not stream.isatty():
         yield
         return

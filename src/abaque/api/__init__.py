@@ -1,1 +1,1 @@
-"""What users hold and call. Each method ties the stages together, and decides nothing."""
+"""What users hold and call. Each method ties the other packages together, and decides nothing."""

@@ -9,6 +9,7 @@ from typing import Unpack
 from abaque.api.chart import Chart, ChartSource, opened
 from abaque.api.options import StyleOptions, known_options
 from abaque.documents.atlas import Draw, bound
+from abaque.drawing.draw import Drawing
 from abaque.errors import warn
 from abaque.files.disk import output_format
 from abaque.layout.text.language import load_language
@@ -23,12 +24,35 @@ def atlas(
     paper: str | None = None,
     **look: Unpack[StyleOptions],
 ) -> None:
-    """Write a handbook of charts as a PDF; by default, of all bundled ones."""
+    """Write a handbook of charts: a cover, contents, and for each chart its sheet with a facing page of text.
+
+    Parameters
+    ----------
+    path : str or path
+        The PDF to write.
+    charts : iterable of Chart, str or path, optional
+        Charts, names of bundled charts, or paths of chart files. By default, all the bundled charts.
+    title : str, optional
+        For the cover.
+    paper : str, optional
+        A name such as "A4", which is the default, or a size such as "300x400mm".
+    **look
+        `kind`, `style`, `lang` and `tolerance`, as for `Chart.save`.
+
+    Examples
+    --------
+    >>> import abaque
+    >>> abaque.atlas("handbook.pdf", ["lens", "bmi"], title="Two charts")
+    """
     output_format(path, ["pdf"])
     known_options(look, StyleOptions)
 
     def drawer(chart: Chart) -> Draw:
-        return lambda size: chart._drawing({**look, **({"size": size} if size else {"paper": paper})})
+        def draw(size: tuple[float, float] | None) -> Drawing:
+            page = {"size": size} if size else {"paper": paper}
+            return chart._drawing({**look, **page})
+
+        return draw
 
     wanted = [charts] if isinstance(charts, str | os.PathLike | Chart) else charts
     sources: list[ChartSource] = list(by_field() if wanted is None else wanted)

@@ -1,4 +1,4 @@
-"""Chart, the object that users hold. It ties the stages together."""
+"""Chart, the object that users hold, and `load`, which makes one."""
 
 from __future__ import annotations
 
@@ -40,14 +40,39 @@ if TYPE_CHECKING:
     from abaque.layout.paper.scene import Scene
 
 _FORMATS = ("pdf", "svg", "png", "html", "toml")
-_MAX_MARKS = 20
-_LONGEST_LABEL = 30
+_MAX_MARKS = 20  # more would hide the chart
+_LONGEST_LABEL = 30  # letters; a longer one finds no room beside its point
 
 
 def load(chart: str | os.PathLike[str] | Mapping[str, Any], **names: Any) -> Chart:
-    """A chart from a bundled name, the path of a chart file, a dict in the file's form, or equations as text.
+    """Make a chart from a formula, a chart file, or the name of a bundled chart.
 
-    As on the command line, each name may get a range, a value, or after equations a unit: U="1..400 V", g=9.81, P="W".
+    Parameters
+    ----------
+    chart : str, path or dict
+        Equations as text, with ";" between them; the name of a bundled chart; the path of a chart file; or a dict
+        with the keys of such a file.
+    **names
+        For any name in the equations: a range, as "1..400 V" or a pair; or a value, which makes it a constant.
+        After equations as text, a unit alone will also do.
+
+    Returns
+    -------
+    Chart
+
+    Raises
+    ------
+    ChartError
+        If the formula, the file or a value cannot be used.
+
+    Examples
+    --------
+    >>> import abaque
+    >>> power = abaque.load("P = U^2 / R", U="1..400 V", R="1..1000 ohm", P="W")
+    >>> round(power.solve(U=230, R=50)["P"])
+    1058
+    >>> abaque.load("decombaz-1915", D=(5, 50))
+    <Chart decombaz-1915>
     """
     typed = {name: as_typed(name, value) for name, value in names.items()}
     ranges = {name: text for name, text in typed.items() if ".." in text}
@@ -66,7 +91,10 @@ def load_line(
     overrides: UnitOverrides | None = None,
     units: Mapping[str, str] | None = None,
 ) -> Chart:
-    """A typed formula, with a range, a value or a unit for the `described` names. `units` serve where it gives none."""
+    """Return the Chart of a typed formula. `described` holds a range, a value or a unit for some names, as text.
+
+    `constants` are those of them that are held fixed. `units` serve the names that `described` gives none.
+    """
     file = chart_file(formula, described, constants, units or {})
     with times_hint(file["equations"], described):
         chart = load_taking(file, replace(overrides or UnitOverrides(), one_line=True))
@@ -74,7 +102,10 @@ def load_line(
 
 
 def load_taking(chart: str | os.PathLike[str] | Mapping[str, Any], overrides: UnitOverrides) -> Chart:
-    """`overrides` overrules what the file says of the units that its equations take."""
+    """Return the Chart for a bundled name, a path or a dict.
+
+    `overrides` overrule the equation units that the file gives.
+    """
     if not isinstance(chart, str | os.PathLike | Mapping):
         raise ChartError(f"expected the name of a chart, a path or a dict, not {quoted(chart)}")
     origin = "" if isinstance(chart, Mapping) else os.fspath(chart)
@@ -89,9 +120,19 @@ def load_taking(chart: str | os.PathLike[str] | Mapping[str, Any], overrides: Un
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Chart:
-    """A formula with its ranges, made by `abaque.load`. It never changes: its methods return new charts.
+    """A formula with its ranges and units, which can be solved, drawn and checked.
 
-    A value is a number in the variable's show unit, text such as "6 l/s", or a pint quantity.
+    Make one with `abaque.load` or `abaque.from_model`, not with this constructor. A chart never changes: `set`,
+    `range` and `mark` return new ones.
+
+    Wherever a method takes a value, that is a number in the variable's show unit, text such as "6 l/s", or a pint
+    quantity. Bad input raises `ChartError`, and what the user should know is issued as a `ChartWarning`.
+
+    Examples
+    --------
+    >>> import abaque
+    >>> power = abaque.load("P = U^2 / R", U="1..400 V", R="1..1000 ohm", P="W")
+    >>> power.mark(U=230, P=2000).save("power.pdf")
     """
 
     _spec: ChartSpec
@@ -103,7 +144,35 @@ class Chart:
         return f"<Chart {self._origin or '; '.join(self._spec.file.equations)}>"
 
     def solve(self, /, **known: Any) -> Solution:
-        """Every variable, from any sufficient set of values or arrays. A constant may be given too."""
+        """Find every variable from any sufficient set of known ones.
+
+        Parameters
+        ----------
+        **known
+            A value, or an array or list of values, for each known variable. Arrays broadcast. A constant may be given
+            another value too.
+
+        Returns
+        -------
+        Solution
+            A mapping from each variable to its value in its show unit: a float, or an array if a known was one. In an
+            array, a case without a solution is NaN.
+
+        Raises
+        ------
+        ChartError
+            If the knowns are too few or contradict each other, or a single case has no solution.
+
+        Examples
+        --------
+        >>> import abaque
+        >>> power = abaque.load("P = U^2 / R", U="1..400 V", R="1..1000 ohm", P="W")
+        >>> found = power.solve(P="2 kW", U=200)
+        >>> round(found["R"], 3)
+        20.0
+        >>> power.solve(U=[10, 20], R=50)["P"].round(3).tolist()
+        [2.0, 8.0]
+        """
         chart, rest = self._with_constants(known)
         values = {name: allowed_values(chart._spec, name, value) for name, value in rest.items()}
         with times_hint(chart._spec.file.equations, [*values, *chart._spec.ranged, *chart._spec.file.constants]):
@@ -112,12 +181,31 @@ class Chart:
         return solution
 
     def mark(self, label: str = "", /, **known: Any) -> Chart:
-        """With one more reading drawn on it. The label tells it from others."""
+        """Return a chart with one more reading drawn on it.
+
+        Parameters
+        ----------
+        label : str, optional
+            Up to 30 letters that tell this reading from the others. Give it by position.
+        **known
+            A value for each known variable of the case. The others are worked out.
+
+        Returns
+        -------
+        Chart
+
+        Examples
+        --------
+        >>> import abaque
+        >>> power = abaque.load("P = U^2 / R", U="1..400 V", R="1..1000 ohm", P="W")
+        >>> power.mark("kettle", U=230, P=2000).mark("lamp", U=12, P=20).save("marked.svg")
+        """
         if not isinstance(label, str) or len(label) > _LONGEST_LABEL:
             raise ChartError(f"expected a label of up to {_LONGEST_LABEL} letters, not {quoted(label)}; shorten it")
-        chart, known = self._given(known)
-        for name in known.keys() & self._spec.file.constants.keys():
-            raise ChartError(f"{name} is a constant of the whole chart; set it instead of marking it")
+        chart, known = self._resolve_names(known)
+        for name in known:
+            if name in self._spec.file.constants:
+                raise ChartError(f"{name} is a constant of the whole chart; set it instead of marking it")
         if len(self._marks) >= _MAX_MARKS:
             raise ChartError(f"more than the limit of {_MAX_MARKS} marks")
         values = {name: shown_value(chart._spec, name, value) for name, value in known.items()}
@@ -125,19 +213,99 @@ class Chart:
         return replace(chart, _marks=(*self._marks, values), _labels=(*self._labels, label.strip()))
 
     def set(self, /, **values: Any) -> Chart:
-        """With other values for constants. A variable named here is held at its value."""
-        chart, values = self._given(values)
+        """Return a chart with other values for its constants.
+
+        Parameters
+        ----------
+        **values
+            The new value of each constant. A variable that is named here is held at its value, and becomes a constant.
+
+        Returns
+        -------
+        Chart
+
+        Examples
+        --------
+        >>> import abaque
+        >>> power = abaque.load("P = U^2 / R", U="1..400 V", R="1..1000 ohm", P="W")
+        >>> mains = power.set(U=230)
+        >>> round(mains.solve(R=100)["P"])
+        529
+        """
+        chart, values = self._resolve_names(values)
         numbers = {name: shown_value(chart._spec, name, value) for name, value in values.items()}
         return replace(self, _spec=edited(chart._spec, numbers, {}))
 
     def range(self, /, **ranges: Any) -> Chart:
-        """With other ranges, each a pair or text such as "5..50". A constant named here becomes a variable."""
-        chart, ranges = self._given(ranges)
+        """Return a chart with other ranges for its variables.
+
+        Parameters
+        ----------
+        **ranges
+            The new range of each variable: a pair of values, or text such as "5..50 cm". A constant that is named here
+            becomes a variable.
+
+        Returns
+        -------
+        Chart
+
+        Examples
+        --------
+        >>> import abaque
+        >>> power = abaque.load("P = U^2 / R", U="1..400 V", R="1..1000 ohm", P="W")
+        >>> power.range(U=(100, 250), R="0.01..1 kohm").save("mains.pdf")
+        """
+        chart, ranges = self._resolve_names(ranges)
         pairs = {name: shown_range(chart._spec, name, ends) for name, ends in ranges.items()}
         return replace(self, _spec=edited(chart._spec, {}, pairs))
 
     def save(self, path: str | os.PathLike[str], tile: str | None = None, **options: Unpack[Options]) -> None:
-        """Write a PDF, SVG, PNG, HTML page or chart file. `tile` spreads a PDF over smaller sheets."""
+        """Write the chart to a file, true to scale.
+
+        Parameters
+        ----------
+        path : str or path
+            Its ending gives the format: .pdf, .svg, .png, .html for a chart to drag, or .toml for a chart file. Of the
+            options, a chart file takes only `kind`, `x`, `y`, `scale` and `title`.
+        tile : str, optional
+            A paper such as "A4". The PDF is then spread over sheets of that size, to be pasted together.
+        kind : {"grid", "alignment", "points", "slide", "disc"}, optional
+            By default, the kind that the chart file names, or else one that suits the formula.
+        style : str or path, optional
+            "colour", which is the default, "black", "engraving", or a style file.
+        lang : str or path, optional
+            "en", which is the default, "fr", "de", "es", "it", or a language file.
+        tolerance : float, optional
+            The mm by which a fitted nomogram may be off its formula; 0.2 by default.
+        paper : str, optional
+            A name such as "A4", which is the default, or a size such as "300x400mm".
+        orientation : {"landscape", "portrait"}, optional
+            By default, the one that the chart file names, or else whichever reads best.
+        size : str or pair of float, optional
+            Draw a bare figure of this size, without heading or footing: text such as "120x90mm", or the width and
+            height in mm. It excludes `paper` and `orientation`.
+        example : bool, default True
+            False leaves the worked examples out.
+        x, y : str, optional
+            The variables that run across and up a grid.
+        scale : mapping of str to str, optional
+            "log" or "linear" for each variable whose graduation you want to choose.
+        title : str, optional
+            For the head of the sheet.
+
+        Raises
+        ------
+        ChartError
+            If an option is wrong, no true chart can be drawn, or the file cannot be written. An existing file is then
+            left as it was.
+
+        Examples
+        --------
+        >>> import abaque
+        >>> power = abaque.load("P = U^2 / R", U="1..400 V", R="1..1000 ohm", P="W")
+        >>> power.save("sheet.pdf", kind="alignment", paper="A5", lang="fr")
+        >>> power.save("figure.svg", size="120x90mm", x="R", y="P")
+        """
         format = output_format(path, _FORMATS if tile is None else ["pdf"])
         from abaque.layout.paper.page import pages
 
@@ -158,7 +326,23 @@ class Chart:
         return warn(sheet.warnings)
 
     def note(self, path: str | os.PathLike[str], paper: str | None = None, **look: Unpack[StyleOptions]) -> None:
-        """Write a one-page calculation note, as a PDF, for the one reading that is marked."""
+        """Write a calculation note, to sign and file, for the one reading that is marked.
+
+        Parameters
+        ----------
+        path : str or path
+            The PDF to write.
+        paper : str, optional
+            A name such as "A4", which is the default, or a size such as "300x400mm".
+        **look
+            `kind`, `style`, `lang` and `tolerance`, as for `Chart.save`.
+
+        Examples
+        --------
+        >>> import abaque
+        >>> power = abaque.load("P = U^2 / R", U="1..400 V", R="1..1000 ohm", P="W")
+        >>> power.mark(U=230, P=2000).note("note.pdf")
+        """
         from abaque.documents.note import note
         from abaque.layout.paper.page import pages
         from abaque.layout.paper.style import DEFAULT, load_style
@@ -169,15 +353,30 @@ class Chart:
             raise ChartError("a note is about one case; mark exactly one, as in chart.mark(Q=6, J=7).note(path)")
 
         def draw(size: tuple[float, float], marked: bool) -> Drawing:
-            return Chart(self._spec.with_examples(()), self._origin, self._marks * marked)._drawing(
-                {**look, "size": size}
-            )
+            chart = Chart(self._spec.with_examples(()), self._origin, self._marks if marked else ())
+            return chart._drawing({**look, "size": size})
 
         page, style = pages(paper, None, "portrait")[0], load_style(look.get("style") or DEFAULT)
         warn(note(self._spec, self._marks[0], draw, page, style, load_language(look.get("lang"))).save(path))
 
     def lesson(self, path: str | os.PathLike[str], paper: str | None = None, **look: Unpack[StyleOptions]) -> None:
-        """Write a handout, as a PDF, that shows anamorphosis happening to this formula."""
+        """Write a handout that shows, step by step, how this formula becomes its charts.
+
+        Parameters
+        ----------
+        path : str or path
+            The PDF to write.
+        paper : str, optional
+            A name such as "A4", which is the default, or a size such as "300x400mm".
+        **look
+            `kind`, `style`, `lang` and `tolerance`, as for `Chart.save`.
+
+        Examples
+        --------
+        >>> import abaque
+        >>> power = abaque.load("P = U^2 / R", U="1..400 V", R="1..1000 ohm", P="W")
+        >>> power.lesson("lesson.pdf", lang="de")
+        """
         from abaque.teaching.lesson import lesson
 
         output_format(path, ["pdf"])
@@ -192,7 +391,29 @@ class Chart:
         paper: str | None = None,
         **look: Unpack[StyleOptions],
     ) -> None:
-        """Write a different worksheet for each pupil, as a PDF. The answers come last, or go to the file `key`."""
+        """Write a different set of exercises for each pupil, with the chart to work on and the answers.
+
+        Parameters
+        ----------
+        path : str or path
+            The PDF to write.
+        seed : int, default 1
+            The number of the first pupil's sheet. The same number always gives the same exercises.
+        pupils : int, default 1
+            How many sheets to make, up to 100.
+        key : str or path, optional
+            A PDF of its own for the answers. Without it, they are the last pages.
+        paper : str, optional
+            A name such as "A4", which is the default, or a size such as "300x400mm".
+        **look
+            `kind`, `style`, `lang` and `tolerance`, as for `Chart.save`.
+
+        Examples
+        --------
+        >>> import abaque
+        >>> power = abaque.load("P = U^2 / R", U="1..400 V", R="1..1000 ohm", P="W")
+        >>> power.worksheet("class.pdf", pupils=2, key="answers.pdf")
+        """
         from abaque.teaching.worksheet import worksheets
 
         for target in filter(None, (path, key)):
@@ -202,12 +423,36 @@ class Chart:
         sheets, keys = worksheets(self._spec, self._origin, seed, pupils, paper, known_options(look, StyleOptions))
         if key:
             warn(keys.save(key))
-        warn((sheets if key else replace(sheets, leaves=[*sheets.leaves, *keys.leaves])).save(path))
+        else:
+            sheets = replace(sheets, leaves=[*sheets.leaves, *keys.leaves])
+        warn(sheets.save(path))
 
     def tally(
         self, path: str | os.PathLike[str] | None = None, paper: str | None = None, **look: Unpack[StyleOptions]
     ) -> str:
-        """The points chart as tables of whole points, with the error that rounding causes. A path gets a PDF."""
+        """Return the points chart as tables of whole points, with the error that rounding causes.
+
+        Parameters
+        ----------
+        path : str or path, optional
+            A PDF to write the tables to as well.
+        paper : str, optional
+            A name such as "A4", which is the default, or a size such as "300x400mm".
+        **look
+            `style` and `lang`, as for `Chart.save`. `kind` and `tolerance` have no effect here.
+
+        Returns
+        -------
+        str
+            The tables as plain text.
+
+        Examples
+        --------
+        >>> import abaque
+        >>> text = abaque.load("y = 2*a + b", a="0..10", b="0..5").tally()
+        >>> text.splitlines()[0].split()
+        ['a', 'Points']
+        """
         from abaque.documents.document import text_context
         from abaque.documents.tally_sheet import tally_sheet, tally_text
         from abaque.kinds.points.tally import tally
@@ -229,7 +474,26 @@ class Chart:
         return tally_text(context.formatter, tables)
 
     def figure(self, **options: Unpack[Options]) -> Figure:
-        """A matplotlib Figure the size of the paper."""
+        """Return the sheet as a matplotlib Figure the size of the paper.
+
+        Parameters
+        ----------
+        **options
+            `kind`, `style`, `lang`, `tolerance`, `paper`, `orientation`, `size`, `example`, `x`, `y`, `scale` and
+            `title`, as for `Chart.save`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            It has one artist for each line and text, and is not known to pyplot.
+
+        Examples
+        --------
+        >>> import abaque
+        >>> power = abaque.load("P = U^2 / R", U="1..400 V", R="1..1000 ohm", P="W")
+        >>> power.figure(size="6x4in").get_size_inches().tolist()
+        [6.0, 4.0]
+        """
         from abaque.render.figure import to_figure
 
         sheet = self._drawing(options).approved()
@@ -237,7 +501,29 @@ class Chart:
         return to_figure(sheet.scene)
 
     def draw(self, ax: Axes, **look: Unpack[StyleOptions]) -> Placement:
-        """Fill the Axes with a bare figure, laid out for the room that it has now."""
+        """Fill a matplotlib Axes with the bare chart, laid out for the room that the Axes has now.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes
+            Its own frame and ticks are turned off, and its data coordinates become millimetres.
+        **look
+            `kind`, `style`, `lang` and `tolerance`, as for `Chart.save`.
+
+        Returns
+        -------
+        Placement
+            It tells where cases lie on a grid, so that you can plot your own points.
+
+        Examples
+        --------
+        >>> from matplotlib.figure import Figure
+        >>> import abaque
+        >>> power = abaque.load("P = U^2 / R", U="1..400 V", R="1..1000 ohm", P="W")
+        >>> ax = Figure(figsize=(6, 4)).add_subplot()
+        >>> placement = power.draw(ax, kind="grid")
+        >>> dots = ax.plot(*placement.position(U=[12, 230], R=50), "o")
+        """
         from abaque.api.placement import Placement
         from abaque.render.axes import cleared_size, fill_axes
 
@@ -249,7 +535,26 @@ class Chart:
     def flowable(
         self, width: float | None = None, height: float | None = None, **look: Unpack[StyleOptions]
     ) -> Flowable:
-        """A bare figure for a reportlab story. Sizes are in points; one left out follows the frame."""
+        """Return the bare chart for a reportlab story. It is laid out for its size, and never scaled.
+
+        Parameters
+        ----------
+        width, height : float, optional
+            In points. One that is left out follows the frame.
+        **look
+            `kind`, `style`, `lang` and `tolerance`, as for `Chart.save`.
+
+        Returns
+        -------
+        reportlab.platypus.Flowable
+
+        Examples
+        --------
+        >>> from reportlab.platypus import SimpleDocTemplate
+        >>> import abaque
+        >>> power = abaque.load("P = U^2 / R", U="1..400 V", R="1..1000 ohm", P="W")
+        >>> SimpleDocTemplate("report.pdf").build([power.flowable(height=300)])
+        """
         from abaque.render.flowable import ChartFlowable
 
         for size in (width, height):
@@ -264,30 +569,57 @@ class Chart:
         return ChartFlowable(lay_out, width, height)
 
     def check(self, **options: Unpack[Options]) -> Report:
-        """Measure the drawn chart against its formula."""
+        """Draw the chart, read it as a careful person would, and measure it against its formula. No file is written.
+
+        Parameters
+        ----------
+        **options
+            `kind`, `style`, `lang`, `tolerance`, `paper`, `orientation`, `size`, `example`, `x`, `y`, `scale` and
+            `title`, as for `Chart.save`.
+
+        Returns
+        -------
+        Report
+            Its attributes are the JSON keys of `abaque check`. `faults` is empty for a sound chart.
+
+        Examples
+        --------
+        >>> import abaque
+        >>> power = abaque.load("P = U^2 / R", U="1..400 V", R="1..1000 ohm", P="W")
+        >>> report = power.check(kind="alignment")
+        >>> report.faults, report.error_mm < 0.05
+        ((), True)
+        """
         from abaque.drawing.audit import audit
 
         with np.errstate(all="ignore"):
             return audit(self._drawing(options))
 
     def _repr_svg_(self) -> str:
+        """Return the chart's sheet as SVG, which is how a notebook shows it."""
         from abaque.render.formats import to_svg
 
         return to_svg(self._drawing({}).approved().scene)
 
     def _save_file(self, path: Path, options: Mapping[str, Any]) -> None:
+        """Write the chart as a commented chart file, with those options that such a file can hold."""
         from abaque.spec.to_chart_file import chart_text
 
-        spec, rest = self._arranged(options)
-        for key in (key for key, value in rest.items() if key != "kind" and value is not None and value is not True):
-            raise ChartError(f"{key}: a chart file does not hold it; give it when you draw the chart")
+        spec, rest = self._apply_spec_options(options)
+        for key, value in rest.items():
+            is_default = value is None or value is True
+            if key != "kind" and not is_default:
+                raise ChartError(f"{key}: a chart file does not hold it; give it when you draw the chart")
         if rest.get("kind"):
             chart = validated(Arrangement, {**spec.file.chart.model_dump(), "kind": rest["kind"]})
             spec = replace(spec, file=spec.file.model_copy(update={"chart": chart}))
         write_whole(path, chart_text(spec, self._marks, self._labels).encode("utf-8"))
 
     def _save_page(self, path: Path, options: Mapping[str, Any]) -> None:
-        """The reading that can be dragged takes the place of the examples, and starts at the last mark."""
+        """Write the HTML page.
+
+        Its reading, which can be dragged, takes the place of the examples and starts at the last mark.
+        """
         from abaque.interactive.page import to_html
 
         drawing = self._drawing({**options, "example": False}, to_drag=True)
@@ -295,14 +627,18 @@ class Chart:
         warn(drawing.sheet.warnings)
 
     def _drawing(self, options: Mapping[str, Any], to_drag: bool = False) -> Drawing:
+        """Return the chart drawn with the options of `save`.
+
+        With `to_drag`, it is a chart that the HTML page can work.
+        """
         from abaque.drawing.draw import draw
 
-        spec, rest = self._arranged(options)
+        spec, rest = self._apply_spec_options(options)
         with times_hint(spec.file.equations, [*spec.ranged, *spec.file.constants]):
             return draw(spec, self._origin, self._marks, labels=self._labels, to_drag=to_drag, **rest)
 
-    def _arranged(self, options: Mapping[str, Any]) -> tuple[ChartSpec, dict[str, Any]]:
-        """The spec with the options that change it, and the other options."""
+    def _apply_spec_options(self, options: Mapping[str, Any]) -> tuple[ChartSpec, dict[str, Any]]:
+        """Return the spec with the options `x`, `y`, `scale` and `title` applied, and a dict of the other options."""
         rest = dict(known_options(options, Options))
         x, y, scales, title = (rest.pop(key, None) for key in ("x", "y", "scale", "title"))
         if not isinstance(scales, Mapping | None):
@@ -312,12 +648,15 @@ class Chart:
         return arranged(self._spec, x or "", y or "", scales or {}, title), rest
 
     def _with_constants(self, known: Mapping[str, Any]) -> tuple[Chart, dict[str, Any]]:
-        chart, named = self._given(known)
+        """Return the chart with those of the values set that name constants, and a dict of the other values."""
+        chart, named = self._resolve_names(known)
         constants = {name: value for name, value in named.items() if name in self._spec.file.constants}
         return chart.set(**constants), {name: value for name, value in named.items() if name not in constants}
 
-    def _given(self, values: Mapping[str, Any]) -> tuple[Chart, dict[str, Any]]:
-        """The values by their names, and the chart with a note of each guess that their units need."""
+    def _resolve_names(self, values: Mapping[str, Any]) -> tuple[Chart, dict[str, Any]]:
+        """Return the chart with a note of each guess that the values' units need, and the values under the chart's own
+        names.
+        """
         spec = naming_e(self._spec) if "e" in values else self._spec
         named = by_name(spec, values)
         return replace(self, _spec=spec.with_guesses(guesses(spec, named))), named
@@ -327,4 +666,5 @@ ChartSource: TypeAlias = Chart | str | os.PathLike[str]
 
 
 def opened(chart: ChartSource) -> Chart:
+    """Return the chart itself if it is a Chart, and else the one that its name or path loads."""
     return chart if isinstance(chart, Chart) else load(chart)

@@ -10,6 +10,8 @@ from abaque.errors import unknown
 
 
 class StyleOptions(TypedDict, total=False):
+    """The options that every method which draws a chart takes as `**look`. `Chart.save` describes them."""
+
     kind: str | None  # such as "grid" or "alignment"
     style: str | os.PathLike[str] | None
     lang: str | os.PathLike[str] | None
@@ -17,6 +19,8 @@ class StyleOptions(TypedDict, total=False):
 
 
 class Options(StyleOptions, total=False):
+    """The options of the methods that draw a whole sheet. `Chart.save` describes them."""
+
     paper: str | None
     orientation: str | None  # "landscape" or "portrait"
     size: str | tuple[float, float] | None  # a bare figure; a pair is in mm
@@ -28,12 +32,16 @@ class Options(StyleOptions, total=False):
 
 
 def known_options(options: Mapping[str, Any], allowed: type) -> Mapping[str, Any]:
-    for key in options.keys() - allowed.__annotations__.keys():
-        raise unknown("option", key, allowed.__annotations__)
+    """Return the options unchanged, or raise ChartError for one that the TypedDict `allowed` does not have."""
+    for key in options:
+        if key not in allowed.__annotations__:
+            raise unknown("option", key, allowed.__annotations__)
     return options
 
 
 class PictureOptions(TypedDict, total=False):
+    """The options for saving the plot of a study."""
+
     size: str | tuple[float, float] | None
     style: str | os.PathLike[str] | None
     lang: str | os.PathLike[str] | None

@@ -19,11 +19,48 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Placement:
+    """A chart that `Chart.draw` has drawn in a matplotlib Axes.
+
+    Attributes
+    ----------
+    axes : matplotlib.axes.Axes
+        The Axes that it fills.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> import abaque
+    >>> product = abaque.load("z = x*y", x="1..10", y="1..10")
+    >>> placement = product.draw(Figure().add_subplot(), kind="grid")
+    >>> label = placement.axes.set_title("A table of products")
+    """
+
     axes: Axes
     _drawing: Drawing
 
     def position(self, /, **known: Any) -> tuple[Array, Array]:
-        """x and y of cases on a grid, for `ax.plot`, from any sufficient set of values. NaN off the chart."""
+        """Return where cases lie on a grid of one panel, for `ax.plot`.
+
+        Parameters
+        ----------
+        **known
+            A value or an array of values for each known variable; any sufficient set will do. A case that gives both
+            axes is placed as it is, even if it does not obey the formula.
+
+        Returns
+        -------
+        x, y : numpy.ndarray
+            In the data coordinates of the Axes, which are mm. Both are NaN for a case off the chart.
+
+        Examples
+        --------
+        >>> from matplotlib.figure import Figure
+        >>> import abaque
+        >>> product = abaque.load("z = x*y", x="1..10", y="1..10")
+        >>> placement = product.draw(Figure().add_subplot(), kind="grid")
+        >>> x, y = placement.position(x=[2, 3], z=12)
+        >>> dots = placement.axes.plot(x, y, "o")
+        """
         spec, sheet = self._drawing.spec, self._drawing.sheet
         if len(sheet.design.panels) != 1:
             raise ChartError(
@@ -36,9 +73,6 @@ class Placement:
         # A measurement need not obey the formula: given both axes, it is placed as it is.
         case = values if all(axis.variable in values for axis in axes) else solve(spec, values)
         shares = np.stack(np.broadcast_arrays(*(axis.position(case[axis.variable]) for axis in axes)), axis=-1)
-        points = np.where(
-            (np.abs(shares - 0.5) <= 0.5 + 1e-9).all(axis=-1, keepdims=True),
-            sheet.figure.frames[0].place(shares),
-            np.nan,
-        )
+        is_on_chart = (np.abs(shares - 0.5) <= 0.5 + 1e-9).all(axis=-1, keepdims=True)
+        points = np.where(is_on_chart, sheet.figure.frames[0].place(shares), np.nan)
         return points[..., 0], points[..., 1]

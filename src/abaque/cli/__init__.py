@@ -25,12 +25,12 @@ _CANNOT_WRITE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
 
 
 def run() -> NoReturn:
-    """`main` as a process of its own, which is short and may be tuned for that."""
+    """Run `main` as a process of its own, with settings that suit a short run, and exit with its status."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small, and threads only wait for each other
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # it would search every installed package for one
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     status: list[int] = []
-    atexit.register(_leave, status)  # the first to be registered runs last
+    atexit.register(_exit_quickly, status)  # the first to be registered runs last
     try:
         main()
     except SystemExit as end:
@@ -38,8 +38,10 @@ def run() -> NoReturn:
         raise
 
 
-def _leave(status: list[int]) -> None:
-    """Without taking the libraries apart, which nobody should wait for."""
+def _exit_quickly(status: list[int]) -> None:
+    """Flush the output and end the process with the status in the list, if any, without the slow unloading of
+    libraries.
+    """
     with suppress(OSError, ValueError):  # a closed pipe is left to Python's own exit
         for stream in filter(None, (sys.stdout, sys.stderr)):
             stream.flush()
@@ -48,6 +50,9 @@ def _leave(status: list[int]) -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run the command with these arguments, or the process's own, print its errors and warnings, and
+    raise SystemExit.
+    """
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a console may have no ³ or α
@@ -81,12 +86,13 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
 
 
 def _discard_output() -> None:
-    """Python would try again to write what is left when it exits, and complain a second time."""
+    """Send what is left of standard output to nowhere, so that Python does not fail on it a second time at exit."""
     with suppress(OSError, ValueError), Path(os.devnull).open("wb") as nowhere:
         os.dup2(nowhere.fileno(), sys.stdout.fileno())
 
 
 def _message(error: Exception) -> str:
+    """Return the one line that the user sees for an error of ours or of click's."""
     if isinstance(error, click.MissingParameter) and error.param and error.param.name == "output":
         return "no file to write; name one with -o or --output, as in -o chart.pdf"
     if isinstance(error, click.UsageError) and error.ctx:

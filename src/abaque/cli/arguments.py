@@ -16,7 +16,7 @@ _NAME = rf"{NAME}(?:[ .()/-]+\w+)*\)?"  # also a column's, such as ph.ecog
 
 
 def assignments(texts: Iterable[str]) -> dict[str, str]:
-    """Each text holds one NAME=VALUE, or several with commas between. A decimal comma has no name after it."""
+    """Return the text of each value by its name, from texts that hold one NAME=VALUE or several with commas between."""
     found: dict[str, str] = {}
     for text in texts:
         for part in re.split(rf"[,;]\s*(?={_NAME}\s*=)", text):
@@ -32,7 +32,7 @@ def assignments(texts: Iterable[str]) -> dict[str, str]:
 
 
 def overrides_from_flags(takes: Sequence[str]) -> UnitOverrides:
-    """From the values of --takes."""
+    """Return the UnitOverrides that the values of --takes ask for: "SI", "typed" or NAME=UNIT."""
     words: dict[str, Literal["SI", "typed"]] = {"si": "SI", "typed": "typed"}
     every = {words[text.lower()] for text in takes if text.lower() in words}
     if len(every) > 1:
@@ -53,15 +53,17 @@ def open_chart(
     takes: Sequence[str] = (),
     units: Mapping[str, str] | None = None,
 ) -> tuple[Chart, dict[str, str]]:
-    """The chart with its ranges and constants, and the knowns if it is to be solved.
+    """Return the chart with its ranges and constants applied, and the texts of its single values by name.
 
-    In a typed formula, `units` serve the names that the arguments give none.
+    When `solving`, those values are the knowns; otherwise they are set as constants. `settings`, `ranges` and `takes`
+    are the values of --set, --range and --takes. In a typed formula, `units` serve the names that have none.
     """
     given, values, bounds = assignments(arguments), assignments(settings), assignments(ranges)
     # A known may have a range too, but a constant may not.
     ranged_twice = {name for name in given.keys() & bounds.keys() if ".." in given[name] or not solving}
-    for name in ranged_twice | values.keys() & (given.keys() | bounds.keys()):
-        raise ChartError(f"{name} is given twice; give it once")
+    set_and_given = values.keys() & (given.keys() | bounds.keys())
+    if repeated := ranged_twice | set_and_given:
+        raise ChartError(f"{min(repeated)} is given twice; give it once")
     bounds |= {name: text for name, text in given.items() if ".." in text}
     plain = {name: text for name, text in given.items() if ".." not in text}
     known = {name: text for name, text in plain.items() if starts_with_number(text)}
@@ -80,7 +82,7 @@ def open_chart(
 def open_case(
     chart: str, arguments: Sequence[str], settings: Sequence[str], ranges: Sequence[str], takes: Sequence[str]
 ) -> Chart:
-    """The chart with one reading marked. The knowns may name constants."""
+    """Return the chart with the case in `arguments` marked on it. Those of its values that name constants are set."""
     opened, known = open_chart(chart, arguments, settings, ranges, solving=True, takes=takes)
     opened, rest = opened._with_constants(known)
     return opened.mark(**rest)

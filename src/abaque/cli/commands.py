@@ -82,7 +82,7 @@ def draw(output: str, **request: Any) -> None:
     abaque draw eternit-1938 --mark Q=6,J=7 -o pipe.pdf
     abaque draw "P = U^2 / R" U=1..400V R=1..1000ohm P=W --as alignment -o power.pdf
     """
-    chart, options = _prepared(**request)
+    chart, options = _chart_and_options(**request)
     chart.save(output, **options)
 
 
@@ -131,6 +131,10 @@ def solve(
 
 
 def _solve_table(chart: Chart, file: str, with_units: Callable[[Mapping[str, str]], Chart] | None) -> int:
+    """Print the table with its answers as CSV, and return the exit status: 2 if a row failed, else 0.
+
+    For a typed formula, `with_units` makes the chart again with the units that the table's header gives.
+    """
     from abaque.studies.batch import csv_text, solved_pieces
 
     rows = bad = 0
@@ -155,7 +159,7 @@ def check(as_json: bool, **request: Any) -> int:
 
     It takes the arguments of draw, and writes no file. The status is 1 if the chart has a fault.
     """
-    chart, options = _prepared(**request)
+    chart, options = _chart_and_options(**request)
     report = chart.check(**options)
     if as_json:
         echo_json(asdict(report))
@@ -194,7 +198,7 @@ def new(file: str, **request: Any) -> None:
         write_whole(Path(file), source.read_bytes())
     else:
         output_format(file, ["toml"])
-        chart, options = _prepared(**request)
+        chart, options = _chart_and_options(**request)
         del options["orientation"], options["example"]
         chart.save(file, **options)
     words = (f'"{word}"' if " " in word else word for word in (file, *later, "-o", f"{Path(file).stem}.pdf"))
@@ -209,7 +213,7 @@ def schema() -> None:
     echo_json(json_schema())
 
 
-def _prepared(
+def _chart_and_options(
     chart: str,
     arguments: list[str],
     settings: list[str],
@@ -221,6 +225,7 @@ def _prepared(
     portrait: bool,
     **options: Any,
 ) -> tuple[Chart, dict[str, Any]]:
+    """Return the chart that the arguments of `draw` describe, with its marks, and the options for `Chart.save`."""
     from abaque.cli.arguments import assignments, open_chart
 
     if landscape and portrait:
@@ -228,8 +233,12 @@ def _prepared(
     opened, _ = open_chart(chart, arguments, settings, ranges, solving=False, takes=takes)
     for mark in marks:
         with place(f"--mark {mark}"):
-            label, _, known = mark.partition(":") if ":" in mark.partition("=")[0] else ("", "", mark)
+            has_label = ":" in mark.partition("=")[0]
+            label, known = mark.split(":", 1) if has_label else ("", mark)
             opened = opened.mark(label, **assignments([known]))
     with place("--scale"):
         options["scale"] = assignments(scales)
-    return opened, options | {"orientation": "landscape" if landscape else "portrait" if portrait else None}
+    orientation = None
+    if landscape or portrait:
+        orientation = "landscape" if landscape else "portrait"
+    return opened, options | {"orientation": orientation}

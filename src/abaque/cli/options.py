@@ -11,6 +11,8 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 
 
 def all_of(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    """Return one decorator that applies all of these, as if they were written above a command in this order."""
+
     def decorate(command: Command) -> Command:
         for decorator in reversed(decorators):
             command = decorator(command)

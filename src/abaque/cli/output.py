@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 
 def solution_json(solution: Solution) -> dict[str, Any]:
+    """Return what `solve --json` prints, as a dict."""
     return {
         "values": dict(solution),
         "units": solution.units,
@@ -35,6 +36,7 @@ def solution_json(solution: Solution) -> dict[str, Any]:
 
 
 def solution_lines(spec: ChartSpec, solution: Solution) -> Iterator[str]:
+    """Yield the lines that `solve` prints: each solution's values, the equation units, and the nearest listed sizes."""
     from abaque.solving import solution as solving
     from abaque.spec.discrete import band_names
     from abaque.spec.doubts import units_taken_line
@@ -55,8 +57,13 @@ def solution_lines(spec: ChartSpec, solution: Solution) -> Iterator[str]:
         if heading != (size.variable, size.holding):
             heading = size.variable, size.holding
             kept = f", keeping {listed(cited(size.values, name) for name in size.holding)}" if size.holding else ""
-            own = spec.variables[size.variable]
-            what = "Choices" if own.choices else "Listed sizes" if own.values else "Whole values"
+            variable = spec.variables[size.variable]
+            if variable.choices:
+                what = "Choices"
+            elif variable.values:
+                what = "Listed sizes"
+            else:
+                what = "Whole values"
             yield f"\n{what} of {size.variable}{kept}:"
         others = [cited(size.values, name) for name in size.values if name not in (size.variable, *size.holding)]
         yield f"  {cited(size.values, size.variable)} gives {', '.join(others)}"
@@ -64,14 +71,16 @@ def solution_lines(spec: ChartSpec, solution: Solution) -> Iterator[str]:
 
 
 def report_lines(report: Report) -> Iterator[str]:
+    """Yield the lines that `check` prints, as two aligned columns."""
     reading = ", ".join(f"{name} {brief(percent, 2)} %" for name, percent in report.reading_percent.items())
+    numbers = "number" if report.carried == 1 else "numbers"
     yield from table(
         [
             ("kind", report.kind),
             ("method", report.method),
             ("error", f"{report.error_mm:.3f} mm at worst"),
             ("0.5 mm is", f"at worst {reading}"),
-            ("moves", f"{report.moves}, with {report.carried or 'no'} number{'s' * (report.carried != 1)} carried"),
+            ("moves", f"{report.moves}, with {report.carried or 'no'} {numbers} carried"),
             *(("answer", _answer_text(report, name)) for name in report.answer_percent),
             ("unread", f"{brief(report.unread_percent, 2)} % of the cases"),
             *(("warning", warning) for warning in report.warnings),
@@ -82,31 +91,37 @@ def report_lines(report: Report) -> Iterator[str]:
 
 
 def _answer_text(report: Report, name: str) -> str:
+    """Return a result's typical and worst error as text, such as "U to 0.011 (0.85 %), at worst 0.14 (2.5 %)"."""
     percent, error = report.answer_percent[name], report.answer_error[name]
     typical, worst = (f"{brief(error[key], 2)} ({brief(percent[key], 2)} %)" for key in ("typical", "worst"))
     return f"{name} to {typical}, at worst {worst}"
 
 
 def echo(text: str, err: bool = False) -> None:
+    """Print the text, to standard error if `err`, without mixing it with the progress line."""
     with progress.cleared():
         click.echo(text, err=err)
 
 
 def echo_lines(lines: Iterable[str]) -> None:
+    """Print the lines to standard output."""
     echo("\n".join(lines))
 
 
 def table(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    """Return the lines of a table, with the rows' cells set left in aligned columns."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in rows)
 
 
 def quiet(as_json: bool) -> AbstractContextManager[Any]:
-    """JSON carries its own warnings."""
+    """Return a context manager that hides ChartWarnings if `as_json`, as the JSON carries them itself."""
     return warnings.catch_warnings(action="ignore", category=ChartWarning) if as_json else nullcontext()
 
 
 def echo_json(data: Any) -> None:
+    """Print the data as indented JSON, with arrays as lists in which NaN is null."""
+
     def plain(array: Any) -> Any:
         return [None if value != value else value for value in array.tolist()] if array.ndim else array.item()
 

@@ -12,7 +12,7 @@ from abaque.cli.output import echo_json, echo_lines, quiet
 from abaque.cli.study_output import case_lines, fit_lines, profile_lines, profile_points, sweep_lines
 from abaque.errors import ChartError, warn
 
-_picture = all_of(click.option("--size", metavar="180x125mm", help="Of the plot."), style_option, lang_option)
+_picture_options = all_of(click.option("--size", metavar="180x125mm", help="Of the plot."), style_option, lang_option)
 
 
 @click.command()
@@ -21,7 +21,7 @@ _picture = all_of(click.option("--size", metavar="180x125mm", help="Of the plot.
 @click.option("--over", metavar="NAME[=LOW..HIGH]", help="Sweep this variable.")
 @click.option("--sizes", metavar="8;10;12", help="Values of the swept variable to mark, with ; between.")
 @click.option("-o", "--output", metavar="FILE", help="Write a plot: .pdf, .svg or .png.")
-@_picture
+@_picture_options
 @json_flag
 def compare(
     arguments: list[str],
@@ -75,7 +75,7 @@ def compare(
     metavar="FILE",
     help=".toml for a chart file; .pdf, .svg or .png for the diagnostic. Repeatable.",
 )
-@_picture
+@_picture_options
 @json_flag
 def fit(
     data: str,
@@ -122,7 +122,7 @@ def fit(
 @click.argument("arguments", nargs=-1, metavar="NAME=VALUE...")
 @set_option
 @click.option("-o", "--output", metavar="FILE", help="Draw the long section: .pdf, .svg or .png.")
-@_picture
+@_picture_options
 @json_flag
 def profile(
     chart: str, data: str, arguments: list[str], settings: list[str], output: str | None, as_json: bool, **picture: Any
@@ -151,4 +151,5 @@ def profile(
 
 
 def _fields(result: object, keys: str) -> dict[str, Any]:
+    """Return those attributes of the result that `keys` names, with spaces between them, as a dict."""
     return {key: getattr(result, key) for key in keys.split()}

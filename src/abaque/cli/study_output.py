@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -13,12 +14,16 @@ if TYPE_CHECKING:
     from abaque.studies.fit import Fit
     from abaque.studies.profile import Profile
 
+_USUAL_DIGITS, _MOST_DIGITS = 5, 12  # of a fitted constant; more than twelve would be noise
+
 
 def _heading(name: str, units: Any) -> str:
+    """Return the heading of a column, such as "D (m)". `units` holds each name's unit."""
     return f"{name} ({units[name]})" if units[name] else name
 
 
 def case_lines(result: Comparison) -> Iterator[str]:
+    """Return the lines of a table of one case: each chart's answers, then their mean and spread."""
     columns = [result.column(name) for name in result.compared]
     rows = [
         [row.chart, *(brief(c[k]) for c in columns), "" if row.valid else "outside its validity"]
@@ -32,25 +37,27 @@ def case_lines(result: Comparison) -> Iterator[str]:
 
 
 def sweep_lines(result: Comparison) -> Iterator[str]:
+    """Yield the lines of a table of a sweep: a row for each marked size, and a column for each chart."""
     over, name, units = str(result.over), result.compared[0], result.rows[0].units
     swept, curves = result.column(over)[0], result.column(name)
-    rows = [
-        [
-            brief(value),
-            *(
-                "-" if c[k] != c[k] else brief(c[k]) + (" *" if not row.valid[k] else "")
-                for row, c in zip(result.rows, curves, strict=True)
-            ),
-        ]
-        for k, value in enumerate(swept)
-        if value in result.sizes
-    ]
+
+    def cell(answer: float, is_valid: bool) -> str:
+        if math.isnan(answer):
+            return "-"
+        return brief(answer) if is_valid else f"{brief(answer)} *"
+
+    rows = []
+    for index, value in enumerate(swept):
+        if value in result.sizes:
+            cells = [cell(curve[index], row.valid[index]) for row, curve in zip(result.rows, curves, strict=True)]
+            rows.append([brief(value), *cells])
     yield f"{_heading(name, units)}; * is outside the chart's validity"
     yield from table([[_heading(over, units), *(row.chart for row in result.rows)], *rows])
 
 
 def fit_lines(result: Fit) -> Iterator[str]:
-    digits = min(result._digits(5), 12)
+    """Yield the lines that `fit` prints: the constants with their intervals, the residuals, and the equation units."""
+    digits = min(result._digits(_USUAL_DIGITS), _MOST_DIGITS)
     spans = {name: " to ".join(brief(end, digits) for end in ends) for name, ends in result.intervals.items()}
     rows = [[f"{name} = {brief(value, digits)}", spans.get(name, "held")] for name, value in result.constants.items()]
     yield from table([["constant", "95 % interval"], *rows])
@@ -64,11 +71,16 @@ def fit_lines(result: Fit) -> Iterator[str]:
 
 
 def profile_points(result: Profile) -> list[dict[str, float]]:
+    """Return a dict for each point of the pipe, with its distance, level, piezometric level and pressure head in m."""
     keys = ("distance", "level", "piezometric", "pressure_head")
     return [{key: float(getattr(result, key)[k]) for key in keys} for k in range(len(result.distance))]
 
 
 def profile_lines(result: Profile) -> Iterator[str]:
+    """Yield the lines that `profile` prints: the one diameter, a table of the points, and the sections if there are
+    several.
+    """
+
     def pipe(values: Mapping[str, float]) -> str:
         return ", ".join(stated(name, values[name], result.units[name]) for name in "DJQ")
 

@@ -19,16 +19,26 @@ from abaque.layout.text.phrase import phrase
 from abaque.render.canvas import DocumentPage
 
 Draw = Callable[[tuple[float, float] | None], Drawing]  # a chart's sheet, or its bare figure at a size
+_TYPE_SIZES = (11.5, 10.5, 9.5, 8.5, 7.6)  # points on A4, tried in turn until a facing text fits one page
+_PAGES_BEFORE_CONTENTS = 2  # the cover, and how to use the atlas
+_LONG_TITLE = 60  # letters; a longer title would take over the cover in the large type
+_TITLE_SCALE, _LONG_TITLE_SCALE, _SUBTITLE_SCALE = 3.2, 1.8, 1.5  # times the size of the body text
+_COVER_DROP = 0.06  # of the text area's height, left empty above the title
+_COVER_AIR = 12  # mm, shared above and below the cover's picture
+_TITLE_COLUMN, _KIND_COLUMN = 0.72, 0.75  # of the width: where a title in the contents must end, and its kind starts
 
 
 @dataclass(frozen=True)
 class _Entry:
+    """One chart of the atlas, with its pages."""
+
     title: str
     kind: str
     pages: Sequence[Scene]  # the text, then the sheet
 
 
 def bound(charts: Iterable[Draw], language: Language, title: str | None) -> Document:
+    """Return the atlas as a Document. Each of `charts` is a function that draws one chart."""
     entries, front = [], None
     remarks: list[str] = []
     samples: dict[str, tuple[Draw, str]] = {}  # for each kind a chart of one move, with its title
@@ -47,105 +57,113 @@ def bound(charts: Iterable[Draw], language: Language, title: str | None) -> Docu
     context, formatter = front[0], front[0].formatter
     title = title or formatter.word("atlas")
     # The number of contents pages does not depend on the page numbers in them.
-    starts = [3 + len(_odd(context, [leaf.scene for leaf in _contents(context, entries, [0] * len(entries))]))]
+    trial_contents = [document_page.scene for document_page in _contents(context, entries, [0] * len(entries))]
+    starts = [_PAGES_BEFORE_CONTENTS + len(_pad_to_odd(context, trial_contents)) + 1]
     for entry in entries[:-1]:
         starts.append(starts[-1] + len(entry.pages))
-    leaves = [
+    pages = [
         DocumentPage(_cover(context, title, front[1])),
-        DocumentPage(_using(context, list(samples.values())), formatter.word("using")),
+        DocumentPage(_usage_page(context, list(samples.values())), formatter.word("using")),
     ]
-    leaves += _contents(context, entries, starts)
-    leaves += [DocumentPage(_blank(context))] * (starts[0] - 1 - len(leaves))
-    leaves += [
+    pages += _contents(context, entries, starts)
+    pages += [DocumentPage(_page_with(context))] * (starts[0] - 1 - len(pages))
+    pages += [
         DocumentPage(scene, entry.title if k == 0 else "") for entry in entries for k, scene in enumerate(entry.pages)
     ]
-    return Document([numbered(leaf, number) for number, leaf in enumerate(leaves, 1)], title, language, remarks)
+    return Document(
+        [numbered(document_page, number) for number, document_page in enumerate(pages, 1)], title, language, remarks
+    )
 
 
-def _type(context: LayoutContext, size: float = 11.5) -> Typographer:
+def _typographer(context: LayoutContext, size: float = _TYPE_SIZES[0]) -> Typographer:
+    """Return a Typographer for the page's text area, with body text of `size` points on A4."""
     return Typographer(text_area(context.page).width, round(size * context.page.zoom, 1))
 
 
-def _blank(context: LayoutContext, items: Sequence[Item] = ()) -> Scene:
+def _page_with(context: LayoutContext, items: Sequence[Item] = ()) -> Scene:
+    """Return a Scene of the context's page that holds these items, or nothing."""
     return Scene(context.page.width, context.page.height, tuple(items), context.style)
 
 
-def _odd(context: LayoutContext, pages: list[Scene]) -> list[Scene]:
-    """So that text stays on the left of a spread and sheets on the right."""
-    return pages + [_blank(context)] * (1 - len(pages) % 2)
+def _pad_to_odd(context: LayoutContext, pages: list[Scene]) -> list[Scene]:
+    """Return the pages with a blank one added if their number is even, so that each sheet faces its text."""
+    return pages + [_page_with(context)] * (1 - len(pages) % 2)
 
 
 def _entry(context: LayoutContext, sheet: Sheet) -> _Entry:
+    """Return a chart's entry: its facing text, in the largest type that fits one page, and then its sheet."""
     area, title = text_area(context.page), title_of(context)
-    for size in (11.5, 10.5, 9.5, 8.5, 7.6):
-        type = _type(context, size)
-        blocks = facing_text(context, sheet, title, type)
-        room = area.height - sum(block.height + type.air for block in blocks)
-        pages = poured([*blocks, *cases_to_try(context, type, room)] if room > 0 else blocks, area, type.air)
+    for size in _TYPE_SIZES:
+        typographer = _typographer(context, size)
+        blocks = facing_text(context, sheet, title, typographer)
+        room = area.height - sum(block.height + typographer.air for block in blocks)
+        pages = poured(
+            [*blocks, *cases_to_try(context, typographer, room)] if room > 0 else blocks, area, typographer.air
+        )
         if len(pages) == 1:
             break
-    text = _odd(context, [_blank(context, placed(blocks, area.left)) for blocks in pages])
+    text = _pad_to_odd(context, [_page_with(context, placed(blocks, area.left)) for blocks in pages])
     return _Entry(title, sheet.design.kind, [*text, sheet.scene])
 
 
 def _cover(context: LayoutContext, title: str, draw: Draw) -> Scene:
-    area, type = text_area(context.page), _type(context)
+    """Return the cover: the title, and under it the chart that `draw` gives, if that fits."""
+    area, typographer = text_area(context.page), _typographer(context)
     bar = rule(area.width, "frame")
-    subtitle = set_paragraph(
-        phrase(context.formatter.word("atlas subtitle"), face="italic"), 1.5 * type.size, area.width, align=0.5
-    )
-    head = stacked([bar, type.title(title, 3.2 if len(title) < 60 else 1.8, 0.5), subtitle, bar], 3 * type.air, 0.5)
-    top = area.top - 0.06 * area.height
+    words = phrase(context.formatter.word("atlas subtitle"), face="italic")
+    subtitle = set_paragraph(words, _SUBTITLE_SCALE * typographer.size, area.width, align=0.5)
+    scale = _TITLE_SCALE if len(title) < _LONG_TITLE else _LONG_TITLE_SCALE
+    head = stacked([bar, typographer.title(title, scale, 0.5), subtitle, bar], 3 * typographer.air, 0.5)
+    top = area.top - _COVER_DROP * area.height
     items = list(head.at((area.left + area.width / 2, top), 0.5, 1).items)
     with suppress(ChartError):  # the cover can do without its picture
-        picture = draw((area.width, min(area.width, top - head.height - 12 - area.bottom))).approved().scene
+        picture = draw((area.width, min(area.width, top - head.height - _COVER_AIR - area.bottom))).approved().scene
         items += [
             moved(item, area.left, (area.bottom + top - head.height - picture.height) / 2) for item in picture.items
         ]
-    return _blank(context, items)
+    return _page_with(context, items)
 
 
-def _using(context: LayoutContext, samples: Sequence[tuple[Draw, str]]) -> Scene:
-    area, type, formatter = text_area(context.page), _type(context), context.formatter
-    texts = [type.paragraph(formatter.word(f"using {topic}")) for topic in ("facing", "kinds", "printing")]
-    text = stacked([type.title(formatter.word("using")), *texts], 2 * type.air)
+def _usage_page(context: LayoutContext, samples: Sequence[tuple[Draw, str]]) -> Scene:
+    """Return the page on how to use the atlas, with a small picture of each of the sample charts, which come with
+    titles.
+    """
+    area, typographer, formatter = text_area(context.page), _typographer(context), context.formatter
+    texts = [typographer.paragraph(formatter.word(f"using {topic}")) for topic in ("facing", "kinds", "printing")]
+    text = stacked([typographer.title(formatter.word("using")), *texts], 2 * typographer.air)
     items, top = placed([(text, area.top)], area.left), area.top - text.height
     height = (top - area.bottom) / max(len(samples), 2)
     for draw, title in samples:
-        caption = type.paragraph(phrase(title, face="italic"), "note")
+        caption = typographer.paragraph(phrase(title, face="italic"), "note")
         with suppress(ChartError):  # the page can do without its pictures
-            picture = draw((area.width, height - caption.height - 4 * type.air)).approved().scene
-            items += placed([(caption, top - 3 * type.air)], area.left)
+            picture = draw((area.width, height - caption.height - 4 * typographer.air)).approved().scene
+            items += placed([(caption, top - 3 * typographer.air)], area.left)
             top -= height
             items += [moved(item, area.left, top) for item in picture.items]
-    return _blank(context, items)
+    return _page_with(context, items)
 
 
 def _contents(context: LayoutContext, entries: Sequence[_Entry], starts: Sequence[int]) -> list[DocumentPage]:
-    area, type, formatter = text_area(context.page), _type(context), context.formatter
+    """Return the pages of the contents, with a link from each entry to its first page, whose number is in `starts`."""
+    area, typographer, formatter = text_area(context.page), _typographer(context), context.formatter
     rows = []
     for entry, start in zip(entries, starts, strict=True):
-        name = replace(type, width=0.72 * area.width).paragraph(entry.title)
-        kind, number = (
-            set_line(phrase(formatter.word(entry.kind), face="italic"), type.size, "note"),
-            set_line(str(start), type.size),
-        )
-        gaps = Block(width=0.75 * area.width - name.width), Block(width=0.25 * area.width - kind.width - number.width)
-        rows.append(
-            stacked([beside([name, gaps[0], kind, gaps[1], number]), rule(area.width, "grid-fine")], 0.8 * type.air)
-        )
+        name = replace(typographer, width=_TITLE_COLUMN * area.width).paragraph(entry.title)
+        kind = set_line(phrase(formatter.word(entry.kind), face="italic"), typographer.size, "note")
+        number = set_line(str(start), typographer.size)
+        before_kind = Block(width=_KIND_COLUMN * area.width - name.width)
+        before_number = Block(width=(1 - _KIND_COLUMN) * area.width - kind.width - number.width)
+        text = beside([name, before_kind, kind, before_number, number])
+        rows.append(stacked([text, rule(area.width, "grid-fine")], 0.8 * typographer.air))
     targets = {id(row): start for row, start in zip(rows, starts, strict=True)}
-    return [
-        DocumentPage(
-            _blank(context, placed(blocks, area.left)),
-            formatter.word("contents") if number == 0 else "",
-            tuple(
-                (Box(area.left, top - b.height, area.right, top), targets[id(b)])
-                for b, top in blocks
-                if id(b) in targets
-            ),
+    title = formatter.word("contents")
+    pages: list[DocumentPage] = []
+    for blocks in poured([typographer.title(title), Block(), *rows], area, 1.3 * typographer.air):
+        links = tuple(
+            (Box(area.left, top - block.height, area.right, top), targets[id(block)])
+            for block, top in blocks
+            if id(block) in targets
         )
-        for number, blocks in enumerate(
-            poured([type.title(formatter.word("contents")), Block(), *rows], area, 1.3 * type.air)
-        )
-    ]
+        bookmark = "" if pages else title
+        pages.append(DocumentPage(_page_with(context, placed(blocks, area.left)), bookmark, links))
+    return pages

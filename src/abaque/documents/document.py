@@ -17,34 +17,42 @@ from abaque.layout.text.lettering import set_line
 from abaque.render.canvas import DocumentPage, to_pdf
 from abaque.spec.chart_spec import ChartSpec
 
+_NUMBER_SIZE = 8  # points
+_NUMBER_INSET, _NUMBER_HEIGHT = 10, 5.8  # mm from the edges: under the margin of a sheet, and still printable
+
 
 @dataclass(frozen=True)
 class Document:
+    """The pages of a PDF, with the warnings that arose in making them."""
+
     leaves: Sequence[DocumentPage]
     title: str
     language: Language
     remarks: Sequence[str] = ()
 
     def save(self, path: str | os.PathLike[str]) -> list[str]:
-        """Returns the warnings."""
+        """Write the PDF, and return the warnings for its user."""
         write_whole(Path(path), to_pdf(self.leaves, self.title, self.language.code))
-        lettering = lettering_warnings(item for leaf in self.leaves for item in leaf.scene.items)
+        lettering = lettering_warnings(item for page in self.leaves for item in page.scene.items)
         return list(dict.fromkeys([*self.remarks, *lettering]))
 
 
 def text_context(spec: ChartSpec, page: Page, style: Style, language: Language) -> LayoutContext:
+    """Return a LayoutContext without marks, for a page of text about the chart."""
     formatter = Formatter(spec, language)
     return LayoutContext(spec, page, style, formatter, Graduator(page, formatter), ())
 
 
 def title_of(context: LayoutContext) -> str:
+    """Return the chart's title in the context's language, or its equations if it has none."""
     return context.formatter.text(context.spec.file.title) or "; ".join(context.spec.file.equations)
 
 
-def numbered(leaf: DocumentPage, number: int) -> DocumentPage:
-    """At the outer corner, under the margin of a chart's sheet."""
+def numbered(page: DocumentPage, number: int) -> DocumentPage:
+    """Return the page with its number at the outer bottom corner. The first page gets none."""
     if number == 1:
-        return leaf
-    scene = leaf.scene
-    folio = set_line(str(number), 8, "note").at((scene.width - 10 if number % 2 else 10, 5.8), number % 2, 0)
-    return replace(leaf, scene=replace(scene, items=(*scene.items, *folio.items)))
+        return page
+    scene, is_right_page = page.scene, number % 2
+    x = scene.width - _NUMBER_INSET if is_right_page else _NUMBER_INSET
+    label = set_line(str(number), _NUMBER_SIZE, "note").at((x, _NUMBER_HEIGHT), across=is_right_page, up=0)
+    return replace(page, scene=replace(scene, items=(*scene.items, *label.items)))

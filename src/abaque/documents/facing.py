@@ -23,32 +23,42 @@ from abaque.solving.solution import solve
 from abaque.spec.edit import edited
 from abaque.spec.schema import Example
 
-_FEWEST_CASES, _MOST_CASES = 4, 13
+_FEWEST_CASES, _MOST_CASES = 4, 13  # fewer are not worth a table, and more would crowd the page
+_MOST_COLUMNS, _MOST_ROWS = 10, 20  # of a lookup table that still fits on the page
+_EXACT_DIGITS = 4  # one more than a chart gives
 
 
-def facing_text(context: LayoutContext, sheet: Sheet, title: str, type: Typographer) -> list[Block]:
+def facing_text(context: LayoutContext, sheet: Sheet, title: str, typographer: Typographer) -> list[Block]:
+    """Return the blocks of the facing page: title, formula, symbols, validity, directions, examples,
+    notes and source.
+    """
     formatter, file = context.formatter, context.spec.file
     precision = [precision_text(formatter, sheet.precisions)]
     if sheet.error_mm:
         precision.append(error_note(context, sheet.error_mm))
     validity = validity_text(context) or formatter.word("no limits")
     sections = {
-        "formula": [formula(context, 1.15 * type.size, type.width, 0, every=True)],
-        "symbols": [*_symbols(context, type), *_tables(context, type)],
-        "validity": [type.paragraph(validity)],
-        "how to read": [type.illustrated(*sheet.design.key(context)), type.paragraph(joined(precision, " "))],
-        "examples": examples_table(context, type),
-        "notes": [type.paragraph(note_text(formatter, note)) for note in file.notes],
-        "source": [type.paragraph(formatter.text(file.source))] if file.source else [],
+        "formula": [formula(context, 1.15 * typographer.size, typographer.width, 0, every=True)],
+        "symbols": [*_symbols(context, typographer), *_tables(context, typographer)],
+        "validity": [typographer.paragraph(validity)],
+        "how to read": [
+            typographer.illustrated(*sheet.design.key(context)),
+            typographer.paragraph(joined(precision, " ")),
+        ],
+        "examples": examples_table(context, typographer),
+        "notes": [typographer.paragraph(note_text(formatter, note)) for note in file.notes],
+        "source": [typographer.paragraph(formatter.text(file.source))] if file.source else [],
     }
     return [
-        type.title(title),
-        *(block for name, body in sections.items() for block in type.section(formatter.word(name), body)),
+        typographer.title(title),
+        *(block for name, body in sections.items() for block in typographer.section(formatter.word(name), body)),
     ]
 
 
-def cases_to_try(context: LayoutContext, type: Typographer, room: float) -> list[Block]:
-    """Round cases with their exact answers, as many as fit a height. Readers check themselves by them."""
+def cases_to_try(context: LayoutContext, typographer: Typographer, room: float) -> list[Block]:
+    """Return a section with a table of round cases and their exact answers, as many as fit in `room` mm;
+    or no blocks.
+    """
     spec, formatter = context.spec, context.formatter
     inputs = inputs_of(spec)
     names = [*inputs, *(name for name in spec.drawn if name not in inputs)]
@@ -59,21 +69,21 @@ def cases_to_try(context: LayoutContext, type: Typographer, room: float) -> list
         solutions.setdefault(row[: len(inputs)], set()).add(row)
 
     def cell(name: str, value: float) -> Cell:
-        return formatter.choice(name, value) or formatter.number(
-            value if name in inputs else formatter.digits(name, value)
-        )
+        printed = value if name in inputs else formatter.digits(name, value)
+        return formatter.choice(name, value) or formatter.number(printed)
 
     head = [formatter.caption(name, named=False) for name in names]
     for count in range(min(len(solutions), _MOST_CASES), _FEWEST_CASES - 1, -1):
-        rows = sorted(row for own in list(solutions.values())[:count] for row in own)
-        table = type.table(head, [list(map(cell, names, row)) for row in rows], [1] * len(names))
-        section = type.section(formatter.word("cases to try"), table)
-        if sum(block.height + type.air for block in section) <= room:
+        rows = sorted(row for case_rows in list(solutions.values())[:count] for row in case_rows)
+        table = typographer.table(head, [list(map(cell, names, row)) for row in rows], [1] * len(names))
+        section = typographer.section(formatter.word("cases to try"), table)
+        if sum(block.height + typographer.air for block in section) <= room:
             return section
     return []
 
 
 def extent(context: LayoutContext, name: str) -> Phrase:
+    """Return the values that a variable has on the chart: its range with its unit, or the names of its choices."""
     if context.spec.variables[name].choices:
         return phrase(", ".join(context.formatter.choice(name, value) for value in context.spec.variables[name].listed))
     low, high = context.spec.relation.ranges[name]
@@ -82,7 +92,10 @@ def extent(context: LayoutContext, name: str) -> Phrase:
     )
 
 
-def _symbols(context: LayoutContext, type: Typographer) -> list[Block]:
+def _symbols(context: LayoutContext, typographer: Typographer) -> list[Block]:
+    """Return the table of the chart's symbols, with their meanings, units and ranges, and paragraphs on bands and named
+    values.
+    """
     formatter, spec = context.formatter, context.spec
     rows: list[list[Cell]] = []
     for name in [*spec.variables, *spec.file.constants]:
@@ -105,28 +118,37 @@ def _symbols(context: LayoutContext, type: Typographer) -> list[Block]:
         for name in [*spec.variables, *spec.file.constants]
         if len(spec.quantity(name).named) > 1
     ]
-    bands = [type.paragraph(text)] if (text := bands_text(context)) else []
-    return [*type.table(head, rows, [0] * 4), *bands, *(type.paragraph(phrase(text, ".")) for text in named)]
+    bands = [typographer.paragraph(text)] if (text := bands_text(context)) else []
+    return [
+        *typographer.table(head, rows, [0] * 4),
+        *bands,
+        *(typographer.paragraph(phrase(text, ".")) for text in named),
+    ]
 
 
-def _tables(context: LayoutContext, type: Typographer) -> Iterator[Block]:
-    """Those that are small enough to print."""
+def _tables(context: LayoutContext, typographer: Typographer) -> Iterator[Block]:
+    """Yield the blocks of each of the chart's lookup tables that is small enough to print."""
     formatter = context.formatter
     for name, table in context.spec.file.tables.items():
         arguments = formatter.table_arguments(name)
-        if table.columns and len(table.columns) <= 10 and len(table.rows) <= 20:
+        if table.columns and len(table.columns) <= _MOST_COLUMNS and len(table.rows) <= _MOST_ROWS:
             corner = phrase(formatter.symbol(name), formatter.word("colon"), arguments[0], " ↓  ", arguments[1], " →")
             rows = [
                 [formatter.number(v) for v in (row, *values)]
                 for row, values in zip(table.rows, table.values, strict=True)
             ]
-            yield from type.table([corner, *map(formatter.number, table.columns)], rows, [1] * (len(table.columns) + 1))
-        elif not table.columns and len(table.rows) <= 10:
+            yield from typographer.table(
+                [corner, *map(formatter.number, table.columns)], rows, [1] * (len(table.columns) + 1)
+            )
+        elif not table.columns and len(table.rows) <= _MOST_COLUMNS:  # it is printed across the page
             values = [formatter.symbol(name), *(formatter.number(value) for (value,) in table.values)]
-            yield from type.table([arguments[0], *map(formatter.number, table.rows)], [values], [1] * len(values))
+            yield from typographer.table(
+                [arguments[0], *map(formatter.number, table.rows)], [values], [1] * len(values)
+            )
 
 
-def examples_table(context: LayoutContext, type: Typographer) -> list[Block]:
+def examples_table(context: LayoutContext, typographer: Typographer) -> list[Block]:
+    """Return the chart file's examples as a table of printed against exact answers, with their notes; or no blocks."""
     formatter = context.formatter
     rows: list[list[Cell]] = []
     remarks = []
@@ -136,7 +158,7 @@ def examples_table(context: LayoutContext, type: Typographer) -> list[Block]:
         label = example.point or str(number)
         with suppress(ChartError):  # an edited chart may no longer admit it
             stated = joined((formatter.statement(name, value) for name, value in given), formatter.word("list"))
-            for index, row in enumerate(_answers(context, example)):
+            for index, row in enumerate(_answer_rows(context, example)):
                 rows.append([label if index == 0 else "", stated if index == 0 else (), *row])
             if example.note:
                 remarks.append(phrase(f"{label}. ", note_text(formatter, example.note)))
@@ -144,24 +166,30 @@ def examples_table(context: LayoutContext, type: Typographer) -> list[Block]:
         return []
     head = ["", *map(formatter.word, ("given", "sought", "printed", "exact", "gap"))]
     kept = [k for k in range(len(head)) if any(row[k] for row in rows)]
-    table = type.table([head[k] for k in kept], [[row[k] for k in kept] for row in rows], [float(k > 2) for k in kept])
-    return [*table, *([type.paragraph(joined(remarks, " "), "note")] if remarks else [])]
+    aligns = (0.0, 0.0, 0.0, 1.0, 1.0, 1.0)
+    table = typographer.table(
+        [head[k] for k in kept], [[row[k] for k in kept] for row in rows], [aligns[k] for k in kept]
+    )
+    return [*table, *([typographer.paragraph(joined(remarks, " "), "note")] if remarks else [])]
 
 
-def _answers(context: LayoutContext, example: Example) -> Iterator[list[Cell]]:
-    """Exact values are worked out here, not taken from the file."""
+def _answer_rows(context: LayoutContext, example: Example) -> Iterator[list[Cell]]:
+    """Yield a row for each answer of an example: its caption, the printed value, the exact one, and their gap in per
+    cent.
+
+    The exact values are worked out here, not taken from the file.
+    """
     formatter, constants = context.formatter, context.spec.file.constants
     spec = edited(context.spec, {name: value for name, value in example.given.items() if name in constants}, {})
     known = {name: np.asarray(value) for name, value in example.given.items() if name not in constants}
     for values in solve(spec, known).solutions:
-        for name in [n for n in values if n in example.exact | example.printed] or [
-            n for n in spec.drawn if n not in known
-        ]:
+        stated = [name for name in values if name in example.exact | example.printed]
+        for name in stated or [name for name in spec.drawn if name not in known]:
             printed = example.printed.get(name)
             gap = round(100 * (printed / values[name] - 1), 1) if printed is not None and values[name] else None
             yield [
                 formatter.caption(name, named=False),
                 "" if printed is None else formatter.number(printed),
-                formatter.number(significant(values[name], 4)),
+                formatter.number(significant(values[name], _EXACT_DIGITS)),
                 "" if gap is None else phrase("+" if gap > 0 else "", formatter.amount(gap, "%")),
             ]

@@ -25,20 +25,27 @@ from abaque.spec.chart_spec import ChartSpec, Limit
 
 Draw = Callable[[tuple[float, float], bool], Drawing]  # a bare figure at a size, with or without the reading
 _FIGURE_SHARE = 0.42  # of the page's height, for which the type may shrink
+_MARGIN = 0.07  # of the page's width: 15 mm on A4
+_TYPE_SIZES = (9.5, 8.6, 7.7, 6.8)  # points on A4, tried in turn until the figure has its room
+_LEAST_FIGURE = 45  # mm of height; a lower chart cannot be read
+_HALF_GUTTER = 3  # mm on each side of the middle of the page, between two columns
+_BETWEEN_FIELDS = 4  # mm
+_ROOM_TO_SIGN = 5  # mm above the fields
 
 
 def note(
     spec: ChartSpec, known: Mapping[str, float], draw: Draw, page: Page, style: Style, language: Language
 ) -> Document:
+    """Return the calculation note for the `known` values as a Document: one page, or two if the chart needs its own."""
     context, solution = text_context(spec, page, style, language), solved(spec, known)
-    area = Box(0, 0, page.width, page.height).grown(-0.07 * page.width)
-    for size in (9.5, 8.6, 7.7, 6.8):
-        type = Typographer(area.width, round(size * page.zoom, 1))
-        head, foot = _head(context, type, known, solution), _foot(context, type)
-        room = area.inset(0, foot.height + type.air, 0, head.height + 2 * type.air)
+    area = Box(0, 0, page.width, page.height).grown(-_MARGIN * page.width)
+    for size in _TYPE_SIZES:
+        typographer = Typographer(area.width, round(size * page.zoom, 1))
+        head, foot = _head(context, typographer, known, solution), _foot(context, typographer)
+        room = area.inset(0, foot.height + typographer.air, 0, head.height + 2 * typographer.air)
         if room.height > _FIGURE_SHARE * page.height:
             break
-    if room.height < 45:
+    if room.height < _LEAST_FIGURE:
         raise ChartError("this case does not fit on one page; give a larger paper")
     on_chart = not any(spec.relation.strays(values, spec.drawn) for values in solution.solutions)
     sheet, apart = _figure(lambda size: draw(size, on_chart), room, area)
@@ -48,7 +55,7 @@ def note(
     pages = [items, chart] if apart else [items + chart]
     title = f"{context.formatter.word('note')}{context.formatter.word('colon')}{title_of(context)}"
     return Document(
-        [DocumentPage(Scene(page.width, page.height, tuple(own), style)) for own in pages],
+        [DocumentPage(Scene(page.width, page.height, tuple(page_items), style)) for page_items in pages],
         title,
         language,
         [*solution.warnings, *sheet.warnings],
@@ -56,7 +63,9 @@ def note(
 
 
 def _figure(draw: Callable[[tuple[float, float]], Drawing], room: Box, page: Box) -> tuple[Sheet, bool]:
-    """With whether it needs a page of its own, as one in many stages does."""
+    """Return the chart drawn to fill `room`, and False; or, if it does not fit there, drawn to fill
+    `page`, and True.
+    """
     try:
         return draw((room.width, room.height)).approved(), False
     except ChartError as refusal:
@@ -65,11 +74,12 @@ def _figure(draw: Callable[[tuple[float, float]], Drawing], room: Box, page: Box
     return draw((page.width, page.height)).approved(), True
 
 
-def _head(context: LayoutContext, type: Typographer, known: Mapping[str, float], solution: Solution) -> Block:
+def _head(context: LayoutContext, typographer: Typographer, known: Mapping[str, float], solution: Solution) -> Block:
+    """Return all that stands above the chart: titles, formula, givens, results, listed sizes and warnings."""
     formatter = context.formatter
-    half = replace(type, width=type.width / 2 - 3)
+    half = replace(typographer, width=typographer.width / 2 - _HALF_GUTTER)
     name = half.title(formatter.word("note"), 1.8)
-    top = beside([name, half.field(formatter.word("project"))], type.width - name.width - half.width)
+    top = beside([name, half.field(formatter.word("project"))], typographer.width - name.width - half.width)
     results = []
     for number, values in enumerate(solution.solutions, 1):
         heading = (
@@ -87,67 +97,63 @@ def _head(context: LayoutContext, type: Typographer, known: Mapping[str, float],
     units = legend(context, every=True)
     blocks = [
         top,
-        type.title(title_of(context), 1.2),
-        rule(type.width),
-        *type.section(
+        typographer.title(title_of(context), 1.2),
+        rule(typographer.width),
+        *typographer.section(
             formatter.word("formula"),
-            [formula(context, 1.1 * type.size, type.width, 0, every=True), *([type.paragraph(units)] if units else [])],
+            [
+                formula(context, 1.1 * typographer.size, typographer.width, 0, every=True),
+                *([typographer.paragraph(units)] if units else []),
+            ],
         ),
-        beside(columns, type.width - half.width - columns[0].width),
-        *type.section(formatter.word("sizes"), _sizes(context, type, solution)),
-        *type.section(
+        beside(columns, typographer.width - half.width - columns[0].width),
+        *typographer.section(formatter.word("sizes"), _sizes(context, typographer, solution)),
+        *typographer.section(
             formatter.word("warnings"),
-            [type.paragraph(joined(_warnings(context, known, solution), " ") or formatter.word("no warnings"))],
+            [typographer.paragraph(joined(_warnings(context, known, solution), " ") or formatter.word("no warnings"))],
         ),
     ]
-    return stacked(blocks, type.air)
+    return stacked(blocks, typographer.air)
 
 
-def _values(context: LayoutContext, type: Typographer, values: Mapping[str, float], found: bool) -> list[Block]:
-    """What was sought stands in bold; intermediate values follow it."""
+def _values(context: LayoutContext, typographer: Typographer, values: Mapping[str, float], found: bool) -> list[Block]:
+    """Return a table of the values with their names. If they were `found`, the drawn ones come first, in bold."""
     formatter, spec = context.formatter, context.spec
     rows: list[list[Cell]] = []
     for name in sorted(values, key=lambda name: name not in spec.drawn):
         stated = formatter.statement(name, values[name], found)
-        rows.append(
-            [
-                formatter.text(spec.variables[name].name),
-                in_face(stated, "bold") if found and name in spec.drawn else stated,
-            ]
-        )
+        if found and name in spec.drawn:
+            stated = in_face(stated, "bold")
+        rows.append([formatter.text(spec.variables[name].name), stated])
     if not any(row[0] for row in rows):
         rows = [row[1:] for row in rows]
-    return type.table([], rows, [0.0] * len(rows[0])) if rows else []
+    return typographer.table([], rows, [0.0] * len(rows[0])) if rows else []
 
 
-def _sizes(context: LayoutContext, type: Typographer, solution: Solution) -> list[Block]:
+def _sizes(context: LayoutContext, typographer: Typographer, solution: Solution) -> list[Block]:
+    """Return a table of the listed sizes next to the exact answer, with what follows from each; or no blocks."""
     formatter, names = context.formatter, context.spec.drawn
     rows: list[list[Cell]] = []
     for size in solution.sizes:
-        cells = [
-            formatter.number(
-                formatter.digits(n, size.values[n]) if n not in (size.variable, *size.holding) else size.values[n]
-            )
-            for n in names
-        ]
+        cells = []
+        for name in names:
+            is_exact = name in (size.variable, *size.holding)
+            cell = formatter.number(size.values[name] if is_exact else formatter.digits(name, size.values[name]))
+            cells.append(in_face(cell, "bold") if name == size.variable else cell)
         kept = joined(map(formatter.symbol, size.holding), ", ")
-        verdict = formatter.word("not valid") if _broken(context.spec, size.values) else ""
-        rows.append(
-            [
-                kept,
-                *(in_face(c, "bold") if n == size.variable else c for n, c in zip(names, cells, strict=True)),
-                verdict,
-            ]
-        )
+        verdict = formatter.word("not valid") if _broken_limits(context.spec, size.values) else ""
+        rows.append([kept, *cells, verdict])
     head: list[Cell] = [formatter.word("keeping"), *(formatter.caption(name, named=False) for name in names), ""]
-    return type.table(head, rows, [0, *[1] * len(names), 0]) if rows else []
+    return typographer.table(head, rows, [0, *[1] * len(names), 0]) if rows else []
 
 
-def _broken(spec: ChartSpec, values: Mapping[str, float]) -> Sequence[Limit]:
+def _broken_limits(spec: ChartSpec, values: Mapping[str, float]) -> Sequence[Limit]:
+    """Return the limits of validity and of the domain that the case breaks."""
     return [limit for limit in (*spec.limits, *spec.domain) if limit.working.margin(values) < 0]
 
 
 def _warnings(context: LayoutContext, known: Mapping[str, float], solution: Solution) -> Iterator[Phrase]:
+    """Yield a sentence for each guess, doubt, further solution, broken limit and value off the chart."""
     formatter, spec = context.formatter, context.spec
     yield from (phrase(text[0].upper() + text[1:] + ".") for text in spec.guesses)
     basis = {name: known[name] for name in spec.relation.independent(known)}
@@ -155,7 +161,7 @@ def _warnings(context: LayoutContext, known: Mapping[str, float], solution: Solu
     if len(solution.solutions) > 1:
         yield formatter.say("several", str(len(solution.solutions)))
     for values in solution.solutions:
-        for limit in _broken(spec, values):
+        for limit in _broken_limits(spec, values):
             yield in_face(formatter.say("beyond validity", limit_text(context, limit)), "bold")
         for name in spec.relation.strays(values, spec.drawn):
             yield formatter.say(
@@ -163,12 +169,13 @@ def _warnings(context: LayoutContext, known: Mapping[str, float], solution: Solu
             )
 
 
-def _foot(context: LayoutContext, type: Typographer) -> Block:
+def _foot(context: LayoutContext, typographer: Typographer) -> Block:
+    """Return the source, and the fields in which the note is signed and dated."""
     formatter = context.formatter
     shares = {"calculated by": 0.39, "checked by": 0.37, "date": 0.24}
-    fields = beside(
-        [replace(type, width=share * (type.width - 8)).field(formatter.word(key)) for key, share in shares.items()], 4
-    )
-    small = replace(type, size=context.page.note_size)
+    room = typographer.width - 2 * _BETWEEN_FIELDS
+    lines = [replace(typographer, width=share * room).field(formatter.word(key)) for key, share in shares.items()]
+    fields = beside(lines, _BETWEEN_FIELDS)
+    small = replace(typographer, size=context.page.note_size)
     source = [small.paragraph(formatter.text(context.spec.file.source), "note")] if context.spec.file.source else []
-    return stacked([*source, Block(ascent=5), fields], type.air)
+    return stacked([*source, Block(ascent=_ROOM_TO_SIGN), fields], typographer.air)

@@ -24,23 +24,37 @@ from abaque.layout.text.phrase import phrase
 from abaque.render.canvas import DocumentPage
 from abaque.spec.chart_spec import ChartSpec
 
-_OVERLAP = 10  # mm
-_MAX_TILES = 100
+_OVERLAP = 10  # mm that neighbouring tiles share, to glue on
+_MAX_TILES = 100  # more than anyone would paste together
 _BLEED = 4.5  # mm that a letter on the cut may reach into the margin
+_OVERHANG = 1.4  # mm by which a sheet's labels may reach into its margin
+_SMALLEST_TILE = 100  # mm: the shorter side of A6, roughly
+_CROP_MARK = 5  # mm from a corner to the far end of its marks
+_SEAM_ARROW = 3  # mm long
+_NAME_SIZE = 7  # points
+_NAME_BELOW, _NAME_ABOVE = 4, 2.4  # mm from the tile's edge to the baseline of its name
+_NAME_STEP = 6  # mm between the places that are tried for it
+_MAP_INSET, _MAP_AIR = 3, 5  # mm inside the margins, and above and below the map
+_HEAVY_ROLES = ("frame", "stem", "pivot", "family1", "family2")  # enough lines to know the chart by
 
 
 @dataclass(frozen=True)
 class _Tile:
+    """One sheet of a poster."""
+
     name: str
     window: Box  # of the poster
     followed: tuple[bool, bool]  # by a tile to its right, and by one below
 
 
 def poster(spec: ChartSpec, sheet: Sheet, tile_pages: Sequence[Page]) -> Document:
-    inked = sheet.page.printable.grown(1.4)
+    """Return the sheet as a Document of an assembly map and tiles, on that one of `tile_pages` which
+    needs the fewest.
+    """
+    inked = sheet.page.printable.grown(_OVERHANG)
     page = min(reversed(tile_pages), key=lambda page: math.prod(_counts(inked, page)))
     count = math.prod(_counts(inked, page))
-    if min(page.width, page.height) < 100:
+    if min(page.width, page.height) < _SMALLEST_TILE:
         raise ChartError("tile: the sheets are too small; use A6 or larger")
     if count == 1 or sorted((page.width, page.height)) == sorted((sheet.page.width, sheet.page.height)):
         raise ChartError("tile: the chart fits on one such sheet; give a larger paper, as in --paper A1 --tile A4")
@@ -48,18 +62,21 @@ def poster(spec: ChartSpec, sheet: Sheet, tile_pages: Sequence[Page]) -> Documen
         raise ChartError(f"tile: it would take more than the limit of {_MAX_TILES} sheets; use larger ones")
     context = text_context(spec, page, sheet.scene.style, sheet.language)
     tiles = list(_tiles(inked, page))
-    leaves = [DocumentPage(_map(context, sheet.scene, tiles), context.formatter.word("assembly"))]
-    leaves += [DocumentPage(_tile_page(context, sheet.scene, tile), tile.name) for tile in tiles]
-    return Document(leaves, title_of(context), sheet.language, sheet.warnings)
+    pages = [DocumentPage(_assembly_page(context, sheet.scene, tiles), context.formatter.word("assembly"))]
+    pages += [DocumentPage(_tile_page(context, sheet.scene, tile), tile.name) for tile in tiles]
+    return Document(pages, title_of(context), sheet.language, sheet.warnings)
 
 
 def _counts(inked: Box, page: Page) -> list[int]:
-    """Columns and rows."""
+    """Return how many columns and how many rows of this page it takes to cover the inked box."""
     return [max(1, math.ceil(count)) for count in (inked.size - _OVERLAP) / (page.printable.size - _OVERLAP)]
 
 
 def _tiles(inked: Box, page: Page) -> Iterator[_Tile]:
-    """All of one size, so that none holds a mere sliver."""
+    """Yield the tiles that cover the inked box, row by row from the top.
+
+    All have one size, so that none is a sliver.
+    """
     columns, rows = _counts(inked, page)
     step = (inked.size - _OVERLAP) / (columns, rows)
     for row in range(rows):
@@ -70,12 +87,16 @@ def _tiles(inked: Box, page: Page) -> Iterator[_Tile]:
 
 
 def _tile_page(context: LayoutContext, scene: Scene, tile: _Tile) -> Scene:
+    """Return the page of one tile: its part of the scene, with crop marks, arrows at the seams and its name."""
     page, window = context.page, tile.window
     shift = page.printable.left - window.left, page.printable.top - window.top
-    items = [moved(part, *shift) for item in scene.items if (part := _within(item, window))]
+    items = [moved(part, *shift) for item in scene.items if (part := _clip_item(item, window))]
     box = Box(window.left + shift[0], window.bottom + shift[1], window.right + shift[0], window.top + shift[1])
     for (x, y), (across, up) in zip(box.ring[:4], ((-1, -1), (1, -1), (1, 1), (-1, 1)), strict=True):
-        items += [line("tick", (x + across, y), (x + 5 * across, y)), line("tick", (x, y + up), (x, y + 5 * up))]
+        items += [
+            line("tick", (x + across, y), (x + _CROP_MARK * across, y)),
+            line("tick", (x, y + up), (x, y + _CROP_MARK * up)),
+        ]
     # Where the cut edges of the next tiles come to lie.
     x, y = box.right - _OVERLAP, box.bottom + _OVERLAP
     seams = [
@@ -83,14 +104,16 @@ def _tile_page(context: LayoutContext, scene: Scene, tile: _Tile) -> Scene:
         [((box.left - 0.5, y), (1, 0)), ((box.right + 0.5, y), (-1, 0))],
     ]
     for followed, arrows in zip(tile.followed, seams, strict=True):
-        items += [arrowhead(np.array(tip), np.array(way, float), 3, "text") for tip, way in arrows if followed]
+        items += [
+            arrowhead(np.array(tip), np.array(way, float), _SEAM_ARROW, "text") for tip, way in arrows if followed
+        ]
     # In the first spot of the margins where no letter of the chart reaches out.
-    name = set_line(context.formatter.say("sheet", tile.name), 7, "note")
+    name = set_line(context.formatter.say("sheet", tile.name), _NAME_SIZE, "note")
     outliers = [fonts.ink(item) for item in items if isinstance(item, Text) and not box.holds(fonts.ink(item))]
     spots = [
         name.at((at, level), 0, 0)
-        for level in (box.bottom - 4, box.top + 2.4)
-        for at in np.arange(box.left + 3, x - name.width - 2, 6)
+        for level in (box.bottom - _NAME_BELOW, box.top + _NAME_ABOVE)
+        for at in np.arange(box.left + 3, x - name.width - 2, _NAME_STEP)  # clear of the crop mark and the arrow
     ]
     free = (
         s for s in spots if not any(shapely.Polygon(s.corners).dwithin(shapely.Polygon(ink), 1) for ink in outliers)
@@ -98,70 +121,68 @@ def _tile_page(context: LayoutContext, scene: Scene, tile: _Tile) -> Scene:
     return Scene(page.width, page.height, (*items, *next(free, spots[0]).items), scene.style)
 
 
-def _within(item: Item, window: Box) -> Item | None:
-    """Lines are cut at the window. Of a text, the letters stay that fit; the overlap holds each whole somewhere."""
+def _clip_item(item: Item, window: Box) -> Item | None:
+    """Return the part of the item that lies in the window, or None if there is none."""
     if isinstance(item, Text):
-        if window.holds(fonts.ink(item)):
-            return item
-        if not shapely.Polygon(fonts.ink(item)).intersects(shapely.Polygon(window.ring)):
-            return None
-        letters = [_part(item, k, k + 1) for k in range(len(item.text))]
-        kept = [
-            k
-            for k, letter in enumerate(letters)
-            if window.grown(_BLEED).holds(fonts.ink(letter)) and letter.text.strip()
-        ]
-        return _part(item, kept[0], kept[-1] + 1) if kept else None
+        return _clip_text(item, window)
     if not item.pieces or window.holds(np.vstack(item.pieces)):
         return item
+    bounds = window.ring[[0, 2]].ravel()
+    parts = []
     if isinstance(item, Shape):
-        rings = (
-            shapely.clip_by_rect(shapely.Polygon(piece).buffer(0), *window.ring[[0, 2]].ravel())
-            for piece in item.pieces
-        )
-        turns = [shapely.LinearRing(piece).is_ccw for piece in item.pieces]
-        parts = [
-            shapely.orient_polygons(p, exterior_cw=not ccw).exterior
-            for ring, ccw in zip(rings, turns, strict=True)
-            for p in shapely.get_parts(ring)
-            if not p.is_empty
-        ]
+        for piece in item.pieces:
+            clipped = shapely.clip_by_rect(shapely.Polygon(piece).buffer(0), *bounds)
+            is_hole = not shapely.LinearRing(piece).is_ccw
+            polygons = [polygon for polygon in shapely.get_parts(clipped) if not polygon.is_empty]
+            parts += [shapely.orient_polygons(polygon, exterior_cw=is_hole).exterior for polygon in polygons]
     else:
-        parts = list(
-            shapely.get_parts(
-                shapely.clip_by_rect(shapely.MultiLineString(list(item.pieces)), *window.ring[[0, 2]].ravel())
-            )
-        )
+        parts += list(shapely.get_parts(shapely.clip_by_rect(shapely.MultiLineString(list(item.pieces)), *bounds)))
     pieces = tuple(shapely.get_coordinates(part) for part in parts if not part.is_empty)
     return replace(item, pieces=pieces) if pieces else None
 
 
-def _part(text: Text, start: int, end: int) -> Text:
+def _clip_text(text: Text, window: Box) -> Text | None:
+    """Return the letters of the text that fit in the window, or None. The overlap holds each whole on some tile."""
+    if window.holds(fonts.ink(text)):
+        return text
+    if not shapely.Polygon(fonts.ink(text)).intersects(shapely.Polygon(window.ring)):
+        return None
+    with_bleed = window.grown(_BLEED)
+    letters = [_substring(text, k, k + 1) for k in range(len(text.text))]
+    kept = [k for k, letter in enumerate(letters) if with_bleed.holds(fonts.ink(letter)) and letter.text.strip()]
+    return _substring(text, kept[0], kept[-1] + 1) if kept else None
+
+
+def _substring(text: Text, start: int, end: int) -> Text:
+    """Return the letters from `start` up to `end` as a Text that stands where they did."""
     x, y = turned(np.array([fonts.width(text.text[:start], text.face, text.size), 0]), text.angle)
     return replace(text, text=text.text[start:end], x=text.x + x, y=text.y + y)
 
 
-def _map(context: LayoutContext, scene: Scene, tiles: Sequence[_Tile]) -> Scene:
-    """The chart's heavy lines in outline, under the tiles' numbers."""
+def _assembly_page(context: LayoutContext, scene: Scene, tiles: Sequence[_Tile]) -> Scene:
+    """Return the assembly page: instructions, and the chart's heavy lines in miniature under the tiles' names."""
     page, formatter = context.page, context.formatter
-    area = page.printable.grown(-3)
-    type = Typographer(area.width, round(10 * page.zoom, 1))
+    area = page.printable.grown(-_MAP_INSET)
+    typographer = Typographer(area.width, round(10 * page.zoom, 1))
     steps = formatter.say("assembling", str(len(tiles)), formatter.amount(_OVERLAP, "mm"))
     head = stacked(
-        [type.title(formatter.word("assembly")), type.title(title_of(context), 1.1), type.paragraph(steps)], type.air
+        [
+            typographer.title(formatter.word("assembly")),
+            typographer.title(title_of(context), 1.1),
+            typographer.paragraph(steps),
+        ],
+        typographer.air,
     )
     foot = ruler(context, area.width)
-    room = area.inset(0, foot.height + 5, 0, head.height + 5)
+    room = area.inset(0, foot.height + _MAP_AIR, 0, head.height + _MAP_AIR)
     scale = (room.size / (scene.width, scene.height)).min()
     origin = room.place(np.array([0.5, 0.5])) - scale * np.array([scene.width, scene.height]) / 2
-    heavy = (
-        i for i in scene.items if isinstance(i, Path) and i.role in ("frame", "stem", "pivot", "family1", "family2")
-    )
+    heavy = (item for item in scene.items if isinstance(item, Path) and item.role in _HEAVY_ROLES)
     canvas = LabelCanvas(area)
     canvas.breakable += [Path(tuple(origin + scale * piece for piece in path.pieces), "grid-fine") for path in heavy]
     for tile in tiles:
         ring = origin + scale * tile.window.ring
         canvas.draw(line("scale", *ring))
-        canvas.offer(set_line(phrase(tile.name, face="bold"), type.size).at(ring[:4].mean(axis=0)))
+        canvas.offer(set_line(phrase(tile.name, face="bold"), typographer.size).at(ring[:4].mean(axis=0)))
     text = placed([(head, area.top), (foot, area.bottom + foot.height)], area.left)
     return Scene(page.width, page.height, (*canvas.items(scene.style), *text), scene.style)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from abaque.documents.document import Document, title_of
-from abaque.documents.typography import Typographer, placed, poured, text_area
+from abaque.documents.typography import ROW_GAP, Typographer, placed, poured, text_area
 from abaque.formula.numerals import rounded_up, significant
 from abaque.kinds.points.tally import Tally
 from abaque.layout.context import LayoutContext
@@ -16,9 +16,12 @@ from abaque.layout.text.phrase import Phrase, joined, phrase, unstyled
 from abaque.render.canvas import DocumentPage
 
 _Table = list[list[Phrase]]  # its first row is the head
+_TYPE_SIZE = 9.5  # points on A4; small enough for several tables side by side
 
 
 def tally_text(formatter: Formatter, tally: Tally) -> str:
+    """Return the tally's tables and its remark on rounding as plain text, in aligned columns."""
+
     def lines(table: _Table) -> str:
         cells = [[_plain(cell) for cell in row] for row in table]
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
@@ -28,66 +31,59 @@ def tally_text(formatter: Formatter, tally: Tally) -> str:
 
 
 def tally_sheet(context: LayoutContext, tally: Tally) -> Document:
+    """Return the tally's tables and its remark on rounding as a Document."""
     formatter, page, area = context.formatter, context.page, text_area(context.page)
-    type = Typographer(area.width, round(9.5 * page.zoom, 1))
+    typographer = Typographer(area.width, round(_TYPE_SIZE * page.zoom, 1))
     tables = [
-        stacked(type.table(head, rows, [1] * len(head)), 0.45 * type.air) for head, *rows in _tables(formatter, tally)
+        stacked(typographer.table(head, rows, [1] * len(head)), ROW_GAP * typographer.air)
+        for head, *rows in _tables(formatter, tally)
     ]
-    rows = in_rows([table.raised(-table.ascent) for table in tables], area.width, 4 * type.air)
-    source = replace(type, size=page.note_size).paragraph(formatter.text(context.spec.file.source) or " ", "note")
+    rows = in_rows([table.raised(-table.ascent) for table in tables], area.width, 4 * typographer.air)
+    source = replace(typographer, size=page.note_size).paragraph(
+        formatter.text(context.spec.file.source) or " ", "note"
+    )
     title = formatter.text(context.spec.file.title) or formatter.word("points scale")
-    blocks = [type.title(title), type.paragraph(_remark(formatter, tally)), *rows, source]
+    blocks = [typographer.title(title), typographer.paragraph(_remark(formatter, tally)), *rows, source]
     scenes = (
-        Scene(page.width, page.height, tuple(placed(own, area.left)), context.style)
-        for own in poured(blocks, area, 3 * type.air)
+        Scene(page.width, page.height, tuple(placed(page_blocks, area.left)), context.style)
+        for page_blocks in poured(blocks, area, 3 * typographer.air)
     )
     return Document([DocumentPage(scene) for scene in scenes], title_of(context), formatter.language)
 
 
 def _tables(formatter: Formatter, tally: Tally) -> Iterator[_Table]:
-    for own in tally.scores:
-        name = own.variable
-        head = joined(
-            [formatter.caption(name), *(formatter.statement(*pair) for pair in own.given.items())],
-            formatter.word("list"),
-        )
-        rows = zip(own.values, own.points, strict=True)
-        yield [
-            [head, formatter.say("points scale")],
-            *(
-                [phrase(formatter.choice(name, values.low) or formatter.interval(values)), formatter.number(points)]
-                for values, points in rows
-            ),
-        ]
-    yield [
-        [formatter.say("total scale"), *map(formatter.caption, tally.results)],
-        *(
-            [
-                formatter.number(total),
-                *(
-                    formatter.number(formatter.digits(n, v[k])) if math.isfinite(v[k]) else ()
-                    for n, v in tally.results.items()
-                ),
-            ]
-            for k, total in enumerate(tally.totals)
-        ),
-    ]
+    """Yield a table of points for each input, and last the table from totals to results."""
+    for scores in tally.scores:
+        name = scores.variable
+        conditions = [formatter.statement(*pair) for pair in scores.given.items()]
+        caption = joined([formatter.caption(name), *conditions], formatter.word("list"))
+        table = [[caption, formatter.say("points scale")]]
+        for values, points in zip(scores.values, scores.points, strict=True):
+            label = formatter.choice(name, values.low) or formatter.interval(values)
+            table.append([phrase(label), formatter.number(points)])
+        yield table
+
+    def result_cell(name: str, value: float) -> Phrase:
+        return formatter.number(formatter.digits(name, value)) if math.isfinite(value) else ()
+
+    table = [[formatter.say("total scale"), *map(formatter.caption, tally.results)]]
+    for row, total in enumerate(tally.totals):
+        results = [result_cell(name, column[row]) for name, column in tally.results.items()]
+        table.append([formatter.number(total), *results])
+    yield table
 
 
 def _remark(formatter: Formatter, tally: Tally) -> Phrase:
-    errors = (
-        formatter.say(
-            "rounding of",
-            formatter.symbol(name),
-            formatter.amount(significant(typical, 1), unit),
-            formatter.amount(rounded_up(most, 2), unit),
-        )
-        for name, (typical, most) in tally.errors.items()
-        for unit in [formatter.spec.variables[name].show]
-    )
+    """Return the sentence that says how much rounding to whole points may change each result."""
+    errors = []
+    for name, (typical, most) in tally.errors.items():
+        unit = formatter.spec.variables[name].show
+        amounts = formatter.amount(significant(typical, 1), unit), formatter.amount(rounded_up(most, 2), unit)
+        errors.append(formatter.say("rounding of", formatter.symbol(name), *amounts))
     return formatter.say("rounding", formatter.number(tally.most_points), joined(errors, formatter.word("steps")))
 
 
 def _plain(text: Phrase) -> str:
+    """Return a phrase as a string, with ^ before an exponent and _ before an index."""
     marks = {1: "^", -1: "_"}
     return " ".join(unstyled(tuple(s._replace(text=marks.get(s.script, "") + s.text) for s in text)).split())

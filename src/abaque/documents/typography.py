@@ -14,75 +14,91 @@ from abaque.layout.text.phrase import Phrase, phrase
 
 Cell: TypeAlias = Phrase | str
 _BETWEEN_COLUMNS = 3.5  # mm
+_PARAGRAPH_GAP = 0.2  # mm for each point of type size: a little over half a line
+_TITLE_SCALE, _HEADING_SCALE, _TABLE_SCALE = 1.7, 1.1, 0.94  # times the size of the body text
+_PICTURE_TO_TEXT, _LABEL_TO_LINE = 3, 2  # mm
+_CELL_SLACK = 1.2  # mm added to a column, so that its widest cell does not wrap
+_ROWS_IN_PART = 16  # a page may end after each part of a table, and seldom wastes much
+ROW_GAP = 0.45  # of the gap between paragraphs, for the rows of a table
+_TEXT_MARGIN = 0.095  # of the page's shorter side: 20 mm on A4
 
 
 @dataclass(frozen=True)
 class Typographer:
+    """Sets running text for a column that is `width` mm wide."""
+
     width: float
     size: float  # of body text, in points
 
     @property
     def air(self) -> float:
-        """Between paragraphs."""
-        return 0.2 * self.size
+        """The gap between paragraphs, in mm."""
+        return _PARAGRAPH_GAP * self.size
 
-    def title(self, text: str, scale: float = 1.7, align: float = 0) -> Block:
+    def title(self, text: str, scale: float = _TITLE_SCALE, align: float = 0) -> Block:
+        """Return a bold title, `scale` times the size of the body text. `align` is 0 for left and 0.5 for centred."""
         return set_paragraph(phrase(text, face="bold"), round(scale * self.size, 1), self.width, align=align)
 
     def paragraph(self, text: Cell, role: str = "text") -> Block:
+        """Return body text wrapped to the column, in the colour of `role`."""
         return set_paragraph(text, self.size, self.width, role)
 
     def illustrated(self, text: Cell, picture: Block) -> Block:
-        gap = 3 if picture.width else 0
+        """Return a paragraph with a small picture at its top left."""
+        gap = _PICTURE_TO_TEXT if picture.width else 0
         words = replace(self, width=self.width - picture.width - gap).paragraph(text)
         return beside([picture.raised(words.ascent - picture.ascent), words], gap)
 
     def field(self, label: Cell) -> Block:
-        """A line to write on."""
+        """Return a label followed by a line to write on, as wide as the column."""
         name = set_line(label, self.size, "note")
-        length = self.width - name.width - 2
-        return beside([name, rule(length, level=-0.4)], 2)
+        length = self.width - name.width - _LABEL_TO_LINE
+        return beside([name, rule(length, level=-0.4)], _LABEL_TO_LINE)
 
     def section(self, heading: str, body: Sequence[Block]) -> list[Block]:
-        """The heading is one block with what follows it, so that no page ends between them."""
-        head = set_line(phrase(heading.rstrip("."), face="bold"), round(1.1 * self.size, 1))
+        """Return the body's blocks with a heading joined to the first, so that no page ends between them; none for no
+        body.
+        """
+        head = set_line(phrase(heading.rstrip("."), face="bold"), round(_HEADING_SCALE * self.size, 1))
         return [stacked([Block(ascent=1.2 * self.air), head, body[0]], self.air), *body[1:]] if body else []
 
     def table(self, head: Sequence[Cell], rows: Sequence[Sequence[Cell]], aligns: Sequence[float]) -> list[Block]:
-        """In parts of a few rows, between which a page may end. The widest columns wrap."""
-        size = max(SMALLEST_TYPE, round(0.94 * self.size, 1))
-        cells = ([[phrase(cell, face="italic") for cell in head]] if head else []) + [
-            [phrase(c) for c in row] for row in rows
-        ]
-        widths = np.array([[set_line(cell, size).width + 1.2 for cell in row] for row in cells]).max(axis=0)
-        gap = min(_BETWEEN_COLUMNS, self.width / 4 / len(widths))
+        """Return a table as blocks of a few rows each, between which a page may end. The widest columns wrap.
+
+        `aligns` holds 0 for each column that is set left, and 1 for one that is set right. `head` may be empty.
+        """
+        size = max(SMALLEST_TYPE, round(_TABLE_SCALE * self.size, 1))
+        cells = [[phrase(cell) for cell in row] for row in rows]
+        if head:
+            cells.insert(0, [phrase(cell, face="italic") for cell in head])
+        widths = np.array([[set_line(cell, size).width + _CELL_SLACK for cell in row] for row in cells]).max(axis=0)
+        gap = min(_BETWEEN_COLUMNS, self.width / 4 / len(widths))  # the gaps take at most a quarter of the width
         while widths.sum() + gap * (len(widths) - 1) > self.width:
             widths = np.minimum(widths, widths.max() - 0.5)
-        total = widths.sum() + gap * (len(widths) - 1)
-        bar = rule(total)
+        bar = rule(widths.sum() + gap * (len(widths) - 1))
 
-        def set_row(row: Sequence[Phrase]) -> Block:
-            blocks = [set_paragraph(cell, size, width) for cell, width in zip(row, widths, strict=True)]
-            spare = [width - block.width for block, width in zip(blocks, widths, strict=True)]
-            return beside(
-                [
-                    beside([Block(width=a * s), b, Block(width=(1 - a) * s)])
-                    for a, s, b in zip(aligns, spare, blocks, strict=True)
-                ],
-                gap,
-            )
+        def set_cell(cell: Phrase, width: float, align: float) -> Block:
+            block = set_paragraph(cell, size, width)
+            spare = width - block.width
+            return beside([Block(width=align * spare), block, Block(width=(1 - align) * spare)])
 
-        lines = [set_row(row) for row in cells]
-        lines = [bar, lines[0], bar, *lines[1:], bar] if head else lines
-        return [stacked(lines[start : start + 16], 0.45 * self.air) for start in range(0, len(lines), 16)]
+        lines = [beside([set_cell(*column) for column in zip(row, widths, aligns, strict=True)], gap) for row in cells]
+        if head:
+            lines = [bar, lines[0], bar, *lines[1:], bar]
+        starts = range(0, len(lines), _ROWS_IN_PART)
+        return [stacked(lines[start : start + _ROWS_IN_PART], ROW_GAP * self.air) for start in starts]
 
 
 def text_area(page: Page) -> Box:
-    return Box(0, 0, page.width, page.height).grown(-0.095 * min(page.width, page.height))
+    """Return the box that running text fills on the page, in mm."""
+    return Box(0, 0, page.width, page.height).grown(-_TEXT_MARGIN * min(page.width, page.height))
 
 
 def poured(blocks: Sequence[Block], area: Box, gap: float) -> list[list[tuple[Block, float]]]:
-    """Page by page, each block with the height of its top."""
+    """Return the blocks divided into pages, `gap` mm apart.
+
+    Each comes with the height on its page of its top, in mm.
+    """
     pages: list[list[tuple[Block, float]]] = [[]]
     top = area.top
     for block in blocks:
@@ -95,4 +111,5 @@ def poured(blocks: Sequence[Block], area: Box, gap: float) -> list[list[tuple[Bl
 
 
 def placed(blocks: Sequence[tuple[Block, float]], left: float) -> list[Item]:
+    """Return the items of blocks that each come with the height of their top, with their left edges at `left` mm."""
     return [item for block, top in blocks for item in block.at((left, top), 0, 1).items]

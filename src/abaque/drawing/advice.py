@@ -15,18 +15,19 @@ from abaque.layout.paper.page import PAPERS, Page
 from abaque.reader.precision import CarefulReading, Precision
 from abaque.spec.chart_spec import ChartSpec
 
-_MOST_UNREAD = 2  # per cent of the cases
+_MOST_UNREAD = 2  # per cent of the cases; a few always lie just beyond the outermost line
 _AT_END = 0.1  # the share of the unread cases beyond one end of the others, from which that end is named
-_TOO_ROUGH = 10  # per cent
+_TOO_ROUGH = 10  # per cent at worst; such an answer has barely one good digit
 _TOO_ROUGH_BARE = 20  # a figure in a report or a note mostly illustrates
 _ROUGH_CASES = 0.85  # the quantile above which a case counts as rough
-_PER_DECADE = 0.02  # of a range, as a leaning: enough to decide only where none leans
+_PER_DECADE = 0.02  # added to an input's shift for each decade of its range; it decides only where no input is shifted
 _MARGIN = 1.1  # so that the larger page is not warned of in its turn
 _KEPT = 0.6  # of the scale that is to be narrowed
+_ROUND_CUTS = 20  # round values among which the new end of a range is chosen
 
 
 def unread_cases(spec: ChartSpec, reading: CarefulReading) -> Iterator[str]:
-    """A warning, if many cases cannot be read: where they lie, and what would help."""
+    """Yield one warning if many cases cannot be read. It says where they lie, and what would help."""
     if reading.unread_percent <= _MOST_UNREAD or not reading.obstacles:
         return
     obstacle, stopped = max(reading.obstacles.items(), key=lambda pair: int(pair[1].sum()))
@@ -34,36 +35,41 @@ def unread_cases(spec: ChartSpec, reading: CarefulReading) -> Iterator[str]:
     if name in spec.drawn:
         lacking = {"no line": "line", "no panel": "panel"}.get(obstacle.cause, "tick")
         cause = f"{name} has no {lacking} on one side"
-        own = spec.variables[name]
-        if own.step or own.values:
-            remedy = f"{'give it a smaller step' if own.step else 'list more values for it'}, or {remedy}"
+        if spec.variables[name].step:
+            remedy = f"give it a smaller step, or {remedy}"
+        elif spec.variables[name].values:
+            remedy = f"list more values for it, or {remedy}"
     else:  # a pivot, a total or a number between two boxes
-        name = max(inputs_of(spec), key=lambda own: abs(_leaning(spec, own, reading.cases, stopped)))
-    where = _where(spec, name, reading.cases, stopped)
+        name = max(inputs_of(spec), key=lambda input_name: abs(_mean_shift(spec, input_name, reading.cases, stopped)))
+    where = _describe_region(spec, name, reading.cases, stopped)
     yield f"{brief(reading.unread_percent, 2)} % of the cases cannot be read, as {cause}, mostly {where}; {remedy}"
 
 
-def _where(spec: ChartSpec, name: str, cases: Case, chosen: NDArray[np.bool_]) -> str:
-    """The values of one variable in which most of the chosen cases lie: at one end of its range, at both, or amid."""
-    own, others = cases[name][chosen], cases[name][~chosen]
-    low, high = (others.min(), others.max()) if len(others) else (own.min(), own.max())
+def _describe_region(spec: ChartSpec, name: str, cases: Case, chosen: NDArray[np.bool_]) -> str:
+    """Return words such as "where D is above 40 cm", for the values of one variable at which most chosen cases lie."""
+    values, others = cases[name][chosen], cases[name][~chosen]
+    low, high = (others.min(), others.max()) if len(others) else (values.min(), values.max())
     unit = f" {spec.variables[name].show}".rstrip()
-    beyond = [
-        f"{word} {brief(end, 3)}"
-        for word, end, out in (("below", low, own < low), ("above", high, own > high))
-        if out.mean() > _AT_END
-    ]
+    beyond = []
+    if (values < low).mean() > _AT_END:
+        beyond.append(f"below {brief(low, 3)}")
+    if (values > high).mean() > _AT_END:
+        beyond.append(f"above {brief(high, 3)}")
     if beyond:
         return f"where {name} is {' or '.join(beyond)}{unit}"
-    first, last = np.quantile(own, (0.1, 0.9))
+    first, last = np.quantile(values, (0.1, 0.9))
     return f"where {name} is from {brief(first, 3)} to {brief(last, 3)}{unit}"
 
 
 def rough_answers(spec: ChartSpec, reading: CarefulReading, page: Page) -> Iterator[str]:
+    """Yield a warning, with remedies, for each result whose worst error is too large for this kind of page."""
     for name, precision in reading.precisions.items():
         if precision.worst_percent > (_TOO_ROUGH_BARE if page.bare else _TOO_ROUGH):
             typical, worst, unit = stated_figures(spec, name, precision)
-            remedies = [_narrower(spec, precision, reading.cases), *_larger(page, precision.worst_percent / _TOO_ROUGH)]
+            remedies = [
+                _narrowing_advice(spec, precision, reading.cases),
+                *_enlarging_advice(page, precision.worst_percent / _TOO_ROUGH),
+            ]
             if spec.variables[name].step:  # between few lines, neither of those helps
                 remedies = [f"give {name} a smaller step, or none"]
             elif spec.variables[name].values:
@@ -72,32 +78,36 @@ def rough_answers(spec: ChartSpec, reading: CarefulReading, page: Page) -> Itera
             yield f"a careful reader gets {name} to about {usual}, but at worst to {rough}; {', or '.join(remedies)}"
 
 
-def _leaning(spec: ChartSpec, name: str, cases: Case, chosen: NDArray[np.bool_]) -> float:
-    """By which share of its scale the chosen cases lie higher in this variable than all cases do."""
+def _mean_shift(spec: ChartSpec, name: str, cases: Case, chosen: NDArray[np.bool_]) -> float:
+    """Return by what share of the variable's scale the chosen cases lie higher, on average, than all cases do."""
     shares = Axis.plain(name, spec.relation.ranges[name]).position(cases[name])
     return float(shares[chosen].mean() - shares.mean())
 
 
-def _narrower(spec: ChartSpec, precision: Precision, cases: Case) -> str:
-    """The input towards one end of whose range the errors gather most; with no such end, the widest."""
+def _narrowing_advice(spec: ChartSpec, precision: Precision, cases: Case) -> str:
+    """Return advice such as "narrow D to 5..30", for the input at one end of which the errors gather; else for the
+    widest.
+    """
     rough = precision.percents >= np.nanquantile(precision.percents, _ROUGH_CASES)
-    leaning = {name: _leaning(spec, name, cases, rough) for name in inputs_of(spec)}
-    name = max(leaning, key=lambda name: abs(leaning[name]) + _PER_DECADE * _decades(spec.relation.ranges[name]))
+    shifts = {name: _mean_shift(spec, name, cases, rough) for name in inputs_of(spec)}
+    name = max(shifts, key=lambda name: abs(shifts[name]) + _PER_DECADE * _decades(spec.relation.ranges[name]))
     low, high = spec.relation.ranges[name]
-    cut = float(Axis.plain(name, (low, high)).value(_KEPT if leaning[name] > 0 else 1 - _KEPT))
-    inner: Sequence[float] = [value for value in round_values(low, high, 20) if low < value < high] or [cut]
+    cut = float(Axis.plain(name, (low, high)).value(_KEPT if shifts[name] > 0 else 1 - _KEPT))
+    inner: Sequence[float] = [value for value in round_values(low, high, _ROUND_CUTS) if low < value < high] or [cut]
     cut = min(inner, key=lambda value: abs(value - cut))
-    return f"narrow {name} to " + (
-        f"{brief(low)}..{brief(cut)}" if leaning[name] > 0 else f"{brief(cut)}..{brief(high)}"
-    )
+    start, end = (low, cut) if shifts[name] > 0 else (cut, high)
+    return f"narrow {name} to {brief(start)}..{brief(end)}"
 
 
 def _decades(bounds: tuple[float, float]) -> float:
+    """Return how many powers of ten a wide range spans, or 0 for a range that is not wide."""
     return float(abs(np.log10(bounds[1] / bounds[0]))) if is_wide(*bounds) else 0
 
 
-def _larger(page: Page, factor: float) -> Iterator[str]:
-    """Errors shrink in step with the sides of the page, or a little less."""
+def _enlarging_advice(page: Page, factor: float) -> Iterator[str]:
+    """Yield one piece of advice on a paper or size that makes errors `factor` times smaller; none if A0
+    would not do.
+    """
     factor *= _MARGIN
     if page.bare:
         yield f"make the figure {brief(factor + 0.05, 2)} times as large"

@@ -14,24 +14,61 @@ from abaque.layout.paper.scene import Box, Path, Scene, Text
 from abaque.layout.text import fonts
 from abaque.reader.directions import count_carried, count_moves
 
+_OVERHANG = 1.3  # mm that lettering may reach into the margin: what layout allows a label, and a hair
+
 
 @dataclass(frozen=True)
 class Report:
+    """What `Chart.check` finds when it reads the drawn chart against its formula.
+
+    Attributes
+    ----------
+    kind : str
+        The kind of chart, such as "grid" or "alignment".
+    method : str
+        How the formula was made to fit that kind, such as "logarithmic" or "fitted".
+    error_mm : float
+        The worst distance of a drawn line or tick from where the formula puts it.
+    reading_percent : mapping of str to float
+        For each variable, the most that 0.5 mm is worth, in per cent.
+    faults : tuple of str
+        What is false or illegible on the sheet. A sound chart has none.
+    warnings : tuple of str
+        What its user should know.
+    answer_percent : mapping of str to mapping
+        For each result, a careful reader's "typical" and "worst" error, in per cent.
+    answer_error : mapping of str to mapping
+        The same errors in show units.
+    unread_percent : float
+        The per cent of the cases that the reader could not work.
+    moves : int
+        The positions of the ruler, or points on a grid, in one reading.
+    carried : int
+        How many numbers are read in one place and set in another.
+
+    Examples
+    --------
+    >>> import abaque
+    >>> report = abaque.load("z = x*y", x="1..10", y="1..10").check(kind="alignment")
+    >>> report.moves, report.carried
+    (1, 0)
+    """
+
     kind: str
     method: str
-    error_mm: float  # the worst distance of a drawn line or tick from where the formula puts it
-    reading_percent: Mapping[str, float]  # what 0.5 mm is at worst
+    error_mm: float
+    reading_percent: Mapping[str, float]
     faults: tuple[str, ...]
     warnings: tuple[str, ...]
-    answer_percent: Mapping[str, Mapping[str, float]]  # of each result: a careful reader's typical and worst error
-    answer_error: Mapping[str, Mapping[str, float]]  # the same, in show units
-    unread_percent: float  # of the cases, that the reader could not work
+    answer_percent: Mapping[str, Mapping[str, float]]
+    answer_error: Mapping[str, Mapping[str, float]]
+    unread_percent: float
     moves: int
-    carried: int  # numbers that are read in one place and set in another
+    carried: int
 
 
 def audit(drawing: Drawing) -> Report:
-    """The reader gets the finished pages, with their headings and feet, and looks at their numbers and bands too."""
+    """Return the Report of `check`, from reading the finished pages with their headings, feet, numbers and bands."""
     spec, sheet, design = drawing.spec, drawing.sheet, drawing.sheet.design
     pages = [sheet.figure.uncovered] if sheet.figure.uncovered else [scene.items for scene in sheet.scenes]
     reading = read_chart(spec, design, pages, sheet.reading.careful.cases)
@@ -42,7 +79,8 @@ def audit(drawing: Drawing) -> Report:
     elif reading.error_mm > drawing.tolerance:
         faults.append(f"the chart is up to {brief(reading.error_mm, 2)} mm off its formula")
     faults += reading.lettering_and_band_faults()
-    faults += [fault for scene in sheet.scenes for fault in _lettering_faults(scene, sheet.page.printable.grown(1.3))]
+    for scene in sheet.scenes:
+        faults += _lettering_faults(scene, sheet.page.printable.grown(_OVERHANG))
     by_scale, precisions = sheet.figure.reading_percent, reading.careful.precisions
     return Report(
         kind=design.kind,
@@ -54,9 +92,13 @@ def audit(drawing: Drawing) -> Report:
         faults=tuple(dict.fromkeys(faults)),
         warnings=(*sheet.warnings, *sheet.figure.remarks),
         answer_percent={
-            n: {"typical": own.typical_percent, "worst": own.worst_percent} for n, own in precisions.items()
+            result: {"typical": precision.typical_percent, "worst": precision.worst_percent}
+            for result, precision in precisions.items()
         },
-        answer_error={n: {"typical": own.typical_error, "worst": own.worst_error} for n, own in precisions.items()},
+        answer_error={
+            result: {"typical": precision.typical_error, "worst": precision.worst_error}
+            for result, precision in precisions.items()
+        },
         unread_percent=reading.careful.unread_percent,
         moves=count_moves(reading.directions),
         carried=count_carried(reading.directions),
@@ -64,6 +106,9 @@ def audit(drawing: Drawing) -> Report:
 
 
 def _lettering_faults(scene: Scene, printable: Box) -> list[str]:
+    """Return a message for each text that is too small, leaves `printable`, touches another or has a line
+    through it.
+    """
     texts = [item for item in scene.items if isinstance(item, Text)]
     if not texts:
         return []

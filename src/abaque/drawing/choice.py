@@ -15,18 +15,21 @@ _BETTER = 0.15  # by this much a later proposal must beat an earlier one, which 
 
 @dataclass(frozen=True)
 class _Candidate:
+    """A drafted chart, with the estimate by which it is ranked."""
+
     draft: Draft
-    cost: float
-    good: bool
-    lost_sign: str | None
+    cost: float  # lower is better
+    good: bool  # so good that no further proposal need be drafted
+    lost_sign: str | None  # a false case that it gives because it ignores a sign, as text
 
 
 def best_sheet(
     request: Request, proposals: Iterable[Proposal | ChartError], draft: Callable[[Proposal], Draft], cases: Case
 ) -> Sheet:
-    """`cases` are true ones. A chart on which the reader finds a false reading gives way to the next.
+    """Return the finished sheet of the best proposal that the reader finds true, by working the true `cases` on it.
 
-    If every chart has one, the sheet says so: `check` reports it, and it is never saved.
+    If every chart has a false reading, the sheet says so: `check` reports it, and it is never saved. If no proposal can
+    be drawn, the first refusal is raised.
     """
     refusals: list[ChartError] = []
     without_sign: list[_Candidate] = []
@@ -34,7 +37,7 @@ def best_sheet(
     patchy_sheets: list[Sheet] = []
     some_cases = {name: values[:RANKING_CASES] for name, values in cases.items()}
     candidates = _candidates(request, proposals, draft, some_cases, refusals)
-    while found := _until_good(candidates, without_sign):
+    while found := _take_until_good(candidates, without_sign):
         for _, candidate in sorted(enumerate(found), key=lambda pair: pair[1].cost + _BETTER * pair[0]):
             try:
                 sheet = finished(candidate.draft, cases)
@@ -43,7 +46,10 @@ def best_sheet(
                 continue
             if not sheet.false_reading and sheet.reading.careful.unread_percent <= _MOST_UNREAD:
                 return sheet
-            (false_sheets if sheet.false_reading else patchy_sheets).append(sheet)
+            if sheet.false_reading:
+                false_sheets.append(sheet)
+            else:
+                patchy_sheets.append(sheet)
         if patchy_sheets:
             return min(patchy_sheets, key=lambda sheet: sheet.reading.careful.unread_percent // _MOST_UNREAD)
     if false_sheets:
@@ -53,11 +59,18 @@ def best_sheet(
     raise refusals[0]
 
 
-def _until_good(candidates: Iterator[_Candidate], without_sign: list[_Candidate]) -> list[_Candidate]:
+def _take_until_good(candidates: Iterator[_Candidate], without_sign: list[_Candidate]) -> list[_Candidate]:
+    """Return the next candidates, up to the first good one.
+
+    Those that lose a sign are added to `without_sign` instead.
+    """
     found: list[_Candidate] = []
     for candidate in candidates:
-        (without_sign if candidate.lost_sign else found).append(candidate)
-        if candidate.good and not candidate.lost_sign:
+        if candidate.lost_sign:
+            without_sign.append(candidate)
+            continue
+        found.append(candidate)
+        if candidate.good:
             break
     return found
 
@@ -69,6 +82,10 @@ def _candidates(
     case: Case,
     refusals: list[ChartError],
 ) -> Iterator[_Candidate]:
+    """Yield each proposal drafted and ranked on the cases in `case`.
+
+    The errors of those that fail are added to `refusals`.
+    """
     spec = request.spec
     for proposal in proposals:
         try:
@@ -84,7 +101,6 @@ def _candidates(
             found = answers(spec, case, design.steps(spec, case), design.sides, sizes)
             stubby = stubbiness(design, sizes[0])
             cost = reading_cost(found, design.moves) + stubby + design.awkwardness
-            good = proposal.is_final or (
-                not stubby and not design.awkwardness and all(answer.worst <= _GOOD_ENOUGH for answer in found.values())
-            )
+            is_precise = all(answer.worst <= _GOOD_ENOUGH for answer in found.values())
+            good = proposal.is_final or (is_precise and not stubby and not design.awkwardness)
         yield _Candidate(drafted, cost, good, design.loses_sign(spec))

@@ -30,20 +30,27 @@ from abaque.spec.doubts import unit_warnings
 
 _TOLERANCE = 0.2  # mm that an approximate chart may be off, unless the user allows more
 _MOST_CALLED_OUT = 3  # readings; the boxes of more would hide the chart
+_LARGEST_TOLERANCE = 1000  # mm; more than any sheet, so more is a mistake
+_SAME_ANSWER = 0.002  # relative; a chart file gives its exact answers to three or four digits
 
 
 @dataclass(frozen=True)
 class Drawing:
+    """A finished sheet, with its spec and the mm by which it may be off its formula."""
+
     spec: ChartSpec
     sheet: Sheet
     tolerance: float
 
     @property
     def true_enough(self) -> bool:
+        """Whether the sheet is within the tolerance of its formula."""
         return self.sheet.error_mm <= self.tolerance
 
     def approved(self, several_pages: bool = False) -> Sheet:
-        """The sheet, unless it can be misread, or is further from its formula than the user allows."""
+        """Return the sheet; raise ChartError if it can be misread, is too far off, or has more pages than
+        are allowed.
+        """
         sheet = self.sheet
         if sheet.false_reading:
             raise ChartError(f"no true chart was found: {sheet.false_reading}")
@@ -71,14 +78,20 @@ def draw(
     to_drag: bool = False,
     proposal: Proposal | None = None,
 ) -> Drawing:
-    """`proposal` takes the place of what the kind itself would propose."""
-    language, spec = load_language(lang), spec if example else spec.with_examples(())
+    """Return the best chart for the spec, laid out and read. The options are those of `Chart.save`.
+
+    `origin` names the chart in errors. `readings` are the known values of the user's marks, and `labels` their labels.
+    `to_drag` asks for a chart that the HTML page can work. `proposal` takes the place of what the kinds would propose.
+    """
+    language = load_language(lang)
+    if not example:
+        spec = spec.with_examples(())
     if kind not in (None, *KINDS):
         raise unknown("kind of chart", str(kind), KINDS)
     if size is None:
         orientation = orientation or spec.file.chart.orientation
     candidates, pens = pages(paper, size, orientation), load_style(style or DEFAULT)
-    if tolerance is not None and not (isinstance(tolerance, int | float) and 0 < tolerance < 1000):
+    if tolerance is not None and not (isinstance(tolerance, int | float) and 0 < tolerance < _LARGEST_TOLERANCE):
         raise ChartError(f"tolerance: expected millimetres above 0, not {tolerance}")
     marks = list(_examples(spec))
     warnings = [] if readings else unit_warnings(spec)
@@ -97,11 +110,11 @@ def draw(
         worked = cache(lambda design: worked_case(spec, cases, design))
 
         def best(at_foot: bool) -> Sheet:
-            labelled = _labelled(spec, marks, labels, every=at_foot or len(readings) > 1)
+            labelled = _with_labels(spec, marks, labels, every=at_foot or len(readings) > 1)
 
-            def draft(own: Proposal) -> Draft:
-                kept = tuple(mark for mark in labelled if not mark.letter or own.keeps_examples or not readings)
-                return drafted(own, [replace(s, marks=kept, marks_at_foot=at_foot) for s in contexts], worked)
+            def draft(candidate: Proposal) -> Draft:
+                kept = tuple(mark for mark in labelled if not mark.letter or candidate.keeps_examples or not readings)
+                return drafted(candidate, [replace(s, marks=kept, marks_at_foot=at_foot) for s in contexts], worked)
 
             return best_sheet(request, [proposal] if proposal else proposals(request, kind), draft, cases)
 
@@ -112,8 +125,8 @@ def draw(
     return Drawing(spec, replace(sheet, warnings=(*dict.fromkeys(warnings), *sheet.warnings)), tolerance or _TOLERANCE)
 
 
-def _labelled(spec: ChartSpec, marks: Sequence[Mark], labels: Sequence[str], every: bool) -> list[Mark]:
-    """With `every`, a reading that has no label of its own gets a letter."""
+def _with_labels(spec: ChartSpec, marks: Sequence[Mark], labels: Sequence[str], every: bool) -> list[Mark]:
+    """Return the marks with the user's labels on them. With `every`, a user's mark that has no label gets a letter."""
     letters = spare_letters(spec, {*labels, *(mark.letter for mark in marks)})
     given = dict(enumerate(labels))
     numbers = dict.fromkeys(mark.number for mark in marks if not mark.letter)
@@ -122,15 +135,19 @@ def _labelled(spec: ChartSpec, marks: Sequence[Mark], labels: Sequence[str], eve
 
 
 def solved(spec: ChartSpec, known: Mapping[str, float]) -> Solution:
-    for name in known.keys() - spec.variables.keys():
-        raise ChartError(f"{name} has been made a constant; leave it out of the mark")
+    """Return the Solution for one case of known values, in show units."""
+    for name in known:
+        if name not in spec.variables:
+            raise ChartError(f"{name} has been made a constant; leave it out of the mark")
     return solve(spec, {name: np.asarray(value) for name, value in known.items()})
 
 
 def _marks(spec: ChartSpec, solution: Solution, known: Mapping[str, float]) -> Iterator[Mark]:
+    """Yield a Mark for each solution of one case, and raise ChartError for one that lies off the chart."""
     for values in solution.solutions:
-        for limit in (limit for limit in spec.domain if limit.working.margin(values) < 0):
-            raise ChartError(f"it lies off the chart, whose domain is {limit.text}; mark another case")
+        for limit in spec.domain:
+            if limit.working.margin(values) < 0:
+                raise ChartError(f"it lies off the chart, whose domain is {limit.text}; mark another case")
         for name in spec.relation.strays(values, sorted(spec.drawn, key=lambda name: name not in known)):
             low, high = spec.relation.ranges[name]
             raise ChartError(
@@ -141,11 +158,18 @@ def _marks(spec: ChartSpec, solution: Solution, known: Mapping[str, float]) -> I
 
 
 def _examples(spec: ChartSpec) -> Iterator[Mark]:
-    """The lettered examples that are still on the chart with its present ranges and constants."""
+    """Yield a Mark for each lettered example that is still on the chart, with its present ranges and constants."""
     for example in spec.file.examples:
-        with suppress(ChartError):
-            solution = solved(spec, example.given) if example.point else None
-            for mark in list(_marks(spec, solution, example.given)) if solution else ():
-                # The note speaks of the paper's own answer.
-                unchanged = all(np.isclose(mark.values.get(n, v), v, rtol=0.002) for n, v in example.exact.items())
-                yield replace(mark, letter=example.point, note=example.note if unchanged else {})
+        if not example.point:
+            continue
+        try:
+            marks = list(_marks(spec, solved(spec, example.given), example.given))
+        except ChartError:
+            continue
+        for mark in marks:
+            # The note speaks of the paper's own answer, so it goes if that has changed.
+            unchanged = all(
+                np.isclose(mark.values.get(name, value), value, rtol=_SAME_ANSWER)
+                for name, value in example.exact.items()
+            )
+            yield replace(mark, letter=example.point, note=example.note if unchanged else {})

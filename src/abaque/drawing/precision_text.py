@@ -13,7 +13,9 @@ from abaque.spec.chart_spec import ChartSpec
 
 
 def precision_text(formatter: Formatter, precisions: Mapping[str, Precision]) -> Phrase:
-    """A careful reader gets Q to about 1.4 % (4.1 % at worst)."""
+    """Return a sentence such as "A careful reader gets Q to about 1.4 % (4.1 % at worst)", for all the
+    results given.
+    """
     stated = []
     for name, precision in precisions.items():
         typical, worst, unit = stated_figures(formatter.spec, name, precision)
@@ -26,9 +28,9 @@ def precision_text(formatter: Formatter, precisions: Mapping[str, Precision]) ->
 
 
 def stated_figures(spec: ChartSpec, name: str, precision: Precision) -> tuple[Decimal, Decimal, str]:
-    """The typical and the worst error to two digits, and their unit.
+    """Return the typical error and the worst error to two digits, and their unit.
 
-    That is per cent, unless the range holds zero: a share of such a range flatters the small answers.
+    That is per cent, or the show unit if the range holds zero: a share of such a range flatters the small answers.
     """
     if not _holds_zero(spec, name):
         return significant(precision.typical_percent, 2), significant(precision.worst_percent, 2), "%"
@@ -36,12 +38,15 @@ def stated_figures(spec: ChartSpec, name: str, precision: Precision) -> tuple[De
 
 
 def _holds_zero(spec: ChartSpec, name: str) -> bool:
+    """Return whether the variable's range includes zero."""
     low, high = spec.relation.ranges[name]
     return low * high <= 0
 
 
 def longest_precisions(spec: ChartSpec, names: Sequence[str]) -> dict[str, Precision]:
-    """Figures that take as much room as any will, so that the foot can be sized before the chart is read."""
+    """Return made-up precisions by name, as long in print as any real ones, to size the foot before the
+    chart is read.
+    """
     spans = {name: float(np.ptp(spec.relation.ranges[name])) for name in names}
     errors = {name: span * (1e-4 if span < 1e4 else 0.1) for name, span in spans.items()}
     return {name: Precision(0.088, 0.88, error, error, np.empty(0)) for name, error in errors.items()}

@@ -38,11 +38,12 @@ class Reading:
 
     @property
     def error_mm(self) -> float:
+        """The largest distance in mm of the ink from where the formula puts it."""
         return self.misses[0].mm if self.misses else 0
 
     @property
     def blockers(self) -> list[str]:
-        """Why the directions cannot be followed at all."""
+        """Messages that say why the directions cannot be followed at all; none if they can."""
         found = []
         for obstacle in self.careful.obstacles:
             name = "a pivot or an arrow" if obstacle.variable.startswith(PIVOT) else obstacle.variable
@@ -53,20 +54,25 @@ class Reading:
             elif obstacle.cause == "unknown" and not found:
                 found.append(f"the directions do not lead to {name}")
         if not found and len(self.careful.unread) and self.careful.unread.all():
-            found.append(f"no case can be read, for want of lines or ticks of {listed(self._stoppers())}")
+            found.append(f"no case can be read, for want of lines or ticks of {listed(self._blocking_variables())}")
         return found
 
-    def _stoppers(self) -> list[str]:
+    def _blocking_variables(self) -> list[str]:
+        """Return the names of the variables at which cases were stopped."""
         return list(dict.fromkeys(obstacle.variable for obstacle in self.careful.obstacles)) or ["the result"]
 
     def lettering_and_band_faults(self) -> Iterator[str]:
+        """Yield a message for each band that is missing or misplaced, and for each number at the wrong tick or line."""
         with np.errstate(all="ignore"):
             yield from list(band_faults(self.directions, self.inks, self.formulas, self.careful.cases))
             yield from [fault for box, ink in self.inks.items() for fault in label_faults(ink, self.formulas[box])]
 
 
 def read_chart(spec: ChartSpec, design: Design, pages: Sequence[Sequence[Item]], cases: Cases) -> Reading:
-    """`pages` hold the ink, and `cases` are true ones. Of the design, the reader gets only its directions."""
+    """Return what the reader finds on a chart. `pages` hold its ink, and `cases` are true ones.
+
+    Of the design, the reader gets only the directions.
+    """
     directions, cases = design.directions(spec), design.completed(design.promised(cases))
     formulas = {box: _formula(*part) for box, part in design.parts(spec).items()}
     results = {name: spec.relation.ranges[name] for name in results_of(spec)}
@@ -79,13 +85,17 @@ def read_chart(spec: ChartSpec, design: Design, pages: Sequence[Sequence[Item]],
 
 
 def _formula(spec: ChartSpec, sides: Sequence[SideScale]) -> ReferenceFormula:
+    """Return what the reader needs to know of one chart or box: its relation, choices, side scales and bands."""
     variables = {name: spec.variables[name] for name in spec.drawn}
     kinds = (side_stem(side, number).partition("-")[0] for number, side in enumerate(sides))
     return ReferenceFormula(
         relation=spec.relation,
         inputs=inputs_of(spec),
         units={name: variable.show for name, variable in variables.items()},
-        choices={name: {id_word(key): value for key, value in own.choices.items()} for name, own in variables.items()},
+        choices={
+            name: {id_word(key): value for key, value in variable.choices.items()}
+            for name, variable in variables.items()
+        },
         sides=[SideRule(kind, side.variable, side.host, side.to_host) for kind, side in zip(kinds, sides, strict=True)],
-        bands={name: [band.ends for band in own.bands] for name, own in variables.items() if own.bands},
+        bands={name: [band.ends for band in variable.bands] for name, variable in variables.items() if variable.bands},
     )

@@ -41,10 +41,15 @@ _LEAST_HEIGHT = 30  # mm of chart
 Worked: TypeAlias = Callable[[Design], Mark | None]  # the case that shows its moves
 
 _CHART_SHARE = 0.72  # of the printable area, below which the footing gives up its notes
+_OUTER_FRAME, _INNER_FRAME = 0.3, 1.2  # mm inside the margin, for the two lines of a double frame
+_AIR, _SMALL_PAGE_AIR = 3, 2  # mm between the chart and its heading or footing
+_BETWEEN_NOTES = 0.6  # mm, under a bare figure
 
 
 @dataclass(frozen=True)
 class Sheet:
+    """A finished chart: its pages, the design behind them, and what the reader found on them."""
+
     scenes: tuple[Scene, ...]  # one for each page
     page: Page
     design: Design
@@ -57,27 +62,31 @@ class Sheet:
 
     @property
     def scene(self) -> Scene:
+        """The first page."""
         return self.scenes[0]
 
     @property
     def precisions(self) -> Mapping[str, Precision]:
+        """A careful reader's errors, for each result."""
         return self.reading.careful.precisions
 
 
 @dataclass(frozen=True)
 class Draft:
+    """A chart that has been given its page and its area, but is not drawn yet."""
+
     proposal: Proposal
     context: LayoutContext
     design: Design
-    inner: Box
+    inner: Box  # the page inside its margins and its frame
     head: Block
     facts: FootingContent
-    detail: int
+    detail: int  # the level of detail of the footing
     plan: Plan
 
 
 def drafted(proposal: Proposal, contexts: Sequence[LayoutContext], worked: Worked) -> Draft:
-    """On the page that suits it."""
+    """Return the proposal's Draft on that one of the contexts' pages which suits it best."""
     drafts, refusals = [], []
     for context in contexts:
         try:
@@ -90,44 +99,54 @@ def drafted(proposal: Proposal, contexts: Sequence[LayoutContext], worked: Worke
 
 
 def finished(draft: Draft, cases: Case, lost_sign: str | None = None) -> Sheet:
-    """Draw the chart, have the reader work the true `cases` on it, and print at its foot what that found."""
-    context, design, inner, figure = draft.context, draft.design, draft.inner, draft.plan.draw()
+    """Return the Sheet of a draft: drawn, read by working the true `cases`, and with the precision at its foot.
+
+    `lost_sign` is a false case that the geometry is already known to give, as text.
+    """
+    context, design, inner, body = draft.context, draft.design, draft.inner, draft.plan.draw()
     spec, page, style = context.spec, context.page, context.style
-    pages = (figure.items, *figure.further)
+    pages = (body.items, *body.further)
     if not all(_is_finite(item) for items in pages for item in items):
         raise ChartError("the formula has no value somewhere along a scale; narrow the ranges, or draw it as a grid")
-    reading = read_chart(spec, design, [figure.uncovered] if figure.uncovered else pages, cases)
+    reading = read_chart(spec, design, [body.uncovered] if body.uncovered else pages, cases)
     error_mm = 0 if design.exact and reading.error_mm < EXACT_MM else reading.error_mm
     precision = precision_text(context.formatter, reading.careful.precisions)
-    facts = replace(draft.facts, precision=precision, shaded=figure.shaded, error_mm=min(error_mm, _LARGEST_ERROR))
-    foot = _foot(context, inner.width, facts, draft.detail)
+    content = replace(draft.facts, precision=precision, shaded=body.shaded, error_mm=min(error_mm, _LARGEST_ERROR))
+    foot = _foot(context, inner.width, content, draft.detail)
     furniture: list[Item] = [
         *draft.head.at((inner.left, inner.top), 0, 1).items,
         *foot.at((inner.left, inner.bottom + foot.descent), 0, 0).items,
     ]
     if style.frame == "double" and not page.bare:
-        outer, second = page.printable.grown(-0.3).ring, page.printable.grown(-1.2).ring
+        outer, second = page.printable.grown(-_OUTER_FRAME).ring, page.printable.grown(-_INNER_FRAME).ring
         furniture += [line("frame", *outer, outer[1]), line("rule", *second)]
     title = context.formatter.text(spec.file.title)
-    layers = (*figure.layers[:-1], *((name, count + len(furniture)) for name, count in figure.layers[-1:]))
+    layers = body.layers
+    if layers:
+        last_name, last_count = layers[-1]
+        layers = (*layers[:-1], (last_name, last_count + len(furniture)))
     scenes = tuple(Scene(page.width, page.height, (*items, *furniture), style, title, layers) for items in pages)
     warnings = (
-        *dict.fromkeys(figure.warnings),
+        *dict.fromkeys(body.warnings),
         *fonts.lettering_warnings(item for scene in scenes for item in scene.items),
-        *unmet_wishes(spec, figure),
+        *unmet_wishes(spec, body),
         *unread_cases(spec, reading.careful),
         *rough_answers(spec, reading.careful, page),
     )
     false_reading = _false_reading(design, reading, lost_sign)
-    return Sheet(scenes, page, design, figure, context.formatter.language, error_mm, reading, false_reading, warnings)
+    return Sheet(scenes, page, design, body, context.formatter.language, error_mm, reading, false_reading, warnings)
 
 
 def _is_finite(item: Item) -> bool:
+    """Return whether all coordinates of the item are finite."""
     return bool(np.isfinite((item.x, item.y) if isinstance(item, Text) else np.vstack([(0, 0), *item.pieces])).all())
 
 
 def _false_reading(design: Design, reading: Reading, lost_sign: str | None) -> str | None:
-    """With what to do about it. A fitted chart is off by design, and the user's tolerance judges that."""
+    """Return why the sheet must not be written, with what to do; or None.
+
+    The user's tolerance judges a fitted chart.
+    """
     if lost_sign:
         return f"{lost_sign}; keep each range on one side of 0"
     if reading.blockers:
@@ -138,15 +157,19 @@ def _false_reading(design: Design, reading: Reading, lost_sign: str | None) -> s
 
 
 def _draft(context: LayoutContext, proposal: Proposal, worked: Worked) -> Draft:
+    """Return the proposal's Draft on the context's page, with as full a footing as leaves the chart enough room."""
     page = context.page
     inner = page.printable.grown(-_DOUBLE_FRAME if context.style.frame == "double" and not page.bare else 0)
-    head, air = (Block(), 0) if page.bare else (heading(context, inner.width), 3 if page.roomy else 2)
+    head, air = Block(), 0
+    if not page.bare:
+        head = heading(context, inner.width)
+        air = _AIR if page.roomy else _SMALL_PAGE_AIR
     likely = inner.inset(0, 0 if page.bare else _USUAL_FOOTING * page.zoom, 0, head.height)
     design = proposal.arranged(context, likely)
     if design.moves > 1 and not context.marks and context.spec.worked_case and (mark := worked(design)):
         context = replace(context, marks=(mark,))
     # Precision and error are known only once the chart has its room, so the footing is sized for their longest wording.
-    facts = FootingContent(
+    content = FootingContent(
         key=design.key(context),
         precision=precision_text(context.formatter, longest_precisions(context.spec, results_of(context.spec))),
         shaded=bool(context.spec.limits),
@@ -154,23 +177,24 @@ def _draft(context: LayoutContext, proposal: Proposal, worked: Worked) -> Draft:
         measured=bool(context.spec.file.measurements) and design.shows_measurements,
     )
     for detail in (FULL, WITHOUT_NOTES, ESSENTIAL):
-        area = inner.inset(0, _foot(context, inner.width, facts, detail).height + air, 0, head.height + air)
+        area = inner.inset(0, _foot(context, inner.width, content, detail).height + air, 0, head.height + air)
         if area.size.prod() >= _CHART_SHARE * page.printable.size.prod():
             break
     if area.height < _LEAST_HEIGHT:
         raise ChartError(
             "the title block leaves no room for the chart; give a larger paper, or a size for a bare figure"
         )
-    return Draft(proposal, context, design, inner, head, facts, detail, design.plan(context, area))
+    return Draft(proposal, context, design, inner, head, content, detail, design.plan(context, area))
 
 
-def _foot(context: LayoutContext, width: float, facts: FootingContent, detail: int) -> Block:
-    """Even a bare figure owns up to being approximate, or in doubt."""
+def _foot(context: LayoutContext, width: float, content: FootingContent, detail: int) -> Block:
+    """Return the footing of a sheet; or for a bare figure, only its notes on doubts, marks and approximation."""
     if not context.page.bare:
-        return footing(context, width, facts, detail)
+        return footing(context, width, content, detail)
     formatter = context.formatter
     notes = [phrase(formatter.word("in doubt"), " ", text) for text in doubt_texts(formatter)]
     notes += cases_at_foot(context, examples=False)
-    notes += [error_note(context, facts.error_mm)] if facts.error_mm else []
+    if content.error_mm:
+        notes.append(error_note(context, content.error_mm))
     blocks = [set_paragraph(text, SMALLEST_TYPE, width, "note") for text in notes]
-    return stacked(blocks, 0.6) if len(blocks) > 1 else blocks[0] if blocks else Block()
+    return blocks[0] if len(blocks) == 1 else stacked(blocks, _BETWEEN_NOTES)

@@ -8,12 +8,17 @@ from abaque.layout.body import ChartBody
 from abaque.layout.scales.track import Track
 from abaque.spec.chart_spec import ChartSpec
 
-_UNEVEN = 0.2  # by which a step may differ from the others
+_UNEVEN = 0.2  # the fraction by which a step on paper may differ from the median
+_SAMPLES = 65  # values along a scale
+_MOST_STEPS = 0.9  # of the steps must be even; not all, as a folded scale leaps from run to run
 
 
-def unmet_wishes(spec: ChartSpec, figure: ChartBody) -> Iterator[str]:
+def unmet_wishes(spec: ChartSpec, body: ChartBody) -> Iterator[str]:
+    """Yield a warning for each variable whose `scale` or `reverse` in the chart file the drawn chart does
+    not follow.
+    """
     for name in spec.drawn:
-        variable, track = spec.variables[name], figure.scales.get(f"tick-{name}")
+        variable, track = spec.variables[name], body.scales.get(f"tick-{name}")
         if track is None:
             continue
         if variable.scale and not _is_graduated(track, variable.scale):
@@ -21,19 +26,22 @@ def unmet_wishes(spec: ChartSpec, figure: ChartBody) -> Iterator[str]:
                 f"the scale of {name} is not {variable.scale}, as the formula decides its graduation here; "
                 f"put {name} on an axis of a grid of two inputs"
             )
-        if variable.reverse and not _runs_back(track):
+        if variable.reverse and not _is_reversed(track):
             yield f"the scale of {name} is not reversed, as the other scales decide its direction here"
 
 
 def _is_graduated(track: Track, scale: str) -> bool:
+    """Return whether the track is graduated as `scale` says, "log" or "linear"."""
     if scale == "log" and track.low * track.high <= 0:
         return False
-    points = track.point((np.geomspace if scale == "log" else np.linspace)(track.low, track.high, 65))
+    spacing = np.geomspace if scale == "log" else np.linspace
+    points = track.point(spacing(track.low, track.high, _SAMPLES))
     steps = np.hypot(*np.diff(points, axis=0).T)
-    # Most of them, as a folded scale leaps from run to run.
-    return bool(np.mean(np.abs(steps / np.median(steps) - 1) < _UNEVEN) > 0.9)
+    is_even = np.abs(steps / np.median(steps) - 1) < _UNEVEN
+    return bool(np.mean(is_even) > _MOST_STEPS)
 
 
-def _runs_back(track: Track) -> bool:
+def _is_reversed(track: Track) -> bool:
+    """Return whether the track starts off downwards or to the left as its values rise."""
     run, rise = np.diff(track.point([track.low, track.low + (track.high - track.low) / 100]), axis=0)[0]
     return bool(rise < 0 if abs(rise) > abs(run) else run < 0)

@@ -23,14 +23,14 @@ _CLEAR_TURN = 0.35  # radians in the unit square, by which the ruler plainly tur
 
 
 def spare_letters(spec: ChartSpec, taken: Collection[str] = ()) -> Iterator[str]:
-    """To name cases by, without those that are symbols on the sheet."""
+    """Yield capital letters to name cases by, without those that are `taken` or are symbols on the sheet."""
     symbols = {quantity.symbol or name for name, quantity in spec.working.quantities.items()}
     letters = (letter + "′" * primes for primes in count() for letter in ascii_uppercase)
     return (letter for letter in letters if letter not in symbols and letter not in taken)
 
 
 def round_solutions(spec: ChartSpec, usual: Case) -> Solutions:
-    """The usual cases with their inputs moved to round values, as far as they stay on the chart."""
+    """Return the solutions of the usual cases with their inputs moved to round values, without those off the chart."""
     relation, known = spec.relation, {}
     for name in inputs_of(spec):
         axis = Axis.plain(name, relation.ranges[name])
@@ -40,6 +40,7 @@ def round_solutions(spec: ChartSpec, usual: Case) -> Solutions:
 
 
 def within_limits(spec: ChartSpec, found: Solutions) -> NDArray[np.bool_]:
+    """Return, for each solution, whether it lies strictly within all limits of validity."""
     valid = np.ones(found.case.shape, bool)
     for limit in spec.limits:
         valid &= limit.working.margin(found.values) > 0
@@ -47,6 +48,10 @@ def within_limits(spec: ChartSpec, found: Solutions) -> NDArray[np.bool_]:
 
 
 def worked_case(spec: ChartSpec, usual: Case, design: Design | None = None) -> Mark | None:
+    """Return a lettered Mark in round numbers near the middle of the chart, or None if no round case lies on it.
+
+    With a `design`, it prefers a case whose successive rulers are easy to tell apart.
+    """
     inputs, found = inputs_of(spec), round_solutions(spec, usual)
     if not len(found.case):
         return None
@@ -54,14 +59,14 @@ def worked_case(spec: ChartSpec, usual: Case, design: Design | None = None) -> M
     places = {name: Axis.plain(name, spec.relation.ranges[name]).position(found.values[name]) for name in spec.drawn}
     distance = sum((place - aims.get(name, 0.5)) ** 2 for name, place in places.items())
     if design:
-        distance = distance + _huddle(design.steps(spec, found.values))
+        distance = distance + _overlap_penalty(design.steps(spec, found.values))
     best = np.lexsort((np.round(distance, 6), ~within_limits(spec, found)))[0]
     letter = next(spare_letters(spec))
     return Mark({name: float(values[best]) for name, values in found.values.items()}, tuple(inputs), letter)
 
 
-def _huddle(steps: Sequence[ErrorStep]) -> Array:
-    """What it costs each case that two successive rulers lie nearly on each other."""
+def _overlap_penalty(steps: Sequence[ErrorStep]) -> Array:
+    """Return a penalty for each case, which grows as two successive rulers come to lie on each other."""
     cost = np.zeros(())
     for one, other in pairwise(steps):
         if isinstance(one, RulerStep) and isinstance(other, RulerStep) and one.frame == other.frame:

@@ -20,6 +20,10 @@ from abaque.spec.chart_spec import ChartSpec
 
 
 def to_html(spec: ChartSpec, sheet: Sheet, readings: Sequence[Mapping[str, float]]) -> bytes:
+    """Return the whole page to drag, in UTF-8.
+
+    It starts at the last of `readings`, the known values of the user's marks.
+    """
     formatter, scene = Formatter(spec, sheet.language), sheet.scene
     with np.errstate(all="ignore"):
         data = sheet.design.drag_tables(spec, sheet.figure, scene.style) | {
@@ -36,7 +40,7 @@ def to_html(spec: ChartSpec, sheet: Sheet, readings: Sequence[Mapping[str, float
                 for n in spec.drawn
             },
             "forwards": sheet.design.only_forwards,
-            "start": _start(spec, readings),
+            "start": _start_case(spec, readings),
             "words": {key: formatter.word(key) for key in ("point", "pivot", "slide", "unreachable", "unclear")},
         }
     folder = bundled("templates") / "page"
@@ -45,6 +49,8 @@ def to_html(spec: ChartSpec, sheet: Sheet, readings: Sequence[Mapping[str, float
         for name in spec.drawn
     )
     hint = formatter.word(sheet.design.drag_hint)
+    if not sheet.design.only_forwards:
+        hint += " " + formatter.word("kept")
     scripts = ("page.js", "sliders.js", *sheet.design.scripts, "lens.js")
     parts = {
         "language": sheet.language.code,
@@ -53,9 +59,7 @@ def to_html(spec: ChartSpec, sheet: Sheet, readings: Sequence[Mapping[str, float
         "height": f"{scene.height:g}",
         "sheet": to_svg(scene),
         "fields": "\n".join(f'<div class="field">{label}</div>' for label in labels),
-        "hint": html.escape(
-            hint if sheet.design.only_forwards else f"{hint} {formatter.word('kept')}", quote=False
-        ).replace(" ;", "&nbsp;;"),
+        "hint": html.escape(hint, quote=False).replace(" ;", "&nbsp;;"),
         "even": html.escape(formatter.word("even side")),
         "anamorphosis": html.escape(formatter.word("anamorphosis")),
         "print": html.escape(formatter.word("print")),
@@ -68,6 +72,7 @@ def to_html(spec: ChartSpec, sheet: Sheet, readings: Sequence[Mapping[str, float
 
 
 def _field(formatter: Formatter, name: str) -> str:
+    """Return the HTML in which a variable is typed: an input, or a list of its choices."""
     variable = formatter.spec.variables[name]
     if not variable.choices:
         return f'<input inputmode="decimal" autocomplete="off" name="{html.escape(name)}">'
@@ -75,19 +80,23 @@ def _field(formatter: Formatter, name: str) -> str:
     return f'<select name="{html.escape(name)}">{"".join(options)}</select>'
 
 
-def _start(spec: ChartSpec, readings: Sequence[Mapping[str, float]]) -> dict[str, float]:
-    """The user's last mark, or a case near the middle of the chart."""
+def _start_case(spec: ChartSpec, readings: Sequence[Mapping[str, float]]) -> dict[str, float]:
+    """Return each drawn variable's first value on the page: from the user's last mark, or a case near the middle."""
     if readings:
         return {name: solved(spec, readings[-1])[name] for name in spec.drawn}
-    middle = worked_case(spec, usual := usual_cases(spec))
+    usual = usual_cases(spec)
+    middle = worked_case(spec, usual)
     return {name: middle.values[name] if middle else float(usual[name][0]) for name in spec.drawn}
 
 
 def _markup(text: Phrase) -> str:
-    def tagged(inner: str, tag: str | None) -> str:
-        return f"<{tag}>{inner}</{tag}>" if tag else inner
-
-    return "".join(
-        tagged(tagged(html.escape(printable(s.text)), {"italic": "i"}.get(s.face)), {1: "sup", -1: "sub"}.get(s.script))
-        for s in text
-    )
+    """Return a phrase as HTML, with its italics, exponents and indices."""
+    pieces = []
+    for span in text:
+        piece = html.escape(printable(span.text))
+        if span.face == "italic":
+            piece = f"<i>{piece}</i>"
+        if tag := {1: "sup", -1: "sub"}.get(span.script):
+            piece = f"<{tag}>{piece}</{tag}>"
+        pieces.append(piece)
+    return "".join(pieces)

@@ -17,7 +17,7 @@ from abaque.layout.text.lettering import set_line, set_paragraph
 from abaque.layout.text.phrase import phrase
 from abaque.spec.schema import Band
 
-_TINTS = 6
+_TINTS = 6  # that a style has for bands; a seventh band takes the first again
 _WIDE_PITCH, _NARROW_PITCH = 1.7, 0.8  # mm between the dots of a region, and of a strip
 
 
@@ -32,7 +32,10 @@ class Zone:
     ends: Range
 
     def names(self, context: LayoutContext, width: float | None = None) -> list[Block]:
-        """The fullest first."""
+        """Return the band's name set in three ways, largest first: with its extent, alone, and in small type.
+
+        `width` wraps it.
+        """
         formatter, page = context.formatter, context.page
         text = phrase(formatter.text(self.band.name), face="italic")
         name = set_paragraph(text, page.label_size, width, align=0) if width else set_line(text, page.caption_size)
@@ -40,14 +43,18 @@ class Zone:
         return [stacked([name, extent], 0.5, 0 if width else 0.5), name, set_line(text, page.note_size)]
 
     def outline(self, canvas: LabelCanvas, region: BaseGeometry) -> None:
-        """The band's borders alone, with its id."""
+        """Draw the borders of the band's region, with its id."""
         canvas.breakable.insert(0, Path(rings(region), "limit", self._new_id(canvas)))
 
     def _new_id(self, canvas: LabelCanvas) -> str:
+        """Take and return an id for the band that is new on the canvas."""
         return canvas.new_id(f"band-{self.variable}-{self.number}")
 
     def tint(self, canvas: LabelCanvas, context: LayoutContext, region: BaseGeometry, is_strip: bool = False) -> None:
-        """In one ink, every second band is dotted, once the labels are placed."""
+        """Shade the band's region.
+
+        A style of one ink dots every second band instead, clear of the labels already placed.
+        """
         if context.style.shading == "tint":
             canvas.under.append(Shape(rings(region), f"zone{self.rank % _TINTS + 1}", self._new_id(canvas)))
             return
@@ -61,6 +68,7 @@ class Zone:
 
 
 def zones(context: LayoutContext, name: str, bounds: Range) -> Iterator[Zone]:
+    """Yield the part of each band of variable `name` that lies within `bounds`, from the lowest up."""
     bands = context.spec.variables[name].bands
     for rank, (number, band) in enumerate(sorted(enumerate(bands, 1), key=lambda pair: pair[1].ends)):
         low, high = max(band.ends[0], bounds[0]), min(band.ends[1], bounds[1])

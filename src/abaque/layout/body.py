@@ -15,15 +15,15 @@ NO_FIT = "the chart does not fit on this page; give a larger paper or size"
 
 @dataclass(frozen=True)
 class ChartBody:
-    """The chart without its title block."""
+    """The drawn chart without its heading and footing, and where its scales and families lie."""
 
     items: tuple[Item, ...]
-    scales: Mapping[str, Track]  # by the stem of their ticks' ids
-    reading_percent: Mapping[str, float]
+    scales: Mapping[str, Track]  # by the id prefix of their ticks
+    reading_percent: Mapping[str, float]  # for each variable, the most that 0.5 mm is of its value
     warnings: tuple[str, ...]
     shaded: bool = False
     frames: tuple[Box, ...] = ()  # that the geometry's unit squares fill
-    families: Mapping[str, tuple[FamilyGeometry, Box]] = field(default_factory=dict)  # by the stem of their lines' ids
+    families: Mapping[str, tuple[FamilyGeometry, Box]] = field(default_factory=dict)  # by the id prefix of their lines
     remarks: tuple[str, ...] = ()  # for `check` alone
     further: tuple[tuple[Item, ...], ...] = ()  # the items of further pages
     uncovered: tuple[Item, ...] = ()  # of a tool that is shown put together, all the ink of its parts
@@ -31,9 +31,10 @@ class ChartBody:
 
 
 def side_stem(side: SideScale, number: int) -> str:
-    """A tied variable's first scale is its main one."""
+    """Return the id prefix of a side scale's ticks, such as "scale2-Q". A tied variable's first scale gets "tick-Q"."""
     return f"tick-{side.variable}" if side.main else f"scale{number + 2}-{side.variable}"
 
 
 def side_track(side: SideScale, host: Track) -> Track:
+    """Return the Track on which a side scale's values lie, along the track of the scale that it stands beside."""
     return Track(side.low, side.high, lambda values: host.point(np.clip(side.to_host(values), host.low, host.high)))

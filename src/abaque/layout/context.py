@@ -15,9 +15,9 @@ from abaque.spec.chart_spec import ChartSpec
 
 @dataclass(frozen=True, eq=False)
 class Mark:
-    """A reading drawn on the chart."""
+    """A reading drawn on the chart: a user's own, or a worked example."""
 
-    values: Mapping[str, float]
+    values: Mapping[str, float]  # every variable, in show units
     given: tuple[str, ...]
     letter: str = ""  # a worked example has one, and its values stand at the foot of the sheet
     note: Mapping[str, str] = field(default_factory=dict)
@@ -26,15 +26,19 @@ class Mark:
 
     @property
     def tag(self) -> str:
+        """The letter of a worked example, or else the label of a user's mark, which may be empty."""
         return self.letter or self.label
 
     @property
     def role(self) -> str:
+        """The name of the pen that draws the mark."""
         return "example" if self.letter else mark_role(self.number)
 
 
 @dataclass(frozen=True)
 class LayoutContext:
+    """The chart, page, style, language and marks for which a kind of chart is laid out."""
+
     spec: ChartSpec
     page: Page
     style: Style
@@ -45,30 +49,42 @@ class LayoutContext:
     marks_at_foot: bool = False  # the values of the user's readings have no room on the chart
 
     def calls_out(self, mark: Mark) -> bool:
-        """Whether its values stand beside its points. A box states them under its title."""
+        """Return whether the mark's values are written beside its points, and not at the foot or in a box's head."""
         return not (mark.letter or self.in_box or self.marks_at_foot)
 
     def side_scheme(self, side: SideScale) -> LabelScheme:
+        """Return the LabelScheme of a side scale: its variable's own if it is the main scale, and a plain
+        one if not.
+        """
         return LabelScheme.of(self.formatter, side.variable) if side.main else LabelScheme()
 
     @property
     def traced(self) -> tuple[Mark, ...]:
-        """Beside a user's own reading, the paths of the worked examples would only confuse."""
+        """The marks whose paths are drawn: the user's if there are any, as the examples would confuse; else the
+        examples.
+        """
         return tuple(mark for mark in self.marks if not mark.letter) or self.marks
 
     def stem(self, mark: Mark) -> str:
-        """Of the ids of a mark's lines."""
+        """Return the id prefix of a mark's lines, such as "mark1" or "example2"."""
         alike = [other for other in self.marks if bool(other.letter) == bool(mark.letter)]
         return f"{'example' if mark.letter else 'mark'}{alike.index(mark) + 1}"
 
     def main_caption(self, name: str) -> Phrase:
-        """Where shifted scales stand beside it, the main scale says which value it is for."""
+        """Return the caption of a variable's main scale.
+
+        If shifted scales stand beside it, it adds the constant's value.
+        """
         shifting = [(key, c.value) for key, c in self.spec.file.constants.items() if c.shifts == name]
         return phrase(
             self.formatter.caption(name), *(phrase(", ", self.formatter.named_value(*pair)) for pair in shifting)
         )
 
     def side_caption(self, side: SideScale) -> Phrase:
+        """Return the caption of a side scale.
+
+        That of a shifted one adds its constant's value, and for what it holds.
+        """
         formatter, shift = self.formatter, side.shift
         if shift is None:
             return formatter.caption(side.variable, side.unit, named=side.variable != side.host)

@@ -21,39 +21,52 @@ _OFF_BORDER = 0.8  # mm; the borders of a region are traced on a lattice
 def band_faults(
     directions: Sequence[Direction], inks: Mapping[int, Ink], formulas: Mapping[int, ReferenceFormula], usual: Cases
 ) -> Iterator[str]:
+    """Yield a message for each band that is missing or misplaced.
+
+    `inks` and `formulas` are by box; `usual` are true cases.
+    """
     for box, formula in formulas.items():
         ink = inks[box]
         panels = [step for step in directions if step.box == box and isinstance(step, Cross) and step.x]
         for name, bands in formula.bands.items():
             if not _can_show_bands(ink, name):
                 continue
-            on_panel = any(name in (own.variable for own in (*step.known, *step.found)) for step in panels)
+            on_panel = any(name in (target.variable for target in (*step.known, *step.found)) for step in panels)
             for number, (low, high) in enumerate(bands, 1):
                 inside = (usual[name] > low) & (usual[name] < high)
                 drawn = ink.bands.get((name, number), [])
                 tints = [item for item in drawn if isinstance(item, Shape)]  # labels break a mere outline
                 if not drawn and inside.mean() > _FEWEST_CASES:
                     yield f"band {number} of {name} is not on the sheet"
-                elif tints and not (
-                    _covers(tints, panels, ink, usual, inside, (usual[name] < low) | (usual[name] > high))
-                    if on_panel or len(panels) == len(directions)
-                    else _ends_at(tints, ink, name, (low, high))
-                ):
+                if not tints:
+                    continue
+                if on_panel or len(panels) == len(directions):
+                    outside = (usual[name] < low) | (usual[name] > high)
+                    is_right = _covers_band(tints, panels, ink, usual, inside, outside)
+                else:
+                    is_right = _strips_end_at(tints, ink, name, (low, high))
+                if not is_right:
                     yield f"band {number} of {name} does not lie at its values"
 
 
 def _can_show_bands(ink: Ink, name: str) -> bool:
-    """A family in a net, a row of steps and a scale that folds back have no room for them; the foot lists them."""
+    """Return whether the variable is drawn in a way that has room for bands.
+
+    A family in a net, a row of steps and a scale that folds back have none; the foot lists their bands.
+    """
     runs = ink.runs(name, "tick", "branch")
     steps = [np.diff(run.feet) for run in runs]
-    folds = any(((own[1:] * own[:-1].conj()).real < 0).any() for own in steps)
+    folds = any(((run_steps[1:] * run_steps[:-1].conj()).real < 0).any() for run_steps in steps)
     return not folds and name not in ink.steps and bool(runs or (name in ink.lines and ink.frames))
 
 
-def _covers(
+def _covers_band(
     tints: Sequence[Shape], panels: Sequence[Cross], ink: Ink, usual: Cases, inside: Points, outside: Points
 ) -> bool:
-    """On a single panel, whether the tint holds the cases that are in the band, and none of the others."""
+    """Return whether the tints hold the cases that are `inside` the band, and none that are `outside`.
+
+    It is True without a check unless the chart is a single panel with numbered axes.
+    """
     step = panels[0]
     if len(panels) > 1 or isinstance(step, CrossOnPanels) or not (step.x and step.y and has_numbered_axes(step)):
         return True
@@ -69,8 +82,8 @@ def _covers(
     return not (shapely.distance(points[is_wrong], shapely.boundary(region)) > _OFF_BORDER).any()
 
 
-def _ends_at(tints: Sequence[Shape], ink: Ink, name: str, ends: Range) -> bool:
-    """Whether some corner of the strips stands across from each end of the band that is on the scale."""
+def _strips_end_at(tints: Sequence[Shape], ink: Ink, name: str, ends: Range) -> bool:
+    """Return whether some corner of the tinted strips stands across from each end of the band that is on the scale."""
     corners = np.concatenate([as_points(piece) for tint in tints for piece in tint.pieces])
     for end in ends:
         misses = []

@@ -20,11 +20,12 @@ class Target:
 
     @property
     def is_numbered(self) -> bool:
+        """Whether it is a variable with numbers, and not a pivot, an arrow or the point of a net."""
         return not self.variable.startswith(PIVOT)
 
     @property
     def drawn_as(self) -> str:
-        """The variable in the ids of its ink."""
+        """The name of the variable in the ids of its ink: the one whose axis it shares, or else its own."""
         return self.shares or self.variable
 
 
@@ -38,6 +39,7 @@ class Direction:
 
     @property
     def moves(self) -> int:
+        """How many moves of the ruler or pencil the step counts for."""
         return 1
 
 
@@ -63,7 +65,10 @@ class Cross(Direction):
 
     @property
     def families(self) -> list[Target]:
-        return [own for own in (*self.known, *self.found) if own not in (self.x, self.y) and own.is_numbered]
+        """The step's variables that have a family of lines, and not an axis."""
+        return [
+            target for target in (*self.known, *self.found) if target not in (self.x, self.y) and target.is_numbered
+        ]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,6 +77,7 @@ class TurnAtCurve(Cross):
 
     @property
     def families(self) -> list[Target]:
+        """An empty list, as the step has a single curve and no family."""
         return []
 
 
@@ -91,6 +97,7 @@ class ReadBeside(Direction):
 
     @property
     def moves(self) -> int:
+        """0, as the ruler stays where it is."""
         return 0
 
 
@@ -102,6 +109,7 @@ class AddPoints(Direction):
 
     @property
     def moves(self) -> int:
+        """One move for each input's row, and one for the total."""
         return len(self.known) + 1
 
 
@@ -120,20 +128,22 @@ class ReadAgainst(Direction):
 
 
 def count_moves(directions: Sequence[Direction]) -> int:
-    """Positions of the ruler, points on a grid, or rows and settings. Curves from one known value count once."""
+    """Return the number of moves: positions of the ruler, points on a grid, rows or settings.
+
+    A box's curves count once.
+    """
     turns = {direction.box for direction in directions if isinstance(direction, TurnAtCurve)}
     return len(turns) + sum(direction.moves for direction in directions if not isinstance(direction, TurnAtCurve))
 
 
 def count_carried(directions: Sequence[Direction]) -> int:
-    """How many numbers are read in one place and set in another."""
-    return sum(len(direction.known) for direction in directions if isinstance(direction, AddPoints)) + sum(
-        1 for _ in carried_targets(directions)
-    )
+    """Return how many numbers are read in one place and set in another, with those added up on a points chart."""
+    added_up = sum(len(direction.known) for direction in directions if isinstance(direction, AddPoints))
+    return added_up + len(list(carried_targets(directions)))
 
 
 def carried_targets(directions: Sequence[Direction]) -> Iterator[tuple[Direction, Target]]:
-    """Each known that an earlier step found on another scale, with the step that sets it."""
+    """Yield a step and one of its knowns, wherever an earlier step found that known on another scale."""
     read_on: dict[str, set[tuple[int, Target]]] = {}
     for direction in directions:
         for target in direction.known:

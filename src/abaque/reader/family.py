@@ -23,7 +23,7 @@ _BEYOND_LAST = 2.5  # mm outside two lines, over which the eye carries their spa
 
 @dataclass(frozen=True)
 class _Segments:
-    """One row for each line, padded with copies of its last segment."""
+    """The straight segments of a family's lines: one row for each line, padded with copies of its last segment."""
 
     starts: Points
     ways: Points  # of length 1
@@ -35,7 +35,7 @@ class _Segments:
 
 @dataclass(frozen=True)
 class _Offset:
-    """From each point to one line. NaN where the line does not pass it."""
+    """How one line lies from each of many points. NaN where the line does not pass the point."""
 
     values: Array  # of the lines
     distances: Array  # mm along the normal
@@ -43,11 +43,14 @@ class _Offset:
     doubts: Array
 
     def where(self, keep: NDArray[np.bool_], other: "_Offset") -> "_Offset":
+        """Return this offset where `keep` holds, and the other elsewhere."""
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
-        return _Offset(*(np.where(keep, own, others) for own, others in pairs))
+        return _Offset(*(np.where(keep, mine, others) for mine, others in pairs))
 
 
 class DrawnFamily:
+    """The lines of one variable as they stand on the paper, between which values are set and read."""
+
     def __init__(self, lines: Mapping[float, Sequence[Points]], tolerance: float) -> None:
         """`lines` holds the pieces of each value's line. They are followed to within `tolerance` mm."""
         self.values = np.array(sorted(lines))
@@ -56,6 +59,7 @@ class DrawnFamily:
 
     @cached_property
     def _segments(self) -> _Segments:
+        """The lines as straight segments, with the gaps for labels bridged."""
         rows = [_line_segments(pieces, self.tolerance) for pieces in self.pieces]
         longest = max(len(row[0]) for row in rows)
         filled = [np.minimum(np.arange(longest), len(row[0]) - 1) for row in rows]
@@ -66,23 +70,26 @@ class DrawnFamily:
 
     @cached_property
     def _outlines(self) -> NDArray[np.object_]:
+        """The shapely geometry of each line, in the order of `values`."""
         segments = self._segments
         ends = np.stack([segments.starts, segments.starts + segments.ways * segments.lengths], axis=-1)
         return np.asarray(shapely.multilinestrings(np.asarray(shapely.linestrings(ends.real, ends.imag))))
 
     def nearest_outlines(self, values: Array) -> NDArray[np.object_]:
-        """For each value, the shapely geometry of the line whose value is the nearest to it."""
+        """Return, for each value, the shapely geometry of the line whose value is the nearest to it."""
         return np.asarray(self._outlines[np.abs(self.values - values[:, None]).argmin(axis=1)])
 
     def segment_ends(self) -> tuple[Indices, Points]:
-        """For each straight segment, the number of its line and its two ends."""
+        """Return two arrays with a row for each straight segment: the index of its line, and its two ends."""
         segments = self._segments
         lines, places = np.nonzero(np.diff(segments.starts, prepend=np.nan) != 0)  # less the padding
         starts = segments.starts[lines, places]
         return lines, np.c_[starts, starts + (segments.ways * segments.lengths)[lines, places]]
 
     def locate(self, points: Points, values: Array) -> Place:
-        """Near each point, where the line of its value runs: in proportion between the two neighbouring lines."""
+        """Return the Place near each point where the line of its value runs, in proportion between the two lines about
+        it.
+        """
         if len(self.values) == 1 and not np.allclose(values, self.values[0], equal_nan=True):
             # The variable matters so little that one line serves for all its values.
             only = self.locate(points, np.full(len(points), self.values[0]))
@@ -90,28 +97,31 @@ class DrawnFamily:
         lower, upper, is_outside = self._neighbours(points, values)
         width, gap = upper.values - lower.values, np.abs(upper.distances - lower.distances)
         share = np.where(width > 0, (values - lower.values) / width, width)
-        share = np.where(is_outside & ~_is_just_beyond(share, gap), np.nan, share)
+        share = np.where(is_outside & ~_is_within_reach(share, gap), np.nan, share)
         distance = (1 - share) * lower.distances + share * upper.distances
         normal = (1 - share) * lower.normals + share * upper.normals
         normal = normal / np.abs(normal)
         return Place(points + distance * normal, normal, gap, lower.doubts)
 
     def read(self, points: Points, near: Array) -> tuple[Array, Array, Array]:
-        """The value at each point, its change for each mm across the lines, and the gap in mm between them.
+        """Return three arrays: the value at each point, its change for each mm across the lines, and the mm between
+        them.
 
-        The lines are sought about the values `near`, as two lines of one family may pass through one point.
+        The lines are sought about the values `near`, as two lines of one family may pass through one point. A value is
+        NaN where the point lies outside the lines.
         """
         lower, upper, _ = self._neighbours(points, near, exact_hits=False)
         share, gap = lower.distances / (lower.distances - upper.distances), np.abs(upper.distances - lower.distances)
         width = upper.values - lower.values
-        return np.where(_is_just_beyond(share, gap), lower.values + share * width, np.nan), width / gap, gap
+        return np.where(_is_within_reach(share, gap), lower.values + share * width, np.nan), width / gap, gap
 
     def _neighbours(
         self, points: Points, values: Array, exact_hits: bool = True
     ) -> tuple[_Offset, _Offset, NDArray[np.bool_]]:
-        """The nearest lines below and above each value that pass the point. With `exact_hits`, its own is both.
+        """Return the offsets from each point to the nearest lines below and above its value, and a mask.
 
-        Where one side has none, they are the two nearest on the other side, and the mask says so.
+        Where one side has no line, both are the nearest on the other side, and the mask is True. With `exact_hits`, a
+        value that has a line of its own gets that line twice.
         """
         hair = _SAME_VALUE * (np.diff(self.values).min() if len(self.values) > 1 else abs(self.values[0]))
         below = np.searchsorted(self.values, values + hair, "right") - 1
@@ -125,18 +135,17 @@ class DrawnFamily:
         further_up = self._first_passing(
             np.where(only_upper, points, np.nan), np.searchsorted(self.values, upper.values) + 1, 1
         )
-        lower, upper = (
-            further_down.where(only_lower, upper.where(only_upper, lower)),
-            further_up.where(only_upper, lower.where(only_lower, upper)),
-        )
-        flip = np.where((lower.normals * np.conj(upper.normals)).real < 0, -1, 1)
-        return (
-            lower,
-            _Offset(upper.values, flip * upper.distances, flip * upper.normals, upper.doubts),
-            only_lower | only_upper,
-        )
+        first = further_down.where(only_lower, upper.where(only_upper, lower))
+        second = further_up.where(only_upper, lower.where(only_lower, upper))
+        # The two lines may have been drawn in opposite directions.
+        flip = np.where((first.normals * np.conj(second.normals)).real < 0, -1, 1)
+        second = _Offset(second.values, flip * second.distances, flip * second.normals, second.doubts)
+        return first, second, only_lower | only_upper
 
     def _first_passing(self, points: Points, start: Indices, step: int) -> _Offset:
+        """Return the offset from each point to the first line that passes it, counting from line `start` by `step`, 1
+        or −1.
+        """
         count = len(points)
         found = _Offset(np.full(count, np.nan), np.full(count, np.nan), np.full(count, np.nan + 0j), np.zeros(count))
         waiting, reaches = np.flatnonzero(np.isfinite(points)), np.full(count, np.inf)
@@ -151,13 +160,15 @@ class DrawnFamily:
             reach = np.hypot(offset.distances, overshoot)
             is_nearer = reach < reaches[waiting]
             reaches[waiting[is_nearer]] = reach[is_nearer]
-            for column, own in zip(vars(found).values(), vars(offset).values(), strict=True):
-                column[waiting[is_nearer]] = own[is_nearer]
+            for column, new_column in zip(vars(found).values(), vars(offset).values(), strict=True):
+                column[waiting[is_nearer]] = new_column[is_nearer]
             waiting = waiting[~(overshoot <= _PAST_END)]
         return found
 
     def _offset(self, points: Points, lines: Indices) -> tuple[_Offset, Array]:
-        """With the mm by which each line has to be prolonged."""
+        """Return the offset from each point to the line of its index, and the mm by which that line must
+        be prolonged.
+        """
         segments = self._segments
         # In each segment's own frame: the real part runs along it, and the imaginary part across.
         local = (points[:, None] - segments.starts[lines]) * np.conj(segments.ways[lines])
@@ -171,20 +182,26 @@ class DrawnFamily:
         return _Offset(self.values[lines], distances, normals, segments.doubts[lines, nearest] + overshoot), overshoot
 
 
-def _is_just_beyond(share: Array, gap: Array) -> NDArray[np.bool_]:
-    """Whether this share of the way from one line to another lies between them, or near enough to be judged."""
+def _is_within_reach(share: Array, gap: Array) -> NDArray[np.bool_]:
+    """Return whether this share of the way between two lines, `gap` mm apart, is between them or near
+    enough to judge.
+    """
     return np.asarray((np.abs(share - 0.5) - 0.5) * gap <= np.minimum(_BEYOND_LAST, 1 + gap))
 
 
 def _line_segments(pieces: Sequence[Points], tolerance: float) -> list[NDArray[np.generic]]:
-    """Starts, steps, whether each opens or closes a piece, and doubts. The gaps that labels leave are bridged."""
+    """Return five arrays over one line's segments: start, step, opens a piece, closes a piece, and doubt in mm.
+
+    The gaps that labels leave in the line are bridged.
+    """
     points, doubts, is_break = [], [], []
     previous: Points | None = None
-    for piece in (_thinned(piece, tolerance) for piece in pieces):
+    for piece in (_simplify(piece, tolerance) for piece in pieces):
         if previous is not None:
             bridge = piece[0] - previous[-1]
             bend = max(
-                abs(np.angle(bridge * np.conj(own))) for own in (previous[-1] - previous[-2], piece[1] - piece[0])
+                abs(np.angle(bridge * np.conj(end_step)))
+                for end_step in (previous[-1] - previous[-2], piece[1] - piece[0])
             )
             is_break.append([abs(bridge) > _LONGEST_BRIDGE or bend > _STRAIGHT_ON])
             doubts.append([abs(bridge) * bend / 2])
@@ -199,7 +216,8 @@ def _line_segments(pieces: Sequence[Points], tolerance: float) -> list[NDArray[n
     return [column[kept] for column in (corners[:-1], steps, is_first, is_last, np.concatenate(doubts))]
 
 
-def _thinned(piece: Points, tolerance: float) -> Points:
+def _simplify(piece: Points, tolerance: float) -> Points:
+    """Return the polyline with fewer points, within `tolerance` mm of itself."""
     if len(piece) < 3 or not tolerance:
         return piece
     line = shapely.simplify(shapely.linestrings(piece.real, piece.imag), tolerance, preserve_topology=False)

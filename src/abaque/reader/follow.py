@@ -15,7 +15,7 @@ from abaque.reader.tools import follow_reading, follow_setting
 def follow(
     directions: Sequence[steps.Direction], inks: Mapping[int, Ink], formulas: Mapping[int, ReferenceFormula], hand: Hand
 ) -> None:
-    """The hand is left with what it has read. `inks` and `formulas` are by box."""
+    """Work the directions with the hand, which is left holding what it has read. `inks` and `formulas` are by box."""
     box = None
     for step in directions:
         if step.box != box:  # only numbers pass from one box to another

@@ -24,6 +24,8 @@ class SideRule:
 
 @dataclass(frozen=True)
 class ReferenceFormula:
+    """The formula that one chart or box stands for, with what is needed to match its ink to the variables."""
+
     relation: Relation  # in show units
     inputs: Sequence[str]
     units: Mapping[str, str]  # of the variables that are drawn
@@ -32,5 +34,5 @@ class ReferenceFormula:
     bands: Mapping[str, Sequence[Range]]  # for each variable, as they are numbered in ids
 
     def cited(self, cases: Cases, row: int, names: Sequence[str]) -> str:
-        """One case for a message: Q = 6 l/s, J = 7 mm/m."""
+        """Return the `names` of case number `row` as text for a message, such as "Q = 6 l/s, J = 7 mm/m"."""
         return ", ".join(stated(name, float(cases[name][row]), self.units.get(name, "")) for name in names)

@@ -26,11 +26,15 @@ _ANY_LENGTH = 2000  # mm; longer than any sheet
 
 
 def has_numbered_axes(step: Cross) -> bool:
+    """Return whether both axes of the step carry variables: it is not on a net, and neither axis is a pivot."""
     return all(axis is not None and axis.is_numbered for axis in (step.x, step.y))
 
 
 def axis_scale(ink: Ink, target: Target, frame: Box, way: complex) -> list[DrawnScale]:
-    """The nearest graduation of an axis that runs along this frame, or along its row or column of frames."""
+    """Return a list with the target's graduation that runs nearest along this frame, or an empty list.
+
+    `way` is ACROSS or UP. The graduation may stand on another frame of the same row or column.
+    """
     corners = np.array([complex(frame.left, frame.bottom), complex(frame.right, frame.top)]) * np.conj(way)
 
     def is_along(run: DrawnScale) -> bool:
@@ -45,6 +49,7 @@ def axis_scale(ink: Ink, target: Target, frame: Box, way: complex) -> list[Drawn
 
 
 def follow_cross(step: Cross, ink: Ink, hand: Hand) -> None:
+    """Find where the step's two known lines meet, and leave what is read there in the hand."""
     if isinstance(hand, PerfectHand) and has_numbered_axes(step):  # its lines are measured one by one
         return
     if step.x and step.panel >= len(ink.frames):
@@ -58,11 +63,14 @@ def follow_cross(step: Cross, ink: Ink, hand: Hand) -> None:
     families = [_known_family(target, ink, frame, hand) for target in step.known if target not in axes]
     if isinstance(step, TurnAtCurve):
         families.append(_curve(step.found[0], ink, hand))
-    point = _meeting(gridlines, [own for own in families if own], _hint(step, axes, hand), hand)
+    point = _meeting_point(
+        gridlines, [followed for followed in families if followed], _true_points(step, axes, hand), hand
+    )
     if frame:
         off_frame = ~frame.grown(_OFF_FRAME).holds(np.c_[point.point.real, point.point.imag][:, None])
         point = replace(point, point=np.where(off_frame, np.nan, point.point))
-    hand.note(next((own for own in step.known if own not in axes), step.found[0]).variable, "no line", point.point)
+    blamed = next((target for target in step.known if target not in axes), step.found[0])
+    hand.note(blamed.variable, "no line", point.point)
 
     for target in step.found:
         if not target.is_numbered:
@@ -76,7 +84,9 @@ def follow_cross(step: Cross, ink: Ink, hand: Hand) -> None:
 
 
 def follow_panels(step: CrossOnPanels, ink: Ink, hand: Hand, relation: Relation) -> None:
-    """Each case is read on the panel of its value, or on the two about it."""
+    """Read each case on the panel of its held value, or between the two panels about it, and leave the answers in the
+    hand.
+    """
     if not isinstance(hand, CarefulHand):  # the lines of each panel are measured one by one
         return
     held, panels = hand.value_of(step.held), np.array(step.held_values)
@@ -102,7 +112,10 @@ def follow_panels(step: CrossOnPanels, ink: Ink, hand: Hand, relation: Relation)
 
 
 def _gridline(target: Target, runs: Sequence[DrawnScale], way: complex, hand: Hand) -> Place:
-    """The line at right angles to an axis, through a known value or an earlier mark. It slips `along` that axis."""
+    """Return the Place through which a gridline runs: a known value on an axis, or an earlier mark.
+
+    The gridline stands at right angles to `way`, the direction of the axis.
+    """
     if target in hand.marks:
         mark = hand.marks[target]
         return hand.slipped(Place.at(mark.point, way, mark.doubt), times=2)
@@ -112,7 +125,9 @@ def _gridline(target: Target, runs: Sequence[DrawnScale], way: complex, hand: Ha
 
 
 def _known_family(target: Target, ink: Ink, frame: Box | None, hand: Hand) -> tuple[DrawnFamily, Points] | None:
-    """Its lines, with the value that is followed in each case."""
+    """Return a known variable's family and its value in each case; or None, with the obstacle noted, if it has no
+    lines.
+    """
     if family := ink.family(target.drawn_as, frame, hand.tolerance):
         return family, hand.value_of(target.variable)
     _no_lines(target, ink, hand)
@@ -120,6 +135,7 @@ def _known_family(target: Target, ink: Ink, frame: Box | None, hand: Hand) -> tu
 
 
 def _no_lines(target: Target, ink: Ink, hand: Hand) -> Place:
+    """Note in the hand that the target has no lines here, and return a Place that is NaN for every case."""
     if target.drawn_as not in ink.lines:
         return hand.missing(target.variable)
     place = Place.at(np.full(hand.count, np.nan + 0j), UP)
@@ -128,6 +144,7 @@ def _no_lines(target: Target, ink: Ink, hand: Hand) -> Place:
 
 
 def _curve(target: Target, ink: Ink, hand: Hand) -> tuple[DrawnFamily, Points] | None:
+    """Return the target's single curve as a family, with the value 0 for each case; or None if it is not drawn."""
     if target.variable not in ink.curves:
         hand.missing(target.variable)
         return None
@@ -135,8 +152,11 @@ def _curve(target: Target, ink: Ink, hand: Hand) -> tuple[DrawnFamily, Points] |
     return DrawnFamily({0.0: pieces}, hand.tolerance), np.zeros(hand.count)
 
 
-def _hint(step: Cross, axes: dict[Target, list[DrawnScale]], hand: Hand) -> Points | None:
-    """Where the axes put the true case. Two lines may meet more than once, and this tells which meeting is meant."""
+def _true_points(step: Cross, axes: dict[Target, list[DrawnScale]], hand: Hand) -> Points | None:
+    """Return the point at which the axes put each true case, or None without two numbered axes.
+
+    Two lines may meet more than once, and this tells which meeting is meant.
+    """
     if not has_numbered_axes(step) or not all(axes.values()):
         return None
     across, up = (
@@ -145,10 +165,10 @@ def _hint(step: Cross, axes: dict[Target, list[DrawnScale]], hand: Hand) -> Poin
     return np.asarray(across.point.real + 1j * up.point.imag)
 
 
-def _meeting(
+def _meeting_point(
     gridlines: Sequence[Place], families: Sequence[tuple[DrawnFamily, Points]], hint: Points | None, hand: Hand
 ) -> Place:
-    """Where two lines meet, each a gridline or that of a value in a family."""
+    """Return the Place where two lines meet in each case. Each is a gridline, or the line of a value in a family."""
     if len(gridlines) + len(families) < 2:
         return Place.at(np.full(hand.count, np.nan + 0j), UP)
     if not families:
@@ -172,7 +192,7 @@ def _meeting(
 
 
 def _intersection(first: Place, second: Place) -> Place:
-    """Of the lines through two places, each at right angles to its `along`."""
+    """Return the Place where two lines cross. Each runs through a place, at right angles to that place's `along`."""
     direction = 1j * first.along
     sine = side_of(0j, 1j * second.along, direction)
     point = first.point - direction * side_of(second.point, 1j * second.along, first.point) / sine
@@ -181,7 +201,9 @@ def _intersection(first: Place, second: Place) -> Place:
 
 
 def _first_guess(gridlines: Sequence[Place], families: Sequence[tuple[DrawnFamily, Points]]) -> Points:
-    """Between the crossings of a net, or where a gridline comes nearest to the line of the nearest value."""
+    """Return a point near each case's meeting: between the crossings of a net, or on the drawn line of the nearest
+    value.
+    """
     if not gridlines:
         return net_points(*families[0], *families[1])
     (line,), ((family, values),) = gridlines, families

@@ -28,7 +28,10 @@ class Obstacle:
 
 
 class Hand(ABC):
-    """Works the true `cases`. It sets only what it has been given or has read; the truth picks among crossings."""
+    """One reader's progress through many cases at once.
+
+    It sets only values that it was given or has read. The true `cases` serve only to pick among several crossings.
+    """
 
     tolerance: float  # mm within which it follows a drawn line
 
@@ -42,12 +45,15 @@ class Hand(ABC):
         self.stopped = np.zeros(self.count, bool)
 
     def value_of(self, name: str) -> Array:
+        """Return the variable's value in each case, as given or read so far; NaN, with an obstacle noted, if it is
+        neither.
+        """
         if name not in self.values:
             self.note(name, "unknown", np.full(self.count, np.nan))
         return self.values.get(name, np.full(self.count, np.nan))
 
     def note(self, variable: str, cause: str, outcome: Points) -> None:
-        """Record the cases whose outcome is NaN, unless something stopped them before."""
+        """Record an obstacle for the cases whose `outcome` is NaN, unless something stopped them before."""
         fresh = np.isnan(outcome) & ~self.stopped
         if fresh.any():
             obstacle = Obstacle(variable, cause)  # type: ignore[arg-type]
@@ -55,7 +61,7 @@ class Hand(ABC):
             self.stopped = self.stopped | fresh
 
     def missing(self, variable: str, cause: str = "missing") -> Place:
-        """No case gets further with this variable."""
+        """Stop every case at this variable, and return a Place that is NaN for all of them."""
         place = nowhere(self.count)
         self.obstacles[Obstacle(variable, cause)] = np.ones(self.count, bool)  # type: ignore[arg-type]
         self.stopped = np.ones(self.count, bool)
@@ -63,22 +69,27 @@ class Hand(ABC):
 
     @abstractmethod
     def slipped(self, place: Place, times: int = 1) -> Place:
-        """Where the pencil lands that aims at the place, so many times in turn."""
+        """Return where the pencil lands when it aims at the place, so many `times` in turn."""
 
     @abstractmethod
     def place(self, runs: Sequence[DrawnScale], values: Array) -> Place:
-        """Where it finds values on a scale, before any slip."""
+        """Return the Place of each value on a scale, before any slip of the pencil."""
 
     @abstractmethod
     def read(self, target: Target, runs: Sequence[DrawnScale], origin: Place, direction: Points) -> None:
-        """Read the scale where a line through `origin` crosses it. The direction has the length 1."""
+        """Read the scale where a line through `origin` crosses it, and keep the result.
+
+        `direction` has the length 1.
+        """
 
     @abstractmethod
     def read_between(self, target: Target, family: DrawnFamily, at: Place) -> None:
-        """Read a family at a point."""
+        """Read a family at a point in each case, and keep the result."""
 
     def set_on(self, target: Target, runs: Sequence[DrawnScale]) -> Place:
-        """Put the pencil on a known value, or back on the mark that an earlier step made on this very scale."""
+        """Return where the pencil lands on the target's known value, or on the mark that an earlier step made on this
+        scale.
+        """
         if target in self.marks:
             return self.slipped(self.marks[target], times=2)
         if not runs:
@@ -89,6 +100,8 @@ class Hand(ABC):
 
 
 class CarefulHand(Hand):
+    """A hand that errs at random as a careful person does, so that its answers show the chart's precision."""
+
     tolerance = 0.03
 
     def __init__(self, cases: Cases, inputs: Sequence[str], random: np.random.Generator) -> None:
@@ -96,16 +109,21 @@ class CarefulHand(Hand):
         self.random = random
 
     def slips(self, gaps: Array) -> Array:
-        """In mm."""
+        """Return a random slip in mm for each case. It grows with `gaps`, the mm between the ticks about the place."""
         return np.asarray(np.hypot(HAND, EYE * gaps) * self.random.standard_normal(len(gaps)))
 
     def slipped(self, place: Place, times: int = 1) -> Place:
+        """Return the place moved along its scale by a random slip, which grows with the root of `times`."""
         return replace(place, point=place.point + place.along * self.slips(place.gap) * times**0.5)
 
     def place(self, runs: Sequence[DrawnScale], values: Array) -> Place:
+        """Return the Place of each value, in proportion between the two ticks about it."""
         return place_on(runs, values)
 
     def read(self, target: Target, runs: Sequence[DrawnScale], origin: Place, direction: Points) -> None:
+        """Store in `values` what the scale reads, with a slip, where the line crosses it, and store that point in
+        `marks`.
+        """
         if not runs:
             self.values[target.variable] = self.missing(target.variable).point.real
             return
@@ -115,13 +133,14 @@ class CarefulHand(Hand):
         self.values[target.variable] = values + rates * self.slips(place.gap)
 
     def read_between(self, target: Target, family: DrawnFamily, at: Place) -> None:
+        """Store in `values` what the family reads at each point, with a slip."""
         values, rates, gaps = family.read(at.point, self.cases[target.variable])
         self.note(target.variable, "no line", values)
         self.values[target.variable] = values + rates * self.slips(gaps)
 
 
 class PerfectHand(Hand):
-    """It knows every true value, and measures in mm how far each reading is from the place of that value."""
+    """A hand that knows every true value, and measures in mm how far each reading is from the place of that value."""
 
     tolerance = 0.0
 
@@ -131,13 +150,18 @@ class PerfectHand(Hand):
         self.misses: list[tuple[str, Array]] = []  # each with the variable that was read
 
     def slipped(self, place: Place, times: int = 1) -> Place:
+        """Return the place unchanged."""
         return place
 
     def place(self, runs: Sequence[DrawnScale], values: Array) -> Place:
+        """Return the Place of each value, interpolated as exactly as the ticks allow."""
         return place_on(runs, values, exactly=True)
 
     def true_place(self, target: Target, runs: Sequence[DrawnScale], origin: Points, direction: Points) -> Place:
-        """Of several runs that share values, on the one that the line crosses."""
+        """Return the Place of the target's true value.
+
+        Where runs share values, it is on the one that the line crosses.
+        """
         values, found = self.cases[target.variable], nowhere(self.count)
         spans = sorted((run.values[0], run.values[-1]) for run in runs)
         if all(high < low for (_, high), (low, _) in pairwise(spans)):
@@ -148,12 +172,15 @@ class PerfectHand(Hand):
         return found
 
     def read(self, target: Target, runs: Sequence[DrawnScale], origin: Place, direction: Points) -> None:
+        """Add to `misses` the mm by which the line misses the true value's place on the scale."""
         true = self.true_place(target, runs, origin.point, direction)
         miss = np.abs(side_of(origin.point, direction, true.point)) - origin.doubt - true.doubt
         self.misses.append((target.variable, miss))
 
     def read_between(self, target: Target, family: DrawnFamily, at: Place) -> None:
-        """Only a value that has a line of its own has a place that can be told exactly."""
+        """Add to `misses` the mm from each point to its true value's line; NaN for a value that has no
+        line of its own.
+        """
         line = family.locate(at.point, self.cases[target.variable])
         miss = np.abs(line.point - at.point) - at.doubt - line.doubt
         self.misses.append((target.variable, np.where(line.gap == 0, miss, np.nan)))

@@ -33,7 +33,7 @@ class StepTick:
 
 @dataclass
 class Ink:
-    """Of one chart, or of one box of a chart in stages."""
+    """The ticks, lines and texts of one chart, or of one box of a chart in stages, sorted by what they stand for."""
 
     scales: list[DrawnScale] = field(default_factory=list)
     lines: dict[str, list[tuple[float, Path]]] = field(default_factory=dict)  # by variable, each with its value
@@ -47,17 +47,19 @@ class Ink:
     texts: list[Text] = field(default_factory=list)
 
     def runs(self, variable: str, *kinds: str) -> list[DrawnScale]:
-        """The variable's scales whose ids start with one of these words."""
+        """Return the variable's runs of ticks whose ids start with one of the words `kinds`, such as "tick" or
+        "branch".
+        """
         return [scale for scale in self.scales if scale.variable == variable and scale.kind.startswith(kinds)]
 
     def copies(self, variable: str) -> list[list[DrawnScale]]:
-        """Each of the variable's main scales, as its runs."""
+        """Return a list of runs for each time that the variable's main scale is drawn, in the order of drawing."""
         runs = self.runs(variable, "tick")
         found = [[run for run in runs if run.repeat == repeat] for repeat in sorted({run.repeat for run in runs})]
         return [[*found[0], *self.runs(variable, "branch")], *found[1:]] if found else []
 
     def lines_in(self, variable: str, frame: Box | None) -> dict[float, list[Points]]:
-        """The pieces of each value's line, in one panel or anywhere."""
+        """Return the pieces of each of the variable's lines, by value: those in one frame, or with None all."""
         found = {}
         for value, path in self.lines.get(variable, ()):
             if frame is None or frame.grown(1).holds(path.pieces[0][:1]):
@@ -65,25 +67,32 @@ class Ink:
         return found
 
     def family(self, variable: str, frame: Box | None, tolerance: float) -> DrawnFamily | None:
+        """Return the variable's lines in this frame as a DrawnFamily, true to `tolerance` mm; or None if there are
+        none.
+        """
         lines = self.lines_in(variable, frame)
         return DrawnFamily(lines, tolerance) if lines else None
 
 
 def as_points(coordinates: Array) -> Points:
+    """Return (n, 2) coordinates as n complex numbers."""
     return np.asarray(coordinates[:, 0] + 1j * coordinates[:, 1])
 
 
 def find_ink(pages: Sequence[Sequence[Item]], formulas: Mapping[int, ReferenceFormula]) -> dict[int, Ink]:
-    """The ink of each box that has a formula. A chart without boxes is number 0."""
+    """Return the Ink of each box that has a formula, by its number. A chart without boxes is number 0."""
     boxes: dict[int, list[Item]] = {number: [] for number in formulas}
     for items in pages:
         for number, item in _in_boxes(items):
             boxes.get(number, []).append(item)
-    return {number: _sorted_out(items, formulas[number]) for number, items in boxes.items()}
+    return {number: _sort_into_ink(items, formulas[number]) for number, items in boxes.items()}
 
 
 def _in_boxes(items: Sequence[Item]) -> Iterator[tuple[int, Item]]:
-    """Each item with the number of the nearest rule above it, or 0 on a page without rules."""
+    """Yield each item after the number of its box, which is that of the nearest rule above it.
+
+    The number is 0 on a page without boxes, and −1 for an item outside all of them.
+    """
     drawn = [item for item in items if isinstance(item, Text) or item.pieces]
     rules = [item for item in drawn if isinstance(item, Path) and (item.id or "").startswith("stage-")]
     rules.sort(key=lambda rule: rule.pieces[0][0, 1])
@@ -99,6 +108,8 @@ def _in_boxes(items: Sequence[Item]) -> Iterator[tuple[int, Item]]:
 
 @dataclass(frozen=True)
 class _InkTick:
+    """One tick as its id and its stroke show it."""
+
     kind: str
     variable: str
     repeat: int
@@ -109,7 +120,8 @@ class _InkTick:
     end: complex
 
 
-def _sorted_out(items: Sequence[Item], formula: ReferenceFormula) -> Ink:
+def _sort_into_ink(items: Sequence[Item], formula: ReferenceFormula) -> Ink:
+    """Return the Ink of one box, with its items sorted by their ids."""
     names = "|".join(map(re.escape, sorted({*formula.units, POINTS, TOTAL}, key=len, reverse=True)))
     pattern = re.compile(
         rf"((?:again-)*)(?:(branch[0-9]+)-(?=step-))?(line|curve|step|band|{_TICKS})-({names})(?:-(.+))?"
@@ -146,12 +158,13 @@ def _sorted_out(items: Sequence[Item], formula: ReferenceFormula) -> Ink:
             ink.frames.append(Box(*item.pieces[0].min(axis=0).tolist(), *item.pieces[0].max(axis=0).tolist()))
         elif isinstance(item, Path) and item.stands_for:
             row_intervals[round(item.pieces[0][0, 1], 2)] = item.stands_for
-    for scale in map(_as_scale, _runs(ticks)):
+    for scale in map(_as_scale, _group_into_runs(ticks)):
         ink.scales.append(replace(scale, holds=row_intervals.get(round(scale.feet[0].imag, 2))))
     return ink
 
 
 def _number(word: str) -> float | None:
+    """Return the word as a number, or None if it is not one."""
     try:
         return float(word)
     except ValueError:
@@ -159,6 +172,7 @@ def _number(word: str) -> float | None:
 
 
 def _add_mark(ink: Ink, kind: str, number: int, points: Points) -> None:
+    """Add a pivot line, the centre of a disc's part or the tip of an arrow to the ink, as `kind` says."""
     if kind == "pivot":
         ink.pivots.append(points[[0, -1]])
     elif kind == "centre":
@@ -167,20 +181,24 @@ def _add_mark(ink: Ink, kind: str, number: int, points: Points) -> None:
         ink.arrows.append(complex(points[0]))
 
 
-def _runs(ticks: Iterable[_InkTick]) -> list[list[_InkTick]]:
-    """A graduation is drawn tick by tick. It ends where the values turn back, or the next tick is off its line."""
+def _group_into_runs(ticks: Iterable[_InkTick]) -> list[list[_InkTick]]:
+    """Return the ticks grouped into graduations.
+
+    One ends where the values turn back, or the next tick is off its line.
+    """
     runs: list[list[_InkTick]] = []
     latest: dict[tuple[str, str, int], list[_InkTick]] = {}
     for tick in ticks:
         key = tick.kind, tick.variable, tick.repeat if tick.is_named else -1
-        if key not in latest or not (tick.is_named or _goes_on(latest[key], tick)):
+        if key not in latest or not (tick.is_named or _continues_run(latest[key], tick)):
             latest[key] = []
             runs.append(latest[key])
         latest[key].append(tick)
     return runs
 
 
-def _goes_on(run: Sequence[_InkTick], tick: _InkTick) -> bool:
+def _continues_run(run: Sequence[_InkTick], tick: _InkTick) -> bool:
+    """Return whether the tick continues the run: its value goes the same way, and it stands on the same line."""
     last = run[-1]
     rise = tick.value - last.value
     if not rise or (len(run) > 1 and rise * (last.value - run[-2].value) < 0):
@@ -191,6 +209,7 @@ def _goes_on(run: Sequence[_InkTick], tick: _InkTick) -> bool:
 
 
 def _as_scale(run: Sequence[_InkTick]) -> DrawnScale:
+    """Return one run of ticks as a DrawnScale, with one tick for each value, in rising order."""
     ticks = sorted({tick.value: tick for tick in run}.values(), key=lambda tick: tick.value)
     return DrawnScale(
         kind=run[0].kind,

@@ -11,10 +11,11 @@ _NODES = 4  # of a cubic
 
 
 def cubic(nodes: Array, heights: NDArray[Any], at: Array) -> tuple[NDArray[Any], Array]:
-    """The cubic through the four nearest of the rising nodes, and an estimate of its error; heights may be complex.
+    """Return the interpolated height at each of `at`, and an estimate of its error. Heights may be complex.
 
-    The estimate is the size of the cubic term. It takes in the neighbouring cubics too, as a kink in the very middle
-    of one leaves that term at zero. With fewer than four nodes, the line is straight and the error is unknown.
+    It uses the cubic through the four nearest of the rising nodes. The estimate is the size of the cubic term, and
+    takes in the neighbouring cubics too, as a kink in the very middle of one leaves that term at zero. With fewer than
+    four nodes, the interpolation is linear and the error is infinite.
     """
     if len(nodes) < _NODES:
         return np.interp(at, nodes, heights), np.full(np.shape(at), np.inf)

@@ -15,10 +15,13 @@ from abaque.reader.scale import DrawnScale, Points
 _HAIR = 0.002  # mm over which the formula's slope is taken
 _CROSSINGS = 3  # lines that are met on the gridline of each tick
 _MOST_POINTS = 4000  # of one family in one panel, besides those
+_SUSPECT = 5 * _HAIR  # mm; a larger miss is measured again from both sides
 
 
 def line_misses(step: Cross, ink: Ink, formula: ReferenceFormula) -> Iterator[tuple[str, Array, Cases]]:
-    """For each family or curve of the step's panels: its variable, the misses in mm, and what was read at each."""
+    """Yield, for each family or curve on the step's panels: its variable, its misses in mm, and the case
+    read at each.
+    """
     assert step.x is not None and step.y is not None
     panels: Mapping[int, dict[str, float]] = {step.panel: {}}
     if isinstance(step, CrossOnPanels):
@@ -36,17 +39,22 @@ def line_misses(step: Cross, ink: Ink, formula: ReferenceFormula) -> Iterator[tu
             families[step.found[0].variable] = {0.0: [as_points(piece) for piece in curve.pieces]}
         for name, lines in families.items():
             if lines:
-                points, values = _sampled(lines, scales, ink.runs(name, "edge"))
+                points, values = _sample_lines(lines, scales, ink.runs(name, "edge"))
                 given = {**{key: np.full(len(points), value) for key, value in held.items()}, name: values}
-                equation = next(own for own in formula.relation.among([*axes, *given]) if name in own.names)
+                equation = next(
+                    candidate for candidate in formula.relation.among([*axes, *given]) if name in candidate.names
+                )
                 yield name, *_misses(equation, axes, points, given)
 
 
-def _sampled(
+def _sample_lines(
     lines: Mapping[float, Sequence[Points]], axes: Sequence[DrawnScale], edges: Sequence[DrawnScale]
 ) -> tuple[Points, Array]:
-    """Points with their values: along every line, on the gridline of every tick, and at the ticks of edge scales."""
-    pieces = [(value, piece) for value, own in lines.items() for piece in own]
+    """Return points on a family's lines, and the value of the line at each.
+
+    They lie along every line, on the gridline of every tick of the two `axes`, and at the ticks of the `edges`.
+    """
+    pieces = [(value, piece) for value, line in lines.items() for piece in line]
     starts = np.concatenate([piece[:-1] for _, piece in pieces])
     ends = np.concatenate([piece[1:] for _, piece in pieces])
     values = np.repeat([value for value, _ in pieces], [len(piece) - 1 for _, piece in pieces])
@@ -58,34 +66,44 @@ def _sampled(
         *((edge.feet, edge.values) for edge in edges),
     ]
     for axis, way in zip(axes, (ACROSS, UP), strict=True):
-        first, last, ticks = ((own * np.conj(way)).real for own in (starts, ends, axis.feet))
+        first, last, ticks = ((points * np.conj(way)).real for points in (starts, ends, axis.feet))
         ticks = np.sort(ticks)
-        low, high = (
-            np.searchsorted(ticks, np.minimum(first, last)),
-            np.searchsorted(ticks, np.maximum(first, last), "right"),
-        )
-        segments = np.repeat(np.arange(len(starts)), high - low)
-        crossed = low[segments] + np.arange(len(segments)) - np.repeat(np.cumsum(high - low) - (high - low), high - low)
-        # A few for each tick, and enough in all that every line has some.
-        order = np.argsort(crossed, kind="stable")
-        per_tick = np.bincount(crossed)[crossed[order]]
-        rank = np.arange(len(order)) - np.searchsorted(crossed[order], crossed[order])
-        kept = order[(rank + crossed[order]) % np.maximum(per_tick // _CROSSINGS, 1) == 0]
-        segments, crossed = segments[kept], crossed[kept]
+        segments, crossed = _gridline_crossings(first, last, ticks)
         share = (ticks[crossed] - first[segments]) / (last - first)[segments]
         found.append((starts[segments] + share * (ends - starts)[segments], values[segments]))
-    return np.concatenate([points for points, _ in found]), np.concatenate([own for _, own in found])
+    return np.concatenate([points for points, _ in found]), np.concatenate([line_values for _, line_values in found])
+
+
+def _gridline_crossings(first: Array, last: Array, ticks: Array) -> tuple[Indices, Indices]:
+    """Return the index of the segment and that of the tick, for a few of the crossings on each tick's gridline.
+
+    The segments run from `first` to `last`. Those and the rising `ticks` are coordinates along one axis.
+    """
+    low = np.searchsorted(ticks, np.minimum(first, last))
+    counts = np.searchsorted(ticks, np.maximum(first, last), "right") - low
+    segments = np.repeat(np.arange(len(first)), counts)
+    number_in_segment = np.arange(len(segments)) - np.repeat(np.cumsum(counts) - counts, counts)
+    crossed = low[segments] + number_in_segment
+    order = np.argsort(crossed, kind="stable")
+    per_tick = np.bincount(crossed)[crossed[order]]
+    number_on_tick = np.arange(len(order)) - np.searchsorted(crossed[order], crossed[order])
+    # The choice shifts from tick to tick, so that every line has some.
+    kept = order[(number_on_tick + crossed[order]) % np.maximum(per_tick // _CROSSINGS, 1) == 0]
+    return segments[kept], crossed[kept]
 
 
 def _misses(equation: Equation, axes: Mapping[str, DrawnScale], points: Points, given: Cases) -> tuple[Array, Cases]:
-    """How far each point is from where the equation holds, by its residual and that residual's slope on the paper."""
+    """Return the mm from each point to where the equation holds, and the cases that the axes and `given` make there.
+
+    The distance is the residual over its slope on the paper.
+    """
     readings, nudges, doubt = dict(given), {}, np.zeros(len(points))
     for (name, axis), way in zip(axes.items(), (ACROSS, UP), strict=True):
-        coordinates, ticks = ((own * np.conj(way)).real for own in (points, axis.feet))
-        readings[name], own_doubt = axis.exact_value(coordinates, way)
+        coordinates, ticks = (points * np.conj(way)).real, (axis.feet * np.conj(way)).real
+        readings[name], axis_doubt = axis.exact_value(coordinates, way)
         order = np.argsort(ticks)
         rates = np.abs(np.gradient(axis.values[order], ticks[order])) if len(ticks) > 1 else np.zeros(1)
-        nudges[name], doubt = _HAIR * np.interp(coordinates, ticks[order], rates), doubt + own_doubt
+        nudges[name], doubt = _HAIR * np.interp(coordinates, ticks[order], rates), doubt + axis_doubt
 
     def measured(rows: Indices, sides: Sequence[int]) -> Array:
         here = {name: values[rows] for name, values in readings.items()}
@@ -94,12 +112,12 @@ def _misses(equation: Equation, axes: Mapping[str, DrawnScale], points: Points, 
             near = (
                 evaluate(equation.residual, here | {name: here[name] + side * nudges[name][rows]}) for side in sides
             )
-            slopes.append(np.fmax.reduce([np.abs(own - residual) for own in near]) / _HAIR)
+            slopes.append(np.fmax.reduce([np.abs(nudged - residual) for nudged in near]) / _HAIR)
         return np.asarray(np.abs(residual) / np.hypot(*slopes) - doubt[rows])
 
     misses = measured(np.arange(len(points)), [1])
     # A line may end at a jump, or run where the formula is level: look to both sides of what seems to be off.
-    if len(suspects := np.flatnonzero(misses > 5 * _HAIR)):
+    if len(suspects := np.flatnonzero(misses > _SUSPECT)):
         holds = equation.holds({name: values[suspects] for name, values in readings.items()})
         misses[suspects] = np.where(holds, 0, measured(suspects, [1, -1]))
     return misses, readings

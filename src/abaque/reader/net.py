@@ -12,7 +12,7 @@ _STIFFNESS = 1e-3  # keeps that plane level in a direction in which they do not 
 
 
 def net_points(first: DrawnFamily, first_values: Array, second: DrawnFamily, second_values: Array) -> Points:
-    """For each pair of values, the point between the nearest crossings. NaN if no lines cross.
+    """Return the point of each pair of values, interpolated between the nearest drawn crossings; NaN if no lines cross.
 
     Thin lines stop where they crowd, so the lines of the nearest values need not meet.
     """
@@ -30,11 +30,12 @@ def net_points(first: DrawnFamily, first_values: Array, second: DrawnFamily, sec
 
 
 def _line_number(family: DrawnFamily, values: Array) -> Array:
+    """Return each value's place among the family's lines: 2.5 is half-way from the third line to the fourth."""
     return np.asarray(np.interp(np.nan_to_num(values), family.values, np.arange(len(family.values))))
 
 
 def _crossings(first: DrawnFamily, second: DrawnFamily) -> tuple[Array, Points]:
-    """The numbers of each two lines that cross, and the point."""
+    """Return, for each crossing of the two families, the (n, 2) indices of its two lines, and its point."""
     (first_lines, first_ends), (second_lines, second_ends) = first.segment_ends(), second.segment_ends()
     first_shapes, second_shapes = (
         np.asarray(shapely.linestrings(ends.real, ends.imag)) for ends in (first_ends, second_ends)

@@ -13,13 +13,14 @@ from abaque.reader.scale import DrawnScale, Place, nowhere
 
 
 def rulers(ink: Ink, step: AddPoints) -> list[DrawnScale]:
-    """The scales of points and of totals, as far as they are there."""
+    """Return the scale of points and the scale of totals, in that order, leaving out one that is not drawn."""
     names = {target.variable for target in (*step.known, *step.found)}
     found = [max(ink.runs(name, "tick"), key=lambda run: run.repeat, default=None) for name in (POINTS, TOTAL)]
     return [run for run in found if run and len(run.values) > 1 and (run.repeat or run.variable not in names)]
 
 
 def follow_points(step: AddPoints, ink: Ink, hand: Hand) -> None:
+    """Read each input's points, add them up, and leave the results under the total in the hand."""
     found_rulers = rulers(ink, step)
     if len(found_rulers) < 2:
         hand.missing(POINTS)
@@ -28,7 +29,7 @@ def follow_points(step: AddPoints, ink: Ink, hand: Hand) -> None:
     ink = replace(ink, scales=[run for run in ink.scales if run not in found_rulers])
     total, doubt = np.zeros(hand.count), np.zeros(hand.count)
     for target in step.known:
-        place = hand.slipped(_on_rows(target, step.rows[target.variable], ink, hand))
+        place = hand.slipped(_place_on_rows(target, step.rows[target.variable], ink, hand))
         x = place.point.real
         if isinstance(hand, CarefulHand):
             x = x + hand.slips(np.full(hand.count, np.abs(np.diff(points.feet)).mean()))
@@ -47,18 +48,21 @@ def follow_points(step: AddPoints, ink: Ink, hand: Hand) -> None:
 
 
 def unevenness(ruler: DrawnScale) -> Array:
-    """In mm, how far each tick of a ruler is from its place on an even scale."""
-    return np.asarray(
-        np.abs(ruler.feet[0].real + (ruler.values - ruler.values[0]) * _mm_per_point(ruler) - ruler.feet.real)
-    )
+    """Return the mm by which each tick of a ruler is off its place on an even scale."""
+    even_places = ruler.feet[0].real + (ruler.values - ruler.values[0]) * _mm_per_point(ruler)
+    return np.asarray(np.abs(even_places - ruler.feet.real))
 
 
 def _mm_per_point(ruler: DrawnScale) -> float:
+    """Return the length in mm of one point on the scale of points or of totals."""
     return float((ruler.feet[-1] - ruler.feet[0]).real / (ruler.values[-1] - ruler.values[0]))
 
 
-def _on_rows(target: Target, rows: Sequence[Mapping[str, float]], ink: Ink, hand: Hand) -> Place:
-    """On the row that fits each case's choices: at a step, or along a slope."""
+def _place_on_rows(target: Target, rows: Sequence[Mapping[str, float]], ink: Ink, hand: Hand) -> Place:
+    """Return the Place of the input's value in each case, on the row that fits the case's choices.
+
+    `rows` holds, for each row, the values of the choices for which it serves.
+    """
     name, found = target.variable, nowhere(hand.count)
     if name not in ink.steps and not ink.runs(name, "tick", "branch"):
         return hand.missing(name)

@@ -20,7 +20,7 @@ _SEED = 1899
 
 @dataclass(frozen=True)
 class Precision:
-    """Of one result, over the cases that could be read."""
+    """The typical (median) and worst (95th percentile) error of one result, over the cases that could be read."""
 
     typical_percent: float  # of the value, or of the range where that holds zero
     worst_percent: float
@@ -31,6 +31,8 @@ class Precision:
 
 @dataclass(frozen=True)
 class CarefulReading:
+    """What a careful hand made of a set of true cases."""
+
     cases: Cases
     precisions: Mapping[str, Precision]  # none for a result that no case gives
     unread: NDArray[np.bool_]  # the cases that lack some result
@@ -38,6 +40,7 @@ class CarefulReading:
 
     @property
     def unread_percent(self) -> float:
+        """The per cent of the cases in which some result could not be read."""
         return float(100 * self.unread.mean()) if len(self.unread) else 0
 
 
@@ -49,7 +52,10 @@ def measure_precision(
     inputs: Sequence[str],
     results: Mapping[str, Range],
 ) -> CarefulReading:
-    """Work the true `cases` from their `inputs`, and compare the `results`, which come with their ranges."""
+    """Return how well a careful hand finds the `results` of the true `cases` from their `inputs`.
+
+    `results` holds each result's range. `inks` and `formulas` are by box.
+    """
     hand = CarefulHand(cases, inputs, np.random.default_rng(_SEED))
     follow(directions, inks, formulas, hand)
     precisions, unread = {}, np.zeros(hand.count, bool)
@@ -59,7 +65,7 @@ def measure_precision(
         is_read = np.isfinite(errors)
         unread |= ~is_read
         if is_read.any():
-            figures = (np.percentile(own[is_read], _PERCENTILES).tolist() for own in (percents, errors))
+            figures = (np.percentile(measure[is_read], _PERCENTILES).tolist() for measure in (percents, errors))
             (typical_percent, worst_percent), (typical_error, worst_error) = figures
             precisions[name] = Precision(typical_percent, worst_percent, typical_error, worst_error, percents)
     return CarefulReading(cases, precisions, unread, hand.obstacles)

@@ -40,31 +40,34 @@ def find_misses(
     usual: Cases,
     count: int,
 ) -> list[Miss]:
-    """The largest first. `usual` are true cases to start from, and `count` more are tried at random in each box."""
+    """Return the worst Miss of each scale and family, largest first.
+
+    `usual` are true cases to start from, and `count` more are tried at random in each box.
+    """
     found: list[Miss] = []
     for box, formula in formulas.items():
         steps, ink = [step for step in directions if step.box == box], inks[box]
-        found += _on_panels(steps, ink, formula)
-        found += _of_cases(steps, box, ink, formula, usual, count)
-        found += (miss for scale, misses in side_misses(ink, formula) for miss in _of_ticks(scale, misses))
+        found += _panel_misses(steps, ink, formula)
+        found += _case_misses(steps, box, ink, formula, usual, count)
+        found += (miss for scale, misses in side_misses(ink, formula) for miss in _tick_misses(scale, misses))
         for step in (step for step in steps if isinstance(step, AddPoints)):
-            found += (miss for ruler in rulers(ink, step) for miss in _of_ticks(ruler, unevenness(ruler)))
+            found += (miss for ruler in rulers(ink, step) for miss in _tick_misses(ruler, unevenness(ruler)))
     return sorted(found, key=lambda miss: -miss.mm)
 
 
-def _on_panels(steps: Sequence[Direction], ink: Ink, formula: ReferenceFormula) -> Iterator[Miss]:
+def _panel_misses(steps: Sequence[Direction], ink: Ink, formula: ReferenceFormula) -> Iterator[Miss]:
+    """Yield the worst Miss of each family on the panels that have two numbered axes."""
     for step in (step for step in steps if isinstance(step, Cross) and has_numbered_axes(step)):
         for name, misses, readings in line_misses(step, ink, formula):
             for row in _worst(misses):
-                yield Miss(
-                    float(misses[row]), name, f"where the sheet gives {formula.cited(readings, row, list(readings))}"
-                )
+                case = formula.cited(readings, row, list(readings))
+                yield Miss(float(misses[row]), name, f"where the sheet gives {case}")
 
 
-def _of_cases(
+def _case_misses(
     steps: Sequence[Direction], box: int, ink: Ink, formula: ReferenceFormula, usual: Cases, count: int
 ) -> Iterator[Miss]:
-    """Of the steps that can be judged only by working whole cases."""
+    """Yield the worst Miss of each reading in those steps that can be judged only by working whole cases."""
     worked = [
         step
         for step in steps
@@ -73,9 +76,8 @@ def _of_cases(
     if not worked or not len(usual[formula.inputs[0]]):
         return
     targets = [target for step in steps if not isinstance(step, ReadBeside) for target in (*step.known, *step.found)]
-    drawn_as = {name: name for name in formula.inputs} | {
-        own.variable: own.drawn_as for own in targets if own.is_numbered
-    }
+    drawn_as = {name: name for name in formula.inputs}
+    drawn_as |= {target.variable: target.drawn_as for target in targets if target.is_numbered}
     marks = {name: marked_values(ink, drawn) for name, drawn in drawn_as.items()}
     cases = visiting_cases(formula, ink, marks, usual, count)
     hand = PerfectHand(cases, formula.inputs)
@@ -85,11 +87,12 @@ def _of_cases(
             yield Miss(float(misses[row]), name, f"for {formula.cited(cases, row, [*formula.inputs, name])}")
 
 
-def _of_ticks(scale: DrawnScale, misses: Array) -> Iterator[Miss]:
+def _tick_misses(scale: DrawnScale, misses: Array) -> Iterator[Miss]:
+    """Yield the Miss of the scale's worst tick, if any is off. `misses` holds the mm of each tick."""
     for row in _worst(misses):
         yield Miss(float(misses[row]), scale.variable, f"at its tick {brief(scale.values[row], 6)}")
 
 
 def _worst(misses: Array) -> list[int]:
-    """The row of the largest miss, unless there is none."""
+    """Return a list with the index of the largest miss, or an empty list if none is above 0."""
     return [int(np.nanargmax(misses))] if (misses > 0).any() else []

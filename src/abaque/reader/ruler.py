@@ -14,32 +14,41 @@ from abaque.reader.scale import DrawnScale, Place, place_on, side_of
 _PAST_PIVOT = 2  # mm beyond the end of a pivot line, where a mark can still be made
 _SAME_STEM = 0.5  # mm between two scales that stand on the two sides of one line
 _SHORTEST_BASE = 1 / 12  # of the chart's shorter side; nobody could set a ruler by two points that are closer
+_SLANT = 0.01  # sine times cosine of a stem's angle: about half a degree off level or upright
+_DISTANCE_CASES = 20  # enough for a median
 
 
 def follow_join(step: Join, ink: Ink, hand: Hand) -> None:
+    """Lay the ruler through the step's two knowns, and leave in the hand what it crosses: values, or
+    marks on pivots.
+    """
     first, second = (_known_point(target, ink, hand) for target in step.known)
     base = second.point - first.point
     direction = base / np.abs(base)
     for target in step.found:
         if not target.is_numbered:
-            hand.marks[target] = _on_pivot(target, ink, hand, first, second)
+            hand.marks[target] = _pivot_crossing(target, ink, hand, first, second)
         elif isinstance(hand, PerfectHand):
             third = hand.true_place(target, _scale_of(target, ink, hand), first.point, direction)
             hand.misses.append((target.variable, _ruler_miss((first, second, third), _shortest_base(ink))))
         else:
-            hand.read(target, _finest(_scale_of(target, ink, hand), ink), first, direction)
+            hand.read(target, _finest_graduation(_scale_of(target, ink, hand), ink), first, direction)
 
 
 def follow_level(step: GoLevel, ink: Ink, hand: Hand) -> None:
-    """Where the known stands on both sides, the ruler is laid through both."""
+    """Go level from the known to the other scales, and leave their values in the hand.
+
+    Where the known has a scale on both sides, the ruler is laid through both.
+    """
     (known,) = step.known
     first, *others = [hand.set_on(known, runs) for runs in ink.copies(known.variable) or [[]]]
     base = others[-1].point - first.point if others else np.ones(hand.count, complex)
     for target in step.found:
-        hand.read(target, _finest(_scale_of(target, ink, hand), ink), first, base / np.abs(base))
+        hand.read(target, _finest_graduation(_scale_of(target, ink, hand), ink), first, base / np.abs(base))
 
 
 def follow_beside(step: ReadBeside, ink: Ink, hand: Hand) -> None:
+    """Read the scales that stand beside a result's own, and leave their values in the hand."""
     if isinstance(hand, PerfectHand):  # each such scale is compared with its host, tick by tick
         return
     (host,) = step.known
@@ -50,38 +59,41 @@ def follow_beside(step: ReadBeside, ink: Ink, hand: Hand) -> None:
         else:
             start = hand.marks.get(host) or hand.missing(host.variable, "unknown")
         # Beside a slanted stem, a detached scale is reached level; any other, straight across.
-        is_detached = bool(runs) and _distance(runs, start) > _SAME_STEM
-        is_slanted = np.abs(start.along.real * start.along.imag) > 0.01
+        is_detached = bool(runs) and _distance_to_scale(runs, start) > _SAME_STEM
+        is_slanted = np.abs(start.along.real * start.along.imag) > _SLANT
         hand.read(target, runs, start, np.where(is_detached & is_slanted, 1, 1j * start.along))
 
 
-def _distance(runs: Sequence[DrawnScale], places: Place) -> float:
-    """In mm, from the line of a scale to places that lie along it or beside it."""
-    points = places.point[np.isfinite(places.point)][:20]
-    feet, ways = (np.concatenate(parts) for parts in zip(*((run.feet, run.ways) for run in runs), strict=True))
+def _distance_to_scale(runs: Sequence[DrawnScale], places: Place) -> float:
+    """Return the median mm from the line of a scale to places that lie on it or beside it; 0 if there are none."""
+    points = places.point[np.isfinite(places.point)][:_DISTANCE_CASES]
+    feet = np.concatenate([run.feet for run in runs])
+    ways = np.concatenate([run.ways for run in runs])
     nearest = np.abs(points[:, None] - feet).argmin(axis=1)
     return float(np.median(np.abs(side_of(feet[nearest], 1j * ways[nearest], points)))) if len(points) else 0
 
 
 def _scale_of(target: Target, ink: Ink, hand: Hand) -> list[DrawnScale]:
-    """No runs where the sheet has no such scale, or has several that the directions do not tell apart."""
+    """Return the runs of the target's scale; none if the sheet lacks it, or has several that the directions confuse."""
     copies = ink.copies(target.variable)
     for frame in ink.frames:  # the axes of a grid that leans on the nomogram are no scales for the ruler
         copies = [runs for runs in copies if runs[0].feet.real.mean() > frame.right - _SAME_STEM]
     if len(copies) > 1 and not target.copy:
         hand.missing(target.variable, "several scales")
         return []
-    return copies[max(target.copy, 1) - 1] if len(copies) >= max(target.copy, 1) else []
+    number = max(target.copy, 1)
+    return copies[number - 1] if len(copies) >= number else []
 
 
-def _finest(runs: Sequence[DrawnScale], ink: Ink) -> Sequence[DrawnScale]:
-    """An answer with listed values has a full graduation on the other side of its stem."""
+def _finest_graduation(runs: Sequence[DrawnScale], ink: Ink) -> Sequence[DrawnScale]:
+    """Return the full graduation on the other side of a stem of listed values, if there is one, and else the runs."""
     fine = ink.runs(runs[0].variable, "fine") if runs else []
     apart = np.abs(place_on(fine, runs[0].values).point - runs[0].feet) if fine else np.empty(0)
     return fine if (apart < _SAME_STEM).any() else runs
 
 
 def _known_point(target: Target, ink: Ink, hand: Hand) -> Place:
+    """Return where the pencil lands for one end of the ruler: on a known value, or on an earlier mark."""
     if target.is_numbered:
         return hand.set_on(target, _scale_of(target, ink, hand))
     if target not in hand.marks:
@@ -91,11 +103,11 @@ def _known_point(target: Target, ink: Ink, hand: Hand) -> Place:
         return hand.slipped(Place.at(mark.point, 1j, mark.doubt), times=2)
     # A mark that was found on a grid is taken level to the pivot line.
     level = Place.at(mark.point + 1, 1j, mark.doubt)
-    return hand.slipped(replace(_on_pivot(target, ink, hand, mark, level), doubt=mark.doubt), times=2)
+    return hand.slipped(replace(_pivot_crossing(target, ink, hand, mark, level), doubt=mark.doubt), times=2)
 
 
-def _on_pivot(target: Target, ink: Ink, hand: Hand, first: Place, second: Place) -> Place:
-    """Where the ruler through two places crosses a pivot line."""
+def _pivot_crossing(target: Target, ink: Ink, hand: Hand, first: Place, second: Place) -> Place:
+    """Return the Place where the ruler through two places crosses the target's pivot line; NaN off its ends."""
     number = int(target.variable.removeprefix(PIVOT))
     if number > len(ink.pivots):
         return hand.missing(target.variable)
@@ -113,16 +125,18 @@ def _on_pivot(target: Target, ink: Ink, hand: Hand, first: Place, second: Place)
 
 
 def _shortest_base(ink: Ink) -> float:
+    """Return the least mm between two points by which a ruler can be set on this chart."""
     feet = np.concatenate([scale.feet for scale in ink.scales])
     return _SHORTEST_BASE * float(min(np.ptp(feet.real), np.ptp(feet.imag)))
 
 
 def _ruler_miss(places: Sequence[Place], shortest_base: float) -> Array:
-    """How far any of three places lies from the ruler through the other two, beyond their doubts."""
+    """Return, for each case, the most mm that one of three places lies off the ruler through the other two, less
+    doubts.
+    """
     a, b, c = (place.point for place in places)
     opposite_sides = np.abs([c - b, a - c, b - a])
     twice_area = np.abs(((b - a).conj() * (c - a)).imag)
     allowance = (opposite_sides * [place.doubt for place in places]).sum(axis=0)
-    return np.asarray(
-        (twice_area - allowance) / np.where(opposite_sides > shortest_base, opposite_sides, np.inf).min(axis=0)
-    )
+    base = np.where(opposite_sides > shortest_base, opposite_sides, np.inf).min(axis=0)
+    return np.asarray((twice_area - allowance) / base)

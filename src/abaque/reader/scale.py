@@ -19,7 +19,7 @@ Points: TypeAlias = NDArray[Any]  # complex
 
 TOO_SMALL_TO_DRAW = 0.5  # mm: the gap that is assumed about a lone tick or line, which serves for a whole range
 _BEYOND_ENDS = 2.0  # mm past its last tick, over which the eye carries a scale on
-_MOST_GAPS_BEYOND = 3
+_MOST_GAPS_BEYOND = 3  # but no further than so many gaps between ticks
 _SAME_VALUE = 1e-9  # of a gap
 _TRUSTED = 0.02  # mm; a cubic whose own estimate of its error is larger may be quite wrong
 _SAFETY = 3  # times that estimate
@@ -36,40 +36,47 @@ class Place:
 
     @classmethod
     def at(cls, point: Points, along: Points | complex, doubt: Array | float = 0) -> Place:
+        """Return a Place at exactly these points, with no gap.
+
+        `along` is the direction of slips, and `doubt` is in mm.
+        """
         zeros = np.zeros(point.shape)
         return cls(point, along + zeros, zeros, doubt + zeros)
 
     def where(self, keep: NDArray[np.bool_], other: Place) -> Place:
-        """This place where `keep` holds, and the other elsewhere."""
+        """Return this place where `keep` holds, and the other elsewhere."""
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
-        return Place(*(np.where(keep, own, others) for own, others in pairs))
+        return Place(*(np.where(keep, mine, others) for mine, others in pairs))
 
 
 def side_of(origin: Points | complex, direction: Points, points: Points | complex) -> Array:
-    """The signed distance of points from a line, whose direction has the length 1."""
+    """Return the signed mm from a line through `origin` to each point, positive on its left.
+
+    `direction` has length 1.
+    """
     return np.asarray(((points - origin) * np.conj(direction)).imag)
 
 
 @dataclass(frozen=True, eq=False)
 class DrawnScale:
-    """One unbroken run of ticks."""
+    """One unbroken run of ticks, between which values are set and read."""
 
     kind: str  # the first word of its ids: "tick", "far", "scale2", "branch2" and so on
     variable: str
     repeat: int  # how many times "again-" stands before its ids
     values: Array  # rising
-    feet: Points
+    feet: Points  # where the ticks stand on the scale's line
     ways: Points  # of length 1, in which the ticks point
     ends: Points  # of the ticks, where a label would stand
     holds: Interval | None = None  # on a points chart, the values for which its row serves
 
     def straightened(self, positions: Array) -> DrawnScale:
-        """The same ticks at these distances along a level line."""
+        """Return the same ticks at these mm along a level line."""
         return replace(self, feet=positions + 0j, ways=np.full(len(positions), 1j))
 
     @cached_property
     def _extended(self) -> tuple[Array, Points]:
-        """With one more tick a little beyond each end."""
+        """The values and the feet of the ticks, with one more tick a little beyond each end."""
         values, feet = self.values, self.feet
         if len(values) < 2:
             return np.repeat(values, 2), np.repeat(feet, 2)
@@ -80,7 +87,7 @@ class DrawnScale:
         return np.r_[outer_values[0], values, outer_values[1]], np.r_[outer_feet[0], feet, outer_feet[1]]
 
     def place(self, wanted: Array) -> Place:
-        """Between the two neighbouring ticks, in proportion."""
+        """Return the Place of each value, in proportion between the two ticks about it; NaN well beyond the ends."""
         values = self._extended[0]
         cell = np.clip(np.searchsorted(values, wanted) - 1, 0, len(values) - 2)
         share = (wanted - values[cell]) / (values[cell + 1] - values[cell]) if len(self.values) > 1 else 0 * wanted
@@ -94,6 +101,9 @@ class DrawnScale:
         return place
 
     def _in_cell(self, cell: NDArray[np.intp], share: Array) -> Place:
+        """Return the Place that lies this share of the way from tick number `cell` of the extended scale
+        to the next.
+        """
         feet = self._extended[1]
         step = feet[cell + 1] - feet[cell]
         gap = np.abs(step)
@@ -102,7 +112,9 @@ class DrawnScale:
         return Place(feet[cell] + share * step, along, np.where(on_tick, 0, gap), np.zeros(len(cell)))
 
     def exact_place(self, wanted: Array) -> Place:
-        """As near the true place as the ticks can tell, with the doubt that is left. None beyond the end ticks."""
+        """Return the Place of each value as exactly as the ticks can tell, with the doubt left; NaN beyond the end
+        ticks.
+        """
         rough = self.place(wanted)
         estimates = [cubic(self.values, self.feet, wanted)]
         if self.values[0] * self.values[-1] > 0:
@@ -123,9 +135,9 @@ class DrawnScale:
         return rough.where(rough.gap == 0, between.where(inside, nowhere(len(wanted))))
 
     def exact_value(self, coordinates: Array, way: complex) -> tuple[Array, Array]:
-        """On a straight scale that runs this way (1 or 1j), the values at these coordinates, and the doubt in mm.
+        """Return the value at each coordinate along a straight scale, and the doubt in mm.
 
-        A value is NaN where the ticks cannot tell it closely.
+        `way` is 1 for a level scale and 1j for an upright one. A value is NaN where the ticks cannot tell it closely.
         """
         nodes = (self.feet * np.conj(way)).real
         order = np.argsort(nodes)
@@ -147,7 +159,8 @@ class DrawnScale:
         return value, np.where(on_tick, 0, _SAFETY * error)
 
     def crossing(self, origin: Points, direction: Points, near: Array) -> tuple[Place, Array, Array]:
-        """Where a line crosses the scale, the value there, and how that changes for each mm along the scale.
+        """Return the Place where each line crosses the scale, the value there, and its change for each mm along the
+        scale.
 
         Of several crossings, it is the one whose value is nearest to `near`.
         """
@@ -168,7 +181,9 @@ class DrawnScale:
 
 
 def min_error(estimates: Sequence[tuple[NDArray[Any], Array]]) -> tuple[NDArray[Any], Array]:
-    """For each entry, the estimate with the least error, and that error."""
+    """Return, of several pairs of estimates and errors, the estimate with the least error for each entry, and that
+    error.
+    """
     best, least = estimates[0]
     for estimate, error in estimates[1:]:
         best, least = np.where(error < least, estimate, best), np.fmin(error, least)
@@ -176,11 +191,14 @@ def min_error(estimates: Sequence[tuple[NDArray[Any], Array]]) -> tuple[NDArray[
 
 
 def nowhere(count: int) -> Place:
+    """Return a Place that is NaN for each of `count` cases."""
     return Place.at(np.full(count, np.nan + 0j), 1j)
 
 
 def place_on(runs: Sequence[DrawnScale], values: Array, exactly: bool = False) -> Place:
-    """Each value on the first run that has ticks on both its sides, or else on the first that comes near."""
+    """Return the Place of each value on the first run that has ticks on both its sides, or else on the first that is
+    near.
+    """
     found = nowhere(len(values))
     is_settled = np.zeros(len(values), bool)
     for run in runs:
@@ -195,12 +213,16 @@ def place_on(runs: Sequence[DrawnScale], values: Array, exactly: bool = False) -
 def crossing_on(
     runs: Sequence[DrawnScale], origin: Points, direction: Points, near: Array
 ) -> tuple[Place, Array, Array, NDArray[np.intp]]:
-    """As `Scale.crossing`, over several runs, and with the number of the run that is crossed."""
+    """Return the Place where each line crosses one of the runs, the value there, its change per mm, and the run's
+    index.
+
+    Of several crossings, it is the one whose value is nearest to `near`.
+    """
     found, values, rates = runs[0].crossing(origin, direction, near)
     numbers = np.zeros(len(near), np.intp)
     for number, run in enumerate(runs[1:], 1):
-        place, own_values, own_rates = run.crossing(origin, direction, near)
-        is_nearer = np.isfinite(own_values) & ~(np.abs(values - near) <= np.abs(own_values - near))
+        place, run_values, run_rates = run.crossing(origin, direction, near)
+        is_nearer = np.isfinite(run_values) & ~(np.abs(values - near) <= np.abs(run_values - near))
         found, numbers = place.where(is_nearer, found), np.where(is_nearer, number, numbers)
-        values, rates = np.where(is_nearer, own_values, values), np.where(is_nearer, own_rates, rates)
+        values, rates = np.where(is_nearer, run_values, values), np.where(is_nearer, run_rates, rates)
     return found, values, rates, numbers

@@ -14,21 +14,23 @@ _NOT_FACING = 5  # mm. The far side of one panel need not face any scale of anot
 
 
 def side_misses(ink: Ink, formula: ReferenceFormula) -> Iterator[tuple[DrawnScale, Array]]:
-    """Each such scale, with the miss in mm of each of its ticks."""
+    """Yield each scale that stands beside or across from another, with the mm by which each of its ticks misses that
+    one.
+    """
     for rule in formula.sides:
         hosts = ink.runs(rule.host, "tick", "far", "ladder", "branch")
         for scale in (scale for scale in ink.runs(rule.variable, rule.kind) if scale.kind == rule.kind):
-            yield scale, _against_best(scale, rule.to_host(scale.values), hosts)
+            yield scale, _misses_against_best(scale, rule.to_host(scale.values), hosts)
     for scale in (scale for scale in ink.scales if scale.kind in _SAME_VALUES):
         hosts = [run for run in ink.runs(scale.variable, "tick", "far", "branch") if run is not scale]
-        misses = _against_best(scale, scale.values, hosts)
+        misses = _misses_against_best(scale, scale.values, hosts)
         if scale.kind != "far" or (misses < _NOT_FACING).any():
             yield scale, misses
 
 
-def _against_best(scale: DrawnScale, host_values: Array, hosts: Sequence[DrawnScale]) -> Array:
-    """The misses against the one run that the scale faces best."""
-    options = [_against(scale, host_values, host) for host in hosts]
+def _misses_against_best(scale: DrawnScale, host_values: Array, hosts: Sequence[DrawnScale]) -> Array:
+    """Return the miss in mm of each tick, against that one of the `hosts` which the scale faces best; NaN if none."""
+    options = [_misses_against(scale, host_values, host) for host in hosts]
     options = [misses for misses in options if np.isfinite(misses).any()]
     # A run that shares but one value with it, at a cut, does not count beside one that it lies along.
     most = max((np.isfinite(misses).sum() for misses in options), default=0)
@@ -36,8 +38,11 @@ def _against_best(scale: DrawnScale, host_values: Array, hosts: Sequence[DrawnSc
     return min(along, key=lambda misses: float(np.nanmedian(misses)), default=np.full(len(host_values), np.nan))
 
 
-def _against(scale: DrawnScale, host_values: Array, host: DrawnScale) -> Array:
-    """A tick points straight at its value on the host, or stands level with it beside a stem that is not level."""
+def _misses_against(scale: DrawnScale, host_values: Array, host: DrawnScale) -> Array:
+    """Return the mm by which each tick misses the place on `host` of its value in `host_values`.
+
+    A tick points straight at that place, or stands level with it beside a stem that is not level.
+    """
     place = host.exact_place(host_values)
     pointing = np.abs(side_of(scale.feet, scale.ways, place.point))
     is_level = np.ptp(host.feet.imag) < 1

@@ -15,15 +15,17 @@ from abaque.reader.scale import DrawnScale, Place, Points
 
 
 def follow_setting(step: SetAgainst, ink: Ink, hand: Hand) -> None:
+    """Set one known against the other, and store in the hand how far that shifts the moving part."""
     fixed, moved = (_position(target, part, ink, hand) for target, part in zip(step.known, step.parts, strict=True))
     on_stock = _on_stock(fixed, step.parts[0], hand)
     hand.shifts[step.parts[1]] = Place.at(on_stock.point - moved.point, 1, on_stock.doubt + moved.doubt)
 
 
 def follow_reading(step: ReadAgainst, ink: Ink, hand: Hand) -> None:
+    """Read the stock's scales against a known or an arrow on a part that is set, and leave the values in the hand."""
     pointer = _on_stock(_position(step.known[0], step.part, ink, hand), step.part, hand)
     for target in step.found:
-        runs, radius = _straightened(target, 0, ink)
+        runs, radius = _unrolled_scale(target, 0, ink)
         position = pointer.point.real
         if ink.centres and runs:  # the turn of the circle on which the scale lies
             middle = runs[0].feet[[0, -1]].real.mean() / radius
@@ -32,6 +34,7 @@ def follow_reading(step: ReadAgainst, ink: Ink, hand: Hand) -> None:
 
 
 def _on_stock(position: Place, part: int, hand: Hand) -> Place:
+    """Return a position on a part as a position on the stock, by adding the shift to which that part is set."""
     if not part:
         return position
     shift = hand.shifts.get(part) or hand.missing(ARROW, "unknown")
@@ -39,29 +42,32 @@ def _on_stock(position: Place, part: int, hand: Hand) -> Place:
 
 
 def _position(target: Target, part: int, ink: Ink, hand: Hand) -> Place:
-    """Of a known value or an arrow on its own part."""
+    """Return the position of a known value or an arrow on its own part: mm on a slide, radians on a disc."""
     if target.variable == ARROW:
         if target.copy >= len(ink.arrows):
             return hand.missing(ARROW)
-        (tip,), radius = _unrolled(np.array(ink.arrows[target.copy : target.copy + 1]), part, ink)
+        (tip,), radius = _unroll(np.array(ink.arrows[target.copy : target.copy + 1]), part, ink)
         place = hand.slipped(Place.at(np.full(hand.count, complex(tip)), 1))
     else:
-        runs, radius = _straightened(target, part, ink)
+        runs, radius = _unrolled_scale(target, part, ink)
         place = hand.set_on(target, runs)
     return replace(place, point=place.point / radius, doubt=place.doubt / radius)
 
 
-def _straightened(target: Target, part: int, ink: Ink) -> tuple[list[DrawnScale], float]:
-    """Its scale along a level line, if it is there, and the mm of it for one unit of position."""
+def _unrolled_scale(target: Target, part: int, ink: Ink) -> tuple[list[DrawnScale], float]:
+    """Return a list with the target's scale unrolled along a level line, empty if it is missing, and its radius in mm.
+
+    The radius is 1 on a slide rule.
+    """
     runs = sorted(ink.runs(target.variable, "tick"), key=lambda run: run.repeat > 0)[target.copy : target.copy + 1]
     if not runs:
         return [], 1
-    positions, radius = _unrolled(runs[0].feet, part, ink)
+    positions, radius = _unroll(runs[0].feet, part, ink)
     return [runs[0].straightened(positions)], radius
 
 
-def _unrolled(points: Points, part: int, ink: Ink) -> tuple[Points, float]:
-    """In mm along their edge, with the radius of that edge; 1 on a slide rule."""
+def _unroll(points: Points, part: int, ink: Ink) -> tuple[Points, float]:
+    """Return the mm of each point along its part's edge, and the radius of that edge, which is 1 on a slide rule."""
     if part not in ink.centres:
         return points.real, 1
     arms = points - ink.centres[part]

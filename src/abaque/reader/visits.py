@@ -15,7 +15,7 @@ _SEED = 1875
 
 
 def marked_values(ink: Ink, name: str) -> Array:
-    """The rising values that have a tick or a line, and the ends of each step."""
+    """Return the variable's rising values that have a tick or a line, or that end a step."""
     values = [value for run in ink.runs(name, "tick", "branch") for value in run.values.tolist()]
     values += [value for value, _ in ink.lines.get(name, ())]
     values += [end for step in ink.steps.get(name, ()) for end in step.values.inner]
@@ -23,7 +23,8 @@ def marked_values(ink: Ink, name: str) -> Array:
 
 
 def visiting_cases(formula: ReferenceFormula, ink: Ink, marks: Mapping[str, Array], usual: Cases, count: int) -> Cases:
-    """Cases with as many values as can be right on the `marks`: some for each mark, and `count` more at random.
+    """Return true cases that fall on the `marks`, which are each variable's drawn values: some for each, and `count`
+    more.
 
     `usual` are true cases, from which those for the marks start.
     """
@@ -31,13 +32,13 @@ def visiting_cases(formula: ReferenceFormula, ink: Ink, marks: Mapping[str, Arra
     if len(inputs) < len(formula.inputs):
         return usual
     random = np.random.default_rng(_SEED)
-    knowns = [_about(name, marks[name], marks, usual, inputs) for name in inputs]
+    knowns = [_cases_on_marks(name, marks[name], marks, usual, inputs) for name in inputs]
     shares = {name: np.clip((random.random(count) - _AT_AN_END) / (1 - 2 * _AT_AN_END), 0, 1) for name in inputs}
     knowns.append({name: marks[name][np.rint(shares[name] * (len(marks[name]) - 1)).astype(int)] for name in inputs})
-    found = [_solved(formula, _joined(knowns))]
+    found = [_solve_within_ranges(formula, _concatenate(knowns))]
 
     # A result is put on its marks by moving one input off its own.
-    pool = _joined([usual, *found])
+    pool = _concatenate([usual, *found])
     graduated = [name for name in inputs if name not in ink.lines and not formula.choices.get(name)]
     for result in (name for name in marks if name not in inputs and len(marks[name]) and graduated):
         unvisited = marks[result]
@@ -46,15 +47,21 @@ def visiting_cases(formula: ReferenceFormula, ink: Ink, marks: Mapping[str, Arra
             # A family is read exactly only on a line, so the other inputs' marks too need a result on its own.
             is_first = unvisited is marks[result]
             visited = known if result in ink.lines and is_first else [result]
-            about = [_about(name, unvisited if name == result else marks[name], marks, pool, known) for name in visited]
-            found.append(_solved(formula, _joined(about)))
+            about = [
+                _cases_on_marks(name, unvisited if name == result else marks[name], marks, pool, known)
+                for name in visited
+            ]
+            found.append(_solve_within_ranges(formula, _concatenate(about)))
             if not len(unvisited := np.setdiff1d(unvisited, found[-1][result])):
                 break
-    return _joined(found)
+    return _concatenate(found)
 
 
-def _about(name: str, values: Array, marks: Mapping[str, Array], pool: Cases, known: Sequence[str]) -> Cases:
-    """For each of one variable's values, the nearest case of the pool with the `known` moved onto their marks."""
+def _cases_on_marks(name: str, values: Array, marks: Mapping[str, Array], pool: Cases, known: Sequence[str]) -> Cases:
+    """Return one case of the `known` variables for each of the `values` of `name`.
+
+    It is the nearest case of the pool, with the other knowns moved to their nearest marks.
+    """
     order = np.argsort(pool[name], kind="stable")
     rows = order[_nearest(pool[name][order], values)]
     return {
@@ -63,20 +70,25 @@ def _about(name: str, values: Array, marks: Mapping[str, Array], pool: Cases, kn
 
 
 def _nearest(rising: Array, wanted: Array) -> Indices:
+    """Return the index in `rising` of the nearest number to each wanted one."""
     return np.searchsorted((rising[1:] + rising[:-1]) / 2, wanted)
 
 
 def _influence(cases: Cases, name: str, result: str) -> float:
-    """The size of the correlation between the ranks of the two."""
-    first, second = (np.argsort(np.argsort(cases[own])) - (len(cases[own]) - 1) / 2 for own in (name, result))
+    """Return a score that grows with the rank correlation of two variables over the cases, whatever its sign."""
+    first, second = (
+        np.argsort(np.argsort(cases[variable])) - (len(cases[variable]) - 1) / 2 for variable in (name, result)
+    )
     return abs(float(first @ second))
 
 
-def _solved(formula: ReferenceFormula, known: Cases) -> Cases:
+def _solve_within_ranges(formula: ReferenceFormula, known: Cases) -> Cases:
+    """Return the solutions for these known values that lie within the chart's ranges."""
     return formula.relation.within_ranges(formula.relation.solve(known), formula.units).values
 
 
-def _joined(parts: Iterable[Cases]) -> Cases:
+def _concatenate(parts: Iterable[Cases]) -> Cases:
+    """Return several sets of cases as one, with the variables that all of them have."""
     first, *others = parts
     names = [name for name in first if all(name in other for other in others)]
     return {name: np.concatenate([part[name] for part in (first, *others)]) for name in names}

@@ -31,6 +31,7 @@ if hasattr(TextArtist, "set_fontfeatures"):
 
 
 def separate_artists(scene: Scene) -> Iterator[Artist]:
+    """Yield one matplotlib artist for each item of the scene, in mm, for users to find and restyle."""
     for item in scene.items:
         pen = scene.style.pens[item.role]
         if isinstance(item, Text):
@@ -41,6 +42,7 @@ def separate_artists(scene: Scene) -> Iterator[Artist]:
         elif isinstance(item, Shape) and item.pieces:
             yield PathPatch(_outline(item.pieces), gid=item.id, facecolor=pen.colour, linewidth=0, snap=False)
         elif item.pieces:
+            # matplotlib measures dashes in line widths.
             yield PathPatch(
                 _outline(item.pieces),
                 gid=item.id,
@@ -55,15 +57,16 @@ def separate_artists(scene: Scene) -> Iterator[Artist]:
 
 
 class SceneArtist(Artist):
-    """Hands the items straight to the renderer, in a third of the time that a thousand artists take."""
+    """One artist for a whole Scene. It draws in a third of the time that a thousand artists take."""
 
     def __init__(self, scene: Scene) -> None:
         super().__init__()
         self.scene = scene
 
     def draw(self, renderer: RendererBase) -> None:
+        """Hand each item straight to the renderer, in a group with its id if it has one."""
         to_device = cast(Transform, self.get_transform().frozen())
-        contexts = {role: _context(renderer, role, pen) for role, pen in self.scene.style.pens.items()}
+        contexts = {role: _graphics_context(renderer, role, pen) for role, pen in self.scene.style.pens.items()}
         # The renderer asks a Text for the font's features, and for an SVG its anchor.
         anchor = TextArtist(transform=IdentityTransform(), **_TEXT)
         for item in _in_layers(self.scene, renderer):
@@ -76,12 +79,13 @@ class SceneArtist(Artist):
             elif item.pieces:
                 if item.id:
                     renderer.open_group("ink", item.id)
-                _ink(renderer, contexts[item.role], item, to_device)
+                _draw_item(renderer, contexts[item.role], item, to_device)
                 if item.id:
                     renderer.close_group("ink")
 
 
 def _in_layers(scene: Scene, renderer: RendererBase) -> Iterator[Item]:
+    """Yield the scene's items in order, opening and closing the renderer's group for each layer on the way."""
     items = iter(scene.items)
     for name, count in scene.layers:
         renderer.open_group("layer", name)
@@ -90,7 +94,8 @@ def _in_layers(scene: Scene, renderer: RendererBase) -> Iterator[Item]:
     yield from items
 
 
-def _context(renderer: RendererBase, role: str, pen: Pen) -> GraphicsContextBase:
+def _graphics_context(renderer: RendererBase, role: str, pen: Pen) -> GraphicsContextBase:
+    """Return a graphics context of the renderer that draws with this pen."""
     context = renderer.new_gc()
     context.set_snap(False)
     context.set_foreground(pen.colour)
@@ -101,7 +106,8 @@ def _context(renderer: RendererBase, role: str, pen: Pen) -> GraphicsContextBase
     return context
 
 
-def _ink(renderer: RendererBase, context: GraphicsContextBase, item: Path | Shape, to_device: Transform) -> None:
+def _draw_item(renderer: RendererBase, context: GraphicsContextBase, item: Path | Shape, to_device: Transform) -> None:
+    """Draw one line or filled shape with the renderer."""
     if isinstance(item, Shape):
         unstroked = renderer.new_gc()
         unstroked.copy_properties(context)
@@ -114,10 +120,12 @@ def _ink(renderer: RendererBase, context: GraphicsContextBase, item: Path | Shap
 
 
 def _cap(role: str) -> Any:
+    """Return the line cap for a role: "round" for the dots of a stipple, and else "butt"."""
     return "round" if role == "stipple" else "butt"
 
 
 def _outline(pieces: tuple[Array, ...]) -> Outline:
+    """Return the polylines as one matplotlib Path, which is never simplified."""
     points = np.concatenate(pieces)
     codes = np.full(len(points), Outline.LINETO, Outline.code_type)
     codes[[0, *accumulate(map(len, pieces[:-1]))]] = Outline.MOVETO
@@ -128,7 +136,7 @@ def _outline(pieces: tuple[Array, ...]) -> Outline:
 
 @cache
 def _font(face: str, size: float, file: os.PathLike[str]) -> FontProperties:
-    """The file gives the letters; the families are only what an SVG names."""
+    """Return the FontProperties for a face at `size` points. The file gives the letters; an SVG names the families."""
     chosen = fonts.face(face)
     return FontProperties(
         family=families_of(chosen),

@@ -15,7 +15,7 @@ from abaque.render.figure import MM_PER_INCH, own_settings, placed
 
 
 def cleared_size(axes: Axes) -> tuple[float, float]:
-    """In mm, once its own frame and ticks are gone."""
+    """Turn off the frame and ticks of the Axes, and return its width and height in mm."""
     if not isinstance(axes, Axes) or axes.name != "rectilinear":
         raise ChartError("a chart needs one plain matplotlib Axes; make one with figure.add_subplot()")
     figure = axes.get_figure(root=True)
@@ -28,7 +28,7 @@ def cleared_size(axes: Axes) -> tuple[float, float]:
 
 
 def fill_axes(scene: Scene, axes: Axes) -> None:
-    """Afterwards the data coordinates of the Axes are the millimetres of the Scene."""
+    """Add the scene to the Axes, whose data coordinates then are the millimetres of the scene."""
     for direction in "xy":
         _stop_sharing(axes, direction)
     axes.set(xscale="linear", yscale="linear")
@@ -44,7 +44,7 @@ def fill_axes(scene: Scene, axes: Axes) -> None:
 
 
 def _background_is(colour: str, axes: Axes) -> bool:
-    """Whether all that may show behind the Axes has this colour or none, on the screen and in a saved file."""
+    """Return whether all that may show behind the Axes has this colour or none, on the screen and in a saved file."""
     figures: list[Any] = [axes.figure, axes.get_figure(root=True)]
     backgrounds = [figure.get_facecolor() for figure in figures]
     if (saved := mpl.rcParams["savefig.facecolor"]) != "auto":
@@ -53,7 +53,7 @@ def _background_is(colour: str, axes: Axes) -> bool:
 
 
 def _stop_sharing(axes: Any, direction: str) -> None:
-    """Undoes `sharex` or `sharey` for this Axes alone. matplotlib has no public way to do that."""
+    """Undo `sharex` or `sharey`, as `direction` says, for this Axes alone. matplotlib has no public way to do that."""
     group = axes._shared_axes[direction]
     others = [other for other in group.get_siblings(axes) if other is not axes]
     if not others:

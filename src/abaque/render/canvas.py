@@ -33,7 +33,8 @@ class DocumentPage:
     links: tuple[tuple[Box, int], ...] = ()  # to page numbers, from 1
 
 
-def to_pdf(leaves: Iterable[DocumentPage], title: str, language: str) -> bytes:
+def to_pdf(pages: Iterable[DocumentPage], title: str, language: str) -> bytes:
+    """Return the pages as the bytes of a PDF, with their bookmarks and links. `language` is a code such as "fr"."""
     buffer = io.BytesIO()
     font: Any = _font("upright", "")  # else every page names Helvetica, which is not embedded
     canvas = Canvas(buffer, invariant=True, initialFontName=font, pageCompression=1, lang=language)
@@ -42,13 +43,13 @@ def to_pdf(leaves: Iterable[DocumentPage], title: str, language: str) -> bytes:
     canvas.setAuthor("")
     canvas.setSubject("")
     canvas.setViewerPreference("PrintScaling", "None")
-    for number, leaf in enumerate(leaves, 1):
-        canvas.setPageSize((leaf.scene.width * mm, leaf.scene.height * mm))
-        paint(canvas, leaf.scene)
+    for number, page in enumerate(pages, 1):
+        canvas.setPageSize((page.scene.width * mm, page.scene.height * mm))
+        paint(canvas, page.scene)
         canvas.bookmarkPage(f"page{number}")
-        if leaf.bookmark:
-            canvas.addOutlineEntry(printable(leaf.bookmark), f"page{number}")
-        for box, target in leaf.links:
+        if page.bookmark:
+            canvas.addOutlineEntry(printable(page.bookmark), f"page{number}")
+        for box, target in page.links:
             canvas.linkRect("", f"page{target}", (box.left * mm, box.bottom * mm, box.right * mm, box.top * mm))
         canvas.showPage()
     # Base 85 only makes a file larger, and is slow in Python. The setting is global, so the user's comes back.
@@ -62,7 +63,7 @@ def to_pdf(leaves: Iterable[DocumentPage], title: str, language: str) -> bytes:
 
 
 def paint(canvas: Canvas, scene: Scene) -> None:
-    """From the canvas's origin. Its state is as before afterwards."""
+    """Draw the scene at true size from the origin of a reportlab canvas, and leave the canvas's state as it was."""
     canvas.saveState()
     canvas.setLineJoin(0)
     if scene.style.paper.lower() != "#ffffff":
@@ -82,6 +83,7 @@ def paint(canvas: Canvas, scene: Scene) -> None:
 
 
 def _paint_item(canvas: Canvas, item: Item) -> None:
+    """Draw one text, line or shape with the canvas's present pen."""
     if isinstance(item, Text):
         cos, sin = math.cos(math.radians(item.angle)), math.sin(math.radians(item.angle))
         text = canvas.beginText()
@@ -96,18 +98,19 @@ def _paint_item(canvas: Canvas, item: Item) -> None:
 
 
 def _path_data(points: Array) -> str:
-    """A thousandth of a point is 0.0004 mm."""
+    """Return the PDF operators that trace a polyline in points. Three decimals are 0.0004 mm."""
     return ("%.3f %.3f m " + "%.3f %.3f l " * (len(points) - 1)) % tuple(points.ravel().tolist())
 
 
 def _font(face: str, text: str) -> str:
-    """The name by which reportlab knows the font for this text."""
+    """Return the name by which reportlab knows the font for this text, registering it if need be."""
     with _REPORTLAB_LOCK:
-        return _registered(os.fspath(truetype_file(face, text)))
+        return _register_font(os.fspath(truetype_file(face, text)))
 
 
 @cache
-def _registered(file: str) -> str:
+def _register_font(file: str) -> str:
+    """Register a TrueType file with reportlab, once, and return its name there."""
     name = f"abaque-{file}"
     pdfmetrics.registerFont(TTFont(name, file))
     return name

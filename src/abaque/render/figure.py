@@ -33,7 +33,9 @@ _NOTEBOOK_SHARPNESS = 2  # pixels of the picture to one of the screen
 
 @contextmanager
 def own_settings() -> Iterator[None]:
-    """matplotlib's defaults and ours, whatever the user's rcParams; theirs come back afterwards."""
+    """Use matplotlib's defaults and our settings during the block, whatever the user's rcParams, which come back after
+    it.
+    """
     defaults: Any = {key: value for key, value in mpl.rcParamsDefault.items() if not key.startswith("backend")}
     with _SETTINGS_LOCK, mpl.rc_context(defaults | _SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"Glyph \d+ ")  # layout has said so already
@@ -41,20 +43,25 @@ def own_settings() -> Iterator[None]:
 
 
 class _SheetFigure(Figure):
-    """Keeps its fonts and its true size when the user saves it, and shows itself in a notebook."""
+    """A Figure that keeps its fonts and its true size when the user saves it, and shows itself in a notebook."""
 
     def savefig(self, *args: Any, **kwargs: Any) -> None:
+        """Save the figure as `Figure.savefig` does, with abaque's settings in place of the user's rcParams."""
         with own_settings():
             super().savefig(*args, **kwargs)
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, bytes], dict[str, Any]]:
-        """IPython's own printer skips a figure that has no Axes, and is not there at all without pyplot."""
+        """Return a PNG and its metadata for a notebook.
+
+        IPython's own printer skips a figure without Axes, and needs pyplot.
+        """
         picture = io.BytesIO()
         self.savefig(picture, format="png", dpi=_NOTEBOOK_SHARPNESS * _SCREEN_DPI)
         return {"image/png": picture.getvalue()}, {"image/png": {"width": round(self.get_figwidth() * _SCREEN_DPI)}}
 
 
 def to_figure(scene: Scene, for_file: bool = False) -> Figure:
+    """Return the scene as a Figure of its true size: with an artist for each item, or `for_file` with one for all."""
     with own_settings():
         # Rounded, as 2.999… inches would lose a row of pixels.
         inches = round(scene.width / MM_PER_INCH, 12), round(scene.height / MM_PER_INCH, 12)
@@ -66,7 +73,7 @@ def to_figure(scene: Scene, for_file: bool = False) -> Figure:
 
 
 def placed(artist: Artist, from_mm: Transform) -> Artist:
-    """The artist, ready to be added to a Figure or an Axes."""
+    """Give the artist this transform and our drawing order, in place, and return it, ready to be added."""
     artist.set_transform(from_mm)
     artist.set_zorder(1)  # the same for lines and text, which keeps their order
     artist.set_clip_on(False)

@@ -13,7 +13,7 @@ _FLATTEST = 0.6  # height over width; with less room than that, the chart waits 
 
 
 class ChartFlowable(Flowable):
-    """Laid out afresh for the room that it gets, and never scaled. Sizes are in points."""
+    """A chart that is laid out afresh for the room that it gets, and never scaled. Sizes are in points."""
 
     def __init__(
         self, lay_out: Callable[[tuple[float, float]], Scene], width: float | None, height: float | None
@@ -25,6 +25,7 @@ class ChartFlowable(Flowable):
         self.hAlign = "CENTER"
 
     def wrap(self, aW: float, aH: float) -> tuple[float, float]:
+        """Return the width and height in points that the chart takes, out of those that reportlab offers."""
         width, height = self._wanted
         self.width = min(width or aW, aW)
         self.height = height or max(min(aH, self.width), _FLATTEST * self.width)
@@ -34,4 +35,5 @@ class ChartFlowable(Flowable):
         return self.width, self.height
 
     def draw(self) -> None:
+        """Lay the chart out at its size, and paint it on the story's canvas."""
         paint(self.canv, self._lay_out((self.width / mm, self.height / mm)))

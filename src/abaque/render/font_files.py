@@ -17,20 +17,23 @@ _CONVERTING = threading.Lock()  # an open font reads its glyphs lazily, from one
 
 
 def truetype_file(face: str, text: str) -> Path:
-    """The face's own file, or for one with PostScript outlines a temporary one that holds the letters of the text."""
+    """Return the path of a TrueType file for the text: the face's own, or a temporary one if that has PostScript
+    outlines.
+    """
     if not fonts.face(face).has_cubic_outlines:
         return fonts.face(face).path
     with _CONVERTING:
-        return _converted(face, "".join(sorted(set(text))))
+        return _convert_to_truetype(face, "".join(sorted(set(text))))
 
 
 @cache
-def _converted(face: str, letters: str) -> Path:
+def _convert_to_truetype(face: str, letters: str) -> Path:
+    """Write these letters of a PostScript face to a temporary TrueType file, and return its path."""
     from fontTools.fontBuilder import FontBuilder
     from fontTools.pens.cu2quPen import Cu2QuPen
     from fontTools.pens.ttGlyphPen import TTGlyphPen
 
-    source, family = _opened(face), fonts.face(face).family
+    source, family = _open_font(face), fonts.face(face).family
     outlines, source_names, em = source.getGlyphSet(), source.getBestCmap(), source["head"].unitsPerEm
     names = {ord(letter): f"u{ord(letter):04X}" for letter in letters if ord(letter) in source_names}
     glyphs, metrics = {".notdef": TTGlyphPen(None).glyph()}, {".notdef": (em, 0)}
@@ -60,7 +63,8 @@ def _converted(face: str, letters: str) -> Path:
 
 
 @cache
-def _opened(face: str) -> TTFont:
+def _open_font(face: str) -> TTFont:
+    """Return the face's font, which stays open until the program ends."""
     font = TTFont(fonts.face(face).path, lazy=True, fontNumber=0)
     atexit.register(font.close)
     return font
@@ -68,6 +72,7 @@ def _opened(face: str) -> TTFont:
 
 @cache
 def _folder() -> Path:
+    """Return the temporary folder for converted fonts, which is removed when the program ends."""
     folder = tempfile.mkdtemp(prefix="abaque-fonts-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return Path(folder)

@@ -17,13 +17,13 @@ from abaque.render.figure import MM_PER_INCH, own_settings, to_figure
 from abaque.render.web_fonts import font_rules
 
 PICTURES = ("pdf", "svg", "png")
-_DPI = 300
+_DPI = 300  # what journals ask of a picture
 _MOST_PIXELS = 35e6  # A2; more are slow to draw, and more than many viewers will open
 _HAIR = 1e-6  # of a pixel, as matplotlib rounds a size down
 
 
 def to_bytes(scenes: Sequence[Scene], format: str, language: str) -> bytes:
-    """Only a PDF has more than one page."""
+    """Return the contents of a "pdf", "svg" or "png" file. Only a PDF takes more scenes than the first."""
     scene = scenes[0]
     if format == "svg":
         return f'<?xml version="1.0" encoding="utf-8"?>\n{to_svg(scene)}'.encode()
@@ -31,7 +31,7 @@ def to_bytes(scenes: Sequence[Scene], format: str, language: str) -> bytes:
 
 
 def to_svg(scene: Scene) -> str:
-    """The svg element alone, so that it can stand in a page. Its text stays text, with the letters embedded."""
+    """Return the svg element alone, so that it can stand in a page. Its text stays text, with the letters embedded."""
     file = io.StringIO()
     to_figure(scene, for_file=True).savefig(file, format="svg", metadata={"Date": None, **_title(scene)})
     svg = file.getvalue()
@@ -43,10 +43,12 @@ def to_svg(scene: Scene) -> str:
 
 
 def _title(scene: Scene) -> dict[str, str]:
+    """Return the scene's title as file metadata, or an empty dict if it has none."""
     return {"Title": printable(scene.title)} if scene.title else {}
 
 
 def _to_pdf(scenes: Sequence[Scene], language: str) -> bytes:
+    """Return a PDF with a page for each scene, which names its language and asks to be printed unscaled."""
     backend: Any = import_module("matplotlib.backends.backend_pdf")  # which has no types
     file = io.BytesIO()
     metadata = {**_title(scenes[0]), "Creator": "abaque", "CreationDate": None}
@@ -62,6 +64,7 @@ def _to_pdf(scenes: Sequence[Scene], language: str) -> bytes:
 
 
 def _to_png(scene: Scene) -> bytes:
+    """Return the scene as a PNG at 300 dpi, or less on very large paper."""
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from PIL import Image, PngImagePlugin
 

@@ -12,17 +12,20 @@ TIMES = ("Times New Roman", "Times", "Liberation Serif")
 
 
 def families_of(font: FontFace) -> list[str]:
-    """Office suites ignore embedded fonts and try only the first family, so they get Times, which has our widths."""
+    """Return the font families that an SVG names for a face.
+
+    Office suites ignore embedded fonts and try only the first family, so ours is named as Times, which has its widths.
+    """
     return [*TIMES, "serif"] if font.family == _OURS else [font.family.replace("'", "")]
 
 
 def font_rules(scene: Scene) -> str:
-    """CSS that gives a browser our own letters in place of Times."""
+    """Return CSS that embeds the letters which the scene uses, and has a browser take them in place of Times."""
     letters: dict[str, set[str]] = {}
     for item in scene.items:
         if isinstance(item, Text) and item.face in BUNDLED:  # an installed font is not ours to pass on
             letters.setdefault(item.face, set()).update(item.text)
-    rules = "".join(_font_face(name, frozenset(own)) for name, own in sorted(letters.items()))
+    rules = "".join(_font_face(name, frozenset(used)) for name, used in sorted(letters.items()))
     families = ",".join(f"'{family}'" for family in (_OURS, *TIMES))
     ours = f".abaque text[style*='{TIMES[0]}']{{font-family:{families},serif !important}}"
     # Only browsers enter this block.
@@ -31,6 +34,7 @@ def font_rules(scene: Scene) -> str:
 
 @lru_cache(64)
 def _font_face(name: str, letters: frozenset[str]) -> str:
+    """Return a CSS @font-face rule that embeds these letters of the bundled face `name`."""
     from fontTools import subset
     from fontTools.ttLib import TTFont
 

@@ -1,6 +1,7 @@
 """Why the lines come straight, worked out with the chart's own exponents."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
 
 import numpy as np
 
@@ -19,58 +20,64 @@ from abaque.layout.text.formulas import inline
 from abaque.layout.text.phrase import Phrase, Span, joined, phrase
 
 _Sum = dict[Phrase, float]  # terms as they are printed, with their weights
+_INDENT = 8  # mm before a displayed equation
+_LARGEST_MULTIPLIER, _LARGEST_WEIGHT = 20, 40  # whole exponents beyond these are no easier to read than decimals
+_DIGITS = 4  # of a printed weight
 
 
-def derivation(context: LayoutContext, type: Typographer, panel: Panel) -> Iterator[Block]:
+def derivation(context: LayoutContext, typographer: Typographer, panel: Panel) -> Iterator[Block]:
+    """Yield the paragraphs and equations that show why the panel's families are straight lines, or are not."""
     formatter = context.formatter
     x, y = panel.x.variable, panel.y.variable
     straight = [family for family in panel.families if isinstance(family, StraightFamily)]
     curved = [formatter.symbol(family.variable) for family in panel.families if family not in straight]
 
     def displayed(*lines: Phrase) -> list[Block]:
-        return [beside([Block(width=8), Typographer(type.width - 8, type.size).paragraph(text)]) for text in lines]
+        return [
+            beside([Block(width=_INDENT), Typographer(typographer.width - _INDENT, typographer.size).paragraph(text)])
+            for text in lines
+        ]
 
     if straight:
         found = {f.variable: _sums(context, x, y, f) for f in straight}
-        sums = _scaled({name: own for name, (own, _, _) in found.items()}, x, y)
+        sums = _with_whole_weights({name: by_variable for name, (by_variable, _, _) in found.items()}, x, y)
         _, factors, kind = next(iter(found.values()))
-        yield type.paragraph(formatter.word("by logarithms" if kind == "logarithmic" else "by sums"))
-        for name, own in sums.items():
-            right = {term: -weight for term, weight in own[name].items()} | {phrase("c", face="italic"): 1}
-            yield from displayed(phrase(_written(formatter, own[x] | own[y]), " = ", _written(formatter, right)))
+        yield typographer.paragraph(formatter.word("by logarithms" if kind == "logarithmic" else "by sums"))
+        for name, by_variable in sums.items():
+            right = {term: -weight for term, weight in by_variable[name].items()} | {phrase("c", face="italic"): 1}
+            yield from displayed(
+                phrase(_sum_text(formatter, by_variable[x] | by_variable[y]), " = ", _sum_text(formatter, right))
+            )
         if not kind:
-            yield type.paragraph(formatter.word("by numbers"))
+            yield typographer.paragraph(formatter.word("by numbers"))
         axes, lines = _coordinates(sums, x, y)
         letters = [phrase(c, face="italic") for c in ("XY" if {"x", "y"} & context.spec.variables.keys() else "xy")]
-        yield type.paragraph(formatter.word("regraduate"))
+        yield typographer.paragraph(formatter.word("regraduate"))
         yield from displayed(
-            *(phrase(letter, " = ", _written(formatter, axis)) for letter, axis in zip(letters, axes, strict=True))
+            *(phrase(letter, " = ", _sum_text(formatter, axis)) for letter, axis in zip(letters, axes, strict=True))
         )
         yield from (
-            type.paragraph(formatter.say("into the axis", text, formatter.symbol(name)))
+            typographer.paragraph(formatter.say("into the axis", text, formatter.symbol(name)))
             for name, text in factors
             if name in (x, y)
         )
-        yield type.paragraph(formatter.word("first degree"))
+        yield typographer.paragraph(formatter.word("first degree"))
         for name, weights in lines.items():
-            left = _written(formatter, dict(zip(letters, weights, strict=True)), space="")
-            yield from displayed(
-                phrase(
-                    formatter.say("lines of", formatter.symbol(name)),
-                    formatter.word("colon"),
-                    left,
-                    " = ",
-                    Span("C", "italic"),
-                )
-            )
+            left = _sum_text(formatter, dict(zip(letters, weights, strict=True)), space="")
+            lead = formatter.say("lines of", formatter.symbol(name))
+            yield from displayed(phrase(lead, formatter.word("colon"), left, " = ", Span("C", "italic")))
     if curved:
-        yield type.paragraph(formatter.say("inseparable", formatter.enumerated(curved)))
+        yield typographer.paragraph(formatter.say("inseparable", formatter.enumerated(curved)))
 
 
 def _sums(
     context: LayoutContext, x: str, y: str, family: StraightFamily
 ) -> tuple[dict[str, _Sum], list[tuple[str, Phrase]], str]:
-    """Each variable's terms; the factors that are no plain powers; and the method, empty if it was numerical."""
+    """Return, for one family's equation: each variable's sum of terms, the factors that are no plain powers, and the
+    method.
+
+    Each such factor comes with its variable. The method is "" if the equation was separated numerically.
+    """
     formatter, relation, names = context.formatter, context.spec.relation, (x, y, family.variable)
     form = separate(binding(relation, *names), relation)
     sums: dict[str, _Sum] = {name: {} for name in names}
@@ -86,7 +93,7 @@ def _sums(
                 sums[name][phrase("(", text, ")") if len(terms(part)) > 1 else text] = weight
                 continue
             assert isinstance(part, Call) and isinstance(part.arguments[0], Call)
-            for power, factor in _powers(part.arguments[0].arguments[0], weight):
+            for power, factor in _factors_with_powers(part.arguments[0].arguments[0], weight):
                 text = inline(factor, formatter)
                 bare = isinstance(factor, Name) or (isinstance(factor, Call) and bool(factor.function.domain))
                 term = phrase("log ", text) if bare else phrase("log(", text, ")")
@@ -97,6 +104,7 @@ def _sums(
 
 
 def _is_logarithm(part: Expression) -> bool:
+    """Return whether the expression has the form ln(abs(…))."""
     return (
         isinstance(part, Call)
         and part.function.name == "ln"
@@ -105,55 +113,84 @@ def _is_logarithm(part: Expression) -> bool:
     )
 
 
-def _powers(node: Expression, power: float) -> Iterator[tuple[float, Expression]]:
-    """A product as its factors, each with its exponent. Constant factors fall away."""
+def _factors_with_powers(node: Expression, power: float) -> Iterator[tuple[float, Expression]]:
+    """Yield the exponent and the base of each factor of `node` raised to `power`. Constant factors are left out."""
     if isinstance(node, Call) and node.names and (operands := operands_with_powers(node)):
-        for operand, own in operands:
-            yield from _powers(operand, power * own)
+        for operand, exponent in operands:
+            yield from _factors_with_powers(operand, power * exponent)
     elif node.names:
         yield power, node
 
 
-def _lead(own: _Sum) -> float:
-    return next((weight for weight in own.values() if abs(weight) > 1e-9), 0.0)
+def _leading_weight(weights: _Sum) -> float:
+    """Return the weight of the first term whose weight is not zero, or 0."""
+    return next((weight for weight in weights.values() if abs(weight) > 1e-9), 0.0)
 
 
-def _scaled(sums: Mapping[str, dict[str, _Sum]], x: str, y: str) -> dict[str, dict[str, _Sum]]:
-    """Plain powers in whole numbers where small ones do, as a textbook has them; else as the formula gave them."""
+def _with_whole_weights(sums: Mapping[str, dict[str, _Sum]], x: str, y: str) -> dict[str, dict[str, _Sum]]:
+    """Return each family's sums times a factor that makes plain powers small whole numbers, as a textbook has them.
+
+    Where no such factor exists, the family's own variable gets the weight −1.
+    """
     subject, first = next(iter(sums.items()))
-    weights = np.array([_lead(first[name]) for name in (x, y, subject)])
+    weights = np.array([_leading_weight(first[name]) for name in (x, y, subject)])
     wanted = None  # the weight of y
     if weights.all() and all(len(part) == 1 for part in first.values()):
-        multiples = (sign * whole * weights / weights[1] for whole in range(1, 21) for sign in (1, -1))
-        wanted = next((float(m[1]) for m in multiples if 0 < m[0] < 40 and np.abs(m - m.round()).max() < 1e-9), None)
+        for whole, sign in product(range(1, _LARGEST_MULTIPLIER + 1), (1, -1)):
+            multiple = sign * whole * weights / weights[1]
+            are_whole = np.abs(multiple - multiple.round()).max() < 1e-9
+            if are_whole and 0 < multiple[0] < _LARGEST_WEIGHT:
+                wanted = float(multiple[1])
+                break
     scaled = {}
-    for name, own in sums.items():
-        factor = wanted / _lead(own[y]) if wanted and _lead(own[y]) else -1 / (_lead(own[name]) or 1)
-        scaled[name] = {key: {term: factor * weight for term, weight in part.items()} for key, part in own.items()}
+    for name, by_variable in sums.items():
+        factor = (
+            wanted / _leading_weight(by_variable[y])
+            if wanted and _leading_weight(by_variable[y])
+            else -1 / (_leading_weight(by_variable[name]) or 1)
+        )
+        scaled[name] = {
+            key: {term: factor * weight for term, weight in part.items()} for key, part in by_variable.items()
+        }
     return scaled
 
 
 def _coordinates(sums: Mapping[str, dict[str, _Sum]], x: str, y: str) -> tuple[Sequence[_Sum], dict[str, list[float]]]:
-    """The axes' functions, and each family's line in them. With several families, x is that of the flattest."""
+    """Return the sums by which the two axes are graduated, and for each family the weights of those two in its lines.
+
+    With several families, x is graduated by the sum in which it has the least weight.
+    """
     axes = []
     for name in (x, y):
-        own = min((s[name] for s in sums.values() if _lead(s[name])), key=lambda part: abs(_lead(part)), default={})
-        keep = name == x and len(sums) > 1 and abs(_lead(own) - round(_lead(own))) < 1e-9
-        unit = 1 if len(own) > 1 else float(np.sign(_lead(own))) if keep else _lead(own)
-        axes.append({term: weight / unit for term, weight in own.items()})
+        options = [by_variable[name] for by_variable in sums.values() if _leading_weight(by_variable[name])]
+        chosen = min(options, key=lambda part: abs(_leading_weight(part)), default={})
+        weight = _leading_weight(chosen)
+        keeps_weight = name == x and len(sums) > 1 and abs(weight - round(weight)) < 1e-9
+        if len(chosen) > 1:
+            divisor = 1.0
+        elif keeps_weight:
+            divisor = float(np.sign(weight))
+        else:
+            divisor = weight
+        axes.append({term: term_weight / divisor for term, term_weight in chosen.items()})
     lines = {
-        name: [_lead(own[n]) / (_lead(axis) or 1) for n, axis in zip((x, y), axes, strict=True)]
-        for name, own in sums.items()
+        family: [
+            _leading_weight(by_variable[name]) / (_leading_weight(axis) or 1)
+            for name, axis in zip((x, y), axes, strict=True)
+        ]
+        for family, by_variable in sums.items()
     }
     return axes, lines
 
 
-def _written(formatter: Formatter, own: _Sum, space: str = " ") -> Phrase:
+def _sum_text(formatter: Formatter, weights: _Sum, space: str = " ") -> Phrase:
+    """Return a weighted sum as a phrase, such as "2 log Q − 5 log D". `space` stands between a weight and its term."""
     parts: list[Phrase] = []
-    for term, weight in own.items():
-        size = significant(abs(weight), 4).normalize()
+    for term, weight in weights.items():
+        size = significant(abs(weight), _DIGITS).normalize()
         if abs(weight) > 1e-9:
-            sign = (" − " if weight < 0 else " + ") if parts else ("−" if weight < 0 else "")
+            minus, plus = (" − ", " + ") if parts else ("−", "")
+            sign = minus if weight < 0 else plus
             times = " × " if term[0].text[0].isdigit() else space
             parts.append(phrase(sign, phrase(formatter.number(size), times) if size != 1 else "", term))
     return joined(parts, "")

@@ -18,22 +18,26 @@ from abaque.layout.scales.track import READING_ERROR
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.discrete import round_cases
 
-_FEWEST = 6
-_TRIES = 400
+_FEWEST = 6  # exercises on a sheet
+_TRIES = 400  # random cases for each exercise; after half of them, a rougher answer will do
 _EDGE = 0.07  # of each range, left unused
-_FAIR, _BEARABLE = 0.04, 0.3  # of its range, as an answer's tolerance
+_FAIR, _BEARABLE = 0.04, 0.3  # of its scale, as an answer's tolerance: at first, and if no such case is found
 _CLEAR_OF_LIMITS = 0.04  # so that a slip of the pencil does not cross one
+_ROUND_CHOICES = 31  # values of each known, about; enough that pupils seldom get the same case
+_LINE_SAMPLES = 9  # points along a line, at which its spacing is measured
 
 
 @dataclass(frozen=True)
 class Exercise:
+    """One question of a worksheet: the values given, the variable sought, and its one or more answers."""
+
     given: Mapping[str, float]
     sought: str
     answers: tuple[tuple[float, float], ...]  # each with its tolerance
 
 
 def exercises(spec: ChartSpec, sheet: Sheet, seed: int) -> list[Exercise]:
-    """Each variable in turn is the unknown."""
+    """Return a worksheet's exercises for this seed. Each variable that can be read is the unknown in turn."""
     chance = random.Random(str(seed))
     readable = sheet.precisions if sheet.design.only_forwards else spec.drawn
     unknowns = [name for name in readable if name not in _panel_values(sheet) and not spec.variables[name].choices]
@@ -50,11 +54,17 @@ def exercises(spec: ChartSpec, sheet: Sheet, seed: int) -> list[Exercise]:
 
 
 def _panel_values(sheet: Sheet) -> dict[str, list[float]]:
+    """Return, for the variable that has a panel for each of some values, those values by its name; else
+    an empty dict.
+    """
     panels = sheet.design.panels
-    return {name: [panel.held[name] for panel in panels] for first in panels[:1] for name in first.held}
+    if not panels:
+        return {}
+    return {name: [panel.held[name] for panel in panels] for name in panels[0].held}
 
 
 def _candidates(spec: ChartSpec, sheet: Sheet, sought: str, chance: random.Random) -> Iterator[Exercise]:
+    """Yield random exercises for `sought` in round numbers, which lie well inside the chart and can be read closely."""
     relation, fixed = spec.relation, _panel_values(sheet)
     # A variable that follows from the unknown alone would give it away, unless it is all there is.
     others = [
@@ -71,7 +81,7 @@ def _candidates(spec: ChartSpec, sheet: Sheet, sought: str, chance: random.Rando
             continue
         found = relation.solve(given)
         cases = [{name: float(column[k]) for name, column in found.values.items()} for k in range(len(found.case))]
-        if cases and all(_well_inside(spec, case, [*fixed]) for case in cases):
+        if cases and all(_is_well_inside(spec, case, [*fixed]) for case in cases):
             answers = {
                 round(case[sought], 12): (case[sought], _tolerance(spec, sheet, case, given, sought)) for case in cases
             }
@@ -83,16 +93,18 @@ def _candidates(spec: ChartSpec, sheet: Sheet, sought: str, chance: random.Rando
 
 
 def _round_choices(spec: ChartSpec, name: str) -> list[float]:
+    """Return the round values that an exercise may give for the variable."""
     low, high = spec.relation.ranges[name]
     variable = spec.variables[name]
     sign, (near, far) = np.sign(high), sorted((abs(low), abs(high)))
     if variable.listed or variable.whole or not is_wide(low, high):
-        return round_cases(variable, (low, high), 31)
+        return round_cases(variable, (low, high), _ROUND_CHOICES)
     powers = range(int(np.log10(round_outwards(near, far)[0])) - 1, int(np.log10(far)) + 1)
     return [float(sign * float(f"{digits}e{power}")) for power in powers for digits in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8)]
 
 
-def _well_inside(spec: ChartSpec, case: Mapping[str, float], exempt: Sequence[str]) -> bool:
+def _is_well_inside(spec: ChartSpec, case: Mapping[str, float], exempt: Sequence[str]) -> bool:
+    """Return whether the case keeps clear of all limits, and of the ends of every scale but those `exempt`."""
     shares = [
         Axis.plain(n, spec.relation.ranges[n]).position(case[n])
         for n in spec.drawn
@@ -106,7 +118,10 @@ def _well_inside(spec: ChartSpec, case: Mapping[str, float], exempt: Sequence[st
 def _tolerance(
     spec: ChartSpec, sheet: Sheet, case: Mapping[str, float], given: Mapping[str, float], sought: str
 ) -> float:
-    """Half a millimetre on the answer, and what half a millimetre on each known does to it."""
+    """Return by how much a pupil's answer may be off, in its show unit.
+
+    That is half a millimetre on the answer, and what half a millimetre on each known does to it.
+    """
     if sheet.design.only_forwards:  # the numbers that are carried between its stages err too
         low, high = spec.relation.ranges[sought]
         return sheet.precisions[sought].worst_percent / 100 * (abs(case[sought]) if low * high > 0 else high - low)
@@ -120,17 +135,18 @@ def _tolerance(
 
 
 def _half_millimetre(sheet: Sheet, name: str, value: float) -> float:
-    figure = sheet.figure
+    """Return what half a millimetre on the sheet is worth of the variable at this value, in its show unit."""
+    body = sheet.figure
     if name in _panel_values(sheet):
         return 0
-    if f"line-{name}" in figure.families:
-        family, frame = figure.families[f"line-{name}"]
-        points = np.vstack([np.empty((0, 2)), *(resampled(piece, 9) for piece in family.lines([value])[0])])
+    if f"line-{name}" in body.families:
+        family, frame = body.families[f"line-{name}"]
+        points = np.vstack([np.empty((0, 2)), *(resampled(piece, _LINE_SAMPLES) for piece in family.lines([value])[0])])
         slopes = np.hypot(*(family.gradient(points, np.full(len(points), value)) / frame.size).T)
         return READING_ERROR * float(np.median(slopes)) if len(slopes) else np.inf
     panels = sheet.design.panels
     shared = next((axis.variable for p in panels for axis in (p.x, p.y) if name in axis.sharing), name)
-    track = figure.scales.get(f"tick-{shared}")
+    track = body.scales.get(f"tick-{shared}")
     if track is None or (sheet.design.kind == "points" and np.isnan(track.point(value)).any()):
         return 0  # a step of a points chart is found by its name
     step = 1e-3 * (abs(value) if track.low * track.high > 0 else track.high - track.low)

@@ -39,27 +39,35 @@ from abaque.teaching.exercises import exercises
 from abaque.teaching.plain_lines import plain_lines
 
 _LINES_MEET = 90  # per cent: the worst place of such a family says nothing of the rest
+_TYPE_SIZE, _SMALL_PAGE_TYPE_SIZE = 10.5, 9.5  # points on A4
+# Of the text area, so that a picture shares its page with its text.
+_GRID_HEIGHT, _NOMOGRAM_HEIGHT, _SLIDE_RULE_HEIGHT = 0.56, 0.5, 0.27
+_VISIBLE_BEND = 0.02  # mm; a line that bends less is straight in print
+_SLANT = (1, 0.37)  # a direction that hardly any line is square to, so that its ends lie furthest along it
 
 
 def lesson(spec: ChartSpec, origin: str, paper: str | None, look: Mapping[str, Any]) -> Document:
+    """Return the lesson as a Document. `origin` names the chart in errors, and `look` holds the user's options."""
     page, language = pages(paper, None, "portrait")[0], load_language(look.get("lang"))
     context = text_context(spec, page, load_style(look.get("style") or DEFAULT), language)
     area = text_area(page)
-    type = Typographer(area.width, round((10.5 if page.roomy else 9.5) * page.zoom, 1))
-    author = _LessonWriter(context, type, origin, {**look, "kind": None}, area.height)
+    typographer = Typographer(area.width, round((_TYPE_SIZE if page.roomy else _SMALL_PAGE_TYPE_SIZE) * page.zoom, 1))
+    writer = _LessonWriter(context, typographer, origin, {**look, "kind": None}, area.height)
     scenes = [
         Scene(page.width, page.height, tuple(placed(b, area.left)), context.style)
-        for b in poured(list(author.blocks()), area, type.air)
+        for b in poured(list(writer.blocks()), area, typographer.air)
     ]
-    leaves = [numbered(DocumentPage(scene), number) for number, scene in enumerate(scenes, 1)]
-    return Document(leaves, title_of(context), language, tuple(unit_warnings(spec)))
+    document_pages = [numbered(DocumentPage(scene), number) for number, scene in enumerate(scenes, 1)]
+    return Document(document_pages, title_of(context), language, tuple(unit_warnings(spec)))
 
 
 class _LessonWriter:
+    """Writes the lesson's numbered steps, all with one running example."""
+
     def __init__(
-        self, context: LayoutContext, type: Typographer, origin: str, look: Mapping[str, Any], height: float
+        self, context: LayoutContext, typographer: Typographer, origin: str, look: Mapping[str, Any], height: float
     ) -> None:
-        self.context, self.type, self.origin, self.look, self.height = context, type, origin, look, height
+        self.context, self.type, self.origin, self.look, self.height = context, typographer, origin, look, height
         self.spec, self.formatter = context.spec, context.formatter
         self.steps = 0
         self.names = inputs_first(self.spec)
@@ -67,12 +75,15 @@ class _LessonWriter:
         self.case = solved(self.spec, self.given).solutions[0]
 
     def blocks(self) -> Iterator[Block]:
-        spec, formatter, type = self.spec, self.formatter, self.type
+        """Yield the whole lesson: even axes, the derivation, straight lines, the nomogram, the slide rule and their
+        precision.
+        """
+        spec, formatter, typographer = self.spec, self.formatter, self.type
         inputs = spec.relation.independent(self.names)
         held = {name: float(significant(self.case[name], 4)) for name in inputs[2:]}
-        yield type.title(formatter.word("lesson"), 2)
-        yield type.title(title_of(self.context), 1.2)
-        yield formula(self.context, 1.15 * type.size, type.width, 0)
+        yield typographer.title(formatter.word("lesson"), 2)
+        yield typographer.title(title_of(self.context), 1.2)
+        yield formula(self.context, 1.15 * typographer.size, typographer.width, 0)
         symbols = joined(
             (
                 phrase(formatter.symbol(n), " ", formatter.text(spec.variables[n].name))
@@ -81,19 +92,17 @@ class _LessonWriter:
             ),
             formatter.word("list"),
         )
-        yield type.paragraph(phrase(symbols, ". " if symbols else "", legend(self.context)), "note")
+        yield typographer.paragraph(phrase(symbols, ". " if symbols else "", legend(self.context)), "note")
         opening = [formatter.say("opening", example_text(self.context, Mark(self.case, tuple(self.given))))]
-        opening += (
-            [formatter.say("holding", formatter.enumerated([formatter.statement(*pair) for pair in held.items()]))]
-            if held
-            else []
-        )
-        yield type.paragraph(joined(opening, " "))
+        if held:
+            statements = [formatter.statement(*pair) for pair in held.items()]
+            opening.append(formatter.say("holding", formatter.enumerated(statements)))
+        yield typographer.paragraph(joined(opening, " "))
 
         flat = plain_lines(edited(spec, held, {}))
         with place(self.origin), np.errstate(all="ignore"):
             even = propose_even(flat)
-        pictures = {"even axes": self._picture(flat, "grid", 0.56, even)}
+        pictures = {"even axes": self._picture(flat, "grid", _GRID_HEIGHT, even)}
         panel = pictures["even axes"].design.panels[0]
         if panel.curves:
             yield self._step(
@@ -105,26 +114,25 @@ class _LessonWriter:
                 "even", formatter.symbol(panel.x.variable), formatter.symbol(panel.y.variable), families
             )
             yield self._step("step even", [text], pictures["even axes"])
-            pictures["regraduated"] = self._picture(flat, "grid", 0.56)
+            pictures["regraduated"] = self._picture(flat, "grid", _GRID_HEIGHT)
             yield from self._straightening(flat, pictures["regraduated"])
         try:
-            pictures["alignment"] = dual = self._picture(spec.with_examples(()), "alignment", 0.5)
-            texts = [
-                formatter.say("dual single" if panel.curves else "dual"),
-                *([formatter.say("all inputs")] if held else []),
-            ]
+            pictures["alignment"] = dual = self._picture(spec.with_examples(()), "alignment", _NOMOGRAM_HEIGHT)
+            texts = [formatter.say("dual single" if panel.curves else "dual")]
+            if held:
+                texts.append(formatter.say("all inputs"))
             yield self._step("step dual", [*texts, dual.design.key(self.context)[0]], dual)
         except ChartError:
             yield self._step("step dual", [formatter.say("no dual")], None)
         with suppress(ChartError):  # only a separable formula has one
-            rule = self._picture(spec.with_examples(()), "slide", 0.27)
+            rule = self._picture(spec.with_examples(()), "slide", _SLIDE_RULE_HEIGHT)
             yield self._step("step slide", [formatter.say("sliding"), rule.design.key(self.context)[0]], rule)
         closing = list(self._closing(pictures))
-        whole = stacked(closing, type.air)  # so that no last page holds only a few notes
+        whole = stacked(closing, typographer.air)  # so that no last page holds only a few notes
         yield from [whole] if whole.height <= self.height else closing
 
     def _running_example(self) -> dict[str, float]:
-        """The file's first example that lies on the chart, else a round case from its middle."""
+        """Return the known values of the file's first example that lies on the chart, or else of a round case."""
         relation = self.spec.relation
         for example in self.spec.file.examples:
             with suppress(ChartError):
@@ -134,6 +142,7 @@ class _LessonWriter:
         return dict(exercises(self.spec, draw(self.spec, self.origin, (), **self.look).sheet, 0)[0].given)
 
     def _picture(self, spec: ChartSpec, kind: str, share: float, proposal: Proposal | None = None) -> Sheet:
+        """Return a bare figure of this kind with the running example marked, `share` of the text area high."""
         known = spec.relation.independent(name for name in [*self.given, *self.names] if name in spec.drawn)
         reading = {name: self.given.get(name, float(significant(self.case[name], 6))) for name in known}
         size = self.type.width, share * self.height
@@ -143,17 +152,21 @@ class _LessonWriter:
         return drawing.approved()
 
     def _heading(self, word: str) -> str:
+        """Count one more step, and return its number followed by the language's text for `word`."""
         self.steps += 1
         return f"{self.steps}. {self.formatter.word(word)}"
 
     def _step(self, word: str, texts: Sequence[Phrase], sheet: Sheet | None) -> Block:
-        """Heading, text and picture stay on one page."""
+        """Return one numbered step as a single block, so that its heading, text and picture stay on one page."""
         picture = [Block(sheet.scene.items, sheet.scene.width, sheet.scene.height)] if sheet else []
         return stacked(
             self.type.section(self._heading(word), [self.type.paragraph(joined(texts, " ")), *picture]), self.type.air
         )
 
     def _straightening(self, flat: ChartSpec, sheet: Sheet) -> Iterator[Block]:
+        """Yield the step that derives the straight lines, and the step that shows them on `sheet`, the regraduated
+        grid.
+        """
         formatter = self.formatter
         panel = sheet.design.panels[0]
         context = replace(self.context, spec=flat, formatter=replace(formatter, spec=flat))
@@ -172,13 +185,16 @@ class _LessonWriter:
         names = formatter.enumerated([formatter.symbol(name) for name in curved])
         text = (
             formatter.say("still curved", names, formatter.amount(significant(bend, 2), "mm"))
-            if bend > 0.02
+            if bend > _VISIBLE_BEND
             else formatter.say("straight anyway", names)
         )
         yield self._step("step curved", [text], sheet)
 
     def _closing(self, pictures: Mapping[str, Sheet]) -> Iterator[Block]:
-        formatter, type = self.formatter, self.type
+        """Yield the end of the lesson: a table of each picture's precision, the paper's examples, the notes and the
+        source.
+        """
+        formatter, typographer = self.formatter, self.type
 
         def share(percent: float | None) -> Cell:
             if percent is None:
@@ -191,22 +207,26 @@ class _LessonWriter:
             [formatter.caption(name, ""), *(share(s.figure.reading_percent.get(name)) for s in pictures.values())]
             for name in self.names
         ]
-        table = type.table(["", *map(formatter.word, pictures)], rows, [0, *[1] * len(pictures)])
+        table = typographer.table(["", *map(formatter.word, pictures)], rows, [0, *[1] * len(pictures)])
         yield stacked(
-            type.section(self._heading("step precision"), [type.paragraph(formatter.word("pencil")), *table]), type.air
+            typographer.section(
+                self._heading("step precision"), [typographer.paragraph(formatter.word("pencil")), *table]
+            ),
+            typographer.air,
         )
-        if any(example.printed for example in self.spec.file.examples) and (
-            examples := examples_table(self.context, type)
-        ):
-            yield stacked([type.paragraph(formatter.word("against print")), examples[0]], type.air)
+        has_printed_answers = any(example.printed for example in self.spec.file.examples)
+        examples = examples_table(self.context, typographer) if has_printed_answers else []
+        if examples:
+            yield stacked([typographer.paragraph(formatter.word("against print")), examples[0]], typographer.air)
             yield from examples[1:]
-        file, small = self.spec.file, replace(type, size=round(0.85 * type.size, 1))
+        file, small = self.spec.file, replace(typographer, size=round(0.85 * typographer.size, 1))
         yield from (small.paragraph(note_text(formatter, note), "note") for note in file.notes)
         if file.source:
             yield small.paragraph(formatter.text(file.source), "note")
 
 
 def _bend(points: Array) -> float:
-    """How far a line strays from the chord between its ends."""
-    ends = points[[np.argmin(points @ (1, 0.37)), np.argmax(points @ (1, 0.37))]]
+    """Return the most mm by which a polyline strays from the chord between its ends."""
+    along = points @ _SLANT
+    ends = points[[np.argmin(along), np.argmax(along)]]
     return float(shapely.distance(shapely.points(points), shapely.LineString(ends)).max())

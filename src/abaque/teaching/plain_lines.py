@@ -6,20 +6,22 @@ from abaque.anamorphosis.inputs import inputs_first
 from abaque.formula.numerals import round_values
 from abaque.spec.chart_spec import ChartSpec
 
+_LINES = 24  # for each family, about: enough to show their shape in a small picture
+
 
 def plain_lines(spec: ChartSpec) -> ChartSpec:
-    """Without side scales and examples, and with the same few lines whatever the axes."""
+    """Return the spec without side scales and examples, and with the same few lines however its axes are graduated."""
     names = inputs_first(spec)
     axes = spec.relation.independent([name for name in (spec.file.chart.x, spec.file.chart.y) if name] + names)
     variables = {
         name: v.model_copy(update={"also": (), "scale": None, "reverse": False, "draw": name in names})
         for name, v in spec.variables.items()
     }
-    for name in names if len(axes) == 2 else ():
-        if name not in axes and not variables[name].listed:
-            variables[name] = variables[name].model_copy(
-                update={"values": tuple(round_values(*spec.relation.ranges[name], 24))}
-            )
+    for name in names:
+        is_family = len(axes) == 2 and name not in axes
+        if is_family and not variables[name].listed:
+            values = tuple(round_values(*spec.relation.ranges[name], _LINES))
+            variables[name] = variables[name].model_copy(update={"values": values})
     constants = {name: constant.model_copy(update={"shifts": ""}) for name, constant in spec.file.constants.items()}
     chart = spec.file.chart.model_copy(update=dict(zip("xy", axes, strict=True)) if len(axes) == 2 else {})
     return replace(

@@ -22,13 +22,23 @@ from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.schema import Example
 from abaque.teaching.exercises import Exercise, exercises
 
-_MAX_PUPILS = 100
+_MAX_PUPILS = 100  # more than any class
+_TYPE_SIZES = (11.5, 10, 8.5, 7)  # points on A4, tried in turn until the questions fit one page
+_NUMBER_COLUMN = 8  # mm for an exercise's number
+_GIVENS_END, _BLANK_START, _BLANK_WIDTH = 0.55, 0.58, 0.42  # of the page's width
+_ROOM_TO_WRITE = 3.2  # gaps of a paragraph, between two exercises
+_KEY_SIZE, _SMALL_PAGE_KEY_SIZE = 9.5, 8  # points on A4; small, to leave the key's page to its chart
+_KEY_INSET = 4  # mm inside the margins of a roomy page
+_LEAST_FIGURE = 45  # mm of height; a lower chart cannot be read
 
 
 def worksheets(
     spec: ChartSpec, origin: str, seed: int, pupils: int, paper: str | None, look: Mapping[str, Any]
 ) -> tuple[Document, Document]:
-    """The pupils' pages and the keys. Sheets are numbered by their seeds, so that one can be made again alone."""
+    """Return two Documents: the pupils' pages, and the answer keys.
+
+    Sheets are numbered by their seeds, from `seed` up, so that one can be made again alone.
+    """
     if type(seed) is not int or not 0 <= seed < 10**9:
         raise ChartError(f"seed: expected a whole number from 0 to 999999999, not {seed}")
     if type(pupils) is not int or not 1 <= pupils <= _MAX_PUPILS:
@@ -41,63 +51,66 @@ def worksheets(
         tasks = exercises(spec, sheet, number)
         titles = [unstyled(context.formatter.say(word, str(number))) for word in ("worksheet", "answer key")]
         sheets += [
-            DocumentPage(_questions(context, sheet, tasks, titles[0]), titles[0]),
+            DocumentPage(_question_page(context, sheet, tasks, titles[0]), titles[0]),
             *map(DocumentPage, sheet.scenes),
         ]
-        keys.append(DocumentPage(_answers(context, origin, look, tasks, titles[1]), titles[1]))
+        keys.append(DocumentPage(_key_page(context, origin, look, tasks, titles[1]), titles[1]))
     return Document(sheets, title_of(context), language, sheet.warnings), Document(keys, title_of(context), language)
 
 
 def _given(context: LayoutContext, task: Exercise) -> Phrase:
+    """Return an exercise's given values as a phrase, such as "Q = 6 l/s, J = 7 mm/m"."""
     return joined((context.formatter.statement(*pair) for pair in task.given.items()), context.formatter.word("list"))
 
 
-def _questions(context: LayoutContext, sheet: Sheet, tasks: Sequence[Exercise], title: str) -> Scene:
+def _question_page(context: LayoutContext, sheet: Sheet, tasks: Sequence[Exercise], title: str) -> Scene:
+    """Return a pupil's page: the formula, the directions, and the exercises with a blank for each answer."""
     formatter, page, area = context.formatter, context.page, text_area(context.page)
-    for size in (11.5, 10, 8.5, 7):
-        type = Typographer(area.width, round(size * page.zoom, 1))
+    for size in _TYPE_SIZES:
+        typographer = Typographer(area.width, round(size * page.zoom, 1))
         several = any(len(task.answers) > 1 for task in tasks)
         rows = []
         for number, task in enumerate(tasks, 1):
-            text = replace(type, width=0.55 * area.width - 8).paragraph(_given(context, task))
-            blank = replace(type, width=0.42 * area.width).field(
-                phrase(formatter.caption(task.sought, named=False), " =")
+            text = replace(typographer, width=_GIVENS_END * area.width - _NUMBER_COLUMN).paragraph(
+                _given(context, task)
             )
-            digit = type.paragraph(phrase(f"{number}.", face="bold"))
-            rows.append(
-                beside(
-                    [digit, Block(width=8 - digit.width), text, Block(width=0.58 * area.width - 8 - text.width), blank]
-                )
-            )
+            sought = phrase(formatter.caption(task.sought, named=False), " =")
+            blank = replace(typographer, width=_BLANK_WIDTH * area.width).field(sought)
+            digit = typographer.paragraph(phrase(f"{number}.", face="bold"))
+            before_text = Block(width=_NUMBER_COLUMN - digit.width)
+            before_blank = Block(width=_BLANK_START * area.width - _NUMBER_COLUMN - text.width)
+            rows.append(beside([digit, before_text, text, before_blank, blank]))
+        advice = formatter.word("give all") if several else ""
         symbols = joined((formatter.caption(name) for name in context.spec.drawn), formatter.word("list"))
-        half = replace(type, width=area.width / 2 - 3)
+        half = replace(typographer, width=area.width / 2 - 3)
         name = half.title(title)
         blocks = [
             beside([name, half.field(formatter.word("pupil"))], area.width - name.width - half.width),
-            type.title(title_of(context), 1.15),
+            typographer.title(title_of(context), 1.15),
             rule(area.width),
-            *type.section(
+            *typographer.section(
                 formatter.word("formula"),
-                [formula(context, 1.1 * type.size, area.width, 0), type.paragraph(symbols, "note")],
+                [formula(context, 1.1 * typographer.size, area.width, 0), typographer.paragraph(symbols, "note")],
             ),
-            *type.section(formatter.word("how to read"), [type.illustrated(*sheet.design.key(context))]),
-            *type.section(
+            *typographer.section(formatter.word("how to read"), [typographer.illustrated(*sheet.design.key(context))]),
+            *typographer.section(
                 formatter.word("exercises"),
-                [type.paragraph(f"{formatter.word('task')} {formatter.word('give all') * several}")],
+                [typographer.paragraph(f"{formatter.word('task')} {advice}")],
             ),
         ]
-        whole = stacked([stacked(blocks, type.air), *rows], 3.2 * type.air)
+        whole = stacked([stacked(blocks, typographer.air), *rows], _ROOM_TO_WRITE * typographer.air)
         if whole.height <= area.height:
             return Scene(page.width, page.height, tuple(placed([(whole, area.top)], area.left)), context.style)
     raise ChartError(NO_FIT)
 
 
-def _answers(
+def _key_page(
     context: LayoutContext, origin: str, look: Mapping[str, Any], tasks: Sequence[Exercise], title: str
 ) -> Scene:
+    """Return the key's page: a table of the answers with the ranges to accept, above the chart with each one marked."""
     formatter, page = context.formatter, context.page
-    area = page.printable.grown(-4 * page.roomy)
-    type = Typographer(area.width, round((9.5 if page.roomy else 8) * page.zoom, 1))
+    area = page.printable.grown(-_KEY_INSET if page.roomy else 0)
+    typographer = Typographer(area.width, round((_KEY_SIZE if page.roomy else _SMALL_PAGE_KEY_SIZE) * page.zoom, 1))
     rows: list[list[Cell]] = []
     for number, task in enumerate(tasks, 1):
         for index, (value, slack) in enumerate(task.answers):
@@ -114,18 +127,18 @@ def _answers(
                     formatter.say("from to", *map(formatter.number, ends)),
                 ]
             )
-    table = type.table(["", *map(formatter.word, ("given", "answer", "accept"))], rows, [1, 0, 0, 0])
+    table = typographer.table(["", *map(formatter.word, ("given", "answer", "accept"))], rows, [1, 0, 0, 0])
     head = stacked(
         [
-            type.title(title),
-            type.title(title_of(context), 1.1),
+            typographer.title(title),
+            typographer.title(title_of(context), 1.1),
             *table,
-            type.paragraph(formatter.word("tolerance"), "note"),
+            typographer.paragraph(formatter.word("tolerance"), "note"),
         ],
-        type.air,
+        typographer.air,
     )
-    room = area.inset(0, 0, 0, head.height + 2 * type.air)
-    if room.height < 45:
+    room = area.inset(0, 0, 0, head.height + 2 * typographer.air)
+    if room.height < _LEAST_FIGURE:
         raise ChartError(NO_FIT)
     readings = [Example(given=dict(task.given), point=str(number)) for number, task in enumerate(tasks, 1)]
     items = placed([(head, area.top)], area.left)

@@ -17,76 +17,99 @@ _BETWEEN_EQUATIONS = 7  # mm
 _BETWEEN_ROWS = 1.5  # mm
 _LEAST_LEGEND = 50  # mm of width, beside an equation
 _CONSTANT_DIGITS = 6  # of a converted one, such as 104.72 rad/s
+_TITLE_AND_FORMULA_SIZES = (14, 10)  # points on A4
+_SMALL_PAGE_SIZES = (11.5, 9.3)  # the same for a small page, which cannot spare the height
+_WIDEST_BESIDE_TEXT = 0.62  # of the page; a wider formula leaves too little for a title or legend beside it
+_TITLE_TO_FORMULA, _FORMULA_TO_LEGEND = 8, 6  # mm of air, where they stand side by side
+_TITLE_TO_LEGEND, _BETWEEN_PARTS = 1.1, 1.4  # mm, where they stand one above the other
+_MOST_OVERHANG = 9  # mm by which title and legend may be higher than the formula beside them
+_SHRINK_STEPS = (1, 0.85, 0.75)  # of the type size, for an equation too wide; smaller type would be hard to read
 
 
 def heading(context: LayoutContext, width: float) -> Block:
-    """As wide as the page. The formula stands beside the title where both fit, else below it."""
+    """Return the head of a sheet, for `width` mm. The formula stands beside the title where both fit, else below it."""
     page, formatter = context.page, context.formatter
     centred = context.style.heading == "centred"
-    align = 0.5 * centred
+    align = 0.5 if centred else 0.0
     title = phrase(formatter.text(context.spec.file.title), face="upright" if centred else "bold")
-    title_size, formula_size = (round(size * page.zoom, 1) for size in ((14, 10) if page.roomy else (11.5, 9.3)))
-
+    sizes = _TITLE_AND_FORMULA_SIZES if page.roomy else _SMALL_PAGE_SIZES
+    title_size, formula_size = (round(size * page.zoom, 1) for size in sizes)
+    if not title:
+        formula_size = title_size - 1
+    if centred:
+        title_size += 1  # it is not bold
     units_text = legend(context)
 
-    def words(room: float) -> list[Block]:
-        parts = [(title, title_size + centred, "text"), (units_text, page.note_size + 0.5, "note")]
+    def title_and_legend(room: float) -> list[Block]:
+        parts = [(title, title_size, "text"), (units_text, page.note_size + 0.5, "note")]
         return [set_paragraph(text, size, room, role, align) for text, size, role in parts if text]
 
-    equations = formula(context, formula_size if title else title_size - 1, width, align)
-    if title and not centred and equations.width < 0.62 * width:
-        left = stacked(words(width - equations.width - 8), 1.1)
-        if (
-            words(width - equations.width - 8)[0].height == words(width)[0].height
-            and left.height < equations.height + 9
-        ):
+    equations = formula(context, formula_size, width, align)
+    is_narrow = equations.width < _WIDEST_BESIDE_TEXT * width
+    at_full_width = title_and_legend(width)
+    if title and not centred and is_narrow:
+        narrowed = title_and_legend(width - equations.width - _TITLE_TO_FORMULA)
+        left = stacked(narrowed, _TITLE_TO_LEGEND)
+        title_keeps_its_lines = narrowed[0].height == at_full_width[0].height
+        if title_keeps_its_lines and left.height < equations.height + _MOST_OVERHANG:
             rise = (left.ascent - left.descent - equations.ascent + equations.descent) / 2
             return beside([left, equations.raised(rise)], width - left.width - equations.width)
-    head, units = words(width)[: bool(title)], words(width)[bool(title) :]
-    if units and equations.width < 0.62 * width:
-        note = words(width - equations.width - 6)[-1]
-        equations, units = beside([equations, note.raised((note.descent - 0.5) / 2)], 6), []
+    head, units = (at_full_width[:1], at_full_width[1:]) if title else ([], at_full_width)
+    if units and is_narrow:
+        note = title_and_legend(width - equations.width - _FORMULA_TO_LEGEND)[-1]
+        equations, units = beside([equations, note.raised((note.descent - 0.5) / 2)], _FORMULA_TO_LEGEND), []
     elif units and not centred:
         # The last of several rows may have room for the legend, which saves a line.
-        *rows, last = _formula_rows(context, formula_size if title else title_size - 1, width)
+        *rows, last = _formula_rows(context, formula_size, width)
         room = width - last.width - _BETWEEN_EQUATIONS
-        if rows and room >= _LEAST_LEGEND and (note := words(room)[-1]).height <= last.height:
+        if rows and room >= _LEAST_LEGEND and (note := title_and_legend(room)[-1]).height <= last.height:
             last = beside([last, note.raised((note.descent - 0.5) / 2)], _BETWEEN_EQUATIONS)
             equations, units = stacked([*rows, last], _BETWEEN_ROWS), []
-    return _spanning(stacked([*head, equations, *units], 1.4, align), width, align)
+    return _aligned_in(stacked([*head, equations, *units], _BETWEEN_PARTS, align), width, align)
 
 
-def _spanning(block: Block, width: float, align: float) -> Block:
+def _aligned_in(block: Block, width: float, align: float) -> Block:
+    """Return the block indented within `width` mm: `align` is 0 for the left, and 0.5 for the centre."""
     return beside([Block(width=align * (width - block.width)), block])
 
 
 def formula(context: LayoutContext, size: float, width: float, align: float, every: bool = False) -> Block:
-    """Every equation, or those that bear on what is drawn, as many to a line as fit."""
+    """Return the equations typeset at `size` points, as many to a line as fit in `width` mm.
+
+    Without `every`, only those that bear on what is drawn.
+    """
     return stacked(_formula_rows(context, size, width, every), _BETWEEN_ROWS, align)
 
 
 def _formula_rows(context: LayoutContext, size: float, width: float, every: bool = False) -> list[Block]:
+    """Return the rows of typeset equations that `formula` stacks.
+
+    One that cannot be made to fit is set as plain text.
+    """
     blocks = []
-    for number in _shown(context, every):
+    for number in _printed_equations(context, every):
         sized = (
-            displayed(context.spec.written[number], context.formatter, size * step, width) for step in (1, 0.85, 0.75)
+            displayed(context.spec.written[number], context.formatter, size * step, width) for step in _SHRINK_STEPS
         )
         block = next((b for b in sized if b.width <= width), None)
-        blocks.append(block or set_paragraph(context.spec.file.equations[number], 0.85 * size, width))
+        blocks.append(block or set_paragraph(context.spec.file.equations[number], _SHRINK_STEPS[1] * size, width))
     return in_rows(blocks, width, _BETWEEN_EQUATIONS)
 
 
 def inline_formula(context: LayoutContext) -> Phrase:
-    """With its legend, as running text."""
-    equations = (context.spec.written[number] for number in _shown(context, every=False))
+    """Return the equations and their legend as running text."""
+    equations = (context.spec.written[number] for number in _printed_equations(context, every=False))
     texts = (
-        unbroken(phrase(inline(own.left, context.formatter), " = ", inline(own.right, context.formatter)))
-        for own in equations
+        unbroken(phrase(inline(equation.left, context.formatter), " = ", inline(equation.right, context.formatter)))
+        for equation in equations
     )
     return phrase(joined(texts, context.formatter.word("steps")), ". ", legend(context))
 
 
-def _shown(context: LayoutContext, every: bool) -> Sequence[int]:
+def _printed_equations(context: LayoutContext, every: bool) -> Sequence[int]:
+    """Return the indices of the equations to print: those that bear on what is drawn, or with `every` on
+    any variable.
+    """
     spec = context.spec
     needed = {
         *(spec.variables if every else spec.drawn),
@@ -94,39 +117,45 @@ def _shown(context: LayoutContext, every: bool) -> Sequence[int]:
         *(name for limit in (*spec.limits, *spec.domain) for name in limit.written.names),
     }
     shown = dict(enumerate(spec.written))
-    while idle := [
-        n for n, e in shown.items() if any(sum(x in o.names for o in shown.values()) == 1 for x in e.names - needed)
-    ]:
+    while True:
+        # An equation is idle if it only defines a name that nothing else uses.
+        uses = Counter(name for equation in shown.values() for name in equation.names)
+        unused = {name for name, count in uses.items() if count == 1} - needed
+        idle = [index for index, equation in shown.items() if equation.names & unused]
+        if not idle:
+            return list(shown)
         del shown[idle[0]]
-    return list(shown)
 
 
 def legend(context: LayoutContext, every: bool = False) -> Phrase:
+    """Return the words that go with the formula, such as "with D in m, g = 9.81 m/s²": its units, constants, choices
+    and tables.
+    """
     spec, formatter = context.spec, context.formatter
-    equations = [spec.written[number] for number in _shown(context, every)]
+    equations = [spec.written[number] for number in _printed_equations(context, every)]
     used = frozenset[str]().union(*(equation.names for equation in equations))
     parts = taken_units(formatter, {name: spec.takes[name] for name in spec.variables if name in used})
     for name, constant in spec.file.constants.items():
         stated = formatter.named_value(name, constant.value)
         parts.append(stated if spec.takes[name] == constant.show else _in_formula_unit(context, name, stated))
-    compared = Counter(
-        a for e in equations for n in walk(e.residual) if isinstance(n, Call) and is_comparison(n) for a in n.arguments
-    )
-    uses = Counter(node for equation in equations for node in walk(equation.residual)) - compared
+    nodes = [node for equation in equations for node in walk(equation.residual)]
+    calls = [node for node in nodes if isinstance(node, Call)]
+    # A choice that is only compared is printed by its name, so its numbers need no explaining.
+    compared = Counter(argument for node in calls if is_comparison(node) for argument in node.arguments)
+    uses = Counter(nodes) - compared
     for name in (name for name, variable in spec.variables.items() if variable.choices and uses[Name(name)]):
         values = [
             phrase(formatter.number(v), f" ({formatter.choice(name, v)})")
             for v in dict.fromkeys(spec.variables[name].choices.values())
         ]
         parts.append(phrase(formatter.symbol(name), " = ", joined(values, formatter.word("or"))))
-    tables = {
-        n.function.name: None for e in equations for n in walk(e.residual) if isinstance(n, Call) and n.function.domain
-    }
+    tables = dict.fromkeys(node.function.name for node in calls if node.function.domain)
     parts += [formatter.say("table", formatter.symbol(name)) for name in tables]
     return formatter.say("with", joined(parts, formatter.word("list"))) if parts else ()
 
 
 def _in_formula_unit(context: LayoutContext, name: str, stated: Phrase) -> Phrase:
+    """Return `stated`, a constant with its value as typed, followed by " = " and its value in the equation unit."""
     spec, unit = context.spec, context.spec.takes[name]
     value = spec.working.taken_value(name, spec.file.constants[name].value)
     return phrase(

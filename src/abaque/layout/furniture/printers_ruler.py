@@ -8,19 +8,29 @@ from abaque.layout.paper.scene import Path, line
 from abaque.layout.text.block import Block
 from abaque.layout.text.lettering import set_line
 
+_LONG_TICK, _MIDDLE_TICK, _SHORT_TICK = 1.7, 1.2, 0.7  # mm, at every 10, 5 and 1 mm
+_CAPTION_RISE = 2.1  # mm above the base line, just clear of the long ticks
+_AIR = 4  # mm of width that the ruler leaves free
+
 
 def ruler(context: LayoutContext, room: float) -> Block:
-    length = 100 if room >= 104 else 50 if room >= 54 else 10
-    caption = set_line(
-        context.formatter.say("ruler", context.formatter.number(Decimal(length))), context.page.note_size, "note"
-    )
-    ticks = _ruler_ticks(length)
+    """Return a captioned ruler of 100 mm, or of 50 or 10 where `room` mm are too few."""
+    length = next((length for length in (100, 50) if room >= length + _AIR), 10)
+    words = context.formatter.say("ruler", context.formatter.number(Decimal(length)))
+    caption = set_line(words, context.page.note_size, "note")
+    width = max(length, caption.width)
     base = line("scale", (0, 0), (length, 0), id=f"ruler-{length}mm")
-    label = caption.at((max(length, caption.width) / 2, 2.1 + caption.descent), up=0)
-    return Block((base, *ticks, *label.items), max(length, caption.width), 2.1 + caption.height)
+    label = caption.at((width / 2, _CAPTION_RISE + caption.descent), up=0)
+    return Block((base, *_ruler_ticks(length), *label.items), width, _CAPTION_RISE + caption.height)
 
 
 @cache
 def _ruler_ticks(length: int) -> tuple[Path, ...]:
-    heights = (1.7 if x % 10 == 0 else 1.2 if x % 5 == 0 else 0.7 for x in range(length + 1))
-    return tuple(line("tick", (x, 0), (x, height)) for x, height in enumerate(heights))
+    """Return a tick for each millimetre from 0 to `length`."""
+
+    def height(x: int) -> float:
+        if x % 10 == 0:
+            return _LONG_TICK
+        return _MIDDLE_TICK if x % 5 == 0 else _SHORT_TICK
+
+    return tuple(line("tick", (x, 0), (x, height(x))) for x in range(length + 1))

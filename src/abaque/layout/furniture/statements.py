@@ -15,18 +15,32 @@ from abaque.layout.text.phrase import Phrase, joined, phrase, unbroken
 from abaque.spec.chart_spec import Limit
 from abaque.spec.doubts import contrasts, options_for
 
+LONGEST_ERROR = 0.0088  # mm: as many digits as an error is ever printed with
+_LEAST_ERROR = 0.001  # mm; no printer shows less
+_TWO_DIGITS_ABOVE = 0.01  # mm; a smaller error needs only one digit
+
 
 def validity_text(context: LayoutContext, shaded: bool = False) -> Phrase:
+    """Return the sentences that state the limits of validity and the domain.
+
+    With `shaded`, they point to the shading.
+    """
     spec, formatter = context.spec, context.formatter
     valid, domain = (
         joined(dict.fromkeys(limit_text(context, limit) for limit in limits), formatter.word("list"))
         for limits in (spec.limits, spec.domain)
     )
     sentences = [formatter.say("shaded", valid) if shaded else phrase(valid, ".")] if valid else []
-    return joined([*sentences, *([formatter.say("domain", domain)] if domain else [])], " ")
+    if domain:
+        sentences.append(formatter.say("domain", domain))
+    return joined(sentences, " ")
 
 
 def bands_text(context: LayoutContext) -> Phrase:
+    """Return a sentence for each variable that has bands, with their names and extents.
+
+    It is empty if there are none.
+    """
     formatter, sentences = context.formatter, []
     for name, variable in context.spec.variables.items():
         bands = (phrase(formatter.text(band.name), " ", formatter.band_extent(name, band)) for band in variable.bands)
@@ -36,32 +50,30 @@ def bands_text(context: LayoutContext) -> Phrase:
 
 
 def cases_at_foot(context: LayoutContext, examples: bool) -> Iterator[Phrase]:
+    """Yield a sentence for each worked example, if `examples`, and for each mark whose values have no room on the
+    chart.
+    """
     listed = [mark for mark in context.marks if (examples if mark.letter else context.marks_at_foot)]
     for (tag, _), solutions in groupby(listed, lambda mark: (mark.tag, mark.number)):
         yield phrase(phrase(f"{tag}.", face="bold"), " ", example_text(context, *solutions))
 
 
-LONGEST_ERROR = 0.0088  # mm: as many digits as an error is ever printed with
-
-
 def limit_text(context: LayoutContext, limit: Limit) -> Phrase:
-    """In show units, where it bounds one name."""
+    """Return one limit as text, such as "5 ≤ D ≤ 50 cm": in show units if it bounds one name, and else as written."""
     name = limit.subject
     if name is None:
         return inline_condition(limit.written, context.formatter)
     quantity = context.spec.quantity(name)
     conversion = context.spec.conversion(name, quantity.unit, quantity.show)
     operands = tuple(o if o.names else Number(0, plain(conversion(constant(o)))) for o in limit.written.operands)
-    text, unit = (
-        inline_condition(Condition(operands, limit.written.signs), context.formatter),
-        context.formatter.unit(quantity.show),
-    )
+    text = inline_condition(Condition(operands, limit.written.signs), context.formatter)
+    unit = context.formatter.unit(quantity.show)
     suffix = f" ({unit})" if operands[-1].names else f" {unit}"
     return unbroken(phrase(text, suffix if unit else ""))
 
 
 def taken_units(formatter: Formatter, units: Mapping[str, str]) -> list[Phrase]:
-    """D and L in m; r as a fraction."""
+    """Return a phrase for each equation unit, such as "D and L in m" or "r as a fraction". `units` is by name."""
     by_unit: dict[str, list[Phrase]] = {}
     for name in filter(units.get, units):
         by_unit.setdefault(formatter.unit(units[name]), []).append(formatter.symbol(name))
@@ -74,24 +86,27 @@ def taken_units(formatter: Formatter, units: Mapping[str, str]) -> list[Phrase]:
 
 
 def doubt_texts(formatter: Formatter, known: Mapping[str, float] | None = None) -> Iterator[Phrase]:
-    """Both readings of each doubt on units, with their answers to one case."""
+    """Yield a sentence for each doubt about units, with both interpretations and their answers to the `known` case."""
 
-    def reading(units: Mapping[str, str], word: str, name: str, answer: Array) -> Phrase:
+    def interpretation(units: Mapping[str, str], word: str, name: str, answer: Array) -> Phrase:
         found = phrase(", ", formatter.statement(name, float(answer), found=True)) if np.isfinite(answer) else ()
         options = unbroken(phrase(f"({options_for(units, word)})"))
         return phrase(formatter.enumerated(taken_units(formatter, units)), found, " ", options)
 
     for contrast in contrasts(formatter.spec, known):
         doubt, name = contrast.doubt, contrast.name
-        kept = reading(doubt.kept, doubt.kept_word, name, contrast.kept)
-        other = reading(doubt.other, doubt.other_word, name, contrast.other)
+        kept = interpretation(doubt.kept, doubt.kept_word, name, contrast.kept)
+        other = interpretation(doubt.other, doubt.other_word, name, contrast.other)
         given = [formatter.statement(key, float(np.asarray(value))) for key, value in contrast.given.items()]
         case = formatter.say("doubt case", formatter.enumerated(given)) if given and name else ()
         yield phrase(case, formatter.say("doubt", kept, other))
 
 
 def example_text(context: LayoutContext, mark: Mark, *others: Mark) -> Phrase:
-    """The others are further solutions from the same givens."""
+    """Return a mark as a sentence: what is given, and what that gives.
+
+    `others` are further solutions from the same givens.
+    """
     formatter = context.formatter
     given = formatter.enumerated([formatter.statement(name, mark.values[name]) for name in mark.given])
     sought = [name for name in context.spec.drawn if name not in mark.given]
@@ -103,6 +118,7 @@ def example_text(context: LayoutContext, mark: Mark, *others: Mark) -> Phrase:
 
 
 def error_note(context: LayoutContext, error_mm: float) -> Phrase:
-    return context.formatter.say(
-        "approximate", context.formatter.amount(rounded_up(max(error_mm, 0.001), 1 + (error_mm > 0.01)), "mm")
-    )
+    """Return the sentence that calls a fitted chart approximate, with its error rounded up."""
+    digits = 2 if error_mm > _TWO_DIGITS_ABOVE else 1
+    printed = rounded_up(max(error_mm, _LEAST_ERROR), digits)
+    return context.formatter.say("approximate", context.formatter.amount(printed, "mm"))

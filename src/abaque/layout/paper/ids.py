@@ -3,6 +3,6 @@
 from collections.abc import Container
 
 
-def unused(stem: str, taken: Container[str]) -> str:
-    """For the ids of a scale or family that is drawn once more."""
-    return unused(f"again-{stem}", taken) if stem in taken else stem
+def unused(id: str, taken: Container[str]) -> str:
+    """Return `id`, with "again-" put in front as often as it takes to differ from the taken ids."""
+    return unused(f"again-{id}", taken) if id in taken else id

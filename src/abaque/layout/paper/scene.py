@@ -14,6 +14,7 @@ from abaque.formula.interval import Interval
 from abaque.layout.paper.style import Style
 
 MM_PER_POINT = 25.4 / 72
+_ROUNDING = 1e-6  # mm by which a point on a box's edge may fall outside it
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +38,7 @@ class Shape:
 
 @dataclass(frozen=True)
 class Text:
-    """One run in one face, from the left end of its baseline."""
+    """A run of text in one font face. `x` and `y` are the left end of its baseline."""
 
     text: str
     x: float
@@ -53,6 +54,8 @@ Item: TypeAlias = Path | Shape | Text
 
 @dataclass(frozen=True)
 class Scene:
+    """All that is drawn on one page, with its width and height in mm."""
+
     width: float
     height: float
     items: tuple[Item, ...]  # from the bottom up
@@ -62,10 +65,12 @@ class Scene:
 
 
 def line(role: str, *points: tuple[float, float] | Array, id: str | None = None) -> Path:
+    """Return an unbroken Path through the points, drawn with the pen of `role`."""
     return Path((np.array(points, float),), role, id)
 
 
 def turned(points: Array, angle: float) -> Array:
+    """Return the points turned anticlockwise about the origin by `angle` degrees."""
     if not angle:
         return points
     cos, sin = math.cos(math.radians(angle)), math.sin(math.radians(angle))
@@ -73,7 +78,7 @@ def turned(points: Array, angle: float) -> Array:
 
 
 def moved(item: Item, x: float, y: float, angle: float = 0) -> Item:
-    """Turned about the origin, then shifted."""
+    """Return a copy of the item, turned about the origin by `angle` degrees and then shifted by x and y mm."""
     if isinstance(item, Text):
         left, base = turned(np.array([item.x, item.y]), angle).tolist() if angle else (item.x, item.y)
         return Text(item.text, left + x, base + y, item.size, item.face, item.role, item.angle + angle)
@@ -82,6 +87,8 @@ def moved(item: Item, x: float, y: float, angle: float = 0) -> Item:
 
 @dataclass(frozen=True)
 class Box:
+    """An upright rectangle on the paper, in mm."""
+
     left: float
     bottom: float
     right: float
@@ -89,33 +96,43 @@ class Box:
 
     @property
     def width(self) -> float:
+        """The width in mm."""
         return self.right - self.left
 
     @property
     def height(self) -> float:
+        """The height in mm."""
         return self.top - self.bottom
 
     @property
     def size(self) -> Array:
+        """The width and the height in mm, as an array."""
         return np.array([self.width, self.height])
 
     @property
     def ring(self) -> Array:
+        """The outline as five points, anticlockwise from the lower left corner and back to it."""
         return self.place(np.array([(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)], float))
 
     def inset(self, left: float, bottom: float, right: float, top: float) -> Box:
+        """Return the box with each side moved inwards by so many mm."""
         return Box(self.left + left, self.bottom + bottom, self.right - right, self.top - top)
 
     def grown(self, margin: float) -> Box:
+        """Return the box with every side moved outwards by `margin` mm."""
         return self.inset(-margin, -margin, -margin, -margin)
 
     def place(self, unit_points: Array) -> Array:
+        """Return the points on paper, in mm, of points in the unit square that fills the box."""
         return unit_points * self.size + (self.left, self.bottom)
 
     def unplace(self, points: Array) -> Array:
+        """Return the points in the unit square that fills the box, of points on paper in mm."""
         return (points - (self.left, self.bottom)) / self.size
 
     def holds(self, points: Array) -> NDArray[np.bool_]:
-        """Whether all points along the last but one axis lie inside."""
-        inside = (points >= (self.left - 1e-6, self.bottom - 1e-6)) & (points <= (self.right + 1e-6, self.top + 1e-6))
+        """Return, for each outline in `points` of shape (..., corners, 2), whether it lies wholly inside."""
+        lower_left = (self.left - _ROUNDING, self.bottom - _ROUNDING)
+        upper_right = (self.right + _ROUNDING, self.top + _ROUNDING)
+        inside = (points >= lower_left) & (points <= upper_right)
         return np.asarray(inside.all(axis=(-1, -2)))

@@ -13,26 +13,31 @@ from abaque.files.disk import bundled, read_toml
 from abaque.files.validation import FileSection, Real, validated
 
 DEFAULT = "colour"
-_FAMILY_PENS = 4
-_MARK_DASHES = [(3, 1), (0.6, 0.8), (3, 0.8, 0.6, 0.8)]
+_FAMILY_PENS = 4  # pens that a style has for families; a fifth family takes the first again
+_MARK_DASHES = [(3, 1), (0.6, 0.8), (3, 0.8, 0.6, 0.8)]  # mm on and off, for the second, third and fourth mark
 
 
-def _colour(text: str) -> str:
+def _check_colour(text: str) -> str:
+    """Return the text if it is a colour of the form "#rrggbb", and raise ChartError if not."""
     if not re.fullmatch(r"#[0-9a-fA-F]{6}", text):
         raise ChartError(f'{quoted(text)} is not a colour; write "#rrggbb"')
     return text
 
 
-Colour = Annotated[str, AfterValidator(_colour)]
+Colour = Annotated[str, AfterValidator(_check_colour)]
 
 
 class Pen(FileSection):
+    """The colour, width and dash of one role's lines."""
+
     colour: Colour = "#000000"
     width: Annotated[Real, Field(ge=0.02, le=2)] = 0.2  # mm
     dash: tuple[Annotated[Real, Field(ge=0.05, le=50)], ...] = ()  # mm on, mm off
 
 
 class Style(FileSection):
+    """The contents of a style file: the colour of the paper, a few choices of layout, and a pen for each role."""
+
     based_on: str = DEFAULT
     paper: Colour = "#ffffff"
     heading: Literal["left", "centred"] = "left"
@@ -43,18 +48,18 @@ class Style(FileSection):
 
 
 def load_style(style: str | os.PathLike[str]) -> Style:
-    """A bundled style, or a file of the keys that differ from one."""
+    """Return the Style for a bundled name, or for the path of a file of the keys that differ from a bundled one."""
     names = {path.stem: path for path in sorted((bundled("templates") / "styles").glob("*.toml"))}
     path = names.get(style, Path(style)) if isinstance(style, str) else Path(style)
     if not path.suffix and not os.path.lexists(path):
         raise unknown("style", str(style), names)
     with place(str(style)):
-        own = read_toml(path)
-        parent = str(own.get("based_on", DEFAULT))
+        keys = read_toml(path)
+        parent = str(keys.get("based_on", DEFAULT))
         if parent not in names:
             raise unknown("style in based_on", parent, names)
-        base = _merged(read_toml(names[DEFAULT]), read_toml(names[parent]))
-        result = validated(Style, _merged(base, own))
+        base = _merge_tables(read_toml(names[DEFAULT]), read_toml(names[parent]))
+        result = validated(Style, _merge_tables(base, keys))
         for role in result.pens:
             if role not in base["pens"]:
                 raise unknown("pen", role, base["pens"])
@@ -67,15 +72,17 @@ def load_style(style: str | os.PathLike[str]) -> Style:
 
 
 def mark_role(index: int, pen: str = "mark") -> str:
-    """Marks after the first are told apart by their dashes."""
+    """Return the role that draws mark number `index`, from 0: "mark", "mark1" and so on, each with its own dash."""
     return f"{pen}{index % (len(_MARK_DASHES) + 1) or ''}"
 
 
 def family_role(index: int, major: bool = True) -> str:
+    """Return the role that draws family number `index`, from 0: "family1", or "family1-minor" for its minor lines."""
     return f"family{index % _FAMILY_PENS + 1}{'' if major else '-minor'}"
 
 
-def _merged(base: Any, own: Any) -> Any:
-    if isinstance(base, Mapping) and isinstance(own, Mapping):
-        return {**base, **{key: _merged(base.get(key), value) for key, value in own.items()}}
-    return own
+def _merge_tables(base: Any, changes: Any) -> Any:
+    """Return nested tables merged key by key, with `changes` winning over `base`."""
+    if isinstance(base, Mapping) and isinstance(changes, Mapping):
+        return {**base, **{key: _merge_tables(base.get(key), value) for key, value in changes.items()}}
+    return changes

@@ -24,7 +24,9 @@ from abaque.layout.text.phrase import unstyled
 
 LABEL_OFFSET = 0.7  # mm between a tick and its label
 NO_ROOM_FOR_CHOICE = "the choice {} has no room for its name; use larger paper"
-_PLAIN = LabelScheme()
+_PLAIN_SCHEME = LabelScheme()
+# Mm between labels side by side, and one above the other, so that each reads as one number.
+_AIR_BESIDE, _AIR_ABOVE = 1.7, 1.1
 
 
 class Graduator:
@@ -36,17 +38,21 @@ class Graduator:
         self._graduations: dict[object, list[Tick]] = {}
 
     def numeral(self, tick: Tick) -> Block:
+        """Return a tick's label, set in the page's type."""
         return set_line(tick.label, self.page.label_size)
 
     def ticks(
         self,
         track: Track,
-        scheme: LabelScheme = _PLAIN,
+        scheme: LabelScheme = _PLAIN_SCHEME,
         line_gap: float | None = None,
         ends: bool = True,
         sketch: bool = False,
     ) -> list[Tick]:
-        """A full graduation, or just the listed values. A sketch has only the labels, to measure their room."""
+        """Return the ticks for a track, with their labels: a full graduation, or only the scheme's listed values.
+
+        A `sketch` has only the labelled ticks, which is enough to measure their room.
+        """
         slants = np.abs(track.tangent(track.samples[0])) + 1e-9
         # Opposite sides of a frame, and the grid ruled from them, have one graduation.
         shape = (part.round(6).tobytes() for part in (track.distance(track.samples[0]), slants))
@@ -57,6 +63,10 @@ class Graduator:
         return self._graduations[key]
 
     def _label_gap(self, track: Track, slants: list[list[float]], scheme: LabelScheme) -> Gap:
+        """Return a function that gives the least mm along the track between the labels of two values.
+
+        `slants` holds the size of the track's direction across and up, at each of its samples.
+        """
         values, in_powers = track.samples[0].tolist(), scheme.in_powers(track.low, track.high)
         least = 0 if scheme.listed else scheme.label_gap * self.page.zoom
 
@@ -67,13 +77,14 @@ class Graduator:
         def gap(first: Decimal, second: Decimal) -> float:
             one, other = block(first), block(second)
             across, up = slants[min(bisect_left(values, float(first + second) / 2), len(slants) - 1)]
-            clear = min(((one.width + other.width) / 2 + 1.7) / across, (max(one.height, other.height) + 1.1) / up)
-            return max(clear, least)
+            clear_beside = ((one.width + other.width) / 2 + _AIR_BESIDE) / across
+            clear_above = (max(one.height, other.height) + _AIR_ABOVE) / up
+            return max(min(clear_beside, clear_above), least)
 
         return gap
 
     def depth(self, ticks: Sequence[Tick], horizontal: bool) -> float:
-        """How far ticks and labels reach from a horizontal or a vertical scale."""
+        """Return the mm that ticks and labels reach out from a horizontal or a vertical scale."""
         blocks = [self.numeral(tick) for tick in ticks if tick.rank == 0]
         extent = max((block.height if horizontal else block.width for block in blocks), default=0)
         return self.page.tick_lengths[0] + LABEL_OFFSET + extent
@@ -88,27 +99,30 @@ class Graduator:
         labels: bool = True,
         solid: bool = False,
     ) -> None:
-        """Ticks start on the track and take the ids `<id>-<value>`. No label is put on `solid` ones."""
+        """Draw the ticks on the side of the track that faces `towards`, with the ids `<id>-<value>`, and label them.
+
+        No later label is put on `solid` ticks.
+        """
         for tick, stroke, _ in self._strokes(track, ticks, towards):
             # The two branches of a folded scale meet at one tick.
-            for own in (own for own in tick.ids(id) if own not in canvas.ids):
-                canvas.draw(Path((stroke,), "tick" if tick.rank else "scale", canvas.new_id(own)), solid=solid)
+            for tick_id in tick.ids(id):
+                if tick_id not in canvas.ids:
+                    canvas.draw(Path((stroke,), "tick" if tick.rank else "scale", canvas.new_id(tick_id)), solid=solid)
         if labels:
             self.label(canvas, track, ticks, towards)
 
     def label(
         self, canvas: LabelCanvas, track: Track, ticks: Sequence[Tick], towards: ArrayLike, role: str = "text"
     ) -> set[Decimal]:
-        """Where two would collide, the rounder stays. Gives the values that got their labels."""
+        """Write the ticks' labels, and return the values that got one. Where two would collide, the rounder stays."""
         labelled = set()
         ranked = sorted((tick for tick in ticks if tick.rank == 0), key=lambda tick: roundness(tick.value))
         for tick, (_, end), normal in self._strokes(track, ranked, towards):
             block = set_line(tick.label, self.page.label_size, role)
-            spots = [end + _outside(block, normal)]
+            spots = [end + _label_offset(block, normal)]
             # A choice is nothing without its name, so that may stand aside.
-            spots += [
-                spots[0] + side * block.width / 2 * normal[::-1] for side in (1, -1) if tick.choices and normal[1]
-            ]
+            if tick.choices and normal[1]:
+                spots += [spots[0] + side * block.width / 2 * normal[::-1] for side in (1, -1)]
             if any(canvas.offer(block.at(spot)) for spot in spots):
                 labelled.add(tick.value)
             elif tick.choices:
@@ -116,6 +130,7 @@ class Graduator:
         return labelled
 
     def _strokes(self, track: Track, ticks: Sequence[Tick], towards: ArrayLike) -> Iterator[tuple[Tick, Array, Array]]:
+        """Return, for each tick: the tick, the two ends of its stroke in mm, and its direction as a unit vector."""
         values = np.array([tick.value for tick in ticks], float)
         starts, normals = track.point(values), track.normal(values, towards)
         lengths = np.take(self.page.tick_lengths, np.array([tick.rank for tick in ticks], int))
@@ -125,6 +140,7 @@ class Graduator:
 def _graduation(
     track: Track, gap: Gap, scheme: LabelScheme, line_gap: float | None, ends: bool, sketch: bool
 ) -> list[Tick]:
+    """Return a track's ticks without label texts: the scheme's listed values, the labelled ones of a sketch, or all."""
     if scheme.listed:
         listed = scheme.within(track.low, track.high)
         labelled = listed if scheme.choices else thinned(track.distance, listed, gap)
@@ -134,8 +150,10 @@ def _graduation(
     return graduate(track.distance, track.low, track.high, gap, line_gap=line_gap, ends=ends)
 
 
-def _outside(block: Block, direction: Array) -> Array:
-    """Where an upright numeral's centre lies from the end of its tick."""
+def _label_offset(block: Block, direction: Array) -> Array:
+    """Return the offset in mm from the end of a tick, which points in `direction`, to the centre of its
+    upright label.
+    """
     half = np.array([block.width, block.ascent + 2 * block.descent * (direction[1] > 0.5)]) / 2
     # A slanted tick points at the near end of the numeral, not at its middle.
     shift = half * np.clip(2 * direction, -1, 1)

@@ -17,17 +17,20 @@ from abaque.layout.paper.scene import Box, Item, Path, Text
 from abaque.layout.paper.style import Style
 from abaque.layout.text.block import Label
 
-_CELL = 15  # mm
+_CELL = 15  # mm; the side of a cell in the index of taken room, about the width of a long label
 APART = 0.25  # mm that labels keep from each other and from lines
-_SHORTEST_PIECE = 1.8
+_SHORTEST_PIECE = 1.8  # mm; a shorter piece of line looks like a minus sign
 _BLEED = 1.2  # mm by which a label may overhang a chart's area, into the air around it
+_CLEARING = 0.4  # mm round a label at which a line stops, so that it does not seem to touch the digits
 
 
 class LabelCanvas:
+    """The items drawn so far in one area, in three layers, and the room that labels and solid lines have taken."""
+
     def __init__(self, area: Box) -> None:
         self.area = area
         self.under: list[Item] = []  # shading
-        self.breakable: list[Path] = []
+        self.breakable: list[Path] = []  # lines that stop short of the labels on them
         self.over: list[Item] = []
         self.labels: list[Label] = []  # their items are among those over
         self.ids: set[str] = set()
@@ -38,17 +41,21 @@ class LabelCanvas:
 
     @classmethod
     def around(cls, area: Box) -> "LabelCanvas":
+        """Return an empty canvas for a chart's area, which lets labels overhang it a little."""
         return cls(area.grown(_BLEED))
 
     def draw(self, *items: Item, solid: bool = False) -> None:
-        """Never broken. No label is put on a solid item."""
+        """Add items that labels never break. No later label is put on a `solid` one."""
         self.over += items
-        for item in items if solid else ():
-            for piece in () if isinstance(item, Text) else item.pieces:
-                self.block(piece)
+        for item in items:
+            if solid and not isinstance(item, Text):
+                for piece in item.pieces:
+                    self.block(piece)
 
     def is_free(self, corners: Array, margin: float = APART, lines: bool = True) -> bool:
-        """Of labels, and unless told otherwise of solid lines too."""
+        """Return whether an outline lies in the area, and `margin` mm clear of labels and, with `lines`, of solid
+        lines.
+        """
         if not self.area.holds(corners):
             return False
         near = [other for cell in _cells(corners, margin) for other in self._cells.get(cell, ())]
@@ -56,7 +63,7 @@ class LabelCanvas:
         return not (near and shapely.dwithin(shapely.polygons(corners), near, margin).any())
 
     def are_free(self, corners: Array, margin: float = APART) -> NDArray[np.bool_]:
-        """For many outlines at once."""
+        """Return `is_free` for each of many outlines, of shape (n, corners, 2)."""
         free = self.area.holds(corners)
         if self._taken and len(corners):
             hits = shapely.STRtree(self._taken).query(shapely.polygons(corners), "dwithin", margin)
@@ -64,16 +71,21 @@ class LabelCanvas:
         return free
 
     def clear_of_labels(self, dots: Array) -> Array:
+        """Return those of the (n, 2) dots that touch no label and no solid line."""
         specks = np.repeat(dots[:, None], 4, axis=1) + 0.01 * np.array([(0, 0), (1, 0), (1, 1), (0, 1)])
         return np.asarray(dots[self.are_free(specks)])
 
     def new_id(self, id: str) -> str:
+        """Take and return an id that is new on this canvas: `id` itself, or `id` with "again-" in front."""
         id = unused(id, self.ids)
         self.ids.add(id)
         return id
 
     def write(self, label: Label, clearing: Array | None = None) -> None:
-        """Breakable lines stop at the clearing, a polygon round the label."""
+        """Add a label without asking for room.
+
+        Breakable lines stop at `clearing`, a polygon round it, if one is given.
+        """
         self.over += label.items
         self.labels.append(label)
         corners = label.corners if clearing is None else clearing
@@ -82,33 +94,39 @@ class LabelCanvas:
             self._clearings.append(self._taken[-1])
 
     def offer(self, label: Label, margin: float = APART) -> bool:
-        """Write it if there is room."""
+        """Add the label if there is room for it, and return whether there was."""
         free = self.is_free(label.corners, margin)
         if free:
             self.write(label)
-            self._clearings.append(shapely.buffer(self._taken[-1], 0.4, join_style="mitre"))
+            self._clearings.append(shapely.buffer(self._taken[-1], _CLEARING, join_style="mitre"))
         return free
 
     def block(self, points: Array) -> None:
-        """Keep labels off a line that is not drawn, or is drawn breakable."""
+        """Keep later labels off a polyline, without drawing it."""
         self._take(shapely.LineString(points), points)
 
     def items(self, style: Style) -> tuple[Item, ...]:
-        return (*self.under, *_broken(self.breakable, self._clearings, style), *self.over)
+        """Return all that was drawn, from the bottom layer up, with the breakable lines cut at the labels."""
+        return (*self.under, *_cut_at_clearings(self.breakable, self._clearings, style), *self.over)
 
     def _take(self, geometry: shapely.Geometry, points: Array) -> None:
+        """Record the geometry as taken room, in each cell that its points span."""
         self._taken.append(geometry)
         for cell in _cells(points, 0):
             self._cells[cell].append(geometry)
 
 
 def _cells(points: Array, margin: float) -> Iterator[tuple[int, ...]]:
-    return product(
-        *(range(int((min(a) - margin) // _CELL), int((max(a) + margin) // _CELL) + 1) for a in points.T.tolist())
-    )
+    """Return the column and row of each cell that the points' bounding box touches, with `margin` mm round it."""
+    spans = []
+    for coordinates in points.T.tolist():
+        first, last = (min(coordinates) - margin) // _CELL, (max(coordinates) + margin) // _CELL
+        spans.append(range(int(first), int(last) + 1))
+    return product(*spans)
 
 
-def _broken(paths: Sequence[Path], clearings: Sequence[shapely.Geometry], style: Style) -> Iterator[Path]:
+def _cut_at_clearings(paths: Sequence[Path], clearings: Sequence[shapely.Geometry], style: Style) -> Iterator[Path]:
+    """Yield the paths with all that lies in a clearing cut out. A path with nothing left is dropped."""
     pieces = [piece for path in paths for piece in path.pieces]
     if not pieces:
         return
@@ -121,9 +139,8 @@ def _broken(paths: Sequence[Path], clearings: Sequence[shapely.Geometry], style:
     # All lines lose their first clearing together, then their second.
     turns = np.arange(len(cut)) - np.searchsorted(cut, cut)
     for turn in range(turns.max(initial=-1) + 1):
-        rests[cut[turns == turn]] = shapely.difference(
-            rests[cut[turns == turn]], tree.geometries[cutter[turns == turn]]
-        )
+        lines_cut, clearings_met = cut[turns == turn], cutter[turns == turn]
+        rests[lines_cut] = shapely.difference(rests[lines_cut], tree.geometries[clearings_met])
     remains = zip(pieces, rests, np.isin(range(len(pieces)), cut), strict=True)
     for path in paths:
         kept = []
@@ -134,7 +151,10 @@ def _broken(paths: Sequence[Path], clearings: Sequence[shapely.Geometry], style:
 
 
 def _without_stubs(rest: shapely.Geometry, end: Array, period: float) -> Iterator[Array]:
-    """A stub of line, or of a dash, in front of a number would read as a minus sign."""
+    """Yield the pieces of a cut line, without any stub that would read as a minus sign before a number.
+
+    `end` is the last point of the uncut line, and `period` the length in mm of its dash pattern, or 0.
+    """
     parts = shapely.get_parts(rest)
     for part, length in zip(parts, shapely.length(parts).tolist(), strict=True):
         if length > _SHORTEST_PIECE:
@@ -146,7 +166,10 @@ def _without_stubs(rest: shapely.Geometry, end: Array, period: float) -> Iterato
 
 
 def spread_out(wanted: Array, sizes: Array, bounds: tuple[float, float]) -> Array:
-    """The nearest rising places at which blocks of these sizes do not overlap: pooling adjacent violators."""
+    """Return the centres nearest to the rising `wanted` ones at which blocks of these sizes do not overlap.
+
+    All stay within `bounds`. The method is that of pooling adjacent violators.
+    """
     packed = np.cumsum(sizes) - sizes / 2
     pools: list[list[float]] = []
     for slack in wanted - packed:

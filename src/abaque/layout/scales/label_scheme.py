@@ -16,32 +16,43 @@ from abaque.spec.schema import Variable
 
 @dataclass(frozen=True)
 class LabelScheme:
+    """Which values of one variable get ticks, and the names of those that are choices."""
+
     listed: tuple[float, ...] = ()  # if any, only these
     choices: tuple[tuple[str, float, str], ...] = ()  # each one's key, value and printed name
-    whole: bool = False
+    whole: bool = False  # only whole numbers have ticks
     label_gap: float = 4.4  # mm on A4 between labels, at least
 
     @classmethod
     def of(cls, formatter: Formatter, name: str) -> LabelScheme:
+        """Return the scheme for variable `name`, from its listed values, its choices and whether it is whole."""
         variable = formatter.spec.quantity(name)
         assert isinstance(variable, Variable)
         choices = tuple((id_word(key), value, formatter.choice(name, value)) for key, value in variable.choices.items())
         return cls(variable.listed, choices, variable.whole)
 
     def within(self, low: float, high: float) -> list[Decimal]:
+        """Return the listed values from `low` to `high`, in rising order."""
         return sorted({exact(value) for value in self.listed if exact(low) <= exact(value) <= exact(high)})
 
     def in_powers(self, low: float, high: float) -> bool:
-        """One notation serves the whole scale."""
+        """Return whether the labels from `low` to `high` are written with powers of ten.
+
+        One notation serves a whole scale.
+        """
         sizes = [abs(float(value)) for value in self.within(low, high) if value]
         return needs_powers(min(sizes), max(sizes)) if sizes else needs_powers(low, high)
 
     def text(self, formatter: Formatter, value: Decimal, in_powers: bool) -> Phrase:
-        names = [name for _, own, name in self.choices if exact(own) == value]
+        """Return the label of a value: the name of its choice, or else its number."""
+        names = [name for _, choice_value, name in self.choices if exact(choice_value) == value]
         return phrase(names[0]) if names else formatter.number(value.normalize(), in_powers)
 
     def lettered(self, formatter: Formatter, ticks: Sequence[Tick], low: float, high: float) -> Iterator[Tick]:
-        """With their labels and the ends of their ids."""
+        """Yield the ticks with their label texts and choices filled in.
+
+        A scale of whole numbers drops the other ticks.
+        """
         in_powers = self.in_powers(low, high)
         for tick in (tick for tick in ticks if not (self.whole and tick.value % 1)):
             keys = tuple(key for key, value, _ in self.choices if exact(value) == tick.value)
@@ -51,4 +62,5 @@ class LabelScheme:
 
 
 def id_word(name: str) -> str:
+    """Return the name with an underscore for each character that cannot stand in an SVG id."""
     return re.sub(r"[^\w.+-]", "_", name)

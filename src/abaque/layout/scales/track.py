@@ -15,8 +15,11 @@ from abaque.formula.sampling import Range, spread
 from abaque.layout.paper.polyline import arc_lengths
 from abaque.layout.paper.scene import Box
 
-READING_ERROR = 0.5  # mm
+READING_ERROR = 0.5  # mm by which a place on a scale is taken to be misread
 _MOST_SAMPLES = 30_000  # several metres of scale
+_FIRST_SAMPLES = 513  # enough for most scales on A4 without refining
+_SAMPLE_GAP = 0.5  # mm; less than the closest ticks
+_MOST_REFINEMENTS = 8  # each quarters the gaps; one that is left after that is a jump
 
 
 @dataclass(frozen=True)
@@ -25,22 +28,24 @@ class Track:
 
     low: float
     high: float
-    locate: Callable[[Array], Array]
+    locate: Callable[[Array], Array]  # from values to points, with x and y along a new last axis
 
     def on(self, frame: Box) -> Track:
-        """From the unit square to the paper."""
+        """Return this track, which lies in the unit square, stretched to fill `frame` on the paper."""
         return Track(self.low, self.high, lambda values: frame.place(self.locate(values)))
 
     def point(self, values: ArrayLike) -> Array:
+        """Return the point of each value, with x and y along a new last axis."""
         return self.locate(np.asarray(values, float))
 
     @cached_property
     def samples(self) -> tuple[Array, Array]:
-        """Values and their points, at most half a millimetre apart."""
-        values = spread(self.low, self.high, 513)
+        """Rising values and their (n, 2) points, at most half a millimetre apart."""
+        values = spread(self.low, self.high, _FIRST_SAMPLES)
         points = self.point(values)
-        for _ in range(8):
-            wide = np.flatnonzero(np.hypot(*np.diff(points, axis=0).T) > 0.5)
+        for _ in range(_MOST_REFINEMENTS):
+            gaps = np.hypot(*np.diff(points, axis=0).T)
+            wide = np.flatnonzero(gaps > _SAMPLE_GAP)
             if not len(wide):
                 break
             if len(values) > _MOST_SAMPLES:
@@ -53,35 +58,51 @@ class Track:
 
     @cached_property
     def _arc(self) -> Array:
+        """The mm along the track from its low end to each sample."""
         return arc_lengths(self.samples[1])
 
     @property
     def length(self) -> float:
+        """The length of the track in mm."""
         return float(self._arc[-1])
 
     def distance(self, values: Array) -> Array:
-        """In mm along the track from its low end; close enough to choose steps by, not to draw by."""
+        """Return the mm along the track from its low end to each value; close enough to choose steps by, not to draw
+        by.
+        """
         return np.interp(values, self.samples[0], self._arc)
 
     def tangent(self, values: ArrayLike) -> Array:
+        """Return the unit vector along the track, towards higher values, at each value."""
         known, points = self.samples
         before = np.clip(np.searchsorted(known, values, "right") - 1, 0, len(known) - 2)
         step = points[before + 1] - points[before]
         return np.asarray(step / np.maximum(np.linalg.norm(step, axis=-1, keepdims=True), 1e-300))
 
     def normal(self, values: ArrayLike, towards: ArrayLike) -> Array:
-        """On that side of the track which, taken as a whole, faces `towards`."""
+        """Return the unit vector across the track at each value, on the side that, taken as a whole,
+        faces `towards`.
+        """
         chord = self.samples[1][-1] - self.samples[1][0]
         turn = np.array([[0, 1], [-1, 0]])
-        return np.asarray(self.tangent(values) @ turn * (1 if chord @ turn @ np.asarray(towards) >= 0 else -1))
+        side = 1 if chord @ turn @ np.asarray(towards) >= 0 else -1
+        return np.asarray(self.tangent(values) @ turn * side)
 
     def reading_percent(self, bounds: Range) -> float:
-        """`bounds` is the variable's whole range, of which the track may be one branch."""
+        """Return the most that half a millimetre is worth on this track, in per cent of the value.
+
+        `bounds` is the variable's whole range, of which the track may be one branch. If it holds zero, the per cent is
+        of it.
+        """
         marks = np.linspace(0, self.length, max(2, round(self.length / READING_ERROR)))
         values = np.interp(marks, self._arc, self.samples[0])
         return reading_percent(np.diff(values) / max(marks[1], 1e-9), (values[1:] + values[:-1]) / 2, *bounds)
 
 
 def reading_percent(per_mm: Array, values: Array, low: float, high: float) -> float:
-    """What half a millimetre is at worst: of the value, or of the range where that holds zero."""
-    return float(100 * READING_ERROR * np.nanmax(per_mm / (np.abs(values) if low * high > 0 else high - low)))
+    """Return the most that half a millimetre is worth, in per cent of the value, or of the range where that holds zero.
+
+    `per_mm` is the change of value in one mm, at each of `values`.
+    """
+    reference = np.abs(values) if low * high > 0 else high - low
+    return float(100 * READING_ERROR * np.nanmax(per_mm / reference))

@@ -21,6 +21,8 @@ class Label:
 
 
 class _Inset(NamedTuple):
+    """A block inside another, with the offset of its origin in mm."""
+
     block: Block
     x: float
     y: float
@@ -28,7 +30,10 @@ class _Inset(NamedTuple):
 
 @dataclass(frozen=True)
 class Block:
-    """Measured from the left end of a baseline. Most are set only on trial, so nothing moves until one is placed."""
+    """Typeset text and lines, measured in mm from the left end of a baseline.
+
+    Most blocks are set only on trial, so their items are not moved until one is placed with `at`.
+    """
 
     content: tuple[Item | _Inset, ...] = ()
     width: float = 0
@@ -37,20 +42,28 @@ class Block:
 
     @property
     def height(self) -> float:
+        """The height in mm, above and below the baseline."""
         return self.ascent + self.descent
 
     @property
     def middle(self) -> float:
-        """The `up` that anchors a block of several lines at its centre."""
+        """The value of `up` that anchors the block at the centre of its whole height."""
         return (self.ascent - self.descent) / 2 / self.ascent
 
     def corners(self, across: float = 0.5, up: float = 0.5, pad: tuple[float, float] = (0, 0)) -> Array:
-        """About the anchor, which lies these fractions along the width and up the ascent."""
+        """Return the four corners in mm from the anchor, anticlockwise from the lower left, with `pad` mm round them.
+
+        The anchor lies the fraction `across` along the width, and the fraction `up` from the baseline to the top.
+        """
         left, right = -across * self.width - pad[0], (1 - across) * self.width + pad[0]
         bottom, top = -up * self.ascent - self.descent - pad[1], (1 - up) * self.ascent + pad[1]
         return np.array([(left, bottom), (right, bottom), (right, top), (left, top)])
 
     def at(self, point: Array | tuple[float, float], across: float = 0.5, up: float = 0.5, angle: float = 0) -> Label:
+        """Return the block as a Label with its anchor at `point`, turned by `angle` degrees.
+
+        See `corners` for the anchor.
+        """
         x, y = float(point[0]), float(point[1])
         left, base = -across * self.width, -up * self.ascent
         if angle:
@@ -60,9 +73,11 @@ class Block:
         return Label(items, turned(self.corners(across, up), angle) + np.array((x, y)))
 
     def raised(self, rise: float) -> Block:
+        """Return the block moved `rise` mm up from its baseline."""
         return Block((_Inset(self, 0, rise),), self.width, self.ascent + rise, self.descent - rise)
 
     def _items(self, x: float, y: float) -> Iterator[Item]:
+        """Yield the block's items, moved so that its origin lies at x and y."""
         for part in self.content:
             if isinstance(part, _Inset):
                 yield from part.block._items(x + part.x, y + part.y)
@@ -71,21 +86,26 @@ class Block:
 
 
 def rule(width: float, role: str = "rule", level: float = 0) -> Block:
+    """Return a horizontal line `width` mm long and `level` mm above the baseline, as a block of no height."""
     return Block((line(role, (0, level), (width, level)),), width)
 
 
 def beside(blocks: Sequence[Block], gap: float = 0) -> Block:
-    """On one baseline."""
+    """Return one block of the blocks from left to right on one baseline, `gap` mm apart."""
     insets, x = [], 0.0
     for block in blocks:
         insets.append(_Inset(block, x, 0))
         x += block.width + gap
-    ascent, descent = (max(values, default=0) for values in ([b.ascent for b in blocks], [b.descent for b in blocks]))
+    ascent = max((block.ascent for block in blocks), default=0)
+    descent = max((block.descent for block in blocks), default=0)
     return Block(tuple(insets), max(0, x - gap), ascent, descent)
 
 
 def stacked(blocks: Sequence[Block], gap: float, align: float = 0) -> Block:
-    """From the top down, on the first block's baseline. `align` is 0 for left, 0.5 for centred, 1 for right."""
+    """Return one block of the blocks from the top down, `gap` mm apart, with the baseline of the first.
+
+    `align` is 0 for left, 0.5 for centred and 1 for right.
+    """
     if not blocks:
         return Block()
     width = max(block.width for block in blocks)
@@ -97,7 +117,7 @@ def stacked(blocks: Sequence[Block], gap: float, align: float = 0) -> Block:
 
 
 def in_rows(blocks: Sequence[Block], width: float, gap: float) -> list[Block]:
-    """As many to a row as fit."""
+    """Return the blocks packed in order into rows of at most `width` mm, one block for each row."""
     rows: list[list[Block]] = []
     for block in blocks:
         if not rows or beside([*rows[-1], block], gap).width > width:

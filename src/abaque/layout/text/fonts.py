@@ -16,7 +16,7 @@ from abaque.formula.expression import Array
 from abaque.layout.paper.scene import MM_PER_POINT, Box, Item, Text, turned
 
 CAP_HEIGHT = 0.69  # em; digits too
-DESCENT = 0.21
+DESCENT = 0.21  # em below the baseline
 _BOLD_OR_ITALIC = 0x3  # bits of macStyle
 _NO_EMBEDDING = 0x302  # bits of fsType: restricted, not to be subset, bitmaps only
 _REGULAR_WEIGHT = 400
@@ -27,10 +27,15 @@ BUNDLED = {
     "bold": ("STIXGeneralBol.ttf", "STIXGeneral"),
     "spare": ("DejaVuSans.ttf", "DejaVu Sans"),
 }
+_MISSING_GLYPH_WIDTH = 0.6  # em; about that of the box that is printed in its place
+_INK_INSET = 0.06  # mm; neighbouring runs of one text share an edge, which is no overlap
+_MOST_LETTERS_NAMED = 12  # in a warning
 
 
 @dataclass(frozen=True)
 class FontFace:
+    """One font file, with its family and style."""
+
     path: Path
     family: str
     italic: bool = False
@@ -40,7 +45,7 @@ class FontFace:
 
 @cache
 def face(name: str) -> FontFace:
-    """A bundled face by its name, or an installed font by its path."""
+    """Return the FontFace for a bundled name, such as "italic", or for the path of an installed font."""
     if name not in BUNDLED:
         with TTFont(name, lazy=True, fontNumber=0) as font:
             return FontFace(Path(name), str(font["name"].getBestFamilyName()), has_cubic_outlines="glyf" not in font)
@@ -49,7 +54,7 @@ def face(name: str) -> FontFace:
 
 
 def _matplotlib_data() -> Path:
-    """Looked for where a wheel has it, which spares the import. A Linux distribution may have moved it."""
+    """Return matplotlib's data folder. It is first sought where a wheel has it, which spares the import."""
     package = find_spec("matplotlib")
     if package and package.origin and (beside := Path(package.origin).with_name("mpl-data")).is_dir():
         return beside
@@ -60,6 +65,7 @@ def _matplotlib_data() -> Path:
 
 @cache
 def _advances(name: str) -> dict[str, float]:
+    """Return the width in em of each character that the face `name` has."""
     with TTFont(face(name).path, lazy=True, fontNumber=0) as font:
         _number_glyphs(font)
         widths, em = font["hmtx"].metrics, font["head"].unitsPerEm
@@ -67,24 +73,24 @@ def _advances(name: str) -> dict[str, float]:
 
 
 def _number_glyphs(font: TTFont) -> None:
-    """Their true names are slow to read."""
+    """Name the font's glyphs by their numbers, in place, as their true names are slow to read."""
     font.setGlyphOrder(list(map(str, range(font["maxp"].numGlyphs))))
 
 
 def width(text: str, face: str, size: float) -> float:
-    """In mm, for a size in points."""
+    """Return the width in mm of the text in this face at `size` points."""
     advances = _advances(face)
-    return sum(advances.get(char, 0.6) for char in text) * size * MM_PER_POINT
+    return sum(advances.get(char, _MISSING_GLYPH_WIDTH) for char in text) * size * MM_PER_POINT
 
 
 def ink(text: Text) -> Array:
-    """The corners of its capitals."""
+    """Return the four corners on paper of the box from the text's baseline to the top of its capitals."""
     box = Box(0, 0, width(text.text, text.face, text.size), CAP_HEIGHT * text.size * MM_PER_POINT)
-    return np.asarray(turned(box.grown(-0.06).ring[:4], text.angle) + np.array([text.x, text.y]))
+    return np.asarray(turned(box.grown(-_INK_INSET).ring[:4], text.angle) + np.array([text.x, text.y]))
 
 
 def runs(text: str, face: str) -> list[tuple[str, str]]:
-    """The text split wherever another face must supply the letters."""
+    """Return the text as pairs of a run and its face, split wherever `face` lacks letters and another supplies them."""
     if _advances(face).keys() >= set(text):
         return [(text, face)] if text else []
 
@@ -96,13 +102,13 @@ def runs(text: str, face: str) -> list[tuple[str, str]]:
 
 
 def lettering_warnings(items: Iterable[Item]) -> list[str]:
+    """Return warnings about the items' text: letters that no font has, and scripts that we may set wrongly."""
     letters = {(char, item.face) for item in items if isinstance(item, Text) for char in item.text}
     missing = sorted({char for char, face in letters if char not in _advances(face)})
-    found = (
-        [f"no installed font has {' '.join(missing[:12])}, so they print as boxes; install one that does"]
-        if missing
-        else []
-    )
+    found = []
+    if missing:
+        named = " ".join(missing[:_MOST_LETTERS_NAMED])
+        found.append(f"no installed font has {named}, so they print as boxes; install one that does")
     if any(unicodedata.bidirectional(char) in ("R", "AL") or "\u0900" <= char <= "\u0dff" for char, _ in letters):
         found.append("text that runs from right to left, or whose letters join, may not be set as typed; look at it")
     return found
@@ -110,12 +116,13 @@ def lettering_warnings(items: Iterable[Item]) -> list[str]:
 
 @cache
 def _installed(char: str) -> str:
+    """Return the path of the first installed font that has the character, or "spare" if none has."""
     return next((path for path in _installed_fonts() if char in _advances(path)), "spare")
 
 
 @cache
 def _installed_fonts() -> list[str]:
-    """Those with outlines that may be embedded: the plain cuts first, and TrueType before what must be converted."""
+    """Return the paths of installed fonts that may be embedded: regular ones first, and TrueType before PostScript."""
     from matplotlib.font_manager import findSystemFonts
 
     usable = []

@@ -1,4 +1,4 @@
-"""How one chart speaks in one language: its symbols, units, numbers and captions."""
+"""One chart's symbols, units, numbers and captions as text, in one language."""
 
 import re
 import unicodedata
@@ -17,38 +17,51 @@ from abaque.spec.discrete import band_of, choice_of
 from abaque.spec.schema import Band, Variable, in_language
 from abaque.units.registry import printed_unit
 
-_MOST_TYPED_DIGITS = 7
+_MOST_TYPED_DIGITS = 7  # a number with more digits was worked out, not typed
 
-_FEWEST_DIGITS = 3
+_FEWEST_DIGITS = 3  # of a value that is read off a chart
 _STEPS_TOLD = 50  # even a short scale tells so many values apart
 
 
 @dataclass(frozen=True)
 class Formatter:
+    """Writes one chart's symbols, units and values as phrases, in one language. Values are in show units."""
+
     spec: ChartSpec
     language: Language
     symbols: Mapping[str, Phrase] = field(default_factory=dict)  # of intermediate results
 
     def word(self, key: str) -> str:
+        """Return the text that the language file has for `key`."""
         return self.language.words[key]
 
     def say(self, key: str, *parts: Phrase | str) -> Phrase:
+        """Return the language's text for `key`, with the parts in place of its {}."""
         first, *rest = self.word(key).split("{}")
         return phrase(first, *(piece for pair in zip(parts, rest, strict=True) for piece in pair))
 
     def text(self, text: Mapping[str, str]) -> str:
+        """Return an author's text in this language, from its versions by language code."""
         return in_language(text, self.language.code)
 
     def enumerated(self, parts: Sequence[Phrase]) -> Phrase:
+        """Return one or more parts as a list in words: "a, b and c"."""
         return phrase(joined(parts[:-1], ", "), self.word("and") if len(parts) > 1 else "", parts[-1])
 
     def number(self, value: Decimal | float, in_powers: bool | None = None) -> Phrase:
+        """Return a number as this language writes it.
+
+        `in_powers` asks for a power of ten, or none; None decides by its size.
+        """
         digits, exponent = written(
             value if isinstance(value, Decimal) else exact(value), self.word("decimal mark"), in_powers
         )
         return phrase(digits, Span(exponent, script=1))
 
     def symbol(self, name: str) -> Phrase:
+        """Return the typeset symbol of a variable, constant or table: in italics, with Greek letters and a lowered
+        index.
+        """
         if name in self.symbols:
             return self.symbols[name]
         table = self.spec.file.tables.get(name)
@@ -57,13 +70,14 @@ class Formatter:
         base, _, index = ((table or self.spec.quantity(name)).symbol or name).partition("_")
         if not index and (numbered := re.fullmatch(r"(\D+?)([0-9]+)", base)):
             base, index = numbered.groups()
-        lowered = Span(
-            _greek(index).replace("_", " "), "italic" if len(index) == 1 and index.isalpha() else "upright", -1
-        )
+        index_face = "italic" if len(index) == 1 and index.isalpha() else "upright"
+        lowered = Span(_greek(index).replace("_", " "), index_face, script=-1)
         return phrase(Span(_greek(base), "italic"), lowered)
 
     def pivots(self, count: int) -> list[str]:
-        """I, II, III; or letters, where the sheet has a symbol such as the I of a current."""
+        """Return names for `count` pivots: I, II, III; or a, b, c where the sheet has a symbol such as the I of a
+        current.
+        """
         names = [*self.spec.file.variables, *self.spec.file.constants, *self.spec.file.tables]
         taken = {"".join(span.text for span in self.symbol(name)) for name in names}
         numerals = [_roman(number + 1) for number in range(count)]
@@ -73,32 +87,37 @@ class Formatter:
         return [letter for letter in letters if letter not in taken][:count]
 
     def table_arguments(self, table: str) -> list[Phrase]:
-        """The symbols by which the equations look a table up; none for an argument that is a formula."""
+        """Return the symbol of each argument by which the equations look a table up; an empty phrase for a formula."""
         nodes = (node for equation in self.spec.written for node in walk(equation.residual))
         arguments = next((n.arguments for n in nodes if isinstance(n, Call) and n.function.name == table), ())
         return [self.symbol(a.name) if isinstance(a, Name) else () for a in arguments] or [(), ()]
 
     def unit(self, unit: str) -> str:
-        own_names = {name: self.text(own.name) for name, own in self.spec.file.units.items()}
-        return printed_unit(unit, {**self.language.unit_names, **own_names})
+        """Return a unit as it is printed in this language, such as "m³/s" for "m3/s"."""
+        chart_units = {name: self.text(definition.name) for name, definition in self.spec.file.units.items()}
+        return printed_unit(unit, {**self.language.unit_names, **chart_units})
 
     def caption(self, name: str, unit: str | None = None, named: bool = True) -> Phrase:
-        """flow Q (l/s)"""
+        """Return a scale's caption, such as "flow Q (l/s)".
+
+        `unit` replaces the show unit; without `named`, "flow" is left out.
+        """
         quantity = self.spec.quantity(name)
         shown = self.unit(quantity.show if unit is None else unit)
         words = self.text(quantity.name) if named else ""
         if words == (quantity.symbol or name):  # a word that is its own symbol, such as a column's name
             return phrase(words, f" ({shown})" if shown else "")
-        return phrase(
-            f"{words}{',' * words[-1].isdigit()} " if words else "", self.symbol(name), f" ({shown})" if shown else ""
-        )
+        if words:
+            words += ", " if words[-1].isdigit() else " "
+        return phrase(words, self.symbol(name), f" ({shown})" if shown else "")
 
     def amount(self, value: Decimal | float, unit: str) -> Phrase:
+        """Return a number with its unit, such as "6 l/s"."""
         shown = self.unit(unit)
         return unbroken(phrase(self.number(value), shown if shown in ("", "°") else f" {shown}"))
 
     def digits(self, name: str, value: float) -> Decimal:
-        """As many as the chart can tell: three, and more in a narrow range."""
+        """Return the value rounded to as many digits as the chart can tell: three, and more in a narrow range."""
         low, high = self.spec.relation.ranges.get(name, (0, 0))
         is_noise = low <= 0 <= high and abs(value) < 1e-9 * (high - low)
         if is_noise or not value or low * high <= 0:
@@ -107,7 +126,10 @@ class Formatter:
         return significant(value, max(_FEWEST_DIGITS, exact(value).adjusted() - finest_place + 1))
 
     def statement(self, name: str, value: float, found: bool = False) -> Phrase:
-        """Q = 6 l/s. A value that was found is rounded."""
+        """Return a phrase such as "Q = 6 l/s".
+
+        A value that was `found` is rounded, and followed by the name of its band.
+        """
         quantity = self.spec.quantity(name)
         if not isinstance(quantity, Variable):
             return unbroken(phrase(self.symbol(name), " = ", self.amount(value, quantity.show)))
@@ -116,22 +138,28 @@ class Formatter:
         return phrase(unbroken(phrase(self.symbol(name), " = ", amount)), f" ({self.text(band.name)})" if band else "")
 
     def choice(self, name: str, value: float) -> str:
-        """Its name, if the value is a choice. `named` may give that in other languages."""
+        """Return the name in this language of the choice that has this value, or "" if the quantity has
+        no such choice.
+        """
         quantity = self.spec.quantity(name)
         return (self.value_name(name, value) or choice_of(quantity, value)) if quantity.choices else ""
 
     def value_name(self, name: str, value: float) -> str:
+        """Return the name that the chart file's `named` gives to this value of the quantity, or ""."""
         return next((self.text(n.name) for n in self.spec.quantity(name).named if exact(n.value) == exact(value)), "")
 
     def band_extent(self, name: str, band: Band) -> Phrase:
-        """18.5 to 25"""
+        """Return the values that a band covers, such as "18.5 to 25" or "≥ 30"."""
         ends = [self.number(end) for end in (band.start, band.to) if end is not None]
         if len(ends) == 2:
             return unbroken(self.say("from to", *ends))
         return unbroken(phrase("< " if band.start is None else "≥ ", ends[0])) if ends else ()
 
     def interval(self, values: Interval, digits: int = 4) -> Phrase:
-        """6 to < 10. An end that nobody can have typed is rounded to `digits`, or to more if the two would be alike."""
+        """Return an interval as a phrase, such as "6 to < 10".
+
+        An end that nobody can have typed is rounded to `digits`, or to more if the two ends would look alike.
+        """
         are_distinct = exact(values.low) != exact(values.high)
         while are_distinct and significant(values.low, digits) == significant(values.high, digits):
             digits += 1
@@ -147,18 +175,21 @@ class Formatter:
         return unbroken(self.say("from to", low, high))
 
     def named_value(self, constant: str, value: float) -> Phrase:
-        """α = 0.000185 (new cast iron)"""
+        """Return a constant with one of its values and that value's name, such as "α = 0.000185 (new cast iron)"."""
         words = self.value_name(constant, value) or self.choice(constant, value)
         amount = self.amount(value, self.spec.quantity(constant).show)
         return phrase(unbroken(phrase(self.symbol(constant), " = ", amount)), f" ({words})" if words else "")
 
 
 def _roman(number: int) -> str:
+    """Return a number below 40 in Roman numerals."""
     return "X" * (number // 10) + ["", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX"][number % 10]
 
 
 def _greek(name: str) -> str:
-    """α for alpha, Δ for Delta."""
+    """Return the Greek letter that a name spells, as α for alpha and Δ for Delta; any other name is
+    returned as it is.
+    """
     case = "SMALL" if name.islower() else "CAPITAL" if name.istitle() else ""
     try:
         return unicodedata.lookup(f"GREEK {case} LETTER {name.upper().replace('LAMBDA', 'LAMDA')}")

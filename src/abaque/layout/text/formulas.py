@@ -32,23 +32,26 @@ from abaque.layout.text.formatter import Formatter
 from abaque.layout.text.lettering import script_size, set_line
 from abaque.layout.text.phrase import Phrase, Span, as_exponent, joined, phrase, unbroken
 
-_BINDING = {ADD: 1, SUBTRACT: 1, NEGATE: 1, MULTIPLY: 2, DIVIDE: 2, POWER: 3}
+_BINDING = {ADD: 1, SUBTRACT: 1, NEGATE: 1, MULTIPLY: 2, DIVIDE: 2, POWER: 3}  # the precedence of each operator
 _SIGNS = {"<": "<", "<=": "≤", ">": ">", ">=": "≥", "=": "=", "!=": "≠"}
 _PRINTED = {"sqrt": "√", "cbrt": "³√", "gamma": "Γ", "normcdf": "Φ", "norminv": "Φ⁻¹", "atan2": "atan2"}
 _AXIS = 0.26  # em: the height of a fraction's rule
+_DIGITS = 6  # of a number that was worked out, and not typed
+_ABOVE_RULE, _BELOW_RULE = 0.14, 0.2  # em of air in a fraction; the numerator's descent adds to the first
+_TALLEST_IN_TYPE_BRACKETS = 1.3  # em; the font's own brackets do not enclose more
+# From its point to its upper end: x in em, and y in halves of its height.
+_HALF_BRACE = ((0, 0), (0.1, 0.04), (0.15, 0.14), (0.15, 0.84), (0.2, 0.95), (0.32, 1))
 
 
 def inline(node: Expression, formatter: Formatter, raised: bool = False) -> Phrase:
+    """Return an expression as a phrase on one line. `raised` says that it stands in an exponent."""
     if isinstance(node, Name):
         return formatter.symbol(node.name)
     if isinstance(node, Number):
-        return unbroken(
-            phrase(
-                "π"
-                if node.text == "π"
-                else formatter.number(Decimal(node.text) if node.text else significant(node.value, 6).normalize())
-            )
-        )
+        if node.text == "π":
+            return phrase("π")
+        value = Decimal(node.text) if node.text else significant(node.value, _DIGITS).normalize()
+        return unbroken(formatter.number(value))
 
     def operand(index: int) -> Phrase:
         inner = inline(node.arguments[index], formatter, raised)
@@ -63,33 +66,36 @@ def inline(node: Expression, formatter: Formatter, raised: bool = False) -> Phra
     if node.function in (AND, OR):
         sides = (
             phrase("(", inline(side, formatter), ")")
-            if node.function is AND and _is(side, OR)
+            if node.function is AND and _is_call_of(side, OR)
             else inline(side, formatter)
             for side in node.arguments
         )
         return joined(sides, formatter.word(node.function.name))
     if node.function in _BINDING:
         sign = _sign(node, formatter)
-        return phrase(operand(0), sign.strip() or sign if raised else sign, operand(1))
+        if raised:  # an exponent has no spaces round its signs
+            sign = sign.strip() or sign
+        return phrase(operand(0), sign, operand(1))
     arguments = joined((inline(argument, formatter, raised) for argument in node.arguments), formatter.word("list"))
-    return (
-        phrase("|", arguments, "|")
-        if node.function.name == "abs"
-        else phrase(_title(node, formatter), "(", arguments, ")")
-    )
+    if node.function.name == "abs":
+        return phrase("|", arguments, "|")
+    return phrase(_function_name(node, formatter), "(", arguments, ")")
 
 
-def _is(node: Expression, function: Function) -> bool:
+def _is_call_of(node: Expression, function: Function) -> bool:
+    """Return whether the node is a call of this function."""
     return isinstance(node, Call) and node.function is function
 
 
 def _comparison(node: Call, formatter: Formatter) -> Phrase:
+    """Return a comparison as a phrase, with the name of a choice in place of its number."""
     left, right = node.arguments
     choice = formatter.choice(left.name, right.value) if isinstance(left, Name) and isinstance(right, Number) else ""
     return phrase(inline(left, formatter), f" {_SIGNS[node.function.name]} ", choice or inline(right, formatter))
 
 
 def inline_condition(condition: Condition, formatter: Formatter) -> Phrase:
+    """Return a chain of comparisons, such as 0.01 ≤ D ≤ 1, as a phrase."""
     parts = [inline(condition.operands[0], formatter)]
     for sign, operand in zip(condition.signs, condition.operands[1:], strict=True):
         parts.append(phrase(f" {_SIGNS[sign]} ", inline(operand, formatter)))
@@ -97,17 +103,22 @@ def inline_condition(condition: Condition, formatter: Formatter) -> Phrase:
 
 
 def displayed(equation: Equation, formatter: Formatter, size: float, width: float) -> Block:
-    """Broken between its terms where it is wider than `width`. A single term may still be wider."""
-    setter, equals = _Setter(formatter, size), set_line(" = ", size)
+    """Return an equation typeset at `size` points, with stacked fractions and radicals.
+
+    It is broken between its terms where it is wider than `width` mm. A single term may still be wider.
+    """
+    setter, equals = _Typesetter(formatter, size), set_line(" = ", size)
     whole = beside([setter.set(equation.left), equals, setter.set(equation.right)])
     if whole.width <= width:
         return whole
     rows: list[list[Block]] = [[]]
     for side in (equation.left, equation.right):
         for number, (sign, term) in enumerate(terms(side)):
-            lead = (" = " if number == 0 and side is equation.right else "") + (
-                " − " if sign < 0 else (" + " if number else "")
-            )
+            lead = " = " if number == 0 and side is equation.right else ""
+            if sign < 0:
+                lead += " − "
+            elif number > 0:
+                lead += " + "
             part = beside([set_line(lead, size), setter.set(term)])
             if rows[-1] and beside([*rows[-1], part]).width > width:
                 rows.append([Block(width=2 * size * MM_PER_POINT)])
@@ -116,6 +127,7 @@ def displayed(equation: Equation, formatter: Formatter, size: float, width: floa
 
 
 def _needs_brackets(node: Call, index: int, formatter: Formatter) -> bool:
+    """Return whether argument number `index` of an operator needs brackets when it is set on one line."""
     inner = node.arguments[index]
     if isinstance(inner, Name):  # its symbol may be a small formula, as the ε/D of a pipe is
         symbol = "".join(span.text for span in formatter.symbol(inner.name) if not span.script)
@@ -126,15 +138,20 @@ def _needs_brackets(node: Call, index: int, formatter: Formatter) -> bool:
         return node.function is POWER and "e" in inner.text.lower()
     if not isinstance(inner, Call) or inner.function not in _BINDING:
         return False
-    outer, own = _BINDING[node.function], _BINDING[inner.function]
+    outer_binding, inner_binding = _BINDING[node.function], _BINDING[inner.function]
     strict = node.function in (POWER, NEGATE) or (index == 1 and node.function in (SUBTRACT, DIVIDE))
     if inner.function is NEGATE:
         return index == 1 or node.function in (POWER, NEGATE)
     # On one line a/b c would read as a/(b c).
-    return own < outer or (own == outer and strict) or (node.function is MULTIPLY and inner.function is DIVIDE)
+    return (
+        inner_binding < outer_binding
+        or (inner_binding == outer_binding and strict)
+        or (node.function is MULTIPLY and inner.function is DIVIDE)
+    )
 
 
 def _sign(node: Call, formatter: Formatter) -> str:
+    """Return the text between the two operands of + − × or /. A product gets a space, a dot or a cross."""
     if node.function is not MULTIPLY:
         return {"+": " + ", "-": " − ", "/": "/"}[node.function.name]
     following = node.arguments[1]
@@ -146,7 +163,8 @@ def _sign(node: Call, formatter: Formatter) -> str:
     return " · " if wordy else " "
 
 
-def _title(node: Call, formatter: Formatter) -> Phrase:
+def _function_name(node: Call, formatter: Formatter) -> Phrase:
+    """Return the printed name of a call's function, such as "arcsin", "√" or a table's symbol."""
     name = node.function.name
     if node.function.domain:
         return formatter.symbol(name)
@@ -156,6 +174,9 @@ def _title(node: Call, formatter: Formatter) -> Phrase:
 
 
 def _ends_in_cases(node: Expression, formatter: Formatter) -> bool:
+    """Return whether the last thing in the typeset expression is the list of cases of an `if`, with no bracket after
+    it.
+    """
     if not isinstance(node, Call) or node.function in (DIVIDE, POWER):
         return False
     if node.function in _BINDING or node.function is NEGATE:
@@ -165,16 +186,22 @@ def _ends_in_cases(node: Expression, formatter: Formatter) -> bool:
 
 
 @dataclass(frozen=True)
-class _Setter:
+class _Typesetter:
+    """Typesets expressions at `size` points. The small numbers in its methods are in em, and shape the signs."""
+
     formatter: Formatter
     size: float
 
     @property
     def em(self) -> float:
+        """The type size in mm."""
         return self.size * MM_PER_POINT
 
     def set(self, node: Expression, nested: bool = False) -> Block:
-        """`nested` inside a fraction, where further fractions stay on the line."""
+        """Return an expression typeset.
+
+        `nested` says that it stands in a fraction, where further fractions stay on the line.
+        """
         tall = any(
             isinstance(n, Call) and (n.function.name == "sqrt" or (n.function in (DIVIDE, IF) and not nested))
             for n in walk(node)
@@ -215,11 +242,12 @@ class _Setter:
         comma = set_line(self.formatter.word("list"), self.size)
         arguments = [block for argument in node.arguments for block in (comma, self.set(argument, nested))][1:]
         return beside(
-            [set_line(_title(node, self.formatter), self.size), self.bracketed(beside(arguments))], 0.08 * self.em
+            [set_line(_function_name(node, self.formatter), self.size), self.bracketed(beside(arguments))],
+            0.08 * self.em,
         )
 
     def cases(self, node: Expression) -> Block:
-        """One row for each branch, behind a brace."""
+        """Return an `if` typeset with one row for each branch, behind a brace."""
         em, formatter, rows = self.em, self.formatter, []
         while isinstance(node, Call) and node.function is IF:
             condition, value, node = node.arguments
@@ -229,17 +257,16 @@ class _Setter:
         lines = [beside([value, set_line(text, self.size)], widest - value.width + em) for value, text in rows]
         table = stacked(lines, 0.3 * em)
         table = table.raised(_AXIS * em - (table.ascent - table.descent) / 2)
-        half = np.array([(0, 0), (0.1, 0.04), (0.15, 0.14), (0.15, 0.84), (0.2, 0.95), (0.32, 1)]) * (
-            em,
-            table.height / 2,
-        )
-        brace = line("text", *(np.vstack([half[::-1], half[1:] * (1, -1)]) + np.array([0.1, _AXIS]) * em))
+        upper_half = np.array(_HALF_BRACE) * (em, table.height / 2)
+        outline = np.vstack([upper_half[::-1], upper_half[1:] * (1, -1)])
+        brace = line("text", *(outline + np.array([0.1, _AXIS]) * em))
         return beside([Block((brace,), 0.65 * em), table, Block(width=0.3 * em)])
 
     def fraction(self, above: Block, below: Block) -> Block:
+        """Return one block centred above the other, with a rule between them."""
         em = self.em
         width, rule = max(above.width, below.width) + 0.3 * em, _AXIS * em
-        over, under = rule + 0.14 * em + above.descent, rule - 0.2 * em - below.ascent
+        over, under = rule + _ABOVE_RULE * em + above.descent, rule - _BELOW_RULE * em - below.ascent
         items = (
             *above.at((width / 2, over), up=0).items,
             *below.at((width / 2, under), up=0).items,
@@ -248,6 +275,7 @@ class _Setter:
         return Block(items, width, over + above.ascent, below.descent - under)
 
     def radical(self, inner: Block) -> Block:
+        """Return the block under a square root sign."""
         em = self.em
         top, bottom, width = inner.ascent + 0.18 * em, -max(0.1 * em, inner.descent), inner.width + 0.75 * em
         hook = bottom + 0.42 * em
@@ -262,13 +290,15 @@ class _Setter:
         return Block((sign, *inner.at((0.66 * em, 0), 0, 0).items), width, top, -bottom)
 
     def bracketed(self, inner: Block) -> Block:
+        """Return the block in round brackets as tall as itself."""
         em = self.em
-        if inner.height < 1.3 * em:
+        if inner.height < _TALLEST_IN_TYPE_BRACKETS * em:
             return beside([set_line("(", self.size), inner, set_line(")", self.size)])
         sweep = np.linspace(-1, 1, 17)
         heights = (inner.ascent - inner.descent + sweep * inner.height) / 2
-        left, right = (
-            Block((line("text", *np.stack([em * (0.2 + side * 0.22 * (sweep**2 - 0.5)), heights], axis=1)),), 0.4 * em)
-            for side in (1, -1)
-        )
-        return beside([left, inner, right])
+
+        def bracket(side: int) -> Block:
+            across = em * (0.2 + side * 0.22 * (sweep**2 - 0.5))  # a parabola in a cell 0.4 em wide
+            return Block((line("text", *np.stack([across, heights], axis=1)),), 0.4 * em)
+
+        return beside([bracket(1), inner, bracket(-1)])

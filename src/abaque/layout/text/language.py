@@ -36,41 +36,48 @@ _LONGEST = 1000  # letters in one text
 
 @dataclass(frozen=True, eq=False)
 class Language:
+    """The words of one language by their English keys, and its names for units."""
+
     code: str
     words: Mapping[str, str]
     unit_names: Mapping[str, str]
 
 
 def load_language(lang: str | os.PathLike[str] | None) -> Language:
-    """A bundled language, or a user's file. What it lacks comes from English."""
+    """Return the Language for a code such as "fr", or for the path of a user's file.
+
+    What it lacks comes from English.
+    """
     names = {path.stem: path for path in sorted((bundled("templates") / "languages").glob("*.toml"))}
     if not isinstance(lang, str | os.PathLike | None):
         raise ChartError(f"lang: expected a code such as fr, or the path of a language file, not {quoted(lang)}")
     if lang is None or lang in names:
-        return _bundled(names[_ENGLISH], names[str(lang or _ENGLISH)])
+        return _load_bundled(names[_ENGLISH], names[str(lang or _ENGLISH)])
     path = Path(lang)
     if not path.suffix and not os.path.lexists(path):
         raise unknown("language", str(lang), names)
     with place(str(lang)):
-        return _over_english(read_toml(names[_ENGLISH]), {"code": path.stem, **read_toml(path)})
+        return _complete_from_english(read_toml(names[_ENGLISH]), {"code": path.stem, **read_toml(path)})
 
 
 @cache
-def _bundled(english: Path, path: Path) -> Language:
+def _load_bundled(english: Path, path: Path) -> Language:
+    """Return the bundled language in the file `path`, completed from the file `english`."""
     model = read_toml(english)
-    return _over_english(model, model if path == english else read_toml(path))
+    return _complete_from_english(model, model if path == english else read_toml(path))
 
 
-def _over_english(english: Mapping[str, Any], own: Mapping[str, Any]) -> Language:
-    code = own["code"]
+def _complete_from_english(english: Mapping[str, Any], translation: Mapping[str, Any]) -> Language:
+    """Return a language from the checked sections of its file, `translation`, with English for what it lacks."""
+    code = translation["code"]
     if not isinstance(code, str) or not re.fullmatch(r"[a-z]{2,3}(-[A-Za-z0-9]{1,8})?", code):
         raise ChartError(f'code: {quoted(code)} is not a language; write one such as code = "pt"')
-    for section in (key for key in own if key != "code"):
+    for section in (key for key in translation if key != "code"):
         if section not in english:
             raise unknown("section", section, english)
         with place(section):
-            _check_section(own[section], None if section == _UNITS else english[section])
-    merged = {section: texts | own.get(section, {}) for section, texts in english.items() if section != "code"}
+            _check_section(translation[section], None if section == _UNITS else english[section])
+    merged = {section: texts | translation.get(section, {}) for section, texts in english.items() if section != "code"}
     unit_names = merged.pop(_UNITS)
     words = {key: text for texts in merged.values() for key, text in texts.items()}
     if words["decimal mark"] not in (".", ","):
@@ -79,6 +86,9 @@ def _over_english(english: Mapping[str, Any], own: Mapping[str, Any]) -> Languag
 
 
 def _check_section(texts: object, model: Mapping[str, str] | None) -> None:
+    """Raise ChartError unless a section holds short texts, with the keys and the {} of the English
+    `model`, if given.
+    """
     if not isinstance(texts, Mapping):
         raise ChartError("expected a section, with its name in square brackets")
     for key, text in texts.items():

@@ -10,15 +10,25 @@ from abaque.layout.text.block import Block, stacked
 from abaque.layout.text.phrase import NO_BREAK, Phrase, Span, phrase, printable
 
 _RISES = {3: 1.02, 2: 0.7, 1: 0.38, -2: 0.18, 0: 0, -1: -0.2}  # em, by script
-_KEPT = 4096  # settings; a sheet tries the same text in many widths
+_CACHE_SIZE = 4096  # results in each cache; a sheet tries the same text in many widths
+_SCRIPT_RATIO = 0.72  # of the type size, for an index or an exponent
+_EXPONENT_OFFSET = 0.04  # em, to keep an exponent off its base
+_COMMA_DESCENT = 0.12  # em below the baseline
+_LEADING = 0.27  # em between the descenders of one line and the capitals of the next
+_SPACE = 0.25  # em: the width of a space in this typeface
+_LEAST_LAST_LINE = 0.2  # of a paragraph's width; a shorter last line looks lost
+_NARROWER = (0.93, 0.85)  # of its width, at which a paragraph is wrapped again to fill its last line
+_OVERHANG, _NARROW_LETTER_OVERHANG = 0.05, 0.1  # em after an italic letter or an exponent
 
 
 def script_size(size: float) -> float:
-    return max(SMALLEST_TYPE, round(0.72 * size, 1))
+    """Return the type size in points of an index or exponent in text of `size` points."""
+    return max(SMALLEST_TYPE, round(_SCRIPT_RATIO * size, 1))
 
 
-@lru_cache(_KEPT)
+@lru_cache(_CACHE_SIZE)
 def set_line(text: Phrase | str, size: float, role: str = "text") -> Block:
+    """Return the text typeset on one line at `size` points, in the colour of `role`."""
     em = size * MM_PER_POINT
     items = []
     x, ascent, descent = 0.0, fonts.CAP_HEIGHT * em, 0.0
@@ -28,43 +38,57 @@ def set_line(text: Phrase | str, size: float, role: str = "text") -> Block:
             # Spaces at the ends become offsets: SVG viewers would swallow them.
             indent = fonts.width(run[: len(run) - len(run.lstrip())], face, points)
             if run.strip():
-                items.append(Text(run.strip(), x + indent + 0.04 * em * (span.script > 0), rise, points, face, role))
+                offset = _EXPONENT_OFFSET * em if span.script > 0 else 0.0
+                items.append(Text(run.strip(), x + indent + offset, rise, points, face, role))
             x += fonts.width(run, face, points) + _overhang(face, span) * em
         ascent = max(ascent, rise + fonts.CAP_HEIGHT * points * MM_PER_POINT)
-        descent = max(descent, _drop(span.text) * points * MM_PER_POINT - rise)
+        descent = max(descent, _descent(span.text) * points * MM_PER_POINT - rise)
     return Block(tuple(items), x, ascent, descent)
 
 
-def _drop(text: str) -> float:
-    """Below the baseline, in em: a number hangs by its decimal comma at most."""
+def _descent(text: str) -> float:
+    """Return the em by which the text reaches below the baseline: none for a number, but for its decimal comma."""
     if re.fullmatch(r"[0-9.−×\s]*", text):
         return 0
-    return 0.12 if re.fullmatch(r"[0-9,−×\s]*", text) else fonts.DESCENT
+    return _COMMA_DESCENT if re.fullmatch(r"[0-9,−×\s]*", text) else fonts.DESCENT
 
 
-@lru_cache(_KEPT)
+@lru_cache(_CACHE_SIZE)
 def set_paragraph(text: Phrase | str, size: float, width: float, role: str = "text", align: float = 0) -> Block:
-    """Wrapped at spaces, and inside a word that is longer than a line."""
+    """Return the text typeset at `size` points, wrapped to `width` mm at spaces, and inside a word longer
+    than a line.
+    """
     em = size * MM_PER_POINT
-    lines = _wrapped(text, size, width)
-    if len(lines) > 1 and _width(tuple(lines[-1]), size) < 0.2 * width:  # no lone word on the last line
-        narrower = (_wrapped(text, size, width * share) for share in (0.93, 0.85))
-        fuller = (o for o in narrower if len(o) == len(lines) and _width(tuple(o[-1]), size) >= 0.2 * width)
-        lines = next(fuller, lines) if all(length <= 0.85 * width for _, length in _words(text, size)) else lines
+    lines = _wrap(text, size, width)
+
+    def ends_short(wrapped: list[list[Span]]) -> bool:
+        return _width(tuple(wrapped[-1]), size) < _LEAST_LAST_LINE * width
+
+    if len(lines) > 1 and ends_short(lines):
+        all_words_fit = all(length <= _NARROWER[-1] * width for _, length in _words(text, size))
+        narrower = (_wrap(text, size, width * share) for share in _NARROWER)
+        fuller = (wrapped for wrapped in narrower if len(wrapped) == len(lines) and not ends_short(wrapped))
+        if all_words_fit:
+            lines = next(fuller, lines)
     for spans in filter(None, lines):
         spans[-1] = spans[-1]._replace(text=spans[-1].text.rstrip())
     blocks = (set_line(phrase(*spans), size, role) for spans in lines)
     deep = [Block(b.content, b.width, b.ascent, max(b.descent, fonts.DESCENT * em)) for b in blocks]
-    return stacked(deep, 0.27 * em, align)
+    return stacked(deep, _LEADING * em, align)
 
 
-def _wrapped(text: Phrase | str, size: float, width: float) -> list[list[Span]]:
+def _wrap(text: Phrase | str, size: float, width: float) -> list[list[Span]]:
+    """Return the spans of each line, when the text is wrapped to `width` mm at `size` points."""
     lines: list[list[Span]] = [[]]
-    used, space = 0.0, 0.25 * size * MM_PER_POINT
-    for word in _words(text, size):
-        letters = ((span._replace(text=char),) for span in word[0] for char in span.text)
-        for part, length in [word] if word[1] <= width else ((one, _width(one, size)) for one in letters):
-            if lines[-1] and used + length - space * part[-1].text.endswith(" ") > width:
+    used, space = 0.0, _SPACE * size * MM_PER_POINT
+    for word, word_length in _words(text, size):
+        parts = [(word, word_length)]
+        if not word_length <= width:
+            letters = [(span._replace(text=char),) for span in word for char in span.text]
+            parts = [(letter, _width(letter, size)) for letter in letters]
+        for part, length in parts:
+            trailing_space = space if part[-1].text.endswith(" ") else 0.0
+            if lines[-1] and used + length - trailing_space > width:
                 lines.append([])
                 used = 0
             lines[-1] += part
@@ -72,9 +96,9 @@ def _wrapped(text: Phrase | str, size: float, width: float) -> list[list[Span]]:
     return lines
 
 
-@lru_cache(_KEPT)
+@lru_cache(_CACHE_SIZE)
 def _words(text: Phrase | str, size: float) -> tuple[tuple[Phrase, float], ...]:
-    """Each with its width."""
+    """Return the pieces between which a line may break, each with its trailing spaces and its width in mm."""
     words: list[list[Span]] = [[]]
     for span in phrase(text):
         # French sets a space before : ; ! ? and the sign must not start a line.
@@ -86,6 +110,7 @@ def _words(text: Phrase | str, size: float) -> tuple[tuple[Phrase, float], ...]:
 
 
 def _width(spans: Phrase, size: float) -> float:
+    """Return the width in mm of the spans on one line at `size` points."""
     return sum(
         fonts.width(run, face, script_size(size) if span.script else size) + _overhang(face, span) * size * MM_PER_POINT
         for span in spans
@@ -94,7 +119,7 @@ def _width(spans: Phrase, size: float) -> float:
 
 
 def _overhang(face: str, span: Span) -> float:
-    """In em: the room that an italic letter or an exponent needs after it."""
+    """Return the em of extra room that an italic letter or an exponent needs after it."""
     if face == "italic" and span.text in ("s", "z"):  # so narrow that an index would seem to touch them
-        return 0.1
-    return 0.05 if face == "italic" or span.script > 0 else 0
+        return _NARROW_LETTER_OVERHANG
+    return _OVERHANG if face == "italic" or span.script > 0 else 0

@@ -13,12 +13,15 @@ _SIGNS = tuple("=<>≤≥≈+−×·")
 
 
 def note_text(formatter: Formatter, note: Mapping[str, str]) -> Phrase:
+    """Return a note in the chart's language, with each symbol in it set in italics.
+
+    `note` holds its text by language.
+    """
     text, file = formatter.text(note), formatter.spec.file
     names = {formatter.spec.quantity(name).symbol or name: name for name in (*file.variables, *file.constants)}
     names |= {table.symbol or name: name for name, table in file.tables.items()}
-    names |= {
-        unstyled(formatter.symbol(name)): name for name in names.values() if len(formatter.symbol(name)) == 1
-    }  # α for alpha
+    # A note may write α for alpha.
+    names |= {unstyled(formatter.symbol(name)): name for name in names.values() if len(formatter.symbol(name)) == 1}
     parts: list[Phrase | str] = []
     done = 0
     for word in _WORD.finditer(text):
@@ -29,7 +32,7 @@ def note_text(formatter: Formatter, note: Mapping[str, str]) -> Phrase:
 
 
 def _is_symbol(word: str, before: str, after: str) -> bool:
-    """Not the article in "a pipe", nor the metre in "5 m" or "l/s"."""
+    """Return whether a word, between this text, is a symbol: not the article in "a pipe", nor the metre in "5 m"."""
     if _ALSO_UNITS.fullmatch(word) and (re.search(r"[0-9]\s?(\w+[²³]?/)?$", before) or re.match(r"[²³]?/[a-z]", after)):
         return False
     return not _ALSO_WORDS.fullmatch(word) or before.rstrip().endswith(_SIGNS) or after.lstrip().startswith(_SIGNS)

@@ -13,6 +13,8 @@ _EXPONENT = re.compile(f"([{RAISED}]*[⁰⁴-⁹⁻][{RAISED}]*)")
 
 
 class Span(NamedTuple):
+    """A piece of text in one font face, on the baseline or raised or lowered from it."""
+
     text: str
     face: str = "upright"
     script: int = 0  # 1 raised, 2 and 3 raised again, −1 lowered, −2 lowered within an exponent
@@ -22,19 +24,22 @@ Phrase: TypeAlias = tuple[Span, ...]
 
 
 def phrase(*parts: str | Span | Phrase, face: str = "upright") -> Phrase:
-    """Neighbours that are set alike become one span."""
+    """Return the parts as one phrase, with plain strings in `face`. Neighbours that are set alike become one span."""
     merged: list[Span] = []
     for part in parts:
-        for whole in [Span(part, face)] if isinstance(part, str) else [part] if isinstance(part, Span) else part:
-            for span in (whole,) if whole.text.isascii() else _raised(whole):
-                if merged and merged[-1][1:] == span[1:]:
+        if isinstance(part, str):
+            part = Span(part, face)
+        for whole in (part,) if isinstance(part, Span) else part:
+            for span in (whole,) if whole.text.isascii() else _split_exponents(whole):
+                if merged and merged[-1].face == span.face and merged[-1].script == span.script:
                     merged[-1] = Span(merged[-1].text + span.text, span.face, span.script)
                 elif span.text:
                     merged.append(span)
     return tuple(merged)
 
 
-def _raised(span: Span) -> list[Span]:
+def _split_exponents(span: Span) -> list[Span]:
+    """Return the span split so that Unicode exponents, as in m⁴, become raised spans of ordinary digits."""
     return [
         Span(part.translate(LOWERED).replace("-", "−"), span.face, 1) if k % 2 else Span(part, span.face, span.script)
         for k, part in enumerate(_EXPONENT.split(span.text))
@@ -42,25 +47,31 @@ def _raised(span: Span) -> list[Span]:
 
 
 def joined(parts: Iterable[Phrase], separator: str) -> Phrase:
+    """Return one phrase of the parts with the separator between them."""
     return phrase(*[piece for part in parts for piece in (separator, part)][1:])
 
 
 def unbroken(text: Phrase) -> Phrase:
+    """Return the phrase with no-break spaces, so that it stays on one line."""
     return tuple(span._replace(text=span.text.replace(" ", NO_BREAK)) for span in text)
 
 
 def as_exponent(text: Phrase) -> Phrase:
+    """Return the phrase raised by one level, to stand as an exponent."""
     return tuple(span._replace(script=-2 if span.script < 0 else min(span.script + 1, 3)) for span in text)
 
 
 def in_face(text: Phrase, face: str) -> Phrase:
+    """Return the phrase with its upright spans in `face`. Italic symbols stay italic."""
     return tuple(span._replace(face=face) if span.face == "upright" else span for span in text)
 
 
 def unstyled(text: Phrase) -> str:
+    """Return the phrase's text as a plain string."""
     return "".join(span.text for span in text)
 
 
 def printable(text: str) -> str:
+    """Return the text with its accents composed, and with a space for each character that cannot be printed."""
     text = unicodedata.normalize("NFC", text)
     return text if text.isprintable() else "".join(char if char.isprintable() else " " for char in text)
