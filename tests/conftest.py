@@ -11,7 +11,7 @@ from playwright.sync_api import sync_playwright
 
 import abaque
 from abaque.cli import main
-from svg_reader import Svg
+from support.svg_reader import Svg
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for the workers, which have a core each
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)

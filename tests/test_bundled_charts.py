@@ -10,8 +10,8 @@ from fluids.friction import Colebrook
 import abaque
 from abaque.files.disk import read_toml
 from abaque.spec.catalogue import bundled_charts
-from papers import THREE
-from svg_reader import Svg
+from support.papers import THREE
+from support.svg_reader import Svg
 
 FILES = {name: read_toml(path) for name, path in bundled_charts().items()}
 CLASSICS = ["moody", "psychrometric", "fagan", "bmi", "sample-size", "crosswind", "reactance"]
@@ -74,7 +74,8 @@ def test_pellis_knows_the_once():
 @pytest.mark.sample(2)
 def test_the_three_abaques_have_no_fault_on_any_page(name, options):
     report = abaque.load(name).check(**options)
-    assert (report.faults, report.method) == ((), "logarithmic")
+    assert report.faults == ()
+    assert report.method == "logarithmic"
     assert all("a careful reader" in warning and options.get("paper") == "A5" for warning in report.warnings)
 
 
@@ -89,7 +90,8 @@ OTHERS = [(name, None) for name in FILES if name not in THREE]
 @pytest.mark.sample(3)
 def test_every_other_chart_has_no_fault(name, kind, options):
     report = abaque.load(name).check(kind=kind, **options)
-    assert (report.faults, report.kind) == ((), kind or FILES[name]["chart"]["kind"])
+    assert report.faults == ()
+    assert report.kind == (kind or FILES[name]["chart"]["kind"])
     assert options or report.warnings == ()
 
 
@@ -98,7 +100,8 @@ def test_every_other_chart_has_no_fault(name, kind, options):
 def test_each_chart_turns_into_its_dual(name):
     dual = {"grid": "alignment", "alignment": "grid"}[FILES[name]["chart"]["kind"]]
     report = abaque.load(name).check(kind=dual)
-    assert (report.kind, report.faults) == (dual, ())
+    assert report.kind == dual
+    assert report.faults == ()
     assert report.error_mm < 0.05
 
 
@@ -134,9 +137,10 @@ def test_the_moody_diagram_agrees_with_fluids_on_paper(svg_of):
     across, up = svg.scale("Re"), svg.scale("f")
     for roughness, points in svg.valued("line-rr").items():
         Re = across.value(points[:, 0], 0)
-        true = [64 / own if own < 2300 else Colebrook(own, roughness) for own in Re.tolist()]
+        true = [64 / reynolds if reynolds < 2300 else Colebrook(reynolds, roughness) for reynolds in Re.tolist()]
         at_jump = np.isclose(Re, 2300, rtol=1e-3)
-        assert (np.abs(up.point(true)[:, 1] - points[:, 1])[~at_jump].max() < 0.05, at_jump.sum() >= 2) == (True, True)
+        assert np.abs(up.point(true)[:, 1] - points[:, 1])[~at_jump].max() < 0.05
+        assert at_jump.sum() >= 2
 
 
 @pytest.mark.parametrize(("T", "RH"), [(5, 80), (20, 50), (30, 90), (45, 20)])

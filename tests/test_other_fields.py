@@ -6,7 +6,7 @@ import pytest
 
 from abaque import ChartError
 from abaque.cli.arguments import open_chart
-from other_fields import FORMULAS
+from support.other_fields import FORMULAS
 
 REFUSED = {
     ("image", "alignment"): "keep the range of v on one side of 0",
@@ -73,7 +73,8 @@ def test_no_nan_reaches_a_file(svg_of, name):
 @pytest.mark.sample(2)
 def test_awkward_ranges_are_drawn(line, kind, method):
     report = opened(line).check(kind=kind, paper="A5")
-    assert (report.faults, report.method) == ((), method)
+    assert report.faults == ()
+    assert report.method == method
 
 
 def test_a_scale_is_never_drawn_through_a_pole():

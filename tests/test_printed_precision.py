@@ -9,7 +9,7 @@ import pytest
 from scipy.stats import halfnorm
 
 import abaque
-from careful_svg_reader import EYE, HAND, Hand, precision, read
+from support.careful_svg_reader import EYE, HAND, Hand, precision, read
 
 # Sparse grids warn that they are rough, and `solve` warns of the cases that the reader then drops.
 pytestmark = pytest.mark.filterwarnings("ignore::abaque.ChartWarning")
@@ -68,8 +68,8 @@ def test_check_reports_what_a_reader_of_the_svg_gets(name, judged):
     report, ours, _ = judged(FILES[name])
     assert_within_a_fifth(flat(report.answer_percent), flat(ours.answer_percent))
     # Over many decades, a quantile in the unit says more of the cases that were drawn than of the sheet.
-    steady = [name for name, own in ours.answer_error.items() if own["worst"] < 30 * own["typical"]]
-    assert_within_a_fifth(*(flat({name: own.answer_error[name] for name in steady}) for own in (report, ours)))
+    steady = [name for name, error in ours.answer_error.items() if error["worst"] < 30 * error["typical"]]
+    assert_within_a_fifth(*(flat({name: found.answer_error[name] for name in steady}) for found in (report, ours)))
     both = f"unread: claimed {report.unread_percent:.1f} %, read {ours.unread_percent:.1f} %"
     assert report.unread_percent == pytest.approx(ours.unread_percent, abs=4), both
 

@@ -3,7 +3,7 @@ import shlex
 
 import pytest
 
-from strangers import REQUESTS
+from support.strangers import REQUESTS
 
 
 @pytest.mark.parametrize("field", REQUESTS)

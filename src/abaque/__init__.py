@@ -30,7 +30,7 @@ __all__ = [
 # Loaded on first use, so that `abaque --help` does not wait for numpy.
 _HOMES = {
     "Chart": "api.chart",
-    "atlas": "api.handbook",
+    "atlas": "api.atlas",
     "load": "api.chart",
     "from_model": "models.chart_file",
     "compare": "studies.compare",

@@ -4,7 +4,7 @@ import pytest
 
 import abaque
 from abaque import ChartError, ChartWarning
-from papers import eternit_diameter
+from support.papers import eternit_diameter
 
 
 @pytest.fixture(scope="module")
@@ -23,7 +23,8 @@ def test_a_pint_quantity_may_be_a_temperature_or_a_head_of_water():
     units = pint.UnitRegistry()
     chart = abaque.load({"equations": ["y = p * T"], "variables": {"p": {"unit": "Pa"}, "T": {"unit": "K"}}})
     found = chart.solve(p=units.Quantity(3, "cmH2O"), T=units.Quantity(20, "degC"))
-    assert (found["p"], found["T"]) == pytest.approx((3 * 98.0665, 293.15))
+    assert found["p"] == pytest.approx(3 * 98.0665)
+    assert found["T"] == pytest.approx(293.15)
 
 
 def test_arrays_broadcast(eternit):
@@ -47,7 +48,8 @@ def test_any_sufficient_set_gives_all_the_rest(eternit, pair):
 def test_the_listed_sizes_on_either_side_come_with_what_follows(eternit):
     sizes = {(size.size, size.holding): size.values for size in eternit.solve(Q=6, J=7).sizes}
     assert sizes.keys() == {(80, ("Q",)), (100, ("Q",)), (80, ("J",)), (100, ("J",))}
-    assert (sizes[100, ("Q",)]["U"], sizes[100, ("Q",)]["J"]) == pytest.approx((0.764, 6.116), rel=0.001)
+    assert sizes[100, ("Q",)]["U"] == pytest.approx(0.764, rel=0.001)
+    assert sizes[100, ("Q",)]["J"] == pytest.approx(6.116, rel=0.001)
 
 
 def test_solve_warns_outside_range_and_validity(eternit):

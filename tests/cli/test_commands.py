@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from svg_reader import Svg, line_errors
+from support.svg_reader import Svg, line_errors
 
 
 def test_list_names_each_chart_with_title_and_kind(run):
@@ -15,13 +15,15 @@ def test_list_names_each_chart_with_title_and_kind(run):
     assert {"name": "pellis-1875", "title": "Water pipes under pressure (Pellis, 1875)", "kind": "grid"} in rows
     assert [line.split()[0] for line in run("list").out.splitlines()] == [row["name"] for row in rows]
     fields = [line.split()[2] for line in run("list").out.splitlines()]
-    assert (fields, "medicine" in fields) == (sorted(fields), True)
+    assert fields == sorted(fields)
+    assert "medicine" in fields
 
 
 def test_solve_writes_every_variable_in_show_units(run):
     result = json.loads(run("solve", "decombaz-1915", "Q=126m3/h", "J=4", "--json").out)
     assert result["values"] == pytest.approx({"Q": 35, "J": 4, "D": 23.33, "U": 0.819}, rel=0.001)
-    assert (result["units"], result["warnings"]) == ({"Q": "l/s", "D": "cm", "J": "mm/m", "U": "m/s"}, [])
+    assert result["units"] == {"Q": "l/s", "D": "cm", "J": "mm/m", "U": "m/s"}
+    assert result["warnings"] == []
 
 
 @pytest.mark.parametrize("way", [["--set", "alpha=0.000185"], ["alpha=0,000185"]])
@@ -33,12 +35,14 @@ def test_a_constant_is_set_either_way(run, way):
 def test_solve_gives_the_commercial_sizes_and_warns_on_the_error_stream(run):
     assert "D = 100 mm gives J = 6.116 mm/m, U = 0.7639 m/s" in run("solve", "eternit-1938", "Q=6", "J=7").out
     slow = run("solve", "eternit-1938", "Q=1", "J=1")
-    assert (slow.status, slow.err.count("warning: U = ")) == (0, 1)
+    assert slow.status == 0
+    assert slow.err.count("warning: U = ") == 1
 
 
 def test_an_equation_is_solved_in_the_units_that_it_is_given(run):
     result = json.loads(run("solve", "P = U^2 / R", "U=230V", "R=50ohm", "P=W", "--json").out)
-    assert (result["values"]["P"], result["units"]["P"]) == (pytest.approx(1058), "W")
+    assert result["values"]["P"] == pytest.approx(1058)
+    assert result["units"]["P"] == "W"
 
 
 def test_a_known_may_have_a_range_too(run):
@@ -60,10 +64,13 @@ def test_one_line_draws_a_users_power_law(run):
 def test_the_starter_draws_as_it_is_and_is_never_overwritten(run):
     assert run("new", "mine.toml").status == 0
     report = json.loads(run("check", "mine.toml", "--json").out)
-    assert (report["kind"], report["method"], report["faults"]) == ("grid", "logarithmic", [])
+    assert report["kind"] == "grid"
+    assert report["method"] == "logarithmic"
+    assert report["faults"] == []
     assert report["reading_percent"].keys() == {"Q", "H", "P"}
     Path("mine.toml").write_text("mine", encoding="utf-8")
-    assert (run("new", "mine.toml").status, Path("mine.toml").read_text(encoding="utf-8")) == (2, "mine")
+    assert run("new", "mine.toml").status == 2
+    assert Path("mine.toml").read_text(encoding="utf-8") == "mine"
 
 
 def test_check_takes_a_line_for_draw_and_writes_nothing(run):
@@ -128,7 +135,9 @@ def test_bad_input_gets_one_line_and_harms_no_file(run, line, complaint):
     Path("old.pdf").write_bytes(b"old")
     Path("folder.pdf").mkdir()
     result = run(*shlex.split(line))
-    assert (result.status, result.out, result.err.count("\n")) == (2, "", 1)
+    assert result.status == 2
+    assert result.out == ""
+    assert result.err.count("\n") == 1
     assert complaint in result.err
     assert Path("old.pdf").read_bytes() == b"old"
     assert len(list(Path().iterdir())) == 2

@@ -4,7 +4,7 @@ import pytest
 from pypdf import PdfReader
 
 import abaque
-from pdf_reader import words
+from support.pdf_reader import words
 
 TITLE = 'Cost in $ & %: <b>"Δp"</b> напор'
 OWN = {"title": TITLE, "equations": ["z = x * y"], "variables": {"x": {"range": [1, 5]}, "y": {"range": [1, 5]}}}
@@ -46,7 +46,8 @@ def test_titles_come_out_as_typed_and_the_bytes_are_always_the_same(tmp_path):
     for name in "ab":
         abaque.atlas(tmp_path / f"{name}.pdf", [abaque.load(OWN)], title=TITLE, paper="A5")
     book = PdfReader(tmp_path / "a.pdf")
-    assert (book.metadata.title, book.outline[-1].title) == (TITLE, TITLE)
+    assert book.metadata.title == TITLE
+    assert book.outline[-1].title == TITLE
     assert all(TITLE in words(book.pages[number]) for number in (0, 2, 3, 4))
     assert (tmp_path / "a.pdf").read_bytes() == (tmp_path / "b.pdf").read_bytes()
 
@@ -66,7 +67,8 @@ def test_a_terminal_sees_which_chart_is_being_drawn_and_is_left_clean(run, monke
     shown = run("atlas", "lalanne", "lens", "--paper", "A5", "-o", "atlas.pdf").err
     assert "abaque: chart 2 of 2, " in shown
     *_, last, blank, rest = shown.split("\r")
-    assert (blank, rest) == (" " * len(last), "")
+    assert blank == " " * len(last)
+    assert rest == ""
 
 
 def test_spare_room_holds_true_cases_to_try(tmp_path):

@@ -2,7 +2,7 @@ import pytest
 from pypdf import PdfReader
 
 import abaque
-from pdf_reader import words
+from support.pdf_reader import words
 
 
 def note(run, *arguments):

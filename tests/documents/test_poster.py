@@ -4,7 +4,7 @@ from pypdf import PdfReader
 from scipy.spatial import KDTree
 
 import abaque
-from pdf_reader import lengths, strokes, words
+from support.pdf_reader import lengths, strokes, words
 
 
 @pytest.mark.sweep

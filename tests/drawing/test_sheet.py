@@ -8,7 +8,7 @@ import abaque
 from abaque import ChartError, ChartWarning
 from abaque.layout.paper.scene import Path, Text
 from abaque.layout.text.lettering import set_line, set_paragraph
-from papers import THREE
+from support.papers import THREE
 
 POWER = {"equations": ["P = U^2 / R"], "variables": {"U": {"range": [1, 400]}, "R": {"range": [1, 1000]}}}
 

@@ -112,7 +112,8 @@ def test_a_formula_is_read_as_people_paste_it(solved, line, expected):
 
 def test_a_value_for_e_makes_it_a_variable():
     chart = abaque.load("k = 2 * e^n")
-    assert (chart.solve(n=2)["k"], chart.solve(n=2, e=3)["k"]) == pytest.approx((2 * math.e**2, 18))
+    assert chart.solve(n=2)["k"] == pytest.approx(2 * math.e**2)
+    assert chart.solve(n=2, e=3)["k"] == pytest.approx(18)
     assert abaque.solve_csv(chart, {"n": [2], "e": [3]}).values["k"] == pytest.approx([18])
     runs = {"e": [1, 2, 3, 4], "k": [3, 12, 27, 48]}
     assert abaque.fit(runs, "k = a * e^b").constants == pytest.approx({"a": 3, "b": 2})

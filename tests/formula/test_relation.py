@@ -60,7 +60,8 @@ def test_equations_are_solved_together():
 def test_two_equations_that_cannot_be_rearranged_are_solved_together():
     system = relation("x + sin(x) + y + y^3 = a", "x + x^3 - y - sin(y) = b", x=(0, 3), y=(0, 3))
     found = system.solve_one({"a": 1 + math.sin(1) + 10, "b": -math.sin(2)})
-    assert (found["x"], found["y"]) == pytest.approx((1, 2))
+    assert found["x"] == pytest.approx(1)
+    assert found["y"] == pytest.approx(2)
 
 
 def test_a_redundant_equation_adds_no_constraint():

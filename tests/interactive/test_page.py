@@ -4,7 +4,7 @@ import pytest
 from pypdf import PdfReader
 
 import abaque
-from pdf_reader import lengths, strokes
+from support.pdf_reader import lengths, strokes
 
 pytestmark = pytest.mark.filterwarnings("ignore::abaque.ChartWarning")
 
@@ -162,7 +162,8 @@ def test_the_keyboard_moves_the_point_from_the_mark(opened):
     page.keyboard.press("Tab")
     page.keyboard.press("Shift+ArrowRight")
     values = assert_true(page, chart, "DJ")
-    assert (values["D"][0], values["J"][0]) == pytest.approx((23.33 * 100**0.05, 4), rel=0.001)
+    assert values["D"][0] == pytest.approx(23.33 * 100**0.05, rel=0.001)
+    assert values["J"][0] == pytest.approx(4, rel=0.001)
 
 
 def test_the_slider_bends_the_lines_back_and_the_point_still_reads_true(opened):
@@ -216,7 +217,9 @@ def test_a_choice_is_picked_by_name_and_a_count_stays_whole(opened, kind):
     page.locator("#point-1" if kind == "grid" else "#handle-n").focus()
     page.keyboard.press("ArrowRight")
     (n,), (z,) = shown(page).values()
-    assert (abs(n - 7), z, page.input_value("select")) == (1, pytest.approx(5 * n, rel=0.005), "high")
+    assert abs(n - 7) == 1
+    assert z == pytest.approx(5 * n, rel=0.005)
+    assert page.input_value("select") == "high"
 
 
 def test_a_points_chart_has_a_handle_on_each_row(opened):
@@ -230,7 +233,9 @@ def test_a_points_chart_has_a_handle_on_each_row(opened):
     page.locator("#handle-b").focus()
     page.keyboard.press("Shift+ArrowRight")
     (a,), (b,), (y,) = shown(page).values()
-    assert (1 < a < 4, b > 3, y) == (True, True, pytest.approx((a - 4) ** 2 + 2 * b + 5, rel=0.002))
+    assert 1 < a < 4
+    assert b > 3
+    assert y == pytest.approx((a - 4) ** 2 + 2 * b + 5, rel=0.002)
 
 
 def test_steps_are_typed_and_dragged_on_a_points_chart(opened):
@@ -292,5 +297,6 @@ def test_a_wide_screen_has_sliders_and_a_lens_that_follows_the_pointer(opened):
     sheet = page.locator("#sheet").bounding_box()
     page.mouse.move(sheet["x"] + sheet["width"] / 2, sheet["y"] + sheet["height"] / 3)
     left, top, width, height = map(float, page.locator("#lens").get_attribute("viewBox").split())
-    assert (left + width / 2, top + height / 2) == pytest.approx((210 / 2, 297 / 3), abs=0.5)
+    assert left + width / 2 == pytest.approx(210 / 2, abs=0.5)
+    assert top + height / 2 == pytest.approx(297 / 3, abs=0.5)
     assert page.locator("#lens").bounding_box()["width"] > 900

@@ -7,7 +7,7 @@ import pytest
 
 import abaque
 from abaque import ChartError
-from points_reader import place, points_at, read, result_at
+from support.points_reader import place, points_at, read, result_at
 
 # The libraries are slow to import, and warn of their own affairs.
 pytestmark = [
@@ -106,7 +106,8 @@ def test_a_predictor_that_interacts_with_a_choice_has_a_row_for_each_level(svg_o
 )
 def test_any_sum_is_solved_as_the_model_predicts(formula):
     data = affairs().assign(
-        educ=lambda own: own["educ"] + np.linspace(0, 0.9, len(own)), religious=lambda own: own["children"] // 2
+        educ=lambda frame: frame["educ"] + np.linspace(0, 0.9, len(frame)),
+        religious=lambda frame: frame["children"] // 2,
     )
     model = fitted("logit", formula, data)
     chart = abaque.from_model(model, data)
@@ -130,7 +131,8 @@ def test_a_pipeline_that_scales_and_encodes(svg_of):
     model = make_pipeline(steps, LogisticRegression()).fit(columns, data["had"])
     svg = svg_of(abaque.from_model(model, data))
     assert_reads(svg, data, ["age", "educ", "faith", "occupation"], "p", model.predict_proba(columns)[:, 1])
-    assert (len(svg.valued("tick-occupation")), svg.valued("tick-children")) == (6, {})
+    assert len(svg.valued("tick-occupation")) == 6
+    assert svg.valued("tick-children") == {}
 
 
 def test_a_linear_model_of_a_bare_array(svg_of):
@@ -187,10 +189,8 @@ def test_the_saved_file_redraws_without_the_model_and_holds_no_row(tmp_path, run
     assert run("draw", "model.toml", "-o", "two.svg").status == 0
     assert (tmp_path / "one.svg").read_bytes() == (tmp_path / "two.svg").read_bytes()
     file = tomllib.loads((tmp_path / "model.toml").read_text("utf-8"))
-    assert (file.keys() & {"measurements", "examples"}, sum(file["variables"]["age"]["histogram"]["counts"])) == (
-        set(),
-        213,
-    )
+    assert file.keys() & {"measurements", "examples"} == set()
+    assert sum(file["variables"]["age"]["histogram"]["counts"]) == 213
     truth = model.predict_survival_function(data.iloc[[1]], times=[365]).iloc[0, 0]
     assert f"S_365 = {truth:.4g}" in run("solve", "model.toml", "age=68", "sex=1", "ph.ecog=0", "wt.loss=15").out
 

@@ -12,7 +12,7 @@ import abaque
 from abaque.kinds.alignment.design import NomogramDesign
 from abaque.kinds.grid import families
 from abaque.reader.directions import Target
-from svg_reader import Svg
+from support.svg_reader import Svg
 
 BEER = (
     '"A = (G - F)/(G - 1); G = 259/(259 - b); F = 1.0031 - 0.002318*b - 7.8e-6*b^2 - 3.4e-8*b^3 + 0.00574*c'
@@ -103,7 +103,8 @@ def test_draw_writes_no_sheet_whose_lines_are_false(tmp_path, monkeypatch):
 def test_unread_cases_get_a_warning_whose_advice_helps():
     warning = sparse([10, 15, 20, 30, 50, 70, 100], range=[1, 1000]).check().warnings[0]
     low, high = re.search(r"cannot be read, .* below ([\d.]+) or above ([\d.]+); list more values", warning).groups()
-    assert [float(low), float(high)] == pytest.approx([10, 100], rel=0.1)
+    assert float(low) == pytest.approx(10, rel=0.1)
+    assert float(high) == pytest.approx(100, rel=0.1)
     assert sparse([10, 15, 20, 30, 50, 70, 100]).check().unread_percent < 2
 
 

@@ -15,7 +15,7 @@ BANDS = [{"to": 20, "name": "low"}, {"from": 20, "name": "high"}]
 
 
 def chart(equation, **variables):
-    variables = {name: {"range": own} if isinstance(own, list) else own for name, own in variables.items()}
+    variables = {name: {"range": keys} if isinstance(keys, list) else keys for name, keys in variables.items()}
     return {"equations": equation.split(";"), "variables": variables}
 
 

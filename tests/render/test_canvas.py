@@ -5,7 +5,7 @@ from reportlab.lib.units import mm
 from reportlab.platypus import SimpleDocTemplate, Spacer
 
 import abaque
-from pdf_reader import lengths, strokes, words
+from support.pdf_reader import lengths, strokes, words
 
 
 @pytest.mark.parametrize("name", ["decombaz-1915", "hazen-williams"])
@@ -40,5 +40,6 @@ def test_a_flowable_takes_the_room_that_is_left_or_waits_for_the_next_page(tmp_p
     chart = abaque.load("lalanne")
     assert len(build(tmp_path / "a.pdf", Spacer(1, 120 * mm), chart.flowable())) == 1
     first, second = build(tmp_path / "b.pdf", Spacer(1, 220 * mm), chart.flowable())
-    assert ("product" in words(first), "product" in words(second)) == (False, True)
+    assert "product" not in words(first)
+    assert "product" in words(second)
     assert len(build(tmp_path / "c.pdf", chart.flowable(), pagesize=(300 * mm, 130 * mm))) == 1

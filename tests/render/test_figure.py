@@ -18,7 +18,8 @@ def test_draw_fills_one_axes_at_its_true_size_and_leaves_the_other_alone():
     figure = Figure(figsize=(10, 4))
     ours, theirs = figure.add_axes((0, 0, 0.5, 1)), figure.add_axes((0.6, 0.1, 0.3, 0.8))
     abaque.load(CHART).draw(ours)
-    assert (ours.get_xlim()[1], ours.get_ylim()[1]) == pytest.approx((127, 101.6))
+    assert ours.get_xlim()[1] == pytest.approx(127)
+    assert ours.get_ylim()[1] == pytest.approx(101.6)
     assert "line-P-100" in {patch.get_gid() for patch in ours.patches}
     assert theirs.axison
     assert not theirs.patches
@@ -33,7 +34,8 @@ def test_two_charts_share_a_figure_and_the_users_points_land_on_their_lines():
     assert 0.999 < left.get_window_extent().width / figure.dpi * 25.4 / left.get_xlim()[1] < 1.1
     ink = {patch.get_gid(): patch.get_path().vertices for patch in left.patches}
     x, y = grid.position(Q=[5, 5000], J="1 %")
-    assert (x[0], y[0]) == pytest.approx((ink["tick-Q-5"][0, 0], ink["tick-J-10"][0, 1]))
+    assert x[0] == pytest.approx(ink["tick-Q-5"][0, 0])
+    assert y[0] == pytest.approx(ink["tick-J-10"][0, 1])
     assert np.isnan(x[1])
     points = shapely.points(*grid.position(D=100, U=[0.6, 1, 2]))
     assert shapely.distance(points, shapely.LineString(ink["line-D-100"])).max() < 0.001

@@ -70,8 +70,10 @@ def test_a_png_is_the_picture_of_the_figure(tmp_path):
 def test_a_pdf_names_its_language_and_asks_not_to_be_scaled(tmp_path):
     abaque.load(CHART).save(tmp_path / "chart.pdf", paper="A6", lang="fr")
     reader = pypdf.PdfReader(tmp_path / "chart.pdf", strict=True)
-    assert (reader.root_object["/Lang"], reader.viewer_preferences.print_scaling) == ("fr", "/None")
-    assert (reader.metadata.title, reader.metadata.producer.split()[0]) == (TITLE, "Matplotlib")
+    assert reader.root_object["/Lang"] == "fr"
+    assert reader.viewer_preferences.print_scaling == "/None"
+    assert reader.metadata.title == TITLE
+    assert reader.metadata.producer.split()[0] == "Matplotlib"
 
 
 def test_a_png_names_its_title_and_true_size(tmp_path):

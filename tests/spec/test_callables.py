@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import abaque
-from svg_reader import line_errors
+from support.svg_reader import line_errors
 
 RANGES = {"x": {"range": [1, 5]}, "y": {"range": [2, 9]}}
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import abaque
-from papers import eternit_diameter
+from support.papers import eternit_diameter
 
 CLEAN = "pipe,Q (l/s),J (mm/m)\nZürich,6.5,7\nB,120,12.25\n"
 
@@ -49,10 +49,12 @@ def test_a_bad_row_gets_its_reason_and_spoils_no_other(run):
     assert [(reason in row["error"], bool(row["error"])) for row, reason in zip(rows, reasons, strict=True)] == [
         (True, bool(r)) for r in reasons
     ]
-    assert (float(rows[0]["D"]), float(rows[7]["Q"])) == pytest.approx((97.2, 61.78), rel=0.001)
+    assert float(rows[0]["D"]) == pytest.approx(97.2, rel=0.001)
+    assert float(rows[7]["Q"]) == pytest.approx(61.78, rel=0.001)
     assert rows[1]["Q"] == "1,500"
     assert "validity" in rows[8]["warning"]
-    assert (result.status, "6 of 9 rows failed" in result.err) == (2, True)
+    assert result.status == 2
+    assert "6 of 9 rows failed" in result.err
 
 
 def test_a_row_that_starts_with_a_hash_is_not_lost(run):
@@ -62,7 +64,8 @@ def test_a_row_that_starts_with_a_hash_is_not_lost(run):
 
 def test_a_point_beside_decimal_commas_is_not_guessed(run):
     _, rows = solved(run, "Q;J\n6,5;7\n1.500;7\n")
-    assert (rows[0]["error"], "ambiguous" in rows[1]["error"]) == ("", True)
+    assert rows[0]["error"] == ""
+    assert "ambiguous" in rows[1]["error"]
 
 
 def test_no_text_cell_can_act_as_a_formula(run):
@@ -78,11 +81,9 @@ def test_a_constant_may_have_a_column_and_a_known_may_hold_for_all_rows(run):
 
 def test_a_second_solution_is_reported_in_its_row():
     cases = abaque.solve_csv(abaque.load("quadratic"), {"p": [1, 0], "q": [-6, 1]})
-    assert (cases.values["z"][0], cases.warnings[0], cases.errors[1]) == (
-        pytest.approx(2),
-        "another solution: z = -3",
-        "the equations have no solution",
-    )
+    assert cases.values["z"][0] == pytest.approx(2)
+    assert cases.warnings[0] == "another solution: z = -3"
+    assert cases.errors[1] == "the equations have no solution"
 
 
 @pytest.mark.parametrize(
@@ -98,7 +99,9 @@ def test_a_second_solution_is_reported_in_its_row():
 )
 def test_a_table_that_is_wrong_as_a_whole_gets_one_line(run, data, complaint):
     result, _ = solved(run, data)
-    assert (result.status, result.out, complaint in result.err) == (2, "", True)
+    assert result.status == 2
+    assert result.out == ""
+    assert complaint in result.err
 
 
 def test_a_long_table_is_one_table_and_its_last_row_tells_the_decimal_mark(run):
@@ -107,10 +110,13 @@ def test_a_long_table_is_one_table_and_its_last_row_tells_the_decimal_mark(run):
     result = run("solve", "y = a * b", "--csv", "long.csv")
     rows = list(csv.DictReader(io.StringIO(result.out)))
     assert [row["y"] for row in rows] == [*(f"{1.5 * k:.9g}" for k in range(count)), "", "1.5"]
-    assert (result.status, f"1 of {count + 2} rows failed" in result.err) == (2, True)
+    assert result.status == 2
+    assert f"1 of {count + 2} rows failed" in result.err
 
 
 def test_a_long_table_with_a_broken_end_gives_no_rows(run):
     Path("long.csv").write_text("a,b\n" + "1,2\n" * 45_000 + '"3,4\n')
     result = run("solve", "y = a * b", "--csv", "long.csv")
-    assert (result.status, result.out, "check its quotes" in result.err) == (2, "", True)
+    assert result.status == 2
+    assert result.out == ""
+    assert "check its quotes" in result.err

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import abaque
-from svg_reader import Svg
+from support.svg_reader import Svg
 
 SIPHON = {
     "levy": 1.000,
@@ -65,4 +65,5 @@ def test_a_sweep_of_one_chart_is_pellis_trade_off_curve(run):
 )
 def test_bad_comparisons_are_refused(run, line, complaint):
     result = run("compare", *line.split())
-    assert (result.status, complaint in result.err) == (2, True)
+    assert result.status == 2
+    assert complaint in result.err

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import abaque
-from svg_reader import Svg
+from support.svg_reader import Svg
 
 RUNS = str(Path(__file__).parents[2] / "examples" / "synthetic-runs.csv")
 LAW = "U = K * (D/4)^m * J^n"
@@ -25,7 +25,8 @@ def synthetic(seed, diameters=(0.06, 0.1, 0.15)):
 def test_the_laboratorys_constants_are_recovered_within_their_intervals(run):
     result = json.loads(run("fit", RUNS, LAW, "--json").out)
     assert all(low < TRUTH[name] < high < 1.04 * low for name, (low, high) in result["intervals"].items())
-    assert (len(result["residuals"]), result["rms"]) == (36, pytest.approx(0.5, rel=0.3))
+    assert len(result["residuals"]) == 36
+    assert result["rms"] == pytest.approx(0.5, rel=0.3)
 
 
 def test_intervals_are_those_of_a_linear_regression_of_the_logarithms():

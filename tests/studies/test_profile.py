@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import abaque
-from svg_reader import Svg
+from support.svg_reader import Svg
 
 PROFILE = str(Path(__file__).parents[2] / "examples" / "profile.csv")
 
@@ -21,7 +21,8 @@ def test_pellis_crest_needs_two_diameters(run):
 def test_a_pipe_through_a_valley_keeps_one_diameter_and_gets_its_listed_size():
     found = abaque.profile("eternit-1938", {"Distance (km)": [0, 0.4, 1], "Level": [107, 80, 100]}, Q=6)
     (section,) = found.sections
-    assert (section.values["D"], section.size) == (pytest.approx(97.2, rel=0.001), 100)
+    assert section.values["D"] == pytest.approx(97.2, rel=0.001)
+    assert section.size == 100
     assert found.pressure_head == pytest.approx([0, 24.2, 0])
 
 
@@ -33,7 +34,8 @@ def test_with_a_diameter_given_the_outlet_keeps_the_head_that_is_left():
 def test_a_crest_above_the_source_cannot_be_sized():
     with pytest.warns(abaque.ChartWarning):
         found = abaque.profile("eternit-1938", {"distance": [0, 500, 1000], "level": [107, 109, 100]}, Q=6)
-    assert (found.sections, "no sizing by sections" in found.warnings[-1]) == ((), True)
+    assert found.sections == ()
+    assert "no sizing by sections" in found.warnings[-1]
 
 
 @pytest.mark.parametrize(

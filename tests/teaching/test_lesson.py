@@ -5,7 +5,7 @@ from pypdf import PdfReader
 
 import abaque
 from abaque.spec.catalogue import bundled_charts
-from pdf_reader import words
+from support.pdf_reader import words
 
 EXPECTED = {
     "decombaz-1915": [
@@ -32,7 +32,8 @@ def squeezed(text):
 def test_the_notes_are_not_left_alone_on_the_last_page(tmp_path):
     abaque.load("eternit-1938").lesson(tmp_path / "lesson.pdf")
     last = squeezed(words(PdfReader(tmp_path / "lesson.pdf").pages[-1]))
-    assert "Howwellcanitberead?" in last and "Reconstructed" in last
+    assert "Howwellcanitberead?" in last
+    assert "Reconstructed" in last
 
 
 @pytest.mark.sweep

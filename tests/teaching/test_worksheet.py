@@ -6,10 +6,10 @@ import pytest
 from pypdf import PdfReader
 
 import abaque
-import papers
 from abaque.spec.catalogue import bundled_charts
 from abaque.teaching.exercises import exercises
-from pdf_reader import words
+from support import papers
+from support.pdf_reader import words
 
 ROW = (
     r"(\d+) ((?:\w+ = [\d. ]+[^=,]*?, )*\w+ = [\d. ]+[^=]*?) (\w+) = ([\d. ]+?)(?: [a-z/³]+)? "
@@ -76,7 +76,9 @@ def test_each_chart_has_a_worksheet_a_sheet_and_a_key(tmp_path, name):
     chart = abaque.load(name)
     chart.worksheet(tmp_path / "sheet.pdf", paper="A5")
     questions, sheet, key = map(words, PdfReader(tmp_path / "sheet.pdf").pages)
-    assert ("6." in questions, "100 mm at true size" in sheet, "Answers to worksheet 1" in key) == (True, True, True)
+    assert "6." in questions
+    assert "100 mm at true size" in sheet
+    assert "Answers to worksheet 1" in key
 
 
 def test_exercises_keep_clear_of_the_limit_of_validity():

@@ -10,9 +10,9 @@ from pypdf import PdfReader
 
 import abaque
 from abaque.cli.arguments import open_chart
-from handbook_formulas import FORMULAS
-from pdf_reader import words
-from stage_reader import Box, miss_in_box
+from support.handbook_formulas import FORMULAS
+from support.pdf_reader import words
+from support.stage_reader import Box, miss_in_box
 
 PUMP = '"H = z + f*L/D*v^2/(2*9.81)" z=0..50 f=0.01..0.05 L=10..2000 D=0.05..0.5 v=0.5..3'
 MIXING = '"T = (m1*T1 + m2*T2)/(m1 + m2)" m1=1..100 m2=1..100 T1=5..30 T2=40..90'
@@ -49,7 +49,8 @@ def chart_of(line):
 @pytest.mark.sample(3)
 def test_a_formula_of_any_shape_is_drawn_true_and_readable(run, line):
     report = json.loads(run("check", *shlex.split(line), "--json").out)
-    assert (report["faults"], report["error_mm"] < 0.05) == ([], True)
+    assert report["faults"] == []
+    assert report["error_mm"] < 0.05
     assert 0 < max(answer["worst"] for answer in report["answer_percent"].values()) < 10
 
 
@@ -93,7 +94,8 @@ def test_a_stage_is_named_by_its_expression_with_its_unit(svg_of):
 
 def test_a_stage_takes_the_formulas_own_name_for_its_unit(svg_of):
     svg = svg_of(chart_of('"Z = sqrt(R^2 + (2*pi*f*L)^2)" R=50..200ohm f=50..500Hz L=10..200mH Z=ohm'), kind="grid")
-    assert ("Ω" in Box(svg, 1).text, "Hz·H" in "".join(svg.texts)) == (True, False)
+    assert "Ω" in Box(svg, 1).text
+    assert "Hz·H" not in "".join(svg.texts)
 
 
 @pytest.mark.sweep
@@ -112,10 +114,8 @@ def test_a_worked_case_in_round_numbers_is_shown_unless_one_is_marked_or_it_is_t
         r"A\.z=([\d.]+),f=([\d.]+),L=([\d.]+),D=([\d.]+)andv=([\d.]+)givesH=(\d+\.?\d+)", text
     ).groups()
     z, f, L, D, v = map(float, given)
-    assert (float(H), [float(f"{x:.2g}") for x in (z, f, L, D, v)]) == (
-        pytest.approx(z + f * L / D * v**2 / 19.62, rel=0.005),
-        [z, f, L, D, v],
-    )
+    assert float(H) == pytest.approx(z + f * L / D * v**2 / 19.62, rel=0.005)
+    assert [float(f"{x:.2g}") for x in (z, f, L, D, v)] == [z, f, L, D, v]
     assert "example1-move3" in svg.groups
     marked = svg_of(pump.mark(z=10, f=0.02, L=981, D=0.1, v=2))
     assert {"mark1-move3", "mark1-z"} <= marked.groups.keys()
@@ -128,7 +128,8 @@ def test_a_pdf_takes_more_pages_and_other_formats_say_so(tmp_path):
     chart = chart_of(MIXING)
     chart.save(tmp_path / "a.pdf", paper="A6")
     pages = PdfReader(tmp_path / "a.pdf").pages
-    assert (len(pages) > 1, chart.check(paper="A6").faults) == (True, ())
+    assert len(pages) > 1
+    assert chart.check(paper="A6").faults == ()
     with pytest.raises(abaque.ChartError, match=f"takes {len(pages)} pages; draw it as a PDF"):
         chart.save(tmp_path / "a.svg", paper="A6")
 
@@ -145,13 +146,15 @@ def test_notes_lessons_and_worksheets_take_a_chart_in_stages(tmp_path):
     key = words(PdfReader(tmp_path / "sheet.pdf").pages[-1]).replace(" ", "")
     tasks = re.findall(r"m1=([\d.]+),m2=([\d.]+),T1=([\d.]+),T2=([\d.]+)T=(\d+\.\d)", key)
     m1, m2, T1, T2, T = np.array(tasks, float).T
-    assert (len(tasks), T) == (6, pytest.approx((m1 * T1 + m2 * T2) / (m1 + m2), rel=0.005))
+    assert len(tasks) == 6
+    assert pytest.approx((m1 * T1 + m2 * T2) / (m1 + m2), rel=0.005) == T
 
 
 def test_an_unknown_that_cannot_be_isolated_is_the_last_stage():
     line = '"1/sqrt(f) = -2*log10(k/(3.7*D) + 2.51*nu/(v*D*sqrt(f)))" k=1e-5..1e-3 D=0.05..1 v=0.5..3 nu=1e-6..1e-5'
     report = chart_of(line).check()
-    assert (report.faults, report.answer_percent["f"]["worst"] < 5) == ((), True)
+    assert report.faults == ()
+    assert report.answer_percent["f"]["worst"] < 5
 
 
 @pytest.mark.sweep
@@ -169,4 +172,4 @@ def test_fifty_formulas_from_handbooks():
     reports = {name: chart_of(line).check() for name, line in FORMULAS.items()}
     assert {name: report.faults for name, report in reports.items() if report.faults} == {}
     errors = [report.answer_percent.values() for report in reports.values()]
-    assert sum(all(error["worst"] <= 10 and error["typical"] <= 3 for error in own) for own in errors) >= 45
+    assert sum(all(error["worst"] <= 10 and error["typical"] <= 3 for error in by_result) for by_result in errors) >= 45

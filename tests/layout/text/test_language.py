@@ -5,7 +5,7 @@ import pytest
 from pypdf import PdfReader
 
 import abaque
-from pdf_reader import words
+from support.pdf_reader import words
 
 FOLDER = Path(__file__).parents[3] / "templates" / "languages"
 FILES = {path.stem: tomllib.loads(path.read_text(encoding="utf-8")) for path in FOLDER.glob("*.toml")}
@@ -41,7 +41,8 @@ def test_a_users_file_gives_its_words_and_english_the_rest(tmp_path):
     abaque.load(CHART).save(tmp_path / "chart.pdf", lang=str(tmp_path / "pt.toml"))
     sheet, note = PdfReader(tmp_path / "chart.pdf"), PdfReader(tmp_path / "note.pdf")
     assert all(text in words(sheet.pages[0]) for text in ("Potência", "Leitura.", "0,5", "Precision."))
-    assert ("Calculation note" in words(note.pages[0]), sheet.root_object["/Lang"]) == (True, "pt")
+    assert "Calculation note" in words(note.pages[0])
+    assert sheet.root_object["/Lang"] == "pt"
 
 
 def test_its_words_stay_text_in_a_page(tmp_path):
@@ -49,7 +50,8 @@ def test_its_words_stay_text_in_a_page(tmp_path):
     (tmp_path / "pt.toml").write_text(f"[page]\n{texts}", encoding="utf-8")
     abaque.load(CHART).save(tmp_path / "chart.html", lang=tmp_path / "pt.toml", paper="A6")
     page = (tmp_path / "chart.html").read_text(encoding="utf-8")
-    assert ("<i id=x>" in page, "&lt;i id=x&gt;" in page) == (False, True)
+    assert "<i id=x>" not in page
+    assert "&lt;i id=x&gt;" in page
 
 
 @pytest.mark.parametrize(
@@ -67,5 +69,6 @@ def test_its_words_stay_text_in_a_page(tmp_path):
 def test_a_bad_file_gets_one_message(run, text, complaint):
     Path("pt.toml").write_text(text, encoding="utf-8")
     result = run("draw", "lens", "--lang", "pt.toml", "-o", "a.pdf")
-    assert (result.status, Path("a.pdf").exists()) == (2, False)
+    assert result.status == 2
+    assert not Path("a.pdf").exists()
     assert complaint in result.err

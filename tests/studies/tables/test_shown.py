@@ -137,13 +137,13 @@ def test_a_hidden_run_is_fitted_with_a_warning(xlsx):
 )
 def test_a_fit_leaves_out_sums_and_errors(xlsx, recwarn, last_rows, warning):
     fitted = abaque.fit(xlsx(["x", "y", "remark"], *LINE, *last_rows), "y = a*x + b")
-    assert any(warning in own for own in fitted.warnings)
+    assert any(warning in message for message in fitted.warnings)
     assert fitted.constants == pytest.approx({"a": 2, "b": 1})
 
 
 @pytest.mark.parametrize("x", [[1, 2, 3], [0, 1, 2, 3]])
 def test_a_short_series_is_not_taken_for_its_own_sum(x):
-    assert len(abaque.fit({"x": x, "y": [2 * own for own in x]}, "y = a*x").residuals) == len(x)
+    assert len(abaque.fit({"x": x, "y": [2 * value for value in x]}, "y = a*x").residuals) == len(x)
 
 
 def test_a_named_run_that_equals_the_sums_is_fitted_with_a_warning():

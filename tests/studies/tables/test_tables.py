@@ -11,7 +11,7 @@ from odf.table import Table, TableCell, TableRow
 from odf.text import P
 
 import abaque
-from papers import eternit_diameter
+from support.papers import eternit_diameter
 
 DIAMETER = eternit_diameter(6, 7)
 SIMPLE_INTEREST = {"equations": "I = P*r", "variables": {"r": {"unit": "%"}}}
@@ -73,7 +73,8 @@ def test_units_at_the_head_of_a_column_hold_for_it(run, text):
     Path("cases.csv").write_text(text, "utf-8")
     result = run("solve", "eternit-1938", "--csv", "cases.csv")
     (row,) = rows_of(result)
-    assert (result.status, float(row["D (mm)"])) == (0, pytest.approx(DIAMETER))
+    assert result.status == 0
+    assert float(row["D (mm)"]) == pytest.approx(DIAMETER)
 
 
 def test_raised_digits_in_a_cell_are_an_exponent():
@@ -102,7 +103,9 @@ def test_a_workbook_is_read_from_the_sheet_that_names_the_columns(run, suffix):
     rows = [["Mains"], [""], ["pipe", "Q", "J"], ["", "m3/h", "mm/m"], ["Zürich", 21.6, 7], ["B", "x", 7]]
     WRITERS[suffix](f"cases.{suffix}", {"Cover": [["A survey"]], "Pipes": rows})
     good, bad = rows_of(run("solve", "eternit-1938", "--csv", f"cases.{suffix}"))
-    assert (good["pipe"], float(good["D (mm)"]), good["warning"]) == ("Zürich", pytest.approx(DIAMETER), "")
+    assert good["pipe"] == "Zürich"
+    assert float(good["D (mm)"]) == pytest.approx(DIAMETER)
+    assert good["warning"] == ""
     assert "not a number" in bad["error"]
 
 
@@ -128,5 +131,6 @@ def test_a_damaged_workbook_gets_one_line(run, suffix):
     for damaged in (data[: len(data) // 2], data[:200] + bytes(len(data) // 2) + data[200 + len(data) // 2 :]):
         Path(f"a.{suffix}").write_bytes(damaged)
         result = run("solve", "eternit-1938", "--csv", f"a.{suffix}")
-        assert (result.status, result.err.count("\n")) == (2, 1)
+        assert result.status == 2
+        assert result.err.count("\n") == 1
         assert "workbook" in result.err

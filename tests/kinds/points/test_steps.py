@@ -7,8 +7,8 @@ import pytest
 
 import abaque
 from abaque.drawing.draw import draw
-from points_reader import place, points_at, result_at
-from svg_reader import MM, NS
+from support.points_reader import place, points_at, result_at
+from support.svg_reader import MM, NS
 
 STAIRS = "if(x < 6, 0, if(x < 10, 1, 2))"
 MIXED = "if(x < 10, x/10, if(x <= 20, 5, 4 - x/20))"

@@ -10,9 +10,9 @@ from pypdf import PdfReader
 from scipy.interpolate import CubicSpline
 
 import abaque
-from directions_reader import numbered_steps, prose, tool_steps
-from pdf_reader import words
-from svg_reader import NS
+from support.directions_reader import numbered_steps, prose, tool_steps
+from support.pdf_reader import words
+from support.svg_reader import NS
 
 pytestmark = pytest.mark.filterwarnings("ignore:a careful reader:abaque.ChartWarning")
 
@@ -31,8 +31,8 @@ class Tool:
         self.radius = np.ptp(svg.points("cut-disc-1")[:, 0]) / 2 if self.is_round else None
         self.steps = tool_steps(svg)
         # The tool itself must bear them too, as the sheet's key is cut away.
-        own = prose(svg.texts).partition("Reading.")[0]
-        assert all(sentence in own for sentence in numbered_steps(svg))
+        instructions = prose(svg.texts).partition("Reading.")[0]
+        assert all(sentence in instructions for sentence in numbered_steps(svg))
 
     def feet(self, name, again):
         if not name:
@@ -126,9 +126,13 @@ def test_a_generated_power_law_reads_true(svg_of, seed, kind):
     chart = abaque.load("y = 3.7 * " + " * ".join(f"{name}^{power}" for name, power in powers.items()), **ranges)
     svg = svg_of(chart, kind=kind)
     tool = Tool(svg)
-    case = true_cases(svg, powers, {"y": lambda **own: 3.7 * np.prod([own[n] ** p for n, p in powers.items()], axis=0)})
-    assert (len(tool.parts), len(tool.steps)) == (1 + len(powers) // 2,) * 2
-    assert (tool.worst_miss(case, {}) < 0.05, chart.check(kind=kind).faults) == (True, ())
+    case = true_cases(
+        svg, powers, {"y": lambda **inputs: 3.7 * np.prod([inputs[n] ** p for n, p in powers.items()], axis=0)}
+    )
+    assert len(tool.parts) == 1 + len(powers) // 2
+    assert len(tool.steps) == len(tool.parts)
+    assert tool.worst_miss(case, {}) < 0.05
+    assert chart.check(kind=kind).faults == ()
     assert not any(a.overlaps(b) for a in tool.parts for b in tool.parts)
 
 
@@ -136,9 +140,9 @@ def test_a_generated_power_law_reads_true(svg_of, seed, kind):
 def test_the_slide_passes_its_sleeve_and_each_window_shows_its_scale(svg_of, name):
     svg = svg_of(name, kind="slide")
     tool, (left, _), (right, _) = Tool(svg), *svg.points("fold-1")
-    assert (0.3 < tool.play < 0.8, tool.parts[1].bounds[0] < left - 4, tool.parts[1].bounds[2] > right + 4) == (
-        True,
-    ) * 3
+    assert 0.3 < tool.play < 0.8
+    assert tool.parts[1].bounds[0] < left - 4
+    assert tool.parts[1].bounds[2] > right + 4
     lift = svg.points("fold-1")[0, 1] - tool.play / 2 - tool.parts[1].bounds[3]
     windows = shapely.MultiPolygon([shapely.Polygon(svg.points(id)) for id in svg.groups if id.startswith("window-")])
     ticks = [svg.points(id) for id in svg.groups if re.match("(again-)?(tick|named)-", id)]
@@ -160,10 +164,8 @@ def test_the_slide_passes_its_sleeve_and_each_window_shows_its_scale(svg_of, nam
 def test_cut_fold_and_print_are_separate_groups(svg_of):
     svg = svg_of("hazen-williams", kind="slide")
     inside = {name: {group.get("id") for group in svg.groups[name].iter(f"{NS}g")} for name in ("cut", "fold", "print")}
-    assert ({"cut-sleeve", "window-1", "cut-slide-1"} <= inside["cut"], inside["fold"]) == (
-        True,
-        {"fold", "fold-1", "fold-2"},
-    )
+    assert {"cut-sleeve", "window-1", "cut-slide-1"} <= inside["cut"]
+    assert inside["fold"] == {"fold", "fold-1", "fold-2"}
     assert {"tick-U-1", "tick-D-1", "named-C-100", "ruler-100mm"} <= inside["print"]
     assert len(list(svg.groups["print"].iter(f"{NS}text"))) == len(svg.texts)
 
@@ -178,7 +180,8 @@ def test_units_choices_and_bands_come_along(svg_of, kind):
     chart = abaque.load({"equations": "y = k * m", "variables": variables, "takes": "typed"})
     svg = svg_of(chart, kind=kind)
     assert {"scale2-m-100", "tick-k-steel", "band-y-2"} <= svg.groups.keys()
-    assert ({"wood", "steel", "light", "heavy"} <= set(svg.texts), chart.check(kind=kind).faults) == (True, ())
+    assert {"wood", "steel", "light", "heavy"} <= set(svg.texts)
+    assert chart.check(kind=kind).faults == ()
 
 
 @pytest.mark.parametrize("kind", ["slide", "disc"])
@@ -188,8 +191,10 @@ def test_a_mark_shows_the_tool_set(svg_of, kind, options):
     svg = svg_of(chart, kind=kind, **options)
     feet = [svg.scale(name).point(value) for name, value in {"a": 3, "b": 8, "c": 2, "y": 12}.items()]
     distances = np.linalg.norm(np.array(feet)[:, None] - feet, axis=-1)
-    assert ((distances < 0.05).sum(axis=1).tolist(), "cut" in svg.groups) == ([2] * 4, False)
-    assert (any("12.0" in text for text in svg.texts), chart.check(kind=kind, **options).faults) == (True, ())
+    assert (distances < 0.05).sum(axis=1).tolist() == [2] * 4
+    assert "cut" not in svg.groups
+    assert any("12.0" in text for text in svg.texts)
+    assert chart.check(kind=kind, **options).faults == ()
 
 
 @pytest.mark.parametrize(
@@ -203,7 +208,9 @@ def test_a_mark_shows_the_tool_set(svg_of, kind, options):
 )
 def test_a_formula_that_does_not_separate_is_refused_with_the_kinds_that_serve(run, line, cause):
     result = run("draw", *line, "--as", "disc", "-o", "a.pdf")
-    assert (result.status, cause in result.err, "--as grid" in result.err) == (2, True, True)
+    assert result.status == 2
+    assert cause in result.err
+    assert "--as grid" in result.err
 
 
 @pytest.mark.sweep

@@ -6,7 +6,7 @@ from math import atan, cos, degrees, e, exp, log, pi, sin, sqrt, tanh
 
 import pytest
 
-from mixed_units import HANDBOOK, PHYSICAL
+from support.mixed_units import HANDBOOK, PHYSICAL
 
 PHYSICS = [
     ('"f = 1/(2*pi*R*C)" R=10kohm C=100nF f=Hz', 1000 / (2 * pi)),
@@ -220,7 +220,8 @@ def sought(line):
 )
 def test_a_formula_is_taken_as_meant_without_a_word(solved, line, answer):
     found = solved(line)
-    assert (found["values"][sought(line)], found["warnings"]) == (pytest.approx(answer, rel=1e-5), [])
+    assert found["values"][sought(line)] == pytest.approx(answer, rel=1e-5)
+    assert found["warnings"] == []
 
 
 @pytest.mark.parametrize("name", [name for name in PHYSICAL | HANDBOOK if name != "Parkland"])
@@ -228,7 +229,8 @@ def test_mixed_units_of_other_fields(solved, name):
     """Parkland's rule is among the doubtful."""
     line, unknown, answer = (PHYSICAL | HANDBOOK)[name]
     found = solved(line)
-    assert (found["values"][unknown], found["warnings"]) == (pytest.approx(answer, rel=1e-6), [])
+    assert found["values"][unknown] == pytest.approx(answer, rel=1e-6)
+    assert found["warnings"] == []
 
 
 @pytest.mark.parametrize(("line", "first", "second"), DOUBTFUL)
@@ -240,7 +242,8 @@ def test_a_doubt_gives_both_answers_and_words_that_settle_it(solved, line, first
     assert quoted == pytest.approx([first, second], rel=1e-3)
     for words, answer in zip(re.findall(r"add (--takes [^;]+)", warning), (first, second), strict=True):
         settled = solved(f"{line} {words}")
-        assert (settled["values"][name], settled["warnings"]) == (pytest.approx(answer), [])
+        assert settled["values"][name] == pytest.approx(answer)
+        assert settled["warnings"] == []
 
 
 @pytest.mark.parametrize(
@@ -248,7 +251,8 @@ def test_a_doubt_gives_both_answers_and_words_that_settle_it(solved, line, first
 )
 def test_what_the_user_says_holds(solved, takes, answer):
     found = solved(f'"y = 2*x*e" x=30cm e=50% y=mm --takes {takes}')
-    assert (found["values"]["y"], found["warnings"]) == (pytest.approx(answer), [])
+    assert found["values"]["y"] == pytest.approx(answer)
+    assert found["warnings"] == []
 
 
 @pytest.mark.parametrize(
@@ -269,7 +273,8 @@ def test_an_angle_without_a_range_has_its_principal_solutions(solved, unit, angl
 )
 def test_a_result_that_would_mislead_without_a_unit_gets_one(solved, line, unit, answer):
     found = solved(line)
-    assert (found["values"][sought(line)], found["units"][sought(line)]) == (pytest.approx(answer), unit)
+    assert found["values"][sought(line)] == pytest.approx(answer)
+    assert found["units"][sought(line)] == unit
 
 
 @pytest.mark.parametrize("unit", ["gal", "bbl", "ton", "mt", "mil", "hp", "cal"])
@@ -303,5 +308,6 @@ def test_a_value_can_be_given_by_its_printed_symbol(solved):
 )
 def test_a_refusal_that_is_about_units_says_so(run, line, words):
     result = run(*shlex.split(line))
-    assert (result.status, result.out) == (2, "")
+    assert result.status == 2
+    assert result.out == ""
     assert words in result.err

@@ -9,7 +9,7 @@ import shapely
 import abaque
 from abaque.files.disk import read_toml
 from abaque.spec.catalogue import locate
-from papers import (
+from support.papers import (
     annuity,
     bazin_velocity,
     colebrook_flow,
@@ -23,7 +23,7 @@ from papers import (
     levy_velocity,
     pellis_flow,
 )
-from svg_reader import line_errors, off_ruler
+from support.svg_reader import line_errors, off_ruler
 
 GRIDS = {
     "pellis-1875": ("D", "J", {"Q": pellis_flow}),
@@ -64,7 +64,8 @@ def test_any_two_variables_can_be_the_axes(svg_of, x, y, family, formula):
 
 def test_a_new_constant_and_range_move_the_lines(svg_of):
     svg = svg_of(abaque.load("decombaz-1915").set(alpha=0.000185).range(D="5..50"))
-    assert (svg.scale("D").low, svg.scale("D").high) == (5, 50)
+    assert svg.scale("D").low == 5
+    assert svg.scale("D").high == 50
     assert max(line_errors(svg, "Q", "D", "J", lambda D, J: flamant_flow(D, J, 0.000185)).values()) < 0.05
 
 

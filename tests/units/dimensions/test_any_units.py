@@ -95,7 +95,8 @@ def test_the_answer_does_not_depend_on_the_units(formula, data):
     result, right = formula.split(" = ")
     kind, inputs = FORMULAS[formula]
     units = {
-        name: data.draw(units_of(own)) for name, own in [(result, kind), *((n, k) for n, (k, _) in inputs.items())]
+        name: data.draw(units_of(dimension))
+        for name, dimension in [(result, kind), *((n, k) for n, (k, _) in inputs.items())]
     }
     in_si = {
         name: REGISTRY.Quantity(value, REGISTRY.Quantity(1.0, units[name]).to_base_units().units)
@@ -105,4 +106,5 @@ def test_the_answer_does_not_depend_on_the_units(formula, data):
     chart = abaque.load({"equations": formula, "variables": {name: {"unit": unit} for name, unit in units.items()}})
     with warnings.catch_warnings(action="ignore"):
         found = chart.solve(**{name: value.to(units[name]).magnitude for name, value in in_si.items()})
-    assert (found[result], found.warnings) == (pytest.approx(expected, rel=1e-8), ())
+    assert found[result] == pytest.approx(expected, rel=1e-8)
+    assert found.warnings == ()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import abaque
-from svg_reader import NS, line_errors
+from support.svg_reader import NS, line_errors
 
 LINEAR = {"range": [0, 10], "scale": "linear"}
 
@@ -27,7 +27,8 @@ def test_a_family_is_graduated_where_it_meets_the_frame(svg_of, edge, fixed, dis
     svg = svg_of(product({"edge": edge}))
     scale = svg.scale("z", "edge")
     x, y = on_axes(svg, scale.feet)
-    assert (scale.low, scale.high) == (10, 100)
+    assert scale.low == 10
+    assert scale.high == 100
     assert x * y == pytest.approx(scale.values, rel=3e-4)
     assert (x, y)[fixed] == pytest.approx(10, rel=1e-4)
     assert not svg.valued(displaced)

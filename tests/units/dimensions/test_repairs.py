@@ -18,7 +18,7 @@ from pypdf import PdfReader
 import abaque
 from abaque.units.names import CONSTANTS, IN_USE, LABELS, MEANINGS, SPELLINGS, WEIGHTS
 from abaque.units.registry import Units
-from careless_units import CARELESS
+from support.careless_units import CARELESS
 
 
 def test_150_careless_formulas_are_mostly_right_and_never_wrong_in_silence(run):

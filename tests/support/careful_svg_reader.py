@@ -129,8 +129,8 @@ class Family:
         """As `Line.off`, with a line of its own for each point."""
         distances, normals = np.empty(len(points)), np.empty(points.shape)
         for number in np.unique(numbers):
-            own = numbers == number
-            distances[own], normals[own] = self.lines[number].off(points[own])
+            rows = numbers == number
+            distances[rows], normals[rows] = self.lines[number].off(points[rows])
         return distances, normals
 
     def pair(self, lower, points):

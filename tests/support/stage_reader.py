@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from directions_reader import PIVOTS, prose, ruler_moves
-from svg_reader import MM, NS, line_errors, off_ruler, on_pivot
+from support.directions_reader import PIVOTS, prose, ruler_moves
+from support.svg_reader import MM, NS, line_errors, off_ruler, on_pivot
 
 
 class Box:

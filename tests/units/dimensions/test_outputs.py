@@ -83,7 +83,8 @@ def test_a_sheet_states_a_doubt_with_both_answers(run, options):
         text_of("drip.pdf").replace(",", "."),
     ).groups()
     rate = float(dose) * float(weight) * 60 / 0.08
-    assert [float(first), float(second)] == pytest.approx([rate, rate / 1000], rel=0.005)
+    assert float(first) == pytest.approx(rate, rel=0.005)
+    assert float(second) == pytest.approx(rate / 1000, rel=0.005)
 
 
 def test_a_note_states_it_for_its_own_case(tmp_path):
@@ -103,4 +104,5 @@ def test_a_table_is_converted_as_solve_is(run):
     (row,) = csv.DictReader(
         io.StringIO(run("solve", "f = 1/(2*pi*R*C)", "R=kohm", "C=nF", "f=Hz", "--csv", "cases.csv").out)
     )
-    assert (float(row["f (Hz)"]), row["warning"]) == (pytest.approx(1000 / (2 * pi)), "")
+    assert float(row["f (Hz)"]) == pytest.approx(1000 / (2 * pi))
+    assert row["warning"] == ""

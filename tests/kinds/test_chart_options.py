@@ -8,8 +8,8 @@ import shapely
 
 import abaque
 from abaque import ChartError, ChartWarning
-from directions_reader import moves
-from svg_reader import MM, NS, Svg, line_errors, off_ruler, on_pivot
+from support.directions_reader import moves
+from support.svg_reader import MM, NS, Svg, line_errors, off_ruler, on_pivot
 
 SEX = {"choices": {"male": 1, "female": 0.85}}
 CLEARANCE = {
@@ -33,7 +33,9 @@ def test_the_command_puts_the_axes_where_and_how_they_are_asked_for(run):
     assert run("draw", *line, "-o", "a.svg").status == 0
     svg = Svg("a.svg")
     y, z = svg.scale("y"), svg.scale("z")
-    assert (np.ptp(y.feet[:, 1]), np.ptp(z.feet[:, 0]), "<A & B>" in svg.texts) == (0, 0, True)
+    assert np.ptp(y.feet[:, 1]) == 0
+    assert np.ptp(z.feet[:, 0]) == 0
+    assert "<A & B>" in svg.texts
     assert z.arc == pytest.approx((z.values - z.low) * z.length / (z.high - z.low), abs=0.01)
     assert y.arc == pytest.approx(np.log10(y.values) * y.length, abs=0.01)
     assert max(line_errors(svg, "x", "y", "z", lambda y, z: z / y).values()) < 0.05
@@ -51,14 +53,16 @@ def test_the_command_puts_the_axes_where_and_how_they_are_asked_for(run):
 )
 def test_a_wish_that_cannot_be_is_refused(run, options, complaint):
     result = run("draw", "z = x*y", "x=1..10", "y=0..10", *options, "-o", "a.svg")
-    assert (result.status, complaint in result.err) == (2, True)
+    assert result.status == 2
+    assert complaint in result.err
 
 
 @pytest.mark.parametrize("equation", ["z = x * y", "z = sqrt(x) * y + x / y"])
 def test_a_reversed_axis_runs_back_and_its_lines_are_true(svg_of, equation):
     file = {"chart": {"x": "x", "y": "y"}}
     svg = svg_of(chart(equation, file, x={"range": [1, 10], "reverse": True}, y={"range": [1, 4], "reverse": True}))
-    assert (np.diff(svg.scale("x").feet[:, 0]).max() < 0, np.diff(svg.scale("y").feet[:, 1]).max() < 0) == (True, True)
+    assert np.diff(svg.scale("x").feet[:, 0]).max() < 0
+    assert np.diff(svg.scale("y").feet[:, 1]).max() < 0
     formula = (lambda x, y: x * y) if equation == "z = x * y" else (lambda x, y: np.sqrt(x) * y + x / y)
     assert max(line_errors(svg, "z", "x", "y", formula).values()) < 0.05
 
@@ -75,12 +79,14 @@ def test_a_nomogram_grants_what_it_can_and_says_what_it_cannot(svg_of):
 def test_lines_that_cannot_be_straightened_give_the_familiar_plot(svg_of):
     svg = svg_of(abaque.load("A = 1/sqrt((1 - r^2)^2 + (2*d*r)^2)", r="0.1..3", d="0.1..1"))
     errors = line_errors(svg, "d", "r", "A", lambda r, A: np.sqrt(np.abs(A**-2 - (1 - r**2) ** 2)) / (2 * r))
-    assert (len(errors) > 8, np.median(list(errors.values())) < 0.05) == (True, True)
+    assert len(errors) > 8
+    assert np.median(list(errors.values())) < 0.05
 
 
 def test_one_scale_keeps_one_notation(svg_of):
     texts = svg_of(chart("z = x * y", x={"range": [1e4, 1e8]}, y={"range": [1, 9]}), size="160x120mm").texts
-    assert ([text for text in texts if re.fullmatch(r"\d+(\s\d{3})+", text)], "2×10" in texts) == ([], True)
+    assert [text for text in texts if re.fullmatch(r"\d+(\s\d{3})+", text)] == []
+    assert "2×10" in texts
 
 
 def test_a_choice_is_a_named_point_with_no_graduation_between(svg_of):
@@ -88,7 +94,10 @@ def test_a_choice_is_a_named_point_with_no_graduation_between(svg_of):
     assert {id for id in svg.groups if "-sex-" in id} == {"tick-sex-male", "tick-sex-female"}
     assert {"male", "female"} <= set(svg.texts)
     (first, second, pivot), (start, third, fourth) = moves(svg)
-    assert (pivot, start, {first, second, third}, fourth) == ("I", "I", {"age", "sex", "Cr"}, "Cl")
+    assert pivot == "I"
+    assert start == "I"
+    assert {first, second, third} == {"age", "sex", "Cr"}
+    assert fourth == "Cl"
     points = {name: svg.scale(name).point([value]) for name, value in {"age": 60, "Cr": 2, "Cl": 34}.items()}
     points["sex"] = svg.points("tick-sex-female")[:1]
     assert off_ruler(on_pivot(svg, 1, points[first], points[second]), points[third], points[fourth]) < 0.05
@@ -120,7 +129,8 @@ def test_every_command_knows_a_choice_by_name(run, tmp_path):
     assert "none of its choices" in run("solve", "c.toml", *case, "Cl=90").err
     (tmp_path / "c.csv").write_text("age,w,Cr,sex\n40,72,1,female\n40,72,1,other\n")
     rows = run("solve", "c.toml", "--csv", "c.csv").out.splitlines()
-    assert (rows[1], "unknown choice 'other'" in rows[2]) == ("40,72,1,female,85,,", True)
+    assert rows[1] == "40,72,1,female,85,,"
+    assert "unknown choice 'other'" in rows[2]
     assert run("draw", "c.toml", "--mark", "age=40,w=72,Cr=1,sex=female", "-o", "a.svg").status == 0
     assert "= female" in Svg("a.svg").texts
     for command in (
@@ -146,7 +156,9 @@ def test_a_whole_variable_has_whole_ticks_and_lines(svg_of, kind):
 
 def test_listed_values_stand_alone_on_a_nomogram_unless_they_are_the_answer(svg_of):
     svg = svg_of(product(x={"values": [1, 2]}, z={"values": [2, 5, 10], "range": [1, 100]}), kind="alignment")
-    assert (list(svg.valued("tick-x")), svg.valued("fine-x"), len(svg.valued("fine-z")) > 30) == ([1, 2], {}, True)
+    assert list(svg.valued("tick-x")) == [1, 2]
+    assert svg.valued("fine-x") == {}
+    assert len(svg.valued("fine-z")) > 30
 
 
 def area_of(svg, id):
@@ -241,7 +253,8 @@ def test_several_marks_are_told_apart_and_can_be_named(run, kind):
     svg = Svg("a.svg")
     assert {"A", "Pump 2", "= 6.00", "= 35.0"} <= set(svg.texts)
     first, second = (next(svg.groups[id][0] for id in svg.groups if id.startswith(f"mark{k}-")) for k in (1, 2))
-    assert ("dasharray" in first.get("style"), "dasharray" in second.get("style")) == (False, True)
+    assert "dasharray" not in first.get("style")
+    assert "dasharray" in second.get("style")
 
 
 @pytest.mark.parametrize("kind", ["grid", "alignment"])

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import abaque
-import papers
 from abaque import ChartError
-from directions_reader import PIVOTS, moves
-from stage_reader import Box, miss_in_box
-from svg_reader import off_ruler, on_pivot, readings
+from support import papers
+from support.directions_reader import PIVOTS, moves
+from support.stage_reader import Box, miss_in_box
+from support.svg_reader import off_ruler, on_pivot, readings
 
 
 def chart(equation, **ranges):
@@ -143,11 +143,13 @@ def test_each_move_of_the_key_starts_from_two_known_points(svg_of, equation, ran
     svg = svg_of(chart(equation, **ranges), kind="alignment")
     known = set(ranges)
     for first, second, found in moves(svg):
-        assert ({first, second} <= known, found in known) == (True, False)
+        assert {first, second} <= known
+        assert found not in known
         known.add(found)
     last_ruler = svg.points(f"example1-move{len(ranges) - 1}")
     answer = float(re.search(r"givesy=(\d+(?:\.\d+)?)\.", re.sub(r"\s", "", "".join(svg.texts)))[1])
-    assert (found, off_ruler(last_ruler[0], last_ruler[-1], svg.scale("y").point(answer)) < 0.1) == ("y", True)
+    assert found == "y"
+    assert off_ruler(last_ruler[0], last_ruler[-1], svg.scale("y").point(answer)) < 0.1
 
 
 def miss_in_two_stages(svg, factor, exponents):
@@ -243,7 +245,8 @@ def test_check_says_when_a_range_forces_a_short_scale():
 @pytest.mark.sweep
 def test_a_rough_nomogram_is_drawn_only_at_a_tolerance_that_the_user_gives(svg_of, tmp_path):
     rough = chart("z = x + y + 0.12 * sin(2*x) * sin(3*y)", x=[0, 3], y=[0, 3])
-    assert (rough.check().kind, rough.check().method) == ("grid", "curves")
+    assert rough.check().kind == "grid"
+    assert rough.check().method == "curves"
     with pytest.raises(ChartError, match=r"off by up to [\d.]+ mm.*narrow [xy] to .*--tolerance") as refusal:
         rough.save(tmp_path / "rough.pdf", kind="alignment")
     assert not list(tmp_path.iterdir())

@@ -7,8 +7,8 @@ import pytest
 from pypdf import PdfReader
 
 import abaque
-from pdf_reader import words
-from points_reader import place, points_at, read, result_at
+from support.pdf_reader import words
+from support.points_reader import place, points_at, read, result_at
 
 RANDOM = np.random.default_rng(11)
 RISK = {
@@ -31,7 +31,8 @@ def cases(svg, names, count=200):
 def assert_true(svg, case, result, truth):
     found = read(svg, case, result)
     on_scale = np.isfinite(found)
-    assert (on_scale.mean() > 0.95, found[on_scale]) == (True, pytest.approx(truth[on_scale], rel=0.002, abs=1e-4))
+    assert on_scale.mean() > 0.95
+    assert found[on_scale] == pytest.approx(truth[on_scale], rel=0.002, abs=1e-4)
 
 
 def test_the_least_contribution_is_no_points_and_the_strongest_spans_a_hundred(svg_of):
@@ -60,7 +61,8 @@ def test_any_sum_under_a_function_products_too(svg_of, equation, formula):
     svg = svg_of(chart, kind="points")
     case = cases(svg, "abc")
     assert_true(svg, case, "y", formula(**case))
-    assert (chart.check(kind="points").faults, svg.scale("y").feet[0, 0] < svg.scale("y").feet[-1, 0]) == ((), True)
+    assert chart.check(kind="points").faults == ()
+    assert svg.scale("y").feet[0, 0] < svg.scale("y").feet[-1, 0]
 
 
 @pytest.mark.parametrize("term", ["1/a", "a + 1/a", "1/(a - 0.7)^2", "tan(a/2)", "a/(3.1 - a)"])
@@ -100,7 +102,8 @@ def test_a_predictor_gets_a_row_for_each_branch_step_and_level(svg_of):
     assert points_at(svg, svg.points("step-b-1")[0, 0]) == pytest.approx(0, abs=0.01)
     assert points_at(svg, place(svg, "b", [5, 6, 10])) == pytest.approx(np.array([5, 6, 10]) * per_unit, abs=0.01)
     rows = [points_at(svg, place(svg, "c", [4], stem))[0] for stem in ("tick", "branch2")]
-    assert (rows, chart.check(kind="points").faults) == (pytest.approx([4 * per_unit, 11 * per_unit], abs=0.01), ())
+    assert rows == pytest.approx([4 * per_unit, 11 * per_unit], abs=0.01)
+    assert chart.check(kind="points").faults == ()
     assert result_at(svg, "y", [20 * per_unit]) == pytest.approx([20], rel=1e-3)
 
 
