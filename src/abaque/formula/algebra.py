@@ -24,7 +24,7 @@ from abaque.formula.expression import (
 )
 
 ODD_ROOT = Function("root", lambda value, degree: np.sign(value) * np.abs(value) ** (1 / degree), 2)
-ROOTS = {"sqrt": 2, "cbrt": 3}
+ROOTS = {"sqrt": 2, "cbrt": 3}  # the degree of each
 _INVERSES = {
     "exp": "ln",
     "ln": "exp",
@@ -42,7 +42,11 @@ _INVERSES = {
 
 
 def isolate(equation: Equation, name: str, positive: Collection[str]) -> Expression | None:
-    """What `name` equals. The answer may be spurious, as in sqrt(x) = −1, so callers check it in the equation."""
+    """Return a formula for `name`, found by rearranging the equation, or None if that gives no single answer.
+
+    `positive` holds the names that are never negative. The answer may be spurious, as in sqrt(x) = −1, so callers check
+    it in the equation.
+    """
     side, other = (equation.left, equation.right) if name in equation.left.names else (equation.right, equation.left)
     while name not in other.names and isinstance(side, Call):
         holders = [i for i, argument in enumerate(side.arguments) if name in argument.names]
@@ -59,7 +63,7 @@ def isolate(equation: Equation, name: str, positive: Collection[str]) -> Express
 
 
 def undo(node: Call, index: int, result: Expression, positive: Collection[str]) -> Expression | None:
-    """The argument at `index` for which the call gives `result`."""
+    """Return a formula for the argument at `index` that makes the call give `result`; None if there is not just one."""
     function, sibling = node.function, node.arguments[index - 1]
     if function is ADD:
         return call(SUBTRACT, result, sibling)
@@ -77,7 +81,7 @@ def undo(node: Call, index: int, result: Expression, positive: Collection[str]) 
         degree = None if sibling.names else constant(sibling)
         if degree is not None and degree % 2 == 1:
             return call(ODD_ROOT, result, sibling)
-        single = (degree is not None and degree % 1 != 0) or _never_negative(node.arguments[0], positive)
+        single = (degree is not None and degree % 1 != 0) or _is_never_negative(node.arguments[0], positive)
         return call(POWER, result, call(DIVIDE, 1, sibling)) if single else None
     if builtin(node) in ROOTS:
         return call(POWER, result, ROOTS[function.name])
@@ -87,12 +91,13 @@ def undo(node: Call, index: int, result: Expression, positive: Collection[str]) 
 
 
 def net_exponent(equation: Equation, name: str) -> float | None:
-    """p, where left / right is proportional to name^p."""
+    """Return the p for which left / right is proportional to name^p, or None if it is no power of `name`."""
     exponent = _exponent(call(DIVIDE, equation.left, equation.right), name)
     return 0.0 if exponent is not None and abs(exponent) < 1e-12 else exponent
 
 
 def _exponent(node: Expression, name: str) -> float | None:
+    """Return the p for which the expression is proportional to name^p, or None if it is no power of `name`."""
     if name not in node.names:
         return 0.0
     if not isinstance(node, Call):
@@ -111,20 +116,24 @@ def _exponent(node: Expression, name: str) -> float | None:
     return first / ROOTS[node.function.name] if builtin(node) in ROOTS else None
 
 
-def _never_negative(node: Expression, positive: Collection[str]) -> bool:
+def _is_never_negative(node: Expression, positive: Collection[str]) -> bool:
+    """Return whether the expression's form shows that it is never negative while the `positive` names are not."""
     if not node.names:
         return constant(node) >= 0
     if not isinstance(node, Call):
         return node.names <= set(positive)
     if node.function in (ADD, MULTIPLY, DIVIDE):
-        return all(_never_negative(argument, positive) for argument in node.arguments)
+        return all(_is_never_negative(argument, positive) for argument in node.arguments)
     if node.function is POWER:
-        return _never_negative(node.arguments[0], positive)
+        return _is_never_negative(node.arguments[0], positive)
     return node.function.name in ("sqrt", "exp", "abs", "cosh")
 
 
 def operands_with_powers(node: Call) -> list[tuple[Expression, float]] | None:
-    """What the size of a product, quotient, root or constant power is made of."""
+    """Return (operand, power) pairs whose product is the call's value, but for its sign.
+
+    None unless the call is a product, quotient, negation, root or constant power.
+    """
     first, last = node.arguments[0], node.arguments[-1]
     if node.function in (MULTIPLY, DIVIDE):
         return [(first, 1), (last, 1 if node.function is MULTIPLY else -1)]

@@ -16,25 +16,26 @@ _DECIMAL = r"[0-9]+,[0-9]+"
 class _Brackets:
     """A pair of brackets, or the whole formula, with the commas and semicolons that stand directly in it."""
 
-    function: str
-    start: int
+    function: str  # the name before the opening bracket, or ""
+    start: int  # this and all that follow are positions in the formula's text
     end: int
     commas: list[int] = field(default_factory=list)
     semicolons: list[int] = field(default_factory=list)
 
 
 def with_decimal_points(text: str, argument_counts: Callable[[str], range]) -> str:
-    """The formula with points for decimals and commas between arguments. What may be either raises a ChartError.
+    """Return the formula with points for decimals and commas between arguments.
 
-    `argument_counts` says how many arguments a function may have. It is range(1, 2) for any other name.
+    A comma that may be either raises a ChartError. `argument_counts` says how many arguments a function may have; it is
+    range(1, 2) for any other name.
     """
     if "," not in text and ";" not in text:
         return text
     candidates = list(_DIGITS_WITH_COMMAS.finditer(text))
-    inside = [
-        (brackets, [number for number in candidates if text.index(",", number.start()) in brackets.commas])
-        for brackets in _brackets(text, tokens(text))
-    ]
+    inside = []  # each pair of brackets, with the candidates that stand directly in it
+    for brackets in _find_brackets(text, tokens(text)):
+        found = [number for number in candidates if text.index(",", number.start()) in brackets.commas]
+        inside.append((brackets, found))
     numbers, undecided = [], []
     has_semicolons = any(brackets.semicolons for brackets, _ in inside)
     for brackets, found in inside:
@@ -44,17 +45,15 @@ def with_decimal_points(text: str, argument_counts: Callable[[str], range]) -> s
             undecided.append((brackets, found))
     has_decimals = has_semicolons or any(_is_surely_decimal(number[0]) for number in numbers)
     for brackets, found in undecided:
-        if _are_numbers(text, brackets, found, argument_counts(brackets.function), has_decimals):
+        if _are_decimal_commas(text, brackets, found, argument_counts(brackets.function), has_decimals):
             numbers += found
 
     if has_decimals and numbers and (grouped := re.search(r"(?<![\w.])[1-9][0-9]{0,2}\.[0-9]{3}(?![0-9])", text)):
-        raise _ambiguous(text, grouped[0], grouped[0].replace(".", ""), grouped[0].replace(".", ","))
+        raise _ambiguity_error(text, grouped[0], grouped[0].replace(".", ""), grouped[0].replace(".", ","))
     characters = list(text)
     for number in numbers:
-        characters[number.start() : number.end()] = [
-            _plain(text, number[0], has_decimals),
-            *[""] * (len(number[0]) - 1),
-        ]
+        padding = [""] * (len(number[0]) - 1)  # keeps the later characters at their positions
+        characters[number.start() : number.end()] = [_number_without_commas(text, number[0], has_decimals), *padding]
     for brackets, found in inside:
         if brackets.function and brackets.semicolons:
             if len(brackets.commas) > sum(number[0].count(",") for number in found):
@@ -64,10 +63,11 @@ def with_decimal_points(text: str, argument_counts: Callable[[str], range]) -> s
     return "".join(characters)
 
 
-def _brackets(text: str, found: Sequence[Token]) -> list[_Brackets]:
+def _find_brackets(text: str, text_tokens: Sequence[Token]) -> list[_Brackets]:
+    """Return the whole formula and then each pair of brackets in it, in the order in which they open."""
     every = [_Brackets("", 0, len(text))]
     still_open = list(every)
-    for before, token in zip([Token("sign", "", 0), *found], found, strict=False):
+    for before, token in zip([Token("sign", "", 0), *text_tokens], text_tokens, strict=False):
         position = token.column - 1
         if token.text == "(":
             is_call = before.kind in ("name", "library")
@@ -82,13 +82,16 @@ def _brackets(text: str, found: Sequence[Token]) -> list[_Brackets]:
     return every
 
 
-def _are_numbers(
-    text: str, call: _Brackets, found: Sequence[re.Match[str]], allowed: range, has_decimals: bool
+def _are_decimal_commas(
+    text: str, call: _Brackets, candidates: Sequence[re.Match[str]], allowed: range, has_decimals: bool
 ) -> bool:
-    """Whether the commas between digits in a call are decimal marks, though its other commas part arguments."""
-    if not all(re.fullmatch(_DECIMAL, number[0]) for number in found):
+    """Return whether the commas between digits in a call are decimal marks, though its other commas part arguments.
+
+    `allowed` holds the numbers of arguments that the function takes. Raises a ChartError if either is plausible.
+    """
+    if not all(re.fullmatch(_DECIMAL, number[0]) for number in candidates):
         return False
-    marks = [text.index(",", number.start()) for number in found]
+    marks = [text.index(",", number.start()) for number in candidates]
     separators = [position for position in call.commas if position not in marks]
     are_told_apart = all(text[position + 1 : position + 2].isspace() for position in separators)
     fits_as_list, fits_as_numbers = len(call.commas) + 1 in allowed, len(separators) + 1 in allowed
@@ -101,25 +104,30 @@ def _are_numbers(
     if not (are_told_apart or has_decimals or has_two_constants):
         return False
 
-    def reading(mark: str) -> str:
+    def call_written_with(mark: str) -> str:
         inner = "".join(mark if place in marks else text[place] for place in range(call.start, call.end))
         return f"{call.function}({inner})"
 
-    raise _ambiguous(text, reading(","), reading("."), reading(", "))
+    raise _ambiguity_error(text, call_written_with(","), call_written_with("."), call_written_with(", "))
 
 
 def _is_surely_decimal(digits: str) -> bool:
+    """Return whether digits with a comma can only be a decimal, as 1,5 is and 1,500 is not."""
     return re.fullmatch(_DECIMAL, digits) is not None and not re.fullmatch(_THOUSANDS, digits)
 
 
-def _plain(text: str, digits: str, has_decimals: bool) -> str:
-    """One number without its commas. Digits that are no number stay as they are, for the parser to refuse."""
+def _number_without_commas(text: str, digits: str, has_decimals: bool) -> str:
+    """Return one number of the formula `text` with a decimal point and no commas.
+
+    Digits that are no number stay as they are, for the parser to refuse.
+    """
     if not re.fullmatch(_DECIMAL, digits):
         return digits.replace(",", "") if re.fullmatch(_THOUSANDS, digits) else digits
     if not has_decimals and not _is_surely_decimal(digits):
-        raise _ambiguous(text, digits, digits.replace(",", ""), digits.replace(",", "."))
+        raise _ambiguity_error(text, digits, digits.replace(",", ""), digits.replace(",", "."))
     return digits.replace(",", ".")
 
 
-def _ambiguous(text: str, part: str, one: str, other: str) -> ChartError:
+def _ambiguity_error(text: str, part: str, one: str, other: str) -> ChartError:
+    """Return the error for a `part` of the formula that may mean `one` or `other`."""
     return ChartError(f"{part} is ambiguous in {quoted(text)}; write {one} or {other}")

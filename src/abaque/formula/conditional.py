@@ -18,17 +18,22 @@ _RELATIONS: dict[str, Callable[[Any, Any], Any]] = {
 _NOISE = 1e-12  # a limit that was converted to another unit is still met exactly
 
 
-def _chosen(condition: Array, one: Array, other: Array) -> Array:
-    """The branch that is not taken may have no value."""
+def _choose_branch(condition: Array, one: Array, other: Array) -> Array:
+    """Return `one` where the condition is 1, `other` where it is 0, and a blend of the two in between.
+
+    The branch that is not taken may be NaN.
+    """
     return np.where(condition == 1, one, np.where(condition == 0, other, condition * one + (1 - condition) * other))
 
 
-IF = Function("if", _chosen, 3)
+IF = Function("if", _choose_branch, 3)
 AND = Function("and", np.minimum, 2)
 OR = Function("or", np.maximum, 2)
 
 
 def _comparison(sign: str) -> Function:
+    """Return the function for a sign such as "<=": 1 where it holds, 0 where it does not, NaN where a side is NaN."""
+
     def holds(left: Array, right: Array) -> Array:
         gap = np.where(np.abs(left - right) <= _NOISE * np.abs(left), 0, left - right)
         return np.where(np.isnan(gap), np.nan, _RELATIONS[sign](gap, 0))
@@ -40,7 +45,10 @@ COMPARISONS = {sign: _comparison(sign) for sign in _RELATIONS}
 
 
 def among_choices(sign: str, choices: Collection[float]) -> Function:
-    """For a variable that has only these values. Between them it goes evenly from true to false, so it has a scale."""
+    """Return the comparison `sign` for a variable that has only the values `choices`.
+
+    Between two of them it goes evenly from 1 to 0, so that the variable can still have a scale.
+    """
     values = np.unique(list(choices))
 
     def holds(variable: Array, limit: Array) -> Array:
@@ -50,8 +58,10 @@ def among_choices(sign: str, choices: Collection[float]) -> Function:
 
 
 def is_comparison(node: Expression) -> bool:
+    """Return whether the node itself is a comparison, such as x < 2."""
     return isinstance(node, Call) and node.function.name in COMPARISONS
 
 
 def is_conditional(node: Expression) -> bool:
+    """Return whether the expression holds an `if` anywhere."""
     return any(isinstance(part, Call) and part.function is IF for part in walk(node))

@@ -24,12 +24,12 @@ _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A).*|(?:^|(?<=;))[ \t]*%.*|(?<=[^\s0-
 
 
 def is_equation_without_equals(text: str) -> bool:
-    """Whether a text that has no `=` is an equation all the same, and not the name of a file."""
+    """Return whether a text that has no `=` is an equation all the same, and not the name of a file."""
     return re.search(r"[≈≔＝]|\\(?:approx|simeq)(?![A-Za-z])", text) is not None or _is_cell_formula(text)
 
 
 def _is_cell_formula(text: str) -> bool:
-    """Whether it is a spreadsheet's formula that has lost its leading `=`, such as A2*(1+5%)."""
+    """Return whether the text is a spreadsheet's formula that has lost its leading `=`, such as A2*(1+5%)."""
     has_cell = re.search(r"(?<![\w.])\$?[A-Z]{1,3}\$?[0-9]+(?![\w.(])", text)
     has_more = re.search(r"[%$;]|\b[A-Z]{2,}[0-9]*\(", text)
     is_other = re.search("[=≈≔＝<>≤≥]", _outside_brackets(text)) or text.lower().endswith(".toml")
@@ -39,9 +39,9 @@ def _is_cell_formula(text: str) -> bool:
 def plain_equations(
     text: str, declared: Collection[str] = (), tables: Mapping[str, Function] | None = None
 ) -> list[str]:
-    """The equations or limits of a text, each in plain notation. A plain one comes back as it is.
+    """Return the equations or limits of a text, each in plain notation. A plain one comes back as it is.
 
-    `declared` are the names that the user has given; `tables` the chart's own functions.
+    `declared` are the names that the user has given, and `tables` the functions that the chart defines.
     """
     if len(text) > _MAX_LENGTH:
         raise ChartError(f"the formula is longer than the limit of {_MAX_LENGTH} characters")
@@ -49,30 +49,30 @@ def plain_equations(
         raise ChartError(
             f"{quoted(text)} has lost a backslash; put LaTeX in a raw string in Python, or in 'single quotes' in a file"
         )
-    own_functions = tables or {}
+    chart_functions = tables or {}
 
     def counts(function: str) -> range:
-        if function not in own_functions:
+        if function not in chart_functions:
             return argument_counts(function)
-        arity = own_functions[function].arity or 1
+        arity = chart_functions[function].arity or 1
         return range(arity, arity + 1)
 
     quoted_names = list(dict.fromkeys(_QUOTED_NAME.findall(text)))
     stand_ins = {name: f"_{chr(_PRIVATE_LETTERS + number)}_" for number, name in enumerate(quoted_names)}
     text = _QUOTED_NAME.sub(lambda name: stand_ins[name[0]], text)
     equations = []
-    with _depth_limited():
+    with _refuse_deep_nesting():
         if is_latex(text) and not _CELL_FORMULA.fullmatch(text):
-            text = from_latex(text, declared, own_functions)
-        for statement in _statements(text):
+            text = from_latex(text, declared, chart_functions)
+        for statement in _split_statements(text):
             if number := _EQUATION_NUMBER.search(statement):
                 raise ChartError(
                     f"{number[1]} is ambiguous in {quoted(statement)}; remove it if it numbers the equation, "
                     "or write * before it"
                 )
-            statement = _without_spreadsheet(statement, declared) or without_matlab(with_plain_signs(statement))
+            statement = _spreadsheet_equation(statement, declared) or without_matlab(with_plain_signs(statement))
             statement = without_symbols(with_decimal_points(statement, counts), declared)
-            statement = _without_function_notation(statement, own_functions)
+            statement = _without_function_notation(statement, chart_functions)
             for name, stand_in in stand_ins.items():
                 statement = statement.replace(stand_in, name)
             equations.append(statement)
@@ -80,14 +80,15 @@ def plain_equations(
 
 
 def omissions(text: str) -> list[str]:
-    """A warning for what `plain_equations` leaves out of a text that it has read: a rounding of the result."""
-    if any(is_rounded(re.sub(r"^[^(]*=", "", statement)) for statement in _statements(text)):
+    """Return a warning if the plain equations leave out the text's rounding of its result; else an empty list."""
+    if any(is_rounded(re.sub(r"^[^(]*=", "", statement)) for statement in _split_statements(text)):
         return ["the formula's rounding is left out, so its last digit may differ from the spreadsheet's"]
     return []
 
 
 @contextmanager
-def _depth_limited() -> Iterator[None]:
+def _refuse_deep_nesting() -> Iterator[None]:
+    """Turn a RecursionError within the block into a ChartError about nesting."""
     try:
         yield
     except RecursionError:
@@ -95,21 +96,27 @@ def _depth_limited() -> Iterator[None]:
 
 
 def _outside_brackets(text: str) -> str:
-    """The text with whatever stands in brackets blanked out, at the same length."""
+    """Return the text with each character of its brackets and their contents replaced by "_"."""
     depth, characters = 0, []
     for character in text:
-        depth += character in "([{"
+        if character in "([{":
+            depth += 1
         characters.append("_" if depth else character)
-        depth -= character in ")]}" and depth > 0
+        if character in ")]}" and depth > 0:
+            depth -= 1
     return "".join(characters)
 
 
 def _has_equals(text: str) -> bool:
+    """Return whether an equals sign, or one such as ≈, stands outside all brackets."""
     return re.search("(?<![<>!~])[=≈≔＝]", _outside_brackets(text)) is not None
 
 
-def _statements(text: str) -> list[str]:
-    """Less comments. Split at each `;` outside brackets, and at a line break or a comma between two equations."""
+def _split_statements(text: str) -> list[str]:
+    """Return the text's statements, without comments or closing punctuation.
+
+    It is split at each `;` outside brackets, and at a line break or a comma between two equations.
+    """
     text = re.sub(r"(?:\.\.\.|\\)[ \t]*\r?\n", " ", _COMMENT.sub("", text))
     statements: list[str] = []
     start, separator = 0, ";"
@@ -124,8 +131,8 @@ def _statements(text: str) -> list[str]:
     return [statement.strip() for statement in without_punctuation if statement]
 
 
-def _without_spreadsheet(statement: str, declared: Collection[str]) -> str:
-    """The plain equation if it comes from a spreadsheet, else nothing."""
+def _spreadsheet_equation(statement: str, declared: Collection[str]) -> str:
+    """Return the statement as a plain equation if it comes from a spreadsheet, else ""."""
     if cell := _CELL_FORMULA.fullmatch(statement):
         formula = from_spreadsheet(cell[2])
         return f"{cell[1] or _result_name(formula, declared)} = {formula}"
@@ -139,7 +146,11 @@ def _without_spreadsheet(statement: str, declared: Collection[str]) -> str:
 
 
 def _result_name(formula: str, declared: Collection[str]) -> str:
-    """For a formula that names no result: the one declared name that is left over when all its own are, or else y."""
+    """Return a name for the result of a formula that gives it none.
+
+    If the formula's names are all declared and just one other name is too, it is that one. Otherwise it is "y", or
+    "result" if y is taken.
+    """
     used = {token.text for token in tokens(formula) if token.kind == "name" and not is_function(token.text)}
     others = [name for name in declared if name not in used]
     if len(others) == 1 and used.issubset(declared):
@@ -148,7 +159,7 @@ def _result_name(formula: str, declared: Collection[str]) -> str:
 
 
 def _without_function_notation(statement: str, tables: Collection[str]) -> str:
-    """v(t) = a*t as v = a*t."""
+    """Return v(t) = a*t as v = a*t, and any other statement unchanged."""
     match = re.fullmatch(rf"({NAME})\s*\(({NAME}(?:,\s*{NAME})*)\)\s*=(.*)", statement, re.DOTALL)
     if not match or is_function(match[1]) or match[1] in tables:
         return statement

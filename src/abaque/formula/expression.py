@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array: TypeAlias = NDArray[np.float64]
+_MISS_ALLOWED = 1e-6  # of the size of an equation's terms: above the error of a search, far below that of a false root
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,8 @@ class Function:
 
 @dataclass(frozen=True)
 class Number:
+    """A number in an expression."""
+
     value: float
     text: str = ""  # as the user wrote it
     names = frozenset[str]()
@@ -35,30 +38,38 @@ class Number:
 
 @dataclass(frozen=True)
 class Name:
+    """A variable or a named constant in an expression."""
+
     name: str
     size = 1
     depth = 1
 
     @property
     def names(self) -> frozenset[str]:
+        """The set that holds only this name."""
         return frozenset([self.name])
 
 
 @dataclass(frozen=True)
 class Call:
+    """A function or an operator, applied to its arguments."""
+
     function: Function
     arguments: tuple[Expression, ...]
 
     @cached_property
     def names(self) -> frozenset[str]:
+        """The names that occur anywhere in the arguments."""
         return frozenset[str]().union(*(argument.names for argument in self.arguments))
 
     @cached_property
     def size(self) -> int:
+        """The number of nodes in the tree, this one included."""
         return 1 + sum(argument.size for argument in self.arguments)
 
     @cached_property
     def depth(self) -> int:
+        """The number of levels in the tree, this one included."""
         return 1 + max((argument.depth for argument in self.arguments), default=0)
 
 
@@ -72,8 +83,10 @@ POWER = Function("^", np.power, 2)
 NEGATE = Function("−", np.negative)
 
 
-def _special(name: str) -> Callable[..., Array]:
-    """scipy is slow to import, so that waits until a formula needs it."""
+def _scipy_special(name: str) -> Callable[..., Array]:
+    """Return a function that calls the one of this name in scipy.special. scipy is slow to import, so that waits until
+    a formula needs it.
+    """
     return lambda *values: getattr(import_module("scipy.special"), name)(*values)
 
 
@@ -88,11 +101,11 @@ FUNCTIONS = {
         Function("cbrt", np.cbrt),
         Function("abs", np.abs),
         Function("atan2", np.arctan2, 2),
-        *(Function(name, _special(name)) for name in ("erf", "erfc", "gamma", "ellipk", "ellipe")),
-        Function("normcdf", _special("ndtr")),
-        Function("norminv", _special("ndtri")),
-        Function("tcdf", lambda t, degrees: _special("stdtr")(degrees, t), 2),
-        Function("tinv", lambda share, degrees: _special("stdtrit")(degrees, share), 2),
+        *(Function(name, _scipy_special(name)) for name in ("erf", "erfc", "gamma", "ellipk", "ellipe")),
+        Function("normcdf", _scipy_special("ndtr")),
+        Function("norminv", _scipy_special("ndtri")),
+        Function("tcdf", lambda t, degrees: _scipy_special("stdtr")(degrees, t), 2),
+        Function("tinv", lambda share, degrees: _scipy_special("stdtrit")(degrees, share), 2),
         Function("min", lambda *values: np.min(np.broadcast_arrays(*values), axis=0), None),
         Function("max", lambda *values: np.max(np.broadcast_arrays(*values), axis=0), None),
         Function("cot", lambda angle: 1 / np.tan(angle)),
@@ -103,6 +116,7 @@ FUNCTIONS = {
 
 
 def call(function: Function | str, *arguments: Expression | float) -> Call:
+    """Return the node that applies a function, or the built-in one of this name. Plain numbers become nodes too."""
     return Call(
         FUNCTIONS[function] if isinstance(function, str) else function,
         tuple(Number(a) if isinstance(a, int | float) else a for a in arguments),
@@ -110,28 +124,34 @@ def call(function: Function | str, *arguments: Expression | float) -> Call:
 
 
 def builtin(node: Expression) -> str:
-    """The name of its function, unless that is a table or a caller's own, which may bear any name."""
+    """Return the name of the built-in function that the node calls, or "" if it calls none.
+
+    Operators do not count, and nor does a table or a Python function, which may bear any name.
+    """
     return node.function.name if isinstance(node, Call) and FUNCTIONS.get(node.function.name) is node.function else ""
 
 
 def evaluate(expression: Expression, values: Mapping[str, ArrayLike]) -> Array:
-    """The value, NaN where there is no real one."""
+    """Return the expression's value for these values of its names, which broadcast; NaN where there is no real one."""
     with np.errstate(all="ignore"):
-        return np.asarray(_value(expression, values), dtype=float)
+        return np.asarray(_evaluate_node(expression, values), dtype=float)
 
 
-def _value(node: Expression, values: Mapping[str, ArrayLike]) -> Array:
+def _evaluate_node(node: Expression, values: Mapping[str, ArrayLike]) -> Array:
+    """Return the node's value, leaving it to the caller to silence numpy's warnings."""
     # Not a closure: one that calls itself would keep the arrays until the collector comes.
     if isinstance(node, Call):
-        return node.function.apply(*[_value(argument, values) for argument in node.arguments])
+        return node.function.apply(*[_evaluate_node(argument, values) for argument in node.arguments])
     return np.asarray(node.value if isinstance(node, Number) else values[node.name], dtype=float)
 
 
 def constant(expression: Expression) -> float:
+    """Return the value of an expression that holds no names."""
     return float(evaluate(expression, {}))
 
 
 def substitute(expression: Expression, replacements: Mapping[str, Expression]) -> Expression:
+    """Return the expression with each name in `replacements` replaced by its expression."""
     if expression.names.isdisjoint(replacements):
         return expression
     if isinstance(expression, Call):
@@ -140,13 +160,16 @@ def substitute(expression: Expression, replacements: Mapping[str, Expression]) -
 
 
 def replaced(node: Expression, old: Expression, new: Expression) -> Expression:
-    if node == old or not isinstance(node, Call):
-        return new if node == old else node
+    """Return the expression with each subexpression that equals `old` replaced by `new`."""
+    if node == old:
+        return new
+    if not isinstance(node, Call):
+        return node
     return Call(node.function, tuple(replaced(argument, old, new) for argument in node.arguments))
 
 
 def walk(expression: Expression) -> Iterator[Expression]:
-    """Every node, from left to right."""
+    """Yield every node, each call before its arguments, from left to right."""
     yield expression
     if isinstance(expression, Call):
         for argument in expression.arguments:
@@ -154,12 +177,13 @@ def walk(expression: Expression) -> Iterator[Expression]:
 
 
 def names_in_order(equations: Iterable[Equation]) -> list[str]:
+    """Return the names of the equations, each once, in the order in which they first appear."""
     nodes = (node for equation in equations for node in walk(equation.residual))
     return list(dict.fromkeys(node.name for node in nodes if isinstance(node, Name)))
 
 
 def terms(expression: Expression, sign: float = 1) -> list[tuple[float, Expression]]:
-    """The summands, each with its sign."""
+    """Return the summands as (1 or −1, term) pairs. `sign` multiplies all the signs."""
     if isinstance(expression, Call):
         if expression.function is NEGATE:
             return terms(expression.arguments[0], -sign)
@@ -171,28 +195,35 @@ def terms(expression: Expression, sign: float = 1) -> list[tuple[float, Expressi
 
 @dataclass(frozen=True)
 class Equation:
+    """Two expressions that are equal."""
+
     left: Expression
     right: Expression
 
     @cached_property
     def residual(self) -> Expression:
+        """The expression left − right, which is zero where the equation holds."""
         return call(SUBTRACT, self.left, self.right)
 
     @cached_property
     def names(self) -> frozenset[str]:
+        """The names on either side."""
         return self.left.names | self.right.names
 
     def substitute(self, replacements: Mapping[str, Expression]) -> Equation:
+        """Return the equation with each name in `replacements` replaced by its expression."""
         return Equation(substitute(self.left, replacements), substitute(self.right, replacements))
 
     def holds(self, values: Mapping[str, ArrayLike]) -> NDArray[np.bool_]:
-        """True to rounding, judged against the size of the terms."""
+        """Return for each case whether the equation is true but for rounding, judged against the size of its terms."""
         parts = [sign * evaluate(term, values) for sign, term in terms(self.residual)]
         with np.errstate(all="ignore"):
-            size, miss = reduce(np.add, map(np.abs, parts)), np.abs(reduce(np.add, parts))
+            size = reduce(np.add, map(np.abs, parts))
+            miss = np.abs(reduce(np.add, parts))
             # With zero on one side there is nothing to compare with.
-            floor = 1e-9 * reduce(np.logical_or, (part == 0 for part in parts))
-            return np.asarray(np.isfinite(size) & (miss <= 1e-6 * size + floor))
+            has_zero_term = reduce(np.logical_or, (part == 0 for part in parts))
+            floor = np.where(has_zero_term, 1e-9, 0.0)
+            return np.asarray(np.isfinite(size) & (miss <= _MISS_ALLOWED * size + floor))
 
 
 @dataclass(frozen=True)
@@ -204,16 +235,22 @@ class Condition:
 
     @property
     def names(self) -> frozenset[str]:
+        """The names in any operand."""
         return frozenset[str]().union(*(operand.names for operand in self.operands))
 
     def substitute(self, replacements: Mapping[str, Expression]) -> Condition:
+        """Return the condition with each name in `replacements` replaced by its expression."""
         return Condition(tuple(substitute(operand, replacements) for operand in self.operands), self.signs)
 
     def links(self) -> list[Condition]:
+        """Return the single comparisons of the chain: 0.01 <= D, and D <= 1."""
         return [Condition(self.operands[i : i + 2], (sign,)) for i, sign in enumerate(self.signs)]
 
     def margin(self, values: Mapping[str, ArrayLike]) -> Array:
-        """Between −1 and 1, and negative where the condition fails. The limit itself counts as inside."""
+        """Return for each case how well the tightest comparison is met, from −1 to 1.
+
+        It is negative where the condition fails. The limit itself counts as inside.
+        """
         sides = [evaluate(operand, values) for operand in self.operands]
         margin = np.ones(())
         with np.errstate(all="ignore"):

@@ -19,7 +19,7 @@ class Interval:
     includes_high: bool = True
 
     def holds(self, value: float) -> bool:
-        """Whether the value is one of its own. Of two intervals that meet at a threshold, only one holds it."""
+        """Return whether the value lies in the interval. Of two that meet at a threshold, only one holds it."""
         for end, included in ((self.low, self.includes_low), (self.high, self.includes_high)):
             if abs(value - end) <= _NOISE * (abs(end) or self.high - self.low):
                 return included
@@ -36,5 +36,5 @@ class Interval:
 
 
 def margin_at(end: float, width: float) -> float:
-    """How far to go from an end into an interval of this width, to be safely inside."""
+    """Return how far to go from an end into an interval of this width, to be safely inside."""
     return max(_MARGIN * min(width, abs(end) or width), _LEAST_MARGIN * abs(end))

@@ -47,18 +47,26 @@ _OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 
 
 class _Piece(NamedTuple):
+    """An operand, function name or sign of a LaTeX formula, in plain notation."""
+
     kind: Literal["name", "number", "function", "group", "fraction", "sign"]
     text: str
     exponent: str = ""  # with its ^
 
 
 def is_latex(text: str) -> bool:
-    """Braces alone do not make it LaTeX: x^{2} is a plain formula too, in which a word is one name."""
+    """Return whether the text is LaTeX.
+
+    Braces alone do not make it so: x^{2} is a plain formula too, in which a word is one name.
+    """
     return re.search(r"\\[A-Za-z\[(,;]|_\{|^\s*\$.*\$[\s.,]*$|^\s*<math", text, re.DOTALL) is not None
 
 
 def from_latex(text: str, declared: Collection[str], tables: Collection[str]) -> str:
-    """The plain text, with `;` between its equations. Each letter is a name, unless a longer one is `declared`."""
+    """Return LaTeX as plain text, with `;` between its equations.
+
+    Each letter is a name, unless a longer one is `declared`.
+    """
     if not re.search(r"(?<!\\)(?:\\\\)*\\[A-Za-z]", text):  # out of a program's string, with each backslash twice
         text = text.replace("\\\\", "\\")
     # Wikipedia's pages give the formula twice when they are copied, first without its structure.
@@ -71,31 +79,31 @@ def from_latex(text: str, declared: Collection[str], tables: Collection[str]) ->
     source = re.sub(r"\{\s*\\(?:rm|it)(?![A-Za-z])\s*(?:\{([^{}]*)\}|([^{}]*))\}", r"{\\mathrm{\1\2}}", source)
     source = _EQUATION_NUMBER.sub(" ", source)
     source = _DECORATION.sub(" ", re.sub(_SPACING, " ", source))
-    source = _CASES.sub(lambda cases: _conditional(cases[1], declared, tables), _unwrapped(source))
-    lines = (_unwrapped(line.replace("&", " ")) for line in source.split("\0"))
+    source = _CASES.sub(lambda cases: _cases_as_ifs(cases[1], declared, tables), _without_outer_braces(source))
+    lines = (_without_outer_braces(line.replace("&", " ")) for line in source.split("\0"))
     plain = [_LatexTranslator(line, declared, tables).translate() for line in lines if line]
     # A line that starts with an operator goes on from the one before.
     return "".join(f"; {line}" if re.match("[^=]*[^=<>! ] ?= ", line) else f" {line}" for line in plain).lstrip("; ")
 
 
-def _unwrapped(source: str) -> str:
-    """Without the braces around the whole, and the punctuation of the sentence that it ended."""
+def _without_outer_braces(source: str) -> str:
+    """Return the source without braces around the whole, and without the punctuation of the sentence that it ended."""
     source = source.strip().rstrip(".,; \n")
     depth = 0
     for position, character in enumerate(source):
         depth += {"{": 1, "}": -1}.get(character, 0)
         if not depth:
-            return _unwrapped(source[1:-1]) if 0 < position == len(source) - 1 else source
+            return _without_outer_braces(source[1:-1]) if 0 < position == len(source) - 1 else source
     return source
 
 
-def _conditional(cases: str, declared: Collection[str], tables: Collection[str]) -> str:
-    """The rows of a cases environment as calls of `if`, still in LaTeX."""
+def _cases_as_ifs(cases: str, declared: Collection[str], tables: Collection[str]) -> str:
+    """Return the rows of a cases environment as nested calls of `if`, still in LaTeX."""
     rows = []
     for row in filter(str.strip, cases.split("\0")):
         value, _, condition = row.partition("&")
         condition = re.sub(r"\\(?:text|mbox|mathrm)\s*\{\s*(?:if|for|when|otherwise|else)[\s.,]*\}", "", condition)
-        rows.append((_unwrapped(value), _unwrapped(condition)))
+        rows.append((_without_outer_braces(value), _without_outer_braces(condition)))
     plain = [_LatexTranslator(condition, declared, tables).translate() for _, condition in rows]
     first = re.sub("[<>]=?", lambda sign: _OPPOSITES[sign[0]], plain[0]) if plain else ""
     are_opposite = len(rows) == 2 and plain[1] == first and len(re.findall("[<>]", first)) == 1
@@ -108,6 +116,8 @@ def _conditional(cases: str, declared: Collection[str], tables: Collection[str])
 
 
 class _LatexTranslator:
+    """A reader that goes once through one line of LaTeX and gives its plain formula."""
+
     def __init__(self, source: str, declared: Collection[str], tables: Collection[str]) -> None:
         self.source = source
         self.declared = [*declared, *tables]
@@ -115,25 +125,28 @@ class _LatexTranslator:
         self.position = 0
 
     def translate(self) -> str:
+        """Return the whole source as a plain formula."""
         return self.sequence("")
 
     @property
     def rest(self) -> str:
+        """The source that has not been read yet."""
         return self.source[self.position :]
 
     def peek(self) -> str:
-        """The next token that is not space; empty at the end."""
+        """Skip any space, and return the next token without consuming it; "" at the end."""
         self.position += len(self.rest) - len(self.rest.lstrip())
         token = _TOKEN.match(self.source, self.position)
         return token[0] if token else ""
 
     def take(self) -> str:
+        """Consume the next token and return it; "" at the end."""
         token = self.peek()
         self.position += len(token)
         return token
 
     def sequence(self, closer: str) -> str:
-        """Everything up to `closer`, which is taken too."""
+        """Consume everything up to and including `closer`, and return what stood before it as a plain formula."""
         pieces: list[_Piece] = []
         while not self.is_at(closer, pieces):
             token = self.peek()
@@ -141,7 +154,7 @@ class _LatexTranslator:
                 raise self.refusal("its brackets do not pair up", "check them")
             if token == r"\over":
                 self.take()
-                return f"{_bracketed(self.joined(pieces))}/{_bracketed(self.sequence(closer))}"
+                return f"{_with_brackets(self.joined(pieces))}/{_with_brackets(self.sequence(closer))}"
             if token in ("^", "_", "'"):
                 self.add_script(pieces)
             else:
@@ -150,13 +163,14 @@ class _LatexTranslator:
         return self.joined(pieces)
 
     def is_at(self, closer: str, pieces: Sequence[_Piece]) -> bool:
+        """Return whether the next token is the `closer` that ends a group, of which `pieces` have been read."""
         if closer != "|":
             return self.peek() == closer
         # A bar closes only after an operand, so that ||a| - b| nests.
         return self.peek() in ("|", r"\vert") and bool(pieces) and pieces[-1].kind not in ("sign", "function")
 
     def argument(self) -> str:
-        """A group in braces, or else one token, as in \\frac12."""
+        """Consume a command's argument and return it as a plain formula. It is a group in braces, or else one token."""
         token = self.peek()
         if token == "{":
             self.take()
@@ -168,7 +182,7 @@ class _LatexTranslator:
         return self.joined(self.pieces())
 
     def raw_argument(self) -> str:
-        """The source of an argument, for one that is a label and no formula."""
+        """Consume an argument that is a label and no formula, and return its LaTeX without the braces."""
         token = self.take()
         if token in (*_UPRIGHT, *_FONTS):
             return self.raw_argument()
@@ -182,7 +196,7 @@ class _LatexTranslator:
         return self.source[start : self.position - 1].strip()
 
     def pieces(self) -> list[_Piece]:
-        """What starts here: one operand or sign, or the names in a run of letters."""
+        """Consume and return what starts here: one operand or sign, or the names in a run of letters."""
         if number := _NUMBER.match(self.source, self.position):
             self.position = number.end()
             return [_Piece("number", number[0])]
@@ -200,6 +214,7 @@ class _LatexTranslator:
         return self.command(token)
 
     def letters(self, run: str) -> list[_Piece]:
+        """Consume the run of letters that starts here, and return a piece for each name or function in it."""
         is_result = not self.source[: self.position].strip() and re.match(r"\s*=", self.rest[len(run) :]) is not None
         # A declared name may go on in digits or a bare subscript, as x1 and x_max do.
         word = re.match(NAME, self.rest)
@@ -215,10 +230,12 @@ class _LatexTranslator:
         return [self.named(name) for name in names]
 
     def named(self, name: str) -> _Piece:
+        """Return the piece for a word: a function if it is known as one, else a name."""
         is_call = name in self.tables or (is_function(name) and name not in (*self.declared, "gamma", "pi"))
         return _Piece("function" if is_call else "name", name)
 
     def group(self, opener: str) -> _Piece:
+        """Consume the rest of the bracket that `opener` began, and return it as one piece."""
         inner = self.sequence(_CLOSERS[opener])
         if opener == r"\lvert":
             return _Piece("group", f"abs({inner})")
@@ -226,22 +243,26 @@ class _LatexTranslator:
             return _Piece("sign", "")
         if opener in "{[" and re.fullmatch(NAME, inner):  # [S] is a concentration
             return self.named(inner)
-        if opener == "{" and _bracketed(inner) == inner and not _NUMBER.fullmatch(inner):
+        if opener == "{" and _with_brackets(inner) == inner and not _NUMBER.fullmatch(inner):
             return _Piece("group", inner)
         return _Piece("fraction" if opener == "{" and "/" in inner else "group", f"({inner})")
 
     def command(self, command: str) -> list[_Piece]:
+        r"""Consume the arguments of a command such as \frac, and return a list of the one piece that it stands for."""
         word = command[1:]
         if command in _FRACTIONS:
             above, below = self.argument(), self.argument()
             if re.match(r"d(\^[0-9])?(\*|$)", above) and below.startswith("d*") and "d" not in self.declared:
                 raise self.refusal("it holds a derivative", "give that a name of its own")
-            return [_Piece("fraction", f"({_bracketed(above)}/{_bracketed(below)})")]
+            return [_Piece("fraction", f"({_with_brackets(above)}/{_with_brackets(below)})")]
         if command == r"\sqrt":
-            degree = self.take() and self.sequence("]") if self.peek() == "[" else "2"
+            degree = "2"
+            if self.peek() == "[":
+                self.take()
+                degree = self.sequence("]")
             radicand = self.argument()
             root = {"2": f"sqrt({radicand})", "3": f"cbrt({radicand})"}.get(degree)
-            return [_Piece("group", root or f"({_bracketed(radicand)}^(1/{_bracketed(degree)}))")]
+            return [_Piece("group", root or f"({_with_brackets(radicand)}^(1/{_with_brackets(degree)}))")]
         if command in _ACCENTS:
             return [_Piece("name", f"{self.label(self.raw_argument())}_{_ACCENTS[command]}")]
         if command in (*_UPRIGHT, *_FONTS):
@@ -257,7 +278,10 @@ class _LatexTranslator:
         raise self.refusal(f"{command} has no meaning here", "write that part with plain signs, or give it a name")
 
     def styled(self, command: str) -> list[_Piece]:
-        """Upright letters are one name, or a word such as `and`."""
+        r"""Consume the argument of a font command such as \mathrm, and return a list of its one piece.
+
+        Upright letters are one name, or a word such as `and`.
+        """
         content = self.raw_argument()
         if content in ("", ".", ",", "and", "or"):
             return [_Piece("sign", f" {content} " if content.isalpha() else content)]
@@ -269,7 +293,7 @@ class _LatexTranslator:
         return [self.named(inner) if re.fullmatch(NAME, inner) else _Piece("group", f"({inner})")]
 
     def label(self, source: str) -> str:
-        """A subscript as part of a name: \\text{in}, 1 gives in_1."""
+        r"""Return a subscript as part of a name: \text{in}, 1 gives in_1."""
         if source.replace(" ", "") in ("1/2", r"\frac{1}{2}", "½"):
             return "half"
         words = re.sub("|".join(rf"{re.escape(command)}\b" for command in (*_UPRIGHT, *_FONTS)), "", source)
@@ -279,11 +303,12 @@ class _LatexTranslator:
         return label
 
     def add_script(self, pieces: list[_Piece]) -> None:
-        """Puts the exponent, subscript or prime that comes next on the last piece."""
+        """Consume the exponent, subscript or prime that comes next, and put it on the last of `pieces`, in place."""
         sign = self.take()
         last = pieces.pop() if pieces else _Piece("sign", "")
-        is_bare_number = sign != "'" and self.peek() and re.match(r"-?[0-9]+(?:\.[0-9]+)?", self.rest)
-        bare = is_bare_number[0] if is_bare_number else ""  # x^-1 and x^0.5 can mean nothing else
+        bare = ""  # a number without braces: x^-1 and x^0.5 can mean nothing else
+        if sign != "'" and self.peek() and (number := re.match(r"-?[0-9]+(?:\.[0-9]+)?", self.rest)):
+            bare = number[0]
         if sign == "^" and re.match("[1-9][0-9]", bare):
             raise self.refusal(
                 f"^{bare} is ambiguous, as LaTeX raises only its first digit",
@@ -292,7 +317,7 @@ class _LatexTranslator:
         self.position += len(bare)
         if sign == "^" and last.kind != "sign" and not last.exponent:
             exponent = bare or (self.group(self.take()).text if self.peek() == "(" else self.argument())
-            pieces.append(last._replace(exponent=f"^{_bracketed(exponent)}"))
+            pieces.append(last._replace(exponent=f"^{_with_brackets(exponent)}"))
         elif sign != "^" and (last.kind == "name" or last.text == "log"):
             label = "prime" if sign == "'" else self.label(bare or self.raw_argument())
             if last.text == "log" and not re.fullmatch("[0-9]+|[^0-9].*", label):
@@ -302,7 +327,10 @@ class _LatexTranslator:
             raise self.refusal(f"its {sign} has nothing to stand on", "check the braces")
 
     def joined(self, pieces: Sequence[_Piece]) -> str:
-        """With * between factors. Where it is open how far a / or a function reaches, the parser is left to judge."""
+        """Return the pieces as one plain formula, with * between factors.
+
+        Where it is open how far a / or a function reaches, a space is left, for the parser to judge.
+        """
         pieces = self.with_differences(pieces)
         if len(pieces) == 1 and pieces[0].kind == "fraction" and not pieces[0].exponent:
             return pieces[0].text[1:-1]
@@ -324,7 +352,7 @@ class _LatexTranslator:
         return re.sub(r"(^|[=*/,] ?)- ", r"\1-", " ".join(text.split()))
 
     def with_differences(self, pieces: Sequence[_Piece]) -> list[_Piece]:
-        """Δ and the name after it are one name, unless Δ is declared by itself."""
+        """Return the pieces with each Δ and the name after it merged into one name, unless Δ is declared by itself."""
         merged: list[_Piece] = []
         for piece in pieces:
             follows_delta = merged and merged[-1] in (_Piece("name", "Delta"), _Piece("name", "Δ"))
@@ -335,7 +363,7 @@ class _LatexTranslator:
         return merged
 
     def check_neighbours(self, pieces: Sequence[_Piece]) -> None:
-        """Refuses the last piece as a factor of the one before it, where that has a second reading."""
+        """Raise a ChartError if the last piece may be something other than a factor of the one before it, as in 1½."""
         *earlier, before, piece = pieces
         if before.kind == "number" and not before.exponent and re.fullmatch(r"\([0-9]+/[0-9]+\)", piece.text):
             if piece.kind == "fraction" and before.text.isdigit() and not piece.exponent:
@@ -349,11 +377,12 @@ class _LatexTranslator:
             )
 
     def refusal(self, cause: str, advice: str) -> ChartError:
+        """Return the error that says why this LaTeX cannot be read, and what to do."""
         return ChartError(f"cannot read the LaTeX {quoted(self.source)}: {cause}; {advice}")
 
 
-def _bracketed(text: str) -> str:
-    """In brackets, unless it is a name, a number, a call or in brackets already."""
+def _with_brackets(text: str) -> str:
+    """Return the text in brackets, unless it is a name, a number, a call or in brackets already."""
     outside = text
     while (shorter := re.sub(r"\([^()]*\)", "\0", outside)) != outside:
         outside = shorter

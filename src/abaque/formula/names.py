@@ -18,20 +18,21 @@ GREEK_NAMES = frozenset(_GREEK.values())
 
 
 def spelling_key(name: str) -> str:
-    """What the spellings of one name share: ρ and rho; v₀, v_0 and v0; Δp, Delta_p and dp."""
+    """Return a key that is the same for all spellings of one name: ρ and rho; v₀, v_0 and v0; Δp, Delta_p and dp."""
     letters = unicodedata.normalize("NFKC", name.replace("∆", "Δ")).replace("_", "")
     return re.sub(r"^[Dd]elta(?=[^\W\d])", "d", "".join(_GREEK.get(letter, letter) for letter in letters))
 
 
 def names_spelled_like(word: str, names: Collection[str]) -> list[str]:
-    """The word itself if it is one of the names, else those of them that are other spellings of it."""
+    """Return the word itself if it is one of the names, else those of them that are other spellings of it."""
     return [word] if word in names else [name for name in names if spelling_key(name) == spelling_key(word)]
 
 
 def split_letters(letters: str, declared: Collection[str], is_result: bool = False) -> list[str]:
-    """The names in a run of letters where each letter is a symbol, as in LaTeX. A declared name stays whole.
+    """Return the names in a run of letters where each letter is a symbol, as in LaTeX.
 
-    So does the run that is the whole left side (`is_result`), as BMI is, unless one of its letters is declared.
+    A declared name stays whole. So does the run that is the whole left side (`is_result`), as BMI is, unless one of its
+    letters is declared.
     """
     if names_spelled_like(letters, declared) or is_function(letters) or letters in GREEK_NAMES:
         return [letters]
@@ -42,7 +43,7 @@ def split_letters(letters: str, declared: Collection[str], is_result: bool = Fal
 
 
 def resolve_words(texts: Sequence[str], declared: Collection[str], new_letter: bool) -> dict[str, Sequence[str]]:
-    """The names that undeclared words stand for: m and c for the mc of mc², or rho for ρ.
+    """Map undeclared words to the names that they stand for: m and c for the mc of mc², or rho for ρ.
 
     A word is resolved only if there is one way to do it, and that way needs a declared name which stands nowhere by
     itself. With `new_letter`, one letter of a word may be a name that is not declared, as the V of PV = nRT.
@@ -90,4 +91,5 @@ def resolve_words(texts: Sequence[str], declared: Collection[str], new_letter: b
 
 
 def _is_letter(text: str) -> bool:
+    """Return whether the text is one capital or small letter, of any alphabet."""
     return len(text) == 1 and unicodedata.category(text) in ("Lu", "Ll")

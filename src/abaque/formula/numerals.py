@@ -3,6 +3,7 @@
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
 
+# Ways to divide a logarithmic range, the finest first: (the leading digits, every how many decades they are used).
 _DECADE_DIVISIONS = [
     ((1, 2, 3, 5, 7), 1),
     ((1, 2, 3, 5), 1),
@@ -12,44 +13,57 @@ _DECADE_DIVISIONS = [
     ((1,), 2),
     ((1,), 5),
 ]
+_WIDE_RATIO = 5  # high / low from which each end is rounded in its own decade; one step would take the low end to 0
+_VERY_WIDE_RATIO = 1000  # high / low from which the ends are 1, 2 or 5: a little more range costs little there
+_LEAST_STEPS = 8  # round steps in a narrower range; with fewer, rounding its ends would add much to it
+_LOGARITHMIC_RATIO = 8  # high / low from which round values go by decades; a narrower range holds too few of those
+_STEPS_FROM_ZERO = 20  # about how many numbered steps a scale has between zero and its far end
+_POWERS_FROM = 1e7  # a scale that reaches this has too many digits to print in full
+_POWERS_BELOW = 0.99e-5  # and so has one with a number below 0.00001
 
 
 def exact(value: float) -> Decimal:
-    """The decimal that a float stands for, without the noise of arithmetic."""
+    """Return the decimal that a float stands for: rounded to 12 digits, which removes the noise of arithmetic."""
     return Decimal(f"{value + 0.0:.12g}").normalize()
 
 
 def significant(value: float, digits: int) -> Decimal:
-    """Rounded, with its trailing zeros: 0.800 says how well it is known."""
+    """Return the value rounded to so many significant digits.
+
+    Its trailing zeros stay: 0.800 says how well it is known.
+    """
     rounded = Context(digits, ROUND_HALF_UP).plus(exact(value))
     return rounded.quantize(Decimal(1).scaleb(rounded.adjusted() - digits + 1)) if value else Decimal(0)
 
 
 def rounded_up(value: float, digits: int) -> Decimal:
-    """For an error, which must not be understated."""
+    """Return the value rounded upwards to so many significant digits, as for an error that must not be understated."""
     return Context(digits, ROUND_CEILING).plus(exact(value))
 
 
 def plain(value: Decimal | float) -> str:
-    """For ids and messages: 0.15, 1000, -2."""
+    """Return the number as text with no exponent and no trailing zeros, for ids and messages: 0.15, 1000, -2."""
     number = value if isinstance(value, Decimal) else exact(value)
     return format(number.normalize(), "f") if number else "0"
 
 
 def brief(value: float, digits: int = 4) -> str:
-    """For messages and the terminal."""
+    """Return the number as text with at most so many significant digits, for messages and the terminal."""
     return plain(significant(value, digits)) if not value or 1e-6 <= abs(value) < 1e10 else f"{value:.{digits}g}"
 
 
 def needs_powers(low: float, high: float) -> bool:
-    """Whether a scale over this range has numbers that are too long without powers of ten."""
+    """Return whether a scale over this range has numbers that are too long without powers of ten."""
     near, far = sorted((abs(low), abs(high)))
-    finest = near if low * high > 0 else far / 20
-    return far >= 1e7 or finest < 0.99e-5
+    finest = near if low * high > 0 else far / _STEPS_FROM_ZERO
+    return far >= _POWERS_FROM or finest < _POWERS_BELOW
 
 
 def written(number: Decimal, decimal_mark: str, in_powers: bool | None = None) -> tuple[str, str]:
-    """The digits, and the exponent of ten: as the number's scale has it, or else if it is too long without one."""
+    """Return a number's text for print as (digits, exponent to raise), such as ("2×10", "−6") or ("1.5", "").
+
+    `in_powers` says whether to use a power of ten; None uses one only if the number is too long without.
+    """
     if in_powers is None:
         in_powers = not Decimal("0.00001") <= abs(number) <= 1_000_000
     if number and in_powers and number.adjusted():
@@ -62,44 +76,56 @@ def written(number: Decimal, decimal_mark: str, in_powers: bool | None = None) -
 
 
 def round_outwards(low: float, high: float) -> tuple[float, float]:
-    """The nearest round ends that hold the range."""
+    """Return the nearest round (low, high) that hold the range."""
     if high < 0:
         start, end = round_outwards(-high, -low)
         return -end, -start
-    if low > 0 and high >= 5 * low:
-        ends = (1, 2, 5, 10) if high >= 1000 * low else (1, 1.5, 2, 3, 4, 5, 6, 8, 10)
-        below, above = ([float(exact(e * 10.0 ** math.floor(math.log10(v)))) for e in ends] for v in (low, high))
+    if low > 0 and high >= _WIDE_RATIO * low:
+        mantissas = (1, 2, 5, 10) if high >= _VERY_WIDE_RATIO * low else (1, 1.5, 2, 3, 4, 5, 6, 8, 10)
+
+        def round_numbers_near(value: float) -> list[float]:
+            return [float(exact(mantissa * 10.0 ** math.floor(math.log10(value)))) for mantissa in mantissas]
+
+        below, above = round_numbers_near(low), round_numbers_near(high)
         return max(e for e in below if e <= low * (1 + 1e-9)), min(e for e in above if e >= high * (1 - 1e-9))
-    decade = 10.0 ** math.floor(math.log10((high - low) / 8))
-    step = max(m * decade for m in (1, 2, 5) if m * decade <= (high - low) / 7.99)
+    decade = 10.0 ** math.floor(math.log10((high - low) / _LEAST_STEPS))
+    longest_step = (high - low) / 7.99  # a hair under _LEAST_STEPS, against rounding
+    step = max(m * decade for m in (1, 2, 5) if m * decade <= longest_step)
     start = math.floor(low / step + 1e-6) * step
     if low > 1e-9 * high and start <= 0:
-        start = round_outwards(low, 5 * low)[0]
+        start = round_outwards(low, _WIDE_RATIO * low)[0]
     return float(exact(start)), float(exact(math.ceil(high / step - 1e-6) * step))
 
 
 def roundest(one: float, other: float) -> float:
-    """The number with the fewest digits between the two; of several, the nearest to the first."""
+    """Return the number with the fewest digits between the two; of several, the nearest to the first."""
     if one * other <= 0:
         return 0.0
     towards = ROUND_CEILING if other > one else ROUND_FLOOR
-    steps = (Decimal(digit).scaleb(exact(one).adjusted() - place) for place in range(-1, 12) for digit in ("1", "0.5"))
-    candidates = (float((exact(one) / step).to_integral_value(towards) * step) for step in steps)
-    return next((value for value in candidates if min(one, other) <= value <= max(one, other)), one)
+    for place in range(-1, 12):
+        for digit in ("1", "0.5"):
+            step = Decimal(digit).scaleb(exact(one).adjusted() - place)
+            candidate = float((exact(one) / step).to_integral_value(towards) * step)
+            if min(one, other) <= candidate <= max(one, other):
+                return candidate
+    return one
 
 
 def round_values(low: float, high: float, most: int) -> list[float]:
-    """Up to `most` round numbers, well spread over a range."""
-    if low > 0 and high >= 8 * low:
+    """Return up to `most` round numbers, well spread over a range; or its two ends, if no such set fits."""
+    if low > 0 and high >= _LOGARITHMIC_RATIO * low:
         decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
         options = [[m * 10.0**e for e in decades[::skip] for m in digits] for digits, skip in _DECADE_DIVISIONS]
     else:
         steps = [m * 10.0 ** (math.floor(math.log10(high - low)) + e) for e in (-1, 0) for m in (1, 2, 5)]
         options = [[k * step for k in range(math.floor(low / step), math.ceil(high / step) + 1)] for step in steps]
-    inside = ([float(exact(v)) for v in values if exact(low) <= exact(v) <= exact(high)] for values in options)
-    return next((values for values in inside if 2 <= len(values) <= most), [low, high])
+    for values in options:
+        inside = [float(exact(value)) for value in values if exact(low) <= exact(value) <= exact(high)]
+        if 2 <= len(inside) <= most:
+            return inside
+    return [low, high]
 
 
 def stated(name: str, value: float, unit: str) -> str:
-    """For messages: Q = 6 l/s."""
+    """Return text such as "Q = 6 l/s", for messages."""
     return f"{name} = {brief(value)} {unit}".rstrip()

@@ -58,7 +58,7 @@ _OPENS_AN_ANGLE = ("pi", "π", "omega", "ω")  # cos ω t is never cos(ω) t
 
 @dataclass(frozen=True)
 class Vocabulary:
-    """What a chart adds to the language."""
+    """What a chart adds to the language of formulas: its tables, names and choices."""
 
     tables: Mapping[str, Function] = field(default_factory=dict)
     declared: Collection[str] = ()  # may take over the names `pi` and `e`
@@ -68,7 +68,7 @@ class Vocabulary:
     new_letter: bool = False  # the V of PV may be a name, though only P is declared
 
     def suited_to(self, texts: Sequence[str]) -> "Vocabulary":
-        """With what only all the equations together can tell."""
+        """Return a copy with `compounds` and `euler` set, which only all the equations together can decide."""
         copied, texts = texts, []
         for text in copied:
             with suppress(ChartError):  # reported when it is parsed, with its place
@@ -79,11 +79,13 @@ class Vocabulary:
 
 
 def parse_equations(texts: Sequence[str], vocabulary: Vocabulary | None = None) -> list[Equation]:
+    """Return one equation for each text. They are read together, so that a word means the same in all."""
     suited = (vocabulary or Vocabulary()).suited_to(texts)
     return [parse_equation(text, suited) for text in texts]
 
 
 def parse_equation(text: str, vocabulary: Vocabulary | None = None) -> Equation:
+    """Return the equation that the text holds, or raise a ChartError that says what is wrong with it."""
     parser = _Parser(text, vocabulary or Vocabulary())
     sides, signs = parser.chain()
     parser.finish(sides)
@@ -93,6 +95,7 @@ def parse_equation(text: str, vocabulary: Vocabulary | None = None) -> Equation:
 
 
 def parse_condition(text: str, vocabulary: Vocabulary | None = None) -> Condition:
+    """Return the limit that the text holds, such as 0.01 <= D <= 1, or raise a ChartError."""
     parser = _Parser(text, vocabulary or Vocabulary())
     operands, signs = parser.chain()
     if parser.ahead.text in ("and", "or"):
@@ -104,28 +107,35 @@ def parse_condition(text: str, vocabulary: Vocabulary | None = None) -> Conditio
 
 
 def refuse_infinite(expression: Expression, text: str) -> None:
+    """Raise a ChartError, quoting `text`, if a part of the expression that holds no names is infinite or NaN."""
     for node in walk(expression):
         if not node.names and not math.isfinite(constant(node)):
             raise ChartError(f"a constant part of {quoted(text)} is too large (limit 1e308) or has no real value")
 
 
 class _Parser:
+    """A recursive-descent parser for one equation or limit. Each `parse_` method consumes the tokens that it reads."""
+
     def __init__(self, text: str, vocabulary: Vocabulary) -> None:
         if len(text) > _MAX_LENGTH:
             raise ChartError(f"the formula is longer than the limit of {_MAX_LENGTH} characters")
         text = "; ".join(plain_equations(text, vocabulary.declared, vocabulary.tables))
         self.text = text
         self.vocabulary = vocabulary
-        found = [part for own in tokens(text) for part in parted(own, vocabulary.compounds.get(own.text, [own.text]))]
-        self.tokens = [Token("end", "", len(text) + 1), *reversed(found)]
+        found: list[Token] = []
+        for token in tokens(text):
+            found += parted(token, vocabulary.compounds.get(token.text, [token.text]))
+        self.tokens = [Token("end", "", len(text) + 1), *reversed(found)]  # those not read yet, the next one last
         self.nesting = 0
         self.in_bars = False  # directly inside |...|, where a bar after an operand closes
 
     @property
     def ahead(self) -> Token:
+        """The next token, which is not consumed."""
         return self.tokens[-1]
 
     def chain(self) -> tuple[tuple[Expression, ...], tuple[str, ...]]:
+        """Parse sums joined by comparison signs, as in a < b <= c, and return (the operands, the signs)."""
         operands, signs = [self.sum()], []
         while sign := self.take(*COMPARISONS):
             signs.append(sign)
@@ -133,7 +143,10 @@ class _Parser:
         return tuple(operands), tuple(signs)
 
     def choice_of(self, variable: Expression) -> Number | None:
-        """The female of sex == female."""
+        """Consume the name of one of the variable's choices, as in sex == female, and return its number.
+
+        None if the next token names none.
+        """
         choices = self.vocabulary.choices.get(variable.name, {}) if isinstance(variable, Name) else {}
         word = self.ahead.text.strip("`")
         if self.ahead.kind not in ("name", "quoted") or word not in choices or word in self.vocabulary.declared:
@@ -143,27 +156,32 @@ class _Parser:
         return Number(value, plain(value))
 
     def finish(self, operands: Sequence[Expression]) -> None:
+        """Raise a ChartError if any token is left, or if a constant part of an operand is not finite."""
         if self.ahead.kind != "end":
             raise self.unexpected("an operator")
         for operand in operands:
             refuse_infinite(operand, self.text)
 
     def take(self, *signs: str) -> str:
+        """Consume and return the next token's text if it is one of the signs; else return ""."""
         return self.tokens.pop().text if self.ahead.text.lower() in signs else ""
 
     def either(self) -> Expression:
+        """Parse conditions joined by `or`, and return their tree."""
         result = self.both()
         while self.take("or", "|"):
             result = self.shallow(call(OR, result, self.both()))
         return result
 
     def both(self) -> Expression:
+        """Parse comparisons joined by `and`, and return their tree."""
         result = self.comparison()
         while self.take("and"):
             result = self.shallow(call(AND, result, self.comparison()))
         return result
 
     def comparison(self) -> Expression:
+        """Parse a chain of comparisons or a condition in brackets, and return its tree."""
         if self.ahead.text == "(" and any(token.text in COMPARISONS for token in self.bracketed()):
             self.descend()
             self.take("(")
@@ -178,11 +196,12 @@ class _Parser:
         return self.shallow(reduce(lambda one, other: call(AND, one, other), links))
 
     def compared(self, sign: str, left: Expression, right: Expression) -> Expression:
+        """Return the node for `left sign right`. A variable with choices gets a comparison that blends between them."""
         choices = self.vocabulary.choices.get(left.name) if isinstance(left, Name) and not right.names else None
         return call(among_choices(sign, choices.values()) if choices else COMPARISONS[sign], left, right)
 
     def bracketed(self) -> list[Token]:
-        """What stands in the brackets that open here, less the arguments of its functions."""
+        """Return the tokens in the brackets that open here, less the arguments of functions. Nothing is consumed."""
         inside, calls = [], list[bool]()
         for before, token in pairwise([Token("sign", "", 0), *reversed(self.tokens)]):
             if token.text == "(":
@@ -196,12 +215,14 @@ class _Parser:
         return inside
 
     def sum(self) -> Expression:
+        """Parse products joined by + and -, and return their tree."""
         result = self.product()
         while sign := self.take("+", "-"):
             result = self.shallow(call(_OPERATORS[sign], result, self.product()))
         return result
 
     def product(self) -> Expression:
+        """Parse factors joined by *, / or no sign at all, and return their tree."""
         result, sign = self.signed(), "*"
         while self.ahead.text in ("*", "/") or self.factor_follows():
             if sign == "/" and self.factor_follows():
@@ -211,7 +232,10 @@ class _Parser:
         return result
 
     def factor_follows(self) -> bool:
-        """With no sign before it, as in 2 pi r. A number never does: 1 000 is no product."""
+        """Return whether a factor with no sign before it comes next, as in 2 pi r.
+
+        A number is never one: 1 000 is no product.
+        """
         token = self.ahead
         if token.text == "|":
             return not self.in_bars
@@ -220,11 +244,13 @@ class _Parser:
         )
 
     def descend(self) -> None:
+        """Count one more level of nesting, and raise a ChartError beyond the limit."""
         self.nesting += 1
         if self.nesting > _MAX_DEPTH:
             raise self.too_deep()
 
     def signed(self) -> Expression:
+        """Parse a power with any signs or root signs before it, and return its tree."""
         self.descend()
         if self.take("-"):
             result: Expression = call(NEGATE, self.signed())
@@ -238,7 +264,11 @@ class _Parser:
         return self.shallow(result)
 
     def tight(self, advice: str) -> Expression:
-        """An exponent or a radicand. Only brackets, or a space after a plain number, show where it ends."""
+        """Parse an exponent or a radicand, and return its tree.
+
+        Only brackets, or a space after a plain number, show where it ends. If a factor follows without them, the error
+        ends in `advice`.
+        """
         is_bracketed, is_number = self.ahead.text == "(", self.ahead.kind == "number"
         result = self.signed()
         if self.factor_follows() and not is_bracketed and not (is_number and self.ahead.spaced):
@@ -246,6 +276,7 @@ class _Parser:
         return result
 
     def power(self) -> Expression:
+        """Parse an atom with its exponent, if it has one, and return its tree."""
         is_euler = self.vocabulary.euler and "e" not in self.vocabulary.declared
         base = self.atom()
         if self.ahead.kind == "raised":
@@ -260,6 +291,7 @@ class _Parser:
         return call(POWER, base, exponent)
 
     def atom(self) -> Expression:
+        """Parse a number, a name, a call, or a sum in brackets or bars, and return its tree."""
         if opener := self.take("(", "|"):
             was_in_bars, self.in_bars = self.in_bars, opener == "|"
             inner = self.sum()
@@ -287,7 +319,10 @@ class _Parser:
         return Name(token.text)
 
     def number(self, digits: str) -> Number:
-        """With its per cent sign, if it has one. The % of 7 % x may be a remainder, so it is refused."""
+        """Return the node for digits that were just consumed, divided by 100 if a per cent sign follows.
+
+        The % of 7 % x may be a remainder, so it is refused.
+        """
         if self.ahead.text != "%":
             return Number(float(digits), digits)
         sign = self.tokens.pop()
@@ -298,7 +333,10 @@ class _Parser:
         return Number(fraction, plain(fraction) if math.isfinite(fraction) else digits)
 
     def book_function(self, token: Token) -> Expression | None:
-        """A function as only books write it: cos φ, sin²(x), tan⁻¹ x, log₁₀ x. None if the token starts none."""
+        """Parse a call as only books write it, and return its tree: cos φ, sin²(x), tan⁻¹ x, log₁₀ x.
+
+        None if `token`, which was just consumed, starts no such call.
+        """
         name, with_base = function_name(token.text), _LOG_WITH_BASE.fullmatch(token.text)
         is_unary = name in ("log", "sec", "csc", "coth") or (name in FUNCTIONS and FUNCTIONS[name].arity == 1)
         if token.kind != "name" or name in _LIKELY_VARIABLES or not (is_unary or with_base):
@@ -330,7 +368,7 @@ class _Parser:
         return call(POWER, value, exponent) if exponent else value
 
     def function_exponent(self) -> Expression | None:
-        """The 2 of sin² or sin^2."""
+        """Parse the 2 of sin² or sin^2, and return its tree; None if no exponent follows."""
         if self.ahead.kind == "raised":
             digits = self.tokens.pop().text.translate(LOWERED)
             return Number(float(digits), digits)
@@ -343,7 +381,10 @@ class _Parser:
         return call(NEGATE, exponent) if is_negative else exponent
 
     def bare_argument(self, function: str) -> Expression:
-        """The 2θ of sin 2θ. It ends at a sum, at the next function, or at a * with space around it."""
+        """Parse an argument without brackets, as the 2θ of sin 2θ, and return its tree.
+
+        It ends at a sum, at the next function, or at a * with space around it.
+        """
         advice = f"inside {function}; write {function}(a*b) or {function}(a)*b"
         takes_angle = not function_name(function).startswith(("ln", "log"))
         goes_on = takes_angle and (self.ahead.kind == "number" or self.ahead.text in _OPENS_AN_ANGLE)
@@ -361,13 +402,13 @@ class _Parser:
         return argument
 
     def starts_function(self, token: Token) -> bool:
-        """Not a root or a bar, which books write as a factor like any other."""
+        """Return whether the token names a function. A root or `abs` does not count: books write those as factors."""
         is_named_so = is_function(token.text) or _LOG_WITH_BASE.fullmatch(token.text) is not None
         others = (*self.vocabulary.declared, *_ROOT_SIGNS.values(), *_LIKELY_VARIABLES, "abs", "pi")
         return is_named_so and token.text not in others
 
     def is_factor(self, token: Token) -> bool:
-        """The P of P(1 + r), but not the v of v(t)."""
+        """Return whether a name multiplies the bracket after it, as in P(1 + r) but not in v(t)."""
         name, inside = function_name(token.text), self.bracketed()
         if (
             token.kind == "library"
@@ -376,9 +417,10 @@ class _Parser:
         ):
             return False
         is_surely_function = name in FUNCTIONS or name in (IF.name, "log", "radians", "degrees")
-        return not is_surely_function and len(inside) > 1 and all(own.text != "," for own in inside)
+        return not is_surely_function and len(inside) > 1 and all(inner.text != "," for inner in inside)
 
     def application(self, token: Token) -> Expression:
+        """Parse the arguments in brackets of the function that `token` names, and return the call's tree."""
         typed, name = token.text, function_name(token.text)
         function = self.vocabulary.tables.get(typed) or (IF if name == IF.name else FUNCTIONS.get(name))
         is_variable = token.kind == "name" and typed in self.vocabulary.declared and typed not in self.vocabulary.tables
@@ -408,32 +450,39 @@ class _Parser:
                 raise self.ambiguous_log(typed)
             return call("ln", *arguments)
         arity = function.arity if function else SHORTHANDS[name][0]
-        if len(arguments) != (max(2, len(arguments)) if arity is None else arity):
+        has_right_count = len(arguments) >= 2 if arity is None else len(arguments) == arity
+        if not has_right_count:
             wanted = "one argument" if arity == 1 else f"{'two or more' if arity is None else arity} arguments"
             raise ChartError(f"{typed} takes {wanted}, not {len(arguments)}, in {quoted(self.text)}")
         return Call(function, tuple(arguments)) if function else SHORTHANDS[name][1](*arguments)
 
     def ambiguous(self, advice: str) -> ChartError:
+        """Return the error for an operand that may or may not end here. `advice` ends its message."""
         return ChartError(
             f"{quoted(self.text)} is ambiguous at column {self.ahead.column}: it may or may not go on {advice}"
         )
 
     def ambiguous_log(self, typed: str) -> ChartError:
+        """Return the error for a logarithm whose base is not given."""
         return ChartError(f"'{typed}' is ambiguous in {quoted(self.text)}; write ln or log10")
 
     def close(self, closer: str = ")") -> None:
+        """Consume the closing bracket or bar, or raise a ChartError if something else comes next."""
         if not self.take(closer):
             raise self.unexpected(f"an operator or '{closer}'")
 
     def shallow(self, expression: Expression) -> Expression:
+        """Return the expression unchanged, or raise a ChartError if its tree is deeper than the limit."""
         if expression.depth > _MAX_DEPTH:
             raise self.too_deep()
         return expression
 
     def too_deep(self) -> ChartError:
+        """Return the error for a formula that is nested too deeply."""
         return ChartError(f"the formula is nested deeper than the limit of {_MAX_DEPTH}; split it into equations")
 
     def unexpected(self, wanted: str) -> ChartError:
+        """Return the syntax error for finding the next token in place of what was `wanted`."""
         token = self.ahead
         advice = ""
         if token.text == ",":

@@ -11,9 +11,12 @@ import numpy as np
 from abaque.errors import ChartError
 from abaque.formula.expression import Array, Function
 
+_FEW_CASES = 8  # up to so many are computed one by one, as a call with arrays and its checks would save little
+_SPOT_CHECKS = 3  # cases of a call with arrays that are computed singly too: the first, the middle and the last
+
 
 def parameters(function: Callable[..., Any]) -> list[str]:
-    """Those without a default: they are the chart's names."""
+    """Return the names of the function's parameters that have no default. They are the chart's names."""
     try:
         signature = inspect.signature(function)
     except (TypeError, ValueError):
@@ -31,39 +34,40 @@ def parameters(function: Callable[..., Any]) -> list[str]:
 
 
 def python_function(name: str, function: Callable[..., Any]) -> Function:
-    """Called with arrays if it takes them, else case by case. A ValueError or ArithmeticError means no value."""
-    last: dict[tuple[bytes, ...], Array] = {}
+    """Return a Python function wrapped so that a formula can call it.
 
-    def one(*arguments: float) -> float:
+    It is called with arrays if it takes them, else case by case. A ValueError or an ArithmeticError gives NaN.
+    """
+    last_result: dict[tuple[bytes, ...], Array] = {}
+
+    def evaluate_case(*arguments: float) -> float:
         try:
             value = function(*arguments) if all(map(math.isfinite, arguments)) else math.nan
             return math.nan if value is None or isinstance(value, complex) else float(value)
         except (ValueError, ArithmeticError):
             return math.nan
 
-    def values(columns: list[Array]) -> Array:
+    def evaluate_columns(columns: list[Array]) -> Array:
         with suppress(Exception):  # a real fault shows again below
-            whole = np.asarray(function(*(column.copy() for column in columns)), float) if len(columns[0]) > 8 else None
-            # A function written for one case may also accept arrays, and mix their entries up.
-            if whole is not None and whole.shape == columns[0].shape:
-                spots = np.linspace(0, len(whole) - 1, 3).astype(int)
-                if np.allclose(
-                    whole[spots],
-                    [one(*(float(c[k]) for c in columns)) for k in spots],
-                    rtol=1e-9,
-                    atol=0,
-                    equal_nan=True,
-                ):
-                    return whole
-        return np.array([one(*case) for case in zip(*(column.tolist() for column in columns), strict=True)], float)
+            if len(columns[0]) > _FEW_CASES:
+                whole = np.asarray(function(*(column.copy() for column in columns)), float)
+                # A function written for one case may also accept arrays, and mix their entries up.
+                if whole.shape == columns[0].shape:
+                    spots = np.linspace(0, len(whole) - 1, _SPOT_CHECKS).astype(int)
+                    singly = [evaluate_case(*(float(column[spot]) for column in columns)) for spot in spots]
+                    if np.allclose(whole[spots], singly, rtol=1e-9, atol=0, equal_nan=True):
+                        return whole
+        return np.array(
+            [evaluate_case(*case) for case in zip(*(column.tolist() for column in columns), strict=True)], float
+        )
 
     def apply(*arguments: Array) -> Array:
         # Each line of a family asks for the same lattice.
         columns = np.broadcast_arrays(*arguments)
         key = tuple(column.tobytes() for column in columns)
-        if key not in last:
-            last.clear()
-            last[key] = values([column.ravel() for column in columns])
-        return last[key].reshape(columns[0].shape)
+        if key not in last_result:
+            last_result.clear()
+            last_result[key] = evaluate_columns([column.ravel() for column in columns])
+        return last_result[key].reshape(columns[0].shape)
 
     return Function(name, apply, len(parameters(function)))

@@ -14,9 +14,10 @@ from abaque.formula.expression import Array, Call, Condition, Equation, Expressi
 from abaque.formula.roots import find_roots
 from abaque.formula.sampling import Indices, Range, spread
 
-_MAX_NODES = 5000
+_MAX_NODES = 5000  # of an equation after substitutions, which can make it grow exponentially
 _MAX_DEPTH = 150
 _IMPLICIT = "implicit"
+_PROBES = 101  # values over a range that are tried for a second solution: one at each per cent of it
 
 
 @dataclass(frozen=True)
@@ -29,21 +30,22 @@ class _SolveStep:
 
 @dataclass(frozen=True)
 class Solutions:
-    """One row for each solution; a case may have none or several."""
+    """The solutions of many cases, as a table with one row for each solution. A case may have none or several."""
 
-    case: Indices
-    values: Mapping[str, Array]
+    case: Indices  # for each row, the index of the case that it solves
+    values: Mapping[str, Array]  # for each name, its value in each row
 
     def select(self, rows: Indices | NDArray[np.bool_]) -> Solutions:
+        """Return only these rows, given as indices or as a mask."""
         return Solutions(self.case[rows], {name: column[rows] for name, column in self.values.items()})
 
     @property
     def ranks(self) -> Indices:
-        """Of each solution among those of its case, from 0."""
+        """For each row, its place among the solutions of its case, from 0."""
         return np.arange(len(self.case)) - np.searchsorted(self.case, self.case)
 
     def first(self, shape: tuple[int, ...]) -> dict[str, Array]:
-        """Each case's first solution, NaN where it has none."""
+        """Return for each name an array of this shape with each case's first solution, NaN where it has none."""
         cases, rows = np.unique(self.case, return_index=True)
         table = {name: np.full(shape, np.nan) for name in self.values}
         for name, column in self.values.items():
@@ -53,28 +55,31 @@ class Solutions:
 
 @dataclass(frozen=True)
 class Relation:
+    """Equations between named variables, with the ranges in which to look for their solutions."""
+
     equations: tuple[Equation, ...]
     names: tuple[str, ...]
     ranges: Mapping[str, Range]  # where roots are looked for; a name may have none
-    windows: Mapping[str, Range] = field(default_factory=dict)  # serve in place of a range, for that alone
-    domain: tuple[Condition, ...] = ()
+    windows: Mapping[str, Range] = field(default_factory=dict)  # where roots are looked for if a name has no range
+    domain: tuple[Condition, ...] = ()  # the limits that a solution should keep
     _plans: dict[frozenset[str], list[_SolveStep]] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     @property
     def positive(self) -> frozenset[str]:
+        """The names whose range holds no negative value."""
         return frozenset(name for name, (low, _) in self.ranges.items() if low >= 0)
 
     def determined(self, known: Iterable[str]) -> frozenset[str]:
-        """The known names and all that follow from them."""
+        """Return the known names and all that follow from them."""
         given = frozenset(known)
         return given | {step.name for step in self._plan(given)}
 
     def steps(self, known: Iterable[str]) -> list[tuple[str, Expression | Equation]]:
-        """Each name that follows, in order, with its formula or the equation whose root it is."""
+        """Return each name that follows, in order, paired with its formula or the equation whose root it is."""
         return [(step.name, step.source) for step in self._plan(frozenset(known))]
 
     def independent(self, names: Iterable[str]) -> list[str]:
-        """The names, less each one that follows from those before it."""
+        """Return the names, less each one that follows from those before it."""
         chosen: list[str] = []
         for name in names:
             if name not in self.determined(chosen):
@@ -83,11 +88,11 @@ class Relation:
 
     @property
     def freedom(self) -> int:
-        """How many values fix all the others."""
+        """The number of values that fix all the others."""
         return len(self.independent(self.names))
 
     def among(self, names: Collection[str]) -> list[Equation]:
-        """The equations that bind these names once all others are eliminated."""
+        """Return the equations that bind these names once all others are eliminated."""
         equations = list(self.equations)
         while others := frozenset[str]().union(*(e.names for e in equations)).difference(names):
             lone = [name for name in sorted(others) if sum(name in e.names for e in equations) == 1]
@@ -98,7 +103,10 @@ class Relation:
         return equations
 
     def solve(self, known: Mapping[str, ArrayLike]) -> Solutions:
-        """For each case the solutions with the fewest values out of range. The knowns must be independent."""
+        """Return for each case the solutions with the fewest values out of range.
+
+        The known values must be independent. They are broadcast and flattened, and the cases numbered in that order.
+        """
         columns = [np.ravel(a).astype(float) for a in np.broadcast_arrays(*(np.asarray(v) for v in known.values()))]
         found = Solutions(np.arange(len(columns[0]) if columns else 1), dict(zip(known, columns, strict=True)))
         for step in self._plan(frozenset(known)):
@@ -108,50 +116,55 @@ class Relation:
             else:
                 column = np.broadcast_to(evaluate(step.source, found.values), found.case.shape)
             found = Solutions(found.case, {**found.values, step.name: column})
-        true = np.ones(len(found.case), bool)
+        is_valid = np.ones(len(found.case), bool)
         for column in found.values.values():
-            true &= np.isfinite(column)
+            is_valid &= np.isfinite(column)
         for equation in self.equations:
             if equation.names <= found.values.keys():
-                true &= equation.holds(found.values)
-        return self._best(found.select(true))
+                is_valid &= equation.holds(found.values)
+        return self._best_solutions(found.select(is_valid))
 
     def solve_one(self, known: Mapping[str, ArrayLike]) -> dict[str, Array]:
-        """One solution for each case, in the shape of the knowns, with NaN where there is none."""
+        """Return for each name one solution of each case, in the shape of the known values; NaN where there is none."""
         return self.solve(known).first(np.broadcast_shapes(*(np.shape(value) for value in known.values())))
 
     def single_valued(self, name: str) -> bool:
-        """Whether each value of a name that fixes all others has one solution at most."""
-        return bool(np.bincount(self.solve({name: spread(*self.ranges[name], 101)}).case).max(initial=0) <= 1)
+        """Return whether each value of a name that fixes all others has one solution at most, judged by a sample."""
+        found = self.solve({name: spread(*self.ranges[name], _PROBES)})
+        return bool(np.bincount(found.case).max(initial=0) <= 1)
 
     def outside(self, name: str, values: Array) -> NDArray[np.bool_]:
+        """Return for each value whether it lies outside the name's range by more than rounding."""
         low, high = self.ranges.get(name, (-np.inf, np.inf))
         return (values < low - 1e-9 * (abs(low) or high)) | (values > high + 1e-9 * (abs(high) or -low))
 
     def strays(self, values: Mapping[str, ArrayLike], names: Iterable[str]) -> list[str]:
-        """Those of the names that are out of range in one case."""
+        """Return those of the names whose value is out of range in the one case that `values` holds."""
         return [name for name in names if self.outside(name, np.asarray(values[name]))]
 
     def within_ranges(self, found: Solutions, names: Iterable[str]) -> Solutions:
-        """And within the domain."""
+        """Return the solutions that keep these names within their ranges, and lie within the domain."""
         strays = [self.outside(name, found.values[name]) for name in names]
         return found.select(~np.any([*strays, self._beyond_domain(found)], axis=0))
 
     def _beyond_domain(self, found: Solutions) -> NDArray[np.bool_]:
+        """Return for each solution whether it breaks a condition of the domain."""
         beyond = np.zeros(len(found.case), bool)
-        for condition in (own for own in self.domain if own.names <= found.values.keys()):
-            beyond |= condition.margin(found.values) < 0
+        for condition in self.domain:
+            if condition.names <= found.values.keys():
+                beyond |= condition.margin(found.values) < 0
         return beyond
 
     def only(self, names: Collection[str]) -> Relation:
-        """Without the equations that these names do not need."""
+        """Return the relation without the equations that these names do not need."""
         equations = list(self.equations)
-        while idle := _idle(equations, names):
+        while idle := _unneeded_equations(equations, names):
             equations = [equation for equation in equations if equation not in idle]
         kept = frozenset(names).union(*(equation.names for equation in equations))
         return replace(self, equations=tuple(equations), names=tuple(name for name in self.names if name in kept))
 
-    def _best(self, found: Solutions) -> Solutions:
+    def _best_solutions(self, found: Solutions) -> Solutions:
+        """Return each case's solutions with the fewest values out of range, those with fewest negative values first."""
         if len(found.case) == len(np.unique(found.case)):
             return found
         strays = np.sum([self.outside(name, column) for name, column in found.values.items()], axis=0)
@@ -163,6 +176,7 @@ class Relation:
         return found.select(np.lexsort((negatives, found.case)))
 
     def _roots(self, equation: Equation, name: str, values: Mapping[str, Array], count: int) -> tuple[Indices, Array]:
+        """Return (case indices, roots) of the equation in `name`, for `count` cases of the other names' `values`."""
         residual = equation.residual
 
         def miss(trial: Array, case: Indices) -> Array:
@@ -171,39 +185,49 @@ class Relation:
         return find_roots(miss, count, self.ranges.get(name) or self.windows.get(name))
 
     def _plan(self, known: frozenset[str]) -> list[_SolveStep]:
+        """Return the steps that find all that follows from the known names. They are worked out once and kept."""
         if known not in self._plans:
-            self._plans[known] = self._steps(list(self.equations), known)
+            self._plans[known] = self._make_plan(list(self.equations), known)
         return self._plans[known]
 
-    def _steps(self, equations: list[Equation], known: frozenset[str]) -> list[_SolveStep]:
+    def _make_plan(self, equations: list[Equation], known: frozenset[str]) -> list[_SolveStep]:
+        """Return the steps, in order, that solve these equations as far as the known names allow."""
         equations = [equation for equation in equations if equation.names - known]
         if not equations:
             return []
+        # Each equation that has one unknown, with that unknown.
         singles = [(e, name) for e in equations if len(e.names - known) == 1 for name in e.names - known]
         if singles:
-            direct = ((name, isolate(equation, name, self.positive)) for equation, name in singles)
-            step = next(
-                (_SolveStep(name, formula) for name, formula in direct if formula), _SolveStep(*singles[0][::-1])
-            )
-            return [step, *self._steps(equations, known | {step.name})]
+            first_equation, first_name = singles[0]
+            step = _SolveStep(first_name, first_equation)  # a search, unless one of them can be rearranged
+            for equation, name in singles:
+                if formula := isolate(equation, name, self.positive):
+                    step = _SolveStep(name, formula)
+                    break
+            return [step, *self._make_plan(equations, known | {step.name})]
         unknown = frozenset[str]().union(*(equation.names for equation in equations)) - known
         last, rest = self._eliminate(equations, unknown)
-        steps = self._steps(rest, known)
+        steps = self._make_plan(rest, known)
         return [*steps, last] if last.source.names <= known | {step.name for step in steps} else steps
 
     def _eliminate(self, equations: Sequence[Equation], names: Collection[str]) -> tuple[_SolveStep, list[Equation]]:
-        """Spend one equation on one of the names, and put its formula into the others."""
+        """Solve one equation for one of the names; return (that step, the other equations with its formula put in)."""
         pairs = [(i, name) for i, e in enumerate(equations) for name in self.names if name in names and name in e.names]
-        # A definition is the safest to substitute, and a name with a range the best to keep for a search.
-        pairs.sort(key=lambda p: (Name(p[1]) not in (equations[p[0]].left, equations[p[0]].right), p[1] in self.ranges))
+
+        def reluctance(pair: tuple[int, str]) -> tuple[bool, bool]:
+            # A definition is the safest to substitute, and a name with a range the best to keep for a search.
+            equation, name = equations[pair[0]], pair[1]
+            return Name(name) not in (equation.left, equation.right), name in self.ranges
+
+        pairs.sort(key=reluctance)
         formulas = ((i, name, isolate(equations[i], name, self.positive)) for i, name in pairs)
         index, name, formula = next((found for found in formulas if found[2]), (*pairs[0], None))
-        formula = formula or self._implicit(equations[index], name)
-        rest = [_cancel(e.substitute({name: formula})) for i, e in enumerate(equations) if i != index]
+        formula = formula or self._implicit_formula(equations[index], name)
+        rest = [_cancel_common_names(e.substitute({name: formula})) for i, e in enumerate(equations) if i != index]
         return _SolveStep(name, formula), [equation for equation in rest if equation.names]
 
-    def _implicit(self, equation: Equation, name: str) -> Expression:
-        """`name` as a function of the equation's other names, found by search."""
+    def _implicit_formula(self, equation: Equation, name: str) -> Expression:
+        """Return an expression for `name` in the equation's other names, which is evaluated by a search for roots."""
         others = sorted(equation.names - {name})
 
         def root(*arguments: Array) -> Array:
@@ -220,18 +244,25 @@ class Relation:
 
 
 def is_implicit(node: Expression) -> bool:
+    """Return whether evaluating the expression needs a search for roots."""
     return isinstance(node, Call) and (node.function.name == _IMPLICIT or any(map(is_implicit, node.arguments)))
 
 
-def _cancel(equation: Equation) -> Equation:
-    """Drop names that stand on both sides to the same power, so that a redundant equation determines nothing."""
+def _cancel_common_names(equation: Equation) -> Equation:
+    """Return the equation without the names that stand on both sides to the same power.
+
+    A redundant equation then determines nothing.
+    """
     if equation.residual.size > _MAX_NODES or equation.residual.depth > _MAX_DEPTH:
         raise ChartError(f"the equations, put into one another, pass the limit of {_MAX_NODES} operations")
     return equation.substitute({name: Number(1) for name in equation.names if net_exponent(equation, name) == 0})
 
 
-def _idle(equations: Sequence[Equation], wanted: Collection[str]) -> list[Equation]:
-    """Equations that only define unwanted names: one with a name of its own, or several that solve together."""
+def _unneeded_equations(equations: Sequence[Equation], wanted: Collection[str]) -> list[Equation]:
+    """Return equations that only define unwanted names, or an empty list if there are none.
+
+    They are one equation with a name that no other holds, or several that are solved together.
+    """
     for equation in equations:
         if any(sum(name in other.names for other in equations) == 1 for name in equation.names.difference(wanted)):
             return [equation]

@@ -36,27 +36,33 @@ _ONE = Number(1, "1")
 
 
 def _square(node: Expression) -> Expression:
+    """Return the tree for node^2."""
     return call(POWER, node, Number(2, "2"))
 
 
 def logarithm(value: Expression, base: Expression) -> Expression:
+    """Return the tree for the logarithm of `value` to this base."""
     name = f"log{base.value:g}" if isinstance(base, Number) else ""
     return call(name, value) if name in FUNCTIONS else call(DIVIDE, call("ln", value), call("ln", base))
 
 
 def _radians(angle: Expression) -> Expression:
+    """Return the tree that converts an angle from degrees to radians."""
     return call(DIVIDE, call(MULTIPLY, angle, PI), Number(180, "180"))
 
 
 def _degrees(angle: Expression) -> Expression:
+    """Return the tree that converts an angle from radians to degrees."""
     return call(DIVIDE, call(MULTIPLY, angle, Number(180, "180")), PI)
 
 
-def _of_degrees(function: str) -> Callable[..., Expression]:
+def _taking_degrees(function: str) -> Callable[..., Expression]:
+    """Return a builder of the tree that applies `function` to an angle in degrees, as sind does."""
     return lambda angle: call(function, _radians(angle))
 
 
-def _in_degrees(function: str) -> Callable[..., Expression]:
+def _giving_degrees(function: str) -> Callable[..., Expression]:
+    """Return a builder of the tree that applies `function` and gives its angle in degrees, as asind does."""
     return lambda *arguments: _degrees(call(function, *arguments))
 
 
@@ -75,26 +81,29 @@ SHORTHANDS: dict[str, tuple[int, Callable[..., Expression]]] = {
     "coth": (1, lambda value: call(DIVIDE, _ONE, call("tanh", value))),
     "radians": (1, _radians),
     "degrees": (1, _degrees),
-    **{f"{name}d": (1, _of_degrees(name)) for name in ("sin", "cos", "tan", "cot")},
-    **{f"{name}d": (1, _in_degrees(name)) for name in ("asin", "acos", "atan")},
-    "atan2d": (2, _in_degrees("atan2")),
+    **{f"{name}d": (1, _taking_degrees(name)) for name in ("sin", "cos", "tan", "cot")},
+    **{f"{name}d": (1, _giving_degrees(name)) for name in ("asin", "acos", "atan")},
+    "atan2d": (2, _giving_degrees("atan2")),
     "pi": (0, lambda: PI),
 }
 
 
 @dataclass(frozen=True)
 class Token:
+    """One number, name or sign of a formula."""
+
     kind: str  # "number", "raised", "name", "quoted", "library" for a name such as np.log, "sign" or "end"
     text: str
-    column: int
+    column: int  # where it starts in the text, from 1
     spaced: bool = False  # a space stands before it
 
 
 def tokens(text: str) -> list[Token]:
+    """Return the tokens of a formula, in order."""
     return [
         Token(
             str(match.lastgroup),
-            _word(match),
+            _token_text(match),
             match.start() + 1,
             text[match.start() - 1 : match.start()].isspace(),
         )
@@ -102,34 +111,47 @@ def tokens(text: str) -> list[Token]:
     ]
 
 
-def _word(match: re.Match[str]) -> str:
-    """A quoted name keeps its quotes until it is parsed, so that it is never taken for a sign."""
+def _token_text(match: re.Match[str]) -> str:
+    """Return a token's text: a sign in its plain form, and a name without its library, as log for np.log.
+
+    A quoted name keeps its quotes until it is parsed, so that it is never taken for a sign.
+    """
     return match[0].rpartition(".")[2] if match.lastgroup == "library" else _SIGNS.get(match[0], match[0])
 
 
 def in_formula(name: str) -> str:
-    """Any text may be a name, between backticks."""
+    """Return the name as a formula must write it: between backticks, unless it is a plain name."""
     return name if re.fullmatch(NAME, name) and name.lower() not in ("and", "or") else f"`{name}`"
 
 
 def function_name(typed: str) -> str:
+    """Return our name for a function as it was typed: "asin" for "ArcSin", "max" for "maximum"."""
     name = typed.lower()
     return _SYNONYMS.get(name, name.replace("arc", "a", 1))
 
 
 def is_function(typed: str) -> bool:
+    """Return whether the word is any spelling of a built-in function, a shorthand or `if`."""
     name = function_name(typed)
     return name in FUNCTIONS or name in SHORTHANDS or name == "if"
 
 
 def argument_counts(typed: str) -> range:
-    """How many arguments a function may have. Brackets after any other name hold one thing."""
+    """Return the numbers of arguments that a function may have. Brackets after any other name hold one thing."""
     name = function_name(typed)
-    if name in FUNCTIONS and FUNCTIONS[name].arity is None:
-        return range(2, sys.maxsize)
-    count = FUNCTIONS[name].arity if name in FUNCTIONS else SHORTHANDS[name][0] if name in SHORTHANDS else 1
-    return {"if": range(3, 4), "log": range(1, 3)}.get(name) or range(count or 0, (count or 0) + 1)
+    if name == "if":
+        return range(3, 4)
+    if name == "log":
+        return range(1, 3)
+    if name in FUNCTIONS:
+        count = FUNCTIONS[name].arity
+    elif name in SHORTHANDS:
+        count = SHORTHANDS[name][0]
+    else:
+        count = 1
+    return range(2, sys.maxsize) if count is None else range(count, count + 1)
 
 
 def parted(token: Token, parts: Sequence[str]) -> Iterator[Token]:
+    """Yield a copy of the token for each of the names that its word stands for, as m and c for mc."""
     return (replace(token, text=part, spaced=token.spaced and not number) for number, part in enumerate(parts))

@@ -61,25 +61,27 @@ _CONDITION, _SUM, _PRODUCT, _SIGNED, _POWER, _ATOM = range(6)  # how tightly a p
 
 
 class _Operand(NamedTuple):
+    """A part of a formula in plain notation, with how tightly its outermost operator binds."""
+
     text: str
     binding: int
 
     def within(self, binding: int) -> str:
-        """As a number, in brackets if it binds less tightly than this."""
+        """Return its text, in brackets if it binds less tightly than `binding`. A condition is made into 1 or 0."""
         if self.binding == _CONDITION:
             return f"if({self.text}, 1, 0)"
         return self.text if self.binding >= binding else f"({self.text})"
 
 
 def has_spreadsheet_marks(text: str) -> bool:
-    """Whether it has a reference that only a spreadsheet writes, or a capital function with ; between arguments."""
+    """Return whether the text has a reference that only a spreadsheet writes, or a function in capitals with a `;`."""
     return re.search(r"\$[A-Z]{1,3}\$?[0-9]|[A-Z]\$[0-9]|!\$?[A-Z]{1,3}\$?[0-9]|\[@|[A-Z][0-9]*\(.*;", text) is not None
 
 
 def is_rounded(formula: str) -> bool:
-    """Whether the whole of what follows a cell's `=` is one call of ROUND."""
+    """Return whether the whole of what follows a cell's `=` is one call of ROUND."""
     match = re.fullmatch(rf"([\s+(]*)({NAME})\s*\((.*)", formula, re.DOTALL)
-    if not match or _english(match[2]) != "ROUND":
+    if not match or _english_name(match[2]) != "ROUND":
         return False
     depths = accumulate({"(": 1, ")": -1}.get(character, 0) for character in match[3])
     end = next((position for position, depth in enumerate(depths) if depth < 0), None)
@@ -87,7 +89,7 @@ def is_rounded(formula: str) -> bool:
 
 
 def from_spreadsheet(formula: str, is_certain: bool = True) -> str:
-    """The plain formula for what follows a cell's `=`. A ROUND around the whole is left out.
+    """Return the plain formula for what follows a cell's `=`. A ROUND around the whole is left out.
 
     Unless it `is_certain` that a spreadsheet's rules hold, whatever they read otherwise than we do is refused.
     """
@@ -97,12 +99,12 @@ def from_spreadsheet(formula: str, is_certain: bool = True) -> str:
     text = _TABLE_COLUMN.sub(lambda column: in_formula(re.sub(r"\W+", "_", column[1]).strip("_")), text)
     text = re.sub(r"(?<![\w.])[A-Za-z]+(?:\.\w+)+(?=\()", lambda name: name[0].replace(".", "_"), text)
     separator = "; " if ";" in text else ", "
-    text = _REFERENCE.sub(lambda reference: separator.join(_cells(reference)), text)
+    text = _REFERENCE.sub(lambda reference: separator.join(_cell_names(reference)), text)
     return _SpreadsheetTranslator(formula, tokens(with_decimal_points(text, _argument_counts)), is_certain).translate()
 
 
-def _cells(reference: re.Match[str]) -> list[str]:
-    """The names of a cell, or of the cells of a range."""
+def _cell_names(reference: re.Match[str]) -> list[str]:
+    """Return the name of the cell that a reference points to, or of each cell of a range, as a list."""
     sheet = re.sub(r"\W+", "_", reference[1] or reference[2] or "")
     column, row, last_column, last_row = reference.group(3, 4, 5, 6)
     cells = [f"{column}{row}"]
@@ -123,13 +125,15 @@ def _cells(reference: re.Match[str]) -> list[str]:
     return [in_formula(f"{sheet}_{cell}" if sheet else cell) for cell in cells]
 
 
-def _english(function: str) -> str:
+def _english_name(function: str) -> str:
+    """Return the English name of a spreadsheet's function, in capitals: "SQRT" for "racine"."""
     name = function.upper().removeprefix("_XLFN_")
     return _ENGLISH.get(name, name)
 
 
 def _argument_counts(function: str) -> range:
-    name = _english(function)
+    """Return the numbers of arguments that a spreadsheet's function may have."""
+    name = _english_name(function)
     if name in _TEMPLATES:
         return range(_TEMPLATES[name][0], _TEMPLATES[name][0] + 1)
     if name in (*ROUNDINGS, *ANNUITIES):
@@ -137,21 +141,26 @@ def _argument_counts(function: str) -> range:
     return range(1, sys.maxsize) if name in _OF_A_LIST else argument_counts(name)
 
 
-def _annuity(name: str, arguments: Sequence[_Operand]) -> _Operand:
-    """The closed form of PMT, FV or PV, in which money that is paid out is negative."""
+def _annuity_formula(name: str, arguments: Sequence[_Operand]) -> _Operand:
+    """Return the closed form of PMT, FV or PV, in which money that is paid out is negative."""
     rate, periods, first, second, kind = [*(argument.within(_ATOM) for argument in arguments), "0", "0"][:5]
     grown, discounted = f"(1 + {rate})^{periods}", f"(1 + {rate})^(-{periods})"
     # Payments at the start of each period earn one period more.
     early = {"0": "", "1": f"*(1 + {rate})"}.get(kind, f"*if({kind} != 0, 1 + {rate}, 1)")
     gain = f"({grown} - 1)" if name == "FV" else f"(1 - {discounted})"
     series = periods if re.fullmatch(r"[0.]+%?", rate) else f"{gain}/{rate}{early}"
-    terms = [] if first == "0" else [first if name == "PMT" else f"{first}*{series}"]
-    terms += [] if second == "0" else [f"{second}*{grown if name == 'FV' else discounted}"]
+    terms = []
+    if first != "0":
+        terms.append(first if name == "PMT" else f"{first}*{series}")
+    if second != "0":
+        terms.append(f"{second}*{grown if name == 'FV' else discounted}")
     total = f"({' + '.join(terms)})" if len(terms) > 1 else "".join(terms) or "0"
     return _Operand(f"(-{total}/({series}))" if name == "PMT" else f"(-{total})", _ATOM)
 
 
 class _SpreadsheetTranslator:
+    """A parser that follows a spreadsheet's rules of precedence and writes the plain formula as it goes."""
+
     def __init__(self, formula: str, found: Sequence[Token], is_certain: bool) -> None:
         self.formula = formula
         self.tokens = [Token("end", "", 0), *reversed(found)]
@@ -159,15 +168,18 @@ class _SpreadsheetTranslator:
         self.calls = 0  # that are open
 
     def translate(self) -> str:
+        """Return the whole formula in plain notation."""
         result = self.comparison()
         if self.tokens[-1].kind != "end":
             raise self.unexpected("an operator")
         return result.within(_SUM)
 
     def take(self, *signs: str) -> str:
+        """Consume and return the next token's text if it is one of the signs; else return ""."""
         return self.tokens.pop().text if self.tokens[-1].text in signs else ""
 
     def comparison(self) -> _Operand:
+        """Parse sums joined by comparison signs, and return them in plain notation."""
         result = self.sum()
         while sign := self.take(*COMPARISONS):
             plain_sign = "==" if sign == "=" else sign
@@ -175,18 +187,25 @@ class _SpreadsheetTranslator:
         return result
 
     def sum(self) -> _Operand:
+        """Parse products joined by + and -, and return them in plain notation."""
         return self.from_left(("+", "-"), " {} ", _SUM, self.product)
 
     def product(self) -> _Operand:
+        """Parse powers joined by * and /, and return them in plain notation."""
         return self.from_left(("*", "/"), "{}", _PRODUCT, self.power)
 
     def from_left(self, signs: Sequence[str], spacing: str, binding: int, operand: Callable[[], _Operand]) -> _Operand:
+        """Parse operands joined by these signs, grouped from the left, and return them in plain notation.
+
+        `operand` parses one of them, and `spacing` is the format in which a sign is written.
+        """
         result = operand()
         while sign := self.take(*signs):
             result = _Operand(result.within(binding) + spacing.format(sign) + operand().within(binding + 1), binding)
         return result
 
     def power(self) -> _Operand:
+        """Parse operands joined by ^, grouped from the left, and return them in plain notation."""
         result = self.signed()
         while self.take("^"):
             if result.binding == _SIGNED:
@@ -197,6 +216,7 @@ class _SpreadsheetTranslator:
         return result
 
     def signed(self) -> _Operand:
+        """Parse an atom with any signs before it and % after it, and return it in plain notation."""
         if sign := self.take("-", "+"):
             operand = self.signed()
             return _Operand(f"-{operand.within(_POWER)}", _SIGNED) if sign == "-" else operand
@@ -207,6 +227,7 @@ class _SpreadsheetTranslator:
         return result
 
     def atom(self) -> _Operand:
+        """Parse a number, a cell, a call or a bracket, and return it in plain notation."""
         if self.take("("):
             inner = self.comparison()
             self.close()
@@ -219,14 +240,15 @@ class _SpreadsheetTranslator:
         self.calls += 1
         arguments = [] if self.tokens[-1].text == ")" else [self.comparison()]
         while self.take(","):
-            is_left_out = self.tokens[-1].text in (",", ")") and _english(token.text) in ANNUITIES
+            is_left_out = self.tokens[-1].text in (",", ")") and _english_name(token.text) in ANNUITIES
             arguments.append(_Operand("0", _ATOM) if is_left_out else self.comparison())
         self.close()
         self.calls -= 1
         return self.call(token.text, arguments)
 
     def call(self, typed: str, arguments: Sequence[_Operand]) -> _Operand:
-        name = _english(typed)
+        """Return in plain notation the call of the spreadsheet's function `typed` with these arguments."""
+        name = _english_name(typed)
         values = [argument.within(_SUM) for argument in arguments]
         factors = [argument.within(_ATOM) for argument in arguments]
         conditions = [part.text if part.binding == _CONDITION else f"{part.text} != 0" for part in arguments]
@@ -243,11 +265,12 @@ class _SpreadsheetTranslator:
         if name in ANNUITIES:
             if len(arguments) not in _argument_counts(name):
                 raise ChartError(f"{typed} takes 3 to 5 arguments in {quoted(self.formula)}")
-            return _annuity(name, arguments)
+            return _annuity_formula(name, arguments)
         if name in _TEMPLATES:
             count, template = _TEMPLATES[name]
             if len(arguments) != count:
-                raise ChartError(f"{typed} takes {count} argument{'s' * (count > 1)} in {quoted(self.formula)}")
+                noun = "arguments" if count > 1 else "argument"
+                raise ChartError(f"{typed} takes {count} {noun} in {quoted(self.formula)}")
             return _Operand(template.format(*factors), _ATOM)
         if name in ("AND", "OR") and arguments:
             return _Operand(f"({f' {name.lower()} '.join(conditions)})", _CONDITION)
@@ -268,6 +291,7 @@ class _SpreadsheetTranslator:
         return _Operand(f"{name.lower() if is_function(name) else typed}({', '.join(values)})", _ATOM)
 
     def require_certain(self, theirs: str, ours: str) -> None:
+        """Raise a ChartError that names both meanings, unless the formula is known to be a spreadsheet's."""
         if not self.is_certain:
             raise ChartError(
                 f"{quoted(self.formula)} is ambiguous: a spreadsheet reads {theirs}, and a book {ours}; "
@@ -275,10 +299,12 @@ class _SpreadsheetTranslator:
             )
 
     def close(self) -> None:
+        """Consume a closing bracket, or raise a ChartError if something else comes next."""
         if not self.take(")"):
             raise self.unexpected("an operator or ')'")
 
     def unexpected(self, wanted: str) -> ChartError:
+        """Return the syntax error for finding the next token in place of what was `wanted`."""
         token = self.tokens[-1]
         found = "the end" if token.kind == "end" else quoted(token.text)
         return ChartError(

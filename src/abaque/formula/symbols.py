@@ -23,13 +23,16 @@ _OPERAND = r"-?\s*(?:[\w.]+|\([^()]*\))"
 
 
 def with_plain_signs(text: str) -> str:
-    """Look-alikes of signs, and the signs of other languages, replaced by ours."""
+    """Return the text with look-alikes of signs, and the signs of programming languages, replaced by ours."""
     text = text.translate(_SAME_SIGNS).replace(":=", "=").replace("~=", "!=")
     return re.sub(r"\s\|\|\s", " or ", re.sub(r"\s*&&?\s*", " and ", text))
 
 
 def without_matlab(text: str) -> str:
-    """Element-wise operators as plain ones. They show that the formula is MATLAB's, whose log is ln."""
+    """Return the text with element-wise operators made plain.
+
+    They show that the formula is MATLAB's, so its log becomes ln too.
+    """
     if not re.search(_ELEMENTWISE, text):
         return text
     if re.search(rf"\^\s*{_OPERAND}\s*\.?\^", text):
@@ -38,7 +41,7 @@ def without_matlab(text: str) -> str:
 
 
 def without_symbols(text: str, declared: Collection[str]) -> str:
-    """With styled letters, raised letters, vulgar fractions and degrees spelled out."""
+    """Return the text with styled letters, raised letters, vulgar fractions and degrees spelled out."""
     if text.isascii():
         return text
 
@@ -57,19 +60,21 @@ def without_symbols(text: str, declared: Collection[str]) -> str:
     text = re.sub(f"[{_STYLED}]+", letters, text)
     text = re.sub(r"\b(log[₀-₉]++)(?=\w)", r"\1 ", text)
     text = re.sub("[\U0001d7ce-\U0001d7ff]", lambda digit: unicodedata.normalize("NFKC", digit[0]), text)
-    text = re.sub(f"(?:([0-9]+) ?)?([¼-¾⅐-⅞]|(?<![0-9])[0-9]+⁄[0-9]+|[{RAISED}]+⁄[₀-₉]+)", _fraction, text)
+    text = re.sub(f"(?:([0-9]+) ?)?([¼-¾⅐-⅞]|(?<![0-9])[0-9]+⁄[0-9]+|[{RAISED}]+⁄[₀-₉]+)", _plain_fraction, text)
     text = re.sub(rf"(\w*?)([{RAISED}{_RAISED_LETTERS}]+)", exponent, text)
     # Only as the whole angle: in sin(x + 30°) the number would have to follow the unit of x.
-    return re.sub(rf"({NAME})(?:\s*\(\s*({_NUMBER})\s*°\s*\)|\s+({_NUMBER})°)", _angle, text)
+    return re.sub(rf"({NAME})(?:\s*\(\s*({_NUMBER})\s*°\s*\)|\s+({_NUMBER})°)", _call_in_radians, text)
 
 
-def _fraction(match: re.Match[str]) -> str:
+def _plain_fraction(match: re.Match[str]) -> str:
+    """Return a matched fraction in plain signs, with its whole part: (1 + 1/2) for 1½."""
     whole, fraction = match[1], unicodedata.normalize("NFKC", match[2]).replace("⁄", "/")
     if whole and re.search(r"[\w.^]$", match.string[: match.start()]):
         return f"{whole} ({fraction})"  # the digits end a name, a decimal or an exponent
     return f"({whole} + {fraction})" if whole else f"({fraction})"
 
 
-def _angle(match: re.Match[str]) -> str:
+def _call_in_radians(match: re.Match[str]) -> str:
+    """Return a matched sin 30° as sin(radians(30)). Any function that is not circular stays as it is."""
     is_circular = match[1].lower() in ("sin", "cos", "tan", "cot", "sec", "csc")
     return f"{match[1]}(radians({match[2] or match[3]}))" if is_circular else match[0]

@@ -10,39 +10,48 @@ from abaque.formula.expression import Array, Function
 from abaque.formula.sampling import Indices
 
 _PROBES = 17  # along each side of a patch
-_PATCHES_AT_ONCE = 4096
-_EASING = 0.7
-_MOST_EASINGS = 10
+_PATCHES_AT_ONCE = 4096  # bounds the memory of the probes
+_EASING = 0.7  # factor on the slopes at a dipping patch's corners; a smaller one flattens more than is needed
+_MOST_EASINGS = 10  # after so many, little of a slope is left, and it is set to zero
 
 
 def table_function(name: str, axes: Sequence[Sequence[float]], values: ArrayLike, logarithmic: bool) -> Function:
-    """Beyond its ends a table keeps its last value. With two axes it is made of bicubic patches."""
+    """Return the function that interpolates a table of `values` over one axis or two.
 
-    def warp(numbers: ArrayLike) -> Array:
+    Beyond its ends a table keeps its last value. With `logarithmic`, the logarithms of axes and values are
+    interpolated.
+    """
+
+    def transform(numbers: ArrayLike) -> Array:
         return np.log(np.asarray(numbers, float)) if logarithmic else np.asarray(numbers, float)
 
-    knots, heights = [warp(axis) for axis in axes], warp(values)
+    knots, heights = [transform(axis) for axis in axes], transform(values)
     with np.errstate(all="ignore"):
         cubics = _patches(knots, heights) if len(knots) == 2 else _cubics(knots[0], heights, _slopes(knots[0], heights))
 
     def apply(*arguments: Array) -> Array:
         (row, down), *rest = (
-            _cell(own, warp(np.clip(argument, axis[0], axis[-1])))
-            for own, axis, argument in zip(knots, axes, arguments, strict=True)
+            _locate_in_cells(axis_knots, transform(np.clip(argument, axis[0], axis[-1])))
+            for axis_knots, axis, argument in zip(knots, axes, arguments, strict=True)
         )
         if rest:
             column, along = rest[0]
             patch = column * (len(knots[0]) - 1) + row
-            result = _horner([_horner(own.take(patch, axis=1), down) for own in cubics], along)
+            result = _evaluate_cubic(
+                [_evaluate_cubic(coefficients.take(patch, axis=1), down) for coefficients in cubics], along
+            )
         else:
-            result = _horner(cubics.take(row, axis=1), down)
+            result = _evaluate_cubic(cubics.take(row, axis=1), down)
         return np.exp(result) if logarithmic else result
 
     return Function(name, apply, len(axes), tuple((axis[0], axis[-1]) for axis in axes))
 
 
 def _patches(knots: Sequence[Array], heights: Array) -> Array:
-    """Monotone cubics along rows and columns can still dip between them. There the corners' slopes are eased."""
+    """Return the coefficients of a bicubic patch for each cell of a table with two axes, in shape (4, 4, cells).
+
+    Monotone cubics along rows and columns can still dip between them, so there the corners' slopes are eased.
+    """
     down, along = _slopes(knots[0], heights), _slopes(knots[1], heights.T).T
     cells = len(knots[1]) - 1, len(knots[0]) - 1
     suspects = np.ones(cells, bool)
@@ -52,23 +61,26 @@ def _patches(knots: Sequence[Array], heights: Array) -> Array:
         patches = patches.swapaxes(1, 2).reshape(4, 4, -1)  # one index for a patch is far quicker than two
         dipping = np.zeros(cells, bool)
         dipping[suspects] = _dips(patches[:, :, suspects.ravel()], 1e-9 * np.ptp(heights))
-        corners = _around(dipping).T & ((down != 0) | (along != 0))
+        corners = _adjoining_mask(dipping).T & ((down != 0) | (along != 0))
         if not corners.any():
             break
         # With level corners a patch is a blend of its four values, which cannot dip.
         easing = np.where(corners, _EASING if attempt < _MOST_EASINGS else 0, 1)
-        down, along, suspects = down * easing, along * easing, _around(corners.T)[1:-1, 1:-1]
+        down, along, suspects = down * easing, along * easing, _adjoining_mask(corners.T)[1:-1, 1:-1]
     return patches
 
 
-def _around(marked: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """From cells to their corners, or from corners to their cells and a margin."""
+def _adjoining_mask(marked: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Return a mask, larger by one each way, of the corners of the marked cells.
+
+    Given marked corners, it gives their cells, with a margin around.
+    """
     padded = np.pad(marked, 1)
     return padded[1:, 1:] | padded[:-1, 1:] | padded[1:, :-1] | padded[:-1, :-1]
 
 
 def _dips(patches: Array, tolerance: float) -> NDArray[np.bool_]:
-    """Whether each patch falls somewhere in a direction in which both its edges rise, or the other way round."""
+    """Return whether each patch falls somewhere in a direction in which both its edges rise, or the other way round."""
     powers = np.vander(np.linspace(0, 1, _PROBES), 4)
     found = [np.zeros(0, bool)]
     for start in range(0, patches.shape[2], _PATCHES_AT_ONCE):
@@ -83,13 +95,17 @@ def _dips(patches: Array, tolerance: float) -> NDArray[np.bool_]:
     return np.concatenate(found)
 
 
-def _steps(knots: Array, heights: Array) -> Array:
+def _knot_spacings(knots: Array, heights: Array) -> Array:
+    """Return the distances between knots, shaped to broadcast along the first axis of `heights`."""
     return np.diff(knots).reshape(-1, *[1] * (heights.ndim - 1))
 
 
 def _slopes(knots: Array, heights: Array) -> Array:
-    """Along the first axis: a harmonic mean of the chords on either side, and level where they differ in sign."""
-    steps = _steps(knots, heights)
+    """Return the slope at each knot, along the first axis of `heights`.
+
+    It is a harmonic mean of the chords on either side, and zero where they differ in sign.
+    """
+    steps = _knot_spacings(knots, heights)
     chords = np.diff(heights, axis=0) / steps
     if len(chords) == 1:
         return np.concatenate([chords, chords])
@@ -104,18 +120,20 @@ def _slopes(knots: Array, heights: Array) -> Array:
 
 
 def _cubics(knots: Array, heights: Array, slopes: Array) -> Array:
-    """For each cell of the first axis, the coefficients in its share from 0 to 1, the highest first."""
-    steps, rise = _steps(knots, heights), np.diff(heights, axis=0)
+    """Return each cell's cubic in its share from 0 to 1, in shape (4, cells, …) with the highest power first."""
+    steps, rise = _knot_spacings(knots, heights), np.diff(heights, axis=0)
     start, end = slopes[:-1] * steps, slopes[1:] * steps
     return np.array([start + end - 2 * rise, 3 * rise - 2 * start - end, start, heights[:-1]])
 
 
-def _cell(knots: Array, values: Array) -> tuple[Indices, Array]:
+def _locate_in_cells(knots: Array, values: Array) -> tuple[Indices, Array]:
+    """Return for each value (the index of its cell between knots, its share from 0 to 1 across that cell)."""
     index = np.searchsorted(knots[1:-1], values)
     return index, (values - knots[index]) / np.diff(knots)[index]
 
 
-def _horner(coefficients: Array | Sequence[Array], share: Array) -> Array:
+def _evaluate_cubic(coefficients: Array | Sequence[Array], share: Array) -> Array:
+    """Return a cubic's value at `share`, from its four coefficients with the highest power first."""
     cubic, square, linear, constant = coefficients
     value = cubic * share + square
     for coefficient in (linear, constant):  # in place, as a search for roots looks up millions of values
