@@ -42,13 +42,16 @@ class PhysicalConstant:
     last_resort: bool = False
 
     def is_surely(self, value: float) -> bool:
+        """Return whether the value lies in a range in which a number is surely this constant."""
         return any(low <= value <= high for low, high in self.sure)
 
     def may_be(self, value: float) -> bool:
+        """Return whether the value lies in a range in which a number is surely or perhaps this constant."""
         return any(low <= value <= high for low, high in (*self.sure, *self.maybe))
 
 
-def _by_word(table: Mapping[str, _Value]) -> dict[str, _Value]:
+def _split_keys(table: Mapping[str, _Value]) -> dict[str, _Value]:
+    """Return the table with an entry for each word of its keys, which list words with spaces between them."""
     return {word: value for words, value in table.items() for word in words.split()}
 
 
@@ -59,17 +62,17 @@ _PRESSURES = _DATA["pressures"].split()
 IN_USE: list[str] = _DATA["in_use"].split()
 JOINABLE: list[str] = _DATA["joinable"].split()
 TURNS = frozenset(_DATA["turns"].split())
-PARTS: dict[str, int] = _by_word(_DATA["parts"])
-WEIGHTS: dict[str, str] = _by_word(_DATA["weights"])
-AMBIGUOUS: dict[str, str] = _by_word(_DATA["ambiguous"])
-MEANINGS = {word: [Meaning(**keys) for keys in entries] for word, entries in _by_word(_DATA["meanings"]).items()}
-LEVELS = {word: Level(**keys) for word, keys in _by_word(_DATA["levels"]).items()}
+PARTS: dict[str, int] = _split_keys(_DATA["parts"])
+WEIGHTS: dict[str, str] = _split_keys(_DATA["weights"])
+AMBIGUOUS: dict[str, str] = _split_keys(_DATA["ambiguous"])
+MEANINGS = {word: [Meaning(**keys) for keys in entries] for word, entries in _split_keys(_DATA["meanings"]).items()}
+LEVELS = {word: Level(**keys) for word, keys in _split_keys(_DATA["levels"]).items()}
 CONSTANTS = [PhysicalConstant(**keys) for keys in _DATA["constants"]]
 LABELS = frozenset([*_MONEY, *_DATA["counts"].split(), *LEVELS])
 GAUGE = {f"{unit}g": unit for unit in _PRESSURES}
 ABSOLUTE = {f"{unit}a": unit for unit in _PRESSURES}
 SPELLINGS: dict[str, str] = {
-    **_by_word(_DATA["spellings"]),
+    **_split_keys(_DATA["spellings"]),
     **GAUGE,
     **ABSOLUTE,
     **{f"k{money}": f"1000 {money}" for money in _MONEY},

@@ -27,15 +27,18 @@ _MAX_LENGTH = 100
 
 
 def starts_with_number(text: str) -> bool:
-    return _NUMBER.fullmatch(_spelled_out(text[:_MAX_LENGTH])) is not None and not re.match(r"1/[^\W\d]|1/[(°]", text)
+    """Return whether the text starts with a number. The 1 of a unit such as 1/s does not count."""
+    return _NUMBER.fullmatch(_with_plain_number(text[:_MAX_LENGTH])) is not None and not re.match(
+        r"1/[^\W\d]|1/[(°]", text
+    )
 
 
 def parse_quantity(text: str) -> tuple[float, str]:
-    """The number and its unit, which may be empty."""
-    plain = _spelled_out(text) if len(text) <= _MAX_LENGTH else ""
+    """Return (number, unit) for text such as "1,5 l/s". The unit may be ""."""
+    plain = _with_plain_number(text) if len(text) <= _MAX_LENGTH else ""
     if fraction := _FRACTION.fullmatch(plain):
         size = int(fraction["whole"] or 0) + int(fraction["above"]) / int(fraction["below"])
-        return -size if fraction["sign"] else size, _placed(text, (fraction["unit"] or "").strip())
+        return -size if fraction["sign"] else size, _checked_unit(text, (fraction["unit"] or "").strip())
     match = _NUMBER.fullmatch(plain)
     if not match or re.match(_MORE_DIGITS, match["unit"]):
         raise ChartError(f"{quoted(text)} is not a number; write one such as 2.5 or 35l/s")
@@ -50,11 +53,11 @@ def parse_quantity(text: str) -> tuple[float, str]:
     value = float(f"{match['sign']}{digits}{match['exponent'] or ''}".replace(",", ".").replace("−", "-"))
     if not math.isfinite(value):
         raise ChartError(f"{quoted(text)} is too large; the limit is 1e308")
-    return value, _placed(text, match["unit"])
+    return value, _checked_unit(text, match["unit"])
 
 
-def _spelled_out(text: str) -> str:
-    """1½ as 1 1/2, 2×10⁵ as 2e5, and 2³ as 8."""
+def _with_plain_number(text: str) -> str:
+    """Return the text with its number in plain digits: 1½ as 1 1/2, 2×10⁵ as 2e5, and 2³ as 8."""
     if text.isascii() and "^" not in text and "*" not in text:
         return text
     text = re.sub(f"[{_VULGAR}]", lambda match: " " + unicodedata.normalize("NFKC", match[0]), text)
@@ -65,8 +68,11 @@ def _spelled_out(text: str) -> str:
     return text
 
 
-def _placed(text: str, unit: str) -> str:
-    """The unit after a number, unless it holds a part of the number, as in 4k7, 2h15 and 5'10"."""
+def _checked_unit(text: str, unit: str) -> str:
+    """Return the unit unchanged, or raise a ChartError if it holds a part of the number, as in 4k7 and 2h15.
+
+    `text` is the whole quantity as it was typed.
+    """
     if len(unit) == 1 and unit in _PREFIX_LETTERS:
         raise ChartError(f"{quoted(text)} has a prefix without a unit; write the number in full, or add the unit")
     if not re.search(rf"[0-9{RAISED}]", unit):
@@ -75,7 +81,7 @@ def _placed(text: str, unit: str) -> str:
     if lone and len(lone[1]) > 1 and lone[1].isupper():  # CO2, PM10
         return unit
     is_resistor_code = re.fullmatch(r"\s*[1-9]M[0-9]\s*", text)  # 2M2 is 2.2 MΩ
-    is_power = not lone or (lone[2] in ("2", "3", "4", "6") and _is_raised(lone[1]) and not is_resistor_code)
+    is_power = not lone or (lone[2] in ("2", "3", "4", "6") and _takes_bare_power(lone[1]) and not is_resistor_code)
     starts_raised = unit[0] in RAISED
     if parse_unit(unit) is None or starts_raised or not is_power:
         raise ChartError(
@@ -84,15 +90,15 @@ def _placed(text: str, unit: str) -> str:
     return unit
 
 
-def _is_raised(name: str) -> bool:
-    """Whether a digit after this name is its power. The 3 of 3V3 and of 2h3 is not."""
+def _takes_bare_power(name: str) -> bool:
+    """Return whether a digit after this unit's name is its power. The 3 of 3V3 and of 2h3 is not."""
     last_words = (words_in(spelling.meant)[-1:] for spelling in Units().spellings(name))
     lengths = (Units().measure(word).bases == {"meter": 1} for words in last_words for word in words)
     return name in ("s", "Sm") or any(lengths)
 
 
 def parse_range(text: str) -> tuple[tuple[float, str], tuple[float, str]]:
-    """Both ends. A unit written once, at either end, holds for both."""
+    """Return (number, unit) for each end of a range such as "5..50cm". A unit written once holds for both."""
     ends = text.split("..")
     if len(ends) != 2 or "..." in text or not all(end.strip() for end in ends):
         raise ChartError(f"{quoted(text)} is not a range; write LOW..HIGH, as in 5..50")

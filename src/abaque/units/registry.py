@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 _SI = {"gram": "kg", "meter": "m", "second": "s", "ampere": "A", "kelvin": "K", "mole": "mol"}
 _SI |= {"candela": "cd", "radian": "rad"}
 _DERIVED_SI = ("Pa", "W", "N", "J", "V", "ohm", "F", "H", "C", "S", "T", "Wb", "Pa*s")
-_MOST_DECADES = 120
+_MOST_DECADES = 120  # powers of ten from 1 at which a size is clipped, so that the product of two still fits a float
 _ATMOSPHERE = 101325  # Pa, between a gauge pressure and an absolute one
 _PRINTED = {"ohm": "Ω", "kohm": "kΩ", "Mohm": "MΩ", "deg": "°", "degree": "°", "degC": "°C", "degF": "°F"}
 _PRINTED |= {"delta_degC": "Δ°C", "delta_degF": "Δ°F"}
@@ -32,6 +32,8 @@ _PRINTED |= {"percent": "%", "permille": "‰"} | {f"u{unit}": f"µ{unit}" for u
 
 @dataclass(frozen=True)
 class Conversion:
+    """A change of unit. Calling it with a value gives value · factor + offset."""
+
     factor: float = 1.0
     offset: float = 0.0
 
@@ -40,19 +42,21 @@ class Conversion:
 
     @property
     def inverse(self) -> Conversion:
+        """The conversion in the other direction."""
         return Conversion(1 / self.factor, -self.offset / self.factor)
 
     def then(self, other: Conversion) -> Conversion:
-        return _rounded(self.factor * other.factor, other(self.offset))
+        """Return the one conversion that does this and then the other."""
+        return _rounded_conversion(self.factor * other.factor, other(self.offset))
 
 
-def _rounded(factor: float, offset: float) -> Conversion:
-    """So that 100 cm is 1 m to the last bit."""
+def _rounded_conversion(factor: float, offset: float) -> Conversion:
+    """Return a conversion with the noise of arithmetic rounded away, so that 100 cm is 1 m to the last bit."""
     return Conversion(float(f"{factor:.14g}"), float(f"{offset:.12g}"))
 
 
-def _scaled(size: float, base: float, power: float) -> float:
-    """size · base^power, held short of overflow."""
+def _clipped_product(size: float, base: float, power: float) -> float:
+    """Return size · base^power, clipped short of overflow."""
     decades = math.log10(size) + power * math.log10(base)
     if max(abs(decades), abs(decades - math.log10(size))) > _MOST_DECADES:
         return float(10 ** max(-_MOST_DECADES, min(decades, _MOST_DECADES)))
@@ -70,72 +74,85 @@ class Measure:
     turns: float = 0.0  # the power of the revolutions in it
 
     def times(self, other: Measure, power: float) -> Measure:
+        """Return this unit multiplied by other^power. A temperature's zero is dropped."""
         bases = {
             name: round(self.bases.get(name, 0) + power * other.bases.get(name, 0), 12)
             for name in (*self.bases, *other.bases)
         }
         return Measure(
-            _scaled(self.size, other.size, power),
+            _clipped_product(self.size, other.size, power),
             {name: p for name, p in bases.items() if abs(p) > 1e-6},
-            angle=_scaled(self.angle, other.angle, power),
+            angle=_clipped_product(self.angle, other.angle, power),
             turns=self.turns + power * other.turns,
         )
 
     @property
     def dimensions(self) -> dict[str, float]:
-        """Less angles and labels."""
+        """The power of each physical base unit, such as {"meter": 2}. Angles and labels are left out."""
         return {base: round(power, 5) for base, power in self.bases.items() if base in _SI and base != "radian"}
 
     @property
     def labels(self) -> dict[str, float]:
+        """The power of each word that is no physical unit, such as "EUR" or "beats"."""
         return {base: power for base, power in self.bases.items() if base not in _SI}
 
     @property
     def radians(self) -> float:
+        """The power of the angle in it: 1 for degrees and for rpm, 0 for metres."""
         return self.bases.get("radian", 0)
 
     @property
     def in_si(self) -> float:
-        """The size, counted from the kilogram; pint counts from the gram."""
-        return _scaled(self.size, 1000, -self.bases.get("gram", 0))
+        """The size in SI units, which count from the kilogram, whereas `size` counts from the gram."""
+        return _clipped_product(self.size, 1000, -self.bases.get("gram", 0))
 
 
 def is_difference_unit(unit: str) -> bool:
+    """Return whether the unit is written as one of differences, as Δ°C is."""
     return unit.lstrip().startswith(("Δ", "∆", "delta"))
 
 
 def words_in(unit: str) -> list[str]:
-    """kJ, kg and K for kJ/(kg*K); none for a unit that cannot be read."""
+    """Return the names in a unit: kJ, kg and K for kJ/(kg*K). A unit that cannot be read has none."""
     text = parse_unit(unit)
     return list(text.powers) if text else []
 
 
 def pressure_kind(unit: str) -> str:
-    """The word "gauge" for psig, "absolute" for bar(a), and "" for any unit that does not say."""
+    """Return "gauge" for psig, "absolute" for bar(a), and "" for any unit that does not say."""
     words = words_in(unit)
     word = words[0] if len(words) == 1 else ""
-    return "gauge" if word in GAUGE else "absolute" if word in ABSOLUTE else ""
+    if word in GAUGE:
+        return "gauge"
+    return "absolute" if word in ABSOLUTE else ""
 
 
 @dataclass(frozen=True)
 class Units:
-    """All that pint knows, and a chart's own units as (amount, unit)."""
+    """The registry of units for one chart: all that pint knows, and those that the chart defines."""
 
+    # The chart's definitions, each as (amount, unit).
     own: Mapping[str, tuple[float, str]] = field(default_factory=dict)
     _matches: dict[tuple[str, str], tuple[Spelling, Spelling] | None] = field(
         default_factory=dict, init=False, compare=False, repr=False
     )
 
     def conversion(self, source: str, target: str, difference: bool = False) -> Conversion:
-        """Either unit may be carelessly spelt. A difference of temperatures has no offset."""
+        """Return the conversion from `source` to `target`, or raise a ChartError if there is none.
+
+        Either unit may be carelessly spelt. A `difference` of temperatures has no offset.
+        """
         if source == target:
             return Conversion()
         matched = self.matched(source, target)
         if matched is None:
             if not target:
                 raise ChartError(f"the unit {quoted(source)} does not fit a plain number; leave it out")
-            for unit in (unit for unit in (source, target) if parse_unit(unit) is None):
-                raise ChartError(f"cannot read the unit {quoted(unit)}; write it as in m3/h, W/(m*K) or 10^-6 m2/s")
+            unreadable = [unit for unit in (source, target) if parse_unit(unit) is None]
+            if unreadable:
+                raise ChartError(
+                    f"cannot read the unit {quoted(unreadable[0])}; write it as in m3/h, W/(m*K) or 10^-6 m2/s"
+                )
             raise ChartError(f"the unit {quoted(source)} does not convert to {quoted(target)}; use a unit of that kind")
         source, target = (spelling.meant for spelling in matched)
         given, wanted = self.measure(source), self.measure(target)
@@ -143,58 +160,66 @@ class Units:
         offset = 0 if difference else (given.zero - wanted.zero) / wanted.size
         if {pressure_kind(source), pressure_kind(target)} == {"gauge", "absolute"}:
             offset = (1 if pressure_kind(source) == "gauge" else -1) * _ATMOSPHERE / wanted.in_si
-        return _rounded(given.size / wanted.size, offset)
+        return _rounded_conversion(given.size / wanted.size, offset)
 
     def spellings(self, unit: str, name: str = "", neighbours: Collection[str] | None = ()) -> list[Spelling]:
-        """Every reading of a typed unit, the likeliest first. One with a word of the chart's own has no other."""
-        if any(self._own_word(word) for word in words_in(unit)):
+        """Return all that a typed unit may stand for, the likeliest first.
+
+        `name` is the quantity's, and `neighbours` are the words in the units of the other quantities; None stands for
+        any. A unit with a word that the chart defines stands only for itself.
+        """
+        if any(self._custom_unit_name(word) for word in words_in(unit)):
             return [Spelling(unit, unit)]
-        return spellings(unit, lambda word: not self._named(word).labels, name, neighbours)
+        return spellings(unit, lambda word: not self._measure_word(word).labels, name, neighbours)
 
     def matched(self, source: str, target: str) -> tuple[Spelling, Spelling] | None:
-        """The likeliest readings of two units in which they are of one kind, or None."""
+        """Return the likeliest spellings of (source, target) in which they are of one kind, or None."""
         if (source, target) not in self._matches:
-            self._matches[source, target] = self._match(source, target)
+            self._matches[source, target] = self._find_matching_spellings(source, target)
         return self._matches[source, target]
 
-    def _match(self, source: str, target: str) -> tuple[Spelling, Spelling] | None:
+    def _find_matching_spellings(self, source: str, target: str) -> tuple[Spelling, Spelling] | None:
+        """Search for the likeliest spellings of (source, target) in which they are of one kind; return them or None."""
         # For a chart in sea miles, nm is no nanometre, whatever its other units are.
-        for reading in self.spellings(source, neighbours=None):
-            if reading.meant == target and reading.cost < AS_TYPED:
-                return reading, Spelling(target, target)
+        for spelling in self.spellings(source, neighbours=None):
+            if spelling.meant == target and spelling.cost < AS_TYPED:
+                return spelling, Spelling(target, target)
         # The target's spelling has mostly been settled, so it is the last to change.
-        targets = sorted(self.spellings(target), key=lambda reading: reading.meant != target)
+        targets = sorted(self.spellings(target), key=lambda spelling: spelling.meant != target)
         for wanted, given in product(targets, self.spellings(source)):
             if not self.measure(given.meant).times(self.measure(wanted.meant), -1).bases:
                 return given, wanted
         return None
 
     def measure(self, unit: str) -> Measure:
-        """What cannot be read whole is one label."""
+        """Return the unit as a multiple of base units. Text that cannot be read whole counts as one label."""
         text, label = parse_unit(unit), Measure(bases={unit: 1})
         if text is None:
             return label
         if text.scale == 1 and list(text.powers.values()) == [1]:
-            return self._named(*text.powers)  # alone, a temperature keeps its zero
+            return self._measure_word(*text.powers)  # alone, a temperature keeps its zero
         result = Measure(text.scale)
         for name, power in text.powers.items():
-            result = result.times(self._named(name), power)
+            result = result.times(self._measure_word(name), power)
         return result if 1e-100 < result.size < 1e100 else label
 
     def coherent(self, unit: str, in_turns: bool = False) -> str:
-        """The SI unit of the same kind, built as this one is: N*m for kN*m, and J for kWh. Labels stay."""
+        """Return the SI unit of the same kind, built as this one is: N*m for kN*m, and J for kWh.
+
+        Labels stay. With `in_turns`, angles are in revolutions and not in radians.
+        """
         text, measure = parse_unit(unit), self.measure(unit)
         if text is None or (math.isclose(measure.in_si, 1) and not measure.zero and not in_turns):
             return unit
         result = UnitText()
         for name, power in text.powers.items():
-            result = result.times(self._coherent_name(name), power)
+            result = result.times(self._si_unit_of_word(name), power)
         if not result.powers:
-            return "m/m" if any(self._named(name).bases == {"meter": 1} for name in text.powers) else "1"
+            return "m/m" if any(self._measure_word(name).bases == {"meter": 1} for name in text.powers) else "1"
         return re.sub(r"\brad\b", "rev", str(result)) if in_turns else str(result)
 
     def guesses(self, source: str, target: str) -> list[str]:
-        """What a conversion takes for granted: a sentence for each word that has several meanings."""
+        """Return what a conversion takes for granted: a sentence for each word that has several meanings."""
         matched = self.matched(source, target) if source != target else None
         if matched is None:
             return []
@@ -204,8 +229,9 @@ class Units:
         remarks = [remark for spelling in matched for remark in spelling.remarks]
         return [*remarks, *(f"{name} is taken as {AMBIGUOUS[name]}" for name in ambiguous)]
 
-    def _coherent_name(self, name: str) -> UnitText:
-        measure = self._named(name)
+    def _si_unit_of_word(self, name: str) -> UnitText:
+        """Return the SI unit of the same kind as one word: Pa for psi, m3 for l."""
+        measure = self._measure_word(name)
         if measure.bases == {"second": -1} and name.endswith("Hz"):
             return UnitText(powers={"Hz": 1})
         spelled = SPELLINGS.get(name, "")
@@ -214,23 +240,25 @@ class Units:
         powers = {_SI[base]: measure.bases[base] for base in _SI if base in measure.bases}
         return (parse_unit(derived[0]) if derived else None) or UnitText(powers={**measure.labels, **powers})
 
-    def _own_word(self, word: str) -> str:
-        """The chart's own unit that a word names, in the singular or the plural, or ""."""
-        return next((own for own in (word, word.removesuffix("s")) if own in self.own), "")
+    def _custom_unit_name(self, word: str) -> str:
+        """Return the name of the chart's unit that a word is the singular or plural of, or "" if there is none."""
+        return next((form for form in (word, word.removesuffix("s")) if form in self.own), "")
 
-    def _named(self, name: str) -> Measure:
-        if own := self._own_word(name):
-            amount, unit = self.own[own]
-            others = Units({key: value for key, value in self.own.items() if key != own})
+    def _measure_word(self, name: str) -> Measure:
+        """Return one word as a multiple of base units, by the chart's definitions or else by the usual ones."""
+        if custom_name := self._custom_unit_name(name):
+            amount, unit = self.own[custom_name]
+            others = Units({key: value for key, value in self.own.items() if key != custom_name})
             return Measure(amount).times(others.measure(unit), 1)
         name = name.replace("μ", "µ")  # the Greek letter for the sign
         spelled = SPELLINGS.get(name, name)
         is_one_word = spelled == name or re.fullmatch(r"[A-Za-z_]+", spelled)
-        return _single(spelled) if is_one_word else Units().measure(spelled)
+        return _standard_measure(spelled) if is_one_word else Units().measure(spelled)
 
 
 @cache
-def _single(name: str) -> Measure:
+def _standard_measure(name: str) -> Measure:
+    """Return the measure of a unit's standard name, from the common units or else from pint."""
     found = Measure(*COMMON_UNITS[name]) if name in COMMON_UNITS else _from_pint(name)
     if name in TURNS:
         return Measure(found.size, found.bases, angle=math.tau, turns=1)
@@ -238,20 +266,22 @@ def _single(name: str) -> Measure:
 
 
 @cache
-def _registry() -> UnitRegistry[float]:
+def _pint_registry() -> UnitRegistry[float]:
+    """Return pint's registry, which is slow to make and so is made on first use."""
     import pint
 
     return pint.UnitRegistry()
 
 
 def _from_pint(name: str) -> Measure:
+    """Return pint's measure for a name, or a label if pint does not know it as a linear unit."""
     label = Measure(bases={name: 1})
     if not name.isidentifier() or name in LABELS:
         return label
     import pint
 
     try:
-        zero, one, two = (_registry().Quantity(amount, name).to_root_units() for amount in (0.0, 1.0, 2.0))
+        zero, one, two = (_pint_registry().Quantity(amount, name).to_root_units() for amount in (0.0, 1.0, 2.0))
     except (pint.PintError, ValueError, TypeError):
         return label
     size = one.magnitude - zero.magnitude
@@ -262,7 +292,7 @@ def _from_pint(name: str) -> Measure:
 
 
 def printed_unit(unit: str, names: Mapping[str, str]) -> str:
-    """m3/s as m³/s and ohm as Ω. `names` holds translations."""
+    """Return the unit as it is printed: m3/s as m³/s and ohm as Ω. `names` holds translations of words."""
     raised = str.maketrans("0123456789-", RAISED)
     text = re.sub(r"(?:\^|\*\*)(-?[0-9]{1,2})(?![0-9.]|/[0-9])", lambda m: m[1].translate(raised), unit)
     text = re.sub(r"(?<![\w.])1e\+?(-?)0*([0-9]+)", lambda m: "10" + (m[1] + m[2]).translate(raised), text)

@@ -8,13 +8,13 @@ from itertools import islice, product
 from abaque.units.names import IN_USE, JOINABLE, LABELS, LEVELS, MEANINGS, SPELLINGS, WEIGHTS
 from abaque.units.text import parse_unit
 
-# How far-fetched a reading is. Of those that fit the dimensions, the cheapest is taken.
+# How far-fetched a spelling is. Of those that fit the dimensions, the cheapest is taken.
 USUAL, AS_TYPED, OTHER_CASE, OTHER_MEANING, WEIGHT = 0, 1, 2, 3, 4
 
 _DEGREES = {"C": "°C", "F": "°F", "R": "°R"}
 _MOST_JOINED = 3  # words that are run together, as in hrftF
 _LONGEST_JOINED = 9  # letters
-_MOST_READINGS = 24  # of one unit
+_MOST_SPELLINGS = 24  # of one unit
 _PROPER = list(dict.fromkeys([*IN_USE, *LEVELS, *SPELLINGS]))
 _CUSTOMARY_FORCES = ("lb", "lbs", "oz")  # so usual that they need no remark
 
@@ -32,7 +32,7 @@ class Spelling:
 def spellings(
     unit: str, is_known: Callable[[str], bool], name: str = "", neighbours: Collection[str] | None = ()
 ) -> list[Spelling]:
-    """Every reading of a unit, the likeliest first; the unit as typed is among them.
+    """Return all that a typed unit may stand for, the likeliest first; the unit as typed is among them.
 
     `is_known` says whether a word is some unit as it stands. `name` is the quantity's, and `neighbours` are the words
     in the units of the other quantities; None stands for any.
@@ -41,24 +41,27 @@ def spellings(
     if text is None:
         return [Spelling(unit, unit)]
     by_word = [
-        sorted(_of_word(word, power < 0, is_known, name, neighbours), key=lambda reading: reading.cost)
+        sorted(_word_spellings(word, power < 0, is_known, name, neighbours), key=lambda spelling: spelling.cost)
         for word, power in text.powers.items()
     ]
-    readings = [
-        Spelling(
-            printed=_replaced(unit, dict(zip(text.powers, (own.printed for own in words), strict=True))),
-            meant=_replaced(unit, dict(zip(text.powers, (own.meant for own in words), strict=True))),
-            cost=AS_TYPED + sum(own.cost - AS_TYPED for own in words),
-            remarks=tuple(remark for own in words for remark in own.remarks),
+    found = []
+    for combination in islice(product(*by_word), _MOST_SPELLINGS):
+        chosen = dict(zip(text.powers, combination, strict=True))  # a spelling for each word
+        found.append(
+            Spelling(
+                printed=_replace_words(unit, {word: spelling.printed for word, spelling in chosen.items()}),
+                meant=_replace_words(unit, {word: spelling.meant for word, spelling in chosen.items()}),
+                cost=AS_TYPED + sum(spelling.cost - AS_TYPED for spelling in combination),
+                remarks=tuple(remark for spelling in combination for remark in spelling.remarks),
+            )
         )
-        for words in islice(product(*by_word), _MOST_READINGS)
-    ]
-    return sorted(readings, key=lambda reading: reading.cost)
+    return sorted(found, key=lambda spelling: spelling.cost)
 
 
-def _of_word(
+def _word_spellings(
     word: str, divides: bool, is_known: Callable[[str], bool], name: str, neighbours: Collection[str] | None
 ) -> Iterator[Spelling]:
+    """Yield all that one word of a unit may stand for, itself first. `divides` says that it stands below the line."""
     yield Spelling(word, word)
     for meaning in MEANINGS.get(word, ()):
         has_company = (
@@ -75,7 +78,7 @@ def _of_word(
         # MA and db are hardly the megaampere and the decibarn that pint makes of them.
         is_in_one_case = (word.isupper() or word.islower()) and len(word) > 1
         yield from _in_proper_case(word, USUAL if is_unknown or is_in_one_case else OTHER_CASE)
-    for joined in _products(word):
+    for joined in _split_into_products(word):
         is_usual = is_unknown and divides and _ends_in_degrees(joined)
         yield Spelling(joined, joined, USUAL if is_usual else OTHER_MEANING)
         if (first := joined.partition("*")[0]) in WEIGHTS:
@@ -85,13 +88,17 @@ def _of_word(
 
 
 def _as_weight(word: str) -> Iterator[Spelling]:
+    """Yield the word as a unit of force, as kgf for kg, if it is a mass that people use so."""
     if word in WEIGHTS:
         remark = f"{word} is taken as a weight under the earth's gravity; write {WEIGHTS[word]} to say so"
         yield Spelling(word, WEIGHTS[word], WEIGHT, () if word in _CUSTOMARY_FORCES else (remark,))
 
 
 def _in_proper_case(word: str, cost: int) -> Iterator[Spelling]:
-    """A first letter that is typed as in the proper word speaks for it: mw is rather mW than MW."""
+    """Yield the known units that differ from the word only in case, each at this cost.
+
+    A first letter that is typed as in the proper word speaks for it: mw is rather mW than MW.
+    """
     matches = [proper for proper in _PROPER if proper != word and proper.casefold() == word.casefold()]
     if not word.isupper():
         matches.sort(key=lambda proper: proper[0] != word[0])
@@ -104,14 +111,20 @@ def _in_proper_case(word: str, cost: int) -> Iterator[Spelling]:
 
 
 def _is_milli_and_mega(one: str, other: str) -> bool:
+    """Return whether two units differ only in m and M, and both are plausible, as mW and MW are."""
     return {one[0], other[0]} == {"m", "M"} and one[1:] == other[1:] and one[1:] not in ("g", "L", "m", "s", "S", "")
 
 
-def _products(word: str) -> list[str]:
-    """The ways to take a word apart, as m*K for mK: those in its own case, or else those in any."""
+def _split_into_products(word: str) -> list[str]:
+    """Return the ways to take a word apart into the fewest units, as "m*K" for mK.
+
+    Case is ignored only if there is no way in the case that was typed.
+    """
 
     def splits(rest: str, most: int, any_case: bool) -> Iterator[list[str]]:
-        for part in JOINABLE if most else ():
+        if not most:
+            return
+        for part in JOINABLE:
             head, tail = rest[: len(part)], rest[len(part) :]
             if head == part or (any_case and head.casefold() == part.casefold() and part != "A"):
                 yield from ([part, *others] for others in (splits(tail, most - 1, any_case) if tail else [[]]))
@@ -124,11 +137,12 @@ def _products(word: str) -> list[str]:
 
 
 def _ends_in_degrees(joined: str) -> bool:
+    """Return whether the last factor of a product of units is a temperature, as in kg*K."""
     return joined.endswith(("*K", "*°C", "*°F", "*°R"))
 
 
-def _replaced(unit: str, words: dict[str, str]) -> str:
-    """The unit with other words. A power stays with the last of a product, so that kgm2 is kg*m2."""
+def _replace_words(unit: str, words: dict[str, str]) -> str:
+    """Return the unit with each of `words` replaced. A power stays with the last of a product: kgm2 is kg*m2."""
     changed = {old: new for old, new in words.items() if old != new}
     if not changed:
         return unit

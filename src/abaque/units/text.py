@@ -50,36 +50,42 @@ _REWRITES = [
 
 @dataclass(frozen=True)
 class UnitText:
+    """A unit as it is written: a number times words, each with its power. `str` gives its text."""
+
     scale: float = 1.0
     powers: Mapping[str, float] = field(default_factory=dict)  # of each single name, in the order of writing
 
     def times(self, other: UnitText, power: float = 1) -> UnitText:
+        """Return this unit multiplied by other^power, without the words that cancel."""
         powers = {
             name: self.powers.get(name, 0) + power * other.powers.get(name, 0) for name in (*self.powers, *other.powers)
         }
         return UnitText(self.scale * other.scale**power, {name: p for name, p in powers.items() if abs(p) > 1e-9})
 
     def __str__(self) -> str:
-        above, below = (
-            [_raised(name, sign * power) for name, power in self.powers.items() if sign * power > 0] for sign in (1, -1)
-        )
-        above = above if math.isclose(self.scale, 1) else [f"{self.scale:.12g}", *above]
+        above = [_with_power(name, power) for name, power in self.powers.items() if power > 0]
+        below = [_with_power(name, -power) for name, power in self.powers.items() if power < 0]
+        if not math.isclose(self.scale, 1):
+            above.insert(0, f"{self.scale:.12g}")
         divisor = f"({'*'.join(below)})" if len(below) > 1 else "".join(below)
         return "/".join(filter(None, ["*".join(above) or "1", divisor]))
 
 
-def _raised(name: str, power: float) -> str:
+def _with_power(name: str, power: float) -> str:
+    """Return a name with its power as text: m, m2 or m^0.5."""
     power = round(power, 9)
-    return name if power == 1 else f"{name}{power:g}" if power in (2, 3, 4) else f"{name}^{power:.9g}"
+    if power == 1:
+        return name
+    return f"{name}{power:g}" if power in (2, 3, 4) else f"{name}^{power:.9g}"
 
 
 @lru_cache(maxsize=4096)
 def parse_unit(unit: str) -> UnitText | None:
-    """None unless every character has its place."""
+    """Return the unit taken apart into a number and powers of words, or None if any of it cannot be read."""
     text = unit.strip()
     for pattern, replacement in _REWRITES:
         text = re.sub(pattern, replacement, text)  # type: ignore[call-overload]
-    reader = _Reader(text)
+    reader = _UnitParser(text)
     try:
         result = reader.product()
     except (_UnreadableError, ArithmeticError):
@@ -88,20 +94,28 @@ def parse_unit(unit: str) -> UnitText | None:
 
 
 class _UnreadableError(Exception):
+    """The text is no unit."""
+
     pass
 
 
-class _Reader:
+class _UnitParser:
+    """A parser that goes once through the text of a unit."""
+
     def __init__(self, text: str) -> None:
         self.text, self.position = text, 0
 
     def take(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
+        """Consume and return the pattern's match at the current position, or return None."""
         match = pattern.match(self.text, self.position)
         self.position = match.end() if match else self.position
         return match
 
     def product(self) -> UnitText:
-        """Everything after a stroke divides, so that W/m·K is W/(m·K)."""
+        """Parse factors up to a closing bracket or the end, and return their product.
+
+        Everything after a stroke divides, so that W/m·K is W/(m·K).
+        """
         result, sign, start = UnitText(), 1, self.position
         while self.text[self.position : self.position + 1] not in ("", ")"):
             first, join = self.position == start, self.take(_JOIN)
@@ -114,6 +128,7 @@ class _Reader:
         return result
 
     def factor(self, may_be_number: bool) -> UnitText:
+        """Parse a word, a bracket or, if it `may_be_number`, a number; return it raised to the power that follows."""
         if self.text.startswith("(", self.position):
             self.position += 1
             base = self.product()
@@ -129,5 +144,6 @@ class _Reader:
         return UnitText().times(base, self.power(_BRACKETED_POWER, _MARKED_POWER, _BARE_POWER))
 
     def power(self, *forms: re.Pattern[str]) -> float:
+        """Parse a power in the first of these forms that matches, and return it; 1 if none does."""
         match = next(filter(None, map(self.take, forms)), None)
         return float(match["above"]) / float(match["below"] or 1) if match else 1

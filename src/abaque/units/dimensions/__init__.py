@@ -1,1 +1,1 @@
-"""In which unit the equations take each name, told from their dimensions. `stage.interpret` is the way in."""
+"""In which unit the equations take each name, told from their dimensions. `interpretation.interpret` is the way in."""

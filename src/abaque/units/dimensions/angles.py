@@ -34,55 +34,63 @@ _TORQUE = {"gram": 1, "meter": 2, "second": -2}
 
 
 def with_angles(equation: Equation, assignment: UnitAssignment) -> Equation:
-    """Each sine takes the unit of its argument, and each inverse sine gives the unit of what it is added to."""
+    """Return the equation with the conversions written in that make its sines and their inverses work in radians.
+
+    Each sine takes the unit of its argument, and each inverse sine gives the unit of what it is added to.
+    """
     if not any(_is_call(node, (*SINES, *ARCS)) for node in walk(equation.residual)):
         return equation
     finder = assignment.finder()
     has_degrees = any(math.isclose(assignment.of(name).angle, DEGREE) for name in equation.names)
 
-    def converted(node: Expression, arc_unit: float) -> Expression:
+    def convert(node: Expression, arc_unit: float) -> Expression:
         if not isinstance(node, Call):
             return node
         if node.function in (ADD, SUBTRACT) and node.names:
-            return summed(node, unit_of_sum(node) or arc_unit)
+            return convert_sum(node, unit_of_sum(node) or arc_unit)
         if node.function.name in SINES:
-            unit = _unit_of_sine(finder.term(node.arguments[0]), assignment)
-            return call(node.function, _scaled(converted(node.arguments[0], 1), unit))
+            unit = _radians_per_unit(finder.term(node.arguments[0]), assignment)
+            return call(node.function, _times_factor(convert(node.arguments[0], 1), unit))
         if builtin(node) in ARCS:
-            return _scaled(call(node.function, *(converted(a, 1) for a in node.arguments)), 1 / arc_unit)
+            return _times_factor(call(node.function, *(convert(a, 1) for a in node.arguments)), 1 / arc_unit)
         if is_comparison(node):  # its sides are in one unit, as are those of an equation
             common = unit_of_sum(call(SUBTRACT, *node.arguments)) if node.names else None
-            return Call(node.function, tuple(summed(side, common or 1) for side in node.arguments))
-        return Call(node.function, tuple(converted(argument, arc_unit) for argument in node.arguments))
+            return Call(node.function, tuple(convert_sum(side, common or 1) for side in node.arguments))
+        return Call(node.function, tuple(convert(argument, arc_unit) for argument in node.arguments))
 
-    def summed(node: Expression, unit: float) -> Expression:
+    def convert_sum(node: Expression, unit: float) -> Expression:
         if isinstance(node, Call) and node.function in (ADD, SUBTRACT):
-            return Call(node.function, tuple(summed(argument, unit) for argument in node.arguments))
+            return Call(node.function, tuple(convert_sum(argument, unit) for argument in node.arguments))
         term = finder.term(node)
         if term.arcs != 1 or power_of_pi(term.numbers) or holds(term.numbers, 1 / unit):
-            return converted(node, 1)
+            return convert(node, 1)
         # 15° an hour, as in the length of a day, or a share of the full circle.
         counts_degrees = has_degrees and any(term.numbers.get(number) == -1 for number in (15, 90, 180, 360))
-        return converted(node, DEGREE if counts_degrees else unit)
+        return convert(node, DEGREE if counts_degrees else unit)
 
     def unit_of_sum(node: Expression) -> float | None:
         lead = finder.leading([finder.term(summand) for _, summand in terms(node) if summand.names])
-        return _unit_of_sine(lead, assignment) if assignment.measure(lead).radians == 1 and not lead.arcs else None
+        return _radians_per_unit(lead, assignment) if assignment.measure(lead).radians == 1 and not lead.arcs else None
 
     unit = unit_of_sum(equation.residual) or 1
-    return Equation(summed(equation.left, unit), summed(equation.right, unit))
+    return Equation(convert_sum(equation.left, unit), convert_sum(equation.right, unit))
 
 
 def _is_call(node: Expression, functions: tuple[str, ...]) -> bool:
+    """Return whether the node calls a function with one of these names."""
     return isinstance(node, Call) and node.function.name in functions
 
 
-def _scaled(node: Expression, factor: float) -> Expression:
+def _times_factor(node: Expression, factor: float) -> Expression:
+    """Return the tree for node · factor, or the node itself if the factor is 1."""
     return node if math.isclose(factor, 1) else call(MULTIPLY, node, factor)
 
 
-def _unit_of_sine(argument: Monomial, assignment: UnitAssignment) -> float:
-    """In radians. It is 1 where the argument converts itself, with π or with 0.0175."""
+def _radians_per_unit(argument: Monomial, assignment: UnitAssignment) -> float:
+    """Return the size in radians of the unit in which a sine's argument is.
+
+    It is 1 where the argument converts itself, with π or with 0.0175.
+    """
     measure = assignment.measure(argument)
     if power_of_pi(argument.numbers) or argument.arcs:
         return 1
@@ -92,7 +100,7 @@ def _unit_of_sine(argument: Monomial, assignment: UnitAssignment) -> float:
 
 
 def only_in_sines(equations: Sequence[Equation]) -> dict[str, bool]:
-    """The names that stand nowhere else, and whether each is always the whole argument."""
+    """Map each name that stands only inside sines to whether it is always their whole argument."""
     nodes = [node for equation in equations for node in walk(equation.residual)]
     arguments = [node.arguments[0] for node in nodes if isinstance(node, Call) and node.function.name in SINES]
     everywhere = Counter(node.name for node in nodes if isinstance(node, Name))
@@ -101,15 +109,21 @@ def only_in_sines(equations: Sequence[Equation]) -> dict[str, bool]:
 
 
 def counting_turns(equation: Equation, assignment: UnitAssignment) -> tuple[UnitAssignment, list[str]]:
-    """The ledger with the names in rpm that count revolutions, and the names for which that is in doubt."""
+    """Decide which names in units such as rpm count revolutions in this equation, and not radians.
+
+    Return (the assignment with those names marked, the names for which the equation gives no sign either way).
+    """
     doubtful = []
-    for name in (name for name in assignment.taken if name in equation.names and assignment.of(name).turns):
+    for name in assignment.taken:
+        if name not in equation.names or not assignment.of(name).turns:
+            continue
         in_turns = replace(assignment, turning=assignment.turning | {name})
         balances = [
             b for b in assignment.finder(equation).balances if name in b.term.names and assignment.measure(b.term).turns
         ]
         signs = [sign for balance in balances for sign in _signs_of_turns(balance, name, assignment, in_turns)]
-        assignment = in_turns if signs and signs[0] else assignment
+        if signs and signs[0]:
+            assignment = in_turns
         if balances and not signs:
             doubtful.append(name)
     return assignment, doubtful
@@ -118,7 +132,7 @@ def counting_turns(equation: Equation, assignment: UnitAssignment) -> tuple[Unit
 def _signs_of_turns(
     balance: Balance, name: str, in_radians: UnitAssignment, in_turns: UnitAssignment
 ) -> Iterator[bool]:
-    """True for revolutions and False for radians, the strongest sign first."""
+    """Yield True for each sign that `name` counts revolutions and False for each of radians, the strongest first."""
     others = [in_radians.of(other) for other in balance.term.names if other != name and in_radians.unit(other)]
     pi = power_of_pi(balance.term.numbers) * balance.term.names[name] * in_radians.of(name).turns
     if in_radians.verdict(balance) is Verdict.HELD:

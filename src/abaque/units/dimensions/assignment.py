@@ -27,63 +27,79 @@ _ROUGHLY = 0.05  # a rule of thumb rounds its factor this much
 # How many powers of ten a coefficient without dimensions lies from 1.
 _LIKELY = 1.0  # 0.61, 3.7
 _UNLIKELY = 2.5  # 1/1500 is no such coefficient, but holds a conversion
-_ABSURD = 4.0
-_CLEAR_LEAD = 0.8  # by which one reading's coefficient must be the likelier
+_ABSURD = 4.0  # no formula has such a coefficient, even one with a unit of its own
+_CLEAR_LEAD = 0.8  # by which one interpretation's coefficient must be the likelier
+_LARGE_FOR_PHYSICS = 16  # from here on, a lone whole number in a short formula is as likely to convert units
+_FEW_QUANTITIES = 3  # in such a short formula; longer ones, as for beams and pipes, do have 48, 128 or 384
+_MOST_CONVERTING_POWER = 3  # of a number that converts units: lengths are cubed at most
+_RATIO_TOLERANCE = 1e-3  # relative; a ratio of two units that is written to four digits still matches
 _MG_IN_KG, _G_IN_KG = 1e6, 1000  # a number between mg and kg is a dose; between g and kg it may be one
 
 
 class Verdict(Enum):
+    """What the units of a balance show, when they are set against the numbers in it."""
+
     EVEN = auto()  # the units agree
     HELD = auto()  # the numbers hold the factor that the units call for
     NEEDS_CONVERSION = auto()  # no number in the formula supplies the factor
-    UNCLEAR = auto()  # they may hide it, or hold a part
+    UNCLEAR = auto()  # the numbers may hide the factor, or hold a part of it
     UNKNOWN = auto()  # the dimensions disagree, but some name has no unit
-    EMPIRICAL = auto()  # the dimensions disagree
+    EMPIRICAL = auto()  # the dimensions disagree, though every name has a unit: the formula is empirical
 
 
-UNSOUND = (Verdict.UNKNOWN, Verdict.EMPIRICAL)
+UNSOUND = (Verdict.UNKNOWN, Verdict.EMPIRICAL)  # the verdicts on a balance whose dimensions disagree
 
 
 def parts_in(unit: str) -> int:
-    """100 for % and %/year, 1000 for ‰, and 0 for other units."""
-    text = parse_unit(unit)
-    return next((PARTS[name] for name, power in text.powers.items() if name in PARTS and power == 1), 0) if text else 0
+    """Return how many parts make a whole in this unit: 100 for % and %/year, 1000 for ‰, and 0 for other units."""
+    text = parse_unit(unit) or UnitText()
+    return next((PARTS[name] for name, power in text.powers.items() if name in PARTS and power == 1), 0)
 
 
 def as_fraction(unit: str) -> str:
+    """Return the unit without its % or ‰: "1/year" for %/year, and "1" for %."""
     text = parse_unit(unit) or UnitText()
     return str(UnitText(text.scale, {name: power for name, power in text.powers.items() if name not in PARTS}))
 
 
 @dataclass(frozen=True)
 class UnitAssignment:
+    """The unit in which one equation takes each name, with the means to judge whether those units fit it."""
+
     units: Units
-    taken: Mapping[str, str]
+    taken: Mapping[str, str]  # the equation unit of each name; "" for none
     constants: Mapping[float, str] = field(default_factory=dict)  # numbers that have a unit, such as 9.81
     turning: frozenset[str] = frozenset()  # names that count revolutions rather than radians
 
     def taking(self, changes: Mapping[str, str]) -> UnitAssignment:
+        """Return a copy in which the names in `changes` have those units."""
         return replace(self, taken={**self.taken, **changes})
 
     def unit(self, name: str) -> str:
+        """Return the name's unit, or "" if it has none."""
         return self.taken.get(name, "")
 
     def in_si(self, name: str) -> str:
-        """A percentage stays what it was found to be."""
+        """Return the SI unit of the same kind as the name's. A percentage keeps its unit."""
         unit = self.unit(name)
         return unit if parts_in(unit) else self.units.coherent(unit, in_turns=name in self.turning)
 
     def finder(self, equation: Equation | None = None) -> BalanceFinder:
+        """Return a BalanceFinder that uses these units. Given an equation, it already holds that one's balances."""
         finder = BalanceFinder(self.measure, lambda name: bool(self.unit(name)))
         return finder.of(equation) if equation else finder
 
     def of(self, name: str) -> Measure:
-        """A percentage counts as its fraction here, and its hundred among the `numbers`."""
+        """Return the measure of the name's unit.
+
+        A percentage counts as its fraction here, and its hundred among the term's numbers.
+        """
         unit = self.unit(name)
         measure = self.units.measure(as_fraction(unit) if parts_in(unit) else unit)
         return measure.times(self.units.measure("turn"), -measure.turns) if name in self.turning else measure
 
     def measure(self, term: Monomial) -> Measure:
+        """Return the measure of a term's unit: the product of those of its names and its physical constants."""
         result = Measure()
         for name, power in term.names.items():
             result = result.times(self.of(name), power)
@@ -92,6 +108,7 @@ class UnitAssignment:
         return result
 
     def text(self, term: Monomial) -> UnitText:
+        """Return a term's unit in the words of its names' units, such as km/h. Per cent signs are left out."""
         result = UnitText()
         for name, power in term.names.items():
             unit = self.unit(name)
@@ -101,6 +118,7 @@ class UnitAssignment:
         return result
 
     def numbers(self, term: Monomial) -> Numbers:
+        """Return the term's numbers that are no physical constants, with their powers. A name in % adds a 100."""
         result = Monomial(numbers={number: p for number, p in term.numbers.items() if number not in self.constants})
         for name, power in term.names.items():
             if parts := parts_in(self.unit(name)):
@@ -108,16 +126,21 @@ class UnitAssignment:
         return result.numbers
 
     def factor(self, balance: Balance) -> float:
-        """What the numbers must make up. Sines and their inverses adapt to any unit of angle."""
+        """Return the conversion factor that the balance's units call for, and its numbers must make up; 1 if none.
+
+        Sines and their inverses adapt to any unit of angle, so that does not count.
+        """
         measure = self.measure(balance.term)
         return measure.in_si / (measure.angle if balance.role == "sine" or balance.term.arcs else 1)
 
     def unitless(self, term: Monomial) -> list[str]:
+        """Return the names in the term that have no unit."""
         return [name for name in term.names if not self.unit(name)]
 
     def verdict(self, balance: Balance) -> Verdict:
+        """Return whether the balance's dimensions agree and, if so, whether its numbers convert between its units."""
         term, factor = balance.term, self.factor(balance)
-        if not self._sound(balance):
+        if not self._dimensions_agree(balance):
             return Verdict.UNKNOWN if self.unitless(term) else Verdict.EMPIRICAL
         if math.isclose(factor, 1):
             return Verdict.EVEN
@@ -129,10 +152,10 @@ class UnitAssignment:
             return Verdict.EMPIRICAL
         if self._was_made_for_units(balance):
             return Verdict.UNCLEAR
-        return self._by_coefficient(balance)
+        return self._verdict_by_coefficient(balance)
 
     def _was_made_for_units(self, balance: Balance) -> bool:
-        """Whether its numbers show that the formula has units of its own, be they these or others."""
+        """Return whether the balance's numbers show that the formula was made for particular units, these or others."""
         term, factor = balance.term, self.factor(balance)
         # A line such as y = 2x + 30 was fitted to data, however round its numbers.
         is_fitted = balance.role == "summand" and balance.bare and len(balance.own.names) == 1 and balance.own.numbers
@@ -144,8 +167,11 @@ class UnitAssignment:
             or holds_all_but_a_prefix(self.numbers(term), factor)
         )
 
-    def _by_coefficient(self, balance: Balance) -> Verdict:
-        """A number can hide a factor only if the coefficient that would be left is a likely one."""
+    def _verdict_by_coefficient(self, balance: Balance) -> Verdict:
+        """Return the verdict on a balance whose numbers do not plainly hold its conversion factor.
+
+        A number can hide the factor only if the coefficient that would be left is a likely one.
+        """
         term, numbers = balance.term, self.numbers(balance.term)
         as_physics, as_typed = decades(numbers), decades(numbers, self.factor(balance))
         powers = sorted(power for name, power in term.names.items() if self.of(name).dimensions)
@@ -155,29 +181,35 @@ class UnitAssignment:
             # In y = 5·x the number often has a unit, such as mm for each metre.
             is_plain = all_of_mathematics(numbers) and (number % 1 != 0 or number in (1, 2, 4))
             return Verdict.NEEDS_CONVERSION if is_plain or as_typed > _ABSURD > as_physics else Verdict.UNCLEAR
-        is_odd_for_physics = number in (5, 7, 9) or (number >= 16 and len(powers) <= 3)
+        is_odd_for_physics = number in (5, 7, 9) or (number >= _LARGE_FOR_PHYSICS and len(powers) <= _FEW_QUANTITIES)
         if all_of_mathematics(numbers) and not is_odd_for_physics:
             return Verdict.NEEDS_CONVERSION
         is_like_over_like = len(powers) == 2 and sum(powers) == 0 and not self.measure(balance.own).dimensions
-        if is_like_over_like and all(is_of_mathematics(own) or decades({own: 1}) < _LIKELY for own in numbers):
+        if is_like_over_like and all(
+            is_of_mathematics(coefficient) or decades({coefficient: 1}) < _LIKELY for coefficient in numbers
+        ):
             return Verdict.NEEDS_CONVERSION
         if as_typed > _LIKELY and as_typed > as_physics + _CLEAR_LEAD:
             return Verdict.NEEDS_CONVERSION
         return Verdict.HELD if as_typed < _LIKELY / 2 and as_physics > _UNLIKELY else Verdict.UNCLEAR
 
     def nearly_holds(self, balance: Balance) -> bool:
-        """The 1.5 for 1.47 ft/s in a mile an hour, or the machinist's 4 for 12/π."""
+        """Return whether the balance's only number is its conversion factor, roughly rounded.
+
+        Such are the 1.5 for 1.47 ft/s in a mile an hour, and the machinist's 4 for 12/π.
+        """
         term = balance.term
         number, power = self._lone_number(term)
-        turns = sum(own for name, own in term.names.items() if name in self.turning)
+        turns = sum(exponent for name, exponent in term.names.items() if name in self.turning)
         return abs(power) == 1 and math.isclose(number**power, self.factor(balance) * math.pi**turns, rel_tol=_ROUGHLY)
 
     def _lone_number(self, term: Monomial) -> tuple[float, float]:
-        """With its power, which is 0 where there are several numbers, none, or π."""
+        """Return (the term's only number, its power), or (1, 0) if it has several numbers, none, or π."""
         numbers = self.numbers(term)
         return next(iter(numbers.items())) if len(numbers) == 1 and not power_of_pi(numbers) else (1, 0)
 
-    def _sound(self, balance: Balance) -> bool:
+    def _dimensions_agree(self, balance: Balance) -> bool:
+        """Return whether the balance's dimensions cancel, so that it is a pure number in suitable units."""
         term, measure = balance.term, self.measure(balance.term)
         # Beats in beats/min count as nothing, but euros are not dollars.
         opposed = len({power > 0 for power in measure.labels.values()}) > 1
@@ -191,15 +223,20 @@ class UnitAssignment:
         return bool(power_of_pi(term.numbers)) or any(self.of(name).dimensions for name in term.names)
 
     def _converts_in_part(self, term: Monomial, factor: float) -> bool:
-        """12 is a number of mathematics, save where inches meet feet or months meet years."""
+        """Return whether a number of the term is the ratio of two of its units, and works towards `factor`. 12 is a
+        number of mathematics, save where inches meet feet or months meet years.
+        """
         singles = [self.units.measure(name) for name in self.text(term).powers]
         ratios = [a.size / b.size for a, b in permutations(singles, 2) if a.bases == b.bases]
-        numbers = [number**power for number, power in term.numbers.items() if abs(power) <= 3]
+        numbers = [number**power for number, power in term.numbers.items() if abs(power) <= _MOST_CONVERTING_POWER]
         towards = [number for number in numbers if (number > 1) == (factor > 1)]
-        return any(math.isclose(number, ratio, rel_tol=1e-3) for number in towards for ratio in ratios)
+        return any(math.isclose(number, ratio, rel_tol=_RATIO_TOLERANCE) for number in towards for ratio in ratios)
 
     def _dose_per_weight(self, term: Monomial) -> float:
-        """In dose = 2·weight, with mg and kg, the 2 is in mg/kg: the ratio of those two units, or else 0."""
+        """Return the ratio of the two units of mass in a formula such as dose = 2·weight, or 0 for any other term.
+
+        With mg and kg it is 1e6, and the 2 is in mg/kg.
+        """
         masses = {name: power for name, power in term.names.items() if self.of(name).dimensions}
         if len(masses) != 2 or any(self.of(name).bases != {"gram": 1} for name in masses):
             return 0

@@ -39,29 +39,39 @@ _Key = TypeVar("_Key")
 
 @dataclass(frozen=True)
 class Monomial:
+    """A product of powers of names and numbers, which stands for an expression as far as its unit goes."""
+
     names: Mapping[str, float] = field(default_factory=dict)  # each with its power
     numbers: Numbers = field(default_factory=dict)
     arcs: float = 0  # the power of the inverse sines in it, which are angles in any unit
 
     def times(self, other: Monomial, power: float = 1) -> Monomial:
-        names, numbers = _summed(self.names, other.names, power), _summed(self.numbers, other.numbers, power)
+        """Return this product multiplied by other^power."""
+        names, numbers = _add_powers(self.names, other.names, power), _add_powers(self.numbers, other.numbers, power)
         return Monomial(names, numbers, self.arcs + power * other.arcs)
 
 
-def _summed(first: Mapping[_Key, float], second: Mapping[_Key, float], times: float) -> dict[_Key, float]:
+def _add_powers(first: Mapping[_Key, float], second: Mapping[_Key, float], times: float) -> dict[_Key, float]:
+    """Return first + times · second, key by key, without the keys that come to zero."""
     powers = {key: first.get(key, 0) + times * second.get(key, 0) for key in (*first, *second)}
     return {key: power for key, power in powers.items() if abs(power) > 1e-9}
 
 
 def number_term(value: float) -> Monomial:
+    """Return the monomial of a number, without its sign. It is empty for 0 and 1, and 0.01 counts as 1/100."""
     size = abs(value)
     if size == 1 or not 1e-50 < size < 1e50:
         return Monomial()
     return Monomial(numbers={100: -1} if size == 0.01 else {size: 1})
 
 
-def _with_power_of_ten(left: Expression, right: Expression) -> Expression | None:
-    """The product with 3·10^8 as one number, where that is a physical constant. Else None."""
+def _stand_in_value(name: str) -> float:
+    """Return an arbitrary value near 1.4 for a name in an exponent. Any serves, if V1^k and V2^k get the same."""
+    return 1.3 + sum(map(ord, name)) % 17 / 71
+
+
+def _join_power_of_ten(left: Expression, right: Expression) -> Expression | None:
+    """Return left · right with a 3·10^8 in it made one number, if that is a physical constant; else None."""
     is_product = isinstance(left, Call) and left.function is MULTIPLY
     *others, digits = left.arguments if isinstance(left, Call) and is_product else [left]
     is_power_of_ten = (
@@ -77,7 +87,11 @@ def _with_power_of_ten(left: Expression, right: Expression) -> Expression | None
 
 @dataclass(frozen=True)
 class Balance:
-    """`term` is a summand over the leading one of its sum, a summand over a bare number, or a function's argument."""
+    """A product from an equation that must be a pure number, if the equation's dimensions agree.
+
+    By its `role`, `term` is a summand over the leading one of its sum, the leading summand over a bare number, or the
+    argument of a function or of a sine.
+    """
 
     term: Monomial
     role: Literal["summand", "bare", "argument", "sine"]
@@ -87,40 +101,44 @@ class Balance:
 
 @dataclass
 class BalanceFinder:
-    """One walk through an expression."""
+    """A walk through an expression that collects its balances, and notes the names whose unit it fixes."""
 
     measure: Callable[[Monomial], Measure]
     has_unit: Callable[[str], bool]
     balances: list[Balance] = field(default_factory=list)
     anchored: set[str] = field(default_factory=set)  # a bare number or a table is in the unit of these names
-    tabled: set[str] = field(default_factory=set)
+    tabled: set[str] = field(default_factory=set)  # the names that are passed to a table or a Python function
 
     def of(self, equation: Equation) -> BalanceFinder:
+        """Collect the equation's balances in this finder, and return the finder."""
         self.term(equation.residual)
         return self
 
     def term(self, node: Expression) -> Monomial:
+        """Return the monomial that has the expression's unit, and collect the balances inside the expression."""
         if isinstance(node, Name):
             return Monomial({node.name: 1})
         if not isinstance(node, Call):
             return number_term(node.value)
         function, arguments = node.function, node.arguments
-        if function is MULTIPLY and (joined := _with_power_of_ten(*arguments)):
+        if function is MULTIPLY and (joined := _join_power_of_ten(*arguments)):
             return self.term(joined)
         if function in (MULTIPLY, DIVIDE):
             return self.term(arguments[0]).times(self.term(arguments[1]), 1 if function is MULTIPLY else -1)
         if function is POWER:
-            return self._power(*arguments)
+            return self._visit_power(*arguments)
         if function in (ADD, SUBTRACT, NEGATE):
-            return self._sum([summand for _, summand in terms(node)]) if node.names else number_term(constant(node))
+            return (
+                self._visit_sum([summand for _, summand in terms(node)]) if node.names else number_term(constant(node))
+            )
         if is_comparison(node):
-            self._sum(arguments)
+            self._visit_sum(arguments)
             return Monomial()
         if function in (AND, OR):
             return self.term(arguments[0]).times(self.term(arguments[1]))
         if function is IF:
             self.term(arguments[0])
-            return self._sum(arguments[1:])
+            return self._visit_sum(arguments[1:])
         if not builtin(node):
             # A table or a caller's function has units of its own, which we cannot know.
             self.anchored |= node.names
@@ -129,49 +147,53 @@ class BalanceFinder:
         if function.name in ROOTS:
             return Monomial().times(self.term(arguments[0]), 1 / ROOTS[function.name])
         if function.name == "atan2":
-            self._sum(arguments)
+            self._visit_sum(arguments)
             return Monomial(arcs=1)
         if function.name in _LIKE_SUMS:
-            return self._sum(arguments)
+            return self._visit_sum(arguments)
         self.balances.append(Balance(self.term(arguments[0]), "sine" if function.name in SINES else "argument"))
-        return Monomial(arcs=function.name in ARCS)
+        return Monomial(arcs=1 if function.name in ARCS else 0)
 
     def leading(self, summands: Sequence[Monomial]) -> Monomial:
-        """The summand that says most plainly in which unit the sum is."""
+        """Return the summand that says most plainly in which unit the sum is."""
 
         def vagueness(term: Monomial) -> tuple[bool, bool, int, int]:
             return not any(map(self.has_unit, term.names)), bool(term.arcs), len(term.numbers), len(term.names)
 
         return min(summands, key=vagueness)
 
-    def _power(self, base: Expression, exponent: Expression) -> Monomial:
+    def _visit_power(self, base: Expression, exponent: Expression) -> Monomial:
+        """Return the monomial of base^exponent, and collect its balances. It is empty where only a pure number fits."""
         if not exponent.names and not base.names and constant(base) == 10:
             return number_term(constant(call(POWER, base, exponent)))
         if exponent.names:
             periods = self.term(exponent)
-            rate = self._rate_in(base) if self.measure(periods).dimensions == {"second": 1} else None
+            rate = self._growth_rate(base) if self.measure(periods).dimensions == {"second": 1} else None
             self.balances.append(Balance(periods.times(rate or Monomial()), "argument"))
             if rate:
                 self.term(base)
                 return Monomial()
             if not base.names:
                 return Monomial()
-        # Any value serves for a name in an exponent, so long as V1^k and V2^k get the same.
-        power = float(evaluate(exponent, {name: 1.3 + sum(map(ord, name)) % 17 / 71 for name in exponent.names}))
+        power = float(evaluate(exponent, {name: _stand_in_value(name) for name in exponent.names}))
         inner = self.term(base)
-        if all(abs(power * own) <= _HIGHEST_POWER for own in (1, *inner.names.values())):
+        if all(abs(power * inner_power) <= _HIGHEST_POWER for inner_power in (1, *inner.names.values())):
             return Monomial().times(inner, power)
         self.balances.append(Balance(inner, "argument"))
         return Monomial()
 
-    def _rate_in(self, base: Expression) -> Monomial | None:
-        """The r of (1 + r)^t. Where t is a time, it is their product that must be a pure number."""
+    def _growth_rate(self, base: Expression) -> Monomial | None:
+        """Return the r of (1 + r)^t, or None if the base has another form.
+
+        Where t is a time, it is their product that must be a pure number.
+        """
         summands = [summand for _, summand in terms(base)]
         rates = [summand for summand in summands if summand.names]
         is_growth = len(summands) == 2 and len(rates) == 1
         return BalanceFinder(self.measure, self.has_unit).term(rates[0]) if is_growth else None
 
-    def _sum(self, summands: Sequence[Expression]) -> Monomial:
+    def _visit_sum(self, summands: Sequence[Expression]) -> Monomial:
+        """Return the monomial that has a sum's unit, and collect a balance for each summand but the leading one."""
         named = [self.term(summand) for summand in summands if summand.names]
         bare = max((abs(constant(summand)) for summand in summands if not summand.names), default=0)
         if not named:
@@ -184,7 +206,10 @@ class BalanceFinder:
         measure = self.measure(lead)
         lone = len(lead.names) == 1 and not lead.numbers
         in_degrees = (measure.radians or lead.arcs) and not is_of_pi(bare)
-        if not (measure.dimensions or measure.labels or in_degrees or (lone and bare != 1 and not measure.radians)):
+        bare_has_unit = (
+            measure.dimensions or measure.labels or in_degrees or (lone and bare != 1 and not measure.radians)
+        )
+        if not bare_has_unit:
             return number_term(bare)
         self.anchored |= lead.names.keys()
         # 1 + 0.004·T is a pure number, whereas 273 + T is a temperature.

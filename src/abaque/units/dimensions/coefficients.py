@@ -20,7 +20,9 @@ _FOLDED = tuple(
 ) + tuple(number**power for number in (2**0.5, 3**0.5, math.log(2), math.log(10)) for power in (1, -1))
 _OF_THE_CLOCK = (24, 60, 1440, 3600, 86400)
 
+# Relative tolerances, by how coarsely a number may have been rounded.
 _EXACT = 1e-4
+_IRRATIONAL_ROUNDING = 0.002  # 3.14 for π, 1.73 for √3
 _THREE_DIGITS = 0.0025  # 354 for 353.7
 _ROUNDED = 0.007  # 160 for 159.2
 _TWO_DIGITS = 0.02  # 2.5 for 2.54
@@ -28,31 +30,40 @@ _MOST_NUMBERS = 8  # of one term, whose products are all tried
 
 
 def is_of_pi(number: float) -> bool:
-    return _rounds(number, _OF_PI)
+    """Return whether the number is a usual multiple of π or the inverse of one, as 3.14, 0.785 and 0.318 are."""
+    return _is_rounding_of(number, _OF_PI)
 
 
 def is_of_mathematics(number: float) -> bool:
-    return number in _OF_MATHEMATICS or _rounds(number, _IRRATIONAL)
+    """Return whether the number is one that derivations give, such as 2, 48, π or √2, rather than a fitted one."""
+    return number in _OF_MATHEMATICS or _is_rounding_of(number, _IRRATIONAL)
 
 
 def all_of_mathematics(numbers: Numbers) -> bool:
+    """Return whether every number is one that derivations give, such as 2, 48 or π. True if there are none."""
     return all(map(is_of_mathematics, numbers))
 
 
 def power_of_pi(numbers: Numbers) -> float:
-    """6.28 counts as π, and 0.318 as its inverse."""
+    """Return the net power of π in the product of the numbers. 6.28 counts as π, and 0.318 as its inverse."""
     return sum(
-        power if _rounds(number, _OF_PI[::2]) else -power for number, power in numbers.items() if is_of_pi(number)
+        power if _is_rounding_of(number, _OF_PI[::2]) else -power
+        for number, power in numbers.items()
+        if is_of_pi(number)
     )
 
 
 def holds(numbers: Numbers, factor: float) -> bool:
-    """Whether some of the numbers make up the factor, alone or times a number of mathematics."""
-    for chosen, product in _products(numbers):
+    """Return whether some of the numbers make up the factor, alone or times a number of mathematics."""
+    for chosen, product in _subset_products(numbers):
         foreign = [number for number in chosen if not is_of_mathematics(number)]
         if math.isclose(product, factor, rel_tol=_TWO_DIGITS if foreign else _EXACT):
             return True
-        folded = _FOLDED if any(map(_may_be_folded, foreign)) else (2, 1 / 2) if foreign and len(chosen) > 1 else ()
+        folded: tuple[float, ...] = ()
+        if any(map(_may_be_folded, foreign)):
+            folded = _FOLDED
+        elif foreign and len(chosen) > 1:
+            folded = (2, 1 / 2)
         tolerance = _ROUNDED if all(map(_is_short, foreign)) else _THREE_DIGITS
         if any(math.isclose(product, factor * multiple, rel_tol=tolerance) for multiple in folded):
             return True
@@ -60,18 +71,21 @@ def holds(numbers: Numbers, factor: float) -> bool:
 
 
 def is_plain_conversion(number: float) -> bool:
-    """A power of ten, alone or times the seconds of a minute, an hour or a day."""
+    """Return whether the number is a power of ten, alone or with the seconds of a minute, an hour or a day."""
     decades = (math.log10(number**power / clock) for clock in (1, 60, 3600, 86400) for power in (1, -1))
     return number != 0.6 and any(abs(decade - round(decade)) < _EXACT for decade in decades)
 
 
 def decades(numbers: Numbers, factor: float = 1) -> float:
-    """By how many powers of ten their product, divided by the factor, lies from 1."""
+    """Return by how many powers of ten the product of the numbers, divided by the factor, lies from 1."""
     return abs(sum(power * math.log10(number) for number, power in numbers.items()) - math.log10(factor))
 
 
 def holds_all_but_a_prefix(numbers: Numbers, factor: float) -> bool:
-    """Whether they were made for units that differ from these by a power of ten, as 9550 was for kW and not for W."""
+    """Return whether the numbers seem to convert units, and may miss `factor` by a power of ten.
+
+    So 9550 was made for kW and not for W. Any power of ten, or a number of the clock such as 60, counts too.
+    """
 
     def is_power_of_ten(value: float) -> bool:
         return abs(math.log10(value) - round(math.log10(value))) < _THREE_DIGITS / math.log(10)
@@ -80,25 +94,30 @@ def holds_all_but_a_prefix(numbers: Numbers, factor: float) -> bool:
     if any(is_power_of_ten(number) or number in _OF_THE_CLOCK for number in foreign):
         return True
     folded = (1, math.pi / 4, 4 / math.pi)
-    products = [product for _, product in _products(foreign)]
+    products = [product for _, product in _subset_products(foreign)]
     return any(is_power_of_ten(product / factor / multiple) for product in products for multiple in folded)
 
 
 def _may_be_folded(number: float) -> bool:
-    """Not a coefficient such as 0.62, which would match some multiple by chance."""
+    """Return whether the number may be a conversion factor with a number of mathematics multiplied in.
+
+    A short coefficient such as 0.62 may not, as it would match some multiple by chance.
+    """
     return not (_is_short(number) and 0.1 < number < 10) and not is_plain_conversion(number)
 
 
 def _is_short(number: float) -> bool:
+    """Return whether the number has at most two significant digits."""
     return float(f"{number:.2g}") == number
 
 
-def _rounds(number: float, exact: tuple[float, ...]) -> bool:
-    """Whether it is one of these, to three digits or more."""
-    return not _is_short(number) and any(math.isclose(number, value, rel_tol=0.002) for value in exact)
+def _is_rounding_of(number: float, exact: tuple[float, ...]) -> bool:
+    """Return whether the number is one of the `exact` values, written to three digits or more."""
+    return not _is_short(number) and any(math.isclose(number, value, rel_tol=_IRRATIONAL_ROUNDING) for value in exact)
 
 
-def _products(numbers: Numbers) -> Iterator[tuple[tuple[float, ...], float]]:
+def _subset_products(numbers: Numbers) -> Iterator[tuple[tuple[float, ...], float]]:
+    """Yield (some of the numbers, their product with their powers) for each subset, the smallest subsets first."""
     ranked = sorted(numbers, key=is_of_mathematics)[:_MOST_NUMBERS]
     for count in range(1, len(ranked) + 1):
         for chosen in combinations(ranked, count):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True)
 class Alternative:
-    """Another reading that the user may have meant."""
+    """Another interpretation of the units that the user may have meant."""
 
     takes: Mapping[str, str]  # the names that it takes in another unit
     reason: str = ""  # a clause for the warning, such as "7850 may be a density in kg/m3"
@@ -14,10 +14,12 @@ class Alternative:
 
 @dataclass(frozen=True)
 class UnitDecision:
+    """The units that one rule changes, with the alternatives if it is in doubt."""
+
     takes: Mapping[str, str] = field(default_factory=dict)  # the names that change their unit
     alternatives: tuple[Alternative, ...] = ()
 
 
 def in_doubt(takes: Mapping[str, str], *others: Mapping[str, str], reason: str = "") -> UnitDecision:
-    """A choice with the other readings as its alternatives; it is in no doubt if there are none."""
+    """Return the decision for the units `takes`, with the `others` as its alternatives, each for this reason."""
     return UnitDecision(takes, tuple(Alternative(other, reason) for other in others))

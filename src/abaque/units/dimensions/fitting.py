@@ -15,39 +15,33 @@ from abaque.units.registry import Units
 def for_fitting(
     equations: Sequence[Equation], typed: TypedNames, overrides: UnitOverrides
 ) -> tuple[Interpretation, list[str]]:
-    """The reading, and a warning for each temperature that may have been meant in kelvin."""
+    """Return (the interpretation of a fit's units, a warning for each temperature that may be meant in kelvin)."""
     units = Units()
     # The constants that are to be found can have any unit, and so can make up for a level.
-    overrides = replace(
-        overrides, names={name: unit for name, unit in typed.units.items() if level_of(unit)} | dict(overrides.names)
-    )
+    levels = {name: unit for name, unit in typed.units.items() if level_of(unit)}
+    overrides = replace(overrides, names=levels | dict(overrides.names))
     free = interpret(equations, typed, overrides, units)
     if overrides.every:
         return free, []
     assignment = UnitAssignment(units, free.takes)
-    firm = set(overrides.names)
+    firm = set(overrides.names)  # the names whose unit the user or the equation's numbers have fixed
     for equation in equations:
         for group in groups(equation, assignment, ()):
-            firm.update(group.names if Verdict.HELD in group.verdicts else ())
-        balances = assignment.finder(equation).balances
-        firm |= {
-            n
-            for b in balances
-            for n in b.term.names
-            if parts_in(assignment.unit(n)) and shows_hundred(b, n, assignment)
-        }
+            if Verdict.HELD in group.verdicts:
+                firm.update(group.names)
+        for balance in assignment.finder(equation).balances:
+            for name in balance.term.names:
+                if parts_in(assignment.unit(name)) and shows_hundred(balance, name, assignment):
+                    firm.add(name)
 
-    def taken(name: str, unit: str) -> str:
+    def equation_unit(name: str, unit: str) -> str:
         measure = units.measure(unit)
-        return (
-            free.takes[name]
-            if name in firm or measure.zero or measure.labels or measure.radians
-            else units.coherent(unit)
-        )
+        if name in firm or measure.zero or measure.labels or measure.radians:
+            return free.takes[name]
+        return units.coherent(unit)
 
-    names = {name: taken(name, unit) for name, unit in free.understood.items() if typed.units[name]} | dict(
-        overrides.names
-    )
+    names = {name: equation_unit(name, unit) for name, unit in free.understood.items() if typed.units[name]}
+    names |= overrides.names
     warnings = [
         f"{name} enters the equation in {names[name]}; add {name}={unit} if that is meant, or {name}={names[name]}"
         for alternative in free.alternatives
@@ -55,7 +49,5 @@ def for_fitting(
         if units.measure(free.understood[name]).zero
     ]
     # As the saved chart file will have it, so that its helpers and angles are read alike.
-    units_taken = {**typed.units, **names}
-    return interpret(
-        equations, TypedNames(units_taken, typed.shown, typed.values), UnitOverrides("typed"), units
-    ), warnings
+    as_saved = TypedNames({**typed.units, **names}, typed.shown, typed.values)
+    return interpret(equations, as_saved, UnitOverrides("typed"), units), warnings

@@ -13,7 +13,10 @@ _FORCE = {"gram": 1, "meter": 1, "second": -2}
 
 
 def implied_units(equations: Sequence[Equation], assignments: Sequence[UnitAssignment]) -> dict[str, str]:
-    """Of results and helpers that have none: mm² for A = π·D²/4, with D in mm."""
+    """Map results and helpers that have no unit to the one that follows: mm² for A = π·D²/4, with D in mm.
+
+    `assignments` has one entry for each equation.
+    """
     subjects = [equation.left.name if isinstance(equation.left, Name) else "" for equation in equations]
     implied: dict[str, str] = {}
 
@@ -21,13 +24,15 @@ def implied_units(equations: Sequence[Equation], assignments: Sequence[UnitAssig
         for equation, subject, known in zip(equations, subjects, assignments, strict=True):
             assignment = known.taking(implied)
             for balance in assignment.finder(equation).balances:
-                name, text = _implied(balance, assignment)
+                name, text = _implied_unit(balance, assignment)
                 defined = name == subject and sum(name in other.names for other in equations) > 1
                 if name and name in subjects and (defined or is_evident(text, assignment)):
                     yield name != subject, name, str(text)
 
-    while found := min(candidates(), default=None):
-        implied[found[1]] = found[2]
+    # One at a time, as each unit that is found may imply more. An equation's own result comes first.
+    while best := min(candidates(), default=None):
+        _, name, unit = best
+        implied[name] = unit
     for equation, subject, assignment in zip(equations, subjects, assignments, strict=True):
         right = assignment.finder().term(equation.right)
         among_degrees = any(assignment.of(name).angle != 1 for name in equation.names)
@@ -37,7 +42,7 @@ def implied_units(equations: Sequence[Equation], assignments: Sequence[UnitAssig
 
 
 def is_misleading_bare(name: str, equation: Equation, assignment: UnitAssignment) -> bool:
-    """Whether a result should show the unit that it is found to have: the kg/cm² of a body mass, or radians."""
+    """Return whether a result would mislead without the unit that it is found to have: kg/cm², or radians."""
     right = assignment.finder().term(equation.right)
     if right.arcs:
         return bool(assignment.unit(name))
@@ -45,7 +50,8 @@ def is_misleading_bare(name: str, equation: Equation, assignment: UnitAssignment
     return compound and (not right.numbers or bool(power_of_pi(right.numbers)))  # else a coefficient may have a unit
 
 
-def _implied(balance: Balance, assignment: UnitAssignment) -> tuple[str, UnitText]:
+def _implied_unit(balance: Balance, assignment: UnitAssignment) -> tuple[str, UnitText]:
+    """Return (the balance's one name without a unit, the unit that it must have). The name is "" if none follows."""
     term, lacking = balance.term, assignment.unitless(balance.term)
     plain = all_of_mathematics(assignment.numbers(term)) and balance.role == "summand" and not term.arcs
     if len(lacking) != 1 or not plain or assignment.verdict(balance) is not Verdict.UNKNOWN:
@@ -56,10 +62,12 @@ def _implied(balance: Balance, assignment: UnitAssignment) -> tuple[str, UnitTex
 
 
 def is_evident(text: UnitText, assignment: UnitAssignment) -> bool:
-    """Whether people would expect a result in this unit: km/h or N/mm², but not m·cm or V/kΩ."""
+    """Return whether people would expect a result in this unit: km/h or N/mm², but not m·cm or V/kΩ."""
     measure = assignment.units.measure(str(text))
     if len(text.powers) < 2 or math.isclose(measure.in_si, 1):
         return True
     kinds = [assignment.units.measure(name).bases for name in text.powers]
-    bases = [base for kind in kinds for base in (["gram"] if kind == _FORCE else kind)]
+    bases: list[str] = []
+    for kind in kinds:
+        bases += ["gram"] if kind == _FORCE else kind
     return len(bases) == len(set(bases)) and all(len(kind) == 1 or kind == _FORCE for kind in kinds)

@@ -30,29 +30,32 @@ from abaque.units.spellings import Spelling
 class UnitOverrides:
     """What the user has said of the units that the equations take."""
 
-    every: Literal["SI", "typed"] | None = None
-    names: Mapping[str, str] = field(default_factory=dict)
+    every: Literal["SI", "typed"] | None = None  # how all names are taken, unless `names` says otherwise
+    names: Mapping[str, str] = field(default_factory=dict)  # the equation unit of single names
     one_line: bool = False  # the chart was typed on the command line
 
     def merged_with(self, earlier: UnitOverrides) -> UnitOverrides:
+        """Return these overrides, filled in from the `earlier` ones wherever they say nothing."""
         return UnitOverrides(self.every or earlier.every, {**earlier.names, **self.names}, self.one_line)
 
 
 @dataclass(frozen=True)
 class TypedNames:
-    """The names, as the user gave them."""
+    """The units and values of the names, as the user gave them."""
 
     units: Mapping[str, str]  # "" for none
-    shown: Mapping[str, str]
+    shown: Mapping[str, str]  # the show unit of each
     values: Mapping[str, float]  # where they are known
 
 
 @dataclass(frozen=True)
 class Interpretation:
+    """How the units of a chart are understood, and its equations with the conversions written in."""
+
     spelled: Mapping[str, str]  # each typed unit as it should be printed: kW for kw
     understood: Mapping[str, str]  # what it stands for: lbf for lb, mW for dBm, m/s2 for the none of g = 9.81
     levels: Mapping[str, Level]  # the names in a logarithmic unit that enter as the ratio which they stand for
-    takes: Mapping[str, str]
+    takes: Mapping[str, str]  # the equation unit of each name
     differences: frozenset[str]  # temperatures without an offset
     printed: tuple[Equation, ...]  # true in `takes`, with sines that adapt to their angles
     meant: tuple[Equation, ...]  # the same, with sines in radians
@@ -63,8 +66,8 @@ class Interpretation:
 def interpret(
     equations: Sequence[Equation], typed: TypedNames, overrides: UnitOverrides, units: Units
 ) -> Interpretation:
-    """Decide in which unit the equations take each name, from the typed units and from what the user has said."""
-    assignments, spellings, levels = _understood(equations, typed, overrides, units)
+    """Return in which unit the equations take each name, judged by the typed units and the user's overrides."""
+    assignments, spellings, levels = _understand_typed_units(equations, typed, overrides, units)
     understood = dict(assignments[0].taken)
     pinned = _pinned_units(overrides, typed, understood, units)
     assignments = [assignment.taking(pinned) for assignment in assignments]
@@ -74,7 +77,7 @@ def interpret(
         taken = {name: units.coherent(unit) for name, unit in understood.items() if overrides.every == "SI"}
         assignments = [assignment.taking({**taken, **pinned}) for assignment in assignments]
     else:
-        assignments, alternatives = _decided(equations, assignments, overrides, no_offset, typed.values)
+        assignments, alternatives = _decide_equation_units(equations, assignments, overrides, no_offset, typed.values)
 
     takes = dict(understood)
     for equation, assignment in reversed(list(zip(equations, assignments, strict=True))):
@@ -82,18 +85,23 @@ def interpret(
     printed, meant, warnings = [], [], list[str]()
     for equation, assignment in zip(equations, assignments, strict=True):
         # Where equations take one name in different units, the conversion is written into the later ones.
-        own = {name: units.conversion(takes[name], assignment.unit(name), name in no_offset) for name in equation.names}
-        written = {name: converted(Name(name), conversion) for name, conversion in own.items()}
+        conversions = {
+            name: units.conversion(takes[name], assignment.unit(name), name in no_offset) for name in equation.names
+        }
+        written = {name: converted(Name(name), conversion) for name, conversion in conversions.items()}
         printed.append(equation.substitute(written))
         meant.append(with_angles(equation, assignment).substitute(written))
         if overrides.every != "typed":
             warnings += unknown_unit_warnings(equation, assignment, overrides.names)
     for spelling in spellings.values():
         is_idle_weight = spelling.printed != spelling.meant and takes == understood  # nothing was converted for it
-        warnings += () if is_idle_weight else spelling.remarks
-    alternatives = _distinct(alternatives, takes)
-    in_doubt = [name for alternative in alternatives for name in alternative.takes]
-    for name in _unlabelled(equations, assignments, typed, understood, takes).difference(overrides.names, in_doubt):
+        if not is_idle_weight:
+            warnings += spelling.remarks
+    alternatives = _distinct_alternatives(alternatives, takes)
+    doubtful = [name for alternative in alternatives for name in alternative.takes]
+    for name in _names_left_without_unit(equations, assignments, typed, understood, takes).difference(
+        overrides.names, doubtful
+    ):
         understood[name] = takes[name] = ""
     return Interpretation(
         spelled={name: spellings[name].printed if name in spellings else unit for name, unit in typed.units.items()},
@@ -108,8 +116,8 @@ def interpret(
     )
 
 
-def _distinct(alternatives: Sequence[Alternative], takes: Mapping[str, str]) -> list[Alternative]:
-    """Each reading once, with just the names that it takes otherwise."""
+def _distinct_alternatives(alternatives: Sequence[Alternative], takes: Mapping[str, str]) -> list[Alternative]:
+    """Return each alternative once, with just the names whose unit differs from that in `takes`."""
     found: dict[frozenset[tuple[str, str]], Alternative] = {}
     for alternative in alternatives:
         if changes := {name: unit for name, unit in alternative.takes.items() if unit != takes[name]}:
@@ -117,14 +125,14 @@ def _distinct(alternatives: Sequence[Alternative], takes: Mapping[str, str]) -> 
     return list(found.values())
 
 
-def _unlabelled(
+def _names_left_without_unit(
     equations: Sequence[Equation],
     assignments: Sequence[UnitAssignment],
     typed: TypedNames,
     understood: Mapping[str, str],
     takes: Mapping[str, str],
 ) -> set[str]:
-    """The names that came without a unit and can do without: nothing around them was converted."""
+    """Return the names that came without a unit and can do without, as nothing around them was converted."""
     bare = {name for name, unit in typed.units.items() if not unit}
     for equation, assignment in zip(equations, assignments, strict=True):
         if any(takes[name] != understood[name] and not parts_in(understood[name]) for name in equation.names):
@@ -135,42 +143,48 @@ def _unlabelled(
 
 
 def converted(node: Expression, conversion: Conversion) -> Expression:
-    """As one would print it: x/1000 rather than 0.001·x."""
+    """Return the tree that applies the conversion to the node, as one would print it: x/1000, not 0.001·x."""
     factor, offset = conversion.factor, conversion.offset
     if factor < 1 and math.isclose(1 / factor, round(1 / factor), rel_tol=1e-12):
-        node = call(DIVIDE, node, _number(round(1 / factor)))
+        node = call(DIVIDE, node, _number_node(round(1 / factor)))
     elif factor != 1:
-        node = call(MULTIPLY, _number(factor), node)
-    return call(ADD if offset > 0 else SUBTRACT, node, _number(abs(offset))) if offset else node
+        node = call(MULTIPLY, _number_node(factor), node)
+    return call(ADD if offset > 0 else SUBTRACT, node, _number_node(abs(offset))) if offset else node
 
 
-def _number(value: float) -> Number:
+def _number_node(value: float) -> Number:
+    """Return a node with this exact value, which prints with six digits at most."""
     return Number(float(value), plain(float(f"{value:.6g}")))
 
 
-def _understood(
+def _understand_typed_units(
     equations: Sequence[Equation], typed: TypedNames, overrides: UnitOverrides, units: Units
 ) -> tuple[list[UnitAssignment], dict[str, Spelling], dict[str, Level]]:
-    """A ledger for each equation, the spelling that was chosen for each unit, and the levels that enter as ratios.
+    """Work out what the typed units stand for, before anything is converted.
 
-    The ledgers agree on the names, and differ in which numbers are physical constants.
+    Return (an assignment for each equation, the spelling chosen for each name's unit, the levels that enter as ratios).
+    The assignments agree on the names, and differ in which numbers are physical constants.
     """
     neighbours = {word for unit in typed.units.values() for word in words_in(unit)}
-    readings = {name: units.spellings(unit, name, neighbours) for name, unit in typed.units.items() if unit}
-    spellings = {name: options[0] for name, options in readings.items()}
+    possible_spellings = {name: units.spellings(unit, name, neighbours) for name, unit in typed.units.items() if unit}
+    spellings = {name: options[0] for name, options in possible_spellings.items()}
     common = UnitAssignment(units, typed.units).taking({name: spelling.meant for name, spelling in spellings.items()})
-    levels = _levels(equations, common, overrides)
+    levels = _ratio_levels(equations, common, overrides)
     common = common.taking({name: level.reference for name, level in levels.items()})
     # A unit that has another beside it for show has been thought about.
-    readings = {
-        name: own for name, own in readings.items() if typed.units[name] == typed.shown[name] and name not in levels
+    possible_spellings = {
+        name: options
+        for name, options in possible_spellings.items()
+        if typed.units[name] == typed.shown[name] and name not in levels
     }
     assignments = [common] * len(equations)
     for _ in range(2):  # the units of helpers, found in the first round, may show the need for more repairs
         for number, equation in enumerate(equations):
             assignment = assignments[number].taking(common.taken)
-            repairs = repairs_for(equation, assignment, readings, typed.values)
-            spellings |= {str(own.subject): own.spelling for own in repairs if own.subject in readings}
+            repairs = repairs_for(equation, assignment, possible_spellings, typed.values)
+            spellings |= {
+                str(repair.subject): repair.spelling for repair in repairs if repair.subject in possible_spellings
+            }
             assignments[number] = repaired(assignment, repairs)
             common = common.taking(assignments[number].taken)
         common = common.taking({name: unit for name, unit in overrides.names.items() if not common.unit(name)})
@@ -181,8 +195,13 @@ def _understood(
     return [assignment.taking(common.taken) for assignment in assignments], spellings, levels
 
 
-def _levels(equations: Sequence[Equation], assignment: UnitAssignment, overrides: UnitOverrides) -> dict[str, Level]:
-    """The levels that enter as ratios: as the user has said, or else as the equations show."""
+def _ratio_levels(
+    equations: Sequence[Equation], assignment: UnitAssignment, overrides: UnitOverrides
+) -> dict[str, Level]:
+    """Map each name in a unit such as dB that enters as a ratio to its level.
+
+    The user's overrides decide, or else the equations.
+    """
     levels = {} if overrides.every == "typed" else levels_as_ratios(equations, assignment)
     for name, unit in overrides.names.items():
         if level_of(unit):
@@ -195,7 +214,7 @@ def _levels(equations: Sequence[Equation], assignment: UnitAssignment, overrides
 def _pinned_units(
     overrides: UnitOverrides, typed: TypedNames, understood: Mapping[str, str], units: Units
 ) -> dict[str, str]:
-    """The units that the user has said the equations take, properly spelt."""
+    """Map the names in the user's overrides to their equation units, properly spelt."""
     pinned = {}
     for name, unit in overrides.names.items():
         with place(f"--takes {name}"):
@@ -205,14 +224,18 @@ def _pinned_units(
     return pinned
 
 
-def _decided(
+def _decide_equation_units(
     equations: Sequence[Equation],
     assignments: Sequence[UnitAssignment],
     overrides: UnitOverrides,
     no_offset: frozenset[str],
     values: Mapping[str, float],
 ) -> tuple[list[UnitAssignment], list[Alternative]]:
-    """The ledger of each equation, and the other readings that may have been meant."""
+    """Apply the rules on per cent, temperatures, revolutions, conversions and pressures to each equation.
+
+    Return (the final assignment of each equation, the alternatives that may have been meant). `no_offset` holds the
+    differences of temperature, and `values` those that are known.
+    """
     decided, alternatives, all_groups = [], [], []
     free = set(assignments[0].taken.keys() - overrides.names.keys())
     percentages = per_cent(equations, assignments, overrides.names, overrides.one_line)
@@ -221,37 +244,44 @@ def _decided(
         temperature = absolute(equation, assignment, free - no_offset)
         assignment, maybe_turns = counting_turns(equation, assignment.taking(temperature.takes))
         all_groups.append(groups(equation, assignment, overrides.names))
-        choices = [percentage, temperature, possible_constants(equation, assignment, values, overrides.names)]
+        decisions = [percentage, temperature, possible_constants(equation, assignment, values, overrides.names)]
         for group in all_groups[-1]:
-            choices.append(group.choice())
-            assignment = assignment.taking(choices[-1].takes)
-        choices += [missing_periods(equation, as_typed, free), gauge_pressures(equation, as_typed, assignment, free)]
-        assignment = assignment.taking(choices[-1].takes)
-        alternatives += [alternative for choice in choices for alternative in choice.alternatives]
-        for name in (name for name in maybe_turns if name in free and not assignment.of(name).turns):
-            in_turns = assignment.units.coherent(assignment.unit(name), in_turns=True)
-            alternatives.append(Alternative({name: in_turns}, f"{name} may count radians or revolutions"))
+            decisions.append(group.choice())
+            assignment = assignment.taking(decisions[-1].takes)
+        decisions += [missing_periods(equation, as_typed, free), gauge_pressures(equation, as_typed, assignment, free)]
+        assignment = assignment.taking(decisions[-1].takes)
+        alternatives += [alternative for decision in decisions for alternative in decision.alternatives]
+        for name in maybe_turns:
+            if name in free and not assignment.of(name).turns:
+                in_turns = assignment.units.coherent(assignment.unit(name), in_turns=True)
+                alternatives.append(Alternative({name: in_turns}, f"{name} may count radians or revolutions"))
         decided.append(assignment)
-    return decided, [*alternatives, *map(Alternative, _spread_si(decided, all_groups))]
+    return decided, [*alternatives, *map(Alternative, _propagate_si(decided, all_groups))]
 
 
-def _spread_si(
+def _propagate_si(
     assignments: list[UnitAssignment], all_groups: Sequence[Sequence[BalanceGroup]]
 ) -> list[Mapping[str, str]]:
-    """Equations that are as true in SI follow those that need it. An empirical one may want it too: that is a doubt."""
-    waiting = [(number, group) for number, own in enumerate(all_groups) for group in own if group.in_si]
+    """Move to SI, in `assignments`, each group that is as true there and shares a name with one that needs SI.
 
-    def touched(group: BalanceGroup) -> bool:
+    Return the changes to SI of the empirical groups that share such a name: whether they want it too is in doubt.
+    """
+    waiting = [
+        (number, group) for number, equation_groups in enumerate(all_groups) for group in equation_groups if group.in_si
+    ]
+
+    def shares_si_name(group: BalanceGroup) -> bool:
         return any(assignment.unit(name) == unit for assignment in assignments for name, unit in group.in_si.items())
 
-    while follower := next((pair for pair in waiting if pair[1].indifferent and touched(pair[1])), None):
+    while follower := next((pair for pair in waiting if pair[1].indifferent and shares_si_name(pair[1])), None):
         waiting.remove(follower)
-        assignments[follower[0]] = assignments[follower[0]].taking(follower[1].in_si)
+        number, group = follower
+        assignments[number] = assignments[number].taking(group.in_si)
     return [
         {name: unit for name, unit in group.in_si.items() if not parts_in(unit)}
         for number, group in waiting
         if Verdict.NEEDS_CONVERSION not in group.verdicts
         and set(group.verdicts) <= {Verdict.EMPIRICAL, Verdict.UNKNOWN}
         and not group.pinned
-        and touched(group)
+        and shares_si_name(group)
     ]

@@ -14,43 +14,44 @@ _AMPLITUDES = ("V", "A", "Pa", "V/m")  # their squares are powers, so a factor o
 
 
 def level_of(unit: str) -> Level | None:
-    """None for any unit but a plain logarithmic one; dB/km is none."""
+    """Return the definition of a plain logarithmic unit such as dBm, or None for any other unit, even dB/km."""
     words = words_in(unit)
     return LEVELS.get(words[0]) if len(words) == 1 else None
 
 
 def handles_levels(equation: Equation, names: Collection[str]) -> bool:
-    """Whether it does its own converting for these names: with a logarithm of something else, or in an exponent."""
-    in_logarithms, in_exponents = _inside_functions(equation)
+    """Return whether the equation itself converts these names: by a logarithm of others, or in an exponent."""
+    in_logarithms, in_exponents = _names_in_logs_and_exponents(equation)
     return not in_exponents.isdisjoint(names) or (bool(in_logarithms) and in_logarithms.isdisjoint(names))
 
 
 def levels_as_ratios(equations: Sequence[Equation], assignment: UnitAssignment) -> dict[str, Level]:
-    """The names in a logarithmic unit that every equation takes as a plain ratio, or as a power or a voltage."""
+    """Map to its level each name in a logarithmic unit that every equation takes as a ratio, power or voltage."""
     levels = {name: level for name, unit in assignment.taken.items() if (level := level_of(unit))}
     found: dict[str, Level] = {}
     kept: set[str] = set()
     for equation in equations:
-        own = {name: level for name, level in levels.items() if name in equation.names}
-        candidates = {name: level for name, level in own.items() if not handles_levels(equation, [name])}
+        in_equation = {name: level for name, level in levels.items() if name in equation.names}
+        candidates = {name: level for name, level in in_equation.items() if not handles_levels(equation, [name])}
         if candidates:
             linear = assignment.taking({name: level.reference for name, level in candidates.items()})
             balances = [b for b in linear.finder(equation).balances if b.term.names.keys() & candidates.keys()]
             fits = all(linear.verdict(balance) is not Verdict.EMPIRICAL for balance in balances)
             is_under_root = any(_is_under_root(balance, candidates, linear) for balance in balances)
-            is_electrical = len(own) == 1 and all(_is_electrical(balance, candidates, linear) for balance in balances)
-            if (
-                is_under_root
-                or is_electrical
-                or (fits and any(any(_signs_of_ratio(b, candidates, linear)) for b in balances))
-            ):
-                found |= {name: _for_amplitudes(name, level, balances, linear) for name, level in candidates.items()}
-        kept |= own.keys() - found.keys()
+            is_electrical = len(in_equation) == 1 and all(
+                _is_electrical(balance, candidates, linear) for balance in balances
+            )
+            signs = (sign for balance in balances for sign in _signs_of_ratio(balance, candidates, linear))
+            if is_under_root or is_electrical or (fits and any(signs)):
+                found |= {
+                    name: _adjust_for_amplitudes(name, level, balances, linear) for name, level in candidates.items()
+                }
+        kept |= in_equation.keys() - found.keys()
     return {name: level for name, level in found.items() if name not in kept}
 
 
-def _inside_functions(equation: Equation) -> tuple[set[str], set[str]]:
-    """The names under a logarithm, and those in an exponent."""
+def _names_in_logs_and_exponents(equation: Equation) -> tuple[set[str], set[str]]:
+    """Return (the names under a logarithm, the names in an exponent)."""
     in_logarithms: set[str] = set()
     in_exponents: set[str] = set()
     for node in walk(equation.residual):
@@ -62,13 +63,16 @@ def _inside_functions(equation: Equation) -> tuple[set[str], set[str]]:
 
 
 def _is_under_root(balance: Balance, levels: Collection[str], linear: UnitAssignment) -> bool:
-    """Together with some quantity, as a gain is with a power."""
+    """Return whether one of `levels` stands under a square root with some quantity, as a gain does with a power.
+
+    `linear` gives the levels their linear units.
+    """
     rooted = [name for name, power in balance.term.names.items() if abs(power) == 0.5]
     return any(name in levels for name in rooted) and any(linear.of(name).dimensions for name in rooted)
 
 
 def _is_electrical(balance: Balance, levels: Collection[str], linear: UnitAssignment) -> bool:
-    """Whether a level such as dBm is set against a product of volts or amperes, whatever its numbers."""
+    """Return whether a level such as dBm is set against a product of volts or amperes, whatever its numbers."""
     powers = balance.term.names
     is_absolute = all(linear.of(name).dimensions for name in levels)
     return (
@@ -77,7 +81,10 @@ def _is_electrical(balance: Balance, levels: Collection[str], linear: UnitAssign
 
 
 def _signs_of_ratio(balance: Balance, levels: Collection[str], linear: UnitAssignment) -> Iterator[bool]:
-    """What nobody does with decibels, save in a formula that was fitted to them."""
+    """Yield, for each sign that the `levels` are meant as ratios, whether the balance shows it.
+
+    They are things that nobody does with decibels, save in a formula that was fitted to them.
+    """
     if not all_of_mathematics(linear.numbers(balance.term)):
         return
     factors = balance.own.names.keys()
@@ -90,11 +97,16 @@ def _signs_of_ratio(balance: Balance, levels: Collection[str], linear: UnitAssig
     yield bool(others) and not linear.measure(balance.term).bases  # a factor between quantities
 
 
-def _for_amplitudes(name: str, level: Level, balances: Sequence[Balance], linear: UnitAssignment) -> Level:
-    """A gain between two voltages has 20 dB to the decade, and one between two powers has 10."""
+def _adjust_for_amplitudes(name: str, level: Level, balances: Sequence[Balance], linear: UnitAssignment) -> Level:
+    """Return the level with twice as many units to the decade if `name` is a gain of amplitudes; else unchanged.
+
+    A gain between two voltages has 20 dB to the decade, and one between two powers has 10.
+    """
     amplitudes = [linear.units.measure(unit).bases for unit in _AMPLITUDES]
-    for balance in (balance for balance in balances if name in balance.term.names and level.reference == "1"):
+    for balance in balances:
         powers = balance.term.names
+        if name not in powers or level.reference != "1":
+            continue
         others = [other for other in powers if linear.of(other).dimensions]
         if others and all(linear.of(o).bases in amplitudes and abs(powers[o]) == abs(powers[name]) for o in others):
             return Level(level.reference, 2 * level.per_decade)

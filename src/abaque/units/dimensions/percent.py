@@ -22,37 +22,55 @@ _HIDDEN = ((9.81, "m/s2"), (1000, "kg/m3"), (9810, "N/m3"))
 _RULES_OF_THUMB = (50, 200)  # 72/r doubles a capital, and 114/r triples it
 _FRACTION = re.compile(r"(?i).*frac.*|f_?[ie]?_?(o2|n2|co2|he)")  # names that say so, as FiO2 does
 _RATE = re.compile(r"(?i)[rig]([0-9_].*)?|apr|aer|.*(rate|interest|yield|growth|inflation).*")
+# The numbers that do not mark a one-line formula as empirical.
 _FORMAT_1_PURE = (math.pi, 0.5, 0.25, *range(13), 16, 32, 48, 64, 128, 384, *_CALENDAR)
+_DAYS_IN_MONTH = 31  # at most
+_TRIAL_DECADES = (-3, 4)  # powers of ten; so wide that a result which can leave 0 to 1 is likely to do so
+_TRIAL_COUNT = 64  # random cases, so that some are left where the formula has no value for most
+_LEAST_TOP_SHARE = 0.2  # a result that never gets above this is just small, and no share of a whole
 
 
 def per_cent(
     equations: Sequence[Equation], assignments: Sequence[UnitAssignment], pinned: Collection[str], one_line: bool
 ) -> list[UnitDecision]:
-    """A choice for each equation. A name of which it gives no sign follows other equations, then other names."""
+    """Return for each equation the decision on which percentages it takes as fractions.
+
+    A name of which an equation gives no sign follows other equations, then other names. The `pinned` names are left
+    alone. `one_line` says that the chart was typed on the command line.
+    """
     takes: list[dict[str, str]] = [{} for _ in equations]
-    rivals: list[list[dict[str, str]]] = [[] for _ in equations]
+    alternatives: list[list[dict[str, str]]] = [[] for _ in equations]
     percentages = {name: unit for name, unit in assignments[0].taken.items() if parts_in(unit) and name not in pinned}
     for name, unit in percentages.items():
         using = [number for number, equation in enumerate(equations) if name in equation.names]
-        evidence = {number: _evidence(equations[number], name, assignments[number], one_line) for number in using}
+        evidence = {
+            number: _per_cent_evidence(equations[number], name, assignments[number], one_line) for number in using
+        }
         fellows = [(n, other) for n in using for other in percentages if other in equations[n].names]
         signs = [
             *evidence.values(),
-            *(_evidence(equations[n], other, assignments[n], one_line) for n, other in fellows),
+            *(_per_cent_evidence(equations[n], other, assignments[n], one_line) for n, other in fellows),
         ]
         usual = next((found for found in signs if found in ("fraction", "typed")), None)
         if not usual and "none" in evidence.values():
-            usual = "fraction" if one_line and all(_was_pure(equations[n].residual) for n in using) else "typed"
+            usual = (
+                "fraction"
+                if one_line and all(_has_only_plain_numbers(equations[n].residual) for n in using)
+                else "typed"
+            )
             if not (usual == "fraction" and _FRACTION.fullmatch(name)):
-                rivals[using[0]].append({name: unit if usual == "fraction" else as_fraction(unit)})
+                alternatives[using[0]].append({name: unit if usual == "fraction" else as_fraction(unit)})
         for number, found in evidence.items():
             if (usual if found == "none" else found) == "fraction":
                 takes[number][name] = as_fraction(unit)
-    return [in_doubt(taken, *others) for taken, others in zip(takes, rivals, strict=True)]
+    return [in_doubt(taken, *others) for taken, others in zip(takes, alternatives, strict=True)]
 
 
 def missing_periods(equation: Equation, typed: UnitAssignment, free: Collection[str]) -> UnitDecision:
-    """A rate such as 5 % beside a time in months may be yearly or monthly. Only `free` names may change."""
+    """Return a decision that changes nothing, but offers years where a rate in % meets a time such as months.
+
+    Such a rate may be yearly or monthly. Only `free` names may change.
+    """
     balances = typed.finder(equation).balances
     for balance in balances:
         names = balance.term.names
@@ -67,12 +85,16 @@ def missing_periods(equation: Equation, typed: UnitAssignment, free: Collection[
 
 
 def _is_short_period(name: str, assignment: UnitAssignment) -> bool:
-    """From a day to a month."""
+    """Return whether the name's unit is a time from a day to a month."""
     measure, day = assignment.of(name), assignment.units.measure("day")
-    return measure.bases == day.bases and 1 <= measure.size / day.size <= 31
+    return measure.bases == day.bases and 1 <= measure.size / day.size <= _DAYS_IN_MONTH
 
 
-def _evidence(equation: Equation, name: str, assignment: UnitAssignment, one_line: bool) -> _Evidence:
+def _per_cent_evidence(equation: Equation, name: str, assignment: UnitAssignment, one_line: bool) -> _Evidence:
+    """Return what the equation shows of how it takes the percentage `name`.
+
+    That is "fraction" for 0.05, "typed" for 5, "either" if it is true both ways, and "none" if it gives no sign.
+    """
     finder = assignment.finder(equation)
     if name in finder.tabled:
         return "typed"
@@ -92,9 +114,10 @@ def _evidence(equation: Equation, name: str, assignment: UnitAssignment, one_lin
         len(alike) > 1 and len(others) == 1 and equation.left == Name(others[0]) and not assignment.unit(others[0])
     )
     if is_index and _is_homogeneous(equation, equation.names):  # Cr + 3.3·Mo is as true either way
-        return "fraction" if one_line and _was_pure(equation.residual) else "typed"
-    held = [any(_holds_hidden(balance, trial) for balance in balances) for trial in (fractions, assignment)]
-    if held[0] and not held[1]:
+        return "fraction" if one_line and _has_only_plain_numbers(equation.residual) else "typed"
+    fits_as_fraction = any(_fits_with_hidden_constants(balance, fractions) for balance in balances)
+    fits_as_typed = any(_fits_with_hidden_constants(balance, assignment) for balance in balances)
+    if fits_as_fraction and not fits_as_typed:
         return "fraction"
     if _is_empirical(balances, name, fractions) or _is_scaled_up(equation, name, assignment):
         return "typed"
@@ -102,21 +125,31 @@ def _evidence(equation: Equation, name: str, assignment: UnitAssignment, one_lin
 
 
 def shows_hundred(balance: Balance, name: str, assignment: UnitAssignment) -> bool:
-    """x/100, 100·a/b, 100 − x, and the 1200 of a monthly rate."""
+    """Return whether the balance itself allows for `name` being in per cent.
+
+    It does so in x/100, 100·a/b and 100 − x, and with the 1200 of a monthly rate.
+    """
     power, parts = balance.term.names[name], parts_in(assignment.unit(name))
-    divisors = [number ** (-own / power) for number, own in balance.term.numbers.items() if abs(own) == abs(power)]
+    divisors = [
+        number ** (-exponent / power)
+        for number, exponent in balance.term.numbers.items()
+        if abs(exponent) == abs(power)
+    ]
     multiples = [round(divisor / parts, 9) for divisor in divisors]
     return any(k in (1, 2, 4, 12, *_CALENDAR) for k in multiples) or (balance.bare > 1 and _stands_alone(balance, name))
 
 
 def _stands_alone(balance: Balance, name: str) -> bool:
-    """As a summand, with no other name for a factor."""
+    """Return whether the name is a summand of the balance, with no other name for a factor."""
     lead = balance.own.times(balance.term, -1)
     return balance.own.names.keys() == {name} or (balance.role == "summand" and lead.names.keys() == {name})
 
 
-def _holds_hidden(balance: Balance, assignment: UnitAssignment) -> bool:
-    """Whether the formula's own numbers are what physics calls for, with the percentages as the ledger takes them."""
+def _fits_with_hidden_constants(balance: Balance, assignment: UnitAssignment) -> bool:
+    """Return whether the balance's numbers supply its conversion factor, with any g or density of water folded in.
+
+    The percentages count as the assignment takes them.
+    """
     factor = assignment.factor(balance)
     for name, power in balance.term.names.items():
         factor /= (parts_in(assignment.unit(name)) or 1) ** power
@@ -124,15 +157,17 @@ def _holds_hidden(balance: Balance, assignment: UnitAssignment) -> bool:
         return False
     measure = assignment.measure(balance.term)
     for (constant, unit), power in product(_HIDDEN, (1, -1, 0.5, -0.5)):
-        factor *= 1 if measure.times(assignment.units.measure(unit), power).dimensions else constant**power
+        if not measure.times(assignment.units.measure(unit), power).dimensions:
+            factor *= constant**power
     return not math.isclose(factor, 1) and holds(balance.term.numbers, factor)
 
 
 def _is_empirical(balances: Sequence[Balance], name: str, assignment: UnitAssignment) -> bool:
-    """A polynomial with fitted coefficients, or a rule of thumb such as 72/r."""
+    """Return whether the name stands in a polynomial with fitted coefficients, or a rule of thumb such as 72/r."""
     fitted = [balance for balance in balances if not all_of_mathematics(balance.own.numbers)]
     low, high = _RULES_OF_THUMB
-    return sum(name in balance.own.names and assignment.verdict(balance) in UNSOUND for balance in fitted) > 1 or any(
+    unsound = [balance for balance in fitted if name in balance.own.names and assignment.verdict(balance) in UNSOUND]
+    return len(unsound) > 1 or any(
         balance.own.names == {name: -1} and low <= number <= high and power == 1
         for balance in fitted
         for number, power in balance.own.numbers.items()
@@ -140,7 +175,7 @@ def _is_empirical(balances: Sequence[Balance], name: str, assignment: UnitAssign
 
 
 def _is_scaled_up(equation: Equation, name: str, assignment: UnitAssignment) -> bool:
-    """A result in per cent that is pure numbers times a fitted factor near a hundred, which holds the hundred."""
+    """Return whether the name is a result in % made of pure numbers and a fitted factor near a hundred."""
     if (
         equation.left != Name(name)
         or parts_in(assignment.unit(name)) != 100
@@ -153,7 +188,10 @@ def _is_scaled_up(equation: Equation, name: str, assignment: UnitAssignment) -> 
 
 
 def _is_physical(balance: Balance, assignment: UnitAssignment) -> bool:
-    """A rate of interest is per year without saying so, and the dimensions may lack that time."""
+    """Return whether the balance looks derived rather than fitted: its dimensions agree, or its numbers are plain.
+
+    A rate of interest is per year without saying so, and so the dimensions may lack a time.
+    """
     term, verdict = balance.term, assignment.verdict(balance)
     if all(is_of_mathematics(number) or number in _CALENDAR for number in assignment.numbers(term)):
         return verdict is not Verdict.EMPIRICAL or assignment.measure(term).dimensions.keys() <= {"second"}
@@ -161,14 +199,15 @@ def _is_physical(balance: Balance, assignment: UnitAssignment) -> bool:
     return is_sound and any(assignment.of(name).bases for name in term.names)
 
 
-def _trials(equation: Equation) -> dict[str, Array]:
+def _trial_values(equation: Equation) -> dict[str, Array]:
+    """Return random positive values for each name of the equation, the same on every call."""
     random = np.random.default_rng(0)
-    return {name: 10 ** random.uniform(-3, 4, 64) for name in sorted(equation.names)}
+    return {name: 10 ** random.uniform(*_TRIAL_DECADES, _TRIAL_COUNT) for name in sorted(equation.names)}
 
 
 def _is_homogeneous(equation: Equation, names: Collection[str]) -> bool:
-    """Whether doubling these names only doubles both sides, as in a weighted mean of rates."""
-    trials = _trials(equation)
+    """Return whether doubling these names only doubles both sides, as in a weighted mean of rates."""
+    trials = _trial_values(equation)
     once = evaluate(equation.residual, trials)
     twice = evaluate(equation.residual, trials | {name: 2 * trials[name] for name in names})
     with np.errstate(all="ignore"):
@@ -176,20 +215,25 @@ def _is_homogeneous(equation: Equation, names: Collection[str]) -> bool:
 
 
 def _is_share(equation: Equation, name: str) -> bool:
-    """Whether the name is the result, and can only lie between 0 and 1."""
+    """Return whether the name is the equation's result, and lies between 0 and 1 in all random trials."""
     if equation.left != Name(name) or not equation.right.names:
         return False
-    values = evaluate(equation.right, _trials(equation))
+    values = evaluate(equation.right, _trial_values(equation))
     values = values[np.isfinite(values)]
-    return len(values) > 0 and bool(((values >= 0) & (values <= 1)).all() and values.max() > 0.2)
+    return len(values) > 0 and bool(((values >= 0) & (values <= 1)).all() and values.max() > _LEAST_TOP_SHARE)
 
 
-def _was_pure(node: Expression) -> bool:
-    """A doubtful reading keeps the result of earlier releases, and this was their rule for a one-line chart."""
+def _has_only_plain_numbers(node: Expression) -> bool:
+    """Return whether the expression has only plain numbers, such as small whole ones, π and 365.
+
+    This settles a percentage that is in doubt in a one-line chart. The list must stay as it is, or such charts would
+    change their answers from one release to the next.
+    """
     return all(number in _FORMAT_1_PURE for number in _literals(node))
 
 
 def _literals(node: Expression) -> Iterator[float]:
+    """Yield the numbers in the expression, less its constant exponents."""
     if isinstance(node, Number):
         yield node.value
     elif isinstance(node, Call):

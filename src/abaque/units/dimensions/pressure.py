@@ -15,7 +15,7 @@ _OF_A_GAS = ("K", "mol", "m3", "kg/m3", "m3/s")  # what a gas law multiplies a p
 
 
 def gauge_pressures(equation: Equation, typed: UnitAssignment, taken: UnitAssignment, free: set[str]) -> UnitDecision:
-    """The absolute pressures, as an alternative where the equation seems to need them.
+    """Return the decision on making gauge pressures absolute: done where that is sure, offered where it is likely.
 
     `typed` has the units as they were given, and `taken` as the equation takes them. Only `free` names may change.
     """
@@ -39,7 +39,10 @@ def gauge_pressures(equation: Equation, typed: UnitAssignment, taken: UnitAssign
 
 
 def _is_gas_law(balance: Balance, name: str, assignment: UnitAssignment) -> bool:
-    """A pressure with a temperature or an amount; or a ratio of two that is alone, or goes with volumes."""
+    """Return whether the pressure `name` stands in the balance as in a gas law.
+
+    That is with a temperature or an amount, or in a ratio of two pressures that is alone or goes with volumes.
+    """
     powers, pressure = balance.term.names, assignment.of(name).bases
     if name not in powers:
         return False
@@ -52,5 +55,6 @@ def _is_gas_law(balance: Balance, name: str, assignment: UnitAssignment) -> bool
 
 
 def _as_absolute(unit: str) -> str:
+    """Return the absolute unit for a unit of pressure: "psi(a)" for psig, or "Pa(a)" if it has no such form."""
     plain = GAUGE.get(unit.replace("(g)", "g"), unit)
     return f"{plain}(a)" if plain in ABSOLUTE.values() else "Pa(a)"

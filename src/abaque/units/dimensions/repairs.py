@@ -18,10 +18,14 @@ _MOST_AT_ONCE = 4  # repairs of one equation, besides those of a word in all its
 _MOST_TRIALS = 400  # about a tenth of a second
 _LAST_RESORT = 2 * OTHER_CASE + 1  # costlier than two other constants, such as 1000 and 9.81
 _MASSES = ("m", "M", "mass")
+_FAMILIAR_BONUS = 0.1  # off the cost of a unit with a word that is already in use; so small that it only breaks ties
+_MASS_PENALTY = 0.2  # on the cost of changing a name such as m, which is rather a mass; it outweighs that bonus
 
 
 @dataclass(frozen=True)
 class Repair:
+    """Another unit for one name, or a unit for one number of an equation."""
+
     subject: str | float  # a name, or a number in the equation
     spelling: Spelling
 
@@ -29,51 +33,56 @@ class Repair:
 def repairs_for(
     equation: Equation,
     assignment: UnitAssignment,
-    readings: Mapping[str, Sequence[Spelling]],
+    possible_spellings: Mapping[str, Sequence[Spelling]],
     values: Mapping[str, float],
 ) -> Sequence[Repair]:
-    """The fewest and likeliest repairs that leave the fewest balances at odds; none if none helps.
+    """Return the fewest and likeliest repairs that leave the fewest balances at odds; none if none helps.
 
-    `readings` are the spellings that each name's unit may have, and `values` those that are known.
+    `possible_spellings` holds the spellings that each name's unit may have, and `values` the values that are known.
     """
-    faulty = _faulty(equation, assignment)
+    faulty = _faulty_balances(equation, assignment)
     if not faulty or not any(map(assignment.unit, equation.names)):
         return ()
     candidates = [
-        *_respellings(equation, faulty, assignment, readings),
-        *(repair for repair, _ in _constants(faulty, assignment, values, sure=True)),
+        *_respellings(equation, faulty, assignment, possible_spellings),
+        *(repair for repair, _ in _constant_repairs(faulty, assignment, values, sure=True)),
     ]
     best: Sequence[Repair] = ()
     best_rank = (len(faulty), 0.0)
-    for repairs in islice(_combinations(candidates), _MOST_TRIALS):
+    for repairs in islice(_repair_sets(candidates), _MOST_TRIALS):
         cost = sum(_cost(repair, assignment) for repair in repairs)
         if (0, cost) < best_rank:  # else it cannot win, and need not be tried
-            rank = (len(_faulty(equation, repaired(assignment, repairs))), cost)
-            best, best_rank = (repairs, rank) if rank < best_rank else (best, best_rank)
+            rank = (len(_faulty_balances(equation, repaired(assignment, repairs))), cost)
+            if rank < best_rank:
+                best, best_rank = repairs, rank
     return best
 
 
 def repaired(assignment: UnitAssignment, repairs: Collection[Repair]) -> UnitAssignment:
-    names = {own.subject: own.spelling.meant for own in repairs if isinstance(own.subject, str)}
-    numbers = {own.subject: own.spelling.meant for own in repairs if not isinstance(own.subject, str)}
+    """Return the assignment with the repairs made."""
+    names = {repair.subject: repair.spelling.meant for repair in repairs if isinstance(repair.subject, str)}
+    numbers = {repair.subject: repair.spelling.meant for repair in repairs if not isinstance(repair.subject, str)}
     return replace(assignment, constants={**assignment.constants, **numbers}).taking(names)
 
 
 def possible_constants(
     equation: Equation, assignment: UnitAssignment, values: Mapping[str, float], pinned: Collection[str]
 ) -> UnitDecision:
-    """Where a number may or may not be a physical constant, the reading in which it is one is an alternative."""
-    faulty = _faulty(equation, assignment)
-    for repair, constant in _constants(faulty, assignment, values, sure=False):
+    """Return a decision that changes nothing, but offers the units that follow if a number is a physical constant.
+
+    It offers none unless some number may be one, and would mend the dimensions.
+    """
+    faulty = _faulty_balances(equation, assignment)
+    for repair, constant in _constant_repairs(faulty, assignment, values, sure=False):
         trial = repaired(assignment, [repair])
         # Under a root or another power, a number is more likely fitted.
         factors = [
             key
-            for own in faulty
-            for key, power in (*own.term.numbers.items(), *own.term.names.items())
+            for balance in faulty
+            for key, power in (*balance.term.numbers.items(), *balance.term.names.items())
             if abs(power) == 1
         ]
-        if repair.subject in factors and len(_faulty(equation, trial)) < len(faulty):
+        if repair.subject in factors and len(_faulty_balances(equation, trial)) < len(faulty):
             takes = {
                 name: unit for group in groups(equation, trial, pinned) for name, unit in group.choice().takes.items()
             }
@@ -83,18 +92,24 @@ def possible_constants(
     return UnitDecision()
 
 
-def _faulty(equation: Equation, assignment: UnitAssignment) -> list[Balance]:
+def _faulty_balances(equation: Equation, assignment: UnitAssignment) -> list[Balance]:
+    """Return the equation's balances whose dimensions disagree."""
     return [balance for balance in assignment.finder(equation).balances if assignment.verdict(balance) in UNSOUND]
 
 
 def _cost(repair: Repair, assignment: UnitAssignment) -> float:
-    """A constant in a unit whose words are in use is a little likelier, and a name such as m is rather a mass."""
+    """Return how far-fetched a repair is, on the scale of a spelling's cost. Lower is likelier."""
     words = {word for unit in assignment.taken.values() for word in words_in(unit)}
-    is_familiar = not words.isdisjoint(words_in(repair.spelling.meant))
-    return max(repair.spelling.cost, AS_TYPED) - 0.1 * is_familiar + 0.2 * _is_mass(repair.subject)
+    cost: float = max(repair.spelling.cost, AS_TYPED)
+    if not words.isdisjoint(words_in(repair.spelling.meant)):
+        cost -= _FAMILIAR_BONUS
+    if _is_mass(repair.subject):
+        cost += _MASS_PENALTY
+    return cost
 
 
 def _is_mass(name: str | float) -> bool:
+    """Return whether the name is a usual one for a mass, such as m or M_2."""
     return str(name).rstrip("0123456789_") in _MASSES
 
 
@@ -102,24 +117,30 @@ def _respellings(
     equation: Equation,
     faulty: Sequence[Balance],
     assignment: UnitAssignment,
-    readings: Mapping[str, Sequence[Spelling]],
+    possible_spellings: Mapping[str, Sequence[Spelling]],
 ) -> Iterator[Repair]:
+    """Yield a repair for each other plausible spelling of the unit of each name in the equation."""
     result = equation.left.names if isinstance(equation.left, Name) else frozenset()
-    for name in sorted(equation.names & readings.keys()):
+    for name in sorted(equation.names & possible_spellings.keys()):
         # In F = m·a with a plain number for a, that number has the dimension which is missing.
-        has_plain_factor = any(name in own.term.names and set(assignment.unitless(own.term)) - result for own in faulty)
-        for reading in readings[name]:
-            stays_mass = reading.printed != reading.meant and _is_mass(name) and has_plain_factor
+        has_plain_factor = any(
+            name in balance.term.names and set(assignment.unitless(balance.term)) - result for balance in faulty
+        )
+        for spelling in possible_spellings[name]:
+            stays_mass = spelling.printed != spelling.meant and _is_mass(name) and has_plain_factor
             # An unknown word counts as nothing, and so would seem to mend many a balance.
-            is_unknown = not assignment.units.measure(reading.meant).labels.keys() <= assignment.of(name).labels.keys()
-            if reading.meant != assignment.unit(name) and not stays_mass and not is_unknown:
-                yield Repair(name, reading)
+            is_unknown = not assignment.units.measure(spelling.meant).labels.keys() <= assignment.of(name).labels.keys()
+            if spelling.meant != assignment.unit(name) and not stays_mass and not is_unknown:
+                yield Repair(name, spelling)
 
 
-def _constants(
+def _constant_repairs(
     faulty: Sequence[Balance], assignment: UnitAssignment, values: Mapping[str, float], sure: bool
 ) -> Iterator[tuple[Repair, PhysicalConstant]]:
-    """The numbers, and the names without a unit, that surely or only perhaps are a constant if its unit fits."""
+    """Yield (repair, constant) for each number, or name without a unit, whose value is that of a physical constant.
+
+    With `sure` these are the likely ones, and without it the merely possible ones.
+    """
     subjects: dict[str | float, float] = {}
     for balance in faulty:
         subjects |= {name: values[name] for name in assignment.unitless(balance.term) if name in values}
@@ -127,25 +148,34 @@ def _constants(
     all_have_units = not any(assignment.unitless(balance.term) for balance in faulty)
     company = [assignment.of(name).bases for balance in faulty for name in balance.term.names]
     for constant, value in product(CONSTANTS, subjects.values()):
-        company += [assignment.units.measure(constant.unit).bases] * constant.is_surely(value)
+        if constant.is_surely(value):
+            company.append(assignment.units.measure(constant.unit).bases)
     for constant, (subject, value) in product(CONSTANTS, subjects.items()):
         if constant.may_be(value):
             is_named = str(subject).rstrip("0123456789").partition("_")[0] in constant.names.split()
             has_company = any(assignment.units.measure(unit).bases in company for unit in constant.beside.split())
             is_likely = constant.is_surely(value) or is_named or (has_company and _is_round(value))
             is_last_resort = constant.last_resort and all_have_units and not is_likely
-            cost = AS_TYPED if is_named else _LAST_RESORT if is_last_resort else OTHER_CASE
+            cost = _LAST_RESORT if is_last_resort else OTHER_CASE
+            if is_named:
+                cost = AS_TYPED
             if sure == (is_likely or is_last_resort):
                 yield Repair(subject, Spelling("", constant.unit, cost)), constant
 
 
 def _is_round(value: float) -> bool:
-    """Those who write a density as a bare number round it, whereas a handbook's factor has odd digits."""
+    """Return whether the value has at most two significant digits, or is below 10.
+
+    Those who write a density as a bare number round it, whereas a handbook's factor has odd digits.
+    """
     return float(f"{value:.2g}") == value or value < 10
 
 
-def _combinations(candidates: Sequence[Repair]) -> Iterator[Sequence[Repair]]:
-    """Single repairs, then each one on all names of the same unit at once, then mixed ones; no subject twice."""
+def _repair_sets(candidates: Sequence[Repair]) -> Iterator[Sequence[Repair]]:
+    """Yield sets of repairs to try: single ones, then those that share a spelling, then mixed ones.
+
+    No mixed set has a subject twice.
+    """
     yield from ([repair] for repair in candidates)
     alike: dict[Spelling, list[Repair]] = {}
     for repair in candidates:

@@ -25,12 +25,18 @@ _PER_DIFFERENCE = (
     *({"gram": 1, "meter": length, "second": -3, "kelvin": -1} for length in (2, 1)),
     {"gram": 1, "second": -3, "kelvin": -1},
 )
+_TRIAL_RANGE = (0.2, 3)  # near 1, so that a rise of one degree shows and exponentials do not overflow
+_TRIAL_COUNT = 64  # random cases, so that some are left where the formula has no value for most
+_WATER_HEAT_ABOVE = 4000  # J/(kg·K); a constant above it is the specific heat of water, not the gas constant of air
 
 
 def differences(
     equations: Sequence[Equation], assignments: Sequence[UnitAssignment], shown: Mapping[str, str]
 ) -> frozenset[str]:
-    """The temperatures that have no offset: by their name, by their unit, or by what the equations do with them."""
+    """Return the names of the temperatures that are differences, and so convert without an offset.
+
+    They are known by their name, by their unit or show unit, or by what the equations do with them.
+    """
     names = [name for name in assignments[0].taken if _is_temperature(name, assignments[0])]
     found = {
         name
@@ -40,22 +46,27 @@ def differences(
     points: set[str] = set()
     inferred: set[str] = set()
     for equation, assignment in zip(equations, assignments, strict=True):
-        own = [name for name in names if name in equation.names and name not in found]
+        undecided = [name for name in names if name in equation.names and name not in found]
         finder = assignment.finder(equation)
-        sliding = sliding_names(equation, own)
+        sliding = sliding_names(equation, undecided)
         points |= {*sliding, *finder.anchored}
         # In T2 = T1 + x, whatever does not slide is a difference; in (T2 − T1)/T0 it is not.
         summands = [balance.term.names for balance in finder.balances if sliding and len(balance.term.names) == 2]
-        inferred |= {name for name in own for pair in summands if name in pair and pair.keys() & sliding}
-        if len(own) == 1 and any(_multiplies_difference(balance, own[0], assignment) for balance in finder.balances):
-            inferred.add(own[0])
-        if len(own) == 1 and found & equation.names and _is_linear(equation, own):  # a mean of differences
-            inferred.add(own[0])
+        inferred |= {name for name in undecided for pair in summands if name in pair and pair.keys() & sliding}
+        if len(undecided) == 1 and any(
+            _multiplies_difference(balance, undecided[0], assignment) for balance in finder.balances
+        ):
+            inferred.add(undecided[0])
+        if len(undecided) == 1 and found & equation.names and _is_linear(equation, undecided):  # a mean of differences
+            inferred.add(undecided[0])
     return frozenset(found | (inferred - points))
 
 
 def absolute(equation: Equation, assignment: UnitAssignment, free: Collection[str]) -> UnitDecision:
-    """Points enter a physical equation counted from absolute zero. `free` are neither pinned nor differences."""
+    """Return the decision on which temperatures the equation takes from absolute zero, as a physical one does.
+
+    Only the `free` names may change; they are neither pinned nor differences.
+    """
     finder = assignment.finder(equation)
     points = [
         name
@@ -87,17 +98,19 @@ def absolute(equation: Equation, assignment: UnitAssignment, free: Collection[st
 
 
 def _is_temperature(name: str, assignment: UnitAssignment) -> bool:
+    """Return whether the name's unit is one of temperature."""
     return assignment.of(name).bases == {"kelvin": 1}
 
 
-def _trials(equation: Equation) -> dict[str, Array]:
+def _trial_values(equation: Equation) -> dict[str, Array]:
+    """Return random values near 1 for each name of the equation, the same on every call."""
     random = np.random.default_rng(0)
-    return {name: random.uniform(0.2, 3, 64) for name in sorted(equation.names)}
+    return {name: random.uniform(*_TRIAL_RANGE, _TRIAL_COUNT) for name in sorted(equation.names)}
 
 
 def _is_linear(equation: Equation, names: Sequence[str]) -> bool:
-    """Whether each of these names is a summand with a mere number for its factor."""
-    trials = _trials(equation)
+    """Return whether each of these names is a summand with a mere number for its factor."""
+    trials = _trial_values(equation)
     before = evaluate(equation.residual, trials)
     real = np.isfinite(before)
     with np.errstate(invalid="ignore"):
@@ -106,10 +119,13 @@ def _is_linear(equation: Equation, names: Sequence[str]) -> bool:
 
 
 def sliding_names(equation: Equation, names: Sequence[str]) -> set[str]:
-    """The most of these names that can all be raised by some degrees and leave the equation as it was."""
+    """Return the largest set of these names that can all be raised by one amount and leave the equation as it was.
+
+    It has two names or more, or is empty.
+    """
     if len(names) < 2:
         return set()
-    trials = _trials(equation)
+    trials = _trial_values(equation)
     before = evaluate(equation.residual, trials)
     ranked = sorted(names, key=lambda name: not _POINT.match(name))[:_MOST_TEMPERATURES]
     for count in range(len(ranked), 1, -1):
@@ -121,10 +137,12 @@ def sliding_names(equation: Equation, names: Sequence[str]) -> set[str]:
 
 
 def _multiplies_difference(balance: Balance, name: str, assignment: UnitAssignment) -> bool:
-    """Whether a lone temperature stands beside a specific heat, a conductance or the like."""
+    """Return whether the temperature `name` is multiplied by a specific heat, a conductance or the like."""
     power = balance.term.names.get(name, 0)
-    for other, own in balance.term.names.items() if power else ():
-        kind = {base: -exponent * own / power for base, exponent in assignment.of(other).dimensions.items()}
+    if not power:
+        return False
+    for other, other_power in balance.term.names.items():
+        kind = {base: -exponent * other_power / power for base, exponent in assignment.of(other).dimensions.items()}
         if other != name and kind.get("kelvin") == 1:
             per_degree = {base: -exponent for base, exponent in kind.items()}
             if (
@@ -137,9 +155,12 @@ def _multiplies_difference(balance: Balance, name: str, assignment: UnitAssignme
 
 
 def _may_be_heat(balance: Balance, assignment: UnitAssignment) -> bool:
-    """J/(kg·K) is a gas constant, which multiplies a point, or a specific heat, which multiplies a difference."""
+    """Return whether the balance has a factor in J/(kg·K) that may be a specific heat rather than a gas constant.
+
+    A specific heat multiplies a difference, and a gas constant a point.
+    """
     per_mass = {"meter": 2, "second": -2, "kelvin": -1}
-    water = any(number > 4000 and unit == "J/(kg*K)" for number, unit in assignment.constants.items())
+    water = any(number > _WATER_HEAT_ABOVE and unit == "J/(kg*K)" for number, unit in assignment.constants.items())
     return water or any(
         assignment.of(name).dimensions == per_mass and name[0] not in "Rr" for name in balance.term.names
     )

@@ -11,7 +11,7 @@ from abaque.units.names import LABELS
 
 
 def unknown_unit_warnings(equation: Equation, assignment: UnitAssignment, pinned: Collection[str]) -> Iterator[str]:
-    """One for each unknown word that stands among known units, and neither cancels nor passes to the result."""
+    """Yield a warning for each unknown word among known units that neither cancels nor passes to the result."""
     result = equation.left.name if isinstance(equation.left, Name) else ""
     for balance in assignment.finder(equation).balances:
         term = balance.term
