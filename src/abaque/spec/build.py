@@ -35,16 +35,19 @@ from abaque.units.quantity import parse_quantity
 from abaque.units.registry import Units
 
 _MAX_NAMES = 30
-# The functions of the first release. A table may bear the name of a later one, and then takes its place.
+# No table may bear these names. It may bear that of any other function, and then takes its place.
 _RESERVED = {"sqrt", "exp", "ln", "log10", "log2", "abs", "min", "max", "cot"} | {
     arc + name + hyperbolic for arc in ("", "a") for name in ("sin", "cos", "tan") for hyperbolic in ("", "h")
 }
 
 
 def build_spec(file: ChartFile, functions: Mapping[str, Function], overrides: UnitOverrides) -> ChartSpec:
-    """`functions` are a Python caller's own; a file cannot name any."""
-    units = _units(file)
-    tables = {name: _table(name, table) for name, table in file.tables.items()}
+    """Return the spec of a chart file: its formulas parsed, its units settled and its missing ranges derived.
+
+    `functions` are those that a Python caller passed; a file cannot name any. Raises a ChartError for any fault.
+    """
+    units = _unit_registry(file)
+    tables = {name: _build_table(name, table) for name, table in file.tables.items()}
     typed: dict[str, Quantity] = {**file.variables, **file.constants}
     choices = {name: quantity.choices for name, quantity in typed.items() if quantity.choices}
     vocabulary = Vocabulary({**tables, **functions}, typed, choices).suited_to(file.equations)
@@ -52,40 +55,43 @@ def build_spec(file: ChartFile, functions: Mapping[str, Function], overrides: Un
     for number, text in enumerate(file.equations, 1):
         with place(f"equations[{number}]" if len(file.equations) > 1 else "equation"):
             written.append(parse_equation(text, vocabulary))
-    variables = _variables(file, written)
-    valid, domain = (_conditions(file, key, vocabulary, [*variables, *file.constants]) for key in ("valid", "domain"))
+    variables = _all_variables(file, written)
+    valid, domain = (
+        _parse_conditions(file, key, vocabulary, [*variables, *file.constants]) for key in ("valid", "domain")
+    )
     with place("--takes"):
         require_known(overrides.names, [*variables, *file.constants])
     quantities = {name: _with_both_units(q) for name, q in {**variables, **file.constants}.items()}
-    working, given = UnitContext.of(written, quantities, units, overrides), _given_ranges(variables)
+    unit_context, given = UnitContext.of(written, quantities, units, overrides), _given_ranges(variables)
     for name, variable in variables.items():
         with place(f"variables.{name}.also"):
             for unit in variable.also:
-                units.conversion(unit, working.quantities[name].show)
+                units.conversion(unit, unit_context.quantities[name].show)
     check_references(file, variables)
-    _check_relation(file, working.relation(given))
-    working, relation, alternatives = _settled(working, given, domain)
+    _check_relation(file, unit_context.relation(given))
+    unit_context, relation, alternatives = _settle_units_and_ranges(unit_context, given, domain)
     _check_scales(variables, relation)
 
     declared = {
-        key: {name: working.quantities[name] for name in getattr(file, key)} for key in ("variables", "constants")
+        key: {name: unit_context.quantities[name] for name in getattr(file, key)} for key in ("variables", "constants")
     }
     return ChartSpec(
         file=file.model_copy(update=declared),
-        variables={name: q for name, q in working.quantities.items() if isinstance(q, Variable)},
-        working=working,
+        variables={name: q for name, q in unit_context.quantities.items() if isinstance(q, Variable)},
+        working=unit_context,
         overrides=overrides,
         relation=relation,
-        limits=tuple(_limit(c, text, working) for c, text in (valid | _table_limits(written)).items()),
-        domain=tuple(_limit(condition, text, working) for condition, text in domain.items()),
+        limits=tuple(_build_limit(c, text, unit_context) for c, text in (valid | _table_limits(written)).items()),
+        domain=tuple(_build_limit(condition, text, unit_context) for condition, text in domain.items()),
         ranged=tuple(given),
-        doubts=tuple(_doubt(working, alternative, given) for alternative in alternatives),
-        guesses=tuple(dict.fromkeys(working.guesses())),
+        doubts=tuple(_build_doubt(unit_context, alternative, given) for alternative in alternatives),
+        guesses=tuple(dict.fromkeys(unit_context.guesses())),
         functions=functions,
     )
 
 
-def _conditions(file: ChartFile, key: str, vocabulary: Vocabulary, names: Sequence[str]) -> dict[Condition, str]:
+def _parse_conditions(file: ChartFile, key: str, vocabulary: Vocabulary, names: Sequence[str]) -> dict[Condition, str]:
+    """Return the parsed conditions under the file's `key`, "valid" or "domain", each mapped to its text."""
     found = {}
     for number, text in enumerate(getattr(file, key), 1):
         with place(f"{key}[{number}]"):
@@ -96,6 +102,7 @@ def _conditions(file: ChartFile, key: str, vocabulary: Vocabulary, names: Sequen
 
 
 def _check_scales(variables: Mapping[str, Variable], relation: Relation) -> None:
+    """Raise a ChartError if a variable asks for a logarithmic scale over a range that reaches 0."""
     for name, (low, high) in relation.ranges.items():
         if variables[name].scale == "log" and low * high <= 0:
             raise ChartError(
@@ -104,17 +111,20 @@ def _check_scales(variables: Mapping[str, Variable], relation: Relation) -> None
             )
 
 
-def _units(file: ChartFile) -> Units:
-    own = {}
+def _unit_registry(file: ChartFile) -> Units:
+    """Return the registry of units, with those that the file defines."""
+    custom = {}
     for name, unit in file.units.items():
         with place(f"units.{name}"):
-            own[name] = parse_quantity(unit.equals)
-            if own[name][0] <= 0:
+            amount, known_unit = parse_quantity(unit.equals)
+            if amount <= 0:
                 raise ChartError("a unit must be larger than zero")
-    return Units(own)
+        custom[name] = amount, known_unit
+    return Units(custom)
 
 
-def _table(name: str, table: Table) -> Function:
+def _build_table(name: str, table: Table) -> Function:
+    """Return the function that interpolates one of the file's tables, or raise a ChartError if that is malformed."""
     axes = [table.rows, table.columns] if table.columns else [table.rows]
     logarithmic = table.interpolation == "log-axes"
     with place(f"tables.{name}"):
@@ -130,7 +140,11 @@ def _table(name: str, table: Table) -> Function:
     return table_function(name, axes, np.reshape(table.values, [len(axis) for axis in axes]), logarithmic)
 
 
-def _variables(file: ChartFile, equations: list[Equation]) -> dict[str, Variable]:
+def _all_variables(file: ChartFile, equations: list[Equation]) -> dict[str, Variable]:
+    """Return the file's variables, with a default one for each name that the equations use and it does not declare.
+
+    Raises a ChartError if a declared name is not used.
+    """
     used = names_in_order(equations)
     undeclared = [name for name in used if name not in file.variables and name not in file.constants]
     for section, names in (("variables", file.variables), ("constants", file.constants)):
@@ -153,15 +167,18 @@ def _variables(file: ChartFile, equations: list[Equation]) -> dict[str, Variable
 
 
 def overrides_in(file: ChartFile) -> UnitOverrides:
+    """Return what the file says of equation units: its `takes`, and each `unit` that has a `show` beside it."""
     quantities: dict[str, Quantity] = {**file.variables, **file.constants}
     return UnitOverrides(file.takes, {name: q.unit for name, q in quantities.items() if q.unit and q.show})
 
 
 def _with_both_units(quantity: Quantity) -> Quantity:
+    """Return the quantity with its `unit` or its `show`, whichever is missing, copied from the other."""
     return quantity.model_copy(update={"unit": quantity.unit or quantity.show, "show": quantity.show or quantity.unit})
 
 
 def _check_relation(file: ChartFile, relation: Relation) -> None:
+    """Raise a ChartError if an equation has an infinite constant or no variable, or a name seems to be a slip."""
     for equation, text in zip(relation.equations, file.equations, strict=True):
         refuse_infinite(equation.residual, text)
         if not equation.names:
@@ -169,54 +186,69 @@ def _check_relation(file: ChartFile, relation: Relation) -> None:
     check_undeclared(file, relation)
 
 
-def _settled(
-    working: UnitContext, given: Mapping[str, Range], domain: Mapping[Condition, str]
+def _settle_units_and_ranges(
+    unit_context: UnitContext, given: Mapping[str, Range], domain: Mapping[Condition, str]
 ) -> tuple[UnitContext, Relation, list[Alternative]]:
-    """With the derived ranges and the other readings. Ranges that only agree as typed speak for that reading."""
-    alternatives = list(working.reading.alternatives)
-    drawn = [name for name, quantity in working.quantities.items() if isinstance(quantity, Variable) and quantity.draw]
+    """Derive the missing ranges, and return (the unit context, the relation, the alternative interpretations).
 
-    def relation_of(reading: UnitContext) -> Relation:
-        conditions = tuple(_limit(condition, text, reading).working for condition, text in domain.items())
-        return with_derived_ranges(replace(reading.relation(given), domain=conditions), drawn)
+    If the `given` ranges agree only when nothing is converted, the units are taken as typed, and the conversion becomes
+    the alternative.
+    """
+    alternatives = list(unit_context.reading.alternatives)
+    drawn = [
+        name for name, quantity in unit_context.quantities.items() if isinstance(quantity, Variable) and quantity.draw
+    ]
+
+    def relation_of(candidate: UnitContext) -> Relation:
+        conditions = tuple(_build_limit(condition, text, candidate).working for condition, text in domain.items())
+        return with_derived_ranges(replace(candidate.relation(given), domain=conditions), drawn)
 
     try:
-        return working, relation_of(working), alternatives
+        return unit_context, relation_of(unit_context), alternatives
     except ChartError as refusal:
-        converted = working.converted
+        converted = unit_context.converted
         if converted:
-            as_typed = working.taking({name: working.reading.understood[name] for name in converted})
+            as_typed = unit_context.taking({name: unit_context.reading.understood[name] for name in converted})
             with suppress(ChartError):
                 return as_typed, relation_of(as_typed), [Alternative(converted)]
-        for other in alternatives:
-            raise ChartError(f"{refusal}. The units may be the cause; try {options_for(other.takes, '')}") from None
+        if alternatives:
+            options = options_for(alternatives[0].takes, "")
+            raise ChartError(f"{refusal}. The units may be the cause; try {options}") from None
         raise ChartError(f"{refusal}{conversion_hint(converted)}") from None
 
 
-def _doubt(working: UnitContext, alternative: Alternative, given: Mapping[str, Range]) -> Doubt:
-    def word(reading: Interpretation) -> str:
-        understood, takes = working.reading.understood, reading.takes
-        in_si = {name: working.units.coherent(unit) for name, unit in understood.items()}
-        whole = [
-            word
-            for word, units in (("typed", understood), ("SI", in_si))
-            if takes == {**units, **working.overrides.names}
-        ]
-        return whole[0] if whole and len(alternative.takes) > 1 and reading.printed == tuple(working.equations) else ""
+def _build_doubt(unit_context: UnitContext, alternative: Alternative, given: Mapping[str, Range]) -> Doubt:
+    """Return the doubt between the chart's interpretation and one alternative, with the latter's relation."""
 
-    other, takes = working.taking(alternative.takes), working.reading.takes
+    def takes_keyword(interpretation: Interpretation) -> str:
+        understood, takes = unit_context.reading.understood, interpretation.takes
+        in_si = {name: unit_context.units.coherent(unit) for name, unit in understood.items()}
+        if len(alternative.takes) > 1 and interpretation.printed == tuple(unit_context.equations):
+            for keyword, units in (("typed", understood), ("SI", in_si)):
+                if takes == {**units, **unit_context.overrides.names}:
+                    return keyword
+        return ""
+
+    other, takes = unit_context.taking(alternative.takes), unit_context.reading.takes
     kept = {name: takes[name] for name in alternative.takes}
     return Doubt(
-        kept, alternative.takes, word(working.reading), word(other.reading), other.relation(given), alternative.reason
+        kept,
+        alternative.takes,
+        takes_keyword(unit_context.reading),
+        takes_keyword(other.reading),
+        other.relation(given),
+        alternative.reason,
     )
 
 
-def _limit(condition: Condition, text: str, working: UnitContext) -> Limit:
-    values = working.in_show_units(condition.names, as_taken=len(condition.names) > 1)
+def _build_limit(condition: Condition, text: str, unit_context: UnitContext) -> Limit:
+    """Return the limit for a condition, which holds it both as written and in show units."""
+    values = unit_context.in_show_units(condition.names, as_taken=len(condition.names) > 1)
     return Limit(condition, condition.substitute(values), text)
 
 
 def _given_ranges(variables: Mapping[str, Variable]) -> dict[str, Range]:
+    """Return the range of each variable that has one, or else the span of its listed values or choices."""
     ranges = {}
     for name, variable in variables.items():
         with place(f"variables.{name}"):
@@ -237,13 +269,13 @@ def _given_ranges(variables: Mapping[str, Variable]) -> dict[str, Range]:
 
 
 def _table_limits(equations: list[Equation]) -> dict[Condition, str]:
-    """A table says nothing beyond its ends."""
-    return {
-        Condition((Number(low, plain(low)), argument, Number(high, plain(high))), ("<=", "<=")): (
-            f"as the table {node.function.name} runs from {plain(low)} to {plain(high)}"
-        )
-        for equation in equations
-        for node in walk(equation.residual)
-        if isinstance(node, Call)
-        for argument, (low, high) in zip(node.arguments, node.function.domain, strict=False)
-    }
+    """Return the conditions that keep each table's arguments within its ends, each mapped to its text for messages."""
+    limits = {}
+    for equation in equations:
+        for node in walk(equation.residual):
+            if not isinstance(node, Call):
+                continue
+            for argument, (low, high) in zip(node.arguments, node.function.domain, strict=False):
+                condition = Condition((Number(low, plain(low)), argument, Number(high, plain(high))), ("<=", "<="))
+                limits[condition] = f"as the table {node.function.name} runs from {plain(low)} to {plain(high)}"
+    return limits

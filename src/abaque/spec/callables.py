@@ -9,7 +9,10 @@ from abaque.formula.python_function import parameters, python_function
 
 
 def with_functions_named(data: Mapping[str, Any]) -> tuple[Mapping[str, Any], dict[str, Function]]:
-    """Each function, alone or as {result: function}, becomes the text `result = f(its, parameters)`."""
+    """Return (the chart's keys with its Python functions turned into text, those functions by name).
+
+    Each function, alone or as {result: function}, becomes the equation `result = f(its, parameters)`.
+    """
     entries = data.get("equations")
     entries = [entries] if callable(entries) or isinstance(entries, Mapping) else entries
     if not isinstance(entries, list | tuple):
@@ -25,9 +28,9 @@ def with_functions_named(data: Mapping[str, Any]) -> tuple[Mapping[str, Any], di
             with place(f"equations[{number}]"):
                 if not str(result).isidentifier():
                     raise ChartError('the function has no name for its result; write {"z": function}')
-                own = getattr(function, "__name__", "")
-                plain = own.isidentifier() and own not in (result, *functions, *FUNCTIONS)
-                name = own if plain else f"f{len(functions) + 1 if functions else ''}"
+                name = getattr(function, "__name__", "")
+                if not name.isidentifier() or name in (result, *functions, *FUNCTIONS):
+                    name = f"f{len(functions) + 1}" if functions else "f"
                 functions[name] = python_function(name, function)
                 equations.append(f"{result} = {name}({', '.join(parameters(function))})")
     return {**data, "equations": equations}, functions

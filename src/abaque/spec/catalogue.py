@@ -9,17 +9,18 @@ from abaque.files.disk import bundled, read_toml
 
 
 def bundled_charts() -> dict[str, Path]:
+    """Return the path of each bundled chart by its name, in alphabetical order."""
     return dict(sorted((path.stem, path) for path in bundled("charts").glob("*.toml")))
 
 
 def by_field() -> dict[str, dict[str, Any]]:
-    """The bundled files, as read, with those of one field together."""
+    """Return the raw keys of each bundled chart by its name, sorted by field, such as medicine."""
     files = {name: read_toml(path) for name, path in bundled_charts().items()}
     return dict(sorted(files.items(), key=lambda pair: pair[1]["field"]))
 
 
 def locate(chart: str | os.PathLike[str]) -> Path:
-    """The file for a bundled name or a path."""
+    """Return the file for a bundled chart's name or for a path. A bare word that is neither raises a ChartError."""
     names = bundled_charts()
     if isinstance(chart, str) and chart in names:
         return names[chart]

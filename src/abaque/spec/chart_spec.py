@@ -13,6 +13,8 @@ from abaque.spec.unit_context import UnitContext
 from abaque.units.dimensions.interpretation import UnitOverrides
 from abaque.units.registry import Conversion, Units
 
+_LONGEST_DESCRIPTION = 40  # letters of a quantity's name in a message, which may list several on one line
+
 
 @dataclass(frozen=True)
 class Limit:
@@ -24,7 +26,7 @@ class Limit:
 
     @property
     def subject(self) -> str | None:
-        """The one name that it compares with plain numbers, if it is that simple."""
+        """The one name that it compares with plain numbers, or None if it is not that simple."""
         named = [operand for operand in self.written.operands if operand.names]
         return named[0].name if len(named) == 1 and isinstance(named[0], Name) else None
 
@@ -34,15 +36,17 @@ class Doubt:
     """Another way in which the user may have meant the equations to take some names."""
 
     kept: Mapping[str, str]  # their units as the chart takes them
-    other: Mapping[str, str]
+    other: Mapping[str, str]  # their units in the alternative
     kept_word: str  # "SI" or "typed", where that says it all
     other_word: str
-    relation: Relation  # of the other reading
+    relation: Relation  # with the other units
     reason: str  # a clause that says why; it may be empty
 
 
 @dataclass(frozen=True)
 class ChartSpec:
+    """All that is known of a chart before it is drawn: its file, its units, and the relation that solves it."""
+
     file: ChartFile
     variables: Mapping[str, Variable]  # declared or not
     working: UnitContext
@@ -52,42 +56,51 @@ class ChartSpec:
     domain: tuple[Limit, ...]  # outside it nothing is drawn
     ranged: tuple[str, ...]  # whose ranges the user gave; the others follow from these
     doubts: tuple[Doubt, ...]
-    guesses: tuple[str, ...]  # at units that have several meanings
-    functions: Mapping[str, Function]  # a Python caller's own
+    guesses: tuple[str, ...]  # warnings on units that are unknown or have several meanings
+    functions: Mapping[str, Function]  # those that a Python caller passed as equations
     worked_case: bool = True  # a chart of several moves that has no example shows one of ours
 
     @property
     def units(self) -> Units:
+        """The registry of units, with those that the chart defines."""
         return self.working.units
 
     @property
     def written(self) -> tuple[Equation, ...]:
-        """As they are printed: true with each name in the unit of `takes`."""
+        """The equations as they are printed, which are true with each name in its equation unit."""
         return self.working.reading.printed
 
     @property
     def takes(self) -> Mapping[str, str]:
+        """The equation unit of each variable and constant."""
         return self.working.reading.takes
 
     @property
     def converted(self) -> dict[str, str]:
+        """The equation unit of each name that is converted although the user did not ask for it."""
         return self.working.converted
 
     def conversion(self, name: str, source: str, target: str) -> Conversion:
+        """Return the conversion of a name's values between two units, with no offset for a difference of
+        temperatures.
+        """
         return self.units.conversion(source, target, name in self.working.reading.differences)
 
     def with_guesses(self, guesses: Iterable[str]) -> ChartSpec:
+        """Return a copy with these warnings on units added, each once."""
         return replace(self, guesses=tuple(dict.fromkeys([*self.guesses, *guesses])))
 
     @property
     def drawn(self) -> list[str]:
+        """The names of the variables that the chart shows, which leaves out those with `draw = false`."""
         return [name for name, variable in self.variables.items() if variable.draw]
 
     def with_examples(self, examples: Sequence[Example]) -> ChartSpec:
+        """Return a copy with just these examples, which gets no worked case of ours even if there are none."""
         return replace(self, file=self.file.model_copy(update={"examples": tuple(examples)}), worked_case=False)
 
     def name_of(self, typed: str) -> str:
-        """A quantity also answers to the symbol that the sheet prints for it."""
+        """Return the name in the equations for a typed name or printed symbol, or raise a ChartError."""
         quantities = self.working.quantities
         names = [typed] if typed in quantities else [name for name, q in quantities.items() if q.symbol == typed]
         if len(names) > 1:
@@ -97,10 +110,11 @@ class ChartSpec:
         return names[0]
 
     def quantity(self, name: str) -> Quantity:
+        """Return the variable or constant with this name or printed symbol."""
         return self.working.quantities[self.name_of(name)]
 
     def described(self, name: str) -> str:
-        """For messages: Q (flow, l/s)."""
+        """Return the name with its description and show unit, for messages: Q (flow, l/s)."""
         quantity = self.quantity(name)
-        details = ", ".join(filter(None, (in_language(quantity.name, "en")[:40], quantity.show)))
+        details = ", ".join(filter(None, (in_language(quantity.name, "en")[:_LONGEST_DESCRIPTION], quantity.show)))
         return f"{name} ({details})" if details else name

@@ -8,6 +8,7 @@ from abaque.spec.schema import ChartFile, Variable
 
 
 def check_references(file: ChartFile, variables: Mapping[str, Variable]) -> None:
+    """Raise a ChartError if a key of the file names an unknown or unsuitable variable, or conflicts with another."""
     references = {"chart.x": [file.chart.x], "chart.y": [file.chart.y], "chart.order": list(file.chart.order)}
     references |= {f"constants.{name}.shifts": [constant.shifts] for name, constant in file.constants.items()}
     for key, names in references.items():
@@ -31,7 +32,7 @@ def check_references(file: ChartFile, variables: Mapping[str, Variable]) -> None
 
 
 def _check_line_keys(file: ChartFile, variables: Mapping[str, Variable]) -> None:
-    """The keys `step` and `edge`, which say how a grid draws a variable's lines."""
+    """Raise a ChartError if `step` or `edge`, which say how a grid draws a variable's lines, cannot be followed."""
     numbered_at: dict[str, str] = {}
     for name, variable in variables.items():
         with place(f"variables.{name}"):
@@ -46,6 +47,7 @@ def _check_line_keys(file: ChartFile, variables: Mapping[str, Variable]) -> None
 
 
 def require_known(names: Iterable[str], known: Iterable[str]) -> None:
+    """Raise a ChartError, with a suggestion, for the first of the names that is not `known`."""
     choices = list(known)
     for name in names:
         if name not in choices:
@@ -53,7 +55,7 @@ def require_known(names: Iterable[str], known: Iterable[str]) -> None:
 
 
 def check_undeclared(file: ChartFile, relation: Relation) -> None:
-    """A name that is neither declared nor fixed by the ranges is most likely a slip of the pen."""
+    """Raise a ChartError for a name that is neither declared nor fixed by the ranges: it is most likely a slip."""
     loose = [n for n in relation.names if n not in file.variables and n not in relation.determined(relation.ranges)]
     if relation.ranges and loose:
         declared = [*file.variables, *file.constants]

@@ -15,15 +15,17 @@ from abaque.formula.sampling import Range
 from abaque.spec.schema import Band, Quantity, Variable, in_language
 from abaque.units.quantity import parse_quantity
 
-_NOISE = 1e-9
+_NOISE = 1e-9  # relative; a value that was converted from another unit still matches
 
 
 def check_discrete(variable: Variable) -> None:
+    """Raise a ChartError if the variable's choices, values, `whole` or bands conflict."""
     if variable.choices:
         if len(set(variable.choices.values())) < 2:
             raise ChartError("choices: give two or more, with different numbers; a single value is a constant")
-        for key in (key for key in ("range", "values", "whole", "also") if getattr(variable, key)):
-            raise ChartError(f"{key}: it does not go with choices, which list every value; remove one of the two")
+        for key in ("range", "values", "whole", "also"):
+            if getattr(variable, key):
+                raise ChartError(f"{key}: it does not go with choices, which list every value; remove one of the two")
     if variable.whole and any(value % 1 for value in variable.values):
         raise ChartError("values: not all are whole; change them, or remove whole = true")
     if variable.whole and variable.range and math.floor(variable.range[1]) - math.ceil(variable.range[0]) < 1:
@@ -37,16 +39,15 @@ def check_discrete(variable: Variable) -> None:
 
 
 def chosen_value(quantity: Quantity, given: Any) -> Any:
-    """The number for a choice's name, or the numbers for several. A name that is a number goes before a choice's own.
+    """Return the number for a choice's name, or an array for several names. Anything else comes back as it is.
 
-    A choice that is named by a number does not answer to its value. Anything else stays as it is.
+    A number is first looked for among the names. A choice that is named by a number does not answer to its value.
     """
     if not quantity.choices or hasattr(given, "unit_items"):
         return given
     if isinstance(given, list | tuple) or (hasattr(given, "ndim") and np.ndim(given)):
-        return np.array([chosen_value(quantity, one) for one in np.ravel(np.asarray(given, object))]).reshape(
-            np.shape(given)
-        )
+        items = np.ravel(np.asarray(given, object))
+        return np.array([chosen_value(quantity, item) for item in items]).reshape(np.shape(given))
     typed = str(given).strip()
     alike = [name for name in quantity.choices if name.casefold() == typed.casefold()]
     if not alike and (number := _bare_number(typed)) is not None:
@@ -65,12 +66,12 @@ def chosen_value(quantity: Quantity, given: Any) -> Any:
 
 
 def numbered_choices(quantity: Quantity) -> list[str]:
-    """The names of its choices that are numbers."""
+    """Return the names of the quantity's choices that are themselves numbers, such as "2"."""
     return [name for name in quantity.choices if not name.isalpha() and _bare_number(name) is not None]
 
 
 def _bare_number(text: str) -> Decimal | None:
-    """The number that a text is, however it is spelt: 1, 1.0, 1,0, 01 or True. None for any other text."""
+    """Return the number that a text is, however it is spelt: 1, 1.0, 1,0, 01 or True. None for any other text."""
     if text in ("True", "False"):
         return Decimal(text == "True")
     try:
@@ -81,22 +82,27 @@ def _bare_number(text: str) -> Decimal | None:
 
 
 def not_allowed(variable: Variable, values: ArrayLike) -> NDArray[np.bool_]:
+    """Return for each value whether it is none of the variable's choices, or is not whole where it must be."""
     numbers = np.asarray(values, float)
     return np.asarray(np.abs(nearest_allowed(variable, numbers) - numbers) > _NOISE * np.maximum(np.abs(numbers), 1))
 
 
 def require_allowed(variable: Variable, values: ArrayLike) -> None:
-    for value in np.asarray(values, float)[not_allowed(variable, values)][:1]:
-        raise ChartError(complaint(variable, value))
+    """Raise a ChartError if a value is none of the variable's choices, or is not whole where it must be."""
+    refused = np.asarray(values, float)[not_allowed(variable, values)]
+    if len(refused):
+        raise ChartError(complaint(variable, refused[0]))
 
 
 def complaint(variable: Variable, value: float) -> str:
+    """Return the message for a value that is none of the variable's choices, or is not whole."""
     if variable.choices:
         return f"{quoted(brief(value))} is none of its choices; write {listed(variable.choices, 'or')}"
     return f"{brief(value, 8)} is not a whole number; round it"
 
 
 def nearest_allowed(variable: Variable, values: Array) -> Array:
+    """Return the nearest choice or whole number to each value; the values themselves if the variable takes any."""
     if not variable.choices:
         return np.round(values) if variable.whole else values
     allowed = np.array(variable.listed)
@@ -104,41 +110,48 @@ def nearest_allowed(variable: Variable, values: Array) -> Array:
 
 
 def neighbours(variable: Variable, value: float) -> list[float]:
-    """The listed or whole values on either side, unless it is one itself."""
-    allowed = sorted(variable.listed or ((math.floor(value), math.ceil(value)) if variable.whole else ()))
+    """Return the nearest listed or whole value below and the nearest above; none if the value is one itself."""
+    candidates = variable.listed
+    if not candidates and variable.whole:
+        candidates = math.floor(value), math.ceil(value)
+    allowed = sorted(candidates)
     if np.isclose(allowed, value, rtol=_NOISE, atol=0).any():
         return []
-    return [float(own) for own in allowed if own < value][-1:] + [float(own) for own in allowed if own > value][:1]
+    below = [float(size) for size in allowed if size < value]
+    above = [float(size) for size in allowed if size > value]
+    return below[-1:] + above[:1]
 
 
 def round_cases(variable: Variable, bounds: Range, most: int) -> list[float]:
-    """Values that people would pick for an example."""
+    """Return values within the bounds that people would pick for an example: the listed ones, or `most` round ones."""
     low, high = bounds
     values = [value for value in variable.listed if low <= value <= high] or round_values(low, high, most)
     return [value for value in values if not (variable.whole and value % 1)] or [float(math.ceil(low))]
 
 
 def choice_of(quantity: Quantity, value: float) -> str:
-    """Its name, if it is one. Where several have this value, all are named."""
+    """Return the name of the choice with this value, or "" if there is none. Several are joined by commas."""
     return ", ".join(
-        name for name, own in quantity.choices.items() if math.isclose(own, value, rel_tol=_NOISE, abs_tol=1e-12)
+        name for name, number in quantity.choices.items() if math.isclose(number, value, rel_tol=_NOISE, abs_tol=1e-12)
     )
 
 
 def band_of(variable: Variable, value: float) -> Band | None:
-    """A value on a border belongs to the band above it."""
+    """Return the band in which the value lies, or None. A value on a border belongs to the band above it."""
     rounded = float(f"{value:.12g}")
     holders = [band for band in variable.bands if band.ends[0] <= rounded <= band.ends[1]]
     return max(holders, key=lambda band: band.ends, default=None)
 
 
 def choice_names(variable: Variable, values: ArrayLike) -> Any:
-    """A text for one value, and an array of texts for several."""
+    """Return the name of each value's choice, or "": a text for one value, and an array of texts for several."""
     with np.errstate(invalid="ignore"):  # NaN has no name
         return np.vectorize(lambda value: choice_of(variable, value), otypes=[object])(values)[()]
 
 
 def band_names(variable: Variable, values: ArrayLike) -> Any:
+    """Return the English name of each value's band, or "": a text for one value, and an array for several."""
+
     def name(value: float) -> str:
         band = band_of(variable, value)
         return in_language(band.name, "en") if band else ""

@@ -1,4 +1,4 @@
-"""What the user must be told of units: which meanings were guessed, and both answers where a reading is in doubt."""
+"""What the user must be told of units: which meanings were guessed, and both answers where they are in doubt."""
 
 import shlex
 from collections.abc import Iterator, Mapping
@@ -14,24 +14,30 @@ from abaque.formula.sampling import spread
 from abaque.spec.chart_spec import ChartSpec, Doubt
 from abaque.spec.unit_context import UnitContext
 
+_SAME_ANSWER = 1e-6  # relative; above the error of a search for roots, and below any printed digit
+
 
 @dataclass(frozen=True)
 class Contrast:
-    """One unknown by both readings, for one case or many. NaN where a reading has no solution."""
+    """One unknown's values by both interpretations of a doubt, for one case or many. NaN means no solution."""
 
     doubt: Doubt
     given: Mapping[str, ArrayLike]
-    name: str
+    name: str  # of the unknown; "" if the doubt bears on none
     kept: Array
     other: Array
 
     @property
     def differs(self) -> Array:
-        return np.asarray(~np.isclose(self.kept, self.other, rtol=1e-6, atol=0, equal_nan=True))
+        """For each case, whether the two interpretations give different answers."""
+        return np.asarray(~np.isclose(self.kept, self.other, rtol=_SAME_ANSWER, atol=0, equal_nan=True))
 
 
 def contrasts(spec: ChartSpec, known: Mapping[str, ArrayLike] | None = None) -> Iterator[Contrast]:
-    """For independent knowns, or else for a case from the middle of the ranges."""
+    """Yield for each doubt the answers by both interpretations, for an unknown on which they differ.
+
+    `known` holds independent values; without it, a case from the middle of the ranges serves.
+    """
     for doubt in spec.doubts:
         given = _middle_case(spec) if known is None else known
         kept, other = spec.relation.solve_one(given), doubt.relation.solve_one(given)
@@ -43,7 +49,10 @@ def contrasts(spec: ChartSpec, known: Mapping[str, ArrayLike] | None = None) -> 
 
 
 def unit_warnings(spec: ChartSpec, known: Mapping[str, ArrayLike] | None = None) -> list[str]:
-    """Of arrays, the first case that the doubt bears on."""
+    """Return the warnings on guessed units, then one for each doubt that changes the answer for `known`.
+
+    Of many cases, the first that it changes is cited. Without `known`, every doubt gets a warning.
+    """
     warnings = list(spec.guesses)
     for contrast in contrasts(spec, known):
         rows = np.flatnonzero(contrast.differs)
@@ -54,6 +63,10 @@ def unit_warnings(spec: ChartSpec, known: Mapping[str, ArrayLike] | None = None)
 
 
 def doubt_text(spec: ChartSpec, contrast: Contrast, row: int, cited: bool = False) -> str:
+    """Return the warning that gives both answers for the case at `row`, and how to ask for either.
+
+    With `cited`, it also gives the known values of that case.
+    """
     doubt, name = contrast.doubt, contrast.name
 
     def answer(values: Array) -> str:
@@ -68,26 +81,27 @@ def doubt_text(spec: ChartSpec, contrast: Contrast, row: int, cited: bool = Fals
     where = f" (for {case()})" if cited and name and contrast.given else ""
     why = f", since {doubt.reason}" if doubt.reason else ""
     return (
-        f"the units are in doubt{where}{why}: as taken here, with {_taking(doubt.kept)}{kept}; "
-        f"with {_taking(doubt.other)}{other}. For the first, {_advice(spec, doubt.kept, doubt.kept_word)}; "
-        f"for the second, {_advice(spec, doubt.other, doubt.other_word)}"
+        f"the units are in doubt{where}{why}: as taken here, with {_describe_units(doubt.kept)}{kept}; "
+        f"with {_describe_units(doubt.other)}{other}. "
+        f"For the first, {_takes_advice(spec, doubt.kept, doubt.kept_word)}; "
+        f"for the second, {_takes_advice(spec, doubt.other, doubt.other_word)}"
     )
 
 
 def units_hint(spec: ChartSpec, known: Mapping[str, ArrayLike] | None = None) -> str:
-    """For the end of a refusal that the reading of units may have caused."""
+    """Return a sentence to append to an error that the interpretation of units may have caused, or ""."""
     if doubts := unit_warnings(spec, known)[len(spec.guesses) :]:
         return f". Besides, {doubts[0]}"
     return conversion_hint(spec.converted)
 
 
 def units_taken_line(spec: ChartSpec, solution: Mapping[str, float]) -> str:
-    """One sentence on the units that the equations took, or "" if all as typed and all in SI give this solution."""
-    working = spec.working
+    """Return a sentence on the units that the equations took; "" if this solution holds both as typed and in SI."""
+    unit_context = spec.working
     for every in ("typed", "SI"):
         overrides = replace(spec.overrides, every=every)
-        plain_reading = UnitContext.of(working.equations, working.quantities, spec.units, overrides).relation({})
-        if not all(equation.holds(solution) for equation in plain_reading.equations):
+        uniform = UnitContext.of(unit_context.equations, unit_context.quantities, spec.units, overrides).relation({})
+        if not all(equation.holds(solution) for equation in uniform.equations):
             break
     else:
         return ""
@@ -95,25 +109,33 @@ def units_taken_line(spec: ChartSpec, solution: Mapping[str, float]) -> str:
     for name, unit in spec.takes.items():
         by_unit.setdefault(unit, []).append(name)
     by_unit.pop("", None)
-    plain_number = "as a ratio" if working.reading.levels else "as a fraction"
+    plain_number = "as a ratio" if unit_context.reading.levels else "as a fraction"
     taken = (f"{listed(names)} {plain_number if unit == '1' else f'in {unit}'}" for unit, names in by_unit.items())
     return f"The formula took {'; '.join(taken)}."
 
 
 def conversion_hint(converted: Mapping[str, str]) -> str:
-    return f". The equations take {_taking(converted)}; if that is not meant, add --takes typed" if converted else ""
+    """Return a sentence to append to an error, on the units that names were `converted` to; "" if none was."""
+    return (
+        f". The equations take {_describe_units(converted)}; if that is not meant, add --takes typed"
+        if converted
+        else ""
+    )
 
 
 def options_for(units: Mapping[str, str], word: str) -> str:
-    """What to type on the command line for a reading."""
-    return " ".join(f"--takes {shlex.quote(text)}" for text in ([word] if word else map("=".join, units.items())))
+    """Return the `--takes` options that ask for these equation units, or for the `word` "SI" or "typed" if given."""
+    arguments = [word] if word else [f"{name}={unit}" for name, unit in units.items()]
+    return " ".join(f"--takes {shlex.quote(argument)}" for argument in arguments)
 
 
-def _taking(units: Mapping[str, str]) -> str:
+def _describe_units(units: Mapping[str, str]) -> str:
+    """Return equation units as words for a message: "Q in m3/s and J as a fraction"."""
     return listed(f"{name} as a fraction" if unit == "1" else f"{name} in {unit}" for name, unit in units.items())
 
 
-def _advice(spec: ChartSpec, units: Mapping[str, str], word: str) -> str:
+def _takes_advice(spec: ChartSpec, units: Mapping[str, str], word: str) -> str:
+    """Return the clause that says how to ask for these equation units, on the command line or in the file."""
     if spec.overrides.one_line:
         return f"add {options_for(units, word)}"
     keys = (f'{name} unit = "{unit}" beside show = "{spec.quantity(name).show}"' for name, unit in units.items())
@@ -122,8 +144,11 @@ def _advice(spec: ChartSpec, units: Mapping[str, str], word: str) -> str:
 
 
 def _middle_case(spec: ChartSpec) -> dict[str, float]:
+    """Return a round value from the middle of the range of each independent input."""
+
     def middle(name: str) -> float:
         low, high = spec.relation.ranges[name]
+        # The middle of seven values, or the next one if that is zero, where all units give the same answer.
         value = float(spread(low, high, 7)[4 if low == -high else 3])
         rounded = float(significant(value, 2))
         return rounded if low <= rounded <= high else float(brief(value))

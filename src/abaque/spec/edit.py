@@ -15,15 +15,18 @@ from abaque.spec.schema import ChartFile, Constant, Quantity, Variable
 
 
 def edited(spec: ChartSpec, values: Mapping[str, float], ranges: Mapping[str, Range]) -> ChartSpec:
-    """A variable that is given a value becomes a constant, and a constant that is given a range a variable."""
+    """Return the spec with other values and ranges, both in show units.
+
+    A variable that is given a value becomes a constant, and a constant that is given a range a variable.
+    """
     if not values and not ranges:
         return spec
     variables, constants = dict(spec.variables), dict(spec.file.constants)
     for name, ends in ranges.items():
-        variable = variables.get(name) or Variable(**_common(constants.pop(name)))
+        variable = variables.get(name) or Variable(**_shared_keys(constants.pop(name)))
         variables[name] = variable.model_copy(update={"range": tuple(float(exact(end)) for end in ends)})
     for name, value in values.items():
-        constant = constants.get(name) or Constant(value=value, **_common(variables.pop(name)))
+        constant = constants.get(name) or Constant(value=value, **_shared_keys(variables.pop(name)))
         constants[name] = constant.model_copy(update={"value": value})
 
     def kept(name: str) -> str:
@@ -36,18 +39,24 @@ def edited(spec: ChartSpec, values: Mapping[str, float], ranges: Mapping[str, Ra
         "constants": {name: c.model_copy(update={"shifts": kept(c.shifts)}) for name, c in constants.items()},
         "chart": chart.model_copy(update=arrangement),
     }
-    return _rebuilt(spec, update)
+    return _rebuild(spec, update)
 
 
 def arranged(spec: ChartSpec, x: str, y: str, scales: Mapping[str, str], title: str | None) -> ChartSpec:
-    """With the axes, their graduation and the title as the caller wants them."""
+    """Return the spec with these axes, graduations and title. An empty axis or a title of None stays as it is.
+
+    `scales` maps names to "log" or "linear". Naming an axis makes the chart a grid.
+    """
     if not (x or y or scales or title is not None):
         return spec
     with place("x" if x else "y"):
         axes = {key: spec.name_of(name) for key, name in (("x", x), ("y", y)) if name}
     # An axis of the file gives way to its variable's new place.
     old = {"x": spec.file.chart.x, "y": spec.file.chart.y}
-    swapped = {key: old[other] if axes.get(other) == old[key] else old[key] for key, other in ("xy", "yx")}
+    swapped = {
+        "x": old["y"] if axes.get("y") == old["x"] else old["x"],
+        "y": old["x"] if axes.get("x") == old["y"] else old["y"],
+    }
     chart = {**swapped, **axes, "kind": "grid"} if axes else {}
     variables = dict(spec.variables)
     for typed, scale in scales.items():
@@ -60,20 +69,22 @@ def arranged(spec: ChartSpec, x: str, y: str, scales: Mapping[str, str], title: 
     update: dict[str, Any] = {"variables": variables, "chart": spec.file.chart.model_copy(update=chart)}
     if title is not None:
         update["title"] = validated(ChartFile, {"equations": "=", "title": title}).title
-    return _rebuilt(spec, update)
+    return _rebuild(spec, update)
 
 
 def naming_e(spec: ChartSpec) -> ChartSpec:
-    """For a value of e, where the e of e^x has been read as Euler's number."""
+    """Return the spec with e as a variable, if the e of e^x was read as Euler's number; else the spec itself."""
     words = {token.text for text in spec.file.equations for token in tokens(text) if token.kind == "name"}
     if "e" in spec.working.quantities or "e" not in words:
         return spec
-    return _rebuilt(spec, {"variables": {**spec.variables, "e": Variable()}})
+    return _rebuild(spec, {"variables": {**spec.variables, "e": Variable()}})
 
 
-def _rebuilt(spec: ChartSpec, update: Mapping[str, Any]) -> ChartSpec:
+def _rebuild(spec: ChartSpec, update: Mapping[str, Any]) -> ChartSpec:
+    """Return a new spec, built from this one's file with the keys in `update` replaced."""
     return build_spec(spec.file.model_copy(update=update), spec.functions, spec.overrides).with_guesses(spec.guesses)
 
 
-def _common(quantity: Quantity) -> dict[str, Any]:
+def _shared_keys(quantity: Quantity) -> dict[str, Any]:
+    """Return the quantity's keys that variables and constants share, such as its name and units."""
     return {key: getattr(quantity, key) for key in Quantity.model_fields}

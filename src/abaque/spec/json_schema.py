@@ -65,34 +65,39 @@ _STRING, _NUMBER = {"type": "string"}, {"type": "number"}
 
 
 def json_schema() -> dict[str, Any]:
+    """Return the JSON Schema of a chart file, as a dict."""
     schema = ChartFile.model_json_schema()
     sections = schema.pop("$defs")
     for section, body in {"": schema, **sections}.items():
         del body["title"]
         body["properties"] = {
-            key: {"description": MEANINGS.get(f"{section}.{key}") or MEANINGS[key], **_as_typed(key, entry)}
+            key: {"description": MEANINGS.get(f"{section}.{key}") or MEANINGS[key], **_schema_for_toml(key, entry)}
             for key, entry in body["properties"].items()
         }
     schema["properties"]["format"]["const"] = FORMAT
     sections["Variable"]["properties"]["range"] |= {"minItems": 2, "maxItems": 2}
     table_values = sections["Table"]["properties"]["values"]
-    table_values["items"] = _either(_NUMBER, table_values["items"])
-    sections["Example"]["properties"]["given"]["additionalProperties"] = _either(_NUMBER, _STRING)
-    sections["Constant"] = _either(_NUMBER, _STRING, sections["Constant"])
-    sections["OwnUnit"] = _either(_STRING, sections["OwnUnit"])
+    table_values["items"] = _any_of(_NUMBER, table_values["items"])
+    sections["Example"]["properties"]["given"]["additionalProperties"] = _any_of(_NUMBER, _STRING)
+    sections["Constant"] = _any_of(_NUMBER, _STRING, sections["Constant"])
+    sections["OwnUnit"] = _any_of(_STRING, sections["OwnUnit"])
     head = {"$schema": "http://json-schema.org/draft-07/schema#", "title": f"abaque chart file, format {FORMAT}"}
     return {**head, **schema, "$defs": sections}
 
 
-def _as_typed(key: str, entry: dict[str, Any]) -> dict[str, Any]:
-    """TOML has no null; a text may be a plain string, and a list of strings a single one."""
+def _schema_for_toml(key: str, entry: dict[str, Any]) -> dict[str, Any]:
+    """Return pydantic's schema for one key, changed to what may be typed in TOML.
+
+    TOML has no null; a text may be a plain string, and a list of strings a single one.
+    """
     entry = entry["anyOf"][0] if "anyOf" in entry else entry
     entry = {word: value for word, value in entry.items() if word != "title" and (word != "default" or value)}
     if key == "notes":
-        entry["items"] = _either(_STRING, entry["items"])
+        entry["items"] = _any_of(_STRING, entry["items"])
     short = key in ("title", "source", "name", "note", "notes", "equations", "valid", "domain", "also")
-    return _either(_STRING, entry) if short else entry
+    return _any_of(_STRING, entry) if short else entry
 
 
-def _either(*forms: dict[str, Any]) -> dict[str, Any]:
+def _any_of(*forms: dict[str, Any]) -> dict[str, Any]:
+    """Return the schema that allows any of these forms."""
     return {"anyOf": list(forms)}

@@ -18,11 +18,12 @@ from abaque.units.registry import Units
 
 
 def is_one_line(chart: object) -> bool:
+    """Return whether `chart` is a typed formula, rather than a name, a path or a dict."""
     return isinstance(chart, str) and ("=" in chart or is_equation_without_equals(chart)) and not os.path.lexists(chart)
 
 
 def as_typed(name: str, value: Any) -> str:
-    """A Python value as it would stand on the command line."""
+    """Return a Python value as it would stand on the command line: "1.0..400.0" for (1, 400). `name` is for errors."""
     if isinstance(value, tuple | list) and len(value) == 2:
         return "..".join(as_typed(name, end) for end in value)
     if hasattr(value, "unit_items") and isinstance(value.magnitude, Real):
@@ -35,7 +36,11 @@ def as_typed(name: str, value: Any) -> str:
 def chart_file(
     formula: str, described: Mapping[str, str], constants: Collection[str], units: Mapping[str, str]
 ) -> dict[str, Any]:
-    """Each name has the unit that it is written with. A variable without one has its entry in `units`, if any."""
+    """Return the keys of a chart file for a typed formula.
+
+    `described` maps names to their typed range, value or unit, and `constants` says which of them are constants. A
+    variable that is typed without a unit gets its entry in `units`, if it has one.
+    """
     equations = plain_equations(formula, described)
     names = names_in_order(parse_equations(equations, Vocabulary(declared=described, new_letter=True)))
     file: dict[str, Any] = {"equations": equations, "variables": {}, "constants": {}}
@@ -62,7 +67,10 @@ def chart_file(
 
 @contextmanager
 def times_hint(equations: Iterable[str], given: Collection[str]) -> Iterator[None]:
-    """Adds to a ChartError about an x that is not `given`, and stands between two factors, that it may mean times."""
+    """Add to a ChartError from the block that x may mean times, if it is about an x between two factors.
+
+    An x that is among the `given` names gets no such hint.
+    """
     try:
         yield
     except ChartError as error:

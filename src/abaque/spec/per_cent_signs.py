@@ -11,17 +11,20 @@ from abaque.spec.chart_spec import ChartSpec
 
 
 def check_per_cent_signs(spec: ChartSpec) -> None:
-    """Raises a ChartError if an equation or a limit has a per cent sign, and takes one of its names in per cent."""
+    """Raise a ChartError if an equation or a limit has a per cent sign, and takes one of its names in per cent."""
     for text, equation in zip(spec.file.equations, spec.written, strict=True):
-        _check(spec, text, (name for name in equation.names if spec.takes.get(name, "").startswith("%")))
+        _refuse_per_cent_numbers(
+            spec, text, (name for name in equation.names if spec.takes.get(name, "").startswith("%"))
+        )
     for limit in (*spec.limits, *spec.domain):
         if limit.text in (*spec.file.valid, *spec.file.domain):
             names = limit.written.names
             units = {name: spec.quantity(name).unit for name in names} if len(names) == 1 else spec.takes
-            _check(spec, limit.text, (name for name in names if units.get(name, "").startswith("%")))
+            _refuse_per_cent_numbers(spec, limit.text, (name for name in names if units.get(name, "").startswith("%")))
 
 
-def _check(spec: ChartSpec, text: str, names_in_per_cent: Iterable[str]) -> None:
+def _refuse_per_cent_numbers(spec: ChartSpec, text: str, names_in_per_cent: Iterable[str]) -> None:
+    """Raise a ChartError if the text has a number such as 2%, and there are any names in per cent."""
     if "%" not in text or not (names := sorted(names_in_per_cent)):
         return
     plain_text = " ".join(plain_equations(text, spec.working.quantities))

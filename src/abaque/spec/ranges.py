@@ -15,21 +15,33 @@ from abaque.formula.relation import Relation, Solutions
 from abaque.formula.roots import bisect
 from abaque.formula.sampling import Range, spread
 
-_SAMPLES = 1000
+_SAMPLES = 1000  # cases of a lattice: ten values for each of three inputs
 _SWEEPS = (200, 1013)  # values of one input in the search for an extreme, which is made twice
 _SAME_EXTREME = 0.02  # of the extent, by which the two searches may differ
 _HAIR = 0.01  # of the way from the last value to the rounded end
+_FINER_SAMPLES = 3 * _SAMPLES  # a second lattice with other points, which shows whether an extreme stays put
+_MOST_BASES = 6  # sets of inputs that are sampled; each costs a whole lattice
+_MOST_OVERSHOOT = 4  # times the cases asked for; a full lattice that has more is sampled at random
+_NOISE_GAP = 1e8  # ratio between neighbouring sizes of values, below which they are rounding noise
+_POLE_SHIFT = 0.1  # of the extent; an extreme that moves more between the two lattices is a pole
+_POLE_QUANTILES = (0.04, 0.96)  # where a range ends at a pole: it keeps most cases, and none of the huge values
 
 
 def with_derived_ranges(relation: Relation, drawn: Collection[str]) -> Relation:
-    """Each derived range holds every value that the given ranges allow, and ends on round numbers."""
-    return _within_domain(_derived(_within_domain(relation), drawn))
+    """Return the relation with a range for each name that lacks one, as far as the given ranges fix them.
+
+    Each derived range holds every value that the given ranges allow, and ends on round numbers. Those of the `drawn`
+    names are worked out with more care.
+    """
+    return _cut_to_domain(_derive_ranges(_cut_to_domain(relation), drawn))
 
 
-def _within_domain(relation: Relation) -> Relation:
-    """A limit on one name cuts its range short."""
+def _cut_to_domain(relation: Relation) -> Relation:
+    """Return the relation with each range cut short by the limits of the domain that are on that name alone."""
     ranges = dict(relation.ranges)
-    for condition in (own for own in relation.domain if len(own.names) == 1 and own.names <= ranges.keys()):
+    for condition in relation.domain:
+        if len(condition.names) != 1 or not condition.names <= ranges.keys():
+            continue
         (name,) = condition.names
         values = spread(*ranges[name], _SAMPLES)
         inside = np.flatnonzero(condition.margin({name: values}) >= 0)
@@ -37,49 +49,61 @@ def _within_domain(relation: Relation) -> Relation:
             raise ChartError(f"domain: it leaves nothing of the range of {name}; change one of the two")
         edges, beyond = inside[[0, -1]], np.clip(inside[[0, -1]] + (-1, 1), 0, _SAMPLES - 1)
         ends, _ = bisect(lambda at: condition.margin({name: at}) >= 0, values[edges], values[beyond])  # noqa: B023
-        cut = [float(f"{round(end, 9 - int(np.log10(values[-1] - values[0]))):.8g}") for end in ends]
+        decimals = 9 - int(np.log10(values[-1] - values[0]))  # drops the noise of the search, near zero too
+        cut = [float(f"{round(end, decimals):.8g}") for end in ends]
         low, high = np.where(edges == beyond, ranges[name], cut).tolist()
         ranges[name] = low, high
     return replace(relation, ranges=ranges) if relation.domain else relation
 
 
-def _derived(relation: Relation, drawn: Collection[str]) -> Relation:
+def _derive_ranges(relation: Relation, drawn: Collection[str]) -> Relation:
+    """Return the relation with the missing ranges found by sampling; unchanged if the given ones do not fix them."""
     basis = relation.independent(relation.ranges)
     if not basis or relation.determined(basis) != set(relation.names):
         return relation
-    bases = [b for b in islice(combinations(relation.ranges, len(basis)), 6) if len(relation.independent(b)) == len(b)]
+    candidates = islice(combinations(relation.ranges, len(basis)), _MOST_BASES)
+    bases = [names for names in candidates if len(relation.independent(names)) == len(names)]
+    inputs = bases[0] if bases else basis
     ranges = dict(relation.ranges)
     sampled = (_positive_branch(relation, sample(relation, names)) for names in bases or [tuple(basis)])
     if ranges.keys() >= set(relation.names) and any(len(found.case) for found in sampled):
         return relation
     samples = list(sampled)
     if not any(len(found.case) for found in samples):
-        raise _disjoint(relation, basis)
+        raise _no_case_error(relation, basis)
     guided = replace(relation, windows={**_seen_ranges(samples[0]), **relation.windows})
-    finer = _positive_branch(relation, sample(guided, bases[0] if bases else basis, 3 * _SAMPLES))
-    near_zero = _near_zero(relation, bases[0] if bases else basis)
+    finer = _positive_branch(relation, sample(guided, inputs, _FINER_SAMPLES))
+    near_zero = _solutions_near_zero(relation, inputs)
     # The lattice of several inputs is coarse, and the best or worst step of each need not lie at a corner.
     has_steps = len(basis) > 2 and any(is_conditional(equation.residual) for equation in relation.equations)
     for name in relation.names:
         if name not in ranges:
-            low, high = _extent(np.concatenate([found.values[name] for found in samples]), finer.values[name])
+            low, high = _extent_without_poles(
+                np.concatenate([found.values[name] for found in samples]), finer.values[name]
+            )
             if name in drawn and has_steps:
-                low, high = _with_extreme_steps(relation, bases[0] if bases else basis, finer, name, (low, high))
-            low = 0 if low > 0 and np.abs(near_zero.values[name]).min(initial=low) < 1e-6 * low else low
+                low, high = _with_extreme_steps(relation, inputs, finer, name, (low, high))
+            if low > 0 and np.abs(near_zero.values[name]).min(initial=low) < 1e-6 * low:
+                low = 0
             if high - low > 1e-6 * max(-low, high) and 1e-40 < max(-low, high) < 1e40:
-                ends = zip((low, high), round_outwards(low, high), strict=True)
+                round_low, round_high = round_outwards(low, high)
                 # A helper's range only guides the search for roots, and is not worth a search of its own.
-                low, high = (
-                    _reachable(relation, basis, finer, name, *end) if name in drawn else end[1] for end in ends
-                )
-                ranges[name] = low, high
+                if name in drawn:
+                    round_low = _reachable_end(relation, basis, finer, name, low, round_low)
+                    round_high = _reachable_end(relation, basis, finer, name, high, round_high)
+                ranges[name] = round_low, round_high
     return replace(relation, ranges=ranges)
 
 
 def _with_extreme_steps(relation: Relation, basis: Sequence[str], found: Solutions, name: str, extent: Range) -> Range:
-    """The extent of `name`, widened to the extremes that a search finds. One that moves with the search is a pole."""
+    """Return the `extent` of `name`, widened to the extremes that a search from the cases in `found` reaches.
+
+    An extreme that moves with the search is a pole, and is ignored.
+    """
+    if not len(found.case):
+        return extent
     ends = list(extent)
-    for side, sign in enumerate((-1, 1) if len(found.case) else ()):
+    for side, sign in enumerate((-1, 1)):
         rough, fine = (_searched_extreme(relation, basis, found, name, sign, count) for count in _SWEEPS)
         if sign * (fine - extent[side]) > 0 and abs(fine - rough) <= _SAME_EXTREME * (extent[1] - extent[0]):
             ends[side] = fine
@@ -89,7 +113,10 @@ def _with_extreme_steps(relation: Relation, basis: Sequence[str], found: Solutio
 def _searched_extreme(
     relation: Relation, basis: Sequence[str], found: Solutions, name: str, sign: int, count: int
 ) -> float:
-    """The least (`sign` -1) or greatest (1) value: from the best case, each input in turn tries `count` values."""
+    """Return the least (`sign` -1) or greatest (1) value of `name` that a search finds.
+
+    From the best case in `found`, each input of the basis in turn tries `count` values.
+    """
     for moved in basis:
         best = np.argmax(sign * found.values[name])
         case = {other: found.values[other][best] for other in basis}
@@ -100,13 +127,16 @@ def _searched_extreme(
 
 
 def _seen_ranges(found: Solutions) -> dict[str, Range]:
-    """Where to look first for the roots of names that have stayed positive, with room to spare."""
+    """Return for each name that has stayed positive a range with room to spare, in which to look for roots."""
     positive = {name: values for name, values in found.values.items() if len(values) and values.min() > 0}
     return {name: (float(values.min()) / 2, float(values.max()) * 2) for name, values in positive.items()}
 
 
-def _near_zero(relation: Relation, basis: Sequence[str]) -> Solutions:
-    """A hair from where inputs are zero. There 1/a + 1/b = 1/c has no value, but c has its limit."""
+def _solutions_near_zero(relation: Relation, basis: Sequence[str]) -> Solutions:
+    """Return solutions a hair from those corners of the ranges at which an input is zero and there is none.
+
+    There 1/a + 1/b = 1/c has no value, but c has its limit.
+    """
     if all(relation.ranges[name][0] for name in basis):
         return Solutions(np.empty(0, np.intp), dict.fromkeys(relation.names, np.empty(0)))
     corners = lattice(relation, basis, 1)
@@ -115,10 +145,13 @@ def _near_zero(relation: Relation, basis: Sequence[str]) -> Solutions:
     return found.select(np.isin(found.case, relation.solve(corners).case, invert=True))
 
 
-def _reachable(
+def _reachable_end(
     relation: Relation, basis: Sequence[str], found: Solutions, name: str, end: float, rounded: float
 ) -> float:
-    """The rounded end, or a nearer one where the formula never gets that far, as a probability never gets to 1."""
+    """Return `rounded` as the end of the name's range, or a value nearer to `end` if the formula cannot reach it.
+
+    A probability, for one, never gets to 1.
+    """
     if not len(found.case) or not end or np.isclose(end, rounded, rtol=1e-12, atol=0):
         return rounded
     nearest = int(np.argmin(np.abs(found.values[name] - end)))
@@ -138,40 +171,46 @@ def _reachable(
     return closer[solved[0]] if len(solved) else float(Context(3, inwards).plus(exact(end)))
 
 
-def _extent(coarse: Array, fine: Array) -> tuple[float, float]:
-    """An extreme that moves when the lattice does is a pole, and the range stops well short of it."""
+def _extent_without_poles(coarse: Array, fine: Array) -> tuple[float, float]:
+    """Return (low, high) of a name's values on a coarse and a fine lattice.
+
+    An extreme that moves when the lattice does is a pole, and the range stops well short of it.
+    """
     both = np.concatenate([coarse, fine])
     # Rounding noise, as in sin(π), lies many decades below the smallest true value.
     sizes = np.unique(np.abs(both[both != 0]))
-    gaps = np.flatnonzero(sizes[1:] / 1e8 > sizes[:-1])
+    gaps = np.flatnonzero(sizes[1:] / _NOISE_GAP > sizes[:-1])
     both[np.abs(both) <= max(1e-40, sizes[gaps[0]] if len(gaps) else 0)] = 0
     if not len(coarse) or not len(fine):
         return float(both.min()), float(both.max())
-    low, high = np.quantile(both, [0.04, 0.96])
-    runaway = [abs(end(coarse) - end(fine)) > 0.1 * max(high - low, abs(end(both))) for end in (np.min, np.max)]
+    low, high = np.quantile(both, _POLE_QUANTILES)
+    runaway = [abs(end(coarse) - end(fine)) > _POLE_SHIFT * max(high - low, abs(end(both))) for end in (np.min, np.max)]
     return float(low if runaway[0] else both.min()), float(high if runaway[1] else both.max())
 
 
 def lattice(relation: Relation, names: Sequence[str], count: int = _SAMPLES) -> dict[str, Array]:
-    """About `count` cases over the ranges of these names, their corners among them."""
+    """Return each name's values in about `count` cases that are spread evenly over the ranges of these names.
+
+    All corners are among them, unless there are too many names for that.
+    """
     side = max(2, round(count ** (1 / len(names))))
-    if side ** len(names) <= 4 * count:
+    if side ** len(names) <= _MOST_OVERSHOOT * count:
         indices = np.indices([side] * len(names)).reshape(len(names), -1)
     else:
-        indices = np.random.default_rng(0).integers(side, size=(len(names), 4 * count))
+        indices = np.random.default_rng(0).integers(side, size=(len(names), _MOST_OVERSHOOT * count))
     return {name: spread(*relation.ranges[name], side)[index] for name, index in zip(names, indices, strict=True)}
 
 
 def sample(relation: Relation, names: Sequence[str], count: int = _SAMPLES) -> Solutions:
-    """Solutions over a lattice of these names that lie in every range."""
+    """Return the solutions over a lattice of about `count` cases of these names that lie in every range."""
     found = relation.solve(lattice(relation, names, count))
     return relation.within_ranges(found, found.values)
 
 
 def _positive_branch(relation: Relation, found: Solutions) -> Solutions:
-    """From c² = a² + b² people want the positive c: negative values go, if that leaves every case a solution.
+    """Return the solutions less the negative values of names without a range, if every case keeps a solution.
 
-    Of an angle they want the principal value.
+    From c² = a² + b² people want the positive c. Of an angle, only the principal value is kept.
     """
     for name in relation.names:
         positive = found.values[name] >= 0
@@ -183,7 +222,8 @@ def _positive_branch(relation: Relation, found: Solutions) -> Solutions:
     return found
 
 
-def _disjoint(relation: Relation, basis: Sequence[str]) -> ChartError:
+def _no_case_error(relation: Relation, basis: Sequence[str]) -> ChartError:
+    """Return the error that explains why no case lies within all the ranges."""
     found = relation.solve(lattice(relation, basis))
     if not len(found.case):
         return ChartError(f"the equations have no real solution within the ranges of {listed(basis)}; change those")

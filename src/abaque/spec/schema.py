@@ -17,19 +17,24 @@ FORMAT = 1
 
 
 def _by_language(value: Any) -> Any:
+    """Return a text as a table by language, in which a plain string is English; or raise a ChartError."""
     if not isinstance(value, str | Mapping):
         raise ChartError(f'expected text in quotes or {{ en = "...", fr = "..." }}, not {quoted(value)}')
-    for language in () if isinstance(value, str) else value:
+    if isinstance(value, str):
+        return {"en": value}
+    for language in value:
         if not re.fullmatch(r"[a-z]{2,3}(-\w+)?", str(language)):
             raise ChartError(f"{quoted(language)} is not a language; use a code such as en or fr")
-    return {"en": value} if isinstance(value, str) else value
+    return value
 
 
 def _as_list(value: Any) -> Any:
+    """Return a lone string as a list of one, and anything else as it is."""
     return [value] if isinstance(value, str) else value
 
 
 def checked_range(ends: tuple[float, ...]) -> tuple[float, ...]:
+    """Return the ends unchanged, or raise a ChartError unless they are two rising numbers of a workable size."""
     if len(ends) != 2:
         raise ChartError("a range is two numbers, [low, high]")
     low, high = ends
@@ -63,6 +68,7 @@ class Band(FileSection):
 
     @property
     def ends(self) -> tuple[float, float]:
+        """The band's (from, to) in the show unit, infinite where an end is left out."""
         return -math.inf if self.start is None else self.start, math.inf if self.to is None else self.to
 
 
@@ -97,7 +103,10 @@ class Variable(Quantity):
 
     @property
     def listed(self) -> tuple[float, ...]:
-        """The only values that are drawn, if there are such."""
+        """The only values that are drawn: its `values`, or else those of its choices, sorted.
+
+        Empty if it has neither.
+        """
         return self.values or tuple(sorted(set(self.choices.values())))
 
 
@@ -107,6 +116,7 @@ class Constant(Quantity):
 
     @classmethod
     def expand(cls, data: Any) -> Any:
+        """Return a constant's keys, from a bare number or from text such as "9.81 m/s2"."""
         if isinstance(data, str):
             value, unit = parse_quantity(data)
             return {"value": value, "unit": unit}
@@ -123,6 +133,7 @@ class Table(FileSection):
 
     @classmethod
     def expand(cls, data: Any) -> Any:
+        """Return a table's keys with each row of its values as a list, even if it was a single number."""
         if isinstance(data, Mapping) and isinstance(data.get("values"), list | tuple):
             return {**data, "values": [row if isinstance(row, list | tuple) else [row] for row in data["values"]]}
         return data
@@ -134,6 +145,7 @@ class OwnUnit(FileSection):
 
     @classmethod
     def expand(cls, data: Any) -> Any:
+        """Return a unit's keys, from text such as "4.5 l/min"."""
         return {"equals": data} if isinstance(data, str) else data
 
 
@@ -174,6 +186,7 @@ class ChartFile(FileSection):
 
     @classmethod
     def expand(cls, data: Any) -> Any:
+        """Return the file's keys with the choices in its examples as numbers, or refuse a file of another format."""
         # Before the keys are checked: a later format may have keys that this one lacks.
         version = data.get("format", FORMAT) if isinstance(data, Mapping) else FORMAT
         if type(version) is not int or version != FORMAT:
@@ -183,18 +196,25 @@ class ChartFile(FileSection):
 
 
 def _with_choices_as_numbers(file: Any) -> Any:
-    """An example may give a choice by its name. What is malformed stays, for the schema to complain of."""
+    """Return the file's keys with each choice that an example gives by name replaced by its number.
+
+    What is malformed stays, for the schema to complain of.
+    """
 
     def number(name: str, value: Any) -> Any:
         choices = file["variables"].get(name, {}).get("choices", {})
         return choices.get(value, value) if isinstance(value, str) else value
 
+    examples = []
     try:
-        examples = [{**own, "given": {n: number(n, v) for n, v in own["given"].items()}} for own in file["examples"]]
+        for example in file["examples"]:
+            given = {name: number(name, value) for name, value in example["given"].items()}
+            examples.append({**example, "given": given})
     except (KeyError, TypeError, AttributeError):
         return file
     return {**file, "examples": examples}
 
 
 def in_language(text: Mapping[str, str], language: str) -> str:
+    """Return the text in this language, or else in English, or else in any; "" if it has none."""
     return text.get(language) or text.get("en") or next(iter(text.values()), "")

@@ -27,10 +27,13 @@ _TAIL = """
 
 
 def chart_text(spec: ChartSpec, readings: Sequence[Mapping[str, float]], labels: Sequence[str]) -> str:
-    """The readings become lettered examples, with their labels for notes."""
+    """Return the TOML text of a commented chart file that means the same as the spec.
+
+    The known values of the `readings` become lettered examples, with their `labels` for notes.
+    """
     if spec.functions:
         raise ChartError("a chart file cannot hold a Python function; write its equation as text")
-    letters = (letter for letter in ascii_uppercase if all(letter != own.point for own in spec.file.examples))
+    letters = (letter for letter in ascii_uppercase if all(letter != example.point for example in spec.file.examples))
     examples = [
         Example(given=dict(known), point=letter, note={"en": label} if label else {})
         for known, label, letter in zip(readings, labels, letters, strict=False)
@@ -38,36 +41,42 @@ def chart_text(spec: ChartSpec, readings: Sequence[Mapping[str, float]], labels:
     file = spec.file.model_copy(update={"examples": (*spec.file.examples, *examples)})
     # A file is read a little otherwise than a line. Where that matters, each unit is spelled out.
     for pinned in (spec.overrides.names, {name: unit for name, unit in spec.takes.items() if unit}):
-        text = to_toml(_keys(file, spec.overrides.every, pinned), MEANINGS)
+        text = to_toml(_keys_to_write(file, spec.overrides.every, pinned), MEANINGS)
         again = validated(ChartFile, tomllib.loads(text))
         kept = build_spec(again, {}, UnitOverrides().merged_with(overrides_in(again)))
-        if _meaning(kept) == _meaning(spec):
+        if _unit_fingerprint(kept) == _unit_fingerprint(spec):
             return _HEAD + text + _TAIL
     raise ChartError("its limits are in other units than --takes names; write unit and show in the file instead")
 
 
-def _meaning(spec: ChartSpec) -> list[object]:
+def _unit_fingerprint(spec: ChartSpec) -> list[object]:
+    """Return what must survive saving, to compare: the equation units, and the limits on single names."""
     return [spec.takes, [limit.working for limit in (*spec.limits, *spec.domain) if limit.subject]]
 
 
-def _keys(file: ChartFile, every: str | None, pinned: Mapping[str, str]) -> dict[str, Any]:
-    keys = {"format": FORMAT, **_short(file.model_dump(exclude_defaults=True, by_alias=True))}
-    keys |= {"takes": every} if every else {}
+def _keys_to_write(file: ChartFile, every: str | None, pinned: Mapping[str, str]) -> dict[str, Any]:
+    """Return the keys to write for a file, in their short forms and without defaults.
+
+    `every` becomes its `takes`, and `pinned` holds the equation units to spell out.
+    """
+    keys = {"format": FORMAT, **_with_plain_english(file.model_dump(exclude_defaults=True, by_alias=True))}
+    if every:
+        keys["takes"] = every
     for section in ("variables", "constants"):
-        for name, own in keys.get(section, {}).items():
+        for name, entry in keys.get(section, {}).items():
             if name in pinned:
-                own |= {"unit": pinned[name], "show": own.get("show") or pinned[name]}
-            elif own.get("show") == own.get("unit"):
-                own.pop("show", None)
+                entry |= {"unit": pinned[name], "show": entry.get("show") or pinned[name]}
+            elif entry.get("show") == entry.get("unit"):
+                entry.pop("show", None)
     constants = keys.get("constants", {})
-    constants |= {name: own["value"] for name, own in constants.items() if own.keys() == {"value"}}
+    constants |= {name: entry["value"] for name, entry in constants.items() if entry.keys() == {"value"}}
     return {key: value for key, value in keys.items() if value != {}}
 
 
-def _short(value: Any, key: str = "") -> Any:
-    """A text in English alone is a plain string."""
+def _with_plain_english(value: Any, key: str = "") -> Any:
+    """Return the value with each text that is in English alone made a plain string. `key` is the one it stands at."""
     if isinstance(value, Mapping):
         if value.keys() == {"en"} and key in ("title", "source", "name", "note", "notes"):
             return value["en"] if isinstance(value["en"], str) else dict(value)
-        return {name: _short(inner, name) for name, inner in value.items()}
-    return [_short(inner, key) for inner in value] if isinstance(value, list | tuple) else value
+        return {name: _with_plain_english(inner, name) for name, inner in value.items()}
+    return [_with_plain_english(inner, key) for inner in value] if isinstance(value, list | tuple) else value

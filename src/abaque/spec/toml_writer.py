@@ -12,26 +12,26 @@ _TEXTS = ("title", "source")  # tables by language
 
 
 def to_toml(file: Mapping[str, Any], comments: Mapping[str, str] | None = None) -> str:
-    """Each comment is said once, where its key first stands."""
-    unsaid = dict(comments or {})
+    """Return a chart file's keys as TOML text. `comments` maps keys to remarks, each written where it first stands."""
+    unwritten = dict(comments or {})
 
     def entries(table: Mapping[str, Any], commented: bool = True) -> Iterator[str]:
         for name, value in table.items():
-            comment = unsaid.pop(name, "") if commented else ""
-            yield f"{_key(name)} = {_value(value)}" + (f"  # {comment}" if comment else "")
+            comment = unwritten.pop(name, "") if commented else ""
+            yield f"{_toml_key(name)} = {_toml_value(value)}" + (f"  # {comment}" if comment else "")
 
     def heading(name: str) -> list[str]:
-        return ["", *([f"# {unsaid.pop(name)}"] if name in unsaid else [])]
+        return ["", *([f"# {unwritten.pop(name)}"] if name in unwritten else [])]
 
     sections = {name: value for name, value in file.items() if isinstance(value, Mapping) and name not in _TEXTS}
     lines = list(entries({name: value for name, value in file.items() if name not in (*sections, "examples")}))
     for name, section in sections.items():
-        spread = name in ("variables", "tables") and (
-            comments or any(len(_value(v)) > _LONGEST_INLINE for v in section.values())
+        has_subsections = name in ("variables", "tables") and (
+            comments or any(len(_toml_value(v)) > _LONGEST_INLINE for v in section.values())
         )
-        if spread:
-            for own, keys in section.items():
-                lines += [*heading(name), f"[{name}.{_key(own)}]", *entries(keys)]
+        if has_subsections:
+            for entry, keys in section.items():
+                lines += [*heading(name), f"[{name}.{_toml_key(entry)}]", *entries(keys)]
         else:
             lines += [*heading(name), f"[{name}]", *entries(section, commented=name == "chart")]
     for example in file.get("examples", ()):
@@ -39,15 +39,17 @@ def to_toml(file: Mapping[str, Any], comments: Mapping[str, str] | None = None) 
     return "\n".join(lines) + "\n"
 
 
-def _key(name: str) -> str:
-    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _value(name)
+def _toml_key(name: str) -> str:
+    """Return a name as a TOML key, in quotes if it needs them."""
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _toml_value(name)
 
 
-def _value(value: Any) -> str:
+def _toml_value(value: Any) -> str:
+    """Return a value as inline TOML, with whole floats written as integers."""
     if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{_key(name)} = {_value(inner)}" for name, inner in value.items()) + " }"
+        return "{ " + ", ".join(f"{_toml_key(name)} = {_toml_value(inner)}" for name, inner in value.items()) + " }"
     if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_value, value))}]"
+        return f"[{', '.join(map(_toml_value, value))}]"
     if isinstance(value, float) and value % 1 == 0 and abs(value) < 1e15:
         return str(int(value))
     return re.sub("[\x7f\ud800-\udfff]", " ", json.dumps(value, ensure_ascii=False))

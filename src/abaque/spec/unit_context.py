@@ -21,7 +21,7 @@ _PRINCIPAL = (-math.pi / 2, math.pi)  # holds the principal value of each invers
 
 @dataclass(frozen=True)
 class UnitContext:
-    """A chart's equations and quantities, with what the user has said of their units."""
+    """A chart's equations and quantities, with the interpretation of their units and the overrides that led to it."""
 
     equations: Sequence[Equation]
     quantities: Mapping[str, Quantity]
@@ -33,63 +33,79 @@ class UnitContext:
     def of(
         cls, equations: Sequence[Equation], quantities: Mapping[str, Quantity], units: Units, overrides: UnitOverrides
     ) -> UnitContext:
-        """Units get their proper spelling, and a name without one gets one where the answers would mislead."""
-        quantities = {name: _as_level(quantity) for name, quantity in quantities.items()}
+        """Interpret the units of these equations and quantities, and return the context that holds the outcome.
+
+        Units get their proper spelling, and a name without one gets one where the answers would mislead.
+        """
+        quantities = {name: _with_level_unit(quantity) for name, quantity in quantities.items()}
         for name, quantity in quantities.items():
             with place(f"{_section(quantity)}.{name}.show"):
                 units.conversion(quantity.show, quantity.unit)
-        values = {name: value for name, quantity in quantities.items() if (value := _value(quantity)) is not None}
+        values = {name: value for name, quantity in quantities.items() if (value := _known_value(quantity)) is not None}
         typed = TypedNames(
             {n: q.unit for n, q in quantities.items()}, {n: q.show for n, q in quantities.items()}, values
         )
-        reading = interpret(equations, typed, overrides, units)
+        interpretation = interpret(equations, typed, overrides, units)
 
         def with_units(name: str, quantity: Quantity) -> Quantity:
-            unit = reading.spelled[name] or reading.understood[name]
+            unit = interpretation.spelled[name] or interpretation.understood[name]
             matched = units.matched(quantity.show, unit) if quantity.show != quantity.unit else None
             return quantity.model_copy(update={"unit": unit, "show": matched[0].printed if matched else unit})
 
-        return cls(equations, {name: with_units(name, q) for name, q in quantities.items()}, units, overrides, reading)
+        return cls(
+            equations, {name: with_units(name, q) for name, q in quantities.items()}, units, overrides, interpretation
+        )
 
     def taking(self, names: Mapping[str, str]) -> UnitContext:
+        """Return the context interpreted anew, with these names pinned to these equation units."""
         overrides = replace(self.overrides, names={**self.overrides.names, **names})
         return UnitContext.of(self.equations, self.quantities, self.units, overrides)
 
     @property
     def converted(self) -> dict[str, str]:
-        """The names that the equations take in another unit than their own, although nobody said so."""
+        """The equation unit of each name that is converted although the user did not ask for it."""
         unsaid = self.reading.takes.keys() - self.overrides.names.keys() if not self.overrides.every else set()
         return {n: unit for n, unit in self.reading.takes.items() if n in unsaid and unit != self.reading.understood[n]}
 
     def to_unit(self, name: str) -> Conversion:
+        """Return the conversion from a quantity's show unit to the one under its `unit` key."""
         quantity = self.quantities[name]
         return self.units.conversion(quantity.show, quantity.unit, name in self.reading.differences)
 
     def taken_value(self, name: str, shown: float) -> float:
-        """A value in the name's show unit, brought to the unit in which the equations take it."""
-        return constant(self._taken(name, Number(shown)))
+        """Return a value in the name's show unit, converted to its equation unit."""
+        return constant(self._equation_unit_expression(name, Number(shown)))
 
     def in_show_units(self, names: Iterable[str], as_taken: bool = True) -> dict[str, Expression]:
-        """For each name, its value as the equations take it, or else in its `unit`, from that in its show unit.
+        """Return the substitutions that make a formula take these names in their show units.
 
-        A constant's value is put in.
+        Each name maps to the expression that converts it to its equation unit, or without `as_taken` to its `unit`. A
+        constant maps to its converted value.
         """
         values: dict[str, Expression] = {}
         for name in names:
             quantity = self.quantities[name]
             shown = Number(quantity.value) if isinstance(quantity, Constant) else Name(name)
-            value = self._taken(name, shown) if as_taken else _applied(self.to_unit(name), shown)
+            value = (
+                self._equation_unit_expression(name, shown)
+                if as_taken
+                else _apply_conversion(self.to_unit(name), shown)
+            )
             values[name] = value if value.names else Number(constant(value))
         return values
 
-    def _taken(self, name: str, shown: Expression) -> Expression:
-        reading = self.reading
-        onwards = self.units.conversion(reading.understood[name], reading.takes[name], name in reading.differences)
-        if level := reading.levels.get(name):
-            return _applied(onwards, call(POWER, 10, call(DIVIDE, shown, level.per_decade)))
-        return _applied(self.to_unit(name).then(onwards), shown)
+    def _equation_unit_expression(self, name: str, shown: Expression) -> Expression:
+        """Return the expression that converts `shown`, in the name's show unit, to its equation unit."""
+        interpretation = self.reading
+        onwards = self.units.conversion(
+            interpretation.understood[name], interpretation.takes[name], name in interpretation.differences
+        )
+        if level := interpretation.levels.get(name):
+            return _apply_conversion(onwards, call(POWER, 10, call(DIVIDE, shown, level.per_decade)))
+        return _apply_conversion(self.to_unit(name).then(onwards), shown)
 
     def relation(self, ranges: Mapping[str, Range]) -> Relation:
+        """Return the relation between the variables in their show units, with the constants put in and these ranges."""
         values = self.in_show_units(self.quantities)
         equations = tuple(equation.substitute(values) for equation in self.reading.meant)
         variables = [name for name, quantity in self.quantities.items() if isinstance(quantity, Variable)]
@@ -101,7 +117,7 @@ class UnitContext:
         return Relation(equations, tuple(variables), ranges, windows)
 
     def guesses(self) -> list[str]:
-        """Warnings on units that are unknown, and on those with several meanings that are converted."""
+        """Return warnings on units that are unknown, and on those with several meanings that are converted."""
         pairs = []
         for name, quantity in self.quantities.items():
             pairs += [(quantity.show, quantity.unit), (self.reading.understood[name], self.reading.takes[name])]
@@ -109,20 +125,26 @@ class UnitContext:
         return [*self.reading.warnings, *(guess for pair in pairs for guess in self.units.guesses(*pair))]
 
 
-def _applied(conversion: Conversion, value: Expression) -> Expression:
+def _apply_conversion(conversion: Conversion, value: Expression) -> Expression:
+    """Return the tree for value · factor + offset, without the parts that change nothing."""
     scaled = value if conversion.factor == 1 else call(MULTIPLY, value, conversion.factor)
     return call(ADD, scaled, conversion.offset) if conversion.offset else scaled
 
 
-def _as_level(quantity: Quantity) -> Quantity:
-    """One that is shown in decibels keeps them. A linear `unit` beside them says only how the equations take it."""
+def _with_level_unit(quantity: Quantity) -> Quantity:
+    """Return the quantity with its show unit as its `unit` too, if only the former is logarithmic, such as dB.
+
+    A linear `unit` beside decibels says only how the equations take it.
+    """
     is_mixed = level_of(quantity.show) and not level_of(quantity.unit)
     return quantity.model_copy(update={"unit": quantity.show}) if is_mixed else quantity
 
 
 def _section(quantity: Quantity) -> str:
+    """Return the section of a chart file in which the quantity stands: "constants" or "variables"."""
     return "constants" if isinstance(quantity, Constant) else "variables"
 
 
-def _value(quantity: Quantity) -> float | None:
+def _known_value(quantity: Quantity) -> float | None:
+    """Return a constant's value, or a variable's typical one; None if it has none."""
     return quantity.value if isinstance(quantity, Constant) else getattr(quantity, "typical", None)

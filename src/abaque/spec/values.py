@@ -17,7 +17,10 @@ from abaque.units.quantity import parse_quantity, parse_range
 
 
 def shown_values(spec: ChartSpec, name: str, value: Any) -> Array:
-    """From a number, an array, text such as "6 l/s", or a pint quantity of any registry."""
+    """Return a caller's value as an array in the name's show unit.
+
+    It may be a number, an array, a choice's name, text such as "6 l/s", or a pint quantity of any registry.
+    """
     quantity = spec.quantity(name)
     if _holds_units(value):
         items = [shown_values(spec, name, item) for item in value]
@@ -32,16 +35,21 @@ def shown_values(spec: ChartSpec, name: str, value: Any) -> Array:
             value, unit = _gaps_as_nan(value.magnitude), pint_unit(value)
         elif isinstance(value, np.ndarray) and (hasattr(value, "unit") or hasattr(value, "units")):
             raise ChartError("only pint's quantities are converted; give one of those, or text such as '6 l/s'")
-        return _converted(spec, name, value, unit)
+        return _to_show_unit(spec, name, value, unit)
 
 
 def is_gap(value: object) -> bool:
-    """Whether it is numpy's masked value or pandas' NA. By name, so that neither library has to be loaded."""
+    """Return whether the value is numpy's masked value or pandas' NA.
+
+    It goes by the type's name, so that neither library has to be loaded.
+    """
     return type(value).__name__ in ("MaskedConstant", "NAType")
 
 
 def _gaps_as_nan(value: Any) -> Any:
-    """With NaN for each masked or missing item. numpy would drop a mask, and use the number under it."""
+    """Return the value with NaN for each masked or missing item. numpy would drop a mask, and use the
+    number under it.
+    """
     if hasattr(value, "unit_items") or hasattr(value, "unit"):
         return value
     if is_gap(value):
@@ -51,12 +59,15 @@ def _gaps_as_nan(value: Any) -> Any:
     if isinstance(value, np.ndarray) and hasattr(value, "mask"):
         return np.where(value.mask, np.nan, np.asarray(value, None if value.dtype.kind in "iuf" else object))
     if hasattr(value, "ndim") and np.asarray(value).dtype.kind == "O":
-        return np.array(np.frompyfunc(lambda item: np.nan if is_gap(item) else item, 1, 1)(np.asarray(value)), object)
+        fill_gaps = np.frompyfunc(lambda item: np.nan if is_gap(item) else item, 1, 1)
+        return np.array(fill_gaps(np.asarray(value)), object)
     return value
 
 
 def _holds_units(value: Any) -> bool:
-    """Whether it is a list, or an array of objects, with quantities in it. numpy would strip their units."""
+    """Return whether the value is a list, or an array of objects, with pint quantities in it. numpy would strip their
+    units.
+    """
     is_of_objects = getattr(getattr(value, "dtype", None), "kind", "") == "O" and not hasattr(value, "unit_items")
     if not (isinstance(value, list | tuple) or (is_of_objects and value.ndim)):
         return False
@@ -64,7 +75,9 @@ def _holds_units(value: Any) -> bool:
 
 
 def allowed_values(spec: ChartSpec, name: str, value: Any) -> Array:
-    """As `shown_values`, but a choice must be one of its list, and a whole number whole."""
+    """Return a caller's value as an array in the show unit; refuse one that is no choice, or not whole,
+    if it must be.
+    """
     numbers, quantity = shown_values(spec, name, value), spec.quantity(name)
     if isinstance(quantity, Variable):
         with place(name):
@@ -73,11 +86,12 @@ def allowed_values(spec: ChartSpec, name: str, value: Any) -> Array:
 
 
 def pint_unit(quantity: Any) -> str:
+    """Return the unit of a pint quantity as text that we can parse, such as "meter*second^-1"."""
     return "*".join(base + (f"^{power:g}" if power != 1 else "") for base, power in quantity.unit_items()) or "1"
 
 
 def by_name(spec: ChartSpec, values: Mapping[str, Any]) -> dict[str, Any]:
-    """With names in place of printed symbols."""
+    """Return the values keyed by the names in the equations, where they came by printed symbols or other spellings."""
     named: dict[str, Any] = {}
     for typed, value in values.items():
         # ρ may be given for the rho of a formula, unless the sheet prints that for another name.
@@ -91,15 +105,21 @@ def by_name(spec: ChartSpec, values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def guesses(spec: ChartSpec, values: Mapping[str, Any]) -> Iterator[str]:
-    """At the units with several meanings in which values or ranges are written."""
+    """Yield a warning for each unit with several meanings in which one of the values or ranges is typed."""
     for name, value in values.items():
-        for text in (end for end in (value if isinstance(value, tuple) else [value]) if isinstance(end, str)):
+        ends = value if isinstance(value, tuple) else [value]
+        for text in ends:
+            if not isinstance(text, str):
+                continue
             with suppress(ChartError):  # reported where the value is read
-                for _, unit in parse_range(text) if ".." in text else [parse_quantity(text)]:
-                    yield from spec.units.guesses(unit, spec.quantity(name).show) if unit else ()
+                quantities = parse_range(text) if ".." in text else [parse_quantity(text)]
+                for _, unit in quantities:
+                    if unit:
+                        yield from spec.units.guesses(unit, spec.quantity(name).show)
 
 
 def shown_value(spec: ChartSpec, name: str, value: Any) -> float:
+    """Return a caller's single value in the name's show unit. An array, or a value that is not allowed, is refused."""
     number = allowed_values(spec, name, value)
     if number.ndim:
         raise ChartError(f"{name}: expected one number, not an array")
@@ -107,12 +127,12 @@ def shown_value(spec: ChartSpec, name: str, value: Any) -> float:
 
 
 def shown_range(spec: ChartSpec, name: str, ends: Any) -> Range:
-    """From text such as "5..50cm", or a pair of values."""
+    """Return (low, high) in the name's show unit, from text such as "5..50cm" or from a pair of values."""
     if spec.quantity(name).choices:
         raise ChartError(f"{name} has choices, and no range; change its choices in the file")
     if isinstance(ends, str):
         with place(name):
-            low, high = (float(_converted(spec, name, *end)) for end in parse_range(ends))
+            low, high = (float(_to_show_unit(spec, name, *end)) for end in parse_range(ends))
     elif isinstance(ends, tuple | list) and len(ends) == 2:
         low, high = (shown_value(spec, name, end) for end in ends)
     else:
@@ -122,7 +142,8 @@ def shown_range(spec: ChartSpec, name: str, ends: Any) -> Range:
     return low, high
 
 
-def _converted(spec: ChartSpec, name: str, value: Any, unit: str) -> Array:
+def _to_show_unit(spec: ChartSpec, name: str, value: Any, unit: str) -> Array:
+    """Return numbers in `unit` as an array in the name's show unit, which they are in already if `unit` is ""."""
     try:
         numbers = np.asarray(value)
         if numbers.dtype.kind not in "iufO" or value is None:
