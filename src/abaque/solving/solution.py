@@ -24,26 +24,75 @@ _AGREEMENT = 0.005  # surplus knowns, rounded to three digits, still agree this 
 
 @dataclass(frozen=True)
 class Size:
-    """A listed value next to the exact answer, and what follows from choosing it."""
+    """A listed or whole value next to the exact answer, and what follows from choosing it.
+
+    Attributes
+    ----------
+    variable : str
+        The name of the variable that takes this value.
+    size : float
+        The value, in the variable's show unit.
+    holding : tuple of str
+        The knowns that keep their values. The one other known gives way.
+    values : mapping of str to float
+        Every variable's value with this size, in its show unit.
+    warnings : tuple of str
+        The ranges and limits that those values leave.
+
+    Examples
+    --------
+    >>> import abaque
+    >>> variables = {"D": {"values": [1, 2, 4]}, "A": {}}
+    >>> found = abaque.load({"equations": "A = D^2", "variables": variables}).solve(A=9)
+    >>> [(option.size, option.values["A"]) for option in found.sizes]
+    [(2.0, 4.0), (4.0, 16.0)]
+    """
 
     variable: str
     size: float
-    holding: tuple[str, ...]  # the knowns that keep their values
+    holding: tuple[str, ...]
     values: Mapping[str, float]
     warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution(Mapping[str, Any]):
-    """Every variable's value in its show unit: a float, or an array where the knowns were arrays."""
+    """A mapping from each variable to its value in its show unit, as `Chart.solve` returns it.
 
-    solutions: tuple[Mapping[str, Any], ...]  # all of them; this mapping is the first
+    A value is a float, or an array where the knowns were arrays. In an array, a case without a solution is NaN.
+
+    Attributes
+    ----------
+    solutions : tuple of mappings
+        Every solution. The Solution itself maps as the first does.
+    units : mapping of str to str
+        The show unit of each variable; "" for none.
+    warnings : tuple of str
+        What to know of the answer, such as a value outside its range or a unit that is in doubt.
+    sizes : tuple of Size
+        The listed or whole values on either side of an answer. Empty for arrays.
+    choices : mapping
+        For each variable that has choices, the name of its value in the first solution; "" if it has none.
+    bands : mapping
+        For each variable that has bands, the English name of the one that holds that value; "" if none does.
+    takes : mapping of str to str
+        The unit in which the equations took each variable and constant.
+
+    Examples
+    --------
+    >>> import abaque
+    >>> found = abaque.load("P = U^2 / R", U="1..400 V", R="1..1000 ohm", P="W").solve(U=20, R=50)
+    >>> found["P"], found.units["P"]
+    (8.0, 'W')
+    """
+
+    solutions: tuple[Mapping[str, Any], ...]
     units: Mapping[str, str]
     warnings: tuple[str, ...]
     sizes: tuple[Size, ...]
-    choices: Mapping[str, Any]  # the names of the first solution's values, for variables that have choices
-    bands: Mapping[str, Any]  # and the names of their bands; "" for none
-    takes: Mapping[str, str]  # the unit in which the equations took each variable and constant
+    choices: Mapping[str, Any]
+    bands: Mapping[str, Any]
+    takes: Mapping[str, str]
 
     def __getitem__(self, name: str) -> Any:
         return self.solutions[0][name]
@@ -59,6 +108,10 @@ class Solution(Mapping[str, Any]):
 
 
 def solve(spec: ChartSpec, known: Mapping[str, Array]) -> Solution:
+    """Return the solution for known values in show units, which broadcast.
+
+    Raises a ChartError if they are too few or contradict each other, or if a single case has no solution.
+    """
     relation = spec.relation
     try:
         shape = np.broadcast_shapes(*(value.shape for value in known.values()))
@@ -69,42 +122,45 @@ def solve(spec: ChartSpec, known: Mapping[str, Array]) -> Solution:
     given = {name: np.broadcast_to(known[name], shape) for name in basis}
     found = relation.solve(given)
     if not shape and not len(found.case):
-        case = f" for {_cited(spec, known, basis)}" if basis else ""
+        case = f" for {_cite_values(spec, known, basis)}" if basis else ""
         raise ChartError(f"the equations have no solution{case}; check the values and units{units_hint(spec, given)}")
-    found, warnings = _agreeing(spec, found, known, basis, shape)
+    found, warnings = _keep_agreeing(spec, found, known, basis, shape)
 
     warnings = [*unit_warnings(spec, given), *warnings]
     count = int(np.prod(shape))
-    tally = np.bincount(found.case, minlength=count)
-    tables = [found.select(found.ranks == k).first(shape) for k in range(max(1, tally.max(initial=0)))]
+    solution_counts = np.bincount(found.case, minlength=count)
+    tables = [found.select(found.ranks == k).first(shape) for k in range(max(1, solution_counts.max(initial=0)))]
     tables[0] |= {name: np.broadcast_to(known[name], shape).copy() for name in basis}
     solutions: tuple[dict[str, Any], ...] = tuple(
         {name: table[name] if shape else float(table[name]) for name in relation.names} for table in tables
     )
-    if (tally == 0).any():
-        warnings.append(f"{(tally == 0).sum()} of {count} cases have no solution, and give NaN")
+    if (solution_counts == 0).any():
+        warnings.append(f"{(solution_counts == 0).sum()} of {count} cases have no solution, and give NaN")
     if len(tables) > 1 and shape:
-        warnings.append(f"{(tally > 1).sum()} of {count} cases have several solutions; .solutions holds them all")
+        warnings.append(
+            f"{(solution_counts > 1).sum()} of {count} cases have several solutions; .solutions holds them all"
+        )
     elif len(tables) > 1:
         name = next(n for n in [*spec.drawn, *relation.names] if solutions[0][n] != solutions[1][n])
         values = listed((brief(solution[name]) for solution in solutions), "or")
         warnings.append(f"there are {len(tables)} solutions: {name} = {values} {spec.variables[name].show}".rstrip())
     for table in tables:
-        warnings += _cautions(spec, table)
+        warnings += _limit_warnings(spec, table)
     units = {name: variable.show for name, variable in spec.variables.items()}
-    sizes = () if shape else tuple(size for solution in solutions for size in _sizes(spec, solution, basis))
-    choices = {name: choice_names(own, solutions[0][name]) for name, own in spec.variables.items() if own.choices}
-    bands = {name: band_names(own, solutions[0][name]) for name, own in spec.variables.items() if own.bands}
+    sizes = () if shape else tuple(size for solution in solutions for size in _nearby_sizes(spec, solution, basis))
+    first, variables = solutions[0], spec.variables.items()
+    choices = {name: choice_names(variable, first[name]) for name, variable in variables if variable.choices}
+    bands = {name: band_names(variable, first[name]) for name, variable in variables if variable.bands}
     return Solution(solutions, units, tuple(dict.fromkeys(warnings)), sizes, choices, bands, dict(spec.takes))
 
 
-def _cautions(spec: ChartSpec, values: Mapping[str, Array]) -> list[str]:
-    """Where values leave the chart's ranges or the formula's validity."""
+def _limit_warnings(spec: ChartSpec, values: Mapping[str, Array]) -> list[str]:
+    """Return a warning for each range, list of choices or limit that the values leave."""
 
     def subject(names: Sequence[str], where: Any) -> str:
         if np.ndim(where):
             return f"in {np.sum(where)} of {np.size(where)} cases, {listed(names or ['the case'])}"
-        return _cited(spec, values, names) or "this case"
+        return _cite_values(spec, values, names) or "this case"
 
     found = []
     for name, (low, high) in spec.relation.ranges.items():
@@ -125,21 +181,24 @@ def _cautions(spec: ChartSpec, values: Mapping[str, Array]) -> list[str]:
 
 
 def _limit_text(spec: ChartSpec, limit: Limit) -> str:
+    """Return a limit as it was written, with the unit of its name if it has only one."""
     name = limit.subject
     return f"{limit.text} {spec.quantity(name).unit if name else ''}".rstrip()
 
 
-def _cited(spec: ChartSpec, values: Mapping[str, Any], names: Sequence[str]) -> str:
+def _cite_values(spec: ChartSpec, values: Mapping[str, Any], names: Sequence[str]) -> str:
+    """Return the values of these names for a message: "Q = 6 l/s, sex = female"."""
     return ", ".join(cited(spec, name, float(values[name])) for name in names)
 
 
 def cited(spec: ChartSpec, name: str, value: float) -> str:
-    """Q = 6 l/s, or sex = female."""
+    """Return one value for a message: "Q = 6 l/s", or "sex = female"."""
     choice = choice_of(spec.variables[name], value)
     return f"{name} = {choice}" if choice else stated(name, value, spec.variables[name].show)
 
 
 def require_enough(spec: ChartSpec, basis: Sequence[str]) -> None:
+    """Raise a ChartError that says what else to give, unless the names in `basis` fix all the others."""
     relation = spec.relation
     loose = [name for name in relation.names if name not in relation.determined(basis)]
     if loose:
@@ -150,15 +209,22 @@ def require_enough(spec: ChartSpec, basis: Sequence[str]) -> None:
 
 
 def agreement(found: Solutions, name: str, given: Array) -> tuple[NDArray[np.bool_], Indices]:
-    """Which solutions bear out a surplus known, and the rows of the cases in which none does."""
-    agrees = np.abs(found.values[name] - given) <= _AGREEMENT * np.abs(given) + 1e-12 * (given == 0)
+    """Compare a surplus known's `given` values, one for each solution, with those that were found for `name`.
+
+    Return (a mask of the solutions that agree, the rows of the cases in which none does).
+    """
+    tolerance = np.where(given == 0, 1e-12, _AGREEMENT * np.abs(given))
+    agrees = np.abs(found.values[name] - given) <= tolerance
     return agrees, np.flatnonzero(~np.isin(found.case, found.case[agrees]))
 
 
-def _agreeing(
+def _keep_agreeing(
     spec: ChartSpec, found: Solutions, known: Mapping[str, Array], basis: Sequence[str], shape: tuple[int, ...]
 ) -> tuple[Solutions, list[str]]:
-    """The solutions that the surplus knowns bear out."""
+    """Return (the solutions that agree with the knowns beyond the basis, warnings on those that agree only roughly).
+
+    Raises a ChartError if that leaves a case without any.
+    """
     warnings = []
     for name in (name for name in known if name not in basis):
         given = np.broadcast_to(known[name], shape).ravel()[found.case]
@@ -166,9 +232,9 @@ def _agreeing(
         agrees, wrong = agreement(found, name, given)
         if len(wrong):
             row = {key: column[wrong[0]] for key, column in found.values.items()}
-            cause = _cited(spec, row, basis) or "the equations"
+            cause = _cite_values(spec, row, basis) or "the equations"
             raise ChartError(
-                f"contradictory knowns: {cause} give {_cited(spec, row, [name])}, "
+                f"contradictory knowns: {cause} give {_cite_values(spec, row, [name])}, "
                 f"not {brief(given[wrong[0]])}; leave one out{units_hint(spec, {key: row[key] for key in basis})}"
             )
         if (miss > 1e-6 * np.abs(given))[agrees].any():
@@ -177,18 +243,25 @@ def _agreeing(
     return found, warnings
 
 
-def _sizes(spec: ChartSpec, solution: Mapping[str, float], basis: Sequence[str]) -> Iterator[Size]:
+def _nearby_sizes(spec: ChartSpec, solution: Mapping[str, float], basis: Sequence[str]) -> Iterator[Size]:
+    """Yield each listed or whole value next to an unknown's answer, once for each known that may give way to it."""
     relation = spec.relation
+    knowns = [name for name in relation.names if name in basis]
     for name, variable in spec.variables.items():
-        sizes = [] if name in basis or not basis else neighbours(variable, solution[name])
-        for holding in combinations([n for n in relation.names if n in basis], len(basis) - 1) if sizes else ():
+        if name in basis or not basis:
+            continue
+        sizes = neighbours(variable, solution[name])
+        if not sizes:
+            continue
+        for holding in combinations(knowns, len(basis) - 1):
             if name in relation.determined(holding):
                 continue
             for size in sizes:
                 table = relation.solve_one({held: solution[held] for held in holding} | {name: size})
-                between = (
-                    own.choices and key != name and not_allowed(own, table[key]) for key, own in spec.variables.items()
+                between_choices = (
+                    other.choices and key != name and not_allowed(other, table[key])
+                    for key, other in spec.variables.items()
                 )
-                if np.isfinite(list(table.values())).all() and not any(between):
+                if np.isfinite(list(table.values())).all() and not any(between_choices):
                     values = {key: float(table[key]) for key in relation.names}
-                    yield Size(name, size, holding, values, tuple(_cautions(spec, table)))
+                    yield Size(name, size, holding, values, tuple(_limit_warnings(spec, table)))
