@@ -22,7 +22,7 @@ _LONG_KEY = re.compile(
     rf"""(?<![\w-])(?:(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){{{_MAX_KEY_PARTS}}}"""
 )
 
-_MARKS = [
+_BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -31,18 +31,18 @@ _MARKS = [
 
 
 def bundled(folder: str) -> Path:
-    """`charts` or `templates`: inside the package in a wheel, at the top level in a checkout."""
+    """Return the path of "charts" or "templates": inside the package in a wheel, at the top level in a checkout."""
     package = Path(__file__).resolve().parents[1]
     return package / folder if (package / folder).is_dir() else package.parents[1] / folder
 
 
 def read_text(path: Path, limit: int) -> str:
-    """With plain line ends."""
+    """Return a file's text with plain line ends. One that cannot be read, or has over `limit` bytes, is refused."""
     try:
         with path.open("rb") as file:
             data = file.read(limit + 1)
     except (OSError, ValueError) as error:
-        raise ChartError(f"cannot be read: {_reason(error)}") from None
+        raise ChartError(f"cannot be read: {_error_reason(error)}") from None
     if len(data) > limit:
         size = f"{limit // 1024} KiB" if limit < 2**20 else f"{limit // 2**20} MiB"
         raise ChartError(f"the file is larger than the limit of {size}")
@@ -52,6 +52,7 @@ def read_text(path: Path, limit: int) -> str:
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    """Return the keys of a TOML file, or raise a ChartError if it is unreadable, too large or malformed."""
     text = read_text(path, MAX_BYTES)
     if text.count("\n") > _MAX_LINES:
         raise ChartError(f"the file has more than the limit of {_MAX_LINES} lines")
@@ -67,7 +68,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def _look_alike_hint(text: str, complaint: str) -> str:
-    """Advice if the parser stopped at a space or a quotation mark that a word processor has replaced."""
+    """Return advice to append if the TOML parser stopped at a word processor's space or quotation mark; else ""."""
     position = re.search(r"line ([0-9]+), column ([0-9]+)", complaint)
     character = text.split("\n")[int(position[1]) - 1][int(position[2]) - 1 :][:1] if position else ""
     if character.isascii() or not (character.isspace() or character in "“”„‘’«»\u200b"):
@@ -76,8 +77,15 @@ def _look_alike_hint(text: str, complaint: str) -> str:
 
 
 def _decode(data: bytes, path: Path) -> str:
-    unmarked = "utf-16-le" if data[1:8:2] == bytes(4) else "utf-16-be" if data[0:8:2] == bytes(4) else "utf-8"
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), unmarked)
+    """Return the bytes as text: Unicode in any usual encoding, or else Windows-1252 with a warning about `path`."""
+    # Without a byte order mark, UTF-16 shows in that every second byte of plain letters is zero.
+    if data[1:8:2] == bytes(4):
+        unmarked = "utf-16-le"
+    elif data[0:8:2] == bytes(4):
+        unmarked = "utf-16-be"
+    else:
+        unmarked = "utf-8"
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), unmarked)
     if encoding == "utf-8" and b"\0" in data.rstrip(b"\0"):
         raise ChartError("not a text file; save it as text, or from a spreadsheet as CSV")
     try:
@@ -95,7 +103,7 @@ def _decode(data: bytes, path: Path) -> str:
 
 
 def output_format(path: str | os.PathLike[str], formats: Sequence[str]) -> str:
-    """Which of the formats a file's name asks for."""
+    """Return which of the formats the file's ending asks for. Raises a ChartError if none, or if it is not writable."""
     format = Path(path).suffix.lower().removeprefix(".")
     if format not in formats:
         endings = listed((f".{known}" for known in formats), "or")
@@ -105,7 +113,10 @@ def output_format(path: str | os.PathLike[str], formats: Sequence[str]) -> str:
 
 
 def _require_writable(path: Path) -> Path:
-    """The file that the path stands for. Asked early too, so that no one waits for a drawing that cannot be saved."""
+    """Return the real file behind the path, or raise a ChartError if it cannot be written.
+
+    This is asked early too, so that no one waits for a drawing that cannot be saved.
+    """
     try:
         target = Path(os.path.realpath(path))
         if target.exists() and not target.is_file():
@@ -117,12 +128,12 @@ def _require_writable(path: Path) -> Path:
         else:
             return target
     except (OSError, ValueError) as error:
-        cause = f"{_reason(error)}; name another file"
+        cause = f"{_error_reason(error)}; name another file"
     raise ChartError(f"{path}: cannot be written: {cause}")
 
 
 def write_whole(path: Path, data: bytes) -> None:
-    """Write all of it, or leave whatever is at the path untouched."""
+    """Write all the data to the path, or else leave whatever is there untouched and raise a ChartError."""
     target = _require_writable(path)
     draft = target.with_name(f".abaque-{secrets.token_hex(6)}.tmp")
     try:
@@ -131,11 +142,12 @@ def write_whole(path: Path, data: bytes) -> None:
             shutil.copymode(target, draft)
         draft.replace(target)
     except OSError as error:
-        raise ChartError(f"{path}: cannot be written: {_reason(error)}; name another file") from None
+        raise ChartError(f"{path}: cannot be written: {_error_reason(error)}; name another file") from None
     finally:
         with suppress(OSError):
             draft.unlink()
 
 
-def _reason(error: Exception) -> str:
+def _error_reason(error: Exception) -> str:
+    """Return the cause of an error in small letters, for a message: "permission denied"."""
     return str(getattr(error, "strerror", None) or error).lower()

@@ -11,12 +11,14 @@ from abaque.errors import ChartError, quoted, unknown
 Real = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 
 
+# A frozen table of keys that refuses unknown ones. It has no docstring, as pydantic puts those in the JSON schema.
 class FileSection(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod
-    def _known_keys(cls, data: Any) -> Any:
+    def _refuse_unknown_keys(cls, data: Any) -> Any:
+        """Return the section's data in its full form, or raise a ChartError with a suggestion for an unknown key."""
         data = cls.expand(data)
         known = [field.alias or name for name, field in cls.model_fields.items()]
         for key in data if isinstance(data, Mapping) else ():
@@ -26,7 +28,7 @@ class FileSection(BaseModel):
 
     @classmethod
     def expand(cls, data: Any) -> Any:
-        """The full form of a section that has a short one."""
+        """Return the data in its full form. A section that has a short form overrides this."""
         return data
 
 
@@ -45,6 +47,7 @@ _EXPECTED = {
 
 
 def validated(schema: type[S], data: Mapping[str, Any]) -> S:
+    """Return the data as an instance of the schema, or raise a ChartError of one line on its first fault."""
     try:
         return schema.model_validate(data)
     except ValidationError as failure:
