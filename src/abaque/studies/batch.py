@@ -27,33 +27,100 @@ from abaque.studies.tables.reader import Source, read_pieces
 from abaque.studies.tables.runs import ends_in_total
 from abaque.units.registry import Conversion
 
-_ROWS_AT_ONCE = 20_000
+_ROWS_AT_ONCE = 20_000  # bounds the memory, and is enough for numpy to run at full speed
+_TOKEN_RANGE = 1e-3  # relative half-width of a freed constant's range: not empty, yet it hardly widens the others
 
 
 @dataclass(frozen=True, eq=False)
 class Cases:
-    values: Mapping[str, Array]  # in show units; NaN in a bad row
-    warnings: Sequence[str]  # one for each row, mostly empty
+    """The answers for the rows of a table, as `solve_csv` returns them.
+
+    Attributes
+    ----------
+    values : mapping of str to numpy.ndarray
+        Each variable's value in each row, in its show unit. A row with an error has NaN.
+    warnings : sequence of str
+        For each row, its warnings joined by "; ", or "".
+    errors : sequence of str
+        For each row, why it could not be solved, or "".
+
+    Examples
+    --------
+    >>> import abaque
+    >>> product = abaque.load("z = x * y", x="1..10", y="1..10")
+    >>> cases = abaque.solve_csv(product, {"x": [2, 20], "y": [3, 3]})
+    >>> cases.values["z"].tolist(), cases.warnings
+    ([6.0, 60.0], ['', "x is outside the chart's range"])
+    """
+
+    values: Mapping[str, Array]
+    warnings: Sequence[str]
     errors: Sequence[str]
-    _table: Sequence[tuple[str, Sequence[str] | Array]]
+    _table: Sequence[tuple[str, Sequence[str] | Array]]  # the columns to write, each with its header
 
     def to_csv(self) -> str:
-        """With commas and decimal points. Text that a spreadsheet would run gets an apostrophe before it."""
+        """Return the table as CSV text, with its answers filled in.
+
+        Returns
+        -------
+        str
+            The table's columns, then those of the other variables, then `warning` and `error`. It has commas and
+            decimal points. Text that a spreadsheet would run gets an apostrophe before it.
+
+        Examples
+        --------
+        >>> import abaque
+        >>> product = abaque.load("z = x * y", x="1..10", y="1..10")
+        >>> print(abaque.solve_csv(product, {"x": [2], "y": [3]}).to_csv(), end="")
+        x,y,z,warning,error
+        2,3,6,,
+        """
         return csv_text(self, headed=True)
 
 
 def csv_text(cases: Cases, headed: bool) -> str:
-    columns = [_printed(c) if isinstance(c, np.ndarray) else map(_defused, c) for _, c in cases._table]
+    """Return the cases as CSV text, with the row of headers if `headed`."""
+    columns = [_format_cells(c) if isinstance(c, np.ndarray) else map(_escape_formula, c) for _, c in cases._table]
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     if headed:
-        writer.writerow(_defused(head) for head, _ in cases._table)
+        writer.writerow(_escape_formula(head) for head, _ in cases._table)
     writer.writerows(zip(*columns, strict=True))
     return text.getvalue()
 
 
 def solve_csv(chart: ChartSource, data: Source) -> Cases:
-    """Each row is a case. Columns that name no variable or constant pass through."""
+    """Solve a chart for each row of a table.
+
+    Each row is a case, and may leave different cells empty. Constants may have columns too, and other columns pass
+    through. A bad row gets its reason, and spoils no other.
+
+    Parameters
+    ----------
+    chart : Chart, str or path
+        A chart, its bundled name, its file, or a formula. A formula takes its units from the table's headers.
+    data : str, path or mapping
+        A text file or a workbook with a row of headers, or a dict from headers to columns.
+        A header may give a unit, as "Q (l/s)" does. Without one, numbers are in the chart's show unit.
+
+    Returns
+    -------
+    Cases
+        The values, the warnings and the error of each row.
+
+    Raises
+    ------
+    ChartError
+        If the table cannot be read, a column's unit does not fit, or the columns are too few to solve any row.
+
+    Examples
+    --------
+    >>> import abaque
+    >>> product = abaque.load("z = x * y", x="1..10", y="1..10")
+    >>> cases = abaque.solve_csv(product, {"x": [2, 4], "y": [3, None], "z": [None, 20]})
+    >>> cases.values["y"].tolist(), cases.values["z"].tolist()
+    ([3.0, 5.0], [6.0, 20.0])
+    """
 
     def with_units(units: Mapping[str, str]) -> Chart:
         return load_line(str(chart), {}, (), units=units)
@@ -68,7 +135,7 @@ def solved_pieces(
     size: int | None = _ROWS_AT_ONCE,
     with_units: Callable[[Mapping[str, str]], Chart] | None = None,
 ) -> Iterator[Cases]:
-    """For a table whose answers need not all be held at once.
+    """Yield the solved cases of a table in pieces of `size` rows, or in one piece if that is None.
 
     `with_units` gives a typed formula anew, for the units in the table's header.
     """
@@ -79,11 +146,15 @@ def solved_pieces(
         if with_units and (units := {name: unit for name, (_, unit) in table.found.items() if unit}):
             spec, with_units = with_units(units)._spec, None  # every piece has the same header
             with_e = naming_e(spec)
-        yield _solved(with_e if "e" in table.found else spec, table)
+        yield _solve_table(with_e if "e" in table.found else spec, table)
 
 
-def _conversion(spec: ChartSpec, name: str, source: str, target: str) -> Conversion:
-    """Where the name has no unit, the refusal asks for one: leaving the table's out would give a wrong number."""
+def _column_conversion(spec: ChartSpec, name: str, source: str, target: str) -> Conversion:
+    """Return the conversion of a name between two units.
+
+    If the table gives a unit and the name has none, the error asks for one: leaving the table's out would give a wrong
+    number.
+    """
     if source and not target and spec.units.matched(source, target) is None:
         advice = (
             f"add {name}={source} after the formula" if spec.overrides.one_line else "give it one in the chart file"
@@ -92,21 +163,21 @@ def _conversion(spec: ChartSpec, name: str, source: str, target: str) -> Convers
     return spec.conversion(name, source, target)
 
 
-def _solved(drawn: ChartSpec, table: DataTable) -> Cases:
-    spec, count, errors = drawn, len(table.lines), dict(table.faults)
+def _solve_table(chart_spec: ChartSpec, table: DataTable) -> Cases:
+    """Solve each row of the table, and return the answers with the columns to write."""
+    spec, count, errors = chart_spec, len(table.lines), dict(table.faults)
     typed, known = {}, {}
     for name in table.found:
-        show, convert = spec.quantity(name).show, partial(_conversion, spec, name)
+        show, convert = spec.quantity(name).show, partial(_column_conversion, spec, name)
         if spec.quantity(name).choices:
             typed[name], faults = table.looked_up(name, partial(shown_value, spec, name))
         else:
             typed[name], faults = table.numbers(name, convert, show)
         errors = faults | errors
         known[name] = table.conversion(name, convert, show)(typed[name])
-        for row in (
-            np.flatnonzero(not_allowed(spec.variables[name], known[name])).tolist() if name in spec.variables else ()
-        ):
-            errors.setdefault(row, f"{name}: {complaint(spec.variables[name], known[name][row])}")
+        if variable := spec.variables.get(name):
+            for row in np.flatnonzero(not_allowed(variable, known[name])).tolist():
+                errors.setdefault(row, f"{name}: {complaint(variable, known[name][row])}")
     spec = _with_constants_free(spec, known)
     with place(table.origin), times_hint(spec.file.equations, known):
         require_enough(spec, spec.relation.independent(known))
@@ -124,60 +195,65 @@ def _solved(drawn: ChartSpec, table: DataTable) -> Cases:
         rows = np.flatnonzero(patterns == pattern)
         given = {name: column[rows] for bit, (name, column) in enumerate(known.items()) if pattern >> bit & 1}
         errors |= dict(_solve_alike(spec, given, rows, values, notes))
-    for where, text in _cautions(drawn, spec, values):
+    for where, text in _limit_warnings(chart_spec, spec, values):
         notes[where] += f"{text}; "
 
     output: list[tuple[str, Sequence[str] | Array]] = list(zip(table.headers, table.columns, strict=True))
     for name, (index, unit) in table.found.items():
         show = spec.quantity(name).show
-        cells = _printed(
-            np.where(np.isnan(typed[name]), spec.conversion(name, show, unit or show)(values[name]), typed[name])
-        )
+        in_column_unit = spec.conversion(name, show, unit or show)(values[name])
+        cells = _format_cells(np.where(np.isnan(typed[name]), in_column_unit, typed[name]))
         if name in spec.variables and numbered_choices(spec.variables[name]):  # its value could be another's name
-            cells = [
-                own or cell for own, cell in zip(choice_names(spec.variables[name], values[name]), cells, strict=True)
-            ]
+            choices = choice_names(spec.variables[name], values[name])
+            cells = [choice or cell for choice, cell in zip(choices, cells, strict=True)]
         if spec.quantity(name).choices:
-            cells = [cell if cell.strip() else own for cell, own in zip(table.columns[index], cells, strict=True)]
+            cells = [text if text.strip() else cell for text, cell in zip(table.columns[index], cells, strict=True)]
         for row in errors:  # as it was typed, for its owner to mend
             cells[row] = table.columns[index][row]
         output[index] = table.headers[index], cells
-    output += [
-        (f"{n} ({v.show})" if v.show else n, values[n]) for n, v in spec.variables.items() if n not in table.found
-    ]
-    output += [
-        (f"{n} choice", choice_names(v, values[n]).tolist())
-        for n, v in drawn.variables.items()
-        if v.choices and n not in table.found
-    ]
-    output += [(f"{n} band", band_names(v, values[n]).tolist()) for n, v in drawn.variables.items() if v.bands]
+    for name, variable in spec.variables.items():
+        if name not in table.found:
+            output.append((f"{name} ({variable.show})" if variable.show else name, values[name]))
+    for name, variable in chart_spec.variables.items():
+        if variable.choices and name not in table.found:
+            output.append((f"{name} choice", choice_names(variable, values[name]).tolist()))
+    for name, variable in chart_spec.variables.items():
+        if variable.bands:
+            output.append((f"{name} band", band_names(variable, values[name]).tolist()))
     warnings, reasons = [note[:-2] for note in notes], [errors.get(row, "") for row in range(count)]
     return Cases(values, warnings, reasons, [*output, ("warning", warnings), ("error", reasons)])
 
 
 def _aliases(spec: ChartSpec, name: str) -> list[str]:
+    """Return the headers that may stand for a name: itself, its symbol, and its words alone or before either."""
     quantity = spec.quantity(name)
     symbols = [name, *([quantity.symbol] if quantity.symbol else [])]
-    return [
-        *symbols,
-        *(text for words in quantity.name.values() for text in (words, *(f"{words} {s}" for s in symbols))),
-    ]
+    aliases = list(symbols)
+    for words in quantity.name.values():
+        aliases += [words, *(f"{words} {symbol}" for symbol in symbols)]
+    return aliases
 
 
 def _with_constants_free(spec: ChartSpec, known: dict[str, Array]) -> ChartSpec:
-    """A constant that has a column varies from row to row, and keeps its value where a cell is empty."""
+    """Return the spec with each constant that has a column made a variable.
+
+    In `known`, the empty cells of such a column get the constant's value.
+    """
     ranges = {}
     for name in known.keys() & spec.file.constants.keys():
         known[name] = np.where(np.isnan(known[name]), spec.file.constants[name].value, known[name])
         value = spec.file.constants[name].value
-        ranges[name] = value - 1e-3 * abs(value), value + 1e-3 * (abs(value) or 1)
+        ranges[name] = value - _TOKEN_RANGE * abs(value), value + _TOKEN_RANGE * (abs(value) or 1)
     return edited(spec, {}, ranges)
 
 
 def _solve_alike(
     spec: ChartSpec, given: Mapping[str, Array], rows: Indices, values: dict[str, Array], notes: NDArray[np.object_]
 ) -> Iterator[tuple[int, str]]:
-    """Rows with the same knowns. Fills in their values, and yields the reasons of those that fail."""
+    """Solve `rows` that have the same knowns, and yield (row, reason) for each that fails.
+
+    The answers go into `values` and the warnings into `notes`, in place.
+    """
     relation = spec.relation
     basis = relation.independent(given)
     try:
@@ -206,9 +282,13 @@ def _solve_alike(
         notes[rows[found.case[k]]] += f"another solution: {others}; "
 
 
-def _cautions(
+def _limit_warnings(
     chart: ChartSpec, spec: ChartSpec, values: Mapping[str, Array]
 ) -> Iterator[tuple[NDArray[np.bool_], str]]:
+    """Yield (a mask of the rows, a warning) for each range and limit that rows may leave.
+
+    The ranges are those of `chart`, and the limits those of `spec`, in which constants may vary.
+    """
     solved = np.isfinite(next(iter(values.values())))
     for name in chart.drawn:
         yield chart.relation.outside(name, values[name]), f"{name} is outside the chart's range"
@@ -218,12 +298,16 @@ def _cautions(
         yield solved & (limit.working.margin(values) < 0), f"outside the formula's domain, {limit.text}"
 
 
-def _printed(values: Array) -> list[str]:
+def _format_cells(values: Array) -> list[str]:
+    """Return each value as text with up to nine digits, and "" for NaN."""
     return [f"{value:.9g}" if value == value else "" for value in values.tolist()]
 
 
-def _defused(text: str) -> str:
-    """A line break inside a cell counts too: some spreadsheets start a row at a bare carriage return."""
+def _escape_formula(text: str) -> str:
+    """Return a cell's text with an apostrophe in front if a spreadsheet would run it as a formula.
+
+    A carriage return becomes a line feed, as some spreadsheets start a row at a bare one.
+    """
     text = text.replace("\r", "\n") if "\r" in text else text
     risky = text.lstrip()[:1] in ("=", "+", "-", "@", "＝", "＋", "－", "＠") or text[:1] == "\t"
     return f"'{text}" if risky and not re.fullmatch(r"[-+]?[0-9.,]+(e[-+]?[0-9]+)?", text) else text

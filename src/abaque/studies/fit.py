@@ -32,51 +32,134 @@ from abaque.units.quantity import parse_quantity
 from abaque.units.registry import Conversion, Units
 
 _MOST_SHOWN = 500  # measurements in a chart file
+_LEAST_VARIATION = 1e-5  # of a column's size; one that varies less is too narrow for a range, and is a constant
+_FEWEST_DIGITS = 6  # of a constant in the chart file: far more than a chart can show
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    constants: Mapping[str, float]  # the held ones too
-    intervals: Mapping[str, tuple[float, float]]  # at 95 %, of those that were fitted
-    residuals: Array  # left less right: in per cent if `relative`, else in the equation's units
+    """The constants of a formula as `fit` found them, with how well they are known.
+
+    Attributes
+    ----------
+    constants : mapping of str to float
+        Every constant, the held ones too, for the equation with its names in `units`.
+    intervals : mapping of str to (float, float)
+        The 95 % confidence interval of each constant that was fitted.
+    residuals : numpy.ndarray
+        For each run that was used, by how much the equation's left side exceeds its right: in per cent if `relative`,
+        else in the equation's units.
+    relative : bool
+        Whether the fit was on logarithms, as it is where the measured side is positive.
+    rms : float
+        The root mean square of the residuals.
+    units : mapping of str to str
+        The unit in which the equation takes each measured name; "" for none.
+    warnings : tuple of str
+        What was left out or guessed, and which constants the data hardly separate.
+
+    Examples
+    --------
+    >>> import abaque
+    >>> runs = {"x": [1, 2, 3, 4, 5], "y": [2.1, 7.9, 18.2, 31.8, 50.3]}
+    >>> fitted = abaque.fit(runs, "y = a * x^n")
+    >>> low, high = fitted.intervals["n"]
+    >>> low < 2 < high, fitted.relative, fitted.rms < 2
+    (True, True, True)
+    """
+
+    constants: Mapping[str, float]
+    intervals: Mapping[str, tuple[float, float]]
+    residuals: Array
     relative: bool
-    units: Mapping[str, str]  # in which the equation takes each measured name
+    units: Mapping[str, str]
     warnings: tuple[str, ...]
-    _texts: Sequence[str]
-    _equation: Equation
+    _texts: Sequence[str]  # all the equations
+    _equation: Equation  # the one that was fitted
     _runs: Mapping[str, Array]  # in `units`
-    _shows: Mapping[str, str]
+    _shows: Mapping[str, str]  # the show unit of each measured name: that of its column
     _held_units: Mapping[str, str]
-    _differences: frozenset[str]
-    _origin: str
+    _differences: frozenset[str]  # the names that are differences of temperature
+    _origin: str  # the path of the table, or ""
 
     @property
     def rms(self) -> float:
+        """The root mean square of the residuals: in per cent if `relative`, else in the equation's units."""
         return float(np.sqrt(np.mean(self.residuals**2)))
 
     def chart(self) -> Chart:
-        """Valid over the measured range, with the measurements on it."""
-        return load(self._file())
+        """Return the chart of the fitted formula.
+
+        Returns
+        -------
+        Chart
+            It is valid over the measured range, and as a grid shows up to 500 of the runs.
+
+        Raises
+        ------
+        ChartError
+            If the formula and the runs make no chart, as when nothing was varied.
+
+        Examples
+        --------
+        >>> import abaque
+        >>> runs = {"x": [1, 2, 3, 4, 5], "y": [2.1, 7.9, 18.2, 31.8, 50.3]}
+        >>> round(abaque.fit(runs, "y = a * x^n").chart().solve(x=3)["y"])
+        18
+        """
+        return load(self._chart_file_keys())
 
     def save(self, path: str | os.PathLike[str], **options: Unpack[PictureOptions]) -> None:
-        """The chart file if the name ends in .toml, else the diagnostic plot."""
+        """Write the fitted formula as a chart file, or its diagnostic plot.
+
+        The plot shows what the formula's leading factor would have to be for each run, or else the residuals.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write: .toml for the chart file, or .pdf, .svg or .png for the plot. The other parameters bear
+            only on the plot.
+        size : str or (float, float), optional
+            Width and height, as text such as "120x90mm" or as a pair in mm. By default 180 by 125 mm.
+        style : str or path, optional
+            The name of a bundled style, or a style file.
+        lang : str or path, optional
+            The code of a bundled language, such as "fr", or a language file.
+
+        Raises
+        ------
+        ChartError
+            If an option is wrong, the plot does not fit, or the file cannot be written.
+
+        Examples
+        --------
+        >>> import abaque
+        >>> runs = {"x": [1, 2, 3, 4, 5], "y": [2.1, 7.9, 18.2, 31.8, 50.3]}
+        >>> fitted = abaque.fit(runs, "y = a * x^n")
+        >>> fitted.save("fitted.toml")
+        >>> fitted.save("diagnostic.svg")
+        """
         spec = self.chart()._spec
         if Path(path).suffix.lower() == ".toml":
-            write_whole(Path(path), to_toml(self._file()).encode("utf-8"))
+            write_whole(Path(path), to_toml(self._chart_file_keys()).encode("utf-8"))
         else:
             from abaque.studies.plots.diagnostic import FittedRuns, diagnostic
             from abaque.studies.plots.saving import save_plot
 
-            shown = {name: self._shown(name) for name in self._runs}
+            shown = {name: self._runs_in_show_unit(name) for name in self._runs}
             runs = FittedRuns(self._equation, self.constants, self._runs, shown, self.residuals, self.relative)
             save_plot(path, spec, lambda context: diagnostic(runs, context), options)
 
-    def _shown(self, name: str) -> Array:
+    def _runs_in_show_unit(self, name: str) -> Array:
+        """Return a name's value in each run, in its show unit."""
         conversion = Units().conversion(self.units[name], self._shows[name], name in self._differences)
         return np.asarray(conversion(self._runs[name]))
 
     def _digits(self, fewest: int) -> int:
-        """To which the constants can be rounded. Those of a parabola over the years cancel, and need many."""
+        """Return the number of significant digits, `fewest` or more, to which the constants can safely be rounded.
+
+        Those of a parabola over the years cancel, and need many.
+        """
 
         def gap(digits: int) -> Array:
             rounded = {name: float(f"{value:.{digits}g}") for name, value in self.constants.items()}
@@ -86,8 +169,11 @@ class Fit:
         allowed = max(10.0 ** (2 - fewest) * size, np.abs(gap(17)).max() / 10)
         return next((digits for digits in range(fewest, 17) if np.abs(gap(digits) - gap(17)).max() <= allowed), 17)
 
-    def _file(self) -> dict[str, Any]:
-        varied = [name for name, values in self._runs.items() if np.ptp(values) > 1e-5 * np.abs(values).max()]
+    def _chart_file_keys(self) -> dict[str, Any]:
+        """Return the keys of the chart file for the fitted formula, with its measurements and limits of validity."""
+        varied = [
+            name for name, values in self._runs.items() if np.ptp(values) > _LEAST_VARIATION * np.abs(values).max()
+        ]
         # The subject comes last, so that it is the first to go without a range.
         equations = tuple(
             parse_equations(self._texts, Vocabulary(declared=[*self._runs, *self.constants, *self._held_units]))
@@ -100,16 +186,17 @@ class Fit:
         for name in ranked:
             variables[name] = {"unit": self.units[name], "show": self._shows[name]} if self.units[name] else {}
             if name in inputs:
-                low, high = self._shown(name).min(), self._shown(name).max()
-                air = (low / 6, high / 5) if low > 0 and high > 2 * low else [(high - low) / 10] * 2
-                variables[name]["range"] = list(round_outwards(low - air[0], high + air[1]))
-        digits = self._digits(6)
+                low, high = self._runs_in_show_unit(name).min(), self._runs_in_show_unit(name).max()
+                variables[name]["range"] = list(_range_around(low, high))
+        digits = self._digits(_FEWEST_DIGITS)
         rounded = {name: float(f"{value:.{digits}g}") for name, value in self.constants.items()}
         every = slice(None, None, 1 + (len(self.residuals) - 1) // _MOST_SHOWN)
+        source = f"Fitted to {len(self.residuals)} runs"
+        if self._origin:
+            source += f" of {Path(self._origin).name}"
         return {
             "format": 1,
-            "source": f"Fitted to {len(self.residuals)} runs"
-            + (f" of {Path(self._origin).name}" if self._origin else ""),
+            "source": source,
             "equations": list(self._texts),
             "valid": [
                 f"{self._runs[n].min():.10g} <= {n} <= {self._runs[n].max():.10g}"
@@ -122,7 +209,7 @@ class Fit:
             | {n: {"value": v, "unit": self.units[n]} for n, v in steady.items()},
             "variables": variables,
             "measurements": {
-                name: [float(exact(float(f"{v:.6g}"))) for v in self._shown(name)[every]] for name in varied
+                name: [float(exact(float(f"{v:.6g}"))) for v in self._runs_in_show_unit(name)[every]] for name in varied
             },
         }
 
@@ -134,9 +221,44 @@ def fit(
     units: Mapping[str, str] | None = None,
     takes: Literal["SI", "typed"] | None = None,
 ) -> Fit:
-    """Names without a column are the constants. Further equations, after `;`, give values that were not measured.
+    """Find the constants of a formula from a table of measurements, by least squares.
 
-    A column with a unit enters the equation in SI, unless `units` names another or the equation holds its own factors.
+    Parameters
+    ----------
+    data : str, path or mapping
+        A text file or a workbook with a row of headers, or a dict from headers to columns.
+        Each row is a run. A header may give a unit, as "D (cm)" does. Totals and incomplete runs are left out.
+    equation : str
+        The formula. Its names without a column are the constants. Further equations, after ";", give values that were
+        not measured.
+    held : mapping, optional
+        Constants that keep a value, each a number or text such as "9.81 m/s2".
+    units : mapping of str to str, optional
+        The unit in which the equation takes a name. Any other column with a unit enters in SI, unless the equation
+        holds its own factors. Angles keep their unit, and so does °C in an empirical formula.
+    takes : {"SI", "typed"}, optional
+        Take every column in SI, or in the unit of its header.
+
+    Returns
+    -------
+    Fit
+        The constants, their confidence intervals and the residuals. Its warnings are issued as ChartWarning too.
+
+    Raises
+    ------
+    ChartError
+        If the table or the equation cannot be read, the runs are too few or cannot separate the constants, or the
+        search does not converge.
+
+    Examples
+    --------
+    >>> import abaque
+    >>> runs = {"x": [1, 2, 3, 4, 5], "y": [2.1, 7.9, 18.2, 31.8, 50.3]}
+    >>> fitted = abaque.fit(runs, "y = a * x^n")
+    >>> {name: round(value, 1) for name, value in fitted.constants.items()}
+    {'a': 2.1, 'n': 2.0}
+    >>> round(abaque.fit(runs, "y = a * x^n", held={"n": 2}).constants["a"], 1)
+    2.0
     """
     texts = plain_equations(equation, [*(held or {}), *(units or {})]) or [equation]
     equations = [parse_equation(text, Vocabulary(euler=False)) for text in texts]
@@ -160,59 +282,78 @@ def fit(
     if counters:  # a column N that only numbers the runs is hardly the n of the equation
         with suppress(ChartError):
             rest = {name: column for name, column in table.found.items() if name not in counters}
-            notes = [f"{_column(table, name)} only numbers the runs, so {name} is fitted" for name in counters]
-            result = _fitted(
+            notes = [f"{_describe_column(table, name)} only numbers the runs, so {name} is fitted" for name in counters]
+            result = _fit_table(
                 texts, equations, replace(table, found=rest, notes=[*table.notes, *notes]), fixed, overrides
             )
     if result is None:
         odd = table.loose if len(table.loose) < len(table.found) else counters
-        table.notes.extend(f"{_column(table, name)} is taken for {name}; if it is not, rename it" for name in odd)
-        result = _fitted(texts, equations, table, fixed, overrides)
+        table.notes.extend(
+            f"{_describe_column(table, name)} is taken for {name}; if it is not, rename it" for name in odd
+        )
+        result = _fit_table(texts, equations, table, fixed, overrides)
     warn(result.warnings)
     return result
 
 
-def _column(table: DataTable, name: str) -> str:
+def _range_around(low: float, high: float) -> tuple[float, float]:
+    """Return round ends that hold measurements from `low` to `high`, with room for their dots inside the frame."""
+    if low > 0 and high > 2 * low:  # by a factor of 1.2 either way, as suits a logarithmic axis
+        return round_outwards(low - low / 6, high + high / 5)
+    margin = (high - low) / 10
+    return round_outwards(low - margin, high + margin)
+
+
+def _describe_column(table: DataTable, name: str) -> str:
+    """Return the words that name a column in a message: "the column 'N'"."""
     return f"the column {quoted(table.headers[table.found[name][0]])}"
 
 
 def _counts_runs(table: DataTable, name: str) -> bool:
+    """Return whether the name's column has no unit and rises by 1 in each row, as the runs' numbers do."""
     values, _ = replace(table, notes=[]).numbers(name, Units().conversion, "")
     return not table.found[name][1] and bool((np.diff(values) == 1).all())
 
 
-def _fitted(
+def _fit_table(
     texts: Sequence[str],
     equations: Sequence[Equation],
     table: DataTable,
     fixed: Mapping[str, tuple[float, str]],
     overrides: UnitOverrides,
 ) -> Fit:
+    """Fit the first equation to the table's runs, and return the result.
+
+    The other equations give what was not measured. `fixed` maps each held name to its (value, unit).
+    """
     names, main = names_in_order(equations), equations[0]
     shows = {name: unit for name, (_, unit) in (*table.found.items(), *fixed.items())}
     typed = {name: shows.get(name, "") for name in names}
     values = {name: value for name, (value, _) in fixed.items()}
-    reading, doubts = for_fitting(equations, TypedNames(typed, typed, values), overrides)
-    taken = {name: reading.takes[name] if shows.get(name) else overrides.names.get(name, "") for name in names}
+    interpretation, doubts = for_fitting(equations, TypedNames(typed, typed, values), overrides)
+    taken = {name: interpretation.takes[name] if shows.get(name) else overrides.names.get(name, "") for name in names}
 
     def convert(name: str, source: str, target: str) -> Conversion:
-        return Units().conversion(source, target, name in reading.differences)
+        return Units().conversion(source, target, name in interpretation.differences)
 
     runs = {name: table.complete(name, partial(convert, name), taken[name]) for name in table.found}
     held = {
         name: float(convert(name, unit or taken[name], taken[name])(value)) for name, (value, unit) in fixed.items()
     }
     if len(equations) > 1:
-        found = Relation(reading.meant[1:], tuple(names), {}).solve_one({**runs, **held})
-        for name in (name for name in found if name not in shows):
-            for row in np.flatnonzero(np.isnan(found[name])):
-                raise ChartError(f"{table.origin}: line {table.lines[int(row)]}: the equations give no {name}")
+        found = Relation(interpretation.meant[1:], tuple(names), {}).solve_one({**runs, **held})
+        for name in found:
+            if name in shows:
+                continue
+            unsolved = np.flatnonzero(np.isnan(found[name]))
+            if len(unsolved):
+                raise ChartError(f"{table.origin}: line {table.lines[int(unsolved[0])]}: the equations give no {name}")
             runs[name] = found[name]
     if isinstance(main.left, Name) and main.left.name not in runs:
         raise ChartError(f"{table.origin}: no column is {main.left.name}; add one, or an equation for it after ';'")
     free = [name for name in names if name not in runs and name not in held]
     with place(table.origin):
-        result = estimate(reading.meant[0], free, {**runs, **held}, len(table.lines))
+        result = estimate(interpretation.meant[0], free, {**runs, **held}, len(table.lines))
     constants = {name: {**held, **result.constants}[name] for name in names if name not in runs}
     guesses = [guess for name in fixed for guess in Units().guesses(shows[name], taken[name])]
     return Fit(
@@ -223,10 +364,10 @@ def _fitted(
         {name: taken[name] for name in runs},
         (*table.notes, *guesses, *doubts, *result.warnings),
         texts,
-        reading.meant[0],
+        interpretation.meant[0],
         runs,
         {name: shows.get(name) or taken[name] for name in runs},
         {name: taken[name] for name in held if taken[name]},
-        reading.differences,
+        interpretation.differences,
         table.origin,
     )

@@ -8,19 +8,41 @@ from dataclasses import dataclass
 from abaque.formula.expression import Array
 from abaque.spec.chart_spec import ChartSpec
 
-SLACK = 1e-6  # m of head
+SLACK = 1e-6  # m of head; a pressure that is negative by less is only rounding
 
 
 @dataclass(frozen=True)
 class PipeSection:
-    start: float  # m along the pipe
+    """A stretch of a pipe with one diameter, sized for zero pressure at both its ends.
+
+    Attributes
+    ----------
+    start, end : float
+        The distances of its ends along the pipe, in m.
+    values : mapping of str to float
+        Every variable's value in it, in the chart's show units.
+    size : float or None
+        The smallest listed diameter that is large enough. None if the chart lists no such one.
+
+    Examples
+    --------
+    >>> import abaque
+    >>> points = {"distance": [0, 400, 1000], "level": [107, 80, 100]}
+    >>> (section,) = abaque.profile("eternit-1938", points, Q=6).sections
+    >>> section.start, section.end
+    (0.0, 1000.0)
+    """
+
+    start: float
     end: float
-    values: Mapping[str, float]  # in the chart's show units
-    size: float | None  # the next listed diameter up, if the chart lists any
+    values: Mapping[str, float]
+    size: float | None
 
 
 @dataclass(frozen=True, eq=False)
 class PressureLine:
+    """The pressure along a pipe. `Profile` describes the fields, and adds `save`."""
+
     values: Mapping[str, float]  # with one diameter throughout
     units: Mapping[str, str]
     distance: Array  # these four in m

@@ -17,18 +17,25 @@ _SETTLED = 1e-5  # the share of the sum of squares that one more step may still 
 _WEAK = 0.02  # such a direction earns a warning, if it also leaves some constant vague
 _VAGUE = 0.3  # of a constant, as the half-width of its interval
 _INVOLVED = 0.1  # a constant's share in that direction, from which it is named
+_NOISE_MARGIN = 1e4  # times the squares that rounding may cause, so that a perfect fit counts as converged
 
 
 @dataclass(frozen=True)
 class Estimate:
+    """Fitted constants, with how well they are known and how well they fit."""
+
     constants: Mapping[str, float]
-    half_widths: Mapping[str, float]
+    half_widths: Mapping[str, float]  # of each constant's confidence interval
     residuals: Array
     relative: bool  # the residuals are logarithms of left over right, as suits errors in per cent
     warnings: tuple[str, ...]
 
 
 def estimate(equation: Equation, free: Sequence[str], runs: Mapping[str, Array | float], count: int) -> Estimate:
+    """Return the `free` constants that fit the equation best to `count` runs, with their confidence intervals.
+
+    `runs` holds a column or a fixed value for each other name. Raises a ChartError if they cannot be found.
+    """
     if count <= len(free):
         raise ChartError(
             f"{count} runs cannot give {len(free)} constants and their errors; add runs, or hold some with --set"
@@ -46,10 +53,14 @@ def estimate(equation: Equation, free: Sequence[str], runs: Mapping[str, Array |
             raise ChartError(
                 f"no trial values of {listed(free)} give the equation a value for every run; hold one with --set"
             )
-        return _with_errors(problem, best)
+        return _estimate_with_intervals(problem, best)
 
 
-def _with_errors(problem: LeastSquaresProblem, best: Array) -> Estimate:
+def _estimate_with_intervals(problem: LeastSquaresProblem, best: Array) -> Estimate:
+    """Return the estimate for the `best` constants, with their confidence intervals.
+
+    Raises a ChartError if the data cannot tell them apart, or if the search has not converged.
+    """
     free, jacobian, residuals = problem.free, problem.jacobian(best), problem.misses(best)
     sizes = np.linalg.norm(jacobian, axis=0)
     patterns, strengths, directions = np.linalg.svd(jacobian / np.where(sizes > 0, sizes, 1), full_matrices=False)
@@ -59,13 +70,14 @@ def _with_errors(problem: LeastSquaresProblem, best: Array) -> Estimate:
         raise ChartError(
             f"the data cannot {what}: other values fit as well; vary the runs more, or hold one with --set"
         )
-    if np.sum((residuals @ patterns) ** 2) > _SETTLED * (residuals @ residuals) + 1e4 * noise(problem, best):
+    if np.sum((residuals @ patterns) ** 2) > _SETTLED * (residuals @ residuals) + _NOISE_MARGIN * noise(problem, best):
         raise ChartError(
             f"the search for {listed(free)} did not converge; the equation may not suit the data: "
             "change it, or hold a constant with --set"
         )
     freedom = len(residuals) - len(free)
-    errors = np.sqrt(np.sum((directions / strengths[:, None]) ** 2, axis=0) * (residuals @ residuals) / freedom) / sizes
+    inverse_diagonal = np.sum((directions / strengths[:, None]) ** 2, axis=0)  # of the scaled normal matrix
+    errors = np.sqrt(inverse_diagonal * (residuals @ residuals) / freedom) / sizes
     half_widths = errors * stdtrit(freedom, (1 + _CONFIDENCE) / 2)
     vague = [name for name, value, half in zip(free, best, half_widths, strict=True) if half > _VAGUE * abs(value)]
     notes = (

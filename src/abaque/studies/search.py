@@ -23,22 +23,33 @@ from abaque.formula.expression import (
 )
 
 _TRIED = 600  # starts, of which the best are followed down
-_FOLLOWED = 12
-_SCREENING_RUNS = 200
+_FOLLOWED = 12  # starts; each costs a whole descent
+_SCREENING_RUNS = 200  # at most, on which starts are tried, so that a long table takes little longer
 _STEP = 6e-6  # of a central difference: the cube root of the machine's precision
+_DESCENT_STEPS = 100  # evaluations from one start; a start that needs more is seldom in the right valley
+_POLISH_STEPS = 150  # evaluations on all the runs, with room to reach the last digits
+_AS_GOOD = 1e-6  # relative excess in the sum of squares up to which a fit ties with the best
+_STARTS_AT_VALUES = 0.15  # share of the starts that are a measured value
+_STARTS_FROM_DATA = 0.7  # share that are such a value or scaled by a column's size; the rest lie around 1
+_JITTER = (0.999, 1.001)  # factors that move a start off a measured value, at which 1/(x − c) would have a pole
+_SIZE_POWERS = (1, 1, 1, -1, -1, -1, 2, -2)  # of a column's size in a start; squares are the rarer
+_START_DECADES = 1.7  # powers of ten, a factor of 50, by which a start is scattered either way
+_START_SIGNS = (1, 1, -1)  # most constants are positive
 
 
 @dataclass(frozen=True)
 class LeastSquaresProblem:
+    """An equation, the names of its free constants, and the runs that it should fit."""
+
     equation: Equation
-    free: Sequence[str]
+    free: Sequence[str]  # the constants to find; every array of constants is in this order
     runs: Mapping[str, Array | float]
-    count: int
+    count: int  # of runs
     measured: Array | None  # the side that is measured, if it is positive: then misses are logarithms
 
     @cached_property
     def linear(self) -> list[int]:
-        """The constants that can be solved for directly, once the others have values."""
+        """The indices of the constants that enter linearly, and so can be solved for once the others have values."""
         chosen: list[str] = []
         for name in self.free:
             if _degree(self.equation.residual, {*chosen, name}) <= 1:
@@ -47,29 +58,39 @@ class LeastSquaresProblem:
 
     @cached_property
     def factor(self) -> tuple[int, float] | None:
-        """A constant that multiplies a whole side, with its power. Its logarithm is solved for directly."""
+        """The (index, power) of a constant that multiplies a whole side, whose logarithm is solved for directly.
+
+        None if there is no such constant, or if the misses are not logarithms.
+        """
         powers = (net_exponent(self.equation, name) for name in self.free if self.measured is not None)
         return next(((index, power) for index, power in enumerate(powers) if power), None)
 
     @property
     def searched(self) -> list[int]:
+        """The indices of the constants that must be found by search."""
         direct = self.factor[:1] if self.factor else self.linear
         return [index for index in range(len(self.free)) if index not in direct]
 
     def sides(self, constants: Array) -> Array:
+        """Return the equation's left and right side for each run, in shape (2, runs)."""
         values = {**self.runs, **dict(zip(self.free, constants, strict=True))}
         both = (self.equation.left, self.equation.right)
         return np.array([np.broadcast_to(evaluate(side, values), (self.count,)) for side in both])
 
     def misses(self, constants: Array) -> Array:
+        """Return for each run left − right, or ln(left / right) if the measured side is positive."""
         left, right = self.sides(constants)
         return np.asarray(left - right if self.measured is None else np.log(left / right))
 
     def cost(self, constants: Array) -> float:
+        """Return the sum of the squared misses; infinite if a run has no value."""
         return float(np.nan_to_num(np.sum(self.misses(constants) ** 2), nan=np.inf, posinf=np.inf))
 
     def jacobian(self, constants: Array) -> Array:
-        """The sides are differenced rather than the misses, which is exact for a linear constant."""
+        """Return the derivative of each miss by each constant, in shape (runs, constants).
+
+        The sides are differenced rather than the misses, which is exact for a linear constant.
+        """
         weights = 1 if self.measured is None else 1 / self.sides(constants)
         columns = []
         for index, value in enumerate(constants):
@@ -80,12 +101,17 @@ class LeastSquaresProblem:
         return np.array(columns).T
 
     def completed(self, searched: Array) -> tuple[Array, Array]:
-        """All constants, with the direct ones solved for, and misses that have a value even far from the fit."""
+        """Solve for the direct constants, given the searched ones, and return (all constants, the misses).
+
+        The misses are of a kind that has a value even far from the fit.
+        """
         constants = np.zeros(len(self.free))
         constants[self.searched] = searched
         if self.factor:
             index, power = self.factor
-            constants[index] = np.sign(np.prod(self.sides(constants + np.eye(len(constants))[index])[:, 0]))
+            # Its sign is the one that gives both sides the same sign in the first run.
+            with_factor_one = constants + np.eye(len(constants))[index]
+            constants[index] = np.sign(np.prod(self.sides(with_factor_one)[:, 0]))
             constants[index] *= np.exp(-np.mean(self.misses(constants)) / power)
             return constants, self.misses(constants)
 
@@ -106,6 +132,7 @@ class LeastSquaresProblem:
         return constants, gaps(constants)
 
     def thinned(self) -> "LeastSquaresProblem":
+        """Return the same problem with only every so many runs, few enough to try many starts on."""
         every = slice(None, None, 1 + self.count // _SCREENING_RUNS)
         runs = {name: values[every] if isinstance(values, np.ndarray) else values for name, values in self.runs.items()}
         measured = None if self.measured is None else self.measured[every]
@@ -113,7 +140,7 @@ class LeastSquaresProblem:
 
 
 def _degree(node: Expression, names: set[str]) -> float:
-    """As a polynomial in these names; infinite if it is none."""
+    """Return the expression's degree as a polynomial in these names; infinite if it is no polynomial."""
     if node.names.isdisjoint(names):
         return 0
     if not isinstance(node, Call):
@@ -125,7 +152,10 @@ def _degree(node: Expression, names: set[str]) -> float:
 
 
 def best_constants(problem: LeastSquaresProblem) -> Array | None:
-    """None if no start gives every run a value. Of fits that are as good, the one with the plainest numbers."""
+    """Return the constants with the least squares, or None if no start gives every run a value.
+
+    Of fits that are as good, it is the one with the plainest numbers.
+    """
     thin = problem.thinned()
     first, *others = _starts(problem)
     costs = np.array([np.sum(thin.completed(start)[1] ** 2) for start in others])
@@ -134,24 +164,28 @@ def best_constants(problem: LeastSquaresProblem) -> Array | None:
     # The first starts drawn are followed too: the best may all lie in one wrong valley.
     for start in [first, *ranked[:_FOLLOWED], *others[:_FOLLOWED]]:
         with suppress(ValueError, np.linalg.LinAlgError):  # a wild start, where the equation has no value
-            fits.append(_polished(problem, _descended(thin, start)))
+            fits.append(_polish(problem, _descend(thin, start)))
     least = min(map(problem.cost, fits), default=np.inf)
-    alike = [fit for fit in fits if problem.cost(fit) <= least * (1 + 1e-6) + noise(problem, fit)]
+    alike = [fit for fit in fits if problem.cost(fit) <= least * (1 + _AS_GOOD) + noise(problem, fit)]
     return min(alike, key=_oddness) if np.isfinite(least) else None
 
 
 def noise(problem: LeastSquaresProblem, constants: Array) -> float:
-    """The sum of squares that rounding alone may cause."""
+    """Return the sum of squares that rounding alone may cause."""
     size = 1 if problem.measured is not None else np.abs(problem.sides(constants)).max()
     return float(problem.count * (1e-10 * size) ** 2)
 
 
 def _oddness(constants: Array) -> tuple[int, float]:
+    """Return a key that sorts plain constants first: (how many are negative, their powers of ten from 1 in all)."""
     return int((constants < 0).sum()), round(float(np.abs(np.log10(np.abs(constants) + 1e-300)).sum()), 3)
 
 
 def _starts(problem: LeastSquaresProblem) -> Iterator[Array]:
-    """A constant is most often near 1, or about as large as a column, its spread, their squares or their inverses."""
+    """Yield starting values for the searched constants: all ones, then random ones that are the same on each call.
+
+    A constant is most often near 1, or about as large as a column, its spread, their squares or their inverses.
+    """
     count = len(problem.searched)
     yield np.ones(count)
     columns = [values for values in problem.runs.values() if isinstance(values, np.ndarray) and np.ptp(values)]
@@ -160,31 +194,36 @@ def _starts(problem: LeastSquaresProblem) -> Iterator[Array]:
     sizes += [size * value**power for size in sizes for value in held for power in (1, -1)]
     random = np.random.default_rng(0)
 
-    def one() -> float:
+    def random_start() -> float:
         kind = random.random()
-        if kind < 0.15 and columns:  # the middle of a peak or of a step
-            return float(random.choice(columns[random.integers(len(columns))]) * random.uniform(0.999, 1.001)) or 1
-        size = random.choice(sizes) ** random.choice([1, 1, 1, -1, -1, -1, 2, -2]) if kind < 0.7 and sizes else 1
-        return float(size * 10 ** random.uniform(-1.7, 1.7) * random.choice([1, 1, -1]))
+        if kind < _STARTS_AT_VALUES and columns:  # the middle of a peak or of a step
+            value = random.choice(columns[random.integers(len(columns))])
+            return float(value * random.uniform(*_JITTER)) or 1
+        size = 1
+        if kind < _STARTS_FROM_DATA and sizes:
+            size = random.choice(sizes) ** random.choice(_SIZE_POWERS)
+        return float(size * 10 ** random.uniform(-_START_DECADES, _START_DECADES) * random.choice(_START_SIGNS))
 
     for _ in range(_TRIED if count else 0):
-        yield np.array([one() for _ in range(count)])
+        yield np.array([random_start() for _ in range(count)])
 
 
-def _descended(problem: LeastSquaresProblem, start: Array) -> Array:
-    """Each constant is searched in units of its start."""
+def _descend(problem: LeastSquaresProblem, start: Array) -> Array:
+    """Return all constants after a descent from a `start` for the searched ones, each in units of its start."""
 
     def misses(multiples: Array) -> Array:
         return problem.completed(multiples * start)[1]
 
-    multiples = least_squares(misses, np.ones(len(start)), x_scale="jac", max_nfev=100).x if len(start) else 1
+    multiples = (
+        least_squares(misses, np.ones(len(start)), x_scale="jac", max_nfev=_DESCENT_STEPS).x if len(start) else 1
+    )
     return problem.completed(multiples * start)[0]
 
 
-def _polished(problem: LeastSquaresProblem, constants: Array) -> Array:
-    """All constants together, along directions in which the misses change independently and equally fast."""
+def _polish(problem: LeastSquaresProblem, constants: Array) -> Array:
+    """Return the constants refined all together, along directions that change the misses equally fast."""
     if not np.isfinite(problem.cost(constants)) and problem.linear:
-        constants = _made_positive(problem, constants)
+        constants = _positive_start(problem, constants)
     jacobian = problem.jacobian(constants)
     sizes = np.maximum(np.linalg.norm(jacobian, axis=0), 1e-300)
     _, strengths, directions = np.linalg.svd(jacobian / sizes, full_matrices=False)
@@ -197,12 +236,15 @@ def _polished(problem: LeastSquaresProblem, constants: Array) -> Array:
     def slopes(moves: Array) -> Array:
         return np.asarray(problem.jacobian(constants + axes @ moves) @ axes / reach)
 
-    found = least_squares(misses, np.zeros(len(constants)), jac=slopes, max_nfev=150, xtol=1e-12, ftol=1e-13)
+    found = least_squares(misses, np.zeros(len(constants)), jac=slopes, max_nfev=_POLISH_STEPS, xtol=1e-12, ftol=1e-13)
     return np.asarray(constants + axes @ found.x)
 
 
-def _made_positive(problem: LeastSquaresProblem, constants: Array) -> Array:
-    """A line through scattered runs may dip below zero at one of them, where its miss has no logarithm."""
+def _positive_start(problem: LeastSquaresProblem, constants: Array) -> Array:
+    """Return the constants with just one linear one kept and made positive, whichever fits best; the others are 0.
+
+    A line through scattered runs may dip below zero at one of them, where its miss has no logarithm.
+    """
     trials = (np.where(np.eye(len(constants))[index], np.abs(constants), 0) for index in problem.linear)
     kept = np.where(np.isin(np.arange(len(constants)), problem.linear), 0, constants)
     return min((kept + trial for trial in trials), key=problem.cost)

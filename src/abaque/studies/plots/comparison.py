@@ -12,8 +12,11 @@ from abaque.studies.answers import AnswerRow, Answers
 from abaque.studies.plots.frame import Plot, Series
 from abaque.studies.plots.saving import even_axis
 
+_LOGARITHMIC_RATIO = 20  # high / low beyond which an even axis would squeeze the small values together
+
 
 def case_plot(comparison: Answers, context: LayoutContext) -> Plot:
+    """Return the plot of one case: a row for each chart with a dot at its answer, and a line at their mean."""
     formatter, name = context.formatter, comparison.compared[0]
     values = comparison.column(name)
     order = np.argsort(-values, kind="stable")
@@ -27,25 +30,28 @@ def case_plot(comparison: Answers, context: LayoutContext) -> Plot:
             phrase(formatter.word("mean")),
         )
     ]
-    for chosen, role, legend, shape in ((valid, family_role(0), "", 0), (~valid, "mark", formatter.word("beyond"), 1)):
+    within_limits = valid, family_role(0), "", 0
+    beyond_limits = ~valid, "mark", formatter.word("beyond"), 1
+    for chosen, role, legend, shape in (within_limits, beyond_limits):
         if chosen.any():
             labels = [formatter.number(significant(value, 3)) for value in values[chosen]]
             series.append(Series(values[chosen], places[chosen], role, phrase(legend), shape, labels))
     remark = phrase(
-        _given(comparison, context),
+        _knowns_sentence(comparison, context),
         " ",
         formatter.say("spread", formatter.amount(significant(float(comparison.spread(name)), 2), "%")),
     )
     return Plot(
         formatter.word("comparison"),
         (even_axis(name, values), formatter.caption(name)),
-        [_title(row, context) for row in rows],
+        [_row_title(row, context) for row in rows],
         series,
         remark,
     )
 
 
 def sweep_plot(comparison: Answers, context: LayoutContext) -> Plot:
+    """Return the plot of a sweep: a curve for each chart, drawn as a plain rule where its formula is not valid."""
     formatter, over, name = context.formatter, str(comparison.over), comparison.compared[0]
     x, curves, several = comparison.column(over)[0], comparison.column(name), len(comparison.rows) > 1
     series, spots = [], np.isin(x, comparison.sizes)
@@ -58,7 +64,7 @@ def sweep_plot(comparison: Answers, context: LayoutContext) -> Plot:
         ]
         # There are four pens and five markers, so the markers go into the legend.
         if several:
-            series.append(Series(x[spots], y[spots], family_role(number), _title(row, context), number))
+            series.append(Series(x[spots], y[spots], family_role(number), _row_title(row, context), number))
     if any(not row.valid.all() for row in comparison.rows):
         series.append(Series(np.empty(0), np.empty(0), "rule", phrase(formatter.word("beyond"))))
     if not several:
@@ -79,23 +85,28 @@ def sweep_plot(comparison: Answers, context: LayoutContext) -> Plot:
     title = formatter.word("comparison") if several else formatter.text(context.spec.file.title)
     return Plot(
         title,
-        (_axis(over, x), formatter.caption(over)),
-        (_axis(name, curves), formatter.caption(name)),
+        (_sweep_axis(over, x), formatter.caption(over)),
+        (_sweep_axis(name, curves), formatter.caption(name)),
         series,
-        _given(comparison, context),
+        _knowns_sentence(comparison, context),
     )
 
 
-def _axis(name: str, values: Array) -> Axis:
+def _sweep_axis(name: str, values: Array) -> Axis:
+    """Return an axis with round ends that holds the values: logarithmic if they span a wide ratio, else even."""
     low, high = np.nanmin(values), np.nanmax(values)
-    return Axis.plain(name, round_outwards(low, high)) if low > 0 and high > 20 * low else even_axis(name, values, 0)
+    if low > 0 and high > _LOGARITHMIC_RATIO * low:
+        return Axis.plain(name, round_outwards(low, high))
+    return even_axis(name, values, 0)
 
 
-def _title(row: AnswerRow, context: LayoutContext) -> Phrase:
+def _row_title(row: AnswerRow, context: LayoutContext) -> Phrase:
+    """Return the title of a row's chart, or its name if it has none."""
     return phrase(context.formatter.text(row._spec.file.title) or row.chart)
 
 
-def _given(comparison: Answers, context: LayoutContext) -> Phrase:
+def _knowns_sentence(comparison: Answers, context: LayoutContext) -> Phrase:
+    """Return the sentence that states the known values; empty if there are none."""
     values = comparison.rows[0].values
     stated = [
         context.formatter.statement(name, float(significant(np.ravel(values[name])[0], 6)))

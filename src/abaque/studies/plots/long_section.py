@@ -9,11 +9,17 @@ from abaque.studies.plots.frame import Plot, Series
 from abaque.studies.plots.saving import even_axis
 from abaque.studies.pressure_line import SLACK, PressureLine
 
+_MOST_LABELS = 30  # points that are all labelled with their head; of more, only the lowest is, for lack of room
+_LEVEL_MARGIN = 0.1  # of the levels' span, above and below, as room for those labels
+
 
 def long_section(profile: PressureLine, context: LayoutContext) -> Plot:
-    formatter, x, low = context.formatter, profile.distance, profile.pressure_head < -SLACK
+    """Return the plot of the pipe's levels and its piezometric line, with the head at each point and any sections."""
+    formatter, x, is_negative = context.formatter, profile.distance, profile.pressure_head < -SLACK
     heads = [
-        formatter.amount(round(head, 1) + 0.0, "m") if len(x) <= 30 or head == profile.pressure_head.min() else ()
+        formatter.amount(round(head, 1) + 0.0, "m")
+        if len(x) <= _MOST_LABELS or head == profile.pressure_head.min()
+        else ()
         for head in profile.pressure_head
     ]
     series = [
@@ -25,8 +31,9 @@ def long_section(profile: PressureLine, context: LayoutContext) -> Plot:
             formatter.say("one size", formatter.statement("D", profile.values["D"], found=True)),
         ),
         Series(x, profile.level, "text", marker=0, labels=heads),
-        *([Series(x[low], profile.level[low], "mark", phrase(formatter.word("negative")), 1)] if low.any() else []),
     ]
+    if is_negative.any():
+        series.append(Series(x[is_negative], profile.level[is_negative], "mark", phrase(formatter.word("negative")), 1))
     if len(profile.sections) > 1:
         ends = np.array([x[0], *(section.end for section in profile.sections)])
         levels = np.interp(ends, x, profile.level)
@@ -37,7 +44,7 @@ def long_section(profile: PressureLine, context: LayoutContext) -> Plot:
         )
     axes = (
         (even_axis("distance", x, 0), phrase(formatter.word("distance"))),
-        (even_axis("level", np.r_[profile.level, profile.piezometric], 0.1), phrase(formatter.word("level"))),
+        (even_axis("level", np.r_[profile.level, profile.piezometric], _LEVEL_MARGIN), phrase(formatter.word("level"))),
     )
     remark = phrase(
         formatter.text(context.spec.file.title),

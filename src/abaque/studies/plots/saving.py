@@ -23,15 +23,19 @@ from abaque.render.formats import PICTURES, to_bytes
 from abaque.spec.chart_spec import ChartSpec
 from abaque.studies.plots.frame import Plot, plot_scene
 
+_DEFAULT_SIZE = "180x125mm"  # fits across the text of an A4 page
+_DEFAULT_MARGIN = 5.5  # mm; a plot of the default size is looked at by itself, and so gets some white around it
+
 
 def save_plot(
     path: str | os.PathLike[str], spec: ChartSpec, plot: Callable[[LayoutContext], Plot], options: PictureOptions
 ) -> None:
+    """Write a plot to `path` as PDF, SVG or PNG. `plot` makes it, given the context for the options."""
     format = output_format(path, PICTURES)
-    page = pages(None, options.get("size") or "180x125mm", None)[0]
+    page = pages(None, options.get("size") or _DEFAULT_SIZE, None)[0]
     context = text_context(
         spec,
-        page if options.get("size") else replace(page, margin=5.5),
+        page if options.get("size") else replace(page, margin=_DEFAULT_MARGIN),
         load_style(options.get("style") or DEFAULT),
         load_language(options.get("lang")),
     )
@@ -42,11 +46,16 @@ def save_plot(
 
 
 def even_axis(name: str, values: Array, margin: float = 0.08, least: float = 0.02) -> Axis:
-    """Round ends, with some air round the values. It spans at least a share `least` of their size."""
+    """Return an evenly graduated axis with round ends that holds the values.
+
+    It leaves at least `margin` of their span free at either end, and spans at least `least` of their size.
+    """
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
-    air = max(margin * (high - low), (least * max(-low, high) - (high - low)) / 2) or (high == low)
+    room = max(margin * (high - low), (least * max(-low, high) - (high - low)) / 2)
+    if not room and high == low:  # all values are zero
+        room = 1
     # Rounded as a shifted range, because a wide one would get the ends of a logarithmic axis.
-    step = 10.0 ** np.ceil(np.log10(high - low + 2 * air) + 1)
+    step = 10.0 ** np.ceil(np.log10(high - low + 2 * room) + 1)
     shift = step if low > 0 else 0
-    start, end = round_outwards(low - air + shift, high + air + shift)
+    start, end = round_outwards(low - room + shift, high + room + shift)
     return Axis(name, float(exact(start - shift)), float(exact(end - shift)), np.positive)

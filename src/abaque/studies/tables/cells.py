@@ -38,22 +38,27 @@ class ErrorCell(str):
 
     @property
     def reason(self) -> str:
+        """The message that says why the cell has no value, and what to do."""
         if self.startswith("="):
             return "its formula has no saved value; open the workbook in a spreadsheet and save it again"
         return f"the cell holds the error {self}; mend it in the spreadsheet"
 
 
 def number_cell(digits: str) -> NumberCell:
+    """Return the cell for a number as a workbook stores it, rounded to the 15 digits that spreadsheets show."""
     return NumberCell(f"{float(digits):.15g}")
 
 
 def percent_cell(fraction: str) -> PercentCell:
-    """From 0.05 to 5%."""
+    """Return the cell "5%" for a stored fraction "0.05"."""
     return PercentCell(f"{Decimal(number_cell(fraction)).scaleb(2):f}%")
 
 
 def formatted_cell(digits: str, suffix: str, divisor: float) -> NumberCell:
-    """A number that is shown divided by `divisor`, with `suffix` after it."""
+    """Return the cell for a stored number that is shown divided by `divisor`, with `suffix` after it.
+
+    A currency sign, or the k of thousands, gives a plain number.
+    """
     suffix = suffix.strip()
     if suffix.count(")") > suffix.count("("):  # a negative number in brackets
         suffix = suffix.removesuffix(")").strip()
@@ -75,14 +80,15 @@ class Merge(NamedTuple):
 
 @dataclass
 class WorkbookSheet:
-    """Only the cells that hold something, so that a stray one far away costs nothing."""
+    """One sheet of a workbook. It keeps only the cells that hold something, so a stray one far away costs nothing."""
 
     name: str
-    rows: dict[int, dict[int, str]] = field(default_factory=dict)
+    rows: dict[int, dict[int, str]] = field(default_factory=dict)  # by row, then by column, both from 0
     merges: list[Merge] = field(default_factory=list)
     hidden: set[int] = field(default_factory=set)  # rows, by hand or by a filter
 
 
 def require_few_cells(count: int) -> None:
+    """Raise a ChartError if this count of cells is more than a workbook may have."""
     if count > MAX_CELLS:
         raise ChartError(f"the workbook has more than the limit of {MAX_CELLS:,} cells; save the table as CSV")

@@ -25,23 +25,25 @@ _NOTHING = {"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none", "
 
 
 def is_missing(cell: str) -> bool:
-    """Whether it is empty, or says that it has no value. An error is not missing."""
+    """Return whether the cell is empty, or says that it has no value, as "n/a" does. An error is not missing."""
     return cell.strip().casefold() in _NOTHING and not isinstance(cell, ErrorCell)
 
 
 @lru_cache(256)
 def _is_physical(unit: str) -> bool:
-    """Whether it is a known unit, and no ratio, count or currency."""
+    """Return whether the text is a known unit, and no ratio, count or currency."""
     measure = Units().measure(unit) if unit else None
     return measure is not None and bool(measure.bases) and not measure.labels
 
 
 @dataclass(frozen=True)
 class DataTable:
-    origin: str
+    """The cells of a table as text, column by column, with which column holds each wanted name."""
+
+    origin: str  # the file's path, for messages; "" for a dict
     headers: Sequence[str]
     columns: Sequence[Sequence[str]]
-    lines: Sequence[int]
+    lines: Sequence[int]  # for each row, its line in the file, from 1
     found: Mapping[str, tuple[int, str]]  # each wanted name's column, and the unit in its header
     faults: Mapping[int, str]  # rows that could not be split into columns
     decimal_mark: str  # as far as the file shows it; "?" where either could group thousands
@@ -51,7 +53,10 @@ class DataTable:
     hidden: Collection[int] = ()  # the lines that the workbook does not show
 
     def numbers(self, name: str, convert: Convert, default_unit: str) -> tuple[Array, dict[int, str]]:
-        """In the header's unit, or else the default: NaN for an empty cell, and a reason for each bad one."""
+        """Return (the numbers of a name's column, the reason for each bad cell by its row).
+
+        They are in the header's unit, or else in the default. An empty or bad cell gives NaN.
+        """
         index, unit = self.found[name]
         cells = self.columns[index]
         if self.decimal_mark == "." and "_" not in "".join(cells) and SuffixedCell not in set(map(type, cells)):
@@ -63,34 +68,39 @@ class DataTable:
         for row, cell in enumerate(cells):
             if not is_missing(cell):
                 try:
-                    values[row] = self._number(cell, convert, unit or default_unit)
+                    values[row] = self._cell_number(cell, convert, unit or default_unit)
                 except ChartError as error:
                     faults[row] = f"{name}: {error}"
         return values, faults
 
-    def _number(self, cell: str, convert: Convert, unit: str) -> float:
+    def _cell_number(self, cell: str, convert: Convert, unit: str) -> float:
+        """Return one cell's number in `unit`, or raise a ChartError if it holds none."""
         if isinstance(cell, ErrorCell):
             raise ChartError(cell.reason)
         if isinstance(cell, SuffixedCell):
             return self._suffixed_number(cell, convert, unit)
-        value, cell_unit = parse_quantity(cell if isinstance(cell, NumberCell) else self._unambiguous(cell))
+        value, cell_unit = parse_quantity(cell if isinstance(cell, NumberCell) else self._resolve_separators(cell))
         if cell_unit == "%" and unit.startswith("%"):  # a rate in %/year is shown as 5% too
             return value
         if isinstance(cell, PercentCell) and not unit:
             return value / 100
-        self._note(cell_unit, unit)
+        self._note_guesses(cell_unit, unit)
         return float(convert(cell_unit, unit)(value)) if cell_unit else value
 
     def _suffixed_number(self, cell: SuffixedCell, convert: Convert, unit: str) -> float:
-        """In `unit`, from the unit that its format shows. Other text there leaves the stored number as it is."""
+        """Return the cell's number in `unit`, converted from the unit that its format shows.
+
+        Other text there leaves the stored number as it is.
+        """
         words = cell.suffix.split()
         is_unit = _is_physical(cell.suffix) and cell.suffix not in _HARDLY_UNITS
         # A remark may follow the unit, as in 4 cm max.
-        for count in range(len(words), len(words) - 1 if is_unit else 0, -1):
-            own = " ".join(words[:count])
+        fewest_words = len(words) if is_unit else 1
+        for count in range(len(words), fewest_words - 1, -1):
+            shown_unit = " ".join(words[:count])
             with suppress(ChartError):
-                value = float(convert(own, unit)(cell.shown))
-                self._note(own, unit)
+                value = float(convert(shown_unit, unit)(cell.shown))
+                self._note_guesses(shown_unit, unit)
                 return value
         if is_unit and _is_physical(unit):
             raise ChartError(
@@ -102,6 +112,7 @@ class DataTable:
         return float(cell)
 
     def without_rows(self, rows: Collection[int]) -> "DataTable":
+        """Return a copy without the rows that have these indices."""
         kept = [row for row in range(len(self.lines)) if row not in rows]
         return replace(
             self,
@@ -111,7 +122,10 @@ class DataTable:
         )
 
     def looked_up(self, name: str, value_of: Callable[[str], float]) -> tuple[Array, dict[int, str]]:
-        """As `numbers`, for a column of few different words."""
+        """Return (the value of each cell in a name's column, the reason for each bad cell by its row).
+
+        `value_of` is asked once for each different text. A cell that it refuses gives NaN.
+        """
         cells = self.columns[self.found[name][0]]
         values, reasons = {}, {}
         for cell in set(cells):
@@ -124,7 +138,7 @@ class DataTable:
         return np.array([values.get(cell, np.nan) for cell in cells]), faults
 
     def complete(self, name: str, convert: Convert, unit: str) -> Array:
-        """In `unit`. Every cell must hold a number."""
+        """Return a name's column in `unit`, or raise a ChartError for the first row that is bad or empty."""
         values, faults = self.numbers(name, convert, unit)
         faults = (
             {int(row): f"{name} is empty; fill it in or remove the row" for row in np.flatnonzero(np.isnan(values))}
@@ -137,17 +151,22 @@ class DataTable:
         return np.asarray(self.conversion(name, convert, unit)(values))
 
     def conversion(self, name: str, convert: Convert, unit: str) -> Conversion:
-        """From the header's unit."""
-        index, own = self.found[name]
+        """Return the conversion from the unit in a name's header to `unit`, and add its guesses to the notes."""
+        index, header_unit = self.found[name]
         with place(self.origin), place(f"column {quoted(self.headers[index])}"):
-            self._note(own or unit, unit)
-            return convert(own or unit, unit)
+            self._note_guesses(header_unit or unit, unit)
+            return convert(header_unit or unit, unit)
 
-    def _note(self, source: str, target: str) -> None:
+    def _note_guesses(self, source: str, target: str) -> None:
+        """Add to the notes, once each, what a conversion between these units takes for granted."""
         if source and source != target:
             self.notes.extend(guess for guess in Units().guesses(source, target) if guess not in self.notes)
 
-    def _unambiguous(self, cell: str) -> str:
+    def _resolve_separators(self, cell: str) -> str:
+        """Return the cell's text with a number such as 1,500 rewritten as the file's other numbers show it is meant.
+
+        Raises a ChartError for a 1.500 that may be either.
+        """
         text = plain_width(cell)
         if self.thousands_mark and re.match(_GROUPED.format(re.escape(self.thousands_mark)), text):
             return text.replace(self.thousands_mark, "", 1)

@@ -17,23 +17,30 @@ _TESTS = {
 
 
 def section_for(code: str, value: float) -> str:
-    """The part of a format that shows this value: by its conditions, or else by its sign."""
+    """Return the part of a format's code that shows this value: by its conditions, or else by its sign."""
     sections = _sections(code)
     if any(condition for _, condition in sections):
         fitting = (text for text, test in sections if not test or _TESTS[test[1]](value, float(test[2])))
         return next(fitting, "")
-    index = 1 if value < 0 else 2 if value == 0 else 0
+    # The sections are for positive numbers, negative ones and zero.
+    if value < 0:
+        index = 1
+    elif value == 0:
+        index = 2
+    else:
+        index = 0
     return sections[index if index < len(sections) else 0][0]
 
 
 @cache
 def _sections(code: str) -> list[tuple[str, re.Match[str] | None]]:
+    """Return the parts of a format between its semicolons, each with the match of its condition or None."""
     return [(text, _CONDITION.search(text)) for text in re.findall(rf"(?:{LITERAL}|[^;])+", code) or [""]]
 
 
 @cache
 def text_after(section: str) -> tuple[str, float]:
-    """The text after the digits, and what the number is divided by: kW and 1000 for `0.0," kW"`."""
+    """Return (the text after the digits, what the number is divided by): " kW" and 1000 for `0.0," kW"`."""
     if not re.search("(?i)[0#?]|general|standard", re.sub(LITERAL, "", section)):
         return "", 1.0  # a word in place of the number, such as n/a for 0
     text, divisor, follows_digit = "", 1.0, False
@@ -43,11 +50,12 @@ def text_after(section: str) -> tuple[str, float]:
         elif part == "," and follows_digit:
             divisor *= 1000
         elif part != "." or not follows_digit:
-            text, follows_digit = text + _written(part), False
+            text, follows_digit = text + _literal_text(part), False
     return text, divisor
 
 
-def _written(part: str) -> str:
+def _literal_text(part: str) -> str:
+    """Return the text that one part of a format prints: without quotes or backslash, and "" for padding or colour."""
     if part.startswith("[$"):
         return part[2:-1].partition("-")[0]
     return {'"': part[1:-1], "\\": part[1:], "_": "", "*": "", "[": ""}.get(part[0], part)

@@ -11,39 +11,45 @@ from abaque.units.registry import Units
 from abaque.units.text import parse_unit
 
 # Units that lose their case in a header of capitals.
-_SHOUTED = r"(?:(?:[CKM]?M|FT|IN|L|KG|BAR|PSI|CFS|GPM)[23²³]?)(?:/(?:[CKM]?M|FT|S|MIN|H|DAY)[23²³]?)?"
+_UNIT_IN_CAPITALS = r"(?:(?:[CKM]?M|FT|IN|L|KG|BAR|PSI|CFS|GPM)[23²³]?)(?:/(?:[CKM]?M|FT|S|MIN|H|DAY)[23²³]?)?"
 _HEADING = re.compile(r"\s*(.*?)\s*(?:\((.*)\)|\[(.*)\])?[\s:*]*", re.DOTALL)
 _NO_UNIT = ("", "-", "–", "—", "1")
-_MOST_COLUMNS = 200
+_MOST_COLUMNS = 200  # that are searched for names
+_LONGEST_HEADING = 200  # letters that are looked at; a longer cell is prose, and would slow the pattern down
 
 
 class Column(NamedTuple):
+    """A column whose header names one of the wanted names."""
+
     name: str
-    place: int
+    place: int  # its index in the row
     unit: str
     exact: bool  # not matched by another case or spacing
 
 
 def plain_width(text: str) -> str:
-    """Full-width letters, digits and brackets as plain ones. Raised digits stay exponents, and ½ a fraction."""
+    """Return the text with full-width letters, digits and brackets made plain. Raised digits and ½ stay."""
     if text.isascii():
         return text
     return re.sub(f"[^{RAISED}¼-¾⅐-⅞º]+", lambda match: unicodedata.normalize("NFKC", match[0]), text)
 
 
 def columns_named(cells: Sequence[str], aliases: Mapping[str, Sequence[str]]) -> list[Column]:
-    """Exact names win over aliases, and both over another case or spacing."""
+    """Return the cells of a row that name one of the keys of `aliases`, each as a column with its unit.
 
-    def folded(text: str) -> str:
+    Exact names win over aliases, and both over another case or spacing.
+    """
+
+    def fold(text: str) -> str:
         return re.sub(r"[\s_\u200b\ufeff-]", "", unicodedata.normalize("NFKC", text)).casefold()
 
     found = []
     for index, cell in enumerate(cells[:_MOST_COLUMNS]):
-        label, unit = _parts(cell)
+        label, unit = _split_heading(cell)
         tiers = (
             [name for name in aliases if plain_width(name) == label],
-            [name for name, own in aliases.items() if label in own],
-            [name for name, own in aliases.items() if folded(label) in map(folded, (name, *own))],
+            [name for name, name_aliases in aliases.items() if label in name_aliases],
+            [name for name, name_aliases in aliases.items() if fold(label) in map(fold, (name, *name_aliases))],
         )
         names = next(filter(None, tiers), [])
         if label and len(names) == 1:
@@ -53,39 +59,41 @@ def columns_named(cells: Sequence[str], aliases: Mapping[str, Sequence[str]]) ->
     return [column for column in found if column.exact or column.name not in exact or len(column.name) > 1]
 
 
-def _parts(cell: str) -> tuple[str, str]:
-    """The label, and the unit in brackets."""
-    match = _HEADING.fullmatch(plain_width(cell[:200]).translate(str.maketrans("【】〔〕", "[][]")))
+def _split_heading(cell: str) -> tuple[str, str]:
+    """Return a header's (label, unit in brackets). Either may be ""."""
+    match = _HEADING.fullmatch(plain_width(cell[:_LONGEST_HEADING]).translate(str.maketrans("【】〔〕", "[][]")))
     label, unit = (match[1], (match[2] or match[3] or "").strip()) if match else ("", "")
-    if label.isupper() and re.fullmatch(_SHOUTED, unit):
+    if label.isupper() and re.fullmatch(_UNIT_IN_CAPITALS, unit):
         unit = unit.lower()
     return label, "" if unit in _NO_UNIT[:-1] else unit
 
 
 def units_in(row: Sequence[str], columns: Sequence[Column]) -> list[str] | None:
-    """The row as units, one for each of its cells, unless it is a row of data."""
+    """Return the unit in each cell of the row under the header, or None if it is a row of data."""
     units = [_bare_unit(cell) for cell in row]
     if not any(units) and any(re.fullmatch(r"[(\[][-–—][)\]]", cell.strip()) for cell in row):
         return units  # [-] says that a column has no unit; a bare dash may be a missing value
-    own = [(row[column.place], units[column.place]) for column in columns if column.place < len(row)]
-    own = [(cell, unit) for cell, unit in own if unit]
-    if any(starts_with_number(unit) and not re.match(r"(?:10+|1e)\S* *[^\s0-9]", unit) for _, unit in own):
+    places = [column.place for column in columns if column.place < len(row)]
+    candidates = [(row[place], units[place]) for place in places if units[place]]
+    if any(starts_with_number(unit) and not re.match(r"(?:10+|1e)\S* *[^\s0-9]", unit) for _, unit in candidates):
         return None
     # 1000 ft alone is a value; it is a unit only beside a plainer one.
-    return units if any(_is_plainly_unit(cell, unit) for cell, unit in own) else None
+    return units if any(_is_plainly_unit(cell, unit) for cell, unit in candidates) else None
 
 
 def _bare_unit(cell: str) -> str:
-    label, bracketed = _parts(cell)
+    """Return a cell's text as a unit, without brackets around it; "" if it says that there is none."""
+    label, bracketed = _split_heading(cell)
     unit = plain_width(cell).strip() if label else bracketed
-    unit = unit.lower() if re.fullmatch(_SHOUTED, unit) and len(unit) > 1 else unit
+    unit = unit.lower() if re.fullmatch(_UNIT_IN_CAPITALS, unit) and len(unit) > 1 else unit
     return "" if unit in _NO_UNIT else unit
 
 
 def _is_plainly_unit(cell: str, unit: str) -> bool:
+    """Return whether the cell can only be a unit: it is in brackets, or is a known one without a number."""
     if parse_unit(unit) is None or unit.casefold() in ("na", "n/a", "nan"):
         return False
-    if not _parts(cell)[0]:  # in brackets
+    if not _split_heading(cell)[0]:  # in brackets
         return True
     known = not Units().measure(unit).labels or any(unicodedata.category(sign) == "Sc" for sign in unit)
     return known and not starts_with_number(unit)

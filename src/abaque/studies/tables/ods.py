@@ -13,6 +13,7 @@ _SHOWN = re.compile(r"([0-9](?:[0-9.,'’\s]*[0-9])?)(?:[eE][-+]?[0-9]+|/[0-9]+)
 
 
 def read_ods(archive: ZipFile) -> Iterator[WorkbookSheet]:
+    """Yield each visible sheet of an OpenDocument workbook."""
     hidden_styles = set()
     divisors: dict[str, set[float]] = {}  # of the formats that end in each text
     if "styles.xml" in archive.namelist():
@@ -32,19 +33,20 @@ def read_ods(archive: ZipFile) -> Iterator[WorkbookSheet]:
             sheet, row = WorkbookSheet(""), 0
         else:
             repeats = int(keys.get("number-rows-repeated", 1))
-            for columns, text, merge in _row(element, row, divisors):
+            for columns, text, merge in _row_cells(element, row, divisors):
                 cell_count += repeats * len(columns)
                 require_few_cells(cell_count)
                 for copy in range(row, row + repeats):
                     sheet.rows.setdefault(copy, {}).update(dict.fromkeys(columns, text))
                 if keys.get("visibility", "visible") != "visible":
                     sheet.hidden.update(range(row, row + repeats))
-                sheet.merges += [merge] if len(merge.rows) * len(merge.columns) > 1 else []
+                if len(merge.rows) * len(merge.columns) > 1:
+                    sheet.merges.append(merge)
             row += repeats
 
 
 def _add_divisor(style: Element, divisors: dict[str, set[float]]) -> None:
-    """Records what a format divides its number by, under the text that it writes after it."""
+    """Record in `divisors` what a format divides its number by, under the text that it writes after it."""
     text, divisor = "", 1.0
     for part in children(style, "number", "scientific-number", "fraction", "text"):
         if local_name(part.tag) == "text":
@@ -54,41 +56,49 @@ def _add_divisor(style: Element, divisors: dict[str, set[float]]) -> None:
     divisors.setdefault(text.strip(), set()).add(divisor)
 
 
-def _number(value: str, shown: str, divisors: Mapping[str, set[float]]) -> str:
-    """With the text that is shown after it. Where several formats end in that text, its digits tell which it has."""
+def _number_as_shown(value: str, shown: str, divisors: Mapping[str, set[float]]) -> str:
+    """Return the cell for a stored number, with the text that is `shown` after it.
+
+    Where several formats end in that text, the digits that are shown tell which it has.
+    """
     match = _SHOWN.search(shown)
     if not match or not match[2]:
         return formatted_cell(value, "", 1)
     parts = re.split("[.,]", re.sub(r"[^0-9.,]", "", match[1]))
-    readings = float("".join(parts)), float("".join(parts[:-1]) + "." * (len(parts) > 1) + parts[-1])
+    # The last mark may group thousands, or be the decimal mark.
+    as_whole = float("".join(parts))
+    as_decimal = float(f"{''.join(parts[:-1])}.{parts[-1]}") if len(parts) > 1 else as_whole
 
     def miss(divisor: float) -> float:
-        return min(abs(abs(float(value)) / divisor - reading) for reading in readings)
+        return min(abs(abs(float(value)) / divisor - number) for number in (as_whole, as_decimal))
 
     return formatted_cell(value, match[2], min(sorted(divisors.get(match[2].strip(), [1.0])), key=miss))
 
 
-def _row(element: Element, row: int, divisors: Mapping[str, set[float]]) -> Iterator[tuple[range, str, Merge]]:
-    """Each cell that holds something: the columns in which it is repeated, its text, and the cells that it spans."""
+def _row_cells(element: Element, row: int, divisors: Mapping[str, set[float]]) -> Iterator[tuple[range, str, Merge]]:
+    """Yield for each cell that holds something (the columns in which it is repeated, its text, the cells it spans)."""
     column = 0
     for cell in children(element, "table-cell", "covered-table-cell"):
         keys = attributes(cell)
         repeats = int(keys.get("number-columns-repeated", 1))
-        if local_name(cell.tag) == "table-cell" and (text := _cell(cell, keys, divisors)):
+        if local_name(cell.tag) == "table-cell" and (text := _read_cell(cell, keys, divisors)):
             height, width = (int(keys.get(f"number-{way}-spanned", 1)) for way in ("rows", "columns"))
             yield range(column, column + repeats), text, Merge(range(row, row + height), range(column, column + width))
         column += repeats
 
 
-def _cell(cell: Element, keys: dict[str, str], divisors: Mapping[str, set[float]]) -> str:
+def _read_cell(cell: Element, keys: dict[str, str], divisors: Mapping[str, set[float]]) -> str:
+    """Return a cell's content: a NumberCell, an ErrorCell or plain text; "" if it is empty."""
     # LibreOffice gives the type twice, and only its own attribute knows of errors.
     kinds = {value for name, value in cell.items() if local_name(name) == "value-type"}
     paragraphs = children(cell, "p")
-    shown = "\n".join(map(_text, paragraphs))
+    shown = "\n".join(map(_element_text, paragraphs))
     if "error" in kinds or ("formula" in keys and _ERROR.fullmatch(shown)):
         return ErrorCell(shown or "#VALUE!")
     if "value" in keys and kinds & {"float", "currency", "percentage"}:
-        return percent_cell(keys["value"]) if "percentage" in kinds else _number(keys["value"], shown, divisors)
+        return (
+            percent_cell(keys["value"]) if "percentage" in kinds else _number_as_shown(keys["value"], shown, divisors)
+        )
     if "formula" in keys and not paragraphs and not any(key.endswith("-value") for key in keys):
         return ErrorCell(f"={keys['formula'].partition('=')[2]}")
     if "boolean-value" in keys:
@@ -96,6 +106,7 @@ def _cell(cell: Element, keys: dict[str, str], divisors: Mapping[str, set[float]
     return keys.get("date-value") or shown or keys.get("string-value") or keys.get("time-value", "")
 
 
-def _text(element: Element) -> str:
-    own = " " if local_name(element.tag) in ("s", "tab", "line-break") else element.text or ""
-    return own + "".join(_text(child) + (child.tail or "") for child in element)
+def _element_text(element: Element) -> str:
+    """Return all the text within an element, with a space for each tab or line break."""
+    start = " " if local_name(element.tag) in ("s", "tab", "line-break") else element.text or ""
+    return start + "".join(_element_text(child) + (child.tail or "") for child in element)

@@ -23,80 +23,93 @@ Aliases: TypeAlias = Mapping[str, Sequence[str]]
 _Numbered: TypeAlias = tuple[int, list[str]]  # a row with the number of its line
 
 MAX_BYTES = 200 * 1024 * 1024
-_TITLE_ROWS = 30
+_TITLE_ROWS = 30  # rows at the top in which the header is looked for
 _SNIFFED = 65536  # characters from which the delimiter is told
 
 
 @dataclass(frozen=True)
-class _Head:
+class _TableHead:
+    """A table's headers, the wanted columns among them, and how many rows come before the data."""
+
     headers: Sequence[str]
     named: Sequence[Column]
     rows: int  # with any titles above it and units under it
 
 
 def read_data(source: Source, aliases: Aliases) -> DataTable:
-    """The header is the row that names most of the wanted columns, each by its name or one of its aliases."""
+    """Return the whole table from a file or from a dict of columns.
+
+    Its header is the row that names most of the wanted columns, each by a key of `aliases` or one of that key's
+    aliases.
+    """
     (whole,) = read_pieces(source, aliases, None)
     return whole
 
 
 def read_pieces(source: Source, aliases: Aliases, size: int | None) -> Iterator[DataTable]:
-    """A text file in pieces of `size` rows. A file that is no table is refused before its first piece."""
+    """Yield a text file's table in pieces of `size` rows.
+
+    A workbook, a dict or a size of None gives one piece. A file that is no table is refused before its first piece.
+    """
     if isinstance(source, Mapping):
         if len({len(column) for column in source.values()}) > 1:
             raise ChartError("the columns differ in length; give them one")
-        body = (list(map(_cell, row)) for row in zip(*source.values(), strict=True))
+        body = (list(map(_to_cell, row)) for row in zip(*source.values(), strict=True))
         rows = [list(map(str, source)), *body]
-        yield from _pieces("", lambda: enumerate(rows, 1), ",", aliases, None)
+        yield from _split_into_pieces("", lambda: enumerate(rows, 1), ",", aliases, None)
         return
     with place(os.fspath(source)):
         if is_workbook(Path(source)):
-            yield _from_workbook(os.fspath(source), aliases)
+            yield _read_best_sheet(os.fspath(source), aliases)
         else:
-            yield from _from_text(os.fspath(source), aliases, size)
+            yield from _read_text_pieces(os.fspath(source), aliases, size)
 
 
-def _cell(value: object) -> str:
-    return NumberCell(value) if isinstance(value, float) else "" if value is None or is_gap(value) else str(value)
+def _to_cell(value: object) -> str:
+    """Return a Python value as a table's cell: a NumberCell for a float, "" for a missing value, else its text."""
+    if isinstance(value, float):
+        return NumberCell(value)
+    return "" if value is None or is_gap(value) else str(value)
 
 
-def _from_text(origin: str, aliases: Aliases, size: int | None) -> Iterator[DataTable]:
+def _read_text_pieces(origin: str, aliases: Aliases, size: int | None) -> Iterator[DataTable]:
+    """Yield the table of the text file `origin` in pieces of `size` rows, with the delimiter that suits it best."""
     text = read_text(Path(origin), MAX_BYTES)
 
     def suitability(delimiter: str) -> tuple[int, int]:
-        rows = islice(_reader(text[:_SNIFFED], delimiter), _TITLE_ROWS)
+        rows = islice(_csv_reader(text[:_SNIFFED], delimiter), _TITLE_ROWS)
         return max(((len(columns_named(row, aliases)), len(row)) for row in rows), default=(0, 0))
 
     def numbered() -> Iterator[_Numbered]:
-        reader = _reader(text, delimiter, strict=True)
+        reader = _csv_reader(text, delimiter, strict=True)
         return ((reader.line_num, row) for row in reader if _has_data(row))
 
     try:
         delimiter = max(",;\t|", key=suitability)
-        yield from _pieces(origin, numbered, delimiter, aliases, size)
+        yield from _split_into_pieces(origin, numbered, delimiter, aliases, size)
     except csv.Error as error:
         raise ChartError(f"not a table: {error}; check its quotes") from None
 
 
 def _is_comment(row: Sequence[str]) -> bool:
-    """Not a row that merely starts with #N/A, or with a name such as # 12."""
+    """Return whether the row is a comment. One that merely starts with #N/A, or a name such as # 12, is not."""
     return row[0].startswith("# ") and not any(map(starts_with_number, row[1:]))
 
 
-def _reader(text: str, delimiter: str, strict: bool = False) -> Any:
+def _csv_reader(text: str, delimiter: str, strict: bool = False) -> Any:
+    """Return a csv reader over the text, which is not copied."""
     lines = (line[0] for line in re.finditer(r".*\n|.+", text))  # StringIO would hold a copy four times the size
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
-def _from_workbook(origin: str, aliases: Aliases) -> DataTable:
-    """From the sheet that names most of the columns."""
+def _read_best_sheet(origin: str, aliases: Aliases) -> DataTable:
+    """Return the table of the workbook `origin`, from the sheet that names most of the wanted columns."""
     sheets = read_workbook(Path(origin), MAX_BYTES)
-    named = [max(_counts((row for _, row in _sheet_rows(sheet)), aliases), default=0) for sheet in sheets]
-    best, *others = [sheet for sheet, count in zip(sheets, named, strict=True) if count == max(named)] or [
-        WorkbookSheet("")
-    ]
+    named = [max(_named_column_counts((row for _, row in _sheet_rows(sheet)), aliases), default=0) for sheet in sheets]
+    candidates = [sheet for sheet, count in zip(sheets, named, strict=True) if count == max(named)]
+    best, *others = candidates or [WorkbookSheet("")]
     numbered = _sheet_table(best, aliases)
-    (data,) = _pieces(origin, lambda: numbered, ",", aliases, None)
+    (data,) = _split_into_pieces(origin, lambda: numbered, ",", aliases, None)
     if others:
         names = listed(quoted(sheet.name) for sheet in others)
         data.notes.append(f"only the sheet {quoted(best.name)} was read; {names} would serve too")
@@ -104,6 +117,7 @@ def _from_workbook(origin: str, aliases: Aliases) -> DataTable:
 
 
 def _sheet_rows(sheet: WorkbookSheet, width: int | None = None) -> Iterator[_Numbered]:
+    """Yield (line from 1, cells) for each row that holds data, cut or padded to `width` if that is given."""
     for number, cells in sorted(sheet.rows.items()):
         row = [cells.get(column, "") for column in range(width or max(cells) + 1)]
         if _has_data(row):
@@ -111,9 +125,9 @@ def _sheet_rows(sheet: WorkbookSheet, width: int | None = None) -> Iterator[_Num
 
 
 def _sheet_table(sheet: WorkbookSheet, aliases: Aliases) -> list[_Numbered]:
-    """The rows from the header on. What stands to the right of the header is no part of the table."""
+    """Return (line, cells) for the sheet's rows from the header on, as wide as the header; none if it has none."""
     first_rows = list(islice(_sheet_rows(sheet), _TITLE_ROWS))
-    counts = _counts((row for _, row in first_rows), aliases)
+    counts = _named_column_counts((row for _, row in first_rows), aliases)
     if not any(counts):
         return []
     header_line, header = first_rows[counts.index(max(counts))]
@@ -125,34 +139,41 @@ def _sheet_table(sheet: WorkbookSheet, aliases: Aliases) -> list[_Numbered]:
 
 
 def _has_data(row: Sequence[str]) -> bool:
+    """Return whether the row is neither blank nor a comment."""
     return bool("".join(row).strip()) and not _is_comment(row)
 
 
-def _counts(rows: Iterable[Sequence[str]], aliases: Aliases) -> list[int]:
-    """How many of the wanted columns each of the first rows names."""
+def _named_column_counts(rows: Iterable[Sequence[str]], aliases: Aliases) -> list[int]:
+    """Return how many of the wanted columns each of the first rows names."""
     return [len({column.name for column in columns_named(row, aliases)}) for row in islice(rows, _TITLE_ROWS)]
 
 
 def _with_units(headers: Sequence[str], units: Sequence[str], columns: Sequence[Column]) -> list[str]:
+    """Return the headers with the units from the row under them added in brackets. A conflict is refused."""
     stated = {column.place: column.unit for column in columns if column.unit}
     merged = list(headers)
     for index, unit in enumerate(units[: len(headers)]):
         if unit and stated.get(index, unit) != unit:
             raise ChartError(f"the column {quoted(headers[index])} has {quoted(unit)} under it; give it one unit")
-        merged[index] += f" ({unit})" if unit and index not in stated else ""
+        if unit and index not in stated:
+            merged[index] += f" ({unit})"
     return merged
 
 
-def _pieces(
+def _split_into_pieces(
     origin: str, numbered: Callable[[], Iterable[_Numbered]], delimiter: str, aliases: Aliases, size: int | None
 ) -> Iterator[DataTable]:
-    """The rows are gone through twice, as the last of them may tell the decimal mark of the first."""
-    head = _head([row for _, row in islice(numbered(), _TITLE_ROWS + 1)], aliases)
+    """Yield the table in pieces of `size` rows, each with the decimal mark of the whole.
+
+    `numbered` gives the (line, cells) pairs anew on each call. They are gone through twice, as the last of them may
+    tell the decimal mark of the first.
+    """
+    head = _find_head([row for _, row in islice(numbered(), _TITLE_ROWS + 1)], aliases)
 
     def pieces() -> Iterator[DataTable]:
         body = islice(numbered(), head.rows, None)
         while rows := list(islice(body, size)):
-            yield _data(origin, head, rows)
+            yield _build_table(origin, head, rows)
 
     signs, count = set[str](), 0
     for last in pieces():
@@ -164,25 +185,28 @@ def _pieces(
         yield replace(piece, decimal_mark=_decimal_mark(signs, delimiter), thousands_mark=_thousands_mark(signs))
 
 
-def _head(rows: Sequence[Sequence[str]], aliases: Aliases) -> _Head:
-    counts = _counts(rows, aliases)
+def _find_head(rows: Sequence[Sequence[str]], aliases: Aliases) -> _TableHead:
+    """Find the header among the first rows, and return it with any row of units merged in."""
+    counts = _named_column_counts(rows, aliases)
     if not any(counts):
         raise ChartError(f"no row names a column {listed(aliases, 'or')}; add a header")
     start = counts.index(max(counts))
     headers = [" ".join(cell.split()) for cell in rows[start]]
     while not headers[-1]:
         headers.pop()
-    if units := start + 1 < len(rows) and units_in(rows[start + 1], columns_named(headers, aliases)):
+    units = units_in(rows[start + 1], columns_named(headers, aliases)) if start + 1 < len(rows) else None
+    if units:
         headers, start = _with_units(headers, units, columns_named(headers, aliases)), start + 1
     named = columns_named(headers, aliases)
     for first, second in combinations(named, 2):
         if first.name == second.name:
             both = listed(quoted(headers[column.place]) for column in (first, second))
             raise ChartError(f"the columns {both} are both {first.name}; rename one")
-    return _Head(headers, named, start + 1)
+    return _TableHead(headers, named, start + 1)
 
 
-def _data(origin: str, head: _Head, numbered: Sequence[_Numbered]) -> DataTable:
+def _build_table(origin: str, head: _TableHead, numbered: Sequence[_Numbered]) -> DataTable:
+    """Return the table of these (line, cells) pairs under the head. Its decimal mark is not known yet."""
     width, faults = len(head.headers), {}
     body = [row for _, row in numbered]
     for number, row in enumerate(body):
@@ -203,7 +227,9 @@ def _data(origin: str, head: _Head, numbered: Sequence[_Numbered]) -> DataTable:
 
 
 def _signs_of_decimals(data: DataTable) -> set[str]:
-    """The marks that stand where they cannot be grouping thousands, and "any point" if there is one at all.
+    """Return the set of signs that the wanted columns give of their decimal mark.
+
+    "," and "." are marks that stand where they cannot group thousands. "any point" says that there is a point at all.
 
     "grouping ," stands for a number such as 1,050.75, whose comma can only group thousands, and "grouping ." likewise.
     """
@@ -223,11 +249,12 @@ def _signs_of_decimals(data: DataTable) -> set[str]:
 
 
 def _thousands_mark(signs: set[str]) -> str:
-    """The mark that groups thousands somewhere in the file, and is a decimal mark nowhere."""
+    """Return the mark that groups thousands somewhere in the file and is a decimal mark nowhere, or ""."""
     return next((mark for mark in ",." if f"grouping {mark}" in signs and mark not in signs), "")
 
 
 def _decimal_mark(signs: set[str], delimiter: str) -> str:
+    """Return the file's decimal mark by these signs: "." or ",", or "?" where either could group thousands."""
     if "," in signs:
         return "?" if "." in signs else ","
     return "?" if delimiter == ";" and signs == {"any point"} else "."

@@ -25,7 +25,7 @@ _MOST_LINES_NAMED = 8
 
 
 def only_runs(table: DataTable) -> DataTable:
-    """The table without its summary rows and its incomplete ones. Each that is left out is named in the notes."""
+    """Return the table without its summary rows and its incomplete ones. The notes name each that is left out."""
     summaries = _summary_rows(table)
     notes = [
         f"line {table.lines[row]} is left out: {quoted(label)} names a summary, not a run; if it is one, rename it"
@@ -44,7 +44,7 @@ def only_runs(table: DataTable) -> DataTable:
         gaps = {row for row, cell in enumerate(table.columns[index]) if is_missing(cell) or _ERROR.fullmatch(cell)}
         gaps -= {*summaries, *table.faults}
         if gaps:
-            notes.append(f"{_lines(table, gaps)} left out, for lack of a value of {name}")
+            notes.append(f"{_describe_lines(table, gaps)} left out, for lack of a value of {name}")
         left_out |= gaps
     if len(left_out) == len(table.lines):
         with place(table.origin):
@@ -55,14 +55,14 @@ def only_runs(table: DataTable) -> DataTable:
 
 
 def hidden_notes(table: DataTable) -> list[str]:
-    """A sentence that names the rows which the workbook does not show, if there are any."""
+    """Return a list of one warning that names the rows which the workbook hides; empty if there are none."""
     rows = [row for row, line in enumerate(table.lines) if line in table.hidden]
     advice = "delete what should be left out"
-    return [f"{_lines(table, rows)} hidden or filtered out, but used; {advice}"] if rows else []
+    return [f"{_describe_lines(table, rows)} hidden or filtered out, but used; {advice}"] if rows else []
 
 
 def _ends_in_sums(table: DataTable, rows: list[int]) -> bool:
-    """Whether the last of these rows holds, in each wanted column, the sum of the others or of the visible ones."""
+    """Return whether the last of these rows holds, in each wanted column, the sum of the others or the visible ones."""
     if len(rows) <= _FEWEST_TERMS:
         return False
     visible = np.array([table.lines[row] not in table.hidden for row in rows[:-1]])
@@ -78,25 +78,28 @@ def _ends_in_sums(table: DataTable, rows: list[int]) -> bool:
 
 
 def _is_labelled(table: DataTable, rows: list[int]) -> bool:
-    """Whether the last of these rows has a word or a run's number in a column that is not wanted."""
+    """Return whether the last of these rows has a word, or the next run's number, in a column that is not wanted."""
     wanted = {index for index, _ in table.found.values()}
-    pairs = ((own[rows[-2]], own[rows[-1]]) for index, own in enumerate(table.columns) if index not in wanted)
-    return any(
-        int(last) == int(before) + 1
-        if re.fullmatch("[0-9]{1,9} [0-9]{1,9}", f"{before} {last}")
-        else not (is_missing(last) or starts_with_number(last) or _ERROR.fullmatch(last))
-        for before, last in pairs
-    )
+    for index, column in enumerate(table.columns):
+        if index in wanted:
+            continue
+        before, last = column[rows[-2]], column[rows[-1]]
+        if re.fullmatch("[0-9]{1,9} [0-9]{1,9}", f"{before} {last}"):
+            if int(last) == int(before) + 1:
+                return True
+        elif not (is_missing(last) or starts_with_number(last) or _ERROR.fullmatch(last)):
+            return True
+    return False
 
 
 def ends_in_total(table: DataTable) -> bool:
-    """Whether its last row is named Total, and the one before is not."""
+    """Return whether the table's last row is named Total, and the one before is not."""
     labels = ([cell.strip().casefold() for cell in column[-2:]] for column in table.columns)
     return any([bool(_TOTAL.fullmatch(label)) for label in pair] == [False, True] for pair in labels)
 
 
 def _summary_rows(table: DataTable) -> dict[int, str]:
-    """Each with the cell that names it so."""
+    """Map the index of each row that is a total, a mean or the like to the cell that names it so."""
     count = len(table.lines)
     found: dict[int, str] = {}
     for column in table.columns:
@@ -115,11 +118,12 @@ def _summary_rows(table: DataTable) -> dict[int, str]:
 
 
 def _names_statistic(label: str) -> bool:
+    """Return whether a label in small letters is a word such as mean, sd or max."""
     return bool(_STATISTIC.fullmatch(label) or _EXTREME.fullmatch(label))
 
 
-def _lines(table: DataTable, rows: Collection[int]) -> str:
-    """As the subject of a sentence: "line 4 is", or "lines 4 and 7 are"."""
+def _describe_lines(table: DataTable, rows: Collection[int]) -> str:
+    """Return the rows' lines as the subject of a sentence: "line 4 is", or "lines 4 and 7 are"."""
     numbers = [str(table.lines[row]) for row in sorted(rows)]
     if len(numbers) > _MOST_LINES_NAMED:
         numbers[_MOST_LINES_NAMED:] = [f"{len(numbers) - _MOST_LINES_NAMED} more"]

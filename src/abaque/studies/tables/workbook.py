@@ -15,7 +15,7 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, Synt
 
 
 def is_workbook(path: Path) -> bool:
-    """A table of text that merely bears the name of a workbook is read as text."""
+    """Return whether the file has a workbook's ending and is a zip archive. Text that merely bears the name is not."""
     with suppress(OSError, ValueError):  # reported when it is read as text
         if path.suffix.lower() in _SUFFIXES:
             with path.open("rb") as file:
@@ -24,7 +24,10 @@ def is_workbook(path: Path) -> bool:
 
 
 def read_workbook(path: Path, limit: int) -> list[WorkbookSheet]:
-    """Its visible sheets. A formula gives the value that was saved with it, and a merged cell fills its rows."""
+    """Return the workbook's visible sheets, unless it unpacks to more than `limit` bytes.
+
+    A formula gives the value that was saved with it, and a merged cell fills its rows.
+    """
     from abaque.studies.tables.ods import read_ods
     from abaque.studies.tables.xlsx import read_xlsx
 
@@ -45,7 +48,10 @@ def read_workbook(path: Path, limit: int) -> list[WorkbookSheet]:
 
 
 def _fill_merged_cells(sheet: WorkbookSheet) -> None:
-    """Only in rows that hold something else. Text is not spread sideways: there it is a title or a remark."""
+    """Copy each merged cell's content into the cells that it covers, in place, in rows that hold something else.
+
+    Text is not spread sideways: there it is a title or a remark.
+    """
     used_rows, filled = sorted(sheet.rows), 0
     for rows, columns in sheet.merges:
         if cell := sheet.rows.get(rows.start, {}).get(columns.start):

@@ -35,6 +35,7 @@ class _Book:
 
 
 def read_xlsx(archive: ZipFile) -> Iterator[WorkbookSheet]:
+    """Yield each visible sheet of an Excel workbook."""
     (main,) = (path for kind, path in _related_parts(archive, "").values() if kind == "officeDocument")
     parts = _related_parts(archive, main)
     by_kind = dict(parts.values())
@@ -42,18 +43,18 @@ def read_xlsx(archive: ZipFile) -> Iterator[WorkbookSheet]:
     flags = {key for name, keys in entries if name != "sheet" for key, value in keys.items() if value in ("1", "true")}
     strings = elements(archive, by_kind["sharedStrings"], ["si"]) if "sharedStrings" in by_kind else ()
     book = _Book(
-        strings=[_text(item) for _, item in strings],
+        strings=[_string_text(item) for _, item in strings],
         formats=_number_formats(archive, by_kind["styles"]) if "styles" in by_kind else [],
         epoch=datetime(1904, 1, 1) if "date1904" in flags else datetime(1899, 12, 30),
         is_uncalculated="fullCalcOnLoad" in flags,
     )
     for name, keys in entries:
         if name == "sheet" and keys.get("state", "visible") == "visible" and parts[keys["id"]][0] == "worksheet":
-            yield _sheet(archive, keys["name"], parts[keys["id"]][1], book)
+            yield _read_sheet(archive, keys["name"], parts[keys["id"]][1], book)
 
 
 def _related_parts(archive: ZipFile, part: str) -> dict[str, tuple[str, str]]:
-    """The kind and the path of each part that this one refers to, by its id."""
+    """Map the id of each file in the archive that `part` refers to, to its (kind, path)."""
     folder, name = posixpath.split(part)
     related = {}
     for _, link in elements(archive, posixpath.join(folder, "_rels", f"{name}.rels"), ["Relationship"]):
@@ -63,6 +64,7 @@ def _related_parts(archive: ZipFile, part: str) -> dict[str, tuple[str, str]]:
 
 
 def _number_formats(archive: ZipFile, part: str) -> list[str]:
+    """Return the code of the number format of each cell style, in order; "" for a plain number."""
     codes, used = dict(_BUILT_IN), []
     for name, group in elements(archive, part, ("numFmts", "cellXfs")):
         if name == "numFmts":
@@ -72,7 +74,8 @@ def _number_formats(archive: ZipFile, part: str) -> list[str]:
     return [codes.get(number, "") for number in used]
 
 
-def _sheet(archive: ZipFile, name: str, part: str, book: _Book) -> WorkbookSheet:
+def _read_sheet(archive: ZipFile, name: str, part: str, book: _Book) -> WorkbookSheet:
+    """Return the sheet that the archive's file `part` holds, with its merges and hidden rows."""
     sheet, row = WorkbookSheet(name), -1
     for kind, element in elements(archive, part, ("row", "mergeCell")):
         if kind == "mergeCell":
@@ -84,33 +87,36 @@ def _sheet(archive: ZipFile, name: str, part: str, book: _Book) -> WorkbookSheet
         if element.get("hidden") in ("1", "true"):
             sheet.hidden.add(row)
         for cell in children(element, "c"):
-            column = _column(reference.rstrip(digits)) if (reference := cell.get("r")) else column + 1
-            if len(cell) and (text := _cell(cell, book)):
+            reference = cell.get("r")
+            column = _column_index(reference.rstrip(digits)) if reference else column + 1
+            if len(cell) and (text := _read_cell(cell, book)):
                 sheet.rows.setdefault(row, {})[column] = text
     return sheet
 
 
 def _position(reference: str) -> tuple[int, int]:
-    """The row and column of B3: 2 and 1."""
+    """Return (row, column) from 0 for a cell's reference: (2, 1) for B3."""
     letters = reference.rstrip(digits)
-    return int(reference[len(letters) :]) - 1, _column(letters)
+    return int(reference[len(letters) :]) - 1, _column_index(letters)
 
 
 @cache
-def _column(letters: str) -> int:
+def _column_index(letters: str) -> int:
+    """Return the index from 0 for a column's letters: 26 for AA."""
     return reduce(lambda number, letter: 26 * number + ord(letter) - ord("A") + 1, letters[:3].upper(), 0) - 1
 
 
-def _text(item: Element) -> str:
-    """Of a string, which may be in runs of several fonts."""
+def _string_text(item: Element) -> str:
+    """Return the text of a string element, which may be in runs of several fonts."""
     text = "".join(piece.text or "" for holder in [item, *children(item, "r")] for piece in children(holder, "t"))
     return text.replace("_x000D_", "")
 
 
-def _cell(cell: Element, book: _Book) -> str:
+def _read_cell(cell: Element, book: _Book) -> str:
+    """Return a cell's content: a NumberCell, an ErrorCell or plain text; "" if it is empty."""
     kind = cell.get("t", "n")
     if kind == "inlineStr":
-        return "".join(map(_text, children(cell, "is")))
+        return "".join(map(_string_text, children(cell, "is")))
     parts = {local_name(part.tag): part.text or "" for part in cell}
     value = parts.get("v", "")
     is_empty_text = kind == "str" and "v" in parts
@@ -125,10 +131,11 @@ def _cell(cell: Element, book: _Book) -> str:
     if kind == "b":
         return str(value in ("1", "true"))
     style = int(cell.get("s", 0))
-    return _number(value, book.formats[style] if style < len(book.formats) else "", book.epoch)
+    return _number_as_shown(value, book.formats[style] if style < len(book.formats) else "", book.epoch)
 
 
-def _number(value: str, code: str, epoch: datetime) -> str:
+def _number_as_shown(value: str, code: str, epoch: datetime) -> str:
+    """Return the cell for a stored number in the format `code`: a NumberCell, or the text of a date or a time."""
     section = section_for(code, float(value))
     match _format_kind(section):
         case "percent":
@@ -146,7 +153,7 @@ def _number(value: str, code: str, epoch: datetime) -> str:
 
 @cache
 def _format_kind(section: str) -> Literal["percent", "date", "time", "number"]:
-    """0% shows a hundred times its number. 0"%" only writes the sign after it."""
+    """Return what a format shows a number as. 0% is "percent", but 0"%" only writes a sign after a "number"."""
     symbols = re.sub(LITERAL, "", section.lower()).replace("general", "").replace("standard", "")
     if "%" in symbols:
         return "percent"
