@@ -22,17 +22,51 @@ from abaque.models.predictors import Predictor, Prober, level_name
 _MOST_PREDICTORS = 20
 _LONGEST_SUM, _MOST_TERMS = 900, 35  # letters and terms in one equation, short of the parser's limits
 _AGREEMENT = 5e-4  # of the predictions' spread
-_BINS = 24
+_BINS = 24  # of a histogram: enough to show its shape under a row
+_LONGEST_NAME = 60  # letters, which is the most that a formula takes between backticks
 
 
 def from_model(model: Any, data: Any, times: Sequence[float] | None = None) -> Chart:
-    """A points chart of a fitted model of statsmodels, scikit-learn or lifelines.
+    """Make a points chart of a fitted model of statsmodels, scikit-learn or lifelines.
 
-    `data` is the table that it was fitted to. `times` are those at which a Cox model's survival is shown.
+    The model is only asked for predictions, and the chart's formula is checked against them on every row.
+
+    Parameters
+    ----------
+    model : object
+        A fitted linear, logistic, probit, Poisson or GLM model of statsmodels; a linear or logistic one of
+        scikit-learn, also at the end of a pipeline; or a CoxPHFitter of lifelines without strata.
+    data : DataFrame, mapping or 2-D array
+        The table that it was fitted to, which gives the inputs' names, ranges and levels. The columns of an array are
+        named x0, x1 and so on. Rows with a missing predictor are left out.
+    times : sequence of float, optional
+        For a Cox model, up to six times at which to show survival. Without them it shows the relative hazard.
+
+    Returns
+    -------
+    Chart
+        Its result is named "p" for a probability, "S_26" for survival at 26, "HR" for a relative hazard, and otherwise
+        as the outcome is, or "y". It needs the model no longer, and holds no row of the data.
+
+    Raises
+    ------
+    ChartError
+        If the model is not fitted, has several classes or over 20 predictors, or is no sum of one term for each
+        predictor; or if the data do not suit it.
+
+    Examples
+    --------
+    >>> import abaque
+    >>> import numpy as np
+    >>> from sklearn.linear_model import LinearRegression
+    >>> data = np.random.default_rng(0).uniform(1, 10, size=(50, 2))
+    >>> model = LinearRegression().fit(data, 1 + data @ [2, 3])
+    >>> round(abaque.from_model(model, data).solve(x0=4, x1=5)["y"], 3)
+    24.0
     """
     table = ModelData.of(data)
-    asked = adapted(model, table, times)
-    prober = Prober(asked, table)
+    adapter = adapted(model, table, times)
+    prober = Prober(adapter, table)
     predictors = list(prober.predictors())
     if len(predictors) > _MOST_PREDICTORS:
         raise ChartError(
@@ -40,75 +74,91 @@ def from_model(model: Any, data: Any, times: Sequence[float] | None = None) -> C
         )
     writer = _ChartFileWriter(prober, predictors)
     with warnings.catch_warnings(action="ignore"):
-        truths = [np.ravel(np.asarray(own.predict(table.table(prober.rows)), float)) for own in asked.outcomes]
-    results = {writer.result(own, truth): truth for own, truth in zip(asked.outcomes, truths, strict=True)}
+        truths = [
+            np.ravel(np.asarray(outcome.predict(table.table(prober.rows)), float)) for outcome in adapter.outcomes
+        ]
+    results = {writer.result(outcome, truth): truth for outcome, truth in zip(adapter.outcomes, truths, strict=True)}
     source = (
         f"From a fitted {type(model).__name__.removesuffix('Wrapper')}; the ranges are those of {prober.count} cases."
     )
-    notes = [f"{text.capitalize()}." for text in asked.remarks]
-    chart = load({"title": asked.title, "source": source, "notes": notes, **writer.file()})
+    notes = [f"{text.capitalize()}." for text in adapter.remarks]
+    chart = load({"title": adapter.title, "source": source, "notes": notes, **writer.file()})
     found = chart._spec.relation.solve_one(writer.known())
     for name, truth in results.items():
-        if not (miss := np.abs(found[name] - truth).max()) <= _AGREEMENT * np.ptp(truth):
+        miss = np.abs(found[name] - truth).max()
+        if not miss <= _AGREEMENT * np.ptp(truth):  # true of NaN too
             raise ChartError(
                 f"model: a sum of one term for each predictor misses its predictions by up to {brief(miss, 2)}; it may "
                 "hold an interaction, or a transform that depends on the other rows; fit it without that"
             )
-    warn(asked.remarks)
+    warn(adapter.remarks)
     return chart
 
 
 class _ChartFileWriter:
+    """A builder of the chart file for a model. It writes the sum of the predictors' terms when it is made."""
+
     def __init__(self, prober: Prober, predictors: Sequence[Predictor]) -> None:
         self.prober, self.predictors = prober, predictors
-        self.curves = Curves(float(np.ptp(prober.on_data)), {own.name for own in predictors})
-        self.variables: dict[str, dict[str, Any]] = {own.name: self._described(own) for own in predictors}
+        self.curves = Curves(float(np.ptp(prober.on_data)), {predictor.name for predictor in predictors})
+        self.variables: dict[str, dict[str, Any]] = {
+            predictor.name: self._variable_keys(predictor) for predictor in predictors
+        }
         self.equations: list[str] = []
-        self.sum = self._helper("lp")
+        self.sum = self._add_helper("lp")
         self._write_sum(list(self._terms()))
 
     def file(self) -> dict[str, Any]:
+        """Return the chart file's keys, as far as they have been written."""
         keys = {"equations": self.equations, "takes": "typed", "variables": self.variables}
         return keys | {"tables": self.curves.tables, "chart": {"kind": "points"}}
 
     def known(self) -> dict[str, Array]:
-        """The rows of the data, with numbers for their levels."""
+        """Return each predictor's column of the data as floats, with the chart's numbers for its levels."""
         known = {}
-        for own in self.predictors:
-            column, choices = self.prober.rows[own.name], self.variables[own.name].get("choices")
-            known[own.name] = np.array([choices[level_name(v)] for v in column.tolist()] if choices else column, float)
+        for predictor in self.predictors:
+            column, choices = self.prober.rows[predictor.name], self.variables[predictor.name].get("choices")
+            known[predictor.name] = np.array(
+                [choices[level_name(v)] for v in column.tolist()] if choices else column, float
+            )
         return known
 
     def result(self, outcome: Outcome, truth: Array) -> str:
-        """Writes its equation, with the link that the predictions bear out."""
+        """Add the variable and the equation for an outcome, and return the variable's name.
+
+        Its link is the one that comes closest to `truth`, the model's predictions for the data.
+        """
         links = {
             link: evaluate(parse_equation(f"y = {link.format('x')}").right, {"x": self.prober.on_data})
             for link in outcome.links
         }
         link = min(links, key=lambda link: np.nan_to_num(np.abs(links[link] - truth).max(), nan=np.inf))
-        name = self._unused(outcome.symbol if re.fullmatch(NAME, outcome.symbol) else "y")
+        name = self._unused_name(outcome.symbol if re.fullmatch(NAME, outcome.symbol) else "y")
         is_share = outcome.symbol == "p" or outcome.symbol.startswith("S_")
-        air = np.ptp(truth) / 10 * (truth.min() <= 0 or link == "{}")
-        ends = (
-            (0, 1)
-            if is_share and 0 <= truth.min() <= truth.max() <= 1
-            else round_outwards(truth.min() - air, truth.max() + air)
-        )
+        ends: tuple[float, float] = (0, 1)
+        if not (is_share and 0 <= truth.min() <= truth.max() <= 1):
+            # A tenth of their span to spare, unless the link keeps the predictions above zero.
+            margin = np.ptp(truth) / 10 if truth.min() <= 0 or link == "{}" else 0.0
+            ends = round_outwards(truth.min() - margin, truth.max() + margin)
         self.variables[name] = {"name": outcome.name, "range": ends}
         self.equations.append(f"{name} = {link.format(self.sum)}")
         return name
 
-    def _unused(self, name: str) -> str:
-        return self._unused(f"{name}_") if name in self.variables or name in self.curves.tables else name
+    def _unused_name(self, name: str) -> str:
+        """Return the name, with underscores appended until no variable or table has it."""
+        return self._unused_name(f"{name}_") if name in self.variables or name in self.curves.tables else name
 
-    def _helper(self, name: str) -> str:
-        self.variables[name := self._unused(name)] = {"draw": False}
+    def _add_helper(self, name: str) -> str:
+        """Add a variable that is not drawn, and return its name: this one, or the like if it is taken."""
+        name = self._unused_name(name)
+        self.variables[name] = {"draw": False}
         return name
 
-    def _described(self, predictor: Predictor) -> dict[str, Any]:
+    def _variable_keys(self, predictor: Predictor) -> dict[str, Any]:
+        """Return the keys of a predictor's variable: its choices, or its range and histogram."""
         if (
             "`" in predictor.name
-            or not 0 < len(predictor.name) <= 60
+            or not 0 < len(predictor.name) <= _LONGEST_NAME
             or not predictor.name.isprintable()
             or predictor.name[0] == "#"
         ):
@@ -124,67 +174,84 @@ class _ChartFileWriter:
         return {"name": predictor.name, "range": [low, high], "whole": bool(is_count), "histogram": histogram}
 
     def _terms(self) -> Iterator[str]:
-        """Each is 0 where its predictor is as in the usual row. The constant comes last."""
-        prober, conditions = self.prober, self._conditions()
+        """Yield the text of each term of the linear predictor, and last its constant."""
+        prober, conditions = self.prober, self._governing_choices()
         constant = float(prober.on_data[prober.usual])
-        for own in self.predictors:
-            given = conditions[own.name]
-            compared = any(own in others for others in conditions.values())
+        for predictor in self.predictors:
+            given = conditions[predictor.name]
+            compared = any(predictor in others for others in conditions.values())
             branches = []
             for levels in product(*(other.levels.values() for other in given)):
                 held = dict(zip((other.name for other in given), levels, strict=True))
-                terms, rest = self._contribution(own, held, plain=not given and not compared)
-                branches.append(added([*([number(rest)] if abs(rest) > prober.noise else []), *terms]))
+                terms, rest = self._contribution(predictor, held, plain=not given and not compared)
+                branches.append(added([number(rest), *terms] if abs(rest) > prober.noise else terms))
             if given:
-                yield _by_levels(given, branches)
+                yield _ifs_over_levels(given, branches)
             else:
                 constant += rest
                 yield from terms
         yield number(constant, 9)
 
-    def _contribution(self, own: Predictor, held: Mapping[str, Any], plain: bool) -> tuple[list[str], float]:
-        """With `plain`, a level's number is what it adds, so the formula needs only the predictor's name."""
-        prober, text = self.prober, in_formula(own.name)
-        origin = prober.varying(own.name, [prober.rows[own.name][prober.usual]], held)[0]
-        if not own.levels:
-            bounds = tuple(self.variables[own.name]["range"])
-            return self.curves.written(text, lambda values: prober.varying(own.name, values, held) - origin, bounds)
-        levels = prober.varying(own.name, list(own.levels.values()), held) - origin
+    def _contribution(self, predictor: Predictor, held: Mapping[str, Any], plain: bool) -> tuple[list[str], float]:
+        """Return (the texts of a predictor's terms, the constant that they leave over), with the `held` levels.
+
+        Together they are 0 where the predictor is as in the usual row. With `plain`, each level's number is set to what
+        it adds, so that the formula needs only the predictor's name.
+        """
+        prober, text = self.prober, in_formula(predictor.name)
+        origin = prober.varying(predictor.name, [prober.rows[predictor.name][prober.usual]], held)[0]
+        if not predictor.levels:
+            bounds = tuple(self.variables[predictor.name]["range"])
+            return self.curves.written(
+                text, lambda values: prober.varying(predictor.name, values, held) - origin, bounds
+            )
+        levels = prober.varying(predictor.name, list(predictor.levels.values()), held) - origin
         effects = [number(effect if abs(effect) > prober.noise else 0) for effect in levels - levels[0]]
         if plain:
-            self.variables[own.name]["choices"] = dict(zip(own.levels, map(float, effects), strict=True))
-        return [text if plain else _by_levels([own], effects)], float(levels[0])
+            self.variables[predictor.name]["choices"] = dict(zip(predictor.levels, map(float, effects), strict=True))
+        return [text if plain else _ifs_over_levels([predictor], effects)], float(levels[0])
 
-    def _conditions(self) -> dict[str, list[Predictor]]:
-        """For each predictor, the choices on which its term depends."""
-        conditions: dict[str, list[Predictor]] = {own.name: [] for own in self.predictors}
+    def _governing_choices(self) -> dict[str, list[Predictor]]:
+        """Map each predictor's name to the choices on which its term depends.
+
+        Two continuous ones that interact are refused.
+        """
+        conditions: dict[str, list[Predictor]] = {predictor.name: [] for predictor in self.predictors}
         for pair in self.prober.interacting(self.predictors):
-            choice, own = sorted(pair, key=lambda own: not own.levels)
+            choice, predictor = sorted(pair, key=lambda predictor: not predictor.levels)
             if not choice.levels:
+                both = listed(quoted(member.name) for member in pair)
                 raise ChartError(
-                    f"model: {listed(quoted(own.name) for own in pair)} are continuous and interact, so neither has "
+                    f"model: {both} are continuous and interact, so neither has "
                     "points of its own; fit it without that term, or cut one of them into levels"
                 )
-            conditions[own.name].append(choice)
+            conditions[predictor.name].append(choice)
         return conditions
 
     def _write_sum(self, terms: list[str]) -> None:
+        """Add the equation that sums the terms, split into partial sums if it would be too long to parse."""
         parts: list[list[str]] = [[]]
         for term in [terms[-1], *terms[:-1]]:
             if parts[-1] and (len(added([*parts[-1], term])) > _LONGEST_SUM or len(parts[-1]) >= _MOST_TERMS):
                 parts.append([])
             parts[-1].append(term)
-        names = [self._helper(f"lp{k}") for k in range(1, len(parts) + 1)] if len(parts) > 1 else [self.sum]
+        names = [self._add_helper(f"lp{k}") for k in range(1, len(parts) + 1)] if len(parts) > 1 else [self.sum]
         self.equations += [f"{name} = {added(part)}" for name, part in zip(names, parts, strict=True)]
-        self.equations += [f"{self.sum} = {added(names)}"] if len(parts) > 1 else []
+        if len(parts) > 1:
+            self.equations.append(f"{self.sum} = {added(names)}")
 
 
-def _by_levels(choices: Sequence[Predictor], branches: Sequence[str]) -> str:
-    """The branches are in the order of the product of the choices' levels."""
+def _ifs_over_levels(choices: Sequence[Predictor], branches: Sequence[str]) -> str:
+    """Return the text of nested `if`s that picks a branch by the levels of these choices.
+
+    The branches are in the order of the product of the choices' levels.
+    """
     if not choices or len(set(branches)) == 1:
         return branches[0]
     first, size = choices[0], len(branches) // len(choices[0].levels)
-    *others, text = (_by_levels(choices[1:], branches[start : start + size]) for start in range(0, len(branches), size))
+    *others, text = (
+        _ifs_over_levels(choices[1:], branches[start : start + size]) for start in range(0, len(branches), size)
+    )
     for code, branch in reversed(list(enumerate(others))):
         text = f"if({in_formula(first.name)} == {code}, {branch}, {text})"
     return text

@@ -16,24 +16,26 @@ _FEWEST_ROWS = 5
 
 @dataclass(frozen=True)
 class ModelData:
+    """The table that a model was fitted to, as plain arrays by name."""
+
     columns: Columns
     frame: Any  # the pandas DataFrame that they came from, if any
 
     @classmethod
     def of(cls, data: Any) -> "ModelData":
-        """From a DataFrame, a dict of columns, or an array whose columns are then x0, x1 and so on."""
+        """Return the data of a DataFrame, a dict of columns, or an array whose columns are then x0, x1 and so on."""
         if hasattr(data, "to_pandas") or isinstance(data, Mapping):
             data = data.to_pandas() if hasattr(data, "to_pandas") else _as_frame(data)
         if hasattr(data, "iloc") and hasattr(data, "columns"):
             if len(set(map(str, data.columns))) < len(data.columns):
                 raise ChartError("data: two columns have the same name; rename one")
-            return cls({str(name): _plain(data[name]) for name in data.columns}, data)
+            return cls({str(name): _to_array(data[name]) for name in data.columns}, data)
         if getattr(data, "ndim", 0) != 2:
             raise ChartError(f"data: expected the table that the model was fitted to, not a {type(data).__name__}")
         return cls({f"x{number}": column for number, column in enumerate(np.asarray(data).T)}, None)
 
     def complete(self, names: Sequence[str]) -> Columns:
-        """The rows in which none of these is missing."""
+        """Return these columns, cut to the rows in which none of them is missing; or raise if too few are left."""
         if lacking := [name for name in names if name not in self.columns]:
             raise ChartError(
                 f"data: the model needs {listed(map(quoted, lacking))}; give the table that it was fitted to"
@@ -46,11 +48,11 @@ class ModelData:
         return {name: self.columns[name][kept] for name in names}
 
     def categories(self, name: str) -> list[Any]:
-        """In their own order, where the column has one."""
+        """Return the levels of a categorical column in their order; empty for any other column."""
         return list(getattr(self._dtype(name), "categories", ()))
 
     def table(self, columns: Columns) -> Any:
-        """As the model expects it."""
+        """Return new rows in the form that the model expects: a DataFrame with the data's types, or an array."""
         if self.frame is None:
             return np.column_stack(list(columns.values()))
         labels = {str(label): label for label in self.frame.columns}
@@ -66,20 +68,22 @@ class ModelData:
         return frame
 
     def _dtype(self, name: str) -> Any:
-        return (
-            None if self.frame is None else next(own for label, own in self.frame.dtypes.items() if str(label) == name)
-        )
+        """Return the pandas type of a column, or None if the data are a bare array."""
+        if self.frame is None:
+            return None
+        return next(dtype for label, dtype in self.frame.dtypes.items() if str(label) == name)
 
 
 def _as_frame(columns: Mapping[str, Any]) -> Any:
+    """Return a dict of columns as a pandas DataFrame, or raise a ChartError."""
     try:
         return import_module("pandas").DataFrame(columns)
     except (ImportError, ValueError) as error:
         raise ChartError(f"data: it cannot be made a table ({error}); give a DataFrame or an array") from None
 
 
-def _plain(series: Any) -> NDArray[Any]:
-    """Floats with NaN, or objects with None, whatever pandas keeps inside."""
+def _to_array(series: Any) -> NDArray[Any]:
+    """Return a pandas column as an array of floats with NaN, or of objects with None, for what is missing."""
     if series.dtype.kind in "iuf":
         return np.asarray(series.to_numpy(dtype=float, na_value=np.nan))
     return np.asarray(series.astype(object).where(series.notna(), None).to_numpy(), object)

@@ -28,25 +28,31 @@ LINKS = (
     "{}^2",
     "0.5 + atan({}) / pi",
 )
+_BASELINE_ROWS = 50  # among which a typical row is sought to give the baseline; each costs a whole survival curve
 
 
 @dataclass(frozen=True)
 class Outcome:
+    """One result that a model predicts, such as a probability or the survival at one time."""
+
     symbol: str
-    name: dict[str, str]
+    name: dict[str, str]  # in words, by language
     predict: Callable[[Any], Any]
-    links: Sequence[str] = LINKS
+    links: Sequence[str] = LINKS  # the formulas by which it may follow from the linear predictor
 
 
 @dataclass(frozen=True)
 class Model:
+    """A fitted model of any library, reduced to the functions that we ask it for predictions."""
+
     columns: Sequence[str]  # that it may use
-    linear: Callable[[Any], Any]
+    linear: Callable[[Any], Any]  # from a table of rows to their linear predictor
     outcomes: Sequence[Outcome]
-    remarks: Sequence[str] = ()
+    remarks: Sequence[str] = ()  # warnings on what the chart leaves out
 
     @property
     def title(self) -> dict[str, str]:
+        """The title for its chart, by language."""
         if self.outcomes[0].symbol.startswith("S_"):
             return {
                 "en": "Survival by a Cox model",
@@ -57,89 +63,107 @@ class Model:
 
 
 def adapted(model: Any, data: ModelData, times: Sequence[float] | None) -> Model:
-    libraries = {own.__module__.partition(".")[0] for own in type(model).__mro__}
+    """Return the adapter for a fitted model of any library that we know, or raise a ChartError."""
+    libraries = {base.__module__.partition(".")[0] for base in type(model).__mro__}
     if "lifelines" in libraries:
-        return _lifelines(model, data, _checked(times))
+        return _adapt_lifelines(model, data, _check_times(times))
     if times is not None:
         raise ChartError("times: only a Cox model of lifelines has times; leave them out")
     if "statsmodels" in libraries:
-        return _statsmodels(model, data)
+        return _adapt_statsmodels(model, data)
     if "sklearn" in libraries:
-        return _sklearn(model, data)
+        return _adapt_sklearn(model, data)
     raise ChartError(
         f"model: expected a fitted one of statsmodels, scikit-learn or lifelines, not a {type(model).__name__}"
     )
 
 
-def _checked(times: Any) -> list[float]:
-    own = [] if times is None else list(np.ravel(np.asarray(times, object)))
-    if len(own) > _MOST_TIMES or not all(isinstance(time, Real) and 0 < float(time) < math.inf for time in own):
+def _check_times(times: Any) -> list[float]:
+    """Return the times as distinct floats, none for None; or raise a ChartError unless they are few and positive."""
+    values = [] if times is None else list(np.ravel(np.asarray(times, object)))
+    if len(values) > _MOST_TIMES or not all(isinstance(time, Real) and 0 < float(time) < math.inf for time in values):
         raise ChartError(f"times: expected up to {_MOST_TIMES} numbers above 0, not {quoted(times)}")
-    return list(dict.fromkeys(map(float, own)))
+    return list(dict.fromkeys(map(float, values)))
 
 
-def _mentioned(data: ModelData, text: str) -> list[str]:
+def _columns_mentioned(data: ModelData, text: str) -> list[str]:
+    """Return the names of the data's columns that stand in the text as whole words."""
     return [name for name in data.columns if re.search(rf"(?<![\w.]){re.escape(name)}(?![\w.])", text)]
 
 
-def _probability(event: str) -> dict[str, str]:
+def _probability_words(event: str) -> dict[str, str]:
+    """Return the words "probability of" the event, by language."""
     return {"en": f"probability of {event}", "fr": f"probabilité de {event}", "de": f"Wahrscheinlichkeit von {event}"}
 
 
 def _class_name(label: Any) -> str:
+    """Return a class's label as words: a text as it is, and a number as "y = 1"."""
     return label if isinstance(label, str) else f"y = {label}"
 
 
-def _several_classes(count: int) -> ChartError:
+def _several_classes_error(count: int) -> ChartError:
+    """Return the error for a model with more than two classes."""
     return ChartError(
         f"model: it has several classes ({count}), and a points chart has one sum; fit one class against the rest"
     )
 
 
-def _statsmodels(fitted: Any, data: ModelData) -> Model:
+def _adapt_statsmodels(fitted: Any, data: ModelData) -> Model:
+    """Return the adapter for a fitted result of statsmodels, or raise a ChartError if it is not one sum."""
     model = getattr(fitted, "model", None)
     if model is None or not hasattr(fitted, "params"):
         raise ChartError("model: it is not fitted yet; pass what its fit() returns")
     kind = type(model).__name__
     if np.ndim(fitted.params) > 1 or kind == "OrderedModel":
-        raise _several_classes(len(np.unique(model.endog)))
+        raise _several_classes_error(len(np.unique(model.endog)))
     if kind == "PHReg":
         raise ChartError("model: a Cox model of statsmodels is not read; fit it with lifelines")
     formula = getattr(model, "formula", None)
-    names = _mentioned(data, str(formula).partition("~")[2]) if formula else list(_exogenous(model, data))
+    names = (
+        _columns_mentioned(data, str(formula).partition("~")[2]) if formula else list(_predictor_columns(model, data))
+    )
 
     def predict(table: Any, **how: Any) -> Any:
         if formula:
             return fitted.predict(table, **how)
-        own = iter(np.asarray(table, float).T)
-        columns = [np.ones(len(table)) if _is_constant(model, k) else next(own) for k in range(len(model.exog_names))]
+        given = iter(np.asarray(table, float).T)
+        columns = [np.ones(len(table)) if _is_constant(model, k) else next(given) for k in range(len(model.exog_names))]
         return fitted.predict(np.column_stack(columns), **how)
 
-    has_link = any(own.__name__ in ("GLM", "DiscreteModel") for own in type(model).__mro__)
+    has_link = any(base.__name__ in ("GLM", "DiscreteModel") for base in type(model).__mro__)
     outcome = model.endog_names if isinstance(model.endog_names, str) else model.endog_names[0]
     is_share = kind in ("Logit", "Probit") or type(getattr(model, "family", None)).__name__ == "Binomial"
     offsets = [key for key in ("offset", "exposure") if getattr(model, key, None) is not None]
     return Model(
         names,
         lambda table: predict(table, which="linear") if has_link else predict(table),
-        [Outcome("p", _probability(outcome), predict) if is_share else Outcome(outcome, {"en": outcome}, predict)],
-        [f"the model has an {key}; the chart is for an {key} of {int(key == 'exposure')}" for key in offsets],
+        [
+            Outcome("p", _probability_words(outcome), predict)
+            if is_share
+            else Outcome(outcome, {"en": outcome}, predict)
+        ],
+        [f"the model has an {key}; the chart is for an {key} of {1 if key == 'exposure' else 0}" for key in offsets],
     )
 
 
 def _is_constant(model: Any, column: int) -> bool:
+    """Return whether a column of a statsmodels design is all ones, and so is the intercept."""
     return bool((model.exog[:, column] == 1).all())
 
 
-def _exogenous(model: Any, data: ModelData) -> Iterator[str]:
-    """By name; for a model that was fitted to an array, by place."""
+def _predictor_columns(model: Any, data: ModelData) -> Iterator[str]:
+    """Yield the data's columns that a statsmodels model without a formula takes.
+
+    They go by name, or by place if it was fitted to an array.
+    """
     names = [str(name) for k, name in enumerate(model.exog_names) if not _is_constant(model, k)]
     varied = [name for name, values in data.columns.items() if (values != values[0]).any()]
     from_array = all(re.fullmatch(r"x[0-9]+", name) for name in names) and isinstance(model.data.orig_exog, np.ndarray)
     yield from varied if from_array and len(varied) == len(names) else names
 
 
-def _sklearn(model: Any, data: ModelData) -> Model:
+def _adapt_sklearn(model: Any, data: ModelData) -> Model:
+    """Return the adapter for a linear or logistic model of scikit-learn, also at the end of a pipeline or a search."""
     model = getattr(model, "best_estimator_", model)
     last, steps = model, []
     while hasattr(last, "steps"):
@@ -148,8 +172,9 @@ def _sklearn(model: Any, data: ModelData) -> Model:
     last = getattr(last, "best_estimator_", last)
     if not hasattr(last, "n_features_in_"):
         raise ChartError("model: it is not fitted yet; call its fit() first")
-    if len(classes := list(getattr(last, "classes_", ()))) > 2:
-        raise _several_classes(len(classes))
+    classes = list(getattr(last, "classes_", ()))
+    if len(classes) > 2:
+        raise _several_classes_error(len(classes))
     if not hasattr(last, "coef_"):
         raise ChartError(
             f"model: a {type(last).__name__} is no sum of one term for each predictor; fit a linear or a logistic model"
@@ -177,13 +202,18 @@ def _sklearn(model: Any, data: ModelData) -> Model:
         return Model(
             names,
             linear,
-            [Outcome("p", _probability(_class_name(classes[1])), lambda t: model.predict_proba(as_fitted(t))[:, 1])],
+            [
+                Outcome(
+                    "p", _probability_words(_class_name(classes[1])), lambda t: model.predict_proba(as_fitted(t))[:, 1]
+                )
+            ],
         )
     words = {"en": "prediction", "fr": "prédiction", "de": "Vorhersage"}
     return Model(names, linear, [Outcome("y", words, lambda table: model.predict(as_fitted(table)))])
 
 
-def _lifelines(model: Any, data: ModelData, times: Sequence[float]) -> Model:
+def _adapt_lifelines(model: Any, data: ModelData, times: Sequence[float]) -> Model:
+    """Return the adapter for a Cox model of lifelines: its survival at each time, or else its relative hazard."""
     if type(model).__name__ != "CoxPHFitter":
         raise ChartError(f"model: of lifelines only CoxPHFitter is read, not {type(model).__name__}; fit that")
     if not hasattr(model, "params_"):
@@ -191,7 +221,9 @@ def _lifelines(model: Any, data: ModelData, times: Sequence[float]) -> Model:
     if model.strata:
         raise ChartError("model: each stratum has its own baseline, and a chart has one; fit it without strata")
     terms = [str(term[-1] if isinstance(term, tuple) else term) for term in model.params_.index]
-    names = [name for name in _mentioned(data, " ".join(terms)) if name not in (model.duration_col, model.event_col)]
+    names = [
+        name for name in _columns_mentioned(data, " ".join(terms)) if name not in (model.duration_col, model.event_col)
+    ]
     missing = [
         term
         for term in terms
@@ -210,7 +242,7 @@ def _lifelines(model: Any, data: ModelData, times: Sequence[float]) -> Model:
             return np.asarray(model.predict_survival_function(table, times=[time]).iloc[0], float)
 
         # The baseline is asked of the model, so it suits the model's centring whatever that is.
-        some = data.table({name: values[:50] for name, values in data.complete(names).items()})
+        some = data.table({name: values[:_BASELINE_ROWS] for name, values in data.complete(names).items()})
         typical = np.argmin(np.abs(linear(some)))
         hazard = -math.log(predict(some)[typical]) / math.exp(linear(some)[typical])
         if not hazard > 0:

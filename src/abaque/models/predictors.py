@@ -20,16 +20,29 @@ _MOST_LEVELS = 40
 _PROBES = 24  # rows of the data, from which each question starts
 _NOTHING = 1e-7  # of the linear predictor's spread
 _FURTHEST = 0.3  # of a predictor's effect, that rounding its range may add
+_RANGE_PROBES = 33  # values over a predictor's range, enough to see how large its effect is
+_PROBES_PER_PAIR = 4  # random rows for each pair of levels, so that few pairs are missed
+_LEVEL_JUMP = 1e3  # times the noise; a smooth term changes less over a millionth of the way to the next value
+_LEAST_INTERACTION = 10  # times the noise, as the rounding of four predictions adds up in it
+_LONGEST_QUOTE = 200  # letters of a library's error that our message repeats
 
 
 @dataclass(frozen=True)
 class Predictor:
+    """A column on which a model depends: a choice among levels, or a number with a range."""
+
     name: str
     levels: Mapping[str, Any]  # by their printed names; none if it is continuous
     bounds: Range = (0, 0)
 
 
 class Prober:
+    """A questioner that learns a model's form from its linear predictor for made-up rows.
+
+    `rows` are the data's complete rows and `on_data` their linear predictor. `usual` is the index of the row nearest to
+    its median, and `noise` the change in it that counts as none.
+    """
+
     def __init__(self, model: Model, data: ModelData) -> None:
         self.model, self.data, self.rows = model, data, data.complete(model.columns)
         self.count = len(next(iter(self.rows.values())))
@@ -42,34 +55,41 @@ class Prober:
         self.usual = int(np.argmin(np.abs(self.on_data - np.median(self.on_data))))
 
     def ask(self, columns: Columns) -> Array:
+        """Return the model's linear predictor for each of these rows; all NaN if it drops any of them."""
         try:
             with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
                 found = np.ravel(np.asarray(self.model.linear(self.data.table(columns)), float))
         except Exception as error:  # each library has its own kinds
+            cause = str(error)[:_LONGEST_QUOTE]
             raise ChartError(
-                f"model: it cannot predict from the data: {str(error)[:200]}; give the table that it was fitted to"
+                f"model: it cannot predict from the data: {cause}; give the table that it was fitted to"
             ) from None
         rows = len(next(iter(columns.values())))
         return found if len(found) == rows else np.full(rows, np.nan)
 
     def varying(self, name: str, values: Any, held: Mapping[str, Any] | None = None) -> Array:
-        """With every other column as it is held, or else as in one usual row."""
-        own = np.asarray(values, self.rows[name].dtype)
+        """Return the linear predictor for each of these values of one column.
+
+        Every other column is as in `held`, or else as in the usual row.
+        """
+        varied = np.asarray(values, self.rows[name].dtype)
         fixed = {other: column[self.usual] for other, column in self.rows.items()} | dict(held or {})
-        return self.ask({n: own if n == name else np.full(len(own), v, self.rows[n].dtype) for n, v in fixed.items()})
+        columns = {other: np.full(len(varied), value, self.rows[other].dtype) for other, value in fixed.items()}
+        return self.ask(columns | {name: varied})
 
     def predictors(self) -> Iterator[Predictor]:
-        """Without the columns that make no difference."""
+        """Yield a predictor for each column that makes a difference to the model."""
         for name, column in self.rows.items():
             shuffled = {**self.rows, name: np.random.default_rng(0).permutation(column)}
             rolled = {**self.rows, name: np.roll(column, 1)}
-            if max(np.abs(self.ask(own) - self.on_data).max() for own in (shuffled, rolled)) > self.noise:
-                yield self._predictor(name, column)
+            if max(np.abs(self.ask(rows) - self.on_data).max() for rows in (shuffled, rolled)) > self.noise:
+                yield self._describe_column(name, column)
 
-    def _predictor(self, name: str, column: NDArray[Any]) -> Predictor:
+    def _describe_column(self, name: str, column: NDArray[Any]) -> Predictor:
+        """Return the predictor for a column: with its levels in order, or with its range if it is continuous."""
         present = set(column.tolist())
         if column.dtype.kind in "iuf" and not self._has_levels(name, np.unique(column)):
-            return Predictor(name, {}, self._bounds(name, float(column.min()), float(column.max())))
+            return Predictor(name, {}, self._rounded_bounds(name, float(column.min()), float(column.max())))
         if len(present) > _MOST_LEVELS:
             raise ChartError(f"data: {quoted(name)} has more than the limit of {_MOST_LEVELS} levels; merge some")
         ordered = [level for level in self.data.categories(name) if level in present]
@@ -77,54 +97,62 @@ class Prober:
         return Predictor(name, {level_name(level): level for level in ordered})
 
     def _has_levels(self, name: str, values: Array) -> bool:
-        """Two numbers are a yes and a no. More are levels if the model knows nothing beside them."""
+        """Return whether a numeric column with these distinct values is a choice rather than continuous.
+
+        Two numbers are a yes and a no. More are levels if the model fails or jumps right beside them.
+        """
         if len(values) == 2 or len(values) > _MOST_LEVELS:
             return len(values) == 2
         try:
             hair = 1e-6 * np.diff(values)
             steps = [
-                self.varying(name, near) - self.varying(name, own)
-                for own, near in ((values[:-1], values[:-1] + hair), (values[1:], values[1:] - hair))
+                self.varying(name, near) - self.varying(name, exact)
+                for exact, near in ((values[:-1], values[:-1] + hair), (values[1:], values[1:] - hair))
             ]
         except ChartError:
             return True
-        return not (np.abs(steps) < 1e3 * self.noise).all()
+        return not (np.abs(steps) < _LEVEL_JUMP * self.noise).all()
 
-    def _bounds(self, name: str, low: float, high: float) -> Range:
-        """Round ends, where the model has a value there that does not run away."""
+    def _rounded_bounds(self, name: str, low: float, high: float) -> Range:
+        """Return a predictor's range with each end rounded outwards, unless the model fails or runs away there."""
         ends = list(round_outwards(low, high))
-        inside = self.varying(name, np.linspace(low, high, 33))
-        for side, own in enumerate((low, high)):
+        inside = self.varying(name, np.linspace(low, high, _RANGE_PROBES))
+        for side, unrounded in enumerate((low, high)):
             try:
                 beyond = abs(self.varying(name, [ends[side]])[0] - inside[-side])
             except ChartError:
                 beyond = np.nan
-            ends[side] = ends[side] if beyond <= _FURTHEST * np.ptp(inside) else own
+            if not beyond <= _FURTHEST * np.ptp(inside):  # true of NaN too
+                ends[side] = unrounded
         return ends[0], ends[1]
 
     def interacting(self, predictors: Sequence[Predictor]) -> Iterator[tuple[Predictor, Predictor]]:
-        """The pairs in which what one adds depends on the other."""
+        """Yield the pairs of predictors in which what one adds depends on the other."""
         random = np.random.default_rng(0)
-        count = max(_PROBES, 4 * max(len(own.levels) for own in predictors) ** 2)
+        count = max(_PROBES, _PROBES_PER_PAIR * max(len(predictor.levels) for predictor in predictors) ** 2)
         picks = random.integers(self.count, size=count)
         start = {name: column[picks] for name, column in self.rows.items()}
-        other = {own.name: self._spread(own, random, count) for own in predictors}
-        start |= {own.name: self._spread(own, random, count) for own in predictors}
+        other = {predictor.name: self._random_values(predictor, random, count) for predictor in predictors}
+        start |= {predictor.name: self._random_values(predictor, random, count) for predictor in predictors}
         pairs = list(combinations(predictors, 2))
-        changes = [[], *([own.name] for own in predictors), *([one.name, two.name] for one, two in pairs)]
-        table = {name: np.concatenate([(other if name in own else start)[name] for own in changes]) for name in start}
+        changes = [[], *([predictor.name] for predictor in predictors), *([one.name, two.name] for one, two in pairs)]
+        # One block of rows for each set of changed predictors, so that the model is asked only once.
+        table = {}
+        for name in start:
+            table[name] = np.concatenate([other[name] if name in changed else start[name] for changed in changes])
         answers = dict(zip(map(tuple, changes), self.ask(table).reshape(len(changes), -1), strict=True))
         for one, two in pairs:
-            left = answers[one.name, two.name] - answers[one.name,] - answers[two.name,] + answers[()]
-            if np.abs(left).max() > 10 * self.noise:
+            interaction = answers[one.name, two.name] - answers[one.name,] - answers[two.name,] + answers[()]
+            if np.abs(interaction).max() > _LEAST_INTERACTION * self.noise:
                 yield one, two
 
-    def _spread(self, predictor: Predictor, random: np.random.Generator, count: int) -> NDArray[Any]:
-        """Rare levels as often as common ones."""
+    def _random_values(self, predictor: Predictor, random: np.random.Generator, count: int) -> NDArray[Any]:
+        """Return `count` random values of a predictor, in which rare levels come as often as common ones."""
         column = self.rows[predictor.name]
         values = np.array(list(predictor.levels.values()), column.dtype) if predictor.levels else np.unique(column)
         return np.asarray(values[random.integers(len(values), size=count)])
 
 
 def level_name(level: Any) -> str:
+    """Return a level as the name of a choice: "2" for 2.0, and any other value as its text."""
     return plain(float(level)) if isinstance(level, float) else str(level)
