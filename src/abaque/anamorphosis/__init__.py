@@ -1,1 +1,1 @@
-"""From a Relation to geometry: scales and families as functions of their values. Knows no paper."""
+"""The geometry that all kinds of chart share: scales and families as functions of their values, without paper."""

@@ -13,7 +13,10 @@ _MAX_DRAWN = 20  # on a grid or a nomogram
 
 
 def inputs_first(spec: ChartSpec) -> list[str]:
-    """The variables that need a scale or a family of their own. A lone equation's subject is its result."""
+    """Return the names of the variables that need a scale or a family to themselves, inputs before results.
+
+    The subject of a lone equation counts as its result.
+    """
     chart, tied, subjects = spec.file.chart, hosts(spec), [equation.left for equation in spec.written]
     names = [name for name in spec.drawn if name not in tied]
 
@@ -31,35 +34,38 @@ def inputs_first(spec: ChartSpec) -> list[str]:
 
 
 def inputs_of(spec: ChartSpec) -> list[str]:
-    """What a reader starts from."""
+    """Return the names of the variables that a reader must know at the start."""
     return spec.relation.independent(inputs_first(spec))
 
 
 def results_of(spec: ChartSpec) -> list[str]:
-    """What a reader is after: not the inputs, nor what stands beside their scales."""
+    """Return the names of the drawn variables that a reader finds: not the inputs, nor those tied to an input."""
     inputs, tied = inputs_of(spec), hosts(spec)
     return [name for name in spec.drawn if tied.get(name, name) not in inputs]
 
 
 def is_sought(spec: ChartSpec, name: str) -> bool:
-    """As a result, or in one of the file's examples."""
+    """Return whether a reader has to find this variable, as a result or in one of the file's examples."""
     given = (example.given.keys() for example in spec.file.examples)
     return name in results_of(spec) or any(name not in known for known in given)
 
 
 def require_ranges(spec: ChartSpec) -> None:
+    """Raise a ChartError unless the spec has the ranges, and the number of inputs, that any chart needs."""
     relation = spec.relation
-    bare = [name for name in spec.drawn if name not in relation.ranges]
+    unranged = [name for name in spec.drawn if name not in relation.ranges]
     lacking = relation.freedom - len(relation.independent(spec.ranged))
     if relation.freedom > _MAX_INPUTS:
         raise ChartError(f"more than the limit of {_MAX_INPUTS} inputs; hold some at a fixed value (--set)")
     if lacking > 0:
-        loose = [name for name in relation.names if name not in relation.determined(spec.ranged)]
-        raise ChartError(f"too few ranges to draw: give {lacking} of {listed(loose)} a range, or a fixed value")
+        undetermined = [name for name in relation.names if name not in relation.determined(spec.ranged)]
+        raise ChartError(f"too few ranges to draw: give {lacking} of {listed(undetermined)} a range, or a fixed value")
     if relation.freedom == 0:
         raise ChartError("these values fix every variable, and leave nothing to draw; to show one case, use --mark")
-    if bare:
-        raise ChartError(f"variables.{bare[0]}: over these ranges it stays the same or passes 1e40; give it a range")
+    if unranged:
+        raise ChartError(
+            f"variables.{unranged[0]}: over these ranges it stays the same or passes 1e40; give it a range"
+        )
     for name in spec.drawn:
         if name not in relation.determined(other for other in spec.drawn if other != name):
             raise ChartError(
@@ -67,8 +73,9 @@ def require_ranges(spec: ChartSpec) -> None:
             )
 
 
-def require_few(names: Sequence[str], inputs: int) -> None:
-    if inputs > MOST_WITH_RULER:
+def require_few(names: Sequence[str], input_count: int) -> None:
+    """Raise a ChartError if there are too many drawn `names`, or too many inputs, for a grid or a nomogram."""
+    if input_count > MOST_WITH_RULER:
         raise ChartError(
             f"more than the limit of {MOST_WITH_RULER} inputs; hold some at a fixed value (--set), "
             "or if the formula is one sum or one product, draw it --as points"
@@ -78,6 +85,10 @@ def require_few(names: Sequence[str], inputs: int) -> None:
 
 
 def inseparable(names: Sequence[str], spare: int, alternative: str = "") -> ChartError:
+    """Return the error that says that these variables cannot be split into stages.
+
+    It advises holding `spare` of them at a fixed value, after the `alternative` advice if there is any.
+    """
     advice = f"hold {spare} of them at a fixed value (--set)"
     if alternative:
         advice = f"{alternative}, or {advice}"

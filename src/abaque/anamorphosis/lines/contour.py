@@ -10,20 +10,29 @@ from numpy.typing import NDArray
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
 
-_LATTICE = np.linspace(0, 1, 97)
+_LATTICE = np.linspace(0, 1, 97)  # the shares along each side at which the function is sampled
 _LONGEST = 25  # times across the frame, that one value's line may run
 _MOST_PIECES = 100  # of one value's line; more are scraps of swings that are finer than the lattice
 _SWINGS = "the formula swings too often for its lines to be drawn; narrow the ranges"
 _MOST_STEPS = 18  # each half a cell or less, towards a jump
-_SAG = 5e-6  # of a chord: 0.006 mm on A0
+_SAG = 5e-6  # of the frame, by which a chord may leave its curve: 0.006 mm on A0
+_NEWTON_STEPS = 10  # a point that has not reached its curve by then lies at a pole
+_MOST_SLIDE = 2 * _LATTICE[1]  # two cells; a point that slid further has found another curve
+_MOST_SLIDE_NEAR_JUMPS = _LATTICE[1] / 10  # the sign changes along a jump too, and those points slide further
+_MOST_HALVINGS = 7  # of a chord; one that still sags after so many spans a pole or a jump
+_BROKEN_SAG = 10 * _SAG  # a chord that is this far off after all its halvings is left out
+_LOOK_BACK = 4 * _LATTICE[1]  # four cells from a line's end, far enough to tell its direction
+_STEP_PER_DRIFT = 50  # a step along a curve is this many times its drift at least; else it crossed the jump
 
 
 @dataclass(frozen=True)
 class ScalarField:
+    """A function over the unit square that is zero on the line of a given value."""
+
     function: Callable[[Array, Array, Array], Array]  # of x, y and the line's value
 
     def slope(self, points: Array, values: Array) -> tuple[Array, Array]:
-        """The function and its gradient, by steps that stay inside the square."""
+        """Return the function (n,) and its gradient (n, 2) at n points, each for its line's value."""
         x, y = points.T
         step = np.where(points < 0.5, 1e-6, -1e-6)
         here = self.function(x, y, values)
@@ -31,11 +40,14 @@ class ScalarField:
         return here, (moved - here[:, None]) / step
 
     def settle(self, points: Array, values: Array) -> tuple[Array, NDArray[np.bool_]]:
-        """The nearest points on the curves, and which got there. Those at a pole never do."""
+        """Return the points moved onto the curves of their values, and a mask of those that got there.
+
+        Points at a pole never do.
+        """
         points, settled = points.copy(), np.zeros(len(points), bool)
         free = (points > 1e-12) & (points < 1 - 1e-12)  # a point on the frame stays on it
         start = points.copy()
-        for _ in range(10):
+        for _ in range(_NEWTON_STEPS):
             moving = np.flatnonzero(~settled & np.isfinite(points).all(axis=1))
             if not len(moving):
                 break
@@ -44,16 +56,19 @@ class ScalarField:
             step = np.nan_to_num(along * (miss / np.sum(along**2, axis=1))[:, None])
             settled[moving] = np.abs(miss) <= 1e-6 * np.hypot(*gradient.T)
             points[moving] = np.clip(points[moving] - step, 0, 1)
-        return points, settled & (np.abs(points - start).max(axis=1) < 2 * _LATTICE[1])
+        return points, settled & (np.abs(points - start).max(axis=1) < _MOST_SLIDE)
 
 
 def trace(
     function: Callable[[Array, Array, Array], Array], values: Sequence[float], may_jump: bool = False
 ) -> list[list[Array]]:
-    """For each value, its curve in one or more pieces."""
+    """Return for each value the pieces, (n, 2) points in the unit square, of the curve function(x, y, value) = 0.
+
+    `may_jump` says that the function has conditions, and so may be discontinuous.
+    """
     curves: list[list[Array]] = [[] for _ in values]
     with np.errstate(all="ignore"):
-        pieces = [(number, piece) for number, value in enumerate(values) for piece in _rough(function, value)]
+        pieces = [(number, piece) for number, value in enumerate(values) for piece in _rough_pieces(function, value)]
         if not pieces:
             return curves
         owner = np.array([number for number, _ in pieces])
@@ -62,11 +77,11 @@ def trace(
         field = ScalarField(function)
         rough = np.concatenate([points for _, points in pieces])
         points, sound = field.settle(rough, piece_values[piece])
-        if may_jump:  # the sign changes along a jump too, and those points slide far to reach a curve
-            sound &= np.hypot(*(points - rough).T) < _LATTICE[1] / 10
+        if may_jump:
+            sound &= np.hypot(*(points - rough).T) < _MOST_SLIDE_NEAR_JUMPS
         linked = np.append((np.diff(piece) == 0) & sound[:-1] & sound[1:], False)  # to the next point
         unsure = linked.copy()
-        for _ in range(7):
+        for _ in range(_MOST_HALVINGS):
             chord = np.flatnonzero(unsure)
             middle = (points[chord] + points[chord + 1]) / 2
             exact, found = field.settle(middle, piece_values[piece[chord]])
@@ -79,38 +94,44 @@ def trace(
         # What has not come to lie on its curve by now spans a pole or a jump.
         chord = np.flatnonzero(unsure)
         miss, gradient = field.slope((points[chord] + points[chord + 1]) / 2, piece_values[piece[chord]])
-        linked[chord[np.abs(miss) > 10 * _SAG * np.hypot(*gradient.T)]] = False
+        linked[chord[np.abs(miss) > _BROKEN_SAG * np.hypot(*gradient.T)]] = False
         runs = [run for run in np.split(np.arange(len(points)), np.flatnonzero(~linked)[:-1] + 1) if len(run) > 1]
-        lines, own = [points[run] for run in runs], np.array([piece[run[0]] for run in runs], int)
-        if np.bincount(owner[own]).max(initial=0) > _MOST_PIECES:
+        lines, line_pieces = [points[run] for run in runs], np.array([piece[run[0]] for run in runs], int)
+        if np.bincount(owner[line_pieces]).max(initial=0) > _MOST_PIECES:
             raise ChartError(_SWINGS)
-        for _ in range(2 if may_jump and lines else 0):
-            lines = [line[::-1] for line in _prolonged(field, lines, piece_values[own])]
-    for line, number in zip(lines, owner[own], strict=True):
+        if may_jump and lines:
+            for _ in ("last end", "first end"):
+                lines = [line[::-1] for line in _extend_to_jumps(field, lines, piece_values[line_pieces])]
+    for line, number in zip(lines, owner[line_pieces], strict=True):
         curves[number].append(line)
     return curves
 
 
-def _prolonged(field: ScalarField, lines: Sequence[Array], values: Array) -> list[Array]:
-    """The lattice loses a curve up to a cell before a jump. From its end, this follows it the rest of the way."""
+def _extend_to_jumps(field: ScalarField, lines: Sequence[Array], values: Array) -> list[Array]:
+    """Return the lines, each continued from its last point up to the jump at which its curve ends.
+
+    The lattice loses a curve up to a cell before a jump.
+    """
     ends = np.array([line[-1] for line in lines])
     # The last point may have slid back from the jump, so the last chord does not tell the way.
-    behind = np.array([line[np.argmin(np.abs(np.hypot(*(line - line[-1]).T) - 4 * _LATTICE[1]))] for line in lines])
-    steps = np.where(np.hypot(*(ends - [line[0] for line in lines]).T) > 1e-9, _LATTICE[1] / 2, 0)
+    behind = np.array([line[np.argmin(np.abs(np.hypot(*(line - line[-1]).T) - _LOOK_BACK))] for line in lines])
+    is_open = np.hypot(*(ends - [line[0] for line in lines]).T) > 1e-9
+    steps = np.where(is_open, _LATTICE[1] / 2, 0)
     added: list[list[Array]] = [[] for _ in lines]
     for _ in range(_MOST_STEPS):
         along = field.slope(ends, values)[1][:, ::-1] * (1, -1)
         along *= (np.sign((along * (ends - behind)).sum(axis=1)) / np.hypot(*along.T))[:, None]
         aim = ends + steps[:, None] * along
         found, settled = field.settle(np.clip(aim, 0, 1), values)
-        good = settled & (np.hypot(*(found - aim).T) < steps / 50) & (steps > _SAG)
+        good = settled & (np.hypot(*(found - aim).T) < steps / _STEP_PER_DRIFT) & (steps > _SAG)
         for k in np.flatnonzero(good):
             added[k].append(found[k])
         ends, steps = np.where(good[:, None], found, ends), np.where(good, steps, steps / 2)
     return [np.vstack([line, *more]) for line, more in zip(lines, added, strict=True)]
 
 
-def _rough(function: Callable[[Array, Array, Array], Array], value: float) -> list[Array]:
+def _rough_pieces(function: Callable[[Array, Array, Array], Array], value: float) -> list[Array]:
+    """Return the pieces of one value's curve as marching squares finds them on the lattice, not yet exact."""
     heights = np.ma.masked_invalid(function(_LATTICE[None, :], _LATTICE[:, None], np.asarray(value, float)))
     lines = contour_generator(_LATTICE, _LATTICE, heights, line_type=LineType.Separate).lines(0)
     pieces = [np.asarray(line, float) for line in lines]

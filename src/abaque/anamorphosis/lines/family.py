@@ -18,7 +18,7 @@ _NO_RATE = 1e-30  # where all lines are one, their gradient still has a directio
 
 @dataclass(frozen=True)
 class StraightFamily:
-    """The line of value v is normal · (x, y) = level(v)."""
+    """A family of parallel lines. The line of value v is normal · (x, y) = level(v)."""
 
     variable: str
     low: float
@@ -27,33 +27,39 @@ class StraightFamily:
     level: Warp
 
     def lines(self, values: Sequence[float]) -> list[list[Array]]:
-        return [self._clipped(float(level)) for level in self.level(np.array(values, float))]
+        """Return for each value the pieces of its line, each (n, 2) points in the unit square."""
+        return [self._line_in_square(float(level)) for level in self.level(np.array(values, float))]
 
     def gradient(self, points: Array, values: ArrayLike) -> Array:
-        """Of the variable over the square, at points on the lines of these values."""
+        """Return the variable's gradient (n, 2) over the unit square, at points on these values' lines."""
         below, above = _neighbours(values, self.low, self.high)
         rate = (self.level(above) - self.level(below)) / (above - below)
         return np.broadcast_to(np.array(self.normal) / rate[..., None], points.shape)
 
     def offset(self, points: Array, values: ArrayLike, size: Array) -> Array:
-        """How far the points lie from the lines of these values, in a frame of this size."""
+        """Return each point's distance from the line of its value, in a frame of this (width, height)."""
         return np.abs(self.miss(points, values, size))
 
     def miss(self, points: Array, values: ArrayLike, size: Array) -> Array:
-        """The offset, with a sign for the side."""
+        """Return each point's distance from the line of its value, signed by side, in a frame of this size."""
         miss = points @ np.array(self.normal) - self.level(np.asarray(values, float))
         return np.asarray(miss / np.hypot(*(np.array(self.normal) / size)))
 
-    def _clipped(self, level: float) -> list[Array]:
+    def _line_in_square(self, level: float) -> list[Array]:
+        """Return the line of this level as one piece, its two ends on the unit square; no piece if it misses that."""
         a, b = self.normal
-        ends = [(x, (level - a * x) / b) for x in (0, 1) if b] + [((level - b * y) / a, y) for y in (0, 1) if a]
+        ends: list[tuple[float, float]] = []
+        if b:
+            ends += [(x, (level - a * x) / b) for x in (0, 1)]
+        if a:
+            ends += [((level - b * y) / a, y) for y in (0, 1)]
         inside = sorted(end for end in ends if min(end) >= -1e-9 and max(end) <= 1 + 1e-9)
         return [np.array([inside[0], inside[-1]], float)] if len(inside) > 1 else []
 
 
 @dataclass(frozen=True)
 class CurvedFamily:
-    """The line of value v is where the residual, an expression in the three variables, is zero."""
+    """A family of curves. That of value v is where the residual, an expression in the three variables, is zero."""
 
     variable: str
     low: float
@@ -63,25 +69,30 @@ class CurvedFamily:
     residual: Expression
 
     def lines(self, values: Sequence[float]) -> list[list[Array]]:
-        return trace(self._field, values, is_conditional(self.residual))
+        """Return for each value the pieces of its curve, each (n, 2) points in the unit square."""
+        return trace(self._residual_at, values, is_conditional(self.residual))
 
     def gradient(self, points: Array, values: ArrayLike) -> Array:
+        """Return the variable's gradient (n, 2) over the unit square, at points on these values' curves."""
         below, above = _neighbours(values, self.low, self.high)
         x, y = points.T
         with np.errstate(all="ignore"):
-            rate = (self._field(x, y, above) - self._field(x, y, below)) / (above - below)
+            rate = (self._residual_at(x, y, above) - self._residual_at(x, y, below)) / (above - below)
             rate = np.where(rate == 0, _NO_RATE, rate)
-            return -ScalarField(self._field).slope(points, np.asarray(values, float))[1] / rate[..., None]
+            return -ScalarField(self._residual_at).slope(points, np.asarray(values, float))[1] / rate[..., None]
 
     def offset(self, points: Array, values: ArrayLike, size: Array) -> Array:
+        """Return each point's distance from the curve of its value, in a frame of this (width, height)."""
         return np.abs(self.miss(points, values, size))
 
     def miss(self, points: Array, values: ArrayLike, size: Array) -> Array:
+        """Return each point's distance from the curve of its value, signed by side, in a frame of this size."""
         with np.errstate(all="ignore"):
-            miss, slope = ScalarField(self._field).slope(points, np.asarray(values, float))
+            miss, slope = ScalarField(self._residual_at).slope(points, np.asarray(values, float))
             return np.asarray(miss / np.hypot(*(slope / size).T))
 
-    def _field(self, x: Array, y: Array, value: Array) -> Array:
+    def _residual_at(self, x: Array, y: Array, value: Array) -> Array:
+        """Return the residual at the shares (x, y) of the two axes, for this value of the family."""
         # A hair inside the frame and off its diagonals, where a formula that is 0/0 on them still has its limit.
         x, y = 1e-9 + (1 - 2e-9) * x, 3e-8 + (1 - 4e-8) * y
         known = {self.x.variable: self.x.value(x), self.y.variable: self.y.value(y), self.variable: value}
@@ -92,25 +103,32 @@ Family: TypeAlias = StraightFamily | CurvedFamily  # of a grid
 
 
 class FamilyGeometry(Protocol):
-    """What it takes to draw and measure a family."""
+    """What it takes to draw and measure a family, on a grid or in a net."""
 
     @property
-    def variable(self) -> str: ...
+    def variable(self) -> str:
+        """The name of the variable whose values the lines stand for."""
 
     @property
-    def low(self) -> float: ...
+    def low(self) -> float:
+        """The variable's least value, in its show unit."""
 
     @property
-    def high(self) -> float: ...
+    def high(self) -> float:
+        """The variable's greatest value, in its show unit."""
 
-    def lines(self, values: Sequence[float]) -> list[list[Array]]: ...
+    def lines(self, values: Sequence[float]) -> list[list[Array]]:
+        """Return for each value the pieces of its line, each (n, 2) points in the unit square."""
 
-    def gradient(self, points: Array, values: ArrayLike) -> Array: ...
+    def gradient(self, points: Array, values: ArrayLike) -> Array:
+        """Return the variable's gradient (n, 2) over the unit square, at points on these values' lines."""
 
-    def offset(self, points: Array, values: ArrayLike, size: Array) -> Array: ...
+    def offset(self, points: Array, values: ArrayLike, size: Array) -> Array:
+        """Return each point's distance from the line of its value, in a frame of this (width, height)."""
 
 
 def _neighbours(values: ArrayLike, low: float, high: float) -> tuple[Array, Array]:
+    """Return the values just below and just above each value, within low..high, to take a derivative by."""
     centre = np.asarray(values, float)
     step = 1e-6 * (np.abs(centre) if low > 0 else high - low)
     return np.maximum(centre - step, low), np.minimum(centre + step, high)

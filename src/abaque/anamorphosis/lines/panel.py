@@ -13,6 +13,8 @@ MOST_PANELS = 9  # three rows of three; more are too small to read on A4
 
 @dataclass(frozen=True)
 class Panel:
+    """One frame of a grid in the unit square: its two axes, its lines, and its place among the other panels."""
+
     x: Axis
     y: Axis
     families: tuple[Family, ...]
@@ -24,8 +26,11 @@ class Panel:
 
 @dataclass(frozen=True)
 class Grid:
+    """A whole grid before it has paper: its panels and its side scales."""
+
     panels: tuple[Panel, ...]
     sides: tuple[SideScale, ...]
-    method: str
+    method: str  # as `check` reports it
     exact: bool = True
-    pivots: Mapping[str, Callable[[Mapping[str, Array]], Array]] = field(default_factory=dict)  # their levels in a case
+    # For each pivot, the function from a case to its level.
+    pivots: Mapping[str, Callable[[Mapping[str, Array]], Array]] = field(default_factory=dict)

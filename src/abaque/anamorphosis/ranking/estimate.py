@@ -19,16 +19,20 @@ from abaque.formula.sampling import Range
 from abaque.spec.chart_spec import ChartSpec
 
 HAND = 0.25  # mm: the standard deviation of where a careful pencil lands
-_EYE = 0.03  # of the gap between two lines: that of judging a share of it
-RANKING_CASES = 400
+_EYE = 0.03  # of the gap between two lines: the standard deviation of judging a share of it
+RANKING_CASES = 400  # enough for a steady 95th percentile, and few enough to rank many charts
 _MOST_DRAWS = 8000  # where few inputs give a result within its range
 _WORST = 95  # percentile
 Case: TypeAlias = Mapping[str, Array]
+_ENOUGH_FOUND = 0.25  # of the cases asked for; with fewer in range, the larger draw is worth its time
 
 
 @dataclass(frozen=True)
 class EstimatedError:
-    """In per cent of the value, or of the range where that holds zero."""
+    """The median and the 95th percentile of a result's reading error.
+
+    Both are in per cent of the value, or of the range where that holds zero.
+    """
 
     typical: float
     worst: float
@@ -36,42 +40,51 @@ class EstimatedError:
 
 @dataclass(frozen=True, kw_only=True)
 class ErrorStep:
-    """One position of the ruler, or one point of a grid, for each of many cases. `freedom` names fix the others."""
+    """One position of the ruler, or one point of a grid, for each of many cases."""
 
-    names: Sequence[str]
-    frame: int = 0
-    freedom: int = 2
+    names: Sequence[str]  # of the variables and pivots that it ties together
+    frame: int = 0  # the index of the frame in which it is made
+    freedom: int = 2  # how many of the names fix the others
     bias: Mapping[str, Array] = field(default_factory=dict)  # what even a perfect hand gets wrong
     gaps: Mapping[str, Array] = field(default_factory=dict)  # of a family, between the values of its two lines
 
     def on_paper(self, size: Array) -> tuple[Array, Array]:
-        """How each value follows the step's freedoms (name, case, freedom), and what a mm is of it (name, case)."""
+        """Return two arrays for a frame of this size in mm: the gains, and the change of value for one mm.
+
+        The gains (name, case, freedom) say how each value follows a movement of the ruler or the point. The second
+        array is (name, case).
+        """
         raise NotImplementedError
 
     def read(self, known: Case, size: Array, random: np.random.Generator) -> Iterator[tuple[str, Array]]:
-        """The error of each of its values, from the errors of those that are known."""
+        """Yield (name, error in each case) for the step's values, from the `known` errors and random slips.
+
+        `size` is the frame's, in mm.
+        """
         gains, per_mm = self.on_paper(size)
         gaps = [self.gaps.get(name, 0) + np.zeros(per_mm.shape[1]) for name in self.names]
-        slips = np.copysign(np.hypot(HAND * per_mm, _EYE * np.array(gaps)), per_mm) * random.standard_normal(
-            per_mm.shape
-        )
+        deviations = np.copysign(np.hypot(HAND * per_mm, _EYE * np.array(gaps)), per_mm)
+        slips = deviations * random.standard_normal(per_mm.shape)
         set_on = [self.names.index(name) for name in dict.fromkeys(self.names) if name in known][: self.freedom]
-        moved = _freedoms(gains[set_on], np.array([known[self.names[k]] + slips[k] for k in set_on]))
+        moved = _movement(gains[set_on], np.array([known[self.names[k]] + slips[k] for k in set_on]))
         for name, gain, slip in zip(self.names, gains, slips, strict=True):
             yield name, (gain * moved).sum(axis=-1) + slip + self.bias.get(name, 0)
 
     def in_box(self, box: int, first_frame: int) -> Self:
-        """As a part of a larger chart, whose other parts have pivots and frames too."""
+        """Return a copy for one box of a larger chart, with its pivots renamed and its frame renumbered."""
         names = [f"{name}-{box}" if name.startswith(PIVOT) else name for name in self.names]
         return replace(self, names=names, frame=self.frame + first_frame)
 
 
 @dataclass(frozen=True, kw_only=True)
 class RulerStep(ErrorStep):
+    """One position of the ruler on a nomogram."""
+
     points: Array  # (name, case, 2) in the unit square
     slopes: Array  # of the points, by the values
 
     def on_paper(self, size: Array) -> tuple[Array, Array]:
+        """Return each value's gains by a shift and a turn of the ruler, and its change for one mm of its scale."""
         points, slopes = (part @ (size * (1, 1j)) for part in (self.points, self.slopes))
         arms = points - points[0]
         direction = np.take_along_axis(arms, np.abs(arms).argmax(axis=0)[None], axis=0)
@@ -82,58 +95,66 @@ class RulerStep(ErrorStep):
 
 @dataclass(frozen=True, kw_only=True)
 class PanelStep(ErrorStep):
+    """One point on a grid."""
+
     gradients: Array  # (name, case, 2): of the values, over the unit square
 
     def on_paper(self, size: Array) -> tuple[Array, Array]:
+        """Return each value's gradient per mm (name, case, 2), and the length of that (name, case)."""
         per_mm = self.gradients / size
         return per_mm, np.linalg.norm(per_mm, axis=-1)
 
 
 @dataclass(frozen=True, kw_only=True)
 class LevelStep(ErrorStep):
-    """One value fixes all the others."""
+    """A step in which one value fixes all the others, as on a conversion scale."""
 
     changes: Array  # (name, case): of the values, for one small change of the case
     shifts: Array  # (name, case, 2): how far that moves each along its scale, in the unit square
     freedom: int = 1
 
     def on_paper(self, size: Array) -> tuple[Array, Array]:
+        """Return each value's change with the case (name, case, 1), and its change for one mm (name, case)."""
         return self.changes[..., None], np.abs(self.changes) / np.linalg.norm(self.shifts * size, axis=-1)
 
 
 @dataclass(frozen=True, kw_only=True)
 class SumStep(ErrorStep):
-    """Lengths across the frame are added up, each with a slip of its own."""
+    """A step in which lengths across the frame are added up, each with a separate slip."""
 
     spans: Sequence[float]  # for each slip, how much of the sum the frame's width would be
     gains: Mapping[str, Array]  # of each result, by the sum
 
     def read(self, known: Case, size: Array, random: np.random.Generator) -> Iterator[tuple[str, Array]]:
+        """Yield (name, random error in each case) for each result, in a frame of this size in mm."""
         deviation = HAND * np.linalg.norm(self.spans) / size[0]
         return ((name, gain * deviation * random.standard_normal(gain.shape)) for name, gain in self.gains.items())
 
 
 def nudge(values: Array, bounds: Range) -> Array:
-    """A small step that stays in range."""
+    """Return for each value a tiny signed step towards the middle of the bounds, to take a derivative by."""
     low, high = bounds
     size = 1e-6 * (np.minimum(np.abs(values), high - low) if low * high > 0 else high - low)
     return np.asarray(np.where(values < (low + high) / 2, size, -size))
 
 
 def usual_cases(spec: ChartSpec, count: int = RANKING_CASES) -> dict[str, Array]:
-    """Seeded, with the inputs spread evenly over plain scales, and all that is drawn in range."""
+    """Return up to `count` seeded random cases in which all that is drawn is in range, as arrays by name.
+
+    The inputs are spread evenly over plain scales.
+    """
     relation, inputs, random = spec.relation, sorted(inputs_of(spec)), np.random.default_rng(1891)
     for draws in (count, _MOST_DRAWS):
         known = {name: Axis.plain(name, relation.ranges[name]).value(random.random(draws)) for name in inputs}
-        known = {name: _as_drawn(spec, name, values) for name, values in known.items()}
+        known = {name: _snap_to_allowed_values(spec, name, values) for name, values in known.items()}
         found = relation.within_ranges(relation.solve(known), spec.drawn)
-        if len(found.case) >= count / 4:
+        if len(found.case) >= _ENOUGH_FOUND * count:
             break
     return {name: values[:count] for name, values in found.values.items()}
 
 
-def _as_drawn(spec: ChartSpec, name: str, values: Array) -> Array:
-    """An input with listed or whole values is only ever one of them."""
+def _snap_to_allowed_values(spec: ChartSpec, name: str, values: Array) -> Array:
+    """Return an input's values, each moved to the nearest listed or whole value if it takes only such."""
     variable, (low, high) = spec.variables[name], spec.relation.ranges[name]
     listed = np.unique([value for value in variable.listed if low <= value <= high])
     if len(listed):
@@ -144,10 +165,13 @@ def _as_drawn(spec: ChartSpec, name: str, values: Array) -> Array:
 def answers(
     spec: ChartSpec, case: Case, steps: Sequence[ErrorStep], sides: Sequence[SideScale], sizes: Sequence[Array]
 ) -> dict[str, EstimatedError]:
-    """For each result, from the inputs."""
+    """Return the estimated reading error of each result, by name, when these steps are made from the inputs.
+
+    `sizes` holds each frame's (width, height) in mm.
+    """
     inputs, count = inputs_of(spec), len(next(iter(case.values())))
     with np.errstate(all="ignore"):
-        errors = _errors({name: np.zeros(count) for name in inputs}, steps, sizes)
+        errors = _propagate_errors({name: np.zeros(count) for name in inputs}, steps, sizes)
         for side in (side for side in sides if side.main and side.host in errors and side.host not in inputs):
             values, step = case[side.variable], nudge(case[side.variable], (side.low, side.high))
             errors[side.variable] = errors[side.host] * step / (side.to_host(values + step) - side.to_host(values))
@@ -162,23 +186,27 @@ def answers(
     return found
 
 
-def _errors(known: dict[str, Array], steps: Sequence[ErrorStep], sizes: Sequence[Array]) -> dict[str, Array]:
-    random, waiting = np.random.default_rng(1899), list(steps)
+def _propagate_errors(known: dict[str, Array], steps: Sequence[ErrorStep], sizes: Sequence[Array]) -> dict[str, Array]:
+    """Return each value's error in each case, by name, after all steps that the `known` errors allow."""
+    known, random, waiting = dict(known), np.random.default_rng(1899), list(steps)
 
     def ready(step: ErrorStep) -> bool:
         return len(known.keys() & step.names) >= step.freedom
 
     while step := next(filter(ready, waiting), None):
         waiting = [other for other in waiting if other is not step]
-        known = dict(reversed(list(step.read(known, sizes[step.frame], random)))) | known
+        for name, error in list(step.read(known, sizes[step.frame], random)):
+            known.setdefault(name, error)  # a value keeps the error with which it was first set or read
     return known
 
 
-def _freedoms(gains: Array, errors: Array) -> Array:
-    """How far the ruler or the point moves for these errors. By Cramer's rule, as a case may be singular."""
+def _movement(gains: Array, errors: Array) -> Array:
+    """Return how far the ruler or the point moves (case, freedom) when it is set with these errors.
+
+    It uses Cramer's rule, as a case may be singular.
+    """
     if len(gains) == 1:
         return np.asarray(errors[0, :, None] / gains[0])
     (a, b), (c, d) = gains.transpose(0, 2, 1)
-    return np.asarray(
-        np.stack([d * errors[0] - b * errors[1], a * errors[1] - c * errors[0]], axis=-1) / (a * d - b * c)[:, None]
-    )
+    numerators = np.stack([d * errors[0] - b * errors[1], a * errors[1] - c * errors[0]], axis=-1)
+    return np.asarray(numerators / (a * d - b * c)[:, None])

@@ -1,4 +1,4 @@
-"""The other half of the check: whatever can be read off the ink must be a true case.
+"""The search for false readings: whatever can be read off the chart must be a true case.
 
 From true cases, each variable in turn runs over its whole range. Wherever the chart agrees, the formula must too.
 """
@@ -23,83 +23,96 @@ from abaque.spec.chart_spec import ChartSpec
 
 Misses: TypeAlias = Callable[[Case], Iterator[Array]]  # signed, in shares of a frame; all are 0 for a reading
 
-_CASES = 40
-_SHARES = np.linspace(0.001, 0.999, 65)
-_ON_THE_INK = 1e-5
-_HAIR = 1e-4  # of a scale
+_CASES = 40  # true cases from which the search starts
+_SHARES = np.linspace(0.001, 0.999, 65)  # the shares of a range at which each variable is tried
+_ON_THE_INK = 1e-5  # of a frame; a case that misses the lines by less is a reading of the chart
+_HAIR = 1e-4  # of a scale: the step to either side of a reading at which the formula is asked
 _NOISE = 1e-10  # where a variable hardly matters, a miss changes sign by rounding alone
 _APART = 0.02  # of a scale. Nearer to a true value, it is that value, as a fitted chart gives it
+_HALVINGS = 24  # of the gap between two shares, which brings a crossing well within _ON_THE_INK
+_DRAWS = 4 * _CASES  # asked for, as some fall out of range
 
 
 def keeps_signs(spec: ChartSpec, method: str) -> bool:
-    """A product of powers of positive variables has no sign to lose, and needs no search."""
+    """Return whether the chart is a product of powers of positive variables, and so can give no false reading."""
     relation = spec.relation
     powers = (net_exponent(equation, name) for equation in relation.equations for name in equation.names)
     return method == "logarithmic" and relation.positive >= set(spec.drawn) and None not in powers
 
 
 def false_reading(spec: ChartSpec, misses: Misses, exact: bool) -> str | None:
-    """A case that the chart gives and the formula does not, or one that an exact chart misses."""
-    true = {name: values[:_CASES] for name, values in usual_cases(spec, 4 * _CASES).items()}
+    """Return words that cite a case which the chart gives and the formula does not, or None if none is found.
+
+    If the chart claims to be `exact`, a true case that it misses counts too.
+    """
+    true = {name: values[:_CASES] for name, values in usual_cases(spec, _DRAWS).items()}
     with np.errstate(all="ignore"):
-        for k in np.flatnonzero((np.abs(list(misses(true))) > _APART).any(axis=0))[:1] if exact else ():
-            return f"it misses {_cited(spec, true, int(k))}"
-        found = (_along(spec, name, true, misses) for name in inputs_first(spec) if len(true[name]))
+        if exact:
+            missed = np.flatnonzero((np.abs(list(misses(true))) > _APART).any(axis=0))
+            if len(missed):
+                return f"it misses {_describe_case(spec, true, int(missed[0]))}"
+        found = (_false_reading_along(spec, name, true, misses) for name in inputs_first(spec) if len(true[name]))
         return next(filter(None, found), None)
 
 
-def _along(spec: ChartSpec, name: str, true: Case, misses: Misses) -> str | None:
+def _false_reading_along(spec: ChartSpec, name: str, true: Case, misses: Misses) -> str | None:
+    """Return words that cite a false reading found by varying one variable from the true cases, or None."""
     relation = spec.relation
     axis = Axis.plain(name, relation.ranges[name])
 
-    def table(rows: Indices, shares: Array) -> Array:
+    def miss_table(rows: Indices, shares: Array) -> Array:
         return np.array(list(misses({key: values[rows] for key, values in true.items()} | {name: axis.value(shares)})))
 
     count = len(true[name])
     rows, shares = np.repeat(np.arange(count), len(_SHARES)), np.tile(_SHARES, count)
-    sampled = table(rows, shares).reshape(-1, count, len(_SHARES))
+    sampled = miss_table(rows, shares).reshape(-1, count, len(_SHARES))
     which, row, column = np.nonzero(sampled[..., :-1] * sampled[..., 1:] < -(_NOISE**2))
-    own = axis.position(true[name][row])
-    elsewhere = (own < _SHARES[column] - _APART) | (own > _SHARES[column + 1] + _APART)
+    true_share = axis.position(true[name][row])
+    elsewhere = (true_share < _SHARES[column] - _APART) | (true_share > _SHARES[column + 1] + _APART)
     which, row, column = which[elsewhere], row[elsewhere], column[elsewhere]
     low, high = _SHARES[column], _SHARES[column + 1]
     if not len(row):
         return None
     sign = np.sign(sampled[which, row, column])
-    share, _ = bisect(lambda at: np.sign(table(row, at)[which, np.arange(len(row))]) == sign, low, high, 24)
-    read = np.abs(table(row, share)).max(axis=0) < _ON_THE_INK
+    share, _ = bisect(lambda at: np.sign(miss_table(row, at)[which, np.arange(len(row))]) == sign, low, high, _HALVINGS)
+    read = np.abs(miss_table(row, share)).max(axis=0) < _ON_THE_INK
     row, share = row[read], share[read]
     reading = {key: values[row] for key, values in true.items()} | {name: axis.value(share)}
     beside = [{**reading, name: axis.value(share + step)} for step in (-_HAIR, 0, _HAIR)]
-    for k in np.flatnonzero(~_borne_out(spec, reading, beside))[:1]:
-        return f"it gives {_cited(spec, reading, int(k))}, which the formula does not"
+    false = np.flatnonzero(~_formula_agrees(spec, reading, beside))
+    if len(false):
+        return f"it gives {_describe_case(spec, reading, int(false[0]))}, which the formula does not"
     return None
 
 
-def _borne_out(spec: ChartSpec, reading: Case, beside: Sequence[Case]) -> NDArray[np.bool_]:
-    """Whether each result lies among those that the formula gives around the reading. At a pole, any does."""
+def _formula_agrees(spec: ChartSpec, reading: Case, beside: Sequence[Case]) -> NDArray[np.bool_]:
+    """Return for each reading whether its results lie among those that the formula gives `beside` it.
+
+    At a pole, any result does.
+    """
     relation, inputs = spec.relation, inputs_of(spec)
     found = [relation.solve({name: case[name] for name in inputs}) for case in beside]
-    rows = np.concatenate([own.case for own in found])
+    rows = np.concatenate([solutions.case for solutions in found])
     agrees = np.ones(len(reading[inputs[0]]), bool)
     for name in (name for name in inputs_first(spec) if name not in inputs):
         axis = Axis.plain(name, relation.ranges[name])
         low, high = np.full(len(agrees), np.inf), np.full(len(agrees), -np.inf)
-        values = np.concatenate([own.values[name] for own in found])
+        values = np.concatenate([solutions.values[name] for solutions in found])
         np.minimum.at(low, rows, values)
         np.maximum.at(high, rows, values)
         place = axis.position(reading[name])
-        agrees &= (axis.value(place + _APART) >= np.minimum(low, axis.high)) & (
-            axis.value(place - _APART) <= np.maximum(high, axis.low)
-        )
+        agrees &= axis.value(place + _APART) >= np.minimum(low, axis.high)
+        agrees &= axis.value(place - _APART) <= np.maximum(high, axis.low)
         agrees &= np.isfinite(low)
     return agrees
 
 
-def _cited(spec: ChartSpec, case: Case, row: int) -> str:
+def _describe_case(spec: ChartSpec, case: Case, row: int) -> str:
+    """Return one row of the cases in words, as a list of each variable with its value and show unit."""
     return listed(stated(name, float(case[name][row]), spec.variables[name].show) for name in inputs_first(spec))
 
 
 def panel_misses(panel: Panel, case: Case) -> Iterator[Array]:
+    """Yield for each family the signed distance of each case's point from its line, in shares of the frame."""
     points = np.stack([axis.position(case[axis.variable]) for axis in (panel.x, panel.y)], axis=-1)
     return (family.miss(points, case[family.variable], np.ones(2)) for family in panel.families)

@@ -1,4 +1,7 @@
-"""A panel as a step of the error estimate. Grids use it, and so do nomograms with a small grid."""
+"""A panel as a step of the error estimate, and the derivatives that such steps need.
+
+Grids use it, and so do nomograms with a small grid.
+"""
 
 import numpy as np
 
@@ -10,7 +13,7 @@ from abaque.formula.relation import Relation
 
 
 def per_share(axis: Axis, values: Array) -> Array:
-    """How much of its value the whole axis would be, at this rate. A pivot's value is its share."""
+    """Return the derivative of the value by the share of the axis, at each value. For a pivot it is 1."""
     if axis.pivot:
         return np.ones_like(values)
     step = nudge(values, (axis.low, axis.high))
@@ -18,6 +21,7 @@ def per_share(axis: Axis, values: Array) -> Array:
 
 
 def panel_step(panel: Panel, case: Case) -> PanelStep:
+    """Return the error step for finding each case's point on this panel."""
     axes = panel.x, panel.y
     points = np.stack([axis.position(case[axis.variable]) for axis in axes], axis=-1)
     gradients = [np.outer(per_share(axis, case[axis.variable]), way) for axis, way in zip(axes, np.eye(2), strict=True)]
@@ -26,4 +30,5 @@ def panel_step(panel: Panel, case: Case) -> PanelStep:
 
 
 def neighbour(relation: Relation, case: Case, base: str) -> Case:
+    """Return the cases that follow when the one input, `base`, changes by a tiny step."""
     return relation.solve_one({base: case[base] + nudge(case[base], relation.ranges[base])})

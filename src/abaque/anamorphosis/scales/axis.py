@@ -15,12 +15,15 @@ from abaque.formula.sampling import Range, is_wide, log_size, spread
 from abaque.spec.schema import Variable
 
 PIVOT = "#"  # starts the name of a pivot, as it can start no variable's
-_KNOTS = np.linspace(0, 1, 1025)
+_KNOTS = np.linspace(0, 1, 1025)  # the shares at which the values are tabulated, to invert a warp
+_NEAR_END = 0.1  # of 1 or of 100; a proportion that comes this near to both ends may bunch up at them
+_NEWTON_STEPS = 3  # enough to refine a value that was interpolated between two knots
+_COARSE_VALUES, _HALVINGS = 200, 32  # the table that brackets an exact value, and the bisections after it
 
 
 @dataclass(frozen=True)
 class Axis:
-    """Runs from `low` at 0 to `high` at 1, evenly in any monotonic function of the value."""
+    """A variable along a unit length, from `low` at share 0 to `high` at share 1, evenly in a monotonic warp."""
 
     variable: str
     low: float
@@ -31,55 +34,65 @@ class Axis:
 
     @property
     def pivot(self) -> bool:
+        """Whether the axis carries a pivot, and no variable."""
         return self.variable.startswith(PIVOT)
 
     @classmethod
     def plain(cls, variable: str, bounds: Range) -> Axis:
-        """Logarithmic over a wide range, else even."""
+        """Return an axis over these bounds: logarithmic if the range is wide, else even."""
         return cls(variable, *bounds, log_size if is_wide(*bounds) else np.positive)
 
     @classmethod
     def for_fitting(cls, variable: str, bounds: Range) -> Axis:
-        """As plain, but a share that runs nearly from 0 to 1, or to 100, may bunch up at both its ends."""
-        whole = next((top for top in (1, 100) if 0 < bounds[0] <= 0.1 * top and 0.9 * top < bounds[1] < top), None)
-        return cls(variable, *bounds, lambda v: np.log(v / (whole - v))) if whole else cls.plain(variable, bounds)
+        """Return the axis on which to fit curves: a plain one, or a logit for a proportion of nearly 0 to 1 or 100."""
+        low, high = bounds
+        wholes = (top for top in (1, 100) if 0 < low <= _NEAR_END * top and (1 - _NEAR_END) * top < high < top)
+        whole = next(wholes, None)
+        if not whole:
+            return cls.plain(variable, bounds)
+        return cls(variable, *bounds, lambda values: np.log(values / (whole - values)))
 
     def as_wished(self, variable: Variable) -> Axis:
+        """Return a copy with the `scale` (log or linear) and the direction that the variable requests."""
         warps: dict[str | None, Warp] = {"log": log_size, "linear": np.positive, None: self.warp}
         return replace(self, warp=warps[variable.scale], reverse=variable.reverse)
 
     @cached_property
     def ends(self) -> tuple[float, float]:
-        """The warp's values at 0 and 1."""
+        """The warp's values at the shares 0 and 1."""
         start, end = self.warp(np.array([self.low, self.high], float))
         return (float(end), float(start)) if self.reverse else (float(start), float(end))
 
     def position(self, values: ArrayLike) -> Array:
+        """Return the share, 0 to 1 along the axis, of each value. A value out of range falls beyond those."""
         start, end = self.ends
         with np.errstate(all="ignore"):
             return (self.warp(np.asarray(values, float)) - start) / (end - start)
 
-    def value(self, positions: ArrayLike) -> Array:
-        wanted = np.clip(positions, 0, 1)
+    def value(self, shares: ArrayLike) -> Array:
+        """Return the variable's value at each share, which is first clipped to 0..1."""
+        wanted = np.clip(shares, 0, 1)
         if self.warp in (np.positive, log_size):
             level = self.ends[0] * (1 - wanted) + self.ends[1] * wanted
             sign = np.sign(self.low)
-            return np.asarray(
-                np.clip(sign * np.exp(sign * level) if self.warp is log_size else level, self.low, self.high)
-            )
+            values = sign * np.exp(sign * level) if self.warp is log_size else level
+            return np.asarray(np.clip(values, self.low, self.high))
         cell = np.clip(np.nan_to_num(wanted * (len(_KNOTS) - 1)).astype(int), 0, len(_KNOTS) - 2)
-        slope = np.diff(self._table)[cell] * (len(_KNOTS) - 1)
-        values = np.interp(wanted, _KNOTS, self._table)
-        for _ in range(3):
+        slope = np.diff(self._knot_values)[cell] * (len(_KNOTS) - 1)
+        values = np.interp(wanted, _KNOTS, self._knot_values)
+        for _ in range(_NEWTON_STEPS):
             values = np.clip(values + slope * (wanted - self.position(values)), self.low, self.high)
         return np.asarray(values)
 
-    def exact_value(self, positions: Array) -> Array:
-        """Slower than `value`, but right even where the warp levels off."""
-        coarse = spread(self.low, self.high, 200)[:: -1 if self.reverse else 1]
-        cell = np.clip(np.searchsorted(self.position(coarse), positions), 1, len(coarse) - 1)
-        return bisect(lambda values: self.position(values) < positions, coarse[cell - 1], coarse[cell], 32)[0]
+    def exact_value(self, shares: Array) -> Array:
+        """Return the values at these shares by bisection: slower than `value`, but right where the warp levels off."""
+        coarse = spread(self.low, self.high, _COARSE_VALUES)
+        if self.reverse:
+            coarse = coarse[::-1]
+        cell = np.clip(np.searchsorted(self.position(coarse), shares), 1, len(coarse) - 1)
+        return bisect(lambda values: self.position(values) < shares, coarse[cell - 1], coarse[cell], _HALVINGS)[0]
 
     @cached_property
-    def _table(self) -> Array:
+    def _knot_values(self) -> Array:
+        """The variable's value at each of the knots."""
         return self.exact_value(_KNOTS)

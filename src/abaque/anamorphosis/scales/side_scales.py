@@ -1,4 +1,4 @@
-"""Scales that stand beside a variable's own: other units, tied variables, and shifts for a constant."""
+"""Scales that stand beside a variable's main scale: other units, tied variables, and shifts for a constant."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -7,37 +7,45 @@ import numpy as np
 
 from abaque.anamorphosis.scales.warp import Warp, is_monotonic
 from abaque.errors import ChartError
+from abaque.formula.expression import Array
 from abaque.formula.relation import Relation
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.edit import edited
 from abaque.spec.ranges import sample
 from abaque.spec.schema import NamedValue
 
+_SHIFT_CASES = 60  # on which a shift is tried; one that does not hold fails on nearly every case
+
 
 @dataclass(frozen=True)
 class Shift:
-    """The scale of a variable for another value of a constant."""
+    """What a shifted scale is for: another value of a constant, and the variables for which it is true."""
 
     constant: str
     named: NamedValue
     holds: tuple[str, ...]  # the variables that read true with it
-    fails: tuple[str, ...]
+    fails: tuple[str, ...]  # the variables that do not
 
 
 @dataclass(frozen=True)
 class SideScale:
+    """A scale that stands beside that of its host: another unit, a tied variable, or a shifted copy."""
+
     variable: str
     unit: str
-    low: float
+    low: float  # in `unit`, as is `high`
     high: float
-    host: str
-    to_host: Warp
+    host: str  # the variable beside whose scale it stands
+    to_host: Warp  # from its values to the host's
     shift: Shift | None = None
-    main: bool = False  # a tied variable has no other
+    main: bool = False  # it is the main scale of a tied variable, which has no other
 
 
 def hosts(spec: ChartSpec) -> dict[str, str]:
-    """Each drawn variable that is a monotonic function of one other, such as D = 4 R, with that other."""
+    """Return a dict from each tied variable to its host: the one variable of which it is a monotonic function.
+
+    In D = 4 R, D may be tied to R.
+    """
     relation, chart = spec.relation, spec.file.chart
     tied: dict[str, str] = {}
     if relation.freedom < 2:
@@ -48,13 +56,14 @@ def hosts(spec: ChartSpec) -> dict[str, str]:
     for index, name in enumerate(ranked):
         for host in ranked[:index]:
             follows = host not in tied and name in relation.determined([host]) and name not in (chart.x, chart.y)
-            if follows and is_monotonic(_function(relation, host, name), relation.ranges[host]):
+            if follows and is_monotonic(_solving_function(relation, host, name), relation.ranges[host]):
                 tied[name] = host
                 break
     return tied
 
 
 def side_scales(spec: ChartSpec) -> tuple[SideScale, ...]:
+    """Return all the side scales of a chart: tied variables and further units, then shifted scales."""
     relation, tied = spec.relation, hosts(spec)
     scales = []
     for name in spec.drawn:
@@ -62,32 +71,41 @@ def side_scales(spec: ChartSpec) -> tuple[SideScale, ...]:
         ends = np.array(relation.ranges[host])
         to_host: Warp = np.positive
         if name in tied:
-            ends, to_host = np.sort(_function(relation, host, name)(ends)), _function(relation, name, host)
+            ends, to_host = (
+                np.sort(_solving_function(relation, host, name)(ends)),
+                _solving_function(relation, name, host),
+            )
             scales.append(SideScale(name, show, float(ends[0]), float(ends[1]), host, to_host, main=True))
         for unit in spec.variables[name].also:
             conversion = spec.conversion(name, unit, show)
             low, high = map(float, conversion.inverse(ends))
-            scales.append(SideScale(name, unit, low, high, host, _after(conversion, to_host)))
-    return (*scales, *_shifted(spec, [name for name in spec.drawn if name not in tied]))
+            scales.append(SideScale(name, unit, low, high, host, _compose(conversion, to_host)))
+    return (*scales, *_shifted_scales(spec, [name for name in spec.drawn if name not in tied]))
 
 
-def _function(relation: Relation, given: str, wanted: str) -> Warp:
+def _solving_function(relation: Relation, given: str, wanted: str) -> Warp:
+    """Return the function that gives the values of `wanted` from those of `given`."""
     return lambda values: relation.solve_one({given: values})[wanted]
 
 
-def _after(first: Warp, second: Warp) -> Warp:
+def _compose(first: Warp, second: Warp) -> Warp:
+    """Return the function that applies `first` and then `second`."""
     return lambda values: second(first(values))
 
 
-def _shifted(spec: ChartSpec, drawn: Sequence[str]) -> Iterator[SideScale]:
+def _shifted_scales(spec: ChartSpec, drawn: Sequence[str]) -> Iterator[SideScale]:
+    """Yield a shifted scale for each further named value of each constant that shifts a variable."""
     for name, constant in spec.file.constants.items():
         for named in constant.named if constant.shifts else ():
             if not np.isclose(named.value, constant.value, rtol=1e-9, atol=0):
-                yield _shift(spec, drawn, name, named)
+                yield _shifted_scale(spec, drawn, name, named)
 
 
-def _shift(spec: ChartSpec, drawn: Sequence[str], constant: str, named: NamedValue) -> SideScale:
-    """Try each set of other variables: a shift holds for it if it is the same all over the chart."""
+def _shifted_scale(spec: ChartSpec, drawn: Sequence[str], constant: str, named: NamedValue) -> SideScale:
+    """Return the shifted scale for one named value of a constant, or raise a ChartError if there is none.
+
+    Each set of other variables is tried: a shift holds for it if it is the same all over the chart.
+    """
     host = spec.file.constants[constant].shifts
     drawn_with, other = spec.relation, edited(spec, {constant: named.value}, {}).relation
     partners = [name for name in drawn if name != host]
@@ -95,12 +113,10 @@ def _shift(spec: ChartSpec, drawn: Sequence[str], constant: str, named: NamedVal
         kept = drawn_with.independent(partners[start:] + partners[:start])
         if host not in drawn or host not in drawn_with.determined(kept):
             continue
-        cases = sample(drawn_with, [host, *kept[1:]], 60).values
+        cases = sample(drawn_with, [host, *kept[1:]], _SHIFT_CASES).values
         anchor = {name: float(np.median(cases[name])) for name in kept[1:]}
-        to_host, from_host = (
-            _carry(other, drawn_with, host, kept[0], anchor),
-            _carry(drawn_with, other, host, kept[0], anchor),
-        )
+        to_host = _equivalent_host_value(other, drawn_with, host, kept[0], anchor)
+        from_host = _equivalent_host_value(drawn_with, other, host, kept[0], anchor)
         truth = other.solve_one({host: from_host(cases[host])} | {name: cases[name] for name in kept[1:]})
         holds = tuple(name for name in partners if np.allclose(truth[name], cases[name], rtol=1e-6, atol=0))
         if kept[0] in holds:
@@ -112,8 +128,16 @@ def _shift(spec: ChartSpec, drawn: Sequence[str], constant: str, named: NamedVal
     )
 
 
-def _carry(source: Relation, target: Relation, host: str, partner: str, anchor: dict[str, float]) -> Warp:
-    """The host's value in `target` that gives the partner the value that it has in `source`."""
-    return lambda values: target.solve_one({partner: source.solve_one({host: values, **anchor})[partner], **anchor})[
-        host
-    ]
+def _equivalent_host_value(
+    source: Relation, target: Relation, host: str, partner: str, anchor: dict[str, float]
+) -> Warp:
+    """Return the function from the host's values in `source` to those in `target` that give the same partner.
+
+    `anchor` holds the fixed values of the other inputs.
+    """
+
+    def convert(values: Array) -> Array:
+        partner_values = source.solve_one({host: values, **anchor})[partner]
+        return target.solve_one({partner: partner_values, **anchor})[host]
+
+    return convert

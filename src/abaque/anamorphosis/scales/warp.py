@@ -12,47 +12,57 @@ from abaque.formula.roots import bisect
 from abaque.formula.sampling import Range, spread, true_runs
 
 Warp: TypeAlias = Callable[[Array], Array]
+_TRIALS = 257  # values at which a warp is tried; a turn and a turn back between two of them is missed
+_FLAT_TRIALS = 513  # values at which flat stretches are sought; each must hold three of them
+_PROPORTION_TRIALS = 41  # two smooth warps that agree at so many values agree everywhere
+_MOST_OVERSHOOT = 1.01  # of the trials' span; a true turning point lies hardly beyond the trials next to it
+_HAIR = 1e-4  # of the gap between trials: too little to see, and yet far above rounding
 
 
 def _trial_values(bounds: Range) -> Array:
-    return spread(*bounds, 257)
+    """Return the values, spread over the bounds, at which a warp is tried."""
+    return spread(*bounds, _TRIALS)
 
 
 def is_monotonic(warp: Warp, bounds: Range) -> bool:
-    return _turns(warp, _trial_values(bounds)) == 0
+    """Return whether the warp is finite, has no jump, and only rises or only falls within the bounds."""
+    return _count_turns(warp, _trial_values(bounds)) == 0
 
 
 def folds_once_at_most(warp: Warp, bounds: Range) -> bool:
-    """Such a scale can still be drawn: up one side of its stem and down the other."""
+    """Return whether the warp is finite and unbroken, and turns back once at most.
+
+    Such a scale can still be drawn: up one side of its stem and down the other.
+    """
     values = _trial_values(bounds)
-    if _turns(warp, values) not in (0, 1):
+    if _count_turns(warp, values) not in (0, 1):
         return False
     # The logarithm of a factor that passes through zero turns too, but at infinity.
     ends = np.array([end for branch in branches(warp, bounds) for end in branch])
-    return bool(np.ptp(warp(ends)) < 1.01 * np.ptp(warp(values)))
+    return bool(np.ptp(warp(ends)) < _MOST_OVERSHOOT * np.ptp(warp(values)))
 
 
 def is_monotonic_inside(warp: Warp, bounds: Range) -> bool:
-    """The ends may go to infinity, as a logarithm does at zero."""
-    return _turns(warp, _trial_values(bounds)[1:-1]) == 0
+    """Return whether the warp is monotonic but for its ends, which may be infinite, as ln 0 is."""
+    return _count_turns(warp, _trial_values(bounds)[1:-1]) == 0
 
 
 def branches(warp: Warp, bounds: Range) -> list[Range]:
-    """The stretches over which the warp has values, does not jump, and is monotonic."""
-    return [branch for stretch in _between_jumps(warp, bounds) for branch in _unbroken_branches(warp, stretch)]
+    """Return the ranges of values, in rising order, over which the warp is finite, unbroken and monotonic."""
+    return [branch for stretch in _ranges_between_jumps(warp, bounds) for branch in _unbroken_branches(warp, stretch)]
 
 
-def _between_jumps(warp: Warp, bounds: Range) -> list[Range]:
+def _ranges_between_jumps(warp: Warp, bounds: Range) -> list[Range]:
+    """Return the ranges into which the warp's jumps cut the bounds."""
     values = _trial_values(bounds)
     with np.errstate(all="ignore"):
         ends = [bounds[0], *(end for jump in jumps(warp, values, warp(values)) for end in jump), bounds[1]]
-    stretches = (
-        (low, high) for low, high in zip(ends[::2], ends[1::2], strict=True) if high - low > 1e-6 * np.ptp(bounds)
-    )
-    return list(stretches)
+    stretches = zip(ends[::2], ends[1::2], strict=True)
+    return [(low, high) for low, high in stretches if high - low > 1e-6 * np.ptp(bounds)]
 
 
 def _unbroken_branches(warp: Warp, bounds: Range) -> list[Range]:
+    """Return the ranges over which a warp that has no jump is finite and monotonic."""
     values = _trial_values(bounds)
     with np.errstate(all="ignore"):
         levels = warp(values)
@@ -63,37 +73,41 @@ def _unbroken_branches(warp: Warp, bounds: Range) -> list[Range]:
                 rises = np.diff(levels[run]) > 0
                 turns = np.flatnonzero(np.diff(rises))
                 ends = [
-                    _edge(warp, values, run[0], -1),
-                    *(_turn(warp, values[run[k]], values[run[k + 2]], rises[k]) for k in turns),
-                    _edge(warp, values, run[-1], 1),
+                    _last_finite_value(warp, values, run[0], -1),
+                    *(_turning_point(warp, values[run[k]], values[run[k + 2]], rises[k]) for k in turns),
+                    _last_finite_value(warp, values, run[-1], 1),
                 ]
                 found += pairwise(ends)
     return found
 
 
 def pieces(warp: Warp, bounds: Range) -> list[tuple[Range, bool]]:
-    """As `branches`, with the stretches over which the warp stays the same. Each says whether it is one of those."""
+    """Return (range, is flat) for each monotonic or constant stretch of the warp, in rising order."""
     found: list[tuple[Range, bool]] = []
-    for low, high in _between_jumps(warp, bounds):
-        values = np.linspace(low, high, 513) if low * high <= 0 else spread(low, high, 513)
+    for low, high in _ranges_between_jumps(warp, bounds):
+        values = np.linspace(low, high, _FLAT_TRIALS) if low * high <= 0 else spread(low, high, _FLAT_TRIALS)
         start, levels = low, warp(values)
-        for run in (run for run in true_runs(np.diff(levels) == 0) if len(run) > 1):
+        for run in true_runs(np.diff(levels) == 0):
+            if len(run) <= 1:
+                continue
             inside = run[[0, -1]] + (0, 1)
             beyond = np.clip(inside + np.array([-1, 1]), 0, len(values) - 1)
             ends, _ = bisect(lambda at: warp(at) == levels[run[0]], values[inside], values[beyond])  # noqa: B023
             first, last = (
                 float(f"{end:.11g}") if k != j else values[k] for end, k, j in zip(ends, inside, beyond, strict=True)
             )
-            found += [(branch, False) for branch in (_unbroken_branches(warp, (start, first)) if first > start else ())]
+            if first > start:
+                found += [(branch, False) for branch in _unbroken_branches(warp, (start, first))]
             found.append(((first, last), True))
             start = last
-        found += [(branch, False) for branch in (_unbroken_branches(warp, (start, high)) if high > start else ())]
+        if high > start:
+            found += [(branch, False) for branch in _unbroken_branches(warp, (start, high))]
     return found
 
 
 def proportion(warp: Warp, base: Warp, bounds: Range) -> tuple[float, float] | None:
-    """(a, b) where warp = a · base + b."""
-    values = spread(*bounds, 41)
+    """Return (a, b) such that warp = a · base + b all over the bounds, or None if there are none."""
+    values = spread(*bounds, _PROPORTION_TRIALS)
     levels, bases = warp(values), base(values)
     low, high = np.argmin(bases), np.argmax(bases)
     factor = float((levels[high] - levels[low]) / (bases[high] - bases[low]))
@@ -101,7 +115,8 @@ def proportion(warp: Warp, base: Warp, bounds: Range) -> tuple[float, float] | N
     return (factor, offset) if np.abs(factor * bases + offset - levels).max() <= 1e-7 * np.ptp(levels) else None
 
 
-def _turns(warp: Warp, values: Array) -> int | None:
+def _count_turns(warp: Warp, values: Array) -> int | None:
+    """Return how often the warp turns back over these values; None if it is not finite, is flat, or jumps."""
     with np.errstate(all="ignore"):
         levels = warp(values)
         steps = np.sign(np.diff(levels))
@@ -109,14 +124,15 @@ def _turns(warp: Warp, values: Array) -> int | None:
     return int(np.count_nonzero(np.diff(steps))) if unbroken else None
 
 
-def _turn(warp: Warp, low: float, high: float, rises: bool) -> float:
-    step = (high - low) * 1e-4
+def _turning_point(warp: Warp, low: float, high: float, rises: bool) -> float:
+    """Return the value between `low` and `high` at which the warp turns back. `rises` is its way at `low`."""
+    step = (high - low) * _HAIR
     return float(bisect(lambda x: (warp(x + step) > warp(x - step)) == rises, np.array(low), np.array(high))[0])
 
 
-def _edge(warp: Warp, values: Array, last: int, direction: int) -> float:
-    """How far beyond its last trial the warp still has values."""
+def _last_finite_value(warp: Warp, values: Array, last: int, direction: int) -> float:
+    """Return the furthest value beyond `values[last]`, in the direction ±1, at which the warp is still finite."""
     if not 0 <= last + direction < len(values):
         return float(values[last])
     inside, _ = bisect(lambda x: np.isfinite(warp(x)), np.array(values[last]), np.array(values[last + direction]))
-    return float(inside + 1e-4 * (values[last] - inside))
+    return float(inside + _HAIR * (values[last] - inside))

@@ -32,7 +32,7 @@ _Parts: TypeAlias = list[tuple[float, Expression]]  # weighted summands, each in
 
 @dataclass(frozen=True)
 class Separation:
-    """The sum of each variable's warp, the joint term and the constant is zero."""
+    """An equation as a sum that is zero: a warp of each variable, a constant, and perhaps one joint term."""
 
     warps: Mapping[str, Warp]
     constant: float
@@ -48,45 +48,50 @@ def separate(
     suits: Callable[[Warp, Range], bool] = is_monotonic,
     pair: frozenset[str] = frozenset(),
 ) -> Separation | None:
-    """The first rearrangement whose warps all suit their ranges. The two names of `pair` may stay together."""
+    """Return the first separation of the equation whose warps all suit their ranges, or None.
+
+    The two names of `pair` may stay together in the joint term.
+    """
     for method, parts in _Rearranger(pair).rearrangements(equation, relation):
-        own = {
-            name: [p for p in parts if name in p[1].names] for name in relation.names if name in equation.names - pair
-        }
+        apart = [name for name in relation.names if name in equation.names - pair]
+        parts_by_name = {name: [part for part in parts if name in part[1].names] for name in apart}
         offset = sum(weight * constant(part) for weight, part in parts if not part.names)
-        warps = {name: _warp(_total(summands), name) for name, summands in own.items() if summands}
+        warps = {name: _to_warp(_weighted_sum(summands), name) for name, summands in parts_by_name.items() if summands}
         joint = [part for part in parts if part[1].names & pair]
         ranged = warps.keys() <= relation.ranges.keys()
         if ranged and np.isfinite(offset) and all(suits(warp, relation.ranges[name]) for name, warp in warps.items()):
-            return Separation(warps, offset, method, _total(joint) if joint else None, parts=own)
+            return Separation(warps, offset, method, _weighted_sum(joint) if joint else None, parts=parts_by_name)
     return None
 
 
 def summands_by_name(node: Expression, x: str, y: str) -> tuple[Expression, Expression] | None:
-    """As f(x) + g(y), if it is such a sum."""
+    """Return (f, g) where the expression is f(x) + g(y), or None if it is no such sum. Constants go into f."""
     parts = _Rearranger(frozenset()).summands(node, 1)
     if parts is None:
         return None
     nothing: _Parts = [(1, Number(0))]
-    return _total([p for p in parts if y not in p[1].names] or nothing), _total(
-        [p for p in parts if y in p[1].names] or nothing
-    )
+    in_x = [(weight, part) for weight, part in parts if y not in part.names]
+    in_y = [(weight, part) for weight, part in parts if y in part.names]
+    return _weighted_sum(in_x or nothing), _weighted_sum(in_y or nothing)
 
 
 @dataclass(frozen=True)
 class _Rearranger:
+    """The algebra that takes an equation apart into summands. The two names of `pair` count as one variable."""
+
     pair: frozenset[str]
 
     def variables(self, node: Expression) -> frozenset[str]:
-        """With the pair counted as one."""
+        """Return the names in the expression, with the pair counted as one."""
         return frozenset(min(self.pair) if name in self.pair else name for name in node.names)
 
     def rearrangements(self, equation: Equation, relation: Relation) -> Iterator[tuple[str, _Parts]]:
+        """Yield (method, weighted summands that add up to zero) for each way to separate the equation."""
         side, other = sorted((equation.left, equation.right), key=lambda side: -len(self.variables(side)))
         while True:
             if (parts := self.by_logarithms(side, other)) is not None:
                 yield "logarithmic", parts
-            if (parts := _joined([self.summands(side, 1), self.summands(other, -1)])) is not None:
+            if (parts := _concatenate([self.summands(side, 1), self.summands(other, -1)])) is not None:
                 yield "separable", parts
             # Peel one operation off, as in c = sqrt(a² + b²), and try again.
             if not isinstance(side, Call):
@@ -98,7 +103,7 @@ class _Rearranger:
             side, other = side.arguments[index], peeled
 
     def by_logarithms(self, left: Expression, right: Expression) -> _Parts | None:
-        """Takes logarithms where the equation is, or can be gathered into, product = product."""
+        """Return the summands of the equation's logarithm, or None unless it gathers into product = product."""
         summands = [(sign, term) for sign, term in terms(left) + terms(right, -1) if term.names or constant(term)]
         groups: dict[frozenset[str] | int, _Parts] = {}
         lone = [self.variables(term) for _, term in summands if len(self.variables(term)) == 1]
@@ -107,14 +112,15 @@ class _Rearranger:
             groups.setdefault(key if len(key) <= 1 else number, []).append((sign, term))
         if len(groups) != 2:
             return None
-        first, second = (_total(group) for group in groups.values())
-        return _joined([self.factors(first, 1), self.factors(second, -1)])
+        first, second = (_weighted_sum(group) for group in groups.values())
+        return _concatenate([self.factors(first, 1), self.factors(second, -1)])
 
     def summands(self, node: Expression, weight: float) -> _Parts | None:
+        """Return weight · node as weighted summands in one variable each, or None if it does not come apart."""
         if len(self.variables(node)) <= 1 or not isinstance(node, Call):
             return [(weight, node)]
         if len(parts := terms(node)) > 1 or node.function is NEGATE:
-            return _joined([self.summands(term, weight * sign) for sign, term in parts])
+            return _concatenate([self.summands(term, weight * sign) for sign, term in parts])
         first, last = node.arguments[0], node.arguments[-1]
         if node.function is MULTIPLY and not first.names:
             return self.summands(last, weight * constant(first))
@@ -125,24 +131,27 @@ class _Rearranger:
         return None
 
     def factors(self, node: Expression, weight: float) -> _Parts | None:
-        """The summands of ln |node|."""
+        """Return weight · ln |node| as weighted summands in one variable each, or None if it has none."""
         if len(self.variables(node)) <= 1 or not isinstance(node, Call):
             return [(weight, call("ln", call("abs", node)))]
         first, last = node.arguments[0], node.arguments[-1]
         if operands := operands_with_powers(node):
-            return _joined([self.factors(operand, weight * power) for operand, power in operands])
+            return _concatenate([self.factors(operand, weight * power) for operand, power in operands])
         if node.function is POWER and not first.names:
             return self.summands(last, weight * constant(call("ln", first)))
         return self.summands(first, weight) if node.function.name == "exp" else None
 
 
-def _joined(groups: list[_Parts | None]) -> _Parts | None:
+def _concatenate(groups: list[_Parts | None]) -> _Parts | None:
+    """Return the groups as one list, or None if any of them is None."""
     return None if None in groups else [part for group in groups for part in group or ()]
 
 
-def _total(parts: _Parts) -> Expression:
+def _weighted_sum(parts: _Parts) -> Expression:
+    """Return the expression that adds up the weighted summands."""
     return reduce(lambda a, b: call(ADD, a, b), (call(MULTIPLY, weight, part) for weight, part in parts))
 
 
-def _warp(expression: Expression, name: str) -> Warp:
+def _to_warp(expression: Expression, name: str) -> Warp:
+    """Return an expression in one name as a function of that name's values."""
     return lambda values: evaluate(expression, {name: values})

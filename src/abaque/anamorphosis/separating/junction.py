@@ -8,5 +8,6 @@ from abaque.formula.relation import Relation
 
 
 def junction_panel(relation: Relation, junction: Junction, y: Axis) -> Panel:
+    """Return the junction's small grid: one variable across, curves for the other, and `y` upwards."""
     x = Axis.plain(junction.x, relation.ranges[junction.x])
     return Panel(x, y, (CurvedFamily(junction.family, *relation.ranges[junction.family], x, y, junction.residual),))

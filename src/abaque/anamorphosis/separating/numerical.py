@@ -15,28 +15,35 @@ from abaque.formula.relation import Relation
 from abaque.formula.sampling import Range
 
 _GOOD_ENOUGH = 2e-5  # of the longest warp: 0.02 mm on A0
+_CASES_PER_NAME = 900  # drawn for each variable, so that the finest spline has many between two knots
+_FEWEST_PER_NAME = 100  # that must be in range; with fewer, the finest spline could fit anything
+_KNOT_COUNTS = (8, 24, 72)  # tried in turn, as the fewest that will do give the smoothest scale
+_LEAST_GAIN = 4  # times by which more knots must cut the miss; they do so only where the relation separates
 
 
 def separate_numerically(relation: Relation, names: Sequence[str]) -> Separation | None:
-    """None unless the sum also vanishes at cases that the fit has not seen."""
-    seen, unseen = (cases(relation, names, 900 * len(names), seed) for seed in (1, 2))
-    if len(seen[names[0]]) < 100 * len(names):
+    """Return a separation fitted with splines, or None unless its sum also vanishes at unseen cases."""
+    seen, unseen = (cases(relation, names, _CASES_PER_NAME * len(names), seed) for seed in (1, 2))
+    if len(seen[names[0]]) < _FEWEST_PER_NAME * len(names):
         return None
-    last = 1.0
-    for knots in (8, 24, 72):
+    last_miss = 1.0
+    for knots in _KNOT_COUNTS:
         form = closest_separable(seen, {name: relation.ranges[name] for name in names}, knots)
         levels = np.array([warp(unseen[name]) for name, warp in form.warps.items()])
         miss = np.abs(levels.sum(axis=0) + form.constant).max() / np.ptp(levels, axis=1).max()
         if miss < _GOOD_ENOUGH and all(is_monotonic(form.warps[name], relation.ranges[name]) for name in names):
             return replace(form, exact=False)
-        if not miss < last / 4:  # more knots help only where the relation does separate
+        if not miss < last_miss / _LEAST_GAIN:
             break
-        last = miss
+        last_miss = miss
     return None
 
 
 def closest_separable(seen: Mapping[str, Array], ranges: Mapping[str, Range], knots: int) -> Separation:
-    """Splines of unit variance whose sum is least. Knots at quantiles follow a scale that bunches up."""
+    """Return the separation into splines of unit variance whose sum is least over the `seen` cases.
+
+    Each has `knots` inner knots, at quantiles, so as to follow a scale that bunches up.
+    """
     blocks, makers = [], []
     for name, bounds in ranges.items():
         axis = Axis.for_fitting(name, bounds)
@@ -56,10 +63,11 @@ def closest_separable(seen: Mapping[str, Array], ranges: Mapping[str, Range], kn
     for (name, axis, breaks, mean, unwhiten), weight in zip(makers, weights, strict=True):
         coefficients = sign * unwhiten @ weight
         # Beyond the cases lies only what rounding has added to a range, and no ruler reaches there.
-        warps[name] = _along(axis, spline.continued(breaks, coefficients))
+        warps[name] = _as_function_of_value(axis, spline.continued(breaks, coefficients))
         offset -= float(mean @ coefficients)
     return Separation(warps, offset, "separable")
 
 
-def _along(axis: Axis, of_share: Warp) -> Warp:
+def _as_function_of_value(axis: Axis, of_share: Warp) -> Warp:
+    """Return a function of the axis's share as a function of the variable's value."""
     return lambda values: of_share(axis.position(values))

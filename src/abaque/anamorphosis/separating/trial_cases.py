@@ -9,23 +9,29 @@ from abaque.anamorphosis.scales.axis import Axis
 from abaque.formula.expression import Array
 from abaque.formula.relation import Relation
 
+_MOST_BASES = 6  # sets of knowns that take a turn; with more, each would get too few cases
+_STRETCH, _OVERHANG = 1.16, 0.08  # shares run this far past 0 and 1, so that some fall right on an end
+
 
 def cases(relation: Relation, names: Sequence[str], count: int, seed: int, typical: bool = False) -> dict[str, Array]:
-    """Random. Unless they are to be typical, they crowd the ends of the ranges, where fits go wrong.
+    """Return seeded random solutions, from about `count` draws, as an array of values for each name.
 
-    Each sufficient set of the names takes a turn as the knowns, so that no scale is thinly covered.
+    Unless they are to be `typical`, they crowd the ends of the ranges, where fits go wrong. Each sufficient set of the
+    names takes a turn as the knowns, so that no scale is thinly covered.
     """
     random = np.random.default_rng(seed)
     freedom = len(relation.independent(names))
-    bases = list(islice((b for b in combinations(names, freedom) if len(relation.independent(b)) == freedom), 6))
+    sufficient = (basis for basis in combinations(names, freedom) if len(relation.independent(basis)) == freedom)
+    bases = list(islice(sufficient, _MOST_BASES))
     found = []
     for basis in bases:
         shares = random.random((freedom, count // len(bases)))
         if not typical:
             corners = np.indices([2] * freedom).reshape(freedom, -1)
-            shares = np.hstack([(1 - np.cos(np.pi * np.clip(1.16 * shares - 0.08, 0, 1))) / 2, corners])
+            stretched = np.clip(_STRETCH * shares - _OVERHANG, 0, 1)
+            shares = np.hstack([(1 - np.cos(np.pi * stretched)) / 2, corners])
         solutions = relation.solve(
-            {name: _value(relation, name, share) for name, share in zip(basis, shares, strict=True)}
+            {name: _value_at_share(relation, name, share) for name, share in zip(basis, shares, strict=True)}
         )
         found.append(relation.within_ranges(solutions, names).values)
     return {
@@ -35,6 +41,7 @@ def cases(relation: Relation, names: Sequence[str], count: int, seed: int, typic
     }
 
 
-def _value(relation: Relation, name: str, share: Array) -> Array:
+def _value_at_share(relation: Relation, name: str, share: Array) -> Array:
+    """Return the variable's value at each share of its range, and exactly the ends at 0 and 1."""
     axis = Axis.for_fitting(name, relation.ranges[name])
     return np.where(share <= 0, axis.low, np.where(share >= 1, axis.high, axis.value(share)))
