@@ -1,1 +1,1 @@
-"""The kinds of chart. `table.py` lists them, and `interface.py` says what each must do."""
+"""The kinds of chart. `registry.py` lists them, and `interface.py` says what each must do."""

@@ -15,7 +15,7 @@ _MOST_IN_WORDS = 4  # variables in all; with more, the words would make the dire
 
 
 def with_tied_results(directions: Sequence[Direction], sides: Sequence[SideScale]) -> list[Direction]:
-    """The directions, and then a step for the variables whose scales stand beside that of each result."""
+    """Return the directions, and then a step for the variables whose scales stand beside each result's."""
     result = list(directions)
     for direction in directions:
         for host in direction.found:
@@ -27,9 +27,9 @@ def with_tied_results(directions: Sequence[Direction], sides: Sequence[SideScale
 
 
 def directions_text(formatter: Formatter, directions: Sequence[Direction], in_box: bool = False) -> Phrase:
-    """1. Join a and b; mark pivot I. 2. Join that mark and c; read d.
+    """Return the directions as numbered sentences: "1. Join a and b; mark pivot I. 2. Join that mark…".
 
-    In a box, which has a number itself, the sentences go without and use symbols only.
+    In a box, which has a number itself, the sentences have none, and use symbols only.
     """
     sentences = list(_SentenceWriter(formatter, directions, in_box).sentences())
     if in_box:
@@ -39,94 +39,112 @@ def directions_text(formatter: Formatter, directions: Sequence[Direction], in_bo
 
 @dataclass(frozen=True)
 class _SentenceWriter:
+    """The writer of a chart's directions, in the formatter's language."""
+
     formatter: Formatter
     directions: Sequence[Direction]
     in_box: bool
 
     def sentences(self) -> Iterator[Phrase]:
+        """Yield the sentences of the directions in order, without numbers."""
         say = self.formatter.say
         curves = [step for step in self.directions if isinstance(step, steps.TurnAtCurve)]
         for step in self.directions:
-            known = [self._name(target, step) for target in step.known]
+            known = [self._target_name(target, step) for target in step.known]
             match step:
                 case steps.Join():
-                    yield phrase(*self._carrying(step), say("step join", *known, self._outcome(step)))
+                    yield phrase(*self._carry_sentences(step), say("step join", *known, self._outcome(step)))
                 case steps.GoLevel():
-                    yield say("step level" if step.on_both_sides else "step across", *known, self._read(step.found))
+                    yield say(
+                        "step level" if step.on_both_sides else "step across", *known, self._read_phrase(step.found)
+                    )
                 case steps.TurnAtCurve() if step is curves[0]:
-                    yield say("step curve", *known, self._read([own.found[0] for own in curves]))
+                    yield say("step curve", *known, self._read_phrase([turn.found[0] for turn in curves]))
                 case steps.TurnAtCurve():
                     pass
                 case steps.CrossOnPanels():
-                    yield say("read panels", self._name(Target(step.held), step))
-                    yield self._crossing(step)
+                    yield say("read panels", self._target_name(Target(step.held), step))
+                    yield self._crossing_sentence(step)
                 case steps.Cross():
-                    yield self._crossing(step)
+                    yield self._crossing_sentence(step)
                 case steps.ReadBeside():
-                    yield say("step ladder" if step.on_ladder else "step beside", *known, self._read(step.found))
+                    yield say("step ladder" if step.on_ladder else "step beside", *known, self._read_phrase(step.found))
                 case steps.AddPoints():
                     rows = self.formatter.enumerated(known) if len(known) <= _MOST_NAMED else say("each value")
-                    yield from (say("step rows", rows), say("step add"), say("step total", self._listed(step.found)))
+                    yield from (say("step rows", rows), say("step add"), say("step total", self._name_list(step.found)))
                 case steps.SetAgainst():
                     yield say("set first" if step is self.directions[0] else "set next", *reversed(known))
                 case steps.ReadAgainst() if step.known[0].variable == ARROW:
-                    yield say("read at arrow", self._listed(step.found))
+                    yield say("read at arrow", self._name_list(step.found))
                 case steps.ReadAgainst():
-                    yield say("read against", self._listed(step.found), *known)
+                    yield say("read against", self._name_list(step.found), *known)
 
-    def _crossing(self, step: steps.Cross) -> Phrase:
-        """A known that an earlier panel found is a way that comes from there, and needs no number."""
+    def _crossing_sentence(self, step: steps.Cross) -> Phrase:
+        """Return the sentence for finding a point on a grid.
+
+        A known that an earlier step found is cited by that step's number, and not by its name.
+        """
         say, outcome = self.formatter.say, self._outcome(step)
-        sources = {target: self._source(target, step) for target in step.known}
-        fresh = [self._name(target, step) for target, source in sources.items() if source is None]
-        ways = [str(source + 1) for source in sorted(own for own in sources.values() if own is not None)]
+        sources = {target: self._source_index(target, step) for target in step.known}
+        fresh = [self._target_name(target, step) for target, source in sources.items() if source is None]
+        earlier = sorted(source for source in sources.values() if source is not None)
+        ways = [str(source + 1) for source in earlier]
         if not ways:
             return say("step cross", *fresh, outcome)
         return say("step go on", ways[0], fresh[0], outcome) if fresh else say("step meet", *ways, outcome)
 
-    def _source(self, target: Target, step: Direction) -> int | None:
-        """The index of the earlier step that found this very target."""
+    def _source_index(self, target: Target, step: Direction) -> int | None:
+        """Return the index of the step before `step` that found this very target, or None."""
         earlier = self.directions[: self.directions.index(step)]
-        return next((number for number, own in enumerate(earlier) if target in own.found), None)
+        return next((number for number, other in enumerate(earlier) if target in other.found), None)
 
     def _outcome(self, step: Direction) -> Phrase:
-        """What is read, marked or turned at."""
+        """Return the words for what the step reads, marks or turns at."""
         say, parts = self.formatter.say, []
-        joins = [own for own in self.directions if isinstance(own, steps.Join)]
+        joins = [other for other in self.directions if isinstance(other, steps.Join)]
         if numbered := [target for target in step.found if target.is_numbered]:
-            parts.append(self._read(numbered))
+            parts.append(self._read_phrase(numbered))
         for target in (target for target in step.found if not target.is_numbered):
             if target.variable == NET_POINT:
                 parts.append(say("mark point"))
             elif isinstance(step, steps.Join):
-                parts.append(say("mark", self._pivot(target)))
+                parts.append(say("mark", self._pivot_name(target)))
             else:
-                parts.append(say("go level", self._pivot(target)) if joins else say("turn"))
+                parts.append(say("go level", self._pivot_name(target)) if joins else say("turn"))
         return self.formatter.enumerated(parts)
 
-    def _carrying(self, step: Direction) -> Iterator[Phrase]:
-        for target in (target for own, target in carried_targets(self.directions) if own is step):
-            yield phrase(
-                self.formatter.say("step carry", self.formatter.symbol(target.variable), self._name(target, step)), " "
-            )
+    def _carry_sentences(self, step: Direction) -> Iterator[Phrase]:
+        """Yield a sentence for each value that must be carried to another of its scales before this step."""
+        for carrying_step, target in carried_targets(self.directions):
+            if carrying_step is step:
+                symbol = self.formatter.symbol(target.variable)
+                yield phrase(self.formatter.say("step carry", symbol, self._target_name(target, step)), " ")
 
-    def _read(self, targets: Sequence[Target]) -> Phrase:
-        return self.formatter.say("read", self._listed(targets))
+    def _read_phrase(self, targets: Sequence[Target]) -> Phrase:
+        """Return the words "read a and b" for these targets."""
+        return self.formatter.say("read", self._name_list(targets))
 
-    def _listed(self, targets: Sequence[Target]) -> Phrase:
-        return self.formatter.enumerated([self._name(target, None) for target in targets])
+    def _name_list(self, targets: Sequence[Target]) -> Phrase:
+        """Return the targets' names as a list in words: "a, b and c"."""
+        return self.formatter.enumerated([self._target_name(target, None) for target in targets])
 
-    def _name(self, target: Target, step: Direction | None) -> Phrase:
+    def _target_name(self, target: Target, step: Direction | None) -> Phrase:
+        """Return what the step calls a target: its words and symbol, or for a pivot "that mark" or the like.
+
+        A pivot has no name but in a step of the ruler.
+        """
         if target.is_numbered:
             copy = f" [{target.number}]" if target.number else ""
-            return phrase(self._words(target.variable), unbroken(phrase(self.formatter.symbol(target.variable), copy)))
+            return phrase(
+                self._name_in_words(target.variable), unbroken(phrase(self.formatter.symbol(target.variable), copy))
+            )
         if not isinstance(step, steps.Join):
             return ()
-        is_latest = self._source(target, step) == self.directions.index(step) - 1
-        return self.formatter.say("that mark") if is_latest else self.formatter.say("mark on", self._pivot(target))
+        is_latest = self._source_index(target, step) == self.directions.index(step) - 1
+        return self.formatter.say("that mark") if is_latest else self.formatter.say("mark on", self._pivot_name(target))
 
-    def _words(self, name: str) -> str:
-        """The variable's name in words and a space, if they are short and tell more than its symbol."""
+    def _name_in_words(self, name: str) -> str:
+        """Return the variable's name in words and a space, if they are short and tell more than its symbol; else ""."""
         targets = (target for step in self.directions for target in (*step.known, *step.found))
         variables = {target.variable for target in targets if target.is_numbered}
         words = self.formatter.text(self.formatter.spec.quantity(name).name)
@@ -135,7 +153,8 @@ class _SentenceWriter:
         )
         return f"{words} " if is_useful and len(variables) <= _MOST_IN_WORDS and not self.in_box else ""
 
-    def _pivot(self, target: Target) -> Phrase:
-        pivots = {own for step in self.directions for own in step.found if not own.is_numbered}
+    def _pivot_name(self, target: Target) -> Phrase:
+        """Return the pivot's name, such as "pivot II"."""
+        pivots = {found for step in self.directions for found in step.found if not found.is_numbered}
         numeral = self.formatter.pivots(len(pivots))[int(target.variable.removeprefix(PIVOT)) - 1]
         return unbroken(phrase(self.formatter.word("pivot"), " ", numeral))

@@ -15,13 +15,15 @@ from abaque.anamorphosis.scales.axis import Axis
 from abaque.anamorphosis.scales.side_scales import SideScale
 from abaque.formula.expression import Array, evaluate
 from abaque.formula.roots import find_roots
-from abaque.formula.sampling import is_wide
+from abaque.formula.sampling import Indices, is_wide
 from abaque.layout.paper.scene import Box
 from abaque.spec.chart_spec import ChartSpec
 
-SHARES = np.linspace(0, 1, 1025)
-_SIDE = 129  # of a curved family's lattice
-_MOST_ROOTS = 3
+SHARES = np.linspace(0, 1, 1025)  # at which each carrier's values are tabulated
+_SIDE = 129  # nodes along a side of a curved family's lattice
+_MOST_ROOTS = 3  # values of a family that are kept for one point; each needs a lattice in the page
+# Roots are sought a third of each end, or 1/20 of an even range, beyond it.
+_WIDE_MARGIN_PARTS, _EVEN_MARGIN_PARTS = 3, 20
 
 
 def drag_tables(
@@ -31,7 +33,10 @@ def drag_tables(
     stems: Sequence[dict[str, Any]] = (),
     leaning: Mapping[int, int] | None = None,
 ) -> dict[str, Any]:
-    """`leaning` gives, for the id() of an axis that is a stem as well, the number of that stem."""
+    """Return the JSON tables of a chart with these panels, each with its frame, and these tables of stems.
+
+    `leaning` gives, for the id() of an axis that is a stem as well, the index of that stem.
+    """
     carriers, axes = list(stems), dict(leaning or {})
 
     def carrier(axis: Axis) -> int:
@@ -44,37 +49,39 @@ def drag_tables(
         "carriers": carriers,
         "moves": [],
         "level": False,
-        "panels": [_panel(spec, panel, frame, carrier(panel.x), carrier(panel.y)) for panel, frame in panels],
+        "panels": [_panel_table(spec, panel, frame, carrier(panel.x), carrier(panel.y)) for panel, frame in panels],
         "followers": list(followers(sides)),
         "morph": None,
     }
 
 
 def packed(values: Array) -> str:
+    """Return the values as little-endian doubles in base64."""
     return base64.b64encode(np.asarray(values, "<f8").tobytes()).decode("ascii")
 
 
-def _panel(spec: ChartSpec, panel: Panel, frame: Box, x: int, y: int) -> dict[str, Any]:
+def _panel_table(spec: ChartSpec, panel: Panel, frame: Box, x: int, y: int) -> dict[str, Any]:
+    """Return the table of one panel. `x` and `y` are the indices of its axes among the carriers."""
     curves = []
     for name, curve in panel.curves.items():
         upright = curve.x.variable == name
-        base, own = (curve.y, curve.x) if upright else (curve.x, curve.y)
+        base, result_axis = (curve.y, curve.x) if upright else (curve.x, curve.y)
         values = spec.relation.solve_one({base.variable: base.value(np.clip(SHARES, 1e-9, 1 - 1e-9))})[name]
         curves.append(
-            {"name": name, "upright": upright, "values": packed(values), "shares": packed(own.position(values))}
+            {"name": name, "upright": upright, "values": packed(values), "shares": packed(result_axis.position(values))}
         )
     return {
         "frame": [frame.left, frame.bottom, frame.width, frame.height],
         "x": x,
         "y": y,
         "held": dict(panel.held),
-        "families": [_family(family) for family in panel.families],
+        "families": [_family_table(family) for family in panel.families],
         "curves": curves,
     }
 
 
-def _family(family: Family) -> dict[str, Any]:
-    """Its share at each node of a lattice over the panel, for each root; and the value at each share."""
+def _family_table(family: Family) -> dict[str, Any]:
+    """Return a family's table: its share at each node of a lattice, for each root, and its value at each share."""
     if isinstance(family, StraightFamily):
         axis, side = Axis(family.variable, family.low, family.high, family.level), 2
         levels = np.add.outer(family.normal[1] * np.arange(2), family.normal[0] * np.arange(2))
@@ -84,14 +91,18 @@ def _family(family: Family) -> dict[str, Any]:
         x, y = (shares.ravel() for shares in np.meshgrid(*[np.linspace(1e-9, 1 - 1e-9, side)] * 2))
         known = {family.x.variable: family.x.value(x), family.y.variable: family.y.value(y)}
         # A little beyond the range, so that cells at its edge have four corners.
-        margins = (
-            np.abs([family.low, family.high]) / 3
-            if is_wide(family.low, family.high)
-            else [(family.high - family.low) / 20] * 2
-        )
+        if is_wide(family.low, family.high):
+            margins = np.abs([family.low, family.high]) / _WIDE_MARGIN_PARTS
+        else:
+            margins = np.full(2, (family.high - family.low) / _EVEN_MARGIN_PARTS)
         bounds = family.low - margins[0], family.high + margins[1]
+
+        def residual(values: Array, nodes: Indices) -> Array:
+            at_nodes = {name: column[nodes] for name, column in known.items()}
+            return evaluate(family.residual, at_nodes | {family.variable: values})
+
         node, roots = find_roots(
-            lambda v, k: evaluate(family.residual, {n: a[k] for n, a in known.items()} | {family.variable: v}),
+            residual,
             side**2,
             bounds,
             beyond=False,
@@ -103,13 +114,13 @@ def _family(family: Family) -> dict[str, Any]:
     return {
         "name": family.variable,
         "side": side,
-        "layers": [packed(np.ravel(a)) for a in layers],
+        "layers": [packed(np.ravel(layer)) for layer in layers],
         "table": packed(axis.value(SHARES)),
     }
 
 
 def followers(sides: Sequence[SideScale]) -> Iterator[dict[str, Any]]:
-    """Variables that stand beside another's scale."""
+    """Yield for each tied variable the table that converts its host's values into its values."""
     for side in sides:
         if side.main:
             values = Axis.plain(side.variable, (side.low, side.high)).value(SHARES)

@@ -33,25 +33,30 @@ from abaque.reader.directions import Direction
 from abaque.spec.chart_spec import ChartSpec
 
 _MOVE_COST = 0.04  # each move is a chance to slip, worth about 4 % more error
-_STUB, _STUB_COST = 50, 0.6  # mm; and for each factor e that a scale is shorter
+_SHORT_SCALE = 50  # mm; a shorter scale cannot be graduated well
+_SHORT_SCALE_COST = 0.6  # for each factor e by which a scale is shorter than that
 _UNNOTICED = 0.1  # per cent: a reader gets no more than three digits anyway
 
 
 @dataclass(frozen=True)
 class Request:
+    """What a kind of chart is asked to draw."""
+
     spec: ChartSpec
-    names: Sequence[str]  # that need a scale or a family of their own, the inputs first
+    names: Sequence[str]  # of the variables that need a scale or a family to themselves, the inputs first
     marked: Sequence[Mapping[str, float]]  # the readings that will be drawn
     by_name: bool  # the user wants this kind: it must propose a chart, or raise a ChartError that says why not
     to_drag: bool = False  # it is for the HTML page
 
     @classmethod
     def of(cls, spec: ChartSpec, marked: Sequence[Mapping[str, float]] = (), by_name: bool = True) -> Request:
+        """Return the request for this spec, or raise a ChartError if it lacks ranges."""
         require_ranges(spec)
         return cls(spec, inputs_first(spec), marked, by_name)
 
     @cached_property
     def inputs(self) -> int:
+        """The number of inputs."""
         return len(self.spec.relation.independent(self.names))
 
 
@@ -59,14 +64,14 @@ class Request:
 class Proposal:
     """A chart that has no paper yet."""
 
-    arranged: Callable[[LayoutContext, Box], Design]  # for about this much room
-    keeps_examples: bool = True  # beside a user's own reading
+    arranged: Callable[[LayoutContext, Box], Design]  # makes the design for about this much room
+    keeps_examples: bool = True  # the worked examples are still drawn beside a user's reading
     is_final: bool = False  # if it is true and fits, what comes after it would not read better
-    has_rivals: bool = False  # the reader must judge it, although it has no more than two inputs
+    has_rivals: bool = False  # it must be compared with others, although it has no more than two inputs
 
     @classmethod
     def of(cls, design: Design, keeps_examples: bool = True, is_final: bool = False) -> Proposal:
-        """For a design that is the same in any room."""
+        """Return the proposal of a design that is the same in any room."""
         return cls(lambda context, area: design, keeps_examples, is_final)
 
 
@@ -74,78 +79,85 @@ class Plan(Protocol):
     """A design in its area: enough to judge a page by, before anything is drawn."""
 
     @property
-    def merit(self) -> float: ...
+    def merit(self) -> float:
+        """The score of this layout, to compare pages for one design; higher is better."""
 
     @property
     def frames(self) -> Sequence[Box]:
-        """Nearly those that the figure will have."""
+        """The boxes, in mm, that the scales fill: nearly those that the drawn chart will have."""
 
     def draw(self) -> ChartBody:
-        """With the setting's readings on it."""
+        """Draw the chart, with the context's marks on it, and return it."""
 
 
 class Design(ABC):
     """A chart of one kind, arranged for a page."""
 
-    kind: str  # its key in the table
+    kind: str  # its key in the registry
     method: str  # as `check` reports it
     exact: bool
     shows_measurements = False
     drag_hint: str  # the key of the words under the page to drag
     scripts: Sequence[str] = ("reading.js", "morph.js", "controls.js")  # in templates/page/
-    moves: int
-    awkwardness = 0.0  # what its look costs beyond its errors
+    moves: int  # how many a reading takes
+    awkwardness = 0.0  # what its look costs beyond its errors, as a logarithm
     shortest_share = 1.0  # of the frame's height, that its shortest scale takes
     only_forwards = False  # it is read from its inputs to its results, and no other way
     sides: Sequence[SideScale]
     panels: Sequence[Panel] = ()  # where it consists of grids, in each of which a case is a point
 
     @abstractmethod
-    def plan(self, context: LayoutContext, area: Box) -> Plan: ...
+    def plan(self, context: LayoutContext, area: Box) -> Plan:
+        """Return the layout of the design in this area (mm), or raise a ChartError if it does not fit."""
 
     @abstractmethod
     def directions(self, spec: ChartSpec) -> Sequence[Direction]:
-        """The steps from the inputs to the results. The sheet prints them, and the reader follows them."""
+        """Return the steps from the inputs to the results. The sheet prints them, and the reader follows them."""
 
     def key(self, context: LayoutContext) -> tuple[Phrase, Block]:
-        """How to read it, in words and in miniature."""
+        """Return how to read the chart: the words, and a miniature picture."""
         formatter = context.formatter
         reversible = [] if self.only_forwards else [formatter.say("other ways")]
         texts = [directions_text(formatter, self.directions(context.spec)), *self.remarks(context), *reversible]
         return joined(texts, " "), self.miniature(context)
 
     def remarks(self, context: LayoutContext) -> Sequence[Phrase]:
-        """Sentences that go with the directions."""
+        """Return the sentences that follow the directions in the key."""
         return ()
 
     def miniature(self, context: LayoutContext) -> Block:
+        """Return a small picture of a reading for the key, or an empty block."""
         return Block()
 
     def parts(self, spec: ChartSpec) -> Mapping[int, tuple[ChartSpec, Sequence[SideScale]]]:
-        """The formula and the side scales of each box, by its number. A chart without boxes is number 0."""
+        """Return (spec, side scales) for each box, by its number. A chart without boxes is number 0."""
         return {0: (spec, self.sides)}
 
     def completed(self, case: Case) -> Case:
-        """With the values that pass from box to box."""
+        """Return the cases with the intermediate results that pass from box to box, if there are any."""
         return case
 
     def promised(self, case: Case) -> Case:
-        """Less the cases that no chart of this kind could hold, which do not count as unread."""
+        """Return the cases less those that no chart of this kind could hold, which do not count as unread."""
         return case
 
     def loses_sign(self, spec: ChartSpec) -> str | None:
-        """A case that its geometry gives and the formula does not, so that it is not worth drawing."""
+        """Return words that cite a case which its geometry gives and the formula does not, or None."""
         return None
 
     @abstractmethod
     def steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
-        """For the estimate of its errors, by which it is ranked before it is drawn."""
+        """Return the steps of reading these cases, from which its errors are estimated before it is drawn."""
 
     @abstractmethod
     def drag_tables(self, spec: ChartSpec, figure: ChartBody, style: Style) -> dict[str, Any]:
-        """What the scripts in templates/page/ read it by."""
+        """Return the JSON tables by which the scripts in templates/page/ read the drawn chart."""
 
     def too_rough(self, spec: ChartSpec, error: float, tolerance: float, size: Array) -> ChartError:
+        """Return the error to raise for a chart that is off by `error` mm, past the `tolerance` in mm.
+
+        `size` is the frame's, in mm.
+        """
         reached = plain(rounded_up(error, 2))
         return ChartError(
             f"the chart is off by up to {reached} mm, past the tolerance of {brief(tolerance)} mm; "
@@ -154,7 +166,10 @@ class Design(ABC):
 
 
 def proposals(request: Request, kind: str | None) -> Iterator[Proposal | ChartError]:
-    """Those of the kind that was asked for, or else of the usual kinds, each followed by why it has no more."""
+    """Yield the proposals of the named kind, or else of the default kinds.
+
+    Where a kind refuses, its ChartError is yielded after its proposals.
+    """
     for name in [kind] if kind else UNASKED:
         try:
             yield from import_module(KINDS[name]).propose(request)
@@ -163,11 +178,16 @@ def proposals(request: Request, kind: str | None) -> Iterator[Proposal | ChartEr
 
 
 def stubbiness(design: Design, size: Array) -> float:
-    """What it costs that a scale is too short to be graduated well, even if the answer hardly depends on it."""
-    return _STUB_COST * max(0, math.log(_STUB / max(design.shortest_share * size[1], 1)))
+    """Return the cost, a logarithm, of the design's shortest scale in a frame of this size (mm); 0 if long enough.
+
+    A short scale cannot be graduated well, even if the answer hardly depends on it.
+    """
+    return _SHORT_SCALE_COST * max(0, math.log(_SHORT_SCALE / max(design.shortest_share * size[1], 1)))
 
 
-def reading_cost(found: Mapping[str, EstimatedError], moves: int) -> float:
-    """A logarithm, so that 0.1 is a tenth worse."""
-    errors = [math.log(max(error, _UNNOTICED)) for answer in found.values() for error in (answer.typical, answer.worst)]
+def reading_cost(estimates: Mapping[str, EstimatedError], moves: int) -> float:
+    """Return the cost of these errors of the results and this many moves. It is a logarithm: 0.1 is a tenth worse."""
+    errors = [
+        math.log(max(error, _UNNOTICED)) for answer in estimates.values() for error in (answer.typical, answer.worst)
+    ]
     return sum(errors) / max(len(errors), 1) + _MOVE_COST * moves

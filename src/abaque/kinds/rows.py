@@ -22,19 +22,24 @@ from abaque.layout.text.block import Block
 from abaque.layout.text.lettering import set_line
 from abaque.layout.text.phrase import unstyled
 
-_BETWEEN_NAMES = 1.6  # mm
+_BETWEEN_NAMES = 1.6  # mm, so that two names do not read as one
 BETWEEN_STEPS = 3.0  # mm; their names have spaces in them
 _STRAY = 1.5  # mm that names may be pushed aside before they would rather take both sides of the line
 _MOST_RISE = 5  # mm, of the leaders to names that were pushed far
 _STRIP = 3.6  # mm: the height of a band
-_SHORTEST_GRADUATED = 9  # mm
+_SHORTEST_GRADUATED = 9  # mm; a shorter scale has no room for two numbers
+_NAME_GAP = 0.5  # mm from the end of a leader to its name, so that they do not touch
+_RUN_PER_RISE = 4  # a leader rises 1 mm for so many that it runs; flatter ones would merge
+_KNEE = 0.6  # of a major tick's length, for which a leader runs straight, to show its place
+_END_DIGITS = 4  # significant digits of a number that names an end; more would not fit a short scale
+_BAND_NAME_MARGIN = 1  # mm by which a band must be wider than its name
 
 
 @dataclass(frozen=True)
 class NamedPoint:
-    """A place on a row that has a name of its own: a choice, a named value, or a step."""
+    """A place on a row that has a name: a choice, a named value, or a step."""
 
-    foot: float  # mm
+    foot: float  # mm across the page
     block: Block
     ids: Sequence[str]
     no_room: str  # the warning if its name cannot be placed
@@ -43,6 +48,8 @@ class NamedPoint:
 
 @dataclass(frozen=True)
 class _Name:
+    """A named point with the place that its name has got, `x` mm across the page."""
+
     point: NamedPoint
     x: float
     side: int  # 1 where the ticks are, −1 across the line
@@ -50,29 +57,33 @@ class _Name:
 
 @dataclass(frozen=True)
 class ScaleRow:
-    """One face of a variable, along a level line."""
+    """One scale of a variable, along a level line."""
 
     context: LayoutContext
     face: StemScale
     bounds: Range  # of the variable whose places `x` gives
-    x: Warp  # mm
+    x: Warp  # from values to mm across the page
     room: Range  # for names, from left to right
     two_sided: bool = False  # names may stand across the line too
     steps: Sequence[NamedPoint] = ()  # if any, the row shows these and no graduation
     label_gap: float = 7  # mm; numbers in a level row run together sooner than in a column
 
     def ticks(self, sketch: bool = False) -> list[Tick]:
+        """Return the ticks of its graduation. A `sketch` is quicker, and good enough to measure by."""
         airy = replace(self.face, scheme=replace(self.face.scheme, label_gap=self.label_gap))
         return airy.ticks(self.context, self.host(0), sketch)
 
     def host(self, y: float) -> Track:
+        """Return the track of the host variable, whose places `x` gives, along a line at height `y` mm."""
         return Track(*self.bounds, lambda values: np.stack(np.broadcast_arrays(self.x(values), y), axis=-1))
 
     def track(self, y: float) -> Track:
+        """Return the track of the values that this scale shows, along a line at height `y` mm."""
         return self.face.track(self.host(y))
 
     @cached_property
     def ends(self) -> Range:
+        """The left and the right end of its line, in mm."""
         if self.steps:
             return min(step.foot for step in self.steps), max(step.foot for step in self.steps)
         listed = self.face.scheme.listed if self.face.scheme.choices else ()
@@ -81,14 +92,14 @@ class ScaleRow:
 
     @property
     def reach(self) -> Range:
-        """Its ends, or those of its names where these go further."""
+        """Its left and right ends in mm, or those of its names where these go further."""
         names = self._names if self.is_named else []
         places = [*self.ends, *(name.x + side * name.point.block.width / 2 for name in names for side in (-1, 1))]
         return min(places), max(places)
 
     @cached_property
     def is_named(self) -> bool:
-        """A scale that is too short to graduate names its ends instead."""
+        """Whether it shows names and no graduation. A scale that is too short to graduate names its ends."""
         if self.face.shows != "numbers":
             return self.face.shows == "names"
         if self.steps or self.ends[1] - self.ends[0] < _SHORTEST_GRADUATED:
@@ -96,10 +107,10 @@ class ScaleRow:
         return sum(tick.rank == 0 for tick in self.ticks(sketch=True)) < 2
 
     def depth(self, side: int = 1) -> float:
-        """How far its lettering reaches from the line."""
+        """Return how far in mm its lettering reaches from the line: on the ticks' side (1), or across (−1)."""
         if self.is_named:
-            own = [name for name in self._names if name.side == side]
-            return self._rise(side) + 0.5 + max(name.point.block.height for name in own) if own else 0
+            heights = [name.point.block.height for name in self._names if name.side == side]
+            return self._leader_height(side) + _NAME_GAP + max(heights) if heights else 0
         if side < 0:
             return 0
         if self.face.shows == "bands":
@@ -107,7 +118,10 @@ class ScaleRow:
         return self.context.graduator.depth(self.ticks(sketch=True), horizontal=True)
 
     def draw(self, canvas: LabelCanvas, y: float, way: int, edge: float | None = None) -> None:
-        """`way` is 1 for ticks that point up. The leaders of names start at `edge`, if the line is not there."""
+        """Draw its ticks, names or bands along the height `y`, pointing up (`way` 1) or down (−1).
+
+        The leaders of names start at the height `edge`, if the line is not at `y`.
+        """
         if self.face.shows == "bands":
             self._draw_bands(canvas, y, way)
         elif self.is_named:
@@ -117,22 +131,24 @@ class ScaleRow:
 
     @cached_property
     def _names(self) -> list[_Name]:
+        """Its names from left to right, moved apart so that they do not collide; on two sides if need be."""
         points = sorted(self.steps or self._named_points(), key=lambda point: point.foot)
         if not points:
             return []
 
-        def lined_up(chosen: Sequence[NamedPoint], side: int) -> list[_Name]:
+        def line_up(chosen: Sequence[NamedPoint], side: int) -> list[_Name]:
             gap = BETWEEN_STEPS if self.steps else _BETWEEN_NAMES
             widths = np.array([point.block.width + gap for point in chosen])
             places = spread_out(np.array([point.foot for point in chosen]), widths, self.room)
             return [_Name(point, x, side) for point, x in zip(chosen, places.tolist(), strict=True)]
 
-        names = lined_up(points, 1)
+        names = line_up(points, 1)
         if self.two_sided and len(names) > 1 and max(abs(name.x - name.point.foot) for name in names) > _STRAY:
-            return [*lined_up(points[::2], 1), *lined_up(points[1::2], -1)]
+            return [*line_up(points[::2], 1), *line_up(points[1::2], -1)]
         return names
 
     def _named_points(self) -> list[NamedPoint]:
+        """Return its choices or named values as points, or its two ends if it has neither."""
         named = self.face.name_blocks(self.context, self.host(0)) if self.face.shows == "names" else self._end_blocks()
         if not named:
             return []
@@ -144,37 +160,42 @@ class ScaleRow:
         return points
 
     def _end_blocks(self) -> list[tuple[Tick, Block]]:
+        """Return (tick, number as set text) for each of its two ends."""
         formatter, size, track = self.context.formatter, self.context.page.label_size, self.track(0)
         ends = [exact(end) for end in (track.low, track.high)]
-        shown = [
-            formatter.number(end if len(end.as_tuple().digits) <= 4 else significant(float(end), 4).normalize())
-            for end in ends
-        ]
-        return [(Tick(end, 0), set_line(text, size)) for end, text in zip(ends, shown, strict=True)]
+        blocks = []
+        for end in ends:
+            is_short = len(end.as_tuple().digits) <= _END_DIGITS
+            shown = end if is_short else significant(float(end), _END_DIGITS).normalize()
+            blocks.append((Tick(end, 0), set_line(formatter.number(shown), size)))
+        return blocks
 
-    def _rise(self, side: int) -> float:
+    def _leader_height(self, side: int) -> float:
+        """Return how far in mm the leaders on this side reach from the line."""
         stray = max(abs(name.x - name.point.foot) for name in self._names if name.side == side)
-        return self.context.page.tick_lengths[0] + min(_MOST_RISE, stray / 4)
+        return self.context.page.tick_lengths[0] + min(_MOST_RISE, stray / _RUN_PER_RISE)
 
     def _draw_names(self, canvas: LabelCanvas, y: float, way: int, edge: float) -> None:
+        """Draw each name with its leader, and warn of those that find no room."""
         role = "tick" if self.face.id.startswith("named") else "scale"
         for name in self._names:
             point, towards = name.point, way * name.side
-            top = y + towards * self._rise(name.side)
-            knee = (point.foot, y + towards * 0.6 * self.context.page.tick_lengths[0])
+            top = y + towards * self._leader_height(name.side)
+            knee = (point.foot, y + towards * _KNEE * self.context.page.tick_lengths[0])
             leader = np.array([(point.foot, edge), knee, (name.x, top)])
             canvas.breakable += [Path((leader,), role, canvas.new_id(id), point.stands_for) for id in point.ids]
-            centre = (name.x, top + towards * (0.5 + point.block.height / 2))
+            centre = (name.x, top + towards * (_NAME_GAP + point.block.height / 2))
             if not canvas.offer(point.block.at(centre, up=point.block.middle)):
                 canvas.warnings.append(point.no_room)
 
     def _draw_bands(self, canvas: LabelCanvas, y: float, way: int) -> None:
+        """Draw each band as a tinted strip, with its name inside if that fits."""
         for zone, _ in self.face.zone_blocks(self.context, self.host(0)):
             left, right = np.sort(self.track(y).point(zone.ends)[:, 0])
             bottom, top = sorted((y, y + way * self.depth()))
             strip = Box(left, bottom, right, top)
             name = zone.names(self.context)[-1]
-            if name.width < strip.width - 1:
+            if name.width < strip.width - _BAND_NAME_MARGIN:
                 canvas.offer(name.at(strip.place(np.full(2, 0.5)), up=name.middle))
             elif self.context.page.bare:
                 canvas.warnings.append(f"a band of {zone.variable} has no room for its name; give a larger size")

@@ -10,6 +10,7 @@ import numpy as np
 from abaque.anamorphosis.inputs import inputs_of
 from abaque.anamorphosis.lines.panel import Grid
 from abaque.errors import ChartError
+from abaque.formula.expression import Array
 from abaque.kinds.alignment.directions import stem_targets
 from abaque.kinds.alignment.geometry.nomogram import Branch, Nomogram, Room, Stem
 from abaque.kinds.alignment.geometry.parallel import JUNCTION_SHARE
@@ -31,31 +32,50 @@ _WIDEST_JUNCTION = 0.58  # of the width, where the stems can spare it
 _PIVOT_REACH = 3.0  # mm to either side, for its numeral
 _HEADINGS = 11  # mm on A4 that the stems' headings usually take
 _LEAST_HEIGHT, _LEAST_GAP = 25, 7  # mm of a stem, and between two; less holds no labels
+_MOST_OF_HEIGHT, _LENGTH_MARGIN = 0.95, 1.06  # the length aimed at: within the height, and safely above the shortest
+_EXTENT_POINTS = 33  # along a branch, enough to outline a curved one
+_SHORTEST_POWER, _MEAN_POWER = 0.7, 0.3  # of the scales' lengths in the score; the shortest limits a reading most
+WIDTH_POWER = 0.25  # of the frame's width in the score; it matters less than length
+_AIRY, _CROWDING_POWER = 1.15, 3  # a frame under so many times its lettering's width loses score steeply
+_FRAME_ROUNDS = 4  # the frame's sides depend on each other, and have settled by then
+_AIRY_BESIDE_JUNCTION = 1.25  # times their least width, that the stems keep before the grid may grow
+_BELOW_JUNCTION = 9  # mm on A4, for the numbers and the caption of its x axis
+_BELOW_SLANTED, _BELOW_UPRIGHT = 5, 1.2  # mm for the lowest numbers, which hang below a slanted stem
+_UNDER_HEADING, _MORE_IF_SLANTED = 2.6, 2  # mm between a heading and the top of the frame, for the top number
+_BETWEEN_LETTERING = 4  # mm between the numbers of neighbouring stems, so that each is seen to be whose it is
+_FULL_HEIGHT = 0.9  # of the frame; a scale that takes so much is short only because the page is
+_UPWARDS_HINT = 1e-3  # decides the side of the ticks where a stem runs level
 
 
 def arranged(geometry: UnarrangedNomogram, context: LayoutContext, area: Box) -> Nomogram:
-    faces = {name: dress(context, name, geometry.sides, area.height, "free") for name in geometry.names}
-    beside = {name: reach(context, placed, folded=False) for name, placed in faces.items()}
+    """Return the nomogram arranged for this area, with room for the lettering that each stem will have."""
+    stem_scales = {name: dress(context, name, geometry.sides, area.height, "free") for name in geometry.names}
+    beside = {name: reach(context, placed, folded=False) for name, placed in stem_scales.items()}
     height = area.height - _HEADINGS * context.page.zoom
-    nomogram = geometry.arranged(
-        Room(area.width, height, beside, _PIVOT_REACH, min(0.95 * height, 1.06 * _shortest(context)))
-    )
+    good_length = min(_MOST_OF_HEIGHT * height, _LENGTH_MARGIN * _shortest_good_length(context))
+    nomogram = geometry.arranged(Room(area.width, height, beside, _PIVOT_REACH, good_length))
     return nomogram.falling([name for name, variable in context.spec.variables.items() if variable.reverse])
 
 
-def _shortest(context: LayoutContext) -> float:
+def _shortest_good_length(context: LayoutContext) -> float:
+    """Return the length in mm below which a scale counts as short on this page."""
     page = context.page
     return _SHORTEST_SCALE * (page.height if page.bare else max(page.width, page.height))
 
 
+def _points_along(branch: Branch) -> Array:
+    """Return points (n, 2) in the unit square along the whole branch."""
+    return Track(branch.low, branch.high, branch.locate).point(np.linspace(branch.low, branch.high, _EXTENT_POINTS))
+
+
 class NomogramPlan:
+    """A nomogram laid out in an area: its frame in mm, and the scales along each stem."""
+
     def __init__(self, nomogram: Nomogram, context: LayoutContext, area: Box) -> None:
         self.nomogram, self.context, self.area = nomogram, context, area
         stems = nomogram.stems
-        self.extents = [
-            np.vstack([Track(b.low, b.high, b.locate).point(np.linspace(b.low, b.high, 33)) for b in stem.branches])
-            for stem in stems
-        ]
+        self.extents = [np.vstack([_points_along(branch) for branch in stem.branches]) for stem in stems]
+        # The side of each stem that faces away from the middle: −1 left, 1 right.
         self.outwards = [-1 if extent[:, 0].mean() < 0.5 - 1e-6 else 1 for extent in self.extents]
         self.joined = int(np.argmin([extent[0, 0] for extent in self.extents])) if nomogram.junction else None
         if nomogram.shape == "conversion":
@@ -66,40 +86,44 @@ class NomogramPlan:
             [] if stem.pivot else dress(context, stem.variable, nomogram.sides, area.height, self._inner_side(k))
             for k, stem in enumerate(stems)
         ]
-        for faces, target in zip(self.faces, stem_targets(nomogram, inputs_of(context.spec)), strict=True):
+        for stem_scales, target in zip(self.faces, stem_targets(nomogram, inputs_of(context.spec)), strict=True):
             if target.number:
-                faces[0] = replace(faces[0], face=replace(faces[0].face, number=target.number))
-        self.frame = self._frame()
+                stem_scales[0] = replace(stem_scales[0], face=replace(stem_scales[0].face, number=target.number))
+        self.frame = self._largest_frame()
         self._track = cache(self._new_track)
 
     @property
     def merit(self) -> float:
-        """Long scales, with room between them."""
+        """The score of this layout, which is higher for long scales with room between them."""
         lengths = [
             sum(self._track(branch, 0).length for branch in stem.branches)
             for stem in self.nomogram.stems
             if not stem.pivot
         ]
-        needed = sum(sum(self._reach(k)) for k in range(len(self.extents)))
-        spare = min(1, self.frame.width / (1.15 * needed))
-        return float(min(lengths) ** 0.7 * np.mean(lengths) ** 0.3 * self.frame.width**0.25 * spare**3)
+        needed = sum(sum(self._lettering_reach(k)) for k in range(len(self.extents)))
+        spare = min(1, self.frame.width / (_AIRY * needed))
+        length = min(lengths) ** _SHORTEST_POWER * np.mean(lengths) ** _MEAN_POWER
+        return float(length * self.frame.width**WIDTH_POWER * spare**_CROWDING_POWER)
 
     @property
     def frames(self) -> list[Box]:
-        return [self.frame] if self.joined is None else [self.frame, self._beside_junction(self.joined)]
+        """The frame of the stems in mm, and then that of the small grid, if there is one."""
+        return [self.frame] if self.joined is None else [self.frame, self._junction_frame(self.joined)]
 
-    def _beside_junction(self, joined: int) -> Box:
+    def _junction_frame(self, joined: int) -> Box:
+        """Return the box in mm for the small grid, to the left of the stem with this index."""
         points = self.frame.place(self.extents[joined])
         return Box(self.area.left, points[:, 1].min(), points[0, 0], points[:, 1].max())
 
     def draw(self) -> ChartBody:
+        """Draw the nomogram with its marks, and return it."""
         canvas = LabelCanvas.around(self.area)
         figure = self.draw_on(canvas)
         draw_marks(canvas, self.context, self.nomogram, self.frame)
         return replace(figure, items=canvas.items(self.context.style), warnings=tuple(canvas.warnings))
 
     def draw_on(self, canvas: LabelCanvas) -> ChartBody:
-        """Without the marks. The figure's items stay on the plate."""
+        """Draw the nomogram without its marks on the canvas, and return a body that has all but the items."""
         context, nomogram = self.context, self.nomogram
         scales: dict[str, Track] = {}
         runs: list[tuple[int, Run]] = []
@@ -107,23 +131,22 @@ class NomogramPlan:
         for index in range(len(nomogram.stems)):
             if index in pivots:
                 draw_pivot(canvas, self._track(nomogram.stems[index].branches[0], 0), pivots.index(index) + 1)
-            runs += [(index, run) for run in self._runs(canvas, index, scales)]
+            runs += [(index, run) for run in self._start_runs(canvas, index, scales)]
         for _, run in runs:
             run.draw_lines(canvas, context)
         shaded = [
-            shade_stem(canvas, context, r.face.variable, r.host, r.towards)
-            for k, r in runs
-            if r.face is self.faces[k][0].face
+            shade_stem(canvas, context, run.face.variable, run.host, run.towards)
+            for index, run in runs
+            if run.face is self.faces[index][0].face
         ]
-        joined = self._junction(canvas, scales)
+        joined = self._draw_junction(canvas, scales)
         # Choices come first: a number can be spared where two stems meet, but a name cannot.
         for _, run in sorted(runs, key=lambda pair: not context.spec.variables[pair[1].face.variable].choices):
             run.draw_numbers(canvas, context)
         for index, run in runs:
             if run.first:
-                offset = run.host.point(run.host.low) - self._track(nomogram.stems[index].branches[0], 0).point(
-                    run.host.low
-                )
+                true_stem = self._track(nomogram.stems[index].branches[0], 0)
+                offset = run.host.point(run.host.low) - true_stem.point(run.host.low)
                 run.draw_heading(canvas, context, self.frame.place(self.extents[index]) + offset)
         for _, run in runs:
             run.tint_bands(canvas, context)
@@ -143,101 +166,117 @@ class NomogramPlan:
             reading_percent=reading,
             shaded=joined.shaded or any(shaded),
             frames=(self.frame, *joined.frames),
-            remarks=tuple(self._short_scales()),
+            remarks=tuple(self._short_scale_remarks()),
         )
 
     def _inner_side(self, index: int) -> InnerSide:
+        """Return whether the side of this stem that faces the middle is free, folded or taken."""
         if self.nomogram.shape == "conversion" or index == self.joined:
             return "taken"
         return "folded" if len(self.nomogram.stems[index].branches) > 1 else "free"
 
-    def _reach(self, index: int) -> tuple[float, float]:
-        """To the left and to the right."""
-        faces = self.faces[index]
-        sides = (
-            reach(self.context, faces, self._inner_side(index) == "folded") if faces else (_PIVOT_REACH, _PIVOT_REACH)
-        )
-        left, right = sides[:: -self.outwards[index]]
+    def _lettering_reach(self, index: int) -> tuple[float, float]:
+        """Return how far in mm the lettering of this stem reaches: (to the left, to the right)."""
+        stem_scales = self.faces[index]
+        outwards = inwards = _PIVOT_REACH
+        if stem_scales:
+            outwards, inwards = reach(self.context, stem_scales, self._inner_side(index) == "folded")
+        left, right = (outwards, inwards) if self.outwards[index] < 0 else (inwards, outwards)
         return (JUNCTION_SHARE * self.area.width if index == self.joined else left), right
 
-    def _frame(self) -> Box:
-        """As large as the lettering of every stem allows."""
+    def _largest_frame(self) -> Box:
+        """Return the largest frame, in mm, that the lettering of every stem allows, or raise a ChartError."""
         area, context = self.area, self.context
-        headings = [block.height for faces in self.faces for p in faces for block in p.face.headings(context, 0)[:1]]
+        choices = (placed.face.headings(context, 0) for stem_scales in self.faces for placed in stem_scales)
+        headings = [blocks[0].height for blocks in choices if blocks]
         left, right = area.left, area.right
-        for _ in range(4):
-            needs = [(self._reach(k), extent[:, 0]) for k, extent in enumerate(self.extents)]
+        for _ in range(_FRAME_ROUNDS):
+            needs = [(self._lettering_reach(k), extent[:, 0]) for k, extent in enumerate(self.extents)]
             left = max(area.left + reaches[0] - x.min() * (right - left) for reaches, x in needs)
             right = min(area.right - reaches[1] + (1 - x.max()) * (right - left) for reaches, x in needs)
             left, right = max(left, area.left), min(right, area.right)
         if self.joined is not None:
-            left = max(left, min(area.left + _WIDEST_JUNCTION * area.width, right - 1.25 * self._least_width()))
+            left = max(
+                left,
+                min(area.left + _WIDEST_JUNCTION * area.width, right - _AIRY_BESIDE_JUNCTION * self._least_width()),
+            )
             if right - left < _TIGHTEST * self._least_width():
                 raise ChartError(NO_FIT)
         slanted = self.nomogram.shape in ("N", "curved", "concurrent")
-        below = 9 * context.page.zoom if self.joined is not None else 5 if slanted else 1.2
-        frame = Box(left, area.bottom + below, right, area.top - max(headings) - 2.6 - 2 * slanted)
+        below = _BELOW_SLANTED if slanted else _BELOW_UPRIGHT
+        if self.joined is not None:
+            below = _BELOW_JUNCTION * context.page.zoom
+        top = area.top - max(headings) - _UNDER_HEADING
+        if slanted:
+            top -= _MORE_IF_SLANTED
+        frame = Box(left, area.bottom + below, right, top)
         if frame.height < _LEAST_HEIGHT or frame.width < _LEAST_GAP * (len(self.extents) - 1):
             raise ChartError(NO_FIT)
         return frame
 
     def _least_width(self) -> float:
-        """Of the frame, for the lettering of neighbouring stems not to meet."""
+        """Return the frame's least width in mm at which the lettering of neighbouring stems does not meet."""
         x = [float(extent[:, 0].mean()) for extent in self.extents]
         return max(
-            (self._reach(a)[1] + self._reach(b)[0] + 4) / max(x[b] - x[a], 1e-6) for a, b in pairwise(np.argsort(x))
+            (self._lettering_reach(a)[1] + self._lettering_reach(b)[0] + _BETWEEN_LETTERING) / max(x[b] - x[a], 1e-6)
+            for a, b in pairwise(np.argsort(x))
         )
 
     def _new_track(self, branch: Branch, shift: float) -> Track:
+        """Return the branch's track on paper, moved `shift` mm to the right."""
         return Track(
             branch.low, branch.high, lambda values: self.frame.place(branch.locate(values)) + np.array([shift, 0])
         )
 
-    def _runs(self, canvas: LabelCanvas, index: int, scales: dict[str, Track]) -> Iterator[Run]:
+    def _start_runs(self, canvas: LabelCanvas, index: int, scales: dict[str, Track]) -> Iterator[Run]:
+        """Yield a run for each scale along each branch of this stem.
+
+        It draws their lines, and adds their tracks to `scales`.
+        """
         stem, outwards = self.nomogram.stems[index], self.outwards[index]
         for placed in self.faces[index]:
-            own = placed is self.faces[index][0]
+            is_main = placed is self.faces[index][0]
             id = unused(placed.face.id, scales)
-            for number, branch in enumerate(stem.branches if own else stem.branches[:1]):
+            for number, branch in enumerate(stem.branches if is_main else stem.branches[:1]):
                 host = self._track(branch, outwards * placed.offset)
-                if own or placed.offset:
-                    canvas.draw(Path((simplified(host.samples[1]),), "stem" if own else "tick"), solid=True)
+                if is_main or placed.offset:
+                    canvas.draw(Path((simplified(host.samples[1]),), "stem" if is_main else "tick"), solid=True)
                 # Where a scale comes back over the same values, its ticks need other ids.
                 repeats = number and branch.locate is not stem.branches[0].locate
                 run_id = f"branch{number + 1}-{stem.variable}" if repeats else id
                 scales.setdefault(run_id, placed.face.track(host))
                 flip = -1 if number % 2 and self._inner_side(index) == "folded" else 1
                 ticks = placed.face.ticks(self.context, host)
-                towards = np.array([outwards * placed.facing * flip, 1e-3])
-                yield Run(placed.face, run_id, host, towards, ticks, self._alone(self.faces[index]), number == 0)
+                towards = np.array([outwards * placed.facing * flip, _UPWARDS_HINT])
+                yield Run(
+                    placed.face, run_id, host, towards, ticks, self._has_one_heading(self.faces[index]), number == 0
+                )
 
-    def _alone(self, faces: Sequence[Placed]) -> bool:
-        return self.nomogram.shape != "conversion" and sum(placed.face.headed for placed in faces) == 1
+    def _has_one_heading(self, stem_scales: Sequence[Placed]) -> bool:
+        """Return whether a stem with these scales has only one heading, which can then be centred."""
+        return self.nomogram.shape != "conversion" and sum(placed.face.headed for placed in stem_scales) == 1
 
-    def _junction(self, canvas: LabelCanvas, scales: dict[str, Track]) -> ChartBody:
-        """The small grid that leans on the leftmost stem."""
+    def _draw_junction(self, canvas: LabelCanvas, scales: dict[str, Track]) -> ChartBody:
+        """Draw the small grid against the leftmost stem, and return its body; an empty one if there is none."""
         panel = self.nomogram.junction
         if panel is None or self.joined is None:
             return ChartBody((), {}, {}, ())
         stem: Stem = self.nomogram.stems[self.joined]
-        pinned = self._beside_junction(self.joined)
+        pinned = self._junction_frame(self.joined)
         pivots = {stem.variable: lambda case: panel.y.value(pinned.unplace(self.frame.place(stem.place(case)))[..., 1])}
         grid = Grid(
             (panel,), tuple(s for s in self.nomogram.sides if s.host == panel.x.variable), "curves", pivots=pivots
         )
         return GridPlan(grid, self.context, pinned, leaning=True).draw_on(canvas, scales)
 
-    def _short_scales(self) -> Iterator[str]:
+    def _short_scale_remarks(self) -> Iterator[str]:
+        """Yield a remark for each graduated scale that is too short to read well, with the cause."""
         for stem in self.nomogram.stems:
             length = sum(self._track(branch, 0).length for branch in stem.branches)
-            if (
-                not stem.pivot
-                and not self.context.spec.variables[stem.variable].choices
-                and length < _shortest(self.context)
-            ):
-                cause = (
-                    "its range is too narrow beside the others'"
-                    if length < 0.9 * self.frame.height
-                    else "the page has no more height"
-                )
+            is_graduated = not stem.pivot and not self.context.spec.variables[stem.variable].choices
+            if is_graduated and length < _shortest_good_length(self.context):
+                if length < _FULL_HEIGHT * self.frame.height:
+                    cause = "its range is too narrow beside the others'"
+                else:
+                    cause = "the page has no more height"
                 yield f"the scale of {stem.variable} is only {length:.0f} mm long: {cause}"

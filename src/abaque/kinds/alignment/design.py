@@ -34,9 +34,12 @@ from abaque.reader.directions import Direction
 from abaque.spec.chart_spec import ChartSpec
 
 _JUNCTION_COST = 0.25  # a grid that leans on a pivot crowds the scales into one side of the page
+_LENGTH_POINTS = 9  # along a branch; its length is needed only roughly
 
 
 class NomogramDesign(Design):
+    """The design of an alignment nomogram."""
+
     kind = "alignment"
     drag_hint = "drag ruler"
 
@@ -47,35 +50,45 @@ class NomogramDesign(Design):
 
     @cached_property
     def shortest_share(self) -> float:  # type: ignore[override]
+        """The length of its shortest scale in the unit square."""
+
         def share(branch: Branch) -> float:
-            return float(arc_lengths(branch.locate(spread(branch.low, branch.high, 9)))[-1])
+            return float(arc_lengths(branch.locate(spread(branch.low, branch.high, _LENGTH_POINTS)))[-1])
 
         return min(sum(map(share, stem.branches)) for stem in self.nomogram.stems if not stem.pivot)
 
     def plan(self, context: LayoutContext, area: Box) -> Plan:
+        """Return the layout of the nomogram in this area."""
         return NomogramPlan(self.nomogram, context, area)
 
     def directions(self, spec: ChartSpec) -> Sequence[Direction]:
+        """Return the steps of reading: one for each move, then those for tied results."""
         return with_tied_results(nomogram_directions(self.nomogram, inputs_of(spec)), self.sides)
 
     def remarks(self, context: LayoutContext) -> Sequence[Phrase]:
+        """Return the sentence on scales that stand apart from their stems, if it has any such."""
         return [context.formatter.say("read detached")] if has_detached_scale(context, self.nomogram) else []
 
     def miniature(self, context: LayoutContext) -> Block:
+        """Return a small picture of the stems with a ruler line for each move."""
         return small_nomogram(context, self.nomogram)
 
     def loses_sign(self, spec: ChartSpec) -> str | None:
+        """Return words that cite a case which the ruler gives and the formula does not, or None."""
         if self.nomogram.shape in ("conversion", "level") or keeps_signs(spec, self.method):
             return None
         return false_reading(spec, nomogram_misses(self.nomogram), self.exact)
 
     def steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
+        """Return the error steps of reading these cases with the ruler."""
         return list(nomogram_steps(self.nomogram, spec.relation, case))
 
     def too_rough(self, spec: ChartSpec, error: float, tolerance: float, size: Array) -> ChartError:
+        """Return the error for a nomogram that is off by `error` mm, with a narrower range that would help."""
         return too_rough(spec, error, tolerance, size)
 
     def drag_tables(self, spec: ChartSpec, figure: ChartBody, style: Style) -> dict[str, Any]:
+        """Return the JSON tables of its stems, its moves and its small grid, for the page to drag."""
         nomogram, stems = self.nomogram, list(self._stem_tables(figure.frames[0]))
         junction = [(nomogram.junction, figure.frames[1])] if nomogram.junction else []
         leftmost = int(np.argmin([stem["x"] for stem in stems]))
@@ -86,6 +99,7 @@ class NomogramDesign(Design):
         }
 
     def _stem_tables(self, frame: Box) -> Iterator[dict[str, Any]]:
+        """Yield for each stem its name, its mean x, and each branch's values and points (mm) at even steps."""
         for stem in self.nomogram.stems:
             branches = []
             for branch in stem.branches:

@@ -8,6 +8,7 @@ from abaque.reader.directions import OTHER_SCALE, PIVOT, Cross, Direction, GoLev
 
 
 def nomogram_directions(nomogram: Nomogram, inputs: Sequence[str]) -> list[Direction]:
+    """Return the steps from the inputs to the results: one for each move, and one for the small grid."""
     targets = stem_targets(nomogram, inputs)
     if nomogram.shape in ("conversion", "level"):
         base, *others = dict.fromkeys(targets)
@@ -22,14 +23,19 @@ def nomogram_directions(nomogram: Nomogram, inputs: Sequence[str]) -> list[Direc
     if panel is None:
         return joins
     leaned_on = next(
-        own for own, stem in zip(targets, nomogram.stems, strict=True) if stem.variable == panel.y.variable
+        stem_target
+        for stem_target, stem in zip(targets, nomogram.stems, strict=True)
+        if stem.variable == panel.y.variable
     )
-    junction = _junction(panel, leaned_on, inputs)
+    junction = _junction_direction(panel, leaned_on, inputs)
     return [*joins, junction] if leaned_on in junction.known else [junction, *joins]
 
 
 def stem_targets(nomogram: Nomogram, inputs: Sequence[str]) -> list[Target]:
-    """Pivots are numbered as they are drawn. The scales of a variable that has several are, as they are used."""
+    """Return what the directions call each stem, in the order of the stems.
+
+    Pivots are numbered as they are drawn. Several scales of one variable are numbered as they are used.
+    """
     names = [PIVOT if stem.pivot else stem.variable for stem in nomogram.stems]
     in_use = list(dict.fromkeys(index for move in nomogram.moves_from(inputs) for index in move))
     targets = []
@@ -44,7 +50,8 @@ def stem_targets(nomogram: Nomogram, inputs: Sequence[str]) -> list[Target]:
     return targets
 
 
-def _junction(panel: Panel, leaned_on: Target, inputs: Sequence[str]) -> Cross:
+def _junction_direction(panel: Panel, leaned_on: Target, inputs: Sequence[str]) -> Cross:
+    """Return the step on the small grid, whose y axis is the stem `leaned_on`."""
     x, family = Target(panel.x.variable, OTHER_SCALE), Target(panel.families[0].variable, OTHER_SCALE)
     known = [target for target in (x, family, leaned_on) if target.variable in inputs][:2]
     if len(known) < 2:  # then the ruler finds the stem's value first

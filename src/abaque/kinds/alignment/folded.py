@@ -9,7 +9,7 @@ import numpy as np
 from abaque.anamorphosis.ranking.estimate import Case, ErrorStep, LevelStep
 from abaque.formula.numerals import significant
 from abaque.formula.sampling import spread
-from abaque.kinds.alignment.compose import NomogramPlan
+from abaque.kinds.alignment.compose import WIDTH_POWER, NomogramPlan
 from abaque.kinds.alignment.design import NomogramDesign
 from abaque.kinds.alignment.geometry.conversion import conversion_scales
 from abaque.kinds.alignment.geometry.nomogram import Nomogram
@@ -19,38 +19,49 @@ from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Box
 from abaque.layout.scales.joined import joined_track, told_apart
 from abaque.layout.scales.label_canvas import LabelCanvas
+from abaque.layout.scales.track import Track
 from abaque.layout.text.phrase import Phrase
 from abaque.spec.chart_spec import ChartSpec
 
-_RUN_WIDTH, _SIDE_WIDTH = 42, 16  # mm on A4: for a stem with both its faces, and for each further scale
+_RUN_WIDTH, _SIDE_WIDTH = 42, 16  # mm on A4: for a stem with a scale on each side, and for each further scale
 _MOST_RUNS = 5  # more would be graduated finer than most formulas are true
 _UNEVEN = 0.12  # of a run, by which its end may move to fall on a round value
+_SAMPLES = 2001  # along the whole scale, between which its heights are interpolated
+_MOST_DIGITS = 8  # of the value at which a run ends; beyond that, the exact value serves
+_BETWEEN_RUNS = 2  # mm, so that the lettering of two runs does not touch
 
 
 def folded(nomogram: Nomogram, context: LayoutContext, area: Box) -> NomogramDesign:
-    """Only a scale that runs one way is folded."""
-    named = sum(
-        bool(own.named) + bool(own.bands) for own in (context.spec.variables[s.variable] for s in nomogram.stems)
-    )
+    """Return the design of a conversion scale in as many runs as the area holds, or in one if it cannot be folded.
+
+    Only a scale that runs one way is folded.
+    """
+    variables = [context.spec.variables[stem.variable] for stem in nomogram.stems]
+    named = sum(1 for variable in variables for names in (variable.named, variable.bands) if names)
     width = (_RUN_WIDTH + _SIDE_WIDTH * (len(nomogram.sides) + 2 * named)) * context.page.zoom
     count = min(_MOST_RUNS, int(area.width // width))
-    listed = any(context.spec.variables[stem.variable].listed for stem in nomogram.stems)
+    listed = any(variable.listed for variable in variables)
     if count < 2 or listed or nomogram.shape != "conversion" or any(len(stem.branches) != 1 for stem in nomogram.stems):
         return NomogramDesign(nomogram)
-    runs = list(_runs(context.spec, nomogram, count))
+    runs = list(_split_into_runs(context.spec, nomogram, count))
     return _Folded(nomogram, runs) if len(runs) == count else NomogramDesign(nomogram)
 
 
-def _runs(spec: ChartSpec, nomogram: Nomogram, count: int) -> Iterator[tuple[ChartSpec, Nomogram]]:
+def _split_into_runs(spec: ChartSpec, nomogram: Nomogram, count: int) -> Iterator[tuple[ChartSpec, Nomogram]]:
+    """Yield (spec with narrowed ranges, nomogram) for each of `count` runs of about equal length.
+
+    It stops early at a run in which the other variable has no values in range.
+    """
     base, other = (stem.variable for stem in nomogram.stems)
     (branch,), (low, high) = nomogram.stems[0].branches, spec.relation.ranges[other]
-    values = spread(branch.low, branch.high, 2001)
+    values = spread(branch.low, branch.high, _SAMPLES)
     heights = branch.locate(values)[:, 1]
     heights = np.abs(heights - heights[0])  # a reversed scale starts at the top
 
     def cut(number: int) -> float:
         exact = float(np.interp(number / count, heights, values))
-        rounded = (float(significant(step * exact, digits)) / step for digits in range(1, 9) for step in (1, 2))
+        precisions = range(1, _MOST_DIGITS + 1)
+        rounded = (float(significant(step * exact, digits)) / step for digits in precisions for step in (1, 2))
         return next(v for v in (0, *rounded, exact) if abs(np.interp(v, values, heights) * count - number) < _UNEVEN)
 
     for ends in pairwise([branch.low, *map(cut, range(1, count)), branch.high]):
@@ -63,51 +74,64 @@ def _runs(spec: ChartSpec, nomogram: Nomogram, count: int) -> Iterator[tuple[Cha
 
 
 class _Folded(NomogramDesign):
+    """The design of a conversion scale in several runs."""
+
     def __init__(self, whole: Nomogram, runs: Sequence[tuple[ChartSpec, Nomogram]]) -> None:
         super().__init__(whole)
         self.runs = [(spec, NomogramDesign(nomogram)) for spec, nomogram in runs]
 
     def plan(self, context: LayoutContext, area: Box) -> "_FoldedPlan":
+        """Return the layout of the runs side by side in this area."""
         return _FoldedPlan(self.runs, context, area)
 
     def remarks(self, context: LayoutContext) -> Sequence[Phrase]:
+        """Return the sentence that says that the scale goes on from run to run."""
         return [context.formatter.say("read folded")]
 
     def steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
+        """Return the one error step, for a scale as long as all the runs together."""
         (whole,) = super().steps(spec, case)
         assert isinstance(whole, LevelStep)
         return [replace(whole, shifts=whole.shifts * len(self.runs))]
 
 
 class _FoldedPlan:
+    """The runs of a folded scale, each laid out in a column. A mark goes to the first run that holds it."""
+
     def __init__(self, runs: Sequence[tuple[ChartSpec, NomogramDesign]], context: LayoutContext, area: Box) -> None:
         self.plans, marks = [], list(context.traced)
         width = area.width / len(runs)
         for number, (spec, design) in enumerate(runs):
             base = design.nomogram.stems[0].variable
-            own = tuple(mark for mark in marks if not spec.relation.strays(mark.values, [base]))
-            marks = [mark for mark in marks if mark not in own]
-            column = Box(area.left + number * width, area.bottom, area.left + (number + 1) * width - 2, area.top)
-            self.plans.append(NomogramPlan(design.nomogram, replace(context, spec=spec, marks=own), column))
+            run_marks = tuple(mark for mark in marks if not spec.relation.strays(mark.values, [base]))
+            marks = [mark for mark in marks if mark not in run_marks]
+            right = area.left + (number + 1) * width - _BETWEEN_RUNS
+            column = Box(area.left + number * width, area.bottom, right, area.top)
+            self.plans.append(NomogramPlan(design.nomogram, replace(context, spec=spec, marks=run_marks), column))
         self.context, self.area = context, area
         self.frames = [plan.frame for plan in self.plans]
-        self.merit = sum(frame.height for frame in self.frames) * area.width**0.25
+        self.merit = sum(frame.height for frame in self.frames) * area.width**WIDTH_POWER
 
     def draw(self) -> ChartBody:
+        """Draw all runs with their marks, and return them as one chart."""
         canvas = LabelCanvas.around(self.area)
         figures = [plan.draw_on(canvas) for plan in self.plans]
         for plan in self.plans:
             draw_marks(canvas, plan.context, plan.nomogram, plan.frame)
-        stems = {
-            stem: [f.scales[stem] for f in figures if stem in f.scales] for figure in figures for stem in figure.scales
-        }
+        tracks_by_prefix: dict[str, list[Track]] = {}
+        for figure in figures:
+            for id_prefix, track in figure.scales.items():
+                tracks_by_prefix.setdefault(id_prefix, []).append(track)
         percent = {
-            name: max(track.reading_percent(self.context.spec.relation.ranges[name]) for track in stems[f"tick-{name}"])
+            name: max(
+                track.reading_percent(self.context.spec.relation.ranges[name])
+                for track in tracks_by_prefix[f"tick-{name}"]
+            )
             for name in figures[0].reading_percent
         }
         return ChartBody(
-            items=tuple(told_apart(canvas.items(self.context.style), stems)),
-            scales={stem: joined_track(tracks) for stem, tracks in stems.items()},
+            items=tuple(told_apart(canvas.items(self.context.style), tracks_by_prefix)),
+            scales={id_prefix: joined_track(tracks) for id_prefix, tracks in tracks_by_prefix.items()},
             reading_percent=percent,
             warnings=tuple(canvas.warnings),
             shaded=any(figure.shaded for figure in figures),

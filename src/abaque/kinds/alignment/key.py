@@ -14,32 +14,49 @@ from abaque.layout.text.block import Block
 from abaque.layout.text.lettering import set_line
 from abaque.layout.text.phrase import Phrase, phrase
 
+_WIDTH, _HEIGHT = 11, 8  # mm on A4: a miniature as high as two or three lines of the key
+_CURVE_POINTS = 33  # along a stem, enough for a smooth curve
+_TENTHS, _LEFT_TENTH, _RIGHT_TENTH = 11, 4, 7  # the ruler runs from 4/10 to 7/10 of the height, so that it slants
+_DOT_RADIUS = 0.35  # mm; just thicker than a line
+_LABEL_GAP, _LABEL_RISE = 0.8, 0.9  # mm between two stems' names, and under them
+_MOST_LETTERED_WIDTH, _PLAIN_WIDTH = 34, 24  # mm; a wider miniature would squeeze the words of the key
+_LEAST_PITCH, _MOST_PITCH = 2.8, 5  # mm between stems, with names and without; closer dots would merge
+_LOWEST, _HIGHEST = 0.15, 0.85  # of the height, between which ruler lines stay, clear of the stems' ends
+
 
 def has_detached_scale(context: LayoutContext, nomogram: Nomogram) -> bool:
-    """Whether some scale stands apart from its stem, so that the ruler does not cross it."""
+    """Return whether some scale stands apart from its stem, so that the ruler does not cross it."""
     names = (stem.variable for stem in nomogram.stems if not stem.pivot)
     return nomogram.shape != "conversion" and any(len(faces_of(context, name, nomogram.sides)) > 2 for name in names)
 
 
 def _stem_names(context: LayoutContext, nomogram: Nomogram) -> list[Phrase]:
+    """Return each stem's short name: its variable's symbol, or a pivot's numeral."""
     pivots = iter(context.formatter.pivots(sum(stem.pivot for stem in nomogram.stems)))
     return [phrase(next(pivots)) if stem.pivot else context.formatter.symbol(stem.variable) for stem in nomogram.stems]
 
 
 def _true_miniature(context: LayoutContext, nomogram: Nomogram) -> Block:
-    """Stems that are not parallel, as they run on the chart."""
-    box = Box(0, 0, 11 * context.page.zoom, 8 * context.page.zoom)
-    stems = [[box.place(b.locate(spread(b.low, b.high, 33))) for b in stem.branches] for stem in nomogram.stems]
+    """Return a miniature of stems that are not parallel, as they run on the chart, with one ruler line."""
+    box = Box(0, 0, _WIDTH * context.page.zoom, _HEIGHT * context.page.zoom)
+    stems = [
+        [box.place(b.locate(spread(b.low, b.high, _CURVE_POINTS))) for b in stem.branches] for stem in nomogram.stems
+    ]
     left, *_, right = sorted((pieces[0] for pieces in stems), key=lambda points: points[:, 0].mean())
-    ends = [resampled(side[np.argsort(side[:, 1])], 11)[k] for side, k in ((left, 4), (right, 7))]
+    ends = [
+        resampled(side[np.argsort(side[:, 1])], _TENTHS)[k] for side, k in ((left, _LEFT_TENTH), (right, _RIGHT_TENTH))
+    ]
     every = [piece for pieces in stems for piece in pieces]
     crossings = shapely.get_coordinates(shapely.LineString(ends) & shapely.MultiLineString(every))
-    dots = (dot(point, 0.35) for point in (*ends, *crossings))
+    dots = (dot(point, _DOT_RADIUS) for point in (*ends, *crossings))
     return Block((Path(tuple(every), "scale"), line("example", *ends), *dots), box.width, box.height)
 
 
 def small_nomogram(context: LayoutContext, nomogram: Nomogram) -> Block:
-    """The stems in their order, evenly spaced, with one line for each move."""
+    """Return the key's miniature: the stems in their order, with one line for each move.
+
+    A conversion scale gets an empty block.
+    """
     if nomogram.shape == "conversion":
         return Block()
     if nomogram.shape in ("concurrent", "N", "curved") and len(nomogram.moves) == 1:
@@ -47,9 +64,11 @@ def small_nomogram(context: LayoutContext, nomogram: Nomogram) -> Block:
     names, firsts = _stem_names(context, nomogram), (stem.branches[0] for stem in nomogram.stems)
     across = [float(branch.locate(np.array([branch.low, branch.high]))[:, 0].mean()) for branch in firsts]
     labels = [set_line(name, context.page.note_size, "note") for name in names]
-    lettered = len(nomogram.moves) > 1 and sum(label.width + 0.8 for label in labels) < 34
-    pitch = max(2.8, *(label.width + 0.8 for label in labels)) if lettered else min(5, 24 / len(labels))
-    x, height = pitch * (np.argsort(np.argsort(across, kind="stable")) + 0.5), 8 * context.page.zoom
+    widths = [label.width + _LABEL_GAP for label in labels]
+    lettered = len(nomogram.moves) > 1 and sum(widths) < _MOST_LETTERED_WIDTH
+    pitch = max(_LEAST_PITCH, *widths) if lettered else min(_MOST_PITCH, _PLAIN_WIDTH / len(labels))
+    ranks = np.argsort(np.argsort(across, kind="stable"))
+    x, height = pitch * (ranks + 0.5), _HEIGHT * context.page.zoom
     items: list[Item] = [
         line("pivot" if s.pivot else "scale", (at, 0), (at, height)) for s, at in zip(nomogram.stems, x, strict=True)
     ]
@@ -59,13 +78,15 @@ def small_nomogram(context: LayoutContext, nomogram: Nomogram) -> Block:
         start = y.get(move[0], 0.5 * height)
         # As steep as stays between the stems' ends, and the other way than the move before.
         arms = (x[list(move[1:])] - x[move[0]]) * (-1) ** number
-        rooms = np.where(arms > 0, 0.85 * height - start, start - 0.15 * height)
+        rooms = np.where(arms > 0, _HIGHEST * height - start, start - _LOWEST * height)
         slope = 0 if nomogram.shape == "level" else (-1) ** number * (rooms / np.abs(arms)).min()
         y |= {k: start + slope * (x[k] - x[move[0]]) for k in move}
         items += [
             line("example", *((x[k], y[k]) for k in (ends[0], ends[-1]))),
-            *(dot(np.array([x[k], y[k]]), 0.35) for k in move),
+            *(dot(np.array([x[k], y[k]]), _DOT_RADIUS) for k in move),
         ]
-    for label, at in zip(labels, x, strict=True) if lettered else ():
-        items += label.at((at, height + 0.9), up=0).items
-    return Block(tuple(items), pitch * len(labels), height + (0.9 + labels[0].ascent) * lettered)
+    if lettered:
+        for label, at in zip(labels, x, strict=True):
+            items += label.at((at, height + _LABEL_RISE), up=0).items
+        height += _LABEL_RISE + labels[0].ascent
+    return Block(tuple(items), pitch * len(labels), height)

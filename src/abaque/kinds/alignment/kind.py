@@ -34,15 +34,18 @@ from abaque.spec.chart_spec import ChartSpec
 # What a stage's box needs, in mm on A4.
 _STEM_WIDTH, _PIVOT_WIDTH, _STAGE_AIR, _STAGE_HEIGHT = 14, 11, 6, 62
 _SLANTED_NEED = Need(width=70, height=70, square=True)  # an N shape
-_STAGE_MARGINS = (20, 19)
+_STAGE_MARGINS = (20, 19)  # mm of a box's width and height that its title and lettering take
 
 
 def propose(request: Request) -> Iterator[Proposal]:
-    """Unasked, it leaves two inputs to the grid, which is always exact."""
+    """Yield the nomograms for this request, the plainest first.
+
+    Unless it is asked for by name, it leaves two inputs to the grid, which is always exact.
+    """
     spec, names = request.spec, request.names
     require_few(names, request.inputs)
     if request.inputs == 1:
-        if scales := _conversion(request):
+        if scales := _conversion_nomogram(request):
             if not request.to_drag:  # a ruler that is dragged level would cross every run
                 yield Proposal(partial(folded, scales), keeps_examples=False)
             yield Proposal.of(NomogramDesign(scales), keeps_examples=False)
@@ -50,21 +53,22 @@ def propose(request: Request) -> Iterator[Proposal]:
     if request.inputs == 2:
         if request.by_name:
             if found := even_alignment(spec, names):
-                yield _proposal(found)
-            yield from _whole(request, numerically=True)
+                yield _to_proposal(found)
+            yield from _propose_whole(request, numerically=True)
             yield from in_stages(request, [nomogram_stage], EVERY_STEP)
             raise no_nomogram(spec, names, "their scales would fold back or run through infinity")
         return
-    yield from _whole(request, numerically=False)
-    yield from _nets(request)
+    yield from _propose_whole(request, numerically=False)
+    yield from _propose_nets(request)
     if request.by_name or not _suits_panel_set(request):
         yield from in_stages(request, [nomogram_stage, grid_stage], WIDE)
-    yield from _whole(request, numerically=True)
+    yield from _propose_whole(request, numerically=True)
     if request.by_name:
         raise inseparable(names, request.inputs - 2, "draw it as a grid" if request.inputs == 3 else "")
 
 
 def nomogram_stage(spec: ChartSpec) -> Iterator[Option]:
+    """Yield the option of drawing this stage as an exact nomogram, if it has one."""
     names = inputs_first(spec)
     moves = chains(spec.relation, names, is_monotonic, numerically=False) if len(spec.ranged) > 1 else []
     if moves and len(spec.ranged) > 2:
@@ -76,22 +80,32 @@ def nomogram_stage(spec: ChartSpec) -> Iterator[Option]:
         pivots = len(spec.ranged) - 2
         width = _STAGE_AIR + _STEM_WIDTH * (len(names) + len(found.sides)) + _PIVOT_WIDTH * pivots
         need = Need(width, _STAGE_HEIGHT, square=False) if found.chains else _SLANTED_NEED
-        yield Option(nomogram_stage, _proposal(found), need, _STAGE_MARGINS)
+        yield Option(nomogram_stage, _to_proposal(found), need, _STAGE_MARGINS)
 
 
-def _proposal(found: UnarrangedNomogram) -> Proposal:
-    """Beside a user's reading, an example would be nothing but a rival ruler line."""
+def _to_proposal(found: UnarrangedNomogram) -> Proposal:
+    """Return the proposal that arranges this nomogram once its room is known.
+
+    It drops the examples beside a user's reading, where they would be confusing further ruler lines.
+    """
     return Proposal(lambda context, area: NomogramDesign(arranged(found, context, area)), keeps_examples=False)
 
 
-def _whole(request: Request, numerically: bool) -> Iterator[Proposal]:
+def _propose_whole(request: Request, numerically: bool) -> Iterator[Proposal]:
+    """Yield the proposal of one nomogram for the whole formula, if there is one.
+
+    `numerically` allows a separation that is fitted with splines.
+    """
     moves = chains(request.spec.relation, request.names, folds_once_at_most, numerically)
     if found := alignment(request.spec, request.names, moves):
-        yield _proposal(found)
+        yield _to_proposal(found)
 
 
-def _nets(request: Request) -> Iterator[Proposal]:
-    """A net has no room for further scales, and the page to drag cannot read one."""
+def _propose_nets(request: Request) -> Iterator[Proposal]:
+    """Yield a proposal for each net that a formula of three inputs allows.
+
+    A net has no room for further scales, and the page to drag cannot read one.
+    """
     spec = request.spec
     if len(request.names) == 4 and request.inputs == 3 and not request.to_drag and not spec.file.chart.order:
         sides = side_scales(spec)
@@ -101,16 +115,24 @@ def _nets(request: Request) -> Iterator[Proposal]:
 
 
 def _suits_panel_set(request: Request) -> bool:
-    """With a panel for each listed value, nothing is carried and nothing interpolated."""
+    """Return whether the third of three inputs has few listed values, so that each can have a panel.
+
+    Then nothing is carried and nothing interpolated.
+    """
     return request.inputs == 3 and 0 < len(request.spec.variables[inputs_of(request.spec)[-1]].listed) <= MOST_PANELS
 
 
-def _conversion(request: Request) -> Nomogram | None:
-    """Unasked, only where no scale turns back: curves show that better."""
+def _conversion_nomogram(request: Request) -> Nomogram | None:
+    """Return the conversion scales for one input, or None where a grid would be better and was not ruled out.
+
+    Curves are better where a scale turns back, or a result requests a graduation.
+    """
     if request.by_name:
         return conversion_scales(request.spec, request.names)
-    wishes = any(request.spec.variables[name].scale for name in request.names[1:])  # only axes can grant those
-    if wishes or not request.spec.relation.single_valued(request.names[0]):
+    requests_graduation = any(
+        request.spec.variables[name].scale for name in request.names[1:]
+    )  # only axes can grant those
+    if requests_graduation or not request.spec.relation.single_valued(request.names[0]):
         return None
     scales = conversion_scales(request.spec, request.names)
     return scales if all(len(stem.branches) == 1 for stem in scales.stems) else None

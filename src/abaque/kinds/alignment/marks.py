@@ -16,22 +16,37 @@ from abaque.layout.scales.label_canvas import LabelCanvas
 from abaque.layout.text.block import Block
 from abaque.reader.directions import Cross
 
+_EXAMPLE_DOT, _READING_DOT = 0.45, 0.6  # radii in mm on A4; a user's reading stands out more
+# Along a ruler line, the best first; at its middle a stem often stands.
+_LETTER_SHARES = 0.35 + np.outer(np.linspace(0, 0.6, 25), (1, -1)).ravel()
+_LETTER_LIMITS = (0.04, 0.96)  # shares of a ruler line; its ends are on the scales
+_AMPLE_ROOM = 7  # mm from other ruler lines, beyond which no letter is mistaken for theirs
+_LETTER_PAD, _LETTER_MARGIN = (0.6, 0.4), 0.8  # mm of line cleared round a letter, and kept from other labels
+_SAME_POINT, _LEVEL_REACH = 0.1, 12  # mm: points that are closer get a level line this long to each side
+
 
 def draw_marks(canvas: LabelCanvas, context: LayoutContext, nomogram: Nomogram, frame: Box) -> None:
-    """After the numbers: a ruler gives way to them, because the ones beside a reading are the ones needed."""
+    """Draw each mark's ruler lines, dots, letter and values.
+
+    Call it after the numbers are written: a ruler gives way to them, because the ones beside a reading are the ones
+    needed.
+    """
     readings, moves = [], nomogram.moves_from(inputs_of(context.spec))
     for mark in context.traced:
         case = {name: np.asarray(value) for name, value in mark.values.items()}
         points = [frame.place(stem.place(case)) for stem in nomogram.stems]
-        rulers = [_ruler([points[index] for index in move]) for move in moves]
+        rulers = [_ruler_ends([points[index] for index in move]) for move in moves]
         canvas.breakable += [
             line(mark.role, *ends, id=f"{context.stem(mark)}-move{n}") for n, ends in enumerate(rulers, 1)
         ]
-        canvas.draw(*(dot(point, (0.45 if mark.letter else 0.6) * context.page.zoom) for point in points))
+        canvas.draw(
+            *(dot(point, (_EXAMPLE_DOT if mark.letter else _READING_DOT) * context.page.zoom) for point in points)
+        )
         readings.append((mark, points, rulers))
     every = [ends for _, _, rulers in readings for ends in rulers]
     # The rulers bear the numbers of their steps, of which a grid may take the first.
-    first_step = 1 + isinstance(nomogram_directions(nomogram, inputs_of(context.spec))[0], Cross)
+    starts_on_grid = isinstance(nomogram_directions(nomogram, inputs_of(context.spec))[0], Cross)
+    first_step = 2 if starts_on_grid else 1
     # Two solutions of one example may share their ruler line, which needs its letter once.
     lettered = {
         (mark.tag, *ends.ravel().round(1)): (mark, ends, str(number) if len(rulers) > 1 else "")
@@ -40,37 +55,42 @@ def draw_marks(canvas: LabelCanvas, context: LayoutContext, nomogram: Nomogram, 
         if mark.tag
     }
     for mark, ends, move in lettered.values():
-        _letter(canvas, letter_block(context, mark, move), ends, [other for other in every if other is not ends])
+        others = [other for other in every if other is not ends]
+        _write_letter(canvas, letter_block(context, mark, move), ends, others)
     for ends in every:
         canvas.block(ends)
     for mark, points, _ in readings:
         if context.calls_out(mark):
-            _state_values(canvas, context, nomogram, mark, points)
+            _write_values(canvas, context, nomogram, mark, points)
 
 
-def _letter(canvas: LabelCanvas, block: Block, ends: Array, others: Sequence[Array]) -> None:
-    """On its own ruler line, where the others are farthest."""
-    shares = 0.35 + np.outer(np.linspace(0, 0.6, 25), (1, -1)).ravel()
-    spots = ends[0] + shares[(shares > 0.04) & (shares < 0.96), None] * (ends[1] - ends[0])
+def _write_letter(canvas: LabelCanvas, block: Block, ends: Array, others: Sequence[Array]) -> None:
+    """Write a mark's letter on the ruler line between `ends`, at a free spot far from the `others`."""
+    first, last = _LETTER_LIMITS
+    shares = _LETTER_SHARES[(first < _LETTER_SHARES) & (last > _LETTER_SHARES)]
+    spots = ends[0] + shares[:, None] * (ends[1] - ends[0])
     room = np.nan_to_num(shapely.distance(shapely.points(spots), shapely.MultiLineString(list(others))), nan=np.inf)
-    for spot in spots[np.argsort(-np.minimum(room, 7).round(1), kind="stable")]:
-        corners = block.corners(pad=(0.6, 0.4)) + spot
-        if canvas.is_free(corners, 0.8):
+    for spot in spots[np.argsort(-np.minimum(room, _AMPLE_ROOM).round(1), kind="stable")]:
+        corners = block.corners(pad=_LETTER_PAD) + spot
+        if canvas.is_free(corners, _LETTER_MARGIN):
             canvas.write(block.at(spot), corners)
             break
 
 
-def _ruler(points: Sequence[Array]) -> Array:
+def _ruler_ends(points: Sequence[Array]) -> Array:
+    """Return the ends (2, 2) of the ruler line through these points in mm; a short level one if they coincide."""
     ordered = sorted(points, key=lambda point: (round(point[0], 6), point[1]))
-    start, end = max(
-        ((a, b) for k, a in enumerate(ordered) for b in ordered[k:]), key=lambda pair: np.hypot(*(pair[1] - pair[0]))
-    )
-    return np.array([start, end]) if np.hypot(*(end - start)) > 0.1 else start + np.array([(-12, 0), (12, 0)])
+    pairs = ((a, b) for k, a in enumerate(ordered) for b in ordered[k:])
+    start, end = max(pairs, key=lambda pair: np.hypot(*(pair[1] - pair[0])))
+    if np.hypot(*(end - start)) > _SAME_POINT:
+        return np.array([start, end])
+    return np.asarray(start + np.array([(-_LEVEL_REACH, 0), (_LEVEL_REACH, 0)]))
 
 
-def _state_values(
+def _write_values(
     canvas: LabelCanvas, context: LayoutContext, nomogram: Nomogram, mark: Mark, points: Sequence[Array]
 ) -> None:
+    """Write a mark's values in a box beside its point on each stem, and warn if one has no room."""
     stated: set[str] = set()
     for stem, point in zip(nomogram.stems, points, strict=True):
         names = [stem.variable, *(side.variable for side in nomogram.sides if side.host == stem.variable and side.main)]

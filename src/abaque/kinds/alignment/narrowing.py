@@ -18,14 +18,23 @@ from abaque.spec.chart_spec import ChartSpec
 
 _End = tuple[str, bool]  # an input, and whether the upper part of its range is kept
 _SHARES = (0.55, 0.3)  # of a range that is kept: first of each end of each, then of the end that helped most
+_WORTH_ADVISING = 0.7  # of the error; a narrower range that leaves more is not worth its loss
+_LEAST_STATED = 0.01  # mm; a smaller error is stated as this, as no print is truer
+_LETTERING_WIDTH = 10  # mm to each side of a stem, in place of lettering that is not measured here
 
 
 def too_rough(spec: ChartSpec, error: float, tolerance: float, size: Array) -> ChartError:
+    """Return the error for a nomogram that is off by `error` mm, past the `tolerance`, in a frame of this size.
+
+    It names a narrower range, if one was found that helps enough.
+    """
     ends = [(name, upper) for name in spec.relation.independent(spec.ranged) for upper in (False, True)]
-    best = min(_trials(spec, size, ends, _SHARES[0]), default=None)
+    best = min(_try_narrower_ranges(spec, size, ends, _SHARES[0]), default=None)
     if best and best[0] > tolerance:
-        best = min([best, *_trials(spec, size, [best[2]], _SHARES[1])])
-    advice = f"narrow {best[1]} (about {brief(max(best[0], 0.01), 1)} mm), " if best and best[0] < 0.7 * error else ""
+        best = min([best, *_try_narrower_ranges(spec, size, [best[2]], _SHARES[1])])
+    advice = ""
+    if best and best[0] < _WORTH_ADVISING * error:
+        advice = f"narrow {best[1]} (about {brief(max(best[0], _LEAST_STATED), 1)} mm), "
     reached = plain(rounded_up(error, 2))
     return ChartError(
         f"the best nomogram found is off by up to {reached} mm, past the tolerance of {brief(tolerance)} mm; "
@@ -33,7 +42,10 @@ def too_rough(spec: ChartSpec, error: float, tolerance: float, size: Array) -> C
     )
 
 
-def _trials(spec: ChartSpec, size: Array, ends: Sequence[_End], share: float) -> Iterator[tuple[float, str, _End]]:
+def _try_narrower_ranges(
+    spec: ChartSpec, size: Array, ends: Sequence[_End], share: float
+) -> Iterator[tuple[float, str, _End]]:
+    """Yield (error in mm, the narrower range in words, the end) for keeping this share of a range at each end."""
     for name, upper in ends:
         axis = Axis.plain(name, spec.relation.ranges[name])
         kept = axis.value((1 - share, 1) if upper else (0, share))
@@ -41,5 +53,5 @@ def _trials(spec: ChartSpec, size: Array, ends: Sequence[_End], share: float) ->
         narrower = replace(spec, relation=replace(spec.relation, ranges={**spec.relation.ranges, name: (low, high)}))
         with suppress(ChartError), np.errstate(all="ignore"):
             if geometry := alignment(narrower, inputs_first(spec), ()):
-                nomogram = geometry.arranged(Room(size[0], size[1], {}, 10, size[1] / 2))
+                nomogram = geometry.arranged(Room(size[0], size[1], {}, _LETTERING_WIDTH, size[1] / 2))
                 yield ruler_error(narrower, nomogram, size), f"{name} to {brief(low)}..{brief(high)}", (name, upper)

@@ -28,14 +28,18 @@ from abaque.spec.chart_spec import ChartSpec
 
 
 class NetDesign(NomogramDesign):
+    """The design of a nomogram with a net between two upright scales."""
+
     def __init__(self, net: Net, sides: tuple[SideScale, ...]) -> None:
         super().__init__(Nomogram(net.stems, ((0, 1),), sides, "separable", "parallel"))
         self.net, self.moves = net, 2  # the point, and then the ruler
 
     def plan(self, context: LayoutContext, area: Box) -> NomogramPlan:
+        """Return the layout of the two scales and the net in this area."""
         return _NetPlan(self, context, area)
 
     def directions(self, spec: ChartSpec) -> Sequence[Direction]:
+        """Return the steps of reading: find the point in the net, then join it to the left scale."""
         one, other = (family.variable for family in self.net.families)
         lines = [Target(one), Target(other, shares=one if self.net.is_symmetric else "")]
         point, left, right = Target(NET_POINT), Target(self.net.left.variable), Target(self.net.right.variable)
@@ -44,21 +48,27 @@ class NetDesign(NomogramDesign):
         )
 
     def miniature(self, context: LayoutContext) -> Block:
+        """Return an empty block, as a net has no miniature."""
         return Block()
 
     def loses_sign(self, spec: ChartSpec) -> str | None:
+        """Return words that cite a case which the net gives and the formula does not, or None."""
         return false_reading(spec, lambda case: iter([self.net.misses(case, np.ones(2))]), exact=True)
 
     def steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
+        """Return the error steps of finding the point in the net and laying the ruler."""
         return list(self.net.steps(case))
 
 
 class _NetPlan(NomogramPlan):
+    """A nomogram with a net, laid out in an area."""
+
     def __init__(self, design: NetDesign, context: LayoutContext, area: Box) -> None:
         super().__init__(design.nomogram, context, area)
         self.net = design.net
 
     def draw(self) -> ChartBody:
+        """Draw the two scales, the marks and the net's families, and return the chart."""
         canvas, context, families = LabelCanvas.around(self.area), self.context, self.net.families
         figure = self.draw_on(canvas)
         in_net = (Stem(family.variable, (), self.net.place) for family in families)

@@ -1,4 +1,4 @@
-"""What stands along a stem: its own graduation, and beside it other units, sizes, names and shifted scales."""
+"""What stands along a stem: its main graduation, and beside it other units, sizes, names and shifted scales."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -22,10 +22,17 @@ from abaque.layout.text.lettering import set_line, set_paragraph
 from abaque.layout.text.phrase import Phrase, phrase, unstyled
 
 NAME_LEADER = 4.5  # mm from the stem to a value's name
-_BETWEEN_STEMS = 2.0
-_NAME_WIDTH = 24
+_BETWEEN_STEMS = 2.0  # mm from one scale's lettering to the line of the next
+_NAME_WIDTH = 24  # mm on A4, at which a name wraps
 # Of a stem: "folded" where its scale comes back along it, and "taken" where another variable stands there.
 InnerSide = Literal["free", "folded", "taken"]
+NAME_GAP = 0.6  # mm from the end of a leader to its name, so that they do not touch
+_TITLE_WIDTHS = (26, 17)  # mm on A4 at which a heading's words wrap; the narrower is for crowded stems
+HEADING_LEADING = 0.6  # mm between a heading's words and its symbol
+_REMARK_DEPTH = 3.2  # mm on A4, for one line of small type along the stem
+_MOST_HALF_HEADING, _BESIDE_HEADING = 9, 1.5  # mm; a wider heading can shift aside, and needs no more room
+_INNER_HEADING = 0.7  # of half a heading, kept on the inner side, as the heading can shift outwards
+_AIR = 1  # mm beyond all lettering, on each side
 
 
 @dataclass(frozen=True)
@@ -33,7 +40,7 @@ class StemScale:
     """One graduation on one side of a stem."""
 
     variable: str
-    id: str  # the stem of its ticks' ids
+    id: str  # the prefix of its ticks' ids
     scheme: LabelScheme
     side: SideScale | None = None
     shows: Literal["numbers", "names", "bands"] = "numbers"
@@ -41,14 +48,17 @@ class StemScale:
     number: int = 0  # in the directions, where its variable has several stems
 
     def track(self, host: Track) -> Track:
+        """Return the track of the values that this scale shows, given that of the stem's variable."""
         return side_track(self.side, host) if self.side else host
 
     def ticks(self, context: LayoutContext, host: Track, sketch: bool = False) -> list[Tick]:
+        """Return its ticks along the stem's track; none if it shows names or bands. A `sketch` is quicker."""
         if self.shows != "numbers":
             return []
         return context.graduator.ticks(self.track(host), self.scheme, ends=self.side is None, sketch=sketch)
 
     def name_blocks(self, context: LayoutContext, host: Track) -> list[tuple[Tick, Block]]:
+        """Return (tick, name as set text) for each choice, or each named value, that lies on the track."""
         track, page, formatter = self.track(host), context.page, context.formatter
         width = _NAME_WIDTH * page.zoom
         if self.scheme.choices:
@@ -61,92 +71,109 @@ class StemScale:
         ]
 
     def zone_blocks(self, context: LayoutContext, host: Track) -> list[tuple[Zone, Block]]:
+        """Return (zone, name as set text) for each band that lies on the track."""
         track = self.track(host)
         found = zones(context, self.variable, (track.low, track.high))
         return [(zone, zone.names(context, _NAME_WIDTH * context.page.zoom)[0]) for zone in found]
 
     def headings(self, context: LayoutContext, align: float) -> list[Block]:
-        """For the end of the stem, the fullest first."""
+        """Return the headings that may stand at the stem's end, the fullest first; none if it is not headed.
+
+        `align` runs from 0, flush left, to 1.
+        """
         if not self.headed:
             return []
         formatter, page = context.formatter, context.page
         symbol = formatter.caption(self.variable, self.side.unit if self.side else None, named=False)
         name = formatter.text(context.spec.variables[self.variable].name) if not self.side or self.side.main else ""
-        name = (
-            "" if name == unstyled(formatter.symbol(self.variable)) else name
-        )  # as a column's, which is its symbol too
+        if name == unstyled(formatter.symbol(self.variable)):  # as a column's name is, which is its symbol too
+            name = ""
         short = set_line(phrase(symbol, f" [{self.number}]" if self.number else ""), page.caption_size)
-        titles = [set_paragraph(name, page.label_size, width * page.zoom, align=align) for width in (26, 17) if name]
-        return [*(stacked([title, short], 0.6, align) for title in titles), short]
+        if not name:
+            return [short]
+        titles = [set_paragraph(name, page.label_size, width * page.zoom, align=align) for width in _TITLE_WIDTHS]
+        return [*(stacked([title, short], HEADING_LEADING, align) for title in titles), short]
 
     def remark(self, context: LayoutContext) -> Phrase:
-        """What is too long for a heading, and runs along the stem."""
+        """Return the caption that runs along the stem, for a scale that is or has a shifted one; else nothing."""
         if self.side:
             return context.side_caption(self.side) if self.side.shift else ()
         shifted = self.headed and any(c.shifts == self.variable for c in context.spec.file.constants.values())
         return context.main_caption(self.variable) if shifted else ()
 
     def depth(self, context: LayoutContext, host: Track) -> float:
-        """How far its lettering reaches from an upright stem."""
+        """Return how far in mm its lettering reaches from an upright stem."""
         if self.shows != "numbers":
             blocks = self.name_blocks(context, host) if self.shows == "names" else self.zone_blocks(context, host)
-            return NAME_LEADER + 0.6 + max((block.width for _, block in blocks), default=0)
+            return NAME_LEADER + NAME_GAP + max((block.width for _, block in blocks), default=0)
         return context.graduator.depth(self.ticks(context, host, sketch=True), horizontal=False)
 
 
 @dataclass(frozen=True)
 class Placed:
+    """A scale with its place beside a stem."""
+
     face: StemScale
     facing: int  # 1 outwards, −1 inwards
-    offset: float  # outwards from the true stem
-    depth: float
+    offset: float  # mm outwards from the true stem
+    depth: float  # mm that its lettering takes
 
 
 def faces_of(context: LayoutContext, variable: str, sides: Sequence[SideScale]) -> list[StemScale]:
+    """Return all the scales that stand along this variable's stem, the main one first."""
     spec, scheme = context.spec, LabelScheme.of(context.formatter, variable)
     declared = spec.variables[variable]
     hosted = [(number, side) for number, side in enumerate(sides) if side.host == variable]
-    own = [StemScale(s.variable, side_stem(s, n), context.side_scheme(s), s, headed=not s.shift) for n, s in hosted]
-    faces = [StemScale(variable, f"tick-{variable}", scheme, shows="names" if scheme.choices else "numbers")]
+    beside = [StemScale(s.variable, side_stem(s, n), context.side_scheme(s), s, headed=not s.shift) for n, s in hosted]
+    stem_scales = [StemScale(variable, f"tick-{variable}", scheme, shows="names" if scheme.choices else "numbers")]
     if declared.values and is_sought(spec, variable):  # an answer falls between them
-        faces.append(StemScale(variable, f"fine-{variable}", replace(scheme, listed=()), headed=False))
-    faces += [face for face in own if face.headed]
+        stem_scales.append(StemScale(variable, f"fine-{variable}", replace(scheme, listed=()), headed=False))
+    stem_scales += [stem_scale for stem_scale in beside if stem_scale.headed]
     if declared.named and not declared.choices:
-        faces.append(StemScale(variable, f"named-{variable}", scheme, shows="names", headed=False))
+        stem_scales.append(StemScale(variable, f"named-{variable}", scheme, shows="names", headed=False))
     for name, side in [(variable, None), *((side.variable, side) for _, side in hosted if side.main)]:
         if spec.variables[name].bands:
-            faces.append(StemScale(name, f"bands-{name}", LabelScheme(), side, "bands", headed=False))
-    return faces + [face for face in own if not face.headed]
+            stem_scales.append(StemScale(name, f"bands-{name}", LabelScheme(), side, "bands", headed=False))
+    return stem_scales + [stem_scale for stem_scale in beside if not stem_scale.headed]
 
 
 def dress(
     context: LayoutContext, variable: str, sides: Sequence[SideScale], height: float, inner_side: InnerSide
 ) -> list[Placed]:
-    faces = faces_of(context, variable, sides)
+    """Return the scales of this variable's stem, each with its side and its distance, for a stem `height` mm long."""
+    stem_scales = faces_of(context, variable, sides)
     axis = Axis.plain(variable, context.spec.relation.ranges[variable])
 
     def locate(values: Array) -> Array:
         return np.stack([np.zeros(np.shape(values)), height * axis.position(values)], axis=-1)
 
     nominal = Track(axis.low, axis.high, locate)
-    two_sided = len(faces) > 1 and inner_side == "free"
-    placed, reach = [], 0.0
-    for number, face in enumerate(faces):
-        depth = face.depth(context, nominal) + 3.2 * context.page.zoom * bool(face.remark(context))
-        offset = reach + _BETWEEN_STEMS if reach else 0.0
+    two_sided = len(stem_scales) > 1 and inner_side == "free"
+    placed, reached = [], 0.0
+    for number, stem_scale in enumerate(stem_scales):
+        depth = stem_scale.depth(context, nominal)
+        if stem_scale.remark(context):
+            depth += _REMARK_DEPTH * context.page.zoom
+        offset = reached + _BETWEEN_STEMS if reached else 0.0
         if two_sided and number == 0:
-            placed.append(Placed(face, -1, 0, depth))
+            placed.append(Placed(stem_scale, -1, 0, depth))
             continue
-        widths = [block.width for block in face.headings(context, 0)[-2:]]
-        # Beside another face, its heading cannot be centred, and reaches out as far as it is wide.
-        placed.append(Placed(face, 1, offset, max([depth, *(widths if len(faces) > 1 else ())])))
-        reach = offset + placed[-1].depth
+        widths = [block.width for block in stem_scale.headings(context, 0)[-2:]]
+        if len(stem_scales) > 1:  # then its heading cannot be centred, and reaches out as far as it is wide
+            depth = max([depth, *widths])
+        placed.append(Placed(stem_scale, 1, offset, depth))
+        reached = offset + placed[-1].depth
     return placed
 
 
-def reach(context: LayoutContext, faces: Sequence[Placed], folded: bool) -> tuple[float, float]:
-    """Outwards and inwards, with half a heading at least."""
-    heading = min(9 * context.page.zoom, faces[0].face.headings(context, 0)[-1].width / 2 + 1.5)
-    outwards = max(p.offset + p.depth for p in faces if p.facing > 0)
-    inwards = faces[0].depth if folded or faces[0].facing < 0 else 0
-    return max(outwards, heading) + 1, max(inwards, 0.7 * heading) + 1
+def reach(context: LayoutContext, stem_scales: Sequence[Placed], folded: bool) -> tuple[float, float]:
+    """Return how far in mm a stem's lettering reaches: (outwards, inwards), with room for its heading.
+
+    A `folded` stem has its main scale on both sides.
+    """
+    heading = min(
+        _MOST_HALF_HEADING * context.page.zoom, stem_scales[0].face.headings(context, 0)[-1].width / 2 + _BESIDE_HEADING
+    )
+    outwards = max(placed.offset + placed.depth for placed in stem_scales if placed.facing > 0)
+    inwards = stem_scales[0].depth if folded or stem_scales[0].facing < 0 else 0
+    return max(outwards, heading) + _AIR, max(inwards, _INNER_HEADING * heading) + _AIR

@@ -8,7 +8,7 @@ import shapely
 
 from abaque.formula.expression import Array
 from abaque.formula.sampling import true_runs
-from abaque.kinds.alignment.stem_scales import NAME_LEADER, StemScale
+from abaque.kinds.alignment.stem_scales import HEADING_LEADING, NAME_GAP, NAME_LEADER, StemScale
 from abaque.layout.bands import Zone
 from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Path, Shape, line
@@ -21,33 +21,54 @@ from abaque.layout.text.block import Block, Label, stacked
 from abaque.layout.text.lettering import set_line, set_paragraph
 from abaque.layout.text.phrase import phrase, unstyled
 
-_PIVOT_STEP = 5  # mm
+_PIVOT_STEP = 5  # mm between the ticks of a pivot
 _STRIP = 3.4  # mm: the width of a band
+_PIVOT_TICK = 0.5  # mm to each side; short, so that nobody takes them for a scale
+_INSIDE_TIPS = 0.1  # mm short of the major ticks' tips, where labels are barred, so that their numbers still fit
+_LEAST_REMARK_WIDTH = 20  # mm; beside a shorter stem, a caption would wrap at every word
+_ALONGSIDE_GAPS = np.array([0.8, 2, 4])  # mm from the numbers to a caption along the stem, the nearest first
+_ALONGSIDE_SHARES = (0.5, 0.35, 0.65, 0.2, 0.8)  # of the stem's length, for that caption, the middle first
+_STEEPEST_FALL = 80  # degrees; text along a stem that falls more steeply reads upwards instead
+_KNEE, _LEVEL_END = 1.8, 0.8  # mm for which a leader runs level, at its stem and at its name
+_BETWEEN_NAMES = 0.7  # mm, so that two names do not read as one
+_MOST_SLANT, _SLANT_AIR = 2, 1  # run over rise, and mm of height, by which a name moves clear of a slanting stem
+_SIMPLIFY = 0.002  # mm by which a line may be changed, far below what shows
+_HEADING_MARGIN = 0.9  # mm from other labels, so that it is not read with them
+_UPRIGHT = 0.01  # mm across; a stem that spans less is upright
+_HEADING_SHIFTS, _HEADING_RISES = (0.3, 0.7, 0.1, 0.9), (2.4, 4)  # of its width, and mm, the nearest first
+_LAST_SHIFTS, _LAST_RISES = (0, 1, -0.3, 1.3), (2.4, 5, 8)  # likewise for the shortest heading, as a last resort
+_HEADING_NUDGE = 1  # mm by which a heading moves off its stem's line, or further up
+_SHADE_BEYOND_TICKS = 0.3  # mm, so that the band shows behind the major ticks
+_DOT_PITCH, _DOT_ROWS = 0.9, (0.25, 0.55, 0.85)  # mm along the stem, and shares of the band: dense enough to look grey
 
 
 @dataclass(frozen=True)
 class Run:
-    """One face along one branch, on paper."""
+    """One scale along one branch of a stem, on paper."""
 
     face: StemScale
     id: str
-    host: Track
-    towards: Array
+    host: Track  # of the stem's variable
+    towards: Array  # the direction in which its ticks point
     ticks: Sequence[Tick]
-    centred: bool  # the only face of its stem
-    first: bool  # of its face's branches
+    centred: bool  # its heading is the only one of its stem
+    first: bool  # of its scale's branches
 
     def draw_lines(self, canvas: LabelCanvas, context: LayoutContext) -> None:
+        """Draw its ticks without numbers, and bar labels from them and from its bands."""
         for zone, _ in self._zones(context):
-            canvas.block(self._strip(zone))
+            canvas.block(self._strip_outline(zone))
         if self.face.shows != "numbers":
             return
         track = self.face.track(self.host)
         context.graduator.draw(canvas, track, self.ticks, self.towards, self.id, labels=False)
         values, points = track.samples
-        canvas.block(simplified(points + track.normal(values, self.towards) * (context.page.tick_lengths[0] - 0.1)))
+        canvas.block(
+            simplified(points + track.normal(values, self.towards) * (context.page.tick_lengths[0] - _INSIDE_TIPS))
+        )
 
     def draw_numbers(self, canvas: LabelCanvas, context: LayoutContext) -> None:
+        """Write its numbers, or the names of its values or bands."""
         if self.face.shows == "names":
             self._draw_names(canvas, context)
         elif self.face.shows == "bands":
@@ -56,43 +77,47 @@ class Run:
             context.graduator.label(canvas, self.face.track(self.host), self.ticks, self.towards)
 
     def draw_heading(self, canvas: LabelCanvas, context: LayoutContext, extent: Array) -> None:
-        """`extent` holds the points of the whole stem."""
+        """Write its heading and any caption along it, and warn if there is no room.
+
+        `extent` holds the points of the whole stem, in mm.
+        """
         align = 0.5 if self.centred else float(self.towards[0] < 0)
         blocks = self.face.headings(context, align)
         if (
             blocks
             and not place_heading(canvas, blocks, extent, align)
-            and not self._alongside(canvas, context, blocks[-1])
+            and not self._write_alongside(canvas, context, blocks[-1])
         ):
             canvas.warnings.append(f"the scale of {self.face.variable} has no room for its name; use larger paper")
         if remark := self.face.remark(context):
-            block = set_paragraph(remark, context.page.note_size, max(20, self.host.length), "note", 0.5)
-            if not self._alongside(canvas, context, block):
+            block = set_paragraph(
+                remark, context.page.note_size, max(_LEAST_REMARK_WIDTH, self.host.length), "note", 0.5
+            )
+            if not self._write_alongside(canvas, context, block):
                 canvas.warnings.append(f"a scale of {self.face.variable} has no room for its caption; use larger paper")
 
-    def _alongside(self, canvas: LabelCanvas, context: LayoutContext, block: Block) -> bool:
+    def _write_alongside(self, canvas: LabelCanvas, context: LayoutContext, block: Block) -> bool:
+        """Write the block along the stem, beyond its numbers, and return whether there was room."""
         host = self.host
-        for away in context.graduator.depth(self.ticks, horizontal=False) + np.array([0.8, 2, 4]):
-            for share in (0.5, 0.35, 0.65, 0.2, 0.8):
+        for away in context.graduator.depth(self.ticks, horizontal=False) + _ALONGSIDE_GAPS:
+            for share in _ALONGSIDE_SHARES:
                 value = np.interp(share * host.length, host.distance(host.samples[0]), host.samples[0])
                 x, y = host.tangent(value)
                 centre = host.point(value) + host.normal(value, self.towards) * (away + block.height / 2)
-                if canvas.offer(
-                    block.at(centre, up=block.middle, angle=(np.degrees(np.arctan2(y, x)) + 80) % 180 - 80)
-                ):
+                angle = (np.degrees(np.arctan2(y, x)) + _STEEPEST_FALL) % 180 - _STEEPEST_FALL
+                if canvas.offer(block.at(centre, up=block.middle, angle=angle)):
                     return True
         return False
 
     def _draw_names(self, canvas: LabelCanvas, context: LayoutContext) -> None:
-        """Names that would collide move apart, and a leader bends to each."""
+        """Write the names of its values, each with a leader. Names that would collide move apart."""
         named = self.face.name_blocks(context, self.host)
         feet = self.face.track(self.host).point([float(tick.value) for tick, _ in named])
         side = np.sign(self.towards[0])
-        for (tick, _), foot, y in zip(
-            named, feet, self._write_beside(canvas, feet, [b for _, b in named]), strict=True
-        ):
-            x, knee = foot[0] + side * NAME_LEADER, (foot[0] + side * 1.8, foot[1])
-            path = [foot, knee] if y is None else [foot, knee, (x - side * 0.8, y), (x, y)]
+        heights = self._write_beside(canvas, feet, [block for _, block in named])
+        for (tick, _), foot, y in zip(named, feet, heights, strict=True):
+            x, knee = foot[0] + side * NAME_LEADER, (foot[0] + side * _KNEE, foot[1])
+            path = [foot, knee] if y is None else [foot, knee, (x - side * _LEVEL_END, y), (x, y)]
             if y is not None or tick.choices:
                 canvas.draw(*(line("scale" if tick.choices else "tick", *path, id=id) for id in tick.ids(self.id)))
                 canvas.block(np.array(path))
@@ -100,17 +125,20 @@ class Run:
                 canvas.warnings.append(NO_ROOM_FOR_CHOICE.format(unstyled(tick.label)))
 
     def _write_beside(self, canvas: LabelCanvas, feet: Array, blocks: Sequence[Block]) -> list[float | None]:
-        """The height at which each block came to stand, if it found room."""
+        """Write each block beside its foot on the stem, and return their heights in mm.
+
+        None stands for a block that found no room.
+        """
         if not blocks:
             return []
         side, order = np.sign(self.towards[0]), np.argsort(feet[:, 1], kind="stable")
-        sizes = np.array([block.height + 0.7 for block in blocks])
+        sizes = np.array([block.height + _BETWEEN_NAMES for block in blocks])
         heights = spread_out(feet[order, 1], sizes[order], (canvas.area.bottom, canvas.area.top))[np.argsort(order)]
         run, rise = np.abs(np.diff(self.host.point([self.host.low, self.host.high]), axis=0)[0])
-        slant = min(run / max(rise, 1e-9), 2)
+        slant = min(run / max(rise, 1e-9), _MOST_SLANT)
         labels = (
             block.at(
-                (foot[0] + side * (NAME_LEADER + 0.6 + slant * (block.height / 2 + 1)), y),
+                (foot[0] + side * (NAME_LEADER + NAME_GAP + slant * (block.height / 2 + _SLANT_AIR)), y),
                 across=float(side < 0),
                 up=block.middle,
             )
@@ -119,65 +147,78 @@ class Run:
         return [y if canvas.offer(label) else None for label, y in zip(labels, heights.tolist(), strict=True)]
 
     def _zones(self, context: LayoutContext) -> list[tuple[Zone, Block]]:
+        """Return (zone, name as set text) for each band, if this scale shows bands."""
         return self.face.zone_blocks(context, self.host) if self.face.shows == "bands" else []
 
-    def _strip(self, zone: Zone) -> Array:
+    def _strip_outline(self, zone: Zone) -> Array:
+        """Return the closed outline, points in mm, of this band's strip along the stem."""
         track = self.face.track(self.host)
         values = np.unique(np.clip([*track.samples[0], *zone.ends], *zone.ends))
         points = track.point(values)
         return simplified(np.vstack([points, (points + _STRIP * track.normal(values, self.towards))[::-1], points[:1]]))
 
     def _name_bands(self, canvas: LabelCanvas, context: LayoutContext) -> None:
+        """Write each band's name beside its middle, and warn if one has no room on a bare figure."""
         named = self.face.zone_blocks(context, self.host)
         middles = np.array([self.face.track(self.host).point(zone.ends).mean(axis=0) for zone, _ in named])
         if None in self._write_beside(canvas, middles, [block for _, block in named]) and context.page.bare:
             canvas.warnings.append(f"a band of {self.face.variable} has no room for its name; give a larger size")
 
     def tint_bands(self, canvas: LabelCanvas, context: LayoutContext) -> None:
+        """Tint and outline the strip of each band."""
         for zone, _ in self._zones(context):
-            outline = self._strip(zone)
+            outline = self._strip_outline(zone)
             zone.tint(canvas, context, shapely.Polygon(outline).buffer(0), is_strip=True)
             canvas.breakable.append(Path((outline,), "limit"))
 
 
 def simplified(points: Array) -> Array:
-    return shapely.get_coordinates(shapely.LineString(points).simplify(0.002))
+    """Return a line's points in mm, less those that make no visible difference."""
+    return shapely.get_coordinates(shapely.LineString(points).simplify(_SIMPLIFY))
 
 
 def place_heading(canvas: LabelCanvas, blocks: Sequence[Block], extent: Array, align: float) -> bool:
-    """Above the stem, or failing that below it."""
-    return any(canvas.offer(label, margin=0.9) for label in _heading_spots(blocks, extent, align))
+    """Write the first heading that fits above the stem, or else below it, and return whether one did.
+
+    `extent` holds the stem's points in mm.
+    """
+    return any(canvas.offer(label, margin=_HEADING_MARGIN) for label in _heading_spots(blocks, extent, align))
 
 
 def _heading_spots(blocks: Sequence[Block], extent: Array, align: float) -> Iterator[Label]:
+    """Yield the headings at each place to try, the best first: all above the stem, then the last one further off."""
     ends = sorted((extent[0], extent[-1]), key=lambda end: -end[1])
-    top = extent[np.argmax(extent[:, 1])] if np.ptp(extent[:, 0]) < 0.01 else ends[0]
+    top = extent[np.argmax(extent[:, 1])] if np.ptp(extent[:, 0]) < _UPRIGHT else ends[0]
+    aside = (1 - 2 * align) * _HEADING_NUDGE
+    shifts = (align, *_HEADING_SHIFTS) if align == 0.5 else (align,)
     for block in blocks:
-        for shift in (align, 0.3, 0.7, 0.1, 0.9) if align == 0.5 else (align,):
-            for rise in (2.4, 4):
-                yield block.at((top[0] + (1 - 2 * align) * 1.0, top[1] + rise + block.descent), shift, 0)
-    for rise in (2.4, 5, 8):
-        for shift in (align, 0, 1, -0.3, 1.3):
-            yield blocks[-1].at((ends[1][0] + (1 - 2 * align), ends[1][1] - rise), shift, 1)
-            yield blocks[-1].at((top[0], top[1] + rise + 1), shift, 0)
+        for shift in shifts:
+            for rise in _HEADING_RISES:
+                yield block.at((top[0] + aside, top[1] + rise + block.descent), shift, 0)
+    for rise in _LAST_RISES:
+        for shift in (align, *_LAST_SHIFTS):
+            yield blocks[-1].at((ends[1][0] + aside, ends[1][1] - rise), shift, 1)
+            yield blocks[-1].at((top[0], top[1] + rise + _HEADING_NUDGE), shift, 0)
 
 
 def draw_pivot(canvas: LabelCanvas, track: Track, number: int) -> None:
-    """Its even marks mean nothing; they help to keep the place between two moves."""
+    """Draw a pivot line with even ticks. They mean nothing, but help to keep the place between two moves."""
     start, end = sorted(track.point([track.low, track.high]), key=lambda point: point[1])
-    marks = start + np.arange(0, end[1] - start[1], _PIVOT_STEP)[:, None] * (0, 1)
+    ticks = start + np.arange(0, end[1] - start[1], _PIVOT_STEP)[:, None] * (0, 1)
     canvas.draw(line("pivot", start, end, id=f"pivot-{number}"), solid=True)
-    canvas.draw(Path(tuple(np.stack([marks - (0.5, 0), marks + np.array([0.5, 0])], axis=1)), "pivot"))
+    half = np.array([_PIVOT_TICK, 0])
+    canvas.draw(Path(tuple(np.stack([ticks - half, ticks + half], axis=1)), "pivot"))
 
 
 def pivot_headings(context: LayoutContext, numeral: str) -> list[Block]:
+    """Return the headings that may stand over a pivot: with the word "pivot", and the numeral alone."""
     word = set_line(phrase(context.formatter.word("pivot"), face="italic"), context.page.label_size, "note")
     short = set_line(numeral, context.page.caption_size, "note")
-    return [stacked([word, short], 0.6, 0.5), short]
+    return [stacked([word, short], HEADING_LEADING, 0.5), short]
 
 
 def shade_stem(canvas: LabelCanvas, context: LayoutContext, variable: str, track: Track, towards: Array) -> bool:
-    """A band behind the ticks, wherever this variable alone breaks a limit."""
+    """Shade the stem wherever this variable alone breaks a limit, and return whether it does anywhere."""
     relation = context.spec.relation
     limits = [limit.working for limit in context.spec.limits if limit.working.names <= relation.determined([variable])]
     if not limits:
@@ -187,14 +228,12 @@ def shade_stem(canvas: LabelCanvas, context: LayoutContext, variable: str, track
     broken = np.any([np.broadcast_to(limit.margin(known), values.shape) < 0 for limit in limits], axis=0)
     runs = [run for run in true_runs(broken) if len(run) > 1]
     for run in runs:
-        aside = track.normal(values[run], towards) * (context.page.tick_lengths[0] + 0.3)
+        aside = track.normal(values[run], towards) * (context.page.tick_lengths[0] + _SHADE_BEYOND_TICKS)
         if context.style.shading == "tint":
             canvas.under.append(
                 Shape((simplified(np.vstack([points[run] + aside, (points[run] - aside)[::-1]])),), "band")
             )
         else:
-            rows = np.unique((track.distance(values[run]) / 0.9).astype(int), return_index=True)[1]
-            canvas.under.append(
-                stipple(np.vstack([points[run][rows] - share * aside[rows] for share in (0.25, 0.55, 0.85)]))
-            )
+            rows = np.unique((track.distance(values[run]) / _DOT_PITCH).astype(int), return_index=True)[1]
+            canvas.under.append(stipple(np.vstack([points[run][rows] - share * aside[rows] for share in _DOT_ROWS])))
     return bool(runs)

@@ -37,10 +37,17 @@ _MOST_UNEQUAL = 2.5  # of two axes' ranges, beyond which one scale for both woul
 _LEAST_FRAME = 18  # mm; a shorter side holds hardly two labels
 _MOST_TINTED = 0.5  # of the chart; a band that covers more is named, and not tinted
 _SIDES = {"right": RIGHT, "top": TOP}
+_FIRST_GUTTER, _FIRST_GUTTER_PARTS = 12, 5  # a first guess at the lettering: so many mm, or a fifth of a small area
+_EVERY_NTH_SLANT = 5  # of a family's directions; their pairs would be too many
+_LEAST_SINE = 0.02  # so that, where two families run alike, the larger frame still wins
+_SQUARENESS_POWER = 0.1  # in the score; small, so that shape decides only between like areas
+_TITLE_RISE, _TITLE_ROOM = 1.4, 4.4  # mm from a panel up to its title, and mm on A4 that the title takes in all
+# Mm beside a bare side, and above or below one, for the next side's end numbers.
+_SIDE_OVERHANG, _END_OVERHANG = 1.5, 1.0
 
 
 class GridPlan:
-    """The frames alone: enough to judge a page by, before anything is drawn.
+    """A grid laid out in an area: its frames and edges, enough to score a page by before anything is drawn.
 
     A leaning grid stands against a nomogram's stem, and its frame keeps the area's height and right side.
     """
@@ -59,18 +66,24 @@ class GridPlan:
         self.edges = [
             edge for edge in edges(grid, context, self.frame_scales) if not (leaning and edge.side in (RIGHT, TOP))
         ]
-        self.outer = area.grown(-min(12, area.size.min() / 5))
+        self.outer = area.grown(-min(_FIRST_GUTTER, area.size.min() / _FIRST_GUTTER_PARTS))
         for _ in range(2):  # the labels depend on the frame, and the frame on the labels
             gutters = self._gutters()
-            self.outer = area.inset(gutters[LEFT], 0, 0, 0) if leaning else self._proportioned(area.inset(*gutters))
+            self.outer = (
+                area.inset(gutters[LEFT], 0, 0, 0) if leaning else self._with_equal_scales(area.inset(*gutters))
+            )
             if self.frames[0].size.min() < _LEAST_FRAME:
                 raise ChartError(NO_FIT)
         self.spacings = [
-            [Spacing(f, frame) for f in p.families] for p, frame in zip(grid.panels, self.frames, strict=True)
+            [Spacing(family, frame) for family in panel.families]
+            for panel, frame in zip(grid.panels, self.frames, strict=True)
         ]
 
-    def _proportioned(self, room: Box) -> Box:
-        """Two axes that the author made linear, in one unit, have one scale, so that a circle is round."""
+    def _with_equal_scales(self, room: Box) -> Box:
+        """Return the room, shrunk to give both axes one scale if the author made them linear in one unit.
+
+        A circle is then round.
+        """
         axes = self.grid.panels[0].x, self.grid.panels[0].y
         one, other = (self.context.spec.variables.get(axis.variable) for axis in axes)
         if len(self.grid.panels) > 1 or not (one and other and one.show and one.show == other.show):
@@ -83,7 +96,9 @@ class GridPlan:
 
     @property
     def frames(self) -> list[Box]:
-        columns, rows = (1 + max(getattr(panel, key) for panel in self.grid.panels) for key in ("column", "row"))
+        """The frame of each panel, in mm."""
+        columns = 1 + max(panel.column for panel in self.grid.panels)
+        rows = 1 + max(panel.row for panel in self.grid.panels)
         gap = _BETWEEN_PANELS * self.context.page.zoom
         width, height = (self.outer.size + gap) / (columns, rows)
         corners = [(self.outer.left + p.column * width, self.outer.top - p.row * height) for p in self.grid.panels]
@@ -91,22 +106,24 @@ class GridPlan:
 
     @property
     def merit(self) -> float:
-        """A large frame, in which all lines cross at clear angles."""
+        """The score of this layout, which is higher for a large frame in which all lines cross at clear angles."""
         sines = []
         for spacings in self.spacings:
             slants = [np.zeros(1), np.full(1, np.pi / 2), *(s.directions for s in spacings if len(s.directions))]
-            sines += [np.median(np.abs(np.sin(a[::5, None] - b[::5]))) for a, b in combinations(slants, 2)]
+            sampled = [angles[::_EVERY_NTH_SLANT] for angles in slants]
+            sines += [np.median(np.abs(np.sin(a[:, None] - b))) for a, b in combinations(sampled, 2)]
         size = self.frames[0].size
-        return float(size.prod() * max(min(sines), 0.02) * (size.min() / size.max()) ** 0.1)
+        return float(size.prod() * max(min(sines), _LEAST_SINE) * (size.min() / size.max()) ** _SQUARENESS_POWER)
 
     def draw(self) -> ChartBody:
+        """Draw the grid with its marks, and return it."""
         canvas = LabelCanvas.around(self.area)
         figure = self.draw_on(canvas, {})
         canvas.warnings += self._missing_edge_scales()
         return replace(figure, items=canvas.items(self.context.style), warnings=tuple(canvas.warnings))
 
     def _missing_edge_scales(self) -> list[str]:
-        """A warning for each family that asks for a scale at an edge, and has none."""
+        """Return a warning for each family that asks for a scale at an edge, and has none."""
         variables = self.context.spec.variables
         families = {family.variable: None for panel in self.grid.panels for family in panel.families}
         served = {scale.family.variable for scale in self.edge_scales}
@@ -118,13 +135,16 @@ class GridPlan:
         ]
 
     def draw_on(self, canvas: LabelCanvas, scales: dict[str, Track]) -> ChartBody:
-        """The figure's items stay on the plate."""
+        """Draw the grid with its marks on the canvas, and return a body that has all but the items.
+
+        The tracks of its scales are added to `scales`, by id prefix.
+        """
         context, frames, panels = self.context, self.frames, self.grid.panels
         for panel, frame in zip(panels, frames, strict=True):
             canvas.draw(line("frame", *frame.ring, frame.ring[1]))
             for name, value in panel.held.items():
                 title = set_line(context.formatter.statement(name, value), context.page.caption_size)
-                canvas.write(title.at((frame.left + frame.width / 2, frame.top + 1.4), up=0))
+                canvas.write(title.at((frame.left + frame.width / 2, frame.top + _TITLE_RISE), up=0))
         for edge in self.edges:
             draw_edge(canvas, context, edge, frames[edge.panel], scales)
         left = self.area.right - sum(ladder.lay_out(0) for ladder in self._ladders())
@@ -132,24 +152,17 @@ class GridPlan:
             left += ladder.lay_out(left, canvas, scales)
         rule(canvas, context, panels, frames, self.edges)
         placed = list(zip(panels, frames, strict=True))
-        outside = [breaking(context, *own, context.spec.domain, FINE) for own in placed]
-        cut = shapely.union_all([beyond_edge(*own) for own in zip(outside, frames, strict=True)])
+        outside = [breaking(context, panel, frame, context.spec.domain, FINE) for panel, frame in placed]
+        cut = shapely.union_all([beyond_edge(region, frame) for region, frame in zip(outside, frames, strict=True)])
         canvas.breakable = [replace(path, pieces=clipped(path.pieces, cut)) for path in canvas.breakable]
-        lines = [[_within(family, cut) for family in choose_lines(context, spacings)] for spacings in self.spacings]
-        majors = [
-            piece
-            for panel in lines
-            for family in panel
-            for one in family
-            if one.major
-            for piece in (*one.pieces, *one.common)
+        lines = [
+            [_clip_family(family, cut) for family in choose_lines(context, spacings)] for spacings in self.spacings
         ]
-        majors += [
-            frame.place(piece)
-            for panel, frame in zip(panels, frames, strict=True)
-            for curve in panel.curves.values()
-            for piece in curve.lines([0])[0]
-        ]
+        majors: list[Array] = []
+        for family in chain.from_iterable(lines):
+            majors += [piece for one in family if one.major for piece in (*one.pieces, *one.common)]
+        for panel, frame in placed:
+            majors += [frame.place(piece) for curve in panel.curves.values() for piece in curve.lines([0])[0]]
         draw_measurements(canvas, context, self.grid, frames)
         draw_marks(canvas, context, self.grid, frames, self.edges, self.edge_scales, majors)
         at_edges = {
@@ -158,12 +171,11 @@ class GridPlan:
         }
 
         drawn: dict[str, tuple[FamilyGeometry, Box]] = {}
-        regions = [breaking(context, *own, context.spec.limits, ROUGH) for own in placed]
+        regions = [breaking(context, panel, frame, context.spec.limits, ROUGH) for panel, frame in placed]
         regions = [region if cut.is_empty else region - cut for region in regions]
         zones = [self._zones(number, outside[number]) for number in range(len(panels))]
-        untinted = _dominant(
-            zones, sum(frame.size.prod() - own.area for frame, own in zip(frames, outside, strict=True))
-        )
+        chart_area = sum(frame.size.prod() - region.area for frame, region in zip(frames, outside, strict=True))
+        untinted = _dominant_bands(zones, chart_area)
         for number, region in enumerate(regions):
             self._name_zones(canvas, zones[number], majors)
             draw_curves(canvas, context, panels[number], frames[number], drawn)
@@ -178,47 +190,53 @@ class GridPlan:
             border(canvas, outside[number], frames[number], "scale")
             shade(canvas, context, region, frames[number], f"invalid-{number + 1}")
         shaded = any(not region.is_empty for region in regions)
-        return ChartBody((), scales, self._reading(scales), (), shaded, tuple(frames), drawn)
+        return ChartBody((), scales, self._reading_percents(scales), (), shaded, tuple(frames), drawn)
 
     def _zones(self, number: int, outside: BaseGeometry) -> list[tuple[Zone, BaseGeometry]]:
-        """The bands of a panel, each with its part of the domain."""
+        """Return (zone, its area on paper) for each band of this panel, less what is `outside` the domain."""
         wholes = banded(self.context, self.grid.panels[number], self.frames[number])
-        return [(zone, area) for zone, whole in wholes if (area := whole - outside).area]
+        inside = ((zone, whole - outside) for zone, whole in wholes)
+        return [(zone, area) for zone, area in inside if area.area]
 
     def _name_zones(
         self, canvas: LabelCanvas, zones: Sequence[tuple[Zone, BaseGeometry]], majors: Sequence[Array]
     ) -> None:
-        """Their names come before the families' labels, which have more places to go."""
+        """Write each band's name in its area, off the `majors` lines if it can be.
+
+        Call it before the families are labelled, as their labels have more places to go.
+        """
         for zone, area in zones:
             named = name_region(canvas, area, zone.names(self.context), True, shapely.MultiLineString(list(majors)))
             if not named and self.context.page.bare:  # a sheet lists them at its foot
                 canvas.warnings.append(f"a band of {zone.variable} has no room for its name; give a larger size")
 
-    def _reading(self, scales: dict[str, Track]) -> dict[str, float]:
-        found = [
-            (n, e.track(self.frames[e.panel]).reading_percent((e.axis.low, e.axis.high)))
-            for e in self.edges
-            for n in (e.axis.variable, *e.axis.sharing)
-        ]
-        found += [
-            (s.family.variable, s.reading_percent) for spacings in self.spacings for s in spacings if len(s.values)
-        ]
-        found += [
-            (s.variable, scales[f"tick-{s.variable}"].reading_percent((s.low, s.high)))
-            for s in self.grid.sides
-            if f"tick-{s.variable}" in scales and s.main
-        ]
+    def _reading_percents(self, scales: dict[str, Track]) -> dict[str, float]:
+        """Return each variable's reading precision in per cent; where it is drawn more than once, the worst."""
+        found = []
+        for edge in self.edges:
+            axis = edge.axis
+            percent = edge.track(self.frames[edge.panel]).reading_percent((axis.low, axis.high))
+            found += [(name, percent) for name in (axis.variable, *axis.sharing)]
+        for spacing in chain.from_iterable(self.spacings):
+            if len(spacing.values):
+                found.append((spacing.family.variable, spacing.reading_percent))
+        for side in self.grid.sides:
+            if f"tick-{side.variable}" in scales and side.main:
+                found.append((side.variable, scales[f"tick-{side.variable}"].reading_percent((side.low, side.high))))
         return dict(sorted(found, key=lambda pair: pair[1]))
 
     def _gutters(self) -> list[float]:
+        """Return the mm that the lettering needs outside the frames: [left, bottom, right, top]."""
         context, frames = self.context, self.frames
-        # With no numbers on a side, the end numbers of the next side still overhang it.
-        gutters = [1.5, 1.0, 1.5, 4.4 * context.page.zoom if self.grid.panels[0].held else 1.0]
+        top = _TITLE_ROOM * context.page.zoom if self.grid.panels[0].held else _END_OVERHANG
+        gutters = [_SIDE_OVERHANG, _END_OVERHANG, _SIDE_OVERHANG, top]
         for edge in self.edges:
             gutters[edge.side] = max(gutters[edge.side], depth(context, edge, frames[edge.panel]))
             gutters[LEFT] = max(gutters[LEFT], overhang(context, edge, frames[edge.panel]))
-            ends = (edge.axis.low, edge.axis.high)[:: -1 if edge.axis.reverse else 1]
-            for side, value in zip((LEFT, RIGHT), ends, strict=True) if edge.horizontal else ():
+            if not edge.horizontal:
+                continue
+            ends = (edge.axis.high, edge.axis.low) if edge.axis.reverse else (edge.axis.low, edge.axis.high)
+            for side, value in zip((LEFT, RIGHT), ends, strict=True):
                 text = context.formatter.choice(edge.axis.variable, value) or context.formatter.number(value)
                 gutters[side] = max(gutters[side], set_line(text, context.page.label_size).width / 2)
         for side, scale in self.frame_scales.items():
@@ -227,23 +245,25 @@ class GridPlan:
         return gutters
 
     def _ladders(self) -> Sequence[Ladder]:
+        """Return a ladder for each variable that has side scales and is on no axis."""
         ranges, on_edges = self.context.spec.relation.ranges, {edge.axis.variable for edge in self.edges}
         hosts = dict.fromkeys(side.host for side in self.grid.sides if side.host not in on_edges)
         hosted = {host: [(n, side) for n, side in enumerate(self.grid.sides) if side.host == host] for host in hosts}
         return [
-            Ladder(self.context, Axis.plain(h, ranges[h]), sides, self.outer.bottom, self.area.top)
-            for h, sides in hosted.items()
+            Ladder(self.context, Axis.plain(host, ranges[host]), sides, self.outer.bottom, self.area.top)
+            for host, sides in hosted.items()
         ]
 
 
-def _dominant(zones: Sequence[Sequence[tuple[Zone, BaseGeometry]]], chart_area: float) -> set[tuple[str, int]]:
-    """The bands that cover most of the chart's mm², over all its panels: each as its variable and its number."""
+def _dominant_bands(zones: Sequence[Sequence[tuple[Zone, BaseGeometry]]], chart_area: float) -> set[tuple[str, int]]:
+    """Return (variable, number) of each band that covers most of the chart's mm², over all its panels."""
     covered: dict[tuple[str, int], float] = defaultdict(float)
     for zone, area in chain.from_iterable(zones):
         covered[zone.variable, zone.number] += area.area
     return {band for band, area in covered.items() if round(area / chart_area, 3) > _MOST_TINTED}
 
 
-def _within(family: Sequence[Isopleth], cut: BaseGeometry) -> list[Isopleth]:
+def _clip_family(family: Sequence[Isopleth], cut: BaseGeometry) -> list[Isopleth]:
+    """Return the family's lines less what lies in the region `cut`, and without those of which nothing is left."""
     lines = (replace(one, pieces=clipped(one.pieces, cut), common=clipped(one.common, cut)) for one in family)
     return [one for one in lines if one.pieces or one.common]

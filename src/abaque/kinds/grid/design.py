@@ -28,6 +28,8 @@ from abaque.spec.chart_spec import ChartSpec
 
 
 class GridDesign(Design):
+    """The design of a grid."""
+
     kind = "grid"
     shows_measurements = True
     drag_hint = "drag point"
@@ -39,35 +41,42 @@ class GridDesign(Design):
         self._edge_scales: list[EdgeScale] | None = None
 
     def _scales_at_edges(self, context: LayoutContext) -> list[EdgeScale]:
-        """Found once, as they are the same on every page."""
+        """Return the families' edge scales. They are found once, as they are the same on every page."""
         if self._edge_scales is None:
             self._edge_scales = list(edge_scales(self.grid, context))
         return self._edge_scales
 
     def plan(self, context: LayoutContext, area: Box) -> GridPlan:
+        """Return the layout of the grid in this area."""
         return GridPlan(self.grid, context, area, edge_scales=self._scales_at_edges(context))
 
     def directions(self, spec: ChartSpec) -> Sequence[Direction]:
+        """Return the steps of reading: those on the panels, then those for tied results."""
         return with_tied_results(grid_directions(self.grid, inputs_of(spec)), self.sides)
 
     def remarks(self, context: LayoutContext) -> Sequence[Phrase]:
+        """Return the sentence that says which families are numbered at an edge, if any are."""
         formatter = context.formatter
         symbols = [formatter.symbol(scale.family.variable) for scale in self._scales_at_edges(context)]
         return [formatter.say("read edge", formatter.enumerated(symbols))] if symbols else []
 
     def miniature(self, context: LayoutContext) -> Block:
+        """Return a small picture of a reading on the first panel."""
         return small_grid(context, self.panels[0])
 
     def loses_sign(self, spec: ChartSpec) -> str | None:
+        """Return words that cite a case which the lines give and the formula does not, or None."""
         first = self.panels[0]
         if first.held or first.curves or keeps_signs(spec, self.method):
             return None
         return false_reading(spec, grid_misses(self.grid), self.exact)
 
     def steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
+        """Return the error steps of reading these cases on the grid."""
         listed = {name: variable.listed for name, variable in spec.variables.items() if not variable.step}
         return list(grid_steps(self.grid, spec.relation, case, listed))
 
     def drag_tables(self, spec: ChartSpec, figure: ChartBody, style: Style) -> dict[str, Any]:
+        """Return the JSON tables of its panels, and of its bending to even axes, for the page to drag."""
         tables = drag_tables(spec, list(zip(self.panels, figure.frames, strict=True)), self.grid.sides)
         return tables | {"morph": morph_table(spec, self.grid, figure, style)}

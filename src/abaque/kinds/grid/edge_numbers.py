@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from abaque.anamorphosis.inputs import is_sought
 from abaque.formula.expression import Array
 from abaque.kinds.grid.edge_scales import EdgeScale
+from abaque.kinds.grid.labeller import STEEPEST_FALL
 from abaque.kinds.grid.regions import clipped
 from abaque.layout.context import LayoutContext
 from abaque.layout.paper.polyline import resampled
@@ -30,16 +31,21 @@ _OFF_SCALE = 0.8  # mm between a line that carries a scale and its own label
 _ON_SCALE = 0.2  # mm within which a line counts as running along a scale
 _SLANTED_LABEL_GAP = 9  # mm on A4 between numbers whose ticks slant
 _CAPTION_PLACES = (0.5, 0.6, 0.4, 0.7, 0.3, 0.8, 0.2)  # shares of the scale's length, the best first
+_ALONG_POINTS = 5  # on a line, of which the inner ones must lie on the scale; its ends may just touch it
 
 
 @dataclass(frozen=True)
 class _ProlongingTrack(Track):
-    """Along a curved border. Its ticks prolong the family's lines, which tells whose scale it is."""
+    """A track along a curved border. Its ticks prolong the family's lines, which tells whose scale it is."""
 
     scale: EdgeScale
     frame: Box
 
     def normal(self, values: ArrayLike, towards: ArrayLike) -> Array:
+        """Return the unit direction of each value's tick.
+
+        It runs along the value's line, or square to the border if that line is too flat.
+        """
         square = super().normal(values, towards)
         gradient = self.scale.family.gradient(self.scale.locate(np.asarray(values, float)), values) / self.frame.size
         along = gradient[:, ::-1] * (1, -1) / np.hypot(*gradient.T)[:, None]
@@ -57,26 +63,29 @@ class EdgeNumbers:
     outwards: Array
 
     def runs_along(self, pieces: Sequence[Array]) -> bool:
-        """Whether a line in these pieces is the one on which the ticks stand."""
+        """Return whether a line in these pieces (mm) is the one on which the ticks stand."""
         stem = shapely.LineString(self.track.samples[1])
-        inner_points = (shapely.points(resampled(piece, 5)[1:-1]) for piece in pieces)
+        inner_points = (shapely.points(resampled(piece, _ALONG_POINTS)[1:-1]) for piece in pieces)
         return any(shapely.distance(points, stem).max() < _ON_SCALE for points in inner_points)
 
     def label_paths(self, height: float, neighbours: Sequence[Array]) -> tuple[Array, ...]:
-        """Where that line may have a label of this height: across from the ticks, and clear of its neighbours."""
+        """Return the paths (mm) on which the line under the ticks may have a label of this height.
+
+        They run across from the ticks, and clear of the line's neighbours.
+        """
         values, points = self.track.samples
         path = points - (height / 2 + _OFF_SCALE) * Track.normal(self.track, values, self.outwards)
         return clipped([path], shapely.MultiLineString(list(neighbours)).buffer(height / 2 + _OFF_SCALE))
 
 
 def edge_track(scale: EdgeScale, frame: Box) -> Track:
-    """Where each value of the scale lies on the paper."""
+    """Return the track that says where each value of the scale lies on the paper."""
     track = Track(scale.low, scale.high, scale.locate).on(frame)
     return _ProlongingTrack(track.low, track.high, track.locate, scale, frame) if scale.edge == "domain" else track
 
 
 def edge_depth(context: LayoutContext, scale: EdgeScale, frame: Box) -> float:
-    """How far in mm a scale on the frame reaches out, with its numbers and its caption."""
+    """Return how far in mm a scale on the frame reaches out, with its numbers and its caption."""
     ticks = _ticks(context, scale, edge_track(scale, frame), sketch=True)
     numbers = context.graduator.depth(ticks, horizontal=scale.edge == "top")
     return numbers + _BEFORE_CAPTION + _captions(context, scale)[0].height
@@ -85,9 +94,12 @@ def edge_depth(context: LayoutContext, scale: EdgeScale, frame: Box) -> float:
 def draw_edge_scale(
     canvas: LabelCanvas, context: LayoutContext, scale: EdgeScale, frame: Box, scales: dict[str, Track]
 ) -> EdgeNumbers:
-    """Its ticks take the ids `edge-NAME-VALUE`, and its track joins `scales`."""
-    graduator, track, stem = context.graduator, edge_track(scale, frame), f"edge-{scale.family.variable}"
-    scales[stem] = track
+    """Draw the scale with its numbers and caption, and return what it has said.
+
+    Its ticks take the ids `edge-NAME-VALUE`, and its track is added to `scales`.
+    """
+    graduator, track, id_prefix = context.graduator, edge_track(scale, frame), f"edge-{scale.family.variable}"
+    scales[id_prefix] = track
     ticks = _ticks(context, scale, track)
     outwards = scale.outwards / frame.size
     if scale.edge == "domain":  # it lies inside the frame, and must not run into the axes' own scales
@@ -95,14 +107,14 @@ def draw_edge_scale(
         tips = track.point(values) + track.normal(values, outwards) * context.page.tick_lengths[0]
         ticks = [tick for tick, inside in zip(ticks, frame.holds(tips[:, None]), strict=True) if inside]
         canvas.block(frame.ring)
-    graduator.draw(canvas, track, ticks, outwards, stem, labels=False, solid=True)
+    graduator.draw(canvas, track, ticks, outwards, id_prefix, labels=False, solid=True)
     numbered = graduator.label(canvas, track, ticks, outwards, family_role(scale.index))
     is_named = _write_caption(canvas, context, scale, track, ticks, outwards)
     return EdgeNumbers(frozenset(numbered), is_named, track, outwards)
 
 
 def _ticks(context: LayoutContext, scale: EdgeScale, track: Track, sketch: bool = False) -> list[Tick]:
-    """One for each listed line. An answer falls between those, so it gets a full graduation."""
+    """Return the scale's ticks: one for each listed line, or a full graduation if an answer may fall between those."""
     name = scale.family.variable
     scheme = LabelScheme.of(context.formatter, name)
     if is_sought(context.spec, name) and not scheme.choices:
@@ -113,7 +125,7 @@ def _ticks(context: LayoutContext, scale: EdgeScale, track: Track, sketch: bool 
 
 
 def _captions(context: LayoutContext, scale: EdgeScale) -> list[Block]:
-    """The fullest first."""
+    """Return the captions that the scale may have, the fullest first."""
     texts = (context.formatter.caption(scale.family.variable, named=named) for named in (True, False))
     return [set_line(text, context.page.caption_size, family_role(scale.index)) for text in texts]
 
@@ -121,7 +133,7 @@ def _captions(context: LayoutContext, scale: EdgeScale) -> list[Block]:
 def _write_caption(
     canvas: LabelCanvas, context: LayoutContext, scale: EdgeScale, track: Track, ticks: Sequence[Tick], outwards: Array
 ) -> bool:
-    """Along the scale, beyond its numbers. Tells whether there was room."""
+    """Write the caption along the scale, beyond its numbers, and return whether there was room."""
     values = track.samples[0]
     places = np.interp(np.array(_CAPTION_PLACES) * track.length, track.distance(values), values)
     normals = Track.normal(track, places, outwards)
@@ -129,8 +141,7 @@ def _write_caption(
     for caption in _captions(context, scale):
         for point, (across, up) in zip(track.point(places), normals, strict=True):
             distance = math.hypot(width * across, height * up) + _BEFORE_CAPTION + caption.height / 2
-            # Never upside down; near the vertical, it reads upwards.
-            angle = (math.degrees(math.atan2(across, -up)) + 89.5) % 180 - 89.5
+            angle = (math.degrees(math.atan2(across, -up)) + STEEPEST_FALL) % 180 - STEEPEST_FALL
             if canvas.offer(caption.at(point + distance * np.array([across, up]), up=caption.middle, angle=angle)):
                 return True
     return False

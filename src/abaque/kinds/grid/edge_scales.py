@@ -21,6 +21,8 @@ _FRAME_EDGES = {"right": np.array([(1.0, 0), (1, 1)]), "top": np.array([(0.0, 1)
 _SAMPLES = 801  # along an edge
 _MOST_MISS = 0.02  # mm on the nominal frame, between a value's place on the scale and its line
 _LEAST_SAMPLES = 40  # a shorter run is no scale
+_PROBE = 0.1  # mm beside an edge, at which it is tested which side is out
+_INSIDE_FRAME = 1e-3  # mm; it keeps the frame itself from counting as the domain's border
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,19 +38,24 @@ class EdgeScale:
 
     @property
     def low(self) -> float:
+        """The least value on the scale."""
         return max(self.family.low, float(exact(self.values[0])))
 
     @property
     def high(self) -> float:
+        """The greatest value on the scale."""
         return min(self.family.high, float(exact(self.values[-1])))
 
     def locate(self, values: Array) -> Array:
-        """The points of these values, in the unit square."""
+        """Return the points of these values, in the unit square."""
         return np.stack([np.interp(values, self.values, coordinates) for coordinates in self.points.T], axis=-1)
 
 
 def edge_scales(grid: Grid, context: LayoutContext) -> Iterator[EdgeScale]:
-    """For each family that asks for one, and whose lines reach its edge. Only a grid of one panel has any."""
+    """Yield the edge scale of each family that asks for one, and whose lines reach that edge.
+
+    Only a grid of one panel has any.
+    """
     if len(grid.panels) > 1 or context.in_box:
         return
     (panel,) = grid.panels
@@ -56,16 +63,22 @@ def edge_scales(grid: Grid, context: LayoutContext) -> Iterator[EdgeScale]:
         if edge := context.spec.variables[family.variable].edge:
             outside = breaking(context, panel, _NOMINAL_FRAME, context.spec.domain, FINE)
             scales = (_scale_along(context, panel, index, edge, *run) for run in _edge_runs(edge, outside))
-            if found := [scale for scale in scales if scale]:
+            found = [scale for scale in scales if scale]
+            if found:
                 yield max(found, key=lambda scale: shapely.LineString(scale.points).length)
 
 
 def _edge_runs(edge: str, outside: shapely.Geometry) -> Iterator[tuple[Array, Array]]:
-    """Each unbroken part of the edge: even samples of it in the unit square, and its outward direction."""
+    """Yield (even samples in the unit square, outward direction) for each unbroken part of the named edge.
+
+    `outside` is the region beyond the domain, on the nominal frame.
+    """
     if shapely.is_empty(outside) and edge == "domain":
         return
     if edge == "domain":
-        parts = shapely.intersection(shapely.boundary(outside), shapely.Polygon(_NOMINAL_FRAME.grown(-1e-3).ring))
+        parts = shapely.intersection(
+            shapely.boundary(outside), shapely.Polygon(_NOMINAL_FRAME.grown(-_INSIDE_FRAME).ring)
+        )
     else:
         parts = shapely.difference(shapely.LineString(_NOMINAL_FRAME.place(_FRAME_EDGES[edge])), outside)
     for part in shapely.get_parts(shapely.line_merge(parts)):
@@ -73,7 +86,7 @@ def _edge_runs(edge: str, outside: shapely.Geometry) -> Iterator[tuple[Array, Ar
         middle = _SAMPLES // 2
         run, rise = points[middle + 1] - points[middle - 1]
         normal = np.array([rise, -run]) / np.hypot(run, rise)
-        beside = points[middle] + 0.1 * normal
+        beside = points[middle] + _PROBE * normal
         leads_out = shapely.contains_xy(outside, *beside) or not _NOMINAL_FRAME.holds(beside[None])
         yield _NOMINAL_FRAME.unplace(points), normal if leads_out else -normal
 
@@ -81,7 +94,10 @@ def _edge_runs(edge: str, outside: shapely.Geometry) -> Iterator[tuple[Array, Ar
 def _scale_along(
     context: LayoutContext, panel: Panel, index: int, edge: str, points: Array, outwards: Array
 ) -> EdgeScale | None:
-    """The longest run of these points that reads true between its samples, if it is long enough."""
+    """Return the scale of the family at `index` along the longest run of these points that reads true.
+
+    None means that no run is long enough.
+    """
     family = panel.families[index]
     known = {axis.variable: axis.value(shares) for axis, shares in zip((panel.x, panel.y), points.T, strict=True)}
     values = context.spec.relation.only([*known, family.variable]).solve_one(known)[family.variable]

@@ -25,27 +25,35 @@ from abaque.layout.text.phrase import Phrase, joined
 LEFT, BOTTOM, RIGHT, TOP = range(4)
 _WIDEST_HEADING, _AFTER_HEADING = 9, 1.5  # mm; about what the upright axis takes
 _OUTWARDS = np.array([(-1, 0), (0, -1), (1, 0), (0, 1)], float)
+_ROOMY_AIR, _TIGHT_AIR = 1.0, 0.5  # factors on the gaps below: a small figure cannot spare as much
+_BEFORE_MAIN_CAPTION, _BEFORE_MINOR_CAPTION = 1.4, 0.6  # mm from the numbers; smaller type needs less
+_LEAST_BETWEEN_SCALES, _BETWEEN_SCALES = 0.3, 2  # mm, added up; more than before a caption, which shows whose that is
 
 
 @dataclass(frozen=True)
 class FrameEdge:
-    panel: int
-    side: int
+    """One graduated side of a panel's frame."""
+
+    panel: int  # its index in the grid
+    side: int  # LEFT, BOTTOM, RIGHT or TOP
     axis: Axis
-    main: bool
+    main: bool  # it is the first edge of its axis, and bears the caption
     numbered: bool
-    line_gap: float  # of the grid that is ruled from it
-    beyond: tuple[tuple[int, SideScale], ...] = ()  # numbered as in Grid.sides
+    line_gap: float  # least mm between the lines of the grid that is ruled from it
+    beyond: tuple[tuple[int, SideScale], ...] = ()  # the side scales outside it, each with its index in Grid.sides
     tight: bool = False  # short captions stand before their scales, where there is little room above
 
     @property
     def horizontal(self) -> bool:
+        """Whether it is the bottom or the top of its frame."""
         return self.side in (BOTTOM, TOP)
 
     def track(self, frame: Box, offset: float = 0) -> Track:
+        """Return the track of its axis along this side of the frame, `offset` mm further out."""
+
         def locate(values: Array) -> Array:
             along = self.axis.position(values)
-            fixed = np.full_like(along, self.side in (RIGHT, TOP))
+            fixed = np.full_like(along, 1 if self.side in (RIGHT, TOP) else 0)
             unit = np.stack([along, fixed] if self.horizontal else [fixed, along], axis=-1)
             return np.asarray(frame.place(unit) + offset * _OUTWARDS[self.side])
 
@@ -53,9 +61,9 @@ class FrameEdge:
 
 
 def edges(grid: Grid, context: LayoutContext, taken: Collection[int] = ()) -> list[FrameEdge]:
-    """Each axis is graduated wherever no other panel adjoins; the first such edge is its main scale.
+    """Return the graduated edges: each side of a panel where no other panel adjoins.
 
-    The `taken` sides are left to the scales of families.
+    The first edge of an axis is its main scale. The `taken` sides are left to the scales of families.
     """
     cells = {(panel.column, -panel.row) for panel in grid.panels}
     both_sides = (not context.page.bare or context.page.roomy) and not context.in_box
@@ -65,7 +73,8 @@ def edges(grid: Grid, context: LayoutContext, taken: Collection[int] = ()) -> li
         for number, panel in enumerate(grid.panels):
             axis = panel.x if side in (BOTTOM, TOP) else panel.y
             titled = panel.held and side == TOP
-            if not axis.pivot and not titled and tuple((panel.column, -panel.row) + _OUTWARDS[side]) not in cells:
+            adjoins = tuple((panel.column, -panel.row) + _OUTWARDS[side]) in cells
+            if not (axis.pivot or titled or adjoins):
                 main = all(edge.axis is not axis for edge in found)
                 found.append(FrameEdge(number, side, axis, main, main or both_sides or side in (LEFT, BOTTOM), gap))
     last = {edge.axis.variable: index for index, edge in enumerate(found)}
@@ -77,8 +86,8 @@ def edges(grid: Grid, context: LayoutContext, taken: Collection[int] = ()) -> li
 
 
 @dataclass(frozen=True)
-class _Band:
-    """One scale with its caption, at a distance from the frame."""
+class _EdgeTier:
+    """One scale with its caption, at a distance from the frame. Its offsets are mm outwards from there."""
 
     track: Track
     ticks: Sequence[Tick]
@@ -90,83 +99,89 @@ class _Band:
 
     @property
     def reach(self) -> float:
+        """How far in mm it reaches out from the frame, with its caption."""
         return self.caption_offset + self.caption.height
 
 
 def axis_ticks(context: LayoutContext, edge: FrameEdge, frame: Box, sketch: bool = False) -> list[Tick]:
+    """Return the ticks of the edge's axis in this frame. A `sketch` has only the labelled ones."""
     scheme = LabelScheme.of(context.formatter, edge.axis.variable)
     return context.graduator.ticks(edge.track(frame), scheme, line_gap=edge.line_gap, sketch=sketch)
 
 
 def depth(context: LayoutContext, edge: FrameEdge, frame: Box) -> float:
-    return max((band.reach for band in _bands(context, edge, frame, sketch=True)), default=0)
+    """Return how far in mm the edge's scales and captions reach out from the frame."""
+    return max((tier.reach for tier in _edge_tiers(context, edge, frame, sketch=True)), default=0)
 
 
 def overhang(context: LayoutContext, edge: FrameEdge, frame: Box) -> float:
-    """How far its headings reach to the left of the frame."""
-    bands = _bands(context, edge, frame, sketch=True) if edge.tight else ()
-    return max((band.heading.width + _AFTER_HEADING for band in bands if band.heading), default=0)
+    """Return how far in mm the headings of the edge's side scales reach to the left of the frame."""
+    tiers = _edge_tiers(context, edge, frame, sketch=True) if edge.tight else ()
+    return max((tier.heading.width + _AFTER_HEADING for tier in tiers if tier.heading), default=0)
 
 
 def draw_edge(
     canvas: LabelCanvas, context: LayoutContext, edge: FrameEdge, frame: Box, scales: dict[str, Track]
 ) -> None:
+    """Draw the edge's scales with their captions, and add their tracks to `scales`, by id prefix."""
     outwards = _OUTWARDS[edge.side]
-    for band in _bands(context, edge, frame):
-        base = edge.track(frame, band.offset)
+    for tier in _edge_tiers(context, edge, frame):
+        base = edge.track(frame, tier.offset)
         ends = base.point([base.low, base.high])
-        if band.side:
-            stem = side_stem(band.side[1], band.side[0])
+        if tier.side:
+            id_prefix = side_stem(tier.side[1], tier.side[0])
             canvas.draw(line("scale", *ends))
         else:
-            stem = f"{'tick' if edge.main else 'far'}-{edge.axis.variable}"
-        stem = unused(stem, scales)
-        scales[stem] = band.track
-        if band.heading:
-            canvas.write(band.heading.at((frame.left - _AFTER_HEADING, frame.top + band.reach), 1, 1))
-        context.graduator.draw(canvas, band.track, band.ticks, outwards, stem)
-        if band.caption.content:
-            middle = ends.mean(axis=0) + outwards * (band.caption_offset - band.offset + band.caption.height / 2)
-            canvas.write(band.caption.at(middle, up=band.caption.middle, angle=0 if edge.horizontal else 90))
+            id_prefix = f"{'tick' if edge.main else 'far'}-{edge.axis.variable}"
+        id_prefix = unused(id_prefix, scales)
+        scales[id_prefix] = tier.track
+        if tier.heading:
+            canvas.write(tier.heading.at((frame.left - _AFTER_HEADING, frame.top + tier.reach), 1, 1))
+        context.graduator.draw(canvas, tier.track, tier.ticks, outwards, id_prefix)
+        if tier.caption.content:
+            middle = ends.mean(axis=0) + outwards * (tier.caption_offset - tier.offset + tier.caption.height / 2)
+            canvas.write(tier.caption.at(middle, up=tier.caption.middle, angle=0 if edge.horizontal else 90))
 
 
 def _caption(context: LayoutContext, axis: Axis) -> Phrase:
+    """Return the caption of an axis, which names all the variables that share it."""
     if not axis.sharing:
         return context.main_caption(axis.variable)
     return joined((context.formatter.caption(name, named=False) for name in (axis.variable, *axis.sharing)), ",  ")
 
 
-def _bands(context: LayoutContext, edge: FrameEdge, frame: Box, sketch: bool = False) -> Iterator[_Band]:
+def _edge_tiers(context: LayoutContext, edge: FrameEdge, frame: Box, sketch: bool = False) -> Iterator[_EdgeTier]:
+    """Yield the scales of an edge from the frame outwards: that of its axis, then its side scales."""
     page, graduator = context.page, context.graduator
     length = frame.width if edge.horizontal else frame.height
-    air = 1.0 if page.roomy else 0.5
+    air = _ROOMY_AIR if page.roomy else _TIGHT_AIR
 
-    def band(track: Track, ticks: list[Tick], side: tuple[int, SideScale] | None, offset: float, text: Phrase) -> _Band:
+    def make_tier(
+        track: Track, ticks: list[Tick], side: tuple[int, SideScale] | None, offset: float, text: Phrase
+    ) -> _EdgeTier:
         minor = side is not None or not edge.main
         size = page.note_size if minor else page.caption_size
         caption = set_paragraph(text, size, length, align=0.5) if text else Block()
         reach = offset + graduator.depth(ticks, edge.horizontal)
         if edge.tight and side and caption.width <= _WIDEST_HEADING:
-            return _Band(track, ticks, side, offset, Block(), reach, heading=caption)
-        return _Band(track, ticks, side, offset, caption, reach + air * bool(text) * (0.6 if minor else 1.4))
+            return _EdgeTier(track, ticks, side, offset, Block(), reach, heading=caption)
+        if text:
+            reach += air * (_BEFORE_MINOR_CAPTION if minor else _BEFORE_MAIN_CAPTION)
+        return _EdgeTier(track, ticks, side, offset, caption, reach)
 
     offset = 0.0
     if edge.numbered:
         named = edge.main or (edge.beyond and page.roomy)
         caption = _caption(context, edge.axis) if named else ()
-        own = band(edge.track(frame), axis_ticks(context, edge, frame, sketch), None, 0, caption)
-        yield own
-        offset = own.reach
+        of_axis = make_tier(edge.track(frame), axis_ticks(context, edge, frame, sketch), None, 0, caption)
+        yield of_axis
+        offset = of_axis.reach
     for number, side in edge.beyond:
-        offset += 0.3 + 2 * air if offset or page.roomy else 0  # the first may stand on a bare frame
+        if offset or page.roomy:  # else the first stands right on the bare frame
+            offset += _LEAST_BETWEEN_SCALES + _BETWEEN_SCALES * air
         track = side_track(side, edge.track(frame, offset))
         scheme = context.side_scheme(side)
-        beyond = band(
-            track,
-            graduator.ticks(track, scheme, ends=False, sketch=sketch),
-            (number, side),
-            offset,
-            context.side_caption(side),
-        )
+        ticks = graduator.ticks(track, scheme, ends=False, sketch=sketch)
+        beyond = make_tier(track, ticks, (number, side), offset, context.side_caption(side))
         yield beyond
         offset = beyond.reach

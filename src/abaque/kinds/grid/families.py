@@ -25,13 +25,20 @@ from abaque.layout.text.block import Block
 from abaque.layout.text.lettering import set_line
 from abaque.layout.text.phrase import Phrase, in_face, phrase, unstyled
 
+# Between labelled lines: the least mm on A4, and the usual number of line gaps. On a small page they stand closer,
+# or only the powers of ten would get a label.
+_ROOMY_MAJOR_GAP, _TIGHT_MAJOR_GAP = (5.2, 3), (4.1, 2.3)
+_MOST_OVER_LEAST = 1.3  # of that distance, so that a crowded grid still has enough numbers
+_WIDE_BERTH, _NARROW_BERTH = 5, 1  # mm that a curve's name keeps from labels and other curves: at best, and next best
+_NAME_SHARE = 0.45  # along a curve, where its name would like to stand
+
 
 def choose_lines(context: LayoutContext, spacings: Sequence[Spacing]) -> list[list[Isopleth]]:
+    """Return the lines to draw for each of the families that share a frame."""
     gap = line_gap(context, [spacing.family for spacing in spacings])
-    # On a small page labelled lines stand closer, or only the powers of ten would get a label.
-    least, lines = (5.2, 3) if context.page.roomy else (4.1, 2.3)
-    major_gap = float(np.clip(lines * gap, least, 1.3 * least)) * context.page.zoom
-    return [isopleths(s, context.formatter, gap, major_gap) for s in spacings]
+    least, lines = _ROOMY_MAJOR_GAP if context.page.roomy else _TIGHT_MAJOR_GAP
+    major_gap = float(np.clip(lines * gap, least, _MOST_OVER_LEAST * least)) * context.page.zoom
+    return [isopleths(spacing, context.formatter, gap, major_gap) for spacing in spacings]
 
 
 def draw_families(
@@ -42,7 +49,10 @@ def draw_families(
     drawn: dict[str, tuple[FamilyGeometry, Box]],
     at_edges: Mapping[str, EdgeNumbers] | None = None,
 ) -> None:
-    """A line that finds no room for its label is drawn as a minor one. What an edge scale says is not said again."""
+    """Draw each family's lines, labels and name, and add (family, frame) to `drawn`, by id prefix.
+
+    A line that finds no room for its label is drawn as a minor one. What an edge scale says is not said again.
+    """
     at_edges = at_edges or {}
     labelled = [
         _number_lines(canvas, context, spacing, families, index, at_edges) for index, spacing in enumerate(spacings)
@@ -53,11 +63,11 @@ def draw_families(
         needs_name = lines and not (name in at_edges and at_edges[name].is_named)
         if needs_name and not name_family(canvas, spacing.frame, lines, _captions(context, name, index)):
             canvas.warnings.append(f"the lines of {name} have no room for their name; widen its range or the paper")
-        stem = unused(f"line-{name}", drawn)
-        drawn[stem] = spacing.family, spacing.frame
+        id_prefix = unused(f"line-{name}", drawn)
+        drawn[id_prefix] = spacing.family, spacing.frame
         for one in lines:
             role = family_role(index, one.value in done or not one.pieces)
-            paths += [Path((*one.common, *one.pieces), role, id) for id in one.tick.ids(stem)]
+            paths += [Path((*one.common, *one.pieces), role, id) for id in one.tick.ids(id_prefix)]
             if one.tick.choices and one.pieces and one.value not in done:
                 canvas.warnings.append(NO_ROOM_FOR_CHOICE.format(unstyled(one.tick.label)))
     canvas.breakable += sorted(paths, key=lambda path: not path.role.endswith("minor"))
@@ -71,16 +81,16 @@ def _number_lines(
     index: int,
     at_edges: Mapping[str, EdgeNumbers],
 ) -> set[Decimal]:
-    """Labels the major lines of the family at `index`. Gives the values that have a number, there or at an edge."""
+    """Label the major lines of the family at `index`, and return the values that have a number, there or at an edge."""
     name = spacing.family.variable
     majors = [line for line in families[index] if line.major]
     numbered = set(at_edges[name].numbered) if name in at_edges else set()
     # An edge scale gives a line's number, but not the words that may go with it.
-    served = {line.value for line in majors if _label(context, name, line) == phrase(line.tick.label)} & numbered
+    served = {line.value for line in majors if _line_label(context, name, line) == phrase(line.tick.label)} & numbered
     siblings = [piece for line in majors if line.value in served for piece in line.pieces]
     lines, blocks = [], []
     for line in (line for line in majors if line.value not in served):
-        block = set_line(in_face(_label(context, name, line), "bold"), context.page.label_size, family_role(index))
+        block = set_line(in_face(_line_label(context, name, line), "bold"), context.page.label_size, family_role(index))
         pieces = line.pieces
         for scale in at_edges.values():
             if scale.runs_along(line.pieces):
@@ -88,15 +98,19 @@ def _number_lines(
                 pieces = scale.label_paths(block.height, neighbours)
         lines.append(replace(line, pieces=pieces))
         blocks.append(block)
-    return numbered | label_family(canvas, spacing.frame, lines, blocks, _heavy(families, but=index), siblings)
+    return numbered | label_family(
+        canvas, spacing.frame, lines, blocks, _other_major_lines(families, but=index), siblings
+    )
 
 
-def _label(context: LayoutContext, name: str, line: Isopleth) -> Phrase:
+def _line_label(context: LayoutContext, name: str, line: Isopleth) -> Phrase:
+    """Return a line's label: its number or choice, and in brackets the name of a listed value."""
     words = "" if line.tick.choices else context.formatter.value_name(name, float(line.value))
     return phrase(line.tick.label, f" ({words})" if words and context.spec.variables[name].values else "")
 
 
-def _heavy(families: Sequence[Sequence[Isopleth]], but: int) -> list[Array]:
+def _other_major_lines(families: Sequence[Sequence[Isopleth]], but: int) -> list[Array]:
+    """Return the pieces (mm) of the major lines of all families but the one at the index `but`."""
     others = (line for index, lines in enumerate(families) if index != but for line in lines)
     return [piece for line in others if line.major for piece in line.pieces]
 
@@ -104,7 +118,10 @@ def _heavy(families: Sequence[Sequence[Isopleth]], but: int) -> list[Array]:
 def draw_curves(
     canvas: LabelCanvas, context: LayoutContext, panel: Panel, frame: Box, drawn: dict[str, tuple[FamilyGeometry, Box]]
 ) -> None:
-    """Where curves share an axis, each carries its name clear of the others."""
+    """Draw the panel's single curves, and add (curve, frame) to `drawn`, by id.
+
+    Where curves share an axis, each carries its name clear of the others.
+    """
     traced = {name: [frame.place(piece) for piece in curve.lines([0])[0]] for name, curve in panel.curves.items()}
     for index, (name, pieces) in enumerate(traced.items()):
         drawn[f"curve-{name}"] = panel.curves[name], frame
@@ -112,13 +129,15 @@ def draw_curves(
         if len(traced) > 1 and pieces:
             longest = max(pieces, key=lambda piece: arc_lengths(piece)[-1])
             others = [piece for other, rest in traced.items() if other != name for piece in rest]
-            trials = product(_captions(context, name, index), ((5, (others, 5)), (1, (others, 1)), (APART, ((), 0))))
+            berths = (_WIDE_BERTH, (others, _WIDE_BERTH)), (_NARROW_BERTH, (others, _NARROW_BERTH)), (APART, ((), 0))
+            trials = product(_captions(context, name, index), berths)
             labellers = (Labeller(canvas, frame, [longest], [block], *keep_off) for block, keep_off in trials)
-            if not any(labeller.label_one(0, 0.45) for labeller in labellers):
+            if not any(labeller.label_one(0, _NAME_SHARE) for labeller in labellers):
                 canvas.warnings.append(f"the curve of {name} has no room for its name; use larger paper")
 
 
 def _captions(context: LayoutContext, name: str, index: int) -> list[Block]:
+    """Return the captions that may name the family at `index`, in its colour, the fullest first."""
     page, formatter = context.page, context.formatter
     texts = [(formatter.caption(name), page.caption_size), (formatter.caption(name, named=False), page.label_size)]
     return [set_line(text, size, family_role(index)) for text, size in texts]

@@ -28,37 +28,55 @@ from abaque.layout.text.formatter import Formatter
 _FAN = 2  # times as crowded as near its wide end, beyond which a family counts as fanning out
 _SPARSER = 1.8  # times the usual distance between numbered lines, where the author has set a step
 _MOST_LINES = 1000  # of one family; no paper has room for more
+_STRAIGHT_PROBES, _CURVED_PROBES = 65, 33  # lines by which a family is measured; curves are slower to trace
+_STATIONS = 9  # points on each piece of those lines
+_LEAST_LOG_CHANGE, _HALVINGS = -14, 10  # the search for a precision: from about a millionth, to about 1 %
+_WIDE_END_PART = 8  # a line's wide end is its least crowded eighth
+_FINE_VALUES = 1001  # over a range, between which the distance across a family is summed
+_MOST_ROOM_PARTS = 100  # none of those steps may claim more than a hundredth of the frame
+_LISTED_CROWDING = 0.5  # of a full family; one with listed values has fewer lines
+_GAP_MARGIN = 0.05  # mm beyond the least gap, so that lines which are chosen at it do not then count as crowded
+_SIMPLIFY = 0.003  # mm by which a line may be changed, far below what shows
+_SHORTEST_PIECE = 1.5  # mm; a shorter one looks like a speck
+_ON_LINE = 1e-5  # of the frame, within which two lines are the same
+_CROWDING_STEP, _FEWEST_STEPS = 0.01, 9  # of the frame, between tests for crowding; a run of no more is a scrap
 
 
 @dataclass(frozen=True)
 class Isopleth:
+    """One line of a family, on paper."""
+
     tick: Tick
     pieces: tuple[Array, ...]  # mm
     common: tuple[Array, ...] = ()  # further pieces, where the family's value makes no difference
 
     @property
     def value(self) -> Decimal:
+        """The value that the line stands for."""
         return self.tick.value
 
     @property
     def major(self) -> bool:
+        """Whether it is meant to be heavy and labelled."""
         return self.tick.rank == 0
 
 
 class Spacing:
-    """How a family spreads over a frame."""
+    """How a family spreads over a frame, measured on a few of its lines."""
 
     def __init__(self, family: FamilyGeometry, frame: Box) -> None:
         self.family = family
         self.frame = frame
-        values = spread(family.low, family.high, 65 if isinstance(family, StraightFamily) else 33)
+        values = spread(
+            family.low, family.high, _STRAIGHT_PROBES if isinstance(family, StraightFamily) else _CURVED_PROBES
+        )
         probes = [(value, pieces) for value, pieces in zip(values, family.lines(list(values)), strict=True) if pieces]
         self.values = np.array([value for value, _ in probes])
-        self.stations = [np.concatenate([resampled(piece, 9) for piece in pieces]) for _, pieces in probes]
+        self.stations = [np.concatenate([resampled(piece, _STATIONS) for piece in pieces]) for _, pieces in probes]
         self.gradients = self.gradients_along(self.stations, self.values)
 
     def gradients_along(self, lines: Sequence[Array], values: ArrayLike) -> list[Array]:
-        """Per mm, at the points of lines in the unit square, each line with its value."""
+        """Return for each line, given in the unit square with its value, the variable's gradients (n, 2) per mm."""
         if not lines:
             return []
         counts = [len(points) for points in lines]
@@ -67,13 +85,16 @@ class Spacing:
 
     @property
     def directions(self) -> Array:
-        """Of the lines, in radians."""
+        """The directions of the lines on paper at many points, in radians."""
         x, y = np.concatenate(self.gradients or [np.empty((0, 2))]).T
         return np.asarray(np.arctan2(x, -y)[np.isfinite(x + y)])
 
     @property
     def reading_percent(self) -> float:
-        """From the least change of value that moves a line half a millimetre, which stays finite at a double root."""
+        """The worst precision of a reading, in per cent of the value, or of a range that holds zero.
+
+        It is the least change that moves a line half a millimetre, which stays finite at a double root.
+        """
         family = self.family
         if isinstance(family, StraightFamily):
             steepest = np.array([np.hypot(*g[0]) for g in self.gradients])
@@ -87,12 +108,12 @@ class Spacing:
             ]
             return np.asarray(np.fmax(*moved) < READING_ERROR)
 
-        change, _ = bisect(too_small, np.full_like(values, -14), np.zeros_like(values), 10)
+        change, _ = bisect(too_small, np.full_like(values, _LEAST_LOG_CHANGE), np.zeros_like(values), _HALVINGS)
         return float(100 * np.exp(change.max()))
 
     @property
     def distance(self) -> Callable[[Array], Array]:
-        """From values to mm across the family; for curves, where they have middling room."""
+        """The function from values to mm across the family; for curves, taken where they have middling room."""
         family = self.family
         if isinstance(family, StraightFamily):
             per_mm = np.hypot(*(np.array(family.normal) / self.frame.size))
@@ -100,21 +121,30 @@ class Spacing:
         warp = log_size if is_wide(family.low, family.high) else np.positive
         ranked = [np.sort(np.nan_to_num(np.hypot(*g.T), nan=np.inf)) for g in self.gradients]
         # Lines that fan out widely are chosen for their wide end, as most stop short of the narrow one anyway.
-        rates = np.array([min(np.median(own), _FAN * own[len(own) // 8]) for own in ranked]).clip(1e-200, 1e200)
-        fine = spread(family.low, family.high, 1001)
-        room = np.exp(np.interp(warp((fine[1:] + fine[:-1]) / 2), warp(self.values), -np.log(rates))) * np.diff(fine)
+        middling = [min(np.median(along), _FAN * along[len(along) // _WIDE_END_PART]) for along in ranked]
+        rates = np.array(middling).clip(1e-200, 1e200)
+        fine = spread(family.low, family.high, _FINE_VALUES)
+        middles = (fine[1:] + fine[:-1]) / 2
+        room = np.exp(np.interp(warp(middles), warp(self.values), -np.log(rates))) * np.diff(fine)
         # A rate near zero, at a turning point, would claim more room than the frame has.
-        across = np.concatenate([[0], np.cumsum(np.minimum(room, self.frame.size.max() / 100))])
+        across = np.concatenate([[0], np.cumsum(np.minimum(room, self.frame.size.max() / _MOST_ROOM_PARTS))])
         return lambda values: np.interp(warp(values), warp(fine), across)
 
 
 def line_gap(context: LayoutContext, families: Sequence[FamilyGeometry]) -> float:
-    """The least distance between neighbours, in mm. The more sets of lines cross, the more white each needs."""
-    crowd = sum(0.5 if context.spec.variables[family.variable].listed else 1 for family in families)
-    return LINE_GAP + 0.05 + context.style.crossing_gap * max(0, crowd - 1)
+    """Return the least distance in mm between neighbouring lines.
+
+    The more families cross, the more white each needs.
+    """
+    crowd = sum(_LISTED_CROWDING if context.spec.variables[family.variable].listed else 1 for family in families)
+    return LINE_GAP + _GAP_MARGIN + context.style.crossing_gap * max(0, crowd - 1)
 
 
 def isopleths(spacing: Spacing, formatter: Formatter, minor_gap: float, major_gap: float) -> list[Isopleth]:
+    """Return the family's lines to draw, by rising value, with their labels.
+
+    `minor_gap` and `major_gap` are the least mm between any two lines, and between two labelled ones.
+    """
     family, scheme = spacing.family, LabelScheme.of(formatter, spacing.family.variable)
     if not len(spacing.values):  # no line of it crosses this panel
         return []
@@ -128,7 +158,7 @@ def isopleths(spacing: Spacing, formatter: Formatter, minor_gap: float, major_ga
             spacing.distance, family.low, family.high, lambda *_: major_gap, tick_gap=minor_gap, ends=False
         )
     if step:
-        ticks = _at_every_step(spacing, ticks, exact(step), minor_gap, bool(scheme.listed))
+        ticks = _ticks_at_steps(spacing, ticks, exact(step), minor_gap, bool(scheme.listed))
     traced = dict(zip(ticks, traced_lines(family, [float(tick.value) for tick in ticks]), strict=True))
     if not scheme.listed:
         outer = outer_lines(family, spacing.frame, traced)
@@ -142,18 +172,20 @@ def isopleths(spacing: Spacing, formatter: Formatter, minor_gap: float, major_ga
         pieces = [piece for piece in pieces if all(piece is not other for other in common)]
         is_listed = scheme.listed and tick.rank == 0
         if not isinstance(family, StraightFamily) and not is_listed:
-            pieces = [run for piece in pieces for run in _uncrowded(spacing, piece, ticks, index)]
+            pieces = [run for piece in pieces for run in _uncrowded_parts(spacing, piece, ticks, index)]
         line = Isopleth(
-            tick, _on_paper(pieces, spacing.frame), _on_paper(common if tick.rank == 0 else [], spacing.frame)
+            tick, _place_pieces(pieces, spacing.frame), _place_pieces(common if tick.rank == 0 else [], spacing.frame)
         )
-        found += [line] if line.pieces or line.common else []
+        if line.pieces or line.common:
+            found.append(line)
     return found
 
 
-def _at_every_step(spacing: Spacing, usual: Sequence[Tick], step: Decimal, gap: float, are_listed: bool) -> list[Tick]:
-    """Lines at the multiples of `step`, or of 2, 5, 10... steps where those would mostly stand under `gap` mm apart.
+def _ticks_at_steps(spacing: Spacing, usual: Sequence[Tick], step: Decimal, gap: float, are_listed: bool) -> list[Tick]:
+    """Return ticks at the multiples of `step`, or of 2, 5, 10… steps where those would stand under `gap` mm apart.
 
-    The labelled ones of the `usual` ticks stay the major lines: all if they are listed, else those on a step.
+    The labelled ones of the `usual` ticks stay the major lines: all if they are listed, else those on a step. If no
+    multiple serves, the usual ticks are returned.
     """
     low, high = exact(spacing.family.low), exact(spacing.family.high)
     labelled = {tick.value for tick in usual if tick.rank == 0}
@@ -175,38 +207,43 @@ def _at_every_step(spacing: Spacing, usual: Sequence[Tick], step: Decimal, gap: 
     return list(usual)
 
 
-def _on_paper(pieces: Sequence[Array], frame: Box) -> tuple[Array, ...]:
-    lines = [shapely.LineString(frame.place(piece)).simplify(0.003) for piece in pieces]
-    return tuple(shapely.get_coordinates(line) for line in lines if line.length > 1.5)
+def _place_pieces(pieces: Sequence[Array], frame: Box) -> tuple[Array, ...]:
+    """Return pieces of the unit square as points in mm, without those that are too short to see."""
+    lines = [shapely.LineString(frame.place(piece)).simplify(_SIMPLIFY) for piece in pieces]
+    return tuple(shapely.get_coordinates(line) for line in lines if line.length > _SHORTEST_PIECE)
 
 
 def _is_common(family: FamilyGeometry, piece: Array) -> bool:
-    """As the laminar line is to every roughness."""
+    """Return whether this piece belongs to all lines of the family, as the laminar line does to every roughness."""
     if not isinstance(family, CurvedFamily) or not is_conditional(family.residual):
         return False
     return all(
-        family.offset(piece, np.full(len(piece), end), np.ones(2)).max() < 1e-5 for end in (family.low, family.high)
+        family.offset(piece, np.full(len(piece), end), np.ones(2)).max() < _ON_LINE for end in (family.low, family.high)
     )
 
 
-def _uncrowded(spacing: Spacing, piece: Array, ticks: Sequence[Tick], index: int) -> list[Array]:
-    """As on a contour map, a line stops where it would come too near one that outranks it."""
+def _uncrowded_parts(spacing: Spacing, piece: Array, ticks: Sequence[Tick], index: int) -> list[Array]:
+    """Return the parts of a piece of the line of `ticks[index]` that keep clear of lines that outrank it.
+
+    As on a contour map, a line stops where it would come too near.
+    """
 
     def standing(k: int) -> tuple[int, ...]:
         return k not in (0, len(ticks) - 1), ticks[k].rank, *roundness(ticks[k].value), k
 
     if index in (0, len(ticks) - 1):  # nothing can be read beyond the outermost lines, so they stay whole
         return [piece]
-    own = ticks[index]
+    tick = ticks[index]
     sides = range(index - 1, -1, -1), range(index + 1, len(ticks))
     nearest = (next((k for k in side if standing(k) < standing(index)), None) for side in sides)
-    rivals = [ticks[k] for k in nearest if k is not None]
-    if not rivals:
+    outranking = [ticks[k] for k in nearest if k is not None]
+    if not outranking:
         return [piece]
-    step = float(min(abs(rival.value - own.value) for rival in rivals))
-    points = shapely.get_coordinates(shapely.LineString(piece).segmentize(0.01))
-    roomy = ~(np.hypot(*spacing.gradients_along([points], [float(own.value)])[0].T) * LINE_GAP > step)
-    runs = [run for run in true_runs(roomy) if len(run) > 9 or roomy.all()]
-    if own.rank == 0 and runs:  # a major line stays whole where it grazes an envelope, so that the eye can follow it
+    step = float(min(abs(other.value - tick.value) for other in outranking))
+    points = shapely.get_coordinates(shapely.LineString(piece).segmentize(_CROWDING_STEP))
+    (gradients,) = spacing.gradients_along([points], [float(tick.value)])
+    roomy = ~(np.hypot(*gradients.T) * LINE_GAP > step)
+    runs = [run for run in true_runs(roomy) if len(run) > _FEWEST_STEPS or roomy.all()]
+    if tick.rank == 0 and runs:  # a major line stays whole where it grazes an envelope, so that the eye can follow it
         return [points[runs[0][0] : runs[-1][-1] + 1]]
     return [points[run] for run in runs]

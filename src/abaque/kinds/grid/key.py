@@ -13,30 +13,38 @@ from abaque.layout.paper.scene import Box, Item, line
 from abaque.layout.paper.style import family_role
 from abaque.layout.text.block import Block
 
+_WIDTH, _HEIGHT = 11, 8  # mm on A4: a miniature as high as two or three lines of the key
+_POINT = (0.6, 0.55)  # of the reading, in the unit square; off the centre, so that both its paths have room
+_LINE_SPACING = 0.3  # of the unit square, so that a few lines of a family show
+_TRIAL_VALUES = 6  # over a family's range; the lines of the inner ones give its slant
+_ARROW, _ARROW_SETBACK, _DOT_RADIUS = 1.3, 1, 0.45  # mm; the arrows stop short of the dot
+
 
 def small_grid(context: LayoutContext, panel: Panel) -> Block:
-    """Each family slants as on the chart, in its own pen."""
-    box = Box(0, 0, 11 * context.page.zoom, 8 * context.page.zoom)
-    foot, point, side = box.place(np.array([(0.6, 0), (0.6, 0.55), (0, 0.55)]))
+    """Return the key's miniature of a reading on this panel. Each family slants as on the chart, in its pen."""
+    box = Box(0, 0, _WIDTH * context.page.zoom, _HEIGHT * context.page.zoom)
+    foot, point, side = box.place(np.array([(_POINT[0], 0), _POINT, (0, _POINT[1])]))
+    steps: tuple[int, ...] = (-1, 1, 0) if len(panel.families) > 1 else (-2, -1, 1, 2, 0)
+    if panel.curves:
+        steps = (0,)
     items: list[Item] = [line("scale", *box.ring)]
     for index, family in enumerate(panel.families or list(panel.curves.values())[:1]):
-        normal = _normal(family, [0] if panel.curves else spread(family.low, family.high, 6)[1:-1])
-        steps = (0,) if panel.curves else (-1, 1, 0) if len(panel.families) > 1 else (-2, -1, 1, 2, 0)
+        normal = _chord_normal(family, [0] if panel.curves else spread(family.low, family.high, _TRIAL_VALUES)[1:-1])
         straight = StraightFamily("", 0, 1, normal, np.positive)
-        levels = [np.dot(normal, (0.6, 0.55)) + 0.3 * step for step in steps]
+        levels = [np.dot(normal, _POINT) + _LINE_SPACING * step for step in steps]
         for step, pieces in zip(steps, straight.lines(levels), strict=True):
             items += [line(family_role(index, major=not step), *box.place(piece)) for piece in pieces]
-    items += [
-        line("example", foot, point, side),
-        arrowhead(point - (0, 1), point - foot, 1.3),
-        arrowhead(side, side - point, 1.3) if panel.curves else arrowhead(point - (1, 0), point - side, 1.3),
-        dot(point, 0.45),
-    ]
+    upwards = arrowhead(point - (0, _ARROW_SETBACK), point - foot, _ARROW)
+    if panel.curves:
+        across = arrowhead(side, side - point, _ARROW)
+    else:
+        across = arrowhead(point - (_ARROW_SETBACK, 0), point - side, _ARROW)
+    items += [line("example", foot, point, side), upwards, across, dot(point, _DOT_RADIUS)]
     return Block(tuple(items), box.width, box.height)
 
 
-def _normal(family: Family, values: Iterable[float]) -> tuple[float, float]:
-    """To the chord of the longest of these lines."""
+def _chord_normal(family: Family, values: Iterable[float]) -> tuple[float, float]:
+    """Return the unit normal, in the unit square, to the longest chord among the lines of these values."""
     chords = [complex(*(piece[-1] - piece[0])) for pieces in family.lines(list(values)) for piece in pieces]
     chord = max(chords, key=lambda chord: round(abs(chord), 6), default=0) or 1 - 1j
     return -chord.imag / abs(chord), chord.real / abs(chord)

@@ -24,84 +24,96 @@ from abaque.kinds.stages.proposal import PAIRS, in_stages
 from abaque.spec.chart_spec import ChartSpec
 
 _MOST_INPUTS = 3  # that a set of panels takes, whatever the formula
-_STAGE_NEED = Need(width=52, height=52, square=True)
-_STAGE_MARGINS = (15, 19)
+_STAGE_NEED = Need(width=52, height=52, square=True)  # mm on A4 that a stage's box needs
+_STAGE_MARGINS = (15, 19)  # mm of a box's width and height that its title and lettering take
 
 
 def propose(request: Request) -> Iterator[Proposal]:
-    """It never declines: it draws, or it says why nothing can."""
+    """Yield the grids for this request, the plainest first.
+
+    For more than two inputs it ends by raising the ChartError that says why nothing more can be drawn.
+    """
     spec, names = request.spec, request.names
     require_few(names, request.inputs)
     if request.inputs == 1:
-        yield _proposal(conversion_curves(spec, names))
+        yield _to_proposal(conversion_curves(spec, names))
         return
     if request.inputs == 2:
-        yield from _two_inputs(request)
-        yield _proposal(plain_grid(spec, names, straighten="never"))  # where straightening lost a sign
+        yield from _propose_for_two_inputs(request)
+        yield _to_proposal(plain_grid(spec, names, straighten="never"))  # where straightening lost a sign
         return
     if request.by_name:
-        yield from _chained(request, numerically=False)
+        yield from _propose_chained(request, numerically=False)
         if request.inputs == _MOST_INPUTS and not chains(spec.relation, names, is_monotonic, numerically=False):
-            yield _proposal(panel_set(spec, names, request.marked))
+            yield _to_proposal(panel_set(spec, names, request.marked))
         yield from in_stages(request, [grid_stage], PAIRS)
-        yield from _chained(request, numerically=True)
+        yield from _propose_chained(request, numerically=True)
     if request.inputs == _MOST_INPUTS:
-        yield _proposal(panel_set(spec, names, request.marked))
+        yield _to_proposal(panel_set(spec, names, request.marked))
     raise inseparable(names, request.inputs - _MOST_INPUTS)
 
 
-def _two_inputs(request: Request) -> Iterator[Proposal]:
-    """Where lines cannot be straightened, the familiar plot comes first, and the reader decides."""
+def _propose_for_two_inputs(request: Request) -> Iterator[Proposal]:
+    """Yield the grids for two inputs.
+
+    Where lines cannot be straightened, the familiar plots come first, and the simulated reader decides.
+    """
     spec, names = request.spec, request.names
     grid = plain_grid(spec, names)
-    rivals = familiar_axes(spec, names) if grid.method == "curves" else []
-    for axes in rivals:
+    alternatives = familiar_axes(spec, names) if grid.method == "curves" else []
+    for axes in alternatives:
         with suppress(ChartError):
-            yield replace(_proposal(plain_grid(spec, names, "never", axes)), has_rivals=True)
-    yield replace(_proposal(grid), has_rivals=bool(rivals), is_final=True)
+            yield replace(_to_proposal(plain_grid(spec, names, "never", axes)), has_rivals=True)
+    yield replace(_to_proposal(grid), has_rivals=bool(alternatives), is_final=True)
 
 
 def grid_stage(spec: ChartSpec) -> Iterator[Option]:
-    """Straight lines, and curves on plain axes: a sum of terms that differ much in size reads better on those."""
+    """Yield the options of drawing this stage as a grid: with straight lines, and with curves on plain axes.
+
+    A sum of terms that differ much in size reads better on those.
+    """
     names = inputs_first(spec)
     if len(spec.ranged) == 1:
-        yield Option(grid_stage, _proposal(conversion_curves(spec, names)), _STAGE_NEED, _STAGE_MARGINS)
+        yield Option(grid_stage, _to_proposal(conversion_curves(spec, names)), _STAGE_NEED, _STAGE_MARGINS)
     elif len(spec.ranged) == 2:
         grid = plain_grid(spec, names, straighten="exactly")
-        yield Option(grid_stage, _proposal(grid), _STAGE_NEED, _STAGE_MARGINS)
+        yield Option(grid_stage, _to_proposal(grid), _STAGE_NEED, _STAGE_MARGINS)
         if grid.method != "curves" and not keeps_signs(spec, grid.method):
             yield Option(
-                grid_stage, _proposal(plain_grid(spec, names, straighten="never")), _STAGE_NEED, _STAGE_MARGINS
+                grid_stage, _to_proposal(plain_grid(spec, names, straighten="never")), _STAGE_NEED, _STAGE_MARGINS
             )
 
 
-def _proposal(grid: Grid) -> Proposal:
+def _to_proposal(grid: Grid) -> Proposal:
+    """Return the proposal of this grid."""
     return Proposal.of(GridDesign(grid))
 
 
-def _chained(request: Request, numerically: bool) -> Iterator[Proposal]:
+def _propose_chained(request: Request, numerically: bool) -> Iterator[Proposal]:
+    """Yield the proposal of the chained grid that fills its panels best, if the formula allows any.
+
+    `numerically` allows a separation that is fitted with splines.
+    """
     found = chains(request.spec.relation, request.names, is_monotonic, numerically)
     if best := max(filter(None, (chained_grid(request.spec, chain) for chain in found)), key=coverage, default=None):
-        yield _proposal(best)
+        yield _to_proposal(best)
 
 
 def propose_even(spec: ChartSpec) -> Proposal:
-    """The grid of one or two inputs before any anamorphosis."""
+    """Return the proposal of the grid of one or two inputs on even axes, before any anamorphosis."""
     request = Request.of(spec)
     grid = plain_grid(spec, request.names) if request.inputs == 2 else conversion_curves(spec, request.names)
     evened = {id(axis): replace(axis, warp=np.positive) for panel in grid.panels for axis in (panel.x, panel.y)}
     panels = []
     for panel in grid.panels:
         x, y = evened[id(panel.x)], evened[id(panel.y)]
-        families = tuple(
-            CurvedFamily(
-                f.variable, f.low, f.high, x, y, binding(spec.relation, x.variable, y.variable, f.variable).residual
-            )
-            for f in panel.families
-        )
+        families = []
+        for family in panel.families:
+            equation = binding(spec.relation, x.variable, y.variable, family.variable)
+            families.append(CurvedFamily(family.variable, family.low, family.high, x, y, equation.residual))
         curves = {
             name: replace(curve, x=replace(curve.x, warp=np.positive), y=replace(curve.y, warp=np.positive))
             for name, curve in panel.curves.items()
         }
-        panels.append(replace(panel, x=x, y=y, families=families, curves=curves))
-    return _proposal(Grid(tuple(panels), grid.sides, "curves"))
+        panels.append(replace(panel, x=x, y=y, families=tuple(families), curves=curves))
+    return _to_proposal(Grid(tuple(panels), grid.sides, "curves"))

@@ -18,11 +18,11 @@ from abaque.layout.text.block import Block
 
 CLEARANCE = (0.6, 0.4)  # mm round a label, along its line and across it
 
-STATIONS = 61
+STATIONS = 61  # even points along each line, between which it counts as straight
 
-_OFFSETS = np.linspace(0.03, 0.97, 31)
+_OFFSETS = np.linspace(0.03, 0.97, 31)  # where the rows of one direction lie, as shares of the family's extent
 
-_SECOND_LABEL = 90  # mm of line
+_SECOND_LABEL = 90  # mm; a longer line gets two labels, so that the eye need not follow it far
 
 _SPREAD = 0.56  # two labels on one line stand at least this share of it apart, over the number it wants
 
@@ -31,6 +31,18 @@ _BREAKING = 0.62  # what a label is still worth where it breaks another heavy li
 _ALONGSIDE = 1.6  # half-widths of a label; a line that stays in it for longer seems to own it
 
 ELBOW_ROOM = 2.0  # mm that a row would like from other labels
+STEEPEST_FALL = 89.5  # degrees; text is never upside down, and near the vertical all of it reads upwards
+_FRAME_MARGIN = 0.5  # mm that labels keep from the frame
+_SLANTED_WORTH, _SQUARE_BONUS = 0.8, 0.2  # a row that crosses its lines squarely is a little easier to follow
+_LEAST_SINE = 0.5  # of the angle between row and line; at a flatter one, the labels would not look like a row
+_ROW_REACH = 9  # mm that a label may slide, and still seem to stand in its row
+_MOST_SHORT_ROWS = 8  # after the two long ones; what they leave is labelled line by line
+_SLIDES = 31  # places to each side of the aim at which a single label is tried
+_CRAMPED_WORTH, _ROOMY_BONUS = 0.45, 0.55  # a label that is near another counts about half
+_NEARNESS_WEIGHT = 1.6  # for leaving no stretch of a line far from a label, which matters most
+_SECOND_LABEL_BONUS, _ANY_LABEL_WORTH = 0.5, 0.3  # the latter keeps short lines from being passed over
+_MOST_SAG, _LEAST_STUB = 0.5, 0.8  # mm that a line may bend under its label, and that must show beyond it
+_STEEP_TIEBREAK = 1e-3  # of a line's rise, which settles the way of an upright one
 
 
 @dataclass(frozen=True)
@@ -44,6 +56,12 @@ class _Spots:
 
 
 class Labeller:
+    """The placing of one block of text, once or more, on each of some lines in a frame.
+
+    In its methods a spot is a line's index, in `lines`, with a share of that line's length, in `along`. `corners` holds
+    the outlines of labels in mm, as (spot, 4, 2).
+    """
+
     def __init__(
         self,
         canvas: LabelCanvas,
@@ -68,7 +86,7 @@ class Labeller:
         self.canvas = canvas
         self.margin = margin
         self.avoid, self.berth = shapely.MultiLineString(list(avoid[0])), avoid[1]
-        self.inside = frame.grown(-0.5)
+        self.inside = frame.grown(-_FRAME_MARGIN)
         self.blocks = blocks
         self.outlines = np.array([block.corners(pad=clearance) for block in blocks])
         self.stations = np.array([resampled(left_to_right(points), STATIONS) for points in lines])
@@ -77,19 +95,24 @@ class Labeller:
         self.placed: list[list[float]] = [[] for _ in lines]
 
     def label_all(self) -> list[bool]:
-        """Two long parallel rows, then short rows for the corners, then the stragglers. Tells which got a label."""
+        """Write labels on all lines, and return for each line whether it got one.
+
+        Two long parallel rows come first, then short rows for the corners, then single labels.
+        """
         spots = self._crossings()
-        corners = self._corners(spots.line, spots.along)
+        corners = self._label_corners(spots.line, spots.along)
         usable = self.inside.holds(corners)
-        neat = (0.8 + 0.2 * spots.square) * self._plainness(spots.line, corners)
+        neat = (_SLANTED_WORTH + _SQUARE_BONUS * spots.square) * self._label_clarity(spots.line, corners)
         usable &= neat > 0
         for row in self._main_rows(spots, corners, usable, neat):
             for spot in np.flatnonzero(usable & (spots.row == row)):
                 line, along = spots.line[spot], spots.along[spot]
-                if not (self._worth(line[None], along[None])[0] and self._write(line, along, corners[spot])):
-                    self.label_one(line, along, reach=9)
-        for _ in range(8):
-            worth = self._worth(spots.line, spots.along) * neat
+                if not (
+                    self._label_worth(line[None], along[None])[0] and self._try_writing(line, along, corners[spot])
+                ):
+                    self.label_one(line, along, reach=_ROW_REACH)
+        for _ in range(_MOST_SHORT_ROWS):
+            worth = self._label_worth(spots.line, spots.along) * neat
             usable &= worth > 0
             usable[usable] = self.canvas.are_free(corners[usable], ELBOW_ROOM)
             totals = np.bincount(spots.row[usable], worth[usable], minlength=1).round(6)
@@ -97,7 +120,7 @@ class Labeller:
             if len(chosen) < 2:
                 break
             for spot in chosen:
-                self._write(spots.line[spot], spots.along[spot], corners[spot])
+                self._try_writing(spots.line[spot], spots.along[spot], corners[spot])
             usable[chosen] = False
         for line in np.argsort(self.lengths.round(3), kind="stable"):
             for _ in range(len(self.placed[line]), min(2, self.wanted[line])):
@@ -105,50 +128,60 @@ class Labeller:
         return [bool(spots) for spots in self.placed]
 
     def label_one(self, line: int, aim: float, reach: float = np.inf) -> bool:
-        """As near the aim as there is room, within `reach` mm."""
-        slides = np.linspace(0, min(1, reach / self.lengths[line]), 31)[1:]
+        """Write a label on one line near the share `aim`, within `reach` mm, and return whether there was room."""
+        slides = np.linspace(0, min(1, reach / self.lengths[line]), _SLIDES)[1:]
         along = aim + np.append(0, np.stack([slides, -slides], axis=1))
         lines = np.full(len(along), line)
-        along = along[(self._worth(lines, along) > 0) & self._straight(lines, along)]
+        along = along[(self._label_worth(lines, along) > 0) & self._is_straight(lines, along)]
         lines = lines[: len(along)]
-        corners, order = self._corners(lines, along), np.arange(len(along))
+        corners, order = self._label_corners(lines, along), np.arange(len(along))
         if len(self.heavy) > 1 and len(along):
-            plainness = self._plainness(lines, corners)
-            order = np.argsort(-plainness, kind="stable") if reach == np.inf else order
+            clarity = self._label_clarity(lines, corners)
+            order = np.argsort(-clarity, kind="stable") if reach == np.inf else order
             if self.placed[line] or reach < np.inf:  # only a line's last chance may be where another could own it
-                order = order[plainness[order] > 0]
-        return any(self._write(line, along[k], corners[k]) for k in order[self.inside.holds(corners)[order]])
+                order = order[clarity[order] > 0]
+        return any(self._try_writing(line, along[k], corners[k]) for k in order[self.inside.holds(corners)[order]])
 
-    def _plainness(self, lines: Indices, corners: Array) -> Array:
-        """1 where a label breaks no other heavy line; 0 where one of its family runs along it, and could own it."""
+    def _label_clarity(self, lines: Indices, corners: Array) -> Array:
+        """Return for each label how clear it is to which line it belongs, from 0 to 1.
+
+        It is 1 where the label breaks no other heavy line, and 0 where another of its family runs along it.
+        """
         outlines = np.asarray(shapely.polygons(corners))
         line, label = np.nonzero(_may_cross(self.heavy_points, corners))
         crossing = shapely.intersects(self.heavy[line], outlines[label])
         line, label = line[crossing], label[crossing]
         line, label = line[line != lines[label]], label[line != lines[label]]
-        plainness = np.where(np.isin(range(len(lines)), label), _BREAKING, 1)
+        clarity = np.where(np.isin(range(len(lines)), label), _BREAKING, 1)
         line, label = line[line < self.family_size], label[line < self.family_size]
         while len(label):  # each label's first crossing; one that is ruled out needs no second
             first = np.unique(label, return_index=True)[1]
             within = shapely.length(shapely.intersection(self.heavy[line[first]], outlines[label[first]]))
-            plainness[label[first][within > _ALONGSIDE * self.outlines[lines[label[first]], 1, 0]]] = 0
+            clarity[label[first][within > _ALONGSIDE * self.outlines[lines[label[first]], 1, 0]]] = 0
             line, label = np.delete(line, first), np.delete(label, first)
-            line, label = line[plainness[label] > 0], label[plainness[label] > 0]
-        return plainness
+            line, label = line[clarity[label] > 0], label[clarity[label] > 0]
+        return clarity
 
     def _main_rows(self, spots: _Spots, corners: Array, usable: NDArray[np.bool_], neat: Array) -> list[int]:
-        """The pair that labels the most lines, clear of other labels, and leaves no stretch far from a label."""
+        """Return the numbers of the one or two parallel rows that label the most lines well.
+
+        They are clear of other labels, and leave no stretch far from a label.
+        """
         shape = (spots.row.max(initial=0) // len(_OFFSETS) + 1, len(_OFFSETS), len(self.lengths))
         along, quality = np.full(shape, np.nan), np.zeros(shape)
         index = (*np.divmod(spots.row[usable], len(_OFFSETS)), spots.line[usable])
         along[index] = spots.along[usable]
-        quality[index] = (0.45 + 0.55 * self.canvas.are_free(corners[usable], ELBOW_ROOM)) * neat[usable]
+        roomy = self.canvas.are_free(corners[usable], ELBOW_ROOM)
+        quality[index] = (_CRAMPED_WORTH + np.where(roomy, _ROOMY_BONUS, 0)) * neat[usable]
         scores = np.array([self._pair_scores(*direction) for direction in zip(along, quality, strict=True)])
         direction, *offsets = np.unravel_index(np.argmax(scores.round(6)), scores.shape)
         return [int(direction * len(_OFFSETS) + offset) for offset in dict.fromkeys(offsets)]
 
     def _pair_scores(self, along: Array, quality: Array) -> Array:
-        """Of each pair of parallel rows, from where and how well each row would label each line."""
+        """Return the score (row, row) of each pair of parallel rows.
+
+        `along` and `quality` (row, line) say where and how well each row would label each line; NaN is not at all.
+        """
         labelled = ~np.isnan(along).all(axis=0)
         along, quality = along[:, labelled], quality[:, labelled]
         first, second = np.fmin(along[:, None], along), np.fmax(along[:, None], along)
@@ -157,32 +190,36 @@ class Labeller:
         first, second = np.where(both, first, single), np.where(both, second, single)
         farthest = np.maximum(np.maximum(first, 1 - second), (second - first) / 2)  # of any stretch from a label
         weight = np.where(both, (quality[:, None] + quality) / 2, np.maximum(quality[:, None], quality))
-        nearness = 1.6 - 1.6 * farthest + 0.5 * both
+        nearness = _NEARNESS_WEIGHT - _NEARNESS_WEIGHT * farthest + np.where(both, _SECOND_LABEL_BONUS, 0)
         # Any label counts for something; on a long line it counts most that none is far away.
-        return np.asarray(np.nansum(weight * (0.3 + nearness * self.lengths[labelled] / self.lengths.max()), axis=-1))
+        worth = _ANY_LABEL_WORTH + nearness * self.lengths[labelled] / self.lengths.max()
+        return np.asarray(np.nansum(weight * worth, axis=-1))
 
-    def _worth(self, lines: Indices, along: Array) -> Array:
+    def _label_worth(self, lines: Indices, along: Array) -> Array:
+        """Return what a further label at each spot is worth, from 0 to 1; 0 if its line has enough, or one nearby."""
         count = np.array([len(spots) for spots in self.placed])[lines]
-        others = np.array([[*spots, *[np.inf] * _MOST_LABELS][:_MOST_LABELS] for spots in self.placed])[lines]
+        padding = [np.inf] * _MOST_LABELS
+        others = np.array([(spots + padding)[:_MOST_LABELS] for spots in self.placed])[lines]
         nearest = np.abs(others - along[:, None]).min(axis=1)
         worth = np.where(count, nearest.clip(0, 0.5), 1 - np.abs(along - 0.5))
         return np.asarray(np.where((count < self.wanted[lines]) & (nearest > _SPREAD / self.wanted[lines]), worth, 0))
 
-    def _rows(self) -> Iterator[tuple[Array, Array]]:
-        """Sets of parallel rows, each as its normal and the rows' distances from the origin."""
+    def _row_sets(self) -> Iterator[tuple[Array, Array]]:
+        """Yield each set of parallel rows, as (its normal, the rows' distances from the origin in mm)."""
         diagonal = np.arctan2(self.inside.height, self.inside.width)
-        for angle in (0, np.pi / 2, diagonal, -diagonal, _slant(self.stations) + np.pi / 2):
+        for angle in (0, np.pi / 2, diagonal, -diagonal, _mean_direction(self.stations) + np.pi / 2):
             heights = self.stations @ _normal(angle)
             yield _normal(angle), heights.min() + _OFFSETS * np.ptp(heights)
         if len(self.spare) > 1:
-            normal = _normal(_slant(self.spare))
+            normal = _normal(_mean_direction(self.spare))
             walls = np.sort([resampled(points, 3)[1] @ normal for points in self.spare])
             widest = np.sort(np.argsort(-np.diff(walls).round(6), kind="stable")[: len(_OFFSETS)])
             yield normal, (walls[widest] + walls[widest + 1]) / 2
 
     def _crossings(self) -> _Spots:
+        """Return the spots at which a row crosses a line steeply, and the line is straight enough for a label."""
         found = []
-        for number, (normal, levels) in enumerate(self._rows()):
+        for number, (normal, levels) in enumerate(self._row_sets()):
             above = (self.stations @ normal)[:, None, :] - levels[None, :, None]
             crosses = above[..., :-1] * above[..., 1:] < 0
             line, offset = np.nonzero(crosses.any(axis=2))
@@ -190,71 +227,78 @@ class Labeller:
             before, after = above[line, offset, station], above[line, offset, station + 1]
             along = (station + before / (before - after)) / (STATIONS - 1)
             square = np.minimum(1, np.abs(before - after) * (STATIONS - 1) / self.lengths[line])
-            clear = (square > 0.5) & self._straight(line, along)
+            clear = (square > _LEAST_SINE) & self._is_straight(line, along)
             found.append([column[clear] for column in (line, along, offset + number * len(_OFFSETS), square)])
         return _Spots(*map(np.concatenate, zip(*found, strict=True)))
 
-    def _point(self, lines: Indices, along: Array) -> Array:
+    def _points_at(self, lines: Indices, along: Array) -> Array:
+        """Return the point in mm of each spot, as (spot, 2)."""
         exact = np.clip(along, 0, 1) * (STATIONS - 1)
         station = np.minimum(exact.astype(int), STATIONS - 2)
         before, after = self.stations[lines, station], self.stations[lines, station + 1]
         return np.asarray(before + (after - before) * (exact - station)[:, None])
 
-    def _ends(self, lines: Indices, along: Array) -> tuple[Array, Array]:
-        """Where the line enters and leaves the label."""
+    def _label_ends(self, lines: Indices, along: Array) -> tuple[Array, Array]:
+        """Return the points in mm at which the line enters, and those at which it leaves, a label at each spot."""
         half = self.outlines[lines, 1, 0] / self.lengths[lines]
-        return self._point(lines, along - half), self._point(lines, along + half)
+        return self._points_at(lines, along - half), self._points_at(lines, along + half)
 
-    def _straight(self, lines: Indices, along: Array) -> NDArray[np.bool_]:
-        """Whether the label covers a fairly straight stretch, with some line left on either side."""
-        start, end = self._ends(lines, along)
+    def _is_straight(self, lines: Indices, along: Array) -> NDArray[np.bool_]:
+        """Return for each spot whether its label covers a fairly straight stretch, with line left on both sides."""
+        start, end = self._label_ends(lines, along)
         room = np.minimum(along, 1 - along) * self.lengths[lines] - self.outlines[lines, 1, 0]
-        return np.asarray((np.hypot(*((start + end) / 2 - self._point(lines, along)).T) < 0.5) & (room > 0.8))
+        sag = np.hypot(*((start + end) / 2 - self._points_at(lines, along)).T)
+        return np.asarray((sag < _MOST_SAG) & (room > _LEAST_STUB))
 
-    def _angles(self, lines: Indices, along: Array) -> Array:
-        start, end = self._ends(lines, along)
-        # Never upside down; near the vertical, all read upwards.
-        return np.asarray((np.degrees(np.arctan2(*(end - start).T[::-1])) + 89.5) % 180 - 89.5)
+    def _label_angles(self, lines: Indices, along: Array) -> Array:
+        """Return the angle in degrees of a label at each spot: along its line, and never upside down."""
+        start, end = self._label_ends(lines, along)
+        run, rise = (end - start).T
+        return np.asarray((np.degrees(np.arctan2(rise, run)) + STEEPEST_FALL) % 180 - STEEPEST_FALL)
 
-    def _corners(self, lines: Indices, along: Array) -> Array:
-        angles = np.radians(self._angles(lines, along))
+    def _label_corners(self, lines: Indices, along: Array) -> Array:
+        """Return the outline in mm of a label at each spot, as (spot, 4, 2)."""
+        angles = np.radians(self._label_angles(lines, along))
         turns = np.moveaxis(np.array([[np.cos(angles), np.sin(angles)], [-np.sin(angles), np.cos(angles)]]), -1, 0)
-        return np.asarray(self.outlines[lines] @ turns + self._point(lines, along)[:, None])
+        return np.asarray(self.outlines[lines] @ turns + self._points_at(lines, along)[:, None])
 
-    def _write(self, line: int, along: float, corners: Array) -> bool:
-        """If the place is free."""
-        if not self.canvas.is_free(corners, self.margin) or (
-            self.avoid and self.avoid.dwithin(shapely.Polygon(corners), self.berth)
-        ):
+    def _try_writing(self, line: int, along: float, corners: Array) -> bool:
+        """Write the line's label at this spot if the place is free, and return whether it was."""
+        if not self.canvas.is_free(corners, self.margin):
+            return False
+        if self.avoid and self.avoid.dwithin(shapely.Polygon(corners), self.berth):
             return False
         run, rise = corners[1] - corners[0]
-        (point,) = self._point(np.array([line]), np.array([along]))
+        (point,) = self._points_at(np.array([line]), np.array([along]))
         self.canvas.write(self.blocks[line].at(point, angle=math.degrees(math.atan2(rise, run))), corners)
         self.placed[line].append(along)
         return True
 
 
-def _slant(lines: Sequence[Array] | Array) -> float:
-    """The mean direction, in radians, in which long lines count for more."""
+def _mean_direction(lines: Sequence[Array] | Array) -> float:
+    """Return the lines' mean direction in radians, in which long lines count for more."""
     chords = np.array([complex(*(points[-1] - points[0])) for points in lines])
     return float(np.angle(np.sum(chords**2 / np.maximum(np.abs(chords), 1e-9))) / 2)
 
 
 def _normal(angle: float) -> Array:
+    """Return the unit vector at right angles, anticlockwise, to a direction in radians."""
     return np.array([-np.sin(angle), np.cos(angle)])
 
 
 def left_to_right(points: Array) -> Array:
-    """Steep lines run from the top down or from the bottom up alike across a family."""
+    """Return a line's points running from left to right; those of an upright line, from the bottom up."""
     run, rise = points[-1] - points[0]
-    return points if run + 1e-3 * rise >= 0 else points[::-1]
+    return points if run + _STEEP_TIEBREAK * rise >= 0 else points[::-1]
 
 
 def _may_cross(lines: Sequence[Array], corners: Array) -> NDArray[np.bool_]:
-    """For each line and outline, whether they share a strip along the line's chord. Boxes would all overlap."""
+    """Return (line, outline): whether the two share a strip along the line's chord, and so may cross.
+
+    Bounding boxes would all overlap.
+    """
     normals = np.array([(points[-1] - points[0])[::-1] * (1, -1) for points in lines])
-    low, high = np.array(
-        [[end(points @ normal) for points, normal in zip(lines, normals, strict=True)] for end in (np.min, np.max)]
-    )
+    strips = [points @ normal for points, normal in zip(lines, normals, strict=True)]
+    low, high = np.array([strip.min() for strip in strips]), np.array([strip.max() for strip in strips])
     heights = [normals @ corners[:, corner].T for corner in range(corners.shape[1])]
     return np.asarray((reduce(np.minimum, heights) <= high[:, None]) & (reduce(np.maximum, heights) >= low[:, None]))

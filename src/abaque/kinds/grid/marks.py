@@ -19,6 +19,13 @@ from abaque.layout.scales.label_canvas import LabelCanvas
 
 _Spot = tuple[int, Array]  # a panel, and a point in it
 _ON_LINE = 0.3  # mm within which a point counts as on a line
+_SMALL_FIGURE = 110  # mm of its shorter side; on a smaller one, several paths would hide the chart
+_MARK_DOT, _MEASUREMENT_DOT = 0.65, 0.55  # radii in mm on A4, a few times as thick as a line
+_CALL_OUT_MARGIN = 0.6  # mm that a mark's values keep from the frame
+_EXAMPLE_ARROW, _READING_ARROW = 1.7, 2.3  # mm on A4; a user's reading stands out more
+_SHORTEST_WITH_ARROW = 3  # lengths of its arrowhead; on a shorter path, that would hide the line
+_STATIONS = 21  # even points along a path; neighbours among them give an arrow its direction
+_MOST_REACH, _REACH_PARTS = 16, 8  # a family's line is shown this many mm about a point, or an eighth of a small frame
 
 
 def draw_marks(
@@ -30,17 +37,21 @@ def draw_marks(
     edge_scales: Sequence[EdgeScale],
     majors: Sequence[Array],
 ) -> None:
-    """Before the families are labelled, so that their labels keep off."""
-    spots = {mark: list(_spots(mark, grid, frames)) for mark in context.marks}
-    # On a small figure one path shows the way, and more would hide the chart.
+    """Draw each mark's paths and dots, and its letter or values, off the `majors` lines if it can be.
+
+    Call it before the families are labelled, so that their labels keep off.
+    """
+    spots = {mark: list(_mark_spots(mark, grid, frames)) for mark in context.marks}
     first = next((mark.letter for mark in context.marks), "")
-    crowded = min(context.page.width, context.page.height) < 110
-    for mark, own in spots.items():
+    crowded = min(context.page.width, context.page.height) < _SMALL_FIGURE
+    for mark, mark_spots in spots.items():
         if mark in context.traced and not (crowded and mark.letter not in ("", first)):
-            _trace(canvas, context, mark, own, grid, frames, edges, edge_scales)
-        canvas.draw(*(dot(point, 0.65 * context.page.zoom) for _, point in own), solid=True)
+            _draw_mark_paths(canvas, context, mark, mark_spots, grid, frames, edges, edge_scales)
+        canvas.draw(*(dot(point, _MARK_DOT * context.page.zoom) for _, point in mark_spots), solid=True)
     shown = [
-        name for name in context.spec.drawn if len(grid.panels) > 1 or not grid.pivots or name in _names(grid.panels[0])
+        name
+        for name in context.spec.drawn
+        if len(grid.panels) > 1 or not grid.pivots or name in _panel_variables(grid.panels[0])
     ]
     # Two solutions of one example may be the same point, which needs its letter once.
     distinct = {(mark.letter or id(mark), *spots[mark][-1][1].round(2)): mark for mark in spots if spots[mark]}
@@ -48,12 +59,12 @@ def draw_marks(
         (number, point), boxed = spots[mark][-1], context.calls_out(mark)
         if boxed or mark.tag:
             block = values_block(context, mark, shown) if boxed else letter_block(context, mark)
-            if not call_out(canvas, block, point, frames[number].grown(-0.6), boxed, majors) and boxed:
+            if not call_out(canvas, block, point, frames[number].grown(-_CALL_OUT_MARGIN), boxed, majors) and boxed:
                 canvas.warnings.append(NO_ROOM)
 
 
 def draw_measurements(canvas: LabelCanvas, context: LayoutContext, grid: Grid, frames: Sequence[Box]) -> None:
-    """Each run by its values on the two axes, whatever the formula says of the rest."""
+    """Draw a dot for each measured run by its values on the two axes, whatever the formula says of the rest."""
     runs, relation = context.spec.file.measurements, context.spec.relation
     known = {name: np.array(runs[name]) for name in relation.independent(n for n in runs if n in relation.names)}
     if not known or relation.determined(known) != set(relation.names):
@@ -61,23 +72,23 @@ def draw_measurements(canvas: LabelCanvas, context: LayoutContext, grid: Grid, f
     case = relation.solve_one(known) | {name: np.array(column) for name, column in runs.items()}
     case |= {name: level(case) for name, level in grid.pivots.items()}
     for panel, frame in zip(grid.panels, frames, strict=True):
-        here = (
-            np.all([np.isclose(case[name], value) for name, value in panel.held.items()], axis=0)
-            if panel.held
-            else slice(None)
-        )
-        points = frame.place(
-            np.stack([axis.position(case[axis.variable][here]) for axis in (panel.x, panel.y)], axis=-1)
-        )
-        dots = [dot(point, 0.55 * context.page.zoom).pieces[0] for point in points[frame.holds(points[:, None])]]
-        canvas.draw(*([Shape(tuple(dots), "mark", "measurements")] if dots else []), solid=True)
+        matches = [np.isclose(case[name], value) for name, value in panel.held.items()]
+        here = np.all(matches, axis=0) if matches else slice(None)
+        shares = [axis.position(case[axis.variable][here]) for axis in (panel.x, panel.y)]
+        points = frame.place(np.stack(shares, axis=-1))
+        inside = points[frame.holds(points[:, None])]
+        dots = [dot(point, _MEASUREMENT_DOT * context.page.zoom).pieces[0] for point in inside]
+        if dots:
+            canvas.draw(Shape(tuple(dots), "mark", "measurements"), solid=True)
 
 
-def _names(panel: Panel) -> list[str]:
+def _panel_variables(panel: Panel) -> list[str]:
+    """Return the names of the panel's variables: across, upwards, and of each family."""
     return [panel.x.variable, panel.y.variable, *(family.variable for family in panel.families)]
 
 
-def _spots(mark: Mark, grid: Grid, frames: Sequence[Box]) -> Iterator[_Spot]:
+def _mark_spots(mark: Mark, grid: Grid, frames: Sequence[Box]) -> Iterator[_Spot]:
+    """Yield (panel index, point in mm) for each point of the mark's reading: one for each panel or single curve."""
     case: Mapping[str, Array] = {name: np.asarray(value) for name, value in mark.values.items()}
     case = {**case, **{name: level(case) for name, level in grid.pivots.items()}}
     for number, panel in enumerate(grid.panels):
@@ -89,7 +100,10 @@ def _spots(mark: Mark, grid: Grid, frames: Sequence[Box]) -> Iterator[_Spot]:
 def _edge_to_read(
     edges: Sequence[FrameEdge], frame: Box, point: Array, edge_scales: Sequence[EdgeScale]
 ) -> FrameEdge | None:
-    """Of one axis's edges, the main one; or the opposite, if the way to the main one crosses a family's scale."""
+    """Return the edge, of those of one axis, to which a path from the point goes; None if none is the main one.
+
+    It is the main edge, or the opposite one if the way there would cross a family's scale.
+    """
     main = next((edge for edge in edges if edge.main), None)
     opposite = next((edge for edge in edges if edge.numbered and not edge.main), None)
     if main and opposite:
@@ -99,8 +113,11 @@ def _edge_to_read(
     return main
 
 
-def _way_from(scale: EdgeScale, frame: Box, mark: Mark, point: Array) -> Array | None:
-    """Along the family's line from its edge scale to the mark's point, if one piece of the line joins the two."""
+def _path_from_edge_scale(scale: EdgeScale, frame: Box, mark: Mark, point: Array) -> Array | None:
+    """Return the points (mm) along the family's line from its edge scale to the mark's point.
+
+    None means that no one piece of the line joins the two.
+    """
     value = mark.values[scale.family.variable]
     if not scale.low <= value <= scale.high:
         return None
@@ -108,25 +125,28 @@ def _way_from(scale: EdgeScale, frame: Box, mark: Mark, point: Array) -> Array |
     for piece in scale.family.lines([value])[0]:
         whole = shapely.LineString(frame.place(piece))
         if np.all(shapely.distance(whole, ends) < _ON_LINE):
-            start, end = (whole.project(own) for own in np.asarray(ends))
+            start, end = (whole.project(at) for at in np.asarray(ends))
             way = substring(whole, start, end)
             return shapely.get_coordinates(way) if way.length else None
     return None
 
 
 def _draw_path(canvas: LabelCanvas, context: LayoutContext, mark: Mark, name: str, points: Array) -> None:
-    """From a variable's scale to the mark's point. Its arrow points away from the scale of a given value."""
-    head = (1.7 if mark.letter else 2.3) * context.page.zoom
+    """Draw a path from a variable's scale to the mark's point.
+
+    Its arrow points away from the scale of a given value.
+    """
+    head = (_EXAMPLE_ARROW if mark.letter else _READING_ARROW) * context.page.zoom
     canvas.draw(Path((points,), mark.role, f"{context.stem(mark)}-{name}"), solid=True)
-    if arc_lengths(points)[-1] > 3 * head:
-        stations = resampled(points, 21)
+    if arc_lengths(points)[-1] > _SHORTEST_WITH_ARROW * head:
+        stations, middle = resampled(points, _STATIONS), _STATIONS // 2
         if name in mark.given:
-            canvas.draw(arrowhead(stations[10], stations[11] - stations[9], head), solid=True)
+            canvas.draw(arrowhead(stations[middle], stations[middle + 1] - stations[middle - 1], head), solid=True)
         else:
             canvas.draw(arrowhead(stations[0], stations[0] - stations[1], head), solid=True)
 
 
-def _trace(
+def _draw_mark_paths(
     canvas: LabelCanvas,
     context: LayoutContext,
     mark: Mark,
@@ -136,40 +156,39 @@ def _trace(
     edges: Sequence[FrameEdge],
     edge_scales: Sequence[EdgeScale],
 ) -> None:
+    """Draw all paths of one mark: to the axes, along the families, and from panel to panel."""
     role = mark.role
     for number, point in spots:
         panel, frame = grid.panels[number], frames[number]
+        in_panel = [other for other_number, other in spots if other_number == number]
         for direction, axis in enumerate((panel.x, panel.y)):
             # To the axis's main scale; in a set of panels, to the panel's own lower or left side.
-            own_edges = [edge for edge in edges if edge.axis is axis and edge.panel == number]
-            edge = _edge_to_read(own_edges, frame, point, edge_scales)
-            outdone = any(
-                n == number and p[1 - direction] > point[1 - direction] and p[direction] == point[direction]
-                for n, p in spots
-            )
+            axis_edges = [edge for edge in edges if edge.axis is axis and edge.panel == number]
+            edge = _edge_to_read(axis_edges, frame, point, edge_scales)
+            # The path of a further point on the same line passes through this one.
+            across = 1 - direction
+            outdone = any(other[across] > point[across] and other[direction] == point[direction] for other in in_panel)
             if (edge is None and not panel.held) or outdone:
                 continue
             foot = point.copy()
-            foot[1 - direction] = (
-                edge.track(frame).point(axis.low)[1 - direction] if edge else frame.ring[0, 1 - direction]
-            )
-            name = (
-                list(panel.curves)[[p is point for n, p in spots if n == number].index(True)]
-                if axis.sharing
-                else axis.variable
-            )
+            foot[across] = edge.track(frame).point(axis.low)[across] if edge else frame.ring[0, across]
+            name = axis.variable
+            if axis.sharing:  # then the panel has one point for each of its curves
+                name = next(curve for curve, other in zip(panel.curves, in_panel, strict=True) if other is point)
             _draw_path(canvas, context, mark, name, np.array([foot, point]))
-        ways = {scale.family.variable: _way_from(scale, frame, mark, point) for scale in edge_scales}
-        reach = shapely.Point(point).buffer(min(16, frame.size.min() / 8))
+        ways = {scale.family.variable: _path_from_edge_scale(scale, frame, mark, point) for scale in edge_scales}
+        reach = shapely.Point(point).buffer(min(_MOST_REACH, frame.size.min() / _REACH_PARTS))
         for family in panel.families:
-            if (way := ways.get(family.variable)) is not None:
+            way = ways.get(family.variable)
+            if way is not None:
                 _draw_path(canvas, context, mark, family.variable, way)
             elif not mark.letter or family.variable in mark.given:
                 whole = shapely.MultiLineString(
                     [frame.place(p) for p in family.lines([mark.values[family.variable]])[0]]
                 )
                 near = [shapely.get_coordinates(part) for part in shapely.get_parts(whole & reach) if part.length]
-                canvas.draw(*([Path(tuple(near), role)] if near else []), solid=True)
+                if near:
+                    canvas.draw(Path(tuple(near), role), solid=True)
     for (one, start), (other, end) in pairwise(spots):
         if one != other:
             canvas.draw(line(role, start, end), solid=True)

@@ -12,42 +12,43 @@ from abaque.layout.paper.style import Style
 from abaque.layout.text import fonts
 from abaque.spec.chart_spec import ChartSpec
 
+_EVENNESS_SAMPLES = 9  # even values along an axis, by which it is told to be even already
+_LINE_POINTS = 80  # along each line, enough for it to look smooth when it is bent
+_COVER_MARGIN = 1  # mm round the chart's ink, so that the cover hides the width of its lines too
+
 
 def morph_table(spec: ChartSpec, grid: Grid, figure: ChartBody, style: Style) -> dict[str, Any] | None:
-    """The lines and ticks of a plain grid in the unit square, unless its axes are even already, or the author's."""
-    if (
-        len(grid.panels) > 1
-        or spec.domain
-        or any(own.choices or own.reverse or own.scale for own in spec.variables.values())
-    ):
+    """Return the JSON table of a plain grid's major lines and ticks, and the box in mm that covers the chart.
+
+    None means that it cannot be bent: it is no plain grid, or its axes are even already, or they are the author's.
+    """
+    has_special_axis = any(
+        variable.choices or variable.reverse or variable.scale for variable in spec.variables.values()
+    )
+    if len(grid.panels) > 1 or spec.domain or has_special_axis:
         return None
-    panel = grid.panels[0]
-    if all(np.ptp(np.diff(axis.position(np.linspace(axis.low, axis.high, 9)))) < 1e-6 for axis in (panel.x, panel.y)):
+    axes = grid.panels[0].x, grid.panels[0].y
+    steps = (np.diff(axis.position(np.linspace(axis.low, axis.high, _EVENNESS_SAMPLES))) for axis in axes)
+    if all(np.ptp(of_axis) < 1e-6 for of_axis in steps):
         return None
     paths = [item for item in figure.items if isinstance(item, Path) and item.id]
     lines = []
-    for stem, (family, _) in figure.families.items():
-        for path in (p for p in paths if p.id == stem or str(p.id).startswith(f"{stem}-")):
-            value = float(str(path.id)[len(stem) + 1 :] or 0)
+    for id_prefix, (family, _) in figure.families.items():
+        for path in paths:
+            is_lone_curve = path.id == id_prefix
+            if not (is_lone_curve or str(path.id).startswith(f"{id_prefix}-")):
+                continue
+            value = float(str(path.id)[len(id_prefix) + 1 :] or 0)
             if not path.role.endswith("minor"):
-                pieces = [np.round(resampled(piece, 80), 4).tolist() for piece in family.lines([value])[0]]
-                lines.append(
-                    {
-                        "value": value if path.id != stem else None,
-                        "colour": style.pens[path.role].colour,
-                        "pieces": pieces,
-                    }
-                )
-    stems = (f"tick-{axis.variable}-" for axis in (panel.x, panel.y))
-    ticks = [
-        [float(str(p.id)[len(stem) :]) for p in paths if str(p.id).startswith(stem) and p.role == "scale"]
-        for stem in stems
-    ]
-    ink = np.vstack(
-        [
-            np.vstack(item.pieces) if not isinstance(item, Text) else fonts.ink(item)
-            for item in figure.items
-            if isinstance(item, Text) or item.pieces
-        ]
-    )
-    return {"lines": lines, "ticks": ticks, "cover": [*(ink.min(axis=0) - 1), *(np.ptp(ink, axis=0) + 2)]}
+                pieces = [np.round(resampled(piece, _LINE_POINTS), 4).tolist() for piece in family.lines([value])[0]]
+                colour = style.pens[path.role].colour
+                lines.append({"value": None if is_lone_curve else value, "colour": colour, "pieces": pieces})
+    major_ids = [str(path.id) for path in paths if path.role == "scale"]
+    ticks = []
+    for axis in axes:
+        id_prefix = f"tick-{axis.variable}-"
+        ticks.append([float(id.removeprefix(id_prefix)) for id in major_ids if id.startswith(id_prefix)])
+    inked = (item for item in figure.items if isinstance(item, Text) or item.pieces)
+    ink = np.vstack([fonts.ink(item) if isinstance(item, Text) else np.vstack(item.pieces) for item in inked])
+    cover = [*(ink.min(axis=0) - _COVER_MARGIN), *(np.ptp(ink, axis=0) + 2 * _COVER_MARGIN)]
+    return {"lines": lines, "ticks": ticks, "cover": cover}

@@ -15,24 +15,29 @@ from abaque.layout.scales.graduation import Tick, roundness
 
 _MOST_TRIALS = 7  # at each end
 _LEAST_GAP = 4  # mm from the line before, which leaves room for a label; a nearer place can be judged from that line
-_LEAST_LENGTH = 6  # mm
+_LEAST_LENGTH = 6  # mm; a shorter line has no room for its label
 _IN_CORNER = 15  # mm; a line that is no longer cuts off too little to be worth a search
 _MOST_DIGITS = 3  # of an end of the range that gets a line
 _SIDES = np.array([[(0, 0), (1, 0)], [(0, 1), (1, 1)], [(0, 0), (0, 1)], [(1, 0), (1, 1)]], float)
 _ALONG_SIDE = np.linspace(0.05, 0.95, 7)[:, None]
 _ON_SIDE = 1e-5  # of the frame
+_GAP_POINTS = 9  # along each piece of a line, from which its distance to another is measured
 
 
 def traced_lines(family: FamilyGeometry, values: Sequence[float]) -> list[list[Array]]:
-    """The pieces of each value's line in the unit square. That of an end of the range may run along the frame."""
+    """Return for each value the pieces of its line in the unit square.
+
+    That of an end of the range may run along the frame.
+    """
     traced = [[piece for piece in pieces if np.ptp(piece, axis=0).max() > 1e-6] for pieces in family.lines(values)]
     for pieces, value in zip(traced, values, strict=True):
         if not pieces and isinstance(family, CurvedFamily) and value in (family.low, family.high):
-            pieces += _along_frame(family, value)
+            pieces += _sides_on_line(family, value)
     return traced
 
 
-def _along_frame(family: CurvedFamily, value: float) -> Iterator[Array]:
+def _sides_on_line(family: CurvedFamily, value: float) -> Iterator[Array]:
+    """Yield the two ends of each side of the unit square along which this value's line runs."""
     for start, end in _SIDES:
         points = start + _ALONG_SIDE * (end - start)
         if (family.offset(points, np.full(len(points), value), np.ones(2)) < _ON_SIDE).all():
@@ -40,26 +45,36 @@ def _along_frame(family: CurvedFamily, value: float) -> Iterator[Array]:
 
 
 def outer_lines(family: FamilyGeometry, frame: Box, traced: Mapping[Tick, Sequence[Array]]) -> dict[Tick, list[Array]]:
-    """Further numbered lines at round values, where the `traced` ones stop far short of an end of the range."""
-    drawn = {float(tick.value): pieces for tick, pieces in traced.items() if _length(pieces, frame) > _LEAST_LENGTH / 2}
+    """Return further numbered lines at round values, where the `traced` ones stop far short of an end of the range.
+
+    Both map ticks to pieces in the unit square.
+    """
+    drawn = {
+        float(tick.value): pieces
+        for tick, pieces in traced.items()
+        if _length_on_paper(pieces, frame) > _LEAST_LENGTH / 2
+    }
     if not drawn:
         return {}
     found = {}
     for last, end in ((min(drawn), family.low), (max(drawn), family.high)):
-        for value, pieces in _towards(family, frame, last, drawn[last], end):
+        for value, pieces in _lines_towards_end(family, frame, last, drawn[last], end):
             found[Tick(exact(value), 0)] = pieces
     return found
 
 
-def _towards(
+def _lines_towards_end(
     family: FamilyGeometry, frame: Box, last: float, last_pieces: Sequence[Array], end: float
 ) -> Iterator[tuple[float, list[Array]]]:
-    """The end's own line, if it has one. Else lines that each halve the rest, for as long as they stand clear."""
+    """Yield (value, pieces) for lines between the `last` one that is drawn and the `end` of the range.
+
+    That is the line of the end itself, if it has one; else lines that each halve the rest, while they stand clear.
+    """
     if np.isclose(last, end, rtol=1e-9, atol=0):
         return
     (pieces,) = traced_lines(family, [end])
-    if _length(pieces, frame) > _LEAST_LENGTH and roundness(exact(end))[0] <= _MOST_DIGITS:
-        if _gap(pieces, last_pieces, frame) > _LEAST_GAP / 2:
+    if _length_on_paper(pieces, frame) > _LEAST_LENGTH and roundness(exact(end))[0] <= _MOST_DIGITS:
+        if _median_gap(pieces, last_pieces, frame) > _LEAST_GAP / 2:
             yield end, pieces
         return
     start = last  # of the values that are still to be tried
@@ -68,22 +83,23 @@ def _towards(
         _, near, _, far, _ = between(start, end, 5)
         value = roundest(float(near), float(far))
         (pieces,) = traced_lines(family, [value])
-        if _length(pieces, frame) < _LEAST_LENGTH:
-            if _length(last_pieces, frame) < _IN_CORNER:
+        if _length_on_paper(pieces, frame) < _LEAST_LENGTH:
+            if _length_on_paper(last_pieces, frame) < _IN_CORNER:
                 return
             end = value
             continue
         start = value
-        if _gap(pieces, last_pieces, frame) > _LEAST_GAP:
+        if _median_gap(pieces, last_pieces, frame) > _LEAST_GAP:
             yield value, pieces
             last_pieces = pieces
 
 
-def _length(pieces: Sequence[Array], frame: Box) -> float:
+def _length_on_paper(pieces: Sequence[Array], frame: Box) -> float:
+    """Return the total length in mm of pieces in the unit square, once they are in this frame."""
     return sum(float(np.hypot(*(np.diff(piece, axis=0) * frame.size).T).sum()) for piece in pieces)
 
 
-def _gap(pieces: Sequence[Array], others: Sequence[Array], frame: Box) -> float:
-    """In mm, how far most of one line keeps from another."""
-    points = shapely.points(frame.place(np.vstack([resampled(piece, 9) for piece in pieces])))
-    return float(np.median(shapely.distance(points, shapely.MultiLineString([frame.place(own) for own in others]))))
+def _median_gap(pieces: Sequence[Array], others: Sequence[Array], frame: Box) -> float:
+    """Return the median distance in mm of one line from another, both given as pieces in the unit square."""
+    points = shapely.points(frame.place(np.vstack([resampled(piece, _GAP_POINTS) for piece in pieces])))
+    return float(np.median(shapely.distance(points, shapely.MultiLineString([frame.place(other) for other in others]))))

@@ -17,62 +17,71 @@ from abaque.layout.paper.scene import Box
 from abaque.spec.chart_spec import Limit
 
 ROUGH, FINE = 81, 201  # nodes along a side: for shading, and for borders that are read
-_SPECK = 0.5  # mm²
+_SPECK = 0.5  # mm²; a smaller region is noise of the lattice
 _HAIR = 0.08  # mm, so that a line along the domain's very edge stays
+_SHORTEST_PIECE = 1.5  # mm of line; a shorter rest looks like a speck
+_PAST_FRAME, _PAST_REGION = 0.5, 1  # mm by which a cut goes on, so that lines on the frame are cut too
+_SIMPLIFY = 0.01  # mm by which a border may be changed, below what shows
 
 
 def breaking(context: LayoutContext, panel: Panel, frame: Box, limits: Sequence[Limit], side: int) -> BaseGeometry:
-    """Where any of the limits fails."""
+    """Return the region of the frame, in mm, where any of the limits fails, found on a lattice of `side` nodes."""
     parts: list[BaseGeometry] = []
     links = [link for limit in limits for link in limit.working.links()]
-    solved = {names: _over_lattice(context, panel, names, side) for names in {link.names for link in links}}
+    solved = {names: _solve_on_lattice(context, panel, names, side) for names in {link.names for link in links}}
     for link in links:
         if values := solved[link.names]:
-            parts += _between(np.broadcast_to(link.margin(values), (side, side)), -2, 0, frame)
-    return _joined(parts)
+            parts += _polygons_between(np.broadcast_to(link.margin(values), (side, side)), -2, 0, frame)
+    return _union(parts)
 
 
 def banded(context: LayoutContext, panel: Panel, frame: Box) -> Iterator[tuple[Zone, BaseGeometry]]:
+    """Yield (zone, its region of the frame in mm) for each band that a point of this panel tells."""
     for name in (name for name, variable in context.spec.variables.items() if variable.bands):
         axis = next((axis for axis in (panel.x, panel.y) if name in (axis.variable, *axis.sharing)), None)
         if axis:
             for zone in zones(context, name, (axis.low, axis.high)):
-                corners = np.array([np.sort(axis.position(zone.ends)), (0, 1)])[:: 1 if axis is panel.x else -1].T
+                shares = np.sort(axis.position(zone.ends))
+                corners = np.array([shares, (0, 1)] if axis is panel.x else [(0, 1), shares]).T
                 yield zone, shapely.box(*frame.place(corners).ravel())
-        elif name not in panel.held and (values := _over_lattice(context, panel, [name], FINE)):
+        elif name not in panel.held and (values := _solve_on_lattice(context, panel, [name], FINE)):
             reach = float(np.nanmin(values[name], initial=np.inf)), float(np.nanmax(values[name], initial=-np.inf))
             slack = reach[1] - reach[0]
             for zone in zones(context, name, (reach[0] - slack, reach[1] + slack)):
-                yield zone, _joined(_between(values[name], *zone.ends, frame))
+                yield zone, _union(_polygons_between(values[name], *zone.ends, frame))
 
 
 def clipped(pieces: Sequence[Array], outside: BaseGeometry) -> tuple[Array, ...]:
-    """Less what lies outside the domain."""
+    """Return the pieces of lines (mm) less what lies in the region `outside`, and less the scraps that this leaves."""
     if outside.is_empty or not pieces:
         return tuple(pieces)
     rests = shapely.get_parts(shapely.difference([shapely.LineString(piece) for piece in pieces], outside))
-    return tuple(shapely.get_coordinates(rest) for rest in rests if rest.length > 1.5)
+    return tuple(shapely.get_coordinates(rest) for rest in rests if rest.length > _SHORTEST_PIECE)
 
 
 def beyond_edge(outside: BaseGeometry, frame: Box) -> BaseGeometry:
-    """What `clipped` removes: a hair less than the region, but on past the frame."""
+    """Return the region from which to remove lines: a hair less than `outside`, but reaching on past the frame."""
     if outside.is_empty:
         return outside
     inside = (shapely.Polygon(frame.ring) - outside).buffer(_HAIR)
-    return (shapely.Polygon(frame.grown(0.5).ring) & outside.buffer(1)) - inside
+    return (shapely.Polygon(frame.grown(_PAST_FRAME).ring) & outside.buffer(_PAST_REGION)) - inside
 
 
-def _over_lattice(context: LayoutContext, panel: Panel, names: Collection[str], side: int) -> dict[str, Array]:
-    """Empty unless a point of the panel tells these names."""
+def _solve_on_lattice(context: LayoutContext, panel: Panel, names: Collection[str], side: int) -> dict[str, Array]:
+    """Return the values of the names, and of some others, at each node of a lattice (side, side) over the panel.
+
+    It is empty unless a point of the panel tells all these names.
+    """
     relation = context.spec.relation
-    known = _known(panel, side)
+    known = _known_on_lattice(panel, side)
     known = {name: known[name] for name in relation.independent(known)}
     if not known or not relation.determined(known).issuperset(names):
         return {}
     return known if known.keys() >= set(names) else relation.only([*known, *names]).solve_one(known)
 
 
-def _known(panel: Panel, side: int) -> dict[str, Array]:
+def _known_on_lattice(panel: Panel, side: int) -> dict[str, Array]:
+    """Return by name the values that can be read directly at each node of a lattice (side, side) over the panel."""
     x, y = np.meshgrid(*[np.linspace(0, 1, side)] * 2)
     axes = [(panel.x, x), (panel.y, y)]
     known = {
@@ -80,15 +89,17 @@ def _known(panel: Panel, side: int) -> dict[str, Array]:
         for axis, shares in axes
         if not axis.pivot and axis.variable not in panel.curves
     }
-    for family in panel.families if len(known) < 2 else ():
-        if isinstance(family, StraightFamily):
+    needs_families = len(known) < 2
+    for family in panel.families:
+        if needs_families and isinstance(family, StraightFamily):
             across = Axis(family.variable, family.low, family.high, family.level)
             shares = (family.normal[0] * x + family.normal[1] * y - across.ends[0]) / np.diff(across.ends)
             known[family.variable] = np.where((shares >= 0) & (shares <= 1), across.value(shares), np.nan)
     return known | {name: np.full(x.shape, value) for name, value in panel.held.items()}
 
 
-def _between(levels: Array, low: float, high: float, frame: Box) -> list[BaseGeometry]:
+def _polygons_between(levels: Array, low: float, high: float, frame: Box) -> list[BaseGeometry]:
+    """Return the polygons, in mm, within which levels on a lattice over the frame lie between `low` and `high`."""
     lattice = np.linspace(0, 1, len(levels))
     filler = contour_generator(lattice, lattice, np.ma.masked_invalid(levels), fill_type=FillType.OuterOffset)
     parts: list[BaseGeometry] = []
@@ -98,6 +109,7 @@ def _between(levels: Array, low: float, high: float, frame: Box) -> list[BaseGeo
     return parts
 
 
-def _joined(parts: Sequence[BaseGeometry]) -> BaseGeometry:
-    region = shapely.union_all(parts).simplify(0.01)
+def _union(parts: Sequence[BaseGeometry]) -> BaseGeometry:
+    """Return the union of the parts, or an empty polygon if that is a mere speck."""
+    region = shapely.union_all(parts).simplify(_SIMPLIFY)
     return region if region.area > _SPECK else shapely.Polygon()

@@ -12,7 +12,8 @@ from abaque.layout.paper.scene import Box, Path, line
 from abaque.layout.scales.label_canvas import LabelCanvas
 
 _PIVOT_STEP = 2.5  # mm between the lines that guide the eye from panel to panel
-_MANY_FAMILIES = 4
+_MANY_FAMILIES = 4  # with so many, the fine grid may be left out
+_PIVOT_MAJOR_EVERY = 4  # lines along a pivot's axis, which makes about a centimetre
 
 
 def rule(
@@ -22,16 +23,19 @@ def rule(
     frames: Sequence[Box],
     edges: Sequence[FrameEdge],
 ) -> None:
-    """Lines run on through all panels that share their axis, unless each panel is a chart by itself."""
+    """Draw the fine and the major grid lines of all panels, from the ticks of their axes.
+
+    Lines run on through all panels that share their axis, unless each panel is a chart by itself.
+    """
     spans: dict[tuple[int, int, int], tuple[Axis, int, Box]] = {}
     for number, (panel, frame) in enumerate(zip(panels, frames, strict=True)):
         for direction, axis in enumerate((panel.x, panel.y)):
-            key = id(axis), direction, number * bool(panel.held)
+            key = id(axis), direction, number if panel.held else 0
             other = spans.get(key, (axis, direction, frame))[2]
             corners = np.vstack([frame.ring, other.ring])
             spans[key] = axis, direction, Box(*corners.min(axis=0), *corners.max(axis=0))
     # The dots of a band would be lost in the fine grid.
-    dotted = context.style.shading == "stipple" and any(own.bands for own in context.spec.variables.values())
+    dotted = context.style.shading == "stipple" and any(variable.bands for variable in context.spec.variables.values())
     # Under many families it would shimmer, unless it is pale and has a full page.
     crowded = len(panels[0].families) >= _MANY_FAMILIES and (
         context.style.shading == "stipple" or not context.page.roomy
@@ -39,14 +43,15 @@ def rule(
     ruled: list[Path] = []
     for axis, direction, box in spans.values():
         if axis.pivot:
-            count = 4 * max(1, round(box.size[direction] / _PIVOT_STEP / 4))
-            steps = [(k / count, k % 4 == 0) for k in range(count)]
+            count = _PIVOT_MAJOR_EVERY * max(1, round(box.size[direction] / _PIVOT_STEP / _PIVOT_MAJOR_EVERY))
+            steps = [(k / count, k % _PIVOT_MAJOR_EVERY == 0) for k in range(count)]
         else:
             edge = next(edge for edge in edges if edge.axis is axis)
             ticks = [tick for tick in axis_ticks(context, edge, frames[edge.panel]) if tick.ruled]
-            steps = list(zip(axis.position([float(t.value) for t in ticks]), (t.rank == 0 for t in ticks), strict=True))
+            shares = axis.position([float(tick.value) for tick in ticks])
+            steps = [(share, tick.rank == 0) for share, tick in zip(shares, ticks, strict=True)]
         for at, major in steps:
             if 1e-6 < at < 1 - 1e-6 and (major or not (dotted or crowded)):
-                ends = box.place(np.array([(at, 0), (at, 1)])[:, :: 1 - 2 * direction])
+                ends = box.place(np.array([(at, 0), (at, 1)] if direction == 0 else [(0, at), (1, at)]))
                 ruled.append(line("grid" if major else "grid-fine", *ends))
     canvas.breakable += sorted(ruled, key=lambda path: path.role == "grid")

@@ -32,45 +32,65 @@ _BETWEEN_LINES = 0.9  # mm, at least
 _COMFORT = 3.5  # mm more between lines; with less, the other orientation may be better
 _MOST_BETWEEN_ALTERNATIVES = 1.5  # mm of spare room; they stand close, as they count once
 _BRACKET = 2.2  # mm before the titles, for the bracket that joins alternatives
-_MOST_COLUMNS = 4
+_MOST_COLUMNS = 4  # of readings; more would take too much of the scales' width
 _LEAST_WIDTH = 30  # mm of the points scale
 _HEAD, _SUM = "#head", "#sum"  # cells of a column; no variable's name starts so
+_COLUMN_GAP = 2.5  # mm before each column, so that its numbers stand apart from the last one's
+_LEAST_SPARE = 1  # mm added to the spare room in the score, so that a tight fit is still worth something
+_NAMES_OVERHANG = 0.8  # of the overhang, that names may take; the rest keeps them from the titles
+_LEAST_WHOLE_SPAN = 20  # points; a shorter scale of points needs ticks at fractions too
+_TITLE_ABOVE, _TITLE_BELOW, _TITLE_RISE = 0.7, 0.3, 0.2  # of a title's height: it stands high, as the numbers do
+_TOP_SHARE, _TOTAL_SHARE, _BOTTOM_SHARE = 0.15, 1.7, 0.35  # of the usual spare room: the total stands apart
+_CLOSE_PARTS = 3  # an alternative gets at most a third of a line's even share of the spare room
+_BRACKET_INSET, _BRACKET_OVERSHOOT = 0.2, 0.4  # mm: inside the area for its line's width, and past its titles
+_SAME_PLACE = 0.5  # mm from the total, within which a result's branch is the one that is read
+_DOT_RADIUS = 0.6  # mm on A4, a few times as thick as a line
+_NUMBER_DROP = 0.3  # of a column's number, that hangs below its line, as with the titles
 
 
 class PointsPlan:
+    """A points chart laid out in an area: its lines from top to bottom, with their heights in mm."""
+
     def __init__(self, points: Points, sides: Sequence[SideScale], context: LayoutContext, area: Box) -> None:
         self.points, self.sides, self.context, self.area = points, sides, context, area
-        self.readings = (
-            []
-            if len(context.traced) > _MOST_COLUMNS
-            else [m for m in context.traced if m.letter or context.calls_out(m)]
-        )
-        widths = [max(block.width for block in self._column(mark).values()) + 2.5 for mark in self.readings]
+        self.readings: list[Mark] = []  # that get a column
+        if len(context.traced) <= _MOST_COLUMNS:
+            self.readings = [mark for mark in context.traced if mark.letter or context.calls_out(mark)]
+        widths = [
+            max(block.width for block in self._column_cells(mark).values()) + _COLUMN_GAP for mark in self.readings
+        ]
         self.column_edges = area.right - sum(widths) + np.cumsum(widths)
         overhang, most = _OVERHANG * context.page.zoom, _TITLES_SHARE * area.width
-        titled = self._lines(area.left, area.right)
-        self.titles = [set_paragraph(own.title, context.page.label_size, most) for own in titled]
-        self.titles_left = area.left + _BRACKET * any(own.is_alternative for own in titled)
+        titled = self._make_lines(area.left, area.right)
+        self.titles = [set_paragraph(points_line.title, context.page.label_size, most) for points_line in titled]
+        has_brackets = any(points_line.is_alternative for points_line in titled)
+        self.titles_left = area.left + _BRACKET if has_brackets else area.left
         left = self.titles_left + max(block.width for block in self.titles) + overhang
         right = area.right - sum(widths) - overhang
         if right - left < _LEAST_WIDTH:
             raise ChartError(NO_FIT)
-        self.lines = self._lines(left, right)
-        self.heights, self.spare = self._heights()
+        self.lines = self._make_lines(left, right)
+        self.heights, self.spare = self._line_heights()
         self.frames = [Box(left, self.heights[-1], right, self.heights[0])]
-        self.merit = (right - left) * min(1, (self.spare + 1) / _COMFORT) ** 2
+        self.merit = (right - left) * min(1, (self.spare + _LEAST_SPARE) / _COMFORT) ** 2
 
     @property
     def total_height(self) -> float:
+        """The height in mm of the total's scale."""
         return self.heights[self.total_index]
 
     def height_of(self, stretch: Stretch) -> float:
+        """Return the height in mm of the line that shows this stretch."""
         placed = zip(self.lines, self.heights, strict=True)
-        return next(y for own, y in placed if any(other is stretch for other in own.stretches))
+        return next(y for points_line, y in placed if any(other is stretch for other in points_line.stretches))
 
-    def _lines(self, left: float, right: float) -> list[PointsLine]:
+    def _make_lines(self, left: float, right: float) -> list[PointsLine]:
+        """Return all lines from the top, between `left` and `right` (mm): points, inputs, total and results.
+
+        It also sets `total_index`.
+        """
         context, points, (least, most) = self.context, self.points, self.points.totals
-        room = left - 0.8 * _OVERHANG, right + 0.8 * _OVERHANG
+        room = left - _NAMES_OVERHANG * _OVERHANG, right + _NAMES_OVERHANG * _OVERHANG
 
         def by_points(values: Array) -> Array:
             return left + (right - left) * values / FULL
@@ -79,64 +99,72 @@ class PointsPlan:
             return left + (right - left) * (values - least) / (most - least)
 
         def ruler(word: str, bounds: tuple[float, float]) -> PointsLine:
-            taken = word in context.spec.variables  # its ticks have those ids
-            face = StemScale("", f"{'again-' * taken}tick-{word}", LabelScheme(whole=bounds[1] - bounds[0] >= 20))
+            # The ticks of a variable of that name have the plain ids.
+            id_prefix = f"again-tick-{word}" if word in context.spec.variables else f"tick-{word}"
+            stem_scale = StemScale("", id_prefix, LabelScheme(whole=bounds[1] - bounds[0] >= _LEAST_WHOLE_SPAN))
             place = by_points if word == "points" else by_total
             return PointsLine(
                 phrase(context.formatter.word(f"{word} scale"), face="bold"),
-                ScaleRow(context, face, bounds, place, room),
+                ScaleRow(context, stem_scale, bounds, place, room),
             )
 
         above = [ruler("points", (0, FULL)), *lines_of(context, points.inputs, self.sides, by_points, room)]
         self.total_index = len(above)
         return [*above, ruler("total", points.totals), *lines_of(context, points.results, self.sides, by_total, room)]
 
-    def _heights(self) -> tuple[list[float], float]:
-        """Of the lines, and the room that is spare between two. The total stands apart."""
-        ups = np.array([max(own.above, 0.7 * title.height) for own, title in zip(self.lines, self.titles, strict=True)])
-        downs = np.array(
-            [max(own.below, 0.3 * title.height) for own, title in zip(self.lines, self.titles, strict=True)]
-        )
+    def _line_heights(self) -> tuple[list[float], float]:
+        """Return the height of each line, and the room that is spare between two, in mm.
+
+        It raises a ChartError if they do not fit.
+        """
+        titled = list(zip(self.lines, self.titles, strict=True))
+        ups = np.array([max(points_line.above, _TITLE_ABOVE * title.height) for points_line, title in titled])
+        downs = np.array([max(points_line.below, _TITLE_BELOW * title.height) for points_line, title in titled])
         shares = np.ones(len(self.lines))
-        shares[[0, self.total_index]] = 0.15, 1.7
+        shares[[0, self.total_index]] = _TOP_SHARE, _TOTAL_SHARE
         steps = ups + np.append(0, downs[:-1] + _BETWEEN_LINES)
         free = self.area.height - steps.sum() - downs[-1]
         if free < 0:
             raise ChartError(NO_FIT)
-        close = np.array([own.is_alternative for own in self.lines])
-        close_gap = min(_MOST_BETWEEN_ALTERNATIVES, free / len(self.lines) / 3)
-        spare = (free - close_gap * close.sum()) / (shares[~close].sum() + 0.35)
-        return (self.area.top - np.cumsum(steps + np.where(close, close_gap, spare * shares))).tolist(), float(spare)
+        close = np.array([points_line.is_alternative for points_line in self.lines])
+        close_gap = min(_MOST_BETWEEN_ALTERNATIVES, free / len(self.lines) / _CLOSE_PARTS)
+        spare = (free - close_gap * close.sum()) / (shares[~close].sum() + _BOTTOM_SHARE)
+        gaps = np.where(close, close_gap, spare * shares)
+        return (self.area.top - np.cumsum(steps + gaps)).tolist(), float(spare)
 
     def draw(self) -> ChartBody:
+        """Draw the chart with its marks, and return it."""
         canvas, context = LabelCanvas.around(self.area), self.context
         self._draw_guides(canvas)
         self._draw_titles(canvas)
         runs: dict[str, list[Track]] = {}
-        for index, (own, y) in enumerate(zip(self.lines, self.heights, strict=True)):
+        for index, (points_line, y) in enumerate(zip(self.lines, self.heights, strict=True)):
             is_crowded = index + 1 < len(self.lines) and self.lines[index + 1].is_alternative
-            own.draw(canvas, y, 0 if is_crowded else self.spare)
-            if not own.row.steps:
+            points_line.draw(canvas, y, 0 if is_crowded else self.spare)
+            if not points_line.row.steps:
                 # At a threshold, a value's tick is the one on the side to which it belongs.
-                row = replace(own.row, bounds=own.slope.values.inner) if own.slope else own.row
+                row = (
+                    replace(points_line.row, bounds=points_line.slope.values.inner)
+                    if points_line.slope
+                    else points_line.row
+                )
                 runs.setdefault(row.face.id, []).append(row.track(y))
-            canvas.ids -= {
-                id for id in canvas.ids if id.startswith(f"{own.row.face.id}-")
-            }  # the next run may repeat one
-        shaded = [own.shade(canvas, y) for own, y in zip(self.lines, self.heights, strict=True)]
+            # The next run may repeat one of these ids.
+            canvas.ids -= {id for id in canvas.ids if id.startswith(f"{points_line.row.face.id}-")}
+        shaded = [points_line.shade(canvas, y) for points_line, y in zip(self.lines, self.heights, strict=True)]
         for mark in context.traced:
             self._draw_mark(canvas, mark)
         if any(context.calls_out(mark) and mark not in self.readings for mark in context.traced):
             canvas.warnings.append(NO_ROOM)
         percent: dict[str, float] = {}
-        for own in (own for own in self.lines if own.slope):
-            name = own.row.face.variable
+        for points_line in (points_line for points_line in self.lines if points_line.slope):
+            name = points_line.row.face.variable
             percent[name] = max(
-                percent.get(name, 0), own.row.track(0).reading_percent(context.spec.relation.ranges[name])
+                percent.get(name, 0), points_line.row.track(0).reading_percent(context.spec.relation.ranges[name])
             )
         return ChartBody(
             items=tuple(told_apart(canvas.items(context.style), runs)),
-            scales={stem: joined_track(tracks) for stem, tracks in runs.items()},
+            scales={id_prefix: joined_track(tracks) for id_prefix, tracks in runs.items()},
             reading_percent=percent,
             warnings=tuple(canvas.warnings),
             shaded=any(shaded),
@@ -144,21 +172,21 @@ class PointsPlan:
         )
 
     def _draw_titles(self, canvas: LabelCanvas) -> None:
-        """A bracket joins the titles of lines that stand for one another."""
+        """Write each line's title, with a bracket round those of lines that stand for one another."""
         groups: list[list[Array]] = []
-        for own, title, y in zip(self.lines, self.titles, self.heights, strict=True):
-            label = title.at((self.titles_left, y + 0.2 * title.height), 0, title.middle)
+        for points_line, title, y in zip(self.lines, self.titles, self.heights, strict=True):
+            label = title.at((self.titles_left, y + _TITLE_RISE * title.height), 0, title.middle)
             canvas.write(label)
-            if not own.is_alternative:
+            if not points_line.is_alternative:
                 groups.append([])
             groups[-1].append(label.corners[:, 1])
-        back, tips = self.area.left + 0.2, self.area.left + _BRACKET / 2
+        back, tips = self.area.left + _BRACKET_INSET, self.area.left + _BRACKET / 2
         for heights in (group for group in groups if len(group) > 1):
-            top, bottom = np.max(heights) + 0.4, np.min(heights) - 0.4
+            top, bottom = np.max(heights) + _BRACKET_OVERSHOOT, np.min(heights) - _BRACKET_OVERSHOOT
             canvas.draw(line("scale", (tips, top), (back, top), (back, bottom), (tips, bottom)))
 
     def _draw_guides(self, canvas: LabelCanvas) -> None:
-        """From the labelled points down through the inputs, and from the labelled totals through the results."""
+        """Draw fine lines from the labelled points down through the inputs, and from the totals through the results."""
         for first, last in ((0, self.total_index - 1), (self.total_index, len(self.lines) - 1)):
             row = self.lines[first].row
             values = np.array([tick.value for tick in row.ticks() if tick.rank == 0], float)
@@ -166,55 +194,57 @@ class PointsPlan:
                 line("grid-fine", (x, self.heights[first]), (x, self.heights[last])) for x in row.x(values)
             ]
 
-    def _spots(self, mark: Mark) -> Iterator[tuple[int, Array]]:
-        """The lines that a reading meets, each with its point."""
+    def _mark_spots(self, mark: Mark) -> Iterator[tuple[int, Array]]:
+        """Yield (index of the line, point in mm) for each line that the mark's reading meets."""
         seen = set[str]()
-        total = np.asarray(sum(self.points.of(_case(mark)).values()))
-        for index, (own, y) in enumerate(zip(self.lines, self.heights, strict=True)):
-            if index == self.total_index and own.row.bounds[0] <= total <= own.row.bounds[1]:
-                yield index, own.row.host(y).point(total)
-            for stretch in own.stretches:
+        total = np.asarray(sum(self.points.of(_to_case(mark)).values()))
+        for index, (points_line, y) in enumerate(zip(self.lines, self.heights, strict=True)):
+            if index == self.total_index and points_line.row.bounds[0] <= total <= points_line.row.bounds[1]:
+                yield index, points_line.row.host(y).point(total)
+            for stretch in points_line.stretches:
                 if stretch.variable in seen or not stretch.holds(mark.values):
                     continue
                 if stretch.is_step:
-                    point = np.array([own.row.steps[own.stretches.index(stretch)].foot, y])
+                    point = np.array([points_line.row.steps[points_line.stretches.index(stretch)].foot, y])
                 else:
-                    point = own.row.host(y).point(mark.values[stretch.variable])
-                if index < self.total_index or abs(point[0] - self.lines[self.total_index].row.x(total)) < 0.5:
+                    point = points_line.row.host(y).point(mark.values[stretch.variable])
+                if index < self.total_index or abs(point[0] - self.lines[self.total_index].row.x(total)) < _SAME_PLACE:
                     seen.add(stretch.variable)
                     yield index, point
 
-    def _column(self, mark: Mark) -> dict[str, Block]:
-        """By variable: each input's points, and the results. With them their sum, and the column's head."""
+    def _column_cells(self, mark: Mark) -> dict[str, Block]:
+        """Return the cells of a reading's column, by name: the inputs' points, the results, the sum and the head."""
         formatter, size = self.context.formatter, self.context.page.label_size
-        tenths = {name: Decimal(f"{abs(float(own)):.1f}") for name, own in self.points.of(_case(mark)).items()}
-        texts: dict[str, Phrase] = {name: formatter.number(own) for name, own in tenths.items()}
+        tenths = {name: Decimal(f"{abs(float(points)):.1f}") for name, points in self.points.of(_to_case(mark)).items()}
+        texts: dict[str, Phrase] = {name: formatter.number(points) for name, points in tenths.items()}
         texts[_SUM] = in_face(formatter.number(sum(tenths.values(), Decimal(0))), "bold")
         texts[_HEAD] = phrase(mark.tag or formatter.word("points scale"), face="bold")
-        for name in (own.variable for own in self.points.results):
-            texts[name] = in_face(
-                formatter.amount(formatter.digits(name, mark.values[name]), formatter.spec.variables[name].show), "bold"
-            )
+        for name in (stretch.variable for stretch in self.points.results):
+            amount = formatter.amount(formatter.digits(name, mark.values[name]), formatter.spec.variables[name].show)
+            texts[name] = in_face(amount, "bold")
         return {name: set_line(text, size, "mark") for name, text in texts.items()}
 
     def _draw_mark(self, canvas: LabelCanvas, mark: Mark) -> None:
-        context, spots = self.context, dict(self._spots(mark))
+        """Draw a mark's dots and leaders, and write its column if it has one."""
+        context, spots = self.context, dict(self._mark_spots(mark))
         for index, point in spots.items():
-            canvas.draw(dot(point, 0.6 * context.page.zoom))
+            canvas.draw(dot(point, _DOT_RADIUS * context.page.zoom))
             if self.lines[index].stretches:
                 name = self.lines[index].row.face.variable
                 top = self.heights[0] if index < self.total_index else self.total_height
                 role = mark_role(mark.number, "leader") if index < self.total_index else mark.role
                 canvas.breakable.append(line(role, point, (point[0], top), id=f"{context.stem(mark)}-{name}"))
         if mark in self.readings:
-            places = {own.row.face.variable: k for k, own in enumerate(self.lines) if own.stretches}
-            places |= {own.row.face.variable: k for k in spots if (own := self.lines[k]).stretches}
+            places = {
+                points_line.row.face.variable: k for k, points_line in enumerate(self.lines) if points_line.stretches
+            }
+            places |= {self.lines[k].row.face.variable: k for k in spots if self.lines[k].stretches}
             places |= {_HEAD: 0, _SUM: self.total_index}
-            for name, block in self._column(mark).items():
-                canvas.write(
-                    block.at((self.column_edges[self.readings.index(mark)], self.heights[places[name]]), 1, 0.3)
-                )
+            right = self.column_edges[self.readings.index(mark)]
+            for name, block in self._column_cells(mark).items():
+                canvas.write(block.at((right, self.heights[places[name]]), 1, _NUMBER_DROP))
 
 
-def _case(mark: Mark) -> dict[str, Array]:
+def _to_case(mark: Mark) -> dict[str, Array]:
+    """Return the mark's values as a case of arrays."""
     return {name: np.asarray(value) for name, value in mark.values.items()}

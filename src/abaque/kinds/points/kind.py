@@ -23,21 +23,25 @@ from abaque.layout.text.phrase import Phrase
 from abaque.reader.directions import AddPoints, Direction, Target
 from abaque.spec.chart_spec import ChartSpec
 
+_TOTAL_STEP = 1e-4  # points to either side, by which a result's derivative is taken
+
 
 def propose(request: Request) -> Iterator[Proposal]:
-    """Unasked, only for more inputs than any other kind takes."""
+    """Yield the points chart if it is asked for by name, or there are more inputs than any other kind takes."""
     if request.by_name or request.inputs > MOST_WITH_RULER:
         yield Proposal.of(PointsDesign(request.spec, points_of(request.spec)), is_final=True)
 
 
 def points_of(spec: ChartSpec) -> Points:
-    """The rows stand in the order of the file."""
+    """Return the spec's formula in points, with the inputs in the order of the file, or raise a ChartError."""
     inputs = [name for name in dict.fromkeys([*spec.file.chart.order, *spec.variables]) if name in inputs_of(spec)]
     results = results_of(spec)
     return in_points(spec, summation(spec, inputs, results, usual_cases(spec)), results)
 
 
 class PointsDesign(Design):
+    """The design of a points chart."""
+
     kind = "points"
     drag_hint = "drag rows"
     scripts = ("points.js",)
@@ -46,7 +50,7 @@ class PointsDesign(Design):
 
     def __init__(self, spec: ChartSpec, points: Points) -> None:
         self.points, self.method, self.moves = points, points.summation.method, len(points.summation.terms) + 1
-        results = {own.variable for own in points.results}
+        results = {stretch.variable for stretch in points.results}
         # A result has a scale of its own, even if it follows from another one alone.
         self.sides = [
             side for side in side_scales(spec) if not (side.variable in results and side.host != side.variable)
@@ -54,11 +58,13 @@ class PointsDesign(Design):
         self.planned: dict[Box, PointsPlan] = {}
 
     def plan(self, context: LayoutContext, area: Box) -> PointsPlan:
+        """Return the layout of the chart in this area, and keep it for the tables of the page to drag."""
         plan = PointsPlan(self.points, self.sides, context, area)
         self.planned[plan.frames[0]] = plan
         return plan
 
     def directions(self, spec: ChartSpec) -> Sequence[Direction]:
+        """Return the one step of adding up the inputs' points and reading the results."""
         rows: dict[str, list[Mapping[str, float]]] = {}
         for stretch in self.points.inputs:
             if stretch.given not in rows.setdefault(stretch.variable, []):
@@ -67,47 +73,54 @@ class PointsDesign(Design):
         return [AddPoints(known=list(map(Target, rows)), found=list(map(Target, results)), rows=rows)]
 
     def promised(self, case: Case) -> Case:
+        """Return the cases less those with a probability beyond its scale, unless that would leave none."""
         kept = ~in_tails(self.points, case)
         return {name: values[kept] for name, values in case.items()} if kept.any() else case
 
     def remarks(self, context: LayoutContext) -> Sequence[Phrase]:
+        """Return the sentence on lines that stand for one another, if there are any."""
         lines = lines_of(context, self.points.inputs, self.sides, np.positive, (0, FULL))
         return [context.formatter.say("read rows")] if any(line.is_alternative for line in lines) else []
 
     def steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
-        """Each input is set and its points are read; then the total is set, and the result read."""
-        points, hair = self.points, 1e-4
+        """Return the one error step of reading these cases.
+
+        In it each input is set and its points are read; then the total is set, and the result read.
+        """
+        points, hair = self.points, _TOTAL_STEP
         total = np.asarray(sum(points.of(case).values()))
         gains = {
             name: (points.result(name, total + hair) - points.result(name, total - hair)) / (2 * hair)
-            for name in dict.fromkeys(own.variable for own in points.results)
+            for name in dict.fromkeys(stretch.variable for stretch in points.results)
         }
-        spans = [FULL] * 2 * len(points.floors) + [float(np.ptp(points.totals))] * 2
+        # Two slips for each input, on the scale of points, and two on that of the total.
+        spans = [FULL] * (2 * len(points.floors)) + [float(np.ptp(points.totals))] * 2
         return [SumStep(names=inputs_of(spec), freedom=len(inputs_of(spec)), spans=spans, gains=gains)]
 
     def drag_tables(self, spec: ChartSpec, figure: ChartBody, style: Style) -> dict[str, Any]:
+        """Return the JSON tables of its rows, its total and its results, for the page to drag."""
         frame, plan = figure.frames[0], self.planned[figure.frames[0]]
 
-        def table(own: Stretch) -> dict[str, Any]:
-            listed = spec.variables[own.variable].choices.values()
-            values = np.array(sorted(listed)) if listed else spread(*own.bounds, len(SHARES))
-            if own in self.points.results:
-                start, end = own.points(np.array(own.bounds))
-                values = self.points.result(own.variable, start + SHARES * (end - start))
-            points = own.points(values)
+        def table(stretch: Stretch) -> dict[str, Any]:
+            listed = spec.variables[stretch.variable].choices.values()
+            values = np.array(sorted(listed)) if listed else spread(*stretch.bounds, len(SHARES))
+            if stretch in self.points.results:
+                start, end = stretch.points(np.array(stretch.bounds))
+                values = self.points.result(stretch.variable, start + SHARES * (end - start))
+            points = stretch.points(values)
             return {
-                "name": own.variable,
-                "given": dict(own.given),
-                "step": own.is_step,
-                "without": [end for end in own.bounds if not own.values.holds(end)],
-                "y": plan.height_of(own),
+                "name": stretch.variable,
+                "given": dict(stretch.given),
+                "step": stretch.is_step,
+                "without": [end for end in stretch.bounds if not stretch.values.holds(end)],
+                "y": plan.height_of(stretch),
                 "values": packed(values),
                 "points": packed(points),
             }
 
         return {
-            "rows": [table(own) for own in self.points.inputs],
-            "results": [table(own) for own in self.points.results],
+            "rows": [table(stretch) for stretch in self.points.inputs],
+            "results": [table(stretch) for stretch in self.points.results],
             "frame": [frame.left, frame.bottom, frame.width, frame.height],
             "totals": {"range": self.points.totals, "y": plan.total_height},
             "followers": list(followers(self.sides)),

@@ -16,11 +16,13 @@ from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.discrete import round_cases
 
 _MOST_VALUES, _MOST_TOTALS = 16, 26  # of one table
-_CASES = 2000
+_CASES = 2000  # over which the error of rounding is measured; enough to come near the largest
 
 
 @dataclass(frozen=True)
 class Scores:
+    """The table of one input, for the `given` choices: its values, and the whole points of each."""
+
     variable: str
     given: Mapping[str, float]
     values: Sequence[Interval]  # single values, or all those of a step
@@ -29,6 +31,8 @@ class Scores:
 
 @dataclass(frozen=True)
 class Tally:
+    """A points chart as tables: whole points for each input, and the results at round totals."""
+
     scores: Sequence[Scores]
     totals: Sequence[float]
     results: Mapping[str, Sequence[float]]  # at those totals
@@ -37,22 +41,23 @@ class Tally:
 
 
 def tally(spec: ChartSpec) -> Tally:
+    """Return the formula as tables of whole points, with the errors that the rounding causes."""
     require_ranges(spec)
     with np.errstate(all="ignore"):
         points = points_of(spec)
-        tables = list(_tables(spec, points))
-        names = list(dict.fromkeys(own.variable for own in points.results))
+        tables = list(_input_tables(spec, points))
+        names = list(dict.fromkeys(stretch.variable for stretch in points.results))
         totals = np.array(round_values(*points.totals, _MOST_TOTALS))
         results = {name: points.result(name, totals).tolist() for name in names}
         case = usual_cases(spec, _CASES)
-        rounded = np.asarray(sum(np.round(own) for own in points.of(case).values()))
+        rounded = np.asarray(sum(np.round(of_input) for of_input in points.of(case).values()))
         misses = {name: np.abs(points.result(name, rounded) - case[name]) for name in names}
     errors = {name: (float(np.nanmedian(miss)), float(np.nanmax(miss))) for name, miss in misses.items()}
     return Tally(tables, totals.tolist(), results, len(points.floors) / 2, errors)
 
 
-def _tables(spec: ChartSpec, points: Points) -> Iterator[Scores]:
-    """One for each input, and for each choice that it depends on."""
+def _input_tables(spec: ChartSpec, points: Points) -> Iterator[Scores]:
+    """Yield one table for each input, and for each set of choices that it depends on."""
     for (name, given), group in groupby(points.inputs, lambda stretch: (stretch.variable, stretch.given)):
         stretches = list(group)
         variable, bounds = spec.variables[name], spec.relation.ranges[name]
@@ -71,7 +76,7 @@ def _tables(spec: ChartSpec, points: Points) -> Iterator[Scores]:
 
 
 def _slope_entries(slope: Stretch, values: Sequence[float], stretches: Sequence[Stretch]) -> list[Interval]:
-    """The round values on a slope, and its ends, so that nobody interpolates across a jump.
+    """Return the rows of a slope's table: its round values, and its ends, so that nobody interpolates across a jump.
 
     An end that belongs to the next stretch is listed as just below or just above its value.
     """

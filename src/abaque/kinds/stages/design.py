@@ -32,13 +32,15 @@ from abaque.reader.directions import Direction
 from abaque.spec.chart_spec import ChartSpec
 
 _UNDER_RULE, _UNDER_TITLE = 1.1, 1.8  # mm
+_NUMERAL_LARGER = 2  # points by which a box's number is larger than its title
+_AFTER_NUMERAL, _BETWEEN_LINES = 2, 0.7  # mm in a box's head, which keep its parts apart and yet together
 
 
 @dataclass(frozen=True)
 class Option:
     """One kind of chart for one stage."""
 
-    maker: StageKind
+    maker: StageKind  # the function that yielded it
     proposal: Proposal
     need: Need  # on A4
     margins: tuple[float, float]  # mm of a box's width and height that its title and lettering take
@@ -49,54 +51,63 @@ StageKind: TypeAlias = Callable[[ChartSpec], Iterator[Option]]
 
 @dataclass
 class Boxed:
+    """One stage in its box, with its design."""
+
     part: StageChart
     options: Sequence[Option]  # the chosen one, then those to fall back on
     design: Design  # arranged anew once its box is known
 
 
-def boxed_context(context: LayoutContext, workings: StagePlan, part: StageChart) -> LayoutContext:
+def boxed_context(context: LayoutContext, stage_plan: StagePlan, part: StageChart) -> LayoutContext:
+    """Return the context for one stage's box: its spec, the symbols of intermediate results, and no marks."""
     formatter = replace(context.formatter, spec=part.spec)
-    formatter = replace(formatter, symbols=symbols(workings, formatter))
+    formatter = replace(formatter, symbols=symbols(stage_plan, formatter))
     return replace(context, spec=part.spec, formatter=formatter, marks=(), in_box=True)
 
 
 class StagedDesign(Design):
-    """The reader carries each box's result to a later box as a number."""
+    """The design of a chart in stages. The reader carries each box's result to a later box as a number."""
 
     drag_hint = "drag ruler"
     exact = True
     only_forwards = True
 
     def __init__(
-        self, workings: StagePlan, boxes: Sequence[Boxed], cells: Sequence[Cell], area: Box, merit: float
+        self, stage_plan: StagePlan, boxes: Sequence[Boxed], cells: Sequence[Cell], area: Box, score: float
     ) -> None:
-        self.workings, self.boxes, self.cells, self.area, self.merit = workings, boxes, cells, area, merit
+        self.workings, self.boxes, self.cells, self.area, self.merit = stage_plan, boxes, cells, area, score
         self.kind = min((box.design for box in boxes), key=lambda design: bool(design.panels)).kind  # scales, if any
         self.method = weakest({box.design.method for box in boxes})
         self.moves = sum(box.design.moves for box in boxes)
         self.sides = [side for box in boxes for side in box.design.sides]
 
     def plan(self, context: LayoutContext, area: Box) -> _BoxesPlan:
+        """Return the layout of the boxes in this area."""
         return _BoxesPlan(self, context, area)
 
     def key(self, context: LayoutContext) -> tuple[Phrase, Block]:
-        """Each box has its own steps under its number."""
+        """Return the words on reading box by box, and no miniature. Each box has its steps under its number."""
         return context.formatter.say("read stages" if len(self.boxes) > 1 else "read box"), Block()
 
     def directions(self, spec: ChartSpec) -> Sequence[Direction]:
+        """Return the steps of all boxes in order, each with its box's number."""
         numbered = enumerate(self.boxes, 1)
         return [replace(step, box=number) for number, box in numbered for step in box.design.directions(box.part.spec)]
 
     def parts(self, spec: ChartSpec) -> Mapping[int, tuple[ChartSpec, Sequence[SideScale]]]:
+        """Return (spec, side scales) for each box, by its number from 1."""
         return {number: (box.part.spec, box.design.sides) for number, box in enumerate(self.boxes, 1)}
 
     def completed(self, case: Case) -> Case:
+        """Return the cases with the intermediate results added."""
         return self.workings.completed(case)
 
     def loses_sign(self, spec: ChartSpec) -> str | None:
+        """Return words that cite a false reading in the first box that has one, or None."""
         return next(filter(None, (box.design.loses_sign(box.part.spec) for box in self.boxes)), None)
 
     def steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
+        """Return the error steps of all boxes in order, each in the frame of its box."""
         completed = self.workings.completed(case)
         return [
             step.in_box(number, number)
@@ -105,27 +116,34 @@ class StagedDesign(Design):
         ]
 
     def drag_tables(self, spec: ChartSpec, figure: ChartBody, style: Style) -> dict[str, Any]:
-        """A carrier whose variable has a value by then is linked: it follows that value."""
+        """Return the JSON tables of all boxes as one, for the page to drag.
+
+        A carrier whose variable has a value from an earlier box is linked: it follows that value.
+        """
         whole: dict[str, Any] = {"carriers": [], "moves": [], "panels": [], "followers": [], "boxes": []}
         pivots, known = 0, set[str]()
         for box, frame in zip(self.boxes, figure.frames, strict=True):
-            own = box.design.drag_tables(box.part.spec, replace(figure, frames=(frame,), families={}), style)
+            tables = box.design.drag_tables(box.part.spec, replace(figure, frames=(frame,), families={}), style)
             first = len(whole["carriers"])
-            for carrier in own["carriers"]:
+            for carrier in tables["carriers"]:
                 if carrier["name"].startswith(PIVOT):
                     pivots += 1
                     carrier["name"] = f"{PIVOT}{pivots}"
                 carrier["linked"] = carrier["name"] in known
             known |= box.part.spec.variables.keys()
-            whole["carriers"] += own["carriers"]
-            whole["followers"] += own["followers"]
-            whole["boxes"].append({"moves": len(own["moves"]), "panels": len(own["panels"])})
-            whole["moves"] += [[first + k for k in move] for move in own["moves"]]
-            whole["panels"] += [panel | {"x": first + panel["x"], "y": first + panel["y"]} for panel in own["panels"]]
+            whole["carriers"] += tables["carriers"]
+            whole["followers"] += tables["followers"]
+            whole["boxes"].append({"moves": len(tables["moves"]), "panels": len(tables["panels"])})
+            whole["moves"] += [[first + k for k in move] for move in tables["moves"]]
+            whole["panels"] += [
+                panel | {"x": first + panel["x"], "y": first + panel["y"]} for panel in tables["panels"]
+            ]
         return whole | {"level": False, "morph": None}
 
 
 class _BoxesPlan:
+    """The boxes of a chart in stages, laid out in an area on one page or several."""
+
     def __init__(self, design: StagedDesign, context: LayoutContext, area: Box) -> None:
         self.design, self.context = design, context
         self.merit = float(np.exp(design.merit))
@@ -135,15 +153,17 @@ class _BoxesPlan:
 
     @property
     def frames(self) -> list[Box]:
+        """About the frame in mm that each box's chart will have."""
         margins = (np.array(box.options[0].margins) * self.context.page.zoom for box in self.design.boxes)
         return [area.inset(0, 0, *margin) for area, margin in zip(self.areas, margins, strict=True)]
 
     def draw(self) -> ChartBody:
+        """Draw all boxes with their marks, and return them as one chart, with its further pages."""
         design, merger = self.design, Merger()
         pages: list[list[Item]] = [[] for _ in range(design.cells[-1].page + 1)]
         figures = []
         for number, (box, cell, area) in enumerate(zip(design.boxes, design.cells, self.areas, strict=True), 1):
-            head, figure = self._box(number, box, area)
+            head, figure = self._draw_box(number, box, area)
             pages[cell.page] += [*merger.added(figure), *head]
             figures.append(figure)
         readings = sorted((pair for figure in figures for pair in figure.reading_percent.items()), key=lambda p: p[1])
@@ -151,24 +171,32 @@ class _BoxesPlan:
             items=tuple(pages[0]),
             scales=merger.scales,
             reading_percent=dict(readings),
-            warnings=(*(warning for figure in figures for warning in figure.warnings), *self._lost_marks()),
+            warnings=(*(warning for figure in figures for warning in figure.warnings), *self._lost_mark_warnings()),
             shaded=any(figure.shaded for figure in figures),
             frames=tuple(figure.frames[0] for figure in figures),
             families=merger.families,
             further=tuple(map(tuple, pages[1:])),
         )
 
-    def _box(self, number: int, box: Boxed, area: Box) -> tuple[Sequence[Item], ChartBody]:
-        context = replace(boxed_context(self.context, self.design.workings, box.part), marks=tuple(self._marks(box)))
+    def _draw_box(self, number: int, box: Boxed, area: Box) -> tuple[Sequence[Item], ChartBody]:
+        """Draw one box with the first of its options that fits, and return (the items of its head, its chart).
+
+        It sets the box's design to the one that was drawn.
+        """
+        context = replace(
+            boxed_context(self.context, self.design.workings, box.part), marks=tuple(self._marks_in_box(box))
+        )
         # The arrows of a reading run from the numbers that are carried here too.
         forwards = replace(context, marks=tuple(replace(mark, given=box.part.stage.inputs) for mark in context.marks))
         refusals = []
         for option in box.options:
             try:
-                head = _head(context, number, self.design.workings, box, area.width)
+                head = _box_head(context, number, self.design.workings, box, area.width)
                 room = area.inset(0, 0, 0, _UNDER_RULE + head.height + _UNDER_TITLE)
                 box.design = option.proposal.arranged(context, room)
-                head = _head(context, number, self.design.workings, box, area.width)  # with its moves as they are now
+                head = _box_head(
+                    context, number, self.design.workings, box, area.width
+                )  # with the moves of this design
                 room = area.inset(0, 0, 0, _UNDER_RULE + head.height + _UNDER_TITLE)
                 figure = box.design.plan(forwards, room).draw()
             except ChartError as refusal:
@@ -178,44 +206,53 @@ class _BoxesPlan:
             return [rule, *head.at((area.left, area.top - _UNDER_RULE), 0, 1).items], figure
         raise refusals[0]
 
-    def _lost_marks(self) -> list[str]:
-        """A case near a pole may run off an intermediate scale, and its answer must then stand elsewhere."""
+    def _lost_mark_warnings(self) -> list[str]:
+        """Return a warning that a reading's values have no room, if one misses a box; else none.
+
+        A case near a pole may run off an intermediate scale, and its answer must then stand elsewhere.
+        """
         context = self.context
-        lost = any(len(list(self._marks(box))) < len(context.traced) for box in self.design.boxes)
+        lost = any(len(list(self._marks_in_box(box))) < len(context.traced) for box in self.design.boxes)
         return [NO_ROOM] if lost and any(map(context.calls_out, context.marks)) else []
 
-    def _marks(self, box: Boxed) -> Iterator[Mark]:
+    def _marks_in_box(self, box: Boxed) -> Iterator[Mark]:
+        """Yield each traced mark that is within this box's ranges, with the values of the box's variables."""
         for mark in self.context.traced:
             values = self.design.workings.completed({name: np.asarray(value) for name, value in mark.values.items()})
-            own = {name: float(values[name]) for name in box.part.spec.variables}
-            if not box.part.spec.relation.strays(own, own):
-                yield replace(mark, values=own, given=tuple(name for name in mark.given if name in own))
+            in_box = {name: float(values[name]) for name in box.part.spec.variables}
+            if not box.part.spec.relation.strays(in_box, in_box):
+                yield replace(mark, values=in_box, given=tuple(name for name in mark.given if name in in_box))
 
 
-def _head(context: LayoutContext, number: int, workings: StagePlan, box: Boxed, width: float) -> Block:
+def _box_head(context: LayoutContext, number: int, stage_plan: StagePlan, box: Boxed, width: float) -> Block:
+    """Return a box's head, `width` mm wide: its number, title, directions and readings."""
     formatter, page, result = context.formatter, context.page, box.part.stage.result
-    numeral = set_line(phrase(str(number), face="bold"), page.caption_size + 2)
-    room = width - numeral.width - 2
-    lines = [set_paragraph(title(box.part, workings, formatter), page.caption_size, room)]
+    numeral = set_line(phrase(str(number), face="bold"), page.caption_size + _NUMERAL_LARGER)
+    room = width - numeral.width - _AFTER_NUMERAL
+    lines = [set_paragraph(title(box.part, stage_plan, formatter), page.caption_size, room)]
     steps = directions_text(formatter, box.design.directions(box.part.spec), in_box=True)
     lines.append(set_paragraph(steps, page.note_size, room, "note"))
-    examples = [_example(formatter, mark, result) for mark in context.marks if mark.letter]
+    examples = [_example_text(formatter, mark, result) for mark in context.marks if mark.letter]
     readings = [
-        _reading(formatter, mark, box.part) for mark in context.marks if not (mark.letter or context.marks_at_foot)
+        _reading_text(formatter, mark, box.part) for mark in context.marks if not (mark.letter or context.marks_at_foot)
     ]
     for text in filter(None, [joined(examples, formatter.word("list")), *readings]):
         lines.append(set_paragraph(text, page.label_size, room, "mark"))
-    block = stacked(lines, 0.7)
-    return beside([numeral.raised(-numeral.ascent), block.raised(-block.ascent)], 2)
+    block = stacked(lines, _BETWEEN_LINES)
+    return beside([numeral.raised(-numeral.ascent), block.raised(-block.ascent)], _AFTER_NUMERAL)
 
 
-def _example(formatter: Formatter, mark: Mark, result: str) -> Phrase:
+def _example_text(formatter: Formatter, mark: Mark, result: str) -> Phrase:
+    """Return a worked example's letter and its value of the box's result, as in "A: 12 m"."""
     amount = formatter.amount(formatter.digits(result, mark.values[result]), formatter.spec.variables[result].show)
     return unbroken(phrase(phrase(mark.letter, face="bold"), formatter.word("colon"), amount))
 
 
-def _reading(formatter: Formatter, mark: Mark, part: StageChart) -> Phrase:
-    """What the user gave, then in bold what was found; a number carried from an earlier box stands there."""
+def _reading_text(formatter: Formatter, mark: Mark, part: StageChart) -> Phrase:
+    """Return a user's reading in this box: what was given, then in bold what was found.
+
+    An intermediate result that is carried from an earlier box is left to stand there.
+    """
     given = [formatter.statement(name, mark.values[name]) for name in mark.given]
     carried = [name for name in part.stage.inputs if name in formatter.symbols]
     found = [name for name in mark.values if name not in (*mark.given, *carried)]

@@ -18,36 +18,40 @@ from abaque.units.dimensions.assignment import UnitAssignment, Verdict
 from abaque.units.dimensions.coefficients import all_of_mathematics
 
 _LONGEST_NAME = 9  # letters of an expression that can still head its own scale
+_MOST_UNIT_FACTORS = 2  # in the unit of an intermediate result; a longer one would not help the reader
 
 
 @dataclass(frozen=True)
 class StageChart:
+    """One stage, with the spec of the small chart that draws it."""
+
     stage: Stage
     spec: ChartSpec
 
 
-def parts(workings: StagePlan) -> Iterator[StageChart]:
-    spec = workings.spec
-    quantities = {**spec.working.quantities, **dict(_intermediates(workings))}
+def parts(stage_plan: StagePlan) -> Iterator[StageChart]:
+    """Yield each stage of the plan with a spec that holds only its variables and its equation."""
+    spec = stage_plan.spec
+    quantities = {**spec.working.quantities, **dict(_intermediate_variables(stage_plan))}
     constants = {name: constant.model_copy(update={"shifts": ""}) for name, constant in spec.file.constants.items()}
     changes = {"chart": Arrangement(), "examples": (), "measurements": {}, "constants": constants}
     file, seen = spec.file.model_copy(update=changes), set[str]()
-    for stage in workings.stages:
-        own = [*stage.inputs, stage.result]
+    for stage in stage_plan.stages:
+        stage_names = [*stage.inputs, stage.result]
         # Further units and tied variables stand beside a variable's first scale only.
-        first = set(own) - seen
-        ties = {name: tie for name, tie in workings.ties.items() if tie.right.names & first}
+        first = set(stage_names) - seen
+        ties = {name: tie for name, tie in stage_plan.ties.items() if tie.right.names & first}
         seen |= first
         variables = {}
-        for name in (*own, *ties):
+        for name in (*stage_names, *ties):
             variable = quantities[name]
             assert isinstance(variable, Variable)
-            variables[name] = variable.model_copy(
-                update={"draw": True} | ({} if name in first | ties.keys() else {"also": ()})
-            )
+            is_first_scale = name in first or name in ties
+            update = {"draw": True} if is_first_scale else {"draw": True, "also": ()}
+            variables[name] = variable.model_copy(update=update)
         printed = (stage.equation, *ties.values())
-        equations = tuple(equation.substitute(workings.in_show_units) for equation in printed)
-        relation = Relation(equations, tuple(variables), {name: workings.ranges[name] for name in variables})
+        equations = tuple(equation.substitute(stage_plan.in_show_units) for equation in printed)
+        relation = Relation(equations, tuple(variables), {name: stage_plan.ranges[name] for name in variables})
         working = replace(spec.working, quantities=quantities, reading=replace(spec.working.reading, printed=printed))
         limits = tuple(limit for limit in spec.limits if limit.working.names <= variables.keys())
         domain = tuple(limit for limit in spec.domain if limit.working.names <= variables.keys())
@@ -62,69 +66,82 @@ def parts(workings: StagePlan) -> Iterator[StageChart]:
         yield StageChart(stage, replace(spec, variables=variables, ranged=stage.inputs, **changed))  # type: ignore[arg-type]
 
 
-def _intermediates(workings: StagePlan) -> Iterator[tuple[str, Variable]]:
-    spec, written = workings.spec, dict[str, Expression]()
+def _intermediate_variables(stage_plan: StagePlan) -> Iterator[tuple[str, Variable]]:
+    """Yield (name, variable) for each intermediate result, with the user's words for it if it is a helper."""
+    spec, written = stage_plan.spec, dict[str, Expression]()
     assignment = UnitAssignment(spec.units, spec.takes)
-    for name, formula in workings.formulas.items():
+    for name, formula in stage_plan.formulas.items():
         written[name] = substitute(formula, written)
-        helper = workings.helpers.get(written[name])
+        helper = stage_plan.helpers.get(written[name])
         if helper:
-            own = spec.variables[helper]
-            yield name, Variable(name=own.name, symbol=own.symbol or helper, show=spec.takes[helper])
+            declared = spec.variables[helper]
+            yield name, Variable(name=declared.name, symbol=declared.symbol or helper, show=spec.takes[helper])
         else:
-            yield name, Variable(show=_unit(written[name], assignment))
+            yield name, Variable(show=_unit_text(written[name], assignment))
 
 
-def _unit(formula: Expression, assignment: UnitAssignment) -> str:
-    """Only where no number can hide one, and it is short enough to help."""
+def _unit_text(formula: Expression, assignment: UnitAssignment) -> str:
+    """Return the formula's unit as text; "" if a number in it may hide one, or it is too long to help."""
     finder = assignment.finder()
     term = finder.term(formula)
     sound = all(assignment.verdict(balance) is Verdict.EVEN for balance in finder.balances)
     text = assignment.text(term)
     plain = all_of_mathematics(assignment.numbers(term)) and not assignment.unitless(term) and not term.arcs
-    short = 0 < len(text.powers) <= 2 and all(power % 1 == 0 for power in text.powers.values())
+    short = 0 < len(text.powers) <= _MOST_UNIT_FACTORS and all(power % 1 == 0 for power in text.powers.values())
     if not (sound and plain and short):
         return ""
-    return _as_named(str(text), assignment) if len(text.powers) > 1 else str(text)
+    return _equivalent_named_unit(str(text), assignment) if len(text.powers) > 1 else str(text)
 
 
-def _as_named(unit: str, assignment: UnitAssignment) -> str:
-    """Ω for Hz·H, where the formula takes some name in a unit of just that kind and size."""
+def _equivalent_named_unit(unit: str, assignment: UnitAssignment) -> str:
+    """Return a unit of the formula that has the same kind and size as this one, as Ω for Hz·H; else this one."""
     measure = assignment.units.measure(unit)
-    ratios = {own: assignment.units.measure(own).times(measure, -1) for own in assignment.taken.values() if own}
-    return next((own for own, ratio in ratios.items() if not ratio.bases and math.isclose(ratio.size, 1)), unit)
+    ratios = {
+        candidate: assignment.units.measure(candidate).times(measure, -1)
+        for candidate in assignment.taken.values()
+        if candidate
+    }
+    return next(
+        (candidate for candidate, ratio in ratios.items() if not ratio.bases and math.isclose(ratio.size, 1)), unit
+    )
 
 
-def symbols(workings: StagePlan, formatter: Formatter) -> dict[str, Phrase]:
-    """An intermediate result goes by the user's name for it, by its expression if that is short, or by a letter."""
+def symbols(stage_plan: StagePlan, formatter: Formatter) -> dict[str, Phrase]:
+    """Return by name the symbol of each intermediate result that the user has given none.
+
+    It is its expression if that is short, else a letter such as s₁.
+    """
     found, letters = {}, (phrase(phrase("s", face="italic"), Span(str(k), script=-1)) for k in count(1))
-    taken = {unstyled(formatter.symbol(name)) for name in workings.spec.working.quantities}
-    for name, formula in workings.formulas.items():
+    taken = {unstyled(formatter.symbol(name)) for name in stage_plan.spec.working.quantities}
+    for name, formula in stage_plan.formulas.items():
         if formatter.spec.quantity(name).symbol:
             continue
-        text = inline(_as_printed(formula), formatter)
-        stands_alone = formula.names.isdisjoint(workings.formulas) and len(unstyled(text)) <= _LONGEST_NAME
+        text = inline(_without_angle_factors(formula), formatter)
+        stands_alone = formula.names.isdisjoint(stage_plan.formulas) and len(unstyled(text)) <= _LONGEST_NAME
         found[name] = text if stands_alone else next(letter for letter in letters if unstyled(letter) not in taken)
     return found
 
 
-def title(part: StageChart, workings: StagePlan, formatter: Formatter) -> Phrase:
-    """T₂ − T₁, or s₁ = f L/D. A result that goes by its expression is spelled out in later formulas."""
+def title(part: StageChart, stage_plan: StagePlan, formatter: Formatter) -> Phrase:
+    """Return a box's title, such as "T₂ − T₁" or "s₁ = f L/D".
+
+    A result that goes by its expression is spelled out in later formulas.
+    """
     spelled = {
         name: formula
-        for name, formula in workings.formulas.items()
-        if name in formatter.symbols and formatter.symbols[name] == inline(_as_printed(formula), formatter)
+        for name, formula in stage_plan.formulas.items()
+        if name in formatter.symbols and formatter.symbols[name] == inline(_without_angle_factors(formula), formatter)
     }
     equation = part.stage.equation.substitute({name: f for name, f in spelled.items() if name != part.stage.result})
-    left, right = (inline(_as_printed(side), formatter) for side in (equation.left, equation.right))
+    left, right = (inline(_without_angle_factors(side), formatter) for side in (equation.left, equation.right))
     return right if left == right else phrase(left, " = ", right)
 
 
-def _as_printed(node: Expression) -> Expression:
-    """Without the factors that turn degrees into radians, which nobody typed."""
+def _without_angle_factors(node: Expression) -> Expression:
+    """Return the expression without the factors that turn degrees into radians, which nobody typed."""
     if not isinstance(node, Call):
         return node
     first, last = node.arguments[0], node.arguments[-1]
     if node.function is MULTIPLY and any(isinstance(part, Number) and not part.text for part in (first, last)):
-        return _as_printed(first if isinstance(last, Number) and not last.text else last)
-    return Call(node.function, tuple(map(_as_printed, node.arguments)))
+        return _without_angle_factors(first if isinstance(last, Number) and not last.text else last)
+    return Call(node.function, tuple(map(_without_angle_factors, node.arguments)))

@@ -30,74 +30,88 @@ _PAGE_COST = 1.0  # a second page must read almost three times as well, so it is
 _OTHER_KIND_COST = 0.1  # for each box that is not of the kind which the user named
 # Of a frame's longer side to its shorter. Beyond that, lines and rulers cross at angles that are hard to read.
 _SLENDER_GRID, _SLENDER_SCALES = 1.7, 3.0
-_SLENDER_COST = 0.2
+_SLENDER_COST = 0.2  # for each factor e beyond that
+_PASSES = 2  # over the boxes; a change in a late box may make another kind better in an early one
+_LEAST_GAIN = 1e-3  # in cost, for a box to change its kind; less is noise of the estimate
+_USUAL_WIDTH, _USUAL_HEIGHT = 1.3, 0.7  # of a typical box: times its need, and of the page's shorter side
 
 
 def in_stages(request: Request, kinds: Sequence[StageKind], widths: Sequence[Widths]) -> Iterator[Proposal]:
-    """`kinds` are those that a box may have, the preferred one first."""
+    """Yield the proposal of a chart in stages, if the formula can be split at one of these `widths`.
+
+    `kinds` are those that a box may have, the preferred one first.
+    """
     if request.spec.file.chart.order:  # its author has one nomogram in mind
         return
-    ways: list[_Way] = []
+    ways: list[_Splitting] = []
     with suppress(InseparableError):
         cases, usual = true_cases(request.spec), usual_cases(request.spec)
-        for own in widths:
+        for width in widths:
             with suppress(InseparableError):
-                workings = StagePlan(request.spec, own, cases)
-                if all(way.workings.stages != workings.stages for way in ways):
-                    ways.append(_Way(request, workings, kinds, workings.completed(usual)))
+                stage_plan = StagePlan(request.spec, width, cases)
+                if all(way.workings.stages != stage_plan.stages for way in ways):
+                    ways.append(_Splitting(request, stage_plan, kinds, stage_plan.completed(usual)))
     ways = [way for way in ways if all(way.options) and (request.inputs > 2 or len(way.parts) > 1)]
     if ways:
-        yield Proposal(lambda context, area: _best(ways, context, area), keeps_examples=False, is_final=True)
+        yield Proposal(lambda context, area: _best_design(ways, context, area), keeps_examples=False, is_final=True)
 
 
-def _best(ways: Sequence[_Way], context: LayoutContext, area: Box) -> Design:
-    found = [best for way in ways if (best := way.best(context, area))]
+def _best_design(ways: Sequence[_Splitting], context: LayoutContext, area: Box) -> Design:
+    """Return the design of least cost among these splittings for this area, or raise a ChartError."""
+    bests = [way.best(context, area) for way in ways]
+    found = [best for best in bests if best]
     if not any(all(way.trials) for way in ways):
         raise ChartError("a stage of the formula cannot be drawn truly over these ranges; narrow them")
     if not found:
         raise ChartError(NO_FIT)
-    return min(found, key=lambda pair: round(pair[0], 4))[1]()
+    _, make_design = min(found, key=lambda pair: round(pair[0], 4))
+    return make_design()
 
 
 @dataclass
 class _Trial:
-    """An option, arranged for a box of the usual size. That is near enough to judge it in any box."""
+    """An option, arranged for a box of the usual size. That is near enough to score it in any box."""
 
     option: Option
     design: Design
     steps: Sequence[ErrorStep]
 
 
-class _Way:
-    """One way of splitting the formula."""
+class _Splitting:
+    """One way of splitting the formula, with the kinds of chart that its stages can have."""
 
-    def __init__(self, request: Request, workings: StagePlan, kinds: Sequence[StageKind], case: Case) -> None:
-        self.request, self.workings, self.kinds, self.case = request, workings, kinds, case
-        self.parts = list(parts(workings))
+    def __init__(self, request: Request, stage_plan: StagePlan, kinds: Sequence[StageKind], case: Case) -> None:
+        self.request, self.workings, self.kinds, self.case = request, stage_plan, kinds, case
+        self.parts = list(parts(stage_plan))
         self.trials: list[list[_Trial]] = []
 
     @cached_property
     def options(self) -> list[list[Option]]:
-        def of(part: StageChart) -> Iterator[Option]:
+        """For each stage, the kinds of chart that can draw it, the preferred one first."""
+
+        def options_for(part: StageChart) -> Iterator[Option]:
             for kind in self.kinds:
                 with suppress(ChartError):
                     yield from kind(part.spec)
 
-        return [list(of(part)) for part in self.parts]
+        return [list(options_for(part)) for part in self.parts]
 
     def best(self, context: LayoutContext, area: Box) -> tuple[float, Callable[[], Design]] | None:
-        """From the preferred kind in every box, changing one box at a time for as long as that helps."""
-        self.trials = self.trials or [list(self._tried(k, context)) for k in range(len(self.parts))]
+        """Return (cost, a function that makes the design) for the best kinds and packing, or None if nothing fits.
+
+        It starts from the preferred kind in every box, and changes one box at a time where that helps.
+        """
+        self.trials = self.trials or [list(self._try_options(k, context)) for k in range(len(self.parts))]
         if not all(self.trials):
             return None
         chosen = [trials[0] for trials in self.trials]
-        cost, cells = self._judged(chosen, context, area)
-        for number, trials in [*enumerate(self.trials)] * 2:
+        cost, cells = self._score(chosen, context, area)
+        for number, trials in list(enumerate(self.trials)) * _PASSES:
             for trial in (trial for trial in trials if trial is not chosen[number]):
                 changed = [*chosen[:number], trial, *chosen[number + 1 :]]
-                own_cost, own_cells = self._judged(changed, context, area)
-                if own_cost < cost - 1e-3:
-                    chosen, cost, cells = changed, own_cost, own_cells
+                changed_cost, changed_cells = self._score(changed, context, area)
+                if changed_cost < cost - _LEAST_GAIN:
+                    chosen, cost, cells = changed, changed_cost, changed_cells
         if not cells:
             return None
 
@@ -110,19 +124,21 @@ class _Way:
 
         return cost, design
 
-    def _tried(self, number: int, context: LayoutContext) -> Iterator[_Trial]:
+    def _try_options(self, number: int, context: LayoutContext) -> Iterator[_Trial]:
+        """Yield a trial for each option of the stage at this index that can be arranged and gives no false reading."""
         part = self.parts[number]
-        own = boxed_context(context, self.workings, part)
+        in_box = boxed_context(context, self.workings, part)
         for option in self.options[number]:
             with suppress(ChartError):
-                usual = Box(0, 0, 1.3 * option.need.width * context.page.zoom, context.page.printable.size.min() * 0.7)
-                design = option.proposal.arranged(own, usual)
+                width = _USUAL_WIDTH * option.need.width * context.page.zoom
+                usual = Box(0, 0, width, context.page.printable.size.min() * _USUAL_HEIGHT)
+                design = option.proposal.arranged(in_box, usual)
                 if not design.loses_sign(part.spec):
-                    yield _Trial(
-                        option, design, [step.in_box(number, number) for step in design.steps(part.spec, self.case)]
-                    )
+                    steps = [step.in_box(number, number) for step in design.steps(part.spec, self.case)]
+                    yield _Trial(option, design, steps)
 
-    def _judged(self, chosen: Sequence[_Trial], context: LayoutContext, area: Box) -> tuple[float, list[Cell]]:
+    def _score(self, chosen: Sequence[_Trial], context: LayoutContext, area: Box) -> tuple[float, list[Cell]]:
+        """Return (cost, cells) of the best packing of these trials, lower being better; (∞, []) if none fits."""
         zoom = context.page.zoom
         needs = [trial.option.need.times(zoom) for trial in chosen]
         steps = [step for trial in chosen for step in trial.steps]

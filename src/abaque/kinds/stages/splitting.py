@@ -129,9 +129,9 @@ class Splitter:
         if sum(self._count(argument) > 0 for argument in node.arguments) == 1:
             return Call(node.function, tuple(map(self._drawable, node.arguments)))
         if node.function in (ADD, SUBTRACT):
-            return self._narrowed(terms(node), is_product=False)
+            return self._split_to_max_operands(terms(node), is_product=False)
         if node.function in (MULTIPLY, DIVIDE):
-            return self._narrowed(list(self._factors(node, 1)), is_product=True)
+            return self._split_to_max_operands(list(self._factors(node, 1)), is_product=True)
         arguments = list(map(self._single, node.arguments))
         while node.function.name in _ASSOCIATIVE and self._count(Call(node.function, tuple(arguments))) > 2:
             arguments[:2] = [self._single(Call(node.function, tuple(arguments[:2])))]
@@ -156,7 +156,7 @@ class Splitter:
                     return
         yield power, node
 
-    def _narrowed(self, operands: _Operands, is_product: bool) -> Expression:
+    def _split_to_max_operands(self, operands: _Operands, is_product: bool) -> Expression:
         join = _product if is_product else _sum
         numbers = [operand for operand in operands if not self._count(operand[1])]
         groups = self._grouped([operand for operand in operands if self._count(operand[1])])

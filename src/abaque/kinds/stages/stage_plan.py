@@ -17,16 +17,25 @@ from abaque.formula.sampling import Range
 from abaque.kinds.stages.splitting import InseparableError, Splitter, Stage, Widths
 from abaque.spec.chart_spec import ChartSpec
 
-_SAMPLES = 3000
-_FEWEST_CASES = 20
-_MOST_STAGES = 40
+_SAMPLES = 3000  # random cases, from which the ranges of intermediate results are taken
+_FEWEST_CASES = 20  # in range; fewer tell too little of those ranges
+_MOST_STAGES = 40  # more boxes would be of no use to any reader
 _NOISE = 1e-13  # of the largest value: cos 90° is not 6e-17
 _RUNAWAY = 30  # times the 98th percentile: a pole, which the scale stops short of
 _ROUND_ENOUGH = 0.85  # of a scale that the values must still fill once its ends are rounded
+_PAST_ENDS = (-0.2, 1.2)  # shares are drawn from here and clipped, so that the edges between corners are met too
+_USUAL_QUANTILE = 0.98  # of a result's sizes; the rest may lie near a pole
+_SMALLEST, _LARGEST = 1e-40, 1e40  # of an intermediate result's size, as for any variable
+_LEAST_SPREAD = 1e-6  # of that size; a result that varies less is constant, and has no scale
+_DOMAIN_DIGITS = 4  # of an end that is rounded inwards, so that it loses hardly any cases
+_FEWEST_DIGITS = 2  # of an end that is not quite round; a narrow range gets more
 
 
 class StagePlan:
-    """Intermediate results are in the units of the printed formula, so that a stage's title is true of its numbers."""
+    """A formula split into stages, with the formulas and ranges of its intermediate results.
+
+    Those are in the units of the printed formula, so that a stage's title is true of its numbers.
+    """
 
     def __init__(self, spec: ChartSpec, widths: Widths, true_cases: Case) -> None:
         self.spec, self.ranges, self._cases = spec, dict(spec.relation.ranges), dict(true_cases)
@@ -35,7 +44,7 @@ class StagePlan:
         self.formulas: dict[str, Expression] = {}  # of the intermediate results
         self.ties: dict[str, Equation] = {}  # of the drawn variables that follow from one other
         self.helpers: dict[Expression, str] = {}  # the user's names for what is not drawn
-        splitter = Splitter(frozenset(spec.file.constants), widths, self._named, self._runs_evenly)
+        splitter = Splitter(frozenset(spec.file.constants), widths, self._add_intermediate, self._runs_evenly)
         known: dict[str, Expression] = {}
         for name, source in _definitions(spec):
             formula = source.substitute(known) if isinstance(source, Equation) else substitute(source, known)
@@ -51,40 +60,46 @@ class StagePlan:
         self._keep_within_domains()
 
     def completed(self, case: Case) -> dict[str, Array]:
-        """With the intermediate results."""
+        """Return the cases with the intermediate results added."""
         values = dict(case)
         for name, formula in self.formulas.items():
-            values[name] = self._value(formula, values)
+            values[name] = self._evaluate(formula, values)
         return values
 
-    def _value(self, formula: Expression, case: Case) -> Array:
+    def _evaluate(self, formula: Expression, case: Case) -> Array:
+        """Return the value of a formula in equation units, for cases whose variables are in show units."""
         return evaluate(substitute(formula, self.in_show_units), case)
 
-    def _named(self, formula: Expression) -> str:
+    def _add_intermediate(self, formula: Expression) -> str:
+        """Record the formula as a new intermediate result, with its values and its range, and return its name."""
         names = (f"s{number}" for number in count(1))
         name = next(name for name in names if name not in self.formulas and name not in self.spec.working.quantities)
         if len(self.formulas) >= _MOST_STAGES:
             raise InseparableError
-        self.formulas[name], self._cases[name] = formula, self._value(formula, self._cases)
+        self.formulas[name], self._cases[name] = formula, self._evaluate(formula, self._cases)
         self.ranges[name] = _range_of(self._cases[name])
         return name
 
     def _runs_evenly(self, operand: Expression, as_factor: bool) -> bool:
+        """Return whether an operand in one variable has a monotonic scale, as a term or `as_factor`.
+
+        For a constant, return whether it is positive.
+        """
         names = operand.names - self.spec.file.constants.keys()
         if not names:
-            return bool(self._value(operand, {}) > 0)
+            return bool(self._evaluate(operand, {}) > 0)
         (name,) = names
         if name not in self.ranges:
             return False
 
         def warp(values: Array) -> Array:
-            level = self._value(operand, {name: values})
+            level = self._evaluate(operand, {name: values})
             return np.log(np.abs(level)) if as_factor else level
 
         return is_monotonic(warp, self.ranges[name])
 
     def _keep_within_domains(self) -> None:
-        """A rounded end must not take a later stage past the end of its formula, as under a root."""
+        """Move inwards each rounded end of a range that would take a later stage past its domain, as under a root."""
         for stage in self.stages:
             for name in self.formulas.keys() & stage.inputs:
                 values = self._cases[name]
@@ -92,18 +107,21 @@ class StagePlan:
                 for side, row in enumerate((np.nanargmin(values), np.nanargmax(values))):
                     case = {key: column[row] for key, column in self._cases.items()}
                     trial = {**case, name: np.array([values[row], ends[side]])}
-                    there, rounded = np.isfinite(self._value(stage.equation.residual, trial))
+                    there, rounded = np.isfinite(self._evaluate(stage.equation.residual, trial))
                     if there and not rounded:
-                        ends[side] = _rounded(values[row], values[row], 4)[1 - side]
+                        ends[side] = _round_to_digits(values[row], values[row], _DOMAIN_DIGITS)[1 - side]
                 self.ranges[name] = (ends[0], ends[1]) if ends[0] < ends[1] else self.ranges[name]
 
 
 def true_cases(spec: ChartSpec) -> Case:
-    """Random ones, and the corners of the inputs' ranges, where most results have their extremes."""
+    """Return cases in range: random ones, and the corners of the inputs' ranges, where most results have extremes.
+
+    It raises InseparableError if too few are.
+    """
     relation, inputs = spec.relation, sorted(inputs_of(spec))
     corners = np.indices([2] * len(inputs)).reshape(len(inputs), -1)
-    # Many fall on an end, so that the edges between the corners are met too.
-    shares = np.hstack([corners, np.clip(np.random.default_rng(0).uniform(-0.2, 1.2, (len(inputs), _SAMPLES)), 0, 1)])
+    drawn = np.random.default_rng(0).uniform(*_PAST_ENDS, (len(inputs), _SAMPLES))
+    shares = np.hstack([corners, np.clip(drawn, 0, 1)])
     known = {}
     for name, share in zip(inputs, shares, strict=True):
         low, high = relation.ranges[name]
@@ -116,7 +134,7 @@ def true_cases(spec: ChartSpec) -> Case:
 
 
 def _definitions(spec: ChartSpec) -> Iterator[tuple[str, Expression | Equation]]:
-    """In the order of working, with the constants still by name."""
+    """Yield (name, its formula or the equation to solve for it) in the order of working, with constants by name."""
     working, constants = spec.working, spec.file.constants
     ends = {**spec.relation.ranges, **{name: (c.value, c.value) for name, c in constants.items()}}
     ranges = {
@@ -130,20 +148,22 @@ def _definitions(spec: ChartSpec) -> Iterator[tuple[str, Expression | Equation]]
 
 
 def _range_of(values: Array) -> Range:
+    """Return round ends for a scale of these values, short of any pole, or raise InseparableError if none serve."""
     values = values[np.isfinite(values)]
     largest = np.abs(values).max(initial=0)
-    if len(values) < _FEWEST_CASES or not 1e-40 < largest < 1e40 or np.ptp(values) < 1e-6 * largest:
+    if len(values) < _FEWEST_CASES or not _SMALLEST < largest < _LARGEST or np.ptp(values) < _LEAST_SPREAD * largest:
         raise InseparableError
     low, high = (0.0 if abs(end) < _NOISE * largest else float(end) for end in (values.min(), values.max()))
-    usual = float(np.quantile(np.abs(values), 0.98))
+    usual = float(np.quantile(np.abs(values), _USUAL_QUANTILE))
     if low < 0 < high and largest > _RUNAWAY * usual > 0:
         low, high = max(low, -usual), min(high, usual)
     round_ends = round_outwards(low, high)
     filled = np.ptp(Axis.plain("", round_ends).position([low, high]))
     keeps_sign = (low * high > 0) == (round_ends[0] * round_ends[1] > 0)
-    digits = 2 + max(0, int(np.log10(max(-low, high) / (high - low))))
-    return round_ends if filled > _ROUND_ENOUGH and keeps_sign else _rounded(low, high, digits)
+    digits = _FEWEST_DIGITS + max(0, int(np.log10(max(-low, high) / (high - low))))
+    return round_ends if filled > _ROUND_ENOUGH and keeps_sign else _round_to_digits(low, high, digits)
 
 
-def _rounded(low: float, high: float, digits: int) -> Range:
+def _round_to_digits(low: float, high: float, digits: int) -> Range:
+    """Return `low` rounded down and `high` rounded up, to this many significant digits."""
     return float(Context(digits, ROUND_FLOOR).plus(exact(low))), float(Context(digits, ROUND_CEILING).plus(exact(high)))

@@ -8,18 +8,25 @@ import numpy as np
 from abaque.formula.expression import Array
 from abaque.layout.paper.scene import Box
 
-_STEPS = 90  # along each side
+_STEPS = 90  # places tried along each side, a few mm apart on A4
+_USUAL_GAP = 3  # mm between circles, for the scissors
 
 
-def packed_circles(radii: Sequence[float], room: Box, gap: float = 3) -> Array | None:
-    """Their centres, if they fit. Each goes as far as it can along the long side, against one edge or the other."""
-    long = int(room.height > room.width)
+def packed_circles(radii: Sequence[float], room: Box, gap: float = _USUAL_GAP) -> Array | None:
+    """Return the centres (n, 2) in mm of circles that keep `gap` mm apart in the room, or None if they do not fit.
+
+    Each goes as far as it can along the long side, against one edge or the other.
+    """
+    is_tall = room.height > room.width
+    steps = np.linspace(0, 1, _STEPS)
+    first_side = 0.0 if is_tall else 1.0
     for sides in product((0.0, 1.0), repeat=len(radii) - 1):
         centres: list[Array] = []
-        for radius, side in zip(radii, (1.0 - long, *sides), strict=True):
+        for radius, side in zip(radii, (first_side, *sides), strict=True):
             if 2 * radius > room.size.min():
                 return None
-            shares = np.c_[np.linspace(0, 1, _STEPS)[:: 1 - 2 * long], np.full(_STEPS, side)][:, :: 1 - 2 * long]
+            edge = np.full(_STEPS, side)
+            shares = np.c_[edge, steps[::-1]] if is_tall else np.c_[steps, edge]
             spots = room.grown(-radius).place(shares)
             for centre, other in zip(centres, radii, strict=False):
                 spots = spots[np.hypot(*(spots - centre).T) >= radius + other + gap]

@@ -34,8 +34,15 @@ from abaque.reader.directions import ARROW as ARROW_TARGET
 from abaque.reader.directions import Direction, ReadAgainst, SetAgainst, Target
 from abaque.spec.chart_spec import ChartSpec
 
+_BETWEEN_READINGS, _ABOVE_CAPTION = 0.8, 2  # mm between the readings of the caption, and at least above it
+_CAPTION_DISTANCE = 5  # mm under the tool, where there is room: near enough to belong to it
+_POINTER_REACH = 0.9  # of a major tick, to each side of an edge, so that a pointer touches no number
+_DOT_RADIUS = 0.7  # mm; large enough to be seen among the ticks
+
 
 class ToolDesign(Design):
+    """The design of a tool of card. It is drawn `assembled` to show a reading, or else as a pattern to cut out."""
+
     scripts = ("tool.js",)
     exact = True
     only_forwards = True
@@ -48,23 +55,27 @@ class ToolDesign(Design):
         self.planned: dict[Box, ToolPlan] = {}
 
     @abstractmethod
-    def laid_out(self, context: LayoutContext, area: Box) -> "ToolPlan": ...
+    def laid_out(self, context: LayoutContext, area: Box) -> "ToolPlan":
+        """Return a new layout of this tool in the area."""
 
     @abstractmethod
     def making(self, context: LayoutContext) -> tuple[Phrase, Block]:
-        """How to put it together, in words and in miniature."""
+        """Return how to put the tool together: the words, and a miniature picture."""
 
     def plan(self, context: LayoutContext, area: Box) -> "ToolPlan":
+        """Return the layout of the tool in this area, and keep it for the tables of the page to drag."""
         plan = self.laid_out(context, area)
         self.planned[plan.frames[0]] = plan
         return plan
 
     def key(self, context: LayoutContext) -> tuple[Phrase, Block]:
+        """Return the words on how to use the tool, after those on making it if it is a pattern, and a miniature."""
         making, picture = self.making(context)
         using = directions_text(context.formatter, self.directions(context.spec))
         return (using if self.assembled else phrase(making, " ", using)), picture
 
     def directions(self, spec: ChartSpec) -> Sequence[Direction]:
+        """Return one step for each contact: a part is set, or a result is read."""
         found: list[Direction] = []
         scales_so_far: Counter[str] = Counter()
         for contact in self.rule.contacts:
@@ -82,25 +93,28 @@ class ToolDesign(Design):
         return found
 
     def inscription(self, context: LayoutContext) -> tuple[Phrase, Phrase, Phrase]:
-        """Title, formula and directions for the tool itself, which leaves its sheet behind."""
+        """Return (title, formula, directions) to print on the tool itself, which leaves its sheet behind."""
         title = phrase(context.formatter.text(context.spec.file.title), face="bold")
         return title, inline_formula(context), directions_text(context.formatter, self.directions(context.spec))
 
     def loses_sign(self, spec: ChartSpec) -> str | None:
+        """Return words that cite a case which the tool gives and the formula does not, or None."""
         if keeps_signs(spec, self.method):
             return None
         return false_reading(spec, lambda case: (miss / (2 * self.rule.half) for miss in self.rule.misses(case)), True)
 
     def steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
-        """The eye errs on both scales of each contact."""
+        """Return the one error step, in which the eye errs on both scales of each contact."""
         gains = {}
         for scale in (contact.other for contact in self.rule.contacts if not contact.is_setting):
             step = nudge(case[scale.variable], scale.bounds)
             gains[scale.variable] = step / (scale.level(case[scale.variable] + step) - scale.of(case))
-        spans = [2 * self.rule.half] * 2 * (self.rule.slides + 1)
+        spans = [2 * self.rule.half] * (2 * (self.rule.slides + 1))
         return [SumStep(names=inputs_of(spec), freedom=len(inputs_of(spec)), spans=spans, gains=gains)]
 
     def drag_tables(self, spec: ChartSpec, figure: ChartBody, style: Style) -> dict[str, Any]:
+        """Return the JSON tables of its contacts and of how its parts move, for the page to drag."""
+
         def table(scale: ToolScale) -> dict[str, Any]:
             values = spread(*scale.bounds, len(SHARES))
             return {
@@ -110,7 +124,7 @@ class ToolDesign(Design):
                 "levels": packed(scale.level(values)),
             }
 
-        contacts = [{"known": table(own.known), "other": table(own.other)} for own in self.rule.contacts]
+        contacts = [{"known": table(contact.known), "other": table(contact.other)} for contact in self.rule.contacts]
         return {
             "contacts": contacts,
             "followers": list(followers(self.sides)),
@@ -119,7 +133,7 @@ class ToolDesign(Design):
 
 
 class ToolPlan(ABC):
-    """Parts are built about the origin, and moved to their places last."""
+    """A tool laid out in an area. Its parts are built about the origin, and moved to their places last."""
 
     edges: Sequence[ToolEdge]  # of the contacts
     frames: Sequence[Box]  # one, as wide as the stock's room for scales would be if it were straight
@@ -129,25 +143,32 @@ class ToolPlan(ABC):
         self.design, self.context, self.rule = design, context, design.rule
         self.mark = next(iter(context.traced), None) if design.assembled and not design.movable else None
         self.case = {name: np.asarray(value) for name, value in self.mark.values.items()} if self.mark else {}
-        self.shifts = (
-            [float(own) for own in self.rule.shifts(self.case)] if self.mark else [0.0] * (self.rule.slides + 1)
-        )
-        marks = [mark for mark in context.traced if not (mark.letter and not context.page.bare)] if self.mark else []
-        self.caption = stacked([self._stated(mark, area.width) for mark in marks], 0.8, 0.5)
-        self.area, self.room = area, area.inset(0, self.caption.height + 2 * bool(marks), 0, 0)
+        self.shifts = [0.0] * (self.rule.slides + 1)  # of each part, in levels
+        marks = []
+        if self.mark:
+            self.shifts = [float(shift) for shift in self.rule.shifts(self.case)]
+            marks = [mark for mark in context.traced if not mark.letter or context.page.bare]
+        self.caption = stacked([self._mark_paragraph(mark, area.width) for mark in marks], _BETWEEN_READINGS, 0.5)
+        below = self.caption.height + _ABOVE_CAPTION if marks else self.caption.height
+        self.area, self.room = area, area.inset(0, below, 0, 0)
 
-    def _stated(self, mark: Mark, width: float) -> Block:
+    def _mark_paragraph(self, mark: Mark, width: float) -> Block:
+        """Return the mark's label and values as a centred paragraph, at most `width` mm wide."""
         tag = phrase(f"{mark.tag}. ", face="bold") if mark.tag else ()
         return set_paragraph(
             phrase(tag, example_text(self.context, mark)), self.context.page.caption_size, width, "mark", 0.5
         )
 
     def stacks(self, edges: Sequence[ToolEdge], known_above: Sequence[bool]) -> list[tuple[Stack, Stack]]:
-        """For each contact, the one above its edge and the one below."""
+        """Return for each contact (the stack above its edge, the one below).
+
+        `known_above` says for each whether its known scale is the upper one.
+        """
         found, seen = [], set[str]()
         for contact, edge, in_order in zip(self.rule.contacts, edges, known_above, strict=True):
             pair = []
-            for scale, way in zip((contact.known, contact.other)[:: 1 if in_order else -1], (1, -1), strict=True):
+            above, below = (contact.known, contact.other) if in_order else (contact.other, contact.known)
+            for scale, way in ((above, 1), (below, -1)):
                 serving = contact.other.variable if scale.variable in seen - {ARROW} else ""
                 pair.append(Stack(self.context, scale, self.design.sides, edge, way, serving))
                 seen.add(scale.variable)
@@ -155,39 +176,41 @@ class ToolPlan(ABC):
         return found
 
     @abstractmethod
-    def pattern(self) -> list[ToolPart]: ...
+    def pattern(self) -> list[ToolPart]:
+        """Return the parts laid side by side on the sheet, with the lines to cut and fold."""
 
     @abstractmethod
     def assembly(self) -> tuple[list[ToolPart], Array]:
-        """From the bottom up, and where the stock's origin has gone."""
+        """Return the parts as set for the reading, the lowest first, and the point (mm) of the stock's origin."""
 
     @abstractmethod
     def motion(self) -> dict[str, Any]:
-        """For the page to drag."""
+        """Return the JSON tables that tell the page to drag how the parts move and where they can be held."""
 
     def draw(self) -> ChartBody:
+        """Draw the tool, assembled or as a pattern, and return it."""
         if self.design.assembled:
             parts, origin = self.assembly()
-            foot = max(self.area.bottom + self.caption.height, min(part.card.bounds[1] for part in parts) - 5)
-            caption = (
-                self.caption.at((self.area.left + self.area.width / 2, foot), up=1).items
-                if self.caption.content
-                else ()
-            )
+            lowest = min(part.card.bounds[1] for part in parts)
+            foot = max(self.area.bottom + self.caption.height, lowest - _CAPTION_DISTANCE)
+            middle = self.area.left + self.area.width / 2
+            caption = self.caption.at((middle, foot), up=1).items if self.caption.content else ()
             figure = as_used(parts, self.design.movable, [*self._pointers(origin), *caption])
         else:
             figure = as_pattern(self.pattern())
         ranges = self.context.spec.relation.ranges
         tracks = ((name, figure.scales.get(f"tick-{name}")) for name in self.context.spec.drawn)
         percent = {name: track.reading_percent(ranges[name]) for name, track in tracks if track}
-        several = len({mark.number for mark in self.context.marks if not mark.letter}) > 1
-        warnings = (*figure.warnings, *(["a tool can show one setting, so it is set for the first mark"] * several))
+        warnings = tuple(figure.warnings)
+        if len({mark.number for mark in self.context.marks if not mark.letter}) > 1:
+            warnings += ("a tool can show one setting, so it is set for the first mark",)
         return replace(figure, frames=tuple(self.frames), reading_percent=percent, warnings=warnings)
 
     def _pointers(self, origin: Array) -> Iterator[Item]:
+        """Yield a line and a dot across each edge where the mark is set or read, if there is a mark."""
         if self.mark:
-            reach = 0.9 * self.context.page.tick_lengths[0]
+            reach = _POINTER_REACH * self.context.page.tick_lengths[0]
             for number, (edge, place) in enumerate(zip(self.edges, self.rule.places(self.case), strict=True), 1):
                 ends = origin + edge.point(np.full(2, place), np.array([-reach, reach]))
                 yield line("mark", *ends, id=f"{self.context.stem(self.mark)}-move{number}")
-                yield dot(ends.mean(axis=0), 0.7)
+                yield dot(ends.mean(axis=0), _DOT_RADIUS)

@@ -29,22 +29,40 @@ from abaque.layout.text.block import Block, stacked
 from abaque.layout.text.lettering import set_paragraph
 from abaque.layout.text.phrase import Phrase
 
-# In mm.
+# In mm, unless they say otherwise.
 _RIM = 1.5  # of the base, beyond its lettering
-_BETWEEN_SECTORS = 13
+_BETWEEN_SECTORS = 13  # for the end numbers of both
 _HUB = 6  # clear of lettering, for the fastener's head
-_LEAST_RADIUS = 14
-_LABEL_RADIUS = 27
+_LEAST_RADIUS = 14  # of the innermost edge; a smaller one leaves no room for numbers round the hub
+_LABEL_RADIUS = 27  # of the label for the back, which holds a few lines of the smallest type
 _CORNERS = 180  # in a quarter of a circle
+_TEXT_DEPTH = 8  # about how far inside an edge text stands, and the least radius at which its sag is reckoned
+_NUMBERS_DEPTH = 4  # about how far inside an edge its numbers stand
+# First guesses; the radius is a share of the room's shorter side.
+_FIRST_RADIUS, _FIRST_RIM, _FIRST_RING = 0.4, 12.0, 20.0
+_ROUNDS = 3  # of measuring; the lettering's depth and the radius depend a little on each other
+_INNER_OVERHANG = 0.25  # radians beyond the scales of the inner edge, for their lettering
+_AIR = 1  # between two sets of lettering, or between lettering and an edge
+_SHRINK = 0.98  # of the radius at each try, until the discs fit on the sheet
+_TEXT_WIDTHS = (1.5, 1.3, 1.7)  # radii at which the inscription wraps, the most shapely first
+_CENTRE_CROSS = 2  # from the centre; the fastener's head hides it
+_LABEL_TEXT_WIDTH = 40  # well within the label
+_CRAMPED_GAP = 0.5  # between discs, as a last resort
+# Of the miniature's base; less for each disc; height over width.
+_PICTURE_RADIUS, _PICTURE_TAPER, _PICTURE_TILT = 7, 1.4, 0.24
+# Its heights: of the base, between discs, of a pin through one disc.
+_PICTURE_BASE, _PICTURE_PITCH, _PICTURE_PIN = 1.8, 3.3, 4.6
+_PICTURE_CORNERS = 49  # round each disc of the miniature, enough to look smooth
 
 
 def propose(request: Request) -> Iterator[Proposal]:
+    """Yield the proposal of a disc, or raise a ChartError if the formula allows none."""
     rule = slide_rule(request.spec, _circumference)
     yield Proposal(lambda context, area: _DiscDesign(request, rule, context), keeps_examples=False, is_final=True)
 
 
 def _circumference(rule: Rule) -> float:
-    """In levels: what the fullest circle must hold."""
+    """Return the length, in levels, of the scales that the fullest circle must hold."""
     halves = [contact.half for contact in rule.contacts]
     if rule.slides == 1:
         return 2 * sum(halves)
@@ -54,53 +72,67 @@ def _circumference(rule: Rule) -> float:
 
 @dataclass(frozen=True)
 class _CircularEdge:
-    """Levels run clockwise."""
+    """The round edge along which two scales meet. Levels run clockwise."""
 
     radius: float
     middle: float  # radians from the top, where level 0 is
     modulus: float  # radians for one level
-    room: Range
+    room: Range  # the levels that its lettering may take
 
     def per_level(self, height: float) -> float:
+        """Return the mm for one level along the circle that lies `height` mm outside the edge."""
         return self.modulus * max(self.radius + height, 1)
 
     def point(self, levels: Array, heights: Array) -> Array:
+        """Return the points (..., 2), in mm from the centre, at these levels and these mm outside the edge."""
         angles = self.middle + self.modulus * levels
         return np.asarray(np.stack([np.sin(angles), np.cos(angles)], axis=-1) * (self.radius + heights)[..., None])
 
     def angle(self, level: float) -> float:
+        """Return the angle in degrees of text that runs along the edge at this level."""
         return -math.degrees(self.middle + self.modulus * level)
 
     def sag(self, width: float) -> float:
-        return width**2 / (8 * max(self.radius - 8, 8))
+        """Return about how many mm a straight text of this width leaves the curve."""
+        return width**2 / (8 * max(self.radius - _TEXT_DEPTH, _TEXT_DEPTH))
 
 
 class _DiscDesign(ToolDesign):
+    """The design of a circular slide rule."""
+
     kind = "disc"
     drag_hint = "drag disc"
 
     def laid_out(self, context: LayoutContext, area: Box) -> ToolPlan:
+        """Return a new layout of the discs in this area."""
         return _DiscPlan(self, context, area)
 
     def making(self, context: LayoutContext) -> tuple[Phrase, Block]:
-        """The discs above each other, on their pin."""
-        turn = np.linspace(0, 2 * np.pi, 49)
-        ellipse = np.c_[np.cos(turn), 0.24 * np.sin(turn)]
-        discs = [line("scale", *((7 - 1.4 * k) * ellipse + (7, 1.8 + 3.3 * k))) for k in range(self.rule.slides + 1)]
-        top = 4.6 + 3.3 * self.rule.slides
-        pin = [line("fold", (7, top), (7, 0)), line("frame", (6, top), (8, top))]
-        return context.formatter.say("make disc"), Block((*discs, *pin), 14, top)
+        """Return the words on making the tool, and a miniature of its discs above each other, on their pin."""
+        turn, middle = np.linspace(0, 2 * np.pi, _PICTURE_CORNERS), _PICTURE_RADIUS
+        ellipse = np.c_[np.cos(turn), _PICTURE_TILT * np.sin(turn)]
+        discs = []
+        for number in range(self.rule.slides + 1):
+            radius, height = _PICTURE_RADIUS - _PICTURE_TAPER * number, _PICTURE_BASE + _PICTURE_PITCH * number
+            discs.append(line("scale", *(radius * ellipse + (middle, height))))
+        top = _PICTURE_PIN + _PICTURE_PITCH * self.rule.slides
+        pin = [line("fold", (middle, top), (middle, 0)), line("frame", (middle - 1, top), (middle + 1, top))]
+        return context.formatter.say("make disc"), Block((*discs, *pin), 2 * _PICTURE_RADIUS, top)
 
 
 class _DiscPlan(ToolPlan):
+    """A circular slide rule laid out in an area, as large as that allows."""
+
     def __init__(self, design: ToolDesign, context: LayoutContext, area: Box) -> None:
         super().__init__(design, context, area)
-        radius, self.rim, self.ring, self.has_label = 0.4 * self.room.size.min(), 12.0, 20.0, False
-        # The depth of the lettering depends a little on the radius, and the radius on that depth.
-        for _ in range(3):
+        radius = _FIRST_RADIUS * self.room.size.min()
+        self.rim = _FIRST_RIM  # mm by which the base reaches beyond the next disc
+        self.ring = _FIRST_RING  # mm between the outer and the inner edge, where there are three discs
+        self.has_label = False
+        for _ in range(_ROUNDS):
             self._lay_edges(radius)
             self.has_label = self.has_label or not (design.assembled or self._inscription(self.free_radius))
-            radius = self._largest()
+            radius = self._largest_radius()
         self._lay_edges(radius)
         self.radius, length = radius, 2 * self.rule.half * self.modulus * self.inner
         if self.free_radius < _HUB / 2:
@@ -108,18 +140,19 @@ class _DiscPlan(ToolPlan):
         self.frames, self.merit = [Box(0, 0, length, radius)], radius
 
     def _lay_edges(self, radius: float) -> None:
+        """Set the edges, their stacks and the widths of their lettering, for an outer edge of this radius in mm."""
         contacts, three = self.rule.contacts, self.rule.slides > 1
         self.inner = radius - self.ring if three else radius
         if self.inner < _LEAST_RADIUS:
             raise ChartError(NO_FIT)
-        gap = _BETWEEN_SECTORS / (self.inner if three else radius - 4)
+        gap = _BETWEEN_SECTORS / (self.inner if three else radius - _NUMBERS_DEPTH)
         self.modulus = (2 * math.pi - gap * (2 if three else len(contacts))) / _circumference(self.rule)
         halves = np.array([contact.half for contact in contacts]) * self.modulus
         on_rim = np.array([not (three and k == 1) for k in range(len(contacts))])
         gap = (2 * math.pi - 2 * halves[on_rim].sum()) / on_rim.sum()
         widths = np.where(on_rim, 2 * halves + gap, 0)
         middles = np.cumsum(widths) - widths / 2 - widths[0] / 2
-        reaches = np.where(on_rim, widths / 2, np.minimum(math.pi, halves + 0.25)) / self.modulus
+        reaches = np.where(on_rim, widths / 2, np.minimum(math.pi, halves + _INNER_OVERHANG)) / self.modulus
         self.edges = [
             _CircularEdge(
                 radius if rim else self.inner,
@@ -131,88 +164,92 @@ class _DiscPlan(ToolPlan):
         ]
         self.pairs = self.stacks(self.edges, [contact.is_setting for contact in contacts])
         self.rim = _RIM + max(above.depth for (above, _), rim in zip(self.pairs, on_rim, strict=True) if rim)
-        self.ring = self.pairs[0][1].depth + self.pairs[1][0].depth + 1
+        self.ring = self.pairs[0][1].depth + self.pairs[1][0].depth + _AIR
         self.free_radius = self.inner - max(below.depth for _, below in (self.pairs[1:2] if three else self.pairs))
 
     def _radii(self, radius: float) -> list[float]:
-        return [radius + self.rim, *[radius] * self.rule.slides, *[_LABEL_RADIUS] * self.has_label]
+        """Return the radii in mm of all pieces to cut out, the base first, for an outer edge of this radius."""
+        radii = [radius + self.rim] + [radius] * self.rule.slides
+        return [*radii, _LABEL_RADIUS] if self.has_label else radii
 
-    def _largest(self) -> float:
-        radius = float(self.room.size.min() / 2 - self.rim - 1)
-        while (
-            not self.design.assembled
-            and radius > _LEAST_RADIUS
-            and packed_circles(self._radii(radius), self.room) is None
-        ):
-            radius *= 0.98
+    def _largest_radius(self) -> float:
+        """Return the largest radius of the outer edge, in mm, at which the tool or its pattern fits the room."""
+        radius = float(self.room.size.min() / 2 - self.rim - _AIR)
+        if self.design.assembled:
+            return radius
+        while radius > _LEAST_RADIUS and packed_circles(self._radii(radius), self.room) is None:
+            radius *= _SHRINK
         return radius
 
     def _inscription(self, radius: float) -> list[tuple[Block, float]]:
-        """Above and below the hub, each with its top; nothing if it does not fit in this circle."""
+        """Return (text, height of its top in mm) above and below the hub; nothing if they do not fit in this radius."""
         texts = self.design.inscription(self.context)
-        for size in (
-            (self.context.page.caption_size, self.context.page.note_size, SMALLEST_TYPE) if radius > 2 * _HUB else ()
-        ):
-            for share in (1.5, 1.3, 1.7):
+        if radius <= 2 * _HUB:
+            return []
+        for size in (self.context.page.caption_size, self.context.page.note_size, SMALLEST_TYPE):
+            for share in _TEXT_WIDTHS:
                 *head, below = (set_paragraph(text, size, share * radius, align=0.5) for text in texts if text)
-                above = stacked(head, 1, 0.5)
+                above = stacked(head, _AIR, 0.5)
                 if all(math.hypot(block.width / 2, _HUB + block.height) < radius for block in (above, below)):
                     return [(above, _HUB + above.height), (below, -_HUB)]
         return []
 
     def _discs(self) -> list[ToolPart]:
+        """Return the discs with their scales, about the origin, the base first."""
         cards: list[BaseGeometry] = [
             shapely.Point(0, 0).buffer(radius, _CORNERS) for radius in (self.radius + self.rim, self.radius)
         ]
         if self.rule.slides > 1:
             pointer = self.rule.contacts[2].known
-            spare = (_BETWEEN_SECTORS / 2 - 1) / self.inner / self.modulus
+            spare = (_BETWEEN_SECTORS / 2 - _AIR) / self.inner / self.modulus
             levels = np.linspace(pointer.ends[0] - spare, pointer.ends[1] + spare, 4 * _CORNERS)
             fan = shapely.Polygon([(0, 0), *self.edges[2].point(levels, np.zeros_like(levels))])
             cards.append(shapely.Point(0, 0).buffer(self.inner, _CORNERS).union(fan.buffer(0)))
         stacks, parts = [stack for pair in self.pairs for stack in pair], []
         for number, card in enumerate(cards):
             canvas = LabelCanvas(Box(*card.bounds))
-            canvas.draw(Path(tuple(2 * np.array([-way, way]) for way in np.eye(2)), "scale", f"centre-{number}"))
+            cross = tuple(_CENTRE_CROSS * np.array([-way, way]) for way in np.eye(2))
+            canvas.draw(Path(cross, "scale", f"centre-{number}"))
             if number == len(cards) - 1 and not self.has_label:
                 for block, top in self._inscription(self.free_radius):
                     canvas.write(block.at((0, top), up=1))
             parts.append(ToolPart.of(number, card, canvas, stacks, self.context))
         return parts
 
-    def _label(self, number: int) -> ToolPart:
-        """For the back of the base, where the top disc has no room for words."""
+    def _back_label(self, number: int) -> ToolPart:
+        """Return a round label for the back of the base, with the words for which the top disc has no room."""
         card = shapely.Point(0, 0).buffer(_LABEL_RADIUS, _CORNERS)
-        canvas, texts = LabelCanvas(Box(*card.bounds)), self._inscription(_LABEL_RADIUS - 1)
+        canvas, texts = LabelCanvas(Box(*card.bounds)), self._inscription(_LABEL_RADIUS - _AIR)
         for block, top in texts:
             canvas.write(block.at((0, top), up=1))
-        canvas.write(
-            set_paragraph(self.context.formatter.word("back label"), SMALLEST_TYPE, 40, "note", 0.5).at((0, 0))
-        )
-        canvas.warnings += [] if texts else ["the formula is too long to stand on the tool; keep the sheet with it"]
+        words = self.context.formatter.word("back label")
+        canvas.write(set_paragraph(words, SMALLEST_TYPE, _LABEL_TEXT_WIDTH, "note", 0.5).at((0, 0)))
+        if not texts:
+            canvas.warnings.append("the formula is too long to stand on the tool; keep the sheet with it")
         return ToolPart.of(number, card, canvas, [], self.context)
 
     def pattern(self) -> list[ToolPart]:
+        """Return the discs, and any label, side by side on the sheet with the lines to cut."""
         parts = self._discs()
-        parts += [self._label(len(parts))] * self.has_label
+        if self.has_label:
+            parts.append(self._back_label(len(parts)))
         centres = packed_circles(self._radii(self.radius), self.room)
         if centres is None:
-            centres = _cramped(self._radii(self.radius), self.room)
-        return [
-            replace(
-                part, ink=[*part.ink, Path((shapely.get_coordinates(part.card),), "cut", f"cut-disc-{part.number}")]
-            ).moved(*centre)
-            for part, centre in zip(parts, centres, strict=True)
-        ]
+            centres = _pack_tightly(self._radii(self.radius), self.room)
+        placed = []
+        for part, centre in zip(parts, centres, strict=True):
+            outline = Path((shapely.get_coordinates(part.card),), "cut", f"cut-disc-{part.number}")
+            placed.append(replace(part, ink=[*part.ink, outline]).moved(*centre))
+        return placed
 
     def assembly(self) -> tuple[list[ToolPart], Array]:
+        """Return the discs turned for the reading, the base first, and their centre in mm."""
         centre = self.room.place(np.full(2, 0.5))
-        return [
-            part.moved(centre[0], centre[1], -math.degrees(self.modulus * self.shifts[part.number]))
-            for part in self._discs()
-        ], centre
+        angles = [-math.degrees(self.modulus * shift) for shift in self.shifts]
+        return [part.moved(centre[0], centre[1], angles[part.number]) for part in self._discs()], centre
 
     def motion(self) -> dict[str, Any]:
+        """Return the JSON tables of the centre, the radians for one level, the edges, and where discs can be held."""
         edges = [edge for edge in self.edges if isinstance(edge, _CircularEdge)]
         return {
             "origin": self.room.place(np.full(2, 0.5)).tolist(),
@@ -222,9 +259,12 @@ class _DiscPlan(ToolPlan):
         }
 
 
-def _cramped(radii: Sequence[float], room: Box) -> Array:
-    """The last measure of the lettering may have taken a hair of the air between the discs."""
-    centres = packed_circles(radii, room, gap=0.5)
+def _pack_tightly(radii: Sequence[float], room: Box) -> Array:
+    """Return the centres of the circles with hardly any gap between them, or raise a ChartError.
+
+    The last measure of the lettering may have taken a hair of the air between the discs.
+    """
+    centres = packed_circles(radii, room, gap=_CRAMPED_GAP)
     if centres is None:
         raise ChartError(NO_FIT)
     return centres

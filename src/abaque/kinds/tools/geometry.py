@@ -23,28 +23,35 @@ from abaque.spec.chart_spec import ChartSpec
 
 ARROW = ""  # in place of a variable
 _FEWEST_INPUTS, _MOST_INPUTS = 2, 5
-_MOST_CONTACTS = 4
+_MOST_CONTACTS = 4  # edges along which scales meet; a tool has room for no more
 _TRAVEL = 1.3  # half-lengths that a slide may be pulled; further, the sleeve would not hold it straight
-_LONGER = 1.02  # each try
+_LONGER = 1.02  # the factor by which the stock grows at each try
 _AS_GOOD = 1.04  # an order of the inputs must save more length than this to replace the author's
+_CASES = 300  # that must be settable and readable; they crowd the ends of the ranges, so few are enough
+_NO_FACTOR = 1e-7  # a smaller factor on a term is rounding
 
 
 @dataclass(frozen=True)
 class ToolScale:
+    """A variable's scale, or an arrow, on one part of a tool."""
+
     variable: str
     part: int
     warp: Warp
     bounds: Range
-    offset: float = 0
+    offset: float = 0  # in levels, which places it on its part
 
     def level(self, values: Array) -> Array:
+        """Return where these values lie on the part, in levels from its middle."""
         return self.warp(values) + self.offset
 
     def of(self, case: Case) -> Array:
+        """Return where each case's value, or the arrow, lies on the part, in levels from its middle."""
         return self.level(case[self.variable] if self.variable else np.zeros(()))
 
     @property
     def ends(self) -> Array:
+        """The levels of its two ends, the lower first."""
         return np.sort(self.level(np.array(self.bounds)))
 
 
@@ -57,118 +64,148 @@ class Contact:
 
     @property
     def is_setting(self) -> bool:
+        """Whether a part is moved at this contact; else a result is read there, on the stock."""
         return self.other.part > 0
 
     @property
     def half(self) -> float:
+        """How far, in levels, its scales reach from the middle of their parts."""
         return float(np.abs([self.known.ends, self.other.ends]).max())
 
 
 @dataclass(frozen=True)
 class Rule:
+    """The mathematics of a slide rule or a disc: its contacts, and the length that they need."""
+
     contacts: Sequence[Contact]  # in the order of use
-    half: float  # the length of the stock's room for scales
+    half: float  # half the length of the stock's room for scales, in levels
     method: str
 
     @property
     def slides(self) -> int:
+        """The number of parts that move."""
         return sum(contact.is_setting for contact in self.contacts)
 
     def shifts(self, case: Case) -> list[Array]:
-        """Of each part."""
+        """Return for each part, the stock first, how far it is moved in each case, in levels."""
         shifts = [np.zeros(())]
-        for contact in (own for own in self.contacts if own.is_setting):
-            shifts.append(shifts[-1] + contact.known.of(case) - contact.other.of(case))
+        for contact in self.contacts:
+            if contact.is_setting:
+                shifts.append(shifts[-1] + contact.known.of(case) - contact.other.of(case))
         return shifts
 
     def places(self, case: Case) -> list[Array]:
-        """Where each contact is made, on the stock."""
+        """Return for each contact where on the stock it is made in each case, in levels."""
         shifts = self.shifts(case)
         return [shifts[contact.known.part] + contact.known.of(case) for contact in self.contacts]
 
     def misses(self, case: Case) -> Iterator[Array]:
+        """Yield for each result how far, in levels, each case's value lies from the one that is read."""
         pairs = zip(self.contacts, self.places(case), strict=True)
         return (place - contact.other.of(case) for contact, place in pairs if not contact.is_setting)
 
 
 def slide_rule(spec: ChartSpec, length: Callable[[Rule], float]) -> Rule:
-    """With the inputs in the order that reads best, for the `length` that it needs."""
+    """Return the rule with the inputs in the order that reads best, or raise a ChartError if there is none.
+
+    `length` gives the levels that a rule needs on this kind of tool.
+    """
     inputs = inputs_of(spec)
     results = [name for name in inputs_first(spec) if name not in inputs]
     if not _FEWEST_INPUTS <= len(inputs) <= _MOST_INPUTS:
-        raise _refusal(f"it takes three to six variables, not {len(inputs) + 1}", len(inputs))
-    forms = {result: _form(spec, inputs, result) for result in results}
-    trials = cases(spec.relation, [*inputs, *results], 300, seed=1)
+        raise _no_tool_error(f"it takes three to six variables, not {len(inputs) + 1}", len(inputs))
+    forms = {result: _separation_for(spec, inputs, result) for result in results}
+    trials = cases(spec.relation, [*inputs, *results], _CASES, seed=1)
     found = []
     for first in (name for name in results if forms[name].warps.keys() >= set(inputs)):
         for order in permutations(inputs):
             options = [
-                list(_further(spec, forms[first], forms[name], name, order)) for name in results if name != first
+                list(_further_contacts(spec, forms[first], forms[name], name, order))
+                for name in results
+                if name != first
             ]
-            for rest in product(*options) if len(options) < _MOST_CONTACTS - 1 else ():
-                found.append(_centred([*_chain(spec, forms[first], first, order), *rest], trials, forms[first].method))
+            if len(options) >= _MOST_CONTACTS - 1:
+                continue
+            for rest in product(*options):
+                found.append(
+                    _centre_on_stock(
+                        [*_main_contacts(spec, forms[first], first, order), *rest], trials, forms[first].method
+                    )
+                )
     if not found:
-        raise _refusal(f"one setting cannot give {listed(results)}; give some draw = false", len(inputs))
-    costs = [length(rule) * _roughest(rule) for rule in found]
+        raise _no_tool_error(f"one setting cannot give {listed(results)}; give some draw = false", len(inputs))
+    costs = [length(rule) * _worst_share_per_level(rule) for rule in found]
     return next(rule for rule, cost in zip(found, costs, strict=True) if cost <= _AS_GOOD * min(costs))
 
 
-def _roughest(rule: Rule) -> float:
-    """What one level is to the result that suffers most: as a share of its value, or of a range that holds 0."""
-    results = (contact.other for contact in rule.contacts if not contact.is_setting)
-    return max(
-        (abs(np.log(own.bounds[1] / own.bounds[0])) if np.prod(own.bounds) > 0 else 1) / float(np.ptp(own.ends))
-        for own in results
-    )
+def _worst_share_per_level(rule: Rule) -> float:
+    """Return what one level is to the result that suffers most: a share of its value, or of a range that holds 0."""
+    shares = []
+    for scale in (contact.other for contact in rule.contacts if not contact.is_setting):
+        span = abs(np.log(scale.bounds[1] / scale.bounds[0])) if np.prod(scale.bounds) > 0 else 1
+        shares.append(span / float(np.ptp(scale.ends)))
+    return float(max(shares))
 
 
-def _refusal(cause: str, inputs: int) -> ChartError:
-    kinds = "--as grid or --as alignment" if inputs <= MOST_WITH_RULER else "--as points"
+def _no_tool_error(cause: str, input_count: int) -> ChartError:
+    """Return the error that says that no tool can be made for this `cause`, with the kinds that would serve."""
+    kinds = "--as grid or --as alignment" if input_count <= MOST_WITH_RULER else "--as points"
     return ChartError(f"no slide rule or disc can be made, as {cause}; {kinds} would serve")
 
 
-def _form(spec: ChartSpec, inputs: Sequence[str], result: str) -> Separation:
+def _separation_for(spec: ChartSpec, inputs: Sequence[str], result: str) -> Separation:
+    """Return the separated equation of this result, or raise a ChartError that says why it has none."""
     relation = spec.relation
-    equation = next(own for own in relation.among([*inputs, result]) if result in own.names)
+    equation = next(candidate for candidate in relation.among([*inputs, result]) if result in candidate.names)
     if form := separate(equation, relation):
         return form
     if form := separate(equation, relation, is_monotonic_inside):
         endless = [
             name for name, warp in form.warps.items() if not np.isfinite(warp(np.array(relation.ranges[name]))).all()
         ]
-        raise _refusal(
+        raise _no_tool_error(
             f"the scale of {listed(endless or inputs)} would be endless; keep its range clear of 0", len(inputs)
         )
-    raise _refusal(f"{result} is no sum or product of terms that each rise or fall with one variable", len(inputs))
+    raise _no_tool_error(
+        f"{result} is no sum or product of terms that each rise or fall with one variable", len(inputs)
+    )
 
 
-def _scale(spec: ChartSpec, name: str, part: int, warp: Warp, factor: float, constant: float = 0) -> ToolScale:
+def _tool_scale(spec: ChartSpec, name: str, part: int, warp: Warp, factor: float, constant: float = 0) -> ToolScale:
+    """Return the variable's scale on this part, whose levels are factor · (warp + constant)."""
     return ToolScale(name, part, lambda values: factor * (warp(values) + constant), spec.relation.ranges[name])
 
 
 def _arrow(part: int) -> ToolScale:
+    """Return an arrow on this part, as a scale of no length."""
     return ToolScale(ARROW, part, np.zeros_like, (0, 1))
 
 
-def _way(spec: ChartSpec, form: Separation, result: str) -> float:
-    """So that the result rises to the right."""
+def _rising_sign(spec: ChartSpec, form: Separation, result: str) -> float:
+    """Return the sign, ±1, for the inputs' terms that makes the result rise to the right."""
     return -float(np.sign(np.diff(form.warps[result](np.array(spec.relation.ranges[result])))[0]))
 
 
-def _chain(spec: ChartSpec, form: Separation, result: str, order: Sequence[str]) -> Iterator[Contact]:
-    """Each pair of inputs moves one slide. An odd one, or else an arrow, then points at the result."""
-    way, slides = _way(spec, form, result), len(order) // 2
-    scales = [_scale(spec, name, (k + 1) // 2, form.warps[name], way * (-1) ** k) for k, name in enumerate(order)]
+def _main_contacts(spec: ChartSpec, form: Separation, result: str, order: Sequence[str]) -> Iterator[Contact]:
+    """Return the contacts that give the result from the inputs in this order.
+
+    Each pair of inputs moves one slide. An odd one, or else an arrow, then points at the result.
+    """
+    way, slides = _rising_sign(spec, form, result), len(order) // 2
+    scales = [_tool_scale(spec, name, (k + 1) // 2, form.warps[name], way * (-1) ** k) for k, name in enumerate(order)]
     if len(order) % 2 == 0:
         scales.append(_arrow(slides))
-    scales.append(_scale(spec, result, 0, form.warps[result], -way, form.constant))
+    scales.append(_tool_scale(spec, result, 0, form.warps[result], -way, form.constant))
     return map(Contact, scales[::2], scales[1::2])
 
 
-def _further(
+def _further_contacts(
     spec: ChartSpec, first: Separation, form: Separation, result: str, order: Sequence[str]
 ) -> Iterator[Contact]:
-    """A further result from the same setting of one slide: at an arrow, or at one more scale of an input."""
+    """Yield each contact that could give a further result from the setting for the `first` equation.
+
+    It is at an arrow, or at one more scale of an input, and only for a tool with one slide.
+    """
     ranges = spec.relation.ranges
     ratios = {
         name: proportion(form.warps[name], first.warps[name], ranges[name]) if name in form.warps else (0.0, 0.0)
@@ -178,19 +215,23 @@ def _further(
         return
     slopes = {name: ratio[0] for name, ratio in ratios.items() if ratio}
     constant = form.constant + sum(ratio[1] for ratio in ratios.values() if ratio)
-    way = _way(spec, first, next(name for name in first.warps if name not in order))
+    way = _rising_sign(spec, first, next(name for name in first.warps if name not in order))
     for lead in (slopes[name] for name in order[:2] if slopes[name]):
-        left = {name: slope / lead - (name in order[:2]) for name, slope in slopes.items()}
-        if len(kept := [name for name, factor in left.items() if abs(factor) > 1e-7]) <= 1:
-            known = _scale(spec, kept[0], 1, first.warps[kept[0]], way * left[kept[0]]) if kept else _arrow(1)
-            yield Contact(known, _scale(spec, result, 0, form.warps[result], -way / lead, constant))
+        # The setting of the slide supplies the terms of the first two inputs once.
+        left = {name: slope / lead - (1 if name in order[:2] else 0) for name, slope in slopes.items()}
+        kept = [name for name, factor in left.items() if abs(factor) > _NO_FACTOR]
+        if len(kept) <= 1:
+            known = _tool_scale(spec, kept[0], 1, first.warps[kept[0]], way * left[kept[0]]) if kept else _arrow(1)
+            yield Contact(known, _tool_scale(spec, result, 0, form.warps[result], -way / lead, constant))
 
 
-def _centred(contacts: Sequence[Contact], trials: Mapping[str, Array], method: str) -> Rule:
-    """On the shortest stock on which every true case can be set and read."""
-    halves = np.array([np.ptp(scale.ends) / 2 for own in contacts for scale in (own.known, own.other)])
-    middles = np.array([scale.ends.mean() for own in contacts for scale in (own.known, own.other)])
-    signs, chained = np.resize([1, -1], len(halves)), 2 * sum(own.is_setting for own in contacts) + 2
+def _centre_on_stock(contacts: Sequence[Contact], trials: Mapping[str, Array], method: str) -> Rule:
+    """Return the rule with these contacts shifted onto the shortest stock that can set and read all the trials."""
+    scales = [scale for contact in contacts for scale in (contact.known, contact.other)]
+    halves = np.array([np.ptp(scale.ends) / 2 for scale in scales])
+    middles = np.array([scale.ends.mean() for scale in scales])
+    signs = np.resize([1, -1], len(halves))
+    chained = 2 * sum(contact.is_setting for contact in contacts) + 2  # the scales that give the first result
     half = halves.max()
     while True:
         # The offsets must cancel in the sum. What centring leaves over is shared by the scales that have room.
@@ -201,10 +242,11 @@ def _centred(contacts: Sequence[Contact], trials: Mapping[str, Array], method: s
             offsets[group] -= signs[group] * surplus * slack[group] / slack[group].sum()
         moved = iter(offsets.tolist())
         placed = [
-            Contact(replace(own.known, offset=next(moved)), replace(own.other, offset=next(moved))) for own in contacts
+            Contact(replace(contact.known, offset=next(moved)), replace(contact.other, offset=next(moved)))
+            for contact in contacts
         ]
         rule = Rule(placed, half * _LONGER, method)
-        needs = [*(own.half for own in placed), *(np.abs(place).max() for place in rule.places(trials))]
+        needs = [*(contact.half for contact in placed), *(np.abs(place).max() for place in rule.places(trials))]
         needs += [np.abs(shift).max() / _TRAVEL for shift in rule.shifts(trials)]
         if max(needs) <= rule.half:
             return replace(rule, half=float(max(needs)))

@@ -20,99 +20,118 @@ from abaque.layout.scales.label_canvas import LabelCanvas
 from abaque.layout.scales.track import Track
 from abaque.layout.text.block import Label
 
+_LABEL_MARGIN = 0.2  # mm; a label that is nearer to a cover looks cut
+_COVER_SHRINK = 0.01  # mm, so that the ticks which end on a cover's very edge are still seen
+
 
 @dataclass(frozen=True)
 class ToolPart:
+    """One piece of card of a tool, with all that is printed on it, in mm."""
+
     number: int
     card: BaseGeometry  # what it covers in use
-    ink: Sequence[Item]
+    ink: Sequence[Item]  # all but the labels
     labels: Sequence[Label]
-    scales: Mapping[str, Track]
+    scales: Mapping[str, Track]  # by id prefix
     warnings: Sequence[str]
 
     @classmethod
     def of(
         cls, number: int, card: BaseGeometry, canvas: LabelCanvas, stacks: Sequence[Stack], context: LayoutContext
     ) -> ToolPart:
-        own = [stack for stack in stacks if stack.scale.part == number]
-        for stack in own:
+        """Draw the stacks with this part's number on the canvas, and return the part with all that is drawn there."""
+        part_stacks = [stack for stack in stacks if stack.scale.part == number]
+        for stack in part_stacks:
             stack.draw(canvas)
         lettering = {id(item) for label in canvas.labels for item in label.items}
         ink = [item for item in canvas.items(context.style) if id(item) not in lettering]
-        return cls(
-            number, card, ink, canvas.labels, dict(pair for stack in own for pair in stack.tracks()), canvas.warnings
-        )
+        scales = dict(pair for stack in part_stacks for pair in stack.tracks())
+        return cls(number, card, ink, canvas.labels, scales, canvas.warnings)
 
     @property
     def items(self) -> list[Item]:
+        """All that is printed on it: its ink, and then its labels."""
         return [*self.ink, *(item for label in self.labels for item in label.items)]
 
     def moved(self, x: float, y: float, angle: float = 0) -> ToolPart:
-        """Turned about the origin, then shifted."""
+        """Return a copy that is turned about the origin by `angle` degrees, and then shifted by (x, y) mm."""
 
-        def there(points: Array) -> Array:
+        def move_points(points: Array) -> Array:
             return np.asarray(turned(points, angle) + np.array([x, y]))
 
-        def track(own: Track) -> Track:
-            return Track(own.low, own.high, lambda values: there(own.locate(values)))
+        def move_track(track: Track) -> Track:
+            return Track(track.low, track.high, lambda values: move_points(track.locate(values)))
+
+        def move_label(label: Label) -> Label:
+            return Label(tuple(moved(item, x, y, angle) for item in label.items), move_points(label.corners))
 
         return replace(
             self,
-            card=shapely.transform(self.card, there),
+            card=shapely.transform(self.card, move_points),
             ink=[moved(item, x, y, angle) for item in self.ink],
-            labels=[Label(tuple(moved(i, x, y, angle) for i in own.items), there(own.corners)) for own in self.labels],
-            scales={stem: track(own) for stem, own in self.scales.items()},
+            labels=[move_label(label) for label in self.labels],
+            scales={id_prefix: move_track(track) for id_prefix, track in self.scales.items()},
         )
 
     def outlined(self) -> ToolPart:
+        """Return a copy with a line round its card."""
         return replace(self, ink=[*self.ink, Path(rings(self.card), "scale", f"outline-{self.number}")])
 
     def under(self, cover: BaseGeometry) -> ToolPart:
-        """What is still seen. A label that is partly hidden would be misread, so it goes."""
-        labels = [label for label in self.labels if not cover.dwithin(shapely.Polygon(label.corners), 0.2)]
-        shrunk = cover.buffer(-0.01)
+        """Return a copy with only what is still seen under the cover.
+
+        A label that is partly hidden would be misread, so it goes.
+        """
+        labels = [label for label in self.labels if not cover.dwithin(shapely.Polygon(label.corners), _LABEL_MARGIN)]
+        shrunk = cover.buffer(-_COVER_SHRINK)
         shapely.prepare(shrunk)
-        return replace(self, ink=[seen for item in self.ink for seen in _seen(item, shrunk)], labels=labels)
+        return replace(self, ink=[seen for item in self.ink for seen in _visible_rest(item, shrunk)], labels=labels)
 
 
 def as_pattern(parts: Sequence[ToolPart]) -> ChartBody:
-    """With cuts, folds and print apart, for a cutting machine."""
+    """Return the parts as a chart to cut out, with cuts, folds and print in separate layers for a cutting machine."""
     items = [item for part in parts for item in part.items]
     layers = {name: [item for item in items if item.role == name] for name in ("cut", "fold")}
     layers["print"] = [item for item in items if item.role not in layers]
-    return _figure(parts, layers)
+    return _to_body(parts, layers)
 
 
 def as_used(parts: Sequence[ToolPart], movable: bool, over: Sequence[Item]) -> ChartBody:
-    """The lowest part first. Where they are to move, each is whole and opaque; else what is hidden is left out."""
+    """Return the parts, the lowest first, as an assembled chart with the items `over` them.
+
+    Where they are `movable`, each is whole and opaque; else what is hidden is left out.
+    """
     layers: dict[str, list[Item]] = {}
-    for index, part in enumerate(own.outlined() for own in parts):
+    for index, part in enumerate(bare.outlined() for bare in parts):
         if movable:
             layers[f"part-{part.number}"] = [Shape(rings(part.card), "card"), *part.items]
         else:
             cover = shapely.union_all([other.card for other in parts[index + 1 :]])
             layers[f"part-{part.number}"] = (part if cover.is_empty else part.under(cover)).items
     uncovered = tuple(item for part in parts for item in part.items)
-    return replace(_figure(parts, {**layers, "print": list(over)}), uncovered=uncovered)
+    return replace(_to_body(parts, {**layers, "print": list(over)}), uncovered=uncovered)
 
 
-def _figure(parts: Sequence[ToolPart], layers: Mapping[str, Sequence[Item]]) -> ChartBody:
+def _to_body(parts: Sequence[ToolPart], layers: Mapping[str, Sequence[Item]]) -> ChartBody:
+    """Return a chart of these layers' items, with unique ids, and with the parts' scales and warnings."""
     ids, items = set[str](), list[Item]()
     for item in (item for layer in layers.values() for item in layer):
         if not isinstance(item, Text) and item.id:
-            ids.add(id := unused(item.id, ids))
+            id = unused(item.id, ids)
+            ids.add(id)
             item = replace(item, id=id)
         items.append(item)
     return ChartBody(
         items=tuple(items),
-        scales={stem: track for part in parts for stem, track in part.scales.items()},
+        scales={id_prefix: track for part in parts for id_prefix, track in part.scales.items()},
         reading_percent={},
         warnings=tuple(warning for part in parts for warning in part.warnings),
         layers=tuple((name, len(layer)) for name, layer in layers.items()),
     )
 
 
-def _seen(item: Item, cover: BaseGeometry) -> Iterator[Item]:
+def _visible_rest(item: Item, cover: BaseGeometry) -> Iterator[Item]:
+    """Yield what shows of a line or a shape beside the cover, if anything. A tick whose foot is hidden goes whole."""
     if isinstance(item, Text) or not item.pieces:
         return
     whole = (
@@ -123,9 +142,12 @@ def _seen(item: Item, cover: BaseGeometry) -> Iterator[Item]:
     if not cover.intersects(whole):
         yield item
     elif isinstance(item, Shape):
-        yield from [replace(item, pieces=rings(rest))] if (rest := whole - cover).area else []
+        rest = whole - cover
+        if rest.area:
+            yield replace(item, pieces=rings(rest))
     elif (
         item.id is None or item.id.startswith(("outline", "band")) or not shapely.contains_xy(cover, *item.pieces[0][0])
     ):
         pieces = tuple(shapely.get_coordinates(part) for part in shapely.get_parts(whole - cover) if part.length)
-        yield from [replace(item, pieces=pieces)] if pieces else []
+        if pieces:
+            yield replace(item, pieces=pieces)

@@ -26,40 +26,49 @@ from abaque.layout.text.phrase import phrase
 
 _BETWEEN_ROWS = 0.9  # mm
 _BESIDE = 6  # mm from a scale's end to its caption
-_ARROW = np.array([(0, 0), (1.1, 3.4), (-1.1, 3.4), (0, 0)])
+_ARROW = np.array([(0, 0), (1.1, 3.4), (-1.1, 3.4), (0, 0)])  # its outline in mm, with the tip at the origin
 _NUMBERS_DEPTH, _NAMES_DEPTH = 4, 10  # mm from a row's line, as far as its lettering may stand
-_LABEL_GAP = 5.5
+_LABEL_GAP = 5.5  # mm between numbers; less than on other level rows, as a tool's scales are short
 _AMPLE = 100  # mm to either side of a row while it is level; only its part's card limits it
+_USUAL_NAME_WIDTH = 20  # mm, for which a row of names gets room to sag
+_BEFORE_CAPTION = 0.6  # mm from a row's lettering, less than between rows, which shows whose it is
+_BENDING_STEP = 1  # mm; a line of such pieces looks round along an edge
+_END_MARGIN = 1  # mm beyond a row's room, so that labels at its very ends still fit
 
 
 class ToolEdge(Protocol):
-    """Heights are mm above the edge, or outside it."""
+    """The edge, straight or round, along which two scales of a tool meet. Heights are mm above it, or outside it."""
 
     @property
     def room(self) -> Range:
-        """The levels that its lettering may take."""
+        """The least and the greatest level that its lettering may take."""
 
     def per_level(self, height: float) -> float:
-        """In mm along it."""
+        """Return the mm for one level along a line at this height."""
 
-    def point(self, levels: Array, heights: Array) -> Array: ...
+    def point(self, levels: Array, heights: Array) -> Array:
+        """Return the points (..., 2) in mm at these levels and heights."""
 
     def angle(self, level: float) -> float:
-        """Of text, in degrees."""
+        """Return the angle in degrees of text that runs along the edge at this level."""
 
     def sag(self, width: float) -> float:
-        """By which a straight text of this width leaves it."""
+        """Return the mm by which a straight text of this width leaves the edge's curve."""
 
 
 @dataclass(frozen=True)
 class _Tier:
+    """One row of a stack, with its captions."""
+
     row: ScaleRow
-    height: float  # of its line
-    per_level: float
+    height: float  # of its line, in mm above the edge
+    per_level: float  # mm along the row for one level
     captions: Sequence[tuple[Block, float, float]]  # each with its middle: along the row, and from the row's line
 
 
 class Stack:
+    """The rows along one side of an edge, which reach `depth` mm from it."""
+
     def __init__(
         self,
         context: LayoutContext,
@@ -74,25 +83,34 @@ class Stack:
         self.serving = serving
         self.tiers: list[_Tier] = []
         self.depth = 0.0 if scale.variable else _ARROW[1, 1] + _BETWEEN_ROWS
-        faces = faces_of(context, scale.variable, sides) if scale.variable else []
-        for face in [replace(faces[0], id=f"again-{faces[0].id}")] if serving else faces:
-            self._add(face)
+        stem_scales = faces_of(context, scale.variable, sides) if scale.variable else []
+        for stem_scale in [replace(stem_scales[0], id=f"again-{stem_scales[0].id}")] if serving else stem_scales:
+            self._add_tier(stem_scale)
 
-    def _add(self, face: StemScale) -> None:
+    def _add_tier(self, stem_scale: StemScale) -> None:
+        """Add a tier for this scale beyond the last one, with its caption beside it or beyond it."""
         edge, height = self.edge, self.way * self.depth
-        per_level = edge.per_level(height + self.way * (_NUMBERS_DEPTH if face.shows == "numbers" else _NAMES_DEPTH))
+        per_level = edge.per_level(
+            height + self.way * (_NUMBERS_DEPTH if stem_scale.shows == "numbers" else _NAMES_DEPTH)
+        )
         room = edge.room[0] * per_level, edge.room[1] * per_level
         row = ScaleRow(
             self.context,
-            face,
+            stem_scale,
             self.scale.bounds,
             lambda values: self.scale.level(values) * per_level,
             room,
             label_gap=_LABEL_GAP,
         )
-        depth, captions = row.depth() + edge.sag(20) * (face.shows != "numbers"), []
-        if face.headed or face.side:
-            text = self.context.side_caption(face.side) if face.side else self.context.main_caption(face.variable)
+        depth, captions = row.depth(), []
+        if stem_scale.shows != "numbers":
+            depth += edge.sag(_USUAL_NAME_WIDTH)
+        if stem_scale.headed or stem_scale.side:
+            text = (
+                self.context.side_caption(stem_scale.side)
+                if stem_scale.side
+                else self.context.main_caption(stem_scale.variable)
+            )
             if self.serving:
                 text = phrase(
                     text, ", ", self.context.formatter.say("holds", self.context.formatter.symbol(self.serving))
@@ -101,17 +119,19 @@ class Stack:
             reach = row.reach
             places = [reach[0] - _BESIDE - caption.width / 2, reach[1] + _BESIDE + caption.width / 2]
             beside = [x for x in places if room[0] + caption.width / 2 < x < room[1] - caption.width / 2]
-            if beside and not edge.sag(caption.width):  # on both sides, as a slide may hide one
-                captions = [(caption, x, depth - caption.height / 2) for x in beside[: 1 + bool(self.scale.part)]]
+            if beside and not edge.sag(caption.width):
+                chosen = beside if self.scale.part else beside[:1]  # on a slide both, as the sleeve may hide one
+                captions = [(caption, x, depth - caption.height / 2) for x in chosen]
             else:
                 sag = edge.sag(caption.width)
-                captions = [(caption, sum(reach) / 2, depth + 0.6 + caption.height / 2 + sag * (self.way < 0))]
-                depth += 0.6 + caption.height + sag
+                middle = depth + _BEFORE_CAPTION + caption.height / 2
+                captions = [(caption, sum(reach) / 2, middle + sag if self.way < 0 else middle)]
+                depth += _BEFORE_CAPTION + caption.height + sag
         self.tiers.append(_Tier(row, height, per_level, captions))
         self.depth += depth + _BETWEEN_ROWS
 
     def tracks(self) -> Iterator[tuple[str, Track]]:
-        """By the stems of their ticks' ids. A name's leader starts on the edge."""
+        """Yield (id prefix of its ticks, track in mm) for each tier. That of names runs along the edge itself."""
         for tier in self.tiers:
             height = tier.height if tier.row.face.shows == "numbers" and not tier.row.is_named else 0
 
@@ -121,34 +141,39 @@ class Stack:
             yield tier.row.face.id, tier.row.face.track(Track(*self.scale.bounds, locate))
 
     def draw(self, canvas: LabelCanvas) -> None:
+        """Draw the tiers, or the arrow, along the edge."""
         if not self.scale.variable:
             levels = self.scale.offset + _ARROW[:, 0] / self.edge.per_level(0)
             canvas.draw(Shape((self.edge.point(levels, self.way * _ARROW[:, 1]),), "text", canvas.new_id("arrow")))
         for tier in self.tiers:
-            level = LabelCanvas(Box(tier.row.room[0] - 1, -_AMPLE, tier.row.room[1] + 1, _AMPLE))
+            level = LabelCanvas(Box(tier.row.room[0] - _END_MARGIN, -_AMPLE, tier.row.room[1] + _END_MARGIN, _AMPLE))
             if tier.row.face.shows == "numbers" or not tier.height:
                 level.draw(line("tick", (tier.row.ends[0], 0), (tier.row.ends[1], 0)))
             tier.row.draw(level, 0, self.way, edge=-tier.height)
             for block, x, depth in tier.captions:
                 level.write(block.at((x, self.way * depth), up=block.middle))
-            self._lay(level, tier, canvas)
+            self._lay_along_edge(level, tier, canvas)
 
-    def _lay(self, level: LabelCanvas, tier: _Tier, canvas: LabelCanvas) -> None:
+    def _lay_along_edge(self, level: LabelCanvas, tier: _Tier, canvas: LabelCanvas) -> None:
+        """Copy a tier that was drawn on the `level` canvas to the part's canvas, bent along the edge."""
+
         def on_edge(points: Array) -> Array:
             return self.edge.point(points[..., 0] / tier.per_level, points[..., 1] + tier.height)
 
-        def bent(item: Path | Shape) -> Path | Shape:
+        def subdivide(piece: Array) -> Array:
+            if np.ptp(piece[:, 0]) > _BENDING_STEP:
+                return shapely.get_coordinates(shapely.LineString(piece).segmentize(_BENDING_STEP))
+            return piece
+
+        def bend(item: Path | Shape) -> Path | Shape:
             pieces = item.pieces
             if self.edge.sag(1) and item.role != "stipple":
-                pieces = tuple(
-                    shapely.get_coordinates(shapely.LineString(own).segmentize(1)) if np.ptp(own[:, 0]) > 1 else own
-                    for own in pieces
-                )
+                pieces = tuple(map(subdivide, pieces))
             return replace(item, pieces=tuple(map(on_edge, pieces)))
 
-        canvas.under += [bent(item) for item in level.under if not isinstance(item, Text) and item.pieces]
-        canvas.breakable += [own for own in map(bent, level.breakable) if isinstance(own, Path)]
-        canvas.draw(*(bent(item) for item in level.over if not isinstance(item, Text)))
+        canvas.under += [bend(item) for item in level.under if not isinstance(item, Text) and item.pieces]
+        canvas.breakable += [path for path in map(bend, level.breakable) if isinstance(path, Path)]
+        canvas.draw(*(bend(item) for item in level.over if not isinstance(item, Text)))
         canvas.warnings += level.warnings
         for label in level.labels:
             middle = label.corners.mean(axis=0)

@@ -14,22 +14,29 @@ from abaque.formula.sampling import spread
 
 Row: TypeAlias = Callable[[Array], Array]  # values -> (..., 3)
 Rows: TypeAlias = Mapping[str, Row]
+_SLOPE_STEP = 1.001  # the factor on a value by which the exponent of its term is measured
+_FORM_SAMPLES = 13  # of each variable, to tell the equation's form by; their cube is evaluated
+_SIGN_SAMPLES = 33  # of each variable, to tell whether its term keeps one sign
+_INNER_SAMPLES = 9  # over a range; the second and the last but one keep clear of a logarithm's pole at an end
 
 
 def product_rows(form: Separation, relation: Relation) -> Iterator[Rows]:
-    """The N shape, by Menelaus' theorem. Any power of the product serves; each of these makes one scale even."""
+    """Yield the rows of an N-shaped nomogram for a product of three, by Menelaus' theorem.
+
+    Any power of the product serves; one set of rows comes for each power that makes a scale even.
+    """
     middles = {name: np.array([np.mean(relation.ranges[name])]) for name in form.warps}
     levels = {name: float(warp(middles[name])[0]) for name, warp in form.warps.items()}
-    slopes = {
-        abs(round(float(warp(middles[n] * 1.001)[0] - levels[n]) / np.log(1.001), 3)) for n, warp in form.warps.items()
-    }
+    rises = (float(warp(middles[name] * _SLOPE_STEP)[0] - levels[name]) for name, warp in form.warps.items())
+    slopes = {abs(round(rise / np.log(_SLOPE_STEP), 3)) for rise in rises}
     surplus = (sum(levels.values()) + form.constant) / 3
 
     def row(index: int, name: str, power: float) -> Row:
         def points(values: Array) -> Array:
             # A hair inside the range, where a logarithm is finite and 0/0 has its limit.
             low, high = relation.ranges[name]
-            inside = np.clip(values, low + 1e-12 * (high - low) * (low <= 0), high - 1e-12 * (high - low))
+            hair = 1e-12 * (high - low)
+            inside = np.clip(values, low + hair if low <= 0 else low, high - hair)
             share = np.tanh(power * (form.warps[name](inside) - levels[name] + surplus) / 2)
             return np.roll(np.stack([np.zeros_like(share), 1 + share, share - 1], axis=-1), index, axis=-1)
 
@@ -40,15 +47,18 @@ def product_rows(form: Separation, relation: Relation) -> Iterator[Rows]:
 
 
 def even_product_rows(form: Separation, relation: Relation, even: str, opposite: str, middle: str) -> Iterator[Rows]:
-    """The N shape as it is drawn by hand: one upright scale is even, and falls as the opposite one rises."""
-    values = spread(*relation.ranges[even], 9)[1:-1]
+    """Yield the rows of the N shape as it is drawn by hand, or nothing if the product does not allow it.
+
+    The upright scale of `even` is even, and falls as the `opposite` one rises. `middle` lies on the diagonal.
+    """
+    values = spread(*relation.ranges[even], _INNER_SAMPLES)[1:-1]
     with np.errstate(all="ignore"):
-        slope = proportion(form.warps[even], lambda own: np.log(np.abs(own)), (values[0], values[-1]))
+        slope = proportion(form.warps[even], lambda at: np.log(np.abs(at)), (values[0], values[-1]))
     if slope is None:
         return
 
     def size(name: str, sign: float) -> Row:
-        return lambda own: np.exp(sign * form.warps[name](own) / slope[0])
+        return lambda at: np.exp(sign * form.warps[name](at) / slope[0])
 
     left, right = size(even, 1), size(opposite, -1)
     with np.errstate(all="ignore"):
@@ -59,31 +69,35 @@ def even_product_rows(form: Separation, relation: Relation, even: str, opposite:
     zeros = np.array([(0, 1 + ends[0, 0] / lengths[0], 1), (1, -ends[1, 0] / lengths[1], 1)])
     up = np.array([0, 1, 0])
 
-    def diagonal(own: Array) -> Array:
-        ratio = size(middle, -1)(own) * np.exp(-form.constant / slope[0]) * lengths[1] / lengths[0]
+    def diagonal(at: Array) -> Array:
+        ratio = size(middle, -1)(at) * np.exp(-form.constant / slope[0]) * lengths[1] / lengths[0]
         share = (1 - 1 / (1 + ratio))[..., None]
         return np.asarray((1 - share) * zeros[0] + share * zeros[1])
 
     yield {
-        even: lambda own: zeros[0] - up * left(own)[..., None] / lengths[0],
-        opposite: lambda own: zeros[1] + up * right(own)[..., None] / lengths[1],
+        even: lambda at: zeros[0] - up * left(at)[..., None] / lengths[0],
+        opposite: lambda at: zeros[1] + up * right(at)[..., None] / lengths[1],
         middle: diagonal,
     }
 
 
 def linear_rows(equation: Equation, relation: Relation, names: Sequence[str]) -> Iterator[Rows]:
-    """Where the equation is A(z) f(x) + B(z) g(y) + C(z) = 0: two straight scales and one that may curve."""
+    """Yield rows for each z with which the equation is A(z) f(x) + B(z) g(y) + C(z) = 0.
+
+    They give two straight scales, and one for z that may curve.
+    """
     solved = ((name, isolate(equation, name, relation.positive)) for name in names)
     residuals = [equation.residual, *(call(SUBTRACT, Name(name), formula) for name, formula in solved if formula)]
     for z in reversed(names):
         x, y = (name for name in names if name != z)
-        found = (_linear(residual, relation, x, y, z) for residual in residuals)
+        found = (_rows_if_linear(residual, relation, x, y, z) for residual in residuals)
         if rows := next(filter(None, found), None):
             yield {name: rows[name] for name in names}
 
 
-def _linear(residual: Expression, relation: Relation, x: str, y: str, z: str) -> Rows | None:
-    xs, ys, zs = (spread(*relation.ranges[name], 13) for name in (x, y, z))
+def _rows_if_linear(residual: Expression, relation: Relation, x: str, y: str, z: str) -> Rows | None:
+    """Return the rows of x, y and z if the residual is A(z) f(x) + B(z) g(y) + C(z), else None."""
+    xs, ys, zs = (spread(*relation.ranges[name], _FORM_SAMPLES) for name in (x, y, z))
 
     def miss(a: Array, b: Array, c: Array) -> Array:
         return evaluate(residual, {x: a, y: b, z: c}) + np.zeros(np.broadcast_shapes(a.shape, b.shape, c.shape))
@@ -95,9 +109,9 @@ def _linear(residual: Expression, relation: Relation, x: str, y: str, z: str) ->
     (i, k), (j, m) = (np.unravel_index(np.argmax(np.abs(part)), part.shape) for part in (by_x, by_y))
     if not by_x[i, k] or not by_y[j, m]:
         return None
-    rebuilt = (
-        np.outer(by_x[:, k], by_x[i])[:, None] / by_x[i, k] + np.outer(by_y[:, m], by_y[j]) / by_y[j, m] + table[0, 0]
-    )
+    x_term = np.outer(by_x[:, k], by_x[i])[:, None] / by_x[i, k]
+    y_term = np.outer(by_y[:, m], by_y[j]) / by_y[j, m]
+    rebuilt = x_term + y_term + table[0, 0]
     if (np.abs(rebuilt - table).max(axis=(0, 1)) > 1e-10 * np.abs(table).max(axis=(0, 1))).any():
         return None
 
@@ -117,7 +131,10 @@ def _linear(residual: Expression, relation: Relation, x: str, y: str, z: str) ->
 
 
 def quotient_rows(equation: Equation, relation: Relation, names: Sequence[str]) -> Iterator[Rows]:
-    """Where F(z) = (f(x) + g(y)) / (h(x) + k(y)): F is the slope of the ruler through (h, f) and (−k, −g)."""
+    """Yield rows for each z with which the equation is F(z) = (f(x) + g(y)) / (h(x) + k(y)).
+
+    F is the slope of the ruler through (h, f) and (−k, −g).
+    """
     for z in reversed(names):
         x, y = (name for name in names if name != z)
         side, slope = sorted((equation.left, equation.right), key=lambda side: z in side.names)
@@ -125,12 +142,12 @@ def quotient_rows(equation: Equation, relation: Relation, names: Sequence[str]) 
             if side.function is DIVIDE and all(argument.names for argument in side.arguments):
                 above, below = (summands_by_name(argument, x, y) for argument in side.arguments)
                 if above and below:
-                    own = {
+                    coordinates = {
                         x: (below[0], above[0], Number(1)),
                         y: (below[1], above[1], Number(-1)),
                         z: (Number(1), slope, Number(0)),
                     }
-                    yield {name: _row(name, own[name]) for name in names}
+                    yield {name: _row_from_expressions(name, coordinates[name]) for name in names}
                 break
             holders = [k for k, argument in enumerate(side.arguments) if argument.names]
             peeled = undo(side, holders[0], slope, relation.positive) if len(holders) == 1 else None
@@ -139,19 +156,23 @@ def quotient_rows(equation: Equation, relation: Relation, names: Sequence[str]) 
             side, slope = side.arguments[holders[0]], peeled
 
 
-def _row(name: str, coordinates: Sequence[Expression]) -> Row:
+def _row_from_expressions(name: str, coordinates: Sequence[Expression]) -> Row:
+    """Return the function from a variable's values to points (..., 3) whose coordinates are these expressions."""
     return lambda values: np.stack([evaluate(part, {name: values}) + 0 * values for part in coordinates], axis=-1)
 
 
 def reciprocal_rows(form: Separation, relation: Relation) -> Iterator[Rows]:
-    """1/a + 1/b = 1/c from zero: three even scales from one point, as for any terms that are all infinite there."""
+    """Yield the rows of three even scales from one point for 1/a + 1/b = 1/c from zero, or nothing.
+
+    Any three terms that are all infinite at one end serve too.
+    """
     with np.errstate(all="ignore"):
-        levels = {name: warp(spread(*relation.ranges[name], 33)) for name, warp in form.warps.items()}
-    signs = {name: np.unique(np.sign(own[np.isfinite(own)])) for name, own in levels.items()}
-    if form.constant or any(len(own) != 1 or not own[0] for own in signs.values()):
+        levels = {name: warp(spread(*relation.ranges[name], _SIGN_SAMPLES)) for name, warp in form.warps.items()}
+    signs = {name: np.unique(np.sign(level[np.isfinite(level)])) for name, level in levels.items()}
+    if form.constant or any(len(found) != 1 or not found[0] for found in signs.values()):
         return
     lone = [name for name in signs if sum(signs[name] == other for other in signs.values()) == 1]
-    if len(lone) != 1 or all(np.isfinite(own).all() for own in levels.values()):
+    if len(lone) != 1 or all(np.isfinite(level).all() for level in levels.values()):
         return
     left, right = (name for name in signs if name not in lone)
     # Each outer scale ends at the top of the frame, and the third runs along their sum.

@@ -14,6 +14,7 @@ from abaque.kinds.alignment.geometry.nomogram import Nomogram, Stem
 
 
 def nomogram_steps(nomogram: Nomogram, relation: Relation, case: Case) -> Iterator[ErrorStep]:
+    """Yield the error steps of reading these cases: that of the small grid, if any, then one for each move."""
     stems = nomogram.stems
     if nomogram.shape in ("conversion", "level"):
         near = neighbour(relation, case, stems[0].variable)
@@ -22,7 +23,7 @@ def nomogram_steps(nomogram: Nomogram, relation: Relation, case: Case) -> Iterat
         yield LevelStep(names=[stem.variable for stem in stems], changes=np.array(changes), shifts=np.array(shifts))
         return
     points = np.array([stem.place(case) for stem in stems])
-    slopes = np.array([_slope(stem, relation, case) for stem in stems])
+    slopes = np.array([_point_derivative(stem, relation, case) for stem in stems])
     if panel := nomogram.junction:
         index = next(k for k, stem in enumerate(stems) if stem.variable == panel.y.variable)
         yield replace(_junction_step(panel, stems[index], case), frame=1)
@@ -30,8 +31,11 @@ def nomogram_steps(nomogram: Nomogram, relation: Relation, case: Case) -> Iterat
         yield RulerStep(names=[stems[k].variable for k in move], points=points[move], slopes=slopes[move])
 
 
-def _slope(stem: Stem, relation: Relation, case: Case) -> Array:
-    """A pivot is upright, and its value is its height."""
+def _point_derivative(stem: Stem, relation: Relation, case: Case) -> Array:
+    """Return the derivative (case, 2) of each case's point on the stem by its value.
+
+    A pivot is upright, and its value is its height.
+    """
     if stem.pivot:
         return np.broadcast_to([0.0, 1.0], stem.place(case).shape)
     step = nudge(case[stem.variable], relation.ranges[stem.variable])
@@ -39,7 +43,10 @@ def _slope(stem: Stem, relation: Relation, case: Case) -> Array:
 
 
 def on_junction(panel: Panel, stem: Stem, case: Case) -> tuple[Case, float]:
-    """The case with the level of the junction's y axis, and the share of the frame's height that the axis takes."""
+    """Return the cases with the value on the junction's y axis, and the share of the frame's height that it takes.
+
+    `stem` is the one against which the junction's panel stands.
+    """
     start, end = stem.branches[0].locate(np.array([panel.y.low, panel.y.high]))[:, 1]
     if not stem.pivot:
         return case, abs(end - start)
@@ -47,6 +54,7 @@ def on_junction(panel: Panel, stem: Stem, case: Case) -> tuple[Case, float]:
 
 
 def _junction_step(panel: Panel, stem: Stem, case: Case) -> PanelStep:
+    """Return the error step of the small grid that stands against this stem."""
     levelled, height = on_junction(panel, stem, case)
     step = panel_step(panel, levelled)
     if stem.pivot:

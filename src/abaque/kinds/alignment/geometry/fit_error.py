@@ -10,17 +10,25 @@ from abaque.formula.expression import Array
 from abaque.kinds.alignment.geometry.nomogram import Nomogram, Stem, ruler_misses
 from abaque.spec.chart_spec import ChartSpec
 
+_CASES = 3000  # enough to come near the worst one
+
 
 def ruler_error(spec: ChartSpec, nomogram: Nomogram, size: Array) -> float:
-    """The worst distance of a case's point on one stem from the ruler through its points on two others."""
-    trials = cases(spec.relation, spec.drawn, 3000, seed=1875)
-    points = [_drawn(stem, trials) @ (size * (1, 1j)) for stem in nomogram.stems]
+    """Return the worst distance of a case's point on one stem from the ruler through its points on two others.
+
+    It is in the unit of `size`, the frame's width and height.
+    """
+    trials = cases(spec.relation, spec.drawn, _CASES, seed=1875)
+    points = [_graduated_points(stem, trials) @ (size * (1, 1j)) for stem in nomogram.stems]
     triples = (triple for move in nomogram.moves for triple in combinations(move, 3))
-    return _worst(ruler_misses(points[a], points[b], points[c], size.min()) for a, b, c in triples)
+    return _largest_finite(ruler_misses(points[a], points[b], points[c], size.min()) for a, b, c in triples)
 
 
-def _drawn(stem: Stem, trials: Mapping[str, Array]) -> Array:
-    """Where the graduation puts each case; of several branches, the one that the case belongs to."""
+def _graduated_points(stem: Stem, trials: Mapping[str, Array]) -> Array:
+    """Return the point (case, 2) at which the stem's graduation puts each case, or NaN if it is off the scale.
+
+    Of several branches, the one that the case belongs to is taken.
+    """
     meant = stem.place(trials)
     if stem.pivot:
         return meant
@@ -34,5 +42,6 @@ def _drawn(stem: Stem, trials: Mapping[str, Array]) -> Array:
     return np.asarray(options[nearest, np.arange(len(values))])
 
 
-def _worst(errors: Iterator[Array]) -> float:
+def _largest_finite(errors: Iterator[Array]) -> float:
+    """Return the largest finite number in these arrays, or 0 if there is none."""
     return max((float(error[np.isfinite(error)].max(initial=0)) for error in errors), default=0)

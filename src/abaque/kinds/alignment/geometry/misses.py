@@ -13,20 +13,26 @@ from abaque.kinds.alignment.geometry.nomogram import Nomogram, Stem
 
 
 def nomogram_misses(nomogram: Nomogram) -> Misses:
+    """Return the function that yields how far cases miss each ruler line, signed, in shares of the frame.
+
+    The misses on the small grid, if there is one, come last.
+    """
+
     def misses(case: Case) -> Iterator[Array]:
-        points = [_on_ink(stem, case, nomogram) for stem in nomogram.stems]
+        points = [_points_on_scale(stem, case, nomogram) for stem in nomogram.stems]
         for a, b, c in (triple for move in nomogram.moves for triple in combinations(move, 3)):
             ruler = points[b] - points[a]
             yield (ruler.conj() * (points[c] - points[a])).imag / np.abs(ruler)
         if panel := nomogram.junction:
             stem = next(stem for stem in nomogram.stems if stem.variable == panel.y.variable)
-            yield from () if stem.pivot else panel_misses(panel, on_junction(panel, stem, case)[0])
+            if not stem.pivot:
+                yield from panel_misses(panel, on_junction(panel, stem, case)[0])
 
     return misses
 
 
-def _on_ink(stem: Stem, case: Case, nomogram: Nomogram) -> Array:
-    """As complex numbers. A fitted scale may end short of its variable's range, and gives no reading beyond."""
+def _points_on_scale(stem: Stem, case: Case, nomogram: Nomogram) -> Array:
+    """Return each case's point on the stem as a complex number, or NaN where a fitted scale ends short of it."""
     points: Array = stem.place(case) @ np.array([1, 1j])
     if nomogram.method != "fitted":
         return points

@@ -19,33 +19,38 @@ from abaque.formula.sampling import spread
 from abaque.kinds.alignment.geometry.nomogram import Branch, Stem
 
 _SAMPLES = 9  # of each variable, to tell the form by
-_ALONG = np.linspace(0, 1, 257)
+_ALONG = np.linspace(0, 1, 257)  # the shares of the other variable's range by which a line is traced
 _LEAST_AREA = 0.05  # of the frame; a smaller net cannot be labelled
 _SQUARE = shapely.box(0, 0, 1, 1)
-_HAIR = 1e-6
+_HAIR = 1e-6  # of the unit square or of a range: a margin against rounding, and the step of a derivative
 
 
 @dataclass(frozen=True)
 class NetFamily:
-    """The line of a value is where its point goes as the net's other variable runs over its range."""
+    """One family of a net. A value's line is where its point goes as the other variable runs over its range."""
 
     variable: str
     low: float
     high: float
     other: Axis
-    point: Callable[[Array, Array], Array]  # of its own value and the other's
+    point: Callable[[Array, Array], Array]  # from its value and the other's to a point in the unit square
 
     def lines(self, values: Sequence[float]) -> list[list[Array]]:
-        whole = (shapely.LineString(self.point(np.asarray(value), self.other.value(_ALONG))) for value in values)
-        inside = (shapely.get_parts(shapely.clip_by_rect(line, -_HAIR, -_HAIR, 1 + _HAIR, 1 + _HAIR)) for line in whole)
-        return [[shapely.get_coordinates(part) for part in parts if part.length] for parts in inside]
+        """Return for each value the pieces of its line, each (n, 2) points in the unit square."""
+        lines = []
+        for value in values:
+            whole = shapely.LineString(self.point(np.asarray(value), self.other.value(_ALONG)))
+            inside = shapely.get_parts(shapely.clip_by_rect(whole, -_HAIR, -_HAIR, 1 + _HAIR, 1 + _HAIR))
+            lines.append([shapely.get_coordinates(part) for part in inside if part.length])
+        return lines
 
     def gradient(self, points: Array, values: ArrayLike) -> Array:
-        own = np.broadcast_to(np.asarray(values, float), len(points))
-        return self.gradient_at(own, self._foot(points, own, np.ones(2)))
+        """Return the variable's gradient (n, 2) over the unit square, at points on these values' lines."""
+        point_values = np.broadcast_to(np.asarray(values, float), len(points))
+        return self.gradient_at(point_values, self._nearest_shares(points, point_values, np.ones(2)))
 
     def gradient_at(self, values: Array, shares: Array) -> Array:
-        """Where the other variable is at these shares of its range."""
+        """Return the variable's gradient (n, 2) where the other variable is at these shares of its range."""
         step = nudge(values, (self.low, self.high))
         here, along = self._point_and_tangent(values, shares)
         across = (self.point(values + step, self.other.value(shares)) - here) / step[:, None]
@@ -53,24 +58,28 @@ class NetFamily:
         return np.asarray(normal / (normal * across).sum(axis=1, keepdims=True))
 
     def offset(self, points: Array, values: ArrayLike, size: Array) -> Array:
-        own = np.broadcast_to(np.asarray(values, float), len(points))
-        here, along = self._point_and_tangent(own, self._foot(points, own, size))
+        """Return each point's distance from the line of its value, in a frame of this (width, height)."""
+        point_values = np.broadcast_to(np.asarray(values, float), len(points))
+        here, along = self._point_and_tangent(point_values, self._nearest_shares(points, point_values, size))
         arm, tangent = ((part * size) @ np.array([1, 1j]) for part in (points - here, along))
         return np.asarray(np.fmin(np.abs((arm * tangent.conj()).imag) / np.abs(tangent), np.abs(arm)))
 
     def _point_and_tangent(self, values: Array, shares: Array) -> tuple[Array, Array]:
+        """Return the points (n, 2) at these shares of the values' lines, and their derivatives by the share."""
         step = np.where(shares < 0.5, _HAIR, -_HAIR)
         here, near = (self.point(values, self.other.value(at)) for at in (shares, shares + step))
         return here, (near - here) / step[:, None]
 
-    def _foot(self, points: Array, values: Array, size: Array) -> Array:
-        """How far along the line of its value each point lies."""
+    def _nearest_shares(self, points: Array, values: Array, size: Array) -> Array:
+        """Return the share along the line of its value at which each point is nearest, in a frame of this size."""
         lines = self.point(values[:, None], self.other.value(_ALONG))
         return np.asarray(_ALONG[np.linalg.norm((lines - points[:, None]) * size, axis=-1).argmin(axis=1)])
 
 
 @dataclass(frozen=True)
 class Net:
+    """A nomogram of two upright scales, with two families of curves between them, in the unit square."""
+
     left: Axis
     right: Axis
     falling: bool  # the right scale runs from the top down
@@ -78,27 +87,30 @@ class Net:
 
     @property
     def stems(self) -> tuple[Stem, Stem]:
-        return _upright(self.left, 0, False), _upright(self.right, 1, self.falling)
+        """The left and the right stem."""
+        return _upright_stem(self.left, 0, False), _upright_stem(self.right, 1, self.falling)
 
     @property
     def is_symmetric(self) -> bool:
-        """The two variables can change places, so one set of curves serves both."""
+        """Whether the net's two variables can change places, so that one set of curves serves both."""
         one, other = self.families
         values = spread(one.low, one.high, _SAMPLES)
         alike = (one.low, one.high) == (other.low, other.high)
         return alike and np.allclose(one.point(values[:, None], values), other.point(values[:, None], values))
 
     def place(self, case: Mapping[str, Array]) -> Array:
+        """Return each case's point in the net, in the unit square."""
         one, other = self.families
         return one.point(case[one.variable], case[other.variable])
 
     def misses(self, case: Case, size: Array) -> Array:
-        """Of the net's point from the ruler, with a sign for the side."""
-        left, right, point = (place(case) @ (size * (1, 1j)) for place in (*(s.place for s in self.stems), self.place))
+        """Return the signed distance of each case's point in the net from its ruler, in a frame of this size."""
+        left, right = (stem.place(case) @ (size * (1, 1j)) for stem in self.stems)
+        point = self.place(case) @ (size * (1, 1j))
         return np.asarray(((right - left).conj() * (point - left)).imag / np.abs(right - left))
 
     def steps(self, case: Case) -> Iterator[ErrorStep]:
-        """The net gives the ruler's height at one point, which then serves as a pivot."""
+        """Yield two error steps: the point in the net, which then serves as a pivot, and the ruler through it."""
         left, right = (stem.place(case) for stem in self.stems)
         gradients = [f.gradient_at(case[f.variable], f.other.position(case[f.other.variable])) for f in self.families]
         height = np.stack([(left - right)[:, 1], np.ones(len(left))], axis=-1)
@@ -112,15 +124,19 @@ class Net:
 
 
 def nets(relation: Relation, names: Sequence[str]) -> Iterator[Net]:
-    """Of four names, whose last is the result and so gets a scale."""
+    """Yield each net that one equation in four names allows. The last name is the result, and so gets a scale."""
     (equation, *others), (*inputs, result) = relation.among(names), names
-    for u, v in () if others else combinations(inputs, 2):
+    if others:
+        return
+    for u, v in combinations(inputs, 2):
         (x,) = set(inputs) - {u, v}
-        if net := _net(equation.residual, relation, (x, result, u, v)):
+        if net := _net_for(equation.residual, relation, (x, result, u, v)):
             yield net
 
 
-def _net(residual: Expression, relation: Relation, names: tuple[str, str, str, str]) -> Net | None:
+def _net_for(residual: Expression, relation: Relation, names: tuple[str, str, str, str]) -> Net | None:
+    """Return the net for the names (left scale, right scale, u, v), or None if the residual has not that form."""
+
     def miss(*values: ArrayLike) -> Array:
         shape = np.broadcast_shapes(*map(np.shape, values))
         return np.broadcast_to(evaluate(residual, dict(zip(names, values, strict=True))), shape)
@@ -146,15 +162,18 @@ def _net(residual: Expression, relation: Relation, names: tuple[str, str, str, s
         a, b = miss(xs[-1], start, u, v) - c, miss(xs[0], end, u, v) - c
         return np.stack([b, -c], axis=-1) / (a + b)[..., None]
 
-    if not _spreads(point(us[:, None], vs)):
+    if not _covers_enough(point(us[:, None], vs)):
         return None
     one = NetFamily(names[2], *ranges[2], Axis.plain(names[3], ranges[3]), point)
     other = NetFamily(names[3], *ranges[3], Axis.plain(names[2], ranges[2]), lambda v, u: point(u, v))
     return Net(left, right, falling, (one, other))
 
 
-def _spreads(lattice: Array) -> bool:
-    """Whether the net covers some of the frame. Where u and v act only together, it shrinks to a line."""
+def _covers_enough(lattice: Array) -> bool:
+    """Return whether a net with this lattice of points covers enough of the frame.
+
+    Where u and v act only together, it shrinks to a line.
+    """
     if not np.isfinite(lattice).all():
         return False
     cells = np.stack([lattice[:-1, :-1], lattice[1:, :-1], lattice[1:, 1:], lattice[:-1, 1:]], axis=2)
@@ -162,7 +181,9 @@ def _spreads(lattice: Array) -> bool:
     return bool((covered & _SQUARE).area > _LEAST_AREA)
 
 
-def _upright(axis: Axis, x: float, falling: bool) -> Stem:
+def _upright_stem(axis: Axis, x: float, falling: bool) -> Stem:
+    """Return an upright stem of full height at `x` (0 to 1), graduated as the axis, from the top if `falling`."""
+
     def locate(values: Array) -> Array:
         height = 1 - axis.position(values) if falling else axis.position(values)
         return np.stack([np.full_like(height, x), height], axis=-1)

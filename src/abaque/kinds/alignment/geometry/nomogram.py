@@ -15,11 +15,12 @@ from abaque.anamorphosis.scales.side_scales import SideScale
 from abaque.formula.expression import Array
 
 Locate: TypeAlias = Callable[[Array], Array]  # values -> points
+_SHORTEST_BASE_PARTS = 12  # two points closer than a twelfth of the frame's side cannot set a ruler
 
 
 @dataclass(frozen=True)
 class Branch:
-    """A stretch along which the values run one way."""
+    """A stretch of a stem along which the values run one way."""
 
     low: float
     high: float
@@ -36,11 +37,14 @@ class Stem:
 
     @property
     def pivot(self) -> bool:
+        """Whether it is a pivot, and carries no variable."""
         return self.variable.startswith(PIVOT)
 
 
 @dataclass(frozen=True)
 class Nomogram:
+    """An arranged nomogram in the unit square: its stems, and which of them each move joins."""
+
     stems: tuple[Stem, ...]
     moves: tuple[tuple[int, ...], ...]  # the stems under the ruler at each of its positions
     sides: tuple[SideScale, ...]
@@ -50,7 +54,10 @@ class Nomogram:
     junction: Panel | None = None  # its y axis is the leftmost stem
 
     def moves_from(self, inputs: Sequence[str]) -> list[list[int]]:
-        """In the order in which a reader who knows the inputs can make them, each with its known stems first."""
+        """Return the moves in an order in which a reader who knows the inputs can make them.
+
+        Each is a list of indices of stems, the known ones first.
+        """
         names, panel = set(inputs), self.junction
         if panel and names >= {panel.x.variable, panel.families[0].variable}:
             names.add(panel.y.variable)
@@ -60,24 +67,26 @@ class Nomogram:
             move = next((move for move in waiting if len(known.intersection(move)) >= 2), waiting[0])
             waiting.remove(move)
             made.append(sorted(move, key=lambda index: index not in known))
-            names |= {
-                self.stems[index].variable for index in move
-            }  # a value that is read can be set on its other scale
+            # A value that is read can be set on its other scale.
+            names |= {self.stems[index].variable for index in move}
             known = {index for index, stem in enumerate(self.stems) if stem.variable in names}
         return made
 
     def falling(self, names: Sequence[str]) -> Nomogram:
-        """Upside down, if the first of these scales then runs from the top down."""
+        """Return the nomogram turned upside down, if that makes the first of these scales run from the top down.
+
+        Else, and with a junction, it is returned as it is.
+        """
         branch = next((stem.branches[0] for name in names for stem in self.stems if stem.variable == name), None)
         if branch is None or self.junction or np.diff(branch.locate(np.array([branch.low, branch.high]))[:, 1]) < 0:
             return self
 
         @cache  # branches that shared a function still do
-        def flipped(locate: Callable[[Any], Array]) -> Callable[[Any], Array]:
+        def flip(locate: Callable[[Any], Array]) -> Callable[[Any], Array]:
             return lambda values: locate(values) * (1, -1) + (0, 1)
 
         stems = (
-            Stem(stem.variable, tuple(replace(b, locate=flipped(b.locate)) for b in stem.branches), flipped(stem.place))
+            Stem(stem.variable, tuple(replace(b, locate=flip(b.locate)) for b in stem.branches), flip(stem.place))
             for stem in self.stems
         )
         return replace(self, stems=tuple(stems))
@@ -85,22 +94,25 @@ class Nomogram:
 
 @dataclass(frozen=True)
 class Room:
-    """In any one unit of length."""
+    """The room for which a nomogram is arranged, in any one unit of length."""
 
     width: float
     height: float
     beside: Mapping[str, tuple[float, float]]  # what each variable's lettering takes, outwards and inwards
-    pivot: float
+    pivot: float  # what a pivot takes to either side
     enough: float  # a scale this long reads well
 
     def sides(self, variable: str) -> tuple[float, float]:
+        """Return what the lettering of this variable or pivot takes beside its stem: (outwards, inwards)."""
         return self.beside.get(variable, (self.pivot, self.pivot))
 
 
 def ruler_misses(a: Array, b: Array, c: Array, side: float) -> Array:
-    """How far each of three points, given as complex numbers, can be from the ruler through the other two.
+    """Return the farthest that one of three points, as complex numbers, lies from the ruler through the other two.
 
-    Two points closer than a twelfth of the frame's side cannot set a ruler, and do not count as a pair.
+    Two points that are close for a frame with this `side` cannot set a ruler, and do not count as a pair.
     """
     bases = np.abs([b - a, c - b, a - c])
-    return np.asarray(np.abs(((b - a).conj() * (c - a)).imag) / np.where(bases > side / 12, bases, np.inf).min(axis=0))
+    twice_area = np.abs(((b - a).conj() * (c - a)).imag)
+    shortest_base = np.where(bases > side / _SHORTEST_BASE_PARTS, bases, np.inf).min(axis=0)
+    return np.asarray(twice_area / shortest_base)

@@ -14,47 +14,69 @@ from abaque.kinds.alignment.geometry.nomogram import Branch, Room, Stem
 
 JUNCTION_SHARE = 0.42  # of the width, for a small grid joined to the first stem
 
-_OWN_LENGTH = 0.12  # the weight that long scales, and a long last one, keep where the answer decides
+_LENGTH_WEIGHT_FOR_ANSWER = 0.12  # the weight that long scales, and a long last one, keep where the answer decides
 _ENOUGH_IN_STAGE = 0.45  # of the height, for a stage's shortest scale
+_STARTS_FOR_ONE_MOVE, _STARTS = 400, 4000  # random arrangements; several moves have many more orders to try
+_START_LENGTHS = (0.5, 1.2)  # of a scale over its move's first; good arrangements have lengths much alike
+_OUTSIDE_CHANCE = 0.3  # that a start has a move's third member outside the other two, which mostly reads worse
+_POPULATION, _POPULATION_PER_GENE, _GENERATIONS_PER_GENE = 30, 12, 18  # the search grows with the genes
+
+
+# A score is a sum of logarithms, so each weight is the power to which a length scales the chart's worth.
+_SHORTEST_WEIGHT, _MEAN_WEIGHT = 0.7, 0.3  # of the scales' lengths; the shortest limits a reading most
+_NARROWEST_BASE_WEIGHT, _MEAN_BASE_WEIGHT = 0.15, 0.1  # a narrow base tilts the ruler, but matters less than length
+_GAP_WEIGHT = 0.08  # just enough to spread the stems evenly where nothing else decides
+_SHORTFALL_WEIGHT = 1.5  # steep, for a scale that is too short to graduate well
+_CROWDING_COST = 12  # for each gap whose lettering wholly overlaps; no gain in length makes up for that
+_DISORDER_COST = 50  # more than all else can make up; it grows with the distance, to lead the search to the order
+_LEFT_BONUS = 1e-3  # only decides between two mirror images
 
 
 @dataclass(frozen=True)
 class ParallelArrangement:
+    """A chain laid out as parallel stems in the unit square, with its score."""
+
     chain: Chain
     stems: tuple[Stem, ...]  # in the order of the chain's members
     merit: float
-    in_order: bool
+    in_order: bool  # the stems stand in the requested order
 
 
 def arrange(chain: Chain, room: Room, order: Sequence[str], for_answer: bool = False) -> ParallelArrangement:
-    """`for_answer` suits a single sum that is read one way only; else each scale should read well by itself."""
+    """Return the best arrangement found for the chain in this room, with the names of `order` from left to right.
+
+    `for_answer` suits a single sum that is read one way only; else each scale should read well by itself.
+    """
     model = _ParallelModel(chain, room, order, for_answer)
-    size, random = len(model.is_length), np.random.default_rng(0)
-    shape = (4000 if size > 3 else 400, size)
-    lengths = random.uniform(0.5, 1.2, shape) * np.where(random.random(shape) < 0.3, -1, 1)
+    gene_count, random = len(model.is_length), np.random.default_rng(0)
+    shape = (_STARTS if gene_count > 3 else _STARTS_FOR_ONE_MOVE, gene_count)
+    lengths = random.uniform(*_START_LENGTHS, shape) * np.where(random.random(shape) < _OUTSIDE_CHANCE, -1, 1)
     start = np.where(model.is_length, lengths, random.random(shape))
     with np.errstate(all="ignore"):
-        fittest = np.argsort(-np.nan_to_num(model.merit(start), nan=-np.inf).round(7), kind="stable")[: 30 + 12 * size]
-    best, merit = evolve(model.merit, start[fittest], 18 * size)
+        start_scores = np.nan_to_num(model.score(start), nan=-np.inf).round(7)
+    fittest = np.argsort(-start_scores, kind="stable")[: _POPULATION + _POPULATION_PER_GENE * gene_count]
+    best, score = evolve(model.score, start[fittest], _GENERATIONS_PER_GENE * gene_count)
     x, modulus, offset = (values[:, 0] for values in model.place(best[None]))
     ends = modulus[:, None] * model.spans + offset[:, None]
     rising = sum(
-        np.sign(m * np.diff(k.warp(np.array(k.bounds)))[0])
-        for m, k in zip(modulus, chain.members, strict=True)
-        if not k.pivot
+        np.sign(factor * np.diff(member.warp(np.array(member.bounds)))[0])
+        for factor, member in zip(modulus, chain.members, strict=True)
+        if not member.pivot
     )
     if chain.junction:  # a grid's axis runs upwards
         joined = chain.junction.member
         rising = modulus[chain.members.index(joined)] * np.diff(joined.axis.ends)[0]
-    bottom, top = (ends.min(), ends.max())[:: 1 if rising >= 0 else -1]
+    bottom, top = (ends.min(), ends.max()) if rising >= 0 else (ends.max(), ends.min())
     stems = tuple(
-        _stem(member, across, m / (top - bottom), (o - bottom) / (top - bottom))
-        for member, across, m, o in zip(chain.members, x, modulus, offset, strict=True)
+        _member_stem(member, across, factor_of_member / (top - bottom), (lift - bottom) / (top - bottom))
+        for member, across, factor_of_member, lift in zip(chain.members, x, modulus, offset, strict=True)
     )
-    return ParallelArrangement(chain, stems, merit, all(x[a] < x[b] for a, b in model.ordered))
+    return ParallelArrangement(chain, stems, score, all(x[a] < x[b] for a, b in model.ordered))
 
 
-def _stem(member: Member, x: float, modulus: float, offset: float) -> Stem:
+def _member_stem(member: Member, x: float, modulus: float, offset: float) -> Stem:
+    """Return the member's upright stem at `x`, on which a level stands at the height modulus · level + offset."""
+
     def at(level: Array) -> Array:
         return np.stack([np.full(np.shape(level), x), modulus * level + offset], axis=-1)
 
@@ -67,7 +89,10 @@ def _stem(member: Member, x: float, modulus: float, offset: float) -> Stem:
 
 
 class _ParallelModel:
-    """The places and lengths of two members fix a move. Every array has one column for each arrangement on trial."""
+    """The arrangements of a chain as genes: the places and lengths of two members fix a move.
+
+    Genes have a row for each arrangement on trial; every other array has a column for each.
+    """
 
     def __init__(self, chain: Chain, room: Room, order: Sequence[str], for_answer: bool) -> None:
         members = chain.members
@@ -79,7 +104,8 @@ class _ParallelModel:
         self.is_length: list[bool] = []
         for number, (indices, _) in enumerate(self.moves):
             anchored = any(indices[0] in earlier for earlier, _ in self.moves[:number])
-            self.is_length += [False] * (2 - anchored) + [True]
+            # The genes of a move: the x of each of its first two members that has none yet, and a length.
+            self.is_length += [False, True] if anchored else [False, False, True]
         names = [member.variable for member in members]
         self.ordered = list(pairwise(names.index(name) for name in order if name in names))
         if chain.junction:
@@ -89,13 +115,16 @@ class _ParallelModel:
             self.ordered += [(joined, other) for other in range(len(members)) if other != joined]
 
     def place(self, genes: Array) -> tuple[Array, Array, Array]:
-        """Each member's x, and the modulus and offset that turn its level into a height."""
+        """Return three arrays (member, arrangement): x from 0 to 1, modulus and offset.
+
+        A member's height is modulus · level + offset.
+        """
         x, modulus, offset = np.full((3, len(self.spans), len(genes)), np.nan)
         free, placed = iter(genes.T), set[int]()
         for indices, rows in self.moves:
             a, b = indices[:2]
             anchored = a in placed
-            for index in indices[anchored:2]:
+            for index in [b] if anchored else [a, b]:
                 x[index] = next(free)
             if not anchored:
                 modulus[a] = 1 / np.ptp(self.spans[a])
@@ -114,8 +143,11 @@ class _ParallelModel:
             offset[indices] = lift + shear * arms - modulus[indices] * rows[:, 2:]
         return (x - x.min(axis=0)) / np.ptp(x, axis=0), modulus, offset
 
-    def merit(self, genes: Array) -> Array:
-        """A logarithm: long scales, rulers with a wide base, and room for the lettering."""
+    def score(self, genes: Array) -> Array:
+        """Return each arrangement's score, a logarithm.
+
+        It rises with long scales, wide bases for the ruler, and room for the lettering.
+        """
         room = self.room
         x, modulus, offset = self.place(genes)
         ends = modulus[:, None] * self.spans[:, :, None] + offset[:, None]
@@ -128,18 +160,17 @@ class _ParallelModel:
         width = np.maximum(room.width - left[0] - right[-1], 1)
         gaps = np.diff(across, axis=0) * width
         crowding = np.maximum(0, 1 - gaps / (right[:-1] + left[1:])).sum(axis=0)
-        bases = (
-            np.array([np.diff(np.sort(x[indices], axis=0), axis=0).min(axis=0) for indices, _ in self.moves]) * width
-        )
-
-        merit = 0.7 * np.log(lengths.min(axis=0)) + 0.3 * np.log(lengths).mean(axis=0)
+        narrowest = [np.diff(np.sort(x[indices], axis=0), axis=0).min(axis=0) for indices, _ in self.moves]
+        bases = np.array(narrowest) * width
+        score = _SHORTEST_WEIGHT * np.log(lengths.min(axis=0)) + _MEAN_WEIGHT * np.log(lengths).mean(axis=0)
         if self.for_answer:
             # The reader's error in closed form: a slip on any scale adds to the sum, and a pivot is used twice.
             slips = np.where(self.graduated, 1, 2)[:, None] * (np.ptp(ends, axis=(0, 1)) / modulus) ** 2
-            merit = _OWN_LENGTH * (merit + np.log(lengths[-1])) - np.log(slips.sum(axis=0)) / 2
-        merit += 0.15 * np.log(bases.min(axis=0)) + 0.1 * np.log(bases).mean(axis=0) + 0.08 * np.log(gaps.min(axis=0))
+            score = _LENGTH_WEIGHT_FOR_ANSWER * (score + np.log(lengths[-1])) - np.log(slips.sum(axis=0)) / 2
+        base_score = _NARROWEST_BASE_WEIGHT * np.log(bases.min(axis=0)) + _MEAN_BASE_WEIGHT * np.log(bases).mean(axis=0)
+        score += base_score + _GAP_WEIGHT * np.log(gaps.min(axis=0))
         enough = _ENOUGH_IN_STAGE * room.height if self.for_answer else room.enough
-        merit += 1.5 * np.log(np.minimum(1, lengths.min(axis=0) / enough)) - 12 * crowding
+        score += _SHORTFALL_WEIGHT * np.log(np.minimum(1, lengths.min(axis=0) / enough)) - _CROWDING_COST * crowding
         for first, second in self.ordered:
-            merit -= (x[first] >= x[second]) * (50 + 50 * (x[first] - x[second]))
-        return np.asarray(merit + 1e-3 * (x[0] < 0.5))  # of two mirror images, the one that starts on the left
+            score -= (x[first] >= x[second]) * (_DISORDER_COST + _DISORDER_COST * (x[first] - x[second]))
+        return np.asarray(score + np.where(x[0] < 0.5, _LEFT_BONUS, 0))

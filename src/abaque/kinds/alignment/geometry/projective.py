@@ -13,9 +13,9 @@ from abaque.kinds.alignment.geometry.evolution import evolve
 from abaque.kinds.alignment.geometry.nomogram import Locate, Room
 
 _TAPERS = (0.8, 0.62, 0.48, 0.37, 0.28, 0.2, 0.14)  # the narrow end of a trapezoid, over the wide one
-_TAPER_COST = 0.25  # upright scales are worth this much merit
+_TAPER_COST = 0.25  # upright scales are worth this much score
 
-# A merit is a sum of logarithms, so each weight is the power to which a share scales the chart's worth.
+# A score is a sum of logarithms, so each weight is the power to which a share scales the chart's worth.
 _SHORTNESS_WEIGHT = 3  # steep, as a stub of a scale cannot be graduated
 _CROWDING_WEIGHT = 1.5  # crowded scales lose labels, but can still be read
 _FILLING_WEIGHT = 0.7  # empty corners only look poor
@@ -23,15 +23,26 @@ _DISORDER_COST = 50  # more than all else can make up, so that the order is brok
 _POOR_CASES = 8  # a scale is judged by the worst eighth of the cases: near a crossing, all are bad
 _NO_SWING = 1e-9  # keeps the logarithm finite
 _NEIGHBOURS_SHARE = 0.3  # of their labels that reach towards us; most face away
-_LEAST_FILLED = 0.05
+_LEAST_FILLED = 0.05  # of the page; it keeps the logarithm finite
 _UPRIGHT = 0.03  # the sine of a lean that nobody sees
 _RANDOM_MAPS = 30000  # most send some scale through infinity
 _POPULATION, _GENERATIONS = 60, 110  # of the search among those that do not
 _AS_COMPLEX = np.array([1, 1j])
+_OUTLINE_POINTS, _FINE_POINTS = 33, 257  # along a scale: to score many maps quickly, and to fit one to the square
+_STEP = 1e-4  # of a value or its range, by which the ruler's swing is measured
+_MOST_OUTSIDE = 1.05  # half-widths of a trapezoid; with a third scale further out, it would lean
+_MIRROR_COST = 1e-3  # only decides between two mirror images
+_FEWEST_MAPS = 5  # finite ones; fewer are too alike to breed from
+_SKEWED_LENGTHS = (1, 0.75, 0.55)  # of the right scale, over the left one; a shorter one would read poorly
+# In left scales: how low and high the right one may go, in so many steps.
+_SKEWED_REACH, _SKEWED_LEVELS = (-0.6, 1.6), 7
 
 
 class Projector:
-    """Judges maps, many at once. Merit is the logarithm of the length that a scale is worth to its reader."""
+    """The search among projective maps (3 × 3 matrices) of a set of scales, which scores many at once.
+
+    A score is the logarithm of the length that a scale is worth to its reader.
+    """
 
     def __init__(
         self, rows: Rows, ranges: Mapping[str, Range], cases: Mapping[str, Array], room: Room, order: Sequence[str]
@@ -39,12 +50,11 @@ class Projector:
         self.rows, self.ranges, self.room = rows, ranges, room
         names = list(rows)
         self.ordered = list(pairwise(names.index(name) for name in order if name in names))
-        self.outline = np.array([row(spread(*ranges[name], 33)) for name, row in rows.items()])
+        self.outline = np.array([row(spread(*ranges[name], _OUTLINE_POINTS)) for name, row in rows.items()])
         values = np.array([np.clip(cases[name], *ranges[name]) for name in names])
         low, high = np.array([ranges[name] for name in names]).T[:, :, None]
-        nudge = np.where(values < (low + high) / 2, 1e-4, -1e-4) * np.where(
-            low > 0, np.minimum(values, high - low), high - low
-        )
+        magnitudes = np.where(low > 0, np.minimum(values, high - low), high - low)
+        nudge = np.where(values < (low + high) / 2, _STEP, -_STEP) * magnitudes
         self.points = np.array([[row(v), row(v + d)] for row, v, d in zip(rows.values(), values, nudge, strict=True)])
         with np.errstate(all="ignore"):
             ratio = np.where(low > 0, np.abs(nudge) / values / np.log(high / low), np.inf)
@@ -53,40 +63,39 @@ class Projector:
         self.size = np.array([room.width - 2 * np.median(self.needs), room.height])
 
     def tidy(self, skewed: bool) -> tuple[Array, float]:
-        """The best map that puts the ends of two scales on the corners of a rectangle or an upright trapezoid.
+        """Return (map, score) for the best map that puts the ends of two scales on a rectangle or an upright trapezoid.
 
         With `skewed`, two upright scales may also differ in length and level.
         """
         maps, costs = [np.eye(3)], [_TAPER_COST]
-        for source in self._pinned():
-            for target, cost in _targets(skewed):
+        for source in self._maps_from_ends():
+            for target, cost in _target_quadrilaterals(skewed):
                 images = self.outline @ (target @ source).T
                 with np.errstate(all="ignore"):
                     x = images[..., 0] / images[..., 2]
-                # A trapezoid with a third scale outside it would lean.
-                leans = cost == _TAPER_COST and np.abs(x).max() > 1.05
+                leans = cost == _TAPER_COST and np.abs(x).max() > _MOST_OUTSIDE
                 if (images[..., 2] * images[..., :1, 2] > 0).all() and not leans:
                     maps.append(target @ source)
-                    costs.append(cost + 1e-3 * (x[0].mean() > x[1].mean()))
-        merits = (self.merit(np.array(maps)) - costs).round(4)
-        return maps[int(np.argmax(merits))], float(merits.max())
+                    costs.append(cost + _MIRROR_COST if x[0].mean() > x[1].mean() else cost)
+        scores = (self.merit(np.array(maps)) - costs).round(4)
+        return maps[int(np.argmax(scores))], float(scores.max())
 
     def free(self) -> Array:
-        """The best of all maps, for scales that cross or turn back."""
+        """Return the best map that a slow search among all finds, for scales that cross or turn back."""
         _, sizes, axes = np.linalg.svd(self._directions.reshape(-1, 3), full_matrices=False)
         whiten = axes / (sizes[:, None] + 1e-300)
         start = np.random.default_rng(0).normal(size=(_RANDOM_MAPS, 3, 3))
         signs = np.sign(self.outline[:, ::2] @ (start[:, 2] @ whiten).T)
         start = start[(signs == signs[:, :1]).all(axis=(0, 1))][:_POPULATION]
-        if len(start) < 5:
+        if len(start) < _FEWEST_MAPS:
             return np.eye(3)
         best, _ = evolve(
             lambda genes: self.merit(genes.reshape(-1, 3, 3) @ whiten), np.resize(start, (_POPULATION, 9)), _GENERATIONS
         )
-        return self._straightened(best.reshape(3, 3) @ whiten)
+        return self._straighten(best.reshape(3, 3) @ whiten)
 
-    def _straightened(self, map: Array) -> Array:
-        """Sheared so that the scale that is nearest to upright is upright."""
+    def _straighten(self, map: Array) -> Array:
+        """Return the map, sheared so that the scale that is nearest to upright is upright."""
         ends = self.outline[:, [0, -1]] @ map.T
         ends = ends[..., :2] / ends[..., 2:]
         run, rise = (ends[:, 1] - ends[:, 0]).T
@@ -94,29 +103,33 @@ class Projector:
         return np.asarray(np.array([(1, -run[steepest] / rise[steepest], 0), (0, 1, 0), (0, 0, 1)]) @ map)
 
     def merit(self, maps: Array) -> Array:
-        """−∞ for a map that sends a scale through infinity."""
+        """Return the score of each of the maps (m, 3, 3); −∞ for one that sends a scale through infinity."""
         with np.errstate(all="ignore"):
             images = np.einsum("mij,nsj->mnsi", maps, self.outline)
             finite = (images[..., 2] * images[..., :1, 2] > 0).all(axis=(1, 2))
             outline = images[..., :2] / images[..., 2:]
             stretch = (self.size / np.ptp(outline, axis=(1, 2)))[:, None, None]
             on_paper = (outline * stretch) @ _AS_COMPLEX
-            merit = self._worth(maps, stretch)
-            merit += _SHORTNESS_WEIGHT * np.log(self._length_share(on_paper))
+            score = self._swing_score(maps, stretch)
+            score += _SHORTNESS_WEIGHT * np.log(self._length_share(on_paper))
             for share in self._lettering_shares(on_paper):
-                merit += _CROWDING_WEIGHT * np.log(share)
-            merit += _FILLING_WEIGHT * np.log(self._filled_share(on_paper))
-            merit -= _lean(on_paper)
-            merit -= _DISORDER_COST * self._disorder(on_paper.real)
-        return np.where(finite & np.isfinite(merit), merit, -np.inf)
+                score += _CROWDING_WEIGHT * np.log(share)
+            score += _FILLING_WEIGHT * np.log(self._filled_share(on_paper))
+            score -= _lean(on_paper)
+            score -= _DISORDER_COST * self._count_out_of_order(on_paper.real)
+        return np.where(finite & np.isfinite(score), score, -np.inf)
 
     def keeps_order(self, map: Array) -> bool:
-        """Whether the scales stand from left to right as the chart file asks."""
+        """Return whether, under this map, the scales stand from left to right as the chart file asks."""
         images = self.outline @ map.T
-        return not self._disorder((images[..., 0] / images[..., 2])[None])[0]
+        return not self._count_out_of_order((images[..., 0] / images[..., 2])[None])[0]
 
-    def _worth(self, maps: Array, stretch: Array) -> Array:
-        """How far the ruler swings for a step along each scale: halfway between the worst scale and their mean."""
+    def _swing_score(self, maps: Array, stretch: Array) -> Array:
+        """Return for each map the logarithm of how far the ruler swings for a step along a scale.
+
+        It is halfway between that of the worst scale and the mean of all. `stretch` takes each map's image to the
+        paper.
+        """
         images = np.einsum("mij,nkcj->kmnci", maps, self.points)
         here, next_to = (images[..., :2] / images[..., 2:] * stretch) @ _AS_COMPLEX
         worths = []
@@ -131,37 +144,46 @@ class Projector:
         return np.asarray((every.min(axis=1) + every.mean(axis=1)) / 2)
 
     def _length_share(self, on_paper: Array) -> Array:
-        """Of the shortest scale, in a length that reads well."""
+        """Return for each map the shortest scale's length over one that reads well, 1 at most.
+
+        `on_paper` holds complex points (map, scale, point).
+        """
         shortest = np.abs(np.diff(on_paper)).sum(axis=2).min(axis=1)
         return np.asarray(np.minimum(1, shortest / self.room.enough))
 
     def _lettering_shares(self, on_paper: Array) -> Iterator[Array]:
-        """For each scale beside each other one, how much it has of the room that its labels need."""
-        for own, other in permutations(range(len(self.rows)), 2):
-            nearest = np.abs(on_paper[:, own, ::2, None] - on_paper[:, other, None]).min(axis=2)
-            needed = self.needs[own] + _NEIGHBOURS_SHARE * self.needs[other]
+        """Yield for each scale beside each other one, by map, the share that it has of its labels' room."""
+        for scale, other in permutations(range(len(self.rows)), 2):
+            nearest = np.abs(on_paper[:, scale, ::2, None] - on_paper[:, other, None]).min(axis=2)
+            needed = self.needs[scale] + _NEIGHBOURS_SHARE * self.needs[other]
             yield np.minimum(1, nearest / needed).mean(axis=1)
 
     def _filled_share(self, on_paper: Array) -> Array:
-        """Of the page, less the triangles that stay empty in its corners."""
+        """Return for each map the share of the page that is left without the empty triangles in its corners."""
         unit = np.stack([on_paper.real, on_paper.imag], axis=-1).reshape(len(on_paper), -1, 2) / self.size
         unit -= (unit.max(axis=1, keepdims=True) + unit.min(axis=1, keepdims=True)) / 2
         empty_legs = 1 - (unit @ np.array([(1, 1, -1, -1), (1, -1, 1, -1)])).max(axis=1)
         return np.asarray(np.maximum(_LEAST_FILLED, 1 - (empty_legs**2).sum(axis=1) / 2))
 
-    def _disorder(self, x: Array) -> Array:
-        """How many neighbours in the wanted order stand the wrong way round."""
+    def _count_out_of_order(self, x: Array) -> Array:
+        """Return for each map how many neighbours in the requested order stand the wrong way round.
+
+        `x` is (map, scale, point).
+        """
         middles = x.mean(axis=2)
         return sum((middles[:, left] >= middles[:, right] for left, right in self.ordered), np.zeros(len(x)))
 
     def located(self, map: Array) -> dict[str, Locate]:
-        """In the unit square, with most scales rising."""
+        """Return for each variable the function from values to points under this map.
+
+        The points fill the unit square, with most scales rising.
+        """
 
         def image(name: str, values: Array) -> Array:
             points = self.rows[name](values) @ map.T
             return points[..., :2] / points[..., 2:]
 
-        outline = np.array([image(name, spread(*self.ranges[name], 257)) for name in self.rows])
+        outline = np.array([image(name, spread(*self.ranges[name], _FINE_POINTS)) for name in self.rows])
         corner, size = outline.min(axis=(0, 1)), np.ptp(outline, axis=(0, 1))
         if np.sign(outline[:, -1, 1] - outline[:, 0, 1]).sum() < 0:
             corner[1], size[1] = corner[1] + size[1], -size[1]
@@ -171,44 +193,53 @@ class Projector:
 
         return {name: locate(name) for name in self.rows}
 
-    def _pinned(self) -> Iterator[Array]:
-        """Maps from the ends of two scales to the projective basis."""
+    def _maps_from_ends(self) -> Iterator[Array]:
+        """Yield the maps that take the four ends of any two scales to the projective basis."""
         # On a scale that turns back, the ends on paper are the two points farthest apart.
         ends = []
         for points in self._directions:
-            ends.append(points[list(np.unravel_index(np.argmin((points @ points.T).round(12)), (len(points),) * 2))])
+            cosines = (points @ points.T).round(12)
+            farthest = np.unravel_index(np.argmin(cosines), cosines.shape)
+            ends.append(points[list(farthest)])
         for left, right in permutations(ends, 2):
             for corners in (np.vstack([left, right]), np.vstack([left, right[::-1]])):
                 if min(abs(np.linalg.det(np.delete(corners, k, 0))) for k in range(4)) > 1e-9:
-                    yield np.asarray(np.linalg.inv(_frame(corners)), float)
+                    yield np.asarray(np.linalg.inv(_map_from_basis(corners)), float)
 
     @property
     def _directions(self) -> Array:
+        """The homogeneous points along each scale as unit vectors (scale, point, 3)."""
         outline = np.nan_to_num(self.outline, posinf=0, neginf=0)
         return np.asarray(outline / np.maximum(np.linalg.norm(outline, axis=-1, keepdims=True), 1e-300))
 
 
 def _lean(on_paper: Array) -> Array:
-    """Of the most upright scale, which the eye holds on to."""
+    """Return for each map the sine of the lean of its most upright scale, less what nobody sees.
+
+    The eye holds on to that scale. `on_paper` holds complex points (map, scale, point).
+    """
     chords = np.ptp(on_paper.real, axis=-1) + 1j * np.ptp(on_paper.imag, axis=-1)
     return np.asarray(np.maximum(0, np.abs(chords.real / np.abs(chords)).min(axis=1) - _UPRIGHT))
 
 
 @cache
-def _targets(skewed: bool) -> list[tuple[Array, float]]:
-    """Quadrilaterals for the ends of the outer scales, each with what its untidiness costs."""
+def _target_quadrilaterals(skewed: bool) -> list[tuple[Array, float]]:
+    """Return (map from the projective basis, cost of its untidiness) for each quadrilateral for the outer scales."""
 
     def quadrilateral(bottom: float = 1, top: float = 1, start: float = 0, length: float = 1) -> Array:
-        return _frame(np.array([(-bottom, 0, 1), (-top, 1, 1), (bottom, start, 1), (top, start + length, 1)]))
+        return _map_from_basis(np.array([(-bottom, 0, 1), (-top, 1, 1), (bottom, start, 1), (top, start + length, 1)]))
 
     targets = [(quadrilateral(), 0.0)]
     targets += [(quadrilateral(**{end: taper}), _TAPER_COST) for taper in _TAPERS for end in ("bottom", "top")]
-    for length in (1, 0.75, 0.55) if skewed else ():
-        for start in np.linspace(-0.6, 1.6 - length, 7):
+    if not skewed:
+        return targets
+    lowest, highest = _SKEWED_REACH
+    for length in _SKEWED_LENGTHS:
+        for start in np.linspace(lowest, highest - length, _SKEWED_LEVELS):
             targets.append((quadrilateral(start=start, length=length), _TAPER_COST / 2))
     return targets
 
 
-def _frame(corners: Array) -> Array:
-    """Takes the projective basis to these four points."""
+def _map_from_basis(corners: Array) -> Array:
+    """Return the map that takes the projective basis to these four homogeneous points."""
     return np.asarray(corners[:3].T * np.linalg.solve(corners[:3].T, corners[3]))

@@ -31,7 +31,7 @@ from abaque.kinds.alignment.geometry.parallel import arrange
 from abaque.kinds.alignment.geometry.projective import Projector
 from abaque.spec.chart_spec import ChartSpec
 
-_MOST_BRANCHES = 4
+_MOST_BRANCHES = 4  # of one scale; with more, its numbers would lie on each other
 _TRUE_ENOUGH = 8e-5  # of a fit, in the unit square: 0.02 mm on A4
 _OVERSHOOT = 0.02  # of a fitted scale's length
 _LEAP = 0.2  # of the unit square, between neighbouring points of a scale
@@ -42,10 +42,14 @@ _UNTIDY_COST = 0.5  # and a free view, in which nothing lines up, 65 % better
 _GOOD_WORTH, _LEAST_WORTH = 0.06, 0.004
 # Below these the slow search among all views is worth its time.
 _POOR_WORTH, _POOR_WORTH_OF_PLAIN = _GOOD_WORTH / 2, _GOOD_WORTH / 8
+_SCORING_CASES = 150  # by which views are scored; few, as thousands of views are tried
+_FITTING_CASES = 1200  # drawn for a fit, many for each of its coefficients
+_POLE_SAMPLES = 2001  # along a scale, far more than it was scored by
+_STRAIGHTNESS_SAMPLES, _FEW_SAMPLES = 65, 9  # along a scale: to find its direction, and to tell its form
 
 
 @dataclass(frozen=True)
-class _Option:
+class _RulerScales:
     """Scales for one ruler line, before they are suited to a page."""
 
     rows: Rows
@@ -58,27 +62,30 @@ class _Option:
 
 @dataclass(frozen=True)
 class _View:
+    """A set of scales under one projective map, with its score."""
+
     map: Array
     merit: float
     projector: Projector
-    option: _Option
+    option: _RulerScales
 
 
 @dataclass(frozen=True)
 class UnarrangedNomogram:
-    """A nomogram still to be arranged."""
+    """A nomogram whose mathematics is known, as chains or as scales for one ruler line, but not its room."""
 
     spec: ChartSpec
     names: Sequence[str]
     sides: tuple[SideScale, ...]
     chains: Sequence[Chain]
-    options: Sequence[_Option]
+    options: Sequence[_RulerScales]
     quick: bool = False  # for one stage of many: no fit, and no view but a tidy one
 
     def arranged(self, room: Room) -> Nomogram:
+        """Return the nomogram that reads best in this room, or raise a ChartError if none is usable."""
         order = self.spec.file.chart.order
         if not self.chains:
-            return self._projected(self.options, room, None)
+            return self._project(self.options, room, None)
         best = max(
             (arrange(chain, room, order, self.quick) for chain in self.chains), key=lambda found: round(found.merit, 3)
         )
@@ -93,35 +100,38 @@ class UnarrangedNomogram:
             return replace(
                 plain, junction=junction_panel(self.spec.relation, chain.junction, chain.junction.member.axis)
             )
-        if (
-            self.quick
-            or len(moves) > 1
-            or (chain.method == "logarithmic" and all(_is_power_law(m.warp, m.bounds) for m in members))
-        ):
+        if self.quick or len(moves) > 1:
             return plain
-        rows = {stem.variable: _homogeneous(stem.branches[0].locate) for stem in best.stems}
-        return self._projected([_Option(rows, self.spec.relation.ranges, chain.method, chain.exact)], room, plain)
+        if chain.method == "logarithmic" and all(_is_power_law(member.warp, member.bounds) for member in members):
+            return plain
+        rows = {stem.variable: _to_homogeneous(stem.branches[0].locate) for stem in best.stems}
+        return self._project([_RulerScales(rows, self.spec.relation.ranges, chain.method, chain.exact)], room, plain)
 
     @cached_property
-    def _trials(self) -> dict[str, Array]:
-        return cases(self.spec.relation, self.names, 150, seed=3, typical=True)
+    def _scoring_cases(self) -> dict[str, Array]:
+        """The typical cases by which views are scored."""
+        return cases(self.spec.relation, self.names, _SCORING_CASES, seed=3, typical=True)
 
     @cached_property
-    def _fitted(self) -> list[_Option]:
+    def _fitted_scales(self) -> list[_RulerScales]:
+        """The fitted scales, in a list that is empty if no fit is sound."""
         return _fitted_options(self.spec, self.names)
 
     @cached_property
     def _free_maps(self) -> list[Array]:
-        """The search is slow, so what it finds for one orientation of the page serves the other."""
+        """A list that keeps the result of the slow search, so that both orientations of the page share it."""
         return []
 
-    def _projected(self, options: Sequence[_Option], room: Room, plain: Nomogram | None) -> Nomogram:
-        """The tidiest view that reads well. Where an exact one does not, a close fit or a free view may."""
+    def _project(self, options: Sequence[_RulerScales], room: Room, plain: Nomogram | None) -> Nomogram:
+        """Return the nomogram in the tidiest view that reads well, or the `plain` parallel one if that is as good.
+
+        Where no exact and tidy view reads well, a close fit or a free view may.
+        """
         order = self.spec.file.chart.order
 
-        def views(options: Sequence[_Option]) -> Iterator[_View]:
+        def views(options: Sequence[_RulerScales]) -> Iterator[_View]:
             for option in options:
-                projector = Projector(option.rows, option.ranges, self._trials, room, order)
+                projector = Projector(option.rows, option.ranges, self._scoring_cases, room, order)
                 if option.as_it_is:
                     yield _View(np.eye(3), np.log(room.height), projector, option)
                 else:
@@ -135,7 +145,7 @@ class UnarrangedNomogram:
         if plain and reads_well(best, _LEAST_WORTH) and best.merit < to_beat:
             return plain
         if not self.quick and not plain and first.option.exact and not reads_well(best, _GOOD_WORTH):
-            close = views([option for option in self._fitted if option.error < 2 * _TRUE_ENOUGH])
+            close = views([option for option in self._fitted_scales if option.error < 2 * _TRUE_ENOUGH])
             best = next((view for view in close if view.merit > best.merit + _UNTIDY_COST / 2), best)
         if not self.quick and not reads_well(best, _POOR_WORTH_OF_PLAIN if plain else _POOR_WORTH):
             if not self._free_maps:
@@ -155,31 +165,35 @@ class UnarrangedNomogram:
             if plain:
                 return plain
             raise no_nomogram(self.spec, self.names, "a scale would run through a pole of the formula")
-        stems = tuple(_stem(name, option.ranges[name], locate) for name, locate in located.items())
+        stems = tuple(_stem_along(name, option.ranges[name], locate) for name, locate in located.items())
         if max(len(stem.branches) for stem in stems) > (1 if self.quick else _MOST_BRANCHES):
             raise no_nomogram(self.spec, self.names, "a scale would turn back too often")
         moves = (tuple(range(len(stems))),)
         return Nomogram(
-            stems, moves, self.sides, option.method, _shape(stems, bool(plain) or option.as_it_is), option.exact
+            stems, moves, self.sides, option.method, _shape_name(stems, bool(plain) or option.as_it_is), option.exact
         )
 
 
 def _meets_pole(locate: Locate, bounds: Range) -> bool:
-    """Between the few points by which it was judged, a scale may leave the unit square or jump across it."""
-    points = locate(spread(*bounds, 2001))
+    """Return whether a scale leaves the unit square or jumps, between the few points by which it was scored."""
+    points = locate(spread(*bounds, _POLE_SAMPLES))
     stays_inside = np.abs(points - 0.5).max() < 0.5 + _OVERSHOOT
     runs_smoothly = np.abs(np.diff(points, axis=0)).max() < _LEAP
     return not (stays_inside and runs_smoothly)
 
 
 def no_nomogram(spec: ChartSpec, names: Sequence[str], cause: str) -> ChartError:
+    """Return the error that says that no nomogram was found for this `cause`, with advice."""
     signed = [name for name in names if spec.relation.ranges[name][0] < 0 < spec.relation.ranges[name][1]]
     advice = f"keep the range of {signed[-1]} on one side of 0" if signed else "narrow the ranges"
     return ChartError(f"found no nomogram for {listed(names)}: {cause}; {advice}, or draw it as a grid, which is exact")
 
 
 def alignment(spec: ChartSpec, names: Sequence[str], chains: Sequence[Chain]) -> UnarrangedNomogram | None:
-    """None where more than two inputs do not separate."""
+    """Return a nomogram from the chains, or else from exact or fitted scales for one ruler line.
+
+    None means that there is none, as where more than two inputs do not separate.
+    """
     one_ruler = len(spec.relation.independent(names)) == 2
     if chains and not (one_ruler and chains[0].junction):
         return UnarrangedNomogram(spec, names, side_scales(spec), chains, ())
@@ -192,12 +206,16 @@ def alignment(spec: ChartSpec, names: Sequence[str], chains: Sequence[Chain]) ->
 
 
 def even_alignment(spec: ChartSpec, names: Sequence[str]) -> UnarrangedNomogram | None:
-    """With even scales: a reciprocal sum from zero, or a product of which the author wants a scale linear."""
-    options = [*_wished_n_shape(spec, names), *(option for option in _exact_options(spec, names) if option.as_it_is)]
+    """Return a nomogram with even scales, or None.
+
+    It is that of a reciprocal sum from zero, or of a product of which the author wants a scale linear.
+    """
+    options = [*_requested_n_shape(spec, names), *(option for option in _exact_options(spec, names) if option.as_it_is)]
     return UnarrangedNomogram(spec, names, side_scales(spec), (), options[:1]) if options else None
 
 
-def _wished_n_shape(spec: ChartSpec, names: Sequence[str]) -> Iterator[_Option]:
+def _requested_n_shape(spec: ChartSpec, names: Sequence[str]) -> Iterator[_RulerScales]:
+    """Yield the N shape with an even scale, if the formula is a product of three and a scale is to be linear."""
     relation, order = spec.relation, spec.file.chart.order
     linear = [name for name in names if spec.variables[name].scale == "linear"]
     form = separate(relation.among(names)[0], relation, is_monotonic_inside) if linear and len(names) == 3 else None
@@ -206,54 +224,64 @@ def _wished_n_shape(spec: ChartSpec, names: Sequence[str]) -> Iterator[_Option]:
         even, opposite = sorted((name for name in names if name != middle), key=lambda name: name not in linear)
         mirror = np.diag([-1 if opposite in order[:1] else 1, 1, 1])
         for rows in even_product_rows(form, relation, even, opposite, middle):
-            yield _Option(
-                {n: _mapped(row, mirror) for n, row in rows.items()}, relation.ranges, "logarithmic", as_it_is=True
+            yield _RulerScales(
+                {n: _transform_row(row, mirror) for n, row in rows.items()},
+                relation.ranges,
+                "logarithmic",
+                as_it_is=True,
             )
 
 
-def _mapped(row: Row, map: Array) -> Row:
+def _transform_row(row: Row, map: Array) -> Row:
+    """Return the row with its homogeneous points multiplied by the matrix."""
     return lambda values: row(values) @ map
 
 
 def exact_alignment(spec: ChartSpec, names: Sequence[str], chains: Sequence[Chain]) -> UnarrangedNomogram | None:
-    """For a stage, whose last name is its result: the moves must reach that last."""
+    """Return an exact nomogram for a stage, or None. The last name is its result, and the last move must give it."""
     forwards = [chain for chain in chains if not chain.junction and chain.members[-1].variable == names[-1]]
     one_ruler = len(spec.relation.independent(names)) == 2
     options = list(_exact_options(spec, names)) if one_ruler and not chains else []
-    return (
-        UnarrangedNomogram(spec, names, side_scales(spec), forwards[:1], options, quick=True)
-        if forwards or options
-        else None
-    )
+    if not forwards and not options:
+        return None
+    return UnarrangedNomogram(spec, names, side_scales(spec), forwards[:1], options, quick=True)
 
 
-def _exact_options(spec: ChartSpec, names: Sequence[str]) -> Iterator[_Option]:
+def _exact_options(spec: ChartSpec, names: Sequence[str]) -> Iterator[_RulerScales]:
+    """Yield each set of exact scales that an equation in three names allows for one ruler line."""
+    if len(names) != 3:
+        return
     relation = spec.relation
-    if len(names) == 3:
-        equation = relation.among(names)[0]
-        form = separate(equation, relation, is_monotonic_inside)
-        if even := list(reciprocal_rows(form, relation)) if form and len(form.warps) == 3 else []:
-            yield _Option(even[0], relation.ranges, "separable", as_it_is=True)
+    equation = relation.among(names)[0]
+    form = separate(equation, relation, is_monotonic_inside)
+    if form and len(form.warps) == 3:
+        even = list(reciprocal_rows(form, relation))
+        if even:
+            yield _RulerScales(even[0], relation.ranges, "separable", as_it_is=True)
             return
-        for rows in product_rows(form, relation) if form and len(form.warps) == 3 else ():
-            yield _Option(rows, relation.ranges, "logarithmic")
-        for rows in list(linear_rows(equation, relation, names)) or quotient_rows(equation, relation, names):
-            yield _Option(rows, relation.ranges, "separable")
+        for rows in product_rows(form, relation):
+            yield _RulerScales(rows, relation.ranges, "logarithmic")
+    for rows in list(linear_rows(equation, relation, names)) or quotient_rows(equation, relation, names):
+        yield _RulerScales(rows, relation.ranges, "separable")
 
 
-def _fitted_options(spec: ChartSpec, names: Sequence[str]) -> list[_Option]:
+def _fitted_options(spec: ChartSpec, names: Sequence[str]) -> list[_RulerScales]:
+    """Return a list of the best fitted scales for these names, or an empty one if there is no sound fit."""
     # In the formula's own order, so that the fit is the same however the variables were declared.
     names = [name for name in names_in_order(spec.relation.equations) if name in names]
-    seen = cases(spec.relation, names, 1200, seed=1)
+    seen = cases(spec.relation, names, _FITTING_CASES, seed=1)
     if not _FEWEST_CASES <= len(seen[names[0]]) <= _MOST_CASES:
         return []
-    ranges = {name: _just_around(seen[name], spec.relation.ranges[name]) for name in names}
+    ranges = {name: _round_range_around(seen[name], spec.relation.ranges[name]) for name in names}
     best = best_fit(seen, ranges, _TRUE_ENOUGH)
-    return [_Option(best.rows, ranges, "fitted", False, best.error)] if best else []
+    return [_RulerScales(best.rows, ranges, "fitted", False, best.error)] if best else []
 
 
-def _just_around(values: Array, bounds: Range) -> Range:
-    """A fitted scale ends on round values close to its last cases: further on it would be invention."""
+def _round_range_around(values: Array, bounds: Range) -> Range:
+    """Return round ends, within the bounds, just beyond the least and the greatest value.
+
+    A fitted scale ends there, as further on it would be invention.
+    """
     low, high = float(values.min()), float(values.max())
     if is_wide(low, high) and low > 0:
         factor = (high / low) ** _OVERSHOOT
@@ -264,25 +292,32 @@ def _just_around(values: Array, bounds: Range) -> Range:
 
 
 def _is_power_law(warp: Row, bounds: Range) -> bool:
-    """Its scale reads equally well everywhere, which no perspective can improve."""
-    return bounds[0] > 0 and bool(np.ptp(np.diff(warp(np.geomspace(*bounds, 9)))) < 1e-6)
+    """Return whether the warp is a multiple of the logarithm, plus a constant.
+
+    Such a scale reads equally well everywhere, which no perspective can improve.
+    """
+    return bounds[0] > 0 and bool(np.ptp(np.diff(warp(np.geomspace(*bounds, _FEW_SAMPLES)))) < 1e-6)
 
 
-def _homogeneous(locate: Locate) -> Row:
+def _to_homogeneous(locate: Locate) -> Row:
+    """Return the function that gives the same points with a third coordinate of 1."""
     return lambda values: np.concatenate([locate(values), np.ones((*np.shape(values), 1))], axis=-1)
 
 
-def _stem(name: str, bounds: Range, locate: Locate) -> Stem:
-    points = locate(spread(*bounds, 65))
+def _stem_along(name: str, bounds: Range, locate: Locate) -> Stem:
+    """Return the stem whose points `locate` gives. A straight one is split into branches where it turns back."""
+    points = locate(spread(*bounds, _STRAIGHTNESS_SAMPLES))
     _, sizes, axes = np.linalg.svd(points - points.mean(axis=0), full_matrices=False)
     stretches = branches(lambda values: locate(values) @ axes[0], bounds) if sizes[1] < 1e-6 * sizes[0] else [bounds]
     return Stem(name, tuple(Branch(*stretch, locate) for stretch in stretches), lambda case: locate(case[name]))
 
 
-def _shape(stems: Sequence[Stem], concurrent: bool) -> str:
-    lines: list[Array] = [
-        stem.branches[0].locate(spread(stem.branches[0].low, stem.branches[0].high, 9)) for stem in stems
-    ]
+def _shape_name(stems: Sequence[Stem], concurrent: bool) -> str:
+    """Return "curved" or "parallel" for these stems; for straight ones that slant, "concurrent" or else "N"."""
+    firsts = (stem.branches[0] for stem in stems)
+    lines: list[Array] = [branch.locate(spread(branch.low, branch.high, _FEW_SAMPLES)) for branch in firsts]
     if any(np.linalg.svd(points - points.mean(axis=0))[1][1] > 1e-6 for points in lines):
         return "curved"
-    return "parallel" if all(np.ptp(points[:, 0]) < 1e-6 for points in lines) else "concurrent" if concurrent else "N"
+    if all(np.ptp(points[:, 0]) < 1e-6 for points in lines):
+        return "parallel"
+    return "concurrent" if concurrent else "N"

@@ -18,47 +18,51 @@ from abaque.spec.discrete import round_cases
 
 # The reading turns at each panel: right, down, left, down, right.
 _PATH = [(0, 0), (0, 1), (1, 1), (1, 0), (2, 0), (2, 1), (3, 1), (3, 0)]
+_USUAL_PANELS = 6  # for a variable without listed values: two rows of three, which still read well on A4
+_MOST_IN_TWO_COLUMNS = 4  # panels; more stand three abreast, so that they stay about square
 
 
 def chained_grid(spec: ChartSpec, chain: Chain) -> Grid | None:
-    """None where the moves do not follow one another in a single file."""
+    """Return a grid with one panel for each move of the chain, or None unless they follow in a single file."""
     reversed_names = {name for name, variable in spec.variables.items() if variable.reverse}
     axes = {member: replace(member.axis, reverse=member.variable in reversed_names) for member in chain.members}
-    path = _single_file(chain)
+    path = _moves_in_single_file(chain)
     if path is None or len(path) + bool(chain.junction) > len(_PATH):
         return None
     panels = [junction_panel(spec.relation, chain.junction, axes[chain.junction.member])] if chain.junction else []
     for move, entry, exit in path:
         x, y = (entry, exit) if len(panels) % 2 == 0 else (exit, entry)
-        panels.append(Panel(axes[x], axes[y], _families(move, x, y, axes), *_PATH[len(panels)]))
+        panels.append(Panel(axes[x], axes[y], _families_of_move(move, x, y, axes), *_PATH[len(panels)]))
     pivots = {member.variable: member.level for member in chain.members if member.pivot}
     return Grid(tuple(panels), side_scales(spec), chain.method, chain.exact, pivots)
 
 
 def coverage(grid: Grid) -> float:
-    """How much of its emptiest panel the straight families sweep."""
+    """Return how much of its panel the narrowest straight family sweeps, where 1 is all of it."""
     families = [family for panel in grid.panels for family in panel.families if isinstance(family, StraightFamily)]
     shares = (np.ptp(f.level(np.array([f.low, f.high]))) / np.abs(f.normal).sum() for f in families)
     return round(float(min(shares, default=1)), 3)
 
 
 def panel_set(spec: ChartSpec, names: Sequence[str], marked: Sequence[Mapping[str, float]]) -> Grid:
-    """One exact grid of curves for each of a few values of the third input, and for those of the marks."""
+    """Return one exact panel of curves for each of a few values of the third input, and for those of the marks."""
     relation = spec.relation
     x, y = axis_names(spec, names)
     held = relation.independent([x, y, *names])[2]
     low, high = relation.ranges[held]
     listed = [value for value in spec.variables[held].listed if low <= value <= high]
-    values = listed[:: 1 + max(0, len(listed) - 1) // MOST_PANELS] or round_cases(spec.variables[held], (low, high), 6)
+    stride = 1 + max(0, len(listed) - 1) // MOST_PANELS
+    values = listed[::stride] or round_cases(spec.variables[held], (low, high), _USUAL_PANELS)
     if not listed:  # beyond the outermost panels, nothing could be interpolated
         values = [low, *values[1:-1], high]
     wanted = {float(f"{mark[held]:.6g}") for mark in marked}
     for value in sorted(wanted - set(values)):
         spare = [other for other in values if other not in wanted]
-        values = [v for v in values if v != min(spare, key=lambda other: abs(other - value), default=None)] + [value]
+        nearest = min(spare, key=lambda other: abs(other - value), default=None)
+        values = [*(other for other in values if other != nearest), value]
     across, up = (Axis.plain(name, relation.ranges[name]).as_wished(spec.variables[name]) for name in (x, y))
     residuals = {name: binding(relation, x, y, held, name).residual for name in names if name not in (x, y, held)}
-    columns = 2 if len(values) <= 4 else 3
+    columns = 2 if len(values) <= _MOST_IN_TWO_COLUMNS else 3
     panels = []
     for number, value in enumerate(sorted(values)):
         families = tuple(
@@ -69,8 +73,11 @@ def panel_set(spec: ChartSpec, names: Sequence[str], marked: Sequence[Mapping[st
     return Grid(tuple(panels), side_scales(spec), "curves")
 
 
-def _single_file(chain: Chain) -> list[tuple[Move, Member, Member]] | None:
-    """Each move with the members by which the reading enters and leaves it."""
+def _moves_in_single_file(chain: Chain) -> list[tuple[Move, Member, Member]] | None:
+    """Return the moves in order, as (move, member by which the reading enters, member by which it leaves).
+
+    None means that they do not follow one another in a single file.
+    """
     moves = list(chain.moves)
 
     def links(move: Move) -> list[Member]:
@@ -82,32 +89,38 @@ def _single_file(chain: Chain) -> list[tuple[Move, Member, Member]] | None:
         entry = chain.junction.member
     else:
         first = next((move for move in moves if len(links(move)) <= 1), moves[0])
-        entry = _narrowest(first, links(first))
+        entry = _narrowest_member(first, links(first))
     path = []
     while moves:
         holders = [move for move in moves if entry in move.members]
-        if len(holders) != 1 or len(onward := [m for m in links(holders[0]) if m is not entry]) > 1:
+        if len(holders) != 1:
             return None
-        exit = onward[0] if onward else _narrowest(holders[0], [entry])
+        onward = [member for member in links(holders[0]) if member is not entry]
+        if len(onward) > 1:
+            return None
+        exit = onward[0] if onward else _narrowest_member(holders[0], [entry])
         path.append((holders[0], entry, exit))
         moves, entry = [move for move in moves if move is not holders[0]], exit
     return path
 
 
-def _narrowest(move: Move, taken: Sequence[Member]) -> Member:
-    """The best member for an outer axis: then the wider ones, as families, fill the panel."""
+def _narrowest_member(move: Move, taken: Sequence[Member]) -> Member:
+    """Return the member of the move, not among those `taken`, that spans least.
+
+    It is the best for an outer axis, as the wider ones then fill the panel as families.
+    """
     across = move.rows[move.members.index(taken[0])] if taken else move.rows[-1]
 
     def width(index: int) -> float:
         row = move.rows[index]
-        return round(
-            float(np.ptp(move.members[index].span) / max(abs(row[0] * across[1] - row[1] * across[0]), 1e-9)), 6
-        )
+        determinant = abs(row[0] * across[1] - row[1] * across[0])
+        return round(float(np.ptp(move.members[index].span) / max(determinant, 1e-9)), 6)
 
     return move.members[min((k for k, member in enumerate(move.members) if member not in taken), key=width)]
 
 
-def _families(move: Move, x: Member, y: Member, axes: Mapping[Member, Axis]) -> tuple[StraightFamily, ...]:
+def _families_of_move(move: Move, x: Member, y: Member, axes: Mapping[Member, Axis]) -> tuple[StraightFamily, ...]:
+    """Return a straight family for each member of the move but the two on the panel's axes."""
     rows = dict(zip(move.members, move.rows, strict=True))
     # From the panel's coordinates to the two axes' levels, and from those to the move's own.
     levels = np.array(

@@ -12,20 +12,26 @@ from abaque.anamorphosis.scales.side_scales import side_scales
 from abaque.errors import ChartError
 from abaque.spec.chart_spec import ChartSpec
 
+_MOST_PANELS = 4  # in one row or column; more would be mere strips
+_MOST_UNEQUAL = 3  # of two ranges on one axis; beyond that, the narrower curve would look flat
+
 
 def conversion_curves(spec: ChartSpec, names: Sequence[str]) -> Grid:
-    """Variables of one unit share a panel and its axis, if their ranges are alike."""
+    """Return a grid with one curve for each variable that follows from the first of the names.
+
+    Variables of one unit share a panel and its axis, if their ranges are alike.
+    """
     relation = spec.relation
     base, *others = names
     groups: list[list[str]] = []
     for name in others:
-        alike = (g for g in groups if _alike(spec, g[0], name))
+        alike = (g for g in groups if _can_share_axis(spec, g[0], name))
         group = next(alike, None)
         if group is None:
             groups.append([name])
         else:
             group.append(name)
-    if len(groups) > 4:
+    if len(groups) > _MOST_PANELS:
         raise ChartError("more than four panels would be needed; draw it as an alignment, or give some draw = false")
     upright = spec.file.chart.y == base or spec.file.chart.x in others
     shared, panels = Axis.plain(base, relation.ranges[base]).as_wished(spec.variables[base]), []
@@ -35,16 +41,22 @@ def conversion_curves(spec: ChartSpec, names: Sequence[str]) -> Grid:
         axis = axis.as_wished(spec.variables[group[0]])
         curves = []
         for name in group:
-            own = replace(axis, variable=name)
+            result_axis = replace(axis, variable=name)
             residual = next(e for e in relation.among([base, name]) if name in e.names).residual
-            curves.append(CurvedFamily(name + "-curve", 0, 1, *((own, shared) if upright else (shared, own)), residual))
+            across, up = (result_axis, shared) if upright else (shared, result_axis)
+            curves.append(CurvedFamily(name + "-curve", 0, 1, across, up, residual))
         x, y, cell = (axis, shared, (0, number)) if upright else (shared, axis, (number, 0))
         panels.append(Panel(x, y, (), *cell, curves=dict(zip(group, curves, strict=True))))
     return Grid(tuple(panels), side_scales(spec), "curves")
 
 
-def _alike(spec: ChartSpec, one: str, other: str) -> bool:
+def _can_share_axis(spec: ChartSpec, one: str, other: str) -> bool:
+    """Return whether `other` can share the axis of `one`: the same unit, a like range, and no special scale."""
     spans = [np.ptp(spec.relation.ranges[name]) for name in (one, other)]
-    own = spec.variables[other]
-    plain = not (own.also or own.scale or own.reverse or own.choices)
-    return plain and spec.variables[one].show == spec.variables[other].show and bool(max(spans) < 3 * min(spans))
+    variable = spec.variables[other]
+    plain = not (variable.also or variable.scale or variable.reverse or variable.choices)
+    return (
+        plain
+        and spec.variables[one].show == spec.variables[other].show
+        and bool(max(spans) < _MOST_UNEQUAL * min(spans))
+    )

@@ -16,20 +16,23 @@ from abaque.formula.relation import Relation
 def grid_steps(
     grid: Grid, relation: Relation, case: Case, listed: Mapping[str, Sequence[float]]
 ) -> Iterator[ErrorStep]:
-    """`listed` holds the only values that have lines, for the variables that have such."""
+    """Yield the error steps of reading these cases on the grid, panel by panel.
+
+    `listed` holds the only values that have lines, for the variables that have such.
+    """
     case = {**case, **{name: level(case) for name, level in grid.pivots.items()}}
     if grid.panels[0].held:
-        yield _between_panels(grid.panels, relation, case)
+        yield _panel_set_step(grid.panels, relation, case)
         return
     for frame, panel in enumerate(grid.panels):
         if panel.curves:
             yield from (replace(step, frame=frame) for step in _curve_steps(panel, relation, case))
         else:
-            yield replace(panel_step(panel, case), frame=frame, gaps=_gaps(panel, case, listed))
+            yield replace(panel_step(panel, case), frame=frame, gaps=_gaps_between_lines(panel, case, listed))
 
 
-def _gaps(panel: Panel, case: Case, listed: Mapping[str, Sequence[float]]) -> dict[str, Array]:
-    """For each family with listed values, how far apart in value the lines about each case are; 0 right on one."""
+def _gaps_between_lines(panel: Panel, case: Case, listed: Mapping[str, Sequence[float]]) -> dict[str, Array]:
+    """Return for each family with listed values the difference between the two lines about each case; 0 on a line."""
     gaps = {}
     for family in (family for family in panel.families if listed.get(family.variable)):
         values, lines = case[family.variable], np.unique([family.low, *listed[family.variable], family.high])
@@ -39,6 +42,7 @@ def _gaps(panel: Panel, case: Case, listed: Mapping[str, Sequence[float]]) -> di
 
 
 def _curve_steps(panel: Panel, relation: Relation, case: Case) -> Iterator[ErrorStep]:
+    """Yield an error step for each single curve of the panel."""
     for curve in panel.curves.values():
         axes = curve.x, curve.y
         near = neighbour(relation, case, next(axis.variable for axis in axes if axis.variable not in panel.curves))
@@ -50,21 +54,24 @@ def _curve_steps(panel: Panel, relation: Relation, case: Case) -> Iterator[Error
         yield LevelStep(names=[axis.variable for axis in axes], changes=changes, shifts=np.array(shifts))
 
 
-def _between_panels(panels: Sequence[Panel], relation: Relation, case: Case) -> ErrorStep:
-    """The reader interpolates between the two nearest panels, and reads as on the nearer."""
+def _panel_set_step(panels: Sequence[Panel], relation: Relation, case: Case) -> ErrorStep:
+    """Return the error step of a set of panels, with the bias of interpolating between the two nearest.
+
+    The slips are those of the nearer panel.
+    """
     (held,), first = panels[0].held, panels[0]
     axis = Axis.plain(held, relation.ranges[held])
     places, place = axis.position([panel.held[held] for panel in panels]), axis.position(case[held])
     inputs = {name: case[name] for name in (first.x.variable, first.y.variable)}
     found = [relation.solve_one({**inputs, held: panel.held[held]}) for panel in panels]
-    steps = [panel_step(panel, own) for panel, own in zip(panels, found, strict=True)]
+    steps = [panel_step(panel, panel_case) for panel, panel_case in zip(panels, found, strict=True)]
     rows, nearest = np.arange(len(place)), np.abs(place - places[:, None]).argmin(axis=0)
     below = np.clip(np.searchsorted(places, place) - 1, 0, max(len(places) - 2, 0))
     above = np.minimum(below + 1, len(places) - 1)
     share = np.nan_to_num((place - places[below]) / (places[above] - places[below]), posinf=0, neginf=0)
     bias = {}
     for name in (family.variable for family in first.families):
-        read = np.array([own[name] for own in found])
+        read = np.array([panel_case[name] for panel_case in found])
         bias[name] = (1 - share) * read[below, rows] + share * read[above, rows] - case[name]
     gradients = np.array([step.gradients for step in steps])[nearest, :, rows].swapaxes(0, 1)
     return PanelStep(names=steps[0].names, gradients=gradients, bias=bias)

@@ -9,6 +9,8 @@ from abaque.formula.expression import Array
 
 
 def grid_misses(grid: Grid) -> Misses:
+    """Return the function that yields how far cases miss each family's line, signed, in shares of the frame."""
+
     def misses(case: Case) -> Iterator[Array]:
         levelled = {**case, **{name: level(case) for name, level in grid.pivots.items()}}
         return (miss for panel in grid.panels for miss in panel_misses(panel, levelled))

@@ -27,33 +27,43 @@ _MUCH_EVENER = 0.7  # of the steepest step on a logarithmic axis, which is the c
 
 
 _NO_CHANGE = 1e-12  # of the scale of the result
+_LATTICE_SIDE = 9  # values of each input, enough to tell which has more effect
+_FIRST_INPUT_FAVOUR = 0.5  # the second input goes across only if it is stronger by this share
+_MOST_EVEN_RATIO = 100  # of a range's ends; on an even axis, a wider one would lose its low values
+_STEEPNESS_SAMPLES = 41  # along an axis, between which the steepest step is sought
 
 
 def plain_grid(
     spec: ChartSpec, names: Sequence[str], straighten: Straighten = "by any means", axes: tuple[str, str] | None = None
 ) -> Grid:
+    """Return a grid of one panel for two inputs, with straight families where `straighten` and the formula allow.
+
+    To straighten "by any means" includes a numerical fit. `axes` names the variables across and upwards, if they are
+    given.
+    """
     relation = spec.relation
     x, y = axes or axis_names(spec, names)
     equations = {name: binding(relation, x, y, name) for name in spec.drawn if name in names and name not in (x, y)}
     forms = {
         name: None if straighten == "never" else separate(equation, relation) for name, equation in equations.items()
     }
-    free = not any(spec.variables[name].scale for name in (x, y)) and not any(
-        is_conditional(e.residual) for e in equations.values()
-    )
+    has_requested_scale = any(spec.variables[name].scale for name in (x, y))
+    free = not has_requested_scale and not any(is_conditional(equation.residual) for equation in equations.values())
     if straighten == "by any means" and len(forms) == 1 and not any(forms.values()) and free:
         forms = {name: separate_numerically(relation, [x, y, name]) for name in forms}
-    forms = {name: form if form and _suits(spec, form, (x, y)) else None for name, form in forms.items()}
+    forms = {name: form if form and _has_suitable_axes(spec, form, (x, y)) else None for name, form in forms.items()}
     found = [form for form in forms.values() if form]
-    across, up = (
-        next((Axis(name, *relation.ranges[name], f.warps[name]) for f in found if name in f.warps), None)
-        or _axis_for_curves(relation, name, [other], next(iter(forms)))
-        for name, other in ((x, y), (y, x))
-    )
-    across, up = (axis.as_wished(spec.variables[axis.variable]) for axis in (across, up))
+
+    def axis_of(name: str, other: str) -> Axis:
+        for form in found:
+            if name in form.warps:
+                return Axis(name, *relation.ranges[name], form.warps[name])
+        return _axis_for_curves(relation, name, [other], next(iter(forms)))
+
+    across, up = (axis.as_wished(spec.variables[axis.variable]) for axis in (axis_of(x, y), axis_of(y, x)))
     families: list[Family] = []
     for name, form in forms.items():
-        straight = form and _straight(relation, name, form, across, up)
+        straight = form and _straight_family(relation, name, form, across, up)
         families.append(straight or CurvedFamily(name, *relation.ranges[name], across, up, equations[name].residual))
     used = [
         form
@@ -65,11 +75,14 @@ def plain_grid(
 
 
 def axis_names(spec: ChartSpec, names: Sequence[str]) -> tuple[str, str]:
-    """Those that the file names, else the first two that have ranges. A variable that asks for a scale gets one."""
+    """Return the variables (across, upwards): those that the file names, else the first two that have ranges.
+
+    A variable that requests a graduation gets an axis.
+    """
 
     def rank(name: str) -> tuple[bool, ...]:
-        own = spec.variables[name]
-        return bool(own.choices), not (own.scale or own.reverse), name not in spec.ranged
+        variable = spec.variables[name]
+        return bool(variable.choices), not (variable.scale or variable.reverse), name not in spec.ranged
 
     chart = spec.file.chart
     chosen = [name for name in (chart.x, chart.y) if name]
@@ -82,32 +95,36 @@ def axis_names(spec: ChartSpec, names: Sequence[str]) -> tuple[str, str]:
 
 
 def familiar_axes(spec: ChartSpec, names: Sequence[str]) -> list[tuple[str, str]]:
-    """The result upwards, and across it each input whose partner can be the parameter of the curves."""
+    """Return the (across, upwards) pairs that plot the result against one of two inputs, the stronger first.
+
+    The other input is then the parameter of the curves. There are none if the file has settled the axes.
+    """
     *inputs, result = names
     if len(inputs) != 2 or spec.file.chart.x or spec.file.chart.y or axis_names(spec, names)[1] == result:
         return []
     relation, measure = spec.relation, Axis.plain(result, spec.relation.ranges[result])
-    levels = measure.position(relation.solve_one(lattice(relation, inputs, 81))[result]).reshape(9, 9)
+    values = relation.solve_one(lattice(relation, inputs, _LATTICE_SIDE**2))[result]
+    levels = measure.position(values).reshape(_LATTICE_SIDE, _LATTICE_SIDE)
 
     def weakness(name: str) -> float:
-        """The stronger input goes across. Of two that are much alike, the first does."""
+        """Return a key that sorts the stronger input first. Of two that are much alike, the first wins."""
         number = inputs.index(name)
-        return -float(np.nansum(np.abs(np.diff(levels, axis=number)))) / (1 + number / 2)
+        return -float(np.nansum(np.abs(np.diff(levels, axis=number)))) / (1 + number * _FIRST_INPUT_FAVOUR)
 
     def is_stepped(name: str) -> bool:
-        """Its lines would fall onto each other, and nobody may interpolate between those that do not."""
+        """Return whether the input mostly has no effect, so that its lines would fall onto each other."""
         changes = np.abs(np.diff(levels, axis=inputs.index(name)))
         return bool((changes < _NO_CHANGE).sum() > (changes >= _NO_CHANGE).sum() > 0)
 
-    wishes = [name for name in inputs if spec.variables[name].scale or spec.variables[name].reverse]
+    requested = [name for name in inputs if spec.variables[name].scale or spec.variables[name].reverse]
     unlisted = [name for name in inputs if not spec.variables[name].listed]
     stepped = [name for name in unlisted if is_conditional(binding(relation, *names).residual) and is_stepped(name)]
-    across = sorted(wishes or stepped or unlisted or inputs, key=weakness)
-    return [(name, result) for name in across] if len(wishes) < 2 else []
+    across = sorted(requested or stepped or unlisted or inputs, key=weakness)
+    return [(name, result) for name in across] if len(requested) < 2 else []
 
 
-def _suits(spec: ChartSpec, form: Separation, names: Sequence[str]) -> bool:
-    """Whether the axes that it needs are readable, and graduated as the author wants them."""
+def _has_suitable_axes(spec: ChartSpec, form: Separation, names: Sequence[str]) -> bool:
+    """Return whether the axes that this separation needs for the names are readable, and graduated as requested."""
     for name in (name for name in names if name in form.warps and spec.variables[name].scale):
         bounds = spec.relation.ranges[name]
         if proportion(form.warps[name], Axis.plain(name, bounds).as_wished(spec.variables[name]).warp, bounds) is None:
@@ -116,12 +133,12 @@ def _suits(spec: ChartSpec, form: Separation, names: Sequence[str]) -> bool:
 
 
 def binding(relation: Relation, *names: str) -> Equation:
-    """The equation that gives the last name from the others."""
+    """Return the equation that gives the last name from the others."""
     return next(equation for equation in relation.among(names) if names[-1] in equation.names)
 
 
 def _is_readable(relation: Relation, form: Separation, names: Sequence[str]) -> bool:
-    """Straight lines are not worth an axis that squeezes a quarter of its range into a millimetre."""
+    """Return whether the separation leaves each quarter of these names' ranges enough of its axis."""
 
     def least_room(name: str) -> float:
         low, high = relation.ranges[name]
@@ -135,23 +152,27 @@ def _is_readable(relation: Relation, form: Separation, names: Sequence[str]) -> 
 
 
 def _axis_for_curves(relation: Relation, name: str, others: Sequence[str], result: str) -> Axis:
-    """Even rather than logarithmic where that spreads the curves much better, as for an angle or a probability."""
+    """Return a plain axis for the name, or an even one where that spreads the curves of `result` much better.
+
+    It does so for an angle or a probability, say. `others` are the other inputs.
+    """
     low, high = relation.ranges[name]
     plain, even = Axis.plain(name, (low, high)), Axis(name, low, high, np.positive)
-    if not is_wide(low, high) or not 0 < high <= 100 * low:
+    if not is_wide(low, high) or not 0 < high <= _MOST_EVEN_RATIO * low:
         return plain
-    rest = {other: values[:, None] for other, values in lattice(relation, others, 9).items()}
+    rest = {other: values[:, None] for other, values in lattice(relation, others, _LATTICE_SIDE).items()}
     measure = Axis.plain(result, relation.ranges[result])
 
     def steepest(axis: Axis) -> float:
-        levels = measure.position(relation.solve_one({name: axis.value(np.linspace(0, 1, 41)), **rest})[result])
+        values = axis.value(np.linspace(0, 1, _STEEPNESS_SAMPLES))
+        levels = measure.position(relation.solve_one({name: values, **rest})[result])
         return float(np.nan_to_num(np.abs(np.diff(levels))).max(axis=1).mean())
 
     return even if steepest(even) < _MUCH_EVENER * steepest(plain) else plain
 
 
-def _straight(relation: Relation, name: str, form: Separation, x: Axis, y: Axis) -> StraightFamily | None:
-    """None where the form needs the axes graduated otherwise than they are."""
+def _straight_family(relation: Relation, name: str, form: Separation, x: Axis, y: Axis) -> StraightFamily | None:
+    """Return the variable's family of straight lines, or None if the separation needs other axes than these."""
     normal, offset = [], form.constant
     for axis in (x, y):
         warp = form.warps.get(axis.variable)
@@ -160,5 +181,7 @@ def _straight(relation: Relation, name: str, form: Separation, x: Axis, y: Axis)
             return None
         normal.append(ratio[0])
         offset += ratio[1]
-    own = form.warps[name]
-    return StraightFamily(name, *relation.ranges[name], (normal[0], normal[1]), lambda v: np.negative(own(v) + offset))
+    family_warp = form.warps[name]
+    return StraightFamily(
+        name, *relation.ranges[name], (normal[0], normal[1]), lambda v: np.negative(family_warp(v) + offset)
+    )

@@ -41,50 +41,66 @@ TOTAL = f"{PIVOT}total"
 
 @dataclass(frozen=True)
 class InputTerm:
+    """What one input adds to the total."""
+
     variable: str
     given: tuple[str, ...]  # the choices on which it depends too
     formula: Expression
 
     def level(self, case: Mapping[str, Array]) -> Array:
+        """Return the term's value in each case."""
         return evaluate(self.formula, case) + 0 * case[self.variable]
 
 
 @dataclass(frozen=True)
 class Summation:
+    """A formula as terms that add up to a total, and the link from that total to the results."""
+
     terms: tuple[InputTerm, ...]
     link: Relation  # between TOTAL and the results
     method: str
 
     def total(self, case: Case) -> Array:
+        """Return the sum of the terms in each case."""
         return np.asarray(sum(term.level(case) for term in self.terms))
 
     def result(self, name: str, totals: Array) -> Array:
+        """Return the values of the named result at these totals."""
         return self.link.solve_one({TOTAL: totals})[name]
 
     def total_formula(self, name: str) -> Expression | None:
-        """The total in terms of one result, where algebra gives it. It may hold for one branch only."""
+        """Return the total as an expression in one result, or None if algebra gives none.
+
+        It may hold for one branch only.
+        """
         source = dict(self.link.only([TOTAL, name]).steps([name])).get(TOTAL)
         return None if source is None or isinstance(source, Equation) or source.names != {name} else source
 
 
 def summation(spec: ChartSpec, inputs: Sequence[str], results: Sequence[str], case: Case) -> Summation:
-    """The total rises with the first result, or as a model's linear predictor does. `case` holds true ones."""
-    equations, helpers = _in_inputs(spec.relation, inputs, results)
-    core = _core(equations, frozenset(inputs), results)
+    """Return the formula as a sum of one term for each input, or raise a ChartError if it is none.
+
+    The total rises with the first result, or as a model's linear predictor does; the true cases in `case` tell which
+    way that is.
+    """
+    equations, helpers = _equations_in_inputs(spec.relation, inputs, results)
+    core = _core_expression(equations, frozenset(inputs), results)
     choices = frozenset(name for name in inputs if spec.variables[name].choices)
     splitter = _TermCollector(choices)
     parts, method = splitter.summands(core), "separable"
-    if _tangled(parts, choices) and not _tangled(factors := splitter.factors(core), choices):
-        parts, method = factors, "logarithmic"
-    if names := _tangled(parts, choices):
+    if _interacting_names(parts, choices):
+        factors = splitter.factors(core)
+        if not _interacting_names(factors, choices):
+            parts, method = factors, "logarithmic"
+    if names := _interacting_names(parts, choices):
         raise ChartError(
             f"{listed(name for name in inputs if name in names)} act together, so the formula is no sum of one term "
             "for each input; hold one of them (--set), or draw it as a grid or an alignment"
         )
     offset = sum(constant(part) for part in parts if not part.names)
-    grouped = list(_grouped([part for part in parts if part.names], inputs, spec))
+    grouped = list(_group_into_terms([part for part in parts if part.names], inputs, spec))
 
-    def summed(way: float) -> Summation:
+    def build(way: float) -> Summation:
         whole: Expression = call(ADD, call(MULTIPLY, way, Name(TOTAL)), offset)
         if method == "logarithmic":
             whole = call(MULTIPLY, float(np.sign(np.median(evaluate(core, case)))), call("exp", whole))
@@ -93,18 +109,18 @@ def summation(spec: ChartSpec, inputs: Sequence[str], results: Sequence[str], ca
         link = Relation(linked, tuple(names), {n: ends for n, ends in spec.relation.ranges.items() if n in names})
         return Summation(tuple(replace(t, formula=call(MULTIPLY, way, t.formula)) for t in grouped), link, method)
 
-    rising = summed(1)
+    rising = build(1)
     totals = rising.total(case)
-    guides = [*(own for own in helpers if core in walk(own)), *_hazards(equations[0], core)]
+    guides = [*(helper for helper in helpers if core in walk(helper)), *_hazards(equations[0], core)]
     guide = evaluate(guides[0], case) if guides and guides[0].names <= case.keys() else case[results[0]]
     falls = guide[np.argmax(totals)] < guide[np.argmin(totals)]
-    return summed(-1) if falls != spec.variables[results[0]].reverse else rising
+    return build(-1) if falls != spec.variables[results[0]].reverse else rising
 
 
-def _in_inputs(
+def _equations_in_inputs(
     relation: Relation, inputs: Sequence[str], results: Sequence[str]
 ) -> tuple[list[Equation], list[Expression]]:
-    """The results' equations with every helper put in, and the formulas of those helpers."""
+    """Return the results' equations with every helper put in, and the formulas of those helpers."""
     known: dict[str, Expression] = {}
     equations = []
     for name, source in relation.only([*inputs, *results]).steps(inputs):
@@ -112,12 +128,13 @@ def _in_inputs(
             equations.append(source.substitute(known))
         else:
             known[name] = substitute(source, known)
-            equations += [Equation(Name(name), known[name])] if name in results else []
+            if name in results:
+                equations.append(Equation(Name(name), known[name]))
     return equations, [formula for name, formula in known.items() if name not in results]
 
 
-def _core(equations: Sequence[Equation], inputs: frozenset[str], results: Sequence[str]) -> Expression:
-    """The smallest part through which alone the inputs act."""
+def _core_expression(equations: Sequence[Equation], inputs: frozenset[str], results: Sequence[str]) -> Expression:
+    """Return the smallest subexpression through which alone the inputs act, or raise a ChartError."""
     nodes = {node: None for equation in equations for node in walk(equation.residual) if node.names == inputs}
     for node in sorted(nodes, key=lambda node: node.size):
         if all(inputs.isdisjoint(replaced(equation.residual, node, Number(0)).names) for equation in equations):
@@ -128,29 +145,38 @@ def _core(equations: Sequence[Equation], inputs: frozenset[str], results: Sequen
 
 
 def _hazards(equation: Equation, core: Expression) -> Iterator[Expression]:
-    """The exp(sum) of a survival, S0^exp(sum): by custom its points count the risk."""
+    """Yield each exp(sum) that stands in an exponent, as in a survival S0^exp(sum).
+
+    By custom, the points of such a model count the risk.
+    """
     for node in walk(equation.residual):
         if isinstance(node, Call) and (node.function is POWER or builtin(node) == "exp"):
-            yield from (own for own in walk(node.arguments[-1]) if builtin(own) == "exp" and core in walk(own))
+            yield from (inner for inner in walk(node.arguments[-1]) if builtin(inner) == "exp" and core in walk(inner))
 
 
-def _tangled(parts: Sequence[Expression], choices: frozenset[str]) -> frozenset[str]:
+def _interacting_names(parts: Sequence[Expression], choices: frozenset[str]) -> frozenset[str]:
+    """Return the names, other than choices, of the first part that has several; empty if no part has."""
     return next((part.names - choices for part in parts if len(part.names - choices) > 1), frozenset())
 
 
 @dataclass(frozen=True)
 class _TermCollector:
+    """The algebra that takes an expression apart into summands, in which choices count as constants."""
+
     choices: frozenset[str]
 
     def summands(self, node: Expression) -> list[Expression]:
-        """As far as it comes apart. A factor or a condition that holds only choices goes into each summand."""
+        """Return the expression's summands, as far as it comes apart.
+
+        A factor or a condition that holds only choices goes into each summand.
+        """
         if len(node.names) <= 1 or not isinstance(node, Call):
             return [node]
         if len(signed := terms(node)) > 1 or node.function is NEGATE:
             return [call(MULTIPLY, sign, part) for sign, term in signed for part in self.summands(term)]
         first, last = node.arguments[0], node.arguments[-1]
         if node.function is IF and first.names <= self.choices:
-            return self._by_case(first, *map(self.summands, node.arguments[1:]))
+            return self._conditional_summands(first, *map(self.summands, node.arguments[1:]))
         if node.function in (MULTIPLY, DIVIDE) and last.names <= self.choices and len(last.names) <= len(first.names):
             return [call(node.function, part, last) for part in self.summands(first)]
         if node.function is MULTIPLY and first.names <= self.choices:
@@ -160,25 +186,31 @@ class _TermCollector:
         return [node]
 
     def factors(self, node: Expression) -> list[Expression]:
-        """The summands of ln |node|."""
+        """Return the summands of ln |node|."""
         if len(node.names) > 1 and isinstance(node, Call):
             first, last = node.arguments[0], node.arguments[-1]
             if operands := operands_with_powers(node):
                 return [call(MULTIPLY, power, part) for operand, power in operands for part in self.factors(operand)]
             if node.function is IF and first.names <= self.choices:
-                return self._by_case(first, *map(self.factors, node.arguments[1:]))
+                return self._conditional_summands(first, *map(self.factors, node.arguments[1:]))
             if node.function is POWER and first.names <= self.choices:
                 return [call(MULTIPLY, call("ln", first), part) for part in self.summands(last)]
             if builtin(node) == "exp":
                 return self.summands(first)
         return [call("ln", call("abs", node))]
 
-    def _by_case(self, condition: Expression, then: list[Expression], otherwise: list[Expression]) -> list[Expression]:
+    def _conditional_summands(
+        self, condition: Expression, then: list[Expression], otherwise: list[Expression]
+    ) -> list[Expression]:
+        """Return the summands of both branches of a condition, each made 0 where its branch does not hold."""
         return [*(call(IF, condition, part, 0) for part in then), *(call(IF, condition, 0, part) for part in otherwise)]
 
 
-def _grouped(parts: Sequence[Expression], inputs: Sequence[str], spec: ChartSpec) -> Iterator[InputTerm]:
-    """A choice on which another input's term depends needs no term of its own."""
+def _group_into_terms(parts: Sequence[Expression], inputs: Sequence[str], spec: ChartSpec) -> Iterator[InputTerm]:
+    """Yield one term for each input, the sum of its parts.
+
+    A choice on which another input's term depends needs no term to itself.
+    """
     groups: dict[str, list[Expression]] = {}
 
     def rank(name: str) -> tuple[bool, int, int]:
@@ -188,9 +220,9 @@ def _grouped(parts: Sequence[Expression], inputs: Sequence[str], spec: ChartSpec
         return frozenset[str]().union(*(part.names for part in groups[owner]))
 
     for part in sorted(parts, key=lambda part: (min(map(rank, part.names))[0], -len(part.names))):
-        own = min(part.names, key=rank)
-        holders = (owner for owner in groups if spec.variables[own].choices and part.names <= names_of(owner))
-        groups.setdefault(next(holders, own), []).append(part)
+        main_name = min(part.names, key=rank)
+        holders = (owner for owner in groups if spec.variables[main_name].choices and part.names <= names_of(owner))
+        groups.setdefault(next(holders, main_name), []).append(part)
     for name in (name for name in inputs if name in groups):
         given = tuple(other for other in inputs if other != name and other in names_of(name))
         yield InputTerm(name, given, reduce(lambda one, other: call(ADD, one, other), groups[name]))

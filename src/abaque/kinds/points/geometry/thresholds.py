@@ -19,16 +19,17 @@ _FURTHER = 100  # margins from a threshold, where the term is tried a second tim
 _SUDDEN = 10  # times the change between those two trials, which a jump exceeds
 _MOST_DRIFT = 0.01  # of the term's span; a term that changes more between those trials has a pole
 _LEAST_JUMP = 1e-9  # of the term's span
+_SEARCH_TRIALS = 257  # values between which jumps that no condition tells of are sought
 
 
 def between_jumps(formula: Expression, name: str, held: Mapping[str, float], bounds: Range) -> list[Interval]:
-    """The intervals of `name`, in rising order, within which the formula does not jump.
+    """Return the intervals of `name`, in rising order, within which the formula does not jump.
 
     `held` gives its other names. Each threshold belongs to the side whose value the formula takes there. One that
     agrees with neither side, as in `if(n == 3, 1, 0)`, is an interval by itself.
     """
     level = _function_of(formula, name, held)
-    trials = spread(*bounds, 257)
+    trials = spread(*bounds, _SEARCH_TRIALS)
     levels = level(trials)
     span = float(np.ptp(levels[np.isfinite(levels)])) if np.isfinite(levels).any() else 0.0
     # The conditions tell of thresholds however close; a search adds those of tables and Python functions.
@@ -52,12 +53,13 @@ def between_jumps(formula: Expression, name: str, held: Mapping[str, float], bou
 
 
 def _function_of(formula: Expression, name: str, held: Mapping[str, float]) -> Warp:
+    """Return the formula as a function of `name`, with its other names `held` at these values."""
     others = {other: np.asarray(value) for other, value in held.items()}
     return lambda values: evaluate(formula, {name: values, **others}) + 0 * values
 
 
 def _condition_borders(formula: Expression, name: str, held: Mapping[str, float], bounds: Range) -> Iterator[float]:
-    """The values of `name` at which the two sides of a comparison meet."""
+    """Yield the values of `name` at which the two sides of a comparison in the formula meet."""
     trials = np.union1d(spread(*bounds, _TRIALS), np.linspace(*bounds, _TRIALS))
     for node in dict.fromkeys(walk(formula)):
         if isinstance(node, Call) and is_comparison(node) and name in node.names:
@@ -66,7 +68,7 @@ def _condition_borders(formula: Expression, name: str, held: Mapping[str, float]
 
 
 def _meetings(left: Warp, right: Warp, trials: Array) -> list[float]:
-    """Where the difference of two functions changes its sign, becomes zero, or ceases to be."""
+    """Return the values at which the difference of two functions changes its sign, becomes zero, or ceases to be."""
     signs = np.sign(left(trials) - right(trials))
     cells = np.flatnonzero(np.abs(np.diff(signs)) > 0)
     before, _ = bisect(lambda at: np.sign(left(at) - right(at)) == signs[cells], trials[cells], trials[cells + 1])
@@ -74,7 +76,10 @@ def _meetings(left: Warp, right: Warp, trials: Array) -> list[float]:
 
 
 def _jumps_towards(level: Warp, border: float, neighbour: float, span: float) -> bool:
-    """Whether the level leaps to another finite one on leaving `border` for `neighbour`."""
+    """Return whether the level leaps to another finite one on leaving `border` for `neighbour`.
+
+    `span` is how much it varies over its whole range.
+    """
     width = abs(neighbour - border)
     margin = margin_at(border, width)
     distances = np.array([0, margin, min(_FURTHER * margin, width / 2)])
