@@ -88,8 +88,9 @@ def from_model(model: Any, data: Any, times: Sequence[float] | None = None) -> C
         miss = np.abs(found[name] - truth).max()
         if not miss <= _AGREEMENT * np.ptp(truth):  # true of NaN too
             raise ChartError(
-                f"model: a sum of one term for each predictor misses its predictions by up to {brief(miss, 2)}; it may "
-                "hold an interaction, or a transform that depends on the other rows; fit it without that"
+                f"model: a sum of one term for each predictor misses its predictions by up to "
+                f"{brief(miss, 2)}; it may hold an interaction, or a transform that depends on the other rows; "
+                "fit it without that"
             )
     warn(adapter.remarks)
     return chart

@@ -230,9 +230,8 @@ def _adapt_lifelines(model: Any, data: ModelData, times: Sequence[float]) -> Mod
         if not model.formula and term not in data.columns and "Intercept" not in term and "phi" not in term
     ]
     if times and max(times) > (last := float(np.max(model.durations))):
-        raise ChartError(
-            f"times: {plain(max(times))} lies past the longest follow-up, {plain(last)}; give times in its unit"
-        )
+        latest, longest = plain(max(times)), plain(last)
+        raise ChartError(f"times: {latest} lies past the longest follow-up, {longest}; give times in its unit")
 
     def linear(table: Any) -> Array:
         return np.asarray(np.log(model.predict_partial_hazard(table)), float)

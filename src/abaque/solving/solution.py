@@ -233,9 +233,10 @@ def _keep_agreeing(
         if len(wrong):
             row = {key: column[wrong[0]] for key, column in found.values.items()}
             cause = _cite_values(spec, row, basis) or "the equations"
+            hint = units_hint(spec, {key: row[key] for key in basis})
             raise ChartError(
                 f"contradictory knowns: {cause} give {_cite_values(spec, row, [name])}, "
-                f"not {brief(given[wrong[0]])}; leave one out{units_hint(spec, {key: row[key] for key in basis})}"
+                f"not {brief(given[wrong[0]])}; leave one out{hint}"
             )
         if (miss > 1e-6 * np.abs(given))[agrees].any():
             warnings.append(f"{name} was not needed: it agrees within {_AGREEMENT:.1%}, and is given as computed")

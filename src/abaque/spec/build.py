@@ -106,8 +106,8 @@ def _check_scales(variables: Mapping[str, Variable], relation: Relation) -> None
     for name, (low, high) in relation.ranges.items():
         if variables[name].scale == "log" and low * high <= 0:
             raise ChartError(
-                f"variables.{name}.scale: its range, {brief(low)}..{brief(high)}, reaches 0, which a logarithmic "
-                "scale cannot; give it a range on one side of 0"
+                f"variables.{name}.scale: its range, {brief(low)}..{brief(high)}, reaches 0, "
+                "which a logarithmic scale cannot; give it a range on one side of 0"
             )
 
 

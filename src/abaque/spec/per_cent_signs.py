@@ -30,7 +30,8 @@ def _refuse_per_cent_numbers(spec: ChartSpec, text: str, names_in_per_cent: Iter
     plain_text = " ".join(plain_equations(text, spec.working.quantities))
     for number, sign in pairwise(tokens(plain_text)):
         if number.kind == "number" and sign.text == "%":
+            fraction = plain(float(number.text) / 100)
             raise ChartError(
                 f"{number.text}% is ambiguous in {quoted(text)}, which takes {names[0]} in per cent; "
-                f"write {number.text} if it goes with {names[0]}, or {plain(float(number.text) / 100)} for a factor"
+                f"write {number.text} if it goes with {names[0]}, or {fraction} for a factor"
             )

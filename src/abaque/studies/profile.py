@@ -190,7 +190,8 @@ def _negative_pressure_warnings(distance: Array, pressure: Array) -> Iterator[st
     """Yield a warning for each stretch of negative pressure, with its lowest head. Both arrays are in m."""
     for run in true_runs(pressure < -SLACK):
         worst = run[np.argmin(pressure[run])]
-        yield f"the pressure is negative at {brief(distance[worst], 6)} m: a head of {brief(pressure[worst], 3)} m"
+        where, head = brief(distance[worst], 6), brief(pressure[worst], 3)
+        yield f"the pressure is negative at {where} m: a head of {head} m"
 
 
 def _crest_indices(distance: Array, level: Array) -> Sequence[int]:

@@ -236,7 +236,9 @@ def _decide_equation_units(
     Return (the final assignment of each equation, the alternatives that may have been meant). `no_offset` holds the
     differences of temperature, and `values` those that are known.
     """
-    decided, alternatives, all_groups = [], [], []
+    decided: list[UnitAssignment] = []
+    alternatives: list[Alternative] = []
+    all_groups: list[list[BalanceGroup]] = []
     free = set(assignments[0].taken.keys() - overrides.names.keys())
     percentages = per_cent(equations, assignments, overrides.names, overrides.one_line)
     for equation, as_typed, percentage in zip(equations, assignments, percentages, strict=True):
