@@ -49,7 +49,7 @@ def in_stages(request: Request, kinds: Sequence[StageKind], widths: Sequence[Wid
         for width in widths:
             with suppress(InseparableError):
                 stage_plan = StagePlan(request.spec, width, cases)
-                if all(way.workings.stages != stage_plan.stages for way in ways):
+                if all(way.stage_plan.stages != stage_plan.stages for way in ways):
                     ways.append(_Splitting(request, stage_plan, kinds, stage_plan.completed(usual)))
     ways = [way for way in ways if all(way.options) and (request.inputs > 2 or len(way.parts) > 1)]
     if ways:
@@ -81,7 +81,7 @@ class _Splitting:
     """One way of splitting the formula, with the kinds of chart that its stages can have."""
 
     def __init__(self, request: Request, stage_plan: StagePlan, kinds: Sequence[StageKind], case: Case) -> None:
-        self.request, self.workings, self.kinds, self.case = request, stage_plan, kinds, case
+        self.request, self.stage_plan, self.kinds, self.case = request, stage_plan, kinds, case
         self.parts = list(parts(stage_plan))
         self.trials: list[list[_Trial]] = []
 
@@ -120,14 +120,14 @@ class _Splitting:
                 Boxed(part, [trial.option, *(other.option for other in trials if other is not trial)], trial.design)
                 for part, trial, trials in zip(self.parts, chosen, self.trials, strict=True)
             ]
-            return StagedDesign(self.workings, boxes, cells, area, -cost)
+            return StagedDesign(self.stage_plan, boxes, cells, area, -cost)
 
         return cost, design
 
     def _try_options(self, number: int, context: LayoutContext) -> Iterator[_Trial]:
         """Yield a trial for each option of the stage at this index that can be arranged and gives no false reading."""
         part = self.parts[number]
-        in_box = boxed_context(context, self.workings, part)
+        in_box = boxed_context(context, self.stage_plan, part)
         for option in self.options[number]:
             with suppress(ChartError):
                 width = _USUAL_WIDTH * option.need.width * context.page.zoom
