@@ -47,7 +47,7 @@ class NamedPoint:
 
 
 @dataclass(frozen=True)
-class _Name:
+class _PlacedName:
     """A named point with the place that its name has got, `x` mm across the page."""
 
     point: NamedPoint
@@ -130,17 +130,17 @@ class ScaleRow:
             self.context.graduator.draw(canvas, self.track(y), self.ticks(), (0, way), self.face.id)
 
     @cached_property
-    def _names(self) -> list[_Name]:
+    def _names(self) -> list[_PlacedName]:
         """Its names from left to right, moved apart so that they do not collide; on two sides if need be."""
         points = sorted(self.steps or self._named_points(), key=lambda point: point.foot)
         if not points:
             return []
 
-        def line_up(chosen: Sequence[NamedPoint], side: int) -> list[_Name]:
+        def line_up(chosen: Sequence[NamedPoint], side: int) -> list[_PlacedName]:
             gap = BETWEEN_STEPS if self.steps else _BETWEEN_NAMES
             widths = np.array([point.block.width + gap for point in chosen])
             places = spread_out(np.array([point.foot for point in chosen]), widths, self.room)
-            return [_Name(point, x, side) for point, x in zip(chosen, places.tolist(), strict=True)]
+            return [_PlacedName(point, x, side) for point, x in zip(chosen, places.tolist(), strict=True)]
 
         names = line_up(points, 1)
         if self.two_sided and len(names) > 1 and max(abs(name.x - name.point.foot) for name in names) > _STRAY:
