@@ -304,7 +304,7 @@ class Chart:
         >>> import abaque
         >>> power = abaque.load("P = U^2 / R", U="1..400 V", R="1..1000 ohm", P="W")
         >>> power.save("sheet.pdf", kind="alignment", paper="A5", lang="fr")
-        >>> power.save("figure.svg", size="150x120mm", x="U", y="P")
+        >>> power.save("figure.svg", size="150x120mm", x="U", y="R", style="black")
         """
         format = output_format(path, _FORMATS if tile is None else ["pdf"])
         from abaque.layout.paper.page import pages
