@@ -7,7 +7,7 @@ from typing import Any
 from unittest.mock import patch
 
 import abaque
-from abaque.drawing.reading import Reading, read_chart
+from abaque.drawing.reading import SheetReading, read_chart
 from abaque.layout.paper.scene import Text
 
 
@@ -31,7 +31,7 @@ def reading(name: str) -> dict[str, float]:
     """The time that a first `draw` spends in the reader."""
     seconds = []
 
-    def timed(*arguments: Any) -> Reading:
+    def timed(*arguments: Any) -> SheetReading:
         start = time.perf_counter()
         found = read_chart(*arguments)
         seconds.append(time.perf_counter() - start)

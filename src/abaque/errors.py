@@ -46,7 +46,7 @@ class ChartWarning(UserWarning):
 
 
 @contextmanager
-def place(name: str) -> Iterator[None]:
+def error_prefix(name: str) -> Iterator[None]:
     """Put `name`, a file or a key, in front of the message of any ChartError that is raised inside the block."""
     try:
         yield
@@ -62,7 +62,7 @@ def quoted(text: object) -> str:
     return f"'{shown}'"
 
 
-def closest(name: str, choices: Iterable[str]) -> str | None:
+def closest_match(name: str, choices: Iterable[str]) -> str | None:
     """Return the choice that a mistyped name most likely means, whatever its case, or None if none is near."""
     folded = {choice.casefold(): choice for choice in choices}
     typed = name[:_LONGEST_COMPARED].casefold()
@@ -70,10 +70,10 @@ def closest(name: str, choices: Iterable[str]) -> str | None:
     return folded[matches[0]] if matches else None
 
 
-def unknown(kind: str, name: str, choices: Iterable[str]) -> ChartError:
+def unknown_name_error(kind: str, name: str, choices: Iterable[str]) -> ChartError:
     """Return the error "unknown KIND 'name'", which suggests the closest of the choices or lists them all."""
     options = list(choices)
-    if match := closest(name, options):
+    if match := closest_match(name, options):
         advice = f"did you mean '{match}'?"
     elif options:
         advice = f"choose from {', '.join(options)}"
@@ -82,7 +82,7 @@ def unknown(kind: str, name: str, choices: Iterable[str]) -> ChartError:
     return ChartError(f"unknown {kind} {quoted(name)}; {advice}")
 
 
-def listed(names: Iterable[str], conjunction: str = "and") -> str:
+def join_names(names: Iterable[str], conjunction: str = "and") -> str:
     """Return one or more names as English text: "a, b and c"."""
     *others, last = names
     return f"{', '.join(others)} {conjunction} {last}" if others else last

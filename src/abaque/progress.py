@@ -35,21 +35,21 @@ class _ProgressLine:
 _line = _ProgressLine()
 
 
-def reached(step: str) -> None:
+def set_step(step: str) -> None:
     """Set the words that the progress line shows, such as "chart 3 of 27"."""
     _line.step = step
 
 
-def counted(things: Sequence[_T], noun: str) -> Iterator[_T]:
+def track(things: Sequence[_T], noun: str) -> Iterator[_T]:
     """Yield each thing, while the progress line shows "NOUN 3 of 27"."""
     for number, thing in enumerate(things, 1):
-        reached(f"{noun} {number} of {len(things)}")
+        set_step(f"{noun} {number} of {len(things)}")
         yield thing
-    reached("")
+    set_step("")
 
 
 @contextmanager
-def cleared() -> Iterator[None]:
+def paused() -> Iterator[None]:
     """Blank the progress line and hold it back during the block, so that other output does not mix with it."""
     with _line.lock:
         _line.write("")
@@ -57,7 +57,7 @@ def cleared() -> Iterator[None]:
 
 
 @contextmanager
-def shown(stream: TextIO | None) -> Iterator[None]:
+def show_on(stream: TextIO | None) -> Iterator[None]:
     """Show the progress line on `stream` during the block, if that is a terminal."""
     if stream is None or not stream.isatty():
         yield

@@ -6,7 +6,7 @@ import pint
 import pytest
 
 import abaque
-from abaque.drawing.draw import solved
+from abaque.drawing.draw import solve_case
 
 CLASSES = {
     "equations": "y = cls*x",
@@ -66,4 +66,4 @@ def test_a_choice_that_is_named_by_a_word_answers_to_its_value(choices):
 def test_a_marked_choice_is_kept_as_an_example(tmp_path):
     abaque.load(CLASSES).mark(cls=2, x=10).save(tmp_path / "a.toml")
     spec = abaque.load(tmp_path / "a.toml")._spec
-    assert solved(spec, spec.file.examples[0].given)["y"] == pytest.approx(30)
+    assert solve_case(spec, spec.file.examples[0].given)["y"] == pytest.approx(30)

@@ -4,7 +4,7 @@ import pytest
 
 import abaque
 from abaque.drawing.audit import audit
-from abaque.layout.paper.scene import Text, moved
+from abaque.layout.paper.scene import Text, move_item
 
 
 @pytest.fixture(scope="module")
@@ -20,7 +20,7 @@ def tampered(drawing, change):
 
 @pytest.mark.parametrize("id", ["line-D-100", "line-U-0.75", "tick-Q-6", "far-Q-6"])
 def test_check_catches_a_displaced_line_or_tick(drawing, id):
-    report = tampered(drawing, lambda item: moved(item, 0.15, 0) if getattr(item, "id", None) == id else item)
+    report = tampered(drawing, lambda item: move_item(item, 0.15, 0) if getattr(item, "id", None) == id else item)
     assert 0.05 < report.error_mm < 0.151
     assert "mm off" in report.faults[0]
 

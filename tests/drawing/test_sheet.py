@@ -113,7 +113,7 @@ def test_one_ink_gets_more_white_than_colour():
 
 def test_a_major_line_runs_on_where_it_touches_the_envelope():
     sheet = abaque.load("quadratic")._drawing({}).sheet
-    touch = sheet.figure.frames[0].place(np.array([(-2 + 10) / 20, (1 + 10) / 20]))  # z = 1 is a double root there
+    touch = sheet.body.frames[0].to_paper(np.array([(-2 + 10) / 20, (1 + 10) / 20]))  # z = 1 is a double root there
     assert (
         shapely.MultiLineString(list(lines_of(sheet, "family1")["line-z-1"].pieces)).distance(shapely.Point(touch))
         < 0.01

@@ -66,5 +66,5 @@ def test_two_equations_that_cannot_be_rearranged_are_solved_together():
 
 def test_a_redundant_equation_adds_no_constraint():
     ohm = relation("U = R * I", "P = U * I", "P = U^2 / R", U=(1, 400), R=(1, 1000))
-    assert ohm.freedom == 2
+    assert ohm.degrees_of_freedom == 2
     assert ohm.solve_one({"P": 100, "R": 4})["U"] == pytest.approx(20)

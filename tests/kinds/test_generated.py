@@ -64,7 +64,7 @@ def test_a_generated_formula_gives_a_true_chart_or_a_message(seed):
     file, kind = generated(seed)
     try:
         chart = abaque.load(file)
-        chart._drawing({"kind": kind}).approved(several_pages=True)
+        chart._drawing({"kind": kind}).checked_sheet(several_pages=True)
     except abaque.ChartError as refusal:
         assert ";" in str(refusal)  # the cause, and what to do
     else:

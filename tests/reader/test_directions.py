@@ -73,7 +73,7 @@ def test_directions_that_do_not_tell_them_apart_are_a_fault(run, monkeypatch):
         return [replace(step, known=[Target(target.variable) for target in step.known]) for step in steps]
 
     monkeypatch.setattr(NomogramDesign, "directions", unnumbered)
-    monkeypatch.setattr("abaque.kinds.alignment.kind.in_stages", lambda *_: iter(()))
+    monkeypatch.setattr("abaque.kinds.alignment.kind.propose_stages", lambda *_: iter(()))
     assert "several scales, which the directions do not tell apart" in run("check", *shlex.split(BEER)).out
 
 
@@ -89,12 +89,12 @@ def test_a_grid_without_a_line_is_a_fault_and_is_not_written(tmp_path):
 
 
 def test_draw_writes_no_sheet_whose_lines_are_false(tmp_path, monkeypatch):
-    chosen = families.isopleths
+    chosen = families.choose_isopleths
 
     def shifted(*arguments):
         return [replace(line, pieces=tuple(piece + 0.5 for piece in line.pieces)) for line in chosen(*arguments)]
 
-    monkeypatch.setattr(families, "isopleths", shifted)
+    monkeypatch.setattr(families, "choose_isopleths", shifted)
     with pytest.raises(abaque.ChartError, match=r"no true chart was found: z is 0\.\d+ mm off"):
         abaque.load("z = x*y", x="1..10", y="1..10").save(tmp_path / "a.pdf")
     assert not list(tmp_path.iterdir())

@@ -9,7 +9,7 @@ import pytest
 
 import abaque
 from abaque.drawing.audit import audit
-from abaque.layout.paper.scene import Text, moved
+from abaque.layout.paper.scene import Text, move_item
 
 BANDS = [{"to": 20, "name": "low"}, {"from": 20, "name": "high"}]
 
@@ -63,7 +63,7 @@ def ink_of(name, variable):
 def along_scale(item, distance):
     """A tick moved sideways, or a line across itself."""
     step = item.pieces[0][1] - item.pieces[0][0]
-    return moved(item, *(distance * np.array([-step[1], step[0]]) / np.hypot(*step)))
+    return move_item(item, *(distance * np.array([-step[1], step[0]]) / np.hypot(*step)))
 
 
 @pytest.mark.parametrize("name", SHEETS)
@@ -122,12 +122,12 @@ def test_a_second_unit_is_shifted(name):
 
 
 def test_a_step_is_moved():
-    assert faults("points", lambda item: moved(item, -1, 0) if has_id(item, "step-y-2") else item)
+    assert faults("points", lambda item: move_item(item, -1, 0) if has_id(item, "step-y-2") else item)
 
 
 @pytest.mark.parametrize(("name", "id"), [("pivot", "pivot-1"), ("curves", "curve-z"), ("slide", "arrow")])
 def test_a_mark_without_a_value_is_moved(name, id):
-    assert faults(name, lambda item: moved(item, 1, 0) if has_id(item, id) else item)
+    assert faults(name, lambda item: move_item(item, 1, 0) if has_id(item, id) else item)
 
 
 @pytest.mark.parametrize("name", WITH_BANDS)
@@ -139,5 +139,5 @@ def test_a_band_is_left_out(name):
 
 @pytest.mark.parametrize("name", ["grid", "nomogram", "points", "slide"])
 def test_a_band_is_moved(name):
-    found = faults(name, lambda item: moved(item, 2, 2) if has_id(item, "band-z-2") else item)
+    found = faults(name, lambda item: move_item(item, 2, 2) if has_id(item, "band-z-2") else item)
     assert "band 2 of z does not lie at its values" in found

@@ -7,7 +7,7 @@ from pypdf import PdfReader
 
 import abaque
 from abaque.spec.catalogue import bundled_charts
-from abaque.teaching.exercises import exercises
+from abaque.teaching.exercises import make_exercises
 from support import papers
 from support.pdf_reader import words
 
@@ -85,7 +85,7 @@ def test_exercises_keep_clear_of_the_limit_of_validity():
     chart = abaque.load("eternit-1938")
     sheet = chart._drawing({}).sheet
     for seed in range(30):
-        for task in exercises(chart._spec, sheet, seed):
+        for task in make_exercises(chart._spec, sheet, seed):
             assert chart.solve(**task.given)["U"] > 0.53
             assert task.given.get("D", 100) in chart._spec.variables["D"].values
 

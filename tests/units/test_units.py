@@ -97,7 +97,7 @@ def test_a_generated_unit_has_the_size_that_it_was_made_with(scale, above, below
         text += divide.format(below[0] + written(below[1])[0])
         size /= float(below[0] or 1) * written(below[1])[1]
     measure = Units().measure(text)
-    assert measure.in_si == pytest.approx(size, rel=1e-9)
+    assert measure.si_size == pytest.approx(size, rel=1e-9)
     assert measure.labels == {}
 
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from abaque.anamorphosis.scales.side_scales import hosts
-from abaque.errors import ChartError, listed
+from abaque.anamorphosis.scales.side_scales import hosts_of_tied
+from abaque.errors import ChartError, join_names
 from abaque.formula.expression import Name
 from abaque.spec.chart_spec import ChartSpec
 
@@ -17,17 +17,17 @@ def inputs_first(spec: ChartSpec) -> list[str]:
 
     The subject of a lone equation counts as its result.
     """
-    chart, tied, subjects = spec.file.chart, hosts(spec), [equation.left for equation in spec.written]
-    names = [name for name in spec.drawn if name not in tied]
+    chart, tied, subjects = spec.file.chart, hosts_of_tied(spec), [equation.left for equation in spec.printed_equations]
+    names = [name for name in spec.drawn_names if name not in tied]
 
     def rank(name: str) -> tuple[bool, ...]:
         return (
             len(subjects) == 1 and Name(name) in subjects and name not in (chart.x, chart.y) and len(names) > 2,
-            name not in spec.ranged,
+            name not in spec.names_with_given_range,
             Name(name) in subjects,
             name != chart.x,
             name != chart.y,
-            bool(spec.variables[name].listed),
+            bool(spec.variables[name].listed_values),
         )
 
     return sorted(names, key=rank)
@@ -35,13 +35,13 @@ def inputs_first(spec: ChartSpec) -> list[str]:
 
 def inputs_of(spec: ChartSpec) -> list[str]:
     """Return the names of the variables that a reader must know at the start."""
-    return spec.relation.independent(inputs_first(spec))
+    return spec.relation.independent_names(inputs_first(spec))
 
 
 def results_of(spec: ChartSpec) -> list[str]:
     """Return the names of the drawn variables that a reader finds: not the inputs, nor those tied to an input."""
-    inputs, tied = inputs_of(spec), hosts(spec)
-    return [name for name in spec.drawn if tied.get(name, name) not in inputs]
+    inputs, tied = inputs_of(spec), hosts_of_tied(spec)
+    return [name for name in spec.drawn_names if tied.get(name, name) not in inputs]
 
 
 def is_sought(spec: ChartSpec, name: str) -> bool:
@@ -53,27 +53,31 @@ def is_sought(spec: ChartSpec, name: str) -> bool:
 def require_ranges(spec: ChartSpec) -> None:
     """Raise a ChartError unless the spec has the ranges, and the number of inputs, that any chart needs."""
     relation = spec.relation
-    unranged = [name for name in spec.drawn if name not in relation.ranges]
-    lacking = relation.freedom - len(relation.independent(spec.ranged))
-    if relation.freedom > _MAX_INPUTS:
+    unranged = [name for name in spec.drawn_names if name not in relation.ranges]
+    lacking = relation.degrees_of_freedom - len(relation.independent_names(spec.names_with_given_range))
+    if relation.degrees_of_freedom > _MAX_INPUTS:
         raise ChartError(f"more than the limit of {_MAX_INPUTS} inputs; hold some at a fixed value (--set)")
     if lacking > 0:
-        undetermined = [name for name in relation.names if name not in relation.determined(spec.ranged)]
-        raise ChartError(f"too few ranges to draw: give {lacking} of {listed(undetermined)} a range, or a fixed value")
-    if relation.freedom == 0:
+        undetermined = [
+            name for name in relation.names if name not in relation.determined_names(spec.names_with_given_range)
+        ]
+        raise ChartError(
+            f"too few ranges to draw: give {lacking} of {join_names(undetermined)} a range, or a fixed value"
+        )
+    if relation.degrees_of_freedom == 0:
         raise ChartError("these values fix every variable, and leave nothing to draw; to show one case, use --mark")
     if unranged:
         raise ChartError(
             f"variables.{unranged[0]}: over these ranges it stays the same or passes 1e40; give it a range"
         )
-    for name in spec.drawn:
-        if name not in relation.determined(other for other in spec.drawn if other != name):
+    for name in spec.drawn_names:
+        if name not in relation.determined_names(other for other in spec.drawn_names if other != name):
             raise ChartError(
                 f"variables.{name}: it does not follow from the other drawn variables; draw those it needs"
             )
 
 
-def require_few(names: Sequence[str], input_count: int) -> None:
+def require_few_variables(names: Sequence[str], input_count: int) -> None:
     """Raise a ChartError if there are too many drawn `names`, or too many inputs, for a grid or a nomogram."""
     if input_count > MOST_WITH_RULER:
         raise ChartError(
@@ -84,7 +88,7 @@ def require_few(names: Sequence[str], input_count: int) -> None:
         raise ChartError(f"more than the limit of {_MAX_DRAWN} variables to draw; hold some, or give them draw = false")
 
 
-def inseparable(names: Sequence[str], spare: int, alternative: str = "") -> ChartError:
+def inseparable_error(names: Sequence[str], spare: int, alternative: str = "") -> ChartError:
     """Return the error that says that these variables cannot be split into stages.
 
     It advises holding `spare` of them at a fixed value, after the `alternative` advice if there is any.
@@ -92,4 +96,4 @@ def inseparable(names: Sequence[str], spare: int, alternative: str = "") -> Char
     advice = f"hold {spare} of them at a fixed value (--set)"
     if alternative:
         advice = f"{alternative}, or {advice}"
-    return ChartError(f"{listed(names)} cannot be taken apart into stages; {advice}")
+    return ChartError(f"{join_names(names)} cannot be taken apart into stages; {advice}")

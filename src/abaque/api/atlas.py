@@ -6,15 +6,15 @@ import os
 from collections.abc import Iterable
 from typing import Unpack
 
-from abaque.api.chart import Chart, ChartSource, opened
-from abaque.api.options import StyleOptions, known_options
-from abaque.documents.atlas import Draw, bound
+from abaque.api.chart import Chart, ChartSource, as_chart
+from abaque.api.options import LookOptions, check_options
+from abaque.documents.atlas import Draw, bind_atlas
 from abaque.drawing.draw import Drawing
 from abaque.errors import warn
 from abaque.files.disk import output_format
 from abaque.layout.text.language import load_language
-from abaque.progress import counted
-from abaque.spec.catalogue import by_field
+from abaque.progress import track
+from abaque.spec.catalogue import bundled_files_by_field
 
 
 def atlas(
@@ -22,7 +22,7 @@ def atlas(
     charts: Iterable[ChartSource] | None = None,
     title: str | None = None,
     paper: str | None = None,
-    **look: Unpack[StyleOptions],
+    **look: Unpack[LookOptions],
 ) -> None:
     """Write a handbook of charts: a cover, contents, and for each chart its sheet with a facing page of text.
 
@@ -45,7 +45,7 @@ def atlas(
     >>> abaque.atlas("handbook.pdf", ["lens", "bmi"], title="Two charts")
     """
     output_format(path, ["pdf"])
-    known_options(look, StyleOptions)
+    check_options(look, LookOptions)
 
     def drawer(chart: Chart) -> Draw:
         def draw(size: tuple[float, float] | None) -> Drawing:
@@ -55,6 +55,6 @@ def atlas(
         return draw
 
     wanted = [charts] if isinstance(charts, str | os.PathLike | Chart) else charts
-    sources: list[ChartSource] = list(by_field() if wanted is None else wanted)
-    drawers = (drawer(opened(chart)) for chart in counted(sources, "chart"))
-    warn(bound(drawers, load_language(look.get("lang")), title).save(path))
+    sources: list[ChartSource] = list(bundled_files_by_field() if wanted is None else wanted)
+    drawers = (drawer(as_chart(chart)) for chart in track(sources, "chart"))
+    warn(bind_atlas(drawers, load_language(look.get("lang")), title).save(path))

@@ -10,22 +10,22 @@ from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
 
 import numpy as np
 
-from abaque.api.options import Options, StyleOptions, known_options
-from abaque.errors import ChartError, place, quoted, warn
+from abaque.api.options import LookOptions, Options, check_options
+from abaque.errors import ChartError, error_prefix, quoted, warn
 from abaque.files.disk import output_format, read_toml, write_whole
-from abaque.files.validation import validated
-from abaque.formula.copied import omissions
+from abaque.files.validation import validate_keys
+from abaque.formula.notations import rounding_warnings
 from abaque.solving.solution import Solution, solve
 from abaque.spec.build import build_spec, overrides_in
 from abaque.spec.callables import with_functions_named
-from abaque.spec.catalogue import locate
+from abaque.spec.catalogue import locate_chart
 from abaque.spec.chart_spec import ChartSpec
-from abaque.spec.doubts import unit_warnings
-from abaque.spec.edit import arranged, edited, naming_e
-from abaque.spec.one_line import as_typed, chart_file, is_one_line, times_hint
+from abaque.spec.edit import with_arrangement, with_e_as_variable, with_values_and_ranges
+from abaque.spec.one_line import is_one_line, one_line_keys, times_hint, to_argument_text
 from abaque.spec.per_cent_signs import check_per_cent_signs
 from abaque.spec.schema import Arrangement, ChartFile
-from abaque.spec.values import allowed_values, by_name, guesses, shown_range, shown_value
+from abaque.spec.unit_warnings import unit_warnings
+from abaque.spec.values import allowed_values, key_by_name, shown_range, shown_value, typed_unit_warnings
 from abaque.units.dimensions.interpretation import UnitOverrides
 from abaque.units.quantity import starts_with_number
 
@@ -74,17 +74,19 @@ def load(chart: str | os.PathLike[str] | Mapping[str, Any], **names: Any) -> Cha
     >>> abaque.load("decombaz-1915", D=(5, 50))
     <Chart decombaz-1915>
     """
-    typed = {name: as_typed(name, value) for name, value in names.items()}
+    typed = {name: to_argument_text(name, value) for name, value in names.items()}
     ranges = {name: text for name, text in typed.items() if ".." in text}
     if is_one_line(chart):
         constants = [name for name, text in typed.items() if name not in ranges and starts_with_number(text)]
-        return load_line(str(chart), typed, constants)
+        return load_typed_formula(str(chart), typed, constants)
     return (
-        load_taking(chart, UnitOverrides()).range(**ranges).set(**{n: v for n, v in names.items() if n not in ranges})
+        load_with_overrides(chart, UnitOverrides())
+        .range(**ranges)
+        .set(**{n: v for n, v in names.items() if n not in ranges})
     )
 
 
-def load_line(
+def load_typed_formula(
     formula: str,
     described: Mapping[str, str],
     constants: Collection[str],
@@ -95,13 +97,13 @@ def load_line(
 
     `constants` are those of them that are held fixed. `units` serve the names that `described` gives none.
     """
-    file = chart_file(formula, described, constants, units or {})
+    file = one_line_keys(formula, described, constants, units or {})
     with times_hint(file["equations"], described):
-        chart = load_taking(file, replace(overrides or UnitOverrides(), one_line=True))
-    return replace(chart, _spec=chart._spec.with_guesses(omissions(formula)))
+        chart = load_with_overrides(file, replace(overrides or UnitOverrides(), one_line=True))
+    return replace(chart, _spec=chart._spec.with_guesses(rounding_warnings(formula)))
 
 
-def load_taking(chart: str | os.PathLike[str] | Mapping[str, Any], overrides: UnitOverrides) -> Chart:
+def load_with_overrides(chart: str | os.PathLike[str] | Mapping[str, Any], overrides: UnitOverrides) -> Chart:
     """Return the Chart for a bundled name, a path or a dict.
 
     `overrides` overrule the equation units that the file gives.
@@ -109,13 +111,13 @@ def load_taking(chart: str | os.PathLike[str] | Mapping[str, Any], overrides: Un
     if not isinstance(chart, str | os.PathLike | Mapping):
         raise ChartError(f"expected the name of a chart, a path or a dict, not {quoted(chart)}")
     origin = "" if isinstance(chart, Mapping) else os.fspath(chart)
-    source = chart if isinstance(chart, Mapping) else locate(chart)
-    with place(origin):
+    source = chart if isinstance(chart, Mapping) else locate_chart(chart)
+    with error_prefix(origin):
         data, functions = (read_toml(source), {}) if isinstance(source, Path) else with_functions_named(source)
-        file = validated(ChartFile, data)
+        file = validate_keys(ChartFile, data)
         spec = build_spec(file, functions, overrides.merged_with(overrides_in(file)))
         check_per_cent_signs(spec)
-        return Chart(spec.with_guesses(note for text in file.equations for note in omissions(text)), origin)
+        return Chart(spec.with_guesses(note for text in file.equations for note in rounding_warnings(text)), origin)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -175,7 +177,9 @@ class Chart:
         """
         chart, rest = self._with_constants(known)
         values = {name: allowed_values(chart._spec, name, value) for name, value in rest.items()}
-        with times_hint(chart._spec.file.equations, [*values, *chart._spec.ranged, *chart._spec.file.constants]):
+        with times_hint(
+            chart._spec.file.equations, [*values, *chart._spec.names_with_given_range, *chart._spec.file.constants]
+        ):
             solution = solve(chart._spec, values)
         warn(solution.warnings)
         return solution
@@ -234,7 +238,7 @@ class Chart:
         """
         chart, values = self._resolve_names(values)
         numbers = {name: shown_value(chart._spec, name, value) for name, value in values.items()}
-        return replace(self, _spec=edited(chart._spec, numbers, {}))
+        return replace(self, _spec=with_values_and_ranges(chart._spec, numbers, {}))
 
     def range(self, /, **ranges: Any) -> Chart:
         """Return a chart with other ranges for its variables.
@@ -257,7 +261,7 @@ class Chart:
         """
         chart, ranges = self._resolve_names(ranges)
         pairs = {name: shown_range(chart._spec, name, ends) for name, ends in ranges.items()}
-        return replace(self, _spec=edited(chart._spec, {}, pairs))
+        return replace(self, _spec=with_values_and_ranges(chart._spec, {}, pairs))
 
     def save(self, path: str | os.PathLike[str], tile: str | None = None, **options: Unpack[Options]) -> None:
         """Write the chart to a file, true to scale.
@@ -307,15 +311,15 @@ class Chart:
         >>> power.save("figure.svg", size="150x120mm", x="U", y="R", style="black")
         """
         format = output_format(path, _FORMATS if tile is None else ["pdf"])
-        from abaque.layout.paper.page import pages
+        from abaque.layout.paper.page import candidate_pages
 
-        with place("tile"):
-            tile_pages = [] if tile is None else pages(tile, None, None)
+        with error_prefix("tile"):
+            tile_pages = [] if tile is None else candidate_pages(tile, None, None)
         if format == "toml":
             return self._save_file(Path(path), options)
         if format == "html":
             return self._save_page(Path(path), options)
-        sheet = self._drawing(options).approved(several_pages=format == "pdf" and not tile_pages)
+        sheet = self._drawing(options).checked_sheet(several_pages=format == "pdf" and not tile_pages)
         if tile_pages:
             from abaque.documents.poster import poster
 
@@ -325,7 +329,7 @@ class Chart:
         write_whole(Path(path), to_bytes(sheet.scenes, format, sheet.language.code))
         return warn(sheet.warnings)
 
-    def note(self, path: str | os.PathLike[str], paper: str | None = None, **look: Unpack[StyleOptions]) -> None:
+    def note(self, path: str | os.PathLike[str], paper: str | None = None, **look: Unpack[LookOptions]) -> None:
         """Write a calculation note, to sign and file, for the one reading that is marked.
 
         Parameters
@@ -343,9 +347,9 @@ class Chart:
         >>> power = abaque.load("P = U^2 / R", U="1..400 V", R="1..1000 ohm", P="W")
         >>> power.mark(U=230, P=2000).note("note.pdf")
         """
-        from abaque.documents.note import note
-        from abaque.layout.paper.page import pages
-        from abaque.layout.paper.style import DEFAULT, load_style
+        from abaque.documents.note import calculation_note
+        from abaque.layout.paper.page import candidate_pages
+        from abaque.layout.paper.style import DEFAULT_STYLE, load_style
         from abaque.layout.text.language import load_language
 
         output_format(path, ["pdf"])
@@ -356,10 +360,12 @@ class Chart:
             chart = Chart(self._spec.with_examples(()), self._origin, self._marks if marked else ())
             return chart._drawing({**look, "size": size})
 
-        page, style = pages(paper, None, "portrait")[0], load_style(look.get("style") or DEFAULT)
-        warn(note(self._spec, self._marks[0], draw, page, style, load_language(look.get("lang"))).save(path))
+        page, style = candidate_pages(paper, None, "portrait")[0], load_style(look.get("style") or DEFAULT_STYLE)
+        warn(
+            calculation_note(self._spec, self._marks[0], draw, page, style, load_language(look.get("lang"))).save(path)
+        )
 
-    def lesson(self, path: str | os.PathLike[str], paper: str | None = None, **look: Unpack[StyleOptions]) -> None:
+    def lesson(self, path: str | os.PathLike[str], paper: str | None = None, **look: Unpack[LookOptions]) -> None:
         """Write a handout that shows, step by step, how this formula becomes its charts.
 
         Parameters
@@ -380,7 +386,7 @@ class Chart:
         from abaque.teaching.lesson import lesson
 
         output_format(path, ["pdf"])
-        warn(lesson(self._spec, self._origin, paper, known_options(look, StyleOptions)).save(path))
+        warn(lesson(self._spec, self._origin, paper, check_options(look, LookOptions)).save(path))
 
     def worksheet(
         self,
@@ -389,7 +395,7 @@ class Chart:
         pupils: int = 1,
         key: str | os.PathLike[str] | None = None,
         paper: str | None = None,
-        **look: Unpack[StyleOptions],
+        **look: Unpack[LookOptions],
     ) -> None:
         """Write a different set of exercises for each pupil, with the chart to work on and the answers.
 
@@ -420,15 +426,15 @@ class Chart:
             output_format(target, ["pdf"])
         if key and os.path.realpath(key) == os.path.realpath(path):
             raise ChartError(f"{key}: the key needs a file of its own; name another")
-        sheets, keys = worksheets(self._spec, self._origin, seed, pupils, paper, known_options(look, StyleOptions))
+        sheets, keys = worksheets(self._spec, self._origin, seed, pupils, paper, check_options(look, LookOptions))
         if key:
             warn(keys.save(key))
         else:
-            sheets = replace(sheets, leaves=[*sheets.leaves, *keys.leaves])
+            sheets = replace(sheets, pages=[*sheets.pages, *keys.pages])
         warn(sheets.save(path))
 
     def tally(
-        self, path: str | os.PathLike[str] | None = None, paper: str | None = None, **look: Unpack[StyleOptions]
+        self, path: str | os.PathLike[str] | None = None, paper: str | None = None, **look: Unpack[LookOptions]
     ) -> str:
         """Return the points chart as tables of whole points, with the error that rounding causes.
 
@@ -456,16 +462,16 @@ class Chart:
         from abaque.documents.document import text_context
         from abaque.documents.tally_sheet import tally_sheet, tally_text
         from abaque.kinds.points.tally import tally
-        from abaque.layout.paper.page import pages
-        from abaque.layout.paper.style import DEFAULT, load_style
+        from abaque.layout.paper.page import candidate_pages
+        from abaque.layout.paper.style import DEFAULT_STYLE, load_style
         from abaque.layout.text.language import load_language
 
         page, style = (
-            pages(paper, None, "portrait")[0],
-            load_style(known_options(look, StyleOptions).get("style") or DEFAULT),
+            candidate_pages(paper, None, "portrait")[0],
+            load_style(check_options(look, LookOptions).get("style") or DEFAULT_STYLE),
         )
         context = text_context(self._spec, page, style, load_language(look.get("lang")))
-        with place(self._origin):
+        with error_prefix(self._origin):
             tables = tally(self._spec)
         if path is not None:
             output_format(path, ["pdf"])
@@ -496,11 +502,11 @@ class Chart:
         """
         from abaque.render.figure import to_figure
 
-        sheet = self._drawing(options).approved()
+        sheet = self._drawing(options).checked_sheet()
         warn(sheet.warnings)
         return to_figure(sheet.scene)
 
-    def draw(self, ax: Axes, **look: Unpack[StyleOptions]) -> Placement:
+    def draw(self, ax: Axes, **look: Unpack[LookOptions]) -> Placement:
         """Fill a matplotlib Axes with the bare chart, laid out for the room that the Axes has now.
 
         Parameters
@@ -525,15 +531,15 @@ class Chart:
         >>> dots = ax.plot(*placement.position(U=[12, 230], R=50), "o")
         """
         from abaque.api.placement import Placement
-        from abaque.render.axes import cleared_size, fill_axes
+        from abaque.render.axes import clear_and_measure, fill_axes
 
-        drawing = self._drawing({**look, "size": cleared_size(ax)})
-        fill_axes(drawing.approved().scene, ax)
+        drawing = self._drawing({**look, "size": clear_and_measure(ax)})
+        fill_axes(drawing.checked_sheet().scene, ax)
         warn(drawing.sheet.warnings)
         return Placement(ax, drawing)
 
     def flowable(
-        self, width: float | None = None, height: float | None = None, **look: Unpack[StyleOptions]
+        self, width: float | None = None, height: float | None = None, **look: Unpack[LookOptions]
     ) -> Flowable:
         """Return the bare chart for a reportlab story. It is laid out for its size, and never scaled.
 
@@ -562,7 +568,7 @@ class Chart:
                 raise ChartError(f"expected a size in points above 0, not {quoted(size)}")
 
         def lay_out(size: tuple[float, float]) -> Scene:
-            sheet = self._drawing({**look, "size": size}).approved()
+            sheet = self._drawing({**look, "size": size}).checked_sheet()
             warn(sheet.warnings)
             return sheet.scene
 
@@ -599,7 +605,7 @@ class Chart:
         """Return the chart's sheet as SVG, which is how a notebook shows it."""
         from abaque.render.formats import to_svg
 
-        return to_svg(self._drawing({}).approved().scene)
+        return to_svg(self._drawing({}).checked_sheet().scene)
 
     def _save_file(self, path: Path, options: Mapping[str, Any]) -> None:
         """Write the chart as a commented chart file, with those options that such a file can hold."""
@@ -611,7 +617,7 @@ class Chart:
             if key != "kind" and not is_default:
                 raise ChartError(f"{key}: a chart file does not hold it; give it when you draw the chart")
         if rest.get("kind"):
-            chart = validated(Arrangement, {**spec.file.chart.model_dump(), "kind": rest["kind"]})
+            chart = validate_keys(Arrangement, {**spec.file.chart.model_dump(), "kind": rest["kind"]})
             spec = replace(spec, file=spec.file.model_copy(update={"chart": chart}))
         write_whole(path, chart_text(spec, self._marks, self._labels).encode("utf-8"))
 
@@ -623,7 +629,7 @@ class Chart:
         from abaque.interactive.page import to_html
 
         drawing = self._drawing({**options, "example": False}, to_drag=True)
-        write_whole(path, to_html(drawing.spec, drawing.approved(), self._marks))
+        write_whole(path, to_html(drawing.spec, drawing.checked_sheet(), self._marks))
         warn(drawing.sheet.warnings)
 
     def _drawing(self, options: Mapping[str, Any], to_drag: bool = False) -> Drawing:
@@ -634,18 +640,18 @@ class Chart:
         from abaque.drawing.draw import draw
 
         spec, rest = self._apply_spec_options(options)
-        with times_hint(spec.file.equations, [*spec.ranged, *spec.file.constants]):
+        with times_hint(spec.file.equations, [*spec.names_with_given_range, *spec.file.constants]):
             return draw(spec, self._origin, self._marks, labels=self._labels, to_drag=to_drag, **rest)
 
     def _apply_spec_options(self, options: Mapping[str, Any]) -> tuple[ChartSpec, dict[str, Any]]:
         """Return the spec with the options `x`, `y`, `scale` and `title` applied, and a dict of the other options."""
-        rest = dict(known_options(options, Options))
+        rest = dict(check_options(options, Options))
         x, y, scales, title = (rest.pop(key, None) for key in ("x", "y", "scale", "title"))
         if not isinstance(scales, Mapping | None):
             raise ChartError(f'scale: expected names with their scales, as in {{"f": "log"}}, not {quoted(scales)}')
         if (x or y) and rest.get("kind") not in (None, "grid"):
             raise ChartError("x and y are the axes of a grid; leave them out, or draw a grid")
-        return arranged(self._spec, x or "", y or "", scales or {}, title), rest
+        return with_arrangement(self._spec, x or "", y or "", scales or {}, title), rest
 
     def _with_constants(self, known: Mapping[str, Any]) -> tuple[Chart, dict[str, Any]]:
         """Return the chart with those of the values set that name constants, and a dict of the other values."""
@@ -657,14 +663,14 @@ class Chart:
         """Return the chart with a note of each guess that the values' units need, and the values under the chart's own
         names.
         """
-        spec = naming_e(self._spec) if "e" in values else self._spec
-        named = by_name(spec, values)
-        return replace(self, _spec=spec.with_guesses(guesses(spec, named))), named
+        spec = with_e_as_variable(self._spec) if "e" in values else self._spec
+        named = key_by_name(spec, values)
+        return replace(self, _spec=spec.with_guesses(typed_unit_warnings(spec, named))), named
 
 
 ChartSource: TypeAlias = Chart | str | os.PathLike[str]
 
 
-def opened(chart: ChartSource) -> Chart:
+def as_chart(chart: ChartSource) -> Chart:
     """Return the chart itself if it is a Chart, and else the one that its name or path loads."""
     return chart if isinstance(chart, Chart) else load(chart)

@@ -6,10 +6,10 @@ import os
 from collections.abc import Mapping
 from typing import Any, TypedDict
 
-from abaque.errors import unknown
+from abaque.errors import unknown_name_error
 
 
-class StyleOptions(TypedDict, total=False):
+class LookOptions(TypedDict, total=False):
     """The options that every method which draws a chart takes as `**look`. `Chart.save` describes them."""
 
     kind: str | None  # such as "grid" or "alignment"
@@ -18,7 +18,7 @@ class StyleOptions(TypedDict, total=False):
     tolerance: float | None  # mm, for a fitted nomogram
 
 
-class Options(StyleOptions, total=False):
+class Options(LookOptions, total=False):
     """The options of the methods that draw a whole sheet. `Chart.save` describes them."""
 
     paper: str | None
@@ -31,11 +31,11 @@ class Options(StyleOptions, total=False):
     title: str | None
 
 
-def known_options(options: Mapping[str, Any], allowed: type) -> Mapping[str, Any]:
+def check_options(options: Mapping[str, Any], allowed: type) -> Mapping[str, Any]:
     """Return the options unchanged, or raise ChartError for one that the TypedDict `allowed` does not have."""
     for key in options:
         if key not in allowed.__annotations__:
-            raise unknown("option", key, allowed.__annotations__)
+            raise unknown_name_error("option", key, allowed.__annotations__)
     return options
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from abaque.drawing.draw import Drawing
-from abaque.errors import ChartError, listed
+from abaque.errors import ChartError, join_names
 from abaque.formula.expression import Array
 from abaque.solving.solution import solve
 from abaque.spec.values import shown_values
@@ -67,12 +67,12 @@ class Placement:
                 'a case is one point only on a grid of one panel; draw with kind="grid", or hold a variable'
             )
         if constants := known.keys() & spec.file.constants.keys():
-            raise ChartError(f"{listed(sorted(constants))} is a constant of the whole chart; set it before drawing")
+            raise ChartError(f"{join_names(sorted(constants))} is a constant of the whole chart; set it before drawing")
         values = {name: np.atleast_1d(shown_values(spec, name, value)) for name, value in known.items()}
         axes = sheet.design.panels[0].x, sheet.design.panels[0].y
         # A measurement need not obey the formula: given both axes, it is placed as it is.
         case = values if all(axis.variable in values for axis in axes) else solve(spec, values)
         shares = np.stack(np.broadcast_arrays(*(axis.position(case[axis.variable]) for axis in axes)), axis=-1)
         is_on_chart = (np.abs(shares - 0.5) <= 0.5 + 1e-9).all(axis=-1, keepdims=True)
-        points = np.where(is_on_chart, sheet.figure.frames[0].place(shares), np.nan)
+        points = np.where(is_on_chart, sheet.body.frames[0].to_paper(shares), np.nan)
         return points[..., 0], points[..., 1]

@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal
 
-from abaque.api.chart import Chart, load_line, load_taking
-from abaque.errors import ChartError, place, quoted
-from abaque.formula.spelling import NAME
+from abaque.api.chart import Chart, load_typed_formula, load_with_overrides
+from abaque.errors import ChartError, error_prefix, quoted
+from abaque.formula.tokens import NAME
 from abaque.spec.one_line import is_one_line
 from abaque.units.dimensions.interpretation import UnitOverrides
 from abaque.units.quantity import starts_with_number
@@ -15,7 +15,7 @@ from abaque.units.quantity import starts_with_number
 _NAME = rf"{NAME}(?:[ .()/-]+\w+)*\)?"  # also a column's, such as ph.ecog
 
 
-def assignments(texts: Iterable[str]) -> dict[str, str]:
+def parse_assignments(texts: Iterable[str]) -> dict[str, str]:
     """Return the text of each value by its name, from texts that hold one NAME=VALUE or several with commas between."""
     found: dict[str, str] = {}
     for text in texts:
@@ -40,8 +40,8 @@ def overrides_from_flags(takes: Sequence[str]) -> UnitOverrides:
     for text in takes:
         if "=" not in text and text.lower() not in words:
             raise ChartError(f"--takes: {quoted(text)} is not SI, typed or NAME=UNIT; write it as in --takes D=mm")
-    with place("--takes"):
-        return UnitOverrides(next(iter(every), None), assignments(text for text in takes if "=" in text))
+    with error_prefix("--takes"):
+        return UnitOverrides(next(iter(every), None), parse_assignments(text for text in takes if "=" in text))
 
 
 def open_chart(
@@ -58,7 +58,7 @@ def open_chart(
     When `solving`, those values are the knowns; otherwise they are set as constants. `settings`, `ranges` and `takes`
     are the values of --set, --range and --takes. In a typed formula, `units` serve the names that have none.
     """
-    given, values, bounds = assignments(arguments), assignments(settings), assignments(ranges)
+    given, values, bounds = parse_assignments(arguments), parse_assignments(settings), parse_assignments(ranges)
     # A known may have a range too, but a constant may not.
     ranged_twice = {name for name in given.keys() & bounds.keys() if ".." in given[name] or not solving}
     set_and_given = values.keys() & (given.keys() | bounds.keys())
@@ -69,13 +69,13 @@ def open_chart(
     known = {name: text for name, text in plain.items() if starts_with_number(text)}
     if is_one_line(chart):
         constants = values if solving else values | known
-        return load_line(chart, plain | values | bounds, constants, overrides_from_flags(takes), units), known
+        return load_typed_formula(chart, plain | values | bounds, constants, overrides_from_flags(takes), units), known
     if re.search(r"[*^+]|\w\(", chart) and not os.path.lexists(chart) and not chart.lower().endswith(".toml"):
         raise ChartError(f"{quoted(chart)} is neither a file nor an equation; name its result, as in y = {chart[:70]}")
-    opened = load_taking(chart, overrides_from_flags(takes))
-    with place("--range" if ranges else ""):
+    opened = load_with_overrides(chart, overrides_from_flags(takes))
+    with error_prefix("--range" if ranges else ""):
         opened = opened.range(**bounds)
-    with place("--set" if settings else ""):
+    with error_prefix("--set" if settings else ""):
         return opened.set(**(values if solving else values | plain)), plain
 
 

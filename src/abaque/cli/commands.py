@@ -14,10 +14,19 @@ import click
 from abaque import progress
 from abaque.cli import documents, studies
 from abaque.cli.options import all_of, chart_options, json_flag, sheet_options, value_options
-from abaque.cli.output import echo, echo_json, echo_lines, quiet, report_lines, solution_json, solution_lines, table
-from abaque.errors import ChartError, place
-from abaque.files.disk import bundled, output_format, write_whole
-from abaque.spec.catalogue import bundled_charts, by_field
+from abaque.cli.output import (
+    aligned_lines,
+    echo,
+    echo_json,
+    echo_lines,
+    hide_warnings_if,
+    report_lines,
+    solution_json,
+    solution_lines,
+)
+from abaque.errors import ChartError, error_prefix
+from abaque.files.disk import bundled_folder, output_format, write_whole
+from abaque.spec.catalogue import bundled_charts, bundled_files_by_field
 
 if TYPE_CHECKING:
     from abaque.api.chart import Chart
@@ -57,11 +66,14 @@ for command in (
 @json_flag
 def list_charts(as_json: bool) -> None:
     """Name the bundled charts, field by field."""
-    rows = [(name, file["chart"]["kind"], file["field"], file["title"]["en"]) for name, file in by_field().items()]
+    rows = [
+        (name, file["chart"]["kind"], file["field"], file["title"]["en"])
+        for name, file in bundled_files_by_field().items()
+    ]
     if as_json:
         echo_json([{"name": name, "title": title, "kind": kind} for name, kind, _, title in rows])
     else:
-        echo_lines(table(rows))
+        echo_lines(aligned_lines(rows))
 
 
 @abaque.command()
@@ -121,7 +133,7 @@ def solve(
         if as_json:
             raise ChartError("--csv and --json exclude each other; give one")
         return _solve_table(opened, table_file, with_units if is_one_line(chart) else None)
-    with quiet(as_json):
+    with hide_warnings_if(as_json):
         solution = opened.solve(**known)
     if as_json:
         echo_json(solution_json(solution))
@@ -139,11 +151,11 @@ def _solve_table(chart: Chart, file: str, with_units: Callable[[Mapping[str, str
 
     rows = bad = 0
     for cases in solved_pieces(chart, file, with_units=with_units):
-        with progress.cleared():
+        with progress.paused():
             click.echo(csv_text(cases, headed=not rows).encode("utf-8"), nl=False)
         rows += len(cases.errors)
         bad += sum(map(bool, cases.errors))
-        progress.reached(f"{rows} rows")
+        progress.set_step(f"{rows} rows")
     if bad:
         echo(f"abaque: {ChartError(file)}: {bad} of {rows} rows failed; see the error column", err=True)
     return 2 if bad else 0
@@ -194,7 +206,7 @@ def new(file: str, **request: Any) -> None:
     if request["chart"] is None or (request["chart"] in bundled_charts() and not changes):
         if changes:
             raise ChartError("these options need a chart; give an equation or a chart's name after the file")
-        source = bundled_charts().get(request["chart"], bundled("templates") / "starter.toml")
+        source = bundled_charts().get(request["chart"], bundled_folder("templates") / "starter.toml")
         write_whole(Path(file), source.read_bytes())
     else:
         output_format(file, ["toml"])
@@ -226,18 +238,18 @@ def _chart_and_options(
     **options: Any,
 ) -> tuple[Chart, dict[str, Any]]:
     """Return the chart that the arguments of `draw` describe, with its marks, and the options for `Chart.save`."""
-    from abaque.cli.arguments import assignments, open_chart
+    from abaque.cli.arguments import open_chart, parse_assignments
 
     if landscape and portrait:
         raise ChartError("--landscape and --portrait exclude each other; give one")
     opened, _ = open_chart(chart, arguments, settings, ranges, solving=False, takes=takes)
     for mark in marks:
-        with place(f"--mark {mark}"):
+        with error_prefix(f"--mark {mark}"):
             has_label = ":" in mark.partition("=")[0]
             label, known = mark.split(":", 1) if has_label else ("", mark)
-            opened = opened.mark(label, **assignments([known]))
-    with place("--scale"):
-        options["scale"] = assignments(scales)
+            opened = opened.mark(label, **parse_assignments([known]))
+    with error_prefix("--scale"):
+        options["scale"] = parse_assignments(scales)
     orientation = None
     if landscape or portrait:
         orientation = "landscape" if landscape else "portrait"

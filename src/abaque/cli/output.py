@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from abaque import progress
-from abaque.errors import ChartWarning, listed
-from abaque.formula.numerals import brief
+from abaque.errors import ChartWarning, join_names
+from abaque.formula.numerals import brief_number
 
 if TYPE_CHECKING:
     from abaque.drawing.audit import Report
@@ -39,11 +39,11 @@ def solution_lines(spec: ChartSpec, solution: Solution) -> Iterator[str]:
     """Yield the lines that `solve` prints: each solution's values, the equation units, and the nearest listed sizes."""
     from abaque.solving import solution as solving
     from abaque.spec.discrete import band_names
-    from abaque.spec.doubts import units_taken_line
+    from abaque.spec.unit_warnings import units_taken_line
 
     def cited(values: Mapping[str, float], name: str) -> str:
         band = band_names(spec.variables[name], values[name])
-        return solving.cited(spec, name, values[name]) + (f" ({band})" if band else "")
+        return solving.cite_value(spec, name, values[name]) + (f" ({band})" if band else "")
 
     width = max(map(len, solution))
     for number, values in enumerate(solution.solutions, 1):
@@ -56,7 +56,7 @@ def solution_lines(spec: ChartSpec, solution: Solution) -> Iterator[str]:
     for size in solution.sizes:
         if heading != (size.variable, size.holding):
             heading = size.variable, size.holding
-            kept = f", keeping {listed(cited(size.values, name) for name in size.holding)}" if size.holding else ""
+            kept = f", keeping {join_names(cited(size.values, name) for name in size.holding)}" if size.holding else ""
             variable = spec.variables[size.variable]
             if variable.choices:
                 what = "Choices"
@@ -72,9 +72,9 @@ def solution_lines(spec: ChartSpec, solution: Solution) -> Iterator[str]:
 
 def report_lines(report: Report) -> Iterator[str]:
     """Yield the lines that `check` prints, as two aligned columns."""
-    reading = ", ".join(f"{name} {brief(percent, 2)} %" for name, percent in report.reading_percent.items())
+    reading = ", ".join(f"{name} {brief_number(percent, 2)} %" for name, percent in report.reading_percent.items())
     numbers = "number" if report.carried == 1 else "numbers"
-    yield from table(
+    yield from aligned_lines(
         [
             ("kind", report.kind),
             ("method", report.method),
@@ -82,7 +82,7 @@ def report_lines(report: Report) -> Iterator[str]:
             ("0.5 mm is", f"at worst {reading}"),
             ("moves", f"{report.moves}, with {report.carried or 'no'} {numbers} carried"),
             *(("answer", _answer_text(report, name)) for name in report.answer_percent),
-            ("unread", f"{brief(report.unread_percent, 2)} % of the cases"),
+            ("unread", f"{brief_number(report.unread_percent, 2)} % of the cases"),
             *(("warning", warning) for warning in report.warnings),
             *(("fault", fault) for fault in report.faults),
             *([] if report.faults else [("faults", "none")]),
@@ -93,13 +93,15 @@ def report_lines(report: Report) -> Iterator[str]:
 def _answer_text(report: Report, name: str) -> str:
     """Return a result's typical and worst error as text, such as "U to 0.011 (0.85 %), at worst 0.14 (2.5 %)"."""
     percent, error = report.answer_percent[name], report.answer_error[name]
-    typical, worst = (f"{brief(error[key], 2)} ({brief(percent[key], 2)} %)" for key in ("typical", "worst"))
+    typical, worst = (
+        f"{brief_number(error[key], 2)} ({brief_number(percent[key], 2)} %)" for key in ("typical", "worst")
+    )
     return f"{name} to {typical}, at worst {worst}"
 
 
 def echo(text: str, err: bool = False) -> None:
     """Print the text, to standard error if `err`, without mixing it with the progress line."""
-    with progress.cleared():
+    with progress.paused():
         click.echo(text, err=err)
 
 
@@ -108,13 +110,13 @@ def echo_lines(lines: Iterable[str]) -> None:
     echo("\n".join(lines))
 
 
-def table(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+def aligned_lines(rows: Sequence[Sequence[str]]) -> Iterator[str]:
     """Return the lines of a table, with the rows' cells set left in aligned columns."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in rows)
 
 
-def quiet(as_json: bool) -> AbstractContextManager[Any]:
+def hide_warnings_if(as_json: bool) -> AbstractContextManager[Any]:
     """Return a context manager that hides ChartWarnings if `as_json`, as the JSON carries them itself."""
     return warnings.catch_warnings(action="ignore", category=ChartWarning) if as_json else nullcontext()
 

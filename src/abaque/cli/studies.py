@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from abaque.cli.options import all_of, json_flag, lang_option, set_option, style_option, takes_option
-from abaque.cli.output import echo_json, echo_lines, quiet
+from abaque.cli.output import echo_json, echo_lines, hide_warnings_if
 from abaque.cli.study_output import case_lines, fit_lines, profile_lines, profile_points, sweep_lines
 from abaque.errors import ChartError, warn
 
@@ -38,11 +38,11 @@ def compare(
     abaque compare levy unwin scobey D=2m J=0.4mm/m
     abaque compare pellis-1875 Q=425m3/day --over D -o curve.pdf
     """
-    from abaque.cli.arguments import assignments
+    from abaque.cli.arguments import parse_assignments
     from abaque.studies.compare import compare
 
     swept, _, span = (over or "").partition("=")
-    known = assignments([*(text for text in arguments if "=" in text), *settings])
+    known = parse_assignments([*(text for text in arguments if "=" in text), *settings])
     result = compare(
         [text for text in arguments if "=" not in text],
         known,
@@ -95,18 +95,18 @@ def fit(
     \b
     abaque fit runs.csv "U = K * (D/4)^m * J^n" -o fitted.toml -o diagnostic.pdf
     """
-    from abaque.cli.arguments import assignments, overrides_from_flags
+    from abaque.cli.arguments import overrides_from_flags, parse_assignments
     from abaque.files.disk import output_format
     from abaque.studies.fit import fit
     from abaque.units.quantity import starts_with_number
 
     for output in outputs:
         output_format(output, ["toml", "pdf", "svg", "png"])
-    given = assignments([*units, *settings])
+    given = parse_assignments([*units, *settings])
     held = {name: text for name, text in given.items() if starts_with_number(text)}
     overrides = overrides_from_flags(takes)
     taken = {name: text for name, text in given.items() if name not in held}
-    with quiet(as_json):
+    with hide_warnings_if(as_json):
         result = fit(data, equation, held, {**taken, **overrides.names}, overrides.every)
     for output in sorted(outputs, key=lambda name: name.lower().endswith(".toml")):
         result.save(output, **picture)
@@ -134,13 +134,13 @@ def profile(
     \b
     abaque profile pellis-1875 main.csv Q=601
     """
-    from abaque.cli.arguments import assignments
+    from abaque.cli.arguments import parse_assignments
     from abaque.studies.profile import profile
 
     if not arguments:
         raise ChartError("give the flow, as in Q=601")
-    with quiet(as_json):
-        result = profile(chart, data, **assignments([*arguments, *settings]))
+    with hide_warnings_if(as_json):
+        result = profile(chart, data, **parse_assignments([*arguments, *settings]))
     if output:
         result.save(output, **picture)
     if as_json:

@@ -4,15 +4,15 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from abaque.documents.document import Document, numbered, text_context, title_of
+from abaque.documents.document import Document, text_context, title_of, with_page_number
 from abaque.documents.facing import cases_to_try, facing_text
-from abaque.documents.typography import Typographer, placed, poured, text_area
+from abaque.documents.typography import Typographer, paginate, place_blocks, text_area
 from abaque.drawing.draw import Drawing
 from abaque.drawing.sheet import Sheet
 from abaque.errors import ChartError
 from abaque.layout.context import LayoutContext
-from abaque.layout.paper.scene import Box, Item, Scene, moved
-from abaque.layout.text.block import Block, beside, rule, stacked
+from abaque.layout.paper.scene import Box, Item, Scene, move_item
+from abaque.layout.text.block import Block, rule, side_by_side, stack_blocks
 from abaque.layout.text.language import Language
 from abaque.layout.text.lettering import set_line, set_paragraph
 from abaque.layout.text.phrase import phrase
@@ -37,19 +37,19 @@ class _Entry:
     pages: Sequence[Scene]  # the text, then the sheet
 
 
-def bound(charts: Iterable[Draw], language: Language, title: str | None) -> Document:
+def bind_atlas(charts: Iterable[Draw], language: Language, title: str | None) -> Document:
     """Return the atlas as a Document. Each of `charts` is a function that draws one chart."""
     entries, front = [], None
     remarks: list[str] = []
     samples: dict[str, tuple[Draw, str]] = {}  # for each kind a chart of one move, with its title
     for draw in charts:
         drawing = draw(None)
-        sheet = drawing.approved()
-        page = sheet.page.upright
+        sheet = drawing.checked_sheet()
+        page = sheet.page.portrait
         context = text_context(drawing.spec, page, sheet.scene.style, language)
         entries.append(_entry(context, sheet))
         remarks += (f"{entries[-1].title}: {warning}" for warning in sheet.warnings)
-        if sheet.design.moves == 1 and drawing.spec.relation.freedom == 2 and not sheet.design.sides:
+        if sheet.design.moves == 1 and drawing.spec.relation.degrees_of_freedom == 2 and not sheet.design.sides:
             samples.setdefault(sheet.design.kind, (draw, entries[-1].title))
         front = front or (context, draw)
     if front is None:
@@ -71,7 +71,10 @@ def bound(charts: Iterable[Draw], language: Language, title: str | None) -> Docu
         DocumentPage(scene, entry.title if k == 0 else "") for entry in entries for k, scene in enumerate(entry.pages)
     ]
     return Document(
-        [numbered(document_page, number) for number, document_page in enumerate(pages, 1)], title, language, remarks
+        [with_page_number(document_page, number) for number, document_page in enumerate(pages, 1)],
+        title,
+        language,
+        remarks,
     )
 
 
@@ -96,13 +99,13 @@ def _entry(context: LayoutContext, sheet: Sheet) -> _Entry:
     for size in _TYPE_SIZES:
         typographer = _typographer(context, size)
         blocks = facing_text(context, sheet, title, typographer)
-        room = area.height - sum(block.height + typographer.air for block in blocks)
-        pages = poured(
-            [*blocks, *cases_to_try(context, typographer, room)] if room > 0 else blocks, area, typographer.air
+        room = area.height - sum(block.height + typographer.gap for block in blocks)
+        pages = paginate(
+            [*blocks, *cases_to_try(context, typographer, room)] if room > 0 else blocks, area, typographer.gap
         )
         if len(pages) == 1:
             break
-    text = _pad_to_odd(context, [_page_with(context, placed(blocks, area.left)) for blocks in pages])
+    text = _pad_to_odd(context, [_page_with(context, place_blocks(blocks, area.left)) for blocks in pages])
     return _Entry(title, sheet.design.kind, [*text, sheet.scene])
 
 
@@ -113,13 +116,15 @@ def _cover(context: LayoutContext, title: str, draw: Draw) -> Scene:
     words = phrase(context.formatter.word("atlas subtitle"), face="italic")
     subtitle = set_paragraph(words, _SUBTITLE_SCALE * typographer.size, area.width, align=0.5)
     scale = _TITLE_SCALE if len(title) < _LONG_TITLE else _LONG_TITLE_SCALE
-    head = stacked([bar, typographer.title(title, scale, 0.5), subtitle, bar], 3 * typographer.air, 0.5)
+    head = stack_blocks([bar, typographer.title(title, scale, 0.5), subtitle, bar], 3 * typographer.gap, 0.5)
     top = area.top - _COVER_DROP * area.height
     items = list(head.at((area.left + area.width / 2, top), 0.5, 1).items)
     with suppress(ChartError):  # the cover can do without its picture
-        picture = draw((area.width, min(area.width, top - head.height - _COVER_AIR - area.bottom))).approved().scene
+        picture = (
+            draw((area.width, min(area.width, top - head.height - _COVER_AIR - area.bottom))).checked_sheet().scene
+        )
         items += [
-            moved(item, area.left, (area.bottom + top - head.height - picture.height) / 2) for item in picture.items
+            move_item(item, area.left, (area.bottom + top - head.height - picture.height) / 2) for item in picture.items
         ]
     return _page_with(context, items)
 
@@ -130,16 +135,16 @@ def _usage_page(context: LayoutContext, samples: Sequence[tuple[Draw, str]]) -> 
     """
     area, typographer, formatter = text_area(context.page), _typographer(context), context.formatter
     texts = [typographer.paragraph(formatter.word(f"using {topic}")) for topic in ("facing", "kinds", "printing")]
-    text = stacked([typographer.title(formatter.word("using")), *texts], 2 * typographer.air)
-    items, top = placed([(text, area.top)], area.left), area.top - text.height
+    text = stack_blocks([typographer.title(formatter.word("using")), *texts], 2 * typographer.gap)
+    items, top = place_blocks([(text, area.top)], area.left), area.top - text.height
     height = (top - area.bottom) / max(len(samples), 2)
     for draw, title in samples:
         caption = typographer.paragraph(phrase(title, face="italic"), "note")
         with suppress(ChartError):  # the page can do without its pictures
-            picture = draw((area.width, height - caption.height - 4 * typographer.air)).approved().scene
-            items += placed([(caption, top - 3 * typographer.air)], area.left)
+            picture = draw((area.width, height - caption.height - 4 * typographer.gap)).checked_sheet().scene
+            items += place_blocks([(caption, top - 3 * typographer.gap)], area.left)
             top -= height
-            items += [moved(item, area.left, top) for item in picture.items]
+            items += [move_item(item, area.left, top) for item in picture.items]
     return _page_with(context, items)
 
 
@@ -153,17 +158,17 @@ def _contents(context: LayoutContext, entries: Sequence[_Entry], starts: Sequenc
         number = set_line(str(start), typographer.size)
         before_kind = Block(width=_KIND_COLUMN * area.width - name.width)
         before_number = Block(width=(1 - _KIND_COLUMN) * area.width - kind.width - number.width)
-        text = beside([name, before_kind, kind, before_number, number])
-        rows.append(stacked([text, rule(area.width, "grid-fine")], 0.8 * typographer.air))
+        text = side_by_side([name, before_kind, kind, before_number, number])
+        rows.append(stack_blocks([text, rule(area.width, "grid-fine")], 0.8 * typographer.gap))
     targets = {id(row): start for row, start in zip(rows, starts, strict=True)}
     title = formatter.word("contents")
     pages: list[DocumentPage] = []
-    for blocks in poured([typographer.title(title), Block(), *rows], area, 1.3 * typographer.air):
+    for blocks in paginate([typographer.title(title), Block(), *rows], area, 1.3 * typographer.gap):
         links = tuple(
             (Box(area.left, top - block.height, area.right, top), targets[id(block)])
             for block, top in blocks
             if id(block) in targets
         )
         bookmark = "" if pages else title
-        pages.append(DocumentPage(_page_with(context, placed(blocks, area.left)), bookmark, links))
+        pages.append(DocumentPage(_page_with(context, place_blocks(blocks, area.left)), bookmark, links))
     return pages

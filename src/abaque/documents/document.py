@@ -25,15 +25,15 @@ _NUMBER_INSET, _NUMBER_HEIGHT = 10, 5.8  # mm from the edges: under the margin o
 class Document:
     """The pages of a PDF, with the warnings that arose in making them."""
 
-    leaves: Sequence[DocumentPage]
+    pages: Sequence[DocumentPage]
     title: str
     language: Language
     remarks: Sequence[str] = ()
 
     def save(self, path: str | os.PathLike[str]) -> list[str]:
         """Write the PDF, and return the warnings for its user."""
-        write_whole(Path(path), to_pdf(self.leaves, self.title, self.language.code))
-        lettering = lettering_warnings(item for page in self.leaves for item in page.scene.items)
+        write_whole(Path(path), to_pdf(self.pages, self.title, self.language.code))
+        lettering = lettering_warnings(item for page in self.pages for item in page.scene.items)
         return list(dict.fromkeys([*self.remarks, *lettering]))
 
 
@@ -48,7 +48,7 @@ def title_of(context: LayoutContext) -> str:
     return context.formatter.text(context.spec.file.title) or "; ".join(context.spec.file.equations)
 
 
-def numbered(page: DocumentPage, number: int) -> DocumentPage:
+def with_page_number(page: DocumentPage, number: int) -> DocumentPage:
     """Return the page with its number at the outer bottom corner. The first page gets none."""
     if number == 1:
         return page

@@ -12,15 +12,15 @@ from abaque.drawing.precision_text import precision_text
 from abaque.drawing.sheet import Sheet
 from abaque.drawing.worked_case import round_solutions, within_limits
 from abaque.errors import ChartError
-from abaque.formula.numerals import significant
+from abaque.formula.numerals import round_significant
 from abaque.layout.context import LayoutContext
-from abaque.layout.furniture.heading import formula
+from abaque.layout.furniture.heading import formula_block
 from abaque.layout.furniture.statements import bands_text, error_note, validity_text
 from abaque.layout.text.block import Block
 from abaque.layout.text.notes import note_text
-from abaque.layout.text.phrase import Phrase, joined, phrase, unstyled
+from abaque.layout.text.phrase import Phrase, join_phrases, phrase, plain_text
 from abaque.solving.solution import solve
-from abaque.spec.edit import edited
+from abaque.spec.edit import with_values_and_ranges
 from abaque.spec.schema import Example
 
 _FEWEST_CASES, _MOST_CASES = 4, 13  # fewer are not worth a table, and more would crowd the page
@@ -38,12 +38,12 @@ def facing_text(context: LayoutContext, sheet: Sheet, title: str, typographer: T
         precision.append(error_note(context, sheet.error_mm))
     validity = validity_text(context) or formatter.word("no limits")
     sections = {
-        "formula": [formula(context, 1.15 * typographer.size, typographer.width, 0, every=True)],
+        "formula": [formula_block(context, 1.15 * typographer.size, typographer.width, 0, every=True)],
         "symbols": [*_symbols(context, typographer), *_tables(context, typographer)],
         "validity": [typographer.paragraph(validity)],
         "how to read": [
             typographer.illustrated(*sheet.design.key(context)),
-            typographer.paragraph(joined(precision, " ")),
+            typographer.paragraph(join_phrases(precision, " ")),
         ],
         "examples": examples_table(context, typographer),
         "notes": [typographer.paragraph(note_text(formatter, note)) for note in file.notes],
@@ -61,7 +61,7 @@ def cases_to_try(context: LayoutContext, typographer: Typographer, room: float) 
     """
     spec, formatter = context.spec, context.formatter
     inputs = inputs_of(spec)
-    names = [*inputs, *(name for name in spec.drawn if name not in inputs)]
+    names = [*inputs, *(name for name in spec.drawn_names if name not in inputs)]
     found = round_solutions(spec, usual_cases(spec))
     valid = found.select(within_limits(spec, found))
     solutions: dict[tuple[float, ...], set[tuple[float, ...]]] = {}  # a case may have several
@@ -69,7 +69,7 @@ def cases_to_try(context: LayoutContext, typographer: Typographer, room: float) 
         solutions.setdefault(row[: len(inputs)], set()).add(row)
 
     def cell(name: str, value: float) -> Cell:
-        printed = value if name in inputs else formatter.digits(name, value)
+        printed = value if name in inputs else formatter.round_as_read(name, value)
         return formatter.choice(name, value) or formatter.number(printed)
 
     head = [formatter.caption(name, named=False) for name in names]
@@ -77,17 +77,19 @@ def cases_to_try(context: LayoutContext, typographer: Typographer, room: float) 
         rows = sorted(row for case_rows in list(solutions.values())[:count] for row in case_rows)
         table = typographer.table(head, [list(map(cell, names, row)) for row in rows], [1] * len(names))
         section = typographer.section(formatter.word("cases to try"), table)
-        if sum(block.height + typographer.air for block in section) <= room:
+        if sum(block.height + typographer.gap for block in section) <= room:
             return section
     return []
 
 
-def extent(context: LayoutContext, name: str) -> Phrase:
+def range_text(context: LayoutContext, name: str) -> Phrase:
     """Return the values that a variable has on the chart: its range with its unit, or the names of its choices."""
     if context.spec.variables[name].choices:
-        return phrase(", ".join(context.formatter.choice(name, value) for value in context.spec.variables[name].listed))
+        return phrase(
+            ", ".join(context.formatter.choice(name, value) for value in context.spec.variables[name].listed_values)
+        )
     low, high = context.spec.relation.ranges[name]
-    return context.formatter.say(
+    return context.formatter.fill_in(
         "from to", context.formatter.number(low), context.formatter.amount(high, context.spec.variables[name].show)
     )
 
@@ -103,16 +105,16 @@ def _symbols(context: LayoutContext, typographer: Typographer) -> list[Block]:
         if name in spec.file.constants:
             shown = formatter.named_value(name, spec.file.constants[name].value)
         else:
-            shown = extent(context, name) if name in spec.drawn else ()
+            shown = range_text(context, name) if name in spec.drawn_names else ()
         unit = (
-            unstyled(formatter.say("fraction", "")).strip()
+            plain_text(formatter.fill_in("fraction", "")).strip()
             if spec.takes[name] == "1"
             else formatter.unit(spec.takes[name])
         )
         rows.append([formatter.symbol(name), formatter.text(quantity.name), unit, shown])
     head = ["", formatter.word("meaning"), formatter.word("formula unit"), formatter.word("on the chart")]
     named = [
-        joined(
+        join_phrases(
             (formatter.named_value(name, entry.value) for entry in spec.quantity(name).named), formatter.word("steps")
         )
         for name in [*spec.variables, *spec.file.constants]
@@ -157,7 +159,7 @@ def examples_table(context: LayoutContext, typographer: Typographer) -> list[Blo
         example = next(example for example in context.spec.file.examples if tuple(example.given.items()) == given)
         label = example.point or str(number)
         with suppress(ChartError):  # an edited chart may no longer admit it
-            stated = joined((formatter.statement(name, value) for name, value in given), formatter.word("list"))
+            stated = join_phrases((formatter.statement(name, value) for name, value in given), formatter.word("list"))
             for index, row in enumerate(_answer_rows(context, example)):
                 rows.append([label if index == 0 else "", stated if index == 0 else (), *row])
             if example.note:
@@ -170,7 +172,7 @@ def examples_table(context: LayoutContext, typographer: Typographer) -> list[Blo
     table = typographer.table(
         [head[k] for k in kept], [[row[k] for k in kept] for row in rows], [aligns[k] for k in kept]
     )
-    return [*table, *([typographer.paragraph(joined(remarks, " "), "note")] if remarks else [])]
+    return [*table, *([typographer.paragraph(join_phrases(remarks, " "), "note")] if remarks else [])]
 
 
 def _answer_rows(context: LayoutContext, example: Example) -> Iterator[list[Cell]]:
@@ -180,16 +182,18 @@ def _answer_rows(context: LayoutContext, example: Example) -> Iterator[list[Cell
     The exact values are worked out here, not taken from the file.
     """
     formatter, constants = context.formatter, context.spec.file.constants
-    spec = edited(context.spec, {name: value for name, value in example.given.items() if name in constants}, {})
+    spec = with_values_and_ranges(
+        context.spec, {name: value for name, value in example.given.items() if name in constants}, {}
+    )
     known = {name: np.asarray(value) for name, value in example.given.items() if name not in constants}
     for values in solve(spec, known).solutions:
         stated = [name for name in values if name in example.exact | example.printed]
-        for name in stated or [name for name in spec.drawn if name not in known]:
+        for name in stated or [name for name in spec.drawn_names if name not in known]:
             printed = example.printed.get(name)
             gap = round(100 * (printed / values[name] - 1), 1) if printed is not None and values[name] else None
             yield [
                 formatter.caption(name, named=False),
                 "" if printed is None else formatter.number(printed),
-                formatter.number(significant(values[name], _EXACT_DIGITS)),
+                formatter.number(round_significant(values[name], _EXACT_DIGITS)),
                 "" if gap is None else phrase("+" if gap > 0 else "", formatter.amount(gap, "%")),
             ]

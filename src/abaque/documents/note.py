@@ -4,21 +4,21 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from abaque.documents.document import Document, text_context, title_of
-from abaque.documents.facing import extent
-from abaque.documents.typography import Cell, Typographer, placed
-from abaque.drawing.draw import Drawing, solved
+from abaque.documents.facing import range_text
+from abaque.documents.typography import Cell, Typographer, place_blocks
+from abaque.drawing.draw import Drawing, solve_case
 from abaque.drawing.sheet import Sheet
 from abaque.errors import ChartError
 from abaque.layout.body import NO_FIT
 from abaque.layout.context import LayoutContext
-from abaque.layout.furniture.heading import formula, legend
+from abaque.layout.furniture.heading import formula_block, legend
 from abaque.layout.furniture.statements import doubt_texts, limit_text
 from abaque.layout.paper.page import Page
-from abaque.layout.paper.scene import Box, Scene, moved
+from abaque.layout.paper.scene import Box, Scene, move_item
 from abaque.layout.paper.style import Style
-from abaque.layout.text.block import Block, beside, rule, stacked
+from abaque.layout.text.block import Block, rule, side_by_side, stack_blocks
 from abaque.layout.text.language import Language
-from abaque.layout.text.phrase import Phrase, in_face, joined, phrase, unstyled
+from abaque.layout.text.phrase import Phrase, in_face, join_phrases, phrase, plain_text
 from abaque.render.canvas import DocumentPage
 from abaque.solving.solution import Solution
 from abaque.spec.chart_spec import ChartSpec, Limit
@@ -33,25 +33,25 @@ _BETWEEN_FIELDS = 4  # mm
 _ROOM_TO_SIGN = 5  # mm above the fields
 
 
-def note(
+def calculation_note(
     spec: ChartSpec, known: Mapping[str, float], draw: Draw, page: Page, style: Style, language: Language
 ) -> Document:
     """Return the calculation note for the `known` values as a Document: one page, or two if the chart needs its own."""
-    context, solution = text_context(spec, page, style, language), solved(spec, known)
+    context, solution = text_context(spec, page, style, language), solve_case(spec, known)
     area = Box(0, 0, page.width, page.height).grown(-_MARGIN * page.width)
     for size in _TYPE_SIZES:
         typographer = Typographer(area.width, round(size * page.zoom, 1))
         head, foot = _head(context, typographer, known, solution), _foot(context, typographer)
-        room = area.inset(0, foot.height + typographer.air, 0, head.height + 2 * typographer.air)
+        room = area.inset(0, foot.height + typographer.gap, 0, head.height + 2 * typographer.gap)
         if room.height > _FIGURE_SHARE * page.height:
             break
     if room.height < _LEAST_FIGURE:
         raise ChartError("this case does not fit on one page; give a larger paper")
-    on_chart = not any(spec.relation.strays(values, spec.drawn) for values in solution.solutions)
+    on_chart = not any(spec.relation.names_out_of_range(values, spec.drawn_names) for values in solution.solutions)
     sheet, apart = _figure(lambda size: draw(size, on_chart), room, area)
-    items = placed([(head, area.top), (foot, area.bottom + foot.height)], area.left)
+    items = place_blocks([(head, area.top), (foot, area.bottom + foot.height)], area.left)
     corner = area if apart else room
-    chart = [moved(item, corner.left, corner.bottom) for item in sheet.scene.items]
+    chart = [move_item(item, corner.left, corner.bottom) for item in sheet.scene.items]
     pages = [items, chart] if apart else [items + chart]
     title = f"{context.formatter.word('note')}{context.formatter.word('colon')}{title_of(context)}"
     return Document(
@@ -67,11 +67,11 @@ def _figure(draw: Callable[[tuple[float, float]], Drawing], room: Box, page: Box
     `page`, and True.
     """
     try:
-        return draw((room.width, room.height)).approved(), False
+        return draw((room.width, room.height)).checked_sheet(), False
     except ChartError as refusal:
         if NO_FIT not in str(refusal):
             raise
-    return draw((page.width, page.height)).approved(), True
+    return draw((page.width, page.height)).checked_sheet(), True
 
 
 def _head(context: LayoutContext, typographer: Typographer, known: Mapping[str, float], solution: Solution) -> Block:
@@ -79,11 +79,11 @@ def _head(context: LayoutContext, typographer: Typographer, known: Mapping[str, 
     formatter = context.formatter
     half = replace(typographer, width=typographer.width / 2 - _HALF_GUTTER)
     name = half.title(formatter.word("note"), 1.8)
-    top = beside([name, half.field(formatter.word("project"))], typographer.width - name.width - half.width)
+    top = side_by_side([name, half.field(formatter.word("project"))], typographer.width - name.width - half.width)
     results = []
     for number, values in enumerate(solution.solutions, 1):
         heading = (
-            unstyled(formatter.say("solution", str(number)))
+            plain_text(formatter.fill_in("solution", str(number)))
             if len(solution.solutions) > 1
             else formatter.word("results")
         )
@@ -91,8 +91,8 @@ def _head(context: LayoutContext, typographer: Typographer, known: Mapping[str, 
             heading, _values(context, half, {n: v for n, v in values.items() if n not in known}, found=True)
         )
     columns = [
-        stacked(half.section(formatter.word("givens"), _values(context, half, known, found=False)), 0),
-        stacked(results, 0),
+        stack_blocks(half.section(formatter.word("givens"), _values(context, half, known, found=False)), 0),
+        stack_blocks(results, 0),
     ]
     units = legend(context, every=True)
     blocks = [
@@ -102,27 +102,31 @@ def _head(context: LayoutContext, typographer: Typographer, known: Mapping[str, 
         *typographer.section(
             formatter.word("formula"),
             [
-                formula(context, 1.1 * typographer.size, typographer.width, 0, every=True),
+                formula_block(context, 1.1 * typographer.size, typographer.width, 0, every=True),
                 *([typographer.paragraph(units)] if units else []),
             ],
         ),
-        beside(columns, typographer.width - half.width - columns[0].width),
+        side_by_side(columns, typographer.width - half.width - columns[0].width),
         *typographer.section(formatter.word("sizes"), _sizes(context, typographer, solution)),
         *typographer.section(
             formatter.word("warnings"),
-            [typographer.paragraph(joined(_warnings(context, known, solution), " ") or formatter.word("no warnings"))],
+            [
+                typographer.paragraph(
+                    join_phrases(_warnings(context, known, solution), " ") or formatter.word("no warnings")
+                )
+            ],
         ),
     ]
-    return stacked(blocks, typographer.air)
+    return stack_blocks(blocks, typographer.gap)
 
 
 def _values(context: LayoutContext, typographer: Typographer, values: Mapping[str, float], found: bool) -> list[Block]:
     """Return a table of the values with their names. If they were `found`, the drawn ones come first, in bold."""
     formatter, spec = context.formatter, context.spec
     rows: list[list[Cell]] = []
-    for name in sorted(values, key=lambda name: name not in spec.drawn):
+    for name in sorted(values, key=lambda name: name not in spec.drawn_names):
         stated = formatter.statement(name, values[name], found)
-        if found and name in spec.drawn:
+        if found and name in spec.drawn_names:
             stated = in_face(stated, "bold")
         rows.append([formatter.text(spec.variables[name].name), stated])
     if not any(row[0] for row in rows):
@@ -132,15 +136,15 @@ def _values(context: LayoutContext, typographer: Typographer, values: Mapping[st
 
 def _sizes(context: LayoutContext, typographer: Typographer, solution: Solution) -> list[Block]:
     """Return a table of the listed sizes next to the exact answer, with what follows from each; or no blocks."""
-    formatter, names = context.formatter, context.spec.drawn
+    formatter, names = context.formatter, context.spec.drawn_names
     rows: list[list[Cell]] = []
     for size in solution.sizes:
         cells = []
         for name in names:
             is_exact = name in (size.variable, *size.holding)
-            cell = formatter.number(size.values[name] if is_exact else formatter.digits(name, size.values[name]))
+            cell = formatter.number(size.values[name] if is_exact else formatter.round_as_read(name, size.values[name]))
             cells.append(in_face(cell, "bold") if name == size.variable else cell)
-        kept = joined(map(formatter.symbol, size.holding), ", ")
+        kept = join_phrases(map(formatter.symbol, size.holding), ", ")
         verdict = formatter.word("not valid") if _broken_limits(context.spec, size.values) else ""
         rows.append([kept, *cells, verdict])
     head: list[Cell] = [formatter.word("keeping"), *(formatter.caption(name, named=False) for name in names), ""]
@@ -149,23 +153,23 @@ def _sizes(context: LayoutContext, typographer: Typographer, solution: Solution)
 
 def _broken_limits(spec: ChartSpec, values: Mapping[str, float]) -> Sequence[Limit]:
     """Return the limits of validity and of the domain that the case breaks."""
-    return [limit for limit in (*spec.limits, *spec.domain) if limit.working.margin(values) < 0]
+    return [limit for limit in (*spec.limits, *spec.domain) if limit.in_show_units.margin(values) < 0]
 
 
 def _warnings(context: LayoutContext, known: Mapping[str, float], solution: Solution) -> Iterator[Phrase]:
     """Yield a sentence for each guess, doubt, further solution, broken limit and value off the chart."""
     formatter, spec = context.formatter, context.spec
     yield from (phrase(text[0].upper() + text[1:] + ".") for text in spec.guesses)
-    basis = {name: known[name] for name in spec.relation.independent(known)}
+    basis = {name: known[name] for name in spec.relation.independent_names(known)}
     yield from (phrase(formatter.word("in doubt"), " ", text) for text in doubt_texts(formatter, basis))
     if len(solution.solutions) > 1:
-        yield formatter.say("several", str(len(solution.solutions)))
+        yield formatter.fill_in("several", str(len(solution.solutions)))
     for values in solution.solutions:
         for limit in _broken_limits(spec, values):
-            yield in_face(formatter.say("beyond validity", limit_text(context, limit)), "bold")
-        for name in spec.relation.strays(values, spec.drawn):
-            yield formatter.say(
-                "off the chart", formatter.statement(name, values[name], found=True), extent(context, name)
+            yield in_face(formatter.fill_in("beyond validity", limit_text(context, limit)), "bold")
+        for name in spec.relation.names_out_of_range(values, spec.drawn_names):
+            yield formatter.fill_in(
+                "off the chart", formatter.statement(name, values[name], found=True), range_text(context, name)
             )
 
 
@@ -175,7 +179,7 @@ def _foot(context: LayoutContext, typographer: Typographer) -> Block:
     shares = {"calculated by": 0.39, "checked by": 0.37, "date": 0.24}
     room = typographer.width - 2 * _BETWEEN_FIELDS
     lines = [replace(typographer, width=share * room).field(formatter.word(key)) for key, share in shares.items()]
-    fields = beside(lines, _BETWEEN_FIELDS)
+    fields = side_by_side(lines, _BETWEEN_FIELDS)
     small = replace(typographer, size=context.page.note_size)
     source = [small.paragraph(formatter.text(context.spec.file.source), "note")] if context.spec.file.source else []
-    return stacked([*source, Block(ascent=_ROOM_TO_SIGN), fields], typographer.air)
+    return stack_blocks([*source, Block(ascent=_ROOM_TO_SIGN), fields], typographer.gap)

@@ -8,17 +8,17 @@ import numpy as np
 import shapely
 
 from abaque.documents.document import Document, text_context, title_of
-from abaque.documents.typography import Typographer, placed
+from abaque.documents.typography import Typographer, place_blocks
 from abaque.drawing.sheet import Sheet
 from abaque.errors import ChartError
 from abaque.layout.callout import arrowhead
 from abaque.layout.context import LayoutContext
-from abaque.layout.furniture.printers_ruler import ruler
+from abaque.layout.furniture.printers_ruler import printers_ruler
 from abaque.layout.paper.page import Page
-from abaque.layout.paper.scene import Box, Item, Path, Scene, Shape, Text, line, moved, turned
+from abaque.layout.paper.scene import Box, Item, Path, Scene, Shape, Text, line, move_item, rotate
 from abaque.layout.scales.label_canvas import LabelCanvas
 from abaque.layout.text import fonts
-from abaque.layout.text.block import stacked
+from abaque.layout.text.block import stack_blocks
 from abaque.layout.text.lettering import set_line
 from abaque.layout.text.phrase import phrase
 from abaque.render.canvas import DocumentPage
@@ -90,7 +90,7 @@ def _tile_page(context: LayoutContext, scene: Scene, tile: _Tile) -> Scene:
     """Return the page of one tile: its part of the scene, with crop marks, arrows at the seams and its name."""
     page, window = context.page, tile.window
     shift = page.printable.left - window.left, page.printable.top - window.top
-    items = [moved(part, *shift) for item in scene.items if (part := _clip_item(item, window))]
+    items = [move_item(part, *shift) for item in scene.items if (part := _clip_item(item, window))]
     box = Box(window.left + shift[0], window.bottom + shift[1], window.right + shift[0], window.top + shift[1])
     for (x, y), (across, up) in zip(box.ring[:4], ((-1, -1), (1, -1), (1, 1), (-1, 1)), strict=True):
         items += [
@@ -108,8 +108,12 @@ def _tile_page(context: LayoutContext, scene: Scene, tile: _Tile) -> Scene:
             arrowhead(np.array(tip), np.array(way, float), _SEAM_ARROW, "text") for tip, way in arrows if followed
         ]
     # In the first spot of the margins where no letter of the chart reaches out.
-    name = set_line(context.formatter.say("sheet", tile.name), _NAME_SIZE, "note")
-    outliers = [fonts.ink(item) for item in items if isinstance(item, Text) and not box.holds(fonts.ink(item))]
+    name = set_line(context.formatter.fill_in("sheet", tile.name), _NAME_SIZE, "note")
+    outliers = [
+        fonts.ink_corners(item)
+        for item in items
+        if isinstance(item, Text) and not box.contains(fonts.ink_corners(item))
+    ]
     spots = [
         name.at((at, level), 0, 0)
         for level in (box.bottom - _NAME_BELOW, box.top + _NAME_ABOVE)
@@ -125,7 +129,7 @@ def _clip_item(item: Item, window: Box) -> Item | None:
     """Return the part of the item that lies in the window, or None if there is none."""
     if isinstance(item, Text):
         return _clip_text(item, window)
-    if not item.pieces or window.holds(np.vstack(item.pieces)):
+    if not item.pieces or window.contains(np.vstack(item.pieces)):
         return item
     bounds = window.ring[[0, 2]].ravel()
     parts = []
@@ -143,19 +147,21 @@ def _clip_item(item: Item, window: Box) -> Item | None:
 
 def _clip_text(text: Text, window: Box) -> Text | None:
     """Return the letters of the text that fit in the window, or None. The overlap holds each whole on some tile."""
-    if window.holds(fonts.ink(text)):
+    if window.contains(fonts.ink_corners(text)):
         return text
-    if not shapely.Polygon(fonts.ink(text)).intersects(shapely.Polygon(window.ring)):
+    if not shapely.Polygon(fonts.ink_corners(text)).intersects(shapely.Polygon(window.ring)):
         return None
     with_bleed = window.grown(_BLEED)
     letters = [_substring(text, k, k + 1) for k in range(len(text.text))]
-    kept = [k for k, letter in enumerate(letters) if with_bleed.holds(fonts.ink(letter)) and letter.text.strip()]
+    kept = [
+        k for k, letter in enumerate(letters) if with_bleed.contains(fonts.ink_corners(letter)) and letter.text.strip()
+    ]
     return _substring(text, kept[0], kept[-1] + 1) if kept else None
 
 
 def _substring(text: Text, start: int, end: int) -> Text:
     """Return the letters from `start` up to `end` as a Text that stands where they did."""
-    x, y = turned(np.array([fonts.width(text.text[:start], text.face, text.size), 0]), text.angle)
+    x, y = rotate(np.array([fonts.width(text.text[:start], text.face, text.size), 0]), text.angle)
     return replace(text, text=text.text[start:end], x=text.x + x, y=text.y + y)
 
 
@@ -164,25 +170,25 @@ def _assembly_page(context: LayoutContext, scene: Scene, tiles: Sequence[_Tile])
     page, formatter = context.page, context.formatter
     area = page.printable.grown(-_MAP_INSET)
     typographer = Typographer(area.width, round(10 * page.zoom, 1))
-    steps = formatter.say("assembling", str(len(tiles)), formatter.amount(_OVERLAP, "mm"))
-    head = stacked(
+    steps = formatter.fill_in("assembling", str(len(tiles)), formatter.amount(_OVERLAP, "mm"))
+    head = stack_blocks(
         [
             typographer.title(formatter.word("assembly")),
             typographer.title(title_of(context), 1.1),
             typographer.paragraph(steps),
         ],
-        typographer.air,
+        typographer.gap,
     )
-    foot = ruler(context, area.width)
+    foot = printers_ruler(context, area.width)
     room = area.inset(0, foot.height + _MAP_AIR, 0, head.height + _MAP_AIR)
     scale = (room.size / (scene.width, scene.height)).min()
-    origin = room.place(np.array([0.5, 0.5])) - scale * np.array([scene.width, scene.height]) / 2
+    origin = room.to_paper(np.array([0.5, 0.5])) - scale * np.array([scene.width, scene.height]) / 2
     heavy = (item for item in scene.items if isinstance(item, Path) and item.role in _HEAVY_ROLES)
     canvas = LabelCanvas(area)
     canvas.breakable += [Path(tuple(origin + scale * piece for piece in path.pieces), "grid-fine") for path in heavy]
     for tile in tiles:
         ring = origin + scale * tile.window.ring
         canvas.draw(line("scale", *ring))
-        canvas.offer(set_line(phrase(tile.name, face="bold"), typographer.size).at(ring[:4].mean(axis=0)))
-    text = placed([(head, area.top), (foot, area.bottom + foot.height)], area.left)
+        canvas.write_if_free(set_line(phrase(tile.name, face="bold"), typographer.size).at(ring[:4].mean(axis=0)))
+    text = place_blocks([(head, area.top), (foot, area.bottom + foot.height)], area.left)
     return Scene(page.width, page.height, (*canvas.items(scene.style), *text), scene.style)

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from abaque.documents.document import Document, title_of
-from abaque.documents.typography import ROW_GAP, Typographer, placed, poured, text_area
-from abaque.formula.numerals import rounded_up, significant
+from abaque.documents.typography import ROW_GAP, Typographer, paginate, place_blocks, text_area
+from abaque.formula.numerals import round_significant, round_up
 from abaque.kinds.points.tally import Tally
 from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Scene
-from abaque.layout.text.block import in_rows, stacked
+from abaque.layout.text.block import in_rows, stack_blocks
 from abaque.layout.text.formatter import Formatter
-from abaque.layout.text.phrase import Phrase, joined, phrase, unstyled
+from abaque.layout.text.phrase import Phrase, join_phrases, phrase, plain_text
 from abaque.render.canvas import DocumentPage
 
 _Table = list[list[Phrase]]  # its first row is the head
@@ -35,18 +35,18 @@ def tally_sheet(context: LayoutContext, tally: Tally) -> Document:
     formatter, page, area = context.formatter, context.page, text_area(context.page)
     typographer = Typographer(area.width, round(_TYPE_SIZE * page.zoom, 1))
     tables = [
-        stacked(typographer.table(head, rows, [1] * len(head)), ROW_GAP * typographer.air)
+        stack_blocks(typographer.table(head, rows, [1] * len(head)), ROW_GAP * typographer.gap)
         for head, *rows in _tables(formatter, tally)
     ]
-    rows = in_rows([table.raised(-table.ascent) for table in tables], area.width, 4 * typographer.air)
+    rows = in_rows([table.raised(-table.ascent) for table in tables], area.width, 4 * typographer.gap)
     source = replace(typographer, size=page.note_size).paragraph(
         formatter.text(context.spec.file.source) or " ", "note"
     )
     title = formatter.text(context.spec.file.title) or formatter.word("points scale")
     blocks = [typographer.title(title), typographer.paragraph(_remark(formatter, tally)), *rows, source]
     scenes = (
-        Scene(page.width, page.height, tuple(placed(page_blocks, area.left)), context.style)
-        for page_blocks in poured(blocks, area, 3 * typographer.air)
+        Scene(page.width, page.height, tuple(place_blocks(page_blocks, area.left)), context.style)
+        for page_blocks in paginate(blocks, area, 3 * typographer.gap)
     )
     return Document([DocumentPage(scene) for scene in scenes], title_of(context), formatter.language)
 
@@ -56,17 +56,17 @@ def _tables(formatter: Formatter, tally: Tally) -> Iterator[_Table]:
     for scores in tally.scores:
         name = scores.variable
         conditions = [formatter.statement(*pair) for pair in scores.given.items()]
-        caption = joined([formatter.caption(name), *conditions], formatter.word("list"))
-        table = [[caption, formatter.say("points scale")]]
+        caption = join_phrases([formatter.caption(name), *conditions], formatter.word("list"))
+        table = [[caption, formatter.fill_in("points scale")]]
         for values, points in zip(scores.values, scores.points, strict=True):
             label = formatter.choice(name, values.low) or formatter.interval(values)
             table.append([phrase(label), formatter.number(points)])
         yield table
 
     def result_cell(name: str, value: float) -> Phrase:
-        return formatter.number(formatter.digits(name, value)) if math.isfinite(value) else ()
+        return formatter.number(formatter.round_as_read(name, value)) if math.isfinite(value) else ()
 
-    table = [[formatter.say("total scale"), *map(formatter.caption, tally.results)]]
+    table = [[formatter.fill_in("total scale"), *map(formatter.caption, tally.results)]]
     for row, total in enumerate(tally.totals):
         results = [result_cell(name, column[row]) for name, column in tally.results.items()]
         table.append([formatter.number(total), *results])
@@ -78,12 +78,14 @@ def _remark(formatter: Formatter, tally: Tally) -> Phrase:
     errors = []
     for name, (typical, most) in tally.errors.items():
         unit = formatter.spec.variables[name].show
-        amounts = formatter.amount(significant(typical, 1), unit), formatter.amount(rounded_up(most, 2), unit)
-        errors.append(formatter.say("rounding of", formatter.symbol(name), *amounts))
-    return formatter.say("rounding", formatter.number(tally.most_points), joined(errors, formatter.word("steps")))
+        amounts = formatter.amount(round_significant(typical, 1), unit), formatter.amount(round_up(most, 2), unit)
+        errors.append(formatter.fill_in("rounding of", formatter.symbol(name), *amounts))
+    return formatter.fill_in(
+        "rounding", formatter.number(tally.most_points), join_phrases(errors, formatter.word("steps"))
+    )
 
 
 def _plain(text: Phrase) -> str:
     """Return a phrase as a string, with ^ before an exponent and _ before an index."""
     marks = {1: "^", -1: "_"}
-    return " ".join(unstyled(tuple(s._replace(text=marks.get(s.script, "") + s.text) for s in text)).split())
+    return " ".join(plain_text(tuple(s._replace(text=marks.get(s.script, "") + s.text) for s in text)).split())

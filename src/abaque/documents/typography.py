@@ -8,7 +8,7 @@ import numpy as np
 
 from abaque.layout.paper.page import SMALLEST_TYPE, Page
 from abaque.layout.paper.scene import Box, Item
-from abaque.layout.text.block import Block, beside, rule, stacked
+from abaque.layout.text.block import Block, rule, side_by_side, stack_blocks
 from abaque.layout.text.lettering import set_line, set_paragraph
 from abaque.layout.text.phrase import Phrase, phrase
 
@@ -31,7 +31,7 @@ class Typographer:
     size: float  # of body text, in points
 
     @property
-    def air(self) -> float:
+    def gap(self) -> float:
         """The gap between paragraphs, in mm."""
         return _PARAGRAPH_GAP * self.size
 
@@ -47,20 +47,20 @@ class Typographer:
         """Return a paragraph with a small picture at its top left."""
         gap = _PICTURE_TO_TEXT if picture.width else 0
         words = replace(self, width=self.width - picture.width - gap).paragraph(text)
-        return beside([picture.raised(words.ascent - picture.ascent), words], gap)
+        return side_by_side([picture.raised(words.ascent - picture.ascent), words], gap)
 
     def field(self, label: Cell) -> Block:
         """Return a label followed by a line to write on, as wide as the column."""
         name = set_line(label, self.size, "note")
         length = self.width - name.width - _LABEL_TO_LINE
-        return beside([name, rule(length, level=-0.4)], _LABEL_TO_LINE)
+        return side_by_side([name, rule(length, level=-0.4)], _LABEL_TO_LINE)
 
     def section(self, heading: str, body: Sequence[Block]) -> list[Block]:
         """Return the body's blocks with a heading joined to the first, so that no page ends between them; none for no
         body.
         """
         head = set_line(phrase(heading.rstrip("."), face="bold"), round(_HEADING_SCALE * self.size, 1))
-        return [stacked([Block(ascent=1.2 * self.air), head, body[0]], self.air), *body[1:]] if body else []
+        return [stack_blocks([Block(ascent=1.2 * self.gap), head, body[0]], self.gap), *body[1:]] if body else []
 
     def table(self, head: Sequence[Cell], rows: Sequence[Sequence[Cell]], aligns: Sequence[float]) -> list[Block]:
         """Return a table as blocks of a few rows each, between which a page may end. The widest columns wrap.
@@ -80,13 +80,15 @@ class Typographer:
         def set_cell(cell: Phrase, width: float, align: float) -> Block:
             block = set_paragraph(cell, size, width)
             spare = width - block.width
-            return beside([Block(width=align * spare), block, Block(width=(1 - align) * spare)])
+            return side_by_side([Block(width=align * spare), block, Block(width=(1 - align) * spare)])
 
-        lines = [beside([set_cell(*column) for column in zip(row, widths, aligns, strict=True)], gap) for row in cells]
+        lines = [
+            side_by_side([set_cell(*column) for column in zip(row, widths, aligns, strict=True)], gap) for row in cells
+        ]
         if head:
             lines = [bar, lines[0], bar, *lines[1:], bar]
         starts = range(0, len(lines), _ROWS_IN_PART)
-        return [stacked(lines[start : start + _ROWS_IN_PART], ROW_GAP * self.air) for start in starts]
+        return [stack_blocks(lines[start : start + _ROWS_IN_PART], ROW_GAP * self.gap) for start in starts]
 
 
 def text_area(page: Page) -> Box:
@@ -94,7 +96,7 @@ def text_area(page: Page) -> Box:
     return Box(0, 0, page.width, page.height).grown(-_TEXT_MARGIN * min(page.width, page.height))
 
 
-def poured(blocks: Sequence[Block], area: Box, gap: float) -> list[list[tuple[Block, float]]]:
+def paginate(blocks: Sequence[Block], area: Box, gap: float) -> list[list[tuple[Block, float]]]:
     """Return the blocks divided into pages, `gap` mm apart.
 
     Each comes with the height on its page of its top, in mm.
@@ -110,6 +112,6 @@ def poured(blocks: Sequence[Block], area: Box, gap: float) -> list[list[tuple[Bl
     return pages
 
 
-def placed(blocks: Sequence[tuple[Block, float]], left: float) -> list[Item]:
+def place_blocks(blocks: Sequence[tuple[Block, float]], left: float) -> list[Item]:
     """Return the items of blocks that each come with the height of their top, with their left edges at `left` mm."""
     return [item for block, top in blocks for item in block.at((left, top), 0, 1).items]

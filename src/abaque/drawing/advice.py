@@ -9,7 +9,7 @@ from abaque.anamorphosis.inputs import inputs_of
 from abaque.anamorphosis.ranking.estimate import Case
 from abaque.anamorphosis.scales.axis import Axis
 from abaque.drawing.precision_text import stated_figures
-from abaque.formula.numerals import brief, plain, round_values
+from abaque.formula.numerals import brief_number, plain_number, round_values
 from abaque.formula.sampling import is_wide
 from abaque.layout.paper.page import PAPERS, Page
 from abaque.reader.precision import CarefulReading, Precision
@@ -26,13 +26,13 @@ _KEPT = 0.6  # of the scale that is to be narrowed
 _ROUND_CUTS = 20  # round values among which the new end of a range is chosen
 
 
-def unread_cases(spec: ChartSpec, reading: CarefulReading) -> Iterator[str]:
+def unread_case_warnings(spec: ChartSpec, reading: CarefulReading) -> Iterator[str]:
     """Yield one warning if many cases cannot be read. It says where they lie, and what would help."""
     if reading.unread_percent <= _MOST_UNREAD or not reading.obstacles:
         return
     obstacle, stopped = max(reading.obstacles.items(), key=lambda pair: int(pair[1].sum()))
     name, cause, remedy = obstacle.variable, "a line or tick is lacking on the way", "narrow its range"
-    if name in spec.drawn:
+    if name in spec.drawn_names:
         lacking = {"no line": "line", "no panel": "panel"}.get(obstacle.cause, "tick")
         cause = f"{name} has no {lacking} on one side"
         if spec.variables[name].step:
@@ -42,7 +42,8 @@ def unread_cases(spec: ChartSpec, reading: CarefulReading) -> Iterator[str]:
     else:  # a pivot, a total or a number between two boxes
         name = max(inputs_of(spec), key=lambda input_name: abs(_mean_shift(spec, input_name, reading.cases, stopped)))
     where = _describe_region(spec, name, reading.cases, stopped)
-    yield f"{brief(reading.unread_percent, 2)} % of the cases cannot be read, as {cause}, mostly {where}; {remedy}"
+    percent = brief_number(reading.unread_percent, 2)
+    yield f"{percent} % of the cases cannot be read, as {cause}, mostly {where}; {remedy}"
 
 
 def _describe_region(spec: ChartSpec, name: str, cases: Case, chosen: NDArray[np.bool_]) -> str:
@@ -52,16 +53,16 @@ def _describe_region(spec: ChartSpec, name: str, cases: Case, chosen: NDArray[np
     unit = f" {spec.variables[name].show}".rstrip()
     beyond = []
     if (values < low).mean() > _AT_END:
-        beyond.append(f"below {brief(low, 3)}")
+        beyond.append(f"below {brief_number(low, 3)}")
     if (values > high).mean() > _AT_END:
-        beyond.append(f"above {brief(high, 3)}")
+        beyond.append(f"above {brief_number(high, 3)}")
     if beyond:
         return f"where {name} is {' or '.join(beyond)}{unit}"
     first, last = np.quantile(values, (0.1, 0.9))
-    return f"where {name} is from {brief(first, 3)} to {brief(last, 3)}{unit}"
+    return f"where {name} is from {brief_number(first, 3)} to {brief_number(last, 3)}{unit}"
 
 
-def rough_answers(spec: ChartSpec, reading: CarefulReading, page: Page) -> Iterator[str]:
+def rough_answer_warnings(spec: ChartSpec, reading: CarefulReading, page: Page) -> Iterator[str]:
     """Yield a warning, with remedies, for each result whose worst error is too large for this kind of page."""
     for name, precision in reading.precisions.items():
         if precision.worst_percent > (_TOO_ROUGH_BARE if page.bare else _TOO_ROUGH):
@@ -74,7 +75,7 @@ def rough_answers(spec: ChartSpec, reading: CarefulReading, page: Page) -> Itera
                 remedies = [f"give {name} a smaller step, or none"]
             elif spec.variables[name].values:
                 remedies = [f"list more values for {name}, or none"]
-            usual, rough = (f"{plain(figure)} {unit}".rstrip() for figure in (typical, worst))
+            usual, rough = (f"{plain_number(figure)} {unit}".rstrip() for figure in (typical, worst))
             yield f"a careful reader gets {name} to about {usual}, but at worst to {rough}; {', or '.join(remedies)}"
 
 
@@ -96,7 +97,7 @@ def _narrowing_advice(spec: ChartSpec, precision: Precision, cases: Case) -> str
     inner: Sequence[float] = [value for value in round_values(low, high, _ROUND_CUTS) if low < value < high] or [cut]
     cut = min(inner, key=lambda value: abs(value - cut))
     start, end = (low, cut) if shifts[name] > 0 else (cut, high)
-    return f"narrow {name} to {brief(start)}..{brief(end)}"
+    return f"narrow {name} to {brief_number(start)}..{brief_number(end)}"
 
 
 def _decades(bounds: tuple[float, float]) -> float:
@@ -110,7 +111,7 @@ def _enlarging_advice(page: Page, factor: float) -> Iterator[str]:
     """
     factor *= _MARGIN
     if page.bare:
-        yield f"make the figure {brief(factor + 0.05, 2)} times as large"
+        yield f"make the figure {brief_number(factor + 0.05, 2)} times as large"
         return
     enough = (
         name

@@ -8,7 +8,7 @@ import shapely
 
 from abaque.drawing.draw import Drawing
 from abaque.drawing.reading import EXACT_MM, read_chart
-from abaque.formula.numerals import brief
+from abaque.formula.numerals import brief_number
 from abaque.layout.paper.page import SMALLEST_TYPE
 from abaque.layout.paper.scene import Box, Path, Scene, Text
 from abaque.layout.text import fonts
@@ -70,27 +70,27 @@ class Report:
 def audit(drawing: Drawing) -> Report:
     """Return the Report of `check`, from reading the finished pages with their headings, feet, numbers and bands."""
     spec, sheet, design = drawing.spec, drawing.sheet, drawing.sheet.design
-    pages = [sheet.figure.uncovered] if sheet.figure.uncovered else [scene.items for scene in sheet.scenes]
+    pages = [sheet.body.uncovered] if sheet.body.uncovered else [scene.items for scene in sheet.scenes]
     reading = read_chart(spec, design, pages, sheet.reading.careful.cases)
     faults = [f"the chart can be misread: {sheet.false_reading}"] if sheet.false_reading else []
     faults += [blocker for blocker in reading.blockers if blocker not in (sheet.false_reading or "")]
     if design.exact:
         faults += [str(miss) for miss in reading.misses if miss.mm > EXACT_MM]
     elif reading.error_mm > drawing.tolerance:
-        faults.append(f"the chart is up to {brief(reading.error_mm, 2)} mm off its formula")
+        faults.append(f"the chart is up to {brief_number(reading.error_mm, 2)} mm off its formula")
     faults += reading.lettering_and_band_faults()
     for scene in sheet.scenes:
         faults += _lettering_faults(scene, sheet.page.printable.grown(_OVERHANG))
-    by_scale, precisions = sheet.figure.reading_percent, reading.careful.precisions
+    by_scale, precisions = sheet.body.reading_percent, reading.careful.precisions
     return Report(
         kind=design.kind,
         method=design.method,
         error_mm=min(reading.error_mm, float(np.hypot(sheet.page.width, sheet.page.height))),
         reading_percent={
-            name: by_scale[name] for name in spec.drawn if name in by_scale and not spec.variables[name].choices
+            name: by_scale[name] for name in spec.drawn_names if name in by_scale and not spec.variables[name].choices
         },
         faults=tuple(dict.fromkeys(faults)),
-        warnings=(*sheet.warnings, *sheet.figure.remarks),
+        warnings=(*sheet.warnings, *sheet.body.remarks),
         answer_percent={
             result: {"typical": precision.typical_percent, "worst": precision.worst_percent}
             for result, precision in precisions.items()
@@ -112,11 +112,13 @@ def _lettering_faults(scene: Scene, printable: Box) -> list[str]:
     texts = [item for item in scene.items if isinstance(item, Text)]
     if not texts:
         return []
-    corners = np.array([fonts.ink(text) for text in texts])
+    corners = np.array([fonts.ink_corners(text) for text in texts])
     tree = shapely.STRtree([shapely.Polygon(ring) for ring in corners])
     faults = [f"'{text.text}' is under {SMALLEST_TYPE:g} pt" for text in texts if text.size < SMALLEST_TYPE]
     faults += [
-        f"'{t.text}' is in the margin" for t, inside in zip(texts, printable.holds(corners), strict=True) if not inside
+        f"'{t.text}' is in the margin"
+        for t, inside in zip(texts, printable.contains(corners), strict=True)
+        if not inside
     ]
     faults += [
         f"'{texts[a].text}' touches '{texts[b].text}'" for a, b in tree.query(tree.geometries, "intersects").T if a < b

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
-from abaque.anamorphosis.ranking.estimate import RANKING_CASES, Case, answers
-from abaque.drawing.sheet import Draft, Sheet, finished
+from abaque.anamorphosis.ranking.estimate import RANKING_CASES, Case, estimate_errors
+from abaque.drawing.sheet import Draft, Sheet, finish_sheet
 from abaque.errors import ChartError
-from abaque.kinds.interface import Proposal, Request, reading_cost, stubbiness
+from abaque.kinds.interface import Proposal, Request, reading_cost, short_scale_cost
 
 _GOOD_ENOUGH = 2.8  # per cent at worst; nothing better is looked for
 _MOST_UNREAD = 10  # per cent of the cases; with more, the other candidates are drawn and read too
@@ -40,7 +40,7 @@ def best_sheet(
     while found := _take_until_good(candidates, without_sign):
         for _, candidate in sorted(enumerate(found), key=lambda pair: pair[1].cost + _BETTER * pair[0]):
             try:
-                sheet = finished(candidate.draft, cases)
+                sheet = finish_sheet(candidate.draft, cases)
             except ChartError as refusal:
                 refusals.append(refusal)
                 continue
@@ -55,7 +55,7 @@ def best_sheet(
     if false_sheets:
         return false_sheets[0]
     if without_sign:
-        return finished(without_sign[0].draft, cases, without_sign[0].lost_sign)
+        return finish_sheet(without_sign[0].draft, cases, without_sign[0].lost_sign)
     raise refusals[0]
 
 
@@ -96,11 +96,11 @@ def _candidates(
             refusals.append(refusal)
             continue
         design, cost, good = drafted.design, 0.0, True
-        if request.inputs > 2 or proposal.has_rivals:
+        if request.input_count > 2 or proposal.has_alternatives:
             sizes = [frame.size for frame in drafted.plan.frames]
-            found = answers(spec, case, design.steps(spec, case), design.sides, sizes)
-            stubby = stubbiness(design, sizes[0])
+            found = estimate_errors(spec, case, design.error_steps(spec, case), design.sides, sizes)
+            stubby = short_scale_cost(design, sizes[0])
             cost = reading_cost(found, design.moves) + stubby + design.awkwardness
             is_precise = all(answer.worst <= _GOOD_ENOUGH for answer in found.values())
             good = proposal.is_final or (is_precise and not stubby and not design.awkwardness)
-        yield _Candidate(drafted, cost, good, design.loses_sign(spec))
+        yield _Candidate(drafted, cost, good, design.find_false_reading(spec))

@@ -10,23 +10,23 @@ import numpy as np
 
 from abaque.anamorphosis.ranking.estimate import usual_cases
 from abaque.drawing.choice import best_sheet
-from abaque.drawing.reading import CASES
-from abaque.drawing.sheet import Draft, Sheet, drafted
+from abaque.drawing.reading import READER_CASES
+from abaque.drawing.sheet import Draft, Sheet, draft_on_best_page
 from abaque.drawing.worked_case import spare_letters, worked_case
-from abaque.errors import ChartError, place, unknown
-from abaque.formula.numerals import brief
+from abaque.errors import ChartError, error_prefix, unknown_name_error
+from abaque.formula.numerals import brief_number
 from abaque.kinds.interface import Proposal, Request, proposals
 from abaque.kinds.registry import KINDS
 from abaque.layout.callout import NO_ROOM
 from abaque.layout.context import LayoutContext, Mark
-from abaque.layout.paper.page import pages
-from abaque.layout.paper.style import DEFAULT, load_style
+from abaque.layout.paper.page import candidate_pages
+from abaque.layout.paper.style import DEFAULT_STYLE, load_style
 from abaque.layout.scales.graduator import Graduator
 from abaque.layout.text.formatter import Formatter
 from abaque.layout.text.language import load_language
 from abaque.solving.solution import Solution, solve
 from abaque.spec.chart_spec import ChartSpec
-from abaque.spec.doubts import unit_warnings
+from abaque.spec.unit_warnings import unit_warnings
 
 _TOLERANCE = 0.2  # mm that an approximate chart may be off, unless the user allows more
 _MOST_CALLED_OUT = 3  # readings; the boxes of more would hide the chart
@@ -43,19 +43,19 @@ class Drawing:
     tolerance: float
 
     @property
-    def true_enough(self) -> bool:
+    def is_within_tolerance(self) -> bool:
         """Whether the sheet is within the tolerance of its formula."""
         return self.sheet.error_mm <= self.tolerance
 
-    def approved(self, several_pages: bool = False) -> Sheet:
+    def checked_sheet(self, several_pages: bool = False) -> Sheet:
         """Return the sheet; raise ChartError if it can be misread, is too far off, or has more pages than
         are allowed.
         """
         sheet = self.sheet
         if sheet.false_reading:
             raise ChartError(f"no true chart was found: {sheet.false_reading}")
-        if not self.true_enough:
-            raise sheet.design.too_rough(self.spec, sheet.error_mm, self.tolerance, sheet.figure.frames[0].size)
+        if not self.is_within_tolerance:
+            raise sheet.design.tolerance_error(self.spec, sheet.error_mm, self.tolerance, sheet.body.frames[0].size)
         if len(sheet.scenes) > 1 and not several_pages:
             raise ChartError(f"this chart takes {len(sheet.scenes)} pages; draw it as a PDF, or give a larger paper")
         return sheet
@@ -87,25 +87,25 @@ def draw(
     if not example:
         spec = spec.with_examples(())
     if kind not in (None, *KINDS):
-        raise unknown("kind of chart", str(kind), KINDS)
+        raise unknown_name_error("kind of chart", str(kind), KINDS)
     if size is None:
         orientation = orientation or spec.file.chart.orientation
-    candidates, pens = pages(paper, size, orientation), load_style(style or DEFAULT)
+    candidates, pens = candidate_pages(paper, size, orientation), load_style(style or DEFAULT_STYLE)
     if tolerance is not None and not (isinstance(tolerance, int | float) and 0 < tolerance < _LARGEST_TOLERANCE):
         raise ChartError(f"tolerance: expected millimetres above 0, not {tolerance}")
     marks = list(_examples(spec))
     warnings = [] if readings else unit_warnings(spec)
     for number, known in enumerate(readings):
-        with place(f"mark {','.join(f'{name}={brief(value)}' for name, value in known.items())}"):
-            solution = solved(spec, known)
+        with error_prefix(f"mark {','.join(f'{name}={brief_number(value)}' for name, value in known.items())}"):
+            solution = solve_case(spec, known)
             marks += (replace(mark, number=number) for mark in _marks(spec, solution, known))
             warnings += solution.warnings
     # Poles and gaps are met on purpose, and what has no value is left out.
-    with place(origin), np.errstate(all="ignore"):
+    with error_prefix(origin), np.errstate(all="ignore"):
         kind = kind or spec.file.chart.kind
-        request = Request.of(spec, [mark.values for mark in marks], by_name=kind is not None)
+        request = Request.from_spec(spec, [mark.values for mark in marks], by_name=kind is not None)
         request = replace(request, to_drag=to_drag)
-        formatter, cases = Formatter(spec, language), usual_cases(spec, CASES)
+        formatter, cases = Formatter(spec, language), usual_cases(spec, READER_CASES)
         contexts = [LayoutContext(spec, page, pens, formatter, Graduator(page, formatter), ()) for page in candidates]
         worked = cache(lambda design: worked_case(spec, cases, design))
 
@@ -114,7 +114,9 @@ def draw(
 
             def draft(candidate: Proposal) -> Draft:
                 kept = tuple(mark for mark in labelled if not mark.letter or candidate.keeps_examples or not readings)
-                return drafted(candidate, [replace(s, marks=kept, marks_at_foot=at_foot) for s in contexts], worked)
+                return draft_on_best_page(
+                    candidate, [replace(s, marks=kept, marks_at_foot=at_foot) for s in contexts], worked
+                )
 
             return best_sheet(request, [proposal] if proposal else proposals(request, kind), draft, cases)
 
@@ -134,7 +136,7 @@ def _with_labels(spec: ChartSpec, marks: Sequence[Mark], labels: Sequence[str], 
     return [mark if mark.letter else replace(mark, label=tags[mark.number]) for mark in marks]
 
 
-def solved(spec: ChartSpec, known: Mapping[str, float]) -> Solution:
+def solve_case(spec: ChartSpec, known: Mapping[str, float]) -> Solution:
     """Return the Solution for one case of known values, in show units."""
     for name in known:
         if name not in spec.variables:
@@ -146,15 +148,17 @@ def _marks(spec: ChartSpec, solution: Solution, known: Mapping[str, float]) -> I
     """Yield a Mark for each solution of one case, and raise ChartError for one that lies off the chart."""
     for values in solution.solutions:
         for limit in spec.domain:
-            if limit.working.margin(values) < 0:
+            if limit.in_show_units.margin(values) < 0:
                 raise ChartError(f"it lies off the chart, whose domain is {limit.text}; mark another case")
-        for name in spec.relation.strays(values, sorted(spec.drawn, key=lambda name: name not in known)):
+        for name in spec.relation.names_out_of_range(
+            values, sorted(spec.drawn_names, key=lambda name: name not in known)
+        ):
             low, high = spec.relation.ranges[name]
             raise ChartError(
-                f"{name} = {brief(values[name])} lies off the chart, which runs "
-                f"from {brief(low)} to {brief(high)}; widen the range of {name}"
+                f"{name} = {brief_number(values[name])} lies off the chart, which runs "
+                f"from {brief_number(low)} to {brief_number(high)}; widen the range of {name}"
             )
-        yield Mark(values, tuple(spec.relation.independent(known)))
+        yield Mark(values, tuple(spec.relation.independent_names(known)))
 
 
 def _examples(spec: ChartSpec) -> Iterator[Mark]:
@@ -163,7 +167,7 @@ def _examples(spec: ChartSpec) -> Iterator[Mark]:
         if not example.point:
             continue
         try:
-            marks = list(_marks(spec, solved(spec, example.given), example.given))
+            marks = list(_marks(spec, solve_case(spec, example.given), example.given))
         except ChartError:
             continue
         for mark in marks:

@@ -5,9 +5,9 @@ from decimal import Decimal
 
 import numpy as np
 
-from abaque.formula.numerals import significant
+from abaque.formula.numerals import round_significant
 from abaque.layout.text.formatter import Formatter
-from abaque.layout.text.phrase import Phrase, joined
+from abaque.layout.text.phrase import Phrase, join_phrases
 from abaque.reader.precision import Precision
 from abaque.spec.chart_spec import ChartSpec
 
@@ -21,10 +21,10 @@ def precision_text(formatter: Formatter, precisions: Mapping[str, Precision]) ->
         typical, worst, unit = stated_figures(formatter.spec, name, precision)
         usual = formatter.amount(typical, unit)
         if unit == "%" and _holds_zero(formatter.spec, name):  # and not per cent of the answer
-            usual = formatter.say("percentage points", formatter.amount(typical, ""))
+            usual = formatter.fill_in("percentage points", formatter.amount(typical, ""))
             unit = ""
-        stated.append(formatter.say("answer share", formatter.symbol(name), usual, formatter.amount(worst, unit)))
-    return formatter.say("careful reader", joined(stated, formatter.word("steps"))) if stated else ()
+        stated.append(formatter.fill_in("answer share", formatter.symbol(name), usual, formatter.amount(worst, unit)))
+    return formatter.fill_in("careful reader", join_phrases(stated, formatter.word("steps"))) if stated else ()
 
 
 def stated_figures(spec: ChartSpec, name: str, precision: Precision) -> tuple[Decimal, Decimal, str]:
@@ -33,8 +33,12 @@ def stated_figures(spec: ChartSpec, name: str, precision: Precision) -> tuple[De
     That is per cent, or the show unit if the range holds zero: a share of such a range flatters the small answers.
     """
     if not _holds_zero(spec, name):
-        return significant(precision.typical_percent, 2), significant(precision.worst_percent, 2), "%"
-    return significant(precision.typical_error, 2), significant(precision.worst_error, 2), spec.variables[name].show
+        return round_significant(precision.typical_percent, 2), round_significant(precision.worst_percent, 2), "%"
+    return (
+        round_significant(precision.typical_error, 2),
+        round_significant(precision.worst_error, 2),
+        spec.variables[name].show,
+    )
 
 
 def _holds_zero(spec: ChartSpec, name: str) -> bool:

@@ -7,9 +7,9 @@ import numpy as np
 
 from abaque.anamorphosis.inputs import inputs_of, results_of
 from abaque.anamorphosis.scales.side_scales import SideScale
-from abaque.errors import listed
+from abaque.errors import join_names
 from abaque.kinds.interface import Design
-from abaque.layout.body import side_stem
+from abaque.layout.body import side_id_prefix
 from abaque.layout.paper.scene import Item
 from abaque.layout.scales.label_scheme import id_word
 from abaque.reader.bands import band_faults
@@ -21,13 +21,13 @@ from abaque.reader.precision import CarefulReading, measure_precision
 from abaque.reader.proof import Miss, find_misses
 from abaque.spec.chart_spec import ChartSpec
 
-CASES = 1000  # for the careful hand; its figures then vary by about 5 % with the seed
+READER_CASES = 1000  # for the careful hand; its figures then vary by about 5 % with the seed
 EXACT_MM = 0.05  # nearer than this, a pencil cannot tell
 _RANDOM_VISITS, _RANDOM_VISITS_IF_FITTED = 200, 3000  # the worst place of a fit must be found, as it is printed
 
 
 @dataclass(frozen=True)
-class Reading:
+class SheetReading:
     """All that the reader finds on one chart."""
 
     directions: Sequence[Direction]
@@ -54,7 +54,7 @@ class Reading:
             elif obstacle.cause == "unknown" and not found:
                 found.append(f"the directions do not lead to {name}")
         if not found and len(self.careful.unread) and self.careful.unread.all():
-            found.append(f"no case can be read, for want of lines or ticks of {listed(self._blocking_variables())}")
+            found.append(f"no case can be read, for want of lines or ticks of {join_names(self._blocking_variables())}")
         return found
 
     def _blocking_variables(self) -> list[str]:
@@ -68,26 +68,26 @@ class Reading:
             yield from [fault for box, ink in self.inks.items() for fault in label_faults(ink, self.formulas[box])]
 
 
-def read_chart(spec: ChartSpec, design: Design, pages: Sequence[Sequence[Item]], cases: Cases) -> Reading:
+def read_chart(spec: ChartSpec, design: Design, pages: Sequence[Sequence[Item]], cases: Cases) -> SheetReading:
     """Return what the reader finds on a chart. `pages` hold its ink, and `cases` are true ones.
 
     Of the design, the reader gets only the directions.
     """
-    directions, cases = design.directions(spec), design.completed(design.promised(cases))
-    formulas = {box: _formula(*part) for box, part in design.parts(spec).items()}
+    directions, cases = design.directions(spec), design.with_intermediates(design.readable_cases(cases))
+    formulas = {box: _formula(*part) for box, part in design.specs_by_box(spec).items()}
     results = {name: spec.relation.ranges[name] for name in results_of(spec)}
     visits = _RANDOM_VISITS if design.exact else _RANDOM_VISITS_IF_FITTED
     with np.errstate(all="ignore"):  # what has no place on the chart is NaN
         inks = find_ink(pages, formulas)
         careful = measure_precision(directions, inks, formulas, cases, inputs_of(spec), results)
         misses = find_misses(directions, inks, formulas, cases, visits)
-    return Reading(directions, careful, misses, inks, formulas)
+    return SheetReading(directions, careful, misses, inks, formulas)
 
 
 def _formula(spec: ChartSpec, sides: Sequence[SideScale]) -> ReferenceFormula:
     """Return what the reader needs to know of one chart or box: its relation, choices, side scales and bands."""
-    variables = {name: spec.variables[name] for name in spec.drawn}
-    kinds = (side_stem(side, number).partition("-")[0] for number, side in enumerate(sides))
+    variables = {name: spec.variables[name] for name in spec.drawn_names}
+    kinds = (side_id_prefix(side, number).partition("-")[0] for number, side in enumerate(sides))
     return ReferenceFormula(
         relation=spec.relation,
         inputs=inputs_of(spec),

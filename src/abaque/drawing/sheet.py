@@ -8,10 +8,10 @@ import numpy as np
 
 from abaque.anamorphosis.inputs import results_of
 from abaque.anamorphosis.ranking.estimate import Case
-from abaque.drawing.advice import rough_answers, unread_cases
+from abaque.drawing.advice import rough_answer_warnings, unread_case_warnings
 from abaque.drawing.precision_text import longest_precisions, precision_text
-from abaque.drawing.reading import EXACT_MM, Reading, read_chart
-from abaque.drawing.unmet_options import unmet_wishes
+from abaque.drawing.reading import EXACT_MM, SheetReading, read_chart
+from abaque.drawing.unmet_options import unmet_option_warnings
 from abaque.errors import ChartError
 from abaque.kinds.interface import Design, Plan, Proposal
 from abaque.layout.body import ChartBody
@@ -27,7 +27,7 @@ from abaque.layout.furniture.statements import (
 from abaque.layout.paper.page import SMALLEST_TYPE, Page
 from abaque.layout.paper.scene import Box, Item, Scene, Text, line
 from abaque.layout.text import fonts
-from abaque.layout.text.block import Block, stacked
+from abaque.layout.text.block import Block, stack_blocks
 from abaque.layout.text.language import Language
 from abaque.layout.text.lettering import set_paragraph
 from abaque.layout.text.phrase import phrase
@@ -38,7 +38,7 @@ _USUAL_FOOTING = 24  # mm; a guess that serves until the key, which is a part of
 _FALSE_MM = 0.2  # by which the ink of an exact chart may be off, and the sheet still be written with its error
 _LARGEST_ERROR = 1000  # mm, for the foot of a sheet that is only checked
 _LEAST_HEIGHT = 30  # mm of chart
-Worked: TypeAlias = Callable[[Design], Mark | None]  # the case that shows its moves
+WorkedCaseFinder: TypeAlias = Callable[[Design], Mark | None]  # the case that shows its moves
 
 _CHART_SHARE = 0.72  # of the printable area, below which the footing gives up its notes
 _OUTER_FRAME, _INNER_FRAME = 0.3, 1.2  # mm inside the margin, for the two lines of a double frame
@@ -53,10 +53,10 @@ class Sheet:
     scenes: tuple[Scene, ...]  # one for each page
     page: Page
     design: Design
-    figure: ChartBody
+    body: ChartBody
     language: Language
     error_mm: float  # of an approximate geometry, else 0
-    reading: Reading
+    reading: SheetReading
     false_reading: str | None  # why it must not be written
     warnings: tuple[str, ...]
 
@@ -80,12 +80,12 @@ class Draft:
     design: Design
     inner: Box  # the page inside its margins and its frame
     head: Block
-    facts: FootingContent
+    footing_content: FootingContent
     detail: int  # the level of detail of the footing
     plan: Plan
 
 
-def drafted(proposal: Proposal, contexts: Sequence[LayoutContext], worked: Worked) -> Draft:
+def draft_on_best_page(proposal: Proposal, contexts: Sequence[LayoutContext], worked: WorkedCaseFinder) -> Draft:
     """Return the proposal's Draft on that one of the contexts' pages which suits it best."""
     drafts, refusals = [], []
     for context in contexts:
@@ -95,23 +95,25 @@ def drafted(proposal: Proposal, contexts: Sequence[LayoutContext], worked: Worke
             refusals.append(error)
     if not drafts:
         raise refusals[0]
-    return max(drafts, key=lambda draft: round(draft.plan.merit, 3))
+    return max(drafts, key=lambda draft: round(draft.plan.score, 3))
 
 
-def finished(draft: Draft, cases: Case, lost_sign: str | None = None) -> Sheet:
+def finish_sheet(draft: Draft, cases: Case, lost_sign: str | None = None) -> Sheet:
     """Return the Sheet of a draft: drawn, read by working the true `cases`, and with the precision at its foot.
 
     `lost_sign` is a false case that the geometry is already known to give, as text.
     """
     context, design, inner, body = draft.context, draft.design, draft.inner, draft.plan.draw()
     spec, page, style = context.spec, context.page, context.style
-    pages = (body.items, *body.further)
+    pages = (body.items, *body.further_pages)
     if not all(_is_finite(item) for items in pages for item in items):
         raise ChartError("the formula has no value somewhere along a scale; narrow the ranges, or draw it as a grid")
     reading = read_chart(spec, design, [body.uncovered] if body.uncovered else pages, cases)
     error_mm = 0 if design.exact and reading.error_mm < EXACT_MM else reading.error_mm
     precision = precision_text(context.formatter, reading.careful.precisions)
-    content = replace(draft.facts, precision=precision, shaded=body.shaded, error_mm=min(error_mm, _LARGEST_ERROR))
+    content = replace(
+        draft.footing_content, precision=precision, shaded=body.shaded, error_mm=min(error_mm, _LARGEST_ERROR)
+    )
     foot = _foot(context, inner.width, content, draft.detail)
     furniture: list[Item] = [
         *draft.head.at((inner.left, inner.top), 0, 1).items,
@@ -129,9 +131,9 @@ def finished(draft: Draft, cases: Case, lost_sign: str | None = None) -> Sheet:
     warnings = (
         *dict.fromkeys(body.warnings),
         *fonts.lettering_warnings(item for scene in scenes for item in scene.items),
-        *unmet_wishes(spec, body),
-        *unread_cases(spec, reading.careful),
-        *rough_answers(spec, reading.careful, page),
+        *unmet_option_warnings(spec, body),
+        *unread_case_warnings(spec, reading.careful),
+        *rough_answer_warnings(spec, reading.careful, page),
     )
     false_reading = _false_reading(design, reading, lost_sign)
     return Sheet(scenes, page, design, body, context.formatter.language, error_mm, reading, false_reading, warnings)
@@ -142,7 +144,7 @@ def _is_finite(item: Item) -> bool:
     return bool(np.isfinite((item.x, item.y) if isinstance(item, Text) else np.vstack([(0, 0), *item.pieces])).all())
 
 
-def _false_reading(design: Design, reading: Reading, lost_sign: str | None) -> str | None:
+def _false_reading(design: Design, reading: SheetReading, lost_sign: str | None) -> str | None:
     """Return why the sheet must not be written, with what to do; or None.
 
     The user's tolerance judges a fitted chart.
@@ -156,16 +158,16 @@ def _false_reading(design: Design, reading: Reading, lost_sign: str | None) -> s
     return None
 
 
-def _draft(context: LayoutContext, proposal: Proposal, worked: Worked) -> Draft:
+def _draft(context: LayoutContext, proposal: Proposal, worked: WorkedCaseFinder) -> Draft:
     """Return the proposal's Draft on the context's page, with as full a footing as leaves the chart enough room."""
     page = context.page
     inner = page.printable.grown(-_DOUBLE_FRAME if context.style.frame == "double" and not page.bare else 0)
     head, air = Block(), 0
     if not page.bare:
         head = heading(context, inner.width)
-        air = _AIR if page.roomy else _SMALL_PAGE_AIR
+        air = _AIR if page.is_roomy else _SMALL_PAGE_AIR
     likely = inner.inset(0, 0 if page.bare else _USUAL_FOOTING * page.zoom, 0, head.height)
-    design = proposal.arranged(context, likely)
+    design = proposal.arrange(context, likely)
     if design.moves > 1 and not context.marks and context.spec.worked_case and (mark := worked(design)):
         context = replace(context, marks=(mark,))
     # Precision and error are known only once the chart has its room, so the footing is sized for their longest wording.
@@ -197,4 +199,4 @@ def _foot(context: LayoutContext, width: float, content: FootingContent, detail:
     if content.error_mm:
         notes.append(error_note(context, content.error_mm))
     blocks = [set_paragraph(text, SMALLEST_TYPE, width, "note") for text in notes]
-    return blocks[0] if len(blocks) == 1 else stacked(blocks, _BETWEEN_NOTES)
+    return blocks[0] if len(blocks) == 1 else stack_blocks(blocks, _BETWEEN_NOTES)

@@ -13,11 +13,11 @@ _SAMPLES = 65  # values along a scale
 _MOST_STEPS = 0.9  # of the steps must be even; not all, as a folded scale leaps from run to run
 
 
-def unmet_wishes(spec: ChartSpec, body: ChartBody) -> Iterator[str]:
+def unmet_option_warnings(spec: ChartSpec, body: ChartBody) -> Iterator[str]:
     """Yield a warning for each variable whose `scale` or `reverse` in the chart file the drawn chart does
     not follow.
     """
-    for name in spec.drawn:
+    for name in spec.drawn_names:
         variable, track = spec.variables[name], body.scales.get(f"tick-{name}")
         if track is None:
             continue

@@ -15,7 +15,7 @@ from abaque.formula.relation import Solutions
 from abaque.kinds.interface import Design
 from abaque.layout.context import Mark
 from abaque.spec.chart_spec import ChartSpec
-from abaque.spec.discrete import round_cases
+from abaque.spec.discrete import example_values
 
 _CHOICES = 14  # round values for each input
 _OFF_CENTRE = 0.17  # of a scale; at the very middle every ruler would lie level, and hide the others
@@ -24,7 +24,7 @@ _CLEAR_TURN = 0.35  # radians in the unit square, by which the ruler plainly tur
 
 def spare_letters(spec: ChartSpec, taken: Collection[str] = ()) -> Iterator[str]:
     """Yield capital letters to name cases by, without those that are `taken` or are symbols on the sheet."""
-    symbols = {quantity.symbol or name for name, quantity in spec.working.quantities.items()}
+    symbols = {quantity.symbol or name for name, quantity in spec.unit_context.quantities.items()}
     letters = (letter + "′" * primes for primes in count() for letter in ascii_uppercase)
     return (letter for letter in letters if letter not in symbols and letter not in taken)
 
@@ -34,16 +34,16 @@ def round_solutions(spec: ChartSpec, usual: Case) -> Solutions:
     relation, known = spec.relation, {}
     for name in inputs_of(spec):
         axis = Axis.plain(name, relation.ranges[name])
-        choices = np.array(round_cases(spec.variables[name], relation.ranges[name], _CHOICES))
+        choices = np.array(example_values(spec.variables[name], relation.ranges[name], _CHOICES))
         known[name] = choices[np.abs(axis.position(usual[name])[:, None] - axis.position(choices)).argmin(axis=1)]
-    return relation.within_ranges(relation.solve(known), spec.drawn)
+    return relation.within_ranges(relation.solve(known), spec.drawn_names)
 
 
 def within_limits(spec: ChartSpec, found: Solutions) -> NDArray[np.bool_]:
     """Return, for each solution, whether it lies strictly within all limits of validity."""
     valid = np.ones(found.case.shape, bool)
     for limit in spec.limits:
-        valid &= limit.working.margin(found.values) > 0
+        valid &= limit.in_show_units.margin(found.values) > 0
     return valid
 
 
@@ -56,10 +56,12 @@ def worked_case(spec: ChartSpec, usual: Case, design: Design | None = None) -> M
     if not len(found.case):
         return None
     aims = {name: 0.5 + _OFF_CENTRE * (-1) ** number for number, name in enumerate(inputs)}
-    places = {name: Axis.plain(name, spec.relation.ranges[name]).position(found.values[name]) for name in spec.drawn}
+    places = {
+        name: Axis.plain(name, spec.relation.ranges[name]).position(found.values[name]) for name in spec.drawn_names
+    }
     distance = sum((place - aims.get(name, 0.5)) ** 2 for name, place in places.items())
     if design:
-        distance = distance + _overlap_penalty(design.steps(spec, found.values))
+        distance = distance + _overlap_penalty(design.error_steps(spec, found.values))
     best = np.lexsort((np.round(distance, 6), ~within_limits(spec, found)))[0]
     letter = next(spare_letters(spec))
     return Mark({name: float(values[best]) for name, values in found.values.items()}, tuple(inputs), letter)

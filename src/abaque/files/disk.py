@@ -13,7 +13,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from abaque.errors import ChartError, ChartWarning, listed
+from abaque.errors import ChartError, ChartWarning, join_names
 
 MAX_BYTES = 256 * 1024
 _MAX_LINES = 5000
@@ -30,7 +30,7 @@ _BYTE_ORDER_MARKS = [
 ]
 
 
-def bundled(folder: str) -> Path:
+def bundled_folder(folder: str) -> Path:
     """Return the path of "charts" or "templates": inside the package in a wheel, at the top level in a checkout."""
     package = Path(__file__).resolve().parents[1]
     return package / folder if (package / folder).is_dir() else package.parents[1] / folder
@@ -106,7 +106,7 @@ def output_format(path: str | os.PathLike[str], formats: Sequence[str]) -> str:
     """Return which of the formats the file's ending asks for. Raises a ChartError if none, or if it is not writable."""
     format = Path(path).suffix.lower().removeprefix(".")
     if format not in formats:
-        endings = listed((f".{known}" for known in formats), "or")
+        endings = join_names((f".{known}" for known in formats), "or")
         raise ChartError(f"{path}: not a kind of file for this; end its name in {endings}")
     _require_writable(Path(path))
     return format

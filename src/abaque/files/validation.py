@@ -6,7 +6,7 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from abaque.errors import ChartError, quoted, unknown
+from abaque.errors import ChartError, quoted, unknown_name_error
 
 Real = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 
@@ -23,7 +23,7 @@ class FileSection(BaseModel):
         known = [field.alias or name for name, field in cls.model_fields.items()]
         for key in data if isinstance(data, Mapping) else ():
             if key not in known:
-                raise unknown("key", str(key), known)
+                raise unknown_name_error("key", str(key), known)
         return data
 
     @classmethod
@@ -46,7 +46,7 @@ _EXPECTED = {
 }
 
 
-def validated(schema: type[S], data: Mapping[str, Any]) -> S:
+def validate_keys(schema: type[S], data: Mapping[str, Any]) -> S:
     """Return the data as an instance of the schema, or raise a ChartError of one line on its first fault."""
     try:
         return schema.model_validate(data)

@@ -17,9 +17,9 @@ from abaque.formula.expression import (
     Function,
     Name,
     Number,
-    builtin,
+    builtin_name,
     call,
-    constant,
+    constant_value,
     substitute,
 )
 
@@ -50,7 +50,7 @@ def isolate(equation: Equation, name: str, positive: Collection[str]) -> Express
     side, other = (equation.left, equation.right) if name in equation.left.names else (equation.right, equation.left)
     while name not in other.names and isinstance(side, Call):
         holders = [i for i, argument in enumerate(side.arguments) if name in argument.names]
-        undone = undo(side, holders[0], other, positive) if len(holders) == 1 else None
+        undone = invert_call(side, holders[0], other, positive) if len(holders) == 1 else None
         if undone is None:
             break
         side, other = side.arguments[holders[0]], undone
@@ -62,7 +62,7 @@ def isolate(equation: Equation, name: str, positive: Collection[str]) -> Express
     return call(POWER, substitute(call(DIVIDE, other, side), {name: Number(1)}), 1 / exponent)
 
 
-def undo(node: Call, index: int, result: Expression, positive: Collection[str]) -> Expression | None:
+def invert_call(node: Call, index: int, result: Expression, positive: Collection[str]) -> Expression | None:
     """Return a formula for the argument at `index` that makes the call give `result`; None if there is not just one."""
     function, sibling = node.function, node.arguments[index - 1]
     if function is ADD:
@@ -78,16 +78,16 @@ def undo(node: Call, index: int, result: Expression, positive: Collection[str]) 
     if function is POWER and index:
         return call(DIVIDE, call("ln", result), call("ln", sibling))
     if function is POWER:
-        degree = None if sibling.names else constant(sibling)
+        degree = None if sibling.names else constant_value(sibling)
         if degree is not None and degree % 2 == 1:
             return call(ODD_ROOT, result, sibling)
         single = (degree is not None and degree % 1 != 0) or _is_never_negative(node.arguments[0], positive)
         return call(POWER, result, call(DIVIDE, 1, sibling)) if single else None
-    if builtin(node) in ROOTS:
+    if builtin_name(node) in ROOTS:
         return call(POWER, result, ROOTS[function.name])
     if function.name in ("log10", "log2"):
         return call(POWER, float(function.name[3:]), result)
-    return call(_INVERSES[function.name], result) if builtin(node) in _INVERSES else None
+    return call(_INVERSES[function.name], result) if builtin_name(node) in _INVERSES else None
 
 
 def net_exponent(equation: Equation, name: str) -> float | None:
@@ -111,15 +111,15 @@ def _exponent(node: Expression, name: str) -> float | None:
     if node.function in (ADD, SUBTRACT, NEGATE):
         return first if first == last else None
     if node.function in (POWER, ODD_ROOT) and not node.arguments[1].names:
-        degree = constant(node.arguments[1])
+        degree = constant_value(node.arguments[1])
         return first * degree if node.function is POWER else first / degree
-    return first / ROOTS[node.function.name] if builtin(node) in ROOTS else None
+    return first / ROOTS[node.function.name] if builtin_name(node) in ROOTS else None
 
 
 def _is_never_negative(node: Expression, positive: Collection[str]) -> bool:
     """Return whether the expression's form shows that it is never negative while the `positive` names are not."""
     if not node.names:
-        return constant(node) >= 0
+        return constant_value(node) >= 0
     if not isinstance(node, Call):
         return node.names <= set(positive)
     if node.function in (ADD, MULTIPLY, DIVIDE):
@@ -137,8 +137,8 @@ def operands_with_powers(node: Call) -> list[tuple[Expression, float]] | None:
     first, last = node.arguments[0], node.arguments[-1]
     if node.function in (MULTIPLY, DIVIDE):
         return [(first, 1), (last, 1 if node.function is MULTIPLY else -1)]
-    if node.function in (POWER, ODD_ROOT) and not last.names and constant(last):
-        return [(first, constant(last) ** (1 if node.function is POWER else -1))]
-    if node.function is NEGATE or builtin(node) in ROOTS:
+    if node.function in (POWER, ODD_ROOT) and not last.names and constant_value(last):
+        return [(first, constant_value(last) ** (1 if node.function is POWER else -1))]
+    if node.function is NEGATE or builtin_name(node) in ROOTS:
         return [(first, 1 / ROOTS.get(node.function.name, 1))]
     return None

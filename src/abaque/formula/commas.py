@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from abaque.errors import ChartError, quoted
-from abaque.formula.spelling import Token, tokens
+from abaque.formula.tokens import Token, tokenize
 
 _DIGITS_WITH_COMMAS = re.compile(r"(?<![\w.])[0-9]+(?:,[0-9]+)+(?:\.[0-9]+)?")
 _THOUSANDS = r"[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]+)?"
@@ -33,7 +33,7 @@ def with_decimal_points(text: str, argument_counts: Callable[[str], range]) -> s
         return text
     candidates = list(_DIGITS_WITH_COMMAS.finditer(text))
     inside = []  # each pair of brackets, with the candidates that stand directly in it
-    for brackets in _find_brackets(text, tokens(text)):
+    for brackets in _find_brackets(text, tokenize(text)):
         found = [number for number in candidates if text.index(",", number.start()) in brackets.commas]
         inside.append((brackets, found))
     numbers, undecided = [], []

@@ -44,7 +44,7 @@ def _comparison(sign: str) -> Function:
 COMPARISONS = {sign: _comparison(sign) for sign in _RELATIONS}
 
 
-def among_choices(sign: str, choices: Collection[float]) -> Function:
+def choice_comparison(sign: str, choices: Collection[float]) -> Function:
     """Return the comparison `sign` for a variable that has only the values `choices`.
 
     Between two of them it goes evenly from 1 to 0, so that the variable can still have a scale.

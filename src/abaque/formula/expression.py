@@ -123,7 +123,7 @@ def call(function: Function | str, *arguments: Expression | float) -> Call:
     )
 
 
-def builtin(node: Expression) -> str:
+def builtin_name(node: Expression) -> str:
     """Return the name of the built-in function that the node calls, or "" if it calls none.
 
     Operators do not count, and nor does a table or a Python function, which may bear any name.
@@ -145,7 +145,7 @@ def _evaluate_node(node: Expression, values: Mapping[str, ArrayLike]) -> Array:
     return np.asarray(node.value if isinstance(node, Number) else values[node.name], dtype=float)
 
 
-def constant(expression: Expression) -> float:
+def constant_value(expression: Expression) -> float:
     """Return the value of an expression that holds no names."""
     return float(evaluate(expression, {}))
 
@@ -159,13 +159,13 @@ def substitute(expression: Expression, replacements: Mapping[str, Expression]) -
     return replacements[expression.name] if isinstance(expression, Name) else expression
 
 
-def replaced(node: Expression, old: Expression, new: Expression) -> Expression:
+def replace_subexpression(node: Expression, old: Expression, new: Expression) -> Expression:
     """Return the expression with each subexpression that equals `old` replaced by `new`."""
     if node == old:
         return new
     if not isinstance(node, Call):
         return node
-    return Call(node.function, tuple(replaced(argument, old, new) for argument in node.arguments))
+    return Call(node.function, tuple(replace_subexpression(argument, old, new) for argument in node.arguments))
 
 
 def walk(expression: Expression) -> Iterator[Expression]:

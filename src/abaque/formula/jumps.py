@@ -13,7 +13,7 @@ _LEAST_JUMP = 1e-6  # of the function's whole span; anything smaller may be roun
 _MOST_SHRINKAGE = 4  # times; a step that shrinks by more as its cell is halved again and again is no jump
 
 
-def jumps(function: Callable[[Array], Array], values: Array, levels: Array) -> list[Range]:
+def find_jumps(function: Callable[[Array], Array], values: Array, levels: Array) -> list[Range]:
     """Return for each jump of the function the last value before it and the first after it.
 
     `levels` are the function's results at the rising `values`.

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from abaque.errors import ChartError, quoted
 from abaque.formula.names import GREEK_NAMES, names_spelled_like, split_letters
-from abaque.formula.spelling import NAME, RAISED, is_function
+from abaque.formula.tokens import NAME, RAISED, is_function
 
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\s+|.", re.DOTALL)
 _NUMBER = re.compile(r"(?:[0-9]+(?:[.,][0-9]+)*|\.[0-9]+)(?:[eE][-+]?[0-9]+(?![0-9]*\^))?")
@@ -126,7 +126,7 @@ class _LatexTranslator:
 
     def translate(self) -> str:
         """Return the whole source as a plain formula."""
-        return self.sequence("")
+        return self.read_until("")
 
     @property
     def rest(self) -> str:
@@ -145,47 +145,47 @@ class _LatexTranslator:
         self.position += len(token)
         return token
 
-    def sequence(self, closer: str) -> str:
+    def read_until(self, closer: str) -> str:
         """Consume everything up to and including `closer`, and return what stood before it as a plain formula."""
         pieces: list[_Piece] = []
-        while not self.is_at(closer, pieces):
+        while not self.is_at_closer(closer, pieces):
             token = self.peek()
             if not token or token in _CLOSERS.values():
                 raise self.refusal("its brackets do not pair up", "check them")
             if token == r"\over":
                 self.take()
-                return f"{_with_brackets(self.joined(pieces))}/{_with_brackets(self.sequence(closer))}"
+                return f"{_with_brackets(self.join_pieces(pieces))}/{_with_brackets(self.read_until(closer))}"
             if token in ("^", "_", "'"):
                 self.add_script(pieces)
             else:
-                pieces += self.pieces()
+                pieces += self.read_pieces()
         self.take()
-        return self.joined(pieces)
+        return self.join_pieces(pieces)
 
-    def is_at(self, closer: str, pieces: Sequence[_Piece]) -> bool:
+    def is_at_closer(self, closer: str, pieces: Sequence[_Piece]) -> bool:
         """Return whether the next token is the `closer` that ends a group, of which `pieces` have been read."""
         if closer != "|":
             return self.peek() == closer
         # A bar closes only after an operand, so that ||a| - b| nests.
         return self.peek() in ("|", r"\vert") and bool(pieces) and pieces[-1].kind not in ("sign", "function")
 
-    def argument(self) -> str:
+    def read_argument(self) -> str:
         """Consume a command's argument and return it as a plain formula. It is a group in braces, or else one token."""
         token = self.peek()
         if token == "{":
             self.take()
-            return self.sequence("}")
+            return self.read_until("}")
         if token.isalnum():
             return self.take()
         if not token.startswith("\\"):
             raise self.refusal("a command, ^ or _ lacks its argument", "put that in braces")
-        return self.joined(self.pieces())
+        return self.join_pieces(self.read_pieces())
 
-    def raw_argument(self) -> str:
+    def read_raw_argument(self) -> str:
         """Consume an argument that is a label and no formula, and return its LaTeX without the braces."""
         token = self.take()
         if token in (*_UPRIGHT, *_FONTS):
-            return self.raw_argument()
+            return self.read_raw_argument()
         if token != "{":
             return token
         start, depth = self.position, 1
@@ -195,25 +195,25 @@ class _LatexTranslator:
             depth += {"{": 1, "}": -1}.get(token, 0)
         return self.source[start : self.position - 1].strip()
 
-    def pieces(self) -> list[_Piece]:
+    def read_pieces(self) -> list[_Piece]:
         """Consume and return what starts here: one operand or sign, or the names in a run of letters."""
         if number := _NUMBER.match(self.source, self.position):
             self.position = number.end()
             return [_Piece("number", number[0])]
         if letters := re.match(rf"[^\W\d_{RAISED}₀-₉¼-¾]+", self.rest):
-            return self.letters(letters[0])
+            return self.read_letters(letters[0])
         token = self.take()
         if token in ("|", r"\vert"):
-            return [_Piece("group", f"abs({self.sequence('|')})")]
+            return [_Piece("group", f"abs({self.read_until('|')})")]
         if token in _CLOSERS:
-            return [self.group(token)]
+            return [self.read_group(token)]
         if token in _SIGNS or not token.startswith("\\"):
             if token in "<>!" and self.rest.startswith("="):
                 token += self.take()
             return [_Piece("sign", _SIGNS.get(token, f" {token} " if token[0] in "<>" else token))]
-        return self.command(token)
+        return self.read_command(token)
 
-    def letters(self, run: str) -> list[_Piece]:
+    def read_letters(self, run: str) -> list[_Piece]:
         """Consume the run of letters that starts here, and return a piece for each name or function in it."""
         is_result = not self.source[: self.position].strip() and re.match(r"\s*=", self.rest[len(run) :]) is not None
         # A declared name may go on in digits or a bare subscript, as x1 and x_max do.
@@ -227,31 +227,31 @@ class _LatexTranslator:
         if subscript := re.match("[₀-₉]+", self.rest):
             self.position += subscript.end()
             names[-1] += subscript[0]
-        return [self.named(name) for name in names]
+        return [self.word_piece(name) for name in names]
 
-    def named(self, name: str) -> _Piece:
+    def word_piece(self, name: str) -> _Piece:
         """Return the piece for a word: a function if it is known as one, else a name."""
         is_call = name in self.tables or (is_function(name) and name not in (*self.declared, "gamma", "pi"))
         return _Piece("function" if is_call else "name", name)
 
-    def group(self, opener: str) -> _Piece:
+    def read_group(self, opener: str) -> _Piece:
         """Consume the rest of the bracket that `opener` began, and return it as one piece."""
-        inner = self.sequence(_CLOSERS[opener])
+        inner = self.read_until(_CLOSERS[opener])
         if opener == r"\lvert":
             return _Piece("group", f"abs({inner})")
         if opener == "{" and not inner:
             return _Piece("sign", "")
         if opener in "{[" and re.fullmatch(NAME, inner):  # [S] is a concentration
-            return self.named(inner)
+            return self.word_piece(inner)
         if opener == "{" and _with_brackets(inner) == inner and not _NUMBER.fullmatch(inner):
             return _Piece("group", inner)
         return _Piece("fraction" if opener == "{" and "/" in inner else "group", f"({inner})")
 
-    def command(self, command: str) -> list[_Piece]:
+    def read_command(self, command: str) -> list[_Piece]:
         r"""Consume the arguments of a command such as \frac, and return a list of the one piece that it stands for."""
         word = command[1:]
         if command in _FRACTIONS:
-            above, below = self.argument(), self.argument()
+            above, below = self.read_argument(), self.read_argument()
             if re.match(r"d(\^[0-9])?(\*|$)", above) and below.startswith("d*") and "d" not in self.declared:
                 raise self.refusal("it holds a derivative", "give that a name of its own")
             return [_Piece("fraction", f"({_with_brackets(above)}/{_with_brackets(below)})")]
@@ -259,14 +259,14 @@ class _LatexTranslator:
             degree = "2"
             if self.peek() == "[":
                 self.take()
-                degree = self.sequence("]")
-            radicand = self.argument()
+                degree = self.read_until("]")
+            radicand = self.read_argument()
             root = {"2": f"sqrt({radicand})", "3": f"cbrt({radicand})"}.get(degree)
             return [_Piece("group", root or f"({_with_brackets(radicand)}^(1/{_with_brackets(degree)}))")]
         if command in _ACCENTS:
-            return [_Piece("name", f"{self.label(self.raw_argument())}_{_ACCENTS[command]}")]
+            return [_Piece("name", f"{self.subscript_name(self.read_raw_argument())}_{_ACCENTS[command]}")]
         if command in (*_UPRIGHT, *_FONTS):
-            return self.styled(command)
+            return self.read_styled_text(command)
         if word == "Gamma" and self.peek() == "(" and not names_spelled_like(word, self.declared):
             return [_Piece("function", "gamma")]
         if word.removeprefix("var") in GREEK_NAMES or word in ("ell", "hbar"):
@@ -277,22 +277,22 @@ class _LatexTranslator:
             raise self.refusal(f"{command} stands for two formulas", "write the one with + or the one with -")
         raise self.refusal(f"{command} has no meaning here", "write that part with plain signs, or give it a name")
 
-    def styled(self, command: str) -> list[_Piece]:
+    def read_styled_text(self, command: str) -> list[_Piece]:
         r"""Consume the argument of a font command such as \mathrm, and return a list of its one piece.
 
         Upright letters are one name, or a word such as `and`.
         """
-        content = self.raw_argument()
+        content = self.read_raw_argument()
         if content in ("", ".", ",", "and", "or"):
             return [_Piece("sign", f" {content} " if content.isalpha() else content)]
         if command in _UPRIGHT and re.fullmatch(r"[^\W\d][\w ]*", content):
-            return [self.named("_".join(content.split()))]
+            return [self.word_piece("_".join(content.split()))]
         if command in _UPRIGHT and re.search(r"[A-Za-z]\s*/|/\s*[A-Za-z]", content):
             raise self.refusal(f"{quoted(content)} looks like a unit", "leave it out, and give units with the values")
         inner = _LatexTranslator(content, self.declared, self.tables).translate()
-        return [self.named(inner) if re.fullmatch(NAME, inner) else _Piece("group", f"({inner})")]
+        return [self.word_piece(inner) if re.fullmatch(NAME, inner) else _Piece("group", f"({inner})")]
 
-    def label(self, source: str) -> str:
+    def subscript_name(self, source: str) -> str:
         r"""Return a subscript as part of a name: \text{in}, 1 gives in_1."""
         if source.replace(" ", "") in ("1/2", r"\frac{1}{2}", "½"):
             return "half"
@@ -316,22 +316,22 @@ class _LatexTranslator:
             )
         self.position += len(bare)
         if sign == "^" and last.kind != "sign" and not last.exponent:
-            exponent = bare or (self.group(self.take()).text if self.peek() == "(" else self.argument())
+            exponent = bare or (self.read_group(self.take()).text if self.peek() == "(" else self.read_argument())
             pieces.append(last._replace(exponent=f"^{_with_brackets(exponent)}"))
         elif sign != "^" and (last.kind == "name" or last.text == "log"):
-            label = "prime" if sign == "'" else self.label(bare or self.raw_argument())
+            label = "prime" if sign == "'" else self.subscript_name(bare or self.read_raw_argument())
             if last.text == "log" and not re.fullmatch("[0-9]+|[^0-9].*", label):
                 raise self.refusal("the base of its logarithm is neither whole nor a name", "write log(x, base)")
             pieces.append(last._replace(text=f"{last.text}_{label}"))
         else:
             raise self.refusal(f"its {sign} has nothing to stand on", "check the braces")
 
-    def joined(self, pieces: Sequence[_Piece]) -> str:
+    def join_pieces(self, pieces: Sequence[_Piece]) -> str:
         """Return the pieces as one plain formula, with * between factors.
 
         Where it is open how far a / or a function reaches, a space is left, for the parser to judge.
         """
-        pieces = self.with_differences(pieces)
+        pieces = self.merge_deltas(pieces)
         if len(pieces) == 1 and pieces[0].kind == "fraction" and not pieces[0].exponent:
             return pieces[0].text[1:-1]
         text, reach_is_open = "", False
@@ -351,7 +351,7 @@ class _LatexTranslator:
             text += piece.text + piece.exponent
         return re.sub(r"(^|[=*/,] ?)- ", r"\1-", " ".join(text.split()))
 
-    def with_differences(self, pieces: Sequence[_Piece]) -> list[_Piece]:
+    def merge_deltas(self, pieces: Sequence[_Piece]) -> list[_Piece]:
         """Return the pieces with each Δ and the name after it merged into one name, unless Δ is declared by itself."""
         merged: list[_Piece] = []
         for piece in pieces:

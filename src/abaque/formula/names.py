@@ -5,7 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 
-from abaque.formula.spelling import is_function, tokens
+from abaque.formula.tokens import is_function, tokenize
 
 _LONGEST_RUN = 8  # letters of names that are written together
 _DIMENSIONLESS_GROUPS = ("Re", "Pr", "Nu", "Gr", "Ra", "Fr", "Ma", "Sc", "Sh", "Pe", "Bi", "We")
@@ -48,7 +48,7 @@ def resolve_words(texts: Sequence[str], declared: Collection[str], new_letter: b
     A word is resolved only if there is one way to do it, and that way needs a declared name which stands nowhere by
     itself. With `new_letter`, one letter of a word may be a name that is not declared, as the V of PV = nRT.
     """
-    all_tokens = [token for text in texts for token in tokens(text)]
+    all_tokens = [token for text in texts for token in tokenize(text)]
     words = {token.text for token in all_tokens if token.kind == "name"}.difference(declared)
     known = {*declared, "π"}
     unused = known - {token.text.strip("`") for token in all_tokens}

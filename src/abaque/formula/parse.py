@@ -9,9 +9,8 @@ from dataclasses import dataclass, field, replace
 from functools import reduce
 from itertools import pairwise
 
-from abaque.errors import ChartError, quoted, unknown
-from abaque.formula.conditional import AND, COMPARISONS, IF, OR, among_choices
-from abaque.formula.copied import plain_equations
+from abaque.errors import ChartError, quoted, unknown_name_error
+from abaque.formula.conditional import AND, COMPARISONS, IF, OR, choice_comparison
 from abaque.formula.expression import (
     ADD,
     DIVIDE,
@@ -28,12 +27,14 @@ from abaque.formula.expression import (
     Name,
     Number,
     call,
-    constant,
+    constant_value,
     walk,
 )
 from abaque.formula.names import resolve_words
-from abaque.formula.numerals import plain
-from abaque.formula.spelling import (
+from abaque.formula.notations import plain_equations
+from abaque.formula.numerals import plain_number
+from abaque.formula.spreadsheet import ANNUITIES, ROUNDINGS
+from abaque.formula.tokens import (
     LOWERED,
     PI,
     SHORTHANDS,
@@ -41,10 +42,9 @@ from abaque.formula.spelling import (
     function_name,
     is_function,
     logarithm,
-    parted,
-    tokens,
+    split_token,
+    tokenize,
 )
-from abaque.formula.spreadsheet import ANNUITIES, ROUNDINGS
 
 _MAX_LENGTH = 1000
 _MAX_DEPTH = 50
@@ -67,27 +67,27 @@ class Vocabulary:
     euler: bool = True  # e^x is exp(x)
     new_letter: bool = False  # the V of PV may be a name, though only P is declared
 
-    def suited_to(self, texts: Sequence[str]) -> "Vocabulary":
+    def for_equations(self, texts: Sequence[str]) -> "Vocabulary":
         """Return a copy with `compounds` and `euler` set, which only all the equations together can decide."""
         copied, texts = texts, []
         for text in copied:
             with suppress(ChartError):  # reported when it is parsed, with its place
                 texts += plain_equations(text[:_MAX_LENGTH], self.declared, self.tables)
-        neighbours = (pair for text in texts for pair in pairwise([*tokens(text), Token("end", "", 0)]))
+        neighbours = (pair for text in texts for pair in pairwise([*tokenize(text), Token("end", "", 0)]))
         euler = all(after.text == "^" for token, after in neighbours if (token.kind, token.text) == ("name", "e"))
         return replace(self, compounds=resolve_words(texts, self.declared, self.new_letter), euler=euler)
 
 
 def parse_equations(texts: Sequence[str], vocabulary: Vocabulary | None = None) -> list[Equation]:
     """Return one equation for each text. They are read together, so that a word means the same in all."""
-    suited = (vocabulary or Vocabulary()).suited_to(texts)
+    suited = (vocabulary or Vocabulary()).for_equations(texts)
     return [parse_equation(text, suited) for text in texts]
 
 
 def parse_equation(text: str, vocabulary: Vocabulary | None = None) -> Equation:
     """Return the equation that the text holds, or raise a ChartError that says what is wrong with it."""
     parser = _Parser(text, vocabulary or Vocabulary())
-    sides, signs = parser.chain()
+    sides, signs = parser.parse_chain()
     parser.finish(sides)
     if signs != ("=",):
         raise ChartError(f"{quoted(text)} is not an equation; it needs exactly one '=', as in P = U^2 / R")
@@ -97,8 +97,8 @@ def parse_equation(text: str, vocabulary: Vocabulary | None = None) -> Equation:
 def parse_condition(text: str, vocabulary: Vocabulary | None = None) -> Condition:
     """Return the limit that the text holds, such as 0.01 <= D <= 1, or raise a ChartError."""
     parser = _Parser(text, vocabulary or Vocabulary())
-    operands, signs = parser.chain()
-    if parser.ahead.text in ("and", "or"):
+    operands, signs = parser.parse_chain()
+    if parser.next_token.text in ("and", "or"):
         raise ChartError(f"{quoted(text)} is more than one limit; list each by itself, and all must hold")
     parser.finish(operands)
     if not signs or {"=", "!="} & set(signs):
@@ -109,7 +109,7 @@ def parse_condition(text: str, vocabulary: Vocabulary | None = None) -> Conditio
 def refuse_infinite(expression: Expression, text: str) -> None:
     """Raise a ChartError, quoting `text`, if a part of the expression that holds no names is infinite or NaN."""
     for node in walk(expression):
-        if not node.names and not math.isfinite(constant(node)):
+        if not node.names and not math.isfinite(constant_value(node)):
             raise ChartError(f"a constant part of {quoted(text)} is too large (limit 1e308) or has no real value")
 
 
@@ -123,84 +123,84 @@ class _Parser:
         self.text = text
         self.vocabulary = vocabulary
         found: list[Token] = []
-        for token in tokens(text):
-            found += parted(token, vocabulary.compounds.get(token.text, [token.text]))
+        for token in tokenize(text):
+            found += split_token(token, vocabulary.compounds.get(token.text, [token.text]))
         self.tokens = [Token("end", "", len(text) + 1), *reversed(found)]  # those not read yet, the next one last
         self.nesting = 0
         self.in_bars = False  # directly inside |...|, where a bar after an operand closes
 
     @property
-    def ahead(self) -> Token:
+    def next_token(self) -> Token:
         """The next token, which is not consumed."""
         return self.tokens[-1]
 
-    def chain(self) -> tuple[tuple[Expression, ...], tuple[str, ...]]:
+    def parse_chain(self) -> tuple[tuple[Expression, ...], tuple[str, ...]]:
         """Parse sums joined by comparison signs, as in a < b <= c, and return (the operands, the signs)."""
-        operands, signs = [self.sum()], []
+        operands, signs = [self.parse_sum()], []
         while sign := self.take(*COMPARISONS):
             signs.append(sign)
-            operands.append(self.choice_of(operands[-1]) or self.sum())
+            operands.append(self.parse_choice(operands[-1]) or self.parse_sum())
         return tuple(operands), tuple(signs)
 
-    def choice_of(self, variable: Expression) -> Number | None:
+    def parse_choice(self, variable: Expression) -> Number | None:
         """Consume the name of one of the variable's choices, as in sex == female, and return its number.
 
         None if the next token names none.
         """
         choices = self.vocabulary.choices.get(variable.name, {}) if isinstance(variable, Name) else {}
-        word = self.ahead.text.strip("`")
-        if self.ahead.kind not in ("name", "quoted") or word not in choices or word in self.vocabulary.declared:
+        word = self.next_token.text.strip("`")
+        if self.next_token.kind not in ("name", "quoted") or word not in choices or word in self.vocabulary.declared:
             return None
         self.tokens.pop()
         value = choices[word]
-        return Number(value, plain(value))
+        return Number(value, plain_number(value))
 
     def finish(self, operands: Sequence[Expression]) -> None:
         """Raise a ChartError if any token is left, or if a constant part of an operand is not finite."""
-        if self.ahead.kind != "end":
-            raise self.unexpected("an operator")
+        if self.next_token.kind != "end":
+            raise self.syntax_error("an operator")
         for operand in operands:
             refuse_infinite(operand, self.text)
 
     def take(self, *signs: str) -> str:
         """Consume and return the next token's text if it is one of the signs; else return ""."""
-        return self.tokens.pop().text if self.ahead.text.lower() in signs else ""
+        return self.tokens.pop().text if self.next_token.text.lower() in signs else ""
 
-    def either(self) -> Expression:
+    def parse_or(self) -> Expression:
         """Parse conditions joined by `or`, and return their tree."""
-        result = self.both()
+        result = self.parse_and()
         while self.take("or", "|"):
-            result = self.shallow(call(OR, result, self.both()))
+            result = self.check_depth(call(OR, result, self.parse_and()))
         return result
 
-    def both(self) -> Expression:
+    def parse_and(self) -> Expression:
         """Parse comparisons joined by `and`, and return their tree."""
-        result = self.comparison()
+        result = self.parse_comparison()
         while self.take("and"):
-            result = self.shallow(call(AND, result, self.comparison()))
+            result = self.check_depth(call(AND, result, self.parse_comparison()))
         return result
 
-    def comparison(self) -> Expression:
+    def parse_comparison(self) -> Expression:
         """Parse a chain of comparisons or a condition in brackets, and return its tree."""
-        if self.ahead.text == "(" and any(token.text in COMPARISONS for token in self.bracketed()):
+        if self.next_token.text == "(" and any(token.text in COMPARISONS for token in self.peek_in_brackets()):
             self.descend()
             self.take("(")
-            inner = self.either()
+            inner = self.parse_or()
             self.close()
             self.nesting -= 1
             return inner
-        operands, signs = self.chain()
+        operands, signs = self.parse_chain()
         if not signs:
-            raise self.unexpected("a comparison, as in if(x < 2, a, b)")
-        links = (self.compared(sign, *pair) for sign, pair in zip(signs, pairwise(operands), strict=True))
-        return self.shallow(reduce(lambda one, other: call(AND, one, other), links))
+            raise self.syntax_error("a comparison, as in if(x < 2, a, b)")
+        links = (self.comparison_node(sign, *pair) for sign, pair in zip(signs, pairwise(operands), strict=True))
+        return self.check_depth(reduce(lambda one, other: call(AND, one, other), links))
 
-    def compared(self, sign: str, left: Expression, right: Expression) -> Expression:
+    def comparison_node(self, sign: str, left: Expression, right: Expression) -> Expression:
         """Return the node for `left sign right`. A variable with choices gets a comparison that blends between them."""
         choices = self.vocabulary.choices.get(left.name) if isinstance(left, Name) and not right.names else None
-        return call(among_choices(sign, choices.values()) if choices else COMPARISONS[sign], left, right)
+        return call(choice_comparison(sign, choices.values()) if choices else COMPARISONS[sign], left, right)
 
-    def bracketed(self) -> list[Token]:
+    def peek_in_brackets(self) -> list[Token]:
         """Return the tokens in the brackets that open here, less the arguments of functions. Nothing is consumed."""
         inside, calls = [], list[bool]()
         for before, token in pairwise([Token("sign", "", 0), *reversed(self.tokens)]):
@@ -214,21 +214,21 @@ class _Parser:
                 inside.append(token)
         return inside
 
-    def sum(self) -> Expression:
+    def parse_sum(self) -> Expression:
         """Parse products joined by + and -, and return their tree."""
-        result = self.product()
+        result = self.parse_product()
         while sign := self.take("+", "-"):
-            result = self.shallow(call(_OPERATORS[sign], result, self.product()))
+            result = self.check_depth(call(_OPERATORS[sign], result, self.parse_product()))
         return result
 
-    def product(self) -> Expression:
+    def parse_product(self) -> Expression:
         """Parse factors joined by *, / or no sign at all, and return their tree."""
-        result, sign = self.signed(), "*"
-        while self.ahead.text in ("*", "/") or self.factor_follows():
+        result, sign = self.parse_signed(), "*"
+        while self.next_token.text in ("*", "/") or self.factor_follows():
             if sign == "/" and self.factor_follows():
-                raise self.ambiguous("below the line; write 1/(2*x) or (1/2)*x")
+                raise self.ambiguity_error("below the line; write 1/(2*x) or (1/2)*x")
             sign = self.take("*", "/") or "*"
-            result = self.shallow(call(_OPERATORS[sign], result, self.signed()))
+            result = self.check_depth(call(_OPERATORS[sign], result, self.parse_signed()))
         return result
 
     def factor_follows(self) -> bool:
@@ -236,7 +236,7 @@ class _Parser:
 
         A number is never one: 1 000 is no product.
         """
-        token = self.ahead
+        token = self.next_token
         if token.text == "|":
             return not self.in_bars
         return token.text in ("(", *_ROOT_SIGNS) or (
@@ -247,92 +247,94 @@ class _Parser:
         """Count one more level of nesting, and raise a ChartError beyond the limit."""
         self.nesting += 1
         if self.nesting > _MAX_DEPTH:
-            raise self.too_deep()
+            raise self.depth_error()
 
-    def signed(self) -> Expression:
+    def parse_signed(self) -> Expression:
         """Parse a power with any signs or root signs before it, and return its tree."""
         self.descend()
         if self.take("-"):
-            result: Expression = call(NEGATE, self.signed())
+            result: Expression = call(NEGATE, self.parse_signed())
         elif self.take("+"):
-            result = self.signed()
+            result = self.parse_signed()
         elif root := self.take(*_ROOT_SIGNS):
-            result = call(_ROOT_SIGNS[root], self.tight(f"under the root; write {root}(2*x) or {root}(2)*x"))
+            result = call(
+                _ROOT_SIGNS[root], self.parse_tight_operand(f"under the root; write {root}(2*x) or {root}(2)*x")
+            )
         else:
-            result = self.power()
+            result = self.parse_power()
         self.nesting -= 1
-        return self.shallow(result)
+        return self.check_depth(result)
 
-    def tight(self, advice: str) -> Expression:
+    def parse_tight_operand(self, advice: str) -> Expression:
         """Parse an exponent or a radicand, and return its tree.
 
         Only brackets, or a space after a plain number, show where it ends. If a factor follows without them, the error
         ends in `advice`.
         """
-        is_bracketed, is_number = self.ahead.text == "(", self.ahead.kind == "number"
-        result = self.signed()
-        if self.factor_follows() and not is_bracketed and not (is_number and self.ahead.spaced):
-            raise self.ambiguous(advice)
+        is_bracketed, is_number = self.next_token.text == "(", self.next_token.kind == "number"
+        result = self.parse_signed()
+        if self.factor_follows() and not is_bracketed and not (is_number and self.next_token.spaced):
+            raise self.ambiguity_error(advice)
         return result
 
-    def power(self) -> Expression:
+    def parse_power(self) -> Expression:
         """Parse an atom with its exponent, if it has one, and return its tree."""
         is_euler = self.vocabulary.euler and "e" not in self.vocabulary.declared
-        base = self.atom()
-        if self.ahead.kind == "raised":
+        base = self.parse_atom()
+        if self.next_token.kind == "raised":
             digits = self.tokens.pop().text.translate(LOWERED)
             base = call(POWER, base, Number(float(digits), digits))
         if not self.take("^"):
             return base
-        exponent = self.tight("in the exponent; write x^(2*y) or x^2*y")
+        exponent = self.parse_tight_operand("in the exponent; write x^(2*y) or x^2*y")
         # With a plain number above it, e is more likely an eccentricity.
         if base == _EULER or (base == Name("e") and is_euler and exponent.names):
             return call("exp", exponent)
         return call(POWER, base, exponent)
 
-    def atom(self) -> Expression:
+    def parse_atom(self) -> Expression:
         """Parse a number, a name, a call, or a sum in brackets or bars, and return its tree."""
         if opener := self.take("(", "|"):
             was_in_bars, self.in_bars = self.in_bars, opener == "|"
-            inner = self.sum()
+            inner = self.parse_sum()
             self.close("|" if self.in_bars else ")")
             self.in_bars = was_in_bars
             return call("abs", inner) if opener == "|" else inner
-        if self.ahead.kind == "quoted":
+        if self.next_token.kind == "quoted":
             return Name(self.tokens.pop().text.strip("`"))
-        if self.ahead.kind not in ("number", "name", "library"):
-            raise self.unexpected("a number, a name or '('")
+        if self.next_token.kind not in ("number", "name", "library"):
+            raise self.syntax_error("a number, a name or '('")
         token = self.tokens.pop()
         if token.kind == "number":
-            return self.number(token.text)
+            return self.parse_number(token.text)
         is_free = token.kind == "library" or token.text not in self.vocabulary.declared
-        if token.text in ("pi", "π") and is_free and (self.ahead.text != "(" or self.bracketed()):
+        if token.text in ("pi", "π") and is_free and (self.next_token.text != "(" or self.peek_in_brackets()):
             return PI
-        if is_free and token.text not in self.vocabulary.tables and (applied := self.book_function(token)):
+        if is_free and token.text not in self.vocabulary.tables and (applied := self.parse_book_function(token)):
             return applied
-        if self.ahead.text == "(" and not self.is_factor(token):
-            return self.application(token)
+        if self.next_token.text == "(" and not self.is_factor(token):
+            return self.parse_call(token)
         if token.kind == "library":
             if token.text.lower() not in ("pi", "e"):
                 raise ChartError(f"unknown constant {quoted(token.text)} in {quoted(self.text)}; write its number")
             return PI if token.text.lower() == "pi" else _EULER
         return Name(token.text)
 
-    def number(self, digits: str) -> Number:
+    def parse_number(self, digits: str) -> Number:
         """Return the node for digits that were just consumed, divided by 100 if a per cent sign follows.
 
         The % of 7 % x may be a remainder, so it is refused.
         """
-        if self.ahead.text != "%":
+        if self.next_token.text != "%":
             return Number(float(digits), digits)
         sign = self.tokens.pop()
-        if self.factor_follows() and self.ahead.text != "|":
+        if self.factor_follows() and self.next_token.text != "|":
             self.tokens.append(sign)
-            raise self.unexpected("an operator")
+            raise self.syntax_error("an operator")
         fraction = float(digits) / 100
-        return Number(fraction, plain(fraction) if math.isfinite(fraction) else digits)
+        return Number(fraction, plain_number(fraction) if math.isfinite(fraction) else digits)
 
-    def book_function(self, token: Token) -> Expression | None:
+    def parse_book_function(self, token: Token) -> Expression | None:
         """Parse a call as only books write it, and return its tree: cos φ, sin²(x), tan⁻¹ x, log₁₀ x.
 
         None if `token`, which was just consumed, starts no such call.
@@ -342,17 +344,17 @@ class _Parser:
         if token.kind != "name" or name in _LIKELY_VARIABLES or not (is_unary or with_base):
             return None
         unread = list(self.tokens)
-        exponent = self.function_exponent()
-        is_plain_call = self.ahead.text == "(" and not exponent and not with_base
-        if is_plain_call or not (self.factor_follows() or self.ahead.kind == "number"):
+        exponent = self.parse_function_exponent()
+        is_plain_call = self.next_token.text == "(" and not exponent and not with_base
+        if is_plain_call or not (self.factor_follows() or self.next_token.kind == "number"):
             self.tokens = unread
             return None
         if name == "log":
-            raise self.ambiguous_log(token.text)
+            raise self.ambiguous_log_error(token.text)
         self.descend()
-        argument = self.atom() if self.ahead.text == "(" else self.bare_argument(token.text)
+        argument = self.parse_atom() if self.next_token.text == "(" else self.parse_bare_argument(token.text)
         self.nesting -= 1
-        if exponent and not exponent.names and constant(exponent) == -1:
+        if exponent and not exponent.names and constant_value(exponent) == -1:
             if f"a{name}" not in FUNCTIONS:
                 raise ChartError(
                     f"{token.text}^-1 is ambiguous in {quoted(self.text)}; write its inverse or 1/{name}(x)"
@@ -367,38 +369,40 @@ class _Parser:
             value = call(name, argument) if name in FUNCTIONS else SHORTHANDS[name][1](argument)
         return call(POWER, value, exponent) if exponent else value
 
-    def function_exponent(self) -> Expression | None:
+    def parse_function_exponent(self) -> Expression | None:
         """Parse the 2 of sin² or sin^2, and return its tree; None if no exponent follows."""
-        if self.ahead.kind == "raised":
+        if self.next_token.kind == "raised":
             digits = self.tokens.pop().text.translate(LOWERED)
             return Number(float(digits), digits)
         if not self.take("^"):
             return None
         is_negative = self.take("-")
         self.descend()
-        exponent = self.atom() if self.ahead.kind != "name" else Name(self.tokens.pop().text)
+        exponent = self.parse_atom() if self.next_token.kind != "name" else Name(self.tokens.pop().text)
         self.nesting -= 1
         return call(NEGATE, exponent) if is_negative else exponent
 
-    def bare_argument(self, function: str) -> Expression:
+    def parse_bare_argument(self, function: str) -> Expression:
         """Parse an argument without brackets, as the 2θ of sin 2θ, and return its tree.
 
         It ends at a sum, at the next function, or at a * with space around it.
         """
         advice = f"inside {function}; write {function}(a*b) or {function}(a)*b"
         takes_angle = not function_name(function).startswith(("ln", "log"))
-        goes_on = takes_angle and (self.ahead.kind == "number" or self.ahead.text in _OPENS_AN_ANGLE)
-        in_phase = self.ahead.text in _OPENS_AN_ANGLE  # as in 2 π f t, where every factor belongs to it
-        argument = self.signed()
-        while self.factor_follows() and not self.starts_function(self.ahead):
-            if self.ahead.kind == "sign" or (self.ahead.spaced and not (goes_on or in_phase)):
-                raise self.ambiguous(advice)
-            goes_on = self.ahead.text in _OPENS_AN_ANGLE
+        goes_on = takes_angle and (self.next_token.kind == "number" or self.next_token.text in _OPENS_AN_ANGLE)
+        in_phase = self.next_token.text in _OPENS_AN_ANGLE  # as in 2 π f t, where every factor belongs to it
+        argument = self.parse_signed()
+        while self.factor_follows() and not self.starts_function(self.next_token):
+            if self.next_token.kind == "sign" or (self.next_token.spaced and not (goes_on or in_phase)):
+                raise self.ambiguity_error(advice)
+            goes_on = self.next_token.text in _OPENS_AN_ANGLE
             in_phase = in_phase or goes_on
-            argument = self.shallow(call(MULTIPLY, argument, self.power()))
-        is_open = self.ahead.text == "/" or (self.ahead.text == "*" and (goes_on or not self.ahead.spaced))
+            argument = self.check_depth(call(MULTIPLY, argument, self.parse_power()))
+        is_open = self.next_token.text == "/" or (
+            self.next_token.text == "*" and (goes_on or not self.next_token.spaced)
+        )
         if is_open and not self.starts_function(self.tokens[-2]):
-            raise self.ambiguous(advice.replace("*", self.ahead.text))
+            raise self.ambiguity_error(advice.replace("*", self.next_token.text))
         return argument
 
     def starts_function(self, token: Token) -> bool:
@@ -409,7 +413,7 @@ class _Parser:
 
     def is_factor(self, token: Token) -> bool:
         """Return whether a name multiplies the bracket after it, as in P(1 + r) but not in v(t)."""
-        name, inside = function_name(token.text), self.bracketed()
+        name, inside = function_name(token.text), self.peek_in_brackets()
         if (
             token.kind == "library"
             or token.text in self.vocabulary.tables
@@ -419,7 +423,7 @@ class _Parser:
         is_surely_function = name in FUNCTIONS or name in (IF.name, "log", "radians", "degrees")
         return not is_surely_function and len(inside) > 1 and all(inner.text != "," for inner in inside)
 
-    def application(self, token: Token) -> Expression:
+    def parse_call(self, token: Token) -> Expression:
         """Parse the arguments in brackets of the function that `token` names, and return the call's tree."""
         typed, name = token.text, function_name(token.text)
         function = self.vocabulary.tables.get(typed) or (IF if name == IF.name else FUNCTIONS.get(name))
@@ -437,17 +441,19 @@ class _Parser:
                 raise ChartError(f"a chart cannot follow {typed} in {quoted(self.text)}; write only what it rounds")
             if typed.upper() in ANNUITIES:
                 raise ChartError(f"{typed} is a spreadsheet's function; give it its own =, as in y = ={typed}(...)")
-            raise unknown("function", typed, {**FUNCTIONS, **SHORTHANDS, IF.name: IF, **self.vocabulary.tables})
+            raise unknown_name_error(
+                "function", typed, {**FUNCTIONS, **SHORTHANDS, IF.name: IF, **self.vocabulary.tables}
+            )
         self.take("(")
         was_in_bars, self.in_bars = self.in_bars, False
-        arguments = [] if self.ahead.text == ")" else [self.either() if function is IF else self.sum()]
+        arguments = [] if self.next_token.text == ")" else [self.parse_or() if function is IF else self.parse_sum()]
         while self.take(","):
-            arguments.append(self.sum())
+            arguments.append(self.parse_sum())
         self.close()
         self.in_bars = was_in_bars
         if function is None and name == "log" and len(arguments) == 1:
             if token.kind != "library":
-                raise self.ambiguous_log(typed)
+                raise self.ambiguous_log_error(typed)
             return call("ln", *arguments)
         arity = function.arity if function else SHORTHANDS[name][0]
         has_right_count = len(arguments) >= 2 if arity is None else len(arguments) == arity
@@ -456,34 +462,34 @@ class _Parser:
             raise ChartError(f"{typed} takes {wanted}, not {len(arguments)}, in {quoted(self.text)}")
         return Call(function, tuple(arguments)) if function else SHORTHANDS[name][1](*arguments)
 
-    def ambiguous(self, advice: str) -> ChartError:
+    def ambiguity_error(self, advice: str) -> ChartError:
         """Return the error for an operand that may or may not end here. `advice` ends its message."""
         return ChartError(
-            f"{quoted(self.text)} is ambiguous at column {self.ahead.column}: it may or may not go on {advice}"
+            f"{quoted(self.text)} is ambiguous at column {self.next_token.column}: it may or may not go on {advice}"
         )
 
-    def ambiguous_log(self, typed: str) -> ChartError:
+    def ambiguous_log_error(self, typed: str) -> ChartError:
         """Return the error for a logarithm whose base is not given."""
         return ChartError(f"'{typed}' is ambiguous in {quoted(self.text)}; write ln or log10")
 
     def close(self, closer: str = ")") -> None:
         """Consume the closing bracket or bar, or raise a ChartError if something else comes next."""
         if not self.take(closer):
-            raise self.unexpected(f"an operator or '{closer}'")
+            raise self.syntax_error(f"an operator or '{closer}'")
 
-    def shallow(self, expression: Expression) -> Expression:
+    def check_depth(self, expression: Expression) -> Expression:
         """Return the expression unchanged, or raise a ChartError if its tree is deeper than the limit."""
         if expression.depth > _MAX_DEPTH:
-            raise self.too_deep()
+            raise self.depth_error()
         return expression
 
-    def too_deep(self) -> ChartError:
+    def depth_error(self) -> ChartError:
         """Return the error for a formula that is nested too deeply."""
         return ChartError(f"the formula is nested deeper than the limit of {_MAX_DEPTH}; split it into equations")
 
-    def unexpected(self, wanted: str) -> ChartError:
+    def syntax_error(self, wanted: str) -> ChartError:
         """Return the syntax error for finding the next token in place of what was `wanted`."""
-        token = self.ahead
+        token = self.next_token
         advice = ""
         if token.text == ",":
             advice = "; write decimals with a point"

@@ -15,7 +15,7 @@ _FEW_CASES = 8  # up to so many are computed one by one, as a call with arrays a
 _SPOT_CHECKS = 3  # cases of a call with arrays that are computed singly too: the first, the middle and the last
 
 
-def parameters(function: Callable[..., Any]) -> list[str]:
+def required_parameters(function: Callable[..., Any]) -> list[str]:
     """Return the names of the function's parameters that have no default. They are the chart's names."""
     try:
         signature = inspect.signature(function)
@@ -70,4 +70,4 @@ def python_function(name: str, function: Callable[..., Any]) -> Function:
             last_result[key] = evaluate_columns([column.ravel() for column in columns])
         return last_result[key].reshape(columns[0].shape)
 
-    return Function(name, apply, len(parameters(function)))
+    return Function(name, apply, len(required_parameters(function)))

@@ -12,7 +12,7 @@ from abaque.errors import ChartError
 from abaque.formula.algebra import isolate, net_exponent
 from abaque.formula.expression import Array, Call, Condition, Equation, Expression, Function, Name, Number, evaluate
 from abaque.formula.roots import find_roots
-from abaque.formula.sampling import Indices, Range, spread
+from abaque.formula.sampling import Indices, Range, sample_range
 
 _MAX_NODES = 5000  # of an equation after substitutions, which can make it grow exponentially
 _MAX_DEPTH = 150
@@ -65,11 +65,11 @@ class Relation:
     _plans: dict[frozenset[str], list[_SolveStep]] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     @property
-    def positive(self) -> frozenset[str]:
+    def positive_names(self) -> frozenset[str]:
         """The names whose range holds no negative value."""
         return frozenset(name for name, (low, _) in self.ranges.items() if low >= 0)
 
-    def determined(self, known: Iterable[str]) -> frozenset[str]:
+    def determined_names(self, known: Iterable[str]) -> frozenset[str]:
         """Return the known names and all that follow from them."""
         given = frozenset(known)
         return given | {step.name for step in self._plan(given)}
@@ -78,20 +78,20 @@ class Relation:
         """Return each name that follows, in order, paired with its formula or the equation whose root it is."""
         return [(step.name, step.source) for step in self._plan(frozenset(known))]
 
-    def independent(self, names: Iterable[str]) -> list[str]:
+    def independent_names(self, names: Iterable[str]) -> list[str]:
         """Return the names, less each one that follows from those before it."""
         chosen: list[str] = []
         for name in names:
-            if name not in self.determined(chosen):
+            if name not in self.determined_names(chosen):
                 chosen.append(name)
         return chosen
 
     @property
-    def freedom(self) -> int:
+    def degrees_of_freedom(self) -> int:
         """The number of values that fix all the others."""
-        return len(self.independent(self.names))
+        return len(self.independent_names(self.names))
 
-    def among(self, names: Collection[str]) -> list[Equation]:
+    def equations_among(self, names: Collection[str]) -> list[Equation]:
         """Return the equations that bind these names once all others are eliminated."""
         equations = list(self.equations)
         while others := frozenset[str]().union(*(e.names for e in equations)).difference(names):
@@ -128,23 +128,23 @@ class Relation:
         """Return for each name one solution of each case, in the shape of the known values; NaN where there is none."""
         return self.solve(known).first(np.broadcast_shapes(*(np.shape(value) for value in known.values())))
 
-    def single_valued(self, name: str) -> bool:
+    def is_single_valued(self, name: str) -> bool:
         """Return whether each value of a name that fixes all others has one solution at most, judged by a sample."""
-        found = self.solve({name: spread(*self.ranges[name], _PROBES)})
+        found = self.solve({name: sample_range(*self.ranges[name], _PROBES)})
         return bool(np.bincount(found.case).max(initial=0) <= 1)
 
-    def outside(self, name: str, values: Array) -> NDArray[np.bool_]:
+    def is_out_of_range(self, name: str, values: Array) -> NDArray[np.bool_]:
         """Return for each value whether it lies outside the name's range by more than rounding."""
         low, high = self.ranges.get(name, (-np.inf, np.inf))
         return (values < low - 1e-9 * (abs(low) or high)) | (values > high + 1e-9 * (abs(high) or -low))
 
-    def strays(self, values: Mapping[str, ArrayLike], names: Iterable[str]) -> list[str]:
+    def names_out_of_range(self, values: Mapping[str, ArrayLike], names: Iterable[str]) -> list[str]:
         """Return those of the names whose value is out of range in the one case that `values` holds."""
-        return [name for name in names if self.outside(name, np.asarray(values[name]))]
+        return [name for name in names if self.is_out_of_range(name, np.asarray(values[name]))]
 
     def within_ranges(self, found: Solutions, names: Iterable[str]) -> Solutions:
         """Return the solutions that keep these names within their ranges, and lie within the domain."""
-        strays = [self.outside(name, found.values[name]) for name in names]
+        strays = [self.is_out_of_range(name, found.values[name]) for name in names]
         return found.select(~np.any([*strays, self._beyond_domain(found)], axis=0))
 
     def _beyond_domain(self, found: Solutions) -> NDArray[np.bool_]:
@@ -155,7 +155,7 @@ class Relation:
                 beyond |= condition.margin(found.values) < 0
         return beyond
 
-    def only(self, names: Collection[str]) -> Relation:
+    def restricted_to(self, names: Collection[str]) -> Relation:
         """Return the relation without the equations that these names do not need."""
         equations = list(self.equations)
         while idle := _unneeded_equations(equations, names):
@@ -167,7 +167,7 @@ class Relation:
         """Return each case's solutions with the fewest values out of range, those with fewest negative values first."""
         if len(found.case) == len(np.unique(found.case)):
             return found
-        strays = np.sum([self.outside(name, column) for name, column in found.values.items()], axis=0)
+        strays = np.sum([self.is_out_of_range(name, column) for name, column in found.values.items()], axis=0)
         strays += self._beyond_domain(found)
         fewest = np.full(found.case.max() + 1, len(self.names) + 1)
         np.minimum.at(fewest, found.case, strays)
@@ -201,7 +201,7 @@ class Relation:
             first_equation, first_name = singles[0]
             step = _SolveStep(first_name, first_equation)  # a search, unless one of them can be rearranged
             for equation, name in singles:
-                if formula := isolate(equation, name, self.positive):
+                if formula := isolate(equation, name, self.positive_names):
                     step = _SolveStep(name, formula)
                     break
             return [step, *self._make_plan(equations, known | {step.name})]
@@ -220,7 +220,7 @@ class Relation:
             return Name(name) not in (equation.left, equation.right), name in self.ranges
 
         pairs.sort(key=reluctance)
-        formulas = ((i, name, isolate(equations[i], name, self.positive)) for i, name in pairs)
+        formulas = ((i, name, isolate(equations[i], name, self.positive_names)) for i, name in pairs)
         index, name, formula = next((found for found in formulas if found[2]), (*pairs[0], None))
         formula = formula or self._implicit_formula(equations[index], name)
         rest = [_cancel_common_names(e.substitute({name: formula})) for i, e in enumerate(equations) if i != index]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abaque.formula.expression import Array
-from abaque.formula.sampling import Indices, Range, spread
+from abaque.formula.sampling import Indices, Range, sample_range
 
 Residual: TypeAlias = Callable[[Array, Indices], Array]  # (trial values, the case of each) -> misses
 
@@ -34,7 +34,7 @@ def find_roots(residual: Residual, count: int, bounds: Range | None, beyond: boo
         return _scan(residual, cases, everywhere)
     low, high = bounds
     hair = 1e-10 * np.abs(bounds)  # so that a root on the very end is found
-    case, root = _scan(residual, cases, spread(low - hair[0], high + hair[1], _TRIALS_IN_BOUNDS))
+    case, root = _scan(residual, cases, sample_range(low - hair[0], high + hair[1], _TRIALS_IN_BOUNDS))
     if not beyond:
         return case, root
     steps = (high - low) * _STEPS_BEYOND

@@ -12,7 +12,7 @@ Range: TypeAlias = tuple[float, float]
 _WIDE_RATIO = 5  # of a range's ends; from here on, even steps would sample the end near zero too thinly
 
 
-def spread(low: float, high: float, count: int) -> Array:
+def sample_range(low: float, high: float, count: int) -> Array:
     """Return `count` values over a range: in even ratios where it is wide and of one sign, else in even steps."""
     return np.geomspace(low, high, count) if is_wide(low, high) else np.linspace(low, high, count)
 
@@ -22,7 +22,7 @@ def is_wide(low: float, high: float) -> bool:
     return (low > 0 and high >= _WIDE_RATIO * low) or (high < 0 and low <= _WIDE_RATIO * high)
 
 
-def log_size(values: Array) -> Array:
+def signed_log(values: Array) -> Array:
     """Return sign(x) ln|x|: the logarithm, continued so that it rises over negative values too."""
     return np.asarray(np.sign(values) * np.log(np.abs(values)))
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from abaque.errors import ChartError, quoted
 from abaque.formula.commas import with_decimal_points
 from abaque.formula.conditional import COMPARISONS
-from abaque.formula.spelling import NAME, Token, argument_counts, in_formula, is_function, tokens
+from abaque.formula.tokens import NAME, Token, argument_counts, is_function, quote_name, tokenize
 
 _MOST_CELLS = 30  # of a range; a chart has no more variables
 _CELL = r"\$?([A-Za-z]{1,3})\$?([0-9]{1,7})(?![\w(])"
@@ -66,7 +66,7 @@ class _Operand(NamedTuple):
     text: str
     binding: int
 
-    def within(self, binding: int) -> str:
+    def text_for_binding(self, binding: int) -> str:
         """Return its text, in brackets if it binds less tightly than `binding`. A condition is made into 1 or 0."""
         if self.binding == _CONDITION:
             return f"if({self.text}, 1, 0)"
@@ -96,11 +96,13 @@ def from_spreadsheet(formula: str, is_certain: bool = True) -> str:
     if error := re.search(r"#[A-Z/0]+[!?]|#N/A", formula):
         raise ChartError(f"{quoted(formula)} holds the error {error[0]}; mend it in the spreadsheet")
     text = re.sub(r'"([^"`]+)"', r"`\1`", formula)  # the name of a choice
-    text = _TABLE_COLUMN.sub(lambda column: in_formula(re.sub(r"\W+", "_", column[1]).strip("_")), text)
+    text = _TABLE_COLUMN.sub(lambda column: quote_name(re.sub(r"\W+", "_", column[1]).strip("_")), text)
     text = re.sub(r"(?<![\w.])[A-Za-z]+(?:\.\w+)+(?=\()", lambda name: name[0].replace(".", "_"), text)
     separator = "; " if ";" in text else ", "
     text = _REFERENCE.sub(lambda reference: separator.join(_cell_names(reference)), text)
-    return _SpreadsheetTranslator(formula, tokens(with_decimal_points(text, _argument_counts)), is_certain).translate()
+    return _SpreadsheetTranslator(
+        formula, tokenize(with_decimal_points(text, _argument_counts)), is_certain
+    ).translate()
 
 
 def _cell_names(reference: re.Match[str]) -> list[str]:
@@ -122,7 +124,7 @@ def _cell_names(reference: re.Match[str]) -> list[str]:
                 "AVERAGE, PRODUCT, MIN or MAX"
             )
         cells = [f"{letters}{number}" for number in rows for letters in columns]
-    return [in_formula(f"{sheet}_{cell}" if sheet else cell) for cell in cells]
+    return [quote_name(f"{sheet}_{cell}" if sheet else cell) for cell in cells]
 
 
 def _english_name(function: str) -> str:
@@ -143,7 +145,7 @@ def _argument_counts(function: str) -> range:
 
 def _annuity_formula(name: str, arguments: Sequence[_Operand]) -> _Operand:
     """Return the closed form of PMT, FV or PV, in which money that is paid out is negative."""
-    rate, periods, first, second, kind = [*(argument.within(_ATOM) for argument in arguments), "0", "0"][:5]
+    rate, periods, first, second, kind = [*(argument.text_for_binding(_ATOM) for argument in arguments), "0", "0"][:5]
     grown, discounted = f"(1 + {rate})^{periods}", f"(1 + {rate})^(-{periods})"
     # Payments at the start of each period earn one period more.
     early = {"0": "", "1": f"*(1 + {rate})"}.get(kind, f"*if({kind} != 0, 1 + {rate}, 1)")
@@ -169,88 +171,95 @@ class _SpreadsheetTranslator:
 
     def translate(self) -> str:
         """Return the whole formula in plain notation."""
-        result = self.comparison()
+        result = self.parse_comparison()
         if self.tokens[-1].kind != "end":
-            raise self.unexpected("an operator")
-        return result.within(_SUM)
+            raise self.syntax_error("an operator")
+        return result.text_for_binding(_SUM)
 
     def take(self, *signs: str) -> str:
         """Consume and return the next token's text if it is one of the signs; else return ""."""
         return self.tokens.pop().text if self.tokens[-1].text in signs else ""
 
-    def comparison(self) -> _Operand:
+    def parse_comparison(self) -> _Operand:
         """Parse sums joined by comparison signs, and return them in plain notation."""
-        result = self.sum()
+        result = self.parse_sum()
         while sign := self.take(*COMPARISONS):
             plain_sign = "==" if sign == "=" else sign
-            result = _Operand(f"{result.within(_SUM)} {plain_sign} {self.sum().within(_SUM)}", _CONDITION)
+            result = _Operand(
+                f"{result.text_for_binding(_SUM)} {plain_sign} {self.parse_sum().text_for_binding(_SUM)}", _CONDITION
+            )
         return result
 
-    def sum(self) -> _Operand:
+    def parse_sum(self) -> _Operand:
         """Parse products joined by + and -, and return them in plain notation."""
-        return self.from_left(("+", "-"), " {} ", _SUM, self.product)
+        return self.parse_from_left(("+", "-"), " {} ", _SUM, self.parse_product)
 
-    def product(self) -> _Operand:
+    def parse_product(self) -> _Operand:
         """Parse powers joined by * and /, and return them in plain notation."""
-        return self.from_left(("*", "/"), "{}", _PRODUCT, self.power)
+        return self.parse_from_left(("*", "/"), "{}", _PRODUCT, self.parse_power)
 
-    def from_left(self, signs: Sequence[str], spacing: str, binding: int, operand: Callable[[], _Operand]) -> _Operand:
+    def parse_from_left(
+        self, signs: Sequence[str], spacing: str, binding: int, operand: Callable[[], _Operand]
+    ) -> _Operand:
         """Parse operands joined by these signs, grouped from the left, and return them in plain notation.
 
         `operand` parses one of them, and `spacing` is the format in which a sign is written.
         """
         result = operand()
         while sign := self.take(*signs):
-            result = _Operand(result.within(binding) + spacing.format(sign) + operand().within(binding + 1), binding)
+            result = _Operand(
+                result.text_for_binding(binding) + spacing.format(sign) + operand().text_for_binding(binding + 1),
+                binding,
+            )
         return result
 
-    def power(self) -> _Operand:
+    def parse_power(self) -> _Operand:
         """Parse operands joined by ^, grouped from the left, and return them in plain notation."""
-        result = self.signed()
+        result = self.parse_signed()
         while self.take("^"):
             if result.binding == _SIGNED:
                 self.require_certain("(-a)^b", "-(a^b)")
             elif result.binding == _POWER:
                 self.require_certain("(a^b)^c", "a^(b^c)")
-            result = _Operand(f"{result.within(_ATOM)}^{self.signed().within(_ATOM)}", _POWER)
+            result = _Operand(f"{result.text_for_binding(_ATOM)}^{self.parse_signed().text_for_binding(_ATOM)}", _POWER)
         return result
 
-    def signed(self) -> _Operand:
+    def parse_signed(self) -> _Operand:
         """Parse an atom with any signs before it and % after it, and return it in plain notation."""
         if sign := self.take("-", "+"):
-            operand = self.signed()
-            return _Operand(f"-{operand.within(_POWER)}", _SIGNED) if sign == "-" else operand
-        result = self.atom()
+            operand = self.parse_signed()
+            return _Operand(f"-{operand.text_for_binding(_POWER)}", _SIGNED) if sign == "-" else operand
+        result = self.parse_atom()
         while self.take("%"):
             is_number = re.fullmatch(r"[0-9.]+", result.text)
-            result = _Operand(f"{result.text}%" if is_number else f"({result.within(_PRODUCT)}/100)", _ATOM)
+            result = _Operand(f"{result.text}%" if is_number else f"({result.text_for_binding(_PRODUCT)}/100)", _ATOM)
         return result
 
-    def atom(self) -> _Operand:
+    def parse_atom(self) -> _Operand:
         """Parse a number, a cell, a call or a bracket, and return it in plain notation."""
         if self.take("("):
-            inner = self.comparison()
+            inner = self.parse_comparison()
             self.close()
-            return inner if inner.binding == _CONDITION else _Operand(inner.within(_ATOM), _ATOM)
+            return inner if inner.binding == _CONDITION else _Operand(inner.text_for_binding(_ATOM), _ATOM)
         if self.tokens[-1].kind not in ("number", "name", "quoted"):
-            raise self.unexpected("a number, a cell or '('")
+            raise self.syntax_error("a number, a cell or '('")
         token = self.tokens.pop()
         if token.kind != "name" or not self.take("("):
             return _Operand({"TRUE": "1", "FALSE": "0"}.get(token.text, token.text), _ATOM)
         self.calls += 1
-        arguments = [] if self.tokens[-1].text == ")" else [self.comparison()]
+        arguments = [] if self.tokens[-1].text == ")" else [self.parse_comparison()]
         while self.take(","):
             is_left_out = self.tokens[-1].text in (",", ")") and _english_name(token.text) in ANNUITIES
-            arguments.append(_Operand("0", _ATOM) if is_left_out else self.comparison())
+            arguments.append(_Operand("0", _ATOM) if is_left_out else self.parse_comparison())
         self.close()
         self.calls -= 1
-        return self.call(token.text, arguments)
+        return self.translate_call(token.text, arguments)
 
-    def call(self, typed: str, arguments: Sequence[_Operand]) -> _Operand:
+    def translate_call(self, typed: str, arguments: Sequence[_Operand]) -> _Operand:
         """Return in plain notation the call of the spreadsheet's function `typed` with these arguments."""
         name = _english_name(typed)
-        values = [argument.within(_SUM) for argument in arguments]
-        factors = [argument.within(_ATOM) for argument in arguments]
+        values = [argument.text_for_binding(_SUM) for argument in arguments]
+        factors = [argument.text_for_binding(_ATOM) for argument in arguments]
         conditions = [part.text if part.binding == _CONDITION else f"{part.text} != 0" for part in arguments]
         if name == "ATAN2":
             self.require_certain("ATAN2(x, y)", "atan2(y, x)")
@@ -301,9 +310,9 @@ class _SpreadsheetTranslator:
     def close(self) -> None:
         """Consume a closing bracket, or raise a ChartError if something else comes next."""
         if not self.take(")"):
-            raise self.unexpected("an operator or ')'")
+            raise self.syntax_error("an operator or ')'")
 
-    def unexpected(self, wanted: str) -> ChartError:
+    def syntax_error(self, wanted: str) -> ChartError:
         """Return the syntax error for finding the next token in place of what was `wanted`."""
         token = self.tokens[-1]
         found = "the end" if token.kind == "end" else quoted(token.text)

@@ -8,10 +8,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from abaque.anamorphosis.ranking.estimate import usual_cases
-from abaque.drawing.draw import solved
+from abaque.drawing.draw import solve_case
 from abaque.drawing.sheet import Sheet
 from abaque.drawing.worked_case import worked_case
-from abaque.files.disk import bundled
+from abaque.files.disk import bundled_folder
 from abaque.formula.sampling import is_wide
 from abaque.layout.text.formatter import Formatter
 from abaque.layout.text.phrase import Phrase, printable
@@ -26,7 +26,7 @@ def to_html(spec: ChartSpec, sheet: Sheet, readings: Sequence[Mapping[str, float
     """
     formatter, scene = Formatter(spec, sheet.language), sheet.scene
     with np.errstate(all="ignore"):
-        data = sheet.design.drag_tables(spec, sheet.figure, scene.style) | {
+        data = sheet.design.drag_tables(spec, sheet.body, scene.style) | {
             "size": [scene.width, scene.height],
             "paper": scene.style.paper,
             "comma": formatter.word("decimal mark") == ",",
@@ -35,18 +35,18 @@ def to_html(spec: ChartSpec, sheet: Sheet, readings: Sequence[Mapping[str, float
                     "range": spec.relation.ranges[n],
                     "log": is_wide(*spec.relation.ranges[n]),
                     "whole": spec.variables[n].whole,
-                    "choices": spec.variables[n].listed if spec.variables[n].choices else None,
+                    "choices": spec.variables[n].listed_values if spec.variables[n].choices else None,
                 }
-                for n in spec.drawn
+                for n in spec.drawn_names
             },
             "forwards": sheet.design.only_forwards,
             "start": _start_case(spec, readings),
             "words": {key: formatter.word(key) for key in ("point", "pivot", "slide", "unreachable", "unclear")},
         }
-    folder = bundled("templates") / "page"
+    folder = bundled_folder("templates") / "page"
     labels = (
         f"<label><span>{_markup(formatter.caption(name))}</span>{_field(formatter, name)}</label>"
-        for name in spec.drawn
+        for name in spec.drawn_names
     )
     hint = formatter.word(sheet.design.drag_hint)
     if not sheet.design.only_forwards:
@@ -76,17 +76,19 @@ def _field(formatter: Formatter, name: str) -> str:
     variable = formatter.spec.variables[name]
     if not variable.choices:
         return f'<input inputmode="decimal" autocomplete="off" name="{html.escape(name)}">'
-    options = (f"<option>{html.escape(printable(formatter.choice(name, value)))}</option>" for value in variable.listed)
+    options = (
+        f"<option>{html.escape(printable(formatter.choice(name, value)))}</option>" for value in variable.listed_values
+    )
     return f'<select name="{html.escape(name)}">{"".join(options)}</select>'
 
 
 def _start_case(spec: ChartSpec, readings: Sequence[Mapping[str, float]]) -> dict[str, float]:
     """Return each drawn variable's first value on the page: from the user's last mark, or a case near the middle."""
     if readings:
-        return {name: solved(spec, readings[-1])[name] for name in spec.drawn}
+        return {name: solve_case(spec, readings[-1])[name] for name in spec.drawn_names}
     usual = usual_cases(spec)
     middle = worked_case(spec, usual)
-    return {name: middle.values[name] if middle else float(usual[name][0]) for name in spec.drawn}
+    return {name: middle.values[name] if middle else float(usual[name][0]) for name in spec.drawn_names}
 
 
 def _markup(text: Phrase) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from abaque.anamorphosis.scales.side_scales import SideScale
 from abaque.layout.text.formatter import Formatter
-from abaque.layout.text.phrase import Phrase, joined, phrase, unbroken, unstyled
+from abaque.layout.text.phrase import Phrase, join_phrases, no_break, phrase, plain_text
 from abaque.reader import directions as steps
 from abaque.reader.directions import ARROW, NET_POINT, PIVOT, Direction, Target, carried_targets
 
@@ -33,8 +33,10 @@ def directions_text(formatter: Formatter, directions: Sequence[Direction], in_bo
     """
     sentences = list(_SentenceWriter(formatter, directions, in_box).sentences())
     if in_box:
-        return joined(sentences, " ")
-    return joined((phrase(unbroken(phrase(f"{number}. ")), text) for number, text in enumerate(sentences, 1)), " ")
+        return join_phrases(sentences, " ")
+    return join_phrases(
+        (phrase(no_break(phrase(f"{number}. ")), text) for number, text in enumerate(sentences, 1)), " "
+    )
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ class _SentenceWriter:
 
     def sentences(self) -> Iterator[Phrase]:
         """Yield the sentences of the directions in order, without numbers."""
-        say = self.formatter.say
+        say = self.formatter.fill_in
         curves = [step for step in self.directions if isinstance(step, steps.TurnAtCurve)]
         for step in self.directions:
             known = [self._target_name(target, step) for target in step.known]
@@ -70,7 +72,7 @@ class _SentenceWriter:
                 case steps.ReadBeside():
                     yield say("step ladder" if step.on_ladder else "step beside", *known, self._read_phrase(step.found))
                 case steps.AddPoints():
-                    rows = self.formatter.enumerated(known) if len(known) <= _MOST_NAMED else say("each value")
+                    rows = self.formatter.list_in_words(known) if len(known) <= _MOST_NAMED else say("each value")
                     yield from (say("step rows", rows), say("step add"), say("step total", self._name_list(step.found)))
                 case steps.SetAgainst():
                     yield say("set first" if step is self.directions[0] else "set next", *reversed(known))
@@ -84,7 +86,7 @@ class _SentenceWriter:
 
         A known that an earlier step found is cited by that step's number, and not by its name.
         """
-        say, outcome = self.formatter.say, self._outcome(step)
+        say, outcome = self.formatter.fill_in, self._outcome(step)
         sources = {target: self._source_index(target, step) for target in step.known}
         fresh = [self._target_name(target, step) for target, source in sources.items() if source is None]
         earlier = sorted(source for source in sources.values() if source is not None)
@@ -100,7 +102,7 @@ class _SentenceWriter:
 
     def _outcome(self, step: Direction) -> Phrase:
         """Return the words for what the step reads, marks or turns at."""
-        say, parts = self.formatter.say, []
+        say, parts = self.formatter.fill_in, []
         joins = [other for other in self.directions if isinstance(other, steps.Join)]
         if numbered := [target for target in step.found if target.is_numbered]:
             parts.append(self._read_phrase(numbered))
@@ -111,22 +113,22 @@ class _SentenceWriter:
                 parts.append(say("mark", self._pivot_name(target)))
             else:
                 parts.append(say("go level", self._pivot_name(target)) if joins else say("turn"))
-        return self.formatter.enumerated(parts)
+        return self.formatter.list_in_words(parts)
 
     def _carry_sentences(self, step: Direction) -> Iterator[Phrase]:
         """Yield a sentence for each value that must be carried to another of its scales before this step."""
         for carrying_step, target in carried_targets(self.directions):
             if carrying_step is step:
                 symbol = self.formatter.symbol(target.variable)
-                yield phrase(self.formatter.say("step carry", symbol, self._target_name(target, step)), " ")
+                yield phrase(self.formatter.fill_in("step carry", symbol, self._target_name(target, step)), " ")
 
     def _read_phrase(self, targets: Sequence[Target]) -> Phrase:
         """Return the words "read a and b" for these targets."""
-        return self.formatter.say("read", self._name_list(targets))
+        return self.formatter.fill_in("read", self._name_list(targets))
 
     def _name_list(self, targets: Sequence[Target]) -> Phrase:
         """Return the targets' names as a list in words: "a, b and c"."""
-        return self.formatter.enumerated([self._target_name(target, None) for target in targets])
+        return self.formatter.list_in_words([self._target_name(target, None) for target in targets])
 
     def _target_name(self, target: Target, step: Direction | None) -> Phrase:
         """Return what the step calls a target: its words and symbol, or for a pivot "that mark" or the like.
@@ -136,12 +138,16 @@ class _SentenceWriter:
         if target.is_numbered:
             copy = f" [{target.number}]" if target.number else ""
             return phrase(
-                self._name_in_words(target.variable), unbroken(phrase(self.formatter.symbol(target.variable), copy))
+                self._name_in_words(target.variable), no_break(phrase(self.formatter.symbol(target.variable), copy))
             )
         if not isinstance(step, steps.Join):
             return ()
         is_latest = self._source_index(target, step) == self.directions.index(step) - 1
-        return self.formatter.say("that mark") if is_latest else self.formatter.say("mark on", self._pivot_name(target))
+        return (
+            self.formatter.fill_in("that mark")
+            if is_latest
+            else self.formatter.fill_in("mark on", self._pivot_name(target))
+        )
 
     def _name_in_words(self, name: str) -> str:
         """Return the variable's name in words and a space, if they are short and tell more than its symbol; else ""."""
@@ -149,12 +155,12 @@ class _SentenceWriter:
         variables = {target.variable for target in targets if target.is_numbered}
         words = self.formatter.text(self.formatter.spec.quantity(name).name)
         is_useful = (
-            0 < len(words) <= _LONGEST_WORDS and words.casefold() != unstyled(self.formatter.symbol(name)).casefold()
+            0 < len(words) <= _LONGEST_WORDS and words.casefold() != plain_text(self.formatter.symbol(name)).casefold()
         )
         return f"{words} " if is_useful and len(variables) <= _MOST_IN_WORDS and not self.in_box else ""
 
     def _pivot_name(self, target: Target) -> Phrase:
         """Return the pivot's name, such as "pivot II"."""
         pivots = {found for step in self.directions for found in step.found if not found.is_numbered}
-        numeral = self.formatter.pivots(len(pivots))[int(target.variable.removeprefix(PIVOT)) - 1]
-        return unbroken(phrase(self.formatter.word("pivot"), " ", numeral))
+        numeral = self.formatter.pivot_names(len(pivots))[int(target.variable.removeprefix(PIVOT)) - 1]
+        return no_break(phrase(self.formatter.word("pivot"), " ", numeral))

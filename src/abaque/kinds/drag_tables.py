@@ -42,7 +42,7 @@ def drag_tables(
     def carrier(axis: Axis) -> int:
         if id(axis) not in axes:
             axes[id(axis)] = len(carriers)
-            carriers.append({"name": axis.variable, "table": packed(axis.value(SHARES))})
+            carriers.append({"name": axis.variable, "table": to_base64(axis.value(SHARES))})
         return axes[id(axis)]
 
     return {
@@ -50,12 +50,12 @@ def drag_tables(
         "moves": [],
         "level": False,
         "panels": [_panel_table(spec, panel, frame, carrier(panel.x), carrier(panel.y)) for panel, frame in panels],
-        "followers": list(followers(sides)),
+        "followers": list(follower_tables(sides)),
         "morph": None,
     }
 
 
-def packed(values: Array) -> str:
+def to_base64(values: Array) -> str:
     """Return the values as little-endian doubles in base64."""
     return base64.b64encode(np.asarray(values, "<f8").tobytes()).decode("ascii")
 
@@ -68,7 +68,12 @@ def _panel_table(spec: ChartSpec, panel: Panel, frame: Box, x: int, y: int) -> d
         base, result_axis = (curve.y, curve.x) if upright else (curve.x, curve.y)
         values = spec.relation.solve_one({base.variable: base.value(np.clip(SHARES, 1e-9, 1 - 1e-9))})[name]
         curves.append(
-            {"name": name, "upright": upright, "values": packed(values), "shares": packed(result_axis.position(values))}
+            {
+                "name": name,
+                "upright": upright,
+                "values": to_base64(values),
+                "shares": to_base64(result_axis.position(values)),
+            }
         )
     return {
         "frame": [frame.left, frame.bottom, frame.width, frame.height],
@@ -114,12 +119,12 @@ def _family_table(family: Family) -> dict[str, Any]:
     return {
         "name": family.variable,
         "side": side,
-        "layers": [packed(np.ravel(layer)) for layer in layers],
-        "table": packed(axis.value(SHARES)),
+        "layers": [to_base64(np.ravel(layer)) for layer in layers],
+        "table": to_base64(axis.value(SHARES)),
     }
 
 
-def followers(sides: Sequence[SideScale]) -> Iterator[dict[str, Any]]:
+def follower_tables(sides: Sequence[SideScale]) -> Iterator[dict[str, Any]]:
     """Yield for each tied variable the table that converts its host's values into its values."""
     for side in sides:
         if side.main:
@@ -129,6 +134,6 @@ def followers(sides: Sequence[SideScale]) -> Iterator[dict[str, Any]]:
             yield {
                 "name": side.variable,
                 "host": side.host,
-                "from": packed(hosts[order]),
-                "to": packed(values[order]),
+                "from": to_base64(hosts[order]),
+                "to": to_base64(values[order]),
             }

@@ -20,15 +20,15 @@ from abaque.anamorphosis.ranking.estimate import Case, ErrorStep, EstimatedError
 from abaque.anamorphosis.scales.side_scales import SideScale
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
-from abaque.formula.numerals import brief, plain, rounded_up
+from abaque.formula.numerals import brief_number, plain_number, round_up
 from abaque.kinds.directions import directions_text
-from abaque.kinds.registry import KINDS, UNASKED
+from abaque.kinds.registry import DEFAULT_KINDS, KINDS
 from abaque.layout.body import ChartBody
 from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Box
 from abaque.layout.paper.style import Style
 from abaque.layout.text.block import Block
-from abaque.layout.text.phrase import Phrase, joined
+from abaque.layout.text.phrase import Phrase, join_phrases
 from abaque.reader.directions import Direction
 from abaque.spec.chart_spec import ChartSpec
 
@@ -49,28 +49,28 @@ class Request:
     to_drag: bool = False  # it is for the HTML page
 
     @classmethod
-    def of(cls, spec: ChartSpec, marked: Sequence[Mapping[str, float]] = (), by_name: bool = True) -> Request:
+    def from_spec(cls, spec: ChartSpec, marked: Sequence[Mapping[str, float]] = (), by_name: bool = True) -> Request:
         """Return the request for this spec, or raise a ChartError if it lacks ranges."""
         require_ranges(spec)
         return cls(spec, inputs_first(spec), marked, by_name)
 
     @cached_property
-    def inputs(self) -> int:
+    def input_count(self) -> int:
         """The number of inputs."""
-        return len(self.spec.relation.independent(self.names))
+        return len(self.spec.relation.independent_names(self.names))
 
 
 @dataclass(frozen=True)
 class Proposal:
     """A chart that has no paper yet."""
 
-    arranged: Callable[[LayoutContext, Box], Design]  # makes the design for about this much room
+    arrange: Callable[[LayoutContext, Box], Design]  # makes the design for about this much room
     keeps_examples: bool = True  # the worked examples are still drawn beside a user's reading
     is_final: bool = False  # if it is true and fits, what comes after it would not read better
-    has_rivals: bool = False  # it must be compared with others, although it has no more than two inputs
+    has_alternatives: bool = False  # it must be compared with others, although it has no more than two inputs
 
     @classmethod
-    def of(cls, design: Design, keeps_examples: bool = True, is_final: bool = False) -> Proposal:
+    def from_design(cls, design: Design, keeps_examples: bool = True, is_final: bool = False) -> Proposal:
         """Return the proposal of a design that is the same in any room."""
         return cls(lambda context, area: design, keeps_examples, is_final)
 
@@ -79,7 +79,7 @@ class Plan(Protocol):
     """A design in its area: enough to judge a page by, before anything is drawn."""
 
     @property
-    def merit(self) -> float:
+    def score(self) -> float:
         """The score of this layout, to compare pages for one design; higher is better."""
 
     @property
@@ -117,9 +117,9 @@ class Design(ABC):
     def key(self, context: LayoutContext) -> tuple[Phrase, Block]:
         """Return how to read the chart: the words, and a miniature picture."""
         formatter = context.formatter
-        reversible = [] if self.only_forwards else [formatter.say("other ways")]
+        reversible = [] if self.only_forwards else [formatter.fill_in("other ways")]
         texts = [directions_text(formatter, self.directions(context.spec)), *self.remarks(context), *reversible]
-        return joined(texts, " "), self.miniature(context)
+        return join_phrases(texts, " "), self.miniature(context)
 
     def remarks(self, context: LayoutContext) -> Sequence[Phrase]:
         """Return the sentences that follow the directions in the key."""
@@ -129,38 +129,38 @@ class Design(ABC):
         """Return a small picture of a reading for the key, or an empty block."""
         return Block()
 
-    def parts(self, spec: ChartSpec) -> Mapping[int, tuple[ChartSpec, Sequence[SideScale]]]:
+    def specs_by_box(self, spec: ChartSpec) -> Mapping[int, tuple[ChartSpec, Sequence[SideScale]]]:
         """Return (spec, side scales) for each box, by its number. A chart without boxes is number 0."""
         return {0: (spec, self.sides)}
 
-    def completed(self, case: Case) -> Case:
+    def with_intermediates(self, case: Case) -> Case:
         """Return the cases with the intermediate results that pass from box to box, if there are any."""
         return case
 
-    def promised(self, case: Case) -> Case:
+    def readable_cases(self, case: Case) -> Case:
         """Return the cases less those that no chart of this kind could hold, which do not count as unread."""
         return case
 
-    def loses_sign(self, spec: ChartSpec) -> str | None:
+    def find_false_reading(self, spec: ChartSpec) -> str | None:
         """Return words that cite a case which its geometry gives and the formula does not, or None."""
         return None
 
     @abstractmethod
-    def steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
+    def error_steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
         """Return the steps of reading these cases, from which its errors are estimated before it is drawn."""
 
     @abstractmethod
     def drag_tables(self, spec: ChartSpec, figure: ChartBody, style: Style) -> dict[str, Any]:
         """Return the JSON tables by which the scripts in templates/page/ read the drawn chart."""
 
-    def too_rough(self, spec: ChartSpec, error: float, tolerance: float, size: Array) -> ChartError:
+    def tolerance_error(self, spec: ChartSpec, error: float, tolerance: float, size: Array) -> ChartError:
         """Return the error to raise for a chart that is off by `error` mm, past the `tolerance` in mm.
 
         `size` is the frame's, in mm.
         """
-        reached = plain(rounded_up(error, 2))
+        reached = plain_number(round_up(error, 2))
         return ChartError(
-            f"the chart is off by up to {reached} mm, past the tolerance of {brief(tolerance)} mm; "
+            f"the chart is off by up to {reached} mm, past the tolerance of {brief_number(tolerance)} mm; "
             f"narrow the ranges, or accept it with --tolerance {reached}"
         )
 
@@ -170,14 +170,14 @@ def proposals(request: Request, kind: str | None) -> Iterator[Proposal | ChartEr
 
     Where a kind refuses, its ChartError is yielded after its proposals.
     """
-    for name in [kind] if kind else UNASKED:
+    for name in [kind] if kind else DEFAULT_KINDS:
         try:
             yield from import_module(KINDS[name]).propose(request)
         except ChartError as refusal:
             yield refusal
 
 
-def stubbiness(design: Design, size: Array) -> float:
+def short_scale_cost(design: Design, size: Array) -> float:
     """Return the cost, a logarithm, of the design's shortest scale in a frame of this size (mm); 0 if long enough.
 
     A short scale cannot be graduated well, even if the answer hardly depends on it.

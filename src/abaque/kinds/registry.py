@@ -7,4 +7,4 @@ KINDS = {
     "slide": "abaque.kinds.tools.slide",
     "disc": "abaque.kinds.tools.disc",
 }
-UNASKED = ("alignment", "grid", "points")  # those that are tried, in this order, where the user names none
+DEFAULT_KINDS = ("alignment", "grid", "points")  # those that are tried, in this order, where the user names none

@@ -9,7 +9,7 @@ import shapely
 
 from abaque.anamorphosis.scales.warp import Warp
 from abaque.formula.interval import Interval
-from abaque.formula.numerals import exact, significant
+from abaque.formula.numerals import round_significant, to_decimal
 from abaque.formula.sampling import Range
 from abaque.kinds.alignment.stem_scales import StemScale
 from abaque.layout.context import LayoutContext
@@ -20,7 +20,7 @@ from abaque.layout.scales.label_canvas import LabelCanvas, spread_out
 from abaque.layout.scales.track import Track
 from abaque.layout.text.block import Block
 from abaque.layout.text.lettering import set_line
-from abaque.layout.text.phrase import unstyled
+from abaque.layout.text.phrase import plain_text
 
 _BETWEEN_NAMES = 1.6  # mm, so that two names do not read as one
 BETWEEN_STEPS = 3.0  # mm; their names have spaces in them
@@ -60,7 +60,7 @@ class ScaleRow:
     """One scale of a variable, along a level line."""
 
     context: LayoutContext
-    face: StemScale
+    stem_scale: StemScale
     bounds: Range  # of the variable whose places `x` gives
     x: Warp  # from values to mm across the page
     room: Range  # for names, from left to right
@@ -70,23 +70,23 @@ class ScaleRow:
 
     def ticks(self, sketch: bool = False) -> list[Tick]:
         """Return the ticks of its graduation. A `sketch` is quicker, and good enough to measure by."""
-        airy = replace(self.face, scheme=replace(self.face.scheme, label_gap=self.label_gap))
-        return airy.ticks(self.context, self.host(0), sketch)
+        airy = replace(self.stem_scale, scheme=replace(self.stem_scale.scheme, label_gap=self.label_gap))
+        return airy.ticks(self.context, self.host_track(0), sketch)
 
-    def host(self, y: float) -> Track:
+    def host_track(self, y: float) -> Track:
         """Return the track of the host variable, whose places `x` gives, along a line at height `y` mm."""
         return Track(*self.bounds, lambda values: np.stack(np.broadcast_arrays(self.x(values), y), axis=-1))
 
     def track(self, y: float) -> Track:
         """Return the track of the values that this scale shows, along a line at height `y` mm."""
-        return self.face.track(self.host(y))
+        return self.stem_scale.track(self.host_track(y))
 
     @cached_property
     def ends(self) -> Range:
         """The left and the right end of its line, in mm."""
         if self.steps:
             return min(step.foot for step in self.steps), max(step.foot for step in self.steps)
-        listed = self.face.scheme.listed if self.face.scheme.choices else ()
+        listed = self.stem_scale.scheme.listed if self.stem_scale.scheme.choices else ()
         places = self.track(0).point(listed)[:, 0] if listed else self.x(np.array(self.bounds))
         return float(places.min()), float(places.max())
 
@@ -100,8 +100,8 @@ class ScaleRow:
     @cached_property
     def is_named(self) -> bool:
         """Whether it shows names and no graduation. A scale that is too short to graduate names its ends."""
-        if self.face.shows != "numbers":
-            return self.face.shows == "names"
+        if self.stem_scale.shows != "numbers":
+            return self.stem_scale.shows == "names"
         if self.steps or self.ends[1] - self.ends[0] < _SHORTEST_GRADUATED:
             return True
         return sum(tick.rank == 0 for tick in self.ticks(sketch=True)) < 2
@@ -113,7 +113,7 @@ class ScaleRow:
             return self._leader_height(side) + _NAME_GAP + max(heights) if heights else 0
         if side < 0:
             return 0
-        if self.face.shows == "bands":
+        if self.stem_scale.shows == "bands":
             return _STRIP * self.context.page.zoom
         return self.context.graduator.depth(self.ticks(sketch=True), horizontal=True)
 
@@ -122,12 +122,12 @@ class ScaleRow:
 
         The leaders of names start at the height `edge`, if the line is not at `y`.
         """
-        if self.face.shows == "bands":
+        if self.stem_scale.shows == "bands":
             self._draw_bands(canvas, y, way)
         elif self.is_named:
             self._draw_names(canvas, y, way, y if edge is None else edge)
         else:
-            self.context.graduator.draw(canvas, self.track(y), self.ticks(), (0, way), self.face.id)
+            self.context.graduator.draw(canvas, self.track(y), self.ticks(), (0, way), self.stem_scale.id_prefix)
 
     @cached_property
     def _names(self) -> list[_PlacedName]:
@@ -149,24 +149,28 @@ class ScaleRow:
 
     def _named_points(self) -> list[NamedPoint]:
         """Return its choices or named values as points, or its two ends if it has neither."""
-        named = self.face.name_blocks(self.context, self.host(0)) if self.face.shows == "names" else self._end_blocks()
+        named = (
+            self.stem_scale.name_blocks(self.context, self.host_track(0))
+            if self.stem_scale.shows == "names"
+            else self._end_blocks()
+        )
         if not named:
             return []
         feet = self.track(0).point([float(tick.value) for tick, _ in named])[:, 0]
         points = []
         for (tick, block), foot in zip(named, feet.tolist(), strict=True):
-            no_room = NO_ROOM_FOR_CHOICE.format(unstyled(tick.label) or f"of {self.face.variable}")
-            points.append(NamedPoint(foot, block, tick.ids(self.face.id), no_room))
+            no_room = NO_ROOM_FOR_CHOICE.format(plain_text(tick.label) or f"of {self.stem_scale.variable}")
+            points.append(NamedPoint(foot, block, tick.ids(self.stem_scale.id_prefix), no_room))
         return points
 
     def _end_blocks(self) -> list[tuple[Tick, Block]]:
         """Return (tick, number as set text) for each of its two ends."""
         formatter, size, track = self.context.formatter, self.context.page.label_size, self.track(0)
-        ends = [exact(end) for end in (track.low, track.high)]
+        ends = [to_decimal(end) for end in (track.low, track.high)]
         blocks = []
         for end in ends:
             is_short = len(end.as_tuple().digits) <= _END_DIGITS
-            shown = end if is_short else significant(float(end), _END_DIGITS).normalize()
+            shown = end if is_short else round_significant(float(end), _END_DIGITS).normalize()
             blocks.append((Tick(end, 0), set_line(formatter.number(shown), size)))
         return blocks
 
@@ -177,7 +181,7 @@ class ScaleRow:
 
     def _draw_names(self, canvas: LabelCanvas, y: float, way: int, edge: float) -> None:
         """Draw each name with its leader, and warn of those that find no room."""
-        role = "tick" if self.face.id.startswith("named") else "scale"
+        role = "tick" if self.stem_scale.id_prefix.startswith("named") else "scale"
         for name in self._names:
             point, towards = name.point, way * name.side
             top = y + towards * self._leader_height(name.side)
@@ -185,19 +189,19 @@ class ScaleRow:
             leader = np.array([(point.foot, edge), knee, (name.x, top)])
             canvas.breakable += [Path((leader,), role, canvas.new_id(id), point.stands_for) for id in point.ids]
             centre = (name.x, top + towards * (_NAME_GAP + point.block.height / 2))
-            if not canvas.offer(point.block.at(centre, up=point.block.middle)):
+            if not canvas.write_if_free(point.block.at(centre, up=point.block.middle)):
                 canvas.warnings.append(point.no_room)
 
     def _draw_bands(self, canvas: LabelCanvas, y: float, way: int) -> None:
         """Draw each band as a tinted strip, with its name inside if that fits."""
-        for zone, _ in self.face.zone_blocks(self.context, self.host(0)):
+        for zone, _ in self.stem_scale.zone_blocks(self.context, self.host_track(0)):
             left, right = np.sort(self.track(y).point(zone.ends)[:, 0])
             bottom, top = sorted((y, y + way * self.depth()))
             strip = Box(left, bottom, right, top)
-            name = zone.names(self.context)[-1]
+            name = zone.name_blocks(self.context)[-1]
             if name.width < strip.width - _BAND_NAME_MARGIN:
-                canvas.offer(name.at(strip.place(np.full(2, 0.5)), up=name.middle))
+                canvas.write_if_free(name.at(strip.to_paper(np.full(2, 0.5)), up=name.middle))
             elif self.context.page.bare:
                 canvas.warnings.append(f"a band of {zone.variable} has no room for its name; give a larger size")
-            zone.tint(canvas, self.context, shapely.Polygon(strip.ring), is_strip=True)
+            zone.draw_tint(canvas, self.context, shapely.Polygon(strip.ring), is_strip=True)
             canvas.draw(line("limit", *strip.ring))

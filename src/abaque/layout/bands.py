@@ -12,7 +12,7 @@ from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Path, Shape
 from abaque.layout.paper.shading import rings, stipple
 from abaque.layout.scales.label_canvas import LabelCanvas
-from abaque.layout.text.block import Block, stacked
+from abaque.layout.text.block import Block, stack_blocks
 from abaque.layout.text.lettering import set_line, set_paragraph
 from abaque.layout.text.phrase import phrase
 from abaque.spec.schema import Band
@@ -31,7 +31,7 @@ class Zone:
     rank: int  # among its variable's bands, from the lowest
     ends: Range
 
-    def names(self, context: LayoutContext, width: float | None = None) -> list[Block]:
+    def name_blocks(self, context: LayoutContext, width: float | None = None) -> list[Block]:
         """Return the band's name set in three ways, largest first: with its extent, alone, and in small type.
 
         `width` wraps it.
@@ -40,9 +40,9 @@ class Zone:
         text = phrase(formatter.text(self.band.name), face="italic")
         name = set_paragraph(text, page.label_size, width, align=0) if width else set_line(text, page.caption_size)
         extent = set_line(formatter.band_extent(self.variable, self.band), page.note_size, "note")
-        return [stacked([name, extent], 0.5, 0 if width else 0.5), name, set_line(text, page.note_size)]
+        return [stack_blocks([name, extent], 0.5, 0 if width else 0.5), name, set_line(text, page.note_size)]
 
-    def outline(self, canvas: LabelCanvas, region: BaseGeometry) -> None:
+    def draw_outline(self, canvas: LabelCanvas, region: BaseGeometry) -> None:
         """Draw the borders of the band's region, with its id."""
         canvas.breakable.insert(0, Path(rings(region), "limit", self._new_id(canvas)))
 
@@ -50,7 +50,9 @@ class Zone:
         """Take and return an id for the band that is new on the canvas."""
         return canvas.new_id(f"band-{self.variable}-{self.number}")
 
-    def tint(self, canvas: LabelCanvas, context: LayoutContext, region: BaseGeometry, is_strip: bool = False) -> None:
+    def draw_tint(
+        self, canvas: LabelCanvas, context: LayoutContext, region: BaseGeometry, is_strip: bool = False
+    ) -> None:
         """Shade the band's region.
 
         A style of one ink dots every second band instead, clear of the labels already placed.
@@ -58,7 +60,7 @@ class Zone:
         if context.style.shading == "tint":
             canvas.under.append(Shape(rings(region), f"zone{self.rank % _TINTS + 1}", self._new_id(canvas)))
             return
-        self.outline(canvas, region)
+        self.draw_outline(canvas, region)
         if self.rank % 2:
             pitch = (_NARROW_PITCH if is_strip else _WIDE_PITCH) * context.page.zoom
             left, bottom, right, top = region.bounds
@@ -67,7 +69,7 @@ class Zone:
             canvas.under.append(stipple(canvas.clear_of_labels(dots)))
 
 
-def zones(context: LayoutContext, name: str, bounds: Range) -> Iterator[Zone]:
+def zones_within(context: LayoutContext, name: str, bounds: Range) -> Iterator[Zone]:
     """Yield the part of each band of variable `name` that lies within `bounds`, from the lowest up."""
     bands = context.spec.variables[name].bands
     for rank, (number, band) in enumerate(sorted(enumerate(bands, 1), key=lambda pair: pair[1].ends)):

@@ -25,12 +25,12 @@ class ChartBody:
     frames: tuple[Box, ...] = ()  # that the geometry's unit squares fill
     families: Mapping[str, tuple[FamilyGeometry, Box]] = field(default_factory=dict)  # by the id prefix of their lines
     remarks: tuple[str, ...] = ()  # for `check` alone
-    further: tuple[tuple[Item, ...], ...] = ()  # the items of further pages
+    further_pages: tuple[tuple[Item, ...], ...] = ()  # the items of further pages
     uncovered: tuple[Item, ...] = ()  # of a tool that is shown put together, all the ink of its parts
     layers: tuple[tuple[str, int], ...] = ()  # as a Scene's; the last one takes the sheet's furniture too
 
 
-def side_stem(side: SideScale, number: int) -> str:
+def side_id_prefix(side: SideScale, number: int) -> str:
     """Return the id prefix of a side scale's ticks, such as "scale2-Q". A tied variable's first scale gets "tick-Q"."""
     return f"tick-{side.variable}" if side.main else f"scale{number + 2}-{side.variable}"
 

@@ -9,7 +9,7 @@ from abaque.formula.expression import Array
 from abaque.layout.context import LayoutContext, Mark
 from abaque.layout.paper.scene import Box, Shape, line
 from abaque.layout.scales.label_canvas import LabelCanvas
-from abaque.layout.text.block import Block, stacked
+from abaque.layout.text.block import Block, stack_blocks
 from abaque.layout.text.lettering import set_line
 from abaque.layout.text.phrase import Span, in_face, phrase
 
@@ -61,7 +61,7 @@ def values_block(context: LayoutContext, mark: Mark, names: Sequence[str]) -> Bl
     lines += [in_face(formatter.statement(name, mark.values[name], found=True), "bold") for name in found]
     if mark.label:
         lines[0] = phrase(phrase(mark.label, face="bold"), formatter.word("colon"), lines[0])
-    return stacked([set_line(text, size, "mark") for text in lines], 0.5)
+    return stack_blocks([set_line(text, size, "mark") for text in lines], 0.5)
 
 
 def letter_block(context: LayoutContext, mark: Mark, move: str = "") -> Block:
@@ -95,7 +95,7 @@ def call_out(
             start = point + (nearest - point) * min(1, _LEADER_START / np.hypot(*(nearest - point)))
             leader = np.array([start, nearest, nearest + 0.01, start + 0.01])  # as a thin polygon
             crosses_label = boxed and not canvas.is_free(leader, lines=False)
-            if within.holds(corners) and canvas.is_free(corners) and not crosses_label:
+            if within.contains(corners) and canvas.is_free(corners) and not crosses_label:
                 canvas.write(block.at(centre, up=up), corners)
                 if boxed:
                     canvas.draw(line("leader", *corners, corners[0]), line("leader", point, nearest), solid=True)

@@ -48,7 +48,7 @@ class LayoutContext:
     in_box: bool = False  # one stage of several on the page
     marks_at_foot: bool = False  # the values of the user's readings have no room on the chart
 
-    def calls_out(self, mark: Mark) -> bool:
+    def has_call_out(self, mark: Mark) -> bool:
         """Return whether the mark's values are written beside its points, and not at the foot or in a box's head."""
         return not (mark.letter or self.in_box or self.marks_at_foot)
 
@@ -56,16 +56,16 @@ class LayoutContext:
         """Return the LabelScheme of a side scale: its variable's own if it is the main scale, and a plain
         one if not.
         """
-        return LabelScheme.of(self.formatter, side.variable) if side.main else LabelScheme()
+        return LabelScheme.for_variable(self.formatter, side.variable) if side.main else LabelScheme()
 
     @property
-    def traced(self) -> tuple[Mark, ...]:
+    def traced_marks(self) -> tuple[Mark, ...]:
         """The marks whose paths are drawn: the user's if there are any, as the examples would confuse; else the
         examples.
         """
         return tuple(mark for mark in self.marks if not mark.letter) or self.marks
 
-    def stem(self, mark: Mark) -> str:
+    def mark_id_prefix(self, mark: Mark) -> str:
         """Return the id prefix of a mark's lines, such as "mark1" or "example2"."""
         alike = [other for other in self.marks if bool(other.letter) == bool(mark.letter)]
         return f"{'example' if mark.letter else 'mark'}{alike.index(mark) + 1}"
@@ -88,10 +88,10 @@ class LayoutContext:
         formatter, shift = self.formatter, side.shift
         if shift is None:
             return formatter.caption(side.variable, side.unit, named=side.variable != side.host)
-        scope = formatter.say("holds", formatter.enumerated([formatter.symbol(name) for name in shift.holds]))
+        scope = formatter.fill_in("holds", formatter.list_in_words([formatter.symbol(name) for name in shift.holds]))
         if shift.fails:
-            scope = formatter.say(
-                "fails", scope, formatter.enumerated([formatter.symbol(name) for name in shift.fails])
+            scope = formatter.fill_in(
+                "fails", scope, formatter.list_in_words([formatter.symbol(name) for name in shift.fails])
             )
         value = formatter.named_value(shift.constant, shift.named.value)
         return phrase(formatter.caption(side.variable, named=False), ", ", value, formatter.word("colon"), scope)

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from abaque.api.chart import Chart, load
-from abaque.errors import ChartError, listed, quoted, warn
+from abaque.errors import ChartError, join_names, quoted, warn
 from abaque.formula.expression import Array, evaluate
-from abaque.formula.numerals import brief, round_outwards
+from abaque.formula.numerals import brief_number, round_outwards
 from abaque.formula.parse import parse_equation
-from abaque.formula.spelling import NAME, in_formula
-from abaque.models.curves import Curves, added, number
+from abaque.formula.tokens import NAME, quote_name
+from abaque.models.curves import CurveWriter, number_text, sum_text
 from abaque.models.data import ModelData
-from abaque.models.libraries import Outcome, adapted
+from abaque.models.libraries import Outcome, adapt_model
 from abaque.models.predictors import Predictor, Prober, level_name
 
 _MOST_PREDICTORS = 20
@@ -64,10 +64,10 @@ def from_model(model: Any, data: Any, times: Sequence[float] | None = None) -> C
     >>> round(abaque.from_model(model, data).solve(x0=4, x1=5)["y"], 3)
     24.0
     """
-    table = ModelData.of(data)
-    adapter = adapted(model, table, times)
+    table = ModelData.from_table(data)
+    adapter = adapt_model(model, table, times)
     prober = Prober(adapter, table)
-    predictors = list(prober.predictors())
+    predictors = list(prober.find_predictors())
     if len(predictors) > _MOST_PREDICTORS:
         raise ChartError(
             f"model: it has {len(predictors)} predictors, past the limit of {_MOST_PREDICTORS}; fit it with fewer"
@@ -75,21 +75,24 @@ def from_model(model: Any, data: Any, times: Sequence[float] | None = None) -> C
     writer = _ChartFileWriter(prober, predictors)
     with warnings.catch_warnings(action="ignore"):
         truths = [
-            np.ravel(np.asarray(outcome.predict(table.table(prober.rows)), float)) for outcome in adapter.outcomes
+            np.ravel(np.asarray(outcome.predict(table.to_model_input(prober.rows)), float))
+            for outcome in adapter.outcomes
         ]
-    results = {writer.result(outcome, truth): truth for outcome, truth in zip(adapter.outcomes, truths, strict=True)}
+    results = {
+        writer.add_result(outcome, truth): truth for outcome, truth in zip(adapter.outcomes, truths, strict=True)
+    }
     source = (
         f"From a fitted {type(model).__name__.removesuffix('Wrapper')}; the ranges are those of {prober.count} cases."
     )
     notes = [f"{text.capitalize()}." for text in adapter.remarks]
-    chart = load({"title": adapter.title, "source": source, "notes": notes, **writer.file()})
-    found = chart._spec.relation.solve_one(writer.known())
+    chart = load({"title": adapter.title, "source": source, "notes": notes, **writer.file_keys()})
+    found = chart._spec.relation.solve_one(writer.known_columns())
     for name, truth in results.items():
         miss = np.abs(found[name] - truth).max()
         if not miss <= _AGREEMENT * np.ptp(truth):  # true of NaN too
             raise ChartError(
                 f"model: a sum of one term for each predictor misses its predictions by up to "
-                f"{brief(miss, 2)}; it may hold an interaction, or a transform that depends on the other rows; "
+                f"{brief_number(miss, 2)}; it may hold an interaction, or a transform that depends on the other rows; "
                 "fit it without that"
             )
     warn(adapter.remarks)
@@ -101,7 +104,7 @@ class _ChartFileWriter:
 
     def __init__(self, prober: Prober, predictors: Sequence[Predictor]) -> None:
         self.prober, self.predictors = prober, predictors
-        self.curves = Curves(float(np.ptp(prober.on_data)), {predictor.name for predictor in predictors})
+        self.curves = CurveWriter(float(np.ptp(prober.on_data)), {predictor.name for predictor in predictors})
         self.variables: dict[str, dict[str, Any]] = {
             predictor.name: self._variable_keys(predictor) for predictor in predictors
         }
@@ -109,12 +112,12 @@ class _ChartFileWriter:
         self.sum = self._add_helper("lp")
         self._write_sum(list(self._terms()))
 
-    def file(self) -> dict[str, Any]:
+    def file_keys(self) -> dict[str, Any]:
         """Return the chart file's keys, as far as they have been written."""
         keys = {"equations": self.equations, "takes": "typed", "variables": self.variables}
         return keys | {"tables": self.curves.tables, "chart": {"kind": "points"}}
 
-    def known(self) -> dict[str, Array]:
+    def known_columns(self) -> dict[str, Array]:
         """Return each predictor's column of the data as floats, with the chart's numbers for its levels."""
         known = {}
         for predictor in self.predictors:
@@ -124,7 +127,7 @@ class _ChartFileWriter:
             )
         return known
 
-    def result(self, outcome: Outcome, truth: Array) -> str:
+    def add_result(self, outcome: Outcome, truth: Array) -> str:
         """Add the variable and the equation for an outcome, and return the variable's name.
 
         Its link is the one that comes closest to `truth`, the model's predictions for the data.
@@ -185,13 +188,13 @@ class _ChartFileWriter:
             for levels in product(*(other.levels.values() for other in given)):
                 held = dict(zip((other.name for other in given), levels, strict=True))
                 terms, rest = self._contribution(predictor, held, plain=not given and not compared)
-                branches.append(added([number(rest), *terms] if abs(rest) > prober.noise else terms))
+                branches.append(sum_text([number_text(rest), *terms] if abs(rest) > prober.noise else terms))
             if given:
                 yield _ifs_over_levels(given, branches)
             else:
                 constant += rest
                 yield from terms
-        yield number(constant, 9)
+        yield number_text(constant, 9)
 
     def _contribution(self, predictor: Predictor, held: Mapping[str, Any], plain: bool) -> tuple[list[str], float]:
         """Return (the texts of a predictor's terms, the constant that they leave over), with the `held` levels.
@@ -199,15 +202,15 @@ class _ChartFileWriter:
         Together they are 0 where the predictor is as in the usual row. With `plain`, each level's number is set to what
         it adds, so that the formula needs only the predictor's name.
         """
-        prober, text = self.prober, in_formula(predictor.name)
-        origin = prober.varying(predictor.name, [prober.rows[predictor.name][prober.usual]], held)[0]
+        prober, text = self.prober, quote_name(predictor.name)
+        origin = prober.predict_varying(predictor.name, [prober.rows[predictor.name][prober.usual]], held)[0]
         if not predictor.levels:
             bounds = tuple(self.variables[predictor.name]["range"])
-            return self.curves.written(
-                text, lambda values: prober.varying(predictor.name, values, held) - origin, bounds
+            return self.curves.write_terms(
+                text, lambda values: prober.predict_varying(predictor.name, values, held) - origin, bounds
             )
-        levels = prober.varying(predictor.name, list(predictor.levels.values()), held) - origin
-        effects = [number(effect if abs(effect) > prober.noise else 0) for effect in levels - levels[0]]
+        levels = prober.predict_varying(predictor.name, list(predictor.levels.values()), held) - origin
+        effects = [number_text(effect if abs(effect) > prober.noise else 0) for effect in levels - levels[0]]
         if plain:
             self.variables[predictor.name]["choices"] = dict(zip(predictor.levels, map(float, effects), strict=True))
         return [text if plain else _ifs_over_levels([predictor], effects)], float(levels[0])
@@ -218,10 +221,10 @@ class _ChartFileWriter:
         Two continuous ones that interact are refused.
         """
         conditions: dict[str, list[Predictor]] = {predictor.name: [] for predictor in self.predictors}
-        for pair in self.prober.interacting(self.predictors):
+        for pair in self.prober.interacting_pairs(self.predictors):
             choice, predictor = sorted(pair, key=lambda predictor: not predictor.levels)
             if not choice.levels:
-                both = listed(quoted(member.name) for member in pair)
+                both = join_names(quoted(member.name) for member in pair)
                 raise ChartError(
                     f"model: {both} are continuous and interact, so neither has "
                     "points of its own; fit it without that term, or cut one of them into levels"
@@ -233,13 +236,13 @@ class _ChartFileWriter:
         """Add the equation that sums the terms, split into partial sums if it would be too long to parse."""
         parts: list[list[str]] = [[]]
         for term in [terms[-1], *terms[:-1]]:
-            if parts[-1] and (len(added([*parts[-1], term])) > _LONGEST_SUM or len(parts[-1]) >= _MOST_TERMS):
+            if parts[-1] and (len(sum_text([*parts[-1], term])) > _LONGEST_SUM or len(parts[-1]) >= _MOST_TERMS):
                 parts.append([])
             parts[-1].append(term)
         names = [self._add_helper(f"lp{k}") for k in range(1, len(parts) + 1)] if len(parts) > 1 else [self.sum]
-        self.equations += [f"{name} = {added(part)}" for name, part in zip(names, parts, strict=True)]
+        self.equations += [f"{name} = {sum_text(part)}" for name, part in zip(names, parts, strict=True)]
         if len(parts) > 1:
-            self.equations.append(f"{self.sum} = {added(names)}")
+            self.equations.append(f"{self.sum} = {sum_text(names)}")
 
 
 def _ifs_over_levels(choices: Sequence[Predictor], branches: Sequence[str]) -> str:
@@ -254,5 +257,5 @@ def _ifs_over_levels(choices: Sequence[Predictor], branches: Sequence[str]) -> s
         _ifs_over_levels(choices[1:], branches[start : start + size]) for start in range(0, len(branches), size)
     )
     for code, branch in reversed(list(enumerate(others))):
-        text = f"if({in_formula(first.name)} == {code}, {branch}, {text})"
+        text = f"if({quote_name(first.name)} == {code}, {branch}, {text})"
     return text

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from abaque.formula.expression import Array
-from abaque.formula.jumps import jumps
+from abaque.formula.jumps import find_jumps
 from abaque.formula.sampling import Range
 from abaque.formula.table import table_function
 
@@ -23,25 +23,25 @@ _PROBES = 257  # values at which a curve is asked; two jumps between neighbours 
 _FIRST_ROWS = 17  # of a table, before more are added where it misses
 
 
-def number(value: float, digits: int = _DIGITS) -> str:
+def number_text(value: float, digits: int = _DIGITS) -> str:
     """Return a number as text for a formula, with so many significant digits."""
     return f"{value + 0.0:.{digits}g}"
 
 
-def added(terms: list[str]) -> str:
+def sum_text(terms: list[str]) -> str:
     """Return the text of the sum of these terms, with "- x" for "+ -x"; "0" if there are none."""
     return " + ".join(terms).replace("+ -", "- ") or "0"
 
 
 @dataclass
-class Curves:
+class CurveWriter:
     """A writer of formulas for curves, which collects the tables that those formulas need."""
 
     spread: float  # of the linear predictor
     taken: set[str]  # the names that a table must not have
     tables: dict[str, Any] = field(default_factory=dict)
 
-    def written(self, name: str, curve: Callable[[Array], Array], bounds: Range) -> tuple[list[str], float]:
+    def write_terms(self, name: str, curve: Callable[[Array], Array], bounds: Range) -> tuple[list[str], float]:
         """Return (the texts of terms in `name` that follow the curve within the bounds, the constant left over).
 
         They are a simple formula if one fits, an `if` if the curve jumps, and else the call of a new table.
@@ -50,13 +50,13 @@ class Curves:
         levels = curve(values)
         if found := next(_closed_forms(name, values, levels), None):
             return found
-        cuts = jumps(curve, values, levels)[:_MOST_STEPS]
+        cuts = find_jumps(curve, values, levels)[:_MOST_STEPS]
         if not cuts:
             return [f"{self._add_table(curve, bounds)}({name})"], 0
         before, after = cuts[0]
         # The threshold is the number with the fewest digits at the jump.
         slack = 1e-9 * np.ptp(bounds)
-        roundings = (float(number(after, digits)) for digits in range(1, 18))
+        roundings = (float(number_text(after, digits)) for digits in range(1, 18))
         limit = next(rounded for rounded in roundings if before - slack <= rounded <= after + slack)
         step_before = abs(np.diff(curve(np.array([before, limit])))[0])
         step_after = abs(np.diff(curve(np.array([limit, after])))[0])
@@ -66,26 +66,26 @@ class Curves:
 
     def _write_formula(self, name: str, curve: Callable[[Array], Array], bounds: Range) -> str:
         """Return the text of one formula in `name` for the curve within the bounds, its constant included."""
-        terms, constant = self.written(name, curve, bounds)
-        return added([number(constant), *terms] if abs(constant) > _EXACT * self.spread else terms)
+        terms, constant = self.write_terms(name, curve, bounds)
+        return sum_text([number_text(constant), *terms] if abs(constant) > _EXACT * self.spread else terms)
 
     def _add_table(self, curve: Callable[[Array], Array], bounds: Range) -> str:
         """Add a table of the curve, with more rows wherever our interpolation misses it, and return its name."""
         rows = np.array(
-            [bounds[0], *(float(number(row)) for row in np.linspace(*bounds, _FIRST_ROWS)[1:-1]), bounds[1]]
+            [bounds[0], *(float(number_text(row)) for row in np.linspace(*bounds, _FIRST_ROWS)[1:-1]), bounds[1]]
         )
         while True:
             values = curve(rows)
             between = rows[:-1, None] + np.diff(rows)[:, None] * (0.25, 0.5, 0.75)
             ours = table_function("", [rows.tolist()], values, False).apply(between)
             misses = np.abs(ours - curve(between.ravel()).reshape(between.shape)).max(axis=1)
-            more = np.setdiff1d([float(number(row)) for row in between[misses > _NEAR * self.spread, 1]], rows)
+            more = np.setdiff1d([float(number_text(row)) for row in between[misses > _NEAR * self.spread, 1]], rows)
             if not len(more) or len(rows) + len(more) > _MOST_ROWS:
                 break
             rows = np.union1d(rows, more)
         used = self.taken | self.tables.keys()
         name = next(f"f{k}" for k in count(1) if f"f{k}" not in used)
-        self.tables[name] = {"rows": rows.tolist(), "values": [float(number(value)) for value in values]}
+        self.tables[name] = {"rows": rows.tolist(), "values": [float(number_text(value)) for value in values]}
         return name
 
 
@@ -112,4 +112,7 @@ def _closed_forms(name: str, values: Array, levels: Array) -> Iterator[tuple[lis
             digits = min(17, _DIGITS - 1 + max(0, math.ceil(math.log10(max(sizes) / np.ptp(levels)) - 0.5)))
             powers = (text + (f"^{power}" if power > 1 else "") for power in range(1, degree + 1))
             kept = zip(factors, powers, sizes, strict=True)
-            yield [f"{number(factor, digits)} * {term}" for factor, term, size in kept if size > tolerance], constant
+            yield (
+                [f"{number_text(factor, digits)} * {term}" for factor, term, size in kept if size > tolerance],
+                constant,
+            )

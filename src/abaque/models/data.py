@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from abaque.errors import ChartError, listed, quoted
+from abaque.errors import ChartError, join_names, quoted
 
 Columns: TypeAlias = Mapping[str, NDArray[Any]]
 _FEWEST_ROWS = 5
@@ -22,7 +22,7 @@ class ModelData:
     frame: Any  # the pandas DataFrame that they came from, if any
 
     @classmethod
-    def of(cls, data: Any) -> "ModelData":
+    def from_table(cls, data: Any) -> "ModelData":
         """Return the data of a DataFrame, a dict of columns, or an array whose columns are then x0, x1 and so on."""
         if hasattr(data, "to_pandas") or isinstance(data, Mapping):
             data = data.to_pandas() if hasattr(data, "to_pandas") else _as_frame(data)
@@ -34,11 +34,11 @@ class ModelData:
             raise ChartError(f"data: expected the table that the model was fitted to, not a {type(data).__name__}")
         return cls({f"x{number}": column for number, column in enumerate(np.asarray(data).T)}, None)
 
-    def complete(self, names: Sequence[str]) -> Columns:
+    def complete_rows(self, names: Sequence[str]) -> Columns:
         """Return these columns, cut to the rows in which none of them is missing; or raise if too few are left."""
         if lacking := [name for name in names if name not in self.columns]:
             raise ChartError(
-                f"data: the model needs {listed(map(quoted, lacking))}; give the table that it was fitted to"
+                f"data: the model needs {join_names(map(quoted, lacking))}; give the table that it was fitted to"
             )
         kept = np.all(
             [[value is not None and value == value for value in self.columns[name]] for name in names], axis=0
@@ -51,7 +51,7 @@ class ModelData:
         """Return the levels of a categorical column in their order; empty for any other column."""
         return list(getattr(self._dtype(name), "categories", ()))
 
-    def table(self, columns: Columns) -> Any:
+    def to_model_input(self, columns: Columns) -> Any:
         """Return new rows in the form that the model expects: a DataFrame with the data's types, or an array."""
         if self.frame is None:
             return np.column_stack(list(columns.values()))

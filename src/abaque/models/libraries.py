@@ -11,7 +11,7 @@ import numpy as np
 
 from abaque.errors import ChartError, quoted
 from abaque.formula.expression import Array
-from abaque.formula.numerals import plain
+from abaque.formula.numerals import plain_number
 from abaque.models.data import ModelData
 
 _MOST_TIMES = 6
@@ -42,7 +42,7 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Model:
+class ModelAdapter:
     """A fitted model of any library, reduced to the functions that we ask it for predictions."""
 
     columns: Sequence[str]  # that it may use
@@ -62,7 +62,7 @@ class Model:
         return {language: text[0].upper() + text[1:] for language, text in self.outcomes[0].name.items()}
 
 
-def adapted(model: Any, data: ModelData, times: Sequence[float] | None) -> Model:
+def adapt_model(model: Any, data: ModelData, times: Sequence[float] | None) -> ModelAdapter:
     """Return the adapter for a fitted model of any library that we know, or raise a ChartError."""
     libraries = {base.__module__.partition(".")[0] for base in type(model).__mro__}
     if "lifelines" in libraries:
@@ -108,7 +108,7 @@ def _several_classes_error(count: int) -> ChartError:
     )
 
 
-def _adapt_statsmodels(fitted: Any, data: ModelData) -> Model:
+def _adapt_statsmodels(fitted: Any, data: ModelData) -> ModelAdapter:
     """Return the adapter for a fitted result of statsmodels, or raise a ChartError if it is not one sum."""
     model = getattr(fitted, "model", None)
     if model is None or not hasattr(fitted, "params"):
@@ -134,7 +134,7 @@ def _adapt_statsmodels(fitted: Any, data: ModelData) -> Model:
     outcome = model.endog_names if isinstance(model.endog_names, str) else model.endog_names[0]
     is_share = kind in ("Logit", "Probit") or type(getattr(model, "family", None)).__name__ == "Binomial"
     offsets = [key for key in ("offset", "exposure") if getattr(model, key, None) is not None]
-    return Model(
+    return ModelAdapter(
         names,
         lambda table: predict(table, which="linear") if has_link else predict(table),
         [
@@ -162,7 +162,7 @@ def _predictor_columns(model: Any, data: ModelData) -> Iterator[str]:
     yield from varied if from_array and len(varied) == len(names) else names
 
 
-def _adapt_sklearn(model: Any, data: ModelData) -> Model:
+def _adapt_sklearn(model: Any, data: ModelData) -> ModelAdapter:
     """Return the adapter for a linear or logistic model of scikit-learn, also at the end of a pipeline or a search."""
     model = getattr(model, "best_estimator_", model)
     last, steps = model, []
@@ -199,7 +199,7 @@ def _adapt_sklearn(model: Any, data: ModelData) -> Model:
         return table @ np.ravel(last.coef_) + np.ravel(last.intercept_)[0]
 
     if len(classes):
-        return Model(
+        return ModelAdapter(
             names,
             linear,
             [
@@ -209,10 +209,10 @@ def _adapt_sklearn(model: Any, data: ModelData) -> Model:
             ],
         )
     words = {"en": "prediction", "fr": "prédiction", "de": "Vorhersage"}
-    return Model(names, linear, [Outcome("y", words, lambda table: model.predict(as_fitted(table)))])
+    return ModelAdapter(names, linear, [Outcome("y", words, lambda table: model.predict(as_fitted(table)))])
 
 
-def _adapt_lifelines(model: Any, data: ModelData, times: Sequence[float]) -> Model:
+def _adapt_lifelines(model: Any, data: ModelData, times: Sequence[float]) -> ModelAdapter:
     """Return the adapter for a Cox model of lifelines: its survival at each time, or else its relative hazard."""
     if type(model).__name__ != "CoxPHFitter":
         raise ChartError(f"model: of lifelines only CoxPHFitter is read, not {type(model).__name__}; fit that")
@@ -230,7 +230,7 @@ def _adapt_lifelines(model: Any, data: ModelData, times: Sequence[float]) -> Mod
         if not model.formula and term not in data.columns and "Intercept" not in term and "phi" not in term
     ]
     if times and max(times) > (last := float(np.max(model.durations))):
-        latest, longest = plain(max(times)), plain(last)
+        latest, longest = plain_number(max(times)), plain_number(last)
         raise ChartError(f"times: {latest} lies past the longest follow-up, {longest}; give times in its unit")
 
     def linear(table: Any) -> Array:
@@ -241,18 +241,22 @@ def _adapt_lifelines(model: Any, data: ModelData, times: Sequence[float]) -> Mod
             return np.asarray(model.predict_survival_function(table, times=[time]).iloc[0], float)
 
         # The baseline is asked of the model, so it suits the model's centring whatever that is.
-        some = data.table({name: values[:_BASELINE_ROWS] for name, values in data.complete(names).items()})
+        some = data.to_model_input(
+            {name: values[:_BASELINE_ROWS] for name, values in data.complete_rows(names).items()}
+        )
         typical = np.argmin(np.abs(linear(some)))
         hazard = -math.log(predict(some)[typical]) / math.exp(linear(some)[typical])
         if not hazard > 0:
-            raise ChartError(f"times: no event comes before {plain(time)}, so survival is 1 for all; give a later time")
+            raise ChartError(
+                f"times: no event comes before {plain_number(time)}, so survival is 1 for all; give a later time"
+            )
         words = {
-            "en": f"survival at {plain(time)}",
-            "fr": f"survie à {plain(time)}",
-            "de": f"Überleben bis {plain(time)}",
+            "en": f"survival at {plain_number(time)}",
+            "fr": f"survie à {plain_number(time)}",
+            "de": f"Überleben bis {plain_number(time)}",
         }
-        return Outcome(f"S_{plain(time).replace('.', '_')}", words, predict, [f"exp(-{hazard:.6g} * exp({{}}))"])
+        return Outcome(f"S_{plain_number(time).replace('.', '_')}", words, predict, [f"exp(-{hazard:.6g} * exp({{}}))"])
 
     words = {"en": "relative hazard", "fr": "risque relatif", "de": "relatives Risiko"}
-    data.complete([*names, *missing])
-    return Model(names, linear, [*map(survival, times)] or [Outcome("HR", words, model.predict_partial_hazard)])
+    data.complete_rows([*names, *missing])
+    return ModelAdapter(names, linear, [*map(survival, times)] or [Outcome("HR", words, model.predict_partial_hazard)])

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from abaque.errors import ChartError, quoted
 from abaque.formula.expression import Array
-from abaque.formula.numerals import plain, round_outwards
+from abaque.formula.numerals import plain_number, round_outwards
 from abaque.formula.sampling import Range
 from abaque.models.data import Columns, ModelData
-from abaque.models.libraries import Model
+from abaque.models.libraries import ModelAdapter
 
 _MOST_LEVELS = 40
 _PROBES = 24  # rows of the data, from which each question starts
@@ -43,10 +43,10 @@ class Prober:
     its median, and `noise` the change in it that counts as none.
     """
 
-    def __init__(self, model: Model, data: ModelData) -> None:
-        self.model, self.data, self.rows = model, data, data.complete(model.columns)
+    def __init__(self, model: ModelAdapter, data: ModelData) -> None:
+        self.model, self.data, self.rows = model, data, data.complete_rows(model.columns)
         self.count = len(next(iter(self.rows.values())))
-        self.on_data = self.ask(self.rows)
+        self.on_data = self.predict_linear(self.rows)
         if not np.isfinite(self.on_data).all() or not np.ptp(self.on_data):
             raise ChartError(
                 "model: its predictions for the data are missing or all alike; give the table that it was fitted to"
@@ -54,11 +54,11 @@ class Prober:
         self.noise = _NOTHING * float(np.ptp(self.on_data))
         self.usual = int(np.argmin(np.abs(self.on_data - np.median(self.on_data))))
 
-    def ask(self, columns: Columns) -> Array:
+    def predict_linear(self, columns: Columns) -> Array:
         """Return the model's linear predictor for each of these rows; all NaN if it drops any of them."""
         try:
             with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-                found = np.ravel(np.asarray(self.model.linear(self.data.table(columns)), float))
+                found = np.ravel(np.asarray(self.model.linear(self.data.to_model_input(columns)), float))
         except Exception as error:  # each library has its own kinds
             cause = str(error)[:_LONGEST_QUOTE]
             raise ChartError(
@@ -67,7 +67,7 @@ class Prober:
         rows = len(next(iter(columns.values())))
         return found if len(found) == rows else np.full(rows, np.nan)
 
-    def varying(self, name: str, values: Any, held: Mapping[str, Any] | None = None) -> Array:
+    def predict_varying(self, name: str, values: Any, held: Mapping[str, Any] | None = None) -> Array:
         """Return the linear predictor for each of these values of one column.
 
         Every other column is as in `held`, or else as in the usual row.
@@ -75,14 +75,14 @@ class Prober:
         varied = np.asarray(values, self.rows[name].dtype)
         fixed = {other: column[self.usual] for other, column in self.rows.items()} | dict(held or {})
         columns = {other: np.full(len(varied), value, self.rows[other].dtype) for other, value in fixed.items()}
-        return self.ask(columns | {name: varied})
+        return self.predict_linear(columns | {name: varied})
 
-    def predictors(self) -> Iterator[Predictor]:
+    def find_predictors(self) -> Iterator[Predictor]:
         """Yield a predictor for each column that makes a difference to the model."""
         for name, column in self.rows.items():
             shuffled = {**self.rows, name: np.random.default_rng(0).permutation(column)}
             rolled = {**self.rows, name: np.roll(column, 1)}
-            if max(np.abs(self.ask(rows) - self.on_data).max() for rows in (shuffled, rolled)) > self.noise:
+            if max(np.abs(self.predict_linear(rows) - self.on_data).max() for rows in (shuffled, rolled)) > self.noise:
                 yield self._describe_column(name, column)
 
     def _describe_column(self, name: str, column: NDArray[Any]) -> Predictor:
@@ -106,7 +106,7 @@ class Prober:
         try:
             hair = 1e-6 * np.diff(values)
             steps = [
-                self.varying(name, near) - self.varying(name, exact)
+                self.predict_varying(name, near) - self.predict_varying(name, exact)
                 for exact, near in ((values[:-1], values[:-1] + hair), (values[1:], values[1:] - hair))
             ]
         except ChartError:
@@ -116,17 +116,17 @@ class Prober:
     def _rounded_bounds(self, name: str, low: float, high: float) -> Range:
         """Return a predictor's range with each end rounded outwards, unless the model fails or runs away there."""
         ends = list(round_outwards(low, high))
-        inside = self.varying(name, np.linspace(low, high, _RANGE_PROBES))
+        inside = self.predict_varying(name, np.linspace(low, high, _RANGE_PROBES))
         for side, unrounded in enumerate((low, high)):
             try:
-                beyond = abs(self.varying(name, [ends[side]])[0] - inside[-side])
+                beyond = abs(self.predict_varying(name, [ends[side]])[0] - inside[-side])
             except ChartError:
                 beyond = np.nan
             if not beyond <= _FURTHEST * np.ptp(inside):  # true of NaN too
                 ends[side] = unrounded
         return ends[0], ends[1]
 
-    def interacting(self, predictors: Sequence[Predictor]) -> Iterator[tuple[Predictor, Predictor]]:
+    def interacting_pairs(self, predictors: Sequence[Predictor]) -> Iterator[tuple[Predictor, Predictor]]:
         """Yield the pairs of predictors in which what one adds depends on the other."""
         random = np.random.default_rng(0)
         count = max(_PROBES, _PROBES_PER_PAIR * max(len(predictor.levels) for predictor in predictors) ** 2)
@@ -140,7 +140,7 @@ class Prober:
         table = {}
         for name in start:
             table[name] = np.concatenate([other[name] if name in changed else start[name] for changed in changes])
-        answers = dict(zip(map(tuple, changes), self.ask(table).reshape(len(changes), -1), strict=True))
+        answers = dict(zip(map(tuple, changes), self.predict_linear(table).reshape(len(changes), -1), strict=True))
         for one, two in pairs:
             interaction = answers[one.name, two.name] - answers[one.name,] - answers[two.name,] + answers[()]
             if np.abs(interaction).max() > _LEAST_INTERACTION * self.noise:
@@ -155,4 +155,4 @@ class Prober:
 
 def level_name(level: Any) -> str:
     """Return a level as the name of a choice: "2" for 2.0, and any other value as its text."""
-    return plain(float(level)) if isinstance(level, float) else str(level)
+    return plain_number(float(level)) if isinstance(level, float) else str(level)

@@ -11,7 +11,7 @@ from abaque.reader.directions import Cross, CrossOnPanels, Direction
 from abaque.reader.formula import Cases, ReferenceFormula
 from abaque.reader.grid import ACROSS, UP, axis_scale, has_numbered_axes
 from abaque.reader.ink import Ink, as_points
-from abaque.reader.scale import Points, place_on, side_of
+from abaque.reader.scale import Points, place_on, signed_distance
 
 _FEWEST_CASES = 0.005  # the share of the cases in a band, from which it must be on the sheet
 _OFF_END = 0.3  # mm between the end of a strip and its value on the scale
@@ -90,7 +90,7 @@ def _strips_end_at(tints: Sequence[Shape], ink: Ink, name: str, ends: Range) -> 
         for run in ink.runs(name, "tick", "branch") if np.isfinite(end) else ():
             place = run.exact_place(np.array([end]))
             if np.isfinite(place.point[0]) and run.values[0] < end < run.values[-1]:
-                across = np.abs(side_of(place.point, 1j * place.along, corners))
+                across = np.abs(signed_distance(place.point, 1j * place.along, corners))
                 level = np.abs((corners - place.point).imag) if np.ptp(run.feet.imag) > 1 else across
                 misses.append(np.minimum(across, level).min() - place.doubt[0])
         if min(misses, default=0) > _OFF_END:

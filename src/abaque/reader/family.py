@@ -26,7 +26,7 @@ class _Segments:
     """The straight segments of a family's lines: one row for each line, padded with copies of its last segment."""
 
     starts: Points
-    ways: Points  # of length 1
+    directions: Points  # of length 1
     lengths: Array
     is_first: NDArray[np.bool_]  # of a piece
     is_last: NDArray[np.bool_]
@@ -72,7 +72,7 @@ class DrawnFamily:
     def _outlines(self) -> NDArray[np.object_]:
         """The shapely geometry of each line, in the order of `values`."""
         segments = self._segments
-        ends = np.stack([segments.starts, segments.starts + segments.ways * segments.lengths], axis=-1)
+        ends = np.stack([segments.starts, segments.starts + segments.directions * segments.lengths], axis=-1)
         return np.asarray(shapely.multilinestrings(np.asarray(shapely.linestrings(ends.real, ends.imag))))
 
     def nearest_outlines(self, values: Array) -> NDArray[np.object_]:
@@ -84,7 +84,7 @@ class DrawnFamily:
         segments = self._segments
         lines, places = np.nonzero(np.diff(segments.starts, prepend=np.nan) != 0)  # less the padding
         starts = segments.starts[lines, places]
-        return lines, np.c_[starts, starts + (segments.ways * segments.lengths)[lines, places]]
+        return lines, np.c_[starts, starts + (segments.directions * segments.lengths)[lines, places]]
 
     def locate(self, points: Points, values: Array) -> Place:
         """Return the Place near each point where the line of its value runs, in proportion between the two lines about
@@ -171,14 +171,14 @@ class DrawnFamily:
         """
         segments = self._segments
         # In each segment's own frame: the real part runs along it, and the imaginary part across.
-        local = (points[:, None] - segments.starts[lines]) * np.conj(segments.ways[lines])
+        local = (points[:, None] - segments.starts[lines]) * np.conj(segments.directions[lines])
         excess = local.real - np.clip(local.real, 0, segments.lengths[lines])
         rows, nearest = np.arange(len(points)), (excess**2 + local.imag**2).argmin(axis=1)
         across, beyond = local.imag[rows, nearest], excess[rows, nearest]
         is_past_end = np.where(beyond < 0, segments.is_first[lines, nearest], segments.is_last[lines, nearest])
         overshoot = np.where(is_past_end, np.abs(beyond), 0)
         distances = np.where(overshoot <= np.maximum(_PAST_END, _PAST_END_IF_FAR * np.abs(across)), -across, np.nan)
-        normals = 1j * segments.ways[lines, nearest]
+        normals = 1j * segments.directions[lines, nearest]
         return _Offset(self.values[lines], distances, normals, segments.doubts[lines, nearest] + overshoot), overshoot
 
 

@@ -12,7 +12,7 @@ from abaque.reader.ruler import follow_beside, follow_join, follow_level
 from abaque.reader.tools import follow_reading, follow_setting
 
 
-def follow(
+def follow_directions(
     directions: Sequence[steps.Direction], inks: Mapping[int, Ink], formulas: Mapping[int, ReferenceFormula], hand: Hand
 ) -> None:
     """Work the directions with the hand, which is left holding what it has read. `inks` and `formulas` are by box."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from abaque.formula.expression import Array
-from abaque.formula.numerals import stated
+from abaque.formula.numerals import format_named_value
 from abaque.formula.relation import Relation
 from abaque.formula.sampling import Range
 
@@ -33,6 +33,6 @@ class ReferenceFormula:
     sides: Sequence[SideRule]
     bands: Mapping[str, Sequence[Range]]  # for each variable, as they are numbered in ids
 
-    def cited(self, cases: Cases, row: int, names: Sequence[str]) -> str:
+    def describe_case(self, cases: Cases, row: int, names: Sequence[str]) -> str:
         """Return the `names` of case number `row` as text for a message, such as "Q = 6 l/s, J = 7 mm/m"."""
-        return ", ".join(stated(name, float(cases[name][row]), self.units.get(name, "")) for name in names)
+        return ", ".join(format_named_value(name, float(cases[name][row]), self.units.get(name, "")) for name in names)

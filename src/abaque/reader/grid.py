@@ -13,7 +13,7 @@ from abaque.reader.family import DrawnFamily
 from abaque.reader.hand import CarefulHand, Hand, PerfectHand
 from abaque.reader.ink import Ink, as_points
 from abaque.reader.net import net_points
-from abaque.reader.scale import DrawnScale, Place, Points, place_on, side_of
+from abaque.reader.scale import DrawnScale, Place, Points, place_on, signed_distance
 
 ACROSS, UP = 1 + 0j, 1j
 _ROUNDS = 3  # of going from a point to where the two lines beside it meet
@@ -53,7 +53,7 @@ def follow_cross(step: Cross, ink: Ink, hand: Hand) -> None:
     if isinstance(hand, PerfectHand) and has_numbered_axes(step):  # its lines are measured one by one
         return
     if step.x and step.panel >= len(ink.frames):
-        hand.missing(step.x.variable)
+        hand.stop_all(step.x.variable)
         return
     frame = ink.frames[step.panel] if step.x else None
     ways = {axis: way for axis, way in ((step.x, ACROSS), (step.y, UP)) if axis}
@@ -67,10 +67,10 @@ def follow_cross(step: Cross, ink: Ink, hand: Hand) -> None:
         gridlines, [followed for followed in families if followed], _true_points(step, axes, hand), hand
     )
     if frame:
-        off_frame = ~frame.grown(_OFF_FRAME).holds(np.c_[point.point.real, point.point.imag][:, None])
+        off_frame = ~frame.grown(_OFF_FRAME).contains(np.c_[point.point.real, point.point.imag][:, None])
         point = replace(point, point=np.where(off_frame, np.nan, point.point))
     blamed = next((target for target in step.known if target not in axes), step.found[0])
-    hand.note(blamed.variable, "no line", point.point)
+    hand.note_obstacle(blamed.variable, "no line", point.point)
 
     for target in step.found:
         if not target.is_numbered:
@@ -91,7 +91,7 @@ def follow_panels(step: CrossOnPanels, ink: Ink, hand: Hand, relation: Relation)
         return
     held, panels = hand.value_of(step.held), np.array(step.held_values)
     position = np.interp(held, panels, np.arange(len(panels)), left=np.nan, right=np.nan).round(9)
-    hand.note(step.held, "no panel", position)
+    hand.note_obstacle(step.held, "no panel", position)
     answers = {target.variable: 0 * position for target in step.found}
     known = [target.variable for target in step.known]
     for number, value in enumerate(panels):
@@ -105,7 +105,7 @@ def follow_panels(step: CrossOnPanels, ink: Ink, hand: Hand, relation: Relation)
             for obstacle, stopped in on_panel.obstacles.items():
                 outcome = np.zeros(hand.count)
                 outcome[rows[stopped]] = np.nan
-                hand.note(obstacle.variable, obstacle.cause, outcome)
+                hand.note_obstacle(obstacle.variable, obstacle.cause, outcome)
             for name, answer in answers.items():
                 answer[rows] += weights[rows] * on_panel.values.get(name, np.nan)
     hand.values |= answers
@@ -118,9 +118,9 @@ def _gridline(target: Target, runs: Sequence[DrawnScale], way: complex, hand: Ha
     """
     if target in hand.marks:
         mark = hand.marks[target]
-        return hand.slipped(Place.at(mark.point, way, mark.doubt), times=2)
+        return hand.slip(Place.at(mark.point, way, mark.doubt), times=2)
     if not target.is_numbered:
-        return hand.missing(target.variable, "unknown")
+        return hand.stop_all(target.variable, "unknown")
     return replace(hand.set_on(target, runs), along=np.full(hand.count, way))
 
 
@@ -137,16 +137,16 @@ def _known_family(target: Target, ink: Ink, frame: Box | None, hand: Hand) -> tu
 def _no_lines(target: Target, ink: Ink, hand: Hand) -> Place:
     """Note in the hand that the target has no lines here, and return a Place that is NaN for every case."""
     if target.drawn_as not in ink.lines:
-        return hand.missing(target.variable)
+        return hand.stop_all(target.variable)
     place = Place.at(np.full(hand.count, np.nan + 0j), UP)
-    hand.note(target.variable, "no line", place.point)  # it has lines, but on other panels
+    hand.note_obstacle(target.variable, "no line", place.point)  # it has lines, but on other panels
     return place
 
 
 def _curve(target: Target, ink: Ink, hand: Hand) -> tuple[DrawnFamily, Points] | None:
     """Return the target's single curve as a family, with the value 0 for each case; or None if it is not drawn."""
     if target.variable not in ink.curves:
-        hand.missing(target.variable)
+        hand.stop_all(target.variable)
         return None
     pieces = [as_points(piece) for piece in ink.curves[target.variable].pieces]
     return DrawnFamily({0.0: pieces}, hand.tolerance), np.zeros(hand.count)
@@ -180,22 +180,22 @@ def _meeting_point(
         if not (np.abs(points - previous) > hand.tolerance + 1e-3).any():
             break
     last_move = np.abs(points - previous)
-    found, is_clear = _intersection(*gridlines, *map(hand.slipped, lines)), last_move < _SETTLED
+    found, is_clear = _intersection(*gridlines, *map(hand.slip, lines)), last_move < _SETTLED
     if isinstance(hand, PerfectHand):  # only two drawn lines that plainly cross fix a point exactly
         first, second = (*gridlines, *lines)
         is_clear &= np.all([line.gap == 0 for line in lines], axis=0)
-        is_clear &= np.abs(side_of(0j, first.along, second.along)) > _LEAST_SINE
+        is_clear &= np.abs(signed_distance(0j, first.along, second.along)) > _LEAST_SINE
     elif hint is None and not gridlines:  # in a net, where lines run together, the first guess must do
         is_clear &= np.abs(found.point - start) < _NEAR_GUESS
-        return found.where(is_clear, hand.slipped(Place.at(start, UP)))
+        return found.where(is_clear, hand.slip(Place.at(start, UP)))
     return replace(found, point=np.where(is_clear, found.point, np.nan), doubt=found.doubt + last_move)
 
 
 def _intersection(first: Place, second: Place) -> Place:
     """Return the Place where two lines cross. Each runs through a place, at right angles to that place's `along`."""
     direction = 1j * first.along
-    sine = side_of(0j, 1j * second.along, direction)
-    point = first.point - direction * side_of(second.point, 1j * second.along, first.point) / sine
+    sine = signed_distance(0j, 1j * second.along, direction)
+    point = first.point - direction * signed_distance(second.point, 1j * second.along, first.point) / sine
     slant = _DRAWN_WITHIN * np.sqrt(1 - np.minimum(sine**2, 1))
     return Place.at(point, UP, (first.doubt + second.doubt + slant) / np.abs(sine))
 

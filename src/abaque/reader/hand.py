@@ -13,10 +13,10 @@ from abaque.formula.expression import Array
 from abaque.reader.directions import Target
 from abaque.reader.family import DrawnFamily
 from abaque.reader.formula import Cases
-from abaque.reader.scale import DrawnScale, Place, Points, crossing_on, nowhere, place_on, side_of
+from abaque.reader.scale import DrawnScale, Place, Points, crossing_on, nowhere, place_on, signed_distance
 
-HAND = 0.25  # mm: the standard deviation of where a careful pencil lands
-EYE = 0.03  # of the gap between two ticks or lines: that of judging a share of it
+HAND_ERROR = 0.25  # mm: the standard deviation of where a careful pencil lands
+EYE_ERROR = 0.03  # of the gap between two ticks or lines: that of judging a share of it
 
 
 @dataclass(frozen=True)
@@ -49,10 +49,10 @@ class Hand(ABC):
         neither.
         """
         if name not in self.values:
-            self.note(name, "unknown", np.full(self.count, np.nan))
+            self.note_obstacle(name, "unknown", np.full(self.count, np.nan))
         return self.values.get(name, np.full(self.count, np.nan))
 
-    def note(self, variable: str, cause: str, outcome: Points) -> None:
+    def note_obstacle(self, variable: str, cause: str, outcome: Points) -> None:
         """Record an obstacle for the cases whose `outcome` is NaN, unless something stopped them before."""
         fresh = np.isnan(outcome) & ~self.stopped
         if fresh.any():
@@ -60,7 +60,7 @@ class Hand(ABC):
             self.obstacles[obstacle] = self.obstacles.get(obstacle, False) | fresh
             self.stopped = self.stopped | fresh
 
-    def missing(self, variable: str, cause: str = "missing") -> Place:
+    def stop_all(self, variable: str, cause: str = "missing") -> Place:
         """Stop every case at this variable, and return a Place that is NaN for all of them."""
         place = nowhere(self.count)
         self.obstacles[Obstacle(variable, cause)] = np.ones(self.count, bool)  # type: ignore[arg-type]
@@ -68,7 +68,7 @@ class Hand(ABC):
         return place
 
     @abstractmethod
-    def slipped(self, place: Place, times: int = 1) -> Place:
+    def slip(self, place: Place, times: int = 1) -> Place:
         """Return where the pencil lands when it aims at the place, so many `times` in turn."""
 
     @abstractmethod
@@ -91,12 +91,12 @@ class Hand(ABC):
         scale.
         """
         if target in self.marks:
-            return self.slipped(self.marks[target], times=2)
+            return self.slip(self.marks[target], times=2)
         if not runs:
-            return self.missing(target.variable)
+            return self.stop_all(target.variable)
         place = self.place(runs, self.value_of(target.variable))
-        self.note(target.variable, "no tick", place.point)
-        return self.slipped(place)
+        self.note_obstacle(target.variable, "no tick", place.point)
+        return self.slip(place)
 
 
 class CarefulHand(Hand):
@@ -108,13 +108,13 @@ class CarefulHand(Hand):
         super().__init__(cases, inputs)
         self.random = random
 
-    def slips(self, gaps: Array) -> Array:
+    def random_slips(self, gaps: Array) -> Array:
         """Return a random slip in mm for each case. It grows with `gaps`, the mm between the ticks about the place."""
-        return np.asarray(np.hypot(HAND, EYE * gaps) * self.random.standard_normal(len(gaps)))
+        return np.asarray(np.hypot(HAND_ERROR, EYE_ERROR * gaps) * self.random.standard_normal(len(gaps)))
 
-    def slipped(self, place: Place, times: int = 1) -> Place:
+    def slip(self, place: Place, times: int = 1) -> Place:
         """Return the place moved along its scale by a random slip, which grows with the root of `times`."""
-        return replace(place, point=place.point + place.along * self.slips(place.gap) * times**0.5)
+        return replace(place, point=place.point + place.along * self.random_slips(place.gap) * times**0.5)
 
     def place(self, runs: Sequence[DrawnScale], values: Array) -> Place:
         """Return the Place of each value, in proportion between the two ticks about it."""
@@ -125,18 +125,18 @@ class CarefulHand(Hand):
         `marks`.
         """
         if not runs:
-            self.values[target.variable] = self.missing(target.variable).point.real
+            self.values[target.variable] = self.stop_all(target.variable).point.real
             return
         place, values, rates, _ = crossing_on(runs, origin.point, direction, self.cases[target.variable])
-        self.note(target.variable, "no tick", values)
+        self.note_obstacle(target.variable, "no tick", values)
         self.marks[target] = Place.at(place.point, place.along)
-        self.values[target.variable] = values + rates * self.slips(place.gap)
+        self.values[target.variable] = values + rates * self.random_slips(place.gap)
 
     def read_between(self, target: Target, family: DrawnFamily, at: Place) -> None:
         """Store in `values` what the family reads at each point, with a slip."""
         values, rates, gaps = family.read(at.point, self.cases[target.variable])
-        self.note(target.variable, "no line", values)
-        self.values[target.variable] = values + rates * self.slips(gaps)
+        self.note_obstacle(target.variable, "no line", values)
+        self.values[target.variable] = values + rates * self.random_slips(gaps)
 
 
 class PerfectHand(Hand):
@@ -149,7 +149,7 @@ class PerfectHand(Hand):
         self.values = dict(cases)
         self.misses: list[tuple[str, Array]] = []  # each with the variable that was read
 
-    def slipped(self, place: Place, times: int = 1) -> Place:
+    def slip(self, place: Place, times: int = 1) -> Place:
         """Return the place unchanged."""
         return place
 
@@ -174,7 +174,7 @@ class PerfectHand(Hand):
     def read(self, target: Target, runs: Sequence[DrawnScale], origin: Place, direction: Points) -> None:
         """Add to `misses` the mm by which the line misses the true value's place on the scale."""
         true = self.true_place(target, runs, origin.point, direction)
-        miss = np.abs(side_of(origin.point, direction, true.point)) - origin.doubt - true.doubt
+        miss = np.abs(signed_distance(origin.point, direction, true.point)) - origin.doubt - true.doubt
         self.misses.append((target.variable, miss))
 
     def read_between(self, target: Target, family: DrawnFamily, at: Place) -> None:

@@ -62,7 +62,7 @@ class Ink:
         """Return the pieces of each of the variable's lines, by value: those in one frame, or with None all."""
         found = {}
         for value, path in self.lines.get(variable, ()):
-            if frame is None or frame.grown(1).holds(path.pieces[0][:1]):
+            if frame is None or frame.grown(1).contains(path.pieces[0][:1]):
                 found[value] = [as_points(piece) for piece in path.pieces]
         return found
 
@@ -217,6 +217,6 @@ def _as_scale(run: Sequence[_InkTick]) -> DrawnScale:
         repeat=min(tick.repeat for tick in run),
         values=np.array([tick.value for tick in ticks]),
         feet=np.array([tick.foot for tick in ticks]),
-        ways=np.array([tick.way for tick in ticks]),
+        directions=np.array([tick.way for tick in ticks]),
         ends=np.array([tick.end for tick in ticks]),
     )

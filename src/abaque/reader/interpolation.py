@@ -10,7 +10,7 @@ from abaque.formula.expression import Array
 _NODES = 4  # of a cubic
 
 
-def cubic(nodes: Array, heights: NDArray[Any], at: Array) -> tuple[NDArray[Any], Array]:
+def interpolate_cubic(nodes: Array, heights: NDArray[Any], at: Array) -> tuple[NDArray[Any], Array]:
     """Return the interpolated height at each of `at`, and an estimate of its error. Heights may be complex.
 
     It uses the cubic through the four nearest of the rising nodes. The estimate is the size of the cubic term, and

@@ -29,7 +29,7 @@ def label_faults(ink: Ink, formula: ReferenceFormula) -> Iterator[str]:
     ink = replace(ink, scales=[run for run in ink.scales if not formula.choices.get(run.variable)])
     ink = replace(ink, lines={name: lines for name, lines in ink.lines.items() if not formula.choices.get(name)})
     for text, value in _numerals(ink.texts):
-        corners = as_points(fonts.ink(text))
+        corners = as_points(fonts.ink_corners(text))
         if text.role.startswith("family") and text.face == "bold":
             yield from _line_label_faults(ink, text, value, corners)
         elif text.role == "text":
@@ -61,7 +61,7 @@ def _tick_label_faults(ink: Ink, text: Text, value: float, corners: Points) -> I
     size = (corners[2] - corners[0]) / way
     wrong = []
     for scale in ink.scales:
-        probes = (scale.ends + _REACH * scale.ways - corners[0]) / way - size / 2
+        probes = (scale.ends + _REACH * scale.directions - corners[0]) / way - size / 2
         pointing = (np.abs(probes.real) < size.real / 2 + _SLACK) & (np.abs(probes.imag) < size.imag / 2 + _SLACK)
         has_value = np.isclose(scale.values, value, rtol=_ROUNDED, atol=0)
         if (pointing & has_value).any():
@@ -81,7 +81,7 @@ def _has_tick(run: DrawnScale, value: float) -> bool:
 
 def _line_label_faults(ink: Ink, text: Text, value: float, corners: Points) -> Iterator[str]:
     """Yield one message if the label, with these corners, stands off the line of its value and on that of another."""
-    frame = next((frame for frame in ink.frames if frame.holds(np.array([[text.x, text.y]]))), None)
+    frame = next((frame for frame in ink.frames if frame.contains(np.array([[text.x, text.y]]))), None)
     misplaced = []
     for name, lines in ink.lines.items():
         has_value = any(line_value == value and path.role.startswith(text.role) for line_value, path in lines)

@@ -42,7 +42,9 @@ def line_misses(step: Cross, ink: Ink, formula: ReferenceFormula) -> Iterator[tu
                 points, values = _sample_lines(lines, scales, ink.runs(name, "edge"))
                 given = {**{key: np.full(len(points), value) for key, value in held.items()}, name: values}
                 equation = next(
-                    candidate for candidate in formula.relation.among([*axes, *given]) if name in candidate.names
+                    candidate
+                    for candidate in formula.relation.equations_among([*axes, *given])
+                    if name in candidate.names
                 )
                 yield name, *_misses(equation, axes, points, given)
 

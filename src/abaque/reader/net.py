@@ -5,7 +5,7 @@ import shapely
 
 from abaque.formula.expression import Array
 from abaque.reader.family import DrawnFamily
-from abaque.reader.scale import Points, side_of
+from abaque.reader.scale import Points, signed_distance
 
 _NEIGHBOURS = 6  # crossings, through which a plane is laid
 _STIFFNESS = 1e-3  # keeps that plane level in a direction in which they do not spread
@@ -42,7 +42,7 @@ def _crossings(first: DrawnFamily, second: DrawnFamily) -> tuple[Array, Points]:
     )
     one, other = shapely.STRtree(second_shapes).query(first_shapes, predicate="intersects")
     (start, end), (other_start, other_end) = first_ends[one].T, second_ends[other].T
-    before, after = (side_of(other_start, other_end - other_start, point) for point in (start, end))
+    before, after = (signed_distance(other_start, other_end - other_start, point) for point in (start, end))
     points = start + (end - start) * before / (before - after)
     # One set of lines may serve both variables, and a line touches itself at every corner.
     first_origins, second_origins = (np.array([pieces[0][0] for pieces in family.pieces]) for family in (first, second))

@@ -12,7 +12,7 @@ from abaque.reader.ink import POINTS, TOTAL, Ink
 from abaque.reader.scale import DrawnScale, Place, nowhere
 
 
-def rulers(ink: Ink, step: AddPoints) -> list[DrawnScale]:
+def points_rulers(ink: Ink, step: AddPoints) -> list[DrawnScale]:
     """Return the scale of points and the scale of totals, in that order, leaving out one that is not drawn."""
     names = {target.variable for target in (*step.known, *step.found)}
     found = [max(ink.runs(name, "tick"), key=lambda run: run.repeat, default=None) for name in (POINTS, TOTAL)]
@@ -21,24 +21,24 @@ def rulers(ink: Ink, step: AddPoints) -> list[DrawnScale]:
 
 def follow_points(step: AddPoints, ink: Ink, hand: Hand) -> None:
     """Read each input's points, add them up, and leave the results under the total in the hand."""
-    found_rulers = rulers(ink, step)
+    found_rulers = points_rulers(ink, step)
     if len(found_rulers) < 2:
-        hand.missing(POINTS)
+        hand.stop_all(POINTS)
         return
     points, totals = found_rulers
     ink = replace(ink, scales=[run for run in ink.scales if run not in found_rulers])
     total, doubt = np.zeros(hand.count), np.zeros(hand.count)
     for target in step.known:
-        place = hand.slipped(_place_on_rows(target, step.rows[target.variable], ink, hand))
+        place = hand.slip(_place_on_rows(target, step.rows[target.variable], ink, hand))
         x = place.point.real
         if isinstance(hand, CarefulHand):
-            x = x + hand.slips(np.full(hand.count, np.abs(np.diff(points.feet)).mean()))
+            x = x + hand.random_slips(np.full(hand.count, np.abs(np.diff(points.feet)).mean()))
         total += points.values[0] + (x - points.feet[0].real) / _mm_per_point(points)
         doubt += place.doubt / _mm_per_point(points)
 
     on_total = totals.place(total)
-    hand.note(TOTAL, "no tick", on_total.point)
-    on_total = replace(hand.slipped(on_total), doubt=doubt * _mm_per_point(totals))
+    hand.note_obstacle(TOTAL, "no tick", on_total.point)
+    on_total = replace(hand.slip(on_total), doubt=doubt * _mm_per_point(totals))
     for target in step.found:
         hand.read(target, ink.runs(target.variable, "tick"), on_total, np.full(hand.count, 1j))
         if isinstance(hand, PerfectHand):
@@ -65,7 +65,7 @@ def _place_on_rows(target: Target, rows: Sequence[Mapping[str, float]], ink: Ink
     """
     name, found = target.variable, nowhere(hand.count)
     if name not in ink.steps and not ink.runs(name, "tick", "branch"):
-        return hand.missing(name)
+        return hand.stop_all(name)
     values = hand.value_of(name)
     for number, choices in enumerate(rows, 1):
         kind = "tick" if number == 1 else f"branch{number}"
@@ -76,5 +76,5 @@ def _place_on_rows(target: Target, rows: Sequence[Mapping[str, float]], ink: Ink
             place = on_step.where((values >= low) & (values <= high), place)
         fits = np.all([np.isclose(hand.value_of(other), value) for other, value in choices.items()], axis=0)
         found = place.where(np.broadcast_to(fits, values.shape), found)
-    hand.note(name, "no tick", found.point)
+    hand.note_obstacle(name, "no tick", found.point)
     return found

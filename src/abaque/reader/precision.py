@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from abaque.formula.expression import Array
 from abaque.formula.sampling import Range
 from abaque.reader.directions import Direction
-from abaque.reader.follow import follow
+from abaque.reader.follow import follow_directions
 from abaque.reader.formula import Cases, ReferenceFormula
 from abaque.reader.hand import CarefulHand, Obstacle
 from abaque.reader.ink import Ink
@@ -57,7 +57,7 @@ def measure_precision(
     `results` holds each result's range. `inks` and `formulas` are by box.
     """
     hand = CarefulHand(cases, inputs, np.random.default_rng(_SEED))
-    follow(directions, inks, formulas, hand)
+    follow_directions(directions, inks, formulas, hand)
     precisions, unread = {}, np.zeros(hand.count, bool)
     for name, (low, high) in results.items():
         errors = np.abs(hand.value_of(name) - cases[name])

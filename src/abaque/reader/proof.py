@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from abaque.formula.expression import Array
-from abaque.formula.numerals import brief
+from abaque.formula.numerals import brief_number
 from abaque.reader.directions import AddPoints, Cross, Direction, ReadBeside
-from abaque.reader.follow import follow
+from abaque.reader.follow import follow_directions
 from abaque.reader.formula import Cases, ReferenceFormula
 from abaque.reader.grid import has_numbered_axes
 from abaque.reader.hand import PerfectHand
 from abaque.reader.ink import Ink
 from abaque.reader.line_misses import line_misses
-from abaque.reader.points import rulers, unevenness
+from abaque.reader.points import points_rulers, unevenness
 from abaque.reader.scale import DrawnScale
 from abaque.reader.side_misses import side_misses
 from abaque.reader.visits import marked_values, visiting_cases
@@ -29,7 +29,7 @@ class Miss:
     where: str  # the case or the tick
 
     def __str__(self) -> str:
-        size = f"{brief(self.mm, 2)} mm off" if np.isfinite(self.mm) else "false"
+        size = f"{brief_number(self.mm, 2)} mm off" if np.isfinite(self.mm) else "false"
         return f"{self.variable} is {size} {self.where}"
 
 
@@ -51,7 +51,7 @@ def find_misses(
         found += _case_misses(steps, box, ink, formula, usual, count)
         found += (miss for scale, misses in side_misses(ink, formula) for miss in _tick_misses(scale, misses))
         for step in (step for step in steps if isinstance(step, AddPoints)):
-            found += (miss for ruler in rulers(ink, step) for miss in _tick_misses(ruler, unevenness(ruler)))
+            found += (miss for ruler in points_rulers(ink, step) for miss in _tick_misses(ruler, unevenness(ruler)))
     return sorted(found, key=lambda miss: -miss.mm)
 
 
@@ -60,7 +60,7 @@ def _panel_misses(steps: Sequence[Direction], ink: Ink, formula: ReferenceFormul
     for step in (step for step in steps if isinstance(step, Cross) and has_numbered_axes(step)):
         for name, misses, readings in line_misses(step, ink, formula):
             for row in _worst(misses):
-                case = formula.cited(readings, row, list(readings))
+                case = formula.describe_case(readings, row, list(readings))
                 yield Miss(float(misses[row]), name, f"where the sheet gives {case}")
 
 
@@ -81,16 +81,16 @@ def _case_misses(
     marks = {name: marked_values(ink, drawn) for name, drawn in drawn_as.items()}
     cases = visiting_cases(formula, ink, marks, usual, count)
     hand = PerfectHand(cases, formula.inputs)
-    follow(worked, {box: ink}, {box: formula}, hand)
+    follow_directions(worked, {box: ink}, {box: formula}, hand)
     for name, misses in hand.misses:
         for row in _worst(misses):
-            yield Miss(float(misses[row]), name, f"for {formula.cited(cases, row, [*formula.inputs, name])}")
+            yield Miss(float(misses[row]), name, f"for {formula.describe_case(cases, row, [*formula.inputs, name])}")
 
 
 def _tick_misses(scale: DrawnScale, misses: Array) -> Iterator[Miss]:
     """Yield the Miss of the scale's worst tick, if any is off. `misses` holds the mm of each tick."""
     for row in _worst(misses):
-        yield Miss(float(misses[row]), scale.variable, f"at its tick {brief(scale.values[row], 6)}")
+        yield Miss(float(misses[row]), scale.variable, f"at its tick {brief_number(scale.values[row], 6)}")
 
 
 def _worst(misses: Array) -> list[int]:

@@ -9,7 +9,7 @@ from abaque.formula.expression import Array
 from abaque.reader.directions import NET_POINT, OTHER_SCALE, PIVOT, GoLevel, Join, ReadBeside, Target
 from abaque.reader.hand import Hand, PerfectHand
 from abaque.reader.ink import Ink
-from abaque.reader.scale import DrawnScale, Place, place_on, side_of
+from abaque.reader.scale import DrawnScale, Place, place_on, signed_distance
 
 _PAST_PIVOT = 2  # mm beyond the end of a pivot line, where a mark can still be made
 _SAME_STEM = 0.5  # mm between two scales that stand on the two sides of one line
@@ -57,7 +57,7 @@ def follow_beside(step: ReadBeside, ink: Ink, hand: Hand) -> None:
         if step.on_ladder:
             start = hand.set_on(replace(host, copy=OTHER_SCALE), ink.runs(host.variable, "ladder")[:1])
         else:
-            start = hand.marks.get(host) or hand.missing(host.variable, "unknown")
+            start = hand.marks.get(host) or hand.stop_all(host.variable, "unknown")
         # Beside a slanted stem, a detached scale is reached level; any other, straight across.
         is_detached = bool(runs) and _distance_to_scale(runs, start) > _SAME_STEM
         is_slanted = np.abs(start.along.real * start.along.imag) > _SLANT
@@ -68,9 +68,9 @@ def _distance_to_scale(runs: Sequence[DrawnScale], places: Place) -> float:
     """Return the median mm from the line of a scale to places that lie on it or beside it; 0 if there are none."""
     points = places.point[np.isfinite(places.point)][:_DISTANCE_CASES]
     feet = np.concatenate([run.feet for run in runs])
-    ways = np.concatenate([run.ways for run in runs])
+    ways = np.concatenate([run.directions for run in runs])
     nearest = np.abs(points[:, None] - feet).argmin(axis=1)
-    return float(np.median(np.abs(side_of(feet[nearest], 1j * ways[nearest], points)))) if len(points) else 0
+    return float(np.median(np.abs(signed_distance(feet[nearest], 1j * ways[nearest], points)))) if len(points) else 0
 
 
 def _scale_of(target: Target, ink: Ink, hand: Hand) -> list[DrawnScale]:
@@ -79,7 +79,7 @@ def _scale_of(target: Target, ink: Ink, hand: Hand) -> list[DrawnScale]:
     for frame in ink.frames:  # the axes of a grid that leans on the nomogram are no scales for the ruler
         copies = [runs for runs in copies if runs[0].feet.real.mean() > frame.right - _SAME_STEM]
     if len(copies) > 1 and not target.copy:
-        hand.missing(target.variable, "several scales")
+        hand.stop_all(target.variable, "several scales")
         return []
     number = max(target.copy, 1)
     return copies[number - 1] if len(copies) >= number else []
@@ -97,29 +97,29 @@ def _known_point(target: Target, ink: Ink, hand: Hand) -> Place:
     if target.is_numbered:
         return hand.set_on(target, _scale_of(target, ink, hand))
     if target not in hand.marks:
-        return hand.missing(target.variable, "unknown")
+        return hand.stop_all(target.variable, "unknown")
     mark = hand.marks[target]
     if target.variable == NET_POINT:
-        return hand.slipped(Place.at(mark.point, 1j, mark.doubt), times=2)
+        return hand.slip(Place.at(mark.point, 1j, mark.doubt), times=2)
     # A mark that was found on a grid is taken level to the pivot line.
     level = Place.at(mark.point + 1, 1j, mark.doubt)
-    return hand.slipped(replace(_pivot_crossing(target, ink, hand, mark, level), doubt=mark.doubt), times=2)
+    return hand.slip(replace(_pivot_crossing(target, ink, hand, mark, level), doubt=mark.doubt), times=2)
 
 
 def _pivot_crossing(target: Target, ink: Ink, hand: Hand, first: Place, second: Place) -> Place:
     """Return the Place where the ruler through two places crosses the target's pivot line; NaN off its ends."""
     number = int(target.variable.removeprefix(PIVOT))
     if number > len(ink.pivots):
-        return hand.missing(target.variable)
+        return hand.stop_all(target.variable)
     start, end = ink.pivots[number - 1]
     length = abs(end - start)
     along = (end - start) / length
-    before, after = (side_of(start, along, place.point) for place in (first, second))
+    before, after = (signed_distance(start, along, place.point) for place in (first, second))
     share = before / (before - after)
     point = first.point + share * (second.point - first.point)
     height = ((point - start) * np.conj(along)).real
     point = np.where((height > -_PAST_PIVOT) & (height < length + _PAST_PIVOT), point, np.nan)
-    hand.note(target.variable, "no tick", point)
+    hand.note_obstacle(target.variable, "no tick", point)
     steepness = np.abs(second.point - first.point) / np.abs(before - after)
     return Place.at(point, along, (np.abs(1 - share) * first.doubt + np.abs(share) * second.doubt) * steepness)
 

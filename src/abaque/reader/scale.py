@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from abaque.formula.expression import Array
 from abaque.formula.interval import Interval
-from abaque.formula.sampling import log_size
-from abaque.reader.interpolation import cubic
+from abaque.formula.sampling import signed_log
+from abaque.reader.interpolation import interpolate_cubic
 
 Points: TypeAlias = NDArray[Any]  # complex
 
@@ -49,7 +49,7 @@ class Place:
         return Place(*(np.where(keep, mine, others) for mine, others in pairs))
 
 
-def side_of(origin: Points | complex, direction: Points, points: Points | complex) -> Array:
+def signed_distance(origin: Points | complex, direction: Points, points: Points | complex) -> Array:
     """Return the signed mm from a line through `origin` to each point, positive on its left.
 
     `direction` has length 1.
@@ -66,13 +66,13 @@ class DrawnScale:
     repeat: int  # how many times "again-" stands before its ids
     values: Array  # rising
     feet: Points  # where the ticks stand on the scale's line
-    ways: Points  # of length 1, in which the ticks point
+    directions: Points  # of length 1, in which the ticks point
     ends: Points  # of the ticks, where a label would stand
     holds: Interval | None = None  # on a points chart, the values for which its row serves
 
     def straightened(self, positions: Array) -> DrawnScale:
         """Return the same ticks at these mm along a level line."""
-        return replace(self, feet=positions + 0j, ways=np.full(len(positions), 1j))
+        return replace(self, feet=positions + 0j, directions=np.full(len(positions), 1j))
 
     @cached_property
     def _extended(self) -> tuple[Array, Points]:
@@ -108,7 +108,7 @@ class DrawnScale:
         step = feet[cell + 1] - feet[cell]
         gap = np.abs(step)
         on_tick = np.minimum(share, 1 - share) < _SAME_VALUE
-        along = np.where(gap > 0, step / gap, 1j * self.ways[0])
+        along = np.where(gap > 0, step / gap, 1j * self.directions[0])
         return Place(feet[cell] + share * step, along, np.where(on_tick, 0, gap), np.zeros(len(cell)))
 
     def exact_place(self, wanted: Array) -> Place:
@@ -116,10 +116,10 @@ class DrawnScale:
         ticks.
         """
         rough = self.place(wanted)
-        estimates = [cubic(self.values, self.feet, wanted)]
+        estimates = [interpolate_cubic(self.values, self.feet, wanted)]
         if self.values[0] * self.values[-1] > 0:
-            estimates.append(cubic(log_size(self.values), self.feet, log_size(wanted)))
-        point, error = min_error(estimates)
+            estimates.append(interpolate_cubic(signed_log(self.values), self.feet, signed_log(wanted)))
+        point, error = best_estimate(estimates)
         # At a fold, a kink or a jump, the true place may be anywhere about the neighbouring ticks.
         gaps = np.pad(np.abs(np.diff(self.feet)), 2)
         cell = np.clip(np.searchsorted(self.values, wanted) + 1, 1, len(gaps) - 2)
@@ -147,12 +147,12 @@ class DrawnScale:
         cell = np.clip(np.searchsorted(nodes, coordinates) - 1, 0, len(nodes) - 2)
         estimates = []
         for is_log in (False, True) if values[0] * values[-1] > 0 else (False,):
-            heights = log_size(values) if is_log else values
-            estimate, error = cubic(nodes, heights, coordinates)
+            heights = signed_log(values) if is_log else values
+            estimate, error = interpolate_cubic(nodes, heights, coordinates)
             sign = np.sign(values[0])
             mm_per_height = np.abs(np.diff(nodes) / np.diff(heights))[cell]
             estimates.append((sign * np.exp(sign * estimate) if is_log else estimate, error * mm_per_height))
-        value, error = min_error(estimates)
+        value, error = best_estimate(estimates)
         on_tick = np.minimum(np.abs(coordinates - nodes[cell]), np.abs(coordinates - nodes[cell + 1])) < 1e-6
         inside = (coordinates > nodes[0]) & (coordinates < nodes[-1]) & (error < _TRUSTED)
         value = np.where(on_tick, np.interp(coordinates, nodes, values), np.where(inside, value, np.nan))
@@ -165,7 +165,7 @@ class DrawnScale:
         Of several crossings, it is the one whose value is nearest to `near`.
         """
         values, feet = self._extended
-        offsets = side_of(origin, direction, 0j)[:, None]
+        offsets = signed_distance(origin, direction, 0j)[:, None]
         # As a product of matrices, this takes a fifth of the time that complex arithmetic does.
         sides = np.c_[-direction.imag, direction.real] @ np.array([feet.real, feet.imag]) + offsets
         above = sides > 0
@@ -180,7 +180,7 @@ class DrawnScale:
         return self._in_cell(cell, share), values[cell] + share * width, width / np.abs(feet[cell + 1] - feet[cell])
 
 
-def min_error(estimates: Sequence[tuple[NDArray[Any], Array]]) -> tuple[NDArray[Any], Array]:
+def best_estimate(estimates: Sequence[tuple[NDArray[Any], Array]]) -> tuple[NDArray[Any], Array]:
     """Return, of several pairs of estimates and errors, the estimate with the least error for each entry, and that
     error.
     """

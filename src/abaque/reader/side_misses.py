@@ -7,7 +7,7 @@ import numpy as np
 from abaque.formula.expression import Array
 from abaque.reader.formula import ReferenceFormula
 from abaque.reader.ink import Ink
-from abaque.reader.scale import DrawnScale, side_of
+from abaque.reader.scale import DrawnScale, signed_distance
 
 _SAME_VALUES = ("far", "fine", "named")  # kinds of scale that repeat the values of the main one
 _NOT_FACING = 5  # mm. The far side of one panel need not face any scale of another
@@ -44,7 +44,7 @@ def _misses_against(scale: DrawnScale, host_values: Array, host: DrawnScale) -> 
     A tick points straight at that place, or stands level with it beside a stem that is not level.
     """
     place = host.exact_place(host_values)
-    pointing = np.abs(side_of(scale.feet, scale.ways, place.point))
+    pointing = np.abs(signed_distance(scale.feet, scale.directions, place.point))
     is_level = np.ptp(host.feet.imag) < 1
     misses = pointing if is_level else np.minimum(pointing, np.abs((scale.feet - place.point).imag))
     return np.asarray(misses - place.doubt)

@@ -37,7 +37,7 @@ def _on_stock(position: Place, part: int, hand: Hand) -> Place:
     """Return a position on a part as a position on the stock, by adding the shift to which that part is set."""
     if not part:
         return position
-    shift = hand.shifts.get(part) or hand.missing(ARROW, "unknown")
+    shift = hand.shifts.get(part) or hand.stop_all(ARROW, "unknown")
     return Place.at(position.point + shift.point, 1, position.doubt + shift.doubt)
 
 
@@ -45,9 +45,9 @@ def _position(target: Target, part: int, ink: Ink, hand: Hand) -> Place:
     """Return the position of a known value or an arrow on its own part: mm on a slide, radians on a disc."""
     if target.variable == ARROW:
         if target.copy >= len(ink.arrows):
-            return hand.missing(ARROW)
+            return hand.stop_all(ARROW)
         (tip,), radius = _unroll(np.array(ink.arrows[target.copy : target.copy + 1]), part, ink)
-        place = hand.slipped(Place.at(np.full(hand.count, complex(tip)), 1))
+        place = hand.slip(Place.at(np.full(hand.count, complex(tip)), 1))
     else:
         runs, radius = _unrolled_scale(target, part, ink)
         place = hand.set_on(target, runs)

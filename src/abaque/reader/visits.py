@@ -43,7 +43,7 @@ def visiting_cases(formula: ReferenceFormula, ink: Ink, marks: Mapping[str, Arra
     for result in (name for name in marks if name not in inputs and len(marks[name]) and graduated):
         unvisited = marks[result]
         for free in sorted(graduated, key=lambda name: -_influence(usual, name, result))[:_FREE_INPUTS]:
-            known = formula.relation.independent([result, *(name for name in inputs if name != free), free])
+            known = formula.relation.independent_names([result, *(name for name in inputs if name != free), free])
             # A family is read exactly only on a line, so the other inputs' marks too need a result on its own.
             is_first = unvisited is marks[result]
             visited = known if result in ink.lines and is_first else [result]

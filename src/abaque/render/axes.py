@@ -11,10 +11,10 @@ from matplotlib.patches import Rectangle
 from abaque.errors import ChartError
 from abaque.layout.paper.scene import Scene
 from abaque.render.artists import separate_artists
-from abaque.render.figure import MM_PER_INCH, own_settings, placed
+from abaque.render.figure import MM_PER_INCH, abaque_rc_params, prepare_artist
 
 
-def cleared_size(axes: Axes) -> tuple[float, float]:
+def clear_and_measure(axes: Axes) -> tuple[float, float]:
     """Turn off the frame and ticks of the Axes, and return its width and height in mm."""
     if not isinstance(axes, Axes) or axes.name != "rectilinear":
         raise ChartError("a chart needs one plain matplotlib Axes; make one with figure.add_subplot()")
@@ -35,12 +35,12 @@ def fill_axes(scene: Scene, axes: Axes) -> None:
     axes.set(xlim=(0, scene.width), ylim=(0, scene.height))
     axes.set_aspect("equal", adjustable="box")
     needs_paper = not _background_is(scene.style.paper, axes)
-    with own_settings():
+    with abaque_rc_params():
         if needs_paper:
             paper = Rectangle((0, 0), scene.width, scene.height, facecolor=scene.style.paper, linewidth=0)
-            axes.add_artist(placed(paper, axes.transData)).set_zorder(0)
+            axes.add_artist(prepare_artist(paper, axes.transData)).set_zorder(0)
         for artist in separate_artists(scene):
-            axes.add_artist(placed(artist, axes.transData))
+            axes.add_artist(prepare_artist(artist, axes.transData))
 
 
 def _background_is(colour: str, axes: Axes) -> bool:

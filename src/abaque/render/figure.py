@@ -32,7 +32,7 @@ _NOTEBOOK_SHARPNESS = 2  # pixels of the picture to one of the screen
 
 
 @contextmanager
-def own_settings() -> Iterator[None]:
+def abaque_rc_params() -> Iterator[None]:
     """Use matplotlib's defaults and our settings during the block, whatever the user's rcParams, which come back after
     it.
     """
@@ -47,7 +47,7 @@ class _SheetFigure(Figure):
 
     def savefig(self, *args: Any, **kwargs: Any) -> None:
         """Save the figure as `Figure.savefig` does, with abaque's settings in place of the user's rcParams."""
-        with own_settings():
+        with abaque_rc_params():
             super().savefig(*args, **kwargs)
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, bytes], dict[str, Any]]:
@@ -62,17 +62,17 @@ class _SheetFigure(Figure):
 
 def to_figure(scene: Scene, for_file: bool = False) -> Figure:
     """Return the scene as a Figure of its true size: with an artist for each item, or `for_file` with one for all."""
-    with own_settings():
+    with abaque_rc_params():
         # Rounded, as 2.999… inches would lose a row of pixels.
         inches = round(scene.width / MM_PER_INCH, 12), round(scene.height / MM_PER_INCH, 12)
         figure = _SheetFigure(inches, facecolor=scene.style.paper)
         from_mm = Affine2D().scale(1 / scene.width, 1 / scene.height) + figure.transFigure
         for artist in [SceneArtist(scene)] if for_file else separate_artists(scene):
-            figure.add_artist(placed(artist, from_mm))
+            figure.add_artist(prepare_artist(artist, from_mm))
     return figure
 
 
-def placed(artist: Artist, from_mm: Transform) -> Artist:
+def prepare_artist(artist: Artist, from_mm: Transform) -> Artist:
     """Give the artist this transform and our drawing order, in place, and return it, ready to be added."""
     artist.set_transform(from_mm)
     artist.set_zorder(1)  # the same for lines and text, which keeps their order

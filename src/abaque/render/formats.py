@@ -13,7 +13,7 @@ import matplotlib as mpl
 
 from abaque.layout.paper.scene import Scene
 from abaque.layout.text.phrase import printable
-from abaque.render.figure import MM_PER_INCH, own_settings, to_figure
+from abaque.render.figure import MM_PER_INCH, abaque_rc_params, to_figure
 from abaque.render.web_fonts import font_rules
 
 PICTURES = ("pdf", "svg", "png")
@@ -52,7 +52,7 @@ def _to_pdf(scenes: Sequence[Scene], language: str) -> bytes:
     backend: Any = import_module("matplotlib.backends.backend_pdf")  # which has no types
     file = io.BytesIO()
     metadata = {**_title(scenes[0]), "Creator": "abaque", "CreationDate": None}
-    with own_settings(), backend.PdfPages(file, metadata=metadata) as pages:
+    with abaque_rc_params(), backend.PdfPages(file, metadata=metadata) as pages:
         for scene in scenes:
             pages.savefig(to_figure(scene, for_file=True))
         # matplotlib has no option for these two, so its catalogue is written once more, with them.
@@ -72,7 +72,7 @@ def _to_png(scene: Scene) -> bytes:
     pixels = round(scene.width * dpi / MM_PER_INCH), round(scene.height * dpi / MM_PER_INCH)
     # The paper is trimmed to whole pixels, so that what is drawn on it keeps its scale.
     width, height = ((count + _HAIR) * MM_PER_INCH / dpi for count in pixels)
-    with own_settings():
+    with abaque_rc_params():
         canvas: Any = FigureCanvasAgg(to_figure(replace(scene, width=width, height=height), for_file=True))
         canvas.figure.set_dpi(dpi)
         canvas.draw()

@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from abaque.errors import ChartError, listed
+from abaque.errors import ChartError, join_names
 from abaque.formula.expression import Array
-from abaque.formula.numerals import brief, stated
+from abaque.formula.numerals import brief_number, format_named_value
 from abaque.formula.relation import Solutions
 from abaque.formula.sampling import Indices
 from abaque.spec.chart_spec import ChartSpec, Limit
-from abaque.spec.discrete import band_names, choice_names, choice_of, neighbours, not_allowed
-from abaque.spec.doubts import unit_warnings, units_hint
+from abaque.spec.discrete import band_names, choice_names, choice_of, is_disallowed, neighbouring_sizes
+from abaque.spec.unit_warnings import unit_warnings, units_hint
 
 _AGREEMENT = 0.005  # surplus knowns, rounded to three digits, still agree this well
 
@@ -116,8 +116,8 @@ def solve(spec: ChartSpec, known: Mapping[str, Array]) -> Solution:
     try:
         shape = np.broadcast_shapes(*(value.shape for value in known.values()))
     except ValueError:
-        raise ChartError(f"the arrays for {listed(known)} differ in shape; give them one length") from None
-    basis = relation.independent(known)
+        raise ChartError(f"the arrays for {join_names(known)} differ in shape; give them one length") from None
+    basis = relation.independent_names(known)
     require_enough(spec, basis)
     given = {name: np.broadcast_to(known[name], shape) for name in basis}
     found = relation.solve(given)
@@ -141,8 +141,8 @@ def solve(spec: ChartSpec, known: Mapping[str, Array]) -> Solution:
             f"{(solution_counts > 1).sum()} of {count} cases have several solutions; .solutions holds them all"
         )
     elif len(tables) > 1:
-        name = next(n for n in [*spec.drawn, *relation.names] if solutions[0][n] != solutions[1][n])
-        values = listed((brief(solution[name]) for solution in solutions), "or")
+        name = next(n for n in [*spec.drawn_names, *relation.names] if solutions[0][n] != solutions[1][n])
+        values = join_names((brief_number(solution[name]) for solution in solutions), "or")
         warnings.append(f"there are {len(tables)} solutions: {name} = {values} {spec.variables[name].show}".rstrip())
     for table in tables:
         warnings += _limit_warnings(spec, table)
@@ -159,23 +159,23 @@ def _limit_warnings(spec: ChartSpec, values: Mapping[str, Array]) -> list[str]:
 
     def subject(names: Sequence[str], where: Any) -> str:
         if np.ndim(where):
-            return f"in {np.sum(where)} of {np.size(where)} cases, {listed(names or ['the case'])}"
+            return f"in {np.sum(where)} of {np.size(where)} cases, {join_names(names or ['the case'])}"
         return _cite_values(spec, values, names) or "this case"
 
     found = []
     for name, (low, high) in spec.relation.ranges.items():
-        outside = spec.relation.outside(name, values[name])
+        outside = spec.relation.is_out_of_range(name, values[name])
         if outside.any() and spec.variables[name].draw:
-            extent = f"{brief(low)} to {brief(high)} {spec.variables[name].show}".rstrip()
+            extent = f"{brief_number(low)} to {brief_number(high)} {spec.variables[name].show}".rstrip()
             found.append(f"{subject([name], outside)} is outside the chart's range, {extent}")
     for name, variable in spec.variables.items():
-        if variable.choices and (between := not_allowed(variable, values[name])).any():
+        if variable.choices and (between := is_disallowed(variable, values[name])).any():
             found.append(f"{subject([name], between)} is none of its choices")
     for what, limits in (("validity", spec.limits), ("domain", spec.domain)):
         for limit in limits:
-            broken = limit.working.margin(values) < 0
+            broken = limit.in_show_units.margin(values) < 0
             if broken.any():
-                names = [name for name in spec.variables if name in limit.working.names]
+                names = [name for name in spec.variables if name in limit.in_show_units.names]
                 found.append(f"{subject(names, broken)} is outside the formula's {what}, {_limit_text(spec, limit)}")
     return found
 
@@ -188,27 +188,27 @@ def _limit_text(spec: ChartSpec, limit: Limit) -> str:
 
 def _cite_values(spec: ChartSpec, values: Mapping[str, Any], names: Sequence[str]) -> str:
     """Return the values of these names for a message: "Q = 6 l/s, sex = female"."""
-    return ", ".join(cited(spec, name, float(values[name])) for name in names)
+    return ", ".join(cite_value(spec, name, float(values[name])) for name in names)
 
 
-def cited(spec: ChartSpec, name: str, value: float) -> str:
+def cite_value(spec: ChartSpec, name: str, value: float) -> str:
     """Return one value for a message: "Q = 6 l/s", or "sex = female"."""
     choice = choice_of(spec.variables[name], value)
-    return f"{name} = {choice}" if choice else stated(name, value, spec.variables[name].show)
+    return f"{name} = {choice}" if choice else format_named_value(name, value, spec.variables[name].show)
 
 
 def require_enough(spec: ChartSpec, basis: Sequence[str]) -> None:
     """Raise a ChartError that says what else to give, unless the names in `basis` fix all the others."""
     relation = spec.relation
-    loose = [name for name in relation.names if name not in relation.determined(basis)]
+    loose = [name for name in relation.names if name not in relation.determined_names(basis)]
     if loose:
-        lacking = len(relation.independent([*basis, *loose])) - len(basis)
-        given = f"{listed(basis)} alone cannot fix the rest" if basis else "none was given"
+        lacking = len(relation.independent_names([*basis, *loose])) - len(basis)
+        given = f"{join_names(basis)} alone cannot fix the rest" if basis else "none was given"
         count = f"{lacking} more" if basis else lacking
-        raise ChartError(f"too few knowns: {given}; give {count} of {listed(map(spec.described, loose))}")
+        raise ChartError(f"too few knowns: {given}; give {count} of {join_names(map(spec.describe, loose))}")
 
 
-def agreement(found: Solutions, name: str, given: Array) -> tuple[NDArray[np.bool_], Indices]:
+def compare_surplus(found: Solutions, name: str, given: Array) -> tuple[NDArray[np.bool_], Indices]:
     """Compare a surplus known's `given` values, one for each solution, with those that were found for `name`.
 
     Return (a mask of the solutions that agree, the rows of the cases in which none does).
@@ -229,14 +229,14 @@ def _keep_agreeing(
     for name in (name for name in known if name not in basis):
         given = np.broadcast_to(known[name], shape).ravel()[found.case]
         miss = np.abs(found.values[name] - given)
-        agrees, wrong = agreement(found, name, given)
+        agrees, wrong = compare_surplus(found, name, given)
         if len(wrong):
             row = {key: column[wrong[0]] for key, column in found.values.items()}
             cause = _cite_values(spec, row, basis) or "the equations"
             hint = units_hint(spec, {key: row[key] for key in basis})
             raise ChartError(
                 f"contradictory knowns: {cause} give {_cite_values(spec, row, [name])}, "
-                f"not {brief(given[wrong[0]])}; leave one out{hint}"
+                f"not {brief_number(given[wrong[0]])}; leave one out{hint}"
             )
         if (miss > 1e-6 * np.abs(given))[agrees].any():
             warnings.append(f"{name} was not needed: it agrees within {_AGREEMENT:.1%}, and is given as computed")
@@ -251,16 +251,16 @@ def _nearby_sizes(spec: ChartSpec, solution: Mapping[str, float], basis: Sequenc
     for name, variable in spec.variables.items():
         if name in basis or not basis:
             continue
-        sizes = neighbours(variable, solution[name])
+        sizes = neighbouring_sizes(variable, solution[name])
         if not sizes:
             continue
         for holding in combinations(knowns, len(basis) - 1):
-            if name in relation.determined(holding):
+            if name in relation.determined_names(holding):
                 continue
             for size in sizes:
                 table = relation.solve_one({held: solution[held] for held in holding} | {name: size})
                 between_choices = (
-                    other.choices and key != name and not_allowed(other, table[key])
+                    other.choices and key != name and is_disallowed(other, table[key])
                     for key, other in spec.variables.items()
                 )
                 if np.isfinite(list(table.values())).all() and not any(between_choices):

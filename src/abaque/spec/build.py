@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from abaque.errors import ChartError, closest, listed, place, quoted
+from abaque.errors import ChartError, closest_match, error_prefix, join_names, quoted
 from abaque.formula.expression import (
     Call,
     Condition,
@@ -17,7 +17,7 @@ from abaque.formula.expression import (
     names_in_order,
     walk,
 )
-from abaque.formula.numerals import brief, plain
+from abaque.formula.numerals import brief_number, plain_number
 from abaque.formula.parse import Vocabulary, parse_condition, parse_equation, refuse_infinite
 from abaque.formula.relation import Relation
 from abaque.formula.sampling import Range
@@ -25,10 +25,10 @@ from abaque.formula.table import table_function
 from abaque.spec.chart_spec import ChartSpec, Doubt, Limit
 from abaque.spec.checks import check_references, check_undeclared, require_known
 from abaque.spec.discrete import check_discrete
-from abaque.spec.doubts import conversion_hint, options_for
 from abaque.spec.ranges import with_derived_ranges
 from abaque.spec.schema import ChartFile, Quantity, Table, Variable, checked_range
 from abaque.spec.unit_context import UnitContext
+from abaque.spec.unit_warnings import conversion_hint, takes_options
 from abaque.units.dimensions.decision import Alternative
 from abaque.units.dimensions.interpretation import Interpretation, UnitOverrides
 from abaque.units.quantity import parse_quantity
@@ -50,21 +50,21 @@ def build_spec(file: ChartFile, functions: Mapping[str, Function], overrides: Un
     tables = {name: _build_table(name, table) for name, table in file.tables.items()}
     typed: dict[str, Quantity] = {**file.variables, **file.constants}
     choices = {name: quantity.choices for name, quantity in typed.items() if quantity.choices}
-    vocabulary = Vocabulary({**tables, **functions}, typed, choices).suited_to(file.equations)
+    vocabulary = Vocabulary({**tables, **functions}, typed, choices).for_equations(file.equations)
     written = []
     for number, text in enumerate(file.equations, 1):
-        with place(f"equations[{number}]" if len(file.equations) > 1 else "equation"):
+        with error_prefix(f"equations[{number}]" if len(file.equations) > 1 else "equation"):
             written.append(parse_equation(text, vocabulary))
     variables = _all_variables(file, written)
     valid, domain = (
         _parse_conditions(file, key, vocabulary, [*variables, *file.constants]) for key in ("valid", "domain")
     )
-    with place("--takes"):
+    with error_prefix("--takes"):
         require_known(overrides.names, [*variables, *file.constants])
     quantities = {name: _with_both_units(q) for name, q in {**variables, **file.constants}.items()}
-    unit_context, given = UnitContext.of(written, quantities, units, overrides), _given_ranges(variables)
+    unit_context, given = UnitContext.from_equations(written, quantities, units, overrides), _given_ranges(variables)
     for name, variable in variables.items():
-        with place(f"variables.{name}.also"):
+        with error_prefix(f"variables.{name}.also"):
             for unit in variable.also:
                 units.conversion(unit, unit_context.quantities[name].show)
     check_references(file, variables)
@@ -78,12 +78,12 @@ def build_spec(file: ChartFile, functions: Mapping[str, Function], overrides: Un
     return ChartSpec(
         file=file.model_copy(update=declared),
         variables={name: q for name, q in unit_context.quantities.items() if isinstance(q, Variable)},
-        working=unit_context,
+        unit_context=unit_context,
         overrides=overrides,
         relation=relation,
         limits=tuple(_build_limit(c, text, unit_context) for c, text in (valid | _table_limits(written)).items()),
         domain=tuple(_build_limit(condition, text, unit_context) for condition, text in domain.items()),
-        ranged=tuple(given),
+        names_with_given_range=tuple(given),
         doubts=tuple(_build_doubt(unit_context, alternative, given) for alternative in alternatives),
         guesses=tuple(dict.fromkeys(unit_context.guesses())),
         functions=functions,
@@ -94,7 +94,7 @@ def _parse_conditions(file: ChartFile, key: str, vocabulary: Vocabulary, names: 
     """Return the parsed conditions under the file's `key`, "valid" or "domain", each mapped to its text."""
     found = {}
     for number, text in enumerate(getattr(file, key), 1):
-        with place(f"{key}[{number}]"):
+        with error_prefix(f"{key}[{number}]"):
             condition = parse_condition(text, replace(vocabulary, declared=names))
             require_known(sorted(condition.names), names)
             found[condition] = text
@@ -106,7 +106,7 @@ def _check_scales(variables: Mapping[str, Variable], relation: Relation) -> None
     for name, (low, high) in relation.ranges.items():
         if variables[name].scale == "log" and low * high <= 0:
             raise ChartError(
-                f"variables.{name}.scale: its range, {brief(low)}..{brief(high)}, reaches 0, "
+                f"variables.{name}.scale: its range, {brief_number(low)}..{brief_number(high)}, reaches 0, "
                 "which a logarithmic scale cannot; give it a range on one side of 0"
             )
 
@@ -115,7 +115,7 @@ def _unit_registry(file: ChartFile) -> Units:
     """Return the registry of units, with those that the file defines."""
     custom = {}
     for name, unit in file.units.items():
-        with place(f"units.{name}"):
+        with error_prefix(f"units.{name}"):
             amount, known_unit = parse_quantity(unit.equals)
             if amount <= 0:
                 raise ChartError("a unit must be larger than zero")
@@ -127,7 +127,7 @@ def _build_table(name: str, table: Table) -> Function:
     """Return the function that interpolates one of the file's tables, or raise a ChartError if that is malformed."""
     axes = [table.rows, table.columns] if table.columns else [table.rows]
     logarithmic = table.interpolation == "log-axes"
-    with place(f"tables.{name}"):
+    with error_prefix(f"tables.{name}"):
         if name in _RESERVED:
             raise ChartError("this is the name of a function; choose another")
         if any(len(axis) < 2 or any(a >= b for a, b in pairwise(axis)) for axis in axes):
@@ -150,9 +150,11 @@ def _all_variables(file: ChartFile, equations: list[Equation]) -> dict[str, Vari
     for section, names in (("variables", file.variables), ("constants", file.constants)):
         for name in names:
             if name not in used:
-                match = closest(name, undeclared)
+                match = closest_match(name, undeclared)
                 advice = (
-                    f"they use '{match}': did you mean the same?" if match else f"they use {listed(used or ['none'])}"
+                    f"they use '{match}': did you mean the same?"
+                    if match
+                    else f"they use {join_names(used or ['none'])}"
                 )
                 raise ChartError(f"{section}.{name}: unknown name, in none of the equations; {advice}")
     for name in file.constants:
@@ -194,25 +196,27 @@ def _settle_units_and_ranges(
     If the `given` ranges agree only when nothing is converted, the units are taken as typed, and the conversion becomes
     the alternative.
     """
-    alternatives = list(unit_context.reading.alternatives)
+    alternatives = list(unit_context.interpretation.alternatives)
     drawn = [
         name for name, quantity in unit_context.quantities.items() if isinstance(quantity, Variable) and quantity.draw
     ]
 
     def relation_of(candidate: UnitContext) -> Relation:
-        conditions = tuple(_build_limit(condition, text, candidate).working for condition, text in domain.items())
+        conditions = tuple(_build_limit(condition, text, candidate).in_show_units for condition, text in domain.items())
         return with_derived_ranges(replace(candidate.relation(given), domain=conditions), drawn)
 
     try:
         return unit_context, relation_of(unit_context), alternatives
     except ChartError as refusal:
-        converted = unit_context.converted
+        converted = unit_context.converted_units
         if converted:
-            as_typed = unit_context.taking({name: unit_context.reading.understood[name] for name in converted})
+            as_typed = unit_context.with_equation_units(
+                {name: unit_context.interpretation.understood[name] for name in converted}
+            )
             with suppress(ChartError):
                 return as_typed, relation_of(as_typed), [Alternative(converted)]
         if alternatives:
-            options = options_for(alternatives[0].takes, "")
+            options = takes_options(alternatives[0].takes, "")
             raise ChartError(f"{refusal}. The units may be the cause; try {options}") from None
         raise ChartError(f"{refusal}{conversion_hint(converted)}") from None
 
@@ -221,21 +225,21 @@ def _build_doubt(unit_context: UnitContext, alternative: Alternative, given: Map
     """Return the doubt between the chart's interpretation and one alternative, with the latter's relation."""
 
     def takes_keyword(interpretation: Interpretation) -> str:
-        understood, takes = unit_context.reading.understood, interpretation.takes
-        in_si = {name: unit_context.units.coherent(unit) for name, unit in understood.items()}
+        understood, takes = unit_context.interpretation.understood, interpretation.takes
+        in_si = {name: unit_context.units.si_unit(unit) for name, unit in understood.items()}
         if len(alternative.takes) > 1 and interpretation.printed == tuple(unit_context.equations):
             for keyword, units in (("typed", understood), ("SI", in_si)):
                 if takes == {**units, **unit_context.overrides.names}:
                     return keyword
         return ""
 
-    other, takes = unit_context.taking(alternative.takes), unit_context.reading.takes
+    other, takes = unit_context.with_equation_units(alternative.takes), unit_context.interpretation.takes
     kept = {name: takes[name] for name in alternative.takes}
     return Doubt(
         kept,
         alternative.takes,
-        takes_keyword(unit_context.reading),
-        takes_keyword(other.reading),
+        takes_keyword(unit_context.interpretation),
+        takes_keyword(other.interpretation),
         other.relation(given),
         alternative.reason,
     )
@@ -243,7 +247,7 @@ def _build_doubt(unit_context: UnitContext, alternative: Alternative, given: Map
 
 def _build_limit(condition: Condition, text: str, unit_context: UnitContext) -> Limit:
     """Return the limit for a condition, which holds it both as written and in show units."""
-    values = unit_context.in_show_units(condition.names, as_taken=len(condition.names) > 1)
+    values = unit_context.show_unit_substitutions(condition.names, as_taken=len(condition.names) > 1)
     return Limit(condition, condition.substitute(values), text)
 
 
@@ -251,13 +255,13 @@ def _given_ranges(variables: Mapping[str, Variable]) -> dict[str, Range]:
     """Return the range of each variable that has one, or else the span of its listed values or choices."""
     ranges = {}
     for name, variable in variables.items():
-        with place(f"variables.{name}"):
+        with error_prefix(f"variables.{name}"):
             check_discrete(variable)
         if variable.range:
             ranges[name] = variable.range[0], variable.range[1]
-        elif len(set(variable.listed)) > 1:
-            ranges[name] = min(variable.listed), max(variable.listed)
-            with place(f"variables.{name}.{'choices' if variable.choices else 'values'}"):
+        elif len(set(variable.listed_values)) > 1:
+            ranges[name] = min(variable.listed_values), max(variable.listed_values)
+            with error_prefix(f"variables.{name}.{'choices' if variable.choices else 'values'}"):
                 checked_range(ranges[name])
         if (
             variable.range
@@ -276,6 +280,10 @@ def _table_limits(equations: list[Equation]) -> dict[Condition, str]:
             if not isinstance(node, Call):
                 continue
             for argument, (low, high) in zip(node.arguments, node.function.domain, strict=False):
-                condition = Condition((Number(low, plain(low)), argument, Number(high, plain(high))), ("<=", "<="))
-                limits[condition] = f"as the table {node.function.name} runs from {plain(low)} to {plain(high)}"
+                condition = Condition(
+                    (Number(low, plain_number(low)), argument, Number(high, plain_number(high))), ("<=", "<=")
+                )
+                limits[condition] = (
+                    f"as the table {node.function.name} runs from {plain_number(low)} to {plain_number(high)}"
+                )
     return limits

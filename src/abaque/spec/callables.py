@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from abaque.errors import ChartError, place
+from abaque.errors import ChartError, error_prefix
 from abaque.formula.expression import FUNCTIONS, Function
-from abaque.formula.python_function import parameters, python_function
+from abaque.formula.python_function import python_function, required_parameters
 
 
 def with_functions_named(data: Mapping[str, Any]) -> tuple[Mapping[str, Any], dict[str, Function]]:
@@ -25,12 +25,12 @@ def with_functions_named(data: Mapping[str, Any]) -> tuple[Mapping[str, Any], di
             equations.append(entry)
             continue
         for result, function in pairs.items():
-            with place(f"equations[{number}]"):
+            with error_prefix(f"equations[{number}]"):
                 if not str(result).isidentifier():
                     raise ChartError('the function has no name for its result; write {"z": function}')
                 name = getattr(function, "__name__", "")
                 if not name.isidentifier() or name in (result, *functions, *FUNCTIONS):
                     name = f"f{len(functions) + 1}" if functions else "f"
                 functions[name] = python_function(name, function)
-                equations.append(f"{result} = {name}({', '.join(parameters(function))})")
+                equations.append(f"{result} = {name}({', '.join(required_parameters(function))})")
     return {**data, "equations": equations}, functions

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from abaque.errors import ChartError, listed, unknown
+from abaque.errors import ChartError, join_names, unknown_name_error
 from abaque.formula.expression import Condition, Equation, Function, Name
 from abaque.formula.relation import Relation
 from abaque.spec.schema import ChartFile, Example, Quantity, Variable, in_language
@@ -21,7 +21,7 @@ class Limit:
     """A limit of validity, or of the domain."""
 
     written: Condition  # in its subject's `unit`, or else in those that the equations take
-    working: Condition  # in show units, with the constants put in
+    in_show_units: Condition  # in show units, with the constants put in
     text: str
 
     @property
@@ -49,12 +49,12 @@ class ChartSpec:
 
     file: ChartFile
     variables: Mapping[str, Variable]  # declared or not
-    working: UnitContext
+    unit_context: UnitContext
     overrides: UnitOverrides
     relation: Relation  # in show units, with the constants put in
     limits: tuple[Limit, ...]
     domain: tuple[Limit, ...]  # outside it nothing is drawn
-    ranged: tuple[str, ...]  # whose ranges the user gave; the others follow from these
+    names_with_given_range: tuple[str, ...]  # whose ranges the user gave; the others follow from these
     doubts: tuple[Doubt, ...]
     guesses: tuple[str, ...]  # warnings on units that are unknown or have several meanings
     functions: Mapping[str, Function]  # those that a Python caller passed as equations
@@ -63,35 +63,35 @@ class ChartSpec:
     @property
     def units(self) -> Units:
         """The registry of units, with those that the chart defines."""
-        return self.working.units
+        return self.unit_context.units
 
     @property
-    def written(self) -> tuple[Equation, ...]:
+    def printed_equations(self) -> tuple[Equation, ...]:
         """The equations as they are printed, which are true with each name in its equation unit."""
-        return self.working.reading.printed
+        return self.unit_context.interpretation.printed
 
     @property
     def takes(self) -> Mapping[str, str]:
         """The equation unit of each variable and constant."""
-        return self.working.reading.takes
+        return self.unit_context.interpretation.takes
 
     @property
-    def converted(self) -> dict[str, str]:
+    def converted_units(self) -> dict[str, str]:
         """The equation unit of each name that is converted although the user did not ask for it."""
-        return self.working.converted
+        return self.unit_context.converted_units
 
     def conversion(self, name: str, source: str, target: str) -> Conversion:
         """Return the conversion of a name's values between two units, with no offset for a difference of
         temperatures.
         """
-        return self.units.conversion(source, target, name in self.working.reading.differences)
+        return self.units.conversion(source, target, name in self.unit_context.interpretation.differences)
 
     def with_guesses(self, guesses: Iterable[str]) -> ChartSpec:
         """Return a copy with these warnings on units added, each once."""
         return replace(self, guesses=tuple(dict.fromkeys([*self.guesses, *guesses])))
 
     @property
-    def drawn(self) -> list[str]:
+    def drawn_names(self) -> list[str]:
         """The names of the variables that the chart shows, which leaves out those with `draw = false`."""
         return [name for name, variable in self.variables.items() if variable.draw]
 
@@ -99,21 +99,21 @@ class ChartSpec:
         """Return a copy with just these examples, which gets no worked case of ours even if there are none."""
         return replace(self, file=self.file.model_copy(update={"examples": tuple(examples)}), worked_case=False)
 
-    def name_of(self, typed: str) -> str:
+    def resolve_name(self, typed: str) -> str:
         """Return the name in the equations for a typed name or printed symbol, or raise a ChartError."""
-        quantities = self.working.quantities
+        quantities = self.unit_context.quantities
         names = [typed] if typed in quantities else [name for name, q in quantities.items() if q.symbol == typed]
         if len(names) > 1:
-            raise ChartError(f"the sheet prints {typed} for both {listed(names)}; write one of those")
+            raise ChartError(f"the sheet prints {typed} for both {join_names(names)}; write one of those")
         if not names:
-            raise unknown("name", typed, quantities)
+            raise unknown_name_error("name", typed, quantities)
         return names[0]
 
     def quantity(self, name: str) -> Quantity:
         """Return the variable or constant with this name or printed symbol."""
-        return self.working.quantities[self.name_of(name)]
+        return self.unit_context.quantities[self.resolve_name(name)]
 
-    def described(self, name: str) -> str:
+    def describe(self, name: str) -> str:
         """Return the name with its description and show unit, for messages: Q (flow, l/s)."""
         quantity = self.quantity(name)
         details = ", ".join(filter(None, (in_language(quantity.name, "en")[:_LONGEST_DESCRIPTION], quantity.show)))

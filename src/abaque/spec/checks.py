@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from abaque.errors import ChartError, closest, listed, place, unknown
+from abaque.errors import ChartError, closest_match, error_prefix, join_names, unknown_name_error
 from abaque.formula.relation import Relation
 from abaque.spec.schema import ChartFile, Variable
 
@@ -12,7 +12,7 @@ def check_references(file: ChartFile, variables: Mapping[str, Variable]) -> None
     references = {"chart.x": [file.chart.x], "chart.y": [file.chart.y], "chart.order": list(file.chart.order)}
     references |= {f"constants.{name}.shifts": [constant.shifts] for name, constant in file.constants.items()}
     for key, names in references.items():
-        with place(key):
+        with error_prefix(key):
             require_known(filter(None, names), variables)
             for name in filter(None, names):
                 if not variables[name].draw:
@@ -22,12 +22,12 @@ def check_references(file: ChartFile, variables: Mapping[str, Variable]) -> None
     if file.chart.x and file.chart.x == file.chart.y:
         raise ChartError(f"chart.y: {file.chart.x} is the x axis already; name another variable")
     _check_line_keys(file, variables)
-    with place("measurements"):
+    with error_prefix("measurements"):
         require_known(file.measurements, [*variables, *file.constants])
         if len({len(column) for column in file.measurements.values()}) > 1:
             raise ChartError("the lists differ in length; give one number for each run in each")
     for number, example in enumerate(file.examples, 1):
-        with place(f"examples[{number}]"):
+        with error_prefix(f"examples[{number}]"):
             require_known([*example.given, *example.exact, *example.printed], [*variables, *file.constants])
 
 
@@ -35,7 +35,7 @@ def _check_line_keys(file: ChartFile, variables: Mapping[str, Variable]) -> None
     """Raise a ChartError if `step` or `edge`, which say how a grid draws a variable's lines, cannot be followed."""
     numbered_at: dict[str, str] = {}
     for name, variable in variables.items():
-        with place(f"variables.{name}"):
+        with error_prefix(f"variables.{name}"):
             if variable.step and variable.choices:
                 raise ChartError("step: it does not go with choices, which list every value; remove one of the two")
             if variable.step and variable.whole and variable.step % 1:
@@ -51,17 +51,19 @@ def require_known(names: Iterable[str], known: Iterable[str]) -> None:
     choices = list(known)
     for name in names:
         if name not in choices:
-            raise unknown("name", name, choices)
+            raise unknown_name_error("name", name, choices)
 
 
 def check_undeclared(file: ChartFile, relation: Relation) -> None:
     """Raise a ChartError for a name that is neither declared nor fixed by the ranges: it is most likely a slip."""
-    loose = [n for n in relation.names if n not in file.variables and n not in relation.determined(relation.ranges)]
+    loose = [
+        n for n in relation.names if n not in file.variables and n not in relation.determined_names(relation.ranges)
+    ]
     if relation.ranges and loose:
         declared = [*file.variables, *file.constants]
-        name = next((name for name in loose if closest(name, declared)), loose[-1])
-        match = closest(name, declared)
-        others = f"give {listed(loose, 'or')} a range or a value"
+        name = next((name for name in loose if closest_match(name, declared)), loose[-1])
+        match = closest_match(name, declared)
+        others = f"give {join_names(loose, 'or')} a range or a value"
         raise ChartError(
             f"equations: unknown name '{name}'; " + (f"did you mean '{match}'? If not, {others}" if match else others)
         )

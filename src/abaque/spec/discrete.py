@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from abaque.errors import ChartError, listed, quoted, unknown
+from abaque.errors import ChartError, join_names, quoted, unknown_name_error
 from abaque.formula.expression import Array
-from abaque.formula.numerals import brief, exact, round_values
+from abaque.formula.numerals import brief_number, round_values, to_decimal
 from abaque.formula.sampling import Range
 from abaque.spec.schema import Band, Quantity, Variable, in_language
 from abaque.units.quantity import parse_quantity
@@ -53,15 +53,17 @@ def chosen_value(quantity: Quantity, given: Any) -> Any:
     if not alike and (number := _bare_number(typed)) is not None:
         alike = [name for name in quantity.choices if _bare_number(name) == number]
         if len(alike) > 1:
-            raise ChartError(f"{quoted(typed)} may be the choice {listed(alike, 'or')}; write it as text, exactly so")
+            raise ChartError(
+                f"{quoted(typed)} may be the choice {join_names(alike, 'or')}; write it as text, exactly so"
+            )
         numbered = numbered_choices(quantity)
         of_words = [value for name, value in quantity.choices.items() if name not in numbered]
         if numbered and not alike and not np.isclose(of_words, float(number), rtol=_NOISE, atol=0).any():
-            raise ChartError(f"{quoted(typed)} is none of its choices; write {listed(quantity.choices, 'or')}")
+            raise ChartError(f"{quoted(typed)} is none of its choices; write {join_names(quantity.choices, 'or')}")
     if typed in quantity.choices or len(alike) == 1:
         return quantity.choices[typed if typed in quantity.choices else alike[0]]
     if isinstance(given, str) and not typed.lstrip("+-−.")[:1].isdigit():
-        raise unknown("choice", typed, quantity.choices)
+        raise unknown_name_error("choice", typed, quantity.choices)
     return given
 
 
@@ -78,10 +80,10 @@ def _bare_number(text: str) -> Decimal | None:
         value, unit = parse_quantity(text)
     except ChartError:
         return None
-    return None if unit else exact(value)
+    return None if unit else to_decimal(value)
 
 
-def not_allowed(variable: Variable, values: ArrayLike) -> NDArray[np.bool_]:
+def is_disallowed(variable: Variable, values: ArrayLike) -> NDArray[np.bool_]:
     """Return for each value whether it is none of the variable's choices, or is not whole where it must be."""
     numbers = np.asarray(values, float)
     return np.asarray(np.abs(nearest_allowed(variable, numbers) - numbers) > _NOISE * np.maximum(np.abs(numbers), 1))
@@ -89,29 +91,29 @@ def not_allowed(variable: Variable, values: ArrayLike) -> NDArray[np.bool_]:
 
 def require_allowed(variable: Variable, values: ArrayLike) -> None:
     """Raise a ChartError if a value is none of the variable's choices, or is not whole where it must be."""
-    refused = np.asarray(values, float)[not_allowed(variable, values)]
+    refused = np.asarray(values, float)[is_disallowed(variable, values)]
     if len(refused):
-        raise ChartError(complaint(variable, refused[0]))
+        raise ChartError(disallowed_message(variable, refused[0]))
 
 
-def complaint(variable: Variable, value: float) -> str:
+def disallowed_message(variable: Variable, value: float) -> str:
     """Return the message for a value that is none of the variable's choices, or is not whole."""
     if variable.choices:
-        return f"{quoted(brief(value))} is none of its choices; write {listed(variable.choices, 'or')}"
-    return f"{brief(value, 8)} is not a whole number; round it"
+        return f"{quoted(brief_number(value))} is none of its choices; write {join_names(variable.choices, 'or')}"
+    return f"{brief_number(value, 8)} is not a whole number; round it"
 
 
 def nearest_allowed(variable: Variable, values: Array) -> Array:
     """Return the nearest choice or whole number to each value; the values themselves if the variable takes any."""
     if not variable.choices:
         return np.round(values) if variable.whole else values
-    allowed = np.array(variable.listed)
+    allowed = np.array(variable.listed_values)
     return np.where(np.isnan(values), values, allowed[np.abs(values[..., None] - allowed).argmin(axis=-1)])
 
 
-def neighbours(variable: Variable, value: float) -> list[float]:
+def neighbouring_sizes(variable: Variable, value: float) -> list[float]:
     """Return the nearest listed or whole value below and the nearest above; none if the value is one itself."""
-    candidates = variable.listed
+    candidates = variable.listed_values
     if not candidates and variable.whole:
         candidates = math.floor(value), math.ceil(value)
     allowed = sorted(candidates)
@@ -122,10 +124,10 @@ def neighbours(variable: Variable, value: float) -> list[float]:
     return below[-1:] + above[:1]
 
 
-def round_cases(variable: Variable, bounds: Range, most: int) -> list[float]:
+def example_values(variable: Variable, bounds: Range, most: int) -> list[float]:
     """Return values within the bounds that people would pick for an example: the listed ones, or `most` round ones."""
     low, high = bounds
-    values = [value for value in variable.listed if low <= value <= high] or round_values(low, high, most)
+    values = [value for value in variable.listed_values if low <= value <= high] or round_values(low, high, most)
     return [value for value in values if not (variable.whole and value % 1)] or [float(math.ceil(low))]
 
 

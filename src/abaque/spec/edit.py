@@ -3,18 +3,18 @@
 from collections.abc import Mapping
 from typing import Any
 
-from abaque.errors import ChartError, place, quoted
-from abaque.files.validation import validated
-from abaque.formula.numerals import exact
+from abaque.errors import ChartError, error_prefix, quoted
+from abaque.files.validation import validate_keys
+from abaque.formula.numerals import to_decimal
 from abaque.formula.sampling import Range
-from abaque.formula.spelling import tokens
+from abaque.formula.tokens import tokenize
 from abaque.spec.build import build_spec
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.checks import require_known
 from abaque.spec.schema import ChartFile, Constant, Quantity, Variable
 
 
-def edited(spec: ChartSpec, values: Mapping[str, float], ranges: Mapping[str, Range]) -> ChartSpec:
+def with_values_and_ranges(spec: ChartSpec, values: Mapping[str, float], ranges: Mapping[str, Range]) -> ChartSpec:
     """Return the spec with other values and ranges, both in show units.
 
     A variable that is given a value becomes a constant, and a constant that is given a range a variable.
@@ -24,7 +24,7 @@ def edited(spec: ChartSpec, values: Mapping[str, float], ranges: Mapping[str, Ra
     variables, constants = dict(spec.variables), dict(spec.file.constants)
     for name, ends in ranges.items():
         variable = variables.get(name) or Variable(**_shared_keys(constants.pop(name)))
-        variables[name] = variable.model_copy(update={"range": tuple(float(exact(end)) for end in ends)})
+        variables[name] = variable.model_copy(update={"range": tuple(float(to_decimal(end)) for end in ends)})
     for name, value in values.items():
         constant = constants.get(name) or Constant(value=value, **_shared_keys(variables.pop(name)))
         constants[name] = constant.model_copy(update={"value": value})
@@ -42,15 +42,15 @@ def edited(spec: ChartSpec, values: Mapping[str, float], ranges: Mapping[str, Ra
     return _rebuild(spec, update)
 
 
-def arranged(spec: ChartSpec, x: str, y: str, scales: Mapping[str, str], title: str | None) -> ChartSpec:
+def with_arrangement(spec: ChartSpec, x: str, y: str, scales: Mapping[str, str], title: str | None) -> ChartSpec:
     """Return the spec with these axes, graduations and title. An empty axis or a title of None stays as it is.
 
     `scales` maps names to "log" or "linear". Naming an axis makes the chart a grid.
     """
     if not (x or y or scales or title is not None):
         return spec
-    with place("x" if x else "y"):
-        axes = {key: spec.name_of(name) for key, name in (("x", x), ("y", y)) if name}
+    with error_prefix("x" if x else "y"):
+        axes = {key: spec.resolve_name(name) for key, name in (("x", x), ("y", y)) if name}
     # An axis of the file gives way to its variable's new place.
     old = {"x": spec.file.chart.x, "y": spec.file.chart.y}
     swapped = {
@@ -60,22 +60,22 @@ def arranged(spec: ChartSpec, x: str, y: str, scales: Mapping[str, str], title: 
     chart = {**swapped, **axes, "kind": "grid"} if axes else {}
     variables = dict(spec.variables)
     for typed, scale in scales.items():
-        with place("scale"):
-            name = spec.name_of(typed)
+        with error_prefix("scale"):
+            name = spec.resolve_name(typed)
             require_known([name], variables)
             if scale not in ("log", "linear"):
                 raise ChartError(f"{quoted(scale)} is not a scale; write {name}=log or {name}=linear")
         variables[name] = variables[name].model_copy(update={"scale": scale})
     update: dict[str, Any] = {"variables": variables, "chart": spec.file.chart.model_copy(update=chart)}
     if title is not None:
-        update["title"] = validated(ChartFile, {"equations": "=", "title": title}).title
+        update["title"] = validate_keys(ChartFile, {"equations": "=", "title": title}).title
     return _rebuild(spec, update)
 
 
-def naming_e(spec: ChartSpec) -> ChartSpec:
+def with_e_as_variable(spec: ChartSpec) -> ChartSpec:
     """Return the spec with e as a variable, if the e of e^x was read as Euler's number; else the spec itself."""
-    words = {token.text for text in spec.file.equations for token in tokens(text) if token.kind == "name"}
-    if "e" in spec.working.quantities or "e" not in words:
+    words = {token.text for text in spec.file.equations for token in tokenize(text) if token.kind == "name"}
+    if "e" in spec.unit_context.quantities or "e" not in words:
         return spec
     return _rebuild(spec, {"variables": {**spec.variables, "e": Variable()}})
 

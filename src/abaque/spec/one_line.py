@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from numbers import Real
 from typing import Any
 
-from abaque.errors import ChartError, place, quoted, unknown
-from abaque.formula.copied import is_equation_without_equals, plain_equations
+from abaque.errors import ChartError, error_prefix, quoted, unknown_name_error
 from abaque.formula.expression import names_in_order
+from abaque.formula.notations import is_equation_without_equals, plain_equations
 from abaque.formula.parse import Vocabulary, parse_equations
 from abaque.spec.schema import checked_range
 from abaque.spec.values import pint_unit
@@ -22,10 +22,10 @@ def is_one_line(chart: object) -> bool:
     return isinstance(chart, str) and ("=" in chart or is_equation_without_equals(chart)) and not os.path.lexists(chart)
 
 
-def as_typed(name: str, value: Any) -> str:
+def to_argument_text(name: str, value: Any) -> str:
     """Return a Python value as it would stand on the command line: "1.0..400.0" for (1, 400). `name` is for errors."""
     if isinstance(value, tuple | list) and len(value) == 2:
-        return "..".join(as_typed(name, end) for end in value)
+        return "..".join(to_argument_text(name, end) for end in value)
     if hasattr(value, "unit_items") and isinstance(value.magnitude, Real):
         return f"{float(value.magnitude)!r} {pint_unit(value)}"
     if isinstance(value, bool) or not isinstance(value, str | Real):
@@ -33,7 +33,7 @@ def as_typed(name: str, value: Any) -> str:
     return value.strip() if isinstance(value, str) else repr(float(value))
 
 
-def chart_file(
+def one_line_keys(
     formula: str, described: Mapping[str, str], constants: Collection[str], units: Mapping[str, str]
 ) -> dict[str, Any]:
     """Return the keys of a chart file for a typed formula.
@@ -46,10 +46,10 @@ def chart_file(
     file: dict[str, Any] = {"equations": equations, "variables": {}, "constants": {}}
     for name in described:
         if name not in names:
-            raise unknown("name", name, [other for other in names if other not in described] or names)
+            raise unknown_name_error("name", name, [other for other in names if other not in described] or names)
     for name in dict.fromkeys([*described, *names]):
         text = described.get(name, "")
-        with place(name):
+        with error_prefix(name):
             if name in constants:
                 file["constants"][name] = dict(zip(("value", "unit"), parse_quantity(text), strict=True))
             elif ".." in text:

@@ -7,13 +7,13 @@ from itertools import combinations, islice
 
 import numpy as np
 
-from abaque.errors import ChartError, listed
+from abaque.errors import ChartError, join_names
 from abaque.formula.conditional import is_conditional
 from abaque.formula.expression import Array
-from abaque.formula.numerals import brief, exact, round_outwards
+from abaque.formula.numerals import brief_number, round_outwards, to_decimal
 from abaque.formula.relation import Relation, Solutions
 from abaque.formula.roots import bisect
-from abaque.formula.sampling import Range, spread
+from abaque.formula.sampling import Range, sample_range
 
 _SAMPLES = 1000  # cases of a lattice: ten values for each of three inputs
 _SWEEPS = (200, 1013)  # values of one input in the search for an extreme, which is made twice
@@ -43,7 +43,7 @@ def _cut_to_domain(relation: Relation) -> Relation:
         if len(condition.names) != 1 or not condition.names <= ranges.keys():
             continue
         (name,) = condition.names
-        values = spread(*ranges[name], _SAMPLES)
+        values = sample_range(*ranges[name], _SAMPLES)
         inside = np.flatnonzero(condition.margin({name: values}) >= 0)
         if len(inside) < 2:
             raise ChartError(f"domain: it leaves nothing of the range of {name}; change one of the two")
@@ -58,21 +58,21 @@ def _cut_to_domain(relation: Relation) -> Relation:
 
 def _derive_ranges(relation: Relation, drawn: Collection[str]) -> Relation:
     """Return the relation with the missing ranges found by sampling; unchanged if the given ones do not fix them."""
-    basis = relation.independent(relation.ranges)
-    if not basis or relation.determined(basis) != set(relation.names):
+    basis = relation.independent_names(relation.ranges)
+    if not basis or relation.determined_names(basis) != set(relation.names):
         return relation
     candidates = islice(combinations(relation.ranges, len(basis)), _MOST_BASES)
-    bases = [names for names in candidates if len(relation.independent(names)) == len(names)]
+    bases = [names for names in candidates if len(relation.independent_names(names)) == len(names)]
     inputs = bases[0] if bases else basis
     ranges = dict(relation.ranges)
-    sampled = (_positive_branch(relation, sample(relation, names)) for names in bases or [tuple(basis)])
+    sampled = (_positive_branch(relation, sample_solutions(relation, names)) for names in bases or [tuple(basis)])
     if ranges.keys() >= set(relation.names) and any(len(found.case) for found in sampled):
         return relation
     samples = list(sampled)
     if not any(len(found.case) for found in samples):
         raise _no_case_error(relation, basis)
     guided = replace(relation, windows={**_seen_ranges(samples[0]), **relation.windows})
-    finer = _positive_branch(relation, sample(guided, inputs, _FINER_SAMPLES))
+    finer = _positive_branch(relation, sample_solutions(guided, inputs, _FINER_SAMPLES))
     near_zero = _solutions_near_zero(relation, inputs)
     # The lattice of several inputs is coarse, and the best or worst step of each need not lie at a corner.
     has_steps = len(basis) > 2 and any(is_conditional(equation.residual) for equation in relation.equations)
@@ -120,7 +120,7 @@ def _searched_extreme(
     for moved in basis:
         best = np.argmax(sign * found.values[name])
         case = {other: found.values[other][best] for other in basis}
-        swept = relation.solve({**case, moved: np.append(spread(*relation.ranges[moved], count), case[moved])})
+        swept = relation.solve({**case, moved: np.append(sample_range(*relation.ranges[moved], count), case[moved])})
         swept = _positive_branch(relation, relation.within_ranges(swept, swept.values))
         found = swept if len(swept.case) else found
     return float(sign * np.max(sign * found.values[name]))
@@ -139,7 +139,7 @@ def _solutions_near_zero(relation: Relation, basis: Sequence[str]) -> Solutions:
     """
     if all(relation.ranges[name][0] for name in basis):
         return Solutions(np.empty(0, np.intp), dict.fromkeys(relation.names, np.empty(0)))
-    corners = lattice(relation, basis, 1)
+    corners = lattice_cases(relation, basis, 1)
     known = {name: np.where(values, values, 1e-12 * relation.ranges[name][1]) for name, values in corners.items()}
     found = relation.solve(known)
     return found.select(np.isin(found.case, relation.solve(corners).case, invert=True))
@@ -157,7 +157,7 @@ def _reachable_end(
     nearest = int(np.argmin(np.abs(found.values[name] - end)))
     # The case at that end, with one input set free to go on.
     cases = ({other: found.values[other][nearest] for other in basis if other != freed} for freed in basis)
-    ways = [held for held in cases if name not in relation.determined(held)]
+    ways = [held for held in cases if name not in relation.determined_names(held)]
     # At the rounded end itself a limit may pass for a solution, as where exp(-t/0) is 0.
     past = rounded + _HAIR * (rounded - end)
     if any(len(relation.solve({**held, name: past}).case) for held in ways):
@@ -166,9 +166,9 @@ def _reachable_end(
     if stopped is None:
         return rounded
     outwards, inwards = (ROUND_CEILING, ROUND_FLOOR) if rounded > end else (ROUND_FLOOR, ROUND_CEILING)
-    closer = [float(Context(digits, outwards).plus(exact(end))) for digits in range(2, 5)]
+    closer = [float(Context(digits, outwards).plus(to_decimal(end))) for digits in range(2, 5)]
     solved = relation.solve({**stopped, name: closer}).case
-    return closer[solved[0]] if len(solved) else float(Context(3, inwards).plus(exact(end)))
+    return closer[solved[0]] if len(solved) else float(Context(3, inwards).plus(to_decimal(end)))
 
 
 def _extent_without_poles(coarse: Array, fine: Array) -> tuple[float, float]:
@@ -188,7 +188,7 @@ def _extent_without_poles(coarse: Array, fine: Array) -> tuple[float, float]:
     return float(low if runaway[0] else both.min()), float(high if runaway[1] else both.max())
 
 
-def lattice(relation: Relation, names: Sequence[str], count: int = _SAMPLES) -> dict[str, Array]:
+def lattice_cases(relation: Relation, names: Sequence[str], count: int = _SAMPLES) -> dict[str, Array]:
     """Return each name's values in about `count` cases that are spread evenly over the ranges of these names.
 
     All corners are among them, unless there are too many names for that.
@@ -198,12 +198,12 @@ def lattice(relation: Relation, names: Sequence[str], count: int = _SAMPLES) -> 
         indices = np.indices([side] * len(names)).reshape(len(names), -1)
     else:
         indices = np.random.default_rng(0).integers(side, size=(len(names), _MOST_OVERSHOOT * count))
-    return {name: spread(*relation.ranges[name], side)[index] for name, index in zip(names, indices, strict=True)}
+    return {name: sample_range(*relation.ranges[name], side)[index] for name, index in zip(names, indices, strict=True)}
 
 
-def sample(relation: Relation, names: Sequence[str], count: int = _SAMPLES) -> Solutions:
+def sample_solutions(relation: Relation, names: Sequence[str], count: int = _SAMPLES) -> Solutions:
     """Return the solutions over a lattice of about `count` cases of these names that lie in every range."""
-    found = relation.solve(lattice(relation, names, count))
+    found = relation.solve(lattice_cases(relation, names, count))
     return relation.within_ranges(found, found.values)
 
 
@@ -224,14 +224,14 @@ def _positive_branch(relation: Relation, found: Solutions) -> Solutions:
 
 def _no_case_error(relation: Relation, basis: Sequence[str]) -> ChartError:
     """Return the error that explains why no case lies within all the ranges."""
-    found = relation.solve(lattice(relation, basis))
+    found = relation.solve(lattice_cases(relation, basis))
     if not len(found.case):
-        return ChartError(f"the equations have no real solution within the ranges of {listed(basis)}; change those")
+        return ChartError(f"the equations have no real solution within the ranges of {join_names(basis)}; change those")
     if len(replace(relation, domain=()).within_ranges(found, found.values).case):
-        return ChartError(f"domain: no case within the ranges of {listed(basis)} lies in it; change one of the two")
-    name = max(relation.ranges, key=lambda name: relation.outside(name, found.values[name]).sum())
-    reach = f"{brief(found.values[name].min(), 3)}..{brief(found.values[name].max(), 3)}"
+        return ChartError(f"domain: no case within the ranges of {join_names(basis)} lies in it; change one of the two")
+    name = max(relation.ranges, key=lambda name: relation.is_out_of_range(name, found.values[name]).sum())
+    reach = f"{brief_number(found.values[name].min(), 3)}..{brief_number(found.values[name].max(), 3)}"
     return ChartError(
-        f"variables.{name}.range: the ranges of {listed(basis)} give {name} = {reach}, outside it; "
+        f"variables.{name}.range: the ranges of {join_names(basis)} give {name} = {reach}, outside it; "
         "change it or leave it out"
     )

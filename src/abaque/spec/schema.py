@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from abaque.errors import ChartError, quoted
 from abaque.files.validation import FileSection, Real
-from abaque.formula.numerals import brief
+from abaque.formula.numerals import brief_number
 from abaque.kinds.registry import KINDS
 from abaque.units.quantity import parse_quantity
 
@@ -39,9 +39,9 @@ def checked_range(ends: tuple[float, ...]) -> tuple[float, ...]:
         raise ChartError("a range is two numbers, [low, high]")
     low, high = ends
     if low > high:
-        raise ChartError(f"the range {brief(low)}..{brief(high)} is reversed; put the lower end first")
+        raise ChartError(f"the range {brief_number(low)}..{brief_number(high)} is reversed; put the lower end first")
     if high - low <= 1e-6 * max(-low, high):
-        raise ChartError(f"the range {brief(low)}..{brief(high)} is empty; give two different ends")
+        raise ChartError(f"the range {brief_number(low)}..{brief_number(high)} is empty; give two different ends")
     if any(end and not 1e-40 <= abs(end) <= 1e40 for end in ends):
         raise ChartError("the ends of a range must lie between 1e-40 and 1e40 in size, or be 0; change the unit")
     return ends
@@ -102,7 +102,7 @@ class Variable(Quantity):
     histogram: Histogram | None = None
 
     @property
-    def listed(self) -> tuple[float, ...]:
+    def listed_values(self) -> tuple[float, ...]:
         """The only values that are drawn: its `values`, or else those of its choices, sorted.
 
         Empty if it has neither.

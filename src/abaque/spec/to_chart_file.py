@@ -6,7 +6,7 @@ from string import ascii_uppercase
 from typing import Any
 
 from abaque.errors import ChartError
-from abaque.files.validation import validated
+from abaque.files.validation import validate_keys
 from abaque.spec.build import build_spec, overrides_in
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.json_schema import MEANINGS
@@ -42,7 +42,7 @@ def chart_text(spec: ChartSpec, readings: Sequence[Mapping[str, float]], labels:
     # A file is read a little otherwise than a line. Where that matters, each unit is spelled out.
     for pinned in (spec.overrides.names, {name: unit for name, unit in spec.takes.items() if unit}):
         text = to_toml(_keys_to_write(file, spec.overrides.every, pinned), MEANINGS)
-        again = validated(ChartFile, tomllib.loads(text))
+        again = validate_keys(ChartFile, tomllib.loads(text))
         kept = build_spec(again, {}, UnitOverrides().merged_with(overrides_in(again)))
         if _unit_fingerprint(kept) == _unit_fingerprint(spec):
             return _HEAD + text + _TAIL
@@ -51,7 +51,7 @@ def chart_text(spec: ChartSpec, readings: Sequence[Mapping[str, float]], labels:
 
 def _unit_fingerprint(spec: ChartSpec) -> list[object]:
     """Return what must survive saving, to compare: the equation units, and the limits on single names."""
-    return [spec.takes, [limit.working for limit in (*spec.limits, *spec.domain) if limit.subject]]
+    return [spec.takes, [limit.in_show_units for limit in (*spec.limits, *spec.domain) if limit.subject]]
 
 
 def _keys_to_write(file: ChartFile, every: str | None, pinned: Mapping[str, str]) -> dict[str, Any]:

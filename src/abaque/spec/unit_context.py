@@ -6,12 +6,23 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from abaque.errors import place
-from abaque.formula.expression import ADD, DIVIDE, MULTIPLY, POWER, Equation, Expression, Name, Number, call, constant
+from abaque.errors import error_prefix
+from abaque.formula.expression import (
+    ADD,
+    DIVIDE,
+    MULTIPLY,
+    POWER,
+    Equation,
+    Expression,
+    Name,
+    Number,
+    call,
+    constant_value,
+)
 from abaque.formula.relation import Relation
 from abaque.formula.sampling import Range
 from abaque.spec.schema import Constant, Quantity, Variable
-from abaque.units.dimensions.angles import only_in_sines
+from abaque.units.dimensions.angles import names_only_in_sines
 from abaque.units.dimensions.interpretation import Interpretation, TypedNames, UnitOverrides, interpret
 from abaque.units.dimensions.levels import level_of
 from abaque.units.registry import Conversion, Units
@@ -27,10 +38,10 @@ class UnitContext:
     quantities: Mapping[str, Quantity]
     units: Units
     overrides: UnitOverrides
-    reading: Interpretation
+    interpretation: Interpretation
 
     @classmethod
-    def of(
+    def from_equations(
         cls, equations: Sequence[Equation], quantities: Mapping[str, Quantity], units: Units, overrides: UnitOverrides
     ) -> UnitContext:
         """Interpret the units of these equations and quantities, and return the context that holds the outcome.
@@ -39,7 +50,7 @@ class UnitContext:
         """
         quantities = {name: _with_level_unit(quantity) for name, quantity in quantities.items()}
         for name, quantity in quantities.items():
-            with place(f"{_section(quantity)}.{name}.show"):
+            with error_prefix(f"{_section(quantity)}.{name}.show"):
                 units.conversion(quantity.show, quantity.unit)
         values = {name: value for name, quantity in quantities.items() if (value := _known_value(quantity)) is not None}
         typed = TypedNames(
@@ -49,34 +60,38 @@ class UnitContext:
 
         def with_units(name: str, quantity: Quantity) -> Quantity:
             unit = interpretation.spelled[name] or interpretation.understood[name]
-            matched = units.matched(quantity.show, unit) if quantity.show != quantity.unit else None
+            matched = units.matching_spellings(quantity.show, unit) if quantity.show != quantity.unit else None
             return quantity.model_copy(update={"unit": unit, "show": matched[0].printed if matched else unit})
 
         return cls(
             equations, {name: with_units(name, q) for name, q in quantities.items()}, units, overrides, interpretation
         )
 
-    def taking(self, names: Mapping[str, str]) -> UnitContext:
+    def with_equation_units(self, names: Mapping[str, str]) -> UnitContext:
         """Return the context interpreted anew, with these names pinned to these equation units."""
         overrides = replace(self.overrides, names={**self.overrides.names, **names})
-        return UnitContext.of(self.equations, self.quantities, self.units, overrides)
+        return UnitContext.from_equations(self.equations, self.quantities, self.units, overrides)
 
     @property
-    def converted(self) -> dict[str, str]:
+    def converted_units(self) -> dict[str, str]:
         """The equation unit of each name that is converted although the user did not ask for it."""
-        unsaid = self.reading.takes.keys() - self.overrides.names.keys() if not self.overrides.every else set()
-        return {n: unit for n, unit in self.reading.takes.items() if n in unsaid and unit != self.reading.understood[n]}
+        unsaid = self.interpretation.takes.keys() - self.overrides.names.keys() if not self.overrides.every else set()
+        return {
+            n: unit
+            for n, unit in self.interpretation.takes.items()
+            if n in unsaid and unit != self.interpretation.understood[n]
+        }
 
-    def to_unit(self, name: str) -> Conversion:
+    def conversion_from_show_unit(self, name: str) -> Conversion:
         """Return the conversion from a quantity's show unit to the one under its `unit` key."""
         quantity = self.quantities[name]
-        return self.units.conversion(quantity.show, quantity.unit, name in self.reading.differences)
+        return self.units.conversion(quantity.show, quantity.unit, name in self.interpretation.differences)
 
-    def taken_value(self, name: str, shown: float) -> float:
+    def to_equation_unit(self, name: str, shown: float) -> float:
         """Return a value in the name's show unit, converted to its equation unit."""
-        return constant(self._equation_unit_expression(name, Number(shown)))
+        return constant_value(self._equation_unit_expression(name, Number(shown)))
 
-    def in_show_units(self, names: Iterable[str], as_taken: bool = True) -> dict[str, Expression]:
+    def show_unit_substitutions(self, names: Iterable[str], as_taken: bool = True) -> dict[str, Expression]:
         """Return the substitutions that make a formula take these names in their show units.
 
         Each name maps to the expression that converts it to its equation unit, or without `as_taken` to its `unit`. A
@@ -89,28 +104,28 @@ class UnitContext:
             value = (
                 self._equation_unit_expression(name, shown)
                 if as_taken
-                else _apply_conversion(self.to_unit(name), shown)
+                else _apply_conversion(self.conversion_from_show_unit(name), shown)
             )
-            values[name] = value if value.names else Number(constant(value))
+            values[name] = value if value.names else Number(constant_value(value))
         return values
 
     def _equation_unit_expression(self, name: str, shown: Expression) -> Expression:
         """Return the expression that converts `shown`, in the name's show unit, to its equation unit."""
-        interpretation = self.reading
+        interpretation = self.interpretation
         onwards = self.units.conversion(
             interpretation.understood[name], interpretation.takes[name], name in interpretation.differences
         )
         if level := interpretation.levels.get(name):
             return _apply_conversion(onwards, call(POWER, 10, call(DIVIDE, shown, level.per_decade)))
-        return _apply_conversion(self.to_unit(name).then(onwards), shown)
+        return _apply_conversion(self.conversion_from_show_unit(name).followed_by(onwards), shown)
 
     def relation(self, ranges: Mapping[str, Range]) -> Relation:
         """Return the relation between the variables in their show units, with the constants put in and these ranges."""
-        values = self.in_show_units(self.quantities)
-        equations = tuple(equation.substitute(values) for equation in self.reading.meant)
+        values = self.show_unit_substitutions(self.quantities)
+        equations = tuple(equation.substitute(values) for equation in self.interpretation.meant)
         variables = [name for name, quantity in self.quantities.items() if isinstance(quantity, Variable)]
         windows = {}
-        for name, alone in only_in_sines(self.equations).items():
+        for name, alone in names_only_in_sines(self.equations).items():
             measure = self.units.measure(self.quantities[name].show)
             if measure.bases == {"radian": 1} or (alone and not self.quantities[name].show):
                 windows[name] = _PRINCIPAL[0] / measure.size, _PRINCIPAL[1] / measure.size
@@ -120,9 +135,15 @@ class UnitContext:
         """Return warnings on units that are unknown, and on those with several meanings that are converted."""
         pairs = []
         for name, quantity in self.quantities.items():
-            pairs += [(quantity.show, quantity.unit), (self.reading.understood[name], self.reading.takes[name])]
+            pairs += [
+                (quantity.show, quantity.unit),
+                (self.interpretation.understood[name], self.interpretation.takes[name]),
+            ]
             pairs += [(unit, quantity.show) for unit in getattr(quantity, "also", ())]
-        return [*self.reading.warnings, *(guess for pair in pairs for guess in self.units.guesses(*pair))]
+        return [
+            *self.interpretation.warnings,
+            *(guess for pair in pairs for guess in self.units.conversion_remarks(*pair)),
+        ]
 
 
 def _apply_conversion(conversion: Conversion, value: Expression) -> Expression:

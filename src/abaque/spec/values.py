@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from abaque.errors import ChartError, place, quoted
+from abaque.errors import ChartError, error_prefix, quoted
 from abaque.formula.expression import Array
 from abaque.formula.names import names_spelled_like
 from abaque.formula.sampling import Range
@@ -27,7 +27,7 @@ def shown_values(spec: ChartSpec, name: str, value: Any) -> Array:
         if len({item.shape for item in items}) > 1:
             raise ChartError(f"{name}: the items of the list differ in length; give them one")
         return np.array(items)
-    with place(name):
+    with error_prefix(name):
         value, unit = chosen_value(quantity, _gaps_as_nan(value)), ""
         if isinstance(value, str):
             value, unit = parse_quantity(value)
@@ -80,7 +80,7 @@ def allowed_values(spec: ChartSpec, name: str, value: Any) -> Array:
     """
     numbers, quantity = shown_values(spec, name, value), spec.quantity(name)
     if isinstance(quantity, Variable):
-        with place(name):
+        with error_prefix(name):
             require_allowed(quantity, numbers)
     return numbers
 
@@ -90,21 +90,21 @@ def pint_unit(quantity: Any) -> str:
     return "*".join(base + (f"^{power:g}" if power != 1 else "") for base, power in quantity.unit_items()) or "1"
 
 
-def by_name(spec: ChartSpec, values: Mapping[str, Any]) -> dict[str, Any]:
+def key_by_name(spec: ChartSpec, values: Mapping[str, Any]) -> dict[str, Any]:
     """Return the values keyed by the names in the equations, where they came by printed symbols or other spellings."""
     named: dict[str, Any] = {}
     for typed, value in values.items():
         # ρ may be given for the rho of a formula, unless the sheet prints that for another name.
-        is_symbol = any(quantity.symbol == typed for quantity in spec.working.quantities.values())
-        alike = [] if is_symbol else names_spelled_like(typed, spec.working.quantities)
-        name = alike[0] if len(alike) == 1 else spec.name_of(typed)
+        is_symbol = any(quantity.symbol == typed for quantity in spec.unit_context.quantities.values())
+        alike = [] if is_symbol else names_spelled_like(typed, spec.unit_context.quantities)
+        name = alike[0] if len(alike) == 1 else spec.resolve_name(typed)
         if name in named:
             raise ChartError(f"{name} is given twice, once as {spec.quantity(name).symbol or typed}; give it once")
         named[name] = value
     return named
 
 
-def guesses(spec: ChartSpec, values: Mapping[str, Any]) -> Iterator[str]:
+def typed_unit_warnings(spec: ChartSpec, values: Mapping[str, Any]) -> Iterator[str]:
     """Yield a warning for each unit with several meanings in which one of the values or ranges is typed."""
     for name, value in values.items():
         ends = value if isinstance(value, tuple) else [value]
@@ -115,7 +115,7 @@ def guesses(spec: ChartSpec, values: Mapping[str, Any]) -> Iterator[str]:
                 quantities = parse_range(text) if ".." in text else [parse_quantity(text)]
                 for _, unit in quantities:
                     if unit:
-                        yield from spec.units.guesses(unit, spec.quantity(name).show)
+                        yield from spec.units.conversion_remarks(unit, spec.quantity(name).show)
 
 
 def shown_value(spec: ChartSpec, name: str, value: Any) -> float:
@@ -131,13 +131,13 @@ def shown_range(spec: ChartSpec, name: str, ends: Any) -> Range:
     if spec.quantity(name).choices:
         raise ChartError(f"{name} has choices, and no range; change its choices in the file")
     if isinstance(ends, str):
-        with place(name):
+        with error_prefix(name):
             low, high = (float(_to_show_unit(spec, name, *end)) for end in parse_range(ends))
     elif isinstance(ends, tuple | list) and len(ends) == 2:
         low, high = (shown_value(spec, name, end) for end in ends)
     else:
         raise ChartError(f"{name}: {quoted(ends)} is not a range; give a pair, (low, high)")
-    with place(name):
+    with error_prefix(name):
         checked_range((low, high))
     return low, high
 

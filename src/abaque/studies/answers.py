@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from abaque.errors import place
+from abaque.errors import error_prefix
 from abaque.formula.expression import Array
 from abaque.spec.chart_spec import ChartSpec
 
@@ -85,7 +85,7 @@ class Answers:
         [8.0, 12.0]
         """
         unit = self.rows[0].units[name]
-        return np.array([converted(row._spec, name, row.values[name], row.units[name], unit) for row in self.rows])
+        return np.array([convert_values(row._spec, name, row.values[name], row.units[name], unit) for row in self.rows])
 
     def spread(self, name: str) -> Any:
         """Return the difference between the greatest and the least answer, in per cent of the mean of all.
@@ -118,7 +118,7 @@ class Answers:
             return np.nan_to_num(100 * np.ptp(column, axis=0) / np.abs(column.mean(axis=0)), posinf=0)
 
 
-def converted(spec: ChartSpec, name: str, values: Any, source: str, target: str) -> Any:
+def convert_values(spec: ChartSpec, name: str, values: Any, source: str, target: str) -> Any:
     """Return a name's values converted from the unit `source` to `target`. An error cites the name."""
-    with place(name):
+    with error_prefix(name):
         return spec.conversion(name, source, target)(values)

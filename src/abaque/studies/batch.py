@@ -10,17 +10,17 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from abaque.api.chart import Chart, ChartSource, load_line, opened
-from abaque.errors import ChartError, listed, place, quoted
+from abaque.api.chart import Chart, ChartSource, as_chart, load_typed_formula
+from abaque.errors import ChartError, error_prefix, join_names, quoted
 from abaque.formula.expression import Array
-from abaque.formula.numerals import brief
+from abaque.formula.numerals import brief_number
 from abaque.formula.sampling import Indices
-from abaque.solving.solution import agreement, require_enough
+from abaque.solving.solution import compare_surplus, require_enough
 from abaque.spec.chart_spec import ChartSpec
-from abaque.spec.discrete import band_names, choice_names, complaint, not_allowed, numbered_choices
-from abaque.spec.doubts import contrasts, doubt_text
-from abaque.spec.edit import edited, naming_e
+from abaque.spec.discrete import band_names, choice_names, disallowed_message, is_disallowed, numbered_choices
+from abaque.spec.edit import with_e_as_variable, with_values_and_ranges
 from abaque.spec.one_line import is_one_line, times_hint
+from abaque.spec.unit_warnings import contrasts, doubt_text
 from abaque.spec.values import shown_value
 from abaque.studies.tables.data import DataTable
 from abaque.studies.tables.reader import Source, read_pieces
@@ -123,7 +123,7 @@ def solve_csv(chart: ChartSource, data: Source) -> Cases:
     """
 
     def with_units(units: Mapping[str, str]) -> Chart:
-        return load_line(str(chart), {}, (), units=units)
+        return load_typed_formula(str(chart), {}, (), units=units)
 
     (cases,) = solved_pieces(chart, data, None, with_units if is_one_line(chart) else None)
     return cases
@@ -139,14 +139,14 @@ def solved_pieces(
 
     `with_units` gives a typed formula anew, for the units in the table's header.
     """
-    spec = opened(chart)._spec
-    with_e = naming_e(spec)
+    spec = as_chart(chart)._spec
+    with_e = with_e_as_variable(spec)
     aliases = {name: _aliases(with_e, name) for name in [*with_e.variables, *with_e.file.constants]}
     for table in read_pieces(data, aliases, size):
-        if with_units and (units := {name: unit for name, (_, unit) in table.found.items() if unit}):
+        if with_units and (units := {name: unit for name, (_, unit) in table.named_columns.items() if unit}):
             spec, with_units = with_units(units)._spec, None  # every piece has the same header
-            with_e = naming_e(spec)
-        yield _solve_table(with_e if "e" in table.found else spec, table)
+            with_e = with_e_as_variable(spec)
+        yield _solve_table(with_e if "e" in table.named_columns else spec, table)
 
 
 def _column_conversion(spec: ChartSpec, name: str, source: str, target: str) -> Conversion:
@@ -155,7 +155,7 @@ def _column_conversion(spec: ChartSpec, name: str, source: str, target: str) -> 
     If the table gives a unit and the name has none, the error asks for one: leaving the table's out would give a wrong
     number.
     """
-    if source and not target and spec.units.matched(source, target) is None:
+    if source and not target and spec.units.matching_spellings(source, target) is None:
         advice = (
             f"add {name}={source} after the formula" if spec.overrides.one_line else "give it one in the chart file"
         )
@@ -167,20 +167,20 @@ def _solve_table(chart_spec: ChartSpec, table: DataTable) -> Cases:
     """Solve each row of the table, and return the answers with the columns to write."""
     spec, count, errors = chart_spec, len(table.lines), dict(table.faults)
     typed, known = {}, {}
-    for name in table.found:
+    for name in table.named_columns:
         show, convert = spec.quantity(name).show, partial(_column_conversion, spec, name)
         if spec.quantity(name).choices:
-            typed[name], faults = table.looked_up(name, partial(shown_value, spec, name))
+            typed[name], faults = table.look_up_column(name, partial(shown_value, spec, name))
         else:
             typed[name], faults = table.numbers(name, convert, show)
         errors = faults | errors
         known[name] = table.conversion(name, convert, show)(typed[name])
         if variable := spec.variables.get(name):
-            for row in np.flatnonzero(not_allowed(variable, known[name])).tolist():
-                errors.setdefault(row, f"{name}: {complaint(variable, known[name][row])}")
+            for row in np.flatnonzero(is_disallowed(variable, known[name])).tolist():
+                errors.setdefault(row, f"{name}: {disallowed_message(variable, known[name][row])}")
     spec = _with_constants_free(spec, known)
-    with place(table.origin), times_hint(spec.file.equations, known):
-        require_enough(spec, spec.relation.independent(known))
+    with error_prefix(table.origin), times_hint(spec.file.equations, known):
+        require_enough(spec, spec.relation.independent_names(known))
 
     values = {name: np.full(count, np.nan) for name in spec.variables}
     notes = np.full(count, "".join(f"{text}; " for text in dict.fromkeys([*spec.guesses, *table.notes])), object)
@@ -199,7 +199,7 @@ def _solve_table(chart_spec: ChartSpec, table: DataTable) -> Cases:
         notes[where] += f"{text}; "
 
     output: list[tuple[str, Sequence[str] | Array]] = list(zip(table.headers, table.columns, strict=True))
-    for name, (index, unit) in table.found.items():
+    for name, (index, unit) in table.named_columns.items():
         show = spec.quantity(name).show
         in_column_unit = spec.conversion(name, show, unit or show)(values[name])
         cells = _format_cells(np.where(np.isnan(typed[name]), in_column_unit, typed[name]))
@@ -212,10 +212,10 @@ def _solve_table(chart_spec: ChartSpec, table: DataTable) -> Cases:
             cells[row] = table.columns[index][row]
         output[index] = table.headers[index], cells
     for name, variable in spec.variables.items():
-        if name not in table.found:
+        if name not in table.named_columns:
             output.append((f"{name} ({variable.show})" if variable.show else name, values[name]))
     for name, variable in chart_spec.variables.items():
-        if variable.choices and name not in table.found:
+        if variable.choices and name not in table.named_columns:
             output.append((f"{name} choice", choice_names(variable, values[name]).tolist()))
     for name, variable in chart_spec.variables.items():
         if variable.bands:
@@ -244,7 +244,7 @@ def _with_constants_free(spec: ChartSpec, known: dict[str, Array]) -> ChartSpec:
         known[name] = np.where(np.isnan(known[name]), spec.file.constants[name].value, known[name])
         value = spec.file.constants[name].value
         ranges[name] = value - _TOKEN_RANGE * abs(value), value + _TOKEN_RANGE * (abs(value) or 1)
-    return edited(spec, {}, ranges)
+    return with_values_and_ranges(spec, {}, ranges)
 
 
 def _solve_alike(
@@ -255,7 +255,7 @@ def _solve_alike(
     The answers go into `values` and the warnings into `notes`, in place.
     """
     relation = spec.relation
-    basis = relation.independent(given)
+    basis = relation.independent_names(given)
     try:
         require_enough(spec, basis)
     except ChartError as error:
@@ -268,17 +268,19 @@ def _solve_alike(
             notes[rows[k] if basis else rows] += f"{doubt_text(spec, contrast, int(k))}; "
     yield from ((int(row), "the equations have no solution") for row in np.delete(rows, found.case))
     for name in given.keys() - basis:
-        agrees, wrong = agreement(found, name, given[name][found.case])
+        agrees, wrong = compare_surplus(found, name, given[name][found.case])
         for k in wrong:
             yield (
                 int(rows[found.case[k]]),
-                f"contradictory knowns: {listed(basis)} give {name} = {brief(found.values[name][k])}",
+                f"contradictory knowns: {join_names(basis)} give {name} = {brief_number(found.values[name][k])}",
             )
         found = found.select(agrees)
     for name, column in found.first(rows.shape).items():
         values[name][rows] = column
     for k in np.flatnonzero(found.ranks):
-        others = ", ".join(f"{name} = {brief(found.values[name][k])}" for name in spec.drawn if name not in given)
+        others = ", ".join(
+            f"{name} = {brief_number(found.values[name][k])}" for name in spec.drawn_names if name not in given
+        )
         notes[rows[found.case[k]]] += f"another solution: {others}; "
 
 
@@ -290,12 +292,12 @@ def _limit_warnings(
     The ranges are those of `chart`, and the limits those of `spec`, in which constants may vary.
     """
     solved = np.isfinite(next(iter(values.values())))
-    for name in chart.drawn:
-        yield chart.relation.outside(name, values[name]), f"{name} is outside the chart's range"
+    for name in chart.drawn_names:
+        yield chart.relation.is_out_of_range(name, values[name]), f"{name} is outside the chart's range"
     for limit in spec.limits:
-        yield solved & (limit.working.margin(values) < 0), f"outside the formula's validity, {limit.text}"
+        yield solved & (limit.in_show_units.margin(values) < 0), f"outside the formula's validity, {limit.text}"
     for limit in spec.domain:
-        yield solved & (limit.working.margin(values) < 0), f"outside the formula's domain, {limit.text}"
+        yield solved & (limit.in_show_units.margin(values) < 0), f"outside the formula's domain, {limit.text}"
 
 
 def _format_cells(values: Array) -> list[str]:

@@ -10,16 +10,16 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from abaque.api.chart import Chart, ChartSource, opened
+from abaque.api.chart import Chart, ChartSource, as_chart
 from abaque.api.options import PictureOptions
-from abaque.errors import ChartError, listed, place, unknown
+from abaque.errors import ChartError, error_prefix, join_names, unknown_name_error
 from abaque.formula.expression import Array
-from abaque.formula.numerals import brief, round_values
-from abaque.formula.sampling import spread
+from abaque.formula.numerals import brief_number, round_values
+from abaque.formula.sampling import sample_range
 from abaque.solving.solution import solve
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.values import shown_range, shown_value
-from abaque.studies.answers import AnswerRow, Answers, converted
+from abaque.studies.answers import AnswerRow, Answers, convert_values
 from abaque.units.quantity import parse_quantity
 
 _REACH_TRIALS = 400  # values that find how far the first chart reaches, to a quarter of a per cent of its range
@@ -128,7 +128,7 @@ def compare(
     >>> abaque.compare([small, large], {}, over="x", span=(2, 8), sizes=[2, 5]).sizes
     (2.0, 5.0)
     """
-    loaded = [opened(chart) for chart in ([charts] if isinstance(charts, str) else charts)]
+    loaded = [as_chart(chart) for chart in ([charts] if isinstance(charts, str) else charts)]
     if not loaded:
         raise ChartError("name at least one chart to compare")
     known = {_resolve_symbol(loaded, typed): value for typed, value in known.items()}
@@ -142,7 +142,7 @@ def compare(
     def sweep_for(chart: Chart) -> Any:
         if not over:
             return sweep
-        return converted(first, over, sweep, first.variables[over].show, chart._spec.variables[over].show)
+        return convert_values(first, over, sweep, first.variables[over].show, chart._spec.variables[over].show)
 
     rows = tuple(_answer_row(chart, known, over, sweep_for(chart)) for chart in loaded)
     common = [
@@ -150,14 +150,14 @@ def compare(
         for name in rows[0].values
         if name not in known and name != over and all(name in row.values for row in rows)
     ]
-    shown = [name for name in common if any(name in row._spec.drawn for row in rows)] or common
+    shown = [name for name in common if any(name in row._spec.drawn_names for row in rows)] or common
     if not shown:
         raise ChartError("the charts have no unknown in common; compare charts that use the same names")
     # First what most of the charts draw, and in a sweep what the first has on its other axis.
     shown.sort(
         key=lambda name: (
             over is not None and name not in (first.file.chart.x, first.file.chart.y),
-            -sum(name in row._spec.drawn for row in rows),
+            -sum(name in row._spec.drawn_names for row in rows),
         )
     )
     return Comparison(rows, tuple(shown), over, marked, tuple(name for name in known if name in rows[0].values))
@@ -165,7 +165,7 @@ def compare(
 
 def _resolve_symbol(charts: Sequence[Chart], typed: str) -> str:
     """Return the name that a printed symbol stands for, if that is the same in all the charts; else `typed`."""
-    quantities = [pair for chart in charts for pair in chart._spec.working.quantities.items()]
+    quantities = [pair for chart in charts for pair in chart._spec.unit_context.quantities.items()]
     names = {name for name, quantity in quantities if typed in (name, quantity.symbol)}
     return names.pop() if len(names) == 1 else typed
 
@@ -174,15 +174,19 @@ def _require_one_meaning(specs: Sequence[ChartSpec], name: str, value: Any) -> N
     """Raise a ChartError if no chart has the name, or if its value has no unit and their show units differ."""
     holders = [spec for spec in specs if name in spec.variables or name in spec.file.constants]
     if not holders:
-        raise unknown("name", name, dict.fromkeys(n for spec in specs for n in [*spec.variables, *spec.file.constants]))
-    with place(name):
+        raise unknown_name_error(
+            "name", name, dict.fromkeys(n for spec in specs for n in [*spec.variables, *spec.file.constants])
+        )
+    with error_prefix(name):
         bare = not parse_quantity(value)[1] if isinstance(value, str) else not hasattr(value, "unit_items")
     units = list(dict.fromkeys(spec.quantity(name).show for spec in holders))
     if not bare:
         return
     measures = map(holders[0].units.measure, units)
     if len({(round(np.log(measure.size), 9), str(sorted(measure.bases))) for measure in measures}) > 1:
-        raise ChartError(f"{name}: the charts show it in {listed(unit or 'no unit' for unit in units)}; give its unit")
+        raise ChartError(
+            f"{name}: the charts show it in {join_names(unit or 'no unit' for unit in units)}; give its unit"
+        )
 
 
 def _apply_knowns(chart: Chart, known: Mapping[str, Any]) -> tuple[ChartSpec, dict[str, Array]]:
@@ -205,9 +209,9 @@ def _sweep_values(
     Without a `span`, they go as far as that chart reaches with these knowns.
     """
     for chart in charts:
-        with place(chart._origin):
+        with error_prefix(chart._origin):
             if over not in chart._spec.variables:
-                raise unknown("variable to sweep", over, chart._spec.variables)
+                raise unknown_name_error("variable to sweep", over, chart._spec.variables)
     if over in known:
         raise ChartError(f"{over} is swept, so it cannot be given too; leave it out")
     spec, given = _apply_knowns(charts[0], known)
@@ -215,16 +219,16 @@ def _sweep_values(
         raise ChartError(f"{over} has no range to sweep; give one")
     low, high = spec.relation.ranges[over] if span is None else shown_range(spec, over, span)
     if span is None:
-        trials = spread(low, high, _REACH_TRIALS)
+        trials = sample_range(low, high, _REACH_TRIALS)
         values = _answer_row(charts[0], known, over, trials).values
-        sought = [name for name in spec.drawn if name not in given]
-        off_chart = [spec.relation.outside(name, values[name]) | np.isnan(values[name]) for name in sought]
+        sought = [name for name in spec.drawn_names if name not in given]
+        off_chart = [spec.relation.is_out_of_range(name, values[name]) | np.isnan(values[name]) for name in sought]
         on_chart = trials[~np.any(off_chart, axis=0)]
         if len(on_chart) > 1:
             low, high = on_chart.min(), on_chart.max()
     listed_sizes = [shown_value(spec, over, size) for size in sizes] or spec.variables[over].values
     marked = sorted(size for size in listed_sizes if low <= size <= high) or round_values(low, high, _MOST_MARKED)
-    return np.union1d(spread(low, high, _CURVE_POINTS), marked), tuple(marked)
+    return np.union1d(sample_range(low, high, _CURVE_POINTS), marked), tuple(marked)
 
 
 def _answer_row(chart: Chart, known: Mapping[str, Any], over: str | None, sweep: Array) -> AnswerRow:
@@ -233,17 +237,17 @@ def _answer_row(chart: Chart, known: Mapping[str, Any], over: str | None, sweep:
     `sweep` holds the values of `over` in this chart's show unit.
     """
     name = Path(chart._origin).stem or "; ".join(chart._spec.file.equations)
-    with place(name), warnings.catch_warnings(action="ignore"):
+    with error_prefix(name), warnings.catch_warnings(action="ignore"):
         spec, given = _apply_knowns(chart, known)
         if over:
             given[over] = sweep
         assumed = []
         for key, variable in spec.variables.items():
-            if variable.typical is not None and key not in spec.relation.determined(given):
+            if variable.typical is not None and key not in spec.relation.determined_names(given):
                 given[key] = np.asarray(variable.typical)
-                assumed.append(f"{key} = {brief(variable.typical)} {variable.show}".rstrip() + " is assumed")
+                assumed.append(f"{key} = {brief_number(variable.typical)} {variable.show}".rstrip() + " is assumed")
         found = solve(spec, given)
     valid = np.ones(sweep.shape if over else (), bool)
     for limit in spec.limits:
-        valid &= limit.working.margin(found) >= 0
+        valid &= limit.in_show_units.margin(found) >= 0
     return AnswerRow(name, dict(found), found.units, valid if over else bool(valid), (*assumed, *found.warnings), spec)

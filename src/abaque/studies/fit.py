@@ -14,19 +14,19 @@ import numpy as np
 
 from abaque.api.chart import Chart, load
 from abaque.api.options import PictureOptions
-from abaque.errors import ChartError, place, quoted, unknown, warn
+from abaque.errors import ChartError, error_prefix, quoted, unknown_name_error, warn
 from abaque.files.disk import write_whole
-from abaque.formula.copied import omissions, plain_equations
 from abaque.formula.expression import Array, Equation, Name, evaluate, names_in_order
-from abaque.formula.numerals import exact, round_outwards
+from abaque.formula.notations import plain_equations, rounding_warnings
+from abaque.formula.numerals import round_outwards, to_decimal
 from abaque.formula.parse import Vocabulary, parse_equation, parse_equations
 from abaque.formula.relation import Relation
 from abaque.spec.toml_writer import to_toml
-from abaque.studies.regression import estimate
+from abaque.studies.regression import estimate_constants
 from abaque.studies.tables.data import DataTable
 from abaque.studies.tables.reader import Source, read_data
 from abaque.studies.tables.runs import only_runs
-from abaque.units.dimensions.fitting import for_fitting
+from abaque.units.dimensions.fitting import interpret_for_fit
 from abaque.units.dimensions.interpretation import TypedNames, UnitOverrides
 from abaque.units.quantity import parse_quantity
 from abaque.units.registry import Conversion, Units
@@ -143,19 +143,19 @@ class Fit:
         if Path(path).suffix.lower() == ".toml":
             write_whole(Path(path), to_toml(self._chart_file_keys()).encode("utf-8"))
         else:
-            from abaque.studies.plots.diagnostic import FittedRuns, diagnostic
+            from abaque.studies.plots.diagnostic import FittedRuns, diagnostic_plot
             from abaque.studies.plots.saving import save_plot
 
             shown = {name: self._runs_in_show_unit(name) for name in self._runs}
             runs = FittedRuns(self._equation, self.constants, self._runs, shown, self.residuals, self.relative)
-            save_plot(path, spec, lambda context: diagnostic(runs, context), options)
+            save_plot(path, spec, lambda context: diagnostic_plot(runs, context), options)
 
     def _runs_in_show_unit(self, name: str) -> Array:
         """Return a name's value in each run, in its show unit."""
         conversion = Units().conversion(self.units[name], self._shows[name], name in self._differences)
         return np.asarray(conversion(self._runs[name]))
 
-    def _digits(self, fewest: int) -> int:
+    def _digits_needed(self, fewest: int) -> int:
         """Return the number of significant digits, `fewest` or more, to which the constants can safely be rounded.
 
         Those of a parabola over the years cancel, and need many.
@@ -181,14 +181,14 @@ class Fit:
         steady = {name: float(values[0]) for name, values in self._runs.items() if name not in varied}
         relation = Relation(equations, (*self._runs, *self.constants), {})
         ranked = sorted(varied, key=lambda name: (name not in self._equation.names, Name(name) == self._equation.left))
-        inputs = relation.independent([*self.constants, *steady, *ranked])
+        inputs = relation.independent_names([*self.constants, *steady, *ranked])
         variables: dict[str, dict[str, Any]] = {}
         for name in ranked:
             variables[name] = {"unit": self.units[name], "show": self._shows[name]} if self.units[name] else {}
             if name in inputs:
                 low, high = self._runs_in_show_unit(name).min(), self._runs_in_show_unit(name).max()
                 variables[name]["range"] = list(_range_around(low, high))
-        digits = self._digits(_FEWEST_DIGITS)
+        digits = self._digits_needed(_FEWEST_DIGITS)
         rounded = {name: float(f"{value:.{digits}g}") for name, value in self.constants.items()}
         every = slice(None, None, 1 + (len(self.residuals) - 1) // _MOST_SHOWN)
         source = f"Fitted to {len(self.residuals)} runs"
@@ -209,7 +209,8 @@ class Fit:
             | {n: {"value": v, "unit": self.units[n]} for n, v in steady.items()},
             "variables": variables,
             "measurements": {
-                name: [float(exact(float(f"{v:.6g}"))) for v in self._runs_in_show_unit(name)[every]] for name in varied
+                name: [float(to_decimal(float(f"{v:.6g}"))) for v in self._runs_in_show_unit(name)[every]]
+                for name in varied
             },
         }
 
@@ -265,29 +266,31 @@ def fit(
     names = names_in_order(equations)
     for name in [*(held or {}), *(units or {})]:
         if name not in names:
-            raise unknown("name", name, names)
+            raise unknown_name_error("name", name, names)
     if takes not in (None, "SI", "typed"):
-        raise unknown("value of takes", str(takes), ["SI", "typed"])
+        raise unknown_name_error("value of takes", str(takes), ["SI", "typed"])
     fixed = {}
     for name, value in (held or {}).items():
-        with place(name):
+        with error_prefix(name):
             fixed[name] = parse_quantity(str(value))
     table = only_runs(read_data(data, {name: () for name in names if name not in fixed}))
-    table.notes.extend(omissions(equation))
-    equations = parse_equations(texts, Vocabulary(declared={"e"} & {*table.found, *fixed}))  # else e^x is exp(x)
+    table.notes.extend(rounding_warnings(equation))
+    equations = parse_equations(
+        texts, Vocabulary(declared={"e"} & {*table.named_columns, *fixed})
+    )  # else e^x is exp(x)
     overrides = UnitOverrides(takes, units or {})
 
-    counters = [name for name in table.loose if _counts_runs(table, name)]
+    counters = [name for name in table.loosely_matched if _counts_runs(table, name)]
     result = None
     if counters:  # a column N that only numbers the runs is hardly the n of the equation
         with suppress(ChartError):
-            rest = {name: column for name, column in table.found.items() if name not in counters}
+            rest = {name: column for name, column in table.named_columns.items() if name not in counters}
             notes = [f"{_describe_column(table, name)} only numbers the runs, so {name} is fitted" for name in counters]
             result = _fit_table(
-                texts, equations, replace(table, found=rest, notes=[*table.notes, *notes]), fixed, overrides
+                texts, equations, replace(table, named_columns=rest, notes=[*table.notes, *notes]), fixed, overrides
             )
     if result is None:
-        odd = table.loose if len(table.loose) < len(table.found) else counters
+        odd = table.loosely_matched if len(table.loosely_matched) < len(table.named_columns) else counters
         table.notes.extend(
             f"{_describe_column(table, name)} is taken for {name}; if it is not, rename it" for name in odd
         )
@@ -306,13 +309,13 @@ def _range_around(low: float, high: float) -> tuple[float, float]:
 
 def _describe_column(table: DataTable, name: str) -> str:
     """Return the words that name a column in a message: "the column 'N'"."""
-    return f"the column {quoted(table.headers[table.found[name][0]])}"
+    return f"the column {quoted(table.headers[table.named_columns[name][0]])}"
 
 
 def _counts_runs(table: DataTable, name: str) -> bool:
     """Return whether the name's column has no unit and rises by 1 in each row, as the runs' numbers do."""
     values, _ = replace(table, notes=[]).numbers(name, Units().conversion, "")
-    return not table.found[name][1] and bool((np.diff(values) == 1).all())
+    return not table.named_columns[name][1] and bool((np.diff(values) == 1).all())
 
 
 def _fit_table(
@@ -327,16 +330,16 @@ def _fit_table(
     The other equations give what was not measured. `fixed` maps each held name to its (value, unit).
     """
     names, main = names_in_order(equations), equations[0]
-    shows = {name: unit for name, (_, unit) in (*table.found.items(), *fixed.items())}
+    shows = {name: unit for name, (_, unit) in (*table.named_columns.items(), *fixed.items())}
     typed = {name: shows.get(name, "") for name in names}
     values = {name: value for name, (value, _) in fixed.items()}
-    interpretation, doubts = for_fitting(equations, TypedNames(typed, typed, values), overrides)
+    interpretation, doubts = interpret_for_fit(equations, TypedNames(typed, typed, values), overrides)
     taken = {name: interpretation.takes[name] if shows.get(name) else overrides.names.get(name, "") for name in names}
 
     def convert(name: str, source: str, target: str) -> Conversion:
         return Units().conversion(source, target, name in interpretation.differences)
 
-    runs = {name: table.complete(name, partial(convert, name), taken[name]) for name in table.found}
+    runs = {name: table.complete_column(name, partial(convert, name), taken[name]) for name in table.named_columns}
     held = {
         name: float(convert(name, unit or taken[name], taken[name])(value)) for name, (value, unit) in fixed.items()
     }
@@ -352,10 +355,10 @@ def _fit_table(
     if isinstance(main.left, Name) and main.left.name not in runs:
         raise ChartError(f"{table.origin}: no column is {main.left.name}; add one, or an equation for it after ';'")
     free = [name for name in names if name not in runs and name not in held]
-    with place(table.origin):
-        result = estimate(interpretation.meant[0], free, {**runs, **held}, len(table.lines))
+    with error_prefix(table.origin):
+        result = estimate_constants(interpretation.meant[0], free, {**runs, **held}, len(table.lines))
     constants = {name: {**held, **result.constants}[name] for name in names if name not in runs}
-    guesses = [guess for name in fixed for guess in Units().guesses(shows[name], taken[name])]
+    guesses = [guess for name in fixed for guess in Units().conversion_remarks(shows[name], taken[name])]
     return Fit(
         constants,
         {name: (constants[name] - half, constants[name] + half) for name, half in result.half_widths.items()},

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from abaque.formula.expression import Array
 from abaque.spec.chart_spec import ChartSpec
 
-SLACK = 1e-6  # m of head; a pressure that is negative by less is only rounding
+HEAD_TOLERANCE = 1e-6  # m of head; a pressure that is negative by less is only rounding
 
 
 @dataclass(frozen=True)

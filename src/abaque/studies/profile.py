@@ -9,16 +9,16 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from abaque.api.chart import ChartSource, opened
+from abaque.api.chart import ChartSource, as_chart
 from abaque.api.options import PictureOptions
-from abaque.errors import ChartError, place, warn
+from abaque.errors import ChartError, error_prefix, warn
 from abaque.formula.expression import Array
-from abaque.formula.numerals import brief
+from abaque.formula.numerals import brief_number
 from abaque.formula.sampling import true_runs
 from abaque.solving.solution import Solution, solve
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.values import shown_value
-from abaque.studies.pressure_line import SLACK, PipeSection, PressureLine
+from abaque.studies.pressure_line import HEAD_TOLERANCE, PipeSection, PressureLine
 from abaque.studies.tables.reader import Source, read_data
 from abaque.studies.tables.runs import hidden_notes
 
@@ -82,10 +82,10 @@ class Profile(PressureLine):
         >>> points = {"distance": [0, 400, 1000], "level": [107, 80, 100]}
         >>> abaque.profile("eternit-1938", points, Q=6).save("section.svg")
         """
-        from abaque.studies.plots.long_section import long_section
+        from abaque.studies.plots.long_section import long_section_plot
         from abaque.studies.plots.saving import save_plot
 
-        save_plot(path, self._spec, lambda context: long_section(self, context), options)
+        save_plot(path, self._spec, lambda context: long_section_plot(self, context), options)
 
 
 def profile(chart: ChartSource, data: Source, /, **known: Any) -> Profile:
@@ -122,7 +122,7 @@ def profile(chart: ChartSource, data: Source, /, **known: Any) -> Profile:
     >>> abaque.profile("eternit-1938", points, Q=6).pressure_head.round(1).tolist()
     [0.0, 24.2, 0.0]
     """
-    pipe = opened(chart)
+    pipe = as_chart(chart)
     if not {"Q", "D", "J"} <= pipe._spec.variables.keys():
         raise ChartError("a profile needs a pipe chart, with flow Q, diameter D and head loss J; name one")
     held, rest = pipe._with_constants(known)
@@ -137,7 +137,7 @@ def profile(chart: ChartSource, data: Source, /, **known: Any) -> Profile:
         fall = (level[start] - level[end]) / (distance[end] - distance[start])
         return solve(spec, {**known, "J": np.asarray(to_show_unit(fall))})
 
-    fixed = "J" in spec.relation.determined(given)
+    fixed = "J" in spec.relation.determined_names(given)
     if not fixed and level[-1] >= level[0]:
         raise ChartError("the outlet is not below the free surface, so nothing flows; put the upper end first")
     whole = solve(spec, given) if fixed else size_between(0, -1, given)
@@ -159,7 +159,9 @@ def profile(chart: ChartSource, data: Source, /, **known: Any) -> Profile:
                 PipeSection(float(distance[start]), float(distance[end]), dict(part), min(larger, default=None))
             )
             notes += [
-                f"from {brief(distance[start])} m: {text}" for text in part.warnings if text not in whole.warnings
+                f"from {brief_number(distance[start])} m: {text}"
+                for text in part.warnings
+                if text not in whole.warnings
             ]
     notes = [*guesses, *notes]
     warn(notes)
@@ -171,12 +173,12 @@ def profile(chart: ChartSource, data: Source, /, **known: Any) -> Profile:
 def _read_points(spec: ChartSpec, data: Source) -> tuple[Array, Array, list[str]]:
     """Read the pipe's table, and return (distances in m, levels in m, warnings on how it was read)."""
     table = read_data(data, _COLUMNS)
-    with place(table.origin):
-        missing = [name for name in _COLUMNS if name not in table.found]
+    with error_prefix(table.origin):
+        missing = [name for name in _COLUMNS if name not in table.named_columns]
         if missing:
             raise ChartError(f"no column is named {missing[0]}; a profile needs distance and level")
-    distance, level = (table.complete(name, spec.units.conversion, "m") for name in _COLUMNS)
-    with place(table.origin):
+    distance, level = (table.complete_column(name, spec.units.conversion, "m") for name in _COLUMNS)
+    with error_prefix(table.origin):
         if len(distance) < 2:
             raise ChartError("a profile needs two points at least")
         not_rising = np.flatnonzero(np.diff(distance) <= 0)
@@ -188,9 +190,9 @@ def _read_points(spec: ChartSpec, data: Source) -> tuple[Array, Array, list[str]
 
 def _negative_pressure_warnings(distance: Array, pressure: Array) -> Iterator[str]:
     """Yield a warning for each stretch of negative pressure, with its lowest head. Both arrays are in m."""
-    for run in true_runs(pressure < -SLACK):
+    for run in true_runs(pressure < -HEAD_TOLERANCE):
         worst = run[np.argmin(pressure[run])]
-        where, head = brief(distance[worst], 6), brief(pressure[worst], 3)
+        where, head = brief_number(distance[worst], 6), brief_number(pressure[worst], 3)
         yield f"the pressure is negative at {where} m: a head of {head} m"
 
 
@@ -203,7 +205,7 @@ def _crest_indices(distance: Array, level: Array) -> Sequence[int]:
     for k in range(len(distance)):
         while len(hull) > 1:
             last, around = hull[-1], [hull[-2], k]
-            if level[last] > np.interp(distance[last], distance[around], level[around]) + SLACK:
+            if level[last] > np.interp(distance[last], distance[around], level[around]) + HEAD_TOLERANCE:
                 break
             hull.pop()
         hull.append(k)

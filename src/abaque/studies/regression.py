@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtrit
 
-from abaque.errors import ChartError, listed
+from abaque.errors import ChartError, join_names
 from abaque.formula.expression import Array, Equation, evaluate
-from abaque.studies.search import LeastSquaresProblem, best_constants, noise
+from abaque.studies.search import LeastSquaresProblem, best_constants, rounding_cost
 
 _CONFIDENCE = 0.95
 # The weakest direction of the scaled Jacobian that still tells constants apart. A linear one is known exactly.
@@ -31,7 +31,9 @@ class Estimate:
     warnings: tuple[str, ...]
 
 
-def estimate(equation: Equation, free: Sequence[str], runs: Mapping[str, Array | float], count: int) -> Estimate:
+def estimate_constants(
+    equation: Equation, free: Sequence[str], runs: Mapping[str, Array | float], count: int
+) -> Estimate:
     """Return the `free` constants that fit the equation best to `count` runs, with their confidence intervals.
 
     `runs` holds a column or a fixed value for each other name. Raises a ChartError if they cannot be found.
@@ -51,7 +53,7 @@ def estimate(equation: Equation, free: Sequence[str], runs: Mapping[str, Array |
         best = best_constants(problem)
         if best is None or not np.isfinite(problem.jacobian(best)).all():
             raise ChartError(
-                f"no trial values of {listed(free)} give the equation a value for every run; hold one with --set"
+                f"no trial values of {join_names(free)} give the equation a value for every run; hold one with --set"
             )
         return _estimate_with_intervals(problem, best)
 
@@ -65,14 +67,16 @@ def _estimate_with_intervals(problem: LeastSquaresProblem, best: Array) -> Estim
     sizes = np.linalg.norm(jacobian, axis=0)
     patterns, strengths, directions = np.linalg.svd(jacobian / np.where(sizes > 0, sizes, 1), full_matrices=False)
     tangled = [name for name, share in zip(free, directions[-1], strict=True) if abs(share) > _INVOLVED]
-    if strengths[-1] < (_WEAKEST_LINEAR if len(problem.linear) == len(free) else _WEAKEST):
-        what = f"separate {listed(tangled)}" if len(tangled) > 1 else f"tell {tangled[0]}"
+    if strengths[-1] < (_WEAKEST_LINEAR if len(problem.linear_indices) == len(free) else _WEAKEST):
+        what = f"separate {join_names(tangled)}" if len(tangled) > 1 else f"tell {tangled[0]}"
         raise ChartError(
             f"the data cannot {what}: other values fit as well; vary the runs more, or hold one with --set"
         )
-    if np.sum((residuals @ patterns) ** 2) > _SETTLED * (residuals @ residuals) + _NOISE_MARGIN * noise(problem, best):
+    if np.sum((residuals @ patterns) ** 2) > _SETTLED * (residuals @ residuals) + _NOISE_MARGIN * rounding_cost(
+        problem, best
+    ):
         raise ChartError(
-            f"the search for {listed(free)} did not converge; the equation may not suit the data: "
+            f"the search for {join_names(free)} did not converge; the equation may not suit the data: "
             "change it, or hold a constant with --set"
         )
     freedom = len(residuals) - len(free)
@@ -81,7 +85,7 @@ def _estimate_with_intervals(problem: LeastSquaresProblem, best: Array) -> Estim
     half_widths = errors * stdtrit(freedom, (1 + _CONFIDENCE) / 2)
     vague = [name for name, value, half in zip(free, best, half_widths, strict=True) if half > _VAGUE * abs(value)]
     notes = (
-        [f"the data hardly separate {listed(tangled)}; vary the runs more, or hold one with --set"]
+        [f"the data hardly separate {join_names(tangled)}; vary the runs more, or hold one with --set"]
         if strengths[-1] < _WEAK and len(tangled) > 1 and vague
         else []
     )

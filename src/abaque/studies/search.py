@@ -48,7 +48,7 @@ class LeastSquaresProblem:
     measured: Array | None  # the side that is measured, if it is positive: then misses are logarithms
 
     @cached_property
-    def linear(self) -> list[int]:
+    def linear_indices(self) -> list[int]:
         """The indices of the constants that enter linearly, and so can be solved for once the others have values."""
         chosen: list[str] = []
         for name in self.free:
@@ -66,9 +66,9 @@ class LeastSquaresProblem:
         return next(((index, power) for index, power in enumerate(powers) if power), None)
 
     @property
-    def searched(self) -> list[int]:
+    def searched_indices(self) -> list[int]:
         """The indices of the constants that must be found by search."""
-        direct = self.factor[:1] if self.factor else self.linear
+        direct = self.factor[:1] if self.factor else self.linear_indices
         return [index for index in range(len(self.free)) if index not in direct]
 
     def sides(self, constants: Array) -> Array:
@@ -95,18 +95,18 @@ class LeastSquaresProblem:
         columns = []
         for index, value in enumerate(constants):
             step = np.zeros(len(constants))
-            step[index] = max(abs(value), 1) if index in self.linear else _STEP * (abs(value) or 1)
+            step[index] = max(abs(value), 1) if index in self.linear_indices else _STEP * (abs(value) or 1)
             left, right = weights * (self.sides(constants + step) - self.sides(constants - step)) / (2 * step[index])
             columns.append(left - right)
         return np.array(columns).T
 
-    def completed(self, searched: Array) -> tuple[Array, Array]:
+    def solve_direct_constants(self, searched: Array) -> tuple[Array, Array]:
         """Solve for the direct constants, given the searched ones, and return (all constants, the misses).
 
         The misses are of a kind that has a value even far from the fit.
         """
         constants = np.zeros(len(self.free))
-        constants[self.searched] = searched
+        constants[self.searched_indices] = searched
         if self.factor:
             index, power = self.factor
             # Its sign is the one that gives both sides the same sign in the first run.
@@ -119,19 +119,19 @@ class LeastSquaresProblem:
             left, right = self.sides(trial)
             return np.asarray((left - right) / (1 if self.measured is None else self.measured))
 
-        for _ in range(2 if self.linear else 0):  # the second round mends the rounding of the first
+        for _ in range(2 if self.linear_indices else 0):  # the second round mends the rounding of the first
             steps = np.diag(
-                np.maximum(np.abs(constants), 1e-300) if constants[self.linear].all() else constants * 0 + 1
+                np.maximum(np.abs(constants), 1e-300) if constants[self.linear_indices].all() else constants * 0 + 1
             )
-            design = np.array([gaps(constants + steps[index]) - gaps(constants) for index in self.linear]).T
+            design = np.array([gaps(constants + steps[index]) - gaps(constants) for index in self.linear_indices]).T
             sizes = np.maximum(np.abs(design).max(axis=0), 1e-300)
             if not np.isfinite(design).all():
                 return constants, np.full(self.count, np.nan)
             moves = np.linalg.lstsq(design / sizes, -gaps(constants), rcond=None)[0] / sizes
-            constants += moves @ steps[self.linear]
+            constants += moves @ steps[self.linear_indices]
         return constants, gaps(constants)
 
-    def thinned(self) -> "LeastSquaresProblem":
+    def with_fewer_runs(self) -> "LeastSquaresProblem":
         """Return the same problem with only every so many runs, few enough to try many starts on."""
         every = slice(None, None, 1 + self.count // _SCREENING_RUNS)
         runs = {name: values[every] if isinstance(values, np.ndarray) else values for name, values in self.runs.items()}
@@ -156,9 +156,9 @@ def best_constants(problem: LeastSquaresProblem) -> Array | None:
 
     Of fits that are as good, it is the one with the plainest numbers.
     """
-    thin = problem.thinned()
+    thin = problem.with_fewer_runs()
     first, *others = _starts(problem)
-    costs = np.array([np.sum(thin.completed(start)[1] ** 2) for start in others])
+    costs = np.array([np.sum(thin.solve_direct_constants(start)[1] ** 2) for start in others])
     ranked = [others[index] for index in np.argsort(costs) if np.isfinite(costs[index])]
     fits = []
     # The first starts drawn are followed too: the best may all lie in one wrong valley.
@@ -166,11 +166,11 @@ def best_constants(problem: LeastSquaresProblem) -> Array | None:
         with suppress(ValueError, np.linalg.LinAlgError):  # a wild start, where the equation has no value
             fits.append(_polish(problem, _descend(thin, start)))
     least = min(map(problem.cost, fits), default=np.inf)
-    alike = [fit for fit in fits if problem.cost(fit) <= least * (1 + _AS_GOOD) + noise(problem, fit)]
+    alike = [fit for fit in fits if problem.cost(fit) <= least * (1 + _AS_GOOD) + rounding_cost(problem, fit)]
     return min(alike, key=_oddness) if np.isfinite(least) else None
 
 
-def noise(problem: LeastSquaresProblem, constants: Array) -> float:
+def rounding_cost(problem: LeastSquaresProblem, constants: Array) -> float:
     """Return the sum of squares that rounding alone may cause."""
     size = 1 if problem.measured is not None else np.abs(problem.sides(constants)).max()
     return float(problem.count * (1e-10 * size) ** 2)
@@ -186,7 +186,7 @@ def _starts(problem: LeastSquaresProblem) -> Iterator[Array]:
 
     A constant is most often near 1, or about as large as a column, its spread, their squares or their inverses.
     """
-    count = len(problem.searched)
+    count = len(problem.searched_indices)
     yield np.ones(count)
     columns = [values for values in problem.runs.values() if isinstance(values, np.ndarray) and np.ptp(values)]
     sizes = [size for values in columns for size in (np.median(np.abs(values[values != 0])), np.ptp(values))]
@@ -212,17 +212,17 @@ def _descend(problem: LeastSquaresProblem, start: Array) -> Array:
     """Return all constants after a descent from a `start` for the searched ones, each in units of its start."""
 
     def misses(multiples: Array) -> Array:
-        return problem.completed(multiples * start)[1]
+        return problem.solve_direct_constants(multiples * start)[1]
 
     multiples = (
         least_squares(misses, np.ones(len(start)), x_scale="jac", max_nfev=_DESCENT_STEPS).x if len(start) else 1
     )
-    return problem.completed(multiples * start)[0]
+    return problem.solve_direct_constants(multiples * start)[0]
 
 
 def _polish(problem: LeastSquaresProblem, constants: Array) -> Array:
     """Return the constants refined all together, along directions that change the misses equally fast."""
-    if not np.isfinite(problem.cost(constants)) and problem.linear:
+    if not np.isfinite(problem.cost(constants)) and problem.linear_indices:
         constants = _positive_start(problem, constants)
     jacobian = problem.jacobian(constants)
     sizes = np.maximum(np.linalg.norm(jacobian, axis=0), 1e-300)
@@ -245,6 +245,6 @@ def _positive_start(problem: LeastSquaresProblem, constants: Array) -> Array:
 
     A line through scattered runs may dip below zero at one of them, where its miss has no logarithm.
     """
-    trials = (np.where(np.eye(len(constants))[index], np.abs(constants), 0) for index in problem.linear)
-    kept = np.where(np.isin(np.arange(len(constants)), problem.linear), 0, constants)
+    trials = (np.where(np.eye(len(constants))[index], np.abs(constants), 0) for index in problem.linear_indices)
+    kept = np.where(np.isin(np.arange(len(constants)), problem.linear_indices), 0, constants)
     return min((kept + trial for trial in trials), key=problem.cost)

@@ -11,13 +11,13 @@ from abaque.anamorphosis.separating.algebraic import separate
 from abaque.documents.typography import Typographer
 from abaque.formula.algebra import operands_with_powers
 from abaque.formula.expression import Call, Expression, Name, terms
-from abaque.formula.numerals import significant
-from abaque.kinds.grid.geometry.plain import binding
+from abaque.formula.numerals import round_significant
+from abaque.kinds.grid.geometry.plain import equation_for
 from abaque.layout.context import LayoutContext
-from abaque.layout.text.block import Block, beside
+from abaque.layout.text.block import Block, side_by_side
 from abaque.layout.text.formatter import Formatter
-from abaque.layout.text.formulas import inline
-from abaque.layout.text.phrase import Phrase, Span, joined, phrase
+from abaque.layout.text.formulas import inline_expression
+from abaque.layout.text.phrase import Phrase, Span, join_phrases, phrase
 
 _Sum = dict[Phrase, float]  # terms as they are printed, with their weights
 _INDENT = 8  # mm before a displayed equation
@@ -34,7 +34,9 @@ def derivation(context: LayoutContext, typographer: Typographer, panel: Panel) -
 
     def displayed(*lines: Phrase) -> list[Block]:
         return [
-            beside([Block(width=_INDENT), Typographer(typographer.width - _INDENT, typographer.size).paragraph(text)])
+            side_by_side(
+                [Block(width=_INDENT), Typographer(typographer.width - _INDENT, typographer.size).paragraph(text)]
+            )
             for text in lines
         ]
 
@@ -57,17 +59,17 @@ def derivation(context: LayoutContext, typographer: Typographer, panel: Panel) -
             *(phrase(letter, " = ", _sum_text(formatter, axis)) for letter, axis in zip(letters, axes, strict=True))
         )
         yield from (
-            typographer.paragraph(formatter.say("into the axis", text, formatter.symbol(name)))
+            typographer.paragraph(formatter.fill_in("into the axis", text, formatter.symbol(name)))
             for name, text in factors
             if name in (x, y)
         )
         yield typographer.paragraph(formatter.word("first degree"))
         for name, weights in lines.items():
             left = _sum_text(formatter, dict(zip(letters, weights, strict=True)), space="")
-            lead = formatter.say("lines of", formatter.symbol(name))
+            lead = formatter.fill_in("lines of", formatter.symbol(name))
             yield from displayed(phrase(lead, formatter.word("colon"), left, " = ", Span("C", "italic")))
     if curved:
-        yield typographer.paragraph(formatter.say("inseparable", formatter.enumerated(curved)))
+        yield typographer.paragraph(formatter.fill_in("inseparable", formatter.list_in_words(curved)))
 
 
 def _sums(
@@ -79,7 +81,7 @@ def _sums(
     Each such factor comes with its variable. The method is "" if the equation was separated numerically.
     """
     formatter, relation, names = context.formatter, context.spec.relation, (x, y, family.variable)
-    form = separate(binding(relation, *names), relation)
+    form = separate(equation_for(relation, *names), relation)
     sums: dict[str, _Sum] = {name: {} for name in names}
     if form is None:
         for number, name in enumerate(names, 1):
@@ -89,12 +91,12 @@ def _sums(
     for name in names:
         for weight, part in form.parts.get(name, ()):
             if form.method != "logarithmic" or not _is_logarithm(part):
-                text = inline(part, formatter)
+                text = inline_expression(part, formatter)
                 sums[name][phrase("(", text, ")") if len(terms(part)) > 1 else text] = weight
                 continue
             assert isinstance(part, Call) and isinstance(part.arguments[0], Call)
             for power, factor in _factors_with_powers(part.arguments[0].arguments[0], weight):
-                text = inline(factor, formatter)
+                text = inline_expression(factor, formatter)
                 bare = isinstance(factor, Name) or (isinstance(factor, Call) and bool(factor.function.domain))
                 term = phrase("log ", text) if bare else phrase("log(", text, ")")
                 sums[name][term] = sums[name].get(term, 0) + power
@@ -187,10 +189,10 @@ def _sum_text(formatter: Formatter, weights: _Sum, space: str = " ") -> Phrase:
     """Return a weighted sum as a phrase, such as "2 log Q − 5 log D". `space` stands between a weight and its term."""
     parts: list[Phrase] = []
     for term, weight in weights.items():
-        size = significant(abs(weight), _DIGITS).normalize()
+        size = round_significant(abs(weight), _DIGITS).normalize()
         if abs(weight) > 1e-9:
             minus, plus = (" − ", " + ") if parts else ("−", "")
             sign = minus if weight < 0 else plus
             times = " × " if term[0].text[0].isdigit() else space
             parts.append(phrase(sign, phrase(formatter.number(size), times) if size != 1 else "", term))
-    return joined(parts, "")
+    return join_phrases(parts, "")

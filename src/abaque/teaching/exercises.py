@@ -13,10 +13,10 @@ from abaque.drawing.sheet import Sheet
 from abaque.errors import ChartError
 from abaque.formula.numerals import round_outwards
 from abaque.formula.sampling import is_wide
-from abaque.layout.paper.polyline import resampled
+from abaque.layout.paper.polyline import resample
 from abaque.layout.scales.track import READING_ERROR
 from abaque.spec.chart_spec import ChartSpec
-from abaque.spec.discrete import round_cases
+from abaque.spec.discrete import example_values
 
 _FEWEST = 6  # exercises on a sheet
 _TRIES = 400  # random cases for each exercise; after half of them, a rougher answer will do
@@ -36,10 +36,10 @@ class Exercise:
     answers: tuple[tuple[float, float], ...]  # each with its tolerance
 
 
-def exercises(spec: ChartSpec, sheet: Sheet, seed: int) -> list[Exercise]:
+def make_exercises(spec: ChartSpec, sheet: Sheet, seed: int) -> list[Exercise]:
     """Return a worksheet's exercises for this seed. Each variable that can be read is the unknown in turn."""
     chance = random.Random(str(seed))
-    readable = sheet.precisions if sheet.design.only_forwards else spec.drawn
+    readable = sheet.precisions if sheet.design.only_forwards else spec.drawn_names
     unknowns = [name for name in readable if name not in _panel_values(sheet) and not spec.variables[name].choices]
     found: list[Exercise] = []
     count = max(_FEWEST, len(unknowns))
@@ -69,15 +69,15 @@ def _candidates(spec: ChartSpec, sheet: Sheet, sought: str, chance: random.Rando
     # A variable that follows from the unknown alone would give it away, unless it is all there is.
     others = [
         name
-        for name in (inputs_of(spec) if sheet.design.only_forwards else spec.drawn)
-        if name != sought and (relation.freedom == 1 or sought not in relation.determined([name]))
+        for name in (inputs_of(spec) if sheet.design.only_forwards else spec.drawn_names)
+        if name != sought and (relation.degrees_of_freedom == 1 or sought not in relation.determined_names([name]))
     ]
     choices = {name: fixed.get(name) or _round_choices(spec, name) for name in others}
     for attempt in range(_TRIES):
         order = sorted(others, key=lambda name: (name not in fixed, not spec.variables[name].choices, chance.random()))
-        names = [name for name in others if name in relation.independent(order)]
+        names = [name for name in others if name in relation.independent_names(order)]
         given = {name: choices[name][int(chance.random() * len(choices[name]))] for name in names}
-        if sought not in relation.determined(names):
+        if sought not in relation.determined_names(names):
             continue
         found = relation.solve(given)
         cases = [{name: float(column[k]) for name, column in found.values.items()} for k in range(len(found.case))]
@@ -97,8 +97,8 @@ def _round_choices(spec: ChartSpec, name: str) -> list[float]:
     low, high = spec.relation.ranges[name]
     variable = spec.variables[name]
     sign, (near, far) = np.sign(high), sorted((abs(low), abs(high)))
-    if variable.listed or variable.whole or not is_wide(low, high):
-        return round_cases(variable, (low, high), _ROUND_CHOICES)
+    if variable.listed_values or variable.whole or not is_wide(low, high):
+        return example_values(variable, (low, high), _ROUND_CHOICES)
     powers = range(int(np.log10(round_outwards(near, far)[0])) - 1, int(np.log10(far)) + 1)
     return [float(sign * float(f"{digits}e{power}")) for power in powers for digits in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8)]
 
@@ -107,11 +107,11 @@ def _is_well_inside(spec: ChartSpec, case: Mapping[str, float], exempt: Sequence
     """Return whether the case keeps clear of all limits, and of the ends of every scale but those `exempt`."""
     shares = [
         Axis.plain(n, spec.relation.ranges[n]).position(case[n])
-        for n in spec.drawn
+        for n in spec.drawn_names
         if n not in exempt and not spec.variables[n].choices
     ]
     return all(_EDGE < share < 1 - _EDGE for share in shares) and all(
-        limit.working.margin(case) > _CLEAR_OF_LIMITS for limit in (*spec.limits, *spec.domain)
+        limit.in_show_units.margin(case) > _CLEAR_OF_LIMITS for limit in (*spec.limits, *spec.domain)
     )
 
 
@@ -136,12 +136,12 @@ def _tolerance(
 
 def _half_millimetre(sheet: Sheet, name: str, value: float) -> float:
     """Return what half a millimetre on the sheet is worth of the variable at this value, in its show unit."""
-    body = sheet.figure
+    body = sheet.body
     if name in _panel_values(sheet):
         return 0
     if f"line-{name}" in body.families:
         family, frame = body.families[f"line-{name}"]
-        points = np.vstack([np.empty((0, 2)), *(resampled(piece, _LINE_SAMPLES) for piece in family.lines([value])[0])])
+        points = np.vstack([np.empty((0, 2)), *(resample(piece, _LINE_SAMPLES) for piece in family.lines([value])[0])])
         slopes = np.hypot(*(family.gradient(points, np.full(len(points), value)) / frame.size).T)
         return READING_ERROR * float(np.median(slopes)) if len(slopes) else np.inf
     panels = sheet.design.panels

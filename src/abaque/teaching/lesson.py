@@ -10,32 +10,32 @@ import shapely
 
 from abaque.anamorphosis.inputs import inputs_first
 from abaque.anamorphosis.lines.family import StraightFamily
-from abaque.documents.document import Document, numbered, text_context, title_of
+from abaque.documents.document import Document, text_context, title_of, with_page_number
 from abaque.documents.facing import examples_table
-from abaque.documents.typography import Cell, Typographer, placed, poured, text_area
-from abaque.drawing.draw import draw, solved
+from abaque.documents.typography import Cell, Typographer, paginate, place_blocks, text_area
+from abaque.drawing.draw import draw, solve_case
 from abaque.drawing.sheet import Sheet
-from abaque.errors import ChartError, place
+from abaque.errors import ChartError, error_prefix
 from abaque.formula.expression import Array
-from abaque.formula.numerals import significant
+from abaque.formula.numerals import round_significant
 from abaque.kinds.grid.kind import propose_even
 from abaque.kinds.interface import Proposal
 from abaque.layout.context import LayoutContext, Mark
-from abaque.layout.furniture.heading import formula, legend
+from abaque.layout.furniture.heading import formula_block, legend
 from abaque.layout.furniture.statements import example_text
-from abaque.layout.paper.page import pages
+from abaque.layout.paper.page import candidate_pages
 from abaque.layout.paper.scene import Path, Scene
-from abaque.layout.paper.style import DEFAULT, load_style
-from abaque.layout.text.block import Block, stacked
+from abaque.layout.paper.style import DEFAULT_STYLE, load_style
+from abaque.layout.text.block import Block, stack_blocks
 from abaque.layout.text.language import load_language
 from abaque.layout.text.notes import note_text
-from abaque.layout.text.phrase import Phrase, joined, phrase
+from abaque.layout.text.phrase import Phrase, join_phrases, phrase
 from abaque.render.canvas import DocumentPage
 from abaque.spec.chart_spec import ChartSpec
-from abaque.spec.doubts import unit_warnings
-from abaque.spec.edit import edited
+from abaque.spec.edit import with_values_and_ranges
+from abaque.spec.unit_warnings import unit_warnings
 from abaque.teaching.derivation import derivation
-from abaque.teaching.exercises import exercises
+from abaque.teaching.exercises import make_exercises
 from abaque.teaching.plain_lines import plain_lines
 
 _LINES_MEET = 90  # per cent: the worst place of such a family says nothing of the rest
@@ -48,16 +48,18 @@ _SLANT = (1, 0.37)  # a direction that hardly any line is square to, so that its
 
 def lesson(spec: ChartSpec, origin: str, paper: str | None, look: Mapping[str, Any]) -> Document:
     """Return the lesson as a Document. `origin` names the chart in errors, and `look` holds the user's options."""
-    page, language = pages(paper, None, "portrait")[0], load_language(look.get("lang"))
-    context = text_context(spec, page, load_style(look.get("style") or DEFAULT), language)
+    page, language = candidate_pages(paper, None, "portrait")[0], load_language(look.get("lang"))
+    context = text_context(spec, page, load_style(look.get("style") or DEFAULT_STYLE), language)
     area = text_area(page)
-    typographer = Typographer(area.width, round((_TYPE_SIZE if page.roomy else _SMALL_PAGE_TYPE_SIZE) * page.zoom, 1))
+    typographer = Typographer(
+        area.width, round((_TYPE_SIZE if page.is_roomy else _SMALL_PAGE_TYPE_SIZE) * page.zoom, 1)
+    )
     writer = _LessonWriter(context, typographer, origin, {**look, "kind": None}, area.height)
     scenes = [
-        Scene(page.width, page.height, tuple(placed(b, area.left)), context.style)
-        for b in poured(list(writer.blocks()), area, typographer.air)
+        Scene(page.width, page.height, tuple(place_blocks(b, area.left)), context.style)
+        for b in paginate(list(writer.blocks()), area, typographer.gap)
     ]
-    document_pages = [numbered(DocumentPage(scene), number) for number, scene in enumerate(scenes, 1)]
+    document_pages = [with_page_number(DocumentPage(scene), number) for number, scene in enumerate(scenes, 1)]
     return Document(document_pages, title_of(context), language, tuple(unit_warnings(spec)))
 
 
@@ -67,50 +69,50 @@ class _LessonWriter:
     def __init__(
         self, context: LayoutContext, typographer: Typographer, origin: str, look: Mapping[str, Any], height: float
     ) -> None:
-        self.context, self.type, self.origin, self.look, self.height = context, typographer, origin, look, height
+        self.context, self.typographer, self.origin, self.look, self.height = context, typographer, origin, look, height
         self.spec, self.formatter = context.spec, context.formatter
         self.steps = 0
         self.names = inputs_first(self.spec)
         self.given = self._running_example()
-        self.case = solved(self.spec, self.given).solutions[0]
+        self.case = solve_case(self.spec, self.given).solutions[0]
 
     def blocks(self) -> Iterator[Block]:
         """Yield the whole lesson: even axes, the derivation, straight lines, the nomogram, the slide rule and their
         precision.
         """
-        spec, formatter, typographer = self.spec, self.formatter, self.type
-        inputs = spec.relation.independent(self.names)
-        held = {name: float(significant(self.case[name], 4)) for name in inputs[2:]}
+        spec, formatter, typographer = self.spec, self.formatter, self.typographer
+        inputs = spec.relation.independent_names(self.names)
+        held = {name: float(round_significant(self.case[name], 4)) for name in inputs[2:]}
         yield typographer.title(formatter.word("lesson"), 2)
         yield typographer.title(title_of(self.context), 1.2)
-        yield formula(self.context, 1.15 * typographer.size, typographer.width, 0)
-        symbols = joined(
+        yield formula_block(self.context, 1.15 * typographer.size, typographer.width, 0)
+        symbols = join_phrases(
             (
                 phrase(formatter.symbol(n), " ", formatter.text(spec.variables[n].name))
-                for n in spec.drawn
+                for n in spec.drawn_names
                 if spec.variables[n].name
             ),
             formatter.word("list"),
         )
         yield typographer.paragraph(phrase(symbols, ". " if symbols else "", legend(self.context)), "note")
-        opening = [formatter.say("opening", example_text(self.context, Mark(self.case, tuple(self.given))))]
+        opening = [formatter.fill_in("opening", example_text(self.context, Mark(self.case, tuple(self.given))))]
         if held:
             statements = [formatter.statement(*pair) for pair in held.items()]
-            opening.append(formatter.say("holding", formatter.enumerated(statements)))
-        yield typographer.paragraph(joined(opening, " "))
+            opening.append(formatter.fill_in("holding", formatter.list_in_words(statements)))
+        yield typographer.paragraph(join_phrases(opening, " "))
 
-        flat = plain_lines(edited(spec, held, {}))
-        with place(self.origin), np.errstate(all="ignore"):
+        flat = plain_lines(with_values_and_ranges(spec, held, {}))
+        with error_prefix(self.origin), np.errstate(all="ignore"):
             even = propose_even(flat)
         pictures = {"even axes": self._picture(flat, "grid", _GRID_HEIGHT, even)}
         panel = pictures["even axes"].design.panels[0]
         if panel.curves:
             yield self._step(
-                "step even", [formatter.say("even single", formatter.symbol(inputs[0]))], pictures["even axes"]
+                "step even", [formatter.fill_in("even single", formatter.symbol(inputs[0]))], pictures["even axes"]
             )
         else:
-            families = formatter.enumerated([formatter.symbol(family.variable) for family in panel.families])
-            text = formatter.say(
+            families = formatter.list_in_words([formatter.symbol(family.variable) for family in panel.families])
+            text = formatter.fill_in(
                 "even", formatter.symbol(panel.x.variable), formatter.symbol(panel.y.variable), families
             )
             yield self._step("step even", [text], pictures["even axes"])
@@ -118,17 +120,17 @@ class _LessonWriter:
             yield from self._straightening(flat, pictures["regraduated"])
         try:
             pictures["alignment"] = dual = self._picture(spec.with_examples(()), "alignment", _NOMOGRAM_HEIGHT)
-            texts = [formatter.say("dual single" if panel.curves else "dual")]
+            texts = [formatter.fill_in("dual single" if panel.curves else "dual")]
             if held:
-                texts.append(formatter.say("all inputs"))
+                texts.append(formatter.fill_in("all inputs"))
             yield self._step("step dual", [*texts, dual.design.key(self.context)[0]], dual)
         except ChartError:
-            yield self._step("step dual", [formatter.say("no dual")], None)
+            yield self._step("step dual", [formatter.fill_in("no dual")], None)
         with suppress(ChartError):  # only a separable formula has one
             rule = self._picture(spec.with_examples(()), "slide", _SLIDE_RULE_HEIGHT)
-            yield self._step("step slide", [formatter.say("sliding"), rule.design.key(self.context)[0]], rule)
+            yield self._step("step slide", [formatter.fill_in("sliding"), rule.design.key(self.context)[0]], rule)
         closing = list(self._closing(pictures))
-        whole = stacked(closing, typographer.air)  # so that no last page holds only a few notes
+        whole = stack_blocks(closing, typographer.gap)  # so that no last page holds only a few notes
         yield from [whole] if whole.height <= self.height else closing
 
     def _running_example(self) -> dict[str, float]:
@@ -136,20 +138,22 @@ class _LessonWriter:
         relation = self.spec.relation
         for example in self.spec.file.examples:
             with suppress(ChartError):
-                found = solved(self.spec, example.given)
-                if not any(relation.strays(values, self.spec.drawn) for values in found.solutions):
+                found = solve_case(self.spec, example.given)
+                if not any(relation.names_out_of_range(values, self.spec.drawn_names) for values in found.solutions):
                     return dict(example.given)
-        return dict(exercises(self.spec, draw(self.spec, self.origin, (), **self.look).sheet, 0)[0].given)
+        return dict(make_exercises(self.spec, draw(self.spec, self.origin, (), **self.look).sheet, 0)[0].given)
 
     def _picture(self, spec: ChartSpec, kind: str, share: float, proposal: Proposal | None = None) -> Sheet:
         """Return a bare figure of this kind with the running example marked, `share` of the text area high."""
-        known = spec.relation.independent(name for name in [*self.given, *self.names] if name in spec.drawn)
-        reading = {name: self.given.get(name, float(significant(self.case[name], 6))) for name in known}
-        size = self.type.width, share * self.height
+        known = spec.relation.independent_names(name for name in [*self.given, *self.names] if name in spec.drawn_names)
+        reading = {name: self.given.get(name, float(round_significant(self.case[name], 6))) for name in known}
+        size = self.typographer.width, share * self.height
         drawing = draw(spec, self.origin, [reading], size=size, proposal=proposal, **{**self.look, "kind": kind})
-        if kind == "alignment" and not drawing.true_enough:  # the lesson only says so; the full advice is slow to find
+        if (
+            kind == "alignment" and not drawing.is_within_tolerance
+        ):  # the lesson only says so; the full advice is slow to find
             raise ChartError("no nomogram is true enough")
-        return drawing.approved()
+        return drawing.checked_sheet()
 
     def _heading(self, word: str) -> str:
         """Count one more step, and return its number followed by the language's text for `word`."""
@@ -159,8 +163,11 @@ class _LessonWriter:
     def _step(self, word: str, texts: Sequence[Phrase], sheet: Sheet | None) -> Block:
         """Return one numbered step as a single block, so that its heading, text and picture stay on one page."""
         picture = [Block(sheet.scene.items, sheet.scene.width, sheet.scene.height)] if sheet else []
-        return stacked(
-            self.type.section(self._heading(word), [self.type.paragraph(joined(texts, " ")), *picture]), self.type.air
+        return stack_blocks(
+            self.typographer.section(
+                self._heading(word), [self.typographer.paragraph(join_phrases(texts, " ")), *picture]
+            ),
+            self.typographer.gap,
         )
 
     def _straightening(self, flat: ChartSpec, sheet: Sheet) -> Iterator[Block]:
@@ -170,23 +177,23 @@ class _LessonWriter:
         formatter = self.formatter
         panel = sheet.design.panels[0]
         context = replace(self.context, spec=flat, formatter=replace(formatter, spec=flat))
-        steps = list(derivation(context, self.type, panel))
-        yield stacked(self.type.section(self._heading("step derive"), steps), self.type.air)
+        steps = list(derivation(context, self.typographer, panel))
+        yield stack_blocks(self.typographer.section(self._heading("step derive"), steps), self.typographer.gap)
         curved = [family.variable for family in panel.families if not isinstance(family, StraightFamily)]
         if not curved:
-            yield self._step("step straight", [formatter.say("straight")], sheet)
+            yield self._step("step straight", [formatter.fill_in("straight")], sheet)
             return
         lines = [
             item
-            for item in sheet.figure.items
+            for item in sheet.body.items
             if isinstance(item, Path) and any((item.id or "").startswith(f"line-{n}-") for n in curved)
         ]
         bend = max((_bend(np.vstack(item.pieces)) for item in lines), default=0)
-        names = formatter.enumerated([formatter.symbol(name) for name in curved])
+        names = formatter.list_in_words([formatter.symbol(name) for name in curved])
         text = (
-            formatter.say("still curved", names, formatter.amount(significant(bend, 2), "mm"))
+            formatter.fill_in("still curved", names, formatter.amount(round_significant(bend, 2), "mm"))
             if bend > _VISIBLE_BEND
-            else formatter.say("straight anyway", names)
+            else formatter.fill_in("straight anyway", names)
         )
         yield self._step("step curved", [text], sheet)
 
@@ -194,30 +201,30 @@ class _LessonWriter:
         """Yield the end of the lesson: a table of each picture's precision, the paper's examples, the notes and the
         source.
         """
-        formatter, typographer = self.formatter, self.type
+        formatter, typographer = self.formatter, self.typographer
 
         def share(percent: float | None) -> Cell:
             if percent is None:
                 return ""
             if percent > _LINES_MEET:
                 return phrase("> ", formatter.amount(_LINES_MEET, "%"))
-            return formatter.amount(significant(percent, 2), "%")
+            return formatter.amount(round_significant(percent, 2), "%")
 
         rows = [
-            [formatter.caption(name, ""), *(share(s.figure.reading_percent.get(name)) for s in pictures.values())]
+            [formatter.caption(name, ""), *(share(s.body.reading_percent.get(name)) for s in pictures.values())]
             for name in self.names
         ]
         table = typographer.table(["", *map(formatter.word, pictures)], rows, [0, *[1] * len(pictures)])
-        yield stacked(
+        yield stack_blocks(
             typographer.section(
                 self._heading("step precision"), [typographer.paragraph(formatter.word("pencil")), *table]
             ),
-            typographer.air,
+            typographer.gap,
         )
         has_printed_answers = any(example.printed for example in self.spec.file.examples)
         examples = examples_table(self.context, typographer) if has_printed_answers else []
         if examples:
-            yield stacked([typographer.paragraph(formatter.word("against print")), examples[0]], typographer.air)
+            yield stack_blocks([typographer.paragraph(formatter.word("against print")), examples[0]], typographer.gap)
             yield from examples[1:]
         file, small = self.spec.file, replace(typographer, size=round(0.85 * typographer.size, 1))
         yield from (small.paragraph(note_text(formatter, note), "note") for note in file.notes)

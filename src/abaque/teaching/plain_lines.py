@@ -12,14 +12,14 @@ _LINES = 24  # for each family, about: enough to show their shape in a small pic
 def plain_lines(spec: ChartSpec) -> ChartSpec:
     """Return the spec without side scales and examples, and with the same few lines however its axes are graduated."""
     names = inputs_first(spec)
-    axes = spec.relation.independent([name for name in (spec.file.chart.x, spec.file.chart.y) if name] + names)
+    axes = spec.relation.independent_names([name for name in (spec.file.chart.x, spec.file.chart.y) if name] + names)
     variables = {
         name: v.model_copy(update={"also": (), "scale": None, "reverse": False, "draw": name in names})
         for name, v in spec.variables.items()
     }
     for name in names:
         is_family = len(axes) == 2 and name not in axes
-        if is_family and not variables[name].listed:
+        if is_family and not variables[name].listed_values:
             values = tuple(round_values(*spec.relation.ranges[name], _LINES))
             variables[name] = variables[name].model_copy(update={"values": values})
     constants = {name: constant.model_copy(update={"shifts": ""}) for name, constant in spec.file.constants.items()}

@@ -6,21 +6,21 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from typing import Any
 
 from abaque.documents.document import Document, text_context, title_of
-from abaque.documents.typography import Cell, Typographer, placed, text_area
+from abaque.documents.typography import Cell, Typographer, place_blocks, text_area
 from abaque.drawing.draw import draw
 from abaque.drawing.sheet import Sheet
 from abaque.errors import ChartError
-from abaque.formula.numerals import exact
+from abaque.formula.numerals import to_decimal
 from abaque.layout.body import NO_FIT
 from abaque.layout.context import LayoutContext
-from abaque.layout.furniture.heading import formula
-from abaque.layout.paper.scene import Scene, moved
-from abaque.layout.text.block import Block, beside, rule, stacked
-from abaque.layout.text.phrase import Phrase, joined, phrase, unstyled
+from abaque.layout.furniture.heading import formula_block
+from abaque.layout.paper.scene import Scene, move_item
+from abaque.layout.text.block import Block, rule, side_by_side, stack_blocks
+from abaque.layout.text.phrase import Phrase, join_phrases, phrase, plain_text
 from abaque.render.canvas import DocumentPage
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.schema import Example
-from abaque.teaching.exercises import Exercise, exercises
+from abaque.teaching.exercises import Exercise, make_exercises
 
 _MAX_PUPILS = 100  # more than any class
 _TYPE_SIZES = (11.5, 10, 8.5, 7)  # points on A4, tried in turn until the questions fit one page
@@ -43,13 +43,13 @@ def worksheets(
         raise ChartError(f"seed: expected a whole number from 0 to 999999999, not {seed}")
     if type(pupils) is not int or not 1 <= pupils <= _MAX_PUPILS:
         raise ChartError(f"pupils: expected a whole number from 1 to {_MAX_PUPILS}, not {pupils}")
-    sheet = draw(spec.with_examples(()), origin, (), paper=paper, **look).approved(several_pages=True)
+    sheet = draw(spec.with_examples(()), origin, (), paper=paper, **look).checked_sheet(several_pages=True)
     language = sheet.language
-    context = text_context(spec, sheet.page.upright, sheet.scene.style, language)
+    context = text_context(spec, sheet.page.portrait, sheet.scene.style, language)
     sheets, keys = [], []
     for number in range(seed, seed + pupils):
-        tasks = exercises(spec, sheet, number)
-        titles = [unstyled(context.formatter.say(word, str(number))) for word in ("worksheet", "answer key")]
+        tasks = make_exercises(spec, sheet, number)
+        titles = [plain_text(context.formatter.fill_in(word, str(number))) for word in ("worksheet", "answer key")]
         sheets += [
             DocumentPage(_question_page(context, sheet, tasks, titles[0]), titles[0]),
             *map(DocumentPage, sheet.scenes),
@@ -60,7 +60,9 @@ def worksheets(
 
 def _given(context: LayoutContext, task: Exercise) -> Phrase:
     """Return an exercise's given values as a phrase, such as "Q = 6 l/s, J = 7 mm/m"."""
-    return joined((context.formatter.statement(*pair) for pair in task.given.items()), context.formatter.word("list"))
+    return join_phrases(
+        (context.formatter.statement(*pair) for pair in task.given.items()), context.formatter.word("list")
+    )
 
 
 def _question_page(context: LayoutContext, sheet: Sheet, tasks: Sequence[Exercise], title: str) -> Scene:
@@ -79,18 +81,18 @@ def _question_page(context: LayoutContext, sheet: Sheet, tasks: Sequence[Exercis
             digit = typographer.paragraph(phrase(f"{number}.", face="bold"))
             before_text = Block(width=_NUMBER_COLUMN - digit.width)
             before_blank = Block(width=_BLANK_START * area.width - _NUMBER_COLUMN - text.width)
-            rows.append(beside([digit, before_text, text, before_blank, blank]))
+            rows.append(side_by_side([digit, before_text, text, before_blank, blank]))
         advice = formatter.word("give all") if several else ""
-        symbols = joined((formatter.caption(name) for name in context.spec.drawn), formatter.word("list"))
+        symbols = join_phrases((formatter.caption(name) for name in context.spec.drawn_names), formatter.word("list"))
         half = replace(typographer, width=area.width / 2 - 3)
         name = half.title(title)
         blocks = [
-            beside([name, half.field(formatter.word("pupil"))], area.width - name.width - half.width),
+            side_by_side([name, half.field(formatter.word("pupil"))], area.width - name.width - half.width),
             typographer.title(title_of(context), 1.15),
             rule(area.width),
             *typographer.section(
                 formatter.word("formula"),
-                [formula(context, 1.1 * typographer.size, area.width, 0), typographer.paragraph(symbols, "note")],
+                [formula_block(context, 1.1 * typographer.size, area.width, 0), typographer.paragraph(symbols, "note")],
             ),
             *typographer.section(formatter.word("how to read"), [typographer.illustrated(*sheet.design.key(context))]),
             *typographer.section(
@@ -98,9 +100,9 @@ def _question_page(context: LayoutContext, sheet: Sheet, tasks: Sequence[Exercis
                 [typographer.paragraph(f"{formatter.word('task')} {advice}")],
             ),
         ]
-        whole = stacked([stacked(blocks, typographer.air), *rows], _ROOM_TO_WRITE * typographer.air)
+        whole = stack_blocks([stack_blocks(blocks, typographer.gap), *rows], _ROOM_TO_WRITE * typographer.gap)
         if whole.height <= area.height:
-            return Scene(page.width, page.height, tuple(placed([(whole, area.top)], area.left)), context.style)
+            return Scene(page.width, page.height, tuple(place_blocks([(whole, area.top)], area.left)), context.style)
     raise ChartError(NO_FIT)
 
 
@@ -109,42 +111,42 @@ def _key_page(
 ) -> Scene:
     """Return the key's page: a table of the answers with the ranges to accept, above the chart with each one marked."""
     formatter, page = context.formatter, context.page
-    area = page.printable.grown(-_KEY_INSET if page.roomy else 0)
-    typographer = Typographer(area.width, round((_KEY_SIZE if page.roomy else _SMALL_PAGE_KEY_SIZE) * page.zoom, 1))
+    area = page.printable.grown(-_KEY_INSET if page.is_roomy else 0)
+    typographer = Typographer(area.width, round((_KEY_SIZE if page.is_roomy else _SMALL_PAGE_KEY_SIZE) * page.zoom, 1))
     rows: list[list[Cell]] = []
     for number, task in enumerate(tasks, 1):
         for index, (value, slack) in enumerate(task.answers):
-            last = Decimal(1).scaleb(exact(slack / 2).adjusted())
+            last = Decimal(1).scaleb(to_decimal(slack / 2).adjusted())
             ends = [
-                exact(value - slack).quantize(last, ROUND_FLOOR),
-                exact(value + slack).quantize(last, ROUND_CEILING),
+                to_decimal(value - slack).quantize(last, ROUND_FLOOR),
+                to_decimal(value + slack).quantize(last, ROUND_CEILING),
             ]
             stated = [str(number), _given(context, task)] if index == 0 else ["", ""]
             rows.append(
                 [
                     *stated,
                     formatter.statement(task.sought, value, found=True),
-                    formatter.say("from to", *map(formatter.number, ends)),
+                    formatter.fill_in("from to", *map(formatter.number, ends)),
                 ]
             )
     table = typographer.table(["", *map(formatter.word, ("given", "answer", "accept"))], rows, [1, 0, 0, 0])
-    head = stacked(
+    head = stack_blocks(
         [
             typographer.title(title),
             typographer.title(title_of(context), 1.1),
             *table,
             typographer.paragraph(formatter.word("tolerance"), "note"),
         ],
-        typographer.air,
+        typographer.gap,
     )
-    room = area.inset(0, 0, 0, head.height + 2 * typographer.air)
+    room = area.inset(0, 0, 0, head.height + 2 * typographer.gap)
     if room.height < _LEAST_FIGURE:
         raise ChartError(NO_FIT)
     readings = [Example(given=dict(task.given), point=str(number)) for number, task in enumerate(tasks, 1)]
-    items = placed([(head, area.top)], area.left)
+    items = place_blocks([(head, area.top)], area.left)
     try:
         sheet = draw(context.spec.with_examples(readings), origin, (), size=(room.width, room.height), **look).sheet
-        items += [moved(item, room.left, room.bottom) for item in sheet.scene.items]
+        items += [move_item(item, room.left, room.bottom) for item in sheet.scene.items]
     except ChartError as refusal:
         if NO_FIT not in str(refusal):  # many stages have no room under the table, which can do without them
             raise

@@ -5,7 +5,7 @@ import re
 import unicodedata
 
 from abaque.errors import ChartError, quoted
-from abaque.formula.spelling import LOWERED, RAISED
+from abaque.formula.tokens import LOWERED, RAISED
 from abaque.units.registry import Units, words_in
 from abaque.units.text import parse_unit
 

@@ -11,9 +11,9 @@ from itertools import product
 from typing import TYPE_CHECKING, Any
 
 from abaque.errors import ChartError, quoted
-from abaque.formula.spelling import RAISED
+from abaque.formula.tokens import RAISED
 from abaque.units.common import COMMON_UNITS
-from abaque.units.names import ABSOLUTE, AMBIGUOUS, GAUGE, LABELS, SPELLINGS, TURNS
+from abaque.units.definitions import ABSOLUTE, AMBIGUOUS, GAUGE, LABELS, SPELLINGS, TURNS
 from abaque.units.spellings import AS_TYPED, Spelling, spellings
 from abaque.units.text import UnitText, parse_unit
 
@@ -45,7 +45,7 @@ class Conversion:
         """The conversion in the other direction."""
         return Conversion(1 / self.factor, -self.offset / self.factor)
 
-    def then(self, other: Conversion) -> Conversion:
+    def followed_by(self, other: Conversion) -> Conversion:
         """Return the one conversion that does this and then the other."""
         return _rounded_conversion(self.factor * other.factor, other(self.offset))
 
@@ -102,7 +102,7 @@ class Measure:
         return self.bases.get("radian", 0)
 
     @property
-    def in_si(self) -> float:
+    def si_size(self) -> float:
         """The size in SI units, which count from the kilogram, whereas `size` counts from the gram."""
         return _clipped_product(self.size, 1000, -self.bases.get("gram", 0))
 
@@ -132,7 +132,7 @@ class Units:
     """The registry of units for one chart: all that pint knows, and those that the chart defines."""
 
     # The chart's definitions, each as (amount, unit).
-    own: Mapping[str, tuple[float, str]] = field(default_factory=dict)
+    custom: Mapping[str, tuple[float, str]] = field(default_factory=dict)
     _matches: dict[tuple[str, str], tuple[Spelling, Spelling] | None] = field(
         default_factory=dict, init=False, compare=False, repr=False
     )
@@ -144,7 +144,7 @@ class Units:
         """
         if source == target:
             return Conversion()
-        matched = self.matched(source, target)
+        matched = self.matching_spellings(source, target)
         if matched is None:
             if not target:
                 raise ChartError(f"the unit {quoted(source)} does not fit a plain number; leave it out")
@@ -159,7 +159,7 @@ class Units:
         difference = difference or is_difference_unit(source) or is_difference_unit(target)
         offset = 0 if difference else (given.zero - wanted.zero) / wanted.size
         if {pressure_kind(source), pressure_kind(target)} == {"gauge", "absolute"}:
-            offset = (1 if pressure_kind(source) == "gauge" else -1) * _ATMOSPHERE / wanted.in_si
+            offset = (1 if pressure_kind(source) == "gauge" else -1) * _ATMOSPHERE / wanted.si_size
         return _rounded_conversion(given.size / wanted.size, offset)
 
     def spellings(self, unit: str, name: str = "", neighbours: Collection[str] | None = ()) -> list[Spelling]:
@@ -172,7 +172,7 @@ class Units:
             return [Spelling(unit, unit)]
         return spellings(unit, lambda word: not self._measure_word(word).labels, name, neighbours)
 
-    def matched(self, source: str, target: str) -> tuple[Spelling, Spelling] | None:
+    def matching_spellings(self, source: str, target: str) -> tuple[Spelling, Spelling] | None:
         """Return the likeliest spellings of (source, target) in which they are of one kind, or None."""
         if (source, target) not in self._matches:
             self._matches[source, target] = self._find_matching_spellings(source, target)
@@ -203,13 +203,13 @@ class Units:
             result = result.times(self._measure_word(name), power)
         return result if 1e-100 < result.size < 1e100 else label
 
-    def coherent(self, unit: str, in_turns: bool = False) -> str:
+    def si_unit(self, unit: str, in_turns: bool = False) -> str:
         """Return the SI unit of the same kind, built as this one is: N*m for kN*m, and J for kWh.
 
         Labels stay. With `in_turns`, angles are in revolutions and not in radians.
         """
         text, measure = parse_unit(unit), self.measure(unit)
-        if text is None or (math.isclose(measure.in_si, 1) and not measure.zero and not in_turns):
+        if text is None or (math.isclose(measure.si_size, 1) and not measure.zero and not in_turns):
             return unit
         result = UnitText()
         for name, power in text.powers.items():
@@ -218,14 +218,14 @@ class Units:
             return "m/m" if any(self._measure_word(name).bases == {"meter": 1} for name in text.powers) else "1"
         return re.sub(r"\brad\b", "rev", str(result)) if in_turns else str(result)
 
-    def guesses(self, source: str, target: str) -> list[str]:
+    def conversion_remarks(self, source: str, target: str) -> list[str]:
         """Return what a conversion takes for granted: a sentence for each word that has several meanings."""
-        matched = self.matched(source, target) if source != target else None
+        matched = self.matching_spellings(source, target) if source != target else None
         if matched is None:
             return []
         given, wanted = (parse_unit(spelling.meant) for spelling in matched)
         changed = given.times(wanted, -1).powers if given and wanted else {}
-        ambiguous = [name for name in changed if name in AMBIGUOUS and name not in self.own]
+        ambiguous = [name for name in changed if name in AMBIGUOUS and name not in self.custom]
         remarks = [remark for spelling in matched for remark in spelling.remarks]
         return [*remarks, *(f"{name} is taken as {AMBIGUOUS[name]}" for name in ambiguous)]
 
@@ -235,20 +235,20 @@ class Units:
         if measure.bases == {"second": -1} and name.endswith("Hz"):
             return UnitText(powers={"Hz": 1})
         spelled = SPELLINGS.get(name, "")
-        derived = [self.coherent(spelled)] if "*" in spelled else []
+        derived = [self.si_unit(spelled)] if "*" in spelled else []
         derived += [known for known in _DERIVED_SI if Units().measure(known).bases == measure.bases]
         powers = {_SI[base]: measure.bases[base] for base in _SI if base in measure.bases}
         return (parse_unit(derived[0]) if derived else None) or UnitText(powers={**measure.labels, **powers})
 
     def _custom_unit_name(self, word: str) -> str:
         """Return the name of the chart's unit that a word is the singular or plural of, or "" if there is none."""
-        return next((form for form in (word, word.removesuffix("s")) if form in self.own), "")
+        return next((form for form in (word, word.removesuffix("s")) if form in self.custom), "")
 
     def _measure_word(self, name: str) -> Measure:
         """Return one word as a multiple of base units, by the chart's definitions or else by the usual ones."""
         if custom_name := self._custom_unit_name(name):
-            amount, unit = self.own[custom_name]
-            others = Units({key: value for key, value in self.own.items() if key != custom_name})
+            amount, unit = self.custom[custom_name]
+            others = Units({key: value for key, value in self.custom.items() if key != custom_name})
             return Measure(amount).times(others.measure(unit), 1)
         name = name.replace("μ", "µ")  # the Greek letter for the sign
         spelled = SPELLINGS.get(name, name)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from itertools import islice, product
 
-from abaque.units.names import IN_USE, JOINABLE, LABELS, LEVELS, MEANINGS, SPELLINGS, WEIGHTS
+from abaque.units.definitions import IN_USE, JOINABLE, LABELS, LEVELS, MEANINGS, SPELLINGS, WEIGHTS
 from abaque.units.text import parse_unit
 
 # How far-fetched a spelling is. Of those that fit the dimensions, the cheapest is taken.

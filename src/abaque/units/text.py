@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from abaque.formula.spelling import LOWERED, RAISED
+from abaque.formula.tokens import LOWERED, RAISED
 
 _DECIMAL = r"[0-9]+(?:\.[0-9]+)?"
 _NUMBER = re.compile(rf"{_DECIMAL}(?:[eE][-+]?[0-9]+)?")
@@ -87,7 +87,7 @@ def parse_unit(unit: str) -> UnitText | None:
         text = re.sub(pattern, replacement, text)  # type: ignore[call-overload]
     reader = _UnitParser(text)
     try:
-        result = reader.product()
+        result = reader.parse_product()
     except (_UnreadableError, ArithmeticError):
         return None
     return result if reader.position == len(text) and 0 < result.scale < math.inf else None
@@ -111,7 +111,7 @@ class _UnitParser:
         self.position = match.end() if match else self.position
         return match
 
-    def product(self) -> UnitText:
+    def parse_product(self) -> UnitText:
         """Parse factors up to a closing bracket or the end, and return their product.
 
         Everything after a stroke divides, so that W/m·K is W/(m·K).
@@ -124,26 +124,26 @@ class _UnitParser:
             if first and mark in (".", "-"):
                 raise _UnreadableError
             # The 10 of 5ft10in multiplies nothing.
-            result = result.times(self.factor(may_be_number=first or mark in ("*", "/")), sign)
+            result = result.times(self.parse_factor(may_be_number=first or mark in ("*", "/")), sign)
         return result
 
-    def factor(self, may_be_number: bool) -> UnitText:
+    def parse_factor(self, may_be_number: bool) -> UnitText:
         """Parse a word, a bracket or, if it `may_be_number`, a number; return it raised to the power that follows."""
         if self.text.startswith("(", self.position):
             self.position += 1
-            base = self.product()
+            base = self.parse_product()
             if not self.text.startswith(")", self.position):
                 raise _UnreadableError
             self.position += 1
         elif may_be_number and (number := self.take(_NUMBER)):
-            return UnitText(float(number[0]) ** self.power(_BRACKETED_POWER, _MARKED_POWER))
+            return UnitText(float(number[0]) ** self.parse_power(_BRACKETED_POWER, _MARKED_POWER))
         elif name := self.take(_NAME):
             base = UnitText(powers={name[0]: 1})
         else:
             raise _UnreadableError
-        return UnitText().times(base, self.power(_BRACKETED_POWER, _MARKED_POWER, _BARE_POWER))
+        return UnitText().times(base, self.parse_power(_BRACKETED_POWER, _MARKED_POWER, _BARE_POWER))
 
-    def power(self, *forms: re.Pattern[str]) -> float:
+    def parse_power(self, *forms: re.Pattern[str]) -> float:
         """Parse a power in the first of these forms that matches, and return it; 1 if none does."""
         match = next(filter(None, map(self.take, forms)), None)
         return float(match["above"]) / float(match["below"] or 1) if match else 1

@@ -12,6 +12,6 @@ def test_splines_are_scipys_and_run_straight_on(pieces):
     theirs = BSpline(np.pad(breaks, 5, mode="edge"), weights, 5)
     inside = np.concatenate([breaks, random.uniform(breaks[0], breaks[-1], 200)])
     assert spline.basis(breaks, inside) @ weights == pytest.approx(theirs(inside), abs=1e-11)
-    ours, ends, steps = spline.continued(breaks, weights), breaks[[0, -1]], np.array([-0.3, 0.4])
+    ours, ends, steps = spline.weighted_spline(breaks, weights), breaks[[0, -1]], np.array([-0.3, 0.4])
     assert ours(inside) == pytest.approx(theirs(inside), abs=1e-10)
     assert ours(ends + steps) == pytest.approx(theirs(ends) + steps * theirs(ends, 1), rel=1e-8)

@@ -8,7 +8,7 @@ import shapely
 
 import abaque
 from abaque.files.disk import read_toml
-from abaque.spec.catalogue import locate
+from abaque.spec.catalogue import locate_chart
 from support.papers import (
     annuity,
     bazin_velocity,
@@ -89,7 +89,7 @@ def test_decombaz_has_inches_and_shifted_scales_that_say_where_they_hold(svg_of)
 
 
 def test_a_shifted_head_loss_scale_holds_for_all(svg_of):
-    file = read_toml(locate("decombaz-1915"))
+    file = read_toml(locate_chart("decombaz-1915"))
     file["constants"]["alpha"]["shifts"] = "J"
     svg = svg_of(file)
     other = svg.scale("J", "scale3")
@@ -180,7 +180,7 @@ def test_four_variables_are_read_across_two_panels(svg_of):
 
 
 def test_a_small_grid_leads_to_scales_whose_order_is_fixed(svg_of):
-    svg = svg_of(read_toml(locate("loan")) | {"chart": {"order": ["M", "A"]}})
+    svg = svg_of(read_toml(locate_chart("loan")) | {"chart": {"order": ["M", "A"]}})
     x = svg.points("pivot-1")[0, 0]
     for r, n, amount in [(5, 20, 1000), (2, 5, 300_000), (3, 30, 50_000), (9, 10, 8000)]:
         pivot = np.array([x, height_on(svg, f"line-n-{n}", svg.scale("r").point(r)[0])])

@@ -4,7 +4,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from abaque.formula.numerals import written
+from abaque.formula.numerals import digits_and_exponent
 from abaque.layout.scales.graduation import graduate
 
 SCALES = [
@@ -63,4 +63,4 @@ def test_many_decades_in_little_room_keep_evenly_spaced_powers_of_ten():
     ],
 )
 def test_numbers_are_written_as_people_write_them(number, mark, expected):
-    assert written(Decimal(number), mark) == expected
+    assert digits_and_exponent(Decimal(number), mark) == expected

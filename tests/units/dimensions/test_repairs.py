@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 from pypdf import PdfReader
 
 import abaque
-from abaque.units.names import CONSTANTS, IN_USE, LABELS, MEANINGS, SPELLINGS, WEIGHTS
+from abaque.units.definitions import CONSTANTS, IN_USE, LABELS, MEANINGS, SPELLINGS, WEIGHTS
 from abaque.units.registry import Units
 from support.careless_units import CARELESS
 

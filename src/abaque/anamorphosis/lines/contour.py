@@ -31,7 +31,7 @@ class ScalarField:
 
     function: Callable[[Array, Array, Array], Array]  # of x, y and the line's value
 
-    def slope(self, points: Array, values: Array) -> tuple[Array, Array]:
+    def value_and_gradient(self, points: Array, values: Array) -> tuple[Array, Array]:
         """Return the function (n,) and its gradient (n, 2) at n points, each for its line's value."""
         x, y = points.T
         step = np.where(points < 0.5, 1e-6, -1e-6)
@@ -39,7 +39,7 @@ class ScalarField:
         moved = np.stack([self.function(x + step[:, 0], y, values), self.function(x, y + step[:, 1], values)], axis=1)
         return here, (moved - here[:, None]) / step
 
-    def settle(self, points: Array, values: Array) -> tuple[Array, NDArray[np.bool_]]:
+    def move_onto_curves(self, points: Array, values: Array) -> tuple[Array, NDArray[np.bool_]]:
         """Return the points moved onto the curves of their values, and a mask of those that got there.
 
         Points at a pole never do.
@@ -51,7 +51,7 @@ class ScalarField:
             moving = np.flatnonzero(~settled & np.isfinite(points).all(axis=1))
             if not len(moving):
                 break
-            miss, gradient = self.slope(points[moving], values[moving])
+            miss, gradient = self.value_and_gradient(points[moving], values[moving])
             along = gradient * free[moving]
             step = np.nan_to_num(along * (miss / np.sum(along**2, axis=1))[:, None])
             settled[moving] = np.abs(miss) <= 1e-6 * np.hypot(*gradient.T)
@@ -59,7 +59,7 @@ class ScalarField:
         return points, settled & (np.abs(points - start).max(axis=1) < _MOST_SLIDE)
 
 
-def trace(
+def trace_curves(
     function: Callable[[Array, Array, Array], Array], values: Sequence[float], may_jump: bool = False
 ) -> list[list[Array]]:
     """Return for each value the pieces, (n, 2) points in the unit square, of the curve function(x, y, value) = 0.
@@ -76,7 +76,7 @@ def trace(
         piece = np.repeat(np.arange(len(pieces)), [len(points) for _, points in pieces])
         field = ScalarField(function)
         rough = np.concatenate([points for _, points in pieces])
-        points, sound = field.settle(rough, piece_values[piece])
+        points, sound = field.move_onto_curves(rough, piece_values[piece])
         if may_jump:
             sound &= np.hypot(*(points - rough).T) < _MOST_SLIDE_NEAR_JUMPS
         linked = np.append((np.diff(piece) == 0) & sound[:-1] & sound[1:], False)  # to the next point
@@ -84,7 +84,7 @@ def trace(
         for _ in range(_MOST_HALVINGS):
             chord = np.flatnonzero(unsure)
             middle = (points[chord] + points[chord + 1]) / 2
-            exact, found = field.settle(middle, piece_values[piece[chord]])
+            exact, found = field.move_onto_curves(middle, piece_values[piece[chord]])
             sags = found & (np.hypot(*(exact - middle).T) > _SAG)
             linked[chord[~found]] = False
             unsure[chord[~sags]] = False
@@ -93,7 +93,7 @@ def trace(
             linked, unsure = np.insert(linked, at, True), np.insert(unsure, at, True)
         # What has not come to lie on its curve by now spans a pole or a jump.
         chord = np.flatnonzero(unsure)
-        miss, gradient = field.slope((points[chord] + points[chord + 1]) / 2, piece_values[piece[chord]])
+        miss, gradient = field.value_and_gradient((points[chord] + points[chord + 1]) / 2, piece_values[piece[chord]])
         linked[chord[np.abs(miss) > _BROKEN_SAG * np.hypot(*gradient.T)]] = False
         runs = [run for run in np.split(np.arange(len(points)), np.flatnonzero(~linked)[:-1] + 1) if len(run) > 1]
         lines, line_pieces = [points[run] for run in runs], np.array([piece[run[0]] for run in runs], int)
@@ -119,10 +119,10 @@ def _extend_to_jumps(field: ScalarField, lines: Sequence[Array], values: Array) 
     steps = np.where(is_open, _LATTICE[1] / 2, 0)
     added: list[list[Array]] = [[] for _ in lines]
     for _ in range(_MOST_STEPS):
-        along = field.slope(ends, values)[1][:, ::-1] * (1, -1)
+        along = field.value_and_gradient(ends, values)[1][:, ::-1] * (1, -1)
         along *= (np.sign((along * (ends - behind)).sum(axis=1)) / np.hypot(*along.T))[:, None]
         aim = ends + steps[:, None] * along
-        found, settled = field.settle(np.clip(aim, 0, 1), values)
+        found, settled = field.move_onto_curves(np.clip(aim, 0, 1), values)
         good = settled & (np.hypot(*(found - aim).T) < steps / _STEP_PER_DRIFT) & (steps > _SAG)
         for k in np.flatnonzero(good):
             added[k].append(found[k])

@@ -7,7 +7,7 @@ from typing import Protocol, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from abaque.anamorphosis.lines.contour import ScalarField, trace
+from abaque.anamorphosis.lines.contour import ScalarField, trace_curves
 from abaque.anamorphosis.scales.axis import Axis
 from abaque.anamorphosis.scales.warp import Warp
 from abaque.formula.conditional import is_conditional
@@ -38,9 +38,9 @@ class StraightFamily:
 
     def offset(self, points: Array, values: ArrayLike, size: Array) -> Array:
         """Return each point's distance from the line of its value, in a frame of this (width, height)."""
-        return np.abs(self.miss(points, values, size))
+        return np.abs(self.signed_offset(points, values, size))
 
-    def miss(self, points: Array, values: ArrayLike, size: Array) -> Array:
+    def signed_offset(self, points: Array, values: ArrayLike, size: Array) -> Array:
         """Return each point's distance from the line of its value, signed by side, in a frame of this size."""
         miss = points @ np.array(self.normal) - self.level(np.asarray(values, float))
         return np.asarray(miss / np.hypot(*(np.array(self.normal) / size)))
@@ -70,7 +70,7 @@ class CurvedFamily:
 
     def lines(self, values: Sequence[float]) -> list[list[Array]]:
         """Return for each value the pieces of its curve, each (n, 2) points in the unit square."""
-        return trace(self._residual_at, values, is_conditional(self.residual))
+        return trace_curves(self._residual_at, values, is_conditional(self.residual))
 
     def gradient(self, points: Array, values: ArrayLike) -> Array:
         """Return the variable's gradient (n, 2) over the unit square, at points on these values' curves."""
@@ -79,16 +79,19 @@ class CurvedFamily:
         with np.errstate(all="ignore"):
             rate = (self._residual_at(x, y, above) - self._residual_at(x, y, below)) / (above - below)
             rate = np.where(rate == 0, _NO_RATE, rate)
-            return -ScalarField(self._residual_at).slope(points, np.asarray(values, float))[1] / rate[..., None]
+            return (
+                -ScalarField(self._residual_at).value_and_gradient(points, np.asarray(values, float))[1]
+                / rate[..., None]
+            )
 
     def offset(self, points: Array, values: ArrayLike, size: Array) -> Array:
         """Return each point's distance from the curve of its value, in a frame of this (width, height)."""
-        return np.abs(self.miss(points, values, size))
+        return np.abs(self.signed_offset(points, values, size))
 
-    def miss(self, points: Array, values: ArrayLike, size: Array) -> Array:
+    def signed_offset(self, points: Array, values: ArrayLike, size: Array) -> Array:
         """Return each point's distance from the curve of its value, signed by side, in a frame of this size."""
         with np.errstate(all="ignore"):
-            miss, slope = ScalarField(self._residual_at).slope(points, np.asarray(values, float))
+            miss, slope = ScalarField(self._residual_at).value_and_gradient(points, np.asarray(values, float))
             return np.asarray(miss / np.hypot(*(slope / size).T))
 
     def _residual_at(self, x: Array, y: Array, value: Array) -> Array:

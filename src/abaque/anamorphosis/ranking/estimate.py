@@ -18,7 +18,7 @@ from abaque.formula.expression import Array
 from abaque.formula.sampling import Range
 from abaque.spec.chart_spec import ChartSpec
 
-HAND = 0.25  # mm: the standard deviation of where a careful pencil lands
+HAND_DEVIATION = 0.25  # mm: the standard deviation of where a careful pencil lands
 _EYE = 0.03  # of the gap between two lines: the standard deviation of judging a share of it
 RANKING_CASES = 400  # enough for a steady 95th percentile, and few enough to rank many charts
 _MOST_DRAWS = 8000  # where few inputs give a result within its range
@@ -48,7 +48,7 @@ class ErrorStep:
     bias: Mapping[str, Array] = field(default_factory=dict)  # what even a perfect hand gets wrong
     gaps: Mapping[str, Array] = field(default_factory=dict)  # of a family, between the values of its two lines
 
-    def on_paper(self, size: Array) -> tuple[Array, Array]:
+    def sensitivities(self, size: Array) -> tuple[Array, Array]:
         """Return two arrays for a frame of this size in mm: the gains, and the change of value for one mm.
 
         The gains (name, case, freedom) say how each value follows a movement of the ruler or the point. The second
@@ -56,14 +56,14 @@ class ErrorStep:
         """
         raise NotImplementedError
 
-    def read(self, known: Case, size: Array, random: np.random.Generator) -> Iterator[tuple[str, Array]]:
+    def simulate_errors(self, known: Case, size: Array, random: np.random.Generator) -> Iterator[tuple[str, Array]]:
         """Yield (name, error in each case) for the step's values, from the `known` errors and random slips.
 
         `size` is the frame's, in mm.
         """
-        gains, per_mm = self.on_paper(size)
+        gains, per_mm = self.sensitivities(size)
         gaps = [self.gaps.get(name, 0) + np.zeros(per_mm.shape[1]) for name in self.names]
-        deviations = np.copysign(np.hypot(HAND * per_mm, _EYE * np.array(gaps)), per_mm)
+        deviations = np.copysign(np.hypot(HAND_DEVIATION * per_mm, _EYE * np.array(gaps)), per_mm)
         slips = deviations * random.standard_normal(per_mm.shape)
         set_on = [self.names.index(name) for name in dict.fromkeys(self.names) if name in known][: self.freedom]
         moved = _movement(gains[set_on], np.array([known[self.names[k]] + slips[k] for k in set_on]))
@@ -83,7 +83,7 @@ class RulerStep(ErrorStep):
     points: Array  # (name, case, 2) in the unit square
     slopes: Array  # of the points, by the values
 
-    def on_paper(self, size: Array) -> tuple[Array, Array]:
+    def sensitivities(self, size: Array) -> tuple[Array, Array]:
         """Return each value's gains by a shift and a turn of the ruler, and its change for one mm of its scale."""
         points, slopes = (part @ (size * (1, 1j)) for part in (self.points, self.slopes))
         arms = points - points[0]
@@ -99,7 +99,7 @@ class PanelStep(ErrorStep):
 
     gradients: Array  # (name, case, 2): of the values, over the unit square
 
-    def on_paper(self, size: Array) -> tuple[Array, Array]:
+    def sensitivities(self, size: Array) -> tuple[Array, Array]:
         """Return each value's gradient per mm (name, case, 2), and the length of that (name, case)."""
         per_mm = self.gradients / size
         return per_mm, np.linalg.norm(per_mm, axis=-1)
@@ -113,7 +113,7 @@ class LevelStep(ErrorStep):
     shifts: Array  # (name, case, 2): how far that moves each along its scale, in the unit square
     freedom: int = 1
 
-    def on_paper(self, size: Array) -> tuple[Array, Array]:
+    def sensitivities(self, size: Array) -> tuple[Array, Array]:
         """Return each value's change with the case (name, case, 1), and its change for one mm (name, case)."""
         return self.changes[..., None], np.abs(self.changes) / np.linalg.norm(self.shifts * size, axis=-1)
 
@@ -125,13 +125,13 @@ class SumStep(ErrorStep):
     spans: Sequence[float]  # for each slip, how much of the sum the frame's width would be
     gains: Mapping[str, Array]  # of each result, by the sum
 
-    def read(self, known: Case, size: Array, random: np.random.Generator) -> Iterator[tuple[str, Array]]:
+    def simulate_errors(self, known: Case, size: Array, random: np.random.Generator) -> Iterator[tuple[str, Array]]:
         """Yield (name, random error in each case) for each result, in a frame of this size in mm."""
-        deviation = HAND * np.linalg.norm(self.spans) / size[0]
+        deviation = HAND_DEVIATION * np.linalg.norm(self.spans) / size[0]
         return ((name, gain * deviation * random.standard_normal(gain.shape)) for name, gain in self.gains.items())
 
 
-def nudge(values: Array, bounds: Range) -> Array:
+def small_step(values: Array, bounds: Range) -> Array:
     """Return for each value a tiny signed step towards the middle of the bounds, to take a derivative by."""
     low, high = bounds
     size = 1e-6 * (np.minimum(np.abs(values), high - low) if low * high > 0 else high - low)
@@ -147,7 +147,7 @@ def usual_cases(spec: ChartSpec, count: int = RANKING_CASES) -> dict[str, Array]
     for draws in (count, _MOST_DRAWS):
         known = {name: Axis.plain(name, relation.ranges[name]).value(random.random(draws)) for name in inputs}
         known = {name: _snap_to_allowed_values(spec, name, values) for name, values in known.items()}
-        found = relation.within_ranges(relation.solve(known), spec.drawn)
+        found = relation.within_ranges(relation.solve(known), spec.drawn_names)
         if len(found.case) >= _ENOUGH_FOUND * count:
             break
     return {name: values[:count] for name, values in found.values.items()}
@@ -156,13 +156,13 @@ def usual_cases(spec: ChartSpec, count: int = RANKING_CASES) -> dict[str, Array]
 def _snap_to_allowed_values(spec: ChartSpec, name: str, values: Array) -> Array:
     """Return an input's values, each moved to the nearest listed or whole value if it takes only such."""
     variable, (low, high) = spec.variables[name], spec.relation.ranges[name]
-    listed = np.unique([value for value in variable.listed if low <= value <= high])
+    listed = np.unique([value for value in variable.listed_values if low <= value <= high])
     if len(listed):
         return np.asarray(listed[np.searchsorted((listed[1:] + listed[:-1]) / 2, values)])
     return np.clip(np.round(values), np.ceil(low), np.floor(high)) if variable.whole else values
 
 
-def answers(
+def estimate_errors(
     spec: ChartSpec, case: Case, steps: Sequence[ErrorStep], sides: Sequence[SideScale], sizes: Sequence[Array]
 ) -> dict[str, EstimatedError]:
     """Return the estimated reading error of each result, by name, when these steps are made from the inputs.
@@ -173,10 +173,10 @@ def answers(
     with np.errstate(all="ignore"):
         errors = _propagate_errors({name: np.zeros(count) for name in inputs}, steps, sizes)
         for side in (side for side in sides if side.main and side.host in errors and side.host not in inputs):
-            values, step = case[side.variable], nudge(case[side.variable], (side.low, side.high))
+            values, step = case[side.variable], small_step(case[side.variable], (side.low, side.high))
             errors[side.variable] = errors[side.host] * step / (side.to_host(values + step) - side.to_host(values))
         found = {}
-        for name in (name for name in spec.drawn if name in errors and name not in inputs and count):
+        for name in (name for name in spec.drawn_names if name in errors and name not in inputs and count):
             low, high = spec.relation.ranges[name]
             shares = np.abs(errors[name]) / (np.abs(case[name]) if low * high > 0 else high - low)
             # What cannot be read at all is wrong by the whole of itself.
@@ -195,7 +195,7 @@ def _propagate_errors(known: dict[str, Array], steps: Sequence[ErrorStep], sizes
 
     while step := next(filter(ready, waiting), None):
         waiting = [other for other in waiting if other is not step]
-        for name, error in list(step.read(known, sizes[step.frame], random)):
+        for name, error in list(step.simulate_errors(known, sizes[step.frame], random)):
             known.setdefault(name, error)  # a value keeps the error with which it was first set or read
     return known
 

@@ -13,10 +13,10 @@ from abaque.anamorphosis.inputs import inputs_first, inputs_of
 from abaque.anamorphosis.lines.panel import Panel
 from abaque.anamorphosis.ranking.estimate import Case, usual_cases
 from abaque.anamorphosis.scales.axis import Axis
-from abaque.errors import listed
+from abaque.errors import join_names
 from abaque.formula.algebra import net_exponent
 from abaque.formula.expression import Array
-from abaque.formula.numerals import stated
+from abaque.formula.numerals import format_named_value
 from abaque.formula.roots import bisect
 from abaque.formula.sampling import Indices
 from abaque.spec.chart_spec import ChartSpec
@@ -37,10 +37,10 @@ def keeps_signs(spec: ChartSpec, method: str) -> bool:
     """Return whether the chart is a product of powers of positive variables, and so can give no false reading."""
     relation = spec.relation
     powers = (net_exponent(equation, name) for equation in relation.equations for name in equation.names)
-    return method == "logarithmic" and relation.positive >= set(spec.drawn) and None not in powers
+    return method == "logarithmic" and relation.positive_names >= set(spec.drawn_names) and None not in powers
 
 
-def false_reading(spec: ChartSpec, misses: Misses, exact: bool) -> str | None:
+def find_false_reading(spec: ChartSpec, misses: Misses, exact: bool) -> str | None:
     """Return words that cite a case which the chart gives and the formula does not, or None if none is found.
 
     If the chart claims to be `exact`, a true case that it misses counts too.
@@ -109,10 +109,12 @@ def _formula_agrees(spec: ChartSpec, reading: Case, beside: Sequence[Case]) -> N
 
 def _describe_case(spec: ChartSpec, case: Case, row: int) -> str:
     """Return one row of the cases in words, as a list of each variable with its value and show unit."""
-    return listed(stated(name, float(case[name][row]), spec.variables[name].show) for name in inputs_first(spec))
+    return join_names(
+        format_named_value(name, float(case[name][row]), spec.variables[name].show) for name in inputs_first(spec)
+    )
 
 
 def panel_misses(panel: Panel, case: Case) -> Iterator[Array]:
     """Yield for each family the signed distance of each case's point from its line, in shares of the frame."""
     points = np.stack([axis.position(case[axis.variable]) for axis in (panel.x, panel.y)], axis=-1)
-    return (family.miss(points, case[family.variable], np.ones(2)) for family in panel.families)
+    return (family.signed_offset(points, case[family.variable], np.ones(2)) for family in panel.families)

@@ -6,17 +6,17 @@ Grids use it, and so do nomograms with a small grid.
 import numpy as np
 
 from abaque.anamorphosis.lines.panel import Panel
-from abaque.anamorphosis.ranking.estimate import Case, PanelStep, nudge
+from abaque.anamorphosis.ranking.estimate import Case, PanelStep, small_step
 from abaque.anamorphosis.scales.axis import Axis
 from abaque.formula.expression import Array
 from abaque.formula.relation import Relation
 
 
-def per_share(axis: Axis, values: Array) -> Array:
+def value_per_share(axis: Axis, values: Array) -> Array:
     """Return the derivative of the value by the share of the axis, at each value. For a pivot it is 1."""
-    if axis.pivot:
+    if axis.is_pivot:
         return np.ones_like(values)
-    step = nudge(values, (axis.low, axis.high))
+    step = small_step(values, (axis.low, axis.high))
     return step / (axis.position(values + step) - axis.position(values))
 
 
@@ -24,11 +24,13 @@ def panel_step(panel: Panel, case: Case) -> PanelStep:
     """Return the error step for finding each case's point on this panel."""
     axes = panel.x, panel.y
     points = np.stack([axis.position(case[axis.variable]) for axis in axes], axis=-1)
-    gradients = [np.outer(per_share(axis, case[axis.variable]), way) for axis, way in zip(axes, np.eye(2), strict=True)]
+    gradients = [
+        np.outer(value_per_share(axis, case[axis.variable]), way) for axis, way in zip(axes, np.eye(2), strict=True)
+    ]
     gradients += [family.gradient(points, case[family.variable]) for family in panel.families]
     return PanelStep(names=[part.variable for part in (*axes, *panel.families)], gradients=np.array(gradients))
 
 
-def neighbour(relation: Relation, case: Case, base: str) -> Case:
+def neighbouring_case(relation: Relation, case: Case, base: str) -> Case:
     """Return the cases that follow when the one input, `base`, changes by a tiny step."""
-    return relation.solve_one({base: case[base] + nudge(case[base], relation.ranges[base])})
+    return relation.solve_one({base: case[base] + small_step(case[base], relation.ranges[base])})

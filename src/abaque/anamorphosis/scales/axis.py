@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from abaque.anamorphosis.scales.warp import Warp
 from abaque.formula.expression import Array
 from abaque.formula.roots import bisect
-from abaque.formula.sampling import Range, is_wide, log_size, spread
+from abaque.formula.sampling import Range, is_wide, sample_range, signed_log
 from abaque.spec.schema import Variable
 
 PIVOT = "#"  # starts the name of a pivot, as it can start no variable's
@@ -33,14 +33,14 @@ class Axis:
     reverse: bool = False  # `high` lies at 0
 
     @property
-    def pivot(self) -> bool:
+    def is_pivot(self) -> bool:
         """Whether the axis carries a pivot, and no variable."""
         return self.variable.startswith(PIVOT)
 
     @classmethod
     def plain(cls, variable: str, bounds: Range) -> Axis:
         """Return an axis over these bounds: logarithmic if the range is wide, else even."""
-        return cls(variable, *bounds, log_size if is_wide(*bounds) else np.positive)
+        return cls(variable, *bounds, signed_log if is_wide(*bounds) else np.positive)
 
     @classmethod
     def for_fitting(cls, variable: str, bounds: Range) -> Axis:
@@ -52,9 +52,9 @@ class Axis:
             return cls.plain(variable, bounds)
         return cls(variable, *bounds, lambda values: np.log(values / (whole - values)))
 
-    def as_wished(self, variable: Variable) -> Axis:
+    def as_requested(self, variable: Variable) -> Axis:
         """Return a copy with the `scale` (log or linear) and the direction that the variable requests."""
-        warps: dict[str | None, Warp] = {"log": log_size, "linear": np.positive, None: self.warp}
+        warps: dict[str | None, Warp] = {"log": signed_log, "linear": np.positive, None: self.warp}
         return replace(self, warp=warps[variable.scale], reverse=variable.reverse)
 
     @cached_property
@@ -72,10 +72,10 @@ class Axis:
     def value(self, shares: ArrayLike) -> Array:
         """Return the variable's value at each share, which is first clipped to 0..1."""
         wanted = np.clip(shares, 0, 1)
-        if self.warp in (np.positive, log_size):
+        if self.warp in (np.positive, signed_log):
             level = self.ends[0] * (1 - wanted) + self.ends[1] * wanted
             sign = np.sign(self.low)
-            values = sign * np.exp(sign * level) if self.warp is log_size else level
+            values = sign * np.exp(sign * level) if self.warp is signed_log else level
             return np.asarray(np.clip(values, self.low, self.high))
         cell = np.clip(np.nan_to_num(wanted * (len(_KNOTS) - 1)).astype(int), 0, len(_KNOTS) - 2)
         slope = np.diff(self._knot_values)[cell] * (len(_KNOTS) - 1)
@@ -86,7 +86,7 @@ class Axis:
 
     def exact_value(self, shares: Array) -> Array:
         """Return the values at these shares by bisection: slower than `value`, but right where the warp levels off."""
-        coarse = spread(self.low, self.high, _COARSE_VALUES)
+        coarse = sample_range(self.low, self.high, _COARSE_VALUES)
         if self.reverse:
             coarse = coarse[::-1]
         cell = np.clip(np.searchsorted(self.position(coarse), shares), 1, len(coarse) - 1)

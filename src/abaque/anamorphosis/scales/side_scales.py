@@ -10,8 +10,8 @@ from abaque.errors import ChartError
 from abaque.formula.expression import Array
 from abaque.formula.relation import Relation
 from abaque.spec.chart_spec import ChartSpec
-from abaque.spec.edit import edited
-from abaque.spec.ranges import sample
+from abaque.spec.edit import with_values_and_ranges
+from abaque.spec.ranges import sample_solutions
 from abaque.spec.schema import NamedValue
 
 _SHIFT_CASES = 60  # on which a shift is tried; one that does not hold fails on nearly every case
@@ -41,21 +41,22 @@ class SideScale:
     main: bool = False  # it is the main scale of a tied variable, which has no other
 
 
-def hosts(spec: ChartSpec) -> dict[str, str]:
+def hosts_of_tied(spec: ChartSpec) -> dict[str, str]:
     """Return a dict from each tied variable to its host: the one variable of which it is a monotonic function.
 
     In D = 4 R, D may be tied to R.
     """
     relation, chart = spec.relation, spec.file.chart
     tied: dict[str, str] = {}
-    if relation.freedom < 2:
+    if relation.degrees_of_freedom < 2:
         return tied
     ranked = sorted(
-        spec.drawn, key=lambda name: (name not in (chart.x, chart.y, *chart.order), name not in spec.ranged)
+        spec.drawn_names,
+        key=lambda name: (name not in (chart.x, chart.y, *chart.order), name not in spec.names_with_given_range),
     )
     for index, name in enumerate(ranked):
         for host in ranked[:index]:
-            follows = host not in tied and name in relation.determined([host]) and name not in (chart.x, chart.y)
+            follows = host not in tied and name in relation.determined_names([host]) and name not in (chart.x, chart.y)
             if follows and is_monotonic(_solving_function(relation, host, name), relation.ranges[host]):
                 tied[name] = host
                 break
@@ -64,9 +65,9 @@ def hosts(spec: ChartSpec) -> dict[str, str]:
 
 def side_scales(spec: ChartSpec) -> tuple[SideScale, ...]:
     """Return all the side scales of a chart: tied variables and further units, then shifted scales."""
-    relation, tied = spec.relation, hosts(spec)
+    relation, tied = spec.relation, hosts_of_tied(spec)
     scales = []
-    for name in spec.drawn:
+    for name in spec.drawn_names:
         host, show = tied.get(name, name), spec.variables[name].show
         ends = np.array(relation.ranges[host])
         to_host: Warp = np.positive
@@ -80,7 +81,7 @@ def side_scales(spec: ChartSpec) -> tuple[SideScale, ...]:
             conversion = spec.conversion(name, unit, show)
             low, high = map(float, conversion.inverse(ends))
             scales.append(SideScale(name, unit, low, high, host, _compose(conversion, to_host)))
-    return (*scales, *_shifted_scales(spec, [name for name in spec.drawn if name not in tied]))
+    return (*scales, *_shifted_scales(spec, [name for name in spec.drawn_names if name not in tied]))
 
 
 def _solving_function(relation: Relation, given: str, wanted: str) -> Warp:
@@ -107,13 +108,13 @@ def _shifted_scale(spec: ChartSpec, drawn: Sequence[str], constant: str, named: 
     Each set of other variables is tried: a shift holds for it if it is the same all over the chart.
     """
     host = spec.file.constants[constant].shifts
-    drawn_with, other = spec.relation, edited(spec, {constant: named.value}, {}).relation
+    drawn_with, other = spec.relation, with_values_and_ranges(spec, {constant: named.value}, {}).relation
     partners = [name for name in drawn if name != host]
     for start in range(len(partners)):
-        kept = drawn_with.independent(partners[start:] + partners[:start])
-        if host not in drawn or host not in drawn_with.determined(kept):
+        kept = drawn_with.independent_names(partners[start:] + partners[:start])
+        if host not in drawn or host not in drawn_with.determined_names(kept):
             continue
-        cases = sample(drawn_with, [host, *kept[1:]], _SHIFT_CASES).values
+        cases = sample_solutions(drawn_with, [host, *kept[1:]], _SHIFT_CASES).values
         anchor = {name: float(np.median(cases[name])) for name in kept[1:]}
         to_host = _equivalent_host_value(other, drawn_with, host, kept[0], anchor)
         from_host = _equivalent_host_value(drawn_with, other, host, kept[0], anchor)

@@ -21,7 +21,7 @@ def basis(breaks: Array, places: Array) -> Array:
     return np.asarray(splines)
 
 
-def continued(breaks: Array, weights: Array) -> Warp:
+def weighted_spline(breaks: Array, weights: Array) -> Warp:
     """Return the weighted sum of the B-splines as a function, which runs straight on beyond the outer breaks."""
     nodes, widths = (chebyshev.chebpts1(DEGREE + 1) + 1) / 2, np.diff(breaks)
     levels = basis(breaks, (breaks[:-1] + nodes[:, None] * widths).ravel()) @ weights

@@ -7,9 +7,9 @@ from typing import TypeAlias
 import numpy as np
 
 from abaque.formula.expression import Array
-from abaque.formula.jumps import jumps
+from abaque.formula.jumps import find_jumps
 from abaque.formula.roots import bisect
-from abaque.formula.sampling import Range, spread, true_runs
+from abaque.formula.sampling import Range, sample_range, true_runs
 
 Warp: TypeAlias = Callable[[Array], Array]
 _TRIALS = 257  # values at which a warp is tried; a turn and a turn back between two of them is missed
@@ -21,7 +21,7 @@ _HAIR = 1e-4  # of the gap between trials: too little to see, and yet far above 
 
 def _trial_values(bounds: Range) -> Array:
     """Return the values, spread over the bounds, at which a warp is tried."""
-    return spread(*bounds, _TRIALS)
+    return sample_range(*bounds, _TRIALS)
 
 
 def is_monotonic(warp: Warp, bounds: Range) -> bool:
@@ -38,7 +38,7 @@ def folds_once_at_most(warp: Warp, bounds: Range) -> bool:
     if _count_turns(warp, values) not in (0, 1):
         return False
     # The logarithm of a factor that passes through zero turns too, but at infinity.
-    ends = np.array([end for branch in branches(warp, bounds) for end in branch])
+    ends = np.array([end for branch in monotonic_ranges(warp, bounds) for end in branch])
     return bool(np.ptp(warp(ends)) < _MOST_OVERSHOOT * np.ptp(warp(values)))
 
 
@@ -47,7 +47,7 @@ def is_monotonic_inside(warp: Warp, bounds: Range) -> bool:
     return _count_turns(warp, _trial_values(bounds)[1:-1]) == 0
 
 
-def branches(warp: Warp, bounds: Range) -> list[Range]:
+def monotonic_ranges(warp: Warp, bounds: Range) -> list[Range]:
     """Return the ranges of values, in rising order, over which the warp is finite, unbroken and monotonic."""
     return [branch for stretch in _ranges_between_jumps(warp, bounds) for branch in _unbroken_branches(warp, stretch)]
 
@@ -56,7 +56,7 @@ def _ranges_between_jumps(warp: Warp, bounds: Range) -> list[Range]:
     """Return the ranges into which the warp's jumps cut the bounds."""
     values = _trial_values(bounds)
     with np.errstate(all="ignore"):
-        ends = [bounds[0], *(end for jump in jumps(warp, values, warp(values)) for end in jump), bounds[1]]
+        ends = [bounds[0], *(end for jump in find_jumps(warp, values, warp(values)) for end in jump), bounds[1]]
     stretches = zip(ends[::2], ends[1::2], strict=True)
     return [(low, high) for low, high in stretches if high - low > 1e-6 * np.ptp(bounds)]
 
@@ -81,11 +81,11 @@ def _unbroken_branches(warp: Warp, bounds: Range) -> list[Range]:
     return found
 
 
-def pieces(warp: Warp, bounds: Range) -> list[tuple[Range, bool]]:
+def slopes_and_flats(warp: Warp, bounds: Range) -> list[tuple[Range, bool]]:
     """Return (range, is flat) for each monotonic or constant stretch of the warp, in rising order."""
     found: list[tuple[Range, bool]] = []
     for low, high in _ranges_between_jumps(warp, bounds):
-        values = np.linspace(low, high, _FLAT_TRIALS) if low * high <= 0 else spread(low, high, _FLAT_TRIALS)
+        values = np.linspace(low, high, _FLAT_TRIALS) if low * high <= 0 else sample_range(low, high, _FLAT_TRIALS)
         start, levels = low, warp(values)
         for run in true_runs(np.diff(levels) == 0):
             if len(run) <= 1:
@@ -105,9 +105,9 @@ def pieces(warp: Warp, bounds: Range) -> list[tuple[Range, bool]]:
     return found
 
 
-def proportion(warp: Warp, base: Warp, bounds: Range) -> tuple[float, float] | None:
+def linear_coefficients(warp: Warp, base: Warp, bounds: Range) -> tuple[float, float] | None:
     """Return (a, b) such that warp = a · base + b all over the bounds, or None if there are none."""
-    values = spread(*bounds, _PROPORTION_TRIALS)
+    values = sample_range(*bounds, _PROPORTION_TRIALS)
     levels, bases = warp(values), base(values)
     low, high = np.argmin(bases), np.argmax(bases)
     factor = float((levels[high] - levels[low]) / (bases[high] - bases[low]))
@@ -120,7 +120,7 @@ def _count_turns(warp: Warp, values: Array) -> int | None:
     with np.errstate(all="ignore"):
         levels = warp(values)
         steps = np.sign(np.diff(levels))
-        unbroken = np.isfinite(levels).all() and steps.all() and not jumps(warp, values, levels)
+        unbroken = np.isfinite(levels).all() and steps.all() and not find_jumps(warp, values, levels)
     return int(np.count_nonzero(np.diff(steps))) if unbroken else None
 
 

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from abaque.anamorphosis.scales.warp import Warp, is_monotonic
-from abaque.formula.algebra import operands_with_powers, undo
+from abaque.formula.algebra import invert_call, operands_with_powers
 from abaque.formula.expression import (
     ADD,
     DIVIDE,
@@ -20,7 +20,7 @@ from abaque.formula.expression import (
     Expression,
     Number,
     call,
-    constant,
+    constant_value,
     evaluate,
     terms,
 )
@@ -55,7 +55,7 @@ def separate(
     for method, parts in _Rearranger(pair).rearrangements(equation, relation):
         apart = [name for name in relation.names if name in equation.names - pair]
         parts_by_name = {name: [part for part in parts if name in part[1].names] for name in apart}
-        offset = sum(weight * constant(part) for weight, part in parts if not part.names)
+        offset = sum(weight * constant_value(part) for weight, part in parts if not part.names)
         warps = {name: _to_warp(_weighted_sum(summands), name) for name, summands in parts_by_name.items() if summands}
         joint = [part for part in parts if part[1].names & pair]
         ranged = warps.keys() <= relation.ranges.keys()
@@ -97,14 +97,14 @@ class _Rearranger:
             if not isinstance(side, Call):
                 return
             index = int(np.argmax([len(self.variables(argument)) for argument in side.arguments]))
-            peeled = undo(side, index, other, relation.positive)
+            peeled = invert_call(side, index, other, relation.positive_names)
             if peeled is None:
                 return
             side, other = side.arguments[index], peeled
 
     def by_logarithms(self, left: Expression, right: Expression) -> _Parts | None:
         """Return the summands of the equation's logarithm, or None unless it gathers into product = product."""
-        summands = [(sign, term) for sign, term in terms(left) + terms(right, -1) if term.names or constant(term)]
+        summands = [(sign, term) for sign, term in terms(left) + terms(right, -1) if term.names or constant_value(term)]
         groups: dict[frozenset[str] | int, _Parts] = {}
         lone = [self.variables(term) for _, term in summands if len(self.variables(term)) == 1]
         for number, (sign, term) in enumerate(summands):
@@ -113,7 +113,7 @@ class _Rearranger:
         if len(groups) != 2:
             return None
         first, second = (_weighted_sum(group) for group in groups.values())
-        return _concatenate([self.factors(first, 1), self.factors(second, -1)])
+        return _concatenate([self.log_summands(first, 1), self.log_summands(second, -1)])
 
     def summands(self, node: Expression, weight: float) -> _Parts | None:
         """Return weight · node as weighted summands in one variable each, or None if it does not come apart."""
@@ -123,22 +123,22 @@ class _Rearranger:
             return _concatenate([self.summands(term, weight * sign) for sign, term in parts])
         first, last = node.arguments[0], node.arguments[-1]
         if node.function is MULTIPLY and not first.names:
-            return self.summands(last, weight * constant(first))
-        if node.function in (MULTIPLY, DIVIDE) and not last.names and constant(last):
-            return self.summands(first, weight * constant(last) ** (1 if node.function is MULTIPLY else -1))
+            return self.summands(last, weight * constant_value(first))
+        if node.function in (MULTIPLY, DIVIDE) and not last.names and constant_value(last):
+            return self.summands(first, weight * constant_value(last) ** (1 if node.function is MULTIPLY else -1))
         if node.function.name in ("ln", "log10", "log2"):
-            return self.factors(first, weight * constant(call(node.function, np.e)))
+            return self.log_summands(first, weight * constant_value(call(node.function, np.e)))
         return None
 
-    def factors(self, node: Expression, weight: float) -> _Parts | None:
+    def log_summands(self, node: Expression, weight: float) -> _Parts | None:
         """Return weight · ln |node| as weighted summands in one variable each, or None if it has none."""
         if len(self.variables(node)) <= 1 or not isinstance(node, Call):
             return [(weight, call("ln", call("abs", node)))]
         first, last = node.arguments[0], node.arguments[-1]
         if operands := operands_with_powers(node):
-            return _concatenate([self.factors(operand, weight * power) for operand, power in operands])
+            return _concatenate([self.log_summands(operand, weight * power) for operand, power in operands])
         if node.function is POWER and not first.names:
-            return self.summands(last, weight * constant(call("ln", first)))
+            return self.summands(last, weight * constant_value(call("ln", first)))
         return self.summands(first, weight) if node.function.name == "exp" else None
 
 

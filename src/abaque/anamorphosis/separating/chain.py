@@ -13,13 +13,13 @@ from typing import TypeAlias
 import numpy as np
 
 from abaque.anamorphosis.scales.axis import PIVOT, Axis
-from abaque.anamorphosis.scales.warp import Warp, branches, is_monotonic, proportion
+from abaque.anamorphosis.scales.warp import Warp, is_monotonic, linear_coefficients, monotonic_ranges
 from abaque.anamorphosis.separating.algebraic import Separation, separate
 from abaque.anamorphosis.separating.numerical import separate_numerically
 from abaque.formula.expression import SUBTRACT, Array, Equation, Expression, Name, call, evaluate
 from abaque.formula.relation import Relation
 from abaque.formula.sampling import Range
-from abaque.spec.ranges import lattice
+from abaque.spec.ranges import lattice_cases
 
 Level: TypeAlias = Callable[[Mapping[str, Array]], Array]  # of a case
 
@@ -77,7 +77,7 @@ def chains(
     relation: Relation, names: Sequence[str], suits: Callable[[Warp, Range], bool], numerically: bool = True
 ) -> list[Chain]:
     """A few ways to chain the equations among the names, which come inputs first. Empty if they do not separate."""
-    equations = sorted(relation.among(names), key=lambda equation: len(equation.names))
+    equations = sorted(relation.equations_among(names), key=lambda equation: len(equation.names))
     forms, loose = [], []
     for equation in equations:
         own = [name for name in names if name in equation.names]
@@ -176,12 +176,14 @@ class _Builder:
         self, move: Mapping[Member, Array], warps: Mapping[str, Warp]
     ) -> Iterator[tuple[str, tuple[_Term, float]]]:
         for member in move:
-            if member.variable in warps and (ratio := proportion(warps[member.variable], member.warp, member.bounds)):
+            if member.variable in warps and (
+                ratio := linear_coefficients(warps[member.variable], member.warp, member.bounds)
+            ):
                 yield member.variable, ((ratio[0], member), ratio[1])
 
     def _scale(self, name: str, warp: Warp) -> Member:
         bounds = self.relation.ranges[name]
-        levels = warp(np.ravel(branches(warp, bounds)))
+        levels = warp(np.ravel(monotonic_ranges(warp, bounds)))
         return Member(name, bounds, warp, (levels.min(), levels.max()), lambda case: warp(case[name]))
 
     def _new_pivot(self, span: Range, level: Level) -> Member:
@@ -200,9 +202,9 @@ class _Builder:
 
     def _joint(self, expression: Expression) -> Member | None:
         x, family = (name for name in self.names if name in expression.names)
-        levels = evaluate(expression, lattice(self.relation, [x, family], 32**2)).reshape(32, 32)
+        levels = evaluate(expression, lattice_cases(self.relation, [x, family], 32**2)).reshape(32, 32)
         # A logarithm of what passes through zero would fold both signs into one; a finer lattice finds its pole.
-        finer = evaluate(expression, lattice(self.relation, [x, family], 101**2))
+        finer = evaluate(expression, lattice_cases(self.relation, [x, family], 101**2))
         if not np.isfinite(levels).all() or not np.ptp(finer) < 1.02 * np.ptp(levels):
             return None
         if np.ptp(levels, axis=0).mean() > 1.01 * np.ptp(levels, axis=1).mean():  # the stronger one spreads the curves

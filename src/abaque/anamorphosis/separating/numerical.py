@@ -9,7 +9,7 @@ from abaque.anamorphosis.scales import spline
 from abaque.anamorphosis.scales.axis import Axis
 from abaque.anamorphosis.scales.warp import Warp, is_monotonic
 from abaque.anamorphosis.separating.algebraic import Separation
-from abaque.anamorphosis.separating.trial_cases import cases
+from abaque.anamorphosis.separating.trial_cases import random_cases
 from abaque.formula.expression import Array
 from abaque.formula.relation import Relation
 from abaque.formula.sampling import Range
@@ -23,7 +23,7 @@ _LEAST_GAIN = 4  # times by which more knots must cut the miss; they do so only 
 
 def separate_numerically(relation: Relation, names: Sequence[str]) -> Separation | None:
     """Return a separation fitted with splines, or None unless its sum also vanishes at unseen cases."""
-    seen, unseen = (cases(relation, names, _CASES_PER_NAME * len(names), seed) for seed in (1, 2))
+    seen, unseen = (random_cases(relation, names, _CASES_PER_NAME * len(names), seed) for seed in (1, 2))
     if len(seen[names[0]]) < _FEWEST_PER_NAME * len(names):
         return None
     last_miss = 1.0
@@ -63,7 +63,7 @@ def closest_separable(seen: Mapping[str, Array], ranges: Mapping[str, Range], kn
     for (name, axis, breaks, mean, unwhiten), weight in zip(makers, weights, strict=True):
         coefficients = sign * unwhiten @ weight
         # Beyond the cases lies only what rounding has added to a range, and no ruler reaches there.
-        warps[name] = _as_function_of_value(axis, spline.continued(breaks, coefficients))
+        warps[name] = _as_function_of_value(axis, spline.weighted_spline(breaks, coefficients))
         offset -= float(mean @ coefficients)
     return Separation(warps, offset, "separable")
 

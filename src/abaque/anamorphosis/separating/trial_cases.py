@@ -13,15 +13,17 @@ _MOST_BASES = 6  # sets of knowns that take a turn; with more, each would get to
 _STRETCH, _OVERHANG = 1.16, 0.08  # shares run this far past 0 and 1, so that some fall right on an end
 
 
-def cases(relation: Relation, names: Sequence[str], count: int, seed: int, typical: bool = False) -> dict[str, Array]:
+def random_cases(
+    relation: Relation, names: Sequence[str], count: int, seed: int, typical: bool = False
+) -> dict[str, Array]:
     """Return seeded random solutions, from about `count` draws, as an array of values for each name.
 
     Unless they are to be `typical`, they crowd the ends of the ranges, where fits go wrong. Each sufficient set of the
     names takes a turn as the knowns, so that no scale is thinly covered.
     """
     random = np.random.default_rng(seed)
-    freedom = len(relation.independent(names))
-    sufficient = (basis for basis in combinations(names, freedom) if len(relation.independent(basis)) == freedom)
+    freedom = len(relation.independent_names(names))
+    sufficient = (basis for basis in combinations(names, freedom) if len(relation.independent_names(basis)) == freedom)
     bases = list(islice(sufficient, _MOST_BASES))
     found = []
     for basis in bases:

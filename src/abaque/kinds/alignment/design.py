@@ -8,19 +8,19 @@ import numpy as np
 
 from abaque.anamorphosis.inputs import inputs_of
 from abaque.anamorphosis.ranking.estimate import Case, ErrorStep
-from abaque.anamorphosis.ranking.false_readings import false_reading, keeps_signs
+from abaque.anamorphosis.ranking.false_readings import find_false_reading, keeps_signs
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
-from abaque.formula.sampling import spread
-from abaque.kinds.alignment.compose import NomogramPlan
+from abaque.formula.sampling import sample_range
 from abaque.kinds.alignment.directions import nomogram_directions
 from abaque.kinds.alignment.geometry.error_steps import nomogram_steps
 from abaque.kinds.alignment.geometry.misses import nomogram_misses
 from abaque.kinds.alignment.geometry.nomogram import Branch, Nomogram
-from abaque.kinds.alignment.key import has_detached_scale, small_nomogram
-from abaque.kinds.alignment.narrowing import too_rough
+from abaque.kinds.alignment.miniature import has_detached_scale, small_nomogram
+from abaque.kinds.alignment.plan import NomogramPlan
+from abaque.kinds.alignment.tolerance_advice import tolerance_error_with_advice
 from abaque.kinds.directions import with_tied_results
-from abaque.kinds.drag_tables import SHARES, drag_tables, packed
+from abaque.kinds.drag_tables import SHARES, drag_tables, to_base64
 from abaque.kinds.interface import Design, Plan
 from abaque.layout.body import ChartBody
 from abaque.layout.context import LayoutContext
@@ -53,9 +53,9 @@ class NomogramDesign(Design):
         """The length of its shortest scale in the unit square."""
 
         def share(branch: Branch) -> float:
-            return float(arc_lengths(branch.locate(spread(branch.low, branch.high, _LENGTH_POINTS)))[-1])
+            return float(arc_lengths(branch.locate(sample_range(branch.low, branch.high, _LENGTH_POINTS)))[-1])
 
-        return min(sum(map(share, stem.branches)) for stem in self.nomogram.stems if not stem.pivot)
+        return min(sum(map(share, stem.branches)) for stem in self.nomogram.stems if not stem.is_pivot)
 
     def plan(self, context: LayoutContext, area: Box) -> Plan:
         """Return the layout of the nomogram in this area."""
@@ -67,25 +67,25 @@ class NomogramDesign(Design):
 
     def remarks(self, context: LayoutContext) -> Sequence[Phrase]:
         """Return the sentence on scales that stand apart from their stems, if it has any such."""
-        return [context.formatter.say("read detached")] if has_detached_scale(context, self.nomogram) else []
+        return [context.formatter.fill_in("read detached")] if has_detached_scale(context, self.nomogram) else []
 
     def miniature(self, context: LayoutContext) -> Block:
         """Return a small picture of the stems with a ruler line for each move."""
         return small_nomogram(context, self.nomogram)
 
-    def loses_sign(self, spec: ChartSpec) -> str | None:
+    def find_false_reading(self, spec: ChartSpec) -> str | None:
         """Return words that cite a case which the ruler gives and the formula does not, or None."""
         if self.nomogram.shape in ("conversion", "level") or keeps_signs(spec, self.method):
             return None
-        return false_reading(spec, nomogram_misses(self.nomogram), self.exact)
+        return find_false_reading(spec, nomogram_misses(self.nomogram), self.exact)
 
-    def steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
+    def error_steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
         """Return the error steps of reading these cases with the ruler."""
         return list(nomogram_steps(self.nomogram, spec.relation, case))
 
-    def too_rough(self, spec: ChartSpec, error: float, tolerance: float, size: Array) -> ChartError:
+    def tolerance_error(self, spec: ChartSpec, error: float, tolerance: float, size: Array) -> ChartError:
         """Return the error for a nomogram that is off by `error` mm, with a narrower range that would help."""
-        return too_rough(spec, error, tolerance, size)
+        return tolerance_error_with_advice(spec, error, tolerance, size)
 
     def drag_tables(self, spec: ChartSpec, figure: ChartBody, style: Style) -> dict[str, Any]:
         """Return the JSON tables of its stems, its moves and its small grid, for the page to drag."""
@@ -103,11 +103,11 @@ class NomogramDesign(Design):
         for stem in self.nomogram.stems:
             branches = []
             for branch in stem.branches:
-                values, points = Track(branch.low, branch.high, branch.locate).on(frame).samples
+                values, points = Track(branch.low, branch.high, branch.locate).in_frame(frame).samples
                 arc = arc_lengths(points)
                 even = np.interp(SHARES[::2] * arc[-1], arc, values)
                 # From the bottom up, as the axis of a grid that leans on it runs.
                 rising = even if points[-1, 1] >= points[0, 1] else even[::-1]
-                x, y = frame.place(branch.locate(rising)).T
-                branches.append({"values": packed(rising), "x": packed(x), "y": packed(y)})
+                x, y = frame.to_paper(branch.locate(rising)).T
+                branches.append({"values": to_base64(rising), "x": to_base64(x), "y": to_base64(y)})
             yield {"name": stem.variable, "branches": branches, "x": float(points[:, 0].mean())}

@@ -36,7 +36,7 @@ def stem_targets(nomogram: Nomogram, inputs: Sequence[str]) -> list[Target]:
 
     Pivots are numbered as they are drawn. Several scales of one variable are numbered as they are used.
     """
-    names = [PIVOT if stem.pivot else stem.variable for stem in nomogram.stems]
+    names = [PIVOT if stem.is_pivot else stem.variable for stem in nomogram.stems]
     in_use = list(dict.fromkeys(index for move in nomogram.moves_from(inputs) for index in move))
     targets = []
     for index, name in enumerate(names):

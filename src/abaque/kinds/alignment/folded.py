@@ -7,17 +7,17 @@ from itertools import pairwise
 import numpy as np
 
 from abaque.anamorphosis.ranking.estimate import Case, ErrorStep, LevelStep
-from abaque.formula.numerals import significant
-from abaque.formula.sampling import spread
-from abaque.kinds.alignment.compose import WIDTH_POWER, NomogramPlan
+from abaque.formula.numerals import round_significant
+from abaque.formula.sampling import sample_range
 from abaque.kinds.alignment.design import NomogramDesign
 from abaque.kinds.alignment.geometry.conversion import conversion_scales
 from abaque.kinds.alignment.geometry.nomogram import Nomogram
 from abaque.kinds.alignment.marks import draw_marks
+from abaque.kinds.alignment.plan import WIDTH_POWER, NomogramPlan
 from abaque.layout.body import ChartBody
 from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Box
-from abaque.layout.scales.joined import joined_track, told_apart
+from abaque.layout.scales.joined import joined_track, with_unique_ids
 from abaque.layout.scales.label_canvas import LabelCanvas
 from abaque.layout.scales.track import Track
 from abaque.layout.text.phrase import Phrase
@@ -31,7 +31,7 @@ _MOST_DIGITS = 8  # of the value at which a run ends; beyond that, the exact val
 _BETWEEN_RUNS = 2  # mm, so that the lettering of two runs does not touch
 
 
-def folded(nomogram: Nomogram, context: LayoutContext, area: Box) -> NomogramDesign:
+def fold_scale(nomogram: Nomogram, context: LayoutContext, area: Box) -> NomogramDesign:
     """Return the design of a conversion scale in as many runs as the area holds, or in one if it cannot be folded.
 
     Only a scale that runs one way is folded.
@@ -40,7 +40,7 @@ def folded(nomogram: Nomogram, context: LayoutContext, area: Box) -> NomogramDes
     named = sum(1 for variable in variables for names in (variable.named, variable.bands) if names)
     width = (_RUN_WIDTH + _SIDE_WIDTH * (len(nomogram.sides) + 2 * named)) * context.page.zoom
     count = min(_MOST_RUNS, int(area.width // width))
-    listed = any(variable.listed for variable in variables)
+    listed = any(variable.listed_values for variable in variables)
     if count < 2 or listed or nomogram.shape != "conversion" or any(len(stem.branches) != 1 for stem in nomogram.stems):
         return NomogramDesign(nomogram)
     runs = list(_split_into_runs(context.spec, nomogram, count))
@@ -54,14 +54,14 @@ def _split_into_runs(spec: ChartSpec, nomogram: Nomogram, count: int) -> Iterato
     """
     base, other = (stem.variable for stem in nomogram.stems)
     (branch,), (low, high) = nomogram.stems[0].branches, spec.relation.ranges[other]
-    values = spread(branch.low, branch.high, _SAMPLES)
+    values = sample_range(branch.low, branch.high, _SAMPLES)
     heights = branch.locate(values)[:, 1]
     heights = np.abs(heights - heights[0])  # a reversed scale starts at the top
 
     def cut(number: int) -> float:
         exact = float(np.interp(number / count, heights, values))
         precisions = range(1, _MOST_DIGITS + 1)
-        rounded = (float(significant(step * exact, digits)) / step for digits in precisions for step in (1, 2))
+        rounded = (float(round_significant(step * exact, digits)) / step for digits in precisions for step in (1, 2))
         return next(v for v in (0, *rounded, exact) if abs(np.interp(v, values, heights) * count - number) < _UNEVEN)
 
     for ends in pairwise([branch.low, *map(cut, range(1, count)), branch.high]):
@@ -86,11 +86,11 @@ class _Folded(NomogramDesign):
 
     def remarks(self, context: LayoutContext) -> Sequence[Phrase]:
         """Return the sentence that says that the scale goes on from run to run."""
-        return [context.formatter.say("read folded")]
+        return [context.formatter.fill_in("read folded")]
 
-    def steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
+    def error_steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
         """Return the one error step, for a scale as long as all the runs together."""
-        (whole,) = super().steps(spec, case)
+        (whole,) = super().error_steps(spec, case)
         assert isinstance(whole, LevelStep)
         return [replace(whole, shifts=whole.shifts * len(self.runs))]
 
@@ -99,18 +99,18 @@ class _FoldedPlan:
     """The runs of a folded scale, each laid out in a column. A mark goes to the first run that holds it."""
 
     def __init__(self, runs: Sequence[tuple[ChartSpec, NomogramDesign]], context: LayoutContext, area: Box) -> None:
-        self.plans, marks = [], list(context.traced)
+        self.plans, marks = [], list(context.traced_marks)
         width = area.width / len(runs)
         for number, (spec, design) in enumerate(runs):
             base = design.nomogram.stems[0].variable
-            run_marks = tuple(mark for mark in marks if not spec.relation.strays(mark.values, [base]))
+            run_marks = tuple(mark for mark in marks if not spec.relation.names_out_of_range(mark.values, [base]))
             marks = [mark for mark in marks if mark not in run_marks]
             right = area.left + (number + 1) * width - _BETWEEN_RUNS
             column = Box(area.left + number * width, area.bottom, right, area.top)
             self.plans.append(NomogramPlan(design.nomogram, replace(context, spec=spec, marks=run_marks), column))
         self.context, self.area = context, area
         self.frames = [plan.frame for plan in self.plans]
-        self.merit = sum(frame.height for frame in self.frames) * area.width**WIDTH_POWER
+        self.score = sum(frame.height for frame in self.frames) * area.width**WIDTH_POWER
 
     def draw(self) -> ChartBody:
         """Draw all runs with their marks, and return them as one chart."""
@@ -130,7 +130,7 @@ class _FoldedPlan:
             for name in figures[0].reading_percent
         }
         return ChartBody(
-            items=tuple(told_apart(canvas.items(self.context.style), tracks_by_prefix)),
+            items=tuple(with_unique_ids(canvas.items(self.context.style), tracks_by_prefix)),
             scales={id_prefix: joined_track(tracks) for id_prefix, tracks in tracks_by_prefix.items()},
             reading_percent=percent,
             warnings=tuple(canvas.warnings),

@@ -5,35 +5,35 @@ from functools import partial
 
 import numpy as np
 
-from abaque.anamorphosis.inputs import inputs_first, inputs_of, inseparable, require_few
+from abaque.anamorphosis.inputs import inputs_first, inputs_of, inseparable_error, require_few_variables
 from abaque.anamorphosis.lines.panel import MOST_PANELS
 from abaque.anamorphosis.scales.side_scales import side_scales
 from abaque.anamorphosis.scales.warp import folds_once_at_most, is_monotonic
 from abaque.anamorphosis.separating.chain import chains
-from abaque.kinds.alignment.compose import arranged
 from abaque.kinds.alignment.design import NomogramDesign
-from abaque.kinds.alignment.folded import folded
+from abaque.kinds.alignment.folded import fold_scale
 from abaque.kinds.alignment.geometry.conversion import conversion_scales
-from abaque.kinds.alignment.geometry.net import nets
+from abaque.kinds.alignment.geometry.net import find_nets
 from abaque.kinds.alignment.geometry.nomogram import Nomogram
 from abaque.kinds.alignment.geometry.shapes import (
     UnarrangedNomogram,
-    alignment,
-    even_alignment,
-    exact_alignment,
-    no_nomogram,
+    find_even_nomogram,
+    find_nomogram,
+    find_stage_nomogram,
+    no_nomogram_error,
 )
 from abaque.kinds.alignment.net import NetDesign
+from abaque.kinds.alignment.plan import arrange_in_area
 from abaque.kinds.grid.kind import grid_stage
 from abaque.kinds.interface import Proposal, Request
-from abaque.kinds.stages.design import Option
-from abaque.kinds.stages.packing import Need
-from abaque.kinds.stages.proposal import EVERY_STEP, WIDE, in_stages
+from abaque.kinds.stages.design import StageOption
+from abaque.kinds.stages.packing import BoxNeed
+from abaque.kinds.stages.proposal import EVERY_STEP, WIDE, propose_stages
 from abaque.spec.chart_spec import ChartSpec
 
 # What a stage's box needs, in mm on A4.
 _STEM_WIDTH, _PIVOT_WIDTH, _STAGE_AIR, _STAGE_HEIGHT = 14, 11, 6, 62
-_SLANTED_NEED = Need(width=70, height=70, square=True)  # an N shape
+_SLANTED_NEED = BoxNeed(width=70, height=70, square=True)  # an N shape
 _STAGE_MARGINS = (20, 19)  # mm of a box's width and height that its title and lettering take
 
 
@@ -43,44 +43,46 @@ def propose(request: Request) -> Iterator[Proposal]:
     Unless it is asked for by name, it leaves two inputs to the grid, which is always exact.
     """
     spec, names = request.spec, request.names
-    require_few(names, request.inputs)
-    if request.inputs == 1:
+    require_few_variables(names, request.input_count)
+    if request.input_count == 1:
         if scales := _conversion_nomogram(request):
             if not request.to_drag:  # a ruler that is dragged level would cross every run
-                yield Proposal(partial(folded, scales), keeps_examples=False)
-            yield Proposal.of(NomogramDesign(scales), keeps_examples=False)
+                yield Proposal(partial(fold_scale, scales), keeps_examples=False)
+            yield Proposal.from_design(NomogramDesign(scales), keeps_examples=False)
         return
-    if request.inputs == 2:
+    if request.input_count == 2:
         if request.by_name:
-            if found := even_alignment(spec, names):
+            if found := find_even_nomogram(spec, names):
                 yield _to_proposal(found)
             yield from _propose_whole(request, numerically=True)
-            yield from in_stages(request, [nomogram_stage], EVERY_STEP)
-            raise no_nomogram(spec, names, "their scales would fold back or run through infinity")
+            yield from propose_stages(request, [nomogram_stage], EVERY_STEP)
+            raise no_nomogram_error(spec, names, "their scales would fold back or run through infinity")
         return
     yield from _propose_whole(request, numerically=False)
     yield from _propose_nets(request)
     if request.by_name or not _suits_panel_set(request):
-        yield from in_stages(request, [nomogram_stage, grid_stage], WIDE)
+        yield from propose_stages(request, [nomogram_stage, grid_stage], WIDE)
     yield from _propose_whole(request, numerically=True)
     if request.by_name:
-        raise inseparable(names, request.inputs - 2, "draw it as a grid" if request.inputs == 3 else "")
+        raise inseparable_error(names, request.input_count - 2, "draw it as a grid" if request.input_count == 3 else "")
 
 
-def nomogram_stage(spec: ChartSpec) -> Iterator[Option]:
+def nomogram_stage(spec: ChartSpec) -> Iterator[StageOption]:
     """Yield the option of drawing this stage as an exact nomogram, if it has one."""
     names = inputs_first(spec)
-    moves = chains(spec.relation, names, is_monotonic, numerically=False) if len(spec.ranged) > 1 else []
-    if moves and len(spec.ranged) > 2:
+    moves = (
+        chains(spec.relation, names, is_monotonic, numerically=False) if len(spec.names_with_given_range) > 1 else []
+    )
+    if moves and len(spec.names_with_given_range) > 2:
         # With the narrow terms first the pivots stay short, and so their scales long.
         spans = {member.variable: round(np.ptp(member.span), 6) for member in moves[0].members}
         names = [*sorted(names[:-1], key=lambda name: spans.get(name, 0)), names[-1]]
         moves = chains(spec.relation, names, is_monotonic, numerically=False)
-    if len(spec.ranged) > 1 and (found := exact_alignment(spec, names, moves)):
-        pivots = len(spec.ranged) - 2
+    if len(spec.names_with_given_range) > 1 and (found := find_stage_nomogram(spec, names, moves)):
+        pivots = len(spec.names_with_given_range) - 2
         width = _STAGE_AIR + _STEM_WIDTH * (len(names) + len(found.sides)) + _PIVOT_WIDTH * pivots
-        need = Need(width, _STAGE_HEIGHT, square=False) if found.chains else _SLANTED_NEED
-        yield Option(nomogram_stage, _to_proposal(found), need, _STAGE_MARGINS)
+        need = BoxNeed(width, _STAGE_HEIGHT, square=False) if found.chains else _SLANTED_NEED
+        yield StageOption(nomogram_stage, _to_proposal(found), need, _STAGE_MARGINS)
 
 
 def _to_proposal(found: UnarrangedNomogram) -> Proposal:
@@ -88,7 +90,7 @@ def _to_proposal(found: UnarrangedNomogram) -> Proposal:
 
     It drops the examples beside a user's reading, where they would be confusing further ruler lines.
     """
-    return Proposal(lambda context, area: NomogramDesign(arranged(found, context, area)), keeps_examples=False)
+    return Proposal(lambda context, area: NomogramDesign(arrange_in_area(found, context, area)), keeps_examples=False)
 
 
 def _propose_whole(request: Request, numerically: bool) -> Iterator[Proposal]:
@@ -97,7 +99,7 @@ def _propose_whole(request: Request, numerically: bool) -> Iterator[Proposal]:
     `numerically` allows a separation that is fitted with splines.
     """
     moves = chains(request.spec.relation, request.names, folds_once_at_most, numerically)
-    if found := alignment(request.spec, request.names, moves):
+    if found := find_nomogram(request.spec, request.names, moves):
         yield _to_proposal(found)
 
 
@@ -107,11 +109,11 @@ def _propose_nets(request: Request) -> Iterator[Proposal]:
     A net has no room for further scales, and the page to drag cannot read one.
     """
     spec = request.spec
-    if len(request.names) == 4 and request.inputs == 3 and not request.to_drag and not spec.file.chart.order:
+    if len(request.names) == 4 and request.input_count == 3 and not request.to_drag and not spec.file.chart.order:
         sides = side_scales(spec)
-        for net in nets(spec.relation, request.names):
+        for net in find_nets(spec.relation, request.names):
             if not {side.host for side in sides} & {family.variable for family in net.families}:
-                yield Proposal.of(NetDesign(net, sides), keeps_examples=False)
+                yield Proposal.from_design(NetDesign(net, sides), keeps_examples=False)
 
 
 def _suits_panel_set(request: Request) -> bool:
@@ -119,7 +121,10 @@ def _suits_panel_set(request: Request) -> bool:
 
     Then nothing is carried and nothing interpolated.
     """
-    return request.inputs == 3 and 0 < len(request.spec.variables[inputs_of(request.spec)[-1]].listed) <= MOST_PANELS
+    return (
+        request.input_count == 3
+        and 0 < len(request.spec.variables[inputs_of(request.spec)[-1]].listed_values) <= MOST_PANELS
+    )
 
 
 def _conversion_nomogram(request: Request) -> Nomogram | None:
@@ -132,7 +137,7 @@ def _conversion_nomogram(request: Request) -> Nomogram | None:
     requests_graduation = any(
         request.spec.variables[name].scale for name in request.names[1:]
     )  # only axes can grant those
-    if requests_graduation or not request.spec.relation.single_valued(request.names[0]):
+    if requests_graduation or not request.spec.relation.is_single_valued(request.names[0]):
         return None
     scales = conversion_scales(request.spec, request.names)
     return scales if all(len(stem.branches) == 1 for stem in scales.stems) else None

@@ -32,12 +32,12 @@ def draw_marks(canvas: LabelCanvas, context: LayoutContext, nomogram: Nomogram, 
     needed.
     """
     readings, moves = [], nomogram.moves_from(inputs_of(context.spec))
-    for mark in context.traced:
+    for mark in context.traced_marks:
         case = {name: np.asarray(value) for name, value in mark.values.items()}
-        points = [frame.place(stem.place(case)) for stem in nomogram.stems]
+        points = [frame.to_paper(stem.place(case)) for stem in nomogram.stems]
         rulers = [_ruler_ends([points[index] for index in move]) for move in moves]
         canvas.breakable += [
-            line(mark.role, *ends, id=f"{context.stem(mark)}-move{n}") for n, ends in enumerate(rulers, 1)
+            line(mark.role, *ends, id=f"{context.mark_id_prefix(mark)}-move{n}") for n, ends in enumerate(rulers, 1)
         ]
         canvas.draw(
             *(dot(point, (_EXAMPLE_DOT if mark.letter else _READING_DOT) * context.page.zoom) for point in points)
@@ -58,9 +58,9 @@ def draw_marks(canvas: LabelCanvas, context: LayoutContext, nomogram: Nomogram, 
         others = [other for other in every if other is not ends]
         _write_letter(canvas, letter_block(context, mark, move), ends, others)
     for ends in every:
-        canvas.block(ends)
+        canvas.reserve(ends)
     for mark, points, _ in readings:
-        if context.calls_out(mark):
+        if context.has_call_out(mark):
             _write_values(canvas, context, nomogram, mark, points)
 
 
@@ -94,7 +94,7 @@ def _write_values(
     stated: set[str] = set()
     for stem, point in zip(nomogram.stems, points, strict=True):
         names = [stem.variable, *(side.variable for side in nomogram.sides if side.host == stem.variable and side.main)]
-        if not stem.pivot and stem.variable not in stated:
+        if not stem.is_pivot and stem.variable not in stated:
             stated.add(stem.variable)
             if not call_out(canvas, values_block(context, mark, names), point, canvas.area, boxed=True):
                 canvas.warnings.append(NO_ROOM)

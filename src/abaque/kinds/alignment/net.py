@@ -7,13 +7,13 @@ import numpy as np
 
 from abaque.anamorphosis.lines.family import FamilyGeometry
 from abaque.anamorphosis.ranking.estimate import Case, ErrorStep
-from abaque.anamorphosis.ranking.false_readings import false_reading
+from abaque.anamorphosis.ranking.false_readings import find_false_reading
 from abaque.anamorphosis.scales.side_scales import SideScale
-from abaque.kinds.alignment.compose import NomogramPlan
 from abaque.kinds.alignment.design import NomogramDesign
 from abaque.kinds.alignment.geometry.net import Net
 from abaque.kinds.alignment.geometry.nomogram import Nomogram, Stem
 from abaque.kinds.alignment.marks import draw_marks
+from abaque.kinds.alignment.plan import NomogramPlan
 from abaque.kinds.directions import with_tied_results
 from abaque.kinds.grid.families import choose_lines, draw_families
 from abaque.kinds.grid.isopleths import Spacing
@@ -22,7 +22,7 @@ from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Box
 from abaque.layout.scales.label_canvas import LabelCanvas
 from abaque.layout.text.block import Block
-from abaque.layout.text.phrase import joined
+from abaque.layout.text.phrase import join_phrases
 from abaque.reader.directions import NET_POINT, Cross, Direction, Join, Target
 from abaque.spec.chart_spec import ChartSpec
 
@@ -51,13 +51,13 @@ class NetDesign(NomogramDesign):
         """Return an empty block, as a net has no miniature."""
         return Block()
 
-    def loses_sign(self, spec: ChartSpec) -> str | None:
+    def find_false_reading(self, spec: ChartSpec) -> str | None:
         """Return words that cite a case which the net gives and the formula does not, or None."""
-        return false_reading(spec, lambda case: iter([self.net.misses(case, np.ones(2))]), exact=True)
+        return find_false_reading(spec, lambda case: iter([self.net.misses(case, np.ones(2))]), exact=True)
 
-    def steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
+    def error_steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
         """Return the error steps of finding the point in the net and laying the ruler."""
-        return list(self.net.steps(case))
+        return list(self.net.error_steps(case))
 
 
 class _NetPlan(NomogramPlan):
@@ -78,7 +78,7 @@ class _NetPlan(NomogramPlan):
         spacings = [Spacing(family, self.frame) for family in families]
         percent = {spacing.family.variable: spacing.reading_percent for spacing in spacings}
         if self.net.is_symmetric:
-            both = joined((context.formatter.symbol(family.variable) for family in families), ", ")
+            both = join_phrases((context.formatter.symbol(family.variable) for family in families), ", ")
             context = replace(context, formatter=replace(context.formatter, symbols={families[0].variable: both}))
             spacings = spacings[:1]
         drawn: dict[str, tuple[FamilyGeometry, Box]] = {}

@@ -10,16 +10,16 @@ from abaque.anamorphosis.inputs import is_sought
 from abaque.anamorphosis.scales.axis import Axis
 from abaque.anamorphosis.scales.side_scales import SideScale
 from abaque.formula.expression import Array
-from abaque.formula.numerals import exact
-from abaque.layout.bands import Zone, zones
-from abaque.layout.body import side_stem, side_track
+from abaque.formula.numerals import to_decimal
+from abaque.layout.bands import Zone, zones_within
+from abaque.layout.body import side_id_prefix, side_track
 from abaque.layout.context import LayoutContext
 from abaque.layout.scales.graduation import Tick
 from abaque.layout.scales.label_scheme import LabelScheme
 from abaque.layout.scales.track import Track
-from abaque.layout.text.block import Block, stacked
+from abaque.layout.text.block import Block, stack_blocks
 from abaque.layout.text.lettering import set_line, set_paragraph
-from abaque.layout.text.phrase import Phrase, phrase, unstyled
+from abaque.layout.text.phrase import Phrase, phrase, plain_text
 
 NAME_LEADER = 4.5  # mm from the stem to a value's name
 _BETWEEN_STEMS = 2.0  # mm from one scale's lettering to the line of the next
@@ -40,7 +40,7 @@ class StemScale:
     """One graduation on one side of a stem."""
 
     variable: str
-    id: str  # the prefix of its ticks' ids
+    id_prefix: str  # the prefix of its ticks' ids
     scheme: LabelScheme
     side: SideScale | None = None
     shows: Literal["numbers", "names", "bands"] = "numbers"
@@ -66,15 +66,15 @@ class StemScale:
             return [(tick, set_paragraph(tick.label, page.label_size, width)) for tick in ticks]
         named = [n for n in context.spec.variables[self.variable].named if track.low <= n.value <= track.high]
         return [
-            (Tick(exact(n.value), 0), set_paragraph(formatter.text(n.name), page.note_size, width, "note"))
+            (Tick(to_decimal(n.value), 0), set_paragraph(formatter.text(n.name), page.note_size, width, "note"))
             for n in named
         ]
 
     def zone_blocks(self, context: LayoutContext, host: Track) -> list[tuple[Zone, Block]]:
         """Return (zone, name as set text) for each band that lies on the track."""
         track = self.track(host)
-        found = zones(context, self.variable, (track.low, track.high))
-        return [(zone, zone.names(context, _NAME_WIDTH * context.page.zoom)[0]) for zone in found]
+        found = zones_within(context, self.variable, (track.low, track.high))
+        return [(zone, zone.name_blocks(context, _NAME_WIDTH * context.page.zoom)[0]) for zone in found]
 
     def headings(self, context: LayoutContext, align: float) -> list[Block]:
         """Return the headings that may stand at the stem's end, the fullest first; none if it is not headed.
@@ -86,13 +86,13 @@ class StemScale:
         formatter, page = context.formatter, context.page
         symbol = formatter.caption(self.variable, self.side.unit if self.side else None, named=False)
         name = formatter.text(context.spec.variables[self.variable].name) if not self.side or self.side.main else ""
-        if name == unstyled(formatter.symbol(self.variable)):  # as a column's name is, which is its symbol too
+        if name == plain_text(formatter.symbol(self.variable)):  # as a column's name is, which is its symbol too
             name = ""
         short = set_line(phrase(symbol, f" [{self.number}]" if self.number else ""), page.caption_size)
         if not name:
             return [short]
         titles = [set_paragraph(name, page.label_size, width * page.zoom, align=align) for width in _TITLE_WIDTHS]
-        return [*(stacked([title, short], HEADING_LEADING, align) for title in titles), short]
+        return [*(stack_blocks([title, short], HEADING_LEADING, align) for title in titles), short]
 
     def remark(self, context: LayoutContext) -> Phrase:
         """Return the caption that runs along the stem, for a scale that is or has a shifted one; else nothing."""
@@ -110,21 +110,23 @@ class StemScale:
 
 
 @dataclass(frozen=True)
-class Placed:
+class PlacedScale:
     """A scale with its place beside a stem."""
 
-    face: StemScale
+    stem_scale: StemScale
     facing: int  # 1 outwards, −1 inwards
     offset: float  # mm outwards from the true stem
     depth: float  # mm that its lettering takes
 
 
-def faces_of(context: LayoutContext, variable: str, sides: Sequence[SideScale]) -> list[StemScale]:
+def stem_scales_of(context: LayoutContext, variable: str, sides: Sequence[SideScale]) -> list[StemScale]:
     """Return all the scales that stand along this variable's stem, the main one first."""
-    spec, scheme = context.spec, LabelScheme.of(context.formatter, variable)
+    spec, scheme = context.spec, LabelScheme.for_variable(context.formatter, variable)
     declared = spec.variables[variable]
     hosted = [(number, side) for number, side in enumerate(sides) if side.host == variable]
-    beside = [StemScale(s.variable, side_stem(s, n), context.side_scheme(s), s, headed=not s.shift) for n, s in hosted]
+    beside = [
+        StemScale(s.variable, side_id_prefix(s, n), context.side_scheme(s), s, headed=not s.shift) for n, s in hosted
+    ]
     stem_scales = [StemScale(variable, f"tick-{variable}", scheme, shows="names" if scheme.choices else "numbers")]
     if declared.values and is_sought(spec, variable):  # an answer falls between them
         stem_scales.append(StemScale(variable, f"fine-{variable}", replace(scheme, listed=()), headed=False))
@@ -137,11 +139,11 @@ def faces_of(context: LayoutContext, variable: str, sides: Sequence[SideScale]) 
     return stem_scales + [stem_scale for stem_scale in beside if not stem_scale.headed]
 
 
-def dress(
+def lay_out_stem_scales(
     context: LayoutContext, variable: str, sides: Sequence[SideScale], height: float, inner_side: InnerSide
-) -> list[Placed]:
+) -> list[PlacedScale]:
     """Return the scales of this variable's stem, each with its side and its distance, for a stem `height` mm long."""
-    stem_scales = faces_of(context, variable, sides)
+    stem_scales = stem_scales_of(context, variable, sides)
     axis = Axis.plain(variable, context.spec.relation.ranges[variable])
 
     def locate(values: Array) -> Array:
@@ -156,23 +158,24 @@ def dress(
             depth += _REMARK_DEPTH * context.page.zoom
         offset = reached + _BETWEEN_STEMS if reached else 0.0
         if two_sided and number == 0:
-            placed.append(Placed(stem_scale, -1, 0, depth))
+            placed.append(PlacedScale(stem_scale, -1, 0, depth))
             continue
         widths = [block.width for block in stem_scale.headings(context, 0)[-2:]]
         if len(stem_scales) > 1:  # then its heading cannot be centred, and reaches out as far as it is wide
             depth = max([depth, *widths])
-        placed.append(Placed(stem_scale, 1, offset, depth))
+        placed.append(PlacedScale(stem_scale, 1, offset, depth))
         reached = offset + placed[-1].depth
     return placed
 
 
-def reach(context: LayoutContext, stem_scales: Sequence[Placed], folded: bool) -> tuple[float, float]:
+def lettering_reach(context: LayoutContext, stem_scales: Sequence[PlacedScale], folded: bool) -> tuple[float, float]:
     """Return how far in mm a stem's lettering reaches: (outwards, inwards), with room for its heading.
 
     A `folded` stem has its main scale on both sides.
     """
     heading = min(
-        _MOST_HALF_HEADING * context.page.zoom, stem_scales[0].face.headings(context, 0)[-1].width / 2 + _BESIDE_HEADING
+        _MOST_HALF_HEADING * context.page.zoom,
+        stem_scales[0].stem_scale.headings(context, 0)[-1].width / 2 + _BESIDE_HEADING,
     )
     outwards = max(placed.offset + placed.depth for placed in stem_scales if placed.facing > 0)
     inwards = stem_scales[0].depth if folded or stem_scales[0].facing < 0 else 0

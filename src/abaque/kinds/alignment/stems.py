@@ -17,9 +17,9 @@ from abaque.layout.scales.graduation import Tick
 from abaque.layout.scales.graduator import NO_ROOM_FOR_CHOICE
 from abaque.layout.scales.label_canvas import LabelCanvas, spread_out
 from abaque.layout.scales.track import Track
-from abaque.layout.text.block import Block, Label, stacked
+from abaque.layout.text.block import Block, Label, stack_blocks
 from abaque.layout.text.lettering import set_line, set_paragraph
-from abaque.layout.text.phrase import phrase, unstyled
+from abaque.layout.text.phrase import phrase, plain_text
 
 _PIVOT_STEP = 5  # mm between the ticks of a pivot
 _STRIP = 3.4  # mm: the width of a band
@@ -46,8 +46,8 @@ _DOT_PITCH, _DOT_ROWS = 0.9, (0.25, 0.55, 0.85)  # mm along the stem, and shares
 class Run:
     """One scale along one branch of a stem, on paper."""
 
-    face: StemScale
-    id: str
+    stem_scale: StemScale
+    id_prefix: str
     host: Track  # of the stem's variable
     towards: Array  # the direction in which its ticks point
     ticks: Sequence[Tick]
@@ -57,24 +57,24 @@ class Run:
     def draw_lines(self, canvas: LabelCanvas, context: LayoutContext) -> None:
         """Draw its ticks without numbers, and bar labels from them and from its bands."""
         for zone, _ in self._zones(context):
-            canvas.block(self._strip_outline(zone))
-        if self.face.shows != "numbers":
+            canvas.reserve(self._strip_outline(zone))
+        if self.stem_scale.shows != "numbers":
             return
-        track = self.face.track(self.host)
-        context.graduator.draw(canvas, track, self.ticks, self.towards, self.id, labels=False)
+        track = self.stem_scale.track(self.host)
+        context.graduator.draw(canvas, track, self.ticks, self.towards, self.id_prefix, labels=False)
         values, points = track.samples
-        canvas.block(
-            simplified(points + track.normal(values, self.towards) * (context.page.tick_lengths[0] - _INSIDE_TIPS))
+        canvas.reserve(
+            simplify_line(points + track.normal(values, self.towards) * (context.page.tick_lengths[0] - _INSIDE_TIPS))
         )
 
     def draw_numbers(self, canvas: LabelCanvas, context: LayoutContext) -> None:
         """Write its numbers, or the names of its values or bands."""
-        if self.face.shows == "names":
+        if self.stem_scale.shows == "names":
             self._draw_names(canvas, context)
-        elif self.face.shows == "bands":
+        elif self.stem_scale.shows == "bands":
             self._name_bands(canvas, context)
         else:
-            context.graduator.label(canvas, self.face.track(self.host), self.ticks, self.towards)
+            context.graduator.label(canvas, self.stem_scale.track(self.host), self.ticks, self.towards)
 
     def draw_heading(self, canvas: LabelCanvas, context: LayoutContext, extent: Array) -> None:
         """Write its heading and any caption along it, and warn if there is no room.
@@ -82,19 +82,23 @@ class Run:
         `extent` holds the points of the whole stem, in mm.
         """
         align = 0.5 if self.centred else float(self.towards[0] < 0)
-        blocks = self.face.headings(context, align)
+        blocks = self.stem_scale.headings(context, align)
         if (
             blocks
             and not place_heading(canvas, blocks, extent, align)
             and not self._write_alongside(canvas, context, blocks[-1])
         ):
-            canvas.warnings.append(f"the scale of {self.face.variable} has no room for its name; use larger paper")
-        if remark := self.face.remark(context):
+            canvas.warnings.append(
+                f"the scale of {self.stem_scale.variable} has no room for its name; use larger paper"
+            )
+        if remark := self.stem_scale.remark(context):
             block = set_paragraph(
                 remark, context.page.note_size, max(_LEAST_REMARK_WIDTH, self.host.length), "note", 0.5
             )
             if not self._write_alongside(canvas, context, block):
-                canvas.warnings.append(f"a scale of {self.face.variable} has no room for its caption; use larger paper")
+                canvas.warnings.append(
+                    f"a scale of {self.stem_scale.variable} has no room for its caption; use larger paper"
+                )
 
     def _write_alongside(self, canvas: LabelCanvas, context: LayoutContext, block: Block) -> bool:
         """Write the block along the stem, beyond its numbers, and return whether there was room."""
@@ -105,24 +109,26 @@ class Run:
                 x, y = host.tangent(value)
                 centre = host.point(value) + host.normal(value, self.towards) * (away + block.height / 2)
                 angle = (np.degrees(np.arctan2(y, x)) + _STEEPEST_FALL) % 180 - _STEEPEST_FALL
-                if canvas.offer(block.at(centre, up=block.middle, angle=angle)):
+                if canvas.write_if_free(block.at(centre, up=block.middle, angle=angle)):
                     return True
         return False
 
     def _draw_names(self, canvas: LabelCanvas, context: LayoutContext) -> None:
         """Write the names of its values, each with a leader. Names that would collide move apart."""
-        named = self.face.name_blocks(context, self.host)
-        feet = self.face.track(self.host).point([float(tick.value) for tick, _ in named])
+        named = self.stem_scale.name_blocks(context, self.host)
+        feet = self.stem_scale.track(self.host).point([float(tick.value) for tick, _ in named])
         side = np.sign(self.towards[0])
         heights = self._write_beside(canvas, feet, [block for _, block in named])
         for (tick, _), foot, y in zip(named, feet, heights, strict=True):
             x, knee = foot[0] + side * NAME_LEADER, (foot[0] + side * _KNEE, foot[1])
             path = [foot, knee] if y is None else [foot, knee, (x - side * _LEVEL_END, y), (x, y)]
             if y is not None or tick.choices:
-                canvas.draw(*(line("scale" if tick.choices else "tick", *path, id=id) for id in tick.ids(self.id)))
-                canvas.block(np.array(path))
+                canvas.draw(
+                    *(line("scale" if tick.choices else "tick", *path, id=id) for id in tick.ids(self.id_prefix))
+                )
+                canvas.reserve(np.array(path))
             if y is None and tick.choices:
-                canvas.warnings.append(NO_ROOM_FOR_CHOICE.format(unstyled(tick.label)))
+                canvas.warnings.append(NO_ROOM_FOR_CHOICE.format(plain_text(tick.label)))
 
     def _write_beside(self, canvas: LabelCanvas, feet: Array, blocks: Sequence[Block]) -> list[float | None]:
         """Write each block beside its foot on the stem, and return their heights in mm.
@@ -144,35 +150,37 @@ class Run:
             )
             for block, foot, y in zip(blocks, feet, heights, strict=True)
         )
-        return [y if canvas.offer(label) else None for label, y in zip(labels, heights.tolist(), strict=True)]
+        return [y if canvas.write_if_free(label) else None for label, y in zip(labels, heights.tolist(), strict=True)]
 
     def _zones(self, context: LayoutContext) -> list[tuple[Zone, Block]]:
         """Return (zone, name as set text) for each band, if this scale shows bands."""
-        return self.face.zone_blocks(context, self.host) if self.face.shows == "bands" else []
+        return self.stem_scale.zone_blocks(context, self.host) if self.stem_scale.shows == "bands" else []
 
     def _strip_outline(self, zone: Zone) -> Array:
         """Return the closed outline, points in mm, of this band's strip along the stem."""
-        track = self.face.track(self.host)
+        track = self.stem_scale.track(self.host)
         values = np.unique(np.clip([*track.samples[0], *zone.ends], *zone.ends))
         points = track.point(values)
-        return simplified(np.vstack([points, (points + _STRIP * track.normal(values, self.towards))[::-1], points[:1]]))
+        return simplify_line(
+            np.vstack([points, (points + _STRIP * track.normal(values, self.towards))[::-1], points[:1]])
+        )
 
     def _name_bands(self, canvas: LabelCanvas, context: LayoutContext) -> None:
         """Write each band's name beside its middle, and warn if one has no room on a bare figure."""
-        named = self.face.zone_blocks(context, self.host)
-        middles = np.array([self.face.track(self.host).point(zone.ends).mean(axis=0) for zone, _ in named])
+        named = self.stem_scale.zone_blocks(context, self.host)
+        middles = np.array([self.stem_scale.track(self.host).point(zone.ends).mean(axis=0) for zone, _ in named])
         if None in self._write_beside(canvas, middles, [block for _, block in named]) and context.page.bare:
-            canvas.warnings.append(f"a band of {self.face.variable} has no room for its name; give a larger size")
+            canvas.warnings.append(f"a band of {self.stem_scale.variable} has no room for its name; give a larger size")
 
     def tint_bands(self, canvas: LabelCanvas, context: LayoutContext) -> None:
         """Tint and outline the strip of each band."""
         for zone, _ in self._zones(context):
             outline = self._strip_outline(zone)
-            zone.tint(canvas, context, shapely.Polygon(outline).buffer(0), is_strip=True)
+            zone.draw_tint(canvas, context, shapely.Polygon(outline).buffer(0), is_strip=True)
             canvas.breakable.append(Path((outline,), "limit"))
 
 
-def simplified(points: Array) -> Array:
+def simplify_line(points: Array) -> Array:
     """Return a line's points in mm, less those that make no visible difference."""
     return shapely.get_coordinates(shapely.LineString(points).simplify(_SIMPLIFY))
 
@@ -182,7 +190,7 @@ def place_heading(canvas: LabelCanvas, blocks: Sequence[Block], extent: Array, a
 
     `extent` holds the stem's points in mm.
     """
-    return any(canvas.offer(label, margin=_HEADING_MARGIN) for label in _heading_spots(blocks, extent, align))
+    return any(canvas.write_if_free(label, margin=_HEADING_MARGIN) for label in _heading_spots(blocks, extent, align))
 
 
 def _heading_spots(blocks: Sequence[Block], extent: Array, align: float) -> Iterator[Label]:
@@ -214,13 +222,17 @@ def pivot_headings(context: LayoutContext, numeral: str) -> list[Block]:
     """Return the headings that may stand over a pivot: with the word "pivot", and the numeral alone."""
     word = set_line(phrase(context.formatter.word("pivot"), face="italic"), context.page.label_size, "note")
     short = set_line(numeral, context.page.caption_size, "note")
-    return [stacked([word, short], HEADING_LEADING, 0.5), short]
+    return [stack_blocks([word, short], HEADING_LEADING, 0.5), short]
 
 
 def shade_stem(canvas: LabelCanvas, context: LayoutContext, variable: str, track: Track, towards: Array) -> bool:
     """Shade the stem wherever this variable alone breaks a limit, and return whether it does anywhere."""
     relation = context.spec.relation
-    limits = [limit.working for limit in context.spec.limits if limit.working.names <= relation.determined([variable])]
+    limits = [
+        limit.in_show_units
+        for limit in context.spec.limits
+        if limit.in_show_units.names <= relation.determined_names([variable])
+    ]
     if not limits:
         return False
     values, points = track.samples
@@ -231,7 +243,7 @@ def shade_stem(canvas: LabelCanvas, context: LayoutContext, variable: str, track
         aside = track.normal(values[run], towards) * (context.page.tick_lengths[0] + _SHADE_BEYOND_TICKS)
         if context.style.shading == "tint":
             canvas.under.append(
-                Shape((simplified(np.vstack([points[run] + aside, (points[run] - aside)[::-1]])),), "band")
+                Shape((simplify_line(np.vstack([points[run] + aside, (points[run] - aside)[::-1]])),), "band")
             )
         else:
             rows = np.unique((track.distance(values[run]) / _DOT_PITCH).astype(int), return_index=True)[1]

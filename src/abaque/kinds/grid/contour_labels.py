@@ -10,9 +10,9 @@ import shapely
 from abaque.formula.expression import Array
 from abaque.kinds.grid.isopleths import Isopleth
 from abaque.kinds.grid.labeller import CLEARANCE, ELBOW_ROOM, STATIONS, Labeller, left_to_right
-from abaque.layout.paper.polyline import arc_lengths, resampled
+from abaque.layout.paper.polyline import arc_lengths, resample
 from abaque.layout.paper.scene import Box
-from abaque.layout.scales.label_canvas import APART, LabelCanvas
+from abaque.layout.scales.label_canvas import LABEL_MARGIN, LabelCanvas
 from abaque.layout.text.block import Block
 
 _SIGNED_CLEARANCE = (1.5, 0.4)  # where some numbers are negative, a line must not pass for a minus sign
@@ -53,15 +53,17 @@ def name_family(canvas: LabelCanvas, frame: Box, lines: Sequence[Isopleth], capt
     lines = [line for line in lines if line.pieces]
     longest = [left_to_right(max(line.pieces, key=lambda piece: arc_lengths(piece)[-1])) for line in lines]
     lanes = [_lane_between(*pair) for pair in pairwise(p for line, p in zip(lines, longest, strict=True) if line.major)]
-    centre = frame.place(np.array([0.5, 0.5]))
+    centre = frame.to_paper(np.array([0.5, 0.5]))
 
     def appeal(path: tuple[Array, float]) -> float:
         points, bonus = path
-        off_centre = np.linalg.norm(resampled(points, 3)[1] - centre) / frame.size.min()
+        off_centre = np.linalg.norm(resample(points, 3)[1] - centre) / frame.size.min()
         return float(round(bonus - off_centre * _OFF_CENTRE_COST, 6))
 
     majors = [piece for line in lines if line.major for piece in line.pieces]
-    for caption, (margin, avoid) in product(captions, ((2 * ELBOW_ROOM, majors), (2 * ELBOW_ROOM, []), (APART, []))):
+    for caption, (margin, avoid) in product(
+        captions, ((2 * ELBOW_ROOM, majors), (2 * ELBOW_ROOM, []), (LABEL_MARGIN, []))
+    ):
         paths = []
         if not avoid:
             for line, points in zip(lines, longest, strict=True):
@@ -79,6 +81,6 @@ def name_family(canvas: LabelCanvas, frame: Box, lines: Sequence[Isopleth], capt
 
 def _lane_between(one: Array, other: Array) -> tuple[Array, float]:
     """Return the points of the line midway between two lines, and their median distance apart, in mm."""
-    stations = resampled(one, STATIONS)
+    stations = resample(one, STATIONS)
     nearest = shapely.get_coordinates(shapely.shortest_line(shapely.points(stations), shapely.LineString(other)))[1::2]
     return ((stations + nearest) / 2)[_LANE_TRIM:-_LANE_TRIM], float(np.median(np.hypot(*(nearest - stations).T)))

@@ -6,16 +6,16 @@ from typing import Any
 from abaque.anamorphosis.inputs import inputs_of
 from abaque.anamorphosis.lines.panel import Grid
 from abaque.anamorphosis.ranking.estimate import Case, ErrorStep
-from abaque.anamorphosis.ranking.false_readings import false_reading, keeps_signs
+from abaque.anamorphosis.ranking.false_readings import find_false_reading, keeps_signs
 from abaque.kinds.directions import with_tied_results
 from abaque.kinds.drag_tables import drag_tables
-from abaque.kinds.grid.compose import GridPlan
 from abaque.kinds.grid.directions import grid_directions
 from abaque.kinds.grid.edge_scales import EdgeScale, edge_scales
 from abaque.kinds.grid.geometry.error_steps import grid_steps
 from abaque.kinds.grid.geometry.misses import grid_misses
-from abaque.kinds.grid.key import small_grid
+from abaque.kinds.grid.miniature import small_grid
 from abaque.kinds.grid.morph import morph_table
+from abaque.kinds.grid.plan import GridPlan
 from abaque.kinds.interface import Design
 from abaque.layout.body import ChartBody
 from abaque.layout.context import LayoutContext
@@ -58,22 +58,22 @@ class GridDesign(Design):
         """Return the sentence that says which families are numbered at an edge, if any are."""
         formatter = context.formatter
         symbols = [formatter.symbol(scale.family.variable) for scale in self._scales_at_edges(context)]
-        return [formatter.say("read edge", formatter.enumerated(symbols))] if symbols else []
+        return [formatter.fill_in("read edge", formatter.list_in_words(symbols))] if symbols else []
 
     def miniature(self, context: LayoutContext) -> Block:
         """Return a small picture of a reading on the first panel."""
         return small_grid(context, self.panels[0])
 
-    def loses_sign(self, spec: ChartSpec) -> str | None:
+    def find_false_reading(self, spec: ChartSpec) -> str | None:
         """Return words that cite a case which the lines give and the formula does not, or None."""
         first = self.panels[0]
         if first.held or first.curves or keeps_signs(spec, self.method):
             return None
-        return false_reading(spec, grid_misses(self.grid), self.exact)
+        return find_false_reading(spec, grid_misses(self.grid), self.exact)
 
-    def steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
+    def error_steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
         """Return the error steps of reading these cases on the grid."""
-        listed = {name: variable.listed for name, variable in spec.variables.items() if not variable.step}
+        listed = {name: variable.listed_values for name, variable in spec.variables.items() if not variable.step}
         return list(grid_steps(self.grid, spec.relation, case, listed))
 
     def drag_tables(self, spec: ChartSpec, figure: ChartBody, style: Style) -> dict[str, Any]:

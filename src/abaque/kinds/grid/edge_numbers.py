@@ -13,9 +13,9 @@ from abaque.anamorphosis.inputs import is_sought
 from abaque.formula.expression import Array
 from abaque.kinds.grid.edge_scales import EdgeScale
 from abaque.kinds.grid.labeller import STEEPEST_FALL
-from abaque.kinds.grid.regions import clipped
+from abaque.kinds.grid.regions import clip_lines
 from abaque.layout.context import LayoutContext
-from abaque.layout.paper.polyline import resampled
+from abaque.layout.paper.polyline import resample
 from abaque.layout.paper.scene import Box
 from abaque.layout.paper.style import family_role
 from abaque.layout.scales.graduation import Tick
@@ -65,7 +65,7 @@ class EdgeNumbers:
     def runs_along(self, pieces: Sequence[Array]) -> bool:
         """Return whether a line in these pieces (mm) is the one on which the ticks stand."""
         stem = shapely.LineString(self.track.samples[1])
-        inner_points = (shapely.points(resampled(piece, _ALONG_POINTS)[1:-1]) for piece in pieces)
+        inner_points = (shapely.points(resample(piece, _ALONG_POINTS)[1:-1]) for piece in pieces)
         return any(shapely.distance(points, stem).max() < _ON_SCALE for points in inner_points)
 
     def label_paths(self, height: float, neighbours: Sequence[Array]) -> tuple[Array, ...]:
@@ -75,12 +75,12 @@ class EdgeNumbers:
         """
         values, points = self.track.samples
         path = points - (height / 2 + _OFF_SCALE) * Track.normal(self.track, values, self.outwards)
-        return clipped([path], shapely.MultiLineString(list(neighbours)).buffer(height / 2 + _OFF_SCALE))
+        return clip_lines([path], shapely.MultiLineString(list(neighbours)).buffer(height / 2 + _OFF_SCALE))
 
 
 def edge_track(scale: EdgeScale, frame: Box) -> Track:
     """Return the track that says where each value of the scale lies on the paper."""
-    track = Track(scale.low, scale.high, scale.locate).on(frame)
+    track = Track(scale.low, scale.high, scale.locate).in_frame(frame)
     return _ProlongingTrack(track.low, track.high, track.locate, scale, frame) if scale.edge == "domain" else track
 
 
@@ -105,8 +105,8 @@ def draw_edge_scale(
     if scale.edge == "domain":  # it lies inside the frame, and must not run into the axes' own scales
         values = np.array([tick.value for tick in ticks], float)
         tips = track.point(values) + track.normal(values, outwards) * context.page.tick_lengths[0]
-        ticks = [tick for tick, inside in zip(ticks, frame.holds(tips[:, None]), strict=True) if inside]
-        canvas.block(frame.ring)
+        ticks = [tick for tick, inside in zip(ticks, frame.contains(tips[:, None]), strict=True) if inside]
+        canvas.reserve(frame.ring)
     graduator.draw(canvas, track, ticks, outwards, id_prefix, labels=False, solid=True)
     numbered = graduator.label(canvas, track, ticks, outwards, family_role(scale.index))
     is_named = _write_caption(canvas, context, scale, track, ticks, outwards)
@@ -116,7 +116,7 @@ def draw_edge_scale(
 def _ticks(context: LayoutContext, scale: EdgeScale, track: Track, sketch: bool = False) -> list[Tick]:
     """Return the scale's ticks: one for each listed line, or a full graduation if an answer may fall between those."""
     name = scale.family.variable
-    scheme = LabelScheme.of(context.formatter, name)
+    scheme = LabelScheme.for_variable(context.formatter, name)
     if is_sought(context.spec, name) and not scheme.choices:
         scheme = replace(scheme, listed=())
     if scale.edge == "domain":
@@ -142,6 +142,8 @@ def _write_caption(
         for point, (across, up) in zip(track.point(places), normals, strict=True):
             distance = math.hypot(width * across, height * up) + _BEFORE_CAPTION + caption.height / 2
             angle = (math.degrees(math.atan2(across, -up)) + STEEPEST_FALL) % 180 - STEEPEST_FALL
-            if canvas.offer(caption.at(point + distance * np.array([across, up]), up=caption.middle, angle=angle)):
+            if canvas.write_if_free(
+                caption.at(point + distance * np.array([across, up]), up=caption.middle, angle=angle)
+            ):
                 return True
     return False

@@ -9,11 +9,11 @@ import shapely
 from abaque.anamorphosis.lines.family import Family
 from abaque.anamorphosis.lines.panel import Grid, Panel
 from abaque.formula.expression import Array
-from abaque.formula.numerals import exact
+from abaque.formula.numerals import to_decimal
 from abaque.formula.sampling import true_runs
-from abaque.kinds.grid.regions import FINE, breaking
+from abaque.kinds.grid.regions import FINE, region_breaking_limits
 from abaque.layout.context import LayoutContext
-from abaque.layout.paper.polyline import resampled
+from abaque.layout.paper.polyline import resample
 from abaque.layout.paper.scene import Box
 
 _NOMINAL_FRAME = Box(0, 0, 200, 200)  # mm; the scale is found before the true frame is known
@@ -39,12 +39,12 @@ class EdgeScale:
     @property
     def low(self) -> float:
         """The least value on the scale."""
-        return max(self.family.low, float(exact(self.values[0])))
+        return max(self.family.low, float(to_decimal(self.values[0])))
 
     @property
     def high(self) -> float:
         """The greatest value on the scale."""
-        return min(self.family.high, float(exact(self.values[-1])))
+        return min(self.family.high, float(to_decimal(self.values[-1])))
 
     def locate(self, values: Array) -> Array:
         """Return the points of these values, in the unit square."""
@@ -61,7 +61,7 @@ def edge_scales(grid: Grid, context: LayoutContext) -> Iterator[EdgeScale]:
     (panel,) = grid.panels
     for index, family in enumerate(panel.families):
         if edge := context.spec.variables[family.variable].edge:
-            outside = breaking(context, panel, _NOMINAL_FRAME, context.spec.domain, FINE)
+            outside = region_breaking_limits(context, panel, _NOMINAL_FRAME, context.spec.domain, FINE)
             scales = (_scale_along(context, panel, index, edge, *run) for run in _edge_runs(edge, outside))
             found = [scale for scale in scales if scale]
             if found:
@@ -80,15 +80,15 @@ def _edge_runs(edge: str, outside: shapely.Geometry) -> Iterator[tuple[Array, Ar
             shapely.boundary(outside), shapely.Polygon(_NOMINAL_FRAME.grown(-_INSIDE_FRAME).ring)
         )
     else:
-        parts = shapely.difference(shapely.LineString(_NOMINAL_FRAME.place(_FRAME_EDGES[edge])), outside)
+        parts = shapely.difference(shapely.LineString(_NOMINAL_FRAME.to_paper(_FRAME_EDGES[edge])), outside)
     for part in shapely.get_parts(shapely.line_merge(parts)):
-        points = resampled(shapely.get_coordinates(part), _SAMPLES)
+        points = resample(shapely.get_coordinates(part), _SAMPLES)
         middle = _SAMPLES // 2
         run, rise = points[middle + 1] - points[middle - 1]
         normal = np.array([rise, -run]) / np.hypot(run, rise)
         beside = points[middle] + _PROBE * normal
-        leads_out = shapely.contains_xy(outside, *beside) or not _NOMINAL_FRAME.holds(beside[None])
-        yield _NOMINAL_FRAME.unplace(points), normal if leads_out else -normal
+        leads_out = shapely.contains_xy(outside, *beside) or not _NOMINAL_FRAME.contains(beside[None])
+        yield _NOMINAL_FRAME.to_unit_square(points), normal if leads_out else -normal
 
 
 def _scale_along(
@@ -100,7 +100,7 @@ def _scale_along(
     """
     family = panel.families[index]
     known = {axis.variable: axis.value(shares) for axis, shares in zip((panel.x, panel.y), points.T, strict=True)}
-    values = context.spec.relation.only([*known, family.variable]).solve_one(known)[family.variable]
+    values = context.spec.relation.restricted_to([*known, family.variable]).solve_one(known)[family.variable]
     before, after = values[:-1], values[1:]
     # A jump, or a change from one root to another, shows midway between two samples.
     misses = family.offset((points[:-1] + points[1:]) / 2, (before + after) / 2, _NOMINAL_FRAME.size)

@@ -10,9 +10,9 @@ from abaque.anamorphosis.scales.axis import Axis
 from abaque.anamorphosis.scales.side_scales import SideScale
 from abaque.formula.expression import Array
 from abaque.kinds.grid.isopleths import line_gap
-from abaque.layout.body import side_stem, side_track
+from abaque.layout.body import side_id_prefix, side_track
 from abaque.layout.context import LayoutContext
-from abaque.layout.paper.ids import unused
+from abaque.layout.paper.ids import unused_id
 from abaque.layout.paper.scene import Box, line
 from abaque.layout.scales.graduation import Tick
 from abaque.layout.scales.label_canvas import LabelCanvas
@@ -20,7 +20,7 @@ from abaque.layout.scales.label_scheme import LabelScheme
 from abaque.layout.scales.track import Track
 from abaque.layout.text.block import Block
 from abaque.layout.text.lettering import set_paragraph
-from abaque.layout.text.phrase import Phrase, joined
+from abaque.layout.text.phrase import Phrase, join_phrases
 
 LEFT, BOTTOM, RIGHT, TOP = range(4)
 _WIDEST_HEADING, _AFTER_HEADING = 9, 1.5  # mm; about what the upright axis takes
@@ -55,18 +55,18 @@ class FrameEdge:
             along = self.axis.position(values)
             fixed = np.full_like(along, 1 if self.side in (RIGHT, TOP) else 0)
             unit = np.stack([along, fixed] if self.horizontal else [fixed, along], axis=-1)
-            return np.asarray(frame.place(unit) + offset * _OUTWARDS[self.side])
+            return np.asarray(frame.to_paper(unit) + offset * _OUTWARDS[self.side])
 
         return Track(self.axis.low, self.axis.high, locate)
 
 
-def edges(grid: Grid, context: LayoutContext, taken: Collection[int] = ()) -> list[FrameEdge]:
+def frame_edges(grid: Grid, context: LayoutContext, taken: Collection[int] = ()) -> list[FrameEdge]:
     """Return the graduated edges: each side of a panel where no other panel adjoins.
 
     The first edge of an axis is its main scale. The `taken` sides are left to the scales of families.
     """
     cells = {(panel.column, -panel.row) for panel in grid.panels}
-    both_sides = (not context.page.bare or context.page.roomy) and not context.in_box
+    both_sides = (not context.page.bare or context.page.is_roomy) and not context.in_box
     gap = max(line_gap(context, panel.families) for panel in grid.panels)
     found: list[FrameEdge] = []
     for side in (side for side in (LEFT, BOTTOM, RIGHT, TOP) if side not in taken):
@@ -74,13 +74,13 @@ def edges(grid: Grid, context: LayoutContext, taken: Collection[int] = ()) -> li
             axis = panel.x if side in (BOTTOM, TOP) else panel.y
             titled = panel.held and side == TOP
             adjoins = tuple((panel.column, -panel.row) + _OUTWARDS[side]) in cells
-            if not (axis.pivot or titled or adjoins):
+            if not (axis.is_pivot or titled or adjoins):
                 main = all(edge.axis is not axis for edge in found)
                 found.append(FrameEdge(number, side, axis, main, main or both_sides or side in (LEFT, BOTTOM), gap))
     last = {edge.axis.variable: index for index, edge in enumerate(found)}
     for variable, index in last.items():
         beyond = tuple((number, side) for number, side in enumerate(grid.sides) if side.host == variable)
-        tight = found[index].side == TOP and len(grid.panels) == 1 and not context.page.roomy
+        tight = found[index].side == TOP and len(grid.panels) == 1 and not context.page.is_roomy
         found[index] = replace(found[index], beyond=beyond, tight=tight)
     return found
 
@@ -105,16 +105,16 @@ class _EdgeTier:
 
 def axis_ticks(context: LayoutContext, edge: FrameEdge, frame: Box, sketch: bool = False) -> list[Tick]:
     """Return the ticks of the edge's axis in this frame. A `sketch` has only the labelled ones."""
-    scheme = LabelScheme.of(context.formatter, edge.axis.variable)
+    scheme = LabelScheme.for_variable(context.formatter, edge.axis.variable)
     return context.graduator.ticks(edge.track(frame), scheme, line_gap=edge.line_gap, sketch=sketch)
 
 
-def depth(context: LayoutContext, edge: FrameEdge, frame: Box) -> float:
+def lettering_depth(context: LayoutContext, edge: FrameEdge, frame: Box) -> float:
     """Return how far in mm the edge's scales and captions reach out from the frame."""
     return max((tier.reach for tier in _edge_tiers(context, edge, frame, sketch=True)), default=0)
 
 
-def overhang(context: LayoutContext, edge: FrameEdge, frame: Box) -> float:
+def heading_overhang(context: LayoutContext, edge: FrameEdge, frame: Box) -> float:
     """Return how far in mm the headings of the edge's side scales reach to the left of the frame."""
     tiers = _edge_tiers(context, edge, frame, sketch=True) if edge.tight else ()
     return max((tier.heading.width + _AFTER_HEADING for tier in tiers if tier.heading), default=0)
@@ -129,11 +129,11 @@ def draw_edge(
         base = edge.track(frame, tier.offset)
         ends = base.point([base.low, base.high])
         if tier.side:
-            id_prefix = side_stem(tier.side[1], tier.side[0])
+            id_prefix = side_id_prefix(tier.side[1], tier.side[0])
             canvas.draw(line("scale", *ends))
         else:
             id_prefix = f"{'tick' if edge.main else 'far'}-{edge.axis.variable}"
-        id_prefix = unused(id_prefix, scales)
+        id_prefix = unused_id(id_prefix, scales)
         scales[id_prefix] = tier.track
         if tier.heading:
             canvas.write(tier.heading.at((frame.left - _AFTER_HEADING, frame.top + tier.reach), 1, 1))
@@ -147,14 +147,16 @@ def _caption(context: LayoutContext, axis: Axis) -> Phrase:
     """Return the caption of an axis, which names all the variables that share it."""
     if not axis.sharing:
         return context.main_caption(axis.variable)
-    return joined((context.formatter.caption(name, named=False) for name in (axis.variable, *axis.sharing)), ",  ")
+    return join_phrases(
+        (context.formatter.caption(name, named=False) for name in (axis.variable, *axis.sharing)), ",  "
+    )
 
 
 def _edge_tiers(context: LayoutContext, edge: FrameEdge, frame: Box, sketch: bool = False) -> Iterator[_EdgeTier]:
     """Yield the scales of an edge from the frame outwards: that of its axis, then its side scales."""
     page, graduator = context.page, context.graduator
     length = frame.width if edge.horizontal else frame.height
-    air = _ROOMY_AIR if page.roomy else _TIGHT_AIR
+    air = _ROOMY_AIR if page.is_roomy else _TIGHT_AIR
 
     def make_tier(
         track: Track, ticks: list[Tick], side: tuple[int, SideScale] | None, offset: float, text: Phrase
@@ -171,13 +173,13 @@ def _edge_tiers(context: LayoutContext, edge: FrameEdge, frame: Box, sketch: boo
 
     offset = 0.0
     if edge.numbered:
-        named = edge.main or (edge.beyond and page.roomy)
+        named = edge.main or (edge.beyond and page.is_roomy)
         caption = _caption(context, edge.axis) if named else ()
         of_axis = make_tier(edge.track(frame), axis_ticks(context, edge, frame, sketch), None, 0, caption)
         yield of_axis
         offset = of_axis.reach
     for number, side in edge.beyond:
-        if offset or page.roomy:  # else the first stands right on the bare frame
+        if offset or page.is_roomy:  # else the first stands right on the bare frame
             offset += _LEAST_BETWEEN_SCALES + _BETWEEN_SCALES * air
         track = side_track(side, edge.track(frame, offset))
         scheme = context.side_scheme(side)

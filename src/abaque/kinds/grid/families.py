@@ -12,18 +12,18 @@ from abaque.anamorphosis.lines.panel import Panel
 from abaque.formula.expression import Array
 from abaque.kinds.grid.contour_labels import label_family, name_family
 from abaque.kinds.grid.edge_numbers import EdgeNumbers
-from abaque.kinds.grid.isopleths import Isopleth, Spacing, isopleths, line_gap
+from abaque.kinds.grid.isopleths import Isopleth, Spacing, choose_isopleths, line_gap
 from abaque.kinds.grid.labeller import Labeller
 from abaque.layout.context import LayoutContext
-from abaque.layout.paper.ids import unused
+from abaque.layout.paper.ids import unused_id
 from abaque.layout.paper.polyline import arc_lengths
 from abaque.layout.paper.scene import Box, Path
 from abaque.layout.paper.style import family_role
 from abaque.layout.scales.graduator import NO_ROOM_FOR_CHOICE
-from abaque.layout.scales.label_canvas import APART, LabelCanvas
+from abaque.layout.scales.label_canvas import LABEL_MARGIN, LabelCanvas
 from abaque.layout.text.block import Block
 from abaque.layout.text.lettering import set_line
-from abaque.layout.text.phrase import Phrase, in_face, phrase, unstyled
+from abaque.layout.text.phrase import Phrase, in_face, phrase, plain_text
 
 # Between labelled lines: the least mm on A4, and the usual number of line gaps. On a small page they stand closer,
 # or only the powers of ten would get a label.
@@ -36,9 +36,9 @@ _NAME_SHARE = 0.45  # along a curve, where its name would like to stand
 def choose_lines(context: LayoutContext, spacings: Sequence[Spacing]) -> list[list[Isopleth]]:
     """Return the lines to draw for each of the families that share a frame."""
     gap = line_gap(context, [spacing.family for spacing in spacings])
-    least, lines = _ROOMY_MAJOR_GAP if context.page.roomy else _TIGHT_MAJOR_GAP
+    least, lines = _ROOMY_MAJOR_GAP if context.page.is_roomy else _TIGHT_MAJOR_GAP
     major_gap = float(np.clip(lines * gap, least, _MOST_OVER_LEAST * least)) * context.page.zoom
-    return [isopleths(spacing, context.formatter, gap, major_gap) for spacing in spacings]
+    return [choose_isopleths(spacing, context.formatter, gap, major_gap) for spacing in spacings]
 
 
 def draw_families(
@@ -63,13 +63,13 @@ def draw_families(
         needs_name = lines and not (name in at_edges and at_edges[name].is_named)
         if needs_name and not name_family(canvas, spacing.frame, lines, _captions(context, name, index)):
             canvas.warnings.append(f"the lines of {name} have no room for their name; widen its range or the paper")
-        id_prefix = unused(f"line-{name}", drawn)
+        id_prefix = unused_id(f"line-{name}", drawn)
         drawn[id_prefix] = spacing.family, spacing.frame
         for one in lines:
             role = family_role(index, one.value in done or not one.pieces)
             paths += [Path((*one.common, *one.pieces), role, id) for id in one.tick.ids(id_prefix)]
             if one.tick.choices and one.pieces and one.value not in done:
-                canvas.warnings.append(NO_ROOM_FOR_CHOICE.format(unstyled(one.tick.label)))
+                canvas.warnings.append(NO_ROOM_FOR_CHOICE.format(plain_text(one.tick.label)))
     canvas.breakable += sorted(paths, key=lambda path: not path.role.endswith("minor"))
 
 
@@ -122,14 +122,18 @@ def draw_curves(
 
     Where curves share an axis, each carries its name clear of the others.
     """
-    traced = {name: [frame.place(piece) for piece in curve.lines([0])[0]] for name, curve in panel.curves.items()}
+    traced = {name: [frame.to_paper(piece) for piece in curve.lines([0])[0]] for name, curve in panel.curves.items()}
     for index, (name, pieces) in enumerate(traced.items()):
         drawn[f"curve-{name}"] = panel.curves[name], frame
         canvas.breakable.append(Path(tuple(pieces), family_role(index), f"curve-{name}"))
         if len(traced) > 1 and pieces:
             longest = max(pieces, key=lambda piece: arc_lengths(piece)[-1])
             others = [piece for other, rest in traced.items() if other != name for piece in rest]
-            berths = (_WIDE_BERTH, (others, _WIDE_BERTH)), (_NARROW_BERTH, (others, _NARROW_BERTH)), (APART, ((), 0))
+            berths = (
+                (_WIDE_BERTH, (others, _WIDE_BERTH)),
+                (_NARROW_BERTH, (others, _NARROW_BERTH)),
+                (LABEL_MARGIN, ((), 0)),
+            )
             trials = product(_captions(context, name, index), berths)
             labellers = (Labeller(canvas, frame, [longest], [block], *keep_off) for block, keep_off in trials)
             if not any(labeller.label_one(0, _NAME_SHARE) for labeller in labellers):

@@ -13,12 +13,12 @@ from numpy.typing import ArrayLike, NDArray
 from abaque.anamorphosis.lines.family import CurvedFamily, FamilyGeometry, StraightFamily
 from abaque.formula.conditional import is_conditional
 from abaque.formula.expression import Array
-from abaque.formula.numerals import exact
+from abaque.formula.numerals import to_decimal
 from abaque.formula.roots import bisect
-from abaque.formula.sampling import is_wide, log_size, spread, true_runs
+from abaque.formula.sampling import is_wide, sample_range, signed_log, true_runs
 from abaque.kinds.grid.outer_lines import outer_lines, traced_lines
 from abaque.layout.context import LayoutContext
-from abaque.layout.paper.polyline import resampled
+from abaque.layout.paper.polyline import resample
 from abaque.layout.paper.scene import Box
 from abaque.layout.scales.graduation import LINE_GAP, Tick, graduate, roundness
 from abaque.layout.scales.label_scheme import LabelScheme
@@ -67,12 +67,12 @@ class Spacing:
     def __init__(self, family: FamilyGeometry, frame: Box) -> None:
         self.family = family
         self.frame = frame
-        values = spread(
+        values = sample_range(
             family.low, family.high, _STRAIGHT_PROBES if isinstance(family, StraightFamily) else _CURVED_PROBES
         )
         probes = [(value, pieces) for value, pieces in zip(values, family.lines(list(values)), strict=True) if pieces]
         self.values = np.array([value for value, _ in probes])
-        self.stations = [np.concatenate([resampled(piece, _STATIONS) for piece in pieces]) for _, pieces in probes]
+        self.stations = [np.concatenate([resample(piece, _STATIONS) for piece in pieces]) for _, pieces in probes]
         self.gradients = self.gradients_along(self.stations, self.values)
 
     def gradients_along(self, lines: Sequence[Array], values: ArrayLike) -> list[Array]:
@@ -118,12 +118,12 @@ class Spacing:
         if isinstance(family, StraightFamily):
             per_mm = np.hypot(*(np.array(family.normal) / self.frame.size))
             return lambda values: family.level(values) / per_mm
-        warp = log_size if is_wide(family.low, family.high) else np.positive
+        warp = signed_log if is_wide(family.low, family.high) else np.positive
         ranked = [np.sort(np.nan_to_num(np.hypot(*g.T), nan=np.inf)) for g in self.gradients]
         # Lines that fan out widely are chosen for their wide end, as most stop short of the narrow one anyway.
         middling = [min(np.median(along), _FAN * along[len(along) // _WIDE_END_PART]) for along in ranked]
         rates = np.array(middling).clip(1e-200, 1e200)
-        fine = spread(family.low, family.high, _FINE_VALUES)
+        fine = sample_range(family.low, family.high, _FINE_VALUES)
         middles = (fine[1:] + fine[:-1]) / 2
         room = np.exp(np.interp(warp(middles), warp(self.values), -np.log(rates))) * np.diff(fine)
         # A rate near zero, at a turning point, would claim more room than the frame has.
@@ -136,36 +136,36 @@ def line_gap(context: LayoutContext, families: Sequence[FamilyGeometry]) -> floa
 
     The more families cross, the more white each needs.
     """
-    crowd = sum(_LISTED_CROWDING if context.spec.variables[family.variable].listed else 1 for family in families)
+    crowd = sum(_LISTED_CROWDING if context.spec.variables[family.variable].listed_values else 1 for family in families)
     return LINE_GAP + _GAP_MARGIN + context.style.crossing_gap * max(0, crowd - 1)
 
 
-def isopleths(spacing: Spacing, formatter: Formatter, minor_gap: float, major_gap: float) -> list[Isopleth]:
+def choose_isopleths(spacing: Spacing, formatter: Formatter, minor_gap: float, major_gap: float) -> list[Isopleth]:
     """Return the family's lines to draw, by rising value, with their labels.
 
     `minor_gap` and `major_gap` are the least mm between any two lines, and between two labelled ones.
     """
-    family, scheme = spacing.family, LabelScheme.of(formatter, spacing.family.variable)
+    family, scheme = spacing.family, LabelScheme.for_variable(formatter, spacing.family.variable)
     if not len(spacing.values):  # no line of it crosses this panel
         return []
     step = formatter.spec.variables[family.variable].step
     if step:
         major_gap *= _SPARSER
     if scheme.listed:
-        ticks = [Tick(value, 0) for value in scheme.within(family.low, family.high)]
+        ticks = [Tick(value, 0) for value in scheme.listed_within(family.low, family.high)]
     else:
         ticks = graduate(
             spacing.distance, family.low, family.high, lambda *_: major_gap, tick_gap=minor_gap, ends=False
         )
     if step:
-        ticks = _ticks_at_steps(spacing, ticks, exact(step), minor_gap, bool(scheme.listed))
+        ticks = _ticks_at_steps(spacing, ticks, to_decimal(step), minor_gap, bool(scheme.listed))
     traced = dict(zip(ticks, traced_lines(family, [float(tick.value) for tick in ticks]), strict=True))
     if not scheme.listed:
         outer = outer_lines(family, spacing.frame, traced)
-        traced |= {tick: pieces for tick, pieces in outer.items() if not (step and tick.value % exact(step))}
+        traced |= {tick: pieces for tick, pieces in outer.items() if not (step and tick.value % to_decimal(step))}
     by_value = {tick.value: pieces for tick, pieces in traced.items()}
     ticks = sorted({tick.value: tick for tick in traced}.values(), key=lambda tick: tick.value)
-    ticks, found = list(scheme.lettered(formatter, ticks, family.low, family.high)), []
+    ticks, found = list(scheme.with_labels(formatter, ticks, family.low, family.high)), []
     for index, tick in enumerate(ticks):
         pieces = by_value[tick.value]
         common = [piece for piece in pieces if _is_common(family, piece)]
@@ -187,7 +187,7 @@ def _ticks_at_steps(spacing: Spacing, usual: Sequence[Tick], step: Decimal, gap:
     The labelled ones of the `usual` ticks stay the major lines: all if they are listed, else those on a step. If no
     multiple serves, the usual ticks are returned.
     """
-    low, high = exact(spacing.family.low), exact(spacing.family.high)
+    low, high = to_decimal(spacing.family.low), to_decimal(spacing.family.high)
     labelled = {tick.value for tick in usual if tick.rank == 0}
     distance = spacing.distance
     for stride in (step * factor * 10**power for power in count() for factor in (1, 2, 5)):
@@ -209,7 +209,7 @@ def _ticks_at_steps(spacing: Spacing, usual: Sequence[Tick], step: Decimal, gap:
 
 def _place_pieces(pieces: Sequence[Array], frame: Box) -> tuple[Array, ...]:
     """Return pieces of the unit square as points in mm, without those that are too short to see."""
-    lines = [shapely.LineString(frame.place(piece)).simplify(_SIMPLIFY) for piece in pieces]
+    lines = [shapely.LineString(frame.to_paper(piece)).simplify(_SIMPLIFY) for piece in pieces]
     return tuple(shapely.get_coordinates(line) for line in lines if line.length > _SHORTEST_PIECE)
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from abaque.anamorphosis.inputs import inputs_first, inseparable, require_few
+from abaque.anamorphosis.inputs import inputs_first, inseparable_error, require_few_variables
 from abaque.anamorphosis.lines.family import CurvedFamily
 from abaque.anamorphosis.lines.panel import Grid
 from abaque.anamorphosis.ranking.false_readings import keeps_signs
@@ -16,15 +16,15 @@ from abaque.errors import ChartError
 from abaque.kinds.grid.design import GridDesign
 from abaque.kinds.grid.geometry.compound import chained_grid, coverage, panel_set
 from abaque.kinds.grid.geometry.curves import conversion_curves
-from abaque.kinds.grid.geometry.plain import binding, familiar_axes, plain_grid
+from abaque.kinds.grid.geometry.plain import equation_for, familiar_axes, plain_grid
 from abaque.kinds.interface import Proposal, Request
-from abaque.kinds.stages.design import Option
-from abaque.kinds.stages.packing import Need
-from abaque.kinds.stages.proposal import PAIRS, in_stages
+from abaque.kinds.stages.design import StageOption
+from abaque.kinds.stages.packing import BoxNeed
+from abaque.kinds.stages.proposal import PAIRS, propose_stages
 from abaque.spec.chart_spec import ChartSpec
 
 _MOST_INPUTS = 3  # that a set of panels takes, whatever the formula
-_STAGE_NEED = Need(width=52, height=52, square=True)  # mm on A4 that a stage's box needs
+_STAGE_NEED = BoxNeed(width=52, height=52, square=True)  # mm on A4 that a stage's box needs
 _STAGE_MARGINS = (15, 19)  # mm of a box's width and height that its title and lettering take
 
 
@@ -34,23 +34,23 @@ def propose(request: Request) -> Iterator[Proposal]:
     For more than two inputs it ends by raising the ChartError that says why nothing more can be drawn.
     """
     spec, names = request.spec, request.names
-    require_few(names, request.inputs)
-    if request.inputs == 1:
+    require_few_variables(names, request.input_count)
+    if request.input_count == 1:
         yield _to_proposal(conversion_curves(spec, names))
         return
-    if request.inputs == 2:
+    if request.input_count == 2:
         yield from _propose_for_two_inputs(request)
         yield _to_proposal(plain_grid(spec, names, straighten="never"))  # where straightening lost a sign
         return
     if request.by_name:
         yield from _propose_chained(request, numerically=False)
-        if request.inputs == _MOST_INPUTS and not chains(spec.relation, names, is_monotonic, numerically=False):
+        if request.input_count == _MOST_INPUTS and not chains(spec.relation, names, is_monotonic, numerically=False):
             yield _to_proposal(panel_set(spec, names, request.marked))
-        yield from in_stages(request, [grid_stage], PAIRS)
+        yield from propose_stages(request, [grid_stage], PAIRS)
         yield from _propose_chained(request, numerically=True)
-    if request.inputs == _MOST_INPUTS:
+    if request.input_count == _MOST_INPUTS:
         yield _to_proposal(panel_set(spec, names, request.marked))
-    raise inseparable(names, request.inputs - _MOST_INPUTS)
+    raise inseparable_error(names, request.input_count - _MOST_INPUTS)
 
 
 def _propose_for_two_inputs(request: Request) -> Iterator[Proposal]:
@@ -63,30 +63,30 @@ def _propose_for_two_inputs(request: Request) -> Iterator[Proposal]:
     alternatives = familiar_axes(spec, names) if grid.method == "curves" else []
     for axes in alternatives:
         with suppress(ChartError):
-            yield replace(_to_proposal(plain_grid(spec, names, "never", axes)), has_rivals=True)
-    yield replace(_to_proposal(grid), has_rivals=bool(alternatives), is_final=True)
+            yield replace(_to_proposal(plain_grid(spec, names, "never", axes)), has_alternatives=True)
+    yield replace(_to_proposal(grid), has_alternatives=bool(alternatives), is_final=True)
 
 
-def grid_stage(spec: ChartSpec) -> Iterator[Option]:
+def grid_stage(spec: ChartSpec) -> Iterator[StageOption]:
     """Yield the options of drawing this stage as a grid: with straight lines, and with curves on plain axes.
 
     A sum of terms that differ much in size reads better on those.
     """
     names = inputs_first(spec)
-    if len(spec.ranged) == 1:
-        yield Option(grid_stage, _to_proposal(conversion_curves(spec, names)), _STAGE_NEED, _STAGE_MARGINS)
-    elif len(spec.ranged) == 2:
+    if len(spec.names_with_given_range) == 1:
+        yield StageOption(grid_stage, _to_proposal(conversion_curves(spec, names)), _STAGE_NEED, _STAGE_MARGINS)
+    elif len(spec.names_with_given_range) == 2:
         grid = plain_grid(spec, names, straighten="exactly")
-        yield Option(grid_stage, _to_proposal(grid), _STAGE_NEED, _STAGE_MARGINS)
+        yield StageOption(grid_stage, _to_proposal(grid), _STAGE_NEED, _STAGE_MARGINS)
         if grid.method != "curves" and not keeps_signs(spec, grid.method):
-            yield Option(
+            yield StageOption(
                 grid_stage, _to_proposal(plain_grid(spec, names, straighten="never")), _STAGE_NEED, _STAGE_MARGINS
             )
 
 
 def _to_proposal(grid: Grid) -> Proposal:
     """Return the proposal of this grid."""
-    return Proposal.of(GridDesign(grid))
+    return Proposal.from_design(GridDesign(grid))
 
 
 def _propose_chained(request: Request, numerically: bool) -> Iterator[Proposal]:
@@ -101,15 +101,15 @@ def _propose_chained(request: Request, numerically: bool) -> Iterator[Proposal]:
 
 def propose_even(spec: ChartSpec) -> Proposal:
     """Return the proposal of the grid of one or two inputs on even axes, before any anamorphosis."""
-    request = Request.of(spec)
-    grid = plain_grid(spec, request.names) if request.inputs == 2 else conversion_curves(spec, request.names)
+    request = Request.from_spec(spec)
+    grid = plain_grid(spec, request.names) if request.input_count == 2 else conversion_curves(spec, request.names)
     evened = {id(axis): replace(axis, warp=np.positive) for panel in grid.panels for axis in (panel.x, panel.y)}
     panels = []
     for panel in grid.panels:
         x, y = evened[id(panel.x)], evened[id(panel.y)]
         families = []
         for family in panel.families:
-            equation = binding(spec.relation, x.variable, y.variable, family.variable)
+            equation = equation_for(spec.relation, x.variable, y.variable, family.variable)
             families.append(CurvedFamily(family.variable, family.low, family.high, x, y, equation.residual))
         curves = {
             name: replace(curve, x=replace(curve.x, warp=np.positive), y=replace(curve.y, warp=np.positive))

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from abaque.formula.expression import Array
 from abaque.formula.sampling import Indices
-from abaque.layout.paper.polyline import arc_lengths, resampled
+from abaque.layout.paper.polyline import arc_lengths, resample
 from abaque.layout.paper.scene import Box
-from abaque.layout.scales.label_canvas import APART, LabelCanvas
+from abaque.layout.scales.label_canvas import LABEL_MARGIN, LabelCanvas
 from abaque.layout.text.block import Block
 
 CLEARANCE = (0.6, 0.4)  # mm round a label, along its line and across it
@@ -68,7 +68,7 @@ class Labeller:
         frame: Box,
         lines: Sequence[Array],
         blocks: Sequence[Block],
-        margin: float = APART,
+        margin: float = LABEL_MARGIN,
         avoid: tuple[Sequence[Array], float] = ((), 0),
         spare: Sequence[Array] = (),
         clearance: tuple[float, float] = CLEARANCE,
@@ -89,7 +89,7 @@ class Labeller:
         self.inside = frame.grown(-_FRAME_MARGIN)
         self.blocks = blocks
         self.outlines = np.array([block.corners(pad=clearance) for block in blocks])
-        self.stations = np.array([resampled(left_to_right(points), STATIONS) for points in lines])
+        self.stations = np.array([resample(left_to_right(points), STATIONS) for points in lines])
         self.lengths = np.array([arc_lengths(points)[-1] for points in lines])
         self.wanted = np.select([self.lengths > _POSTER_LINE, self.lengths > _SECOND_LABEL], [_MOST_LABELS, 2], 1)
         self.placed: list[list[float]] = [[] for _ in lines]
@@ -101,7 +101,7 @@ class Labeller:
         """
         spots = self._crossings()
         corners = self._label_corners(spots.line, spots.along)
-        usable = self.inside.holds(corners)
+        usable = self.inside.contains(corners)
         neat = (_SLANTED_WORTH + _SQUARE_BONUS * spots.square) * self._label_clarity(spots.line, corners)
         usable &= neat > 0
         for row in self._main_rows(spots, corners, usable, neat):
@@ -140,7 +140,7 @@ class Labeller:
             order = np.argsort(-clarity, kind="stable") if reach == np.inf else order
             if self.placed[line] or reach < np.inf:  # only a line's last chance may be where another could own it
                 order = order[clarity[order] > 0]
-        return any(self._try_writing(line, along[k], corners[k]) for k in order[self.inside.holds(corners)[order]])
+        return any(self._try_writing(line, along[k], corners[k]) for k in order[self.inside.contains(corners)[order]])
 
     def _label_clarity(self, lines: Indices, corners: Array) -> Array:
         """Return for each label how clear it is to which line it belongs, from 0 to 1.
@@ -212,7 +212,7 @@ class Labeller:
             yield _normal(angle), heights.min() + _OFFSETS * np.ptp(heights)
         if len(self.spare) > 1:
             normal = _normal(_mean_direction(self.spare))
-            walls = np.sort([resampled(points, 3)[1] @ normal for points in self.spare])
+            walls = np.sort([resample(points, 3)[1] @ normal for points in self.spare])
             widest = np.sort(np.argsort(-np.diff(walls).round(6), kind="stable")[: len(_OFFSETS)])
             yield normal, (walls[widest] + walls[widest + 1]) / 2
 

@@ -8,7 +8,7 @@ import numpy as np
 from abaque.anamorphosis.scales.axis import Axis
 from abaque.anamorphosis.scales.side_scales import SideScale
 from abaque.formula.expression import Array
-from abaque.layout.body import side_stem, side_track
+from abaque.layout.body import side_id_prefix, side_track
 from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import line
 from abaque.layout.scales.graduator import LABEL_OFFSET
@@ -61,7 +61,7 @@ class Ladder:
                 continue
             track, outwards = self._track(stem), np.array([-1.0 if first else 1.0, 0])
             canvas.draw(line("scale", *track.point([track.low, track.high])))
-            side_prefix, host_prefix = side_stem(side, number), f"ladder{index + 1}-{self.host.variable}"
+            side_prefix, host_prefix = side_id_prefix(side, number), f"ladder{index + 1}-{self.host.variable}"
             scales |= {side_prefix: side_track(side, track), host_prefix: track}
             graduator.draw(canvas, scales[side_prefix], ticks, outwards, side_prefix)
             graduator.draw(canvas, track, host_ticks, -outwards, host_prefix, labels=first)
@@ -78,7 +78,7 @@ class Ladder:
         title = set_line(formatter.caption(name, ""), self.context.page.caption_size)
         if title.width >= right - left:
             title = set_line(formatter.symbol(name), self.context.page.caption_size)
-        canvas.offer(title.at(((left + _GAP + right) / 2, self.top), up=1))
+        canvas.write_if_free(title.at(((left + _GAP + right) / 2, self.top), up=1))
 
     @property
     def _heading_base(self) -> float:

@@ -13,7 +13,7 @@ from abaque.kinds.grid.edge_scales import EdgeScale
 from abaque.kinds.grid.edges import FrameEdge
 from abaque.layout.callout import NO_ROOM, arrowhead, call_out, dot, letter_block, values_block
 from abaque.layout.context import LayoutContext, Mark
-from abaque.layout.paper.polyline import arc_lengths, resampled
+from abaque.layout.paper.polyline import arc_lengths, resample
 from abaque.layout.paper.scene import Box, Path, Shape, line
 from abaque.layout.scales.label_canvas import LabelCanvas
 
@@ -45,18 +45,18 @@ def draw_marks(
     first = next((mark.letter for mark in context.marks), "")
     crowded = min(context.page.width, context.page.height) < _SMALL_FIGURE
     for mark, mark_spots in spots.items():
-        if mark in context.traced and not (crowded and mark.letter not in ("", first)):
+        if mark in context.traced_marks and not (crowded and mark.letter not in ("", first)):
             _draw_mark_paths(canvas, context, mark, mark_spots, grid, frames, edges, edge_scales)
         canvas.draw(*(dot(point, _MARK_DOT * context.page.zoom) for _, point in mark_spots), solid=True)
     shown = [
         name
-        for name in context.spec.drawn
+        for name in context.spec.drawn_names
         if len(grid.panels) > 1 or not grid.pivots or name in _panel_variables(grid.panels[0])
     ]
     # Two solutions of one example may be the same point, which needs its letter once.
     distinct = {(mark.letter or id(mark), *spots[mark][-1][1].round(2)): mark for mark in spots if spots[mark]}
     for mark in sorted(distinct.values(), key=lambda mark: not mark.letter):
-        (number, point), boxed = spots[mark][-1], context.calls_out(mark)
+        (number, point), boxed = spots[mark][-1], context.has_call_out(mark)
         if boxed or mark.tag:
             block = values_block(context, mark, shown) if boxed else letter_block(context, mark)
             if not call_out(canvas, block, point, frames[number].grown(-_CALL_OUT_MARGIN), boxed, majors) and boxed:
@@ -66,8 +66,8 @@ def draw_marks(
 def draw_measurements(canvas: LabelCanvas, context: LayoutContext, grid: Grid, frames: Sequence[Box]) -> None:
     """Draw a dot for each measured run by its values on the two axes, whatever the formula says of the rest."""
     runs, relation = context.spec.file.measurements, context.spec.relation
-    known = {name: np.array(runs[name]) for name in relation.independent(n for n in runs if n in relation.names)}
-    if not known or relation.determined(known) != set(relation.names):
+    known = {name: np.array(runs[name]) for name in relation.independent_names(n for n in runs if n in relation.names)}
+    if not known or relation.determined_names(known) != set(relation.names):
         return
     case = relation.solve_one(known) | {name: np.array(column) for name, column in runs.items()}
     case |= {name: level(case) for name, level in grid.pivots.items()}
@@ -75,8 +75,8 @@ def draw_measurements(canvas: LabelCanvas, context: LayoutContext, grid: Grid, f
         matches = [np.isclose(case[name], value) for name, value in panel.held.items()]
         here = np.all(matches, axis=0) if matches else slice(None)
         shares = [axis.position(case[axis.variable][here]) for axis in (panel.x, panel.y)]
-        points = frame.place(np.stack(shares, axis=-1))
-        inside = points[frame.holds(points[:, None])]
+        points = frame.to_paper(np.stack(shares, axis=-1))
+        inside = points[frame.contains(points[:, None])]
         dots = [dot(point, _MEASUREMENT_DOT * context.page.zoom).pieces[0] for point in inside]
         if dots:
             canvas.draw(Shape(tuple(dots), "mark", "measurements"), solid=True)
@@ -94,7 +94,7 @@ def _mark_spots(mark: Mark, grid: Grid, frames: Sequence[Box]) -> Iterator[_Spot
     for number, panel in enumerate(grid.panels):
         if all(np.isclose(case[name], value, rtol=1e-5, atol=0) for name, value in panel.held.items()):
             for axes in [(curve.x, curve.y) for curve in panel.curves.values()] or [(panel.x, panel.y)]:
-                yield number, frames[number].place(np.array([axis.position(case[axis.variable]) for axis in axes]))
+                yield number, frames[number].to_paper(np.array([axis.position(case[axis.variable]) for axis in axes]))
 
 
 def _edge_to_read(
@@ -108,7 +108,7 @@ def _edge_to_read(
     opposite = next((edge for edge in edges if edge.numbered and not edge.main), None)
     if main and opposite:
         way = shapely.LineString([point, (point[0], frame.bottom) if main.horizontal else (frame.left, point[1])])
-        if any(way.intersects(shapely.LineString(frame.place(scale.points))) for scale in edge_scales):
+        if any(way.intersects(shapely.LineString(frame.to_paper(scale.points))) for scale in edge_scales):
             return opposite
     return main
 
@@ -121,9 +121,9 @@ def _path_from_edge_scale(scale: EdgeScale, frame: Box, mark: Mark, point: Array
     value = mark.values[scale.family.variable]
     if not scale.low <= value <= scale.high:
         return None
-    ends = shapely.points(np.array([frame.place(scale.locate(np.asarray(value))), point]))
+    ends = shapely.points(np.array([frame.to_paper(scale.locate(np.asarray(value))), point]))
     for piece in scale.family.lines([value])[0]:
-        whole = shapely.LineString(frame.place(piece))
+        whole = shapely.LineString(frame.to_paper(piece))
         if np.all(shapely.distance(whole, ends) < _ON_LINE):
             start, end = (whole.project(at) for at in np.asarray(ends))
             way = substring(whole, start, end)
@@ -137,9 +137,9 @@ def _draw_path(canvas: LabelCanvas, context: LayoutContext, mark: Mark, name: st
     Its arrow points away from the scale of a given value.
     """
     head = (_EXAMPLE_ARROW if mark.letter else _READING_ARROW) * context.page.zoom
-    canvas.draw(Path((points,), mark.role, f"{context.stem(mark)}-{name}"), solid=True)
+    canvas.draw(Path((points,), mark.role, f"{context.mark_id_prefix(mark)}-{name}"), solid=True)
     if arc_lengths(points)[-1] > _SHORTEST_WITH_ARROW * head:
-        stations, middle = resampled(points, _STATIONS), _STATIONS // 2
+        stations, middle = resample(points, _STATIONS), _STATIONS // 2
         if name in mark.given:
             canvas.draw(arrowhead(stations[middle], stations[middle + 1] - stations[middle - 1], head), solid=True)
         else:
@@ -184,7 +184,7 @@ def _draw_mark_paths(
                 _draw_path(canvas, context, mark, family.variable, way)
             elif not mark.letter or family.variable in mark.given:
                 whole = shapely.MultiLineString(
-                    [frame.place(p) for p in family.lines([mark.values[family.variable]])[0]]
+                    [frame.to_paper(p) for p in family.lines([mark.values[family.variable]])[0]]
                 )
                 near = [shapely.get_coordinates(part) for part in shapely.get_parts(whole & reach) if part.length]
                 if near:
@@ -192,5 +192,5 @@ def _draw_mark_paths(
     for (one, start), (other, end) in pairwise(spots):
         if one != other:
             canvas.draw(line(role, start, end), solid=True)
-    if len(grid.panels) == 1 and grid.panels[0].y.pivot:
+    if len(grid.panels) == 1 and grid.panels[0].y.is_pivot:
         canvas.draw(line(role, spots[0][1], (frames[0].right, spots[0][1][1])), solid=True)

@@ -6,7 +6,7 @@ import numpy as np
 
 from abaque.anamorphosis.lines.panel import Grid
 from abaque.layout.body import ChartBody
-from abaque.layout.paper.polyline import resampled
+from abaque.layout.paper.polyline import resample
 from abaque.layout.paper.scene import Path, Text
 from abaque.layout.paper.style import Style
 from abaque.layout.text import fonts
@@ -40,7 +40,7 @@ def morph_table(spec: ChartSpec, grid: Grid, figure: ChartBody, style: Style) ->
                 continue
             value = float(str(path.id)[len(id_prefix) + 1 :] or 0)
             if not path.role.endswith("minor"):
-                pieces = [np.round(resampled(piece, _LINE_POINTS), 4).tolist() for piece in family.lines([value])[0]]
+                pieces = [np.round(resample(piece, _LINE_POINTS), 4).tolist() for piece in family.lines([value])[0]]
                 colour = style.pens[path.role].colour
                 lines.append({"value": None if is_lone_curve else value, "colour": colour, "pieces": pieces})
     major_ids = [str(path.id) for path in paths if path.role == "scale"]
@@ -49,6 +49,6 @@ def morph_table(spec: ChartSpec, grid: Grid, figure: ChartBody, style: Style) ->
         id_prefix = f"tick-{axis.variable}-"
         ticks.append([float(id.removeprefix(id_prefix)) for id in major_ids if id.startswith(id_prefix)])
     inked = (item for item in figure.items if isinstance(item, Text) or item.pieces)
-    ink = np.vstack([fonts.ink(item) if isinstance(item, Text) else np.vstack(item.pieces) for item in inked])
+    ink = np.vstack([fonts.ink_corners(item) if isinstance(item, Text) else np.vstack(item.pieces) for item in inked])
     cover = [*(ink.min(axis=0) - _COVER_MARGIN), *(np.ptp(ink, axis=0) + 2 * _COVER_MARGIN)]
     return {"lines": lines, "ticks": ticks, "cover": cover}

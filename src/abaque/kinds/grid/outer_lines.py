@@ -7,9 +7,9 @@ import shapely
 
 from abaque.anamorphosis.lines.family import CurvedFamily, FamilyGeometry
 from abaque.formula.expression import Array
-from abaque.formula.numerals import exact, roundest
+from abaque.formula.numerals import roundest_between, to_decimal
 from abaque.formula.sampling import is_wide
-from abaque.layout.paper.polyline import resampled
+from abaque.layout.paper.polyline import resample
 from abaque.layout.paper.scene import Box
 from abaque.layout.scales.graduation import Tick, roundness
 
@@ -59,7 +59,7 @@ def outer_lines(family: FamilyGeometry, frame: Box, traced: Mapping[Tick, Sequen
     found = {}
     for last, end in ((min(drawn), family.low), (max(drawn), family.high)):
         for value, pieces in _lines_towards_end(family, frame, last, drawn[last], end):
-            found[Tick(exact(value), 0)] = pieces
+            found[Tick(to_decimal(value), 0)] = pieces
     return found
 
 
@@ -73,7 +73,7 @@ def _lines_towards_end(
     if np.isclose(last, end, rtol=1e-9, atol=0):
         return
     (pieces,) = traced_lines(family, [end])
-    if _length_on_paper(pieces, frame) > _LEAST_LENGTH and roundness(exact(end))[0] <= _MOST_DIGITS:
+    if _length_on_paper(pieces, frame) > _LEAST_LENGTH and roundness(to_decimal(end))[0] <= _MOST_DIGITS:
         if _median_gap(pieces, last_pieces, frame) > _LEAST_GAP / 2:
             yield end, pieces
         return
@@ -81,7 +81,7 @@ def _lines_towards_end(
     for _ in range(_MOST_TRIALS):
         between = np.geomspace if is_wide(*sorted((start, end))) else np.linspace
         _, near, _, far, _ = between(start, end, 5)
-        value = roundest(float(near), float(far))
+        value = roundest_between(float(near), float(far))
         (pieces,) = traced_lines(family, [value])
         if _length_on_paper(pieces, frame) < _LEAST_LENGTH:
             if _length_on_paper(last_pieces, frame) < _IN_CORNER:
@@ -101,5 +101,7 @@ def _length_on_paper(pieces: Sequence[Array], frame: Box) -> float:
 
 def _median_gap(pieces: Sequence[Array], others: Sequence[Array], frame: Box) -> float:
     """Return the median distance in mm of one line from another, both given as pieces in the unit square."""
-    points = shapely.points(frame.place(np.vstack([resampled(piece, _GAP_POINTS) for piece in pieces])))
-    return float(np.median(shapely.distance(points, shapely.MultiLineString([frame.place(other) for other in others]))))
+    points = shapely.points(frame.to_paper(np.vstack([resample(piece, _GAP_POINTS) for piece in pieces])))
+    return float(
+        np.median(shapely.distance(points, shapely.MultiLineString([frame.to_paper(other) for other in others])))
+    )

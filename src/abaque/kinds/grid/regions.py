@@ -11,7 +11,7 @@ from abaque.anamorphosis.lines.family import StraightFamily
 from abaque.anamorphosis.lines.panel import Panel
 from abaque.anamorphosis.scales.axis import Axis
 from abaque.formula.expression import Array
-from abaque.layout.bands import Zone, zones
+from abaque.layout.bands import Zone, zones_within
 from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Box
 from abaque.spec.chart_spec import Limit
@@ -24,10 +24,12 @@ _PAST_FRAME, _PAST_REGION = 0.5, 1  # mm by which a cut goes on, so that lines o
 _SIMPLIFY = 0.01  # mm by which a border may be changed, below what shows
 
 
-def breaking(context: LayoutContext, panel: Panel, frame: Box, limits: Sequence[Limit], side: int) -> BaseGeometry:
+def region_breaking_limits(
+    context: LayoutContext, panel: Panel, frame: Box, limits: Sequence[Limit], side: int
+) -> BaseGeometry:
     """Return the region of the frame, in mm, where any of the limits fails, found on a lattice of `side` nodes."""
     parts: list[BaseGeometry] = []
-    links = [link for limit in limits for link in limit.working.links()]
+    links = [link for limit in limits for link in limit.in_show_units.links()]
     solved = {names: _solve_on_lattice(context, panel, names, side) for names in {link.names for link in links}}
     for link in links:
         if values := solved[link.names]:
@@ -35,23 +37,23 @@ def breaking(context: LayoutContext, panel: Panel, frame: Box, limits: Sequence[
     return _union(parts)
 
 
-def banded(context: LayoutContext, panel: Panel, frame: Box) -> Iterator[tuple[Zone, BaseGeometry]]:
+def band_regions(context: LayoutContext, panel: Panel, frame: Box) -> Iterator[tuple[Zone, BaseGeometry]]:
     """Yield (zone, its region of the frame in mm) for each band that a point of this panel tells."""
     for name in (name for name, variable in context.spec.variables.items() if variable.bands):
         axis = next((axis for axis in (panel.x, panel.y) if name in (axis.variable, *axis.sharing)), None)
         if axis:
-            for zone in zones(context, name, (axis.low, axis.high)):
+            for zone in zones_within(context, name, (axis.low, axis.high)):
                 shares = np.sort(axis.position(zone.ends))
                 corners = np.array([shares, (0, 1)] if axis is panel.x else [(0, 1), shares]).T
-                yield zone, shapely.box(*frame.place(corners).ravel())
+                yield zone, shapely.box(*frame.to_paper(corners).ravel())
         elif name not in panel.held and (values := _solve_on_lattice(context, panel, [name], FINE)):
             reach = float(np.nanmin(values[name], initial=np.inf)), float(np.nanmax(values[name], initial=-np.inf))
             slack = reach[1] - reach[0]
-            for zone in zones(context, name, (reach[0] - slack, reach[1] + slack)):
+            for zone in zones_within(context, name, (reach[0] - slack, reach[1] + slack)):
                 yield zone, _union(_polygons_between(values[name], *zone.ends, frame))
 
 
-def clipped(pieces: Sequence[Array], outside: BaseGeometry) -> tuple[Array, ...]:
+def clip_lines(pieces: Sequence[Array], outside: BaseGeometry) -> tuple[Array, ...]:
     """Return the pieces of lines (mm) less what lies in the region `outside`, and less the scraps that this leaves."""
     if outside.is_empty or not pieces:
         return tuple(pieces)
@@ -59,7 +61,7 @@ def clipped(pieces: Sequence[Array], outside: BaseGeometry) -> tuple[Array, ...]
     return tuple(shapely.get_coordinates(rest) for rest in rests if rest.length > _SHORTEST_PIECE)
 
 
-def beyond_edge(outside: BaseGeometry, frame: Box) -> BaseGeometry:
+def region_to_cut(outside: BaseGeometry, frame: Box) -> BaseGeometry:
     """Return the region from which to remove lines: a hair less than `outside`, but reaching on past the frame."""
     if outside.is_empty:
         return outside
@@ -74,10 +76,10 @@ def _solve_on_lattice(context: LayoutContext, panel: Panel, names: Collection[st
     """
     relation = context.spec.relation
     known = _known_on_lattice(panel, side)
-    known = {name: known[name] for name in relation.independent(known)}
-    if not known or not relation.determined(known).issuperset(names):
+    known = {name: known[name] for name in relation.independent_names(known)}
+    if not known or not relation.determined_names(known).issuperset(names):
         return {}
-    return known if known.keys() >= set(names) else relation.only([*known, *names]).solve_one(known)
+    return known if known.keys() >= set(names) else relation.restricted_to([*known, *names]).solve_one(known)
 
 
 def _known_on_lattice(panel: Panel, side: int) -> dict[str, Array]:
@@ -87,7 +89,7 @@ def _known_on_lattice(panel: Panel, side: int) -> dict[str, Array]:
     known = {
         axis.variable: axis.value(shares)
         for axis, shares in axes
-        if not axis.pivot and axis.variable not in panel.curves
+        if not axis.is_pivot and axis.variable not in panel.curves
     }
     needs_families = len(known) < 2
     for family in panel.families:
@@ -104,7 +106,7 @@ def _polygons_between(levels: Array, low: float, high: float, frame: Box) -> lis
     filler = contour_generator(lattice, lattice, np.ma.masked_invalid(levels), fill_type=FillType.OuterOffset)
     parts: list[BaseGeometry] = []
     for points, starts in zip(*filler.filled(low, high)[:2], strict=True):
-        outer, *holes = np.split(frame.place(np.asarray(points, float)), np.asarray(starts, int)[1:-1])
+        outer, *holes = np.split(frame.to_paper(np.asarray(points, float)), np.asarray(starts, int)[1:-1])
         parts.append(shapely.Polygon(outer, holes).buffer(0))
     return parts
 

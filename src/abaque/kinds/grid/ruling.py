@@ -16,7 +16,7 @@ _MANY_FAMILIES = 4  # with so many, the fine grid may be left out
 _PIVOT_MAJOR_EVERY = 4  # lines along a pivot's axis, which makes about a centimetre
 
 
-def rule(
+def draw_ruling(
     canvas: LabelCanvas,
     context: LayoutContext,
     panels: Sequence[Panel],
@@ -38,11 +38,11 @@ def rule(
     dotted = context.style.shading == "stipple" and any(variable.bands for variable in context.spec.variables.values())
     # Under many families it would shimmer, unless it is pale and has a full page.
     crowded = len(panels[0].families) >= _MANY_FAMILIES and (
-        context.style.shading == "stipple" or not context.page.roomy
+        context.style.shading == "stipple" or not context.page.is_roomy
     )
     ruled: list[Path] = []
     for axis, direction, box in spans.values():
-        if axis.pivot:
+        if axis.is_pivot:
             count = _PIVOT_MAJOR_EVERY * max(1, round(box.size[direction] / _PIVOT_STEP / _PIVOT_MAJOR_EVERY))
             steps = [(k / count, k % _PIVOT_MAJOR_EVERY == 0) for k in range(count)]
         else:
@@ -52,6 +52,6 @@ def rule(
             steps = [(share, tick.rank == 0) for share, tick in zip(shares, ticks, strict=True)]
         for at, major in steps:
             if 1e-6 < at < 1 - 1e-6 and (major or not (dotted or crowded)):
-                ends = box.place(np.array([(at, 0), (at, 1)] if direction == 0 else [(0, at), (1, at)]))
+                ends = box.to_paper(np.array([(at, 0), (at, 1)] if direction == 0 else [(0, at), (1, at)]))
                 ruled.append(line("grid" if major else "grid-fine", *ends))
     canvas.breakable += sorted(ruled, key=lambda path: path.role == "grid")

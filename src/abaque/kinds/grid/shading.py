@@ -8,7 +8,7 @@ from shapely.geometry.base import BaseGeometry
 
 from abaque.kinds.grid.labeller import CLEARANCE, STEEPEST_FALL
 from abaque.layout.context import LayoutContext
-from abaque.layout.paper.scene import Box, Path, Shape, turned
+from abaque.layout.paper.scene import Box, Path, Shape, rotate
 from abaque.layout.paper.shading import rings, stipple
 from abaque.layout.scales.label_canvas import LabelCanvas
 from abaque.layout.text.block import Block
@@ -24,7 +24,7 @@ _DEEP_ENOUGH, _OFF_CENTRE_COST = 0.9, 0.02  # of the greatest depth; and the dep
 _BEST_PART = 3  # only the deepest third of the places that fit are tried for one that crosses no line
 
 
-def border(canvas: LabelCanvas, region: BaseGeometry, frame: Box, role: str = "limit") -> None:
+def draw_border(canvas: LabelCanvas, region: BaseGeometry, frame: Box, role: str = "limit") -> None:
     """Draw the region's border in this role, where it does not run along the frame."""
     if not region.is_empty:
         edge = shapely.line_merge(region.boundary & shapely.Polygon(frame.grown(-_OFF_FRAME).ring))
@@ -34,14 +34,14 @@ def border(canvas: LabelCanvas, region: BaseGeometry, frame: Box, role: str = "l
             canvas.breakable.insert(0, Path(pieces, role))
 
 
-def shade(canvas: LabelCanvas, context: LayoutContext, region: BaseGeometry, frame: Box, id: str) -> None:
+def shade_region(canvas: LabelCanvas, context: LayoutContext, region: BaseGeometry, frame: Box, id: str) -> None:
     """Shade the region with a tint or with dots, and draw its border.
 
     Call it once the labels are placed, as dots keep clear of them.
     """
     if region.is_empty:
         return
-    border(canvas, region, frame)
+    draw_border(canvas, region, frame)
     if context.style.shading == "tint":
         canvas.under.append(Shape(rings(region), "shade", id))
     else:
@@ -87,7 +87,7 @@ def name_region(
     for block in blocks:
         for angles in orientations:
             outline = block.corners(up=block.middle if turning else 0.5, pad=_PADDING)
-            corners = np.array([turned(outline, angles[k]) + points[k] for k in order]).reshape(-1, 4, 2)
+            corners = np.array([rotate(outline, angles[k]) + points[k] for k in order]).reshape(-1, 4, 2)
             outlines = np.asarray(shapely.polygons(corners))
             fits = np.flatnonzero(shapely.contains(region, outlines) & canvas.are_free(corners))
             if len(fits):

@@ -8,13 +8,13 @@ import numpy as np
 from abaque.anamorphosis.inputs import MOST_WITH_RULER, inputs_of, results_of
 from abaque.anamorphosis.ranking.estimate import Case, ErrorStep, SumStep, usual_cases
 from abaque.anamorphosis.scales.side_scales import side_scales
-from abaque.formula.sampling import spread
-from abaque.kinds.drag_tables import SHARES, followers, packed
+from abaque.formula.sampling import sample_range
+from abaque.kinds.drag_tables import SHARES, follower_tables, to_base64
 from abaque.kinds.interface import Design, Proposal, Request
-from abaque.kinds.points.compose import PointsPlan
-from abaque.kinds.points.geometry.points import FULL, Points, Stretch, in_points, in_tails
-from abaque.kinds.points.geometry.summation import summation
-from abaque.kinds.points.lines import lines_of
+from abaque.kinds.points.geometry.points import FULL_POINTS, Points, Stretch, in_tails, scale_to_points
+from abaque.kinds.points.geometry.summation import to_summation
+from abaque.kinds.points.lines import points_lines
+from abaque.kinds.points.plan import PointsPlan
 from abaque.layout.body import ChartBody
 from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Box
@@ -28,15 +28,15 @@ _TOTAL_STEP = 1e-4  # points to either side, by which a result's derivative is t
 
 def propose(request: Request) -> Iterator[Proposal]:
     """Yield the points chart if it is asked for by name, or there are more inputs than any other kind takes."""
-    if request.by_name or request.inputs > MOST_WITH_RULER:
-        yield Proposal.of(PointsDesign(request.spec, points_of(request.spec)), is_final=True)
+    if request.by_name or request.input_count > MOST_WITH_RULER:
+        yield Proposal.from_design(PointsDesign(request.spec, points_of(request.spec)), is_final=True)
 
 
 def points_of(spec: ChartSpec) -> Points:
     """Return the spec's formula in points, with the inputs in the order of the file, or raise a ChartError."""
     inputs = [name for name in dict.fromkeys([*spec.file.chart.order, *spec.variables]) if name in inputs_of(spec)]
     results = results_of(spec)
-    return in_points(spec, summation(spec, inputs, results, usual_cases(spec)), results)
+    return scale_to_points(spec, to_summation(spec, inputs, results, usual_cases(spec)), results)
 
 
 class PointsDesign(Design):
@@ -55,12 +55,12 @@ class PointsDesign(Design):
         self.sides = [
             side for side in side_scales(spec) if not (side.variable in results and side.host != side.variable)
         ]
-        self.planned: dict[Box, PointsPlan] = {}
+        self.plans_by_frame: dict[Box, PointsPlan] = {}
 
     def plan(self, context: LayoutContext, area: Box) -> PointsPlan:
         """Return the layout of the chart in this area, and keep it for the tables of the page to drag."""
         plan = PointsPlan(self.points, self.sides, context, area)
-        self.planned[plan.frames[0]] = plan
+        self.plans_by_frame[plan.frames[0]] = plan
         return plan
 
     def directions(self, spec: ChartSpec) -> Sequence[Direction]:
@@ -72,38 +72,38 @@ class PointsDesign(Design):
         results = dict.fromkeys(stretch.variable for stretch in self.points.results)
         return [AddPoints(known=list(map(Target, rows)), found=list(map(Target, results)), rows=rows)]
 
-    def promised(self, case: Case) -> Case:
+    def readable_cases(self, case: Case) -> Case:
         """Return the cases less those with a probability beyond its scale, unless that would leave none."""
         kept = ~in_tails(self.points, case)
         return {name: values[kept] for name, values in case.items()} if kept.any() else case
 
     def remarks(self, context: LayoutContext) -> Sequence[Phrase]:
         """Return the sentence on lines that stand for one another, if there are any."""
-        lines = lines_of(context, self.points.inputs, self.sides, np.positive, (0, FULL))
-        return [context.formatter.say("read rows")] if any(line.is_alternative for line in lines) else []
+        lines = points_lines(context, self.points.inputs, self.sides, np.positive, (0, FULL_POINTS))
+        return [context.formatter.fill_in("read rows")] if any(line.is_alternative for line in lines) else []
 
-    def steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
+    def error_steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
         """Return the one error step of reading these cases.
 
         In it each input is set and its points are read; then the total is set, and the result read.
         """
         points, hair = self.points, _TOTAL_STEP
-        total = np.asarray(sum(points.of(case).values()))
+        total = np.asarray(sum(points.input_points(case).values()))
         gains = {
             name: (points.result(name, total + hair) - points.result(name, total - hair)) / (2 * hair)
             for name in dict.fromkeys(stretch.variable for stretch in points.results)
         }
         # Two slips for each input, on the scale of points, and two on that of the total.
-        spans = [FULL] * (2 * len(points.floors)) + [float(np.ptp(points.totals))] * 2
+        spans = [FULL_POINTS] * (2 * len(points.floors)) + [float(np.ptp(points.totals))] * 2
         return [SumStep(names=inputs_of(spec), freedom=len(inputs_of(spec)), spans=spans, gains=gains)]
 
     def drag_tables(self, spec: ChartSpec, figure: ChartBody, style: Style) -> dict[str, Any]:
         """Return the JSON tables of its rows, its total and its results, for the page to drag."""
-        frame, plan = figure.frames[0], self.planned[figure.frames[0]]
+        frame, plan = figure.frames[0], self.plans_by_frame[figure.frames[0]]
 
         def table(stretch: Stretch) -> dict[str, Any]:
             listed = spec.variables[stretch.variable].choices.values()
-            values = np.array(sorted(listed)) if listed else spread(*stretch.bounds, len(SHARES))
+            values = np.array(sorted(listed)) if listed else sample_range(*stretch.bounds, len(SHARES))
             if stretch in self.points.results:
                 start, end = stretch.points(np.array(stretch.bounds))
                 values = self.points.result(stretch.variable, start + SHARES * (end - start))
@@ -114,8 +114,8 @@ class PointsDesign(Design):
                 "step": stretch.is_step,
                 "without": [end for end in stretch.bounds if not stretch.values.holds(end)],
                 "y": plan.height_of(stretch),
-                "values": packed(values),
-                "points": packed(points),
+                "values": to_base64(values),
+                "points": to_base64(points),
             }
 
         return {
@@ -123,5 +123,5 @@ class PointsDesign(Design):
             "results": [table(stretch) for stretch in self.points.results],
             "frame": [frame.left, frame.bottom, frame.width, frame.height],
             "totals": {"range": self.points.totals, "y": plan.total_height},
-            "followers": list(followers(self.sides)),
+            "followers": list(follower_tables(self.sides)),
         }

@@ -10,7 +10,7 @@ import numpy as np
 from abaque.anamorphosis.scales.side_scales import SideScale
 from abaque.anamorphosis.scales.warp import Warp
 from abaque.formula.sampling import Range
-from abaque.kinds.alignment.stem_scales import StemScale, faces_of
+from abaque.kinds.alignment.stem_scales import StemScale, stem_scales_of
 from abaque.kinds.alignment.stems import shade_stem
 from abaque.kinds.points.geometry.points import Stretch
 from abaque.kinds.rows import BETWEEN_STEPS, NamedPoint, ScaleRow
@@ -18,7 +18,7 @@ from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Path, Shape, line
 from abaque.layout.scales.label_canvas import LabelCanvas
 from abaque.layout.text.lettering import set_line
-from abaque.layout.text.phrase import Phrase, joined, phrase, unstyled
+from abaque.layout.text.phrase import Phrase, join_phrases, phrase, plain_text
 
 _LEAST_BARS, _MOST_BARS = 1.2, 4.5  # mm: the height of a histogram
 _MOST_FILLED = 1.0  # widths of the page that the names of one line's steps may take, on both its sides together
@@ -39,7 +39,9 @@ class PointsLine:
     @property
     def slope(self) -> Stretch | None:
         """The stretch that it graduates; None if it shows steps, choices, the points or the total, or a second unit."""
-        return self.stretches[0] if self.stretches and not (self.row.steps or self.row.face.scheme.choices) else None
+        return (
+            self.stretches[0] if self.stretches and not (self.row.steps or self.row.stem_scale.scheme.choices) else None
+        )
 
     @property
     def above(self) -> float:
@@ -54,7 +56,7 @@ class PointsLine:
     @property
     def _has_bars(self) -> bool:
         """Whether its variable has a histogram, and nothing else hangs under the line."""
-        variable = self.row.context.spec.variables.get(self.row.face.variable)
+        variable = self.row.context.spec.variables.get(self.row.stem_scale.variable)
         return bool(self.stretches and variable and variable.histogram and not self.row.depth(-1) and not self.under)
 
     def draw(self, canvas: LabelCanvas, y: float, spare: float) -> None:
@@ -76,11 +78,11 @@ class PointsLine:
         row = self.row
         if not self.slope:
             return False
-        return shade_stem(canvas, row.context, row.face.variable, row.host(y), np.array([0, 1]))
+        return shade_stem(canvas, row.context, row.stem_scale.variable, row.host_track(y), np.array([0, 1]))
 
     def _draw_bars(self, canvas: LabelCanvas, y: float, height: float) -> None:
         """Draw the histogram of the variable's data under the height `y`, its longest bar `height` mm."""
-        context, name = self.row.context, self.row.face.variable
+        context, name = self.row.context, self.row.stem_scale.variable
         histogram = context.spec.variables[name].histogram
         assert histogram is not None
         counts = np.array(histogram.counts)
@@ -93,7 +95,7 @@ class PointsLine:
         canvas.under.append(Shape((outline,), "band", id) if tinted else line("rule", *outline, id=id))
 
 
-def lines_of(
+def points_lines(
     context: LayoutContext, stretches: Sequence[Stretch], sides: Sequence[SideScale], place: Warp, room: Range
 ) -> Iterator[PointsLine]:
     """Yield the lines of each variable in turn. `place` takes points to mm, and names keep within `room`.
@@ -101,7 +103,7 @@ def lines_of(
     Of one variable's lines a reader takes only one, so all but the first are alternatives.
     """
     for name, of_variable in groupby(stretches, lambda stretch: stretch.variable):
-        stem_scales, lines = faces_of(context, name, sides), list[PointsLine]()
+        stem_scales, lines = stem_scales_of(context, name, sides), list[PointsLine]()
         for number, (_, of_case) in enumerate(groupby(of_variable, lambda stretch: stretch.given), 1):
             lines += _lines_for_choices(context, list(of_case), stem_scales, number, place, room)
         yield lines[0]
@@ -137,12 +139,14 @@ def _lines_for_choices(
             for stem_scale in stem_scales
             if stem_scale is stem_scales[0] or alone or stem_scale.shows == "bands"
         )
-        hanging = sorted((row for row in others if row.face.shows != "numbers"), key=lambda row: row.face.shows)
+        hanging = sorted(
+            (row for row in others if row.stem_scale.shows != "numbers"), key=lambda row: row.stem_scale.shows
+        )
         extent = () if alone else context.formatter.interval(stretch.values, digits=_EXTENT_DIGITS)
         yield PointsLine(_line_title(context, stretch, extent), main, hanging, [stretch])
-        for row in (row for row in others if row.face.shows == "numbers"):
+        for row in (row for row in others if row.stem_scale.shows == "numbers"):
             yield PointsLine(
-                context.side_caption(row.face.side) if row.face.side else _line_title(context, stretch), row
+                context.side_caption(row.stem_scale.side) if row.stem_scale.side else _line_title(context, stretch), row
             )
 
 
@@ -155,7 +159,7 @@ def _step_lines(
     for count, step in enumerate(steps, 1):
         text = context.formatter.interval(step.values)
         foot = float(place(step.points(np.asarray(step.values.low))))
-        no_room = f"the step {unstyled(text)} of {stem_scale.variable} has no room for its name; use larger paper"
+        no_room = f"the step {plain_text(text)} of {stem_scale.variable} has no room for its name; use larger paper"
         block = set_line(text, context.page.label_size)
         points.append(NamedPoint(foot, block, [f"{id_prefix}-{count}"], no_room, step.values))
     needed = sum(point.block.width + BETWEEN_STEPS for point in points)
@@ -172,9 +176,9 @@ def _with_numbered_ids(stem_scale: StemScale, number: int) -> StemScale:
     """Return the scale with the id prefix for the `number`th set of choices, as the same values come again for each."""
     if number == 1:
         return stem_scale
-    if stem_scale.id.startswith("tick-"):
-        return replace(stem_scale, id=f"branch{number}-{stem_scale.variable}")
-    return replace(stem_scale, id="again-" * (number - 1) + stem_scale.id)
+    if stem_scale.id_prefix.startswith("tick-"):
+        return replace(stem_scale, id_prefix=f"branch{number}-{stem_scale.variable}")
+    return replace(stem_scale, id_prefix="again-" * (number - 1) + stem_scale.id_prefix)
 
 
 def _compose(first: Warp, second: Warp) -> Warp:
@@ -189,4 +193,4 @@ def _line_title(context: LayoutContext, stretch: Stretch, extent: Phrase = ()) -
     parts = [formatter.caption(stretch.variable), *choices]
     if extent:
         parts.append(extent)
-    return joined(parts, formatter.word("list"))
+    return join_phrases(parts, formatter.word("list"))

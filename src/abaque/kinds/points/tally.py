@@ -13,7 +13,7 @@ from abaque.formula.numerals import round_values
 from abaque.kinds.points.geometry.points import Points, Stretch
 from abaque.kinds.points.kind import points_of
 from abaque.spec.chart_spec import ChartSpec
-from abaque.spec.discrete import round_cases
+from abaque.spec.discrete import example_values
 
 _MOST_VALUES, _MOST_TOTALS = 16, 26  # of one table
 _CASES = 2000  # over which the error of rounding is measured; enough to come near the largest
@@ -50,7 +50,7 @@ def tally(spec: ChartSpec) -> Tally:
         totals = np.array(round_values(*points.totals, _MOST_TOTALS))
         results = {name: points.result(name, totals).tolist() for name in names}
         case = usual_cases(spec, _CASES)
-        rounded = np.asarray(sum(np.round(of_input) for of_input in points.of(case).values()))
+        rounded = np.asarray(sum(np.round(of_input) for of_input in points.input_points(case).values()))
         misses = {name: np.abs(points.result(name, rounded) - case[name]) for name in names}
     errors = {name: (float(np.nanmedian(miss)), float(np.nanmax(miss))) for name, miss in misses.items()}
     return Tally(tables, totals.tolist(), results, len(points.floors) / 2, errors)
@@ -61,10 +61,10 @@ def _input_tables(spec: ChartSpec, points: Points) -> Iterator[Scores]:
     for (name, given), group in groupby(points.inputs, lambda stretch: (stretch.variable, stretch.given)):
         stretches = list(group)
         variable, bounds = spec.variables[name], spec.relation.ranges[name]
-        values = list(dict.fromkeys(variable.choices.values())) or round_cases(variable, bounds, _MOST_VALUES)
+        values = list(dict.fromkeys(variable.choices.values())) or example_values(variable, bounds, _MOST_VALUES)
         scores: dict[Interval, int] = {}
         for stretch in stretches:
-            if variable.listed:
+            if variable.listed_values:
                 entries = [Interval(value, value) for value in values if stretch.values.holds(value)]
             elif stretch.is_step:
                 entries = [stretch.values]

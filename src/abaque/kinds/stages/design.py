@@ -15,19 +15,19 @@ from abaque.anamorphosis.separating.chain import weakest
 from abaque.errors import ChartError
 from abaque.kinds.directions import directions_text
 from abaque.kinds.interface import Design, Proposal
-from abaque.kinds.stages.ids import Merger
-from abaque.kinds.stages.packing import Cell, Need
-from abaque.kinds.stages.parts import StageChart, symbols, title
+from abaque.kinds.stages.merge_boxes import BoxMerger
+from abaque.kinds.stages.packing import BoxNeed, StageCell
+from abaque.kinds.stages.stage_charts import StageChart, intermediate_symbols, stage_title
 from abaque.kinds.stages.stage_plan import StagePlan
 from abaque.layout.body import ChartBody
 from abaque.layout.callout import NO_ROOM
 from abaque.layout.context import LayoutContext, Mark
 from abaque.layout.paper.scene import Box, Item, line
 from abaque.layout.paper.style import Style
-from abaque.layout.text.block import Block, beside, stacked
+from abaque.layout.text.block import Block, side_by_side, stack_blocks
 from abaque.layout.text.formatter import Formatter
 from abaque.layout.text.lettering import set_line, set_paragraph
-from abaque.layout.text.phrase import Phrase, in_face, joined, phrase, unbroken
+from abaque.layout.text.phrase import Phrase, in_face, join_phrases, no_break, phrase
 from abaque.reader.directions import Direction
 from abaque.spec.chart_spec import ChartSpec
 
@@ -37,31 +37,31 @@ _AFTER_NUMERAL, _BETWEEN_LINES = 2, 0.7  # mm in a box's head, which keep its pa
 
 
 @dataclass(frozen=True)
-class Option:
+class StageOption:
     """One kind of chart for one stage."""
 
     maker: StageKind  # the function that yielded it
     proposal: Proposal
-    need: Need  # on A4
+    need: BoxNeed  # on A4
     margins: tuple[float, float]  # mm of a box's width and height that its title and lettering take
 
 
-StageKind: TypeAlias = Callable[[ChartSpec], Iterator[Option]]
+StageKind: TypeAlias = Callable[[ChartSpec], Iterator[StageOption]]
 
 
 @dataclass
-class Boxed:
+class StageBox:
     """One stage in its box, with its design."""
 
-    part: StageChart
-    options: Sequence[Option]  # the chosen one, then those to fall back on
+    chart: StageChart
+    options: Sequence[StageOption]  # the chosen one, then those to fall back on
     design: Design  # arranged anew once its box is known
 
 
-def boxed_context(context: LayoutContext, stage_plan: StagePlan, part: StageChart) -> LayoutContext:
+def stage_context(context: LayoutContext, stage_plan: StagePlan, part: StageChart) -> LayoutContext:
     """Return the context for one stage's box: its spec, the symbols of intermediate results, and no marks."""
     formatter = replace(context.formatter, spec=part.spec)
-    formatter = replace(formatter, symbols=symbols(stage_plan, formatter))
+    formatter = replace(formatter, symbols=intermediate_symbols(stage_plan, formatter))
     return replace(context, spec=part.spec, formatter=formatter, marks=(), in_box=True)
 
 
@@ -73,9 +73,9 @@ class StagedDesign(Design):
     only_forwards = True
 
     def __init__(
-        self, stage_plan: StagePlan, boxes: Sequence[Boxed], cells: Sequence[Cell], area: Box, score: float
+        self, stage_plan: StagePlan, boxes: Sequence[StageBox], cells: Sequence[StageCell], area: Box, score: float
     ) -> None:
-        self.workings, self.boxes, self.cells, self.area, self.merit = stage_plan, boxes, cells, area, score
+        self.stage_plan, self.boxes, self.cells, self.area, self.score = stage_plan, boxes, cells, area, score
         self.kind = min((box.design for box in boxes), key=lambda design: bool(design.panels)).kind  # scales, if any
         self.method = weakest({box.design.method for box in boxes})
         self.moves = sum(box.design.moves for box in boxes)
@@ -87,32 +87,32 @@ class StagedDesign(Design):
 
     def key(self, context: LayoutContext) -> tuple[Phrase, Block]:
         """Return the words on reading box by box, and no miniature. Each box has its steps under its number."""
-        return context.formatter.say("read stages" if len(self.boxes) > 1 else "read box"), Block()
+        return context.formatter.fill_in("read stages" if len(self.boxes) > 1 else "read box"), Block()
 
     def directions(self, spec: ChartSpec) -> Sequence[Direction]:
         """Return the steps of all boxes in order, each with its box's number."""
         numbered = enumerate(self.boxes, 1)
-        return [replace(step, box=number) for number, box in numbered for step in box.design.directions(box.part.spec)]
+        return [replace(step, box=number) for number, box in numbered for step in box.design.directions(box.chart.spec)]
 
-    def parts(self, spec: ChartSpec) -> Mapping[int, tuple[ChartSpec, Sequence[SideScale]]]:
+    def specs_by_box(self, spec: ChartSpec) -> Mapping[int, tuple[ChartSpec, Sequence[SideScale]]]:
         """Return (spec, side scales) for each box, by its number from 1."""
-        return {number: (box.part.spec, box.design.sides) for number, box in enumerate(self.boxes, 1)}
+        return {number: (box.chart.spec, box.design.sides) for number, box in enumerate(self.boxes, 1)}
 
-    def completed(self, case: Case) -> Case:
+    def with_intermediates(self, case: Case) -> Case:
         """Return the cases with the intermediate results added."""
-        return self.workings.completed(case)
+        return self.stage_plan.with_intermediates(case)
 
-    def loses_sign(self, spec: ChartSpec) -> str | None:
+    def find_false_reading(self, spec: ChartSpec) -> str | None:
         """Return words that cite a false reading in the first box that has one, or None."""
-        return next(filter(None, (box.design.loses_sign(box.part.spec) for box in self.boxes)), None)
+        return next(filter(None, (box.design.find_false_reading(box.chart.spec) for box in self.boxes)), None)
 
-    def steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
+    def error_steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
         """Return the error steps of all boxes in order, each in the frame of its box."""
-        completed = self.workings.completed(case)
+        completed = self.stage_plan.with_intermediates(case)
         return [
             step.in_box(number, number)
             for number, box in enumerate(self.boxes)
-            for step in box.design.steps(box.part.spec, completed)
+            for step in box.design.error_steps(box.chart.spec, completed)
         ]
 
     def drag_tables(self, spec: ChartSpec, figure: ChartBody, style: Style) -> dict[str, Any]:
@@ -123,14 +123,14 @@ class StagedDesign(Design):
         whole: dict[str, Any] = {"carriers": [], "moves": [], "panels": [], "followers": [], "boxes": []}
         pivots, known = 0, set[str]()
         for box, frame in zip(self.boxes, figure.frames, strict=True):
-            tables = box.design.drag_tables(box.part.spec, replace(figure, frames=(frame,), families={}), style)
+            tables = box.design.drag_tables(box.chart.spec, replace(figure, frames=(frame,), families={}), style)
             first = len(whole["carriers"])
             for carrier in tables["carriers"]:
                 if carrier["name"].startswith(PIVOT):
                     pivots += 1
                     carrier["name"] = f"{PIVOT}{pivots}"
                 carrier["linked"] = carrier["name"] in known
-            known |= box.part.spec.variables.keys()
+            known |= box.chart.spec.variables.keys()
             whole["carriers"] += tables["carriers"]
             whole["followers"] += tables["followers"]
             whole["boxes"].append({"moves": len(tables["moves"]), "panels": len(tables["panels"])})
@@ -146,10 +146,10 @@ class _BoxesPlan:
 
     def __init__(self, design: StagedDesign, context: LayoutContext, area: Box) -> None:
         self.design, self.context = design, context
-        self.merit = float(np.exp(design.merit))
+        self.score = float(np.exp(design.score))
         # The cells were packed before the footing was known.
-        corners = (design.area.unplace(cell.box.ring[[0, 2]]) for cell in design.cells)
-        self.areas = [Box(*area.place(unit).ravel().tolist()) for unit in corners]
+        corners = (design.area.to_unit_square(cell.box.ring[[0, 2]]) for cell in design.cells)
+        self.areas = [Box(*area.to_paper(unit).ravel().tolist()) for unit in corners]
 
     @property
     def frames(self) -> list[Box]:
@@ -159,12 +159,12 @@ class _BoxesPlan:
 
     def draw(self) -> ChartBody:
         """Draw all boxes with their marks, and return them as one chart, with its further pages."""
-        design, merger = self.design, Merger()
+        design, merger = self.design, BoxMerger()
         pages: list[list[Item]] = [[] for _ in range(design.cells[-1].page + 1)]
         figures = []
         for number, (box, cell, area) in enumerate(zip(design.boxes, design.cells, self.areas, strict=True), 1):
             head, figure = self._draw_box(number, box, area)
-            pages[cell.page] += [*merger.added(figure), *head]
+            pages[cell.page] += [*merger.add(figure), *head]
             figures.append(figure)
         readings = sorted((pair for figure in figures for pair in figure.reading_percent.items()), key=lambda p: p[1])
         return ChartBody(
@@ -175,27 +175,27 @@ class _BoxesPlan:
             shaded=any(figure.shaded for figure in figures),
             frames=tuple(figure.frames[0] for figure in figures),
             families=merger.families,
-            further=tuple(map(tuple, pages[1:])),
+            further_pages=tuple(map(tuple, pages[1:])),
         )
 
-    def _draw_box(self, number: int, box: Boxed, area: Box) -> tuple[Sequence[Item], ChartBody]:
+    def _draw_box(self, number: int, box: StageBox, area: Box) -> tuple[Sequence[Item], ChartBody]:
         """Draw one box with the first of its options that fits, and return (the items of its head, its chart).
 
         It sets the box's design to the one that was drawn.
         """
         context = replace(
-            boxed_context(self.context, self.design.workings, box.part), marks=tuple(self._marks_in_box(box))
+            stage_context(self.context, self.design.stage_plan, box.chart), marks=tuple(self._marks_in_box(box))
         )
         # The arrows of a reading run from the numbers that are carried here too.
-        forwards = replace(context, marks=tuple(replace(mark, given=box.part.stage.inputs) for mark in context.marks))
+        forwards = replace(context, marks=tuple(replace(mark, given=box.chart.stage.inputs) for mark in context.marks))
         refusals = []
         for option in box.options:
             try:
-                head = _box_head(context, number, self.design.workings, box, area.width)
+                head = _box_head(context, number, self.design.stage_plan, box, area.width)
                 room = area.inset(0, 0, 0, _UNDER_RULE + head.height + _UNDER_TITLE)
-                box.design = option.proposal.arranged(context, room)
+                box.design = option.proposal.arrange(context, room)
                 head = _box_head(
-                    context, number, self.design.workings, box, area.width
+                    context, number, self.design.stage_plan, box, area.width
                 )  # with the moves of this design
                 room = area.inset(0, 0, 0, _UNDER_RULE + head.height + _UNDER_TITLE)
                 figure = box.design.plan(forwards, room).draw()
@@ -212,40 +212,46 @@ class _BoxesPlan:
         A case near a pole may run off an intermediate scale, and its answer must then stand elsewhere.
         """
         context = self.context
-        lost = any(len(list(self._marks_in_box(box))) < len(context.traced) for box in self.design.boxes)
-        return [NO_ROOM] if lost and any(map(context.calls_out, context.marks)) else []
+        lost = any(len(list(self._marks_in_box(box))) < len(context.traced_marks) for box in self.design.boxes)
+        return [NO_ROOM] if lost and any(map(context.has_call_out, context.marks)) else []
 
-    def _marks_in_box(self, box: Boxed) -> Iterator[Mark]:
+    def _marks_in_box(self, box: StageBox) -> Iterator[Mark]:
         """Yield each traced mark that is within this box's ranges, with the values of the box's variables."""
-        for mark in self.context.traced:
-            values = self.design.workings.completed({name: np.asarray(value) for name, value in mark.values.items()})
-            in_box = {name: float(values[name]) for name in box.part.spec.variables}
-            if not box.part.spec.relation.strays(in_box, in_box):
+        for mark in self.context.traced_marks:
+            values = self.design.stage_plan.with_intermediates(
+                {name: np.asarray(value) for name, value in mark.values.items()}
+            )
+            in_box = {name: float(values[name]) for name in box.chart.spec.variables}
+            if not box.chart.spec.relation.names_out_of_range(in_box, in_box):
                 yield replace(mark, values=in_box, given=tuple(name for name in mark.given if name in in_box))
 
 
-def _box_head(context: LayoutContext, number: int, stage_plan: StagePlan, box: Boxed, width: float) -> Block:
+def _box_head(context: LayoutContext, number: int, stage_plan: StagePlan, box: StageBox, width: float) -> Block:
     """Return a box's head, `width` mm wide: its number, title, directions and readings."""
-    formatter, page, result = context.formatter, context.page, box.part.stage.result
+    formatter, page, result = context.formatter, context.page, box.chart.stage.result
     numeral = set_line(phrase(str(number), face="bold"), page.caption_size + _NUMERAL_LARGER)
     room = width - numeral.width - _AFTER_NUMERAL
-    lines = [set_paragraph(title(box.part, stage_plan, formatter), page.caption_size, room)]
-    steps = directions_text(formatter, box.design.directions(box.part.spec), in_box=True)
+    lines = [set_paragraph(stage_title(box.chart, stage_plan, formatter), page.caption_size, room)]
+    steps = directions_text(formatter, box.design.directions(box.chart.spec), in_box=True)
     lines.append(set_paragraph(steps, page.note_size, room, "note"))
     examples = [_example_text(formatter, mark, result) for mark in context.marks if mark.letter]
     readings = [
-        _reading_text(formatter, mark, box.part) for mark in context.marks if not (mark.letter or context.marks_at_foot)
+        _reading_text(formatter, mark, box.chart)
+        for mark in context.marks
+        if not (mark.letter or context.marks_at_foot)
     ]
-    for text in filter(None, [joined(examples, formatter.word("list")), *readings]):
+    for text in filter(None, [join_phrases(examples, formatter.word("list")), *readings]):
         lines.append(set_paragraph(text, page.label_size, room, "mark"))
-    block = stacked(lines, _BETWEEN_LINES)
-    return beside([numeral.raised(-numeral.ascent), block.raised(-block.ascent)], _AFTER_NUMERAL)
+    block = stack_blocks(lines, _BETWEEN_LINES)
+    return side_by_side([numeral.raised(-numeral.ascent), block.raised(-block.ascent)], _AFTER_NUMERAL)
 
 
 def _example_text(formatter: Formatter, mark: Mark, result: str) -> Phrase:
     """Return a worked example's letter and its value of the box's result, as in "A: 12 m"."""
-    amount = formatter.amount(formatter.digits(result, mark.values[result]), formatter.spec.variables[result].show)
-    return unbroken(phrase(phrase(mark.letter, face="bold"), formatter.word("colon"), amount))
+    amount = formatter.amount(
+        formatter.round_as_read(result, mark.values[result]), formatter.spec.variables[result].show
+    )
+    return no_break(phrase(phrase(mark.letter, face="bold"), formatter.word("colon"), amount))
 
 
 def _reading_text(formatter: Formatter, mark: Mark, part: StageChart) -> Phrase:
@@ -258,4 +264,4 @@ def _reading_text(formatter: Formatter, mark: Mark, part: StageChart) -> Phrase:
     found = [name for name in mark.values if name not in (*mark.given, *carried)]
     stated = [*given, *(in_face(formatter.statement(n, mark.values[n], found=True), "bold") for n in found)]
     label = phrase(phrase(mark.label, face="bold"), formatter.word("colon")) if mark.label else ()
-    return phrase(label, joined(stated, formatter.word("list")))
+    return phrase(label, join_phrases(stated, formatter.word("list")))

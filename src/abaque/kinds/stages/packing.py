@@ -18,27 +18,27 @@ _MOST_IN_PAGE = 15  # boxes; with more, trying every split into rows would take 
 
 
 @dataclass(frozen=True)
-class Need:
+class BoxNeed:
     """The least width and height of a stage's box, in mm."""
 
     width: float
     height: float
     square: bool  # it would like to be as wide as it is high; else it gains little by more width
 
-    def times(self, zoom: float) -> Need:
+    def scaled_by(self, zoom: float) -> BoxNeed:
         """Return this need for a page whose lettering is `zoom` times as large."""
-        return Need(self.width * zoom, self.height * zoom, self.square)
+        return BoxNeed(self.width * zoom, self.height * zoom, self.square)
 
 
 @dataclass(frozen=True)
-class Cell:
+class StageCell:
     """The place of one stage: the index of its page, and its box there in mm."""
 
     page: int
     box: Box
 
 
-def packings(needs: Sequence[Need], area: Box, most_pages: int) -> list[list[Cell]]:
+def packings(needs: Sequence[BoxNeed], area: Box, most_pages: int) -> list[list[StageCell]]:
     """Return ways to pack the boxes on the fewest pages that hold them, each a cell for each need; none if too many.
 
     There is the most even one for each number of rows.
@@ -50,12 +50,12 @@ def packings(needs: Sequence[Need], area: Box, most_pages: int) -> list[list[Cel
             options = []
             for rank in range(max(map(len, found))):  # a page with fewer packings repeats its last
                 by_page = [of_page[min(rank, len(of_page) - 1)] for of_page in found]
-                options.append([Cell(page, box) for page, boxes in enumerate(by_page) for box in boxes])
+                options.append([StageCell(page, box) for page, boxes in enumerate(by_page) for box in boxes])
             return options
     return []
 
 
-def _pack_one_page(needs: Sequence[Need], area: Box) -> Iterator[list[Box]]:
+def _pack_one_page(needs: Sequence[BoxNeed], area: Box) -> Iterator[list[Box]]:
     """Yield the most even packing, a box for each need, for each number of rows that fits the area."""
     if len(needs) > _MOST_IN_PAGE:
         return
@@ -83,7 +83,7 @@ def _pack_one_page(needs: Sequence[Need], area: Box) -> Iterator[list[Box]]:
             ]
 
 
-def _boxes_in_row(needs: Sequence[Need], preferred_widths: Array, row: Box) -> Iterator[Box]:
+def _boxes_in_row(needs: Sequence[BoxNeed], preferred_widths: Array, row: Box) -> Iterator[Box]:
     """Yield the boxes of one row.
 
     Each gets the width that it needs, and what is left goes by the `preferred_widths`, in mm.

@@ -9,13 +9,13 @@ from functools import cached_property
 
 import numpy as np
 
-from abaque.anamorphosis.ranking.estimate import Case, ErrorStep, answers, usual_cases
+from abaque.anamorphosis.ranking.estimate import Case, ErrorStep, estimate_errors, usual_cases
 from abaque.errors import ChartError
-from abaque.kinds.interface import Design, Proposal, Request, reading_cost, stubbiness
-from abaque.kinds.stages.design import Boxed, Option, StagedDesign, StageKind, boxed_context
-from abaque.kinds.stages.packing import Cell, packings
-from abaque.kinds.stages.parts import StageChart, parts
+from abaque.kinds.interface import Design, Proposal, Request, reading_cost, short_scale_cost
+from abaque.kinds.stages.design import StageBox, StagedDesign, StageKind, StageOption, stage_context
+from abaque.kinds.stages.packing import StageCell, packings
 from abaque.kinds.stages.splitting import InseparableError, Widths
+from abaque.kinds.stages.stage_charts import StageChart, stage_charts
 from abaque.kinds.stages.stage_plan import StagePlan, true_cases
 from abaque.layout.body import NO_FIT
 from abaque.layout.context import LayoutContext
@@ -36,7 +36,7 @@ _LEAST_GAIN = 1e-3  # in cost, for a box to change its kind; less is noise of th
 _USUAL_WIDTH, _USUAL_HEIGHT = 1.3, 0.7  # of a typical box: times its need, and of the page's shorter side
 
 
-def in_stages(request: Request, kinds: Sequence[StageKind], widths: Sequence[Widths]) -> Iterator[Proposal]:
+def propose_stages(request: Request, kinds: Sequence[StageKind], widths: Sequence[Widths]) -> Iterator[Proposal]:
     """Yield the proposal of a chart in stages, if the formula can be split at one of these `widths`.
 
     `kinds` are those that a box may have, the preferred one first.
@@ -50,8 +50,8 @@ def in_stages(request: Request, kinds: Sequence[StageKind], widths: Sequence[Wid
             with suppress(InseparableError):
                 stage_plan = StagePlan(request.spec, width, cases)
                 if all(way.stage_plan.stages != stage_plan.stages for way in ways):
-                    ways.append(_Splitting(request, stage_plan, kinds, stage_plan.completed(usual)))
-    ways = [way for way in ways if all(way.options) and (request.inputs > 2 or len(way.parts) > 1)]
+                    ways.append(_Splitting(request, stage_plan, kinds, stage_plan.with_intermediates(usual)))
+    ways = [way for way in ways if all(way.options) and (request.input_count > 2 or len(way.parts) > 1)]
     if ways:
         yield Proposal(lambda context, area: _best_design(ways, context, area), keeps_examples=False, is_final=True)
 
@@ -72,7 +72,7 @@ def _best_design(ways: Sequence[_Splitting], context: LayoutContext, area: Box) 
 class _Trial:
     """An option, arranged for a box of the usual size. That is near enough to score it in any box."""
 
-    option: Option
+    option: StageOption
     design: Design
     steps: Sequence[ErrorStep]
 
@@ -82,14 +82,14 @@ class _Splitting:
 
     def __init__(self, request: Request, stage_plan: StagePlan, kinds: Sequence[StageKind], case: Case) -> None:
         self.request, self.stage_plan, self.kinds, self.case = request, stage_plan, kinds, case
-        self.parts = list(parts(stage_plan))
+        self.parts = list(stage_charts(stage_plan))
         self.trials: list[list[_Trial]] = []
 
     @cached_property
-    def options(self) -> list[list[Option]]:
+    def options(self) -> list[list[StageOption]]:
         """For each stage, the kinds of chart that can draw it, the preferred one first."""
 
-        def options_for(part: StageChart) -> Iterator[Option]:
+        def options_for(part: StageChart) -> Iterator[StageOption]:
             for kind in self.kinds:
                 with suppress(ChartError):
                     yield from kind(part.spec)
@@ -117,7 +117,7 @@ class _Splitting:
 
         def design() -> Design:
             boxes = [
-                Boxed(part, [trial.option, *(other.option for other in trials if other is not trial)], trial.design)
+                StageBox(part, [trial.option, *(other.option for other in trials if other is not trial)], trial.design)
                 for part, trial, trials in zip(self.parts, chosen, self.trials, strict=True)
             ]
             return StagedDesign(self.stage_plan, boxes, cells, area, -cost)
@@ -127,30 +127,30 @@ class _Splitting:
     def _try_options(self, number: int, context: LayoutContext) -> Iterator[_Trial]:
         """Yield a trial for each option of the stage at this index that can be arranged and gives no false reading."""
         part = self.parts[number]
-        in_box = boxed_context(context, self.stage_plan, part)
+        in_box = stage_context(context, self.stage_plan, part)
         for option in self.options[number]:
             with suppress(ChartError):
                 width = _USUAL_WIDTH * option.need.width * context.page.zoom
                 usual = Box(0, 0, width, context.page.printable.size.min() * _USUAL_HEIGHT)
-                design = option.proposal.arranged(in_box, usual)
-                if not design.loses_sign(part.spec):
-                    steps = [step.in_box(number, number) for step in design.steps(part.spec, self.case)]
+                design = option.proposal.arrange(in_box, usual)
+                if not design.find_false_reading(part.spec):
+                    steps = [step.in_box(number, number) for step in design.error_steps(part.spec, self.case)]
                     yield _Trial(option, design, steps)
 
-    def _score(self, chosen: Sequence[_Trial], context: LayoutContext, area: Box) -> tuple[float, list[Cell]]:
+    def _score(self, chosen: Sequence[_Trial], context: LayoutContext, area: Box) -> tuple[float, list[StageCell]]:
         """Return (cost, cells) of the best packing of these trials, lower being better; (∞, []) if none fits."""
         zoom = context.page.zoom
-        needs = [trial.option.need.times(zoom) for trial in chosen]
+        needs = [trial.option.need.scaled_by(zoom) for trial in chosen]
         steps = [step for trial in chosen for step in trial.steps]
         sides = [side for trial in chosen for side in trial.design.sides]
         named = self.kinds[0] if self.request.by_name else None
         others = sum(trial.option.maker is not named for trial in chosen) if named else 0
 
-        def cost(cells: Sequence[Cell]) -> float:
+        def cost(cells: Sequence[StageCell]) -> float:
             sizes = [
                 cell.box.size - zoom * np.array(trial.option.margins) for cell, trial in zip(cells, chosen, strict=True)
             ]
-            found = answers(self.request.spec, self.case, steps, sides, sizes)
+            found = estimate_errors(self.request.spec, self.case, steps, sides, sizes)
             slender = [
                 max(1, size.max() / size.min() / (_SLENDER_GRID if need.square else _SLENDER_SCALES))
                 for size, need in zip(sizes, needs, strict=True)
@@ -158,7 +158,7 @@ class _Splitting:
             extras = (
                 _PAGE_COST * cells[-1].page + _OTHER_KIND_COST * others + _SLENDER_COST * float(np.log(slender).sum())
             )
-            extras += sum(stubbiness(trial.design, size) for trial, size in zip(chosen, sizes, strict=True))
+            extras += sum(short_scale_cost(trial.design, size) for trial, size in zip(chosen, sizes, strict=True))
             return round(reading_cost(found, len(steps)) + extras, 4)
 
         options = packings(needs, area, 1 if context.page.bare else _MOST_PAGES)

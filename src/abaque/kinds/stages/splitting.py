@@ -23,7 +23,7 @@ from abaque.formula.expression import (
     Name,
     Number,
     call,
-    replaced,
+    replace_subexpression,
     terms,
     walk,
 )
@@ -96,7 +96,7 @@ class Splitter:
                 and self._count(part) > 1
                 and all(uses[Name(n)] == times * inside[Name(n)] for n in self.variables(part))
             ):
-                return self._shared_first(replaced(node, part, self._single(part)))
+                return self._shared_first(replace_subexpression(node, part, self._single(part)))
         return node
 
     def _single(self, node: Expression) -> Expression:

@@ -11,7 +11,7 @@ from abaque.anamorphosis.ranking.estimate import Case
 from abaque.anamorphosis.scales.axis import Axis
 from abaque.anamorphosis.scales.warp import is_monotonic
 from abaque.formula.expression import Array, Equation, Expression, Name, evaluate, substitute
-from abaque.formula.numerals import exact, round_outwards
+from abaque.formula.numerals import round_outwards, to_decimal
 from abaque.formula.relation import Relation, is_implicit
 from abaque.formula.sampling import Range
 from abaque.kinds.stages.splitting import InseparableError, Splitter, Stage, Widths
@@ -39,8 +39,8 @@ class StagePlan:
 
     def __init__(self, spec: ChartSpec, widths: Widths, true_cases: Case) -> None:
         self.spec, self.ranges, self._cases = spec, dict(spec.relation.ranges), dict(true_cases)
-        working = spec.working
-        self.in_show_units = working.in_show_units(working.quantities)
+        working = spec.unit_context
+        self.in_show_units = working.show_unit_substitutions(working.quantities)
         self.formulas: dict[str, Expression] = {}  # of the intermediate results
         self.ties: dict[str, Equation] = {}  # of the drawn variables that follow from one other
         self.helpers: dict[Expression, str] = {}  # the user's names for what is not drawn
@@ -59,7 +59,7 @@ class StagePlan:
         self.stages: Sequence[Stage] = splitter.stages
         self._keep_within_domains()
 
-    def completed(self, case: Case) -> dict[str, Array]:
+    def with_intermediates(self, case: Case) -> dict[str, Array]:
         """Return the cases with the intermediate results added."""
         values = dict(case)
         for name, formula in self.formulas.items():
@@ -73,7 +73,9 @@ class StagePlan:
     def _add_intermediate(self, formula: Expression) -> str:
         """Record the formula as a new intermediate result, with its values and its range, and return its name."""
         names = (f"s{number}" for number in count(1))
-        name = next(name for name in names if name not in self.formulas and name not in self.spec.working.quantities)
+        name = next(
+            name for name in names if name not in self.formulas and name not in self.spec.unit_context.quantities
+        )
         if len(self.formulas) >= _MOST_STAGES:
             raise InseparableError
         self.formulas[name], self._cases[name] = formula, self._evaluate(formula, self._cases)
@@ -127,7 +129,7 @@ def true_cases(spec: ChartSpec) -> Case:
         low, high = relation.ranges[name]
         known[name] = np.select([share == 0, share == 1], [low, high], Axis.plain(name, (low, high)).value(share))
     solved = relation.solve(known)
-    found = relation.within_ranges(solved, spec.drawn)
+    found = relation.within_ranges(solved, spec.drawn_names)
     if len(found.case) < _FEWEST_CASES:
         raise InseparableError
     return found.values
@@ -135,12 +137,13 @@ def true_cases(spec: ChartSpec) -> Case:
 
 def _definitions(spec: ChartSpec) -> Iterator[tuple[str, Expression | Equation]]:
     """Yield (name, its formula or the equation to solve for it) in the order of working, with constants by name."""
-    working, constants = spec.working, spec.file.constants
+    working, constants = spec.unit_context, spec.file.constants
     ends = {**spec.relation.ranges, **{name: (c.value, c.value) for name, c in constants.items()}}
     ranges = {
-        name: (working.taken_value(name, low), working.taken_value(name, high)) for name, (low, high) in ends.items()
+        name: (working.to_equation_unit(name, low), working.to_equation_unit(name, high))
+        for name, (low, high) in ends.items()
     }
-    relation = Relation(working.reading.meant, tuple(working.quantities), ranges)
+    relation = Relation(working.interpretation.meant, tuple(working.quantities), ranges)
     for name, source in relation.steps([*inputs_of(spec), *constants]):
         if not isinstance(source, Equation) and is_implicit(source):
             raise InseparableError
@@ -166,4 +169,6 @@ def _range_of(values: Array) -> Range:
 
 def _round_to_digits(low: float, high: float, digits: int) -> Range:
     """Return `low` rounded down and `high` rounded up, to this many significant digits."""
-    return float(Context(digits, ROUND_FLOOR).plus(exact(low))), float(Context(digits, ROUND_CEILING).plus(exact(high)))
+    return float(Context(digits, ROUND_FLOOR).plus(to_decimal(low))), float(
+        Context(digits, ROUND_CEILING).plus(to_decimal(high))
+    )

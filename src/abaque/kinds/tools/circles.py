@@ -12,7 +12,7 @@ _STEPS = 90  # places tried along each side, a few mm apart on A4
 _USUAL_GAP = 3  # mm between circles, for the scissors
 
 
-def packed_circles(radii: Sequence[float], room: Box, gap: float = _USUAL_GAP) -> Array | None:
+def pack_circles(radii: Sequence[float], room: Box, gap: float = _USUAL_GAP) -> Array | None:
     """Return the centres (n, 2) in mm of circles that keep `gap` mm apart in the room, or None if they do not fit.
 
     Each goes as far as it can along the long side, against one edge or the other.
@@ -27,7 +27,7 @@ def packed_circles(radii: Sequence[float], room: Box, gap: float = _USUAL_GAP) -
                 return None
             edge = np.full(_STEPS, side)
             shares = np.c_[edge, steps[::-1]] if is_tall else np.c_[steps, edge]
-            spots = room.grown(-radius).place(shares)
+            spots = room.grown(-radius).to_paper(shares)
             for centre, other in zip(centres, radii, strict=False):
                 spots = spots[np.hypot(*(spots - centre).T) >= radius + other + gap]
             if not len(spots):
@@ -36,5 +36,5 @@ def packed_circles(radii: Sequence[float], room: Box, gap: float = _USUAL_GAP) -
         else:
             found, reach = np.array(centres), np.array(radii)[:, None]
             middle = ((found - reach).min(axis=0) + (found + reach).max(axis=0)) / 2
-            return np.asarray(found + room.place(np.full(2, 0.5)) - middle)
+            return np.asarray(found + room.to_paper(np.full(2, 0.5)) - middle)
     return None

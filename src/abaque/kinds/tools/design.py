@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 
 from abaque.anamorphosis.inputs import inputs_of
-from abaque.anamorphosis.ranking.estimate import Case, ErrorStep, SumStep, nudge
-from abaque.anamorphosis.ranking.false_readings import false_reading, keeps_signs
+from abaque.anamorphosis.ranking.estimate import Case, ErrorStep, SumStep, small_step
+from abaque.anamorphosis.ranking.false_readings import find_false_reading, keeps_signs
 from abaque.anamorphosis.scales.side_scales import side_scales
 from abaque.formula.expression import Array
-from abaque.formula.sampling import spread
+from abaque.formula.sampling import sample_range
 from abaque.kinds.directions import directions_text
-from abaque.kinds.drag_tables import SHARES, followers, packed
+from abaque.kinds.drag_tables import SHARES, follower_tables, to_base64
 from abaque.kinds.interface import Design, Request
 from abaque.kinds.tools.geometry import ARROW, Rule, ToolScale
-from abaque.kinds.tools.parts import ToolPart, as_pattern, as_used
+from abaque.kinds.tools.parts import ToolPart, as_assembled, as_pattern
 from abaque.kinds.tools.stack import Stack, ToolEdge
 from abaque.layout.body import ChartBody
 from abaque.layout.callout import dot
@@ -27,7 +27,7 @@ from abaque.layout.furniture.heading import inline_formula
 from abaque.layout.furniture.statements import example_text
 from abaque.layout.paper.scene import Box, Item, line
 from abaque.layout.paper.style import Style
-from abaque.layout.text.block import Block, stacked
+from abaque.layout.text.block import Block, stack_blocks
 from abaque.layout.text.lettering import set_paragraph
 from abaque.layout.text.phrase import Phrase, phrase
 from abaque.reader.directions import ARROW as ARROW_TARGET
@@ -52,25 +52,25 @@ class ToolDesign(Design):
         self.movable = request.to_drag
         self.assembled = self.movable or context.page.bare or any(not mark.letter for mark in context.marks)
         self.moves = len(rule.contacts) if self.assembled else 1  # a pattern cannot show a worked case
-        self.planned: dict[Box, ToolPlan] = {}
+        self.plans_by_frame: dict[Box, ToolPlan] = {}
 
     @abstractmethod
-    def laid_out(self, context: LayoutContext, area: Box) -> "ToolPlan":
+    def lay_out(self, context: LayoutContext, area: Box) -> "ToolPlan":
         """Return a new layout of this tool in the area."""
 
     @abstractmethod
-    def making(self, context: LayoutContext) -> tuple[Phrase, Block]:
+    def assembly_instructions(self, context: LayoutContext) -> tuple[Phrase, Block]:
         """Return how to put the tool together: the words, and a miniature picture."""
 
     def plan(self, context: LayoutContext, area: Box) -> "ToolPlan":
         """Return the layout of the tool in this area, and keep it for the tables of the page to drag."""
-        plan = self.laid_out(context, area)
-        self.planned[plan.frames[0]] = plan
+        plan = self.lay_out(context, area)
+        self.plans_by_frame[plan.frames[0]] = plan
         return plan
 
     def key(self, context: LayoutContext) -> tuple[Phrase, Block]:
         """Return the words on how to use the tool, after those on making it if it is a pattern, and a miniature."""
-        making, picture = self.making(context)
+        making, picture = self.assembly_instructions(context)
         using = directions_text(context.formatter, self.directions(context.spec))
         return (using if self.assembled else phrase(making, " ", using)), picture
 
@@ -97,38 +97,40 @@ class ToolDesign(Design):
         title = phrase(context.formatter.text(context.spec.file.title), face="bold")
         return title, inline_formula(context), directions_text(context.formatter, self.directions(context.spec))
 
-    def loses_sign(self, spec: ChartSpec) -> str | None:
+    def find_false_reading(self, spec: ChartSpec) -> str | None:
         """Return words that cite a case which the tool gives and the formula does not, or None."""
         if keeps_signs(spec, self.method):
             return None
-        return false_reading(spec, lambda case: (miss / (2 * self.rule.half) for miss in self.rule.misses(case)), True)
+        return find_false_reading(
+            spec, lambda case: (miss / (2 * self.rule.half_length) for miss in self.rule.misses(case)), True
+        )
 
-    def steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
+    def error_steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
         """Return the one error step, in which the eye errs on both scales of each contact."""
         gains = {}
         for scale in (contact.other for contact in self.rule.contacts if not contact.is_setting):
-            step = nudge(case[scale.variable], scale.bounds)
-            gains[scale.variable] = step / (scale.level(case[scale.variable] + step) - scale.of(case))
-        spans = [2 * self.rule.half] * (2 * (self.rule.slides + 1))
+            step = small_step(case[scale.variable], scale.bounds)
+            gains[scale.variable] = step / (scale.level(case[scale.variable] + step) - scale.level_in_case(case))
+        spans = [2 * self.rule.half_length] * (2 * (self.rule.slide_count + 1))
         return [SumStep(names=inputs_of(spec), freedom=len(inputs_of(spec)), spans=spans, gains=gains)]
 
     def drag_tables(self, spec: ChartSpec, figure: ChartBody, style: Style) -> dict[str, Any]:
         """Return the JSON tables of its contacts and of how its parts move, for the page to drag."""
 
         def table(scale: ToolScale) -> dict[str, Any]:
-            values = spread(*scale.bounds, len(SHARES))
+            values = sample_range(*scale.bounds, len(SHARES))
             return {
                 "name": scale.variable,
                 "part": scale.part,
-                "values": packed(values),
-                "levels": packed(scale.level(values)),
+                "values": to_base64(values),
+                "levels": to_base64(scale.level(values)),
             }
 
         contacts = [{"known": table(contact.known), "other": table(contact.other)} for contact in self.rule.contacts]
         return {
             "contacts": contacts,
-            "followers": list(followers(self.sides)),
-            **self.planned[figure.frames[0]].motion(),
+            "followers": list(follower_tables(self.sides)),
+            **self.plans_by_frame[figure.frames[0]].motion(),
         }
 
 
@@ -137,18 +139,18 @@ class ToolPlan(ABC):
 
     edges: Sequence[ToolEdge]  # of the contacts
     frames: Sequence[Box]  # one, as wide as the stock's room for scales would be if it were straight
-    merit: float
+    score: float
 
     def __init__(self, design: ToolDesign, context: LayoutContext, area: Box) -> None:
         self.design, self.context, self.rule = design, context, design.rule
-        self.mark = next(iter(context.traced), None) if design.assembled and not design.movable else None
+        self.mark = next(iter(context.traced_marks), None) if design.assembled and not design.movable else None
         self.case = {name: np.asarray(value) for name, value in self.mark.values.items()} if self.mark else {}
-        self.shifts = [0.0] * (self.rule.slides + 1)  # of each part, in levels
+        self.shifts = [0.0] * (self.rule.slide_count + 1)  # of each part, in levels
         marks = []
         if self.mark:
             self.shifts = [float(shift) for shift in self.rule.shifts(self.case)]
-            marks = [mark for mark in context.traced if not mark.letter or context.page.bare]
-        self.caption = stacked([self._mark_paragraph(mark, area.width) for mark in marks], _BETWEEN_READINGS, 0.5)
+            marks = [mark for mark in context.traced_marks if not mark.letter or context.page.bare]
+        self.caption = stack_blocks([self._mark_paragraph(mark, area.width) for mark in marks], _BETWEEN_READINGS, 0.5)
         below = self.caption.height + _ABOVE_CAPTION if marks else self.caption.height
         self.area, self.room = area, area.inset(0, below, 0, 0)
 
@@ -195,11 +197,11 @@ class ToolPlan(ABC):
             foot = max(self.area.bottom + self.caption.height, lowest - _CAPTION_DISTANCE)
             middle = self.area.left + self.area.width / 2
             caption = self.caption.at((middle, foot), up=1).items if self.caption.content else ()
-            figure = as_used(parts, self.design.movable, [*self._pointers(origin), *caption])
+            figure = as_assembled(parts, self.design.movable, [*self._pointers(origin), *caption])
         else:
             figure = as_pattern(self.pattern())
         ranges = self.context.spec.relation.ranges
-        tracks = ((name, figure.scales.get(f"tick-{name}")) for name in self.context.spec.drawn)
+        tracks = ((name, figure.scales.get(f"tick-{name}")) for name in self.context.spec.drawn_names)
         percent = {name: track.reading_percent(ranges[name]) for name, track in tracks if track}
         warnings = tuple(figure.warnings)
         if len({mark.number for mark in self.context.marks if not mark.letter}) > 1:
@@ -212,5 +214,5 @@ class ToolPlan(ABC):
             reach = _POINTER_REACH * self.context.page.tick_lengths[0]
             for number, (edge, place) in enumerate(zip(self.edges, self.rule.places(self.case), strict=True), 1):
                 ends = origin + edge.point(np.full(2, place), np.array([-reach, reach]))
-                yield line("mark", *ends, id=f"{self.context.stem(self.mark)}-move{number}")
+                yield line("mark", *ends, id=f"{self.context.mark_id_prefix(self.mark)}-move{number}")
                 yield dot(ends.mean(axis=0), _DOT_RADIUS)

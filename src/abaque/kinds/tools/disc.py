@@ -16,16 +16,16 @@ from abaque.errors import ChartError
 from abaque.formula.expression import Array
 from abaque.formula.sampling import Range
 from abaque.kinds.interface import Proposal, Request
-from abaque.kinds.tools.circles import packed_circles
+from abaque.kinds.tools.circles import pack_circles
 from abaque.kinds.tools.design import ToolDesign, ToolPlan
-from abaque.kinds.tools.geometry import Rule, slide_rule
+from abaque.kinds.tools.geometry import Rule, find_rule
 from abaque.kinds.tools.parts import ToolPart
 from abaque.layout.body import NO_FIT
 from abaque.layout.context import LayoutContext
 from abaque.layout.paper.page import SMALLEST_TYPE
 from abaque.layout.paper.scene import Box, Path, line
 from abaque.layout.scales.label_canvas import LabelCanvas
-from abaque.layout.text.block import Block, stacked
+from abaque.layout.text.block import Block, stack_blocks
 from abaque.layout.text.lettering import set_paragraph
 from abaque.layout.text.phrase import Phrase
 
@@ -57,14 +57,14 @@ _PICTURE_CORNERS = 49  # round each disc of the miniature, enough to look smooth
 
 def propose(request: Request) -> Iterator[Proposal]:
     """Yield the proposal of a disc, or raise a ChartError if the formula allows none."""
-    rule = slide_rule(request.spec, _circumference)
+    rule = find_rule(request.spec, _circumference)
     yield Proposal(lambda context, area: _DiscDesign(request, rule, context), keeps_examples=False, is_final=True)
 
 
 def _circumference(rule: Rule) -> float:
     """Return the length, in levels, of the scales that the fullest circle must hold."""
-    halves = [contact.half for contact in rule.contacts]
-    if rule.slides == 1:
+    halves = [contact.half_length for contact in rule.contacts]
+    if rule.slide_count == 1:
         return 2 * sum(halves)
     on_top = np.abs(rule.contacts[1].other.ends).max() + np.abs(rule.contacts[2].known.ends).max()
     return 2 * max(halves[0] + halves[2], halves[1], float(on_top))
@@ -103,21 +103,21 @@ class _DiscDesign(ToolDesign):
     kind = "disc"
     drag_hint = "drag disc"
 
-    def laid_out(self, context: LayoutContext, area: Box) -> ToolPlan:
+    def lay_out(self, context: LayoutContext, area: Box) -> ToolPlan:
         """Return a new layout of the discs in this area."""
         return _DiscPlan(self, context, area)
 
-    def making(self, context: LayoutContext) -> tuple[Phrase, Block]:
+    def assembly_instructions(self, context: LayoutContext) -> tuple[Phrase, Block]:
         """Return the words on making the tool, and a miniature of its discs above each other, on their pin."""
         turn, middle = np.linspace(0, 2 * np.pi, _PICTURE_CORNERS), _PICTURE_RADIUS
         ellipse = np.c_[np.cos(turn), _PICTURE_TILT * np.sin(turn)]
         discs = []
-        for number in range(self.rule.slides + 1):
+        for number in range(self.rule.slide_count + 1):
             radius, height = _PICTURE_RADIUS - _PICTURE_TAPER * number, _PICTURE_BASE + _PICTURE_PITCH * number
             discs.append(line("scale", *(radius * ellipse + (middle, height))))
-        top = _PICTURE_PIN + _PICTURE_PITCH * self.rule.slides
+        top = _PICTURE_PIN + _PICTURE_PITCH * self.rule.slide_count
         pin = [line("fold", (middle, top), (middle, 0)), line("frame", (middle - 1, top), (middle + 1, top))]
-        return context.formatter.say("make disc"), Block((*discs, *pin), 2 * _PICTURE_RADIUS, top)
+        return context.formatter.fill_in("make disc"), Block((*discs, *pin), 2 * _PICTURE_RADIUS, top)
 
 
 class _DiscPlan(ToolPlan):
@@ -134,20 +134,20 @@ class _DiscPlan(ToolPlan):
             self.has_label = self.has_label or not (design.assembled or self._inscription(self.free_radius))
             radius = self._largest_radius()
         self._lay_edges(radius)
-        self.radius, length = radius, 2 * self.rule.half * self.modulus * self.inner
+        self.radius, length = radius, 2 * self.rule.half_length * self.modulus * self.inner
         if self.free_radius < _HUB / 2:
             raise ChartError(NO_FIT)
-        self.frames, self.merit = [Box(0, 0, length, radius)], radius
+        self.frames, self.score = [Box(0, 0, length, radius)], radius
 
     def _lay_edges(self, radius: float) -> None:
         """Set the edges, their stacks and the widths of their lettering, for an outer edge of this radius in mm."""
-        contacts, three = self.rule.contacts, self.rule.slides > 1
+        contacts, three = self.rule.contacts, self.rule.slide_count > 1
         self.inner = radius - self.ring if three else radius
         if self.inner < _LEAST_RADIUS:
             raise ChartError(NO_FIT)
         gap = _BETWEEN_SECTORS / (self.inner if three else radius - _NUMBERS_DEPTH)
         self.modulus = (2 * math.pi - gap * (2 if three else len(contacts))) / _circumference(self.rule)
-        halves = np.array([contact.half for contact in contacts]) * self.modulus
+        halves = np.array([contact.half_length for contact in contacts]) * self.modulus
         on_rim = np.array([not (three and k == 1) for k in range(len(contacts))])
         gap = (2 * math.pi - 2 * halves[on_rim].sum()) / on_rim.sum()
         widths = np.where(on_rim, 2 * halves + gap, 0)
@@ -169,7 +169,7 @@ class _DiscPlan(ToolPlan):
 
     def _radii(self, radius: float) -> list[float]:
         """Return the radii in mm of all pieces to cut out, the base first, for an outer edge of this radius."""
-        radii = [radius + self.rim] + [radius] * self.rule.slides
+        radii = [radius + self.rim] + [radius] * self.rule.slide_count
         return [*radii, _LABEL_RADIUS] if self.has_label else radii
 
     def _largest_radius(self) -> float:
@@ -177,7 +177,7 @@ class _DiscPlan(ToolPlan):
         radius = float(self.room.size.min() / 2 - self.rim - _AIR)
         if self.design.assembled:
             return radius
-        while radius > _LEAST_RADIUS and packed_circles(self._radii(radius), self.room) is None:
+        while radius > _LEAST_RADIUS and pack_circles(self._radii(radius), self.room) is None:
             radius *= _SHRINK
         return radius
 
@@ -189,7 +189,7 @@ class _DiscPlan(ToolPlan):
         for size in (self.context.page.caption_size, self.context.page.note_size, SMALLEST_TYPE):
             for share in _TEXT_WIDTHS:
                 *head, below = (set_paragraph(text, size, share * radius, align=0.5) for text in texts if text)
-                above = stacked(head, _AIR, 0.5)
+                above = stack_blocks(head, _AIR, 0.5)
                 if all(math.hypot(block.width / 2, _HUB + block.height) < radius for block in (above, below)):
                     return [(above, _HUB + above.height), (below, -_HUB)]
         return []
@@ -199,7 +199,7 @@ class _DiscPlan(ToolPlan):
         cards: list[BaseGeometry] = [
             shapely.Point(0, 0).buffer(radius, _CORNERS) for radius in (self.radius + self.rim, self.radius)
         ]
-        if self.rule.slides > 1:
+        if self.rule.slide_count > 1:
             pointer = self.rule.contacts[2].known
             spare = (_BETWEEN_SECTORS / 2 - _AIR) / self.inner / self.modulus
             levels = np.linspace(pointer.ends[0] - spare, pointer.ends[1] + spare, 4 * _CORNERS)
@@ -213,7 +213,7 @@ class _DiscPlan(ToolPlan):
             if number == len(cards) - 1 and not self.has_label:
                 for block, top in self._inscription(self.free_radius):
                     canvas.write(block.at((0, top), up=1))
-            parts.append(ToolPart.of(number, card, canvas, stacks, self.context))
+            parts.append(ToolPart.from_canvas(number, card, canvas, stacks, self.context))
         return parts
 
     def _back_label(self, number: int) -> ToolPart:
@@ -226,14 +226,14 @@ class _DiscPlan(ToolPlan):
         canvas.write(set_paragraph(words, SMALLEST_TYPE, _LABEL_TEXT_WIDTH, "note", 0.5).at((0, 0)))
         if not texts:
             canvas.warnings.append("the formula is too long to stand on the tool; keep the sheet with it")
-        return ToolPart.of(number, card, canvas, [], self.context)
+        return ToolPart.from_canvas(number, card, canvas, [], self.context)
 
     def pattern(self) -> list[ToolPart]:
         """Return the discs, and any label, side by side on the sheet with the lines to cut."""
         parts = self._discs()
         if self.has_label:
             parts.append(self._back_label(len(parts)))
-        centres = packed_circles(self._radii(self.radius), self.room)
+        centres = pack_circles(self._radii(self.radius), self.room)
         if centres is None:
             centres = _pack_tightly(self._radii(self.radius), self.room)
         placed = []
@@ -244,7 +244,7 @@ class _DiscPlan(ToolPlan):
 
     def assembly(self) -> tuple[list[ToolPart], Array]:
         """Return the discs turned for the reading, the base first, and their centre in mm."""
-        centre = self.room.place(np.full(2, 0.5))
+        centre = self.room.to_paper(np.full(2, 0.5))
         angles = [-math.degrees(self.modulus * shift) for shift in self.shifts]
         return [part.moved(centre[0], centre[1], angles[part.number]) for part in self._discs()], centre
 
@@ -252,10 +252,10 @@ class _DiscPlan(ToolPlan):
         """Return the JSON tables of the centre, the radians for one level, the edges, and where discs can be held."""
         edges = [edge for edge in self.edges if isinstance(edge, _CircularEdge)]
         return {
-            "origin": self.room.place(np.full(2, 0.5)).tolist(),
+            "origin": self.room.to_paper(np.full(2, 0.5)).tolist(),
             "perLevel": self.modulus,
             "edges": [{"radius": edge.radius, "middle": edge.middle} for edge in edges],
-            "grips": [{"radius": radius} for radius in (self.radius, self.inner)[: self.rule.slides]],
+            "grips": [{"radius": radius} for radius in (self.radius, self.inner)[: self.rule.slide_count]],
         }
 
 
@@ -264,7 +264,7 @@ def _pack_tightly(radii: Sequence[float], room: Box) -> Array:
 
     The last measure of the lettering may have taken a hair of the air between the discs.
     """
-    centres = packed_circles(radii, room, gap=_CRAMPED_GAP)
+    centres = pack_circles(radii, room, gap=_CRAMPED_GAP)
     if centres is None:
         raise ChartError(NO_FIT)
     return centres

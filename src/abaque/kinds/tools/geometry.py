@@ -13,10 +13,10 @@ import numpy as np
 
 from abaque.anamorphosis.inputs import MOST_WITH_RULER, inputs_first, inputs_of
 from abaque.anamorphosis.ranking.estimate import Case
-from abaque.anamorphosis.scales.warp import Warp, is_monotonic_inside, proportion
+from abaque.anamorphosis.scales.warp import Warp, is_monotonic_inside, linear_coefficients
 from abaque.anamorphosis.separating.algebraic import Separation, separate
-from abaque.anamorphosis.separating.trial_cases import cases
-from abaque.errors import ChartError, listed
+from abaque.anamorphosis.separating.trial_cases import random_cases
+from abaque.errors import ChartError, join_names
 from abaque.formula.expression import Array
 from abaque.formula.sampling import Range
 from abaque.spec.chart_spec import ChartSpec
@@ -45,7 +45,7 @@ class ToolScale:
         """Return where these values lie on the part, in levels from its middle."""
         return self.warp(values) + self.offset
 
-    def of(self, case: Case) -> Array:
+    def level_in_case(self, case: Case) -> Array:
         """Return where each case's value, or the arrow, lies on the part, in levels from its middle."""
         return self.level(case[self.variable] if self.variable else np.zeros(()))
 
@@ -68,7 +68,7 @@ class Contact:
         return self.other.part > 0
 
     @property
-    def half(self) -> float:
+    def half_length(self) -> float:
         """How far, in levels, its scales reach from the middle of their parts."""
         return float(np.abs([self.known.ends, self.other.ends]).max())
 
@@ -78,11 +78,11 @@ class Rule:
     """The mathematics of a slide rule or a disc: its contacts, and the length that they need."""
 
     contacts: Sequence[Contact]  # in the order of use
-    half: float  # half the length of the stock's room for scales, in levels
+    half_length: float  # half the length of the stock's room for scales, in levels
     method: str
 
     @property
-    def slides(self) -> int:
+    def slide_count(self) -> int:
         """The number of parts that move."""
         return sum(contact.is_setting for contact in self.contacts)
 
@@ -91,21 +91,21 @@ class Rule:
         shifts = [np.zeros(())]
         for contact in self.contacts:
             if contact.is_setting:
-                shifts.append(shifts[-1] + contact.known.of(case) - contact.other.of(case))
+                shifts.append(shifts[-1] + contact.known.level_in_case(case) - contact.other.level_in_case(case))
         return shifts
 
     def places(self, case: Case) -> list[Array]:
         """Return for each contact where on the stock it is made in each case, in levels."""
         shifts = self.shifts(case)
-        return [shifts[contact.known.part] + contact.known.of(case) for contact in self.contacts]
+        return [shifts[contact.known.part] + contact.known.level_in_case(case) for contact in self.contacts]
 
     def misses(self, case: Case) -> Iterator[Array]:
         """Yield for each result how far, in levels, each case's value lies from the one that is read."""
         pairs = zip(self.contacts, self.places(case), strict=True)
-        return (place - contact.other.of(case) for contact, place in pairs if not contact.is_setting)
+        return (place - contact.other.level_in_case(case) for contact, place in pairs if not contact.is_setting)
 
 
-def slide_rule(spec: ChartSpec, length: Callable[[Rule], float]) -> Rule:
+def find_rule(spec: ChartSpec, length: Callable[[Rule], float]) -> Rule:
     """Return the rule with the inputs in the order that reads best, or raise a ChartError if there is none.
 
     `length` gives the levels that a rule needs on this kind of tool.
@@ -115,7 +115,7 @@ def slide_rule(spec: ChartSpec, length: Callable[[Rule], float]) -> Rule:
     if not _FEWEST_INPUTS <= len(inputs) <= _MOST_INPUTS:
         raise _no_tool_error(f"it takes three to six variables, not {len(inputs) + 1}", len(inputs))
     forms = {result: _separation_for(spec, inputs, result) for result in results}
-    trials = cases(spec.relation, [*inputs, *results], _CASES, seed=1)
+    trials = random_cases(spec.relation, [*inputs, *results], _CASES, seed=1)
     found = []
     for first in (name for name in results if forms[name].warps.keys() >= set(inputs)):
         for order in permutations(inputs):
@@ -133,7 +133,7 @@ def slide_rule(spec: ChartSpec, length: Callable[[Rule], float]) -> Rule:
                     )
                 )
     if not found:
-        raise _no_tool_error(f"one setting cannot give {listed(results)}; give some draw = false", len(inputs))
+        raise _no_tool_error(f"one setting cannot give {join_names(results)}; give some draw = false", len(inputs))
     costs = [length(rule) * _worst_share_per_level(rule) for rule in found]
     return next(rule for rule, cost in zip(found, costs, strict=True) if cost <= _AS_GOOD * min(costs))
 
@@ -156,7 +156,7 @@ def _no_tool_error(cause: str, input_count: int) -> ChartError:
 def _separation_for(spec: ChartSpec, inputs: Sequence[str], result: str) -> Separation:
     """Return the separated equation of this result, or raise a ChartError that says why it has none."""
     relation = spec.relation
-    equation = next(candidate for candidate in relation.among([*inputs, result]) if result in candidate.names)
+    equation = next(candidate for candidate in relation.equations_among([*inputs, result]) if result in candidate.names)
     if form := separate(equation, relation):
         return form
     if form := separate(equation, relation, is_monotonic_inside):
@@ -164,7 +164,7 @@ def _separation_for(spec: ChartSpec, inputs: Sequence[str], result: str) -> Sepa
             name for name, warp in form.warps.items() if not np.isfinite(warp(np.array(relation.ranges[name]))).all()
         ]
         raise _no_tool_error(
-            f"the scale of {listed(endless or inputs)} would be endless; keep its range clear of 0", len(inputs)
+            f"the scale of {join_names(endless or inputs)} would be endless; keep its range clear of 0", len(inputs)
         )
     raise _no_tool_error(
         f"{result} is no sum or product of terms that each rise or fall with one variable", len(inputs)
@@ -208,7 +208,9 @@ def _further_contacts(
     """
     ranges = spec.relation.ranges
     ratios = {
-        name: proportion(form.warps[name], first.warps[name], ranges[name]) if name in form.warps else (0.0, 0.0)
+        name: linear_coefficients(form.warps[name], first.warps[name], ranges[name])
+        if name in form.warps
+        else (0.0, 0.0)
         for name in order
     }
     if len(order) > 3 or None in ratios.values():
@@ -246,8 +248,8 @@ def _centre_on_stock(contacts: Sequence[Contact], trials: Mapping[str, Array], m
             for contact in contacts
         ]
         rule = Rule(placed, half * _LONGER, method)
-        needs = [*(contact.half for contact in placed), *(np.abs(place).max() for place in rule.places(trials))]
+        needs = [*(contact.half_length for contact in placed), *(np.abs(place).max() for place in rule.places(trials))]
         needs += [np.abs(shift).max() / _TRAVEL for shift in rule.shifts(trials)]
-        if max(needs) <= rule.half:
-            return replace(rule, half=float(max(needs)))
+        if max(needs) <= rule.half_length:
+            return replace(rule, half_length=float(max(needs)))
         half *= _LONGER

@@ -13,8 +13,8 @@ from abaque.formula.expression import Array
 from abaque.kinds.tools.stack import Stack
 from abaque.layout.body import ChartBody
 from abaque.layout.context import LayoutContext
-from abaque.layout.paper.ids import unused
-from abaque.layout.paper.scene import Item, Path, Shape, Text, moved, turned
+from abaque.layout.paper.ids import unused_id
+from abaque.layout.paper.scene import Item, Path, Shape, Text, move_item, rotate
 from abaque.layout.paper.shading import rings
 from abaque.layout.scales.label_canvas import LabelCanvas
 from abaque.layout.scales.track import Track
@@ -36,7 +36,7 @@ class ToolPart:
     warnings: Sequence[str]
 
     @classmethod
-    def of(
+    def from_canvas(
         cls, number: int, card: BaseGeometry, canvas: LabelCanvas, stacks: Sequence[Stack], context: LayoutContext
     ) -> ToolPart:
         """Draw the stacks with this part's number on the canvas, and return the part with all that is drawn there."""
@@ -57,27 +57,27 @@ class ToolPart:
         """Return a copy that is turned about the origin by `angle` degrees, and then shifted by (x, y) mm."""
 
         def move_points(points: Array) -> Array:
-            return np.asarray(turned(points, angle) + np.array([x, y]))
+            return np.asarray(rotate(points, angle) + np.array([x, y]))
 
         def move_track(track: Track) -> Track:
             return Track(track.low, track.high, lambda values: move_points(track.locate(values)))
 
         def move_label(label: Label) -> Label:
-            return Label(tuple(moved(item, x, y, angle) for item in label.items), move_points(label.corners))
+            return Label(tuple(move_item(item, x, y, angle) for item in label.items), move_points(label.corners))
 
         return replace(
             self,
             card=shapely.transform(self.card, move_points),
-            ink=[moved(item, x, y, angle) for item in self.ink],
+            ink=[move_item(item, x, y, angle) for item in self.ink],
             labels=[move_label(label) for label in self.labels],
             scales={id_prefix: move_track(track) for id_prefix, track in self.scales.items()},
         )
 
-    def outlined(self) -> ToolPart:
+    def with_outline(self) -> ToolPart:
         """Return a copy with a line round its card."""
         return replace(self, ink=[*self.ink, Path(rings(self.card), "scale", f"outline-{self.number}")])
 
-    def under(self, cover: BaseGeometry) -> ToolPart:
+    def visible_under(self, cover: BaseGeometry) -> ToolPart:
         """Return a copy with only what is still seen under the cover.
 
         A label that is partly hidden would be misread, so it goes.
@@ -96,18 +96,18 @@ def as_pattern(parts: Sequence[ToolPart]) -> ChartBody:
     return _to_body(parts, layers)
 
 
-def as_used(parts: Sequence[ToolPart], movable: bool, over: Sequence[Item]) -> ChartBody:
+def as_assembled(parts: Sequence[ToolPart], movable: bool, over: Sequence[Item]) -> ChartBody:
     """Return the parts, the lowest first, as an assembled chart with the items `over` them.
 
     Where they are `movable`, each is whole and opaque; else what is hidden is left out.
     """
     layers: dict[str, list[Item]] = {}
-    for index, part in enumerate(bare.outlined() for bare in parts):
+    for index, part in enumerate(bare.with_outline() for bare in parts):
         if movable:
             layers[f"part-{part.number}"] = [Shape(rings(part.card), "card"), *part.items]
         else:
             cover = shapely.union_all([other.card for other in parts[index + 1 :]])
-            layers[f"part-{part.number}"] = (part if cover.is_empty else part.under(cover)).items
+            layers[f"part-{part.number}"] = (part if cover.is_empty else part.visible_under(cover)).items
     uncovered = tuple(item for part in parts for item in part.items)
     return replace(_to_body(parts, {**layers, "print": list(over)}), uncovered=uncovered)
 
@@ -117,7 +117,7 @@ def _to_body(parts: Sequence[ToolPart], layers: Mapping[str, Sequence[Item]]) ->
     ids, items = set[str](), list[Item]()
     for item in (item for layer in layers.values() for item in layer):
         if not isinstance(item, Text) and item.id:
-            id = unused(item.id, ids)
+            id = unused_id(item.id, ids)
             ids.add(id)
             item = replace(item, id=id)
         items.append(item)

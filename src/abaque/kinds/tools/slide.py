@@ -13,7 +13,7 @@ from abaque.formula.expression import Array
 from abaque.formula.sampling import Range
 from abaque.kinds.interface import Proposal, Request
 from abaque.kinds.tools.design import ToolDesign, ToolPlan
-from abaque.kinds.tools.geometry import slide_rule
+from abaque.kinds.tools.geometry import find_rule
 from abaque.kinds.tools.parts import ToolPart
 from abaque.layout.body import NO_FIT
 from abaque.layout.callout import arrowhead
@@ -48,7 +48,7 @@ _GLUE_HALF_HEIGHT, _GLUE_SHIFT, _GLUE_AIR = 3, 0.5, 2
 
 def propose(request: Request) -> Iterator[Proposal]:
     """Yield the proposal of a slide rule, or raise a ChartError if the formula allows none."""
-    rule = slide_rule(request.spec, lambda rule: rule.half)
+    rule = find_rule(request.spec, lambda rule: rule.half_length)
     yield Proposal(lambda context, area: _SlideDesign(request, rule, context), keeps_examples=False, is_final=True)
 
 
@@ -83,11 +83,11 @@ class _SlideDesign(ToolDesign):
     kind = "slide"
     drag_hint = "drag slide"
 
-    def laid_out(self, context: LayoutContext, area: Box) -> ToolPlan:
+    def lay_out(self, context: LayoutContext, area: Box) -> ToolPlan:
         """Return a new layout of the slide rule in this area."""
         return _SlidePlan(self, context, area)
 
-    def making(self, context: LayoutContext) -> tuple[Phrase, Block]:
+    def assembly_instructions(self, context: LayoutContext) -> tuple[Phrase, Block]:
         """Return the words on making the rule, and a miniature of its front and of its back with flaps and straps."""
         # The numbers are the picture's coordinates, in mm.
         front, back = Box(0, 6.4, 14, 11.4), Box(0, 0, 14, 5)
@@ -96,7 +96,7 @@ class _SlideDesign(ToolDesign):
         items += [line("scale", *back.ring), *(line("tick", (0, y), (14, y)) for y in (1.2, 3.8))]
         items += [line("scale", *Box(x, 0.3, x + 1.8, 4.7).ring) for x in (0.6, 6.1, 11.6)]
         arrow = arrowhead(np.array([15, 8.9]), np.array([-1.0, 0]), 2.2, "text")
-        return context.formatter.say("make slide"), Block((*items, arrow), 18.5, 11.4)
+        return context.formatter.fill_in("make slide"), Block((*items, arrow), 18.5, 11.4)
 
 
 class _SlidePlan(ToolPlan):
@@ -106,9 +106,9 @@ class _SlidePlan(ToolPlan):
         super().__init__(design, context, area)
         rule, shrink = self.rule, min(1, area.width / _FULL_SIZE) if design.assembled else 1
         margin = _OVERHANG + shrink * (_GRIP + _BRIDGE)
-        pulled = 2 * _ROOM_TO_PULL if design.movable else np.ptp(self.shifts) / (2 * rule.half)
+        pulled = 2 * _ROOM_TO_PULL if design.movable else np.ptp(self.shifts) / (2 * rule.half_length)
         self.scales_length = (area.width - _AREA_MARGIN - 2 * margin) / (1 + pulled)
-        self.modulus = self.scales_length / (2 * rule.half)
+        self.modulus = self.scales_length / (2 * rule.half_length)
         self.window_end = self.scales_length / 2 + _OVERHANG
         self.sleeve_end = self.window_end + shrink * _BRIDGE
         self.slide_end = self.sleeve_end + shrink * _GRIP
@@ -123,7 +123,7 @@ class _SlidePlan(ToolPlan):
         if needed > self.room.height:
             raise ChartError(NO_FIT)
         self.top = self.room.top - (self.room.height - needed) / 2
-        self.frames, self.merit = [Box(0, 0, self.scales_length, self.height)], self.scales_length
+        self.frames, self.score = [Box(0, 0, self.scales_length, self.height)], self.scales_length
 
     def _lay_edges(self) -> None:
         """Set the edges, their stacks, the windows and the sleeve's height, from its top at 0 downwards.
@@ -131,7 +131,7 @@ class _SlidePlan(ToolPlan):
         The stock and a slide take turns above an edge.
         """
         contacts, reach = self.rule.contacts, (self.window_end - _WINDOW_MARGIN) / self.modulus
-        known_above = [k <= self.rule.slides or k % 2 == 1 for k in range(len(contacts))]
+        known_above = [k <= self.rule.slide_count or k % 2 == 1 for k in range(len(contacts))]
         trial = _StraightEdge(0, self.modulus, (-reach, reach))
         depths = [(above.depth, below.depth) for above, below in self.stacks([trial] * len(contacts), known_above)]
         rims = [block.height + _TEXT_AIR for block in self.texts] or [_BARE_RIM, _BARE_RIM]
@@ -140,10 +140,10 @@ class _SlidePlan(ToolPlan):
             heights.append(heights[-1] - max(_LEAST_WINDOW, below + above))
         self.edges = [replace(trial, y=y) for y in heights]
         self.pairs = self.stacks(self.edges, known_above)
-        self.seams = [heights[1]] if self.rule.slides > 1 else []  # the height at which two slides meet
+        self.seams = [heights[1]] if self.rule.slide_count > 1 else []  # the height at which two slides meet
         bottom = heights[-1] - depths[-1][1]
         lower_rim = rims[1]
-        if self.rule.slides > 1:
+        if self.rule.slide_count > 1:
             rims_of_windows = [heights[0], heights[-1]]
         elif len(heights) % 2:  # the last window has an edge at its top only
             rims_of_windows = [*heights, bottom]
@@ -176,7 +176,9 @@ class _SlidePlan(ToolPlan):
 
     def _part(self, number: int, card: shapely.Polygon, canvas: LabelCanvas) -> ToolPart:
         """Return the part with this number and card, with its scales drawn on the canvas."""
-        return ToolPart.of(number, card, canvas, [stack for pair in self.pairs for stack in pair], self.context)
+        return ToolPart.from_canvas(
+            number, card, canvas, [stack for pair in self.pairs for stack in pair], self.context
+        )
 
     def pattern(self) -> list[ToolPart]:
         """Return the sleeve and, under it on the sheet, the slides, with the lines to cut and fold."""

@@ -13,11 +13,11 @@ import shapely
 from abaque.anamorphosis.scales.side_scales import SideScale
 from abaque.formula.expression import Array
 from abaque.formula.sampling import Range
-from abaque.kinds.alignment.stem_scales import StemScale, faces_of
+from abaque.kinds.alignment.stem_scales import StemScale, stem_scales_of
 from abaque.kinds.rows import ScaleRow
 from abaque.kinds.tools.geometry import ToolScale
 from abaque.layout.context import LayoutContext
-from abaque.layout.paper.scene import Box, Path, Shape, Text, line, moved, turned
+from abaque.layout.paper.scene import Box, Path, Shape, Text, line, move_item, rotate
 from abaque.layout.scales.label_canvas import LabelCanvas
 from abaque.layout.scales.track import Track
 from abaque.layout.text.block import Block, Label
@@ -83,8 +83,10 @@ class Stack:
         self.serving = serving
         self.tiers: list[_Tier] = []
         self.depth = 0.0 if scale.variable else _ARROW[1, 1] + _BETWEEN_ROWS
-        stem_scales = faces_of(context, scale.variable, sides) if scale.variable else []
-        for stem_scale in [replace(stem_scales[0], id=f"again-{stem_scales[0].id}")] if serving else stem_scales:
+        stem_scales = stem_scales_of(context, scale.variable, sides) if scale.variable else []
+        for stem_scale in (
+            [replace(stem_scales[0], id_prefix=f"again-{stem_scales[0].id_prefix}")] if serving else stem_scales
+        ):
             self._add_tier(stem_scale)
 
     def _add_tier(self, stem_scale: StemScale) -> None:
@@ -113,7 +115,7 @@ class Stack:
             )
             if self.serving:
                 text = phrase(
-                    text, ", ", self.context.formatter.say("holds", self.context.formatter.symbol(self.serving))
+                    text, ", ", self.context.formatter.fill_in("holds", self.context.formatter.symbol(self.serving))
                 )
             caption = set_line(text, self.context.page.label_size)
             reach = row.reach
@@ -133,12 +135,12 @@ class Stack:
     def tracks(self) -> Iterator[tuple[str, Track]]:
         """Yield (id prefix of its ticks, track in mm) for each tier. That of names runs along the edge itself."""
         for tier in self.tiers:
-            height = tier.height if tier.row.face.shows == "numbers" and not tier.row.is_named else 0
+            height = tier.height if tier.row.stem_scale.shows == "numbers" and not tier.row.is_named else 0
 
             def locate(values: Array, height: float = height) -> Array:
                 return self.edge.point(self.scale.level(values), np.full(np.shape(values), height))
 
-            yield tier.row.face.id, tier.row.face.track(Track(*self.scale.bounds, locate))
+            yield tier.row.stem_scale.id_prefix, tier.row.stem_scale.track(Track(*self.scale.bounds, locate))
 
     def draw(self, canvas: LabelCanvas) -> None:
         """Draw the tiers, or the arrow, along the edge."""
@@ -147,7 +149,7 @@ class Stack:
             canvas.draw(Shape((self.edge.point(levels, self.way * _ARROW[:, 1]),), "text", canvas.new_id("arrow")))
         for tier in self.tiers:
             level = LabelCanvas(Box(tier.row.room[0] - _END_MARGIN, -_AMPLE, tier.row.room[1] + _END_MARGIN, _AMPLE))
-            if tier.row.face.shows == "numbers" or not tier.height:
+            if tier.row.stem_scale.shows == "numbers" or not tier.height:
                 level.draw(line("tick", (tier.row.ends[0], 0), (tier.row.ends[1], 0)))
             tier.row.draw(level, 0, self.way, edge=-tier.height)
             for block, x, depth in tier.captions:
@@ -178,6 +180,11 @@ class Stack:
         for label in level.labels:
             middle = label.corners.mean(axis=0)
             angle, there = self.edge.angle(middle[0] / tier.per_level), on_edge(middle)
-            items = tuple(moved(moved(item, -middle[0], -middle[1]), there[0], there[1], angle) for item in label.items)
-            if not canvas.offer(Label(items, turned(label.corners - middle, angle) + there)) and tier.row.is_named:
+            items = tuple(
+                move_item(move_item(item, -middle[0], -middle[1]), there[0], there[1], angle) for item in label.items
+            )
+            if (
+                not canvas.write_if_free(Label(items, rotate(label.corners - middle, angle) + there))
+                and tier.row.is_named
+            ):
                 canvas.warnings.append(f"a name on the scale of {self.scale.variable} has no room; use larger paper")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from abaque.layout.context import LayoutContext
-from abaque.layout.furniture.printers_ruler import ruler
+from abaque.layout.furniture.printers_ruler import printers_ruler
 from abaque.layout.furniture.statements import (
     bands_text,
     cases_at_foot,
@@ -16,7 +16,7 @@ from abaque.layout.furniture.statements import (
 )
 from abaque.layout.paper.scene import Box, Shape, line
 from abaque.layout.paper.shading import stipple
-from abaque.layout.text.block import Block, beside, rule, stacked
+from abaque.layout.text.block import Block, rule, side_by_side, stack_blocks
 from abaque.layout.text.lettering import set_paragraph
 from abaque.layout.text.notes import note_text
 from abaque.layout.text.phrase import Phrase, phrase
@@ -51,18 +51,20 @@ def footing(context: LayoutContext, width: float, content: FootingContent, detai
 
     The printer's ruler stands under the columns or beside them, whichever takes less height.
     """
-    ruler_block = ruler(context, width)
+    ruler_block = printers_ruler(context, width)
     entries = list(_entries(context, content, detail))
     options = [
-        stacked([_shortest_columns(context, width, entries), _last_line(context, width, ruler_block)], _BETWEEN_PARTS)
+        stack_blocks(
+            [_shortest_columns(context, width, entries), _last_line(context, width, ruler_block)], _BETWEEN_PARTS
+        )
     ]
     beside_ruler = width - ruler_block.width - _COLUMNS_TO_RULER
     if beside_ruler > _LEAST_BESIDE_RULER:
-        body = stacked(
+        body = stack_blocks(
             [_shortest_columns(context, beside_ruler, entries), *_source(context, beside_ruler)], _BETWEEN_PARTS
         )
         options.append(_at_both_ends(body, ruler_block, width))
-    return stacked([rule(width), min(options, key=lambda block: round(block.height))], _BETWEEN_PARTS)
+    return stack_blocks([rule(width), min(options, key=lambda block: round(block.height))], _BETWEEN_PARTS)
 
 
 def _shortest_columns(context: LayoutContext, width: float, entries: Sequence[_Entry]) -> Block:
@@ -84,8 +86,10 @@ def _columns(context: LayoutContext, width: float, count: int, entries: Sequence
                 columns.append([])
             columns[-1].append(block)
         if len(columns) <= count:
-            set_columns = [stacked([*column, Block(width=column_width)], _BETWEEN_PARAGRAPHS) for column in columns]
-            return beside([column.raised(-column.ascent) for column in set_columns], _BETWEEN_COLUMNS)
+            set_columns = [
+                stack_blocks([*column, Block(width=column_width)], _BETWEEN_PARAGRAPHS) for column in columns
+            ]
+            return side_by_side([column.raised(-column.ascent) for column in set_columns], _BETWEEN_COLUMNS)
         limit += 0.5 + limit / 50  # small steps, so that the columns come out nearly even
 
 
@@ -95,7 +99,7 @@ def _paragraph(text: Phrase, picture: Block | None, size: float, width: float) -
         return set_paragraph(text, size, width, "note")
     block = set_paragraph(text, size, width - picture.width - _PICTURE_TO_TEXT, "note")
     level_with_top = replace(picture, descent=0.4).raised(block.ascent - picture.ascent)
-    return beside([level_with_top, block], _PICTURE_TO_TEXT)
+    return side_by_side([level_with_top, block], _PICTURE_TO_TEXT)
 
 
 def _entries(context: LayoutContext, content: FootingContent, detail: int) -> Iterator[_Entry]:
@@ -138,8 +142,8 @@ def _swatch(context: LayoutContext) -> Block:
 def _last_line(context: LayoutContext, width: float, ruler: Block) -> Block:
     """Return the source and the printer's ruler: side by side if there is room, and else one above the other."""
     if width - ruler.width < _LEAST_SOURCE:
-        return stacked([*_source(context, width), ruler], 1.2)
-    return _at_both_ends(stacked(_source(context, width - ruler.width - _SOURCE_TO_RULER), 0), ruler, width)
+        return stack_blocks([*_source(context, width), ruler], 1.2)
+    return _at_both_ends(stack_blocks(_source(context, width - ruler.width - _SOURCE_TO_RULER), 0), ruler, width)
 
 
 def _source(context: LayoutContext, width: float) -> list[Block]:
@@ -150,4 +154,4 @@ def _source(context: LayoutContext, width: float) -> list[Block]:
 
 def _at_both_ends(left: Block, right: Block, width: float) -> Block:
     """Return two blocks pushed to the left and right ends of `width` mm, with their bottoms level."""
-    return beside([left.raised(left.descent), right.raised(right.descent)], width - left.width - right.width)
+    return side_by_side([left.raised(left.descent), right.raised(right.descent)], width - left.width - right.width)

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 from abaque.formula.conditional import is_comparison
 from abaque.formula.expression import Call, Name, walk
-from abaque.formula.numerals import significant
+from abaque.formula.numerals import round_significant
 from abaque.layout.context import LayoutContext
-from abaque.layout.furniture.statements import taken_units
-from abaque.layout.text.block import Block, beside, in_rows, stacked
-from abaque.layout.text.formulas import displayed, inline
+from abaque.layout.furniture.statements import equation_unit_phrases
+from abaque.layout.text.block import Block, in_rows, side_by_side, stack_blocks
+from abaque.layout.text.formulas import display_equation, inline_expression
 from abaque.layout.text.lettering import set_paragraph
-from abaque.layout.text.phrase import Phrase, joined, phrase, unbroken
+from abaque.layout.text.phrase import Phrase, join_phrases, no_break, phrase
 
 _BETWEEN_EQUATIONS = 7  # mm
 _BETWEEN_ROWS = 1.5  # mm
@@ -32,7 +32,7 @@ def heading(context: LayoutContext, width: float) -> Block:
     centred = context.style.heading == "centred"
     align = 0.5 if centred else 0.0
     title = phrase(formatter.text(context.spec.file.title), face="upright" if centred else "bold")
-    sizes = _TITLE_AND_FORMULA_SIZES if page.roomy else _SMALL_PAGE_SIZES
+    sizes = _TITLE_AND_FORMULA_SIZES if page.is_roomy else _SMALL_PAGE_SIZES
     title_size, formula_size = (round(size * page.zoom, 1) for size in sizes)
     if not title:
         formula_size = title_size - 1
@@ -44,52 +44,53 @@ def heading(context: LayoutContext, width: float) -> Block:
         parts = [(title, title_size, "text"), (units_text, page.note_size + 0.5, "note")]
         return [set_paragraph(text, size, room, role, align) for text, size, role in parts if text]
 
-    equations = formula(context, formula_size, width, align)
+    equations = formula_block(context, formula_size, width, align)
     is_narrow = equations.width < _WIDEST_BESIDE_TEXT * width
     at_full_width = title_and_legend(width)
     if title and not centred and is_narrow:
         narrowed = title_and_legend(width - equations.width - _TITLE_TO_FORMULA)
-        left = stacked(narrowed, _TITLE_TO_LEGEND)
+        left = stack_blocks(narrowed, _TITLE_TO_LEGEND)
         title_keeps_its_lines = narrowed[0].height == at_full_width[0].height
         if title_keeps_its_lines and left.height < equations.height + _MOST_OVERHANG:
             rise = (left.ascent - left.descent - equations.ascent + equations.descent) / 2
-            return beside([left, equations.raised(rise)], width - left.width - equations.width)
+            return side_by_side([left, equations.raised(rise)], width - left.width - equations.width)
     head, units = (at_full_width[:1], at_full_width[1:]) if title else ([], at_full_width)
     if units and is_narrow:
         note = title_and_legend(width - equations.width - _FORMULA_TO_LEGEND)[-1]
-        equations, units = beside([equations, note.raised((note.descent - 0.5) / 2)], _FORMULA_TO_LEGEND), []
+        equations, units = side_by_side([equations, note.raised((note.descent - 0.5) / 2)], _FORMULA_TO_LEGEND), []
     elif units and not centred:
         # The last of several rows may have room for the legend, which saves a line.
         *rows, last = _formula_rows(context, formula_size, width)
         room = width - last.width - _BETWEEN_EQUATIONS
         if rows and room >= _LEAST_LEGEND and (note := title_and_legend(room)[-1]).height <= last.height:
-            last = beside([last, note.raised((note.descent - 0.5) / 2)], _BETWEEN_EQUATIONS)
-            equations, units = stacked([*rows, last], _BETWEEN_ROWS), []
-    return _aligned_in(stacked([*head, equations, *units], _BETWEEN_PARTS, align), width, align)
+            last = side_by_side([last, note.raised((note.descent - 0.5) / 2)], _BETWEEN_EQUATIONS)
+            equations, units = stack_blocks([*rows, last], _BETWEEN_ROWS), []
+    return _aligned_in(stack_blocks([*head, equations, *units], _BETWEEN_PARTS, align), width, align)
 
 
 def _aligned_in(block: Block, width: float, align: float) -> Block:
     """Return the block indented within `width` mm: `align` is 0 for the left, and 0.5 for the centre."""
-    return beside([Block(width=align * (width - block.width)), block])
+    return side_by_side([Block(width=align * (width - block.width)), block])
 
 
-def formula(context: LayoutContext, size: float, width: float, align: float, every: bool = False) -> Block:
+def formula_block(context: LayoutContext, size: float, width: float, align: float, every: bool = False) -> Block:
     """Return the equations typeset at `size` points, as many to a line as fit in `width` mm.
 
     Without `every`, only those that bear on what is drawn.
     """
-    return stacked(_formula_rows(context, size, width, every), _BETWEEN_ROWS, align)
+    return stack_blocks(_formula_rows(context, size, width, every), _BETWEEN_ROWS, align)
 
 
 def _formula_rows(context: LayoutContext, size: float, width: float, every: bool = False) -> list[Block]:
-    """Return the rows of typeset equations that `formula` stacks.
+    """Return the rows of typeset equations that `formula_block` stacks.
 
     One that cannot be made to fit is set as plain text.
     """
     blocks = []
     for number in _printed_equations(context, every):
         sized = (
-            displayed(context.spec.written[number], context.formatter, size * step, width) for step in _SHRINK_STEPS
+            display_equation(context.spec.printed_equations[number], context.formatter, size * step, width)
+            for step in _SHRINK_STEPS
         )
         block = next((b for b in sized if b.width <= width), None)
         blocks.append(block or set_paragraph(context.spec.file.equations[number], _SHRINK_STEPS[1] * size, width))
@@ -98,12 +99,18 @@ def _formula_rows(context: LayoutContext, size: float, width: float, every: bool
 
 def inline_formula(context: LayoutContext) -> Phrase:
     """Return the equations and their legend as running text."""
-    equations = (context.spec.written[number] for number in _printed_equations(context, every=False))
+    equations = (context.spec.printed_equations[number] for number in _printed_equations(context, every=False))
     texts = (
-        unbroken(phrase(inline(equation.left, context.formatter), " = ", inline(equation.right, context.formatter)))
+        no_break(
+            phrase(
+                inline_expression(equation.left, context.formatter),
+                " = ",
+                inline_expression(equation.right, context.formatter),
+            )
+        )
         for equation in equations
     )
-    return phrase(joined(texts, context.formatter.word("steps")), ". ", legend(context))
+    return phrase(join_phrases(texts, context.formatter.word("steps")), ". ", legend(context))
 
 
 def _printed_equations(context: LayoutContext, every: bool) -> Sequence[int]:
@@ -112,11 +119,11 @@ def _printed_equations(context: LayoutContext, every: bool) -> Sequence[int]:
     """
     spec = context.spec
     needed = {
-        *(spec.variables if every else spec.drawn),
+        *(spec.variables if every else spec.drawn_names),
         *spec.file.constants,
         *(name for limit in (*spec.limits, *spec.domain) for name in limit.written.names),
     }
-    shown = dict(enumerate(spec.written))
+    shown = dict(enumerate(spec.printed_equations))
     while True:
         # An equation is idle if it only defines a name that nothing else uses.
         uses = Counter(name for equation in shown.values() for name in equation.names)
@@ -132,9 +139,9 @@ def legend(context: LayoutContext, every: bool = False) -> Phrase:
     and tables.
     """
     spec, formatter = context.spec, context.formatter
-    equations = [spec.written[number] for number in _printed_equations(context, every)]
+    equations = [spec.printed_equations[number] for number in _printed_equations(context, every)]
     used = frozenset[str]().union(*(equation.names for equation in equations))
-    parts = taken_units(formatter, {name: spec.takes[name] for name in spec.variables if name in used})
+    parts = equation_unit_phrases(formatter, {name: spec.takes[name] for name in spec.variables if name in used})
     for name, constant in spec.file.constants.items():
         stated = formatter.named_value(name, constant.value)
         parts.append(stated if spec.takes[name] == constant.show else _in_formula_unit(context, name, stated))
@@ -148,18 +155,18 @@ def legend(context: LayoutContext, every: bool = False) -> Phrase:
             phrase(formatter.number(v), f" ({formatter.choice(name, v)})")
             for v in dict.fromkeys(spec.variables[name].choices.values())
         ]
-        parts.append(phrase(formatter.symbol(name), " = ", joined(values, formatter.word("or"))))
+        parts.append(phrase(formatter.symbol(name), " = ", join_phrases(values, formatter.word("or"))))
     tables = dict.fromkeys(node.function.name for node in calls if node.function.domain)
-    parts += [formatter.say("table", formatter.symbol(name)) for name in tables]
-    return formatter.say("with", joined(parts, formatter.word("list"))) if parts else ()
+    parts += [formatter.fill_in("table", formatter.symbol(name)) for name in tables]
+    return formatter.fill_in("with", join_phrases(parts, formatter.word("list"))) if parts else ()
 
 
 def _in_formula_unit(context: LayoutContext, name: str, stated: Phrase) -> Phrase:
     """Return `stated`, a constant with its value as typed, followed by " = " and its value in the equation unit."""
     spec, unit = context.spec, context.spec.takes[name]
-    value = spec.working.taken_value(name, spec.file.constants[name].value)
+    value = spec.unit_context.to_equation_unit(name, spec.file.constants[name].value)
     return phrase(
         stated,
         " = ",
-        context.formatter.amount(significant(value, _CONSTANT_DIGITS).normalize(), "" if unit == "1" else unit),
+        context.formatter.amount(round_significant(value, _CONSTANT_DIGITS).normalize(), "" if unit == "1" else unit),
     )

@@ -13,10 +13,10 @@ _CAPTION_RISE = 2.1  # mm above the base line, just clear of the long ticks
 _AIR = 4  # mm of width that the ruler leaves free
 
 
-def ruler(context: LayoutContext, room: float) -> Block:
+def printers_ruler(context: LayoutContext, room: float) -> Block:
     """Return a captioned ruler of 100 mm, or of 50 or 10 where `room` mm are too few."""
     length = next((length for length in (100, 50) if room >= length + _AIR), 10)
-    words = context.formatter.say("ruler", context.formatter.number(Decimal(length)))
+    words = context.formatter.fill_in("ruler", context.formatter.number(Decimal(length)))
     caption = set_line(words, context.page.note_size, "note")
     width = max(length, caption.width)
     base = line("scale", (0, 0), (length, 0), id=f"ruler-{length}mm")

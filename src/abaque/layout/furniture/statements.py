@@ -5,15 +5,15 @@ from itertools import groupby
 
 import numpy as np
 
-from abaque.formula.expression import Array, Condition, Number, constant
-from abaque.formula.numerals import plain, rounded_up
+from abaque.formula.expression import Array, Condition, Number, constant_value
+from abaque.formula.numerals import plain_number, round_up
 from abaque.layout.context import LayoutContext, Mark
 from abaque.layout.text.formatter import Formatter
 from abaque.layout.text.formulas import inline_condition
 from abaque.layout.text.notes import note_text
-from abaque.layout.text.phrase import Phrase, joined, phrase, unbroken
+from abaque.layout.text.phrase import Phrase, join_phrases, no_break, phrase
 from abaque.spec.chart_spec import Limit
-from abaque.spec.doubts import contrasts, options_for
+from abaque.spec.unit_warnings import contrasts, takes_options
 
 LONGEST_ERROR = 0.0088  # mm: as many digits as an error is ever printed with
 _LEAST_ERROR = 0.001  # mm; no printer shows less
@@ -27,13 +27,13 @@ def validity_text(context: LayoutContext, shaded: bool = False) -> Phrase:
     """
     spec, formatter = context.spec, context.formatter
     valid, domain = (
-        joined(dict.fromkeys(limit_text(context, limit) for limit in limits), formatter.word("list"))
+        join_phrases(dict.fromkeys(limit_text(context, limit) for limit in limits), formatter.word("list"))
         for limits in (spec.limits, spec.domain)
     )
-    sentences = [formatter.say("shaded", valid) if shaded else phrase(valid, ".")] if valid else []
+    sentences = [formatter.fill_in("shaded", valid) if shaded else phrase(valid, ".")] if valid else []
     if domain:
-        sentences.append(formatter.say("domain", domain))
-    return joined(sentences, " ")
+        sentences.append(formatter.fill_in("domain", domain))
+    return join_phrases(sentences, " ")
 
 
 def bands_text(context: LayoutContext) -> Phrase:
@@ -44,9 +44,9 @@ def bands_text(context: LayoutContext) -> Phrase:
     formatter, sentences = context.formatter, []
     for name, variable in context.spec.variables.items():
         bands = (phrase(formatter.text(band.name), " ", formatter.band_extent(name, band)) for band in variable.bands)
-        if text := joined(bands, formatter.word("steps")):
+        if text := join_phrases(bands, formatter.word("steps")):
             sentences.append(phrase(formatter.caption(name, named=False), formatter.word("colon"), text, "."))
-    return joined(sentences, " ")
+    return join_phrases(sentences, " ")
 
 
 def cases_at_foot(context: LayoutContext, examples: bool) -> Iterator[Phrase]:
@@ -65,22 +65,24 @@ def limit_text(context: LayoutContext, limit: Limit) -> Phrase:
         return inline_condition(limit.written, context.formatter)
     quantity = context.spec.quantity(name)
     conversion = context.spec.conversion(name, quantity.unit, quantity.show)
-    operands = tuple(o if o.names else Number(0, plain(conversion(constant(o)))) for o in limit.written.operands)
+    operands = tuple(
+        o if o.names else Number(0, plain_number(conversion(constant_value(o)))) for o in limit.written.operands
+    )
     text = inline_condition(Condition(operands, limit.written.signs), context.formatter)
     unit = context.formatter.unit(quantity.show)
     suffix = f" ({unit})" if operands[-1].names else f" {unit}"
-    return unbroken(phrase(text, suffix if unit else ""))
+    return no_break(phrase(text, suffix if unit else ""))
 
 
-def taken_units(formatter: Formatter, units: Mapping[str, str]) -> list[Phrase]:
+def equation_unit_phrases(formatter: Formatter, units: Mapping[str, str]) -> list[Phrase]:
     """Return a phrase for each equation unit, such as "D and L in m" or "r as a fraction". `units` is by name."""
     by_unit: dict[str, list[Phrase]] = {}
     for name in filter(units.get, units):
         by_unit.setdefault(formatter.unit(units[name]), []).append(formatter.symbol(name))
     return [
-        formatter.say("fraction", formatter.enumerated(symbols))
+        formatter.fill_in("fraction", formatter.list_in_words(symbols))
         if unit == "1"
-        else unbroken(formatter.say("in unit", formatter.enumerated(symbols), unit))
+        else no_break(formatter.fill_in("in unit", formatter.list_in_words(symbols), unit))
         for unit, symbols in by_unit.items()
     ]
 
@@ -90,16 +92,16 @@ def doubt_texts(formatter: Formatter, known: Mapping[str, float] | None = None) 
 
     def interpretation(units: Mapping[str, str], word: str, name: str, answer: Array) -> Phrase:
         found = phrase(", ", formatter.statement(name, float(answer), found=True)) if np.isfinite(answer) else ()
-        options = unbroken(phrase(f"({options_for(units, word)})"))
-        return phrase(formatter.enumerated(taken_units(formatter, units)), found, " ", options)
+        options = no_break(phrase(f"({takes_options(units, word)})"))
+        return phrase(formatter.list_in_words(equation_unit_phrases(formatter, units)), found, " ", options)
 
     for contrast in contrasts(formatter.spec, known):
         doubt, name = contrast.doubt, contrast.name
         kept = interpretation(doubt.kept, doubt.kept_word, name, contrast.kept)
         other = interpretation(doubt.other, doubt.other_word, name, contrast.other)
         given = [formatter.statement(key, float(np.asarray(value))) for key, value in contrast.given.items()]
-        case = formatter.say("doubt case", formatter.enumerated(given)) if given and name else ()
-        yield phrase(case, formatter.say("doubt", kept, other))
+        case = formatter.fill_in("doubt case", formatter.list_in_words(given)) if given and name else ()
+        yield phrase(case, formatter.fill_in("doubt", kept, other))
 
 
 def example_text(context: LayoutContext, mark: Mark, *others: Mark) -> Phrase:
@@ -108,17 +110,18 @@ def example_text(context: LayoutContext, mark: Mark, *others: Mark) -> Phrase:
     `others` are further solutions from the same givens.
     """
     formatter = context.formatter
-    given = formatter.enumerated([formatter.statement(name, mark.values[name]) for name in mark.given])
-    sought = [name for name in context.spec.drawn if name not in mark.given]
+    given = formatter.list_in_words([formatter.statement(name, mark.values[name]) for name in mark.given])
+    sought = [name for name in context.spec.drawn_names if name not in mark.given]
     found = (
-        formatter.enumerated([formatter.statement(n, m.values[n], found=True) for n in sought]) for m in (mark, *others)
+        formatter.list_in_words([formatter.statement(n, m.values[n], found=True) for n in sought])
+        for m in (mark, *others)
     )
     note = next((phrase(" ", note_text(formatter, m.note)) for m in (mark, *others) if m.note), ())
-    return phrase(formatter.say("gives", given, joined(found, formatter.word("or"))), note)
+    return phrase(formatter.fill_in("gives", given, join_phrases(found, formatter.word("or"))), note)
 
 
 def error_note(context: LayoutContext, error_mm: float) -> Phrase:
     """Return the sentence that calls a fitted chart approximate, with its error rounded up."""
     digits = 2 if error_mm > _TWO_DIGITS_ABOVE else 1
-    printed = rounded_up(max(error_mm, _LEAST_ERROR), digits)
-    return context.formatter.say("approximate", context.formatter.amount(printed, "mm"))
+    printed = round_up(max(error_mm, _LEAST_ERROR), digits)
+    return context.formatter.fill_in("approximate", context.formatter.amount(printed, "mm"))

@@ -3,6 +3,6 @@
 from collections.abc import Container
 
 
-def unused(id: str, taken: Container[str]) -> str:
+def unused_id(id: str, taken: Container[str]) -> str:
     """Return `id`, with "again-" put in front as often as it takes to differ from the taken ids."""
-    return unused(f"again-{id}", taken) if id in taken else id
+    return unused_id(f"again-{id}", taken) if id in taken else id

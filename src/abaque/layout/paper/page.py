@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, replace
 
-from abaque.errors import ChartError, quoted, unknown
+from abaque.errors import ChartError, quoted, unknown_name_error
 from abaque.layout.paper.scene import Box
 
 PAPERS = {
@@ -54,7 +54,7 @@ class Page:
         return Box(0, 0, self.width, self.height).grown(-margin)
 
     @property
-    def upright(self) -> Page:
+    def portrait(self) -> Page:
         """A page of the same size in portrait, with the usual margins."""
         return Page(min(self.width, self.height), max(self.width, self.height))
 
@@ -75,29 +75,29 @@ class Page:
     @property
     def caption_size(self) -> float:
         """The type size of a scale's caption, in points."""
-        return round(self.label_size * (_CAPTION_RATIO if self.roomy else _SMALL_PAGE_CAPTION_RATIO), 1)
+        return round(self.label_size * (_CAPTION_RATIO if self.is_roomy else _SMALL_PAGE_CAPTION_RATIO), 1)
 
     @property
     def note_size(self) -> float:
         """The type size of the notes at the foot, in points."""
-        return max(SMALLEST_TYPE, round(_NOTE_SIZE * self.zoom, 1) if self.roomy else 0)
+        return max(SMALLEST_TYPE, round(_NOTE_SIZE * self.zoom, 1) if self.is_roomy else 0)
 
     @property
     def tick_lengths(self) -> tuple[float, float, float]:
         """The lengths in mm of a labelled tick, a half-way tick and a fine tick."""
-        longest = self.zoom * (_LONG_TICK if self.roomy else _SMALL_PAGE_LONG_TICK)
+        longest = self.zoom * (_LONG_TICK if self.is_roomy else _SMALL_PAGE_LONG_TICK)
         return longest, _MIDDLE_TICK_RATIO * longest, _SHORT_TICK_RATIO * longest
 
     @property
-    def roomy(self) -> bool:
+    def is_roomy(self) -> bool:
         """Whether the page is large enough for the larger type and ticks."""
         return min(self.width, self.height) >= _ROOMY_SIDE
 
 
-def pages(paper: str | None, size: str | tuple[float, float] | None, orientation: str | None) -> list[Page]:
+def candidate_pages(paper: str | None, size: str | tuple[float, float] | None, orientation: str | None) -> list[Page]:
     """Return the pages that the options allow: one, or landscape and portrait where no orientation or size is given."""
     if orientation not in (None, "landscape", "portrait"):
-        raise unknown("orientation", str(orientation), ["landscape", "portrait"])
+        raise unknown_name_error("orientation", str(orientation), ["landscape", "portrait"])
     if size is not None:
         if paper is not None or orientation is not None:
             raise ChartError("a size excludes a paper and an orientation; give one or the other")

@@ -10,14 +10,14 @@ def arc_lengths(points: Array) -> Array:
     return np.concatenate([[0], np.hypot(*(points[1:] - points[:-1]).T).cumsum()])
 
 
-def resampled(points: Array, count: int) -> Array:
+def resample(points: Array, count: int) -> Array:
     """Return `count` points at even distances along a polyline, both ends included."""
     arc = arc_lengths(points)
     even = np.arange(count) / (count - 1) * arc[-1]
     return np.array([np.interp(even, arc, axis) for axis in points.T]).T
 
 
-def shortened(points: Array, length: float) -> Array:
+def truncate(points: Array, length: float) -> Array:
     """Return the first `length` mm of a polyline."""
     arc = arc_lengths(points)
     return np.vstack([points[arc < length], [np.interp(length, arc, axis) for axis in points.T]])

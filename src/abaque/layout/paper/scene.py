@@ -69,7 +69,7 @@ def line(role: str, *points: tuple[float, float] | Array, id: str | None = None)
     return Path((np.array(points, float),), role, id)
 
 
-def turned(points: Array, angle: float) -> Array:
+def rotate(points: Array, angle: float) -> Array:
     """Return the points turned anticlockwise about the origin by `angle` degrees."""
     if not angle:
         return points
@@ -77,12 +77,12 @@ def turned(points: Array, angle: float) -> Array:
     return np.asarray(points @ np.array([[cos, sin], [-sin, cos]]))
 
 
-def moved(item: Item, x: float, y: float, angle: float = 0) -> Item:
+def move_item(item: Item, x: float, y: float, angle: float = 0) -> Item:
     """Return a copy of the item, turned about the origin by `angle` degrees and then shifted by x and y mm."""
     if isinstance(item, Text):
-        left, base = turned(np.array([item.x, item.y]), angle).tolist() if angle else (item.x, item.y)
+        left, base = rotate(np.array([item.x, item.y]), angle).tolist() if angle else (item.x, item.y)
         return Text(item.text, left + x, base + y, item.size, item.face, item.role, item.angle + angle)
-    return replace(item, pieces=tuple(turned(piece, angle) + np.array([x, y]) for piece in item.pieces))
+    return replace(item, pieces=tuple(rotate(piece, angle) + np.array([x, y]) for piece in item.pieces))
 
 
 @dataclass(frozen=True)
@@ -112,7 +112,7 @@ class Box:
     @property
     def ring(self) -> Array:
         """The outline as five points, anticlockwise from the lower left corner and back to it."""
-        return self.place(np.array([(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)], float))
+        return self.to_paper(np.array([(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)], float))
 
     def inset(self, left: float, bottom: float, right: float, top: float) -> Box:
         """Return the box with each side moved inwards by so many mm."""
@@ -122,15 +122,15 @@ class Box:
         """Return the box with every side moved outwards by `margin` mm."""
         return self.inset(-margin, -margin, -margin, -margin)
 
-    def place(self, unit_points: Array) -> Array:
+    def to_paper(self, unit_points: Array) -> Array:
         """Return the points on paper, in mm, of points in the unit square that fills the box."""
         return unit_points * self.size + (self.left, self.bottom)
 
-    def unplace(self, points: Array) -> Array:
+    def to_unit_square(self, points: Array) -> Array:
         """Return the points in the unit square that fills the box, of points on paper in mm."""
         return (points - (self.left, self.bottom)) / self.size
 
-    def holds(self, points: Array) -> NDArray[np.bool_]:
+    def contains(self, points: Array) -> NDArray[np.bool_]:
         """Return, for each outline in `points` of shape (..., corners, 2), whether it lies wholly inside."""
         lower_left = (self.left - _ROUNDING, self.bottom - _ROUNDING)
         upper_right = (self.right + _ROUNDING, self.top + _ROUNDING)

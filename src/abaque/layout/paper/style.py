@@ -8,11 +8,11 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
-from abaque.errors import ChartError, place, quoted, unknown
-from abaque.files.disk import bundled, read_toml
-from abaque.files.validation import FileSection, Real, validated
+from abaque.errors import ChartError, error_prefix, quoted, unknown_name_error
+from abaque.files.disk import bundled_folder, read_toml
+from abaque.files.validation import FileSection, Real, validate_keys
 
-DEFAULT = "colour"
+DEFAULT_STYLE = "colour"
 _FAMILY_PENS = 4  # pens that a style has for families; a fifth family takes the first again
 _MARK_DASHES = [(3, 1), (0.6, 0.8), (3, 0.8, 0.6, 0.8)]  # mm on and off, for the second, third and fourth mark
 
@@ -38,7 +38,7 @@ class Pen(FileSection):
 class Style(FileSection):
     """The contents of a style file: the colour of the paper, a few choices of layout, and a pen for each role."""
 
-    based_on: str = DEFAULT
+    based_on: str = DEFAULT_STYLE
     paper: Colour = "#ffffff"
     heading: Literal["left", "centred"] = "left"
     frame: Literal["single", "double"] = "single"
@@ -49,20 +49,20 @@ class Style(FileSection):
 
 def load_style(style: str | os.PathLike[str]) -> Style:
     """Return the Style for a bundled name, or for the path of a file of the keys that differ from a bundled one."""
-    names = {path.stem: path for path in sorted((bundled("templates") / "styles").glob("*.toml"))}
+    names = {path.stem: path for path in sorted((bundled_folder("templates") / "styles").glob("*.toml"))}
     path = names.get(style, Path(style)) if isinstance(style, str) else Path(style)
     if not path.suffix and not os.path.lexists(path):
-        raise unknown("style", str(style), names)
-    with place(str(style)):
+        raise unknown_name_error("style", str(style), names)
+    with error_prefix(str(style)):
         keys = read_toml(path)
-        parent = str(keys.get("based_on", DEFAULT))
+        parent = str(keys.get("based_on", DEFAULT_STYLE))
         if parent not in names:
-            raise unknown("style in based_on", parent, names)
-        base = _merge_tables(read_toml(names[DEFAULT]), read_toml(names[parent]))
-        result = validated(Style, _merge_tables(base, keys))
+            raise unknown_name_error("style in based_on", parent, names)
+        base = _merge_tables(read_toml(names[DEFAULT_STYLE]), read_toml(names[parent]))
+        result = validate_keys(Style, _merge_tables(base, keys))
         for role in result.pens:
             if role not in base["pens"]:
-                raise unknown("pen", role, base["pens"])
+                raise unknown_name_error("pen", role, base["pens"])
     dashed = {
         mark_role(index, pen): result.pens[pen].model_copy(update={"dash": dash})
         for index, dash in enumerate(_MARK_DASHES, 1)

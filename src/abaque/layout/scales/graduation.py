@@ -11,7 +11,7 @@ from typing import TypeAlias
 import numpy as np
 
 from abaque.formula.expression import Array
-from abaque.formula.numerals import exact, plain
+from abaque.formula.numerals import plain_number, to_decimal
 from abaque.layout.text.phrase import Phrase
 
 _TICK_GAP = 0.805  # mm between ticks, at least; a hair above the 0.8 at which they blur in a photocopy
@@ -46,7 +46,7 @@ class Tick:
 
     def ids(self, id_prefix: str) -> list[str]:
         """Return the tick's SVG ids: one that ends in its value, or one for each choice that has this value."""
-        return [f"{id_prefix}-{word}" for word in self.choices or [plain(self.value)]]
+        return [f"{id_prefix}-{word}" for word in self.choices or [plain_number(self.value)]]
 
 
 def graduate(
@@ -64,26 +64,26 @@ def graduate(
     `distance` maps values to mm along the scale. The gaps are the least mm between labels, ticks and ruled lines. With
     `ends`, an end that a user chose has a tick even if it lies between two steps.
     """
-    scale = _Scale(distance, exact(low), exact(high))
+    scale = _Scale(distance, to_decimal(low), to_decimal(high))
     limits = scale.round_ends(ends)
     labels = label_values(distance, low, high, label_gap, ends)
     ticks = [Tick(value, 0) for value in labels]
     for start, end in pairwise(sorted({scale.low, *labels, scale.high})):
-        ticks += scale.between(start, end, tick_gap, line_gap or tick_gap)
-    kept = set(scale.thinned_ticks(ticks, [end for end in limits if end not in labels], tick_gap))
+        ticks += scale.ticks_between(start, end, tick_gap, line_gap or tick_gap)
+    kept = set(scale.with_end_ticks(ticks, [end for end in limits if end not in labels], tick_gap))
     return sorted(kept, key=lambda tick: tick.value)
 
 
 def label_values(distance: Callable[[Array], Array], low: float, high: float, gap: Gap, ends: bool) -> list[Decimal]:
     """Return the rising round values that get labels. `distance` and `ends` are as for `graduate`."""
-    scale = _Scale(distance, exact(low), exact(high))
-    candidates = {*scale.divided(gap, _SHORTEST_DIVIDED), *scale.round_ends(ends)}
-    return scale.thinned(sorted(candidates), gap)
+    scale = _Scale(distance, to_decimal(low), to_decimal(high))
+    candidates = {*scale.round_values(gap, _SHORTEST_DIVIDED), *scale.round_ends(ends)}
+    return scale.thin_out(sorted(candidates), gap)
 
 
-def thinned(distance: Callable[[Array], Array], values: Sequence[Decimal], gap: Gap) -> list[Decimal]:
+def thin_out(distance: Callable[[Array], Array], values: Sequence[Decimal], gap: Gap) -> list[Decimal]:
     """Return as many of the rising values as stand `gap` apart, keeping the roundest. `distance` maps values to mm."""
-    return _Scale(distance, values[0], values[-1]).thinned(values, gap) if values else []
+    return _Scale(distance, values[0], values[-1]).thin_out(values, gap) if values else []
 
 
 def roundness(value: Decimal) -> tuple[int, int, int]:
@@ -120,13 +120,13 @@ class _Scale:
         most_digits = _CHOSEN_END_DIGITS if are_chosen else _ROUND_END_DIGITS
         return [end for end in (self.low, self.high) if roundness(end)[0] <= most_digits]
 
-    def at(self, values: Sequence[Decimal]) -> list[float]:
+    def distances(self, values: Sequence[Decimal]) -> list[float]:
         """Return the mm along the scale of each value. A list is quicker than an array for so few values."""
         return list(self.distance(np.array(values, float)).tolist())
 
     def gaps(self, values: Sequence[Decimal]) -> list[float]:
         """Return the mm between each value and the next."""
-        return [abs(b - a) for a, b in pairwise(self.at(values))]
+        return [abs(b - a) for a, b in pairwise(self.distances(values))]
 
     @cached_property
     def length(self) -> float:
@@ -139,13 +139,13 @@ class _Scale:
         first, second = self.gaps([self.low, (self.low + self.high) / 2, self.high])
         return abs(first - second) < _EVEN_WITHIN * self.length
 
-    def divided(self, gap: Gap, shortest: float) -> list[Decimal]:
+    def round_values(self, gap: Gap, shortest: float) -> list[Decimal]:
         """Return round values, found by dividing each interval longer than `shortest` mm as finely as `gap` allows."""
         if self.low < 0:
             mirror = _Scale(lambda values: self.distance(-values), max(-self.high, Decimal(0)), -self.low, self.decades)
-            below = [-value for value in mirror.divided(lambda a, b: gap(-a, -b), shortest) if value]
+            below = [-value for value in mirror.round_values(lambda a, b: gap(-a, -b), shortest) if value]
             if self.high > 0:
-                return below + replace(self, low=Decimal(0)).divided(gap, shortest)
+                return below + replace(self, low=Decimal(0)).round_values(gap, shortest)
             return [*below, self.high] if self.high == 0 else below
         top = Decimal(10) ** (self.high.adjusted() + 1)
         points = [Decimal(0), *self._divide(Decimal(0), top, self.length, gap, shortest)]
@@ -184,8 +184,8 @@ class _Scale:
                 return
             # No pattern fits a very uneven interval: cut it once, and let thinning judge the cut.
             cuts = [start + unit * tenth for tenth in ((1,) if decade else range(1, count))]
-            places = np.array(self.at([min(max(cut, first), last) for cut in cuts]))
-            middle = np.mean(self.at([first, last]))
+            places = np.array(self.distances([min(max(cut, first), last) for cut in cuts]))
+            middle = np.mean(self.distances([first, last]))
             points = [start, cuts[int(np.argmin(np.abs(places - middle)))], end]
         yield from points[1:-1]
         lengths = self.gaps([min(max(point, first), last) for point in points])
@@ -199,9 +199,9 @@ class _Scale:
         steep, _, flat = self.gaps([first, first + hair, last - hair, last])
         return steep > _DECADE_STEEPNESS * flat
 
-    def thinned(self, values: Sequence[Decimal], gap: Gap) -> list[Decimal]:
+    def thin_out(self, values: Sequence[Decimal], gap: Gap) -> list[Decimal]:
         """Return as many of the values as stand `gap` apart, in rising order, keeping the roundest."""
-        where = dict(zip(values, self.at(values), strict=True))
+        where = dict(zip(values, self.distances(values), strict=True))
 
         def priority(value: Decimal) -> tuple[int, ...]:
             digits, *rest = roundness(value)
@@ -215,7 +215,7 @@ class _Scale:
                 kept.insert(index, value)
         return kept
 
-    def between(self, start: Decimal, end: Decimal, tick_gap: float, line_gap: float) -> list[Tick]:
+    def ticks_between(self, start: Decimal, end: Decimal, tick_gap: float, line_gap: float) -> list[Tick]:
         """Return the unlabelled ticks between two labels.
 
         Their step is the finest that ruled lines allow, divided again for ticks alone.
@@ -226,8 +226,8 @@ class _Scale:
         if not step or max(self.gaps([start, *values, end])) > _WIDEST_TICK_GAP * max(1, tick_gap):
             # Too uneven for one step, as in a decade with no label inside it.
             part = _Scale(self.distance, start, end, _UNLABELLED_DECADE)
-            candidates = sorted({start, end, *part.divided(lambda *_: line_gap, 0)})
-            uneven = part.thinned(candidates, lambda *_: line_gap)
+            candidates = sorted({start, end, *part.round_values(lambda *_: line_gap, 0)})
+            uneven = part.thin_out(candidates, lambda *_: line_gap)
             uneven = [value for value in uneven if start < value < end]
             if len(uneven) > len(values):
                 return [Tick(value, 2 if roundness(value)[0] else 1) for value in uneven]
@@ -251,15 +251,15 @@ class _Scale:
                 finest = step
         return finest
 
-    def thinned_ticks(self, ticks: list[Tick], ends: list[Decimal], gap: float) -> list[Tick]:
+    def with_end_ticks(self, ticks: list[Tick], ends: list[Decimal], gap: float) -> list[Tick]:
         """Return the ticks without those that crowd an end of the scale, and with a tick at each of `ends` that has
         room.
         """
-        where = np.array(self.at([tick.value for tick in ticks]))
+        where = np.array(self.distances([tick.value for tick in ticks]))
         fixed = [*ends, *(tick.value for tick in ticks if tick.rank == 0 and tick.value in (self.low, self.high))]
-        clear = np.all(np.abs(where[:, None] - self.at(fixed)) >= gap - 1e-9, axis=1)
+        clear = np.all(np.abs(where[:, None] - self.distances(fixed)) >= gap - 1e-9, axis=1)
         labelled = where[[tick.rank == 0 for tick in ticks]]
-        free_ends = [end for end in ends if np.all(np.abs(labelled - self.at([end])) >= gap)]
+        free_ends = [end for end in ends if np.all(np.abs(labelled - self.distances([end])) >= gap)]
         kept = [tick for tick, is_clear in zip(ticks, clear, strict=True) if is_clear or tick.rank == 0]
         return kept + [Tick(end, 1) for end in free_ends]
 

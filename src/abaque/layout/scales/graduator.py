@@ -13,14 +13,14 @@ from numpy.typing import ArrayLike
 from abaque.formula.expression import Array
 from abaque.layout.paper.page import Page
 from abaque.layout.paper.scene import Path
-from abaque.layout.scales.graduation import Gap, Tick, graduate, label_values, roundness, thinned
+from abaque.layout.scales.graduation import Gap, Tick, graduate, label_values, roundness, thin_out
 from abaque.layout.scales.label_canvas import LabelCanvas
 from abaque.layout.scales.label_scheme import LabelScheme
 from abaque.layout.scales.track import Track
 from abaque.layout.text.block import Block
 from abaque.layout.text.formatter import Formatter
 from abaque.layout.text.lettering import set_line
-from abaque.layout.text.phrase import unstyled
+from abaque.layout.text.phrase import plain_text
 
 LABEL_OFFSET = 0.7  # mm between a tick and its label
 NO_ROOM_FOR_CHOICE = "the choice {} has no room for its name; use larger paper"
@@ -59,7 +59,7 @@ class Graduator:
         key = track.low, track.high, *shape, scheme, line_gap, ends, sketch
         if key not in self._graduations:
             ticks = _graduation(track, self._label_gap(track, slants.tolist(), scheme), scheme, line_gap, ends, sketch)
-            self._graduations[key] = list(scheme.lettered(self.formatter, ticks, track.low, track.high))
+            self._graduations[key] = list(scheme.with_labels(self.formatter, ticks, track.low, track.high))
         return self._graduations[key]
 
     def _label_gap(self, track: Track, slants: list[list[float]], scheme: LabelScheme) -> Gap:
@@ -123,10 +123,10 @@ class Graduator:
             # A choice is nothing without its name, so that may stand aside.
             if tick.choices and normal[1]:
                 spots += [spots[0] + side * block.width / 2 * normal[::-1] for side in (1, -1)]
-            if any(canvas.offer(block.at(spot)) for spot in spots):
+            if any(canvas.write_if_free(block.at(spot)) for spot in spots):
                 labelled.add(tick.value)
             elif tick.choices:
-                canvas.warnings.append(NO_ROOM_FOR_CHOICE.format(unstyled(tick.label)))
+                canvas.warnings.append(NO_ROOM_FOR_CHOICE.format(plain_text(tick.label)))
         return labelled
 
     def _strokes(self, track: Track, ticks: Sequence[Tick], towards: ArrayLike) -> Iterator[tuple[Tick, Array, Array]]:
@@ -142,8 +142,8 @@ def _graduation(
 ) -> list[Tick]:
     """Return a track's ticks without label texts: the scheme's listed values, the labelled ones of a sketch, or all."""
     if scheme.listed:
-        listed = scheme.within(track.low, track.high)
-        labelled = listed if scheme.choices else thinned(track.distance, listed, gap)
+        listed = scheme.listed_within(track.low, track.high)
+        labelled = listed if scheme.choices else thin_out(track.distance, listed, gap)
         return [Tick(value, 0 if value in labelled else 1) for value in listed]
     if sketch:
         return [Tick(value, 0) for value in label_values(track.distance, track.low, track.high, gap, ends)]

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abaque.formula.expression import Array
-from abaque.layout.paper.ids import unused
+from abaque.layout.paper.ids import unused_id
 from abaque.layout.paper.scene import Item, Text
 from abaque.layout.scales.track import Track
 
@@ -31,7 +31,7 @@ def joined_track(tracks: Sequence[Track]) -> Track:
     return Track(min(track.low for track in tracks), max(track.high for track in tracks), locate)
 
 
-def told_apart(items: Sequence[Item], scales: Mapping[str, Sequence[Track]]) -> Iterator[Item]:
+def with_unique_ids(items: Sequence[Item], scales: Mapping[str, Sequence[Track]]) -> Iterator[Item]:
     """Yield the items with unique ids. `scales` holds the runs of each scale, by id prefix.
 
     The value at a cut ends one run and starts the next; its second tick gets "again-" before its id.
@@ -45,7 +45,7 @@ def told_apart(items: Sequence[Item], scales: Mapping[str, Sequence[Track]]) -> 
         if isinstance(item, Text) or not (id := item.id):
             yield item
             continue
-        id = unused(f"again-{id}" if index in repeats else id, ids)
+        id = unused_id(f"again-{id}" if index in repeats else id, ids)
         ids.add(id)
         yield replace(item, id=id)
 

@@ -11,14 +11,14 @@ import shapely
 from numpy.typing import NDArray
 
 from abaque.formula.expression import Array
-from abaque.layout.paper.ids import unused
-from abaque.layout.paper.polyline import shortened
+from abaque.layout.paper.ids import unused_id
+from abaque.layout.paper.polyline import truncate
 from abaque.layout.paper.scene import Box, Item, Path, Text
 from abaque.layout.paper.style import Style
 from abaque.layout.text.block import Label
 
 _CELL = 15  # mm; the side of a cell in the index of taken room, about the width of a long label
-APART = 0.25  # mm that labels keep from each other and from lines
+LABEL_MARGIN = 0.25  # mm that labels keep from each other and from lines
 _SHORTEST_PIECE = 1.8  # mm; a shorter piece of line looks like a minus sign
 _BLEED = 1.2  # mm by which a label may overhang a chart's area, into the air around it
 _CLEARING = 0.4  # mm round a label at which a line stops, so that it does not seem to touch the digits
@@ -50,21 +50,21 @@ class LabelCanvas:
         for item in items:
             if solid and not isinstance(item, Text):
                 for piece in item.pieces:
-                    self.block(piece)
+                    self.reserve(piece)
 
-    def is_free(self, corners: Array, margin: float = APART, lines: bool = True) -> bool:
+    def is_free(self, corners: Array, margin: float = LABEL_MARGIN, lines: bool = True) -> bool:
         """Return whether an outline lies in the area, and `margin` mm clear of labels and, with `lines`, of solid
         lines.
         """
-        if not self.area.holds(corners):
+        if not self.area.contains(corners):
             return False
         near = [other for cell in _cells(corners, margin) for other in self._cells.get(cell, ())]
         near = near if lines else [other for other in near if isinstance(other, shapely.Polygon)]
         return not (near and shapely.dwithin(shapely.polygons(corners), near, margin).any())
 
-    def are_free(self, corners: Array, margin: float = APART) -> NDArray[np.bool_]:
+    def are_free(self, corners: Array, margin: float = LABEL_MARGIN) -> NDArray[np.bool_]:
         """Return `is_free` for each of many outlines, of shape (n, corners, 2)."""
-        free = self.area.holds(corners)
+        free = self.area.contains(corners)
         if self._taken and len(corners):
             hits = shapely.STRtree(self._taken).query(shapely.polygons(corners), "dwithin", margin)
             free[hits[0]] = False
@@ -77,7 +77,7 @@ class LabelCanvas:
 
     def new_id(self, id: str) -> str:
         """Take and return an id that is new on this canvas: `id` itself, or `id` with "again-" in front."""
-        id = unused(id, self.ids)
+        id = unused_id(id, self.ids)
         self.ids.add(id)
         return id
 
@@ -93,7 +93,7 @@ class LabelCanvas:
         if clearing is not None:
             self._clearings.append(self._taken[-1])
 
-    def offer(self, label: Label, margin: float = APART) -> bool:
+    def write_if_free(self, label: Label, margin: float = LABEL_MARGIN) -> bool:
         """Add the label if there is room for it, and return whether there was."""
         free = self.is_free(label.corners, margin)
         if free:
@@ -101,7 +101,7 @@ class LabelCanvas:
             self._clearings.append(shapely.buffer(self._taken[-1], _CLEARING, join_style="mitre"))
         return free
 
-    def block(self, points: Array) -> None:
+    def reserve(self, points: Array) -> None:
         """Keep later labels off a polyline, without drawing it."""
         self._take(shapely.LineString(points), points)
 
@@ -162,7 +162,7 @@ def _without_stubs(rest: shapely.Geometry, end: Array, period: float) -> Iterato
             if not 0 < stub < _SHORTEST_PIECE or math.dist(points[-1], end) < 1e-3:
                 yield points
             elif length - stub > _SHORTEST_PIECE:
-                yield shortened(points, length - stub)
+                yield truncate(points, length - stub)
 
 
 def spread_out(wanted: Array, sizes: Array, bounds: tuple[float, float]) -> Array:

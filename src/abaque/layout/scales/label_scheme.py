@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from abaque.formula.numerals import exact, needs_powers
+from abaque.formula.numerals import needs_powers, to_decimal
 from abaque.layout.scales.graduation import Tick
 from abaque.layout.text.formatter import Formatter
 from abaque.layout.text.phrase import Phrase, phrase
@@ -24,38 +24,40 @@ class LabelScheme:
     label_gap: float = 4.4  # mm on A4 between labels, at least
 
     @classmethod
-    def of(cls, formatter: Formatter, name: str) -> LabelScheme:
+    def for_variable(cls, formatter: Formatter, name: str) -> LabelScheme:
         """Return the scheme for variable `name`, from its listed values, its choices and whether it is whole."""
         variable = formatter.spec.quantity(name)
         assert isinstance(variable, Variable)
         choices = tuple((id_word(key), value, formatter.choice(name, value)) for key, value in variable.choices.items())
-        return cls(variable.listed, choices, variable.whole)
+        return cls(variable.listed_values, choices, variable.whole)
 
-    def within(self, low: float, high: float) -> list[Decimal]:
+    def listed_within(self, low: float, high: float) -> list[Decimal]:
         """Return the listed values from `low` to `high`, in rising order."""
-        return sorted({exact(value) for value in self.listed if exact(low) <= exact(value) <= exact(high)})
+        return sorted(
+            {to_decimal(value) for value in self.listed if to_decimal(low) <= to_decimal(value) <= to_decimal(high)}
+        )
 
     def in_powers(self, low: float, high: float) -> bool:
         """Return whether the labels from `low` to `high` are written with powers of ten.
 
         One notation serves a whole scale.
         """
-        sizes = [abs(float(value)) for value in self.within(low, high) if value]
+        sizes = [abs(float(value)) for value in self.listed_within(low, high) if value]
         return needs_powers(min(sizes), max(sizes)) if sizes else needs_powers(low, high)
 
     def text(self, formatter: Formatter, value: Decimal, in_powers: bool) -> Phrase:
         """Return the label of a value: the name of its choice, or else its number."""
-        names = [name for _, choice_value, name in self.choices if exact(choice_value) == value]
+        names = [name for _, choice_value, name in self.choices if to_decimal(choice_value) == value]
         return phrase(names[0]) if names else formatter.number(value.normalize(), in_powers)
 
-    def lettered(self, formatter: Formatter, ticks: Sequence[Tick], low: float, high: float) -> Iterator[Tick]:
+    def with_labels(self, formatter: Formatter, ticks: Sequence[Tick], low: float, high: float) -> Iterator[Tick]:
         """Yield the ticks with their label texts and choices filled in.
 
         A scale of whole numbers drops the other ticks.
         """
         in_powers = self.in_powers(low, high)
         for tick in (tick for tick in ticks if not (self.whole and tick.value % 1)):
-            keys = tuple(key for key, value, _ in self.choices if exact(value) == tick.value)
+            keys = tuple(key for key, value, _ in self.choices if to_decimal(value) == tick.value)
             if tick.rank == 0 or keys:
                 tick = replace(tick, label=self.text(formatter, tick.value, in_powers), choices=keys)
             yield tick

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
-from abaque.formula.sampling import Range, spread
+from abaque.formula.sampling import Range, sample_range
 from abaque.layout.paper.polyline import arc_lengths
 from abaque.layout.paper.scene import Box
 
@@ -30,9 +30,9 @@ class Track:
     high: float
     locate: Callable[[Array], Array]  # from values to points, with x and y along a new last axis
 
-    def on(self, frame: Box) -> Track:
+    def in_frame(self, frame: Box) -> Track:
         """Return this track, which lies in the unit square, stretched to fill `frame` on the paper."""
-        return Track(self.low, self.high, lambda values: frame.place(self.locate(values)))
+        return Track(self.low, self.high, lambda values: frame.to_paper(self.locate(values)))
 
     def point(self, values: ArrayLike) -> Array:
         """Return the point of each value, with x and y along a new last axis."""
@@ -41,7 +41,7 @@ class Track:
     @cached_property
     def samples(self) -> tuple[Array, Array]:
         """Rising values and their (n, 2) points, at most half a millimetre apart."""
-        values = spread(self.low, self.high, _FIRST_SAMPLES)
+        values = sample_range(self.low, self.high, _FIRST_SAMPLES)
         points = self.point(values)
         for _ in range(_MOST_REFINEMENTS):
             gaps = np.hypot(*np.diff(points, axis=0).T)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from abaque.formula.expression import Array
-from abaque.layout.paper.scene import Item, line, moved, turned
+from abaque.layout.paper.scene import Item, line, move_item, rotate
 
 
 @dataclass(frozen=True)
@@ -67,10 +67,10 @@ class Block:
         x, y = float(point[0]), float(point[1])
         left, base = -across * self.width, -up * self.ascent
         if angle:
-            items = tuple(moved(item, x, y, angle) for item in self._items(left, base))
+            items = tuple(move_item(item, x, y, angle) for item in self._items(left, base))
         else:
             items = tuple(self._items(left + x, base + y))
-        return Label(items, turned(self.corners(across, up), angle) + np.array((x, y)))
+        return Label(items, rotate(self.corners(across, up), angle) + np.array((x, y)))
 
     def raised(self, rise: float) -> Block:
         """Return the block moved `rise` mm up from its baseline."""
@@ -82,7 +82,7 @@ class Block:
             if isinstance(part, _Inset):
                 yield from part.block._items(x + part.x, y + part.y)
             else:
-                yield moved(part, x, y)
+                yield move_item(part, x, y)
 
 
 def rule(width: float, role: str = "rule", level: float = 0) -> Block:
@@ -90,7 +90,7 @@ def rule(width: float, role: str = "rule", level: float = 0) -> Block:
     return Block((line(role, (0, level), (width, level)),), width)
 
 
-def beside(blocks: Sequence[Block], gap: float = 0) -> Block:
+def side_by_side(blocks: Sequence[Block], gap: float = 0) -> Block:
     """Return one block of the blocks from left to right on one baseline, `gap` mm apart."""
     insets, x = [], 0.0
     for block in blocks:
@@ -101,7 +101,7 @@ def beside(blocks: Sequence[Block], gap: float = 0) -> Block:
     return Block(tuple(insets), max(0, x - gap), ascent, descent)
 
 
-def stacked(blocks: Sequence[Block], gap: float, align: float = 0) -> Block:
+def stack_blocks(blocks: Sequence[Block], gap: float, align: float = 0) -> Block:
     """Return one block of the blocks from the top down, `gap` mm apart, with the baseline of the first.
 
     `align` is 0 for left, 0.5 for centred and 1 for right.
@@ -120,7 +120,7 @@ def in_rows(blocks: Sequence[Block], width: float, gap: float) -> list[Block]:
     """Return the blocks packed in order into rows of at most `width` mm, one block for each row."""
     rows: list[list[Block]] = []
     for block in blocks:
-        if not rows or beside([*rows[-1], block], gap).width > width:
+        if not rows or side_by_side([*rows[-1], block], gap).width > width:
             rows.append([])
         rows[-1].append(block)
-    return [beside(row, gap) for row in rows]
+    return [side_by_side(row, gap) for row in rows]

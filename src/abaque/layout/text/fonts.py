@@ -13,7 +13,7 @@ import numpy as np
 from fontTools.ttLib import TTFont
 
 from abaque.formula.expression import Array
-from abaque.layout.paper.scene import MM_PER_POINT, Box, Item, Text, turned
+from abaque.layout.paper.scene import MM_PER_POINT, Box, Item, Text, rotate
 
 CAP_HEIGHT = 0.69  # em; digits too
 DESCENT = 0.21  # em below the baseline
@@ -83,10 +83,10 @@ def width(text: str, face: str, size: float) -> float:
     return sum(advances.get(char, _MISSING_GLYPH_WIDTH) for char in text) * size * MM_PER_POINT
 
 
-def ink(text: Text) -> Array:
+def ink_corners(text: Text) -> Array:
     """Return the four corners on paper of the box from the text's baseline to the top of its capitals."""
     box = Box(0, 0, width(text.text, text.face, text.size), CAP_HEIGHT * text.size * MM_PER_POINT)
-    return np.asarray(turned(box.grown(-_INK_INSET).ring[:4], text.angle) + np.array([text.x, text.y]))
+    return np.asarray(rotate(box.grown(-_INK_INSET).ring[:4], text.angle) + np.array([text.x, text.y]))
 
 
 def runs(text: str, face: str) -> list[tuple[str, str]]:

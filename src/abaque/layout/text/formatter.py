@@ -9,9 +9,9 @@ from string import ascii_lowercase
 
 from abaque.formula.expression import Call, Name, walk
 from abaque.formula.interval import Interval
-from abaque.formula.numerals import exact, significant, written
+from abaque.formula.numerals import digits_and_exponent, round_significant, to_decimal
 from abaque.layout.text.language import Language
-from abaque.layout.text.phrase import Phrase, Span, joined, phrase, unbroken
+from abaque.layout.text.phrase import Phrase, Span, join_phrases, no_break, phrase
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.discrete import band_of, choice_of
 from abaque.spec.schema import Band, Variable, in_language
@@ -35,7 +35,7 @@ class Formatter:
         """Return the text that the language file has for `key`."""
         return self.language.words[key]
 
-    def say(self, key: str, *parts: Phrase | str) -> Phrase:
+    def fill_in(self, key: str, *parts: Phrase | str) -> Phrase:
         """Return the language's text for `key`, with the parts in place of its {}."""
         first, *rest = self.word(key).split("{}")
         return phrase(first, *(piece for pair in zip(parts, rest, strict=True) for piece in pair))
@@ -44,17 +44,17 @@ class Formatter:
         """Return an author's text in this language, from its versions by language code."""
         return in_language(text, self.language.code)
 
-    def enumerated(self, parts: Sequence[Phrase]) -> Phrase:
+    def list_in_words(self, parts: Sequence[Phrase]) -> Phrase:
         """Return one or more parts as a list in words: "a, b and c"."""
-        return phrase(joined(parts[:-1], ", "), self.word("and") if len(parts) > 1 else "", parts[-1])
+        return phrase(join_phrases(parts[:-1], ", "), self.word("and") if len(parts) > 1 else "", parts[-1])
 
     def number(self, value: Decimal | float, in_powers: bool | None = None) -> Phrase:
         """Return a number as this language writes it.
 
         `in_powers` asks for a power of ten, or none; None decides by its size.
         """
-        digits, exponent = written(
-            value if isinstance(value, Decimal) else exact(value), self.word("decimal mark"), in_powers
+        digits, exponent = digits_and_exponent(
+            value if isinstance(value, Decimal) else to_decimal(value), self.word("decimal mark"), in_powers
         )
         return phrase(digits, Span(exponent, script=1))
 
@@ -74,7 +74,7 @@ class Formatter:
         lowered = Span(_greek(index).replace("_", " "), index_face, script=-1)
         return phrase(Span(_greek(base), "italic"), lowered)
 
-    def pivots(self, count: int) -> list[str]:
+    def pivot_names(self, count: int) -> list[str]:
         """Return names for `count` pivots: I, II, III; or a, b, c where the sheet has a symbol such as the I of a
         current.
         """
@@ -88,7 +88,7 @@ class Formatter:
 
     def table_arguments(self, table: str) -> list[Phrase]:
         """Return the symbol of each argument by which the equations look a table up; an empty phrase for a formula."""
-        nodes = (node for equation in self.spec.written for node in walk(equation.residual))
+        nodes = (node for equation in self.spec.printed_equations for node in walk(equation.residual))
         arguments = next((n.arguments for n in nodes if isinstance(n, Call) and n.function.name == table), ())
         return [self.symbol(a.name) if isinstance(a, Name) else () for a in arguments] or [(), ()]
 
@@ -114,16 +114,16 @@ class Formatter:
     def amount(self, value: Decimal | float, unit: str) -> Phrase:
         """Return a number with its unit, such as "6 l/s"."""
         shown = self.unit(unit)
-        return unbroken(phrase(self.number(value), shown if shown in ("", "°") else f" {shown}"))
+        return no_break(phrase(self.number(value), shown if shown in ("", "°") else f" {shown}"))
 
-    def digits(self, name: str, value: float) -> Decimal:
+    def round_as_read(self, name: str, value: float) -> Decimal:
         """Return the value rounded to as many digits as the chart can tell: three, and more in a narrow range."""
         low, high = self.spec.relation.ranges.get(name, (0, 0))
         is_noise = low <= 0 <= high and abs(value) < 1e-9 * (high - low)
         if is_noise or not value or low * high <= 0:
-            return significant(0 if is_noise else value, _FEWEST_DIGITS)
-        finest_place = exact((high - low) / _STEPS_TOLD).adjusted()
-        return significant(value, max(_FEWEST_DIGITS, exact(value).adjusted() - finest_place + 1))
+            return round_significant(0 if is_noise else value, _FEWEST_DIGITS)
+        finest_place = to_decimal((high - low) / _STEPS_TOLD).adjusted()
+        return round_significant(value, max(_FEWEST_DIGITS, to_decimal(value).adjusted() - finest_place + 1))
 
     def statement(self, name: str, value: float, found: bool = False) -> Phrase:
         """Return a phrase such as "Q = 6 l/s".
@@ -132,10 +132,12 @@ class Formatter:
         """
         quantity = self.spec.quantity(name)
         if not isinstance(quantity, Variable):
-            return unbroken(phrase(self.symbol(name), " = ", self.amount(value, quantity.show)))
-        amount = self.choice(name, value) or self.amount(self.digits(name, value) if found else value, quantity.show)
+            return no_break(phrase(self.symbol(name), " = ", self.amount(value, quantity.show)))
+        amount = self.choice(name, value) or self.amount(
+            self.round_as_read(name, value) if found else value, quantity.show
+        )
         band = band_of(quantity, value) if found else None
-        return phrase(unbroken(phrase(self.symbol(name), " = ", amount)), f" ({self.text(band.name)})" if band else "")
+        return phrase(no_break(phrase(self.symbol(name), " = ", amount)), f" ({self.text(band.name)})" if band else "")
 
     def choice(self, name: str, value: float) -> str:
         """Return the name in this language of the choice that has this value, or "" if the quantity has
@@ -146,39 +148,43 @@ class Formatter:
 
     def value_name(self, name: str, value: float) -> str:
         """Return the name that the chart file's `named` gives to this value of the quantity, or ""."""
-        return next((self.text(n.name) for n in self.spec.quantity(name).named if exact(n.value) == exact(value)), "")
+        return next(
+            (self.text(n.name) for n in self.spec.quantity(name).named if to_decimal(n.value) == to_decimal(value)), ""
+        )
 
     def band_extent(self, name: str, band: Band) -> Phrase:
         """Return the values that a band covers, such as "18.5 to 25" or "≥ 30"."""
         ends = [self.number(end) for end in (band.start, band.to) if end is not None]
         if len(ends) == 2:
-            return unbroken(self.say("from to", *ends))
-        return unbroken(phrase("< " if band.start is None else "≥ ", ends[0])) if ends else ()
+            return no_break(self.fill_in("from to", *ends))
+        return no_break(phrase("< " if band.start is None else "≥ ", ends[0])) if ends else ()
 
     def interval(self, values: Interval, digits: int = 4) -> Phrase:
         """Return an interval as a phrase, such as "6 to < 10".
 
         An end that nobody can have typed is rounded to `digits`, or to more if the two ends would look alike.
         """
-        are_distinct = exact(values.low) != exact(values.high)
-        while are_distinct and significant(values.low, digits) == significant(values.high, digits):
+        are_distinct = to_decimal(values.low) != to_decimal(values.high)
+        while are_distinct and round_significant(values.low, digits) == round_significant(values.high, digits):
             digits += 1
 
         def end(value: float, sign: str) -> Phrase:
-            is_typed = len(exact(value).as_tuple().digits) <= _MOST_TYPED_DIGITS
-            return phrase(sign, self.number(exact(value) if is_typed else significant(value, digits).normalize()))
+            is_typed = len(to_decimal(value).as_tuple().digits) <= _MOST_TYPED_DIGITS
+            return phrase(
+                sign, self.number(to_decimal(value) if is_typed else round_significant(value, digits).normalize())
+            )
 
         low = end(values.low, "" if values.includes_low else "> ")
         high = end(values.high, "" if values.includes_high else "< ")
         if not are_distinct:
-            return unbroken(low if values.includes_high else high)
-        return unbroken(self.say("from to", low, high))
+            return no_break(low if values.includes_high else high)
+        return no_break(self.fill_in("from to", low, high))
 
     def named_value(self, constant: str, value: float) -> Phrase:
         """Return a constant with one of its values and that value's name, such as "α = 0.000185 (new cast iron)"."""
         words = self.value_name(constant, value) or self.choice(constant, value)
         amount = self.amount(value, self.spec.quantity(constant).show)
-        return phrase(unbroken(phrase(self.symbol(constant), " = ", amount)), f" ({words})" if words else "")
+        return phrase(no_break(phrase(self.symbol(constant), " = ", amount)), f" ({words})" if words else "")
 
 
 def _roman(number: int) -> str:

@@ -21,16 +21,16 @@ from abaque.formula.expression import (
     Function,
     Name,
     Number,
-    builtin,
+    builtin_name,
     terms,
     walk,
 )
-from abaque.formula.numerals import significant
+from abaque.formula.numerals import round_significant
 from abaque.layout.paper.scene import MM_PER_POINT, line
-from abaque.layout.text.block import Block, beside, stacked
+from abaque.layout.text.block import Block, side_by_side, stack_blocks
 from abaque.layout.text.formatter import Formatter
 from abaque.layout.text.lettering import script_size, set_line
-from abaque.layout.text.phrase import Phrase, Span, as_exponent, joined, phrase, unbroken
+from abaque.layout.text.phrase import Phrase, Span, as_exponent, join_phrases, no_break, phrase
 
 _BINDING = {ADD: 1, SUBTRACT: 1, NEGATE: 1, MULTIPLY: 2, DIVIDE: 2, POWER: 3}  # the precedence of each operator
 _SIGNS = {"<": "<", "<=": "≤", ">": ">", ">=": "≥", "=": "=", "!=": "≠"}
@@ -43,40 +43,42 @@ _TALLEST_IN_TYPE_BRACKETS = 1.3  # em; the font's own brackets do not enclose mo
 _HALF_BRACE = ((0, 0), (0.1, 0.04), (0.15, 0.14), (0.15, 0.84), (0.2, 0.95), (0.32, 1))
 
 
-def inline(node: Expression, formatter: Formatter, raised: bool = False) -> Phrase:
+def inline_expression(node: Expression, formatter: Formatter, raised: bool = False) -> Phrase:
     """Return an expression as a phrase on one line. `raised` says that it stands in an exponent."""
     if isinstance(node, Name):
         return formatter.symbol(node.name)
     if isinstance(node, Number):
         if node.text == "π":
             return phrase("π")
-        value = Decimal(node.text) if node.text else significant(node.value, _DIGITS).normalize()
-        return unbroken(formatter.number(value))
+        value = Decimal(node.text) if node.text else round_significant(node.value, _DIGITS).normalize()
+        return no_break(formatter.number(value))
 
     def operand(index: int) -> Phrase:
-        inner = inline(node.arguments[index], formatter, raised)
+        inner = inline_expression(node.arguments[index], formatter, raised)
         return phrase("(", inner, ")") if _needs_brackets(node, index, formatter) else inner
 
     if node.function is NEGATE:
         return phrase("−", operand(0))
     if node.function is POWER:
-        return phrase(operand(0), as_exponent(inline(node.arguments[1], formatter, raised=True)))
+        return phrase(operand(0), as_exponent(inline_expression(node.arguments[1], formatter, raised=True)))
     if is_comparison(node):
         return _comparison(node, formatter)
     if node.function in (AND, OR):
         sides = (
-            phrase("(", inline(side, formatter), ")")
+            phrase("(", inline_expression(side, formatter), ")")
             if node.function is AND and _is_call_of(side, OR)
-            else inline(side, formatter)
+            else inline_expression(side, formatter)
             for side in node.arguments
         )
-        return joined(sides, formatter.word(node.function.name))
+        return join_phrases(sides, formatter.word(node.function.name))
     if node.function in _BINDING:
         sign = _sign(node, formatter)
         if raised:  # an exponent has no spaces round its signs
             sign = sign.strip() or sign
         return phrase(operand(0), sign, operand(1))
-    arguments = joined((inline(argument, formatter, raised) for argument in node.arguments), formatter.word("list"))
+    arguments = join_phrases(
+        (inline_expression(argument, formatter, raised) for argument in node.arguments), formatter.word("list")
+    )
     if node.function.name == "abs":
         return phrase("|", arguments, "|")
     return phrase(_function_name(node, formatter), "(", arguments, ")")
@@ -91,24 +93,28 @@ def _comparison(node: Call, formatter: Formatter) -> Phrase:
     """Return a comparison as a phrase, with the name of a choice in place of its number."""
     left, right = node.arguments
     choice = formatter.choice(left.name, right.value) if isinstance(left, Name) and isinstance(right, Number) else ""
-    return phrase(inline(left, formatter), f" {_SIGNS[node.function.name]} ", choice or inline(right, formatter))
+    return phrase(
+        inline_expression(left, formatter),
+        f" {_SIGNS[node.function.name]} ",
+        choice or inline_expression(right, formatter),
+    )
 
 
 def inline_condition(condition: Condition, formatter: Formatter) -> Phrase:
     """Return a chain of comparisons, such as 0.01 ≤ D ≤ 1, as a phrase."""
-    parts = [inline(condition.operands[0], formatter)]
+    parts = [inline_expression(condition.operands[0], formatter)]
     for sign, operand in zip(condition.signs, condition.operands[1:], strict=True):
-        parts.append(phrase(f" {_SIGNS[sign]} ", inline(operand, formatter)))
+        parts.append(phrase(f" {_SIGNS[sign]} ", inline_expression(operand, formatter)))
     return phrase(*parts)
 
 
-def displayed(equation: Equation, formatter: Formatter, size: float, width: float) -> Block:
+def display_equation(equation: Equation, formatter: Formatter, size: float, width: float) -> Block:
     """Return an equation typeset at `size` points, with stacked fractions and radicals.
 
     It is broken between its terms where it is wider than `width` mm. A single term may still be wider.
     """
     setter, equals = _Typesetter(formatter, size), set_line(" = ", size)
-    whole = beside([setter.set(equation.left), equals, setter.set(equation.right)])
+    whole = side_by_side([setter.set(equation.left), equals, setter.set(equation.right)])
     if whole.width <= width:
         return whole
     rows: list[list[Block]] = [[]]
@@ -119,11 +125,11 @@ def displayed(equation: Equation, formatter: Formatter, size: float, width: floa
                 lead += " − "
             elif number > 0:
                 lead += " + "
-            part = beside([set_line(lead, size), setter.set(term)])
-            if rows[-1] and beside([*rows[-1], part]).width > width:
+            part = side_by_side([set_line(lead, size), setter.set(term)])
+            if rows[-1] and side_by_side([*rows[-1], part]).width > width:
                 rows.append([Block(width=2 * size * MM_PER_POINT)])
             rows[-1].append(part)
-    return stacked([beside(row) for row in rows], 1)
+    return stack_blocks([side_by_side(row) for row in rows], 1)
 
 
 def _needs_brackets(node: Call, index: int, formatter: Formatter) -> bool:
@@ -170,7 +176,7 @@ def _function_name(node: Call, formatter: Formatter) -> Phrase:
         return formatter.symbol(name)
     if logarithm := re.fullmatch(r"log([0-9]+)", name):
         return phrase("log", Span(logarithm[1], script=-1))
-    return phrase(_PRINTED.get(builtin(node)) or re.sub("^a(?=sin|cos|tan)", "arc", name))
+    return phrase(_PRINTED.get(builtin_name(node)) or re.sub("^a(?=sin|cos|tan)", "arc", name))
 
 
 def _ends_in_cases(node: Expression, formatter: Formatter) -> bool:
@@ -207,7 +213,7 @@ class _Typesetter:
             for n in walk(node)
         )
         if not isinstance(node, Call) or not tall or node.function.name == "abs":
-            return set_line(inline(node, self.formatter), self.size)
+            return set_line(inline_expression(node, self.formatter), self.size)
 
         def operand(index: int) -> Block:
             inner = node.arguments[index]
@@ -224,25 +230,25 @@ class _Typesetter:
         if node.function is IF and not nested:
             return self.cases(node)
         if is_comparison(node) or node.function in (AND, OR):
-            return set_line(inline(node, self.formatter), self.size)
+            return set_line(inline_expression(node, self.formatter), self.size)
         if node.function is DIVIDE and not nested:
             return self.fraction(*(self.set(argument, nested=True) for argument in node.arguments))
         if node.function.name == "sqrt":
             return self.radical(self.set(node.arguments[0], nested))
         if node.function is NEGATE:
-            return beside([set_line("−", self.size), operand(0)], 0.1 * self.em)
+            return side_by_side([set_line("−", self.size), operand(0)], 0.1 * self.em)
         if node.function is POWER:
             base = operand(0)
-            exponent = inline(node.arguments[1], self.formatter, raised=True)
-            return beside(
+            exponent = inline_expression(node.arguments[1], self.formatter, raised=True)
+            return side_by_side(
                 [base, set_line(exponent, script_size(self.size)).raised(base.ascent - 0.31 * self.em)], 0.05 * self.em
             )
         if node.function in _BINDING:
-            return beside([operand(0), set_line(_sign(node, self.formatter), self.size), operand(1)])
+            return side_by_side([operand(0), set_line(_sign(node, self.formatter), self.size), operand(1)])
         comma = set_line(self.formatter.word("list"), self.size)
         arguments = [block for argument in node.arguments for block in (comma, self.set(argument, nested))][1:]
-        return beside(
-            [set_line(_function_name(node, self.formatter), self.size), self.bracketed(beside(arguments))],
+        return side_by_side(
+            [set_line(_function_name(node, self.formatter), self.size), self.bracketed(side_by_side(arguments))],
             0.08 * self.em,
         )
 
@@ -251,16 +257,18 @@ class _Typesetter:
         em, formatter, rows = self.em, self.formatter, []
         while isinstance(node, Call) and node.function is IF:
             condition, value, node = node.arguments
-            rows.append((self.set(value, nested=True), formatter.say("if", inline(condition, formatter))))
-        rows.append((self.set(node, nested=True), formatter.say("otherwise")))
+            rows.append(
+                (self.set(value, nested=True), formatter.fill_in("if", inline_expression(condition, formatter)))
+            )
+        rows.append((self.set(node, nested=True), formatter.fill_in("otherwise")))
         widest = max(value.width for value, _ in rows)
-        lines = [beside([value, set_line(text, self.size)], widest - value.width + em) for value, text in rows]
-        table = stacked(lines, 0.3 * em)
+        lines = [side_by_side([value, set_line(text, self.size)], widest - value.width + em) for value, text in rows]
+        table = stack_blocks(lines, 0.3 * em)
         table = table.raised(_AXIS * em - (table.ascent - table.descent) / 2)
         upper_half = np.array(_HALF_BRACE) * (em, table.height / 2)
         outline = np.vstack([upper_half[::-1], upper_half[1:] * (1, -1)])
         brace = line("text", *(outline + np.array([0.1, _AXIS]) * em))
-        return beside([Block((brace,), 0.65 * em), table, Block(width=0.3 * em)])
+        return side_by_side([Block((brace,), 0.65 * em), table, Block(width=0.3 * em)])
 
     def fraction(self, above: Block, below: Block) -> Block:
         """Return one block centred above the other, with a rule between them."""
@@ -293,7 +301,7 @@ class _Typesetter:
         """Return the block in round brackets as tall as itself."""
         em = self.em
         if inner.height < _TALLEST_IN_TYPE_BRACKETS * em:
-            return beside([set_line("(", self.size), inner, set_line(")", self.size)])
+            return side_by_side([set_line("(", self.size), inner, set_line(")", self.size)])
         sweep = np.linspace(-1, 1, 17)
         heights = (inner.ascent - inner.descent + sweep * inner.height) / 2
 
@@ -301,4 +309,4 @@ class _Typesetter:
             across = em * (0.2 + side * 0.22 * (sweep**2 - 0.5))  # a parabola in a cell 0.4 em wide
             return Block((line("text", *np.stack([across, heights], axis=1)),), 0.4 * em)
 
-        return beside([bracket(1), inner, bracket(-1)])
+        return side_by_side([bracket(1), inner, bracket(-1)])

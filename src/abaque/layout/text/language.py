@@ -8,8 +8,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from abaque.errors import ChartError, place, quoted, unknown
-from abaque.files.disk import bundled, read_toml
+from abaque.errors import ChartError, error_prefix, quoted, unknown_name_error
+from abaque.files.disk import bundled_folder, read_toml
 
 _ENGLISH = "en"
 _UNITS = "units"  # the section whose keys are names of units; those of the others are fixed
@@ -48,15 +48,15 @@ def load_language(lang: str | os.PathLike[str] | None) -> Language:
 
     What it lacks comes from English.
     """
-    names = {path.stem: path for path in sorted((bundled("templates") / "languages").glob("*.toml"))}
+    names = {path.stem: path for path in sorted((bundled_folder("templates") / "languages").glob("*.toml"))}
     if not isinstance(lang, str | os.PathLike | None):
         raise ChartError(f"lang: expected a code such as fr, or the path of a language file, not {quoted(lang)}")
     if lang is None or lang in names:
         return _load_bundled(names[_ENGLISH], names[str(lang or _ENGLISH)])
     path = Path(lang)
     if not path.suffix and not os.path.lexists(path):
-        raise unknown("language", str(lang), names)
-    with place(str(lang)):
+        raise unknown_name_error("language", str(lang), names)
+    with error_prefix(str(lang)):
         return _complete_from_english(read_toml(names[_ENGLISH]), {"code": path.stem, **read_toml(path)})
 
 
@@ -74,8 +74,8 @@ def _complete_from_english(english: Mapping[str, Any], translation: Mapping[str,
         raise ChartError(f'code: {quoted(code)} is not a language; write one such as code = "pt"')
     for section in (key for key in translation if key != "code"):
         if section not in english:
-            raise unknown("section", section, english)
-        with place(section):
+            raise unknown_name_error("section", section, english)
+        with error_prefix(section):
             _check_section(translation[section], None if section == _UNITS else english[section])
     merged = {section: texts | translation.get(section, {}) for section, texts in english.items() if section != "code"}
     unit_names = merged.pop(_UNITS)
@@ -95,7 +95,7 @@ def _check_section(texts: object, model: Mapping[str, str] | None) -> None:
         if model is not None and key not in model:
             if key in _RETIRED:
                 continue
-            raise unknown("key", key, model)
+            raise unknown_name_error("key", key, model)
         if not isinstance(text, str) or not text.strip() or len(text) > _LONGEST:
             raise ChartError(f"{quoted(key)} must be a text in quotes, of 1 to {_LONGEST} letters")
         if model is not None and text.count("{}") != model[key].count("{}"):

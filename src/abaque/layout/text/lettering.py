@@ -6,7 +6,7 @@ from functools import lru_cache
 from abaque.layout.paper.page import SMALLEST_TYPE
 from abaque.layout.paper.scene import MM_PER_POINT, Text
 from abaque.layout.text import fonts
-from abaque.layout.text.block import Block, stacked
+from abaque.layout.text.block import Block, stack_blocks
 from abaque.layout.text.phrase import NO_BREAK, Phrase, Span, phrase, printable
 
 _RISES = {3: 1.02, 2: 0.7, 1: 0.38, -2: 0.18, 0: 0, -1: -0.2}  # em, by script
@@ -74,7 +74,7 @@ def set_paragraph(text: Phrase | str, size: float, width: float, role: str = "te
         spans[-1] = spans[-1]._replace(text=spans[-1].text.rstrip())
     blocks = (set_line(phrase(*spans), size, role) for spans in lines)
     deep = [Block(b.content, b.width, b.ascent, max(b.descent, fonts.DESCENT * em)) for b in blocks]
-    return stacked(deep, _LEADING * em, align)
+    return stack_blocks(deep, _LEADING * em, align)
 
 
 def _wrap(text: Phrase | str, size: float, width: float) -> list[list[Span]]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from abaque.layout.text.formatter import Formatter
-from abaque.layout.text.phrase import Phrase, phrase, unstyled
+from abaque.layout.text.phrase import Phrase, phrase, plain_text
 
 _WORD = re.compile(r"(?<![^\W\d]|['’°])[^\W\d_²³¹][^\W²³¹]*+(?!['’]|-\w\w)")
 _ALSO_WORDS = re.compile(r"[aAeEiIoOuyY]|[A-Za-z]?[a-z]{2,}|[a-z]{2}")  # in some language: a, I, y, power
@@ -21,7 +21,7 @@ def note_text(formatter: Formatter, note: Mapping[str, str]) -> Phrase:
     names = {formatter.spec.quantity(name).symbol or name: name for name in (*file.variables, *file.constants)}
     names |= {table.symbol or name: name for name, table in file.tables.items()}
     # A note may write α for alpha.
-    names |= {unstyled(formatter.symbol(name)): name for name in names.values() if len(formatter.symbol(name)) == 1}
+    names |= {plain_text(formatter.symbol(name)): name for name in names.values() if len(formatter.symbol(name)) == 1}
     parts: list[Phrase | str] = []
     done = 0
     for word in _WORD.finditer(text):

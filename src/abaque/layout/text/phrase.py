@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple, TypeAlias
 
-from abaque.formula.spelling import LOWERED, RAISED
+from abaque.formula.tokens import LOWERED, RAISED
 
 NO_BREAK = "\u00a0"
 # The typeface has ¹, ² and ³; other exponents, as in m⁴ or s⁻¹, are set as scripts.
@@ -46,12 +46,12 @@ def _split_exponents(span: Span) -> list[Span]:
     ]
 
 
-def joined(parts: Iterable[Phrase], separator: str) -> Phrase:
+def join_phrases(parts: Iterable[Phrase], separator: str) -> Phrase:
     """Return one phrase of the parts with the separator between them."""
     return phrase(*[piece for part in parts for piece in (separator, part)][1:])
 
 
-def unbroken(text: Phrase) -> Phrase:
+def no_break(text: Phrase) -> Phrase:
     """Return the phrase with no-break spaces, so that it stays on one line."""
     return tuple(span._replace(text=span.text.replace(" ", NO_BREAK)) for span in text)
 
@@ -66,7 +66,7 @@ def in_face(text: Phrase, face: str) -> Phrase:
     return tuple(span._replace(face=face) if span.face == "upright" else span for span in text)
 
 
-def unstyled(text: Phrase) -> str:
+def plain_text(text: Phrase) -> str:
     """Return the phrase's text as a plain string."""
     return "".join(span.text for span in text)
 

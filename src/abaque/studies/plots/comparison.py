@@ -4,12 +4,12 @@ import numpy as np
 
 from abaque.anamorphosis.scales.axis import Axis
 from abaque.formula.expression import Array
-from abaque.formula.numerals import round_outwards, significant
+from abaque.formula.numerals import round_outwards, round_significant
 from abaque.layout.context import LayoutContext
 from abaque.layout.paper.style import family_role
-from abaque.layout.text.phrase import Phrase, joined, phrase
+from abaque.layout.text.phrase import Phrase, join_phrases, phrase
 from abaque.studies.answers import AnswerRow, Answers
-from abaque.studies.plots.frame import Plot, Series
+from abaque.studies.plots.plot import Plot, Series
 from abaque.studies.plots.saving import even_axis
 
 _LOGARITHMIC_RATIO = 20  # high / low beyond which an even axis would squeeze the small values together
@@ -34,12 +34,12 @@ def case_plot(comparison: Answers, context: LayoutContext) -> Plot:
     beyond_limits = ~valid, "mark", formatter.word("beyond"), 1
     for chosen, role, legend, shape in (within_limits, beyond_limits):
         if chosen.any():
-            labels = [formatter.number(significant(value, 3)) for value in values[chosen]]
+            labels = [formatter.number(round_significant(value, 3)) for value in values[chosen]]
             series.append(Series(values[chosen], places[chosen], role, phrase(legend), shape, labels))
     remark = phrase(
         _knowns_sentence(comparison, context),
         " ",
-        formatter.say("spread", formatter.amount(significant(float(comparison.spread(name)), 2), "%")),
+        formatter.fill_in("spread", formatter.amount(round_significant(float(comparison.spread(name)), 2), "%")),
     )
     return Plot(
         formatter.word("comparison"),
@@ -69,7 +69,9 @@ def sweep_plot(comparison: Answers, context: LayoutContext) -> Plot:
         series.append(Series(np.empty(0), np.empty(0), "rule", phrase(formatter.word("beyond"))))
     if not several:
         labels = [
-            joined([formatter.number(a), formatter.number(significant(b, 3))], " → ") if np.isfinite(b) else ()
+            join_phrases([formatter.number(a), formatter.number(round_significant(b, 3))], " → ")
+            if np.isfinite(b)
+            else ()
             for a, b in zip(x[spots], curves[0][spots], strict=True)
         ]
         series.append(
@@ -77,7 +79,7 @@ def sweep_plot(comparison: Answers, context: LayoutContext) -> Plot:
                 x[spots],
                 curves[0][spots],
                 "mark",
-                joined([formatter.symbol(over), formatter.symbol(name)], " → "),
+                join_phrases([formatter.symbol(over), formatter.symbol(name)], " → "),
                 0,
                 labels,
             )
@@ -109,7 +111,7 @@ def _knowns_sentence(comparison: Answers, context: LayoutContext) -> Phrase:
     """Return the sentence that states the known values; empty if there are none."""
     values = comparison.rows[0].values
     stated = [
-        context.formatter.statement(name, float(significant(np.ravel(values[name])[0], 6)))
+        context.formatter.statement(name, float(round_significant(np.ravel(values[name])[0], 6)))
         for name in comparison._given
     ]
-    return context.formatter.say("given values", context.formatter.enumerated(stated)) if stated else ()
+    return context.formatter.fill_in("given values", context.formatter.list_in_words(stated)) if stated else ()

@@ -7,11 +7,11 @@ import numpy as np
 
 from abaque.formula.algebra import isolate, net_exponent
 from abaque.formula.expression import Array, Equation, evaluate
-from abaque.formula.numerals import significant
+from abaque.formula.numerals import round_significant
 from abaque.layout.context import LayoutContext
 from abaque.layout.paper.style import family_role
 from abaque.layout.text.phrase import phrase
-from abaque.studies.plots.frame import Plot, Series
+from abaque.studies.plots.plot import Plot, Series
 from abaque.studies.plots.saving import even_axis
 
 _MOST_SERIES = 8  # with more, their pens and markers are hard to tell apart
@@ -32,7 +32,7 @@ class FittedRuns:
     relative: bool  # the residuals are in per cent
 
 
-def diagnostic(fit: FittedRuns, context: LayoutContext) -> Plot:
+def diagnostic_plot(fit: FittedRuns, context: LayoutContext) -> Plot:
     """Return the plot of the leading factor that each run would need, against its measured value.
 
     Where no constant is a plain factor, the residuals take its place.
@@ -65,12 +65,12 @@ def diagnostic(fit: FittedRuns, context: LayoutContext) -> Plot:
             )
     else:
         series.append(Series(x, y, family_role(0), marker=0))
-    stated = [formatter.statement(name, float(significant(value, 4))) for name, value in fit.constants.items()]
+    stated = [formatter.statement(name, float(round_significant(value, 4))) for name, value in fit.constants.items()]
     y_axis = even_axis(factor or "residual", np.append(y, level), _Y_MARGIN, least=_LEAST_Y_SPAN)
     return Plot(
         title,
         (x_axis, formatter.caption(across)),
         (y_axis, caption),
         series,
-        formatter.say("flat", formatter.enumerated(stated)) if stated else (),
+        formatter.fill_in("flat", formatter.list_in_words(stated)) if stated else (),
     )

@@ -2,20 +2,20 @@
 
 import numpy as np
 
-from abaque.formula.numerals import significant
+from abaque.formula.numerals import round_significant
 from abaque.layout.context import LayoutContext
 from abaque.layout.text.phrase import phrase
-from abaque.studies.plots.frame import Plot, Series
+from abaque.studies.plots.plot import Plot, Series
 from abaque.studies.plots.saving import even_axis
-from abaque.studies.pressure_line import SLACK, PressureLine
+from abaque.studies.pressure_line import HEAD_TOLERANCE, PressureLine
 
 _MOST_LABELS = 30  # points that are all labelled with their head; of more, only the lowest is, for lack of room
 _LEVEL_MARGIN = 0.1  # of the levels' span, above and below, as room for those labels
 
 
-def long_section(profile: PressureLine, context: LayoutContext) -> Plot:
+def long_section_plot(profile: PressureLine, context: LayoutContext) -> Plot:
     """Return the plot of the pipe's levels and its piezometric line, with the head at each point and any sections."""
-    formatter, x, is_negative = context.formatter, profile.distance, profile.pressure_head < -SLACK
+    formatter, x, is_negative = context.formatter, profile.distance, profile.pressure_head < -HEAD_TOLERANCE
     heads = [
         formatter.amount(round(head, 1) + 0.0, "m")
         if len(x) <= _MOST_LABELS or head == profile.pressure_head.min()
@@ -28,7 +28,7 @@ def long_section(profile: PressureLine, context: LayoutContext) -> Plot:
             x,
             profile.piezometric,
             "family1",
-            formatter.say("one size", formatter.statement("D", profile.values["D"], found=True)),
+            formatter.fill_in("one size", formatter.statement("D", profile.values["D"], found=True)),
         ),
         Series(x, profile.level, "text", marker=0, labels=heads),
     ]
@@ -49,7 +49,7 @@ def long_section(profile: PressureLine, context: LayoutContext) -> Plot:
     remark = phrase(
         formatter.text(context.spec.file.title),
         ". " if context.spec.file.title else "",
-        formatter.statement("Q", float(significant(profile.values["Q"], 4))),
+        formatter.statement("Q", float(round_significant(profile.values["Q"], 4))),
         ".",
     )
     return Plot(formatter.word("long section"), *axes, series, remark)

@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from abaque.errors import ChartError, place, quoted
+from abaque.errors import ChartError, error_prefix, quoted
 from abaque.formula.expression import Array
 from abaque.studies.tables.cells import ErrorCell, NumberCell, PercentCell, SuffixedCell
 from abaque.studies.tables.header import plain_width
@@ -44,10 +44,10 @@ class DataTable:
     headers: Sequence[str]
     columns: Sequence[Sequence[str]]
     lines: Sequence[int]  # for each row, its line in the file, from 1
-    found: Mapping[str, tuple[int, str]]  # each wanted name's column, and the unit in its header
+    named_columns: Mapping[str, tuple[int, str]]  # each wanted name's column, and the unit in its header
     faults: Mapping[int, str]  # rows that could not be split into columns
     decimal_mark: str  # as far as the file shows it; "?" where either could group thousands
-    loose: Sequence[str] = ()  # names whose column is headed in another case or spacing
+    loosely_matched: Sequence[str] = ()  # names whose column is headed in another case or spacing
     thousands_mark: str = ""  # where the file shows one beyond doubt
     notes: list[str] = field(default_factory=list)  # what was guessed; reading a column may add to them
     hidden: Collection[int] = ()  # the lines that the workbook does not show
@@ -57,7 +57,7 @@ class DataTable:
 
         They are in the header's unit, or else in the default. An empty or bad cell gives NaN.
         """
-        index, unit = self.found[name]
+        index, unit = self.named_columns[name]
         cells = self.columns[index]
         if self.decimal_mark == "." and "_" not in "".join(cells) and SuffixedCell not in set(map(type, cells)):
             with suppress(ValueError):
@@ -121,12 +121,12 @@ class DataTable:
             faults={new: self.faults[old] for new, old in enumerate(kept) if old in self.faults},
         )
 
-    def looked_up(self, name: str, value_of: Callable[[str], float]) -> tuple[Array, dict[int, str]]:
+    def look_up_column(self, name: str, value_of: Callable[[str], float]) -> tuple[Array, dict[int, str]]:
         """Return (the value of each cell in a name's column, the reason for each bad cell by its row).
 
         `value_of` is asked once for each different text. A cell that it refuses gives NaN.
         """
-        cells = self.columns[self.found[name][0]]
+        cells = self.columns[self.named_columns[name][0]]
         values, reasons = {}, {}
         for cell in set(cells):
             try:
@@ -137,7 +137,7 @@ class DataTable:
         faults |= {row: f"{name}: {cell.reason}" for row, cell in enumerate(cells) if isinstance(cell, ErrorCell)}
         return np.array([values.get(cell, np.nan) for cell in cells]), faults
 
-    def complete(self, name: str, convert: Convert, unit: str) -> Array:
+    def complete_column(self, name: str, convert: Convert, unit: str) -> Array:
         """Return a name's column in `unit`, or raise a ChartError for the first row that is bad or empty."""
         values, faults = self.numbers(name, convert, unit)
         faults = (
@@ -146,21 +146,21 @@ class DataTable:
             | dict(self.faults)
         )
         if faults:
-            with place(self.origin):
+            with error_prefix(self.origin):
                 raise ChartError(f"line {self.lines[min(faults)]}: {faults[min(faults)]}")
         return np.asarray(self.conversion(name, convert, unit)(values))
 
     def conversion(self, name: str, convert: Convert, unit: str) -> Conversion:
         """Return the conversion from the unit in a name's header to `unit`, and add its guesses to the notes."""
-        index, header_unit = self.found[name]
-        with place(self.origin), place(f"column {quoted(self.headers[index])}"):
+        index, header_unit = self.named_columns[name]
+        with error_prefix(self.origin), error_prefix(f"column {quoted(self.headers[index])}"):
             self._note_guesses(header_unit or unit, unit)
             return convert(header_unit or unit, unit)
 
     def _note_guesses(self, source: str, target: str) -> None:
         """Add to the notes, once each, what a conversion between these units takes for granted."""
         if source and source != target:
-            self.notes.extend(guess for guess in Units().guesses(source, target) if guess not in self.notes)
+            self.notes.extend(guess for guess in Units().conversion_remarks(source, target) if guess not in self.notes)
 
     def _resolve_separators(self, cell: str) -> str:
         """Return the cell's text with a number such as 1,500 rewritten as the file's other numbers show it is meant.

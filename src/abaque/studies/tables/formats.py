@@ -39,7 +39,7 @@ def _sections(code: str) -> list[tuple[str, re.Match[str] | None]]:
 
 
 @cache
-def text_after(section: str) -> tuple[str, float]:
+def suffix_and_divisor(section: str) -> tuple[str, float]:
     """Return (the text after the digits, what the number is divided by): " kW" and 1000 for `0.0," kW"`."""
     if not re.search("(?i)[0#?]|general|standard", re.sub(LITERAL, "", section)):
         return "", 1.0  # a word in place of the number, such as n/a for 0

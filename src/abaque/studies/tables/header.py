@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from abaque.formula.spelling import RAISED
+from abaque.formula.tokens import RAISED
 from abaque.units.quantity import starts_with_number
 from abaque.units.registry import Units
 from abaque.units.text import parse_unit
@@ -68,7 +68,7 @@ def _split_heading(cell: str) -> tuple[str, str]:
     return label, "" if unit in _NO_UNIT[:-1] else unit
 
 
-def units_in(row: Sequence[str], columns: Sequence[Column]) -> list[str] | None:
+def read_unit_row(row: Sequence[str], columns: Sequence[Column]) -> list[str] | None:
     """Return the unit in each cell of the row under the header, or None if it is a row of data."""
     units = [_bare_unit(cell) for cell in row]
     if not any(units) and any(re.fullmatch(r"[(\[][-–—][)\]]", cell.strip()) for cell in row):

@@ -9,12 +9,12 @@ from itertools import combinations, islice
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from abaque.errors import ChartError, listed, place, quoted
+from abaque.errors import ChartError, error_prefix, join_names, quoted
 from abaque.files.disk import read_text
 from abaque.spec.values import is_gap
 from abaque.studies.tables.cells import NumberCell, WorkbookSheet, require_few_cells
 from abaque.studies.tables.data import DataTable
-from abaque.studies.tables.header import Column, columns_named, units_in
+from abaque.studies.tables.header import Column, columns_named, read_unit_row
 from abaque.studies.tables.workbook import is_workbook, read_workbook
 from abaque.units.quantity import starts_with_number
 
@@ -58,7 +58,7 @@ def read_pieces(source: Source, aliases: Aliases, size: int | None) -> Iterator[
         rows = [list(map(str, source)), *body]
         yield from _split_into_pieces("", lambda: enumerate(rows, 1), ",", aliases, None)
         return
-    with place(os.fspath(source)):
+    with error_prefix(os.fspath(source)):
         if is_workbook(Path(source)):
             yield _read_best_sheet(os.fspath(source), aliases)
         else:
@@ -111,7 +111,7 @@ def _read_best_sheet(origin: str, aliases: Aliases) -> DataTable:
     numbered = _sheet_table(best, aliases)
     (data,) = _split_into_pieces(origin, lambda: numbered, ",", aliases, None)
     if others:
-        names = listed(quoted(sheet.name) for sheet in others)
+        names = join_names(quoted(sheet.name) for sheet in others)
         data.notes.append(f"only the sheet {quoted(best.name)} was read; {names} would serve too")
     return replace(data, hidden={row + 1 for row in best.hidden})
 
@@ -189,18 +189,18 @@ def _find_head(rows: Sequence[Sequence[str]], aliases: Aliases) -> _TableHead:
     """Find the header among the first rows, and return it with any row of units merged in."""
     counts = _named_column_counts(rows, aliases)
     if not any(counts):
-        raise ChartError(f"no row names a column {listed(aliases, 'or')}; add a header")
+        raise ChartError(f"no row names a column {join_names(aliases, 'or')}; add a header")
     start = counts.index(max(counts))
     headers = [" ".join(cell.split()) for cell in rows[start]]
     while not headers[-1]:
         headers.pop()
-    units = units_in(rows[start + 1], columns_named(headers, aliases)) if start + 1 < len(rows) else None
+    units = read_unit_row(rows[start + 1], columns_named(headers, aliases)) if start + 1 < len(rows) else None
     if units:
         headers, start = _with_units(headers, units, columns_named(headers, aliases)), start + 1
     named = columns_named(headers, aliases)
     for first, second in combinations(named, 2):
         if first.name == second.name:
-            both = listed(quoted(headers[column.place]) for column in (first, second))
+            both = join_names(quoted(headers[column.place]) for column in (first, second))
             raise ChartError(f"the columns {both} are both {first.name}; rename one")
     return _TableHead(headers, named, start + 1)
 
@@ -219,10 +219,10 @@ def _build_table(origin: str, head: _TableHead, numbered: Sequence[_Numbered]) -
         headers=head.headers,
         columns=list(zip(*body, strict=True)),
         lines=[line for line, _ in numbered],
-        found={column.name: (column.place, column.unit) for column in head.named},
+        named_columns={column.name: (column.place, column.unit) for column in head.named},
         faults=faults,
         decimal_mark="?",
-        loose=[column.name for column in head.named if not column.exact],
+        loosely_matched=[column.name for column in head.named if not column.exact],
     )
 
 
@@ -233,7 +233,7 @@ def _signs_of_decimals(data: DataTable) -> set[str]:
 
     "grouping ," stands for a number such as 1,050.75, whose comma can only group thousands, and "grouping ." likewise.
     """
-    columns = (data.columns[index] for index, _ in data.found.values())
+    columns = (data.columns[index] for index, _ in data.named_columns.values())
     numbers = "\n".join([cell for column in columns for cell in column if not isinstance(cell, NumberCell)])
 
     def shown(mark: str) -> bool:

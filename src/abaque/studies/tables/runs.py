@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from abaque.errors import ChartError, listed, place, quoted
+from abaque.errors import ChartError, error_prefix, join_names, quoted
 from abaque.studies.tables.data import DataTable, is_missing
 from abaque.units.quantity import starts_with_number
 from abaque.units.registry import Units
@@ -40,15 +40,15 @@ def only_runs(table: DataTable) -> DataTable:
             notes.append(f"line {line} is left out: it holds the sums of the rows above; if it is a run, move it up")
             summaries[rows[-1]] = ""
     left_out = set(summaries)
-    for name, (index, _) in table.found.items():
+    for name, (index, _) in table.named_columns.items():
         gaps = {row for row, cell in enumerate(table.columns[index]) if is_missing(cell) or _ERROR.fullmatch(cell)}
         gaps -= {*summaries, *table.faults}
         if gaps:
             notes.append(f"{_describe_lines(table, gaps)} left out, for lack of a value of {name}")
         left_out |= gaps
     if len(left_out) == len(table.lines):
-        with place(table.origin):
-            raise ChartError(f"no row has a value of each of {listed(table.found)}; fill them in")
+        with error_prefix(table.origin):
+            raise ChartError(f"no row has a value of each of {join_names(table.named_columns)}; fill them in")
     runs = table.without_rows(left_out) if left_out else table
     runs.notes.extend([*notes, *hidden_notes(runs)])
     return runs
@@ -67,7 +67,7 @@ def _ends_in_sums(table: DataTable, rows: list[int]) -> bool:
         return False
     visible = np.array([table.lines[row] not in table.hidden for row in rows[:-1]])
     verdicts = []
-    for name, (index, _) in table.found.items():
+    for name, (index, _) in table.named_columns.items():
         if any(_ERROR.fullmatch(table.columns[index][row]) for row in rows[:-1]):
             continue  # its sum is not known
         values = replace(table, notes=[]).numbers(name, Units().conversion, "")[0][rows]
@@ -79,7 +79,7 @@ def _ends_in_sums(table: DataTable, rows: list[int]) -> bool:
 
 def _is_labelled(table: DataTable, rows: list[int]) -> bool:
     """Return whether the last of these rows has a word, or the next run's number, in a column that is not wanted."""
-    wanted = {index for index, _ in table.found.values()}
+    wanted = {index for index, _ in table.named_columns.values()}
     for index, column in enumerate(table.columns):
         if index in wanted:
             continue
@@ -127,4 +127,4 @@ def _describe_lines(table: DataTable, rows: Collection[int]) -> str:
     numbers = [str(table.lines[row]) for row in sorted(rows)]
     if len(numbers) > _MOST_LINES_NAMED:
         numbers[_MOST_LINES_NAMED:] = [f"{len(numbers) - _MOST_LINES_NAMED} more"]
-    return f"lines {listed(numbers)} are" if len(numbers) > 1 else f"line {numbers[0]} is"
+    return f"lines {join_names(numbers)} are" if len(numbers) > 1 else f"line {numbers[0]} is"

@@ -12,7 +12,7 @@ from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
 from abaque.studies.tables.cells import ErrorCell, Merge, WorkbookSheet, formatted_cell, number_cell, percent_cell
-from abaque.studies.tables.formats import LITERAL, section_for, text_after
+from abaque.studies.tables.formats import LITERAL, section_for, suffix_and_divisor
 from abaque.studies.tables.xml_parts import attributes, children, elements, local_name
 
 # The built-in formats that are no plain numbers, each with a code of its kind.
@@ -141,7 +141,7 @@ def _number_as_shown(value: str, code: str, epoch: datetime) -> str:
         case "percent":
             return percent_cell(value)
         case "number":
-            return formatted_cell(value, *text_after(section))
+            return formatted_cell(value, *suffix_and_divisor(section))
         case "date" if 0 <= float(value) < (datetime.max - epoch).days:
             moment = epoch + timedelta(seconds=round(float(value) * _SECONDS_PER_DAY))
             return str(moment).removesuffix(" 00:00:00")

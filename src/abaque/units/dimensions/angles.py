@@ -15,14 +15,14 @@ from abaque.formula.expression import (
     Equation,
     Expression,
     Name,
-    builtin,
+    builtin_name,
     call,
     terms,
     walk,
 )
 from abaque.units.dimensions.assignment import UnitAssignment, Verdict
 from abaque.units.dimensions.balances import ARCS, SINES, Balance, Monomial
-from abaque.units.dimensions.coefficients import holds, power_of_pi
+from abaque.units.dimensions.coefficients import includes_factor, power_of_pi
 
 DEGREE = math.pi / 180
 _OMEGA = re.compile(r"(?i)(w|ω|omega)([0-9_].*|[a-z]?)")
@@ -33,15 +33,15 @@ _DIAMETER = re.compile(r"(?i)d([0-9_].*)?|dia(m|meter)?")
 _TORQUE = {"gram": 1, "meter": 2, "second": -2}
 
 
-def with_angles(equation: Equation, assignment: UnitAssignment) -> Equation:
+def with_angle_conversions(equation: Equation, assignment: UnitAssignment) -> Equation:
     """Return the equation with the conversions written in that make its sines and their inverses work in radians.
 
     Each sine takes the unit of its argument, and each inverse sine gives the unit of what it is added to.
     """
     if not any(_is_call(node, (*SINES, *ARCS)) for node in walk(equation.residual)):
         return equation
-    finder = assignment.finder()
-    has_degrees = any(math.isclose(assignment.of(name).angle, DEGREE) for name in equation.names)
+    finder = assignment.make_finder()
+    has_degrees = any(math.isclose(assignment.measure_name(name).angle, DEGREE) for name in equation.names)
 
     def convert(node: Expression, arc_unit: float) -> Expression:
         if not isinstance(node, Call):
@@ -49,9 +49,9 @@ def with_angles(equation: Equation, assignment: UnitAssignment) -> Equation:
         if node.function in (ADD, SUBTRACT) and node.names:
             return convert_sum(node, unit_of_sum(node) or arc_unit)
         if node.function.name in SINES:
-            unit = _radians_per_unit(finder.term(node.arguments[0]), assignment)
+            unit = _radians_per_unit(finder.visit(node.arguments[0]), assignment)
             return call(node.function, _times_factor(convert(node.arguments[0], 1), unit))
-        if builtin(node) in ARCS:
+        if builtin_name(node) in ARCS:
             return _times_factor(call(node.function, *(convert(a, 1) for a in node.arguments)), 1 / arc_unit)
         if is_comparison(node):  # its sides are in one unit, as are those of an equation
             common = unit_of_sum(call(SUBTRACT, *node.arguments)) if node.names else None
@@ -61,16 +61,20 @@ def with_angles(equation: Equation, assignment: UnitAssignment) -> Equation:
     def convert_sum(node: Expression, unit: float) -> Expression:
         if isinstance(node, Call) and node.function in (ADD, SUBTRACT):
             return Call(node.function, tuple(convert_sum(argument, unit) for argument in node.arguments))
-        term = finder.term(node)
-        if term.arcs != 1 or power_of_pi(term.numbers) or holds(term.numbers, 1 / unit):
+        term = finder.visit(node)
+        if term.arcs != 1 or power_of_pi(term.numbers) or includes_factor(term.numbers, 1 / unit):
             return convert(node, 1)
         # 15° an hour, as in the length of a day, or a share of the full circle.
         counts_degrees = has_degrees and any(term.numbers.get(number) == -1 for number in (15, 90, 180, 360))
         return convert(node, DEGREE if counts_degrees else unit)
 
     def unit_of_sum(node: Expression) -> float | None:
-        lead = finder.leading([finder.term(summand) for _, summand in terms(node) if summand.names])
-        return _radians_per_unit(lead, assignment) if assignment.measure(lead).radians == 1 and not lead.arcs else None
+        lead = finder.leading_summand([finder.visit(summand) for _, summand in terms(node) if summand.names])
+        return (
+            _radians_per_unit(lead, assignment)
+            if assignment.measure_term(lead).radians == 1 and not lead.arcs
+            else None
+        )
 
     unit = unit_of_sum(equation.residual) or 1
     return Equation(convert_sum(equation.left, unit), convert_sum(equation.right, unit))
@@ -91,15 +95,15 @@ def _radians_per_unit(argument: Monomial, assignment: UnitAssignment) -> float:
 
     It is 1 where the argument converts itself, with π or with 0.0175.
     """
-    measure = assignment.measure(argument)
+    measure = assignment.measure_term(argument)
     if power_of_pi(argument.numbers) or argument.arcs:
         return 1
     if measure.radians == 1:
-        return 1 if holds(argument.numbers, measure.angle) else measure.angle
+        return 1 if includes_factor(argument.numbers, measure.angle) else measure.angle
     return DEGREE if not measure.radians and argument.names and argument.numbers.get(360) == 1 else 1
 
 
-def only_in_sines(equations: Sequence[Equation]) -> dict[str, bool]:
+def names_only_in_sines(equations: Sequence[Equation]) -> dict[str, bool]:
     """Map each name that stands only inside sines to whether it is always their whole argument."""
     nodes = [node for equation in equations for node in walk(equation.residual)]
     arguments = [node.arguments[0] for node in nodes if isinstance(node, Call) and node.function.name in SINES]
@@ -108,18 +112,20 @@ def only_in_sines(equations: Sequence[Equation]) -> dict[str, bool]:
     return {name: arguments.count(Name(name)) == count for name, count in inside.items() if count >= everywhere[name]}
 
 
-def counting_turns(equation: Equation, assignment: UnitAssignment) -> tuple[UnitAssignment, list[str]]:
+def decide_revolutions(equation: Equation, assignment: UnitAssignment) -> tuple[UnitAssignment, list[str]]:
     """Decide which names in units such as rpm count revolutions in this equation, and not radians.
 
     Return (the assignment with those names marked, the names for which the equation gives no sign either way).
     """
     doubtful = []
-    for name in assignment.taken:
-        if name not in equation.names or not assignment.of(name).turns:
+    for name in assignment.equation_units:
+        if name not in equation.names or not assignment.measure_name(name).turns:
             continue
-        in_turns = replace(assignment, turning=assignment.turning | {name})
+        in_turns = replace(assignment, in_revolutions=assignment.in_revolutions | {name})
         balances = [
-            b for b in assignment.finder(equation).balances if name in b.term.names and assignment.measure(b.term).turns
+            b
+            for b in assignment.make_finder(equation).balances
+            if name in b.term.names and assignment.measure_term(b.term).turns
         ]
         signs = [sign for balance in balances for sign in _signs_of_turns(balance, name, assignment, in_turns)]
         if signs and signs[0]:
@@ -133,18 +139,20 @@ def _signs_of_turns(
     balance: Balance, name: str, in_radians: UnitAssignment, in_turns: UnitAssignment
 ) -> Iterator[bool]:
     """Yield True for each sign that `name` counts revolutions and False for each of radians, the strongest first."""
-    others = [in_radians.of(other) for other in balance.term.names if other != name and in_radians.unit(other)]
-    pi = power_of_pi(balance.term.numbers) * balance.term.names[name] * in_radians.of(name).turns
-    if in_radians.verdict(balance) is Verdict.HELD:
+    others = [
+        in_radians.measure_name(other) for other in balance.term.names if other != name and in_radians.unit(other)
+    ]
+    pi = power_of_pi(balance.term.numbers) * balance.term.names[name] * in_radians.measure_name(name).turns
+    if in_radians.verdict(balance) is Verdict.INCLUDES_CONVERSION:
         yield False
-    if in_turns.verdict(balance) is Verdict.HELD or in_turns.nearly_holds(balance):
+    if in_turns.verdict(balance) is Verdict.INCLUDES_CONVERSION or in_turns.has_rough_factor(balance):
         yield True
     if pi:
         yield pi > 0
     if _OMEGA.fullmatch(name) or balance.role == "sine" or any(other.radians for other in others):
         yield False
     # A feed for each turn, a pump's displacement, a frequency or a period.
-    if in_turns.verdict(balance) is Verdict.EVEN or any(other.dimensions == {"meter": 3} for other in others):
+    if in_turns.verdict(balance) is Verdict.UNITS_AGREE or any(other.dimensions == {"meter": 3} for other in others):
         yield True
     if any(_PER_TURN.fullmatch(other) for other in balance.term.names):
         yield True
@@ -152,10 +160,11 @@ def _signs_of_turns(
         yield True
     if any(other.dimensions == _TORQUE for other in others):
         yield False
-    if in_radians.of(name).turns < 0:  # a feed or a lead for each turn is a mere length
+    if in_radians.measure_name(name).turns < 0:  # a feed or a lead for each turn is a mere length
         yield True
     if any(
-        _RADIUS.fullmatch(other) and in_radians.of(other).dimensions == {"meter": 1} for other in balance.term.names
+        _RADIUS.fullmatch(other) and in_radians.measure_name(other).dimensions == {"meter": 1}
+        for other in balance.term.names
     ):
         yield False
     # By custom n counts revolutions, as for a propeller or a stirrer, unless it goes with half the diameter.

@@ -9,17 +9,17 @@ from enum import Enum, auto
 from itertools import permutations
 
 from abaque.formula.expression import Equation
+from abaque.units.definitions import PARTS
 from abaque.units.dimensions.balances import Balance, BalanceFinder, Monomial
 from abaque.units.dimensions.coefficients import (
     Numbers,
-    all_of_mathematics,
-    decades,
-    holds,
-    holds_all_but_a_prefix,
-    is_of_mathematics,
+    are_mathematical,
+    decades_from_one,
+    includes_factor,
+    includes_factor_but_for_prefix,
+    is_mathematical,
     power_of_pi,
 )
-from abaque.units.names import PARTS
 from abaque.units.registry import Measure, Units
 from abaque.units.text import UnitText, parse_unit
 
@@ -39,24 +39,27 @@ _MG_IN_KG, _G_IN_KG = 1e6, 1000  # a number between mg and kg is a dose; between
 class Verdict(Enum):
     """What the units of a balance show, when they are set against the numbers in it."""
 
-    EVEN = auto()  # the units agree
-    HELD = auto()  # the numbers hold the factor that the units call for
+    UNITS_AGREE = auto()  # the units agree
+    INCLUDES_CONVERSION = auto()  # the numbers hold the factor that the units call for
     NEEDS_CONVERSION = auto()  # no number in the formula supplies the factor
-    UNCLEAR = auto()  # the numbers may hide the factor, or hold a part of it
-    UNKNOWN = auto()  # the dimensions disagree, but some name has no unit
-    EMPIRICAL = auto()  # the dimensions disagree, though every name has a unit: the formula is empirical
+    MAY_INCLUDE_CONVERSION = auto()  # the numbers may hide the factor, or hold a part of it
+    MISSING_UNIT = auto()  # the dimensions disagree, but some name has no unit
+    EMPIRICAL_FORMULA = auto()  # the dimensions disagree, though every name has a unit: the formula is empirical
 
 
-UNSOUND = (Verdict.UNKNOWN, Verdict.EMPIRICAL)  # the verdicts on a balance whose dimensions disagree
+DIMENSIONS_DISAGREE = (
+    Verdict.MISSING_UNIT,
+    Verdict.EMPIRICAL_FORMULA,
+)  # the verdicts on a balance whose dimensions disagree
 
 
-def parts_in(unit: str) -> int:
+def parts_per_whole(unit: str) -> int:
     """Return how many parts make a whole in this unit: 100 for % and %/year, 1000 for ‰, and 0 for other units."""
     text = parse_unit(unit) or UnitText()
     return next((PARTS[name] for name, power in text.powers.items() if name in PARTS and power == 1), 0)
 
 
-def as_fraction(unit: str) -> str:
+def without_per_cent(unit: str) -> str:
     """Return the unit without its % or ‰: "1/year" for %/year, and "1" for %."""
     text = parse_unit(unit) or UnitText()
     return str(UnitText(text.scale, {name: power for name, power in text.powers.items() if name not in PARTS}))
@@ -67,104 +70,113 @@ class UnitAssignment:
     """The unit in which one equation takes each name, with the means to judge whether those units fit it."""
 
     units: Units
-    taken: Mapping[str, str]  # the equation unit of each name; "" for none
+    equation_units: Mapping[str, str]  # the equation unit of each name; "" for none
     constants: Mapping[float, str] = field(default_factory=dict)  # numbers that have a unit, such as 9.81
-    turning: frozenset[str] = frozenset()  # names that count revolutions rather than radians
+    in_revolutions: frozenset[str] = frozenset()  # names that count revolutions rather than radians
 
-    def taking(self, changes: Mapping[str, str]) -> UnitAssignment:
+    def with_units(self, changes: Mapping[str, str]) -> UnitAssignment:
         """Return a copy in which the names in `changes` have those units."""
-        return replace(self, taken={**self.taken, **changes})
+        return replace(self, equation_units={**self.equation_units, **changes})
 
     def unit(self, name: str) -> str:
         """Return the name's unit, or "" if it has none."""
-        return self.taken.get(name, "")
+        return self.equation_units.get(name, "")
 
-    def in_si(self, name: str) -> str:
+    def si_unit(self, name: str) -> str:
         """Return the SI unit of the same kind as the name's. A percentage keeps its unit."""
         unit = self.unit(name)
-        return unit if parts_in(unit) else self.units.coherent(unit, in_turns=name in self.turning)
+        return unit if parts_per_whole(unit) else self.units.si_unit(unit, in_turns=name in self.in_revolutions)
 
-    def finder(self, equation: Equation | None = None) -> BalanceFinder:
+    def make_finder(self, equation: Equation | None = None) -> BalanceFinder:
         """Return a BalanceFinder that uses these units. Given an equation, it already holds that one's balances."""
-        finder = BalanceFinder(self.measure, lambda name: bool(self.unit(name)))
-        return finder.of(equation) if equation else finder
+        finder = BalanceFinder(self.measure_term, lambda name: bool(self.unit(name)))
+        return finder.visit_equation(equation) if equation else finder
 
-    def of(self, name: str) -> Measure:
+    def measure_name(self, name: str) -> Measure:
         """Return the measure of the name's unit.
 
         A percentage counts as its fraction here, and its hundred among the term's numbers.
         """
         unit = self.unit(name)
-        measure = self.units.measure(as_fraction(unit) if parts_in(unit) else unit)
-        return measure.times(self.units.measure("turn"), -measure.turns) if name in self.turning else measure
+        measure = self.units.measure(without_per_cent(unit) if parts_per_whole(unit) else unit)
+        return measure.times(self.units.measure("turn"), -measure.turns) if name in self.in_revolutions else measure
 
-    def measure(self, term: Monomial) -> Measure:
+    def measure_term(self, term: Monomial) -> Measure:
         """Return the measure of a term's unit: the product of those of its names and its physical constants."""
         result = Measure()
         for name, power in term.names.items():
-            result = result.times(self.of(name), power)
+            result = result.times(self.measure_name(name), power)
         for number in term.numbers.keys() & self.constants.keys():
             result = result.times(self.units.measure(self.constants[number]), term.numbers[number])
         return result
 
-    def text(self, term: Monomial) -> UnitText:
+    def unit_text(self, term: Monomial) -> UnitText:
         """Return a term's unit in the words of its names' units, such as km/h. Per cent signs are left out."""
         result = UnitText()
         for name, power in term.names.items():
             unit = self.unit(name)
-            result = result.times(parse_unit(as_fraction(unit) if parts_in(unit) else unit) or UnitText(), power)
+            result = result.times(
+                parse_unit(without_per_cent(unit) if parts_per_whole(unit) else unit) or UnitText(), power
+            )
         for number in term.numbers.keys() & self.constants.keys():
             result = result.times(parse_unit(self.constants[number]) or UnitText(), term.numbers[number])
         return result
 
-    def numbers(self, term: Monomial) -> Numbers:
+    def pure_numbers(self, term: Monomial) -> Numbers:
         """Return the term's numbers that are no physical constants, with their powers. A name in % adds a 100."""
         result = Monomial(numbers={number: p for number, p in term.numbers.items() if number not in self.constants})
         for name, power in term.names.items():
-            if parts := parts_in(self.unit(name)):
+            if parts := parts_per_whole(self.unit(name)):
                 result = result.times(Monomial(numbers={parts: 1}), power)
         return result.numbers
 
-    def factor(self, balance: Balance) -> float:
+    def conversion_factor(self, balance: Balance) -> float:
         """Return the conversion factor that the balance's units call for, and its numbers must make up; 1 if none.
 
         Sines and their inverses adapt to any unit of angle, so that does not count.
         """
-        measure = self.measure(balance.term)
-        return measure.in_si / (measure.angle if balance.role == "sine" or balance.term.arcs else 1)
+        measure = self.measure_term(balance.term)
+        return measure.si_size / (measure.angle if balance.role == "sine" or balance.term.arcs else 1)
 
-    def unitless(self, term: Monomial) -> list[str]:
+    def names_without_unit(self, term: Monomial) -> list[str]:
         """Return the names in the term that have no unit."""
         return [name for name in term.names if not self.unit(name)]
 
     def verdict(self, balance: Balance) -> Verdict:
         """Return whether the balance's dimensions agree and, if so, whether its numbers convert between its units."""
-        term, factor = balance.term, self.factor(balance)
+        term, factor = balance.term, self.conversion_factor(balance)
         if not self._dimensions_agree(balance):
-            return Verdict.UNKNOWN if self.unitless(term) else Verdict.EMPIRICAL
+            return Verdict.MISSING_UNIT if self.names_without_unit(term) else Verdict.EMPIRICAL_FORMULA
         if math.isclose(factor, 1):
-            return Verdict.EVEN
-        numbers = self.numbers(term)
+            return Verdict.UNITS_AGREE
+        numbers = self.pure_numbers(term)
         # Twice in each revolution, as a piston travels its stroke, is as plain as once.
-        if holds(numbers, factor) or (self.turning & term.names.keys() and holds(numbers, 2 * factor)):
-            return Verdict.HELD
+        if includes_factor(numbers, factor) or (
+            self.in_revolutions & term.names.keys() and includes_factor(numbers, 2 * factor)
+        ):
+            return Verdict.INCLUDES_CONVERSION
         if self._dose_per_weight(term) >= _MG_IN_KG and term.numbers:
-            return Verdict.EMPIRICAL
+            return Verdict.EMPIRICAL_FORMULA
         if self._was_made_for_units(balance):
-            return Verdict.UNCLEAR
+            return Verdict.MAY_INCLUDE_CONVERSION
         return self._verdict_by_coefficient(balance)
 
     def _was_made_for_units(self, balance: Balance) -> bool:
         """Return whether the balance's numbers show that the formula was made for particular units, these or others."""
-        term, factor = balance.term, self.factor(balance)
+        term, factor = balance.term, self.conversion_factor(balance)
         # A line such as y = 2x + 30 was fitted to data, however round its numbers.
-        is_fitted = balance.role == "summand" and balance.bare and len(balance.own.names) == 1 and balance.own.numbers
+        is_fitted = (
+            balance.role == "summand"
+            and balance.bare_number
+            and len(balance.summand.names) == 1
+            and balance.summand.numbers
+        )
         return bool(
             is_fitted
             or self._dose_per_weight(term) >= _G_IN_KG
-            or self.nearly_holds(balance)
+            or self.has_rough_factor(balance)
             or self._converts_in_part(term, factor)
-            or holds_all_but_a_prefix(self.numbers(term), factor)
+            or includes_factor_but_for_prefix(self.pure_numbers(term), factor)
         )
 
     def _verdict_by_coefficient(self, balance: Balance) -> Verdict:
@@ -172,45 +184,55 @@ class UnitAssignment:
 
         A number can hide the factor only if the coefficient that would be left is a likely one.
         """
-        term, numbers = balance.term, self.numbers(balance.term)
-        as_physics, as_typed = decades(numbers), decades(numbers, self.factor(balance))
-        powers = sorted(power for name, power in term.names.items() if self.of(name).dimensions)
+        term, numbers = balance.term, self.pure_numbers(balance.term)
+        as_physics, as_typed = decades_from_one(numbers), decades_from_one(numbers, self.conversion_factor(balance))
+        powers = sorted(power for name, power in term.names.items() if self.measure_name(name).dimensions)
         number, _ = self._lone_number(term)
         is_ratio = powers == [-1, 1]
-        if is_ratio and self.measure(balance.own).dimensions:
+        if is_ratio and self.measure_term(balance.summand).dimensions:
             # In y = 5·x the number often has a unit, such as mm for each metre.
-            is_plain = all_of_mathematics(numbers) and (number % 1 != 0 or number in (1, 2, 4))
-            return Verdict.NEEDS_CONVERSION if is_plain or as_typed > _ABSURD > as_physics else Verdict.UNCLEAR
+            is_plain = are_mathematical(numbers) and (number % 1 != 0 or number in (1, 2, 4))
+            return (
+                Verdict.NEEDS_CONVERSION
+                if is_plain or as_typed > _ABSURD > as_physics
+                else Verdict.MAY_INCLUDE_CONVERSION
+            )
         is_odd_for_physics = number in (5, 7, 9) or (number >= _LARGE_FOR_PHYSICS and len(powers) <= _FEW_QUANTITIES)
-        if all_of_mathematics(numbers) and not is_odd_for_physics:
+        if are_mathematical(numbers) and not is_odd_for_physics:
             return Verdict.NEEDS_CONVERSION
-        is_like_over_like = len(powers) == 2 and sum(powers) == 0 and not self.measure(balance.own).dimensions
+        is_like_over_like = len(powers) == 2 and sum(powers) == 0 and not self.measure_term(balance.summand).dimensions
         if is_like_over_like and all(
-            is_of_mathematics(coefficient) or decades({coefficient: 1}) < _LIKELY for coefficient in numbers
+            is_mathematical(coefficient) or decades_from_one({coefficient: 1}) < _LIKELY for coefficient in numbers
         ):
             return Verdict.NEEDS_CONVERSION
         if as_typed > _LIKELY and as_typed > as_physics + _CLEAR_LEAD:
             return Verdict.NEEDS_CONVERSION
-        return Verdict.HELD if as_typed < _LIKELY / 2 and as_physics > _UNLIKELY else Verdict.UNCLEAR
+        return (
+            Verdict.INCLUDES_CONVERSION
+            if as_typed < _LIKELY / 2 and as_physics > _UNLIKELY
+            else Verdict.MAY_INCLUDE_CONVERSION
+        )
 
-    def nearly_holds(self, balance: Balance) -> bool:
+    def has_rough_factor(self, balance: Balance) -> bool:
         """Return whether the balance's only number is its conversion factor, roughly rounded.
 
         Such are the 1.5 for 1.47 ft/s in a mile an hour, and the machinist's 4 for 12/π.
         """
         term = balance.term
         number, power = self._lone_number(term)
-        turns = sum(exponent for name, exponent in term.names.items() if name in self.turning)
-        return abs(power) == 1 and math.isclose(number**power, self.factor(balance) * math.pi**turns, rel_tol=_ROUGHLY)
+        turns = sum(exponent for name, exponent in term.names.items() if name in self.in_revolutions)
+        return abs(power) == 1 and math.isclose(
+            number**power, self.conversion_factor(balance) * math.pi**turns, rel_tol=_ROUGHLY
+        )
 
     def _lone_number(self, term: Monomial) -> tuple[float, float]:
         """Return (the term's only number, its power), or (1, 0) if it has several numbers, none, or π."""
-        numbers = self.numbers(term)
+        numbers = self.pure_numbers(term)
         return next(iter(numbers.items())) if len(numbers) == 1 and not power_of_pi(numbers) else (1, 0)
 
     def _dimensions_agree(self, balance: Balance) -> bool:
         """Return whether the balance's dimensions cancel, so that it is a pure number in suitable units."""
-        term, measure = balance.term, self.measure(balance.term)
+        term, measure = balance.term, self.measure_term(balance.term)
         # Beats in beats/min count as nothing, but euros are not dollars.
         opposed = len({power > 0 for power in measure.labels.values()}) > 1
         if measure.dimensions or opposed or any(name.endswith("()") for name in term.names):
@@ -220,13 +242,13 @@ class UnitAssignment:
         if balance.role == "argument" and len(term.names) > 1:  # the μ·θ of a belt on its pulley
             return True
         # An angle among plain numbers, as in b = 2a, says nothing of radians.
-        return bool(power_of_pi(term.numbers)) or any(self.of(name).dimensions for name in term.names)
+        return bool(power_of_pi(term.numbers)) or any(self.measure_name(name).dimensions for name in term.names)
 
     def _converts_in_part(self, term: Monomial, factor: float) -> bool:
         """Return whether a number of the term is the ratio of two of its units, and works towards `factor`. 12 is a
         number of mathematics, save where inches meet feet or months meet years.
         """
-        singles = [self.units.measure(name) for name in self.text(term).powers]
+        singles = [self.units.measure(name) for name in self.unit_text(term).powers]
         ratios = [a.size / b.size for a, b in permutations(singles, 2) if a.bases == b.bases]
         numbers = [number**power for number, power in term.numbers.items() if abs(power) <= _MOST_CONVERTING_POWER]
         towards = [number for number in numbers if (number > 1) == (factor > 1)]
@@ -237,8 +259,12 @@ class UnitAssignment:
 
         With mg and kg it is 1e6, and the 2 is in mg/kg.
         """
-        masses = {name: power for name, power in term.names.items() if self.of(name).dimensions}
-        if len(masses) != 2 or any(self.of(name).bases != {"gram": 1} for name in masses):
+        masses = {name: power for name, power in term.names.items() if self.measure_name(name).dimensions}
+        if len(masses) != 2 or any(self.measure_name(name).bases != {"gram": 1} for name in masses):
             return 0
         result, body = sorted(masses, key=lambda name: masses[name])
-        return round(self.of(body).size / self.of(result).size) if term.numbers or self.unitless(term) else 0
+        return (
+            round(self.measure_name(body).size / self.measure_name(result).size)
+            if term.numbers or self.names_without_unit(term)
+            else 0
+        )

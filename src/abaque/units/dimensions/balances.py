@@ -20,14 +20,14 @@ from abaque.formula.expression import (
     Expression,
     Name,
     Number,
-    builtin,
+    builtin_name,
     call,
-    constant,
+    constant_value,
     evaluate,
     terms,
 )
-from abaque.units.dimensions.coefficients import Numbers, is_of_pi
-from abaque.units.names import CONSTANTS
+from abaque.units.definitions import CONSTANTS
+from abaque.units.dimensions.coefficients import Numbers, is_pi_multiple
 from abaque.units.registry import Measure
 
 SINES = ("sin", "cos", "tan", "cot")
@@ -75,11 +75,14 @@ def _join_power_of_ten(left: Expression, right: Expression) -> Expression | None
     is_product = isinstance(left, Call) and left.function is MULTIPLY
     *others, digits = left.arguments if isinstance(left, Call) and is_product else [left]
     is_power_of_ten = (
-        isinstance(right, Call) and right.function is POWER and not right.names and constant(right.arguments[0]) == 10
+        isinstance(right, Call)
+        and right.function is POWER
+        and not right.names
+        and constant_value(right.arguments[0]) == 10
     )
-    if not is_power_of_ten or not isinstance(digits, Number) or is_of_pi(digits.value):
+    if not is_power_of_ten or not isinstance(digits, Number) or is_pi_multiple(digits.value):
         return None
-    number = Number(float(f"{digits.value * constant(right):.12g}"))
+    number = Number(float(f"{digits.value * constant_value(right):.12g}"))
     if not any(known.is_surely(number.value) for known in CONSTANTS):
         return None
     return call(MULTIPLY, others[0], number) if others else number
@@ -95,8 +98,8 @@ class Balance:
 
     term: Monomial
     role: Literal["summand", "bare", "argument", "sine"]
-    own: Monomial = field(default_factory=Monomial)  # the summand itself
-    bare: float = 0  # a number that stands alone in the same sum
+    summand: Monomial = field(default_factory=Monomial)  # the summand itself
+    bare_number: float = 0  # a number that stands alone in the same sum
 
 
 @dataclass
@@ -106,15 +109,15 @@ class BalanceFinder:
     measure: Callable[[Monomial], Measure]
     has_unit: Callable[[str], bool]
     balances: list[Balance] = field(default_factory=list)
-    anchored: set[str] = field(default_factory=set)  # a bare number or a table is in the unit of these names
-    tabled: set[str] = field(default_factory=set)  # the names that are passed to a table or a Python function
+    fixed_unit_names: set[str] = field(default_factory=set)  # a bare number or a table is in the unit of these names
+    table_arguments: set[str] = field(default_factory=set)  # the names that are passed to a table or a Python function
 
-    def of(self, equation: Equation) -> BalanceFinder:
+    def visit_equation(self, equation: Equation) -> BalanceFinder:
         """Collect the equation's balances in this finder, and return the finder."""
-        self.term(equation.residual)
+        self.visit(equation.residual)
         return self
 
-    def term(self, node: Expression) -> Monomial:
+    def visit(self, node: Expression) -> Monomial:
         """Return the monomial that has the expression's unit, and collect the balances inside the expression."""
         if isinstance(node, Name):
             return Monomial({node.name: 1})
@@ -122,39 +125,41 @@ class BalanceFinder:
             return number_term(node.value)
         function, arguments = node.function, node.arguments
         if function is MULTIPLY and (joined := _join_power_of_ten(*arguments)):
-            return self.term(joined)
+            return self.visit(joined)
         if function in (MULTIPLY, DIVIDE):
-            return self.term(arguments[0]).times(self.term(arguments[1]), 1 if function is MULTIPLY else -1)
+            return self.visit(arguments[0]).times(self.visit(arguments[1]), 1 if function is MULTIPLY else -1)
         if function is POWER:
             return self._visit_power(*arguments)
         if function in (ADD, SUBTRACT, NEGATE):
             return (
-                self._visit_sum([summand for _, summand in terms(node)]) if node.names else number_term(constant(node))
+                self._visit_sum([summand for _, summand in terms(node)])
+                if node.names
+                else number_term(constant_value(node))
             )
         if is_comparison(node):
             self._visit_sum(arguments)
             return Monomial()
         if function in (AND, OR):
-            return self.term(arguments[0]).times(self.term(arguments[1]))
+            return self.visit(arguments[0]).times(self.visit(arguments[1]))
         if function is IF:
-            self.term(arguments[0])
+            self.visit(arguments[0])
             return self._visit_sum(arguments[1:])
-        if not builtin(node):
+        if not builtin_name(node):
             # A table or a caller's function has units of its own, which we cannot know.
-            self.anchored |= node.names
-            self.tabled |= node.names
+            self.fixed_unit_names |= node.names
+            self.table_arguments |= node.names
             return Monomial({f"{function.name}()": 1})
         if function.name in ROOTS:
-            return Monomial().times(self.term(arguments[0]), 1 / ROOTS[function.name])
+            return Monomial().times(self.visit(arguments[0]), 1 / ROOTS[function.name])
         if function.name == "atan2":
             self._visit_sum(arguments)
             return Monomial(arcs=1)
         if function.name in _LIKE_SUMS:
             return self._visit_sum(arguments)
-        self.balances.append(Balance(self.term(arguments[0]), "sine" if function.name in SINES else "argument"))
+        self.balances.append(Balance(self.visit(arguments[0]), "sine" if function.name in SINES else "argument"))
         return Monomial(arcs=1 if function.name in ARCS else 0)
 
-    def leading(self, summands: Sequence[Monomial]) -> Monomial:
+    def leading_summand(self, summands: Sequence[Monomial]) -> Monomial:
         """Return the summand that says most plainly in which unit the sum is."""
 
         def vagueness(term: Monomial) -> tuple[bool, bool, int, int]:
@@ -164,19 +169,19 @@ class BalanceFinder:
 
     def _visit_power(self, base: Expression, exponent: Expression) -> Monomial:
         """Return the monomial of base^exponent, and collect its balances. It is empty where only a pure number fits."""
-        if not exponent.names and not base.names and constant(base) == 10:
-            return number_term(constant(call(POWER, base, exponent)))
+        if not exponent.names and not base.names and constant_value(base) == 10:
+            return number_term(constant_value(call(POWER, base, exponent)))
         if exponent.names:
-            periods = self.term(exponent)
+            periods = self.visit(exponent)
             rate = self._growth_rate(base) if self.measure(periods).dimensions == {"second": 1} else None
             self.balances.append(Balance(periods.times(rate or Monomial()), "argument"))
             if rate:
-                self.term(base)
+                self.visit(base)
                 return Monomial()
             if not base.names:
                 return Monomial()
         power = float(evaluate(exponent, {name: _stand_in_value(name) for name in exponent.names}))
-        inner = self.term(base)
+        inner = self.visit(base)
         if all(abs(power * inner_power) <= _HIGHEST_POWER for inner_power in (1, *inner.names.values())):
             return Monomial().times(inner, power)
         self.balances.append(Balance(inner, "argument"))
@@ -190,27 +195,27 @@ class BalanceFinder:
         summands = [summand for _, summand in terms(base)]
         rates = [summand for summand in summands if summand.names]
         is_growth = len(summands) == 2 and len(rates) == 1
-        return BalanceFinder(self.measure, self.has_unit).term(rates[0]) if is_growth else None
+        return BalanceFinder(self.measure, self.has_unit).visit(rates[0]) if is_growth else None
 
     def _visit_sum(self, summands: Sequence[Expression]) -> Monomial:
         """Return the monomial that has a sum's unit, and collect a balance for each summand but the leading one."""
-        named = [self.term(summand) for summand in summands if summand.names]
-        bare = max((abs(constant(summand)) for summand in summands if not summand.names), default=0)
+        named = [self.visit(summand) for summand in summands if summand.names]
+        bare = max((abs(constant_value(summand)) for summand in summands if not summand.names), default=0)
         if not named:
             return number_term(bare)
-        lead = self.leading(named)
+        lead = self.leading_summand(named)
         self.balances += [Balance(term.times(lead, -1), "summand", term, bare) for term in named if term is not lead]
         if not bare:
             return lead
         self.balances.append(Balance(lead.times(number_term(bare), -1), "bare", lead, bare))
         measure = self.measure(lead)
         lone = len(lead.names) == 1 and not lead.numbers
-        in_degrees = (measure.radians or lead.arcs) and not is_of_pi(bare)
+        in_degrees = (measure.radians or lead.arcs) and not is_pi_multiple(bare)
         bare_has_unit = (
             measure.dimensions or measure.labels or in_degrees or (lone and bare != 1 and not measure.radians)
         )
         if not bare_has_unit:
             return number_term(bare)
-        self.anchored |= lead.names.keys()
+        self.fixed_unit_names |= lead.names.keys()
         # 1 + 0.004·T is a pure number, whereas 273 + T is a temperature.
         return Monomial() if bare == 1 and not lone else lead

@@ -29,19 +29,19 @@ _TWO_DIGITS = 0.02  # 2.5 for 2.54
 _MOST_NUMBERS = 8  # of one term, whose products are all tried
 
 
-def is_of_pi(number: float) -> bool:
+def is_pi_multiple(number: float) -> bool:
     """Return whether the number is a usual multiple of π or the inverse of one, as 3.14, 0.785 and 0.318 are."""
     return _is_rounding_of(number, _OF_PI)
 
 
-def is_of_mathematics(number: float) -> bool:
+def is_mathematical(number: float) -> bool:
     """Return whether the number is one that derivations give, such as 2, 48, π or √2, rather than a fitted one."""
     return number in _OF_MATHEMATICS or _is_rounding_of(number, _IRRATIONAL)
 
 
-def all_of_mathematics(numbers: Numbers) -> bool:
+def are_mathematical(numbers: Numbers) -> bool:
     """Return whether every number is one that derivations give, such as 2, 48 or π. True if there are none."""
-    return all(map(is_of_mathematics, numbers))
+    return all(map(is_mathematical, numbers))
 
 
 def power_of_pi(numbers: Numbers) -> float:
@@ -49,14 +49,14 @@ def power_of_pi(numbers: Numbers) -> float:
     return sum(
         power if _is_rounding_of(number, _OF_PI[::2]) else -power
         for number, power in numbers.items()
-        if is_of_pi(number)
+        if is_pi_multiple(number)
     )
 
 
-def holds(numbers: Numbers, factor: float) -> bool:
+def includes_factor(numbers: Numbers, factor: float) -> bool:
     """Return whether some of the numbers make up the factor, alone or times a number of mathematics."""
     for chosen, product in _subset_products(numbers):
-        foreign = [number for number in chosen if not is_of_mathematics(number)]
+        foreign = [number for number in chosen if not is_mathematical(number)]
         if math.isclose(product, factor, rel_tol=_TWO_DIGITS if foreign else _EXACT):
             return True
         folded: tuple[float, ...] = ()
@@ -76,12 +76,12 @@ def is_plain_conversion(number: float) -> bool:
     return number != 0.6 and any(abs(decade - round(decade)) < _EXACT for decade in decades)
 
 
-def decades(numbers: Numbers, factor: float = 1) -> float:
+def decades_from_one(numbers: Numbers, factor: float = 1) -> float:
     """Return by how many powers of ten the product of the numbers, divided by the factor, lies from 1."""
     return abs(sum(power * math.log10(number) for number, power in numbers.items()) - math.log10(factor))
 
 
-def holds_all_but_a_prefix(numbers: Numbers, factor: float) -> bool:
+def includes_factor_but_for_prefix(numbers: Numbers, factor: float) -> bool:
     """Return whether the numbers seem to convert units, and may miss `factor` by a power of ten.
 
     So 9550 was made for kW and not for W. Any power of ten, or a number of the clock such as 60, counts too.
@@ -90,7 +90,7 @@ def holds_all_but_a_prefix(numbers: Numbers, factor: float) -> bool:
     def is_power_of_ten(value: float) -> bool:
         return abs(math.log10(value) - round(math.log10(value))) < _THREE_DIGITS / math.log(10)
 
-    foreign = {number: power for number, power in numbers.items() if not is_of_mathematics(number)}
+    foreign = {number: power for number, power in numbers.items() if not is_mathematical(number)}
     if any(is_power_of_ten(number) or number in _OF_THE_CLOCK for number in foreign):
         return True
     folded = (1, math.pi / 4, 4 / math.pi)
@@ -118,7 +118,7 @@ def _is_rounding_of(number: float, exact: tuple[float, ...]) -> bool:
 
 def _subset_products(numbers: Numbers) -> Iterator[tuple[tuple[float, ...], float]]:
     """Yield (some of the numbers, their product with their powers) for each subset, the smallest subsets first."""
-    ranked = sorted(numbers, key=is_of_mathematics)[:_MOST_NUMBERS]
+    ranked = sorted(numbers, key=is_mathematical)[:_MOST_NUMBERS]
     for count in range(1, len(ranked) + 1):
         for chosen in combinations(ranked, count):
             logarithm = sum(numbers[number] * math.log(number) for number in chosen)

@@ -20,6 +20,6 @@ class UnitDecision:
     alternatives: tuple[Alternative, ...] = ()
 
 
-def in_doubt(takes: Mapping[str, str], *others: Mapping[str, str], reason: str = "") -> UnitDecision:
+def decision_with_alternatives(takes: Mapping[str, str], *others: Mapping[str, str], reason: str = "") -> UnitDecision:
     """Return the decision for the units `takes`, with the `others` as its alternatives, each for this reason."""
     return UnitDecision(takes, tuple(Alternative(other, reason) for other in others))

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from abaque.formula.expression import Equation
-from abaque.units.dimensions.assignment import UnitAssignment, Verdict, parts_in
-from abaque.units.dimensions.groups import groups
+from abaque.units.dimensions.assignment import UnitAssignment, Verdict, parts_per_whole
+from abaque.units.dimensions.groups import balance_groups
 from abaque.units.dimensions.interpretation import Interpretation, TypedNames, UnitOverrides, interpret
 from abaque.units.dimensions.levels import level_of
 from abaque.units.dimensions.percent import shows_hundred
 from abaque.units.registry import Units
 
 
-def for_fitting(
+def interpret_for_fit(
     equations: Sequence[Equation], typed: TypedNames, overrides: UnitOverrides
 ) -> tuple[Interpretation, list[str]]:
     """Return (the interpretation of a fit's units, a warning for each temperature that may be meant in kelvin)."""
@@ -26,19 +26,19 @@ def for_fitting(
     assignment = UnitAssignment(units, free.takes)
     firm = set(overrides.names)  # the names whose unit the user or the equation's numbers have fixed
     for equation in equations:
-        for group in groups(equation, assignment, ()):
-            if Verdict.HELD in group.verdicts:
+        for group in balance_groups(equation, assignment, ()):
+            if Verdict.INCLUDES_CONVERSION in group.verdicts:
                 firm.update(group.names)
-        for balance in assignment.finder(equation).balances:
+        for balance in assignment.make_finder(equation).balances:
             for name in balance.term.names:
-                if parts_in(assignment.unit(name)) and shows_hundred(balance, name, assignment):
+                if parts_per_whole(assignment.unit(name)) and shows_hundred(balance, name, assignment):
                     firm.add(name)
 
     def equation_unit(name: str, unit: str) -> str:
         measure = units.measure(unit)
         if name in firm or measure.zero or measure.labels or measure.radians:
             return free.takes[name]
-        return units.coherent(unit)
+        return units.si_unit(unit)
 
     names = {name: equation_unit(name, unit) for name, unit in free.understood.items() if typed.units[name]}
     names |= overrides.names

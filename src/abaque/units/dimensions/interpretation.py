@@ -7,21 +7,21 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from abaque.errors import place
+from abaque.errors import error_prefix
 from abaque.formula.expression import ADD, DIVIDE, MULTIPLY, SUBTRACT, Equation, Expression, Name, Number, call
-from abaque.formula.numerals import plain
-from abaque.units.dimensions.angles import counting_turns, with_angles
-from abaque.units.dimensions.assignment import UnitAssignment, Verdict, parts_in
+from abaque.formula.numerals import plain_number
+from abaque.units.definitions import Level
+from abaque.units.dimensions.angles import decide_revolutions, with_angle_conversions
+from abaque.units.dimensions.assignment import UnitAssignment, Verdict, parts_per_whole
 from abaque.units.dimensions.decision import Alternative
-from abaque.units.dimensions.groups import BalanceGroup, groups
-from abaque.units.dimensions.implied import implied_units, is_misleading_bare
+from abaque.units.dimensions.groups import BalanceGroup, balance_groups
+from abaque.units.dimensions.implied_units import implied_units, is_misleading_without_unit
 from abaque.units.dimensions.levels import level_of, levels_as_ratios
-from abaque.units.dimensions.percent import missing_periods, per_cent
-from abaque.units.dimensions.pressure import gauge_pressures
-from abaque.units.dimensions.repairs import possible_constants, repaired, repairs_for
-from abaque.units.dimensions.temperature import absolute, differences
+from abaque.units.dimensions.percent import decide_percentages, doubt_rate_periods
+from abaque.units.dimensions.pressure import decide_gauge_pressures
+from abaque.units.dimensions.repairs import apply_repairs, doubt_physical_constants, repairs_for
+from abaque.units.dimensions.temperature import decide_absolute_temperatures, temperature_differences
 from abaque.units.dimensions.unknown_units import unknown_unit_warnings
-from abaque.units.names import Level
 from abaque.units.registry import Conversion, Units, words_in
 from abaque.units.spellings import Spelling
 
@@ -68,14 +68,14 @@ def interpret(
 ) -> Interpretation:
     """Return in which unit the equations take each name, judged by the typed units and the user's overrides."""
     assignments, spellings, levels = _understand_typed_units(equations, typed, overrides, units)
-    understood = dict(assignments[0].taken)
+    understood = dict(assignments[0].equation_units)
     pinned = _pinned_units(overrides, typed, understood, units)
-    assignments = [assignment.taking(pinned) for assignment in assignments]
-    no_offset = differences(equations, assignments, typed.shown)
+    assignments = [assignment.with_units(pinned) for assignment in assignments]
+    no_offset = temperature_differences(equations, assignments, typed.shown)
     alternatives: list[Alternative] = []
     if overrides.every:
-        taken = {name: units.coherent(unit) for name, unit in understood.items() if overrides.every == "SI"}
-        assignments = [assignment.taking({**taken, **pinned}) for assignment in assignments]
+        taken = {name: units.si_unit(unit) for name, unit in understood.items() if overrides.every == "SI"}
+        assignments = [assignment.with_units({**taken, **pinned}) for assignment in assignments]
     else:
         assignments, alternatives = _decide_equation_units(equations, assignments, overrides, no_offset, typed.values)
 
@@ -88,9 +88,9 @@ def interpret(
         conversions = {
             name: units.conversion(takes[name], assignment.unit(name), name in no_offset) for name in equation.names
         }
-        written = {name: converted(Name(name), conversion) for name, conversion in conversions.items()}
+        written = {name: with_conversion(Name(name), conversion) for name, conversion in conversions.items()}
         printed.append(equation.substitute(written))
-        meant.append(with_angles(equation, assignment).substitute(written))
+        meant.append(with_angle_conversions(equation, assignment).substitute(written))
         if overrides.every != "typed":
             warnings += unknown_unit_warnings(equation, assignment, overrides.names)
     for spelling in spellings.values():
@@ -135,14 +135,14 @@ def _names_left_without_unit(
     """Return the names that came without a unit and can do without, as nothing around them was converted."""
     bare = {name for name, unit in typed.units.items() if not unit}
     for equation, assignment in zip(equations, assignments, strict=True):
-        if any(takes[name] != understood[name] and not parts_in(understood[name]) for name in equation.names):
+        if any(takes[name] != understood[name] and not parts_per_whole(understood[name]) for name in equation.names):
             bare -= equation.names
-        elif isinstance(equation.left, Name) and is_misleading_bare(equation.left.name, equation, assignment):
+        elif isinstance(equation.left, Name) and is_misleading_without_unit(equation.left.name, equation, assignment):
             bare -= equation.left.names
     return bare
 
 
-def converted(node: Expression, conversion: Conversion) -> Expression:
+def with_conversion(node: Expression, conversion: Conversion) -> Expression:
     """Return the tree that applies the conversion to the node, as one would print it: x/1000, not 0.001·x."""
     factor, offset = conversion.factor, conversion.offset
     if factor < 1 and math.isclose(1 / factor, round(1 / factor), rel_tol=1e-12):
@@ -154,7 +154,7 @@ def converted(node: Expression, conversion: Conversion) -> Expression:
 
 def _number_node(value: float) -> Number:
     """Return a node with this exact value, which prints with six digits at most."""
-    return Number(float(value), plain(float(f"{value:.6g}")))
+    return Number(float(value), plain_number(float(f"{value:.6g}")))
 
 
 def _understand_typed_units(
@@ -168,9 +168,11 @@ def _understand_typed_units(
     neighbours = {word for unit in typed.units.values() for word in words_in(unit)}
     possible_spellings = {name: units.spellings(unit, name, neighbours) for name, unit in typed.units.items() if unit}
     spellings = {name: options[0] for name, options in possible_spellings.items()}
-    common = UnitAssignment(units, typed.units).taking({name: spelling.meant for name, spelling in spellings.items()})
+    common = UnitAssignment(units, typed.units).with_units(
+        {name: spelling.meant for name, spelling in spellings.items()}
+    )
     levels = _ratio_levels(equations, common, overrides)
-    common = common.taking({name: level.reference for name, level in levels.items()})
+    common = common.with_units({name: level.reference for name, level in levels.items()})
     # A unit that has another beside it for show has been thought about.
     possible_spellings = {
         name: options
@@ -180,19 +182,19 @@ def _understand_typed_units(
     assignments = [common] * len(equations)
     for _ in range(2):  # the units of helpers, found in the first round, may show the need for more repairs
         for number, equation in enumerate(equations):
-            assignment = assignments[number].taking(common.taken)
+            assignment = assignments[number].with_units(common.equation_units)
             repairs = repairs_for(equation, assignment, possible_spellings, typed.values)
             spellings |= {
                 str(repair.subject): repair.spelling for repair in repairs if repair.subject in possible_spellings
             }
-            assignments[number] = repaired(assignment, repairs)
-            common = common.taking(assignments[number].taken)
-        common = common.taking({name: unit for name, unit in overrides.names.items() if not common.unit(name)})
-        implied = implied_units(equations, [assignment.taking(common.taken) for assignment in assignments])
-        common = common.taking(implied)
+            assignments[number] = apply_repairs(assignment, repairs)
+            common = common.with_units(assignments[number].equation_units)
+        common = common.with_units({name: unit for name, unit in overrides.names.items() if not common.unit(name)})
+        implied = implied_units(equations, [assignment.with_units(common.equation_units) for assignment in assignments])
+        common = common.with_units(implied)
         if not implied or len(equations) == 1:
             break
-    return [assignment.taking(common.taken) for assignment in assignments], spellings, levels
+    return [assignment.with_units(common.equation_units) for assignment in assignments], spellings, levels
 
 
 def _ratio_levels(
@@ -217,9 +219,9 @@ def _pinned_units(
     """Map the names in the user's overrides to their equation units, properly spelt."""
     pinned = {}
     for name, unit in overrides.names.items():
-        with place(f"--takes {name}"):
+        with error_prefix(f"--takes {name}"):
             units.conversion(understood[name], unit)
-        matched = units.matched(unit, understood[name])
+        matched = units.matching_spellings(unit, understood[name])
         pinned[name] = matched[0].meant if matched and unit != typed.units[name] else understood[name]
     return pinned
 
@@ -239,23 +241,26 @@ def _decide_equation_units(
     decided: list[UnitAssignment] = []
     alternatives: list[Alternative] = []
     all_groups: list[list[BalanceGroup]] = []
-    free = set(assignments[0].taken.keys() - overrides.names.keys())
-    percentages = per_cent(equations, assignments, overrides.names, overrides.one_line)
+    free = set(assignments[0].equation_units.keys() - overrides.names.keys())
+    percentages = decide_percentages(equations, assignments, overrides.names, overrides.one_line)
     for equation, as_typed, percentage in zip(equations, assignments, percentages, strict=True):
-        assignment = as_typed.taking(percentage.takes)
-        temperature = absolute(equation, assignment, free - no_offset)
-        assignment, maybe_turns = counting_turns(equation, assignment.taking(temperature.takes))
-        all_groups.append(groups(equation, assignment, overrides.names))
-        decisions = [percentage, temperature, possible_constants(equation, assignment, values, overrides.names)]
+        assignment = as_typed.with_units(percentage.takes)
+        temperature = decide_absolute_temperatures(equation, assignment, free - no_offset)
+        assignment, maybe_turns = decide_revolutions(equation, assignment.with_units(temperature.takes))
+        all_groups.append(balance_groups(equation, assignment, overrides.names))
+        decisions = [percentage, temperature, doubt_physical_constants(equation, assignment, values, overrides.names)]
         for group in all_groups[-1]:
-            decisions.append(group.choice())
-            assignment = assignment.taking(decisions[-1].takes)
-        decisions += [missing_periods(equation, as_typed, free), gauge_pressures(equation, as_typed, assignment, free)]
-        assignment = assignment.taking(decisions[-1].takes)
+            decisions.append(group.decide())
+            assignment = assignment.with_units(decisions[-1].takes)
+        decisions += [
+            doubt_rate_periods(equation, as_typed, free),
+            decide_gauge_pressures(equation, as_typed, assignment, free),
+        ]
+        assignment = assignment.with_units(decisions[-1].takes)
         alternatives += [alternative for decision in decisions for alternative in decision.alternatives]
         for name in maybe_turns:
-            if name in free and not assignment.of(name).turns:
-                in_turns = assignment.units.coherent(assignment.unit(name), in_turns=True)
+            if name in free and not assignment.measure_name(name).turns:
+                in_turns = assignment.units.si_unit(assignment.unit(name), in_turns=True)
                 alternatives.append(Alternative({name: in_turns}, f"{name} may count radians or revolutions"))
         decided.append(assignment)
     return decided, [*alternatives, *map(Alternative, _propagate_si(decided, all_groups))]
@@ -269,21 +274,26 @@ def _propagate_si(
     Return the changes to SI of the empirical groups that share such a name: whether they want it too is in doubt.
     """
     waiting = [
-        (number, group) for number, equation_groups in enumerate(all_groups) for group in equation_groups if group.in_si
+        (number, group)
+        for number, equation_groups in enumerate(all_groups)
+        for group in equation_groups
+        if group.changes_to_si
     ]
 
     def shares_si_name(group: BalanceGroup) -> bool:
-        return any(assignment.unit(name) == unit for assignment in assignments for name, unit in group.in_si.items())
+        return any(
+            assignment.unit(name) == unit for assignment in assignments for name, unit in group.changes_to_si.items()
+        )
 
-    while follower := next((pair for pair in waiting if pair[1].indifferent and shares_si_name(pair[1])), None):
+    while follower := next((pair for pair in waiting if pair[1].is_also_true_in_si and shares_si_name(pair[1])), None):
         waiting.remove(follower)
         number, group = follower
-        assignments[number] = assignments[number].taking(group.in_si)
+        assignments[number] = assignments[number].with_units(group.changes_to_si)
     return [
-        {name: unit for name, unit in group.in_si.items() if not parts_in(unit)}
+        {name: unit for name, unit in group.changes_to_si.items() if not parts_per_whole(unit)}
         for number, group in waiting
         if Verdict.NEEDS_CONVERSION not in group.verdicts
-        and set(group.verdicts) <= {Verdict.EMPIRICAL, Verdict.UNKNOWN}
+        and set(group.verdicts) <= {Verdict.EMPIRICAL_FORMULA, Verdict.MISSING_UNIT}
         and not group.pinned
         and shares_si_name(group)
     ]

@@ -2,11 +2,11 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
-from abaque.formula.expression import POWER, Call, Equation, builtin, walk
+from abaque.formula.expression import POWER, Call, Equation, builtin_name, walk
+from abaque.units.definitions import LEVELS, Level
 from abaque.units.dimensions.assignment import UnitAssignment, Verdict
 from abaque.units.dimensions.balances import Balance
-from abaque.units.dimensions.coefficients import all_of_mathematics
-from abaque.units.names import LEVELS, Level
+from abaque.units.dimensions.coefficients import are_mathematical
 from abaque.units.registry import words_in
 
 _LOGARITHMS = ("ln", "log10", "log2")
@@ -27,16 +27,16 @@ def handles_levels(equation: Equation, names: Collection[str]) -> bool:
 
 def levels_as_ratios(equations: Sequence[Equation], assignment: UnitAssignment) -> dict[str, Level]:
     """Map to its level each name in a logarithmic unit that every equation takes as a ratio, power or voltage."""
-    levels = {name: level for name, unit in assignment.taken.items() if (level := level_of(unit))}
+    levels = {name: level for name, unit in assignment.equation_units.items() if (level := level_of(unit))}
     found: dict[str, Level] = {}
     kept: set[str] = set()
     for equation in equations:
         in_equation = {name: level for name, level in levels.items() if name in equation.names}
         candidates = {name: level for name, level in in_equation.items() if not handles_levels(equation, [name])}
         if candidates:
-            linear = assignment.taking({name: level.reference for name, level in candidates.items()})
-            balances = [b for b in linear.finder(equation).balances if b.term.names.keys() & candidates.keys()]
-            fits = all(linear.verdict(balance) is not Verdict.EMPIRICAL for balance in balances)
+            linear = assignment.with_units({name: level.reference for name, level in candidates.items()})
+            balances = [b for b in linear.make_finder(equation).balances if b.term.names.keys() & candidates.keys()]
+            fits = all(linear.verdict(balance) is not Verdict.EMPIRICAL_FORMULA for balance in balances)
             is_under_root = any(_is_under_root(balance, candidates, linear) for balance in balances)
             is_electrical = len(in_equation) == 1 and all(
                 _is_electrical(balance, candidates, linear) for balance in balances
@@ -55,9 +55,9 @@ def _names_in_logs_and_exponents(equation: Equation) -> tuple[set[str], set[str]
     in_logarithms: set[str] = set()
     in_exponents: set[str] = set()
     for node in walk(equation.residual):
-        if builtin(node) in _LOGARITHMS:
+        if builtin_name(node) in _LOGARITHMS:
             in_logarithms |= node.names
-        elif isinstance(node, Call) and (node.function is POWER or builtin(node) == "exp"):
+        elif isinstance(node, Call) and (node.function is POWER or builtin_name(node) == "exp"):
             in_exponents |= node.arguments[-1].names
     return in_logarithms, in_exponents
 
@@ -68,15 +68,17 @@ def _is_under_root(balance: Balance, levels: Collection[str], linear: UnitAssign
     `linear` gives the levels their linear units.
     """
     rooted = [name for name, power in balance.term.names.items() if abs(power) == 0.5]
-    return any(name in levels for name in rooted) and any(linear.of(name).dimensions for name in rooted)
+    return any(name in levels for name in rooted) and any(linear.measure_name(name).dimensions for name in rooted)
 
 
 def _is_electrical(balance: Balance, levels: Collection[str], linear: UnitAssignment) -> bool:
     """Return whether a level such as dBm is set against a product of volts or amperes, whatever its numbers."""
     powers = balance.term.names
-    is_absolute = all(linear.of(name).dimensions for name in levels)
+    is_absolute = all(linear.measure_name(name).dimensions for name in levels)
     return (
-        is_absolute and not balance.bare and any("ampere" in linear.of(n).dimensions for n in powers if n not in levels)
+        is_absolute
+        and not balance.bare_number
+        and any("ampere" in linear.measure_name(n).dimensions for n in powers if n not in levels)
     )
 
 
@@ -85,16 +87,16 @@ def _signs_of_ratio(balance: Balance, levels: Collection[str], linear: UnitAssig
 
     They are things that nobody does with decibels, save in a formula that was fitted to them.
     """
-    if not all_of_mathematics(linear.numbers(balance.term)):
+    if not are_mathematical(linear.pure_numbers(balance.term)):
         return
-    factors = balance.own.names.keys()
+    factors = balance.summand.names.keys()
     level_factors = [name for name in factors if name in levels]
     yield balance.role == "argument"  # a logarithm of them
-    yield balance.role == "bare" and balance.bare == 1 and len(factors) == 1  # 1 + SNR
+    yield balance.role == "bare" and balance.bare_number == 1 and len(factors) == 1  # 1 + SNR
     yield len(level_factors) > 1  # a product of two
-    yield len(factors) > 1 and any(linear.of(name).dimensions for name in level_factors)  # dBm times a gain
-    others = [name for name in balance.term.names if name not in levels and linear.of(name).dimensions]
-    yield bool(others) and not linear.measure(balance.term).bases  # a factor between quantities
+    yield len(factors) > 1 and any(linear.measure_name(name).dimensions for name in level_factors)  # dBm times a gain
+    others = [name for name in balance.term.names if name not in levels and linear.measure_name(name).dimensions]
+    yield bool(others) and not linear.measure_term(balance.term).bases  # a factor between quantities
 
 
 def _adjust_for_amplitudes(name: str, level: Level, balances: Sequence[Balance], linear: UnitAssignment) -> Level:
@@ -107,7 +109,9 @@ def _adjust_for_amplitudes(name: str, level: Level, balances: Sequence[Balance],
         powers = balance.term.names
         if name not in powers or level.reference != "1":
             continue
-        others = [other for other in powers if linear.of(other).dimensions]
-        if others and all(linear.of(o).bases in amplitudes and abs(powers[o]) == abs(powers[name]) for o in others):
+        others = [other for other in powers if linear.measure_name(other).dimensions]
+        if others and all(
+            linear.measure_name(o).bases in amplitudes and abs(powers[o]) == abs(powers[name]) for o in others
+        ):
             return Level(level.reference, 2 * level.per_decade)
     return level

@@ -9,10 +9,16 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from abaque.formula.expression import POWER, Array, Call, Equation, Expression, Name, Number, evaluate
-from abaque.units.dimensions.assignment import UNSOUND, UnitAssignment, Verdict, as_fraction, parts_in
+from abaque.units.dimensions.assignment import (
+    DIMENSIONS_DISAGREE,
+    UnitAssignment,
+    Verdict,
+    parts_per_whole,
+    without_per_cent,
+)
 from abaque.units.dimensions.balances import Balance
-from abaque.units.dimensions.coefficients import all_of_mathematics, holds, is_of_mathematics
-from abaque.units.dimensions.decision import UnitDecision, in_doubt
+from abaque.units.dimensions.coefficients import are_mathematical, includes_factor, is_mathematical
+from abaque.units.dimensions.decision import UnitDecision, decision_with_alternatives
 
 _Evidence: TypeAlias = Literal["fraction", "typed", "either", "none"]
 
@@ -30,7 +36,7 @@ _TRIAL_COUNT = 64  # random cases, so that some are left where the formula has n
 _LEAST_TOP_SHARE = 0.2  # a result that never gets above this is just small, and no share of a whole
 
 
-def per_cent(
+def decide_percentages(
     equations: Sequence[Equation], assignments: Sequence[UnitAssignment], pinned: Collection[str], one_line: bool
 ) -> list[UnitDecision]:
     """Return for each equation the decision on which percentages it takes as fractions.
@@ -40,7 +46,11 @@ def per_cent(
     """
     takes: list[dict[str, str]] = [{} for _ in equations]
     alternatives: list[list[dict[str, str]]] = [[] for _ in equations]
-    percentages = {name: unit for name, unit in assignments[0].taken.items() if parts_in(unit) and name not in pinned}
+    percentages = {
+        name: unit
+        for name, unit in assignments[0].equation_units.items()
+        if parts_per_whole(unit) and name not in pinned
+    }
     for name, unit in percentages.items():
         using = [number for number, equation in enumerate(equations) if name in equation.names]
         evidence = {
@@ -59,34 +69,34 @@ def per_cent(
                 else "typed"
             )
             if not (usual == "fraction" and _FRACTION.fullmatch(name)):
-                alternatives[using[0]].append({name: unit if usual == "fraction" else as_fraction(unit)})
+                alternatives[using[0]].append({name: unit if usual == "fraction" else without_per_cent(unit)})
         for number, found in evidence.items():
             if (usual if found == "none" else found) == "fraction":
-                takes[number][name] = as_fraction(unit)
-    return [in_doubt(taken, *others) for taken, others in zip(takes, alternatives, strict=True)]
+                takes[number][name] = without_per_cent(unit)
+    return [decision_with_alternatives(taken, *others) for taken, others in zip(takes, alternatives, strict=True)]
 
 
-def missing_periods(equation: Equation, typed: UnitAssignment, free: Collection[str]) -> UnitDecision:
+def doubt_rate_periods(equation: Equation, typed: UnitAssignment, free: Collection[str]) -> UnitDecision:
     """Return a decision that changes nothing, but offers years where a rate in % meets a time such as months.
 
     Such a rate may be yearly or monthly. Only `free` names may change.
     """
-    balances = typed.finder(equation).balances
+    balances = typed.make_finder(equation).balances
     for balance in balances:
         names = balance.term.names
-        rates = [name for name in names if parts_in(typed.unit(name)) and _RATE.fullmatch(name)]
+        rates = [name for name in names if parts_per_whole(typed.unit(name)) and _RATE.fullmatch(name)]
         times = [name for name in names if name in free and _is_short_period(name, typed)]
-        lacks_time = typed.measure(balance.term).dimensions.keys() == {"second"}
+        lacks_time = typed.measure_term(balance.term).dimensions.keys() == {"second"}
         counts_periods = any(number not in (2, 100) for number in balance.term.numbers)
         if rates and times and lacks_time and not counts_periods:
             reason = f"the rate {rates[0]} has no period, as {typed.unit(rates[0])}/year would have"
-            return in_doubt({}, dict.fromkeys(times, "year"), reason=reason)
+            return decision_with_alternatives({}, dict.fromkeys(times, "year"), reason=reason)
     return UnitDecision()
 
 
 def _is_short_period(name: str, assignment: UnitAssignment) -> bool:
     """Return whether the name's unit is a time from a day to a month."""
-    measure, day = assignment.of(name), assignment.units.measure("day")
+    measure, day = assignment.measure_name(name), assignment.units.measure("day")
     return measure.bases == day.bases and 1 <= measure.size / day.size <= _DAYS_IN_MONTH
 
 
@@ -95,21 +105,27 @@ def _per_cent_evidence(equation: Equation, name: str, assignment: UnitAssignment
 
     That is "fraction" for 0.05, "typed" for 5, "either" if it is true both ways, and "none" if it gives no sign.
     """
-    finder = assignment.finder(equation)
-    if name in finder.tabled:
+    finder = assignment.make_finder(equation)
+    if name in finder.table_arguments:
         return "typed"
-    alike = [other for other in equation.names if parts_in(assignment.unit(other)) == parts_in(assignment.unit(name))]
+    alike = [
+        other
+        for other in equation.names
+        if parts_per_whole(assignment.unit(other)) == parts_per_whole(assignment.unit(name))
+    ]
     if _is_homogeneous(equation, alike):
         return "either"
     balances = [balance for balance in finder.balances if name in balance.term.names]
-    fractions = assignment.taking(
-        {other: as_fraction(unit) for other, unit in assignment.taken.items() if parts_in(unit)}
+    fractions = assignment.with_units(
+        {other: without_per_cent(unit) for other, unit in assignment.equation_units.items() if parts_per_whole(unit)}
     )
     if any(shows_hundred(balance, name, assignment) for balance in balances):
         return "typed"
-    if any(balance.bare == 1 and _stands_alone(balance, name) for balance in balances) or _is_share(equation, name):
+    if any(balance.bare_number == 1 and _stands_alone(balance, name) for balance in balances) or _is_share(
+        equation, name
+    ):
         return "fraction"
-    others = [other for other in equation.names if not parts_in(assignment.unit(other))]
+    others = [other for other in equation.names if not parts_per_whole(assignment.unit(other))]
     is_index = (
         len(alike) > 1 and len(others) == 1 and equation.left == Name(others[0]) and not assignment.unit(others[0])
     )
@@ -129,20 +145,22 @@ def shows_hundred(balance: Balance, name: str, assignment: UnitAssignment) -> bo
 
     It does so in x/100, 100·a/b and 100 − x, and with the 1200 of a monthly rate.
     """
-    power, parts = balance.term.names[name], parts_in(assignment.unit(name))
+    power, parts = balance.term.names[name], parts_per_whole(assignment.unit(name))
     divisors = [
         number ** (-exponent / power)
         for number, exponent in balance.term.numbers.items()
         if abs(exponent) == abs(power)
     ]
     multiples = [round(divisor / parts, 9) for divisor in divisors]
-    return any(k in (1, 2, 4, 12, *_CALENDAR) for k in multiples) or (balance.bare > 1 and _stands_alone(balance, name))
+    return any(k in (1, 2, 4, 12, *_CALENDAR) for k in multiples) or (
+        balance.bare_number > 1 and _stands_alone(balance, name)
+    )
 
 
 def _stands_alone(balance: Balance, name: str) -> bool:
     """Return whether the name is a summand of the balance, with no other name for a factor."""
-    lead = balance.own.times(balance.term, -1)
-    return balance.own.names.keys() == {name} or (balance.role == "summand" and lead.names.keys() == {name})
+    lead = balance.summand.times(balance.term, -1)
+    return balance.summand.names.keys() == {name} or (balance.role == "summand" and lead.names.keys() == {name})
 
 
 def _fits_with_hidden_constants(balance: Balance, assignment: UnitAssignment) -> bool:
@@ -150,27 +168,31 @@ def _fits_with_hidden_constants(balance: Balance, assignment: UnitAssignment) ->
 
     The percentages count as the assignment takes them.
     """
-    factor = assignment.factor(balance)
+    factor = assignment.conversion_factor(balance)
     for name, power in balance.term.names.items():
-        factor /= (parts_in(assignment.unit(name)) or 1) ** power
-    if not any(assignment.of(name).dimensions for name in balance.term.names):
+        factor /= (parts_per_whole(assignment.unit(name)) or 1) ** power
+    if not any(assignment.measure_name(name).dimensions for name in balance.term.names):
         return False
-    measure = assignment.measure(balance.term)
+    measure = assignment.measure_term(balance.term)
     for (constant, unit), power in product(_HIDDEN, (1, -1, 0.5, -0.5)):
         if not measure.times(assignment.units.measure(unit), power).dimensions:
             factor *= constant**power
-    return not math.isclose(factor, 1) and holds(balance.term.numbers, factor)
+    return not math.isclose(factor, 1) and includes_factor(balance.term.numbers, factor)
 
 
 def _is_empirical(balances: Sequence[Balance], name: str, assignment: UnitAssignment) -> bool:
     """Return whether the name stands in a polynomial with fitted coefficients, or a rule of thumb such as 72/r."""
-    fitted = [balance for balance in balances if not all_of_mathematics(balance.own.numbers)]
+    fitted = [balance for balance in balances if not are_mathematical(balance.summand.numbers)]
     low, high = _RULES_OF_THUMB
-    unsound = [balance for balance in fitted if name in balance.own.names and assignment.verdict(balance) in UNSOUND]
-    return len(unsound) > 1 or any(
-        balance.own.names == {name: -1} and low <= number <= high and power == 1
+    unsound = [
+        balance
         for balance in fitted
-        for number, power in balance.own.numbers.items()
+        if name in balance.summand.names and assignment.verdict(balance) in DIMENSIONS_DISAGREE
+    ]
+    return len(unsound) > 1 or any(
+        balance.summand.names == {name: -1} and low <= number <= high and power == 1
+        for balance in fitted
+        for number, power in balance.summand.numbers.items()
     )
 
 
@@ -178,12 +200,12 @@ def _is_scaled_up(equation: Equation, name: str, assignment: UnitAssignment) -> 
     """Return whether the name is a result in % made of pure numbers and a fitted factor near a hundred."""
     if (
         equation.left != Name(name)
-        or parts_in(assignment.unit(name)) != 100
+        or parts_per_whole(assignment.unit(name)) != 100
         or any(map(assignment.unit, equation.right.names))
     ):
         return False
     low, high = _RULES_OF_THUMB
-    factors = assignment.finder(equation).term(equation.right).numbers
+    factors = assignment.make_finder(equation).visit(equation.right).numbers
     return len(factors) == 1 and all(low <= n <= high and power == 1 and n % 1 for n, power in factors.items())
 
 
@@ -193,10 +215,10 @@ def _is_physical(balance: Balance, assignment: UnitAssignment) -> bool:
     A rate of interest is per year without saying so, and so the dimensions may lack a time.
     """
     term, verdict = balance.term, assignment.verdict(balance)
-    if all(is_of_mathematics(number) or number in _CALENDAR for number in assignment.numbers(term)):
-        return verdict is not Verdict.EMPIRICAL or assignment.measure(term).dimensions.keys() <= {"second"}
-    is_sound = verdict not in UNSOUND and not assignment.measure(term).labels
-    return is_sound and any(assignment.of(name).bases for name in term.names)
+    if all(is_mathematical(number) or number in _CALENDAR for number in assignment.pure_numbers(term)):
+        return verdict is not Verdict.EMPIRICAL_FORMULA or assignment.measure_term(term).dimensions.keys() <= {"second"}
+    is_sound = verdict not in DIMENSIONS_DISAGREE and not assignment.measure_term(term).labels
+    return is_sound and any(assignment.measure_name(name).bases for name in term.names)
 
 
 def _trial_values(equation: Equation) -> dict[str, Array]:

@@ -3,18 +3,20 @@
 import re
 
 from abaque.formula.expression import Equation
+from abaque.units.definitions import ABSOLUTE, GAUGE
 from abaque.units.dimensions.assignment import UnitAssignment
 from abaque.units.dimensions.balances import Balance
-from abaque.units.dimensions.decision import UnitDecision, in_doubt
-from abaque.units.dimensions.temperature import sliding_names
-from abaque.units.names import ABSOLUTE, GAUGE
+from abaque.units.dimensions.decision import UnitDecision, decision_with_alternatives
+from abaque.units.dimensions.temperature import shiftable_names
 from abaque.units.registry import pressure_kind
 
 _ATMOSPHERE = re.compile(r"(?i).*(atm|bar|amb).*|p_?[ab0]")  # an equation with such a name adds it by itself
 _OF_A_GAS = ("K", "mol", "m3", "kg/m3", "m3/s")  # what a gas law multiplies a pressure with
 
 
-def gauge_pressures(equation: Equation, typed: UnitAssignment, taken: UnitAssignment, free: set[str]) -> UnitDecision:
+def decide_gauge_pressures(
+    equation: Equation, typed: UnitAssignment, taken: UnitAssignment, free: set[str]
+) -> UnitDecision:
     """Return the decision on making gauge pressures absolute: done where that is sure, offered where it is likely.
 
     `typed` has the units as they were given, and `taken` as the equation takes them. Only `free` names may change.
@@ -23,19 +25,23 @@ def gauge_pressures(equation: Equation, typed: UnitAssignment, taken: UnitAssign
     gauges = [name for name, kind in kinds.items() if kind == "gauge" and name in free]
     if not gauges:
         return UnitDecision()
-    finder = typed.finder(equation)
+    finder = typed.make_finder(equation)
     in_gas_law = any(_is_gas_law(balance, name, typed) for name in gauges for balance in finder.balances)
     stated = [name for name, kind in kinds.items() if kind]
-    is_compared = "absolute" in kinds.values() and sliding_names(equation, stated) == set(stated)
-    unstated = [name for name in kinds if name not in stated and typed.of(name).bases == typed.of(gauges[0]).bases]
-    adds_atmosphere = any(map(_ATMOSPHERE.fullmatch, unstated)) or not finder.anchored.isdisjoint(stated)
+    is_compared = "absolute" in kinds.values() and shiftable_names(equation, stated) == set(stated)
+    unstated = [
+        name
+        for name in kinds
+        if name not in stated and typed.measure_name(name).bases == typed.measure_name(gauges[0]).bases
+    ]
+    adds_atmosphere = any(map(_ATMOSPHERE.fullmatch, unstated)) or not finder.fixed_unit_names.isdisjoint(stated)
     if adds_atmosphere or not (in_gas_law or is_compared):
         return UnitDecision()
     absolute = {name: _as_absolute(taken.unit(name)) for name in gauges}
     if "absolute" in kinds.values() and not unstated:
         return UnitDecision(absolute)
     needs = "it stands beside an absolute pressure" if is_compared else "a gas law needs the absolute pressure"
-    return in_doubt({}, absolute, reason=f"{gauges[0]} is a gauge pressure and {needs}")
+    return decision_with_alternatives({}, absolute, reason=f"{gauges[0]} is a gauge pressure and {needs}")
 
 
 def _is_gas_law(balance: Balance, name: str, assignment: UnitAssignment) -> bool:
@@ -43,13 +49,17 @@ def _is_gas_law(balance: Balance, name: str, assignment: UnitAssignment) -> bool
 
     That is with a temperature or an amount, or in a ratio of two pressures that is alone or goes with volumes.
     """
-    powers, pressure = balance.term.names, assignment.of(name).bases
+    powers, pressure = balance.term.names, assignment.measure_name(name).bases
     if name not in powers:
         return False
-    others = [assignment.of(other).dimensions for other in powers if assignment.of(other).bases != pressure]
+    others = [
+        assignment.measure_name(other).dimensions
+        for other in powers
+        if assignment.measure_name(other).bases != pressure
+    ]
     if any(kind.keys() & {"kelvin", "mole"} for kind in others):
         return True
-    is_ratio = sum(assignment.of(other).bases == pressure for other in powers) > 1
+    is_ratio = sum(assignment.measure_name(other).bases == pressure for other in powers) > 1
     of_a_gas = [assignment.units.measure(unit).dimensions for unit in _OF_A_GAS]
     return is_ratio and (not any(others) or any(kind in of_a_gas for kind in others))
 

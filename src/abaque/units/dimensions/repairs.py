@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from itertools import combinations, islice, product
 
 from abaque.formula.expression import Equation, Name
-from abaque.formula.numerals import brief
-from abaque.units.dimensions.assignment import UNSOUND, UnitAssignment
+from abaque.formula.numerals import brief_number
+from abaque.units.definitions import CONSTANTS, PhysicalConstant
+from abaque.units.dimensions.assignment import DIMENSIONS_DISAGREE, UnitAssignment
 from abaque.units.dimensions.balances import Balance
 from abaque.units.dimensions.decision import Alternative, UnitDecision
-from abaque.units.dimensions.groups import groups
-from abaque.units.names import CONSTANTS, PhysicalConstant
+from abaque.units.dimensions.groups import balance_groups
 from abaque.units.registry import words_in
 from abaque.units.spellings import AS_TYPED, OTHER_CASE, Spelling
 
@@ -52,20 +52,20 @@ def repairs_for(
     for repairs in islice(_repair_sets(candidates), _MOST_TRIALS):
         cost = sum(_cost(repair, assignment) for repair in repairs)
         if (0, cost) < best_rank:  # else it cannot win, and need not be tried
-            rank = (len(_faulty_balances(equation, repaired(assignment, repairs))), cost)
+            rank = (len(_faulty_balances(equation, apply_repairs(assignment, repairs))), cost)
             if rank < best_rank:
                 best, best_rank = repairs, rank
     return best
 
 
-def repaired(assignment: UnitAssignment, repairs: Collection[Repair]) -> UnitAssignment:
+def apply_repairs(assignment: UnitAssignment, repairs: Collection[Repair]) -> UnitAssignment:
     """Return the assignment with the repairs made."""
     names = {repair.subject: repair.spelling.meant for repair in repairs if isinstance(repair.subject, str)}
     numbers = {repair.subject: repair.spelling.meant for repair in repairs if not isinstance(repair.subject, str)}
-    return replace(assignment, constants={**assignment.constants, **numbers}).taking(names)
+    return replace(assignment, constants={**assignment.constants, **numbers}).with_units(names)
 
 
-def possible_constants(
+def doubt_physical_constants(
     equation: Equation, assignment: UnitAssignment, values: Mapping[str, float], pinned: Collection[str]
 ) -> UnitDecision:
     """Return a decision that changes nothing, but offers the units that follow if a number is a physical constant.
@@ -74,7 +74,7 @@ def possible_constants(
     """
     faulty = _faulty_balances(equation, assignment)
     for repair, constant in _constant_repairs(faulty, assignment, values, sure=False):
-        trial = repaired(assignment, [repair])
+        trial = apply_repairs(assignment, [repair])
         # Under a root or another power, a number is more likely fitted.
         factors = [
             key
@@ -84,22 +84,28 @@ def possible_constants(
         ]
         if repair.subject in factors and len(_faulty_balances(equation, trial)) < len(faulty):
             takes = {
-                name: unit for group in groups(equation, trial, pinned) for name, unit in group.choice().takes.items()
+                name: unit
+                for group in balance_groups(equation, trial, pinned)
+                for name, unit in group.decide().takes.items()
             }
             takes.pop(str(repair.subject), None)
-            subject = repair.subject if isinstance(repair.subject, str) else brief(repair.subject, 6)
+            subject = repair.subject if isinstance(repair.subject, str) else brief_number(repair.subject, 6)
             return UnitDecision({}, (Alternative(takes, f"{subject} may be {constant.what} in {constant.unit}"),))
     return UnitDecision()
 
 
 def _faulty_balances(equation: Equation, assignment: UnitAssignment) -> list[Balance]:
     """Return the equation's balances whose dimensions disagree."""
-    return [balance for balance in assignment.finder(equation).balances if assignment.verdict(balance) in UNSOUND]
+    return [
+        balance
+        for balance in assignment.make_finder(equation).balances
+        if assignment.verdict(balance) in DIMENSIONS_DISAGREE
+    ]
 
 
 def _cost(repair: Repair, assignment: UnitAssignment) -> float:
     """Return how far-fetched a repair is, on the scale of a spelling's cost. Lower is likelier."""
-    words = {word for unit in assignment.taken.values() for word in words_in(unit)}
+    words = {word for unit in assignment.equation_units.values() for word in words_in(unit)}
     cost: float = max(repair.spelling.cost, AS_TYPED)
     if not words.isdisjoint(words_in(repair.spelling.meant)):
         cost -= _FAMILIAR_BONUS
@@ -124,12 +130,16 @@ def _respellings(
     for name in sorted(equation.names & possible_spellings.keys()):
         # In F = m·a with a plain number for a, that number has the dimension which is missing.
         has_plain_factor = any(
-            name in balance.term.names and set(assignment.unitless(balance.term)) - result for balance in faulty
+            name in balance.term.names and set(assignment.names_without_unit(balance.term)) - result
+            for balance in faulty
         )
         for spelling in possible_spellings[name]:
             stays_mass = spelling.printed != spelling.meant and _is_mass(name) and has_plain_factor
             # An unknown word counts as nothing, and so would seem to mend many a balance.
-            is_unknown = not assignment.units.measure(spelling.meant).labels.keys() <= assignment.of(name).labels.keys()
+            is_unknown = (
+                not assignment.units.measure(spelling.meant).labels.keys()
+                <= assignment.measure_name(name).labels.keys()
+            )
             if spelling.meant != assignment.unit(name) and not stays_mass and not is_unknown:
                 yield Repair(name, spelling)
 
@@ -143,10 +153,10 @@ def _constant_repairs(
     """
     subjects: dict[str | float, float] = {}
     for balance in faulty:
-        subjects |= {name: values[name] for name in assignment.unitless(balance.term) if name in values}
+        subjects |= {name: values[name] for name in assignment.names_without_unit(balance.term) if name in values}
         subjects |= {number: number for number in balance.term.numbers if number not in assignment.constants}
-    all_have_units = not any(assignment.unitless(balance.term) for balance in faulty)
-    company = [assignment.of(name).bases for balance in faulty for name in balance.term.names]
+    all_have_units = not any(assignment.names_without_unit(balance.term) for balance in faulty)
+    company = [assignment.measure_name(name).bases for balance in faulty for name in balance.term.names]
     for constant, value in product(CONSTANTS, subjects.values()):
         if constant.is_surely(value):
             company.append(assignment.units.measure(constant.unit).bases)

@@ -8,10 +8,10 @@ from itertools import combinations
 import numpy as np
 
 from abaque.formula.expression import Array, Equation, evaluate
-from abaque.units.dimensions.assignment import UNSOUND, UnitAssignment, Verdict
+from abaque.units.dimensions.assignment import DIMENSIONS_DISAGREE, UnitAssignment, Verdict
 from abaque.units.dimensions.balances import Balance
-from abaque.units.dimensions.coefficients import all_of_mathematics
-from abaque.units.dimensions.decision import UnitDecision, in_doubt
+from abaque.units.dimensions.coefficients import are_mathematical
+from abaque.units.dimensions.decision import UnitDecision, decision_with_alternatives
 from abaque.units.registry import is_difference_unit
 
 _DIFFERENCE = re.compile(
@@ -30,14 +30,14 @@ _TRIAL_COUNT = 64  # random cases, so that some are left where the formula has n
 _WATER_HEAT_ABOVE = 4000  # J/(kg·K); a constant above it is the specific heat of water, not the gas constant of air
 
 
-def differences(
+def temperature_differences(
     equations: Sequence[Equation], assignments: Sequence[UnitAssignment], shown: Mapping[str, str]
 ) -> frozenset[str]:
     """Return the names of the temperatures that are differences, and so convert without an offset.
 
     They are known by their name, by their unit or show unit, or by what the equations do with them.
     """
-    names = [name for name in assignments[0].taken if _is_temperature(name, assignments[0])]
+    names = [name for name in assignments[0].equation_units if _is_temperature(name, assignments[0])]
     found = {
         name
         for name in names
@@ -47,9 +47,9 @@ def differences(
     inferred: set[str] = set()
     for equation, assignment in zip(equations, assignments, strict=True):
         undecided = [name for name in names if name in equation.names and name not in found]
-        finder = assignment.finder(equation)
-        sliding = sliding_names(equation, undecided)
-        points |= {*sliding, *finder.anchored}
+        finder = assignment.make_finder(equation)
+        sliding = shiftable_names(equation, undecided)
+        points |= {*sliding, *finder.fixed_unit_names}
         # In T2 = T1 + x, whatever does not slide is a difference; in (T2 − T1)/T0 it is not.
         summands = [balance.term.names for balance in finder.balances if sliding and len(balance.term.names) == 2]
         inferred |= {name for name in undecided for pair in summands if name in pair and pair.keys() & sliding}
@@ -62,44 +62,52 @@ def differences(
     return frozenset(found | (inferred - points))
 
 
-def absolute(equation: Equation, assignment: UnitAssignment, free: Collection[str]) -> UnitDecision:
+def decide_absolute_temperatures(equation: Equation, assignment: UnitAssignment, free: Collection[str]) -> UnitDecision:
     """Return the decision on which temperatures the equation takes from absolute zero, as a physical one does.
 
     Only the `free` names may change; they are neither pinned nor differences.
     """
-    finder = assignment.finder(equation)
+    finder = assignment.make_finder(equation)
     points = [
         name
-        for name in assignment.taken
+        for name in assignment.equation_units
         if name in equation.names and name in free and _is_temperature(name, assignment)
     ]
-    zeros = {name: assignment.of(name).zero for name in points if name not in finder.anchored}
+    zeros = {name: assignment.measure_name(name).zero for name in points if name not in finder.fixed_unit_names}
     if not any(zeros.values()):
         return UnitDecision()
-    if len(sliding_names(equation, points)) == len(points):
+    if len(shiftable_names(equation, points)) == len(points):
         first = assignment.unit(points[0])
         return UnitDecision(dict.fromkeys(zeros, first) if len(set(zeros.values())) > 1 else {})
-    kelvin = {name: "K" if math.isclose(assignment.of(name).size, 1) else "°R" for name, zero in zeros.items() if zero}
+    kelvin = {
+        name: "K" if math.isclose(assignment.measure_name(name).size, 1) else "°R"
+        for name, zero in zeros.items()
+        if zero
+    }
     balances = [balance for balance in finder.balances if balance.term.names.keys() & kelvin.keys()]
     verdicts = {assignment.verdict(balance) for balance in balances}
-    powers = [balance.own.names or balance.term.names for balance in balances]
+    powers = [balance.summand.names or balance.term.names for balance in balances]
     if _is_linear(equation, points):  # a weighted sum, such as an index of comfort
         return UnitDecision()
-    if verdicts.isdisjoint(UNSOUND):
+    if verdicts.isdisjoint(DIMENSIONS_DISAGREE):
         if not any(name[0] in "Tt" for name in kelvin):  # the a and b of a logarithmic mean are differences
-            return in_doubt({}, kelvin)
+            return decision_with_alternatives({}, kelvin)
         heat = len(points) == 1 and any(_may_be_heat(balance, assignment) for balance in balances)
-        return in_doubt(kelvin, {name: assignment.unit(name) for name in kelvin}) if heat else UnitDecision(kelvin)
+        return (
+            decision_with_alternatives(kelvin, {name: assignment.unit(name) for name in kelvin})
+            if heat
+            else UnitDecision(kelvin)
+        )
     # An empirical formula takes °C as they come, but a root of them or a division by them is odd.
     odd = bool(powers) and all(any(names.get(name, 1) != 1 for name in kelvin) for names in powers)
-    plain = Verdict.EMPIRICAL not in verdicts and all(all_of_mathematics(b.term.numbers) for b in balances)
+    plain = Verdict.EMPIRICAL_FORMULA not in verdicts and all(are_mathematical(b.term.numbers) for b in balances)
     gas = plain and any(len(balance.term.names) > 3 and "R" in balance.term.names for balance in balances)
-    return in_doubt({}, kelvin) if odd or gas else UnitDecision()
+    return decision_with_alternatives({}, kelvin) if odd or gas else UnitDecision()
 
 
 def _is_temperature(name: str, assignment: UnitAssignment) -> bool:
     """Return whether the name's unit is one of temperature."""
-    return assignment.of(name).bases == {"kelvin": 1}
+    return assignment.measure_name(name).bases == {"kelvin": 1}
 
 
 def _trial_values(equation: Equation) -> dict[str, Array]:
@@ -118,7 +126,7 @@ def _is_linear(equation: Equation, names: Sequence[str]) -> bool:
     return bool(real.any()) and all(np.allclose(slope, slope[0], rtol=1e-6, atol=0) for slope in slopes)
 
 
-def sliding_names(equation: Equation, names: Sequence[str]) -> set[str]:
+def shiftable_names(equation: Equation, names: Sequence[str]) -> set[str]:
     """Return the largest set of these names that can all be raised by one amount and leave the equation as it was.
 
     It has two names or more, or is empty.
@@ -142,7 +150,10 @@ def _multiplies_difference(balance: Balance, name: str, assignment: UnitAssignme
     if not power:
         return False
     for other, other_power in balance.term.names.items():
-        kind = {base: -exponent * other_power / power for base, exponent in assignment.of(other).dimensions.items()}
+        kind = {
+            base: -exponent * other_power / power
+            for base, exponent in assignment.measure_name(other).dimensions.items()
+        }
         if other != name and kind.get("kelvin") == 1:
             per_degree = {base: -exponent for base, exponent in kind.items()}
             if (
@@ -162,5 +173,5 @@ def _may_be_heat(balance: Balance, assignment: UnitAssignment) -> bool:
     per_mass = {"meter": 2, "second": -2, "kelvin": -1}
     water = any(number > _WATER_HEAT_ABOVE and unit == "J/(kg*K)" for number, unit in assignment.constants.items())
     return water or any(
-        assignment.of(name).dimensions == per_mass and name[0] not in "Rr" for name in balance.term.names
+        assignment.measure_name(name).dimensions == per_mass and name[0] not in "Rr" for name in balance.term.names
     )

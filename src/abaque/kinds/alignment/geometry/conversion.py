@@ -7,7 +7,7 @@ import numpy as np
 
 from abaque.anamorphosis.scales.axis import Axis
 from abaque.anamorphosis.scales.side_scales import side_scales
-from abaque.anamorphosis.scales.warp import Warp, branches
+from abaque.anamorphosis.scales.warp import Warp, monotonic_ranges
 from abaque.anamorphosis.separating.algebraic import separate
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
@@ -30,10 +30,10 @@ def conversion_scales(spec: ChartSpec, names: Sequence[str]) -> Nomogram:
     relation = spec.relation
     base, *others = names
     axis = Axis.plain(base, relation.ranges[base])
-    if not relation.single_valued(base):
+    if not relation.is_single_valued(base):
         raise ChartError(f"one value of {base} has several solutions, which one scale cannot show; draw it as a grid")
     axis = _balance_axis(relation, axis, others[0]) if len(others) == 1 else axis
-    axis = axis.as_wished(spec.variables[base])
+    axis = axis.as_requested(spec.variables[base])
     order = [name for name in spec.file.chart.order if name in others]
     lined_up = [base, *dict.fromkeys(order + others)]
     if len(others) > 1:
@@ -57,7 +57,7 @@ def _balance_axis(relation: Relation, axis: Axis, other: str) -> Axis:
 
 def _method_name(relation: Relation, names: Sequence[str]) -> str:
     """Return "logarithmic" if every equation among the names is a product, else "separable"."""
-    forms = [separate(equation, relation) for equation in relation.among(names)]
+    forms = [separate(equation, relation) for equation in relation.equations_among(names)]
     return "logarithmic" if all(form and form.method == "logarithmic" for form in forms) else "separable"
 
 
@@ -76,7 +76,7 @@ def _level_stem(relation: Relation, axis: Axis, name: str, x: float) -> Stem:
 
     if name == axis.variable:
         return Stem(name, (Branch(axis.low, axis.high, at),), place)
-    stretches = branches(follow, (axis.low, axis.high))
+    stretches = monotonic_ranges(follow, (axis.low, axis.high))
     if len(stretches) > _MOST_BRANCHES:
         raise ChartError(
             f"{name} turns back too often for one scale; narrow the range of {axis.variable}, or draw a grid"

@@ -5,12 +5,12 @@ from typing import TypeAlias
 
 import numpy as np
 
-from abaque.anamorphosis.scales.warp import proportion
+from abaque.anamorphosis.scales.warp import linear_coefficients
 from abaque.anamorphosis.separating.algebraic import Separation, summands_by_name
-from abaque.formula.algebra import isolate, undo
+from abaque.formula.algebra import invert_call, isolate
 from abaque.formula.expression import DIVIDE, SUBTRACT, Array, Call, Equation, Expression, Name, Number, call, evaluate
 from abaque.formula.relation import Relation
-from abaque.formula.sampling import spread
+from abaque.formula.sampling import sample_range
 
 Row: TypeAlias = Callable[[Array], Array]  # values -> (..., 3)
 Rows: TypeAlias = Mapping[str, Row]
@@ -51,9 +51,9 @@ def even_product_rows(form: Separation, relation: Relation, even: str, opposite:
 
     The upright scale of `even` is even, and falls as the `opposite` one rises. `middle` lies on the diagonal.
     """
-    values = spread(*relation.ranges[even], _INNER_SAMPLES)[1:-1]
+    values = sample_range(*relation.ranges[even], _INNER_SAMPLES)[1:-1]
     with np.errstate(all="ignore"):
-        slope = proportion(form.warps[even], lambda at: np.log(np.abs(at)), (values[0], values[-1]))
+        slope = linear_coefficients(form.warps[even], lambda at: np.log(np.abs(at)), (values[0], values[-1]))
     if slope is None:
         return
 
@@ -86,7 +86,7 @@ def linear_rows(equation: Equation, relation: Relation, names: Sequence[str]) ->
 
     They give two straight scales, and one for z that may curve.
     """
-    solved = ((name, isolate(equation, name, relation.positive)) for name in names)
+    solved = ((name, isolate(equation, name, relation.positive_names)) for name in names)
     residuals = [equation.residual, *(call(SUBTRACT, Name(name), formula) for name, formula in solved if formula)]
     for z in reversed(names):
         x, y = (name for name in names if name != z)
@@ -97,7 +97,7 @@ def linear_rows(equation: Equation, relation: Relation, names: Sequence[str]) ->
 
 def _rows_if_linear(residual: Expression, relation: Relation, x: str, y: str, z: str) -> Rows | None:
     """Return the rows of x, y and z if the residual is A(z) f(x) + B(z) g(y) + C(z), else None."""
-    xs, ys, zs = (spread(*relation.ranges[name], _FORM_SAMPLES) for name in (x, y, z))
+    xs, ys, zs = (sample_range(*relation.ranges[name], _FORM_SAMPLES) for name in (x, y, z))
 
     def miss(a: Array, b: Array, c: Array) -> Array:
         return evaluate(residual, {x: a, y: b, z: c}) + np.zeros(np.broadcast_shapes(a.shape, b.shape, c.shape))
@@ -150,7 +150,7 @@ def quotient_rows(equation: Equation, relation: Relation, names: Sequence[str]) 
                     yield {name: _row_from_expressions(name, coordinates[name]) for name in names}
                 break
             holders = [k for k, argument in enumerate(side.arguments) if argument.names]
-            peeled = undo(side, holders[0], slope, relation.positive) if len(holders) == 1 else None
+            peeled = invert_call(side, holders[0], slope, relation.positive_names) if len(holders) == 1 else None
             if peeled is None:
                 break
             side, slope = side.arguments[holders[0]], peeled
@@ -167,7 +167,7 @@ def reciprocal_rows(form: Separation, relation: Relation) -> Iterator[Rows]:
     Any three terms that are all infinite at one end serve too.
     """
     with np.errstate(all="ignore"):
-        levels = {name: warp(spread(*relation.ranges[name], _SIGN_SAMPLES)) for name, warp in form.warps.items()}
+        levels = {name: warp(sample_range(*relation.ranges[name], _SIGN_SAMPLES)) for name, warp in form.warps.items()}
     signs = {name: np.unique(np.sign(level[np.isfinite(level)])) for name, level in levels.items()}
     if form.constant or any(len(found) != 1 or not found[0] for found in signs.values()):
         return

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from abaque.anamorphosis.lines.panel import Panel
-from abaque.anamorphosis.ranking.estimate import Case, ErrorStep, LevelStep, PanelStep, RulerStep, nudge
-from abaque.anamorphosis.ranking.panel_step import neighbour, panel_step
+from abaque.anamorphosis.ranking.estimate import Case, ErrorStep, LevelStep, PanelStep, RulerStep, small_step
+from abaque.anamorphosis.ranking.panel_step import neighbouring_case, panel_step
 from abaque.formula.expression import Array
 from abaque.formula.relation import Relation
 from abaque.kinds.alignment.geometry.nomogram import Nomogram, Stem
@@ -17,7 +17,7 @@ def nomogram_steps(nomogram: Nomogram, relation: Relation, case: Case) -> Iterat
     """Yield the error steps of reading these cases: that of the small grid, if any, then one for each move."""
     stems = nomogram.stems
     if nomogram.shape in ("conversion", "level"):
-        near = neighbour(relation, case, stems[0].variable)
+        near = neighbouring_case(relation, case, stems[0].variable)
         changes = [near[stem.variable] - case[stem.variable] for stem in stems]
         shifts = [stem.place(near) - stem.place(case) for stem in stems]
         yield LevelStep(names=[stem.variable for stem in stems], changes=np.array(changes), shifts=np.array(shifts))
@@ -36,27 +36,27 @@ def _point_derivative(stem: Stem, relation: Relation, case: Case) -> Array:
 
     A pivot is upright, and its value is its height.
     """
-    if stem.pivot:
+    if stem.is_pivot:
         return np.broadcast_to([0.0, 1.0], stem.place(case).shape)
-    step = nudge(case[stem.variable], relation.ranges[stem.variable])
+    step = small_step(case[stem.variable], relation.ranges[stem.variable])
     return (stem.place({**case, stem.variable: case[stem.variable] + step}) - stem.place(case)) / step[:, None]
 
 
-def on_junction(panel: Panel, stem: Stem, case: Case) -> tuple[Case, float]:
+def case_on_junction(panel: Panel, stem: Stem, case: Case) -> tuple[Case, float]:
     """Return the cases with the value on the junction's y axis, and the share of the frame's height that it takes.
 
     `stem` is the one against which the junction's panel stands.
     """
     start, end = stem.branches[0].locate(np.array([panel.y.low, panel.y.high]))[:, 1]
-    if not stem.pivot:
+    if not stem.is_pivot:
         return case, abs(end - start)
     return {**case, stem.variable: panel.y.value((stem.place(case)[..., 1] - start) / (end - start))}, end - start
 
 
 def _junction_step(panel: Panel, stem: Stem, case: Case) -> PanelStep:
     """Return the error step of the small grid that stands against this stem."""
-    levelled, height = on_junction(panel, stem, case)
+    levelled, height = case_on_junction(panel, stem, case)
     step = panel_step(panel, levelled)
-    if stem.pivot:
+    if stem.is_pivot:
         step.gradients[1] *= height
     return step

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from abaque.anamorphosis.separating.trial_cases import cases
+from abaque.anamorphosis.separating.trial_cases import random_cases
 from abaque.formula.expression import Array
 from abaque.kinds.alignment.geometry.nomogram import Nomogram, Stem, ruler_misses
 from abaque.spec.chart_spec import ChartSpec
@@ -18,7 +18,7 @@ def ruler_error(spec: ChartSpec, nomogram: Nomogram, size: Array) -> float:
 
     It is in the unit of `size`, the frame's width and height.
     """
-    trials = cases(spec.relation, spec.drawn, _CASES, seed=1875)
+    trials = random_cases(spec.relation, spec.drawn_names, _CASES, seed=1875)
     points = [_graduated_points(stem, trials) @ (size * (1, 1j)) for stem in nomogram.stems]
     triples = (triple for move in nomogram.moves for triple in combinations(move, 3))
     return _largest_finite(ruler_misses(points[a], points[b], points[c], size.min()) for a, b, c in triples)
@@ -30,7 +30,7 @@ def _graduated_points(stem: Stem, trials: Mapping[str, Array]) -> Array:
     Of several branches, the one that the case belongs to is taken.
     """
     meant = stem.place(trials)
-    if stem.pivot:
+    if stem.is_pivot:
         return meant
     values = trials[stem.variable]
     options = np.full((len(stem.branches), *meant.shape), np.nan)

@@ -62,7 +62,7 @@ def _fits_of_rising_degree(seen: Mapping[str, Array], axes: Mapping[str, Axis], 
     for degree, stiffness in _ROUNDS:
         room = (0, 0), (0, degree + 1 - start.shape[1]), (0, 0)
         problem = _CurveProblem(shares, np.pad(start, room), stiffness, weights)
-        trial = problem.solved(np.pad(curves, ((0, 0), (0, degree + 1 - curves.shape[1]), (0, 0))))
+        trial = problem.solve(np.pad(curves, ((0, 0), (0, degree + 1 - curves.shape[1]), (0, 0))))
         if _is_sound(trial):
             curves, misses = trial, problem.misses(trial)
             # The worst miss is what counts, so the next round minds the cases that this one missed most.
@@ -151,7 +151,7 @@ class _CurveProblem:
         misses = [ruler_misses(points[a], points[b], points[c], 1) for a, b, c in combinations(range(len(curves)), 3)]
         return np.asarray(np.max(misses, axis=0))
 
-    def solved(self, curves: Array) -> Array:
+    def solve(self, curves: Array) -> Array:
         """Return the coefficients (scale, term, 2) that Levenberg-Marquardt reaches from these."""
         damping = _FIRST_DAMPING
         residuals, jacobian = self._residuals_and_jacobian(curves)

@@ -8,7 +8,7 @@ import numpy as np
 from abaque.anamorphosis.ranking.estimate import Case
 from abaque.anamorphosis.ranking.false_readings import Misses, panel_misses
 from abaque.formula.expression import Array
-from abaque.kinds.alignment.geometry.error_steps import on_junction
+from abaque.kinds.alignment.geometry.error_steps import case_on_junction
 from abaque.kinds.alignment.geometry.nomogram import Nomogram, Stem
 
 
@@ -25,8 +25,8 @@ def nomogram_misses(nomogram: Nomogram) -> Misses:
             yield (ruler.conj() * (points[c] - points[a])).imag / np.abs(ruler)
         if panel := nomogram.junction:
             stem = next(stem for stem in nomogram.stems if stem.variable == panel.y.variable)
-            if not stem.pivot:
-                yield from panel_misses(panel, on_junction(panel, stem, case)[0])
+            if not stem.is_pivot:
+                yield from panel_misses(panel, case_on_junction(panel, stem, case)[0])
 
     return misses
 

@@ -10,12 +10,12 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from abaque.anamorphosis.ranking.estimate import Case, ErrorStep, PanelStep, RulerStep, nudge
+from abaque.anamorphosis.ranking.estimate import Case, ErrorStep, PanelStep, RulerStep, small_step
 from abaque.anamorphosis.scales.axis import PIVOT, Axis
 from abaque.anamorphosis.scales.warp import is_monotonic
 from abaque.formula.expression import Array, Expression, evaluate
 from abaque.formula.relation import Relation
-from abaque.formula.sampling import spread
+from abaque.formula.sampling import sample_range
 from abaque.kinds.alignment.geometry.nomogram import Branch, Stem
 
 _SAMPLES = 9  # of each variable, to tell the form by
@@ -51,7 +51,7 @@ class NetFamily:
 
     def gradient_at(self, values: Array, shares: Array) -> Array:
         """Return the variable's gradient (n, 2) where the other variable is at these shares of its range."""
-        step = nudge(values, (self.low, self.high))
+        step = small_step(values, (self.low, self.high))
         here, along = self._point_and_tangent(values, shares)
         across = (self.point(values + step, self.other.value(shares)) - here) / step[:, None]
         normal = along[:, ::-1] * (1, -1)
@@ -94,7 +94,7 @@ class Net:
     def is_symmetric(self) -> bool:
         """Whether the net's two variables can change places, so that one set of curves serves both."""
         one, other = self.families
-        values = spread(one.low, one.high, _SAMPLES)
+        values = sample_range(one.low, one.high, _SAMPLES)
         alike = (one.low, one.high) == (other.low, other.high)
         return alike and np.allclose(one.point(values[:, None], values), other.point(values[:, None], values))
 
@@ -109,7 +109,7 @@ class Net:
         point = self.place(case) @ (size * (1, 1j))
         return np.asarray(((right - left).conj() * (point - left)).imag / np.abs(right - left))
 
-    def steps(self, case: Case) -> Iterator[ErrorStep]:
+    def error_steps(self, case: Case) -> Iterator[ErrorStep]:
         """Yield two error steps: the point in the net, which then serves as a pivot, and the ruler through it."""
         left, right = (stem.place(case) for stem in self.stems)
         gradients = [f.gradient_at(case[f.variable], f.other.position(case[f.other.variable])) for f in self.families]
@@ -117,15 +117,15 @@ class Net:
         yield PanelStep(names=[*(f.variable for f in self.families), PIVOT], gradients=np.array([*gradients, height]))
         slopes = [np.broadcast_to([0.0, 1.0], left.shape)]
         for stem, axis, here in zip(self.stems, (self.left, self.right), (left, right), strict=True):
-            step = nudge(case[axis.variable], (axis.low, axis.high))
+            step = small_step(case[axis.variable], (axis.low, axis.high))
             slopes.append((stem.place({axis.variable: case[axis.variable] + step}) - here) / step[:, None])
         names = [PIVOT, self.left.variable, self.right.variable]
         yield RulerStep(names=names, points=np.array([self.place(case), left, right]), slopes=np.array(slopes))
 
 
-def nets(relation: Relation, names: Sequence[str]) -> Iterator[Net]:
+def find_nets(relation: Relation, names: Sequence[str]) -> Iterator[Net]:
     """Yield each net that one equation in four names allows. The last name is the result, and so gets a scale."""
-    (equation, *others), (*inputs, result) = relation.among(names), names
+    (equation, *others), (*inputs, result) = relation.equations_among(names), names
     if others:
         return
     for u, v in combinations(inputs, 2):
@@ -142,7 +142,7 @@ def _net_for(residual: Expression, relation: Relation, names: tuple[str, str, st
         return np.broadcast_to(evaluate(residual, dict(zip(names, values, strict=True))), shape)
 
     ranges = [relation.ranges[name] for name in names]
-    xs, ys, us, vs = (spread(*ends, _SAMPLES) for ends in ranges)
+    xs, ys, us, vs = (sample_range(*ends, _SAMPLES) for ends in ranges)
     table = miss(*np.ix_(xs, ys, us, vs))
     middle = _SAMPLES // 2
     left = Axis(names[0], *ranges[0], lambda values: miss(values, ys[0], us[middle], vs[middle]))

@@ -36,7 +36,7 @@ class Stem:
     place: Callable[[Mapping[str, Array]], Array]  # cases -> points
 
     @property
-    def pivot(self) -> bool:
+    def is_pivot(self) -> bool:
         """Whether it is a pivot, and carries no variable."""
         return self.variable.startswith(PIVOT)
 
@@ -72,7 +72,7 @@ class Nomogram:
             known = {index for index, stem in enumerate(self.stems) if stem.variable in names}
         return made
 
-    def falling(self, names: Sequence[str]) -> Nomogram:
+    def with_falling_scale(self, names: Sequence[str]) -> Nomogram:
         """Return the nomogram turned upside down, if that makes the first of these scales run from the top down.
 
         Else, and with a junction, it is returned as it is.
@@ -99,12 +99,12 @@ class Room:
     width: float
     height: float
     beside: Mapping[str, tuple[float, float]]  # what each variable's lettering takes, outwards and inwards
-    pivot: float  # what a pivot takes to either side
-    enough: float  # a scale this long reads well
+    pivot_width: float  # what a pivot takes to either side
+    good_length: float  # a scale this long reads well
 
-    def sides(self, variable: str) -> tuple[float, float]:
+    def lettering_widths(self, variable: str) -> tuple[float, float]:
         """Return what the lettering of this variable or pivot takes beside its stem: (outwards, inwards)."""
-        return self.beside.get(variable, (self.pivot, self.pivot))
+        return self.beside.get(variable, (self.pivot_width, self.pivot_width))
 
 
 def ruler_misses(a: Array, b: Array, c: Array, side: float) -> Array:

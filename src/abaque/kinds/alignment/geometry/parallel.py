@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from abaque.anamorphosis.scales.warp import branches
+from abaque.anamorphosis.scales.warp import monotonic_ranges
 from abaque.anamorphosis.separating.chain import Chain, Member
 from abaque.formula.expression import Array
 from abaque.kinds.alignment.geometry.evolution import evolve
@@ -38,11 +38,11 @@ class ParallelArrangement:
 
     chain: Chain
     stems: tuple[Stem, ...]  # in the order of the chain's members
-    merit: float
+    score: float
     in_order: bool  # the stems stand in the requested order
 
 
-def arrange(chain: Chain, room: Room, order: Sequence[str], for_answer: bool = False) -> ParallelArrangement:
+def arrange_parallel(chain: Chain, room: Room, order: Sequence[str], for_answer: bool = False) -> ParallelArrangement:
     """Return the best arrangement found for the chain in this room, with the names of `order` from left to right.
 
     `for_answer` suits a single sum that is read one way only; else each scale should read well by itself.
@@ -83,7 +83,7 @@ def _member_stem(member: Member, x: float, modulus: float, offset: float) -> Ste
     def locate(values: Array) -> Array:
         return at(member.warp(values))
 
-    stretches = [member.bounds] if member.pivot else branches(member.warp, member.bounds)
+    stretches = [member.bounds] if member.pivot else monotonic_ranges(member.warp, member.bounds)
     parts = tuple(Branch(*stretch, locate) for stretch in stretches)
     return Stem(member.variable, parts, lambda case: at(member.level(case)))
 
@@ -100,7 +100,7 @@ class _ParallelModel:
         self.moves = [([members.index(m) for m in move.members], np.array(move.rows).round(9)) for move in chain.moves]
         self.spans = np.array([member.span for member in members])
         self.graduated = np.array([not member.pivot for member in members])
-        self.beside = np.array([room.sides(member.variable) for member in members])
+        self.beside = np.array([room.lettering_widths(member.variable) for member in members])
         self.is_length: list[bool] = []
         for number, (indices, _) in enumerate(self.moves):
             anchored = any(indices[0] in earlier for earlier, _ in self.moves[:number])
@@ -169,7 +169,7 @@ class _ParallelModel:
             score = _LENGTH_WEIGHT_FOR_ANSWER * (score + np.log(lengths[-1])) - np.log(slips.sum(axis=0)) / 2
         base_score = _NARROWEST_BASE_WEIGHT * np.log(bases.min(axis=0)) + _MEAN_BASE_WEIGHT * np.log(bases).mean(axis=0)
         score += base_score + _GAP_WEIGHT * np.log(gaps.min(axis=0))
-        enough = _ENOUGH_IN_STAGE * room.height if self.for_answer else room.enough
+        enough = _ENOUGH_IN_STAGE * room.height if self.for_answer else room.good_length
         score += _SHORTFALL_WEIGHT * np.log(np.minimum(1, lengths.min(axis=0) / enough)) - _CROWDING_COST * crowding
         for first, second in self.ordered:
             score -= (x[first] >= x[second]) * (_DISORDER_COST + _DISORDER_COST * (x[first] - x[second]))

@@ -7,7 +7,7 @@ from itertools import combinations, pairwise, permutations
 import numpy as np
 
 from abaque.formula.expression import Array
-from abaque.formula.sampling import Range, spread
+from abaque.formula.sampling import Range, sample_range
 from abaque.kinds.alignment.geometry.determinant import Rows
 from abaque.kinds.alignment.geometry.evolution import evolve
 from abaque.kinds.alignment.geometry.nomogram import Locate, Room
@@ -50,7 +50,7 @@ class Projector:
         self.rows, self.ranges, self.room = rows, ranges, room
         names = list(rows)
         self.ordered = list(pairwise(names.index(name) for name in order if name in names))
-        self.outline = np.array([row(spread(*ranges[name], _OUTLINE_POINTS)) for name, row in rows.items()])
+        self.outline = np.array([row(sample_range(*ranges[name], _OUTLINE_POINTS)) for name, row in rows.items()])
         values = np.array([np.clip(cases[name], *ranges[name]) for name in names])
         low, high = np.array([ranges[name] for name in names]).T[:, :, None]
         magnitudes = np.where(low > 0, np.minimum(values, high - low), high - low)
@@ -59,10 +59,10 @@ class Projector:
         with np.errstate(all="ignore"):
             ratio = np.where(low > 0, np.abs(nudge) / values / np.log(high / low), np.inf)
         self.steps = np.array([np.abs(nudge) / (high - low), ratio])  # as shares of an even and of a logarithmic scale
-        self.needs = np.array([max(room.sides(name)) for name in names])
+        self.needs = np.array([max(room.lettering_widths(name)) for name in names])
         self.size = np.array([room.width - 2 * np.median(self.needs), room.height])
 
-    def tidy(self, skewed: bool) -> tuple[Array, float]:
+    def best_tidy_map(self, skewed: bool) -> tuple[Array, float]:
         """Return (map, score) for the best map that puts the ends of two scales on a rectangle or an upright trapezoid.
 
         With `skewed`, two upright scales may also differ in length and level.
@@ -77,10 +77,10 @@ class Projector:
                 if (images[..., 2] * images[..., :1, 2] > 0).all() and not leans:
                     maps.append(target @ source)
                     costs.append(cost + _MIRROR_COST if x[0].mean() > x[1].mean() else cost)
-        scores = (self.merit(np.array(maps)) - costs).round(4)
+        scores = (self.score(np.array(maps)) - costs).round(4)
         return maps[int(np.argmax(scores))], float(scores.max())
 
-    def free(self) -> Array:
+    def best_free_map(self) -> Array:
         """Return the best map that a slow search among all finds, for scales that cross or turn back."""
         _, sizes, axes = np.linalg.svd(self._directions.reshape(-1, 3), full_matrices=False)
         whiten = axes / (sizes[:, None] + 1e-300)
@@ -90,7 +90,7 @@ class Projector:
         if len(start) < _FEWEST_MAPS:
             return np.eye(3)
         best, _ = evolve(
-            lambda genes: self.merit(genes.reshape(-1, 3, 3) @ whiten), np.resize(start, (_POPULATION, 9)), _GENERATIONS
+            lambda genes: self.score(genes.reshape(-1, 3, 3) @ whiten), np.resize(start, (_POPULATION, 9)), _GENERATIONS
         )
         return self._straighten(best.reshape(3, 3) @ whiten)
 
@@ -102,7 +102,7 @@ class Projector:
         steepest = np.argmax(np.abs(rise) / np.hypot(run / np.ptp(ends[..., 0]) * np.ptp(ends[..., 1]), rise))
         return np.asarray(np.array([(1, -run[steepest] / rise[steepest], 0), (0, 1, 0), (0, 0, 1)]) @ map)
 
-    def merit(self, maps: Array) -> Array:
+    def score(self, maps: Array) -> Array:
         """Return the score of each of the maps (m, 3, 3); −∞ for one that sends a scale through infinity."""
         with np.errstate(all="ignore"):
             images = np.einsum("mij,nsj->mnsi", maps, self.outline)
@@ -149,7 +149,7 @@ class Projector:
         `on_paper` holds complex points (map, scale, point).
         """
         shortest = np.abs(np.diff(on_paper)).sum(axis=2).min(axis=1)
-        return np.asarray(np.minimum(1, shortest / self.room.enough))
+        return np.asarray(np.minimum(1, shortest / self.room.good_length))
 
     def _lettering_shares(self, on_paper: Array) -> Iterator[Array]:
         """Yield for each scale beside each other one, by map, the share that it has of its labels' room."""
@@ -173,7 +173,7 @@ class Projector:
         middles = x.mean(axis=2)
         return sum((middles[:, left] >= middles[:, right] for left, right in self.ordered), np.zeros(len(x)))
 
-    def located(self, map: Array) -> dict[str, Locate]:
+    def locators(self, map: Array) -> dict[str, Locate]:
         """Return for each variable the function from values to points under this map.
 
         The points fill the unit square, with most scales rising.
@@ -183,7 +183,7 @@ class Projector:
             points = self.rows[name](values) @ map.T
             return points[..., :2] / points[..., 2:]
 
-        outline = np.array([image(name, spread(*self.ranges[name], _FINE_POINTS)) for name in self.rows])
+        outline = np.array([image(name, sample_range(*self.ranges[name], _FINE_POINTS)) for name in self.rows])
         corner, size = outline.min(axis=(0, 1)), np.ptp(outline, axis=(0, 1))
         if np.sign(outline[:, -1, 1] - outline[:, 0, 1]).sum() < 0:
             corner[1], size[1] = corner[1] + size[1], -size[1]

@@ -7,15 +7,15 @@ from functools import cached_property
 import numpy as np
 
 from abaque.anamorphosis.scales.side_scales import SideScale, side_scales
-from abaque.anamorphosis.scales.warp import branches, is_monotonic_inside
+from abaque.anamorphosis.scales.warp import is_monotonic_inside, monotonic_ranges
 from abaque.anamorphosis.separating.algebraic import separate
 from abaque.anamorphosis.separating.chain import Chain
 from abaque.anamorphosis.separating.junction import junction_panel
-from abaque.anamorphosis.separating.trial_cases import cases
-from abaque.errors import ChartError, listed
+from abaque.anamorphosis.separating.trial_cases import random_cases
+from abaque.errors import ChartError, join_names
 from abaque.formula.expression import Array, names_in_order
-from abaque.formula.numerals import roundest
-from abaque.formula.sampling import Range, is_wide, spread
+from abaque.formula.numerals import roundest_between
+from abaque.formula.sampling import Range, is_wide, sample_range
 from abaque.kinds.alignment.geometry.determinant import (
     Row,
     Rows,
@@ -27,7 +27,7 @@ from abaque.kinds.alignment.geometry.determinant import (
 )
 from abaque.kinds.alignment.geometry.fitted import best_fit
 from abaque.kinds.alignment.geometry.nomogram import Branch, Locate, Nomogram, Room, Stem
-from abaque.kinds.alignment.geometry.parallel import arrange
+from abaque.kinds.alignment.geometry.parallel import arrange_parallel
 from abaque.kinds.alignment.geometry.projective import Projector
 from abaque.spec.chart_spec import ChartSpec
 
@@ -65,7 +65,7 @@ class _View:
     """A set of scales under one projective map, with its score."""
 
     map: Array
-    merit: float
+    score: float
     projector: Projector
     option: _RulerScales
 
@@ -81,13 +81,14 @@ class UnarrangedNomogram:
     options: Sequence[_RulerScales]
     quick: bool = False  # for one stage of many: no fit, and no view but a tidy one
 
-    def arranged(self, room: Room) -> Nomogram:
+    def arrange(self, room: Room) -> Nomogram:
         """Return the nomogram that reads best in this room, or raise a ChartError if none is usable."""
         order = self.spec.file.chart.order
         if not self.chains:
             return self._project(self.options, room, None)
         best = max(
-            (arrange(chain, room, order, self.quick) for chain in self.chains), key=lambda found: round(found.merit, 3)
+            (arrange_parallel(chain, room, order, self.quick) for chain in self.chains),
+            key=lambda found: round(found.score, 3),
         )
         if not best.in_order:
             raise ChartError(
@@ -110,7 +111,7 @@ class UnarrangedNomogram:
     @cached_property
     def _scoring_cases(self) -> dict[str, Array]:
         """The typical cases by which views are scored."""
-        return cases(self.spec.relation, self.names, _SCORING_CASES, seed=3, typical=True)
+        return random_cases(self.spec.relation, self.names, _SCORING_CASES, seed=3, typical=True)
 
     @cached_property
     def _fitted_scales(self) -> list[_RulerScales]:
@@ -135,39 +136,41 @@ class UnarrangedNomogram:
                 if option.as_it_is:
                     yield _View(np.eye(3), np.log(room.height), projector, option)
                 else:
-                    yield _View(*projector.tidy(skewed=plain is None and option.exact), projector, option)
+                    yield _View(*projector.best_tidy_map(skewed=plain is None and option.exact), projector, option)
 
         def reads_well(view: _View, worth: float) -> bool:
-            return bool(view.merit >= np.log(worth * room.height))
+            return bool(view.score >= np.log(worth * room.height))
 
-        best = first = max(views(options), key=lambda view: round(view.merit, 3))
-        to_beat = best.projector.merit(np.eye(3)[None])[0] + _PLAIN_BONUS
-        if plain and reads_well(best, _LEAST_WORTH) and best.merit < to_beat:
+        best = first = max(views(options), key=lambda view: round(view.score, 3))
+        to_beat = best.projector.score(np.eye(3)[None])[0] + _PLAIN_BONUS
+        if plain and reads_well(best, _LEAST_WORTH) and best.score < to_beat:
             return plain
         if not self.quick and not plain and first.option.exact and not reads_well(best, _GOOD_WORTH):
             close = views([option for option in self._fitted_scales if option.error < 2 * _TRUE_ENOUGH])
-            best = next((view for view in close if view.merit > best.merit + _UNTIDY_COST / 2), best)
+            best = next((view for view in close if view.score > best.score + _UNTIDY_COST / 2), best)
         if not self.quick and not reads_well(best, _POOR_WORTH_OF_PLAIN if plain else _POOR_WORTH):
             if not self._free_maps:
-                self._free_maps.append(first.projector.free())
+                self._free_maps.append(first.projector.best_free_map())
             free_map = self._free_maps[0]
-            free = _View(free_map, float(first.projector.merit(free_map[None])[0]), first.projector, first.option)
-            best = free if free.merit > best.merit + _UNTIDY_COST else best
-        if np.isfinite(best.merit) and not best.projector.keeps_order(best.map):
+            free = _View(free_map, float(first.projector.score(free_map[None])[0]), first.projector, first.option)
+            best = free if free.score > best.score + _UNTIDY_COST else best
+        if np.isfinite(best.score) and not best.projector.keeps_order(best.map):
             raise ChartError("chart.order: the scales cannot stand in that order; change or remove it")
         if not plain and not reads_well(best, _LEAST_WORTH):
-            raise no_nomogram(self.spec, self.names, "their scales would run too close to each other or to the ruler")
-        if plain and not best.merit > to_beat:
+            raise no_nomogram_error(
+                self.spec, self.names, "their scales would run too close to each other or to the ruler"
+            )
+        if plain and not best.score > to_beat:
             return plain
         option = best.option
-        located = best.projector.located(best.map)
+        located = best.projector.locators(best.map)
         if any(_meets_pole(locate, option.ranges[name]) for name, locate in located.items()):
             if plain:
                 return plain
-            raise no_nomogram(self.spec, self.names, "a scale would run through a pole of the formula")
+            raise no_nomogram_error(self.spec, self.names, "a scale would run through a pole of the formula")
         stems = tuple(_stem_along(name, option.ranges[name], locate) for name, locate in located.items())
         if max(len(stem.branches) for stem in stems) > (1 if self.quick else _MOST_BRANCHES):
-            raise no_nomogram(self.spec, self.names, "a scale would turn back too often")
+            raise no_nomogram_error(self.spec, self.names, "a scale would turn back too often")
         moves = (tuple(range(len(stems))),)
         return Nomogram(
             stems, moves, self.sides, option.method, _shape_name(stems, bool(plain) or option.as_it_is), option.exact
@@ -176,25 +179,27 @@ class UnarrangedNomogram:
 
 def _meets_pole(locate: Locate, bounds: Range) -> bool:
     """Return whether a scale leaves the unit square or jumps, between the few points by which it was scored."""
-    points = locate(spread(*bounds, _POLE_SAMPLES))
+    points = locate(sample_range(*bounds, _POLE_SAMPLES))
     stays_inside = np.abs(points - 0.5).max() < 0.5 + _OVERSHOOT
     runs_smoothly = np.abs(np.diff(points, axis=0)).max() < _LEAP
     return not (stays_inside and runs_smoothly)
 
 
-def no_nomogram(spec: ChartSpec, names: Sequence[str], cause: str) -> ChartError:
+def no_nomogram_error(spec: ChartSpec, names: Sequence[str], cause: str) -> ChartError:
     """Return the error that says that no nomogram was found for this `cause`, with advice."""
     signed = [name for name in names if spec.relation.ranges[name][0] < 0 < spec.relation.ranges[name][1]]
     advice = f"keep the range of {signed[-1]} on one side of 0" if signed else "narrow the ranges"
-    return ChartError(f"found no nomogram for {listed(names)}: {cause}; {advice}, or draw it as a grid, which is exact")
+    return ChartError(
+        f"found no nomogram for {join_names(names)}: {cause}; {advice}, or draw it as a grid, which is exact"
+    )
 
 
-def alignment(spec: ChartSpec, names: Sequence[str], chains: Sequence[Chain]) -> UnarrangedNomogram | None:
+def find_nomogram(spec: ChartSpec, names: Sequence[str], chains: Sequence[Chain]) -> UnarrangedNomogram | None:
     """Return a nomogram from the chains, or else from exact or fitted scales for one ruler line.
 
     None means that there is none, as where more than two inputs do not separate.
     """
-    one_ruler = len(spec.relation.independent(names)) == 2
+    one_ruler = len(spec.relation.independent_names(names)) == 2
     if chains and not (one_ruler and chains[0].junction):
         return UnarrangedNomogram(spec, names, side_scales(spec), chains, ())
     if not one_ruler:
@@ -205,7 +210,7 @@ def alignment(spec: ChartSpec, names: Sequence[str], chains: Sequence[Chain]) ->
     return UnarrangedNomogram(spec, names, side_scales(spec), (), options) if options else None
 
 
-def even_alignment(spec: ChartSpec, names: Sequence[str]) -> UnarrangedNomogram | None:
+def find_even_nomogram(spec: ChartSpec, names: Sequence[str]) -> UnarrangedNomogram | None:
     """Return a nomogram with even scales, or None.
 
     It is that of a reciprocal sum from zero, or of a product of which the author wants a scale linear.
@@ -218,7 +223,11 @@ def _requested_n_shape(spec: ChartSpec, names: Sequence[str]) -> Iterator[_Ruler
     """Yield the N shape with an even scale, if the formula is a product of three and a scale is to be linear."""
     relation, order = spec.relation, spec.file.chart.order
     linear = [name for name in names if spec.variables[name].scale == "linear"]
-    form = separate(relation.among(names)[0], relation, is_monotonic_inside) if linear and len(names) == 3 else None
+    form = (
+        separate(relation.equations_among(names)[0], relation, is_monotonic_inside)
+        if linear and len(names) == 3
+        else None
+    )
     if form and form.method == "logarithmic" and len(form.warps) == 3:
         middle = order[1] if len(order) == 3 else max(names, key=lambda name: (name not in linear, names.index(name)))
         even, opposite = sorted((name for name in names if name != middle), key=lambda name: name not in linear)
@@ -237,10 +246,10 @@ def _transform_row(row: Row, map: Array) -> Row:
     return lambda values: row(values) @ map
 
 
-def exact_alignment(spec: ChartSpec, names: Sequence[str], chains: Sequence[Chain]) -> UnarrangedNomogram | None:
+def find_stage_nomogram(spec: ChartSpec, names: Sequence[str], chains: Sequence[Chain]) -> UnarrangedNomogram | None:
     """Return an exact nomogram for a stage, or None. The last name is its result, and the last move must give it."""
     forwards = [chain for chain in chains if not chain.junction and chain.members[-1].variable == names[-1]]
-    one_ruler = len(spec.relation.independent(names)) == 2
+    one_ruler = len(spec.relation.independent_names(names)) == 2
     options = list(_exact_options(spec, names)) if one_ruler and not chains else []
     if not forwards and not options:
         return None
@@ -252,7 +261,7 @@ def _exact_options(spec: ChartSpec, names: Sequence[str]) -> Iterator[_RulerScal
     if len(names) != 3:
         return
     relation = spec.relation
-    equation = relation.among(names)[0]
+    equation = relation.equations_among(names)[0]
     form = separate(equation, relation, is_monotonic_inside)
     if form and len(form.warps) == 3:
         even = list(reciprocal_rows(form, relation))
@@ -269,7 +278,7 @@ def _fitted_options(spec: ChartSpec, names: Sequence[str]) -> list[_RulerScales]
     """Return a list of the best fitted scales for these names, or an empty one if there is no sound fit."""
     # In the formula's own order, so that the fit is the same however the variables were declared.
     names = [name for name in names_in_order(spec.relation.equations) if name in names]
-    seen = cases(spec.relation, names, _FITTING_CASES, seed=1)
+    seen = random_cases(spec.relation, names, _FITTING_CASES, seed=1)
     if not _FEWEST_CASES <= len(seen[names[0]]) <= _MOST_CASES:
         return []
     ranges = {name: _round_range_around(seen[name], spec.relation.ranges[name]) for name in names}
@@ -288,7 +297,7 @@ def _round_range_around(values: Array, bounds: Range) -> Range:
         furthest = low / factor, high * factor
     else:
         furthest = low - _OVERSHOOT * (high - low), high + _OVERSHOOT * (high - low)
-    return roundest(low, max(furthest[0], bounds[0])), roundest(high, min(furthest[1], bounds[1]))
+    return roundest_between(low, max(furthest[0], bounds[0])), roundest_between(high, min(furthest[1], bounds[1]))
 
 
 def _is_power_law(warp: Row, bounds: Range) -> bool:
@@ -306,16 +315,18 @@ def _to_homogeneous(locate: Locate) -> Row:
 
 def _stem_along(name: str, bounds: Range, locate: Locate) -> Stem:
     """Return the stem whose points `locate` gives. A straight one is split into branches where it turns back."""
-    points = locate(spread(*bounds, _STRAIGHTNESS_SAMPLES))
+    points = locate(sample_range(*bounds, _STRAIGHTNESS_SAMPLES))
     _, sizes, axes = np.linalg.svd(points - points.mean(axis=0), full_matrices=False)
-    stretches = branches(lambda values: locate(values) @ axes[0], bounds) if sizes[1] < 1e-6 * sizes[0] else [bounds]
+    stretches = (
+        monotonic_ranges(lambda values: locate(values) @ axes[0], bounds) if sizes[1] < 1e-6 * sizes[0] else [bounds]
+    )
     return Stem(name, tuple(Branch(*stretch, locate) for stretch in stretches), lambda case: locate(case[name]))
 
 
 def _shape_name(stems: Sequence[Stem], concurrent: bool) -> str:
     """Return "curved" or "parallel" for these stems; for straight ones that slant, "concurrent" or else "N"."""
     firsts = (stem.branches[0] for stem in stems)
-    lines: list[Array] = [branch.locate(spread(branch.low, branch.high, _FEW_SAMPLES)) for branch in firsts]
+    lines: list[Array] = [branch.locate(sample_range(branch.low, branch.high, _FEW_SAMPLES)) for branch in firsts]
     if any(np.linalg.svd(points - points.mean(axis=0))[1][1] > 1e-6 for points in lines):
         return "curved"
     if all(np.ptp(points[:, 0]) < 1e-6 for points in lines):

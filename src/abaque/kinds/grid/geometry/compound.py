@@ -12,9 +12,9 @@ from abaque.anamorphosis.scales.side_scales import side_scales
 from abaque.anamorphosis.separating.chain import Chain, Member, Move
 from abaque.anamorphosis.separating.junction import junction_panel
 from abaque.formula.expression import Number, substitute
-from abaque.kinds.grid.geometry.plain import axis_names, binding
+from abaque.kinds.grid.geometry.plain import axis_names, equation_for
 from abaque.spec.chart_spec import ChartSpec
-from abaque.spec.discrete import round_cases
+from abaque.spec.discrete import example_values
 
 # The reading turns at each panel: right, down, left, down, right.
 _PATH = [(0, 0), (0, 1), (1, 1), (1, 0), (2, 0), (2, 1), (3, 1), (3, 0)]
@@ -48,11 +48,11 @@ def panel_set(spec: ChartSpec, names: Sequence[str], marked: Sequence[Mapping[st
     """Return one exact panel of curves for each of a few values of the third input, and for those of the marks."""
     relation = spec.relation
     x, y = axis_names(spec, names)
-    held = relation.independent([x, y, *names])[2]
+    held = relation.independent_names([x, y, *names])[2]
     low, high = relation.ranges[held]
-    listed = [value for value in spec.variables[held].listed if low <= value <= high]
+    listed = [value for value in spec.variables[held].listed_values if low <= value <= high]
     stride = 1 + max(0, len(listed) - 1) // MOST_PANELS
-    values = listed[::stride] or round_cases(spec.variables[held], (low, high), _USUAL_PANELS)
+    values = listed[::stride] or example_values(spec.variables[held], (low, high), _USUAL_PANELS)
     if not listed:  # beyond the outermost panels, nothing could be interpolated
         values = [low, *values[1:-1], high]
     wanted = {float(f"{mark[held]:.6g}") for mark in marked}
@@ -60,8 +60,8 @@ def panel_set(spec: ChartSpec, names: Sequence[str], marked: Sequence[Mapping[st
         spare = [other for other in values if other not in wanted]
         nearest = min(spare, key=lambda other: abs(other - value), default=None)
         values = [*(other for other in values if other != nearest), value]
-    across, up = (Axis.plain(name, relation.ranges[name]).as_wished(spec.variables[name]) for name in (x, y))
-    residuals = {name: binding(relation, x, y, held, name).residual for name in names if name not in (x, y, held)}
+    across, up = (Axis.plain(name, relation.ranges[name]).as_requested(spec.variables[name]) for name in (x, y))
+    residuals = {name: equation_for(relation, x, y, held, name).residual for name in names if name not in (x, y, held)}
     columns = 2 if len(values) <= _MOST_IN_TWO_COLUMNS else 3
     panels = []
     for number, value in enumerate(sorted(values)):

@@ -34,15 +34,15 @@ def conversion_curves(spec: ChartSpec, names: Sequence[str]) -> Grid:
     if len(groups) > _MOST_PANELS:
         raise ChartError("more than four panels would be needed; draw it as an alignment, or give some draw = false")
     upright = spec.file.chart.y == base or spec.file.chart.x in others
-    shared, panels = Axis.plain(base, relation.ranges[base]).as_wished(spec.variables[base]), []
+    shared, panels = Axis.plain(base, relation.ranges[base]).as_requested(spec.variables[base]), []
     for number, group in enumerate(groups):
         bounds = np.array([relation.ranges[name] for name in group])
         axis = replace(Axis.plain(group[0], (bounds.min(), bounds.max())), sharing=tuple(group[1:]))
-        axis = axis.as_wished(spec.variables[group[0]])
+        axis = axis.as_requested(spec.variables[group[0]])
         curves = []
         for name in group:
             result_axis = replace(axis, variable=name)
-            residual = next(e for e in relation.among([base, name]) if name in e.names).residual
+            residual = next(e for e in relation.equations_among([base, name]) if name in e.names).residual
             across, up = (result_axis, shared) if upright else (shared, result_axis)
             curves.append(CurvedFamily(name + "-curve", 0, 1, across, up, residual))
         x, y, cell = (axis, shared, (0, number)) if upright else (shared, axis, (number, 0))

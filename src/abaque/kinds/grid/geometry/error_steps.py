@@ -7,7 +7,7 @@ import numpy as np
 
 from abaque.anamorphosis.lines.panel import Grid, Panel
 from abaque.anamorphosis.ranking.estimate import Case, ErrorStep, LevelStep, PanelStep
-from abaque.anamorphosis.ranking.panel_step import neighbour, panel_step, per_share
+from abaque.anamorphosis.ranking.panel_step import neighbouring_case, panel_step, value_per_share
 from abaque.anamorphosis.scales.axis import Axis
 from abaque.formula.expression import Array
 from abaque.formula.relation import Relation
@@ -45,10 +45,12 @@ def _curve_steps(panel: Panel, relation: Relation, case: Case) -> Iterator[Error
     """Yield an error step for each single curve of the panel."""
     for curve in panel.curves.values():
         axes = curve.x, curve.y
-        near = neighbour(relation, case, next(axis.variable for axis in axes if axis.variable not in panel.curves))
+        near = neighbouring_case(
+            relation, case, next(axis.variable for axis in axes if axis.variable not in panel.curves)
+        )
         changes = np.array([near[axis.variable] - case[axis.variable] for axis in axes])
         shifts = [
-            np.outer(change / per_share(axis, case[axis.variable]), way)
+            np.outer(change / value_per_share(axis, case[axis.variable]), way)
             for axis, change, way in zip(axes, changes, np.eye(2), strict=True)
         ]
         yield LevelStep(names=[axis.variable for axis in axes], changes=changes, shifts=np.array(shifts))

@@ -9,17 +9,17 @@ from abaque.anamorphosis.lines.family import CurvedFamily, Family, StraightFamil
 from abaque.anamorphosis.lines.panel import Grid, Panel
 from abaque.anamorphosis.scales.axis import Axis
 from abaque.anamorphosis.scales.side_scales import side_scales
-from abaque.anamorphosis.scales.warp import proportion
+from abaque.anamorphosis.scales.warp import linear_coefficients
 from abaque.anamorphosis.separating.algebraic import Separation, separate
 from abaque.anamorphosis.separating.chain import weakest
 from abaque.anamorphosis.separating.numerical import separate_numerically
-from abaque.errors import ChartError, listed
+from abaque.errors import ChartError, join_names
 from abaque.formula.conditional import is_conditional
 from abaque.formula.expression import Equation
 from abaque.formula.relation import Relation
-from abaque.formula.sampling import is_wide, spread
+from abaque.formula.sampling import is_wide, sample_range
 from abaque.spec.chart_spec import ChartSpec
-from abaque.spec.ranges import lattice
+from abaque.spec.ranges import lattice_cases
 
 Straighten: TypeAlias = Literal["by any means", "exactly", "never"]
 _LEAST_QUARTER = 0.004  # of an axis, for a quarter of its range: about a millimetre on A4
@@ -43,7 +43,9 @@ def plain_grid(
     """
     relation = spec.relation
     x, y = axes or axis_names(spec, names)
-    equations = {name: binding(relation, x, y, name) for name in spec.drawn if name in names and name not in (x, y)}
+    equations = {
+        name: equation_for(relation, x, y, name) for name in spec.drawn_names if name in names and name not in (x, y)
+    }
     forms = {
         name: None if straighten == "never" else separate(equation, relation) for name, equation in equations.items()
     }
@@ -60,7 +62,7 @@ def plain_grid(
                 return Axis(name, *relation.ranges[name], form.warps[name])
         return _axis_for_curves(relation, name, [other], next(iter(forms)))
 
-    across, up = (axis.as_wished(spec.variables[axis.variable]) for axis in (axis_of(x, y), axis_of(y, x)))
+    across, up = (axis.as_requested(spec.variables[axis.variable]) for axis in (axis_of(x, y), axis_of(y, x)))
     families: list[Family] = []
     for name, form in forms.items():
         straight = form and _straight_family(relation, name, form, across, up)
@@ -82,13 +84,15 @@ def axis_names(spec: ChartSpec, names: Sequence[str]) -> tuple[str, str]:
 
     def rank(name: str) -> tuple[bool, ...]:
         variable = spec.variables[name]
-        return bool(variable.choices), not (variable.scale or variable.reverse), name not in spec.ranged
+        return bool(variable.choices), not (variable.scale or variable.reverse), name not in spec.names_with_given_range
 
     chart = spec.file.chart
     chosen = [name for name in (chart.x, chart.y) if name]
-    axes = spec.relation.independent([*chosen, *sorted(names, key=rank)])
+    axes = spec.relation.independent_names([*chosen, *sorted(names, key=rank)])
     if axes[: len(chosen)] != chosen:
-        raise ChartError(f"chart: {listed(chosen)} follow from each other, so they cannot both be axes; name another")
+        raise ChartError(
+            f"chart: {join_names(chosen)} follow from each other, so they cannot both be axes; name another"
+        )
     if not chosen:
         axes = sorted(axes[:2], key=names.index)
     return (axes[1], axes[0]) if chart.y and not chart.x else (axes[0], axes[1])
@@ -103,7 +107,7 @@ def familiar_axes(spec: ChartSpec, names: Sequence[str]) -> list[tuple[str, str]
     if len(inputs) != 2 or spec.file.chart.x or spec.file.chart.y or axis_names(spec, names)[1] == result:
         return []
     relation, measure = spec.relation, Axis.plain(result, spec.relation.ranges[result])
-    values = relation.solve_one(lattice(relation, inputs, _LATTICE_SIDE**2))[result]
+    values = relation.solve_one(lattice_cases(relation, inputs, _LATTICE_SIDE**2))[result]
     levels = measure.position(values).reshape(_LATTICE_SIDE, _LATTICE_SIDE)
 
     def weakness(name: str) -> float:
@@ -117,8 +121,10 @@ def familiar_axes(spec: ChartSpec, names: Sequence[str]) -> list[tuple[str, str]
         return bool((changes < _NO_CHANGE).sum() > (changes >= _NO_CHANGE).sum() > 0)
 
     requested = [name for name in inputs if spec.variables[name].scale or spec.variables[name].reverse]
-    unlisted = [name for name in inputs if not spec.variables[name].listed]
-    stepped = [name for name in unlisted if is_conditional(binding(relation, *names).residual) and is_stepped(name)]
+    unlisted = [name for name in inputs if not spec.variables[name].listed_values]
+    stepped = [
+        name for name in unlisted if is_conditional(equation_for(relation, *names).residual) and is_stepped(name)
+    ]
     across = sorted(requested or stepped or unlisted or inputs, key=weakness)
     return [(name, result) for name in across] if len(requested) < 2 else []
 
@@ -127,14 +133,19 @@ def _has_suitable_axes(spec: ChartSpec, form: Separation, names: Sequence[str]) 
     """Return whether the axes that this separation needs for the names are readable, and graduated as requested."""
     for name in (name for name in names if name in form.warps and spec.variables[name].scale):
         bounds = spec.relation.ranges[name]
-        if proportion(form.warps[name], Axis.plain(name, bounds).as_wished(spec.variables[name]).warp, bounds) is None:
+        if (
+            linear_coefficients(
+                form.warps[name], Axis.plain(name, bounds).as_requested(spec.variables[name]).warp, bounds
+            )
+            is None
+        ):
             return False
     return _is_readable(spec.relation, form, names)
 
 
-def binding(relation: Relation, *names: str) -> Equation:
+def equation_for(relation: Relation, *names: str) -> Equation:
     """Return the equation that gives the last name from the others."""
-    return next(equation for equation in relation.among(names) if names[-1] in equation.names)
+    return next(equation for equation in relation.equations_among(names) if names[-1] in equation.names)
 
 
 def _is_readable(relation: Relation, form: Separation, names: Sequence[str]) -> bool:
@@ -144,7 +155,8 @@ def _is_readable(relation: Relation, form: Separation, names: Sequence[str]) -> 
         low, high = relation.ranges[name]
         axis = Axis(name, low, high, form.warps[name])
         rooms = (
-            np.diff(axis.position(quarters)).min() for quarters in (np.linspace(low, high, 5), spread(low, high, 5))
+            np.diff(axis.position(quarters)).min()
+            for quarters in (np.linspace(low, high, 5), sample_range(low, high, 5))
         )
         return float(max(rooms))
 
@@ -160,7 +172,7 @@ def _axis_for_curves(relation: Relation, name: str, others: Sequence[str], resul
     plain, even = Axis.plain(name, (low, high)), Axis(name, low, high, np.positive)
     if not is_wide(low, high) or not 0 < high <= _MOST_EVEN_RATIO * low:
         return plain
-    rest = {other: values[:, None] for other, values in lattice(relation, others, _LATTICE_SIDE).items()}
+    rest = {other: values[:, None] for other, values in lattice_cases(relation, others, _LATTICE_SIDE).items()}
     measure = Axis.plain(result, relation.ranges[result])
 
     def steepest(axis: Axis) -> float:
@@ -176,7 +188,7 @@ def _straight_family(relation: Relation, name: str, form: Separation, x: Axis, y
     normal, offset = [], form.constant
     for axis in (x, y):
         warp = form.warps.get(axis.variable)
-        ratio = proportion(warp, axis.position, (axis.low, axis.high)) if warp else (0.0, 0.0)
+        ratio = linear_coefficients(warp, axis.position, (axis.low, axis.high)) if warp else (0.0, 0.0)
         if ratio is None:
             return None
         normal.append(ratio[0])

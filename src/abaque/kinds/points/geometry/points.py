@@ -12,17 +12,17 @@ from numpy.typing import NDArray
 
 from abaque.anamorphosis.ranking.estimate import Case
 from abaque.anamorphosis.scales.axis import Axis
-from abaque.anamorphosis.scales.warp import Warp, pieces
+from abaque.anamorphosis.scales.warp import Warp, slopes_and_flats
 from abaque.errors import ChartError
 from abaque.formula.expression import Array, evaluate
 from abaque.formula.interval import Interval
-from abaque.formula.numerals import exact, round_outwards, roundest
-from abaque.formula.sampling import Range, spread
+from abaque.formula.numerals import round_outwards, roundest_between, to_decimal
+from abaque.formula.sampling import Range, sample_range
 from abaque.kinds.points.geometry.summation import InputTerm, Summation
-from abaque.kinds.points.geometry.thresholds import between_jumps
+from abaque.kinds.points.geometry.thresholds import intervals_between_jumps
 from abaque.spec.chart_spec import ChartSpec
 
-FULL = 100  # points of the strongest input
+FULL_POINTS = 100  # points of the strongest input
 _MOST_BRANCHES = 6  # between two jumps
 _TAIL = 0.001  # a probability is drawn no nearer than this to 0 or 1
 _OVERHANG = 0.012  # of the largest total, by which a result's scale may run on to a round end
@@ -67,7 +67,7 @@ class Points:
     results: Sequence[Stretch]  # their points are totals
     totals: Range  # that are drawn
 
-    def of(self, case: Case) -> dict[str, Array]:
+    def input_points(self, case: Case) -> dict[str, Array]:
         """Return the points of each input in these cases, by name."""
         return {t.variable: (t.level(case) - self.floors[t.variable]) * self.per_level for t in self.summation.terms}
 
@@ -76,15 +76,15 @@ class Points:
         return self.summation.result(name, total / self.per_level + sum(self.floors.values()))
 
 
-def in_points(spec: ChartSpec, summed: Summation, results: Sequence[str]) -> Points:
+def scale_to_points(spec: ChartSpec, summed: Summation, results: Sequence[str]) -> Points:
     """Return the summation scaled to points, with the stretches of its inputs and of these results."""
     found = {term.variable: list(_input_stretches(spec, term)) for term in summed.terms}
     reaches = {}
     for name, stretches in found.items():
-        listed = spec.variables[name].listed
+        listed = spec.variables[name].listed_values
         reaches[name] = np.concatenate([stretch.points(np.array(listed or stretch.bounds)) for stretch in stretches])
     floors = {name: float(reach.min()) for name, reach in reaches.items()}
-    per_level = FULL / max(float(np.ptp(reach)) for reach in reaches.values())
+    per_level = FULL_POINTS / max(float(np.ptp(reach)) for reach in reaches.values())
     most = per_level * sum(float(np.ptp(reach)) for reach in reaches.values())
 
     def to_points(stretch: Stretch) -> Stretch:
@@ -109,11 +109,11 @@ def _input_stretches(spec: ChartSpec, term: InputTerm) -> Iterator[Stretch]:
         given = dict(zip(term.given, values, strict=True))
         if variable.choices:
             level = _level_within(term, given, Interval(*bounds))
-            if _is_unbounded(level, np.array(variable.listed), []):
+            if _is_unbounded(level, np.array(variable.listed_values), []):
                 raise _infinite_points_error(name)
             yield Stretch(name, Interval(*bounds), level, given)
             continue
-        intervals = between_jumps(term.formula, name, given, bounds)
+        intervals = intervals_between_jumps(term.formula, name, given, bounds)
         stretches = [stretch for interval in intervals for stretch in _slopes_and_steps(term, given, interval)]
         if variable.whole and len(intervals) > 1:
             stretches = list(_in_whole_numbers(stretches))
@@ -132,8 +132,8 @@ def _level_within(term: InputTerm, given: Mapping[str, float], interval: Interva
 def _slopes_and_steps(term: InputTerm, given: Mapping[str, float], interval: Interval) -> Iterator[Stretch]:
     """Yield the stretches of an interval within which the term does not jump."""
     level, (first, last) = _level_within(term, given, interval), interval.inner
-    found = pieces(level, (first, last)) if first < last else [((first, last), True)]
-    if _is_unbounded(level, spread(first, last, _TRIALS), [ends for ends, _ in found]):
+    found = slopes_and_flats(level, (first, last)) if first < last else [((first, last), True)]
+    if _is_unbounded(level, sample_range(first, last, _TRIALS), [ends for ends, _ in found]):
         raise _infinite_points_error(term.variable)
     if len(found) > _MOST_BRANCHES + sum(is_step for _, is_step in found):
         raise ChartError(f"the points of {term.variable} turn back too often; narrow its range")
@@ -190,10 +190,12 @@ def _result_stretches(spec: ChartSpec, draft: Points, name: str) -> Iterator[Str
     overhang = _OVERHANG * draft.totals[1]
     for totals in _monotonic_totals(follow, (-overhang, draft.totals[1] + overhang), (low, high)):
         inverse, reached = Axis(name, *totals, follow), np.clip(totals, *draft.totals)
-        round_ends = [roundest(*pair) for pair in zip(follow(reached), inverse.ends, strict=True)]
+        round_ends = [roundest_between(*pair) for pair in zip(follow(reached), inverse.ends, strict=True)]
         ends = np.sort(np.clip(round_ends, low, high))
         ends = np.where(np.isclose(ends, (low, high), rtol=1e-6, atol=0), (low, high), ends)
-        if reached[1] - reached[0] > _SAME_TOTAL and exact(ends[0]) < exact(ends[1]):  # not mere rounding noise
+        if reached[1] - reached[0] > _SAME_TOTAL and to_decimal(ends[0]) < to_decimal(
+            ends[1]
+        ):  # not mere rounding noise
             found.append(Stretch(name, Interval(float(ends[0]), float(ends[1])), _total_function(draft, inverse), {}))
     if not 0 < len(found) <= _MOST_BRANCHES:
         raise ChartError(f"{name} has no scale under the total, or one that turns back too often; change its range")
@@ -220,7 +222,7 @@ def _is_probability(follow: Warp, totals: Range, whole: float) -> bool:
 
 def _monotonic_totals(follow: Warp, totals: Range, bounds: Range) -> Iterator[Range]:
     """Return the ranges of the total over which the result that `follow` gives runs one way within its bounds."""
-    stretches = pieces(lambda at: np.clip(follow(at), *bounds), totals)
+    stretches = slopes_and_flats(lambda at: np.clip(follow(at), *bounds), totals)
     return (ends for ends, flat in stretches if not flat)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from abaque.anamorphosis.ranking.estimate import Case
 from abaque.anamorphosis.scales.axis import PIVOT
-from abaque.errors import ChartError, listed
+from abaque.errors import ChartError, join_names
 from abaque.formula.algebra import operands_with_powers
 from abaque.formula.conditional import IF
 from abaque.formula.expression import (
@@ -23,12 +23,12 @@ from abaque.formula.expression import (
     Expression,
     Name,
     Number,
-    builtin,
+    builtin_name,
     call,
-    constant,
+    constant_value,
     evaluate,
     names_in_order,
-    replaced,
+    replace_subexpression,
     substitute,
     terms,
     walk,
@@ -73,11 +73,11 @@ class Summation:
 
         It may hold for one branch only.
         """
-        source = dict(self.link.only([TOTAL, name]).steps([name])).get(TOTAL)
+        source = dict(self.link.restricted_to([TOTAL, name]).steps([name])).get(TOTAL)
         return None if source is None or isinstance(source, Equation) or source.names != {name} else source
 
 
-def summation(spec: ChartSpec, inputs: Sequence[str], results: Sequence[str], case: Case) -> Summation:
+def to_summation(spec: ChartSpec, inputs: Sequence[str], results: Sequence[str], case: Case) -> Summation:
     """Return the formula as a sum of one term for each input, or raise a ChartError if it is none.
 
     The total rises with the first result, or as a model's linear predictor does; the true cases in `case` tell which
@@ -89,22 +89,25 @@ def summation(spec: ChartSpec, inputs: Sequence[str], results: Sequence[str], ca
     splitter = _TermCollector(choices)
     parts, method = splitter.summands(core), "separable"
     if _interacting_names(parts, choices):
-        factors = splitter.factors(core)
+        factors = splitter.log_summands(core)
         if not _interacting_names(factors, choices):
             parts, method = factors, "logarithmic"
     if names := _interacting_names(parts, choices):
         raise ChartError(
-            f"{listed(name for name in inputs if name in names)} act together, so the formula is no sum of one term "
-            "for each input; hold one of them (--set), or draw it as a grid or an alignment"
+            f"{join_names(name for name in inputs if name in names)} act together, so the formula is no sum of one "
+            "term for each input; hold one of them (--set), or draw it as a grid or an alignment"
         )
-    offset = sum(constant(part) for part in parts if not part.names)
+    offset = sum(constant_value(part) for part in parts if not part.names)
     grouped = list(_group_into_terms([part for part in parts if part.names], inputs, spec))
 
     def build(way: float) -> Summation:
         whole: Expression = call(ADD, call(MULTIPLY, way, Name(TOTAL)), offset)
         if method == "logarithmic":
             whole = call(MULTIPLY, float(np.sign(np.median(evaluate(core, case)))), call("exp", whole))
-        linked = tuple(Equation(replaced(e.left, core, whole), replaced(e.right, core, whole)) for e in equations)
+        linked = tuple(
+            Equation(replace_subexpression(e.left, core, whole), replace_subexpression(e.right, core, whole))
+            for e in equations
+        )
         names = names_in_order(linked)
         link = Relation(linked, tuple(names), {n: ends for n, ends in spec.relation.ranges.items() if n in names})
         return Summation(tuple(replace(t, formula=call(MULTIPLY, way, t.formula)) for t in grouped), link, method)
@@ -123,7 +126,7 @@ def _equations_in_inputs(
     """Return the results' equations with every helper put in, and the formulas of those helpers."""
     known: dict[str, Expression] = {}
     equations = []
-    for name, source in relation.only([*inputs, *results]).steps(inputs):
+    for name, source in relation.restricted_to([*inputs, *results]).steps(inputs):
         if isinstance(source, Equation):
             equations.append(source.substitute(known))
         else:
@@ -137,10 +140,12 @@ def _core_expression(equations: Sequence[Equation], inputs: frozenset[str], resu
     """Return the smallest subexpression through which alone the inputs act, or raise a ChartError."""
     nodes = {node: None for equation in equations for node in walk(equation.residual) if node.names == inputs}
     for node in sorted(nodes, key=lambda node: node.size):
-        if all(inputs.isdisjoint(replaced(equation.residual, node, Number(0)).names) for equation in equations):
+        if all(
+            inputs.isdisjoint(replace_subexpression(equation.residual, node, Number(0)).names) for equation in equations
+        ):
             return node
     if len(results) > 1:
-        raise ChartError(f"{listed(results)} do not follow from one sum; give all but one draw = false")
+        raise ChartError(f"{join_names(results)} do not follow from one sum; give all but one draw = false")
     raise ChartError(f"{results[0]} does not follow from one sum of the inputs; draw it as a grid or an alignment")
 
 
@@ -150,8 +155,10 @@ def _hazards(equation: Equation, core: Expression) -> Iterator[Expression]:
     By custom, the points of such a model count the risk.
     """
     for node in walk(equation.residual):
-        if isinstance(node, Call) and (node.function is POWER or builtin(node) == "exp"):
-            yield from (inner for inner in walk(node.arguments[-1]) if builtin(inner) == "exp" and core in walk(inner))
+        if isinstance(node, Call) and (node.function is POWER or builtin_name(node) == "exp"):
+            yield from (
+                inner for inner in walk(node.arguments[-1]) if builtin_name(inner) == "exp" and core in walk(inner)
+            )
 
 
 def _interacting_names(parts: Sequence[Expression], choices: frozenset[str]) -> frozenset[str]:
@@ -181,21 +188,25 @@ class _TermCollector:
             return [call(node.function, part, last) for part in self.summands(first)]
         if node.function is MULTIPLY and first.names <= self.choices:
             return [call(MULTIPLY, first, part) for part in self.summands(last)]
-        if builtin(node) in ("ln", "log10", "log2"):
-            return [call(MULTIPLY, constant(call(node.function, np.e)), part) for part in self.factors(first)]
+        if builtin_name(node) in ("ln", "log10", "log2"):
+            return [
+                call(MULTIPLY, constant_value(call(node.function, np.e)), part) for part in self.log_summands(first)
+            ]
         return [node]
 
-    def factors(self, node: Expression) -> list[Expression]:
+    def log_summands(self, node: Expression) -> list[Expression]:
         """Return the summands of ln |node|."""
         if len(node.names) > 1 and isinstance(node, Call):
             first, last = node.arguments[0], node.arguments[-1]
             if operands := operands_with_powers(node):
-                return [call(MULTIPLY, power, part) for operand, power in operands for part in self.factors(operand)]
+                return [
+                    call(MULTIPLY, power, part) for operand, power in operands for part in self.log_summands(operand)
+                ]
             if node.function is IF and first.names <= self.choices:
-                return self._conditional_summands(first, *map(self.factors, node.arguments[1:]))
+                return self._conditional_summands(first, *map(self.log_summands, node.arguments[1:]))
             if node.function is POWER and first.names <= self.choices:
                 return [call(MULTIPLY, call("ln", first), part) for part in self.summands(last)]
-            if builtin(node) == "exp":
+            if builtin_name(node) == "exp":
                 return self.summands(first)
         return [call("ln", call("abs", node))]
 

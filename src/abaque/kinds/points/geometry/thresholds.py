@@ -8,9 +8,9 @@ from abaque.anamorphosis.scales.warp import Warp
 from abaque.formula.conditional import is_comparison
 from abaque.formula.expression import Array, Call, Expression, evaluate, walk
 from abaque.formula.interval import Interval, margin_at
-from abaque.formula.jumps import jumps
+from abaque.formula.jumps import find_jumps
 from abaque.formula.roots import bisect
-from abaque.formula.sampling import Range, spread
+from abaque.formula.sampling import Range, sample_range
 
 _TRIALS = 2049  # values at which each condition is tried
 _DIGITS = 10  # to which a threshold is rounded, so that 5.999999999994 is the 6 that was typed
@@ -22,18 +22,21 @@ _LEAST_JUMP = 1e-9  # of the term's span
 _SEARCH_TRIALS = 257  # values between which jumps that no condition tells of are sought
 
 
-def between_jumps(formula: Expression, name: str, held: Mapping[str, float], bounds: Range) -> list[Interval]:
+def intervals_between_jumps(formula: Expression, name: str, held: Mapping[str, float], bounds: Range) -> list[Interval]:
     """Return the intervals of `name`, in rising order, within which the formula does not jump.
 
     `held` gives its other names. Each threshold belongs to the side whose value the formula takes there. One that
     agrees with neither side, as in `if(n == 3, 1, 0)`, is an interval by itself.
     """
     level = _function_of(formula, name, held)
-    trials = spread(*bounds, _SEARCH_TRIALS)
+    trials = sample_range(*bounds, _SEARCH_TRIALS)
     levels = level(trials)
     span = float(np.ptp(levels[np.isfinite(levels)])) if np.isfinite(levels).any() else 0.0
     # The conditions tell of thresholds however close; a search adds those of tables and Python functions.
-    suspects = [*_condition_borders(formula, name, held, bounds), *(low for low, _ in jumps(level, trials, levels))]
+    suspects = [
+        *_condition_borders(formula, name, held, bounds),
+        *(low for low, _ in find_jumps(level, trials, levels)),
+    ]
     rounded = (0.0 if abs(value) < _NIL * np.ptp(bounds) else float(f"{value:.{_DIGITS}g}") for value in suspects)
     borders = sorted({*bounds, *(value for value in rounded if bounds[0] < value < bounds[1])})
 
@@ -60,7 +63,7 @@ def _function_of(formula: Expression, name: str, held: Mapping[str, float]) -> W
 
 def _condition_borders(formula: Expression, name: str, held: Mapping[str, float], bounds: Range) -> Iterator[float]:
     """Yield the values of `name` at which the two sides of a comparison in the formula meet."""
-    trials = np.union1d(spread(*bounds, _TRIALS), np.linspace(*bounds, _TRIALS))
+    trials = np.union1d(sample_range(*bounds, _TRIALS), np.linspace(*bounds, _TRIALS))
     for node in dict.fromkeys(walk(formula)):
         if isinstance(node, Call) and is_comparison(node) and name in node.names:
             left, right = (_function_of(side, name, held) for side in node.arguments)

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from abaque.errors import listed
+from abaque.errors import join_names
 from abaque.formula.expression import Array, Name
-from abaque.formula.numerals import brief, significant, stated
-from abaque.formula.sampling import spread
+from abaque.formula.numerals import brief_number, format_named_value, round_significant
+from abaque.formula.sampling import sample_range
 from abaque.spec.chart_spec import ChartSpec, Doubt
 from abaque.spec.unit_context import UnitContext
 
@@ -41,7 +41,7 @@ def contrasts(spec: ChartSpec, known: Mapping[str, ArrayLike] | None = None) -> 
     for doubt in spec.doubts:
         given = _middle_case(spec) if known is None else known
         kept, other = spec.relation.solve_one(given), doubt.relation.solve_one(given)
-        results = [equation.left.name for equation in spec.written if isinstance(equation.left, Name)]
+        results = [equation.left.name for equation in spec.printed_equations if isinstance(equation.left, Name)]
         sought = [name for name in (*reversed(results), *spec.variables) if name in kept and name not in given]
         options = [Contrast(doubt, given, name, kept[name], other[name]) for name in sought]
         nothing = Contrast(doubt, given, "", np.array(np.nan), np.array(np.nan))
@@ -71,11 +71,15 @@ def doubt_text(spec: ChartSpec, contrast: Contrast, row: int, cited: bool = Fals
 
     def answer(values: Array) -> str:
         value = float(values.flat[row])
-        return stated(name, value, spec.variables[name].show) if np.isfinite(value) else "there is no solution"
+        return (
+            format_named_value(name, value, spec.variables[name].show) if np.isfinite(value) else "there is no solution"
+        )
 
     def case() -> str:
         values = {key: np.broadcast_to(value, contrast.kept.shape).flat[row] for key, value in contrast.given.items()}
-        return ", ".join(stated(key, float(value), spec.variables[key].show) for key, value in values.items())
+        return ", ".join(
+            format_named_value(key, float(value), spec.variables[key].show) for key, value in values.items()
+        )
 
     kept, other = (f", {answer(values)}" if name else "" for values in (contrast.kept, contrast.other))
     where = f" (for {case()})" if cited and name and contrast.given else ""
@@ -92,15 +96,17 @@ def units_hint(spec: ChartSpec, known: Mapping[str, ArrayLike] | None = None) ->
     """Return a sentence to append to an error that the interpretation of units may have caused, or ""."""
     if doubts := unit_warnings(spec, known)[len(spec.guesses) :]:
         return f". Besides, {doubts[0]}"
-    return conversion_hint(spec.converted)
+    return conversion_hint(spec.converted_units)
 
 
 def units_taken_line(spec: ChartSpec, solution: Mapping[str, float]) -> str:
     """Return a sentence on the units that the equations took; "" if this solution holds both as typed and in SI."""
-    unit_context = spec.working
+    unit_context = spec.unit_context
     for every in ("typed", "SI"):
         overrides = replace(spec.overrides, every=every)
-        uniform = UnitContext.of(unit_context.equations, unit_context.quantities, spec.units, overrides).relation({})
+        uniform = UnitContext.from_equations(
+            unit_context.equations, unit_context.quantities, spec.units, overrides
+        ).relation({})
         if not all(equation.holds(solution) for equation in uniform.equations):
             break
     else:
@@ -109,8 +115,8 @@ def units_taken_line(spec: ChartSpec, solution: Mapping[str, float]) -> str:
     for name, unit in spec.takes.items():
         by_unit.setdefault(unit, []).append(name)
     by_unit.pop("", None)
-    plain_number = "as a ratio" if unit_context.reading.levels else "as a fraction"
-    taken = (f"{listed(names)} {plain_number if unit == '1' else f'in {unit}'}" for unit, names in by_unit.items())
+    plain_number = "as a ratio" if unit_context.interpretation.levels else "as a fraction"
+    taken = (f"{join_names(names)} {plain_number if unit == '1' else f'in {unit}'}" for unit, names in by_unit.items())
     return f"The formula took {'; '.join(taken)}."
 
 
@@ -123,7 +129,7 @@ def conversion_hint(converted: Mapping[str, str]) -> str:
     )
 
 
-def options_for(units: Mapping[str, str], word: str) -> str:
+def takes_options(units: Mapping[str, str], word: str) -> str:
     """Return the `--takes` options that ask for these equation units, or for the `word` "SI" or "typed" if given."""
     arguments = [word] if word else [f"{name}={unit}" for name, unit in units.items()]
     return " ".join(f"--takes {shlex.quote(argument)}" for argument in arguments)
@@ -131,16 +137,16 @@ def options_for(units: Mapping[str, str], word: str) -> str:
 
 def _describe_units(units: Mapping[str, str]) -> str:
     """Return equation units as words for a message: "Q in m3/s and J as a fraction"."""
-    return listed(f"{name} as a fraction" if unit == "1" else f"{name} in {unit}" for name, unit in units.items())
+    return join_names(f"{name} as a fraction" if unit == "1" else f"{name} in {unit}" for name, unit in units.items())
 
 
 def _takes_advice(spec: ChartSpec, units: Mapping[str, str], word: str) -> str:
     """Return the clause that says how to ask for these equation units, on the command line or in the file."""
     if spec.overrides.one_line:
-        return f"add {options_for(units, word)}"
+        return f"add {takes_options(units, word)}"
     keys = (f'{name} unit = "{unit}" beside show = "{spec.quantity(name).show}"' for name, unit in units.items())
-    in_file = f'write takes = "{word}"' if word else f"give {listed(keys)}"
-    return f"add {options_for(units, word)}, or in the file {in_file}"
+    in_file = f'write takes = "{word}"' if word else f"give {join_names(keys)}"
+    return f"add {takes_options(units, word)}, or in the file {in_file}"
 
 
 def _middle_case(spec: ChartSpec) -> dict[str, float]:
@@ -149,8 +155,8 @@ def _middle_case(spec: ChartSpec) -> dict[str, float]:
     def middle(name: str) -> float:
         low, high = spec.relation.ranges[name]
         # The middle of seven values, or the next one if that is zero, where all units give the same answer.
-        value = float(spread(low, high, 7)[4 if low == -high else 3])
-        rounded = float(significant(value, 2))
-        return rounded if low <= rounded <= high else float(brief(value))
+        value = float(sample_range(low, high, 7)[4 if low == -high else 3])
+        rounded = float(round_significant(value, 2))
+        return rounded if low <= rounded <= high else float(brief_number(value))
 
-    return {name: middle(name) for name in spec.relation.independent(spec.ranged)}
+    return {name: middle(name) for name in spec.relation.independent_names(spec.names_with_given_range)}

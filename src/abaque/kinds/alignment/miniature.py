@@ -3,12 +3,12 @@
 import numpy as np
 import shapely
 
-from abaque.formula.sampling import spread
+from abaque.formula.sampling import sample_range
 from abaque.kinds.alignment.geometry.nomogram import Nomogram
-from abaque.kinds.alignment.stem_scales import faces_of
+from abaque.kinds.alignment.stem_scales import stem_scales_of
 from abaque.layout.callout import dot
 from abaque.layout.context import LayoutContext
-from abaque.layout.paper.polyline import resampled
+from abaque.layout.paper.polyline import resample
 from abaque.layout.paper.scene import Box, Item, Path, line
 from abaque.layout.text.block import Block
 from abaque.layout.text.lettering import set_line
@@ -26,25 +26,30 @@ _LOWEST, _HIGHEST = 0.15, 0.85  # of the height, between which ruler lines stay,
 
 def has_detached_scale(context: LayoutContext, nomogram: Nomogram) -> bool:
     """Return whether some scale stands apart from its stem, so that the ruler does not cross it."""
-    names = (stem.variable for stem in nomogram.stems if not stem.pivot)
-    return nomogram.shape != "conversion" and any(len(faces_of(context, name, nomogram.sides)) > 2 for name in names)
+    names = (stem.variable for stem in nomogram.stems if not stem.is_pivot)
+    return nomogram.shape != "conversion" and any(
+        len(stem_scales_of(context, name, nomogram.sides)) > 2 for name in names
+    )
 
 
 def _stem_names(context: LayoutContext, nomogram: Nomogram) -> list[Phrase]:
     """Return each stem's short name: its variable's symbol, or a pivot's numeral."""
-    pivots = iter(context.formatter.pivots(sum(stem.pivot for stem in nomogram.stems)))
-    return [phrase(next(pivots)) if stem.pivot else context.formatter.symbol(stem.variable) for stem in nomogram.stems]
+    pivots = iter(context.formatter.pivot_names(sum(stem.is_pivot for stem in nomogram.stems)))
+    return [
+        phrase(next(pivots)) if stem.is_pivot else context.formatter.symbol(stem.variable) for stem in nomogram.stems
+    ]
 
 
 def _true_miniature(context: LayoutContext, nomogram: Nomogram) -> Block:
     """Return a miniature of stems that are not parallel, as they run on the chart, with one ruler line."""
     box = Box(0, 0, _WIDTH * context.page.zoom, _HEIGHT * context.page.zoom)
     stems = [
-        [box.place(b.locate(spread(b.low, b.high, _CURVE_POINTS))) for b in stem.branches] for stem in nomogram.stems
+        [box.to_paper(b.locate(sample_range(b.low, b.high, _CURVE_POINTS))) for b in stem.branches]
+        for stem in nomogram.stems
     ]
     left, *_, right = sorted((pieces[0] for pieces in stems), key=lambda points: points[:, 0].mean())
     ends = [
-        resampled(side[np.argsort(side[:, 1])], _TENTHS)[k] for side, k in ((left, _LEFT_TENTH), (right, _RIGHT_TENTH))
+        resample(side[np.argsort(side[:, 1])], _TENTHS)[k] for side, k in ((left, _LEFT_TENTH), (right, _RIGHT_TENTH))
     ]
     every = [piece for pieces in stems for piece in pieces]
     crossings = shapely.get_coordinates(shapely.LineString(ends) & shapely.MultiLineString(every))
@@ -70,7 +75,7 @@ def small_nomogram(context: LayoutContext, nomogram: Nomogram) -> Block:
     ranks = np.argsort(np.argsort(across, kind="stable"))
     x, height = pitch * (ranks + 0.5), _HEIGHT * context.page.zoom
     items: list[Item] = [
-        line("pivot" if s.pivot else "scale", (at, 0), (at, height)) for s, at in zip(nomogram.stems, x, strict=True)
+        line("pivot" if s.is_pivot else "scale", (at, 0), (at, height)) for s, at in zip(nomogram.stems, x, strict=True)
     ]
     y: dict[int, float] = {}
     for number, move in enumerate(nomogram.moves):

@@ -16,12 +16,12 @@ from abaque.kinds.alignment.geometry.nomogram import Branch, Nomogram, Room, Ste
 from abaque.kinds.alignment.geometry.parallel import JUNCTION_SHARE
 from abaque.kinds.alignment.geometry.shapes import UnarrangedNomogram
 from abaque.kinds.alignment.marks import draw_marks
-from abaque.kinds.alignment.stem_scales import InnerSide, Placed, dress, reach
-from abaque.kinds.alignment.stems import Run, draw_pivot, pivot_headings, place_heading, shade_stem, simplified
-from abaque.kinds.grid.compose import GridPlan
+from abaque.kinds.alignment.stem_scales import InnerSide, PlacedScale, lay_out_stem_scales, lettering_reach
+from abaque.kinds.alignment.stems import Run, draw_pivot, pivot_headings, place_heading, shade_stem, simplify_line
+from abaque.kinds.grid.plan import GridPlan
 from abaque.layout.body import NO_FIT, ChartBody
 from abaque.layout.context import LayoutContext
-from abaque.layout.paper.ids import unused
+from abaque.layout.paper.ids import unused_id
 from abaque.layout.paper.scene import Box, Path
 from abaque.layout.scales.label_canvas import LabelCanvas
 from abaque.layout.scales.track import Track
@@ -47,14 +47,16 @@ _FULL_HEIGHT = 0.9  # of the frame; a scale that takes so much is short only bec
 _UPWARDS_HINT = 1e-3  # decides the side of the ticks where a stem runs level
 
 
-def arranged(geometry: UnarrangedNomogram, context: LayoutContext, area: Box) -> Nomogram:
+def arrange_in_area(geometry: UnarrangedNomogram, context: LayoutContext, area: Box) -> Nomogram:
     """Return the nomogram arranged for this area, with room for the lettering that each stem will have."""
-    stem_scales = {name: dress(context, name, geometry.sides, area.height, "free") for name in geometry.names}
-    beside = {name: reach(context, placed, folded=False) for name, placed in stem_scales.items()}
+    stem_scales = {
+        name: lay_out_stem_scales(context, name, geometry.sides, area.height, "free") for name in geometry.names
+    }
+    beside = {name: lettering_reach(context, placed, folded=False) for name, placed in stem_scales.items()}
     height = area.height - _HEADINGS * context.page.zoom
     good_length = min(_MOST_OF_HEIGHT * height, _LENGTH_MARGIN * _shortest_good_length(context))
-    nomogram = geometry.arranged(Room(area.width, height, beside, _PIVOT_REACH, good_length))
-    return nomogram.falling([name for name, variable in context.spec.variables.items() if variable.reverse])
+    nomogram = geometry.arrange(Room(area.width, height, beside, _PIVOT_REACH, good_length))
+    return nomogram.with_falling_scale([name for name, variable in context.spec.variables.items() if variable.reverse])
 
 
 def _shortest_good_length(context: LayoutContext) -> float:
@@ -77,28 +79,32 @@ class NomogramPlan:
         self.extents = [np.vstack([_points_along(branch) for branch in stem.branches]) for stem in stems]
         # The side of each stem that faces away from the middle: −1 left, 1 right.
         self.outwards = [-1 if extent[:, 0].mean() < 0.5 - 1e-6 else 1 for extent in self.extents]
-        self.joined = int(np.argmin([extent[0, 0] for extent in self.extents])) if nomogram.junction else None
+        self.junction_index = int(np.argmin([extent[0, 0] for extent in self.extents])) if nomogram.junction else None
         if nomogram.shape == "conversion":
             self.outwards = [-1, 1]
-        if self.joined is not None:
-            self.outwards[self.joined] = 1
-        self.faces = [
-            [] if stem.pivot else dress(context, stem.variable, nomogram.sides, area.height, self._inner_side(k))
+        if self.junction_index is not None:
+            self.outwards[self.junction_index] = 1
+        self.stem_scales = [
+            []
+            if stem.is_pivot
+            else lay_out_stem_scales(context, stem.variable, nomogram.sides, area.height, self._inner_side(k))
             for k, stem in enumerate(stems)
         ]
-        for stem_scales, target in zip(self.faces, stem_targets(nomogram, inputs_of(context.spec)), strict=True):
+        for stem_scales, target in zip(self.stem_scales, stem_targets(nomogram, inputs_of(context.spec)), strict=True):
             if target.number:
-                stem_scales[0] = replace(stem_scales[0], face=replace(stem_scales[0].face, number=target.number))
+                stem_scales[0] = replace(
+                    stem_scales[0], stem_scale=replace(stem_scales[0].stem_scale, number=target.number)
+                )
         self.frame = self._largest_frame()
         self._track = cache(self._new_track)
 
     @property
-    def merit(self) -> float:
+    def score(self) -> float:
         """The score of this layout, which is higher for long scales with room between them."""
         lengths = [
             sum(self._track(branch, 0).length for branch in stem.branches)
             for stem in self.nomogram.stems
-            if not stem.pivot
+            if not stem.is_pivot
         ]
         needed = sum(sum(self._lettering_reach(k)) for k in range(len(self.extents)))
         spare = min(1, self.frame.width / (_AIRY * needed))
@@ -108,11 +114,11 @@ class NomogramPlan:
     @property
     def frames(self) -> list[Box]:
         """The frame of the stems in mm, and then that of the small grid, if there is one."""
-        return [self.frame] if self.joined is None else [self.frame, self._junction_frame(self.joined)]
+        return [self.frame] if self.junction_index is None else [self.frame, self._junction_frame(self.junction_index)]
 
     def _junction_frame(self, joined: int) -> Box:
         """Return the box in mm for the small grid, to the left of the stem with this index."""
-        points = self.frame.place(self.extents[joined])
+        points = self.frame.to_paper(self.extents[joined])
         return Box(self.area.left, points[:, 1].min(), points[0, 0], points[:, 1].max())
 
     def draw(self) -> ChartBody:
@@ -127,7 +133,7 @@ class NomogramPlan:
         context, nomogram = self.context, self.nomogram
         scales: dict[str, Track] = {}
         runs: list[tuple[int, Run]] = []
-        pivots = [index for index, stem in enumerate(nomogram.stems) if stem.pivot]
+        pivots = [index for index, stem in enumerate(nomogram.stems) if stem.is_pivot]
         for index in range(len(nomogram.stems)):
             if index in pivots:
                 draw_pivot(canvas, self._track(nomogram.stems[index].branches[0], 0), pivots.index(index) + 1)
@@ -135,30 +141,30 @@ class NomogramPlan:
         for _, run in runs:
             run.draw_lines(canvas, context)
         shaded = [
-            shade_stem(canvas, context, run.face.variable, run.host, run.towards)
+            shade_stem(canvas, context, run.stem_scale.variable, run.host, run.towards)
             for index, run in runs
-            if run.face is self.faces[index][0].face
+            if run.stem_scale is self.stem_scales[index][0].stem_scale
         ]
         joined = self._draw_junction(canvas, scales)
         # Choices come first: a number can be spared where two stems meet, but a name cannot.
-        for _, run in sorted(runs, key=lambda pair: not context.spec.variables[pair[1].face.variable].choices):
+        for _, run in sorted(runs, key=lambda pair: not context.spec.variables[pair[1].stem_scale.variable].choices):
             run.draw_numbers(canvas, context)
         for index, run in runs:
             if run.first:
                 true_stem = self._track(nomogram.stems[index].branches[0], 0)
                 offset = run.host.point(run.host.low) - true_stem.point(run.host.low)
-                run.draw_heading(canvas, context, self.frame.place(self.extents[index]) + offset)
+                run.draw_heading(canvas, context, self.frame.to_paper(self.extents[index]) + offset)
         for _, run in runs:
             run.tint_bands(canvas, context)
-        for name, index in zip(context.formatter.pivots(len(pivots)), pivots, strict=True):
-            place_heading(canvas, pivot_headings(context, name), self.frame.place(self.extents[index]), 0.5)
+        for name, index in zip(context.formatter.pivot_names(len(pivots)), pivots, strict=True):
+            place_heading(canvas, pivot_headings(context, name), self.frame.to_paper(self.extents[index]), 0.5)
 
-        main = [run for _, run in runs if run.id.startswith(("tick-", "branch"))]
+        main = [run for _, run in runs if run.id_prefix.startswith(("tick-", "branch"))]
         reading = dict(joined.reading_percent)
         for run in main:
-            reading[run.face.variable] = max(
-                reading.get(run.face.variable, 0),
-                run.face.track(run.host).reading_percent(context.spec.relation.ranges[run.face.variable]),
+            reading[run.stem_scale.variable] = max(
+                reading.get(run.stem_scale.variable, 0),
+                run.stem_scale.track(run.host).reading_percent(context.spec.relation.ranges[run.stem_scale.variable]),
             )
         return replace(
             joined,
@@ -171,23 +177,23 @@ class NomogramPlan:
 
     def _inner_side(self, index: int) -> InnerSide:
         """Return whether the side of this stem that faces the middle is free, folded or taken."""
-        if self.nomogram.shape == "conversion" or index == self.joined:
+        if self.nomogram.shape == "conversion" or index == self.junction_index:
             return "taken"
         return "folded" if len(self.nomogram.stems[index].branches) > 1 else "free"
 
     def _lettering_reach(self, index: int) -> tuple[float, float]:
         """Return how far in mm the lettering of this stem reaches: (to the left, to the right)."""
-        stem_scales = self.faces[index]
+        stem_scales = self.stem_scales[index]
         outwards = inwards = _PIVOT_REACH
         if stem_scales:
-            outwards, inwards = reach(self.context, stem_scales, self._inner_side(index) == "folded")
+            outwards, inwards = lettering_reach(self.context, stem_scales, self._inner_side(index) == "folded")
         left, right = (outwards, inwards) if self.outwards[index] < 0 else (inwards, outwards)
-        return (JUNCTION_SHARE * self.area.width if index == self.joined else left), right
+        return (JUNCTION_SHARE * self.area.width if index == self.junction_index else left), right
 
     def _largest_frame(self) -> Box:
         """Return the largest frame, in mm, that the lettering of every stem allows, or raise a ChartError."""
         area, context = self.area, self.context
-        choices = (placed.face.headings(context, 0) for stem_scales in self.faces for placed in stem_scales)
+        choices = (placed.stem_scale.headings(context, 0) for stem_scales in self.stem_scales for placed in stem_scales)
         headings = [blocks[0].height for blocks in choices if blocks]
         left, right = area.left, area.right
         for _ in range(_FRAME_ROUNDS):
@@ -195,7 +201,7 @@ class NomogramPlan:
             left = max(area.left + reaches[0] - x.min() * (right - left) for reaches, x in needs)
             right = min(area.right - reaches[1] + (1 - x.max()) * (right - left) for reaches, x in needs)
             left, right = max(left, area.left), min(right, area.right)
-        if self.joined is not None:
+        if self.junction_index is not None:
             left = max(
                 left,
                 min(area.left + _WIDEST_JUNCTION * area.width, right - _AIRY_BESIDE_JUNCTION * self._least_width()),
@@ -204,7 +210,7 @@ class NomogramPlan:
                 raise ChartError(NO_FIT)
         slanted = self.nomogram.shape in ("N", "curved", "concurrent")
         below = _BELOW_SLANTED if slanted else _BELOW_UPRIGHT
-        if self.joined is not None:
+        if self.junction_index is not None:
             below = _BELOW_JUNCTION * context.page.zoom
         top = area.top - max(headings) - _UNDER_HEADING
         if slanted:
@@ -225,7 +231,7 @@ class NomogramPlan:
     def _new_track(self, branch: Branch, shift: float) -> Track:
         """Return the branch's track on paper, moved `shift` mm to the right."""
         return Track(
-            branch.low, branch.high, lambda values: self.frame.place(branch.locate(values)) + np.array([shift, 0])
+            branch.low, branch.high, lambda values: self.frame.to_paper(branch.locate(values)) + np.array([shift, 0])
         )
 
     def _start_runs(self, canvas: LabelCanvas, index: int, scales: dict[str, Track]) -> Iterator[Run]:
@@ -234,36 +240,46 @@ class NomogramPlan:
         It draws their lines, and adds their tracks to `scales`.
         """
         stem, outwards = self.nomogram.stems[index], self.outwards[index]
-        for placed in self.faces[index]:
-            is_main = placed is self.faces[index][0]
-            id = unused(placed.face.id, scales)
+        for placed in self.stem_scales[index]:
+            is_main = placed is self.stem_scales[index][0]
+            id = unused_id(placed.stem_scale.id_prefix, scales)
             for number, branch in enumerate(stem.branches if is_main else stem.branches[:1]):
                 host = self._track(branch, outwards * placed.offset)
                 if is_main or placed.offset:
-                    canvas.draw(Path((simplified(host.samples[1]),), "stem" if is_main else "tick"), solid=True)
+                    canvas.draw(Path((simplify_line(host.samples[1]),), "stem" if is_main else "tick"), solid=True)
                 # Where a scale comes back over the same values, its ticks need other ids.
                 repeats = number and branch.locate is not stem.branches[0].locate
                 run_id = f"branch{number + 1}-{stem.variable}" if repeats else id
-                scales.setdefault(run_id, placed.face.track(host))
+                scales.setdefault(run_id, placed.stem_scale.track(host))
                 flip = -1 if number % 2 and self._inner_side(index) == "folded" else 1
-                ticks = placed.face.ticks(self.context, host)
+                ticks = placed.stem_scale.ticks(self.context, host)
                 towards = np.array([outwards * placed.facing * flip, _UPWARDS_HINT])
                 yield Run(
-                    placed.face, run_id, host, towards, ticks, self._has_one_heading(self.faces[index]), number == 0
+                    placed.stem_scale,
+                    run_id,
+                    host,
+                    towards,
+                    ticks,
+                    self._has_one_heading(self.stem_scales[index]),
+                    number == 0,
                 )
 
-    def _has_one_heading(self, stem_scales: Sequence[Placed]) -> bool:
+    def _has_one_heading(self, stem_scales: Sequence[PlacedScale]) -> bool:
         """Return whether a stem with these scales has only one heading, which can then be centred."""
-        return self.nomogram.shape != "conversion" and sum(placed.face.headed for placed in stem_scales) == 1
+        return self.nomogram.shape != "conversion" and sum(placed.stem_scale.headed for placed in stem_scales) == 1
 
     def _draw_junction(self, canvas: LabelCanvas, scales: dict[str, Track]) -> ChartBody:
         """Draw the small grid against the leftmost stem, and return its body; an empty one if there is none."""
         panel = self.nomogram.junction
-        if panel is None or self.joined is None:
+        if panel is None or self.junction_index is None:
             return ChartBody((), {}, {}, ())
-        stem: Stem = self.nomogram.stems[self.joined]
-        pinned = self._junction_frame(self.joined)
-        pivots = {stem.variable: lambda case: panel.y.value(pinned.unplace(self.frame.place(stem.place(case)))[..., 1])}
+        stem: Stem = self.nomogram.stems[self.junction_index]
+        pinned = self._junction_frame(self.junction_index)
+        pivots = {
+            stem.variable: lambda case: panel.y.value(
+                pinned.to_unit_square(self.frame.to_paper(stem.place(case)))[..., 1]
+            )
+        }
         grid = Grid(
             (panel,), tuple(s for s in self.nomogram.sides if s.host == panel.x.variable), "curves", pivots=pivots
         )
@@ -273,7 +289,7 @@ class NomogramPlan:
         """Yield a remark for each graduated scale that is too short to read well, with the cause."""
         for stem in self.nomogram.stems:
             length = sum(self._track(branch, 0).length for branch in stem.branches)
-            is_graduated = not stem.pivot and not self.context.spec.variables[stem.variable].choices
+            is_graduated = not stem.is_pivot and not self.context.spec.variables[stem.variable].choices
             if is_graduated and length < _shortest_good_length(self.context):
                 if length < _FULL_HEIGHT * self.frame.height:
                     cause = "its range is too narrow beside the others'"

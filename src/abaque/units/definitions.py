@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from abaque.files.disk import bundled
+from abaque.files.disk import bundled_folder
 
 _Value = TypeVar("_Value")
 
@@ -55,7 +55,7 @@ def _split_keys(table: Mapping[str, _Value]) -> dict[str, _Value]:
     return {word: value for words, value in table.items() for word in words.split()}
 
 
-_DATA = tomllib.loads((bundled("templates") / "units.toml").read_text(encoding="utf-8"))
+_DATA = tomllib.loads((bundled_folder("templates") / "units.toml").read_text(encoding="utf-8"))
 _MONEY = _DATA["money"].split()
 _PRESSURES = _DATA["pressures"].split()
 

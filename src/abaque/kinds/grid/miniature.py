@@ -6,7 +6,7 @@ import numpy as np
 
 from abaque.anamorphosis.lines.family import Family, StraightFamily
 from abaque.anamorphosis.lines.panel import Panel
-from abaque.formula.sampling import spread
+from abaque.formula.sampling import sample_range
 from abaque.layout.callout import arrowhead, dot
 from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Box, Item, line
@@ -23,17 +23,19 @@ _ARROW, _ARROW_SETBACK, _DOT_RADIUS = 1.3, 1, 0.45  # mm; the arrows stop short 
 def small_grid(context: LayoutContext, panel: Panel) -> Block:
     """Return the key's miniature of a reading on this panel. Each family slants as on the chart, in its pen."""
     box = Box(0, 0, _WIDTH * context.page.zoom, _HEIGHT * context.page.zoom)
-    foot, point, side = box.place(np.array([(_POINT[0], 0), _POINT, (0, _POINT[1])]))
+    foot, point, side = box.to_paper(np.array([(_POINT[0], 0), _POINT, (0, _POINT[1])]))
     steps: tuple[int, ...] = (-1, 1, 0) if len(panel.families) > 1 else (-2, -1, 1, 2, 0)
     if panel.curves:
         steps = (0,)
     items: list[Item] = [line("scale", *box.ring)]
     for index, family in enumerate(panel.families or list(panel.curves.values())[:1]):
-        normal = _chord_normal(family, [0] if panel.curves else spread(family.low, family.high, _TRIAL_VALUES)[1:-1])
+        normal = _chord_normal(
+            family, [0] if panel.curves else sample_range(family.low, family.high, _TRIAL_VALUES)[1:-1]
+        )
         straight = StraightFamily("", 0, 1, normal, np.positive)
         levels = [np.dot(normal, _POINT) + _LINE_SPACING * step for step in steps]
         for step, pieces in zip(steps, straight.lines(levels), strict=True):
-            items += [line(family_role(index, major=not step), *box.place(piece)) for piece in pieces]
+            items += [line(family_role(index, major=not step), *box.to_paper(piece)) for piece in pieces]
     upwards = arrowhead(point - (0, _ARROW_SETBACK), point - foot, _ARROW)
     if panel.curves:
         across = arrowhead(side, side - point, _ARROW)

@@ -8,9 +8,9 @@ from abaque.errors import ChartError, quoted
 from abaque.formula.commas import with_decimal_points
 from abaque.formula.expression import Function
 from abaque.formula.latex import from_latex, is_latex
-from abaque.formula.spelling import NAME, argument_counts, in_formula, is_function, tokens
 from abaque.formula.spreadsheet import from_spreadsheet, has_spreadsheet_marks, is_rounded
-from abaque.formula.symbols import with_plain_signs, without_matlab, without_symbols
+from abaque.formula.tokens import NAME, argument_counts, is_function, quote_name, tokenize
+from abaque.formula.unicode_math import with_plain_signs, without_matlab, without_symbols
 
 _MAX_LENGTH = 20_000  # of all the equations of a line together
 _QUOTED_NAME = re.compile(r"`[^`#][^`]{0,59}`")
@@ -79,7 +79,7 @@ def plain_equations(
     return equations
 
 
-def omissions(text: str) -> list[str]:
+def rounding_warnings(text: str) -> list[str]:
     """Return a warning if the plain equations leave out the text's rounding of its result; else an empty list."""
     if any(is_rounded(re.sub(r"^[^(]*=", "", statement)) for statement in _split_statements(text)):
         return ["the formula's rounding is left out, so its last digit may differ from the spreadsheet's"]
@@ -151,10 +151,10 @@ def _result_name(formula: str, declared: Collection[str]) -> str:
     If the formula's names are all declared and just one other name is too, it is that one. Otherwise it is "y", or
     "result" if y is taken.
     """
-    used = {token.text for token in tokens(formula) if token.kind == "name" and not is_function(token.text)}
+    used = {token.text for token in tokenize(formula) if token.kind == "name" and not is_function(token.text)}
     others = [name for name in declared if name not in used]
     if len(others) == 1 and used.issubset(declared):
-        return in_formula(others[0])
+        return quote_name(others[0])
     return "result" if "y" in used else "y"
 
 

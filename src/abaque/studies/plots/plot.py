@@ -16,7 +16,7 @@ from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Box, Path, Scene, line
 from abaque.layout.scales.label_canvas import LabelCanvas
 from abaque.layout.scales.track import Track
-from abaque.layout.text.block import Block, beside, in_rows, stacked
+from abaque.layout.text.block import Block, in_rows, side_by_side, stack_blocks
 from abaque.layout.text.lettering import set_line, set_paragraph
 from abaque.layout.text.phrase import Phrase, phrase
 
@@ -73,7 +73,7 @@ def plot_scene(context: LayoutContext, plot: Plot) -> Scene:
         (plot.remark, page.label_size, "note"),
     ]
     paragraphs = [set_paragraph(text, size, area.width, role) for text, size, role in parts if text]
-    head = stacked([*paragraphs, *_legend(context, plot.series, area.width)], _HEAD_SPACING)
+    head = stack_blocks([*paragraphs, *_legend(context, plot.series, area.width)], _HEAD_SPACING)
     captions = [
         set_line(axis[1], page.caption_size) if isinstance(axis[0], Axis) else Block() for axis in (plot.x, plot.y)
     ]
@@ -98,7 +98,7 @@ def plot_scene(context: LayoutContext, plot: Plot) -> Scene:
     def on_paper(x: Array, y: Array) -> Array:
         across = plot.x[0].position(x)
         up = 1 - y_axis.position(y) if names else y_axis.position(y)
-        return frame.place(np.stack([across, up], axis=-1))
+        return frame.to_paper(np.stack([across, up], axis=-1))
 
     canvas = LabelCanvas.around(area)
     canvas.draw(line("frame", *frame.ring, frame.ring[1]), *head.at((area.left, area.top), 0, 1).items)
@@ -129,7 +129,7 @@ def _track(axis: Axis, frame: Box, direction: int) -> Track:
     """Return the axis as a track along the frame's bottom edge (`direction` 0) or its left edge (1)."""
     along = np.eye(2)[direction]
     in_unit_square = Track(axis.low, axis.high, lambda values: np.multiply.outer(axis.position(values), along))
-    return in_unit_square.on(frame)
+    return in_unit_square.in_frame(frame)
 
 
 def _draw_series(
@@ -144,14 +144,14 @@ def _draw_series(
             pieces = tuple(shapely.get_coordinates(part) for part in parts if part.length)
             canvas.draw(*([Path(pieces, series.role, f"series-{number}")] if pieces else []), solid=True)
         else:
-            inside = points[frame.holds(points[:, None])]
+            inside = points[frame.contains(points[:, None])]
             shapes = (marker(point, series.marker, series.role) for point in inside)
             canvas.draw(
                 *(replace(s, id=f"point-{number}-{k}") for k, s in enumerate(shapes, 1)), solid=bool(series.labels)
             )
     for series, points in drawn:
         for text, point in zip(series.labels, points, strict=False):
-            if text and frame.holds(point[None]):
+            if text and frame.contains(point[None]):
                 call_out(
                     canvas, set_line(text, context.page.label_size), point, frame.grown(-_LABEL_INSET), boxed=False
                 )
@@ -169,5 +169,5 @@ def _legend(context: LayoutContext, all_series: Sequence[Series], width: float) 
             centre = np.array([_MARKER_SAMPLE / 2, _SAMPLE_HEIGHT])
             sample = Block((marker(centre, series.marker, series.role),), _MARKER_SAMPLE)
         name = set_paragraph(series.name, context.page.label_size, width - _SAMPLE_ROOM)
-        entries.append(beside([sample, name], _SAMPLE_GAP))
+        entries.append(side_by_side([sample, name], _SAMPLE_GAP))
     return in_rows(entries, width, _ENTRY_GAP)

@@ -98,7 +98,7 @@ class Token:
     spaced: bool = False  # a space stands before it
 
 
-def tokens(text: str) -> list[Token]:
+def tokenize(text: str) -> list[Token]:
     """Return the tokens of a formula, in order."""
     return [
         Token(
@@ -119,7 +119,7 @@ def _token_text(match: re.Match[str]) -> str:
     return match[0].rpartition(".")[2] if match.lastgroup == "library" else _SIGNS.get(match[0], match[0])
 
 
-def in_formula(name: str) -> str:
+def quote_name(name: str) -> str:
     """Return the name as a formula must write it: between backticks, unless it is a plain name."""
     return name if re.fullmatch(NAME, name) and name.lower() not in ("and", "or") else f"`{name}`"
 
@@ -152,6 +152,6 @@ def argument_counts(typed: str) -> range:
     return range(2, sys.maxsize) if count is None else range(count, count + 1)
 
 
-def parted(token: Token, parts: Sequence[str]) -> Iterator[Token]:
+def split_token(token: Token, parts: Sequence[str]) -> Iterator[Token]:
     """Yield a copy of the token for each of the names that its word stands for, as m and c for mc."""
     return (replace(token, text=part, spaced=token.spaced and not number) for number, part in enumerate(parts))

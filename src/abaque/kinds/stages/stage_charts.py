@@ -10,12 +10,12 @@ from abaque.formula.relation import Relation
 from abaque.kinds.stages.splitting import Stage
 from abaque.kinds.stages.stage_plan import StagePlan
 from abaque.layout.text.formatter import Formatter
-from abaque.layout.text.formulas import inline
-from abaque.layout.text.phrase import Phrase, Span, phrase, unstyled
+from abaque.layout.text.formulas import inline_expression
+from abaque.layout.text.phrase import Phrase, Span, phrase, plain_text
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.schema import Arrangement, Variable
 from abaque.units.dimensions.assignment import UnitAssignment, Verdict
-from abaque.units.dimensions.coefficients import all_of_mathematics
+from abaque.units.dimensions.coefficients import are_mathematical
 
 _LONGEST_NAME = 9  # letters of an expression that can still head its own scale
 _MOST_UNIT_FACTORS = 2  # in the unit of an intermediate result; a longer one would not help the reader
@@ -29,10 +29,10 @@ class StageChart:
     spec: ChartSpec
 
 
-def parts(stage_plan: StagePlan) -> Iterator[StageChart]:
+def stage_charts(stage_plan: StagePlan) -> Iterator[StageChart]:
     """Yield each stage of the plan with a spec that holds only its variables and its equation."""
     spec = stage_plan.spec
-    quantities = {**spec.working.quantities, **dict(_intermediate_variables(stage_plan))}
+    quantities = {**spec.unit_context.quantities, **dict(_intermediate_variables(stage_plan))}
     constants = {name: constant.model_copy(update={"shifts": ""}) for name, constant in spec.file.constants.items()}
     changes = {"chart": Arrangement(), "examples": (), "measurements": {}, "constants": constants}
     file, seen = spec.file.model_copy(update=changes), set[str]()
@@ -52,18 +52,22 @@ def parts(stage_plan: StagePlan) -> Iterator[StageChart]:
         printed = (stage.equation, *ties.values())
         equations = tuple(equation.substitute(stage_plan.in_show_units) for equation in printed)
         relation = Relation(equations, tuple(variables), {name: stage_plan.ranges[name] for name in variables})
-        working = replace(spec.working, quantities=quantities, reading=replace(spec.working.reading, printed=printed))
-        limits = tuple(limit for limit in spec.limits if limit.working.names <= variables.keys())
-        domain = tuple(limit for limit in spec.domain if limit.working.names <= variables.keys())
+        working = replace(
+            spec.unit_context,
+            quantities=quantities,
+            interpretation=replace(spec.unit_context.interpretation, printed=printed),
+        )
+        limits = tuple(limit for limit in spec.limits if limit.in_show_units.names <= variables.keys())
+        domain = tuple(limit for limit in spec.domain if limit.in_show_units.names <= variables.keys())
         changed = {
             "file": file,
-            "working": working,
+            "unit_context": working,
             "relation": relation,
             "limits": limits,
             "domain": domain,
             "doubts": (),
         }
-        yield StageChart(stage, replace(spec, variables=variables, ranged=stage.inputs, **changed))  # type: ignore[arg-type]
+        yield StageChart(stage, replace(spec, variables=variables, names_with_given_range=stage.inputs, **changed))  # type: ignore[arg-type]
 
 
 def _intermediate_variables(stage_plan: StagePlan) -> Iterator[tuple[str, Variable]]:
@@ -82,11 +86,13 @@ def _intermediate_variables(stage_plan: StagePlan) -> Iterator[tuple[str, Variab
 
 def _unit_text(formula: Expression, assignment: UnitAssignment) -> str:
     """Return the formula's unit as text; "" if a number in it may hide one, or it is too long to help."""
-    finder = assignment.finder()
-    term = finder.term(formula)
-    sound = all(assignment.verdict(balance) is Verdict.EVEN for balance in finder.balances)
-    text = assignment.text(term)
-    plain = all_of_mathematics(assignment.numbers(term)) and not assignment.unitless(term) and not term.arcs
+    finder = assignment.make_finder()
+    term = finder.visit(formula)
+    sound = all(assignment.verdict(balance) is Verdict.UNITS_AGREE for balance in finder.balances)
+    text = assignment.unit_text(term)
+    plain = (
+        are_mathematical(assignment.pure_numbers(term)) and not assignment.names_without_unit(term) and not term.arcs
+    )
     short = 0 < len(text.powers) <= _MOST_UNIT_FACTORS and all(power % 1 == 0 for power in text.powers.values())
     if not (sound and plain and short):
         return ""
@@ -98,7 +104,7 @@ def _equivalent_named_unit(unit: str, assignment: UnitAssignment) -> str:
     measure = assignment.units.measure(unit)
     ratios = {
         candidate: assignment.units.measure(candidate).times(measure, -1)
-        for candidate in assignment.taken.values()
+        for candidate in assignment.equation_units.values()
         if candidate
     }
     return next(
@@ -106,23 +112,23 @@ def _equivalent_named_unit(unit: str, assignment: UnitAssignment) -> str:
     )
 
 
-def symbols(stage_plan: StagePlan, formatter: Formatter) -> dict[str, Phrase]:
+def intermediate_symbols(stage_plan: StagePlan, formatter: Formatter) -> dict[str, Phrase]:
     """Return by name the symbol of each intermediate result that the user has given none.
 
     It is its expression if that is short, else a letter such as s₁.
     """
     found, letters = {}, (phrase(phrase("s", face="italic"), Span(str(k), script=-1)) for k in count(1))
-    taken = {unstyled(formatter.symbol(name)) for name in stage_plan.spec.working.quantities}
+    taken = {plain_text(formatter.symbol(name)) for name in stage_plan.spec.unit_context.quantities}
     for name, formula in stage_plan.formulas.items():
         if formatter.spec.quantity(name).symbol:
             continue
-        text = inline(_without_angle_factors(formula), formatter)
-        stands_alone = formula.names.isdisjoint(stage_plan.formulas) and len(unstyled(text)) <= _LONGEST_NAME
-        found[name] = text if stands_alone else next(letter for letter in letters if unstyled(letter) not in taken)
+        text = inline_expression(_without_angle_factors(formula), formatter)
+        stands_alone = formula.names.isdisjoint(stage_plan.formulas) and len(plain_text(text)) <= _LONGEST_NAME
+        found[name] = text if stands_alone else next(letter for letter in letters if plain_text(letter) not in taken)
     return found
 
 
-def title(part: StageChart, stage_plan: StagePlan, formatter: Formatter) -> Phrase:
+def stage_title(part: StageChart, stage_plan: StagePlan, formatter: Formatter) -> Phrase:
     """Return a box's title, such as "T₂ − T₁" or "s₁ = f L/D".
 
     A result that goes by its expression is spelled out in later formulas.
@@ -130,10 +136,13 @@ def title(part: StageChart, stage_plan: StagePlan, formatter: Formatter) -> Phra
     spelled = {
         name: formula
         for name, formula in stage_plan.formulas.items()
-        if name in formatter.symbols and formatter.symbols[name] == inline(_without_angle_factors(formula), formatter)
+        if name in formatter.symbols
+        and formatter.symbols[name] == inline_expression(_without_angle_factors(formula), formatter)
     }
     equation = part.stage.equation.substitute({name: f for name, f in spelled.items() if name != part.stage.result})
-    left, right = (inline(_without_angle_factors(side), formatter) for side in (equation.left, equation.right))
+    left, right = (
+        inline_expression(_without_angle_factors(side), formatter) for side in (equation.left, equation.right)
+    )
     return right if left == right else phrase(left, " = ", right)
 
 

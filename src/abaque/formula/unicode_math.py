@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 from abaque.errors import ChartError, quoted
 from abaque.formula.names import split_letters
-from abaque.formula.spelling import NAME, RAISED
+from abaque.formula.tokens import NAME, RAISED
 
 _STYLED = "\U0001d400-\U0001d7cbℎ"  # letters in mathematical italic or bold, as equation editors write them
 _RAISED_LETTERS = "ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻᵝᵞᶿ⁺⁽⁾"

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from abaque.anamorphosis.lines.family import FamilyGeometry
 from abaque.layout.body import ChartBody
-from abaque.layout.paper.ids import unused
+from abaque.layout.paper.ids import unused_id
 from abaque.layout.paper.scene import Box, Item, Text
 from abaque.layout.scales.track import Track
 
@@ -17,7 +17,7 @@ _VALUED = re.compile(r"(.*?\w)(--?[0-9.]+)?")  # an id as its prefix, and the va
 
 
 @dataclass
-class Merger:
+class BoxMerger:
     """The collector of the boxes' scales and families, by id prefix, which keeps their ids unique."""
 
     scales: dict[str, Track] = field(default_factory=dict)
@@ -25,7 +25,7 @@ class Merger:
     _id_prefixes: set[str] = field(default_factory=set)
     _counts: Counter[str] = field(default_factory=Counter)
 
-    def added(self, figure: ChartBody) -> Iterator[Item]:
+    def add(self, figure: ChartBody) -> Iterator[Item]:
         """Add a box's scales and families, and return its items with unique ids.
 
         Pivots and moves are numbered on, and a scale that is drawn once more gets `again-`.
@@ -34,7 +34,7 @@ class Merger:
 
         def unique_prefix(id_prefix: str) -> str:
             if id_prefix not in renamed:
-                renamed[id_prefix] = unused(id_prefix, self._id_prefixes)
+                renamed[id_prefix] = unused_id(id_prefix, self._id_prefixes)
                 self._id_prefixes.add(renamed[id_prefix])
             return renamed[id_prefix]
 

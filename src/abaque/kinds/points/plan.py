@@ -10,15 +10,15 @@ from abaque.anamorphosis.scales.side_scales import SideScale
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
 from abaque.kinds.alignment.stem_scales import StemScale
-from abaque.kinds.points.geometry.points import FULL, Points, Stretch
-from abaque.kinds.points.lines import PointsLine, lines_of
+from abaque.kinds.points.geometry.points import FULL_POINTS, Points, Stretch
+from abaque.kinds.points.lines import PointsLine, points_lines
 from abaque.kinds.rows import ScaleRow
 from abaque.layout.body import NO_FIT, ChartBody
 from abaque.layout.callout import NO_ROOM, dot
 from abaque.layout.context import LayoutContext, Mark
 from abaque.layout.paper.scene import Box, line
 from abaque.layout.paper.style import mark_role
-from abaque.layout.scales.joined import joined_track, told_apart
+from abaque.layout.scales.joined import joined_track, with_unique_ids
 from abaque.layout.scales.label_canvas import LabelCanvas
 from abaque.layout.scales.label_scheme import LabelScheme
 from abaque.layout.scales.track import Track
@@ -54,8 +54,8 @@ class PointsPlan:
     def __init__(self, points: Points, sides: Sequence[SideScale], context: LayoutContext, area: Box) -> None:
         self.points, self.sides, self.context, self.area = points, sides, context, area
         self.readings: list[Mark] = []  # that get a column
-        if len(context.traced) <= _MOST_COLUMNS:
-            self.readings = [mark for mark in context.traced if mark.letter or context.calls_out(mark)]
+        if len(context.traced_marks) <= _MOST_COLUMNS:
+            self.readings = [mark for mark in context.traced_marks if mark.letter or context.has_call_out(mark)]
         widths = [
             max(block.width for block in self._column_cells(mark).values()) + _COLUMN_GAP for mark in self.readings
         ]
@@ -72,7 +72,7 @@ class PointsPlan:
         self.lines = self._make_lines(left, right)
         self.heights, self.spare = self._line_heights()
         self.frames = [Box(left, self.heights[-1], right, self.heights[0])]
-        self.merit = (right - left) * min(1, (self.spare + _LEAST_SPARE) / _COMFORT) ** 2
+        self.score = (right - left) * min(1, (self.spare + _LEAST_SPARE) / _COMFORT) ** 2
 
     @property
     def total_height(self) -> float:
@@ -93,7 +93,7 @@ class PointsPlan:
         room = left - _NAMES_OVERHANG * _OVERHANG, right + _NAMES_OVERHANG * _OVERHANG
 
         def by_points(values: Array) -> Array:
-            return left + (right - left) * values / FULL
+            return left + (right - left) * values / FULL_POINTS
 
         def by_total(values: Array) -> Array:
             return left + (right - left) * (values - least) / (most - least)
@@ -108,9 +108,13 @@ class PointsPlan:
                 ScaleRow(context, stem_scale, bounds, place, room),
             )
 
-        above = [ruler("points", (0, FULL)), *lines_of(context, points.inputs, self.sides, by_points, room)]
+        above = [ruler("points", (0, FULL_POINTS)), *points_lines(context, points.inputs, self.sides, by_points, room)]
         self.total_index = len(above)
-        return [*above, ruler("total", points.totals), *lines_of(context, points.results, self.sides, by_total, room)]
+        return [
+            *above,
+            ruler("total", points.totals),
+            *points_lines(context, points.results, self.sides, by_total, room),
+        ]
 
     def _line_heights(self) -> tuple[list[float], float]:
         """Return the height of each line, and the room that is spare between two, in mm.
@@ -148,22 +152,22 @@ class PointsPlan:
                     if points_line.slope
                     else points_line.row
                 )
-                runs.setdefault(row.face.id, []).append(row.track(y))
+                runs.setdefault(row.stem_scale.id_prefix, []).append(row.track(y))
             # The next run may repeat one of these ids.
-            canvas.ids -= {id for id in canvas.ids if id.startswith(f"{points_line.row.face.id}-")}
+            canvas.ids -= {id for id in canvas.ids if id.startswith(f"{points_line.row.stem_scale.id_prefix}-")}
         shaded = [points_line.shade(canvas, y) for points_line, y in zip(self.lines, self.heights, strict=True)]
-        for mark in context.traced:
+        for mark in context.traced_marks:
             self._draw_mark(canvas, mark)
-        if any(context.calls_out(mark) and mark not in self.readings for mark in context.traced):
+        if any(context.has_call_out(mark) and mark not in self.readings for mark in context.traced_marks):
             canvas.warnings.append(NO_ROOM)
         percent: dict[str, float] = {}
         for points_line in (points_line for points_line in self.lines if points_line.slope):
-            name = points_line.row.face.variable
+            name = points_line.row.stem_scale.variable
             percent[name] = max(
                 percent.get(name, 0), points_line.row.track(0).reading_percent(context.spec.relation.ranges[name])
             )
         return ChartBody(
-            items=tuple(told_apart(canvas.items(context.style), runs)),
+            items=tuple(with_unique_ids(canvas.items(context.style), runs)),
             scales={id_prefix: joined_track(tracks) for id_prefix, tracks in runs.items()},
             reading_percent=percent,
             warnings=tuple(canvas.warnings),
@@ -197,17 +201,17 @@ class PointsPlan:
     def _mark_spots(self, mark: Mark) -> Iterator[tuple[int, Array]]:
         """Yield (index of the line, point in mm) for each line that the mark's reading meets."""
         seen = set[str]()
-        total = np.asarray(sum(self.points.of(_to_case(mark)).values()))
+        total = np.asarray(sum(self.points.input_points(_to_case(mark)).values()))
         for index, (points_line, y) in enumerate(zip(self.lines, self.heights, strict=True)):
             if index == self.total_index and points_line.row.bounds[0] <= total <= points_line.row.bounds[1]:
-                yield index, points_line.row.host(y).point(total)
+                yield index, points_line.row.host_track(y).point(total)
             for stretch in points_line.stretches:
                 if stretch.variable in seen or not stretch.holds(mark.values):
                     continue
                 if stretch.is_step:
                     point = np.array([points_line.row.steps[points_line.stretches.index(stretch)].foot, y])
                 else:
-                    point = points_line.row.host(y).point(mark.values[stretch.variable])
+                    point = points_line.row.host_track(y).point(mark.values[stretch.variable])
                 if index < self.total_index or abs(point[0] - self.lines[self.total_index].row.x(total)) < _SAME_PLACE:
                     seen.add(stretch.variable)
                     yield index, point
@@ -215,12 +219,17 @@ class PointsPlan:
     def _column_cells(self, mark: Mark) -> dict[str, Block]:
         """Return the cells of a reading's column, by name: the inputs' points, the results, the sum and the head."""
         formatter, size = self.context.formatter, self.context.page.label_size
-        tenths = {name: Decimal(f"{abs(float(points)):.1f}") for name, points in self.points.of(_to_case(mark)).items()}
+        tenths = {
+            name: Decimal(f"{abs(float(points)):.1f}")
+            for name, points in self.points.input_points(_to_case(mark)).items()
+        }
         texts: dict[str, Phrase] = {name: formatter.number(points) for name, points in tenths.items()}
         texts[_SUM] = in_face(formatter.number(sum(tenths.values(), Decimal(0))), "bold")
         texts[_HEAD] = phrase(mark.tag or formatter.word("points scale"), face="bold")
         for name in (stretch.variable for stretch in self.points.results):
-            amount = formatter.amount(formatter.digits(name, mark.values[name]), formatter.spec.variables[name].show)
+            amount = formatter.amount(
+                formatter.round_as_read(name, mark.values[name]), formatter.spec.variables[name].show
+            )
             texts[name] = in_face(amount, "bold")
         return {name: set_line(text, size, "mark") for name, text in texts.items()}
 
@@ -230,15 +239,17 @@ class PointsPlan:
         for index, point in spots.items():
             canvas.draw(dot(point, _DOT_RADIUS * context.page.zoom))
             if self.lines[index].stretches:
-                name = self.lines[index].row.face.variable
+                name = self.lines[index].row.stem_scale.variable
                 top = self.heights[0] if index < self.total_index else self.total_height
                 role = mark_role(mark.number, "leader") if index < self.total_index else mark.role
-                canvas.breakable.append(line(role, point, (point[0], top), id=f"{context.stem(mark)}-{name}"))
+                canvas.breakable.append(line(role, point, (point[0], top), id=f"{context.mark_id_prefix(mark)}-{name}"))
         if mark in self.readings:
             places = {
-                points_line.row.face.variable: k for k, points_line in enumerate(self.lines) if points_line.stretches
+                points_line.row.stem_scale.variable: k
+                for k, points_line in enumerate(self.lines)
+                if points_line.stretches
             }
-            places |= {self.lines[k].row.face.variable: k for k in spots if self.lines[k].stretches}
+            places |= {self.lines[k].row.stem_scale.variable: k for k in spots if self.lines[k].stretches}
             places |= {_HEAD: 0, _SUM: self.total_index}
             right = self.column_edges[self.readings.index(mark)]
             for name, block in self._column_cells(mark).items():

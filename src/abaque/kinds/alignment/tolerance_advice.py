@@ -10,10 +10,10 @@ from abaque.anamorphosis.inputs import inputs_first
 from abaque.anamorphosis.scales.axis import Axis
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
-from abaque.formula.numerals import brief, plain, round_outwards, rounded_up
+from abaque.formula.numerals import brief_number, plain_number, round_outwards, round_up
 from abaque.kinds.alignment.geometry.fit_error import ruler_error
 from abaque.kinds.alignment.geometry.nomogram import Room
-from abaque.kinds.alignment.geometry.shapes import alignment
+from abaque.kinds.alignment.geometry.shapes import find_nomogram
 from abaque.spec.chart_spec import ChartSpec
 
 _End = tuple[str, bool]  # an input, and whether the upper part of its range is kept
@@ -23,21 +23,25 @@ _LEAST_STATED = 0.01  # mm; a smaller error is stated as this, as no print is tr
 _LETTERING_WIDTH = 10  # mm to each side of a stem, in place of lettering that is not measured here
 
 
-def too_rough(spec: ChartSpec, error: float, tolerance: float, size: Array) -> ChartError:
+def tolerance_error_with_advice(spec: ChartSpec, error: float, tolerance: float, size: Array) -> ChartError:
     """Return the error for a nomogram that is off by `error` mm, past the `tolerance`, in a frame of this size.
 
     It names a narrower range, if one was found that helps enough.
     """
-    ends = [(name, upper) for name in spec.relation.independent(spec.ranged) for upper in (False, True)]
+    ends = [
+        (name, upper)
+        for name in spec.relation.independent_names(spec.names_with_given_range)
+        for upper in (False, True)
+    ]
     best = min(_try_narrower_ranges(spec, size, ends, _SHARES[0]), default=None)
     if best and best[0] > tolerance:
         best = min([best, *_try_narrower_ranges(spec, size, [best[2]], _SHARES[1])])
     advice = ""
     if best and best[0] < _WORTH_ADVISING * error:
-        advice = f"narrow {best[1]} (about {brief(max(best[0], _LEAST_STATED), 1)} mm), "
-    reached = plain(rounded_up(error, 2))
+        advice = f"narrow {best[1]} (about {brief_number(max(best[0], _LEAST_STATED), 1)} mm), "
+    reached = plain_number(round_up(error, 2))
     return ChartError(
-        f"the best nomogram found is off by up to {reached} mm, past the tolerance of {brief(tolerance)} mm; "
+        f"the best nomogram found is off by up to {reached} mm, past the tolerance of {brief_number(tolerance)} mm; "
         f"{advice}draw it as a grid, which is exact, or accept it with --tolerance {reached}"
     )
 
@@ -52,6 +56,10 @@ def _try_narrower_ranges(
         low, high = np.clip(round_outwards(*kept), axis.low, axis.high).tolist()
         narrower = replace(spec, relation=replace(spec.relation, ranges={**spec.relation.ranges, name: (low, high)}))
         with suppress(ChartError), np.errstate(all="ignore"):
-            if geometry := alignment(narrower, inputs_first(spec), ()):
-                nomogram = geometry.arranged(Room(size[0], size[1], {}, _LETTERING_WIDTH, size[1] / 2))
-                yield ruler_error(narrower, nomogram, size), f"{name} to {brief(low)}..{brief(high)}", (name, upper)
+            if geometry := find_nomogram(narrower, inputs_first(spec), ()):
+                nomogram = geometry.arrange(Room(size[0], size[1], {}, _LETTERING_WIDTH, size[1] / 2))
+                yield (
+                    ruler_error(narrower, nomogram, size),
+                    f"{name} to {brief_number(low)}..{brief_number(high)}",
+                    (name, upper),
+                )

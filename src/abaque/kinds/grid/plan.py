@@ -16,14 +16,14 @@ from abaque.errors import ChartError
 from abaque.formula.expression import Array
 from abaque.kinds.grid.edge_numbers import draw_edge_scale, edge_depth
 from abaque.kinds.grid.edge_scales import EdgeScale
-from abaque.kinds.grid.edges import LEFT, RIGHT, TOP, depth, draw_edge, edges, overhang
+from abaque.kinds.grid.edges import LEFT, RIGHT, TOP, draw_edge, frame_edges, heading_overhang, lettering_depth
 from abaque.kinds.grid.families import choose_lines, draw_curves, draw_families
 from abaque.kinds.grid.isopleths import Isopleth, Spacing
 from abaque.kinds.grid.ladder import Ladder
 from abaque.kinds.grid.marks import draw_marks, draw_measurements
-from abaque.kinds.grid.regions import FINE, ROUGH, banded, beyond_edge, breaking, clipped
-from abaque.kinds.grid.ruling import rule
-from abaque.kinds.grid.shading import border, name_invalid, name_region, shade
+from abaque.kinds.grid.regions import FINE, ROUGH, band_regions, clip_lines, region_breaking_limits, region_to_cut
+from abaque.kinds.grid.ruling import draw_ruling
+from abaque.kinds.grid.shading import draw_border, name_invalid, name_region, shade_region
 from abaque.layout.bands import Zone
 from abaque.layout.body import NO_FIT, ChartBody
 from abaque.layout.context import LayoutContext
@@ -64,7 +64,9 @@ class GridPlan:
         self.edge_scales = edge_scales
         self.frame_scales = {_SIDES[scale.edge]: scale for scale in edge_scales if scale.edge in _SIDES}
         self.edges = [
-            edge for edge in edges(grid, context, self.frame_scales) if not (leaning and edge.side in (RIGHT, TOP))
+            edge
+            for edge in frame_edges(grid, context, self.frame_scales)
+            if not (leaning and edge.side in (RIGHT, TOP))
         ]
         self.outer = area.grown(-min(_FIRST_GUTTER, area.size.min() / _FIRST_GUTTER_PARTS))
         for _ in range(2):  # the labels depend on the frame, and the frame on the labels
@@ -105,7 +107,7 @@ class GridPlan:
         return [Box(x, y - height + gap, x + width - gap, y) for x, y in corners]
 
     @property
-    def merit(self) -> float:
+    def score(self) -> float:
         """The score of this layout, which is higher for a large frame in which all lines cross at clear angles."""
         sines = []
         for spacings in self.spacings:
@@ -150,11 +152,11 @@ class GridPlan:
         left = self.area.right - sum(ladder.lay_out(0) for ladder in self._ladders())
         for ladder in self._ladders():
             left += ladder.lay_out(left, canvas, scales)
-        rule(canvas, context, panels, frames, self.edges)
+        draw_ruling(canvas, context, panels, frames, self.edges)
         placed = list(zip(panels, frames, strict=True))
-        outside = [breaking(context, panel, frame, context.spec.domain, FINE) for panel, frame in placed]
-        cut = shapely.union_all([beyond_edge(region, frame) for region, frame in zip(outside, frames, strict=True)])
-        canvas.breakable = [replace(path, pieces=clipped(path.pieces, cut)) for path in canvas.breakable]
+        outside = [region_breaking_limits(context, panel, frame, context.spec.domain, FINE) for panel, frame in placed]
+        cut = shapely.union_all([region_to_cut(region, frame) for region, frame in zip(outside, frames, strict=True)])
+        canvas.breakable = [replace(path, pieces=clip_lines(path.pieces, cut)) for path in canvas.breakable]
         lines = [
             [_clip_family(family, cut) for family in choose_lines(context, spacings)] for spacings in self.spacings
         ]
@@ -162,7 +164,7 @@ class GridPlan:
         for family in chain.from_iterable(lines):
             majors += [piece for one in family if one.major for piece in (*one.pieces, *one.common)]
         for panel, frame in placed:
-            majors += [frame.place(piece) for curve in panel.curves.values() for piece in curve.lines([0])[0]]
+            majors += [frame.to_paper(piece) for curve in panel.curves.values() for piece in curve.lines([0])[0]]
         draw_measurements(canvas, context, self.grid, frames)
         draw_marks(canvas, context, self.grid, frames, self.edges, self.edge_scales, majors)
         at_edges = {
@@ -171,7 +173,7 @@ class GridPlan:
         }
 
         drawn: dict[str, tuple[FamilyGeometry, Box]] = {}
-        regions = [breaking(context, panel, frame, context.spec.limits, ROUGH) for panel, frame in placed]
+        regions = [region_breaking_limits(context, panel, frame, context.spec.limits, ROUGH) for panel, frame in placed]
         regions = [region if cut.is_empty else region - cut for region in regions]
         zones = [self._zones(number, outside[number]) for number in range(len(panels))]
         chart_area = sum(frame.size.prod() - region.area for frame, region in zip(frames, outside, strict=True))
@@ -183,18 +185,18 @@ class GridPlan:
             name_invalid(canvas, context, region)
             for zone, area in zones[number]:
                 if (zone.variable, zone.number) in untinted:
-                    zone.outline(canvas, area)
+                    zone.draw_outline(canvas, area)
                 else:
-                    zone.tint(canvas, context, area)
-                border(canvas, area, frames[number], "border")
-            border(canvas, outside[number], frames[number], "scale")
-            shade(canvas, context, region, frames[number], f"invalid-{number + 1}")
+                    zone.draw_tint(canvas, context, area)
+                draw_border(canvas, area, frames[number], "border")
+            draw_border(canvas, outside[number], frames[number], "scale")
+            shade_region(canvas, context, region, frames[number], f"invalid-{number + 1}")
         shaded = any(not region.is_empty for region in regions)
         return ChartBody((), scales, self._reading_percents(scales), (), shaded, tuple(frames), drawn)
 
     def _zones(self, number: int, outside: BaseGeometry) -> list[tuple[Zone, BaseGeometry]]:
         """Return (zone, its area on paper) for each band of this panel, less what is `outside` the domain."""
-        wholes = banded(self.context, self.grid.panels[number], self.frames[number])
+        wholes = band_regions(self.context, self.grid.panels[number], self.frames[number])
         inside = ((zone, whole - outside) for zone, whole in wholes)
         return [(zone, area) for zone, area in inside if area.area]
 
@@ -206,7 +208,9 @@ class GridPlan:
         Call it before the families are labelled, as their labels have more places to go.
         """
         for zone, area in zones:
-            named = name_region(canvas, area, zone.names(self.context), True, shapely.MultiLineString(list(majors)))
+            named = name_region(
+                canvas, area, zone.name_blocks(self.context), True, shapely.MultiLineString(list(majors))
+            )
             if not named and self.context.page.bare:  # a sheet lists them at its foot
                 canvas.warnings.append(f"a band of {zone.variable} has no room for its name; give a larger size")
 
@@ -231,8 +235,8 @@ class GridPlan:
         top = _TITLE_ROOM * context.page.zoom if self.grid.panels[0].held else _END_OVERHANG
         gutters = [_SIDE_OVERHANG, _END_OVERHANG, _SIDE_OVERHANG, top]
         for edge in self.edges:
-            gutters[edge.side] = max(gutters[edge.side], depth(context, edge, frames[edge.panel]))
-            gutters[LEFT] = max(gutters[LEFT], overhang(context, edge, frames[edge.panel]))
+            gutters[edge.side] = max(gutters[edge.side], lettering_depth(context, edge, frames[edge.panel]))
+            gutters[LEFT] = max(gutters[LEFT], heading_overhang(context, edge, frames[edge.panel]))
             if not edge.horizontal:
                 continue
             ends = (edge.axis.high, edge.axis.low) if edge.axis.reverse else (edge.axis.low, edge.axis.high)
@@ -265,5 +269,5 @@ def _dominant_bands(zones: Sequence[Sequence[tuple[Zone, BaseGeometry]]], chart_
 
 def _clip_family(family: Sequence[Isopleth], cut: BaseGeometry) -> list[Isopleth]:
     """Return the family's lines less what lies in the region `cut`, and without those of which nothing is left."""
-    lines = (replace(one, pieces=clipped(one.pieces, cut), common=clipped(one.common, cut)) for one in family)
+    lines = (replace(one, pieces=clip_lines(one.pieces, cut), common=clip_lines(one.common, cut)) for one in family)
     return [one for one in lines if one.pieces or one.common]
