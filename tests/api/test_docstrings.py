@@ -8,16 +8,16 @@ import typing
 import pytest
 
 import abaque
-from abaque.api.options import Options
+from abaque.api.options import Options, PictureOptions
 from abaque.api.placement import Placement
 from abaque.drawing.audit import Report
 from abaque.solving.solution import Solution
-from abaque.studies.batch import Cases
+from abaque.studies.batch import SolvedTable
 from abaque.studies.compare import Comparison
 from abaque.studies.fit import Fit
 from abaque.studies.profile import Profile
 
-RETURNED = [Solution, Report, Placement, Cases, Comparison, Fit, Profile]
+RETURNED = [Solution, Report, Placement, SolvedTable, Comparison, Fit, Profile]
 NAMED = [getattr(abaque, name) for name in abaque.__all__]
 METHODS = [
     method
@@ -42,8 +42,9 @@ def entries(thing, heading):
 @pytest.mark.parametrize("function", FUNCTIONS, ids=qualified_name)
 def test_every_parameter_is_listed(function):
     parameters = set(inspect.signature(function).parameters) - {"self"}
-    if function is abaque.Chart.save:
-        parameters = parameters - {"options"} | set(typing.get_type_hints(Options))
+    if function.__name__ == "save":  # it spells out its options, and other methods refer to it
+        options = Options if function is abaque.Chart.save else PictureOptions
+        parameters = parameters - {"options"} | set(typing.get_type_hints(options))
     assert set(entries(function, "Parameters")) == parameters
 
 

@@ -6,11 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abaque.anamorphosis.inputs import inputs_of
-from abaque.anamorphosis.ranking.estimate import Case
 from abaque.anamorphosis.scales.axis import Axis
 from abaque.drawing.precision_text import stated_figures
 from abaque.formula.numerals import brief_number, plain_number, round_values
-from abaque.formula.sampling import is_wide
+from abaque.formula.sampling import Cases, is_wide
 from abaque.layout.paper.page import PAPERS, Page
 from abaque.reader.precision import CarefulReading, Precision
 from abaque.spec.chart_spec import ChartSpec
@@ -46,7 +45,7 @@ def unread_case_warnings(spec: ChartSpec, reading: CarefulReading) -> Iterator[s
     yield f"{percent} % of the cases cannot be read, as {cause}, mostly {where}; {remedy}"
 
 
-def _describe_region(spec: ChartSpec, name: str, cases: Case, chosen: NDArray[np.bool_]) -> str:
+def _describe_region(spec: ChartSpec, name: str, cases: Cases, chosen: NDArray[np.bool_]) -> str:
     """Return words such as "where D is above 40 cm", for the values of one variable at which most chosen cases lie."""
     values, others = cases[name][chosen], cases[name][~chosen]
     low, high = (others.min(), others.max()) if len(others) else (values.min(), values.max())
@@ -79,13 +78,13 @@ def rough_answer_warnings(spec: ChartSpec, reading: CarefulReading, page: Page) 
             yield f"a careful reader gets {name} to about {usual}, but at worst to {rough}; {', or '.join(remedies)}"
 
 
-def _mean_shift(spec: ChartSpec, name: str, cases: Case, chosen: NDArray[np.bool_]) -> float:
+def _mean_shift(spec: ChartSpec, name: str, cases: Cases, chosen: NDArray[np.bool_]) -> float:
     """Return by what share of the variable's scale the chosen cases lie higher, on average, than all cases do."""
     shares = Axis.plain(name, spec.relation.ranges[name]).position(cases[name])
     return float(shares[chosen].mean() - shares.mean())
 
 
-def _narrowing_advice(spec: ChartSpec, precision: Precision, cases: Case) -> str:
+def _narrowing_advice(spec: ChartSpec, precision: Precision, cases: Cases) -> str:
     """Return advice such as "narrow D to 5..30", for the input at one end of which the errors gather; else for the
     widest.
     """

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
-from abaque.anamorphosis.ranking.estimate import RANKING_CASES, Case, estimate_errors
+from abaque.anamorphosis.ranking.estimate import RANKING_CASES, estimate_errors
 from abaque.drawing.sheet import Draft, Sheet, finish_sheet
 from abaque.errors import ChartError
+from abaque.formula.sampling import Cases
 from abaque.kinds.interface import Proposal, Request, reading_cost, short_scale_cost
 
 _GOOD_ENOUGH = 2.8  # per cent at worst; nothing better is looked for
@@ -24,7 +25,7 @@ class _Candidate:
 
 
 def best_sheet(
-    request: Request, proposals: Iterable[Proposal | ChartError], draft: Callable[[Proposal], Draft], cases: Case
+    request: Request, proposals: Iterable[Proposal | ChartError], draft: Callable[[Proposal], Draft], cases: Cases
 ) -> Sheet:
     """Return the finished sheet of the best proposal that the reader finds true, by working the true `cases` on it.
 
@@ -79,10 +80,10 @@ def _candidates(
     request: Request,
     proposals: Iterable[Proposal | ChartError],
     draft: Callable[[Proposal], Draft],
-    case: Case,
+    cases: Cases,
     refusals: list[ChartError],
 ) -> Iterator[_Candidate]:
-    """Yield each proposal drafted and ranked on the cases in `case`.
+    """Yield each proposal drafted and ranked on the cases in `cases`.
 
     The errors of those that fail are added to `refusals`.
     """
@@ -98,7 +99,7 @@ def _candidates(
         design, cost, good = drafted.design, 0.0, True
         if request.input_count > 2 or proposal.has_alternatives:
             sizes = [frame.size for frame in drafted.plan.frames]
-            found = estimate_errors(spec, case, design.error_steps(spec, case), design.sides, sizes)
+            found = estimate_errors(spec, cases, design.error_steps(spec, cases), design.sides, sizes)
             stubby = short_scale_cost(design, sizes[0])
             cost = reading_cost(found, design.moves) + stubby + design.awkwardness
             is_precise = all(answer.worst <= _GOOD_ENOUGH for answer in found.values())

@@ -8,13 +8,14 @@ import numpy as np
 from abaque.anamorphosis.inputs import inputs_of, results_of
 from abaque.anamorphosis.scales.side_scales import SideScale
 from abaque.errors import join_names
+from abaque.formula.sampling import Cases
 from abaque.kinds.interface import Design
 from abaque.layout.body import side_id_prefix
 from abaque.layout.paper.scene import Item
 from abaque.layout.scales.label_scheme import id_word
 from abaque.reader.bands import band_faults
 from abaque.reader.directions import PIVOT, Direction
-from abaque.reader.formula import Cases, ReferenceFormula, SideRule
+from abaque.reader.formula import ReferenceFormula, SideRule
 from abaque.reader.ink import Ink, find_ink
 from abaque.reader.labels import label_faults
 from abaque.reader.precision import CarefulReading, measure_precision

@@ -7,12 +7,12 @@ from typing import TypeAlias
 import numpy as np
 
 from abaque.anamorphosis.inputs import results_of
-from abaque.anamorphosis.ranking.estimate import Case
 from abaque.drawing.advice import rough_answer_warnings, unread_case_warnings
 from abaque.drawing.precision_text import longest_precisions, precision_text
 from abaque.drawing.reading import EXACT_MM, SheetReading, read_chart
 from abaque.drawing.unmet_options import unmet_option_warnings
 from abaque.errors import ChartError
+from abaque.formula.sampling import Cases
 from abaque.kinds.interface import Design, Plan, Proposal
 from abaque.layout.body import ChartBody
 from abaque.layout.context import LayoutContext, Mark
@@ -98,7 +98,7 @@ def draft_on_best_page(proposal: Proposal, contexts: Sequence[LayoutContext], wo
     return max(drafts, key=lambda draft: round(draft.plan.score, 3))
 
 
-def finish_sheet(draft: Draft, cases: Case, lost_sign: str | None = None) -> Sheet:
+def finish_sheet(draft: Draft, cases: Cases, lost_sign: str | None = None) -> Sheet:
     """Return the Sheet of a draft: drawn, read by working the true `cases`, and with the precision at its foot.
 
     `lost_sign` is a false case that the geometry is already known to give, as text.

@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abaque.anamorphosis.inputs import inputs_of
-from abaque.anamorphosis.ranking.estimate import Case, ErrorStep, RulerStep
+from abaque.anamorphosis.ranking.estimate import ErrorStep, RulerStep
 from abaque.anamorphosis.scales.axis import Axis
 from abaque.formula.expression import Array
 from abaque.formula.relation import Solutions
+from abaque.formula.sampling import Cases
 from abaque.kinds.interface import Design
 from abaque.layout.context import Mark
 from abaque.spec.chart_spec import ChartSpec
@@ -29,7 +30,7 @@ def spare_letters(spec: ChartSpec, taken: Collection[str] = ()) -> Iterator[str]
     return (letter for letter in letters if letter not in symbols and letter not in taken)
 
 
-def round_solutions(spec: ChartSpec, usual: Case) -> Solutions:
+def round_solutions(spec: ChartSpec, usual: Cases) -> Solutions:
     """Return the solutions of the usual cases with their inputs moved to round values, without those off the chart."""
     relation, known = spec.relation, {}
     for name in inputs_of(spec):
@@ -47,7 +48,7 @@ def within_limits(spec: ChartSpec, found: Solutions) -> NDArray[np.bool_]:
     return valid
 
 
-def worked_case(spec: ChartSpec, usual: Case, design: Design | None = None) -> Mark | None:
+def worked_case(spec: ChartSpec, usual: Cases, design: Design | None = None) -> Mark | None:
     """Return a lettered Mark in round numbers near the middle of the chart, or None if no round case lies on it.
 
     With a `design`, it prefers a case whose successive rulers are easy to tell apart.

@@ -1,5 +1,6 @@
 """Ranges, and arrays of values over them."""
 
+from collections.abc import Mapping
 from typing import TypeAlias
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import NDArray
 
 from abaque.formula.expression import Array
 
+Cases: TypeAlias = Mapping[str, Array]  # many cases at once: by name, each variable's value in every case
 Indices: TypeAlias = NDArray[np.intp]
 Range: TypeAlias = tuple[float, float]
 _WIDE_RATIO = 5  # of a range's ends; from here on, even steps would sample the end near zero too thinly

@@ -16,11 +16,12 @@ from typing import Any, Protocol
 
 from abaque.anamorphosis.inputs import inputs_first, require_ranges
 from abaque.anamorphosis.lines.panel import Panel
-from abaque.anamorphosis.ranking.estimate import Case, ErrorStep, EstimatedError
+from abaque.anamorphosis.ranking.estimate import ErrorStep, EstimatedError
 from abaque.anamorphosis.scales.side_scales import SideScale
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
 from abaque.formula.numerals import brief_number, plain_number, round_up
+from abaque.formula.sampling import Cases
 from abaque.kinds.directions import directions_text
 from abaque.kinds.registry import DEFAULT_KINDS, KINDS
 from abaque.layout.body import ChartBody
@@ -133,20 +134,20 @@ class Design(ABC):
         """Return (spec, side scales) for each box, by its number. A chart without boxes is number 0."""
         return {0: (spec, self.sides)}
 
-    def with_intermediates(self, case: Case) -> Case:
+    def with_intermediates(self, cases: Cases) -> Cases:
         """Return the cases with the intermediate results that pass from box to box, if there are any."""
-        return case
+        return cases
 
-    def readable_cases(self, case: Case) -> Case:
+    def readable_cases(self, cases: Cases) -> Cases:
         """Return the cases less those that no chart of this kind could hold, which do not count as unread."""
-        return case
+        return cases
 
     def find_false_reading(self, spec: ChartSpec) -> str | None:
         """Return words that cite a case which its geometry gives and the formula does not, or None."""
         return None
 
     @abstractmethod
-    def error_steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
+    def error_steps(self, spec: ChartSpec, cases: Cases) -> list[ErrorStep]:
         """Return the steps of reading these cases, from which its errors are estimated before it is drawn."""
 
     @abstractmethod

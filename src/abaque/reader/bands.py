@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import shapely
 
-from abaque.formula.sampling import Range
+from abaque.formula.sampling import Cases, Range
 from abaque.layout.paper.scene import Shape
 from abaque.reader.directions import Cross, CrossOnPanels, Direction
-from abaque.reader.formula import Cases, ReferenceFormula
+from abaque.reader.formula import ReferenceFormula
 from abaque.reader.grid import ACROSS, UP, axis_scale, has_numbered_axes
 from abaque.reader.ink import Ink, as_points
 from abaque.reader.scale import Points, place_on, signed_distance

@@ -2,14 +2,11 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
 
 from abaque.formula.expression import Array
 from abaque.formula.numerals import format_named_value
 from abaque.formula.relation import Relation
-from abaque.formula.sampling import Range
-
-Cases: TypeAlias = Mapping[str, Array]  # each variable's values, in its show unit
+from abaque.formula.sampling import Cases, Range
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abaque.formula.expression import Array
+from abaque.formula.sampling import Cases
 from abaque.reader.directions import Target
 from abaque.reader.family import DrawnFamily
-from abaque.reader.formula import Cases
 from abaque.reader.scale import DrawnScale, Place, Points, crossing_on, nowhere, place_on, signed_distance
 
 HAND_ERROR = 0.25  # mm: the standard deviation of where a careful pencil lands

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from abaque.formula.expression import Array, Equation, evaluate
-from abaque.formula.sampling import Indices
+from abaque.formula.sampling import Cases, Indices
 from abaque.reader.directions import Cross, CrossOnPanels, TurnAtCurve
-from abaque.reader.formula import Cases, ReferenceFormula
+from abaque.reader.formula import ReferenceFormula
 from abaque.reader.grid import ACROSS, UP, axis_scale
 from abaque.reader.ink import Ink, as_points
 from abaque.reader.scale import DrawnScale, Points
@@ -22,7 +22,8 @@ def line_misses(step: Cross, ink: Ink, formula: ReferenceFormula) -> Iterator[tu
     """Yield, for each family or curve on the step's panels: its variable, its misses in mm, and the case
     read at each.
     """
-    assert step.x is not None and step.y is not None
+    assert step.x is not None
+    assert step.y is not None
     panels: Mapping[int, dict[str, float]] = {step.panel: {}}
     if isinstance(step, CrossOnPanels):
         panels = {number: {step.held: value} for number, value in enumerate(step.held_values)}

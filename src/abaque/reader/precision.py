@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abaque.formula.expression import Array
-from abaque.formula.sampling import Range
+from abaque.formula.sampling import Cases, Range
 from abaque.reader.directions import Direction
 from abaque.reader.follow import follow_directions
-from abaque.reader.formula import Cases, ReferenceFormula
+from abaque.reader.formula import ReferenceFormula
 from abaque.reader.hand import CarefulHand, Obstacle
 from abaque.reader.ink import Ink
 

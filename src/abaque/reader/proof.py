@@ -7,9 +7,10 @@ import numpy as np
 
 from abaque.formula.expression import Array
 from abaque.formula.numerals import brief_number
+from abaque.formula.sampling import Cases
 from abaque.reader.directions import AddPoints, Cross, Direction, ReadBeside
 from abaque.reader.follow import follow_directions
-from abaque.reader.formula import Cases, ReferenceFormula
+from abaque.reader.formula import ReferenceFormula
 from abaque.reader.grid import has_numbered_axes
 from abaque.reader.hand import PerfectHand
 from abaque.reader.ink import Ink

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from abaque.formula.expression import Array
-from abaque.formula.sampling import Indices
-from abaque.reader.formula import Cases, ReferenceFormula
+from abaque.formula.sampling import Cases, Indices
+from abaque.reader.formula import ReferenceFormula
 from abaque.reader.ink import Ink
 
 _AT_AN_END = 0.15  # the share of random cases in which an input is at each end of its scale, where errors gather

@@ -32,7 +32,7 @@ _TOKEN_RANGE = 1e-3  # relative half-width of a freed constant's range: not empt
 
 
 @dataclass(frozen=True, eq=False)
-class Cases:
+class SolvedTable:
     """The answers for the rows of a table, as `solve_csv` returns them.
 
     Attributes
@@ -78,7 +78,7 @@ class Cases:
         return csv_text(self, headed=True)
 
 
-def csv_text(cases: Cases, headed: bool) -> str:
+def csv_text(cases: SolvedTable, headed: bool) -> str:
     """Return the cases as CSV text, with the row of headers if `headed`."""
     columns = [_format_cells(c) if isinstance(c, np.ndarray) else map(_escape_formula, c) for _, c in cases._table]
     text = io.StringIO()
@@ -89,7 +89,7 @@ def csv_text(cases: Cases, headed: bool) -> str:
     return text.getvalue()
 
 
-def solve_csv(chart: ChartSource, data: Source) -> Cases:
+def solve_csv(chart: ChartSource, data: Source) -> SolvedTable:
     """Solve a chart for each row of a table.
 
     Each row is a case, and may leave different cells empty. Constants may have columns too, and other columns pass
@@ -105,7 +105,7 @@ def solve_csv(chart: ChartSource, data: Source) -> Cases:
 
     Returns
     -------
-    Cases
+    SolvedTable
         The values, the warnings and the error of each row.
 
     Raises
@@ -134,7 +134,7 @@ def solved_pieces(
     data: Source,
     size: int | None = _ROWS_AT_ONCE,
     with_units: Callable[[Mapping[str, str]], Chart] | None = None,
-) -> Iterator[Cases]:
+) -> Iterator[SolvedTable]:
     """Yield the solved cases of a table in pieces of `size` rows, or in one piece if that is None.
 
     `with_units` gives a typed formula anew, for the units in the table's header.
@@ -163,7 +163,7 @@ def _column_conversion(spec: ChartSpec, name: str, source: str, target: str) -> 
     return spec.conversion(name, source, target)
 
 
-def _solve_table(chart_spec: ChartSpec, table: DataTable) -> Cases:
+def _solve_table(chart_spec: ChartSpec, table: DataTable) -> SolvedTable:
     """Solve each row of the table, and return the answers with the columns to write."""
     spec, count, errors = chart_spec, len(table.lines), dict(table.faults)
     typed, known = {}, {}
@@ -221,7 +221,7 @@ def _solve_table(chart_spec: ChartSpec, table: DataTable) -> Cases:
         if variable.bands:
             output.append((f"{name} band", band_names(variable, values[name]).tolist()))
     warnings, reasons = [note[:-2] for note in notes], [errors.get(row, "") for row in range(count)]
-    return Cases(values, warnings, reasons, [*output, ("warning", warnings), ("error", reasons)])
+    return SolvedTable(values, warnings, reasons, [*output, ("warning", warnings), ("error", reasons)])
 
 
 def _aliases(spec: ChartSpec, name: str) -> list[str]:

@@ -94,7 +94,8 @@ def _sums(
                 text = inline_expression(part, formatter)
                 sums[name][phrase("(", text, ")") if len(terms(part)) > 1 else text] = weight
                 continue
-            assert isinstance(part, Call) and isinstance(part.arguments[0], Call)
+            assert isinstance(part, Call)
+            assert isinstance(part.arguments[0], Call)
             for power, factor in _factors_with_powers(part.arguments[0].arguments[0], weight):
                 text = inline_expression(factor, formatter)
                 bare = isinstance(factor, Name) or (isinstance(factor, Call) and bool(factor.function.domain))

@@ -38,6 +38,7 @@ class Conversion:
     offset: float = 0.0
 
     def __call__(self, value: Any) -> Any:
+        """Return the value, a number or an array, in the new unit."""
         return value * self.factor + self.offset
 
     @property

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Self, TypeAlias
+from typing import Self
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from abaque.anamorphosis.inputs import inputs_of
 from abaque.anamorphosis.scales.axis import PIVOT, Axis
 from abaque.anamorphosis.scales.side_scales import SideScale
 from abaque.formula.expression import Array
-from abaque.formula.sampling import Range
+from abaque.formula.sampling import Cases, Range
 from abaque.spec.chart_spec import ChartSpec
 
 HAND_DEVIATION = 0.25  # mm: the standard deviation of where a careful pencil lands
@@ -23,7 +23,6 @@ _EYE = 0.03  # of the gap between two lines: the standard deviation of judging a
 RANKING_CASES = 400  # enough for a steady 95th percentile, and few enough to rank many charts
 _MOST_DRAWS = 8000  # where few inputs give a result within its range
 _WORST = 95  # percentile
-Case: TypeAlias = Mapping[str, Array]
 _ENOUGH_FOUND = 0.25  # of the cases asked for; with fewer in range, the larger draw is worth its time
 
 
@@ -56,7 +55,7 @@ class ErrorStep:
         """
         raise NotImplementedError
 
-    def simulate_errors(self, known: Case, size: Array, random: np.random.Generator) -> Iterator[tuple[str, Array]]:
+    def simulate_errors(self, known: Cases, size: Array, random: np.random.Generator) -> Iterator[tuple[str, Array]]:
         """Yield (name, error in each case) for the step's values, from the `known` errors and random slips.
 
         `size` is the frame's, in mm.
@@ -125,7 +124,7 @@ class SumStep(ErrorStep):
     spans: Sequence[float]  # for each slip, how much of the sum the frame's width would be
     gains: Mapping[str, Array]  # of each result, by the sum
 
-    def simulate_errors(self, known: Case, size: Array, random: np.random.Generator) -> Iterator[tuple[str, Array]]:
+    def simulate_errors(self, known: Cases, size: Array, random: np.random.Generator) -> Iterator[tuple[str, Array]]:
         """Yield (name, random error in each case) for each result, in a frame of this size in mm."""
         deviation = HAND_DEVIATION * np.linalg.norm(self.spans) / size[0]
         return ((name, gain * deviation * random.standard_normal(gain.shape)) for name, gain in self.gains.items())
@@ -163,22 +162,22 @@ def _snap_to_allowed_values(spec: ChartSpec, name: str, values: Array) -> Array:
 
 
 def estimate_errors(
-    spec: ChartSpec, case: Case, steps: Sequence[ErrorStep], sides: Sequence[SideScale], sizes: Sequence[Array]
+    spec: ChartSpec, cases: Cases, steps: Sequence[ErrorStep], sides: Sequence[SideScale], sizes: Sequence[Array]
 ) -> dict[str, EstimatedError]:
     """Return the estimated reading error of each result, by name, when these steps are made from the inputs.
 
     `sizes` holds each frame's (width, height) in mm.
     """
-    inputs, count = inputs_of(spec), len(next(iter(case.values())))
+    inputs, count = inputs_of(spec), len(next(iter(cases.values())))
     with np.errstate(all="ignore"):
         errors = _propagate_errors({name: np.zeros(count) for name in inputs}, steps, sizes)
         for side in (side for side in sides if side.main and side.host in errors and side.host not in inputs):
-            values, step = case[side.variable], small_step(case[side.variable], (side.low, side.high))
+            values, step = cases[side.variable], small_step(cases[side.variable], (side.low, side.high))
             errors[side.variable] = errors[side.host] * step / (side.to_host(values + step) - side.to_host(values))
         found = {}
         for name in (name for name in spec.drawn_names if name in errors and name not in inputs and count):
             low, high = spec.relation.ranges[name]
-            shares = np.abs(errors[name]) / (np.abs(case[name]) if low * high > 0 else high - low)
+            shares = np.abs(errors[name]) / (np.abs(cases[name]) if low * high > 0 else high - low)
             # What cannot be read at all is wrong by the whole of itself.
             percent = 100 * np.minimum(np.nan_to_num(shares, nan=1), 1)
             ranked = np.sort(percent)

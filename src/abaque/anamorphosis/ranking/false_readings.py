@@ -11,17 +11,17 @@ from numpy.typing import NDArray
 
 from abaque.anamorphosis.inputs import inputs_first, inputs_of
 from abaque.anamorphosis.lines.panel import Panel
-from abaque.anamorphosis.ranking.estimate import Case, usual_cases
+from abaque.anamorphosis.ranking.estimate import usual_cases
 from abaque.anamorphosis.scales.axis import Axis
 from abaque.errors import join_names
 from abaque.formula.algebra import net_exponent
 from abaque.formula.expression import Array
 from abaque.formula.numerals import format_named_value
 from abaque.formula.roots import bisect
-from abaque.formula.sampling import Indices
+from abaque.formula.sampling import Cases, Indices
 from abaque.spec.chart_spec import ChartSpec
 
-Misses: TypeAlias = Callable[[Case], Iterator[Array]]  # signed, in shares of a frame; all are 0 for a reading
+Misses: TypeAlias = Callable[[Cases], Iterator[Array]]  # signed, in shares of a frame; all are 0 for a reading
 
 _CASES = 40  # true cases from which the search starts
 _SHARES = np.linspace(0.001, 0.999, 65)  # the shares of a range at which each variable is tried
@@ -55,7 +55,7 @@ def find_false_reading(spec: ChartSpec, misses: Misses, exact: bool) -> str | No
         return next(filter(None, found), None)
 
 
-def _false_reading_along(spec: ChartSpec, name: str, true: Case, misses: Misses) -> str | None:
+def _false_reading_along(spec: ChartSpec, name: str, true: Cases, misses: Misses) -> str | None:
     """Return words that cite a false reading found by varying one variable from the true cases, or None."""
     relation = spec.relation
     axis = Axis.plain(name, relation.ranges[name])
@@ -85,7 +85,7 @@ def _false_reading_along(spec: ChartSpec, name: str, true: Case, misses: Misses)
     return None
 
 
-def _formula_agrees(spec: ChartSpec, reading: Case, beside: Sequence[Case]) -> NDArray[np.bool_]:
+def _formula_agrees(spec: ChartSpec, reading: Cases, beside: Sequence[Cases]) -> NDArray[np.bool_]:
     """Return for each reading whether its results lie among those that the formula gives `beside` it.
 
     At a pole, any result does.
@@ -107,14 +107,14 @@ def _formula_agrees(spec: ChartSpec, reading: Case, beside: Sequence[Case]) -> N
     return agrees
 
 
-def _describe_case(spec: ChartSpec, case: Case, row: int) -> str:
+def _describe_case(spec: ChartSpec, cases: Cases, row: int) -> str:
     """Return one row of the cases in words, as a list of each variable with its value and show unit."""
     return join_names(
-        format_named_value(name, float(case[name][row]), spec.variables[name].show) for name in inputs_first(spec)
+        format_named_value(name, float(cases[name][row]), spec.variables[name].show) for name in inputs_first(spec)
     )
 
 
-def panel_misses(panel: Panel, case: Case) -> Iterator[Array]:
+def panel_misses(panel: Panel, cases: Cases) -> Iterator[Array]:
     """Yield for each family the signed distance of each case's point from its line, in shares of the frame."""
-    points = np.stack([axis.position(case[axis.variable]) for axis in (panel.x, panel.y)], axis=-1)
-    return (family.signed_offset(points, case[family.variable], np.ones(2)) for family in panel.families)
+    points = np.stack([axis.position(cases[axis.variable]) for axis in (panel.x, panel.y)], axis=-1)
+    return (family.signed_offset(points, cases[family.variable], np.ones(2)) for family in panel.families)

@@ -6,10 +6,11 @@ Grids use it, and so do nomograms with a small grid.
 import numpy as np
 
 from abaque.anamorphosis.lines.panel import Panel
-from abaque.anamorphosis.ranking.estimate import Case, PanelStep, small_step
+from abaque.anamorphosis.ranking.estimate import PanelStep, small_step
 from abaque.anamorphosis.scales.axis import Axis
 from abaque.formula.expression import Array
 from abaque.formula.relation import Relation
+from abaque.formula.sampling import Cases
 
 
 def value_per_share(axis: Axis, values: Array) -> Array:
@@ -20,17 +21,17 @@ def value_per_share(axis: Axis, values: Array) -> Array:
     return step / (axis.position(values + step) - axis.position(values))
 
 
-def panel_step(panel: Panel, case: Case) -> PanelStep:
+def panel_step(panel: Panel, cases: Cases) -> PanelStep:
     """Return the error step for finding each case's point on this panel."""
     axes = panel.x, panel.y
-    points = np.stack([axis.position(case[axis.variable]) for axis in axes], axis=-1)
+    points = np.stack([axis.position(cases[axis.variable]) for axis in axes], axis=-1)
     gradients = [
-        np.outer(value_per_share(axis, case[axis.variable]), way) for axis, way in zip(axes, np.eye(2), strict=True)
+        np.outer(value_per_share(axis, cases[axis.variable]), way) for axis, way in zip(axes, np.eye(2), strict=True)
     ]
-    gradients += [family.gradient(points, case[family.variable]) for family in panel.families]
+    gradients += [family.gradient(points, cases[family.variable]) for family in panel.families]
     return PanelStep(names=[part.variable for part in (*axes, *panel.families)], gradients=np.array(gradients))
 
 
-def neighbouring_case(relation: Relation, case: Case, base: str) -> Case:
+def neighbouring_case(relation: Relation, cases: Cases, base: str) -> Cases:
     """Return the cases that follow when the one input, `base`, changes by a tiny step."""
-    return relation.solve_one({base: case[base] + small_step(case[base], relation.ranges[base])})
+    return relation.solve_one({base: cases[base] + small_step(cases[base], relation.ranges[base])})

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from abaque.anamorphosis.inputs import inputs_of
-from abaque.anamorphosis.ranking.estimate import Case, ErrorStep
+from abaque.anamorphosis.ranking.estimate import ErrorStep
 from abaque.anamorphosis.ranking.false_readings import find_false_reading, keeps_signs
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
-from abaque.formula.sampling import sample_range
+from abaque.formula.sampling import Cases, sample_range
 from abaque.kinds.alignment.directions import nomogram_directions
 from abaque.kinds.alignment.geometry.error_steps import nomogram_steps
 from abaque.kinds.alignment.geometry.misses import nomogram_misses
@@ -79,9 +79,9 @@ class NomogramDesign(Design):
             return None
         return find_false_reading(spec, nomogram_misses(self.nomogram), self.exact)
 
-    def error_steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
+    def error_steps(self, spec: ChartSpec, cases: Cases) -> list[ErrorStep]:
         """Return the error steps of reading these cases with the ruler."""
-        return list(nomogram_steps(self.nomogram, spec.relation, case))
+        return list(nomogram_steps(self.nomogram, spec.relation, cases))
 
     def tolerance_error(self, spec: ChartSpec, error: float, tolerance: float, size: Array) -> ChartError:
         """Return the error for a nomogram that is off by `error` mm, with a narrower range that would help."""

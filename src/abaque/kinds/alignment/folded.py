@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from abaque.anamorphosis.ranking.estimate import Case, ErrorStep, LevelStep
+from abaque.anamorphosis.ranking.estimate import ErrorStep, LevelStep
 from abaque.formula.numerals import round_significant
-from abaque.formula.sampling import sample_range
+from abaque.formula.sampling import Cases, sample_range
 from abaque.kinds.alignment.design import NomogramDesign
 from abaque.kinds.alignment.geometry.conversion import conversion_scales
 from abaque.kinds.alignment.geometry.nomogram import Nomogram
@@ -88,9 +88,9 @@ class _Folded(NomogramDesign):
         """Return the sentence that says that the scale goes on from run to run."""
         return [context.formatter.fill_in("read folded")]
 
-    def error_steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
+    def error_steps(self, spec: ChartSpec, cases: Cases) -> list[ErrorStep]:
         """Return the one error step, for a scale as long as all the runs together."""
-        (whole,) = super().error_steps(spec, case)
+        (whole,) = super().error_steps(spec, cases)
         assert isinstance(whole, LevelStep)
         return [replace(whole, shifts=whole.shifts * len(self.runs))]
 

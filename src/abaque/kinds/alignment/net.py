@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from abaque.anamorphosis.lines.family import FamilyGeometry
-from abaque.anamorphosis.ranking.estimate import Case, ErrorStep
+from abaque.anamorphosis.ranking.estimate import ErrorStep
 from abaque.anamorphosis.ranking.false_readings import find_false_reading
 from abaque.anamorphosis.scales.side_scales import SideScale
+from abaque.formula.sampling import Cases
 from abaque.kinds.alignment.design import NomogramDesign
 from abaque.kinds.alignment.geometry.net import Net
 from abaque.kinds.alignment.geometry.nomogram import Nomogram, Stem
@@ -55,9 +56,9 @@ class NetDesign(NomogramDesign):
         """Return words that cite a case which the net gives and the formula does not, or None."""
         return find_false_reading(spec, lambda case: iter([self.net.misses(case, np.ones(2))]), exact=True)
 
-    def error_steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
+    def error_steps(self, spec: ChartSpec, cases: Cases) -> list[ErrorStep]:
         """Return the error steps of finding the point in the net and laying the ruler."""
-        return list(self.net.error_steps(case))
+        return list(self.net.error_steps(cases))
 
 
 class _NetPlan(NomogramPlan):

@@ -5,8 +5,9 @@ from typing import Any
 
 from abaque.anamorphosis.inputs import inputs_of
 from abaque.anamorphosis.lines.panel import Grid
-from abaque.anamorphosis.ranking.estimate import Case, ErrorStep
+from abaque.anamorphosis.ranking.estimate import ErrorStep
 from abaque.anamorphosis.ranking.false_readings import find_false_reading, keeps_signs
+from abaque.formula.sampling import Cases
 from abaque.kinds.directions import with_tied_results
 from abaque.kinds.drag_tables import drag_tables
 from abaque.kinds.grid.directions import grid_directions
@@ -71,10 +72,10 @@ class GridDesign(Design):
             return None
         return find_false_reading(spec, grid_misses(self.grid), self.exact)
 
-    def error_steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
+    def error_steps(self, spec: ChartSpec, cases: Cases) -> list[ErrorStep]:
         """Return the error steps of reading these cases on the grid."""
         listed = {name: variable.listed_values for name, variable in spec.variables.items() if not variable.step}
-        return list(grid_steps(self.grid, spec.relation, case, listed))
+        return list(grid_steps(self.grid, spec.relation, cases, listed))
 
     def drag_tables(self, spec: ChartSpec, figure: ChartBody, style: Style) -> dict[str, Any]:
         """Return the JSON tables of its panels, and of its bending to even axes, for the page to drag."""

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from abaque.anamorphosis.inputs import MOST_WITH_RULER, inputs_of, results_of
-from abaque.anamorphosis.ranking.estimate import Case, ErrorStep, SumStep, usual_cases
+from abaque.anamorphosis.ranking.estimate import ErrorStep, SumStep, usual_cases
 from abaque.anamorphosis.scales.side_scales import side_scales
-from abaque.formula.sampling import sample_range
+from abaque.formula.sampling import Cases, sample_range
 from abaque.kinds.drag_tables import SHARES, follower_tables, to_base64
 from abaque.kinds.interface import Design, Proposal, Request
 from abaque.kinds.points.geometry.points import FULL_POINTS, Points, Stretch, in_tails, scale_to_points
@@ -72,23 +72,23 @@ class PointsDesign(Design):
         results = dict.fromkeys(stretch.variable for stretch in self.points.results)
         return [AddPoints(known=list(map(Target, rows)), found=list(map(Target, results)), rows=rows)]
 
-    def readable_cases(self, case: Case) -> Case:
+    def readable_cases(self, cases: Cases) -> Cases:
         """Return the cases less those with a probability beyond its scale, unless that would leave none."""
-        kept = ~in_tails(self.points, case)
-        return {name: values[kept] for name, values in case.items()} if kept.any() else case
+        kept = ~in_tails(self.points, cases)
+        return {name: values[kept] for name, values in cases.items()} if kept.any() else cases
 
     def remarks(self, context: LayoutContext) -> Sequence[Phrase]:
         """Return the sentence on lines that stand for one another, if there are any."""
         lines = points_lines(context, self.points.inputs, self.sides, np.positive, (0, FULL_POINTS))
         return [context.formatter.fill_in("read rows")] if any(line.is_alternative for line in lines) else []
 
-    def error_steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
+    def error_steps(self, spec: ChartSpec, cases: Cases) -> list[ErrorStep]:
         """Return the one error step of reading these cases.
 
         In it each input is set and its points are read; then the total is set, and the result read.
         """
         points, hair = self.points, _TOTAL_STEP
-        total = np.asarray(sum(points.input_points(case).values()))
+        total = np.asarray(sum(points.input_points(cases).values()))
         gains = {
             name: (points.result(name, total + hair) - points.result(name, total - hair)) / (2 * hair)
             for name in dict.fromkeys(stretch.variable for stretch in points.results)

@@ -8,11 +8,12 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from abaque.anamorphosis.ranking.estimate import Case, ErrorStep
+from abaque.anamorphosis.ranking.estimate import ErrorStep
 from abaque.anamorphosis.scales.axis import PIVOT
 from abaque.anamorphosis.scales.side_scales import SideScale
 from abaque.anamorphosis.separating.chain import weakest
 from abaque.errors import ChartError
+from abaque.formula.sampling import Cases
 from abaque.kinds.directions import directions_text
 from abaque.kinds.interface import Design, Proposal
 from abaque.kinds.stages.merge_boxes import BoxMerger
@@ -98,17 +99,17 @@ class StagedDesign(Design):
         """Return (spec, side scales) for each box, by its number from 1."""
         return {number: (box.chart.spec, box.design.sides) for number, box in enumerate(self.boxes, 1)}
 
-    def with_intermediates(self, case: Case) -> Case:
+    def with_intermediates(self, cases: Cases) -> Cases:
         """Return the cases with the intermediate results added."""
-        return self.stage_plan.with_intermediates(case)
+        return self.stage_plan.with_intermediates(cases)
 
     def find_false_reading(self, spec: ChartSpec) -> str | None:
         """Return words that cite a false reading in the first box that has one, or None."""
         return next(filter(None, (box.design.find_false_reading(box.chart.spec) for box in self.boxes)), None)
 
-    def error_steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
+    def error_steps(self, spec: ChartSpec, cases: Cases) -> list[ErrorStep]:
         """Return the error steps of all boxes in order, each in the frame of its box."""
-        completed = self.stage_plan.with_intermediates(case)
+        completed = self.stage_plan.with_intermediates(cases)
         return [
             step.in_box(number, number)
             for number, box in enumerate(self.boxes)

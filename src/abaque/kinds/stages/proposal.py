@@ -9,8 +9,9 @@ from functools import cached_property
 
 import numpy as np
 
-from abaque.anamorphosis.ranking.estimate import Case, ErrorStep, estimate_errors, usual_cases
+from abaque.anamorphosis.ranking.estimate import ErrorStep, estimate_errors, usual_cases
 from abaque.errors import ChartError
+from abaque.formula.sampling import Cases
 from abaque.kinds.interface import Design, Proposal, Request, reading_cost, short_scale_cost
 from abaque.kinds.stages.design import StageBox, StagedDesign, StageKind, StageOption, stage_context
 from abaque.kinds.stages.packing import StageCell, packings
@@ -80,8 +81,8 @@ class _Trial:
 class _Splitting:
     """One way of splitting the formula, with the kinds of chart that its stages can have."""
 
-    def __init__(self, request: Request, stage_plan: StagePlan, kinds: Sequence[StageKind], case: Case) -> None:
-        self.request, self.stage_plan, self.kinds, self.case = request, stage_plan, kinds, case
+    def __init__(self, request: Request, stage_plan: StagePlan, kinds: Sequence[StageKind], cases: Cases) -> None:
+        self.request, self.stage_plan, self.kinds, self.case = request, stage_plan, kinds, cases
         self.parts = list(stage_charts(stage_plan))
         self.trials: list[list[_Trial]] = []
 

@@ -7,13 +7,12 @@ from itertools import count
 import numpy as np
 
 from abaque.anamorphosis.inputs import inputs_of
-from abaque.anamorphosis.ranking.estimate import Case
 from abaque.anamorphosis.scales.axis import Axis
 from abaque.anamorphosis.scales.warp import is_monotonic
 from abaque.formula.expression import Array, Equation, Expression, Name, evaluate, substitute
 from abaque.formula.numerals import round_outwards, to_decimal
 from abaque.formula.relation import Relation, is_implicit
-from abaque.formula.sampling import Range
+from abaque.formula.sampling import Cases, Range
 from abaque.kinds.stages.splitting import InseparableError, Splitter, Stage, Widths
 from abaque.spec.chart_spec import ChartSpec
 
@@ -37,7 +36,7 @@ class StagePlan:
     Those are in the units of the printed formula, so that a stage's title is true of its numbers.
     """
 
-    def __init__(self, spec: ChartSpec, widths: Widths, true_cases: Case) -> None:
+    def __init__(self, spec: ChartSpec, widths: Widths, true_cases: Cases) -> None:
         self.spec, self.ranges, self._cases = spec, dict(spec.relation.ranges), dict(true_cases)
         working = spec.unit_context
         self.in_show_units = working.show_unit_substitutions(working.quantities)
@@ -59,16 +58,16 @@ class StagePlan:
         self.stages: Sequence[Stage] = splitter.stages
         self._keep_within_domains()
 
-    def with_intermediates(self, case: Case) -> dict[str, Array]:
+    def with_intermediates(self, cases: Cases) -> dict[str, Array]:
         """Return the cases with the intermediate results added."""
-        values = dict(case)
+        values = dict(cases)
         for name, formula in self.formulas.items():
             values[name] = self._evaluate(formula, values)
         return values
 
-    def _evaluate(self, formula: Expression, case: Case) -> Array:
+    def _evaluate(self, formula: Expression, cases: Cases) -> Array:
         """Return the value of a formula in equation units, for cases whose variables are in show units."""
-        return evaluate(substitute(formula, self.in_show_units), case)
+        return evaluate(substitute(formula, self.in_show_units), cases)
 
     def _add_intermediate(self, formula: Expression) -> str:
         """Record the formula as a new intermediate result, with its values and its range, and return its name."""
@@ -115,7 +114,7 @@ class StagePlan:
                 self.ranges[name] = (ends[0], ends[1]) if ends[0] < ends[1] else self.ranges[name]
 
 
-def true_cases(spec: ChartSpec) -> Case:
+def true_cases(spec: ChartSpec) -> Cases:
     """Return cases in range: random ones, and the corners of the inputs' ranges, where most results have extremes.
 
     It raises InseparableError if too few are.

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from abaque.anamorphosis.inputs import inputs_of
-from abaque.anamorphosis.ranking.estimate import Case, ErrorStep, SumStep, small_step
+from abaque.anamorphosis.ranking.estimate import ErrorStep, SumStep, small_step
 from abaque.anamorphosis.ranking.false_readings import find_false_reading, keeps_signs
 from abaque.anamorphosis.scales.side_scales import side_scales
 from abaque.formula.expression import Array
-from abaque.formula.sampling import sample_range
+from abaque.formula.sampling import Cases, sample_range
 from abaque.kinds.directions import directions_text
 from abaque.kinds.drag_tables import SHARES, follower_tables, to_base64
 from abaque.kinds.interface import Design, Request
@@ -105,12 +105,12 @@ class ToolDesign(Design):
             spec, lambda case: (miss / (2 * self.rule.half_length) for miss in self.rule.misses(case)), True
         )
 
-    def error_steps(self, spec: ChartSpec, case: Case) -> list[ErrorStep]:
+    def error_steps(self, spec: ChartSpec, cases: Cases) -> list[ErrorStep]:
         """Return the one error step, in which the eye errs on both scales of each contact."""
         gains = {}
         for scale in (contact.other for contact in self.rule.contacts if not contact.is_setting):
-            step = small_step(case[scale.variable], scale.bounds)
-            gains[scale.variable] = step / (scale.level(case[scale.variable] + step) - scale.level_in_case(case))
+            step = small_step(cases[scale.variable], scale.bounds)
+            gains[scale.variable] = step / (scale.level(cases[scale.variable] + step) - scale.level_in_case(cases))
         spans = [2 * self.rule.half_length] * (2 * (self.rule.slide_count + 1))
         return [SumStep(names=inputs_of(spec), freedom=len(inputs_of(spec)), spans=spans, gains=gains)]
 

@@ -12,13 +12,12 @@ from itertools import permutations, product
 import numpy as np
 
 from abaque.anamorphosis.inputs import MOST_WITH_RULER, inputs_first, inputs_of
-from abaque.anamorphosis.ranking.estimate import Case
 from abaque.anamorphosis.scales.warp import Warp, is_monotonic_inside, linear_coefficients
 from abaque.anamorphosis.separating.algebraic import Separation, separate
 from abaque.anamorphosis.separating.trial_cases import random_cases
 from abaque.errors import ChartError, join_names
 from abaque.formula.expression import Array
-from abaque.formula.sampling import Range
+from abaque.formula.sampling import Cases, Range
 from abaque.spec.chart_spec import ChartSpec
 
 ARROW = ""  # in place of a variable
@@ -45,9 +44,9 @@ class ToolScale:
         """Return where these values lie on the part, in levels from its middle."""
         return self.warp(values) + self.offset
 
-    def level_in_case(self, case: Case) -> Array:
+    def level_in_case(self, cases: Cases) -> Array:
         """Return where each case's value, or the arrow, lies on the part, in levels from its middle."""
-        return self.level(case[self.variable] if self.variable else np.zeros(()))
+        return self.level(cases[self.variable] if self.variable else np.zeros(()))
 
     @property
     def ends(self) -> Array:
@@ -86,23 +85,23 @@ class Rule:
         """The number of parts that move."""
         return sum(contact.is_setting for contact in self.contacts)
 
-    def shifts(self, case: Case) -> list[Array]:
+    def shifts(self, cases: Cases) -> list[Array]:
         """Return for each part, the stock first, how far it is moved in each case, in levels."""
         shifts = [np.zeros(())]
         for contact in self.contacts:
             if contact.is_setting:
-                shifts.append(shifts[-1] + contact.known.level_in_case(case) - contact.other.level_in_case(case))
+                shifts.append(shifts[-1] + contact.known.level_in_case(cases) - contact.other.level_in_case(cases))
         return shifts
 
-    def places(self, case: Case) -> list[Array]:
+    def places(self, cases: Cases) -> list[Array]:
         """Return for each contact where on the stock it is made in each case, in levels."""
-        shifts = self.shifts(case)
-        return [shifts[contact.known.part] + contact.known.level_in_case(case) for contact in self.contacts]
+        shifts = self.shifts(cases)
+        return [shifts[contact.known.part] + contact.known.level_in_case(cases) for contact in self.contacts]
 
-    def misses(self, case: Case) -> Iterator[Array]:
+    def misses(self, cases: Cases) -> Iterator[Array]:
         """Yield for each result how far, in levels, each case's value lies from the one that is read."""
-        pairs = zip(self.contacts, self.places(case), strict=True)
-        return (place - contact.other.level_in_case(case) for contact, place in pairs if not contact.is_setting)
+        pairs = zip(self.contacts, self.places(cases), strict=True)
+        return (place - contact.other.level_in_case(cases) for contact, place in pairs if not contact.is_setting)
 
 
 def find_rule(spec: ChartSpec, length: Callable[[Rule], float]) -> Rule:

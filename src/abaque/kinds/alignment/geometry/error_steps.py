@@ -6,56 +6,57 @@ from dataclasses import replace
 import numpy as np
 
 from abaque.anamorphosis.lines.panel import Panel
-from abaque.anamorphosis.ranking.estimate import Case, ErrorStep, LevelStep, PanelStep, RulerStep, small_step
+from abaque.anamorphosis.ranking.estimate import ErrorStep, LevelStep, PanelStep, RulerStep, small_step
 from abaque.anamorphosis.ranking.panel_step import neighbouring_case, panel_step
 from abaque.formula.expression import Array
 from abaque.formula.relation import Relation
+from abaque.formula.sampling import Cases
 from abaque.kinds.alignment.geometry.nomogram import Nomogram, Stem
 
 
-def nomogram_steps(nomogram: Nomogram, relation: Relation, case: Case) -> Iterator[ErrorStep]:
+def nomogram_steps(nomogram: Nomogram, relation: Relation, cases: Cases) -> Iterator[ErrorStep]:
     """Yield the error steps of reading these cases: that of the small grid, if any, then one for each move."""
     stems = nomogram.stems
     if nomogram.shape in ("conversion", "level"):
-        near = neighbouring_case(relation, case, stems[0].variable)
-        changes = [near[stem.variable] - case[stem.variable] for stem in stems]
-        shifts = [stem.place(near) - stem.place(case) for stem in stems]
+        near = neighbouring_case(relation, cases, stems[0].variable)
+        changes = [near[stem.variable] - cases[stem.variable] for stem in stems]
+        shifts = [stem.place(near) - stem.place(cases) for stem in stems]
         yield LevelStep(names=[stem.variable for stem in stems], changes=np.array(changes), shifts=np.array(shifts))
         return
-    points = np.array([stem.place(case) for stem in stems])
-    slopes = np.array([_point_derivative(stem, relation, case) for stem in stems])
+    points = np.array([stem.place(cases) for stem in stems])
+    slopes = np.array([_point_derivative(stem, relation, cases) for stem in stems])
     if panel := nomogram.junction:
         index = next(k for k, stem in enumerate(stems) if stem.variable == panel.y.variable)
-        yield replace(_junction_step(panel, stems[index], case), frame=1)
+        yield replace(_junction_step(panel, stems[index], cases), frame=1)
     for move in map(list, nomogram.moves):
         yield RulerStep(names=[stems[k].variable for k in move], points=points[move], slopes=slopes[move])
 
 
-def _point_derivative(stem: Stem, relation: Relation, case: Case) -> Array:
+def _point_derivative(stem: Stem, relation: Relation, cases: Cases) -> Array:
     """Return the derivative (case, 2) of each case's point on the stem by its value.
 
     A pivot is upright, and its value is its height.
     """
     if stem.is_pivot:
-        return np.broadcast_to([0.0, 1.0], stem.place(case).shape)
-    step = small_step(case[stem.variable], relation.ranges[stem.variable])
-    return (stem.place({**case, stem.variable: case[stem.variable] + step}) - stem.place(case)) / step[:, None]
+        return np.broadcast_to([0.0, 1.0], stem.place(cases).shape)
+    step = small_step(cases[stem.variable], relation.ranges[stem.variable])
+    return (stem.place({**cases, stem.variable: cases[stem.variable] + step}) - stem.place(cases)) / step[:, None]
 
 
-def case_on_junction(panel: Panel, stem: Stem, case: Case) -> tuple[Case, float]:
+def case_on_junction(panel: Panel, stem: Stem, cases: Cases) -> tuple[Cases, float]:
     """Return the cases with the value on the junction's y axis, and the share of the frame's height that it takes.
 
     `stem` is the one against which the junction's panel stands.
     """
     start, end = stem.branches[0].locate(np.array([panel.y.low, panel.y.high]))[:, 1]
     if not stem.is_pivot:
-        return case, abs(end - start)
-    return {**case, stem.variable: panel.y.value((stem.place(case)[..., 1] - start) / (end - start))}, end - start
+        return cases, abs(end - start)
+    return {**cases, stem.variable: panel.y.value((stem.place(cases)[..., 1] - start) / (end - start))}, end - start
 
 
-def _junction_step(panel: Panel, stem: Stem, case: Case) -> PanelStep:
+def _junction_step(panel: Panel, stem: Stem, cases: Cases) -> PanelStep:
     """Return the error step of the small grid that stands against this stem."""
-    levelled, height = case_on_junction(panel, stem, case)
+    levelled, height = case_on_junction(panel, stem, cases)
     step = panel_step(panel, levelled)
     if stem.is_pivot:
         step.gradients[1] *= height

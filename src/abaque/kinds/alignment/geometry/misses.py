@@ -5,9 +5,9 @@ from itertools import combinations
 
 import numpy as np
 
-from abaque.anamorphosis.ranking.estimate import Case
 from abaque.anamorphosis.ranking.false_readings import Misses, panel_misses
 from abaque.formula.expression import Array
+from abaque.formula.sampling import Cases
 from abaque.kinds.alignment.geometry.error_steps import case_on_junction
 from abaque.kinds.alignment.geometry.nomogram import Nomogram, Stem
 
@@ -18,7 +18,7 @@ def nomogram_misses(nomogram: Nomogram) -> Misses:
     The misses on the small grid, if there is one, come last.
     """
 
-    def misses(case: Case) -> Iterator[Array]:
+    def misses(case: Cases) -> Iterator[Array]:
         points = [_points_on_scale(stem, case, nomogram) for stem in nomogram.stems]
         for a, b, c in (triple for move in nomogram.moves for triple in combinations(move, 3)):
             ruler = points[b] - points[a]
@@ -31,10 +31,10 @@ def nomogram_misses(nomogram: Nomogram) -> Misses:
     return misses
 
 
-def _points_on_scale(stem: Stem, case: Case, nomogram: Nomogram) -> Array:
+def _points_on_scale(stem: Stem, cases: Cases, nomogram: Nomogram) -> Array:
     """Return each case's point on the stem as a complex number, or NaN where a fitted scale ends short of it."""
-    points: Array = stem.place(case) @ np.array([1, 1j])
+    points: Array = stem.place(cases) @ np.array([1, 1j])
     if nomogram.method != "fitted":
         return points
-    values, low, high = case[stem.variable], stem.branches[0].low, stem.branches[-1].high
+    values, low, high = cases[stem.variable], stem.branches[0].low, stem.branches[-1].high
     return np.where((values >= low) & (values <= high), points, np.nan)

@@ -10,12 +10,12 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from abaque.anamorphosis.ranking.estimate import Case, ErrorStep, PanelStep, RulerStep, small_step
+from abaque.anamorphosis.ranking.estimate import ErrorStep, PanelStep, RulerStep, small_step
 from abaque.anamorphosis.scales.axis import PIVOT, Axis
 from abaque.anamorphosis.scales.warp import is_monotonic
 from abaque.formula.expression import Array, Expression, evaluate
 from abaque.formula.relation import Relation
-from abaque.formula.sampling import sample_range
+from abaque.formula.sampling import Cases, sample_range
 from abaque.kinds.alignment.geometry.nomogram import Branch, Stem
 
 _SAMPLES = 9  # of each variable, to tell the form by
@@ -103,24 +103,24 @@ class Net:
         one, other = self.families
         return one.point(case[one.variable], case[other.variable])
 
-    def misses(self, case: Case, size: Array) -> Array:
+    def misses(self, cases: Cases, size: Array) -> Array:
         """Return the signed distance of each case's point in the net from its ruler, in a frame of this size."""
-        left, right = (stem.place(case) @ (size * (1, 1j)) for stem in self.stems)
-        point = self.place(case) @ (size * (1, 1j))
+        left, right = (stem.place(cases) @ (size * (1, 1j)) for stem in self.stems)
+        point = self.place(cases) @ (size * (1, 1j))
         return np.asarray(((right - left).conj() * (point - left)).imag / np.abs(right - left))
 
-    def error_steps(self, case: Case) -> Iterator[ErrorStep]:
+    def error_steps(self, cases: Cases) -> Iterator[ErrorStep]:
         """Yield two error steps: the point in the net, which then serves as a pivot, and the ruler through it."""
-        left, right = (stem.place(case) for stem in self.stems)
-        gradients = [f.gradient_at(case[f.variable], f.other.position(case[f.other.variable])) for f in self.families]
+        left, right = (stem.place(cases) for stem in self.stems)
+        gradients = [f.gradient_at(cases[f.variable], f.other.position(cases[f.other.variable])) for f in self.families]
         height = np.stack([(left - right)[:, 1], np.ones(len(left))], axis=-1)
         yield PanelStep(names=[*(f.variable for f in self.families), PIVOT], gradients=np.array([*gradients, height]))
         slopes = [np.broadcast_to([0.0, 1.0], left.shape)]
         for stem, axis, here in zip(self.stems, (self.left, self.right), (left, right), strict=True):
-            step = small_step(case[axis.variable], (axis.low, axis.high))
-            slopes.append((stem.place({axis.variable: case[axis.variable] + step}) - here) / step[:, None])
+            step = small_step(cases[axis.variable], (axis.low, axis.high))
+            slopes.append((stem.place({axis.variable: cases[axis.variable] + step}) - here) / step[:, None])
         names = [PIVOT, self.left.variable, self.right.variable]
-        yield RulerStep(names=names, points=np.array([self.place(case), left, right]), slopes=np.array(slopes))
+        yield RulerStep(names=names, points=np.array([self.place(cases), left, right]), slopes=np.array(slopes))
 
 
 def find_nets(relation: Relation, names: Sequence[str]) -> Iterator[Net]:

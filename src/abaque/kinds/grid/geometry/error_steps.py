@@ -6,65 +6,66 @@ from dataclasses import replace
 import numpy as np
 
 from abaque.anamorphosis.lines.panel import Grid, Panel
-from abaque.anamorphosis.ranking.estimate import Case, ErrorStep, LevelStep, PanelStep
+from abaque.anamorphosis.ranking.estimate import ErrorStep, LevelStep, PanelStep
 from abaque.anamorphosis.ranking.panel_step import neighbouring_case, panel_step, value_per_share
 from abaque.anamorphosis.scales.axis import Axis
 from abaque.formula.expression import Array
 from abaque.formula.relation import Relation
+from abaque.formula.sampling import Cases
 
 
 def grid_steps(
-    grid: Grid, relation: Relation, case: Case, listed: Mapping[str, Sequence[float]]
+    grid: Grid, relation: Relation, cases: Cases, listed: Mapping[str, Sequence[float]]
 ) -> Iterator[ErrorStep]:
     """Yield the error steps of reading these cases on the grid, panel by panel.
 
     `listed` holds the only values that have lines, for the variables that have such.
     """
-    case = {**case, **{name: level(case) for name, level in grid.pivots.items()}}
+    cases = {**cases, **{name: level(cases) for name, level in grid.pivots.items()}}
     if grid.panels[0].held:
-        yield _panel_set_step(grid.panels, relation, case)
+        yield _panel_set_step(grid.panels, relation, cases)
         return
     for frame, panel in enumerate(grid.panels):
         if panel.curves:
-            yield from (replace(step, frame=frame) for step in _curve_steps(panel, relation, case))
+            yield from (replace(step, frame=frame) for step in _curve_steps(panel, relation, cases))
         else:
-            yield replace(panel_step(panel, case), frame=frame, gaps=_gaps_between_lines(panel, case, listed))
+            yield replace(panel_step(panel, cases), frame=frame, gaps=_gaps_between_lines(panel, cases, listed))
 
 
-def _gaps_between_lines(panel: Panel, case: Case, listed: Mapping[str, Sequence[float]]) -> dict[str, Array]:
+def _gaps_between_lines(panel: Panel, cases: Cases, listed: Mapping[str, Sequence[float]]) -> dict[str, Array]:
     """Return for each family with listed values the difference between the two lines about each case; 0 on a line."""
     gaps = {}
     for family in (family for family in panel.families if listed.get(family.variable)):
-        values, lines = case[family.variable], np.unique([family.low, *listed[family.variable], family.high])
+        values, lines = cases[family.variable], np.unique([family.low, *listed[family.variable], family.high])
         above = np.clip(np.searchsorted(lines, values), 1, len(lines) - 1)
         gaps[family.variable] = np.where(np.isin(values, lines), 0, lines[above] - lines[above - 1])
     return gaps
 
 
-def _curve_steps(panel: Panel, relation: Relation, case: Case) -> Iterator[ErrorStep]:
+def _curve_steps(panel: Panel, relation: Relation, cases: Cases) -> Iterator[ErrorStep]:
     """Yield an error step for each single curve of the panel."""
     for curve in panel.curves.values():
         axes = curve.x, curve.y
         near = neighbouring_case(
-            relation, case, next(axis.variable for axis in axes if axis.variable not in panel.curves)
+            relation, cases, next(axis.variable for axis in axes if axis.variable not in panel.curves)
         )
-        changes = np.array([near[axis.variable] - case[axis.variable] for axis in axes])
+        changes = np.array([near[axis.variable] - cases[axis.variable] for axis in axes])
         shifts = [
-            np.outer(change / value_per_share(axis, case[axis.variable]), way)
+            np.outer(change / value_per_share(axis, cases[axis.variable]), way)
             for axis, change, way in zip(axes, changes, np.eye(2), strict=True)
         ]
         yield LevelStep(names=[axis.variable for axis in axes], changes=changes, shifts=np.array(shifts))
 
 
-def _panel_set_step(panels: Sequence[Panel], relation: Relation, case: Case) -> ErrorStep:
+def _panel_set_step(panels: Sequence[Panel], relation: Relation, cases: Cases) -> ErrorStep:
     """Return the error step of a set of panels, with the bias of interpolating between the two nearest.
 
     The slips are those of the nearer panel.
     """
     (held,), first = panels[0].held, panels[0]
     axis = Axis.plain(held, relation.ranges[held])
-    places, place = axis.position([panel.held[held] for panel in panels]), axis.position(case[held])
-    inputs = {name: case[name] for name in (first.x.variable, first.y.variable)}
+    places, place = axis.position([panel.held[held] for panel in panels]), axis.position(cases[held])
+    inputs = {name: cases[name] for name in (first.x.variable, first.y.variable)}
     found = [relation.solve_one({**inputs, held: panel.held[held]}) for panel in panels]
     steps = [panel_step(panel, panel_case) for panel, panel_case in zip(panels, found, strict=True)]
     rows, nearest = np.arange(len(place)), np.abs(place - places[:, None]).argmin(axis=0)
@@ -74,6 +75,6 @@ def _panel_set_step(panels: Sequence[Panel], relation: Relation, case: Case) -> 
     bias = {}
     for name in (family.variable for family in first.families):
         read = np.array([panel_case[name] for panel_case in found])
-        bias[name] = (1 - share) * read[below, rows] + share * read[above, rows] - case[name]
+        bias[name] = (1 - share) * read[below, rows] + share * read[above, rows] - cases[name]
     gradients = np.array([step.gradients for step in steps])[nearest, :, rows].swapaxes(0, 1)
     return PanelStep(names=steps[0].names, gradients=gradients, bias=bias)

@@ -10,14 +10,13 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from abaque.anamorphosis.ranking.estimate import Case
 from abaque.anamorphosis.scales.axis import Axis
 from abaque.anamorphosis.scales.warp import Warp, slopes_and_flats
 from abaque.errors import ChartError
 from abaque.formula.expression import Array, evaluate
 from abaque.formula.interval import Interval
 from abaque.formula.numerals import round_outwards, roundest_between, to_decimal
-from abaque.formula.sampling import Range, sample_range
+from abaque.formula.sampling import Cases, Range, sample_range
 from abaque.kinds.points.geometry.summation import InputTerm, Summation
 from abaque.kinds.points.geometry.thresholds import intervals_between_jumps
 from abaque.spec.chart_spec import ChartSpec
@@ -67,9 +66,9 @@ class Points:
     results: Sequence[Stretch]  # their points are totals
     totals: Range  # that are drawn
 
-    def input_points(self, case: Case) -> dict[str, Array]:
+    def input_points(self, cases: Cases) -> dict[str, Array]:
         """Return the points of each input in these cases, by name."""
-        return {t.variable: (t.level(case) - self.floors[t.variable]) * self.per_level for t in self.summation.terms}
+        return {t.variable: (t.level(cases) - self.floors[t.variable]) * self.per_level for t in self.summation.terms}
 
     def result(self, name: str, total: Array) -> Array:
         """Return the values of the named result at these totals of points."""

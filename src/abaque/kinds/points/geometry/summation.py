@@ -6,7 +6,6 @@ from functools import reduce
 
 import numpy as np
 
-from abaque.anamorphosis.ranking.estimate import Case
 from abaque.anamorphosis.scales.axis import PIVOT
 from abaque.errors import ChartError, join_names
 from abaque.formula.algebra import operands_with_powers
@@ -34,6 +33,7 @@ from abaque.formula.expression import (
     walk,
 )
 from abaque.formula.relation import Relation
+from abaque.formula.sampling import Cases
 from abaque.spec.chart_spec import ChartSpec
 
 TOTAL = f"{PIVOT}total"
@@ -60,9 +60,9 @@ class Summation:
     link: Relation  # between TOTAL and the results
     method: str
 
-    def total(self, case: Case) -> Array:
+    def total(self, cases: Cases) -> Array:
         """Return the sum of the terms in each case."""
-        return np.asarray(sum(term.level(case) for term in self.terms))
+        return np.asarray(sum(term.level(cases) for term in self.terms))
 
     def result(self, name: str, totals: Array) -> Array:
         """Return the values of the named result at these totals."""
@@ -77,10 +77,10 @@ class Summation:
         return None if source is None or isinstance(source, Equation) or source.names != {name} else source
 
 
-def to_summation(spec: ChartSpec, inputs: Sequence[str], results: Sequence[str], case: Case) -> Summation:
+def to_summation(spec: ChartSpec, inputs: Sequence[str], results: Sequence[str], cases: Cases) -> Summation:
     """Return the formula as a sum of one term for each input, or raise a ChartError if it is none.
 
-    The total rises with the first result, or as a model's linear predictor does; the true cases in `case` tell which
+    The total rises with the first result, or as a model's linear predictor does; the true cases in `cases` tell which
     way that is.
     """
     equations, helpers = _equations_in_inputs(spec.relation, inputs, results)
@@ -103,7 +103,7 @@ def to_summation(spec: ChartSpec, inputs: Sequence[str], results: Sequence[str],
     def build(way: float) -> Summation:
         whole: Expression = call(ADD, call(MULTIPLY, way, Name(TOTAL)), offset)
         if method == "logarithmic":
-            whole = call(MULTIPLY, float(np.sign(np.median(evaluate(core, case)))), call("exp", whole))
+            whole = call(MULTIPLY, float(np.sign(np.median(evaluate(core, cases)))), call("exp", whole))
         linked = tuple(
             Equation(replace_subexpression(e.left, core, whole), replace_subexpression(e.right, core, whole))
             for e in equations
@@ -113,9 +113,9 @@ def to_summation(spec: ChartSpec, inputs: Sequence[str], results: Sequence[str],
         return Summation(tuple(replace(t, formula=call(MULTIPLY, way, t.formula)) for t in grouped), link, method)
 
     rising = build(1)
-    totals = rising.total(case)
+    totals = rising.total(cases)
     guides = [*(helper for helper in helpers if core in walk(helper)), *_hazards(equations[0], core)]
-    guide = evaluate(guides[0], case) if guides and guides[0].names <= case.keys() else case[results[0]]
+    guide = evaluate(guides[0], cases) if guides and guides[0].names <= cases.keys() else cases[results[0]]
     falls = guide[np.argmax(totals)] < guide[np.argmin(totals)]
     return build(-1) if falls != spec.variables[results[0]].reverse else rising
 
