@@ -15,7 +15,8 @@ _MAX_DRAWN = 20  # on a grid or a nomogram
 def inputs_first(spec: ChartSpec) -> list[str]:
     """Return the names of the variables that need a scale or a family to themselves, inputs before results.
 
-    The subject of a lone equation counts as its result.
+    A variable that follows from just one other, and is read beside it, is left out. If there is only one equation, the
+    name that stands alone on its left counts as the result.
     """
     chart, tied, subjects = spec.file.chart, hosts_of_tied(spec), [equation.left for equation in spec.printed_equations]
     names = [name for name in spec.drawn_names if name not in tied]
@@ -39,7 +40,10 @@ def inputs_of(spec: ChartSpec) -> list[str]:
 
 
 def results_of(spec: ChartSpec) -> list[str]:
-    """Return the names of the drawn variables that a reader finds: not the inputs, nor those tied to an input."""
+    """Return the names of the drawn variables that a reader has to find.
+
+    The inputs are left out, and so is any variable that is only a conversion of one input, as D = 4 R is of R.
+    """
     inputs, tied = inputs_of(spec), hosts_of_tied(spec)
     return [name for name in spec.drawn_names if tied.get(name, name) not in inputs]
 
@@ -91,7 +95,7 @@ def require_few_variables(names: Sequence[str], input_count: int) -> None:
 def inseparable_error(names: Sequence[str], spare: int, alternative: str = "") -> ChartError:
     """Return the error that says that these variables cannot be split into stages.
 
-    It advises holding `spare` of them at a fixed value, after the `alternative` advice if there is any.
+    It gives the `alternative` advice, if any, and then advises holding `spare` of the variables at a fixed value.
     """
     advice = f"hold {spare} of them at a fixed value (--set)"
     if alternative:

@@ -40,9 +40,9 @@ class ScalarField:
         return here, (moved - here[:, None]) / step
 
     def move_onto_curves(self, points: Array, values: Array) -> tuple[Array, NDArray[np.bool_]]:
-        """Return the points moved onto the curves of their values, and a mask of those that got there.
+        """Return the (n, 2) points, each moved onto the curve of its value, and a mask of those that got there.
 
-        Points at a pole never do.
+        It uses Newton's method, which never arrives from a point where the function is infinite.
         """
         points, settled = points.copy(), np.zeros(len(points), bool)
         free = (points > 1e-12) & (points < 1 - 1e-12)  # a point on the frame stays on it
@@ -108,9 +108,9 @@ def trace_curves(
 
 
 def _extend_to_jumps(field: ScalarField, lines: Sequence[Array], values: Array) -> list[Array]:
-    """Return the lines, each continued from its last point up to the jump at which its curve ends.
+    """Return the lines, each continued from its last point up to where the function jumps and its curve ends.
 
-    The lattice loses a curve up to a cell before a jump.
+    The function was sampled on a coarse mesh, so a line may have stopped up to one cell short.
     """
     ends = np.array([line[-1] for line in lines])
     # The last point may have slid back from the jump, so the last chord does not tell the way.
@@ -131,7 +131,10 @@ def _extend_to_jumps(field: ScalarField, lines: Sequence[Array], values: Array) 
 
 
 def _rough_pieces(function: Callable[[Array, Array, Array], Array], value: float) -> list[Array]:
-    """Return the pieces of one value's curve as marching squares finds them on the lattice, not yet exact."""
+    """Return the approximate pieces, each (n, 2) points in the unit square, of function(x, y, value) = 0.
+
+    They are found by marching squares. Raises a ChartError if the curve is too long to draw.
+    """
     heights = np.ma.masked_invalid(function(_LATTICE[None, :], _LATTICE[:, None], np.asarray(value, float)))
     lines = contour_generator(_LATTICE, _LATTICE, heights, line_type=LineType.Separate).lines(0)
     pieces = [np.asarray(line, float) for line in lines]

@@ -31,7 +31,10 @@ class StraightFamily:
         return [self._line_in_square(float(level)) for level in self.level(np.array(values, float))]
 
     def gradient(self, points: Array, values: ArrayLike) -> Array:
-        """Return the variable's gradient (n, 2) over the unit square, at points on these values' lines."""
+        """Return how fast the family's variable changes with x and with y, (n, 2), at n points of the unit square.
+
+        `values` holds the variable's value at each point.
+        """
         below, above = _neighbours(values, self.low, self.high)
         rate = (self.level(above) - self.level(below)) / (above - below)
         return np.broadcast_to(np.array(self.normal) / rate[..., None], points.shape)
@@ -41,12 +44,18 @@ class StraightFamily:
         return np.abs(self.signed_offset(points, values, size))
 
     def signed_offset(self, points: Array, values: ArrayLike, size: Array) -> Array:
-        """Return each point's distance from the line of its value, signed by side, in a frame of this size."""
+        """Return each point's distance from the line of its value, in a frame of this (width, height).
+
+        It is positive on the side to which the lines' normal vector points, and negative on the other.
+        """
         miss = points @ np.array(self.normal) - self.level(np.asarray(values, float))
         return np.asarray(miss / np.hypot(*(np.array(self.normal) / size)))
 
     def _line_in_square(self, level: float) -> list[Array]:
-        """Return the line of this level as one piece, its two ends on the unit square; no piece if it misses that."""
+        """Return a list of one (2, 2) array: the ends of the line normal · (x, y) = `level` on the unit square.
+
+        The list is empty if the line misses the square.
+        """
         a, b = self.normal
         ends: list[tuple[float, float]] = []
         if b:
@@ -73,7 +82,10 @@ class CurvedFamily:
         return trace_curves(self._residual_at, values, is_conditional(self.residual))
 
     def gradient(self, points: Array, values: ArrayLike) -> Array:
-        """Return the variable's gradient (n, 2) over the unit square, at points on these values' curves."""
+        """Return how fast the family's variable changes with x and with y, (n, 2), at n points of the unit square.
+
+        `values` holds the variable's value at each point.
+        """
         below, above = _neighbours(values, self.low, self.high)
         x, y = points.T
         with np.errstate(all="ignore"):
@@ -89,13 +101,19 @@ class CurvedFamily:
         return np.abs(self.signed_offset(points, values, size))
 
     def signed_offset(self, points: Array, values: ArrayLike, size: Array) -> Array:
-        """Return each point's distance from the curve of its value, signed by side, in a frame of this size."""
+        """Return each point's distance from the curve of its value, in a frame of this (width, height).
+
+        It is positive on one side of the curve and negative on the other.
+        """
         with np.errstate(all="ignore"):
             miss, slope = ScalarField(self._residual_at).value_and_gradient(points, np.asarray(values, float))
             return np.asarray(miss / np.hypot(*(slope / size).T))
 
     def _residual_at(self, x: Array, y: Array, value: Array) -> Array:
-        """Return the residual at the shares (x, y) of the two axes, for this value of the family."""
+        """Return how far the formula is from holding at the points (x, y) of the unit square, for this value.
+
+        It is zero on the value's curve, and changes sign across it.
+        """
         # A hair inside the frame and off its diagonals, where a formula that is 0/0 on them still has its limit.
         x, y = 1e-9 + (1 - 2e-9) * x, 3e-8 + (1 - 4e-8) * y
         known = {self.x.variable: self.x.value(x), self.y.variable: self.y.value(y), self.variable: value}
@@ -124,7 +142,10 @@ class FamilyGeometry(Protocol):
         """Return for each value the pieces of its line, each (n, 2) points in the unit square."""
 
     def gradient(self, points: Array, values: ArrayLike) -> Array:
-        """Return the variable's gradient (n, 2) over the unit square, at points on these values' lines."""
+        """Return how fast the family's variable changes with x and with y, (n, 2), at n points of the unit square.
+
+        `values` holds the variable's value at each point.
+        """
 
     def offset(self, points: Array, values: ArrayLike, size: Array) -> Array:
         """Return each point's distance from the line of its value, in a frame of this (width, height)."""

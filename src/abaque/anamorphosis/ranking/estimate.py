@@ -48,17 +48,18 @@ class ErrorStep:
     gaps: Mapping[str, Array] = field(default_factory=dict)  # of a family, between the values of its two lines
 
     def sensitivities(self, size: Array) -> tuple[Array, Array]:
-        """Return two arrays for a frame of this size in mm: the gains, and the change of value for one mm.
+        """Return two arrays that say how a slip in this move changes each value, in a frame of this size in mm.
 
-        The gains (name, case, freedom) say how each value follows a movement of the ruler or the point. The second
-        array is (name, case).
+        The first (variable, case, direction) is the change for a unit movement of the ruler or the point in each
+        direction. The second (variable, case) is the change for a slip of one mm on the variable's own scale.
         """
         raise NotImplementedError
 
     def simulate_errors(self, known: Cases, size: Array, random: np.random.Generator) -> Iterator[tuple[str, Array]]:
-        """Yield (name, error in each case) for the step's values, from the `known` errors and random slips.
+        """Yield (name, simulated error in each case) for each variable and pivot of this move, in its own unit.
 
-        `size` is the frame's, in mm.
+        The move is set by values that already have the `known` errors, and the pencil slips at random. `size` is the
+        frame's (width, height) in mm.
         """
         gains, per_mm = self.sensitivities(size)
         gaps = [self.gaps.get(name, 0) + np.zeros(per_mm.shape[1]) for name in self.names]
@@ -70,7 +71,10 @@ class ErrorStep:
             yield name, (gain * moved).sum(axis=-1) + slip + self.bias.get(name, 0)
 
     def in_box(self, box: int, first_frame: int) -> Self:
-        """Return a copy for one box of a larger chart, with its pivots renamed and its frame renumbered."""
+        """Return a copy of this move for use in stage number `box` of a long formula.
+
+        Its pivots' names get that number as a suffix, and `first_frame` is added to the index of its frame.
+        """
         names = [f"{name}-{box}" if name.startswith(PIVOT) else name for name in self.names]
         return replace(self, names=names, frame=self.frame + first_frame)
 
@@ -83,7 +87,11 @@ class RulerStep(ErrorStep):
     slopes: Array  # of the points, by the values
 
     def sensitivities(self, size: Array) -> tuple[Array, Array]:
-        """Return each value's gains by a shift and a turn of the ruler, and its change for one mm of its scale."""
+        """Return two arrays that say how a slip of the ruler changes each value, in a frame of this size in mm.
+
+        The first (variable, case, 2) is the change if the ruler shifts sideways by one mm, and if it turns by one
+        radian. The second (variable, case) is the change over one mm of the variable's scale.
+        """
         points, slopes = (part @ (size * (1, 1j)) for part in (self.points, self.slopes))
         arms = points - points[0]
         direction = np.take_along_axis(arms, np.abs(arms).argmax(axis=0)[None], axis=0)
@@ -99,7 +107,10 @@ class PanelStep(ErrorStep):
     gradients: Array  # (name, case, 2): of the values, over the unit square
 
     def sensitivities(self, size: Array) -> tuple[Array, Array]:
-        """Return each value's gradient per mm (name, case, 2), and the length of that (name, case)."""
+        """Return how much each value changes if the point on the grid slips by one mm, as two arrays.
+
+        The first (variable, case, 2) is for a slip across and a slip up; the second (variable, case) for the worst way.
+        """
         per_mm = self.gradients / size
         return per_mm, np.linalg.norm(per_mm, axis=-1)
 
@@ -113,7 +124,11 @@ class LevelStep(ErrorStep):
     freedom: int = 1
 
     def sensitivities(self, size: Array) -> tuple[Array, Array]:
-        """Return each value's change with the case (name, case, 1), and its change for one mm (name, case)."""
+        """Return two arrays that say how a slip changes each value, on a chart where one value fixes all others.
+
+        The first (variable, case, 1) is how much each changes for one small change of the input. The second (variable,
+        case) is its change over one mm of its own scale, in a frame of this size in mm.
+        """
         return self.changes[..., None], np.abs(self.changes) / np.linalg.norm(self.shifts * size, axis=-1)
 
 
@@ -125,7 +140,10 @@ class SumStep(ErrorStep):
     gains: Mapping[str, Array]  # of each result, by the sum
 
     def simulate_errors(self, known: Cases, size: Array, random: np.random.Generator) -> Iterator[tuple[str, Array]]:
-        """Yield (name, random error in each case) for each result, in a frame of this size in mm."""
+        """Yield (name, simulated error in each case) for each result that is found by adding up lengths.
+
+        The pencil slips at random on each length. `size` is the frame's (width, height) in mm.
+        """
         deviation = HAND_DEVIATION * np.linalg.norm(self.spans) / size[0]
         return ((name, gain * deviation * random.standard_normal(gain.shape)) for name, gain in self.gains.items())
 
@@ -138,9 +156,9 @@ def small_step(values: Array, bounds: Range) -> Array:
 
 
 def usual_cases(spec: ChartSpec, count: int = RANKING_CASES) -> dict[str, Array]:
-    """Return up to `count` seeded random cases in which all that is drawn is in range, as arrays by name.
+    """Return up to `count` seeded random cases in which every drawn variable is in range, as arrays by name.
 
-    The inputs are spread evenly over plain scales.
+    Each input is spread evenly over its range, or evenly by logarithms if the range is wide.
     """
     relation, inputs, random = spec.relation, sorted(inputs_of(spec)), np.random.default_rng(1891)
     for draws in (count, _MOST_DRAWS):
@@ -153,7 +171,10 @@ def usual_cases(spec: ChartSpec, count: int = RANKING_CASES) -> dict[str, Array]
 
 
 def _snap_to_allowed_values(spec: ChartSpec, name: str, values: Array) -> Array:
-    """Return an input's values, each moved to the nearest listed or whole value if it takes only such."""
+    """Return an input's values, each moved to the nearest one that the variable allows.
+
+    They change only if the variable has a list of values, or must be a whole number.
+    """
     variable, (low, high) = spec.variables[name], spec.relation.ranges[name]
     listed = np.unique([value for value in variable.listed_values if low <= value <= high])
     if len(listed):
@@ -164,9 +185,10 @@ def _snap_to_allowed_values(spec: ChartSpec, name: str, values: Array) -> Array:
 def estimate_errors(
     spec: ChartSpec, cases: Cases, steps: Sequence[ErrorStep], sides: Sequence[SideScale], sizes: Sequence[Array]
 ) -> dict[str, EstimatedError]:
-    """Return the estimated reading error of each result, by name, when these steps are made from the inputs.
+    """Return by name the median and the 95th percentile of each result's simulated reading error, in per cent.
 
-    `sizes` holds each frame's (width, height) in mm.
+    A reader whose pencil slips makes the moves in `steps` for each of the cases. `sides` are the scales that convert a
+    variable into another, and `sizes` holds each frame's (width, height) in mm.
     """
     inputs, count = inputs_of(spec), len(next(iter(cases.values())))
     with np.errstate(all="ignore"):
@@ -186,7 +208,10 @@ def estimate_errors(
 
 
 def _propagate_errors(known: dict[str, Array], steps: Sequence[ErrorStep], sizes: Sequence[Array]) -> dict[str, Array]:
-    """Return each value's error in each case, by name, after all steps that the `known` errors allow."""
+    """Return by name the simulated error of each variable and pivot, as an array with one entry for each case.
+
+    Starting from the `known` errors, each move in `steps` is made as soon as enough of its values are known.
+    """
     known, random, waiting = dict(known), np.random.default_rng(1899), list(steps)
 
     def ready(step: ErrorStep) -> bool:
@@ -200,9 +225,9 @@ def _propagate_errors(known: dict[str, Array], steps: Sequence[ErrorStep], sizes
 
 
 def _movement(gains: Array, errors: Array) -> Array:
-    """Return how far the ruler or the point moves (case, freedom) when it is set with these errors.
+    """Return how far the ruler or the point is displaced (case, direction) when set by values with these errors.
 
-    It uses Cramer's rule, as a case may be singular.
+    It solves gains · displacement = errors for each case, by Cramer's rule, as a case may be singular.
     """
     if len(gains) == 1:
         return np.asarray(errors[0, :, None] / gains[0])

@@ -34,7 +34,10 @@ _DRAWS = 4 * _CASES  # asked for, as some fall out of range
 
 
 def keeps_signs(spec: ChartSpec, method: str) -> bool:
-    """Return whether the chart is a product of powers of positive variables, and so can give no false reading."""
+    """Return whether the chart is drawn by logarithms from a product of powers of positive variables.
+
+    No sign is lost then, so whatever can be read off the chart satisfies the formula.
+    """
     relation = spec.relation
     powers = (net_exponent(equation, name) for equation in relation.equations for name in equation.names)
     return method == "logarithmic" and relation.positive_names >= set(spec.drawn_names) and None not in powers
@@ -56,7 +59,10 @@ def find_false_reading(spec: ChartSpec, misses: Misses, exact: bool) -> str | No
 
 
 def _false_reading_along(spec: ChartSpec, name: str, true: Cases, misses: Misses) -> str | None:
-    """Return words that cite a false reading found by varying one variable from the true cases, or None."""
+    """Return words that cite a case which the chart gives and the formula does not, or None if none is found.
+
+    From each of the `true` cases, the variable `name` runs over its range. `misses` is zero where the chart agrees.
+    """
     relation = spec.relation
     axis = Axis.plain(name, relation.ranges[name])
 
@@ -86,9 +92,10 @@ def _false_reading_along(spec: ChartSpec, name: str, true: Cases, misses: Misses
 
 
 def _formula_agrees(spec: ChartSpec, reading: Cases, beside: Sequence[Cases]) -> NDArray[np.bool_]:
-    """Return for each reading whether its results lie among those that the formula gives `beside` it.
+    """Return for each case read off the chart whether the formula gives nearly the same results.
 
-    At a pole, any result does.
+    `beside` holds copies of the cases with one value nudged either way. A result agrees if it lies between the least
+    and the greatest that the formula gives for those, give or take 2% of its scale.
     """
     relation, inputs = spec.relation, inputs_of(spec)
     found = [relation.solve({name: case[name] for name in inputs}) for case in beside]
@@ -115,6 +122,9 @@ def _describe_case(spec: ChartSpec, cases: Cases, row: int) -> str:
 
 
 def panel_misses(panel: Panel, cases: Cases) -> Iterator[Array]:
-    """Yield for each family the signed distance of each case's point from its line, in shares of the frame."""
+    """Yield for each family the signed distance of each case's point from the line of that case's value.
+
+    The frame counts as 1 wide and 1 high. All distances are zero for a case that can be read off the panel.
+    """
     points = np.stack([axis.position(cases[axis.variable]) for axis in (panel.x, panel.y)], axis=-1)
     return (family.signed_offset(points, cases[family.variable], np.ones(2)) for family in panel.families)

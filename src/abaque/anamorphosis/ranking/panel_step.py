@@ -14,7 +14,10 @@ from abaque.formula.sampling import Cases
 
 
 def value_per_share(axis: Axis, values: Array) -> Array:
-    """Return the derivative of the value by the share of the axis, at each value. For a pivot it is 1."""
+    """Return at each value the derivative of the value by its place, from 0 to 1, along the axis.
+
+    For a pivot it is 1.
+    """
     if axis.is_pivot:
         return np.ones_like(values)
     step = small_step(values, (axis.low, axis.high))
@@ -22,7 +25,10 @@ def value_per_share(axis: Axis, values: Array) -> Array:
 
 
 def panel_step(panel: Panel, cases: Cases) -> PanelStep:
-    """Return the error step for finding each case's point on this panel."""
+    """Return the move of finding each case's point on this panel, as the estimate of reading errors needs it.
+
+    It holds the names of the panel's variables, and how fast each changes across and up the panel at each point.
+    """
     axes = panel.x, panel.y
     points = np.stack([axis.position(cases[axis.variable]) for axis in axes], axis=-1)
     gradients = [

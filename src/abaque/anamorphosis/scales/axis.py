@@ -39,12 +39,18 @@ class Axis:
 
     @classmethod
     def plain(cls, variable: str, bounds: Range) -> Axis:
-        """Return an axis over these bounds: logarithmic if the range is wide, else even."""
+        """Return an axis that lays the variable along a length of 1: by logarithms if its range is wide,
+        else evenly.
+        """
         return cls(variable, *bounds, signed_log if is_wide(*bounds) else np.positive)
 
     @classmethod
     def for_fitting(cls, variable: str, bounds: Range) -> Axis:
-        """Return the axis on which to fit curves: a plain one, or a logit for a proportion of nearly 0 to 1 or 100."""
+        """Return an axis that lays the variable along a length of 1, graduated to suit the fitting of curves.
+
+        A proportion that runs from nearly 0 to nearly 1 or 100 gets a logit graduation. Any other variable gets a
+        logarithmic one if its range is wide, else an even one.
+        """
         low, high = bounds
         wholes = (top for top in (1, 100) if 0 < low <= _NEAR_END * top and (1 - _NEAR_END) * top < high < top)
         whole = next(wholes, None)
@@ -59,18 +65,18 @@ class Axis:
 
     @cached_property
     def ends(self) -> tuple[float, float]:
-        """The warp's values at the shares 0 and 1."""
+        """The values of the graduating function, such as the logarithm, at the axis's start and at its end."""
         start, end = self.warp(np.array([self.low, self.high], float))
         return (float(end), float(start)) if self.reverse else (float(start), float(end))
 
     def position(self, values: ArrayLike) -> Array:
-        """Return the share, 0 to 1 along the axis, of each value. A value out of range falls beyond those."""
+        """Return each value's place from 0 to 1 along the axis. A value out of range falls below 0 or above 1."""
         start, end = self.ends
         with np.errstate(all="ignore"):
             return (self.warp(np.asarray(values, float)) - start) / (end - start)
 
     def value(self, shares: ArrayLike) -> Array:
-        """Return the variable's value at each share, which is first clipped to 0..1."""
+        """Return the variable's value at each place from 0 to 1 along the axis. Places beyond count as 0 or 1."""
         wanted = np.clip(shares, 0, 1)
         if self.warp in (np.positive, signed_log):
             level = self.ends[0] * (1 - wanted) + self.ends[1] * wanted
@@ -85,7 +91,10 @@ class Axis:
         return np.asarray(values)
 
     def exact_value(self, shares: Array) -> Array:
-        """Return the values at these shares by bisection: slower than `value`, but right where the warp levels off."""
+        """Return the variable's value at each place from 0 to 1 along the axis, found by bisection.
+
+        It is slower than `value`, but stays right where the values crowd together.
+        """
         coarse = sample_range(self.low, self.high, _COARSE_VALUES)
         if self.reverse:
             coarse = coarse[::-1]
@@ -94,5 +103,5 @@ class Axis:
 
     @cached_property
     def _knot_values(self) -> Array:
-        """The variable's value at each of the knots."""
+        """The variable's value at each of 1025 evenly spaced places along the axis, as a table to interpolate in."""
         return self.exact_value(_KNOTS)

@@ -42,9 +42,9 @@ class SideScale:
 
 
 def hosts_of_tied(spec: ChartSpec) -> dict[str, str]:
-    """Return a dict from each tied variable to its host: the one variable of which it is a monotonic function.
+    """Return a dict from each variable that only rises or only falls with one other to the name of that other.
 
-    In D = 4 R, D may be tied to R.
+    D = 4 R may give {"D": "R"}: the scale of D can then stand beside that of R. A chart with one input gives {}.
     """
     relation, chart = spec.relation, spec.file.chart
     tied: dict[str, str] = {}
@@ -64,7 +64,11 @@ def hosts_of_tied(spec: ChartSpec) -> dict[str, str]:
 
 
 def side_scales(spec: ChartSpec) -> tuple[SideScale, ...]:
-    """Return all the side scales of a chart: tied variables and further units, then shifted scales."""
+    """Return the extra scales that stand beside the variables' own, each with its unit, range and conversion.
+
+    First come further units, and variables that follow from just one other, as in D = 4 R. Then come copies of a scale
+    that are shifted to suit another value of a constant.
+    """
     relation, tied = spec.relation, hosts_of_tied(spec)
     scales = []
     for name in spec.drawn_names:
@@ -95,7 +99,10 @@ def _compose(first: Warp, second: Warp) -> Warp:
 
 
 def _shifted_scales(spec: ChartSpec, drawn: Sequence[str]) -> Iterator[SideScale]:
-    """Yield a shifted scale for each further named value of each constant that shifts a variable."""
+    """Yield the copies of variables' scales that let the chart be read with other values of its constants.
+
+    There is one for each named value, other than the one drawn, of each constant that has the key `shifts`.
+    """
     for name, constant in spec.file.constants.items():
         for named in constant.named if constant.shifts else ():
             if not np.isclose(named.value, constant.value, rtol=1e-9, atol=0):
@@ -103,9 +110,10 @@ def _shifted_scales(spec: ChartSpec, drawn: Sequence[str]) -> Iterator[SideScale
 
 
 def _shifted_scale(spec: ChartSpec, drawn: Sequence[str], constant: str, named: NamedValue) -> SideScale:
-    """Return the shifted scale for one named value of a constant, or raise a ChartError if there is none.
+    """Return a shifted copy of one variable's scale, by which the chart reads true for another value of a constant.
 
-    Each set of other variables is tried: a shift holds for it if it is the same all over the chart.
+    The constant's key `shifts` names the variable. The copy records which other variables then read true, and which do
+    not. Raises a ChartError if no one shift serves all over the chart.
     """
     host = spec.file.constants[constant].shifts
     drawn_with, other = spec.relation, with_values_and_ranges(spec, {constant: named.value}, {}).relation
@@ -132,9 +140,10 @@ def _shifted_scale(spec: ChartSpec, drawn: Sequence[str], constant: str, named: 
 def _equivalent_host_value(
     source: Relation, target: Relation, host: str, partner: str, anchor: dict[str, float]
 ) -> Warp:
-    """Return the function from the host's values in `source` to those in `target` that give the same partner.
+    """Return a function that converts values of the variable `host` from one version of a formula to another.
 
-    `anchor` holds the fixed values of the other inputs.
+    Its result gives in `target` the same value of `partner` as its argument gives in `source`. `anchor` holds the fixed
+    values of the other inputs.
     """
 
     def convert(values: Array) -> Array:

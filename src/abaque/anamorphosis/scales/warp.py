@@ -20,19 +20,19 @@ _HAIR = 1e-4  # of the gap between trials: too little to see, and yet far above 
 
 
 def _trial_values(bounds: Range) -> Array:
-    """Return the values, spread over the bounds, at which a warp is tried."""
+    """Return 257 values spread over the bounds, at which to test how a function behaves."""
     return sample_range(*bounds, _TRIALS)
 
 
 def is_monotonic(warp: Warp, bounds: Range) -> bool:
-    """Return whether the warp is finite, has no jump, and only rises or only falls within the bounds."""
+    """Return whether the function is finite, has no jump, and only rises or only falls within the bounds."""
     return _count_turns(warp, _trial_values(bounds)) == 0
 
 
 def folds_once_at_most(warp: Warp, bounds: Range) -> bool:
-    """Return whether the warp is finite and unbroken, and turns back once at most.
+    """Return whether, within the bounds, the function is finite, has no jump, and turns back once at most.
 
-    Such a scale can still be drawn: up one side of its stem and down the other.
+    A scale graduated by it can still be drawn: up one side of its stem and down the other.
     """
     values = _trial_values(bounds)
     if _count_turns(warp, values) not in (0, 1):
@@ -43,17 +43,23 @@ def folds_once_at_most(warp: Warp, bounds: Range) -> bool:
 
 
 def is_monotonic_inside(warp: Warp, bounds: Range) -> bool:
-    """Return whether the warp is monotonic but for its ends, which may be infinite, as ln 0 is."""
+    """Return whether the function is finite, has no jump, and only rises or only falls between the bounds.
+
+    At the bounds themselves it may be infinite, as ln 0 is.
+    """
     return _count_turns(warp, _trial_values(bounds)[1:-1]) == 0
 
 
 def monotonic_ranges(warp: Warp, bounds: Range) -> list[Range]:
-    """Return the ranges of values, in rising order, over which the warp is finite, unbroken and monotonic."""
+    """Return each (low, high) within the bounds over which the function is finite, unbroken and monotonic.
+
+    They are in rising order: x² over (-1, 2) gives about [(-1, 0), (0, 2)].
+    """
     return [branch for stretch in _ranges_between_jumps(warp, bounds) for branch in _unbroken_branches(warp, stretch)]
 
 
 def _ranges_between_jumps(warp: Warp, bounds: Range) -> list[Range]:
-    """Return the ranges into which the warp's jumps cut the bounds."""
+    """Return the (low, high) ranges into which the function's discontinuities cut the bounds, in rising order."""
     values = _trial_values(bounds)
     with np.errstate(all="ignore"):
         ends = [bounds[0], *(end for jump in find_jumps(warp, values, warp(values)) for end in jump), bounds[1]]
@@ -62,7 +68,7 @@ def _ranges_between_jumps(warp: Warp, bounds: Range) -> list[Range]:
 
 
 def _unbroken_branches(warp: Warp, bounds: Range) -> list[Range]:
-    """Return the ranges over which a warp that has no jump is finite and monotonic."""
+    """Return each (low, high) within the bounds over which a function without jumps is finite and monotonic."""
     values = _trial_values(bounds)
     with np.errstate(all="ignore"):
         levels = warp(values)
@@ -82,7 +88,10 @@ def _unbroken_branches(warp: Warp, bounds: Range) -> list[Range]:
 
 
 def slopes_and_flats(warp: Warp, bounds: Range) -> list[tuple[Range, bool]]:
-    """Return (range, is flat) for each monotonic or constant stretch of the warp, in rising order."""
+    """Return ((low, high), is constant) for each range over which the function is monotonic or constant.
+
+    They are in rising order: max(x, 0) over (-1, 1) gives [((-1, 0), True), ((0, 1), False)].
+    """
     found: list[tuple[Range, bool]] = []
     for low, high in _ranges_between_jumps(warp, bounds):
         values = np.linspace(low, high, _FLAT_TRIALS) if low * high <= 0 else sample_range(low, high, _FLAT_TRIALS)
@@ -116,7 +125,10 @@ def linear_coefficients(warp: Warp, base: Warp, bounds: Range) -> tuple[float, f
 
 
 def _count_turns(warp: Warp, values: Array) -> int | None:
-    """Return how often the warp turns back over these values; None if it is not finite, is flat, or jumps."""
+    """Return how often the function changes between rising and falling over these sorted values.
+
+    It is None if anywhere among them the function is not finite, is flat, or jumps.
+    """
     with np.errstate(all="ignore"):
         levels = warp(values)
         steps = np.sign(np.diff(levels))
@@ -125,13 +137,19 @@ def _count_turns(warp: Warp, values: Array) -> int | None:
 
 
 def _turning_point(warp: Warp, low: float, high: float, rises: bool) -> float:
-    """Return the value between `low` and `high` at which the warp turns back. `rises` is its way at `low`."""
+    """Return the value between `low` and `high` at which the function has its maximum or minimum.
+
+    `rises` says that it rises at `low`, so that a maximum is sought.
+    """
     step = (high - low) * _HAIR
     return float(bisect(lambda x: (warp(x + step) > warp(x - step)) == rises, np.array(low), np.array(high))[0])
 
 
 def _last_finite_value(warp: Warp, values: Array, last: int, direction: int) -> float:
-    """Return the furthest value beyond `values[last]`, in the direction ±1, at which the warp is still finite."""
+    """Return the furthest value beyond `values[last]` at which the function is still finite.
+
+    The search goes as far as the next entry of `values`: the one after if `direction` is 1, the one before if -1.
+    """
     if not 0 <= last + direction < len(values):
         return float(values[last])
     inside, _ = bisect(lambda x: np.isfinite(warp(x)), np.array(values[last]), np.array(values[last + direction]))

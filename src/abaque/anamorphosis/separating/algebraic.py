@@ -48,9 +48,9 @@ def separate(
     suits: Callable[[Warp, Range], bool] = is_monotonic,
     pair: frozenset[str] = frozenset(),
 ) -> Separation | None:
-    """Return the first separation of the equation whose warps all suit their ranges, or None.
+    """Return the equation rewritten as f₁(x₁) + f₂(x₂) + … + c = 0, or None if no way is found.
 
-    The two names of `pair` may stay together in the joint term.
+    Each f must pass `suits` over its variable's range. The two names of `pair` may stay together in one term.
     """
     for method, parts in _Rearranger(pair).rearrangements(equation, relation):
         apart = [name for name in relation.names if name in equation.names - pair]
@@ -82,11 +82,18 @@ class _Rearranger:
     pair: frozenset[str]
 
     def variables(self, node: Expression) -> frozenset[str]:
-        """Return the names in the expression, with the pair counted as one."""
+        """Return the names in the expression.
+
+        The two names of `self.pair` are both given as the first in sort order.
+        """
         return frozenset(min(self.pair) if name in self.pair else name for name in node.names)
 
     def rearrangements(self, equation: Equation, relation: Relation) -> Iterator[tuple[str, _Parts]]:
-        """Yield (method, weighted summands that add up to zero) for each way to separate the equation."""
+        """Yield (method, terms) for each way to write the equation as a sum that is zero, one variable to a term.
+
+        A term is (weight, expression). The method is "logarithmic" if both sides' logarithms were taken, else
+        "separable".
+        """
         side, other = sorted((equation.left, equation.right), key=lambda side: -len(self.variables(side)))
         while True:
             if (parts := self.by_logarithms(side, other)) is not None:
@@ -103,7 +110,10 @@ class _Rearranger:
             side, other = side.arguments[index], peeled
 
     def by_logarithms(self, left: Expression, right: Expression) -> _Parts | None:
-        """Return the summands of the equation's logarithm, or None unless it gathers into product = product."""
+        """Return ln(left) - ln(right) as (weight, expression) terms in one variable each, which add up to zero.
+
+        z = x y² gives ln |z| - ln |x| - 2 ln |y|. It is None unless the equation can be arranged as product = product.
+        """
         summands = [(sign, term) for sign, term in terms(left) + terms(right, -1) if term.names or constant_value(term)]
         groups: dict[frozenset[str] | int, _Parts] = {}
         lone = [self.variables(term) for _, term in summands if len(self.variables(term)) == 1]
@@ -116,7 +126,10 @@ class _Rearranger:
         return _concatenate([self.log_summands(first, 1), self.log_summands(second, -1)])
 
     def summands(self, node: Expression, weight: float) -> _Parts | None:
-        """Return weight · node as weighted summands in one variable each, or None if it does not come apart."""
+        """Return weight · node as a list of (weight, expression) terms in one variable each, or None if impossible.
+
+        With weight 2, x - sin(y) gives [(2, x), (-2, sin(y))], and x y gives None.
+        """
         if len(self.variables(node)) <= 1 or not isinstance(node, Call):
             return [(weight, node)]
         if len(parts := terms(node)) > 1 or node.function is NEGATE:
@@ -131,7 +144,11 @@ class _Rearranger:
         return None
 
     def log_summands(self, node: Expression, weight: float) -> _Parts | None:
-        """Return weight · ln |node| as weighted summands in one variable each, or None if it has none."""
+        """Return weight · ln |node| as a list of (weight, expression) terms in one variable each, or None if
+        impossible.
+
+        With weight 1, x / y gives [(1, ln |x|), (-1, ln |y|)], and x + y gives None.
+        """
         if len(self.variables(node)) <= 1 or not isinstance(node, Call):
             return [(weight, call("ln", call("abs", node)))]
         first, last = node.arguments[0], node.arguments[-1]

@@ -8,6 +8,9 @@ from abaque.formula.relation import Relation
 
 
 def junction_panel(relation: Relation, junction: Junction, y: Axis) -> Panel:
-    """Return the junction's small grid: one variable across, curves for the other, and `y` upwards."""
+    """Return a small grid that combines two variables which cannot be separated into one quantity.
+
+    One of the two runs across, the other has a family of curves, and the combined quantity runs up the axis `y`.
+    """
     x = Axis.plain(junction.x, relation.ranges[junction.x])
     return Panel(x, y, (CurvedFamily(junction.family, *relation.ranges[junction.family], x, y, junction.residual),))

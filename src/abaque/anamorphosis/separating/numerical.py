@@ -22,7 +22,10 @@ _LEAST_GAIN = 4  # times by which more knots must cut the miss; they do so only 
 
 
 def separate_numerically(relation: Relation, names: Sequence[str]) -> Separation | None:
-    """Return a separation fitted with splines, or None unless its sum also vanishes at unseen cases."""
+    """Return the formula as f₁(x₁) + f₂(x₂) + … + c = 0, each f a monotonic spline fitted to random solutions.
+
+    It is None unless the sum is also very nearly zero for solutions that were not used in the fit.
+    """
     seen, unseen = (random_cases(relation, names, _CASES_PER_NAME * len(names), seed) for seed in (1, 2))
     if len(seen[names[0]]) < _FEWEST_PER_NAME * len(names):
         return None
@@ -40,9 +43,10 @@ def separate_numerically(relation: Relation, names: Sequence[str]) -> Separation
 
 
 def closest_separable(seen: Mapping[str, Array], ranges: Mapping[str, Range], knots: int) -> Separation:
-    """Return the separation into splines of unit variance whose sum is least over the `seen` cases.
+    """Return the sum f₁(x₁) + f₂(x₂) + … + c of splines that comes nearest to zero over the `seen` cases.
 
-    Each has `knots` inner knots, at quantiles, so as to follow a scale that bunches up.
+    The splines' variances add up to a fixed amount, so that they cannot all vanish. Each has `knots` inner knots, at
+    quantiles, so as to follow a scale that bunches up.
     """
     blocks, makers = [], []
     for name, bounds in ranges.items():
@@ -69,5 +73,5 @@ def closest_separable(seen: Mapping[str, Array], ranges: Mapping[str, Range], kn
 
 
 def _as_function_of_value(axis: Axis, of_share: Warp) -> Warp:
-    """Return a function of the axis's share as a function of the variable's value."""
+    """Return the function that finds a value's place from 0 to 1 along the axis, and applies `of_share` to that."""
     return lambda values: of_share(axis.position(values))

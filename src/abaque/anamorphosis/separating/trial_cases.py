@@ -16,10 +16,10 @@ _STRETCH, _OVERHANG = 1.16, 0.08  # shares run this far past 0 and 1, so that so
 def random_cases(
     relation: Relation, names: Sequence[str], count: int, seed: int, typical: bool = False
 ) -> dict[str, Array]:
-    """Return seeded random solutions, from about `count` draws, as an array of values for each name.
+    """Return seeded random solutions of the equations, from about `count` draws, as an array for each name.
 
-    Unless they are to be `typical`, they crowd the ends of the ranges, where fits go wrong. Each sufficient set of the
-    names takes a turn as the knowns, so that no scale is thinly covered.
+    Unless `typical` is set, they crowd the ends of the ranges, where fits go wrong. The names take turns at being drawn
+    at random and at being solved for, so that no scale is thinly covered.
     """
     random = np.random.default_rng(seed)
     freedom = len(relation.independent_names(names))
@@ -44,6 +44,6 @@ def random_cases(
 
 
 def _value_at_share(relation: Relation, name: str, share: Array) -> Array:
-    """Return the variable's value at each share of its range, and exactly the ends at 0 and 1."""
+    """Return the variable's value at each place from 0 to 1 along its scale; 0 and 1 give its range's exact ends."""
     axis = Axis.for_fitting(name, relation.ranges[name])
     return np.where(share <= 0, axis.low, np.where(share >= 1, axis.high, axis.value(share)))
