@@ -42,5 +42,5 @@ def test_check_catches_bad_lettering(drawing, change, fault):
 
 
 def test_reading_precision_is_that_of_a_logarithmic_scale(drawing):
-    report, width = audit(drawing), drawing.sheet.figure.frames[0].width
+    report, width = audit(drawing), drawing.sheet.body.frames[0].width
     assert report.reading_percent["Q"] == pytest.approx(100 * (1000 ** (0.5 / width) - 1), rel=0.02)

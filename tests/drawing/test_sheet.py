@@ -19,14 +19,14 @@ def sheet(request):
 
 
 def test_the_chart_fills_most_of_the_page(sheet):
-    points = np.vstack([[(i.x, i.y)] if isinstance(i, Text) else np.vstack(i.pieces) for i in sheet.figure.items])
+    points = np.vstack([[(i.x, i.y)] if isinstance(i, Text) else np.vstack(i.pieces) for i in sheet.body.items])
     assert np.prod(np.ptp(points, axis=0)) >= 0.7 * 190 * 277
 
 
 @pytest.mark.parametrize("role", ["family1", "family2"])
 def test_major_lines_are_labelled_and_neighbours_stay_apart(sheet, role):
-    lines = [item for item in sheet.figure.items if isinstance(item, Path) and item.role.startswith(role)]
-    labels = [item for item in sheet.figure.items if isinstance(item, Text) and item.role == role]
+    lines = [item for item in sheet.body.items if isinstance(item, Path) and item.role.startswith(role)]
+    labels = [item for item in sheet.body.items if isinstance(item, Text) and item.role == role]
     counts = Counter(label.text.replace(" ", "") for label in labels)
     shapes = [shapely.MultiLineString(list(line.pieces)) for line in lines]
     for line, shape in zip(lines, shapes, strict=True):
@@ -102,7 +102,7 @@ def test_a_journal_column_gets_a_thinner_graduation_not_smaller_type(name):
 
 
 def lines_of(sheet, role):
-    return {item.id: item for item in sheet.figure.items if isinstance(item, Path) and item.role == role}
+    return {item.id: item for item in sheet.body.items if isinstance(item, Path) and item.role == role}
 
 
 def test_one_ink_gets_more_white_than_colour():
