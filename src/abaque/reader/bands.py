@@ -21,9 +21,9 @@ _OFF_BORDER = 0.8  # mm; the borders of a region are traced on a lattice
 def band_faults(
     directions: Sequence[Direction], inks: Mapping[int, Ink], formulas: Mapping[int, ReferenceFormula], usual: Cases
 ) -> Iterator[str]:
-    """Yield a message for each band that is missing or misplaced.
+    """Yield a message for each band that is missing from the sheet, or is not drawn at its values.
 
-    `inks` and `formulas` are by box; `usual` are true cases.
+    `inks` holds what is drawn in each stage, and `formulas` its formula. `usual` are cases that satisfy the formula.
     """
     for box, formula in formulas.items():
         ink = inks[box]
@@ -52,7 +52,8 @@ def band_faults(
 def _can_show_bands(ink: Ink, name: str) -> bool:
     """Return whether the variable is drawn in a way that has room for bands.
 
-    A family in a net, a row of steps and a scale that folds back have none; the foot lists their bands.
+    There is none on a family in a net, on a scale that doubles back, or on a row of a points chart that gives one point
+    for each interval of values. The foot of the sheet lists the bands of those.
     """
     runs = ink.runs(name, "tick", "branch")
     steps = [np.diff(run.feet) for run in runs]
@@ -63,9 +64,9 @@ def _can_show_bands(ink: Ink, name: str) -> bool:
 def _covers_band(
     tints: Sequence[Shape], panels: Sequence[Cross], ink: Ink, usual: Cases, inside: Points, outside: Points
 ) -> bool:
-    """Return whether the tints hold the cases that are `inside` the band, and none that are `outside`.
+    """Return whether the tinted areas cover the points of the cases `inside` the band, and of none `outside`.
 
-    It is True without a check unless the chart is a single panel with numbered axes.
+    Those two are masks over the `usual` cases. It is True, unchecked, unless the chart is one panel with numbered axes.
     """
     step = panels[0]
     if len(panels) > 1 or isinstance(step, CrossOnPanels) or not (step.x and step.y and has_numbered_axes(step)):
@@ -83,7 +84,10 @@ def _covers_band(
 
 
 def _strips_end_at(tints: Sequence[Shape], ink: Ink, name: str, ends: Range) -> bool:
-    """Return whether some corner of the tinted strips stands across from each end of the band that is on the scale."""
+    """Return whether the tinted strips beside the variable's scale end at the two values `ends`, within 0.3 mm.
+
+    An end that is not on the scale is not checked.
+    """
     corners = np.concatenate([as_points(piece) for tint in tints for piece in tint.pieces])
     for end in ends:
         misses = []

@@ -20,12 +20,15 @@ class Target:
 
     @property
     def is_numbered(self) -> bool:
-        """Whether it is a variable with numbers, and not a pivot, an arrow or the point of a net."""
+        """Whether this names a variable, and not a pivot, an arrow or the point of a net, which have no numbers."""
         return not self.variable.startswith(PIVOT)
 
     @property
     def drawn_as(self) -> str:
-        """The name of the variable in the ids of its ink: the one whose axis it shares, or else its own."""
+        """The name by which this variable's ticks or lines are found in the drawing's ids.
+
+        It is the name of another variable if this one is read on that one's axis or lines, and else its own.
+        """
         return self.shares or self.variable
 
 
@@ -39,7 +42,7 @@ class Direction:
 
     @property
     def moves(self) -> int:
-        """How many moves of the ruler or pencil the step counts for."""
+        """How many moves this instruction to the reader counts for: 1, unless a subclass says otherwise."""
         return 1
 
 
@@ -65,7 +68,7 @@ class Cross(Direction):
 
     @property
     def families(self) -> list[Target]:
-        """The step's variables that have a family of lines, and not an axis."""
+        """The variables, known or sought, that this move reads on a family of lines and not on an axis."""
         return [
             target for target in (*self.known, *self.found) if target not in (self.x, self.y) and target.is_numbered
         ]
@@ -77,7 +80,7 @@ class TurnAtCurve(Cross):
 
     @property
     def families(self) -> list[Target]:
-        """An empty list, as the step has a single curve and no family."""
+        """An empty list, as this move follows a single curve and no family."""
         return []
 
 
@@ -128,22 +131,25 @@ class ReadAgainst(Direction):
 
 
 def count_moves(directions: Sequence[Direction]) -> int:
-    """Return the number of moves: positions of the ruler, points on a grid, rows or settings.
+    """Return how many moves one reading takes: ruler positions, points on a grid, points rows or slide settings.
 
-    A box's curves count once.
+    Following several single curves on the grid of one stage counts as one move.
     """
     turns = {direction.box for direction in directions if isinstance(direction, TurnAtCurve)}
     return len(turns) + sum(direction.moves for direction in directions if not isinstance(direction, TurnAtCurve))
 
 
 def count_carried(directions: Sequence[Direction]) -> int:
-    """Return how many numbers are read in one place and set in another, with those added up on a points chart."""
+    """Return how many numbers a reader must read off in one place and use in another.
+
+    On a points chart, each input's points count as one.
+    """
     added_up = sum(len(direction.known) for direction in directions if isinstance(direction, AddPoints))
     return added_up + len(list(carried_targets(directions)))
 
 
 def carried_targets(directions: Sequence[Direction]) -> Iterator[tuple[Direction, Target]]:
-    """Yield a step and one of its knowns, wherever an earlier step found that known on another scale."""
+    """Yield (instruction, scale) wherever a reader must set a value that was earlier read on a different scale."""
     read_on: dict[str, set[tuple[int, Target]]] = {}
     for direction in directions:
         for target in direction.known:

@@ -43,7 +43,7 @@ class _Offset:
     doubts: Array
 
     def where(self, keep: NDArray[np.bool_], other: "_Offset") -> "_Offset":
-        """Return this offset where `keep` holds, and the other elsewhere."""
+        """Return the distances to lines, point by point: from this record where `keep` is True, else from `other`."""
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
         return _Offset(*(np.where(keep, mine, others) for mine, others in pairs))
 
@@ -52,7 +52,7 @@ class DrawnFamily:
     """The lines of one variable as they stand on the paper, between which values are set and read."""
 
     def __init__(self, lines: Mapping[float, Sequence[Points]], tolerance: float) -> None:
-        """`lines` holds the pieces of each value's line. They are followed to within `tolerance` mm."""
+        """Take the drawn pieces of each value's line, as complex mm. They may be simplified by `tolerance` mm."""
         self.values = np.array(sorted(lines))
         self.pieces = [lines[value] for value in self.values]
         self.tolerance = tolerance
@@ -80,15 +80,19 @@ class DrawnFamily:
         return np.asarray(self._outlines[np.abs(self.values - values[:, None]).argmin(axis=1)])
 
     def segment_ends(self) -> tuple[Indices, Points]:
-        """Return two arrays with a row for each straight segment: the index of its line, and its two ends."""
+        """Return two arrays with a row for each straight segment of the family's lines.
+
+        The first holds the index of its line; the second its start and end, as complex numbers in mm.
+        """
         segments = self._segments
         lines, places = np.nonzero(np.diff(segments.starts, prepend=np.nan) != 0)  # less the padding
         starts = segments.starts[lines, places]
         return lines, np.c_[starts, starts + (segments.directions * segments.lengths)[lines, places]]
 
     def locate(self, points: Points, values: Array) -> Place:
-        """Return the Place near each point where the line of its value runs, in proportion between the two lines about
-        it.
+        """Return for each point the nearest spot on the line of its value, and the direction across the line there.
+
+        A value without a line of its own is interpolated between the lines on either side. Points are complex, in mm.
         """
         if len(self.values) == 1 and not np.allclose(values, self.values[0], equal_nan=True):
             # The variable matters so little that one line serves for all its values.
@@ -104,11 +108,10 @@ class DrawnFamily:
         return Place(points + distance * normal, normal, gap, lower.doubts)
 
     def read(self, points: Points, near: Array) -> tuple[Array, Array, Array]:
-        """Return three arrays: the value at each point, its change for each mm across the lines, and the mm between
-        them.
+        """Return three arrays: the value at each point, its change per mm across the lines, and their spacing in mm.
 
-        The lines are sought about the values `near`, as two lines of one family may pass through one point. A value is
-        NaN where the point lies outside the lines.
+        The value is interpolated between two lines, and is NaN outside them all. The lines are sought about the values
+        `near`, as two lines of one family may pass through one point.
         """
         lower, upper, _ = self._neighbours(points, near, exact_hits=False)
         share, gap = lower.distances / (lower.distances - upper.distances), np.abs(upper.distances - lower.distances)
@@ -118,10 +121,10 @@ class DrawnFamily:
     def _neighbours(
         self, points: Points, values: Array, exact_hits: bool = True
     ) -> tuple[_Offset, _Offset, NDArray[np.bool_]]:
-        """Return the offsets from each point to the nearest lines below and above its value, and a mask.
+        """Return how far and which way each point is from the drawn lines next below and above its value, and a mask.
 
-        Where one side has no line, both are the nearest on the other side, and the mask is True. With `exact_hits`, a
-        value that has a line of its own gets that line twice.
+        Where one side has no line, the two nearest on the other side are taken, and the mask is True. With
+        `exact_hits`, a value that has a line of its own gets that line twice.
         """
         hair = _SAME_VALUE * (np.diff(self.values).min() if len(self.values) > 1 else abs(self.values[0]))
         below = np.searchsorted(self.values, values + hair, "right") - 1
@@ -143,8 +146,9 @@ class DrawnFamily:
         return first, second, only_lower | only_upper
 
     def _first_passing(self, points: Points, start: Indices, step: int) -> _Offset:
-        """Return the offset from each point to the first line that passes it, counting from line `start` by `step`, 1
-        or −1.
+        """Return for each point the first line that runs past it: its value, its signed mm away, and its normal.
+
+        Lines are tried from index `start`, upwards if `step` is 1 and downwards if -1. NaN means that all stop short.
         """
         count = len(points)
         found = _Offset(np.full(count, np.nan), np.full(count, np.nan), np.full(count, np.nan + 0j), np.zeros(count))
@@ -166,8 +170,9 @@ class DrawnFamily:
         return found
 
     def _offset(self, points: Points, lines: Indices) -> tuple[_Offset, Array]:
-        """Return the offset from each point to the line of its index, and the mm by which that line must
-        be prolonged.
+        """Return how each point lies from the line of its index, and by how many mm that line stops short of it.
+
+        The first holds the line's value, its unit normal, and the signed mm to it, which is NaN if it stops far short.
         """
         segments = self._segments
         # In each segment's own frame: the real part runs along it, and the imaginary part across.
@@ -183,16 +188,18 @@ class DrawnFamily:
 
 
 def _is_within_reach(share: Array, gap: Array) -> NDArray[np.bool_]:
-    """Return whether this share of the way between two lines, `gap` mm apart, is between them or near
-    enough to judge.
+    """Return for each spot whether it lies between two lines `gap` mm apart, or near enough outside them to judge.
+
+    `share` is 0 on the first line and 1 on the second. Near enough is 2.5 mm at most.
     """
     return np.asarray((np.abs(share - 0.5) - 0.5) * gap <= np.minimum(_BEYOND_LAST, 1 + gap))
 
 
 def _line_segments(pieces: Sequence[Points], tolerance: float) -> list[NDArray[np.generic]]:
-    """Return five arrays over one line's segments: start, step, opens a piece, closes a piece, and doubt in mm.
+    """Return five arrays with an entry for each straight segment of one drawn line, with its label gaps bridged.
 
-    The gaps that labels leave in the line are bridged.
+    They are its start, the vector to its end (both complex mm), whether it comes first and whether last in an unbroken
+    piece, and the mm by which it may be off the true curve.
     """
     points, doubts, is_break = [], [], []
     previous: Points | None = None

@@ -15,7 +15,10 @@ from abaque.reader.tools import follow_reading, follow_setting
 def follow_directions(
     directions: Sequence[steps.Direction], inks: Mapping[int, Ink], formulas: Mapping[int, ReferenceFormula], hand: Hand
 ) -> None:
-    """Work the directions with the hand, which is left holding what it has read. `inks` and `formulas` are by box."""
+    """Carry out a sheet's instructions with the simulated reader `hand`, which keeps what it reads.
+
+    `inks` holds the ticks and lines drawn in each stage, and `formulas` each stage's formula.
+    """
     box = None
     for step in directions:
         if step.box != box:  # only numbers pass from one box to another

@@ -26,14 +26,14 @@ _ANY_LENGTH = 2000  # mm; longer than any sheet
 
 
 def has_numbered_axes(step: Cross) -> bool:
-    """Return whether both axes of the step carry variables: it is not on a net, and neither axis is a pivot."""
+    """Return whether this move is made on a grid with a variable on each axis: not on a net, nor with a pivot."""
     return all(axis is not None and axis.is_numbered for axis in (step.x, step.y))
 
 
 def axis_scale(ink: Ink, target: Target, frame: Box, way: complex) -> list[DrawnScale]:
-    """Return a list with the target's graduation that runs nearest along this frame, or an empty list.
+    """Return a list of one scale, the variable's ticks that serve as an axis of this frame; or an empty list.
 
-    `way` is ACROSS or UP. The graduation may stand on another frame of the same row or column.
+    `way` is ACROSS or UP. It is the nearest one that runs that way, perhaps on another frame of the same row or column.
     """
     corners = np.array([complex(frame.left, frame.bottom), complex(frame.right, frame.top)]) * np.conj(way)
 
@@ -49,7 +49,7 @@ def axis_scale(ink: Ink, target: Target, frame: Box, way: complex) -> list[Drawn
 
 
 def follow_cross(step: Cross, ink: Ink, hand: Hand) -> None:
-    """Find where the step's two known lines meet, and leave what is read there in the hand."""
+    """Find where the lines of two known values meet, and store what is read there in the simulated reader `hand`."""
     if isinstance(hand, PerfectHand) and has_numbered_axes(step):  # its lines are measured one by one
         return
     if step.x and step.panel >= len(ink.frames):
@@ -84,8 +84,9 @@ def follow_cross(step: Cross, ink: Ink, hand: Hand) -> None:
 
 
 def follow_panels(step: CrossOnPanels, ink: Ink, hand: Hand, relation: Relation) -> None:
-    """Read each case on the panel of its held value, or between the two panels about it, and leave the answers in the
-    hand.
+    """Read a grid that has a panel for each of some values of a third input; store the answers in `hand`.
+
+    A case that falls between two panels is read on both, and the two answers are interpolated.
     """
     if not isinstance(hand, CarefulHand):  # the lines of each panel are measured one by one
         return
@@ -112,9 +113,9 @@ def follow_panels(step: CrossOnPanels, ink: Ink, hand: Hand, relation: Relation)
 
 
 def _gridline(target: Target, runs: Sequence[DrawnScale], way: complex, hand: Hand) -> Place:
-    """Return the Place through which a gridline runs: a known value on an axis, or an earlier mark.
+    """Return for each case the point in mm through which the reader follows a level or upright line over a grid.
 
-    The gridline stands at right angles to `way`, the direction of the axis.
+    It is a known value on an axis, or a point pencilled in an earlier move. The line is at right angles to `way`.
     """
     if target in hand.marks:
         mark = hand.marks[target]
@@ -125,8 +126,9 @@ def _gridline(target: Target, runs: Sequence[DrawnScale], way: complex, hand: Ha
 
 
 def _known_family(target: Target, ink: Ink, frame: Box | None, hand: Hand) -> tuple[DrawnFamily, Points] | None:
-    """Return a known variable's family and its value in each case; or None, with the obstacle noted, if it has no
-    lines.
+    """Return a known variable's drawn lines in this frame, and its value in each case.
+
+    If it has no lines there, the simulated reader `hand` records that it is stuck, and None is returned.
     """
     if family := ink.family(target.drawn_as, frame, hand.tolerance):
         return family, hand.value_of(target.variable)
@@ -135,7 +137,7 @@ def _known_family(target: Target, ink: Ink, frame: Box | None, hand: Hand) -> tu
 
 
 def _no_lines(target: Target, ink: Ink, hand: Hand) -> Place:
-    """Note in the hand that the target has no lines here, and return a Place that is NaN for every case."""
+    """Record that the simulated reader is stuck for want of this variable's lines; return a NaN point for each case."""
     if target.drawn_as not in ink.lines:
         return hand.stop_all(target.variable)
     place = Place.at(np.full(hand.count, np.nan + 0j), UP)
@@ -144,7 +146,10 @@ def _no_lines(target: Target, ink: Ink, hand: Hand) -> Place:
 
 
 def _curve(target: Target, ink: Ink, hand: Hand) -> tuple[DrawnFamily, Points] | None:
-    """Return the target's single curve as a family, with the value 0 for each case; or None if it is not drawn."""
+    """Return the variable's single curve as a family whose one line has the value 0, and a 0 for each case.
+
+    If the curve is not drawn, the simulated reader `hand` records that it is stuck, and None is returned.
+    """
     if target.variable not in ink.curves:
         hand.stop_all(target.variable)
         return None
@@ -153,9 +158,9 @@ def _curve(target: Target, ink: Ink, hand: Hand) -> tuple[DrawnFamily, Points] |
 
 
 def _true_points(step: Cross, axes: dict[Target, list[DrawnScale]], hand: Hand) -> Points | None:
-    """Return the point at which the axes put each true case, or None without two numbered axes.
+    """Return the point on the grid, as complex mm, of each case's true values on the two axes.
 
-    Two lines may meet more than once, and this tells which meeting is meant.
+    It tells which meeting is meant where two lines meet more than once. It is None unless both axes have numbers.
     """
     if not has_numbered_axes(step) or not all(axes.values()):
         return None
@@ -168,7 +173,11 @@ def _true_points(step: Cross, axes: dict[Target, list[DrawnScale]], hand: Hand) 
 def _meeting_point(
     gridlines: Sequence[Place], families: Sequence[tuple[DrawnFamily, Points]], hint: Points | None, hand: Hand
 ) -> Place:
-    """Return the Place where two lines meet in each case. Each is a gridline, or the line of a value in a family."""
+    """Return for each case the point in mm where two lines meet; NaN where they do not clearly meet.
+
+    Each is a level or upright line from `gridlines`, or the line of a value in one of the `families`. The search starts
+    from the points `hint`, if given.
+    """
     if len(gridlines) + len(families) < 2:
         return Place.at(np.full(hand.count, np.nan + 0j), UP)
     if not families:
@@ -192,7 +201,10 @@ def _meeting_point(
 
 
 def _intersection(first: Place, second: Place) -> Place:
-    """Return the Place where two lines cross. Each runs through a place, at right angles to that place's `along`."""
+    """Return for each case the point in mm where two straight lines cross, with how uncertain it is.
+
+    Each line runs through an argument's `point`, at right angles to its `along`.
+    """
     direction = 1j * first.along
     sine = signed_distance(0j, 1j * second.along, direction)
     point = first.point - direction * signed_distance(second.point, 1j * second.along, first.point) / sine
@@ -201,8 +213,10 @@ def _intersection(first: Place, second: Place) -> Place:
 
 
 def _first_guess(gridlines: Sequence[Place], families: Sequence[tuple[DrawnFamily, Points]]) -> Points:
-    """Return a point near each case's meeting: between the crossings of a net, or on the drawn line of the nearest
-    value.
+    """Return for each case a point, as complex mm, near where its two lines meet.
+
+    With two families it is interpolated between drawn crossings. With one, it is where the drawn line of the nearest
+    value comes closest to the level or upright line in `gridlines`.
     """
     if not gridlines:
         return net_points(*families[0], *families[1])

@@ -45,15 +45,19 @@ class Hand(ABC):
         self.stopped = np.zeros(self.count, bool)
 
     def value_of(self, name: str) -> Array:
-        """Return the variable's value in each case, as given or read so far; NaN, with an obstacle noted, if it is
-        neither.
+        """Return the variable's value in each case, as given or as read so far.
+
+        If it is not yet known, the values are NaN, and the simulated reader records that it is stuck.
         """
         if name not in self.values:
             self.note_obstacle(name, "unknown", np.full(self.count, np.nan))
         return self.values.get(name, np.full(self.count, np.nan))
 
     def note_obstacle(self, variable: str, cause: str, outcome: Points) -> None:
-        """Record an obstacle for the cases whose `outcome` is NaN, unless something stopped them before."""
+        """Record that the cases whose `outcome` is NaN cannot be read, at this variable and for this cause.
+
+        A case that was already stuck keeps its first cause.
+        """
         fresh = np.isnan(outcome) & ~self.stopped
         if fresh.any():
             obstacle = Obstacle(variable, cause)  # type: ignore[arg-type]
@@ -61,7 +65,7 @@ class Hand(ABC):
             self.stopped = self.stopped | fresh
 
     def stop_all(self, variable: str, cause: str = "missing") -> Place:
-        """Stop every case at this variable, and return a Place that is NaN for all of them."""
+        """Record that no case can be read, at this variable and for this cause; return a NaN point for each case."""
         place = nowhere(self.count)
         self.obstacles[Obstacle(variable, cause)] = np.ones(self.count, bool)  # type: ignore[arg-type]
         self.stopped = np.ones(self.count, bool)
@@ -69,17 +73,17 @@ class Hand(ABC):
 
     @abstractmethod
     def slip(self, place: Place, times: int = 1) -> Place:
-        """Return where the pencil lands when it aims at the place, so many `times` in turn."""
+        """Return for each case the point in mm where the pencil lands when aimed at `place`, after `times` slips."""
 
     @abstractmethod
     def place(self, runs: Sequence[DrawnScale], values: Array) -> Place:
-        """Return the Place of each value on a scale, before any slip of the pencil."""
+        """Return the point in mm of each value on the scale with these ticks, before any slip; NaN if it is off it."""
 
     @abstractmethod
     def read(self, target: Target, runs: Sequence[DrawnScale], origin: Place, direction: Points) -> None:
-        """Read the scale where a line through `origin` crosses it, and keep the result.
+        """Read the variable's scale where each case's line through `origin` crosses it, and keep the result.
 
-        `direction` has the length 1.
+        `runs` are the scale's unbroken pieces. `direction` is the line's, as a complex number of length 1.
         """
 
     @abstractmethod
@@ -87,8 +91,10 @@ class Hand(ABC):
         """Read a family at a point in each case, and keep the result."""
 
     def set_on(self, target: Target, runs: Sequence[DrawnScale]) -> Place:
-        """Return where the pencil lands on the target's known value, or on the mark that an earlier step made on this
-        scale.
+        """Return for each case the point in mm where the pencil lands when aimed at the variable's known value.
+
+        `runs` are the pieces of its scale. If an earlier move crossed that scale, the pencil aims at the crossing
+        instead.
         """
         if target in self.marks:
             return self.slip(self.marks[target], times=2)
@@ -113,16 +119,17 @@ class CarefulHand(Hand):
         return np.asarray(np.hypot(HAND_ERROR, EYE_ERROR * gaps) * self.random.standard_normal(len(gaps)))
 
     def slip(self, place: Place, times: int = 1) -> Place:
-        """Return the place moved along its scale by a random slip, which grows with the root of `times`."""
+        """Return the points, each moved along its scale by a random error as large as `times` slips of a pencil."""
         return replace(place, point=place.point + place.along * self.random_slips(place.gap) * times**0.5)
 
     def place(self, runs: Sequence[DrawnScale], values: Array) -> Place:
-        """Return the Place of each value, in proportion between the two ticks about it."""
+        """Return the point in mm of each value on a scale, interpolated linearly between ticks; NaN if it is off it."""
         return place_on(runs, values)
 
     def read(self, target: Target, runs: Sequence[DrawnScale], origin: Place, direction: Points) -> None:
-        """Store in `values` what the scale reads, with a slip, where the line crosses it, and store that point in
-        `marks`.
+        """Read the variable's scale where each case's line through `origin` crosses it, with a random slip.
+
+        The value is stored in `self.values`, and the point of the crossing in `self.marks`.
         """
         if not runs:
             self.values[target.variable] = self.stop_all(target.variable).point.real
@@ -133,7 +140,7 @@ class CarefulHand(Hand):
         self.values[target.variable] = values + rates * self.random_slips(place.gap)
 
     def read_between(self, target: Target, family: DrawnFamily, at: Place) -> None:
-        """Store in `values` what the family reads at each point, with a slip."""
+        """Store in `self.values` the value that the family's lines give at each point, with a random slip."""
         values, rates, gaps = family.read(at.point, self.cases[target.variable])
         self.note_obstacle(target.variable, "no line", values)
         self.values[target.variable] = values + rates * self.random_slips(gaps)
@@ -150,17 +157,18 @@ class PerfectHand(Hand):
         self.misses: list[tuple[str, Array]] = []  # each with the variable that was read
 
     def slip(self, place: Place, times: int = 1) -> Place:
-        """Return the place unchanged."""
+        """Return the points unchanged, as this simulated reader's pencil never slips."""
         return place
 
     def place(self, runs: Sequence[DrawnScale], values: Array) -> Place:
-        """Return the Place of each value, interpolated as exactly as the ticks allow."""
+        """Return the point in mm of each value on a scale, interpolated by a cubic through its ticks; NaN if off it."""
         return place_on(runs, values, exactly=True)
 
     def true_place(self, target: Target, runs: Sequence[DrawnScale], origin: Points, direction: Points) -> Place:
-        """Return the Place of the target's true value.
+        """Return for each case the point in mm of the variable's true value on its scale.
 
-        Where runs share values, it is on the one that the line crosses.
+        If several pieces of the scale, `runs`, hold that value, it is on the one that the line through `origin`
+        crosses.
         """
         values, found = self.cases[target.variable], nowhere(self.count)
         spans = sorted((run.values[0], run.values[-1]) for run in runs)
@@ -172,15 +180,13 @@ class PerfectHand(Hand):
         return found
 
     def read(self, target: Target, runs: Sequence[DrawnScale], origin: Place, direction: Points) -> None:
-        """Add to `misses` the mm by which the line misses the true value's place on the scale."""
+        """Add to `self.misses` the mm by which each case's line through `origin` misses the true value on the scale."""
         true = self.true_place(target, runs, origin.point, direction)
         miss = np.abs(signed_distance(origin.point, direction, true.point)) - origin.doubt - true.doubt
         self.misses.append((target.variable, miss))
 
     def read_between(self, target: Target, family: DrawnFamily, at: Place) -> None:
-        """Add to `misses` the mm from each point to its true value's line; NaN for a value that has no
-        line of its own.
-        """
+        """Add to `self.misses` the mm from each point to the line of its true value; NaN if that line is not drawn."""
         line = family.locate(at.point, self.cases[target.variable])
         miss = np.abs(line.point - at.point) - at.doubt - line.doubt
         self.misses.append((target.variable, np.where(line.gap == 0, miss, np.nan)))

@@ -47,19 +47,26 @@ class Ink:
     texts: list[Text] = field(default_factory=list)
 
     def runs(self, variable: str, *kinds: str) -> list[DrawnScale]:
-        """Return the variable's runs of ticks whose ids start with one of the words `kinds`, such as "tick" or
-        "branch".
+        """Return the variable's drawn scales, each an unbroken sequence of ticks with their values and points.
+
+        Only those count whose ids start with one of the words `kinds`, such as "tick" for the main scale.
         """
         return [scale for scale in self.scales if scale.variable == variable and scale.kind.startswith(kinds)]
 
     def copies(self, variable: str) -> list[list[DrawnScale]]:
-        """Return a list of runs for each time that the variable's main scale is drawn, in the order of drawing."""
+        """Return one list for each time that the variable's main scale is drawn, in the order of drawing.
+
+        It holds that scale's unbroken sequences of ticks: several if the scale is cut or doubles back.
+        """
         runs = self.runs(variable, "tick")
         found = [[run for run in runs if run.repeat == repeat] for repeat in sorted({run.repeat for run in runs})]
         return [[*found[0], *self.runs(variable, "branch")], *found[1:]] if found else []
 
     def lines_in(self, variable: str, frame: Box | None) -> dict[float, list[Points]]:
-        """Return the pieces of each of the variable's lines, by value: those in one frame, or with None all."""
+        """Return by value the pieces of each of the variable's lines, as arrays of complex points in mm.
+
+        Only the lines in `frame` count, or all of them if it is None.
+        """
         found = {}
         for value, path in self.lines.get(variable, ()):
             if frame is None or frame.grown(1).contains(path.pieces[0][:1]):
@@ -67,8 +74,9 @@ class Ink:
         return found
 
     def family(self, variable: str, frame: Box | None, tolerance: float) -> DrawnFamily | None:
-        """Return the variable's lines in this frame as a DrawnFamily, true to `tolerance` mm; or None if there are
-        none.
+        """Return the variable's drawn lines in this frame, as an object that sets and reads values between them.
+
+        It follows them to within `tolerance` mm. It is None if there are no lines.
         """
         lines = self.lines_in(variable, frame)
         return DrawnFamily(lines, tolerance) if lines else None
@@ -80,7 +88,10 @@ def as_points(coordinates: Array) -> Points:
 
 
 def find_ink(pages: Sequence[Sequence[Item]], formulas: Mapping[int, ReferenceFormula]) -> dict[int, Ink]:
-    """Return the Ink of each box that has a formula, by its number. A chart without boxes is number 0."""
+    """Return by stage number the ticks, lines, frames and texts drawn in that stage, sorted by what they stand for.
+
+    A chart that is not split into stages has the number 0.
+    """
     boxes: dict[int, list[Item]] = {number: [] for number in formulas}
     for items in pages:
         for number, item in _in_boxes(items):
@@ -89,9 +100,9 @@ def find_ink(pages: Sequence[Sequence[Item]], formulas: Mapping[int, ReferenceFo
 
 
 def _in_boxes(items: Sequence[Item]) -> Iterator[tuple[int, Item]]:
-    """Yield each item after the number of its box, which is that of the nearest rule above it.
+    """Yield (stage number, item) for each drawn item. Its stage is the one whose top line is nearest above it.
 
-    The number is 0 on a page without boxes, and −1 for an item outside all of them.
+    The number is 0 on a page without stages, and −1 for an item outside all of them.
     """
     drawn = [item for item in items if isinstance(item, Text) or item.pieces]
     rules = [item for item in drawn if isinstance(item, Path) and (item.id or "").startswith("stage-")]
@@ -121,7 +132,7 @@ class _InkTick:
 
 
 def _sort_into_ink(items: Sequence[Item], formula: ReferenceFormula) -> Ink:
-    """Return the Ink of one box, with its items sorted by their ids."""
+    """Return the items of one chart or stage, sorted by their ids into scales, families, bands, pivots and so on."""
     names = "|".join(map(re.escape, sorted({*formula.units, POINTS, TOTAL}, key=len, reverse=True)))
     pattern = re.compile(
         rf"((?:again-)*)(?:(branch[0-9]+)-(?=step-))?(line|curve|step|band|{_TICKS})-({names})(?:-(.+))?"
@@ -172,7 +183,7 @@ def _number(word: str) -> float | None:
 
 
 def _add_mark(ink: Ink, kind: str, number: int, points: Points) -> None:
-    """Add a pivot line, the centre of a disc's part or the tip of an arrow to the ink, as `kind` says."""
+    """Record in `ink` a pivot line, the centre of a disc or the tip of an arrow, as `kind` says, from its points."""
     if kind == "pivot":
         ink.pivots.append(points[[0, -1]])
     elif kind == "centre":
@@ -182,9 +193,9 @@ def _add_mark(ink: Ink, kind: str, number: int, points: Points) -> None:
 
 
 def _group_into_runs(ticks: Iterable[_InkTick]) -> list[list[_InkTick]]:
-    """Return the ticks grouped into graduations.
+    """Return the ticks grouped into lists, one for each unbroken piece of a scale.
 
-    One ends where the values turn back, or the next tick is off its line.
+    A piece ends where the values turn back, or where the next tick stands on another line.
     """
     runs: list[list[_InkTick]] = []
     latest: dict[tuple[str, str, int], list[_InkTick]] = {}
@@ -198,7 +209,7 @@ def _group_into_runs(ticks: Iterable[_InkTick]) -> list[list[_InkTick]]:
 
 
 def _continues_run(run: Sequence[_InkTick], tick: _InkTick) -> bool:
-    """Return whether the tick continues the run: its value goes the same way, and it stands on the same line."""
+    """Return whether the tick continues those in `run`: the values still rise, or still fall, along the same line."""
     last = run[-1]
     rise = tick.value - last.value
     if not rise or (len(run) > 1 and rise * (last.value - run[-2].value) < 0):
@@ -209,7 +220,9 @@ def _continues_run(run: Sequence[_InkTick], tick: _InkTick) -> bool:
 
 
 def _as_scale(run: Sequence[_InkTick]) -> DrawnScale:
-    """Return one run of ticks as a DrawnScale, with one tick for each value, in rising order."""
+    """Return the ticks as one scale: arrays of their values, points and directions, by rising value,
+    without repeats.
+    """
     ticks = sorted({tick.value: tick for tick in run}.values(), key=lambda tick: tick.value)
     return DrawnScale(
         kind=run[0].kind,

@@ -49,7 +49,7 @@ def _numerals(texts: Sequence[Text]) -> Iterator[tuple[Text, float]]:
 
 
 def _are_adjacent(one: Text, other: Text) -> bool:
-    """Return whether the second run of letters goes on where the first ends."""
+    """Return whether the second text starts where the first ends, as an exponent or an index does."""
     way = np.exp(1j * np.radians(one.angle))
     step = complex(other.x - one.x, other.y - one.y) / way - fonts.width(one.text, one.face, one.size)
     return bool(abs(step.real) < _SLACK and abs(step.imag) < _SCRIPT_RISE)
@@ -75,7 +75,7 @@ def _tick_label_faults(ink: Ink, text: Text, value: float, corners: Points) -> I
 
 
 def _has_tick(run: DrawnScale, value: float) -> bool:
-    """Return whether the run has a tick for this value, as far as a printed number can tell."""
+    """Return whether the scale has a tick for this value, to within the 0.1% by which a label may be rounded."""
     return bool(np.isclose(run.values, value, rtol=_ROUNDED, atol=0).any())
 
 

@@ -19,8 +19,9 @@ _SUSPECT = 5 * _HAIR  # mm; a larger miss is measured again from both sides
 
 
 def line_misses(step: Cross, ink: Ink, formula: ReferenceFormula) -> Iterator[tuple[str, Array, Cases]]:
-    """Yield, for each family or curve on the step's panels: its variable, its misses in mm, and the case
-    read at each.
+    """Yield (variable, distances, cases) for each family or curve on the panels where this move is made.
+
+    At many points of the drawn lines, they give the mm to where the formula puts the line, and the values read there.
     """
     assert step.x is not None
     assert step.y is not None
@@ -53,9 +54,10 @@ def line_misses(step: Cross, ink: Ink, formula: ReferenceFormula) -> Iterator[tu
 def _sample_lines(
     lines: Mapping[float, Sequence[Points]], axes: Sequence[DrawnScale], edges: Sequence[DrawnScale]
 ) -> tuple[Points, Array]:
-    """Return points on a family's lines, and the value of the line at each.
+    """Return points on a family's lines, as complex mm, and the value of the line at each.
 
-    They lie along every line, on the gridline of every tick of the two `axes`, and at the ticks of the `edges`.
+    They lie along every line, in line with every tick of the two `axes`, and at the ticks of `edges`, which are the
+    family's scales along the frame.
     """
     pieces = [(value, piece) for value, line in lines.items() for piece in line]
     starts = np.concatenate([piece[:-1] for _, piece in pieces])
@@ -78,9 +80,9 @@ def _sample_lines(
 
 
 def _gridline_crossings(first: Array, last: Array, ticks: Array) -> tuple[Indices, Indices]:
-    """Return the index of the segment and that of the tick, for a few of the crossings on each tick's gridline.
+    """Return (segment indices, tick indices) for a few of the segments that pass each tick of an axis.
 
-    The segments run from `first` to `last`. Those and the rising `ticks` are coordinates along one axis.
+    The segments run from `first` to `last`. These and the rising `ticks` are all coordinates along that axis.
     """
     low = np.searchsorted(ticks, np.minimum(first, last))
     counts = np.searchsorted(ticks, np.maximum(first, last), "right") - low
@@ -96,9 +98,9 @@ def _gridline_crossings(first: Array, last: Array, ticks: Array) -> tuple[Indice
 
 
 def _misses(equation: Equation, axes: Mapping[str, DrawnScale], points: Points, given: Cases) -> tuple[Array, Cases]:
-    """Return the mm from each point to where the equation holds, and the cases that the axes and `given` make there.
+    """Return the mm from each point of a grid to where the equation holds, and the values read at each point.
 
-    The distance is the residual over its slope on the paper.
+    Two values are read on the `axes`, and the others are `given`. The distance is the residual over its slope on paper.
     """
     readings, nudges, doubt = dict(given), {}, np.zeros(len(points))
     for (name, axis), way in zip(axes.items(), (ACROSS, UP), strict=True):

@@ -12,9 +12,9 @@ _STIFFNESS = 1e-3  # keeps that plane level in a direction in which they do not 
 
 
 def net_points(first: DrawnFamily, first_values: Array, second: DrawnFamily, second_values: Array) -> Points:
-    """Return the point of each pair of values, interpolated between the nearest drawn crossings; NaN if no lines cross.
+    """Return the point in a net, as complex mm, of each pair of values; NaN if the two families never cross.
 
-    Thin lines stop where they crowd, so the lines of the nearest values need not meet.
+    It is interpolated between the nearest drawn crossings, as lines stop where they crowd, and so need not meet.
     """
     numbers, crossings = _crossings(first, second)
     if not len(crossings):
@@ -35,7 +35,7 @@ def _line_number(family: DrawnFamily, values: Array) -> Array:
 
 
 def _crossings(first: DrawnFamily, second: DrawnFamily) -> tuple[Array, Points]:
-    """Return, for each crossing of the two families, the (n, 2) indices of its two lines, and its point."""
+    """Return where the two families cross: the (n, 2) indices of the lines that meet, and n points as complex mm."""
     (first_lines, first_ends), (second_lines, second_ends) = first.segment_ends(), second.segment_ends()
     first_shapes, second_shapes = (
         np.asarray(shapely.linestrings(ends.real, ends.imag)) for ends in (first_ends, second_ends)

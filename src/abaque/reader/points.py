@@ -20,7 +20,7 @@ def points_rulers(ink: Ink, step: AddPoints) -> list[DrawnScale]:
 
 
 def follow_points(step: AddPoints, ink: Ink, hand: Hand) -> None:
-    """Read each input's points, add them up, and leave the results under the total in the hand."""
+    """Read each input's points, add them up, and store the results for that total in the simulated reader `hand`."""
     found_rulers = points_rulers(ink, step)
     if len(found_rulers) < 2:
         hand.stop_all(POINTS)
@@ -48,7 +48,7 @@ def follow_points(step: AddPoints, ink: Ink, hand: Hand) -> None:
 
 
 def unevenness(ruler: DrawnScale) -> Array:
-    """Return the mm by which each tick of a ruler is off its place on an even scale."""
+    """Return the mm by which each tick of a level scale is off where an even graduation would put it."""
     even_places = ruler.feet[0].real + (ruler.values - ruler.values[0]) * _mm_per_point(ruler)
     return np.asarray(np.abs(even_places - ruler.feet.real))
 
@@ -59,9 +59,9 @@ def _mm_per_point(ruler: DrawnScale) -> float:
 
 
 def _place_on_rows(target: Target, rows: Sequence[Mapping[str, float]], ink: Ink, hand: Hand) -> Place:
-    """Return the Place of the input's value in each case, on the row that fits the case's choices.
+    """Return for each case the point in mm of the input's value on a points chart; NaN if it has no tick.
 
-    `rows` holds, for each row, the values of the choices for which it serves.
+    An input may have several rows. `rows` holds for each the values of the choices for which it is to be used.
     """
     name, found = target.variable, nowhere(hand.count)
     if name not in ink.steps and not ink.runs(name, "tick", "branch"):

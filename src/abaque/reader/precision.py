@@ -52,9 +52,10 @@ def measure_precision(
     inputs: Sequence[str],
     results: Mapping[str, Range],
 ) -> CarefulReading:
-    """Return how well a careful hand finds the `results` of the true `cases` from their `inputs`.
+    """Return the median and 95th-percentile error of each result, and which cases could not be read, and why.
 
-    `results` holds each result's range. `inks` and `formulas` are by box.
+    A simulated reader, whose pencil slips a little, works the `cases` from their `inputs`. `results` holds each
+    result's range, `inks` what is drawn in each stage, and `formulas` each stage's formula.
     """
     hand = CarefulHand(cases, inputs, np.random.default_rng(_SEED))
     follow_directions(directions, inks, formulas, hand)

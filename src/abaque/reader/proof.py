@@ -41,9 +41,10 @@ def find_misses(
     usual: Cases,
     count: int,
 ) -> list[Miss]:
-    """Return the worst Miss of each scale and family, largest first.
+    """Return for each scale and family the most mm by which it is drawn off the formula, and where; largest first.
 
-    `usual` are true cases to start from, and `count` more are tried at random in each box.
+    `inks` holds what is drawn in each stage. `usual` are cases that satisfy the formula, from which the search starts,
+    and `count` more are tried at random in each stage.
     """
     found: list[Miss] = []
     for box, formula in formulas.items():
@@ -57,7 +58,10 @@ def find_misses(
 
 
 def _panel_misses(steps: Sequence[Direction], ink: Ink, formula: ReferenceFormula) -> Iterator[Miss]:
-    """Yield the worst Miss of each family on the panels that have two numbered axes."""
+    """Yield for each family the most mm by which it is drawn off the formula, and where.
+
+    Only panels with a variable on each axis are measured.
+    """
     for step in (step for step in steps if isinstance(step, Cross) and has_numbered_axes(step)):
         for name, misses, readings in line_misses(step, ink, formula):
             for row in _worst(misses):
@@ -68,7 +72,10 @@ def _panel_misses(steps: Sequence[Direction], ink: Ink, formula: ReferenceFormul
 def _case_misses(
     steps: Sequence[Direction], box: int, ink: Ink, formula: ReferenceFormula, usual: Cases, count: int
 ) -> Iterator[Miss]:
-    """Yield the worst Miss of each reading in those steps that can be judged only by working whole cases."""
+    """Yield for each value that is read the most mm by which the drawing is off the formula, and in which case.
+
+    It works whole cases through stage `box`. Panels with numbered axes, and conversion scales, are measured elsewhere.
+    """
     worked = [
         step
         for step in steps
@@ -89,11 +96,14 @@ def _case_misses(
 
 
 def _tick_misses(scale: DrawnScale, misses: Array) -> Iterator[Miss]:
-    """Yield the Miss of the scale's worst tick, if any is off. `misses` holds the mm of each tick."""
+    """Yield one record of the scale's worst tick, with its value and its mm off; nothing if no tick is off.
+
+    `misses` holds the mm by which each tick is off.
+    """
     for row in _worst(misses):
         yield Miss(float(misses[row]), scale.variable, f"at its tick {brief_number(scale.values[row], 6)}")
 
 
 def _worst(misses: Array) -> list[int]:
-    """Return a list with the index of the largest miss, or an empty list if none is above 0."""
+    """Return a list with the index of the largest number, or an empty list if none is above 0."""
     return [int(np.nanargmax(misses))] if (misses > 0).any() else []

@@ -19,8 +19,9 @@ _DISTANCE_CASES = 20  # enough for a median
 
 
 def follow_join(step: Join, ink: Ink, hand: Hand) -> None:
-    """Lay the ruler through the step's two knowns, and leave in the hand what it crosses: values, or
-    marks on pivots.
+    """Lay the ruler through two known points, and store what it crosses in the simulated reader `hand`.
+
+    That is a value for each scale, and a point for each pivot.
     """
     first, second = (_known_point(target, ink, hand) for target in step.known)
     base = second.point - first.point
@@ -36,9 +37,9 @@ def follow_join(step: Join, ink: Ink, hand: Hand) -> None:
 
 
 def follow_level(step: GoLevel, ink: Ink, hand: Hand) -> None:
-    """Go level from the known to the other scales, and leave their values in the hand.
+    """Go level from one known value to the other scales, and store their values in the simulated reader `hand`.
 
-    Where the known has a scale on both sides, the ruler is laid through both.
+    Where the known variable has a scale on both sides, the ruler is laid through both.
     """
     (known,) = step.known
     first, *others = [hand.set_on(known, runs) for runs in ink.copies(known.variable) or [[]]]
@@ -48,7 +49,7 @@ def follow_level(step: GoLevel, ink: Ink, hand: Hand) -> None:
 
 
 def follow_beside(step: ReadBeside, ink: Ink, hand: Hand) -> None:
-    """Read the scales that stand beside a result's own, and leave their values in the hand."""
+    """Read the scales that stand beside a result's own, and store their values in the simulated reader `hand`."""
     if isinstance(hand, PerfectHand):  # each such scale is compared with its host, tick by tick
         return
     (host,) = step.known
@@ -74,7 +75,11 @@ def _distance_to_scale(runs: Sequence[DrawnScale], places: Place) -> float:
 
 
 def _scale_of(target: Target, ink: Ink, hand: Hand) -> list[DrawnScale]:
-    """Return the runs of the target's scale; none if the sheet lacks it, or has several that the directions confuse."""
+    """Return the unbroken pieces of the scale that an instruction names, each with its ticks.
+
+    The list is empty if the sheet lacks it, or if the variable has several scales and the instruction does not say
+    which.
+    """
     copies = ink.copies(target.variable)
     for frame in ink.frames:  # the axes of a grid that leans on the nomogram are no scales for the ruler
         copies = [runs for runs in copies if runs[0].feet.real.mean() > frame.right - _SAME_STEM]
@@ -86,14 +91,20 @@ def _scale_of(target: Target, ink: Ink, hand: Hand) -> list[DrawnScale]:
 
 
 def _finest_graduation(runs: Sequence[DrawnScale], ink: Ink) -> Sequence[DrawnScale]:
-    """Return the full graduation on the other side of a stem of listed values, if there is one, and else the runs."""
+    """Return the ticks on which to read a scale: `runs`, unless the other side of their stem has finer ones.
+
+    It has where `runs` show only a few listed values, such as standard sizes.
+    """
     fine = ink.runs(runs[0].variable, "fine") if runs else []
     apart = np.abs(place_on(fine, runs[0].values).point - runs[0].feet) if fine else np.empty(0)
     return fine if (apart < _SAME_STEM).any() else runs
 
 
 def _known_point(target: Target, ink: Ink, hand: Hand) -> Place:
-    """Return where the pencil lands for one end of the ruler: on a known value, or on an earlier mark."""
+    """Return for each case the point in mm where the pencil lands to fix one end of the ruler.
+
+    It aims at a known value on its scale, or at the point that an earlier move found on a pivot or in a net.
+    """
     if target.is_numbered:
         return hand.set_on(target, _scale_of(target, ink, hand))
     if target not in hand.marks:
@@ -107,7 +118,10 @@ def _known_point(target: Target, ink: Ink, hand: Hand) -> Place:
 
 
 def _pivot_crossing(target: Target, ink: Ink, hand: Hand, first: Place, second: Place) -> Place:
-    """Return the Place where the ruler through two places crosses the target's pivot line; NaN off its ends."""
+    """Return for each case the point in mm where the ruler through `first` and `second` crosses the pivot `target`.
+
+    It is NaN if the ruler passes beyond the pivot's ends.
+    """
     number = int(target.variable.removeprefix(PIVOT))
     if number > len(ink.pivots):
         return hand.stop_all(target.variable)
@@ -131,8 +145,9 @@ def _shortest_base(ink: Ink) -> float:
 
 
 def _ruler_miss(places: Sequence[Place], shortest_base: float) -> Array:
-    """Return, for each case, the most mm that one of three places lies off the ruler through the other two, less
-    doubts.
+    """Return for each case the most mm by which one of three points lies off the line through the other two.
+
+    The points' own uncertainty is subtracted. Two points closer than `shortest_base` mm are not used as the line.
     """
     a, b, c = (place.point for place in places)
     opposite_sides = np.abs([c - b, a - c, b - a])

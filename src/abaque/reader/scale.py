@@ -36,15 +36,15 @@ class Place:
 
     @classmethod
     def at(cls, point: Points, along: Points | complex, doubt: Array | float = 0) -> Place:
-        """Return a Place at exactly these points, with no gap.
+        """Return a record of these points, complex and in mm, taken as lying right on a tick or a line.
 
-        `along` is the direction of slips, and `doubt` is in mm.
+        `along` is the direction in which a pencil would slip from them, and `doubt` their uncertainty in mm.
         """
         zeros = np.zeros(point.shape)
         return cls(point, along + zeros, zeros, doubt + zeros)
 
     def where(self, keep: NDArray[np.bool_], other: Place) -> Place:
-        """Return this place where `keep` holds, and the other elsewhere."""
+        """Return the points, case by case, from this record where `keep` is True and from `other` elsewhere."""
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
         return Place(*(np.where(keep, mine, others) for mine, others in pairs))
 
@@ -87,7 +87,10 @@ class DrawnScale:
         return np.r_[outer_values[0], values, outer_values[1]], np.r_[outer_feet[0], feet, outer_feet[1]]
 
     def place(self, wanted: Array) -> Place:
-        """Return the Place of each value, in proportion between the two ticks about it; NaN well beyond the ends."""
+        """Return the point in mm of each value, interpolated linearly between ticks; NaN well beyond the ends.
+
+        With it come the scale's direction there, and the mm between the two ticks.
+        """
         values = self._extended[0]
         cell = np.clip(np.searchsorted(values, wanted) - 1, 0, len(values) - 2)
         share = (wanted - values[cell]) / (values[cell + 1] - values[cell]) if len(self.values) > 1 else 0 * wanted
@@ -101,8 +104,9 @@ class DrawnScale:
         return place
 
     def _in_cell(self, cell: NDArray[np.intp], share: Array) -> Place:
-        """Return the Place that lies this share of the way from tick number `cell` of the extended scale
-        to the next.
+        """Return the points in mm that lie the fraction `share` of the way from tick number `cell` to the next.
+
+        Tick 0 is an imagined one, a little before the scale's first.
         """
         feet = self._extended[1]
         step = feet[cell + 1] - feet[cell]
@@ -112,8 +116,9 @@ class DrawnScale:
         return Place(feet[cell] + share * step, along, np.where(on_tick, 0, gap), np.zeros(len(cell)))
 
     def exact_place(self, wanted: Array) -> Place:
-        """Return the Place of each value as exactly as the ticks can tell, with the doubt left; NaN beyond the end
-        ticks.
+        """Return the point in mm of each value, interpolated by a cubic through the ticks, and its uncertainty in mm.
+
+        It is NaN beyond the end ticks.
         """
         rough = self.place(wanted)
         estimates = [interpolate_cubic(self.values, self.feet, wanted)]
@@ -135,7 +140,7 @@ class DrawnScale:
         return rough.where(rough.gap == 0, between.where(inside, nowhere(len(wanted))))
 
     def exact_value(self, coordinates: Array, way: complex) -> tuple[Array, Array]:
-        """Return the value at each coordinate along a straight scale, and the doubt in mm.
+        """Return the value at each coordinate in mm along a straight scale, and the interpolation's uncertainty in mm.
 
         `way` is 1 for a level scale and 1j for an upright one. A value is NaN where the ticks cannot tell it closely.
         """
@@ -159,10 +164,10 @@ class DrawnScale:
         return value, np.where(on_tick, 0, _SAFETY * error)
 
     def crossing(self, origin: Points, direction: Points, near: Array) -> tuple[Place, Array, Array]:
-        """Return the Place where each line crosses the scale, the value there, and its change for each mm along the
-        scale.
+        """Return the point in mm where each line crosses the scale, the value there, and its change per mm of scale.
 
-        Of several crossings, it is the one whose value is nearest to `near`.
+        Each line runs through `origin` in `direction`. Of several crossings, that with the value nearest `near` is
+        taken.
         """
         values, feet = self._extended
         offsets = signed_distance(origin, direction, 0j)[:, None]
@@ -181,9 +186,7 @@ class DrawnScale:
 
 
 def best_estimate(estimates: Sequence[tuple[NDArray[Any], Array]]) -> tuple[NDArray[Any], Array]:
-    """Return, of several pairs of estimates and errors, the estimate with the least error for each entry, and that
-    error.
-    """
+    """Return, entry by entry, the estimate with the least error among the (estimates, errors) pairs, and that error."""
     best, least = estimates[0]
     for estimate, error in estimates[1:]:
         best, least = np.where(error < least, estimate, best), np.fmin(error, least)
@@ -191,13 +194,15 @@ def best_estimate(estimates: Sequence[tuple[NDArray[Any], Array]]) -> tuple[NDAr
 
 
 def nowhere(count: int) -> Place:
-    """Return a Place that is NaN for each of `count` cases."""
+    """Return a record of `count` points that are all NaN, for cases that have no place on the chart."""
     return Place.at(np.full(count, np.nan + 0j), 1j)
 
 
 def place_on(runs: Sequence[DrawnScale], values: Array, exactly: bool = False) -> Place:
-    """Return the Place of each value on the first run that has ticks on both its sides, or else on the first that is
-    near.
+    """Return the point in mm of each value on a scale made of the pieces `runs`; NaN if it is on none.
+
+    It is on the first piece that spans the value, or else on the first that ends just short of it. Between ticks it is
+    interpolated linearly, or with `exactly` by a cubic.
     """
     found = nowhere(len(values))
     is_settled = np.zeros(len(values), bool)
@@ -213,10 +218,10 @@ def place_on(runs: Sequence[DrawnScale], values: Array, exactly: bool = False) -
 def crossing_on(
     runs: Sequence[DrawnScale], origin: Points, direction: Points, near: Array
 ) -> tuple[Place, Array, Array, NDArray[np.intp]]:
-    """Return the Place where each line crosses one of the runs, the value there, its change per mm, and the run's
-    index.
+    """Return where each line through `origin` in `direction` crosses a scale made of the pieces `runs`.
 
-    Of several crossings, it is the one whose value is nearest to `near`.
+    The four results are the point in mm, the value there, its change per mm, and the index of the piece. Of several
+    crossings, the one whose value is nearest to `near` is taken.
     """
     found, values, rates = runs[0].crossing(origin, direction, near)
     numbers = np.zeros(len(near), np.intp)

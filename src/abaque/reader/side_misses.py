@@ -14,8 +14,9 @@ _NOT_FACING = 5  # mm. The far side of one panel need not face any scale of anot
 
 
 def side_misses(ink: Ink, formula: ReferenceFormula) -> Iterator[tuple[DrawnScale, Array]]:
-    """Yield each scale that stands beside or across from another, with the mm by which each of its ticks misses that
-    one.
+    """Yield (scale, errors) for each scale that stands beside or across from another, as for a second unit.
+
+    The errors are the mm by which each of its ticks is out of line with the matching value on the other scale.
     """
     for rule in formula.sides:
         hosts = ink.runs(rule.host, "tick", "far", "ladder", "branch")
@@ -29,7 +30,10 @@ def side_misses(ink: Ink, formula: ReferenceFormula) -> Iterator[tuple[DrawnScal
 
 
 def _misses_against_best(scale: DrawnScale, host_values: Array, hosts: Sequence[DrawnScale]) -> Array:
-    """Return the miss in mm of each tick, against that one of the `hosts` which the scale faces best; NaN if none."""
+    """Return the mm by which each tick is out of line with its value, in `host_values`, on a neighbouring scale.
+
+    Of the `hosts`, that with the least median error is taken as the neighbour. All are NaN if none holds those values.
+    """
     options = [_misses_against(scale, host_values, host) for host in hosts]
     options = [misses for misses in options if np.isfinite(misses).any()]
     # A run that shares but one value with it, at a cut, does not count beside one that it lies along.
@@ -39,9 +43,9 @@ def _misses_against_best(scale: DrawnScale, host_values: Array, hosts: Sequence[
 
 
 def _misses_against(scale: DrawnScale, host_values: Array, host: DrawnScale) -> Array:
-    """Return the mm by which each tick misses the place on `host` of its value in `host_values`.
+    """Return the mm by which each tick is out of line with its value, in `host_values`, on the scale `host`.
 
-    A tick points straight at that place, or stands level with it beside a stem that is not level.
+    It is in line if it points straight at that value, or stands level with it beside a stem that is not level.
     """
     place = host.exact_place(host_values)
     pointing = np.abs(signed_distance(scale.feet, scale.directions, place.point))

@@ -15,14 +15,17 @@ from abaque.reader.scale import DrawnScale, Place, Points
 
 
 def follow_setting(step: SetAgainst, ink: Ink, hand: Hand) -> None:
-    """Set one known against the other, and store in the hand how far that shifts the moving part."""
+    """Move a slide or disc until two known values face each other; store its shift in the simulated reader `hand`."""
     fixed, moved = (_position(target, part, ink, hand) for target, part in zip(step.known, step.parts, strict=True))
     on_stock = _on_stock(fixed, step.parts[0], hand)
     hand.shifts[step.parts[1]] = Place.at(on_stock.point - moved.point, 1, on_stock.doubt + moved.doubt)
 
 
 def follow_reading(step: ReadAgainst, ink: Ink, hand: Hand) -> None:
-    """Read the stock's scales against a known or an arrow on a part that is set, and leave the values in the hand."""
+    """Read the stock's scales opposite a known value or an arrow on a slide or disc that has already been set.
+
+    The values are stored in the simulated reader `hand`.
+    """
     pointer = _on_stock(_position(step.known[0], step.part, ink, hand), step.part, hand)
     for target in step.found:
         runs, radius = _unrolled_scale(target, 0, ink)
@@ -34,7 +37,10 @@ def follow_reading(step: ReadAgainst, ink: Ink, hand: Hand) -> None:
 
 
 def _on_stock(position: Place, part: int, hand: Hand) -> Place:
-    """Return a position on a part as a position on the stock, by adding the shift to which that part is set."""
+    """Return positions on slide or disc number `part` as positions on the stock, by adding how far it was moved.
+
+    They are in mm on a slide rule and in radians on a disc. Number 0 is the stock itself.
+    """
     if not part:
         return position
     shift = hand.shifts.get(part) or hand.stop_all(ARROW, "unknown")
@@ -42,7 +48,10 @@ def _on_stock(position: Place, part: int, hand: Hand) -> Place:
 
 
 def _position(target: Target, part: int, ink: Ink, hand: Hand) -> Place:
-    """Return the position of a known value or an arrow on its own part: mm on a slide, radians on a disc."""
+    """Return for each case where the pencil lands on a known value or an arrow, on one piece of a slide rule.
+
+    `part` numbers the piece, and 0 is the stock. The position is in mm along it, or in radians clockwise on a disc.
+    """
     if target.variable == ARROW:
         if target.copy >= len(ink.arrows):
             return hand.stop_all(ARROW)
@@ -55,9 +64,9 @@ def _position(target: Target, part: int, ink: Ink, hand: Hand) -> Place:
 
 
 def _unrolled_scale(target: Target, part: int, ink: Ink) -> tuple[list[DrawnScale], float]:
-    """Return a list with the target's scale unrolled along a level line, empty if it is missing, and its radius in mm.
+    """Return a list of one scale, the variable's ticks laid out along a level line, and its radius in mm on a disc.
 
-    The radius is 1 on a slide rule.
+    The list is empty if the scale is missing. The radius is 1 on a straight slide rule.
     """
     runs = sorted(ink.runs(target.variable, "tick"), key=lambda run: run.repeat > 0)[target.copy : target.copy + 1]
     if not runs:
@@ -67,7 +76,10 @@ def _unrolled_scale(target: Target, part: int, ink: Ink) -> tuple[list[DrawnScal
 
 
 def _unroll(points: Points, part: int, ink: Ink) -> tuple[Points, float]:
-    """Return the mm of each point along its part's edge, and the radius of that edge, which is 1 on a slide rule."""
+    """Return each point's distance in mm clockwise round disc number `part`, and the points' radius in mm.
+
+    On a straight slide rule they are each point's x, and 1.
+    """
     if part not in ink.centres:
         return points.real, 1
     arms = points - ink.centres[part]

@@ -15,7 +15,7 @@ _SEED = 1875
 
 
 def marked_values(ink: Ink, name: str) -> Array:
-    """Return the variable's rising values that have a tick or a line, or that end a step."""
+    """Return, sorted, the variable's values that have a tick or a line, or that end an interval on a points chart."""
     values = [value for run in ink.runs(name, "tick", "branch") for value in run.values.tolist()]
     values += [value for value, _ in ink.lines.get(name, ())]
     values += [end for step in ink.steps.get(name, ()) for end in step.values.inner]
@@ -23,10 +23,10 @@ def marked_values(ink: Ink, name: str) -> Array:
 
 
 def visiting_cases(formula: ReferenceFormula, ink: Ink, marks: Mapping[str, Array], usual: Cases, count: int) -> Cases:
-    """Return true cases that fall on the `marks`, which are each variable's drawn values: some for each, and `count`
-    more.
+    """Return cases that satisfy the formula and between them use every drawn tick and line, as far as possible.
 
-    `usual` are true cases, from which those for the marks start.
+    `marks` holds each variable's drawn values. The cases are made by adjusting the `usual` ones, and `count` more are
+    taken at random.
     """
     inputs = [name for name in formula.inputs if len(marks.get(name, ()))]
     if len(inputs) < len(formula.inputs):
@@ -58,9 +58,9 @@ def visiting_cases(formula: ReferenceFormula, ink: Ink, marks: Mapping[str, Arra
 
 
 def _cases_on_marks(name: str, values: Array, marks: Mapping[str, Array], pool: Cases, known: Sequence[str]) -> Cases:
-    """Return one case of the `known` variables for each of the `values` of `name`.
+    """Return values of the `known` variables, by name, for one case at each of the `values` of `name`.
 
-    It is the nearest case of the pool, with the other knowns moved to their nearest marks.
+    Each is the case in `pool` nearest in `name`, with the other variables moved to their nearest values in `marks`.
     """
     order = np.argsort(pool[name], kind="stable")
     rows = order[_nearest(pool[name][order], values)]
