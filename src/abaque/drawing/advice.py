@@ -79,14 +79,18 @@ def rough_answer_warnings(spec: ChartSpec, reading: CarefulReading, page: Page) 
 
 
 def _mean_shift(spec: ChartSpec, name: str, cases: Cases, chosen: NDArray[np.bool_]) -> float:
-    """Return by what share of the variable's scale the chosen cases lie higher, on average, than all cases do."""
+    """Return the mean place of the chosen cases on the variable's scale, minus the mean place of all the cases.
+
+    Places run from 0 to 1, so it is positive if the chosen cases have the higher values.
+    """
     shares = Axis.plain(name, spec.relation.ranges[name]).position(cases[name])
     return float(shares[chosen].mean() - shares.mean())
 
 
 def _narrowing_advice(spec: ChartSpec, precision: Precision, cases: Cases) -> str:
-    """Return advice such as "narrow D to 5..30", for the input at one end of which the errors gather; else for the
-    widest.
+    """Return advice such as "narrow D to 5..30", which cuts off the end of a range where the worst errors gather.
+
+    If they gather at no input's end, the input with the widest range is named.
     """
     rough = precision.percents >= np.nanquantile(precision.percents, _ROUGH_CASES)
     shifts = {name: _mean_shift(spec, name, cases, rough) for name in inputs_of(spec)}
@@ -100,7 +104,7 @@ def _narrowing_advice(spec: ChartSpec, precision: Precision, cases: Cases) -> st
 
 
 def _decades(bounds: tuple[float, float]) -> float:
-    """Return how many powers of ten a wide range spans, or 0 for a range that is not wide."""
+    """Return how many powers of ten the range spans, or 0 if it is not one to graduate by logarithms."""
     return float(abs(np.log10(bounds[1] / bounds[0]))) if is_wide(*bounds) else 0
 
 

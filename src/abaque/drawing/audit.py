@@ -68,7 +68,10 @@ class Report:
 
 
 def audit(drawing: Drawing) -> Report:
-    """Return the Report of `check`, from reading the finished pages with their headings, feet, numbers and bands."""
+    """Return what `check` reports of a finished sheet: its faults, warnings, error in mm and reading precision.
+
+    They come from a simulated reading of the whole pages, with their headings, feet, numbers and bands.
+    """
     spec, sheet, design = drawing.spec, drawing.sheet, drawing.sheet.design
     pages = [sheet.body.uncovered] if sheet.body.uncovered else [scene.items for scene in sheet.scenes]
     reading = read_chart(spec, design, pages, sheet.reading.careful.cases)

@@ -27,10 +27,10 @@ class _Candidate:
 def best_sheet(
     request: Request, proposals: Iterable[Proposal | ChartError], draft: Callable[[Proposal], Draft], cases: Cases
 ) -> Sheet:
-    """Return the finished sheet of the best proposal that the reader finds true, by working the true `cases` on it.
+    """Return the finished sheet of the proposed chart that promises the best answers and agrees with the formula.
 
-    If every chart has a false reading, the sheet says so: `check` reports it, and it is never saved. If no proposal can
-    be drawn, the first refusal is raised.
+    A simulated reader tests that on the `cases`. If every chart can give a false answer, the sheet returned says so,
+    and is never saved. If none can be drawn, the first ChartError is raised.
     """
     refusals: list[ChartError] = []
     without_sign: list[_Candidate] = []
@@ -61,9 +61,9 @@ def best_sheet(
 
 
 def _take_until_good(candidates: Iterator[_Candidate], without_sign: list[_Candidate]) -> list[_Candidate]:
-    """Return the next candidates, up to the first good one.
+    """Return the next candidate charts, up to and including the first that is precise enough to end the search.
 
-    Those that lose a sign are added to `without_sign` instead.
+    Those that give false answers because they ignore a sign are added to `without_sign` instead.
     """
     found: list[_Candidate] = []
     for candidate in candidates:
@@ -83,9 +83,10 @@ def _candidates(
     cases: Cases,
     refusals: list[ChartError],
 ) -> Iterator[_Candidate]:
-    """Yield each proposal drafted and ranked on the cases in `cases`.
+    """Yield each proposed chart placed on its page, with a cost for ranking it: lower is better.
 
-    The errors of those that fail are added to `refusals`.
+    The cost grows with the reading error estimated on the `cases`, and with the number of moves. The errors of
+    proposals that fail are added to `refusals`.
     """
     spec = request.spec
     for proposal in proposals:

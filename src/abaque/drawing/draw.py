@@ -78,10 +78,11 @@ def draw(
     to_drag: bool = False,
     proposal: Proposal | None = None,
 ) -> Drawing:
-    """Return the best chart for the spec, laid out and read. The options are those of `Chart.save`.
+    """Return the finished sheet of the best chart for the spec, with the mm by which it may be off its formula.
 
-    `origin` names the chart in errors. `readings` are the known values of the user's marks, and `labels` their labels.
-    `to_drag` asks for a chart that the HTML page can work. `proposal` takes the place of what the kinds would propose.
+    `origin` names the chart in errors. `readings` and `labels` are the known values and labels of the user's marks.
+    `to_drag` asks for a chart that the HTML page can work, and `proposal` forces one particular chart. The other
+    options are those of `Chart.save`.
     """
     language = load_language(lang)
     if not example:
@@ -137,7 +138,10 @@ def _with_labels(spec: ChartSpec, marks: Sequence[Mark], labels: Sequence[str], 
 
 
 def solve_case(spec: ChartSpec, known: Mapping[str, float]) -> Solution:
-    """Return the Solution for one case of known values, in show units."""
+    """Return every set of values that satisfies the equations with these known ones, in show units, and any warnings.
+
+    Raises a ChartError if a known name has been made a constant.
+    """
     for name in known:
         if name not in spec.variables:
             raise ChartError(f"{name} has been made a constant; leave it out of the mark")

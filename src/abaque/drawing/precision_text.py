@@ -28,9 +28,10 @@ def precision_text(formatter: Formatter, precisions: Mapping[str, Precision]) ->
 
 
 def stated_figures(spec: ChartSpec, name: str, precision: Precision) -> tuple[Decimal, Decimal, str]:
-    """Return the typical error and the worst error to two digits, and their unit.
+    """Return a result's median and 95th-percentile reading errors, each to two digits, and their unit.
 
-    That is per cent, or the show unit if the range holds zero: a share of such a range flatters the small answers.
+    The unit is "%". If the result's range includes zero it is the show unit, as a percentage of that range would
+    flatter the small answers.
     """
     if not _holds_zero(spec, name):
         return round_significant(precision.typical_percent, 2), round_significant(precision.worst_percent, 2), "%"
@@ -48,8 +49,9 @@ def _holds_zero(spec: ChartSpec, name: str) -> bool:
 
 
 def longest_precisions(spec: ChartSpec, names: Sequence[str]) -> dict[str, Precision]:
-    """Return made-up precisions by name, as long in print as any real ones, to size the foot before the
-    chart is read.
+    """Return made-up reading errors by name, which take as much room in print as any real ones.
+
+    They serve to size the foot of the sheet before the real errors are measured.
     """
     spans = {name: float(np.ptp(spec.relation.ranges[name])) for name in names}
     errors = {name: span * (1e-4 if span < 1e4 else 0.1) for name, span in spans.items()}

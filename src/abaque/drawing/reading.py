@@ -39,7 +39,7 @@ class SheetReading:
 
     @property
     def error_mm(self) -> float:
-        """The largest distance in mm of the ink from where the formula puts it."""
+        """The largest distance in mm of a drawn tick or line from where the formula puts it."""
         return self.misses[0].mm if self.misses else 0
 
     @property
@@ -59,7 +59,9 @@ class SheetReading:
         return found
 
     def _blocking_variables(self) -> list[str]:
-        """Return the names of the variables at which cases were stopped."""
+        """Return the names of the variables at which the simulated reader got stuck, or ["the result"] if there are
+        none.
+        """
         return list(dict.fromkeys(obstacle.variable for obstacle in self.careful.obstacles)) or ["the result"]
 
     def lettering_and_band_faults(self) -> Iterator[str]:
@@ -70,9 +72,9 @@ class SheetReading:
 
 
 def read_chart(spec: ChartSpec, design: Design, pages: Sequence[Sequence[Item]], cases: Cases) -> SheetReading:
-    """Return what the reader finds on a chart. `pages` hold its ink, and `cases` are true ones.
+    """Return a simulated reader's findings on a drawn chart: its errors, unread cases, and misplaced ticks and lines.
 
-    Of the design, the reader gets only the directions.
+    The reader sees only the items on the `pages` and the chart's instructions. `cases` satisfy the formula.
     """
     directions, cases = design.directions(spec), design.with_intermediates(design.readable_cases(cases))
     formulas = {box: _formula(*part) for box, part in design.specs_by_box(spec).items()}
@@ -86,7 +88,10 @@ def read_chart(spec: ChartSpec, design: Design, pages: Sequence[Sequence[Item]],
 
 
 def _formula(spec: ChartSpec, sides: Sequence[SideScale]) -> ReferenceFormula:
-    """Return what the reader needs to know of one chart or box: its relation, choices, side scales and bands."""
+    """Return what to check one chart or stage against: its equations, inputs, units, choices and bands.
+
+    It also holds the conversion for each of the `sides`, the scales that stand beside another, as for a second unit.
+    """
     variables = {name: spec.variables[name] for name in spec.drawn_names}
     kinds = (side_id_prefix(side, number).partition("-")[0] for number, side in enumerate(sides))
     return ReferenceFormula(

@@ -67,7 +67,7 @@ class Sheet:
 
     @property
     def precisions(self) -> Mapping[str, Precision]:
-        """A careful reader's errors, for each result."""
+        """By name, the median and the 95th percentile of a simulated careful reader's error in each result."""
         return self.reading.careful.precisions
 
 
@@ -86,7 +86,10 @@ class Draft:
 
 
 def draft_on_best_page(proposal: Proposal, contexts: Sequence[LayoutContext], worked: WorkedCaseFinder) -> Draft:
-    """Return the proposal's Draft on that one of the contexts' pages which suits it best."""
+    """Return the proposed chart, placed but not yet drawn, on the page where its layout scores highest.
+
+    Each of the `contexts` offers one page, such as portrait or landscape. If none fits, the first ChartError is raised.
+    """
     drafts, refusals = [], []
     for context in contexts:
         try:
@@ -99,9 +102,10 @@ def draft_on_best_page(proposal: Proposal, contexts: Sequence[LayoutContext], wo
 
 
 def finish_sheet(draft: Draft, cases: Cases, lost_sign: str | None = None) -> Sheet:
-    """Return the Sheet of a draft: drawn, read by working the true `cases`, and with the precision at its foot.
+    """Return the finished pages of a chart that has been placed, with its warnings and its measured precision.
 
-    `lost_sign` is a false case that the geometry is already known to give, as text.
+    A simulated reader works the `cases` to measure that, and it is printed at the foot. `lost_sign` describes a false
+    answer that the chart is already known to give.
     """
     context, design, inner, body = draft.context, draft.design, draft.inner, draft.plan.draw()
     spec, page, style = context.spec, context.page, context.style
@@ -145,9 +149,9 @@ def _is_finite(item: Item) -> bool:
 
 
 def _false_reading(design: Design, reading: SheetReading, lost_sign: str | None) -> str | None:
-    """Return why the sheet must not be written, with what to do; or None.
+    """Return a message on why the sheet is wrong or unreadable and must not be saved, or None if it is sound.
 
-    The user's tolerance judges a fitted chart.
+    `lost_sign` describes a false answer that is already known. A fitted chart's inexactness is not judged here.
     """
     if lost_sign:
         return f"{lost_sign}; keep each range on one side of 0"
@@ -159,7 +163,10 @@ def _false_reading(design: Design, reading: SheetReading, lost_sign: str | None)
 
 
 def _draft(context: LayoutContext, proposal: Proposal, worked: WorkedCaseFinder) -> Draft:
-    """Return the proposal's Draft on the context's page, with as full a footing as leaves the chart enough room."""
+    """Return the proposed chart placed on the context's page, but not yet drawn, with its heading and foot.
+
+    The foot keeps as many of its notes as leave the chart enough room. Raises a ChartError if there is too little.
+    """
     page = context.page
     inner = page.printable.grown(-_DOUBLE_FRAME if context.style.frame == "double" and not page.bare else 0)
     head, air = Block(), 0
@@ -190,7 +197,10 @@ def _draft(context: LayoutContext, proposal: Proposal, worked: WorkedCaseFinder)
 
 
 def _foot(context: LayoutContext, width: float, content: FootingContent, detail: int) -> Block:
-    """Return the footing of a sheet; or for a bare figure, only its notes on doubts, marks and approximation."""
+    """Return the block of text that goes under the chart, `width` mm wide.
+
+    A bare figure gets only the notes on doubtful values, on marks, and on how far an approximate chart is off.
+    """
     if not context.page.bare:
         return footing(context, width, content, detail)
     formatter = context.formatter

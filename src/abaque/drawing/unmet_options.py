@@ -31,7 +31,7 @@ def unmet_option_warnings(spec: ChartSpec, body: ChartBody) -> Iterator[str]:
 
 
 def _is_graduated(track: Track, scale: str) -> bool:
-    """Return whether the track is graduated as `scale` says, "log" or "linear"."""
+    """Return whether the drawn scale `track` is graduated, near enough, as `scale` says: "log" or "linear"."""
     if scale == "log" and track.low * track.high <= 0:
         return False
     spacing = np.geomspace if scale == "log" else np.linspace
@@ -42,6 +42,6 @@ def _is_graduated(track: Track, scale: str) -> bool:
 
 
 def _is_reversed(track: Track) -> bool:
-    """Return whether the track starts off downwards or to the left as its values rise."""
+    """Return whether the drawn scale starts off downwards or to the left as its values rise."""
     run, rise = np.diff(track.point([track.low, track.low + (track.high - track.low) / 100]), axis=0)[0]
     return bool(rise < 0 if abs(rise) > abs(run) else run < 0)

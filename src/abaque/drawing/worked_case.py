@@ -31,7 +31,7 @@ def spare_letters(spec: ChartSpec, taken: Collection[str] = ()) -> Iterator[str]
 
 
 def round_solutions(spec: ChartSpec, usual: Cases) -> Solutions:
-    """Return the solutions of the usual cases with their inputs moved to round values, without those off the chart."""
+    """Return the cases got by rounding the inputs of the `usual` cases and solving again, if they lie on the chart."""
     relation, known = spec.relation, {}
     for name in inputs_of(spec):
         axis = Axis.plain(name, relation.ranges[name])
@@ -49,9 +49,9 @@ def within_limits(spec: ChartSpec, found: Solutions) -> NDArray[np.bool_]:
 
 
 def worked_case(spec: ChartSpec, usual: Cases, design: Design | None = None) -> Mark | None:
-    """Return a lettered Mark in round numbers near the middle of the chart, or None if no round case lies on it.
+    """Return a lettered example in round numbers near the middle of the chart, or None if no round case lies on it.
 
-    With a `design`, it prefers a case whose successive rulers are easy to tell apart.
+    Given the chart's geometry, `design`, it prefers a case whose successive ruler lines are easy to tell apart.
     """
     inputs, found = inputs_of(spec), round_solutions(spec, usual)
     if not len(found.case):
@@ -69,7 +69,10 @@ def worked_case(spec: ChartSpec, usual: Cases, design: Design | None = None) -> 
 
 
 def _overlap_penalty(steps: Sequence[ErrorStep]) -> Array:
-    """Return a penalty for each case, which grows as two successive rulers come to lie on each other."""
+    """Return for each case a penalty that grows as the ruler lines of two successive moves come nearer to parallel.
+
+    It is 0 if they all differ by about 20° or more.
+    """
     cost = np.zeros(())
     for one, other in pairwise(steps):
         if isinstance(one, RulerStep) and isinstance(other, RulerStep) and one.frame == other.frame:
