@@ -32,9 +32,9 @@ def label_family(
     spare: Sequence[Array],
     siblings: Sequence[Array],
 ) -> set[Decimal]:
-    """Write each line's block on it, and return the values that got a label.
+    """Write each line's label, from `blocks`, on that line, and return the values whose labels found room.
 
-    `spare` are other families' lines, which labels should not break, and `siblings` are this one's that need no label.
+    `spare` are other families' lines, which labels should not break. `siblings` are this family's unlabelled lines.
     """
     pieces = [(line.value, piece, block) for line, block in zip(lines, blocks, strict=True) for piece in line.pieces]
     if not pieces:
@@ -46,9 +46,9 @@ def label_family(
 
 
 def name_family(canvas: LabelCanvas, frame: Box, lines: Sequence[Isopleth], captions: Sequence[Block]) -> bool:
-    """Write the first of the captions that fits, once, and return whether one did.
+    """Write the family's name once, using the first of the captions that fits, and return whether one did.
 
-    It goes midway between two major lines where there is room, else on a line.
+    It goes midway between two numbered lines where there is room, else on a line.
     """
     lines = [line for line in lines if line.pieces]
     longest = [left_to_right(max(line.pieces, key=lambda piece: arc_lengths(piece)[-1])) for line in lines]

@@ -42,21 +42,27 @@ class GridDesign(Design):
         self._edge_scales: list[EdgeScale] | None = None
 
     def _scales_at_edges(self, context: LayoutContext) -> list[EdgeScale]:
-        """Return the families' edge scales. They are found once, as they are the same on every page."""
+        """Return the scales that number a family where its lines meet the frame's side or the domain's border.
+
+        They are found once, as they are the same on every page.
+        """
         if self._edge_scales is None:
             self._edge_scales = list(edge_scales(self.grid, context))
         return self._edge_scales
 
     def plan(self, context: LayoutContext, area: Box) -> GridPlan:
-        """Return the layout of the grid in this area."""
+        """Return the grid's layout in this area: its frames and axes in mm, ready to be scored or drawn."""
         return GridPlan(self.grid, context, area, edge_scales=self._scales_at_edges(context))
 
     def directions(self, spec: ChartSpec) -> Sequence[Direction]:
-        """Return the steps of reading: those on the panels, then those for tied results."""
+        """Return the instructions for reading the grid, in order.
+
+        First come the moves on the panels, then the reading of any result whose scale stands beside another's.
+        """
         return with_tied_results(grid_directions(self.grid, inputs_of(spec)), self.sides)
 
     def remarks(self, context: LayoutContext) -> Sequence[Phrase]:
-        """Return the sentence that says which families are numbered at an edge, if any are."""
+        """Return a list with the sentence that says which families are numbered along a border; empty if none is."""
         formatter = context.formatter
         symbols = [formatter.symbol(scale.family.variable) for scale in self._scales_at_edges(context)]
         return [formatter.fill_in("read edge", formatter.list_in_words(symbols))] if symbols else []
@@ -73,11 +79,16 @@ class GridDesign(Design):
         return find_false_reading(spec, grid_misses(self.grid), self.exact)
 
     def error_steps(self, spec: ChartSpec, cases: Cases) -> list[ErrorStep]:
-        """Return the error steps of reading these cases on the grid."""
+        """Return one record for each move on the grid, of how a slip of the pencil changes the values in
+        these cases.
+        """
         listed = {name: variable.listed_values for name, variable in spec.variables.items() if not variable.step}
         return list(grid_steps(self.grid, spec.relation, cases, listed))
 
     def drag_tables(self, spec: ChartSpec, figure: ChartBody, style: Style) -> dict[str, Any]:
-        """Return the JSON tables of its panels, and of its bending to even axes, for the page to drag."""
+        """Return the JSON data with which the HTML page lets a user drag a point over the grid.
+
+        It describes each panel, and under "morph" the lines with which the page bends the grid back to even axes.
+        """
         tables = drag_tables(spec, list(zip(self.panels, figure.frames, strict=True)), self.grid.sides)
         return tables | {"morph": morph_table(spec, self.grid, figure, style)}

@@ -7,7 +7,7 @@ from abaque.reader.directions import Cross, CrossOnPanels, Direction, Target, Tu
 
 
 def grid_directions(grid: Grid, inputs: Sequence[str]) -> list[Direction]:
-    """Return the steps by which a reader goes from these inputs to the results."""
+    """Return the instructions that lead from these inputs to the results: for each move, what is known and found."""
     first = grid.panels[0]
     if first.curves:
         return [step for number, panel in enumerate(grid.panels) for step in _turns_at_curves(panel, number)]
@@ -22,7 +22,7 @@ def grid_directions(grid: Grid, inputs: Sequence[str]) -> list[Direction]:
 
 
 def _turns_at_curves(panel: Panel, number: int) -> Iterator[TurnAtCurve]:
-    """Yield for each single curve of the panel, whose index is `number`, the step that turns at it."""
+    """Yield for each single curve of panel `number` the instruction to go from one axis to it, and on to the other."""
     shared, base = (panel.x, panel.y) if panel.x.variable in panel.curves else (panel.y, panel.x)
     for name in panel.curves:
         known, found = Target(base.variable), Target(name, shares="" if name == shared.variable else shared.variable)
@@ -31,9 +31,9 @@ def _turns_at_curves(panel: Panel, number: int) -> Iterator[TurnAtCurve]:
 
 
 def _panel_crossings(panels: Sequence[Panel], inputs: Sequence[str]) -> Iterator[Cross]:
-    """Yield the step for each panel, as soon as two of its lines are known.
+    """Yield for each panel the instruction to find where two known lines meet, and read the other values there.
 
-    The way goes on from the last panel for as long as it can.
+    A panel comes as soon as two of its variables are known. Lines carried over from an earlier panel are used first.
     """
     parts = [(panel.x, panel.y, *panel.families) for panel in panels]
     distinct = list({id(part): part for of_panel in parts for part in of_panel}.values())

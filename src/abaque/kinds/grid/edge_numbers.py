@@ -63,15 +63,16 @@ class EdgeNumbers:
     outwards: Array
 
     def runs_along(self, pieces: Sequence[Array]) -> bool:
-        """Return whether a line in these pieces (mm) is the one on which the ticks stand."""
+        """Return whether the line made of these pieces, in mm, runs along this scale, so that the ticks stand on it."""
         stem = shapely.LineString(self.track.samples[1])
         inner_points = (shapely.points(resample(piece, _ALONG_POINTS)[1:-1]) for piece in pieces)
         return any(shapely.distance(points, stem).max() < _ON_SCALE for points in inner_points)
 
     def label_paths(self, height: float, neighbours: Sequence[Array]) -> tuple[Array, ...]:
-        """Return the paths (mm) on which the line under the ticks may have a label of this height.
+        """Return the polylines, in mm, along which to label a family's line that has this scale's ticks on it.
 
-        They run across from the ticks, and clear of the line's neighbours.
+        They run beside it, on the side without ticks. A label of this `height` there keeps clear of the `neighbours`
+        lines.
         """
         values, points = self.track.samples
         path = points - (height / 2 + _OFF_SCALE) * Track.normal(self.track, values, self.outwards)
@@ -79,7 +80,7 @@ class EdgeNumbers:
 
 
 def edge_track(scale: EdgeScale, frame: Box) -> Track:
-    """Return the track that says where each value of the scale lies on the paper."""
+    """Return the mapping from a family's values to the points, in mm, where their lines meet a border of the grid."""
     track = Track(scale.low, scale.high, scale.locate).in_frame(frame)
     return _ProlongingTrack(track.low, track.high, track.locate, scale, frame) if scale.edge == "domain" else track
 
@@ -94,9 +95,9 @@ def edge_depth(context: LayoutContext, scale: EdgeScale, frame: Box) -> float:
 def draw_edge_scale(
     canvas: LabelCanvas, context: LayoutContext, scale: EdgeScale, frame: Box, scales: dict[str, Track]
 ) -> EdgeNumbers:
-    """Draw the scale with its numbers and caption, and return what it has said.
+    """Draw a scale that numbers a family along a border; return which values it numbered and whether it is captioned.
 
-    Its ticks take the ids `edge-NAME-VALUE`, and its track is added to `scales`.
+    Its ticks take the ids `edge-NAME-VALUE`. Its mapping from values to points is returned too, and added to `scales`.
     """
     graduator, track, id_prefix = context.graduator, edge_track(scale, frame), f"edge-{scale.family.variable}"
     scales[id_prefix] = track
@@ -114,7 +115,10 @@ def draw_edge_scale(
 
 
 def _ticks(context: LayoutContext, scale: EdgeScale, track: Track, sketch: bool = False) -> list[Tick]:
-    """Return the scale's ticks: one for each listed line, or a full graduation if an answer may fall between those."""
+    """Return the ticks of a scale that numbers a family along a border. A `sketch` has only the labelled ones.
+
+    A variable with listed values gets one for each, unless an answer may fall between them: then it is fully graduated.
+    """
     name = scale.family.variable
     scheme = LabelScheme.for_variable(context.formatter, name)
     if is_sought(context.spec, name) and not scheme.choices:

@@ -52,9 +52,9 @@ class EdgeScale:
 
 
 def edge_scales(grid: Grid, context: LayoutContext) -> Iterator[EdgeScale]:
-    """Yield the edge scale of each family that asks for one, and whose lines reach that edge.
+    """Yield for each family whose variable has the key `edge` the values and points where its lines meet that edge.
 
-    Only a grid of one panel has any.
+    The edge is the frame's right or top, or the domain's border. A grid of several panels, or in a stage, yields none.
     """
     if len(grid.panels) > 1 or context.in_box:
         return
@@ -69,9 +69,9 @@ def edge_scales(grid: Grid, context: LayoutContext) -> Iterator[EdgeScale]:
 
 
 def _edge_runs(edge: str, outside: shapely.Geometry) -> Iterator[tuple[Array, Array]]:
-    """Yield (even samples in the unit square, outward direction) for each unbroken part of the named edge.
+    """Yield (evenly spaced points in the unit square, outward direction) for each unbroken part of a grid's border.
 
-    `outside` is the region beyond the domain, on the nominal frame.
+    `edge` is "right", "top" or "domain". `outside` is the region beyond the domain, in a frame 200 mm square.
     """
     if shapely.is_empty(outside) and edge == "domain":
         return
@@ -94,9 +94,10 @@ def _edge_runs(edge: str, outside: shapely.Geometry) -> Iterator[tuple[Array, Ar
 def _scale_along(
     context: LayoutContext, panel: Panel, index: int, edge: str, points: Array, outwards: Array
 ) -> EdgeScale | None:
-    """Return the scale of the family at `index` along the longest run of these points that reads true.
+    """Return a scale, as values and their points, for the panel's family number `index` along these border points.
 
-    None means that no run is long enough.
+    It covers the longest stretch over which the value is in range and only rises or only falls. It is None if that
+    stretch is too short.
     """
     family = panel.families[index]
     known = {axis.variable: axis.value(shares) for axis, shares in zip((panel.x, panel.y), points.T, strict=True)}

@@ -49,7 +49,9 @@ class FrameEdge:
         return self.side in (BOTTOM, TOP)
 
     def track(self, frame: Box, offset: float = 0) -> Track:
-        """Return the track of its axis along this side of the frame, `offset` mm further out."""
+        """Return the mapping from the axis's values to points in mm along this side of the frame, `offset` mm outside
+        it.
+        """
 
         def locate(values: Array) -> Array:
             along = self.axis.position(values)
@@ -61,9 +63,9 @@ class FrameEdge:
 
 
 def frame_edges(grid: Grid, context: LayoutContext, taken: Collection[int] = ()) -> list[FrameEdge]:
-    """Return the graduated edges: each side of a panel where no other panel adjoins.
+    """Return the sides of panels that get ticks, each with its axis: those where no other panel adjoins.
 
-    The first edge of an axis is its main scale. The `taken` sides are left to the scales of families.
+    The first one of each axis is its main scale. The `taken` sides, such as RIGHT, are left for numbering families.
     """
     cells = {(panel.column, -panel.row) for panel in grid.panels}
     both_sides = (not context.page.bare or context.page.is_roomy) and not context.in_box
@@ -104,18 +106,21 @@ class _EdgeTier:
 
 
 def axis_ticks(context: LayoutContext, edge: FrameEdge, frame: Box, sketch: bool = False) -> list[Tick]:
-    """Return the ticks of the edge's axis in this frame. A `sketch` has only the labelled ones."""
+    """Return the ticks of the axis along this side of the frame. A `sketch` has only the labelled ones."""
     scheme = LabelScheme.for_variable(context.formatter, edge.axis.variable)
     return context.graduator.ticks(edge.track(frame), scheme, line_gap=edge.line_gap, sketch=sketch)
 
 
 def lettering_depth(context: LayoutContext, edge: FrameEdge, frame: Box) -> float:
-    """Return how far in mm the edge's scales and captions reach out from the frame."""
+    """Return how far in mm the scales and captions on this side of the frame reach out from it."""
     return max((tier.reach for tier in _edge_tiers(context, edge, frame, sketch=True)), default=0)
 
 
 def heading_overhang(context: LayoutContext, edge: FrameEdge, frame: Box) -> float:
-    """Return how far in mm the headings of the edge's side scales reach to the left of the frame."""
+    """Return how far in mm the captions of the extra scales on this side reach to the left of the frame.
+
+    It is 0 except on a small page, where short captions stand before their scales instead of above them.
+    """
     tiers = _edge_tiers(context, edge, frame, sketch=True) if edge.tight else ()
     return max((tier.heading.width + _AFTER_HEADING for tier in tiers if tier.heading), default=0)
 
@@ -123,7 +128,10 @@ def heading_overhang(context: LayoutContext, edge: FrameEdge, frame: Box) -> flo
 def draw_edge(
     canvas: LabelCanvas, context: LayoutContext, edge: FrameEdge, frame: Box, scales: dict[str, Track]
 ) -> None:
-    """Draw the edge's scales with their captions, and add their tracks to `scales`, by id prefix."""
+    """Draw the scales and captions on one side of the frame.
+
+    Each scale's mapping from values to points is added to `scales`, under the prefix of its ticks' ids.
+    """
     outwards = _OUTWARDS[edge.side]
     for tier in _edge_tiers(context, edge, frame):
         base = edge.track(frame, tier.offset)
@@ -144,7 +152,10 @@ def draw_edge(
 
 
 def _caption(context: LayoutContext, axis: Axis) -> Phrase:
-    """Return the caption of an axis, which names all the variables that share it."""
+    """Return the text written along a grid's axis: its variable's name, symbol and unit.
+
+    If several variables are read on the axis, it lists the symbol and unit of each.
+    """
     if not axis.sharing:
         return context.main_caption(axis.variable)
     return join_phrases(
@@ -153,7 +164,10 @@ def _caption(context: LayoutContext, axis: Axis) -> Phrase:
 
 
 def _edge_tiers(context: LayoutContext, edge: FrameEdge, frame: Box, sketch: bool = False) -> Iterator[_EdgeTier]:
-    """Yield the scales of an edge from the frame outwards: that of its axis, then its side scales."""
+    """Yield the scales on one side of the frame, each with its ticks, its caption and its distance in mm.
+
+    The axis's own comes first, then further out those for other units or variables. A `sketch` has only labelled ticks.
+    """
     page, graduator = context.page, context.graduator
     length = frame.width if edge.horizontal else frame.height
     air = _ROOMY_AIR if page.is_roomy else _TIGHT_AIR

@@ -34,7 +34,7 @@ _NAME_SHARE = 0.45  # along a curve, where its name would like to stand
 
 
 def choose_lines(context: LayoutContext, spacings: Sequence[Spacing]) -> list[list[Isopleth]]:
-    """Return the lines to draw for each of the families that share a frame."""
+    """Return for each family in a frame the lines to draw, each with its value, its label and its points in mm."""
     gap = line_gap(context, [spacing.family for spacing in spacings])
     least, lines = _ROOMY_MAJOR_GAP if context.page.is_roomy else _TIGHT_MAJOR_GAP
     major_gap = float(np.clip(lines * gap, least, _MOST_OVER_LEAST * least)) * context.page.zoom
@@ -51,7 +51,7 @@ def draw_families(
 ) -> None:
     """Draw each family's lines, labels and name, and add (family, frame) to `drawn`, by id prefix.
 
-    A line that finds no room for its label is drawn as a minor one. What an edge scale says is not said again.
+    A line with no room for its label is drawn thin. Numbers and names that a scale in `at_edges` shows are left out.
     """
     at_edges = at_edges or {}
     labelled = [
@@ -81,7 +81,7 @@ def _number_lines(
     index: int,
     at_edges: Mapping[str, EdgeNumbers],
 ) -> set[Decimal]:
-    """Label the major lines of the family at `index`, and return the values that have a number, there or at an edge."""
+    """Label the heavy lines of the family at `index`; return the values numbered on a line or on a border's scale."""
     name = spacing.family.variable
     majors = [line for line in families[index] if line.major]
     numbered = set(at_edges[name].numbered) if name in at_edges else set()
@@ -110,7 +110,7 @@ def _line_label(context: LayoutContext, name: str, line: Isopleth) -> Phrase:
 
 
 def _other_major_lines(families: Sequence[Sequence[Isopleth]], but: int) -> list[Array]:
-    """Return the pieces (mm) of the major lines of all families but the one at the index `but`."""
+    """Return the pieces, as points in mm, of the heavy lines of every family except number `but`."""
     others = (line for index, lines in enumerate(families) if index != but for line in lines)
     return [piece for line in others if line.major for piece in line.pieces]
 

@@ -76,7 +76,11 @@ class Spacing:
         self.gradients = self.gradients_along(self.stations, self.values)
 
     def gradients_along(self, lines: Sequence[Array], values: ArrayLike) -> list[Array]:
-        """Return for each line, given in the unit square with its value, the variable's gradients (n, 2) per mm."""
+        """Return for each line the change of the family's variable per mm across and per mm up, (n, 2), at its n
+        points.
+
+        The lines are given as points in the unit square, and `values` holds the value of each.
+        """
         if not lines:
             return []
         counts = [len(points) for points in lines]
@@ -91,9 +95,9 @@ class Spacing:
 
     @property
     def reading_percent(self) -> float:
-        """The worst precision of a reading, in per cent of the value, or of a range that holds zero.
+        """The largest error, in per cent, from misjudging the place of one of the family's lines by half a millimetre.
 
-        It is the least change that moves a line half a millimetre, which stays finite at a double root.
+        It is a percentage of the value; or of the width of the variable's range, if that range includes zero.
         """
         family = self.family
         if isinstance(family, StraightFamily):
@@ -113,7 +117,11 @@ class Spacing:
 
     @property
     def distance(self) -> Callable[[Array], Array]:
-        """The function from values to mm across the family; for curves, taken where they have middling room."""
+        """A function that gives each value's position in mm across the family, so that differences are gaps between
+        lines.
+
+        The gap between two curves varies along them, and a middling one is taken.
+        """
         family = self.family
         if isinstance(family, StraightFamily):
             per_mm = np.hypot(*(np.array(family.normal) / self.frame.size))
@@ -141,9 +149,9 @@ def line_gap(context: LayoutContext, families: Sequence[FamilyGeometry]) -> floa
 
 
 def choose_isopleths(spacing: Spacing, formatter: Formatter, minor_gap: float, major_gap: float) -> list[Isopleth]:
-    """Return the family's lines to draw, by rising value, with their labels.
+    """Return the family's lines to draw, by rising value, each with its label and its points in mm.
 
-    `minor_gap` and `major_gap` are the least mm between any two lines, and between two labelled ones.
+    `minor_gap` is the least mm between any two lines, and `major_gap` between two labelled ones.
     """
     family, scheme = spacing.family, LabelScheme.for_variable(formatter, spacing.family.variable)
     if not len(spacing.values):  # no line of it crosses this panel
@@ -182,10 +190,11 @@ def choose_isopleths(spacing: Spacing, formatter: Formatter, minor_gap: float, m
 
 
 def _ticks_at_steps(spacing: Spacing, usual: Sequence[Tick], step: Decimal, gap: float, are_listed: bool) -> list[Tick]:
-    """Return ticks at the multiples of `step`, or of 2, 5, 10… steps where those would stand under `gap` mm apart.
+    """Return the values that get a line, as ticks: the multiples of `step`, or of 2, 5, 10… steps if under `gap` mm
+    apart.
 
-    The labelled ones of the `usual` ticks stay the major lines: all if they are listed, else those on a step. If no
-    multiple serves, the usual ticks are returned.
+    The labelled `usual` ticks stay labelled if they are among those, or if `are_listed`. If no multiple serves, the
+    `usual` ticks are returned.
     """
     low, high = to_decimal(spacing.family.low), to_decimal(spacing.family.high)
     labelled = {tick.value for tick in usual if tick.rank == 0}
@@ -208,13 +217,16 @@ def _ticks_at_steps(spacing: Spacing, usual: Sequence[Tick], step: Decimal, gap:
 
 
 def _place_pieces(pieces: Sequence[Array], frame: Box) -> tuple[Array, ...]:
-    """Return pieces of the unit square as points in mm, without those that are too short to see."""
+    """Return polylines of the unit square as points in mm in this frame, without those too short to see."""
     lines = [shapely.LineString(frame.to_paper(piece)).simplify(_SIMPLIFY) for piece in pieces]
     return tuple(shapely.get_coordinates(line) for line in lines if line.length > _SHORTEST_PIECE)
 
 
 def _is_common(family: FamilyGeometry, piece: Array) -> bool:
-    """Return whether this piece belongs to all lines of the family, as the laminar line does to every roughness."""
+    """Return whether this piece of a line is the same for every value of the family.
+
+    In a chart of pipe friction, for example, the curves of all roughnesses share the line of laminar flow.
+    """
     if not isinstance(family, CurvedFamily) or not is_conditional(family.residual):
         return False
     return all(
@@ -223,9 +235,9 @@ def _is_common(family: FamilyGeometry, piece: Array) -> bool:
 
 
 def _uncrowded_parts(spacing: Spacing, piece: Array, ticks: Sequence[Tick], index: int) -> list[Array]:
-    """Return the parts of a piece of the line of `ticks[index]` that keep clear of lines that outrank it.
+    """Return the parts of a piece of the line of `ticks[index]` that are not too near a more important line.
 
-    As on a contour map, a line stops where it would come too near.
+    That is a heavier line, or one of a rounder value. As on a contour map, the lesser line stops where they crowd.
     """
 
     def standing(k: int) -> tuple[int, ...]:

@@ -29,7 +29,7 @@ _STAGE_MARGINS = (15, 19)  # mm of a box's width and height that its title and l
 
 
 def propose(request: Request) -> Iterator[Proposal]:
-    """Yield the grids for this request, the plainest first.
+    """Yield the grids that could show the requested formula, as candidates to be ranked, the plainest first.
 
     For more than two inputs it ends by raising the ChartError that says why nothing more can be drawn.
     """
@@ -54,9 +54,9 @@ def propose(request: Request) -> Iterator[Proposal]:
 
 
 def _propose_for_two_inputs(request: Request) -> Iterator[Proposal]:
-    """Yield the grids for two inputs.
+    """Yield candidate grids for a formula of two inputs.
 
-    Where lines cannot be straightened, the familiar plots come first, and the simulated reader decides.
+    If its lines cannot be straightened, ordinary plots of the result against each input come first.
     """
     spec, names = request.spec, request.names
     grid = plain_grid(spec, names)
@@ -68,9 +68,9 @@ def _propose_for_two_inputs(request: Request) -> Iterator[Proposal]:
 
 
 def grid_stage(spec: ChartSpec) -> Iterator[StageOption]:
-    """Yield the options of drawing this stage as a grid: with straight lines, and with curves on plain axes.
+    """Yield the ways to draw one stage of a long formula as a grid, each with the room in mm that it needs.
 
-    A sum of terms that differ much in size reads better on those.
+    Straight lines come first, then curves on ordinary axes, which suit a sum of terms that differ much in size.
     """
     names = inputs_first(spec)
     if len(spec.names_with_given_range) == 1:
@@ -85,14 +85,14 @@ def grid_stage(spec: ChartSpec) -> Iterator[StageOption]:
 
 
 def _to_proposal(grid: Grid) -> Proposal:
-    """Return the proposal of this grid."""
+    """Return the grid wrapped as a candidate chart, to be ranked against others."""
     return Proposal.from_design(GridDesign(grid))
 
 
 def _propose_chained(request: Request, numerically: bool) -> Iterator[Proposal]:
-    """Yield the proposal of the chained grid that fills its panels best, if the formula allows any.
+    """Yield one candidate grid of several panels, read one after another, if the formula can be split that way.
 
-    `numerically` allows a separation that is fitted with splines.
+    Of the possible splits, it takes the one whose lines fill the panels best. `numerically` allows fitted graduations.
     """
     found = chains(request.spec.relation, request.names, is_monotonic, numerically)
     if best := max(filter(None, (chained_grid(request.spec, chain) for chain in found)), key=coverage, default=None):
@@ -100,7 +100,7 @@ def _propose_chained(request: Request, numerically: bool) -> Iterator[Proposal]:
 
 
 def propose_even(spec: ChartSpec) -> Proposal:
-    """Return the proposal of the grid of one or two inputs on even axes, before any anamorphosis."""
+    """Return a candidate grid for one or two inputs, with evenly graduated axes, as before any anamorphosis."""
     request = Request.from_spec(spec)
     grid = plain_grid(spec, request.names) if request.input_count == 2 else conversion_curves(spec, request.names)
     evened = {id(axis): replace(axis, warp=np.positive) for panel in grid.panels for axis in (panel.x, panel.y)}

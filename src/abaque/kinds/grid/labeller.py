@@ -97,7 +97,7 @@ class Labeller:
     def label_all(self) -> list[bool]:
         """Write labels on all lines, and return for each line whether it got one.
 
-        Two long parallel rows come first, then short rows for the corners, then single labels.
+        They are set in two long straight rows across the lines, then in short rows for the corners, then one by one.
         """
         spots = self._crossings()
         corners = self._label_corners(spots.line, spots.along)
@@ -128,7 +128,10 @@ class Labeller:
         return [bool(spots) for spots in self.placed]
 
     def label_one(self, line: int, aim: float, reach: float = np.inf) -> bool:
-        """Write a label on one line near the share `aim`, within `reach` mm, and return whether there was room."""
+        """Write a label on line number `line`, and return whether there was room.
+
+        It goes as near as it can to the fraction `aim` of the line's length, and within `reach` mm of that.
+        """
         slides = np.linspace(0, min(1, reach / self.lengths[line]), _SLIDES)[1:]
         along = aim + np.append(0, np.stack([slides, -slides], axis=1))
         lines = np.full(len(along), line)
@@ -143,9 +146,9 @@ class Labeller:
         return any(self._try_writing(line, along[k], corners[k]) for k in order[self.inside.contains(corners)[order]])
 
     def _label_clarity(self, lines: Indices, corners: Array) -> Array:
-        """Return for each label how clear it is to which line it belongs, from 0 to 1.
+        """Return for each label, given by its line's index and its corners, how clear it is which line it belongs to.
 
-        It is 1 where the label breaks no other heavy line, and 0 where another of its family runs along it.
+        It is 1 if it breaks no other heavy line, 0.62 if it does, and 0 if another line of its family runs along it.
         """
         outlines = np.asarray(shapely.polygons(corners))
         line, label = np.nonzero(_may_cross(self.heavy_points, corners))
@@ -163,9 +166,9 @@ class Labeller:
         return clarity
 
     def _main_rows(self, spots: _Spots, corners: Array, usable: NDArray[np.bool_], neat: Array) -> list[int]:
-        """Return the numbers of the one or two parallel rows that label the most lines well.
+        """Return the indices of the one or two parallel straight rows, across the family, along which to put labels.
 
-        They are clear of other labels, and leave no stretch far from a label.
+        The best rows label many lines, keep clear of other labels, and leave no part of a line far from a label.
         """
         shape = (spots.row.max(initial=0) // len(_OFFSETS) + 1, len(_OFFSETS), len(self.lengths))
         along, quality = np.full(shape, np.nan), np.zeros(shape)
@@ -178,9 +181,11 @@ class Labeller:
         return [int(direction * len(_OFFSETS) + offset) for offset in dict.fromkeys(offsets)]
 
     def _pair_scores(self, along: Array, quality: Array) -> Array:
-        """Return the score (row, row) of each pair of parallel rows.
+        """Return a (row, row) matrix that scores each pair of parallel rows of labels across a family; higher is
+        better.
 
-        `along` and `quality` (row, line) say where and how well each row would label each line; NaN is not at all.
+        `along` (row, line) is the fraction of each line's length at which a row meets it, or NaN. `quality` is how good
+        a label would be there.
         """
         labelled = ~np.isnan(along).all(axis=0)
         along, quality = along[:, labelled], quality[:, labelled]
@@ -196,7 +201,10 @@ class Labeller:
         return np.asarray(np.nansum(weight * worth, axis=-1))
 
     def _label_worth(self, lines: Indices, along: Array) -> Array:
-        """Return what a further label at each spot is worth, from 0 to 1; 0 if its line has enough, or one nearby."""
+        """Return from 0 to 1 how useful one more label would be on each of the `lines`, at the fraction `along` of it.
+
+        It is 0 if that line has enough labels, or has one nearby.
+        """
         count = np.array([len(spots) for spots in self.placed])[lines]
         padding = [np.inf] * _MOST_LABELS
         others = np.array([(spots + padding)[:_MOST_LABELS] for spots in self.placed])[lines]
@@ -205,7 +213,9 @@ class Labeller:
         return np.asarray(np.where((count < self.wanted[lines]) & (nearest > _SPREAD / self.wanted[lines]), worth, 0))
 
     def _row_sets(self) -> Iterator[tuple[Array, Array]]:
-        """Yield each set of parallel rows, as (its normal, the rows' distances from the origin in mm)."""
+        """Yield sets of parallel straight rows on which labels might stand, as (unit normal, mm from the origin of
+        each).
+        """
         diagonal = np.arctan2(self.inside.height, self.inside.width)
         for angle in (0, np.pi / 2, diagonal, -diagonal, _mean_direction(self.stations) + np.pi / 2):
             heights = self.stations @ _normal(angle)
@@ -217,7 +227,12 @@ class Labeller:
             yield normal, (walls[widest] + walls[widest + 1]) / 2
 
     def _crossings(self) -> _Spots:
-        """Return the spots at which a row crosses a line steeply, and the line is straight enough for a label."""
+        """Return the possible places for labels: where a straight row crosses a line steeply, and the line hardly
+        bends.
+
+        Each has its line's index, the fraction of that line's length, its row's index, and the sine of the crossing
+        angle.
+        """
         found = []
         for number, (normal, levels) in enumerate(self._row_sets()):
             above = (self.stations @ normal)[:, None, :] - levels[None, :, None]
@@ -232,38 +247,47 @@ class Labeller:
         return _Spots(*map(np.concatenate, zip(*found, strict=True)))
 
     def _points_at(self, lines: Indices, along: Array) -> Array:
-        """Return the point in mm of each spot, as (spot, 2)."""
+        """Return the (n, 2) points in mm that lie at the fractions `along` of the lines with these indices."""
         exact = np.clip(along, 0, 1) * (STATIONS - 1)
         station = np.minimum(exact.astype(int), STATIONS - 2)
         before, after = self.stations[lines, station], self.stations[lines, station + 1]
         return np.asarray(before + (after - before) * (exact - station)[:, None])
 
     def _label_ends(self, lines: Indices, along: Array) -> tuple[Array, Array]:
-        """Return the points in mm at which the line enters, and those at which it leaves, a label at each spot."""
+        """Return the points in mm where each line enters its label, and those where it leaves it.
+
+        The labels are centred at the fractions `along` of the lines with these indices.
+        """
         half = self.outlines[lines, 1, 0] / self.lengths[lines]
         return self._points_at(lines, along - half), self._points_at(lines, along + half)
 
     def _is_straight(self, lines: Indices, along: Array) -> NDArray[np.bool_]:
-        """Return for each spot whether its label covers a fairly straight stretch, with line left on both sides."""
+        """Return whether each line is fairly straight under a label at the fraction `along` of it, and shows on both
+        sides.
+        """
         start, end = self._label_ends(lines, along)
         room = np.minimum(along, 1 - along) * self.lengths[lines] - self.outlines[lines, 1, 0]
         sag = np.hypot(*((start + end) / 2 - self._points_at(lines, along)).T)
         return np.asarray((sag < _MOST_SAG) & (room > _LEAST_STUB))
 
     def _label_angles(self, lines: Indices, along: Array) -> Array:
-        """Return the angle in degrees of a label at each spot: along its line, and never upside down."""
+        """Return the angle in degrees of a label at the fraction `along` of each line: along it, and
+        never upside down.
+        """
         start, end = self._label_ends(lines, along)
         run, rise = (end - start).T
         return np.asarray((np.degrees(np.arctan2(rise, run)) + STEEPEST_FALL) % 180 - STEEPEST_FALL)
 
     def _label_corners(self, lines: Indices, along: Array) -> Array:
-        """Return the outline in mm of a label at each spot, as (spot, 4, 2)."""
+        """Return the four corners in mm, (n, 4, 2), of a label at the fraction `along` of each of these lines."""
         angles = np.radians(self._label_angles(lines, along))
         turns = np.moveaxis(np.array([[np.cos(angles), np.sin(angles)], [-np.sin(angles), np.cos(angles)]]), -1, 0)
         return np.asarray(self.outlines[lines] @ turns + self._points_at(lines, along)[:, None])
 
     def _try_writing(self, line: int, along: float, corners: Array) -> bool:
-        """Write the line's label at this spot if the place is free, and return whether it was."""
+        """Write the line's label at the fraction `along` of its length if the place is free, and return
+        whether it was.
+        """
         if not self.canvas.is_free(corners, self.margin):
             return False
         if self.avoid and self.avoid.dwithin(shapely.Polygon(corners), self.berth):
@@ -293,9 +317,9 @@ def left_to_right(points: Array) -> Array:
 
 
 def _may_cross(lines: Sequence[Array], corners: Array) -> NDArray[np.bool_]:
-    """Return (line, outline): whether the two share a strip along the line's chord, and so may cross.
+    """Return a (line, label) matrix that is False where the line surely misses the label with these corners.
 
-    Bounding boxes would all overlap.
+    It tests the narrow strip that holds the line, parallel to its chord, as bounding boxes would all overlap.
     """
     normals = np.array([(points[-1] - points[0])[::-1] * (1, -1) for points in lines])
     strips = [points @ normal for points, normal in zip(lines, normals, strict=True)]

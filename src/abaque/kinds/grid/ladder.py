@@ -38,9 +38,10 @@ class Ladder:
     top: float
 
     def lay_out(self, left: float, canvas: LabelCanvas | None = None, scales: dict[str, Track] | None = None) -> float:
-        """Return the width in mm that the ladder takes from `left`.
+        """Return the width in mm that the ladder takes, starting at x = `left`.
 
-        Given a canvas and `scales`, it also draws the ladder, and adds its tracks to `scales`.
+        Given a canvas and `scales`, it also draws the ladder, and adds each scale's mapping from values to points to
+        those.
         """
         context, graduator = self.context, self.context.graduator
         show = context.spec.variables[self.host.variable].show
@@ -73,7 +74,7 @@ class Ladder:
         return x - left
 
     def _write_title(self, canvas: LabelCanvas, left: float, right: float) -> None:
-        """Write the host's name over the ladder, or only its symbol if the name is too wide."""
+        """Write the name of the family's variable over the ladder, or only its symbol if the name is too wide."""
         formatter, name = self.context.formatter, self.host.variable
         title = set_line(formatter.caption(name, ""), self.context.page.caption_size)
         if title.width >= right - left:
@@ -88,7 +89,7 @@ class Ladder:
         )
 
     def _track(self, x: float) -> Track:
-        """Return the host's track along an upright stem at `x` mm."""
+        """Return the mapping from the values of the family's variable to points in mm on an upright stem at `x`."""
         height = self._heading_base - _UNDER_HEADINGS * self.context.page.zoom - self.bottom
 
         def locate(values: Array) -> Array:
@@ -98,14 +99,16 @@ class Ladder:
         return Track(self.host.low, self.host.high, locate)
 
     def _heading(self, side: SideScale) -> Block:
-        """Return the heading of a side scale: its unit, or the caption of a shifted one."""
+        """Return the text over one scale of the ladder: its unit, or for which value of a constant it is shifted."""
         if side.shift:
             note = set_paragraph(self.context.side_caption(side), self.context.page.note_size, _NOTE_WIDTH)
             return note.raised(note.descent - _NOTE_DROP)
         return self._unit_heading(side.variable, side.unit)
 
     def _unit_heading(self, name: str, unit: str) -> Block:
-        """Return a heading for a variable in a unit: the unit alone for the host, else with the symbol."""
+        """Return the text over a scale of the ladder: the unit, with the symbol unless it is the family's
+        own variable.
+        """
         formatter = self.context.formatter
         alone = name == self.host.variable and unit
         return set_line(

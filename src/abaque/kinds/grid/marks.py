@@ -64,7 +64,7 @@ def draw_marks(
 
 
 def draw_measurements(canvas: LabelCanvas, context: LayoutContext, grid: Grid, frames: Sequence[Box]) -> None:
-    """Draw a dot for each measured run by its values on the two axes, whatever the formula says of the rest."""
+    """Draw a dot for each measurement in the chart file, placed by its values on the two axes alone."""
     runs, relation = context.spec.file.measurements, context.spec.relation
     known = {name: np.array(runs[name]) for name in relation.independent_names(n for n in runs if n in relation.names)}
     if not known or relation.determined_names(known) != set(relation.names):
@@ -100,9 +100,10 @@ def _mark_spots(mark: Mark, grid: Grid, frames: Sequence[Box]) -> Iterator[_Spot
 def _edge_to_read(
     edges: Sequence[FrameEdge], frame: Box, point: Array, edge_scales: Sequence[EdgeScale]
 ) -> FrameEdge | None:
-    """Return the edge, of those of one axis, to which a path from the point goes; None if none is the main one.
+    """Return the side of the frame, among those of one axis, to which a mark's line from the point is drawn.
 
-    It is the main edge, or the opposite one if the way there would cross a family's scale.
+    It is the side with the main scale, or the opposite one if the line would cross a scale that numbers a family. It is
+    None if none of them has the main scale.
     """
     main = next((edge for edge in edges if edge.main), None)
     opposite = next((edge for edge in edges if edge.numbered and not edge.main), None)
@@ -114,9 +115,9 @@ def _edge_to_read(
 
 
 def _path_from_edge_scale(scale: EdgeScale, frame: Box, mark: Mark, point: Array) -> Array | None:
-    """Return the points (mm) along the family's line from its edge scale to the mark's point.
+    """Return the points in mm along the line of the mark's value, from the family's scale on a border to `point`.
 
-    None means that no one piece of the line joins the two.
+    It is None if no unbroken piece of that line joins the two.
     """
     value = mark.values[scale.family.variable]
     if not scale.low <= value <= scale.high:
@@ -132,9 +133,9 @@ def _path_from_edge_scale(scale: EdgeScale, frame: Box, mark: Mark, point: Array
 
 
 def _draw_path(canvas: LabelCanvas, context: LayoutContext, mark: Mark, name: str, points: Array) -> None:
-    """Draw a path from a variable's scale to the mark's point.
+    """Draw a mark's line from a variable's scale to its point on the grid.
 
-    Its arrow points away from the scale of a given value.
+    Its arrow points away from the scale if the value is given, and towards it if the value is found.
     """
     head = (_EXAMPLE_ARROW if mark.letter else _READING_ARROW) * context.page.zoom
     canvas.draw(Path((points,), mark.role, f"{context.mark_id_prefix(mark)}-{name}"), solid=True)

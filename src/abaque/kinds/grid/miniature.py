@@ -46,7 +46,10 @@ def small_grid(context: LayoutContext, panel: Panel) -> Block:
 
 
 def _chord_normal(family: Family, values: Iterable[float]) -> tuple[float, float]:
-    """Return the unit normal, in the unit square, to the longest chord among the lines of these values."""
+    """Return the unit vector, in the unit square, at right angles to the longest of these values' lines.
+
+    A curve is taken as the straight line between its ends.
+    """
     chords = [complex(*(piece[-1] - piece[0])) for pieces in family.lines(list(values)) for piece in pieces]
     chord = max(chords, key=lambda chord: round(abs(chord), 6), default=0) or 1 - 1j
     return -chord.imag / abs(chord), chord.real / abs(chord)

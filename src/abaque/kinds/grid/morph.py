@@ -18,9 +18,10 @@ _COVER_MARGIN = 1  # mm round the chart's ink, so that the cover hides the width
 
 
 def morph_table(spec: ChartSpec, grid: Grid, figure: ChartBody, style: Style) -> dict[str, Any] | None:
-    """Return the JSON table of a plain grid's major lines and ticks, and the box in mm that covers the chart.
+    """Return the JSON data with which the HTML page bends a grid back to even axes, or None if it cannot be bent.
 
-    None means that it cannot be bent: it is no plain grid, or its axes are even already, or they are the author's.
+    It holds the numbered lines and ticks, and a box in mm that covers the chart. It is None for several panels, for a
+    limited domain, and for axes that are even already or whose graduation the author chose.
     """
     has_special_axis = any(
         variable.choices or variable.reverse or variable.scale for variable in spec.variables.values()

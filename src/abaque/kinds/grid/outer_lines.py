@@ -25,9 +25,9 @@ _GAP_POINTS = 9  # along each piece of a line, from which its distance to anothe
 
 
 def traced_lines(family: FamilyGeometry, values: Sequence[float]) -> list[list[Array]]:
-    """Return for each value the pieces of its line in the unit square.
+    """Return for each value the pieces of its line, each (n, 2) points in the unit square.
 
-    That of an end of the range may run along the frame.
+    The line of the family's least or greatest value may run along the frame.
     """
     traced = [[piece for piece in pieces if np.ptp(piece, axis=0).max() > 1e-6] for pieces in family.lines(values)]
     for pieces, value in zip(traced, values, strict=True):
@@ -45,9 +45,9 @@ def _sides_on_line(family: CurvedFamily, value: float) -> Iterator[Array]:
 
 
 def outer_lines(family: FamilyGeometry, frame: Box, traced: Mapping[Tick, Sequence[Array]]) -> dict[Tick, list[Array]]:
-    """Return further numbered lines at round values, where the `traced` ones stop far short of an end of the range.
+    """Return extra numbered lines at round values, where the `traced` ones stop far short of an end of the range.
 
-    Both map ticks to pieces in the unit square.
+    The result and `traced` both map each line's tick to its pieces, as points in the unit square.
     """
     drawn = {
         float(tick.value): pieces
@@ -66,9 +66,10 @@ def outer_lines(family: FamilyGeometry, frame: Box, traced: Mapping[Tick, Sequen
 def _lines_towards_end(
     family: FamilyGeometry, frame: Box, last: float, last_pieces: Sequence[Array], end: float
 ) -> Iterator[tuple[float, list[Array]]]:
-    """Yield (value, pieces) for lines between the `last` one that is drawn and the `end` of the range.
+    """Yield (value, pieces in the unit square) for extra lines between the `last` value drawn and the range's `end`.
 
-    That is the line of the end itself, if it has one; else lines that each halve the rest, while they stand clear.
+    The line of `end` itself is taken if it is long enough and its value is round. Otherwise each new line lies about
+    half-way on to `end`, and is kept if it stands clear of the one before.
     """
     if np.isclose(last, end, rtol=1e-9, atol=0):
         return

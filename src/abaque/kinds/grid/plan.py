@@ -82,9 +82,9 @@ class GridPlan:
         ]
 
     def _with_equal_scales(self, room: Box) -> Box:
-        """Return the room, shrunk to give both axes one scale if the author made them linear in one unit.
+        """Return the rectangle `room`, shrunk so that one unit is equally long on both axes, and a circle is round.
 
-        A circle is then round.
+        It is unchanged unless the author made both axes linear, and they have the same unit and similar ranges.
         """
         axes = self.grid.panels[0].x, self.grid.panels[0].y
         one, other = (self.context.spec.variables.get(axis.variable) for axis in axes)
@@ -118,14 +118,16 @@ class GridPlan:
         return float(size.prod() * max(min(sines), _LEAST_SINE) * (size.min() / size.max()) ** _SQUARENESS_POWER)
 
     def draw(self) -> ChartBody:
-        """Draw the grid with its marks, and return it."""
+        """Return the drawn grid with its marks: its lines and texts, its scales and frames, and any warnings."""
         canvas = LabelCanvas.around(self.area)
         figure = self.draw_on(canvas, {})
         canvas.warnings += self._missing_edge_scales()
         return replace(figure, items=canvas.items(self.context.style), warnings=tuple(canvas.warnings))
 
     def _missing_edge_scales(self) -> list[str]:
-        """Return a warning for each family that asks for a scale at an edge, and has none."""
+        """Return a warning for each family that was to be numbered along a border, by the key `edge`, and
+        could not be.
+        """
         variables = self.context.spec.variables
         families = {family.variable: None for panel in self.grid.panels for family in panel.families}
         served = {scale.family.variable for scale in self.edge_scales}
@@ -137,9 +139,10 @@ class GridPlan:
         ]
 
     def draw_on(self, canvas: LabelCanvas, scales: dict[str, Track]) -> ChartBody:
-        """Draw the grid with its marks on the canvas, and return a body that has all but the items.
+        """Draw the grid with its marks on the canvas; return a record of its scales, families, frames and precision.
 
-        The tracks of its scales are added to `scales`, by id prefix.
+        The drawn items stay on the canvas. Each scale's mapping from values to points is added to `scales`, by id
+        prefix.
         """
         context, frames, panels = self.context, self.frames, self.grid.panels
         for panel, frame in zip(panels, frames, strict=True):
@@ -195,7 +198,7 @@ class GridPlan:
         return ChartBody((), scales, self._reading_percents(scales), (), shaded, tuple(frames), drawn)
 
     def _zones(self, number: int, outside: BaseGeometry) -> list[tuple[Zone, BaseGeometry]]:
-        """Return (zone, its area on paper) for each band of this panel, less what is `outside` the domain."""
+        """Return (band, its region in mm) for each band on panel `number`, without the part in the region `outside`."""
         wholes = band_regions(self.context, self.grid.panels[number], self.frames[number])
         inside = ((zone, whole - outside) for zone, whole in wholes)
         return [(zone, area) for zone, area in inside if area.area]
@@ -215,7 +218,7 @@ class GridPlan:
                 canvas.warnings.append(f"a band of {zone.variable} has no room for its name; give a larger size")
 
     def _reading_percents(self, scales: dict[str, Track]) -> dict[str, float]:
-        """Return each variable's reading precision in per cent; where it is drawn more than once, the worst."""
+        """Return by name the most that a slip of 0.5 mm changes each variable, in per cent, wherever it is drawn."""
         found = []
         for edge in self.edges:
             axis = edge.axis
@@ -249,7 +252,7 @@ class GridPlan:
         return gutters
 
     def _ladders(self) -> Sequence[Ladder]:
-        """Return a ladder for each variable that has side scales and is on no axis."""
+        """Return a ladder for each variable that is on no axis, and has scales for other units or variables to show."""
         ranges, on_edges = self.context.spec.relation.ranges, {edge.axis.variable for edge in self.edges}
         hosts = dict.fromkeys(side.host for side in self.grid.sides if side.host not in on_edges)
         hosted = {host: [(n, side) for n, side in enumerate(self.grid.sides) if side.host == host] for host in hosts}
@@ -260,7 +263,7 @@ class GridPlan:
 
 
 def _dominant_bands(zones: Sequence[Sequence[tuple[Zone, BaseGeometry]]], chart_area: float) -> set[tuple[str, int]]:
-    """Return (variable, number) of each band that covers most of the chart's mm², over all its panels."""
+    """Return (variable, band number) for each band that covers over half of `chart_area`, in mm², over all panels."""
     covered: dict[tuple[str, int], float] = defaultdict(float)
     for zone, area in chain.from_iterable(zones):
         covered[zone.variable, zone.number] += area.area
@@ -268,6 +271,6 @@ def _dominant_bands(zones: Sequence[Sequence[tuple[Zone, BaseGeometry]]], chart_
 
 
 def _clip_family(family: Sequence[Isopleth], cut: BaseGeometry) -> list[Isopleth]:
-    """Return the family's lines less what lies in the region `cut`, and without those of which nothing is left."""
+    """Return the family's lines with their parts in the region `cut` removed. A line with nothing left is dropped."""
     lines = (replace(one, pieces=clip_lines(one.pieces, cut), common=clip_lines(one.common, cut)) for one in family)
     return [one for one in lines if one.pieces or one.common]

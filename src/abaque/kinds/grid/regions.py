@@ -27,7 +27,9 @@ _SIMPLIFY = 0.01  # mm by which a border may be changed, below what shows
 def region_breaking_limits(
     context: LayoutContext, panel: Panel, frame: Box, limits: Sequence[Limit], side: int
 ) -> BaseGeometry:
-    """Return the region of the frame, in mm, where any of the limits fails, found on a lattice of `side` nodes."""
+    """Return the region of the frame, in mm, where any of the limits fails, found by sampling `side` ×
+    `side` points.
+    """
     parts: list[BaseGeometry] = []
     links = [link for limit in limits for link in limit.in_show_units.links()]
     solved = {names: _solve_on_lattice(context, panel, names, side) for names in {link.names for link in links}}
@@ -38,7 +40,9 @@ def region_breaking_limits(
 
 
 def band_regions(context: LayoutContext, panel: Panel, frame: Box) -> Iterator[tuple[Zone, BaseGeometry]]:
-    """Yield (zone, its region of the frame in mm) for each band that a point of this panel tells."""
+    """Yield (band, its region of the frame in mm) for each band of a variable whose value a point on this
+    panel fixes.
+    """
     for name in (name for name, variable in context.spec.variables.items() if variable.bands):
         axis = next((axis for axis in (panel.x, panel.y) if name in (axis.variable, *axis.sharing)), None)
         if axis:
@@ -54,7 +58,7 @@ def band_regions(context: LayoutContext, panel: Panel, frame: Box) -> Iterator[t
 
 
 def clip_lines(pieces: Sequence[Array], outside: BaseGeometry) -> tuple[Array, ...]:
-    """Return the pieces of lines (mm) less what lies in the region `outside`, and less the scraps that this leaves."""
+    """Return the polylines, in mm, with their parts in the region `outside` removed, and any tiny remnants too."""
     if outside.is_empty or not pieces:
         return tuple(pieces)
     rests = shapely.get_parts(shapely.difference([shapely.LineString(piece) for piece in pieces], outside))
@@ -62,7 +66,10 @@ def clip_lines(pieces: Sequence[Array], outside: BaseGeometry) -> tuple[Array, .
 
 
 def region_to_cut(outside: BaseGeometry, frame: Box) -> BaseGeometry:
-    """Return the region from which to remove lines: a hair less than `outside`, but reaching on past the frame."""
+    """Return the region, in mm, from which to remove lines: `outside`, shrunk by 0.08 mm but extended past the frame.
+
+    So a line along the domain's very border stays, and one along the frame is cut.
+    """
     if outside.is_empty:
         return outside
     inside = (shapely.Polygon(frame.ring) - outside).buffer(_HAIR)
@@ -70,9 +77,9 @@ def region_to_cut(outside: BaseGeometry, frame: Box) -> BaseGeometry:
 
 
 def _solve_on_lattice(context: LayoutContext, panel: Panel, names: Collection[str], side: int) -> dict[str, Array]:
-    """Return the values of the names, and of some others, at each node of a lattice (side, side) over the panel.
+    """Return by name the values of these variables, and of some others, at `side` × `side` points over the panel.
 
-    It is empty unless a point of the panel tells all these names.
+    The dict is empty unless a point on the panel determines all the `names`.
     """
     relation = context.spec.relation
     known = _known_on_lattice(panel, side)
@@ -83,7 +90,7 @@ def _solve_on_lattice(context: LayoutContext, panel: Panel, names: Collection[st
 
 
 def _known_on_lattice(panel: Panel, side: int) -> dict[str, Array]:
-    """Return by name the values that can be read directly at each node of a lattice (side, side) over the panel."""
+    """Return by name the values that can be read without solving, at `side` × `side` points over the panel."""
     x, y = np.meshgrid(*[np.linspace(0, 1, side)] * 2)
     axes = [(panel.x, x), (panel.y, y)]
     known = {
@@ -101,7 +108,10 @@ def _known_on_lattice(panel: Panel, side: int) -> dict[str, Array]:
 
 
 def _polygons_between(levels: Array, low: float, high: float, frame: Box) -> list[BaseGeometry]:
-    """Return the polygons, in mm, within which levels on a lattice over the frame lie between `low` and `high`."""
+    """Return the polygons, in mm, within which a quantity lies between `low` and `high`.
+
+    `levels` holds its values at a square array of evenly spaced points over the frame.
+    """
     lattice = np.linspace(0, 1, len(levels))
     filler = contour_generator(lattice, lattice, np.ma.masked_invalid(levels), fill_type=FillType.OuterOffset)
     parts: list[BaseGeometry] = []
@@ -112,6 +122,6 @@ def _polygons_between(levels: Array, low: float, high: float, frame: Box) -> lis
 
 
 def _union(parts: Sequence[BaseGeometry]) -> BaseGeometry:
-    """Return the union of the parts, or an empty polygon if that is a mere speck."""
+    """Return the union of the regions, or an empty polygon if its area is no more than 0.5 mm²."""
     region = shapely.union_all(parts).simplify(_SIMPLIFY)
     return region if region.area > _SPECK else shapely.Polygon()

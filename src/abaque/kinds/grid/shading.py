@@ -25,7 +25,7 @@ _BEST_PART = 3  # only the deepest third of the places that fit are tried for on
 
 
 def draw_border(canvas: LabelCanvas, region: BaseGeometry, frame: Box, role: str = "limit") -> None:
-    """Draw the region's border in this role, where it does not run along the frame."""
+    """Draw the region's border with the pen named `role`, except where it runs along the frame."""
     if not region.is_empty:
         edge = shapely.line_merge(region.boundary & shapely.Polygon(frame.grown(-_OFF_FRAME).ring))
         parts = shapely.get_parts(edge)

@@ -23,7 +23,10 @@ _MOST_IN_TWO_COLUMNS = 4  # panels; more stand three abreast, so that they stay 
 
 
 def chained_grid(spec: ChartSpec, chain: Chain) -> Grid | None:
-    """Return a grid with one panel for each move of the chain, or None unless they follow in a single file."""
+    """Return a grid with one panel for each move of `chain`, a formula split into sums that are read in turn.
+
+    It is None unless each move leads on to just one other, or if more than eight panels would be needed.
+    """
     reversed_names = {name for name, variable in spec.variables.items() if variable.reverse}
     axes = {member: replace(member.axis, reverse=member.variable in reversed_names) for member in chain.members}
     path = _moves_in_single_file(chain)
@@ -38,14 +41,17 @@ def chained_grid(spec: ChartSpec, chain: Chain) -> Grid | None:
 
 
 def coverage(grid: Grid) -> float:
-    """Return how much of its panel the narrowest straight family sweeps, where 1 is all of it."""
+    """Return the least fraction of its panel that any family of straight lines spans, where 1 is corner to corner."""
     families = [family for panel in grid.panels for family in panel.families if isinstance(family, StraightFamily)]
     shares = (np.ptp(f.level(np.array([f.low, f.high]))) / np.abs(f.normal).sum() for f in families)
     return round(float(min(shares, default=1)), 3)
 
 
 def panel_set(spec: ChartSpec, names: Sequence[str], marked: Sequence[Mapping[str, float]]) -> Grid:
-    """Return one exact panel of curves for each of a few values of the third input, and for those of the marks."""
+    """Return a grid for three inputs, with one panel of curves for each of a few values of the third.
+
+    The values that it has in the `marked` cases are among those.
+    """
     relation = spec.relation
     x, y = axis_names(spec, names)
     held = relation.independent_names([x, y, *names])[2]
@@ -74,9 +80,9 @@ def panel_set(spec: ChartSpec, names: Sequence[str], marked: Sequence[Mapping[st
 
 
 def _moves_in_single_file(chain: Chain) -> list[tuple[Move, Member, Member]] | None:
-    """Return the moves in order, as (move, member by which the reading enters, member by which it leaves).
+    """Return the moves in reading order, each as (move, scale by which the reading enters, scale by which it leaves).
 
-    None means that they do not follow one another in a single file.
+    It is None unless each move leads on to just one other.
     """
     moves = list(chain.moves)
 
@@ -105,9 +111,9 @@ def _moves_in_single_file(chain: Chain) -> list[tuple[Move, Member, Member]] | N
 
 
 def _narrowest_member(move: Move, taken: Sequence[Member]) -> Member:
-    """Return the member of the move, not among those `taken`, that spans least.
+    """Return the variable or pivot of this move, other than those `taken`, whose term in the sum varies least.
 
-    It is the best for an outer axis, as the wider ones then fill the panel as families.
+    It is the best for an outer axis, as those that vary more then fill the panel as families.
     """
     across = move.rows[move.members.index(taken[0])] if taken else move.rows[-1]
 
@@ -120,7 +126,7 @@ def _narrowest_member(move: Move, taken: Sequence[Member]) -> Member:
 
 
 def _families_of_move(move: Move, x: Member, y: Member, axes: Mapping[Member, Axis]) -> tuple[StraightFamily, ...]:
-    """Return a straight family for each member of the move but the two on the panel's axes."""
+    """Return a family of straight lines for each variable of the move, except `x` and `y`, which are on the axes."""
     rows = dict(zip(move.members, move.rows, strict=True))
     # From the panel's coordinates to the two axes' levels, and from those to the move's own.
     levels = np.array(

@@ -51,7 +51,10 @@ def conversion_curves(spec: ChartSpec, names: Sequence[str]) -> Grid:
 
 
 def _can_share_axis(spec: ChartSpec, one: str, other: str) -> bool:
-    """Return whether `other` can share the axis of `one`: the same unit, a like range, and no special scale."""
+    """Return whether the variable `other` can be read on the axis of the variable `one`.
+
+    They need the same unit and ranges of similar width, and `other` must ask for no graduation or scale of its own.
+    """
     spans = [np.ptp(spec.relation.ranges[name]) for name in (one, other)]
     variable = spec.variables[other]
     plain = not (variable.also or variable.scale or variable.reverse or variable.choices)

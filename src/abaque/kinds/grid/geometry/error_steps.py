@@ -17,9 +17,9 @@ from abaque.formula.sampling import Cases
 def grid_steps(
     grid: Grid, relation: Relation, cases: Cases, listed: Mapping[str, Sequence[float]]
 ) -> Iterator[ErrorStep]:
-    """Yield the error steps of reading these cases on the grid, panel by panel.
+    """Yield one record for each move on the grid, of how a slip of the pencil changes the values in these cases.
 
-    `listed` holds the only values that have lines, for the variables that have such.
+    If a variable has lines only at certain values, `listed` holds them.
     """
     cases = {**cases, **{name: level(cases) for name, level in grid.pivots.items()}}
     if grid.panels[0].held:
@@ -33,7 +33,10 @@ def grid_steps(
 
 
 def _gaps_between_lines(panel: Panel, cases: Cases, listed: Mapping[str, Sequence[float]]) -> dict[str, Array]:
-    """Return for each family with listed values the difference between the two lines about each case; 0 on a line."""
+    """Return by name, for each case, the difference in value between the family's two lines on either side of it.
+
+    It is 0 for a case on a line. Only families with `listed` values are included.
+    """
     gaps = {}
     for family in (family for family in panel.families if listed.get(family.variable)):
         values, lines = cases[family.variable], np.unique([family.low, *listed[family.variable], family.high])
@@ -43,7 +46,7 @@ def _gaps_between_lines(panel: Panel, cases: Cases, listed: Mapping[str, Sequenc
 
 
 def _curve_steps(panel: Panel, relation: Relation, cases: Cases) -> Iterator[ErrorStep]:
-    """Yield an error step for each single curve of the panel."""
+    """Yield for each single curve of the panel a record of how a slip along one axis changes the value on the other."""
     for curve in panel.curves.values():
         axes = curve.x, curve.y
         near = neighbouring_case(
@@ -58,9 +61,9 @@ def _curve_steps(panel: Panel, relation: Relation, cases: Cases) -> Iterator[Err
 
 
 def _panel_set_step(panels: Sequence[Panel], relation: Relation, cases: Cases) -> ErrorStep:
-    """Return the error step of a set of panels, with the bias of interpolating between the two nearest.
+    """Return a record of how reading errors arise on a grid that has a panel for each of some values of an input.
 
-    The slips are those of the nearer panel.
+    It holds how a slip on the nearest panel changes each value, and the error of interpolating between two panels.
     """
     (held,), first = panels[0].held, panels[0]
     axis = Axis.plain(held, relation.ranges[held])

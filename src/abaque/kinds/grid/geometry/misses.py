@@ -9,7 +9,10 @@ from abaque.formula.sampling import Cases
 
 
 def grid_misses(grid: Grid) -> Misses:
-    """Return the function that yields how far cases miss each family's line, signed, in shares of the frame."""
+    """Return a function of cases that yields, for each family, how far each case's point is from its value's line.
+
+    The distances are signed, in a frame that is 1 wide and 1 high. All are zero for a case that the grid gives.
+    """
 
     def misses(case: Cases) -> Iterator[Array]:
         levelled = {**case, **{name: level(case) for name, level in grid.pivots.items()}}

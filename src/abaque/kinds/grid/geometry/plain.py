@@ -99,9 +99,9 @@ def axis_names(spec: ChartSpec, names: Sequence[str]) -> tuple[str, str]:
 
 
 def familiar_axes(spec: ChartSpec, names: Sequence[str]) -> list[tuple[str, str]]:
-    """Return the (across, upwards) pairs that plot the result against one of two inputs, the stronger first.
+    """Return the (across, upwards) names for ordinary plots of the result against one of the two inputs.
 
-    The other input is then the parameter of the curves. There are none if the file has settled the axes.
+    The input with more effect on the result comes first. The list is empty if the chart file has settled the axes.
     """
     *inputs, result = names
     if len(inputs) != 2 or spec.file.chart.x or spec.file.chart.y or axis_names(spec, names)[1] == result:
@@ -130,7 +130,10 @@ def familiar_axes(spec: ChartSpec, names: Sequence[str]) -> list[tuple[str, str]
 
 
 def _has_suitable_axes(spec: ChartSpec, form: Separation, names: Sequence[str]) -> bool:
-    """Return whether the axes that this separation needs for the names are readable, and graduated as requested."""
+    """Return whether the graduations that straighten the lines, in `form`, will do for the axes of these variables.
+
+    Each must match any `scale` that its variable asks for, and must not squeeze a quarter of its range to nothing.
+    """
     for name in (name for name in names if name in form.warps and spec.variables[name].scale):
         bounds = spec.relation.ranges[name]
         if (
@@ -149,7 +152,7 @@ def equation_for(relation: Relation, *names: str) -> Equation:
 
 
 def _is_readable(relation: Relation, form: Separation, names: Sequence[str]) -> bool:
-    """Return whether the separation leaves each quarter of these names' ranges enough of its axis."""
+    """Return whether the graduations in `form` give each quarter of these variables' ranges over 0.4% of its axis."""
 
     def least_room(name: str) -> float:
         low, high = relation.ranges[name]
@@ -164,9 +167,10 @@ def _is_readable(relation: Relation, form: Separation, names: Sequence[str]) -> 
 
 
 def _axis_for_curves(relation: Relation, name: str, others: Sequence[str], result: str) -> Axis:
-    """Return a plain axis for the name, or an even one where that spreads the curves of `result` much better.
+    """Return the variable's axis for a grid of curves: logarithmic if its range is wide, else even.
 
-    It does so for an angle or a probability, say. `others` are the other inputs.
+    A wide range gets an even axis too if that spreads the curves of `result` much better, as for an angle or a
+    probability. `others` are the other inputs.
     """
     low, high = relation.ranges[name]
     plain, even = Axis.plain(name, (low, high)), Axis(name, low, high, np.positive)
@@ -184,7 +188,10 @@ def _axis_for_curves(relation: Relation, name: str, others: Sequence[str], resul
 
 
 def _straight_family(relation: Relation, name: str, form: Separation, x: Axis, y: Axis) -> StraightFamily | None:
-    """Return the variable's family of straight lines, or None if the separation needs other axes than these."""
+    """Return the variable's family of straight lines on the axes `x` and `y`, or None if they would not be straight.
+
+    `form` is the formula as a sum with one term for each variable. Each axis must be graduated by its own term.
+    """
     normal, offset = [], form.constant
     for axis in (x, y):
         warp = form.warps.get(axis.variable)
