@@ -58,15 +58,20 @@ class NomogramDesign(Design):
         return min(sum(map(share, stem.branches)) for stem in self.nomogram.stems if not stem.is_pivot)
 
     def plan(self, context: LayoutContext, area: Box) -> Plan:
-        """Return the layout of the nomogram in this area."""
+        """Return the nomogram's layout in this area: its frame and scales in mm, ready to be scored or drawn."""
         return NomogramPlan(self.nomogram, context, area)
 
     def directions(self, spec: ChartSpec) -> Sequence[Direction]:
-        """Return the steps of reading: one for each move, then those for tied results."""
+        """Return the instructions for reading the nomogram, in order.
+
+        There is one for each move, then one for any result whose scale stands beside another's.
+        """
         return with_tied_results(nomogram_directions(self.nomogram, inputs_of(spec)), self.sides)
 
     def remarks(self, context: LayoutContext) -> Sequence[Phrase]:
-        """Return the sentence on scales that stand apart from their stems, if it has any such."""
+        """Return a list with the sentence on how to read scales that stand apart from their stems; empty
+        if none does.
+        """
         return [context.formatter.fill_in("read detached")] if has_detached_scale(context, self.nomogram) else []
 
     def miniature(self, context: LayoutContext) -> Block:
@@ -80,7 +85,7 @@ class NomogramDesign(Design):
         return find_false_reading(spec, nomogram_misses(self.nomogram), self.exact)
 
     def error_steps(self, spec: ChartSpec, cases: Cases) -> list[ErrorStep]:
-        """Return the error steps of reading these cases with the ruler."""
+        """Return one record for each move, of how a slip of the ruler changes the values in these cases."""
         return list(nomogram_steps(self.nomogram, spec.relation, cases))
 
     def tolerance_error(self, spec: ChartSpec, error: float, tolerance: float, size: Array) -> ChartError:
@@ -88,7 +93,10 @@ class NomogramDesign(Design):
         return tolerance_error_with_advice(spec, error, tolerance, size)
 
     def drag_tables(self, spec: ChartSpec, figure: ChartBody, style: Style) -> dict[str, Any]:
-        """Return the JSON tables of its stems, its moves and its small grid, for the page to drag."""
+        """Return the JSON data with which the HTML page lets a user drag the ruler.
+
+        It holds points along each stem, the stems that each move joins, and any small grid attached to the nomogram.
+        """
         nomogram, stems = self.nomogram, list(self._stem_tables(figure.frames[0]))
         junction = [(nomogram.junction, figure.frames[1])] if nomogram.junction else []
         leftmost = int(np.argmin([stem["x"] for stem in stems]))
@@ -99,7 +107,10 @@ class NomogramDesign(Design):
         }
 
     def _stem_tables(self, frame: Box) -> Iterator[dict[str, Any]]:
-        """Yield for each stem its name, its mean x, and each branch's values and points (mm) at even steps."""
+        """Yield for each stem a dict of its name, its mean x, and its values with their x and y in mm, in base64.
+
+        They are taken at even distances, separately for each piece along which the values only rise or only fall.
+        """
         for stem in self.nomogram.stems:
             branches = []
             for branch in stem.branches:

@@ -8,7 +8,10 @@ from abaque.reader.directions import OTHER_SCALE, PIVOT, Cross, Direction, GoLev
 
 
 def nomogram_directions(nomogram: Nomogram, inputs: Sequence[str]) -> list[Direction]:
-    """Return the steps from the inputs to the results: one for each move, and one for the small grid."""
+    """Return the instructions that lead from the inputs to the results: for each move, what is known and found.
+
+    A small grid attached to the nomogram has an instruction of its own.
+    """
     targets = stem_targets(nomogram, inputs)
     if nomogram.shape in ("conversion", "level"):
         base, *others = dict.fromkeys(targets)
@@ -32,7 +35,7 @@ def nomogram_directions(nomogram: Nomogram, inputs: Sequence[str]) -> list[Direc
 
 
 def stem_targets(nomogram: Nomogram, inputs: Sequence[str]) -> list[Target]:
-    """Return what the directions call each stem, in the order of the stems.
+    """Return for each stem, in order, how the reading instructions refer to it: a name, and perhaps a number.
 
     Pivots are numbered as they are drawn. Several scales of one variable are numbered as they are used.
     """
@@ -51,7 +54,10 @@ def stem_targets(nomogram: Nomogram, inputs: Sequence[str]) -> list[Target]:
 
 
 def _junction_direction(panel: Panel, leaned_on: Target, inputs: Sequence[str]) -> Cross:
-    """Return the step on the small grid, whose y axis is the stem `leaned_on`."""
+    """Return the instruction for the small grid attached to a nomogram: which two values are known, and which found.
+
+    The grid's upright axis is the nomogram's stem `leaned_on`.
+    """
     x, family = Target(panel.x.variable, OTHER_SCALE), Target(panel.families[0].variable, OTHER_SCALE)
     known = [target for target in (x, family, leaned_on) if target.variable in inputs][:2]
     if len(known) < 2:  # then the ruler finds the stem's value first

@@ -32,9 +32,9 @@ _BETWEEN_RUNS = 2  # mm, so that the lettering of two runs does not touch
 
 
 def fold_scale(nomogram: Nomogram, context: LayoutContext, area: Box) -> NomogramDesign:
-    """Return the design of a conversion scale in as many runs as the area holds, or in one if it cannot be folded.
+    """Return a conversion scale cut into as many side-by-side columns as the area holds, so that it can be longer.
 
-    Only a scale that runs one way is folded.
+    It stays in one piece if the area is narrow, if it doubles back, or if a variable has listed values.
     """
     variables = [context.spec.variables[stem.variable] for stem in nomogram.stems]
     named = sum(1 for variable in variables for names in (variable.named, variable.bands) if names)
@@ -48,9 +48,9 @@ def fold_scale(nomogram: Nomogram, context: LayoutContext, area: Box) -> Nomogra
 
 
 def _split_into_runs(spec: ChartSpec, nomogram: Nomogram, count: int) -> Iterator[tuple[ChartSpec, Nomogram]]:
-    """Yield (spec with narrowed ranges, nomogram) for each of `count` runs of about equal length.
+    """Yield (spec with narrowed ranges, nomogram) for each of `count` about equal pieces of a conversion scale.
 
-    It stops early at a run in which the other variable has no values in range.
+    It stops early at a piece in which the second variable has no values in range.
     """
     base, other = (stem.variable for stem in nomogram.stems)
     (branch,), (low, high) = nomogram.stems[0].branches, spec.relation.ranges[other]
@@ -81,15 +81,17 @@ class _Folded(NomogramDesign):
         self.runs = [(spec, NomogramDesign(nomogram)) for spec, nomogram in runs]
 
     def plan(self, context: LayoutContext, area: Box) -> "_FoldedPlan":
-        """Return the layout of the runs side by side in this area."""
+        """Return the layout of a conversion scale's pieces in columns across this area, ready to be scored or drawn."""
         return _FoldedPlan(self.runs, context, area)
 
     def remarks(self, context: LayoutContext) -> Sequence[Phrase]:
-        """Return the sentence that says that the scale goes on from run to run."""
+        """Return a list with the sentence that says that the scale continues from one column to the next."""
         return [context.formatter.fill_in("read folded")]
 
     def error_steps(self, spec: ChartSpec, cases: Cases) -> list[ErrorStep]:
-        """Return the one error step, for a scale as long as all the runs together."""
+        """Return a list of one record, of how a slip changes the values on a scale as long as all its
+        columns together.
+        """
         (whole,) = super().error_steps(spec, cases)
         assert isinstance(whole, LevelStep)
         return [replace(whole, shifts=whole.shifts * len(self.runs))]
@@ -113,7 +115,9 @@ class _FoldedPlan:
         self.score = sum(frame.height for frame in self.frames) * area.width**WIDTH_POWER
 
     def draw(self) -> ChartBody:
-        """Draw all runs with their marks, and return them as one chart."""
+        """Draw every column of the conversion scale with its marks; return the lines, texts, scales and warnings of
+        all.
+        """
         canvas = LabelCanvas.around(self.area)
         figures = [plan.draw_on(canvas) for plan in self.plans]
         for plan in self.plans:

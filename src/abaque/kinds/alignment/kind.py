@@ -38,9 +38,9 @@ _STAGE_MARGINS = (20, 19)  # mm of a box's width and height that its title and l
 
 
 def propose(request: Request) -> Iterator[Proposal]:
-    """Yield the nomograms for this request, the plainest first.
+    """Yield the nomograms that could show the requested formula, as candidates to be ranked, the plainest first.
 
-    Unless it is asked for by name, it leaves two inputs to the grid, which is always exact.
+    For two inputs it yields none unless a nomogram was asked for, as a grid is always exact.
     """
     spec, names = request.spec, request.names
     require_few_variables(names, request.input_count)
@@ -68,7 +68,7 @@ def propose(request: Request) -> Iterator[Proposal]:
 
 
 def nomogram_stage(spec: ChartSpec) -> Iterator[StageOption]:
-    """Yield the option of drawing this stage as an exact nomogram, if it has one."""
+    """Yield one stage of a long formula as an exact nomogram, with the room in mm it needs; nothing if none exists."""
     names = inputs_first(spec)
     moves = (
         chains(spec.relation, names, is_monotonic, numerically=False) if len(spec.names_with_given_range) > 1 else []
@@ -86,17 +86,17 @@ def nomogram_stage(spec: ChartSpec) -> Iterator[StageOption]:
 
 
 def _to_proposal(found: UnarrangedNomogram) -> Proposal:
-    """Return the proposal that arranges this nomogram once its room is known.
+    """Return the nomogram as a candidate chart, whose scales are placed once its area on the page is known.
 
-    It drops the examples beside a user's reading, where they would be confusing further ruler lines.
+    The file's examples are left off it if the user has marks, as their ruler lines would be confusing.
     """
     return Proposal(lambda context, area: NomogramDesign(arrange_in_area(found, context, area)), keeps_examples=False)
 
 
 def _propose_whole(request: Request, numerically: bool) -> Iterator[Proposal]:
-    """Yield the proposal of one nomogram for the whole formula, if there is one.
+    """Yield one candidate nomogram for the whole formula, not split into stages; nothing if there is none.
 
-    `numerically` allows a separation that is fitted with splines.
+    `numerically` allows graduations that are fitted with splines.
     """
     moves = chains(request.spec.relation, request.names, folds_once_at_most, numerically)
     if found := find_nomogram(request.spec, request.names, moves):
@@ -104,9 +104,9 @@ def _propose_whole(request: Request, numerically: bool) -> Iterator[Proposal]:
 
 
 def _propose_nets(request: Request) -> Iterator[Proposal]:
-    """Yield a proposal for each net that a formula of three inputs allows.
+    """Yield a candidate nomogram for each net that a formula of three inputs allows.
 
-    A net has no room for further scales, and the page to drag cannot read one.
+    None is yielded for the draggable HTML page, or if a variable in the net needs a second scale.
     """
     spec = request.spec
     if len(request.names) == 4 and request.input_count == 3 and not request.to_drag and not spec.file.chart.order:
@@ -128,9 +128,9 @@ def _suits_panel_set(request: Request) -> bool:
 
 
 def _conversion_nomogram(request: Request) -> Nomogram | None:
-    """Return the conversion scales for one input, or None where a grid would be better and was not ruled out.
+    """Return a nomogram of side-by-side scales for a formula with one input, or None if a grid would be better.
 
-    Curves are better where a scale turns back, or a result requests a graduation.
+    A grid is better if a scale would double back or a result asks for a graduation, unless a nomogram was asked for.
     """
     if request.by_name:
         return conversion_scales(request.spec, request.names)

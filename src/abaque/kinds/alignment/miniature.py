@@ -33,7 +33,10 @@ def has_detached_scale(context: LayoutContext, nomogram: Nomogram) -> bool:
 
 
 def _stem_names(context: LayoutContext, nomogram: Nomogram) -> list[Phrase]:
-    """Return each stem's short name: its variable's symbol, or a pivot's numeral."""
+    """Return the text that labels each stem in the key's small picture, in the order of the stems.
+
+    It is the variable's symbol, such as Q, or for a pivot the numeral by which the sheet calls it.
+    """
     pivots = iter(context.formatter.pivot_names(sum(stem.is_pivot for stem in nomogram.stems)))
     return [
         phrase(next(pivots)) if stem.is_pivot else context.formatter.symbol(stem.variable) for stem in nomogram.stems
@@ -41,7 +44,7 @@ def _stem_names(context: LayoutContext, nomogram: Nomogram) -> list[Phrase]:
 
 
 def _true_miniature(context: LayoutContext, nomogram: Nomogram) -> Block:
-    """Return a miniature of stems that are not parallel, as they run on the chart, with one ruler line."""
+    """Return a small picture for the key of a nomogram with slanting or curved stems, with one ruler line."""
     box = Box(0, 0, _WIDTH * context.page.zoom, _HEIGHT * context.page.zoom)
     stems = [
         [box.to_paper(b.locate(sample_range(b.low, b.high, _CURVE_POINTS))) for b in stem.branches]
@@ -58,9 +61,9 @@ def _true_miniature(context: LayoutContext, nomogram: Nomogram) -> Block:
 
 
 def small_nomogram(context: LayoutContext, nomogram: Nomogram) -> Block:
-    """Return the key's miniature: the stems in their order, with one line for each move.
+    """Return the small picture for the key: the stems in their order, with a ruler line for each move.
 
-    A conversion scale gets an empty block.
+    For a conversion scale it is empty.
     """
     if nomogram.shape == "conversion":
         return Block()

@@ -36,11 +36,11 @@ class NetDesign(NomogramDesign):
         self.net, self.moves = net, 2  # the point, and then the ruler
 
     def plan(self, context: LayoutContext, area: Box) -> NomogramPlan:
-        """Return the layout of the two scales and the net in this area."""
+        """Return the layout of the two scales and the net in this area, ready to be scored or drawn."""
         return _NetPlan(self, context, area)
 
     def directions(self, spec: ChartSpec) -> Sequence[Direction]:
-        """Return the steps of reading: find the point in the net, then join it to the left scale."""
+        """Return the reading instructions: find the point in the net, then lay the ruler from it to the left scale."""
         one, other = (family.variable for family in self.net.families)
         lines = [Target(one), Target(other, shares=one if self.net.is_symmetric else "")]
         point, left, right = Target(NET_POINT), Target(self.net.left.variable), Target(self.net.right.variable)
@@ -49,7 +49,7 @@ class NetDesign(NomogramDesign):
         )
 
     def miniature(self, context: LayoutContext) -> Block:
-        """Return an empty block, as a net has no miniature."""
+        """Return an empty picture, as the key shows no small sketch of a net."""
         return Block()
 
     def find_false_reading(self, spec: ChartSpec) -> str | None:
@@ -57,7 +57,9 @@ class NetDesign(NomogramDesign):
         return find_false_reading(spec, lambda case: iter([self.net.misses(case, np.ones(2))]), exact=True)
 
     def error_steps(self, spec: ChartSpec, cases: Cases) -> list[ErrorStep]:
-        """Return the error steps of finding the point in the net and laying the ruler."""
+        """Return two records of how a slip changes the values: in finding the point in the net, and in laying the
+        ruler.
+        """
         return list(self.net.error_steps(cases))
 
 

@@ -48,7 +48,9 @@ _UPWARDS_HINT = 1e-3  # decides the side of the ticks where a stem runs level
 
 
 def arrange_in_area(geometry: UnarrangedNomogram, context: LayoutContext, area: Box) -> Nomogram:
-    """Return the nomogram arranged for this area, with room for the lettering that each stem will have."""
+    """Return the nomogram with its stems placed in the unit square to suit this area, leaving room for
+    their numbers.
+    """
     stem_scales = {
         name: lay_out_stem_scales(context, name, geometry.sides, area.height, "free") for name in geometry.names
     }
@@ -66,7 +68,7 @@ def _shortest_good_length(context: LayoutContext) -> float:
 
 
 def _points_along(branch: Branch) -> Array:
-    """Return points (n, 2) in the unit square along the whole branch."""
+    """Return (n, 2) points in the unit square along this piece of a stem, from its least value to its greatest."""
     return Track(branch.low, branch.high, branch.locate).point(np.linspace(branch.low, branch.high, _EXTENT_POINTS))
 
 
@@ -122,14 +124,17 @@ class NomogramPlan:
         return Box(self.area.left, points[:, 1].min(), points[0, 0], points[:, 1].max())
 
     def draw(self) -> ChartBody:
-        """Draw the nomogram with its marks, and return it."""
+        """Return the drawn nomogram with its marks: its lines and texts, its scales and frames, and any warnings."""
         canvas = LabelCanvas.around(self.area)
         figure = self.draw_on(canvas)
         draw_marks(canvas, self.context, self.nomogram, self.frame)
         return replace(figure, items=canvas.items(self.context.style), warnings=tuple(canvas.warnings))
 
     def draw_on(self, canvas: LabelCanvas) -> ChartBody:
-        """Draw the nomogram without its marks on the canvas, and return a body that has all but the items."""
+        """Draw the nomogram without its marks on the canvas; return a record of its scales, frames and precision.
+
+        The drawn items stay on the canvas.
+        """
         context, nomogram = self.context, self.nomogram
         scales: dict[str, Track] = {}
         runs: list[tuple[int, Run]] = []
@@ -176,7 +181,10 @@ class NomogramPlan:
         )
 
     def _inner_side(self, index: int) -> InnerSide:
-        """Return whether the side of this stem that faces the middle is free, folded or taken."""
+        """Return how the side of this stem that faces the middle of the chart is used.
+
+        It is "taken" by another variable, "folded" if the stem's own scale doubles back along it, or else "free".
+        """
         if self.nomogram.shape == "conversion" or index == self.junction_index:
             return "taken"
         return "folded" if len(self.nomogram.stems[index].branches) > 1 else "free"
@@ -229,15 +237,16 @@ class NomogramPlan:
         )
 
     def _new_track(self, branch: Branch, shift: float) -> Track:
-        """Return the branch's track on paper, moved `shift` mm to the right."""
+        """Return the mapping from values to points in mm along this piece of a stem, moved `shift` mm to the right."""
         return Track(
             branch.low, branch.high, lambda values: self.frame.to_paper(branch.locate(values)) + np.array([shift, 0])
         )
 
     def _start_runs(self, canvas: LabelCanvas, index: int, scales: dict[str, Track]) -> Iterator[Run]:
-        """Yield a run for each scale along each branch of this stem.
+        """Draw the bare lines of this stem's scales, and yield each piece of each scale with its ticks, still to be
+        drawn.
 
-        It draws their lines, and adds their tracks to `scales`.
+        Each one's mapping from values to points is added to `scales`, by id prefix.
         """
         stem, outwards = self.nomogram.stems[index], self.outwards[index]
         for placed in self.stem_scales[index]:
@@ -269,7 +278,10 @@ class NomogramPlan:
         return self.nomogram.shape != "conversion" and sum(placed.stem_scale.headed for placed in stem_scales) == 1
 
     def _draw_junction(self, canvas: LabelCanvas, scales: dict[str, Track]) -> ChartBody:
-        """Draw the small grid against the leftmost stem, and return its body; an empty one if there is none."""
+        """Draw the small grid attached to the leftmost stem; return a record of its scales, frame and precision.
+
+        The record is empty if the nomogram has no such grid.
+        """
         panel = self.nomogram.junction
         if panel is None or self.junction_index is None:
             return ChartBody((), {}, {}, ())

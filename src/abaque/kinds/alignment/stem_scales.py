@@ -48,17 +48,23 @@ class StemScale:
     number: int = 0  # in the directions, where its variable has several stems
 
     def track(self, host: Track) -> Track:
-        """Return the track of the values that this scale shows, given that of the stem's variable."""
+        """Return the mapping from this scale's values to points, given `host`, the one for the stem's own variable.
+
+        They differ if this scale shows another unit or variable.
+        """
         return side_track(self.side, host) if self.side else host
 
     def ticks(self, context: LayoutContext, host: Track, sketch: bool = False) -> list[Tick]:
-        """Return its ticks along the stem's track; none if it shows names or bands. A `sketch` is quicker."""
+        """Return this scale's ticks, or an empty list if it shows names or bands instead of numbers.
+
+        `host` maps the values of the stem's variable to points. A `sketch` has only the labelled ticks.
+        """
         if self.shows != "numbers":
             return []
         return context.graduator.ticks(self.track(host), self.scheme, ends=self.side is None, sketch=sketch)
 
     def name_blocks(self, context: LayoutContext, host: Track) -> list[tuple[Tick, Block]]:
-        """Return (tick, name as set text) for each choice, or each named value, that lies on the track."""
+        """Return (tick, typeset name) for each choice, or each named value, within this scale's range."""
         track, page, formatter = self.track(host), context.page, context.formatter
         width = _NAME_WIDTH * page.zoom
         if self.scheme.choices:
@@ -71,15 +77,15 @@ class StemScale:
         ]
 
     def zone_blocks(self, context: LayoutContext, host: Track) -> list[tuple[Zone, Block]]:
-        """Return (zone, name as set text) for each band that lies on the track."""
+        """Return (band, typeset name) for each band within this scale's range."""
         track = self.track(host)
         found = zones_within(context, self.variable, (track.low, track.high))
         return [(zone, zone.name_blocks(context, _NAME_WIDTH * context.page.zoom)[0]) for zone in found]
 
     def headings(self, context: LayoutContext, align: float) -> list[Block]:
-        """Return the headings that may stand at the stem's end, the fullest first; none if it is not headed.
+        """Return alternative titles for the top of this scale, the fullest first; an empty list if it takes no title.
 
-        `align` runs from 0, flush left, to 1.
+        `align` runs from 0, flush left, to 1, flush right.
         """
         if not self.headed:
             return []
@@ -95,7 +101,10 @@ class StemScale:
         return [*(stack_blocks([title, short], HEADING_LEADING, align) for title in titles), short]
 
     def remark(self, context: LayoutContext) -> Phrase:
-        """Return the caption that runs along the stem, for a scale that is or has a shifted one; else nothing."""
+        """Return the caption along the stem that says for which value of a constant this scale holds.
+
+        It is empty unless the variable has copies of its scale, shifted for different values of that constant.
+        """
         if self.side:
             return context.side_caption(self.side) if self.side.shift else ()
         shifted = self.headed and any(c.shifts == self.variable for c in context.spec.file.constants.values())
@@ -169,9 +178,9 @@ def lay_out_stem_scales(
 
 
 def lettering_reach(context: LayoutContext, stem_scales: Sequence[PlacedScale], folded: bool) -> tuple[float, float]:
-    """Return how far in mm a stem's lettering reaches: (outwards, inwards), with room for its heading.
+    """Return how far in mm a stem's numbers and title reach sideways: (away from the chart's middle, towards it).
 
-    A `folded` stem has its main scale on both sides.
+    `folded` says that its main scale doubles back, and so has numbers on both sides.
     """
     heading = min(
         _MOST_HALF_HEADING * context.page.zoom,

@@ -55,7 +55,7 @@ class Run:
     first: bool  # of its scale's branches
 
     def draw_lines(self, canvas: LabelCanvas, context: LayoutContext) -> None:
-        """Draw its ticks without numbers, and bar labels from them and from its bands."""
+        """Draw this scale's ticks without their numbers, and keep later labels off the ticks and off its bands."""
         for zone, _ in self._zones(context):
             canvas.reserve(self._strip_outline(zone))
         if self.stem_scale.shows != "numbers":
@@ -68,7 +68,7 @@ class Run:
         )
 
     def draw_numbers(self, canvas: LabelCanvas, context: LayoutContext) -> None:
-        """Write its numbers, or the names of its values or bands."""
+        """Write this scale's numbers, or the names of its values or bands."""
         if self.stem_scale.shows == "names":
             self._draw_names(canvas, context)
         elif self.stem_scale.shows == "bands":
@@ -114,7 +114,10 @@ class Run:
         return False
 
     def _draw_names(self, canvas: LabelCanvas, context: LayoutContext) -> None:
-        """Write the names of its values, each with a leader. Names that would collide move apart."""
+        """Write the names of the scale's values, each joined to its tick by a line.
+
+        Names that would collide move apart.
+        """
         named = self.stem_scale.name_blocks(context, self.host)
         feet = self.stem_scale.track(self.host).point([float(tick.value) for tick, _ in named])
         side = np.sign(self.towards[0])
@@ -131,9 +134,9 @@ class Run:
                 canvas.warnings.append(NO_ROOM_FOR_CHOICE.format(plain_text(tick.label)))
 
     def _write_beside(self, canvas: LabelCanvas, feet: Array, blocks: Sequence[Block]) -> list[float | None]:
-        """Write each block beside its foot on the stem, and return their heights in mm.
+        """Write each text beside its point on the stem, from `feet`, and return the y in mm at which each was put.
 
-        None stands for a block that found no room.
+        None stands for a text that found no room.
         """
         if not blocks:
             return []
@@ -153,7 +156,9 @@ class Run:
         return [y if canvas.write_if_free(label) else None for label, y in zip(labels, heights.tolist(), strict=True)]
 
     def _zones(self, context: LayoutContext) -> list[tuple[Zone, Block]]:
-        """Return (zone, name as set text) for each band, if this scale shows bands."""
+        """Return (band, typeset name) for each band on this scale; an empty list if it shows numbers or
+        names instead.
+        """
         return self.stem_scale.zone_blocks(context, self.host) if self.stem_scale.shows == "bands" else []
 
     def _strip_outline(self, zone: Zone) -> Array:
@@ -181,7 +186,7 @@ class Run:
 
 
 def simplify_line(points: Array) -> Array:
-    """Return a line's points in mm, less those that make no visible difference."""
+    """Return a polyline's points in mm, without those that make no visible difference."""
     return shapely.get_coordinates(shapely.LineString(points).simplify(_SIMPLIFY))
 
 
@@ -226,7 +231,7 @@ def pivot_headings(context: LayoutContext, numeral: str) -> list[Block]:
 
 
 def shade_stem(canvas: LabelCanvas, context: LayoutContext, variable: str, track: Track, towards: Array) -> bool:
-    """Shade the stem wherever this variable alone breaks a limit, and return whether it does anywhere."""
+    """Shade the stem wherever this variable's value alone breaks a limit of validity; return whether any was shaded."""
     relation = context.spec.relation
     limits = [
         limit.in_show_units

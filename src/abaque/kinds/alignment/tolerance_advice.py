@@ -49,7 +49,10 @@ def tolerance_error_with_advice(spec: ChartSpec, error: float, tolerance: float,
 def _try_narrower_ranges(
     spec: ChartSpec, size: Array, ends: Sequence[_End], share: float
 ) -> Iterator[tuple[float, str, _End]]:
-    """Yield (error in mm, the narrower range in words, the end) for keeping this share of a range at each end."""
+    """Yield (the nomogram's error in mm, words such as "x to 1..5", the end) for each of the `ends` tried.
+
+    An end is (input, whether its upper part is kept). Only the fraction `share` of that input's scale is kept.
+    """
     for name, upper in ends:
         axis = Axis.plain(name, spec.relation.ranges[name])
         kept = axis.value((1 - share, 1) if upper else (0, share))

@@ -62,7 +62,7 @@ def _method_name(relation: Relation, names: Sequence[str]) -> str:
 
 
 def _level_stem(relation: Relation, axis: Axis, name: str, x: float) -> Stem:
-    """Return the upright stem at `x` (0 to 1) for a variable, level with the values of the axis that give it."""
+    """Return a variable's upright stem at `x` (0 to 1), each value level with the value on `axis` that gives it."""
 
     def at(base_values: Array) -> Array:
         height = axis.position(base_values)
@@ -86,9 +86,10 @@ def _level_stem(relation: Relation, axis: Axis, name: str, x: float) -> Stem:
 
 
 def _result_branch(base: str, stretch: Range, follow: Warp, at: Warp, bounds: Range) -> Branch:
-    """Return the branch of a result, cut to its `bounds`, for one monotonic `stretch` of the base variable.
+    """Return one piece of a result's scale: its least and greatest value, within `bounds`, and their points.
 
-    `follow` gives the result from the base variable's values, and `at` their points.
+    It covers the range `stretch` of the input `base`, over which the result only rises or only falls. `follow` gives
+    the result from the input's values, and `at` gives their points.
     """
     inverse = Axis(base, *stretch, follow)
     start, end = inverse.ends

@@ -21,9 +21,10 @@ _INNER_SAMPLES = 9  # over a range; the second and the last but one keep clear o
 
 
 def product_rows(form: Separation, relation: Relation) -> Iterator[Rows]:
-    """Yield the rows of an N-shaped nomogram for a product of three, by Menelaus' theorem.
+    """Yield the scales of an N-shaped nomogram for a product of three variables, by Menelaus' theorem.
 
-    Any power of the product serves; one set of rows comes for each power that makes a scale even.
+    Each is a dict from name to a function from values to homogeneous points (x, y, w). Any power of the product would
+    serve, and there is one dict for each power that makes some scale even.
     """
     middles = {name: np.array([np.mean(relation.ranges[name])]) for name in form.warps}
     levels = {name: float(warp(middles[name])[0]) for name, warp in form.warps.items()}
@@ -47,9 +48,10 @@ def product_rows(form: Separation, relation: Relation) -> Iterator[Rows]:
 
 
 def even_product_rows(form: Separation, relation: Relation, even: str, opposite: str, middle: str) -> Iterator[Rows]:
-    """Yield the rows of the N shape as it is drawn by hand, or nothing if the product does not allow it.
+    """Yield the scales of an N-shaped nomogram for a product, or nothing if `even` cannot be graduated evenly.
 
-    The upright scale of `even` is even, and falls as the `opposite` one rises. `middle` lies on the diagonal.
+    They are a dict from name to a function from values to homogeneous points (x, y, w). `even` and `opposite` stand
+    upright and run opposite ways, and `middle` lies on the diagonal.
     """
     values = sample_range(*relation.ranges[even], _INNER_SAMPLES)[1:-1]
     with np.errstate(all="ignore"):
@@ -82,9 +84,9 @@ def even_product_rows(form: Separation, relation: Relation, even: str, opposite:
 
 
 def linear_rows(equation: Equation, relation: Relation, names: Sequence[str]) -> Iterator[Rows]:
-    """Yield rows for each z with which the equation is A(z) f(x) + B(z) g(y) + C(z) = 0.
+    """Yield a nomogram's scales for each choice of z that makes the equation A(z) f(x) + B(z) g(y) + C(z) = 0.
 
-    They give two straight scales, and one for z that may curve.
+    They are a dict from name to a function from values to homogeneous points. Only the scale of z may curve.
     """
     solved = ((name, isolate(equation, name, relation.positive_names)) for name in names)
     residuals = [equation.residual, *(call(SUBTRACT, Name(name), formula) for name, formula in solved if formula)]
@@ -96,7 +98,10 @@ def linear_rows(equation: Equation, relation: Relation, names: Sequence[str]) ->
 
 
 def _rows_if_linear(residual: Expression, relation: Relation, x: str, y: str, z: str) -> Rows | None:
-    """Return the rows of x, y and z if the residual is A(z) f(x) + B(z) g(y) + C(z), else None."""
+    """Return a nomogram's scales if the residual has the form A(z) f(x) + B(z) g(y) + C(z), else None.
+
+    They are a dict from each name to a function from its values to points in homogeneous coordinates.
+    """
     xs, ys, zs = (sample_range(*relation.ranges[name], _FORM_SAMPLES) for name in (x, y, z))
 
     def miss(a: Array, b: Array, c: Array) -> Array:
@@ -131,9 +136,10 @@ def _rows_if_linear(residual: Expression, relation: Relation, x: str, y: str, z:
 
 
 def quotient_rows(equation: Equation, relation: Relation, names: Sequence[str]) -> Iterator[Rows]:
-    """Yield rows for each z with which the equation is F(z) = (f(x) + g(y)) / (h(x) + k(y)).
+    """Yield a nomogram's scales for each choice of z that makes the equation F(z) = (f(x) + g(y)) / (h(x) + k(y)).
 
-    F is the slope of the ruler through (h, f) and (−k, −g).
+    They are a dict from name to a function from values to homogeneous points. F is the slope of the ruler through the
+    points (h, f) and (−k, −g).
     """
     for z in reversed(names):
         x, y = (name for name in names if name != z)
@@ -162,9 +168,10 @@ def _row_from_expressions(name: str, coordinates: Sequence[Expression]) -> Row:
 
 
 def reciprocal_rows(form: Separation, relation: Relation) -> Iterator[Rows]:
-    """Yield the rows of three even scales from one point for 1/a + 1/b = 1/c from zero, or nothing.
+    """Yield three even scales that fan out from one point, for 1/a + 1/b = 1/c with ranges from zero; else nothing.
 
-    Any three terms that are all infinite at one end serve too.
+    They are a dict from name to a function from values to homogeneous points (x, y, w). Any three terms that are
+    infinite at one end of their ranges serve too.
     """
     with np.errstate(all="ignore"):
         levels = {name: warp(sample_range(*relation.ranges[name], _SIGN_SAMPLES)) for name, warp in form.warps.items()}

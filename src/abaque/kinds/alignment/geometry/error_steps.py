@@ -15,7 +15,10 @@ from abaque.kinds.alignment.geometry.nomogram import Nomogram, Stem
 
 
 def nomogram_steps(nomogram: Nomogram, relation: Relation, cases: Cases) -> Iterator[ErrorStep]:
-    """Yield the error steps of reading these cases: that of the small grid, if any, then one for each move."""
+    """Yield one record for each move, of how a slip of the ruler changes the values in these cases.
+
+    The record for a small grid attached to the nomogram, if there is one, comes first.
+    """
     stems = nomogram.stems
     if nomogram.shape in ("conversion", "level"):
         near = neighbouring_case(relation, cases, stems[0].variable)
@@ -44,9 +47,9 @@ def _point_derivative(stem: Stem, relation: Relation, cases: Cases) -> Array:
 
 
 def case_on_junction(panel: Panel, stem: Stem, cases: Cases) -> tuple[Cases, float]:
-    """Return the cases with the value on the junction's y axis, and the share of the frame's height that it takes.
+    """Return the cases with their values on a small grid's upright axis, and its height as a fraction of the frame's.
 
-    `stem` is the one against which the junction's panel stands.
+    The grid, `panel`, is attached to the nomogram's `stem`, which serves as that axis.
     """
     start, end = stem.branches[0].locate(np.array([panel.y.low, panel.y.high]))[:, 1]
     if not stem.is_pivot:
@@ -55,7 +58,7 @@ def case_on_junction(panel: Panel, stem: Stem, cases: Cases) -> tuple[Cases, flo
 
 
 def _junction_step(panel: Panel, stem: Stem, cases: Cases) -> PanelStep:
-    """Return the error step of the small grid that stands against this stem."""
+    """Return a record of how a slip changes the values of these cases on the small grid attached to this stem."""
     levelled, height = case_on_junction(panel, stem, cases)
     step = panel_step(panel, levelled)
     if stem.is_pivot:

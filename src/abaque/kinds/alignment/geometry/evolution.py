@@ -12,10 +12,10 @@ _CROSSOVER = 0.8  # the chance that a gene is the mutant's; it is high, as the g
 
 
 def evolve(score: Callable[[Array], Array], population: Array, generations: int) -> tuple[Array, float]:
-    """Return the individual with the highest score, and that score.
+    """Return the row of parameters with the highest `score` that differential evolution finds, and that score.
 
-    The population has a row of genes for each. It is seeded, and scores are rounded, so that every machine finds the
-    same.
+    `population` has a row for each starting guess. The search is seeded, and scores are rounded, so that every machine
+    finds the same.
     """
     random = np.random.default_rng(0)
 

@@ -27,7 +27,7 @@ def ruler_error(spec: ChartSpec, nomogram: Nomogram, size: Array) -> float:
 def _graduated_points(stem: Stem, trials: Mapping[str, Array]) -> Array:
     """Return the point (case, 2) at which the stem's graduation puts each case, or NaN if it is off the scale.
 
-    Of several branches, the one that the case belongs to is taken.
+    If the scale doubles back and has the value twice, the point nearer to the case's exact one is taken.
     """
     meant = stem.place(trials)
     if stem.is_pivot:

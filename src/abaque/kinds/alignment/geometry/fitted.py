@@ -41,9 +41,10 @@ class CurvedFit:
 
 
 def best_fit(seen: Mapping[str, Array], ranges: Mapping[str, Range], enough: float) -> CurvedFit | None:
-    """Return the first fit to the `seen` cases whose error is below `enough`, else the truest.
+    """Return curved scales for a nomogram, fitted to the `seen` cases, with the ruler's worst miss in the unit square.
 
-    No scale of it folds back or collapses. None means that every fit did.
+    It is the first fit that misses by less than `enough`, else the closest. None means that in every fit some scale
+    doubled back or shrank to nothing.
     """
     best = None
     for axes, start in islice(_starting_curves(seen, ranges), _STARTS):
@@ -56,7 +57,11 @@ def best_fit(seen: Mapping[str, Array], ranges: Mapping[str, Range], enough: flo
 
 
 def _fits_of_rising_degree(seen: Mapping[str, Array], axes: Mapping[str, Axis], start: Array) -> Iterator[CurvedFit]:
-    """Yield sound fits of rising degree, from the `start` curves: Chebyshev coefficients (scale, term, 2)."""
+    """Yield curved scales fitted to the `seen` cases by polynomials of rising degree, each with the ruler's worst miss.
+
+    `start` holds the first guess, as Chebyshev coefficients (scale, term, x or y). Fits that cannot be graduated are
+    skipped.
+    """
     shares = np.array([2 * axis.position(seen[name]) - 1 for name, axis in axes.items()])
     curves, weights = start, np.ones(shares.shape[1])
     for degree, stiffness in _ROUNDS:
@@ -75,7 +80,10 @@ def _fits_of_rising_degree(seen: Mapping[str, Array], axes: Mapping[str, Axis], 
 
 
 def _row_from_curve(axis: Axis, curve: Array) -> Row:
-    """Return the function from a variable's values to homogeneous points on the curve with these coefficients."""
+    """Return a function that gives the point (x, y, 1) of each of a variable's values on its curved scale.
+
+    `curve` holds the Chebyshev coefficients of x and y, as polynomials in the value's place along `axis`.
+    """
 
     def points(values: Array) -> Array:
         x, y = chebyshev.chebval(2 * axis.position(values) - 1, curve)
@@ -120,7 +128,10 @@ def _starting_curves(seen: Mapping[str, Array], ranges: Mapping[str, Range]) -> 
 
 
 def _is_sound(curves: Array) -> bool:
-    """Return whether every curve keeps moving on, at a pace that can be graduated, and bends little enough."""
+    """Return whether all these curves, given as Chebyshev coefficients, can serve as scales.
+
+    None may slow so much that its ticks run together, or bend so far that a ruler would meet it twice.
+    """
     along = np.linspace(-1, 1, _SOUNDNESS_SAMPLES)
     for curve in curves:
         pace = np.array([1, 1j]) @ chebyshev.chebval(along, chebyshev.chebder(curve))
@@ -152,7 +163,10 @@ class _CurveProblem:
         return np.asarray(np.max(misses, axis=0))
 
     def solve(self, curves: Array) -> Array:
-        """Return the coefficients (scale, term, 2) that Levenberg-Marquardt reaches from these."""
+        """Return the scales' Chebyshev coefficients (scale, term, x or y), improved so that the ruler misses least.
+
+        It runs Levenberg-Marquardt from the coefficients `curves`.
+        """
         damping = _FIRST_DAMPING
         residuals, jacobian = self._residuals_and_jacobian(curves)
         for _ in range(_STEPS):
@@ -172,7 +186,10 @@ class _CurveProblem:
         return curves
 
     def _residuals_and_jacobian(self, curves: Array) -> tuple[Array, Array]:
-        """Return the residuals at these coefficients, and their Jacobian."""
+        """Return the least-squares residuals for scales with these Chebyshev coefficients, and their Jacobian.
+
+        Penalties for bending and for moving the outer scales' ends come first, then how far each case is out of line.
+        """
         points, paces = self.values @ curves, self.slopes @ curves
         residuals, blocks = [self.penalty @ (curves - self.start).ravel()], [self.penalty]
         for triple in self.triples:

@@ -13,9 +13,10 @@ from abaque.kinds.alignment.geometry.nomogram import Nomogram, Stem
 
 
 def nomogram_misses(nomogram: Nomogram) -> Misses:
-    """Return the function that yields how far cases miss each ruler line, signed, in shares of the frame.
+    """Return a function of cases that yields, for any three stems of a move, how far each case is out of line.
 
-    The misses on the small grid, if there is one, come last.
+    That is the signed distance of the third point from the ruler through the other two, in the unit square. The
+    distances from the lines of an attached small grid come last.
     """
 
     def misses(case: Cases) -> Iterator[Array]:

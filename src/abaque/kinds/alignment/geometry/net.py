@@ -45,12 +45,18 @@ class NetFamily:
         return lines
 
     def gradient(self, points: Array, values: ArrayLike) -> Array:
-        """Return the variable's gradient (n, 2) over the unit square, at points on these values' lines."""
+        """Return how fast the family's variable changes with x and with y, (n, 2), at n points of the unit square.
+
+        `values` holds the variable's value at each point.
+        """
         point_values = np.broadcast_to(np.asarray(values, float), len(points))
         return self.gradient_at(point_values, self._nearest_shares(points, point_values, np.ones(2)))
 
     def gradient_at(self, values: Array, shares: Array) -> Array:
-        """Return the variable's gradient (n, 2) where the other variable is at these shares of its range."""
+        """Return how fast the family's variable changes with x and with y, (n, 2), at points on these values' lines.
+
+        `shares` says where on each line: the place of the net's other variable, from 0 to 1 along its range.
+        """
         step = small_step(values, (self.low, self.high))
         here, along = self._point_and_tangent(values, shares)
         across = (self.point(values + step, self.other.value(shares)) - here) / step[:, None]
@@ -65,13 +71,19 @@ class NetFamily:
         return np.asarray(np.fmin(np.abs((arm * tangent.conj()).imag) / np.abs(tangent), np.abs(arm)))
 
     def _point_and_tangent(self, values: Array, shares: Array) -> tuple[Array, Array]:
-        """Return the points (n, 2) at these shares of the values' lines, and their derivatives by the share."""
+        """Return the (n, 2) points at the places `shares`, from 0 to 1, along these values' lines, and the tangents
+        there.
+
+        A tangent is the derivative of the point by that place.
+        """
         step = np.where(shares < 0.5, _HAIR, -_HAIR)
         here, near = (self.point(values, self.other.value(at)) for at in (shares, shares + step))
         return here, (near - here) / step[:, None]
 
     def _nearest_shares(self, points: Array, values: Array, size: Array) -> Array:
-        """Return the share along the line of its value at which each point is nearest, in a frame of this size."""
+        """Return for each point the nearest place, from 0 to 1, along the line of its value, in a frame
+        of this size.
+        """
         lines = self.point(values[:, None], self.other.value(_ALONG))
         return np.asarray(_ALONG[np.linalg.norm((lines - points[:, None]) * size, axis=-1).argmin(axis=1)])
 
@@ -104,13 +116,18 @@ class Net:
         return one.point(case[one.variable], case[other.variable])
 
     def misses(self, cases: Cases, size: Array) -> Array:
-        """Return the signed distance of each case's point in the net from its ruler, in a frame of this size."""
+        """Return the signed distance of each case's point in the net from the ruler through its two outer values.
+
+        It is in the unit of `size`, the frame's (width, height).
+        """
         left, right = (stem.place(cases) @ (size * (1, 1j)) for stem in self.stems)
         point = self.place(cases) @ (size * (1, 1j))
         return np.asarray(((right - left).conj() * (point - left)).imag / np.abs(right - left))
 
     def error_steps(self, cases: Cases) -> Iterator[ErrorStep]:
-        """Yield two error steps: the point in the net, which then serves as a pivot, and the ruler through it."""
+        """Yield two records of how a slip changes the values: in finding the point in the net, and in
+        laying the ruler.
+        """
         left, right = (stem.place(cases) for stem in self.stems)
         gradients = [f.gradient_at(cases[f.variable], f.other.position(cases[f.other.variable])) for f in self.families]
         height = np.stack([(left - right)[:, 1], np.ones(len(left))], axis=-1)
@@ -135,7 +152,10 @@ def find_nets(relation: Relation, names: Sequence[str]) -> Iterator[Net]:
 
 
 def _net_for(residual: Expression, relation: Relation, names: tuple[str, str, str, str]) -> Net | None:
-    """Return the net for the names (left scale, right scale, u, v), or None if the residual has not that form."""
+    """Return a nomogram with upright scales for x and y and a net for u and v, where `names` is (x, y, u, v).
+
+    It is None unless the residual has the form A(u, v) f(x) + B(u, v) g(y) + C(u, v), and the net is large enough.
+    """
 
     def miss(*values: ArrayLike) -> Array:
         shape = np.broadcast_shapes(*map(np.shape, values))
@@ -170,9 +190,9 @@ def _net_for(residual: Expression, relation: Relation, names: tuple[str, str, st
 
 
 def _covers_enough(lattice: Array) -> bool:
-    """Return whether a net with this lattice of points covers enough of the frame.
+    """Return whether a net whose lines cross at these points, (rows, columns, 2), covers over 5% of the unit square.
 
-    Where u and v act only together, it shrinks to a line.
+    If its two variables act only in one combination, such as their sum, it shrinks to a line.
     """
     if not np.isfinite(lattice).all():
         return False

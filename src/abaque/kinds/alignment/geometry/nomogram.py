@@ -73,9 +73,9 @@ class Nomogram:
         return made
 
     def with_falling_scale(self, names: Sequence[str]) -> Nomogram:
-        """Return the nomogram turned upside down, if that makes the first of these scales run from the top down.
+        """Return the nomogram, turned upside down if need be, so that the first named scale runs from the top down.
 
-        Else, and with a junction, it is returned as it is.
+        It is unchanged if it has none of these scales, or has a small grid attached.
         """
         branch = next((stem.branches[0] for name in names for stem in self.stems if stem.variable == name), None)
         if branch is None or self.junction or np.diff(branch.locate(np.array([branch.low, branch.high]))[:, 1]) < 0:
@@ -108,9 +108,9 @@ class Room:
 
 
 def ruler_misses(a: Array, b: Array, c: Array, side: float) -> Array:
-    """Return the farthest that one of three points, as complex numbers, lies from the ruler through the other two.
+    """Return the farthest that one of three points, as complex numbers, lies from the line through the other two.
 
-    Two points that are close for a frame with this `side` cannot set a ruler, and do not count as a pair.
+    Two points closer than a twelfth of `side`, the frame's side, cannot set a ruler, and are not used as the line.
     """
     bases = np.abs([b - a, c - b, a - c])
     twice_area = np.abs(((b - a).conj() * (c - a)).imag)

@@ -43,9 +43,10 @@ class ParallelArrangement:
 
 
 def arrange_parallel(chain: Chain, room: Room, order: Sequence[str], for_answer: bool = False) -> ParallelArrangement:
-    """Return the best arrangement found for the chain in this room, with the names of `order` from left to right.
+    """Return the best-reading parallel stems found, in the unit square, for a formula split into sums, with a score.
 
-    `for_answer` suits a single sum that is read one way only; else each scale should read well by itself.
+    The names in `order` should stand from left to right. With `for_answer` only the result's precision counts; without
+    it, each scale should read well by itself.
     """
     model = _ParallelModel(chain, room, order, for_answer)
     gene_count, random = len(model.is_length), np.random.default_rng(0)
@@ -75,7 +76,10 @@ def arrange_parallel(chain: Chain, room: Room, order: Sequence[str], for_answer:
 
 
 def _member_stem(member: Member, x: float, modulus: float, offset: float) -> Stem:
-    """Return the member's upright stem at `x`, on which a level stands at the height modulus · level + offset."""
+    """Return the upright stem at `x` for one variable or pivot of a sum.
+
+    Each value stands at the height modulus · t + offset, where t is the term that it adds to the sum.
+    """
 
     def at(level: Array) -> Array:
         return np.stack([np.full(np.shape(level), x), modulus * level + offset], axis=-1)
@@ -115,9 +119,10 @@ class _ParallelModel:
             self.ordered += [(joined, other) for other in range(len(members)) if other != joined]
 
     def place(self, genes: Array) -> tuple[Array, Array, Array]:
-        """Return three arrays (member, arrangement): x from 0 to 1, modulus and offset.
+        """Return x (0 to 1), modulus and offset for each upright stem in each trial layout, as arrays (stem, trial).
 
-        A member's height is modulus · level + offset.
+        `genes` has a row of positions and lengths for each trial. A value whose term in the sum is t stands at the
+        height modulus · t + offset.
         """
         x, modulus, offset = np.full((3, len(self.spans), len(genes)), np.nan)
         free, placed = iter(genes.T), set[int]()
@@ -144,9 +149,9 @@ class _ParallelModel:
         return (x - x.min(axis=0)) / np.ptp(x, axis=0), modulus, offset
 
     def score(self, genes: Array) -> Array:
-        """Return each arrangement's score, a logarithm.
+        """Return a score for each trial layout of parallel stems, which is a row of `genes`; higher is better.
 
-        It rises with long scales, wide bases for the ruler, and room for the lettering.
+        It rises with long scales, with wide gaps between the stems of a move, and with room for the numbers.
         """
         room = self.room
         x, modulus, offset = self.place(genes)

@@ -63,9 +63,10 @@ class Projector:
         self.size = np.array([room.width - 2 * np.median(self.needs), room.height])
 
     def best_tidy_map(self, skewed: bool) -> tuple[Array, float]:
-        """Return (map, score) for the best map that puts the ends of two scales on a rectangle or an upright trapezoid.
+        """Return the best-scoring projective transformation (a 3 × 3 matrix) of the scales, and its score.
 
-        With `skewed`, two upright scales may also differ in length and level.
+        It tries only those that put the ends of two scales at the corners of a rectangle or an upright trapezoid. With
+        `skewed`, two upright scales may also differ in length and height.
         """
         maps, costs = [np.eye(3)], [_TAPER_COST]
         for source in self._maps_from_ends():
@@ -81,7 +82,11 @@ class Projector:
         return maps[int(np.argmax(scores))], float(scores.max())
 
     def best_free_map(self) -> Array:
-        """Return the best map that a slow search among all finds, for scales that cross or turn back."""
+        """Return the projective transformation (a 3 × 3 matrix) under which the scales read best, by a slow search.
+
+        Any shape is allowed, which suits scales that cross or double back. It is the identity if too few keep them
+        finite.
+        """
         _, sizes, axes = np.linalg.svd(self._directions.reshape(-1, 3), full_matrices=False)
         whiten = axes / (sizes[:, None] + 1e-300)
         start = np.random.default_rng(0).normal(size=(_RANDOM_MAPS, 3, 3))
@@ -95,7 +100,9 @@ class Projector:
         return self._straighten(best.reshape(3, 3) @ whiten)
 
     def _straighten(self, map: Array) -> Array:
-        """Return the map, sheared so that the scale that is nearest to upright is upright."""
+        """Return the projective transformation (a 3 × 3 matrix) with a shear added that sets the steepest scale
+        upright.
+        """
         ends = self.outline[:, [0, -1]] @ map.T
         ends = ends[..., :2] / ends[..., 2:]
         run, rise = (ends[:, 1] - ends[:, 0]).T
@@ -103,7 +110,10 @@ class Projector:
         return np.asarray(np.array([(1, -run[steepest] / rise[steepest], 0), (0, 1, 0), (0, 0, 1)]) @ map)
 
     def score(self, maps: Array) -> Array:
-        """Return the score of each of the maps (m, 3, 3); −∞ for one that sends a scale through infinity."""
+        """Return how well the scales read under each projective transformation (a 3 × 3 matrix); higher is better.
+
+        Long, uncrowded scales that fill the page score most. It is −∞ if a scale would run through infinity.
+        """
         with np.errstate(all="ignore"):
             images = np.einsum("mij,nsj->mnsi", maps, self.outline)
             finite = (images[..., 2] * images[..., :1, 2] > 0).all(axis=(1, 2))
@@ -120,15 +130,17 @@ class Projector:
         return np.where(finite & np.isfinite(score), score, -np.inf)
 
     def keeps_order(self, map: Array) -> bool:
-        """Return whether, under this map, the scales stand from left to right as the chart file asks."""
+        """Return whether the scales stand from left to right as the chart file asks, once transformed by this 3 × 3
+        matrix.
+        """
         images = self.outline @ map.T
         return not self._count_out_of_order((images[..., 0] / images[..., 2])[None])[0]
 
     def _swing_score(self, maps: Array, stretch: Array) -> Array:
-        """Return for each map the logarithm of how far the ruler swings for a step along a scale.
+        """Return for each 3 × 3 transformation the logarithm of how far a small change of a value moves the ruler.
 
-        It is halfway between that of the worst scale and the mean of all. `stretch` takes each map's image to the
-        paper.
+        More means finer readings. It is halfway between the worst scale's figure and the mean of all. `stretch` holds
+        the factors that take each transformed chart to mm.
         """
         images = np.einsum("mij,nkcj->kmnci", maps, self.points)
         here, next_to = (images[..., :2] / images[..., 2:] * stretch) @ _AS_COMPLEX
@@ -144,39 +156,49 @@ class Projector:
         return np.asarray((every.min(axis=1) + every.mean(axis=1)) / 2)
 
     def _length_share(self, on_paper: Array) -> Array:
-        """Return for each map the shortest scale's length over one that reads well, 1 at most.
+        """Return for each trial layout its shortest scale's length divided by a length that reads well, 1 at most.
 
-        `on_paper` holds complex points (map, scale, point).
+        `on_paper` holds points along the scales, as complex mm, indexed (layout, scale, point).
         """
         shortest = np.abs(np.diff(on_paper)).sum(axis=2).min(axis=1)
         return np.asarray(np.minimum(1, shortest / self.room.good_length))
 
     def _lettering_shares(self, on_paper: Array) -> Iterator[Array]:
-        """Yield for each scale beside each other one, by map, the share that it has of its labels' room."""
+        """Yield for each ordered pair of scales the fraction of the room for the first's numbers that the second
+        leaves.
+
+        There is one fraction for each trial layout. `on_paper` holds complex mm, indexed (layout, scale, point).
+        """
         for scale, other in permutations(range(len(self.rows)), 2):
             nearest = np.abs(on_paper[:, scale, ::2, None] - on_paper[:, other, None]).min(axis=2)
             needed = self.needs[scale] + _NEIGHBOURS_SHARE * self.needs[other]
             yield np.minimum(1, nearest / needed).mean(axis=1)
 
     def _filled_share(self, on_paper: Array) -> Array:
-        """Return for each map the share of the page that is left without the empty triangles in its corners."""
+        """Return for each trial layout the fraction of the page left once the empty triangles in its corners are cut
+        off.
+
+        `on_paper` holds points along the scales, as complex mm, indexed (layout, scale, point).
+        """
         unit = np.stack([on_paper.real, on_paper.imag], axis=-1).reshape(len(on_paper), -1, 2) / self.size
         unit -= (unit.max(axis=1, keepdims=True) + unit.min(axis=1, keepdims=True)) / 2
         empty_legs = 1 - (unit @ np.array([(1, 1, -1, -1), (1, -1, 1, -1)])).max(axis=1)
         return np.asarray(np.maximum(_LEAST_FILLED, 1 - (empty_legs**2).sum(axis=1) / 2))
 
     def _count_out_of_order(self, x: Array) -> Array:
-        """Return for each map how many neighbours in the requested order stand the wrong way round.
+        """Return for each trial layout how many pairs of scales break the left-to-right order that the chart file asks
+        for.
 
-        `x` is (map, scale, point).
+        Only neighbours in that order are compared, by their mean x. `x` is indexed (layout, scale, point along the
+        scale).
         """
         middles = x.mean(axis=2)
         return sum((middles[:, left] >= middles[:, right] for left, right in self.ordered), np.zeros(len(x)))
 
     def locators(self, map: Array) -> dict[str, Locate]:
-        """Return for each variable the function from values to points under this map.
+        """Return for each variable the function from its values to points, after this 3 × 3 projective transformation.
 
-        The points fill the unit square, with most scales rising.
+        The points are stretched to fill the unit square, and flipped if need be so that most scales rise.
         """
 
         def image(name: str, values: Array) -> Array:
@@ -194,7 +216,10 @@ class Projector:
         return {name: locate(name) for name in self.rows}
 
     def _maps_from_ends(self) -> Iterator[Array]:
-        """Yield the maps that take the four ends of any two scales to the projective basis."""
+        """Yield for any two scales the 3 × 3 matrices that take their four ends to four standard homogeneous points.
+
+        Those are (1, 0, 0), (0, 1, 0), (0, 0, 1) and (1, 1, 1).
+        """
         # On a scale that turns back, the ends on paper are the two points farthest apart.
         ends = []
         for points in self._directions:
@@ -214,9 +239,9 @@ class Projector:
 
 
 def _lean(on_paper: Array) -> Array:
-    """Return for each map the sine of the lean of its most upright scale, less what nobody sees.
+    """Return for each trial layout the sine of the angle by which its steepest scale is off upright.
 
-    The eye holds on to that scale. `on_paper` holds complex points (map, scale, point).
+    A small allowance that nobody would see is subtracted. `on_paper` holds complex mm, indexed (layout, scale, point).
     """
     chords = np.ptp(on_paper.real, axis=-1) + 1j * np.ptp(on_paper.imag, axis=-1)
     return np.asarray(np.maximum(0, np.abs(chords.real / np.abs(chords)).min(axis=1) - _UPRIGHT))
@@ -224,7 +249,11 @@ def _lean(on_paper: Array) -> Array:
 
 @cache
 def _target_quadrilaterals(skewed: bool) -> list[tuple[Array, float]]:
-    """Return (map from the projective basis, cost of its untidiness) for each quadrilateral for the outer scales."""
+    """Return (3 × 3 matrix, penalty) for each shape on whose corners the ends of the two outer scales may be put.
+
+    The matrix takes four standard homogeneous points to the corners. A rectangle has no penalty, and a trapezoid has.
+    `skewed` adds shapes whose upright sides differ in length and height.
+    """
 
     def quadrilateral(bottom: float = 1, top: float = 1, start: float = 0, length: float = 1) -> Array:
         return _map_from_basis(np.array([(-bottom, 0, 1), (-top, 1, 1), (bottom, start, 1), (top, start + length, 1)]))
@@ -241,5 +270,5 @@ def _target_quadrilaterals(skewed: bool) -> list[tuple[Array, float]]:
 
 
 def _map_from_basis(corners: Array) -> Array:
-    """Return the map that takes the projective basis to these four homogeneous points."""
+    """Return the 3 × 3 matrix that takes (1, 0, 0), (0, 1, 0), (0, 0, 1) and (1, 1, 1) to these homogeneous points."""
     return np.asarray(corners[:3].T * np.linalg.solve(corners[:3].T, corners[3]))

@@ -110,23 +110,28 @@ class UnarrangedNomogram:
 
     @cached_property
     def _scoring_cases(self) -> dict[str, Array]:
-        """The typical cases by which views are scored."""
+        """Random cases that satisfy the formula, as arrays by name, on which trial layouts of the scales are scored."""
         return random_cases(self.spec.relation, self.names, _SCORING_CASES, seed=3, typical=True)
 
     @cached_property
     def _fitted_scales(self) -> list[_RulerScales]:
-        """The fitted scales, in a list that is empty if no fit is sound."""
+        """A list with the best set of fitted curved scales, or an empty list if no fit can be graduated."""
         return _fitted_options(self.spec, self.names)
 
     @cached_property
     def _free_maps(self) -> list[Array]:
-        """A list that keeps the result of the slow search, so that both orientations of the page share it."""
+        """A list, empty at first, that caches the 3 × 3 matrix found by the slow search for the best layout of the
+        scales.
+
+        Portrait and landscape pages then share that search.
+        """
         return []
 
     def _project(self, options: Sequence[_RulerScales], room: Room, plain: Nomogram | None) -> Nomogram:
-        """Return the nomogram in the tidiest view that reads well, or the `plain` parallel one if that is as good.
+        """Return the nomogram that reads best among projective transformations of the sets of scales in `options`.
 
-        Where no exact and tidy view reads well, a close fit or a free view may.
+        The `plain` parallel one is kept if it is about as good. Regular shapes are preferred; if none reads well, a
+        close fit or an irregular shape is tried. Raises a ChartError if nothing is usable.
         """
         order = self.spec.file.chart.order
 
@@ -178,7 +183,7 @@ class UnarrangedNomogram:
 
 
 def _meets_pole(locate: Locate, bounds: Range) -> bool:
-    """Return whether a scale leaves the unit square or jumps, between the few points by which it was scored."""
+    """Return whether the scale whose points `locate` gives leaves the unit square, or jumps, within the bounds."""
     points = locate(sample_range(*bounds, _POLE_SAMPLES))
     stays_inside = np.abs(points - 0.5).max() < 0.5 + _OVERSHOOT
     runs_smoothly = np.abs(np.diff(points, axis=0)).max() < _LEAP
@@ -195,9 +200,10 @@ def no_nomogram_error(spec: ChartSpec, names: Sequence[str], cause: str) -> Char
 
 
 def find_nomogram(spec: ChartSpec, names: Sequence[str], chains: Sequence[Chain]) -> UnarrangedNomogram | None:
-    """Return a nomogram from the chains, or else from exact or fitted scales for one ruler line.
+    """Return a nomogram for these variables that is still to be laid out, or None if there is none.
 
-    None means that there is none, as where more than two inputs do not separate.
+    It uses `chains`, the ways to split the formula into sums, if there are any. Otherwise a formula of two inputs gets
+    exact or fitted scales for a single move.
     """
     one_ruler = len(spec.relation.independent_names(names)) == 2
     if chains and not (one_ruler and chains[0].junction):
@@ -211,16 +217,16 @@ def find_nomogram(spec: ChartSpec, names: Sequence[str], chains: Sequence[Chain]
 
 
 def find_even_nomogram(spec: ChartSpec, names: Sequence[str]) -> UnarrangedNomogram | None:
-    """Return a nomogram with even scales, or None.
+    """Return a nomogram with evenly graduated scales, still to be laid out, or None if the formula has none.
 
-    It is that of a reciprocal sum from zero, or of a product of which the author wants a scale linear.
+    There is one for 1/a + 1/b = 1/c with ranges from zero, and for a product where the author asks for a linear scale.
     """
     options = [*_requested_n_shape(spec, names), *(option for option in _exact_options(spec, names) if option.as_it_is)]
     return UnarrangedNomogram(spec, names, side_scales(spec), (), options[:1]) if options else None
 
 
 def _requested_n_shape(spec: ChartSpec, names: Sequence[str]) -> Iterator[_RulerScales]:
-    """Yield the N shape with an even scale, if the formula is a product of three and a scale is to be linear."""
+    """Yield the scales of an N-shaped nomogram, if the formula is a product of three and one is asked to be linear."""
     relation, order = spec.relation, spec.file.chart.order
     linear = [name for name in names if spec.variables[name].scale == "linear"]
     form = (
@@ -242,12 +248,15 @@ def _requested_n_shape(spec: ChartSpec, names: Sequence[str]) -> Iterator[_Ruler
 
 
 def _transform_row(row: Row, map: Array) -> Row:
-    """Return the row with its homogeneous points multiplied by the matrix."""
+    """Return a function that gives the homogeneous points of the function `row`, multiplied by the 3 × 3 matrix."""
     return lambda values: row(values) @ map
 
 
 def find_stage_nomogram(spec: ChartSpec, names: Sequence[str], chains: Sequence[Chain]) -> UnarrangedNomogram | None:
-    """Return an exact nomogram for a stage, or None. The last name is its result, and the last move must give it."""
+    """Return an exact nomogram for one stage, still to be laid out, or None if there is none.
+
+    The last of the names is the stage's result, and the last move must give it.
+    """
     forwards = [chain for chain in chains if not chain.junction and chain.members[-1].variable == names[-1]]
     one_ruler = len(spec.relation.independent_names(names)) == 2
     options = list(_exact_options(spec, names)) if one_ruler and not chains else []
@@ -257,7 +266,10 @@ def find_stage_nomogram(spec: ChartSpec, names: Sequence[str], chains: Sequence[
 
 
 def _exact_options(spec: ChartSpec, names: Sequence[str]) -> Iterator[_RulerScales]:
-    """Yield each set of exact scales that an equation in three names allows for one ruler line."""
+    """Yield each exact way to draw an equation in three variables as three scales that one ruler line joins.
+
+    Each holds for every variable a function from its values to points, not yet fitted to a page.
+    """
     if len(names) != 3:
         return
     relation = spec.relation
@@ -275,7 +287,9 @@ def _exact_options(spec: ChartSpec, names: Sequence[str]) -> Iterator[_RulerScal
 
 
 def _fitted_options(spec: ChartSpec, names: Sequence[str]) -> list[_RulerScales]:
-    """Return a list of the best fitted scales for these names, or an empty one if there is no sound fit."""
+    """Return a list with the best set of fitted curved scales for these variables, or an empty list if
+    none is usable.
+    """
     # In the formula's own order, so that the fit is the same however the variables were declared.
     names = [name for name in names_in_order(spec.relation.equations) if name in names]
     seen = random_cases(spec.relation, names, _FITTING_CASES, seed=1)
@@ -301,9 +315,9 @@ def _round_range_around(values: Array, bounds: Range) -> Range:
 
 
 def _is_power_law(warp: Row, bounds: Range) -> bool:
-    """Return whether the warp is a multiple of the logarithm, plus a constant.
+    """Return whether the function is a · ln(x) + b over the bounds, which must be positive.
 
-    Such a scale reads equally well everywhere, which no perspective can improve.
+    A scale graduated by it reads equally well everywhere, so no projective transformation can improve it.
     """
     return bounds[0] > 0 and bool(np.ptp(np.diff(warp(np.geomspace(*bounds, _FEW_SAMPLES)))) < 1e-6)
 
@@ -314,7 +328,10 @@ def _to_homogeneous(locate: Locate) -> Row:
 
 
 def _stem_along(name: str, bounds: Range, locate: Locate) -> Stem:
-    """Return the stem whose points `locate` gives. A straight one is split into branches where it turns back."""
+    """Return the variable's stem, whose points `locate` gives.
+
+    A straight one is cut into pieces where it doubles back.
+    """
     points = locate(sample_range(*bounds, _STRAIGHTNESS_SAMPLES))
     _, sizes, axes = np.linalg.svd(points - points.mean(axis=0), full_matrices=False)
     stretches = (
@@ -324,7 +341,10 @@ def _stem_along(name: str, bounds: Range, locate: Locate) -> Stem:
 
 
 def _shape_name(stems: Sequence[Stem], concurrent: bool) -> str:
-    """Return "curved" or "parallel" for these stems; for straight ones that slant, "concurrent" or else "N"."""
+    """Return the name of the nomogram's shape: "curved" if a stem bends, or "parallel" if all are upright.
+
+    Otherwise it is "concurrent" if that flag says that the stems meet in one point, and else "N".
+    """
     firsts = (stem.branches[0] for stem in stems)
     lines: list[Array] = [branch.locate(sample_range(branch.low, branch.high, _FEW_SAMPLES)) for branch in firsts]
     if any(np.linalg.svd(points - points.mean(axis=0))[1][1] > 1e-6 for points in lines):
