@@ -15,7 +15,10 @@ _MOST_IN_WORDS = 4  # variables in all; with more, the words would make the dire
 
 
 def with_tied_results(directions: Sequence[Direction], sides: Sequence[SideScale]) -> list[Direction]:
-    """Return the directions, and then a step for the variables whose scales stand beside each result's."""
+    """Return the reading instructions, with more added for variables whose scales stand beside a result's.
+
+    Those are variables that follow from that result alone, as D = 4 R does from R.
+    """
     result = list(directions)
     for direction in directions:
         for host in direction.found:
@@ -29,7 +32,7 @@ def with_tied_results(directions: Sequence[Direction], sides: Sequence[SideScale
 def directions_text(formatter: Formatter, directions: Sequence[Direction], in_box: bool = False) -> Phrase:
     """Return the directions as numbered sentences: "1. Join a and b; mark pivot I. 2. Join that mark…".
 
-    In a box, which has a number itself, the sentences have none, and use symbols only.
+    With `in_box`, for a stage of a long formula, the sentences have no numbers, and call variables by symbol only.
     """
     sentences = list(_SentenceWriter(formatter, directions, in_box).sentences())
     if in_box:
@@ -82,9 +85,9 @@ class _SentenceWriter:
                     yield say("read against", self._name_list(step.found), *known)
 
     def _crossing_sentence(self, step: steps.Cross) -> Phrase:
-        """Return the sentence for finding a point on a grid.
+        """Return the sentence that tells the reader to find where two lines meet on a grid, and what to read there.
 
-        A known that an earlier step found is cited by that step's number, and not by its name.
+        A line that an earlier instruction found is cited by that instruction's number, and not by its variable.
         """
         say, outcome = self.formatter.fill_in, self._outcome(step)
         sources = {target: self._source_index(target, step) for target in step.known}
@@ -96,12 +99,14 @@ class _SentenceWriter:
         return say("step go on", ways[0], fresh[0], outcome) if fresh else say("step meet", *ways, outcome)
 
     def _source_index(self, target: Target, step: Direction) -> int | None:
-        """Return the index of the step before `step` that found this very target, or None."""
+        """Return the index of the earlier instruction that found a value on this same scale or pivot, or None if none
+        did.
+        """
         earlier = self.directions[: self.directions.index(step)]
         return next((number for number, other in enumerate(earlier) if target in other.found), None)
 
     def _outcome(self, step: Direction) -> Phrase:
-        """Return the words for what the step reads, marks or turns at."""
+        """Return the end of an instruction's sentence, which says what to do there: "read z" or "mark pivot I", say."""
         say, parts = self.formatter.fill_in, []
         joins = [other for other in self.directions if isinstance(other, steps.Join)]
         if numbered := [target for target in step.found if target.is_numbered]:
@@ -116,24 +121,24 @@ class _SentenceWriter:
         return self.formatter.list_in_words(parts)
 
     def _carry_sentences(self, step: Direction) -> Iterator[Phrase]:
-        """Yield a sentence for each value that must be carried to another of its scales before this step."""
+        """Yield a sentence for each value that must be copied to another of its scales before this instruction."""
         for carrying_step, target in carried_targets(self.directions):
             if carrying_step is step:
                 symbol = self.formatter.symbol(target.variable)
                 yield phrase(self.formatter.fill_in("step carry", symbol, self._target_name(target, step)), " ")
 
     def _read_phrase(self, targets: Sequence[Target]) -> Phrase:
-        """Return the words "read a and b" for these targets."""
+        """Return the words "read a and b" for these variables."""
         return self.formatter.fill_in("read", self._name_list(targets))
 
     def _name_list(self, targets: Sequence[Target]) -> Phrase:
-        """Return the targets' names as a list in words: "a, b and c"."""
+        """Return the names of these variables as a list in words: "a, b and c"."""
         return self.formatter.list_in_words([self._target_name(target, None) for target in targets])
 
     def _target_name(self, target: Target, step: Direction | None) -> Phrase:
-        """Return what the step calls a target: its words and symbol, or for a pivot "that mark" or the like.
+        """Return what an instruction calls a variable or a pivot: "discharge Q", say, or "that mark".
 
-        A pivot has no name but in a step of the ruler.
+        For a pivot it is empty, unless the instruction is to lay the ruler.
         """
         if target.is_numbered:
             copy = f" [{target.number}]" if target.number else ""

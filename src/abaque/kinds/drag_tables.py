@@ -33,9 +33,10 @@ def drag_tables(
     stems: Sequence[dict[str, Any]] = (),
     leaning: Mapping[int, int] | None = None,
 ) -> dict[str, Any]:
-    """Return the JSON tables of a chart with these panels, each with its frame, and these tables of stems.
+    """Return the JSON data from which the HTML page reads a chart without its formula.
 
-    `leaning` gives, for the id() of an axis that is a stem as well, the index of that stem.
+    It tabulates the values along each axis and over each panel, and includes the ready-made data of the `stems`.
+    `leaning` maps the id() of an axis that is also a stem to that stem's index.
     """
     carriers, axes = list(stems), dict(leaning or {})
 
@@ -61,7 +62,10 @@ def to_base64(values: Array) -> str:
 
 
 def _panel_table(spec: ChartSpec, panel: Panel, frame: Box, x: int, y: int) -> dict[str, Any]:
-    """Return the table of one panel. `x` and `y` are the indices of its axes among the carriers."""
+    """Return one panel's data for the HTML page: its frame in mm, and tables of its families and single curves.
+
+    `x` and `y` are the indices of its two axes in the page's list of axes and stems.
+    """
     curves = []
     for name, curve in panel.curves.items():
         upright = curve.x.variable == name
@@ -86,7 +90,11 @@ def _panel_table(spec: ChartSpec, panel: Panel, frame: Box, x: int, y: int) -> d
 
 
 def _family_table(family: Family) -> dict[str, Any]:
-    """Return a family's table: its share at each node of a lattice, for each root, and its value at each share."""
+    """Return the data from which the HTML page finds a family's value at any point of its panel.
+
+    "layers" holds the value's place from 0 to 1 in its range, at each point of a square mesh; there is one layer for
+    each solution. "table" turns such a place back into a value.
+    """
     if isinstance(family, StraightFamily):
         axis, side = Axis(family.variable, family.low, family.high, family.level), 2
         levels = np.add.outer(family.normal[1] * np.arange(2), family.normal[0] * np.arange(2))
@@ -125,7 +133,10 @@ def _family_table(family: Family) -> dict[str, Any]:
 
 
 def follower_tables(sides: Sequence[SideScale]) -> Iterator[dict[str, Any]]:
-    """Yield for each tied variable the table that converts its host's values into its values."""
+    """Yield for the HTML page a conversion table for each variable that follows from one other, as in D = 4 R.
+
+    It holds both names, the other's rising values under "from", and this variable's under "to".
+    """
     for side in sides:
         if side.main:
             values = Axis.plain(side.variable, (side.low, side.high)).value(SHARES)

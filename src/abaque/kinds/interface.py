@@ -51,7 +51,10 @@ class Request:
 
     @classmethod
     def from_spec(cls, spec: ChartSpec, marked: Sequence[Mapping[str, float]] = (), by_name: bool = True) -> Request:
-        """Return the request for this spec, or raise a ChartError if it lacks ranges."""
+        """Return what a kind of chart is asked to draw: the spec, its variables with the inputs first, and the marks.
+
+        Raises a ChartError if the spec lacks ranges. `by_name` says that the user asked for this kind.
+        """
         require_ranges(spec)
         return cls(spec, inputs_first(spec), marked, by_name)
 
@@ -72,7 +75,7 @@ class Proposal:
 
     @classmethod
     def from_design(cls, design: Design, keeps_examples: bool = True, is_final: bool = False) -> Proposal:
-        """Return the proposal of a design that is the same in any room."""
+        """Return a candidate chart that always has this geometry, whatever room it gets on the page."""
         return cls(lambda context, area: design, keeps_examples, is_final)
 
 
@@ -81,14 +84,14 @@ class Plan(Protocol):
 
     @property
     def score(self) -> float:
-        """The score of this layout, to compare pages for one design; higher is better."""
+        """A number by which to compare layouts of one chart on different pages; higher is better."""
 
     @property
     def frames(self) -> Sequence[Box]:
         """The boxes, in mm, that the scales fill: nearly those that the drawn chart will have."""
 
     def draw(self) -> ChartBody:
-        """Draw the chart, with the context's marks on it, and return it."""
+        """Return the drawn chart with its marks: its lines and texts, its scales and frames, and any warnings."""
 
 
 class Design(ABC):
@@ -109,11 +112,16 @@ class Design(ABC):
 
     @abstractmethod
     def plan(self, context: LayoutContext, area: Box) -> Plan:
-        """Return the layout of the design in this area (mm), or raise a ChartError if it does not fit."""
+        """Return the chart's layout in this area (mm), ready to be scored or drawn; raise a ChartError if it does not
+        fit.
+        """
 
     @abstractmethod
     def directions(self, spec: ChartSpec) -> Sequence[Direction]:
-        """Return the steps from the inputs to the results. The sheet prints them, and the reader follows them."""
+        """Return the instructions that lead from the inputs to the results: for each move, what is known and found.
+
+        The sheet prints them, and the simulated reader follows them.
+        """
 
     def key(self, context: LayoutContext) -> tuple[Phrase, Block]:
         """Return how to read the chart: the words, and a miniature picture."""
@@ -131,24 +139,35 @@ class Design(ABC):
         return Block()
 
     def specs_by_box(self, spec: ChartSpec) -> Mapping[int, tuple[ChartSpec, Sequence[SideScale]]]:
-        """Return (spec, side scales) for each box, by its number. A chart without boxes is number 0."""
+        """Return by stage number that stage's spec, and its extra scales for other units or variables.
+
+        A chart that is not split into stages has the number 0.
+        """
         return {0: (spec, self.sides)}
 
     def with_intermediates(self, cases: Cases) -> Cases:
-        """Return the cases with the intermediate results that pass from box to box, if there are any."""
+        """Return the cases with the values added that pass from one stage to another; unchanged if there
+        are no stages.
+        """
         return cases
 
     def readable_cases(self, cases: Cases) -> Cases:
-        """Return the cases less those that no chart of this kind could hold, which do not count as unread."""
+        """Return the cases on which to test the chart: all of them, unless a subclass drops some.
+
+        A points chart drops those whose probability is too near 0 or 1 to draw, so that they do not count as failures.
+        """
         return cases
 
     def find_false_reading(self, spec: ChartSpec) -> str | None:
-        """Return words that cite a case which its geometry gives and the formula does not, or None."""
+        """Return words that cite a case which the chart gives and the formula does not, or None if none is found."""
         return None
 
     @abstractmethod
     def error_steps(self, spec: ChartSpec, cases: Cases) -> list[ErrorStep]:
-        """Return the steps of reading these cases, from which its errors are estimated before it is drawn."""
+        """Return one record for each move, of how a slip of the pencil changes the values in these cases.
+
+        The chart's reading error is estimated from them before it is drawn.
+        """
 
     @abstractmethod
     def drag_tables(self, spec: ChartSpec, figure: ChartBody, style: Style) -> dict[str, Any]:
@@ -167,9 +186,9 @@ class Design(ABC):
 
 
 def proposals(request: Request, kind: str | None) -> Iterator[Proposal | ChartError]:
-    """Yield the proposals of the named kind, or else of the default kinds.
+    """Yield the candidate charts of the named kind, or with None those of each default kind in turn.
 
-    Where a kind refuses, its ChartError is yielded after its proposals.
+    If a kind raises a ChartError, that error is yielded after its candidates.
     """
     for name in [kind] if kind else DEFAULT_KINDS:
         try:
@@ -179,15 +198,18 @@ def proposals(request: Request, kind: str | None) -> Iterator[Proposal | ChartEr
 
 
 def short_scale_cost(design: Design, size: Array) -> float:
-    """Return the cost, a logarithm, of the design's shortest scale in a frame of this size (mm); 0 if long enough.
+    """Return a penalty for ranking a chart whose shortest scale is under 50 mm, in a frame of this size; else 0.
 
-    A short scale cannot be graduated well, even if the answer hardly depends on it.
+    It grows with the logarithm of the shortfall. A short scale cannot be graduated well, however little it matters.
     """
     return _SHORT_SCALE_COST * max(0, math.log(_SHORT_SCALE / max(design.shortest_share * size[1], 1)))
 
 
 def reading_cost(estimates: Mapping[str, EstimatedError], moves: int) -> float:
-    """Return the cost of these errors of the results and this many moves. It is a logarithm: 0.1 is a tenth worse."""
+    """Return a cost for ranking charts: the mean logarithm of the results' errors, plus a little for each move.
+
+    Lower is better, and 0.1 more means errors about a tenth larger.
+    """
     errors = [
         math.log(max(error, _UNNOTICED)) for answer in estimates.values() for error in (answer.typical, answer.worst)
     ]

@@ -69,21 +69,27 @@ class ScaleRow:
     label_gap: float = 7  # mm; numbers in a level row run together sooner than in a column
 
     def ticks(self, sketch: bool = False) -> list[Tick]:
-        """Return the ticks of its graduation. A `sketch` is quicker, and good enough to measure by."""
+        """Return the ticks of this level scale.
+
+        A `sketch` has only the labelled ones, which is enough to measure by.
+        """
         airy = replace(self.stem_scale, scheme=replace(self.stem_scale.scheme, label_gap=self.label_gap))
         return airy.ticks(self.context, self.host_track(0), sketch)
 
     def host_track(self, y: float) -> Track:
-        """Return the track of the host variable, whose places `x` gives, along a line at height `y` mm."""
+        """Return the mapping from the main variable's values to points in mm along a level line at height `y`.
+
+        The scale itself may show those values converted, as to another unit.
+        """
         return Track(*self.bounds, lambda values: np.stack(np.broadcast_arrays(self.x(values), y), axis=-1))
 
     def track(self, y: float) -> Track:
-        """Return the track of the values that this scale shows, along a line at height `y` mm."""
+        """Return the mapping from the values that this scale shows to points in mm along a level line at height `y`."""
         return self.stem_scale.track(self.host_track(y))
 
     @cached_property
     def ends(self) -> Range:
-        """The left and the right end of its line, in mm."""
+        """The x in mm of the left and the right end of the scale's line."""
         if self.steps:
             return min(step.foot for step in self.steps), max(step.foot for step in self.steps)
         listed = self.stem_scale.scheme.listed if self.stem_scale.scheme.choices else ()
@@ -92,14 +98,14 @@ class ScaleRow:
 
     @property
     def reach(self) -> Range:
-        """Its left and right ends in mm, or those of its names where these go further."""
+        """The least and the greatest x in mm that the scale takes up, counting names that stick out past its ends."""
         names = self._names if self.is_named else []
         places = [*self.ends, *(name.x + side * name.point.block.width / 2 for name in names for side in (-1, 1))]
         return min(places), max(places)
 
     @cached_property
     def is_named(self) -> bool:
-        """Whether it shows names and no graduation. A scale that is too short to graduate names its ends."""
+        """Whether the scale shows names instead of a graduation. One too short to graduate just labels its two ends."""
         if self.stem_scale.shows != "numbers":
             return self.stem_scale.shows == "names"
         if self.steps or self.ends[1] - self.ends[0] < _SHORTEST_GRADUATED:
@@ -118,9 +124,9 @@ class ScaleRow:
         return self.context.graduator.depth(self.ticks(sketch=True), horizontal=True)
 
     def draw(self, canvas: LabelCanvas, y: float, way: int, edge: float | None = None) -> None:
-        """Draw its ticks, names or bands along the height `y`, pointing up (`way` 1) or down (−1).
+        """Draw the scale's ticks, names or bands along the height `y`, pointing up (`way` 1) or down (−1).
 
-        The leaders of names start at the height `edge`, if the line is not at `y`.
+        The short lines that lead to its names start at the height `edge`, if that is given.
         """
         if self.stem_scale.shows == "bands":
             self._draw_bands(canvas, y, way)
@@ -131,7 +137,9 @@ class ScaleRow:
 
     @cached_property
     def _names(self) -> list[_PlacedName]:
-        """Its names from left to right, moved apart so that they do not collide; on two sides if need be."""
+        """The scale's names, each with its x in mm and its side of the line, moved apart so that they do
+        not collide.
+        """
         points = sorted(self.steps or self._named_points(), key=lambda point: point.foot)
         if not points:
             return []
@@ -148,7 +156,10 @@ class ScaleRow:
         return names
 
     def _named_points(self) -> list[NamedPoint]:
-        """Return its choices or named values as points, or its two ends if it has neither."""
+        """Return the scale's choices or named values, each with its x in mm and its typeset name.
+
+        A scale of numbers gives its two ends instead.
+        """
         named = (
             self.stem_scale.name_blocks(self.context, self.host_track(0))
             if self.stem_scale.shows == "names"
@@ -164,7 +175,7 @@ class ScaleRow:
         return points
 
     def _end_blocks(self) -> list[tuple[Tick, Block]]:
-        """Return (tick, number as set text) for each of its two ends."""
+        """Return (tick, typeset number) for each of the scale's two ends."""
         formatter, size, track = self.context.formatter, self.context.page.label_size, self.track(0)
         ends = [to_decimal(end) for end in (track.low, track.high)]
         blocks = []
@@ -175,12 +186,12 @@ class ScaleRow:
         return blocks
 
     def _leader_height(self, side: int) -> float:
-        """Return how far in mm the leaders on this side reach from the line."""
+        """Return how far in mm the short lines that lead to the names reach from the scale, on this side (1 or −1)."""
         stray = max(abs(name.x - name.point.foot) for name in self._names if name.side == side)
         return self.context.page.tick_lengths[0] + min(_MOST_RISE, stray / _RUN_PER_RISE)
 
     def _draw_names(self, canvas: LabelCanvas, y: float, way: int, edge: float) -> None:
-        """Draw each name with its leader, and warn of those that find no room."""
+        """Draw each name with a short line to its place on the scale, and warn of those that find no room."""
         role = "tick" if self.stem_scale.id_prefix.startswith("named") else "scale"
         for name in self._names:
             point, towards = name.point, way * name.side
