@@ -60,7 +60,10 @@ class StageBox:
 
 
 def stage_context(context: LayoutContext, stage_plan: StagePlan, part: StageChart) -> LayoutContext:
-    """Return the context for one stage's box: its spec, the symbols of intermediate results, and no marks."""
+    """Return the page, style and formatter with which to draw one stage: a copy of `context` with that stage's spec.
+
+    It knows the symbols of the intermediate results, and has no marks.
+    """
     formatter = replace(context.formatter, spec=part.spec)
     formatter = replace(formatter, symbols=intermediate_symbols(stage_plan, formatter))
     return replace(context, spec=part.spec, formatter=formatter, marks=(), in_box=True)
@@ -83,20 +86,23 @@ class StagedDesign(Design):
         self.sides = [side for box in boxes for side in box.design.sides]
 
     def plan(self, context: LayoutContext, area: Box) -> _BoxesPlan:
-        """Return the layout of the boxes in this area."""
+        """Return the layout of the stages' boxes in this area, ready to be scored or drawn."""
         return _BoxesPlan(self, context, area)
 
     def key(self, context: LayoutContext) -> tuple[Phrase, Block]:
-        """Return the words on reading box by box, and no miniature. Each box has its steps under its number."""
+        """Return the key's sentence on reading stage by stage, and an empty picture.
+
+        Each box has its own directions.
+        """
         return context.formatter.fill_in("read stages" if len(self.boxes) > 1 else "read box"), Block()
 
     def directions(self, spec: ChartSpec) -> Sequence[Direction]:
-        """Return the steps of all boxes in order, each with its box's number."""
+        """Return the reading instructions of all stages in order, each with its stage's number."""
         numbered = enumerate(self.boxes, 1)
         return [replace(step, box=number) for number, box in numbered for step in box.design.directions(box.chart.spec)]
 
     def specs_by_box(self, spec: ChartSpec) -> Mapping[int, tuple[ChartSpec, Sequence[SideScale]]]:
-        """Return (spec, side scales) for each box, by its number from 1."""
+        """Return by stage number, from 1, that stage's spec and its extra scales for other units or variables."""
         return {number: (box.chart.spec, box.design.sides) for number, box in enumerate(self.boxes, 1)}
 
     def with_intermediates(self, cases: Cases) -> Cases:
@@ -104,11 +110,13 @@ class StagedDesign(Design):
         return self.stage_plan.with_intermediates(cases)
 
     def find_false_reading(self, spec: ChartSpec) -> str | None:
-        """Return words that cite a false reading in the first box that has one, or None."""
+        """Return words that cite a case which some stage's chart gives and its formula does not, or None if none is
+        found.
+        """
         return next(filter(None, (box.design.find_false_reading(box.chart.spec) for box in self.boxes)), None)
 
     def error_steps(self, spec: ChartSpec, cases: Cases) -> list[ErrorStep]:
-        """Return the error steps of all boxes in order, each in the frame of its box."""
+        """Return one record for each move of each stage, in order, of how a slip changes the values in these cases."""
         completed = self.stage_plan.with_intermediates(cases)
         return [
             step.in_box(number, number)
@@ -117,9 +125,9 @@ class StagedDesign(Design):
         ]
 
     def drag_tables(self, spec: ChartSpec, figure: ChartBody, style: Style) -> dict[str, Any]:
-        """Return the JSON tables of all boxes as one, for the page to drag.
+        """Return the JSON data with which the HTML page works all the stages, merged into one dict.
 
-        A carrier whose variable has a value from an earlier box is linked: it follows that value.
+        An axis or stem whose variable comes from an earlier stage is flagged "linked", so that it follows that value.
         """
         whole: dict[str, Any] = {"carriers": [], "moves": [], "panels": [], "followers": [], "boxes": []}
         pivots, known = 0, set[str]()
@@ -154,12 +162,14 @@ class _BoxesPlan:
 
     @property
     def frames(self) -> list[Box]:
-        """About the frame in mm that each box's chart will have."""
+        """The approximate frame, in mm, that each stage's chart will have."""
         margins = (np.array(box.options[0].margins) * self.context.page.zoom for box in self.design.boxes)
         return [area.inset(0, 0, *margin) for area, margin in zip(self.areas, margins, strict=True)]
 
     def draw(self) -> ChartBody:
-        """Draw all boxes with their marks, and return them as one chart, with its further pages."""
+        """Draw all stages with their marks; return their lines, texts, scales and warnings together, with any later
+        pages.
+        """
         design, merger = self.design, BoxMerger()
         pages: list[list[Item]] = [[] for _ in range(design.cells[-1].page + 1)]
         figures = []
@@ -180,9 +190,9 @@ class _BoxesPlan:
         )
 
     def _draw_box(self, number: int, box: StageBox, area: Box) -> tuple[Sequence[Item], ChartBody]:
-        """Draw one box with the first of its options that fits, and return (the items of its head, its chart).
+        """Draw one stage as the first of its possible charts that fits; return (its heading's items, the drawn chart).
 
-        It sets the box's design to the one that was drawn.
+        It sets `box.design` to the chart that was drawn.
         """
         context = replace(
             stage_context(self.context, self.design.stage_plan, box.chart), marks=tuple(self._marks_in_box(box))
@@ -208,16 +218,18 @@ class _BoxesPlan:
         raise refusals[0]
 
     def _lost_mark_warnings(self) -> list[str]:
-        """Return a warning that a reading's values have no room, if one misses a box; else none.
+        """Return a list with the warning that a mark has no room, if some mark is out of a stage's range; else [].
 
-        A case near a pole may run off an intermediate scale, and its answer must then stand elsewhere.
+        An extreme case may run off an intermediate scale, and its answer must then be written elsewhere.
         """
         context = self.context
         lost = any(len(list(self._marks_in_box(box))) < len(context.traced_marks) for box in self.design.boxes)
         return [NO_ROOM] if lost and any(map(context.has_call_out, context.marks)) else []
 
     def _marks_in_box(self, box: StageBox) -> Iterator[Mark]:
-        """Yield each traced mark that is within this box's ranges, with the values of the box's variables."""
+        """Yield each drawn mark that lies within this stage's ranges, holding only the values of the
+        stage's variables.
+        """
         for mark in self.context.traced_marks:
             values = self.design.stage_plan.with_intermediates(
                 {name: np.asarray(value) for name, value in mark.values.items()}
@@ -228,7 +240,7 @@ class _BoxesPlan:
 
 
 def _box_head(context: LayoutContext, number: int, stage_plan: StagePlan, box: StageBox, width: float) -> Block:
-    """Return a box's head, `width` mm wide: its number, title, directions and readings."""
+    """Return the typeset heading of a stage's box, `width` mm wide: its number, title, directions and marks' values."""
     formatter, page, result = context.formatter, context.page, box.chart.stage.result
     numeral = set_line(phrase(str(number), face="bold"), page.caption_size + _NUMERAL_LARGER)
     room = width - numeral.width - _AFTER_NUMERAL
@@ -256,9 +268,9 @@ def _example_text(formatter: Formatter, mark: Mark, result: str) -> Phrase:
 
 
 def _reading_text(formatter: Formatter, mark: Mark, part: StageChart) -> Phrase:
-    """Return a user's reading in this box: what was given, then in bold what was found.
+    """Return the line of text for a user's mark in one stage: the given values, then in bold those found.
 
-    An intermediate result that is carried from an earlier box is left to stand there.
+    Intermediate results that come from earlier stages are not repeated.
     """
     given = [formatter.statement(name, mark.values[name]) for name in mark.given]
     carried = [name for name in part.stage.inputs if name in formatter.symbols]

@@ -26,7 +26,7 @@ class BoxNeed:
     square: bool  # it would like to be as wide as it is high; else it gains little by more width
 
     def scaled_by(self, zoom: float) -> BoxNeed:
-        """Return this need for a page whose lettering is `zoom` times as large."""
+        """Return this least size of a stage's box, with its width and height multiplied by `zoom`."""
         return BoxNeed(self.width * zoom, self.height * zoom, self.square)
 
 
@@ -39,9 +39,10 @@ class StageCell:
 
 
 def packings(needs: Sequence[BoxNeed], area: Box, most_pages: int) -> list[list[StageCell]]:
-    """Return ways to pack the boxes on the fewest pages that hold them, each a cell for each need; none if too many.
+    """Return ways to arrange boxes of these least sizes in rows, on the fewest pages that hold them.
 
-    There is the most even one for each number of rows.
+    Each way lists every box's page and rectangle. There is one for each number of rows, and none if `most_pages` are
+    too few.
     """
     for pages in range(1, min(most_pages, len(needs)) + 1):
         shares = np.array_split(np.arange(len(needs)), pages)
@@ -56,7 +57,10 @@ def packings(needs: Sequence[BoxNeed], area: Box, most_pages: int) -> list[list[
 
 
 def _pack_one_page(needs: Sequence[BoxNeed], area: Box) -> Iterator[list[Box]]:
-    """Yield the most even packing, a box for each need, for each number of rows that fits the area."""
+    """Yield for each number of rows that fits the area a list of rectangles, one for each of these least sizes.
+
+    The boxes keep their order, and are shared among the rows as evenly as possible.
+    """
     if len(needs) > _MOST_IN_PAGE:
         return
     for rows in range(1, min(_MOST_ROWS, len(needs)) + 1):
@@ -84,9 +88,9 @@ def _pack_one_page(needs: Sequence[BoxNeed], area: Box) -> Iterator[list[Box]]:
 
 
 def _boxes_in_row(needs: Sequence[BoxNeed], preferred_widths: Array, row: Box) -> Iterator[Box]:
-    """Yield the boxes of one row.
+    """Yield the rectangles, from left to right, that fill the `row`.
 
-    Each gets the width that it needs, and what is left goes by the `preferred_widths`, in mm.
+    Each gets the least width in its entry of `needs`, and the rest is shared according to `preferred_widths`, in mm.
     """
     least = np.array([need.width for need in needs])
     room = row.width - _GAP[0] * (len(needs) - 1)

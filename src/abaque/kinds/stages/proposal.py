@@ -38,9 +38,10 @@ _USUAL_WIDTH, _USUAL_HEIGHT = 1.3, 0.7  # of a typical box: times its need, and 
 
 
 def propose_stages(request: Request, kinds: Sequence[StageKind], widths: Sequence[Widths]) -> Iterator[Proposal]:
-    """Yield the proposal of a chart in stages, if the formula can be split at one of these `widths`.
+    """Yield one candidate chart in stages, or nothing if the formula cannot be split.
 
-    `kinds` are those that a box may have, the preferred one first.
+    Each of the `widths` is a limit to try on how many terms or factors one stage combines. `kinds` are functions that
+    offer a chart for one stage, the preferred one first.
     """
     if request.spec.file.chart.order:  # its author has one nomogram in mind
         return
@@ -58,7 +59,10 @@ def propose_stages(request: Request, kinds: Sequence[StageKind], widths: Sequenc
 
 
 def _best_design(ways: Sequence[_Splitting], context: LayoutContext, area: Box) -> Design:
-    """Return the design of least cost among these splittings for this area, or raise a ChartError."""
+    """Return the chart in stages that should read best in this area, among these ways to split the formula.
+
+    Raises a ChartError if none can be drawn correctly, or none fits.
+    """
     bests = [way.best(context, area) for way in ways]
     found = [best for best in bests if best]
     if not any(all(way.trials) for way in ways):
@@ -98,9 +102,10 @@ class _Splitting:
         return [list(options_for(part)) for part in self.parts]
 
     def best(self, context: LayoutContext, area: Box) -> tuple[float, Callable[[], Design]] | None:
-        """Return (cost, a function that makes the design) for the best kinds and packing, or None if nothing fits.
+        """Return (cost, a function that builds the chart) for the best kinds and arrangement of these stages, or None.
 
-        It starts from the preferred kind in every box, and changes one box at a time where that helps.
+        None means that nothing fits. A lower cost is better. It starts from the preferred kind of chart in every stage,
+        and changes one stage at a time where that helps.
         """
         self.trials = self.trials or [list(self._try_options(k, context)) for k in range(len(self.parts))]
         if not all(self.trials):
@@ -126,7 +131,10 @@ class _Splitting:
         return cost, design
 
     def _try_options(self, number: int, context: LayoutContext) -> Iterator[_Trial]:
-        """Yield a trial for each option of the stage at this index that can be arranged and gives no false reading."""
+        """Yield each possible chart for stage `number`, laid out in a typical box, with how slips affect its values.
+
+        Those that do not fit, or could give a false answer, are left out.
+        """
         part = self.parts[number]
         in_box = stage_context(context, self.stage_plan, part)
         for option in self.options[number]:
@@ -139,7 +147,11 @@ class _Splitting:
                     yield _Trial(option, design, steps)
 
     def _score(self, chosen: Sequence[_Trial], context: LayoutContext, area: Box) -> tuple[float, list[StageCell]]:
-        """Return (cost, cells) of the best packing of these trials, lower being better; (∞, []) if none fits."""
+        """Return (cost, each stage's page and rectangle) for the best arrangement of these charts; (∞, []) if none
+        fits.
+
+        The cost grows with the estimated reading error, and with extra pages, narrow boxes and short scales.
+        """
         zoom = context.page.zoom
         needs = [trial.option.need.scaled_by(zoom) for trial in chosen]
         steps = [step for trial in chosen for step in trial.steps]

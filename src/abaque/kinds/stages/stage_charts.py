@@ -71,7 +71,10 @@ def stage_charts(stage_plan: StagePlan) -> Iterator[StageChart]:
 
 
 def _intermediate_variables(stage_plan: StagePlan) -> Iterator[tuple[str, Variable]]:
-    """Yield (name, variable) for each intermediate result, with the user's words for it if it is a helper."""
+    """Yield (name, its declaration as a variable) for each result that passes between stages.
+
+    If the user defined an undrawn variable by the same formula, its words, symbol and unit are used.
+    """
     spec, written = stage_plan.spec, dict[str, Expression]()
     assignment = UnitAssignment(spec.units, spec.takes)
     for name, formula in stage_plan.formulas.items():
@@ -85,7 +88,10 @@ def _intermediate_variables(stage_plan: StagePlan) -> Iterator[tuple[str, Variab
 
 
 def _unit_text(formula: Expression, assignment: UnitAssignment) -> str:
-    """Return the formula's unit as text; "" if a number in it may hide one, or it is too long to help."""
+    """Return the unit of the formula's value, such as "m/s", given its variables' units in `assignment`.
+
+    It is "" if the unit is in doubt, as when a bare number may hide one, or if it is too long to help.
+    """
     finder = assignment.make_finder()
     term = finder.visit(formula)
     sound = all(assignment.verdict(balance) is Verdict.UNITS_AGREE for balance in finder.balances)
@@ -100,7 +106,7 @@ def _unit_text(formula: Expression, assignment: UnitAssignment) -> str:
 
 
 def _equivalent_named_unit(unit: str, assignment: UnitAssignment) -> str:
-    """Return a unit of the formula that has the same kind and size as this one, as Ω for Hz·H; else this one."""
+    """Return a unit already used in the formula that equals `unit`, as Ω equals Hz·H; or `unit` itself if none does."""
     measure = assignment.units.measure(unit)
     ratios = {
         candidate: assignment.units.measure(candidate).times(measure, -1)
@@ -129,9 +135,9 @@ def intermediate_symbols(stage_plan: StagePlan, formatter: Formatter) -> dict[st
 
 
 def stage_title(part: StageChart, stage_plan: StagePlan, formatter: Formatter) -> Phrase:
-    """Return a box's title, such as "T₂ − T₁" or "s₁ = f L/D".
+    """Return a stage's title, such as "T₂ − T₁" or "s₁ = f L/D".
 
-    A result that goes by its expression is spelled out in later formulas.
+    An earlier result that has no letter of its own is written out as its expression.
     """
     spelled = {
         name: formula

@@ -66,7 +66,9 @@ class StagePlan:
         return values
 
     def _evaluate(self, formula: Expression, cases: Cases) -> Array:
-        """Return the value of a formula in equation units, for cases whose variables are in show units."""
+        """Return the formula's value in each case, after converting the cases from show units to those the equation
+        takes.
+        """
         return evaluate(substitute(formula, self.in_show_units), cases)
 
     def _add_intermediate(self, formula: Expression) -> str:
@@ -82,9 +84,10 @@ class StagePlan:
         return name
 
     def _runs_evenly(self, operand: Expression, as_factor: bool) -> bool:
-        """Return whether an operand in one variable has a monotonic scale, as a term or `as_factor`.
+        """Return whether an expression in one variable only rises or only falls over that variable's range.
 
-        For a constant, return whether it is positive.
+        With `as_factor`, the logarithm of its magnitude is tested instead. For a constant, return whether it is
+        positive.
         """
         names = operand.names - self.spec.file.constants.keys()
         if not names:
@@ -100,7 +103,10 @@ class StagePlan:
         return is_monotonic(warp, self.ranges[name])
 
     def _keep_within_domains(self) -> None:
-        """Move inwards each rounded end of a range that would take a later stage past its domain, as under a root."""
+        """Narrow the range of an intermediate result where rounding its ends would leave a later stage undefined.
+
+        That happens, say, if the rounded end makes the number under a square root negative.
+        """
         for stage in self.stages:
             for name in self.formulas.keys() & stage.inputs:
                 values = self._cases[name]
@@ -115,9 +121,10 @@ class StagePlan:
 
 
 def true_cases(spec: ChartSpec) -> Cases:
-    """Return cases in range: random ones, and the corners of the inputs' ranges, where most results have extremes.
+    """Return cases that satisfy the formula within its ranges: random ones, and those at the ends of the inputs'
+    ranges.
 
-    It raises InseparableError if too few are.
+    Most results have their extremes at those ends. Raises InseparableError if too few cases are in range.
     """
     relation, inputs = spec.relation, sorted(inputs_of(spec))
     corners = np.indices([2] * len(inputs)).reshape(len(inputs), -1)
@@ -135,7 +142,10 @@ def true_cases(spec: ChartSpec) -> Cases:
 
 
 def _definitions(spec: ChartSpec) -> Iterator[tuple[str, Expression | Equation]]:
-    """Yield (name, its formula or the equation to solve for it) in the order of working, with constants by name."""
+    """Yield (name, its formula or the equation to solve for it) for each computed variable, in the order of working.
+
+    Constants appear by name, not as numbers. Raises InseparableError if a formula is implicit.
+    """
     working, constants = spec.unit_context, spec.file.constants
     ends = {**spec.relation.ranges, **{name: (c.value, c.value) for name, c in constants.items()}}
     ranges = {
@@ -150,7 +160,10 @@ def _definitions(spec: ChartSpec) -> Iterator[tuple[str, Expression | Equation]]
 
 
 def _range_of(values: Array) -> Range:
-    """Return round ends for a scale of these values, short of any pole, or raise InseparableError if none serve."""
+    """Return round (low, high) for a scale that shows these values, cutting off any that run away towards infinity.
+
+    Raises InseparableError if the values are too few, nearly constant, or too large or small.
+    """
     values = values[np.isfinite(values)]
     largest = np.abs(values).max(initial=0)
     if len(values) < _FEWEST_CASES or not _SMALLEST < largest < _LARGEST or np.ptp(values) < _LEAST_SPREAD * largest:
