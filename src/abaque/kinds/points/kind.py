@@ -33,7 +33,10 @@ def propose(request: Request) -> Iterator[Proposal]:
 
 
 def points_of(spec: ChartSpec) -> Points:
-    """Return the spec's formula in points, with the inputs in the order of the file, or raise a ChartError."""
+    """Return the formula as a points chart's numbers: the points for each input's values, and the results by total.
+
+    The inputs keep the order of the file. Raises a ChartError if the formula is no sum of one term for each input.
+    """
     inputs = [name for name in dict.fromkeys([*spec.file.chart.order, *spec.variables]) if name in inputs_of(spec)]
     results = results_of(spec)
     return scale_to_points(spec, to_summation(spec, inputs, results, usual_cases(spec)), results)
@@ -58,13 +61,16 @@ class PointsDesign(Design):
         self.plans_by_frame: dict[Box, PointsPlan] = {}
 
     def plan(self, context: LayoutContext, area: Box) -> PointsPlan:
-        """Return the layout of the chart in this area, and keep it for the tables of the page to drag."""
+        """Return the chart's layout in this area, ready to be scored or drawn.
+
+        It is also kept, for the HTML page's data.
+        """
         plan = PointsPlan(self.points, self.sides, context, area)
         self.plans_by_frame[plan.frames[0]] = plan
         return plan
 
     def directions(self, spec: ChartSpec) -> Sequence[Direction]:
-        """Return the one step of adding up the inputs' points and reading the results."""
+        """Return a list of one reading instruction: add up the inputs' points, and read the results at the total."""
         rows: dict[str, list[Mapping[str, float]]] = {}
         for stretch in self.points.inputs:
             if stretch.given not in rows.setdefault(stretch.variable, []):
@@ -73,19 +79,24 @@ class PointsDesign(Design):
         return [AddPoints(known=list(map(Target, rows)), found=list(map(Target, results)), rows=rows)]
 
     def readable_cases(self, cases: Cases) -> Cases:
-        """Return the cases less those with a probability beyond its scale, unless that would leave none."""
+        """Return the cases, without those whose result is a probability too near 0 or 1 to be on its scale.
+
+        If that would remove every case, all are returned.
+        """
         kept = ~in_tails(self.points, cases)
         return {name: values[kept] for name, values in cases.items()} if kept.any() else cases
 
     def remarks(self, context: LayoutContext) -> Sequence[Phrase]:
-        """Return the sentence on lines that stand for one another, if there are any."""
+        """Return a list with the sentence that says to use only one of a variable's several rows; empty if none has
+        several.
+        """
         lines = points_lines(context, self.points.inputs, self.sides, np.positive, (0, FULL_POINTS))
         return [context.formatter.fill_in("read rows")] if any(line.is_alternative for line in lines) else []
 
     def error_steps(self, spec: ChartSpec, cases: Cases) -> list[ErrorStep]:
-        """Return the one error step of reading these cases.
+        """Return a list of one record, of how slips of the pencil change the results in these cases.
 
-        In it each input is set and its points are read; then the total is set, and the result read.
+        There are two slips for each input, in setting it and reading its points, and two more for the total.
         """
         points, hair = self.points, _TOTAL_STEP
         total = np.asarray(sum(points.input_points(cases).values()))
@@ -98,7 +109,9 @@ class PointsDesign(Design):
         return [SumStep(names=inputs_of(spec), freedom=len(inputs_of(spec)), spans=spans, gains=gains)]
 
     def drag_tables(self, spec: ChartSpec, figure: ChartBody, style: Style) -> dict[str, Any]:
-        """Return the JSON tables of its rows, its total and its results, for the page to drag."""
+        """Return the JSON data with which the HTML page works the chart: each row's values, their points and its
+        height.
+        """
         frame, plan = figure.frames[0], self.plans_by_frame[figure.frames[0]]
 
         def table(stretch: Stretch) -> dict[str, Any]:

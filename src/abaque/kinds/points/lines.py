@@ -38,7 +38,10 @@ class PointsLine:
 
     @property
     def slope(self) -> Stretch | None:
-        """The stretch that it graduates; None if it shows steps, choices, the points or the total, or a second unit."""
+        """The interval of values, with their points, over which this line is graduated.
+
+        It is None if the line shows choices, intervals of constant points, a second unit, the points or the total.
+        """
         return (
             self.stretches[0] if self.stretches and not (self.row.steps or self.row.stem_scale.scheme.choices) else None
         )
@@ -98,9 +101,10 @@ class PointsLine:
 def points_lines(
     context: LayoutContext, stretches: Sequence[Stretch], sides: Sequence[SideScale], place: Warp, room: Range
 ) -> Iterator[PointsLine]:
-    """Yield the lines of each variable in turn. `place` takes points to mm, and names keep within `room`.
+    """Yield the level lines of a points chart, each with its title and scale, for each variable in turn.
 
-    Of one variable's lines a reader takes only one, so all but the first are alternatives.
+    `stretches` are intervals of values with their points. `place` turns points into x in mm, and names stay within
+    `room`. A variable's lines after the first are flagged as alternatives, as a reader uses only one.
     """
     for name, of_variable in groupby(stretches, lambda stretch: stretch.variable):
         stem_scales, lines = stem_scales_of(context, name, sides), list[PointsLine]()
@@ -119,7 +123,11 @@ def _lines_for_choices(
     place: Warp,
     room: Range,
 ) -> Iterator[PointsLine]:
-    """Yield the lines for a variable's `number`th set of choices: one for each slope and second unit, and the steps."""
+    """Yield a variable's lines on a points chart, for combination `number` of the choices that its points depend on.
+
+    There is one for each interval over which the points rise or fall, and one for each further unit. Intervals of
+    constant points share a line.
+    """
     stem_scales, alone = [_with_numbered_ids(stem_scale, number) for stem_scale in stem_scales], len(stretches) == 1
     steps = [stretch for stretch in stretches if stretch.is_step]
     for stretch in stretches:
@@ -153,7 +161,10 @@ def _lines_for_choices(
 def _step_lines(
     context: LayoutContext, steps: Sequence[Stretch], stem_scale: StemScale, number: int, place: Warp, room: Range
 ) -> Iterator[PointsLine]:
-    """Yield the lines on which each step is a point named by its values: one, or several if the names need that."""
+    """Yield the lines that show `steps`, intervals of constant points, each as one tick labelled with its values.
+
+    There is one line, or several if the labels need more room.
+    """
     id_prefix = f"step-{stem_scale.variable}" if number == 1 else f"branch{number}-step-{stem_scale.variable}"
     points = []
     for count, step in enumerate(steps, 1):
@@ -173,7 +184,10 @@ def _step_lines(
 
 
 def _with_numbered_ids(stem_scale: StemScale, number: int) -> StemScale:
-    """Return the scale with the id prefix for the `number`th set of choices, as the same values come again for each."""
+    """Return the scale with tick ids that are unique to combination `number` of the choices; unchanged for the first.
+
+    The same values are drawn again for each combination.
+    """
     if number == 1:
         return stem_scale
     if stem_scale.id_prefix.startswith("tick-"):

@@ -76,11 +76,11 @@ class PointsPlan:
 
     @property
     def total_height(self) -> float:
-        """The height in mm of the total's scale."""
+        """The y in mm of the scale of total points."""
         return self.heights[self.total_index]
 
     def height_of(self, stretch: Stretch) -> float:
-        """Return the height in mm of the line that shows this stretch."""
+        """Return the y in mm of the row that shows this interval of a variable's values."""
         placed = zip(self.lines, self.heights, strict=True)
         return next(y for points_line, y in placed if any(other is stretch for other in points_line.stretches))
 
@@ -137,7 +137,7 @@ class PointsPlan:
         return (self.area.top - np.cumsum(steps + gaps)).tolist(), float(spare)
 
     def draw(self) -> ChartBody:
-        """Draw the chart with its marks, and return it."""
+        """Return the drawn points chart with its marks: its lines and texts, its scales, and any warnings."""
         canvas, context = LabelCanvas.around(self.area), self.context
         self._draw_guides(canvas)
         self._draw_titles(canvas)
@@ -176,7 +176,7 @@ class PointsPlan:
         )
 
     def _draw_titles(self, canvas: LabelCanvas) -> None:
-        """Write each line's title, with a bracket round those of lines that stand for one another."""
+        """Write each row's title, with a bracket round the titles of rows of which a reader uses only one."""
         groups: list[list[Array]] = []
         for points_line, title, y in zip(self.lines, self.titles, self.heights, strict=True):
             label = title.at((self.titles_left, y + _TITLE_RISE * title.height), 0, title.middle)
@@ -217,7 +217,10 @@ class PointsPlan:
                     yield index, point
 
     def _column_cells(self, mark: Mark) -> dict[str, Block]:
-        """Return the cells of a reading's column, by name: the inputs' points, the results, the sum and the head."""
+        """Return the typeset entries of the column beside the chart that works out one mark, by name.
+
+        They are each input's points, each result's value, the total under "#sum", and the heading under "#head".
+        """
         formatter, size = self.context.formatter, self.context.page.label_size
         tenths = {
             name: Decimal(f"{abs(float(points)):.1f}")
@@ -234,7 +237,9 @@ class PointsPlan:
         return {name: set_line(text, size, "mark") for name, text in texts.items()}
 
     def _draw_mark(self, canvas: LabelCanvas, mark: Mark) -> None:
-        """Draw a mark's dots and leaders, and write its column if it has one."""
+        """Draw a mark's dots, with lines from them to the points or the total, and write its column of
+        numbers if any.
+        """
         context, spots = self.context, dict(self._mark_spots(mark))
         for index, point in spots.items():
             canvas.draw(dot(point, _DOT_RADIUS * context.page.zoom))

@@ -57,7 +57,7 @@ def tally(spec: ChartSpec) -> Tally:
 
 
 def _input_tables(spec: ChartSpec, points: Points) -> Iterator[Scores]:
-    """Yield one table for each input, and for each set of choices that it depends on."""
+    """Yield a table of values with their whole points for each input, and each combination of choices it depends on."""
     for (name, given), group in groupby(points.inputs, lambda stretch: (stretch.variable, stretch.given)):
         stretches = list(group)
         variable, bounds = spec.variables[name], spec.relation.ranges[name]
@@ -76,9 +76,10 @@ def _input_tables(spec: ChartSpec, points: Points) -> Iterator[Scores]:
 
 
 def _slope_entries(slope: Stretch, values: Sequence[float], stretches: Sequence[Stretch]) -> list[Interval]:
-    """Return the rows of a slope's table: its round values, and its ends, so that nobody interpolates across a jump.
+    """Return the values to list in a table of points, for one interval over which the points rise or fall.
 
-    An end that belongs to the next stretch is listed as just below or just above its value.
+    They are the round `values` within it, and its ends, so that nobody interpolates across a jump. An end that belongs
+    to the neighbouring interval is listed as just below or just above its value.
     """
     low, high = slope.bounds
     others = [other.values for other in stretches if other is not slope]

@@ -46,11 +46,13 @@ class Stretch:
 
     @property
     def bounds(self) -> Range:
-        """The least and the greatest of its values."""
+        """The least and the greatest value of this interval of a variable."""
         return self.values.low, self.values.high
 
     def holds(self, case: Mapping[str, float]) -> bool:
-        """Return whether the case has this stretch's choices, and a value within it."""
+        """Return whether the case's value lies in this interval, and the case has the choices that the
+        interval is for.
+        """
         chosen = all(np.isclose(case[name], value) for name, value in self.given.items())
         return chosen and self.values.holds(case[self.variable])
 
@@ -76,7 +78,10 @@ class Points:
 
 
 def scale_to_points(spec: ChartSpec, summed: Summation, results: Sequence[str]) -> Points:
-    """Return the summation scaled to points, with the stretches of its inputs and of these results."""
+    """Return the sum rescaled to points: the points for each input's values, and the total for each result's values.
+
+    Each input's least contribution becomes 0 points, and the strongest input spans 100.
+    """
     found = {term.variable: list(_input_stretches(spec, term)) for term in summed.terms}
     reaches = {}
     for name, stretches in found.items():
@@ -99,9 +104,10 @@ def scale_to_points(spec: ChartSpec, summed: Summation, results: Sequence[str]) 
 
 
 def _input_stretches(spec: ChartSpec, term: InputTerm) -> Iterator[Stretch]:
-    """Yield the term's stretches in rising order, for each set of choices that it depends on.
+    """Yield the intervals of an input over which its term of the sum only rises, only falls or is constant.
 
-    Their `points` still give the term's levels.
+    They come in rising order, for each combination of the choices that the term depends on. The `points` function of
+    each still gives the term itself, not yet scaled to points.
     """
     name, variable, bounds = term.variable, spec.variables[term.variable], spec.relation.ranges[term.variable]
     for values in product(*(dict.fromkeys(spec.variables[other].choices.values()) for other in term.given)):
@@ -120,16 +126,19 @@ def _input_stretches(spec: ChartSpec, term: InputTerm) -> Iterator[Stretch]:
 
 
 def _level_within(term: InputTerm, given: Mapping[str, float], interval: Interval) -> Warp:
-    """Return the term, for the `given` choices, as a function that clips its values to the interval.
+    """Return an input's term of the sum, for the `given` choices, as a function of the input's values.
 
-    So it never takes a level from beyond a threshold.
+    It first clips them to the interval, so that it never gives a value from the far side of a jump.
     """
     others = {name: np.asarray(value) for name, value in given.items()}
     return lambda values: term.level({term.variable: np.clip(values, *interval.inner), **others})
 
 
 def _slopes_and_steps(term: InputTerm, given: Mapping[str, float], interval: Interval) -> Iterator[Stretch]:
-    """Yield the stretches of an interval within which the term does not jump."""
+    """Yield the parts of an interval without jumps over which an input's term only rises, only falls or is constant.
+
+    Raises a ChartError if the term is infinite somewhere, or turns back too often.
+    """
     level, (first, last) = _level_within(term, given, interval), interval.inner
     found = slopes_and_flats(level, (first, last)) if first < last else [((first, last), True)]
     if _is_unbounded(level, sample_range(first, last, _TRIALS), [ends for ends, _ in found]):
@@ -146,7 +155,10 @@ def _slopes_and_steps(term: InputTerm, given: Mapping[str, float], interval: Int
 
 
 def _in_whole_numbers(stretches: Sequence[Stretch]) -> Iterator[Stretch]:
-    """Yield the stretches of a count with whole ends, "6 to 9" for "6 to < 10", less those that hold none."""
+    """Yield the intervals with their ends moved inwards to whole numbers: "6 to < 10" becomes "6 to 9".
+
+    An interval that holds no whole number is dropped.
+    """
     for stretch in stretches:
         first, last = stretch.values.inner
         low, high = math.ceil(first), math.floor(last)
@@ -163,9 +175,9 @@ def _infinite_points_error(name: str) -> ChartError:
 
 
 def _is_unbounded(level: Warp, trials: Array, stretches: Sequence[Range]) -> bool:
-    """Return whether the level is infinite at one of the trial values, or between two of them.
+    """Return whether the function `level` is infinite at one of the `trials`, or seems to be between two of them.
 
-    That is so at a pole, and where a factor under a logarithm passes through 0.
+    It seems so if it spans clearly more when sampled closely within the (low, high) ranges `stretches`.
     """
     usual = level(trials)
     if not np.isfinite(usual).all() or any(low > high for low, high in stretches):
@@ -175,7 +187,10 @@ def _is_unbounded(level: Warp, trials: Array, stretches: Sequence[Range]) -> boo
 
 
 def _result_stretches(spec: ChartSpec, draft: Points, name: str) -> Iterator[Stretch]:
-    """Yield the stretches of a result's scale under the total, or raise a ChartError for none or too many."""
+    """Yield the pieces of a result's scale: intervals of its values, each with the function from those to totals.
+
+    Within each, the result only rises or only falls with the total. Raises a ChartError for none, or too many.
+    """
 
     def follow(totals: Array) -> Array:
         return draft.result(name, totals)
@@ -220,15 +235,18 @@ def _is_probability(follow: Warp, totals: Range, whole: float) -> bool:
 
 
 def _monotonic_totals(follow: Warp, totals: Range, bounds: Range) -> Iterator[Range]:
-    """Return the ranges of the total over which the result that `follow` gives runs one way within its bounds."""
+    """Return each (low, high) of the total over which the result only rises or only falls, and is within `bounds`.
+
+    `follow` gives the result from the total.
+    """
     stretches = slopes_and_flats(lambda at: np.clip(follow(at), *bounds), totals)
     return (ends for ends, flat in stretches if not flat)
 
 
 def _total_function(draft: Points, inverse: Axis) -> Warp:
-    """Return the function from a result's values to totals, on the stretch of totals over which `inverse` runs.
+    """Return the function from a result's values to total points, for the totals from `inverse.low` to `inverse.high`.
 
-    It is a formula where that is true all along, as a search over a result that is itself a root is slow.
+    It uses an algebraic formula if one holds over all of those, and otherwise bisection, which can be slow.
     """
     name, (start, end) = inverse.variable, inverse.ends
 

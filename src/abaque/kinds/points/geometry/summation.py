@@ -69,19 +69,19 @@ class Summation:
         return self.link.solve_one({TOTAL: totals})[name]
 
     def total_formula(self, name: str) -> Expression | None:
-        """Return the total as an expression in one result, or None if algebra gives none.
+        """Return the total as an expression in the named result, or None if algebra gives none.
 
-        It may hold for one branch only.
+        If several totals give the same result, it finds only one of them.
         """
         source = dict(self.link.restricted_to([TOTAL, name]).steps([name])).get(TOTAL)
         return None if source is None or isinstance(source, Equation) or source.names != {name} else source
 
 
 def to_summation(spec: ChartSpec, inputs: Sequence[str], results: Sequence[str], cases: Cases) -> Summation:
-    """Return the formula as a sum of one term for each input, or raise a ChartError if it is none.
+    """Return the formula as a sum of one term for each input, with the equations that give the results from that sum.
 
-    The total rises with the first result, or as a model's linear predictor does; the true cases in `cases` tell which
-    way that is.
+    The sum's sign is chosen, by trying the `cases`, so that it rises with the first result, or with a statistical
+    model's risk. Raises a ChartError if the formula is no such sum.
     """
     equations, helpers = _equations_in_inputs(spec.relation, inputs, results)
     core = _core_expression(equations, frozenset(inputs), results)
@@ -123,7 +123,9 @@ def to_summation(spec: ChartSpec, inputs: Sequence[str], results: Sequence[str],
 def _equations_in_inputs(
     relation: Relation, inputs: Sequence[str], results: Sequence[str]
 ) -> tuple[list[Equation], list[Expression]]:
-    """Return the results' equations with every helper put in, and the formulas of those helpers."""
+    """Return the results' equations with all intermediate variables substituted, and the formulas of
+    those variables.
+    """
     known: dict[str, Expression] = {}
     equations = []
     for name, source in relation.restricted_to([*inputs, *results]).steps(inputs):
@@ -137,7 +139,10 @@ def _equations_in_inputs(
 
 
 def _core_expression(equations: Sequence[Equation], inputs: frozenset[str], results: Sequence[str]) -> Expression:
-    """Return the smallest subexpression through which alone the inputs act, or raise a ChartError."""
+    """Return the smallest subexpression outside which no input occurs: a + b, for p = 1 / (1 + exp(a + b)).
+
+    Raises a ChartError if there is none.
+    """
     nodes = {node: None for equation in equations for node in walk(equation.residual) if node.names == inputs}
     for node in sorted(nodes, key=lambda node: node.size):
         if all(
@@ -150,9 +155,9 @@ def _core_expression(equations: Sequence[Equation], inputs: frozenset[str], resu
 
 
 def _hazards(equation: Equation, core: Expression) -> Iterator[Expression]:
-    """Yield each exp(sum) that stands in an exponent, as in a survival S0^exp(sum).
+    """Yield each exp(…) that contains `core` and itself stands in an exponent, as in a survival S0^exp(sum).
 
-    By custom, the points of such a model count the risk.
+    By custom, the points of such a model rise with that risk, and not with the survival.
     """
     for node in walk(equation.residual):
         if isinstance(node, Call) and (node.function is POWER or builtin_name(node) == "exp"):
@@ -162,7 +167,9 @@ def _hazards(equation: Equation, core: Expression) -> Iterator[Expression]:
 
 
 def _interacting_names(parts: Sequence[Expression], choices: frozenset[str]) -> frozenset[str]:
-    """Return the names, other than choices, of the first part that has several; empty if no part has."""
+    """Return the variables of the first expression that holds more than one, not counting `choices`; else
+    an empty set.
+    """
     return next((part.names - choices for part in parts if len(part.names - choices) > 1), frozenset())
 
 
@@ -195,7 +202,7 @@ class _TermCollector:
         return [node]
 
     def log_summands(self, node: Expression) -> list[Expression]:
-        """Return the summands of ln |node|."""
+        """Return expressions that add up to ln |node|, split as far as possible: x y² gives ln |x| and 2 ln |y|."""
         if len(node.names) > 1 and isinstance(node, Call):
             first, last = node.arguments[0], node.arguments[-1]
             if operands := operands_with_powers(node):
@@ -218,9 +225,9 @@ class _TermCollector:
 
 
 def _group_into_terms(parts: Sequence[Expression], inputs: Sequence[str], spec: ChartSpec) -> Iterator[InputTerm]:
-    """Yield one term for each input, the sum of its parts.
+    """Yield for each input the sum of those `parts` that belong to it, with the choices that the sum also depends on.
 
-    A choice on which another input's term depends needs no term to itself.
+    A choice that occurs only within other inputs' sums gets none of its own.
     """
     groups: dict[str, list[Expression]] = {}
 

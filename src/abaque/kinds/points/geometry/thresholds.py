@@ -71,7 +71,7 @@ def _condition_borders(formula: Expression, name: str, held: Mapping[str, float]
 
 
 def _meetings(left: Warp, right: Warp, trials: Array) -> list[float]:
-    """Return the values at which the difference of two functions changes its sign, becomes zero, or ceases to be."""
+    """Return the values at which two functions cross, become equal or stop being equal, found between the `trials`."""
     signs = np.sign(left(trials) - right(trials))
     cells = np.flatnonzero(np.abs(np.diff(signs)) > 0)
     before, _ = bisect(lambda at: np.sign(left(at) - right(at)) == signs[cells], trials[cells], trials[cells + 1])
@@ -79,9 +79,9 @@ def _meetings(left: Warp, right: Warp, trials: Array) -> list[float]:
 
 
 def _jumps_towards(level: Warp, border: float, neighbour: float, span: float) -> bool:
-    """Return whether the level leaps to another finite one on leaving `border` for `neighbour`.
+    """Return whether the function `level` jumps, by a finite amount, just beside `border` on the side of `neighbour`.
 
-    `span` is how much it varies over its whole range.
+    `span` is how much the function varies over its whole range, against which the jump is judged.
     """
     width = abs(neighbour - border)
     margin = margin_at(border, width)
