@@ -56,26 +56,31 @@ class ToolDesign(Design):
 
     @abstractmethod
     def lay_out(self, context: LayoutContext, area: Box) -> "ToolPlan":
-        """Return a new layout of this tool in the area."""
+        """Return a new layout of this slide rule or disc in the area, ready to be scored or drawn."""
 
     @abstractmethod
     def assembly_instructions(self, context: LayoutContext) -> tuple[Phrase, Block]:
-        """Return how to put the tool together: the words, and a miniature picture."""
+        """Return how to put the slide rule or disc together: the words, and a small picture."""
 
     def plan(self, context: LayoutContext, area: Box) -> "ToolPlan":
-        """Return the layout of the tool in this area, and keep it for the tables of the page to drag."""
+        """Return the layout of the slide rule or disc in this area. It is also kept, for the HTML page's data."""
         plan = self.lay_out(context, area)
         self.plans_by_frame[plan.frames[0]] = plan
         return plan
 
     def key(self, context: LayoutContext) -> tuple[Phrase, Block]:
-        """Return the words on how to use the tool, after those on making it if it is a pattern, and a miniature."""
+        """Return the key's words on using the slide rule or disc, and a small picture of how it is put together.
+
+        On a sheet to cut out, the words on making it come first.
+        """
         making, picture = self.assembly_instructions(context)
         using = directions_text(context.formatter, self.directions(context.spec))
         return (using if self.assembled else phrase(making, " ", using)), picture
 
     def directions(self, spec: ChartSpec) -> Sequence[Direction]:
-        """Return one step for each contact: a part is set, or a result is read."""
+        """Return one instruction for each pair of facing scales: set one value against the other, or read a result
+        there.
+        """
         found: list[Direction] = []
         scales_so_far: Counter[str] = Counter()
         for contact in self.rule.contacts:
@@ -106,7 +111,9 @@ class ToolDesign(Design):
         )
 
     def error_steps(self, spec: ChartSpec, cases: Cases) -> list[ErrorStep]:
-        """Return the one error step, in which the eye errs on both scales of each contact."""
+        """Return a list of one record, of how slips in setting and reading the slide rule change the results in these
+        cases.
+        """
         gains = {}
         for scale in (contact.other for contact in self.rule.contacts if not contact.is_setting):
             step = small_step(cases[scale.variable], scale.bounds)
@@ -115,7 +122,10 @@ class ToolDesign(Design):
         return [SumStep(names=inputs_of(spec), freedom=len(inputs_of(spec)), spans=spans, gains=gains)]
 
     def drag_tables(self, spec: ChartSpec, figure: ChartBody, style: Style) -> dict[str, Any]:
-        """Return the JSON tables of its contacts and of how its parts move, for the page to drag."""
+        """Return the JSON data with which the HTML page works the slide rule or disc.
+
+        It holds the values and positions of each pair of facing scales, and says how the pieces move.
+        """
 
         def table(scale: ToolScale) -> dict[str, Any]:
             values = sample_range(*scale.bounds, len(SHARES))
@@ -162,9 +172,10 @@ class ToolPlan(ABC):
         )
 
     def stacks(self, edges: Sequence[ToolEdge], known_above: Sequence[bool]) -> list[tuple[Stack, Stack]]:
-        """Return for each contact (the stack above its edge, the one below).
+        """Return (upper side, lower side) for each line along which two scales of a slide rule face each other.
 
-        `known_above` says for each whether its known scale is the upper one.
+        A side holds a scale with its further units and captions, ready to draw. `known_above` says for each line
+        whether the scale whose value is already known is the upper one.
         """
         found, seen = [], set[str]()
         for contact, edge, in_order in zip(self.rule.contacts, edges, known_above, strict=True):
@@ -179,18 +190,22 @@ class ToolPlan(ABC):
 
     @abstractmethod
     def pattern(self) -> list[ToolPart]:
-        """Return the parts laid side by side on the sheet, with the lines to cut and fold."""
+        """Return the pieces of card laid side by side on the sheet, with the lines to cut and fold."""
 
     @abstractmethod
     def assembly(self) -> tuple[list[ToolPart], Array]:
-        """Return the parts as set for the reading, the lowest first, and the point (mm) of the stock's origin."""
+        """Return the pieces of card as set for the mark, the lowest first, and the point in mm of the
+        stock's origin.
+        """
 
     @abstractmethod
     def motion(self) -> dict[str, Any]:
-        """Return the JSON tables that tell the page to drag how the parts move and where they can be held."""
+        """Return the JSON data that tells the HTML page how the slides or discs move, and where they can be grabbed."""
 
     def draw(self) -> ChartBody:
-        """Draw the tool, assembled or as a pattern, and return it."""
+        """Return the drawn slide rule or disc, assembled or as pieces to cut out: its lines, texts, scales and
+        warnings.
+        """
         if self.design.assembled:
             parts, origin = self.assembly()
             lowest = min(part.card.bounds[1] for part in parts)
@@ -209,7 +224,9 @@ class ToolPlan(ABC):
         return replace(figure, frames=tuple(self.frames), reading_percent=percent, warnings=warnings)
 
     def _pointers(self, origin: Array) -> Iterator[Item]:
-        """Yield a line and a dot across each edge where the mark is set or read, if there is a mark."""
+        """Yield a short line and a dot at each place where the mark is set or read between two scales; nothing if no
+        mark.
+        """
         if self.mark:
             reach = _POINTER_REACH * self.context.page.tick_lengths[0]
             for number, (edge, place) in enumerate(zip(self.edges, self.rule.places(self.case), strict=True), 1):

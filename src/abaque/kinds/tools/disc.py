@@ -56,13 +56,13 @@ _PICTURE_CORNERS = 49  # round each disc of the miniature, enough to look smooth
 
 
 def propose(request: Request) -> Iterator[Proposal]:
-    """Yield the proposal of a disc, or raise a ChartError if the formula allows none."""
+    """Yield one candidate chart, a circular slide rule; raise a ChartError if the formula allows none."""
     rule = find_rule(request.spec, _circumference)
     yield Proposal(lambda context, area: _DiscDesign(request, rule, context), keeps_examples=False, is_final=True)
 
 
 def _circumference(rule: Rule) -> float:
-    """Return the length, in levels, of the scales that the fullest circle must hold."""
+    """Return the total length of the scales on the fullest circle of a disc, in units of the formula's sum."""
     halves = [contact.half_length for contact in rule.contacts]
     if rule.slide_count == 1:
         return 2 * sum(halves)
@@ -80,20 +80,29 @@ class _CircularEdge:
     room: Range  # the levels that its lettering may take
 
     def per_level(self, height: float) -> float:
-        """Return the mm for one level along the circle that lies `height` mm outside the edge."""
+        """Return the mm that one unit of the formula's sum takes, along a circle `height` mm outside this
+        disc's rim.
+        """
         return self.modulus * max(self.radius + height, 1)
 
     def point(self, levels: Array, heights: Array) -> Array:
-        """Return the points (..., 2), in mm from the centre, at these levels and these mm outside the edge."""
+        """Return points (..., 2), in mm from the centre, that lie `heights` mm outside this disc's rim.
+
+        `levels` are their positions clockwise along it, in units of the formula's sum.
+        """
         angles = self.middle + self.modulus * levels
         return np.asarray(np.stack([np.sin(angles), np.cos(angles)], axis=-1) * (self.radius + heights)[..., None])
 
     def angle(self, level: float) -> float:
-        """Return the angle in degrees of text that runs along the edge at this level."""
+        """Return the angle in degrees of text along the disc's rim at position `level`, in units of the
+        formula's sum.
+        """
         return -math.degrees(self.middle + self.modulus * level)
 
     def sag(self, width: float) -> float:
-        """Return about how many mm a straight text of this width leaves the curve."""
+        """Return about how many mm the ends of a straight text, `width` mm wide, stand off the circle
+        that it follows.
+        """
         return width**2 / (8 * max(self.radius - _TEXT_DEPTH, _TEXT_DEPTH))
 
 
@@ -140,7 +149,9 @@ class _DiscPlan(ToolPlan):
         self.frames, self.score = [Box(0, 0, length, radius)], radius
 
     def _lay_edges(self, radius: float) -> None:
-        """Set the edges, their stacks and the widths of their lettering, for an outer edge of this radius in mm."""
+        """Place the scales round the discs, and measure their lettering, if the largest moving disc has this radius in
+        mm.
+        """
         contacts, three = self.rule.contacts, self.rule.slide_count > 1
         self.inner = radius - self.ring if three else radius
         if self.inner < _LEAST_RADIUS:
@@ -168,12 +179,14 @@ class _DiscPlan(ToolPlan):
         self.free_radius = self.inner - max(below.depth for _, below in (self.pairs[1:2] if three else self.pairs))
 
     def _radii(self, radius: float) -> list[float]:
-        """Return the radii in mm of all pieces to cut out, the base first, for an outer edge of this radius."""
+        """Return the radii in mm of all pieces to cut out, the base first, if the moving discs have this radius."""
         radii = [radius + self.rim] + [radius] * self.rule.slide_count
         return [*radii, _LABEL_RADIUS] if self.has_label else radii
 
     def _largest_radius(self) -> float:
-        """Return the largest radius of the outer edge, in mm, at which the tool or its pattern fits the room."""
+        """Return the largest radius in mm for the moving discs at which the tool, assembled or in pieces, fits the
+        page.
+        """
         radius = float(self.room.size.min() / 2 - self.rim - _AIR)
         if self.design.assembled:
             return radius
@@ -182,7 +195,11 @@ class _DiscPlan(ToolPlan):
         return radius
 
     def _inscription(self, radius: float) -> list[tuple[Block, float]]:
-        """Return (text, height of its top in mm) above and below the hub; nothing if they do not fit in this radius."""
+        """Return the title and formula, then the directions, as (typeset text, y of its top in mm from the disc's
+        centre).
+
+        They go above and below the centre. The list is empty if they do not fit within this radius.
+        """
         texts = self.design.inscription(self.context)
         if radius <= 2 * _HUB:
             return []
@@ -249,7 +266,11 @@ class _DiscPlan(ToolPlan):
         return [part.moved(centre[0], centre[1], angles[part.number]) for part in self._discs()], centre
 
     def motion(self) -> dict[str, Any]:
-        """Return the JSON tables of the centre, the radians for one level, the edges, and where discs can be held."""
+        """Return the JSON data that tells the HTML page how the discs turn.
+
+        It holds their centre, the radians for one unit of the formula's sum, and the radii at which scales meet and
+        discs can be grabbed.
+        """
         edges = [edge for edge in self.edges if isinstance(edge, _CircularEdge)]
         return {
             "origin": self.room.to_paper(np.full(2, 0.5)).tolist(),
@@ -260,9 +281,9 @@ class _DiscPlan(ToolPlan):
 
 
 def _pack_tightly(radii: Sequence[float], room: Box) -> Array:
-    """Return the centres of the circles with hardly any gap between them, or raise a ChartError.
+    """Return the centres in mm of circles packed into the room with only 0.5 mm between them, or raise a ChartError.
 
-    The last measure of the lettering may have taken a hair of the air between the discs.
+    It is the last resort, for discs that have come out slightly too large for the usual gap.
     """
     centres = pack_circles(radii, room, gap=_CRAMPED_GAP)
     if centres is None:

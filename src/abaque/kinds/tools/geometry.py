@@ -41,16 +41,21 @@ class ToolScale:
     offset: float = 0  # in levels, which places it on its part
 
     def level(self, values: Array) -> Array:
-        """Return where these values lie on the part, in levels from its middle."""
+        """Return each value's position from the middle of its stock or slide, in units of the formula's sum."""
         return self.warp(values) + self.offset
 
     def level_in_case(self, cases: Cases) -> Array:
-        """Return where each case's value, or the arrow, lies on the part, in levels from its middle."""
+        """Return for each case the position of its value, or of the arrow, from the middle of its stock or slide.
+
+        Positions are in units of the formula's sum.
+        """
         return self.level(cases[self.variable] if self.variable else np.zeros(()))
 
     @property
     def ends(self) -> Array:
-        """The levels of its two ends, the lower first."""
+        """The positions of the scale's two ends on its stock or slide, the lesser first, in units of the
+        formula's sum.
+        """
         return np.sort(self.level(np.array(self.bounds)))
 
 
@@ -63,12 +68,14 @@ class Contact:
 
     @property
     def is_setting(self) -> bool:
-        """Whether a part is moved at this contact; else a result is read there, on the stock."""
+        """Whether these two facing scales serve to set a slide. If not, a result is read from them, on the stock."""
         return self.other.part > 0
 
     @property
     def half_length(self) -> float:
-        """How far, in levels, its scales reach from the middle of their parts."""
+        """The farthest that these two facing scales reach from the middle of the rule, in units of the
+        formula's sum.
+        """
         return float(np.abs([self.known.ends, self.other.ends]).max())
 
 
@@ -82,11 +89,13 @@ class Rule:
 
     @property
     def slide_count(self) -> int:
-        """The number of parts that move."""
+        """The number of slides, or of discs that turn."""
         return sum(contact.is_setting for contact in self.contacts)
 
     def shifts(self, cases: Cases) -> list[Array]:
-        """Return for each part, the stock first, how far it is moved in each case, in levels."""
+        """Return how far the stock (always 0) and then each slide is moved in each case, in units of the
+        formula's sum.
+        """
         shifts = [np.zeros(())]
         for contact in self.contacts:
             if contact.is_setting:
@@ -94,20 +103,27 @@ class Rule:
         return shifts
 
     def places(self, cases: Cases) -> list[Array]:
-        """Return for each contact where on the stock it is made in each case, in levels."""
+        """Return for each pair of facing scales where along the stock they are set or read in each case.
+
+        Positions are from the stock's middle, in units of the formula's sum.
+        """
         shifts = self.shifts(cases)
         return [shifts[contact.known.part] + contact.known.level_in_case(cases) for contact in self.contacts]
 
     def misses(self, cases: Cases) -> Iterator[Array]:
-        """Yield for each result how far, in levels, each case's value lies from the one that is read."""
+        """Yield for each result the signed distance, in each case, from its value to where the slide rule points.
+
+        It is in units of the formula's sum, and is zero for a case that the slide rule gives.
+        """
         pairs = zip(self.contacts, self.places(cases), strict=True)
         return (place - contact.other.level_in_case(cases) for contact, place in pairs if not contact.is_setting)
 
 
 def find_rule(spec: ChartSpec, length: Callable[[Rule], float]) -> Rule:
-    """Return the rule with the inputs in the order that reads best, or raise a ChartError if there is none.
+    """Return the scales of a slide rule for the formula: which faces which, and where each lies on stock or slide.
 
-    `length` gives the levels that a rule needs on this kind of tool.
+    The inputs are put in the order that reads most precisely. `length` gives the length that a candidate needs, in
+    units of the formula's sum. Raises a ChartError if no slide rule can be made.
     """
     inputs = inputs_of(spec)
     results = [name for name in inputs_first(spec) if name not in inputs]
@@ -138,7 +154,10 @@ def find_rule(spec: ChartSpec, length: Callable[[Rule], float]) -> Rule:
 
 
 def _worst_share_per_level(rule: Rule) -> float:
-    """Return what one level is to the result that suffers most: a share of its value, or of a range that holds 0."""
+    """Return the largest relative error in any result from misreading the slide rule by one unit of the formula's sum.
+
+    It is a fraction of the result's value; or of its range, if that includes zero.
+    """
     shares = []
     for scale in (contact.other for contact in rule.contacts if not contact.is_setting):
         span = abs(np.log(scale.bounds[1] / scale.bounds[0])) if np.prod(scale.bounds) > 0 else 1
@@ -153,7 +172,9 @@ def _no_tool_error(cause: str, input_count: int) -> ChartError:
 
 
 def _separation_for(spec: ChartSpec, inputs: Sequence[str], result: str) -> Separation:
-    """Return the separated equation of this result, or raise a ChartError that says why it has none."""
+    """Return this result's equation as f₁(x₁) + f₂(x₂) + … + c = 0, or raise a ChartError that says why
+    it is not one.
+    """
     relation = spec.relation
     equation = next(candidate for candidate in relation.equations_among([*inputs, result]) if result in candidate.names)
     if form := separate(equation, relation):
@@ -171,12 +192,14 @@ def _separation_for(spec: ChartSpec, inputs: Sequence[str], result: str) -> Sepa
 
 
 def _tool_scale(spec: ChartSpec, name: str, part: int, warp: Warp, factor: float, constant: float = 0) -> ToolScale:
-    """Return the variable's scale on this part, whose levels are factor · (warp + constant)."""
+    """Return the variable's scale on piece `part` (0 is the stock), with each value v at factor ·
+    (warp(v) + constant).
+    """
     return ToolScale(name, part, lambda values: factor * (warp(values) + constant), spec.relation.ranges[name])
 
 
 def _arrow(part: int) -> ToolScale:
-    """Return an arrow on this part, as a scale of no length."""
+    """Return an arrow on slide number `part`, represented as a scale with no variable and no length."""
     return ToolScale(ARROW, part, np.zeros_like, (0, 1))
 
 
@@ -186,9 +209,9 @@ def _rising_sign(spec: ChartSpec, form: Separation, result: str) -> float:
 
 
 def _main_contacts(spec: ChartSpec, form: Separation, result: str, order: Sequence[str]) -> Iterator[Contact]:
-    """Return the contacts that give the result from the inputs in this order.
+    """Return the pairs of facing scales that give the result on a slide rule, from the inputs in this order.
 
-    Each pair of inputs moves one slide. An odd one, or else an arrow, then points at the result.
+    Each pair of inputs sets one slide. An input left over, or else an arrow, then points at the result.
     """
     way, slides = _rising_sign(spec, form, result), len(order) // 2
     scales = [_tool_scale(spec, name, (k + 1) // 2, form.warps[name], way * (-1) ** k) for k, name in enumerate(order)]
@@ -201,9 +224,9 @@ def _main_contacts(spec: ChartSpec, form: Separation, result: str, order: Sequen
 def _further_contacts(
     spec: ChartSpec, first: Separation, form: Separation, result: str, order: Sequence[str]
 ) -> Iterator[Contact]:
-    """Yield each contact that could give a further result from the setting for the `first` equation.
+    """Yield each pair of facing scales that could give a second result, with the slide as set for the `first` equation.
 
-    It is at an arrow, or at one more scale of an input, and only for a tool with one slide.
+    The result's scale faces an arrow, or one more scale of an input. A slide rule with two slides yields none.
     """
     ranges = spec.relation.ranges
     ratios = {
@@ -227,7 +250,11 @@ def _further_contacts(
 
 
 def _centre_on_stock(contacts: Sequence[Contact], trials: Mapping[str, Array], method: str) -> Rule:
-    """Return the rule with these contacts shifted onto the shortest stock that can set and read all the trials."""
+    """Return the slide rule with these pairs of facing scales, shifted along their pieces to make it as short as can
+    be.
+
+    Every case in `trials` must still be possible to set and to read.
+    """
     scales = [scale for contact in contacts for scale in (contact.known, contact.other)]
     halves = np.array([np.ptp(scale.ends) / 2 for scale in scales])
     middles = np.array([scale.ends.mean() for scale in scales])

@@ -39,7 +39,10 @@ class ToolPart:
     def from_canvas(
         cls, number: int, card: BaseGeometry, canvas: LabelCanvas, stacks: Sequence[Stack], context: LayoutContext
     ) -> ToolPart:
-        """Draw the stacks with this part's number on the canvas, and return the part with all that is drawn there."""
+        """Draw the scales that belong to piece `number` of a slide rule on the canvas, and return that piece of card.
+
+        It holds the outline `card`, and all the lines, labels and warnings that are on the canvas.
+        """
         part_stacks = [stack for stack in stacks if stack.scale.part == number]
         for stack in part_stacks:
             stack.draw(canvas)
@@ -50,7 +53,7 @@ class ToolPart:
 
     @property
     def items(self) -> list[Item]:
-        """All that is printed on it: its ink, and then its labels."""
+        """All that is printed on this piece of card: its lines and shapes, and then its labels."""
         return [*self.ink, *(item for label in self.labels for item in label.items)]
 
     def moved(self, x: float, y: float, angle: float = 0) -> ToolPart:
@@ -74,13 +77,13 @@ class ToolPart:
         )
 
     def with_outline(self) -> ToolPart:
-        """Return a copy with a line round its card."""
+        """Return a copy of this piece of card with its outline drawn."""
         return replace(self, ink=[*self.ink, Path(rings(self.card), "scale", f"outline-{self.number}")])
 
     def visible_under(self, cover: BaseGeometry) -> ToolPart:
-        """Return a copy with only what is still seen under the cover.
+        """Return a copy of this piece of card without the print that the region `cover` hides.
 
-        A label that is partly hidden would be misread, so it goes.
+        A label that is only partly hidden is removed too, as it would be misread.
         """
         labels = [label for label in self.labels if not cover.dwithin(shapely.Polygon(label.corners), _LABEL_MARGIN)]
         shrunk = cover.buffer(-_COVER_SHRINK)
@@ -89,7 +92,7 @@ class ToolPart:
 
 
 def as_pattern(parts: Sequence[ToolPart]) -> ChartBody:
-    """Return the parts as a chart to cut out, with cuts, folds and print in separate layers for a cutting machine."""
+    """Return a slide rule's pieces as a drawing to cut out, with cuts, folds and print in separate layers."""
     items = [item for part in parts for item in part.items]
     layers = {name: [item for item in items if item.role == name] for name in ("cut", "fold")}
     layers["print"] = [item for item in items if item.role not in layers]
@@ -97,9 +100,9 @@ def as_pattern(parts: Sequence[ToolPart]) -> ChartBody:
 
 
 def as_assembled(parts: Sequence[ToolPart], movable: bool, over: Sequence[Item]) -> ChartBody:
-    """Return the parts, the lowest first, as an assembled chart with the items `over` them.
+    """Return a drawing of a slide rule's pieces laid on each other, the lowest first, with the items `over` on top.
 
-    Where they are `movable`, each is whole and opaque; else what is hidden is left out.
+    If they are `movable`, each is drawn whole and opaque. Otherwise what is hidden is left out.
     """
     layers: dict[str, list[Item]] = {}
     for index, part in enumerate(bare.with_outline() for bare in parts):
@@ -113,7 +116,9 @@ def as_assembled(parts: Sequence[ToolPart], movable: bool, over: Sequence[Item])
 
 
 def _to_body(parts: Sequence[ToolPart], layers: Mapping[str, Sequence[Item]]) -> ChartBody:
-    """Return a chart of these layers' items, with unique ids, and with the parts' scales and warnings."""
+    """Return a drawn chart made of these layers' items, with unique ids, and with the scales and warnings of the
+    pieces.
+    """
     ids, items = set[str](), list[Item]()
     for item in (item for layer in layers.values() for item in layer):
         if not isinstance(item, Text) and item.id:
@@ -131,7 +136,10 @@ def _to_body(parts: Sequence[ToolPart], layers: Mapping[str, Sequence[Item]]) ->
 
 
 def _visible_rest(item: Item, cover: BaseGeometry) -> Iterator[Item]:
-    """Yield what shows of a line or a shape beside the cover, if anything. A tick whose foot is hidden goes whole."""
+    """Yield the part of a line or a shape that the region `cover` does not hide, if any is left.
+
+    A tick whose base is hidden is dropped altogether, and so is any text.
+    """
     if isinstance(item, Text) or not item.pieces:
         return
     whole = (

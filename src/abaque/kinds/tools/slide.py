@@ -47,7 +47,7 @@ _GLUE_HALF_HEIGHT, _GLUE_SHIFT, _GLUE_AIR = 3, 0.5, 2
 
 
 def propose(request: Request) -> Iterator[Proposal]:
-    """Yield the proposal of a slide rule, or raise a ChartError if the formula allows none."""
+    """Yield one candidate chart, a straight slide rule; raise a ChartError if the formula allows none."""
     rule = find_rule(request.spec, lambda rule: rule.half_length)
     yield Proposal(lambda context, area: _SlideDesign(request, rule, context), keeps_examples=False, is_final=True)
 
@@ -61,11 +61,16 @@ class _StraightEdge:
     room: Range  # the levels that its lettering may take
 
     def per_level(self, height: float) -> float:
-        """Return the mm for one level, which are the same at any height."""
+        """Return the mm that one unit of the formula's sum takes along a straight slide; `height` makes
+        no difference.
+        """
         return self.modulus
 
     def point(self, levels: Array, heights: Array) -> Array:
-        """Return the points (..., 2) in mm at these levels and these mm above the edge."""
+        """Return points (..., 2) in mm that lie `heights` mm above the line where two scales meet.
+
+        `levels` are their positions along it, in units of the formula's sum.
+        """
         return np.stack([self.modulus * levels, self.y + heights], axis=-1)
 
     def angle(self, level: float) -> float:
@@ -73,7 +78,7 @@ class _StraightEdge:
         return 0
 
     def sag(self, width: float) -> float:
-        """Return 0 mm, as text never leaves a straight edge."""
+        """Return 0, the mm by which a straight text strays from a straight slide, whatever its width."""
         return 0
 
 
@@ -126,9 +131,9 @@ class _SlidePlan(ToolPlan):
         self.frames, self.score = [Box(0, 0, self.scales_length, self.height)], self.scales_length
 
     def _lay_edges(self) -> None:
-        """Set the edges, their stacks, the windows and the sleeve's height, from its top at 0 downwards.
+        """Work out the heights of the lines where scales meet, the windows in the stock, and the stock's own height.
 
-        The stock and a slide take turns above an edge.
+        Heights are in mm, from 0 at the top downwards. The stock and a slide take turns to be above such a line.
         """
         contacts, reach = self.rule.contacts, (self.window_end - _WINDOW_MARGIN) / self.modulus
         known_above = [k <= self.rule.slide_count or k % 2 == 1 for k in range(len(contacts))]
@@ -165,7 +170,9 @@ class _SlidePlan(ToolPlan):
         ]
 
     def _sleeve(self) -> ToolPart:
-        """Return the front of the sleeve with its windows, scales and words, about the origin."""
+        """Return the front of the stock, a sleeve round the slides, with its windows, scales and words, about the
+        origin.
+        """
         front = Box(-self.sleeve_end, -self.height, self.sleeve_end, 0)
         canvas = LabelCanvas(front)
         if self.texts:
@@ -175,13 +182,15 @@ class _SlidePlan(ToolPlan):
         return self._part(0, shapely.Polygon(front.ring, [window.ring for window in self.windows]), canvas)
 
     def _part(self, number: int, card: shapely.Polygon, canvas: LabelCanvas) -> ToolPart:
-        """Return the part with this number and card, with its scales drawn on the canvas."""
+        """Return piece `number` of the slide rule (0 is the stock), with the outline `card` and its scales drawn."""
         return ToolPart.from_canvas(
             number, card, canvas, [stack for pair in self.pairs for stack in pair], self.context
         )
 
     def pattern(self) -> list[ToolPart]:
-        """Return the sleeve and, under it on the sheet, the slides, with the lines to cut and fold."""
+        """Return the stock, a sleeve to be folded, and under it on the sheet the slides, with the lines to cut and
+        fold.
+        """
         middle, sleeve = self.room.left + self.room.width / 2, self._sleeve()
         making = LabelCanvas(Box(-self.sleeve_end, -self.height - _FLAP, self.sleeve_end, _FLAP))
         self._draw_cuts_and_folds(making)
@@ -220,18 +229,24 @@ class _SlidePlan(ToolPlan):
 
     @property
     def origin(self) -> Array:
-        """The middle of the sleeve's top in mm, such that the rule is centred with its slides pulled out."""
+        """The point in mm for the middle of the stock's top, which centres the rule with its slides pulled out."""
         pulled = self.modulus * (min(self.shifts) + max(self.shifts)) / 2
         return np.array([self.room.left + self.room.width / 2 - pulled, self.top])
 
     def assembly(self) -> tuple[list[ToolPart], Array]:
-        """Return the slides pulled for the reading and the sleeve over them, and the sleeve's origin in mm."""
+        """Return the slides as pulled out for the mark, then the stock over them; and the middle of the stock's top in
+        mm.
+        """
         x, y = self.origin
         parts = [*self._slides(), self._sleeve()]
         return [part.moved(x + self.modulus * self.shifts[part.number], y) for part in parts], self.origin
 
     def motion(self) -> dict[str, Any]:
-        """Return the JSON tables of the origin, the mm for one level, the edges, and where slides can be held."""
+        """Return the JSON data that tells the HTML page how the slides move.
+
+        It holds the stock's origin, the mm for one unit of the formula's sum, the heights at which scales meet, and
+        where slides can be grabbed.
+        """
         x, y = self.origin
         bands = [self.windows[0].top, *self.seams, self.windows[-1].bottom]
         return {

@@ -41,19 +41,28 @@ class ToolEdge(Protocol):
 
     @property
     def room(self) -> Range:
-        """The least and the greatest level that its lettering may take."""
+        """The least and the greatest position that labels may take along the slide or disc, in units of the formula's
+        sum.
+        """
 
     def per_level(self, height: float) -> float:
-        """Return the mm for one level along a line at this height."""
+        """Return the mm that one unit of the formula's sum takes, `height` mm above the line where two scales meet."""
 
     def point(self, levels: Array, heights: Array) -> Array:
-        """Return the points (..., 2) in mm at these levels and heights."""
+        """Return points (..., 2) in mm that lie `heights` mm above the line, straight or round, where two scales meet.
+
+        `levels` are their positions along it, in units of the formula's sum.
+        """
 
     def angle(self, level: float) -> float:
-        """Return the angle in degrees of text that runs along the edge at this level."""
+        """Return the angle in degrees of text along the slide or disc at position `level`, in units of the formula's
+        sum.
+        """
 
     def sag(self, width: float) -> float:
-        """Return the mm by which a straight text of this width leaves the edge's curve."""
+        """Return the mm by which the ends of a straight text, `width` mm wide, stand off a disc's curve;
+        0 on a slide.
+        """
 
 
 @dataclass(frozen=True)
@@ -78,7 +87,11 @@ class Stack:
         way: int,
         serving: str,
     ) -> None:
-        """`way` is 1 above the edge. A variable's second scale names the result that it is `serving`."""
+        """Lay out a variable's scales, or an arrow, on one side of the line where two pieces of a slide rule meet.
+
+        `way` is 1 above it and −1 below. If the variable is drawn a second time, `serving` names the result that is
+        for.
+        """
         self.context, self.scale, self.edge, self.way = context, scale, edge, way
         self.serving = serving
         self.tiers: list[_Tier] = []
@@ -90,7 +103,7 @@ class Stack:
             self._add_tier(stem_scale)
 
     def _add_tier(self, stem_scale: StemScale) -> None:
-        """Add a tier for this scale beyond the last one, with its caption beside it or beyond it."""
+        """Add this scale, with its caption, as one more row beyond those already on this side of the slide's edge."""
         edge, height = self.edge, self.way * self.depth
         per_level = edge.per_level(
             height + self.way * (_NUMBERS_DEPTH if stem_scale.shows == "numbers" else _NAMES_DEPTH)
@@ -133,7 +146,11 @@ class Stack:
         self.depth += depth + _BETWEEN_ROWS
 
     def tracks(self) -> Iterator[tuple[str, Track]]:
-        """Yield (id prefix of its ticks, track in mm) for each tier. That of names runs along the edge itself."""
+        """Yield (id prefix of its ticks, mapping from values to points in mm) for each scale on this side of a slide's
+        edge.
+
+        For a scale of names, the points lie on the edge itself.
+        """
         for tier in self.tiers:
             height = tier.height if tier.row.stem_scale.shows == "numbers" and not tier.row.is_named else 0
 
@@ -143,7 +160,10 @@ class Stack:
             yield tier.row.stem_scale.id_prefix, tier.row.stem_scale.track(Track(*self.scale.bounds, locate))
 
     def draw(self, canvas: LabelCanvas) -> None:
-        """Draw the tiers, or the arrow, along the edge."""
+        """Draw the scales, with their captions, that stand one above another on one side of a slide's or disc's edge.
+
+        If there is an arrow there instead of a variable, draw that.
+        """
         if not self.scale.variable:
             levels = self.scale.offset + _ARROW[:, 0] / self.edge.per_level(0)
             canvas.draw(Shape((self.edge.point(levels, self.way * _ARROW[:, 1]),), "text", canvas.new_id("arrow")))
@@ -157,7 +177,9 @@ class Stack:
             self._lay_along_edge(level, tier, canvas)
 
     def _lay_along_edge(self, level: LabelCanvas, tier: _Tier, canvas: LabelCanvas) -> None:
-        """Copy a tier that was drawn on the `level` canvas to the part's canvas, bent along the edge."""
+        """Copy one scale, drawn straight on the canvas `level`, to `canvas`, bent to follow the slide's
+        or disc's edge.
+        """
 
         def on_edge(points: Array) -> Array:
             return self.edge.point(points[..., 0] / tier.per_level, points[..., 1] + tier.height)
