@@ -8,7 +8,10 @@ _Definition: TypeAlias = tuple[float, dict[str, float], float]
 
 
 def _define(size: float, gram: int = 0, meter: int = 0, second: int = 0, **others: int) -> _Definition:
-    """Return the definition of a unit that is `size` times these powers of the root units, and starts at zero."""
+    """Return a unit's definition as (size, {base unit: power}, 0), where the 0 says that it has no offset.
+
+    The unit is `size` times gram, metre, second and any `others`, each to the power given.
+    """
     powers = {"gram": gram, "meter": meter, "second": second, **others}
     return size, {base: float(power) for base, power in powers.items() if power}, 0
 
@@ -92,7 +95,10 @@ _OTHERS: dict[str, _Definition] = {
 
 
 def _with_prefixes(table: dict[str, _Definition], prefixes: dict[str, float]) -> dict[str, _Definition]:
-    """Return the definition of each single name of the table, with each of the prefixes before it."""
+    """Return {unit name: (size, powers of base units, offset)} for each name of the table with each prefix before it.
+
+    A key of the table may list several names: "l L" gives ml, mL and so on, with the size scaled by the prefix.
+    """
     units = {}
     for names, (size, bases, zero) in table.items():
         for name in names.split():

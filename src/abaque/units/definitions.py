@@ -42,16 +42,16 @@ class PhysicalConstant:
     last_resort: bool = False
 
     def is_surely(self, value: float) -> bool:
-        """Return whether the value lies in a range in which a number is surely this constant."""
+        """Return whether the value lies in a `sure` range, where a number is taken for this physical constant."""
         return any(low <= value <= high for low, high in self.sure)
 
     def may_be(self, value: float) -> bool:
-        """Return whether the value lies in a range in which a number is surely or perhaps this constant."""
+        """Return whether the value lies in any range, `sure` or `maybe`, where it could be this physical constant."""
         return any(low <= value <= high for low, high in (*self.sure, *self.maybe))
 
 
 def _split_keys(table: Mapping[str, _Value]) -> dict[str, _Value]:
-    """Return the table with an entry for each word of its keys, which list words with spaces between them."""
+    """Return the table with each key split at its spaces: {"l L": x} gives {"l": x, "L": x}."""
     return {word: value for words, value in table.items() for word in words.split()}
 
 

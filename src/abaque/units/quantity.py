@@ -69,7 +69,7 @@ def _with_plain_number(text: str) -> str:
 
 
 def _checked_unit(text: str, unit: str) -> str:
-    """Return the unit unchanged, or raise a ChartError if it holds a part of the number, as in 4k7 and 2h15.
+    """Return the unit unchanged, or raise a ChartError if it hides part of the number, as in 4k, 4k7 and 2h15.
 
     `text` is the whole quantity as it was typed.
     """
@@ -91,7 +91,10 @@ def _checked_unit(text: str, unit: str) -> str:
 
 
 def _takes_bare_power(name: str) -> bool:
-    """Return whether a digit after this unit's name is its power. The 3 of 3V3 and of 2h3 is not."""
+    """Return whether a digit typed right after this unit is a power, as in m3 or s2.
+
+    That holds for lengths, s and Sm. It does not for V or h, as in 3V3 and 2h3.
+    """
     last_words = (words_in(spelling.meant)[-1:] for spelling in Units().spellings(name))
     lengths = (Units().measure(word).bases == {"meter": 1} for words in last_words for word in words)
     return name in ("s", "Sm") or any(lengths)

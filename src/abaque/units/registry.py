@@ -43,21 +43,24 @@ class Conversion:
 
     @property
     def inverse(self) -> Conversion:
-        """The conversion in the other direction."""
+        """The conversion that undoes this one, from the new unit back to the old."""
         return Conversion(1 / self.factor, -self.offset / self.factor)
 
     def followed_by(self, other: Conversion) -> Conversion:
-        """Return the one conversion that does this and then the other."""
+        """Return a single conversion (a factor and an offset) that equals applying this one and then `other`."""
         return _rounded_conversion(self.factor * other.factor, other(self.offset))
 
 
 def _rounded_conversion(factor: float, offset: float) -> Conversion:
-    """Return a conversion with the noise of arithmetic rounded away, so that 100 cm is 1 m to the last bit."""
+    """Return the conversion value · factor + offset, with the factor rounded to 14 digits and the offset to 12.
+
+    That removes the noise of arithmetic, so that 100 cm is 1 m to the last bit.
+    """
     return Conversion(float(f"{factor:.14g}"), float(f"{offset:.12g}"))
 
 
 def _clipped_product(size: float, base: float, power: float) -> float:
-    """Return size · base^power, clipped short of overflow."""
+    """Return size · base^power, kept between 1e-120 and 1e120 so that later products cannot overflow."""
     decades = math.log10(size) + power * math.log10(base)
     if max(abs(decades), abs(decades - math.log10(size))) > _MOST_DECADES:
         return float(10 ** max(-_MOST_DECADES, min(decades, _MOST_DECADES)))
@@ -94,22 +97,25 @@ class Measure:
 
     @property
     def labels(self) -> dict[str, float]:
-        """The power of each word that is no physical unit, such as "EUR" or "beats"."""
+        """The power of each word in this unit that is no physical unit: {"EUR": 1} for EUR/kg."""
         return {base: power for base, power in self.bases.items() if base not in _SI}
 
     @property
     def radians(self) -> float:
-        """The power of the angle in it: 1 for degrees and for rpm, 0 for metres."""
+        """The power to which an angle occurs in this unit: 1 for degrees and for rpm, 0 for metres."""
         return self.bases.get("radian", 0)
 
     @property
     def si_size(self) -> float:
-        """The size in SI units, which count from the kilogram, whereas `size` counts from the gram."""
+        """How many SI units make one of this unit: 1000 for km, 0.001 for g.
+
+        `size` differs in counting from the gram.
+        """
         return _clipped_product(self.size, 1000, -self.bases.get("gram", 0))
 
 
 def is_difference_unit(unit: str) -> bool:
-    """Return whether the unit is written as one of differences, as Δ°C is."""
+    """Return whether the unit's text starts with Δ or "delta", which marks a difference of temperatures, as in Δ°C."""
     return unit.lstrip().startswith(("Δ", "∆", "delta"))
 
 
@@ -139,9 +145,10 @@ class Units:
     )
 
     def conversion(self, source: str, target: str, difference: bool = False) -> Conversion:
-        """Return the conversion from `source` to `target`, or raise a ChartError if there is none.
+        """Return the factor and offset that turn a value in the unit `source` into one in `target`.
 
-        Either unit may be carelessly spelt. A `difference` of temperatures has no offset.
+        Raises a ChartError if they do not convert. Either unit may be carelessly spelt. A `difference` of temperatures
+        has no offset.
         """
         if source == target:
             return Conversion()
@@ -164,9 +171,9 @@ class Units:
         return _rounded_conversion(given.size / wanted.size, offset)
 
     def spellings(self, unit: str, name: str = "", neighbours: Collection[str] | None = ()) -> list[Spelling]:
-        """Return all that a typed unit may stand for, the likeliest first.
+        """Return each unit that the typed text may stand for, the likeliest first, such as kW for "kw".
 
-        `name` is the quantity's, and `neighbours` are the words in the units of the other quantities; None stands for
+        `name` is that of the variable, and `neighbours` are the words in the other variables' units; None stands for
         any. A unit with a word that the chart defines stands only for itself.
         """
         if any(self._custom_unit_name(word) for word in words_in(unit)):
@@ -174,13 +181,19 @@ class Units:
         return spellings(unit, lambda word: not self._measure_word(word).labels, name, neighbours)
 
     def matching_spellings(self, source: str, target: str) -> tuple[Spelling, Spelling] | None:
-        """Return the likeliest spellings of (source, target) in which they are of one kind, or None."""
+        """Return the likeliest meanings of two typed units that let one convert to the other, or else None.
+
+        For "kg" and "N", kg is taken as kgf. The result is cached.
+        """
         if (source, target) not in self._matches:
             self._matches[source, target] = self._find_matching_spellings(source, target)
         return self._matches[source, target]
 
     def _find_matching_spellings(self, source: str, target: str) -> tuple[Spelling, Spelling] | None:
-        """Search for the likeliest spellings of (source, target) in which they are of one kind; return them or None."""
+        """Return the likeliest meanings of two typed units that let one convert to the other, or else None.
+
+        For "kg" and "N", kg is taken as kgf.
+        """
         # For a chart in sea miles, nm is no nanometre, whatever its other units are.
         for spelling in self.spellings(source, neighbours=None):
             if spelling.meant == target and spelling.cost < AS_TYPED:
@@ -193,7 +206,10 @@ class Units:
         return None
 
     def measure(self, unit: str) -> Measure:
-        """Return the unit as a multiple of base units. Text that cannot be read whole counts as one label."""
+        """Return the unit's size and its powers of base units: 1000 and {"meter": 1} for km.
+
+        Text that cannot be read whole becomes a base unit of its own, of size 1.
+        """
         text, label = parse_unit(unit), Measure(bases={unit: 1})
         if text is None:
             return label
@@ -205,9 +221,9 @@ class Units:
         return result if 1e-100 < result.size < 1e100 else label
 
     def si_unit(self, unit: str, in_turns: bool = False) -> str:
-        """Return the SI unit of the same kind, built as this one is: N*m for kN*m, and J for kWh.
+        """Return the SI unit of the same kind, built as `unit` is: N*m for kN*m, and J for kWh.
 
-        Labels stay. With `in_turns`, angles are in revolutions and not in radians.
+        Words that are no physical units, such as EUR, stay. With `in_turns`, angles are in revolutions, not radians.
         """
         text, measure = parse_unit(unit), self.measure(unit)
         if text is None or (math.isclose(measure.si_size, 1) and not measure.zero and not in_turns):
@@ -220,7 +236,10 @@ class Units:
         return re.sub(r"\brad\b", "rev", str(result)) if in_turns else str(result)
 
     def conversion_remarks(self, source: str, target: str) -> list[str]:
-        """Return what a conversion takes for granted: a sentence for each word that has several meanings."""
+        """Return a sentence for each guess made in converting `source` to `target`, such as which gallon "gal" is.
+
+        The list is empty if nothing was guessed, or if the units do not convert.
+        """
         matched = self.matching_spellings(source, target) if source != target else None
         if matched is None:
             return []
@@ -242,11 +261,11 @@ class Units:
         return (parse_unit(derived[0]) if derived else None) or UnitText(powers={**measure.labels, **powers})
 
     def _custom_unit_name(self, word: str) -> str:
-        """Return the name of the chart's unit that a word is the singular or plural of, or "" if there is none."""
+        """Return the word, or the word without its plural s, if the chart file defines a unit of that name; else ""."""
         return next((form for form in (word, word.removesuffix("s")) if form in self.custom), "")
 
     def _measure_word(self, name: str) -> Measure:
-        """Return one word as a multiple of base units, by the chart's definitions or else by the usual ones."""
+        """Return the size and the powers of base units of a one-word unit. The chart's own definitions come first."""
         if custom_name := self._custom_unit_name(name):
             amount, unit = self.custom[custom_name]
             others = Units({key: value for key, value in self.custom.items() if key != custom_name})
@@ -259,7 +278,7 @@ class Units:
 
 @cache
 def _standard_measure(name: str) -> Measure:
-    """Return the measure of a unit's standard name, from the common units or else from pint."""
+    """Return the size and the powers of base units of a properly spelt unit, from our own table or else from pint."""
     found = Measure(*COMMON_UNITS[name]) if name in COMMON_UNITS else _from_pint(name)
     if name in TURNS:
         return Measure(found.size, found.bases, angle=math.tau, turns=1)
@@ -275,7 +294,10 @@ def _pint_registry() -> UnitRegistry[float]:
 
 
 def _from_pint(name: str) -> Measure:
-    """Return pint's measure for a name, or a label if pint does not know it as a linear unit."""
+    """Return the size, powers of base units and offset that pint gives for a unit's name.
+
+    A name that pint does not know, or that is not linear, as dB is not, becomes a base unit of its own.
+    """
     label = Measure(bases={name: 1})
     if not name.isidentifier() or name in LABELS:
         return label

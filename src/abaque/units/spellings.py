@@ -32,10 +32,10 @@ class Spelling:
 def spellings(
     unit: str, is_known: Callable[[str], bool], name: str = "", neighbours: Collection[str] | None = ()
 ) -> list[Spelling]:
-    """Return all that a typed unit may stand for, the likeliest first; the unit as typed is among them.
+    """Return each unit that the typed text may stand for, the likeliest first: kW for "kw", and the text as typed.
 
-    `is_known` says whether a word is some unit as it stands. `name` is the quantity's, and `neighbours` are the words
-    in the units of the other quantities; None stands for any.
+    `is_known` says whether a word is some unit as it stands. `name` is that of the variable, and `neighbours` are the
+    words in the other variables' units; None stands for any.
     """
     text = parse_unit(unit)
     if text is None:
@@ -61,7 +61,10 @@ def spellings(
 def _word_spellings(
     word: str, divides: bool, is_known: Callable[[str], bool], name: str, neighbours: Collection[str] | None
 ) -> Iterator[Spelling]:
-    """Yield all that one word of a unit may stand for, itself first. `divides` says that it stands below the line."""
+    """Yield each unit that one typed word may stand for, with a cost for how unlikely it is; the word itself first.
+
+    `divides` says that the word is in the denominator, as kgK is in J/kgK.
+    """
     yield Spelling(word, word)
     for meaning in MEANINGS.get(word, ()):
         has_company = (
@@ -88,16 +91,19 @@ def _word_spellings(
 
 
 def _as_weight(word: str) -> Iterator[Spelling]:
-    """Yield the word as a unit of force, as kgf for kg, if it is a mass that people use so."""
+    """Yield the unit of force that a unit of mass may be meant as, such as kgf for kg.
+
+    Yield nothing for other words.
+    """
     if word in WEIGHTS:
         remark = f"{word} is taken as a weight under the earth's gravity; write {WEIGHTS[word]} to say so"
         yield Spelling(word, WEIGHTS[word], WEIGHT, () if word in _CUSTOMARY_FORCES else (remark,))
 
 
 def _in_proper_case(word: str, cost: int) -> Iterator[Spelling]:
-    """Yield the known units that differ from the word only in case, each at this cost.
+    """Yield the known units that differ from the word only in capitals, each with `cost` as its unlikeliness.
 
-    A first letter that is typed as in the proper word speaks for it: mw is rather mW than MW.
+    Those with the same first letter come first: mW before MW for "mw". A mass is followed by its unit of force.
     """
     matches = [proper for proper in _PROPER if proper != word and proper.casefold() == word.casefold()]
     if not word.isupper():
@@ -116,9 +122,9 @@ def _is_milli_and_mega(one: str, other: str) -> bool:
 
 
 def _split_into_products(word: str) -> list[str]:
-    """Return the ways to take a word apart into the fewest units, as "m*K" for mK.
+    """Return the ways to read a word as a product of the fewest units, two or three: ["m*K"] for mK; [] if none.
 
-    Case is ignored only if there is no way in the case that was typed.
+    Capitals are ignored only if there is no way with them as typed.
     """
 
     def splits(rest: str, most: int, any_case: bool) -> Iterator[list[str]]:
@@ -142,7 +148,10 @@ def _ends_in_degrees(joined: str) -> bool:
 
 
 def _replace_words(unit: str, words: dict[str, str]) -> str:
-    """Return the unit with each of `words` replaced. A power stays with the last of a product: kgm2 is kg*m2."""
+    """Return the unit's text with each key of `words` replaced by its value.
+
+    A power stays with the last factor: with {"kgm": "kg*m"}, kgm2 gives kg*m2.
+    """
     changed = {old: new for old, new in words.items() if old != new}
     if not changed:
         return unit

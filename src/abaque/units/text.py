@@ -112,9 +112,9 @@ class _UnitParser:
         return match
 
     def parse_product(self) -> UnitText:
-        """Parse factors up to a closing bracket or the end, and return their product.
+        """Parse a unit's factors up to a closing bracket or the end, and return them as a number and powers of words.
 
-        Everything after a stroke divides, so that W/m·K is W/(m·K).
+        Everything after a / divides, so that W/m·K is W/(m·K).
         """
         result, sign, start = UnitText(), 1, self.position
         while self.text[self.position : self.position + 1] not in ("", ")"):
@@ -128,7 +128,10 @@ class _UnitParser:
         return result
 
     def parse_factor(self, may_be_number: bool) -> UnitText:
-        """Parse a word, a bracket or, if it `may_be_number`, a number; return it raised to the power that follows."""
+        """Parse one factor of a unit, and return it as a number and powers of words: 1 and {"m": 3} for m3.
+
+        The factor is a word, a bracket or, if it `may_be_number`, a number.
+        """
         if self.text.startswith("(", self.position):
             self.position += 1
             base = self.parse_product()
@@ -144,6 +147,9 @@ class _UnitParser:
         return UnitText().times(base, self.parse_power(_BRACKETED_POWER, _MARKED_POWER, _BARE_POWER))
 
     def parse_power(self, *forms: re.Pattern[str]) -> float:
-        """Parse a power in the first of these forms that matches, and return it; 1 if none does."""
+        """Consume an exponent such as ^-2 or ^(1/3), by the first of these patterns that matches, and return its value.
+
+        Return 1 if none matches.
+        """
         match = next(filter(None, map(self.take, forms)), None)
         return float(match["above"]) / float(match["below"] or 1) if match else 1

@@ -34,9 +34,10 @@ _TORQUE = {"gram": 1, "meter": 2, "second": -2}
 
 
 def with_angle_conversions(equation: Equation, assignment: UnitAssignment) -> Equation:
-    """Return the equation with the conversions written in that make its sines and their inverses work in radians.
+    """Return the equation with factors written in so that trigonometric functions work in radians.
 
-    Each sine takes the unit of its argument, and each inverse sine gives the unit of what it is added to.
+    With θ in degrees, sin(θ) becomes sin(θ·π/180), and θ = asin(x) becomes θ = asin(x)·180/π. `assignment` gives each
+    name's unit.
     """
     if not any(_is_call(node, (*SINES, *ARCS)) for node in walk(equation.residual)):
         return equation
@@ -91,9 +92,9 @@ def _times_factor(node: Expression, factor: float) -> Expression:
 
 
 def _radians_per_unit(argument: Monomial, assignment: UnitAssignment) -> float:
-    """Return the size in radians of the unit in which a sine's argument is.
+    """Return the factor that turns a sine's argument into radians: π/180 if its names' units make it degrees.
 
-    It is 1 where the argument converts itself, with π or with 0.0175.
+    It is 1 if the argument already holds that factor, as π or as 0.0175.
     """
     measure = assignment.measure_term(argument)
     if power_of_pi(argument.numbers) or argument.arcs:
@@ -104,7 +105,10 @@ def _radians_per_unit(argument: Monomial, assignment: UnitAssignment) -> float:
 
 
 def names_only_in_sines(equations: Sequence[Equation]) -> dict[str, bool]:
-    """Map each name that stands only inside sines to whether it is always their whole argument."""
+    """Return {name: whether it is always the whole argument} for the names that occur only inside sin, cos, tan or cot.
+
+    y = sin(a) + cos(2·b) gives {"a": True, "b": False}.
+    """
     nodes = [node for equation in equations for node in walk(equation.residual)]
     arguments = [node.arguments[0] for node in nodes if isinstance(node, Call) and node.function.name in SINES]
     everywhere = Counter(node.name for node in nodes if isinstance(node, Name))
@@ -115,7 +119,8 @@ def names_only_in_sines(equations: Sequence[Equation]) -> dict[str, bool]:
 def decide_revolutions(equation: Equation, assignment: UnitAssignment) -> tuple[UnitAssignment, list[str]]:
     """Decide which names in units such as rpm count revolutions in this equation, and not radians.
 
-    Return (the assignment with those names marked, the names for which the equation gives no sign either way).
+    Return (a copy of `assignment`, the names' units, with those names recorded; the names for which the equation gives
+    no clue).
     """
     doubtful = []
     for name in assignment.equation_units:
@@ -138,7 +143,11 @@ def decide_revolutions(equation: Equation, assignment: UnitAssignment) -> tuple[
 def _signs_of_turns(
     balance: Balance, name: str, in_radians: UnitAssignment, in_turns: UnitAssignment
 ) -> Iterator[bool]:
-    """Yield True for each sign that `name` counts revolutions and False for each of radians, the strongest first."""
+    """Yield True for each clue that `name` counts revolutions and False for each of radians, strongest first.
+
+    `balance` is a product from an equation that should have no unit, such as v·t/s from s = v·t. The last two arguments
+    give the names' units under either guess.
+    """
     others = [
         in_radians.measure_name(other) for other in balance.term.names if other != name and in_radians.unit(other)
     ]

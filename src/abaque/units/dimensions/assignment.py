@@ -75,7 +75,7 @@ class UnitAssignment:
     in_revolutions: frozenset[str] = frozenset()  # names that count revolutions rather than radians
 
     def with_units(self, changes: Mapping[str, str]) -> UnitAssignment:
-        """Return a copy in which the names in `changes` have those units."""
+        """Return a copy of this table of each name's unit, with the units in `changes` replacing the old ones."""
         return replace(self, equation_units={**self.equation_units, **changes})
 
     def unit(self, name: str) -> str:
@@ -88,21 +88,27 @@ class UnitAssignment:
         return unit if parts_per_whole(unit) else self.units.si_unit(unit, in_turns=name in self.in_revolutions)
 
     def make_finder(self, equation: Equation | None = None) -> BalanceFinder:
-        """Return a BalanceFinder that uses these units. Given an equation, it already holds that one's balances."""
+        """Return an object that collects the products in an expression that should have no unit, as v·t/s in s = v·t.
+
+        It uses these units. Given an equation, it already holds that equation's products, in `balances`.
+        """
         finder = BalanceFinder(self.measure_term, lambda name: bool(self.unit(name)))
         return finder.visit_equation(equation) if equation else finder
 
     def measure_name(self, name: str) -> Measure:
-        """Return the measure of the name's unit.
+        """Return the size and the powers of base units of the name's unit: 1000 and {"meter": 1} for km.
 
-        A percentage counts as its fraction here, and its hundred among the term's numbers.
+        Any % is ignored, and so is the angle in a name that counts revolutions.
         """
         unit = self.unit(name)
         measure = self.units.measure(without_per_cent(unit) if parts_per_whole(unit) else unit)
         return measure.times(self.units.measure("turn"), -measure.turns) if name in self.in_revolutions else measure
 
     def measure_term(self, term: Monomial) -> Measure:
-        """Return the measure of a term's unit: the product of those of its names and its physical constants."""
+        """Return the size and the powers of base units of the unit of a product of names and numbers.
+
+        Numbers count only if they are known as physical constants, as 9.81 may be.
+        """
         result = Measure()
         for name, power in term.names.items():
             result = result.times(self.measure_name(name), power)
@@ -111,7 +117,10 @@ class UnitAssignment:
         return result
 
     def unit_text(self, term: Monomial) -> UnitText:
-        """Return a term's unit in the words of its names' units, such as km/h. Per cent signs are left out."""
+        """Return the unit of a product of names, as powers of the words in their units: km/h for s/t.
+
+        Any % is left out.
+        """
         result = UnitText()
         for name, power in term.names.items():
             unit = self.unit(name)
@@ -123,7 +132,10 @@ class UnitAssignment:
         return result
 
     def pure_numbers(self, term: Monomial) -> Numbers:
-        """Return the term's numbers that are no physical constants, with their powers. A name in % adds a 100."""
+        """Return {number: power} for the numbers in a product, leaving out physical constants such as 9.81.
+
+        A name in % adds the number 100, at that name's power.
+        """
         result = Monomial(numbers={number: p for number, p in term.numbers.items() if number not in self.constants})
         for name, power in term.names.items():
             if parts := parts_per_whole(self.unit(name)):
@@ -131,19 +143,25 @@ class UnitAssignment:
         return result.numbers
 
     def conversion_factor(self, balance: Balance) -> float:
-        """Return the conversion factor that the balance's units call for, and its numbers must make up; 1 if none.
+        """Return the size in SI of the combined unit of the names in `balance`: 1/3.6 for v·t/s in km/h, s and m.
 
-        Sines and their inverses adapt to any unit of angle, so that does not count.
+        `balance` is a product from an equation that should have no unit, such as v·t/s from s = v·t. Its numbers must
+        supply this factor. Units of angle do not count in a sine or its inverse.
         """
         measure = self.measure_term(balance.term)
         return measure.si_size / (measure.angle if balance.role == "sine" or balance.term.arcs else 1)
 
     def names_without_unit(self, term: Monomial) -> list[str]:
-        """Return the names in the term that have no unit."""
+        """Return those names in a product of names and numbers that have no unit."""
         return [name for name in term.names if not self.unit(name)]
 
     def verdict(self, balance: Balance) -> Verdict:
-        """Return whether the balance's dimensions agree and, if so, whether its numbers convert between its units."""
+        """Return whether the units in `balance` cancel, as a Verdict.
+
+        `balance` is a product from an equation that should have no unit, such as v·t/s from s = v·t. Its units agree;
+        or need a factor that its numbers include, lack or may include; or differ in dimension, as a unit is missing or
+        the formula is empirical.
+        """
         term, factor = balance.term, self.conversion_factor(balance)
         if not self._dimensions_agree(balance):
             return Verdict.MISSING_UNIT if self.names_without_unit(term) else Verdict.EMPIRICAL_FORMULA
@@ -162,7 +180,10 @@ class UnitAssignment:
         return self._verdict_by_coefficient(balance)
 
     def _was_made_for_units(self, balance: Balance) -> bool:
-        """Return whether the balance's numbers show that the formula was made for particular units, these or others."""
+        """Return whether the numbers in `balance` suggest a formula for particular units, as 9550 is for kW and rpm.
+
+        `balance` is a product from an equation that should have no unit, such as v·t/s from s = v·t.
+        """
         term, factor = balance.term, self.conversion_factor(balance)
         # A line such as y = 2x + 30 was fitted to data, however round its numbers.
         is_fitted = (
@@ -180,9 +201,10 @@ class UnitAssignment:
         )
 
     def _verdict_by_coefficient(self, balance: Balance) -> Verdict:
-        """Return the verdict on a balance whose numbers do not plainly hold its conversion factor.
+        """Return whether the numbers in `balance` include its conversion of units, lack it, or may include it.
 
-        A number can hide the factor only if the coefficient that would be left is a likely one.
+        `balance` is a product from an equation that should have no unit, such as v·t/s from s = v·t. They can include
+        it only if the coefficient that is left over is a plausible one, near 1.
         """
         term, numbers = balance.term, self.pure_numbers(balance.term)
         as_physics, as_typed = decades_from_one(numbers), decades_from_one(numbers, self.conversion_factor(balance))
@@ -214,9 +236,10 @@ class UnitAssignment:
         )
 
     def has_rough_factor(self, balance: Balance) -> bool:
-        """Return whether the balance's only number is its conversion factor, roughly rounded.
+        """Return whether the only number in `balance` is within 5 % of the factor that converts between its units.
 
-        Such are the 1.5 for 1.47 ft/s in a mile an hour, and the machinist's 4 for 12/π.
+        `balance` is a product from an equation that should have no unit, such as v·t/s from s = v·t. An example is 1.5
+        for the 1.47 ft/s in a mile an hour.
         """
         term = balance.term
         number, power = self._lone_number(term)
@@ -226,12 +249,18 @@ class UnitAssignment:
         )
 
     def _lone_number(self, term: Monomial) -> tuple[float, float]:
-        """Return (the term's only number, its power), or (1, 0) if it has several numbers, none, or π."""
+        """Return (the only number in a product, its power): (2, −1) for x/2.
+
+        It is (1, 0) for several numbers, none, or π.
+        """
         numbers = self.pure_numbers(term)
         return next(iter(numbers.items())) if len(numbers) == 1 and not power_of_pi(numbers) else (1, 0)
 
     def _dimensions_agree(self, balance: Balance) -> bool:
-        """Return whether the balance's dimensions cancel, so that it is a pure number in suitable units."""
+        """Return whether the dimensions, such as length and time, cancel in `balance`, whatever the sizes of its units.
+
+        `balance` is a product from an equation that should have no unit, such as v·t/s from s = v·t.
+        """
         term, measure = balance.term, self.measure_term(balance.term)
         # Beats in beats/min count as nothing, but euros are not dollars.
         opposed = len({power > 0 for power in measure.labels.values()}) > 1
@@ -245,8 +274,9 @@ class UnitAssignment:
         return bool(power_of_pi(term.numbers)) or any(self.measure_name(name).dimensions for name in term.names)
 
     def _converts_in_part(self, term: Monomial, factor: float) -> bool:
-        """Return whether a number of the term is the ratio of two of its units, and works towards `factor`. 12 is a
-        number of mathematics, save where inches meet feet or months meet years.
+        """Return whether a number in the product is the ratio of two of its units, as 12 is where inches meet feet.
+
+        It must lie on the same side of 1 as `factor`, the whole conversion that is needed.
         """
         singles = [self.units.measure(name) for name in self.unit_text(term).powers]
         ratios = [a.size / b.size for a, b in permutations(singles, 2) if a.bases == b.bases]
@@ -255,7 +285,7 @@ class UnitAssignment:
         return any(math.isclose(number, ratio, rel_tol=_RATIO_TOLERANCE) for number in towards for ratio in ratios)
 
     def _dose_per_weight(self, term: Monomial) -> float:
-        """Return the ratio of the two units of mass in a formula such as dose = 2·weight, or 0 for any other term.
+        """Return the ratio of the two units of mass in a product from a formula such as dose = 2·weight; else 0.
 
         With mg and kg it is 1e6, and the 2 is in mg/kg.
         """

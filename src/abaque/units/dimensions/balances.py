@@ -58,7 +58,10 @@ def _add_powers(first: Mapping[_Key, float], second: Mapping[_Key, float], times
 
 
 def number_term(value: float) -> Monomial:
-    """Return the monomial of a number, without its sign. It is empty for 0 and 1, and 0.01 counts as 1/100."""
+    """Return a number as a product of powers with no names, ignoring its sign: 2.5 gives the numbers {2.5: 1}.
+
+    0 and 1 give the empty product, and 0.01 gives {100: −1}.
+    """
     size = abs(value)
     if size == 1 or not 1e-50 < size < 1e50:
         return Monomial()
@@ -66,12 +69,15 @@ def number_term(value: float) -> Monomial:
 
 
 def _stand_in_value(name: str) -> float:
-    """Return an arbitrary value near 1.4 for a name in an exponent. Any serves, if V1^k and V2^k get the same."""
+    """Return an arbitrary value near 1.4 to use for a name in an exponent. The same name always gets the same value."""
     return 1.3 + sum(map(ord, name)) % 17 / 71
 
 
 def _join_power_of_ten(left: Expression, right: Expression) -> Expression | None:
-    """Return left · right with a 3·10^8 in it made one number, if that is a physical constant; else None."""
+    """Return left · right with digits and a power of ten merged, as m·3·10^8 into m·3e8; or None.
+
+    It is None unless the merged number is a known physical constant.
+    """
     is_product = isinstance(left, Call) and left.function is MULTIPLY
     *others, digits = left.arguments if isinstance(left, Call) and is_product else [left]
     is_power_of_ten = (
@@ -113,12 +119,15 @@ class BalanceFinder:
     table_arguments: set[str] = field(default_factory=set)  # the names that are passed to a table or a Python function
 
     def visit_equation(self, equation: Equation) -> BalanceFinder:
-        """Collect the equation's balances in this finder, and return the finder."""
+        """Add to `balances` each product in the equation that should have no unit, as v·t/s in s = v·t; return self."""
         self.visit(equation.residual)
         return self
 
     def visit(self, node: Expression) -> Monomial:
-        """Return the monomial that has the expression's unit, and collect the balances inside the expression."""
+        """Return a product of powers of names and numbers that has the same unit as the expression: x for x + 2·y.
+
+        The products inside it that should have no unit, here 2·y/x, are added to `balances`.
+        """
         if isinstance(node, Name):
             return Monomial({node.name: 1})
         if not isinstance(node, Call):
@@ -160,7 +169,7 @@ class BalanceFinder:
         return Monomial(arcs=1 if function.name in ARCS else 0)
 
     def leading_summand(self, summands: Sequence[Monomial]) -> Monomial:
-        """Return the summand that says most plainly in which unit the sum is."""
+        """Return the term of a sum that shows its unit best: one that has a unit, and the fewest numbers."""
 
         def vagueness(term: Monomial) -> tuple[bool, bool, int, int]:
             return not any(map(self.has_unit, term.names)), bool(term.arcs), len(term.numbers), len(term.names)
@@ -168,7 +177,10 @@ class BalanceFinder:
         return min(summands, key=vagueness)
 
     def _visit_power(self, base: Expression, exponent: Expression) -> Monomial:
-        """Return the monomial of base^exponent, and collect its balances. It is empty where only a pure number fits."""
+        """Return a product of powers of names and numbers with the unit of base^exponent; empty if it has none.
+
+        What must have no unit, such as a variable exponent, is added to `balances`.
+        """
         if not exponent.names and not base.names and constant_value(base) == 10:
             return number_term(constant_value(call(POWER, base, exponent)))
         if exponent.names:
@@ -188,9 +200,9 @@ class BalanceFinder:
         return Monomial()
 
     def _growth_rate(self, base: Expression) -> Monomial | None:
-        """Return the r of (1 + r)^t, or None if the base has another form.
+        """Return the r of a base of the form 1 + r, as a product of names and numbers; None for any other base.
 
-        Where t is a time, it is their product that must be a pure number.
+        In (1 + r)^t with a time t, it is r·t that must have no unit.
         """
         summands = [summand for _, summand in terms(base)]
         rates = [summand for summand in summands if summand.names]
@@ -198,7 +210,10 @@ class BalanceFinder:
         return BalanceFinder(self.measure, self.has_unit).visit(rates[0]) if is_growth else None
 
     def _visit_sum(self, summands: Sequence[Expression]) -> Monomial:
-        """Return the monomial that has a sum's unit, and collect a balance for each summand but the leading one."""
+        """Return a product of names and numbers with the sum's unit, which is usually its plainest term.
+
+        Each other term divided by that one should have no unit, and is added to `balances`.
+        """
         named = [self.visit(summand) for summand in summands if summand.names]
         bare = max((abs(constant_value(summand)) for summand in summands if not summand.names), default=0)
         if not named:

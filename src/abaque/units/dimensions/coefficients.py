@@ -35,12 +35,12 @@ def is_pi_multiple(number: float) -> bool:
 
 
 def is_mathematical(number: float) -> bool:
-    """Return whether the number is one that derivations give, such as 2, 48, π or √2, rather than a fitted one."""
+    """Return whether the number is of the kind that theory gives, such as 2, 48, π or √2; 0.62 is not."""
     return number in _OF_MATHEMATICS or _is_rounding_of(number, _IRRATIONAL)
 
 
 def are_mathematical(numbers: Numbers) -> bool:
-    """Return whether every number is one that derivations give, such as 2, 48 or π. True if there are none."""
+    """Return whether every key of {number: power} is of the kind that theory gives, such as 2, 48 or π; True for {}."""
     return all(map(is_mathematical, numbers))
 
 
@@ -54,7 +54,10 @@ def power_of_pi(numbers: Numbers) -> float:
 
 
 def includes_factor(numbers: Numbers, factor: float) -> bool:
-    """Return whether some of the numbers make up the factor, alone or times a number of mathematics."""
+    """Return whether some of the numbers multiply to about `factor`, perhaps times a number such as 2 or π/4.
+
+    `numbers` maps each to its power: {3.6: −1} includes the factor 0.2778.
+    """
     for chosen, product in _subset_products(numbers):
         foreign = [number for number in chosen if not is_mathematical(number)]
         if math.isclose(product, factor, rel_tol=_TWO_DIGITS if foreign else _EXACT):
@@ -71,20 +74,27 @@ def includes_factor(numbers: Numbers, factor: float) -> bool:
 
 
 def is_plain_conversion(number: float) -> bool:
-    """Return whether the number is a power of ten, alone or with the seconds of a minute, an hour or a day."""
+    """Return whether the number or its inverse is a power of ten times 1, 60, 3600 or 86400, as 1000 and 3.6 are.
+
+    0.6 does not count.
+    """
     decades = (math.log10(number**power / clock) for clock in (1, 60, 3600, 86400) for power in (1, -1))
     return number != 0.6 and any(abs(decade - round(decade)) < _EXACT for decade in decades)
 
 
 def decades_from_one(numbers: Numbers, factor: float = 1) -> float:
-    """Return by how many powers of ten the product of the numbers, divided by the factor, lies from 1."""
+    """Return |log10(product / factor)|, where the product is of each key of `numbers` raised to its value.
+
+    {10: 2} gives 2, and so does {10: −2}.
+    """
     return abs(sum(power * math.log10(number) for number, power in numbers.items()) - math.log10(factor))
 
 
 def includes_factor_but_for_prefix(numbers: Numbers, factor: float) -> bool:
-    """Return whether the numbers seem to convert units, and may miss `factor` by a power of ten.
+    """Return whether some of the numbers, {number: power}, multiply to `factor` times any power of ten.
 
-    So 9550 was made for kW and not for W. Any power of ten, or a number of the clock such as 60, counts too.
+    So 9550, made for kW, counts for W too. It is also true if any number is a power of ten, or 24, 60, 3600 or the
+    like.
     """
 
     def is_power_of_ten(value: float) -> bool:
@@ -99,9 +109,9 @@ def includes_factor_but_for_prefix(numbers: Numbers, factor: float) -> bool:
 
 
 def _may_be_folded(number: float) -> bool:
-    """Return whether the number may be a conversion factor with a number of mathematics multiplied in.
+    """Return whether the number could be a conversion factor with 2, π or the like multiplied in, as 9550 is.
 
-    A short coefficient such as 0.62 may not, as it would match some multiple by chance.
+    False for a two-digit coefficient from 0.1 to 10, which would match by chance, and for a plain factor such as 1000.
     """
     return not (_is_short(number) and 0.1 < number < 10) and not is_plain_conversion(number)
 

@@ -21,5 +21,8 @@ class UnitDecision:
 
 
 def decision_with_alternatives(takes: Mapping[str, str], *others: Mapping[str, str], reason: str = "") -> UnitDecision:
-    """Return the decision for the units `takes`, with the `others` as its alternatives, each for this reason."""
+    """Return a record of the units to change, `takes`, and of `others` that the user may have meant instead.
+
+    Each maps names to units. `reason` says why, for the warning.
+    """
     return UnitDecision(takes, tuple(Alternative(other, reason) for other in others))

@@ -15,7 +15,11 @@ from abaque.units.registry import Units
 def interpret_for_fit(
     equations: Sequence[Equation], typed: TypedNames, overrides: UnitOverrides
 ) -> tuple[Interpretation, list[str]]:
-    """Return (the interpretation of a fit's units, a warning for each temperature that may be meant in kelvin)."""
+    """Return (in which unit the equations take each name when constants are fitted to data, warnings).
+
+    It is SI, unless the user or the equation's own factors say otherwise. Each warning is on a temperature that stays
+    in °C or °F, but may be meant in kelvin.
+    """
     units = Units()
     # The constants that are to be found can have any unit, and so can make up for a level.
     levels = {name: unit for name, unit in typed.units.items() if level_of(unit)}

@@ -28,17 +28,20 @@ class BalanceGroup:
 
     @property
     def changes_to_si(self) -> dict[str, str]:
-        """The SI unit of each free name that is not in SI yet."""
+        """{name: its SI unit} for each name in this group whose unit may change and is not SI yet."""
         units = {name: self.assignment.si_unit(name) for name in self.free}
         return {name: unit for name, unit in units.items() if unit != self.assignment.unit(name)}
 
     @property
     def is_also_true_in_si(self) -> bool:
-        """Whether the units of all its balances agree, both as they are and in SI."""
+        """Whether this part of the equation needs no conversion factor, both in its present units and in SI."""
         return set(self.verdicts) == {Verdict.UNITS_AGREE} and self.is_mended_by(self.changes_to_si)
 
     def decide(self) -> UnitDecision:
-        """Return the changes of unit that make the group's balances right, with alternatives if that is in doubt."""
+        """Return the new units, by name, that make this part of the equation consistent, and others that may be meant.
+
+        There are no changes if it is consistent already, or if its numbers may hold the conversion.
+        """
         found = set(self.verdicts)
         if Verdict.NEEDS_CONVERSION in found:
             decision = self._decide_conversion(found)
@@ -51,9 +54,9 @@ class BalanceGroup:
         return UnitDecision(decision.takes) if self.pinned else decision
 
     def is_mended_by(self, changes: Mapping[str, str], must_hold: bool = False) -> bool:
-        """Return whether these changes of unit leave no conversion missing, and spoil no balance that was right.
+        """Return whether this part of the equation lacks no conversion factor after these {name: unit} changes.
 
-        With `must_hold`, a balance in doubt is right only if its numbers then supply the conversion.
+        With `must_hold`, a number that may be a conversion factor must then be exactly the one that is needed.
         """
         trial = self.assignment.with_units(changes)
 
@@ -71,9 +74,9 @@ class BalanceGroup:
         return all(is_right(balance, verdict) for balance, verdict in judged if verdict not in DIMENSIONS_DISAGREE)
 
     def _decide_conversion(self, found: set[Verdict]) -> UnitDecision:
-        """Return the decision for a group that lacks a conversion.
+        """Return {name: unit} changes for a part of an equation that lacks a conversion, with any alternatives.
 
-        `found` holds its verdicts. As typed it is known to be wrong, so it converts even where the way is in doubt.
+        SI is preferred, then a change of one name's unit. `found` holds the results of checking that part's units.
         """
         typed = {name: self.assignment.unit(name) for name in self.free}
         doubts = [typed] if Verdict.MAY_INCLUDE_CONVERSION in found else []
@@ -98,9 +101,9 @@ class BalanceGroup:
         return decision_with_alternatives({}, self.changes_to_si)
 
     def _alternatives(self) -> list[Mapping[str, str]]:
-        """Return the changes of unit that would mend a group in doubt, the likeliest first.
+        """Return the {name: unit} changes that each make this part of the equation consistent, likeliest first.
 
-        Where a number such as 60 converts, the likeliest are those in which it is all that is needed.
+        If it holds a number such as 60, the likeliest are those for which that is exactly the conversion needed.
         """
 
         def seems_to_convert(balance: Balance) -> bool:
@@ -118,7 +121,10 @@ class BalanceGroup:
         ]
 
     def _has_odd_unknown(self, found: set[Verdict]) -> bool:
-        """Return whether a name without a unit would have to be in one that nobody uses, such as 1/(kΩ·nF)."""
+        """Return whether a name without a unit would have to be in one that nobody uses, such as 1/(kΩ·nF).
+
+        False if `found`, the results of checking the units, shows an empirical formula or one that converts by itself.
+        """
 
         def is_odd(balance: Balance) -> bool:
             term = balance.term
@@ -137,7 +143,7 @@ class BalanceGroup:
         return found.isdisjoint((Verdict.EMPIRICAL_FORMULA, Verdict.INCLUDES_CONVERSION)) and any(map(is_odd, unknown))
 
     def _single_unit_changes(self) -> Iterator[dict[str, str]]:
-        """Yield changes of one name's unit: to SI, or with one word replaced by another in use, as mcg by mg."""
+        """Yield {name: new unit} for one name at a time: its SI unit, or with one word swapped, as mcg for mg."""
         units = self.assignment.units
         texts = {name: parse_unit(self.assignment.unit(name)) or UnitText() for name in self.names}
         words = dict.fromkeys(word for text in texts.values() for word in text.powers)
@@ -151,9 +157,9 @@ class BalanceGroup:
                         yield {name: as_written if parse_unit(as_written) == changed else str(changed)}
 
     def _scaled_unit_changes(self) -> Iterator[dict[str, str]]:
-        """Yield changes of one name's unit to the multiple of it that supplies a missing conversion.
+        """Yield {name: a multiple of its unit}, such as "1000*m", wherever that supplies a missing conversion.
 
-        They serve when a bare number keeps the other units as they are.
+        They serve when a number in a sum keeps the other units as they are.
         """
         for balance, verdict in zip(self.balances, self.verdicts, strict=True):
             if verdict not in _FACTOR_NOT_FOUND:
@@ -166,7 +172,11 @@ class BalanceGroup:
 
 
 def balance_groups(equation: Equation, assignment: UnitAssignment, pinned: Collection[str]) -> list[BalanceGroup]:
-    """Return the equation's balances in groups that share names with units. The `pinned` names keep their units."""
+    """Return the equation's products that should have no unit, as v·t/s in s = v·t, grouped where they share names.
+
+    Each group says whether its units cancel, and which names may change theirs; the `pinned` may not. `assignment`
+    gives each name's unit.
+    """
     finder = assignment.make_finder(equation)
     linked: list[tuple[set[str], list[Balance]]] = []
     for balance in finder.balances:

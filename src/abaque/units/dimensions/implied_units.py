@@ -13,9 +13,9 @@ _FORCE = {"gram": 1, "meter": 1, "second": -2}
 
 
 def implied_units(equations: Sequence[Equation], assignments: Sequence[UnitAssignment]) -> dict[str, str]:
-    """Map results and helpers that have no unit to the one that follows: mm² for A = π·D²/4, with D in mm.
+    """Return {name: unit} for left sides that have no unit, where one follows: mm² for A = π·D²/4, with D in mm.
 
-    `assignments` has one entry for each equation.
+    `assignments` gives the names' units for each equation.
     """
     subjects = [equation.left.name if isinstance(equation.left, Name) else "" for equation in equations]
     implied: dict[str, str] = {}
@@ -42,7 +42,10 @@ def implied_units(equations: Sequence[Equation], assignments: Sequence[UnitAssig
 
 
 def is_misleading_without_unit(name: str, equation: Equation, assignment: UnitAssignment) -> bool:
-    """Return whether a result would mislead without the unit that it is found to have: kg/cm², or radians."""
+    """Return whether the result `name` must be printed with the unit worked out for it, as no one would guess that.
+
+    That holds for an angle from an inverse sine, and for a compound unit that is not SI, such as kg/cm².
+    """
     right = assignment.make_finder().visit(equation.right)
     if right.arcs:
         return bool(assignment.unit(name))
@@ -53,7 +56,10 @@ def is_misleading_without_unit(name: str, equation: Equation, assignment: UnitAs
 
 
 def _implied_unit(balance: Balance, assignment: UnitAssignment) -> tuple[str, UnitText]:
-    """Return (the balance's one name without a unit, the unit that it must have). The name is "" if none follows."""
+    """Return (the one name in `balance` without a unit, the unit that it must have); the name is "" if none follows.
+
+    `balance` is a product from an equation that should have no unit, such as v·t/s from s = v·t.
+    """
     term, lacking = balance.term, assignment.names_without_unit(balance.term)
     plain = are_mathematical(assignment.pure_numbers(term)) and balance.role == "summand" and not term.arcs
     if len(lacking) != 1 or not plain or assignment.verdict(balance) is not Verdict.MISSING_UNIT:

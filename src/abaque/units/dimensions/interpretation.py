@@ -35,7 +35,7 @@ class UnitOverrides:
     one_line: bool = False  # the chart was typed on the command line
 
     def merged_with(self, earlier: UnitOverrides) -> UnitOverrides:
-        """Return these overrides, filled in from the `earlier` ones wherever they say nothing."""
+        """Return the user's requests for the equations' units laid over the `earlier` ones."""
         return UnitOverrides(self.every or earlier.every, {**earlier.names, **self.names}, self.one_line)
 
 
@@ -66,7 +66,10 @@ class Interpretation:
 def interpret(
     equations: Sequence[Equation], typed: TypedNames, overrides: UnitOverrides, units: Units
 ) -> Interpretation:
-    """Return in which unit the equations take each name, judged by the typed units and the user's overrides."""
+    """Return in which unit the equations take each name, with the equations rewritten to suit, and any doubts.
+
+    It is judged from the dimensions of the `typed` units, and from what the user asks for in `overrides`.
+    """
     assignments, spellings, levels = _understand_typed_units(equations, typed, overrides, units)
     understood = dict(assignments[0].equation_units)
     pinned = _pinned_units(overrides, typed, understood, units)
@@ -117,7 +120,7 @@ def interpret(
 
 
 def _distinct_alternatives(alternatives: Sequence[Alternative], takes: Mapping[str, str]) -> list[Alternative]:
-    """Return each alternative once, with just the names whose unit differs from that in `takes`."""
+    """Return the other sets of units that may be meant, once each, with only what differs from `takes`."""
     found: dict[frozenset[tuple[str, str]], Alternative] = {}
     for alternative in alternatives:
         if changes := {name: unit for name, unit in alternative.takes.items() if unit != takes[name]}:
@@ -132,7 +135,10 @@ def _names_left_without_unit(
     understood: Mapping[str, str],
     takes: Mapping[str, str],
 ) -> set[str]:
-    """Return the names that came without a unit and can do without, as nothing around them was converted."""
+    """Return the names that were typed without a unit and need not be given the one that was worked out for them.
+
+    A name does need it if anything in its equation was converted, or if it is a result that would mislead without.
+    """
     bare = {name for name, unit in typed.units.items() if not unit}
     for equation, assignment in zip(equations, assignments, strict=True):
         if any(takes[name] != understood[name] and not parts_per_whole(understood[name]) for name in equation.names):
@@ -160,10 +166,10 @@ def _number_node(value: float) -> Number:
 def _understand_typed_units(
     equations: Sequence[Equation], typed: TypedNames, overrides: UnitOverrides, units: Units
 ) -> tuple[list[UnitAssignment], dict[str, Spelling], dict[str, Level]]:
-    """Work out what the typed units stand for, before anything is converted.
+    """Work out what the typed units stand for, before anything is converted, and return three things.
 
-    Return (an assignment for each equation, the spelling chosen for each name's unit, the levels that enter as ratios).
-    The assignments agree on the names, and differ in which numbers are physical constants.
+    They are, for each equation, the units of its names and of numbers such as 9.81; by name, the meaning chosen for its
+    unit, as kW for kw; and, by name, the definition of a unit such as dB where the equations need the plain ratio.
     """
     neighbours = {word for unit in typed.units.values() for word in words_in(unit)}
     possible_spellings = {name: units.spellings(unit, name, neighbours) for name, unit in typed.units.items() if unit}
@@ -200,9 +206,9 @@ def _understand_typed_units(
 def _ratio_levels(
     equations: Sequence[Equation], assignment: UnitAssignment, overrides: UnitOverrides
 ) -> dict[str, Level]:
-    """Map each name in a unit such as dB that enters as a ratio to its level.
+    """Return {name: its unit's definition} for the names in dB or the like that the equations take as plain ratios.
 
-    The user's overrides decide, or else the equations.
+    The user's overrides decide, or else the form of the equations.
     """
     levels = {} if overrides.every == "typed" else levels_as_ratios(equations, assignment)
     for name, unit in overrides.names.items():
@@ -216,7 +222,7 @@ def _ratio_levels(
 def _pinned_units(
     overrides: UnitOverrides, typed: TypedNames, understood: Mapping[str, str], units: Units
 ) -> dict[str, str]:
-    """Map the names in the user's overrides to their equation units, properly spelt."""
+    """Return {name: unit, properly spelt} for the units in which the user has asked the equations to take names."""
     pinned = {}
     for name, unit in overrides.names.items():
         with error_prefix(f"--takes {name}"):
@@ -233,10 +239,10 @@ def _decide_equation_units(
     no_offset: frozenset[str],
     values: Mapping[str, float],
 ) -> tuple[list[UnitAssignment], list[Alternative]]:
-    """Apply the rules on per cent, temperatures, revolutions, conversions and pressures to each equation.
+    """Return (for each equation the units in which it takes its names, other units that the user may have meant).
 
-    Return (the final assignment of each equation, the alternatives that may have been meant). `no_offset` holds the
-    differences of temperature, and `values` those that are known.
+    It applies the rules on per cent, temperatures, revolutions, conversions and pressures to `assignments`, the units
+    as typed. `no_offset` names the differences of temperature, and `values` holds the known values.
     """
     decided: list[UnitAssignment] = []
     alternatives: list[Alternative] = []
@@ -269,9 +275,10 @@ def _decide_equation_units(
 def _propagate_si(
     assignments: list[UnitAssignment], all_groups: Sequence[Sequence[BalanceGroup]]
 ) -> list[Mapping[str, str]]:
-    """Move to SI, in `assignments`, each group that is as true there and shares a name with one that needs SI.
+    """Spread SI units through the equations, in place in `assignments`, and return the changes left in doubt.
 
-    Return the changes to SI of the empirical groups that share such a name: whether they want it too is in doubt.
+    A part of an equation moves to SI if it is as true there, and one of its names is already in SI elsewhere. If that
+    part is empirical, its changes are returned instead of made.
     """
     waiting = [
         (number, group)

@@ -14,19 +14,28 @@ _AMPLITUDES = ("V", "A", "Pa", "V/m")  # their squares are powers, so a factor o
 
 
 def level_of(unit: str) -> Level | None:
-    """Return the definition of a plain logarithmic unit such as dBm, or None for any other unit, even dB/km."""
+    """Return a logarithmic unit's reference unit and steps to a factor of ten: mW and 10 for dBm.
+
+    Return None for any other unit, even dB/km.
+    """
     words = words_in(unit)
     return LEVELS.get(words[0]) if len(words) == 1 else None
 
 
 def handles_levels(equation: Equation, names: Collection[str]) -> bool:
-    """Return whether the equation itself converts these names: by a logarithm of others, or in an exponent."""
+    """Return whether the equation expects these names in a logarithmic unit such as dB.
+
+    It does if one of them is in an exponent, or if it takes logarithms of other names only.
+    """
     in_logarithms, in_exponents = _names_in_logs_and_exponents(equation)
     return not in_exponents.isdisjoint(names) or (bool(in_logarithms) and in_logarithms.isdisjoint(names))
 
 
 def levels_as_ratios(equations: Sequence[Equation], assignment: UnitAssignment) -> dict[str, Level]:
-    """Map to its level each name in a logarithmic unit that every equation takes as a ratio, power or voltage."""
+    """Return {name: the definition of its unit} for the names in dB or the like that must be made linear first.
+
+    Those are the ones that every equation uses as a plain ratio, power or voltage. `assignment` gives each name's unit.
+    """
     levels = {name: level for name, unit in assignment.equation_units.items() if (level := level_of(unit))}
     found: dict[str, Level] = {}
     kept: set[str] = set()
@@ -63,16 +72,21 @@ def _names_in_logs_and_exponents(equation: Equation) -> tuple[set[str], set[str]
 
 
 def _is_under_root(balance: Balance, levels: Collection[str], linear: UnitAssignment) -> bool:
-    """Return whether one of `levels` stands under a square root with some quantity, as a gain does with a power.
+    """Return whether a name in `levels`, those in dB or the like, is under a square root with a physical quantity.
 
-    `linear` gives the levels their linear units.
+    `balance` is a product from an equation that should have no unit, such as v·t/s from s = v·t. `linear` gives the
+    names' units, with plain ones in place of dB.
     """
     rooted = [name for name, power in balance.term.names.items() if abs(power) == 0.5]
     return any(name in levels for name in rooted) and any(linear.measure_name(name).dimensions for name in rooted)
 
 
 def _is_electrical(balance: Balance, levels: Collection[str], linear: UnitAssignment) -> bool:
-    """Return whether a level such as dBm is set against a product of volts or amperes, whatever its numbers."""
+    """Return whether the names in `levels` are in units such as dBm, and meet volts, amperes or ohms in `balance`.
+
+    `balance` is a product from an equation that should have no unit, such as v·t/s from s = v·t. `linear` gives the
+    names' units, with mW in place of dBm.
+    """
     powers = balance.term.names
     is_absolute = all(linear.measure_name(name).dimensions for name in levels)
     return (
@@ -83,9 +97,10 @@ def _is_electrical(balance: Balance, levels: Collection[str], linear: UnitAssign
 
 
 def _signs_of_ratio(balance: Balance, levels: Collection[str], linear: UnitAssignment) -> Iterator[bool]:
-    """Yield, for each sign that the `levels` are meant as ratios, whether the balance shows it.
+    """Yield a bool for each test of whether the names in `levels`, typed in dB or the like, are meant as plain ratios.
 
-    They are things that nobody does with decibels, save in a formula that was fitted to them.
+    The tests look for what nobody does with decibels, such as multiplying two, in `balance`, a product from the
+    equation. Nothing is yielded if it has empirical coefficients.
     """
     if not are_mathematical(linear.pure_numbers(balance.term)):
         return
@@ -100,9 +115,10 @@ def _signs_of_ratio(balance: Balance, levels: Collection[str], linear: UnitAssig
 
 
 def _adjust_for_amplitudes(name: str, level: Level, balances: Sequence[Balance], linear: UnitAssignment) -> Level:
-    """Return the level with twice as many units to the decade if `name` is a gain of amplitudes; else unchanged.
+    """Return `level`, the definition of a unit such as dB, with 20 in place of 10 dB to a factor of ten if need be.
 
-    A gain between two voltages has 20 dB to the decade, and one between two powers has 10.
+    That is so if the products in `balances` show `name` to be a ratio of voltages, currents or pressures, not of
+    powers.
     """
     amplitudes = [linear.units.measure(unit).bases for unit in _AMPLITUDES]
     for balance in balances:

@@ -39,9 +39,9 @@ _LEAST_TOP_SHARE = 0.2  # a result that never gets above this is just small, and
 def decide_percentages(
     equations: Sequence[Equation], assignments: Sequence[UnitAssignment], pinned: Collection[str], one_line: bool
 ) -> list[UnitDecision]:
-    """Return for each equation the decision on which percentages it takes as fractions.
+    """Return for each equation the new units of the names in % that it takes as fractions, and any doubts.
 
-    A name of which an equation gives no sign follows other equations, then other names. The `pinned` names are left
+    Where an equation gives no clue, a name follows other equations, then other names. The `pinned` names are left
     alone. `one_line` says that the chart was typed on the command line.
     """
     takes: list[dict[str, str]] = [{} for _ in equations]
@@ -77,9 +77,9 @@ def decide_percentages(
 
 
 def doubt_rate_periods(equation: Equation, typed: UnitAssignment, free: Collection[str]) -> UnitDecision:
-    """Return a decision that changes nothing, but offers years where a rate in % meets a time such as months.
+    """Return no change of units, but the suggestion of years for a time in days to months that meets a rate in %.
 
-    Such a rate may be yearly or monthly. Only `free` names may change.
+    The rate may be yearly. `typed` gives each name's unit, and only `free` names get the suggestion.
     """
     balances = typed.make_finder(equation).balances
     for balance in balances:
@@ -141,9 +141,10 @@ def _per_cent_evidence(equation: Equation, name: str, assignment: UnitAssignment
 
 
 def shows_hundred(balance: Balance, name: str, assignment: UnitAssignment) -> bool:
-    """Return whether the balance itself allows for `name` being in per cent.
+    """Return whether the formula has its own factor of 100 for the percentage `name`, and so takes 5 % as 5.
 
-    It does so in x/100, 100·a/b and 100 − x, and with the 1200 of a monthly rate.
+    It has in x/100, 100·a/b, 100 − x and a monthly r/1200. `balance` is a product from an equation that should have no
+    unit, such as v·t/s from s = v·t.
     """
     power, parts = balance.term.names[name], parts_per_whole(assignment.unit(name))
     divisors = [
@@ -158,15 +159,19 @@ def shows_hundred(balance: Balance, name: str, assignment: UnitAssignment) -> bo
 
 
 def _stands_alone(balance: Balance, name: str) -> bool:
-    """Return whether the name is a summand of the balance, with no other name for a factor."""
+    """Return whether `name` makes up a term of a sum with no other name, as x does in 1 + 2·x but not in 1 + x·y.
+
+    `balance` records the ratio of two terms of that sum.
+    """
     lead = balance.summand.times(balance.term, -1)
     return balance.summand.names.keys() == {name} or (balance.role == "summand" and lead.names.keys() == {name})
 
 
 def _fits_with_hidden_constants(balance: Balance, assignment: UnitAssignment) -> bool:
-    """Return whether the balance's numbers supply its conversion factor, with any g or density of water folded in.
+    """Return whether the numbers in `balance` are the conversion that its units need, with any g or density of water.
 
-    The percentages count as the assignment takes them.
+    `balance` is a product from an equation that should have no unit, such as v·t/s from s = v·t. An example is the 367
+    in a pump's power. `assignment` gives the units, and so whether 5 % is 5.
     """
     factor = assignment.conversion_factor(balance)
     for name, power in balance.term.names.items():
@@ -181,7 +186,11 @@ def _fits_with_hidden_constants(balance: Balance, assignment: UnitAssignment) ->
 
 
 def _is_empirical(balances: Sequence[Balance], name: str, assignment: UnitAssignment) -> bool:
-    """Return whether the name stands in a polynomial with fitted coefficients, or a rule of thumb such as 72/r."""
+    """Return whether `name` occurs in a rule of thumb such as 72/r (50 to 200 over it), or in an empirical polynomial.
+
+    The latter means two or more terms with measured coefficients, such as 0.37, whose dimensions disagree. `balances`
+    are the ratios of the equation's terms, and `assignment` gives each name's unit.
+    """
     fitted = [balance for balance in balances if not are_mathematical(balance.summand.numbers)]
     low, high = _RULES_OF_THUMB
     unsound = [
@@ -197,7 +206,10 @@ def _is_empirical(balances: Sequence[Balance], name: str, assignment: UnitAssign
 
 
 def _is_scaled_up(equation: Equation, name: str, assignment: UnitAssignment) -> bool:
-    """Return whether the name is a result in % made of pure numbers and a fitted factor near a hundred."""
+    """Return whether `name` is a result in % whose formula has no units and one factor near 100, as in y = 98.7·a/b.
+
+    The factor must lie from 50 to 200 and not be whole.
+    """
     if (
         equation.left != Name(name)
         or parts_per_whole(assignment.unit(name)) != 100
@@ -210,9 +222,10 @@ def _is_scaled_up(equation: Equation, name: str, assignment: UnitAssignment) -> 
 
 
 def _is_physical(balance: Balance, assignment: UnitAssignment) -> bool:
-    """Return whether the balance looks derived rather than fitted: its dimensions agree, or its numbers are plain.
+    """Return whether `balance` looks derived from theory: its dimensions agree, or it has only numbers such as 2 and π.
 
-    A rate of interest is per year without saying so, and so the dimensions may lack a time.
+    `balance` is a product from an equation that should have no unit, such as v·t/s from s = v·t. With such numbers a
+    time may be left over, as interest is per year without saying so.
     """
     term, verdict = balance.term, assignment.verdict(balance)
     if all(is_mathematical(number) or number in _CALENDAR for number in assignment.pure_numbers(term)):
@@ -255,7 +268,7 @@ def _has_only_plain_numbers(node: Expression) -> bool:
 
 
 def _literals(node: Expression) -> Iterator[float]:
-    """Yield the numbers in the expression, less its constant exponents."""
+    """Yield the numbers in the expression, except constant exponents: 3·x^2 + 5 gives 3 and 5."""
     if isinstance(node, Number):
         yield node.value
     elif isinstance(node, Call):

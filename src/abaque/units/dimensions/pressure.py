@@ -17,9 +17,10 @@ _OF_A_GAS = ("K", "mol", "m3", "kg/m3", "m3/s")  # what a gas law multiplies a p
 def decide_gauge_pressures(
     equation: Equation, typed: UnitAssignment, taken: UnitAssignment, free: set[str]
 ) -> UnitDecision:
-    """Return the decision on making gauge pressures absolute: done where that is sure, offered where it is likely.
+    """Return the gauge pressures that the equation needs as absolute ones, with their new units, such as psi(a).
 
-    `typed` has the units as they were given, and `taken` as the equation takes them. Only `free` names may change.
+    Where that is only likely, they are suggestions and not changes. `typed` has the names' units as given, and `taken`
+    as the equation takes them. Only `free` names may change.
     """
     kinds = {name: pressure_kind(typed.unit(name)) for name in sorted(equation.names)}
     gauges = [name for name, kind in kinds.items() if kind == "gauge" and name in free]
@@ -45,9 +46,9 @@ def decide_gauge_pressures(
 
 
 def _is_gas_law(balance: Balance, name: str, assignment: UnitAssignment) -> bool:
-    """Return whether the pressure `name` stands in the balance as in a gas law.
+    """Return whether the pressure `name` occurs as in a gas law in `balance`, a product such as p·V/T.
 
-    That is with a temperature or an amount, or in a ratio of two pressures that is alone or goes with volumes.
+    That is with a temperature or moles, or in a ratio of two pressures that is alone or goes with volumes.
     """
     powers, pressure = balance.term.names, assignment.measure_name(name).bases
     if name not in powers:

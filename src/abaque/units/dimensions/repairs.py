@@ -36,9 +36,10 @@ def repairs_for(
     possible_spellings: Mapping[str, Sequence[Spelling]],
     values: Mapping[str, float],
 ) -> Sequence[Repair]:
-    """Return the fewest and likeliest repairs that leave the fewest balances at odds; none if none helps.
+    """Return the fewest and likeliest corrections that best make the equation's dimensions agree; () if none helps.
 
-    `possible_spellings` holds the spellings that each name's unit may have, and `values` the values that are known.
+    Each is another meaning for a name's unit, as kgf for kg, from `possible_spellings`; or a unit for a number or known
+    value, as m/s2 for 9.81. `assignment` gives each name's unit.
     """
     faulty = _faulty_balances(equation, assignment)
     if not faulty or not any(map(assignment.unit, equation.names)):
@@ -59,7 +60,7 @@ def repairs_for(
 
 
 def apply_repairs(assignment: UnitAssignment, repairs: Collection[Repair]) -> UnitAssignment:
-    """Return the assignment with the repairs made."""
+    """Return a copy of `assignment`, the table of units, with each correction's name or number given its new unit."""
     names = {repair.subject: repair.spelling.meant for repair in repairs if isinstance(repair.subject, str)}
     numbers = {repair.subject: repair.spelling.meant for repair in repairs if not isinstance(repair.subject, str)}
     return replace(assignment, constants={**assignment.constants, **numbers}).with_units(names)
@@ -68,9 +69,9 @@ def apply_repairs(assignment: UnitAssignment, repairs: Collection[Repair]) -> Un
 def doubt_physical_constants(
     equation: Equation, assignment: UnitAssignment, values: Mapping[str, float], pinned: Collection[str]
 ) -> UnitDecision:
-    """Return a decision that changes nothing, but offers the units that follow if a number is a physical constant.
+    """Return no change of units, but a suggestion of the units that follow if some number is a physical constant.
 
-    It offers none unless some number may be one, and would mend the dimensions.
+    7850 may be the density of steel, say. There is a suggestion only if that would make more dimensions agree.
     """
     faulty = _faulty_balances(equation, assignment)
     for repair, constant in _constant_repairs(faulty, assignment, values, sure=False):
@@ -95,7 +96,7 @@ def doubt_physical_constants(
 
 
 def _faulty_balances(equation: Equation, assignment: UnitAssignment) -> list[Balance]:
-    """Return the equation's balances whose dimensions disagree."""
+    """Return the equation's products that should have no unit but whose dimensions remain, as v/s in s = v."""
     return [
         balance
         for balance in assignment.make_finder(equation).balances
@@ -104,7 +105,7 @@ def _faulty_balances(equation: Equation, assignment: UnitAssignment) -> list[Bal
 
 
 def _cost(repair: Repair, assignment: UnitAssignment) -> float:
-    """Return how far-fetched a repair is, on the scale of a spelling's cost. Lower is likelier."""
+    """Return how unlikely a correction of a unit is, from about 1 to 5. Lower is likelier."""
     words = {word for unit in assignment.equation_units.values() for word in words_in(unit)}
     cost: float = max(repair.spelling.cost, AS_TYPED)
     if not words.isdisjoint(words_in(repair.spelling.meant)):
@@ -125,7 +126,10 @@ def _respellings(
     assignment: UnitAssignment,
     possible_spellings: Mapping[str, Sequence[Spelling]],
 ) -> Iterator[Repair]:
-    """Yield a repair for each other plausible spelling of the unit of each name in the equation."""
+    """Yield a correction, a name with a new unit, for each other plausible meaning of each name's unit, as kgf for kg.
+
+    `faulty` holds the products from the equation whose dimensions fail to cancel.
+    """
     result = equation.left.names if isinstance(equation.left, Name) else frozenset()
     for name in sorted(equation.names & possible_spellings.keys()):
         # In F = m·a with a plain number for a, that number has the dimension which is missing.
@@ -147,9 +151,10 @@ def _respellings(
 def _constant_repairs(
     faulty: Sequence[Balance], assignment: UnitAssignment, values: Mapping[str, float], sure: bool
 ) -> Iterator[tuple[Repair, PhysicalConstant]]:
-    """Yield (repair, constant) for each number, or name without a unit, whose value is that of a physical constant.
+    """Yield (a number or unitless name with a unit for it, the physical constant whose value it has): m/s2 for 9.81.
 
-    With `sure` these are the likely ones, and without it the merely possible ones.
+    They are sought in `faulty`, the products whose dimensions fail to cancel. With `sure` it yields the likely ones,
+    and without it the merely possible ones.
     """
     subjects: dict[str | float, float] = {}
     for balance in faulty:
@@ -182,9 +187,9 @@ def _is_round(value: float) -> bool:
 
 
 def _repair_sets(candidates: Sequence[Repair]) -> Iterator[Sequence[Repair]]:
-    """Yield sets of repairs to try: single ones, then those that share a spelling, then mixed ones.
+    """Yield sets of corrections of units to try: each alone, then all that give the same unit, then any two to four.
 
-    No mixed set has a subject twice.
+    The last kind never corrects one name or number twice.
     """
     yield from ([repair] for repair in candidates)
     alike: dict[Spelling, list[Repair]] = {}

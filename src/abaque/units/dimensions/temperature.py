@@ -63,9 +63,9 @@ def temperature_differences(
 
 
 def decide_absolute_temperatures(equation: Equation, assignment: UnitAssignment, free: Collection[str]) -> UnitDecision:
-    """Return the decision on which temperatures the equation takes from absolute zero, as a physical one does.
+    """Return the temperatures that the equation needs from absolute zero, with their new units and any doubts.
 
-    Only the `free` names may change; they are neither pinned nor differences.
+    An empirical formula, or one that uses only differences, keeps °C. Only the `free` names may change.
     """
     finder = assignment.make_finder(equation)
     points = [
@@ -117,7 +117,7 @@ def _trial_values(equation: Equation) -> dict[str, Array]:
 
 
 def _is_linear(equation: Equation, names: Sequence[str]) -> bool:
-    """Return whether each of these names is a summand with a mere number for its factor."""
+    """Return whether the equation is linear in each of these names with a constant coefficient, as in y = 2·a + b."""
     trials = _trial_values(equation)
     before = evaluate(equation.residual, trials)
     real = np.isfinite(before)
@@ -127,9 +127,9 @@ def _is_linear(equation: Equation, names: Sequence[str]) -> bool:
 
 
 def shiftable_names(equation: Equation, names: Sequence[str]) -> set[str]:
-    """Return the largest set of these names that can all be raised by one amount and leave the equation as it was.
+    """Return the largest set of these names that can all be increased by one amount without changing the equation.
 
-    It has two names or more, or is empty.
+    For Q = k·(T2 − T1) it is {T1, T2}. It has two names or more, or is empty.
     """
     if len(names) < 2:
         return set()
@@ -145,7 +145,10 @@ def shiftable_names(equation: Equation, names: Sequence[str]) -> set[str]:
 
 
 def _multiplies_difference(balance: Balance, name: str, assignment: UnitAssignment) -> bool:
-    """Return whether the temperature `name` is multiplied by a specific heat, a conductance or the like."""
+    """Return whether the temperature `name` is multiplied by a specific heat or the like, and so must be a difference.
+
+    `balance` is a product from an equation that should have no unit, such as v·t/s from s = v·t.
+    """
     power = balance.term.names.get(name, 0)
     if not power:
         return False
@@ -166,9 +169,9 @@ def _multiplies_difference(balance: Balance, name: str, assignment: UnitAssignme
 
 
 def _may_be_heat(balance: Balance, assignment: UnitAssignment) -> bool:
-    """Return whether the balance has a factor in J/(kg·K) that may be a specific heat rather than a gas constant.
+    """Return whether `balance`, a product from an equation, has a factor in J/(kg·K) that may be a specific heat.
 
-    A specific heat multiplies a difference, and a gas constant a point.
+    A name that starts with R is taken for a gas constant instead, which needs the absolute temperature.
     """
     per_mass = {"meter": 2, "second": -2, "kelvin": -1}
     water = any(number > _WATER_HEAT_ABOVE and unit == "J/(kg*K)" for number, unit in assignment.constants.items())

@@ -11,7 +11,10 @@ from abaque.units.dimensions.levels import handles_levels, level_of
 
 
 def unknown_unit_warnings(equation: Equation, assignment: UnitAssignment, pinned: Collection[str]) -> Iterator[str]:
-    """Yield a warning for each unknown word among known units that neither cancels nor passes to the result."""
+    """Yield a warning for each unit that is unknown, or is dB among linear ones, if it upsets the dimensions.
+
+    There is none if it cancels, if it can become the result's unit, or if its name is in `pinned`.
+    """
     result = equation.left.name if isinstance(equation.left, Name) else ""
     for balance in assignment.make_finder(equation).balances:
         term = balance.term
