@@ -63,7 +63,10 @@ def isolate(equation: Equation, name: str, positive: Collection[str]) -> Express
 
 
 def invert_call(node: Call, index: int, result: Expression, positive: Collection[str]) -> Expression | None:
-    """Return a formula for the argument at `index` that makes the call give `result`; None if there is not just one."""
+    """Return a formula for the argument at `index` that makes the call equal `result`; None if there is not just one.
+
+    For a + b and index 0 it is result − b. `positive` holds the names that are never negative.
+    """
     function, sibling = node.function, node.arguments[index - 1]
     if function is ADD:
         return call(SUBTRACT, result, sibling)
@@ -91,13 +94,19 @@ def invert_call(node: Call, index: int, result: Expression, positive: Collection
 
 
 def net_exponent(equation: Equation, name: str) -> float | None:
-    """Return the p for which left / right is proportional to name^p, or None if it is no power of `name`."""
+    """Return the p for which the left side divided by the right is proportional to name^p, or None if there is none.
+
+    For x, y = x² gives −2, and y = x + 1 gives None.
+    """
     exponent = _exponent(call(DIVIDE, equation.left, equation.right), name)
     return 0.0 if exponent is not None and abs(exponent) < 1e-12 else exponent
 
 
 def _exponent(node: Expression, name: str) -> float | None:
-    """Return the p for which the expression is proportional to name^p, or None if it is no power of `name`."""
+    """Return the p for which the expression is proportional to name^p, or None if there is none.
+
+    For x, 3·x²/y gives 2, y gives 0, and x + 1 gives None.
+    """
     if name not in node.names:
         return 0.0
     if not isinstance(node, Call):
@@ -117,7 +126,7 @@ def _exponent(node: Expression, name: str) -> float | None:
 
 
 def _is_never_negative(node: Expression, positive: Collection[str]) -> bool:
-    """Return whether the expression's form shows that it is never negative while the `positive` names are not."""
+    """Return whether the expression's form shows that it is never negative, given that no name in `positive` is."""
     if not node.names:
         return constant_value(node) >= 0
     if not isinstance(node, Call):
@@ -130,7 +139,7 @@ def _is_never_negative(node: Expression, positive: Collection[str]) -> bool:
 
 
 def operands_with_powers(node: Call) -> list[tuple[Expression, float]] | None:
-    """Return (operand, power) pairs whose product is the call's value, but for its sign.
+    """Return the call as a product of (operand, power) pairs, ignoring its sign: a/b gives [(a, 1), (b, −1)].
 
     None unless the call is a product, quotient, negation, root or constant power.
     """

@@ -24,7 +24,7 @@ class _Brackets:
 
 
 def with_decimal_points(text: str, argument_counts: Callable[[str], range]) -> str:
-    """Return the formula with points for decimals and commas between arguments.
+    """Return the formula with points for decimals and commas between arguments: max(1,5; x) has 1.5 and x.
 
     A comma that may be either raises a ChartError. `argument_counts` says how many arguments a function may have; it is
     range(1, 2) for any other name.
@@ -64,7 +64,11 @@ def with_decimal_points(text: str, argument_counts: Callable[[str], range]) -> s
 
 
 def _find_brackets(text: str, text_tokens: Sequence[Token]) -> list[_Brackets]:
-    """Return the whole formula and then each pair of brackets in it, in the order in which they open."""
+    """Return a record for the whole formula and then one for each pair of brackets, in the order in which they open.
+
+    Each holds its start and end in the text, the function's name before it, and where its own commas and semicolons
+    are.
+    """
     every = [_Brackets("", 0, len(text))]
     still_open = list(every)
     for before, token in zip([Token("sign", "", 0), *text_tokens], text_tokens, strict=False):
@@ -85,9 +89,10 @@ def _find_brackets(text: str, text_tokens: Sequence[Token]) -> list[_Brackets]:
 def _are_decimal_commas(
     text: str, call: _Brackets, candidates: Sequence[re.Match[str]], allowed: range, has_decimals: bool
 ) -> bool:
-    """Return whether the commas between digits in a call are decimal marks, though its other commas part arguments.
+    """Return whether the commas between digits (`candidates`) in a function's brackets are decimal marks.
 
-    `allowed` holds the numbers of arguments that the function takes. Raises a ChartError if either is plausible.
+    False means that they separate arguments. `allowed` holds the numbers of arguments that the function takes. Raises a
+    ChartError if both meanings are plausible.
     """
     if not all(re.fullmatch(_DECIMAL, number[0]) for number in candidates):
         return False
@@ -117,9 +122,10 @@ def _is_surely_decimal(digits: str) -> bool:
 
 
 def _number_without_commas(text: str, digits: str, has_decimals: bool) -> str:
-    """Return one number of the formula `text` with a decimal point and no commas.
+    """Return the digits without commas: "1,5" gives "1.5", and "1,500,000" gives "1500000".
 
-    Digits that are no number stay as they are, for the parser to refuse.
+    "1,500" is a decimal if the formula `text` `has_decimals` with commas, and raises a ChartError if not. Digits that
+    are no number stay as they are, for the parser to refuse.
     """
     if not re.fullmatch(_DECIMAL, digits):
         return digits.replace(",", "") if re.fullmatch(_THOUSANDS, digits) else digits

@@ -45,9 +45,10 @@ COMPARISONS = {sign: _comparison(sign) for sign in _RELATIONS}
 
 
 def choice_comparison(sign: str, choices: Collection[float]) -> Function:
-    """Return the comparison `sign` for a variable that has only the values `choices`.
+    """Return the function for a comparison such as "<=" on a variable that has only the values `choices`.
 
-    Between two of them it goes evenly from 1 to 0, so that the variable can still have a scale.
+    It gives 1 at the values where it holds and 0 at the others, and runs linearly in between, so that the variable can
+    still have a scale.
     """
     values = np.unique(list(choices))
 

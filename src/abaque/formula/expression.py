@@ -59,7 +59,7 @@ class Call:
 
     @cached_property
     def names(self) -> frozenset[str]:
-        """The names that occur anywhere in the arguments."""
+        """The names of the variables and constants that occur anywhere in this call's arguments."""
         return frozenset[str]().union(*(argument.names for argument in self.arguments))
 
     @cached_property
@@ -84,8 +84,9 @@ NEGATE = Function("−", np.negative)
 
 
 def _scipy_special(name: str) -> Callable[..., Array]:
-    """Return a function that calls the one of this name in scipy.special. scipy is slow to import, so that waits until
-    a formula needs it.
+    """Return a wrapper for the function of this name in scipy.special.
+
+    scipy is slow to import, so it is imported only when the wrapper is called.
     """
     return lambda *values: getattr(import_module("scipy.special"), name)(*values)
 
@@ -116,7 +117,10 @@ FUNCTIONS = {
 
 
 def call(function: Function | str, *arguments: Expression | float) -> Call:
-    """Return the node that applies a function, or the built-in one of this name. Plain numbers become nodes too."""
+    """Return the expression tree for a function applied to these arguments, which may be trees or plain numbers.
+
+    A string names a built-in function, as in call("sqrt", x).
+    """
     return Call(
         FUNCTIONS[function] if isinstance(function, str) else function,
         tuple(Number(a) if isinstance(a, int | float) else a for a in arguments),
@@ -138,7 +142,7 @@ def evaluate(expression: Expression, values: Mapping[str, ArrayLike]) -> Array:
 
 
 def _evaluate_node(node: Expression, values: Mapping[str, ArrayLike]) -> Array:
-    """Return the node's value, leaving it to the caller to silence numpy's warnings."""
+    """Return the expression's value for these values of its names. The caller must silence numpy's warnings."""
     # Not a closure: one that calls itself would keep the arrays until the collector comes.
     if isinstance(node, Call):
         return node.function.apply(*[_evaluate_node(argument, values) for argument in node.arguments])
@@ -183,7 +187,10 @@ def names_in_order(equations: Iterable[Equation]) -> list[str]:
 
 
 def terms(expression: Expression, sign: float = 1) -> list[tuple[float, Expression]]:
-    """Return the summands as (1 or −1, term) pairs. `sign` multiplies all the signs."""
+    """Return the terms of a sum as (1 or −1, term) pairs: a − (b + c) gives [(1, a), (−1, b), (−1, c)].
+
+    `sign` multiplies all the signs.
+    """
     if isinstance(expression, Call):
         if expression.function is NEGATE:
             return terms(expression.arguments[0], -sign)
@@ -207,7 +214,7 @@ class Equation:
 
     @cached_property
     def names(self) -> frozenset[str]:
-        """The names on either side."""
+        """The names of the variables and constants on either side of the equation."""
         return self.left.names | self.right.names
 
     def substitute(self, replacements: Mapping[str, Expression]) -> Equation:
@@ -235,7 +242,7 @@ class Condition:
 
     @property
     def names(self) -> frozenset[str]:
-        """The names in any operand."""
+        """The names of the variables and constants that occur anywhere in this comparison."""
         return frozenset[str]().union(*(operand.names for operand in self.operands))
 
     def substitute(self, replacements: Mapping[str, Expression]) -> Condition:
@@ -243,13 +250,14 @@ class Condition:
         return Condition(tuple(substitute(operand, replacements) for operand in self.operands), self.signs)
 
     def links(self) -> list[Condition]:
-        """Return the single comparisons of the chain: 0.01 <= D, and D <= 1."""
+        """Return a chain of comparisons split into single ones: 0.01 <= D <= 1 gives 0.01 <= D and D <= 1."""
         return [Condition(self.operands[i : i + 2], (sign,)) for i, sign in enumerate(self.signs)]
 
     def margin(self, values: Mapping[str, ArrayLike]) -> Array:
-        """Return for each case how well the tightest comparison is met, from −1 to 1.
+        """Return for each case a number from −1 to 1, positive where the condition holds and negative where it fails.
 
-        It is negative where the condition fails. The limit itself counts as inside.
+        It is the gap between a comparison's two sides, relative to their size; in a chain such as a < x < b, the
+        smallest gap. Equal sides count as holding.
         """
         sides = [evaluate(operand, values) for operand in self.operands]
         margin = np.ones(())

@@ -19,7 +19,10 @@ class Interval:
     includes_high: bool = True
 
     def holds(self, value: float) -> bool:
-        """Return whether the value lies in the interval. Of two that meet at a threshold, only one holds it."""
+        """Return whether the value lies in the interval.
+
+        A value within rounding of an end counts if that end is included.
+        """
         for end, included in ((self.low, self.includes_low), (self.high, self.includes_high)):
             if abs(value - end) <= _NOISE * (abs(end) or self.high - self.low):
                 return included
@@ -27,7 +30,7 @@ class Interval:
 
     @property
     def inner(self) -> Range:
-        """The lowest and the highest value to compute with: a little inside each end that is left out."""
+        """The interval's (low, high), with each end that does not belong to it moved a tiny way inwards."""
         width = self.high - self.low
         return (
             self.low if self.includes_low else self.low + margin_at(self.low, width),
@@ -36,5 +39,8 @@ class Interval:
 
 
 def margin_at(end: float, width: float) -> float:
-    """Return how far to go from an end into an interval of this width, to be safely inside."""
+    """Return a tiny distance, clear of rounding, by which to step from an end into an interval of this width.
+
+    It is about 1e-7 of the end's size or of the width, whichever is smaller.
+    """
     return max(_MARGIN * min(width, abs(end) or width), _LEAST_MARGIN * abs(end))

@@ -14,9 +14,9 @@ _MOST_SHRINKAGE = 4  # times; a step that shrinks by more as its cell is halved 
 
 
 def find_jumps(function: Callable[[Array], Array], values: Array, levels: Array) -> list[Range]:
-    """Return for each jump of the function the last value before it and the first after it.
+    """Return for each discontinuity of the function a pair of arguments: one just before it and one just after.
 
-    `levels` are the function's results at the rising `values`.
+    `values` are rising arguments to search between, and `levels` the function's results at them.
     """
     steps = np.diff(levels)
     padded = np.pad(steps, 1, mode="reflect")

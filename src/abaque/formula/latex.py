@@ -63,7 +63,7 @@ def is_latex(text: str) -> bool:
 
 
 def from_latex(text: str, declared: Collection[str], tables: Collection[str]) -> str:
-    """Return LaTeX as plain text, with `;` between its equations.
+    """Return LaTeX as a plain formula, with `;` between its equations: y = ax^{2} gives y = a*x^2.
 
     Each letter is a name, unless a longer one is `declared`.
     """
@@ -98,7 +98,10 @@ def _without_outer_braces(source: str) -> str:
 
 
 def _cases_as_ifs(cases: str, declared: Collection[str], tables: Collection[str]) -> str:
-    """Return the rows of a cases environment as nested calls of `if`, still in LaTeX."""
+    """Return the rows of LaTeX's cases environment as nested if(condition, value, otherwise) calls, still in LaTeX.
+
+    Raises a ChartError unless the rows surely cover every value.
+    """
     rows = []
     for row in filter(str.strip, cases.split("\0")):
         value, _, condition = row.partition("&")
@@ -163,7 +166,10 @@ class _LatexTranslator:
         return self.join_pieces(pieces)
 
     def is_at_closer(self, closer: str, pieces: Sequence[_Piece]) -> bool:
-        """Return whether the next token is the `closer` that ends a group, of which `pieces` have been read."""
+        """Return whether the next token is `closer`, the bracket or bar that ends the group being read.
+
+        `pieces` is what the group holds so far: a bar closes it only after an operand.
+        """
         if closer != "|":
             return self.peek() == closer
         # A bar closes only after an operand, so that ||a| - b| nests.
@@ -182,7 +188,7 @@ class _LatexTranslator:
         return self.join_pieces(self.read_pieces())
 
     def read_raw_argument(self) -> str:
-        """Consume an argument that is a label and no formula, and return its LaTeX without the braces."""
+        """Consume a LaTeX argument that is part of a name, such as the {max} of x_{max}, and return its text: "max"."""
         token = self.take()
         if token in (*_UPRIGHT, *_FONTS):
             return self.read_raw_argument()
@@ -196,7 +202,10 @@ class _LatexTranslator:
         return self.source[start : self.position - 1].strip()
 
     def read_pieces(self) -> list[_Piece]:
-        """Consume and return what starts here: one operand or sign, or the names in a run of letters."""
+        """Consume the next operand or operator of the LaTeX, and return a list of (kind, plain text, exponent) tuples.
+
+        The list has one entry, except for adjacent letters such as mc, which give one for each name.
+        """
         if number := _NUMBER.match(self.source, self.position):
             self.position = number.end()
             return [_Piece("number", number[0])]
@@ -214,7 +223,10 @@ class _LatexTranslator:
         return self.read_command(token)
 
     def read_letters(self, run: str) -> list[_Piece]:
-        """Consume the run of letters that starts here, and return a piece for each name or function in it."""
+        """Consume the adjacent letters `run`, and return (kind, text, exponent) for each name or function.
+
+        "mc" gives the names m and c, unless mc is declared.
+        """
         is_result = not self.source[: self.position].strip() and re.match(r"\s*=", self.rest[len(run) :]) is not None
         # A declared name may go on in digits or a bare subscript, as x1 and x_max do.
         word = re.match(NAME, self.rest)
@@ -230,12 +242,15 @@ class _LatexTranslator:
         return [self.word_piece(name) for name in names]
 
     def word_piece(self, name: str) -> _Piece:
-        """Return the piece for a word: a function if it is known as one, else a name."""
+        """Return the word tagged with its kind: "function" for a table or a built-in function, else "name"."""
         is_call = name in self.tables or (is_function(name) and name not in (*self.declared, "gamma", "pi"))
         return _Piece("function" if is_call else "name", name)
 
     def read_group(self, opener: str) -> _Piece:
-        """Consume the rest of the bracket that `opener` began, and return it as one piece."""
+        """Consume the LaTeX up to the bracket that closes `opener`, and return its plain text, tagged with its kind.
+
+        [a+b] gives the group "(a + b)", and {x} the name "x".
+        """
         inner = self.read_until(_CLOSERS[opener])
         if opener == r"\lvert":
             return _Piece("group", f"abs({inner})")
@@ -248,7 +263,10 @@ class _LatexTranslator:
         return _Piece("fraction" if opener == "{" and "/" in inner else "group", f"({inner})")
 
     def read_command(self, command: str) -> list[_Piece]:
-        r"""Consume the arguments of a command such as \frac, and return a list of the one piece that it stands for."""
+        """Consume the arguments of a LaTeX command, and return a list of one (kind, plain text, exponent) tuple.
+
+        A fraction of a over b gives the text "(a/b)". An unknown command raises a ChartError.
+        """
         word = command[1:]
         if command in _FRACTIONS:
             above, below = self.read_argument(), self.read_argument()
@@ -278,9 +296,9 @@ class _LatexTranslator:
         raise self.refusal(f"{command} has no meaning here", "write that part with plain signs, or give it a name")
 
     def read_styled_text(self, command: str) -> list[_Piece]:
-        r"""Consume the argument of a font command such as \mathrm, and return a list of its one piece.
+        """Consume the argument of a font command such as mathrm, and return a list of one (kind, text, exponent) tuple.
 
-        Upright letters are one name, or a word such as `and`.
+        Upright letters are one name, or an operator such as `and`. Anything else is translated as a formula.
         """
         content = self.read_raw_argument()
         if content in ("", ".", ",", "and", "or"):
@@ -303,7 +321,7 @@ class _LatexTranslator:
         return label
 
     def add_script(self, pieces: list[_Piece]) -> None:
-        """Consume the exponent, subscript or prime that comes next, and put it on the last of `pieces`, in place."""
+        """Consume the exponent, subscript or prime that comes next, and attach it to the last operand in `pieces`."""
         sign = self.take()
         last = pieces.pop() if pieces else _Piece("sign", "")
         bare = ""  # a number without braces: x^-1 and x^0.5 can mean nothing else
@@ -327,9 +345,9 @@ class _LatexTranslator:
             raise self.refusal(f"its {sign} has nothing to stand on", "check the braces")
 
     def join_pieces(self, pieces: Sequence[_Piece]) -> str:
-        """Return the pieces as one plain formula, with * between factors.
+        """Return the operands and operators in `pieces` joined into one plain formula, with * between factors.
 
-        Where it is open how far a / or a function reaches, a space is left, for the parser to judge.
+        Where it is unclear how far a / or a function reaches, as in a/bc, a space is left for the parser to judge.
         """
         pieces = self.merge_deltas(pieces)
         if len(pieces) == 1 and pieces[0].kind == "fraction" and not pieces[0].exponent:
@@ -352,7 +370,7 @@ class _LatexTranslator:
         return re.sub(r"(^|[=*/,] ?)- ", r"\1-", " ".join(text.split()))
 
     def merge_deltas(self, pieces: Sequence[_Piece]) -> list[_Piece]:
-        """Return the pieces with each Δ and the name after it merged into one name, unless Δ is declared by itself."""
+        """Return the operands and operators with Δ joined to the next name, as Δp, unless Δ is declared."""
         merged: list[_Piece] = []
         for piece in pieces:
             follows_delta = merged and merged[-1] in (_Piece("name", "Delta"), _Piece("name", "Δ"))
@@ -363,7 +381,7 @@ class _LatexTranslator:
         return merged
 
     def check_neighbours(self, pieces: Sequence[_Piece]) -> None:
-        """Raise a ChartError if the last piece may be something other than a factor of the one before it, as in 1½."""
+        """Raise a ChartError if the last two operands, written side by side, may not be a product: 1½ may be a sum."""
         *earlier, before, piece = pieces
         if before.kind == "number" and not before.exponent and re.fullmatch(r"\([0-9]+/[0-9]+\)", piece.text):
             if piece.kind == "fraction" and before.text.isdigit() and not piece.exponent:

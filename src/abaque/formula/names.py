@@ -29,10 +29,10 @@ def names_spelled_like(word: str, names: Collection[str]) -> list[str]:
 
 
 def split_letters(letters: str, declared: Collection[str], is_result: bool = False) -> list[str]:
-    """Return the names in a run of letters where each letter is a symbol, as in LaTeX.
+    """Return adjacent letters split into one name each, as LaTeX means them: "mgh" gives ["m", "g", "h"].
 
-    A declared name stays whole. So does the run that is the whole left side (`is_result`), as BMI is, unless one of its
-    letters is declared.
+    Declared names, functions and Greek names stay whole. So does the whole left side of an equation (`is_result`), such
+    as BMI, unless one of its letters is declared.
     """
     if names_spelled_like(letters, declared) or is_function(letters) or letters in GREEK_NAMES:
         return [letters]

@@ -80,7 +80,7 @@ def plain_equations(
 
 
 def rounding_warnings(text: str) -> list[str]:
-    """Return a warning if the plain equations leave out the text's rounding of its result; else an empty list."""
+    """Return a list of one warning if a spreadsheet's formula is wrapped in ROUND, which we leave out; else []."""
     if any(is_rounded(re.sub(r"^[^(]*=", "", statement)) for statement in _split_statements(text)):
         return ["the formula's rounding is left out, so its last digit may differ from the spreadsheet's"]
     return []
@@ -108,7 +108,7 @@ def _outside_brackets(text: str) -> str:
 
 
 def _has_equals(text: str) -> bool:
-    """Return whether an equals sign, or one such as ≈, stands outside all brackets."""
+    """Return whether =, or a look-alike such as ≈, stands in the text outside all brackets."""
     return re.search("(?<![<>!~])[=≈≔＝]", _outside_brackets(text)) is not None
 
 
@@ -146,10 +146,10 @@ def _spreadsheet_equation(statement: str, declared: Collection[str]) -> str:
 
 
 def _result_name(formula: str, declared: Collection[str]) -> str:
-    """Return a name for the result of a formula that gives it none.
+    """Return a name for the left side of a formula that was typed without one.
 
-    If the formula's names are all declared and just one other name is too, it is that one. Otherwise it is "y", or
-    "result" if y is taken.
+    If the formula's names are all declared and just one more name is declared, it is that spare name. Otherwise it is
+    "y", or "result" if y is taken.
     """
     used = {token.text for token in tokenize(formula) if token.kind == "name" and not is_function(token.text)}
     others = [name for name in declared if name not in used]

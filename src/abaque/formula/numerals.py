@@ -57,7 +57,7 @@ def brief_number(value: float, digits: int = 4) -> str:
 
 
 def needs_powers(low: float, high: float) -> bool:
-    """Return whether a scale over this range has numbers that are too long without powers of ten."""
+    """Return whether a scale over this range needs powers of ten, as its numbers reach 1e7 or go below 0.00001."""
     near, far = sorted((abs(low), abs(high)))
     finest = near if low * high > 0 else far / _STEPS_FROM_ZERO
     return far >= _POWERS_FROM or finest < _POWERS_BELOW
@@ -80,7 +80,7 @@ def digits_and_exponent(number: Decimal, decimal_mark: str, in_powers: bool | No
 
 
 def round_outwards(low: float, high: float) -> tuple[float, float]:
-    """Return the nearest round (low, high) that hold the range."""
+    """Return (low, high) widened to the nearest round numbers: 3.7 and 82 give 3 and 100."""
     if high < 0:
         start, end = round_outwards(-high, -low)
         return -end, -start
@@ -102,7 +102,10 @@ def round_outwards(low: float, high: float) -> tuple[float, float]:
 
 
 def roundest_between(one: float, other: float) -> float:
-    """Return the number with the fewest digits between the two; of several, the nearest to the first."""
+    """Return the number with the fewest digits between the two; of several, the nearest to `one`.
+
+    A last digit of 5 is preferred to any other, and the result is 0 if the signs differ.
+    """
     if one * other <= 0:
         return 0.0
     towards = ROUND_CEILING if other > one else ROUND_FLOOR
@@ -116,7 +119,7 @@ def roundest_between(one: float, other: float) -> float:
 
 
 def round_values(low: float, high: float, most: int) -> list[float]:
-    """Return up to `most` round numbers, well spread over a range; or its two ends, if no such set fits."""
+    """Return from two to `most` round numbers, rising and well spread between low and high; else [low, high]."""
     if low > 0 and high >= _LOGARITHMIC_RATIO * low:
         decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
         options = [[m * 10.0**e for e in decades[::skip] for m in digits] for digits, skip in _DECADE_DIVISIONS]

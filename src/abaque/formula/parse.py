@@ -68,7 +68,11 @@ class Vocabulary:
     new_letter: bool = False  # the V of PV may be a name, though only P is declared
 
     def for_equations(self, texts: Sequence[str]) -> "Vocabulary":
-        """Return a copy with `compounds` and `euler` set, which only all the equations together can decide."""
+        """Return a copy of the parser's settings, with two things decided from all these equations together.
+
+        `compounds` says which words are several names written together, as mc is. `euler` says whether e is Euler's
+        number.
+        """
         copied, texts = texts, []
         for text in copied:
             with suppress(ChartError):  # reported when it is parsed, with its place
@@ -95,7 +99,7 @@ def parse_equation(text: str, vocabulary: Vocabulary | None = None) -> Equation:
 
 
 def parse_condition(text: str, vocabulary: Vocabulary | None = None) -> Condition:
-    """Return the limit that the text holds, such as 0.01 <= D <= 1, or raise a ChartError."""
+    """Return the parsed comparison, such as 0.01 <= D <= 1, as its operands and signs; or raise a ChartError."""
     parser = _Parser(text, vocabulary or Vocabulary())
     operands, signs = parser.parse_chain()
     if parser.next_token.text in ("and", "or"):
@@ -143,9 +147,9 @@ class _Parser:
         return tuple(operands), tuple(signs)
 
     def parse_choice(self, variable: Expression) -> Number | None:
-        """Consume the name of one of the variable's choices, as in sex == female, and return its number.
+        """Consume the name of one of the variable's choices, as in sex == female, and return the number it stands for.
 
-        None if the next token names none.
+        Return None if the next token is not one of its choices.
         """
         choices = self.vocabulary.choices.get(variable.name, {}) if isinstance(variable, Name) else {}
         word = self.next_token.text.strip("`")
@@ -196,12 +200,18 @@ class _Parser:
         return self.check_depth(reduce(lambda one, other: call(AND, one, other), links))
 
     def comparison_node(self, sign: str, left: Expression, right: Expression) -> Expression:
-        """Return the node for `left sign right`. A variable with choices gets a comparison that blends between them."""
+        """Return the tree for `left sign right`, such as x < 2, which evaluates to 1 where it holds and 0 where not.
+
+        For a variable with choices, it runs linearly between their values.
+        """
         choices = self.vocabulary.choices.get(left.name) if isinstance(left, Name) and not right.names else None
         return call(choice_comparison(sign, choices.values()) if choices else COMPARISONS[sign], left, right)
 
     def peek_in_brackets(self) -> list[Token]:
-        """Return the tokens in the brackets that open here, less the arguments of functions. Nothing is consumed."""
+        """Return the tokens between the "(" that comes next and its ")", without consuming them.
+
+        Inner brackets are left out, and so are functions' arguments: `(a + sin(b))` gives a, + and sin.
+        """
         inside, calls = [], list[bool]()
         for before, token in pairwise([Token("sign", "", 0), *reversed(self.tokens)]):
             if token.text == "(":
@@ -250,7 +260,7 @@ class _Parser:
             raise self.depth_error()
 
     def parse_signed(self) -> Expression:
-        """Parse a power with any signs or root signs before it, and return its tree."""
+        """Parse an operand with any +, − or √ before it and any exponent, as in -x^2, and return its tree."""
         self.descend()
         if self.take("-"):
             result: Expression = call(NEGATE, self.parse_signed())
@@ -266,10 +276,10 @@ class _Parser:
         return self.check_depth(result)
 
     def parse_tight_operand(self, advice: str) -> Expression:
-        """Parse an exponent or a radicand, and return its tree.
+        """Parse what follows a ^ or a √, and return its tree.
 
-        Only brackets, or a space after a plain number, show where it ends. If a factor follows without them, the error
-        ends in `advice`.
+        If another factor follows with no operator, as in x^2y, raise a ChartError that ends in `advice`. Brackets, or a
+        space after a plain number, avoid that.
         """
         is_bracketed, is_number = self.next_token.text == "(", self.next_token.kind == "number"
         result = self.parse_signed()
@@ -278,7 +288,7 @@ class _Parser:
         return result
 
     def parse_power(self) -> Expression:
-        """Parse an atom with its exponent, if it has one, and return its tree."""
+        """Parse a number, name, call or bracket with any exponent, and return its tree. e^x gives exp(x)."""
         is_euler = self.vocabulary.euler and "e" not in self.vocabulary.declared
         base = self.parse_atom()
         if self.next_token.kind == "raised":
@@ -321,7 +331,7 @@ class _Parser:
         return Name(token.text)
 
     def parse_number(self, digits: str) -> Number:
-        """Return the node for digits that were just consumed, divided by 100 if a per cent sign follows.
+        """Return the tree's leaf for digits that were just consumed, divided by 100 if a per cent sign follows.
 
         The % of 7 % x may be a remainder, so it is refused.
         """
@@ -337,7 +347,7 @@ class _Parser:
     def parse_book_function(self, token: Token) -> Expression | None:
         """Parse a call as only books write it, and return its tree: cos φ, sin²(x), tan⁻¹ x, log₁₀ x.
 
-        None if `token`, which was just consumed, starts no such call.
+        `token` is the function's name, just consumed. Return None for anything else, a plain cos(φ) included.
         """
         name, with_base = function_name(token.text), _LOG_WITH_BASE.fullmatch(token.text)
         is_unary = name in ("log", "sec", "csc", "coth") or (name in FUNCTIONS and FUNCTIONS[name].arity == 1)

@@ -16,7 +16,7 @@ _SPOT_CHECKS = 3  # cases of a call with arrays that are computed singly too: th
 
 
 def required_parameters(function: Callable[..., Any]) -> list[str]:
-    """Return the names of the function's parameters that have no default. They are the chart's names."""
+    """Return the names of the function's parameters that have no default, which become the chart's variables."""
     try:
         signature = inspect.signature(function)
     except (TypeError, ValueError):

@@ -36,12 +36,12 @@ class Solutions:
     values: Mapping[str, Array]  # for each name, its value in each row
 
     def select(self, rows: Indices | NDArray[np.bool_]) -> Solutions:
-        """Return only these rows, given as indices or as a mask."""
+        """Return a copy of this table of solutions with only these rows, given as indices or as a mask."""
         return Solutions(self.case[rows], {name: column[rows] for name, column in self.values.items()})
 
     @property
     def ranks(self) -> Indices:
-        """For each row, its place among the solutions of its case, from 0."""
+        """For each solution in the table, 0 if it is the first solution of its case, 1 if the second, and so on."""
         return np.arange(len(self.case)) - np.searchsorted(self.case, self.case)
 
     def first(self, shape: tuple[int, ...]) -> dict[str, Array]:
@@ -70,16 +70,22 @@ class Relation:
         return frozenset(name for name, (low, _) in self.ranges.items() if low >= 0)
 
     def determined_names(self, known: Iterable[str]) -> frozenset[str]:
-        """Return the known names and all that follow from them."""
+        """Return the `known` names, and those of all the variables that the equations can compute from them."""
         given = frozenset(known)
         return given | {step.name for step in self._plan(given)}
 
     def steps(self, known: Iterable[str]) -> list[tuple[str, Expression | Equation]]:
-        """Return each name that follows, in order, paired with its formula or the equation whose root it is."""
+        """Return how to compute the other variables from the `known` ones, as (name, formula) pairs in order.
+
+        Where a variable must be found by a numerical search, the equation to solve stands in place of its formula.
+        """
         return [(step.name, step.source) for step in self._plan(frozenset(known))]
 
     def independent_names(self, names: Iterable[str]) -> list[str]:
-        """Return the names, less each one that follows from those before it."""
+        """Return the names in order, leaving out each one that the equations can compute from those before it.
+
+        With z = x·y, [x, y, z] gives [x, y].
+        """
         chosen: list[str] = []
         for name in names:
             if name not in self.determined_names(chosen):
@@ -88,11 +94,11 @@ class Relation:
 
     @property
     def degrees_of_freedom(self) -> int:
-        """The number of values that fix all the others."""
+        """The number of variables that must be known to compute all the others: 2 for z = x·y."""
         return len(self.independent_names(self.names))
 
     def equations_among(self, names: Collection[str]) -> list[Equation]:
-        """Return the equations that bind these names once all others are eliminated."""
+        """Return equations in these names alone, found by eliminating all the other variables."""
         equations = list(self.equations)
         while others := frozenset[str]().union(*(e.names for e in equations)).difference(names):
             lone = [name for name in sorted(others) if sum(name in e.names for e in equations) == 1]
@@ -103,9 +109,10 @@ class Relation:
         return equations
 
     def solve(self, known: Mapping[str, ArrayLike]) -> Solutions:
-        """Return for each case the solutions with the fewest values out of range.
+        """Return a table with a row for each solution: the index of its case, and each variable's value.
 
-        The known values must be independent. They are broadcast and flattened, and the cases numbered in that order.
+        Of a case's solutions, only those with the fewest values out of range are kept. No known may follow from the
+        others. The known arrays are broadcast and flattened, and the cases numbered in that order.
         """
         columns = [np.ravel(a).astype(float) for a in np.broadcast_arrays(*(np.asarray(v) for v in known.values()))]
         found = Solutions(np.arange(len(columns[0]) if columns else 1), dict(zip(known, columns, strict=True)))
@@ -129,7 +136,10 @@ class Relation:
         return self.solve(known).first(np.broadcast_shapes(*(np.shape(value) for value in known.values())))
 
     def is_single_valued(self, name: str) -> bool:
-        """Return whether each value of a name that fixes all others has one solution at most, judged by a sample."""
+        """Return whether the equations have at most one solution for each of 101 values over this variable's range.
+
+        The variable must be enough by itself to compute all the others.
+        """
         found = self.solve({name: sample_range(*self.ranges[name], _PROBES)})
         return bool(np.bincount(found.case).max(initial=0) <= 1)
 
@@ -143,12 +153,15 @@ class Relation:
         return [name for name in names if self.is_out_of_range(name, np.asarray(values[name]))]
 
     def within_ranges(self, found: Solutions, names: Iterable[str]) -> Solutions:
-        """Return the solutions that keep these names within their ranges, and lie within the domain."""
+        """Return the rows of `found` in which these variables lie within their ranges, and the chart's `domain` holds.
+
+        The domain is a list of comparisons, such as x < y.
+        """
         strays = [self.is_out_of_range(name, found.values[name]) for name in names]
         return found.select(~np.any([*strays, self._beyond_domain(found)], axis=0))
 
     def _beyond_domain(self, found: Solutions) -> NDArray[np.bool_]:
-        """Return for each solution whether it breaks a condition of the domain."""
+        """Return for each solution whether it breaks one of the comparisons, such as x < y, that bound the chart."""
         beyond = np.zeros(len(found.case), bool)
         for condition in self.domain:
             if condition.names <= found.values.keys():
@@ -156,7 +169,7 @@ class Relation:
         return beyond
 
     def restricted_to(self, names: Collection[str]) -> Relation:
-        """Return the relation without the equations that these names do not need."""
+        """Return a copy of this system of equations without those that only compute variables other than `names`."""
         equations = list(self.equations)
         while idle := _unneeded_equations(equations, names):
             equations = [equation for equation in equations if equation not in idle]
@@ -164,7 +177,10 @@ class Relation:
         return replace(self, equations=tuple(equations), names=tuple(name for name in self.names if name in kept))
 
     def _best_solutions(self, found: Solutions) -> Solutions:
-        """Return each case's solutions with the fewest values out of range, those with fewest negative values first."""
+        """Return `found` with only those solutions of each case that have the fewest values out of range.
+
+        Within a case, the solutions with fewer negative values come first.
+        """
         if len(found.case) == len(np.unique(found.case)):
             return found
         strays = np.sum([self.is_out_of_range(name, column) for name, column in found.values.items()], axis=0)
@@ -176,7 +192,10 @@ class Relation:
         return found.select(np.lexsort((negatives, found.case)))
 
     def _roots(self, equation: Equation, name: str, values: Mapping[str, Array], count: int) -> tuple[Indices, Array]:
-        """Return (case indices, roots) of the equation in `name`, for `count` cases of the other names' `values`."""
+        """Solve the equation for `name` numerically, and return two arrays: case indices and roots.
+
+        `values` holds the other variables' values in each of the `count` cases.
+        """
         residual = equation.residual
 
         def miss(trial: Array, case: Indices) -> Array:
@@ -185,13 +204,19 @@ class Relation:
         return find_roots(miss, count, self.ranges.get(name) or self.windows.get(name))
 
     def _plan(self, known: frozenset[str]) -> list[_SolveStep]:
-        """Return the steps that find all that follows from the known names. They are worked out once and kept."""
+        """Return, in order, each variable that can be computed from the known ones, with its formula or equation.
+
+        The list is worked out once and cached.
+        """
         if known not in self._plans:
             self._plans[known] = self._make_plan(list(self.equations), known)
         return self._plans[known]
 
     def _make_plan(self, equations: list[Equation], known: frozenset[str]) -> list[_SolveStep]:
-        """Return the steps, in order, that solve these equations as far as the known names allow."""
+        """Return, in order, each variable that these equations let us compute from the known ones.
+
+        Each comes with its formula, or with the equation to solve for it by numerical search.
+        """
         equations = [equation for equation in equations if equation.names - known]
         if not equations:
             return []
@@ -211,7 +236,10 @@ class Relation:
         return [*steps, last] if last.source.names <= known | {step.name for step in steps} else steps
 
     def _eliminate(self, equations: Sequence[Equation], names: Collection[str]) -> tuple[_SolveStep, list[Equation]]:
-        """Solve one equation for one of the names; return (that step, the other equations with its formula put in)."""
+        """Solve one of the equations for one of the names, and substitute the formula into the others.
+
+        Return (that name with its formula, the other equations).
+        """
         pairs = [(i, name) for i, e in enumerate(equations) for name in self.names if name in names and name in e.names]
 
         def reluctance(pair: tuple[int, str]) -> tuple[bool, bool]:
@@ -249,7 +277,7 @@ def is_implicit(node: Expression) -> bool:
 
 
 def _cancel_common_names(equation: Equation) -> Equation:
-    """Return the equation without the names that stand on both sides to the same power.
+    """Return the equation with 1 in place of each name that cancels out: a·x = a·y gives 1·x = 1·y.
 
     A redundant equation then determines nothing.
     """
@@ -259,9 +287,9 @@ def _cancel_common_names(equation: Equation) -> Equation:
 
 
 def _unneeded_equations(equations: Sequence[Equation], wanted: Collection[str]) -> list[Equation]:
-    """Return equations that only define unwanted names, or an empty list if there are none.
+    """Return one group of equations that serves only to compute names outside `wanted`; [] if there is none.
 
-    They are one equation with a name that no other holds, or several that are solved together.
+    The group is one equation with an unwanted name that no other holds, or several that are solved together.
     """
     for equation in equations:
         if any(sum(name in other.names for other in equations) == 1 for name in equation.names.difference(wanted)):

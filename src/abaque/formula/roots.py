@@ -23,7 +23,7 @@ _SECANT_STEPS = 7  # enough for a smooth root; the rest are left to bisection
 
 
 def find_roots(residual: Residual, count: int, bounds: Range | None, beyond: bool = True) -> tuple[Indices, Array]:
-    """Return (case indices, roots) with one entry for each root within the bounds, for `count` cases.
+    """Return the zeros of `residual` within the bounds for `count` cases, as two arrays: case indices and roots.
 
     With `beyond`, a case that has none there gets its nearest root outside them. Without bounds, both signs and all
     magnitudes are searched.
@@ -48,7 +48,7 @@ def find_roots(residual: Residual, count: int, bounds: Range | None, beyond: boo
 def bisect(
     is_low_side: Callable[[Array], NDArray[np.bool_]], low: Array, high: Array, steps: int = 56
 ) -> tuple[Array, Array]:
-    """Return (low, high), each bracket narrowed to where the test turns from true to false."""
+    """Return (low, high) with each interval halved `steps` times, towards where the test turns false."""
     for _ in range(steps if np.size(low) else 0):
         middle = (low + high) / 2
         below = is_low_side(middle)
@@ -57,7 +57,10 @@ def bisect(
 
 
 def _scan(residual: Residual, cases: Indices, trials: Array) -> tuple[Indices, Array]:
-    """Return (case indices, roots) for the distinct roots within the span of the rising `trials`, sorted by both."""
+    """Return the distinct zeros of `residual` between the first and last of the rising `trials`, for these cases.
+
+    They come as two arrays, case indices and roots, sorted by case and then by root.
+    """
     found = [(np.empty(0, np.intp), np.empty(0))]
     with np.errstate(all="ignore"):
         for start in range(0, len(cases), _CASES_AT_ONCE):
@@ -71,7 +74,10 @@ def _scan(residual: Residual, cases: Indices, trials: Array) -> tuple[Indices, A
 
 
 def _scan_batch(residual: Residual, cases: Indices, trials: Array) -> list[tuple[Indices, Array]]:
-    """Return the roots of one batch of cases, as several (case indices, roots) pairs that may repeat a root."""
+    """Return the zeros of `residual` among and between the `trials`, as several (case indices, roots) pairs of arrays.
+
+    A root may occur more than once.
+    """
     miss = np.broadcast_to(residual(trials[None, :], cases[:, None]), (len(cases), len(trials)))
     sign, real = np.sign(miss), np.isfinite(miss)
 
@@ -117,7 +123,10 @@ def _true_cells(marked: NDArray[np.bool_]) -> tuple[Indices, Indices]:
 
 
 def _roots_in_brackets(residual: Residual, case: Indices, start: Array, end: Array) -> tuple[Indices, Array]:
-    """Return (case indices, roots) for those brackets from `start` to `end` that hold a true root."""
+    """Return (case indices, roots) for those intervals from `start` to `end` in which `residual` passes through zero.
+
+    A change of sign at a pole or a jump does not count.
+    """
     if not len(case):
         return case, start
     at_start, at_end = residual(start, case), residual(end, case)
@@ -135,7 +144,10 @@ def _roots_in_brackets(residual: Residual, case: Indices, start: Array, end: Arr
 
 
 def _secant_roots(residual: Residual, case: Indices, start: Array, end: Array, at_start: Array, at_end: Array) -> Array:
-    """Return the root in each bracket after a few secant steps; NaN unless the sign is seen to change right there."""
+    """Return the zero of `residual` in each interval from `start` to `end`, by a few steps of the secant method.
+
+    It is NaN where they did not converge. `at_start` and `at_end` are the residuals at the ends.
+    """
     low, high = np.minimum(start, end), np.maximum(start, end)
     before, root, at_before, at_root = start, end, at_start, at_end
     for _ in range(_SECANT_STEPS):

@@ -15,7 +15,10 @@ _WIDE_RATIO = 5  # of a range's ends; from here on, even steps would sample the 
 
 
 def sample_range(low: float, high: float, count: int) -> Array:
-    """Return `count` values over a range: in even ratios where it is wide and of one sign, else in even steps."""
+    """Return `count` values from low to high, in even steps.
+
+    They go in even ratios instead if both ends have one sign and one end is at least five times the other.
+    """
     return np.geomspace(low, high, count) if is_wide(low, high) else np.linspace(low, high, count)
 
 
@@ -30,6 +33,6 @@ def signed_log(values: Array) -> Array:
 
 
 def true_runs(mask: NDArray[np.bool_]) -> list[Indices]:
-    """Return the indices of each unbroken stretch where the mask holds."""
+    """Return an array of indices for each group of consecutive true entries: [T, T, F, T] gives [0, 1] and [3]."""
     runs = np.split(np.arange(len(mask)), np.flatnonzero(np.diff(mask)) + 1)
     return [run for run in runs if len(run) and mask[run[0]]]

@@ -67,14 +67,17 @@ class _Operand(NamedTuple):
     binding: int
 
     def text_for_binding(self, binding: int) -> str:
-        """Return its text, in brackets if it binds less tightly than `binding`. A condition is made into 1 or 0."""
+        """Return this subformula's text, in brackets if its outermost operator has a lower precedence than `binding`.
+
+        A comparison is turned into a number: "if(a < b, 1, 0)".
+        """
         if self.binding == _CONDITION:
             return f"if({self.text}, 1, 0)"
         return self.text if self.binding >= binding else f"({self.text})"
 
 
 def has_spreadsheet_marks(text: str) -> bool:
-    """Return whether the text has a reference that only a spreadsheet writes, or a function in capitals with a `;`."""
+    """Return whether the text has notation that only spreadsheets use: $A$1, Sheet!A1, [@column] or MAX(a; b)."""
     return re.search(r"\$[A-Z]{1,3}\$?[0-9]|[A-Z]\$[0-9]|!\$?[A-Z]{1,3}\$?[0-9]|\[@|[A-Z][0-9]*\(.*;", text) is not None
 
 
@@ -91,7 +94,8 @@ def is_rounded(formula: str) -> bool:
 def from_spreadsheet(formula: str, is_certain: bool = True) -> str:
     """Return the plain formula for what follows a cell's `=`. A ROUND around the whole is left out.
 
-    Unless it `is_certain` that a spreadsheet's rules hold, whatever they read otherwise than we do is refused.
+    Unless it `is_certain` that the text is a spreadsheet's, what a book would read differently, such as -a^b, raises a
+    ChartError.
     """
     if error := re.search(r"#[A-Z/0]+[!?]|#N/A", formula):
         raise ChartError(f"{quoted(formula)} holds the error {error[0]}; mend it in the spreadsheet")
@@ -144,7 +148,10 @@ def _argument_counts(function: str) -> range:
 
 
 def _annuity_formula(name: str, arguments: Sequence[_Operand]) -> _Operand:
-    """Return the closed form of PMT, FV or PV, in which money that is paid out is negative."""
+    """Return the spreadsheet's PMT, FV or PV of these arguments as the text of a plain formula, with its precedence.
+
+    Money that is paid out is negative.
+    """
     rate, periods, first, second, kind = [*(argument.text_for_binding(_ATOM) for argument in arguments), "0", "0"][:5]
     grown, discounted = f"(1 + {rate})^{periods}", f"(1 + {rate})^(-{periods})"
     # Payments at the start of each period earn one period more.
@@ -214,7 +221,7 @@ class _SpreadsheetTranslator:
         return result
 
     def parse_power(self) -> _Operand:
-        """Parse operands joined by ^, grouped from the left, and return them in plain notation."""
+        """Parse operands joined by ^, and return their plain text and precedence. a^b^c gives (a^b)^c."""
         result = self.parse_signed()
         while self.take("^"):
             if result.binding == _SIGNED:
@@ -225,7 +232,7 @@ class _SpreadsheetTranslator:
         return result
 
     def parse_signed(self) -> _Operand:
-        """Parse an atom with any signs before it and % after it, and return it in plain notation."""
+        """Parse an operand with any + or - before it and any % after it, and return its plain text and precedence."""
         if sign := self.take("-", "+"):
             operand = self.parse_signed()
             return _Operand(f"-{operand.text_for_binding(_POWER)}", _SIGNED) if sign == "-" else operand
@@ -300,7 +307,10 @@ class _SpreadsheetTranslator:
         return _Operand(f"{name.lower() if is_function(name) else typed}({', '.join(values)})", _ATOM)
 
     def require_certain(self, theirs: str, ours: str) -> None:
-        """Raise a ChartError that names both meanings, unless the formula is known to be a spreadsheet's."""
+        """Raise a ChartError for notation that means `theirs` in a spreadsheet and `ours` in a book.
+
+        Do nothing if the formula is known to come from a spreadsheet.
+        """
         if not self.is_certain:
             raise ChartError(
                 f"{quoted(self.formula)} is ambiguous: a spreadsheet reads {theirs}, and a book {ours}; "

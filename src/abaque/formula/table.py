@@ -48,9 +48,9 @@ def table_function(name: str, axes: Sequence[Sequence[float]], values: ArrayLike
 
 
 def _patches(knots: Sequence[Array], heights: Array) -> Array:
-    """Return the coefficients of a bicubic patch for each cell of a table with two axes, in shape (4, 4, cells).
+    """Return the coefficients of a bicubic polynomial for each cell of a table with two axes, in shape (4, 4, cells).
 
-    Monotone cubics along rows and columns can still dip between them, so there the corners' slopes are eased.
+    `knots` are the two axes and `heights` the table's values. Slopes at the corners are reduced until no cell `_dips`.
     """
     down, along = _slopes(knots[0], heights), _slopes(knots[1], heights.T).T
     cells = len(knots[1]) - 1, len(knots[0]) - 1
@@ -71,16 +71,19 @@ def _patches(knots: Sequence[Array], heights: Array) -> Array:
 
 
 def _adjoining_mask(marked: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """Return a mask, larger by one each way, of the corners of the marked cells.
+    """Return a 2-D mask, larger by one each way, that is true at the four corners of each true cell of `marked`.
 
-    Given marked corners, it gives their cells, with a margin around.
+    Given a mask of corners, it gives the cells that touch them, with a border of one cell around.
     """
     padded = np.pad(marked, 1)
     return padded[1:, 1:] | padded[:-1, 1:] | padded[1:, :-1] | padded[:-1, :-1]
 
 
 def _dips(patches: Array, tolerance: float) -> NDArray[np.bool_]:
-    """Return whether each patch falls somewhere in a direction in which both its edges rise, or the other way round."""
+    """Return for each bicubic polynomial on the unit square whether it falls where it should only rise, or the reverse.
+
+    It should rise along an axis if it ends higher than it starts on both sides of the square that run that way.
+    """
     powers = np.vander(np.linspace(0, 1, _PROBES), 4)
     found = [np.zeros(0, bool)]
     for start in range(0, patches.shape[2], _PATCHES_AT_ONCE):
@@ -96,14 +99,14 @@ def _dips(patches: Array, tolerance: float) -> NDArray[np.bool_]:
 
 
 def _knot_spacings(knots: Array, heights: Array) -> Array:
-    """Return the distances between knots, shaped to broadcast along the first axis of `heights`."""
+    """Return the gaps between neighbouring `knots` (a table's axis), shaped to broadcast along axis 0 of `heights`."""
     return np.diff(knots).reshape(-1, *[1] * (heights.ndim - 1))
 
 
 def _slopes(knots: Array, heights: Array) -> Array:
-    """Return the slope at each knot, along the first axis of `heights`.
+    """Return the slope of the interpolating curve at each point of a table, along the first axis of `heights`.
 
-    It is a harmonic mean of the chords on either side, and zero where they differ in sign.
+    It is a harmonic mean of the slopes of the straight lines to both neighbours, and zero where they differ in sign.
     """
     steps = _knot_spacings(knots, heights)
     chords = np.diff(heights, axis=0) / steps
@@ -120,14 +123,17 @@ def _slopes(knots: Array, heights: Array) -> Array:
 
 
 def _cubics(knots: Array, heights: Array, slopes: Array) -> Array:
-    """Return each cell's cubic in its share from 0 to 1, in shape (4, cells, …) with the highest power first."""
+    """Return the coefficients of the cubic between each two neighbouring `knots` that has these heights and slopes.
+
+    Its argument runs from 0 to 1 between them. The shape is (4, intervals, …), with the highest power first.
+    """
     steps, rise = _knot_spacings(knots, heights), np.diff(heights, axis=0)
     start, end = slopes[:-1] * steps, slopes[1:] * steps
     return np.array([start + end - 2 * rise, 3 * rise - 2 * start - end, start, heights[:-1]])
 
 
 def _locate_in_cells(knots: Array, values: Array) -> tuple[Indices, Array]:
-    """Return for each value (the index of its cell between knots, its share from 0 to 1 across that cell)."""
+    """Return two arrays: the index of each value's interval between `knots`, and how far across it is, 0 to 1."""
     index = np.searchsorted(knots[1:-1], values)
     return index, (values - knots[index]) / np.diff(knots)[index]
 

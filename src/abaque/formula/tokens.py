@@ -112,9 +112,9 @@ def tokenize(text: str) -> list[Token]:
 
 
 def _token_text(match: re.Match[str]) -> str:
-    """Return a token's text: a sign in its plain form, and a name without its library, as log for np.log.
+    """Return a matched token's text with operators made plain, as * for ×, and without a library, as log for np.log.
 
-    A quoted name keeps its quotes until it is parsed, so that it is never taken for a sign.
+    A quoted name keeps its quotes until it is parsed, so that it is never taken for an operator.
     """
     return match[0].rpartition(".")[2] if match.lastgroup == "library" else _SIGNS.get(match[0], match[0])
 
@@ -131,13 +131,16 @@ def function_name(typed: str) -> str:
 
 
 def is_function(typed: str) -> bool:
-    """Return whether the word is any spelling of a built-in function, a shorthand or `if`."""
+    """Return whether the word names a function that formulas may use, in any spelling: sqrt, ArcSin, hypot, if."""
     name = function_name(typed)
     return name in FUNCTIONS or name in SHORTHANDS or name == "if"
 
 
 def argument_counts(typed: str) -> range:
-    """Return the numbers of arguments that a function may have. Brackets after any other name hold one thing."""
+    """Return the numbers of arguments that the named function may have: range(1, 3) for log.
+
+    A name that is no function gives range(1, 2).
+    """
     name = function_name(typed)
     if name == "if":
         return range(3, 4)

@@ -29,10 +29,7 @@ def with_plain_signs(text: str) -> str:
 
 
 def without_matlab(text: str) -> str:
-    """Return the text with element-wise operators made plain.
-
-    They show that the formula is MATLAB's, so its log becomes ln too.
-    """
+    """Return the text with MATLAB's .*, ./ and .^ as *, / and ^. If it has any of them, its log becomes ln too."""
     if not re.search(_ELEMENTWISE, text):
         return text
     if re.search(rf"\^\s*{_OPERAND}\s*\.?\^", text):
@@ -41,7 +38,10 @@ def without_matlab(text: str) -> str:
 
 
 def without_symbols(text: str, declared: Collection[str]) -> str:
-    """Return the text with styled letters, raised letters, vulgar fractions and degrees spelled out."""
+    """Return the text with mathematical Unicode spelt plainly: xⁿ as x^(n), ½ as (1/2), sin 30° as sin(radians(30)).
+
+    The italic and bold letters of equation editors become ordinary ones.
+    """
     if text.isascii():
         return text
 
