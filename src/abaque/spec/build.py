@@ -42,7 +42,7 @@ _RESERVED = {"sqrt", "exp", "ln", "log10", "log2", "abs", "min", "max", "cot"} |
 
 
 def build_spec(file: ChartFile, functions: Mapping[str, Function], overrides: UnitOverrides) -> ChartSpec:
-    """Return the spec of a chart file: its formulas parsed, its units settled and its missing ranges derived.
+    """Return the chart's full description: its formulas parsed, its units settled and its missing ranges derived.
 
     `functions` are those that a Python caller passed; a file cannot name any. Raises a ChartError for any fault.
     """
@@ -112,7 +112,7 @@ def _check_scales(variables: Mapping[str, Variable], relation: Relation) -> None
 
 
 def _unit_registry(file: ChartFile) -> Units:
-    """Return the registry of units, with those that the file defines."""
+    """Return the object that reads and converts units, which knows those that the file defines as well as the usual."""
     custom = {}
     for name, unit in file.units.items():
         with error_prefix(f"units.{name}"):
@@ -169,13 +169,16 @@ def _all_variables(file: ChartFile, equations: list[Equation]) -> dict[str, Vari
 
 
 def overrides_in(file: ChartFile) -> UnitOverrides:
-    """Return what the file says of equation units: its `takes`, and each `unit` that has a `show` beside it."""
+    """Return what the file says about the units in which the equations take their values.
+
+    That is its `takes` key, "SI" or "typed", and the `unit` of each name that also has a `show` unit.
+    """
     quantities: dict[str, Quantity] = {**file.variables, **file.constants}
     return UnitOverrides(file.takes, {name: q.unit for name, q in quantities.items() if q.unit and q.show})
 
 
 def _with_both_units(quantity: Quantity) -> Quantity:
-    """Return the quantity with its `unit` or its `show`, whichever is missing, copied from the other."""
+    """Return the variable or constant with its `unit` or its `show`, whichever is missing, copied from the other."""
     return quantity.model_copy(update={"unit": quantity.unit or quantity.show, "show": quantity.show or quantity.unit})
 
 
@@ -191,10 +194,10 @@ def _check_relation(file: ChartFile, relation: Relation) -> None:
 def _settle_units_and_ranges(
     unit_context: UnitContext, given: Mapping[str, Range], domain: Mapping[Condition, str]
 ) -> tuple[UnitContext, Relation, list[Alternative]]:
-    """Derive the missing ranges, and return (the unit context, the relation, the alternative interpretations).
+    """Return (the units that the equations take, the equations with all ranges derived, other units that may be meant).
 
-    If the `given` ranges agree only when nothing is converted, the units are taken as typed, and the conversion becomes
-    the alternative.
+    If the `given` ranges agree only when nothing is converted, the units are taken as typed, and the converted units
+    are listed as the other possibility.
     """
     alternatives = list(unit_context.interpretation.alternatives)
     drawn = [
@@ -222,7 +225,10 @@ def _settle_units_and_ranges(
 
 
 def _build_doubt(unit_context: UnitContext, alternative: Alternative, given: Mapping[str, Range]) -> Doubt:
-    """Return the doubt between the chart's interpretation and one alternative, with the latter's relation."""
+    """Return a record of two sets of units in which the equations may take some names: those in use, and `alternative`.
+
+    It also holds the equations in the alternative units, so that a warning can give both answers.
+    """
 
     def takes_keyword(interpretation: Interpretation) -> str:
         understood, takes = unit_context.interpretation.understood, interpretation.takes
@@ -246,7 +252,7 @@ def _build_doubt(unit_context: UnitContext, alternative: Alternative, given: Map
 
 
 def _build_limit(condition: Condition, text: str, unit_context: UnitContext) -> Limit:
-    """Return the limit for a condition, which holds it both as written and in show units."""
+    """Return a comparison such as D <= 1 in three forms: as parsed, converted to show units, and as text."""
     values = unit_context.show_unit_substitutions(condition.names, as_taken=len(condition.names) > 1)
     return Limit(condition, condition.substitute(values), text)
 

@@ -14,7 +14,7 @@ def bundled_charts() -> dict[str, Path]:
 
 
 def bundled_files_by_field() -> dict[str, dict[str, Any]]:
-    """Return the raw keys of each bundled chart by its name, sorted by field, such as medicine."""
+    """Return the parsed TOML of each bundled chart by its name, sorted by subject, such as medicine."""
     files = {name: read_toml(path) for name, path in bundled_charts().items()}
     return dict(sorted(files.items(), key=lambda pair: pair[1]["field"]))
 

@@ -26,7 +26,10 @@ class Limit:
 
     @property
     def subject(self) -> str | None:
-        """The one name that it compares with plain numbers, or None if it is not that simple."""
+        """The one name that this comparison bounds by plain numbers: "D" for 0.01 <= D <= 1.
+
+        None for x < y or 2*D < 1.
+        """
         named = [operand for operand in self.written.operands if operand.names]
         return named[0].name if len(named) == 1 and isinstance(named[0], Name) else None
 
@@ -62,32 +65,36 @@ class ChartSpec:
 
     @property
     def units(self) -> Units:
-        """The registry of units, with those that the chart defines."""
+        """The object that reads and converts units, which knows those that the chart defines as well as the usual."""
         return self.unit_context.units
 
     @property
     def printed_equations(self) -> tuple[Equation, ...]:
-        """The equations as they are printed, which are true with each name in its equation unit."""
+        """The equations as the sheet prints them. They hold with each name in the unit that `takes` gives for it."""
         return self.unit_context.interpretation.printed
 
     @property
     def takes(self) -> Mapping[str, str]:
-        """The equation unit of each variable and constant."""
+        """For each variable and constant, the unit in which the equations take it.
+
+        That may differ from its show unit.
+        """
         return self.unit_context.interpretation.takes
 
     @property
     def converted_units(self) -> dict[str, str]:
-        """The equation unit of each name that is converted although the user did not ask for it."""
+        """For each name that we convert unasked before the equations take it, the unit that it is converted to."""
         return self.unit_context.converted_units
 
     def conversion(self, name: str, source: str, target: str) -> Conversion:
-        """Return the conversion of a name's values between two units, with no offset for a difference of
-        temperatures.
+        """Return the factor and offset that turn a name's values from the unit `source` into `target`.
+
+        There is no offset if the name is a difference of temperatures.
         """
         return self.units.conversion(source, target, name in self.unit_context.interpretation.differences)
 
     def with_guesses(self, guesses: Iterable[str]) -> ChartSpec:
-        """Return a copy with these warnings on units added, each once."""
+        """Return a copy of the chart's description with these warnings about guessed units added, each once."""
         return replace(self, guesses=tuple(dict.fromkeys([*self.guesses, *guesses])))
 
     @property
@@ -96,7 +103,10 @@ class ChartSpec:
         return [name for name, variable in self.variables.items() if variable.draw]
 
     def with_examples(self, examples: Sequence[Example]) -> ChartSpec:
-        """Return a copy with just these examples, which gets no worked case of ours even if there are none."""
+        """Return a copy of the chart's description with just these worked examples.
+
+        If there are none, none is made up.
+        """
         return replace(self, file=self.file.model_copy(update={"examples": tuple(examples)}), worked_case=False)
 
     def resolve_name(self, typed: str) -> str:

@@ -55,7 +55,10 @@ def require_known(names: Iterable[str], known: Iterable[str]) -> None:
 
 
 def check_undeclared(file: ChartFile, relation: Relation) -> None:
-    """Raise a ChartError for a name that is neither declared nor fixed by the ranges: it is most likely a slip."""
+    """Raise a ChartError for a name that is not declared and cannot be computed from the variables that have ranges.
+
+    It is most likely a typing error.
+    """
     loose = [
         n for n in relation.names if n not in file.variables and n not in relation.determined_names(relation.ranges)
     ]

@@ -39,9 +39,9 @@ def check_discrete(variable: Variable) -> None:
 
 
 def chosen_value(quantity: Quantity, given: Any) -> Any:
-    """Return the number for a choice's name, or an array for several names. Anything else comes back as it is.
+    """Return the number that a choice's name stands for, or an array for several names. Anything else is unchanged.
 
-    A number is first looked for among the names. A choice that is named by a number does not answer to its value.
+    A number is first tried as a name: with choices { "2" = 50 }, 2 gives 50, and 50 raises a ChartError.
     """
     if not quantity.choices or hasattr(given, "unit_items"):
         return given
@@ -112,7 +112,10 @@ def nearest_allowed(variable: Variable, values: Array) -> Array:
 
 
 def neighbouring_sizes(variable: Variable, value: float) -> list[float]:
-    """Return the nearest listed or whole value below and the nearest above; none if the value is one itself."""
+    """Return the variable's nearest listed or whole value below `value` and the nearest above, where they exist.
+
+    The list is empty if `value` is one of them itself, or if the variable takes any value.
+    """
     candidates = variable.listed_values
     if not candidates and variable.whole:
         candidates = math.floor(value), math.ceil(value)

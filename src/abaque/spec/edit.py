@@ -15,9 +15,9 @@ from abaque.spec.schema import ChartFile, Constant, Quantity, Variable
 
 
 def with_values_and_ranges(spec: ChartSpec, values: Mapping[str, float], ranges: Mapping[str, Range]) -> ChartSpec:
-    """Return the spec with other values and ranges, both in show units.
+    """Return the chart's description rebuilt with these values and ranges, both in show units.
 
-    A variable that is given a value becomes a constant, and a constant that is given a range a variable.
+    A variable that is given a value becomes a constant, and a constant that is given a range becomes a variable.
     """
     if not values and not ranges:
         return spec
@@ -43,7 +43,7 @@ def with_values_and_ranges(spec: ChartSpec, values: Mapping[str, float], ranges:
 
 
 def with_arrangement(spec: ChartSpec, x: str, y: str, scales: Mapping[str, str], title: str | None) -> ChartSpec:
-    """Return the spec with these axes, graduations and title. An empty axis or a title of None stays as it is.
+    """Return the chart's description with these axes, graduations and title. An axis of "" or a title of None stays.
 
     `scales` maps names to "log" or "linear". Naming an axis makes the chart a grid.
     """
@@ -73,7 +73,7 @@ def with_arrangement(spec: ChartSpec, x: str, y: str, scales: Mapping[str, str],
 
 
 def with_e_as_variable(spec: ChartSpec) -> ChartSpec:
-    """Return the spec with e as a variable, if the e of e^x was read as Euler's number; else the spec itself."""
+    """Return the chart's description with e as a variable, if e^x was read as exp(x); else return it unchanged."""
     words = {token.text for text in spec.file.equations for token in tokenize(text) if token.kind == "name"}
     if "e" in spec.unit_context.quantities or "e" not in words:
         return spec
@@ -81,7 +81,7 @@ def with_e_as_variable(spec: ChartSpec) -> ChartSpec:
 
 
 def _rebuild(spec: ChartSpec, update: Mapping[str, Any]) -> ChartSpec:
-    """Return a new spec, built from this one's file with the keys in `update` replaced."""
+    """Return the chart's description built anew from its chart file, with the keys in `update` replaced."""
     return build_spec(spec.file.model_copy(update=update), spec.functions, spec.overrides).with_guesses(spec.guesses)
 
 

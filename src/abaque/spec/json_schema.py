@@ -86,9 +86,10 @@ def json_schema() -> dict[str, Any]:
 
 
 def _schema_for_toml(key: str, entry: dict[str, Any]) -> dict[str, Any]:
-    """Return pydantic's schema for one key, changed to what may be typed in TOML.
+    """Return the JSON Schema for one key of a chart file, made from pydantic's `entry`.
 
-    TOML has no null; a text may be a plain string, and a list of strings a single one.
+    The null option, the title and an empty default are removed. Keys that take a table by language or a list of
+    strings, such as `title` and `equations`, also accept one plain string.
     """
     entry = entry["anyOf"][0] if "anyOf" in entry else entry
     entry = {word: value for word, value in entry.items() if word != "title" and (word != "default" or value)}

@@ -67,9 +67,9 @@ def one_line_keys(
 
 @contextmanager
 def times_hint(equations: Iterable[str], given: Collection[str]) -> Iterator[None]:
-    """Add to a ChartError from the block that x may mean times, if it is about an x between two factors.
+    """Re-raise a ChartError about the name x with the advice to write *, if the equations have "a x b".
 
-    An x that is among the `given` names gets no such hint.
+    An x that is among the `given` names gets no advice.
     """
     try:
         yield

@@ -24,7 +24,10 @@ def check_per_cent_signs(spec: ChartSpec) -> None:
 
 
 def _refuse_per_cent_numbers(spec: ChartSpec, text: str, names_in_per_cent: Iterable[str]) -> None:
-    """Raise a ChartError if the text has a number such as 2%, and there are any names in per cent."""
+    """Raise a ChartError if the text has a number such as 2% and `names_in_per_cent` is not empty.
+
+    It could then mean either 2 or 0.02.
+    """
     if "%" not in text or not (names := sorted(names_in_per_cent)):
         return
     plain_text = " ".join(plain_equations(text, spec.unit_context.quantities))

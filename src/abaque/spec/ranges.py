@@ -28,16 +28,19 @@ _POLE_QUANTILES = (0.04, 0.96)  # where a range ends at a pole: it keeps most ca
 
 
 def with_derived_ranges(relation: Relation, drawn: Collection[str]) -> Relation:
-    """Return the relation with a range for each name that lacks one, as far as the given ranges fix them.
+    """Return the system of equations with a range for each variable that lacks one, where the given ranges fix it.
 
-    Each derived range holds every value that the given ranges allow, and ends on round numbers. Those of the `drawn`
-    names are worked out with more care.
+    Each derived range holds every value that the given ranges allow, and ends on round numbers. The ranges of the
+    `drawn` variables are worked out with more care.
     """
     return _cut_to_domain(_derive_ranges(_cut_to_domain(relation), drawn))
 
 
 def _cut_to_domain(relation: Relation) -> Relation:
-    """Return the relation with each range cut short by the limits of the domain that are on that name alone."""
+    """Return the system of equations with each range narrowed by any `domain` comparison on that variable alone.
+
+    With x <= 5, the range 1..10 becomes 1..5.
+    """
     ranges = dict(relation.ranges)
     for condition in relation.domain:
         if len(condition.names) != 1 or not condition.names <= ranges.keys():
@@ -57,7 +60,10 @@ def _cut_to_domain(relation: Relation) -> Relation:
 
 
 def _derive_ranges(relation: Relation, drawn: Collection[str]) -> Relation:
-    """Return the relation with the missing ranges found by sampling; unchanged if the given ones do not fix them."""
+    """Return the system of equations with the missing ranges found by solving many cases over the given ranges.
+
+    It is unchanged if the variables with ranges are too few to compute the rest.
+    """
     basis = relation.independent_names(relation.ranges)
     if not basis or relation.determined_names(basis) != set(relation.names):
         return relation
@@ -96,9 +102,9 @@ def _derive_ranges(relation: Relation, drawn: Collection[str]) -> Relation:
 
 
 def _with_extreme_steps(relation: Relation, basis: Sequence[str], found: Solutions, name: str, extent: Range) -> Range:
-    """Return the `extent` of `name`, widened to the extremes that a search from the cases in `found` reaches.
+    """Return `extent`, the (low, high) of `name`, widened to the extremes that a search from the cases `found` reaches.
 
-    An extreme that moves with the search is a pole, and is ignored.
+    An extreme that changes with the fineness of the search is taken for a pole (an infinity), and ignored.
     """
     if not len(found.case):
         return extent
@@ -115,7 +121,7 @@ def _searched_extreme(
 ) -> float:
     """Return the least (`sign` -1) or greatest (1) value of `name` that a search finds.
 
-    From the best case in `found`, each input of the basis in turn tries `count` values.
+    From the best case in `found`, each input in `basis` in turn tries `count` values over its range.
     """
     for moved in basis:
         best = np.argmax(sign * found.values[name])
@@ -127,15 +133,19 @@ def _searched_extreme(
 
 
 def _seen_ranges(found: Solutions) -> dict[str, Range]:
-    """Return for each name that has stayed positive a range with room to spare, in which to look for roots."""
+    """Return (half its least value, twice its greatest) for each variable that is positive in all these solutions.
+
+    Later searches for roots look there.
+    """
     positive = {name: values for name, values in found.values.items() if len(values) and values.min() > 0}
     return {name: (float(values.min()) / 2, float(values.max()) * 2) for name, values in positive.items()}
 
 
 def _solutions_near_zero(relation: Relation, basis: Sequence[str]) -> Solutions:
-    """Return solutions a hair from those corners of the ranges at which an input is zero and there is none.
+    """Return the solutions with 1e-12 of the range in place of each input of 0, where 0 itself gives no solution.
 
-    There 1/a + 1/b = 1/c has no value, but c has its limit.
+    Only cases with every input at an end of its range are tried. At a = 0, 1/a + 1/b = 1/c has no value, but c tends to
+    0.
     """
     if all(relation.ranges[name][0] for name in basis):
         return Solutions(np.empty(0, np.intp), dict.fromkeys(relation.names, np.empty(0)))
@@ -172,9 +182,9 @@ def _reachable_end(
 
 
 def _extent_without_poles(coarse: Array, fine: Array) -> tuple[float, float]:
-    """Return (low, high) of a name's values on a coarse and a fine lattice.
+    """Return the least and greatest of a variable's values, from a coarse and a fine sample of cases together.
 
-    An extreme that moves when the lattice does is a pole, and the range stops well short of it.
+    Where the two samples disagree on an extreme, it is taken for a pole, and the 4th or 96th percentile is used.
     """
     both = np.concatenate([coarse, fine])
     # Rounding noise, as in sin(π), lies many decades below the smallest true value.
@@ -202,15 +212,15 @@ def lattice_cases(relation: Relation, names: Sequence[str], count: int = _SAMPLE
 
 
 def sample_solutions(relation: Relation, names: Sequence[str], count: int = _SAMPLES) -> Solutions:
-    """Return the solutions over a lattice of about `count` cases of these names that lie in every range."""
+    """Solve about `count` cases spread evenly over these inputs' ranges, and return the solutions within all ranges."""
     found = relation.solve(lattice_cases(relation, names, count))
     return relation.within_ranges(found, found.values)
 
 
 def _positive_branch(relation: Relation, found: Solutions) -> Solutions:
-    """Return the solutions less the negative values of names without a range, if every case keeps a solution.
+    """Return the solutions without those in which a variable that has no range is negative, unless a case needs them.
 
-    From c² = a² + b² people want the positive c. Of an angle, only the principal value is kept.
+    From c² = a² + b² people want the positive c. Of an angle without a range, only the value nearest zero is kept.
     """
     for name in relation.names:
         positive = found.values[name] >= 0

@@ -27,9 +27,9 @@ _TAIL = """
 
 
 def chart_text(spec: ChartSpec, readings: Sequence[Mapping[str, float]], labels: Sequence[str]) -> str:
-    """Return the TOML text of a commented chart file that means the same as the spec.
+    """Return the TOML text of a commented chart file that gives this same chart.
 
-    The known values of the `readings` become lettered examples, with their `labels` for notes.
+    The known values in each of `readings` become a lettered example, with the matching entry of `labels` as its note.
     """
     if spec.functions:
         raise ChartError("a chart file cannot hold a Python function; write its equation as text")
@@ -50,14 +50,18 @@ def chart_text(spec: ChartSpec, readings: Sequence[Mapping[str, float]], labels:
 
 
 def _unit_fingerprint(spec: ChartSpec) -> list[object]:
-    """Return what must survive saving, to compare: the equation units, and the limits on single names."""
+    """Return [the unit in which the equations take each name, the bounds on single variables in show units].
+
+    Comparing two of these shows whether saving a chart has changed its meaning.
+    """
     return [spec.takes, [limit.in_show_units for limit in (*spec.limits, *spec.domain) if limit.subject]]
 
 
 def _keys_to_write(file: ChartFile, every: str | None, pinned: Mapping[str, str]) -> dict[str, Any]:
-    """Return the keys to write for a file, in their short forms and without defaults.
+    """Return the chart file as a dict to write as TOML, with short forms and without default values.
 
-    `every` becomes its `takes`, and `pinned` holds the equation units to spell out.
+    `every`, "SI" or "typed", becomes its `takes` key. `pinned` maps names to the units in which the equations take
+    them, which are written out.
     """
     keys = {"format": FORMAT, **_with_plain_english(file.model_dump(exclude_defaults=True, by_alias=True))}
     if every:
@@ -74,7 +78,10 @@ def _keys_to_write(file: ChartFile, every: str | None, pinned: Mapping[str, str]
 
 
 def _with_plain_english(value: Any, key: str = "") -> Any:
-    """Return the value with each text that is in English alone made a plain string. `key` is the one it stands at."""
+    """Return nested data with each title, source, name or note of the form {"en": text} replaced by the text.
+
+    `key` is the key under which `value` stands.
+    """
     if isinstance(value, Mapping):
         if value.keys() == {"en"} and key in ("title", "source", "name", "note", "notes"):
             return value["en"] if isinstance(value["en"], str) else dict(value)

@@ -44,7 +44,7 @@ class UnitContext:
     def from_equations(
         cls, equations: Sequence[Equation], quantities: Mapping[str, Quantity], units: Units, overrides: UnitOverrides
     ) -> UnitContext:
-        """Interpret the units of these equations and quantities, and return the context that holds the outcome.
+        """Work out in which unit the equations take each variable and constant, and return that with all the arguments.
 
         Units get their proper spelling, and a name without one gets one where the answers would mislead.
         """
@@ -68,13 +68,13 @@ class UnitContext:
         )
 
     def with_equation_units(self, names: Mapping[str, str]) -> UnitContext:
-        """Return the context interpreted anew, with these names pinned to these equation units."""
+        """Return a copy with the units worked out anew, with the equations taking `names` in the units given."""
         overrides = replace(self.overrides, names={**self.overrides.names, **names})
         return UnitContext.from_equations(self.equations, self.quantities, self.units, overrides)
 
     @property
     def converted_units(self) -> dict[str, str]:
-        """The equation unit of each name that is converted although the user did not ask for it."""
+        """For each name that we convert unasked before the equations take it, the unit that it is converted to."""
         unsaid = self.interpretation.takes.keys() - self.overrides.names.keys() if not self.overrides.every else set()
         return {
             n: unit
@@ -88,14 +88,14 @@ class UnitContext:
         return self.units.conversion(quantity.show, quantity.unit, name in self.interpretation.differences)
 
     def to_equation_unit(self, name: str, shown: float) -> float:
-        """Return a value in the name's show unit, converted to its equation unit."""
+        """Return `shown`, a value in the name's show unit, converted to the unit that the equations take."""
         return constant_value(self._equation_unit_expression(name, Number(shown)))
 
     def show_unit_substitutions(self, names: Iterable[str], as_taken: bool = True) -> dict[str, Expression]:
-        """Return the substitutions that make a formula take these names in their show units.
+        """Return for each name an expression to put in its place, so that a formula accepts it in its show unit.
 
-        Each name maps to the expression that converts it to its equation unit, or without `as_taken` to its `unit`. A
-        constant maps to its converted value.
+        D, shown in cm and taken in m, maps to D·0.01; a constant maps to a number. Without `as_taken`, the conversion
+        is to the name's `unit` key, not to the unit that the equations take.
         """
         values: dict[str, Expression] = {}
         for name in names:
@@ -110,7 +110,7 @@ class UnitContext:
         return values
 
     def _equation_unit_expression(self, name: str, shown: Expression) -> Expression:
-        """Return the expression that converts `shown`, in the name's show unit, to its equation unit."""
+        """Return the expression that converts `shown` from the name's show unit to the unit that the equations take."""
         interpretation = self.interpretation
         onwards = self.units.conversion(
             interpretation.understood[name], interpretation.takes[name], name in interpretation.differences
@@ -120,7 +120,7 @@ class UnitContext:
         return _apply_conversion(self.conversion_from_show_unit(name).followed_by(onwards), shown)
 
     def relation(self, ranges: Mapping[str, Range]) -> Relation:
-        """Return the relation between the variables in their show units, with the constants put in and these ranges."""
+        """Return the system of equations, ready to solve: in show units, with constants put in and these ranges."""
         values = self.show_unit_substitutions(self.quantities)
         equations = tuple(equation.substitute(values) for equation in self.interpretation.meant)
         variables = [name for name, quantity in self.quantities.items() if isinstance(quantity, Variable)]
@@ -153,7 +153,7 @@ def _apply_conversion(conversion: Conversion, value: Expression) -> Expression:
 
 
 def _with_level_unit(quantity: Quantity) -> Quantity:
-    """Return the quantity with its show unit as its `unit` too, if only the former is logarithmic, such as dB.
+    """Return the variable or constant with its show unit copied to `unit`, if only the show unit is logarithmic (dB).
 
     A linear `unit` beside decibels says only how the equations take it.
     """

@@ -29,14 +29,15 @@ class Contrast:
 
     @property
     def differs(self) -> Array:
-        """For each case, whether the two interpretations give different answers."""
+        """For each case, whether the answer changes if the equations take the other units that may be meant."""
         return np.asarray(~np.isclose(self.kept, self.other, rtol=_SAME_ANSWER, atol=0, equal_nan=True))
 
 
 def contrasts(spec: ChartSpec, known: Mapping[str, ArrayLike] | None = None) -> Iterator[Contrast]:
-    """Yield for each doubt the answers by both interpretations, for an unknown on which they differ.
+    """Yield, for each other set of units that the user may have meant, one unknown's value with and without it.
 
-    `known` holds independent values; without it, a case from the middle of the ranges serves.
+    The unknown is one whose value changes, or "" if none does. `known` holds the inputs; without it, a case from the
+    middle of the ranges serves.
     """
     for doubt in spec.doubts:
         given = _middle_case(spec) if known is None else known
@@ -49,9 +50,9 @@ def contrasts(spec: ChartSpec, known: Mapping[str, ArrayLike] | None = None) -> 
 
 
 def unit_warnings(spec: ChartSpec, known: Mapping[str, ArrayLike] | None = None) -> list[str]:
-    """Return the warnings on guessed units, then one for each doubt that changes the answer for `known`.
+    """Return warnings on guessed units, then one for each other set of units that may be meant and changes the answer.
 
-    Of many cases, the first that it changes is cited. Without `known`, every doubt gets a warning.
+    Of many cases in `known`, the first that changes is cited. Without `known`, every other set gets a warning.
     """
     warnings = list(spec.guesses)
     for contrast in contrasts(spec, known):
@@ -63,9 +64,9 @@ def unit_warnings(spec: ChartSpec, known: Mapping[str, ArrayLike] | None = None)
 
 
 def doubt_text(spec: ChartSpec, contrast: Contrast, row: int, cited: bool = False) -> str:
-    """Return the warning that gives both answers for the case at `row`, and how to ask for either.
+    """Return the warning that the units are in doubt, with the answer by either set of units and how to ask for each.
 
-    With `cited`, it also gives the known values of that case.
+    `row` is the index of the case. With `cited`, the warning also gives that case's known values.
     """
     doubt, name = contrast.doubt, contrast.name
 
@@ -93,14 +94,17 @@ def doubt_text(spec: ChartSpec, contrast: Contrast, row: int, cited: bool = Fals
 
 
 def units_hint(spec: ChartSpec, known: Mapping[str, ArrayLike] | None = None) -> str:
-    """Return a sentence to append to an error that the interpretation of units may have caused, or ""."""
+    """Return a sentence to append to an error, on units that are in doubt or were converted unasked; "" if none are."""
     if doubts := unit_warnings(spec, known)[len(spec.guesses) :]:
         return f". Besides, {doubts[0]}"
     return conversion_hint(spec.converted_units)
 
 
 def units_taken_line(spec: ChartSpec, solution: Mapping[str, float]) -> str:
-    """Return a sentence on the units that the equations took; "" if this solution holds both as typed and in SI."""
+    """Return a sentence such as "The formula took Q in m3/s; D in m."
+
+    Return "" if the solution satisfies the equations both in the units as typed and in SI, so that it does not matter.
+    """
     unit_context = spec.unit_context
     for every in ("typed", "SI"):
         overrides = replace(spec.overrides, every=every)
@@ -130,18 +134,24 @@ def conversion_hint(converted: Mapping[str, str]) -> str:
 
 
 def takes_options(units: Mapping[str, str], word: str) -> str:
-    """Return the `--takes` options that ask for these equation units, or for the `word` "SI" or "typed" if given."""
+    """Return command-line options such as "--takes D=m", one for each entry of `units`.
+
+    If `word` is "SI" or "typed", return just "--takes" with that word.
+    """
     arguments = [word] if word else [f"{name}={unit}" for name, unit in units.items()]
     return " ".join(f"--takes {shlex.quote(argument)}" for argument in arguments)
 
 
 def _describe_units(units: Mapping[str, str]) -> str:
-    """Return equation units as words for a message: "Q in m3/s and J as a fraction"."""
+    """Return a mapping from names to units as words for a message: "Q in m3/s and J as a fraction"."""
     return join_names(f"{name} as a fraction" if unit == "1" else f"{name} in {unit}" for name, unit in units.items())
 
 
 def _takes_advice(spec: ChartSpec, units: Mapping[str, str], word: str) -> str:
-    """Return the clause that says how to ask for these equation units, on the command line or in the file."""
+    """Return advice such as "add --takes D=m", on how to make the equations take these units.
+
+    For a chart from a file, it also says what to write there.
+    """
     if spec.overrides.one_line:
         return f"add {takes_options(units, word)}"
     keys = (f'{name} unit = "{unit}" beside show = "{spec.quantity(name).show}"' for name, unit in units.items())

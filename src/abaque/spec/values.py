@@ -47,8 +47,9 @@ def is_gap(value: object) -> bool:
 
 
 def _gaps_as_nan(value: Any) -> Any:
-    """Return the value with NaN for each masked or missing item. numpy would drop a mask, and use the
-    number under it.
+    """Return the value with NaN for each masked or missing item.
+
+    Left to itself, numpy would drop a mask and use the number under it.
     """
     if hasattr(value, "unit_items") or hasattr(value, "unit"):
         return value
@@ -65,8 +66,9 @@ def _gaps_as_nan(value: Any) -> Any:
 
 
 def _holds_units(value: Any) -> bool:
-    """Return whether the value is a list, or an array of objects, with pint quantities in it. numpy would strip their
-    units.
+    """Return whether the value is a list, or an array of objects, with pint quantities in it.
+
+    numpy would strip their units.
     """
     is_of_objects = getattr(getattr(value, "dtype", None), "kind", "") == "O" and not hasattr(value, "unit_items")
     if not (isinstance(value, list | tuple) or (is_of_objects and value.ndim)):
@@ -75,8 +77,9 @@ def _holds_units(value: Any) -> bool:
 
 
 def allowed_values(spec: ChartSpec, name: str, value: Any) -> Array:
-    """Return a caller's value as an array in the show unit; refuse one that is no choice, or not whole,
-    if it must be.
+    """Return a caller's value as an array in the name's show unit.
+
+    Raises a ChartError if the variable has choices and a value is none of them, or must be whole and a value is not.
     """
     numbers, quantity = shown_values(spec, name, value), spec.quantity(name)
     if isinstance(quantity, Variable):
@@ -91,7 +94,10 @@ def pint_unit(quantity: Any) -> str:
 
 
 def key_by_name(spec: ChartSpec, values: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the values keyed by the names in the equations, where they came by printed symbols or other spellings."""
+    """Return the mapping with each key replaced by the name that the equations use: {"ρ": 1} gives {"rho": 1}.
+
+    A key may be a printed symbol or another spelling.
+    """
     named: dict[str, Any] = {}
     for typed, value in values.items():
         # ρ may be given for the rho of a formula, unless the sheet prints that for another name.
@@ -105,7 +111,7 @@ def key_by_name(spec: ChartSpec, values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def typed_unit_warnings(spec: ChartSpec, values: Mapping[str, Any]) -> Iterator[str]:
-    """Yield a warning for each unit with several meanings in which one of the values or ranges is typed."""
+    """Yield a warning for each guess made in converting the units of these values, such as which gallon."""
     for name, value in values.items():
         ends = value if isinstance(value, tuple) else [value]
         for text in ends:
