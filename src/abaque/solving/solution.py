@@ -108,9 +108,10 @@ class Solution(Mapping[str, Any]):
 
 
 def solve(spec: ChartSpec, known: Mapping[str, Array]) -> Solution:
-    """Return the solution for known values in show units, which broadcast.
+    """Return a mapping of every variable's value, with any other solutions and warnings, for knowns in show units.
 
-    Raises a ChartError if they are too few or contradict each other, or if a single case has no solution.
+    The knowns broadcast. Raises a ChartError if they are too few or contradict each other, or if a single case has no
+    solution.
     """
     relation = spec.relation
     try:
@@ -155,7 +156,10 @@ def solve(spec: ChartSpec, known: Mapping[str, Array]) -> Solution:
 
 
 def _limit_warnings(spec: ChartSpec, values: Mapping[str, Array]) -> list[str]:
-    """Return a warning for each range, list of choices or limit that the values leave."""
+    """Return a warning for each value outside its range or its choices, and each comparison of the chart that fails.
+
+    The comparisons are those under the file's `valid` and `domain` keys.
+    """
 
     def subject(names: Sequence[str], where: Any) -> str:
         if np.ndim(where):
@@ -181,7 +185,7 @@ def _limit_warnings(spec: ChartSpec, values: Mapping[str, Array]) -> list[str]:
 
 
 def _limit_text(spec: ChartSpec, limit: Limit) -> str:
-    """Return a limit as it was written, with the unit of its name if it has only one."""
+    """Return a comparison as it was written, followed by the unit if it bounds a single name: "D <= 1 m"."""
     name = limit.subject
     return f"{limit.text} {spec.quantity(name).unit if name else ''}".rstrip()
 
@@ -209,9 +213,10 @@ def require_enough(spec: ChartSpec, basis: Sequence[str]) -> None:
 
 
 def compare_surplus(found: Solutions, name: str, given: Array) -> tuple[NDArray[np.bool_], Indices]:
-    """Compare a surplus known's `given` values, one for each solution, with those that were found for `name`.
+    """Check a known that was not needed: compare its `given` values with those computed for `name` in `found`.
 
-    Return (a mask of the solutions that agree, the rows of the cases in which none does).
+    Return (a mask of the solutions that agree within 0.5 %, the indices of the solutions whose case has none that
+    does).
     """
     tolerance = np.where(given == 0, 1e-12, _AGREEMENT * np.abs(given))
     agrees = np.abs(found.values[name] - given) <= tolerance
@@ -221,9 +226,9 @@ def compare_surplus(found: Solutions, name: str, given: Array) -> tuple[NDArray[
 def _keep_agreeing(
     spec: ChartSpec, found: Solutions, known: Mapping[str, Array], basis: Sequence[str], shape: tuple[int, ...]
 ) -> tuple[Solutions, list[str]]:
-    """Return (the solutions that agree with the knowns beyond the basis, warnings on those that agree only roughly).
+    """Return (the solutions that match the knowns outside `basis` within 0.5 %, a warning for each inexact match).
 
-    Raises a ChartError if that leaves a case without any.
+    `basis` names the knowns that the solutions were computed from. Raises a ChartError if a case is left with none.
     """
     warnings = []
     for name in (name for name in known if name not in basis):
@@ -245,7 +250,10 @@ def _keep_agreeing(
 
 
 def _nearby_sizes(spec: ChartSpec, solution: Mapping[str, float], basis: Sequence[str]) -> Iterator[Size]:
-    """Yield each listed or whole value next to an unknown's answer, once for each known that may give way to it."""
+    """Yield the listed or whole values on either side of each result, each with the case solved anew for that value.
+
+    One of the knowns in `basis` must then change, so each value comes once for each known that can.
+    """
     relation = spec.relation
     knowns = [name for name in relation.names if name in basis]
     for name, variable in spec.variables.items():
