@@ -103,7 +103,10 @@ def _decode(data: bytes, path: Path) -> str:
 
 
 def output_format(path: str | os.PathLike[str], formats: Sequence[str]) -> str:
-    """Return which of the formats the file's ending asks for. Raises a ChartError if none, or if it is not writable."""
+    """Return the path's ending, such as "pdf".
+
+    Raises a ChartError if it is not in `formats`, or the path is not writable.
+    """
     format = Path(path).suffix.lower().removeprefix(".")
     if format not in formats:
         endings = join_names((f".{known}" for known in formats), "or")

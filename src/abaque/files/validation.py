@@ -18,7 +18,7 @@ class FileSection(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_keys(cls, data: Any) -> Any:
-        """Return the section's data in its full form, or raise a ChartError with a suggestion for an unknown key."""
+        """Return a TOML table's data with any shorthand expanded, or raise a ChartError for an unknown key."""
         data = cls.expand(data)
         known = [field.alias or name for name, field in cls.model_fields.items()]
         for key in data if isinstance(data, Mapping) else ():
@@ -28,7 +28,10 @@ class FileSection(BaseModel):
 
     @classmethod
     def expand(cls, data: Any) -> Any:
-        """Return the data in its full form. A section that has a short form overrides this."""
+        """Return the data unchanged.
+
+        A subclass overrides this to turn a shorthand, such as a bare number, into its keys.
+        """
         return data
 
 
