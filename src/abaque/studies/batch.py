@@ -79,7 +79,10 @@ class SolvedTable:
 
 
 def csv_text(cases: SolvedTable, headed: bool) -> str:
-    """Return the cases as CSV text, with the row of headers if `headed`."""
+    """Return a solved table as CSV text: a line for each case, with its values, warnings and error.
+
+    The row of headers comes first if `headed`.
+    """
     columns = [_format_cells(c) if isinstance(c, np.ndarray) else map(_escape_formula, c) for _, c in cases._table]
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
@@ -135,9 +138,9 @@ def solved_pieces(
     size: int | None = _ROWS_AT_ONCE,
     with_units: Callable[[Mapping[str, str]], Chart] | None = None,
 ) -> Iterator[SolvedTable]:
-    """Yield the solved cases of a table in pieces of `size` rows, or in one piece if that is None.
+    """Solve each row of a table, and yield the values, warnings and errors in batches of `size` rows; None gives one.
 
-    `with_units` gives a typed formula anew, for the units in the table's header.
+    For a typed formula, `with_units` makes the chart again with the units that the table's header gives.
     """
     spec = as_chart(chart)._spec
     with_e = with_e_as_variable(spec)
@@ -150,10 +153,10 @@ def solved_pieces(
 
 
 def _column_conversion(spec: ChartSpec, name: str, source: str, target: str) -> Conversion:
-    """Return the conversion of a name between two units.
+    """Return the factor and offset that turn a name's values from the unit `source` into `target`.
 
-    If the table gives a unit and the name has none, the error asks for one: leaving the table's out would give a wrong
-    number.
+    If the table gives a unit and the name has none, the error asks for one: dropping the table's unit would give a
+    wrong number.
     """
     if source and not target and spec.units.matching_spellings(source, target) is None:
         advice = (
@@ -164,7 +167,7 @@ def _column_conversion(spec: ChartSpec, name: str, source: str, target: str) -> 
 
 
 def _solve_table(chart_spec: ChartSpec, table: DataTable) -> SolvedTable:
-    """Solve each row of the table, and return the answers with the columns to write."""
+    """Solve each row of the table, and return its values, warnings and error, with the columns to write."""
     spec, count, errors = chart_spec, len(table.lines), dict(table.faults)
     typed, known = {}, {}
     for name in table.named_columns:
@@ -225,7 +228,10 @@ def _solve_table(chart_spec: ChartSpec, table: DataTable) -> SolvedTable:
 
 
 def _aliases(spec: ChartSpec, name: str) -> list[str]:
-    """Return the headers that may stand for a name: itself, its symbol, and its words alone or before either."""
+    """Return the column headers that may stand for a variable, such as ["Q", "flow", "flow Q"].
+
+    They are its name, its printed symbol, and its description in each language, alone or followed by either.
+    """
     quantity = spec.quantity(name)
     symbols = [name, *([quantity.symbol] if quantity.symbol else [])]
     aliases = list(symbols)
@@ -235,9 +241,9 @@ def _aliases(spec: ChartSpec, name: str) -> list[str]:
 
 
 def _with_constants_free(spec: ChartSpec, known: dict[str, Array]) -> ChartSpec:
-    """Return the spec with each constant that has a column made a variable.
+    """Return the chart's description with each constant that has a column in `known` turned into a variable.
 
-    In `known`, the empty cells of such a column get the constant's value.
+    In `known`, the NaNs of such a column are replaced by the constant's value.
     """
     ranges = {}
     for name in known.keys() & spec.file.constants.keys():
@@ -287,9 +293,9 @@ def _solve_alike(
 def _limit_warnings(
     chart: ChartSpec, spec: ChartSpec, values: Mapping[str, Array]
 ) -> Iterator[tuple[NDArray[np.bool_], str]]:
-    """Yield (a mask of the rows, a warning) for each range and limit that rows may leave.
+    """Yield (a mask of the rows at fault, a warning) for each variable's range and each `valid` or `domain` condition.
 
-    The ranges are those of `chart`, and the limits those of `spec`, in which constants may vary.
+    The ranges come from `chart`, and the conditions from `spec`, a copy in which constants may vary by row.
     """
     solved = np.isfinite(next(iter(values.values())))
     for name in chart.drawn_names:

@@ -190,9 +190,9 @@ def _require_one_meaning(specs: Sequence[ChartSpec], name: str, value: Any) -> N
 
 
 def _apply_knowns(chart: Chart, known: Mapping[str, Any]) -> tuple[ChartSpec, dict[str, Array]]:
-    """Return (the chart's spec with the known constants set, its known variables in its show units).
+    """Return (the chart's description with any constants in `known` set, the other known values in its show units).
 
-    Knowns for which it has no name are ignored.
+    Known values for names that the chart does not have are ignored.
     """
     spec = chart._spec
     chart, rest = chart._with_constants(
@@ -204,9 +204,9 @@ def _apply_knowns(chart: Chart, known: Mapping[str, Any]) -> tuple[ChartSpec, di
 def _sweep_values(
     charts: Sequence[Chart], known: Mapping[str, Any], over: str, span: Any, sizes: Sequence[Any]
 ) -> tuple[Array, tuple[float, ...]]:
-    """Return (the values of `over` to compute, those of them to mark), in the first chart's show unit.
+    """Return (the values of the variable `over` at which to solve, the few of them to label on the plot).
 
-    Without a `span`, they go as far as that chart reaches with these knowns.
+    Both are in the first chart's show unit. Without a `span`, they go as far as that chart's answers stay in range.
     """
     for chart in charts:
         with error_prefix(chart._origin):
@@ -232,9 +232,9 @@ def _sweep_values(
 
 
 def _answer_row(chart: Chart, known: Mapping[str, Any], over: str | None, sweep: Array) -> AnswerRow:
-    """Return one chart's answers, with typical values assumed for the inputs that are missing.
+    """Solve one chart, and return its name, values, units and warnings, and whether its formula is valid.
 
-    `sweep` holds the values of `over` in this chart's show unit.
+    Missing inputs get their typical values. `sweep` holds the values of the variable `over`, if one is swept.
     """
     name = Path(chart._origin).stem or "; ".join(chart._spec.file.equations)
     with error_prefix(name), warnings.catch_warnings(action="ignore"):

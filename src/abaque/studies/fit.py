@@ -151,14 +151,14 @@ class Fit:
             save_plot(path, spec, lambda context: diagnostic_plot(runs, context), options)
 
     def _runs_in_show_unit(self, name: str) -> Array:
-        """Return a name's value in each run, in its show unit."""
+        """Return a variable's value in each row of the measurements, in its show unit."""
         conversion = Units().conversion(self.units[name], self._shows[name], name in self._differences)
         return np.asarray(conversion(self._runs[name]))
 
     def _digits_needed(self, fewest: int) -> int:
-        """Return the number of significant digits, `fewest` or more, to which the constants can safely be rounded.
+        """Return the least number of significant digits, from `fewest` to 17, that the constants need to fit as well.
 
-        Those of a parabola over the years cancel, and need many.
+        Constants whose large terms cancel, as in a parabola over calendar years, need many.
         """
 
         def gap(digits: int) -> Array:
@@ -170,7 +170,7 @@ class Fit:
         return next((digits for digits in range(fewest, 17) if np.abs(gap(digits) - gap(17)).max() <= allowed), 17)
 
     def _chart_file_keys(self) -> dict[str, Any]:
-        """Return the keys of the chart file for the fitted formula, with its measurements and limits of validity."""
+        """Return a chart file as a dict: the formula with the constants found, the measurements and their ranges."""
         varied = [
             name for name, values in self._runs.items() if np.ptp(values) > _LEAST_VARIATION * np.abs(values).max()
         ]
@@ -313,7 +313,7 @@ def _describe_column(table: DataTable, name: str) -> str:
 
 
 def _counts_runs(table: DataTable, name: str) -> bool:
-    """Return whether the name's column has no unit and rises by 1 in each row, as the runs' numbers do."""
+    """Return whether the name's column only numbers the rows: it has no unit, and rises by 1 in each row."""
     values, _ = replace(table, notes=[]).numbers(name, Units().conversion, "")
     return not table.named_columns[name][1] and bool((np.diff(values) == 1).all())
 
@@ -325,9 +325,9 @@ def _fit_table(
     fixed: Mapping[str, tuple[float, str]],
     overrides: UnitOverrides,
 ) -> Fit:
-    """Fit the first equation to the table's runs, and return the result.
+    """Fit the first equation's constants to the table, and return them with confidence intervals and residuals.
 
-    The other equations give what was not measured. `fixed` maps each held name to its (value, unit).
+    The other equations give what was not measured. `fixed` maps each constant that is not sought to its (value, unit).
     """
     names, main = names_in_order(equations), equations[0]
     shows = {name: unit for name, (_, unit) in (*table.named_columns.items(), *fixed.items())}

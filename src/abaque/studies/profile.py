@@ -171,7 +171,7 @@ def profile(chart: ChartSource, data: Source, /, **known: Any) -> Profile:
 
 
 def _read_points(spec: ChartSpec, data: Source) -> tuple[Array, Array, list[str]]:
-    """Read the pipe's table, and return (distances in m, levels in m, warnings on how it was read)."""
+    """Read the pipe's table, and return (distances along it in m, its heights in m, warnings on how it was read)."""
     table = read_data(data, _COLUMNS)
     with error_prefix(table.origin):
         missing = [name for name in _COLUMNS if name not in table.named_columns]
@@ -189,7 +189,10 @@ def _read_points(spec: ChartSpec, data: Source) -> tuple[Array, Array, list[str]
 
 
 def _negative_pressure_warnings(distance: Array, pressure: Array) -> Iterator[str]:
-    """Yield a warning for each stretch of negative pressure, with its lowest head. Both arrays are in m."""
+    """Yield a warning for each length of pipe with negative pressure, giving the lowest pressure and where it is.
+
+    `distance` is in m, and `pressure` in m of water.
+    """
     for run in true_runs(pressure < -HEAD_TOLERANCE):
         worst = run[np.argmin(pressure[run])]
         where, head = brief_number(distance[worst], 6), brief_number(pressure[worst], 3)
@@ -197,9 +200,9 @@ def _negative_pressure_warnings(distance: Array, pressure: Array) -> Iterator[st
 
 
 def _crest_indices(distance: Array, level: Array) -> Sequence[int]:
-    """Return the indices of the points that a string stretched over the pipe touches, both ends included.
+    """Return the indices of the points on the upper convex hull of the pipe's heights (`level`), both ends included.
 
-    That upper hull is the lowest piezometric line that never passes under the pipe.
+    They are the points that a string stretched over the pipe would touch.
     """
     hull: list[int] = []
     for k in range(len(distance)):

@@ -34,9 +34,10 @@ class Estimate:
 def estimate_constants(
     equation: Equation, free: Sequence[str], runs: Mapping[str, Array | float], count: int
 ) -> Estimate:
-    """Return the `free` constants that fit the equation best to `count` runs, with their confidence intervals.
+    """Return the least-squares values of the `free` constants, with 95 % confidence intervals and the residuals.
 
-    `runs` holds a column or a fixed value for each other name. Raises a ChartError if they cannot be found.
+    `runs` holds `count` measurements, or one fixed value, for each other name. Raises a ChartError if the constants
+    cannot be found.
     """
     if count <= len(free):
         raise ChartError(
@@ -59,7 +60,7 @@ def estimate_constants(
 
 
 def _estimate_with_intervals(problem: LeastSquaresProblem, best: Array) -> Estimate:
-    """Return the estimate for the `best` constants, with their confidence intervals.
+    """Return the `best` constants by name, with the half-widths of their 95 % confidence intervals and the residuals.
 
     Raises a ChartError if the data cannot tell them apart, or if the search has not converged.
     """

@@ -49,7 +49,7 @@ class LeastSquaresProblem:
 
     @cached_property
     def linear_indices(self) -> list[int]:
-        """The indices of the constants that enter linearly, and so can be solved for once the others have values."""
+        """The indices of the sought constants in which the equation is linear, as a and b are in y = a·x^n + b."""
         chosen: list[str] = []
         for name in self.free:
             if _degree(self.equation.residual, {*chosen, name}) <= 1:
@@ -58,38 +58,42 @@ class LeastSquaresProblem:
 
     @cached_property
     def factor(self) -> tuple[int, float] | None:
-        """The (index, power) of a constant that multiplies a whole side, whose logarithm is solved for directly.
+        """The index and exponent of a sought constant that multiplies a whole side: for y = a·x^n, a's index and −1.
 
-        None if there is no such constant, or if the misses are not logarithms.
+        The exponent is its power in left / right. None if there is no such constant, or if the fit is not on
+        logarithms.
         """
         powers = (net_exponent(self.equation, name) for name in self.free if self.measured is not None)
         return next(((index, power) for index, power in enumerate(powers) if power), None)
 
     @property
     def searched_indices(self) -> list[int]:
-        """The indices of the constants that must be found by search."""
+        """The indices of the constants that need a numerical search, as they cannot be solved for from the others."""
         direct = self.factor[:1] if self.factor else self.linear_indices
         return [index for index in range(len(self.free)) if index not in direct]
 
     def sides(self, constants: Array) -> Array:
-        """Return the equation's left and right side for each run, in shape (2, runs)."""
+        """Return the values of the equation's left and right side for each measurement, in shape (2, measurements)."""
         values = {**self.runs, **dict(zip(self.free, constants, strict=True))}
         both = (self.equation.left, self.equation.right)
         return np.array([np.broadcast_to(evaluate(side, values), (self.count,)) for side in both])
 
     def misses(self, constants: Array) -> Array:
-        """Return for each run left − right, or ln(left / right) if the measured side is positive."""
+        """Return each measurement's residual with these constants: left side − right side.
+
+        If the measured side is always positive, it is ln(left / right) instead.
+        """
         left, right = self.sides(constants)
         return np.asarray(left - right if self.measured is None else np.log(left / right))
 
     def cost(self, constants: Array) -> float:
-        """Return the sum of the squared misses; infinite if a run has no value."""
+        """Return the sum of the squared residuals with these constants; infinite if some row has no value."""
         return float(np.nan_to_num(np.sum(self.misses(constants) ** 2), nan=np.inf, posinf=np.inf))
 
     def jacobian(self, constants: Array) -> Array:
-        """Return the derivative of each miss by each constant, in shape (runs, constants).
+        """Return the derivative of each measurement's residual by each constant, in shape (measurements, constants).
 
-        The sides are differenced rather than the misses, which is exact for a linear constant.
+        The equation's sides are differenced rather than the residuals, which is exact for a linear constant.
         """
         weights = 1 if self.measured is None else 1 / self.sides(constants)
         columns = []
@@ -101,9 +105,10 @@ class LeastSquaresProblem:
         return np.array(columns).T
 
     def solve_direct_constants(self, searched: Array) -> tuple[Array, Array]:
-        """Solve for the direct constants, given the searched ones, and return (all constants, the misses).
+        """Return (all the constants, the residuals), given values for those that need a search.
 
-        The misses are of a kind that has a value even far from the fit.
+        The others, a leading factor or those that enter linearly, are solved for by linear least squares. The residuals
+        are of a kind that has a value even far from the fit.
         """
         constants = np.zeros(len(self.free))
         constants[self.searched_indices] = searched
@@ -132,7 +137,7 @@ class LeastSquaresProblem:
         return constants, gaps(constants)
 
     def with_fewer_runs(self) -> "LeastSquaresProblem":
-        """Return the same problem with only every so many runs, few enough to try many starts on."""
+        """Return the same fitting problem with every nth measurement, at most 200, to try many starts on."""
         every = slice(None, None, 1 + self.count // _SCREENING_RUNS)
         runs = {name: values[every] if isinstance(values, np.ndarray) else values for name, values in self.runs.items()}
         measured = None if self.measured is None else self.measured[every]
@@ -152,9 +157,9 @@ def _degree(node: Expression, names: set[str]) -> float:
 
 
 def best_constants(problem: LeastSquaresProblem) -> Array | None:
-    """Return the constants with the least squares, or None if no start gives every run a value.
+    """Return the constants with the least sum of squared residuals, or None if no trial gives every row a value.
 
-    Of fits that are as good, it is the one with the plainest numbers.
+    Of equally good fits, it is the one with the fewest negative constants, and then with constants nearest 1.
     """
     thin = problem.with_fewer_runs()
     first, *others = _starts(problem)
@@ -171,20 +176,20 @@ def best_constants(problem: LeastSquaresProblem) -> Array | None:
 
 
 def rounding_cost(problem: LeastSquaresProblem, constants: Array) -> float:
-    """Return the sum of squares that rounding alone may cause."""
+    """Return the sum of squared residuals that floating-point rounding alone could cause, even in a perfect fit."""
     size = 1 if problem.measured is not None else np.abs(problem.sides(constants)).max()
     return float(problem.count * (1e-10 * size) ** 2)
 
 
 def _oddness(constants: Array) -> tuple[int, float]:
-    """Return a key that sorts plain constants first: (how many are negative, their powers of ten from 1 in all)."""
+    """Return a sort key that puts ordinary constants first: (how many are negative, the sum of each |log10|)."""
     return int((constants < 0).sum()), round(float(np.abs(np.log10(np.abs(constants) + 1e-300)).sum()), 3)
 
 
 def _starts(problem: LeastSquaresProblem) -> Iterator[Array]:
-    """Yield starting values for the searched constants: all ones, then random ones that are the same on each call.
+    """Yield arrays of starting values for the constants that need a search: all ones, then seeded random ones.
 
-    A constant is most often near 1, or about as large as a column, its spread, their squares or their inverses.
+    Most lie near 1, or near a column's size or spread, or the square or inverse of one of those.
     """
     count = len(problem.searched_indices)
     yield np.ones(count)
@@ -209,7 +214,10 @@ def _starts(problem: LeastSquaresProblem) -> Iterator[Array]:
 
 
 def _descend(problem: LeastSquaresProblem, start: Array) -> Array:
-    """Return all constants after a descent from a `start` for the searched ones, each in units of its start."""
+    """Return all the constants after a local least-squares search from `start`.
+
+    `start` holds values only for those that need a search; the others are solved for at each step.
+    """
 
     def misses(multiples: Array) -> Array:
         return problem.solve_direct_constants(multiples * start)[1]
@@ -221,7 +229,7 @@ def _descend(problem: LeastSquaresProblem, start: Array) -> Array:
 
 
 def _polish(problem: LeastSquaresProblem, constants: Array) -> Array:
-    """Return the constants refined all together, along directions that change the misses equally fast."""
+    """Return the constants improved by a final least-squares search over all of them at once."""
     if not np.isfinite(problem.cost(constants)) and problem.linear_indices:
         constants = _positive_start(problem, constants)
     jacobian = problem.jacobian(constants)
@@ -241,9 +249,9 @@ def _polish(problem: LeastSquaresProblem, constants: Array) -> Array:
 
 
 def _positive_start(problem: LeastSquaresProblem, constants: Array) -> Array:
-    """Return the constants with just one linear one kept and made positive, whichever fits best; the others are 0.
+    """Return the constants with one of those that enter linearly made positive and the other linear ones set to 0.
 
-    A line through scattered runs may dip below zero at one of them, where its miss has no logarithm.
+    The one kept is that which fits best. This gives a start at which the equation's logarithm exists in every row.
     """
     trials = (np.where(np.eye(len(constants))[index], np.abs(constants), 0) for index in problem.linear_indices)
     kept = np.where(np.isin(np.arange(len(constants)), problem.linear_indices), 0, constants)

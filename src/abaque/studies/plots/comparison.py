@@ -16,7 +16,7 @@ _LOGARITHMIC_RATIO = 20  # high / low beyond which an even axis would squeeze th
 
 
 def case_plot(comparison: Answers, context: LayoutContext) -> Plot:
-    """Return the plot of one case: a row for each chart with a dot at its answer, and a line at their mean."""
+    """Return what to plot to compare charts on one case: a dot at each one's answer, and a line at the mean."""
     formatter, name = context.formatter, comparison.compared[0]
     values = comparison.column(name)
     order = np.argsort(-values, kind="stable")
@@ -51,7 +51,7 @@ def case_plot(comparison: Answers, context: LayoutContext) -> Plot:
 
 
 def sweep_plot(comparison: Answers, context: LayoutContext) -> Plot:
-    """Return the plot of a sweep: a curve for each chart, drawn as a plain rule where its formula is not valid."""
+    """Return what to plot to compare charts as one variable changes: a curve for each, plain where not valid."""
     formatter, over, name = context.formatter, str(comparison.over), comparison.compared[0]
     x, curves, several = comparison.column(over)[0], comparison.column(name), len(comparison.rows) > 1
     series, spots = [], np.isin(x, comparison.sizes)
@@ -103,7 +103,7 @@ def _sweep_axis(name: str, values: Array) -> Axis:
 
 
 def _row_title(row: AnswerRow, context: LayoutContext) -> Phrase:
-    """Return the title of a row's chart, or its name if it has none."""
+    """Return the title of the chart that gave these answers, or its name if it has none, as styled text."""
     return phrase(context.formatter.text(row._spec.file.title) or row.chart)
 
 

@@ -33,9 +33,9 @@ class FittedRuns:
 
 
 def diagnostic_plot(fit: FittedRuns, context: LayoutContext) -> Plot:
-    """Return the plot of the leading factor that each run would need, against its measured value.
+    """Return what to plot to judge a fit: the a of y = a·x^n that each measurement alone would give, against its y.
 
-    Where no constant is a plain factor, the residuals take its place.
+    If no constant is such a factor, the residuals are plotted instead.
     """
     formatter, equation = context.formatter, fit.equation
     measured = [name for name in fit.runs if name in equation.names and name in context.spec.variables]

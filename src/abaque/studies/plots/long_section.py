@@ -14,7 +14,10 @@ _LEVEL_MARGIN = 0.1  # of the levels' span, above and below, as room for those l
 
 
 def long_section_plot(profile: PressureLine, context: LayoutContext) -> Plot:
-    """Return the plot of the pipe's levels and its piezometric line, with the head at each point and any sections."""
+    """Return what to plot for a pipe: its height along its length, and the height to which its water would rise.
+
+    Points are labelled with their pressure in m of water, and sections with their diameters.
+    """
     formatter, x, is_negative = context.formatter, profile.distance, profile.pressure_head < -HEAD_TOLERANCE
     heads = [
         formatter.amount(round(head, 1) + 0.0, "m")

@@ -65,7 +65,7 @@ class Plot:
 
 
 def plot_scene(context: LayoutContext, plot: Plot) -> Scene:
-    """Lay the plot out on the context's page, and return its scene. Raises a ChartError if it does not fit."""
+    """Return the plot laid out on the page as texts, lines and shapes in mm; a ChartError if it does not fit."""
     page, graduator = context.page, context.graduator
     area = page.printable
     parts = [
@@ -126,7 +126,7 @@ def _row_span(count: int) -> tuple[float, float]:
 
 
 def _track(axis: Axis, frame: Box, direction: int) -> Track:
-    """Return the axis as a track along the frame's bottom edge (`direction` 0) or its left edge (1)."""
+    """Return a mapping from the axis's values to points in mm on the frame's bottom (`direction` 0) or left (1)."""
     along = np.eye(2)[direction]
     in_unit_square = Track(axis.low, axis.high, lambda values: np.multiply.outer(axis.position(values), along))
     return in_unit_square.in_frame(frame)

@@ -55,9 +55,10 @@ def percent_cell(fraction: str) -> PercentCell:
 
 
 def formatted_cell(digits: str, suffix: str, divisor: float) -> NumberCell:
-    """Return the cell for a stored number that is shown divided by `divisor`, with `suffix` after it.
+    """Return the cell, a str of the stored number, for one that is shown divided by `divisor` with `suffix` after it.
 
-    A currency sign, or the k of thousands, gives a plain number.
+    A suffix that may be a unit is kept as an attribute, with the number as shown. % is appended; a currency or the k of
+    thousands is dropped.
     """
     suffix = suffix.strip()
     if suffix.count(")") > suffix.count("("):  # a negative number in brackets

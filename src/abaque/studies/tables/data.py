@@ -88,9 +88,9 @@ class DataTable:
         return float(convert(cell_unit, unit)(value)) if cell_unit else value
 
     def _suffixed_number(self, cell: SuffixedCell, convert: Convert, unit: str) -> float:
-        """Return the cell's number in `unit`, converted from the unit that its format shows.
+        """Return the number in a workbook's cell converted to `unit`, from the unit that its format shows, as in 4 cm.
 
-        Other text there leaves the stored number as it is.
+        If the text after the number is no unit, return the stored number unchanged.
         """
         words = cell.suffix.split()
         is_unit = _is_physical(cell.suffix) and cell.suffix not in _HARDLY_UNITS
@@ -151,19 +151,22 @@ class DataTable:
         return np.asarray(self.conversion(name, convert, unit)(values))
 
     def conversion(self, name: str, convert: Convert, unit: str) -> Conversion:
-        """Return the conversion from the unit in a name's header to `unit`, and add its guesses to the notes."""
+        """Return the factor and offset from the unit in a column's header to `unit`.
+
+        Any guess about a unit goes into `notes`.
+        """
         index, header_unit = self.named_columns[name]
         with error_prefix(self.origin), error_prefix(f"column {quoted(self.headers[index])}"):
             self._note_guesses(header_unit or unit, unit)
             return convert(header_unit or unit, unit)
 
     def _note_guesses(self, source: str, target: str) -> None:
-        """Add to the notes, once each, what a conversion between these units takes for granted."""
+        """Add to the table's `notes` a warning for each guess in this conversion, such as which gallon."""
         if source and source != target:
             self.notes.extend(guess for guess in Units().conversion_remarks(source, target) if guess not in self.notes)
 
     def _resolve_separators(self, cell: str) -> str:
-        """Return the cell's text with a number such as 1,500 rewritten as the file's other numbers show it is meant.
+        """Return the cell's text with a number such as 1,500 made 1500 or 1.500, as the file's other numbers suggest.
 
         Raises a ChartError for a 1.500 that may be either.
         """

@@ -17,7 +17,7 @@ _TESTS = {
 
 
 def section_for(code: str, value: float) -> str:
-    """Return the part of a format's code that shows this value: by its conditions, or else by its sign."""
+    """Return the part of an Excel number format that applies to this value: "(0)" of "0;(0)" for −1."""
     sections = _sections(code)
     if any(condition for _, condition in sections):
         fitting = (text for text, test in sections if not test or _TESTS[test[1]](value, float(test[2])))
@@ -55,7 +55,7 @@ def suffix_and_divisor(section: str) -> tuple[str, float]:
 
 
 def _literal_text(part: str) -> str:
-    """Return the text that one part of a format prints: without quotes or backslash, and "" for padding or colour."""
+    """Return what one token of an Excel number format prints: kW for "kW" in quotes, and "" for padding or a colour."""
     if part.startswith("[$"):
         return part[2:-1].partition("-")[0]
     return {'"': part[1:-1], "\\": part[1:], "_": "", "*": "", "[": ""}.get(part[0], part)

@@ -35,7 +35,7 @@ def plain_width(text: str) -> str:
 
 
 def columns_named(cells: Sequence[str], aliases: Mapping[str, Sequence[str]]) -> list[Column]:
-    """Return the cells of a row that name one of the keys of `aliases`, each as a column with its unit.
+    """Return (name, index, unit, whether matched exactly) for each cell of a header row that names a key of `aliases`.
 
     Exact names win over aliases, and both over another case or spacing.
     """
@@ -90,7 +90,7 @@ def _bare_unit(cell: str) -> str:
 
 
 def _is_plainly_unit(cell: str, unit: str) -> bool:
-    """Return whether the cell can only be a unit: it is in brackets, or is a known one without a number."""
+    """Return whether a cell, `unit` without its brackets, is surely a unit: [kg] or kg, not 5 kg."""
     if parse_unit(unit) is None or unit.casefold() in ("na", "n/a", "nan"):
         return False
     if not _split_heading(cell)[0]:  # in brackets

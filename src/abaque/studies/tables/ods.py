@@ -46,7 +46,7 @@ def read_ods(archive: ZipFile) -> Iterator[WorkbookSheet]:
 
 
 def _add_divisor(style: Element, divisors: dict[str, set[float]]) -> None:
-    """Record in `divisors` what a format divides its number by, under the text that it writes after it."""
+    """Add to `divisors` what an OpenDocument number format divides by, keyed by its suffix: {"kW": {1000}}."""
     text, divisor = "", 1.0
     for part in children(style, "number", "scientific-number", "fraction", "text"):
         if local_name(part.tag) == "text":
@@ -57,9 +57,10 @@ def _add_divisor(style: Element, divisors: dict[str, set[float]]) -> None:
 
 
 def _number_as_shown(value: str, shown: str, divisors: Mapping[str, set[float]]) -> str:
-    """Return the cell for a stored number, with the text that is `shown` after it.
+    """Return the cell for the stored number `value`, keeping any unit that follows the digits in `shown`, as in "4 kW".
 
-    Where several formats end in that text, the digits that are shown tell which it has.
+    `divisors` maps such suffixes to what their formats divide by; of several, the one that gives the shown digits is
+    used.
     """
     match = _SHOWN.search(shown)
     if not match or not match[2]:

@@ -37,10 +37,9 @@ class _TableHead:
 
 
 def read_data(source: Source, aliases: Aliases) -> DataTable:
-    """Return the whole table from a file or from a dict of columns.
+    """Return a table's cells as text, from a file or a dict of columns, with the column and unit of each wanted name.
 
-    Its header is the row that names most of the wanted columns, each by a key of `aliases` or one of that key's
-    aliases.
+    The header is the row with most of the wanted names, which are the keys of `aliases`, or their aliases.
     """
     (whole,) = read_pieces(source, aliases, None)
     return whole
@@ -144,7 +143,7 @@ def _has_data(row: Sequence[str]) -> bool:
 
 
 def _named_column_counts(rows: Iterable[Sequence[str]], aliases: Aliases) -> list[int]:
-    """Return how many of the wanted columns each of the first rows names."""
+    """Return for each of the first 30 rows how many keys of `aliases` it holds as headers, by name or by alias."""
     return [len({column.name for column in columns_named(row, aliases)}) for row in islice(rows, _TITLE_ROWS)]
 
 
@@ -186,7 +185,10 @@ def _split_into_pieces(
 
 
 def _find_head(rows: Sequence[Sequence[str]], aliases: Aliases) -> _TableHead:
-    """Find the header among the first rows, and return it with any row of units merged in."""
+    """Find the header among a table's first rows, and return its texts, the wanted columns, and where the data start.
+
+    A row of units under it is merged into the texts.
+    """
     counts = _named_column_counts(rows, aliases)
     if not any(counts):
         raise ChartError(f"no row names a column {join_names(aliases, 'or')}; add a header")
@@ -206,7 +208,10 @@ def _find_head(rows: Sequence[Sequence[str]], aliases: Aliases) -> _TableHead:
 
 
 def _build_table(origin: str, head: _TableHead, numbered: Sequence[_Numbered]) -> DataTable:
-    """Return the table of these (line, cells) pairs under the head. Its decimal mark is not known yet."""
+    """Return these (line number, cells) rows as columns of text under the headers in `head`.
+
+    Overlong rows get an error.
+    """
     width, faults = len(head.headers), {}
     body = [row for _, row in numbered]
     for number, row in enumerate(body):
@@ -227,11 +232,10 @@ def _build_table(origin: str, head: _TableHead, numbered: Sequence[_Numbered]) -
 
 
 def _signs_of_decimals(data: DataTable) -> set[str]:
-    """Return the set of signs that the wanted columns give of their decimal mark.
+    """Return a set of clues to the decimal mark, from the numbers in the table's wanted columns.
 
-    "," and "." are marks that stand where they cannot group thousands. "any point" says that there is a point at all.
-
-    "grouping ," stands for a number such as 1,050.75, whose comma can only group thousands, and "grouping ." likewise.
+    "," or "." says that this mark occurs where it must be decimal. "any point" says that there is a point at all.
+    "grouping ," says that a comma must group thousands, as in 1,050.75, and "grouping ." likewise.
     """
     columns = (data.columns[index] for index, _ in data.named_columns.values())
     numbers = "\n".join([cell for column in columns for cell in column if not isinstance(cell, NumberCell)])
@@ -249,12 +253,12 @@ def _signs_of_decimals(data: DataTable) -> set[str]:
 
 
 def _thousands_mark(signs: set[str]) -> str:
-    """Return the mark that groups thousands somewhere in the file and is a decimal mark nowhere, or ""."""
+    """Return "," or "." if the clues in `signs` show that it groups thousands and is never a decimal mark; else ""."""
     return next((mark for mark in ",." if f"grouping {mark}" in signs and mark not in signs), "")
 
 
 def _decimal_mark(signs: set[str], delimiter: str) -> str:
-    """Return the file's decimal mark by these signs: "." or ",", or "?" where either could group thousands."""
+    """Return a table's decimal mark, "." or ",", from the clues found in its numbers; "?" if they do not settle it."""
     if "," in signs:
         return "?" if "." in signs else ","
     return "?" if delimiter == ";" and signs == {"any point"} else "."

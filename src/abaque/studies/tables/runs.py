@@ -25,7 +25,10 @@ _MOST_LINES_NAMED = 8
 
 
 def only_runs(table: DataTable) -> DataTable:
-    """Return the table without its summary rows and its incomplete ones. The notes name each that is left out."""
+    """Return the table with only its rows of measurements: no totals, no means, and no rows that lack a value.
+
+    Its `notes` name each row that is left out.
+    """
     summaries = _summary_rows(table)
     notes = [
         f"line {table.lines[row]} is left out: {quoted(label)} names a summary, not a run; if it is one, rename it"
@@ -78,7 +81,7 @@ def _ends_in_sums(table: DataTable, rows: list[int]) -> bool:
 
 
 def _is_labelled(table: DataTable, rows: list[int]) -> bool:
-    """Return whether the last of these rows has a word, or the next run's number, in a column that is not wanted."""
+    """Return whether the last of these rows has a word, or the next serial number, in a column that is not used."""
     wanted = {index for index, _ in table.named_columns.values()}
     for index, column in enumerate(table.columns):
         if index in wanted:

@@ -107,7 +107,7 @@ def _column_index(letters: str) -> int:
 
 
 def _string_text(item: Element) -> str:
-    """Return the text of a string element, which may be in runs of several fonts."""
+    """Return the text of an Excel string element, joining its pieces if it is set in several fonts."""
     text = "".join(piece.text or "" for holder in [item, *children(item, "r")] for piece in children(holder, "t"))
     return text.replace("_x000D_", "")
 
@@ -153,7 +153,10 @@ def _number_as_shown(value: str, code: str, epoch: datetime) -> str:
 
 @cache
 def _format_kind(section: str) -> Literal["percent", "date", "time", "number"]:
-    """Return what a format shows a number as. 0% is "percent", but 0"%" only writes a sign after a "number"."""
+    """Return whether an Excel number format shows a "percent", "date", "time" or "number".
+
+    0% is a "percent", but 0"%" is a "number", as it only writes the sign after it.
+    """
     symbols = re.sub(LITERAL, "", section.lower()).replace("general", "").replace("standard", "")
     if "%" in symbols:
         return "percent"
