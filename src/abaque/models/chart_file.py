@@ -113,12 +113,12 @@ class _ChartFileWriter:
         self._write_sum(list(self._terms()))
 
     def file_keys(self) -> dict[str, Any]:
-        """Return the chart file's keys, as far as they have been written."""
+        """Return the model's chart file as a dict, with the equations, variables and tables added so far."""
         keys = {"equations": self.equations, "takes": "typed", "variables": self.variables}
         return keys | {"tables": self.curves.tables, "chart": {"kind": "points"}}
 
     def known_columns(self) -> dict[str, Array]:
-        """Return each predictor's column of the data as floats, with the chart's numbers for its levels."""
+        """Return each predictor's column of the data as floats, with the chart's number for each category."""
         known = {}
         for predictor in self.predictors:
             column, choices = self.prober.rows[predictor.name], self.variables[predictor.name].get("choices")
@@ -128,9 +128,10 @@ class _ChartFileWriter:
         return known
 
     def add_result(self, outcome: Outcome, truth: Array) -> str:
-        """Add the variable and the equation for an outcome, and return the variable's name.
+        """Add a variable and an equation for something the model predicts, and return the variable's name.
 
-        Its link is the one that comes closest to `truth`, the model's predictions for the data.
+        The equation applies to the sum of terms that inverse link function, such as the logistic, which comes closest
+        to `truth`, the model's own predictions.
         """
         links = {
             link: evaluate(parse_equation(f"y = {link.format('x')}").right, {"x": self.prober.on_data})
@@ -153,13 +154,13 @@ class _ChartFileWriter:
         return self._unused_name(f"{name}_") if name in self.variables or name in self.curves.tables else name
 
     def _add_helper(self, name: str) -> str:
-        """Add a variable that is not drawn, and return its name: this one, or the like if it is taken."""
+        """Add a variable that is not drawn, and return its name: `name`, with underscores appended if that is taken."""
         name = self._unused_name(name)
         self.variables[name] = {"draw": False}
         return name
 
     def _variable_keys(self, predictor: Predictor) -> dict[str, Any]:
-        """Return the keys of a predictor's variable: its choices, or its range and histogram."""
+        """Return the chart file's entry for one of the model's inputs: its choices, or its range and histogram."""
         if (
             "`" in predictor.name
             or not 0 < len(predictor.name) <= _LONGEST_NAME
@@ -197,10 +198,10 @@ class _ChartFileWriter:
         yield number_text(constant, 9)
 
     def _contribution(self, predictor: Predictor, held: Mapping[str, Any], plain: bool) -> tuple[list[str], float]:
-        """Return (the texts of a predictor's terms, the constant that they leave over), with the `held` levels.
+        """Return what one input adds to the model's linear predictor, as (formula texts to be summed, a constant).
 
-        Together they are 0 where the predictor is as in the usual row. With `plain`, each level's number is set to what
-        it adds, so that the formula needs only the predictor's name.
+        `held` fixes the categories of inputs that it interacts with. The total is 0 at the input's value in a typical
+        row. With `plain`, each category's number is set to what it adds, so that the text is just the input's name.
         """
         prober, text = self.prober, quote_name(predictor.name)
         origin = prober.predict_varying(predictor.name, [prober.rows[predictor.name][prober.usual]], held)[0]
@@ -216,9 +217,9 @@ class _ChartFileWriter:
         return [text if plain else _ifs_over_levels([predictor], effects)], float(levels[0])
 
     def _governing_choices(self) -> dict[str, list[Predictor]]:
-        """Map each predictor's name to the choices on which its term depends.
+        """Return for each input's name the categorical inputs that it interacts with, and so on which its term depends.
 
-        Two continuous ones that interact are refused.
+        Raises a ChartError if two continuous inputs interact.
         """
         conditions: dict[str, list[Predictor]] = {predictor.name: [] for predictor in self.predictors}
         for pair in self.prober.interacting_pairs(self.predictors):
@@ -246,9 +247,9 @@ class _ChartFileWriter:
 
 
 def _ifs_over_levels(choices: Sequence[Predictor], branches: Sequence[str]) -> str:
-    """Return the text of nested `if`s that picks a branch by the levels of these choices.
+    """Return nested `if`s that pick one of the `branches` by the categories of these inputs: "if(sex == 0, a, b)".
 
-    The branches are in the order of the product of the choices' levels.
+    There is a branch for each combination of categories, in the order of itertools.product.
     """
     if not choices or len(set(branches)) == 1:
         return branches[0]

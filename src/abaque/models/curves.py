@@ -42,9 +42,9 @@ class CurveWriter:
     tables: dict[str, Any] = field(default_factory=dict)
 
     def write_terms(self, name: str, curve: Callable[[Array], Array], bounds: Range) -> tuple[list[str], float]:
-        """Return (the texts of terms in `name` that follow the curve within the bounds, the constant left over).
+        """Return (formula texts in the variable `name`, a constant) whose sum equals the curve within the bounds.
 
-        They are a simple formula if one fits, an `if` if the curve jumps, and else the call of a new table.
+        The texts are a simple formula if one fits, an `if` if the curve jumps, and else the call of a new lookup table.
         """
         values = np.linspace(*bounds, _PROBES)
         levels = curve(values)
@@ -90,9 +90,10 @@ class CurveWriter:
 
 
 def _closed_forms(name: str, values: Array, levels: Array) -> Iterator[tuple[list[str], float]]:
-    """Yield (the texts of its terms, its constant) for each simple formula that gives `levels` at `values`.
+    """Yield (the texts of its terms, its constant) for each simple formula in `name` that fits all the points.
 
-    The simplest come first: a constant, a line, a logarithm or a root, a parabola, a cubic.
+    `values` are their x and `levels` their y. The simplest come first: a constant, a line, a logarithm or a root, a
+    parabola, a cubic.
     """
     tolerance = _EXACT * np.ptp(levels) + 1e-13 * np.abs(levels).max()
     if np.ptp(levels) <= tolerance:

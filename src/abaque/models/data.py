@@ -23,7 +23,10 @@ class ModelData:
 
     @classmethod
     def from_table(cls, data: Any) -> "ModelData":
-        """Return the data of a DataFrame, a dict of columns, or an array whose columns are then x0, x1 and so on."""
+        """Return the table as numpy columns by name, with the DataFrame it came from, if any.
+
+        `data` is a DataFrame, a dict of columns, or a 2-D array, whose columns are named x0, x1 and so on.
+        """
         if hasattr(data, "to_pandas") or isinstance(data, Mapping):
             data = data.to_pandas() if hasattr(data, "to_pandas") else _as_frame(data)
         if hasattr(data, "iloc") and hasattr(data, "columns"):
@@ -48,7 +51,7 @@ class ModelData:
         return {name: self.columns[name][kept] for name in names}
 
     def categories(self, name: str) -> list[Any]:
-        """Return the levels of a categorical column in their order; empty for any other column."""
+        """Return the categories of a pandas categorical column, in their order; [] for any other column."""
         return list(getattr(self._dtype(name), "categories", ()))
 
     def to_model_input(self, columns: Columns) -> Any:

@@ -52,7 +52,7 @@ class ModelAdapter:
 
     @property
     def title(self) -> dict[str, str]:
-        """The title for its chart, by language."""
+        """The title for the model's chart, by language code, such as {"en": "Probability of death"}."""
         if self.outcomes[0].symbol.startswith("S_"):
             return {
                 "en": "Survival by a Cox model",
@@ -63,7 +63,10 @@ class ModelAdapter:
 
 
 def adapt_model(model: Any, data: ModelData, times: Sequence[float] | None) -> ModelAdapter:
-    """Return the adapter for a fitted model of any library that we know, or raise a ChartError."""
+    """Return a uniform wrapper for a trained model: its input columns, and functions that give its predictions.
+
+    Raises a ChartError unless it is a suitable model of statsmodels, scikit-learn or lifelines.
+    """
     libraries = {base.__module__.partition(".")[0] for base in type(model).__mro__}
     if "lifelines" in libraries:
         return _adapt_lifelines(model, data, _check_times(times))
@@ -79,7 +82,10 @@ def adapt_model(model: Any, data: ModelData, times: Sequence[float] | None) -> M
 
 
 def _check_times(times: Any) -> list[float]:
-    """Return the times as distinct floats, none for None; or raise a ChartError unless they are few and positive."""
+    """Return the times as a list of distinct floats, [] for None.
+
+    Raises a ChartError unless they are up to six, all above 0.
+    """
     values = [] if times is None else list(np.ravel(np.asarray(times, object)))
     if len(values) > _MOST_TIMES or not all(isinstance(time, Real) and 0 < float(time) < math.inf for time in values):
         raise ChartError(f"times: expected up to {_MOST_TIMES} numbers above 0, not {quoted(times)}")
@@ -109,7 +115,10 @@ def _several_classes_error(count: int) -> ChartError:
 
 
 def _adapt_statsmodels(fitted: Any, data: ModelData) -> ModelAdapter:
-    """Return the adapter for a fitted result of statsmodels, or raise a ChartError if it is not one sum."""
+    """Return a wrapper for a statsmodels result: its input columns, and functions for linear predictor and prediction.
+
+    Raises a ChartError if the model is untrained, has several classes, or is a Cox model.
+    """
     model = getattr(fitted, "model", None)
     if model is None or not hasattr(fitted, "params"):
         raise ChartError("model: it is not fitted yet; pass what its fit() returns")
@@ -147,14 +156,14 @@ def _adapt_statsmodels(fitted: Any, data: ModelData) -> ModelAdapter:
 
 
 def _is_constant(model: Any, column: int) -> bool:
-    """Return whether a column of a statsmodels design is all ones, and so is the intercept."""
+    """Return whether this column of a statsmodels model's inputs (`exog`) is all ones, and so is the intercept."""
     return bool((model.exog[:, column] == 1).all())
 
 
 def _predictor_columns(model: Any, data: ModelData) -> Iterator[str]:
-    """Yield the data's columns that a statsmodels model without a formula takes.
+    """Yield the names of the data's columns that are the inputs of a statsmodels model without a formula.
 
-    They go by name, or by place if it was fitted to an array.
+    They are matched by name, or by position if the model was trained on an array.
     """
     names = [str(name) for k, name in enumerate(model.exog_names) if not _is_constant(model, k)]
     varied = [name for name, values in data.columns.items() if (values != values[0]).any()]
@@ -163,7 +172,10 @@ def _predictor_columns(model: Any, data: ModelData) -> Iterator[str]:
 
 
 def _adapt_sklearn(model: Any, data: ModelData) -> ModelAdapter:
-    """Return the adapter for a linear or logistic model of scikit-learn, also at the end of a pipeline or a search."""
+    """Return a wrapper for a scikit-learn model: its input columns, and functions for linear predictor and prediction.
+
+    The model must be linear or logistic, and may stand at the end of a pipeline or a parameter search.
+    """
     model = getattr(model, "best_estimator_", model)
     last, steps = model, []
     while hasattr(last, "steps"):
@@ -213,7 +225,10 @@ def _adapt_sklearn(model: Any, data: ModelData) -> ModelAdapter:
 
 
 def _adapt_lifelines(model: Any, data: ModelData, times: Sequence[float]) -> ModelAdapter:
-    """Return the adapter for a Cox model of lifelines: its survival at each time, or else its relative hazard."""
+    """Return a wrapper for a lifelines Cox model: its input columns, and functions for linear predictor and outcomes.
+
+    The outcomes are the survival at each of the `times`, or the relative hazard if there are none.
+    """
     if type(model).__name__ != "CoxPHFitter":
         raise ChartError(f"model: of lifelines only CoxPHFitter is read, not {type(model).__name__}; fit that")
     if not hasattr(model, "params_"):

@@ -68,9 +68,10 @@ class Prober:
         return found if len(found) == rows else np.full(rows, np.nan)
 
     def predict_varying(self, name: str, values: Any, held: Mapping[str, Any] | None = None) -> Array:
-        """Return the linear predictor for each of these values of one column.
+        """Return the model's linear predictor for each of these values of the column `name`.
 
-        Every other column is as in `held`, or else as in the usual row.
+        Every other column has its value in `held`, or else that of the row whose linear predictor is nearest the
+        median.
         """
         varied = np.asarray(values, self.rows[name].dtype)
         fixed = {other: column[self.usual] for other, column in self.rows.items()} | dict(held or {})
@@ -78,7 +79,7 @@ class Prober:
         return self.predict_linear(columns | {name: varied})
 
     def find_predictors(self) -> Iterator[Predictor]:
-        """Yield a predictor for each column that makes a difference to the model."""
+        """Yield the name, with the categories or the range, of each column on which the model's predictions depend."""
         for name, column in self.rows.items():
             shuffled = {**self.rows, name: np.random.default_rng(0).permutation(column)}
             rolled = {**self.rows, name: np.roll(column, 1)}
@@ -86,7 +87,7 @@ class Prober:
                 yield self._describe_column(name, column)
 
     def _describe_column(self, name: str, column: NDArray[Any]) -> Predictor:
-        """Return the predictor for a column: with its levels in order, or with its range if it is continuous."""
+        """Return the column's name with its categories in order, or with its rounded range if it is continuous."""
         present = set(column.tolist())
         if column.dtype.kind in "iuf" and not self._has_levels(name, np.unique(column)):
             return Predictor(name, {}, self._rounded_bounds(name, float(column.min()), float(column.max())))
@@ -97,9 +98,10 @@ class Prober:
         return Predictor(name, {level_name(level): level for level in ordered})
 
     def _has_levels(self, name: str, values: Array) -> bool:
-        """Return whether a numeric column with these distinct values is a choice rather than continuous.
+        """Return whether the model treats a numeric column with these distinct values as categories.
 
-        Two numbers are a yes and a no. More are levels if the model fails or jumps right beside them.
+        Two values always count so, and over 40 never. Otherwise they do if the prediction fails or jumps right beside
+        them.
         """
         if len(values) == 2 or len(values) > _MOST_LEVELS:
             return len(values) == 2
@@ -114,7 +116,10 @@ class Prober:
         return not (np.abs(steps) < _LEVEL_JUMP * self.noise).all()
 
     def _rounded_bounds(self, name: str, low: float, high: float) -> Range:
-        """Return a predictor's range with each end rounded outwards, unless the model fails or runs away there."""
+        """Return an input's (low, high) rounded outwards.
+
+        An end stays if rounding makes the prediction fail or change much.
+        """
         ends = list(round_outwards(low, high))
         inside = self.predict_varying(name, np.linspace(low, high, _RANGE_PROBES))
         for side, unrounded in enumerate((low, high)):
@@ -147,12 +152,12 @@ class Prober:
                 yield one, two
 
     def _random_values(self, predictor: Predictor, random: np.random.Generator, count: int) -> NDArray[Any]:
-        """Return `count` random values of a predictor, in which rare levels come as often as common ones."""
+        """Return `count` random picks from an input's distinct values, with rare ones as likely as common ones."""
         column = self.rows[predictor.name]
         values = np.array(list(predictor.levels.values()), column.dtype) if predictor.levels else np.unique(column)
         return np.asarray(values[random.integers(len(values), size=count)])
 
 
 def level_name(level: Any) -> str:
-    """Return a level as the name of a choice: "2" for 2.0, and any other value as its text."""
+    """Return the text that names a category on the chart: "2" for 2.0, and str() of any other value."""
     return plain_number(float(level)) if isinstance(level, float) else str(level)
