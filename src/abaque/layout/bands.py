@@ -32,9 +32,9 @@ class Zone:
     ends: Range
 
     def name_blocks(self, context: LayoutContext, width: float | None = None) -> list[Block]:
-        """Return the band's name set in three ways, largest first: with its extent, alone, and in small type.
+        """Return three typeset labels for the band, largest first: name over range, name alone, name in small type.
 
-        `width` wraps it.
+        `width`, in mm, wraps the first two.
         """
         formatter, page = context.formatter, context.page
         text = phrase(formatter.text(self.band.name), face="italic")
@@ -43,19 +43,19 @@ class Zone:
         return [stack_blocks([name, extent], 0.5, 0 if width else 0.5), name, set_line(text, page.note_size)]
 
     def draw_outline(self, canvas: LabelCanvas, region: BaseGeometry) -> None:
-        """Draw the borders of the band's region, with its id."""
+        """Draw the outline of the band's region on the canvas, as a path with an id such as "band-BMI-2"."""
         canvas.breakable.insert(0, Path(rings(region), "limit", self._new_id(canvas)))
 
     def _new_id(self, canvas: LabelCanvas) -> str:
-        """Take and return an id for the band that is new on the canvas."""
+        """Return an id for the band's drawing, such as "band-BMI-2", made unique on the canvas and reserved there."""
         return canvas.new_id(f"band-{self.variable}-{self.number}")
 
     def draw_tint(
         self, canvas: LabelCanvas, context: LayoutContext, region: BaseGeometry, is_strip: bool = False
     ) -> None:
-        """Shade the band's region.
+        """Shade the band's region with its colour.
 
-        A style of one ink dots every second band instead, clear of the labels already placed.
+        A black-only style outlines it instead, and fills every second band with dots, clear of the labels.
         """
         if context.style.shading == "tint":
             canvas.under.append(Shape(rings(region), f"zone{self.rank % _TINTS + 1}", self._new_id(canvas)))

@@ -31,10 +31,16 @@ class ChartBody:
 
 
 def side_id_prefix(side: SideScale, number: int) -> str:
-    """Return the id prefix of a side scale's ticks, such as "scale2-Q". A tied variable's first scale gets "tick-Q"."""
+    """Return the prefix for the ids of the ticks on an extra scale beside another, such as "scale2-Q" for `number` 0.
+
+    If it is its variable's main scale, the prefix is "tick-Q".
+    """
     return f"tick-{side.variable}" if side.main else f"scale{number + 2}-{side.variable}"
 
 
 def side_track(side: SideScale, host: Track) -> Track:
-    """Return the Track on which a side scale's values lie, along the track of the scale that it stands beside."""
+    """Return the range of an extra scale, with a function from its values to points on the paper, in mm.
+
+    The points lie along `host`, the scale that it stands beside.
+    """
     return Track(side.low, side.high, lambda values: host.point(np.clip(side.to_host(values), host.low, host.high)))

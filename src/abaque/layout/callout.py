@@ -32,7 +32,7 @@ def dot(centre: Array, radius: float) -> Shape:
 
 
 def marker(centre: Array, shape: int, role: str) -> Shape:
-    """Return the marker of a plotted point.
+    """Return the filled polygon that shows a plotted point, in the colour that the style gives `role`.
 
     `shape` 0, 1, 2, 3 is a disc, a square, a triangle, a diamond, and so on.
     """
@@ -54,7 +54,7 @@ def arrowhead(tip: Array, direction: Array, length: float, role: str = "mark") -
 
 
 def values_block(context: LayoutContext, mark: Mark, names: Sequence[str]) -> Block:
-    """Return a mark's values of `names` as lines of text: those given, then in bold those found."""
+    """Return a mark's values of `names` as typeset lines such as "Q = 6 l/s": those given, then in bold those found."""
     formatter, size = context.formatter, context.page.label_size
     lines = [formatter.statement(name, mark.values[name]) for name in mark.given if name in names]
     found = [name for name in names if name not in mark.given]
@@ -65,16 +65,16 @@ def values_block(context: LayoutContext, mark: Mark, names: Sequence[str]) -> Bl
 
 
 def letter_block(context: LayoutContext, mark: Mark, move: str = "") -> Block:
-    """Return a mark's letter or label in bold, with the number of the move as its index."""
+    """Return a mark's letter or label typeset in bold, with `move`, the number of the move, as a subscript."""
     return set_line(phrase(phrase(mark.tag, face="bold"), Span(move, script=-1)), context.page.caption_size + 1, "mark")
 
 
 def call_out(
     canvas: LabelCanvas, block: Block, point: Array, within: Box, boxed: bool, spared: Sequence[Array] = ()
 ) -> bool:
-    """Write the block in the nearest free place to `point`, and return whether there was one.
+    """Write the typeset text in the nearest free place to `point`, and return whether there was one.
 
-    A `boxed` block gets a frame and a leader. A bare one cuts as little as it can out of the `spared` lines.
+    If `boxed`, it gets a border and a line to the point. If not, it covers as little as it can of the `spared` lines.
     """
     pad = _BOX_PAD if boxed else _LETTER_PAD
     up = block.middle

@@ -31,7 +31,7 @@ class Mark:
 
     @property
     def role(self) -> str:
-        """The name of the pen that draws the mark."""
+        """The key under which the style holds the colour and line width for this mark, such as "example"."""
         return "example" if self.letter else mark_role(self.number)
 
 
@@ -49,20 +49,23 @@ class LayoutContext:
     marks_at_foot: bool = False  # the values of the user's readings have no room on the chart
 
     def has_call_out(self, mark: Mark) -> bool:
-        """Return whether the mark's values are written beside its points, and not at the foot or in a box's head."""
+        """Return whether the mark's values are written beside its points on the chart.
+
+        They are not for a worked example, within a stage, or where they were moved to the foot of the sheet.
+        """
         return not (mark.letter or self.in_box or self.marks_at_foot)
 
     def side_scheme(self, side: SideScale) -> LabelScheme:
-        """Return the LabelScheme of a side scale: its variable's own if it is the main scale, and a plain
-        one if not.
+        """Return the rules for which values get labels on an extra scale beside another.
+
+        They are its variable's own, such as its listed values, if this is that variable's main scale; else the
+        defaults.
         """
         return LabelScheme.for_variable(self.formatter, side.variable) if side.main else LabelScheme()
 
     @property
     def traced_marks(self) -> tuple[Mark, ...]:
-        """The marks whose paths are drawn: the user's if there are any, as the examples would confuse; else the
-        examples.
-        """
+        """The marks whose reading lines are drawn: the user's own if there are any, and else the worked examples."""
         return tuple(mark for mark in self.marks if not mark.letter) or self.marks
 
     def mark_id_prefix(self, mark: Mark) -> str:
@@ -71,9 +74,9 @@ class LayoutContext:
         return f"{'example' if mark.letter else 'mark'}{alike.index(mark) + 1}"
 
     def main_caption(self, name: str) -> Phrase:
-        """Return the caption of a variable's main scale.
+        """Return the caption of a variable's main scale, as styled text.
 
-        If shifted scales stand beside it, it adds the constant's value.
+        If the variable has extra scales for other values of a constant, it adds that constant's value on this scale.
         """
         shifting = [(key, c.value) for key, c in self.spec.file.constants.items() if c.shifts == name]
         return phrase(
@@ -81,9 +84,9 @@ class LayoutContext:
         )
 
     def side_caption(self, side: SideScale) -> Phrase:
-        """Return the caption of a side scale.
+        """Return the caption of an extra scale beside another, as styled text.
 
-        That of a shifted one adds its constant's value, and for what it holds.
+        If the scale is for another value of a constant, it adds that value, and the variables for which it is right.
         """
         formatter, shift = self.formatter, side.shift
         if shift is None:

@@ -47,9 +47,10 @@ class FootingContent:
 
 
 def footing(context: LayoutContext, width: float, content: FootingContent, detail: int) -> Block:
-    """Return the foot of a sheet, `width` mm wide, at the level of `detail` FULL, WITHOUT_NOTES or ESSENTIAL.
+    """Return the typeset foot of a sheet, `width` mm wide: directions, validity, precision, examples, notes and source.
 
-    The printer's ruler stands under the columns or beside them, whichever takes less height.
+    `detail` is FULL, WITHOUT_NOTES, or ESSENTIAL, which drops the examples too. A ruler to check the print's size
+    stands under them or beside them.
     """
     ruler_block = printers_ruler(context, width)
     entries = list(_entries(context, content, detail))
@@ -68,14 +69,14 @@ def footing(context: LayoutContext, width: float, content: FootingContent, detai
 
 
 def _shortest_columns(context: LayoutContext, width: float, entries: Sequence[_Entry]) -> Block:
-    """Return the entries in that number of columns which takes the least height."""
+    """Return the (paragraph, picture) entries as one typeset block, in as many columns as make it lowest."""
     most = max(1, int(width // (_LEAST_COLUMN * context.page.zoom)))
     options = [_columns(context, width, count, entries) for count in range(most, 0, -1)]
     return min(options, key=lambda block: round(block.height))
 
 
 def _columns(context: LayoutContext, width: float, count: int, entries: Sequence[_Entry]) -> Block:
-    """Return the entries in order, in at most `count` columns that are as even as they can be."""
+    """Return the (paragraph, picture) entries as one typeset block of at most `count` even columns."""
     column_width = (width + _BETWEEN_COLUMNS) / count - _BETWEEN_COLUMNS
     blocks = [_paragraph(*entry, context.page.note_size, column_width) for entry in entries]
     limit = max(block.height for block in blocks)
@@ -140,7 +141,7 @@ def _swatch(context: LayoutContext) -> Block:
 
 
 def _last_line(context: LayoutContext, width: float, ruler: Block) -> Block:
-    """Return the source and the printer's ruler: side by side if there is room, and else one above the other."""
+    """Return the formula's source and `ruler` as one typeset block: side by side if there is room, else stacked."""
     if width - ruler.width < _LEAST_SOURCE:
         return stack_blocks([*_source(context, width), ruler], 1.2)
     return _at_both_ends(stack_blocks(_source(context, width - ruler.width - _SOURCE_TO_RULER), 0), ruler, width)

@@ -27,7 +27,7 @@ _SHRINK_STEPS = (1, 0.85, 0.75)  # of the type size, for an equation too wide; s
 
 
 def heading(context: LayoutContext, width: float) -> Block:
-    """Return the head of a sheet, for `width` mm. The formula stands beside the title where both fit, else below it."""
+    """Return the typeset head of a sheet, for `width` mm: title, formula, and the formula's units and constants."""
     page, formatter = context.page, context.formatter
     centred = context.style.heading == "centred"
     align = 0.5 if centred else 0.0
@@ -76,15 +76,15 @@ def _aligned_in(block: Block, width: float, align: float) -> Block:
 def formula_block(context: LayoutContext, size: float, width: float, align: float, every: bool = False) -> Block:
     """Return the equations typeset at `size` points, as many to a line as fit in `width` mm.
 
-    Without `every`, only those that bear on what is drawn.
+    Those that only compute a variable which is not drawn are left out, unless `every` is set.
     """
     return stack_blocks(_formula_rows(context, size, width, every), _BETWEEN_ROWS, align)
 
 
 def _formula_rows(context: LayoutContext, size: float, width: float, every: bool = False) -> list[Block]:
-    """Return the rows of typeset equations that `formula_block` stacks.
+    """Return the chart's equations typeset at `size` points, as one block for each line of at most `width` mm.
 
-    One that cannot be made to fit is set as plain text.
+    An equation that cannot be shrunk to fit is set as plain text.
     """
     blocks = []
     for number in _printed_equations(context, every):
@@ -98,7 +98,7 @@ def _formula_rows(context: LayoutContext, size: float, width: float, every: bool
 
 
 def inline_formula(context: LayoutContext) -> Phrase:
-    """Return the equations and their legend as running text."""
+    """Return the equations as running styled text, with their units and constants: "with D in m, g = 9.81 m/s²"."""
     equations = (context.spec.printed_equations[number] for number in _printed_equations(context, every=False))
     texts = (
         no_break(
@@ -114,8 +114,9 @@ def inline_formula(context: LayoutContext) -> Phrase:
 
 
 def _printed_equations(context: LayoutContext, every: bool) -> Sequence[int]:
-    """Return the indices of the equations to print: those that bear on what is drawn, or with `every` on
-    any variable.
+    """Return the indices of the equations to print, leaving out those that only compute a variable which is not drawn.
+
+    With `every`, undrawn variables count too.
     """
     spec = context.spec
     needed = {
@@ -135,8 +136,9 @@ def _printed_equations(context: LayoutContext, every: bool) -> Sequence[int]:
 
 
 def legend(context: LayoutContext, every: bool = False) -> Phrase:
-    """Return the words that go with the formula, such as "with D in m, g = 9.81 m/s²": its units, constants, choices
-    and tables.
+    """Return the words that go with the formula, as styled text: "with D in m, g = 9.81 m/s²".
+
+    They give its units, constants, choices and tables. With `every`, they cover the equations of undrawn variables too.
     """
     spec, formatter = context.spec, context.formatter
     equations = [spec.printed_equations[number] for number in _printed_equations(context, every)]
@@ -162,7 +164,7 @@ def legend(context: LayoutContext, every: bool = False) -> Phrase:
 
 
 def _in_formula_unit(context: LayoutContext, name: str, stated: Phrase) -> Phrase:
-    """Return `stated`, a constant with its value as typed, followed by " = " and its value in the equation unit."""
+    """Return `stated`, a constant as typed, with its value in the unit that the equations take: "d = 5 cm = 0.05 m"."""
     spec, unit = context.spec, context.spec.takes[name]
     value = spec.unit_context.to_equation_unit(name, spec.file.constants[name].value)
     return phrase(

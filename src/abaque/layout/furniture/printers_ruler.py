@@ -14,7 +14,7 @@ _AIR = 4  # mm of width that the ruler leaves free
 
 
 def printers_ruler(context: LayoutContext, room: float) -> Block:
-    """Return a captioned ruler of 100 mm, or of 50 or 10 where `room` mm are too few."""
+    """Return a typeset ruler for checking a print's size: 100 mm, or 50 or 10 if `room` mm is too little."""
     length = next((length for length in (100, 50) if room >= length + _AIR), 10)
     words = context.formatter.fill_in("ruler", context.formatter.number(Decimal(length)))
     caption = set_line(words, context.page.note_size, "note")

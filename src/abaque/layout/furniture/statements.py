@@ -21,9 +21,9 @@ _TWO_DIGITS_ABOVE = 0.01  # mm; a smaller error needs only one digit
 
 
 def validity_text(context: LayoutContext, shaded: bool = False) -> Phrase:
-    """Return the sentences that state the limits of validity and the domain.
+    """Return the sentences that say where the formula is valid, such as "5 ≤ D ≤ 50 cm.", and where the chart is drawn.
 
-    With `shaded`, they point to the shading.
+    With `shaded`, they say that the rest is shaded. The text is empty if there are no such conditions.
     """
     spec, formatter = context.spec, context.formatter
     valid, domain = (
@@ -50,8 +50,9 @@ def bands_text(context: LayoutContext) -> Phrase:
 
 
 def cases_at_foot(context: LayoutContext, examples: bool) -> Iterator[Phrase]:
-    """Yield a sentence for each worked example, if `examples`, and for each mark whose values have no room on the
-    chart.
+    """Yield a sentence for the foot of the sheet for each mark whose values have no room on the chart.
+
+    With `examples`, each worked example gets one too.
     """
     listed = [mark for mark in context.marks if (examples if mark.letter else context.marks_at_foot)]
     for (tag, _), solutions in groupby(listed, lambda mark: (mark.tag, mark.number)):
@@ -75,7 +76,7 @@ def limit_text(context: LayoutContext, limit: Limit) -> Phrase:
 
 
 def equation_unit_phrases(formatter: Formatter, units: Mapping[str, str]) -> list[Phrase]:
-    """Return a phrase for each equation unit, such as "D and L in m" or "r as a fraction". `units` is by name."""
+    """Return a text for each distinct unit in {name: unit}, such as "D and L in m" or "r as a fraction"."""
     by_unit: dict[str, list[Phrase]] = {}
     for name in filter(units.get, units):
         by_unit.setdefault(formatter.unit(units[name]), []).append(formatter.symbol(name))
@@ -88,7 +89,10 @@ def equation_unit_phrases(formatter: Formatter, units: Mapping[str, str]) -> lis
 
 
 def doubt_texts(formatter: Formatter, known: Mapping[str, float] | None = None) -> Iterator[Phrase]:
-    """Yield a sentence for each doubt about units, with both interpretations and their answers to the `known` case."""
+    """Yield a sentence for each other set of units that the user may have meant, with the answer by either set.
+
+    The answers are for the `known` values, or for a case from the middle of the ranges.
+    """
 
     def interpretation(units: Mapping[str, str], word: str, name: str, answer: Array) -> Phrase:
         found = phrase(", ", formatter.statement(name, float(answer), found=True)) if np.isfinite(answer) else ()

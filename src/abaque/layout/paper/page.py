@@ -60,7 +60,7 @@ class Page:
 
     @property
     def zoom(self) -> float:
-        """The factor for type and ticks, which is 1 on A4.
+        """The factor by which type and ticks are enlarged on this page: 1 on A4, and about 1.15 on A3.
 
         It grows more slowly than the paper, so that a larger sheet holds a finer graduation.
         """
@@ -90,7 +90,7 @@ class Page:
 
     @property
     def is_roomy(self) -> bool:
-        """Whether the page is large enough for the larger type and ticks."""
+        """Whether the page's shorter side is at least 160 mm, as on A4 but not A5, and so gets larger type."""
         return min(self.width, self.height) >= _ROOMY_SIDE
 
 

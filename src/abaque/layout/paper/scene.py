@@ -65,7 +65,7 @@ class Scene:
 
 
 def line(role: str, *points: tuple[float, float] | Array, id: str | None = None) -> Path:
-    """Return an unbroken Path through the points, drawn with the pen of `role`."""
+    """Return a polyline through the points, to be drawn in the colour and width that the style gives `role`."""
     return Path((np.array(points, float),), role, id)
 
 
@@ -78,7 +78,7 @@ def rotate(points: Array, angle: float) -> Array:
 
 
 def move_item(item: Item, x: float, y: float, angle: float = 0) -> Item:
-    """Return a copy of the item, turned about the origin by `angle` degrees and then shifted by x and y mm."""
+    """Return a text, line or shape turned about the origin by `angle` degrees and then shifted by x and y mm."""
     if isinstance(item, Text):
         left, base = rotate(np.array([item.x, item.y]), angle).tolist() if angle else (item.x, item.y)
         return Text(item.text, left + x, base + y, item.size, item.face, item.role, item.angle + angle)
@@ -123,11 +123,11 @@ class Box:
         return self.inset(-margin, -margin, -margin, -margin)
 
     def to_paper(self, unit_points: Array) -> Array:
-        """Return the points on paper, in mm, of points in the unit square that fills the box."""
+        """Return points in mm from fractions of the box, where (0, 0) is its lower left and (1, 1) upper right."""
         return unit_points * self.size + (self.left, self.bottom)
 
     def to_unit_square(self, points: Array) -> Array:
-        """Return the points in the unit square that fills the box, of points on paper in mm."""
+        """Return points in mm as fractions of the box, where (0, 0) is its lower left and (1, 1) upper right."""
         return (points - (self.left, self.bottom)) / self.size
 
     def contains(self, points: Array) -> NDArray[np.bool_]:

@@ -48,7 +48,10 @@ class Style(FileSection):
 
 
 def load_style(style: str | os.PathLike[str]) -> Style:
-    """Return the Style for a bundled name, or for the path of a file of the keys that differ from a bundled one."""
+    """Return a style: the paper's colour, and the colour, width and dashes of each kind of line.
+
+    `style` is a bundled name, or the path of a file with the keys that differ from a bundled style.
+    """
     names = {path.stem: path for path in sorted((bundled_folder("templates") / "styles").glob("*.toml"))}
     path = names.get(style, Path(style)) if isinstance(style, str) else Path(style)
     if not path.suffix and not os.path.lexists(path):
@@ -72,12 +75,12 @@ def load_style(style: str | os.PathLike[str]) -> Style:
 
 
 def mark_role(index: int, pen: str = "mark") -> str:
-    """Return the role that draws mark number `index`, from 0: "mark", "mark1" and so on, each with its own dash."""
+    """Return the style's key for mark number `index`, from 0: "mark", then "mark1" to "mark3", in a cycle"""
     return f"{pen}{index % (len(_MARK_DASHES) + 1) or ''}"
 
 
 def family_role(index: int, major: bool = True) -> str:
-    """Return the role that draws family number `index`, from 0: "family1", or "family1-minor" for its minor lines."""
+    """Return the style's key for family number `index`, from 0: "family1", or "family1-minor" if not `major`."""
     return f"family{index % _FAMILY_PENS + 1}{'' if major else '-minor'}"
 
 

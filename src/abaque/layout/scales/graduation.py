@@ -75,7 +75,11 @@ def graduate(
 
 
 def label_values(distance: Callable[[Array], Array], low: float, high: float, gap: Gap, ends: bool) -> list[Decimal]:
-    """Return the rising round values that get labels. `distance` and `ends` are as for `graduate`."""
+    """Return the round values from `low` to `high` that get numbers on a scale, in rising order.
+
+    `distance` maps values to mm along it, and `gap` gives the least mm between two labels. With `ends`, an end with up
+    to four digits may be labelled too.
+    """
     scale = _Scale(distance, to_decimal(low), to_decimal(high))
     candidates = {*scale.round_values(gap, _SHORTEST_DIVIDED), *scale.round_ends(ends)}
     return scale.thin_out(sorted(candidates), gap)
@@ -113,10 +117,7 @@ class _Scale:
     decades: Sequence[tuple[int, ...]] = tuple(_DECADE)  # the patterns to try for a decade, fullest first
 
     def round_ends(self, are_chosen: bool) -> list[Decimal]:
-        """Return those of the two ends that are round enough for a tick.
-
-        Ends that a user chose may have more digits.
-        """
+        """Return those ends of the scale that have at most two significant digits, or four if they `are_chosen`."""
         most_digits = _CHOSEN_END_DIGITS if are_chosen else _ROUND_END_DIGITS
         return [end for end in (self.low, self.high) if roundness(end)[0] <= most_digits]
 
@@ -152,9 +153,9 @@ class _Scale:
         return [point.normalize() for point in points if self.low <= point <= self.high]
 
     def _divide(self, start: Decimal, end: Decimal, length: float, gap: Gap, shortest: float) -> Iterator[Decimal]:
-        """Yield round values strictly between `start` and `end`.
+        """Yield round values to label strictly between `start` and `end`, dividing again each part over `shortest` mm.
 
-        `length` is the mm of that interval which lie on the scale.
+        `length` is how many mm of the scale the interval covers, and `gap` gives the least mm between two labels.
         """
         first, last = max(start, self.low), min(end, self.high)
         if first >= last or end - start < (self.high if self.low == 0 else end) * _FINEST_INTERVAL:
@@ -216,9 +217,9 @@ class _Scale:
         return kept
 
     def ticks_between(self, start: Decimal, end: Decimal, tick_gap: float, line_gap: float) -> list[Tick]:
-        """Return the unlabelled ticks between two labels.
+        """Return the unlabelled ticks between two labels, at the finest round step that keeps them `tick_gap` mm apart.
 
-        Their step is the finest that ruled lines allow, divided again for ticks alone.
+        Those that are also `line_gap` mm apart are flagged to be ruled across a grid.
         """
         ruled = self._finest_step(start, end, line_gap, None)
         step = self._finest_step(start, end, tick_gap, ruled) or ruled
@@ -237,7 +238,10 @@ class _Scale:
         return [Tick(value, 2 if value % half else 1, bool(ruled and not value % ruled)) for value in values]
 
     def _finest_step(self, start: Decimal, end: Decimal, gap: float, within: Decimal | None) -> Decimal | None:
-        """Return the finest step of 1, 2 or 5 that meets both labels, divides `within` and keeps `gap` mm; or None."""
+        """Return the smallest step, 1, 2 or 5 × 10^n, whose ticks from `start` to `end` are `gap` mm apart.
+
+        It must divide `within`, if given, and both values unless they end the scale. None if there is no such step.
+        """
         bound = [value for value in (start, end) if value not in (self.low, self.high)]
         finest = None
         coarsest_power = (end - start).adjusted()
@@ -252,8 +256,9 @@ class _Scale:
         return finest
 
     def with_end_ticks(self, ticks: list[Tick], ends: list[Decimal], gap: float) -> list[Tick]:
-        """Return the ticks without those that crowd an end of the scale, and with a tick at each of `ends` that has
-        room.
+        """Return the ticks with one added at each of `ends`, and no unlabelled one within `gap` mm of those.
+
+        An end that is too near a labelled tick gets none.
         """
         where = np.array(self.distances([tick.value for tick in ticks]))
         fixed = [*ends, *(tick.value for tick in ticks if tick.rank == 0 and tick.value in (self.low, self.high))]

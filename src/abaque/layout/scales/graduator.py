@@ -38,7 +38,7 @@ class Graduator:
         self._graduations: dict[object, list[Tick]] = {}
 
     def numeral(self, tick: Tick) -> Block:
-        """Return a tick's label, set in the page's type."""
+        """Return a tick's label as a typeset block, with its size in mm, at the page's type size for labels."""
         return set_line(tick.label, self.page.label_size)
 
     def ticks(
@@ -49,9 +49,10 @@ class Graduator:
         ends: bool = True,
         sketch: bool = False,
     ) -> list[Tick]:
-        """Return the ticks for a track, with their labels: a full graduation, or only the scheme's listed values.
+        """Return the ticks, each with its value and any label, for a scale that runs along `track` on the paper.
 
-        A `sketch` has only the labelled ticks, which is enough to measure their room.
+        If `scheme` lists values, only those get ticks. A `sketch` has only the labelled ticks, which is enough to
+        measure their room.
         """
         slants = np.abs(track.tangent(track.samples[0])) + 1e-9
         # Opposite sides of a frame, and the grid ruled from them, have one graduation.
@@ -63,9 +64,9 @@ class Graduator:
         return self._graduations[key]
 
     def _label_gap(self, track: Track, slants: list[list[float]], scheme: LabelScheme) -> Gap:
-        """Return a function that gives the least mm along the track between the labels of two values.
+        """Return a function that gives the least mm along a scale between the labels of two values.
 
-        `slants` holds the size of the track's direction across and up, at each of its samples.
+        `slants` holds (|dx|, |dy|) of the scale's direction at each of its sample points.
         """
         values, in_powers = track.samples[0].tolist(), scheme.in_powers(track.low, track.high)
         least = 0 if scheme.listed else scheme.label_gap * self.page.zoom
@@ -99,9 +100,9 @@ class Graduator:
         labels: bool = True,
         solid: bool = False,
     ) -> None:
-        """Draw the ticks on the side of the track that faces `towards`, with the ids `<id>-<value>`, and label them.
+        """Draw the ticks along a scale's line, facing the vector `towards`, with the ids `<id>-<value>`.
 
-        No later label is put on `solid` ticks.
+        With `labels` they are numbered too. No later label is put on `solid` ticks.
         """
         for tick, stroke, _ in self._strokes(track, ticks, towards):
             # The two branches of a folded scale meet at one tick.
@@ -140,7 +141,10 @@ class Graduator:
 def _graduation(
     track: Track, gap: Gap, scheme: LabelScheme, line_gap: float | None, ends: bool, sketch: bool
 ) -> list[Tick]:
-    """Return a track's ticks without label texts: the scheme's listed values, the labelled ones of a sketch, or all."""
+    """Return a scale's ticks, without label texts.
+
+    They are just the values that `scheme` lists, if any; else just the labelled ones, for a `sketch`; else all.
+    """
     if scheme.listed:
         listed = scheme.listed_within(track.low, track.high)
         labelled = listed if scheme.choices else thin_out(track.distance, listed, gap)
@@ -151,9 +155,7 @@ def _graduation(
 
 
 def _label_offset(block: Block, direction: Array) -> Array:
-    """Return the offset in mm from the end of a tick, which points in `direction`, to the centre of its
-    upright label.
-    """
+    """Return the offset in mm from the end of a tick, which points in `direction`, to the centre of its label."""
     half = np.array([block.width, block.ascent + 2 * block.descent * (direction[1] > 0.5)]) / 2
     # A slanted tick points at the near end of the numeral, not at its middle.
     shift = half * np.clip(2 * direction, -1, 1)

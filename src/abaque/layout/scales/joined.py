@@ -17,7 +17,10 @@ _ON_TRACK = 1  # mm; the runs of one scale stand much further apart
 
 
 def joined_track(tracks: Sequence[Track]) -> Track:
-    """Return one Track over all the runs, which puts each value on the first run that holds it."""
+    """Return one mapping from values to points on paper for a scale that is drawn in several pieces.
+
+    Each value lies on the first piece whose range holds it, and is NaN if none does.
+    """
 
     def holds(track: Track, values: Array) -> NDArray[np.bool_]:
         slack = 1e-9 * (track.high - track.low)
@@ -32,9 +35,10 @@ def joined_track(tracks: Sequence[Track]) -> Track:
 
 
 def with_unique_ids(items: Sequence[Item], scales: Mapping[str, Sequence[Track]]) -> Iterator[Item]:
-    """Yield the items with unique ids. `scales` holds the runs of each scale, by id prefix.
+    """Yield the drawn texts, lines and shapes, with "again-" put before any id that would occur twice.
 
-    The value at a cut ends one run and starts the next; its second tick gets "again-" before its id.
+    `scales` holds the pieces of each scale, by id prefix. Where two pieces share a value, the first one's tick keeps
+    the plain id.
     """
     repeats: set[int] = set()
     for id_prefix, runs in scales.items():
@@ -51,7 +55,10 @@ def with_unique_ids(items: Sequence[Item], scales: Mapping[str, Sequence[Track]]
 
 
 def _repeated_ticks(items: Sequence[Item], id_prefix: str, whole: Track) -> list[int]:
-    """Return the indices in `items` of this scale's ticks that do not lie on the first run that holds their value."""
+    """Return the indices in `items` of the ticks that repeat a value on a later piece of a scale drawn in pieces.
+
+    `whole` gives each value's point on the first piece that holds it.
+    """
     pattern = re.compile(rf"{re.escape(id_prefix)}-(-?[0-9.]+)")
     ticks = [
         (index, float(match[1]), item.pieces[0][0])

@@ -41,11 +41,14 @@ class LabelCanvas:
 
     @classmethod
     def around(cls, area: Box) -> "LabelCanvas":
-        """Return an empty canvas for a chart's area, which lets labels overhang it a little."""
+        """Return an empty canvas, which collects what is drawn and keeps labels apart, for this area plus 1.2 mm."""
         return cls(area.grown(_BLEED))
 
     def draw(self, *items: Item, solid: bool = False) -> None:
-        """Add items that labels never break. No later label is put on a `solid` one."""
+        """Add texts, lines or shapes that are never cut to make room for a label.
+
+        No later label is put on a `solid` one.
+        """
         self.over += items
         for item in items:
             if solid and not isinstance(item, Text):
@@ -53,8 +56,9 @@ class LabelCanvas:
                     self.reserve(piece)
 
     def is_free(self, corners: Array, margin: float = LABEL_MARGIN, lines: bool = True) -> bool:
-        """Return whether an outline lies in the area, and `margin` mm clear of labels and, with `lines`, of solid
-        lines.
+        """Return whether a polygon lies within the canvas and `margin` mm clear of all labels.
+
+        With `lines`, it must also be clear of the lines that labels may not cover.
         """
         if not self.area.contains(corners):
             return False
@@ -63,7 +67,7 @@ class LabelCanvas:
         return not (near and shapely.dwithin(shapely.polygons(corners), near, margin).any())
 
     def are_free(self, corners: Array, margin: float = LABEL_MARGIN) -> NDArray[np.bool_]:
-        """Return `is_free` for each of many outlines, of shape (n, corners, 2)."""
+        """Return for each polygon, (n, corners, 2), whether it is in the canvas, clear of labels and solid lines."""
         free = self.area.contains(corners)
         if self._taken and len(corners):
             hits = shapely.STRtree(self._taken).query(shapely.polygons(corners), "dwithin", margin)
@@ -82,9 +86,9 @@ class LabelCanvas:
         return id
 
     def write(self, label: Label, clearing: Array | None = None) -> None:
-        """Add a label without asking for room.
+        """Add a label, even if it overlaps something.
 
-        Breakable lines stop at `clearing`, a polygon round it, if one is given.
+        Grid lines and the like are cut out of the polygon `clearing`, if given.
         """
         self.over += label.items
         self.labels.append(label)
@@ -106,18 +110,18 @@ class LabelCanvas:
         self._take(shapely.LineString(points), points)
 
     def items(self, style: Style) -> tuple[Item, ...]:
-        """Return all that was drawn, from the bottom layer up, with the breakable lines cut at the labels."""
+        """Return all texts, lines and shapes in drawing order: shading, lines with gaps cut for labels, the rest."""
         return (*self.under, *_cut_at_clearings(self.breakable, self._clearings, style), *self.over)
 
     def _take(self, geometry: shapely.Geometry, points: Array) -> None:
-        """Record the geometry as taken room, in each cell that its points span."""
+        """Record the geometry as room that labels must avoid, in each square of the spatial index that it spans."""
         self._taken.append(geometry)
         for cell in _cells(points, 0):
             self._cells[cell].append(geometry)
 
 
 def _cells(points: Array, margin: float) -> Iterator[tuple[int, ...]]:
-    """Return the column and row of each cell that the points' bounding box touches, with `margin` mm round it."""
+    """Return the (column, row) of each 15 mm square within `margin` mm of the points' bounding box."""
     spans = []
     for coordinates in points.T.tolist():
         first, last = (min(coordinates) - margin) // _CELL, (max(coordinates) + margin) // _CELL
@@ -126,7 +130,10 @@ def _cells(points: Array, margin: float) -> Iterator[tuple[int, ...]]:
 
 
 def _cut_at_clearings(paths: Sequence[Path], clearings: Sequence[shapely.Geometry], style: Style) -> Iterator[Path]:
-    """Yield the paths with all that lies in a clearing cut out. A path with nothing left is dropped."""
+    """Yield the lines with gaps cut where they cross `clearings`, the polygons round labels.
+
+    One cut away whole is dropped.
+    """
     pieces = [piece for path in paths for piece in path.pieces]
     if not pieces:
         return

@@ -25,7 +25,7 @@ class LabelScheme:
 
     @classmethod
     def for_variable(cls, formatter: Formatter, name: str) -> LabelScheme:
-        """Return the scheme for variable `name`, from its listed values, its choices and whether it is whole."""
+        """Return the rules for which of a variable's values get ticks: listed values, choices or whole numbers."""
         variable = formatter.spec.quantity(name)
         assert isinstance(variable, Variable)
         choices = tuple((id_word(key), value, formatter.choice(name, value)) for key, value in variable.choices.items())

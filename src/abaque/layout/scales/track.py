@@ -31,16 +31,16 @@ class Track:
     locate: Callable[[Array], Array]  # from values to points, with x and y along a new last axis
 
     def in_frame(self, frame: Box) -> Track:
-        """Return this track, which lies in the unit square, stretched to fill `frame` on the paper."""
+        """Return a copy of this scale with its points mapped from the unit square to `frame`, in mm."""
         return Track(self.low, self.high, lambda values: frame.to_paper(self.locate(values)))
 
     def point(self, values: ArrayLike) -> Array:
-        """Return the point of each value, with x and y along a new last axis."""
+        """Return where each value lies on this scale, with x and y along a new last axis."""
         return self.locate(np.asarray(values, float))
 
     @cached_property
     def samples(self) -> tuple[Array, Array]:
-        """Rising values and their (n, 2) points, at most half a millimetre apart."""
+        """(Rising values over the scale's range, their (n, 2) points on paper), at most 0.5 mm apart."""
         values = sample_range(self.low, self.high, _FIRST_SAMPLES)
         points = self.point(values)
         for _ in range(_MOST_REFINEMENTS):
@@ -58,30 +58,29 @@ class Track:
 
     @cached_property
     def _arc(self) -> Array:
-        """The mm along the track from its low end to each sample."""
+        """The distance in mm along the scale from its low end to each of its sample points."""
         return arc_lengths(self.samples[1])
 
     @property
     def length(self) -> float:
-        """The length of the track in mm."""
+        """The length of the scale on paper, in mm, along any curve."""
         return float(self._arc[-1])
 
     def distance(self, values: Array) -> Array:
-        """Return the mm along the track from its low end to each value; close enough to choose steps by, not to draw
-        by.
-        """
+        """Return the mm along the scale from its low end to each value. It is interpolated, so do not draw by it."""
         return np.interp(values, self.samples[0], self._arc)
 
     def tangent(self, values: ArrayLike) -> Array:
-        """Return the unit vector along the track, towards higher values, at each value."""
+        """Return the unit vector along the scale, towards higher values, at each value."""
         known, points = self.samples
         before = np.clip(np.searchsorted(known, values, "right") - 1, 0, len(known) - 2)
         step = points[before + 1] - points[before]
         return np.asarray(step / np.maximum(np.linalg.norm(step, axis=-1, keepdims=True), 1e-300))
 
     def normal(self, values: ArrayLike, towards: ArrayLike) -> Array:
-        """Return the unit vector across the track at each value, on the side that, taken as a whole,
-        faces `towards`.
+        """Return the unit vector at right angles to the scale at each value.
+
+        All point to one side of it: the side that faces the vector `towards`, judged by the line between its ends.
         """
         chord = self.samples[1][-1] - self.samples[1][0]
         turn = np.array([[0, 1], [-1, 0]])
@@ -89,10 +88,9 @@ class Track:
         return np.asarray(self.tangent(values) @ turn * side)
 
     def reading_percent(self, bounds: Range) -> float:
-        """Return the most that half a millimetre is worth on this track, in per cent of the value.
+        """Return the largest error that misreading this scale by 0.5 mm causes, in per cent of the value.
 
-        `bounds` is the variable's whole range, of which the track may be one branch. If it holds zero, the per cent is
-        of it.
+        If the variable's whole range, `bounds`, includes zero, it is in per cent of that range's width instead.
         """
         marks = np.linspace(0, self.length, max(2, round(self.length / READING_ERROR)))
         values = np.interp(marks, self._arc, self.samples[0])
@@ -100,9 +98,10 @@ class Track:
 
 
 def reading_percent(per_mm: Array, values: Array, low: float, high: float) -> float:
-    """Return the most that half a millimetre is worth, in per cent of the value, or of the range where that holds zero.
+    """Return the largest error that misreading a scale by 0.5 mm causes, in per cent of the value.
 
-    `per_mm` is the change of value in one mm, at each of `values`.
+    If `low` to `high` includes zero, it is in per cent of high − low instead. `per_mm` is the change of value in one
+    mm, at each of `values`.
     """
     reference = np.abs(values) if low * high > 0 else high - low
     return float(100 * READING_ERROR * np.nanmax(per_mm / reference))

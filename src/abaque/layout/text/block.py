@@ -47,7 +47,7 @@ class Block:
 
     @property
     def middle(self) -> float:
-        """The value of `up` that anchors the block at the centre of its whole height."""
+        """The height of this typeset block's centre above its baseline, as a fraction of the height of its top."""
         return (self.ascent - self.descent) / 2 / self.ascent
 
     def corners(self, across: float = 0.5, up: float = 0.5, pad: tuple[float, float] = (0, 0)) -> Array:
@@ -60,9 +60,10 @@ class Block:
         return np.array([(left, bottom), (right, bottom), (right, top), (left, top)])
 
     def at(self, point: Array | tuple[float, float], across: float = 0.5, up: float = 0.5, angle: float = 0) -> Label:
-        """Return the block as a Label with its anchor at `point`, turned by `angle` degrees.
+        """Return this typeset block placed on the page, as its texts and lines with its four corners in mm.
 
-        See `corners` for the anchor.
+        The spot that lies the fraction `across` along its width and `up` from baseline to top goes to `point`. It is
+        turned about that by `angle` degrees.
         """
         x, y = float(point[0]), float(point[1])
         left, base = -across * self.width, -up * self.ascent
@@ -77,7 +78,7 @@ class Block:
         return Block((_Inset(self, 0, rise),), self.width, self.ascent + rise, self.descent - rise)
 
     def _items(self, x: float, y: float) -> Iterator[Item]:
-        """Yield the block's items, moved so that its origin lies at x and y."""
+        """Yield this typeset block's texts, lines and shapes, moved so that its baseline starts at (x, y)."""
         for part in self.content:
             if isinstance(part, _Inset):
                 yield from part.block._items(x + part.x, y + part.y)
@@ -117,7 +118,7 @@ def stack_blocks(blocks: Sequence[Block], gap: float, align: float = 0) -> Block
 
 
 def in_rows(blocks: Sequence[Block], width: float, gap: float) -> list[Block]:
-    """Return the blocks packed in order into rows of at most `width` mm, one block for each row."""
+    """Return the typeset blocks packed in order into rows at most `width` mm wide, each row joined into one block."""
     rows: list[list[Block]] = []
     for block in blocks:
         if not rows or side_by_side([*rows[-1], block], gap).width > width:

@@ -45,7 +45,7 @@ class FontFace:
 
 @cache
 def face(name: str) -> FontFace:
-    """Return the FontFace for a bundled name, such as "italic", or for the path of an installed font."""
+    """Return a font's file, family and style, for a bundled name such as "italic" or a font's path."""
     if name not in BUNDLED:
         with TTFont(name, lazy=True, fontNumber=0) as font:
             return FontFace(Path(name), str(font["name"].getBestFamilyName()), has_cubic_outlines="glyf" not in font)
@@ -90,7 +90,7 @@ def ink_corners(text: Text) -> Array:
 
 
 def runs(text: str, face: str) -> list[tuple[str, str]]:
-    """Return the text as pairs of a run and its face, split wherever `face` lacks letters and another supplies them."""
+    """Return the text split into (piece, font) pairs, with another font for the letters that the font `face` lacks."""
     if _advances(face).keys() >= set(text):
         return [(text, face)] if text else []
 

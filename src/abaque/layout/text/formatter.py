@@ -36,7 +36,7 @@ class Formatter:
         return self.language.words[key]
 
     def fill_in(self, key: str, *parts: Phrase | str) -> Phrase:
-        """Return the language's text for `key`, with the parts in place of its {}."""
+        """Return the translated text for `key` as styled text, with `parts` in place of its {} placeholders."""
         first, *rest = self.word(key).split("{}")
         return phrase(first, *(piece for pair in zip(parts, rest, strict=True) for piece in pair))
 
@@ -87,7 +87,7 @@ class Formatter:
         return [letter for letter in letters if letter not in taken][:count]
 
     def table_arguments(self, table: str) -> list[Phrase]:
-        """Return the symbol of each argument by which the equations look a table up; an empty phrase for a formula."""
+        """Return the symbol of each argument that the equations pass to a lookup table; empty if it is no name."""
         nodes = (node for equation in self.spec.printed_equations for node in walk(equation.residual))
         arguments = next((n.arguments for n in nodes if isinstance(n, Call) and n.function.name == table), ())
         return [self.symbol(a.name) if isinstance(a, Name) else () for a in arguments] or [(), ()]
@@ -140,9 +140,7 @@ class Formatter:
         return phrase(no_break(phrase(self.symbol(name), " = ", amount)), f" ({self.text(band.name)})" if band else "")
 
     def choice(self, name: str, value: float) -> str:
-        """Return the name in this language of the choice that has this value, or "" if the quantity has
-        no such choice.
-        """
+        """Return the name, in this language, of the variable's choice that has this value; "" if none has."""
         quantity = self.spec.quantity(name)
         return (self.value_name(name, value) or choice_of(quantity, value)) if quantity.choices else ""
 
@@ -160,9 +158,9 @@ class Formatter:
         return no_break(phrase("< " if band.start is None else "≥ ", ends[0])) if ends else ()
 
     def interval(self, values: Interval, digits: int = 4) -> Phrase:
-        """Return an interval as a phrase, such as "6 to < 10".
+        """Return an interval as styled text, such as "6 to < 10".
 
-        An end that nobody can have typed is rounded to `digits`, or to more if the two ends would look alike.
+        An end with more than seven digits is rounded to `digits`, or to more if the two ends would look alike.
         """
         are_distinct = to_decimal(values.low) != to_decimal(values.high)
         while are_distinct and round_significant(values.low, digits) == round_significant(values.high, digits):
@@ -193,9 +191,7 @@ def _roman(number: int) -> str:
 
 
 def _greek(name: str) -> str:
-    """Return the Greek letter that a name spells, as α for alpha and Δ for Delta; any other name is
-    returned as it is.
-    """
+    """Return the Greek letter that a name spells, as α for alpha and Δ for Delta; any other name unchanged."""
     case = "SMALL" if name.islower() else "CAPITAL" if name.istitle() else ""
     try:
         return unicodedata.lookup(f"GREEK {case} LETTER {name.upper().replace('LAMBDA', 'LAMDA')}")

@@ -44,7 +44,10 @@ _HALF_BRACE = ((0, 0), (0.1, 0.04), (0.15, 0.14), (0.15, 0.84), (0.2, 0.95), (0.
 
 
 def inline_expression(node: Expression, formatter: Formatter, raised: bool = False) -> Phrase:
-    """Return an expression as a phrase on one line. `raised` says that it stands in an exponent."""
+    """Return an expression as styled text on one line, such as "a x²/(b + 1)".
+
+    `raised` says that it is in an exponent.
+    """
     if isinstance(node, Name):
         return formatter.symbol(node.name)
     if isinstance(node, Number):
@@ -180,9 +183,7 @@ def _function_name(node: Call, formatter: Formatter) -> Phrase:
 
 
 def _ends_in_cases(node: Expression, formatter: Formatter) -> bool:
-    """Return whether the last thing in the typeset expression is the list of cases of an `if`, with no bracket after
-    it.
-    """
+    """Return whether the expression, when typeset, ends with the rows of an `if`, with no bracket after."""
     if not isinstance(node, Call) or node.function in (DIVIDE, POWER):
         return False
     if node.function in _BINDING or node.function is NEGATE:
@@ -204,7 +205,7 @@ class _Typesetter:
         return self.size * MM_PER_POINT
 
     def set(self, node: Expression, nested: bool = False) -> Block:
-        """Return an expression typeset.
+        """Return an expression as a typeset block, with stacked fractions and root signs.
 
         `nested` says that it stands in a fraction, where further fractions stay on the line.
         """

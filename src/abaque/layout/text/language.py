@@ -44,9 +44,9 @@ class Language:
 
 
 def load_language(lang: str | os.PathLike[str] | None) -> Language:
-    """Return the Language for a code such as "fr", or for the path of a user's file.
+    """Return a language's translated texts and unit names, for a code such as "fr" or the path of a user's file.
 
-    What it lacks comes from English.
+    None gives English, and so does any text that the language lacks.
     """
     names = {path.stem: path for path in sorted((bundled_folder("templates") / "languages").glob("*.toml"))}
     if not isinstance(lang, str | os.PathLike | None):
@@ -86,8 +86,9 @@ def _complete_from_english(english: Mapping[str, Any], translation: Mapping[str,
 
 
 def _check_section(texts: object, model: Mapping[str, str] | None) -> None:
-    """Raise ChartError unless a section holds short texts, with the keys and the {} of the English
-    `model`, if given.
+    """Raise a ChartError unless a section of a language file maps keys to texts of 1 to 1000 letters.
+
+    If the English section `model` is given, each key must be in it, with as many {} placeholders.
     """
     if not isinstance(texts, Mapping):
         raise ChartError("expected a section, with its name in square brackets")

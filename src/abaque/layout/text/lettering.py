@@ -28,7 +28,7 @@ def script_size(size: float) -> float:
 
 @lru_cache(_CACHE_SIZE)
 def set_line(text: Phrase | str, size: float, role: str = "text") -> Block:
-    """Return the text typeset on one line at `size` points, in the colour of `role`."""
+    """Return the text as a typeset block of one line at `size` points, in the colour that the style gives `role`."""
     em = size * MM_PER_POINT
     items = []
     x, ascent, descent = 0.0, fonts.CAP_HEIGHT * em, 0.0
@@ -55,8 +55,9 @@ def _descent(text: str) -> float:
 
 @lru_cache(_CACHE_SIZE)
 def set_paragraph(text: Phrase | str, size: float, width: float, role: str = "text", align: float = 0) -> Block:
-    """Return the text typeset at `size` points, wrapped to `width` mm at spaces, and inside a word longer
-    than a line.
+    """Return the text as a typeset block at `size` points, wrapped to `width` mm.
+
+    `align` is 0 for left, 0.5 for centred and 1 for right. A word longer than a line is broken.
     """
     em = size * MM_PER_POINT
     lines = _wrap(text, size, width)
@@ -78,7 +79,7 @@ def set_paragraph(text: Phrase | str, size: float, width: float, role: str = "te
 
 
 def _wrap(text: Phrase | str, size: float, width: float) -> list[list[Span]]:
-    """Return the spans of each line, when the text is wrapped to `width` mm at `size` points."""
+    """Return for each line its pieces of styled text, when the text is wrapped to `width` mm at `size` points."""
     lines: list[list[Span]] = [[]]
     used, space = 0.0, _SPACE * size * MM_PER_POINT
     for word, word_length in _words(text, size):
@@ -110,7 +111,7 @@ def _words(text: Phrase | str, size: float) -> tuple[tuple[Phrase, float], ...]:
 
 
 def _width(spans: Phrase, size: float) -> float:
-    """Return the width in mm of the spans on one line at `size` points."""
+    """Return the width in mm of styled text on one line at `size` points."""
     return sum(
         fonts.width(run, face, script_size(size) if span.script else size) + _overhang(face, span) * size * MM_PER_POINT
         for span in spans

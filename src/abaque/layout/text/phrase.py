@@ -24,7 +24,10 @@ Phrase: TypeAlias = tuple[Span, ...]
 
 
 def phrase(*parts: str | Span | Phrase, face: str = "upright") -> Phrase:
-    """Return the parts as one phrase, with plain strings in `face`. Neighbours that are set alike become one span."""
+    """Return the parts joined as styled text: a tuple of (text, font, raised or lowered) pieces.
+
+    Plain strings get the font `face`, and neighbouring pieces of one style are merged.
+    """
     merged: list[Span] = []
     for part in parts:
         if isinstance(part, str):
@@ -39,7 +42,10 @@ def phrase(*parts: str | Span | Phrase, face: str = "upright") -> Phrase:
 
 
 def _split_exponents(span: Span) -> list[Span]:
-    """Return the span split so that Unicode exponents, as in m⁴, become raised spans of ordinary digits."""
+    """Return a piece of styled text split at its Unicode exponents: m⁴ gives m and a raised 4.
+
+    A lone ¹, ² or ³ stays.
+    """
     return [
         Span(part.translate(LOWERED).replace("-", "−"), span.face, 1) if k % 2 else Span(part, span.face, span.script)
         for k, part in enumerate(_EXPONENT.split(span.text))
@@ -62,7 +68,7 @@ def as_exponent(text: Phrase) -> Phrase:
 
 
 def in_face(text: Phrase, face: str) -> Phrase:
-    """Return the phrase with its upright spans in `face`. Italic symbols stay italic."""
+    """Return styled text with its upright pieces set in `face`, such as "bold". Italic symbols stay italic."""
     return tuple(span._replace(face=face) if span.face == "upright" else span for span in text)
 
 
