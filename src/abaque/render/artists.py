@@ -31,7 +31,7 @@ if hasattr(TextArtist, "set_fontfeatures"):
 
 
 def separate_artists(scene: Scene) -> Iterator[Artist]:
-    """Yield one matplotlib artist for each item of the scene, in mm, for users to find and restyle."""
+    """Yield one matplotlib artist for each text, line and filled shape of the drawing, with coordinates in mm."""
     for item in scene.items:
         pen = scene.style.pens[item.role]
         if isinstance(item, Text):
@@ -64,7 +64,7 @@ class SceneArtist(Artist):
         self.scene = scene
 
     def draw(self, renderer: RendererBase) -> None:
-        """Hand each item straight to the renderer, in a group with its id if it has one."""
+        """Draw each text, line and shape with the renderer, in a group with its id if it has one."""
         to_device = cast(Transform, self.get_transform().frozen())
         contexts = {role: _graphics_context(renderer, role, pen) for role, pen in self.scene.style.pens.items()}
         # The renderer asks a Text for the font's features, and for an SVG its anchor.
@@ -85,7 +85,7 @@ class SceneArtist(Artist):
 
 
 def _in_layers(scene: Scene, renderer: RendererBase) -> Iterator[Item]:
-    """Yield the scene's items in order, opening and closing the renderer's group for each layer on the way."""
+    """Yield the drawing's texts, lines and shapes in order, each layer within a group of the renderer."""
     items = iter(scene.items)
     for name, count in scene.layers:
         renderer.open_group("layer", name)
@@ -95,7 +95,7 @@ def _in_layers(scene: Scene, renderer: RendererBase) -> Iterator[Item]:
 
 
 def _graphics_context(renderer: RendererBase, role: str, pen: Pen) -> GraphicsContextBase:
-    """Return a graphics context of the renderer that draws with this pen."""
+    """Return a graphics context of the renderer with this pen's colour, line width and dashes."""
     context = renderer.new_gc()
     context.set_snap(False)
     context.set_foreground(pen.colour)
@@ -120,7 +120,7 @@ def _draw_item(renderer: RendererBase, context: GraphicsContextBase, item: Path 
 
 
 def _cap(role: str) -> Any:
-    """Return the line cap for a role: "round" for the dots of a stipple, and else "butt"."""
+    """Return matplotlib's line cap for a kind of line: "round" for "stipple", the dots of a shading; else "butt"."""
     return "round" if role == "stipple" else "butt"
 
 
@@ -136,7 +136,7 @@ def _outline(pieces: tuple[Array, ...]) -> Outline:
 
 @cache
 def _font(face: str, size: float, file: os.PathLike[str]) -> FontProperties:
-    """Return the FontProperties for a face at `size` points. The file gives the letters; an SVG names the families."""
+    """Return matplotlib's FontProperties for a typeface, such as "italic", at `size` points, from this file."""
     chosen = fonts.face(face)
     return FontProperties(
         family=families_of(chosen),

@@ -28,7 +28,7 @@ def clear_and_measure(axes: Axes) -> tuple[float, float]:
 
 
 def fill_axes(scene: Scene, axes: Axes) -> None:
-    """Add the scene to the Axes, whose data coordinates then are the millimetres of the scene."""
+    """Add the drawing's texts, lines and shapes to the Axes, whose data coordinates become millimetres."""
     for direction in "xy":
         _stop_sharing(axes, direction)
     axes.set(xscale="linear", yscale="linear")

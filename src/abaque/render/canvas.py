@@ -83,7 +83,7 @@ def paint(canvas: Canvas, scene: Scene) -> None:
 
 
 def _paint_item(canvas: Canvas, item: Item) -> None:
-    """Draw one text, line or shape with the canvas's present pen."""
+    """Draw one text, line or filled shape, in the colour and line width that the canvas has now."""
     if isinstance(item, Text):
         cos, sin = math.cos(math.radians(item.angle)), math.sin(math.radians(item.angle))
         text = canvas.beginText()

@@ -33,9 +33,7 @@ _NOTEBOOK_SHARPNESS = 2  # pixels of the picture to one of the screen
 
 @contextmanager
 def abaque_rc_params() -> Iterator[None]:
-    """Use matplotlib's defaults and our settings during the block, whatever the user's rcParams, which come back after
-    it.
-    """
+    """Use matplotlib's defaults and our own settings within the block, and restore the user's rcParams after it."""
     defaults: Any = {key: value for key, value in mpl.rcParamsDefault.items() if not key.startswith("backend")}
     with _SETTINGS_LOCK, mpl.rc_context(defaults | _SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"Glyph \d+ ")  # layout has said so already
@@ -61,7 +59,10 @@ class _SheetFigure(Figure):
 
 
 def to_figure(scene: Scene, for_file: bool = False) -> Figure:
-    """Return the scene as a Figure of its true size: with an artist for each item, or `for_file` with one for all."""
+    """Return the drawing as a matplotlib Figure of its true size.
+
+    Each text, line and shape is an artist of its own; `for_file`, one faster artist draws them all.
+    """
     with abaque_rc_params():
         # Rounded, as 2.999… inches would lose a row of pixels.
         inches = round(scene.width / MM_PER_INCH, 12), round(scene.height / MM_PER_INCH, 12)

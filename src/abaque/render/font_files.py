@@ -17,8 +17,9 @@ _CONVERTING = threading.Lock()  # an open font reads its glyphs lazily, from one
 
 
 def truetype_file(face: str, text: str) -> Path:
-    """Return the path of a TrueType file for the text: the face's own, or a temporary one if that has PostScript
-    outlines.
+    """Return the path of a TrueType file in which to set the text in this typeface.
+
+    It is the font's own file, or a temporary conversion if that has PostScript outlines.
     """
     if not fonts.face(face).has_cubic_outlines:
         return fonts.face(face).path

@@ -23,7 +23,7 @@ _HAIR = 1e-6  # of a pixel, as matplotlib rounds a size down
 
 
 def to_bytes(scenes: Sequence[Scene], format: str, language: str) -> bytes:
-    """Return the contents of a "pdf", "svg" or "png" file. Only a PDF takes more scenes than the first."""
+    """Return the contents of a "pdf", "svg" or "png" file of the drawn pages. An SVG or a PNG holds only the first."""
     scene = scenes[0]
     if format == "svg":
         return f'<?xml version="1.0" encoding="utf-8"?>\n{to_svg(scene)}'.encode()
@@ -43,7 +43,7 @@ def to_svg(scene: Scene) -> str:
 
 
 def _title(scene: Scene) -> dict[str, str]:
-    """Return the scene's title as file metadata, or an empty dict if it has none."""
+    """Return {"Title": the drawing's title} for a file's metadata, or {} if it has no title."""
     return {"Title": printable(scene.title)} if scene.title else {}
 
 

@@ -12,9 +12,10 @@ TIMES = ("Times New Roman", "Times", "Liberation Serif")
 
 
 def families_of(font: FontFace) -> list[str]:
-    """Return the font families that an SVG names for a face.
+    """Return the font-family names that an SVG gives for a typeface.
 
-    Office suites ignore embedded fonts and try only the first family, so ours is named as Times, which has its widths.
+    For our bundled font they are Times and its likes, which have the same widths, as office suites ignore embedded
+    fonts.
     """
     return [*TIMES, "serif"] if font.family == _OURS else [font.family.replace("'", "")]
 
