@@ -38,7 +38,10 @@ class _Entry:
 
 
 def bind_atlas(charts: Iterable[Draw], language: Language, title: str | None) -> Document:
-    """Return the atlas as a Document. Each of `charts` is a function that draws one chart."""
+    """Return a handbook's pages, ready to save: cover, directions, contents, and each chart with its text.
+
+    Each of `charts` is a function that draws one chart.
+    """
     entries, front = [], None
     remarks: list[str] = []
     samples: dict[str, tuple[Draw, str]] = {}  # for each kind a chart of one move, with its title
@@ -79,12 +82,15 @@ def bind_atlas(charts: Iterable[Draw], language: Language, title: str | None) ->
 
 
 def _typographer(context: LayoutContext, size: float = _TYPE_SIZES[0]) -> Typographer:
-    """Return a Typographer for the page's text area, with body text of `size` points on A4."""
+    """Return a Typographer, which sets titles, paragraphs and tables to the width between the page's margins.
+
+    Its body text is `size` points on A4, and in proportion on other paper.
+    """
     return Typographer(text_area(context.page).width, round(size * context.page.zoom, 1))
 
 
 def _page_with(context: LayoutContext, items: Sequence[Item] = ()) -> Scene:
-    """Return a Scene of the context's page that holds these items, or nothing."""
+    """Return a drawn page, of the context's size and style, that holds these texts, lines and shapes."""
     return Scene(context.page.width, context.page.height, tuple(items), context.style)
 
 
@@ -94,7 +100,10 @@ def _pad_to_odd(context: LayoutContext, pages: list[Scene]) -> list[Scene]:
 
 
 def _entry(context: LayoutContext, sheet: Sheet) -> _Entry:
-    """Return a chart's entry: its facing text, in the largest type that fits one page, and then its sheet."""
+    """Return one chart's part of the handbook: its title, its kind, and its pages.
+
+    The pages are its explanatory text, in the largest type that fits one page, and then its sheet.
+    """
     area, title = text_area(context.page), title_of(context)
     for size in _TYPE_SIZES:
         typographer = _typographer(context, size)
@@ -130,8 +139,9 @@ def _cover(context: LayoutContext, title: str, draw: Draw) -> Scene:
 
 
 def _usage_page(context: LayoutContext, samples: Sequence[tuple[Draw, str]]) -> Scene:
-    """Return the page on how to use the atlas, with a small picture of each of the sample charts, which come with
-    titles.
+    """Return the drawn page on how to use the handbook, with a small picture of each sample chart.
+
+    Each sample is (a function that draws it, its title).
     """
     area, typographer, formatter = text_area(context.page), _typographer(context), context.formatter
     texts = [typographer.paragraph(formatter.word(f"using {topic}")) for topic in ("facing", "kinds", "printing")]

@@ -38,7 +38,7 @@ class Document:
 
 
 def text_context(spec: ChartSpec, page: Page, style: Style, language: Language) -> LayoutContext:
-    """Return a LayoutContext without marks, for a page of text about the chart."""
+    """Return what is needed to typeset a page about the chart: its description, page, style and formatter."""
     formatter = Formatter(spec, language)
     return LayoutContext(spec, page, style, formatter, Graduator(page, formatter), ())
 

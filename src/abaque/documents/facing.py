@@ -29,8 +29,9 @@ _EXACT_DIGITS = 4  # one more than a chart gives
 
 
 def facing_text(context: LayoutContext, sheet: Sheet, title: str, typographer: Typographer) -> list[Block]:
-    """Return the blocks of the facing page: title, formula, symbols, validity, directions, examples,
-    notes and source.
+    """Return the typeset text that stands opposite a chart in the handbook, as blocks from top to bottom.
+
+    They are its title, formula, symbols, validity, directions, examples, notes and source.
     """
     formatter, file = context.formatter, context.spec.file
     precision = [precision_text(formatter, sheet.precisions)]
@@ -56,8 +57,9 @@ def facing_text(context: LayoutContext, sheet: Sheet, title: str, typographer: T
 
 
 def cases_to_try(context: LayoutContext, typographer: Typographer, room: float) -> list[Block]:
-    """Return a section with a table of round cases and their exact answers, as many as fit in `room` mm;
-    or no blocks.
+    """Return a heading and a table of cases in round numbers with their answers, as typeset blocks.
+
+    It has as many cases as fit in `room` mm of height, up to 13. The list is empty if fewer than four fit.
     """
     spec, formatter = context.spec, context.formatter
     inputs = inputs_of(spec)
@@ -95,9 +97,7 @@ def range_text(context: LayoutContext, name: str) -> Phrase:
 
 
 def _symbols(context: LayoutContext, typographer: Typographer) -> list[Block]:
-    """Return the table of the chart's symbols, with their meanings, units and ranges, and paragraphs on bands and named
-    values.
-    """
+    """Return a typeset table of each symbol's meaning, unit and range, then paragraphs on bands and named values."""
     formatter, spec = context.formatter, context.spec
     rows: list[list[Cell]] = []
     for name in [*spec.variables, *spec.file.constants]:
@@ -150,7 +150,10 @@ def _tables(context: LayoutContext, typographer: Typographer) -> Iterator[Block]
 
 
 def examples_table(context: LayoutContext, typographer: Typographer) -> list[Block]:
-    """Return the chart file's examples as a table of printed against exact answers, with their notes; or no blocks."""
+    """Return typeset blocks: a table of the chart file's examples, and their notes; [] if it has no examples.
+
+    The table sets the answers printed in the formula's source against the exact ones.
+    """
     formatter = context.formatter
     rows: list[list[Cell]] = []
     remarks = []
@@ -176,10 +179,9 @@ def examples_table(context: LayoutContext, typographer: Typographer) -> list[Blo
 
 
 def _answer_rows(context: LayoutContext, example: Example) -> Iterator[list[Cell]]:
-    """Yield a row for each answer of an example: its caption, the printed value, the exact one, and their gap in per
-    cent.
+    """Yield a table row for each answer of an example: its caption, the source's value, the exact value, and the gap.
 
-    The exact values are worked out here, not taken from the file.
+    The gap is by how many per cent the source's value is higher. The exact values are worked out here.
     """
     formatter, constants = context.formatter, context.spec.file.constants
     spec = with_values_and_ranges(

@@ -36,7 +36,10 @@ _ROOM_TO_SIGN = 5  # mm above the fields
 def calculation_note(
     spec: ChartSpec, known: Mapping[str, float], draw: Draw, page: Page, style: Style, language: Language
 ) -> Document:
-    """Return the calculation note for the `known` values as a Document: one page, or two if the chart needs its own."""
+    """Return the pages of a report on one case, ready to save as a PDF: formula, values, chart, and lines to sign on.
+
+    It is one page, or two if the chart needs its own.
+    """
     context, solution = text_context(spec, page, style, language), solve_case(spec, known)
     area = Box(0, 0, page.width, page.height).grown(-_MARGIN * page.width)
     for size in _TYPE_SIZES:
@@ -63,8 +66,9 @@ def calculation_note(
 
 
 def _figure(draw: Callable[[tuple[float, float]], Drawing], room: Box, page: Box) -> tuple[Sheet, bool]:
-    """Return the chart drawn to fill `room`, and False; or, if it does not fit there, drawn to fill
-    `page`, and True.
+    """Return (the drawn chart, whether it needs a page of its own).
+
+    It fills the rectangle `room` if it fits there, and otherwise `page`.
     """
     try:
         return draw((room.width, room.height)).checked_sheet(), False
@@ -75,7 +79,10 @@ def _figure(draw: Callable[[tuple[float, float]], Drawing], room: Box, page: Box
 
 
 def _head(context: LayoutContext, typographer: Typographer, known: Mapping[str, float], solution: Solution) -> Block:
-    """Return all that stands above the chart: titles, formula, givens, results, listed sizes and warnings."""
+    """Return one typeset block of all that stands above the chart in a calculation note.
+
+    That is the titles, formula, given values, results, nearest listed values and warnings.
+    """
     formatter = context.formatter
     half = replace(typographer, width=typographer.width / 2 - _HALF_GUTTER)
     name = half.title(formatter.word("note"), 1.8)
@@ -121,7 +128,10 @@ def _head(context: LayoutContext, typographer: Typographer, known: Mapping[str, 
 
 
 def _values(context: LayoutContext, typographer: Typographer, values: Mapping[str, float], found: bool) -> list[Block]:
-    """Return a table of the values with their names. If they were `found`, the drawn ones come first, in bold."""
+    """Return a typeset table of the values with their descriptions, as blocks of rows; [] if there are no values.
+
+    Variables that the chart shows come first, and are in bold if the values were `found` rather than given.
+    """
     formatter, spec = context.formatter, context.spec
     rows: list[list[Cell]] = []
     for name in sorted(values, key=lambda name: name not in spec.drawn_names):
@@ -135,7 +145,10 @@ def _values(context: LayoutContext, typographer: Typographer, values: Mapping[st
 
 
 def _sizes(context: LayoutContext, typographer: Typographer, solution: Solution) -> list[Block]:
-    """Return a table of the listed sizes next to the exact answer, with what follows from each; or no blocks."""
+    """Return a typeset table of the listed or whole values on either side of the exact answer; [] if there are none.
+
+    Each row gives the other variables' values if that one is chosen.
+    """
     formatter, names = context.formatter, context.spec.drawn_names
     rows: list[list[Cell]] = []
     for size in solution.sizes:
@@ -152,12 +165,15 @@ def _sizes(context: LayoutContext, typographer: Typographer, solution: Solution)
 
 
 def _broken_limits(spec: ChartSpec, values: Mapping[str, float]) -> Sequence[Limit]:
-    """Return the limits of validity and of the domain that the case breaks."""
+    """Return those of the chart's `valid` and `domain` conditions, such as D <= 1, that these values do not meet."""
     return [limit for limit in (*spec.limits, *spec.domain) if limit.in_show_units.margin(values) < 0]
 
 
 def _warnings(context: LayoutContext, known: Mapping[str, float], solution: Solution) -> Iterator[Phrase]:
-    """Yield a sentence for each guess, doubt, further solution, broken limit and value off the chart."""
+    """Yield a sentence of styled text for each warning about the case.
+
+    They cover guessed or doubtful units, several solutions, conditions of validity not met, and values out of range.
+    """
     formatter, spec = context.formatter, context.spec
     yield from (phrase(text[0].upper() + text[1:] + ".") for text in spec.guesses)
     basis = {name: known[name] for name in spec.relation.independent_names(known)}
@@ -174,7 +190,7 @@ def _warnings(context: LayoutContext, known: Mapping[str, float], solution: Solu
 
 
 def _foot(context: LayoutContext, typographer: Typographer) -> Block:
-    """Return the source, and the fields in which the note is signed and dated."""
+    """Return the typeset foot of a calculation note: the formula's source, and lines on which to sign and date it."""
     formatter = context.formatter
     shares = {"calculated by": 0.39, "checked by": 0.37, "date": 0.24}
     room = typographer.width - 2 * _BETWEEN_FIELDS

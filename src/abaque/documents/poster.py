@@ -48,8 +48,9 @@ class _Tile:
 
 
 def poster(spec: ChartSpec, sheet: Sheet, tile_pages: Sequence[Page]) -> Document:
-    """Return the sheet as a Document of an assembly map and tiles, on that one of `tile_pages` which
-    needs the fewest.
+    """Return a large sheet cut into overlapping pages to glue together, after a page that shows how; ready to save.
+
+    Of the paper sizes in `tile_pages`, it uses the one that needs the fewest pages.
     """
     inked = sheet.page.printable.grown(_OVERHANG)
     page = min(reversed(tile_pages), key=lambda page: math.prod(_counts(inked, page)))
@@ -68,14 +69,14 @@ def poster(spec: ChartSpec, sheet: Sheet, tile_pages: Sequence[Page]) -> Documen
 
 
 def _counts(inked: Box, page: Page) -> list[int]:
-    """Return how many columns and how many rows of this page it takes to cover the inked box."""
+    """Return [columns, rows] of overlapping pages of this size that cover `inked`, the poster's printed area."""
     return [max(1, math.ceil(count)) for count in (inked.size - _OVERLAP) / (page.printable.size - _OVERLAP)]
 
 
 def _tiles(inked: Box, page: Page) -> Iterator[_Tile]:
-    """Yield the tiles that cover the inked box, row by row from the top.
+    """Yield the overlapping rectangles into which a poster's printed area, `inked`, is cut, row by row from the top.
 
-    All have one size, so that none is a sliver.
+    All have one size. Each comes with a name such as "1–2", and whether another follows to its right and below.
     """
     columns, rows = _counts(inked, page)
     step = (inked.size - _OVERLAP) / (columns, rows)
@@ -87,7 +88,7 @@ def _tiles(inked: Box, page: Page) -> Iterator[_Tile]:
 
 
 def _tile_page(context: LayoutContext, scene: Scene, tile: _Tile) -> Scene:
-    """Return the page of one tile: its part of the scene, with crop marks, arrows at the seams and its name."""
+    """Return the page for one rectangle of a poster: its content, crop marks, arrows for gluing and name."""
     page, window = context.page, tile.window
     shift = page.printable.left - window.left, page.printable.top - window.top
     items = [move_item(part, *shift) for item in scene.items if (part := _clip_item(item, window))]
@@ -126,7 +127,7 @@ def _tile_page(context: LayoutContext, scene: Scene, tile: _Tile) -> Scene:
 
 
 def _clip_item(item: Item, window: Box) -> Item | None:
-    """Return the part of the item that lies in the window, or None if there is none."""
+    """Return what lies within the rectangle `window` of a text, line or shape; None if nothing does."""
     if isinstance(item, Text):
         return _clip_text(item, window)
     if not item.pieces or window.contains(np.vstack(item.pieces)):
@@ -146,7 +147,7 @@ def _clip_item(item: Item, window: Box) -> Item | None:
 
 
 def _clip_text(text: Text, window: Box) -> Text | None:
-    """Return the letters of the text that fit in the window, or None. The overlap holds each whole on some tile."""
+    """Return the text cut down to the letters in the rectangle `window` or up to 4.5 mm beyond it; None if none is."""
     if window.contains(fonts.ink_corners(text)):
         return text
     if not shapely.Polygon(fonts.ink_corners(text)).intersects(shapely.Polygon(window.ring)):
@@ -166,7 +167,7 @@ def _substring(text: Text, start: int, end: int) -> Text:
 
 
 def _assembly_page(context: LayoutContext, scene: Scene, tiles: Sequence[_Tile]) -> Scene:
-    """Return the assembly page: instructions, and the chart's heavy lines in miniature under the tiles' names."""
+    """Return the page on how to glue a poster together: instructions, and a miniature with each piece named."""
     page, formatter = context.page, context.formatter
     area = page.printable.grown(-_MAP_INSET)
     typographer = Typographer(area.width, round(10 * page.zoom, 1))

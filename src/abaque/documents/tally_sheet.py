@@ -20,7 +20,10 @@ _TYPE_SIZE = 9.5  # points on A4; small enough for several tables side by side
 
 
 def tally_text(formatter: Formatter, tally: Tally) -> str:
-    """Return the tally's tables and its remark on rounding as plain text, in aligned columns."""
+    """Return a points chart as plain-text tables: whole points for each input, and the result for each total.
+
+    A sentence on the error from rounding follows.
+    """
 
     def lines(table: _Table) -> str:
         cells = [[_plain(cell) for cell in row] for row in table]
@@ -31,7 +34,7 @@ def tally_text(formatter: Formatter, tally: Tally) -> str:
 
 
 def tally_sheet(context: LayoutContext, tally: Tally) -> Document:
-    """Return the tally's tables and its remark on rounding as a Document."""
+    """Return pages, ready to save as a PDF, with a points chart as tables of whole points and a remark on rounding."""
     formatter, page, area = context.formatter, context.page, text_area(context.page)
     typographer = Typographer(area.width, round(_TYPE_SIZE * page.zoom, 1))
     tables = [

@@ -40,7 +40,7 @@ class Typographer:
         return set_paragraph(phrase(text, face="bold"), round(scale * self.size, 1), self.width, align=align)
 
     def paragraph(self, text: Cell, role: str = "text") -> Block:
-        """Return body text wrapped to the column, in the colour of `role`."""
+        """Return a typeset block of body text, wrapped to the column, in the colour that the style gives `role`."""
         return set_paragraph(text, self.size, self.width, role)
 
     def illustrated(self, text: Cell, picture: Block) -> Block:
@@ -56,8 +56,9 @@ class Typographer:
         return side_by_side([name, rule(length, level=-0.4)], _LABEL_TO_LINE)
 
     def section(self, heading: str, body: Sequence[Block]) -> list[Block]:
-        """Return the body's blocks with a heading joined to the first, so that no page ends between them; none for no
-        body.
+        """Return the typeset blocks of `body` with a bold heading joined to the first; [] if `body` is empty.
+
+        Joining them keeps a page from ending right after the heading.
         """
         head = set_line(phrase(heading.rstrip("."), face="bold"), round(_HEADING_SCALE * self.size, 1))
         return [stack_blocks([Block(ascent=1.2 * self.gap), head, body[0]], self.gap), *body[1:]] if body else []
@@ -97,10 +98,7 @@ def text_area(page: Page) -> Box:
 
 
 def paginate(blocks: Sequence[Block], area: Box, gap: float) -> list[list[tuple[Block, float]]]:
-    """Return the blocks divided into pages, `gap` mm apart.
-
-    Each comes with the height on its page of its top, in mm.
-    """
+    """Return for each page a list of (typeset block, y of its top in mm), filling `area` `gap` mm apart."""
     pages: list[list[tuple[Block, float]]] = [[]]
     top = area.top
     for block in blocks:
@@ -113,5 +111,8 @@ def paginate(blocks: Sequence[Block], area: Box, gap: float) -> list[list[tuple[
 
 
 def place_blocks(blocks: Sequence[tuple[Block, float]], left: float) -> list[Item]:
-    """Return the items of blocks that each come with the height of their top, with their left edges at `left` mm."""
+    """Return the texts, lines and shapes of typeset blocks, moved to their places on the page.
+
+    Each block comes with the y of its top, in mm, and its left side goes to x = `left`.
+    """
     return [item for block, top in blocks for item in block.at((left, top), 0, 1).items]
