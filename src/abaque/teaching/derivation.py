@@ -75,10 +75,11 @@ def derivation(context: LayoutContext, typographer: Typographer, panel: Panel) -
 def _sums(
     context: LayoutContext, x: str, y: str, family: StraightFamily
 ) -> tuple[dict[str, _Sum], list[tuple[str, Phrase]], str]:
-    """Return, for one family's equation: each variable's sum of terms, the factors that are no plain powers, and the
-    method.
+    """Write the equation between the axes x, y and a family's variable as a sum, and return (terms, factors, method).
 
-    Each such factor comes with its variable. The method is "" if the equation was separated numerically.
+    `terms` is {variable: {printed term, such as "log Q": coefficient}}. `factors` lists (variable, text) for each
+    logged factor that is more than a name. `method` is "logarithmic" or the like, or "" if the sum was found
+    numerically.
     """
     formatter, relation, names = context.formatter, context.spec.relation, (x, y, family.variable)
     form = separate(equation_for(relation, *names), relation)
@@ -117,7 +118,7 @@ def _is_logarithm(part: Expression) -> bool:
 
 
 def _factors_with_powers(node: Expression, power: float) -> Iterator[tuple[float, Expression]]:
-    """Yield the exponent and the base of each factor of `node` raised to `power`. Constant factors are left out."""
+    """Yield (exponent, base) for each factor of node^power that is not constant: 3·x²/y gives (2, x) and (−1, y)."""
     if isinstance(node, Call) and node.names and (operands := operands_with_powers(node)):
         for operand, exponent in operands:
             yield from _factors_with_powers(operand, power * exponent)
@@ -126,14 +127,15 @@ def _factors_with_powers(node: Expression, power: float) -> Iterator[tuple[float
 
 
 def _leading_weight(weights: _Sum) -> float:
-    """Return the weight of the first term whose weight is not zero, or 0."""
+    """Return the first coefficient that is not zero in a {term: coefficient} mapping, or 0 if there is none."""
     return next((weight for weight in weights.values() if abs(weight) > 1e-9), 0.0)
 
 
 def _with_whole_weights(sums: Mapping[str, dict[str, _Sum]], x: str, y: str) -> dict[str, dict[str, _Sum]]:
-    """Return each family's sums times a factor that makes plain powers small whole numbers, as a textbook has them.
+    """Return the equations, each multiplied through so that its coefficients are small whole numbers if possible.
 
-    Where no such factor exists, the family's own variable gets the weight −1.
+    `sums` is {family: {variable: {term: coefficient}}}. If no factor does that, the family's own variable gets the
+    coefficient −1.
     """
     subject, first = next(iter(sums.items()))
     weights = np.array([_leading_weight(first[name]) for name in (x, y, subject)])
@@ -159,9 +161,10 @@ def _with_whole_weights(sums: Mapping[str, dict[str, _Sum]], x: str, y: str) -> 
 
 
 def _coordinates(sums: Mapping[str, dict[str, _Sum]], x: str, y: str) -> tuple[Sequence[_Sum], dict[str, list[float]]]:
-    """Return the sums by which the two axes are graduated, and for each family the weights of those two in its lines.
+    """Return ([X, Y], {family: [a, b]}), where each family's lines are a·X + b·Y = constant.
 
-    With several families, x is graduated by the sum in which it has the least weight.
+    X and Y are the axes' graduations, each as {term: coefficient}. `sums` holds each family's equation as {variable:
+    {term: coefficient}}.
     """
     axes = []
     for name in (x, y):
@@ -187,7 +190,10 @@ def _coordinates(sums: Mapping[str, dict[str, _Sum]], x: str, y: str) -> tuple[S
 
 
 def _sum_text(formatter: Formatter, weights: _Sum, space: str = " ") -> Phrase:
-    """Return a weighted sum as a phrase, such as "2 log Q − 5 log D". `space` stands between a weight and its term."""
+    """Return a {term: coefficient} mapping as styled text, such as "2 log Q − 5 log D".
+
+    `space` stands between a coefficient and its term.
+    """
     parts: list[Phrase] = []
     for term, weight in weights.items():
         size = round_significant(abs(weight), _DIGITS).normalize()

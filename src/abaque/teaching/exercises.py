@@ -37,7 +37,10 @@ class Exercise:
 
 
 def make_exercises(spec: ChartSpec, sheet: Sheet, seed: int) -> list[Exercise]:
-    """Return a worksheet's exercises for this seed. Each variable that can be read is the unknown in turn."""
+    """Return random exercises for this seed, each with its given values, its unknown, and its answers with tolerances.
+
+    Each variable that can be read from the sheet is the unknown in turn.
+    """
     chance = random.Random(str(seed))
     readable = sheet.precisions if sheet.design.only_forwards else spec.drawn_names
     unknowns = [name for name in readable if name not in _panel_values(sheet) and not spec.variables[name].choices]
@@ -54,9 +57,7 @@ def make_exercises(spec: ChartSpec, sheet: Sheet, seed: int) -> list[Exercise]:
 
 
 def _panel_values(sheet: Sheet) -> dict[str, list[float]]:
-    """Return, for the variable that has a panel for each of some values, those values by its name; else
-    an empty dict.
-    """
+    """Return {variable: its value in each panel} for a grid with a panel for each of several values; else {}."""
     panels = sheet.design.panels
     if not panels:
         return {}
@@ -93,7 +94,11 @@ def _candidates(spec: ChartSpec, sheet: Sheet, sought: str, chance: random.Rando
 
 
 def _round_choices(spec: ChartSpec, name: str) -> list[float]:
-    """Return the round values that an exercise may give for the variable."""
+    """Return round numbers over the variable's range, from which an exercise picks the value that it gives.
+
+    They are its listed values, if it has some. Over a wide range they are 1, 1.5, 2, 2.5, 3… times powers of ten, and
+    may reach beyond it.
+    """
     low, high = spec.relation.ranges[name]
     variable = spec.variables[name]
     sign, (near, far) = np.sign(high), sorted((abs(low), abs(high)))
@@ -104,7 +109,10 @@ def _round_choices(spec: ChartSpec, name: str) -> list[float]:
 
 
 def _is_well_inside(spec: ChartSpec, case: Mapping[str, float], exempt: Sequence[str]) -> bool:
-    """Return whether the case keeps clear of all limits, and of the ends of every scale but those `exempt`."""
+    """Return whether the case meets the chart's conditions with room to spare, and avoids the outer 7 % of each range.
+
+    The ranges of the variables in `exempt`, and of those with choices, are not checked.
+    """
     shares = [
         Axis.plain(n, spec.relation.ranges[n]).position(case[n])
         for n in spec.drawn_names
@@ -120,7 +128,7 @@ def _tolerance(
 ) -> float:
     """Return by how much a pupil's answer may be off, in its show unit.
 
-    That is half a millimetre on the answer, and what half a millimetre on each known does to it.
+    It is the error from misreading the answer by 0.5 mm, plus the errors from misplacing each given value by 0.5 mm.
     """
     if sheet.design.only_forwards:  # the numbers that are carried between its stages err too
         low, high = spec.relation.ranges[sought]
@@ -135,7 +143,10 @@ def _tolerance(
 
 
 def _half_millimetre(sheet: Sheet, name: str, value: float) -> float:
-    """Return what half a millimetre on the sheet is worth of the variable at this value, in its show unit."""
+    """Return by how much the variable changes, in its show unit, over 0.5 mm of the sheet near this value.
+
+    It is 0 for a variable that is not read off a scale or a family.
+    """
     body = sheet.body
     if name in _panel_values(sheet):
         return 0

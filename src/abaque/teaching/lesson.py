@@ -47,7 +47,10 @@ _SLANT = (1, 0.37)  # a direction that hardly any line is square to, so that its
 
 
 def lesson(spec: ChartSpec, origin: str, paper: str | None, look: Mapping[str, Any]) -> Document:
-    """Return the lesson as a Document. `origin` names the chart in errors, and `look` holds the user's options."""
+    """Return the pages of a handout on how the formula becomes its charts, ready to save as a PDF.
+
+    `origin` names the chart in errors, and `look` holds the user's options, such as style and language.
+    """
     page, language = candidate_pages(paper, None, "portrait")[0], load_language(look.get("lang"))
     context = text_context(spec, page, load_style(look.get("style") or DEFAULT_STYLE), language)
     area = text_area(page)
@@ -77,8 +80,10 @@ class _LessonWriter:
         self.case = solve_case(self.spec, self.given).solutions[0]
 
     def blocks(self) -> Iterator[Block]:
-        """Yield the whole lesson: even axes, the derivation, straight lines, the nomogram, the slide rule and their
-        precision.
+        """Yield the whole lesson as typeset blocks, from top to bottom.
+
+        It shows a grid with even axes, the algebra that straightens its lines, the new grid, the nomogram, the slide
+        rule, and a table of their precision.
         """
         spec, formatter, typographer = self.spec, self.formatter, self.typographer
         inputs = spec.relation.independent_names(self.names)
@@ -144,7 +149,10 @@ class _LessonWriter:
         return dict(make_exercises(self.spec, draw(self.spec, self.origin, (), **self.look).sheet, 0)[0].given)
 
     def _picture(self, spec: ChartSpec, kind: str, share: float, proposal: Proposal | None = None) -> Sheet:
-        """Return a bare figure of this kind with the running example marked, `share` of the text area high."""
+        """Return the chart drawn as a figure of this kind, with the lesson's example marked on it.
+
+        Its height is the fraction `share` of the page's text height.
+        """
         known = spec.relation.independent_names(name for name in [*self.given, *self.names] if name in spec.drawn_names)
         reading = {name: self.given.get(name, float(round_significant(self.case[name], 6))) for name in known}
         size = self.typographer.width, share * self.height
@@ -156,12 +164,15 @@ class _LessonWriter:
         return drawing.checked_sheet()
 
     def _heading(self, word: str) -> str:
-        """Count one more step, and return its number followed by the language's text for `word`."""
+        """Return the next numbered heading, "2. …", with the translation of the key `word`.
+
+        Each call advances the number.
+        """
         self.steps += 1
         return f"{self.steps}. {self.formatter.word(word)}"
 
     def _step(self, word: str, texts: Sequence[Phrase], sheet: Sheet | None) -> Block:
-        """Return one numbered step as a single block, so that its heading, text and picture stay on one page."""
+        """Return one numbered section of the lesson as one typeset block: heading, text and any picture."""
         picture = [Block(sheet.scene.items, sheet.scene.width, sheet.scene.height)] if sheet else []
         return stack_blocks(
             self.typographer.section(
@@ -171,8 +182,9 @@ class _LessonWriter:
         )
 
     def _straightening(self, flat: ChartSpec, sheet: Sheet) -> Iterator[Block]:
-        """Yield the step that derives the straight lines, and the step that shows them on `sheet`, the regraduated
-        grid.
+        """Yield two typeset sections: the algebra that makes a grid's lines straight, and that grid, `sheet`.
+
+        `flat` describes the chart with at most two inputs left to vary.
         """
         formatter = self.formatter
         panel = sheet.design.panels[0]
@@ -198,9 +210,7 @@ class _LessonWriter:
         yield self._step("step curved", [text], sheet)
 
     def _closing(self, pictures: Mapping[str, Sheet]) -> Iterator[Block]:
-        """Yield the end of the lesson: a table of each picture's precision, the paper's examples, the notes and the
-        source.
-        """
+        """Yield the typeset end of the lesson: a table of each picture's precision, examples, notes and source."""
         formatter, typographer = self.formatter, self.typographer
 
         def share(percent: float | None) -> Cell:

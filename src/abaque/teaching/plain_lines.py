@@ -10,7 +10,10 @@ _LINES = 24  # for each family, about: enough to show their shape in a small pic
 
 
 def plain_lines(spec: ChartSpec) -> ChartSpec:
-    """Return the spec without side scales and examples, and with the same few lines however its axes are graduated."""
+    """Return the chart's description simplified for a lesson: no extra scales, no examples, and fixed axes.
+
+    Each family gets a list of up to 24 round values, so that it has the same lines under any graduation.
+    """
     names = inputs_first(spec)
     axes = spec.relation.independent_names([name for name in (spec.file.chart.x, spec.file.chart.y) if name] + names)
     variables = {

@@ -35,9 +35,9 @@ _LEAST_FIGURE = 45  # mm of height; a lower chart cannot be read
 def worksheets(
     spec: ChartSpec, origin: str, seed: int, pupils: int, paper: str | None, look: Mapping[str, Any]
 ) -> tuple[Document, Document]:
-    """Return two Documents: the pupils' pages, and the answer keys.
+    """Return two sets of pages, each ready to save as a PDF: the pupils' exercises with the chart, and the answers.
 
-    Sheets are numbered by their seeds, from `seed` up, so that one can be made again alone.
+    Worksheets are numbered by their random seeds, from `seed` up, so that one can be made again alone.
     """
     if type(seed) is not int or not 0 <= seed < 10**9:
         raise ChartError(f"seed: expected a whole number from 0 to 999999999, not {seed}")
@@ -109,7 +109,7 @@ def _question_page(context: LayoutContext, sheet: Sheet, tasks: Sequence[Exercis
 def _key_page(
     context: LayoutContext, origin: str, look: Mapping[str, Any], tasks: Sequence[Exercise], title: str
 ) -> Scene:
-    """Return the key's page: a table of the answers with the ranges to accept, above the chart with each one marked."""
+    """Return the teacher's page: the answers with the ranges to accept, above the chart with each one marked."""
     formatter, page = context.formatter, context.page
     area = page.printable.grown(-_KEY_INSET if page.is_roomy else 0)
     typographer = Typographer(area.width, round((_KEY_SIZE if page.is_roomy else _SMALL_PAGE_KEY_SIZE) * page.zoom, 1))
