@@ -20,7 +20,7 @@ from abaque.spec.chart_spec import ChartSpec
 
 
 def to_html(spec: ChartSpec, sheet: Sheet, readings: Sequence[Mapping[str, float]]) -> bytes:
-    """Return the whole page to drag, in UTF-8.
+    """Return a self-contained HTML page, in UTF-8, on which a reading of the chart can be dragged with the mouse.
 
     It starts at the last of `readings`, the known values of the user's marks.
     """
@@ -83,7 +83,7 @@ def _field(formatter: Formatter, name: str) -> str:
 
 
 def _start_case(spec: ChartSpec, readings: Sequence[Mapping[str, float]]) -> dict[str, float]:
-    """Return each drawn variable's first value on the page: from the user's last mark, or a case near the middle."""
+    """Return the case that the HTML page shows when it opens: the user's last mark, or else one near the middle."""
     if readings:
         return {name: solve_case(spec, readings[-1])[name] for name in spec.drawn_names}
     usual = usual_cases(spec)
