@@ -93,9 +93,10 @@ def load_typed_formula(
     overrides: UnitOverrides | None = None,
     units: Mapping[str, str] | None = None,
 ) -> Chart:
-    """Return the Chart of a typed formula. `described` holds a range, a value or a unit for some names, as text.
+    """Return the Chart of a typed formula. `described` maps some of its names to a range, a value or a unit, as text.
 
-    `constants` are those of them that are held fixed. `units` serve the names that `described` gives none.
+    `constants` lists the names that are held fixed. `units` gives a unit to any variable that `described` leaves
+    without.
     """
     file = one_line_keys(formula, described, constants, units or {})
     with times_hint(file["equations"], described):
@@ -106,7 +107,7 @@ def load_typed_formula(
 def load_with_overrides(chart: str | os.PathLike[str] | Mapping[str, Any], overrides: UnitOverrides) -> Chart:
     """Return the Chart for a bundled name, a path or a dict.
 
-    `overrides` overrule the equation units that the file gives.
+    `overrides` says in which units the equations take their values, and wins over what the file says.
     """
     if not isinstance(chart, str | os.PathLike | Mapping):
         raise ChartError(f"expected the name of a chart, a path or a dict, not {quoted(chart)}")
@@ -622,9 +623,9 @@ class Chart:
         write_whole(path, chart_text(spec, self._marks, self._labels).encode("utf-8"))
 
     def _save_page(self, path: Path, options: Mapping[str, Any]) -> None:
-        """Write the HTML page.
+        """Write the chart as an HTML page on which a reading can be dragged.
 
-        Its reading, which can be dragged, takes the place of the examples and starts at the last mark.
+        It starts at the last mark, and has no examples.
         """
         from abaque.interactive.page import to_html
 
@@ -633,9 +634,9 @@ class Chart:
         warn(drawing.sheet.warnings)
 
     def _drawing(self, options: Mapping[str, Any], to_drag: bool = False) -> Drawing:
-        """Return the chart drawn with the options of `save`.
+        """Return the chart laid out with the options of `save`: its finished sheet, with the chart's description.
 
-        With `to_drag`, it is a chart that the HTML page can work.
+        With `to_drag`, the chart is one on which the HTML page can let a reading be dragged.
         """
         from abaque.drawing.draw import draw
 
@@ -644,7 +645,7 @@ class Chart:
             return draw(spec, self._origin, self._marks, labels=self._labels, to_drag=to_drag, **rest)
 
     def _apply_spec_options(self, options: Mapping[str, Any]) -> tuple[ChartSpec, dict[str, Any]]:
-        """Return the spec with the options `x`, `y`, `scale` and `title` applied, and a dict of the other options."""
+        """Return (the chart's description with `x`, `y`, `scale` and `title` applied, the other options)."""
         rest = dict(check_options(options, Options))
         x, y, scales, title = (rest.pop(key, None) for key in ("x", "y", "scale", "title"))
         if not isinstance(scales, Mapping | None):
@@ -654,14 +655,15 @@ class Chart:
         return with_arrangement(self._spec, x or "", y or "", scales or {}, title), rest
 
     def _with_constants(self, known: Mapping[str, Any]) -> tuple[Chart, dict[str, Any]]:
-        """Return the chart with those of the values set that name constants, and a dict of the other values."""
+        """Return (the chart with the constants in `known` set, the values in `known` that are for variables)."""
         chart, named = self._resolve_names(known)
         constants = {name: value for name, value in named.items() if name in self._spec.file.constants}
         return chart.set(**constants), {name: value for name, value in named.items() if name not in constants}
 
     def _resolve_names(self, values: Mapping[str, Any]) -> tuple[Chart, dict[str, Any]]:
-        """Return the chart with a note of each guess that the values' units need, and the values under the chart's own
-        names.
+        """Return (the chart with a warning added for each unit guessed in `values`, the values keyed by its own names).
+
+        A key may be a printed symbol or another spelling, such as ρ for rho.
         """
         spec = with_e_as_variable(self._spec) if "e" in values else self._spec
         named = key_by_name(spec, values)
