@@ -39,8 +39,9 @@ def run() -> NoReturn:
 
 
 def _exit_quickly(status: list[int]) -> None:
-    """Flush the output and end the process with the status in the list, if any, without the slow unloading of
-    libraries.
+    """Flush the output and end the process at once with `status[0]`, without the slow unloading of libraries.
+
+    If the list is empty, only flush.
     """
     with suppress(OSError, ValueError):  # a closed pipe is left to Python's own exit
         for stream in filter(None, (sys.stdout, sys.stderr)):
@@ -50,9 +51,7 @@ def _exit_quickly(status: list[int]) -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
-    """Run the command with these arguments, or the process's own, print its errors and warnings, and
-    raise SystemExit.
-    """
+    """Run the command with these arguments, or the process's own; print errors and warnings, and raise SystemExit."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a console may have no ³ or α

@@ -16,7 +16,7 @@ _NAME = rf"{NAME}(?:[ .()/-]+\w+)*\)?"  # also a column's, such as ph.ecog
 
 
 def parse_assignments(texts: Iterable[str]) -> dict[str, str]:
-    """Return the text of each value by its name, from texts that hold one NAME=VALUE or several with commas between."""
+    """Return {name: value as text} from NAME=VALUE texts: ["Q=6l/s,J=7"] gives {"Q": "6l/s", "J": "7"}."""
     found: dict[str, str] = {}
     for text in texts:
         for part in re.split(rf"[,;]\s*(?={_NAME}\s*=)", text):
@@ -32,7 +32,7 @@ def parse_assignments(texts: Iterable[str]) -> dict[str, str]:
 
 
 def overrides_from_flags(takes: Sequence[str]) -> UnitOverrides:
-    """Return the UnitOverrides that the values of --takes ask for: "SI", "typed" or NAME=UNIT."""
+    """Return in which units --takes asks the equations to take their values: all in "SI" or as "typed", and by name."""
     words: dict[str, Literal["SI", "typed"]] = {"si": "SI", "typed": "typed"}
     every = {words[text.lower()] for text in takes if text.lower() in words}
     if len(every) > 1:

@@ -36,7 +36,7 @@ def solution_json(solution: Solution) -> dict[str, Any]:
 
 
 def solution_lines(spec: ChartSpec, solution: Solution) -> Iterator[str]:
-    """Yield the lines that `solve` prints: each solution's values, the equation units, and the nearest listed sizes."""
+    """Yield the lines that `solve` prints: each solution, the formula's units, and the nearest listed values."""
     from abaque.solving import solution as solving
     from abaque.spec.discrete import band_names
     from abaque.spec.unit_warnings import units_taken_line

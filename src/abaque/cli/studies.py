@@ -151,5 +151,5 @@ def profile(
 
 
 def _fields(result: object, keys: str) -> dict[str, Any]:
-    """Return those attributes of the result that `keys` names, with spaces between them, as a dict."""
+    """Return the named attributes of `result` as a dict: the keys "a b" give {"a": result.a, "b": result.b}."""
     return {key: getattr(result, key) for key in keys.split()}

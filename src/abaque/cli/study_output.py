@@ -37,7 +37,10 @@ def case_lines(result: Comparison) -> Iterator[str]:
 
 
 def sweep_lines(result: Comparison) -> Iterator[str]:
-    """Yield the lines of a table of a sweep: a row for each marked size, and a column for each chart."""
+    """Yield the lines of a table that compares charts as one variable changes: a row for each of some values of it.
+
+    Each chart has a column of answers, with * where its formula is not valid.
+    """
     over, name, units = str(result.over), result.compared[0], result.rows[0].units
     swept, curves = result.column(over)[0], result.column(name)
 
@@ -56,7 +59,7 @@ def sweep_lines(result: Comparison) -> Iterator[str]:
 
 
 def fit_lines(result: Fit) -> Iterator[str]:
-    """Yield the lines that `fit` prints: the constants with their intervals, the residuals, and the equation units."""
+    """Yield the lines that `fit` prints: the constants with their intervals, the residuals, and their units."""
     digits = min(result._digits_needed(_USUAL_DIGITS), _MOST_DIGITS)
     spans = {name: " to ".join(brief_number(end, digits) for end in ends) for name, ends in result.intervals.items()}
     rows = [
@@ -79,8 +82,9 @@ def profile_points(result: Profile) -> list[dict[str, float]]:
 
 
 def profile_lines(result: Profile) -> Iterator[str]:
-    """Yield the lines that `profile` prints: the one diameter, a table of the points, and the sections if there are
-    several.
+    """Yield the lines that `profile` prints: the diameter if it is one throughout, and the pressure at each point.
+
+    If the pipe needs several diameters, a line for each section follows.
     """
 
     def pipe(values: Mapping[str, float]) -> str:
