@@ -181,7 +181,7 @@ def walk(expression: Expression) -> Iterator[Expression]:
 
 
 def names_in_order(equations: Iterable[Equation]) -> list[str]:
-    """Return the names of the equations, each once, in the order in which they first appear."""
+    """Return the variables and constants that the equations use, each once, in the order in which they first appear."""
     nodes = (node for equation in equations for node in walk(equation.residual))
     return list(dict.fromkeys(node.name for node in nodes if isinstance(node, Name)))
 

@@ -242,7 +242,11 @@ class _LatexTranslator:
         return [self.word_piece(name) for name in names]
 
     def word_piece(self, name: str) -> _Piece:
-        """Return the word tagged with its kind: "function" for a table or a built-in function, else "name"."""
+        """Return a word of the formula as a piece of kind "function" or "name".
+
+        It is a function if it names a built-in one such as sin, or a lookup table of the chart file, which is called
+        like one.
+        """
         is_call = name in self.tables or (is_function(name) and name not in (*self.declared, "gamma", "pi"))
         return _Piece("function" if is_call else "name", name)
 

@@ -196,10 +196,11 @@ def _is_within_reach(share: Array, gap: Array) -> NDArray[np.bool_]:
 
 
 def _line_segments(pieces: Sequence[Points], tolerance: float) -> list[NDArray[np.generic]]:
-    """Return five arrays with an entry for each straight segment of one drawn line, with its label gaps bridged.
+    """Return a drawn line as straight segments, in five arrays: start, step to the end, is first, is last, and doubt.
 
-    They are its start, the vector to its end (both complex mm), whether it comes first and whether last in an unbroken
-    piece, and the mm by which it may be off the true curve.
+    Points are x + iy in mm. A gap that a label left is bridged by one more segment, whose doubt is the mm by which it
+    may miss the curve; only the ends at other gaps count as first and last. The line is first simplified by `tolerance`
+    mm.
     """
     points, doubts, is_break = [], [], []
     previous: Points | None = None

@@ -173,10 +173,11 @@ def _true_points(step: Cross, axes: dict[Target, list[DrawnScale]], hand: Hand) 
 def _meeting_point(
     gridlines: Sequence[Place], families: Sequence[tuple[DrawnFamily, Points]], hint: Points | None, hand: Hand
 ) -> Place:
-    """Return for each case the point in mm where two lines meet; NaN where they do not clearly meet.
+    """Return for each case the point in mm where two lines of a grid cross, as the simulated `hand` would find it.
 
-    Each is a level or upright line from `gridlines`, or the line of a value in one of the `families`. The search starts
-    from the points `hint`, if given.
+    A line is level or upright, through a point in `gridlines`; or it is that of a value in a family, given in
+    `families` with each case's value. The search starts at `hint`, if given. The point is NaN where the search does not
+    settle.
     """
     if len(gridlines) + len(families) < 2:
         return Place.at(np.full(hand.count, np.nan + 0j), UP)

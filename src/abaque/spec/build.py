@@ -194,10 +194,10 @@ def _check_relation(file: ChartFile, relation: Relation) -> None:
 def _settle_units_and_ranges(
     unit_context: UnitContext, given: Mapping[str, Range], domain: Mapping[Condition, str]
 ) -> tuple[UnitContext, Relation, list[Alternative]]:
-    """Return (the units that the equations take, the equations with all ranges derived, other units that may be meant).
+    """Return the units that the equations take, the relation with a range for each variable, and the doubts on units.
 
-    If the `given` ranges agree only when nothing is converted, the units are taken as typed, and the converted units
-    are listed as the other possibility.
+    If converting the typed units leaves no case within the ranges that the user gave, while taking the numbers as typed
+    does, they are taken as typed. `domain` holds each condition for drawing, with its text.
     """
     alternatives = list(unit_context.interpretation.alternatives)
     drawn = [

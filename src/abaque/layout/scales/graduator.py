@@ -100,9 +100,9 @@ class Graduator:
         labels: bool = True,
         solid: bool = False,
     ) -> None:
-        """Draw the ticks along a scale's line, facing the vector `towards`, with the ids `<id>-<value>`.
+        """Draw the ticks along the scale's line, on the side that faces `towards`, and number them if `labels` is set.
 
-        With `labels` they are numbered too. No later label is put on `solid` ticks.
+        Each gets the SVG id `<id>-<value>`. With `solid`, they become obstacles that later text must keep off.
         """
         for tick, stroke, _ in self._strokes(track, ticks, towards):
             # The two branches of a folded scale meet at one tick.

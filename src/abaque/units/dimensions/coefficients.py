@@ -30,7 +30,10 @@ _MOST_NUMBERS = 8  # of one term, whose products are all tried
 
 
 def is_pi_multiple(number: float) -> bool:
-    """Return whether the number is a usual multiple of π or the inverse of one, as 3.14, 0.785 and 0.318 are."""
+    """Return whether the number is π times 1, 2, 4, 1/2, 1/4, 1/6 or 4/3, or one over that, to three digits or more.
+
+    So 3.14, 0.785 and 0.318 are, and 3.1 is not.
+    """
     return _is_rounding_of(number, _OF_PI)
 
 
