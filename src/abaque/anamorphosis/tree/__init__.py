@@ -1,0 +1,1 @@
+"""A function of many inputs as a tree of functions of two, found from its values. Start at `search.py`."""
