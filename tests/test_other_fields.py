@@ -63,7 +63,7 @@ def test_no_nan_reaches_a_file(svg_of, name):
     [
         ('"k = 1e10*exp(-Ea/(8.314*T))" Ea=20000..120000 T=250..600K', "alignment", "logarithmic"),  # 22 decades
         ('"z = x*y" x=-100..-1 y=1..50', "grid", "logarithmic"),
-        ('"q/(1 - q) = L*p/(1 - p)" p=0.01..0.99 L=0.01..100', "alignment", "logarithmic"),  # q must stop short of 1
+        ('"q/(1 - q) = L*p/(1 - p)" p=0.01..0.99 L=0.01..100', "alignment", "separable"),  # q must stop short of 1
         ('"L = 10*log10(10^(a/10) + 10^(b/10))" a=40..100 b=40..100', "grid", "curves"),  # straight would be unreadable
         ('"z = exp(-(x^2 + y^2))" x=-5..5 y=-5..5', "grid", "curves"),
         ('"z = exp(-(x^2 + y^2))" x=-5..5 y=-5..5', "alignment", "logarithmic"),

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 from scipy.stats import halfnorm
 
 import abaque
+from support import way_reader
 from support.careful_svg_reader import EYE, HAND, Hand, precision, read
 
 # Sparse grids warn that they are rough, and `solve` warns of the cases that the reader then drops.
@@ -39,6 +41,7 @@ SPARSE = {
     "listed-input": grid("z = x*y^2", "xz", x=LOG, y={"values": [1, 2, 5, 10]}, z={"range": [1, 1000]}),
 }
 FILES = BUNDLED | SPARSE
+SYMBOLS = {"ρ": "rho", "Δp": "dp", "K v": "Kv"}  # as the directions print these names
 
 
 @pytest.fixture
@@ -48,7 +51,9 @@ def judged(svg_of):
     def judged(file):
         chart = abaque.load(file)
         report, svg = chart.check(), svg_of(chart)
-        return report, precision(svg, file["variables"], list(report.answer_percent), chart.solve), svg
+        choices = {name: variable.get("choices", {}) for name, variable in file["variables"].items()}
+        reader = partial(way_reader.read, names=SYMBOLS, choices=choices) if way_reader.has_a_way(svg) else read
+        return report, precision(svg, file["variables"], list(report.answer_percent), chart.solve, reader), svg
 
     return judged
 
@@ -169,9 +174,12 @@ def test_a_steady_hand_reads_between_arcs_and_over_their_labels(svg_of):
 
 
 def test_a_steady_hand_carries_a_number_to_the_next_box(svg_of):
-    A, r, n = np.array([[2000, 50000, 300000], [2, 5.5, 11], [7, 20, 28]], float)
-    M = A * (r / 1200) / (1 - (1 + r / 1200) ** (-12 * n))
-    assert steady_reading(svg_of("loan"), "Arn", "M", A=A, r=r, n=n, M=M) == pytest.approx(M, rel=2e-3)
+    x, y, w, v = np.array([[2, 5, 9], [2, 5.5, 8], [7, 2, 3], [4, 6, 2]], float)
+    ranges = {name: {"range": [1, 10]} for name in "xywv"}
+    svg = svg_of(abaque.load({"equations": ["z = (x + y)*(w + v) + x*w"], "variables": ranges}), kind="alignment")
+    truth = {"x": x, "y": y, "w": w, "v": v, "s3": (x + y) * (w + v), "s4": x * w, "z": (x + y) * (w + v) + x * w}
+    assert "stage-5" in svg.groups
+    assert steady_reading(svg, "xywv", "z", **truth) == pytest.approx(truth["z"], rel=2e-3)
 
 
 def test_cases_beyond_the_outer_lines_are_unread(judged):

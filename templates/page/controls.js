@@ -45,10 +45,23 @@ function setShares(changes) {
   touch(...changes.filter(([carrier]) => free.includes(carrier)).map(([carrier]) => chart.carriers[carrier].name));
 }
 
+const isOneWay = !heldName && !chart.moves.length && !chart.carriers.some((carrier) => carrier.linked);
+
 function movePoint(number, [x, y]) {
-  const panel = chart.panels[number];
+  const panel = chart.panels[number], before = structuredClone(state);
   state.panel = number;
   setShares([[panel.y, y], [panel.x, x]]);
+  if (isOneWay && number < chart.panels.length - 1) keepLaterLines(number, before);
+}
+
+// The points of the panels after this one slide along their lines, so that their inputs keep their values.
+function keepLaterLines(number, before) {
+  const now = read(state).values, earlier = read(before).values, entrance = chart.carriers[chart.panels[0].x].name;
+  const wanted = { [entrance]: now[entrance][0] };
+  chart.panels.forEach(({ families }, other) => {
+    for (const { name } of families) wanted[name] = (other > number ? earlier : now)[name][0];
+  });
+  if (Object.values(wanted).every(Number.isFinite)) state = stateFor(wanted, before) ?? state;
 }
 
 function nearestShare(branch, [x, y]) {
@@ -122,6 +135,7 @@ function show() {
     rulers[number].setAttribute("d", ends.flat().every(Number.isFinite) ? pathData(ends) : "");
     strokes.push(ends);
   });
+  strokes.push(...ladders.map(({ start, end }) => [points[start], points[end]]));
   paths.setAttribute("d", strokes.filter((ends) => ends.flat().every(Number.isFinite)).map(pathData).join(""));
   for (const name of names) showValues(name, values[name], follows(name));
 }

@@ -8,6 +8,9 @@ for (const panel of chart.panels) {
   [...panel.families, ...panel.curves].forEach((part) => unpack(part, "table", "layers", "values", "shares"));
 }
 
+const ladders = chart.ladders ?? [];
+ladders.forEach((ladder) => unpack(ladder, "from", "to"));
+
 const isPivot = (name) => !Object.hasOwn(chart.variables, name); // or an intermediate result
 
 const pointOn = (branch, share) => [lookUp(branch.x, share), lookUp(branch.y, share)];
@@ -56,7 +59,7 @@ function setters({ move, panel }) {
 // They are free, unless an earlier move has placed them, or they are linked to a value from an earlier box.
 const free = [];
 {
-  const placed = new Set();
+  const placed = new Set(ladders.map((ladder) => ladder.end));
   for (const step of steps) {
     free.push(...setters(step).filter((k) => !placed.has(k) && !chart.carriers[k].linked));
     [...setters(step), ...(chart.moves[step.move] ?? [])].forEach((k) => placed.add(k));
@@ -115,6 +118,9 @@ function read(state) {
     }
     if (step.move === undefined) readPanel(chart.panels[step.panel], step.panel);
     else layRuler(chart.moves[step.move]);
+    for (const { start, end, from, to } of ladders.filter((ladder) => chart.moves[step.move]?.includes(ladder.start))) {
+      shares[end] = shareOf(chart.carriers[end], across(from, to, lookUp(valuesAlong(chart.carriers[start]), shares[start]), true));
+    }
   }
   for (const { name, host, from, to } of chart.followers) {
     note(name, values[host].map((value) => lookUp(to, shareWhere((share) => lookUp(from, share), value))));

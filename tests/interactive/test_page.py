@@ -93,17 +93,42 @@ def test_dragging_the_point_reads_every_variable(opened, name, kind, inputs):
 
 @pytest.mark.sweep
 def test_a_chart_in_stages_carries_its_numbers_from_box_to_box(opened):
-    ranges = {"z": [0, 50], "f": [0.01, 0.05], "L": [10, 2000], "D": [0.05, 0.5], "v": [0.5, 3]}
-    variables = {name: {"range": ends} for name, ends in ranges.items()}
-    chart = abaque.load({"equations": "H = z + f*L/D*v^2/(2*9.81)", "variables": variables})
+    chart = abaque.load(
+        "F = P*(1 + r)^n + C*((1 + r)^n - 1)/r", P="1000..100000", r="0.01..0.1", n="5..40", C="500..10000"
+    )
     page = opened(chart)
-    seen = [assert_true(page, chart, ranges)]
-    for handle in ("#handle-L", "#point-1"):
-        drag_by(page, handle, 15, -25)
-        seen.append(assert_true(page, chart, ranges))
-    assert seen[0]["H"] != seen[1]["H"] != seen[2]["H"]
-    enter(page, z=10, f=0.02, L=981, D=0.1, v=2)
-    assert shown(page)["H"] == pytest.approx([50], rel=0.005)
+    assert page.locator("#stage-3").count() == 1
+    before = assert_true(page, chart, "PrnC")
+    drag_by(page, "#handle-P", 15, -25)
+    assert assert_true(page, chart, "PrnC")["F"] != before["F"]
+    enter(page, P=10000, r=0.05, n=10, C=1000)
+    assert shown(page)["F"] == pytest.approx([16289 + 12578], rel=0.005)
+
+
+@pytest.mark.parametrize(
+    ("equation", "options", "handles", "answer"),
+    [
+        ("y = (a + b)*c + d", {"kind": "strips"}, ["#handle-a", "#handle-b", "#handle-c", "#handle-d"], 22.5),
+        ("y = a*b + c*d", {"kind": "strips"}, ["#handle-a", "#handle-c", "#handle-d"], 16),
+        ("y = a*b + a^2/(c + d)", {"kind": "strips"}, ["#handle-a", "#handle-b"], 6 + 4 / 6.5),
+        ("s = a + b; y = s*c*d", {"kind": "strips"}, ["#handle-a", "#handle-c"], 50),
+        ("y = (a + b)*c*d", {"kind": "grid", "x": "a"}, ["#point-1", "#point-3"], 50),
+        ("y = (a + b + c)*d", {"kind": "alignment"}, ["#handle-a", "#handle-d"], 22.5),
+        ("y = (a + b)/(c + d)", {"kind": "alignment"}, ["#handle-b", "#handle-c"], 5 / 6.5),
+    ],
+)
+@pytest.mark.sample(3)
+def test_each_way_through_a_long_formula_is_dragged_and_typed(opened, equation, options, handles, answer):
+    chart = abaque.load(equation, **dict.fromkeys("abcd", "1..5"))
+    page = opened(chart, **options)
+    assert page.locator("#stage-1").count() == 0
+    seen = [assert_true(page, chart, "abcd")]
+    for handle in handles:
+        drag_by(page, handle, 12, -12)
+        seen.append(assert_true(page, chart, "abcd"))
+        assert seen[-1] != seen[-2]
+    enter(page, a=2, b=3, c=4, d=2.5)
+    assert shown(page)["y"] == pytest.approx([answer], rel=0.005)
 
 
 def test_the_point_reads_the_printed_ticks_under_it(opened):
@@ -300,3 +325,14 @@ def test_a_wide_screen_has_sliders_and_a_lens_that_follows_the_pointer(opened):
     assert left + width / 2 == pytest.approx(210 / 2, abs=0.5)
     assert top + height / 2 == pytest.approx(297 / 3, abs=0.5)
     assert page.locator("#lens").bounding_box()["width"] > 900
+
+
+def test_dragging_the_first_of_turning_panels_keeps_the_later_inputs(opened):
+    chart = abaque.load("gas-valve")
+    page, inputs = opened(chart), ["T", "rho", "p2", "dp", "Q"]
+    before = assert_true(page, chart, inputs)
+    drag_by(page, "#point-1", 15, 0)
+    after = assert_true(page, chart, inputs)
+    assert after["T"] != before["T"]
+    for name in inputs[2:]:
+        assert after[name] == pytest.approx(before[name], rel=0.002)

@@ -39,7 +39,18 @@ def generated(seed):
     if seed % 2:
         add_wishes(chance, file, names)
     return file, chance.choice(
-        [None, None, "grid", "grid", "alignment", "alignment", "points", "points", "slide", "disc"]
+        [
+            None,
+            None,
+            "grid",
+            "strips" if seed % 3 == 0 else "grid",
+            "alignment",
+            "alignment",
+            "points",
+            "points",
+            "slide",
+            "disc",
+        ]
     )
 
 

@@ -46,7 +46,7 @@ def test_the_directions_are_numbered_and_name_the_variables(svg_of):
         ('"z = x*y*w" x=1..10 y=1..10 w=1..10 --as grid', 2, 0),
         ('"z = x + y + w" x=1..10 y=1..10 w=1..10 --as points', 4, 3),
         ('"z = x*y" x=1..10 y=1..10 --as slide', 2, 0),
-        ("loan", 2, 1),
+        ("loan", 2, 0),
         (BEER, 2, 1),
     ],
 )

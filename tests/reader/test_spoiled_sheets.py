@@ -21,15 +21,19 @@ def chart(equation, **variables):
 
 PRODUCT = chart("z = x*y", x=[1, 10], y={"range": [1, 10], "unit": "m", "also": ["ft"]}, z={"bands": BANDS})
 FOUR = chart("z = x*y*w", x=[1, 10], y=[1, 10], w=[1, 4], z={"bands": BANDS})
+AXES = {"chart": {"x": "x", "y": "y"}}
+MIXED = chart("z = (w + y + v)*x", x=[1, 10], y=[1, 4], w=[1, 4], v=[1, 3], z={"bands": BANDS})
 SHEETS = {
     "grid": (PRODUCT, "grid"),
     "curves": (chart("z = x^2 - 3*x + 15", x=[1, 10], z={"bands": BANDS}), "grid"),
-    "chain of panels": (FOUR, "grid"),
-    "set of panels": (chart("z = sin(x*y/9) + w*x + y*w^2", x=[1, 4], y=[1, 4], w=[1, 3]), "grid"),
+    "turning panels": (FOUR | {"chart": {"x": "x"}}, "grid"),
+    "strips": (MIXED, "strips"),
+    "ladder": (MIXED, "alignment"),
+    "set of panels": (chart("z = sin(x*y/9) + w*x + y*w^2", x=[1, 4], y=[1, 4], w=[1, 3]) | AXES, "grid"),
     "nomogram": (PRODUCT, "alignment"),
     "pivot": (FOUR, "alignment"),
     "conversion": (chart("z = 3*x + 2", x=[1, 10], z={"bands": BANDS}), "alignment"),
-    "stages": (chart("z = (x + y)*(w + v)", x=[1, 10], y=[1, 10], w=[1, 4], v=[1, 4]), None),
+    "stages": (chart("z = (x + y)*(w + v) + x*w", x=[1, 10], y=[1, 10], w=[1, 4], v=[1, 4]), "alignment"),
     "points": (chart("z = x + if(y < 6, 0, if(y < 10, 7, 14))", x=[1, 10], y=[0, 50], z={"bands": BANDS}), "points"),
     "slide": (PRODUCT, "slide"),
     "disc": (PRODUCT, "disc"),
@@ -141,3 +145,19 @@ def test_a_band_is_left_out(name):
 def test_a_band_is_moved(name):
     found = faults(name, lambda item: move_item(item, 2, 2) if has_id(item, "band-z-2") else item)
     assert "band 2 of z does not lie at its values" in found
+
+
+@pytest.mark.parametrize("name", ["strips", "ladder"])
+def test_one_guide_that_ends_a_millimetre_off_is_a_fault(name):
+    def bend(item):
+        if not has_id(item, r"guide-(x|pivot-\d)-9"):
+            return item
+        (points,) = item.pieces
+        return replace(item, pieces=(points + np.outer((points[:, 0] - points[0, 0]) / np.ptp(points[:, 0]), (0, 1)),))
+
+    assert any("mm off" in fault for fault in faults(name, bend))
+
+
+@pytest.mark.parametrize("name", ["strips", "ladder"])
+def test_guides_that_are_left_out_are_a_fault(name):
+    assert faults(name, lambda item: None if has_id(item, "guide-.*") else item)

@@ -27,6 +27,17 @@ SUN = {
         name: {"range": [0, top], "unit": "deg"} for name, top in {"p": 80, "d": 80, "t": 90, "h": 90}.items()
     },
 }
+SUM_IN_PRODUCT = {"equations": ["y = (a + b + c)*d"], "variables": {name: {"range": [1, 5]} for name in "abcd"}}
+TWO_PRODUCTS = SUM_IN_PRODUCT | {"equations": ["y = a*b + c*d"]}
+SAVINGS = {
+    "equations": ["F = P*(1 + r)^n + C*((1 + r)^n - 1)/r"],
+    "variables": {
+        "P": {"range": [1e3, 1e5]},
+        "r": {"range": [0.01, 0.1]},
+        "n": {"range": [5, 40]},
+        "C": {"range": [500, 1e4]},
+    },
+}
 CHARTS = {
     "pellis-1875": ("pellis-1875", {}),
     "decombaz-1915": ("decombaz-1915", {}),
@@ -37,7 +48,12 @@ CHARTS = {
     "n-shape": (FROM_ZERO, {"kind": "alignment", "paper": "A5"}),
     "conversion": (FAHRENHEIT, {"size": "50x160mm"}),
     "folded": (FAHRENHEIT, {"paper": "A5"}),
-    "stages": ("loan", {"paper": "A5"}),
+    "junction": ("loan", {"paper": "A5"}),
+    "ladder": (SUM_IN_PRODUCT, {"kind": "alignment", "paper": "A5"}),
+    "strips": ("takeoff", {"paper": "A5"}),
+    "branch": (TWO_PRODUCTS, {"kind": "strips", "paper": "A5", "style": "black"}),
+    "turning-panels": ("gas-valve", {"paper": "A5"}),
+    "stages": (SAVINGS, {}),
     "net": (SUN, {"paper": "A5"}),
     "fitted": ("kutter", {"kind": "alignment", "paper": "A5"}),
     "curved-families": ("hazen-williams-concrete", {"paper": "A5"}),

@@ -290,13 +290,17 @@ def spread(variable, count, random):
     share = random.random(count)
     wide = low * high > 0 and max(high / low, low / high) >= 5
     values = low * (high / low) ** share if wide else low + (high - low) * share
-    if listed := variable.get("values"):
+    if listed := listed_values(variable):
         return np.array(listed, float)[np.abs(values[:, None] - listed).argmin(axis=1)]
     return np.round(values) if variable.get("whole") else values
 
 
+def listed_values(variable):
+    return variable.get("values") or list(variable.get("choices", {}).values())
+
+
 def range_of(variable):
-    ends = variable.get("range") or variable.get("values")
+    ends = variable.get("range") or listed_values(variable)
     return (min(ends), max(ends)) if ends else None
 
 
@@ -332,7 +336,7 @@ def figures(errors):
     return {"typical": float(typical), "worst": float(worst)}
 
 
-def precision(svg, variables, results, solve):
+def precision(svg, variables, results, solve, read=read):
     """`variables` are those of the chart file. One without a range only restates another, or is a result."""
     drawn = {name: variable for name, variable in variables.items() if variable.get("draw", True)}
     inputs = [name for name, variable in drawn.items() if name not in results and range_of(variable)]

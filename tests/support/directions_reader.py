@@ -2,7 +2,7 @@
 
 import re
 
-PIVOTS = ("I", "II", "III", "IV", "V")
+PIVOTS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X")
 
 
 def prose(runs):

@@ -274,7 +274,7 @@ class Chart:
             options, a chart file takes only `kind`, `x`, `y`, `scale` and `title`.
         tile : str, optional
             A paper such as "A4". The PDF is then spread over sheets of that size, to be pasted together.
-        kind : {"grid", "alignment", "points", "slide", "disc"}, optional
+        kind : {"grid", "alignment", "strips", "points", "slide", "disc"}, optional
             By default, the kind that the chart file names, or else one that suits the formula.
         style : str or path, optional
             "colour", which is the default, "black", "engraving", or a style file.

@@ -52,7 +52,7 @@ look_options = all_of(
         "--as",
         "kind",
         type=click.Choice(list(KINDS)),
-        help="Families of lines, scales for a ruler, points to add up, or a tool to cut out.",
+        help="Families of lines, scales for a ruler, strips of guides, points to add up, or a tool to cut out.",
     ),
     click.option("--tolerance", type=float, metavar="MM", help="How far a fitted nomogram may be off.  [default: 0.2]"),
     style_option,

@@ -104,7 +104,7 @@ def draw(
     # Poles and gaps are met on purpose, and what has no value is left out.
     with error_prefix(origin), np.errstate(all="ignore"):
         kind = kind or spec.file.chart.kind
-        request = Request.from_spec(spec, [mark.values for mark in marks], by_name=kind is not None)
+        request = Request.from_spec(spec, [mark.values for mark in marks], kind)
         request = replace(request, to_drag=to_drag)
         formatter, cases = Formatter(spec, language), usual_cases(spec, READER_CASES)
         contexts = [LayoutContext(spec, page, pens, formatter, Graduator(page, formatter), ()) for page in candidates]
@@ -119,7 +119,7 @@ def draw(
                     candidate, [replace(s, marks=kept, marks_at_foot=at_foot) for s in contexts], worked
                 )
 
-            return best_sheet(request, [proposal] if proposal else proposals(request, kind), draft, cases)
+            return best_sheet(request, [proposal] if proposal else proposals(request), draft, cases)
 
         sheet = best(at_foot=False)
         if NO_ROOM in sheet.warnings or len(readings) > _MOST_CALLED_OUT:

@@ -14,7 +14,7 @@ from abaque.layout.body import side_id_prefix
 from abaque.layout.paper.scene import Item
 from abaque.layout.scales.label_scheme import id_word
 from abaque.reader.bands import band_faults
-from abaque.reader.directions import PIVOT, Direction
+from abaque.reader.directions import PIVOT, Direction, FollowGuides
 from abaque.reader.formula import ReferenceFormula, SideRule
 from abaque.reader.ink import Ink, find_ink
 from abaque.reader.labels import label_faults
@@ -25,6 +25,7 @@ from abaque.spec.chart_spec import ChartSpec
 READER_CASES = 1000  # for the careful hand; its figures then vary by about 5 % with the seed
 EXACT_MM = 0.05  # nearer than this, a pencil cannot tell
 _RANDOM_VISITS, _RANDOM_VISITS_IF_FITTED = 200, 3000  # the worst place of a fit must be found, as it is printed
+_RANDOM_VISITS_WITH_GUIDES = 1500  # a guide has no value to aim at, so some cases must pass near each by chance
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,8 @@ def read_chart(spec: ChartSpec, design: Design, pages: Sequence[Sequence[Item]],
     formulas = {box: _formula(*part) for box, part in design.specs_by_box(spec).items()}
     results = {name: spec.relation.ranges[name] for name in results_of(spec)}
     visits = _RANDOM_VISITS if design.exact else _RANDOM_VISITS_IF_FITTED
+    if any(isinstance(step, FollowGuides) for step in directions):
+        visits = _RANDOM_VISITS_WITH_GUIDES
     with np.errstate(all="ignore"):  # what has no place on the chart is NaN
         inks = find_ink(pages, formulas)
         careful = measure_precision(directions, inks, formulas, cases, inputs_of(spec), results)

@@ -72,6 +72,8 @@ class _SentenceWriter:
                     yield self._crossing_sentence(step)
                 case steps.Cross():
                     yield self._crossing_sentence(step)
+                case steps.FollowGuides():
+                    yield self._guides_sentence(step)
                 case steps.ReadBeside():
                     yield say("step ladder" if step.on_ladder else "step beside", *known, self._read_phrase(step.found))
                 case steps.AddPoints():
@@ -97,6 +99,24 @@ class _SentenceWriter:
         if not ways:
             return say("step cross", *fresh, outcome)
         return say("step go on", ways[0], fresh[0], outcome) if fresh else say("step meet", *ways, outcome)
+
+    def _guides_sentence(self, step: steps.FollowGuides) -> Phrase:
+        """Return the sentence for following the guides of a strip or a ladder, and for what is read after them."""
+        fill_in, (found,) = self.formatter.fill_in, step.found
+        if step.panel is None:
+            return fill_in("step rungs", self._pivot_name(found))
+        start, across = (self._source_index(target, step) for target in step.known)
+        index = self.directions.index(step)
+        if start is not None and across is not None:
+            sentence = fill_in("step guides to branch", str(start + 1), str(across + 1))
+        else:
+            is_repeat = isinstance(self.directions[index - 1], steps.FollowGuides)
+            sentence = fill_in(
+                "step guides again" if is_repeat else "step guides", self._target_name(step.known[1], step)
+            )
+        if found.is_numbered:
+            return phrase(sentence, " ", fill_in("then level", self._read_phrase([found])))
+        return sentence
 
     def _source_index(self, target: Target, step: Direction) -> int | None:
         """Return the index of the earlier instruction that found a value on this same scale or pivot, or None if none

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from abaque.anamorphosis.lines.family import Family, StraightFamily
+from abaque.anamorphosis.lines.joint_family import JointFamily
 from abaque.anamorphosis.lines.panel import Panel
 from abaque.anamorphosis.scales.axis import Axis
 from abaque.anamorphosis.scales.side_scales import SideScale
@@ -99,6 +100,9 @@ def _family_table(family: Family) -> dict[str, Any]:
         axis, side = Axis(family.variable, family.low, family.high, family.level), 2
         levels = np.add.outer(family.normal[1] * np.arange(2), family.normal[0] * np.arange(2))
         layers = [(levels - axis.ends[0]) / np.diff(axis.ends)]
+    elif isinstance(family, JointFamily):
+        axis, side = family.transfer.added.axis, _SIDE
+        layers = [family.shares_on_lattice(side, margin=1 / _EVEN_MARGIN_PARTS)]
     else:
         axis, side = Axis.plain(family.variable, (family.low, family.high)), _SIDE
         x, y = (shares.ravel() for shares in np.meshgrid(*[np.linspace(1e-9, 1 - 1e-9, side)] * 2))

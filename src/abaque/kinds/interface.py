@@ -16,14 +16,18 @@ from typing import Any, Protocol
 
 from abaque.anamorphosis.inputs import inputs_first, require_ranges
 from abaque.anamorphosis.lines.panel import Panel
-from abaque.anamorphosis.ranking.estimate import ErrorStep, EstimatedError
+from abaque.anamorphosis.ranking.estimate import ErrorStep, EstimatedError, usual_cases
 from abaque.anamorphosis.scales.side_scales import SideScale
+from abaque.anamorphosis.scales.warp import Warp
+from abaque.anamorphosis.separating.chain import Chain, chains, chains_of
+from abaque.anamorphosis.separating.sums import Sums, find_sums
+from abaque.anamorphosis.tree.search import FormulaTree, find_tree
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
 from abaque.formula.numerals import brief_number, plain_number, round_up
-from abaque.formula.sampling import Cases
+from abaque.formula.sampling import Cases, Range
 from abaque.kinds.directions import directions_text
-from abaque.kinds.registry import DEFAULT_KINDS, KINDS
+from abaque.kinds.registry import ALSO_TRIED, DEFAULT_KINDS, KINDS
 from abaque.layout.body import ChartBody
 from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Box
@@ -33,6 +37,7 @@ from abaque.layout.text.phrase import Phrase, join_phrases
 from abaque.reader.directions import Direction
 from abaque.spec.chart_spec import ChartSpec
 
+_TREE_CASES = 1000  # from which the axes between joints are sized
 _MOVE_COST = 0.04  # each move is a chance to slip, worth about 4 % more error
 _SHORT_SCALE = 50  # mm; a shorter scale cannot be graduated well
 _SHORT_SCALE_COST = 0.6  # for each factor e by which a scale is shorter than that
@@ -46,22 +51,58 @@ class Request:
     spec: ChartSpec
     names: Sequence[str]  # of the variables that need a scale or a family to themselves, the inputs first
     marked: Sequence[Mapping[str, float]]  # the readings that will be drawn
-    by_name: bool  # the user wants this kind: it must propose a chart, or raise a ChartError that says why not
+    kind: str | None  # that the user named; it must propose a chart, or raise a ChartError that says why not
     to_drag: bool = False  # it is for the HTML page
 
     @classmethod
-    def from_spec(cls, spec: ChartSpec, marked: Sequence[Mapping[str, float]] = (), by_name: bool = True) -> Request:
+    def from_spec(cls, spec: ChartSpec, marked: Sequence[Mapping[str, float]] = (), kind: str | None = None) -> Request:
         """Return what a kind of chart is asked to draw: the spec, its variables with the inputs first, and the marks.
 
         Raises a ChartError if the spec lacks ranges. `by_name` says that the user asked for this kind.
         """
         require_ranges(spec)
-        return cls(spec, inputs_first(spec), marked, by_name)
+        return cls(spec, inputs_first(spec), marked, kind)
+
+    @property
+    def by_name(self) -> bool:
+        """Whether the user named a kind of chart."""
+        return self.kind is not None
 
     @cached_property
     def input_count(self) -> int:
         """The number of inputs."""
         return len(self.spec.relation.independent_names(self.names))
+
+    @cached_property
+    def tree(self) -> FormulaTree | None:
+        """The result as a tree of functions of two, or None if it has none. It is sought when first needed."""
+        return find_tree(self.spec, usual_cases(self.spec, _TREE_CASES))
+
+    @cached_property
+    def sums(self) -> Sums | None:
+        """The tree as sums that a ruler can work one after another, or None if it is no such."""
+        return find_sums(self.tree) if self.tree else None
+
+    def chains(self, suits: Callable[[Warp, Range], bool], numerically: bool = False) -> list[Chain]:
+        """Return a few ways to work the equations by moves that share their pivots; none if they do not separate.
+
+        The text gives the graduations if it can, each of which must pass `suits`. Failing that the values do, or if
+        `numerically` allows it, a fit.
+        """
+        relation = self.spec.relation
+        written = chains(relation, self.names, suits, numerically=False)
+        if written and not written[0].junction:
+            return written
+        if form := self.sums and self.sums.as_separation():
+            return chains_of(relation, self.names, [form], ())
+        return chains(relation, self.names, suits) if numerically else written
+
+
+@dataclass(frozen=True)
+class LastResort:
+    """Charts on which numbers are carried or interpolated. They are made only if no other reads well enough."""
+
+    propose: Callable[[], Iterator[Proposal]]
 
 
 @dataclass(frozen=True)
@@ -185,16 +226,26 @@ class Design(ABC):
         )
 
 
-def proposals(request: Request, kind: str | None) -> Iterator[Proposal | ChartError]:
-    """Yield the candidate charts of the named kind, or with None those of each default kind in turn.
+def proposals(request: Request) -> Iterator[Proposal | LastResort | ChartError | None]:
+    """Yield the charts that the named kind proposes, or else those of the default kinds; then all their last resorts.
 
-    If a kind raises a ChartError, that error is yielded after its candidates.
+    Where a kind refuses, its ChartError is yielded after its last resorts. None stands before a kind that only
+    stands in for the named one: what follows is wanted only if nothing so far reads well enough.
     """
-    for name in [kind] if kind else DEFAULT_KINDS:
+    kind = request.kind
+    last: list[LastResort | ChartError] = []
+    for name in (kind, *ALSO_TRIED.get(kind, ())) if kind else DEFAULT_KINDS:
+        if kind and name != kind:
+            yield None
         try:
-            yield from import_module(KINDS[name]).propose(request)
+            for proposal in import_module(KINDS[name]).propose(request):
+                if isinstance(proposal, LastResort):
+                    last.append(proposal)
+                else:
+                    yield proposal
         except ChartError as refusal:
-            yield refusal
+            last.append(refusal)
+    yield from last
 
 
 def short_scale_cost(design: Design, size: Array) -> float:

@@ -93,6 +93,14 @@ class CrossOnPanels(Cross):
 
 
 @dataclass(frozen=True, kw_only=True)
+class FollowGuides(Direction):
+    """From the first known, go level to the guides and follow them: to the second known, or across a whole ladder."""
+
+    guides: str  # the start of their ids
+    panel: int | None = None  # of a strip, among the frames
+
+
+@dataclass(frozen=True, kw_only=True)
 class ReadBeside(Direction):
     """Read a scale that stands beside that of a result."""
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from abaque.reader import directions as steps
 from abaque.reader.formula import ReferenceFormula
 from abaque.reader.grid import follow_cross, follow_panels
+from abaque.reader.guides import follow_guides
 from abaque.reader.hand import Hand
 from abaque.reader.ink import Ink
 from abaque.reader.points import follow_points
@@ -36,6 +37,8 @@ def follow_directions(
                 follow_panels(step, ink, hand, formulas[step.box].relation)
             case steps.Cross():
                 follow_cross(step, ink, hand)
+            case steps.FollowGuides():
+                follow_guides(step, ink, hand)
             case steps.AddPoints():
                 follow_points(step, ink, hand)
             case steps.SetAgainst():

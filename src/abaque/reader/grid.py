@@ -59,7 +59,7 @@ def follow_cross(step: Cross, ink: Ink, hand: Hand) -> None:
     ways = {axis: way for axis, way in ((step.x, ACROSS), (step.y, UP)) if axis}
     axes = {axis: axis_scale(ink, axis, frame, way) if frame else [] for axis, way in ways.items()}
 
-    gridlines = [_gridline(target, axes[target], ways[target], hand) for target in step.known if target in axes]
+    gridlines = [gridline(target, axes[target], ways[target], hand) for target in step.known if target in axes]
     families = [_known_family(target, ink, frame, hand) for target in step.known if target not in axes]
     if isinstance(step, TurnAtCurve):
         families.append(_curve(step.found[0], ink, hand))
@@ -112,7 +112,7 @@ def follow_panels(step: CrossOnPanels, ink: Ink, hand: Hand, relation: Relation)
     hand.values |= answers
 
 
-def _gridline(target: Target, runs: Sequence[DrawnScale], way: complex, hand: Hand) -> Place:
+def gridline(target: Target, runs: Sequence[DrawnScale], way: complex, hand: Hand) -> Place:
     """Return for each case the point in mm through which the reader follows a level or upright line over a grid.
 
     It is a known value on an axis, or a point pencilled in an earlier move. The line is at right angles to `way`.

@@ -16,6 +16,7 @@ from abaque.reader.scale import DrawnScale, Points
 POINTS, TOTAL = "points", "total"  # the two rulers of a points chart, as their ids name them
 _TICKS = r"tick|far|fine|named|edge|(?:branch|scale|ladder)[0-9]+"
 _NUMBERED = re.compile(r"(?:again-)*(stage|pivot|centre|arrow)(?:-([0-9]+))?")
+_GUIDE = re.compile(r"((?:again-)*guide-.+)-[0-9]+")
 _FRAME_POINTS = 6  # once round, and on along the first side
 _BESIDE_RULE = 2  # mm by which a box's ink may overhang its rule
 _OFF_LINE = 0.5  # mm sideways from one tick to the next, beyond which it starts another run
@@ -38,6 +39,7 @@ class Ink:
     scales: list[DrawnScale] = field(default_factory=list)
     lines: dict[str, list[tuple[float, Path]]] = field(default_factory=dict)  # by variable, each with its value
     curves: dict[str, Path] = field(default_factory=dict)
+    guides: dict[str, list[Points]] = field(default_factory=dict)  # by the start of their ids, from the lowest up
     steps: dict[str, list[StepTick]] = field(default_factory=dict)
     bands: dict[tuple[str, int], list[Path | Shape]] = field(default_factory=dict)  # by variable and number
     frames: list[Box] = field(default_factory=list)
@@ -163,6 +165,8 @@ def _sort_into_ink(items: Sequence[Item], formula: ReferenceFormula) -> Ink:
                 way = (second - foot) / (abs(second - foot) or 1)
                 is_named = word in choices or kind == "named"
                 ticks.append(_InkTick(kind, variable, again.count("-"), value, is_named, foot, way, second))
+        elif match := _GUIDE.fullmatch(item.id or ""):
+            ink.guides.setdefault(match[1], []).append(as_points(np.vstack(item.pieces)))
         elif match := _NUMBERED.fullmatch(item.id or ""):
             _add_mark(ink, match[1], int(match[2] or 0), as_points(item.pieces[0]))
         elif item.role == "frame" and len(item.pieces[0]) == _FRAME_POINTS:

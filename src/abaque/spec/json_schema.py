@@ -55,11 +55,11 @@ MEANINGS = {
     "gap": "How far printed and exact answers may differ, in per cent.",
     "point": "A letter. The example is then drawn.",
     "note": "Printed after the example.",
-    "kind": "Families of lines, scales for a ruler, points to add up, or a slide rule or disc to cut out.",
+    "kind": "Families of lines, scales for a ruler, strips of guides, points to add up, or a tool to cut out.",
     "x": "The variable along a grid.",
     "y": "The variable up a grid.",
     "orientation": "Of the paper. Left out, the one that suits the chart is chosen.",
-    "order": "A nomogram's scales, from left to right, or the rows of a points chart.",
+    "order": "The inputs as they are set, a nomogram's scales from left to right, or the rows of a points chart.",
 }
 _STRING, _NUMBER = {"type": "string"}, {"type": "number"}
 

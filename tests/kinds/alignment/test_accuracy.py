@@ -224,7 +224,7 @@ def test_a_mark_is_a_ruler_line_through_the_pivot(svg_of):
         ruler = svg.points(f"mark1-move{number}")
         for name, value in (values[symbol] for symbol in move if symbol in values):
             assert off_ruler(ruler[0], ruler[-1], svg.scale(name).point(value)) < 0.05
-    assert "= 0.723 m/s" in svg.texts
+    assert "U=0.723m/s" in "".join("".join(filter(None, svg.texts)).split())
 
 
 @pytest.mark.parametrize("order", ["xyz", "zxy", "yzx"])

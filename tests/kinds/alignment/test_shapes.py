@@ -22,7 +22,7 @@ def test_a_quotient_of_sums_has_an_exact_nomogram(svg_of):
 @pytest.mark.filterwarnings("ignore:a careful reader")  # where the lines of the net run together
 def test_two_variables_that_do_not_separate_fix_a_point_in_a_net_between_two_scales(svg_of):
     sun = chart("sin(h) = sin(p)*sin(d) + cos(p)*cos(d)*cos(t)", p=[0.2, 1.4], d=[-0.8, 0.8], t=[0, 1.5], h=[0, 1.5])
-    svg = svg_of(sun, example=False)
+    svg = svg_of(sun)
     latitudes, declinations = ({v: svg.line(f"line-{name}-{v:g}") for v in svg.valued(f"line-{name}")} for name in "pd")
     misses = []
     for (p, one), (d, other), t in product(latitudes.items(), declinations.items(), (0.3, 0.8)):

@@ -168,12 +168,12 @@ def height_on(svg, id, x):
 
 def test_four_variables_are_read_across_two_panels(svg_of):
     svg, read = svg_of("hazen-williams", kind="grid"), 0
-    radius, coefficient = svg.scale("R"), svg.scale("C")
-    for J, U in product(svg.valued("line-J"), svg.valued("line-U")):
-        R = (U / hazen_velocity(1, J, 100)) ** (1 / 0.63)
-        left = height_on(svg, f"line-U-{U:g}", radius.point(R)[0])
-        right = height_on(svg, f"line-J-{J:g}", coefficient.point(100)[0])
-        if radius.holds(R) and np.isfinite(left - right):
+    radius, velocity = svg.scale("R"), svg.scale("U")
+    for R, J, C in product((0.1, 0.3, 1), svg.valued("line-J"), svg.valued("line-C")):
+        U = hazen_velocity(R, J, C)
+        left = height_on(svg, f"line-J-{J:g}", radius.point(R)[0])
+        right = height_on(svg, f"line-C-{C:g}", velocity.point(U)[0])
+        if velocity.holds(U) and np.isfinite(left - right):
             read += 1
             assert abs(left - right) < 0.05
     assert read > 100
@@ -189,7 +189,11 @@ def test_a_small_grid_leads_to_scales_whose_order_is_fixed(svg_of):
 
 def test_where_nothing_separates_there_is_a_panel_for_each_value_and_for_a_mark(svg_of):
     variables = {"a": {"range": [1, 4]}, "b": {"range": [1, 4]}, "g": {"range": [30, 150], "unit": "deg"}}
-    chart = abaque.load({"equations": ["c^2 = a^2 + b^2 - 2*a*b*cos(g)"], "variables": variables})
+
+    def c(a, b, g):  # with no text, no input can be set twice
+        return np.sqrt(a**2 + b**2 - 2 * a * b * np.cos(np.radians(g)))
+
+    chart = abaque.load({"equations": [c], "variables": variables})
     svg = svg_of(chart.mark(a=3, b=2, g=90), kind="grid")
     assert {"= 30°", "= 90°", "= 150°", "= 3.61"} <= set(svg.texts)  # the ends of the range, and the mark
     a, first = svg.scale("a"), svg.points("line-c-2")  # the first panel shares its x axis with the one below it

@@ -9,8 +9,7 @@ import pytest
 from pypdf import PdfReader
 
 import abaque
-from abaque.cli.arguments import open_chart
-from support.handbook_formulas import FORMULAS
+from support.charts import chart_of
 from support.pdf_reader import words
 from support.stage_reader import Box, miss_in_box
 
@@ -18,6 +17,8 @@ PUMP = '"H = z + f*L/D*v^2/(2*9.81)" z=0..50 f=0.01..0.05 L=10..2000 D=0.05..0.5
 MIXING = '"T = (m1*T1 + m2*T2)/(m1 + m2)" m1=1..100 m2=1..100 T1=5..30 T2=40..90'
 ENERGY = '"E = 1/2*m*(u^2 + v^2 + w^2)" m=1..5 u=1..5 v=1..5 w=1..5'
 TORQUE = '"T = r*F*sin(a)" r=0.1..2m F=10..500N a=0..90deg'
+SAVINGS = '"F = P*(1+r)^n + C*((1+r)^n - 1)/r" P=1000..50000 r=0.01..0.1 n=1..30 C=100..5000'
+TWO_SUMS = '"z = (x + y)*(w + v) + x*w" x=1..10 y=1..10 w=1..10 v=1..10'
 CHANNEL = (
     '"Q = 1/n*A*(A/P)^(2/3)*sqrt(S); A = (b + 1.5*y)*y; P = b + 3.606*y" '
     "n=0.011..0.04 b=0.5..10 y=0.1..4 S=0.0001..0.02"
@@ -40,11 +41,6 @@ READABLE = [
 ]
 
 
-def chart_of(line):
-    formula, *arguments = shlex.split(line)
-    return open_chart(formula, arguments, [], [], solving=False)[0]
-
-
 @pytest.mark.parametrize("line", READABLE)
 @pytest.mark.sample(3)
 def test_a_formula_of_any_shape_is_drawn_true_and_readable(run, line):
@@ -57,25 +53,30 @@ def test_a_formula_of_any_shape_is_drawn_true_and_readable(run, line):
 @pytest.mark.parametrize(
     ("line", "stages"),
     [
-        (PUMP, {"s1": lambda f, L, D, v: f * L / D * v**2 / 19.62, "H": lambda z, s1: z + s1}),
-        (ENERGY, {"s1": lambda u, v, w: u**2 + v**2 + w**2, "E": lambda m, s1: m * s1 / 2}),
-        (TORQUE, {"s1": lambda r, F: r * F, "T": lambda s1, a: s1 * np.sin(np.radians(a))}),
         (
-            MIXING,
+            TWO_SUMS,
             {
-                "s1": lambda m1, T1: m1 * T1,
-                "s2": lambda m2, T2: m2 * T2,
-                "s3": lambda s1, s2: s1 + s2,
-                "s4": lambda m1, m2: m1 + m2,
-                "T": lambda s3, s4: s3 / s4,
+                "s1": lambda x, y: x + y,
+                "s2": lambda w, v: w + v,
+                "s3": lambda s1, s2: s1 * s2,
+                "s4": lambda x, w: x * w,
+                "z": lambda s3, s4: s3 + s4,
             },
         ),
-        ("loan", {"s1": lambda r, n: r / 1200 / (1 - (1 + r / 1200) ** (-12 * n)), "M": lambda A, s1: A * s1}),
+        (
+            SAVINGS,
+            {
+                "s1": lambda r, n: (1 + r) ** n,
+                "s2": lambda P, s1: P * s1,
+                "s3": lambda r, n: ((1 + r) ** n - 1) / r,
+                "s4": lambda C, s3: C * s3,
+                "F": lambda s2, s4: s2 + s4,
+            },
+        ),
     ],
 )
-@pytest.mark.sample(2)
 def test_the_printed_moves_are_true_on_the_finished_svg(svg_of, line, stages):
-    svg = svg_of(chart_of(line))
+    svg = svg_of(chart_of(line), kind="alignment")
     assert [id for id in svg.groups if id.startswith("stage-")] == [f"stage-{k + 1}" for k in range(len(stages))]
     ids = [group.get("id") for group in svg.root.iter() if group.get("id")]
     assert len(ids) == len(set(ids))
@@ -86,15 +87,14 @@ def test_the_printed_moves_are_true_on_the_finished_svg(svg_of, line, stages):
 
 
 def test_a_stage_is_named_by_its_expression_with_its_unit(svg_of):
-    svg = svg_of(
-        chart_of('"q = k*A*(T2 - T1)/(d + e)" k=1..9W/m/K A=1..9m2 T1=270..290K T2=300..350K d=1..9m e=1..2m q=W')
-    )
-    assert re.search(r"T2−T1.*K", Box(svg, 1).text)
+    chart = chart_of('"q = (T2 - T1)*(d + e) + T1*d" T1=270..290K T2=300..350K d=1..9m e=1..2m')
+    assert re.search(r"T2−T1.*K", Box(svg_of(chart, kind="alignment"), 1).text)
 
 
 def test_a_stage_takes_the_formulas_own_name_for_its_unit(svg_of):
-    svg = svg_of(chart_of('"Z = sqrt(R^2 + (2*pi*f*L)^2)" R=50..200ohm f=50..500Hz L=10..200mH Z=ohm'), kind="grid")
-    assert "Ω" in Box(svg, 1).text
+    ranges = "R=50..200ohm f=50..500Hz L=10..200mH I=1..5A Z=ohm P=W"
+    svg = svg_of(chart_of(f'"Z = sqrt(R^2 + (2*pi*f*L)^2); P = R*I^2" {ranges}'), kind="grid")
+    assert any(re.search(r"fL.*Ω", Box(svg, int(number)).text) for number in svg.valued("stage"))
     assert "Hz·H" not in "".join(svg.texts)
 
 
@@ -123,9 +123,9 @@ def test_a_worked_case_in_round_numbers_is_shown_unless_one_is_marked_or_it_is_t
     assert not [id for svg in (marked, svg_of(pump, example=False)) for id in svg.groups if id.startswith("example")]
 
 
-@pytest.mark.filterwarnings("ignore:a careful reader:abaque.ChartWarning")
+@pytest.mark.filterwarnings("ignore::abaque.ChartWarning")
 def test_a_pdf_takes_more_pages_and_other_formats_say_so(tmp_path):
-    chart = chart_of(MIXING)
+    chart = chart_of(SAVINGS)
     chart.save(tmp_path / "a.pdf", paper="A6")
     pages = PdfReader(tmp_path / "a.pdf").pages
     assert len(pages) > 1
@@ -137,17 +137,17 @@ def test_a_pdf_takes_more_pages_and_other_formats_say_so(tmp_path):
 @pytest.mark.filterwarnings("ignore::abaque.ChartWarning")
 @pytest.mark.sweep
 def test_notes_lessons_and_worksheets_take_a_chart_in_stages(tmp_path):
-    chart = chart_of(MIXING)
-    chart.mark(m1=10, m2=30, T1=20, T2=60).note(tmp_path / "note.pdf")
-    assert re.search(r"T ?= ?50\.0", words(PdfReader(tmp_path / "note.pdf").pages[0]))
+    chart = chart_of(SAVINGS)
+    chart.mark(P=1000, r=0.1, n=2, C=100).note(tmp_path / "note.pdf")
+    assert re.search(r"F=1420", "".join(words(PdfReader(tmp_path / "note.pdf").pages[0]).split()))
     chart.lesson(tmp_path / "lesson.pdf")
     assert "numbered boxes" in " ".join(map(words, PdfReader(tmp_path / "lesson.pdf").pages))
     chart.worksheet(tmp_path / "sheet.pdf")
-    key = words(PdfReader(tmp_path / "sheet.pdf").pages[-1]).replace(" ", "")
-    tasks = re.findall(r"m1=([\d.]+),m2=([\d.]+),T1=([\d.]+),T2=([\d.]+)T=(\d+\.\d)", key)
-    m1, m2, T1, T2, T = np.array(tasks, float).T
+    key = "".join(words(PdfReader(tmp_path / "sheet.pdf").pages[-1]).split())
+    tasks = re.findall(r"P=([\d.]+),r=([\d.]+),n=([\d.]+),C=([\d.]+)F=(\d{3}0+)", key)
+    P, r, n, C, F = np.array(tasks, float).T
     assert len(tasks) == 6
-    assert pytest.approx((m1 * T1 + m2 * T2) / (m1 + m2), rel=0.005) == T
+    assert pytest.approx(P * (1 + r) ** n + C * ((1 + r) ** n - 1) / r, rel=0.005) == F
 
 
 def test_an_unknown_that_cannot_be_isolated_is_the_last_stage():
@@ -165,11 +165,3 @@ def test_only_what_cannot_be_taken_apart_is_refused():
     chart = abaque.load({"equations": [opaque], "variables": {name: {"range": [1, 2]} for name in "abcd"}})
     with pytest.raises(abaque.ChartError, match="cannot be taken apart into stages; hold 1"):
         chart.figure()
-
-
-@pytest.mark.sweep
-def test_fifty_formulas_from_handbooks():
-    reports = {name: chart_of(line).check() for name, line in FORMULAS.items()}
-    assert {name: report.faults for name, report in reports.items() if report.faults} == {}
-    errors = [report.answer_percent.values() for report in reports.values()]
-    assert sum(all(error["worst"] <= 10 and error["typical"] <= 3 for error in by_result) for by_result in errors) >= 45

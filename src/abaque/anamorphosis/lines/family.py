@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from abaque.anamorphosis.lines.contour import ScalarField, trace_curves
+from abaque.anamorphosis.lines.joint_family import JointFamily
 from abaque.anamorphosis.scales.axis import Axis
 from abaque.anamorphosis.scales.warp import Warp
 from abaque.formula.conditional import is_conditional
@@ -120,7 +121,7 @@ class CurvedFamily:
         return np.broadcast_to(evaluate(self.residual, known), np.broadcast_shapes(x.shape, y.shape, value.shape))
 
 
-Family: TypeAlias = StraightFamily | CurvedFamily  # of a grid
+Family: TypeAlias = StraightFamily | CurvedFamily | JointFamily  # of a grid
 
 
 class FamilyGeometry(Protocol):

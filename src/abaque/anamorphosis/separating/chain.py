@@ -95,6 +95,13 @@ def chains(
             return []
     if not forms or len(loose) + sum(form.joint is not None for form in forms) > 1:
         return []
+    return chains_of(relation, names, forms, loose)
+
+
+def chains_of(
+    relation: Relation, names: Sequence[str], forms: Sequence[Separation], loose: Sequence[tuple[Equation, list[str]]]
+) -> list[Chain]:
+    """Return a few ways to chain these sums. A `loose` equation, with its two further names, becomes a junction."""
     longest = max(len(form.warps) + (form.joint is not None) for form in forms)
     built = (_Builder(relation, names, turn).build(forms, loose) for turn in range(1 if longest == 3 else 3))
     return [chain for chain in built if chain]

@@ -15,7 +15,7 @@ from abaque.formula.sampling import Cases, sample_range
 from abaque.kinds.alignment.directions import nomogram_directions
 from abaque.kinds.alignment.geometry.error_steps import nomogram_steps
 from abaque.kinds.alignment.geometry.misses import nomogram_misses
-from abaque.kinds.alignment.geometry.nomogram import Branch, Nomogram
+from abaque.kinds.alignment.geometry.nomogram import Branch, Nomogram, StemLadder
 from abaque.kinds.alignment.miniature import has_detached_scale, small_nomogram
 from abaque.kinds.alignment.plan import NomogramPlan
 from abaque.kinds.alignment.tolerance_advice import tolerance_error_with_advice
@@ -34,6 +34,7 @@ from abaque.reader.directions import Direction
 from abaque.spec.chart_spec import ChartSpec
 
 _JUNCTION_COST = 0.25  # a grid that leans on a pivot crowds the scales into one side of the page
+_LADDER_COST = 0.12  # the ruler must be put down for it, and its lines may be steep
 _LENGTH_POINTS = 9  # along a branch; its length is needed only roughly
 
 
@@ -45,8 +46,9 @@ class NomogramDesign(Design):
 
     def __init__(self, nomogram: Nomogram) -> None:
         self.nomogram, self.method, self.exact = nomogram, nomogram.method, nomogram.exact
-        self.sides, self.moves = nomogram.sides, len(nomogram.moves) + bool(nomogram.junction)
-        self.awkwardness = _JUNCTION_COST if nomogram.junction else 0
+        self.sides = nomogram.sides
+        self.moves = len(nomogram.moves) + len(nomogram.ladders) + bool(nomogram.junction)
+        self.awkwardness = (_JUNCTION_COST if nomogram.junction else 0) + _LADDER_COST * len(nomogram.ladders)
 
     @cached_property
     def shortest_share(self) -> float:  # type: ignore[override]
@@ -103,6 +105,7 @@ class NomogramDesign(Design):
         tables = drag_tables(spec, junction, nomogram.sides, stems, {id(panel.y): leftmost for panel, _ in junction})
         return tables | {
             "moves": [list(move) for move in nomogram.moves],
+            "ladders": [_ladder_table(ladder) for ladder in nomogram.ladders],
             "level": nomogram.shape in ("conversion", "level"),
         }
 
@@ -122,3 +125,9 @@ class NomogramDesign(Design):
                 x, y = frame.to_paper(branch.locate(rising)).T
                 branches.append({"values": to_base64(rising), "x": to_base64(x), "y": to_base64(y)})
             yield {"name": stem.variable, "branches": branches, "x": float(points[:, 0].mean())}
+
+
+def _ladder_table(ladder: StemLadder) -> dict[str, Any]:
+    """Return a ladder for the page to drag: the indices of its two stems, and the values that its lines join."""
+    values = {"from": to_base64(ladder.rungs.start_values), "to": to_base64(ladder.rungs.end_values)}
+    return {"start": ladder.start, "end": ladder.end, **values}

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from abaque.anamorphosis.lines.panel import Panel
 from abaque.kinds.alignment.geometry.nomogram import Nomogram
-from abaque.reader.directions import OTHER_SCALE, PIVOT, Cross, Direction, GoLevel, Join, Target
+from abaque.reader.directions import OTHER_SCALE, PIVOT, Cross, Direction, FollowGuides, GoLevel, Join, Target
 
 
 def nomogram_directions(nomogram: Nomogram, inputs: Sequence[str]) -> list[Direction]:
@@ -22,6 +22,10 @@ def nomogram_directions(nomogram: Nomogram, inputs: Sequence[str]) -> list[Direc
         known, rest = [targets[k] for k in move[:2]], [targets[k] for k in move[2:]]
         joins.append(Join(known=known, found=[target for target in rest if target.variable not in given]))
         given |= {target.variable for target in rest}
+        for ladder in nomogram.ladders:
+            if ladder.start in move:
+                start, end = targets[ladder.start], targets[ladder.end]
+                joins.append(FollowGuides(known=[start], found=[end], guides=ladder_id_prefix(end)))
     panel = nomogram.junction
     if panel is None:
         return joins
@@ -32,6 +36,11 @@ def nomogram_directions(nomogram: Nomogram, inputs: Sequence[str]) -> list[Direc
     )
     junction = _junction_direction(panel, leaned_on, inputs)
     return [*joins, junction] if leaned_on in junction.known else [junction, *joins]
+
+
+def ladder_id_prefix(end: Target) -> str:
+    """Return how the ids of the lines start that lead to this pivot: "guide-pivot-2" for the second pivot."""
+    return f"guide-pivot-{end.variable.removeprefix(PIVOT)}"
 
 
 def stem_targets(nomogram: Nomogram, inputs: Sequence[str]) -> list[Target]:

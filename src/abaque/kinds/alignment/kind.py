@@ -5,14 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from abaque.anamorphosis.inputs import inputs_first, inputs_of, inseparable_error, require_few_variables
-from abaque.anamorphosis.lines.panel import MOST_PANELS
+from abaque.anamorphosis.inputs import inputs_first, inseparable_error, require_few_variables
 from abaque.anamorphosis.scales.side_scales import side_scales
 from abaque.anamorphosis.scales.warp import folds_once_at_most, is_monotonic
 from abaque.anamorphosis.separating.chain import chains
+from abaque.anamorphosis.separating.sums import find_sums
 from abaque.kinds.alignment.design import NomogramDesign
 from abaque.kinds.alignment.folded import fold_scale
 from abaque.kinds.alignment.geometry.conversion import conversion_scales
+from abaque.kinds.alignment.geometry.ladders import UnarrangedSums
 from abaque.kinds.alignment.geometry.net import find_nets
 from abaque.kinds.alignment.geometry.nomogram import Nomogram
 from abaque.kinds.alignment.geometry.shapes import (
@@ -24,8 +25,8 @@ from abaque.kinds.alignment.geometry.shapes import (
 )
 from abaque.kinds.alignment.net import NetDesign
 from abaque.kinds.alignment.plan import arrange_in_area
-from abaque.kinds.grid.kind import grid_stage
-from abaque.kinds.interface import Proposal, Request
+from abaque.kinds.grid.kind import grid_stage, has_panel_values
+from abaque.kinds.interface import LastResort, Proposal, Request
 from abaque.kinds.stages.design import StageOption
 from abaque.kinds.stages.packing import BoxNeed
 from abaque.kinds.stages.proposal import EVERY_STEP, WIDE, propose_stages
@@ -37,7 +38,7 @@ _SLANTED_NEED = BoxNeed(width=70, height=70, square=True)  # an N shape
 _STAGE_MARGINS = (20, 19)  # mm of a box's width and height that its title and lettering take
 
 
-def propose(request: Request) -> Iterator[Proposal]:
+def propose(request: Request) -> Iterator[Proposal | LastResort]:
     """Yield the nomograms that could show the requested formula, as candidates to be ranked, the plainest first.
 
     For two inputs it yields none unless a nomogram was asked for, as a grid is always exact.
@@ -58,11 +59,16 @@ def propose(request: Request) -> Iterator[Proposal]:
             yield from propose_stages(request, [nomogram_stage], EVERY_STEP)
             raise no_nomogram_error(spec, names, "their scales would fold back or run through infinity")
         return
-    yield from _propose_whole(request, numerically=False)
-    yield from _propose_nets(request)
-    if request.by_name or not _suits_panel_set(request):
-        yield from propose_stages(request, [nomogram_stage, grid_stage], WIDE)
-    yield from _propose_whole(request, numerically=True)
+    whole = request.chains(folds_once_at_most)
+    is_one_sum = bool(whole) and not whole[0].junction
+    # What the values show comes first, so that the chart does not depend on how the formula is spelt.
+    if is_one_sum or not request.sums or spec.file.chart.order:
+        yield from _propose_whole(request, numerically=False)
+    if not is_one_sum:
+        yield from _propose_sums(request)
+    if not request.sums:
+        yield from _propose_nets(request)
+    yield LastResort(lambda: _propose_last(request))
     if request.by_name:
         raise inseparable_error(names, request.input_count - 2, "draw it as a grid" if request.input_count == 3 else "")
 
@@ -85,7 +91,7 @@ def nomogram_stage(spec: ChartSpec) -> Iterator[StageOption]:
         yield StageOption(nomogram_stage, _to_proposal(found), need, _STAGE_MARGINS)
 
 
-def _to_proposal(found: UnarrangedNomogram) -> Proposal:
+def _to_proposal(found: UnarrangedNomogram | UnarrangedSums) -> Proposal:
     """Return the nomogram as a candidate chart, whose scales are placed once its area on the page is known.
 
     The file's examples are left off it if the user has marks, as their ruler lines would be confusing.
@@ -98,9 +104,24 @@ def _propose_whole(request: Request, numerically: bool) -> Iterator[Proposal]:
 
     `numerically` allows graduations that are fitted with splines.
     """
-    moves = chains(request.spec.relation, request.names, folds_once_at_most, numerically)
+    moves = request.chains(folds_once_at_most, numerically)
     if found := find_nomogram(request.spec, request.names, moves):
         yield _to_proposal(found)
+
+
+def _propose_sums(request: Request) -> Iterator[Proposal]:
+    """Yield the nomograms for a formula that its values show to be several sums, one after another.
+
+    Where the first sum has only two terms, a small grid may take the place of it and of its ladder. The page to drag
+    cannot set an input twice.
+    """
+    sums, tree = request.sums, request.tree
+    if not tree or not sums or (tree.has_repeats and request.to_drag):
+        return
+    first = sums.chains[0]
+    starts_with_pair = len(sums.chains) > 1 and len(first.moves) == 1 and not first.junction
+    for found in filter(None, [find_sums(tree, starts_on_grid=True) if starts_with_pair else None, sums]):
+        yield _to_proposal(UnarrangedSums(found, request.spec.relation, request.names, side_scales(request.spec)))
 
 
 def _propose_nets(request: Request) -> Iterator[Proposal]:
@@ -116,15 +137,11 @@ def _propose_nets(request: Request) -> Iterator[Proposal]:
                 yield Proposal.from_design(NetDesign(net, sides), keeps_examples=False)
 
 
-def _suits_panel_set(request: Request) -> bool:
-    """Return whether the third of three inputs has few listed values, so that each can have a panel.
-
-    Then nothing is carried and nothing interpolated.
-    """
-    return (
-        request.input_count == 3
-        and 0 < len(request.spec.variables[inputs_of(request.spec)[-1]].listed_values) <= MOST_PANELS
-    )
+def _propose_last(request: Request) -> Iterator[Proposal]:
+    """Yield the last resorts for three inputs or more: boxes, and then scales that are fitted with splines."""
+    if request.by_name or not has_panel_values(request):
+        yield from propose_stages(request, [nomogram_stage, grid_stage], WIDE)
+    yield from _propose_whole(request, numerically=True)
 
 
 def _conversion_nomogram(request: Request) -> Nomogram | None:

@@ -14,7 +14,7 @@ from abaque.layout.context import LayoutContext, Mark
 from abaque.layout.paper.scene import Box, line
 from abaque.layout.scales.label_canvas import LabelCanvas
 from abaque.layout.text.block import Block
-from abaque.reader.directions import Cross
+from abaque.reader.directions import GoLevel, Join
 
 _EXAMPLE_DOT, _READING_DOT = 0.45, 0.6  # radii in mm on A4; a user's reading stands out more
 # Along a ruler line, the best first; at its middle a stem often stands.
@@ -42,16 +42,19 @@ def draw_marks(canvas: LabelCanvas, context: LayoutContext, nomogram: Nomogram, 
         canvas.draw(
             *(dot(point, (_EXAMPLE_DOT if mark.letter else _READING_DOT) * context.page.zoom) for point in points)
         )
+        for number, ladder in enumerate(nomogram.ladders, 1):
+            way = points[ladder.start], points[ladder.end]
+            canvas.breakable.append(line(mark.role, *way, id=f"{context.mark_id_prefix(mark)}-ladder{number}"))
         readings.append((mark, points, rulers))
     every = [ends for _, _, rulers in readings for ends in rulers]
-    # The rulers bear the numbers of their steps, of which a grid may take the first.
-    starts_on_grid = isinstance(nomogram_directions(nomogram, inputs_of(context.spec))[0], Cross)
-    first_step = 2 if starts_on_grid else 1
+    # The rulers bear the numbers of their steps, of which a grid or a ladder may take some.
+    steps = nomogram_directions(nomogram, inputs_of(context.spec))
+    numbers = [number for number, step in enumerate(steps, 1) if isinstance(step, Join | GoLevel)]
     # Two solutions of one example may share their ruler line, which needs its letter once.
     lettered = {
         (mark.tag, *ends.ravel().round(1)): (mark, ends, str(number) if len(rulers) > 1 else "")
         for mark, _, rulers in readings
-        for number, ends in enumerate(rulers, first_step)
+        for number, ends in zip(numbers, rulers, strict=True)
         if mark.tag
     }
     for mark, ends, move in lettered.values():

@@ -2,16 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
 
 import numpy as np
 
-from abaque.anamorphosis.inputs import inputs_of
+from abaque.anamorphosis.inputs import inputs_of, results_of
 from abaque.anamorphosis.lines.panel import Grid
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
-from abaque.kinds.alignment.directions import stem_targets
+from abaque.kinds.alignment.directions import ladder_id_prefix, stem_targets
+from abaque.kinds.alignment.geometry.ladders import UnarrangedSums
 from abaque.kinds.alignment.geometry.nomogram import Branch, Nomogram, Room, Stem
 from abaque.kinds.alignment.geometry.parallel import JUNCTION_SHARE
 from abaque.kinds.alignment.geometry.shapes import UnarrangedNomogram
@@ -19,6 +20,7 @@ from abaque.kinds.alignment.marks import draw_marks
 from abaque.kinds.alignment.stem_scales import InnerSide, PlacedScale, lay_out_stem_scales, lettering_reach
 from abaque.kinds.alignment.stems import Run, draw_pivot, pivot_headings, place_heading, shade_stem, simplify_line
 from abaque.kinds.grid.plan import GridPlan
+from abaque.kinds.guides import draw_guides
 from abaque.layout.body import NO_FIT, ChartBody
 from abaque.layout.context import LayoutContext
 from abaque.layout.paper.ids import unused_id
@@ -47,7 +49,7 @@ _FULL_HEIGHT = 0.9  # of the frame; a scale that takes so much is short only bec
 _UPWARDS_HINT = 1e-3  # decides the side of the ticks where a stem runs level
 
 
-def arrange_in_area(geometry: UnarrangedNomogram, context: LayoutContext, area: Box) -> Nomogram:
+def arrange_in_area(geometry: UnarrangedNomogram | UnarrangedSums, context: LayoutContext, area: Box) -> Nomogram:
     """Return the nomogram with its stems placed in the unit square to suit this area, leaving room for
     their numbers.
     """
@@ -57,7 +59,7 @@ def arrange_in_area(geometry: UnarrangedNomogram, context: LayoutContext, area: 
     beside = {name: lettering_reach(context, placed, folded=False) for name, placed in stem_scales.items()}
     height = area.height - _HEADINGS * context.page.zoom
     good_length = min(_MOST_OF_HEIGHT * height, _LENGTH_MARGIN * _shortest_good_length(context))
-    nomogram = geometry.arrange(Room(area.width, height, beside, _PIVOT_REACH, good_length))
+    nomogram = geometry.arrange(Room(area.width, height, beside, _PIVOT_REACH, good_length, results_of(context.spec)))
     return nomogram.with_falling_scale([name for name, variable in context.spec.variables.items() if variable.reverse])
 
 
@@ -70,6 +72,11 @@ def _shortest_good_length(context: LayoutContext) -> float:
 def _points_along(branch: Branch) -> Array:
     """Return (n, 2) points in the unit square along this piece of a stem, from its least value to its greatest."""
     return Track(branch.low, branch.high, branch.locate).point(np.linspace(branch.low, branch.high, _EXTENT_POINTS))
+
+
+def _ladder_lines(starts: Array, ends: Array, wanted: Array) -> tuple[Array, Array]:
+    """Return the wanted heights, and for each the two heights of the line that starts there, from a table of such."""
+    return wanted, np.c_[wanted, np.interp(wanted, starts, ends)]
 
 
 class NomogramPlan:
@@ -150,6 +157,7 @@ class NomogramPlan:
             for index, run in runs
             if run.stem_scale is self.stem_scales[index][0].stem_scale
         ]
+        self._draw_ladders(canvas)
         joined = self._draw_junction(canvas, scales)
         # Choices come first: a number can be spared where two stems meet, but a name cannot.
         for _, run in sorted(runs, key=lambda pair: not context.spec.variables[pair[1].stem_scale.variable].choices):
@@ -276,6 +284,20 @@ class NomogramPlan:
     def _has_one_heading(self, stem_scales: Sequence[PlacedScale]) -> bool:
         """Return whether a stem with these scales has only one heading, which can then be centred."""
         return self.nomogram.shape != "conversion" and sum(placed.stem_scale.headed for placed in stem_scales) == 1
+
+    def _draw_ladders(self, canvas: LabelCanvas) -> None:
+        """Draw the lines of each ladder, from one of its stems to the other."""
+        stems = self.nomogram.stems
+        targets = stem_targets(self.nomogram, inputs_of(self.context.spec))
+        for ladder in self.nomogram.ladders:
+            x = np.array([self.frame.to_paper(self.extents[index])[0, 0] for index in (ladder.start, ladder.end)])
+            box = Box(x.min(), self.frame.bottom, x.max(), self.frame.top)
+            across = np.array([0, 1] if x[0] < x[1] else [1, 0])
+            starts, ends = ladder.heights(stems)
+            start_heights = self.extents[ladder.start][:, 1]
+            reach = np.clip(starts[[0, -1]], start_heights.min(), start_heights.max())
+            trace = partial(_ladder_lines, starts, ends)
+            draw_guides(canvas, self.context, box, ladder_id_prefix(targets[ladder.end]), across, reach, trace)
 
     def _draw_junction(self, canvas: LabelCanvas, scales: dict[str, Track]) -> ChartBody:
         """Draw the small grid attached to the leftmost stem; return a record of its scales, frame and precision.

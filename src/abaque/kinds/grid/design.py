@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from abaque.anamorphosis.inputs import inputs_of
+from abaque.anamorphosis.lines.joint_family import JointFamily
 from abaque.anamorphosis.lines.panel import Grid
 from abaque.anamorphosis.ranking.estimate import ErrorStep
 from abaque.anamorphosis.ranking.false_readings import find_false_reading, keeps_signs
@@ -27,6 +28,9 @@ from abaque.layout.text.phrase import Phrase
 from abaque.reader.directions import Direction
 from abaque.spec.chart_spec import ChartSpec
 
+_TURNS_COST = 0.1  # their lines may stand far apart or run together, which the estimate does not see
+_EMPTY_CELL_COST = 0.2  # three panels in an L leave a quarter of the page empty
+
 
 class GridDesign(Design):
     """The design of a grid."""
@@ -39,6 +43,8 @@ class GridDesign(Design):
         self.grid, self.panels, self.method = grid, grid.panels, grid.method
         self.exact = grid.exact
         self.sides, self.moves = grid.sides, 1 if grid.panels[0].held or grid.panels[0].curves else len(grid.panels)
+        if any(isinstance(family, JointFamily) for family in grid.panels[0].families):
+            self.awkwardness = _TURNS_COST + _EMPTY_CELL_COST * (len(grid.panels) % 2)
         self._edge_scales: list[EdgeScale] | None = None
 
     def _scales_at_edges(self, context: LayoutContext) -> list[EdgeScale]:

@@ -148,7 +148,8 @@ def draw_edge(
         context.graduator.draw(canvas, tier.track, tier.ticks, outwards, id_prefix)
         if tier.caption.content:
             middle = ends.mean(axis=0) + outwards * (tier.caption_offset - tier.offset + tier.caption.height / 2)
-            canvas.write(tier.caption.at(middle, up=tier.caption.middle, angle=0 if edge.horizontal else 90))
+            caption = tier.caption.at(middle, up=tier.caption.middle, angle=0 if edge.horizontal else 90)
+            canvas.write(caption, caption.corners)  # between two strips, it stands on the ruling
 
 
 def _caption(context: LayoutContext, axis: Axis) -> Phrase:

@@ -6,18 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from abaque.anamorphosis.inputs import inputs_first, inseparable_error, require_few_variables
+from abaque.anamorphosis.inputs import inputs_first, inputs_of, inseparable_error, require_few_variables
 from abaque.anamorphosis.lines.family import CurvedFamily
-from abaque.anamorphosis.lines.panel import Grid
+from abaque.anamorphosis.lines.panel import MOST_PANELS, Grid
 from abaque.anamorphosis.ranking.false_readings import keeps_signs
 from abaque.anamorphosis.scales.warp import is_monotonic
-from abaque.anamorphosis.separating.chain import chains
 from abaque.errors import ChartError
 from abaque.kinds.grid.design import GridDesign
 from abaque.kinds.grid.geometry.compound import chained_grid, coverage, panel_set
 from abaque.kinds.grid.geometry.curves import conversion_curves
 from abaque.kinds.grid.geometry.plain import equation_for, familiar_axes, plain_grid
-from abaque.kinds.interface import Proposal, Request
+from abaque.kinds.grid.geometry.turning import turning_panels
+from abaque.kinds.interface import LastResort, Proposal, Request
 from abaque.kinds.stages.design import StageOption
 from abaque.kinds.stages.packing import BoxNeed
 from abaque.kinds.stages.proposal import PAIRS, propose_stages
@@ -28,7 +28,7 @@ _STAGE_NEED = BoxNeed(width=52, height=52, square=True)  # mm on A4 that a stage
 _STAGE_MARGINS = (15, 19)  # mm of a box's width and height that its title and lettering take
 
 
-def propose(request: Request) -> Iterator[Proposal]:
+def propose(request: Request) -> Iterator[Proposal | LastResort]:
     """Yield the grids that could show the requested formula, as candidates to be ranked, the plainest first.
 
     For more than two inputs it ends by raising the ChartError that says why nothing more can be drawn.
@@ -42,15 +42,40 @@ def propose(request: Request) -> Iterator[Proposal]:
         yield from _propose_for_two_inputs(request)
         yield _to_proposal(plain_grid(spec, names, straighten="never"))  # where straightening lost a sign
         return
+    chained = list(_propose_turning(request))
+    if request.by_name and not chained:
+        chained = list(_propose_chained(request, numerically=False))
+    yield from chained
+    if request.input_count == _MOST_INPUTS and (has_panel_values(request) or (request.by_name and not chained)):
+        yield _to_proposal(panel_set(spec, names, request.marked))
+    yield LastResort(lambda: _propose_last(request))
+    raise inseparable_error(names, request.input_count - _MOST_INPUTS)
+
+
+def _propose_turning(request: Request) -> Iterator[Proposal]:
+    """Yield turning panels for the formula's tree, if it is a chain.
+
+    The page to drag cannot set an input twice, and no input stands on an upright axis, as `chart.y` would ask."""
+    tree = request.tree
+    if tree and not (tree.has_repeats and request.to_drag) and not request.spec.file.chart.y:
+        with suppress(ChartError):
+            if grid := turning_panels(request.spec, tree, is_one_sum=bool(request.sums and not request.sums.ladders)):
+                yield _to_proposal(grid)
+
+
+def _propose_last(request: Request) -> Iterator[Proposal]:
+    """Yield the last resorts: boxes that are all grids if a grid was asked for, and a set of panels."""
     if request.by_name:
-        yield from _propose_chained(request, numerically=False)
-        if request.input_count == _MOST_INPUTS and not chains(spec.relation, names, is_monotonic, numerically=False):
-            yield _to_proposal(panel_set(spec, names, request.marked))
         yield from propose_stages(request, [grid_stage], PAIRS)
         yield from _propose_chained(request, numerically=True)
     if request.input_count == _MOST_INPUTS:
-        yield _to_proposal(panel_set(spec, names, request.marked))
-    raise inseparable_error(names, request.input_count - _MOST_INPUTS)
+        yield _to_proposal(panel_set(request.spec, request.names, request.marked))
+
+
+def has_panel_values(request: Request) -> bool:
+    """Return whether the third of three inputs has so few listed values that each can have a panel of its own."""
+    listed = request.spec.variables[inputs_of(request.spec)[-1]].listed_values
+    return request.input_count == _MOST_INPUTS and 0 < len(listed) <= MOST_PANELS
 
 
 def _propose_for_two_inputs(request: Request) -> Iterator[Proposal]:
@@ -94,7 +119,7 @@ def _propose_chained(request: Request, numerically: bool) -> Iterator[Proposal]:
 
     Of the possible splits, it takes the one whose lines fill the panels best. `numerically` allows fitted graduations.
     """
-    found = chains(request.spec.relation, request.names, is_monotonic, numerically)
+    found = request.chains(is_monotonic, numerically)
     if best := max(filter(None, (chained_grid(request.spec, chain) for chain in found)), key=coverage, default=None):
         yield _to_proposal(best)
 

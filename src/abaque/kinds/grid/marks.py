@@ -1,13 +1,13 @@
 """Readings on a grid: the path from each known value to the point, and on to each value found."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 import shapely
 from shapely.ops import substring
 
 from abaque.anamorphosis.lines.panel import Grid, Panel
+from abaque.errors import ChartError
 from abaque.formula.expression import Array
 from abaque.kinds.grid.edge_scales import EdgeScale
 from abaque.kinds.grid.edges import FrameEdge
@@ -17,7 +17,7 @@ from abaque.layout.paper.polyline import arc_lengths, resample
 from abaque.layout.paper.scene import Box, Path, Shape, line
 from abaque.layout.scales.label_canvas import LabelCanvas
 
-_Spot = tuple[int, Array]  # a panel, and a point in it
+Spot = tuple[int, Array]  # a panel, and a point in it
 _ON_LINE = 0.3  # mm within which a point counts as on a line
 _SMALL_FIGURE = 110  # mm of its shorter side; on a smaller one, several paths would hide the chart
 _MARK_DOT, _MEASUREMENT_DOT = 0.65, 0.55  # radii in mm on A4, a few times as thick as a line
@@ -36,17 +36,23 @@ def draw_marks(
     edges: Sequence[FrameEdge],
     edge_scales: Sequence[EdgeScale],
     majors: Sequence[Array],
+    ways_between: Callable[[Mark, Sequence[Spot]], Iterable[Array]],
 ) -> None:
     """Draw each mark's paths and dots, and its letter or values, off the `majors` lines if it can be.
 
     Call it before the families are labelled, so that their labels keep off.
     """
     spots = {mark: list(_mark_spots(mark, grid, frames)) for mark in context.marks}
+    if not all(np.isfinite(point).all() for mark_spots in spots.values() for _, point in mark_spots):
+        raise ChartError("the formula has no value somewhere along the way of a reading; narrow the ranges")
     first = next((mark.letter for mark in context.marks), "")
     crowded = min(context.page.width, context.page.height) < _SMALL_FIGURE
     for mark, mark_spots in spots.items():
         if mark in context.traced_marks and not (crowded and mark.letter not in ("", first)):
             _draw_mark_paths(canvas, context, mark, mark_spots, grid, frames, edges, edge_scales)
+            for number, way in enumerate(ways_between(mark, mark_spots), 1):
+                move = Path((way,), mark.role, f"{context.mark_id_prefix(mark)}-move{number}")
+                canvas.draw_past_labels(move, context.style)
         canvas.draw(*(dot(point, _MARK_DOT * context.page.zoom) for _, point in mark_spots), solid=True)
     shown = [
         name
@@ -87,7 +93,7 @@ def _panel_variables(panel: Panel) -> list[str]:
     return [panel.x.variable, panel.y.variable, *(family.variable for family in panel.families)]
 
 
-def _mark_spots(mark: Mark, grid: Grid, frames: Sequence[Box]) -> Iterator[_Spot]:
+def _mark_spots(mark: Mark, grid: Grid, frames: Sequence[Box]) -> Iterator[Spot]:
     """Yield (panel index, point in mm) for each point of the mark's reading: one for each panel or single curve."""
     case: Mapping[str, Array] = {name: np.asarray(value) for name, value in mark.values.items()}
     case = {**case, **{name: level(case) for name, level in grid.pivots.items()}}
@@ -151,7 +157,7 @@ def _draw_mark_paths(
     canvas: LabelCanvas,
     context: LayoutContext,
     mark: Mark,
-    spots: Sequence[_Spot],
+    spots: Sequence[Spot],
     grid: Grid,
     frames: Sequence[Box],
     edges: Sequence[FrameEdge],
@@ -190,8 +196,5 @@ def _draw_mark_paths(
                 near = [shapely.get_coordinates(part) for part in shapely.get_parts(whole & reach) if part.length]
                 if near:
                     canvas.draw(Path(tuple(near), role), solid=True)
-    for (one, start), (other, end) in pairwise(spots):
-        if one != other:
-            canvas.draw(line(role, start, end), solid=True)
     if len(grid.panels) == 1 and grid.panels[0].y.is_pivot:
         canvas.draw(line(role, spots[0][1], (frames[0].right, spots[0][1][1])), solid=True)

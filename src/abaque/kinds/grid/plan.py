@@ -1,36 +1,49 @@
 """A grid abaque in a given area."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, combinations
+from itertools import chain, combinations, pairwise
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from abaque.anamorphosis.inputs import inputs_of
 from abaque.anamorphosis.lines.family import FamilyGeometry
 from abaque.anamorphosis.lines.panel import Grid
 from abaque.anamorphosis.scales.axis import Axis
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
+from abaque.kinds.grid.directions import grid_directions
 from abaque.kinds.grid.edge_numbers import draw_edge_scale, edge_depth
 from abaque.kinds.grid.edge_scales import EdgeScale
-from abaque.kinds.grid.edges import LEFT, RIGHT, TOP, draw_edge, frame_edges, heading_overhang, lettering_depth
+from abaque.kinds.grid.edges import (
+    LEFT,
+    RIGHT,
+    TOP,
+    FrameEdge,
+    draw_edge,
+    frame_edges,
+    heading_overhang,
+    lettering_depth,
+)
 from abaque.kinds.grid.families import choose_lines, draw_curves, draw_families
 from abaque.kinds.grid.isopleths import Isopleth, Spacing
 from abaque.kinds.grid.ladder import Ladder
-from abaque.kinds.grid.marks import draw_marks, draw_measurements
+from abaque.kinds.grid.marks import Spot, draw_marks, draw_measurements
 from abaque.kinds.grid.regions import FINE, ROUGH, band_regions, clip_lines, region_breaking_limits, region_to_cut
 from abaque.kinds.grid.ruling import draw_ruling
 from abaque.kinds.grid.shading import draw_border, name_invalid, name_region, shade_region
 from abaque.layout.bands import Zone
 from abaque.layout.body import NO_FIT, ChartBody
-from abaque.layout.context import LayoutContext
+from abaque.layout.context import LayoutContext, Mark
 from abaque.layout.paper.scene import Box, line
 from abaque.layout.scales.label_canvas import LabelCanvas
 from abaque.layout.scales.track import Track
 from abaque.layout.text.lettering import set_line
+from abaque.layout.text.phrase import phrase
+from abaque.reader.directions import Cross
 
 _BETWEEN_PANELS = 7  # mm
 _MOST_UNEQUAL = 2.5  # of two axes' ranges, beyond which one scale for both would leave a mere strip
@@ -44,6 +57,9 @@ _SQUARENESS_POWER = 0.1  # in the score; small, so that shape decides only betwe
 _TITLE_RISE, _TITLE_ROOM = 1.4, 4.4  # mm from a panel up to its title, and mm on A4 that the title takes in all
 # Mm beside a bare side, and above or below one, for the next side's end numbers.
 _SIDE_OVERHANG, _END_OVERHANG = 1.5, 1.0
+_STEP_RADIUS, _STEP_INSET = 2.0, 3.6  # mm on A4: of the ring round a step's number, and from its centre to the frame
+_STEP_ROOM = 6  # mm on A4 from heavy lines, at which that ring hides no lighter one beside them
+_RING_POINTS = 33
 
 
 class GridPlan:
@@ -63,23 +79,27 @@ class GridPlan:
         self.grid, self.context, self.area = grid, context, area
         self.edge_scales = edge_scales
         self.frame_scales = {_SIDES[scale.edge]: scale for scale in edge_scales if scale.edge in _SIDES}
-        self.edges = [
-            edge
-            for edge in frame_edges(grid, context, self.frame_scales)
-            if not (leaning and edge.side in (RIGHT, TOP))
-        ]
+        self.edges = [edge for edge in self._frame_edges() if not (leaning and edge.side in (RIGHT, TOP))]
         self.outer = area.grown(-min(_FIRST_GUTTER, area.size.min() / _FIRST_GUTTER_PARTS))
         for _ in range(2):  # the labels depend on the frame, and the frame on the labels
             gutters = self._gutters()
             self.outer = (
                 area.inset(gutters[LEFT], 0, 0, 0) if leaning else self._with_equal_scales(area.inset(*gutters))
             )
-            if self.frames[0].size.min() < _LEAST_FRAME:
+            if min(frame.size.min() for frame in self.frames) < _LEAST_FRAME:
                 raise ChartError(NO_FIT)
         self.spacings = [
             [Spacing(family, frame) for family in panel.families]
             for panel, frame in zip(grid.panels, self.frames, strict=True)
         ]
+
+    def _frame_edges(self) -> list[FrameEdge]:
+        """Return the graduated sides of the frames."""
+        return frame_edges(self.grid, self.context, self.frame_scales)
+
+    def _outer_edges(self) -> Sequence[FrameEdge]:
+        """Return the graduated sides whose lettering lies outside all the frames, which here is every one."""
+        return self.edges
 
     def _with_equal_scales(self, room: Box) -> Box:
         """Return the rectangle `room`, shrunk so that one unit is equally long on both axes, and a circle is round.
@@ -155,7 +175,7 @@ class GridPlan:
         left = self.area.right - sum(ladder.lay_out(0) for ladder in self._ladders())
         for ladder in self._ladders():
             left += ladder.lay_out(left, canvas, scales)
-        draw_ruling(canvas, context, panels, frames, self.edges)
+        majors = self._draw_ruling(canvas)
         placed = list(zip(panels, frames, strict=True))
         outside = [region_breaking_limits(context, panel, frame, context.spec.domain, FINE) for panel, frame in placed]
         cut = shapely.union_all([region_to_cut(region, frame) for region, frame in zip(outside, frames, strict=True)])
@@ -163,13 +183,13 @@ class GridPlan:
         lines = [
             [_clip_family(family, cut) for family in choose_lines(context, spacings)] for spacings in self.spacings
         ]
-        majors: list[Array] = []
         for family in chain.from_iterable(lines):
             majors += [piece for one in family if one.major for piece in (*one.pieces, *one.common)]
         for panel, frame in placed:
             majors += [frame.to_paper(piece) for curve in panel.curves.values() for piece in curve.lines([0])[0]]
         draw_measurements(canvas, context, self.grid, frames)
-        draw_marks(canvas, context, self.grid, frames, self.edges, self.edge_scales, majors)
+        self._draw_step_numbers(canvas, majors)
+        draw_marks(canvas, context, self.grid, frames, self.edges, self.edge_scales, majors, self._ways_between)
         at_edges = {
             scale.family.variable: draw_edge_scale(canvas, context, scale, frames[0], scales)
             for scale in self.edge_scales
@@ -196,6 +216,38 @@ class GridPlan:
             shade_region(canvas, context, region, frames[number], f"invalid-{number + 1}")
         shaded = any(not region.is_empty for region in regions)
         return ChartBody((), scales, self._reading_percents(scales), (), shaded, tuple(frames), drawn)
+
+    def _draw_ruling(self, canvas: LabelCanvas) -> list[Array]:
+        """Draw the lines that have no numbers, and return those of them that labels should spare: here none."""
+        draw_ruling(canvas, self.context, self.grid.panels, self.frames, self.edges)
+        return []
+
+    def _ways_between(self, mark: Mark, spots: Sequence[Spot]) -> Iterator[Array]:
+        """Yield the straight way in mm from the mark's point on each panel to that on the next."""
+        return (np.array([start, end]) for (one, start), (other, end) in pairwise(spots) if one != other)
+
+    def _step_order(self) -> Sequence[int]:
+        """Return the indices of the panels in the order of their steps; none unless the way leads through several."""
+        steps = grid_directions(self.grid, inputs_of(self.context.spec)) if len(self.grid.panels) > 1 else []
+        return [step.panel for step in steps if type(step) is Cross]
+
+    def _step_places(self) -> Iterator[tuple[int, Sequence[Array]]]:
+        """Yield each step's number, and the places in mm where it may stand: its panel's corners, the best first."""
+        for number, index in enumerate(self._step_order(), 1):
+            inner = self.frames[index].grown(-_STEP_INSET * self.context.page.zoom)
+            yield number, list(inner.ring[[3, 2, 0, 1]])
+
+    def _draw_step_numbers(self, canvas: LabelCanvas, majors: Sequence[Array]) -> None:
+        """Write each step's number in a ring, at the first of its places that is furthest from the heavy lines."""
+        lines, zoom = shapely.MultiLineString(list(majors)), self.context.page.zoom
+        turn = np.linspace(0, 2 * np.pi, _RING_POINTS)
+        circle = _STEP_RADIUS * zoom * np.c_[np.cos(turn), np.sin(turn)]
+        for number, places in self._step_places():
+            room = np.nan_to_num(shapely.distance(shapely.points(np.array(places)), lines), nan=np.inf)
+            centre = places[int(np.minimum(room, _STEP_ROOM * zoom).argmax())]
+            label = set_line(phrase(str(number), face="bold"), self.context.page.label_size, "note").at(centre)
+            canvas.write(label, centre + circle)
+            canvas.draw(line("scale", *(centre + circle)))
 
     def _zones(self, number: int, outside: BaseGeometry) -> list[tuple[Zone, BaseGeometry]]:
         """Return (band, its region in mm) for each band on panel `number`, without the part in the region `outside`."""
@@ -237,7 +289,7 @@ class GridPlan:
         context, frames = self.context, self.frames
         top = _TITLE_ROOM * context.page.zoom if self.grid.panels[0].held else _END_OVERHANG
         gutters = [_SIDE_OVERHANG, _END_OVERHANG, _SIDE_OVERHANG, top]
-        for edge in self.edges:
+        for edge in self._outer_edges():
             gutters[edge.side] = max(gutters[edge.side], lettering_depth(context, edge, frames[edge.panel]))
             gutters[LEFT] = max(gutters[LEFT], heading_overhang(context, edge, frames[edge.panel]))
             if not edge.horizontal:

@@ -8,6 +8,7 @@ from contourpy import FillType, contour_generator
 from shapely.geometry.base import BaseGeometry
 
 from abaque.anamorphosis.lines.family import StraightFamily
+from abaque.anamorphosis.lines.joint_family import JointFamily
 from abaque.anamorphosis.lines.panel import Panel
 from abaque.anamorphosis.scales.axis import Axis
 from abaque.formula.expression import Array
@@ -104,6 +105,9 @@ def _known_on_lattice(panel: Panel, side: int) -> dict[str, Array]:
             across = Axis(family.variable, family.low, family.high, family.level)
             shares = (family.normal[0] * x + family.normal[1] * y - across.ends[0]) / np.diff(across.ends)
             known[family.variable] = np.where((shares >= 0) & (shares <= 1), across.value(shares), np.nan)
+        elif needs_families and isinstance(family, JointFamily):
+            shares = family.shares_on_lattice(side)
+            known[family.variable] = np.where(np.isfinite(shares), family.transfer.added.axis.value(shares), np.nan)
     return known | {name: np.full(x.shape, value) for name, value in panel.held.items()}
 
 

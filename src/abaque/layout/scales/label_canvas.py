@@ -55,6 +55,11 @@ class LabelCanvas:
                 for piece in item.pieces:
                     self.reserve(piece)
 
+    def draw_past_labels(self, path: Path, style: Style) -> None:
+        """Add a line with a gap at each label that it meets. No later label is put on it."""
+        clearings = [shapely.Polygon(label.corners).buffer(_CLEARING, join_style="mitre") for label in self.labels]
+        self.draw(*_cut_at_clearings([path], clearings, style), solid=True)
+
     def is_free(self, corners: Array, margin: float = LABEL_MARGIN, lines: bool = True) -> bool:
         """Return whether a polygon lies within the canvas and `margin` mm clear of all labels.
 

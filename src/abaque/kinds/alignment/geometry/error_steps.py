@@ -33,6 +33,13 @@ def nomogram_steps(nomogram: Nomogram, relation: Relation, cases: Cases) -> Iter
         yield replace(_junction_step(panel, stems[index], cases), frame=1)
     for move in map(list, nomogram.moves):
         yield RulerStep(names=[stems[k].variable for k in move], points=points[move], slopes=slopes[move])
+    for ladder in nomogram.ladders:
+        starts, ends = ladder.heights(stems)
+        spread = np.interp(points[ladder.start, :, 1], starts, np.gradient(ends, starts))
+        rises = np.array([np.ones_like(spread), spread])
+        changes = rises / slopes[[ladder.start, ladder.end], :, 1]
+        names = [stems[ladder.start].variable, stems[ladder.end].variable]
+        yield LevelStep(names=names, changes=changes, shifts=rises[..., None] * (0, 1))
 
 
 def _point_derivative(stem: Stem, relation: Relation, cases: Cases) -> Array:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, TypeAlias
@@ -12,6 +12,7 @@ import numpy as np
 from abaque.anamorphosis.lines.panel import Panel
 from abaque.anamorphosis.scales.axis import PIVOT
 from abaque.anamorphosis.scales.side_scales import SideScale
+from abaque.anamorphosis.separating.sums import Rungs
 from abaque.formula.expression import Array
 
 Locate: TypeAlias = Callable[[Array], Array]  # values -> points
@@ -40,6 +41,32 @@ class Stem:
         """Whether it is a pivot, and carries no variable."""
         return self.variable.startswith(PIVOT)
 
+    def transformed(self, scale: Array, shift: Array) -> Stem:
+        """Return the stem with the x and y of each of its points multiplied by `scale`, and then shifted."""
+
+        @cache  # branches that shared a function still do
+        def moved(locate: Callable[[Any], Array]) -> Callable[[Any], Array]:
+            return lambda values: locate(values) * scale + shift
+
+        branches = tuple(replace(branch, locate=moved(branch.locate)) for branch in self.branches)
+        return Stem(self.variable, branches, moved(self.place))
+
+
+@dataclass(frozen=True)
+class StemLadder:
+    """A ladder of lines that carries the way from one upright stem to the next, where their graduations differ."""
+
+    start: int  # the indices of those stems
+    end: int
+    rungs: Rungs
+
+    def heights(self, stems: Sequence[Stem]) -> tuple[Array, Array]:
+        """Return the rising heights of many lines on its first stem, and their heights on the second, from 0 to 1."""
+        starts = stems[self.start].branches[0].locate(self.rungs.start_values)[:, 1]
+        ends = stems[self.end].branches[0].locate(self.rungs.end_values)[:, 1]
+        order = np.argsort(starts)
+        return starts[order], ends[order]
+
 
 @dataclass(frozen=True)
 class Nomogram:
@@ -52,6 +79,7 @@ class Nomogram:
     shape: str  # "conversion", "level", "parallel", "concurrent", "N" or "curved"
     exact: bool = True
     junction: Panel | None = None  # its y axis is the leftmost stem
+    ladders: tuple[StemLadder, ...] = ()
 
     def moves_from(self, inputs: Sequence[str]) -> list[list[int]]:
         """Return the moves in an order in which a reader who knows the inputs can make them.
@@ -69,6 +97,7 @@ class Nomogram:
             made.append(sorted(move, key=lambda index: index not in known))
             # A value that is read can be set on its other scale.
             names |= {self.stems[index].variable for index in move}
+            names |= {self.stems[ladder.end].variable for ladder in self.ladders if ladder.start in move}
             known = {index for index, stem in enumerate(self.stems) if stem.variable in names}
         return made
 
@@ -81,14 +110,7 @@ class Nomogram:
         if branch is None or self.junction or np.diff(branch.locate(np.array([branch.low, branch.high]))[:, 1]) < 0:
             return self
 
-        @cache  # branches that shared a function still do
-        def flip(locate: Callable[[Any], Array]) -> Callable[[Any], Array]:
-            return lambda values: locate(values) * (1, -1) + (0, 1)
-
-        stems = (
-            Stem(stem.variable, tuple(replace(b, locate=flip(b.locate)) for b in stem.branches), flip(stem.place))
-            for stem in self.stems
-        )
+        stems = (stem.transformed(np.array([1, -1]), np.array([0, 1])) for stem in self.stems)
         return replace(self, stems=tuple(stems))
 
 
@@ -101,6 +123,8 @@ class Room:
     beside: Mapping[str, tuple[float, float]]  # what each variable's lettering takes, outwards and inwards
     pivot_width: float  # what a pivot takes to either side
     good_length: float  # a scale this long reads well
+
+    results: Collection[str] = ()  # the variables that are read as answers
 
     def lettering_widths(self, variable: str) -> tuple[float, float]:
         """Return what the lettering of this variable or pivot takes beside its stem: (outwards, inwards)."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, permutations
 
 import numpy as np
 
@@ -28,6 +28,8 @@ _NARROWEST_BASE_WEIGHT, _MEAN_BASE_WEIGHT = 0.15, 0.1  # a narrow base tilts the
 _GAP_WEIGHT = 0.08  # just enough to spread the stems evenly where nothing else decides
 _SHORTFALL_WEIGHT = 1.5  # steep, for a scale that is too short to graduate well
 _CROWDING_COST = 12  # for each gap whose lettering wholly overlaps; no gain in length makes up for that
+# For a ruler line that passes a numbered scale which it does not use. On the answer's, it would be read by mistake.
+_PASSING_COST, _PASSING_ANSWER_COST = 0.04, 0.5
 _DISORDER_COST = 50  # more than all else can make up; it grows with the distance, to lead the search to the order
 _LEFT_BONUS = 1e-3  # only decides between two mirror images
 
@@ -42,13 +44,26 @@ class ParallelArrangement:
     in_order: bool  # the stems stand in the requested order
 
 
-def arrange_parallel(chain: Chain, room: Room, order: Sequence[str], for_answer: bool = False) -> ParallelArrangement:
+def arrange_parallel(
+    chain: Chain,
+    room: Room,
+    order: Sequence[str],
+    for_answer: bool = False,
+    ends: tuple[Member | None, Member | None] = (None, None),
+) -> ParallelArrangement:
     """Return the best-reading parallel stems found, in the unit square, for a formula split into sums, with a score.
 
     The names in `order` should stand from left to right. With `for_answer` only the result's precision counts; without
-    it, each scale should read well by itself.
+    it, each scale should read well by itself. `ends` are the members, if any, that must stand leftmost and rightmost.
     """
     model = _ParallelModel(chain, room, order, for_answer)
+    leftmost, rightmost = ends
+    numbered = list(enumerate(chain.members))
+    model.ordered += [
+        (index, other_index)
+        for (index, member), (other_index, other) in permutations(numbered, 2)
+        if member is leftmost or other is rightmost
+    ]
     gene_count, random = len(model.is_length), np.random.default_rng(0)
     shape = (_STARTS if gene_count > 3 else _STARTS_FOR_ONE_MOVE, gene_count)
     lengths = random.uniform(*_START_LENGTHS, shape) * np.where(random.random(shape) < _OUTSIDE_CHANCE, -1, 1)
@@ -58,7 +73,7 @@ def arrange_parallel(chain: Chain, room: Room, order: Sequence[str], for_answer:
     fittest = np.argsort(-start_scores, kind="stable")[: _POPULATION + _POPULATION_PER_GENE * gene_count]
     best, score = evolve(model.score, start[fittest], _GENERATIONS_PER_GENE * gene_count)
     x, modulus, offset = (values[:, 0] for values in model.place(best[None]))
-    ends = modulus[:, None] * model.spans + offset[:, None]
+    heights = modulus[:, None] * model.spans + offset[:, None]
     rising = sum(
         np.sign(factor * np.diff(member.warp(np.array(member.bounds)))[0])
         for factor, member in zip(modulus, chain.members, strict=True)
@@ -67,7 +82,7 @@ def arrange_parallel(chain: Chain, room: Room, order: Sequence[str], for_answer:
     if chain.junction:  # a grid's axis runs upwards
         joined = chain.junction.member
         rising = modulus[chain.members.index(joined)] * np.diff(joined.axis.ends)[0]
-    bottom, top = (ends.min(), ends.max()) if rising >= 0 else (ends.max(), ends.min())
+    bottom, top = (heights.min(), heights.max()) if rising >= 0 else (heights.max(), heights.min())
     stems = tuple(
         _member_stem(member, across, factor_of_member / (top - bottom), (lift - bottom) / (top - bottom))
         for member, across, factor_of_member, lift in zip(chain.members, x, modulus, offset, strict=True)
@@ -105,6 +120,8 @@ class _ParallelModel:
         self.spans = np.array([member.span for member in members])
         self.graduated = np.array([not member.pivot for member in members])
         self.beside = np.array([room.lettering_widths(member.variable) for member in members])
+        is_answer = np.array([member.variable in room.results for member in members])
+        self.passing_costs = np.where(is_answer, _PASSING_ANSWER_COST, self.graduated * _PASSING_COST)
         self.is_length: list[bool] = []
         for number, (indices, _) in enumerate(self.moves):
             anchored = any(indices[0] in earlier for earlier, _ in self.moves[:number])
@@ -176,6 +193,10 @@ class _ParallelModel:
         score += base_score + _GAP_WEIGHT * np.log(gaps.min(axis=0))
         enough = _ENOUGH_IN_STAGE * room.height if self.for_answer else room.good_length
         score += _SHORTFALL_WEIGHT * np.log(np.minimum(1, lengths.min(axis=0) / enough)) - _CROWDING_COST * crowding
+        for indices, _ in self.moves:
+            is_passed = (x > x[indices].min(axis=0)) & (x < x[indices].max(axis=0))
+            is_passed[indices] = False
+            score -= self.passing_costs @ is_passed
         for first, second in self.ordered:
             score -= (x[first] >= x[second]) * (_DISORDER_COST + _DISORDER_COST * (x[first] - x[second]))
         return np.asarray(score + np.where(x[0] < 0.5, _LEFT_BONUS, 0))

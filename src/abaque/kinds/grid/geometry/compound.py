@@ -17,7 +17,7 @@ from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.discrete import example_values
 
 # The reading turns at each panel: right, down, left, down, right.
-_PATH = [(0, 0), (0, 1), (1, 1), (1, 0), (2, 0), (2, 1), (3, 1), (3, 0)]
+TURNING_PATH = [(0, 0), (0, 1), (1, 1), (1, 0), (2, 0), (2, 1), (3, 1), (3, 0)]
 _USUAL_PANELS = 6  # for a variable without listed values: two rows of three, which still read well on A4
 _MOST_IN_TWO_COLUMNS = 4  # panels; more stand three abreast, so that they stay about square
 
@@ -30,12 +30,12 @@ def chained_grid(spec: ChartSpec, chain: Chain) -> Grid | None:
     reversed_names = {name for name, variable in spec.variables.items() if variable.reverse}
     axes = {member: replace(member.axis, reverse=member.variable in reversed_names) for member in chain.members}
     path = _moves_in_single_file(chain)
-    if path is None or len(path) + bool(chain.junction) > len(_PATH):
+    if path is None or len(path) + bool(chain.junction) > len(TURNING_PATH):
         return None
     panels = [junction_panel(spec.relation, chain.junction, axes[chain.junction.member])] if chain.junction else []
     for move, entry, exit in path:
         x, y = (entry, exit) if len(panels) % 2 == 0 else (exit, entry)
-        panels.append(Panel(axes[x], axes[y], _families_of_move(move, x, y, axes), *_PATH[len(panels)]))
+        panels.append(Panel(axes[x], axes[y], _families_of_move(move, x, y, axes), *TURNING_PATH[len(panels)]))
     pivots = {member.variable: member.level for member in chain.members if member.pivot}
     return Grid(tuple(panels), side_scales(spec), chain.method, chain.exact, pivots)
 
