@@ -38,6 +38,7 @@ from abaque.reader.directions import Direction
 from abaque.spec.chart_spec import ChartSpec
 
 _TREE_CASES = 1000  # from which the axes between joints are sized
+_PANELS_IN_L = 3
 _MOVE_COST = 0.04  # each move is a chance to slip, worth about 4 % more error
 _SHORT_SCALE = 50  # mm; a shorter scale cannot be graduated well
 _SHORT_SCALE_COST = 0.6  # for each factor e by which a scale is shorter than that
@@ -235,7 +236,7 @@ def proposals(request: Request) -> Iterator[Proposal | LastResort | ChartError |
     kind = request.kind
     last: list[LastResort | ChartError] = []
     for name in (kind, *ALSO_TRIED.get(kind, ())) if kind else DEFAULT_KINDS:
-        if kind and name != kind:
+        if kind and name != kind and not _leaves_corner_empty(request):
             yield None
         try:
             for proposal in import_module(KINDS[name]).propose(request):
@@ -246,6 +247,11 @@ def proposals(request: Request) -> Iterator[Proposal | LastResort | ChartError |
         except ChartError as refusal:
             last.append(refusal)
     yield from last
+
+
+def _leaves_corner_empty(request: Request) -> bool:
+    """Return whether turning panels would form an L that no named axis asks for. Strips then compete with them."""
+    return bool(request.tree and len(request.tree.root.way) == _PANELS_IN_L and not request.spec.file.chart.x)
 
 
 def short_scale_cost(design: Design, size: Array) -> float:
