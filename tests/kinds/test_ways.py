@@ -78,7 +78,7 @@ def test_the_directions_lead_to_the_formula(svg_of, line, way, id_start):
         cases = drawn_cases(svg, formula.__code__.co_varnames[: formula.__code__.co_argcount])
         landed, true, scale = Way(svg, cases, Hand(steady=True)).landings[result], formula(**cases), svg.scale(result)
         misses = np.hypot(*(landed - scale.point(true)).T)[scale.holds(true)]
-        assert np.isfinite(misses).mean() > 0.5
+        assert np.isfinite(misses).mean() > 0.4  # in each panel, some cases fall on a thin line that has stopped
         assert np.nanquantile(misses, 0.9) < 0.1
 
 

@@ -5,6 +5,7 @@ from collections import Counter
 
 import numpy as np
 import shapely
+from scipy.interpolate import make_interp_spline
 
 from support.careful_svg_reader import EYE, Family, Ticks, cross, dot, meeting
 from support.directions_reader import PIVOTS, prose, symbol
@@ -133,7 +134,7 @@ class Way:
         guides = [guide for guide in guides if abs(guide[0, 0] - first_x) < 0.01]
         starts = np.array([guide[0, 1] for guide in guides])
         guides = [guide if guide[0, 0] < guide[-1, 0] else guide[::-1] for guide in guides]
-        heights = np.array([np.interp(x, *guide.T) for guide in guides])
+        heights = np.array([make_interp_spline(*guide.T, k=1)(np.nan_to_num(x)) for guide in guides])  # prolonged
         reaches = np.array([(x > guide[0, 0] - 0.8) & (x < guide[-1, 0] + 0.8) for guide in guides])
         found, gaps = np.full(self.count, np.nan), np.zeros(self.count)
         for case, wanted in enumerate(start[:, 1]):
