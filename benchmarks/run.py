@@ -5,6 +5,7 @@ import json
 import os
 import platform
 import random
+import runpy
 import shlex
 import statistics
 import subprocess
@@ -143,6 +144,28 @@ def bundled(options: argparse.Namespace) -> None:
         row(f"`{name}`", f"{seconds[name]:.2f}", f"{ratio:.2f}", verdict(ratio, BUNDLED_TARGET))
 
 
+def long(options: argparse.Namespace) -> None:
+    """The fifty long formulas of the tests: the median one, and the slowest."""
+    formulas = runpy.run_path(str(HERE.parent / "tests/support/handbook_formulas.py"))["FORMULAS"]
+    floors = {f"{FLOOR} {turn}": script("floor.py") for turn in range(5)}
+    found = medians(
+        floors | {name: abaque(f"draw {line} -o chart.pdf") for name, line in formulas.items()}, options.rounds
+    )
+    floor = statistics.median(found[name]["seconds"] for name in floors)
+    names = sorted(formulas, key=lambda name: found[name]["seconds"])
+    peak = max(found[name]["megabytes"] for name in names)
+    head("Long formula", "Seconds", "× the floor", "Target", "Peak MB of all")
+    for rank, name, target in (("median", names[len(names) // 2], 2.5), ("slowest", names[-1], 6)):
+        seconds = found[name]["seconds"]
+        row(
+            f"{rank}: {name}",
+            f"{seconds:.2f}",
+            f"{seconds / floor:.2f}",
+            verdict(seconds / floor, target),
+            f"{peak:.0f}",
+        )
+
+
 def reading(options: argparse.Namespace) -> None:
     """The three bundled charts on which the reader takes longest, and the quickest."""
     names = sorted(path.stem for path in (HERE.parent / "charts").glob("*.toml"))
@@ -190,7 +213,7 @@ def tables(options: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (speed, bundled, reading, growth, memory, tables)}
+    parts = {part.__name__: part for part in (speed, bundled, long, reading, growth, memory, tables)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, help="run just this part")
     parser.add_argument("--rounds", type=int, default=5, help="how many runs give each median (5)")
