@@ -36,3 +36,8 @@ def true_runs(mask: NDArray[np.bool_]) -> list[Indices]:
     """Return an array of indices for each group of consecutive true entries: [T, T, F, T] gives [0, 1] and [3]."""
     runs = np.split(np.arange(len(mask)), np.flatnonzero(np.diff(mask)) + 1)
     return [run for run in runs if len(run) and mask[run[0]]]
+
+
+def finite_runs(points: Array) -> list[Array]:
+    """Return the unbroken parts of a polyline, each of two points or more. A point that is not finite breaks it."""
+    return [points[run] for run in true_runs(np.isfinite(points.sum(axis=1))) if len(run) > 1]

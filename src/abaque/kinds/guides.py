@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from abaque.formula.expression import Array
-from abaque.formula.sampling import true_runs
+from abaque.formula.sampling import finite_runs
 from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Box, Path
 from abaque.layout.paper.style import family_role
@@ -77,7 +77,7 @@ def _lengths(x: Array, y: Array) -> list[int]:
 
 def _pieces_inside(points: Array, frame: Box) -> tuple[Array, ...]:
     """Return the pieces of a polyline in mm that lie in the frame, in its own direction. A NaN breaks it."""
-    runs = [points[run] for run in true_runs(np.isfinite(points.sum(axis=1))) if len(run) > 1]
+    runs = finite_runs(points)
     inside = shapely.clip_by_rect(shapely.MultiLineString(runs), *frame.grown(1e-6).ring[[0, 2]].ravel())
     parts = shapely.get_parts(shapely.simplify(inside, _SIMPLIFY, preserve_topology=False))
     return tuple(shapely.get_coordinates(part) for part in parts if part.length)

@@ -59,7 +59,7 @@ class Request:
     def from_spec(cls, spec: ChartSpec, marked: Sequence[Mapping[str, float]] = (), kind: str | None = None) -> Request:
         """Return what a kind of chart is asked to draw: the spec, its variables with the inputs first, and the marks.
 
-        Raises a ChartError if the spec lacks ranges. `by_name` says that the user asked for this kind.
+        Raises a ChartError if the spec lacks ranges. `kind` is the one that the user named, if any.
         """
         require_ranges(spec)
         return cls(spec, inputs_first(spec), marked, kind)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from abaque.anamorphosis.tree.carriers import Transfer
 from abaque.formula.expression import Array
-from abaque.formula.sampling import true_runs
+from abaque.formula.sampling import finite_runs
 
 _PAST_FRAME = 1e-9  # so that a line along the frame's very edge stays
 _POLE_JUMP = 0.5  # of the frame, between two neighbouring points of a line
@@ -102,7 +102,7 @@ def _broken_at_poles(points: Array) -> Array:
 
 def _inside_square(points: Array) -> list[Array]:
     """Return the pieces of a polyline that lie in the unit square. It is broken where a point is NaN."""
-    runs = [points[run] for run in true_runs(np.isfinite(points.sum(axis=1))) if len(run) > 1]
+    runs = finite_runs(points)
     low, high = -_PAST_FRAME, 1 + _PAST_FRAME
     inside = shapely.clip_by_rect(shapely.MultiLineString(runs), low, low, high, high)
     return [shapely.get_coordinates(part) for part in shapely.get_parts(inside) if part.length]

@@ -9,7 +9,7 @@ import shapely
 from abaque.anamorphosis.scales.axis import Axis
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
-from abaque.formula.sampling import true_runs
+from abaque.formula.sampling import finite_runs
 from abaque.layout.body import NO_FIT
 from abaque.layout.callout import call_out, marker
 from abaque.layout.context import LayoutContext
@@ -138,7 +138,7 @@ def _draw_series(
     """Draw each series within the frame, then the labels of the points. `drawn` pairs each with its points in mm."""
     for number, (series, points) in enumerate(drawn, 1):
         if series.marker is None:
-            runs = [points[run] for run in true_runs(np.isfinite(points.sum(axis=1))) if len(run) > 1]
+            runs = finite_runs(points)
             window = shapely.Polygon(frame.grown(_CLIP_SLACK).ring)
             parts = [part for run in runs for part in shapely.get_parts(shapely.LineString(run) & window)]
             pieces = tuple(shapely.get_coordinates(part) for part in parts if part.length)
