@@ -22,9 +22,9 @@ from abaque.spec.edit import with_e_as_variable, with_values_and_ranges
 from abaque.spec.one_line import is_one_line, times_hint
 from abaque.spec.unit_warnings import contrasts, doubt_text
 from abaque.spec.values import shown_value
-from abaque.studies.tables.data import DataTable
-from abaque.studies.tables.reader import Source, read_pieces
-from abaque.studies.tables.runs import ends_in_total
+from abaque.tables.data import DataTable
+from abaque.tables.reader import Source, read_pieces
+from abaque.tables.runs import ends_in_total
 from abaque.units.registry import Conversion
 
 _ROWS_AT_ONCE = 20_000  # bounds the memory, and is enough for numpy to run at full speed

@@ -23,9 +23,9 @@ from abaque.formula.parse import Vocabulary, parse_equation, parse_equations
 from abaque.formula.relation import Relation
 from abaque.spec.toml_writer import to_toml
 from abaque.studies.regression import estimate_constants
-from abaque.studies.tables.data import DataTable
-from abaque.studies.tables.reader import Source, read_data
-from abaque.studies.tables.runs import only_runs
+from abaque.tables.data import DataTable
+from abaque.tables.reader import Source, read_data
+from abaque.tables.runs import only_runs
 from abaque.units.dimensions.fitting import interpret_for_fit
 from abaque.units.dimensions.interpretation import TypedNames, UnitOverrides
 from abaque.units.quantity import parse_quantity

@@ -19,8 +19,8 @@ from abaque.solving.solution import Solution, solve
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.values import shown_value
 from abaque.studies.pressure_line import HEAD_TOLERANCE, PipeSection, PressureLine
-from abaque.studies.tables.reader import Source, read_data
-from abaque.studies.tables.runs import hidden_notes
+from abaque.tables.reader import Source, read_data
+from abaque.tables.runs import hidden_notes
 
 _COLUMNS = {
     "distance": ["chainage", "station", "length", "x", "abscisse", "Abstand", "Entfernung"],

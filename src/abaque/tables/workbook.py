@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from abaque.errors import ChartError
-from abaque.studies.tables.cells import ErrorCell, NumberCell, WorkbookSheet, require_few_cells
+from abaque.tables.cells import ErrorCell, NumberCell, WorkbookSheet, require_few_cells
 
 _SUFFIXES = (".xlsx", ".xlsm", ".ods")
 # What a damaged archive or its XML may raise. The XML parser's own error is a SyntaxError.
@@ -28,8 +28,8 @@ def read_workbook(path: Path, limit: int) -> list[WorkbookSheet]:
 
     A formula gives the value that was saved with it, and a merged cell fills its rows.
     """
-    from abaque.studies.tables.ods import read_ods
-    from abaque.studies.tables.xlsx import read_xlsx
+    from abaque.tables.ods import read_ods
+    from abaque.tables.xlsx import read_xlsx
 
     try:
         with zipfile.ZipFile(path) as archive:

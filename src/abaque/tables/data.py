@@ -11,8 +11,8 @@ import numpy as np
 
 from abaque.errors import ChartError, error_prefix, quoted
 from abaque.formula.expression import Array
-from abaque.studies.tables.cells import ErrorCell, NumberCell, PercentCell, SuffixedCell
-from abaque.studies.tables.header import plain_width
+from abaque.tables.cells import ErrorCell, NumberCell, PercentCell, SuffixedCell
+from abaque.tables.header import plain_width
 from abaque.units.quantity import parse_quantity
 from abaque.units.registry import Conversion, Units
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from abaque.errors import ChartError, error_prefix, join_names, quoted
-from abaque.studies.tables.data import DataTable, is_missing
+from abaque.tables.data import DataTable, is_missing
 from abaque.units.quantity import starts_with_number
 from abaque.units.registry import Units
 

@@ -12,10 +12,10 @@ from typing import Any, TypeAlias
 from abaque.errors import ChartError, error_prefix, join_names, quoted
 from abaque.files.disk import read_text
 from abaque.spec.values import is_gap
-from abaque.studies.tables.cells import NumberCell, WorkbookSheet, require_few_cells
-from abaque.studies.tables.data import DataTable
-from abaque.studies.tables.header import Column, columns_named, read_unit_row
-from abaque.studies.tables.workbook import is_workbook, read_workbook
+from abaque.tables.cells import NumberCell, WorkbookSheet, require_few_cells
+from abaque.tables.data import DataTable
+from abaque.tables.header import Column, columns_named, read_unit_row
+from abaque.tables.workbook import is_workbook, read_workbook
 from abaque.units.quantity import starts_with_number
 
 Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Sequence[Any]]

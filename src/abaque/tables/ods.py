@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
-from abaque.studies.tables.cells import ErrorCell, Merge, WorkbookSheet, formatted_cell, percent_cell, require_few_cells
-from abaque.studies.tables.xml_parts import attributes, children, elements, local_name
+from abaque.tables.cells import ErrorCell, Merge, WorkbookSheet, formatted_cell, percent_cell, require_few_cells
+from abaque.tables.xml_parts import attributes, children, elements, local_name
 
 _ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A|Err:[0-9]+")
 _SHOWN = re.compile(r"([0-9](?:[0-9.,'’\s]*[0-9])?)(?:[eE][-+]?[0-9]+|/[0-9]+)?(.*)", re.DOTALL)

@@ -11,9 +11,9 @@ from typing import Literal
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
-from abaque.studies.tables.cells import ErrorCell, Merge, WorkbookSheet, formatted_cell, number_cell, percent_cell
-from abaque.studies.tables.formats import LITERAL, section_for, suffix_and_divisor
-from abaque.studies.tables.xml_parts import attributes, children, elements, local_name
+from abaque.tables.cells import ErrorCell, Merge, WorkbookSheet, formatted_cell, number_cell, percent_cell
+from abaque.tables.formats import LITERAL, section_for, suffix_and_divisor
+from abaque.tables.xml_parts import attributes, children, elements, local_name
 
 # The built-in formats that are no plain numbers, each with a code of its kind.
 _BUILT_IN = {
