@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from abaque.anamorphosis.inputs import inputs_of
-from abaque.anamorphosis.ranking.estimate import usual_cases
+from abaque.anamorphosis.sampler import usual_cases
 from abaque.documents.typography import Cell, Typographer
 from abaque.drawing.precision_text import precision_text
 from abaque.drawing.sheet import Sheet

@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from abaque.anamorphosis.ranking.estimate import RANKING_CASES, estimate_errors
+from abaque.anamorphosis.ranking.estimate import estimate_errors
+from abaque.anamorphosis.sampler import RANKING_CASES
 from abaque.drawing.reading import EXACT_MM
 from abaque.drawing.sheet import Draft, Sheet, finish_sheet
 from abaque.errors import ChartError

@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from abaque.anamorphosis.ranking.estimate import usual_cases
+from abaque.anamorphosis.sampler import usual_cases
 from abaque.drawing.choice import best_sheet
 from abaque.drawing.reading import READER_CASES
 from abaque.drawing.sheet import Draft, Sheet, draft_on_best_page

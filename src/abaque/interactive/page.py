@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from abaque.anamorphosis.ranking.estimate import usual_cases
+from abaque.anamorphosis.sampler import usual_cases
 from abaque.drawing.draw import solve_case
 from abaque.drawing.sheet import Sheet
 from abaque.drawing.worked_case import worked_case

@@ -16,7 +16,8 @@ from typing import Any, Protocol
 
 from abaque.anamorphosis.inputs import inputs_first, require_ranges
 from abaque.anamorphosis.lines.panel import Panel
-from abaque.anamorphosis.ranking.estimate import ErrorStep, EstimatedError, usual_cases
+from abaque.anamorphosis.ranking.estimate import ErrorStep, EstimatedError
+from abaque.anamorphosis.sampler import usual_cases
 from abaque.anamorphosis.scales.side_scales import SideScale
 from abaque.anamorphosis.scales.warp import Warp
 from abaque.anamorphosis.separating.chain import Chain, chains, chains_of

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import abaque
-from abaque.anamorphosis.ranking.estimate import usual_cases
+from abaque.anamorphosis.sampler import usual_cases
 from abaque.anamorphosis.tree.entries import Entry, settings_of
 from abaque.anamorphosis.tree.search import find_tree
 from support.charts import chart

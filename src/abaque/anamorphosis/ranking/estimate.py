@@ -12,7 +12,7 @@ from typing import Self
 import numpy as np
 
 from abaque.anamorphosis.inputs import inputs_of
-from abaque.anamorphosis.scales.axis import PIVOT, Axis
+from abaque.anamorphosis.scales.axis import PIVOT
 from abaque.anamorphosis.scales.side_scales import SideScale
 from abaque.formula.expression import Array
 from abaque.formula.sampling import Cases, Range
@@ -20,10 +20,7 @@ from abaque.spec.chart_spec import ChartSpec
 
 HAND_DEVIATION = 0.25  # mm: the standard deviation of where a careful pencil lands
 _EYE = 0.03  # of the gap between two lines: the standard deviation of judging a share of it
-RANKING_CASES = 400  # enough for a steady 95th percentile, and few enough to rank many charts
-_MOST_DRAWS = 8000  # where few inputs give a result within its range
 _WORST = 95  # percentile
-_ENOUGH_FOUND = 0.25  # of the cases asked for; with fewer in range, the larger draw is worth its time
 
 
 @dataclass(frozen=True)
@@ -153,33 +150,6 @@ def small_step(values: Array, bounds: Range) -> Array:
     low, high = bounds
     size = 1e-6 * (np.minimum(np.abs(values), high - low) if low * high > 0 else high - low)
     return np.asarray(np.where(values < (low + high) / 2, size, -size))
-
-
-def usual_cases(spec: ChartSpec, count: int = RANKING_CASES) -> dict[str, Array]:
-    """Return up to `count` seeded random cases in which every drawn variable is in range, as arrays by name.
-
-    Each input is spread evenly over its range, or evenly by logarithms if the range is wide.
-    """
-    relation, inputs, random = spec.relation, sorted(inputs_of(spec)), np.random.default_rng(1891)
-    for draws in (count, _MOST_DRAWS):
-        known = {name: Axis.plain(name, relation.ranges[name]).value(random.random(draws)) for name in inputs}
-        known = {name: _snap_to_allowed_values(spec, name, values) for name, values in known.items()}
-        found = relation.within_ranges(relation.solve(known), spec.drawn_names)
-        if len(found.case) >= _ENOUGH_FOUND * count:
-            break
-    return {name: values[:count] for name, values in found.values.items()}
-
-
-def _snap_to_allowed_values(spec: ChartSpec, name: str, values: Array) -> Array:
-    """Return an input's values, each moved to the nearest one that the variable allows.
-
-    They change only if the variable has a list of values, or must be a whole number.
-    """
-    variable, (low, high) = spec.variables[name], spec.relation.ranges[name]
-    listed = np.unique([value for value in variable.listed_values if low <= value <= high])
-    if len(listed):
-        return np.asarray(listed[np.searchsorted((listed[1:] + listed[:-1]) / 2, values)])
-    return np.clip(np.round(values), np.ceil(low), np.floor(high)) if variable.whole else values
 
 
 def estimate_errors(

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from abaque.anamorphosis.inputs import inputs_first, inputs_of
 from abaque.anamorphosis.lines.panel import Panel
-from abaque.anamorphosis.ranking.estimate import usual_cases
+from abaque.anamorphosis.sampler import usual_cases
 from abaque.anamorphosis.scales.axis import Axis
 from abaque.errors import join_names
 from abaque.formula.algebra import net_exponent

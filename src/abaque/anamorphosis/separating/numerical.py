@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from abaque.anamorphosis.sampler import Sampler
 from abaque.anamorphosis.scales import spline
 from abaque.anamorphosis.scales.axis import Axis
 from abaque.anamorphosis.scales.warp import Warp, is_monotonic
 from abaque.anamorphosis.separating.algebraic import Separation
-from abaque.anamorphosis.separating.trial_cases import random_cases
 from abaque.formula.expression import Array
 from abaque.formula.relation import Relation
 from abaque.formula.sampling import Range
@@ -26,7 +26,9 @@ def separate_numerically(relation: Relation, names: Sequence[str]) -> Separation
 
     It is None unless the sum is also very nearly zero for solutions that were not used in the fit.
     """
-    seen, unseen = (random_cases(relation, names, _CASES_PER_NAME * len(names), seed) for seed in (1, 2))
+    seen, unseen = (
+        Sampler.of_scales(relation, names).cases(_CASES_PER_NAME * len(names), seed, to_ends=True) for seed in (1, 2)
+    )
     if len(seen[names[0]]) < _FEWEST_PER_NAME * len(names):
         return None
     last_miss = 1.0

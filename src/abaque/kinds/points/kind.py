@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from abaque.anamorphosis.inputs import MOST_WITH_RULER, inputs_of, results_of
-from abaque.anamorphosis.ranking.estimate import ErrorStep, SumStep, usual_cases
+from abaque.anamorphosis.ranking.estimate import ErrorStep, SumStep
+from abaque.anamorphosis.sampler import usual_cases
 from abaque.anamorphosis.scales.side_scales import side_scales
 from abaque.formula.sampling import Cases, sample_range
 from abaque.kinds.drag_tables import SHARES, follower_tables, to_base64

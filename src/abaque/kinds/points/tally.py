@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from abaque.anamorphosis.inputs import require_ranges
-from abaque.anamorphosis.ranking.estimate import usual_cases
+from abaque.anamorphosis.sampler import usual_cases
 from abaque.formula.interval import Interval
 from abaque.formula.numerals import round_values
 from abaque.kinds.points.geometry.points import Points, Stretch

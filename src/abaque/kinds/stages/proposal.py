@@ -9,7 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from abaque.anamorphosis.ranking.estimate import ErrorStep, estimate_errors, usual_cases
+from abaque.anamorphosis.ranking.estimate import ErrorStep, estimate_errors
+from abaque.anamorphosis.sampler import Sampler, usual_cases
 from abaque.errors import ChartError
 from abaque.formula.sampling import Cases
 from abaque.kinds.interface import Design, Proposal, Request, reading_cost, short_scale_cost
@@ -17,7 +18,7 @@ from abaque.kinds.stages.design import StageBox, StagedDesign, StageKind, StageO
 from abaque.kinds.stages.packing import StageCell, packings
 from abaque.kinds.stages.splitting import InseparableError, Widths
 from abaque.kinds.stages.stage_charts import StageChart, stage_charts
-from abaque.kinds.stages.stage_plan import StagePlan, true_cases
+from abaque.kinds.stages.stage_plan import StagePlan
 from abaque.layout.body import NO_FIT
 from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Box
@@ -32,6 +33,7 @@ _OTHER_KIND_COST = 0.1  # for each box that is not of the kind which the user na
 # Of a frame's longer side to its shorter. Beyond that, lines and rulers cross at angles that are hard to read.
 _SLENDER_GRID, _SLENDER_SCALES = 1.7, 3.0
 _SLENDER_COST = 0.2  # for each factor e beyond that
+_RANGE_CASES = 3000  # from which the ranges of the carried numbers are taken
 _PASSES = 2  # over the boxes; a change in a late box may make another kind better in an early one
 _LEAST_GAIN = 1e-3  # in cost, for a box to change its kind; less is noise of the estimate
 _USUAL_WIDTH, _USUAL_HEIGHT = 1.3, 0.7  # of a typical box: times its need, and of the page's shorter side
@@ -47,7 +49,10 @@ def propose_stages(request: Request, kinds: Sequence[StageKind], widths: Sequenc
         return
     ways: list[_Splitting] = []
     with suppress(InseparableError):
-        cases, usual = true_cases(request.spec), usual_cases(request.spec)
+        cases, usual = (
+            Sampler.of_inputs(request.spec).cases(_RANGE_CASES, seed=0, to_ends=True),
+            usual_cases(request.spec),
+        )
         for width in widths:
             with suppress(InseparableError):
                 stage_plan = StagePlan(request.spec, width, cases)

@@ -16,13 +16,11 @@ from abaque.formula.sampling import Cases, Range
 from abaque.kinds.stages.splitting import InseparableError, Splitter, Stage, Widths
 from abaque.spec.chart_spec import ChartSpec
 
-_SAMPLES = 3000  # random cases, from which the ranges of intermediate results are taken
 _FEWEST_CASES = 20  # in range; fewer tell too little of those ranges
 _MOST_STAGES = 40  # more boxes would be of no use to any reader
 _NOISE = 1e-13  # of the largest value: cos 90° is not 6e-17
 _RUNAWAY = 30  # times the 98th percentile: a pole, which the scale stops short of
 _ROUND_ENOUGH = 0.85  # of a scale that the values must still fill once its ends are rounded
-_PAST_ENDS = (-0.2, 1.2)  # shares are drawn from here and clipped, so that the edges between corners are met too
 _USUAL_QUANTILE = 0.98  # of a result's sizes; the rest may lie near a pole
 _SMALLEST, _LARGEST = 1e-40, 1e40  # of an intermediate result's size, as for any variable
 _LEAST_SPREAD = 1e-6  # of that size; a result that varies less is constant, and has no scale
@@ -118,27 +116,6 @@ class StagePlan:
                     if there and not rounded:
                         ends[side] = _round_to_digits(values[row], values[row], _DOMAIN_DIGITS)[1 - side]
                 self.ranges[name] = (ends[0], ends[1]) if ends[0] < ends[1] else self.ranges[name]
-
-
-def true_cases(spec: ChartSpec) -> Cases:
-    """Return cases that satisfy the formula within its ranges: random ones, and those at the ends of the inputs'
-    ranges.
-
-    Most results have their extremes at those ends. Raises InseparableError if too few cases are in range.
-    """
-    relation, inputs = spec.relation, sorted(inputs_of(spec))
-    corners = np.indices([2] * len(inputs)).reshape(len(inputs), -1)
-    drawn = np.random.default_rng(0).uniform(*_PAST_ENDS, (len(inputs), _SAMPLES))
-    shares = np.hstack([corners, np.clip(drawn, 0, 1)])
-    known = {}
-    for name, share in zip(inputs, shares, strict=True):
-        low, high = relation.ranges[name]
-        known[name] = np.select([share == 0, share == 1], [low, high], Axis.plain(name, (low, high)).value(share))
-    solved = relation.solve(known)
-    found = relation.within_ranges(solved, spec.drawn_names)
-    if len(found.case) < _FEWEST_CASES:
-        raise InseparableError
-    return found.values
 
 
 def _definitions(spec: ChartSpec) -> Iterator[tuple[str, Expression | Equation]]:

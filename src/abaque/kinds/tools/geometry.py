@@ -12,9 +12,9 @@ from itertools import permutations, product
 import numpy as np
 
 from abaque.anamorphosis.inputs import MOST_WITH_RULER, inputs_first, inputs_of
+from abaque.anamorphosis.sampler import Sampler
 from abaque.anamorphosis.scales.warp import Warp, is_monotonic_inside, linear_coefficients
 from abaque.anamorphosis.separating.algebraic import Separation, separate
-from abaque.anamorphosis.separating.trial_cases import random_cases
 from abaque.errors import ChartError, join_names
 from abaque.formula.expression import Array
 from abaque.formula.sampling import Cases, Range
@@ -130,7 +130,7 @@ def find_rule(spec: ChartSpec, length: Callable[[Rule], float]) -> Rule:
     if not _FEWEST_INPUTS <= len(inputs) <= _MOST_INPUTS:
         raise _no_tool_error(f"it takes three to six variables, not {len(inputs) + 1}", len(inputs))
     forms = {result: _separation_for(spec, inputs, result) for result in results}
-    trials = random_cases(spec.relation, [*inputs, *results], _CASES, seed=1)
+    trials = Sampler.of_scales(spec.relation, [*inputs, *results]).cases(_CASES, seed=1, to_ends=True)
     found = []
     for first in (name for name in results if forms[name].warps.keys() >= set(inputs)):
         for order in permutations(inputs):

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from abaque.anamorphosis.separating.trial_cases import random_cases
+from abaque.anamorphosis.sampler import Sampler
 from abaque.formula.expression import Array
 from abaque.kinds.alignment.geometry.nomogram import Nomogram, Stem, ruler_misses
 from abaque.spec.chart_spec import ChartSpec
@@ -18,7 +18,7 @@ def ruler_error(spec: ChartSpec, nomogram: Nomogram, size: Array) -> float:
 
     It is in the unit of `size`, the frame's width and height.
     """
-    trials = random_cases(spec.relation, spec.drawn_names, _CASES, seed=1875)
+    trials = Sampler.of_scales(spec.relation, spec.drawn_names).cases(_CASES, seed=1875, to_ends=True)
     points = [_graduated_points(stem, trials) @ (size * (1, 1j)) for stem in nomogram.stems]
     triples = (triple for move in nomogram.moves for triple in combinations(move, 3))
     return _largest_finite(ruler_misses(points[a], points[b], points[c], size.min()) for a, b, c in triples)

@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
+from abaque.anamorphosis.sampler import Sampler
 from abaque.anamorphosis.scales.side_scales import SideScale, side_scales
 from abaque.anamorphosis.scales.warp import is_monotonic_inside, monotonic_ranges
 from abaque.anamorphosis.separating.algebraic import separate
 from abaque.anamorphosis.separating.chain import Chain
 from abaque.anamorphosis.separating.junction import junction_panel
-from abaque.anamorphosis.separating.trial_cases import random_cases
 from abaque.errors import ChartError, join_names
 from abaque.formula.expression import Array, names_in_order
 from abaque.formula.numerals import roundest_between
@@ -111,7 +111,7 @@ class UnarrangedNomogram:
     @cached_property
     def _scoring_cases(self) -> dict[str, Array]:
         """Random cases that satisfy the formula, as arrays by name, on which trial layouts of the scales are scored."""
-        return random_cases(self.spec.relation, self.names, _SCORING_CASES, seed=3, typical=True)
+        return Sampler.of_scales(self.spec.relation, self.names).cases(_SCORING_CASES, seed=3)
 
     @cached_property
     def _fitted_scales(self) -> list[_RulerScales]:
@@ -292,7 +292,7 @@ def _fitted_options(spec: ChartSpec, names: Sequence[str]) -> list[_RulerScales]
     """
     # In the formula's own order, so that the fit is the same however the variables were declared.
     names = [name for name in names_in_order(spec.relation.equations) if name in names]
-    seen = random_cases(spec.relation, names, _FITTING_CASES, seed=1)
+    seen = Sampler.of_scales(spec.relation, names).cases(_FITTING_CASES, seed=1, to_ends=True)
     if not _FEWEST_CASES <= len(seen[names[0]]) <= _MOST_CASES:
         return []
     ranges = {name: _round_range_around(seen[name], spec.relation.ranges[name]) for name in names}
