@@ -16,12 +16,13 @@ from typing import Any, Protocol
 
 from abaque.anamorphosis.inputs import inputs_first, require_ranges
 from abaque.anamorphosis.lines.panel import Panel
+from abaque.anamorphosis.moves.from_sums import ways_of_equations, ways_of_sums
+from abaque.anamorphosis.moves.from_tree import as_one_sum, way_of_tree
+from abaque.anamorphosis.moves.way import Way
 from abaque.anamorphosis.ranking.estimate import ErrorStep, EstimatedError
 from abaque.anamorphosis.sampler import usual_cases
 from abaque.anamorphosis.scales.side_scales import SideScale
 from abaque.anamorphosis.scales.warp import Warp
-from abaque.anamorphosis.separating.chain import Chain, chains, chains_of
-from abaque.anamorphosis.separating.sums import Sums, find_sums
 from abaque.anamorphosis.tree.search import FormulaTree, find_tree
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
@@ -81,23 +82,23 @@ class Request:
         return find_tree(self.spec, usual_cases(self.spec, _TREE_CASES))
 
     @cached_property
-    def sums(self) -> Sums | None:
+    def tree_way(self) -> Way | None:
         """The tree as sums that a ruler can work one after another, or None if it is no such."""
-        return find_sums(self.tree) if self.tree else None
+        return way_of_tree(self.tree) if self.tree else None
 
-    def chains(self, suits: Callable[[Warp, Range], bool], numerically: bool = False) -> list[Chain]:
+    def ways(self, suits: Callable[[Warp, Range], bool], numerically: bool = False) -> list[Way]:
         """Return a few ways to work the equations by moves that share their pivots; none if they do not separate.
 
         The text gives the graduations if it can, each of which must pass `suits`. Failing that the values do, or if
         `numerically` allows it, a fit.
         """
         relation = self.spec.relation
-        written = chains(relation, self.names, suits, numerically=False)
+        written = ways_of_equations(relation, self.names, suits, numerically=False)
         if written and not written[0].junction:
             return written
-        if form := self.sums and self.sums.as_separation():
-            return chains_of(relation, self.names, [form], ())
-        return chains(relation, self.names, suits) if numerically else written
+        if form := self.tree_way and as_one_sum(self.tree_way):
+            return ways_of_sums(relation, self.names, [form])
+        return ways_of_equations(relation, self.names, suits) if numerically else written
 
 
 @dataclass(frozen=True)

@@ -42,6 +42,11 @@ class Separation:
     parts: Mapping[str, _Parts] = field(default_factory=dict)  # what each warp adds up
 
 
+def weakest(methods: set[str]) -> str:
+    """Return the one of these methods that promises least, by which a chart that uses them all is described."""
+    return next(method for method in ("curves", "fitted", "separable", "logarithmic") if method in methods)
+
+
 def separate(
     equation: Equation,
     relation: Relation,

@@ -6,14 +6,14 @@ from functools import partial
 import numpy as np
 
 from abaque.anamorphosis.inputs import inputs_first, inseparable_error, require_few_variables
+from abaque.anamorphosis.moves.from_sums import ways_of_equations
+from abaque.anamorphosis.moves.from_tree import way_of_tree
+from abaque.anamorphosis.moves.way import Diagonal
 from abaque.anamorphosis.scales.side_scales import side_scales
 from abaque.anamorphosis.scales.warp import folds_once_at_most, is_monotonic
-from abaque.anamorphosis.separating.chain import chains
-from abaque.anamorphosis.separating.sums import find_sums
 from abaque.kinds.alignment.design import NomogramDesign
 from abaque.kinds.alignment.folded import fold_scale
 from abaque.kinds.alignment.geometry.conversion import conversion_scales
-from abaque.kinds.alignment.geometry.ladders import UnarrangedSums
 from abaque.kinds.alignment.geometry.net import find_nets
 from abaque.kinds.alignment.geometry.nomogram import Nomogram
 from abaque.kinds.alignment.geometry.shapes import (
@@ -59,14 +59,14 @@ def propose(request: Request) -> Iterator[Proposal | LastResort]:
             yield from propose_stages(request, [nomogram_stage], EVERY_STEP)
             raise no_nomogram_error(spec, names, "their scales would fold back or run through infinity")
         return
-    whole = request.chains(folds_once_at_most)
+    whole = request.ways(folds_once_at_most)
     is_one_sum = bool(whole) and not whole[0].junction
     # What the values show comes first, so that the chart does not depend on how the formula is spelt.
-    if is_one_sum or not request.sums or spec.file.chart.order:
+    if is_one_sum or not request.tree_way or spec.file.chart.order:
         yield from _propose_whole(request, numerically=False)
     if not is_one_sum:
         yield from _propose_sums(request)
-    if not request.sums:
+    if not request.tree_way:
         yield from _propose_nets(request)
     yield LastResort(lambda: _propose_last(request))
     if request.by_name:
@@ -77,21 +77,23 @@ def nomogram_stage(spec: ChartSpec) -> Iterator[StageOption]:
     """Yield one stage of a long formula as an exact nomogram, with the room in mm it needs; nothing if none exists."""
     names = inputs_first(spec)
     moves = (
-        chains(spec.relation, names, is_monotonic, numerically=False) if len(spec.names_with_given_range) > 1 else []
+        ways_of_equations(spec.relation, names, is_monotonic, numerically=False)
+        if len(spec.names_with_given_range) > 1
+        else []
     )
     if moves and len(spec.names_with_given_range) > 2:
         # With the narrow terms first the pivots stay short, and so their scales long.
         spans = {member.variable: round(np.ptp(member.span), 6) for member in moves[0].members}
         names = [*sorted(names[:-1], key=lambda name: spans.get(name, 0)), names[-1]]
-        moves = chains(spec.relation, names, is_monotonic, numerically=False)
+        moves = ways_of_equations(spec.relation, names, is_monotonic, numerically=False)
     if len(spec.names_with_given_range) > 1 and (found := find_stage_nomogram(spec, names, moves)):
         pivots = len(spec.names_with_given_range) - 2
         width = _STAGE_AIR + _STEM_WIDTH * (len(names) + len(found.sides)) + _PIVOT_WIDTH * pivots
-        need = BoxNeed(width, _STAGE_HEIGHT, square=False) if found.chains else _SLANTED_NEED
+        need = BoxNeed(width, _STAGE_HEIGHT, square=False) if found.ways else _SLANTED_NEED
         yield StageOption(nomogram_stage, _to_proposal(found), need, _STAGE_MARGINS)
 
 
-def _to_proposal(found: UnarrangedNomogram | UnarrangedSums) -> Proposal:
+def _to_proposal(found: UnarrangedNomogram) -> Proposal:
     """Return the nomogram as a candidate chart, whose scales are placed once its area on the page is known.
 
     The file's examples are left off it if the user has marks, as their ruler lines would be confusing.
@@ -104,7 +106,7 @@ def _propose_whole(request: Request, numerically: bool) -> Iterator[Proposal]:
 
     `numerically` allows graduations that are fitted with splines.
     """
-    moves = request.chains(folds_once_at_most, numerically)
+    moves = request.ways(folds_once_at_most, numerically)
     if found := find_nomogram(request.spec, request.names, moves):
         yield _to_proposal(found)
 
@@ -112,16 +114,22 @@ def _propose_whole(request: Request, numerically: bool) -> Iterator[Proposal]:
 def _propose_sums(request: Request) -> Iterator[Proposal]:
     """Yield the nomograms for a formula that its values show to be several sums, one after another.
 
-    Where the first sum has only two terms, a small grid may take the place of it and of its ladder. The page to drag
-    cannot set an input twice.
+    N shapes may take the place of ladders, and a small grid that of a first sum of two terms and its ladder. The page
+    to drag cannot set an input twice.
     """
-    sums, tree = request.sums, request.tree
-    if not tree or not sums or (tree.has_repeats and request.to_drag):
+    with_ladders, tree = request.tree_way, request.tree
+    if not tree or not with_ladders or (tree.has_repeats and request.to_drag):
         return
-    first = sums.chains[0]
-    starts_with_pair = len(sums.chains) > 1 and len(first.moves) == 1 and not first.junction
-    for found in filter(None, [find_sums(tree, starts_on_grid=True) if starts_with_pair else None, sums]):
-        yield _to_proposal(UnarrangedSums(found, request.spec.relation, request.names, side_scales(request.spec)))
+    ways = []
+    if with_ladders.links:
+        with_n_shapes = way_of_tree(tree, n_shapes=True)
+        if with_n_shapes and any(isinstance(link, Diagonal) for link in with_n_shapes.links):
+            ways.append(with_n_shapes)
+    first, *others = with_ladders.columns
+    if others and len(first.moves) == 1 and not with_ladders.junction:
+        ways += filter(None, [way_of_tree(tree, starts_on_grid=True)])
+    for way in [*ways, with_ladders]:
+        yield _to_proposal(UnarrangedNomogram(request.spec, request.names, side_scales(request.spec), [way], ()))
 
 
 def _propose_nets(request: Request) -> Iterator[Proposal]:

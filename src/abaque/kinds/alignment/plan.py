@@ -12,7 +12,6 @@ from abaque.anamorphosis.lines.panel import Grid
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
 from abaque.kinds.alignment.directions import ladder_id_prefix, stem_targets
-from abaque.kinds.alignment.geometry.ladders import UnarrangedSums
 from abaque.kinds.alignment.geometry.nomogram import Branch, Nomogram, Room, Stem
 from abaque.kinds.alignment.geometry.parallel import JUNCTION_SHARE
 from abaque.kinds.alignment.geometry.shapes import UnarrangedNomogram
@@ -49,7 +48,7 @@ _FULL_HEIGHT = 0.9  # of the frame; a scale that takes so much is short only bec
 _UPWARDS_HINT = 1e-3  # decides the side of the ticks where a stem runs level
 
 
-def arrange_in_area(geometry: UnarrangedNomogram | UnarrangedSums, context: LayoutContext, area: Box) -> Nomogram:
+def arrange_in_area(geometry: UnarrangedNomogram, context: LayoutContext, area: Box) -> Nomogram:
     """Return the nomogram with its stems placed in the unit square to suit this area, leaving room for
     their numbers.
     """

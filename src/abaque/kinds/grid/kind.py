@@ -59,7 +59,9 @@ def _propose_turning(request: Request) -> Iterator[Proposal]:
     tree = request.tree
     if tree and not (tree.has_repeats and request.to_drag) and not request.spec.file.chart.y:
         with suppress(ChartError):
-            if grid := turning_panels(request.spec, tree, is_one_sum=bool(request.sums and not request.sums.ladders)):
+            if grid := turning_panels(
+                request.spec, tree, is_one_sum=bool(request.tree_way and not request.tree_way.links)
+            ):
                 yield _to_proposal(grid)
 
 
@@ -119,8 +121,8 @@ def _propose_chained(request: Request, numerically: bool) -> Iterator[Proposal]:
 
     Of the possible splits, it takes the one whose lines fill the panels best. `numerically` allows fitted graduations.
     """
-    found = request.chains(is_monotonic, numerically)
-    if best := max(filter(None, (chained_grid(request.spec, chain) for chain in found)), key=coverage, default=None):
+    found = request.ways(is_monotonic, numerically)
+    if best := max(filter(None, (chained_grid(request.spec, way) for way in found)), key=coverage, default=None):
         yield _to_proposal(best)
 
 

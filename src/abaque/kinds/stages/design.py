@@ -11,7 +11,7 @@ import numpy as np
 from abaque.anamorphosis.ranking.estimate import ErrorStep
 from abaque.anamorphosis.scales.axis import PIVOT
 from abaque.anamorphosis.scales.side_scales import SideScale
-from abaque.anamorphosis.separating.chain import weakest
+from abaque.anamorphosis.separating.algebraic import weakest
 from abaque.errors import ChartError
 from abaque.formula.sampling import Cases
 from abaque.kinds.directions import directions_text

@@ -10,9 +10,9 @@ import numpy as np
 
 from abaque.anamorphosis.lines.joint_family import JointFamily
 from abaque.anamorphosis.lines.panel import Grid, Panel
+from abaque.anamorphosis.moves.way import Level
 from abaque.anamorphosis.scales.axis import PIVOT, Axis
 from abaque.anamorphosis.scales.side_scales import side_scales
-from abaque.anamorphosis.separating.chain import Level
 from abaque.anamorphosis.tree.axes import NO_LINES, filling_carrier, first_pair, plain_carrier, result_axis
 from abaque.anamorphosis.tree.carriers import Carrier, Measure, Transfer, joint_carrier, spread_cases
 from abaque.anamorphosis.tree.entries import Entry, settings_of

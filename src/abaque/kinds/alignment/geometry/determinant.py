@@ -17,6 +17,8 @@ Rows: TypeAlias = Mapping[str, Row]
 _SLOPE_STEP = 1.001  # the factor on a value by which the exponent of its term is measured
 _FORM_SAMPLES = 13  # of each variable, to tell the equation's form by; their cube is evaluated
 _SIGN_SAMPLES = 33  # of each variable, to tell whether its term keeps one sign
+_EXACT = 1e-10  # of the residual's size: what rounding leaves of a form that holds
+_SINGULAR = 1e-6  # a determinant of unit size below this makes the conic two straight lines
 _INNER_SAMPLES = 9  # over a range; the second and the last but one keep clear of a logarithm's pole at an end
 
 
@@ -117,7 +119,7 @@ def _rows_if_linear(residual: Expression, relation: Relation, x: str, y: str, z:
     x_term = np.outer(by_x[:, k], by_x[i])[:, None] / by_x[i, k]
     y_term = np.outer(by_y[:, m], by_y[j]) / by_y[j, m]
     rebuilt = x_term + y_term + table[0, 0]
-    if (np.abs(rebuilt - table).max(axis=(0, 1)) > 1e-10 * np.abs(table).max(axis=(0, 1))).any():
+    if (np.abs(rebuilt - table).max(axis=(0, 1)) > _EXACT * np.abs(table).max(axis=(0, 1))).any():
         return None
 
     def straight(across: float, height: Array) -> Array:
@@ -133,6 +135,69 @@ def _rows_if_linear(residual: Expression, relation: Relation, x: str, y: str, z:
         y: lambda values: straight(1, (miss(xs[0], values, zs[m]) - table[0, 0, m]) / by_y[j, m]),
         z: curved,
     }
+
+
+def conic_rows(equation: Equation, relation: Relation, names: Sequence[str]) -> Iterator[Rows]:
+    """Yield a nomogram's scales for each choice of z that makes the equation A + B f(x) + C g(y) + D f(x) g(y) = 0.
+
+    A, B, C and D are functions of z, of which three give the fourth. This is Clark's form: x and y lie on two arcs of
+    one conic. The scales are a dict from name to a function from values to homogeneous points.
+    """
+    for z in reversed(names):
+        x, y = (name for name in names if name != z)
+        if rows := _rows_on_conic(equation.residual, relation, x, y, z):
+            yield {name: rows[name] for name in names}
+
+
+def _rows_on_conic(residual: Expression, relation: Relation, x: str, y: str, z: str) -> Rows | None:
+    """Return the scales of Clark's form, or None unless the residual has it and the two arcs keep apart."""
+    xs, ys, zs = (sample_range(*relation.ranges[name], _FORM_SAMPLES) for name in (x, y, z))
+
+    def miss(*values: Array) -> Array:
+        shape = np.broadcast_shapes(*map(np.shape, values))
+        return np.broadcast_to(evaluate(residual, dict(zip((x, y, z), values, strict=True))), shape)
+
+    def corners(values: Array) -> Array:
+        return miss(xs[[0, -1], None], ys[[0, -1]], np.asarray(values)[..., None, None])
+
+    table = miss(*np.ix_(xs, ys, zs))
+    if not np.isfinite(table).all():
+        return None
+    # Each value of x acts as a weighted sum of its range's two ends, and so does each value of y.
+    from_x_ends = np.linalg.pinv(table[[0, -1]].reshape(2, -1))
+    from_y_ends = np.linalg.pinv(table[:, [0, -1]].swapaxes(0, 1).reshape(2, -1))
+
+    def x_weights(values: Array) -> Array:
+        slices = miss(np.asarray(values)[..., None, None], ys[:, None], zs)
+        return np.asarray(slices.reshape(*np.shape(values), _FORM_SAMPLES**2) @ from_x_ends)
+
+    def y_weights(values: Array) -> Array:
+        slices = miss(xs[:, None], np.asarray(values)[..., None, None], zs)
+        return np.asarray(slices.reshape(*np.shape(values), _FORM_SAMPLES**2) @ from_y_ends)
+
+    rebuilt = np.einsum("ia,kab,jb->ijk", x_weights(xs), corners(zs), y_weights(ys))
+    _, sizes, directions = np.linalg.svd(corners(zs).reshape(-1, 4))
+    unused = directions[-1].reshape(2, 2)
+    is_bilinear = np.abs(rebuilt - table).max() < _EXACT * np.abs(table).max()
+    if not is_bilinear or sizes[3] > _EXACT * sizes[0] or abs(np.linalg.det(unused)) < _SINGULAR:
+        return None
+    # In this basis for the weights of y, the matrix of corners is symmetric for every z.
+    basis = unused.T @ np.array([(0, 1), (-1, 0)])
+    to_basis = np.linalg.inv(basis).T
+    first, second = x_weights(xs), y_weights(ys) @ to_basis
+    apart = np.outer(first[:, 0], second[:, 1]) - np.outer(first[:, 1], second[:, 0])
+    if apart.min() * apart.max() <= 0:
+        return None
+
+    def on_conic(weights: Array) -> Array:
+        one, other = weights[..., 0], weights[..., 1]
+        return np.stack([one**2, one * other, other**2], axis=-1)
+
+    def z_row(values: Array) -> Array:
+        symmetric = corners(values) @ basis
+        return np.stack([symmetric[..., 1, 1], -symmetric[..., 0, 1], symmetric[..., 0, 0]], axis=-1)
+
+    return {x: lambda at: on_conic(x_weights(at)), y: lambda at: on_conic(y_weights(at) @ to_basis), z: z_row}
 
 
 def quotient_rows(equation: Equation, relation: Relation, names: Sequence[str]) -> Iterator[Rows]:

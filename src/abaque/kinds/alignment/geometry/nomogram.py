@@ -10,9 +10,9 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from abaque.anamorphosis.lines.panel import Panel
+from abaque.anamorphosis.moves.way import Link
 from abaque.anamorphosis.scales.axis import PIVOT
 from abaque.anamorphosis.scales.side_scales import SideScale
-from abaque.anamorphosis.separating.sums import Rungs
 from abaque.formula.expression import Array
 
 Locate: TypeAlias = Callable[[Array], Array]  # values -> points
@@ -58,7 +58,7 @@ class StemLadder:
 
     start: int  # the indices of those stems
     end: int
-    rungs: Rungs
+    rungs: Link
 
     def heights(self, stems: Sequence[Stem]) -> tuple[Array, Array]:
         """Return the rising heights of many lines on its first stem, and their heights on the second, from 0 to 1."""

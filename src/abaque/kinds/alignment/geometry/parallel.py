@@ -6,8 +6,8 @@ from itertools import pairwise, permutations
 
 import numpy as np
 
+from abaque.anamorphosis.moves.way import Column, Junction, Member
 from abaque.anamorphosis.scales.warp import monotonic_ranges
-from abaque.anamorphosis.separating.chain import Chain, Member
 from abaque.formula.expression import Array
 from abaque.kinds.alignment.geometry.evolution import evolve
 from abaque.kinds.alignment.geometry.nomogram import Branch, Room, Stem
@@ -36,29 +36,29 @@ _LEFT_BONUS = 1e-3  # only decides between two mirror images
 
 @dataclass(frozen=True)
 class ParallelArrangement:
-    """A chain laid out as parallel stems in the unit square, with its score."""
+    """A column laid out as parallel stems in the unit square, with its score."""
 
-    chain: Chain
-    stems: tuple[Stem, ...]  # in the order of the chain's members
+    stems: tuple[Stem, ...]  # in the order of the column's members
     score: float
     in_order: bool  # the stems stand in the requested order
 
 
 def arrange_parallel(
-    chain: Chain,
+    column: Column,
+    junction: Junction | None,
     room: Room,
     order: Sequence[str],
     for_answer: bool = False,
     ends: tuple[Member | None, Member | None] = (None, None),
 ) -> ParallelArrangement:
-    """Return the best-reading parallel stems found, in the unit square, for a formula split into sums, with a score.
+    """Return the best-reading parallel stems found, in the unit square, for a column and its small grid, with a score.
 
     The names in `order` should stand from left to right. With `for_answer` only the result's precision counts; without
     it, each scale should read well by itself. `ends` are the members, if any, that must stand leftmost and rightmost.
     """
-    model = _ParallelModel(chain, room, order, for_answer)
+    model = _ParallelModel(column, junction, room, order, for_answer)
     leftmost, rightmost = ends
-    numbered = list(enumerate(chain.members))
+    numbered = list(enumerate(column.members))
     model.ordered += [
         (index, other_index)
         for (index, member), (other_index, other) in permutations(numbered, 2)
@@ -76,21 +76,21 @@ def arrange_parallel(
     heights = modulus[:, None] * model.spans + offset[:, None]
     rising = sum(
         np.sign(factor * np.diff(member.warp(np.array(member.bounds)))[0])
-        for factor, member in zip(modulus, chain.members, strict=True)
+        for factor, member in zip(modulus, column.members, strict=True)
         if not member.pivot
     )
-    if chain.junction:  # a grid's axis runs upwards
-        joined = chain.junction.member
-        rising = modulus[chain.members.index(joined)] * np.diff(joined.axis.ends)[0]
+    if junction:  # a grid's axis runs upwards
+        joined = junction.member
+        rising = modulus[column.members.index(joined)] * np.diff(joined.axis.ends)[0]
     bottom, top = (heights.min(), heights.max()) if rising >= 0 else (heights.max(), heights.min())
     stems = tuple(
-        _member_stem(member, across, factor_of_member / (top - bottom), (lift - bottom) / (top - bottom))
-        for member, across, factor_of_member, lift in zip(chain.members, x, modulus, offset, strict=True)
+        member_stem(member, across, factor_of_member / (top - bottom), (lift - bottom) / (top - bottom))
+        for member, across, factor_of_member, lift in zip(column.members, x, modulus, offset, strict=True)
     )
-    return ParallelArrangement(chain, stems, score, all(x[a] < x[b] for a, b in model.ordered))
+    return ParallelArrangement(stems, score, all(x[a] < x[b] for a, b in model.ordered))
 
 
-def _member_stem(member: Member, x: float, modulus: float, offset: float) -> Stem:
+def member_stem(member: Member, x: float, modulus: float, offset: float) -> Stem:
     """Return the upright stem at `x` for one variable or pivot of a sum.
 
     Each value stands at the height modulus · t + offset, where t is the term that it adds to the sum.
@@ -108,15 +108,17 @@ def _member_stem(member: Member, x: float, modulus: float, offset: float) -> Ste
 
 
 class _ParallelModel:
-    """The arrangements of a chain as genes: the places and lengths of two members fix a move.
+    """The arrangements of a column as genes: the places and lengths of two members fix a move.
 
     Genes have a row for each arrangement on trial; every other array has a column for each.
     """
 
-    def __init__(self, chain: Chain, room: Room, order: Sequence[str], for_answer: bool) -> None:
-        members = chain.members
+    def __init__(
+        self, column: Column, junction: Junction | None, room: Room, order: Sequence[str], for_answer: bool
+    ) -> None:
+        members = column.members
         self.room, self.for_answer = room, for_answer
-        self.moves = [([members.index(m) for m in move.members], np.array(move.rows).round(9)) for move in chain.moves]
+        self.moves = [([members.index(m) for m in move.members], np.array(move.rows).round(9)) for move in column.moves]
         self.spans = np.array([member.span for member in members])
         self.graduated = np.array([not member.pivot for member in members])
         self.beside = np.array([room.lettering_widths(member.variable) for member in members])
@@ -129,8 +131,8 @@ class _ParallelModel:
             self.is_length += [False, True] if anchored else [False, False, True]
         names = [member.variable for member in members]
         self.ordered = list(pairwise(names.index(name) for name in order if name in names))
-        if chain.junction:
-            joined = members.index(chain.junction.member)
+        if junction:
+            joined = members.index(junction.member)
             self.beside[joined] = JUNCTION_SHARE * room.width, self.beside[joined].max()
             self.graduated[joined] = True
             self.ordered += [(joined, other) for other in range(len(members)) if other != joined]

@@ -6,19 +6,20 @@ from functools import cached_property
 
 import numpy as np
 
+from abaque.anamorphosis.moves.way import Way
 from abaque.anamorphosis.sampler import Sampler
 from abaque.anamorphosis.scales.side_scales import SideScale, side_scales
 from abaque.anamorphosis.scales.warp import is_monotonic_inside, monotonic_ranges
 from abaque.anamorphosis.separating.algebraic import separate
-from abaque.anamorphosis.separating.chain import Chain
-from abaque.anamorphosis.separating.junction import junction_panel
 from abaque.errors import ChartError, join_names
 from abaque.formula.expression import Array, names_in_order
 from abaque.formula.numerals import roundest_between
 from abaque.formula.sampling import Range, is_wide, sample_range
+from abaque.kinds.alignment.geometry.columns import arrange_columns
 from abaque.kinds.alignment.geometry.determinant import (
     Row,
     Rows,
+    conic_rows,
     even_product_rows,
     linear_rows,
     product_rows,
@@ -72,41 +73,39 @@ class _View:
 
 @dataclass(frozen=True)
 class UnarrangedNomogram:
-    """A nomogram whose mathematics is known, as chains or as scales for one ruler line, but not its room."""
+    """A nomogram whose mathematics is known, as ways of many moves or scales for one ruler line, but not its room."""
 
     spec: ChartSpec
     names: Sequence[str]
     sides: tuple[SideScale, ...]
-    chains: Sequence[Chain]
+    ways: Sequence[Way]
     options: Sequence[_RulerScales]
     quick: bool = False  # for one stage of many: no fit, and no view but a tidy one
 
     def arrange(self, room: Room) -> Nomogram:
         """Return the nomogram that reads best in this room, or raise a ChartError if none is usable."""
         order = self.spec.file.chart.order
-        if not self.chains:
+        if not self.ways:
             return self._project(self.options, room, None)
-        best = max(
-            (arrange_parallel(chain, room, order, self.quick) for chain in self.chains),
-            key=lambda found: round(found.score, 3),
-        )
+        if self.ways[0].links:
+            return arrange_columns(self.ways[0], self.spec.relation, self.sides, room)
+        arranged = ((way, arrange_parallel(way.columns[0], way.junction, room, order, self.quick)) for way in self.ways)
+        way, best = max(arranged, key=lambda pair: round(pair[1].score, 3))
         if not best.in_order:
             raise ChartError(
                 f"chart.order: the scales cannot stand in the order {', '.join(order)}; change or remove it"
             )
-        chain, members = best.chain, best.chain.members
-        moves = tuple(tuple(members.index(member) for member in move.members) for move in chain.moves)
-        plain = Nomogram(best.stems, moves, self.sides, chain.method, "parallel", chain.exact)
-        if chain.junction:
-            return replace(
-                plain, junction=junction_panel(self.spec.relation, chain.junction, chain.junction.member.axis)
-            )
+        members = way.members
+        moves = tuple(tuple(members.index(member) for member in move.members) for move in way.moves)
+        plain = Nomogram(best.stems, moves, self.sides, way.method, "parallel", way.exact)
+        if way.junction:
+            return replace(plain, junction=way.junction.panel(self.spec.relation))
         if self.quick or len(moves) > 1:
             return plain
-        if chain.method == "logarithmic" and all(_is_power_law(member.warp, member.bounds) for member in members):
+        if way.method == "logarithmic" and all(_is_power_law(member.warp, member.bounds) for member in members):
             return plain
         rows = {stem.variable: _to_homogeneous(stem.branches[0].locate) for stem in best.stems}
-        return self._project([_RulerScales(rows, self.spec.relation.ranges, chain.method, chain.exact)], room, plain)
+        return self._project([_RulerScales(rows, self.spec.relation.ranges, way.method, way.exact)], room, plain)
 
     @cached_property
     def _scoring_cases(self) -> dict[str, Array]:
@@ -199,20 +198,20 @@ def no_nomogram_error(spec: ChartSpec, names: Sequence[str], cause: str) -> Char
     )
 
 
-def find_nomogram(spec: ChartSpec, names: Sequence[str], chains: Sequence[Chain]) -> UnarrangedNomogram | None:
+def find_nomogram(spec: ChartSpec, names: Sequence[str], ways: Sequence[Way]) -> UnarrangedNomogram | None:
     """Return a nomogram for these variables that is still to be laid out, or None if there is none.
 
-    It uses `chains`, the ways to split the formula into sums, if there are any. Otherwise a formula of two inputs gets
+    It uses the `ways` through the formula's sums, if there are any. Otherwise a formula of two inputs gets
     exact or fitted scales for a single move.
     """
     one_ruler = len(spec.relation.independent_names(names)) == 2
-    if chains and not (one_ruler and chains[0].junction):
-        return UnarrangedNomogram(spec, names, side_scales(spec), chains, ())
+    if ways and not (one_ruler and ways[0].junction):
+        return UnarrangedNomogram(spec, names, side_scales(spec), ways, ())
     if not one_ruler:
         return None
     options = list(_exact_options(spec, names)) or _fitted_options(spec, names)
-    if not options and chains:
-        return UnarrangedNomogram(spec, names, side_scales(spec), chains, ())
+    if not options and ways:
+        return UnarrangedNomogram(spec, names, side_scales(spec), ways, ())
     return UnarrangedNomogram(spec, names, side_scales(spec), (), options) if options else None
 
 
@@ -252,14 +251,14 @@ def _transform_row(row: Row, map: Array) -> Row:
     return lambda values: row(values) @ map
 
 
-def find_stage_nomogram(spec: ChartSpec, names: Sequence[str], chains: Sequence[Chain]) -> UnarrangedNomogram | None:
+def find_stage_nomogram(spec: ChartSpec, names: Sequence[str], ways: Sequence[Way]) -> UnarrangedNomogram | None:
     """Return an exact nomogram for one stage, still to be laid out, or None if there is none.
 
     The last of the names is the stage's result, and the last move must give it.
     """
-    forwards = [chain for chain in chains if not chain.junction and chain.members[-1].variable == names[-1]]
+    forwards = [way for way in ways if not way.junction and way.members[-1].variable == names[-1]]
     one_ruler = len(spec.relation.independent_names(names)) == 2
-    options = list(_exact_options(spec, names)) if one_ruler and not chains else []
+    options = list(_exact_options(spec, names)) if one_ruler and not ways else []
     if not forwards and not options:
         return None
     return UnarrangedNomogram(spec, names, side_scales(spec), forwards[:1], options, quick=True)
@@ -282,7 +281,8 @@ def _exact_options(spec: ChartSpec, names: Sequence[str]) -> Iterator[_RulerScal
             return
         for rows in product_rows(form, relation):
             yield _RulerScales(rows, relation.ranges, "logarithmic")
-    for rows in list(linear_rows(equation, relation, names)) or quotient_rows(equation, relation, names):
+    forms = (list(find(equation, relation, names)) for find in (linear_rows, quotient_rows, conic_rows))
+    for rows in next(filter(None, forms), []):
         yield _RulerScales(rows, relation.ranges, "separable")
 
 

@@ -7,10 +7,9 @@ import numpy as np
 
 from abaque.anamorphosis.lines.family import CurvedFamily, StraightFamily
 from abaque.anamorphosis.lines.panel import MOST_PANELS, Grid, Panel
+from abaque.anamorphosis.moves.way import Member, Move, Way
 from abaque.anamorphosis.scales.axis import Axis
 from abaque.anamorphosis.scales.side_scales import side_scales
-from abaque.anamorphosis.separating.chain import Chain, Member, Move
-from abaque.anamorphosis.separating.junction import junction_panel
 from abaque.formula.expression import Number, substitute
 from abaque.kinds.grid.geometry.plain import axis_names, equation_for
 from abaque.spec.chart_spec import ChartSpec
@@ -22,22 +21,22 @@ _USUAL_PANELS = 6  # for a variable without listed values: two rows of three, wh
 _MOST_IN_TWO_COLUMNS = 4  # panels; more stand three abreast, so that they stay about square
 
 
-def chained_grid(spec: ChartSpec, chain: Chain) -> Grid | None:
-    """Return a grid with one panel for each move of `chain`, a formula split into sums that are read in turn.
+def chained_grid(spec: ChartSpec, way: Way) -> Grid | None:
+    """Return a grid with one panel for each move of `way`, a formula split into sums that are read in turn.
 
     It is None unless each move leads on to just one other, or if more than eight panels would be needed.
     """
     reversed_names = {name for name, variable in spec.variables.items() if variable.reverse}
-    axes = {member: replace(member.axis, reverse=member.variable in reversed_names) for member in chain.members}
-    path = _moves_in_single_file(chain)
-    if path is None or len(path) + bool(chain.junction) > len(TURNING_PATH):
+    axes = {member: replace(member.axis, reverse=member.variable in reversed_names) for member in way.members}
+    path = _moves_in_single_file(way)
+    if path is None or len(path) + bool(way.junction) > len(TURNING_PATH):
         return None
-    panels = [junction_panel(spec.relation, chain.junction, axes[chain.junction.member])] if chain.junction else []
+    panels = [way.junction.panel(spec.relation, axes[way.junction.member])] if way.junction else []
     for move, entry, exit in path:
         x, y = (entry, exit) if len(panels) % 2 == 0 else (exit, entry)
         panels.append(Panel(axes[x], axes[y], _families_of_move(move, x, y, axes), *TURNING_PATH[len(panels)]))
-    pivots = {member.variable: member.level for member in chain.members if member.pivot}
-    return Grid(tuple(panels), side_scales(spec), chain.method, chain.exact, pivots)
+    pivots = {member.variable: member.level for member in way.members if member.pivot}
+    return Grid(tuple(panels), side_scales(spec), way.method, way.exact, pivots)
 
 
 def coverage(grid: Grid) -> float:
@@ -79,20 +78,20 @@ def panel_set(spec: ChartSpec, names: Sequence[str], marked: Sequence[Mapping[st
     return Grid(tuple(panels), side_scales(spec), "curves")
 
 
-def _moves_in_single_file(chain: Chain) -> list[tuple[Move, Member, Member]] | None:
+def _moves_in_single_file(way: Way) -> list[tuple[Move, Member, Member]] | None:
     """Return the moves in reading order, each as (move, scale by which the reading enters, scale by which it leaves).
 
     It is None unless each move leads on to just one other.
     """
-    moves = list(chain.moves)
+    moves = list(way.moves)
 
     def links(move: Move) -> list[Member]:
         return [
             member for member in move.members if any(member in other.members for other in moves if other is not move)
         ]
 
-    if chain.junction:
-        entry = chain.junction.member
+    if way.junction:
+        entry = way.junction.member
     else:
         first = next((move for move in moves if len(links(move)) <= 1), moves[0])
         entry = _narrowest_member(first, links(first))

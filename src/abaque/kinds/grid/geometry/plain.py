@@ -10,8 +10,7 @@ from abaque.anamorphosis.lines.panel import Grid, Panel
 from abaque.anamorphosis.scales.axis import Axis
 from abaque.anamorphosis.scales.side_scales import side_scales
 from abaque.anamorphosis.scales.warp import linear_coefficients
-from abaque.anamorphosis.separating.algebraic import Separation, separate
-from abaque.anamorphosis.separating.chain import weakest
+from abaque.anamorphosis.separating.algebraic import Separation, separate, weakest
 from abaque.anamorphosis.separating.numerical import separate_numerically
 from abaque.errors import ChartError, join_names
 from abaque.formula.conditional import is_conditional

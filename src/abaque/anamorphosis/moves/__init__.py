@@ -1,0 +1,1 @@
+"""A formula as moves of a ruler, or as panels of straight lines. Start at `way.py`."""
