@@ -8,7 +8,7 @@ from abaque.anamorphosis.sampler import Sampler, usual_cases
 
 
 def spec_of(**variables):
-    return abaque.load({"equations": ["z = x*y"], "variables": variables}).spec
+    return abaque.load({"equations": ["z = x*y"], "variables": variables})._spec
 
 
 def test_cases_are_true_and_in_range_and_reach_the_corners_on_request():

@@ -27,7 +27,7 @@ from abaque.formula.expression import (
 from abaque.formula.relation import Relation
 from abaque.formula.sampling import Range
 
-_Parts: TypeAlias = list[tuple[float, Expression]]  # weighted summands, each in one variable at most
+Parts: TypeAlias = list[tuple[float, Expression]]  # weighted summands, each in one variable at most
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Separation:
     method: str  # "logarithmic" or "separable"
     joint: Expression | None = None  # in two variables that do not come apart
     exact: bool = True
-    parts: Mapping[str, _Parts] = field(default_factory=dict)  # what each warp adds up
+    parts: Mapping[str, Parts] = field(default_factory=dict)  # what each warp adds up
 
 
 def weakest(methods: set[str]) -> str:
@@ -57,7 +57,7 @@ def separate(
 
     Each f must pass `suits` over its variable's range. The two names of `pair` may stay together in one term.
     """
-    for method, parts in _Rearranger(pair).rearrangements(equation, relation):
+    for method, parts in Rearranger(pair).rearrangements(equation, relation):
         apart = [name for name in relation.names if name in equation.names - pair]
         parts_by_name = {name: [part for part in parts if name in part[1].names] for name in apart}
         offset = sum(weight * constant_value(part) for weight, part in parts if not part.names)
@@ -71,17 +71,17 @@ def separate(
 
 def summands_by_name(node: Expression, x: str, y: str) -> tuple[Expression, Expression] | None:
     """Return (f, g) where the expression is f(x) + g(y), or None if it is no such sum. Constants go into f."""
-    parts = _Rearranger(frozenset()).summands(node, 1)
+    parts = Rearranger(frozenset()).summands(node, 1)
     if parts is None:
         return None
-    nothing: _Parts = [(1, Number(0))]
+    nothing: Parts = [(1, Number(0))]
     in_x = [(weight, part) for weight, part in parts if y not in part.names]
     in_y = [(weight, part) for weight, part in parts if y in part.names]
     return _weighted_sum(in_x or nothing), _weighted_sum(in_y or nothing)
 
 
 @dataclass(frozen=True)
-class _Rearranger:
+class Rearranger:
     """The algebra that takes an equation apart into summands. The two names of `pair` count as one variable."""
 
     pair: frozenset[str]
@@ -93,7 +93,7 @@ class _Rearranger:
         """
         return frozenset(min(self.pair) if name in self.pair else name for name in node.names)
 
-    def rearrangements(self, equation: Equation, relation: Relation) -> Iterator[tuple[str, _Parts]]:
+    def rearrangements(self, equation: Equation, relation: Relation) -> Iterator[tuple[str, Parts]]:
         """Yield (method, terms) for each way to write the equation as a sum that is zero, one variable to a term.
 
         A term is (weight, expression). The method is "logarithmic" if both sides' logarithms were taken, else
@@ -114,13 +114,13 @@ class _Rearranger:
                 return
             side, other = side.arguments[index], peeled
 
-    def by_logarithms(self, left: Expression, right: Expression) -> _Parts | None:
+    def by_logarithms(self, left: Expression, right: Expression) -> Parts | None:
         """Return ln(left) - ln(right) as (weight, expression) terms in one variable each, which add up to zero.
 
         z = x y² gives ln |z| - ln |x| - 2 ln |y|. It is None unless the equation can be arranged as product = product.
         """
         summands = [(sign, term) for sign, term in terms(left) + terms(right, -1) if term.names or constant_value(term)]
-        groups: dict[frozenset[str] | int, _Parts] = {}
+        groups: dict[frozenset[str] | int, Parts] = {}
         lone = [self.variables(term) for _, term in summands if len(self.variables(term)) == 1]
         for number, (sign, term) in enumerate(summands):
             key = self.variables(term) or (lone[0] if lone else frozenset())
@@ -130,7 +130,7 @@ class _Rearranger:
         first, second = (_weighted_sum(group) for group in groups.values())
         return _concatenate([self.log_summands(first, 1), self.log_summands(second, -1)])
 
-    def summands(self, node: Expression, weight: float) -> _Parts | None:
+    def summands(self, node: Expression, weight: float) -> Parts | None:
         """Return weight · node as a list of (weight, expression) terms in one variable each, or None if impossible.
 
         With weight 2, x - sin(y) gives [(2, x), (-2, sin(y))], and x y gives None.
@@ -148,7 +148,7 @@ class _Rearranger:
             return self.log_summands(first, weight * constant_value(call(node.function, np.e)))
         return None
 
-    def log_summands(self, node: Expression, weight: float) -> _Parts | None:
+    def log_summands(self, node: Expression, weight: float) -> Parts | None:
         """Return weight · ln |node| as a list of (weight, expression) terms in one variable each, or None if
         impossible.
 
@@ -164,12 +164,12 @@ class _Rearranger:
         return self.summands(first, weight) if node.function.name == "exp" else None
 
 
-def _concatenate(groups: list[_Parts | None]) -> _Parts | None:
+def _concatenate(groups: list[Parts | None]) -> Parts | None:
     """Return the groups as one list, or None if any of them is None."""
     return None if None in groups else [part for group in groups for part in group or ()]
 
 
-def _weighted_sum(parts: _Parts) -> Expression:
+def _weighted_sum(parts: Parts) -> Expression:
     """Return the expression that adds up the weighted summands."""
     return reduce(lambda a, b: call(ADD, a, b), (call(MULTIPLY, weight, part) for weight, part in parts))
 

@@ -198,7 +198,7 @@ class _BoxesPlan:
             stage_context(self.context, self.design.stage_plan, box.chart), marks=tuple(self._marks_in_box(box))
         )
         # The arrows of a reading run from the numbers that are carried here too.
-        forwards = replace(context, marks=tuple(replace(mark, given=box.chart.stage.inputs) for mark in context.marks))
+        forwards = replace(context, marks=tuple(replace(mark, given=box.chart.inputs) for mark in context.marks))
         refusals = []
         for option in box.options:
             try:
@@ -241,10 +241,10 @@ class _BoxesPlan:
 
 def _box_head(context: LayoutContext, number: int, stage_plan: StagePlan, box: StageBox, width: float) -> Block:
     """Return the typeset heading of a stage's box, `width` mm wide: its number, title, directions and marks' values."""
-    formatter, page, result = context.formatter, context.page, box.chart.stage.result
+    formatter, page, result = context.formatter, context.page, box.chart.result
     numeral = set_line(phrase(str(number), face="bold"), page.caption_size + _NUMERAL_LARGER)
     room = width - numeral.width - _AFTER_NUMERAL
-    lines = [set_paragraph(stage_title(box.chart, stage_plan, formatter), page.caption_size, room)]
+    lines = [stage_title(box.chart, stage_plan, formatter, page.caption_size, room)]
     steps = directions_text(formatter, box.design.directions(box.chart.spec), in_box=True)
     lines.append(set_paragraph(steps, page.note_size, room, "note"))
     examples = [_example_text(formatter, mark, result) for mark in context.marks if mark.letter]
@@ -273,7 +273,7 @@ def _reading_text(formatter: Formatter, mark: Mark, part: StageChart) -> Phrase:
     Intermediate results that come from earlier stages are not repeated.
     """
     given = [formatter.statement(name, mark.values[name]) for name in mark.given]
-    carried = [name for name in part.stage.inputs if name in formatter.symbols]
+    carried = [name for name in part.inputs if name in formatter.symbols]
     found = [name for name in mark.values if name not in (*mark.given, *carried)]
     stated = [*given, *(in_face(formatter.statement(n, mark.values[n], found=True), "bold") for n in found)]
     label = phrase(phrase(mark.label, face="bold"), formatter.word("colon")) if mark.label else ()

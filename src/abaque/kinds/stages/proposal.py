@@ -16,9 +16,9 @@ from abaque.formula.sampling import Cases
 from abaque.kinds.interface import Design, Proposal, Request, reading_cost, short_scale_cost
 from abaque.kinds.stages.design import StageBox, StagedDesign, StageKind, StageOption, stage_context
 from abaque.kinds.stages.packing import StageCell, packings
-from abaque.kinds.stages.splitting import InseparableError, Widths
 from abaque.kinds.stages.stage_charts import StageChart, stage_charts
-from abaque.kinds.stages.stage_plan import StagePlan
+from abaque.kinds.stages.stage_plan import StagePlan, Widths
+from abaque.kinds.stages.text_tree import InseparableError
 from abaque.layout.body import NO_FIT
 from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Box
@@ -48,16 +48,13 @@ def propose_stages(request: Request, kinds: Sequence[StageKind], widths: Sequenc
     if request.spec.file.chart.order:  # its author has one nomogram in mind
         return
     ways: list[_Splitting] = []
-    with suppress(InseparableError):
-        cases, usual = (
-            Sampler.of_inputs(request.spec).cases(_RANGE_CASES, seed=0, to_ends=True),
-            usual_cases(request.spec),
-        )
-        for width in widths:
-            with suppress(InseparableError):
-                stage_plan = StagePlan(request.spec, width, cases)
-                if all(way.stage_plan.stages != stage_plan.stages for way in ways):
-                    ways.append(_Splitting(request, stage_plan, kinds, stage_plan.with_intermediates(usual)))
+    cases = Sampler.of_inputs(request.spec).cases(_RANGE_CASES, seed=0, to_ends=True)
+    usual = usual_cases(request.spec)
+    for width in widths:
+        with suppress(InseparableError):
+            stage_plan = StagePlan(request.spec, width, cases)
+            if all(way.stage_plan.equations != stage_plan.equations for way in ways):
+                ways.append(_Splitting(request, stage_plan, kinds, stage_plan.with_intermediates(usual)))
     ways = [way for way in ways if all(way.options) and (request.input_count > 2 or len(way.parts) > 1)]
     if ways:
         yield Proposal(lambda context, area: _best_design(ways, context, area), keeps_examples=False, is_final=True)

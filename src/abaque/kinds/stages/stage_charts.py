@@ -1,43 +1,42 @@
 """Each stage as a chart of its own, with what its box is called."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import count
 
-from abaque.formula.expression import MULTIPLY, Call, Expression, Number, substitute
+from abaque.formula.expression import MULTIPLY, Call, Equation, Expression, Number
 from abaque.formula.relation import Relation
-from abaque.kinds.stages.splitting import Stage
 from abaque.kinds.stages.stage_plan import StagePlan
+from abaque.layout.text.block import Block
 from abaque.layout.text.formatter import Formatter
-from abaque.layout.text.formulas import inline_expression
+from abaque.layout.text.formulas import display_equation, display_expression, inline_expression
+from abaque.layout.text.lettering import set_paragraph
 from abaque.layout.text.phrase import Phrase, Span, phrase, plain_text
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.schema import Arrangement, Variable
-from abaque.units.dimensions.assignment import UnitAssignment, Verdict
-from abaque.units.dimensions.coefficients import are_mathematical
 
 _LONGEST_NAME = 9  # letters of an expression that can still head its own scale
-_MOST_UNIT_FACTORS = 2  # in the unit of an intermediate result; a longer one would not help the reader
 
 
 @dataclass(frozen=True)
 class StageChart:
-    """One stage, with the spec of the small chart that draws it."""
+    """The small chart in one box."""
 
-    stage: Stage
+    result: str
+    inputs: tuple[str, ...]
     spec: ChartSpec
 
 
 def stage_charts(stage_plan: StagePlan) -> Iterator[StageChart]:
     """Yield each stage of the plan with a spec that holds only its variables and its equation."""
     spec = stage_plan.spec
-    quantities = {**spec.unit_context.quantities, **dict(_intermediate_variables(stage_plan))}
+    quantities = {**spec.unit_context.quantities, **stage_plan.carried}
     constants = {name: constant.model_copy(update={"shifts": ""}) for name, constant in spec.file.constants.items()}
     changes = {"chart": Arrangement(), "examples": (), "measurements": {}, "constants": constants}
     file, seen = spec.file.model_copy(update=changes), set[str]()
-    for stage in stage_plan.stages:
-        stage_names = [*stage.inputs, stage.result]
+    for result, equation in stage_plan.equations.items():
+        inputs = stage_plan.inputs(result)
+        stage_names = [*inputs, result]
         # Further units and tied variables stand beside a variable's first scale only.
         first = set(stage_names) - seen
         ties = {name: tie for name, tie in stage_plan.ties.items() if tie.right.names & first}
@@ -49,7 +48,7 @@ def stage_charts(stage_plan: StagePlan) -> Iterator[StageChart]:
             is_first_scale = name in first or name in ties
             update = {"draw": True} if is_first_scale else {"draw": True, "also": ()}
             variables[name] = variable.model_copy(update=update)
-        printed = (stage.equation, *ties.values())
+        printed = (equation, *ties.values())
         equations = tuple(equation.substitute(stage_plan.in_show_units) for equation in printed)
         relation = Relation(equations, tuple(variables), {name: stage_plan.ranges[name] for name in variables})
         working = replace(
@@ -67,55 +66,7 @@ def stage_charts(stage_plan: StagePlan) -> Iterator[StageChart]:
             "domain": domain,
             "doubts": (),
         }
-        yield StageChart(stage, replace(spec, variables=variables, names_with_given_range=stage.inputs, **changed))  # type: ignore[arg-type]
-
-
-def _intermediate_variables(stage_plan: StagePlan) -> Iterator[tuple[str, Variable]]:
-    """Yield (name, its declaration as a variable) for each result that passes between stages.
-
-    If the user defined an undrawn variable by the same formula, its words, symbol and unit are used.
-    """
-    spec, written = stage_plan.spec, dict[str, Expression]()
-    assignment = UnitAssignment(spec.units, spec.takes)
-    for name, formula in stage_plan.formulas.items():
-        written[name] = substitute(formula, written)
-        helper = stage_plan.helpers.get(written[name])
-        if helper:
-            declared = spec.variables[helper]
-            yield name, Variable(name=declared.name, symbol=declared.symbol or helper, show=spec.takes[helper])
-        else:
-            yield name, Variable(show=_unit_text(written[name], assignment))
-
-
-def _unit_text(formula: Expression, assignment: UnitAssignment) -> str:
-    """Return the unit of the formula's value, such as "m/s", given its variables' units in `assignment`.
-
-    It is "" if the unit is in doubt, as when a bare number may hide one, or if it is too long to help.
-    """
-    finder = assignment.make_finder()
-    term = finder.visit(formula)
-    sound = all(assignment.verdict(balance) is Verdict.UNITS_AGREE for balance in finder.balances)
-    text = assignment.unit_text(term)
-    plain = (
-        are_mathematical(assignment.pure_numbers(term)) and not assignment.names_without_unit(term) and not term.arcs
-    )
-    short = 0 < len(text.powers) <= _MOST_UNIT_FACTORS and all(power % 1 == 0 for power in text.powers.values())
-    if not (sound and plain and short):
-        return ""
-    return _equivalent_named_unit(str(text), assignment) if len(text.powers) > 1 else str(text)
-
-
-def _equivalent_named_unit(unit: str, assignment: UnitAssignment) -> str:
-    """Return a unit already used in the formula that equals `unit`, as Ω equals Hz·H; or `unit` itself if none does."""
-    measure = assignment.units.measure(unit)
-    ratios = {
-        candidate: assignment.units.measure(candidate).times(measure, -1)
-        for candidate in assignment.equation_units.values()
-        if candidate
-    }
-    return next(
-        (candidate for candidate, ratio in ratios.items() if not ratio.bases and math.isclose(ratio.size, 1)), unit
-    )
+        yield StageChart(result, inputs, replace(spec, variables=variables, names_with_given_range=inputs, **changed))  # type: ignore[arg-type]
 
 
 def intermediate_symbols(stage_plan: StagePlan, formatter: Formatter) -> dict[str, Phrase]:
@@ -134,22 +85,26 @@ def intermediate_symbols(stage_plan: StagePlan, formatter: Formatter) -> dict[st
     return found
 
 
-def stage_title(part: StageChart, stage_plan: StagePlan, formatter: Formatter) -> Phrase:
-    """Return a stage's title, such as "T₂ − T₁" or "s₁ = f L/D".
+def stage_title(part: StageChart, stage_plan: StagePlan, formatter: Formatter, size: float, width: float) -> Block:
+    """Return a box's title, such as "T₂ − T₁" or "s₁ = f L/D", at `size` points and at most `width` mm wide.
 
-    An earlier result that has no letter of its own is written out as its expression.
+    Its fractions are stacked if that fits. A carried number that has no letter is written out as its expression.
     """
     spelled = {
         name: formula
         for name, formula in stage_plan.formulas.items()
-        if name in formatter.symbols
-        and formatter.symbols[name] == inline_expression(_without_angle_factors(formula), formatter)
+        if formatter.symbols.get(name) == inline_expression(_without_angle_factors(formula), formatter)
     }
-    equation = part.stage.equation.substitute({name: f for name, f in spelled.items() if name != part.stage.result})
-    left, right = (
-        inline_expression(_without_angle_factors(side), formatter) for side in (equation.left, equation.right)
+    equation = stage_plan.equations[part.result].substitute(spelled)
+    left, right = (_without_angle_factors(side) for side in (equation.left, equation.right))
+    if left == right:
+        return display_expression(right, formatter, size)
+    stacked = display_equation(Equation(left, right), formatter, size, width)
+    if stacked.width <= width:
+        return stacked
+    return set_paragraph(
+        phrase(inline_expression(left, formatter), " = ", inline_expression(right, formatter)), size, width
     )
-    return right if left == right else phrase(left, " = ", right)
 
 
 def _without_angle_factors(node: Expression) -> Expression:

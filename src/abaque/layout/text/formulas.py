@@ -111,6 +111,11 @@ def inline_condition(condition: Condition, formatter: Formatter) -> Phrase:
     return phrase(*parts)
 
 
+def display_expression(node: Expression, formatter: Formatter, size: float) -> Block:
+    """Return an expression typeset at `size` points, with stacked fractions and radicals."""
+    return _Typesetter(formatter, size).set(node)
+
+
 def display_equation(equation: Equation, formatter: Formatter, size: float, width: float) -> Block:
     """Return an equation typeset at `size` points, with stacked fractions and radicals.
 

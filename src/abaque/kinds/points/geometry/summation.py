@@ -7,14 +7,12 @@ from functools import reduce
 import numpy as np
 
 from abaque.anamorphosis.scales.axis import PIVOT
+from abaque.anamorphosis.separating.algebraic import Parts, Rearranger
 from abaque.errors import ChartError, join_names
-from abaque.formula.algebra import operands_with_powers
 from abaque.formula.conditional import IF
 from abaque.formula.expression import (
     ADD,
-    DIVIDE,
     MULTIPLY,
-    NEGATE,
     POWER,
     Array,
     Call,
@@ -29,9 +27,9 @@ from abaque.formula.expression import (
     names_in_order,
     replace_subexpression,
     substitute,
-    terms,
     walk,
 )
+from abaque.formula.operands import is_product
 from abaque.formula.relation import Relation
 from abaque.formula.sampling import Cases
 from abaque.spec.chart_spec import ChartSpec
@@ -86,10 +84,10 @@ def to_summation(spec: ChartSpec, inputs: Sequence[str], results: Sequence[str],
     equations, helpers = _equations_in_inputs(spec.relation, inputs, results)
     core = _core_expression(equations, frozenset(inputs), results)
     choices = frozenset(name for name in inputs if spec.variables[name].choices)
-    splitter = _TermCollector(choices)
-    parts, method = splitter.summands(core), "separable"
+    algebra = _RearrangerWithChoices(frozenset(), choices)
+    parts, method = _weighted(algebra.summands(core, 1)), "separable"
     if _interacting_names(parts, choices):
-        factors = splitter.log_summands(core)
+        factors = _weighted(algebra.log_summands(core, 1))
         if not _interacting_names(factors, choices):
             parts, method = factors, "logarithmic"
     if names := _interacting_names(parts, choices):
@@ -174,54 +172,43 @@ def _interacting_names(parts: Sequence[Expression], choices: frozenset[str]) -> 
 
 
 @dataclass(frozen=True)
-class _TermCollector:
-    """The algebra that takes an expression apart into summands, in which choices count as constants."""
+class _RearrangerWithChoices(Rearranger):
+    """The same algebra, in which choices count as constants, and what does not come apart stays one summand."""
 
     choices: frozenset[str]
 
-    def summands(self, node: Expression) -> list[Expression]:
-        """Return the expression's summands, as far as it comes apart.
-
-        A factor or a condition that holds only choices goes into each summand.
-        """
-        if len(node.names) <= 1 or not isinstance(node, Call):
-            return [node]
-        if len(signed := terms(node)) > 1 or node.function is NEGATE:
-            return [call(MULTIPLY, sign, part) for sign, term in signed for part in self.summands(term)]
-        first, last = node.arguments[0], node.arguments[-1]
-        if node.function is IF and first.names <= self.choices:
-            return self._conditional_summands(first, *map(self.summands, node.arguments[1:]))
-        if node.function in (MULTIPLY, DIVIDE) and last.names <= self.choices and len(last.names) <= len(first.names):
-            return [call(node.function, part, last) for part in self.summands(first)]
-        if node.function is MULTIPLY and first.names <= self.choices:
-            return [call(MULTIPLY, first, part) for part in self.summands(last)]
-        if builtin_name(node) in ("ln", "log10", "log2"):
-            return [
-                call(MULTIPLY, constant_value(call(node.function, np.e)), part) for part in self.log_summands(first)
-            ]
-        return [node]
-
-    def log_summands(self, node: Expression) -> list[Expression]:
-        """Return expressions that add up to ln |node|, split as far as possible: x y² gives ln |x| and 2 ln |y|."""
+    def summands(self, node: Expression, weight: float) -> Parts:
+        """Return weight · node as weighted summands. A factor or a condition of choices goes into each of them."""
         if len(node.names) > 1 and isinstance(node, Call):
             first, last = node.arguments[0], node.arguments[-1]
-            if operands := operands_with_powers(node):
-                return [
-                    call(MULTIPLY, power, part) for operand, power in operands for part in self.log_summands(operand)
-                ]
             if node.function is IF and first.names <= self.choices:
-                return self._conditional_summands(first, *map(self.log_summands, node.arguments[1:]))
-            if node.function is POWER and first.names <= self.choices:
-                return [call(MULTIPLY, call("ln", first), part) for part in self.summands(last)]
-            if builtin_name(node) == "exp":
-                return self.summands(first)
-        return [call("ln", call("abs", node))]
+                return _conditional_summands(first, *(self.summands(branch, weight) for branch in node.arguments[1:]))
+            if is_product(node) and last.names <= self.choices and len(last.names) <= len(first.names):
+                return [(inner, call(node.function, part, last)) for inner, part in self.summands(first, weight)]
+            if node.function is MULTIPLY and first.names <= self.choices:
+                return [(inner, call(MULTIPLY, first, part)) for inner, part in self.summands(last, weight)]
+        return super().summands(node, weight) or [(weight, node)]
 
-    def _conditional_summands(
-        self, condition: Expression, then: list[Expression], otherwise: list[Expression]
-    ) -> list[Expression]:
-        """Return the summands of both branches of a condition, each made 0 where its branch does not hold."""
-        return [*(call(IF, condition, part, 0) for part in then), *(call(IF, condition, 0, part) for part in otherwise)]
+    def log_summands(self, node: Expression, weight: float) -> Parts:
+        """Return weight · ln |node| as weighted summands."""
+        if len(node.names) > 1 and isinstance(node, Call) and node.arguments[0].names <= self.choices:
+            first, *rest = node.arguments
+            if node.function is IF:
+                return _conditional_summands(first, *(self.log_summands(branch, weight) for branch in rest))
+            if node.function is POWER and rest[0].names:
+                return self.summands(call(MULTIPLY, call("ln", first), rest[0]), weight)
+        return super().log_summands(node, weight) or [(weight, call("ln", call("abs", node)))]
+
+
+def _conditional_summands(condition: Expression, then: Parts, otherwise: Parts) -> Parts:
+    """Return the summands of both branches of a condition, each made 0 where its branch does not hold."""
+    where_true = [(weight, call(IF, condition, part, 0)) for weight, part in then]
+    return [*where_true, *((weight, call(IF, condition, 0, part)) for weight, part in otherwise)]
+
+
+def _weighted(parts: Parts) -> list[Expression]:
+    """Return each summand multiplied by its weight."""
+    return [part if weight == 1 else call(MULTIPLY, weight, part) for weight, part in parts]
 
 
 def _group_into_terms(parts: Sequence[Expression], inputs: Sequence[str], spec: ChartSpec) -> Iterator[InputTerm]:
