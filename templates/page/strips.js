@@ -70,7 +70,8 @@ function afterChange(action) {
     const { from, by, out } = worked[number], { carried, added, result } = panel;
     if (panel.shape === "strip") {
       const guide = [...added.shares].filter((share) => share < by).map((share) => onPaper(panel, [share, leaving(panel, from, share)]));
-      strokes.push([pointOf(carried.panel), ...guide, pointOf(number)]);
+      const start = pointOf(carried.panel);
+      strokes.push([start, [panel.reference, start[1]], ...guide, pointOf(number)]);
     }
     const feeder = panel.shape === "strip" ? added.panel : carried.panel;
     strokes.push([feeder === undefined ? footOf(number) : pointOf(feeder), pointOf(number)]);

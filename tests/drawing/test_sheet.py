@@ -3,11 +3,14 @@ from collections import Counter
 import numpy as np
 import pytest
 import shapely
+from pypdf import PdfReader
 
 import abaque
 from abaque import ChartError, ChartWarning
 from abaque.layout.paper.scene import Path, Text
 from abaque.layout.text.lettering import set_line, set_paragraph
+from support.charts import chart_of
+from support.handbook_formulas import FORMULAS
 from support.papers import THREE
 
 POWER = {"equations": ["P = U^2 / R"], "variables": {"U": {"range": [1, 400]}, "R": {"range": [1, 1000]}}}
@@ -133,3 +136,11 @@ def test_the_last_line_of_a_paragraph_is_more_than_a_stub():
     text = "one two three four five six seven eight nine ten C."
     block = set_paragraph(text, 7, set_line(text, 7).width - 1)
     assert [item.text for item in block.at((0, 0)).items if isinstance(item, Text)][-1].endswith("ten C.")
+
+
+def test_a_chart_of_several_pages_is_warned_of(tmp_path):
+    chart = chart_of(FORMULAS["trapezoid"])
+    with pytest.warns(abaque.ChartWarning) as caught:
+        chart.save(tmp_path / "small.pdf", paper="A6")
+    pages = len(PdfReader(tmp_path / "small.pdf").pages)
+    assert any(f"the chart takes {pages} pages" in str(warning.message) for warning in caught)

@@ -141,9 +141,9 @@ def test_the_first_ruler_line_keeps_off_the_scale_of_the_answer(svg_of, line, an
 
 def test_the_directions_of_strips_name_each_input_in_turn(svg_of):
     assert printed_steps(sheet(svg_of, TAKE_OFF, "strips")) == [
-        "Follow the lines of T and z to where they meet; turn there.",
+        "Follow the lines of T and z to where they meet; mark that point.",
         "Go level to the heavy line, and follow the guides to m.",
-        "Do the same for w. Go level; read d. ",
+        "Go level to the next heavy line, and follow the guides to w. Go level; read d. ",
     ]
 
 

@@ -22,7 +22,7 @@ def numbered_steps(svg):
 
 def symbol(name):
     """Of "hydraulic radius r", "pivot I" or "the mark on pivot I"."""
-    return name.split()[-1]
+    return re.sub(r"\s*\[\d\]$", "", name).split()[-1]
 
 
 def ruler_moves(sentences):

@@ -48,11 +48,12 @@ class Way:
             axis = self.scale(match[1])
             start = axis.set(self.known[symbol(match[1])], self.hand)
             return self.turn(start, np.abs(axis.direction[::-1]).round(), match[2], match[3])
-        if match := re.match(r"From step (\d+), go on to the line of (.+); (.+?)\.", text):
-            return self.turn(*self.go_on(int(match[1])), match[2], match[3])
+        if match := re.match(r"From step (\d+), go (level|straight up or down) to the line of (.+); (.+?)\.", text):
+            start, _ = self.go_on(int(match[1]))
+            return self.turn(start, ACROSS if match[2] == "level" else UP, match[3], match[4])
         if match := re.match(r"From step (\d+), go level .* from step (\d+)\.", text):
             return self.strip(text, self.go_on(int(match[1]))[0], self.go_on(int(match[2]))[0])
-        if match := re.match(r"(?:Go level to the heavy line, and follow the guides to|Do the same for) (.+?)\.", text):
+        if match := re.match(r"Go level to the (?:next )?heavy line, and follow the guides to (.+?)\.", text):
             upright = self.scale(match[1]).set(self.known[symbol(match[1])], self.hand)
             return self.strip(text, self.go_on(len(self.ends))[0], upright)
         if match := re.match(r"From there, follow the ladder to pivot (\w+)\.", text):

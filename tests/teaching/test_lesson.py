@@ -5,6 +5,7 @@ from pypdf import PdfReader
 
 import abaque
 from abaque.spec.catalogue import bundled_charts
+from support.charts import chart_of
 from support.pdf_reader import words
 
 EXPECTED = {
@@ -58,3 +59,12 @@ def test_a_users_formula_without_examples_gets_one_too(run, lang, part):
     text = squeezed(" ".join(map(words, PdfReader("lesson.pdf").pages)))
     assert squeezed(part) in text
     assert squeezed("2 log U − log R = log P + c") in text
+
+
+def test_boxes_are_not_called_a_nomogram(tmp_path):
+    chart_of('"Z = sqrt(R^2 + (6.28*f*L - 1/(6.28*f*C))^2)*R*f + L*C" R=1..9 f=1..9 L=1..9 C=1..9').lesson(
+        tmp_path / "a.pdf"
+    )
+    text = " ".join(map(words, PdfReader(tmp_path / "a.pdf").pages))
+    assert "none was found" in text
+    assert "this is the nomogram" not in text

@@ -123,3 +123,9 @@ def _enlarging_advice(page: Page, factor: float) -> Iterator[str]:
     )
     if paper := next(enough, None):
         yield f"use --paper {paper}"
+
+
+def page_count_warnings(count: int) -> Iterator[str]:
+    """Yield one warning if the chart takes more than one page."""
+    if count > 1:
+        yield f"the chart takes {count} pages, and numbers are carried from one to the next; use a larger paper"

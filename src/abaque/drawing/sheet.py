@@ -7,10 +7,10 @@ from typing import TypeAlias
 import numpy as np
 
 from abaque.anamorphosis.inputs import results_of
-from abaque.drawing.advice import rough_answer_warnings, unread_case_warnings
+from abaque.drawing.advice import page_count_warnings, rough_answer_warnings, unread_case_warnings
 from abaque.drawing.precision_text import longest_precisions, precision_text
 from abaque.drawing.reading import EXACT_MM, SheetReading, read_chart
-from abaque.drawing.unmet_options import unmet_option_warnings
+from abaque.drawing.unmet_options import unmet_axis_warnings, unmet_option_warnings
 from abaque.errors import ChartError
 from abaque.formula.sampling import Cases
 from abaque.kinds.interface import Design, Plan, Proposal
@@ -116,7 +116,11 @@ def finish_sheet(draft: Draft, cases: Cases, lost_sign: str | None = None) -> Sh
     error_mm = 0 if design.exact and reading.error_mm < EXACT_MM else reading.error_mm
     precision = precision_text(context.formatter, reading.careful.precisions)
     content = replace(
-        draft.footing_content, precision=precision, shaded=body.shaded, error_mm=min(error_mm, _LARGEST_ERROR)
+        draft.footing_content,
+        precision=precision,
+        shaded=body.shaded,
+        unshaded=body.unshaded,
+        error_mm=min(error_mm, _LARGEST_ERROR),
     )
     foot = _foot(context, inner.width, content, draft.detail)
     furniture: list[Item] = [
@@ -136,6 +140,8 @@ def finish_sheet(draft: Draft, cases: Cases, lost_sign: str | None = None) -> Sh
         *dict.fromkeys(body.warnings),
         *fonts.lettering_warnings(item for scene in scenes for item in scene.items),
         *unmet_option_warnings(spec, body),
+        *unmet_axis_warnings(spec, design.kind, body),
+        *page_count_warnings(len(pages)),
         *unread_case_warnings(spec, reading.careful),
         *rough_answer_warnings(spec, reading.careful, page),
     )
@@ -182,6 +188,7 @@ def _draft(context: LayoutContext, proposal: Proposal, worked: WorkedCaseFinder)
         key=design.key(context),
         precision=precision_text(context.formatter, longest_precisions(context.spec, results_of(context.spec))),
         shaded=bool(context.spec.limits),
+        unshaded=context.spec.limits[1:] if design.moves > 1 else (),
         error_mm=0 if design.exact else LONGEST_ERROR,
         measured=bool(context.spec.file.measurements) and design.shows_measurements,
     )

@@ -30,6 +30,24 @@ def unmet_option_warnings(spec: ChartSpec, body: ChartBody) -> Iterator[str]:
             yield f"the scale of {name} is not reversed, as the other scales decide its direction here"
 
 
+def unmet_axis_warnings(spec: ChartSpec, kind: str, body: ChartBody) -> Iterator[str]:
+    """Yield a warning for the chart's `x` or `y` if a chart of this `kind` has axes, and no such axis for it."""
+    chart = spec.file.chart
+    for direction, (key, name, way) in enumerate([("x", chart.x, "across"), ("y", chart.y, "upwards")]):
+        if name and kind == "grid" and not _has_axis(body, name, direction):
+            yield (
+                f"{key} = {name} is not followed, as no chart of this formula that reads well has an axis of {name} "
+                f"{way}; name another variable, or hold an input (--set)"
+            )
+
+
+def _has_axis(body: ChartBody, name: str, direction: int) -> bool:
+    """Return whether the variable has a scale that runs across, for `direction` 0, or upwards, for 1."""
+    tracks = (track for id_prefix, track in body.scales.items() if id_prefix.endswith(f"tick-{name}"))
+    spans = (np.ptp(track.point([track.low, track.high]), axis=0) for track in tracks)
+    return f"curve-{name}" in body.families or any(span.argmax() == direction for span in spans)
+
+
 def _is_graduated(track: Track, scale: str) -> bool:
     """Return whether the drawn scale `track` is graduated, near enough, as `scale` says: "log" or "linear"."""
     if scale == "log" and track.low * track.high <= 0:

@@ -63,6 +63,7 @@ def worked_case(spec: ChartSpec, usual: Cases, design: Design | None = None) -> 
     distance = sum((place - aims.get(name, 0.5)) ** 2 for name, place in places.items())
     if design:
         distance = distance + _overlap_penalty(design.error_steps(spec, found.values))
+        distance = np.where(design.holds_way(found.values), distance, np.inf)
     best = np.lexsort((np.round(distance, 6), ~within_limits(spec, found)))[0]
     letter = next(spare_letters(spec))
     return Mark({name: float(values[best]) for name, values in found.values.items()}, tuple(inputs), letter)

@@ -98,7 +98,11 @@ class _SentenceWriter:
         ways = [str(source + 1) for source in earlier]
         if not ways:
             return say("step cross", *fresh, outcome)
-        return say("step go on", ways[0], fresh[0], outcome) if fresh else say("step meet", *ways, outcome)
+        if not fresh:
+            return say("step meet", *ways, outcome)
+        (arriving,) = (target for target, source in sources.items() if source is not None)
+        key = "step go level" if arriving == step.y else "step go upright" if arriving == step.x else "step go on"
+        return say(key, ways[0], fresh[0], outcome)
 
     def _guides_sentence(self, step: steps.FollowGuides) -> Phrase:
         """Return the sentence for following the guides of a strip or a ladder, and for what is read after them."""
@@ -137,7 +141,7 @@ class _SentenceWriter:
             elif isinstance(step, steps.Join):
                 parts.append(say("mark", self._pivot_name(target)))
             else:
-                parts.append(say("go level", self._pivot_name(target)) if joins else say("turn"))
+                parts.append(say("go level", self._pivot_name(target)) if joins else say("mark point"))
         return self.formatter.list_in_words(parts)
 
     def _carry_sentences(self, step: Direction) -> Iterator[Phrase]:

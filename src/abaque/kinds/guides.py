@@ -40,7 +40,8 @@ def draw_guides(
     for index, count in enumerate(_lengths(x, y)):
         pieces = _pieces_inside(np.c_[x, y[index]][:count], frame)
         is_heavy = index % _HEAVY_EVERY == 0 or index == len(y) - 1
-        if pieces:
+        # One that stops at its second point shows no direction, or only that of a funnel.
+        if pieces and (count > 2 or count == len(x)):
             canvas.breakable.append(Path(pieces, family_role(0, is_heavy), f"{id_prefix}-{index + 1}"))
             heavy += pieces if is_heavy else ()
     return heavy

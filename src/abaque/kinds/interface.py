@@ -14,6 +14,9 @@ from functools import cached_property
 from importlib import import_module
 from typing import Any, Protocol
 
+import numpy as np
+from numpy.typing import NDArray
+
 from abaque.anamorphosis.inputs import inputs_first, require_ranges
 from abaque.anamorphosis.lines.panel import Panel
 from abaque.anamorphosis.moves.from_sums import ways_of_equations, ways_of_sums
@@ -201,6 +204,10 @@ class Design(ABC):
         A points chart drops those whose probability is too near 0 or 1 to draw, so that they do not count as failures.
         """
         return cases
+
+    def holds_way(self, cases: Cases) -> NDArray[np.bool_]:
+        """Return for each case within the ranges whether its whole way lies on the chart, as it does on most kinds."""
+        return np.ones(len(next(iter(cases.values()))), bool)
 
     def find_false_reading(self, spec: ChartSpec) -> str | None:
         """Return words that cite a case which the chart gives and the formula does not, or None if none is found."""

@@ -9,6 +9,7 @@ from abaque.anamorphosis.lines.family import FamilyGeometry
 from abaque.anamorphosis.scales.side_scales import SideScale
 from abaque.layout.paper.scene import Box, Item
 from abaque.layout.scales.track import Track
+from abaque.spec.chart_spec import Limit
 
 NO_FIT = "the chart does not fit on this page; give a larger paper or size"
 
@@ -28,6 +29,7 @@ class ChartBody:
     further_pages: tuple[tuple[Item, ...], ...] = ()  # the items of further pages
     uncovered: tuple[Item, ...] = ()  # of a tool that is shown put together, all the ink of its parts
     layers: tuple[tuple[str, int], ...] = ()  # as a Scene's; the last one takes the sheet's furniture too
+    unshaded: tuple[Limit, ...] = ()  # the limits of validity that no one place on the chart can show
 
 
 def side_id_prefix(side: SideScale, number: int) -> str:

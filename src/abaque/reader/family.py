@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -74,6 +75,12 @@ class DrawnFamily:
         segments = self._segments
         ends = np.stack([segments.starts, segments.starts + segments.directions * segments.lengths], axis=-1)
         return np.asarray(shapely.multilinestrings(np.asarray(shapely.linestrings(ends.real, ends.imag))))
+
+    def piece_ends(self) -> tuple[Points, Points]:
+        """Return for each break in a line the point where one piece ends, and that where the next starts."""
+        pairs = [(one[-1], other[0]) for pieces in self.pieces for one, other in pairwise(pieces)]
+        ends, starts = np.array(pairs, complex).reshape(-1, 2).T
+        return ends, starts
 
     def nearest_outlines(self, values: Array) -> NDArray[np.object_]:
         """Return, for each value, the shapely geometry of the line whose value is the nearest to it."""

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from abaque.formula.relation import Relation
 from abaque.layout.paper.scene import Box
@@ -22,6 +23,7 @@ _NEAR_GUESS = 3.0  # mm; further from the crossings of a net, two lines have met
 _LEAST_SINE = 0.15  # of the angle between two lines
 _OFF_FRAME = 2.0  # mm
 _DRAWN_WITHIN = 0.005  # mm between a curve and its chords, which tells where two lines meet at a glancing angle
+_AT_STEP = 0.02  # mm
 _ANY_LENGTH = 2000  # mm; longer than any sheet
 
 
@@ -195,10 +197,20 @@ def _meeting_point(
         first, second = (*gridlines, *lines)
         is_clear &= np.all([line.gap == 0 for line in lines], axis=0)
         is_clear &= np.abs(signed_distance(0j, first.along, second.along)) > _LEAST_SINE
+        for upright in gridlines:
+            is_clear &= ~_is_at_step(upright, families[0][0])
     elif hint is None and not gridlines:  # in a net, where lines run together, the first guess must do
         is_clear &= np.abs(found.point - start) < _NEAR_GUESS
         return found.where(is_clear, hand.slip(Place.at(start, UP)))
     return replace(found, point=np.where(is_clear, found.point, np.nan), doubt=found.doubt + last_move)
+
+
+def _is_at_step(gridline: Place, family: DrawnFamily) -> NDArray[np.bool_]:
+    """Return for each case whether the family's lines jump right on its gridline, so that each meets it twice."""
+    way = np.conj(gridline.along[0])
+    ends, starts = (points * way for points in family.piece_ends())
+    steps = np.unique(ends.real[(np.abs((ends - starts).real) < _AT_STEP) & (np.abs((ends - starts).imag) > _AT_STEP)])
+    return np.asarray((np.abs((gridline.point * way).real[:, None] - steps) < _AT_STEP).any(axis=1))
 
 
 def _intersection(first: Place, second: Place) -> Place:

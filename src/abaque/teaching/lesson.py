@@ -82,8 +82,8 @@ class _LessonWriter:
     def blocks(self) -> Iterator[Block]:
         """Yield the whole lesson as typeset blocks, from top to bottom.
 
-        It shows a grid with even axes, the algebra that straightens its lines, the new grid, the nomogram, the slide
-        rule, and a table of their precision.
+        It shows a grid with even axes, the algebra that straightens its lines, the new grid, the nomogram, strips,
+        the slide rule, and a table of their precision.
         """
         spec, formatter, typographer = self.spec, self.formatter, self.typographer
         inputs = spec.relation.independent_names(self.names)
@@ -131,6 +131,12 @@ class _LessonWriter:
             yield self._step("step dual", [*texts, dual.design.key(self.context)[0]], dual)
         except ChartError:
             yield self._step("step dual", [formatter.fill_in("no dual")], None)
+        if len(inputs) > 2:
+            with suppress(ChartError):  # only a formula with a tree has them
+                pictures["strips"] = strips = self._picture(spec.with_examples(()), "strips", _GRID_HEIGHT)
+                yield self._step(
+                    "step strips", [formatter.fill_in("in strips"), strips.design.key(self.context)[0]], strips
+                )
         with suppress(ChartError):  # only a separable formula has one
             rule = self._picture(spec.with_examples(()), "slide", _SLIDE_RULE_HEIGHT)
             yield self._step("step slide", [formatter.fill_in("sliding"), rule.design.key(self.context)[0]], rule)
@@ -161,7 +167,10 @@ class _LessonWriter:
             kind == "alignment" and not drawing.is_within_tolerance
         ):  # the lesson only says so; the full advice is slow to find
             raise ChartError("no nomogram is true enough")
-        return drawing.checked_sheet()
+        sheet = drawing.checked_sheet()
+        if kind == "alignment" and (sheet.design.kind != kind or any(step.box for step in sheet.reading.directions)):
+            raise ChartError("boxes are no nomogram")
+        return sheet
 
     def _heading(self, word: str) -> str:
         """Return the next numbered heading, "2. …", with the translation of the key `word`.

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from abaque.anamorphosis.tree.carriers import Transfer
 from abaque.formula.expression import Array
@@ -13,6 +14,7 @@ from abaque.formula.sampling import finite_runs
 
 _PAST_FRAME = 1e-9  # so that a line along the frame's very edge stays
 _POLE_JUMP = 0.5  # of the frame, between two neighbouring points of a line
+_LEAST_STEP = 1e-4  # of the frame, by which a line rises on the spot at a step
 _LEAST_SLOPE = 1e-12  # where all lines are one, their gradient still has a direction
 _VALUE_STEP = 1e-4  # of the input's axis, to take a derivative by
 
@@ -41,10 +43,10 @@ class JointFamily:
 
     def lines(self, values: Sequence[float]) -> list[list[Array]]:
         """Return for each value the pieces of its line, each (n, 2) points in the unit square."""
-        knots = self.transfer.carried.knots
+        knots = self.transfer.points_along
         (entry,) = self.transfer.added.settings
         exits = self.transfer.exact(knots.settings, {entry: np.array(values, float)})
-        return [_inside_square(self._turn(_broken_at_poles(np.c_[knots.shares, column]))) for column in exits.T]
+        return [_inside_square(self._turn(_broken(np.c_[knots.shares, column]))) for column in exits.T]
 
     def gradient(self, points: Array, values: ArrayLike) -> Array:
         """Return the input's gradient (n, 2) over the unit square, at points on these values' lines."""
@@ -69,10 +71,34 @@ class JointFamily:
         miss = leaving - self.transfer.interpolate(entering, shares)
         return np.asarray(miss / np.hypot(slope / entering_length, 1 / leaving_length))
 
-    def shares_on_lattice(self, side: int, margin: float = 0) -> Array:
+    @cached_property
+    def has_common_parts(self) -> bool:
+        """Whether the input makes no difference over some stretch of its lines."""
+        is_same = np.diff(self.transfer.table, axis=1) == 0
+        return bool((is_same[1:] & is_same[:-1]).any())
+
+    def is_common(self, points: Array, value: float) -> NDArray[np.bool_]:
+        """Return for each point on this value's line whether the lines of nearby values run through it too."""
+        axis, carried = self.transfer.added.axis, self.transfer.points_along
+        (entry,) = self.transfer.added.settings
+        nearby = axis.value(axis.position(value) + np.array([-_VALUE_STEP, _VALUE_STEP]))
+        is_same = np.ptp(self.transfer.exact(carried.settings, {entry: nearby}), axis=1) == 0
+        return np.asarray(np.interp(self._turn(points)[..., 0], carried.shares, is_same) > 0.5)
+
+    def outline(self) -> Array:
+        """Return the (n, 2) corners of the polygon that the lines sweep. It may reach beyond the unit square."""
+        exits, shares = self.transfer.table, self.transfer.carried.knots.shares
+        is_defined = np.isfinite(exits).any(axis=1)
+        lower, upper = (
+            np.c_[shares, np.clip(extreme.reduce(exits, axis=1), -1, 2)][is_defined] for extreme in (np.fmin, np.fmax)
+        )
+        return self._turn(np.vstack([lower, upper[::-1]]))
+
+    def shares_on_lattice(self, side: int, margin: float = 0, beyond: float | None = np.nan) -> Array:
         """Return the input's place from 0 to 1 along its range at each node (y, x) of a lattice over the panel.
 
-        It is NaN where no line passes. With a `margin`, the family is carried on so far beyond its range.
+        Where no line passes it is `beyond`, or if that is None, the place of the nearest line.
+        With a `margin`, the family is carried on so far beyond its range.
         """
         nodes = np.linspace(0, 1, side)
         shares = np.unique(np.r_[-margin, self.transfer.added.knots.shares, 1 + margin])
@@ -84,7 +110,7 @@ class JointFamily:
                 continue
             way = 1 if exits[is_defined][-1] >= exits[is_defined][0] else -1
             rising = np.maximum.accumulate(way * exits[is_defined])
-            rows.append(np.interp(way * nodes, rising, shares[is_defined], left=np.nan, right=np.nan))
+            rows.append(np.interp(way * nodes, rising, shares[is_defined], left=beyond, right=beyond))
         return np.array(rows).T if self.enters_across else np.array(rows)
 
     def _turn(self, pairs: Array) -> Array:
@@ -92,12 +118,13 @@ class JointFamily:
         return pairs if self.enters_across else pairs[..., ::-1]
 
 
-def _broken_at_poles(points: Array) -> Array:
-    """Return a line's points (entering, leaving), with NaN put in where it jumps back against its way, as at a pole."""
+def _broken(points: Array) -> Array:
+    """Return a line's points (entering, leaving), with NaN put in at each step, and at each pole."""
     steps = np.diff(points[:, 1])
     before, after = np.r_[np.nan, steps[:-1]], np.r_[steps[1:], np.nan]
     is_pole = (np.abs(steps) > _POLE_JUMP) & ((steps * before < 0) | (steps * after < 0))
-    return np.insert(points, np.flatnonzero(is_pole) + 1, np.nan, axis=0)
+    is_step = (np.diff(points[:, 0]) < _PAST_FRAME) & (np.abs(steps) > _LEAST_STEP)
+    return np.insert(points, np.flatnonzero(is_pole | is_step) + 1, np.nan, axis=0)
 
 
 def _inside_square(points: Array) -> list[Array]:

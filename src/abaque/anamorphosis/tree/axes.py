@@ -1,6 +1,7 @@
 """The axes along which a tree's entries and joints are laid on panels."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from abaque.spec.chart_spec import ChartSpec
 
 NO_LINES = "a part of the formula has no value, or only one, over these ranges; change them"
 _MARGIN = 0.02  # of an unnumbered axis, beyond the cases that were tried
+_AT_JUMP = 1e-9  # of an axis, between the knots on the two sides of a jump
+_MOST_UNEVEN = 2.1  # of the widest step to the narrowest, as one of them may have been missed
 _TRIALS = np.linspace(0, 1, 9)  # places along an entry's range at which its effect is measured
 
 
@@ -25,7 +28,10 @@ def plain_carrier(spec: ChartSpec, tree: FormulaTree, entry: Entry) -> Carrier:
     """Return an entry along a plain axis, or the one that its variable requests. Choices stand evenly."""
     variable, axis = spec.variables[entry.variable], entry.axis
     if not entry.choices:
-        return entry_carrier(tree, entry, axis.as_requested(variable))
+        carrier = entry_carrier(tree, entry, axis.as_requested(variable))
+        if variable.scale or not _has_even_steps(carrier):
+            return carrier
+        return entry_carrier(tree, entry, replace(carrier.axis, warp=np.positive))
 
     def rank(values: Array) -> Array:
         return np.interp(values, entry.choices, np.arange(len(entry.choices)))
@@ -34,6 +40,15 @@ def plain_carrier(spec: ChartSpec, tree: FormulaTree, entry: Entry) -> Carrier:
         raise ChartError(NO_LINES)
     evenly = Axis(entry.variable, entry.choices[0], entry.choices[-1], rank, reverse=variable.reverse)
     return entry_carrier(tree, entry, evenly)
+
+
+def _has_even_steps(carrier: Carrier) -> bool:
+    """Return whether the result jumps at three or more evenly spaced values of this entry, as with ceil(A/12)."""
+    (values,) = carrier.settings.values()
+    jumps = np.sort(values[1:][np.diff(carrier.shares) < _AT_JUMP])
+    treads = np.diff(jumps)
+    treads = treads[treads > _AT_JUMP * np.ptp(values)]
+    return len(treads) >= 2 and bool(treads.max() < _MOST_UNEVEN * treads.min())
 
 
 def result_axis(spec: ChartSpec, name: str) -> Axis:

@@ -24,10 +24,13 @@ from abaque.formula.sampling import Cases, Indices
 Measure: TypeAlias = Callable[[Settings], Array]  # the value on a node's axis, from the values of its entries
 
 _KNOTS = 129  # along an axis: about 1 mm apart, between which a line is straight to 0.005 mm
+_FINER = 16  # times as many places, where lines have a corner
+_CORNER = 2e-4  # of an axis, by which a knot stands off the chord between its neighbours at a corner: about 0.04 mm
 _RANDOM_CASES = 600  # of a group, to find its extremes and the places that only some choices reach
 _PATH_CASES = 2001  # between its extremes, so that one lies within 0.1 mm of any place
 _SAME_PLACE = 1e-9  # of an axis
 _SLOPE_STEP = 2e-3  # of an axis: well within one cell of a table, and far above its rounding
+_JUMP = 5e-3  # of an axis, by which the rises to either side of a place differ if one of them holds a jump
 _SEED = 1891
 
 
@@ -56,6 +59,18 @@ class Carrier:
             return self
         low, high = np.clip(self.shares[[0, -1]], -1 / _KNOTS, 1 + 1 / _KNOTS)
         return self.nearest(np.linspace(low, high, _KNOTS))
+
+    def refined(self) -> Carrier:
+        """Return the carrier with many more places than its knots; an entry that has choices keeps its own."""
+        if not self.is_entry:
+            low, high = self.knots.shares[[0, -1]]
+            return self.nearest(np.linspace(low, high, _FINER * _KNOTS))
+        ((entry, values),) = self.settings.items()
+        if entry.choices:
+            return self
+        values = np.union1d(values, self.axis.value(np.linspace(0, 1, _FINER * (_KNOTS - 1) + 1)))
+        values = values[np.argsort(self.axis.position(values), kind="stable")]
+        return replace(self, shares=self.axis.position(values), settings={entry: values})
 
     def flipped(self) -> Carrier:
         """Return the carrier on its axis turned end for end."""
@@ -130,6 +145,18 @@ class Transfer:
         """The places on the third axis, with a row for each carried knot and a column for each added one."""
         return self.exact(self.carried.knots.settings, self.added.knots.settings)
 
+    @cached_property
+    def points_along(self) -> Carrier:
+        """The carried places through which to draw the line of an added value: the knots, or more at corners."""
+        knots = self.carried.knots
+        return self.carried.refined() if _has_corner(knots.shares, self.table.T) else knots
+
+    @cached_property
+    def points_across(self) -> Carrier:
+        """The added places through which to draw the guide of a carried place: the knots, or more at corners."""
+        knots = self.added.knots
+        return self.added.refined() if _has_corner(knots.shares, self.table) else knots
+
     def interpolate(self, carried: Array, added: Array) -> Array:
         """Return the place on the third axis for each pair of places, from the table; beyond it, by its last cells."""
         row, down = _cells(self.carried.knots.shares, carried)
@@ -141,9 +168,20 @@ class Transfer:
     def slopes(self, carried: Array, added: Array) -> tuple[Array, Array]:
         """Return how fast the place on the third axis moves with the carried place, and with the added one."""
         step = _SLOPE_STEP
-        by_carried = self.interpolate(carried + step, added) - self.interpolate(carried - step, added)
+        before, here, after = (self.interpolate(carried + side * step, added) for side in (-1, 0, 1))
+        gentler = np.where(np.abs(after - here) < np.abs(here - before), after - here, here - before)
+        by_carried = np.where(np.abs(after - 2 * here + before) > _JUMP, 2 * gentler, after - before)
         by_added = self.interpolate(carried, added + step) - self.interpolate(carried, added - step)
         return by_carried / (2 * step), by_added / (2 * step)
+
+
+def _has_corner(knots: Array, lines: Array) -> bool:
+    """Return whether one of the lines, each a row of places at these knots, bends sharply between them."""
+    is_apart = np.diff(knots) > _SAME_PLACE  # the two sides of a jump are not
+    share = np.diff(knots)[:-1] / np.maximum(knots[2:] - knots[:-2], _SAME_PLACE)
+    off_chord = np.abs(lines[:, :-2] + share * (lines[:, 2:] - lines[:, :-2]) - lines[:, 1:-1])
+    is_inside = np.abs(lines[:, 1:-1] - 0.5) <= 0.5
+    return bool(((off_chord > _CORNER) & is_inside & is_apart[1:] & is_apart[:-1]).any())
 
 
 def _cells(knots: Array, places: Array) -> tuple[Indices, Array]:

@@ -11,7 +11,7 @@ from abaque.anamorphosis.ranking.false_readings import find_false_reading, keeps
 from abaque.formula.sampling import Cases
 from abaque.kinds.directions import with_tied_results
 from abaque.kinds.drag_tables import drag_tables
-from abaque.kinds.grid.directions import grid_directions
+from abaque.kinds.grid.directions import grid_directions, named_values_text
 from abaque.kinds.grid.edge_scales import EdgeScale, edge_scales
 from abaque.kinds.grid.geometry.error_steps import grid_steps
 from abaque.kinds.grid.geometry.misses import grid_misses
@@ -68,10 +68,11 @@ class GridDesign(Design):
         return with_tied_results(grid_directions(self.grid, inputs_of(spec)), self.sides)
 
     def remarks(self, context: LayoutContext) -> Sequence[Phrase]:
-        """Return a list with the sentence that says which families are numbered along a border; empty if none is."""
+        """Return the sentences that say which families are numbered along a border, and which values have names."""
         formatter = context.formatter
         symbols = [formatter.symbol(scale.family.variable) for scale in self._scales_at_edges(context)]
-        return [formatter.fill_in("read edge", formatter.list_in_words(symbols))] if symbols else []
+        at_edges = [formatter.fill_in("read edge", formatter.list_in_words(symbols))] if symbols else []
+        return [*at_edges, *named_values_text(context)]
 
     def miniature(self, context: LayoutContext) -> Block:
         """Return a small picture of a reading on the first panel."""

@@ -9,6 +9,7 @@ from abaque.anamorphosis.lines.panel import Grid
 from abaque.anamorphosis.scales.axis import Axis
 from abaque.anamorphosis.scales.side_scales import SideScale
 from abaque.formula.expression import Array
+from abaque.kinds.grid.directions import with_entry_number
 from abaque.kinds.grid.isopleths import line_gap
 from abaque.layout.body import side_id_prefix, side_track
 from abaque.layout.context import LayoutContext
@@ -42,6 +43,7 @@ class FrameEdge:
     line_gap: float  # least mm between the lines of the grid that is ruled from it
     beyond: tuple[tuple[int, SideScale], ...] = ()  # the side scales outside it, each with its index in Grid.sides
     tight: bool = False  # short captions stand before their scales, where there is little room above
+    entry_number: int = 0  # where its input is set in several places
 
     @property
     def horizontal(self) -> bool:
@@ -189,7 +191,7 @@ def _edge_tiers(context: LayoutContext, edge: FrameEdge, frame: Box, sketch: boo
     offset = 0.0
     if edge.numbered:
         named = edge.main or (edge.beyond and page.is_roomy)
-        caption = _caption(context, edge.axis) if named else ()
+        caption = with_entry_number(_caption(context, edge.axis), edge.entry_number) if named else ()
         of_axis = make_tier(edge.track(frame), axis_ticks(context, edge, frame, sketch), None, 0, caption)
         yield of_axis
         offset = of_axis.reach

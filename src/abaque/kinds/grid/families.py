@@ -1,6 +1,6 @@
 """Drawing a panel's families and curves, with their labels and names."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from itertools import product
@@ -10,7 +10,9 @@ import numpy as np
 from abaque.anamorphosis.lines.family import FamilyGeometry
 from abaque.anamorphosis.lines.panel import Panel
 from abaque.formula.expression import Array
+from abaque.formula.sampling import true_runs
 from abaque.kinds.grid.contour_labels import label_family, name_family
+from abaque.kinds.grid.directions import with_entry_number
 from abaque.kinds.grid.edge_numbers import EdgeNumbers
 from abaque.kinds.grid.isopleths import Isopleth, Spacing, choose_isopleths, line_gap
 from abaque.kinds.grid.labeller import Labeller
@@ -30,6 +32,7 @@ from abaque.layout.text.phrase import Phrase, in_face, phrase, plain_text
 _ROOMY_MAJOR_GAP, _TIGHT_MAJOR_GAP = (5.2, 3), (4.1, 2.3)
 _MOST_OVER_LEAST = 1.3  # of that distance, so that a crowded grid still has enough numbers
 _WIDE_BERTH, _NARROW_BERTH = 5, 1  # mm that a curve's name keeps from labels and other curves: at best, and next best
+_MOST_UNNUMBERED = 10  # lines in a row; nobody counts further
 _NAME_SHARE = 0.45  # along a curve, where its name would like to stand
 
 
@@ -48,12 +51,14 @@ def draw_families(
     families: Sequence[Sequence[Isopleth]],
     drawn: dict[str, tuple[FamilyGeometry, Box]],
     at_edges: Mapping[str, EdgeNumbers] | None = None,
+    entry_numbers: Mapping[str, int] | None = None,
 ) -> None:
     """Draw each family's lines, labels and name, and add (family, frame) to `drawn`, by id prefix.
 
     A line with no room for its label is drawn thin. Numbers and names that a scale in `at_edges` shows are left out.
+    `entry_numbers` tell apart the places of an input that is set twice.
     """
-    at_edges = at_edges or {}
+    at_edges, entry_numbers = at_edges or {}, entry_numbers or {}
     labelled = [
         _number_lines(canvas, context, spacing, families, index, at_edges) for index, spacing in enumerate(spacings)
     ]
@@ -61,8 +66,11 @@ def draw_families(
     for index, (spacing, lines, done) in enumerate(zip(spacings, families, labelled, strict=True)):
         name = spacing.family.variable
         needs_name = lines and not (name in at_edges and at_edges[name].is_named)
-        if needs_name and not name_family(canvas, spacing.frame, lines, _captions(context, name, index)):
+        captions = _captions(context, name, index, entry_numbers.get(name, 0))
+        if needs_name and not name_family(canvas, spacing.frame, lines, captions):
             canvas.warnings.append(f"the lines of {name} have no room for their name; widen its range or the paper")
+        if not context.spec.variables[name].listed_values and _has_too_few_numbers(lines, done):
+            canvas.warnings.append(f"the lines of {name} have room for too few numbers; use a larger paper or size")
         id_prefix = unused_id(f"line-{name}", drawn)
         drawn[id_prefix] = spacing.family, spacing.frame
         for one in lines:
@@ -71,6 +79,14 @@ def draw_families(
             if one.tick.choices and one.pieces and one.value not in done:
                 canvas.warnings.append(NO_ROOM_FOR_CHOICE.format(plain_text(one.tick.label)))
     canvas.breakable += sorted(paths, key=lambda path: not path.role.endswith("minor"))
+
+
+def _has_too_few_numbers(lines: Sequence[Isopleth], numbered: Collection[Decimal]) -> bool:
+    """Return whether a reader could not tell the values of the lines, as so many in a row have no number."""
+    is_bare = np.array([line.value not in numbered for line in lines if line.pieces], bool)
+    if len(numbered) < min(2, len(is_bare)):
+        return True
+    return any(len(run) > _MOST_UNNUMBERED for run in true_runs(is_bare))
 
 
 def _number_lines(
@@ -140,8 +156,8 @@ def draw_curves(
                 canvas.warnings.append(f"the curve of {name} has no room for its name; use larger paper")
 
 
-def _captions(context: LayoutContext, name: str, index: int) -> list[Block]:
+def _captions(context: LayoutContext, name: str, index: int, entry_number: int = 0) -> list[Block]:
     """Return the captions that may name the family at `index`, in its colour, the fullest first."""
     page, formatter = context.page, context.formatter
     texts = [(formatter.caption(name), page.caption_size), (formatter.caption(name, named=False), page.label_size)]
-    return [set_line(text, size, family_role(index)) for text, size in texts]
+    return [set_line(with_entry_number(text, entry_number), size, family_role(index)) for text, size in texts]

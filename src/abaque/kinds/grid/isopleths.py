@@ -11,6 +11,7 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from abaque.anamorphosis.lines.family import CurvedFamily, FamilyGeometry, StraightFamily
+from abaque.anamorphosis.lines.joint_family import JointFamily
 from abaque.formula.conditional import is_conditional
 from abaque.formula.expression import Array
 from abaque.formula.numerals import to_decimal
@@ -27,6 +28,8 @@ from abaque.layout.text.formatter import Formatter
 
 _FAN = 2  # times as crowded as near its wide end, beyond which a family counts as fanning out
 _SPARSER = 1.8  # times the usual distance between numbered lines, where the author has set a step
+_ENOUGH_NUMBERS = 4  # on a family, from which the eye tells how its lines are graduated
+_TIGHTER_MAJOR_GAPS = (3.8, 3.0)  # mm; the last is the height of a label and its air
 _MOST_LINES = 1000  # of one family; no paper has room for more
 _STRAIGHT_PROBES, _CURVED_PROBES = 65, 33  # lines by which a family is measured; curves are slower to trace
 _STATIONS = 9  # points on each piece of those lines
@@ -162,9 +165,7 @@ def choose_isopleths(spacing: Spacing, formatter: Formatter, minor_gap: float, m
     if scheme.listed:
         ticks = [Tick(value, 0) for value in scheme.listed_within(family.low, family.high)]
     else:
-        ticks = graduate(
-            spacing.distance, family.low, family.high, lambda *_: major_gap, tick_gap=minor_gap, ends=False
-        )
+        ticks = _graduated(spacing, minor_gap, major_gap, may_tighten=not step)
     if step:
         ticks = _ticks_at_steps(spacing, ticks, to_decimal(step), minor_gap, bool(scheme.listed))
     traced = dict(zip(ticks, traced_lines(family, [float(tick.value) for tick in ticks]), strict=True))
@@ -178,15 +179,39 @@ def choose_isopleths(spacing: Spacing, formatter: Formatter, minor_gap: float, m
         pieces = by_value[tick.value]
         common = [piece for piece in pieces if _is_common(family, piece)]
         pieces = [piece for piece in pieces if all(piece is not other for other in common)]
+        if isinstance(family, JointFamily) and not scheme.listed:
+            pieces, common = _own_and_common_parts(family, pieces, float(tick.value))
+        elif tick.rank:
+            common = []
         is_listed = scheme.listed and tick.rank == 0
         if not isinstance(family, StraightFamily) and not is_listed:
             pieces = [run for piece in pieces for run in _uncrowded_parts(spacing, piece, ticks, index)]
-        line = Isopleth(
-            tick, _place_pieces(pieces, spacing.frame), _place_pieces(common if tick.rank == 0 else [], spacing.frame)
-        )
+        line = Isopleth(tick, _place_pieces(pieces, spacing.frame), _place_pieces(common, spacing.frame))
         if line.pieces or line.common:
             found.append(line)
     return found
+
+
+def _graduated(spacing: Spacing, minor_gap: float, major_gap: float, may_tighten: bool) -> list[Tick]:
+    """Return round values for the family's lines. A narrow family has its numbered ones closer, to get enough."""
+    family, distance = spacing.family, spacing.distance
+
+    def with_gap(gap: float, measure: Callable[[Array], Array] = distance) -> list[Tick]:
+        return graduate(measure, family.low, family.high, lambda *_: gap, tick_gap=minor_gap, ends=False)
+
+    def numbered(ticks: Sequence[Tick]) -> int:
+        return sum(tick.rank == 0 for tick in ticks)
+
+    def evenly(values: Array) -> Array:
+        """Return the distances that the values would have if they were everywhere as close as they are anywhere."""
+        trials = np.linspace(family.low, family.high, _STATIONS)
+        return np.asarray(values * np.abs(np.diff(distance(trials)) / np.diff(trials)).min())
+
+    ticks = with_gap(major_gap)
+    for gap in _TIGHTER_MAJOR_GAPS if may_tighten else ():
+        if numbered(ticks) < _ENOUGH_NUMBERS and gap < major_gap:
+            ticks = max(ticks, with_gap(gap, evenly), with_gap(gap), key=numbered)
+    return ticks
 
 
 def _ticks_at_steps(spacing: Spacing, usual: Sequence[Tick], step: Decimal, gap: float, are_listed: bool) -> list[Tick]:
@@ -232,6 +257,20 @@ def _is_common(family: FamilyGeometry, piece: Array) -> bool:
     return all(
         family.offset(piece, np.full(len(piece), end), np.ones(2)).max() < _ON_LINE for end in (family.low, family.high)
     )
+
+
+def _own_and_common_parts(
+    family: JointFamily, pieces: Sequence[Array], value: float
+) -> tuple[list[Array], list[Array]]:
+    """Return the parts of a line that are its own, and those that it shares with its neighbours, as in max(a, b)."""
+    if not family.has_common_parts:
+        return list(pieces), []
+    own, common = [], []
+    for piece in pieces:
+        is_common = family.is_common(piece, value)
+        own += [piece[run] for run in true_runs(~is_common) if len(run) > 1]
+        common += [piece[max(run[0] - 1, 0) : run[-1] + 2] for run in true_runs(is_common)]
+    return own, common
 
 
 def _uncrowded_parts(spacing: Spacing, piece: Array, ticks: Sequence[Tick], index: int) -> list[Array]:

@@ -15,7 +15,7 @@ from abaque.anamorphosis.lines.panel import Grid
 from abaque.anamorphosis.scales.axis import Axis
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
-from abaque.kinds.grid.directions import grid_directions
+from abaque.kinds.grid.directions import entry_numbers, grid_directions
 from abaque.kinds.grid.edge_numbers import draw_edge_scale, edge_depth
 from abaque.kinds.grid.edge_scales import EdgeScale
 from abaque.kinds.grid.edges import (
@@ -32,7 +32,15 @@ from abaque.kinds.grid.families import choose_lines, draw_curves, draw_families
 from abaque.kinds.grid.isopleths import Isopleth, Spacing
 from abaque.kinds.grid.ladder import Ladder
 from abaque.kinds.grid.marks import Spot, draw_marks, draw_measurements
-from abaque.kinds.grid.regions import FINE, ROUGH, band_regions, clip_lines, region_breaking_limits, region_to_cut
+from abaque.kinds.grid.regions import (
+    FINE,
+    ROUGH,
+    band_regions,
+    can_shade,
+    clip_lines,
+    region_breaking_limits,
+    region_to_cut,
+)
 from abaque.kinds.grid.ruling import draw_ruling
 from abaque.kinds.grid.shading import draw_border, name_invalid, name_region, shade_region
 from abaque.layout.bands import Zone
@@ -47,7 +55,7 @@ from abaque.reader.directions import Cross
 
 _BETWEEN_PANELS = 7  # mm
 _MOST_UNEQUAL = 2.5  # of two axes' ranges, beyond which one scale for both would leave a mere strip
-_LEAST_FRAME = 18  # mm; a shorter side holds hardly two labels
+LEAST_FRAME = 18  # mm; a shorter side holds hardly two labels
 _MOST_TINTED = 0.5  # of the chart; a band that covers more is named, and not tinted
 _SIDES = {"right": RIGHT, "top": TOP}
 _FIRST_GUTTER, _FIRST_GUTTER_PARTS = 12, 5  # a first guess at the lettering: so many mm, or a fifth of a small area
@@ -79,14 +87,19 @@ class GridPlan:
         self.grid, self.context, self.area = grid, context, area
         self.edge_scales = edge_scales
         self.frame_scales = {_SIDES[scale.edge]: scale for scale in edge_scales if scale.edge in _SIDES}
-        self.edges = [edge for edge in self._frame_edges() if not (leaning and edge.side in (RIGHT, TOP))]
+        self.entry_numbers = entry_numbers(grid.panels)
+        self.edges = [
+            replace(edge, entry_number=self.entry_numbers[edge.panel].get(edge.axis.variable, 0))
+            for edge in self._frame_edges()
+            if not (leaning and edge.side in (RIGHT, TOP))
+        ]
         self.outer = area.grown(-min(_FIRST_GUTTER, area.size.min() / _FIRST_GUTTER_PARTS))
         for _ in range(2):  # the labels depend on the frame, and the frame on the labels
             gutters = self._gutters()
             self.outer = (
                 area.inset(gutters[LEFT], 0, 0, 0) if leaning else self._with_equal_scales(area.inset(*gutters))
             )
-            if min(frame.size.min() for frame in self.frames) < _LEAST_FRAME:
+            if min(frame.size.min() for frame in self.frames) < LEAST_FRAME:
                 raise ChartError(NO_FIT)
         self.spacings = [
             [Spacing(family, frame) for family in panel.families]
@@ -204,7 +217,9 @@ class GridPlan:
         for number, region in enumerate(regions):
             self._name_zones(canvas, zones[number], majors)
             draw_curves(canvas, context, panels[number], frames[number], drawn)
-            draw_families(canvas, context, self.spacings[number], lines[number], drawn, at_edges)
+            draw_families(
+                canvas, context, self.spacings[number], lines[number], drawn, at_edges, self.entry_numbers[number]
+            )
             name_invalid(canvas, context, region)
             for zone, area in zones[number]:
                 if (zone.variable, zone.number) in untinted:
@@ -215,7 +230,10 @@ class GridPlan:
             draw_border(canvas, outside[number], frames[number], "scale")
             shade_region(canvas, context, region, frames[number], f"invalid-{number + 1}")
         shaded = any(not region.is_empty for region in regions)
-        return ChartBody((), scales, self._reading_percents(scales), (), shaded, tuple(frames), drawn)
+        unshaded = tuple(limit for limit in context.spec.limits if not can_shade(context, panels, limit))
+        return ChartBody(
+            (), scales, self._reading_percents(scales), (), shaded, tuple(frames), drawn, unshaded=unshaded
+        )
 
     def _draw_ruling(self, canvas: LabelCanvas) -> list[Array]:
         """Draw the lines that have no numbers, and return those of them that labels should spare: here none."""

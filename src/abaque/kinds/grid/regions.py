@@ -36,8 +36,15 @@ def region_breaking_limits(
     solved = {names: _solve_on_lattice(context, panel, names, side) for names in {link.names for link in links}}
     for link in links:
         if values := solved[link.names]:
-            parts += _polygons_between(np.broadcast_to(link.margin(values), (side, side)), -2, 0, frame)
+            polygons = _polygons_between(np.broadcast_to(link.margin(values), (side, side)), -2, 0, frame)
+            parts += _among_lines(polygons, context, panel, frame, link.names)
     return _union(parts)
+
+
+def can_shade(context: LayoutContext, panels: Sequence[Panel], limit: Limit) -> bool:
+    """Return whether, for each comparison in the limit, a point on one of the panels tells if it holds."""
+    links = limit.in_show_units.links()
+    return all(any(_solve_on_lattice(context, panel, link.names, 2) for panel in panels) for link in links)
 
 
 def band_regions(context: LayoutContext, panel: Panel, frame: Box) -> Iterator[tuple[Zone, BaseGeometry]]:
@@ -55,7 +62,12 @@ def band_regions(context: LayoutContext, panel: Panel, frame: Box) -> Iterator[t
             reach = float(np.nanmin(values[name], initial=np.inf)), float(np.nanmax(values[name], initial=-np.inf))
             slack = reach[1] - reach[0]
             for zone in zones_within(context, name, (reach[0] - slack, reach[1] + slack)):
-                yield zone, _union(_polygons_between(values[name], *zone.ends, frame))
+                yield (
+                    zone,
+                    _union(
+                        _among_lines(_polygons_between(values[name], *zone.ends, frame), context, panel, frame, [name])
+                    ),
+                )
 
 
 def clip_lines(pieces: Sequence[Array], outside: BaseGeometry) -> tuple[Array, ...]:
@@ -91,7 +103,10 @@ def _solve_on_lattice(context: LayoutContext, panel: Panel, names: Collection[st
 
 
 def _known_on_lattice(panel: Panel, side: int) -> dict[str, Array]:
-    """Return by name the values that can be read without solving, at `side` × `side` points over the panel."""
+    """Return by name the values that can be read without solving, at `side` × `side` points over the panel.
+
+    Beyond a family's outermost line, that line's value stands in.
+    """
     x, y = np.meshgrid(*[np.linspace(0, 1, side)] * 2)
     axes = [(panel.x, x), (panel.y, y)]
     known = {
@@ -102,13 +117,38 @@ def _known_on_lattice(panel: Panel, side: int) -> dict[str, Array]:
     needs_families = len(known) < 2
     for family in panel.families:
         if needs_families and isinstance(family, StraightFamily):
-            across = Axis(family.variable, family.low, family.high, family.level)
-            shares = (family.normal[0] * x + family.normal[1] * y - across.ends[0]) / np.diff(across.ends)
-            known[family.variable] = np.where((shares >= 0) & (shares <= 1), across.value(shares), np.nan)
+            across, shares = _across_straight_lines(family, x, y)
+            known[family.variable] = across.value(shares)
         elif needs_families and isinstance(family, JointFamily):
-            shares = family.shares_on_lattice(side)
+            shares = family.shares_on_lattice(side, beyond=None)
             known[family.variable] = np.where(np.isfinite(shares), family.transfer.added.axis.value(shares), np.nan)
     return known | {name: np.full(x.shape, value) for name, value in panel.held.items()}
+
+
+def _across_straight_lines(family: StraightFamily, x: Array, y: Array) -> tuple[Axis, Array]:
+    """Return an axis that runs across the family, and the place on it of each point of the unit square."""
+    across = Axis(family.variable, family.low, family.high, family.level)
+    return across, (family.normal[0] * x + family.normal[1] * y - across.ends[0]) / np.diff(across.ends)
+
+
+def _among_lines(
+    polygons: list[BaseGeometry], context: LayoutContext, panel: Panel, frame: Box, names: Collection[str]
+) -> list[BaseGeometry]:
+    """Return the polygons, cut off at the outermost lines of each family that is needed to know these variables."""
+    relation = context.spec.relation
+    on_axes = [axis.variable for axis in (panel.x, panel.y) if not axis.is_pivot]
+    if len(on_axes) == 2 or relation.determined_names(on_axes).issuperset(names):
+        return polygons
+    for family in panel.families:
+        if isinstance(family, StraightFamily):
+            _, shares = _across_straight_lines(family, *np.meshgrid([0.0, 1.0], [0.0, 1.0]))
+            swept = _union(_polygons_between(shares, 0, 1, frame))
+        elif isinstance(family, JointFamily):
+            swept = shapely.Polygon(frame.to_paper(family.outline())).buffer(0)
+        else:
+            continue
+        polygons = [(polygon & swept).buffer(0) for polygon in polygons]
+    return polygons
 
 
 def _polygons_between(levels: Array, low: float, high: float, frame: Box) -> list[BaseGeometry]:

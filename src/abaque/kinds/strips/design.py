@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from abaque.anamorphosis.lines.panel import Panel
 from abaque.anamorphosis.ranking.estimate import ErrorStep, PanelStep
@@ -15,15 +16,17 @@ from abaque.formula.expression import Array
 from abaque.formula.sampling import Cases
 from abaque.kinds.directions import with_tied_results
 from abaque.kinds.drag_tables import SHARES, follower_tables, to_base64
+from abaque.kinds.grid.directions import entry_numbers, named_values_text
 from abaque.kinds.interface import Design
 from abaque.kinds.strips.geometry import Strip, StripChart
 from abaque.kinds.strips.plan import StripsPlan
 from abaque.layout.body import ChartBody
 from abaque.layout.callout import arrowhead
 from abaque.layout.context import LayoutContext
-from abaque.layout.paper.scene import Box, Item, line
+from abaque.layout.paper.scene import Box, Item, Path, line
 from abaque.layout.paper.style import Style, family_role
 from abaque.layout.text.block import Block
+from abaque.layout.text.phrase import Phrase
 from abaque.reader.directions import Cross, Direction, FollowGuides, Target
 from abaque.spec.chart_spec import ChartSpec
 
@@ -66,17 +69,28 @@ class StripsDesign(Design):
         """Return the steps of reading: one for each panel, then those for tied results."""
         panels = self.chart.grid.panels
         steps: list[Direction] = []
-        for index, panel in enumerate(panels):
-            x, y = Target(panel.x.variable), Target(panel.y.variable)
+        for index, (panel, numbers) in enumerate(zip(panels, entry_numbers(panels), strict=True)):
+            x, y, *lines = (
+                Target(part.variable, number=numbers.get(part.variable, 0))
+                for part in (panel.x, panel.y, *panel.families)
+            )
             if strip := self.chart.strips.get(index):
                 start = Target(panels[strip.source].y.variable)
                 steps.append(FollowGuides(known=[start, x], found=[y], guides=strip.id_prefix, panel=index))
             else:
                 leaves_upwards = panel.x is self.chart.transfers[index].out.axis
                 entering, leaving = (y, x) if leaves_upwards else (x, y)
-                known = [entering, Target(panel.families[0].variable)]
-                steps.append(Cross(known=known, found=[leaving], x=x, y=y, panel=index))
+                steps.append(Cross(known=[entering, *lines], found=[leaving], x=x, y=y, panel=index))
         return with_tied_results(steps, self.sides)
+
+    def remarks(self, context: LayoutContext) -> Sequence[Phrase]:
+        """Return a sentence for each variable whose named values the strips do not show."""
+        return named_values_text(context)
+
+    def holds_way(self, cases: Cases) -> NDArray[np.bool_]:
+        """Return for each case whether its way stays within the frames."""
+        shares = np.array([transfer.out.axis.position(transfer.out.level(cases)) for transfer in self.chart.transfers])
+        return np.asarray(((shares >= 0) & (shares <= 1)).all(axis=0))
 
     def miniature(self, context: LayoutContext) -> Block:
         """Return a small picture of the way through one strip."""
@@ -105,7 +119,11 @@ class StripsDesign(Design):
 
     def drag_tables(self, spec: ChartSpec, figure: ChartBody, style: Style) -> dict[str, Any]:
         """Return the JSON tables by which the page to drag works each panel from its inputs."""
-        return {"panels": list(self._panel_tables(figure.frames)), "followers": list(follower_tables(self.sides))}
+        panels = list(self._panel_tables(figure.frames))
+        lines = {item.id: item for item in figure.items if isinstance(item, Path) and item.role == "reference"}
+        for index, strip in self.chart.strips.items():
+            panels[index]["reference"] = float(lines[strip.reference_id].pieces[0][0, 0])
+        return {"panels": panels, "followers": list(follower_tables(self.sides))}
 
     def _panel_tables(self, frames: Sequence[Box]) -> Iterator[dict[str, Any]]:
         """Yield for each panel its frame, what comes into it, the table of its joint, and the result read on it."""

@@ -19,7 +19,7 @@ def propose(request: Request) -> Iterator[Proposal]:
     if request.kind != "strips" and (chart_keys.y or (chart_keys.x and not _starts_with(request, chart_keys.x))):
         return  # only panels can have that axis
     has_enough = request.input_count >= _FEWEST_INPUTS
-    chart = strip_chart(request.spec, request.tree) if has_enough and request.tree else None
+    chart = strip_chart(request.spec, request.tree, request.marked) if has_enough and request.tree else None
     if chart and request.tree:
         require_order(request.spec, request.tree)
         yield Proposal.from_design(StripsDesign(chart), keeps_examples=False)

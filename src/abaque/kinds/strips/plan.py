@@ -10,7 +10,7 @@ from abaque.anamorphosis.tree.entries import settings_of
 from abaque.formula.expression import Array
 from abaque.kinds.grid.edges import BOTTOM, LEFT, RIGHT, FrameEdge, axis_ticks
 from abaque.kinds.grid.marks import Spot
-from abaque.kinds.grid.plan import GridPlan
+from abaque.kinds.grid.plan import LEAST_FRAME, GridPlan
 from abaque.kinds.grid.ruling import even_steps, ruled_lines, tick_steps
 from abaque.kinds.guides import draw_guides
 from abaque.kinds.strips.geometry import Strip, StripChart
@@ -27,6 +27,8 @@ _RULING_GAP = 2.2  # mm at least between ruled lines; closer ones would compete 
 _RISE_POWER = 2 / 3  # widths in this proportion to the guides' rises give the least sum of squared errors
 _LEAST_RISE = 0.12  # of the height; a flatter strip still needs room for its numbers and caption
 _LEAST_RISE_WITH_LINES = 0.3  # the same for a panel with numbered lines, or a strip that has one below it
+_FUNNEL_WIDTH = 0.16  # of the width of all strips
+_LEAST_WIDTH = LEAST_FRAME + 0.01  # mm, safe from rounding
 _SLIPS_IN_STEP = 3.5  # variances of the hand that each step adds to the height of the way
 
 
@@ -38,6 +40,7 @@ class StripsPlan(GridPlan):
         panels = chart.grid.panels
         self.upper = [index for index, panel in enumerate(panels) if panel.row == 0]
         self.lower_columns = {panel.column for panel in panels if panel.row == 1}
+        self.funnel_columns = {panels[index].column for index, strip in chart.strips.items() if strip.has_funnel}
         self.rises = np.array([_rise(chart.transfers[index], index in chart.strips) for index in self.upper])
         super().__init__(chart.grid, context, area)
 
@@ -87,7 +90,7 @@ class StripsPlan(GridPlan):
             for column in range(len(self.upper))
         ]
         weights = np.maximum(self.rises, least) ** _RISE_POWER
-        widths = (outer.width - sum(gaps)) * weights / weights.sum()
+        widths = _shared_out(outer.width - sum(gaps), weights)
         lefts = outer.left + np.cumsum([0, *(widths[:-1] + gaps)])
         rows = [(outer.bottom, outer.top)]
         if self.lower_columns:
@@ -105,7 +108,14 @@ class StripsPlan(GridPlan):
         scale_below = column in self.lower_columns and any(
             edge.side == LEFT and panels[edge.panel].column == column + 1 for edge in self.edges
         )
-        return (_BESIDE_SCALE if scale_above or scale_below else _BETWEEN_STRIPS) * self.context.page.zoom
+        gap = (_BESIDE_SCALE if scale_above or scale_below else _BETWEEN_STRIPS) * self.context.page.zoom
+        if column + 1 in self.funnel_columns:
+            return (gap if scale_above else gap / 2) + _FUNNEL_WIDTH * self.outer.width
+        return gap
+
+    def _reference_x(self, index: int) -> float:
+        """Return how far across the page, in mm, the strip on this panel has its reference line."""
+        return self.frames[index].left - self.chart.strips[index].has_funnel * _FUNNEL_WIDTH * self.outer.width
 
     def _gap_between_rows(self) -> float:
         """Return the mm between the strips and the panels below them, where each side scale needs as much again."""
@@ -123,14 +133,16 @@ class StripsPlan(GridPlan):
     def _draw_ruling(self, canvas: LabelCanvas) -> list[Array]:
         """Draw the ruled lines, the reference lines and the guides, and return the heavy guides in mm.
 
-        The result's graduation is ruled across the whole row, and a branch's axis from its panel up through its strip.
+        The result's graduation is ruled back to any funnel, and a branch's axis from its panel up through its strip.
         """
         context, frames, panels = self.context, self.frames, self.grid.panels
         edges = {id(edge.axis): edge for edge in self.edges}
         spans: dict[tuple[int, int], list[int]] = {}
         for index, panel in enumerate(panels):
             spans.setdefault((id(panel.x), 0), []).append(index)
-            spans.setdefault((id(panels[self.upper[-1]].y if panel.row == 0 else panel.y), 1), []).append(index)
+            is_stretched = panel.column < max(self.funnel_columns, default=0)
+            upright = panel.y if panel.row else None if is_stretched else panels[self.upper[-1]].y
+            spans.setdefault((id(upright), 1), []).append(index)
         ruled = []
         for (axis_id, direction), indices in spans.items():
             corners = np.vstack([frames[index].ring for index in indices])
@@ -146,16 +158,19 @@ class StripsPlan(GridPlan):
     def _draw_strip(self, canvas: LabelCanvas, index: int, strip: Strip) -> list[Array]:
         """Draw the reference line and the guides of the strip on this panel, and return the heavy guides in mm."""
         frame, transfer = self.frames[index], strip.transfer
-        reference_id = strip.id_prefix.replace("guide-", "reference-", 1)
-        canvas.draw(line("reference", (frame.left, frame.bottom), (frame.left, frame.top), id=reference_id))
-        across = transfer.added.knots
+        box = Box(self._reference_x(index), frame.bottom, frame.right, frame.top)
+        canvas.draw(line("reference", (box.left, box.bottom), (box.left, box.top), id=strip.reference_id))
+        across = transfer.points_across
+        places = (frame.left + across.shares * frame.width - box.left) / box.width
 
         def trace(starts: Array) -> tuple[Array, Array]:
             carried = transfer.carried.nearest(starts)
-            return carried.shares, transfer.exact(carried.settings, across.settings)
+            heights = transfer.exact(carried.settings, across.settings)
+            return carried.shares, np.c_[carried.shares, heights] if strip.has_funnel else heights
 
         reach = np.clip(transfer.carried.shares[[0, -1]], 0, 1)
-        return draw_guides(canvas, self.context, frame, strip.id_prefix, across.shares, reach, trace)
+        places = np.r_[0, places] if strip.has_funnel else places
+        return draw_guides(canvas, self.context, box, strip.id_prefix, places, reach, trace)
 
     def _step_places(self) -> Iterator[tuple[int, Sequence[Array]]]:
         """Yield each step's number, and the places in mm where it may stand: over a strip, or in a panel's corner."""
@@ -175,11 +190,23 @@ class StripsPlan(GridPlan):
                 yield np.array([points[index], points[index + 1]])
             elif strip := self.chart.strips.get(index):
                 transfer, frame, end = strip.transfer, frames[index], points[index]
-                across = transfer.added.knots
+                across = transfer.points_across
                 (shares,) = transfer.exact(settings_of(transfer.carried.settings, mark.values), across.settings)
                 guide = frame.to_paper(np.c_[across.shares, shares])
                 passed = guide[(guide[:, 0] < end[0]) & np.isfinite(shares)]
-                yield np.vstack([points[strip.source], passed, end])
+                start = points[strip.source]
+                yield np.vstack([start, (self._reference_x(index), start[1]), passed, end])
+
+
+def _shared_out(total: float, weights: Array) -> Array:
+    """Return widths in mm that add up to `total`, in proportion to the weights, but none too narrow for a frame."""
+    is_narrow = np.zeros(len(weights), bool)
+    widths = total * weights / weights.sum()
+    while (widths < _LEAST_WIDTH).any() and total > _LEAST_WIDTH * len(weights):
+        is_narrow |= widths < _LEAST_WIDTH
+        rest = total - _LEAST_WIDTH * is_narrow.sum()
+        widths = np.where(is_narrow, _LEAST_WIDTH, rest * weights / weights[~is_narrow].sum())
+    return np.asarray(widths)
 
 
 def _rise(transfer: Transfer, is_strip: bool) -> float:

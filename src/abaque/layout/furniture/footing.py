@@ -20,6 +20,7 @@ from abaque.layout.text.block import Block, rule, side_by_side, stack_blocks
 from abaque.layout.text.lettering import set_paragraph
 from abaque.layout.text.notes import note_text
 from abaque.layout.text.phrase import Phrase, phrase
+from abaque.spec.chart_spec import Limit
 
 FULL, WITHOUT_NOTES, ESSENTIAL = range(3)  # levels of detail; a small page drops the notes, then the examples
 _BETWEEN_COLUMNS = 4.5  # mm
@@ -44,6 +45,7 @@ class FootingContent:
     shaded: bool  # the chart shades where the formula is not valid
     error_mm: float  # 0 for an exact chart
     measured: bool  # the chart has dots for measurements
+    unshaded: Sequence[Limit] = ()  # that the shading leaves out
 
 
 def footing(context: LayoutContext, width: float, content: FootingContent, detail: int) -> Block:
@@ -115,7 +117,7 @@ def _entries(context: LayoutContext, content: FootingContent, detail: int) -> It
     if spec.limits or spec.domain:
         yield paragraph(
             formatter.word("validity"),
-            validity_text(context, content.shaded),
+            validity_text(context, content.shaded, content.unshaded),
             _swatch(context) if content.shaded else None,
         )
     if bands := bands_text(context):

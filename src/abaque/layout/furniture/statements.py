@@ -1,6 +1,6 @@
 """What sheets and documents say of a chart: its limits, precision, error and examples."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
 import numpy as np
@@ -20,17 +20,21 @@ _LEAST_ERROR = 0.001  # mm; no printer shows less
 _TWO_DIGITS_ABOVE = 0.01  # mm; a smaller error needs only one digit
 
 
-def validity_text(context: LayoutContext, shaded: bool = False) -> Phrase:
+def validity_text(context: LayoutContext, shaded: bool = False, unshaded: Sequence[Limit] = ()) -> Phrase:
     """Return the sentences that say where the formula is valid, such as "5 ≤ D ≤ 50 cm.", and where the chart is drawn.
 
-    With `shaded`, they say that the rest is shaded. The text is empty if there are no such conditions.
+    With `shaded`, they say that the rest is shaded, and name the `unshaded` limits apart. The text is empty if there
+    are no such conditions.
     """
     spec, formatter = context.spec, context.formatter
-    valid, domain = (
+    apart = unshaded if shaded else ()
+    valid, to_check, domain = (
         join_phrases(dict.fromkeys(limit_text(context, limit) for limit in limits), formatter.word("list"))
-        for limits in (spec.limits, spec.domain)
+        for limits in ([limit for limit in spec.limits if limit not in apart], apart, spec.domain)
     )
     sentences = [formatter.fill_in("shaded", valid) if shaded else phrase(valid, ".")] if valid else []
+    if to_check:
+        sentences.append(formatter.fill_in("unshaded", to_check))
     if domain:
         sentences.append(formatter.fill_in("domain", domain))
     return join_phrases(sentences, " ")
