@@ -9,7 +9,7 @@ from support.charts import chart_of
 @pytest.mark.sweep
 @pytest.mark.parametrize(
     ("formulas", "continuous", "precise"),
-    [(handbook_formulas.FORMULAS, 44, 45), (further_formulas.FORMULAS, 27, 27)],
+    [(handbook_formulas.FORMULAS, 45, 45), (further_formulas.FORMULAS, 27, 27)],
     ids=["fifty", "thirty"],
 )
 def test_formulas_from_handbooks(formulas, continuous, precise):

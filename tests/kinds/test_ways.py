@@ -26,6 +26,7 @@ LAGGED = '"q = 6.283*k*L*(T1 - T2)/ln(r2/r1)" k=0.03..0.1 L=1..100 T1=60..300 T2
 ROAD = '"F = 9.81*m*(f + s) + 0.6*C*A*v^2" m=800..2500 f=0.008..0.02 s=0..0.1 C=0.25..0.45 A=1.8..3 v=8..42'
 MEAN = '"Q = U*A*(a - b)/ln(a/b)" U=100..3000 A=1..100 a=30..100 b=5..25'
 NAMED = '"S = 2*(a + b); V = S*h*exp(-k)" a=1..10 b=1..10 h=2..9 k=0..1'
+PRODUCT_AND_TERM = '"y = a*b + c" a=1..5 b=2..6 c=0..20'
 COLEBROOK = '"1/sqrt(f) = -2*log10(k/(3.7*D) + 2.51/(R*sqrt(f)))" k=0.05..2 D=50..500 R=10000..300000'
 
 
@@ -48,12 +49,14 @@ RESULTS = {
     MEAN: {"Q": lambda U, A, a, b: U * A * (a - b) / log(a / b)},
     NAMED: {"S": lambda a, b, h, k: 2 * (a + b), "V": lambda a, b, h, k: 2 * (a + b) * h * exp(-k)},
     COLEBROOK: {"f": colebrook},
+    PRODUCT_AND_TERM: {"y": lambda a, b, c: a * b + c},
 }
 WAYS = [
     *((line, "strips", "reference-") for line in RESULTS),
     (FACTORS, "alignment", "guide-pivot-"),
     (LAGGED, "alignment", "guide-pivot-"),
     (MEAN, "alignment", "line-"),
+    (PRODUCT_AND_TERM, "alignment", "pivot-"),
     (FACTORS, "panels", "line-"),
     (TAKE_OFF, "panels", "line-"),
     (STOPPING, "panels", "again-line-"),
@@ -104,7 +107,7 @@ def test_the_worked_case_is_one_unbroken_line_to_the_answer(svg_of, line, way):
         ('"q = p*L/(p*L + 1 - p)" p=0.01..0.99 L=0.01..100', "--as alignment", "alignment", 1, 5),
         (FACTORS, "", None, 4, 5),
         (PIPE_WALL, "", "strips", 4, 10),
-        ('"T = (m1*T1 + m2*T2)/(m1 + m2)" m1=1..100 m2=1..100 T1=5..30 T2=40..90', "", "strips", 4, 10),
+        ('"T = (m1*T1 + m2*T2)/(m1 + m2)" m1=1..100 m2=1..100 T1=5..30 T2=40..90', "", "alignment", 2, 3),
         (
             '"d = w*L^4/(8*E*I) + P*L^3/(3*E*I)" w=1..20kN/m L=1..5m P=1..50kN E=210GPa I=1000..50000cm4 d=mm',
             "",

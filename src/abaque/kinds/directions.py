@@ -59,6 +59,10 @@ class _SentenceWriter:
             match step:
                 case steps.Join():
                     yield phrase(*self._carry_sentences(step), say("step join", *known, self._outcome(step)))
+                case steps.JoinToUpright():
+                    yield say("step join to upright", *known[:2], self._read_phrase(step.found))
+                case steps.ReadByChoice():
+                    yield say("step by choice", known[1], self._read_phrase(step.found))
                 case steps.GoLevel():
                     yield say(
                         "step level" if step.on_both_sides else "step across", *known, self._read_phrase(step.found)

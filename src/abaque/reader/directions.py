@@ -52,6 +52,18 @@ class Join(Direction):
 
 
 @dataclass(frozen=True, kw_only=True)
+class JoinToUpright(Direction):
+    """Lay a ruler through two known points. From where it crosses the upright of the third, go level to a scale."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadByChoice(Direction):
+    """From a pivot, go level to that one of the result's scales which holds for the second known, a choice."""
+
+    choices: Sequence[float]  # the values for which the scales hold, in the order of drawing
+
+
+@dataclass(frozen=True, kw_only=True)
 class GoLevel(Direction):
     """From one known value, go level to the other scales."""
 

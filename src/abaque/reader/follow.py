@@ -9,7 +9,7 @@ from abaque.reader.guides import follow_guides
 from abaque.reader.hand import Hand
 from abaque.reader.ink import Ink
 from abaque.reader.points import follow_points
-from abaque.reader.ruler import follow_beside, follow_join, follow_level
+from abaque.reader.ruler import follow_beside, follow_choice, follow_join, follow_join_to_upright, follow_level
 from abaque.reader.tools import follow_reading, follow_setting
 
 
@@ -29,6 +29,10 @@ def follow_directions(
         match step:
             case steps.Join():
                 follow_join(step, ink, hand)
+            case steps.JoinToUpright():
+                follow_join_to_upright(step, ink, hand)
+            case steps.ReadByChoice():
+                follow_choice(step, ink, hand)
             case steps.GoLevel():
                 follow_level(step, ink, hand)
             case steps.ReadBeside():

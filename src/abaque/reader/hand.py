@@ -1,7 +1,8 @@
 """The two hands that work many cases at once: a careful one that slips, and a perfect one that measures misses."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal
@@ -63,6 +64,14 @@ class Hand(ABC):
             obstacle = Obstacle(variable, cause)  # type: ignore[arg-type]
             self.obstacles[obstacle] = self.obstacles.get(obstacle, False) | fresh
             self.stopped = self.stopped | fresh
+
+    @contextmanager
+    def only(self, is_concerned: NDArray[np.bool_]) -> Iterator[None]:
+        """Within this context, record obstacles for the concerned cases alone."""
+        before = self.stopped
+        self.stopped = before | ~is_concerned
+        yield
+        self.stopped = np.where(is_concerned, self.stopped, before)
 
     def stop_all(self, variable: str, cause: str = "missing") -> Place:
         """Record that no case can be read, at this variable and for this cause; return a NaN point for each case."""

@@ -6,7 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from abaque.formula.expression import Array
-from abaque.reader.directions import NET_POINT, OTHER_SCALE, PIVOT, GoLevel, Join, ReadBeside, Target
+from abaque.layout.paper.scene import Box
+from abaque.reader.directions import (
+    NET_POINT,
+    OTHER_SCALE,
+    PIVOT,
+    GoLevel,
+    Join,
+    JoinToUpright,
+    ReadBeside,
+    ReadByChoice,
+    Target,
+)
 from abaque.reader.hand import Hand, PerfectHand
 from abaque.reader.ink import Ink
 from abaque.reader.scale import DrawnScale, Place, place_on, signed_distance
@@ -34,6 +45,36 @@ def follow_join(step: Join, ink: Ink, hand: Hand) -> None:
             hand.misses.append((target.variable, _ruler_miss((first, second, third), _shortest_base(ink))))
         else:
             hand.read(target, _finest_graduation(_scale_of(target, ink, hand), ink), first, direction)
+
+
+def follow_join_to_upright(step: JoinToUpright, ink: Ink, hand: Hand) -> None:
+    """Lay the ruler through two known points, go up to it from an earlier mark, and read a scale level with that."""
+    *ends, pivot = step.known
+    first, second = (_known_point(target, ink, hand) for target in ends)
+    upright = hand.slip(replace(hand.marks[pivot], along=np.ones(hand.count, complex)))
+    base = second.point - first.point
+    share = (upright.point - first.point).real / base.real
+    doubt = (1 - share) * first.doubt + share * second.doubt + upright.doubt * np.abs(base.imag / base.real)
+    crossing = hand.slip(Place.at(first.point + share * base, 1j, doubt))
+    for target in step.found:
+        hand.read(target, _scale_of(target, ink, hand), crossing, np.ones(hand.count, complex))
+
+
+def follow_choice(step: ReadByChoice, ink: Ink, hand: Hand) -> None:
+    """Go level from a pivot to the result's scale for each case's choice, and store the value read in `hand`."""
+    (pivot, chooser), (target,) = step.known, step.found
+    start, scales = _known_point(pivot, ink, hand), ink.copies(target.variable)
+    if len(scales) != len(step.choices):
+        hand.values[target.variable] = hand.stop_all(target.variable).point.real
+        return
+    chosen = np.abs(hand.value_of(chooser.variable)[:, None] - step.choices).argmin(axis=1)
+    answers = np.full(hand.count, np.nan)
+    for number, runs in enumerate(scales):
+        with hand.only(chosen == number):
+            origin = replace(start, point=np.where(chosen == number, start.point, np.nan))
+            hand.read(target, runs, origin, np.ones(hand.count, complex))
+        answers = np.where(chosen == number, hand.values[target.variable], answers)
+    hand.values[target.variable] = answers
 
 
 def follow_level(step: GoLevel, ink: Ink, hand: Hand) -> None:
@@ -82,12 +123,18 @@ def _scale_of(target: Target, ink: Ink, hand: Hand) -> list[DrawnScale]:
     """
     copies = ink.copies(target.variable)
     for frame in ink.frames:  # the axes of a grid that leans on the nomogram are no scales for the ruler
-        copies = [runs for runs in copies if runs[0].feet.real.mean() > frame.right - _SAME_STEM]
+        copies = [runs for runs in copies if not _is_axis(runs[0], frame)]
     if len(copies) > 1 and not target.copy:
         hand.stop_all(target.variable, "several scales")
         return []
     number = max(target.copy, 1)
     return copies[number - 1] if len(copies) >= number else []
+
+
+def _is_axis(scale: DrawnScale, frame: Box) -> bool:
+    """Return whether the scale runs along a grid's frame, and is not the stem at its right side."""
+    middle = scale.feet.mean()
+    return bool(middle.real < frame.right - _SAME_STEM and middle.imag < frame.top + _SAME_STEM)
 
 
 def _finest_graduation(runs: Sequence[DrawnScale], ink: Ink) -> Sequence[DrawnScale]:

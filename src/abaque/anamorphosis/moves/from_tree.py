@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -33,18 +34,20 @@ _ROWS = np.array([(1.0, 0, 0), (0, 1, 0), (1, 1, 0)])  # of a move whose third m
 _WIDEST_EVEN = 40  # ratio of a product's ends; on an even scale, a wider one would lose its low values
 
 
-def way_of_tree(tree: FormulaTree, starts_on_grid: bool = False, n_shapes: bool = False) -> Way | None:
+def way_of_tree(
+    tree: FormulaTree, starts_on_grid: bool = False, n_shapes: bool = False, until: Joint | None = None
+) -> Way | None:
     """Return the tree as sums that follow one another, or None if it is no such.
 
     The effect of each input must run one way. Only the first joint may be no sum, and only the last may add a branch.
     With `starts_on_grid`, the first joint becomes a small grid even if it is a sum. With `n_shapes`, a product beside a
-    sum becomes an N shape where that spares a ladder.
+    sum becomes an N shape where that spares a ladder. With `until`, the way ends on a pivot after that joint.
     """
-    root = _with_branch_last(tree)
+    root = tree.root if until and not until.branches else _with_branch_last(tree)
     builder = _Builder(replace(tree, root=root), n_shapes) if root else None
-    if not root or not builder or not all(builder.orient(entry) for entry in root.entries):
+    if not root or not builder or not all(builder.orient(entry) for entry in (until or root).entries):
         return None
-    main = builder.follow(root, starts_on_grid)
+    main = builder.follow(until or root, starts_on_grid)
     if main is None:
         return None
     method = "curves" if main.junction else "separable"
@@ -101,6 +104,11 @@ class _Builder:
     branch: tuple[Column, ...] = ()
     links: list[Link] = field(default_factory=list)
     pivots: int = 0
+
+    @cached_property
+    def typical(self) -> Settings:
+        """The values at which entries beyond the way's end are held."""
+        return self.tree.typical_settings
 
     def orient(self, entry: Entry) -> bool:
         """Give the entry an axis along which the result rises, and return whether it does so all the way."""
@@ -195,7 +203,8 @@ class _Builder:
 
     def _result(self, settings: Settings) -> Array:
         """Return the result for these entries, with all others at the middle of their ranges."""
-        return self.tree.function({**self._settings(self.tree.root.entries, MIDDLE), **settings})
+        held = self._settings([entry for entry in self.tree.root.entries if entry in self.axes], MIDDLE)
+        return self.tree.function({**self.typical, **held, **settings})
 
     def _shares(self, entry: Entry, along: Array) -> Array:
         """Return the places on the entry's axis for places along the path on which all entries move together."""

@@ -47,7 +47,7 @@ class NomogramDesign(Design):
     def __init__(self, nomogram: Nomogram) -> None:
         self.nomogram, self.method, self.exact = nomogram, nomogram.method, nomogram.exact
         self.sides = nomogram.sides
-        self.moves = len(nomogram.moves) + len(nomogram.ladders) + bool(nomogram.junction)
+        self.moves = len(nomogram.moves) + len(nomogram.ladders) + bool(nomogram.junction) + bool(nomogram.choice_stems)
         self.awkwardness = (_JUNCTION_COST if nomogram.junction else 0) + _LADDER_COST * len(nomogram.ladders)
 
     @cached_property
@@ -82,7 +82,11 @@ class NomogramDesign(Design):
 
     def find_false_reading(self, spec: ChartSpec) -> str | None:
         """Return words that cite a case which the ruler gives and the formula does not, or None."""
-        if self.nomogram.shape in ("conversion", "level") or keeps_signs(spec, self.method):
+        if (
+            self.nomogram.shape in ("conversion", "level")
+            or self.nomogram.choice_stems
+            or keeps_signs(spec, self.method)
+        ):
             return None
         return find_false_reading(spec, nomogram_misses(self.nomogram), self.exact)
 

@@ -4,7 +4,17 @@ from collections.abc import Sequence
 
 from abaque.anamorphosis.lines.panel import Panel
 from abaque.kinds.alignment.geometry.nomogram import Nomogram
-from abaque.reader.directions import OTHER_SCALE, PIVOT, Cross, Direction, FollowGuides, GoLevel, Join, Target
+from abaque.reader.directions import (
+    OTHER_SCALE,
+    PIVOT,
+    Cross,
+    Direction,
+    FollowGuides,
+    GoLevel,
+    Join,
+    ReadByChoice,
+    Target,
+)
 
 
 def nomogram_directions(nomogram: Nomogram, inputs: Sequence[str]) -> list[Direction]:
@@ -26,6 +36,9 @@ def nomogram_directions(nomogram: Nomogram, inputs: Sequence[str]) -> list[Direc
             if ladder.start in move:
                 start, end = targets[ladder.start], targets[ladder.end]
                 joins.append(FollowGuides(known=[start], found=[end], guides=ladder_id_prefix(end)))
+    if choices := [stem.choice for stem in nomogram.choice_stems if stem.choice]:
+        known = [joins[-1].found[0], Target(choices[0][0])]
+        joins.append(ReadByChoice(known=known, found=[targets[-1]], choices=[value for _, value in choices]))
     panel = nomogram.junction
     if panel is None:
         return joins
@@ -55,7 +68,7 @@ def stem_targets(nomogram: Nomogram, inputs: Sequence[str]) -> list[Target]:
         copy = names[: index + 1].count(name)
         if name == PIVOT:
             targets.append(Target(f"{PIVOT}{copy}"))
-        elif names.count(name) > 1 and nomogram.shape != "level":
+        elif names.count(name) > 1 and nomogram.shape != "level" and not nomogram.choice_stems:
             targets.append(Target(name, copy, number=1 + [k for k in in_use if names[k] == name].index(index)))
         else:
             targets.append(Target(name))

@@ -1,6 +1,7 @@
 """The alignment nomogram as a kind of chart."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,6 +14,7 @@ from abaque.anamorphosis.scales.side_scales import side_scales
 from abaque.anamorphosis.scales.warp import folds_once_at_most, is_monotonic
 from abaque.kinds.alignment.design import NomogramDesign
 from abaque.kinds.alignment.folded import fold_scale
+from abaque.kinds.alignment.geometry.choices import WayToChoices, find_way_to_choices
 from abaque.kinds.alignment.geometry.conversion import conversion_scales
 from abaque.kinds.alignment.geometry.net import find_nets
 from abaque.kinds.alignment.geometry.nomogram import Nomogram
@@ -23,8 +25,10 @@ from abaque.kinds.alignment.geometry.shapes import (
     find_stage_nomogram,
     no_nomogram_error,
 )
+from abaque.kinds.alignment.geometry.weighted_mean import find_weighted_mean
 from abaque.kinds.alignment.net import NetDesign
 from abaque.kinds.alignment.plan import arrange_in_area
+from abaque.kinds.alignment.weighted_mean import WeightedMeanDesign
 from abaque.kinds.grid.kind import grid_stage, has_panel_values
 from abaque.kinds.interface import LastResort, Proposal, Request
 from abaque.kinds.stages.design import StageOption
@@ -65,6 +69,7 @@ def propose(request: Request) -> Iterator[Proposal | LastResort]:
     if is_one_sum or not request.tree_way or spec.file.chart.order:
         yield from _propose_whole(request, numerically=False)
     if not is_one_sum:
+        yield from _propose_special_forms(request)
         yield from _propose_sums(request)
     if not request.tree_way:
         yield from _propose_nets(request)
@@ -93,7 +98,7 @@ def nomogram_stage(spec: ChartSpec) -> Iterator[StageOption]:
         yield StageOption(nomogram_stage, _to_proposal(found), need, _STAGE_MARGINS)
 
 
-def _to_proposal(found: UnarrangedNomogram) -> Proposal:
+def _to_proposal(found: UnarrangedNomogram | WayToChoices) -> Proposal:
     """Return the nomogram as a candidate chart, whose scales are placed once its area on the page is known.
 
     The file's examples are left off it if the user has marks, as their ruler lines would be confusing.
@@ -130,6 +135,21 @@ def _propose_sums(request: Request) -> Iterator[Proposal]:
         ways += filter(None, [way_of_tree(tree, starts_on_grid=True)])
     for way in [*ways, with_ladders]:
         yield _to_proposal(UnarrangedNomogram(request.spec, request.names, side_scales(request.spec), [way], ()))
+
+
+def _propose_special_forms(request: Request) -> Iterator[Proposal]:
+    """Yield the nomogram of a weighted mean, or of a result with a scale for each choice, if the formula is such.
+
+    Neither can be dragged, follows an `order`, or has room for a second scale of a variable.
+    """
+    spec = request.spec
+    if request.to_drag or spec.file.chart.order or side_scales(spec) or len(request.names) != request.input_count + 1:
+        return
+    has_choices = any(spec.variables[name].choices for name in request.names)
+    if has_choices and request.tree and (way := find_way_to_choices(request.tree)):
+        yield replace(_to_proposal(way), is_final=True)
+    if request.input_count == 4 and not has_choices and (mean := find_weighted_mean(spec.relation, request.names)):
+        yield Proposal.from_design(WeightedMeanDesign(mean), keeps_examples=False)
 
 
 def _propose_nets(request: Request) -> Iterator[Proposal]:

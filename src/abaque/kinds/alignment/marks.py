@@ -8,7 +8,7 @@ import shapely
 from abaque.anamorphosis.inputs import inputs_of
 from abaque.formula.expression import Array
 from abaque.kinds.alignment.directions import nomogram_directions
-from abaque.kinds.alignment.geometry.nomogram import Nomogram
+from abaque.kinds.alignment.geometry.nomogram import Nomogram, Stem
 from abaque.layout.callout import NO_ROOM, call_out, dot, letter_block, values_block
 from abaque.layout.context import LayoutContext, Mark
 from abaque.layout.paper.scene import Box, line
@@ -34,7 +34,7 @@ def draw_marks(canvas: LabelCanvas, context: LayoutContext, nomogram: Nomogram, 
     readings, moves = [], nomogram.moves_from(inputs_of(context.spec))
     for mark in context.traced_marks:
         case = {name: np.asarray(value) for name, value in mark.values.items()}
-        points = [frame.to_paper(stem.place(case)) for stem in nomogram.stems]
+        points = [frame.to_paper(stem.place(case)) for stem in _stems_used(nomogram, mark)]
         rulers = [_ruler_ends([points[index] for index in move]) for move in moves]
         canvas.breakable += [
             line(mark.role, *ends, id=f"{context.mark_id_prefix(mark)}-move{n}") for n, ends in enumerate(rulers, 1)
@@ -45,6 +45,9 @@ def draw_marks(canvas: LabelCanvas, context: LayoutContext, nomogram: Nomogram, 
         for number, ladder in enumerate(nomogram.ladders, 1):
             way = points[ladder.start], points[ladder.end]
             canvas.breakable.append(line(mark.role, *way, id=f"{context.mark_id_prefix(mark)}-ladder{number}"))
+        if nomogram.choice_stems:
+            way = points[moves[-1][-1]], points[-1]
+            canvas.breakable.append(line(mark.role, *way, id=f"{context.mark_id_prefix(mark)}-move{len(moves) + 1}"))
         readings.append((mark, points, rulers))
     every = [ends for _, _, rulers in readings for ends in rulers]
     # The rulers bear the numbers of their steps, of which a grid or a ladder may take some.
@@ -65,6 +68,11 @@ def draw_marks(canvas: LabelCanvas, context: LayoutContext, nomogram: Nomogram, 
     for mark, points, _ in readings:
         if context.has_call_out(mark):
             _write_values(canvas, context, nomogram, mark, points)
+
+
+def _stems_used(nomogram: Nomogram, mark: Mark) -> list[Stem]:
+    """Return the stems without those that hold for another choice than the mark's."""
+    return [stem for stem in nomogram.stems if not stem.choice or mark.values[stem.choice[0]] == stem.choice[1]]
 
 
 def _write_letter(canvas: LabelCanvas, block: Block, ends: Array, others: Sequence[Array]) -> None:
@@ -95,7 +103,7 @@ def _write_values(
 ) -> None:
     """Write a mark's values in a box beside its point on each stem, and warn if one has no room."""
     stated: set[str] = set()
-    for stem, point in zip(nomogram.stems, points, strict=True):
+    for stem, point in zip(_stems_used(nomogram, mark), points, strict=True):
         names = [stem.variable, *(side.variable for side in nomogram.sides if side.host == stem.variable and side.main)]
         if not stem.is_pivot and stem.variable not in stated:
             stated.add(stem.variable)

@@ -12,12 +12,21 @@ from abaque.anamorphosis.lines.panel import Grid
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
 from abaque.kinds.alignment.directions import ladder_id_prefix, stem_targets
+from abaque.kinds.alignment.geometry.choices import WayToChoices
 from abaque.kinds.alignment.geometry.nomogram import Branch, Nomogram, Room, Stem
 from abaque.kinds.alignment.geometry.parallel import JUNCTION_SHARE
 from abaque.kinds.alignment.geometry.shapes import UnarrangedNomogram
 from abaque.kinds.alignment.marks import draw_marks
 from abaque.kinds.alignment.stem_scales import InnerSide, PlacedScale, lay_out_stem_scales, lettering_reach
-from abaque.kinds.alignment.stems import Run, draw_pivot, pivot_headings, place_heading, shade_stem, simplify_line
+from abaque.kinds.alignment.stems import (
+    PIVOT_STEP,
+    Run,
+    draw_pivot,
+    pivot_headings,
+    place_heading,
+    shade_stem,
+    simplify_line,
+)
 from abaque.kinds.grid.plan import GridPlan
 from abaque.kinds.guides import draw_guides
 from abaque.layout.body import NO_FIT, ChartBody
@@ -26,6 +35,7 @@ from abaque.layout.paper.ids import unused_id
 from abaque.layout.paper.scene import Box, Path
 from abaque.layout.scales.label_canvas import LabelCanvas
 from abaque.layout.scales.track import Track
+from abaque.layout.text.phrase import phrase
 
 _SHORTEST_SCALE = 120 / 297  # of the page's longer side
 _TIGHTEST = 0.4  # of the width that the lettering needs; below it, a stem would stand in the grid
@@ -48,7 +58,7 @@ _FULL_HEIGHT = 0.9  # of the frame; a scale that takes so much is short only bec
 _UPWARDS_HINT = 1e-3  # decides the side of the ticks where a stem runs level
 
 
-def arrange_in_area(geometry: UnarrangedNomogram, context: LayoutContext, area: Box) -> Nomogram:
+def arrange_in_area(geometry: UnarrangedNomogram | WayToChoices, context: LayoutContext, area: Box) -> Nomogram:
     """Return the nomogram with its stems placed in the unit square to suit this area, leaving room for
     their numbers.
     """
@@ -103,6 +113,10 @@ class NomogramPlan:
                 stem_scales[0] = replace(
                     stem_scales[0], stem_scale=replace(stem_scales[0].stem_scale, number=target.number)
                 )
+        for stem_scales, stem in zip(self.stem_scales, stems, strict=True):
+            if stem.choice:
+                named = replace(stem_scales[0].stem_scale, choice=phrase(context.formatter.choice(*stem.choice)))
+                stem_scales[0] = replace(stem_scales[0], stem_scale=named)
         self.frame = self._largest_frame()
         self._track = cache(self._new_track)
 
@@ -157,6 +171,7 @@ class NomogramPlan:
             if run.stem_scale is self.stem_scales[index][0].stem_scale
         ]
         self._draw_ladders(canvas)
+        self._draw_levels(canvas)
         joined = self._draw_junction(canvas, scales)
         # Choices come first: a number can be spared where two stems meet, but a name cannot.
         for _, run in sorted(runs, key=lambda pair: not context.spec.variables[pair[1].stem_scale.variable].choices):
@@ -297,6 +312,14 @@ class NomogramPlan:
             reach = np.clip(starts[[0, -1]], start_heights.min(), start_heights.max())
             trace = partial(_ladder_lines, starts, ends)
             draw_guides(canvas, self.context, box, ladder_id_prefix(targets[ladder.end]), across, reach, trace)
+
+    def _draw_levels(self, canvas: LabelCanvas) -> None:
+        """Draw the fine level lines from the last pivot across the result's scales, if it has one for each choice."""
+        if self.nomogram.choice_stems:
+            pivot = self.frame.to_paper(self.extents[self.nomogram.moves[-1][-1]])
+            heights = np.arange(pivot[:, 1].min(), pivot[:, 1].max(), PIVOT_STEP)
+            levels = np.array([[(pivot[0, 0], y), (self.frame.right, y)] for y in heights])
+            canvas.breakable.append(Path(tuple(levels), "grid-fine"))
 
     def _draw_junction(self, canvas: LabelCanvas, scales: dict[str, Track]) -> ChartBody:
         """Draw the small grid attached to the leftmost stem; return a record of its scales, frame and precision.

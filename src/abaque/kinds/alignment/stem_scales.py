@@ -46,6 +46,7 @@ class StemScale:
     shows: Literal["numbers", "names", "bands"] = "numbers"
     headed: bool = True
     number: int = 0  # in the directions, where its variable has several stems
+    choice: Phrase = ()  # the name of the choice for which alone it holds
 
     def track(self, host: Track) -> Track:
         """Return the mapping from this scale's values to points, given `host`, the one for the stem's own variable.
@@ -95,10 +96,14 @@ class StemScale:
         if name == plain_text(formatter.symbol(self.variable)):  # as a column's name is, which is its symbol too
             name = ""
         short = set_line(phrase(symbol, f" [{self.number}]" if self.number else ""), page.caption_size)
-        if not name:
+        name_or_choice = self.choice or phrase(name)
+        if not self.choice and not name:
             return [short]
-        titles = [set_paragraph(name, page.label_size, width * page.zoom, align=align) for width in _TITLE_WIDTHS]
-        return [*(stack_blocks([title, short], HEADING_LEADING, align) for title in titles), short]
+        titles = [
+            set_paragraph(name_or_choice, page.label_size, width * page.zoom, align=align) for width in _TITLE_WIDTHS
+        ]
+        with_words = [stack_blocks([title, short], HEADING_LEADING, align) for title in titles]
+        return with_words if self.choice else [*with_words, short]
 
     def remark(self, context: LayoutContext) -> Phrase:
         """Return the caption along the stem that says for which value of a constant this scale holds.

@@ -21,7 +21,7 @@ from abaque.layout.text.block import Block, Label, stack_blocks
 from abaque.layout.text.lettering import set_line, set_paragraph
 from abaque.layout.text.phrase import phrase, plain_text
 
-_PIVOT_STEP = 5  # mm between the ticks of a pivot
+PIVOT_STEP = 5  # mm between the ticks of a pivot
 _STRIP = 3.4  # mm: the width of a band
 _PIVOT_TICK = 0.5  # mm to each side; short, so that nobody takes them for a scale
 _INSIDE_TIPS = 0.1  # mm short of the major ticks' tips, where labels are barred, so that their numbers still fit
@@ -217,7 +217,7 @@ def _heading_spots(blocks: Sequence[Block], extent: Array, align: float) -> Iter
 def draw_pivot(canvas: LabelCanvas, track: Track, number: int) -> None:
     """Draw a pivot line with even ticks. They mean nothing, but help to keep the place between two moves."""
     start, end = sorted(track.point([track.low, track.high]), key=lambda point: point[1])
-    ticks = start + np.arange(0, end[1] - start[1], _PIVOT_STEP)[:, None] * (0, 1)
+    ticks = start + np.arange(0, end[1] - start[1], PIVOT_STEP)[:, None] * (0, 1)
     canvas.draw(line("pivot", start, end, id=f"pivot-{number}"), solid=True)
     half = np.array([_PIVOT_TICK, 0])
     canvas.draw(Path(tuple(np.stack([ticks - half, ticks + half], axis=1)), "pivot"))

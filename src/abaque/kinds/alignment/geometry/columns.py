@@ -25,12 +25,15 @@ _EITHER_SIDE = 0.7  # of a stem's lettering is kept on both sides, as it is not 
 _Stems: TypeAlias = Mapping[Member, Stem]
 
 
-def arrange_columns(way: Way, relation: Relation, sides: tuple[SideScale, ...], room: Room) -> Nomogram:
+def arrange_columns(
+    way: Way, relation: Relation, sides: tuple[SideScale, ...], room: Room, ends_right: bool = False
+) -> Nomogram:
     """Return the nomogram of a way with links for this room, or raise a ChartError if it is too wide.
 
-    The way runs from left to right, but that of a branch comes from the right to meet it.
+    The way runs from left to right, but that of a branch comes from the right to meet it. With `ends_right`,
+    its last member stands at the right edge.
     """
-    columns = _place_columns(way, room)
+    columns = _place_columns(way, room, ends_right)
     stems: dict[Member, Stem] = {}
     for column, is_turned in zip(columns, _upside_down(way, columns), strict=True):
         scale, shift = np.array([1, -1 if is_turned else 1]), np.array([0, 1 if is_turned else 0])
@@ -55,7 +58,7 @@ def arrange_columns(way: Way, relation: Relation, sides: tuple[SideScale, ...], 
     )
 
 
-def _place_columns(way: Way, room: Room) -> list[_Stems]:
+def _place_columns(way: Way, room: Room, ends_right: bool) -> list[_Stems]:
     """Return the stems of each column from left to right, arranged in its own part of the unit square."""
     columns = [*way.columns, *reversed(way.branch)]
     beside = {name: (_EITHER_SIDE * max(both), _EITHER_SIDE * max(both)) for name, both in room.beside.items()}
@@ -63,7 +66,7 @@ def _place_columns(way: Way, room: Room) -> list[_Stems]:
     widths, gaps = _share_width(way, columns, room)
     lefts = np.cumsum([0, *(widths[:-1] + gaps)])
     arrivals = {link.end for link in way.links} | ({way.junction.member} if way.junction else set())
-    departures = {link.start for link in way.links}
+    departures = {link.start for link in way.links} | ({way.members[-1]} if ends_right else set())
     placed: list[_Stems] = []
     for index, (column, left, width) in enumerate(zip(columns, lefts, widths, strict=True)):
         first, *others = column.members
@@ -95,7 +98,7 @@ def _share_width(way: Way, columns: Sequence[Column], room: Room) -> tuple[Array
         lettering = sum(sum(room.lettering_widths(member.variable)) for member in column.members)
         return lettering + _BASE * room.pivot_width * len(column.members) if column.moves else 0
 
-    is_diagonal = np.array([isinstance(link_between(*pair), Diagonal) for pair in pairwise(columns)])
+    is_diagonal = np.array([isinstance(link_between(*pair), Diagonal) for pair in pairwise(columns)], bool)
     ladders = np.where(is_diagonal, 0, _LADDER_WIDTH * room.pivot_width)
     diagonals = np.where(is_diagonal, _DIAGONAL_WIDTH * room.pivot_width, 0)
     needs = np.array([column_need(column) for column in columns])

@@ -40,6 +40,11 @@ def nomogram_steps(nomogram: Nomogram, relation: Relation, cases: Cases) -> Iter
         changes = rises / slopes[[ladder.start, ladder.end], :, 1]
         names = [stems[ladder.start].variable, stems[ladder.end].variable]
         yield LevelStep(names=names, changes=changes, shifts=rises[..., None] * (0, 1))
+    if first := next((index for index, stem in enumerate(stems) if stem.choice), 0):
+        is_chosen = [cases[stem.choice[0]] == stem.choice[1] for stem in stems if stem.choice]
+        per_height = np.array([np.ones(points.shape[1]), 1 / np.select(is_chosen, list(slopes[first:, :, 1]), np.nan)])
+        names = [stems[nomogram.moves[-1][-1]].variable, stems[first].variable]
+        yield LevelStep(names=names, changes=per_height, shifts=np.ones_like(per_height)[..., None] * (0, 1))
 
 
 def _point_derivative(stem: Stem, relation: Relation, cases: Cases) -> Array:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -16,7 +16,8 @@ from abaque.anamorphosis.scales.warp import is_monotonic
 from abaque.formula.expression import Array, Expression, evaluate
 from abaque.formula.relation import Relation
 from abaque.formula.sampling import Cases, sample_range
-from abaque.kinds.alignment.geometry.nomogram import Branch, Stem
+from abaque.kinds.alignment.geometry.nomogram import Stem
+from abaque.kinds.alignment.geometry.parallel import upright_stem
 
 _SAMPLES = 9  # of each variable, to tell the form by
 _ALONG = np.linspace(0, 1, 257)  # the shares of the other variable's range by which a line is traced
@@ -100,7 +101,11 @@ class Net:
     @property
     def stems(self) -> tuple[Stem, Stem]:
         """The left and the right stem."""
-        return _upright_stem(self.left, 0, False), _upright_stem(self.right, 1, self.falling)
+        right = replace(self.right, reverse=self.falling)
+        return (
+            upright_stem(self.left.variable, (self.left.low, self.left.high), 0, self.left.position),
+            upright_stem(right.variable, (right.low, right.high), 1, right.position),
+        )
 
     @property
     def is_symmetric(self) -> bool:
@@ -199,13 +204,3 @@ def _covers_enough(lattice: Array) -> bool:
     cells = np.stack([lattice[:-1, :-1], lattice[1:, :-1], lattice[1:, 1:], lattice[:-1, 1:]], axis=2)
     covered = shapely.union_all(shapely.convex_hull(shapely.multipoints(cells.reshape(-1, 4, 2))))
     return bool((covered & _SQUARE).area > _LEAST_AREA)
-
-
-def _upright_stem(axis: Axis, x: float, falling: bool) -> Stem:
-    """Return an upright stem of full height at `x` (0 to 1), graduated as the axis, from the top if `falling`."""
-
-    def locate(values: Array) -> Array:
-        height = 1 - axis.position(values) if falling else axis.position(values)
-        return np.stack([np.full_like(height, x), height], axis=-1)
-
-    return Stem(axis.variable, (Branch(axis.low, axis.high, locate),), lambda case: locate(case[axis.variable]))

@@ -35,6 +35,7 @@ class Stem:
     variable: str
     branches: tuple[Branch, ...]
     place: Callable[[Mapping[str, Array]], Array]  # cases -> points
+    choice: tuple[str, float] | None = None  # the input and its value, if the stem holds for that choice only
 
     @property
     def is_pivot(self) -> bool:
@@ -49,7 +50,7 @@ class Stem:
             return lambda values: locate(values) * scale + shift
 
         branches = tuple(replace(branch, locate=moved(branch.locate)) for branch in self.branches)
-        return Stem(self.variable, branches, moved(self.place))
+        return replace(self, branches=branches, place=moved(self.place))
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,11 @@ class Nomogram:
     exact: bool = True
     junction: Panel | None = None  # its y axis is the leftmost stem
     ladders: tuple[StemLadder, ...] = ()
+
+    @property
+    def choice_stems(self) -> list[Stem]:
+        """The result's stems, if it has one for each choice. They are read level with the last pivot."""
+        return [stem for stem in self.stems if stem.choice]
 
     def moves_from(self, inputs: Sequence[str]) -> list[list[int]]:
         """Return the moves in an order in which a reader who knows the inputs can make them.

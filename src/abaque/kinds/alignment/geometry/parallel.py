@@ -7,8 +7,9 @@ from itertools import pairwise, permutations
 import numpy as np
 
 from abaque.anamorphosis.moves.way import Column, Junction, Member
-from abaque.anamorphosis.scales.warp import monotonic_ranges
+from abaque.anamorphosis.scales.warp import Warp, monotonic_ranges
 from abaque.formula.expression import Array
+from abaque.formula.sampling import Range
 from abaque.kinds.alignment.geometry.evolution import evolve
 from abaque.kinds.alignment.geometry.nomogram import Branch, Room, Stem
 
@@ -105,6 +106,16 @@ def member_stem(member: Member, x: float, modulus: float, offset: float) -> Stem
     stretches = [member.bounds] if member.pivot else monotonic_ranges(member.warp, member.bounds)
     parts = tuple(Branch(*stretch, locate) for stretch in stretches)
     return Stem(member.variable, parts, lambda case: at(member.level(case)))
+
+
+def upright_stem(variable: str, bounds: Range, x: float, height: Warp) -> Stem:
+    """Return the variable's upright stem at `x`, on which each value stands at this height in the unit square."""
+
+    def locate(values: Array) -> Array:
+        heights = height(values)
+        return np.stack([np.full_like(heights, x), heights], axis=-1)
+
+    return Stem(variable, (Branch(*bounds, locate),), lambda case: locate(case[variable]))
 
 
 class _ParallelModel:
