@@ -7,7 +7,7 @@ from abaque.errors import ChartError, ChartWarning
 
 if TYPE_CHECKING:
     from abaque.api.atlas import atlas
-    from abaque.api.chart import Chart, load
+    from abaque.api.chart import Chart, from_table, load
     from abaque.models.chart_file import from_model
     from abaque.studies.batch import solve_csv
     from abaque.studies.compare import compare
@@ -22,6 +22,7 @@ __all__ = [
     "compare",
     "fit",
     "from_model",
+    "from_table",
     "load",
     "profile",
     "solve_csv",
@@ -32,6 +33,7 @@ _HOMES = {
     "Chart": "api.chart",
     "atlas": "api.atlas",
     "load": "api.chart",
+    "from_table": "api.chart",
     "from_model": "models.chart_file",
     "compare": "studies.compare",
     "fit": "studies.fit",

@@ -26,6 +26,7 @@ from abaque.spec.per_cent_signs import check_per_cent_signs
 from abaque.spec.schema import Arrangement, ChartFile
 from abaque.spec.unit_warnings import unit_warnings
 from abaque.spec.values import allowed_values, key_by_name, shown_range, shown_value, typed_unit_warnings
+from abaque.tables.table_file import TableFile, is_table_file
 from abaque.units.dimensions.interpretation import UnitOverrides
 from abaque.units.quantity import starts_with_number
 
@@ -50,8 +51,8 @@ def load(chart: str | os.PathLike[str] | Mapping[str, Any], **names: Any) -> Cha
     Parameters
     ----------
     chart : str, path or dict
-        Equations as text, with ";" between them; the name of a bundled chart; the path of a chart file; or a dict
-        with the keys of such a file.
+        Equations as text, with ";" between them; the name of a bundled chart; the path of a chart file or of a
+        table; or a dict with the keys of a chart file.
     **names
         For any name in the equations: a range, as "1..400 V" or a pair; or a value, which makes it a constant.
         After equations as text, a unit alone will also do.
@@ -76,6 +77,8 @@ def load(chart: str | os.PathLike[str] | Mapping[str, Any], **names: Any) -> Cha
     """
     typed = {name: to_argument_text(name, value) for name, value in names.items()}
     ranges = {name: text for name, text in typed.items() if ".." in text}
+    if is_table_file(chart):
+        return from_table(chart, **names)
     if is_one_line(chart):
         constants = [name for name, text in typed.items() if name not in ranges and starts_with_number(text)]
         return load_typed_formula(str(chart), typed, constants)
@@ -84,6 +87,64 @@ def load(chart: str | os.PathLike[str] | Mapping[str, Any], **names: Any) -> Cha
         .range(**ranges)
         .set(**{n: v for n, v in names.items() if n not in ranges})
     )
+
+
+def from_table(table: Any, result: str | None = None, columns: str | None = None, **names: Any) -> Chart:
+    """Make a chart from a table of one to four arguments.
+
+    Parameters
+    ----------
+    table : path, DataFrame or dict of columns
+        In long form it has a column for each variable. In matrix form its first row and column hold the arguments'
+        values, and the corner names them, rows first, with a backslash between. A heading may have a unit in brackets.
+    result : str, optional
+        The column of the result, which is otherwise the last; or the name of a matrix's cells, otherwise "value".
+    columns : str, optional
+        The name of a matrix's second argument.
+    **names
+        For any variable: a unit; a range, as "0..30 °C" or a pair; or a value, which holds it.
+
+    Returns
+    -------
+    Chart
+
+    Raises
+    ------
+    ChartError
+        If the table cannot be read, can be read in two ways, or is scattered runs.
+
+    Examples
+    --------
+    >>> import abaque
+    >>> roll = abaque.from_table({"alt (ft)": [0, 0, 4000, 4000], "T": [0, 40, 0, 40], "d (m)": [200, 260, 290, 380]})
+    >>> roll.solve(alt=4000, T=0)["d"]
+    290.0
+    """
+    for key, heading in (("result", result), ("columns", columns)):
+        if not isinstance(heading, str | None):
+            raise ChartError(f"{key}: expected a heading as text, not {quoted(heading)}")
+    if isinstance(table, TableFile):
+        result, columns = result or table.result, columns or table.columns
+    typed = {name: to_argument_text(name, value) for name, value in names.items()}
+    chart, rest = load_table(table, result, columns, typed, UnitOverrides())
+    ranges = {name: text for name, text in rest.items() if ".." in text}
+    return chart.range(**ranges).set(**{name: text for name, text in rest.items() if name not in ranges})
+
+
+def load_table(
+    table: Any, result: str | None, columns: str | None, typed: Mapping[str, str], overrides: UnitOverrides
+) -> tuple[Chart, dict[str, str]]:
+    """Return the chart of a table with the units among the `typed` texts, and the other texts by name."""
+    from abaque.tables.chart_keys import describe_variables, table_keys
+    from abaque.tables.reader import as_source
+
+    source = as_source(table)
+    keys, guesses = table_keys(source, result, columns)
+    rest = describe_variables(keys, typed)
+    origin = "" if isinstance(source, Mapping) else os.fspath(source)
+    with error_prefix(origin):
+        chart = load_with_overrides(keys, overrides)
+    return Chart(chart._spec.with_guesses(guesses), origin), rest
 
 
 def load_typed_formula(

@@ -5,10 +5,11 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal
 
-from abaque.api.chart import Chart, load_typed_formula, load_with_overrides
+from abaque.api.chart import Chart, load_table, load_typed_formula, load_with_overrides
 from abaque.errors import ChartError, error_prefix, quoted
 from abaque.formula.tokens import NAME
 from abaque.spec.one_line import is_one_line
+from abaque.tables.table_file import TableFile
 from abaque.units.dimensions.interpretation import UnitOverrides
 from abaque.units.quantity import starts_with_number
 
@@ -45,7 +46,7 @@ def overrides_from_flags(takes: Sequence[str]) -> UnitOverrides:
 
 
 def open_chart(
-    chart: str,
+    chart: str | TableFile,
     arguments: Sequence[str],
     settings: Sequence[str],
     ranges: Sequence[str],
@@ -67,12 +68,18 @@ def open_chart(
     bounds |= {name: text for name, text in given.items() if ".." in text}
     plain = {name: text for name, text in given.items() if ".." not in text}
     known = {name: text for name, text in plain.items() if starts_with_number(text)}
-    if is_one_line(chart):
+    if isinstance(chart, TableFile):
+        opened, rest = load_table(
+            chart, chart.result, chart.columns, plain | values | bounds, overrides_from_flags(takes)
+        )
+        plain = {name: text for name, text in plain.items() if opened._spec.resolve_name(name) in rest}
+    elif is_one_line(chart):
         constants = values if solving else values | known
         return load_typed_formula(chart, plain | values | bounds, constants, overrides_from_flags(takes), units), known
-    if re.search(r"[*^+]|\w\(", chart) and not os.path.lexists(chart) and not chart.lower().endswith(".toml"):
+    elif re.search(r"[*^+]|\w\(", chart) and not os.path.lexists(chart) and not chart.lower().endswith(".toml"):
         raise ChartError(f"{quoted(chart)} is neither a file nor an equation; name its result, as in y = {chart[:70]}")
-    opened = load_with_overrides(chart, overrides_from_flags(takes))
+    else:
+        opened = load_with_overrides(chart, overrides_from_flags(takes))
     with error_prefix("--range" if ranges else ""):
         opened = opened.range(**bounds)
     with error_prefix("--set" if settings else ""):

@@ -13,7 +13,15 @@ import click
 
 from abaque import progress
 from abaque.cli import documents, studies
-from abaque.cli.options import all_of, chart_options, json_flag, sheet_options, value_options
+from abaque.cli.options import (
+    all_of,
+    chart_options,
+    json_flag,
+    sheet_options,
+    table_options,
+    value_options,
+    with_headings,
+)
 from abaque.cli.output import (
     aligned_lines,
     echo,
@@ -182,7 +190,7 @@ def check(as_json: bool, **request: Any) -> int:
 
 @abaque.command()
 @click.argument("file")
-@all_of(click.argument("chart", required=False), value_options, sheet_options)
+@all_of(click.argument("chart", required=False, callback=with_headings), value_options, table_options, sheet_options)
 def new(file: str, **request: Any) -> None:
     """Write a commented chart file to edit.
 

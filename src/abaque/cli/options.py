@@ -1,11 +1,14 @@
 """Options that several subcommands share."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 import click
 
+from abaque.errors import ChartError
 from abaque.kinds.registry import KINDS
+from abaque.tables.table_file import TableFile, is_table_file
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -21,6 +24,28 @@ def all_of(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
     return decorate
 
 
+def _keep_heading(context: click.Context, option: click.Parameter, heading: str | None) -> None:
+    """Keep the value of --result or --columns for the CHART, which is read after them."""
+    if heading is not None:
+        context.meta.setdefault("headings", {})[option.name] = heading
+
+
+def with_headings(context: click.Context, argument: click.Parameter, charts: Any) -> Any:
+    """Return one CHART or several, with each table as a TableFile that has the values of --result and --columns."""
+    headings, several = context.meta.get("headings", {}), isinstance(charts, tuple)
+    read = [
+        TableFile(chart, **headings) if is_table_file(chart) else chart for chart in (charts if several else [charts])
+    ]
+    if headings and not any(isinstance(chart, TableFile) for chart in read):
+        raise ChartError(f"--{min(headings)} is for a table, in a file such as runs.csv; leave it out")
+    return tuple(read) if several else read[0]
+
+
+_heading_option = partial(click.option, metavar="NAME", is_eager=True, expose_value=False, callback=_keep_heading)
+table_options = all_of(
+    _heading_option("--result", help="A table's column of results, or the name of a matrix's cells."),
+    _heading_option("--columns", help="The name of a matrix's second argument."),
+)
 set_option = click.option(
     "--set", "settings", multiple=True, metavar="NAME=VALUE", help="Change a constant, or hold a variable."
 )
@@ -45,7 +70,7 @@ value_options = all_of(
     click.option("--range", "ranges", multiple=True, metavar="NAME=LOW..HIGH", help="Change a range."),
     takes_option,
 )
-chart_options = all_of(click.argument("chart"), value_options)
+chart_options = all_of(click.argument("chart", callback=with_headings), value_options, table_options)
 look_options = all_of(
     paper_option,
     click.option(

@@ -12,6 +12,7 @@ from abaque.drawing.precision_text import precision_text
 from abaque.drawing.sheet import Sheet
 from abaque.drawing.worked_case import round_solutions, within_limits
 from abaque.errors import ChartError
+from abaque.formula.expression import Array
 from abaque.formula.numerals import round_significant
 from abaque.layout.context import LayoutContext
 from abaque.layout.furniture.heading import formula_block
@@ -21,6 +22,7 @@ from abaque.layout.text.notes import note_text
 from abaque.layout.text.phrase import Phrase, join_phrases, phrase, plain_text
 from abaque.solving.solution import solve
 from abaque.spec.edit import with_values_and_ranges
+from abaque.spec.lookup_tables import table_arrays
 from abaque.spec.schema import Example
 
 _FEWEST_CASES, _MOST_CASES = 4, 13  # fewer are not worth a table, and more would crowd the page
@@ -131,22 +133,20 @@ def _symbols(context: LayoutContext, typographer: Typographer) -> list[Block]:
 def _tables(context: LayoutContext, typographer: Typographer) -> Iterator[Block]:
     """Yield the blocks of each of the chart's lookup tables that is small enough to print."""
     formatter = context.formatter
+
+    def cells(numbers: Array) -> list[Phrase]:
+        return [phrase("–") if np.isnan(number) else formatter.number(number) for number in numbers.tolist()]
+
     for name, table in context.spec.file.tables.items():
         arguments = formatter.table_arguments(name)
-        if table.columns and len(table.columns) <= _MOST_COLUMNS and len(table.rows) <= _MOST_ROWS:
+        (rows, *others), values = table_arrays(table)
+        if len(others) == 1 and len(others[0]) <= _MOST_COLUMNS and len(rows) <= _MOST_ROWS:
             corner = phrase(formatter.symbol(name), formatter.word("colon"), arguments[0], " ↓  ", arguments[1], " →")
-            rows = [
-                [formatter.number(v) for v in (row, *values)]
-                for row, values in zip(table.rows, table.values, strict=True)
-            ]
-            yield from typographer.table(
-                [corner, *map(formatter.number, table.columns)], rows, [1] * (len(table.columns) + 1)
-            )
-        elif not table.columns and len(table.rows) <= _MOST_COLUMNS:  # it is printed across the page
-            values = [formatter.symbol(name), *(formatter.number(value) for (value,) in table.values)]
-            yield from typographer.table(
-                [arguments[0], *map(formatter.number, table.rows)], [values], [1] * len(values)
-            )
+            body = [cells(np.r_[row, entries]) for row, entries in zip(rows, values, strict=True)]
+            yield from typographer.table([corner, *cells(others[0])], body, [1] * (len(others[0]) + 1))
+        elif not others and len(rows) <= _MOST_COLUMNS:  # it is printed across the page
+            entries = [formatter.symbol(name), *cells(values)]
+            yield from typographer.table([arguments[0], *cells(rows)], [entries], [1] * len(entries))
 
 
 def examples_table(context: LayoutContext, typographer: Typographer) -> list[Block]:

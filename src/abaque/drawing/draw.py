@@ -12,6 +12,7 @@ from abaque.anamorphosis.sampler import usual_cases
 from abaque.drawing.choice import best_sheet
 from abaque.drawing.reading import READER_CASES
 from abaque.drawing.sheet import Draft, Sheet, draft_on_best_page
+from abaque.drawing.smooth_tables import with_drawn_tables
 from abaque.drawing.worked_case import spare_letters, worked_case
 from abaque.errors import ChartError, error_prefix, unknown_name_error
 from abaque.formula.numerals import brief_number
@@ -26,6 +27,7 @@ from abaque.layout.text.formatter import Formatter
 from abaque.layout.text.language import load_language
 from abaque.solving.solution import Solution, solve
 from abaque.spec.chart_spec import ChartSpec
+from abaque.spec.lookup_tables import gap_call
 from abaque.spec.unit_warnings import unit_warnings
 
 _TOLERANCE = 0.2  # mm that an approximate chart may be off, unless the user allows more
@@ -94,8 +96,12 @@ def draw(
     candidates, pens = candidate_pages(paper, size, orientation), load_style(style or DEFAULT_STYLE)
     if tolerance is not None and not (isinstance(tolerance, int | float) and 0 < tolerance < _LARGEST_TOLERANCE):
         raise ChartError(f"tolerance: expected millimetres above 0, not {tolerance}")
+    _require_data(spec, readings)
+    with error_prefix(origin):
+        spec, warnings = (spec, []) if proposal else with_drawn_tables(spec, kind or spec.file.chart.kind)
+    tolerance = tolerance or max([_TOLERANCE, *(miss.tolerance for miss in spec.table_misses)])
     marks = list(_examples(spec))
-    warnings = [] if readings else unit_warnings(spec)
+    warnings += [] if readings else unit_warnings(spec)
     for number, known in enumerate(readings):
         with error_prefix(f"mark {','.join(f'{name}={brief_number(value)}' for name, value in known.items())}"):
             solution = solve_case(spec, known)
@@ -125,7 +131,16 @@ def draw(
         if NO_ROOM in sheet.warnings or len(readings) > _MOST_CALLED_OUT:
             with suppress(ChartError):  # the foot may have no room either
                 sheet = best(at_foot=True)
-    return Drawing(spec, replace(sheet, warnings=(*dict.fromkeys(warnings), *sheet.warnings)), tolerance or _TOLERANCE)
+    return Drawing(spec, replace(sheet, warnings=(*dict.fromkeys(warnings), *sheet.warnings)), tolerance)
+
+
+def _require_data(spec: ChartSpec, readings: Sequence[Mapping[str, float]]) -> None:
+    """Raise a ChartError if a reading lies in a gap of a table."""
+    for limit in (limit for limit in spec.limits if gap_call(limit.written)):
+        for known in readings:
+            if all(limit.in_show_units.margin(values) < 0 for values in solve_case(spec, known).solutions):
+                case = ",".join(f"{name}={brief_number(value)}" for name, value in known.items())
+                raise ChartError(f"mark {case}: it lies off the chart, {limit.text}; mark another case")
 
 
 def _with_labels(spec: ChartSpec, marks: Sequence[Mark], labels: Sequence[str], every: bool) -> list[Mark]:

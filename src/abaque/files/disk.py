@@ -16,6 +16,8 @@ from typing import Any
 from abaque.errors import ChartError, ChartWarning, join_names
 
 MAX_BYTES = 256 * 1024
+_MAX_BYTES_WITH_TABLES = 24 * 2**20  # as lists of numbers do not count towards that
+_LISTED_NUMBERS = re.compile(r"\[(?:[-+0-9.en a]{1,30},)*[-+0-9.en a]{1,30}\],? ?")
 _MAX_LINES = 5000
 _MAX_KEY_PARTS = 32  # tomllib's memory grows with the square of their number
 _LONG_KEY = re.compile(
@@ -53,7 +55,9 @@ def read_text(path: Path, limit: int) -> str:
 
 def read_toml(path: Path) -> dict[str, Any]:
     """Return the keys of a TOML file, or raise a ChartError if it is unreadable, too large or malformed."""
-    text = read_text(path, MAX_BYTES)
+    text = read_text(path, _MAX_BYTES_WITH_TABLES)
+    if len(text) > MAX_BYTES and len(_LISTED_NUMBERS.sub("", text)) > MAX_BYTES:
+        raise ChartError(f"the file is larger than the limit of {MAX_BYTES // 1024} KiB")
     if text.count("\n") > _MAX_LINES:
         raise ChartError(f"the file has more than the limit of {_MAX_LINES} lines")
     if key := _LONG_KEY.search(text):

@@ -23,6 +23,7 @@ class Function:
     apply: Callable[..., Array]
     arity: int | None = 1  # None: two or more
     domain: tuple[tuple[float, float], ...] = ()  # of a table, for each argument
+    coverage: Callable[..., Array] | None = None  # of a table with gaps: 1 where it has data, and else −1
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """Tables as smooth functions: the monotone cubics of scipy's PchipInterpolator, without the wait for its import."""
 
-from collections.abc import Sequence
-from itertools import count
+from collections.abc import Callable, Sequence
+from itertools import count, product
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,14 +10,15 @@ from numpy.typing import ArrayLike, NDArray
 from abaque.formula.expression import Array, Function
 from abaque.formula.sampling import Indices
 
+_Places: TypeAlias = Sequence[tuple[Indices, Array]]  # for each argument, its cell and how far across that it is
 _PROBES = 17  # along each side of a patch
 _PATCHES_AT_ONCE = 4096  # bounds the memory of the probes
 _EASING = 0.7  # factor on the slopes at a dipping patch's corners; a smaller one flattens more than is needed
 _MOST_EASINGS = 10  # after so many, little of a slope is left, and it is set to zero
 
 
-def table_function(name: str, axes: Sequence[Sequence[float]], values: ArrayLike, logarithmic: bool) -> Function:
-    """Return the function that interpolates a table of `values` over one axis or two.
+def table_function(name: str, axes: Sequence[Array], values: ArrayLike, logarithmic: bool) -> Function:
+    """Return the function that interpolates a table of `values` over one to four axes.
 
     Beyond its ends a table keeps its last value. With `logarithmic`, the logarithms of axes and values are
     interpolated.
@@ -27,24 +29,63 @@ def table_function(name: str, axes: Sequence[Sequence[float]], values: ArrayLike
 
     knots, heights = [transform(axis) for axis in axes], transform(values)
     with np.errstate(all="ignore"):
-        cubics = _patches(knots, heights) if len(knots) == 2 else _cubics(knots[0], heights, _slopes(knots[0], heights))
+        interpolate = {1: _along_curve, 2: _across_surface}.get(len(knots), _through_lattice)(knots, heights)
 
     def apply(*arguments: Array) -> Array:
-        (row, down), *rest = (
-            _locate_in_cells(axis_knots, transform(np.clip(argument, axis[0], axis[-1])))
+        places = [
+            locate_in_cells(axis_knots, transform(np.clip(argument, axis[0], axis[-1])))
             for axis_knots, axis, argument in zip(knots, axes, arguments, strict=True)
-        )
-        if rest:
-            column, along = rest[0]
-            patch = column * (len(knots[0]) - 1) + row
-            result = _evaluate_cubic(
-                [_evaluate_cubic(coefficients.take(patch, axis=1), down) for coefficients in cubics], along
-            )
-        else:
-            result = _evaluate_cubic(cubics.take(row, axis=1), down)
-        return np.exp(result) if logarithmic else result
+        ]
+        return np.exp(interpolate(places)) if logarithmic else interpolate(places)
 
-    return Function(name, apply, len(axes), tuple((axis[0], axis[-1]) for axis in axes))
+    return Function(name, apply, len(axes), tuple((float(axis[0]), float(axis[-1])) for axis in axes))
+
+
+def _along_curve(knots: Sequence[Array], heights: Array) -> Callable[[_Places], Array]:
+    """Return the interpolation of a table with one axis."""
+    cubics = _cubics(knots[0], heights, _slopes(knots[0], heights))
+
+    def interpolate(places: _Places) -> Array:
+        ((row, down),) = places
+        return np.where(down == 1, heights[-1], _evaluate_cubic(cubics.take(row, axis=1), down))
+
+    return interpolate
+
+
+def _across_surface(knots: Sequence[Array], heights: Array) -> Callable[[_Places], Array]:
+    """Return the interpolation of a table with two axes."""
+    patches = _patches(knots, heights)
+
+    def interpolate(places: _Places) -> Array:
+        (row, down), (column, along) = places
+        patch = column * (len(knots[0]) - 1) + row
+        values = _evaluate_cubic([_evaluate_cubic(part.take(patch, axis=1), down) for part in patches], along)
+        # At the far end of a cubic, rounding would spoil the last digit of an entry.
+        is_last_entry = ((down == 1) & (along % 1 == 0)) | ((along == 1) & (down == 0))
+        if not is_last_entry.any():
+            return values
+        return np.where(is_last_entry, heights[row + (down == 1), column + (along == 1)], values)
+
+    return interpolate
+
+
+def _through_lattice(knots: Sequence[Array], heights: Array) -> Callable[[_Places], Array]:
+    """Return the interpolation of a table with more axes: the monotone cubic along each line, and a blend between."""
+    slopes = [np.moveaxis(_slopes(axis, np.moveaxis(heights, k, 0)), 0, k) for k, axis in enumerate(knots)]
+
+    def interpolate(places: _Places) -> Array:
+        total = np.zeros(())
+        for corner in product((0, 1), repeat=len(knots)):
+            index = tuple(cell + end for (cell, _), end in zip(places, corner, strict=True))
+            weight, tangent = np.ones(()), heights[index]
+            for axis, slope, (cell, share), end in zip(knots, slopes, places, corner, strict=True):
+                away = np.abs(share - end)
+                weight = weight * (1 - away) ** 2 * (1 + 2 * away)
+                tangent = tangent + slope[index] * np.diff(axis)[cell] * (share - end) / (1 + 2 * away)
+            total = total + weight * tangent
+        return total
+
+    return interpolate
 
 
 def _patches(knots: Sequence[Array], heights: Array) -> Array:
@@ -132,9 +173,9 @@ def _cubics(knots: Array, heights: Array, slopes: Array) -> Array:
     return np.array([start + end - 2 * rise, 3 * rise - 2 * start - end, start, heights[:-1]])
 
 
-def _locate_in_cells(knots: Array, values: Array) -> tuple[Indices, Array]:
+def locate_in_cells(knots: Array, values: Array) -> tuple[Indices, Array]:
     """Return two arrays: the index of each value's interval between `knots`, and how far across it is, 0 to 1."""
-    index = np.searchsorted(knots[1:-1], values)
+    index = np.searchsorted(knots[1:-1], values, side="right")
     return index, (values - knots[index]) / np.diff(knots)[index]
 
 

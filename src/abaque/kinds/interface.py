@@ -244,8 +244,11 @@ def proposals(request: Request) -> Iterator[Proposal | LastResort | ChartError |
     """
     kind = request.kind
     last: list[LastResort | ChartError] = []
-    for name in (kind, *ALSO_TRIED.get(kind, ())) if kind else DEFAULT_KINDS:
-        if kind and name != kind and not _leaves_corner_empty(request):
+    # Manuals draw their tables of three arguments as strips, and those keep the table's own axes.
+    first = kind or ("strips" if request.spec.is_one_table and request.input_count > 2 else None)
+    others = ALSO_TRIED.get(kind, ()) if kind else DEFAULT_KINDS
+    for name in dict.fromkeys([first, *others] if first else others):
+        if first and name != first and not (kind and _leaves_corner_empty(request)):
             yield None
         try:
             for proposal in import_module(KINDS[name]).propose(request):

@@ -3,30 +3,24 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import pairwise
-
-import numpy as np
 
 from abaque.errors import ChartError, closest_match, error_prefix, join_names, quoted
 from abaque.formula.expression import (
-    Call,
     Condition,
     Equation,
     Function,
-    Number,
     names_in_order,
-    walk,
 )
-from abaque.formula.numerals import brief_number, plain_number
+from abaque.formula.numerals import brief_number
 from abaque.formula.parse import Vocabulary, parse_condition, parse_equation, refuse_infinite
 from abaque.formula.relation import Relation
 from abaque.formula.sampling import Range
-from abaque.formula.table import table_function
 from abaque.spec.chart_spec import ChartSpec, Doubt, Limit
 from abaque.spec.checks import check_references, check_undeclared, require_known
 from abaque.spec.discrete import check_discrete
+from abaque.spec.lookup_tables import build_table, table_limits
 from abaque.spec.ranges import with_derived_ranges
-from abaque.spec.schema import ChartFile, Quantity, Table, Variable, checked_range
+from abaque.spec.schema import ChartFile, Quantity, Variable, checked_range
 from abaque.spec.unit_context import UnitContext
 from abaque.spec.unit_warnings import conversion_hint, takes_options
 from abaque.units.dimensions.decision import Alternative
@@ -35,10 +29,6 @@ from abaque.units.quantity import parse_quantity
 from abaque.units.registry import Units
 
 _MAX_NAMES = 30
-# No table may bear these names. It may bear that of any other function, and then takes its place.
-_RESERVED = {"sqrt", "exp", "ln", "log10", "log2", "abs", "min", "max", "cot"} | {
-    arc + name + hyperbolic for arc in ("", "a") for name in ("sin", "cos", "tan") for hyperbolic in ("", "h")
-}
 
 
 def build_spec(file: ChartFile, functions: Mapping[str, Function], overrides: UnitOverrides) -> ChartSpec:
@@ -47,7 +37,7 @@ def build_spec(file: ChartFile, functions: Mapping[str, Function], overrides: Un
     `functions` are those that a Python caller passed; a file cannot name any. Raises a ChartError for any fault.
     """
     units = _unit_registry(file)
-    tables = {name: _build_table(name, table) for name, table in file.tables.items()}
+    tables = {name: build_table(name, table) for name, table in file.tables.items()}
     typed: dict[str, Quantity] = {**file.variables, **file.constants}
     choices = {name: quantity.choices for name, quantity in typed.items() if quantity.choices}
     vocabulary = Vocabulary({**tables, **functions}, typed, choices).for_equations(file.equations)
@@ -81,7 +71,7 @@ def build_spec(file: ChartFile, functions: Mapping[str, Function], overrides: Un
         unit_context=unit_context,
         overrides=overrides,
         relation=relation,
-        limits=tuple(_build_limit(c, text, unit_context) for c, text in (valid | _table_limits(written)).items()),
+        limits=tuple(_build_limit(c, text, unit_context) for c, text in (valid | table_limits(written)).items()),
         domain=tuple(_build_limit(condition, text, unit_context) for condition, text in domain.items()),
         names_with_given_range=tuple(given),
         doubts=tuple(_build_doubt(unit_context, alternative, given) for alternative in alternatives),
@@ -121,23 +111,6 @@ def _unit_registry(file: ChartFile) -> Units:
                 raise ChartError("a unit must be larger than zero")
         custom[name] = amount, known_unit
     return Units(custom)
-
-
-def _build_table(name: str, table: Table) -> Function:
-    """Return the function that interpolates one of the file's tables, or raise a ChartError if that is malformed."""
-    axes = [table.rows, table.columns] if table.columns else [table.rows]
-    logarithmic = table.interpolation == "log-axes"
-    with error_prefix(f"tables.{name}"):
-        if name in _RESERVED:
-            raise ChartError("this is the name of a function; choose another")
-        if any(len(axis) < 2 or any(a >= b for a, b in pairwise(axis)) for axis in axes):
-            raise ChartError("rows and columns must each be two or more rising numbers; sort them")
-        if [len(row) for row in table.values] != [len(table.columns) or 1] * len(table.rows):
-            each = f"lists of {len(table.columns)} numbers" if table.columns else "numbers"
-            raise ChartError(f"values must be {len(table.rows)} {each}, one for each row")
-        if logarithmic and min(np.min(table.values), *(axis[0] for axis in axes)) <= 0:
-            raise ChartError("log-axes needs numbers above zero; use linear-axes")
-    return table_function(name, axes, np.reshape(table.values, [len(axis) for axis in axes]), logarithmic)
 
 
 def _all_variables(file: ChartFile, equations: list[Equation]) -> dict[str, Variable]:
@@ -276,20 +249,3 @@ def _given_ranges(variables: Mapping[str, Variable]) -> dict[str, Range]:
         ):
             raise ChartError(f"variables.{name}: none of its values lies in its range; widen the range")
     return ranges
-
-
-def _table_limits(equations: list[Equation]) -> dict[Condition, str]:
-    """Return the conditions that keep each table's arguments within its ends, each mapped to its text for messages."""
-    limits = {}
-    for equation in equations:
-        for node in walk(equation.residual):
-            if not isinstance(node, Call):
-                continue
-            for argument, (low, high) in zip(node.arguments, node.function.domain, strict=False):
-                condition = Condition(
-                    (Number(low, plain_number(low)), argument, Number(high, plain_number(high))), ("<=", "<=")
-                )
-                limits[condition] = (
-                    f"as the table {node.function.name} runs from {plain_number(low)} to {plain_number(high)}"
-                )
-    return limits

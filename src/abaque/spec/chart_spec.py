@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from abaque.errors import ChartError, join_names, unknown_name_error
-from abaque.formula.expression import Condition, Equation, Function, Name
+from abaque.formula.expression import Call, Condition, Equation, Function, Name
 from abaque.formula.relation import Relation
 from abaque.spec.schema import ChartFile, Example, Quantity, Variable, in_language
 from abaque.spec.unit_context import UnitContext
@@ -47,6 +47,16 @@ class Doubt:
 
 
 @dataclass(frozen=True)
+class TableMiss:
+    """How far the smooth function that a chart draws is from the entries of its table."""
+
+    size: float  # at most
+    unit: str
+    is_rounding: bool  # the rounding of the entries explains it
+    tolerance: float  # mm that this rounding is worth on a scale
+
+
+@dataclass(frozen=True)
 class ChartSpec:
     """All that is known of a chart before it is drawn: its file, its units, and the relation that solves it."""
 
@@ -62,6 +72,7 @@ class ChartSpec:
     guesses: tuple[str, ...]  # warnings on units that are unknown or have several meanings
     functions: Mapping[str, Function]  # those that a Python caller passed as equations
     worked_case: bool = True  # a chart of several moves that has no example shows one of ours
+    table_misses: tuple[TableMiss, ...] = ()  # where it is drawn with smooth functions in the place of tables
 
     @property
     def units(self) -> Units:
@@ -101,6 +112,16 @@ class ChartSpec:
     def drawn_names(self) -> list[str]:
         """The names of the variables that the chart shows, which leaves out those with `draw = false`."""
         return [name for name, variable in self.variables.items() if variable.draw]
+
+    @property
+    def is_one_table(self) -> bool:
+        """Whether its only equation looks a name up in a table that has `axes`, by other names as they are."""
+        equation, *others = self.printed_equations
+        lookup = equation.right
+        if others or not isinstance(equation.left, Name) or not isinstance(lookup, Call):
+            return False
+        table = self.file.tables.get(lookup.function.name)
+        return bool(table and table.axes) and all(isinstance(argument, Name) for argument in lookup.arguments)
 
     def with_examples(self, examples: Sequence[Example]) -> ChartSpec:
         """Return a copy of the chart's description with just these worked examples.

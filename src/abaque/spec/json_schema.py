@@ -44,6 +44,7 @@ MEANINGS = {
     "typical": "What compare assumes if no value is given.",
     "value": "In the unit on paper.",
     "shifts": "A variable that gets a further scale for each named value of this constant.",
+    "axes": "Rising values of each argument, for up to four.",
     "rows": "Rising values of the first argument.",
     "columns": "Rising values of the second argument, if there is one.",
     "Table.values": "One number, or one list, for each row.",

@@ -123,18 +123,35 @@ class Constant(Quantity):
         return data if isinstance(data, Mapping | Constant) else {"value": data}
 
 
+MOST_ARGUMENTS, MOST_CELLS = 4, 1_000_000  # of a table
+_LARGEST_ENTRY = 1e308  # the largest float, or nearly; TOML allows larger integers
+
+
+def _nested_numbers(values: Any, depth: int = 0) -> Any:
+    """Return lists within lists of numbers as tuples of floats, or raise a ChartError. A gap is NaN."""
+    if not isinstance(values, list | tuple) or depth == MOST_ARGUMENTS:
+        raise ChartError(f"expected a list of numbers, or of up to {MOST_ARGUMENTS} lists within lists")
+    if all(isinstance(value, int | float) and not isinstance(value, bool) for value in values):
+        if any(abs(value) > _LARGEST_ENTRY for value in values):
+            raise ChartError("expected finite numbers; write nan for a gap")
+        return tuple(map(float, values))
+    if words := [value for value in values if not isinstance(value, int | float | list | tuple)]:
+        raise ChartError(f"expected a number, not {quoted(words[0])}; write nan for a gap")
+    return tuple(_nested_numbers(inner, depth + 1) for inner in values)
+
+
 class Table(FileSection):
     symbol: Short = ""
-    # Not `Numbers`: pydantic 2.10 and 2.11 would lend it the default of another field of that type.
-    rows: Annotated[tuple[Real, ...], Field(min_length=2, max_length=500)]
+    axes: Annotated[tuple[tuple[Real, ...], ...], Field(max_length=MOST_ARGUMENTS)] = ()
+    rows: Numbers = ()
     columns: Numbers = ()
-    values: Annotated[tuple[Numbers, ...], Field(max_length=500)]
+    values: Annotated[tuple[Any, ...], BeforeValidator(_nested_numbers)]
     interpolation: Literal["linear-axes", "log-axes"] = "linear-axes"
 
     @classmethod
     def expand(cls, data: Any) -> Any:
-        """Return a table's keys with each row of its values as a list, even if it was a single number."""
-        if isinstance(data, Mapping) and isinstance(data.get("values"), list | tuple):
+        """Return a table's keys with each of its `rows` of values as a list, even if it was a single number."""
+        if isinstance(data, Mapping) and "axes" not in data and isinstance(data.get("values"), list | tuple):
             return {**data, "values": [row if isinstance(row, list | tuple) else [row] for row in data["values"]]}
         return data
 

@@ -8,6 +8,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 _LONGEST_INLINE = 100  # letters
+_NESTED = ("axes", "values")  # of a table, whose lists get a line each
+_MOST_LINES = 2000  # for one of those
 _TEXTS = ("title", "source")  # tables by language
 
 
@@ -18,7 +20,9 @@ def to_toml(file: Mapping[str, Any], comments: Mapping[str, str] | None = None) 
     def entries(table: Mapping[str, Any], commented: bool = True) -> Iterator[str]:
         for name, value in table.items():
             comment = unwritten.pop(name, "") if commented else ""
-            yield f"{_toml_key(name)} = {_toml_value(value)}" + (f"  # {comment}" if comment else "")
+            yield f"{_toml_key(name)} = {_in_lines(value) if name in _NESTED else _toml_value(value)}" + (
+                f"  # {comment}" if comment else ""
+            )
 
     def heading(name: str) -> list[str]:
         return ["", *([f"# {unwritten.pop(name)}"] if name in unwritten else [])]
@@ -39,6 +43,15 @@ def to_toml(file: Mapping[str, Any], comments: Mapping[str, str] | None = None) 
     return "\n".join(lines) + "\n"
 
 
+def _in_lines(value: Any) -> str:
+    """Return a value as TOML; a long list of lists with one of them on each line."""
+    inline = _toml_value(value)
+    is_nested = isinstance(value, list | tuple) and all(isinstance(inner, list | tuple) for inner in value)
+    if not is_nested or len(inline) <= _LONGEST_INLINE or len(value) > _MOST_LINES:
+        return inline
+    return "[\n" + "".join(f"  {_toml_value(inner)},\n" for inner in value) + "]"
+
+
 def _toml_key(name: str) -> str:
     """Return a name as a TOML key, in quotes if it needs them."""
     return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _toml_value(name)
@@ -48,6 +61,8 @@ def _toml_value(value: Any) -> str:
     """Return a value as inline TOML, with whole floats written as integers."""
     if isinstance(value, Mapping):
         return "{ " + ", ".join(f"{_toml_key(name)} = {_toml_value(inner)}" for name, inner in value.items()) + " }"
+    if isinstance(value, float) and value != value:
+        return "nan"
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_toml_value, value))}]"
     if isinstance(value, float) and value % 1 == 0 and abs(value) < 1e15:

@@ -45,7 +45,7 @@ def columns_named(cells: Sequence[str], aliases: Mapping[str, Sequence[str]]) ->
 
     found = []
     for index, cell in enumerate(cells[:_MOST_COLUMNS]):
-        label, unit = _split_heading(cell)
+        label, unit = split_heading(cell)
         tiers = (
             [name for name in aliases if plain_width(name) == label],
             [name for name, name_aliases in aliases.items() if label in name_aliases],
@@ -59,7 +59,7 @@ def columns_named(cells: Sequence[str], aliases: Mapping[str, Sequence[str]]) ->
     return [column for column in found if column.exact or column.name not in exact or len(column.name) > 1]
 
 
-def _split_heading(cell: str) -> tuple[str, str]:
+def split_heading(cell: str) -> tuple[str, str]:
     """Return a header's (label, unit in brackets). Either may be ""."""
     match = _HEADING.fullmatch(plain_width(cell[:_LONGEST_HEADING]).translate(str.maketrans("【】〔〕", "[][]")))
     label, unit = (match[1], (match[2] or match[3] or "").strip()) if match else ("", "")
@@ -83,7 +83,7 @@ def read_unit_row(row: Sequence[str], columns: Sequence[Column]) -> list[str] | 
 
 def _bare_unit(cell: str) -> str:
     """Return a cell's text as a unit, without brackets around it; "" if it says that there is none."""
-    label, bracketed = _split_heading(cell)
+    label, bracketed = split_heading(cell)
     unit = plain_width(cell).strip() if label else bracketed
     unit = unit.lower() if re.fullmatch(_UNIT_IN_CAPITALS, unit) and len(unit) > 1 else unit
     return "" if unit in _NO_UNIT else unit
@@ -93,7 +93,7 @@ def _is_plainly_unit(cell: str, unit: str) -> bool:
     """Return whether a cell, `unit` without its brackets, is surely a unit: [kg] or kg, not 5 kg."""
     if parse_unit(unit) is None or unit.casefold() in ("na", "n/a", "nan"):
         return False
-    if not _split_heading(cell)[0]:  # in brackets
+    if not split_heading(cell)[0]:  # in brackets
         return True
     known = not Units().measure(unit).labels or any(unicodedata.category(sign) == "Sc" for sign in unit)
     return known and not starts_with_number(unit)

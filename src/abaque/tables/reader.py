@@ -3,7 +3,7 @@
 import csv
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
 from dataclasses import dataclass, replace
 from itertools import combinations, islice
 from pathlib import Path
@@ -20,10 +20,11 @@ from abaque.units.quantity import starts_with_number
 
 Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Sequence[Any]]
 Aliases: TypeAlias = Mapping[str, Sequence[str]]
-_Numbered: TypeAlias = tuple[int, list[str]]  # a row with the number of its line
+NumberedRow: TypeAlias = tuple[int, list[str]]  # a row with the number of its line
 
 MAX_BYTES = 200 * 1024 * 1024
 _TITLE_ROWS = 30  # rows at the top in which the header is looked for
+_FEWEST_NUMBERS = 4  # on a sheet that may hold a table
 _SNIFFED = 65536  # characters from which the delimiter is told
 
 
@@ -51,17 +52,100 @@ def read_pieces(source: Source, aliases: Aliases, size: int | None) -> Iterator[
     A workbook, a dict or a size of None gives one piece. A file that is no table is refused before its first piece.
     """
     if isinstance(source, Mapping):
-        if len({len(column) for column in source.values()}) > 1:
-            raise ChartError("the columns differ in length; give them one")
-        body = (list(map(_to_cell, row)) for row in zip(*source.values(), strict=True))
-        rows = [list(map(str, source)), *body]
-        yield from _split_into_pieces("", lambda: enumerate(rows, 1), ",", aliases, None)
+        rows = _dict_rows(source)
+        yield from _split_into_pieces("", lambda: rows, ",", aliases, None)
         return
     with error_prefix(os.fspath(source)):
         if is_workbook(Path(source)):
             yield _read_best_sheet(os.fspath(source), aliases)
         else:
             yield from _read_text_pieces(os.fspath(source), aliases, size)
+
+
+def as_source(table: Any) -> Source:
+    """Return a path or a dict of columns as it is, and a DataFrame as a dict; or raise a ChartError.
+
+    A DataFrame's index is a column if it has a name, or if the headings are values, as in a pivot table.
+    """
+    if isinstance(table, str | os.PathLike):
+        return table
+    if isinstance(table, Mapping):
+        if not all(isinstance(column, Sized) and not isinstance(column, str) for column in table.values()):
+            raise ChartError("expected a list of values for each column")
+        return table
+    if not hasattr(table, "columns"):
+        raise ChartError(f"expected a path, a DataFrame or a dict of columns, not {quoted(table)}")
+    if len(set(table.columns)) < len(table.columns):
+        raise ChartError("several columns have one heading; give each a name of its own")
+    columns = {str(heading): list(table[heading]) for heading in table.columns}
+    if not hasattr(table, "index"):
+        return columns
+    is_pivoted = table.columns.name is not None or all(map(starts_with_number, columns))
+    headings = [str(name or "") for name in table.index.names]
+    if not is_pivoted and not all(headings):
+        return columns
+    if is_pivoted:
+        headings[-1] += f" \\ {table.columns.name or ''}"
+    return {heading: list(table.index.get_level_values(level)) for level, heading in enumerate(headings)} | columns
+
+
+def read_rows(source: Source) -> tuple[str, list[NumberedRow], str, list[str]]:
+    """Return all rows of a table whose headings are not known beforehand: (its path, rows, delimiter, warnings).
+
+    Of a workbook, the sheet with the most numbers is read.
+    """
+    if isinstance(source, Mapping):
+        return "", _dict_rows(source), ",", []
+    origin = os.fspath(source)
+    with error_prefix(origin):
+        if is_workbook(Path(origin)):
+            return origin, *_fullest_sheet(origin)
+        text = read_text(Path(origin), MAX_BYTES)
+        try:
+            delimiter = _evenest_delimiter(text)
+            reader = _csv_reader(text, delimiter, strict=True)
+            return origin, [(reader.line_num, row) for row in reader if _has_data(row)], delimiter, []
+        except csv.Error as error:
+            raise ChartError(f"not a table: {error}; check its quotes") from None
+
+
+def table_under_header(origin: str, rows: Sequence[NumberedRow], delimiter: str, aliases: Aliases) -> DataTable:
+    """Return rows that have been read already as a table, as `read_data` would."""
+    (whole,) = _split_into_pieces(origin, lambda: rows, delimiter, aliases, None)
+    return whole
+
+
+def _dict_rows(columns: Mapping[str, Sequence[Any]]) -> list[NumberedRow]:
+    """Return a dict of columns as numbered rows of cells, under a header."""
+    if len({len(column) for column in columns.values()}) > 1:
+        raise ChartError("the columns differ in length; give them one")
+    body = (list(map(_to_cell, row)) for row in zip(*columns.values(), strict=True))
+    return list(enumerate([list(map(str, columns)), *body], 1))
+
+
+def _evenest_delimiter(text: str) -> str:
+    """Return the first of tab, semicolon and bar that splits most rows; or else the comma, which may be decimal too."""
+    for delimiter in "\t;|":
+        widths = [len(row) for row in _csv_reader(text[:_SNIFFED], delimiter) if _has_data(row)]
+        if 2 * sum(width > 1 for width in widths) > len(widths):
+            return delimiter
+    return ","
+
+
+def _fullest_sheet(origin: str) -> tuple[list[NumberedRow], str, list[str]]:
+    """Return the rows of the workbook's sheet that has the most numbers, a delimiter, and warnings on other sheets."""
+
+    def count_numbers(sheet: WorkbookSheet) -> int:
+        return sum(isinstance(cell, NumberCell) for row in sheet.rows.values() for cell in row.values())
+
+    sheets = sorted(read_workbook(Path(origin), MAX_BYTES), key=count_numbers, reverse=True)
+    best, *others = sheets or [WorkbookSheet("")]
+    require_few_cells(sum(max(row, default=0) + 1 for row in best.rows.values()))
+    names = [quoted(sheet.name) for sheet in others if count_numbers(sheet) >= _FEWEST_NUMBERS]
+    notes = [f"only the sheet {quoted(best.name)} was read, and not {join_names(names)}"] if names else []
+    if best.hidden:
+        notes.append("hidden rows are read too; delete those that do not belong to the table")
+    return list(_sheet_rows(best)), ",", notes
 
 
 def _to_cell(value: object) -> str:
@@ -79,7 +163,7 @@ def _read_text_pieces(origin: str, aliases: Aliases, size: int | None) -> Iterat
         rows = islice(_csv_reader(text[:_SNIFFED], delimiter), _TITLE_ROWS)
         return max(((len(columns_named(row, aliases)), len(row)) for row in rows), default=(0, 0))
 
-    def numbered() -> Iterator[_Numbered]:
+    def numbered() -> Iterator[NumberedRow]:
         reader = _csv_reader(text, delimiter, strict=True)
         return ((reader.line_num, row) for row in reader if _has_data(row))
 
@@ -115,7 +199,7 @@ def _read_best_sheet(origin: str, aliases: Aliases) -> DataTable:
     return replace(data, hidden={row + 1 for row in best.hidden})
 
 
-def _sheet_rows(sheet: WorkbookSheet, width: int | None = None) -> Iterator[_Numbered]:
+def _sheet_rows(sheet: WorkbookSheet, width: int | None = None) -> Iterator[NumberedRow]:
     """Yield (line from 1, cells) for each row that holds data, cut or padded to `width` if that is given."""
     for number, cells in sorted(sheet.rows.items()):
         row = [cells.get(column, "") for column in range(width or max(cells) + 1)]
@@ -123,7 +207,7 @@ def _sheet_rows(sheet: WorkbookSheet, width: int | None = None) -> Iterator[_Num
             yield number + 1, row
 
 
-def _sheet_table(sheet: WorkbookSheet, aliases: Aliases) -> list[_Numbered]:
+def _sheet_table(sheet: WorkbookSheet, aliases: Aliases) -> list[NumberedRow]:
     """Return (line, cells) for the sheet's rows from the header on, as wide as the header; none if it has none."""
     first_rows = list(islice(_sheet_rows(sheet), _TITLE_ROWS))
     counts = _named_column_counts((row for _, row in first_rows), aliases)
@@ -160,7 +244,7 @@ def _with_units(headers: Sequence[str], units: Sequence[str], columns: Sequence[
 
 
 def _split_into_pieces(
-    origin: str, numbered: Callable[[], Iterable[_Numbered]], delimiter: str, aliases: Aliases, size: int | None
+    origin: str, numbered: Callable[[], Iterable[NumberedRow]], delimiter: str, aliases: Aliases, size: int | None
 ) -> Iterator[DataTable]:
     """Yield the table in pieces of `size` rows, each with the decimal mark of the whole.
 
@@ -207,7 +291,7 @@ def _find_head(rows: Sequence[Sequence[str]], aliases: Aliases) -> _TableHead:
     return _TableHead(headers, named, start + 1)
 
 
-def _build_table(origin: str, head: _TableHead, numbered: Sequence[_Numbered]) -> DataTable:
+def _build_table(origin: str, head: _TableHead, numbered: Sequence[NumberedRow]) -> DataTable:
     """Return these (line number, cells) rows as columns of text under the headers in `head`.
 
     Overlong rows get an error.

@@ -13,6 +13,7 @@ from abaque.anamorphosis.scales.axis import Axis
 from abaque.anamorphosis.scales.warp import Warp
 from abaque.formula.conditional import is_conditional
 from abaque.formula.expression import Array, Expression, evaluate
+from abaque.formula.table_gaps import has_gaps
 
 _NO_RATE = 1e-30  # where all lines are one, their gradient still has a direction
 
@@ -80,7 +81,7 @@ class CurvedFamily:
 
     def lines(self, values: Sequence[float]) -> list[list[Array]]:
         """Return for each value the pieces of its curve, each (n, 2) points in the unit square."""
-        return trace_curves(self._residual_at, values, is_conditional(self.residual))
+        return trace_curves(self._residual_at, values, is_conditional(self.residual) or has_gaps(self.residual))
 
     def gradient(self, points: Array, values: ArrayLike) -> Array:
         """Return how fast the family's variable changes with x and with y, (n, 2), at n points of the unit square.

@@ -12,6 +12,7 @@ from abaque.layout.furniture.statements import (
     cases_at_foot,
     doubt_texts,
     error_note,
+    table_miss_text,
     validity_text,
 )
 from abaque.layout.paper.scene import Box, Shape, line
@@ -114,16 +115,13 @@ def _entries(context: LayoutContext, content: FootingContent, detail: int) -> It
 
     yield from (paragraph(formatter.word("in doubt"), text) for text in doubt_texts(formatter))
     yield paragraph(formatter.word("reading"), *content.key)
-    if spec.limits or spec.domain:
-        yield paragraph(
-            formatter.word("validity"),
-            validity_text(context, content.shaded, content.unshaded),
-            _swatch(context) if content.shaded else None,
-        )
+    if validity := validity_text(context, content.shaded, content.unshaded):
+        yield paragraph(formatter.word("validity"), validity, _swatch(context) if content.shaded else None)
     if bands := bands_text(context):
         yield paragraph(formatter.word("bands"), bands)
     if content.precision:
         yield paragraph(formatter.word("precision"), content.precision)
+    yield from (paragraph(formatter.word("table lead"), table_miss_text(formatter, miss)) for miss in spec.table_misses)
     if content.error_mm:
         yield paragraph(formatter.word("error"), error_note(context, content.error_mm))
     if content.measured:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from abaque.formula.conditional import is_comparison
-from abaque.formula.expression import Call, Name, walk
+from abaque.formula.expression import Call, Name, names_in_order, walk
 from abaque.formula.numerals import round_significant
 from abaque.layout.context import LayoutContext
 from abaque.layout.furniture.statements import equation_unit_phrases
@@ -86,6 +86,8 @@ def _formula_rows(context: LayoutContext, size: float, width: float, every: bool
 
     An equation that cannot be shrunk to fit is set as plain text.
     """
+    if context.spec.is_one_table:
+        return [set_paragraph(_table_heading(context), size, width)]
     blocks = []
     for number in _printed_equations(context, every):
         sized = (
@@ -95,6 +97,13 @@ def _formula_rows(context: LayoutContext, size: float, width: float, every: bool
         block = next((b for b in sized if b.width <= width), None)
         blocks.append(block or set_paragraph(context.spec.file.equations[number], _SHRINK_STEPS[1] * size, width))
     return in_rows(blocks, width, _BETWEEN_EQUATIONS)
+
+
+def _table_heading(context: LayoutContext) -> Phrase:
+    """Return what stands in the formula's place on the chart of a table: "d by alt and T"."""
+    formatter = context.formatter
+    result, *arguments = map(formatter.symbol, names_in_order(context.spec.printed_equations))
+    return formatter.fill_in("table by", result, formatter.list_in_words(arguments))
 
 
 def inline_formula(context: LayoutContext) -> Phrase:
@@ -141,6 +150,11 @@ def legend(context: LayoutContext, every: bool = False) -> Phrase:
     They give its units, constants, choices and tables. With `every`, they cover the equations of undrawn variables too.
     """
     spec, formatter = context.spec, context.formatter
+    if spec.is_one_table:
+        held = [formatter.named_value(name, constant.value) for name, constant in spec.file.constants.items()]
+        return (
+            formatter.fill_in("table for", formatter.list_in_words(held)) if held else formatter.fill_in("from table")
+        )
     equations = [spec.printed_equations[number] for number in _printed_equations(context, every)]
     used = frozenset[str]().union(*(equation.names for equation in equations))
     parts = equation_unit_phrases(formatter, {name: spec.takes[name] for name in spec.variables if name in used})

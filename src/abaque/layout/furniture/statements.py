@@ -5,17 +5,21 @@ from itertools import groupby
 
 import numpy as np
 
-from abaque.formula.expression import Array, Condition, Number, constant_value
+from abaque.formula.expression import Array, Call, Condition, Name, Number, constant_value
 from abaque.formula.numerals import plain_number, round_up
+from abaque.formula.table_gaps import gap_boxes, known_entries
 from abaque.layout.context import LayoutContext, Mark
 from abaque.layout.text.formatter import Formatter
 from abaque.layout.text.formulas import inline_condition
 from abaque.layout.text.notes import note_text
 from abaque.layout.text.phrase import Phrase, join_phrases, no_break, phrase
-from abaque.spec.chart_spec import Limit
+from abaque.spec.chart_spec import ChartSpec, Limit, TableMiss
+from abaque.spec.lookup_tables import DATA_OF, gap_call, table_arrays
 from abaque.spec.unit_warnings import contrasts, takes_options
 
 LONGEST_ERROR = 0.0088  # mm: as many digits as an error is ever printed with
+_MOST_GAPS = 8  # of a table, that the foot lists
+_NO_MISS = 1e-9  # from a table; less is the noise of the arithmetic
 _LEAST_ERROR = 0.001  # mm; no printer shows less
 _TWO_DIGITS_ABOVE = 0.01  # mm; a smaller error needs only one digit
 
@@ -27,17 +31,69 @@ def validity_text(context: LayoutContext, shaded: bool = False, unshaded: Sequen
     are no such conditions.
     """
     spec, formatter = context.spec, context.formatter
-    apart = unshaded if shaded else ()
+    limits = [limit for limit in spec.limits if not gap_call(limit.written) and not _is_frame(spec, limit)]
+    apart = [limit for limit in unshaded if shaded and limit in limits]
     valid, to_check, domain = (
-        join_phrases(dict.fromkeys(limit_text(context, limit) for limit in limits), formatter.word("list"))
-        for limits in ([limit for limit in spec.limits if limit not in apart], apart, spec.domain)
+        join_phrases(dict.fromkeys(limit_text(context, limit) for limit in group), formatter.word("list"))
+        for group in ([limit for limit in limits if limit not in apart], apart, spec.domain)
     )
     sentences = [formatter.fill_in("shaded", valid) if shaded else phrase(valid, ".")] if valid else []
     if to_check:
         sentences.append(formatter.fill_in("unshaded", to_check))
     if domain:
         sentences.append(formatter.fill_in("domain", domain))
+    sentences += [_gaps_text(context, call) for limit in spec.limits if (call := gap_call(limit.written))]
     return join_phrases(sentences, " ")
+
+
+def _is_frame(spec: ChartSpec, limit: Limit) -> bool:
+    """Return whether a limit of a table's own chart goes without saying, as the scale of its name keeps within it."""
+    name = limit.subject or ""
+    if not spec.is_one_table or limit.text in spec.file.valid or name not in spec.relation.ranges:
+        return False
+    return bool((limit.in_show_units.margin({name: np.array(spec.relation.ranges[name])}) >= 0).all())
+
+
+def _gaps_text(context: LayoutContext, call: Call) -> Phrase:
+    """Return the sentence that says where a table has no data: the values of its arguments there, if few will do."""
+    formatter = context.formatter
+    axes, values = table_arrays(context.spec.file.tables[call.function.name.removeprefix(DATA_OF)])
+    boxes = gap_boxes(known_entries(values), _MOST_GAPS)
+    names = [argument.name for argument in call.arguments if isinstance(argument, Name)]
+    if boxes is None or len(names) < len(axes):
+        return formatter.fill_in("many gaps")
+    places = (
+        formatter.list_in_words(
+            [
+                _gap_extent(context, name, axis, first, last)
+                for name, axis, (first, last) in zip(names, axes, box, strict=True)
+                if last - first + 1 < len(axis)
+            ]
+        )
+        for box in boxes
+    )
+    return formatter.fill_in("gaps", join_phrases(places, formatter.word("steps")))
+
+
+def _gap_extent(context: LayoutContext, name: str, axis: Array, first: int, last: int) -> Phrase:
+    """Return the values of one argument in a gap, which reaches to the entries on either side: "T > 30 °C"."""
+    formatter, quantity = context.formatter, context.spec.quantity(name)
+    if quantity.choices:
+        choices = (phrase(formatter.choice(name, value)) for value in axis[first : last + 1])
+        return phrase(formatter.symbol(name), " = ", join_phrases(choices, formatter.word("or")))
+    shown = context.spec.conversion(name, context.spec.takes[name], quantity.show)(axis)
+    if last + 1 == len(axis):
+        return no_break(phrase(formatter.symbol(name), " > ", formatter.amount(float(shown[first - 1]), quantity.show)))
+    above = phrase(formatter.number(float(shown[first - 1])), " < ") if first else ()
+    return no_break(
+        phrase(above, formatter.symbol(name), " < ", formatter.amount(float(shown[last + 1]), quantity.show))
+    )
+
+
+def table_miss_text(formatter: Formatter, miss: TableMiss) -> Phrase:
+    """Return the sentence that says how far the smooth chart is from its table."""
+    size = formatter.amount(round_up(miss.size, 2) if miss.size > _NO_MISS else 0, miss.unit)
+    return formatter.fill_in("table rounding" if miss.is_rounding else "table miss", size)
 
 
 def bands_text(context: LayoutContext) -> Phrase:
@@ -66,6 +122,8 @@ def cases_at_foot(context: LayoutContext, examples: bool) -> Iterator[Phrase]:
 def limit_text(context: LayoutContext, limit: Limit) -> Phrase:
     """Return one limit as text, such as "5 ≤ D ≤ 50 cm": in show units if it bounds one name, and else as written."""
     name = limit.subject
+    if call := gap_call(limit.written):
+        return _gaps_text(context, call)
     if name is None:
         return inline_condition(limit.written, context.formatter)
     quantity = context.spec.quantity(name)

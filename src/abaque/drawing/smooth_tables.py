@@ -1,0 +1,137 @@
+"""What a chart draws for a table: the table itself, or the smooth function that its rounded entries stand for."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from abaque.errors import ChartError
+from abaque.formula.expression import Array, Call, Function, Name
+from abaque.formula.numerals import brief_number, plain_number, round_up
+from abaque.spec.build import build_spec
+from abaque.spec.chart_spec import ChartSpec, TableMiss
+from abaque.spec.discrete import choice_of
+from abaque.spec.lookup_tables import table_calls
+from abaque.tables.rounding import rounding_steps
+from abaque.tables.smoothing import TableFit, fit_table
+
+_MOST_MISS, _MOST_MISS_IF_ASKED = 0.04, 0.15  # of an entry, or of their spread, for a smooth chart to be drawn
+_LEAST_NAMED = 0.002  # the same, for a miss that a reader could see
+_SCALE_LENGTH = 200  # mm that a result's scale commonly has, to turn its rounding into a tolerance
+_MOST_ON_GRID = 3  # inputs of a grid of the table itself, which takes a set of panels for three
+
+
+def with_drawn_tables(spec: ChartSpec, kind: str | None) -> tuple[ChartSpec, list[str]]:
+    """Return the spec as a chart of this kind draws it, and warnings on entries that rounding does not explain.
+
+    Only tables that have `axes` are smoothed. On a grid, a table has no value in its gaps.
+    """
+    inputs = spec.relation.degrees_of_freedom
+    can_be_grid = inputs <= _MOST_ON_GRID and (kind == "grid" or (kind is None and inputs < _MOST_ON_GRID))
+    functions: dict[str, Function] = {}
+    misses, warnings = [], list[str]()
+    for name, call in {call.function.name: call for call in table_calls(spec.printed_equations)}.items():
+        function, is_smoothed = call.function, False
+        if spec.file.tables[name].axes:
+            choices = tuple(index for index, argument in enumerate(call.arguments) if _has_choices(spec, argument))
+            fit = fit_table(spec.file.tables[name], choices)
+            is_smoothed = inputs > 1 and len(call.arguments) > 1 and _is_smoothed(fit, call, kind, inputs, can_be_grid)
+            warnings += _entry_warnings(spec, call, fit, is_smoothed)
+        if is_smoothed:
+            function = replace(function, apply=fit.function)
+            misses.append(_largest_miss(spec, call, fit))
+        if function.coverage and (can_be_grid or (kind is None and not is_smoothed)):
+            function = _blank_in_gaps(function)
+        if function is not call.function:
+            functions[name] = function
+    if not functions:
+        return spec, warnings
+    drawn = build_spec(spec.file, {**spec.functions, **functions}, spec.overrides)
+    return replace(spec, unit_context=drawn.unit_context, relation=drawn.relation, table_misses=tuple(misses)), warnings
+
+
+def _has_choices(spec: ChartSpec, argument: object) -> bool:
+    """Return whether a table's argument is a name that has choices."""
+    return isinstance(argument, Name) and bool(spec.quantity(argument.name).choices)
+
+
+def _is_smoothed(fit: TableFit, call: Call, kind: str | None, inputs: int, can_be_grid: bool) -> bool:
+    """Return whether to draw the smooth function; or raise a ChartError if the named kind needs one, and it is far off.
+
+    A grid shows a table as it is, unless rounding explains every miss.
+    """
+    if can_be_grid:
+        panels_would_hide_gaps = inputs == _MOST_ON_GRID and call.function.coverage
+        return fit.is_explained and fit.smooths and not fit.misprints.any() and not panels_would_hide_gaps
+    worst = float(fit.shares[~fit.misprints].max())
+    if fit.is_explained or worst <= (_MOST_MISS if kind is None and inputs <= _MOST_ON_GRID else _MOST_MISS_IF_ASKED):
+        return True
+    if kind is None and inputs <= _MOST_ON_GRID:
+        return False
+    advice = "draw it --as grid" if inputs <= _MOST_ON_GRID else "hold an input (--set), and draw it --as grid"
+    raise ChartError(
+        f"the nearest smooth chart misses the table by {brief_number(100 * worst, 2)} %; "
+        f"{advice}, which shows the table itself"
+    )
+
+
+def _blank_in_gaps(table: Function) -> Function:
+    """Return the table's function without any value in its gaps."""
+
+    def apply(*arguments: Array) -> Array:
+        assert table.coverage
+        return np.where(table.coverage(*arguments) > 0, table.apply(*arguments), np.nan)
+
+    return replace(table, apply=apply)
+
+
+def _largest_miss(spec: ChartSpec, call: Call, fit: TableFit) -> TableMiss:
+    """Return the record, for the sheet, of how far the smooth function is from the table."""
+    steps = rounding_steps(fit.entries.values)
+    return TableMiss(
+        size=float(np.abs(fit.misses).max()),
+        unit=_unit_of_entries(spec, call),
+        is_rounding=fit.is_explained and bool((np.abs(fit.misses) <= steps).all()),
+        tolerance=float(_SCALE_LENGTH * np.median(steps) / 2 / np.ptp(fit.entries.values)),
+    )
+
+
+def _unit_of_entries(spec: ChartSpec, call: Call) -> str:
+    """Return the unit of the name that an equation sets equal to this call; "" if none does."""
+    sides = (side for equation in spec.printed_equations if equation.right == call for side in [equation.left])
+    return next((spec.takes[side.name] for side in sides if isinstance(side, Name)), "")
+
+
+def _entry_warnings(spec: ChartSpec, call: Call, fit: TableFit, is_smoothed: bool) -> Iterator[str]:
+    """Yield a warning for each likely misprint, and for the worst miss if it shows and rounding does not explain it."""
+    unit = _unit_of_entries(spec, call)
+
+    def amount(number: str) -> str:
+        return f"{number} {unit}".rstrip()
+
+    def entry(row: int) -> str:
+        places = (
+            _cite(spec, argument, values[row])
+            for argument, values in zip(call.arguments, fit.entries.arguments, strict=True)
+        )
+        return f"the entry {amount(plain_number(fit.entries.values[row]))} at {', '.join(places)}"
+
+    for row in np.flatnonzero(fit.misprints).tolist():
+        expected = amount(brief_number(fit.entries.values[row] + fit.misses[row], 3))
+        outcome = "the chart follows the others" if is_smoothed else "the chart shows it as it is"
+        yield f"{entry(row)} may be a misprint, as the others suggest {expected}; {outcome}, so check it"
+    row = int(np.where(fit.misprints, 0, fit.in_steps).argmax())
+    if is_smoothed and not fit.is_explained and fit.shares[row] > _LEAST_NAMED:
+        size = amount(plain_number(round_up(abs(fit.misses[row]), 2)))
+        yield (
+            f"the smooth chart misses {entry(row)} by {size}, which is more than rounding explains; "
+            "check that entry, or draw the table itself --as grid"
+        )
+
+
+def _cite(spec: ChartSpec, argument: object, value: float) -> str:
+    """Return the value of a table's argument for a message: "alt = 2000 ft", or the bare number if it is no name."""
+    if not isinstance(argument, Name):
+        return plain_number(value)
+    choice = choice_of(spec.quantity(argument.name), value)
+    return f"{argument.name} = {choice or f'{plain_number(value)} {spec.takes[argument.name]}'.rstrip()}"
