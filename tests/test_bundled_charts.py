@@ -79,7 +79,7 @@ def test_the_three_abaques_have_no_fault_on_any_page(name, options):
     assert all("a careful reader" in warning and options.get("paper") == "A5" for warning in report.warnings)
 
 
-WITHOUT_NOMOGRAM = ("quadratic", "hazen-williams-concrete", "moody", "psychrometric", "crosswind")
+WITHOUT_NOMOGRAM = ("quadratic", "hazen-williams-concrete", "moody", "psychrometric", "crosswind", "smith")
 OTHERS = [(name, None) for name in FILES if name not in THREE]
 
 
@@ -215,6 +215,27 @@ def test_moodys_roughness_is_numbered_at_the_right_edge(svg_of):
     true = [Colebrook(1e8, roughness) for roughness in scale.values.tolist()]
     assert scale.feet[:, 1] == pytest.approx(svg.scale("f").point(true)[:, 1], abs=0.05)
     assert not svg.valued("far-f")
+
+
+def test_the_smith_chart_is_round_with_true_circles_and_no_squared_paper(svg_of, tmp_path):
+    svg = svg_of("smith")
+    across, up = svg.scale("u"), svg.scale("v")
+    assert np.ptp(across.feet[:, 0]) == pytest.approx(np.ptp(up.feet[:, 1]), abs=0.01)
+    circles = {f"line-r-{r:g}": (r / (r + 1), 1 / (r + 1)) for r in (0, 0.2, 1, 5)}
+    circles |= {f"line-x-{x:g}": (1 + 1j / x, 1 / abs(x)) for x in (-2, -0.4, 1, 5)}
+    for id, (centre, radius) in circles.items():
+        points = svg.points(id)
+        reflection = across.value(points[:, 0], 0) + 1j * up.value(points[:, 1], 1)
+        assert np.abs(reflection - centre) == pytest.approx(radius, abs=3e-4)
+        assert np.abs(reflection).max() < 1.002
+    assert "#d4d4d4" not in (tmp_path / "chart.svg").read_text(encoding="utf-8")  # the pen of the fine grid
+
+
+def test_the_smith_chart_is_solved_from_the_reflection():
+    impedance = np.array([0.1 - 4j, 1, 3 + 0.5j, 0.5 + 9j, 8 - 0.2j])
+    reflection = (impedance - 1) / (impedance + 1)
+    found = abaque.load("smith").solve(u=reflection.real, v=reflection.imag)
+    assert found["r"] + 1j * found["x"] == pytest.approx(impedance, abs=1e-8)
 
 
 def test_the_crosswind_chart_has_true_circles(svg_of):

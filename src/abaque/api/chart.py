@@ -42,6 +42,7 @@ if TYPE_CHECKING:
 
 _FORMATS = ("pdf", "svg", "png", "html", "toml")
 _MAX_MARKS = 20  # more would hide the chart
+_MAX_TRACES = 4  # each has its own dashes and marker
 _LONGEST_LABEL = 30  # letters; a longer one finds no room beside its point
 
 
@@ -203,6 +204,7 @@ class Chart:
     _origin: str = ""
     _marks: tuple[Mapping[str, float], ...] = ()
     _labels: tuple[str, ...] = ()  # of the marks
+    _traces: tuple[Mapping[str, Any], ...] = ()  # the columns of each, in show units
 
     def __repr__(self) -> str:
         return f"<Chart {self._origin or '; '.join(self._spec.file.equations)}>"
@@ -277,6 +279,37 @@ class Chart:
         values = {name: shown_value(chart._spec, name, value) for name, value in known.items()}
         solve(chart._spec, {name: np.asarray(value) for name, value in values.items()})
         return replace(chart, _marks=(*self._marks, values), _labels=(*self._labels, label.strip()))
+
+    def trace(self, table: Any) -> Chart:
+        """Return a chart with your own points drawn on its grid, joined in the order of their rows.
+
+        Parameters
+        ----------
+        table : str, path, DataFrame or dict of columns
+            A column for each of enough variables to place a point, headed by its name and any unit, as in "m (lb)".
+
+        Returns
+        -------
+        Chart
+
+        Raises
+        ------
+        ChartError
+            If the table cannot be read, or lacks a column.
+
+        Examples
+        --------
+        >>> import abaque
+        >>> power = abaque.load("P = U^2 / R", U="1..400 V", R="1..1000 ohm", P="W")
+        >>> power.trace({"U": [20, 80, 230], "R": [150, 300, 520]}).save("lamp.pdf")
+        """
+        from abaque.api.traces import read_trace
+
+        if len(self._traces) >= _MAX_TRACES:
+            raise ChartError(f"more than the limit of {_MAX_TRACES} traces")
+        columns, notes = read_trace(self._spec, table)
+        warn(notes)
+        return replace(self, _traces=(*self._traces, columns))
 
     def set(self, /, **values: Any) -> Chart:
         """Return a chart with other values for its constants.
@@ -673,6 +706,8 @@ class Chart:
         """Write the chart as a commented chart file, with those options that such a file can hold."""
         from abaque.spec.to_chart_file import chart_text
 
+        if self._traces:
+            raise ChartError("a chart file does not hold a trace; give it when you draw the chart")
         spec, rest = self._apply_spec_options(options)
         for key, value in rest.items():
             is_default = value is None or value is True
@@ -703,7 +738,9 @@ class Chart:
 
         spec, rest = self._apply_spec_options(options)
         with times_hint(spec.file.equations, [*spec.names_with_given_range, *spec.file.constants]):
-            return draw(spec, self._origin, self._marks, labels=self._labels, to_drag=to_drag, **rest)
+            return draw(
+                spec, self._origin, self._marks, labels=self._labels, traces=self._traces, to_drag=to_drag, **rest
+            )
 
     def _apply_spec_options(self, options: Mapping[str, Any]) -> tuple[ChartSpec, dict[str, Any]]:
         """Return (the chart's description with `x`, `y`, `scale` and `title` applied, the other options)."""

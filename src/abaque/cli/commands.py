@@ -240,6 +240,7 @@ def _chart_and_options(
     ranges: list[str],
     takes: list[str],
     marks: list[str],
+    traces: list[str],
     scales: list[str],
     landscape: bool,
     portrait: bool,
@@ -256,6 +257,9 @@ def _chart_and_options(
             has_label = ":" in mark.partition("=")[0]
             label, known = mark.split(":", 1) if has_label else ("", mark)
             opened = opened.mark(label, **parse_assignments([known]))
+    for table in traces:
+        with error_prefix("--trace"):
+            opened = opened.trace(table)
     with error_prefix("--scale"):
         options["scale"] = parse_assignments(scales)
     orientation = None

@@ -85,6 +85,9 @@ look_options = all_of(
 )
 sheet_options = all_of(
     click.option("--mark", "marks", multiple=True, metavar="[LABEL:]Q=35l/s,J=4", help="Draw a reading. Repeatable."),
+    click.option(
+        "--trace", "traces", multiple=True, metavar="FILE", help="Join a table's points on a grid. Repeatable."
+    ),
     click.option("--x", metavar="NAME", help="The variable across a grid."),
     click.option("--y", metavar="NAME", help="The variable up a grid."),
     click.option(

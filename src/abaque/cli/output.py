@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
@@ -24,15 +25,20 @@ if TYPE_CHECKING:
 def solution_json(solution: Solution) -> dict[str, Any]:
     """Return what `solve --json` prints, as a dict."""
     return {
-        "values": dict(solution),
+        "values": _with_nulls(solution),
         "units": solution.units,
         "takes": solution.takes,
         "warnings": solution.warnings,
-        "solutions": solution.solutions,
+        "solutions": [_with_nulls(values) for values in solution.solutions],
         "sizes": [asdict(size) for size in solution.sizes],
         "choices": solution.choices,
         "bands": solution.bands,
     }
+
+
+def _with_nulls(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the values with None for each that is infinite, as JSON has no such number."""
+    return {name: None if isinstance(value, float) and math.isinf(value) else value for name, value in values.items()}
 
 
 def solution_lines(spec: ChartSpec, solution: Solution) -> Iterator[str]:

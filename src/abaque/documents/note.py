@@ -1,6 +1,7 @@
 """A calculation note: one case on one page, to sign and file."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from abaque.documents.document import Document, text_context, title_of
@@ -50,8 +51,17 @@ def calculation_note(
             break
     if room.height < _LEAST_FIGURE:
         raise ChartError("this case does not fit on one page; give a larger paper")
-    on_chart = not any(spec.relation.names_out_of_range(values, spec.drawn_names) for values in solution.solutions)
-    sheet, apart = _figure(lambda size: draw(size, on_chart), room, area)
+    beyond = [
+        name for values in solution.solutions for name in spec.relation.names_out_of_range(values, spec.drawn_names)
+    ]
+
+    def draw_case(size: tuple[float, float]) -> Drawing:
+        if beyond and all(spec.variables[name].bands for name in beyond):
+            with suppress(ChartError):  # on a grid, it may lie in an open band
+                return draw(size, True)
+        return draw(size, not beyond)
+
+    sheet, apart = _figure(draw_case, room, area)
     items = place_blocks([(head, area.top), (foot, area.bottom + foot.height)], area.left)
     corner = area if apart else room
     chart = [move_item(item, corner.left, corner.bottom) for item in sheet.scene.items]

@@ -16,6 +16,7 @@ from abaque.drawing.smooth_tables import with_drawn_tables
 from abaque.drawing.worked_case import spare_letters, worked_case
 from abaque.errors import ChartError, error_prefix, unknown_name_error
 from abaque.formula.numerals import brief_number
+from abaque.formula.sampling import Cases
 from abaque.kinds.interface import Proposal, Request, proposals
 from abaque.kinds.registry import KINDS
 from abaque.layout.callout import NO_ROOM
@@ -25,14 +26,17 @@ from abaque.layout.paper.style import DEFAULT_STYLE, load_style
 from abaque.layout.scales.graduator import Graduator
 from abaque.layout.text.formatter import Formatter
 from abaque.layout.text.language import load_language
-from abaque.solving.solution import Solution, solve
+from abaque.solving.open_bands import cite_beyond
+from abaque.solving.solution import Solution, require_enough, solve
 from abaque.spec.chart_spec import ChartSpec
+from abaque.spec.discrete import is_in_open_band
 from abaque.spec.lookup_tables import gap_call
 from abaque.spec.unit_warnings import unit_warnings
 
 _TOLERANCE = 0.2  # mm that an approximate chart may be off, unless the user allows more
 _MOST_CALLED_OUT = 3  # readings; the boxes of more would hide the chart
 _LARGEST_TOLERANCE = 1000  # mm; more than any sheet, so more is a mistake
+_FEWEST_WITHIN_DATA = 0.05  # of the cases
 _SAME_ANSWER = 0.002  # relative; a chart file gives its exact answers to three or four digits
 
 
@@ -69,6 +73,7 @@ def draw(
     readings: Sequence[Mapping[str, float]],
     *,
     labels: Sequence[str] = (),
+    traces: Sequence[Cases] = (),
     paper: str | None = None,
     orientation: str | None = None,
     size: str | tuple[float, float] | None = None,
@@ -83,6 +88,7 @@ def draw(
     """Return the finished sheet of the best chart for the spec, with the mm by which it may be off its formula.
 
     `origin` names the chart in errors. `readings` and `labels` are the known values and labels of the user's marks.
+    `traces` hold the columns of the user's own points.
     `to_drag` asks for a chart that the HTML page can work, and `proposal` forces one particular chart. The other
     options are those of `Chart.save`.
     """
@@ -96,24 +102,31 @@ def draw(
     candidates, pens = candidate_pages(paper, size, orientation), load_style(style or DEFAULT_STYLE)
     if tolerance is not None and not (isinstance(tolerance, int | float) and 0 < tolerance < _LARGEST_TOLERANCE):
         raise ChartError(f"tolerance: expected millimetres above 0, not {tolerance}")
+    if traces:
+        _require_one_grid(spec, kind, traces)
+        kind = "grid"
     _require_data(spec, readings)
     with error_prefix(origin):
         spec, warnings = (spec, []) if proposal else with_drawn_tables(spec, kind or spec.file.chart.kind)
     tolerance = tolerance or max([_TOLERANCE, *(miss.tolerance for miss in spec.table_misses)])
-    marks = list(_examples(spec))
+    marks = list(_examples(spec, kind or spec.file.chart.kind))
     warnings += [] if readings else unit_warnings(spec)
     for number, known in enumerate(readings):
         with error_prefix(f"mark {','.join(f'{name}={brief_number(value)}' for name, value in known.items())}"):
             solution = solve_case(spec, known)
-            marks += (replace(mark, number=number) for mark in _marks(spec, solution, known))
+            marks += (replace(mark, number=number) for mark in _marks(spec, solution, known, kind))
             warnings += solution.warnings
     # Poles and gaps are met on purpose, and what has no value is left out.
     with error_prefix(origin), np.errstate(all="ignore"):
-        kind = kind or spec.file.chart.kind
+        needs_grid = any(spec.relation.names_out_of_range(mark.values, spec.drawn_names) for mark in marks)
+        kind = "grid" if needs_grid else kind or spec.file.chart.kind
         request = Request.from_spec(spec, [mark.values for mark in marks], kind)
         request = replace(request, to_drag=to_drag)
-        formatter, cases = Formatter(spec, language), usual_cases(spec, READER_CASES)
-        contexts = [LayoutContext(spec, page, pens, formatter, Graduator(page, formatter), ()) for page in candidates]
+        formatter, cases = Formatter(spec, language), _within_data(spec, usual_cases(spec, READER_CASES))
+        contexts = [
+            LayoutContext(spec, page, pens, formatter, Graduator(page, formatter), (), traces=traces)
+            for page in candidates
+        ]
         worked = cache(lambda design: worked_case(spec, cases, design))
 
         def best(at_foot: bool) -> Sheet:
@@ -143,6 +156,27 @@ def _require_data(spec: ChartSpec, readings: Sequence[Mapping[str, float]]) -> N
                 raise ChartError(f"mark {case}: it lies off the chart, {limit.text}; mark another case")
 
 
+def _require_one_grid(spec: ChartSpec, kind: str | None, traces: Sequence[Cases]) -> None:
+    """Raise a ChartError unless the chart can be a grid on which a case is one point, as a trace needs."""
+    if kind not in (None, "grid"):
+        raise ChartError("a trace stands on a grid; leave it out, or draw a grid")
+    if (spare := spec.relation.degrees_of_freedom - 2) > 0:
+        raise ChartError(f"a trace needs a grid of two inputs; hold {spare} more at a fixed value (--set)")
+    for columns in traces:
+        if held := columns.keys() - spec.variables.keys():
+            raise ChartError(f"{min(held)} has been made a constant; leave it out of the trace")
+        require_enough(spec, spec.relation.independent_names(columns))
+
+
+def _within_data(spec: ChartSpec, cases: Cases) -> Cases:
+    """Return those of the cases that lie within the ends of the chart's tables, or all if hardly any does."""
+    margins = [limit.in_show_units.margin(cases) for limit in spec.table_ends if limit.in_show_units.names]
+    is_within = ~np.any(np.array(margins) < 0, axis=0)
+    if not margins or is_within.mean() < _FEWEST_WITHIN_DATA:
+        return cases
+    return {name: values[is_within] for name, values in cases.items()}
+
+
 def _with_labels(spec: ChartSpec, marks: Sequence[Mark], labels: Sequence[str], every: bool) -> list[Mark]:
     """Return the marks with the user's labels on them. With `every`, a user's mark that has no label gets a letter."""
     letters = spare_letters(spec, {*labels, *(mark.letter for mark in marks)})
@@ -163,8 +197,12 @@ def solve_case(spec: ChartSpec, known: Mapping[str, float]) -> Solution:
     return solve(spec, {name: np.asarray(value) for name, value in known.items()})
 
 
-def _marks(spec: ChartSpec, solution: Solution, known: Mapping[str, float]) -> Iterator[Mark]:
-    """Yield a Mark for each solution of one case, and raise ChartError for one that lies off the chart."""
+def _marks(spec: ChartSpec, solution: Solution, known: Mapping[str, float], kind: str | None) -> Iterator[Mark]:
+    """Yield a Mark for each solution of one case, and raise ChartError for one that lies off the chart.
+
+    Unless the `kind` is another than a grid, the open band of a family of lines is on the chart too.
+    """
+    has_zones = kind in (None, "grid") and spec.relation.degrees_of_freedom == 2
     for values in solution.solutions:
         for limit in spec.domain:
             if limit.in_show_units.margin(values) < 0:
@@ -173,20 +211,29 @@ def _marks(spec: ChartSpec, solution: Solution, known: Mapping[str, float]) -> I
             values, sorted(spec.drawn_names, key=lambda name: name not in known)
         ):
             low, high = spec.relation.ranges[name]
+            variable = spec.variables[name]
+            is_family = bool(variable.values) or np.isinf(values[name])
+            if has_zones and is_family and is_in_open_band(variable, (low, high), values[name]):
+                continue
+            cited = (
+                cite_beyond(spec, name, values[name])
+                if np.isinf(values[name])
+                else f"{name} = {brief_number(values[name])}"
+            )
             raise ChartError(
-                f"{name} = {brief_number(values[name])} lies off the chart, which runs "
+                f"{cited} lies off the chart, which runs "
                 f"from {brief_number(low)} to {brief_number(high)}; widen the range of {name}"
             )
         yield Mark(values, tuple(spec.relation.independent_names(known)))
 
 
-def _examples(spec: ChartSpec) -> Iterator[Mark]:
+def _examples(spec: ChartSpec, kind: str | None) -> Iterator[Mark]:
     """Yield a Mark for each lettered example that is still on the chart, with its present ranges and constants."""
     for example in spec.file.examples:
         if not example.point:
             continue
         try:
-            marks = list(_marks(spec, solve_case(spec, example.given), example.given))
+            marks = list(_marks(spec, solve_case(spec, example.given), example.given, kind))
         except ChartError:
             continue
         for mark in marks:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from abaque.errors import ChartError, quoted, unknown_name_error
 
@@ -69,3 +69,13 @@ def validate_keys(schema: type[S], data: Mapping[str, Any]) -> S:
     else:
         cause = f"{re.sub('^(Input|String) ', '', error['msg'])}, not {quoted(error['input'])}"
     raise ChartError(f"{key}: {cause}" if key else cause)
+
+
+def _check_colour(text: str) -> str:
+    """Return the text if it is a colour of the form "#rrggbb", and raise ChartError if not."""
+    if not re.fullmatch(r"#[0-9a-fA-F]{6}", text):
+        raise ChartError(f'{quoted(text)} is not a colour; write "#rrggbb"')
+    return text
+
+
+Colour = Annotated[str, AfterValidator(_check_colour)]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import combinations
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,12 +12,14 @@ from numpy.typing import ArrayLike, NDArray
 from abaque.errors import ChartError
 from abaque.formula.algebra import isolate, net_exponent
 from abaque.formula.expression import Array, Call, Condition, Equation, Expression, Function, Name, Number, evaluate
+from abaque.formula.inverse_pair import InversePair
 from abaque.formula.roots import find_roots
 from abaque.formula.sampling import Indices, Range, sample_range
 
 _MAX_NODES = 5000  # of an equation after substitutions, which can make it grow exponentially
 _MAX_DEPTH = 150
 _IMPLICIT = "implicit"
+_PAIR_TRIALS = 8  # values of each of two names, at which an elimination is tested
 _PROBES = 101  # values over a range that are tried for a second solution: one at each per cent of it
 
 
@@ -63,6 +66,9 @@ class Relation:
     windows: Mapping[str, Range] = field(default_factory=dict)  # where roots are looked for if a name has no range
     domain: tuple[Condition, ...] = ()  # the limits that a solution should keep
     _plans: dict[frozenset[str], list[_SolveStep]] = field(default_factory=dict, init=False, compare=False, repr=False)
+    _inverses: dict[tuple[Equation, ...], list[Equation]] = field(
+        default_factory=dict, init=False, compare=False, repr=False
+    )
 
     @property
     def positive_names(self) -> frozenset[str]:
@@ -99,7 +105,7 @@ class Relation:
 
     def equations_among(self, names: Collection[str]) -> list[Equation]:
         """Return equations in these names alone, found by eliminating all the other variables."""
-        equations = list(self.equations)
+        equations = self._with_pair_inverted(list(self.equations), names)
         while others := frozenset[str]().union(*(e.names for e in equations)).difference(names):
             lone = [name for name in sorted(others) if sum(name in e.names for e in equations) == 1]
             if lone:
@@ -230,10 +236,47 @@ class Relation:
                     step = _SolveStep(name, formula)
                     break
             return [step, *self._make_plan(equations, known | {step.name})]
+        if (inverted := self._with_pair_inverted(equations, known)) is not equations:
+            return self._make_plan(inverted, known)
         unknown = frozenset[str]().union(*(equation.names for equation in equations)) - known
         last, rest = self._eliminate(equations, unknown)
         steps = self._make_plan(rest, known)
         return [*steps, last] if last.source.names <= known | {step.name for step in steps} else steps
+
+    def _with_pair_inverted(self, equations: list[Equation], kept: Collection[str]) -> list[Equation]:
+        """Return the equations, with u = f(a, b) and v = g(a, b) solved for a and b if elimination would lose cases.
+
+        That is done only if u and v are among the `kept` names, and a or b is not. Otherwise the same list is returned.
+        """
+        for pair in combinations(equations, 2):
+            shared, own = pair[0].names & pair[1].names, pair[0].names ^ pair[1].names
+            is_pair = all(len(equation.names) == 3 for equation in pair) and len(shared) == 2
+            if is_pair and own.issubset(kept) and not shared.issubset(kept) and shared <= self.ranges.keys():
+                if pair not in self._inverses:
+                    self._inverses[pair] = self._inverse_of(pair, sorted(shared))
+                if self._inverses[pair]:
+                    return [*(other for other in equations if other not in pair), *self._inverses[pair]]
+        return equations
+
+    def _inverse_of(self, pair: Sequence[Equation], shared: Sequence[str]) -> list[Equation]:
+        """Return equations for the two names that a pair shares; none if elimination will do or they are ambiguous."""
+        formulas = {}
+        for equation in pair:
+            (name,) = equation.names.difference(shared)
+            if not (formula := isolate(equation, name, self.positive_names)):
+                return []
+            formulas[name] = formula
+        inverse = InversePair(formulas, {name: self.ranges[name] for name in shared})
+        # Off the ends and the middle of each range, where a formula may be singular.
+        inner = (sample_range(*self.ranges[name], 2 * _PAIR_TRIALS + 1)[1::2] for name in shared)
+        points = np.reshape(np.meshgrid(*inner), (2, -1))
+        points = points[:, np.isfinite(inverse.results(points)).all(axis=0)]
+        cases = dict(zip([*shared, *formulas], [*points, *inverse.results(points)], strict=True))
+        rests = (rest for name in shared for rest in self._eliminate(pair, [name])[1])
+        if all(rest.holds(cases).all() for rest in rests):
+            return []
+        is_unique = np.allclose(inverse.solve(*inverse.results(points)), points, rtol=1e-6, atol=0)
+        return inverse.equations() if is_unique else []
 
     def _eliminate(self, equations: Sequence[Equation], names: Collection[str]) -> tuple[_SolveStep, list[Equation]]:
         """Solve one of the equations for one of the names, and substitute the formula into the others.

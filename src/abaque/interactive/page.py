@@ -2,6 +2,7 @@
 
 import html
 import json
+import math
 import re
 from collections.abc import Mapping, Sequence
 
@@ -83,9 +84,14 @@ def _field(formatter: Formatter, name: str) -> str:
 
 
 def _start_case(spec: ChartSpec, readings: Sequence[Mapping[str, float]]) -> dict[str, float]:
-    """Return the case that the HTML page shows when it opens: the user's last mark, or else one near the middle."""
+    """Return the case that the HTML page shows when it opens: the user's last mark, or else one near the middle.
+
+    A mark of which only the band is known is no case to start from.
+    """
     if readings:
-        return {name: solve_case(spec, readings[-1])[name] for name in spec.drawn_names}
+        marked = {name: solve_case(spec, readings[-1])[name] for name in spec.drawn_names}
+        if all(map(math.isfinite, marked.values())):
+            return marked
     usual = usual_cases(spec)
     middle = worked_case(spec, usual)
     return {name: middle.values[name] if middle else float(usual[name][0]) for name in spec.drawn_names}

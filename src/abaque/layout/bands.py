@@ -53,12 +53,13 @@ class Zone:
     def draw_tint(
         self, canvas: LabelCanvas, context: LayoutContext, region: BaseGeometry, is_strip: bool = False
     ) -> None:
-        """Shade the band's region with its colour.
+        """Shade the band's region with its own colour, or else with one of the style's tints.
 
         A black-only style outlines it instead, and fills every second band with dots, clear of the labels.
         """
         if context.style.shading == "tint":
-            canvas.under.append(Shape(rings(region), f"zone{self.rank % _TINTS + 1}", self._new_id(canvas)))
+            role = self.band.colour or f"zone{self.rank % _TINTS + 1}"
+            canvas.under.append(Shape(rings(region), role, self._new_id(canvas)))
             return
         self.draw_outline(canvas, region)
         if self.rank % 2:

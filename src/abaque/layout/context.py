@@ -1,9 +1,10 @@
 """What each kind of chart is given to lay itself out."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from abaque.anamorphosis.scales.side_scales import SideScale
+from abaque.formula.sampling import Cases
 from abaque.layout.paper.page import Page
 from abaque.layout.paper.style import Style, mark_role
 from abaque.layout.scales.graduator import Graduator
@@ -47,6 +48,7 @@ class LayoutContext:
     marks: tuple[Mark, ...]
     in_box: bool = False  # one stage of several on the page
     marks_at_foot: bool = False  # the values of the user's readings have no room on the chart
+    traces: Sequence[Cases] = ()  # the user's own points, by the columns of their tables
 
     def has_call_out(self, mark: Mark) -> bool:
         """Return whether the mark's values are written beside its points on the chart.

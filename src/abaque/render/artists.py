@@ -33,7 +33,7 @@ if hasattr(TextArtist, "set_fontfeatures"):
 def separate_artists(scene: Scene) -> Iterator[Artist]:
     """Yield one matplotlib artist for each text, line and filled shape of the drawing, with coordinates in mm."""
     for item in scene.items:
-        pen = scene.style.pens[item.role]
+        pen = scene.style.pen(item.role)
         if isinstance(item, Text):
             font = _font(item.face, item.size, truetype_file(item.face, item.text))
             yield TextArtist(
@@ -66,7 +66,8 @@ class SceneArtist(Artist):
     def draw(self, renderer: RendererBase) -> None:
         """Draw each text, line and shape with the renderer, in a group with its id if it has one."""
         to_device = cast(Transform, self.get_transform().frozen())
-        contexts = {role: _graphics_context(renderer, role, pen) for role, pen in self.scene.style.pens.items()}
+        roles = dict.fromkeys(item.role for item in self.scene.items)
+        contexts = {role: _graphics_context(renderer, role, self.scene.style.pen(role)) for role in roles}
         # The renderer asks a Text for the font's features, and for an SVG its anchor.
         anchor = TextArtist(transform=IdentityTransform(), **_TEXT)
         for item in _in_layers(self.scene, renderer):

@@ -72,7 +72,7 @@ def paint(canvas: Canvas, scene: Scene) -> None:
     role = None
     for item in scene.items:
         if item.role != role:
-            role, pen = item.role, scene.style.pens[item.role]
+            role, pen = item.role, scene.style.pen(item.role)
             canvas.setFillColor(HexColor(pen.colour))
             canvas.setStrokeColor(HexColor(pen.colour))
             canvas.setLineWidth(pen.width * mm)

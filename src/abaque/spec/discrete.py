@@ -148,6 +148,15 @@ def band_of(variable: Variable, value: float) -> Band | None:
     return max(holders, key=lambda band: band.ends, default=None)
 
 
+def is_in_open_band(variable: Variable, bounds: Range, value: float) -> bool:
+    """Return whether the value lies beyond the `bounds`, in a band that starts within them and has no end."""
+    band = band_of(variable, value)
+    if band is None:
+        return False
+    is_above = value > bounds[1] and band.to is None and band.ends[0] <= bounds[1]
+    return is_above or (value < bounds[0] and band.start is None and band.ends[1] >= bounds[0])
+
+
 def choice_names(variable: Variable, values: ArrayLike) -> Any:
     """Return the name of each value's choice, or "": a text for one value, and an array of texts for several."""
     with np.errstate(invalid="ignore"):  # NaN has no name

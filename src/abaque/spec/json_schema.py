@@ -36,6 +36,7 @@ MEANINGS = {
     "scale": "How its axis is graduated. Left out, the better one is chosen.",
     "reverse": "true to let it run from right to left, or from the top down.",
     "bands": "Named zones of its values, which are tinted.",
+    "colour": 'Its tint, as "#rrggbb". Left out, the style gives one that implies no verdict.',
     "histogram": "Where the data lie. A points chart shows it under the variable's row.",
     "counts": "For equal steps between from and to.",
     "from": "Where it starts, in the unit on paper.",

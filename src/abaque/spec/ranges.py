@@ -1,6 +1,6 @@
 """Ranges that were left out, from those that were given."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from itertools import combinations, islice
@@ -14,7 +14,10 @@ from abaque.formula.numerals import brief_number, round_outwards, to_decimal
 from abaque.formula.relation import Relation, Solutions
 from abaque.formula.roots import bisect
 from abaque.formula.sampling import Range, sample_range
+from abaque.spec.schema import Variable
 
+_ON_PLAIN_GRID = 3  # variables: two axes and a family
+_BAND_ROOM = 0.12  # of a range, at each end
 _SAMPLES = 1000  # cases of a lattice: ten values for each of three inputs
 _SWEEPS = (200, 1013)  # values of one input in the search for an extreme, which is made twice
 _SAME_EXTREME = 0.02  # of the extent, by which the two searches may differ
@@ -34,6 +37,29 @@ def with_derived_ranges(relation: Relation, drawn: Collection[str]) -> Relation:
     `drawn` variables are worked out with more care.
     """
     return _cut_to_domain(_derive_ranges(_cut_to_domain(relation), drawn))
+
+
+def with_room_for_open_bands(relation: Relation, variables: Mapping[str, Variable], given: Collection[str]) -> Relation:
+    """Return the relation with its derived ranges widened, if a band starts at the last of a variable's listed lines.
+
+    Without that, the band would have no room where the line touches the frame. `given` names the user's own ranges.
+    """
+    starts_at_last_line = any(
+        band.ends in ((-np.inf, min(variable.values)), (max(variable.values), np.inf))
+        for variable in variables.values()
+        if variable.values
+        for band in variable.bands
+    )
+    if len(relation.names) != _ON_PLAIN_GRID or not starts_at_last_line:
+        return relation
+    ranges = dict(relation.ranges)
+    for name in ranges.keys() - given:
+        low, high = ranges[name]
+        room = _BAND_ROOM * (high - low)
+        lower = max(low - room, low / 2) if low >= 0 else low - room  # a range keeps to its side of 0
+        higher = min(high + room, high / 2) if high <= 0 else high + room
+        ranges[name] = round_outwards(lower, higher)
+    return replace(relation, ranges=ranges)
 
 
 def _cut_to_domain(relation: Relation) -> Relation:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from abaque.errors import ChartError, quoted
-from abaque.files.validation import FileSection, Real
+from abaque.files.validation import Colour, FileSection, Real
 from abaque.formula.numerals import brief_number
 from abaque.kinds.registry import KINDS
 from abaque.units.quantity import parse_quantity
@@ -65,6 +65,7 @@ class Band(FileSection):
     start: Annotated[Real | None, Field(alias="from")] = None
     to: Real | None = None
     name: Text
+    colour: Colour | None = None
 
     @property
     def ends(self) -> tuple[float, float]:

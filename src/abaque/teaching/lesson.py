@@ -18,7 +18,7 @@ from abaque.drawing.sheet import Sheet
 from abaque.errors import ChartError, error_prefix
 from abaque.formula.expression import Array
 from abaque.formula.numerals import round_significant
-from abaque.kinds.grid.kind import propose_even
+from abaque.kinds.grid.kind import propose_even, propose_straightened
 from abaque.kinds.interface import Proposal
 from abaque.layout.context import LayoutContext, Mark
 from abaque.layout.furniture.heading import formula_block, legend
@@ -121,7 +121,9 @@ class _LessonWriter:
                 "even", formatter.symbol(panel.x.variable), formatter.symbol(panel.y.variable), families
             )
             yield self._step("step even", [text], pictures["even axes"])
-            pictures["regraduated"] = self._picture(flat, "grid", _GRID_HEIGHT)
+            with error_prefix(self.origin), np.errstate(all="ignore"):
+                straightened = propose_straightened(flat)
+            pictures["regraduated"] = self._picture(flat, "grid", _GRID_HEIGHT, straightened)
             yield from self._straightening(flat, pictures["regraduated"])
         try:
             pictures["alignment"] = dual = self._picture(spec.with_examples(()), "alignment", _NOMOGRAM_HEIGHT)

@@ -81,7 +81,7 @@ class CurvedFamily:
 
     def lines(self, values: Sequence[float]) -> list[list[Array]]:
         """Return for each value the pieces of its curve, each (n, 2) points in the unit square."""
-        return trace_curves(self._residual_at, values, is_conditional(self.residual) or has_gaps(self.residual))
+        return trace_curves(self.residual_at, values, is_conditional(self.residual) or has_gaps(self.residual))
 
     def gradient(self, points: Array, values: ArrayLike) -> Array:
         """Return how fast the family's variable changes with x and with y, (n, 2), at n points of the unit square.
@@ -91,10 +91,10 @@ class CurvedFamily:
         below, above = _neighbours(values, self.low, self.high)
         x, y = points.T
         with np.errstate(all="ignore"):
-            rate = (self._residual_at(x, y, above) - self._residual_at(x, y, below)) / (above - below)
+            rate = (self.residual_at(x, y, above) - self.residual_at(x, y, below)) / (above - below)
             rate = np.where(rate == 0, _NO_RATE, rate)
             return (
-                -ScalarField(self._residual_at).value_and_gradient(points, np.asarray(values, float))[1]
+                -ScalarField(self.residual_at).value_and_gradient(points, np.asarray(values, float))[1]
                 / rate[..., None]
             )
 
@@ -108,10 +108,10 @@ class CurvedFamily:
         It is positive on one side of the curve and negative on the other.
         """
         with np.errstate(all="ignore"):
-            miss, slope = ScalarField(self._residual_at).value_and_gradient(points, np.asarray(values, float))
+            miss, slope = ScalarField(self.residual_at).value_and_gradient(points, np.asarray(values, float))
             return np.asarray(miss / np.hypot(*(slope / size).T))
 
-    def _residual_at(self, x: Array, y: Array, value: Array) -> Array:
+    def residual_at(self, x: Array, y: Array, value: Array) -> Array:
         """Return how far the formula is from holding at the points (x, y) of the unit square, for this value.
 
         It is zero on the value's curve, and changes sign across it.

@@ -15,7 +15,13 @@ from abaque.errors import ChartError
 from abaque.kinds.grid.design import GridDesign
 from abaque.kinds.grid.geometry.compound import chained_grid, coverage, panel_set
 from abaque.kinds.grid.geometry.curves import conversion_curves
-from abaque.kinds.grid.geometry.plain import equation_for, familiar_axes, plain_grid
+from abaque.kinds.grid.geometry.plain import (
+    equation_for,
+    familiar_axes,
+    has_table_of_curves,
+    plain_grid,
+    wants_plain_axes,
+)
 from abaque.kinds.grid.geometry.turning import turning_panels
 from abaque.kinds.interface import LastResort, Proposal, Request
 from abaque.kinds.stages.design import StageOption
@@ -86,11 +92,15 @@ def _propose_for_two_inputs(request: Request) -> Iterator[Proposal]:
     If its lines cannot be straightened, ordinary plots of the result against each input come first.
     """
     spec, names = request.spec, request.names
-    grid = plain_grid(spec, names)
+    grid = plain_grid(spec, names, "on plain axes" if wants_plain_axes(spec) else "by any means")
     alternatives = familiar_axes(spec, names) if grid.method == "curves" else []
     for axes in alternatives:
         with suppress(ChartError):
-            yield replace(_to_proposal(plain_grid(spec, names, "never", axes)), has_alternatives=True)
+            yield replace(
+                _to_proposal(plain_grid(spec, names, "never", axes)),
+                has_alternatives=True,
+                is_final=has_table_of_curves(spec),
+            )
     yield replace(_to_proposal(grid), has_alternatives=bool(alternatives), is_final=True)
 
 
@@ -124,6 +134,14 @@ def _propose_chained(request: Request, numerically: bool) -> Iterator[Proposal]:
     found = request.ways(is_monotonic, numerically)
     if best := max(filter(None, (chained_grid(request.spec, way) for way in found)), key=coverage, default=None):
         yield _to_proposal(best)
+
+
+def propose_straightened(spec: ChartSpec) -> Proposal | None:
+    """Return a grid of two inputs with straight lines, if plain axes would otherwise be preferred to it; else None."""
+    if not wants_plain_axes(spec):
+        return None
+    design = GridDesign(plain_grid(spec, Request.from_spec(spec).names))
+    return Proposal.from_design(design) if design.method != "curves" and not design.find_false_reading(spec) else None
 
 
 def propose_even(spec: ChartSpec) -> Proposal:

@@ -45,6 +45,10 @@ def draw_marks(
     spots = {mark: list(_mark_spots(mark, grid, frames)) for mark in context.marks}
     if not all(np.isfinite(point).all() for mark_spots in spots.values() for _, point in mark_spots):
         raise ChartError("the formula has no value somewhere along the way of a reading; narrow the ranges")
+    for mark, mark_spots in spots.items():
+        beyond = context.spec.relation.names_out_of_range(mark.values, context.spec.drawn_names)
+        if beyond and not all(frames[number].contains(point[None]) for number, point in mark_spots):
+            raise ChartError(f"a mark lies off the axis of {beyond[0]}; widen its range")
     first = next((mark.letter for mark in context.marks), "")
     crowded = min(context.page.width, context.page.height) < _SMALL_FIGURE
     for mark, mark_spots in spots.items():
@@ -189,7 +193,7 @@ def _draw_mark_paths(
             way = ways.get(family.variable)
             if way is not None:
                 _draw_path(canvas, context, mark, family.variable, way)
-            elif not mark.letter or family.variable in mark.given:
+            elif np.isfinite(mark.values[family.variable]) and (not mark.letter or family.variable in mark.given):
                 whole = shapely.MultiLineString(
                     [frame.to_paper(p) for p in family.lines([mark.values[family.variable]])[0]]
                 )

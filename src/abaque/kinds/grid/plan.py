@@ -38,11 +38,14 @@ from abaque.kinds.grid.regions import (
     band_regions,
     can_shade,
     clip_lines,
+    is_closed_figure,
     region_breaking_limits,
     region_to_cut,
+    region_without_data,
 )
 from abaque.kinds.grid.ruling import draw_ruling
 from abaque.kinds.grid.shading import draw_border, name_invalid, name_region, shade_region
+from abaque.kinds.grid.traces import draw_traces
 from abaque.layout.bands import Zone
 from abaque.layout.body import NO_FIT, ChartBody
 from abaque.layout.context import LayoutContext, Mark
@@ -117,14 +120,15 @@ class GridPlan:
     def _with_equal_scales(self, room: Box) -> Box:
         """Return the rectangle `room`, shrunk so that one unit is equally long on both axes, and a circle is round.
 
-        It is unchanged unless the author made both axes linear, and they have the same unit and similar ranges.
+        It is unchanged unless the author made both axes linear, and they have the same unit and similar ranges, or
+        no unit and equal ranges.
         """
         axes = self.grid.panels[0].x, self.grid.panels[0].y
         one, other = (self.context.spec.variables.get(axis.variable) for axis in axes)
-        if len(self.grid.panels) > 1 or not (one and other and one.show and one.show == other.show):
+        if len(self.grid.panels) > 1 or not (one and other and one.show == other.show):
             return room
         spans = np.array([axis.high - axis.low for axis in axes])
-        if not one.scale == other.scale == "linear" or spans.max() > _MOST_UNEQUAL * spans.min():
+        if not one.scale == other.scale == "linear" or spans.max() > (_MOST_UNEQUAL if one.show else 1) * spans.min():
             return room
         spare = (room.size - spans * (room.size / spans).min()) / 2
         return room.inset(*spare, *spare)
@@ -188,19 +192,24 @@ class GridPlan:
         left = self.area.right - sum(ladder.lay_out(0) for ladder in self._ladders())
         for ladder in self._ladders():
             left += ladder.lay_out(left, canvas, scales)
-        majors = self._draw_ruling(canvas)
         placed = list(zip(panels, frames, strict=True))
         outside = [region_breaking_limits(context, panel, frame, context.spec.domain, FINE) for panel, frame in placed]
         cut = shapely.union_all([region_to_cut(region, frame) for region, frame in zip(outside, frames, strict=True)])
+        # Within a closed figure, no ruled line would lead to an axis.
+        is_closed = len(placed) == 1 and is_closed_figure(outside[0], frames[0])
+        majors = [] if is_closed else self._draw_ruling(canvas)
         canvas.breakable = [replace(path, pieces=clip_lines(path.pieces, cut)) for path in canvas.breakable]
+        no_lines = shapely.union_all([cut, *(region_without_data(context, panel, frame) for panel, frame in placed)])
         lines = [
-            [_clip_family(family, cut) for family in choose_lines(context, spacings)] for spacings in self.spacings
+            [_clip_family(family, no_lines) for family in choose_lines(context, spacings)] for spacings in self.spacings
         ]
         for family in chain.from_iterable(lines):
             majors += [piece for one in family if one.major for piece in (*one.pieces, *one.common)]
         for panel, frame in placed:
             majors += [frame.to_paper(piece) for curve in panel.curves.values() for piece in curve.lines([0])[0]]
         draw_measurements(canvas, context, self.grid, frames)
+        for number, (panel, frame) in enumerate(placed):
+            draw_traces(canvas, context, panel, frame, number)
         self._draw_step_numbers(canvas, majors)
         draw_marks(canvas, context, self.grid, frames, self.edges, self.edge_scales, majors, self._ways_between)
         at_edges = {
@@ -222,7 +231,7 @@ class GridPlan:
             )
             name_invalid(canvas, context, region)
             for zone, area in zones[number]:
-                if (zone.variable, zone.number) in untinted:
+                if (zone.variable, zone.number) in untinted and not zone.band.colour:
                     zone.draw_outline(canvas, area)
                 else:
                     zone.draw_tint(canvas, context, area)

@@ -7,7 +7,7 @@ import shapely
 from contourpy import FillType, contour_generator
 from shapely.geometry.base import BaseGeometry
 
-from abaque.anamorphosis.lines.family import StraightFamily
+from abaque.anamorphosis.lines.family import CurvedFamily, StraightFamily
 from abaque.anamorphosis.lines.joint_family import JointFamily
 from abaque.anamorphosis.lines.panel import Panel
 from abaque.anamorphosis.scales.axis import Axis
@@ -22,6 +22,8 @@ _SPECK = 0.5  # mm²; a smaller region is noise of the lattice
 _HAIR = 0.08  # mm, so that a line along the domain's very edge stays
 _SHORTEST_PIECE = 1.5  # mm of line; a shorter rest looks like a speck
 _PAST_FRAME, _PAST_REGION = 0.5, 1  # mm by which a cut goes on, so that lines on the frame are cut too
+_TOUCHING = 0.1  # of the frame's width and height together, along which a curve may seem to run with it
+_TRIALS = 9  # values of a family, over which its lines must move one way
 _SIMPLIFY = 0.01  # mm by which a border may be changed, below what shows
 
 
@@ -41,6 +43,21 @@ def region_breaking_limits(
     return _union(parts)
 
 
+def region_without_data(context: LayoutContext, panel: Panel, frame: Box) -> BaseGeometry:
+    """Return the region, in mm, from which to remove a family's lines, as it lies beyond the end of a table."""
+    if panel.x.is_pivot or panel.y.is_pivot or context.in_box:
+        return shapely.Polygon()
+    return region_to_cut(region_breaking_limits(context, panel, frame, context.spec.table_ends, FINE), frame)
+
+
+def is_closed_figure(outside: BaseGeometry, frame: Box) -> bool:
+    """Return whether the region `outside` leaves a figure that at most touches each side of the frame, as a disc."""
+    return (
+        not outside.is_empty
+        and (shapely.LineString(frame.ring) - outside.buffer(_HAIR)).length < _TOUCHING * frame.size.sum()
+    )
+
+
 def can_shade(context: LayoutContext, panels: Sequence[Panel], limit: Limit) -> bool:
     """Return whether, for each comparison in the limit, a point on one of the panels tells if it holds."""
     links = limit.in_show_units.links()
@@ -58,6 +75,8 @@ def band_regions(context: LayoutContext, panel: Panel, frame: Box) -> Iterator[t
                 shares = np.sort(axis.position(zone.ends))
                 corners = np.array([shares, (0, 1)] if axis is panel.x else [(0, 1), shares]).T
                 yield zone, shapely.box(*frame.to_paper(corners).ravel())
+        elif (zones := _zones_between_curves(context, panel, frame, name)) is not None:
+            yield from zones
         elif name not in panel.held and (values := _solve_on_lattice(context, panel, [name], FINE)):
             reach = float(np.nanmin(values[name], initial=np.inf)), float(np.nanmax(values[name], initial=-np.inf))
             slack = reach[1] - reach[0]
@@ -68,6 +87,37 @@ def band_regions(context: LayoutContext, panel: Panel, frame: Box) -> Iterator[t
                         _among_lines(_polygons_between(values[name], *zone.ends, frame), context, panel, frame, [name])
                     ),
                 )
+
+
+def _zones_between_curves(
+    context: LayoutContext, panel: Panel, frame: Box, name: str
+) -> list[tuple[Zone, BaseGeometry]] | None:
+    """Return (band, its region in mm) for each band of a family, from the side of each border on which a point lies.
+
+    That needs no solution, so an open band reaches the frame beyond a table's last curve. It is None unless the
+    variable has a family of curves that move one way, and all borders lie within its range.
+    """
+    family = next((family for family in panel.families if family.variable == name), None)
+    if not isinstance(family, CurvedFamily):
+        return None
+    zones = list(zones_within(context, name, (-np.inf, np.inf)))
+    borders = {end for zone in zones for end in zone.ends if np.isfinite(end)}
+    lattice = np.linspace(0, 1, FINE)
+    with np.errstate(all="ignore"):
+        trials = np.linspace(family.low, family.high, _TRIALS)[:, None, None]
+        changes = np.diff(family.residual_at(lattice[None, :], lattice[:, None], trials), axis=0)
+        way = np.sign(np.nansum(np.sign(changes)))
+        if not way or (way * changes < 0).any() or not all(family.low <= end <= family.high for end in borders):
+            return None
+        # Positive at the points whose value is above the border.
+        excess = {end: -way * family.residual_at(lattice[None, :], lattice[:, None], np.array(end)) for end in borders}
+
+    def region(zone: Zone) -> BaseGeometry:
+        sides = [sign * excess[end] for sign, end in zip((1, -1), zone.ends, strict=True) if np.isfinite(end)]
+        halves = [_union(_polygons_between(side, 0, np.inf, frame)) for side in sides]
+        return shapely.intersection_all([shapely.Polygon(frame.ring), *halves]).buffer(0)
+
+    return [(zone, region(zone)) for zone in zones]
 
 
 def clip_lines(pieces: Sequence[Array], outside: BaseGeometry) -> tuple[Array, ...]:

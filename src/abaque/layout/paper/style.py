@@ -1,30 +1,19 @@
 """Page styles: the pen for each role."""
 
 import os
-import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import Field
 
-from abaque.errors import ChartError, error_prefix, quoted, unknown_name_error
+from abaque.errors import error_prefix, unknown_name_error
 from abaque.files.disk import bundled_folder, read_toml
-from abaque.files.validation import FileSection, Real, validate_keys
+from abaque.files.validation import Colour, FileSection, Real, validate_keys
 
 DEFAULT_STYLE = "colour"
 _FAMILY_PENS = 4  # pens that a style has for families; a fifth family takes the first again
 _MARK_DASHES = [(3, 1), (0.6, 0.8), (3, 0.8, 0.6, 0.8)]  # mm on and off, for the second, third and fourth mark
-
-
-def _check_colour(text: str) -> str:
-    """Return the text if it is a colour of the form "#rrggbb", and raise ChartError if not."""
-    if not re.fullmatch(r"#[0-9a-fA-F]{6}", text):
-        raise ChartError(f'{quoted(text)} is not a colour; write "#rrggbb"')
-    return text
-
-
-Colour = Annotated[str, AfterValidator(_check_colour)]
 
 
 class Pen(FileSection):
@@ -45,6 +34,10 @@ class Style(FileSection):
     shading: Literal["tint", "stipple"] = "tint"
     crossing_gap: Annotated[Real, Field(ge=0, le=5)]  # mm added between neighbours for each further family
     pens: dict[str, Pen]
+
+    def pen(self, role: str) -> Pen:
+        """Return the pen for a role. A role such as "#f4b6b0" is a colour that the chart file chose."""
+        return Pen(colour=role) if role.startswith("#") else self.pens[role]
 
 
 def load_style(style: str | os.PathLike[str]) -> Style:

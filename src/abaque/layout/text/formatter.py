@@ -1,5 +1,6 @@
 """One chart's symbols, units, numbers and captions as text, in one language."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
@@ -133,11 +134,15 @@ class Formatter:
         quantity = self.spec.quantity(name)
         if not isinstance(quantity, Variable):
             return no_break(phrase(self.symbol(name), " = ", self.amount(value, quantity.show)))
-        amount = self.choice(name, value) or self.amount(
-            self.round_as_read(name, value) if found else value, quantity.show
+        sign, shown = " = ", value
+        if math.isinf(value):  # it is only known to lie beyond its range
+            low, high = self.spec.relation.ranges[name]
+            sign, shown = (" > ", high) if value > 0 else (" < ", low)
+        amount = self.choice(name, shown) or self.amount(
+            self.round_as_read(name, shown) if found and shown == value else shown, quantity.show
         )
         band = band_of(quantity, value) if found else None
-        return phrase(no_break(phrase(self.symbol(name), " = ", amount)), f" ({self.text(band.name)})" if band else "")
+        return phrase(no_break(phrase(self.symbol(name), sign, amount)), f" ({self.text(band.name)})" if band else "")
 
     def choice(self, name: str, value: float) -> str:
         """Return the name, in this language, of the variable's choice that has this value; "" if none has."""

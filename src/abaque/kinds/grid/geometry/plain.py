@@ -5,6 +5,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from abaque.anamorphosis.inputs import inputs_of
 from abaque.anamorphosis.lines.family import CurvedFamily, Family, StraightFamily
 from abaque.anamorphosis.lines.panel import Grid, Panel
 from abaque.anamorphosis.scales.axis import Axis
@@ -14,13 +15,13 @@ from abaque.anamorphosis.separating.algebraic import Separation, separate, weake
 from abaque.anamorphosis.separating.numerical import separate_numerically
 from abaque.errors import ChartError, join_names
 from abaque.formula.conditional import is_conditional
-from abaque.formula.expression import Equation
+from abaque.formula.expression import Call, Equation, names_in_order, walk
 from abaque.formula.relation import Relation
 from abaque.formula.sampling import is_wide, sample_range
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.ranges import lattice_cases
 
-Straighten: TypeAlias = Literal["by any means", "exactly", "never"]
+Straighten: TypeAlias = Literal["by any means", "on plain axes", "exactly", "never"]
 _LEAST_QUARTER = 0.004  # of an axis, for a quarter of its range: about a millimetre on A4
 _MUCH_EVENER = 0.7  # of the steepest step on a logarithmic axis, which is the custom and is not given up for less
 
@@ -29,6 +30,7 @@ _NO_CHANGE = 1e-12  # of the scale of the result
 _LATTICE_SIDE = 9  # values of each input, enough to tell which has more effect
 _FIRST_INPUT_FAVOUR = 0.5  # the second input goes across only if it is stronger by this share
 _MOST_EVEN_RATIO = 100  # of a range's ends; on an even axis, a wider one would lose its low values
+_NEARLY_PLAIN = 0.05  # of an axis, by which a value may stand off its place on a plain one unnoticed
 _STEEPNESS_SAMPLES = 41  # along an axis, between which the steepest step is sought
 
 
@@ -37,8 +39,8 @@ def plain_grid(
 ) -> Grid:
     """Return a grid of one panel for two inputs, with straight families where `straighten` and the formula allow.
 
-    To straighten "by any means" includes a numerical fit. `axes` names the variables across and upwards, if they are
-    given.
+    To straighten "by any means" includes a numerical fit. "on plain axes" is the same, but keeps only axes that
+    look even or logarithmic. `axes` names the variables across and upwards, if they are given.
     """
     relation = spec.relation
     x, y = axes or axis_names(spec, names)
@@ -50,15 +52,19 @@ def plain_grid(
     }
     has_requested_scale = any(spec.variables[name].scale for name in (x, y))
     free = not has_requested_scale and not any(is_conditional(equation.residual) for equation in equations.values())
-    if straighten == "by any means" and len(forms) == 1 and not any(forms.values()) and free:
+    if straighten in ("by any means", "on plain axes") and len(forms) == 1 and not any(forms.values()) and free:
         forms = {name: separate_numerically(relation, [x, y, name]) for name in forms}
     forms = {name: form if form and _has_suitable_axes(spec, form, (x, y)) else None for name, form in forms.items()}
+    if straighten == "on plain axes":
+        forms = {name: form if form and _looks_plain(spec, form, (x, y)) else None for name, form in forms.items()}
     found = [form for form in forms.values() if form]
 
     def axis_of(name: str, other: str) -> Axis:
         for form in found:
             if name in form.warps:
                 return Axis(name, *relation.ranges[name], form.warps[name])
+        if _is_tabled_evenly(spec, name):
+            return Axis(name, *relation.ranges[name], np.positive)
         return _axis_for_curves(relation, name, [other], next(iter(forms)))
 
     across, up = (axis.as_requested(spec.variables[axis.variable]) for axis in (axis_of(x, y), axis_of(y, x)))
@@ -124,8 +130,59 @@ def familiar_axes(spec: ChartSpec, names: Sequence[str]) -> list[tuple[str, str]
     stepped = [
         name for name in unlisted if is_conditional(equation_for(relation, *names).residual) and is_stepped(name)
     ]
-    across = sorted(requested or stepped or unlisted or inputs, key=weakness)
+    across = sorted(requested or _tabled_across(spec, unlisted) or stepped or unlisted or inputs, key=weakness)
     return [(name, result) for name in across] if len(requested) < 2 else []
+
+
+def wants_plain_axes(spec: ChartSpec) -> bool:
+    """Return whether the user set an axis, or the formula uses a table. Its readers then expect their usual axes."""
+    return bool(spec.file.chart.x or spec.file.chart.y or spec.file.tables)
+
+
+def has_table_of_curves(spec: ChartSpec) -> bool:
+    """Return whether one input plainly belongs across the chart, as the one along which a table's curves run."""
+    return bool(_tabled_across(spec, [name for name in inputs_of(spec) if not spec.variables[name].listed_values]))
+
+
+def _tabled_across(spec: ChartSpec, unlisted: Sequence[str]) -> list[str]:
+    """Return a list of the input along which a table's curves run, or an empty one if that is open.
+
+    It is the first of the `unlisted` inputs in the table's arguments, unless two arguments hold such.
+    """
+    nodes = (node for equation in spec.printed_equations for node in walk(equation.residual))
+    for call in (node for node in nodes if isinstance(node, Call) and node.function.name in spec.file.tables):
+        arguments = [argument for argument in call.arguments if argument.names.intersection(unlisted)]
+        if len(arguments) == 1:
+            return [name for name in names_in_order([Equation(arguments[0], arguments[0])]) if name in unlisted][:1]
+    return []
+
+
+def _is_tabled_evenly(spec: ChartSpec, name: str) -> bool:
+    """Return whether the chart has only tables that are smooth on even axes, and this variable's range suits one."""
+    low, high = sorted(np.abs(spec.relation.ranges[name]))
+    tables = spec.file.tables.values()
+    return (
+        bool(tables)
+        and all(table.interpolation == "linear-axes" for table in tables)
+        and high <= _MOST_EVEN_RATIO * low
+    )
+
+
+def _looks_plain(spec: ChartSpec, form: Separation, names: Sequence[str]) -> bool:
+    """Return whether the graduations in `form` would pass for even or logarithmic ones on these variables' axes."""
+
+    def is_plain(name: str) -> bool:
+        low, high = spec.relation.ranges[name]
+        axis = Axis(name, low, high, form.warps[name])
+        shares = np.linspace(0, 1, _STEEPNESS_SAMPLES)
+        usual = [
+            np.linspace(low, high, len(shares)),
+            *([np.geomspace(low, high, len(shares))] if low * high > 0 else []),
+        ]
+        places = map(axis.position, usual)
+        return any(np.abs(found - shares).max() < _NEARLY_PLAIN for found in places)
+
+    return all(is_plain(name) for name in names if name in form.warps)
 
 
 def _has_suitable_axes(spec: ChartSpec, form: Separation, names: Sequence[str]) -> bool:

@@ -12,13 +12,15 @@ from abaque.anamorphosis.tree.joints import entries_of
 from abaque.anamorphosis.tree.search import FormulaTree
 from abaque.formula.expression import Array
 from abaque.kinds.grid.geometry.compound import TURNING_PATH
+from abaque.kinds.grid.geometry.plain import wants_plain_axes
 from abaque.spec.chart_spec import ChartSpec
 
 
 def turning_panels(spec: ChartSpec, tree: FormulaTree, is_one_sum: bool) -> Grid | None:
     """Return a grid with one panel for each joint, or None if the tree has a branch or too many joints.
 
-    If the formula is one sum or one product, the first axis is graduated so that the first lines are straight too.
+    If the formula is one sum or one product, the first axis is graduated so that the first lines are straight too,
+    unless the chart wants plain axes.
     """
     way = tree.root.way
     if tree.root.branches or len(way) > len(TURNING_PATH):
@@ -27,7 +29,7 @@ def turning_panels(spec: ChartSpec, tree: FormulaTree, is_one_sum: bool) -> Grid
     first, second = first_pair(spec, tree, way[0])
     carried = plain_carrier(spec, tree, first)
     variable = spec.variables[first.variable]
-    if is_one_sum and not (first.choices or variable.scale):
+    if is_one_sum and not (first.choices or variable.scale or wants_plain_axes(spec)):
         answer = result_axis(spec, tree.result)
 
         def effect(values: Array) -> Array:
