@@ -59,11 +59,14 @@ def best_sheet(
     patchy_sheets: list[Sheet] = []
     inexact_sheets: list[Sheet] = []
     rough: tuple[float, Sheet] | None = None  # the best true sheet so far that is not usable, after its weighed error
+    is_rough_last_resort = False
     some_cases = {name: values[:RANKING_CASES] for name, values in cases.items()}
     candidates = _candidates(request, proposals, draft, some_cases, refusals)
     while found := _take_until_good(candidates, without_sign):
         for candidate in _ranked(found):
-            if rough and candidate.weighed(candidate.worst) * _ESTIMATE_SLACK > rough[0]:
+            # A continuous chart is not given up for boxes on a close estimate.
+            slack = 1 if is_rough_last_resort and not candidate.is_last_resort else _ESTIMATE_SLACK
+            if rough and candidate.weighed(candidate.worst) * slack > rough[0]:
                 continue
             try:
                 sheet = finish_sheet(candidate.draft, cases)
@@ -80,7 +83,7 @@ def best_sheet(
             elif request.input_count <= 2 or (worst <= _USABLE and not candidate.is_last_resort):
                 return sheet
             elif not rough or candidate.weighed(worst) < rough[0]:
-                rough = candidate.weighed(worst), sheet
+                rough, is_rough_last_resort = (candidate.weighed(worst), sheet), candidate.is_last_resort
         if rough and any(candidate.is_last_resort for candidate in found):
             break
         if patchy_sheets and not rough and (request.input_count <= 2 or found[-1].is_last_resort):

@@ -169,8 +169,8 @@ def _require_one_grid(spec: ChartSpec, kind: str | None, traces: Sequence[Cases]
 
 
 def _within_data(spec: ChartSpec, cases: Cases) -> Cases:
-    """Return those of the cases that lie within the ends of the chart's tables, or all if hardly any does."""
-    margins = [limit.in_show_units.margin(cases) for limit in spec.table_ends if limit.in_show_units.names]
+    """Return those of the cases that the chart's tables have data for, or all if they have for hardly any."""
+    margins = [limit.in_show_units.margin(cases) for limit in spec.data_limits if limit.in_show_units.names]
     is_within = ~np.any(np.array(margins) < 0, axis=0)
     if not margins or is_within.mean() < _FEWEST_WITHIN_DATA:
         return cases

@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from abaque.errors import ChartError, join_names, unknown_name_error
 from abaque.formula.expression import Call, Condition, Equation, Function, Name
 from abaque.formula.relation import Relation
-from abaque.spec.lookup_tables import gap_call
 from abaque.spec.schema import ChartFile, Example, Quantity, Variable, in_language
 from abaque.spec.unit_context import UnitContext
 from abaque.units.dimensions.interpretation import UnitOverrides
@@ -125,11 +124,9 @@ class ChartSpec:
         return bool(table and table.axes) and all(isinstance(argument, Name) for argument in lookup.arguments)
 
     @property
-    def table_ends(self) -> tuple[Limit, ...]:
-        """Those limits that the ends of its tables set, beyond which there are no data."""
-        return tuple(
-            limit for limit in self.limits if limit.text not in self.file.valid and not gap_call(limit.written)
-        )
+    def data_limits(self) -> tuple[Limit, ...]:
+        """Those limits that the ends and gaps of its tables set, outside which there are no data."""
+        return tuple(limit for limit in self.limits if limit.text not in self.file.valid)
 
     def with_examples(self, examples: Sequence[Example]) -> ChartSpec:
         """Return a copy of the chart's description with just these worked examples.

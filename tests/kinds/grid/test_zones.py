@@ -198,3 +198,21 @@ def test_axes_that_the_user_set_are_not_squared_to_straighten_the_lines(svg_of):
     assert not is_even(svg_of(chart, kind="grid"), "Q")
     svg = svg_of(chart, x="Q", y="H")
     assert is_even(svg, "Q")
+
+
+def test_no_line_is_drawn_in_the_gaps_of_a_table(svg_of, tmp_path):
+    rows = [
+        "h \\ T,0,10,20,30,40",
+        "0,200,215,232,250,270",
+        "2,240,258,278,300,324",
+        "4,288,310,334,360,",
+        "6,346,372,401,,",
+    ]
+    (tmp_path / "t.csv").write_text("\n".join(rows))
+    chart = abaque.from_table(tmp_path / "t.csv")
+    svg = svg_of(chart, x="h", y="T")
+    gap = shapely.box(*np.sort([place(svg, h=4.05, T=20.3), place(svg, h=6, T=40)], axis=0).ravel())
+    points = np.vstack(list(svg.valued("line-value").values()))
+    assert not shapely.intersects_xy(gap, *points.T).any()
+    assert shapely.distance(gap, shapely.points(points)).min() < 3
+    assert chart.check(x="h", y="T").unread_percent < 2

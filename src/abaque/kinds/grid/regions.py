@@ -44,10 +44,10 @@ def region_breaking_limits(
 
 
 def region_without_data(context: LayoutContext, panel: Panel, frame: Box) -> BaseGeometry:
-    """Return the region, in mm, from which to remove a family's lines, as it lies beyond the end of a table."""
+    """Return the region, in mm, from which to remove a family's lines, as a table has no data there."""
     if panel.x.is_pivot or panel.y.is_pivot or context.in_box:
         return shapely.Polygon()
-    return region_to_cut(region_breaking_limits(context, panel, frame, context.spec.table_ends, FINE), frame)
+    return region_to_cut(region_breaking_limits(context, panel, frame, context.spec.data_limits, FINE), frame)
 
 
 def is_closed_figure(outside: BaseGeometry, frame: Box) -> bool:

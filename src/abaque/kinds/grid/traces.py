@@ -13,6 +13,7 @@ from abaque.layout.paper.style import mark_role
 from abaque.layout.scales.label_canvas import LabelCanvas
 
 _MOST_MARKED = 150  # points; the markers of more would hide their line
+_MARKER_ZOOM = 1.5  # of a plot's markers, to stand out among the lines of a grid
 _MOST_NAMED = 5  # of the points that are off the chart
 _PAST_FRAME = 1e-6  # mm, so that a line along the frame stays
 
@@ -32,7 +33,8 @@ def draw_traces(canvas: LabelCanvas, context: LayoutContext, panel: Panel, frame
         if pieces:
             canvas.draw_past_labels(Path(pieces, mark_role(index), id), context.style)
         if 0 < is_inside.sum() <= _MOST_MARKED:
-            markers = tuple(marker(point, index, "mark").pieces[0] for point in points[is_inside])
+            outline = marker(np.zeros(2), index, "mark").pieces[0] * _MARKER_ZOOM * context.page.zoom
+            markers = tuple(point + outline for point in points[is_inside])
             canvas.draw(Shape(markers, "mark", f"{id}-points" if pieces else id), solid=True)
         if len(off := np.flatnonzero(~is_inside) + 1):
             named = ", ".join(map(str, off[:_MOST_NAMED])) + (", …" if len(off) > _MOST_NAMED else "")
