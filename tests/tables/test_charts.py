@@ -163,7 +163,9 @@ def test_nothing_is_drawn_in_a_gap(svg_of):
 
 def test_strips_name_the_gaps(svg_of):
     table = table_of(roll, to_five, h=ALTITUDES, T=TEMPERATURES, m=MASSES)
-    svg = svg_of(abaque.from_table(without(table, lambda rows: (rows["h"] > 6000) & (rows["T"] > 20) & (rows["m"] > 1000))))
+    svg = svg_of(
+        abaque.from_table(without(table, lambda rows: (rows["h"] > 6000) & (rows["T"] > 20) & (rows["m"] > 1000)))
+    )
     assert "nodataforh>6000,T>20andm>950." in prose(svg).replace(" ", "")
 
 
@@ -178,11 +180,13 @@ def test_curves_with_points_of_their_own_end_with_their_data(svg_of):
         points = svg.points(f"line-N-{N}")
         Q, H = svg.scale("Q").value(points[:, 0], 0), svg.scale("H").value(points[:, 1], 1)
         assert [Q.min(), Q.max()] == pytest.approx([own[0], own[-1]], abs=0.2)
-        assert H == pytest.approx(head(N, Q), abs=0.3)
+        assert pytest.approx(head(N, Q), abs=0.3) == H
 
 
 def test_words_become_choices(run):
-    Path("t.csv").write_text("surface,m (kg),roll (m)\npaved,900,200\npaved,1100,300\ndry grass,900,230\ndry grass,1100,350\n")
+    Path("t.csv").write_text(
+        "surface,m (kg),roll (m)\npaved,900,200\npaved,1100,300\ndry grass,900,230\ndry grass,1100,350\n"
+    )
     assert "350" in run("solve", "t.csv", "surface=dry grass", "m=1100").out
     assert run("check", "t.csv").status == 0
 
@@ -202,7 +206,10 @@ CORNER = [r"h (ft) \ T (°C)", *TEMPERATURES]
 LONG = [[h, T, to_five(roll(h, T))] for h, T in product(ALTITUDES, TEMPERATURES)]
 SAVED = {
     "long.csv": (lines([["h (ft)", "T (°C)", "d (m)"], *LONG[::-1]]), []),
-    "units.tsv": (lines([["Ground roll"], ["d", "h", "T"], ["m", "ft", "°C"], *([d, h, T] for h, T, d in LONG)], "\t"), []),
+    "units.tsv": (
+        lines([["Ground roll"], ["d", "h", "T"], ["m", "ft", "°C"], *([d, h, T] for h, T, d in LONG)], "\t"),
+        [],
+    ),
     "titled.csv": (lines([["Ground roll; invented"], [], CORNER, *MATRIX, ["Note: dry runway"]], ";"), []),
     "unnamed.csv": (lines([["h (ft)", *TEMPERATURES], *MATRIX]), ["--columns", "T (°C)"]),
     "suffixed.csv": (lines([["h (ft) / T", *(f"{T} °C" for T in TEMPERATURES)], *MATRIX]), []),
@@ -220,7 +227,7 @@ def test_the_same_table_gives_the_same_chart_however_it_is_saved(run, name):
     else:
         save_workbook(name, content)
     assert run("new", "plain.toml", "plain.csv", "--result", "d (m)").err == ""
-    assert run("new", "other.toml", name, "--result", "d" if "d" in content[:30] and "\t" in content else "d (m)", *options).err == ""
+    assert run("new", "other.toml", name, "--result", "d (m)", *options).err == ""
     assert Path("other.toml").read_bytes() == Path("plain.toml").read_bytes()
 
 
@@ -283,7 +290,9 @@ def test_a_table_is_a_chart_for_every_command(run, line):
 
 @pytest.mark.sweep
 def test_a_table_of_150_000_cells_is_kept_and_drawn(run, solved):
-    table = table_of(lambda x, y, k: x**1.5 * y / (k + 3), to_three_digits, x=range(1, 61), y=range(1, 51), k=range(1, 51))
+    table = table_of(
+        lambda x, y, k: x**1.5 * y / (k + 3), to_three_digits, x=range(1, 61), y=range(1, 51), k=range(1, 51)
+    )
     pd.DataFrame(table).to_csv("t.csv", index=False)
     assert run("new", "t.toml", "t.csv").status == 0
     assert solved("t.toml x=4 y=10 k=7")["values"]["z"] == 8

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from abaque.anamorphosis.lines.panel import MOST_PANELS
 from abaque.errors import ChartError
-from abaque.formula.expression import Array, Call, Function, Name
+from abaque.formula.expression import Array, Call, Function, Name, names_in_order
 from abaque.formula.numerals import brief_number, plain_number, round_up
 from abaque.spec.build import build_spec
 from abaque.spec.chart_spec import ChartSpec, TableMiss
 from abaque.spec.discrete import choice_of
-from abaque.spec.lookup_tables import table_calls
+from abaque.spec.lookup_tables import table_arrays, table_calls
 from abaque.tables.rounding import rounding_steps
 from abaque.tables.smoothing import TableFit, fit_table
 
@@ -44,10 +45,28 @@ def with_drawn_tables(spec: ChartSpec, kind: str | None) -> tuple[ChartSpec, lis
             function = _blank_in_gaps(function)
         if function is not call.function:
             functions[name] = function
+    if spec.is_one_table and inputs == _MOST_ON_GRID and not misses:
+        spec = _with_panel_values(spec)
     if not functions:
         return spec, warnings
     drawn = build_spec(spec.file, {**spec.functions, **functions}, spec.overrides)
     return replace(spec, unit_context=drawn.unit_context, relation=drawn.relation, table_misses=tuple(misses)), warnings
+
+
+def _with_panel_values(spec: ChartSpec) -> ChartSpec:
+    """Return the spec with the table's own values listed for its shortest argument, so that each gets a panel."""
+    (call,) = table_calls(spec.printed_equations)
+    axes, _ = table_arrays(spec.file.tables[call.function.name])
+    by_name = dict(zip(names_in_order(spec.printed_equations)[1:], axes, strict=False))
+    if any(variable.listed_values for variable in spec.variables.values()):
+        return spec
+    name = min((name for name in reversed(by_name) if name in spec.variables), key=lambda name: len(by_name[name]))
+    variable = spec.variables[name]
+    values = spec.conversion(name, spec.takes[name], variable.show)(by_name[name])
+    if len(values) > MOST_PANELS or not np.isclose(values[[0, -1]], spec.relation.ranges[name]).all():
+        return spec
+    listed = variable.model_copy(update={"values": tuple(values.tolist())})
+    return replace(spec, variables={**spec.variables, name: listed})
 
 
 def _has_choices(spec: ChartSpec, argument: object) -> bool:

@@ -18,7 +18,7 @@ from abaque.formula.sampling import Range
 from abaque.spec.chart_spec import ChartSpec, Doubt, Limit
 from abaque.spec.checks import check_references, check_undeclared, require_known
 from abaque.spec.discrete import check_discrete
-from abaque.spec.lookup_tables import build_table, table_limits
+from abaque.spec.lookup_tables import build_table, table_limits, with_extreme_entries
 from abaque.spec.ranges import with_derived_ranges, with_room_for_open_bands
 from abaque.spec.schema import ChartFile, Quantity, Variable, checked_range
 from abaque.spec.unit_context import UnitContext
@@ -61,6 +61,7 @@ def build_spec(file: ChartFile, functions: Mapping[str, Function], overrides: Un
     _check_relation(file, unit_context.relation(given))
     unit_context, relation, alternatives = _settle_units_and_ranges(unit_context, given, domain)
     relation = with_room_for_open_bands(relation, variables, given)
+    relation = with_extreme_entries(relation, file.tables, unit_context, given)
     _check_scales(variables, relation)
 
     declared = {

@@ -16,7 +16,7 @@ MEANINGS = {
     "field": "Such as medicine. `abaque list` groups the bundled charts by it.",
     "constants": "Each a number, a number with its unit in quotes, or a table.",
     "variables": "By their names in the equations.",
-    "tables": "Functions of one or two arguments, given by their values.",
+    "tables": "Functions of one to four arguments, given by their values.",
     "units": 'Units of your own, such as once = "4.5 l/min".',
     "examples": "Worked examples.",
     "measurements": "For each variable, one number a run. A grid shows the runs as dots.",

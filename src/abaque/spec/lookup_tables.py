@@ -1,7 +1,7 @@
 """A chart file's tables as functions, with the limits that their ends and their gaps set."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
@@ -10,11 +10,13 @@ from itertools import pairwise
 import numpy as np
 
 from abaque.errors import ChartError, error_prefix
-from abaque.formula.expression import Array, Call, Condition, Equation, Function, Number, walk
-from abaque.formula.numerals import plain_number
+from abaque.formula.expression import Array, Call, Condition, Equation, Function, Name, Number, walk
+from abaque.formula.numerals import plain_number, round_outwards
+from abaque.formula.relation import Relation
 from abaque.formula.table import table_function
 from abaque.formula.table_gaps import coverage, known_entries, without_gaps
 from abaque.spec.schema import MOST_CELLS, Table
+from abaque.spec.unit_context import UnitContext
 
 # No table may bear these names. It may bear that of any other function, and then takes its place.
 _RESERVED = {"sqrt", "exp", "ln", "log10", "log2", "abs", "min", "max", "cot"} | {
@@ -69,6 +71,33 @@ def table_calls(equations: Sequence[Equation]) -> Iterator[Call]:
     """Yield each place in the equations at which a table is looked up."""
     nodes = (node for equation in equations for node in walk(equation.residual))
     return (node for node in nodes if isinstance(node, Call) and node.function.domain)
+
+
+def with_extreme_entries(
+    relation: Relation, tables: Mapping[str, Table], unit_context: UnitContext, given: Collection[str]
+) -> Relation:
+    """Return the relation with each range that was not `given` widened for a table's least and greatest entry.
+
+    Ranges are derived from a lattice of cases, which may miss those.
+    """
+    ranges = dict(relation.ranges)
+    for call in table_calls(unit_context.interpretation.printed):
+        names = [argument.name for argument in call.arguments if isinstance(argument, Name)]
+        if len(names) < len(call.arguments) or sorted(names) != sorted(given) or not tables[call.function.name].axes:
+            continue
+        axes, values = table_arrays(tables[call.function.name])
+        indices = np.unravel_index([np.nanargmin(values), np.nanargmax(values)], values.shape)
+        takes, quantities = unit_context.interpretation.takes, unit_context.quantities
+        known = {
+            name: unit_context.units.conversion(takes[name], quantities[name].show)(axis[index])
+            for name, axis, index in zip(names, axes, indices, strict=True)
+        }
+        found = relation.within_ranges(relation.solve(known), names).values
+        for name in (name for name in ranges if name not in given):
+            ends = np.r_[ranges[name], found[name]]
+            if np.isfinite(ends).all() and np.ptp(ends) > np.ptp(ranges[name]):
+                ranges[name] = round_outwards(ends.min(), ends.max())
+    return replace(relation, ranges=ranges)
 
 
 def table_limits(equations: Sequence[Equation]) -> dict[Condition, str]:

@@ -48,8 +48,8 @@ def table_keys(source: Source, result: str | None, columns: str | None) -> tuple
         labels = list(data.named_columns)
         result_label = labels[-1] if is_matrix or not result else _column_called(result, labels)
         answer = _read_numbers(data, result_label)
-        if result and split_heading(result)[1]:
-            answer.keys["show" if answer.keys.get("unit") else "unit"] = split_heading(result)[1]
+        if (unit := split_heading(result or "")[1]) and unit != answer.keys.get("unit"):
+            answer.keys["show" if "unit" in answer.keys else "unit"] = unit
         is_entry = np.isfinite(answer.values)
         if is_entry.sum() < 2 or not np.ptp(answer.values[is_entry]):
             raise ChartError(f"{result_label} needs two different numbers or more; name the result with --result")

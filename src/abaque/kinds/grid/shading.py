@@ -56,7 +56,8 @@ def shade_region(canvas: LabelCanvas, context: LayoutContext, region: BaseGeomet
 def name_invalid(canvas: LabelCanvas, context: LayoutContext, region: BaseGeometry) -> None:
     """Write in the shaded region itself what the shading means, since a bare figure has no key."""
     if not region.is_empty:
-        block = set_line(context.formatter.word("outside"), context.page.label_size, "note")
+        is_gap = context.spec.is_one_table and not context.spec.file.valid
+        block = set_line(context.formatter.word("no data" if is_gap else "outside"), context.page.label_size, "note")
         name_region(canvas, region, [block], turning=False)
 
 
