@@ -179,7 +179,8 @@ def test_curves_with_points_of_their_own_end_with_their_data(svg_of):
     for N, own in flows.items():
         points = svg.points(f"line-N-{N}")
         Q, H = svg.scale("Q").value(points[:, 0], 0), svg.scale("H").value(points[:, 1], 1)
-        assert [Q.min(), Q.max()] == pytest.approx([own[0], own[-1]], abs=0.2)
+        assert Q.min() > own[0] - 0.1  # a label may stand on its start
+        assert Q.max() == pytest.approx(own[-1], abs=0.2)
         assert pytest.approx(head(N, Q), abs=0.3) == H
 
 

@@ -46,14 +46,18 @@ def known_entries(values: Array) -> Mask:
 
 
 def coverage(axes: Sequence[Array], known: Mask) -> Callable[..., Array]:
-    """Return a function of a table's arguments: 1 where all the entries around a case are `known`, and else −1."""
+    """Return a function of a table's arguments: 1 where all the entries around a case are `known`, and else −1.
+
+    It is NaN where an argument is.
+    """
 
     def margin(*arguments: Array) -> Array:
         neighbours = []
         for axis, argument in zip(axes, arguments, strict=True):
             cell, share = locate_in_cells(axis, np.clip(argument, axis[0], axis[-1]))
             neighbours.append((cell + (share > 1 - _ON_ENTRY), cell + (share > _ON_ENTRY)))
-        return np.where(np.all([known[corner] for corner in map(tuple, _corners(neighbours))], axis=0), 1.0, -1.0)
+        has_data = np.all([known[corner] for corner in map(tuple, _corners(neighbours))], axis=0)
+        return np.where(np.isnan(sum(arguments)), np.nan, np.where(has_data, 1.0, -1.0))
 
     return margin
 

@@ -12,6 +12,7 @@ from abaque.anamorphosis.lines.panel import MOST_PANELS, Grid
 from abaque.anamorphosis.ranking.false_readings import keeps_signs
 from abaque.anamorphosis.scales.warp import is_monotonic
 from abaque.errors import ChartError
+from abaque.formula.table_gaps import has_gaps
 from abaque.kinds.grid.design import GridDesign
 from abaque.kinds.grid.geometry.compound import chained_grid, coverage, panel_set
 from abaque.kinds.grid.geometry.curves import conversion_curves
@@ -92,14 +93,17 @@ def _propose_for_two_inputs(request: Request) -> Iterator[Proposal]:
     If its lines cannot be straightened, ordinary plots of the result against each input come first.
     """
     spec, names = request.spec, request.names
-    grid = plain_grid(spec, names, "on plain axes" if wants_plain_axes(spec) else "by any means")
+    if spec.is_one_table or any(has_gaps(equation.residual) for equation in spec.relation.equations):
+        grid = plain_grid(spec, names, "never")  # straight lines would run on through the gaps
+    else:
+        grid = plain_grid(spec, names, "on plain axes" if wants_plain_axes(spec) else "by any means")
     alternatives = familiar_axes(spec, names) if grid.method == "curves" else []
     for axes in alternatives:
         with suppress(ChartError):
             yield replace(
                 _to_proposal(plain_grid(spec, names, "never", axes)),
                 has_alternatives=True,
-                is_final=has_table_of_curves(spec),
+                is_final=has_table_of_curves(spec) or spec.is_one_table,
             )
     yield replace(_to_proposal(grid), has_alternatives=bool(alternatives), is_final=True)
 
