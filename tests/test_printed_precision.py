@@ -53,7 +53,10 @@ def judged(svg_of):
         report, svg = chart.check(), svg_of(chart)
         choices = {name: variable.get("choices", {}) for name, variable in file["variables"].items()}
         reader = partial(way_reader.read, names=SYMBOLS, choices=choices) if way_reader.has_a_way(svg) else read
-        return report, precision(svg, file["variables"], list(report.answer_percent), chart.solve, reader), svg
+        variables = dict(file["variables"])
+        if table := file.get("tables", {}).get("concrete"):  # its lines end with the velocities of its table
+            variables["U"] = variables["U"] | {"range": [table["columns"][0], table["columns"][-1]]}
+        return report, precision(svg, variables, list(report.answer_percent), chart.solve, reader), svg
 
     return judged
 
