@@ -42,11 +42,11 @@ function drawMorph() {
   const roundest = (a, b) => digits(a.value).length - digits(b.value).length || (digits(a.value) !== "1") - (digits(b.value) !== "1");
   for (const { value, up, share } of ticks.toSorted(roundest)) {
     const [x, y] = onPaper(panel, up ? [0, share] : [share, 0]);
-    label(written(value, 8), up ? [x - 1.5, y] : [x, y - 3.5], "#111", up ? "end" : "middle");
+    label(writtenAs(chart.carriers[up ? panel.y : panel.x].name, value, 8), up ? [x - 1.5, y] : [x, y - 3.5], "#111", up ? "end" : "middle");
   }
   for (const line of chart.morph.lines.filter((line) => line.value !== null && line.pieces.length).toSorted(roundest)) {
     const piece = line.pieces[0];
-    label(written(line.value, 8), onPaper(panel, piece[piece.length >> 1]), line.colour, "middle");
+    label(writtenAs(line.name, line.value, 8), onPaper(panel, piece[piece.length >> 1]), line.colour, "middle");
   }
   [panel.x, panel.y].forEach((carrier, up) => {
     const [x, y] = onPaper(panel, up ? [0, 1] : [1, 0]);

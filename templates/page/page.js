@@ -66,7 +66,7 @@ const typed = {};
 function showValues(name, values, follows) {
   const { choices, range, log } = chart.variables[name], known = values.filter(Number.isFinite);
   if (choices) field(name).selectedIndex = choices.findIndex((choice) => Math.abs(choice - known[0]) < 1e-3 * (range[1] - range[0]));
-  else field(name).value = typed[name] ?? (known.map((value) => written(value, log ? 4 : 5)).join(" ; ") || "–");
+  else field(name).value = typed[name] ?? (known.map((value) => writtenAs(name, value, log ? 4 : 5)).join(" ; ") || "–");
   field(name).classList.toggle("follows", follows);
   showSlider(name, known[0], follows);
 }
@@ -83,9 +83,7 @@ function onTyping(set) {
   for (const name of names) {
     field(name).addEventListener("change", () => {
       const text = String(chart.variables[name].choices?.[field(name).selectedIndex] ?? field(name).value);
-      const plain = text.replace(/\s/g, "").replace("−", "-");
-      // In English, 1,500 could be either of two numbers.
-      const value = plain && (chart.comma || !/^-?[1-9]\d{0,2},\d{3}$/.test(plain)) ? Number(plain.replace(",", ".")) : NaN;
+      const value = typedValue(name, text);
       changed(() => {
         if (!Number.isFinite(value)) notice.textContent = chart.words.unclear;
         else if (!set(name, allowed(name, value))) notice.textContent = chart.words.unreachable;

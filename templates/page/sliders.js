@@ -7,7 +7,7 @@ const sliders = new Map(names.filter((name) => !chart.variables[name].choices).m
   slider.addEventListener("input", () => {
     const value = log ? low * (high / low) ** slider.value : low + (high - low) * slider.value;
     const step = 10 ** (Math.floor(Math.log10(log ? Math.abs(value) : high - low)) - 2);
-    field(name).value = written(Math.min(high, Math.max(low, Math.round(value / step) * step)), 10);
+    field(name).value = writtenAs(name, Math.min(high, Math.max(low, Math.round(value / step) * step)), 10);
     field(name).dispatchEvent(new Event("change"));
   });
   return [name, slider];

@@ -108,7 +108,7 @@ def test_raised_digits_are_exponents(text, value):
     assert parse_quantity(text)[0] == value
 
 
-@pytest.mark.parametrize("text", ["4k7", "2h15", "3V3", "1m80", "5'10\"", "5ft10in", "4.7k", "1h30min", "2R2"])
+@pytest.mark.parametrize("text", ["4k7", "2h15", "3V3", "1m80", "1h30min", "2R2"])
 def test_digits_are_never_taken_for_a_label(text):
     with pytest.raises(ChartError):
         parse_quantity(text)

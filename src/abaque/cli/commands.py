@@ -118,6 +118,7 @@ def solve(
     settings: list[str],
     ranges: list[str],
     takes: list[str],
+    names: list[str],
     as_json: bool,
     table_file: str | None,
 ) -> int:
@@ -133,10 +134,10 @@ def solve(
     from abaque.spec.one_line import is_one_line
 
     def with_units(units: Mapping[str, str]) -> Chart:
-        return open_chart(chart, arguments, settings, ranges, solving=False, takes=takes, units=units)[0]
+        return open_chart(chart, arguments, settings, ranges, solving=False, takes=takes, names=names, units=units)[0]
 
     # Beside a table, a value holds for every row, like a constant.
-    opened, known = open_chart(chart, arguments, settings, ranges, solving=table_file is None, takes=takes)
+    opened, known = open_chart(chart, arguments, settings, ranges, solving=table_file is None, takes=takes, names=names)
     if table_file is not None:
         if as_json:
             raise ChartError("--csv and --json exclude each other; give one")
@@ -239,6 +240,7 @@ def _chart_and_options(
     settings: list[str],
     ranges: list[str],
     takes: list[str],
+    names: list[str],
     marks: list[str],
     traces: list[str],
     scales: list[str],
@@ -251,7 +253,7 @@ def _chart_and_options(
 
     if landscape and portrait:
         raise ChartError("--landscape and --portrait exclude each other; give one")
-    opened, _ = open_chart(chart, arguments, settings, ranges, solving=False, takes=takes)
+    opened, _ = open_chart(chart, arguments, settings, ranges, solving=False, takes=takes, names=names)
     for mark in marks:
         with error_prefix(f"--mark {mark}"):
             has_label = ":" in mark.partition("=")[0]

@@ -6,8 +6,18 @@ from typing import Any
 
 import click
 
-from abaque.cli.options import all_of, chart_options, lang_option, look_options, paper_option, pdf_output, style_option
+from abaque.cli.options import (
+    all_of,
+    chart_options,
+    lang_option,
+    look_options,
+    name_option,
+    paper_option,
+    pdf_output,
+    style_option,
+)
 from abaque.cli.output import echo
+from abaque.errors import ChartError
 
 
 @click.command()
@@ -15,7 +25,14 @@ from abaque.cli.output import echo
 @chart_options
 @look_options
 def note(
-    output: str, chart: str, arguments: list[str], settings: list[str], ranges: list[str], takes: list[str], **look: Any
+    output: str,
+    chart: str,
+    arguments: list[str],
+    settings: list[str],
+    ranges: list[str],
+    takes: list[str],
+    names: list[str],
+    **look: Any,
 ) -> None:
     """Write a one-page calculation note, to sign and file.
 
@@ -24,20 +41,23 @@ def note(
     """
     from abaque.cli.arguments import open_case
 
-    open_case(chart, arguments, settings, ranges, takes).note(output, **look)
+    open_case(chart, arguments, settings, ranges, takes, names).note(output, **look)
 
 
 @click.command()
 @pdf_output
 @click.argument("charts", nargs=-1, metavar="[CHART]...")
 @click.option("--title", metavar="TEXT", help="For the cover.")
+@name_option
 @look_options
-def atlas(output: str, charts: list[str], **options: Any) -> None:
+def atlas(output: str, charts: list[str], names: list[str], **options: Any) -> None:
     """Write a handbook of charts; by default, of all bundled ones."""
     from abaque.api.atlas import atlas
-    from abaque.api.chart import load
+    from abaque.cli.arguments import named_charts
 
-    atlas(output, [load(chart) for chart in charts] or None, **options)
+    if names and not charts:
+        raise ChartError("--name needs a chart; name those that the atlas is to hold")
+    atlas(output, named_charts(charts, names) or None, **options)
 
 
 @click.command()
@@ -45,12 +65,19 @@ def atlas(output: str, charts: list[str], **options: Any) -> None:
 @chart_options
 @look_options
 def lesson(
-    output: str, chart: str, arguments: list[str], settings: list[str], ranges: list[str], takes: list[str], **look: Any
+    output: str,
+    chart: str,
+    arguments: list[str],
+    settings: list[str],
+    ranges: list[str],
+    takes: list[str],
+    names: list[str],
+    **look: Any,
 ) -> None:
     """Write a handout that shows a formula becoming its chart."""
     from abaque.cli.arguments import open_chart
 
-    open_chart(chart, arguments, settings, ranges, solving=False, takes=takes)[0].lesson(output, **look)
+    open_chart(chart, arguments, settings, ranges, solving=False, takes=takes, names=names)[0].lesson(output, **look)
 
 
 @click.command()
@@ -67,12 +94,15 @@ def worksheet(
     settings: list[str],
     ranges: list[str],
     takes: list[str],
+    names: list[str],
     **options: Any,
 ) -> None:
     """Write exercises, the chart to work on, and the answers."""
     from abaque.cli.arguments import open_chart
 
-    open_chart(chart, arguments, settings, ranges, solving=False, takes=takes)[0].worksheet(output, **options)
+    open_chart(chart, arguments, settings, ranges, solving=False, takes=takes, names=names)[0].worksheet(
+        output, **options
+    )
 
 
 @click.command()
@@ -86,11 +116,14 @@ def tally(
     settings: list[str],
     ranges: list[str],
     takes: list[str],
+    names: list[str],
     **look: Any,
 ) -> None:
     """Print a points chart as tables of whole points."""
     from abaque.cli.arguments import open_chart
 
-    text = open_chart(chart, arguments, settings, ranges, solving=False, takes=takes)[0].tally(output, **look)
+    text = open_chart(chart, arguments, settings, ranges, solving=False, takes=takes, names=names)[0].tally(
+        output, **look
+    )
     if output is None:
         echo(text)

@@ -55,6 +55,9 @@ takes_option = click.option(
     metavar="NAME=UNIT|SI|typed",
     help="The unit in which the equations take a name, or all names; 1 is a fraction. Repeatable.",
 )
+name_option = click.option(
+    "--name", "names", multiple=True, metavar="NAME=TEXT", help="Give a variable its words. Repeatable."
+)
 style_option = click.option(
     "--style", metavar="NAME|FILE", help="colour, black, engraving, or a style file.  [default: colour]"
 )
@@ -69,6 +72,7 @@ value_options = all_of(
     set_option,
     click.option("--range", "ranges", multiple=True, metavar="NAME=LOW..HIGH", help="Change a range."),
     takes_option,
+    name_option,
 )
 chart_options = all_of(click.argument("chart", callback=with_headings), value_options, table_options)
 look_options = all_of(

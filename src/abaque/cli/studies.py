@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from abaque.cli.options import all_of, json_flag, lang_option, set_option, style_option, takes_option
+from abaque.cli.options import all_of, json_flag, lang_option, name_option, set_option, style_option, takes_option
 from abaque.cli.output import echo_json, echo_lines, hide_warnings_if
 from abaque.cli.study_output import case_lines, fit_lines, profile_lines, profile_points, sweep_lines
 from abaque.errors import ChartError, warn
@@ -18,6 +18,7 @@ _picture_options = all_of(click.option("--size", metavar="180x125mm", help="Of t
 @click.command()
 @click.argument("arguments", nargs=-1, required=True, metavar="CHART... NAME=VALUE...")
 @set_option
+@name_option
 @click.option("--over", metavar="NAME[=LOW..HIGH]", help="Sweep this variable.")
 @click.option("--sizes", metavar="8;10;12", help="Values of the swept variable to mark, with ; between.")
 @click.option("-o", "--output", metavar="FILE", help="Write a plot: .pdf, .svg or .png.")
@@ -26,6 +27,7 @@ _picture_options = all_of(click.option("--size", metavar="180x125mm", help="Of t
 def compare(
     arguments: list[str],
     settings: list[str],
+    names: list[str],
     over: str | None,
     sizes: str | None,
     output: str | None,
@@ -38,13 +40,13 @@ def compare(
     abaque compare levy unwin scobey D=2m J=0.4mm/m
     abaque compare pellis-1875 Q=425m3/day --over D -o curve.pdf
     """
-    from abaque.cli.arguments import parse_assignments
+    from abaque.cli.arguments import named_charts, parse_assignments
     from abaque.studies.compare import compare
 
     swept, _, span = (over or "").partition("=")
     known = parse_assignments([*(text for text in arguments if "=" in text), *settings])
     result = compare(
-        [text for text in arguments if "=" not in text],
+        named_charts([text for text in arguments if "=" not in text], names),
         known,
         swept or None,
         span or None,
@@ -121,11 +123,19 @@ def fit(
 @click.argument("data", metavar="PROFILE.csv")
 @click.argument("arguments", nargs=-1, metavar="NAME=VALUE...")
 @set_option
+@name_option
 @click.option("-o", "--output", metavar="FILE", help="Draw the long section: .pdf, .svg or .png.")
 @_picture_options
 @json_flag
 def profile(
-    chart: str, data: str, arguments: list[str], settings: list[str], output: str | None, as_json: bool, **picture: Any
+    chart: str,
+    data: str,
+    arguments: list[str],
+    settings: list[str],
+    names: list[str],
+    output: str | None,
+    as_json: bool,
+    **picture: Any,
 ) -> None:
     """Find the pressure along a pipe, and size it by sections.
 
@@ -134,13 +144,13 @@ def profile(
     \b
     abaque profile pellis-1875 main.csv Q=601
     """
-    from abaque.cli.arguments import parse_assignments
+    from abaque.cli.arguments import named_charts, parse_assignments
     from abaque.studies.profile import profile
 
     if not arguments:
         raise ChartError("give the flow, as in Q=601")
     with hide_warnings_if(as_json):
-        result = profile(chart, data, **parse_assignments([*arguments, *settings]))
+        result = profile(named_charts([chart], names)[0], data, **parse_assignments([*arguments, *settings]))
     if output:
         result.save(output, **picture)
     if as_json:

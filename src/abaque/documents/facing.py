@@ -73,8 +73,7 @@ def cases_to_try(context: LayoutContext, typographer: Typographer, room: float) 
         solutions.setdefault(row[: len(inputs)], set()).add(row)
 
     def cell(name: str, value: float) -> Cell:
-        printed = value if name in inputs else formatter.round_as_read(name, value)
-        return formatter.choice(name, value) or formatter.number(printed)
+        return formatter.choice(name, value) or formatter.value(name, value, found=name not in inputs)
 
     head = [formatter.caption(name, named=False) for name in names]
     for count in range(min(len(solutions), _MOST_CASES), _FEWEST_CASES - 1, -1):
@@ -94,7 +93,7 @@ def range_text(context: LayoutContext, name: str) -> Phrase:
         )
     low, high = context.spec.relation.ranges[name]
     return context.formatter.fill_in(
-        "from to", context.formatter.number(low), context.formatter.amount(high, context.spec.variables[name].show)
+        "from to", context.formatter.value(name, low), context.formatter.value(name, high, with_unit=True)
     )
 
 
@@ -193,9 +192,12 @@ def _answer_rows(context: LayoutContext, example: Example) -> Iterator[list[Cell
         for name in stated or [name for name in spec.drawn_names if name not in known]:
             printed = example.printed.get(name)
             gap = round(100 * (printed / values[name] - 1), 1) if printed is not None and values[name] else None
+            exact = formatter.number(round_significant(values[name], _EXACT_DIGITS))
+            if notation := spec.variables[name].notation_in():
+                exact = formatter.in_notation(notation, values[name], abs(values[name]) / 10**_EXACT_DIGITS)
             yield [
                 formatter.caption(name, named=False),
-                "" if printed is None else formatter.number(printed),
-                formatter.number(round_significant(values[name], _EXACT_DIGITS)),
+                "" if printed is None else formatter.value(name, printed),
+                exact,
                 "" if gap is None else phrase("+" if gap > 0 else "", formatter.amount(gap, "%")),
             ]

@@ -165,7 +165,7 @@ def _sizes(context: LayoutContext, typographer: Typographer, solution: Solution)
         cells = []
         for name in names:
             is_exact = name in (size.variable, *size.holding)
-            cell = formatter.number(size.values[name] if is_exact else formatter.round_as_read(name, size.values[name]))
+            cell = formatter.value(name, size.values[name], found=not is_exact)
             cells.append(in_face(cell, "bold") if name == size.variable else cell)
         kept = join_phrases(map(formatter.symbol, size.holding), ", ")
         verdict = formatter.word("not valid") if _broken_limits(context.spec, size.values) else ""

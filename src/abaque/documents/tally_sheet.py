@@ -62,12 +62,12 @@ def _tables(formatter: Formatter, tally: Tally) -> Iterator[_Table]:
         caption = join_phrases([formatter.caption(name), *conditions], formatter.word("list"))
         table = [[caption, formatter.fill_in("points scale")]]
         for values, points in zip(scores.values, scores.points, strict=True):
-            label = formatter.choice(name, values.low) or formatter.interval(values)
+            label = formatter.choice(name, values.low) or formatter.interval(name, values)
             table.append([phrase(label), formatter.number(points)])
         yield table
 
     def result_cell(name: str, value: float) -> Phrase:
-        return formatter.number(formatter.round_as_read(name, value)) if math.isfinite(value) else ()
+        return formatter.value(name, value, found=True) if math.isfinite(value) else ()
 
     table = [[formatter.fill_in("total scale"), *map(formatter.caption, tally.results)]]
     for row, total in enumerate(tally.totals):

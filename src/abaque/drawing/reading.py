@@ -21,6 +21,7 @@ from abaque.reader.labels import label_faults
 from abaque.reader.precision import CarefulReading, measure_precision
 from abaque.reader.proof import Miss, find_misses
 from abaque.spec.chart_spec import ChartSpec
+from abaque.units.quantity import Expected
 
 READER_CASES = 1000  # for the careful hand; its figures then vary by about 5 % with the seed
 EXACT_MM = 0.05  # nearer than this, a pencil cannot tell
@@ -107,4 +108,9 @@ def _formula(spec: ChartSpec, sides: Sequence[SideScale]) -> ReferenceFormula:
         },
         sides=[SideRule(kind, side.variable, side.host, side.to_host) for kind, side in zip(kinds, sides, strict=True)],
         bands={name: [band.ends for band in variable.bands] for name, variable in variables.items() if variable.bands},
+        notations={
+            name: Expected(notation.unit, notation.kind)
+            for name, variable in variables.items()
+            if (notation := variable.scale_notation)
+        },
     )

@@ -35,6 +35,7 @@ def to_html(spec: ChartSpec, sheet: Sheet, readings: Sequence[Mapping[str, float
                 n: {
                     "range": spec.relation.ranges[n],
                     "log": is_wide(*spec.relation.ranges[n]),
+                    "notation": _notation_data(formatter, n),
                     "whole": spec.variables[n].whole,
                     "choices": spec.variables[n].listed_values if spec.variables[n].choices else None,
                 }
@@ -46,13 +47,13 @@ def to_html(spec: ChartSpec, sheet: Sheet, readings: Sequence[Mapping[str, float
         }
     folder = bundled_folder("templates") / "page"
     labels = (
-        f"<label><span>{_markup(formatter.caption(name))}</span>{_field(formatter, name)}</label>"
+        f"<label><span>{_markup(_caption(formatter, name))}</span>{_field(formatter, name)}</label>"
         for name in spec.drawn_names
     )
     hint = formatter.word(sheet.design.drag_hint)
     if not sheet.design.only_forwards:
         hint += " " + formatter.word("kept")
-    scripts = ("page.js", "sliders.js", *sheet.design.scripts, "lens.js")
+    scripts = ("page.js", "notation.js", "sliders.js", *sheet.design.scripts, "lens.js")
     parts = {
         "language": sheet.language.code,
         "title": html.escape(printable(scene.title or "; ".join(spec.file.equations))),
@@ -72,11 +73,25 @@ def to_html(spec: ChartSpec, sheet: Sheet, readings: Sequence[Mapping[str, float
     return re.sub(r"\{\{(\w+)\}\}", lambda match: parts[match[1]], template).encode("utf-8")
 
 
+def _notation_data(formatter: Formatter, name: str) -> dict[str, str | float] | None:
+    """Return what the script needs to write and read a variable's values in its notation, or None if it has none."""
+    notation = formatter.spec.variables[name].notation_in()
+    if not notation:
+        return None
+    return {"kind": notation.kind, "size": notation.size, "unit": formatter.unit(notation.suffix)}
+
+
+def _caption(formatter: Formatter, name: str) -> Phrase:
+    """Return the caption of a variable's field. Beside prefixes it names the show unit, which a bare number is in."""
+    return formatter.caption(name, plain=formatter.spec.variables[name].notation == "prefix")
+
+
 def _field(formatter: Formatter, name: str) -> str:
     """Return the HTML in which a variable is typed: an input, or a list of its choices."""
     variable = formatter.spec.variables[name]
     if not variable.choices:
-        return f'<input inputmode="decimal" autocomplete="off" name="{html.escape(name)}">'
+        keys = "text" if variable.notation_in() else "decimal"
+        return f'<input inputmode="{keys}" autocomplete="off" name="{html.escape(name)}">'
     options = (
         f"<option>{html.escape(printable(formatter.choice(name, value)))}</option>" for value in variable.listed_values
     )

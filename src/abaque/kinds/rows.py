@@ -182,7 +182,10 @@ class ScaleRow:
         for end in ends:
             is_short = len(end.as_tuple().digits) <= _END_DIGITS
             shown = end if is_short else round_significant(float(end), _END_DIGITS).normalize()
-            blocks.append((Tick(end, 0), set_line(formatter.number(shown), size)))
+            notation = self.stem_scale.scheme.notation
+            within = abs(float(end)) / 10**_END_DIGITS
+            text = formatter.in_notation(notation, float(end), within) if notation else formatter.number(shown)
+            blocks.append((Tick(end, 0), set_line(text, size)))
         return blocks
 
     def _leader_height(self, side: int) -> float:

@@ -63,7 +63,9 @@ class LayoutContext:
         They are its variable's own, such as its listed values, if this is that variable's main scale; else the
         defaults.
         """
-        return LabelScheme.for_variable(self.formatter, side.variable) if side.main else LabelScheme()
+        if side.main:
+            return LabelScheme.for_variable(self.formatter, side.variable)
+        return LabelScheme(notation=self.spec.quantity(side.variable).notation_in(side.unit))
 
     @property
     def traced_marks(self) -> tuple[Mark, ...]:

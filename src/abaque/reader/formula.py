@@ -7,6 +7,7 @@ from abaque.formula.expression import Array
 from abaque.formula.numerals import format_named_value
 from abaque.formula.relation import Relation
 from abaque.formula.sampling import Cases, Range
+from abaque.units.quantity import Expected
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class ReferenceFormula:
     choices: Mapping[str, Mapping[str, float]]  # for each variable, its values by their words in ids
     sides: Sequence[SideRule]
     bands: Mapping[str, Sequence[Range]]  # for each variable, as they are numbered in ids
+    notations: Mapping[str, Expected]  # for each variable that has one, with the unit of the scale that is labelled so
 
     def describe_case(self, cases: Cases, row: int, names: Sequence[str]) -> str:
         """Return the `names` of case number `row` as text for a message, such as "Q = 6 l/s, J = 7 mm/m"."""

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from abaque.errors import ChartError, join_names
 from abaque.formula.expression import Array
-from abaque.formula.numerals import brief_number, format_named_value
+from abaque.formula.numerals import brief_number, format_named_value, to_decimal
 from abaque.formula.relation import Solutions
 from abaque.formula.sampling import Indices
 from abaque.solving.open_bands import cite_beyond, values_beyond
@@ -22,6 +22,8 @@ from abaque.spec.discrete import band_names, choice_names, choice_of, is_disallo
 from abaque.spec.unit_warnings import unit_warnings, units_hint
 
 _AGREEMENT = 0.005  # surplus knowns, rounded to three digits, still agree this well
+_CITED_DIGITS = 4
+_AS_TYPED = str.maketrans("′″−", "'\"-")  # so that an answer can be typed back
 
 
 @dataclass(frozen=True)
@@ -233,8 +235,18 @@ def cite_value(spec: ChartSpec, name: str, value: float) -> str:
     """Return one value for a message: "Q = 6 l/s", or "sex = female"."""
     if np.isinf(value):
         return cite_beyond(spec, name, value)
-    choice = choice_of(spec.variables[name], value)
-    return f"{name} = {choice}" if choice else format_named_value(name, value, spec.variables[name].show)
+    variable = spec.variables[name]
+    if choice := choice_of(variable, value):
+        return f"{name} = {choice}"
+    plain, notation = format_named_value(name, value, variable.show), variable.scale_notation
+    if not notation or not np.isfinite(value):
+        return plain
+    amount = spec.conversion(name, variable.show, notation.unit)(value)
+    last_place = 10.0 ** (to_decimal(amount).adjusted() + 1 - _CITED_DIGITS) if amount else 0
+    text = notation.text(amount, last_place / 2, str).translate(_AS_TYPED)
+    if notation.kind == "fraction" and "." in text and (nearest := round(amount * 64) / 64):
+        return f"{plain} (about {notation.text(nearest, 0, str).translate(_AS_TYPED)})"
+    return f"{name} = {text}" if notation.unit == variable.show else f"{plain} ({text})"
 
 
 def require_enough(spec: ChartSpec, basis: Sequence[str]) -> None:

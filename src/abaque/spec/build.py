@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from decimal import Decimal
 
 from abaque.errors import ChartError, closest_match, error_prefix, join_names, quoted
 from abaque.formula.expression import (
@@ -57,6 +58,9 @@ def build_spec(file: ChartFile, functions: Mapping[str, Function], overrides: Un
         with error_prefix(f"variables.{name}.also"):
             for unit in variable.also:
                 units.conversion(unit, unit_context.quantities[name].show)
+    for name, quantity in unit_context.quantities.items():
+        with error_prefix(f"{'variables' if name in variables else 'constants'}.{name}.notation"):
+            _check_notation(quantity)
     check_references(file, variables)
     _check_relation(file, unit_context.relation(given))
     unit_context, relation, alternatives = _settle_units_and_ranges(unit_context, given, domain)
@@ -101,6 +105,16 @@ def _check_scales(variables: Mapping[str, Variable], relation: Relation) -> None
                 f"variables.{name}.scale: its range, {brief_number(low)}..{brief_number(high)}, reaches 0, "
                 "which a logarithmic scale cannot; give it a range on one side of 0"
             )
+
+
+def _check_notation(quantity: Quantity) -> None:
+    """Raise a ChartError if the quantity's notation does not suit its unit, or is too coarse for its range."""
+    notation, ends = quantity.notation_in(), getattr(quantity, "range", None)
+    if notation and notation.has_steps and ends:
+        finest = notation.value(notation.steps(Decimal(0))[0])
+        if ends[1] - ends[0] < 2 * finest:
+            step = notation.text(float(finest), unit_text=str)
+            raise ChartError(f"the range is too narrow for its finest step, {step}; widen it, or remove the notation")
 
 
 def _unit_registry(file: ChartFile) -> Units:

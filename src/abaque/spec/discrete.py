@@ -80,7 +80,7 @@ def _bare_number(text: str) -> Decimal | None:
         value, unit = parse_quantity(text)
     except ChartError:
         return None
-    return None if unit else to_decimal(value)
+    return None if unit or text.rstrip()[-1].isalpha() else to_decimal(value)  # 10k is a name
 
 
 def is_disallowed(variable: Variable, values: ArrayLike) -> NDArray[np.bool_]:
@@ -130,7 +130,9 @@ def neighbouring_sizes(variable: Variable, value: float) -> list[float]:
 def example_values(variable: Variable, bounds: Range, most: int) -> list[float]:
     """Return values within the bounds that people would pick for an example: the listed ones, or `most` round ones."""
     low, high = bounds
-    values = [value for value in variable.listed_values if low <= value <= high] or round_values(low, high, most)
+    notation = variable.notation_in()
+    find_round = notation.round_values if notation and notation.has_steps else round_values
+    values = [value for value in variable.listed_values if low <= value <= high] or find_round(low, high, most)
     return [value for value in values if not (variable.whole and value % 1)] or [float(math.ceil(low))]
 
 

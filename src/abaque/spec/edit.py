@@ -72,6 +72,18 @@ def with_arrangement(spec: ChartSpec, x: str, y: str, scales: Mapping[str, str],
     return _rebuild(spec, update)
 
 
+def with_words(spec: ChartSpec, words: Mapping[str, str]) -> ChartSpec:
+    """Return the chart's description with these variables and constants named so in words, in every language."""
+    variables, constants = dict(spec.variables), dict(spec.file.constants)
+    for name, text in words.items():
+        update = {"name": validate_keys(Quantity, {"name": text}).name}
+        if name in variables:
+            variables[name] = variables[name].model_copy(update=update)
+        else:
+            constants[name] = constants[name].model_copy(update=update)
+    return _rebuild(spec, {"variables": variables, "constants": constants}) if words else spec
+
+
 def with_e_as_variable(spec: ChartSpec) -> ChartSpec:
     """Return the chart's description with e as a variable, if e^x was read as exp(x); else return it unchanged."""
     words = {token.text for text in spec.file.equations for token in tokenize(text) if token.kind == "name"}
@@ -87,4 +99,5 @@ def _rebuild(spec: ChartSpec, update: Mapping[str, Any]) -> ChartSpec:
 
 def _shared_keys(quantity: Quantity) -> dict[str, Any]:
     """Return the quantity's keys that variables and constants share, such as its name and units."""
-    return {key: getattr(quantity, key) for key in Quantity.model_fields}
+    keys = {key: getattr(quantity, key) for key in Quantity.model_fields}
+    return keys if quantity.notation_in() else {**keys, "notation": None}  # it may be that of a second scale

@@ -3,6 +3,7 @@
 from typing import Any
 
 from abaque.spec.schema import FORMAT, ChartFile
+from abaque.spec.typed_keys import PLAIN_NUMBER
 
 MEANINGS = {
     "format": "The version of the file format.",
@@ -32,6 +33,7 @@ MEANINGS = {
     "step": "On a grid, a line at every multiple of this. Beside values, those are the numbered lines.",
     "edge": "On a grid, the edge at which its lines are numbered: of the frame, or of the domain.",
     "choices": "Its only values, by their names, as in { male = 1, female = 0.85 }.",
+    "notation": "How its values are written: with SI prefixes, as fractions, as times, or in feet and inches.",
     "whole": "true if it takes whole numbers only.",
     "scale": "How its axis is graduated. Left out, the better one is chosen.",
     "reverse": "true to let it run from right to left, or from the top down.",
@@ -64,6 +66,13 @@ MEANINGS = {
     "order": "The inputs as they are set, a nomogram's scales from left to right, or the rows of a points chart.",
 }
 _STRING, _NUMBER = {"type": "string"}, {"type": "number"}
+_TYPED = {**_STRING, "not": {"pattern": PLAIN_NUMBER}}
+_TYPED_KEYS = {  # whose values may be text, such as "4.7k"
+    "Variable": ("range", "values", "step", "typical"),
+    "Constant": ("value",),
+    "NamedValue": ("value",),
+    "Band": ("from", "to"),
+}
 
 
 def json_schema() -> dict[str, Any]:
@@ -78,9 +87,13 @@ def json_schema() -> dict[str, Any]:
         }
     schema["properties"]["format"]["const"] = FORMAT
     sections["Variable"]["properties"]["range"] |= {"minItems": 2, "maxItems": 2}
+    for section, keys in _TYPED_KEYS.items():
+        for key in keys:
+            sections[section]["properties"][key] = _with_text(key, sections[section]["properties"][key])
     table_values = sections["Table"]["properties"]["values"]
     table_values["items"] = _any_of(_NUMBER, table_values["items"])
-    sections["Example"]["properties"]["given"]["additionalProperties"] = _any_of(_NUMBER, _STRING)
+    for key in ("given", "exact", "printed"):
+        sections["Example"]["properties"][key]["additionalProperties"] = _any_of(_NUMBER, _STRING)
     sections["Constant"] = _any_of(_NUMBER, _STRING, sections["Constant"])
     sections["OwnUnit"] = _any_of(_STRING, sections["OwnUnit"])
     head = {"$schema": "http://json-schema.org/draft-07/schema#", "title": f"abaque chart file, format {FORMAT}"}
@@ -99,6 +112,14 @@ def _schema_for_toml(key: str, entry: dict[str, Any]) -> dict[str, Any]:
         entry["items"] = _any_of(_STRING, entry["items"])
     short = key in ("title", "source", "name", "note", "notes", "equations", "valid", "domain", "also")
     return _any_of(_STRING, entry) if short else entry
+
+
+def _with_text(key: str, entry: dict[str, Any]) -> dict[str, Any]:
+    """Return the schema of a key whose number, or each of whose numbers, may be text. So may a whole range."""
+    form = {word: value for word, value in entry.items() if word != "description"}
+    if "items" in form:
+        form["items"] = _any_of(form["items"], _TYPED)
+    return {"description": entry["description"], **(form if key == "values" else _any_of(form, _TYPED))}
 
 
 def _any_of(*forms: dict[str, Any]) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from abaque.formula.notations import is_equation_without_equals, plain_equations
 from abaque.formula.parse import Vocabulary, parse_equations
 from abaque.spec.schema import checked_range
 from abaque.spec.values import pint_unit
-from abaque.units.quantity import parse_quantity, parse_range, starts_with_number
+from abaque.units.quantity import parse_quantity, parse_range, starts_with_number, typed_notation
 from abaque.units.registry import Units
 
 
@@ -55,7 +55,7 @@ def one_line_keys(
             elif ".." in text:
                 (low, low_unit), (high, unit) = parse_range(text)
                 ends = checked_range((Units().conversion(low_unit, unit)(low), high))
-                file["variables"][name] = {"range": ends, "unit": unit}
+                file["variables"][name] = {"range": ends, "unit": unit, "notation": typed_notation(text)}
             elif starts_with_number(text):
                 file["variables"][name] = dict(zip(("typical", "unit"), parse_quantity(text), strict=True))
             else:

@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from abaque.errors import ChartError, quoted
+from abaque.errors import ChartError, error_prefix, quoted
 from abaque.files.validation import Colour, FileSection, Real
 from abaque.formula.numerals import brief_number
 from abaque.kinds.registry import KINDS
-from abaque.units.quantity import parse_quantity
+from abaque.spec.typed_keys import expected_by, to_number, with_numbers
+from abaque.units import notation as notations
+from abaque.units.quantity import Expected, parse_quantity
 
 FORMAT = 1
 
@@ -86,6 +88,28 @@ class Quantity(FileSection):
     show: Short = ""
     named: Annotated[tuple[NamedValue, ...], Field(max_length=20)] = ()
     choices: Annotated[dict[Annotated[str, Field(min_length=1, max_length=60)], Real], Field(max_length=40)] = {}
+    notation: notations.Kind | None = None
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        """Return the keys with each value that is text, such as "4.7k", as a number."""
+        return with_numbers(data)
+
+    @property
+    def expected(self) -> Expected:
+        """What a value that is typed for it is read against."""
+        return Expected(self.show, self.notation or "")
+
+    @property
+    def scale_notation(self) -> notations.Notation | None:
+        """Its notation, for the show unit or else for one under `also`; None if it has none."""
+        units = [self.show, *getattr(self, "also", ())]
+        return notations.notation_for(self.notation, units) if self.notation else None
+
+    def notation_in(self, unit: str | None = None) -> notations.Notation | None:
+        """Return the notation of its values in this unit, by default the show unit; None for plain numbers."""
+        found = self.scale_notation
+        return found if found and found.unit == (self.show if unit is None else unit) else None
 
 
 class Variable(Quantity):
@@ -121,7 +145,7 @@ class Constant(Quantity):
         if isinstance(data, str):
             value, unit = parse_quantity(data)
             return {"value": value, "unit": unit}
-        return data if isinstance(data, Mapping | Constant) else {"value": data}
+        return with_numbers(data) if isinstance(data, Mapping | Constant) else {"value": data}
 
 
 MOST_ARGUMENTS, MOST_CELLS = 4, 1_000_000  # of a table
@@ -204,30 +228,34 @@ class ChartFile(FileSection):
 
     @classmethod
     def expand(cls, data: Any) -> Any:
-        """Return the file's keys with the choices in its examples as numbers, or refuse a file of another format."""
+        """Return the file's keys with the values in its examples as numbers, or refuse a file of another format."""
         # Before the keys are checked: a later format may have keys that this one lacks.
         version = data.get("format", FORMAT) if isinstance(data, Mapping) else FORMAT
         if type(version) is not int or version != FORMAT:
             advice = "upgrade abaque" if type(version) is int and version > FORMAT else f"write format = {FORMAT}"
             raise ChartError(f"format: this release reads format {FORMAT}, not {quoted(version)}; {advice}")
-        return _with_choices_as_numbers(data)
+        return _with_examples_as_numbers(data)
 
 
-def _with_choices_as_numbers(file: Any) -> Any:
-    """Return the file's keys with each choice that an example gives by name replaced by its number.
+def _with_examples_as_numbers(file: Any) -> Any:
+    """Return the file's keys with each value that an example gives as text, or as a choice, replaced by its number.
 
     What is malformed stays, for the schema to complain of.
     """
 
     def number(name: str, value: Any) -> Any:
-        choices = file["variables"].get(name, {}).get("choices", {})
-        return choices.get(value, value) if isinstance(value, str) else value
+        keys = file.get("variables", {}).get(name, {})
+        if choices := keys.get("choices"):
+            return choices.get(value, value) if isinstance(value, str) else value
+        with error_prefix(f"examples[{len(examples) + 1}]: {name}"):
+            return to_number(value, expected_by(keys))
 
-    examples = []
+    examples: list[Any] = []
     try:
         for example in file["examples"]:
-            given = {name: number(name, value) for name, value in example["given"].items()}
-            examples.append({**example, "given": given})
+            parts = (part for part in ("given", "exact", "printed") if part in example)
+            numbers = {part: {name: number(name, value) for name, value in example[part].items()} for part in parts}
+            examples.append({**example, **numbers})
     except (KeyError, TypeError, AttributeError):
         return file
     return {**file, "examples": examples}

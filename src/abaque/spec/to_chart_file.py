@@ -20,6 +20,7 @@ _TAIL = """
 #   title = "..."   source = "..."   valid = ["x <= 10"]   domain = ["x < y"]
 # for a variable:
 #   name = "flow"   also = ["ft"]   values = [1, 2, 5]   whole = true   scale = "log"   reverse = true
+#   notation = "prefix"   (or "fraction", "h:mm", "m:ss", "ft-in")
 #   choices = { male = 1, female = 0.85 }   bands = [{ to = 10, name = "low" }, { from = 10, name = "high" }]
 # and for [chart]:
 #   kind = "grid"   x = "..."   y = "..."

@@ -30,7 +30,7 @@ def shown_values(spec: ChartSpec, name: str, value: Any) -> Array:
     with error_prefix(name):
         value, unit = chosen_value(quantity, _gaps_as_nan(value)), ""
         if isinstance(value, str):
-            value, unit = parse_quantity(value)
+            value, unit = parse_quantity(value, quantity.expected)
         elif hasattr(value, "unit_items"):
             value, unit = _gaps_as_nan(value.magnitude), pint_unit(value)
         elif isinstance(value, np.ndarray) and (hasattr(value, "unit") or hasattr(value, "units")):
@@ -138,7 +138,9 @@ def shown_range(spec: ChartSpec, name: str, ends: Any) -> Range:
         raise ChartError(f"{name} has choices, and no range; change its choices in the file")
     if isinstance(ends, str):
         with error_prefix(name):
-            low, high = (float(_to_show_unit(spec, name, *end)) for end in parse_range(ends))
+            low, high = (
+                float(_to_show_unit(spec, name, *end)) for end in parse_range(ends, spec.quantity(name).expected)
+            )
     elif isinstance(ends, tuple | list) and len(ends) == 2:
         low, high = (shown_value(spec, name, end) for end in ends)
     else:

@@ -175,7 +175,7 @@ def _solve_table(chart_spec: ChartSpec, table: DataTable) -> SolvedTable:
         if spec.quantity(name).choices:
             typed[name], faults = table.look_up_column(name, partial(shown_value, spec, name))
         else:
-            typed[name], faults = table.numbers(name, convert, show)
+            typed[name], faults = table.numbers(name, convert, show, spec.quantity(name).expected.notation)
         errors = faults | errors
         known[name] = table.conversion(name, convert, show)(typed[name])
         if variable := spec.variables.get(name):

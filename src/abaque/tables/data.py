@@ -13,7 +13,7 @@ from abaque.errors import ChartError, error_prefix, quoted
 from abaque.formula.expression import Array
 from abaque.tables.cells import ErrorCell, NumberCell, PercentCell, SuffixedCell
 from abaque.tables.header import plain_width
-from abaque.units.quantity import parse_quantity
+from abaque.units.quantity import Expected, parse_quantity
 from abaque.units.registry import Conversion, Units
 
 Convert: TypeAlias = Callable[[str, str], Conversion]  # from one unit to another
@@ -52,7 +52,9 @@ class DataTable:
     notes: list[str] = field(default_factory=list)  # what was guessed; reading a column may add to them
     hidden: Collection[int] = ()  # the lines that the workbook does not show
 
-    def numbers(self, name: str, convert: Convert, default_unit: str) -> tuple[Array, dict[int, str]]:
+    def numbers(
+        self, name: str, convert: Convert, default_unit: str, notation: str = ""
+    ) -> tuple[Array, dict[int, str]]:
         """Return (the numbers of a name's column, the reason for each bad cell by its row).
 
         They are in the header's unit, or else in the default. An empty or bad cell gives NaN.
@@ -68,18 +70,20 @@ class DataTable:
         for row, cell in enumerate(cells):
             if not is_missing(cell):
                 try:
-                    values[row] = self._cell_number(cell, convert, unit or default_unit)
+                    values[row] = self._cell_number(cell, convert, unit or default_unit, notation)
                 except ChartError as error:
                     faults[row] = f"{name}: {error}"
         return values, faults
 
-    def _cell_number(self, cell: str, convert: Convert, unit: str) -> float:
+    def _cell_number(self, cell: str, convert: Convert, unit: str, notation: str) -> float:
         """Return one cell's number in `unit`, or raise a ChartError if it holds none."""
         if isinstance(cell, ErrorCell):
             raise ChartError(cell.reason)
         if isinstance(cell, SuffixedCell):
             return self._suffixed_number(cell, convert, unit)
-        value, cell_unit = parse_quantity(cell if isinstance(cell, NumberCell) else self._resolve_separators(cell))
+        value, cell_unit = parse_quantity(
+            cell if isinstance(cell, NumberCell) else self._resolve_separators(cell), Expected(unit, notation)
+        )
         if cell_unit == "%" and unit.startswith("%"):  # a rate in %/year is shown as 5% too
             return value
         if isinstance(cell, PercentCell) and not unit:

@@ -102,7 +102,8 @@ def _round_choices(spec: ChartSpec, name: str) -> list[float]:
     low, high = spec.relation.ranges[name]
     variable = spec.variables[name]
     sign, (near, far) = np.sign(high), sorted((abs(low), abs(high)))
-    if variable.listed_values or variable.whole or not is_wide(low, high):
+    notation = variable.notation_in()
+    if variable.listed_values or variable.whole or (notation and notation.has_steps) or not is_wide(low, high):
         return example_values(variable, (low, high), _ROUND_CHOICES)
     powers = range(int(np.log10(round_outwards(near, far)[0])) - 1, int(np.log10(far)) + 1)
     return [float(sign * float(f"{digits}e{power}")) for power in powers for digits in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8)]

@@ -1,11 +1,14 @@
-"""Typed values and ranges: `1,5m`, `1 500 l/s`, `5..50cm`."""
+"""Typed values and ranges: `1,5m`, `1 500 l/s`, `4.7k`, `1:30`, `5ft 11in`, `5..50cm`."""
 
 import math
 import re
 import unicodedata
+from typing import NamedTuple
 
 from abaque.errors import ChartError, quoted
+from abaque.formula.numerals import to_decimal
 from abaque.formula.tokens import LOWERED, RAISED
+from abaque.units.notation import TYPED_PREFIXES, split_prefix
 from abaque.units.registry import Units, words_in
 from abaque.units.text import parse_unit
 
@@ -24,6 +27,26 @@ _EXPONENT = rf"(?:\^|\*\*)\(?([-+−]?[0-9]{{1,3}})\)?(?![0-9.,])|(⁻?[{RAISED[
 _MORE_DIGITS = rf"(?!10(?:\^|\*\*|[{RAISED}])|1/[^0-9])[0-9]|[-+*^.,]|/\s*[0-9]+\s*$"  # but not a scaled unit
 _PREFIX_LETTERS = "pnuµμkG"  # those that are not also a common unit
 _MAX_LENGTH = 100
+_CLOCK = re.compile(
+    r"\s*(?P<sign>[-−]?)(?P<parts>[0-9]{1,9}(?::[0-5][0-9]){1,2}(?:[.,][0-9]+)?)\s*(?P<unit>(?:[^\W\d].*?)?)\s*"
+)
+_HOURS = r"(?:h|hr|hours?)\b"
+# After the word ft the inches need their unit, as 5ft2 is an area.
+_FEET_AND_INCHES = re.compile(
+    r"\s*(?P<sign>[-−]?)(?P<feet>[0-9]{1,9})\s*(?:['′’]|(?P<word>ft\.?|feet|foot))[\s-]*"
+    r"(?P<inches>[0-9]{1,2}(?:[.,][0-9]+|(?: +[0-9]{1,2})?[/⁄][0-9]{1,2})?)"
+    r"\s*(?:[\"″”]|''|′′|in\.?|inch(?:es)?|(?(word)(?!)))\s*"
+)
+
+
+class Expected(NamedTuple):
+    """The show unit and the notation of the variable for which a value is typed. They tell what 1:30 and 4.7k mean."""
+
+    unit: str = ""
+    notation: str = ""
+
+
+_ANYTHING = Expected()
 
 
 def starts_with_number(text: str) -> bool:
@@ -33,9 +56,67 @@ def starts_with_number(text: str) -> bool:
     )
 
 
-def parse_quantity(text: str) -> tuple[float, str]:
-    """Return (number, unit) for text such as "1,5 l/s". The unit may be ""."""
+def parse_quantity(text: str, expected: Expected = _ANYTHING) -> tuple[float, str]:
+    """Return (number, unit) for text such as "1,5 l/s", "4.7k", "1:30" or "5ft 11in". The unit may be ""."""
     plain = _with_plain_number(text) if len(text) <= _MAX_LENGTH else ""
+    if clock := _CLOCK.fullmatch(plain):
+        return _clock_time(clock, expected)
+    if length := _FEET_AND_INCHES.fullmatch(plain):
+        inches, unit = _number_and_unit(length["inches"], text)
+        if unit or inches >= 12:
+            raise ChartError(f"{quoted(text)} is not feet and inches; write fewer than 12 inches, as in 5ft 11in")
+        return (-1 if length["sign"] else 1) * (12 * int(length["feet"]) + inches), "in"
+    number, unit = _number_and_unit(plain, text)
+    return _with_prefix(number, unit, text, expected) if _is_prefix(unit, expected) else (number, unit)
+
+
+def typed_notation(text: str) -> str | None:
+    """Return the notation in which a range is typed, if it is hours, minutes, or feet and inches; else None."""
+    ends = text.split("..")
+    if any(map(_FEET_AND_INCHES.fullmatch, ends)):
+        return "ft-in"
+    if any(map(_CLOCK.fullmatch, ends)):
+        return "h:mm" if parse_range(text)[1][1].startswith("h") else "m:ss"
+    return None
+
+
+def _clock_time(clock: re.Match[str], expected: Expected) -> tuple[float, str]:
+    """Return a time such as 1:30 in hours or in minutes, by the unit after it, or else by what is expected."""
+    parts = [float(part.replace(",", ".")) for part in clock["parts"].split(":")]
+    amount = (-1 if clock["sign"] else 1) * sum(part / 60**place for place, part in enumerate(parts))
+    is_in_hours = len(parts) == 3 or re.match(_HOURS, expected.unit)
+    per = "".join(expected.unit.partition("/")[1:])  # the /km of a pace
+    large = "h" if len(parts) == 3 else {"h:mm": "h", "m:ss": "min"}.get(expected.notation, "h" if is_in_hours else "")
+    unit = clock["unit"] or (large and large + per)
+    if not re.match(_HOURS if len(parts) == 3 else rf"{_HOURS}|min(?:utes?)?\b", unit):
+        time = clock["parts"]
+        as_range = f"; a range has two dots, as in {time.replace(':', '..')}" if len(parts) == 2 else ""
+        raise ChartError(f"{quoted(clock.string)} is ambiguous; for a time, write {time}h or {time}min{as_range}")
+    return amount, unit
+
+
+def _is_prefix(unit: str, expected: Expected) -> bool:
+    """Return whether what follows a number is a bare prefix. An m is one only where prefixes are the notation."""
+    if unit in ("m", "M", "T") and expected.notation == "prefix":
+        return not Units().matching_spellings(unit, expected.unit)
+    if unit == "M":  # else it is molar
+        return bool(expected.unit) and not Units().matching_spellings(unit, expected.unit)
+    return len(unit) == 1 and unit in _PREFIX_LETTERS
+
+
+def _with_prefix(number: float, prefix: str, text: str, expected: Expected) -> tuple[float, str]:
+    """Return (number, unit) for a number with a bare prefix, such as 4.7k. `text` is as it was typed."""
+    own_prefix, base = split_prefix(expected.unit) or ("", "")
+    if own_prefix and own_prefix != prefix and expected.notation != "prefix":
+        raise ChartError(
+            f"{quoted(text)} is ambiguous, as {expected.unit} has a prefix too; write {text.strip()}{base}, "
+            "or the number in full"
+        )
+    return float(to_decimal(number).scaleb(TYPED_PREFIXES[prefix])), base if own_prefix else ""
+
+
+def _number_and_unit(plain: str, text: str) -> tuple[float, str]:
+    """Return (number, unit) for a decimal or a fraction in plain digits. `text` is as it was typed."""
     if fraction := _FRACTION.fullmatch(plain):
         size = int(fraction["whole"] or 0) + int(fraction["above"]) / int(fraction["below"])
         return -size if fraction["sign"] else size, _checked_unit(text, (fraction["unit"] or "").strip())
@@ -69,12 +150,10 @@ def _with_plain_number(text: str) -> str:
 
 
 def _checked_unit(text: str, unit: str) -> str:
-    """Return the unit unchanged, or raise a ChartError if it hides part of the number, as in 4k, 4k7 and 2h15.
+    """Return the unit unchanged, or raise a ChartError if it hides part of the number, as in 4k7 and 2h15.
 
     `text` is the whole quantity as it was typed.
     """
-    if len(unit) == 1 and unit in _PREFIX_LETTERS:
-        raise ChartError(f"{quoted(text)} has a prefix without a unit; write the number in full, or add the unit")
     if not re.search(rf"[0-9{RAISED}]", unit):
         return unit
     lone = re.fullmatch(r"([^\s0-9*·⋅./()^-]+)([0-9]+)", unit)
@@ -100,10 +179,35 @@ def _takes_bare_power(name: str) -> bool:
     return name in ("s", "Sm") or any(lengths)
 
 
-def parse_range(text: str) -> tuple[tuple[float, str], tuple[float, str]]:
+def parse_range(text: str, expected: Expected = _ANYTHING) -> tuple[tuple[float, str], tuple[float, str]]:
     """Return (number, unit) for each end of a range such as "5..50cm". A unit written once holds for both."""
     ends = text.split("..")
     if len(ends) != 2 or "..." in text or not all(end.strip() for end in ends):
         raise ChartError(f"{quoted(text)} is not a range; write LOW..HIGH, as in 5..50")
-    (low, low_unit), (high, high_unit) = map(parse_quantity, ends)
+    written = [_written_unit(end) for end in ends]
+    is_prefix = [_is_prefix(unit, expected) for unit in written]
+    if any(is_prefix):  # as in 1k..1M, or in 1k..1Mohm
+        units = (unit for unit in written if len(unit) > 1 or (unit and unit not in TYPED_PREFIXES))
+        named = next(units, "")
+        expected = Expected(named, "prefix") if named else expected
+        if not expected.unit:
+            expected = Expected("", "prefix")
+    elif ":" in text and any(written):  # as in 0:30..3:00h
+        expected = Expected(written[1] or written[0], "m:ss" if max(written).startswith("min") else expected.notation)
+    (low, low_unit), (high, high_unit) = (parse_quantity(end, expected) for end in ends)
+    if is_prefix[1] and not written[0] and 0 < low < _number_and_unit(ends[1], text)[0]:
+        both = f"{ends[0]}{written[1]}..{ends[1]}"
+        raise ChartError(f"{quoted(text)} is ambiguous; write {both}, or the numbers in full")
+    if any(is_prefix):
+        return (low, low_unit or expected.unit), (high, high_unit or expected.unit)
+    if not all(written) and any(map(_FEET_AND_INCHES.fullmatch, ends)):
+        raise ChartError(f"{quoted(text)} is ambiguous; give both ends a unit, as in 5ft..6ft 6in")
     return (low, low_unit or high_unit), (high, high_unit or low_unit)
+
+
+def _written_unit(text: str) -> str:
+    """Return what follows the number in a typed value: its unit, a bare prefix, or ""."""
+    plain = _with_plain_number(text) if len(text) <= _MAX_LENGTH else ""
+    if clock := _CLOCK.fullmatch(plain):
+        return clock["unit"]
+    return "in" if _FEET_AND_INCHES.fullmatch(plain) else _number_and_unit(plain, text)[1]

@@ -25,6 +25,7 @@ from abaque.layout.scales.graduation import LINE_GAP, Tick, graduate, roundness
 from abaque.layout.scales.label_scheme import LabelScheme
 from abaque.layout.scales.track import READING_ERROR, reading_percent
 from abaque.layout.text.formatter import Formatter
+from abaque.units.notation import Notation
 
 _FAN = 2  # times as crowded as near its wide end, beyond which a family counts as fanning out
 _SPARSER = 1.8  # times the usual distance between numbered lines, where the author has set a step
@@ -165,12 +166,12 @@ def choose_isopleths(spacing: Spacing, formatter: Formatter, minor_gap: float, m
     if scheme.listed:
         ticks = [Tick(value, 0) for value in scheme.listed_within(family.low, family.high)]
     else:
-        ticks = _graduated(spacing, minor_gap, major_gap, may_tighten=not step)
+        ticks = _graduated(spacing, minor_gap, major_gap, scheme.notation, may_tighten=not step)
     if step:
         ticks = _ticks_at_steps(spacing, ticks, to_decimal(step), minor_gap, bool(scheme.listed))
     traced = dict(zip(ticks, traced_lines(family, [float(tick.value) for tick in ticks]), strict=True))
     if not scheme.listed:
-        outer = outer_lines(family, spacing.frame, traced)
+        outer = outer_lines(family, spacing.frame, traced, scheme.notation)
         traced |= {tick: pieces for tick, pieces in outer.items() if not (step and tick.value % to_decimal(step))}
     by_value = {tick.value: pieces for tick, pieces in traced.items()}
     ticks = sorted({tick.value: tick for tick in traced}.values(), key=lambda tick: tick.value)
@@ -192,12 +193,16 @@ def choose_isopleths(spacing: Spacing, formatter: Formatter, minor_gap: float, m
     return found
 
 
-def _graduated(spacing: Spacing, minor_gap: float, major_gap: float, may_tighten: bool) -> list[Tick]:
+def _graduated(
+    spacing: Spacing, minor_gap: float, major_gap: float, notation: Notation | None, may_tighten: bool
+) -> list[Tick]:
     """Return round values for the family's lines. A narrow family has its numbered ones closer, to get enough."""
     family, distance = spacing.family, spacing.distance
 
     def with_gap(gap: float, measure: Callable[[Array], Array] = distance) -> list[Tick]:
-        return graduate(measure, family.low, family.high, lambda *_: gap, tick_gap=minor_gap, ends=False)
+        return graduate(
+            measure, family.low, family.high, lambda *_: gap, tick_gap=minor_gap, ends=False, notation=notation
+        )
 
     def numbered(ticks: Sequence[Tick]) -> int:
         return sum(tick.rank == 0 for tick in ticks)
@@ -228,7 +233,7 @@ def _ticks_at_steps(spacing: Spacing, usual: Sequence[Tick], step: Decimal, gap:
         first, last = math.ceil(low / stride), math.floor(high / stride)
         if last - first > _MOST_LINES:
             continue
-        values = [(stride * number).normalize() for number in range(first, last + 1)]
+        values = [to_decimal(float(stride * number)) for number in range(first, last + 1)]
         if len(values) < 2:
             break
         majors = labelled if are_listed else labelled.intersection(values)

@@ -13,6 +13,7 @@ from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import line
 from abaque.layout.scales.graduator import LABEL_OFFSET
 from abaque.layout.scales.label_canvas import LabelCanvas
+from abaque.layout.scales.label_scheme import LabelScheme
 from abaque.layout.scales.track import Track
 from abaque.layout.text.block import Block
 from abaque.layout.text.lettering import set_line, set_paragraph
@@ -45,7 +46,8 @@ class Ladder:
         """
         context, graduator = self.context, self.context.graduator
         show = context.spec.variables[self.host.variable].show
-        host_ticks = graduator.ticks(self._track(0), ends=False, sketch=canvas is None)
+        host_scheme = LabelScheme(notation=context.spec.variables[self.host.variable].notation_in())
+        host_ticks = graduator.ticks(self._track(0), host_scheme, ends=False, sketch=canvas is None)
         x = left
         for index, (number, side) in enumerate(self.sides):
             scheme = context.side_scheme(side)

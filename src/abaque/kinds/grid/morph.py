@@ -43,7 +43,8 @@ def morph_table(spec: ChartSpec, grid: Grid, figure: ChartBody, style: Style) ->
             if not path.role.endswith("minor"):
                 pieces = [np.round(resample(piece, _LINE_POINTS), 4).tolist() for piece in family.lines([value])[0]]
                 colour = style.pens[path.role].colour
-                lines.append({"value": None if is_lone_curve else value, "colour": colour, "pieces": pieces})
+                shown = None if is_lone_curve else value
+                lines.append({"name": family.variable, "value": shown, "colour": colour, "pieces": pieces})
     major_ids = [str(path.id) for path in paths if path.role == "scale"]
     ticks = []
     for axis in axes:

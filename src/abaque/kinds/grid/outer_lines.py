@@ -12,6 +12,7 @@ from abaque.formula.sampling import is_wide
 from abaque.layout.paper.polyline import resample
 from abaque.layout.paper.scene import Box
 from abaque.layout.scales.graduation import Tick, roundness
+from abaque.units.notation import Notation
 
 _MOST_TRIALS = 7  # at each end
 _LEAST_GAP = 4  # mm from the line before, which leaves room for a label; a nearer place can be judged from that line
@@ -44,7 +45,9 @@ def _sides_on_line(family: CurvedFamily, value: float) -> Iterator[Array]:
             yield np.array([start, end])
 
 
-def outer_lines(family: FamilyGeometry, frame: Box, traced: Mapping[Tick, Sequence[Array]]) -> dict[Tick, list[Array]]:
+def outer_lines(
+    family: FamilyGeometry, frame: Box, traced: Mapping[Tick, Sequence[Array]], notation: Notation | None
+) -> dict[Tick, list[Array]]:
     """Return extra numbered lines at round values, where the `traced` ones stop far short of an end of the range.
 
     The result and `traced` both map each line's tick to its pieces, as points in the unit square.
@@ -58,13 +61,15 @@ def outer_lines(family: FamilyGeometry, frame: Box, traced: Mapping[Tick, Sequen
         return {}
     found = {}
     for last, end in ((min(drawn), family.low), (max(drawn), family.high)):
-        for value, pieces in _lines_towards_end(family, frame, last, drawn[last], end):
+        for value, pieces in _lines_towards_end(
+            family, frame, last, drawn[last], end, notation if notation and notation.has_steps else None
+        ):
             found[Tick(to_decimal(value), 0)] = pieces
     return found
 
 
 def _lines_towards_end(
-    family: FamilyGeometry, frame: Box, last: float, last_pieces: Sequence[Array], end: float
+    family: FamilyGeometry, frame: Box, last: float, last_pieces: Sequence[Array], end: float, notation: Notation | None
 ) -> Iterator[tuple[float, list[Array]]]:
     """Yield (value, pieces in the unit square) for extra lines between the `last` value drawn and the range's `end`.
 
@@ -74,7 +79,10 @@ def _lines_towards_end(
     if np.isclose(last, end, rtol=1e-9, atol=0):
         return
     (pieces,) = traced_lines(family, [end])
-    if _length_on_paper(pieces, frame) > _LEAST_LENGTH and roundness(to_decimal(end))[0] <= _MOST_DIGITS:
+    is_round = roundness(to_decimal(end))[0] <= _MOST_DIGITS
+    if notation:
+        is_round = notation.roundest_between(end, end) is not None
+    if _length_on_paper(pieces, frame) > _LEAST_LENGTH and is_round:
         if _median_gap(pieces, last_pieces, frame) > _LEAST_GAP / 2:
             yield end, pieces
         return
@@ -82,7 +90,9 @@ def _lines_towards_end(
     for _ in range(_MOST_TRIALS):
         between = np.geomspace if is_wide(*sorted((start, end))) else np.linspace
         _, near, _, far, _ = between(start, end, 5)
-        value = roundest_between(float(near), float(far))
+        value = (notation.roundest_between if notation else roundest_between)(float(near), float(far))
+        if value is None:
+            return
         (pieces,) = traced_lines(family, [value])
         if _length_on_paper(pieces, frame) < _LEAST_LENGTH:
             if _length_on_paper(last_pieces, frame) < _IN_CORNER:

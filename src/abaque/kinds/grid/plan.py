@@ -323,7 +323,9 @@ class GridPlan:
                 continue
             ends = (edge.axis.high, edge.axis.low) if edge.axis.reverse else (edge.axis.low, edge.axis.high)
             for side, value in zip((LEFT, RIGHT), ends, strict=True):
-                text = context.formatter.choice(edge.axis.variable, value) or context.formatter.number(value)
+                text = context.formatter.choice(edge.axis.variable, value) or context.formatter.value(
+                    edge.axis.variable, value
+                )
                 gutters[side] = max(gutters[side], set_line(text, context.page.label_size).width / 2)
         for side, scale in self.frame_scales.items():
             gutters[side] = max(gutters[side], edge_depth(context, scale, frames[0]))

@@ -150,7 +150,7 @@ def _lines_for_choices(
         hanging = sorted(
             (row for row in others if row.stem_scale.shows != "numbers"), key=lambda row: row.stem_scale.shows
         )
-        extent = () if alone else context.formatter.interval(stretch.values, digits=_EXTENT_DIGITS)
+        extent = () if alone else context.formatter.interval(stretch.variable, stretch.values, digits=_EXTENT_DIGITS)
         yield PointsLine(_line_title(context, stretch, extent), main, hanging, [stretch])
         for row in (row for row in others if row.stem_scale.shows == "numbers"):
             yield PointsLine(
@@ -168,7 +168,7 @@ def _step_lines(
     id_prefix = f"step-{stem_scale.variable}" if number == 1 else f"branch{number}-step-{stem_scale.variable}"
     points = []
     for count, step in enumerate(steps, 1):
-        text = context.formatter.interval(step.values)
+        text = context.formatter.interval(step.variable, step.values)
         foot = float(place(step.points(np.asarray(step.values.low))))
         no_room = f"the step {plain_text(text)} of {stem_scale.variable} has no room for its name; use larger paper"
         block = set_line(text, context.page.label_size)

@@ -230,9 +230,7 @@ class PointsPlan:
         texts[_SUM] = in_face(formatter.number(sum(tenths.values(), Decimal(0))), "bold")
         texts[_HEAD] = phrase(mark.tag or formatter.word("points scale"), face="bold")
         for name in (stretch.variable for stretch in self.points.results):
-            amount = formatter.amount(
-                formatter.round_as_read(name, mark.values[name]), formatter.spec.variables[name].show
-            )
+            amount = formatter.value(name, mark.values[name], found=True, with_unit=True)
             texts[name] = in_face(amount, "bold")
         return {name: set_line(text, size, "mark") for name, text in texts.items()}
 

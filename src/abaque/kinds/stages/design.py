@@ -261,9 +261,7 @@ def _box_head(context: LayoutContext, number: int, stage_plan: StagePlan, box: S
 
 def _example_text(formatter: Formatter, mark: Mark, result: str) -> Phrase:
     """Return a worked example's letter and its value of the box's result, as in "A: 12 m"."""
-    amount = formatter.amount(
-        formatter.round_as_read(result, mark.values[result]), formatter.spec.variables[result].show
-    )
+    amount = formatter.value(result, mark.values[result], found=True, with_unit=True)
     return no_break(phrase(phrase(mark.letter, face="bold"), formatter.word("colon"), amount))
 
 

@@ -1,11 +1,13 @@
 """Where ticks and labels stand on any monotonic scale, as on a slide rule."""
 
+from __future__ import annotations
+
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from functools import cached_property
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import TypeAlias
 
 import numpy as np
@@ -13,6 +15,7 @@ import numpy as np
 from abaque.formula.expression import Array
 from abaque.formula.numerals import plain_number, to_decimal
 from abaque.layout.text.phrase import Phrase
+from abaque.units.notation import Notation
 
 _TICK_GAP = 0.805  # mm between ticks, at least; a hair above the 0.8 at which they blur in a photocopy
 LINE_GAP = 1.5  # mm between the lines of a grid, at least; closer ones shimmer
@@ -31,6 +34,7 @@ _EVEN_WITHIN = 0.02  # of a scale's length, by which its two halves may differ i
 _DECADE_STEEPNESS = 1.6  # the least ratio of stretch between an interval's ends for labels at 1, 2, 5
 _CHOSEN_END_DIGITS, _ROUND_END_DIGITS = 4, 2  # the most significant digits in an end that gets a tick
 _FINEST_INTERVAL = Decimal("1e-11")  # of its values; floats tell no finer ones apart on paper
+_MOST_PARTS = 12  # into which labels divide one step of a notation, as inches do a foot
 _STEP_DECADES = 4  # below an interval's length, in which its step is sought
 
 
@@ -58,31 +62,42 @@ def graduate(
     tick_gap: float = _TICK_GAP,
     line_gap: float | None = None,
     ends: bool = True,
+    notation: Notation | None = None,
 ) -> list[Tick]:
     """Return the ticks of a scale from `low` to `high`, in rising order and without their label texts.
 
     `distance` maps values to mm along the scale. The gaps are the least mm between labels, ticks and ruled lines. With
-    `ends`, an end that a user chose has a tick even if it lies between two steps.
+    `ends`, an end that a user chose has a tick even if it lies between two. The steps are round in the `notation`.
     """
-    scale = _Scale(distance, to_decimal(low), to_decimal(high))
+    scale = _scale_for(distance, low, high, notation)
     limits = scale.round_ends(ends)
-    labels = label_values(distance, low, high, label_gap, ends)
+    labels = scale.labels(label_gap, ends)
     ticks = [Tick(value, 0) for value in labels]
     for start, end in pairwise(sorted({scale.low, *labels, scale.high})):
         ticks += scale.ticks_between(start, end, tick_gap, line_gap or tick_gap)
     kept = set(scale.with_end_ticks(ticks, [end for end in limits if end not in labels], tick_gap))
-    return sorted(kept, key=lambda tick: tick.value)
+    return [replace(tick, value=scale.value(tick.value)) for tick in sorted(kept, key=lambda tick: tick.value)]
 
 
-def label_values(distance: Callable[[Array], Array], low: float, high: float, gap: Gap, ends: bool) -> list[Decimal]:
+def label_values(
+    distance: Callable[[Array], Array], low: float, high: float, gap: Gap, ends: bool, notation: Notation | None = None
+) -> list[Decimal]:
     """Return the round values from `low` to `high` that get numbers on a scale, in rising order.
 
     `distance` maps values to mm along it, and `gap` gives the least mm between two labels. With `ends`, an end with up
     to four digits may be labelled too.
     """
-    scale = _Scale(distance, to_decimal(low), to_decimal(high))
-    candidates = {*scale.round_values(gap, _SHORTEST_DIVIDED), *scale.round_ends(ends)}
-    return scale.thin_out(sorted(candidates), gap)
+    scale = _scale_for(distance, low, high, notation)
+    return [scale.value(label) for label in scale.labels(gap, ends)]
+
+
+def _scale_for(distance: Callable[[Array], Array], low: float, high: float, notation: Notation | None) -> _Scale:
+    """Return the scale that divides this range: into decimal steps, or into those of the notation."""
+    if not (notation and notation.has_steps):
+        return _Scale(distance, to_decimal(low), to_decimal(high))
+    return _CountedScale(
+        lambda counts: distance(counts * notation.size), notation.count(low), notation.count(high), notation=notation
+    )
 
 
 def thin_out(distance: Callable[[Array], Array], values: Sequence[Decimal], gap: Gap) -> list[Decimal]:
@@ -115,6 +130,22 @@ class _Scale:
     low: Decimal
     high: Decimal
     decades: Sequence[tuple[int, ...]] = tuple(_DECADE)  # the patterns to try for a decade, fullest first
+
+    def value(self, number: Decimal) -> Decimal:
+        """Return the variable's value for one of the numbers in which this scale counts."""
+        return number
+
+    def roundness(self, number: Decimal) -> tuple[int, int, int]:
+        """Return a sort key that puts rounder numbers first."""
+        return roundness(number)
+
+    def labels(self, gap: Gap, ends: bool) -> list[Decimal]:
+        """Return the numbers that get labels, in rising order. `gap` takes the variable's values."""
+
+        def room(first: Decimal, second: Decimal) -> float:
+            return gap(self.value(first), self.value(second))
+
+        return self.thin_out(sorted({*self.round_values(room, _SHORTEST_DIVIDED), *self.round_ends(ends)}), room)
 
     def round_ends(self, are_chosen: bool) -> list[Decimal]:
         """Return those ends of the scale that have at most two significant digits, or four if they `are_chosen`."""
@@ -205,7 +236,7 @@ class _Scale:
         where = dict(zip(values, self.distances(values), strict=True))
 
         def priority(value: Decimal) -> tuple[int, ...]:
-            digits, *rest = roundness(value)
+            digits, *rest = self.roundness(value)
             return digits, value not in (self.low, self.high), *rest
 
         kept: list[Decimal] = []
@@ -267,6 +298,95 @@ class _Scale:
         free_ends = [end for end in ends if np.all(np.abs(labelled - self.distances([end])) >= gap)]
         kept = [tick for tick, is_clear in zip(ticks, clear, strict=True) if is_clear or tick.rank == 0]
         return kept + [Tick(end, 1) for end in free_ends]
+
+
+@dataclass(frozen=True, kw_only=True)
+class _CountedScale(_Scale):
+    """A scale that counts in minutes, inches or the like, and divides by the steps of its notation."""
+
+    notation: Notation
+
+    @cached_property
+    def _steps(self) -> list[Decimal]:
+        """The round steps, the coarsest first. That one is longer than the scale is far from zero."""
+        return self.notation.steps(max(-self.low, self.high))[::-1]
+
+    def value(self, number: Decimal) -> Decimal:
+        """Return the variable's value for a count."""
+        return self.notation.value(number)
+
+    def roundness(self, number: Decimal) -> tuple[int, int, int]:
+        """Return a sort key that puts the multiples of coarser steps first."""
+        return next((rank for rank, step in enumerate(self._steps) if not number % step), len(self._steps)), 0, 0
+
+    def round_ends(self, are_chosen: bool) -> list[Decimal]:
+        """Return those ends that lie on a step: on any if they `are_chosen`, else on one that is not very fine."""
+        least = 0 if are_chosen else (self.high - self.low) / _MOST_PARTS
+        return [end for end in (self.low, self.high) if any(step >= least and not end % step for step in self._steps)]
+
+    def round_values(self, gap: Gap, shortest: float) -> list[Decimal]:
+        """Return round counts, found by dividing each interval longer than `shortest` mm as finely as `gap` allows."""
+        zero, top = Decimal(0), self._steps[0]
+        points = [*self._split(-top, zero, gap, shortest), zero, *self._split(zero, top, gap, shortest)]
+        return [point for point in points if self.low <= point <= self.high]
+
+    def _split(self, start: Decimal, end: Decimal, gap: Gap, shortest: float) -> Iterator[Decimal]:
+        """Yield round counts strictly between `start` and `end`, which are one step apart."""
+        first, last, span = max(start, self.low), min(end, self.high), end - start
+        steps = [step for step in self._steps if step < span <= _MOST_PARTS * step and not span % step]
+        if first >= last or not steps or (length := self.gaps([first, last])[0]) < min(shortest, self.length):
+            return
+
+        def fits(step: Decimal) -> bool:
+            inside = [point for point in (start, *_multiples(step, start, end), end) if first <= point <= last]
+            ease = _PACKED_EASE if shortest else 1
+            return all(
+                room >= ease * gap(*pair) for room, pair in zip(self.gaps(inside), pairwise(inside), strict=True)
+            )
+
+        step = min(filter(fits, steps), default=None)
+        if step is None and shortest and length < _LONGEST_UNLABELLED:
+            return
+        cuts = _multiples(step or steps[0], start, end)  # where none fits, thinning judges the coarsest
+        yield from cuts
+        for left, right in pairwise([start, *cuts, end]):
+            yield from self._split(left, right, gap, shortest)
+
+    def ticks_between(self, start: Decimal, end: Decimal, tick_gap: float, line_gap: float) -> list[Tick]:
+        """Return the unlabelled ticks between two labels, at the finest step that keeps them `tick_gap` mm apart."""
+        ruled = self._finest_step(start, end, line_gap, None)
+        step = self._finest_step(start, end, tick_gap, ruled) or ruled
+        counts = _multiples(step, start, end) if step else []
+        if not step or max(self.gaps([start, *counts, end])) > _WIDEST_TICK_GAP * max(1, tick_gap):
+            candidates = replace(self, low=start, high=end).round_values(lambda *_: line_gap, line_gap)
+            ends = self.distances([start, end])
+            is_clear = (
+                np.abs(np.subtract.outer(self.distances(candidates), ends)).min(axis=1, initial=np.inf) >= line_gap
+            )
+            uneven = self.thin_out(sorted(compress(candidates, is_clear)), lambda *_: line_gap)
+            if len(uneven) > len(counts):
+                return [Tick(count, 2) for count in uneven]
+        halves = self._half_way_marks(start, end, counts)
+        return [Tick(count, 1 if count in halves else 2, bool(ruled and not count % ruled)) for count in counts]
+
+    def _half_way_marks(self, start: Decimal, end: Decimal, counts: Sequence[Decimal]) -> list[Decimal]:
+        """Return those ticks between two labels that lie on the coarsest step which some do, and not all."""
+        bound = [label for label in (start, end) if label not in (self.low, self.high)]
+        steps = (step for step in self._steps if not any(label % step for label in bound))
+        on_steps = ([count for count in counts if not count % step] for step in steps)
+        return next((marks for marks in on_steps if 0 < len(marks) < len(counts)), [])
+
+    def _finest_step(self, start: Decimal, end: Decimal, gap: float, within: Decimal | None) -> Decimal | None:
+        """Return the notation's smallest step whose ticks are `gap` mm apart, on the terms of the decimal scale."""
+        bound = [count for count in (start, end) if count not in (self.low, self.high)]
+        finest = None
+        for step in self._steps:
+            if step < end - start and not any(count % step for count in (*bound, within or 0)):
+                counts = [count for count in (start, *_multiples(step, start, end), end) if not count % step]
+                if not all(room >= gap for room in self.gaps(counts)):
+                    break
+                finest = step
+        return finest
 
 
 def _multiples(step: Decimal, start: Decimal, end: Decimal) -> list[Decimal]:

@@ -12,6 +12,7 @@ from abaque.layout.scales.graduation import Tick
 from abaque.layout.text.formatter import Formatter
 from abaque.layout.text.phrase import Phrase, phrase
 from abaque.spec.schema import Variable
+from abaque.units.notation import Notation
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class LabelScheme:
     choices: tuple[tuple[str, float, str], ...] = ()  # each one's key, value and printed name
     whole: bool = False  # only whole numbers have ticks
     label_gap: float = 4.4  # mm on A4 between labels, at least
+    notation: Notation | None = None
 
     @classmethod
     def for_variable(cls, formatter: Formatter, name: str) -> LabelScheme:
@@ -29,7 +31,7 @@ class LabelScheme:
         variable = formatter.spec.quantity(name)
         assert isinstance(variable, Variable)
         choices = tuple((id_word(key), value, formatter.choice(name, value)) for key, value in variable.choices.items())
-        return cls(variable.listed_values, choices, variable.whole)
+        return cls(variable.listed_values, choices, variable.whole, notation=variable.notation_in())
 
     def listed_within(self, low: float, high: float) -> list[Decimal]:
         """Return the listed values from `low` to `high`, in rising order."""
@@ -48,6 +50,8 @@ class LabelScheme:
     def text(self, formatter: Formatter, value: Decimal, in_powers: bool) -> Phrase:
         """Return the label of a value: the name of its choice, or else its number."""
         names = [name for _, choice_value, name in self.choices if to_decimal(choice_value) == value]
+        if self.notation and not names:
+            return formatter.in_notation(self.notation, float(value))
         return phrase(names[0]) if names else formatter.number(value.normalize(), in_powers)
 
     def with_labels(self, formatter: Formatter, ticks: Sequence[Tick], low: float, high: float) -> Iterator[Tick]:

@@ -16,6 +16,7 @@ from abaque.layout.text.phrase import Phrase, Span, join_phrases, no_break, phra
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.discrete import band_of, choice_of
 from abaque.spec.schema import Band, Variable, in_language
+from abaque.units.notation import Notation
 from abaque.units.registry import printed_unit
 
 _MOST_TYPED_DIGITS = 7  # a number with more digits was worked out, not typed
@@ -98,19 +99,45 @@ class Formatter:
         chart_units = {name: self.text(definition.name) for name, definition in self.spec.file.units.items()}
         return printed_unit(unit, {**self.language.unit_names, **chart_units})
 
-    def caption(self, name: str, unit: str | None = None, named: bool = True) -> Phrase:
+    def caption(self, name: str, unit: str | None = None, named: bool = True, plain: bool = False) -> Phrase:
         """Return a scale's caption, such as "flow Q (l/s)".
 
-        `unit` replaces the show unit; without `named`, "flow" is left out.
+        `unit` replaces the show unit; without `named`, "flow" is left out. A `plain` one is for numbers in no notation.
         """
         quantity = self.spec.quantity(name)
         shown = self.unit(quantity.show if unit is None else unit)
+        if unit != "" and not plain and (notation := quantity.notation_in(unit)):
+            shown = self._notation_name(notation)
         words = self.text(quantity.name) if named else ""
         if words == (quantity.symbol or name):  # a word that is its own symbol, such as a column's name
             return phrase(words, f" ({shown})" if shown else "")
         if words:
             words += ", " if words[-1].isdigit() else " "
         return phrase(words, self.symbol(name), f" ({shown})" if shown else "")
+
+    def _notation_name(self, notation: Notation) -> str:
+        """Return what a caption has in place of the unit, such as "h:mm"; "" where each label has its own unit."""
+        if notation.kind in ("h:mm", "m:ss"):
+            large, per, rest = self.unit(notation.suffix).partition("/")
+            return f"{large}:{'min' if notation.kind == 'h:mm' else 's'}{per}{rest}"
+        return {"prefix": "", "ft-in": f"{self.unit('ft')}, {self.unit('in')}"}.get(
+            notation.kind, self.unit(notation.unit)
+        )
+
+    def in_notation(self, notation: Notation, value: float, within: float = 0, with_unit: bool = False) -> Phrase:
+        """Return a value in a notation, as briefly as keeps it `within` so much."""
+        text = notation.text(value, within, self.unit if with_unit or notation.kind == "prefix" else None)
+        return no_break(phrase(re.sub(r"(?<=\d)\.(?=\d)", self.word("decimal mark"), text)))
+
+    def value(self, name: str, value: float, found: bool = False, with_unit: bool = False) -> Phrase:
+        """Return a quantity's value, in its notation if it has one. One that was `found` is rounded as it is read."""
+        quantity, rounded = self.spec.quantity(name), self.round_as_read(name, value) if found else to_decimal(value)
+        if notation := quantity.notation_in():
+            # Half a unit in the last place of 100, which three digits allow too; so 69.8 min is 1:10.
+            within = abs(value) * 5 / 10 ** len(rounded.as_tuple().digits) if found and notation.has_steps else 0
+            value = value if within else float(rounded)
+            return self.in_notation(notation, value if rounded else 0, within, with_unit)
+        return self.amount(rounded, quantity.show) if with_unit else self.number(rounded)
 
     def amount(self, value: Decimal | float, unit: str) -> Phrase:
         """Return a number with its unit, such as "6 l/s"."""
@@ -133,14 +160,12 @@ class Formatter:
         """
         quantity = self.spec.quantity(name)
         if not isinstance(quantity, Variable):
-            return no_break(phrase(self.symbol(name), " = ", self.amount(value, quantity.show)))
+            return no_break(phrase(self.symbol(name), " = ", self.value(name, value, with_unit=True)))
         sign, shown = " = ", value
         if math.isinf(value):  # it is only known to lie beyond its range
             low, high = self.spec.relation.ranges[name]
             sign, shown = (" > ", high) if value > 0 else (" < ", low)
-        amount = self.choice(name, shown) or self.amount(
-            self.round_as_read(name, shown) if found and shown == value else shown, quantity.show
-        )
+        amount = self.choice(name, shown) or self.value(name, shown, found and shown == value, with_unit=True)
         band = band_of(quantity, value) if found else None
         return phrase(no_break(phrase(self.symbol(name), sign, amount)), f" ({self.text(band.name)})" if band else "")
 
@@ -157,13 +182,13 @@ class Formatter:
 
     def band_extent(self, name: str, band: Band) -> Phrase:
         """Return the values that a band covers, such as "18.5 to 25" or "≥ 30"."""
-        ends = [self.number(end) for end in (band.start, band.to) if end is not None]
+        ends = [self.value(name, end) for end in (band.start, band.to) if end is not None]
         if len(ends) == 2:
             return no_break(self.fill_in("from to", *ends))
         return no_break(phrase("< " if band.start is None else "≥ ", ends[0])) if ends else ()
 
-    def interval(self, values: Interval, digits: int = 4) -> Phrase:
-        """Return an interval as styled text, such as "6 to < 10".
+    def interval(self, name: str, values: Interval, digits: int = 4) -> Phrase:
+        """Return an interval of a variable as styled text, such as "6 to < 10".
 
         An end with more than seven digits is rounded to `digits`, or to more if the two ends would look alike.
         """
@@ -172,6 +197,8 @@ class Formatter:
             digits += 1
 
         def end(value: float, sign: str) -> Phrase:
+            if notation := self.spec.quantity(name).notation_in():
+                return phrase(sign, self.in_notation(notation, value, abs(value) / 10**digits))
             is_typed = len(to_decimal(value).as_tuple().digits) <= _MOST_TYPED_DIGITS
             return phrase(
                 sign, self.number(to_decimal(value) if is_typed else round_significant(value, digits).normalize())

@@ -43,7 +43,7 @@ def case_plot(comparison: Answers, context: LayoutContext) -> Plot:
     )
     return Plot(
         formatter.word("comparison"),
-        (even_axis(name, values), formatter.caption(name)),
+        (even_axis(name, values), formatter.caption(name, plain=True)),
         [_row_title(row, context) for row in rows],
         series,
         remark,
@@ -87,8 +87,8 @@ def sweep_plot(comparison: Answers, context: LayoutContext) -> Plot:
     title = formatter.word("comparison") if several else formatter.text(context.spec.file.title)
     return Plot(
         title,
-        (_sweep_axis(over, x), formatter.caption(over)),
-        (_sweep_axis(name, curves), formatter.caption(name)),
+        (_sweep_axis(over, x), formatter.caption(over, plain=True)),
+        (_sweep_axis(name, curves), formatter.caption(name, plain=True)),
         series,
         _knowns_sentence(comparison, context),
     )

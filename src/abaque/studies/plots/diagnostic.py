@@ -43,7 +43,7 @@ def diagnostic_plot(fit: FittedRuns, context: LayoutContext) -> Plot:
     factor = next((name for name in fit.constants if net_exponent(equation, name)), None)
     formula = isolate(equation, factor, [factor]) if factor else None
     if factor and formula:
-        title, caption, level = formatter.word("each run"), formatter.caption(factor), fit.constants[factor]
+        title, caption, level = formatter.word("each run"), formatter.caption(factor, plain=True), fit.constants[factor]
         y = np.broadcast_to(evaluate(formula, {**fit.runs, **fit.constants}), fit.residuals.shape)
     else:
         title = formatter.word("residuals")
@@ -69,7 +69,7 @@ def diagnostic_plot(fit: FittedRuns, context: LayoutContext) -> Plot:
     y_axis = even_axis(factor or "residual", np.append(y, level), _Y_MARGIN, least=_LEAST_Y_SPAN)
     return Plot(
         title,
-        (x_axis, formatter.caption(across)),
+        (x_axis, formatter.caption(across, plain=True)),
         (y_axis, caption),
         series,
         formatter.fill_in("flat", formatter.list_in_words(stated)) if stated else (),
