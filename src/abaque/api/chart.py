@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
 import numpy as np
 
 from abaque.api.options import LookOptions, Options, check_options
-from abaque.errors import ChartError, error_prefix, quoted, warn
+from abaque.errors import ChartError, error_prefix, quoted, unknown_name_error, warn
 from abaque.files.disk import output_format, read_toml, write_whole
 from abaque.files.validation import validate_keys
 from abaque.formula.notations import rounding_warnings
@@ -410,19 +410,44 @@ class Chart:
 
         with error_prefix("tile"):
             tile_pages = [] if tile is None else candidate_pages(tile, None, None)
-        if format == "toml":
-            return self._save_file(Path(path), options)
-        if format == "html":
-            return self._save_page(Path(path), options)
-        sheet = self._drawing(options).checked_sheet(several_pages=format == "pdf" and not tile_pages)
         if tile_pages:
             from abaque.documents.poster import poster
 
-            return warn(poster(self._spec, sheet, tile_pages).save(path))
-        from abaque.render.formats import to_bytes
+            return warn(poster(self._spec, self._drawing(options).checked_sheet(), tile_pages).save(path))
+        data, warnings = self._render(format, options)
+        write_whole(Path(path), data)
+        return warn(warnings)
 
-        write_whole(Path(path), to_bytes(sheet.scenes, format, sheet.language.code))
-        return warn(sheet.warnings)
+    def to_bytes(self, format: str, **options: Unpack[Options]) -> bytes:
+        """Return what `save` would write.
+
+        Parameters
+        ----------
+        format : str
+            "pdf", "svg", "png", "html" or "toml".
+        **options
+            Those of `save`, except `tile`.
+
+        Returns
+        -------
+        bytes
+
+        Raises
+        ------
+        ChartError
+            If the format or an option is wrong, or no true chart can be drawn.
+
+        Examples
+        --------
+        >>> import abaque
+        >>> abaque.load("z = x*y", x="1..10", y="1..10").to_bytes("pdf", paper="A5")[:5]
+        b'%PDF-'
+        """
+        if not isinstance(format, str) or format.lower().lstrip(".") not in _FORMATS:
+            raise unknown_name_error("format", str(format), _FORMATS)
+        data, warnings = self._render(format.lower().lstrip("."), options)
+        warn(warnings)
+        return data
 
     def note(self, path: str | os.PathLike[str], paper: str | None = None, **look: Unpack[LookOptions]) -> None:
         """Write a calculation note, to sign and file, for the one reading that is marked.
@@ -702,8 +727,25 @@ class Chart:
 
         return to_svg(self._drawing({}).checked_sheet().scene)
 
-    def _save_file(self, path: Path, options: Mapping[str, Any]) -> None:
-        """Write the chart as a commented chart file, with those options that such a file can hold."""
+    def _render(self, format: str, options: Mapping[str, Any]) -> tuple[bytes, Sequence[str]]:
+        """Return the chart as a file in this format, and the warnings about it.
+
+        The HTML page starts at the last mark, and has no examples.
+        """
+        if format == "toml":
+            return self._file_text(options).encode("utf-8"), self._spec.guesses if self._spec.is_one_table else ()
+        if format == "html":
+            from abaque.interactive.page import to_html
+
+            drawing = self._drawing({**options, "example": False}, to_drag=True)
+            return to_html(drawing.spec, drawing.checked_sheet(), self._marks), drawing.sheet.warnings
+        sheet = self._drawing(options).checked_sheet(several_pages=format == "pdf")
+        from abaque.render.formats import to_bytes
+
+        return to_bytes(sheet.scenes, format, sheet.language.code), sheet.warnings
+
+    def _file_text(self, options: Mapping[str, Any]) -> str:
+        """Return the chart as a commented chart file, with those options that such a file can hold."""
         from abaque.spec.to_chart_file import chart_text
 
         if self._traces:
@@ -716,18 +758,7 @@ class Chart:
         if rest.get("kind"):
             chart = validate_keys(Arrangement, {**spec.file.chart.model_dump(), "kind": rest["kind"]})
             spec = replace(spec, file=spec.file.model_copy(update={"chart": chart}))
-        write_whole(path, chart_text(spec, self._marks, self._labels).encode("utf-8"))
-
-    def _save_page(self, path: Path, options: Mapping[str, Any]) -> None:
-        """Write the chart as an HTML page on which a reading can be dragged.
-
-        It starts at the last mark, and has no examples.
-        """
-        from abaque.interactive.page import to_html
-
-        drawing = self._drawing({**options, "example": False}, to_drag=True)
-        write_whole(path, to_html(drawing.spec, drawing.checked_sheet(), self._marks))
-        warn(drawing.sheet.warnings)
+        return chart_text(spec, self._marks, self._labels)
 
     def _drawing(self, options: Mapping[str, Any], to_drag: bool = False) -> Drawing:
         """Return the chart laid out with the options of `save`: its finished sheet, with the chart's description.

@@ -5,8 +5,10 @@ from __future__ import annotations
 import os
 import shlex
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
+from threading import Thread
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -224,6 +226,35 @@ def new(file: str, **request: Any) -> None:
         chart.save(file, **options)
     words = (f'"{word}"' if " " in word else word for word in (file, *later, "-o", f"{Path(file).stem}.pdf"))
     echo(f"Wrote {file}. Draw it with: abaque draw {' '.join(words)}")
+
+
+@abaque.command()
+@click.argument("chart", required=False, callback=with_headings)
+@click.argument("arguments", nargs=-1, metavar="[NAME=VALUE]...")
+@table_options
+@click.option("--port", type=click.IntRange(0, 65535), default=0, metavar="N", help="[default: any that is free]")
+@click.option("--no-browser", is_flag=True, help="Only print the page's address.")
+def edit(chart: Any, arguments: list[str], port: int, no_browser: bool) -> None:
+    """Make a chart in the browser, and see it as you type. Ctrl-C ends it."""
+    import signal
+    import webbrowser
+
+    from abaque.cli.arguments import parse_assignments
+    from abaque.editor.server import open_editor
+
+    for ending in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(ending, signal.default_int_handler)
+    typed = parse_assignments(arguments)
+    with (
+        suppress(KeyboardInterrupt),
+        progress.paused(),
+        open_editor(port, lambda workspace: workspace.start_from(chart, typed) if chart else None) as server,
+    ):
+        echo(f"The editor is at {server.url}")
+        echo("Ctrl-C ends it.")
+        if not no_browser:
+            Thread(target=webbrowser.open, args=(server.url,), daemon=True).start()  # a browser may not return
+        server.serve_forever()
 
 
 @abaque.command()

@@ -15,6 +15,8 @@ from abaque.cli.options import (
     paper_option,
     pdf_output,
     style_option,
+    table_options,
+    with_headings,
 )
 from abaque.cli.output import echo
 from abaque.errors import ChartError
@@ -46,7 +48,8 @@ def note(
 
 @click.command()
 @pdf_output
-@click.argument("charts", nargs=-1, metavar="[CHART]...")
+@click.argument("charts", nargs=-1, metavar="[CHART]...", callback=with_headings)
+@table_options
 @click.option("--title", metavar="TEXT", help="For the cover.")
 @name_option
 @look_options

@@ -7,7 +7,17 @@ from typing import Any
 
 import click
 
-from abaque.cli.options import all_of, json_flag, lang_option, name_option, set_option, style_option, takes_option
+from abaque.cli.options import (
+    all_of,
+    json_flag,
+    lang_option,
+    name_option,
+    set_option,
+    style_option,
+    table_options,
+    takes_option,
+    with_headings,
+)
 from abaque.cli.output import echo_json, echo_lines, hide_warnings_if
 from abaque.cli.study_output import case_lines, fit_lines, profile_lines, profile_points, sweep_lines
 from abaque.errors import ChartError, warn
@@ -16,7 +26,8 @@ _picture_options = all_of(click.option("--size", metavar="180x125mm", help="Of t
 
 
 @click.command()
-@click.argument("arguments", nargs=-1, required=True, metavar="CHART... NAME=VALUE...")
+@click.argument("arguments", nargs=-1, required=True, metavar="CHART... NAME=VALUE...", callback=with_headings)
+@table_options
 @set_option
 @name_option
 @click.option("--over", metavar="NAME[=LOW..HIGH]", help="Sweep this variable.")
@@ -44,9 +55,10 @@ def compare(
     from abaque.studies.compare import compare
 
     swept, _, span = (over or "").partition("=")
-    known = parse_assignments([*(text for text in arguments if "=" in text), *settings])
+    assignments = [text for text in arguments if isinstance(text, str) and "=" in text]
+    known = parse_assignments([*assignments, *settings])
     result = compare(
-        named_charts([text for text in arguments if "=" not in text], names),
+        named_charts([text for text in arguments if text not in assignments], names),
         known,
         swept or None,
         span or None,
@@ -119,7 +131,8 @@ def fit(
 
 
 @click.command()
-@click.argument("chart")
+@click.argument("chart", callback=with_headings)
+@table_options
 @click.argument("data", metavar="PROFILE.csv")
 @click.argument("arguments", nargs=-1, metavar="NAME=VALUE...")
 @set_option

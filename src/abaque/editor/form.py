@@ -1,0 +1,74 @@
+"""What the page sends with every request: its fields, as they are typed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+from abaque.files.disk import bundled_folder
+from abaque.kinds.registry import KINDS
+
+PAPERS = ("A4", "A3", "A5", "A2", "letter", "legal", "tabloid")
+_Text = Annotated[str, Field(max_length=4000)]
+
+
+def bundled_names(folder: str) -> list[str]:
+    """Return the names of the bundled "styles" or "languages"."""
+    return sorted(path.stem for path in (bundled_folder("templates") / folder).glob("*.toml"))
+
+
+class Row(BaseModel):
+    """The fields of one variable or constant. A `range` of one value makes it a constant."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, str_strip_whitespace=True)
+
+    words: _Text = ""
+    unit: _Text = ""
+    range: _Text = ""
+    values: _Text = ""
+    zones: _Text = ""
+    case: _Text = ""
+
+
+class Form(BaseModel):
+    """All fields of the page. `source` says what they change: a typed formula, the table, or the chart file."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, str_strip_whitespace=True)
+
+    source: Literal["formula", "table", "file"] = "formula"
+    formula: _Text = ""
+    title: _Text = ""
+    result: _Text = ""  # of a table
+    columns: _Text = ""
+    rows: Annotated[dict[_Text, Row], Field(max_length=200)] = {}
+    takes: Annotated[tuple[_Text, ...], Field(max_length=90)] = ()  # each as --takes has it
+    kind: str = ""
+    paper: str = ""
+    style: str = ""
+    lang: str = ""
+
+    @field_validator("kind", "paper", "style", "lang")
+    @classmethod
+    def _is_offered(cls, value: str, info: Any) -> str:
+        """Return a value of one of the page's lists. Any other is refused, as a style or a language could be a path."""
+        offered = {"kind": KINDS, "paper": PAPERS, "style": bundled_names("styles"), "lang": bundled_names("languages")}
+        if value and value not in offered[info.field_name]:
+            raise ValueError("it is not on the list")
+        return value
+
+    @property
+    def case(self) -> dict[str, str]:
+        """The values of the case to mark, by name."""
+        return {name: row.case for name, row in self.rows.items() if row.case}
+
+
+@dataclass(frozen=True)
+class Sources:
+    """What the server holds beside the form: a chart file's text, and a table that it has stored."""
+
+    file_text: str = ""
+    file_name: str = "chart.toml"  # as a command would name it
+    table_path: str = ""
+    table_name: str = ""  # the user's own name for it

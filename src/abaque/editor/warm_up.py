@@ -1,0 +1,11 @@
+"""Importing this draws two small charts, so that each worker that is forked afterwards has its modules and fonts."""
+
+import gc
+
+from abaque.editor.form import Form, Row, Sources
+from abaque.editor.jobs import draw_sheet
+
+for _kind in ("grid", "alignment"):
+    _rows = {"x": Row(range="1..2", unit="m"), "y": Row(range="1..2")}
+    draw_sheet(Form(formula="z = x*y", rows=_rows, kind=_kind), Sources())
+gc.freeze()  # what is loaded now stays, and need not be searched for garbage

@@ -1,0 +1,306 @@
+// The editor's page. It sends its fields to the server and shows what comes back; it knows nothing of charts.
+
+const PAUSE = 150; // ms without a key, after which the sheet is drawn
+const EMPTY_ROW = { words: "", unit: "", range: "", values: "", zones: "", case: "" };
+const KEPT = `abaque ${location.pathname}`; // the key under which this tab keeps its fields
+
+const byId = (id) => document.getElementById(id);
+const message = byId("message");
+let lists, form, saveName, timer;
+let edit = Date.now(); // rises with each change, across reloads too
+let lastField = "formula";
+
+function word(key, ...parts) {
+  return lists.words[form.lang || "en"][key].replaceAll("{}", () => parts.shift());
+}
+
+function element(tag, properties, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+function showPicture(image, svg) {
+  URL.revokeObjectURL(image.src);
+  image.src = URL.createObjectURL(new Blob([svg], { type: "image/svg+xml" }));
+}
+
+async function post(route, query, body = JSON.stringify(form)) {
+  try {
+    return await fetch(`${route}?${new URLSearchParams(query)}`, { method: "POST", body });
+  } catch {
+    return Response.json({ error: { field: "", text: word("edit no server") } }, { status: 503 });
+  }
+}
+
+// Messages
+
+function showMessage(error, isHint = false) {
+  for (const field of document.querySelectorAll("[aria-describedby=message]")) {
+    field.removeAttribute("aria-invalid");
+    field.removeAttribute("aria-describedby");
+  }
+  message.hidden = !error;
+  if (!error) return;
+  const fields = [...document.querySelectorAll("[data-field]")].filter((field) => !field.closest("[hidden]"));
+  const named = (name) => fields.find((field) => field.dataset.field === name);
+  const field = named(error.field) ?? named(lastField) ?? fields[0];
+  message.textContent = error.text;
+  message.className = isHint ? "hint" : "";
+  field.setAttribute("aria-describedby", "message");
+  field.setAttribute("aria-invalid", !isHint);
+  field.closest("details")?.setAttribute("open", "");
+  const row = field.closest(".row");
+  if (row && !field.closest("details")) row.querySelector("details").before(message);
+  else field.closest("div").append(message);
+}
+
+function showMessageAt(place, error) {
+  showMessage(null);
+  Object.assign(message, { hidden: false, className: "", textContent: error.text });
+  place.append(message);
+}
+
+function showDoubt(doubt) {
+  const box = byId("doubt");
+  box.hidden = !doubt && !form.takes.length;
+  if (!doubt) {
+    if (!box.children.length) box.append(takesAgain());
+    return;
+  }
+  const choices = doubt.answers.map((answer) => {
+    const radio = element("input", { type: "radio", name: "doubt" });
+    radio.onchange = () => {
+      form.takes = answer.takes;
+      changed();
+    };
+    return element("label", {}, radio, answer.text);
+  });
+  box.replaceChildren(element("legend", {}, word("edit doubt")), ...choices);
+  box.title = doubt.question;
+}
+
+// After a reload the two answers are gone, and only the choice is left.
+function takesAgain() {
+  const button = element("button", { type: "button" }, word("edit ask again"));
+  button.onclick = () => {
+    form.takes = [];
+    changed();
+  };
+  return button;
+}
+
+// Fields
+
+function showWords(root = document) {
+  document.documentElement.lang = form.lang || "en";
+  for (const place of root.querySelectorAll("[data-word]")) place.textContent = word(place.dataset.word);
+  for (const zones of root.querySelectorAll("[data-part=zones]")) zones.placeholder = word("edit zones example");
+  for (const range of root.querySelectorAll("[data-part=range]")) range.placeholder = word("edit range example");
+  byId("save").textContent = word("edit save", saveName);
+  byId("sheet").alt = word("edit sheet");
+}
+
+function newRow(name) {
+  const row = byId("row").content.firstElementChild.cloneNode(true);
+  row.dataset.name = row.querySelector("legend").textContent = name;
+  for (const input of row.querySelectorAll("input")) {
+    input.dataset.field = `${name}.${input.dataset.part}`;
+    input.value = form.rows[name][input.dataset.part];
+  }
+  row.querySelector("details").open = Boolean(form.rows[name].values || form.rows[name].zones);
+  showWords(row);
+  return row;
+}
+
+// Rows that stay are not moved, so that they keep the focus. What was typed for a name that has gone is kept.
+function showRows(rows) {
+  const shown = new Map([...byId("rows").children].map((row) => [row.dataset.name, row]));
+  for (const [name, row] of shown) if (!Object.hasOwn(rows, name)) row.remove();
+  let previous = null;
+  for (const name of Object.keys(rows)) {
+    if (!Object.hasOwn(form.rows, name)) form.rows[name] = { ...EMPTY_ROW, ...rows[name] };
+    if (!shown.has(name)) shown.set(name, byId("rows").insertBefore(newRow(name), previous ? previous.nextSibling : byId("rows").firstChild));
+    previous = shown.get(name);
+  }
+}
+
+function showState(state) {
+  ({ form, save: saveName } = state);
+  form.rows = Object.assign(Object.create(null), form.rows);
+  byId("formula-part").hidden = form.source === "table";
+  byId("table-part").hidden = form.source !== "table";
+  byId("table-name").textContent = state.table;
+  byId("save").hidden = !saveName;
+  for (const id of ["rows", "doubt", "kinds", "warnings", "answer"]) byId(id).replaceChildren();
+  for (const id of ["sheet", "results", "doubt"]) byId(id).hidden = true;
+  byId("sheet").removeAttribute("src");
+  for (const field of byId("form").querySelectorAll("[data-field]")) field.value = form[field.dataset.field];
+  if (form.source === "file") showRows(form.rows);
+  showWords();
+  changed();
+}
+
+function typed({ target }) {
+  if (!target.dataset.field) return;
+  lastField = target.dataset.field;
+  if (target.dataset.part) form.rows[target.closest(".row").dataset.name][target.dataset.part] = target.value;
+  else form[lastField] = target.value;
+  if (lastField === "formula" || target.dataset.part === "unit") form.takes = [];
+  if (lastField === "lang") showWords();
+  changed();
+}
+
+function changed() {
+  edit = Math.max(edit + 1, Date.now());
+  sessionStorage.setItem(KEPT, JSON.stringify(form));
+  clearTimeout(timer);
+  timer = setTimeout(draw, PAUSE);
+}
+
+// Pictures
+
+function setBusy(isBusy) {
+  document.body.classList.toggle("busy", isBusy);
+  byId("view").setAttribute("aria-busy", isBusy);
+  byId("status").textContent = isBusy ? word("edit drawing") : "";
+}
+
+async function draw() {
+  const mine = edit;
+  if (form.source !== "table" && !form.formula.trim()) {
+    showMessage(null);
+    setBusy(false);
+    return byId("sheet").src || showGallery(true);
+  }
+  setBusy(true);
+  const found = await (await post("sheet", { edit })).json();
+  if (mine !== edit) return;
+  setBusy(false);
+  if (found.rows) showRows(found.rows);
+  showMessage(found.error, found.error?.text.startsWith("too few"));
+  byId("answer").textContent = Object.entries(found.answers ?? {}).map((pair) => pair.join(" = ")).join(", ");
+  if (!found.svg) return;
+  showPicture(byId("sheet"), found.svg);
+  showGallery(false);
+  byId("results").hidden = false;
+  byId("command").textContent = found.command;
+  byId("python").textContent = found.python;
+  byId("needs-file").hidden = !found.needs_file;
+  byId("warnings").replaceChildren(...found.warnings.map((text) => element("li", {}, text)));
+  showDoubt(found.doubts[0]);
+  await drawKinds(mine);
+}
+
+async function drawKinds(mine) {
+  for (const [place, kind] of lists.kinds.entries()) {
+    const found = await (await post("kind", { edit: mine }, JSON.stringify({ ...form, kind }))).json();
+    if (mine !== edit) return;
+    let button = byId(`kind-${kind}`);
+    if (!found.svg) {
+      button?.remove();
+      continue;
+    }
+    if (!button) {
+      button = element("button", { type: "button", id: `kind-${kind}`, value: place }, element("img", { alt: "" }), element("strong"), element("span"));
+      button.onclick = () => takeKind(form.kind === kind ? "" : kind);
+      byId("kinds").insertBefore(button, [...byId("kinds").children].find((other) => Number(other.value) > place) ?? null);
+    }
+    const [image, name, figures] = button.children;
+    showPicture(image, found.svg);
+    name.textContent = word(kind);
+    figures.textContent = word(found.moves === 1 ? "edit one move" : "edit moves", found.moves, found.percent.toLocaleString(form.lang || "en"));
+    button.setAttribute("aria-pressed", form.kind === kind);
+  }
+}
+
+function takeKind(kind) {
+  form.kind = kind;
+  for (const button of byId("kinds").children) button.setAttribute("aria-pressed", button.id === `kind-${kind}`);
+  changed();
+}
+
+async function showGallery(isShown) {
+  byId("gallery").hidden = !isShown;
+  byId("sheet").hidden = byId("kinds").hidden = isShown || !byId("sheet").src;
+  byId("show-gallery").setAttribute("aria-expanded", isShown);
+  const mine = edit;
+  for (const button of isShown ? byId("bundled").children : []) {
+    const titles = lists.bundled[button.value];
+    button.lastChild.textContent = titles[form.lang] ?? titles.en;
+  }
+  for (const button of byId("bundled").children) {
+    if (mine !== edit || byId("gallery").hidden) return;
+    if (button.firstChild.src) continue;
+    const response = await fetch(`picture?${new URLSearchParams({ name: button.value, edit: mine })}`).catch(() => null);
+    if (response?.ok) showPicture(button.firstChild, await response.text());
+  }
+}
+
+// Files
+
+async function startFrom(route, query, body = "") {
+  const response = await post(route, query, body);
+  const state = await response.json();
+  if (!response.ok) return showMessageAt(document.querySelector("header"), state.error);
+  lastField = route === "table" ? "result" : "formula";
+  showState(state);
+}
+
+function openTable(file) {
+  if (file) startFrom("table", { name: file.name }, file);
+}
+
+async function download(format) {
+  setBusy(true);
+  const response = await post("download", { format });
+  setBusy(false);
+  if (!response.ok) return showMessageAt(byId("downloads"), (await response.json()).error);
+  const name = format === "toml" && saveName ? saveName : `chart.${format}`;
+  element("a", { href: URL.createObjectURL(await response.blob()), download: name }).click();
+}
+
+async function save() {
+  const response = await post("save", {});
+  if (response.ok) byId("status").textContent = word("edit saved", saveName);
+  else showMessageAt(document.querySelector("header"), (await response.json()).error);
+}
+
+// Start
+
+function offer(select, values, label) {
+  select.append(...values.map((value, index) => new Option(label(value), index ? value : "")));
+}
+
+lists = await (await fetch("state")).json();
+const withFirst = (first, values) => [first, ...values.filter((value) => value !== first)];
+offer(byId("paper"), lists.papers, String);
+offer(byId("style"), withFirst("colour", lists.styles), String);
+offer(byId("lang"), withFirst("en", Object.keys(lists.words)), (code) => new Intl.DisplayNames(code, { type: "language" }).of(code));
+for (const name of Object.keys(lists.bundled)) {
+  const button = element("button", { type: "button", value: name }, element("img", { alt: "" }), element("span"));
+  button.onclick = () => startFrom("bundled", { name });
+  byId("bundled").append(button);
+}
+byId("form").oninput = typed;
+byId("form").onsubmit = (event) => event.preventDefault();
+byId("clear").onclick = () => startFrom("clear", {}).then(() => byId("formula").focus());
+byId("choose-table").onclick = () => byId("table").click();
+byId("table").onchange = ({ target }) => {
+  openTable(target.files[0]);
+  target.value = "";
+};
+byId("show-gallery").onclick = () => showGallery(byId("gallery").hidden || !byId("sheet").src);
+byId("save").onclick = save;
+byId("downloads").onclick = ({ target }) => target.dataset.format && download(target.dataset.format);
+document.ondragover = (event) => event.dataTransfer.types.includes("Files") && event.preventDefault();
+document.ondrop = (event) => {
+  if (!event.dataTransfer.files.length) return;
+  event.preventDefault();
+  openTable(event.dataTransfer.files[0]);
+};
+const kept = JSON.parse(sessionStorage.getItem(KEPT));
+byId("gallery").hidden = true;
+showState({ ...lists, form: kept?.source === lists.form.source ? kept : lists.form });
+for (const part of document.querySelectorAll("main, nav")) part.hidden = false; // nothing typed earlier would be kept
+byId("formula").focus();
