@@ -14,10 +14,13 @@ import tempfile
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import chdir
+from itertools import product
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 FLOOR = "the floor: bare matplotlib"
+PYNOMO = "PyNomo: the four main scales of `hazen-williams`"
+AGAINST_PYNOMO = "draw hazen-williams -o chart.pdf"  # its target is PyNomo's time, where that is measured
 REFUSED = ["draw quadratic --as alignment -o chart.pdf", "draw hazen-williams-concrete --as alignment -o chart.pdf"]
 # Commands, each with the multiple of the floor that it may take.
 COMMANDS = {
@@ -65,6 +68,8 @@ MEGABYTES_TARGET, PNG_MEGABYTES_TARGET = 250, 500
 TABLES = [("eternit-1938", 1), ("eternit-1938", 100_000), ("eternit-1938", 10**6), ("colebrook", 100_000)]
 BUNDLED_TARGET = 2.5
 READING_TARGET = 0.15
+EDITS = {"eternit-1938": 0.5, "hazen-williams": 0.5, "takeoff": 1.5, "gas-valve": 1.5}
+TABLE_SIDES = (10, 50, 100)
 
 
 def abaque(arguments: str) -> list[str]:
@@ -124,9 +129,11 @@ def speed(options: argparse.Namespace) -> None:
     if subprocess.run(pynomo, capture_output=True).returncode:
         print("PyNomo is left out: it, or the LaTeX that it needs, is not installed.")
     else:
-        jobs["PyNomo: the four main scales of `hazen-williams`"] = pynomo
+        jobs[PYNOMO] = pynomo
     medians(jobs, 1)  # fills the caches of the disk, of Python and of matplotlib
     found = medians(jobs, options.rounds)
+    if PYNOMO in found:
+        targets[f"`{AGAINST_PYNOMO}`"] = round(found[PYNOMO]["seconds"] / found[FLOOR]["seconds"], 2)
     head("Job", "Seconds", "× the floor", "Target", "Peak MB")
     for name, own in found.items():
         ratio = own["seconds"] / found[FLOOR]["seconds"]
@@ -164,6 +171,44 @@ def long(options: argparse.Namespace) -> None:
             verdict(seconds / floor, target),
             f"{peak:.0f}",
         )
+
+
+def inputs(options: argparse.Namespace) -> None:
+    """Sums and products by turns, which no single move can work, of more and more inputs."""
+    jobs, formula = {FLOOR: script("floor.py")}, "a"
+    for count, name in enumerate("bcdfghjk", 2):
+        formula = f"({formula} + {name})" if count % 2 else f"{formula}*{name}"
+        ranges = " ".join(f"{letter}=1..3" for letter in "abcdfghjk"[:count])
+        if count % 2:
+            jobs[str(count)] = abaque(f"draw 'y = {formula}' {ranges} -o chart.pdf")
+    found = medians(jobs, options.rounds)
+    head("Inputs", "Seconds", "× the floor", "Peak MB")
+    for name, own in list(found.items())[1:]:
+        row(name, f"{own['seconds']:.2f}", f"{own['seconds'] / found[FLOOR]['seconds']:.2f}", f"{own['megabytes']:.0f}")
+
+
+def editor(options: argparse.Namespace) -> None:
+    """From a request of the editor's page to its answer. The page's pause after a key comes on top."""
+    jobs = {FLOOR: script("floor.py")} | {name: script("editing.py", name) for name in EDITS}
+    seconds = {name: own["seconds"] for name, own in medians(jobs, options.rounds).items()}
+    head("An edit to", "Seconds", "× the floor", "Target")
+    for name, target in EDITS.items():
+        ratio = seconds[name] / seconds[FLOOR]
+        row(f"`{name}`", f"{seconds[name]:.2f}", f"{ratio:.2f}", verdict(ratio, target))
+
+
+def cells(options: argparse.Namespace) -> None:
+    """Strips from tables of three arguments, of more and more cells."""
+    jobs = {}
+    for side in TABLE_SIDES:
+        rows = (f"{x},{y},{z},{x**1.5 * y / (z + 3):.3g}\n" for x, y, z in product(range(10, 10 + side), repeat=3))
+        with Path(f"{side}.csv").open("w", encoding="utf-8") as file:
+            file.write("x,y,z,w\n")
+            file.writelines(rows)
+        jobs[str(side**3)] = abaque(f"draw {side}.csv -o chart.pdf")
+    head("Cells of a table", "Seconds", "Peak MB")
+    for name, own in medians(jobs, options.rounds).items():
+        row(name, f"{own['seconds']:.2f}", f"{own['megabytes']:.0f}")
 
 
 def reading(options: argparse.Namespace) -> None:
@@ -213,7 +258,9 @@ def tables(options: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (speed, bundled, long, reading, growth, memory, tables)}
+    parts = {
+        part.__name__: part for part in (speed, bundled, long, inputs, editor, cells, reading, growth, memory, tables)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, help="run just this part")
     parser.add_argument("--rounds", type=int, default=5, help="how many runs give each median (5)")

@@ -99,6 +99,7 @@ def test_markup_stays_text(page):
 
 def test_it_works_by_keyboard_at_a_tablets_width_in_french(page):
     page.set_viewport_size({"width": 768, "height": 1024})
+    expect(page.locator("#gallery")).to_be_visible()
     page.locator('#bundled [value="bmi"]').press("Enter")
     expect(page.locator("#sheet")).to_be_visible()
     page.locator("#lang").press("f")

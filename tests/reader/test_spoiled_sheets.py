@@ -22,7 +22,7 @@ def chart(equation, **variables):
 PRODUCT = chart("z = x*y", x=[1, 10], y={"range": [1, 10], "unit": "m", "also": ["ft"]}, z={"bands": BANDS})
 FOUR = chart("z = x*y*w", x=[1, 10], y=[1, 10], w=[1, 4], z={"bands": BANDS})
 AXES = {"chart": {"x": "x", "y": "y"}}
-MIXED = chart("z = (w + y + v)*x", x=[1, 10], y=[1, 4], w=[1, 4], v=[1, 3], z={"bands": BANDS})
+MIXED = chart("z = (w + y + v)*x", x=[1, 30], y=[1, 4], w=[1, 4], v=[1, 3], z={"bands": BANDS})
 SHEETS = {
     "grid": (PRODUCT, "grid"),
     "curves": (chart("z = x^2 - 3*x + 15", x=[1, 10], z={"bands": BANDS}), "grid"),

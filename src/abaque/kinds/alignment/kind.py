@@ -134,7 +134,8 @@ def _propose_sums(request: Request) -> Iterator[Proposal]:
     if others and len(first.moves) == 1 and not with_ladders.junction:
         ways += filter(None, [way_of_tree(tree, starts_on_grid=True)])
     for way in [*ways, with_ladders]:
-        yield _to_proposal(UnarrangedNomogram(request.spec, request.names, side_scales(request.spec), [way], ()))
+        sides = side_scales(request.spec)
+        yield _to_proposal(UnarrangedNomogram(request.spec, request.names, sides, [way], (), in_columns=True))
 
 
 def _propose_special_forms(request: Request) -> Iterator[Proposal]:

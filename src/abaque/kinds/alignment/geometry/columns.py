@@ -1,6 +1,6 @@
 """Columns of parallel stems side by side, with a ladder of lines or an N shape from each to the next."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import TypeAlias
@@ -40,10 +40,8 @@ def arrange_columns(
         stems |= {member: stem.transformed(scale, shift) for member, stem in column.items()}
     diagonals = [link for link in way.links if isinstance(link, Diagonal)]
     stems |= {link.factor: _diagonal_stem(link, stems) for link in diagonals}
-    moves: list[Sequence[Member]] = []
-    for column_of_way in (*way.columns, *way.branch):
-        moves += [move.members for move in column_of_way.moves]
-        moves += [(link.start, link.factor, link.end) for link in diagonals if link.start in column_of_way.members]
+    *before, last = _moves_in(way.columns, diagonals)
+    moves = [*before, *_moves_in(way.branch, diagonals), last]
     place = {member: index for index, member in enumerate(stems)}
     return Nomogram(
         tuple(stems.values()),
@@ -56,6 +54,13 @@ def arrange_columns(
             StemLadder(place[link.start], place[link.end], link) for link in way.links if not isinstance(link, Diagonal)
         ),
     )
+
+
+def _moves_in(columns: Sequence[Column], diagonals: Sequence[Diagonal]) -> Iterator[Sequence[Member]]:
+    """Yield the members of each move in these columns, and of each N shape that leaves one, in the order of use."""
+    for column in columns:
+        yield from (move.members for move in column.moves)
+        yield from ((link.start, link.factor, link.end) for link in diagonals if link.start in column.members)
 
 
 def _place_columns(way: Way, room: Room, ends_right: bool) -> list[_Stems]:

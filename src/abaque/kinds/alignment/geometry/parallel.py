@@ -21,6 +21,7 @@ _STARTS_FOR_ONE_MOVE, _STARTS = 400, 4000  # random arrangements; several moves 
 _START_LENGTHS = (0.5, 1.2)  # of a scale over its move's first; good arrangements have lengths much alike
 _OUTSIDE_CHANCE = 0.3  # that a start has a move's third member outside the other two, which mostly reads worse
 _POPULATION, _POPULATION_PER_GENE, _GENERATIONS_PER_GENE = 30, 12, 18  # the search grows with the genes
+_BRIEF_GENERATIONS_PER_GENE = 5
 
 
 # A score is a sum of logarithms, so each weight is the power to which a length scales the chart's worth.
@@ -51,11 +52,13 @@ def arrange_parallel(
     order: Sequence[str],
     for_answer: bool = False,
     ends: tuple[Member | None, Member | None] = (None, None),
+    briefly: bool = False,
 ) -> ParallelArrangement:
     """Return the best-reading parallel stems found, in the unit square, for a column and its small grid, with a score.
 
     The names in `order` should stand from left to right. With `for_answer` only the result's precision counts; without
     it, each scale should read well by itself. `ends` are the members, if any, that must stand leftmost and rightmost.
+    `briefly` ends the search once it can tell a good column from a poor one.
     """
     model = _ParallelModel(column, junction, room, order, for_answer)
     leftmost, rightmost = ends
@@ -72,7 +75,8 @@ def arrange_parallel(
     with np.errstate(all="ignore"):
         start_scores = np.nan_to_num(model.score(start), nan=-np.inf).round(7)
     fittest = np.argsort(-start_scores, kind="stable")[: _POPULATION + _POPULATION_PER_GENE * gene_count]
-    best, score = evolve(model.score, start[fittest], _GENERATIONS_PER_GENE * gene_count)
+    generations = gene_count * (_BRIEF_GENERATIONS_PER_GENE if briefly else _GENERATIONS_PER_GENE)
+    best, score = evolve(model.score, start[fittest], generations)
     x, modulus, offset = (values[:, 0] for values in model.place(best[None]))
     heights = modulus[:, None] * model.spans + offset[:, None]
     rising = sum(

@@ -81,16 +81,17 @@ class UnarrangedNomogram:
     ways: Sequence[Way]
     options: Sequence[_RulerScales]
     quick: bool = False  # for one stage of many: no fit, and no view but a tidy one
+    in_columns: bool = False  # its one way is a tree's, which is read from left to right
 
     def arrange(self, room: Room) -> Nomogram:
         """Return the nomogram that reads best in this room, or raise a ChartError if none is usable."""
         order = self.spec.file.chart.order
         if not self.ways:
             return self._project(self.options, room, None)
-        if self.ways[0].links:
+        if self.in_columns:
             return arrange_columns(self.ways[0], self.spec.relation, self.sides, room)
-        arranged = ((way, arrange_parallel(way.columns[0], way.junction, room, order, self.quick)) for way in self.ways)
-        way, best = max(arranged, key=lambda pair: round(pair[1].score, 3))
+        way = self._best_way(room)
+        best = arrange_parallel(way.columns[0], way.junction, room, order, self.quick)
         if not best.in_order:
             raise ChartError(
                 f"chart.order: the scales cannot stand in the order {', '.join(order)}; change or remove it"
@@ -106,6 +107,22 @@ class UnarrangedNomogram:
             return plain
         rows = {stem.variable: _to_homogeneous(stem.branches[0].locate) for stem in best.stems}
         return self._project([_RulerScales(rows, self.spec.relation.ranges, way.method, way.exact)], room, plain)
+
+    def _best_way(self, room: Room) -> Way:
+        """Return the way that a short search finds best in this room. Both orientations of a page share it."""
+
+        def score(way: Way) -> float:
+            order = self.spec.file.chart.order
+            return round(arrange_parallel(way.columns[0], way.junction, room, order, self.quick, briefly=True).score, 3)
+
+        if not self._chosen_ways:
+            self._chosen_ways.append(max(self.ways, key=score) if len(self.ways) > 1 else self.ways[0])
+        return self._chosen_ways[0]
+
+    @cached_property
+    def _chosen_ways(self) -> list[Way]:
+        """A list, empty at first, that caches what `_best_way` finds."""
+        return []
 
     @cached_property
     def _scoring_cases(self) -> dict[str, Array]:
