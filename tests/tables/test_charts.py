@@ -11,6 +11,7 @@ import openpyxl
 import pandas as pd
 import pytest
 from scipy.interpolate import PchipInterpolator
+from scipy.stats import t as student
 
 import abaque
 from abaque import ChartError, ChartWarning
@@ -115,6 +116,7 @@ def test_a_grid_shows_a_misprint_as_it_is(svg_of):
     table = ROLL | {"z": [z + 45 * (h == 3000 and T == 20) for h, T, z in zip(*ROLL.values(), strict=True)]}
     with pytest.warns(ChartWarning, match="h = 3000, T = 20 may be a misprint"):
         svg = svg_of(abaque.from_table(table), x="T", y="z")
+    assert "h=3000andT=20maybeamisprint" in prose(svg).replace(" ", "")
     points = svg.points("line-h-3000")
     at_20 = np.abs(svg.scale("T").value(points[:, 0], 0) - 20).argmin()
     assert svg.scale("z").value(points[at_20, 1], 1) == pytest.approx(to_five(roll(3000, 20)) + 45, abs=1)
@@ -141,6 +143,37 @@ def test_along_each_line_a_table_of_three_arguments_is_the_monotone_cubic():
     expected = PchipInterpolator(MASSES, [to_five(tangled_roll(2000, 30, m)) for m in MASSES])
     masses = np.linspace(850, 1150, 13)
     assert chart.solve(h=2000, T=30, m=masses)["z"] == pytest.approx(expected(masses))
+
+
+def test_a_power_law_is_interpolated_by_logarithms():
+    def loss(Q, D):
+        return 6.8 * Q**1.85 * (50 / D) ** 4.87
+
+    chart = abaque.from_table(table_of(loss, to_three_digits, Q=[1, 2, 5, 10, 20], D=[50, 65, 80, 100, 125]))
+    assert chart.solve(Q=7, D=90)["z"] == pytest.approx(loss(7, 90), rel=0.005)
+
+
+def test_a_table_that_bends_sharply_at_its_edge_has_no_misprint():
+    freedoms, tails = [1, 2, 3, 4, 5, 10, 20, 30, 60], [0.005, 0.01, 0.025, 0.05, 0.1]
+    table = table_of(lambda n, p: student.isf(p, n), lambda t: round(t, 3), n=freedoms, p=tails)
+    assert not any("misprint" in warning for warning in abaque.from_table(table).check().warnings)
+
+
+def test_a_grid_has_a_line_for_each_of_the_tables_own_columns(svg_of):
+    svg = svg_of(
+        abaque.from_table(table_of(lambda r, b: 900 / (r * b**0.5), round, r=range(3, 12), b=[10, 15, 25, 32]))
+    )
+    assert {id for id in svg.groups if id.startswith("line-b-")} == {f"line-b-{b}" for b in (10, 15, 25, 32)}
+
+
+def test_a_traced_point_beyond_the_table_is_not_moved_onto_it():
+    chart = abaque.from_table(ROLL).trace({"h": [1000, 2000, 3000], "T": [10, 20, 70]})
+    assert any("off the chart (number 3)" in warning for warning in chart.check().warnings)
+
+
+def test_commas_group_thousands_beside_decimal_points(solved):
+    Path("t.csv").write_text('h,p\n"5,000",843.1\n"10,000",696.8\n"15,000",571.8\n')
+    assert solved("t.csv h=10000")["values"]["p"] == 696.8
 
 
 def test_solve_warns_in_a_gap_and_only_there():

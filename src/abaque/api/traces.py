@@ -32,7 +32,9 @@ def read_trace(spec: ChartSpec, table: Any) -> tuple[dict[str, Array], list[str]
             raise ChartError(f"more than the limit of {_MOST_POINTS} points in a trace; thin them out")
     data = only_runs(data)
     columns = {
-        name: data.complete_column(name, partial(spec.conversion, name), spec.variables[name].show)
+        name: data.complete_column(
+            name, partial(spec.conversion, name), spec.variables[name].show, spec.variables[name].expected.notation
+        )
         for name in data.named_columns
     }
     return columns, data.notes

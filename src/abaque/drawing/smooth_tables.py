@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -13,12 +14,15 @@ from abaque.spec.build import build_spec
 from abaque.spec.chart_spec import ChartSpec, TableMiss
 from abaque.spec.discrete import choice_of
 from abaque.spec.lookup_tables import table_arrays, table_calls
+from abaque.spec.schema import ChartFile
 from abaque.tables.rounding import rounding_steps
 from abaque.tables.smoothing import TableFit, fit_table
 
 _MOST_MISS, _MOST_MISS_IF_ASKED = 0.04, 0.15  # of an entry, or of their spread, for a smooth chart to be drawn
 _LEAST_NAMED = 0.002  # the same, for a miss that a reader could see
 _SCALE_LENGTH = 200  # mm that a result's scale commonly has, to turn its rounding into a tolerance
+_FEWEST_LINES, _MOST_LINES = 4, 14  # of an argument whose own values get the lines of a grid
+_THIN_LINES = 5  # steps from one of those to the next
 _MOST_ON_GRID = 3  # inputs of a grid of the table itself, which takes a set of panels for three
 
 
@@ -30,7 +34,7 @@ def with_drawn_tables(spec: ChartSpec, kind: str | None) -> tuple[ChartSpec, lis
     inputs = spec.relation.degrees_of_freedom
     can_be_grid = inputs <= _MOST_ON_GRID and (kind == "grid" or (kind is None and inputs < _MOST_ON_GRID))
     functions: dict[str, Function] = {}
-    misses, warnings = [], list[str]()
+    misses, misprints, warnings = [], list[dict[str, float]](), list[str]()
     for name, call in {call.function.name: call for call in table_calls(spec.printed_equations)}.items():
         function, is_smoothed = call.function, False
         if spec.file.tables[name].axes:
@@ -38,6 +42,7 @@ def with_drawn_tables(spec: ChartSpec, kind: str | None) -> tuple[ChartSpec, lis
             fit = fit_table(spec.file.tables[name], choices)
             is_smoothed = inputs > 1 and len(call.arguments) > 1 and _is_smoothed(fit, call, kind, inputs, can_be_grid)
             warnings += _entry_warnings(spec, call, fit, is_smoothed)
+            misprints += _misprinted_cases(spec, call, fit)
         if is_smoothed:
             function = replace(function, apply=fit.function)
             misses.append(_largest_miss(spec, call, fit))
@@ -45,28 +50,58 @@ def with_drawn_tables(spec: ChartSpec, kind: str | None) -> tuple[ChartSpec, lis
             function = _blank_in_gaps(function)
         if function is not call.function:
             functions[name] = function
-    if spec.is_one_table and inputs == _MOST_ON_GRID and not misses:
-        spec = _with_panel_values(spec)
-    if not functions:
-        return spec, warnings
-    drawn = build_spec(spec.file, {**spec.functions, **functions}, spec.overrides)
-    return replace(spec, unit_context=drawn.unit_context, relation=drawn.relation, table_misses=tuple(misses)), warnings
+    has_own_lines = (inputs == _MOST_ON_GRID and not misses) or (inputs == 2 and can_be_grid)
+    file = _with_own_values(spec) if spec.is_one_table and has_own_lines else spec.file
+    if functions or file is not spec.file:
+        drawn = build_spec(file, {**spec.functions, **functions}, spec.overrides)
+        spec = replace(spec, variables=drawn.variables, unit_context=drawn.unit_context, relation=drawn.relation)
+    return replace(spec, table_misses=tuple(misses), misprints=tuple(misprints)), warnings
 
 
-def _with_panel_values(spec: ChartSpec) -> ChartSpec:
-    """Return the spec with the table's own values listed for its shortest argument, so that each gets a panel."""
+def _with_own_values(spec: ChartSpec) -> ChartFile:
+    """Return the file with the table's own values listed for its shortest argument, so each gets a line or a panel.
+
+    Thin lines go between those that are evenly spaced.
+    """
     (call,) = table_calls(spec.printed_equations)
     axes, _ = table_arrays(spec.file.tables[call.function.name])
     by_name = dict(zip(names_in_order(spec.printed_equations)[1:], axes, strict=False))
-    if any(variable.listed_values for variable in spec.variables.values()):
-        return spec
-    name = min((name for name in reversed(by_name) if name in spec.variables), key=lambda name: len(by_name[name]))
-    variable = spec.variables[name]
-    values = spec.conversion(name, spec.takes[name], variable.show)(by_name[name])
-    if len(values) > MOST_PANELS or not np.isclose(values[[0, -1]], spec.relation.ranges[name]).all():
-        return spec
-    listed = variable.model_copy(update={"values": tuple(values.tolist())})
-    return replace(spec, variables={**spec.variables, name: listed})
+    on_axes = [spec.file.chart.x, spec.file.chart.y, *(name for name in by_name if name not in spec.variables)]
+    free = [name for name in reversed(by_name) if name not in on_axes and not spec.variables[name].scale]
+    if not free or any(
+        variable.listed_values or variable.step or variable.bands for variable in spec.variables.values()
+    ):
+        return spec.file
+    name = min(free, key=lambda name: len(by_name[name]))
+    variable, has_panels = spec.variables[name], spec.relation.degrees_of_freedom == _MOST_ON_GRID
+    values = by_name[name]
+    is_as_listed = spec.takes[name] == variable.show and np.isclose(values[[0, -1]], spec.relation.ranges[name]).all()
+    if (
+        not is_as_listed
+        or not (has_panels or len(values) >= _FEWEST_LINES)
+        or len(values) > (MOST_PANELS if has_panels else _MOST_LINES)
+    ):
+        return spec.file
+    update: dict[str, Any] = {"values": tuple(values.tolist())}
+    gaps = np.diff(values)
+    if not has_panels and np.allclose(gaps, gaps[0]) and not variable.whole:
+        update["step"] = float(f"{gaps[0] / _THIN_LINES:.6g}")
+    return spec.file.model_copy(update={"variables": {**spec.file.variables, name: variable.model_copy(update=update)}})
+
+
+def _misprinted_cases(spec: ChartSpec, call: Call, fit: TableFit) -> Iterator[dict[str, float]]:
+    """Yield the values, in show units, of the names by which each likely misprint is looked up."""
+    for row in np.flatnonzero(fit.misprints).tolist():
+        named = [
+            (part.name, values[row])
+            for part, values in zip(call.arguments, fit.entries.arguments, strict=True)
+            if isinstance(part, Name)
+        ]
+        if len(named) == len(call.arguments):
+            yield {
+                name: float(spec.conversion(name, spec.takes[name], spec.quantity(name).show)(value))
+                for name, value in named
+            }
 
 
 def _has_choices(spec: ChartSpec, argument: object) -> bool:

@@ -37,7 +37,9 @@ def draw_sheet(form: Form, sources: Sources) -> dict[str, Any]:
             found |= {"command": recipe.command(case), "python": recipe.python(case), "needs_file": recipe.needs_file}
         except abaque.ChartError as error:
             text = _in_users_terms(str(error), sources)
-            found["error"] = {"field": _field_of(text, form, list(found.get("rows", form.rows))), "text": text}
+            is_unread = form.source == "formula" and "rows" not in found
+            field = "formula" if is_unread else _field_of(text, form, list(found.get("rows", form.rows)))
+            found["error"] = {"field": field, "text": text}
     texts = list(dict.fromkeys(str(warning.message) for warning in caught if warning.category is abaque.ChartWarning))
     doubts = [_doubt(match) for match in map(_DOUBT.fullmatch, texts) if match]
     return found | {"doubts": doubts[:1], "warnings": [text for text in texts if not _DOUBT.fullmatch(text)]}

@@ -1,6 +1,7 @@
 """Tables as smooth functions: the monotone cubics of scipy's PchipInterpolator, without the wait for its import."""
 
 from collections.abc import Callable, Sequence
+from functools import reduce
 from itertools import count, product
 from typing import TypeAlias
 
@@ -27,7 +28,7 @@ def table_function(name: str, axes: Sequence[Array], values: ArrayLike, logarith
     def transform(numbers: ArrayLike) -> Array:
         return np.log(np.asarray(numbers, float)) if logarithmic else np.asarray(numbers, float)
 
-    knots, heights = [transform(axis) for axis in axes], transform(values)
+    knots, entries, heights = [transform(axis) for axis in axes], np.asarray(values, float), transform(values)
     with np.errstate(all="ignore"):
         interpolate = {1: _along_curve, 2: _across_surface}.get(len(knots), _through_lattice)(knots, heights)
 
@@ -36,7 +37,12 @@ def table_function(name: str, axes: Sequence[Array], values: ArrayLike, logarith
             locate_in_cells(axis_knots, transform(np.clip(argument, axis[0], axis[-1])))
             for axis_knots, axis, argument in zip(knots, axes, arguments, strict=True)
         ]
-        return np.exp(interpolate(places)) if logarithmic else interpolate(places)
+        found = np.exp(interpolate(places)) if logarithmic else interpolate(places)
+        # Rounding would spoil the last digit of an entry.
+        is_entry = reduce(np.logical_and, ((share == 0) | (share == 1) for _, share in places))
+        if not is_entry.any():
+            return found
+        return np.where(is_entry, entries[tuple(cell + (share == 1) for cell, share in places)], found)
 
     return Function(name, apply, len(axes), tuple((float(axis[0]), float(axis[-1])) for axis in axes))
 
@@ -47,7 +53,7 @@ def _along_curve(knots: Sequence[Array], heights: Array) -> Callable[[_Places], 
 
     def interpolate(places: _Places) -> Array:
         ((row, down),) = places
-        return np.where(down == 1, heights[-1], _evaluate_cubic(cubics.take(row, axis=1), down))
+        return _evaluate_cubic(cubics.take(row, axis=1), down)
 
     return interpolate
 
@@ -59,12 +65,7 @@ def _across_surface(knots: Sequence[Array], heights: Array) -> Callable[[_Places
     def interpolate(places: _Places) -> Array:
         (row, down), (column, along) = places
         patch = column * (len(knots[0]) - 1) + row
-        values = _evaluate_cubic([_evaluate_cubic(part.take(patch, axis=1), down) for part in patches], along)
-        # At the far end of a cubic, rounding would spoil the last digit of an entry.
-        is_last_entry = ((down == 1) & (along % 1 == 0)) | ((along == 1) & (down == 0))
-        if not is_last_entry.any():
-            return values
-        return np.where(is_last_entry, heights[row + (down == 1), column + (along == 1)], values)
+        return _evaluate_cubic([_evaluate_cubic(part.take(patch, axis=1), down) for part in patches], along)
 
     return interpolate
 

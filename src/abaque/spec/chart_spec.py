@@ -73,6 +73,7 @@ class ChartSpec:
     functions: Mapping[str, Function]  # those that a Python caller passed as equations
     worked_case: bool = True  # a chart of several moves that has no example shows one of ours
     table_misses: tuple[TableMiss, ...] = ()  # where it is drawn with smooth functions in the place of tables
+    misprints: tuple[Mapping[str, float], ...] = ()  # the arguments, in show units, of entries that are in doubt
 
     @property
     def units(self) -> Units:

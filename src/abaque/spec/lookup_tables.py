@@ -105,15 +105,14 @@ def table_limits(equations: Sequence[Equation]) -> dict[Condition, str]:
     limits = {}
     for call in table_calls(equations):
         table = call.function
+        called = "the table" if table.name == "table" else f"the table {table.name}"
         for argument, (low, high) in zip(call.arguments, table.domain, strict=True):
             ends = Number(low, plain_number(low)), Number(high, plain_number(high))
-            text = f"as the table {table.name} runs from {plain_number(low)} to {plain_number(high)}"
+            text = f"as {called} runs from {plain_number(low)} to {plain_number(high)}"
             limits[Condition((ends[0], argument, ends[1]), ("<=", "<="))] = text
         if table.coverage:
             has_data = Call(Function(DATA_OF + table.name, table.coverage, table.arity), call.arguments)
-            limits[Condition((has_data, Number(0)), (">=",))] = (
-                f"as the table {table.name} has a gap there, and no data"
-            )
+            limits[Condition((has_data, Number(0)), (">=",))] = f"as {called} has a gap there, and no data"
     return limits
 
 

@@ -159,7 +159,7 @@ def _nested_numbers(values: Any, depth: int = 0) -> Any:
     if all(isinstance(value, int | float) and not isinstance(value, bool) for value in values):
         if any(abs(value) > _LARGEST_ENTRY for value in values):
             raise ChartError("expected finite numbers; write nan for a gap")
-        return tuple(map(float, values))
+        return tuple(float(value) if value == value else math.nan for value in values)  # one NaN, so tables compare
     if words := [value for value in values if not isinstance(value, int | float | list | tuple)]:
         raise ChartError(f"expected a number, not {quoted(words[0])}; write nan for a gap")
     return tuple(_nested_numbers(inner, depth + 1) for inner in values)

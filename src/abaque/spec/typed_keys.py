@@ -1,7 +1,7 @@
 """Values that a chart file gives as text, such as "4.7k" or "1:30", as numbers in the show unit."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from abaque.errors import ChartError, error_prefix, quoted
@@ -39,11 +39,18 @@ def _with_numbers(keys: Mapping[str, Any], expected: Expected) -> dict[str, Any]
         with error_prefix(str(key)):
             if key == "range" and isinstance(value, str):
                 found[key] = [_converted(*end, expected) for end in parse_range(value, expected)]
+            elif key in _VALUE_KEYS and is_list and _is_all_text(value):
+                found[key] = [_converted(*parse_quantity(item, expected), expected) for item in value]
             elif key in _VALUE_KEYS:
                 found[key] = [to_number(item, expected) for item in value] if is_list else to_number(value, expected)
             elif key in _NESTED_KEYS and is_list:
                 found[key] = [_with_numbers(item, expected) if isinstance(item, Mapping) else item for item in value]
     return found
+
+
+def _is_all_text(items: Sequence[Any]) -> bool:
+    """Return whether all items are text and one must be, as in ["100", "1M"]. The others may then keep their quotes."""
+    return all(isinstance(item, str) for item in items) and not all(re.match(PLAIN_NUMBER, item) for item in items)
 
 
 def _converted(number: float, unit: str, expected: Expected) -> float:

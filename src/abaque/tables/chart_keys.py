@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -13,10 +13,10 @@ from abaque.formula.expression import Array
 from abaque.formula.numerals import plain_number
 from abaque.formula.table_gaps import own_points_axis
 from abaque.formula.tokens import NAME
-from abaque.tables.cells import SuffixedCell
+from abaque.tables.cells import NumberCell, SuffixedCell
 from abaque.tables.data import DataTable, is_missing
 from abaque.tables.header import split_heading
-from abaque.tables.lattice import find_arguments, to_lattice
+from abaque.tables.lattice import find_arguments, is_straighter_by_logarithms, to_lattice
 from abaque.tables.layout import to_columns
 from abaque.tables.reader import Source, read_rows
 from abaque.units.quantity import parse_quantity, starts_with_number
@@ -25,6 +25,8 @@ from abaque.units.registry import Units
 _DIGITS = 13  # significant ones; the rest is a spreadsheet's noise, as in 0.30000000000000004
 _MOST_CHOICES, _MOST_CURVES = 30, 20
 _LONGEST_SYMBOL = 40  # letters, as the chart file allows
+_DECIMAL_POINT = re.compile(r"\.(?:[0-9]{1,2}|[0-9]{4,})(?![0-9])")  # one that cannot group thousands
+_FRACTION = re.compile(r"[0-9]/[0-9]|[¼-¾⅛-⅞]")
 _OPERATORS = ("and", "or", "not", "if")  # which no variable may be called
 
 
@@ -45,7 +47,7 @@ def table_keys(source: Source, result: str | None, columns: str | None) -> tuple
     origin, rows, delimiter, notes = read_rows(source)
     with error_prefix(origin):
         data, is_matrix = to_columns(rows, delimiter, result, columns)
-        labels = list(data.named_columns)
+        data, labels = _with_grouping_commas(data), list(data.named_columns)
         result_label = labels[-1] if is_matrix or not result else _column_called(result, labels)
         answer = _read_numbers(data, result_label)
         if (unit := split_heading(result or "")[1]) and unit != answer.keys.get("unit"):
@@ -59,6 +61,13 @@ def table_keys(source: Source, result: str | None, columns: str | None) -> tuple
         by_label = {column.label: column.values for column in arguments}
         axes, values = to_lattice(by_label, answer.values[is_entry], data.lines)
     return _file_keys(arguments, answer, axes, values), [*notes, *data.notes]
+
+
+def _with_grouping_commas(data: DataTable) -> DataTable:
+    """Return the table with the comma in 35,000 taken to group thousands, if other cells have a decimal point."""
+    cells = (cell for column in data.columns for cell in column if not isinstance(cell, NumberCell))
+    has_point = data.decimal_mark == "." and any(_DECIMAL_POINT.search(cell) for cell in cells)
+    return replace(data, thousands_mark=",") if has_point else data
 
 
 def _column_called(typed: str, labels: list[str]) -> str:
@@ -82,7 +91,10 @@ def _read_numbers(data: DataTable, label: str) -> _Column:
         raise ChartError(f"line {data.lines[min(faults)]}: {faults[min(faults)]}")
     distinct, places = np.unique(values, return_inverse=True)
     rounded = np.array([float(f"{value:.{_DIGITS}g}") for value in distinct.tolist()])
-    return _Column(label, rounded[places], {"unit": unit} if unit else {})
+    keys = {"unit": unit} if unit else {}
+    if any(map(_FRACTION.search, set(data.columns[index]))):
+        keys["notation"] = "fraction"
+    return _Column(label, rounded[places], keys)
 
 
 def _unit_in_cell(cell: str) -> str:
@@ -166,10 +178,13 @@ def _file_keys(arguments: list[_Column], answer: _Column, axes: list[Array], val
         if is_curve and "choices" not in variables[name]:
             variables[name]["values"] = axis.tolist()
     table = next(name for name in ("table", "data", "lookup", "entries", "cells", "listed") if name not in variables)
+    entries: dict[str, Any] = {"axes": [axis.tolist() for axis in axes], "values": values.tolist()}
+    if is_straighter_by_logarithms(axes, values):
+        entries["interpolation"] = "log-axes"
     return {
         "equations": [f"{result} = {table}({', '.join(inputs)})"],
         "variables": variables,
-        "tables": {table: {"axes": [axis.tolist() for axis in axes], "values": values.tolist()}},
+        "tables": {table: entries},
     }
 
 

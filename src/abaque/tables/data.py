@@ -141,9 +141,9 @@ class DataTable:
         faults |= {row: f"{name}: {cell.reason}" for row, cell in enumerate(cells) if isinstance(cell, ErrorCell)}
         return np.array([values.get(cell, np.nan) for cell in cells]), faults
 
-    def complete_column(self, name: str, convert: Convert, unit: str) -> Array:
+    def complete_column(self, name: str, convert: Convert, unit: str, notation: str = "") -> Array:
         """Return a name's column in `unit`, or raise a ChartError for the first row that is bad or empty."""
-        values, faults = self.numbers(name, convert, unit)
+        values, faults = self.numbers(name, convert, unit, notation)
         faults = (
             {int(row): f"{name} is empty; fill it in or remove the row" for row in np.flatnonzero(np.isnan(values))}
             | faults

@@ -1,6 +1,6 @@
 """Columns of cases as a table with an axis for each argument."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from abaque.spec.schema import MOST_ARGUMENTS, MOST_CELLS
 
 _FULL_ENOUGH = 0.5  # of a lattice's cells; columns that fill so many are its arguments
 _FEWEST_ON_CURVE = 2  # points of the median line along some axis; with fewer, the rows are scattered
+_CLEARLY_STRAIGHTER = 0.6  # of the misses on even axes, which are the plainer choice
 _TO_FIT = "to fit a formula to such runs, use abaque fit"
 
 
@@ -54,6 +55,24 @@ def to_lattice(arguments: Mapping[str, Array], results: Array, lines: Sequence[i
         where = f"lines {first} and {last} give" if first != last else f"line {first} gives"
         raise ChartError(f"{where} different results for the same {join_names(arguments)}; keep one, or {_TO_FIT}")
     return [np.unique(column) for column in arguments.values()], values
+
+
+def is_straighter_by_logarithms(axes: Sequence[Array], values: Array) -> bool:
+    """Return whether the table's lines are clearly straighter on logarithmic axes, and so better interpolated there."""
+    if min(np.nanmin(values), *(axis[0] for axis in axes)) <= 0:
+        return False
+
+    def miss(warp: Callable[[Array], Array], unwarp: Callable[[Array], Array]) -> float:
+        """Return the summed relative misses of guessing each entry from its two neighbours."""
+        total = 0.0
+        for index, axis in enumerate(map(warp, axes)):
+            lines = np.moveaxis(values, index, -1)
+            shares = (axis[1:-1] - axis[:-2]) / (axis[2:] - axis[:-2])
+            guesses = unwarp((1 - shares) * warp(lines[..., :-2]) + shares * warp(lines[..., 2:]))
+            total += float(np.nansum(np.abs(guesses / lines[..., 1:-1] - 1)))
+        return total
+
+    return miss(np.log, np.exp) < _CLEARLY_STRAIGHTER * miss(np.positive, np.positive)
 
 
 def _cells(columns: Sequence[Array]) -> tuple[Indices, tuple[int, ...]]:

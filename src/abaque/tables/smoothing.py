@@ -100,14 +100,16 @@ class TableFit:
     def misprints(self) -> Mask:
         """Which entries are few, and far off a function that the others follow."""
         count, none = len(self.misses), np.zeros(len(self.misses), bool)
-        worst_first = np.argsort(-self.in_steps, kind="stable")
+        worst_first, arguments = np.argsort(-self.in_steps, kind="stable"), self.entries.arguments
         for number in range(min(_most_misprints(count), count - self.function.freedom - _FEWEST_SPARE), 0, -1):
             others = self.in_steps[worst_first[number:]]
             typical = np.sqrt(np.sum(others**2) / (len(others) - self.function.freedom))
             if self.in_steps[worst_first[number - 1]] >= max(_MISPRINT_STEPS, _MISPRINT_TYPICALS * typical):
                 found = np.isin(np.arange(count), worst_first[:number])
-                is_curve_end = len(self.entries.arguments) == 1 and found[[0, -1]].any()  # it may just bend there
-                return none if is_curve_end else found
+                # At an edge the table may just bend more than the function can. Only a close fit rules that out.
+                is_at_edge = any(np.isin(values[found], (values.min(), values.max())).any() for values in arguments)
+                is_close = len(arguments) > 1 and others.max() <= _EXPLAINED_WORST
+                return found if is_close or not is_at_edge else none
         return none
 
     @property

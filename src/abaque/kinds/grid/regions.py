@@ -15,7 +15,7 @@ from abaque.formula.expression import Array
 from abaque.layout.bands import Zone, zones_within
 from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Box
-from abaque.spec.chart_spec import Limit
+from abaque.spec.chart_spec import ChartSpec, Limit
 
 ROUGH, FINE = 81, 201  # nodes along a side: for shading, and for borders that are read
 _SPECK = 0.5  # mm²; a smaller region is noise of the lattice
@@ -34,13 +34,31 @@ def region_breaking_limits(
     `side` points.
     """
     parts: list[BaseGeometry] = []
-    links = [link for limit in limits for link in limit.in_show_units.links()]
+    links = [
+        link for limit in limits if _needs_region(context.spec, panel, limit) for link in limit.in_show_units.links()
+    ]
     solved = {names: _solve_on_lattice(context, panel, names, side) for names in {link.names for link in links}}
     for link in links:
         if values := solved[link.names]:
             polygons = _polygons_between(np.broadcast_to(link.margin(values), (side, side)), -2, 0, frame)
             parts += _among_lines(polygons, context, panel, frame, link.names)
     return _union(parts)
+
+
+def _needs_region(spec: ChartSpec, panel: Panel, limit: Limit) -> bool:
+    """Return whether a limit may cut this panel. One on the data of a table's own chart mostly cannot.
+
+    The lines of such a chart end with the data by themselves, and solving for their values everywhere is slow.
+    """
+    on_frame = {panel.x.variable, panel.y.variable, *panel.held}
+    if not spec.is_one_table or limit not in spec.data_limits or limit.in_show_units.names <= on_frame:
+        return True
+    name = limit.subject
+    if name is None:
+        return any(axis.is_pivot for axis in (panel.x, panel.y))
+    return name in spec.relation.ranges and bool(
+        (limit.in_show_units.margin({name: np.array(spec.relation.ranges[name])}) < 0).any()
+    )
 
 
 def region_without_data(context: LayoutContext, panel: Panel, frame: Box) -> BaseGeometry:

@@ -50,4 +50,8 @@ def _places(context: LayoutContext, panel: Panel, columns: Cases) -> Array:
     if not all(axis.variable in columns for axis in axes):
         solved = relation.solve_one({name: columns[name] for name in relation.independent_names(columns)})
         columns = {**solved, **columns}
-    return np.stack([axis.position(columns[axis.variable]) for axis in axes], axis=-1)
+    places = np.stack([axis.position(columns[axis.variable]) for axis in axes], axis=-1)
+    for limit in context.spec.data_limits:  # beyond its end a table keeps its last value, which would move the point
+        if limit.in_show_units.names <= columns.keys() and not limit.in_show_units.names <= {a.variable for a in axes}:
+            places[limit.in_show_units.margin(columns) < 0] = np.nan
+    return places

@@ -122,6 +122,9 @@ def _entries(context: LayoutContext, content: FootingContent, detail: int) -> It
     if content.precision:
         yield paragraph(formatter.word("precision"), content.precision)
     yield from (paragraph(formatter.word("table lead"), table_miss_text(formatter, miss)) for miss in spec.table_misses)
+    for entry in spec.misprints:
+        place = formatter.list_in_words([formatter.statement(name, value) for name, value in entry.items()])
+        yield paragraph(formatter.word("table lead"), formatter.fill_in("misprint", place))
     if content.error_mm:
         yield paragraph(formatter.word("error"), error_note(context, content.error_mm))
     if content.measured:
