@@ -21,7 +21,7 @@ _STARTS_FOR_ONE_MOVE, _STARTS = 400, 4000  # random arrangements; several moves 
 _START_LENGTHS = (0.5, 1.2)  # of a scale over its move's first; good arrangements have lengths much alike
 _OUTSIDE_CHANCE = 0.3  # that a start has a move's third member outside the other two, which mostly reads worse
 _POPULATION, _POPULATION_PER_GENE, _GENERATIONS_PER_GENE = 30, 12, 18  # the search grows with the genes
-_BRIEF_GENERATIONS_PER_GENE = 5
+_BRIEF_GENERATIONS_PER_GENE = 3  # enough to rank the orders of a sum's terms as the whole search does
 
 
 # A score is a sum of logarithms, so each weight is the power to which a length scales the chart's worth.

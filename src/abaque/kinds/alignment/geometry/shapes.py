@@ -109,20 +109,13 @@ class UnarrangedNomogram:
         return self._project([_RulerScales(rows, self.spec.relation.ranges, way.method, way.exact)], room, plain)
 
     def _best_way(self, room: Room) -> Way:
-        """Return the way that a short search finds best in this room. Both orientations of a page share it."""
+        """Return the way that a short search finds best in this room."""
 
         def score(way: Way) -> float:
             order = self.spec.file.chart.order
             return round(arrange_parallel(way.columns[0], way.junction, room, order, self.quick, briefly=True).score, 3)
 
-        if not self._chosen_ways:
-            self._chosen_ways.append(max(self.ways, key=score) if len(self.ways) > 1 else self.ways[0])
-        return self._chosen_ways[0]
-
-    @cached_property
-    def _chosen_ways(self) -> list[Way]:
-        """A list, empty at first, that caches what `_best_way` finds."""
-        return []
+        return max(self.ways, key=score) if len(self.ways) > 1 else self.ways[0]
 
     @cached_property
     def _scoring_cases(self) -> dict[str, Array]:
