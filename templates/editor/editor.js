@@ -27,7 +27,9 @@ function showPicture(image, svg) {
 
 async function post(route, query, body = JSON.stringify(form)) {
   try {
-    return await fetch(`${route}?${new URLSearchParams(query)}`, { method: "POST", body });
+    const response = await fetch(`${route}?${new URLSearchParams(query)}`, { method: "POST", body });
+    if (response.status === 409 && !("edit" in query)) throw new Error("stopped"); // only drawing can go stale
+    return response;
   } catch {
     return Response.json({ error: { field: "", text: word("edit no server") } }, { status: 503 });
   }
@@ -179,7 +181,9 @@ async function draw() {
   setBusy(false);
   if (found.rows) showRows(found.rows);
   showMessage(found.error, found.error?.text.startsWith("too few"));
-  byId("answer").textContent = Object.entries(found.answers ?? {}).map((pair) => pair.join(" = ")).join(", ");
+  byId("answer").textContent = Object.entries(found.answers ?? {})
+    .map((pair) => pair.join(" = ").replace(/(?<=\d)\.(?=\d)/g, word("decimal mark")))
+    .join(word("steps"));
   if (!found.svg) return;
   showPicture(byId("sheet"), found.svg);
   showGallery(false);

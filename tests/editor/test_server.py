@@ -9,9 +9,11 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
+import tomlkit
 
 from abaque import ChartError
 from abaque.editor.chart_file import apply_form, form_of
+from abaque.editor.form import Row
 from abaque.editor.server import open_editor
 from abaque.editor.worker import StaleError, Worker
 from abaque.spec.catalogue import bundled_charts
@@ -98,10 +100,48 @@ def test_a_doubt_about_units_is_a_choice_between_two_answers(editor):
         ({"rows": PRODUCT["rows"] | {"x": {"range": "10..1"}}}, "x.range"),
         ({"rows": PRODUCT["rows"] | {"z": {"zones": "low, high"}}}, "z.zones"),
         ({"rows": {"x": {"range": "1..10", "case": "2"}, "y": {"range": "1..10", "case": "50"}}}, "y.case"),
+        ({"rows": {"x": {"range": "1..10", "case": "20"}, "y": {"range": "1..10", "case": "2"}}}, "x.case"),
+        ({"rows": PRODUCT["rows"] | {"z": {"zones": "low < 50 < mid < 20 < high"}}}, "z.zones"),
+        ({"rows": PRODUCT["rows"] | {"z": {"values": "8,10"}}}, "z.values"),
+        ({"rows": PRODUCT["rows"] | {"x": {"range": "500 g", "unit": "kg"}}}, "x.range"),
+        ({"rows": PRODUCT["rows"] | {"x": {"range": "a few"}}}, "x.range"),
     ],
 )
 def test_a_message_names_its_field(editor, change, field):
     assert editor.json("sheet?edit=1", PRODUCT | change)["error"]["field"] == field
+
+
+@pytest.mark.parametrize("typed", ["5..120 min", "5-120", "5 – 120", "from 5 to 120", "5 min à 120 min", "5min..120"])
+def test_a_range_is_taken_as_people_type_it(editor, typed):
+    rows = {"v": {"range": "10..130", "unit": "km/h", "case": "60"}, "t": {"range": typed, "unit": "min", "case": "30"}}
+    found = editor.json("sheet?edit=1", {"formula": "s = v*t", "rows": rows | {"s": {"unit": "km"}}})
+    assert (found.get("error"), found["answers"]) == (None, {"s": "30 km"})
+
+
+def test_comments_within_what_is_changed_stay():
+    text = """equations = [
+  "m = rho*V",  # first
+  "W = 9.81*m",  # second
+]
+[constants]
+rho = "1000 kg/m3"  # water
+[variables.V]
+bands = [
+  { to = 2, name = "ok" },  # third
+  { from = 2, name = "noisy", colour = "#f4b6b0" },  # fourth
+]
+"""
+    shown, document = form_of(tomllib.loads(text)), tomlkit.parse(text)
+    rows = {"rho": Row(range="998", unit="kg/m3"), "V": Row(zones="ok < 2.5 < loud")}
+    apply_form(document, shown.model_copy(update={"formula": "m = rho*V; W = 9.8*m", "rows": rows}), shown)
+    for old, new in [("1000", "998"), ("9.81", "9.8"), ("= 2,", "= 2.5,"), ("noisy", "loud")]:
+        text = text.replace(old, new)
+    assert tomlkit.dumps(document) == text
+
+    apply_form(
+        document, shown.model_copy(update={"rows": {"rho": Row(words="density", range="1000", unit="kg/m3")}}), shown
+    )
+    assert "# water" in tomlkit.dumps(document)
 
 
 def test_save_keeps_what_the_form_does_not_show_and_never_writes_over_a_changed_file(start_editor, tmp_path):

@@ -6,7 +6,10 @@ from contextlib import suppress
 from itertools import pairwise
 from typing import Any, TypeAlias
 
+from tomlkit.items import Item
+
 from abaque.editor.form import Form, Row
+from abaque.editor.typed_fields import listed_values, range_and_unit, range_ends
 from abaque.errors import ChartError, error_prefix, quoted
 
 Keys: TypeAlias = MutableMapping[str, Any]  # a dict, or a tomlkit document with its comments
@@ -44,7 +47,7 @@ def rows_of(keys: Mapping[str, Any]) -> dict[str, Row]:
 def apply_form(keys: Keys, form: Form, shown: Form) -> None:
     """Write into a chart file's keys each field of the form that differs from what was `shown` for them."""
     if form.formula != shown.formula:
-        keys["equations"] = [text.strip() for text in re.split(r"[;\n]", form.formula) if text.strip()]
+        _set_list(keys, "equations", [text.strip() for text in re.split(r"[;\n]", form.formula) if text.strip()])
         for section in ("variables", "constants"):
             for name in [name for name in keys.get(section, {}) if not is_used(name, form.formula)]:
                 del keys[section][name]
@@ -64,40 +67,41 @@ def is_used(name: str, formula: str) -> bool:
     return re.search(rf"(?<![^\W\d]){re.escape(name)}(?![^\W²³¹⁰-⁹])", formula) is not None
 
 
-def range_text(typed: str) -> str:
-    """Return a range as abaque takes it, with two dots for "to" or for an ellipsis."""
-    return re.sub(r"\s+to\s+|\s*…\s*|\s*\.\.+\s*", "..", typed)
-
-
 def _apply_row(keys: Keys, name: str, row: Row, before: Row) -> None:
     """Write the fields of one name that differ from what they were `before`."""
-    ends = range_text(row.range).split("..") if row.range else []
-    was_constant = name in keys.get("constants", {})
-    entry = _entry(keys, name, is_constant=len(ends) == 1 if row.range != before.range else was_constant)
+    with error_prefix(f"variables.{name}.range"):
+        ends = range_ends(row.range)
+    old_constant = keys.get("constants", {}).get(name)
+    is_constant = len(ends) == 1 if row.range != before.range else old_constant is not None
+    if is_constant and not isinstance(old_constant, Mapping | None) and not row.words:
+        keys["constants"][name] = _number(range_and_unit(name, row))  # it stays as short as it was written
+        return
+    entry = _entry(keys, name, is_constant)
     if row.words != before.words:
         _set_english(entry, "name", row.words)
     if row.unit != before.unit:
         _set_or_remove(entry, "show" if "show" in entry else "unit", row.unit)
-    if row.range != before.range and len(ends) == 1:
+    if row.range != before.range and is_constant:
         entry["value"] = _number(ends[0])
     elif row.range != before.range:
-        _set_or_remove(entry, "range", [_number(end) for end in ends])
+        _set_list(entry, "range", [_number(end) for end in ends])
     if row.values != before.values:
-        parts = re.split(r"\s*;\s*|,\s+|\s+", row.values)
-        _set_or_remove(entry, "values", [_number(part) for part in parts if part])
+        with error_prefix(f"variables.{name}.values"):
+            _set_list(entry, "values", [_number(part) for part in listed_values(row.values)])
     if row.zones != before.zones:
         with error_prefix(f"variables.{name}.bands"):
-            _set_or_remove(entry, "bands", _bands(row.zones, entry.get("bands", [])))
+            _set_list(entry, "bands", _bands(row.zones, entry.get("bands", [])))
 
 
 def _entry(keys: Keys, name: str, is_constant: bool) -> Keys:
     """Return the name's table of keys among the constants or the variables, moved there if it was among the others."""
     home, other = ("constants", "variables") if is_constant else ("variables", "constants")
     old = keys[other].pop(name) if name in keys.get(other, {}) else _section(keys, home).get(name, {})
-    if not isinstance(old, Mapping):
-        old = _constant_keys(old)
     if not isinstance(_section(keys, home).get(name), Mapping):
-        keys[home][name] = {key: old[key] for key in (*_SHARED, *["value"] * is_constant) if key in old}
+        old_keys = old if isinstance(old, Mapping) else _constant_keys(old)
+        keys[home][name] = {key: old_keys[key] for key in (*_SHARED, *["value"] * is_constant) if key in old_keys}
+        if isinstance(old, Item) and old.trivia.comment:
+            keys[home][name].comment(old.trivia.comment)
     entry: Keys = keys[home][name]
     return entry
 
@@ -133,6 +137,25 @@ def _set_or_remove(table: Keys, key: str, value: Any) -> None:
         table[key] = value
     else:
         table.pop(key, None)
+
+
+def _set_list(table: Keys, key: str, items: Sequence[Any]) -> None:
+    """Set a list item by item, so that the comments within it stay; or remove it if it is empty."""
+    old = table.get(key)
+    if not items or not isinstance(old, list):
+        return _set_or_remove(table, key, items)
+    while len(old) > len(items):
+        old.pop()
+    for index, item in enumerate(items):
+        if index == len(old):
+            old.append(item)
+        elif isinstance(item, Mapping):
+            for gone in old[index].keys() - item.keys():
+                del old[index][gone]
+            old[index].update({name: value for name, value in item.items() if old[index].get(name) != value})
+        elif old[index] != item:
+            old[index] = item
+    return None
 
 
 def _english(text: str | Mapping[str, str]) -> str:
@@ -175,7 +198,7 @@ def _zones_text(bands: Sequence[Mapping[str, Any]]) -> str:
 
 
 def _bands(text: str, old: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
-    """Return the bands that `_zones_text` would write so. One that keeps its name keeps its colour and translations."""
+    """Return the bands that `_zones_text` would write so. Each keeps the colour of its name, or else of its place."""
     kept = {_english(band.get("name", "")): {k: v for k, v in band.items() if k not in ("from", "to")} for band in old}
     bands = []
     for run in filter(str.strip, text.split(";")):
@@ -188,4 +211,7 @@ def _bands(text: str, old: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
                 key: _number(parts[at]) for key, at in (("from", index - 1), ("to", index + 1)) if 0 <= at < len(parts)
             }
             bands.append({**ends, "name": parts[index], **kept.get(parts[index], {})})
+    for band, before in zip(bands, old, strict=False) if len(bands) == len(old) else ():
+        if _english(band["name"]) not in kept and "colour" in before:
+            band["colour"] = before["colour"]
     return bands

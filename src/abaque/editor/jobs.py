@@ -33,7 +33,7 @@ def draw_sheet(form: Form, sources: Sources) -> dict[str, Any]:
                 if not form.case:
                     raise
                 case, found["svg"] = {}, chart.to_bytes("svg", **recipe.options).decode()
-                found["error"] = {"field": f"{next(reversed(form.case))}.case", "text": str(error)}
+                found["error"] = {"field": _case_field(str(error), form), "text": str(error)}
             found |= {"command": recipe.command(case), "python": recipe.python(case), "needs_file": recipe.needs_file}
         except abaque.ChartError as error:
             text = _in_users_terms(str(error), sources)
@@ -115,9 +115,15 @@ def _in_users_terms(message: str, sources: Sources) -> str:
     return message.replace(sources.table_path, sources.table_name) if sources.table_path else message
 
 
+def _case_field(message: str, form: Form) -> str:
+    """Return the field of the case's value that a message names first; "" if it names none."""
+    cause = re.sub(r"^mark \S+: ", "", message)
+    return next((f"{word}.case" for word in re.findall(r"(\w+)(?=:| =)", cause) if word in form.case), "")
+
+
 def _field_of(message: str, form: Form, names: Sequence[str]) -> str:
     """Return the field that a message is about, such as "formula" or "U.range"; "" if it does not say."""
-    if about := re.match(r"(?:(?:variables|constants)\.)?(\w+)(?:\.(\w+))?[^ :]*: ", message):
+    if about := re.match(r"(?:(?:variables|constants)\.)?(\w+)(?:(?:\.|: )(\w+))?[^ :]*:? ", message):
         if about[1] in names:
             is_unit = "unit" in message and "range" not in message
             return f"{about[1]}.{_FIELDS.get(about[2] or '', 'unit' if is_unit else 'range')}"

@@ -12,8 +12,9 @@ from typing import Any
 import tomlkit
 
 import abaque
-from abaque.editor.chart_file import apply_form, form_of, range_text, rows_of
+from abaque.editor.chart_file import apply_form, form_of, rows_of
 from abaque.editor.form import Form, Row, Sources
+from abaque.editor.typed_fields import range_and_unit
 from abaque.spec.one_line import is_one_line
 
 _FLAGS = {"kind": "--as", "paper": "--paper", "style": "--style", "lang": "--lang", "title": "--title"}
@@ -105,7 +106,7 @@ class Recipe:
     @property
     def _described(self) -> dict[str, str]:
         """The range, value or unit of each name of a typed formula that has one."""
-        texts = {name: f"{range_text(row.range)} {row.unit}".strip() for name, row in self._used_rows.items()}
+        texts = {name: range_and_unit(name, row) for name, row in self._used_rows.items()}
         for name in _ARGUMENTS_OF_LOAD:
             if texts.get(name):
                 raise abaque.ChartError(f"{name}: this name is taken; call the variable something else")

@@ -185,8 +185,8 @@ class _Handler(BaseHTTPRequestHandler):
                 None, jobs.make_file, form, workspace.sources, query["format"]
             ), "application/octet-stream"
         if route == "save" and form.source == "file":
-            with self.server.changing:
-                workspace.save(worker.run(None, jobs.make_file, form, workspace.sources, "toml").decode())
+            with self.server.changing:  # it draws nothing, and so need not wait for the worker
+                workspace.save(jobs.make_file(form, workspace.sources, "toml").decode())
             return {}, _JSON
         raise _Refusal(HTTPStatus.NOT_FOUND)
 
