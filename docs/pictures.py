@@ -25,13 +25,16 @@ def save_files(page: str, folder: Path) -> None:
 
 
 def follow(page: str, folder: Path) -> None:
-    """Do as a reader would: save the page's files, and type its commands."""
+    """Do as a reader would: save the page's files, type its commands, and run the code that saves a picture."""
     save_files(page, folder)
     for commands in re.findall(r"```console\n(.*?)```", page, re.DOTALL):
         for line in commands.splitlines():
             subprocess.run(
                 [sys.executable, "-m", *shlex.split(line)], cwd=folder, check=True, stdout=subprocess.DEVNULL
             )
+    for code in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
+        if any(f"pictures/{name}" in page for name in re.findall(r'"([\w-]+\.png)"', code)):
+            subprocess.run([sys.executable, "-c", code], cwd=folder, check=True)
 
 
 def shrunk(source: Path) -> Image.Image:

@@ -3,6 +3,9 @@
 [...chart.rows, ...chart.results].forEach((row) => unpack(row, "values", "points"));
 const [left, , width, height] = chart.frame, pointsHeight = chart.frame[1] + height;
 const inputs = names.filter((name) => !chart.results.some((row) => row.name === name) && hosted(name)[0] === name);
+// A number with a row for each listed value is one of those, as a choice is.
+for (const name of new Set(chart.rows.flatMap((row) => Object.keys(row.given))))
+  chart.variables[name].choices ??= [...new Set(chart.rows.map((row) => row.given[name]))].filter(Number.isFinite).toSorted((a, b) => a - b);
 const values = Object.fromEntries(inputs.map((name) => [name, allowed(name, chart.start[name])]));
 
 const rowsOf = (name) => chart.rows.filter((row) => row.name === name && Object.entries(row.given).every(([other, value]) => Math.abs(values[other] - value) < 1e-9));
@@ -13,7 +16,8 @@ const rowOf = (name) => rowsOf(name).find((row) => holds(row, values[name])) ?? 
 // Steps share a line, where the one with the nearest points is meant.
 const nearestRow = (rows, y, points) =>
   rows.toSorted((a, b) => Math.abs(a.y - y) - Math.abs(b.y - y) || Math.abs(a.points[0] - points) - Math.abs(b.points[0] - points))[0];
-const pointsAt = (x) => (100 * (x - left)) / width;
+const fewestPoints = chart.ruler[0], pointsSpan = chart.ruler[1] - fewestPoints;
+const pointsAt = (x) => fewestPoints + (pointsSpan * (x - left)) / width;
 const counted = inputs.filter((name) => rowsOf(name).length);
 
 function setPoints(row, points, from) {
@@ -47,7 +51,7 @@ const handles = counted.map((name) => handle(`handle-${name}`, captionOf(name),
     if (sideways && row.step) {
       const onward = rows.filter((other) => other.y === row.y && (other.points[0] - row.points[0]) * sideways > 0);
       if (onward.length) setPoints(nearestRow(onward, row.y, row.points[0]));
-    } else if (sideways || rows.length === 1) setPoints(row, pointsOn(row) + 100 * (sideways + up), pointsOn(row));
+    } else if (sideways || rows.length === 1) setPoints(row, pointsOn(row) + pointsSpan * (sideways + up), pointsOn(row));
     else if (next) setPoints(next, pointsOn(row));
   }));
 
@@ -58,7 +62,7 @@ function afterChange(action) {
   let total = 0;
   tally.replaceChildren();
   counted.forEach((name, k) => {
-    const row = rowOf(name), x = left + (width * pointsOn(row)) / 100;
+    const row = rowOf(name), x = left + (width * (pointsOn(row) - fewestPoints)) / pointsSpan;
     total += pointsOn(row);
     put(handles[k], [x, row.y]);
     write(pointsOn(row), x, row.y);

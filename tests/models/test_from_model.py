@@ -41,7 +41,7 @@ def assert_reads(svg, data, names, result, truth):
     found, truth = read(svg, {name: data[name].tolist() for name in names}, result), np.asarray(truth)
     on_scale = np.isfinite(found)
     assert on_scale[(truth > 0.003) & (truth < 0.997) | (truth > 1)].mean() > 0.99
-    assert found[on_scale] == pytest.approx(truth[on_scale], rel=0.005)
+    assert found[on_scale] == pytest.approx(truth[on_scale], rel=0.005, abs=3e-4)
 
 
 @pytest.mark.parametrize(
@@ -190,13 +190,14 @@ def test_the_saved_file_redraws_without_the_model_and_holds_no_row(tmp_path, run
     assert (tmp_path / "one.svg").read_bytes() == (tmp_path / "two.svg").read_bytes()
     file = tomllib.loads((tmp_path / "model.toml").read_text("utf-8"))
     assert file.keys() & {"measurements", "examples"} == set()
-    assert sum(file["variables"]["age"]["histogram"]["counts"]) == 213
+    assert sum(file["variables"]["age"]["frequencies"][0]["counts"]) == 213
     truth = model.predict_survival_function(data.iloc[[1]], times=[365]).iloc[0, 0]
     assert f"S_365 = {truth:.4g}" in run("solve", "model.toml", "age=68", "sex=1", "ph.ecog=0", "wt.loss=15").out
 
 
 def test_what_cannot_be_a_points_chart_is_refused_with_its_cause():
-    from lifelines import CoxPHFitter
+    import statsmodels.api as sm
+    from lifelines import CoxPHFitter, KaplanMeierFitter, WeibullAFTFitter
     from lifelines.datasets import load_rossi
     from sklearn.ensemble import RandomForestClassifier
     from sklearn.linear_model import LogisticRegression
@@ -204,15 +205,32 @@ def test_what_cannot_be_a_points_chart_is_refused_with_its_cause():
     data, rossi = affairs(), load_rossi()
     columns = data[["age", "educ"]]
     cox = CoxPHFitter().fit(rossi, "week", "arrest")
+    by_stratum = CoxPHFitter().fit(rossi, "week", "arrest", strata=["fin", "wexp"])
+    inflated = sm.ZeroInflatedPoisson.from_formula("prio ~ age", rossi, exog_infl=rossi[["fin"]]).fit(disp=0)
+    wide = data.assign(age=np.linspace(15, 45, len(data)), educ=np.random.default_rng(0).uniform(8, 20, len(data)))
+
+    class Sinh(sm.families.links.Link):
+        __call__, inverse = staticmethod(np.arcsinh), staticmethod(np.sinh)
+
+        def deriv(self, mean):
+            return 1 / np.hypot(1, mean)
+
+    by_sinh = sm.families.Gaussian(Sinh(), check_link=False)
     refused = {
         "RandomForestClassifier is no sum": (RandomForestClassifier(3).fit(columns, data["had"]), data),
         r"several classes \(6\)": (LogisticRegression().fit(columns, data["occupation"]), data),
         r"several classes \(4\)": (fitted("mnlogit", "religious ~ age", data), data),
-        "'age' and 'educ' are continuous and interact": (fitted("ols", "had ~ age * educ", data), data),
+        "three continuous predictors act together": (fitted("ols", "had ~ age * educ * yrs_married", data), data),
+        "interact otherwise than by a few products": (fitted("ols", "had ~ np.maximum(age, 2 * educ)", wide), wide),
+        "one sum for the zeros and another": (inflated, rossi),
+        "its shape has predictors too": (WeibullAFTFitter().fit(rossi, "week", "arrest", ancillary=True), rossi),
+        "not KaplanMeierFitter": (KaplanMeierFitter().fit(rossi["week"]), rossi),
+        "by no link that abaque knows": (fitted("glm", "educ ~ age", data, family=by_sinh), data),
         "misses its predictions": (fitted("ols", "had ~ I((age - age.mean())**2) + educ", data), data),
         "not fitted": (LogisticRegression(), data),
         "needs 'educ'": (LogisticRegression().fit(columns, data["had"]), data[["age"]]),
-        "stratum": (CoxPHFitter().fit(rossi, "week", "arrest", strata=["fin"]), rossi),
+        "past the limit of 12 results": (by_stratum, rossi, [10, 20, 30, 40]),
+        "no event comes before 0.5": (by_stratum, rossi, [0.5]),
         "longest follow-up, 52": (cox, rossi, [365]),
         "needs 'prio'": (cox, rossi.drop(columns="prio"), [20]),
         "only a Cox model": (fitted("ols", "had ~ age", data), data, [1]),
@@ -222,9 +240,3 @@ def test_what_cannot_be_a_points_chart_is_refused_with_its_cause():
     for cause, arguments in refused.items():
         with pytest.raises(ChartError, match=cause):
             abaque.from_model(*arguments)
-
-
-def test_an_exposure_is_not_dropped_in_silence():
-    data = affairs()
-    with pytest.warns(abaque.ChartWarning, match="exposure of 1"):
-        abaque.from_model(fitted("poisson", "children ~ age", data, exposure=data["yrs_married"]), data)

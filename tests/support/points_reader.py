@@ -19,13 +19,23 @@ def points_at(svg, x):
     return np.polyval(np.polyfit(svg.scale("points").feet[:, 0], svg.scale("points").values, 1), x)
 
 
-def result_at(svg, name, totals):
-    """NaN off the graduated part of its scale."""
+def result_at(svg, name, totals, overhang=0):
+    """NaN off the graduated part of its scale, or further than `overhang` mm from that."""
     total, scale = svg.scale("total"), svg.scale(name)
     order = np.argsort(scale.feet[:, 0])
     x = np.polyval(np.polyfit(total.values, total.feet[:, 0], 1), totals)
-    return PchipInterpolator(scale.feet[order, 0], scale.values[order], extrapolate=False)(x)
+    across = scale.feet[order, 0]
+    on_scale = (x >= across[0] - overhang) & (x <= across[-1] + overhang)
+    return np.where(on_scale, PchipInterpolator(across, scale.values[order])(x), np.nan)
 
 
-def read(svg, cases, result):
-    return result_at(svg, result, sum(points_at(svg, place(svg, name, values)) for name, values in cases.items()))
+def read(svg, cases, result, overhang=0):
+    totals = sum(points_at(svg, place(svg, name, values)) for name, values in cases.items())
+    return result_at(svg, result, totals, overhang)
+
+
+def row_points(svg, name, values, stem="tick"):
+    """The points of each value, in proportion between the ticks on either side, on whichever of its rows they are."""
+    ticks = {float(value): stroke[0, 0] for value, stroke in svg.valued(f"{stem}-{name}").items()}
+    at = sorted(ticks)
+    return points_at(svg, np.interp(values, at, [ticks[value] for value in at], left=np.nan, right=np.nan))

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from abaque.documents.document import Document, title_of
 from abaque.documents.typography import ROW_GAP, Typographer, paginate, place_blocks, text_area
-from abaque.formula.numerals import round_significant, round_up
+from abaque.formula.numerals import plain_number, round_significant, round_up
 from abaque.kinds.points.tally import Tally
 from abaque.layout.context import LayoutContext
 from abaque.layout.paper.scene import Scene
@@ -22,36 +22,55 @@ _TYPE_SIZE = 9.5  # points on A4; small enough for several tables side by side
 def tally_text(formatter: Formatter, tally: Tally) -> str:
     """Return a points chart as plain-text tables: whole points for each input, and the result for each total.
 
-    A sentence on the error from rounding follows.
+    A sentence on the error from rounding follows, and then a fitted model's equations.
     """
+    formatter = formatter.for_sheet()
 
     def lines(table: _Table) -> str:
         cells = [[_plain(cell) for cell in row] for row in table]
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         return "\n".join("  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True)) for row in cells)
 
-    return "\n\n".join([*map(lines, _tables(formatter, tally)), _plain(_remark(formatter, tally))])
+    parts = [*map(lines, _tables(formatter, tally)), _plain(_remark(formatter, tally))]
+    if model := _model_lines(formatter):
+        parts.append("\n".join(model))
+    return "\n\n".join(parts)
 
 
 def tally_sheet(context: LayoutContext, tally: Tally) -> Document:
     """Return pages, ready to save as a PDF, with a points chart as tables of whole points and a remark on rounding."""
-    formatter, page, area = context.formatter, context.page, text_area(context.page)
+    formatter, page, area = context.formatter.for_sheet(), context.page, text_area(context.page)
     typographer = Typographer(area.width, round(_TYPE_SIZE * page.zoom, 1))
     tables = [
         stack_blocks(typographer.table(head, rows, [1] * len(head)), ROW_GAP * typographer.gap)
         for head, *rows in _tables(formatter, tally)
     ]
     rows = in_rows([table.raised(-table.ascent) for table in tables], area.width, 4 * typographer.gap)
-    source = replace(typographer, size=page.note_size).paragraph(
-        formatter.text(context.spec.file.source) or " ", "note"
-    )
+    small = replace(typographer, size=page.note_size)
+    source = small.paragraph(formatter.text(context.spec.file.source) or " ", "note")
     title = formatter.text(context.spec.file.title) or formatter.word("points scale")
-    blocks = [typographer.title(title), typographer.paragraph(_remark(formatter, tally)), *rows, source]
+    blocks = [typographer.title(title), typographer.paragraph(_remark(formatter, tally)), *rows]
+    blocks += [*(small.paragraph(text, "note") for text in _model_lines(formatter)), source]
     scenes = (
         Scene(page.width, page.height, tuple(place_blocks(page_blocks, area.left)), context.style)
         for page_blocks in paginate(blocks, area, 3 * typographer.gap)
     )
     return Document([DocumentPage(scene) for scene in scenes], title_of(context), formatter.language)
+
+
+def _model_lines(formatter: Formatter) -> list[str]:
+    """Return a fitted model's equations as written, then what their names stand for; nothing for any other chart."""
+    file = formatter.spec.file
+    if not file.fitted:
+        return []
+    lines = list(file.equations)
+    for name, variable in file.variables.items():
+        words = formatter.text(variable.name)
+        parts = [words] if words not in ("", name) else []
+        parts += [f"{plain_number(value)} ({choice})" for choice, value in variable.choices.items()]
+        if parts:
+            lines.append(name + formatter.word("colon") + formatter.word("steps").join(parts))
+    return lines + [_plain(formatter.fill_in("table", name)) for name in file.tables]
 
 
 def _tables(formatter: Formatter, tally: Tally) -> Iterator[_Table]:
@@ -67,7 +86,7 @@ def _tables(formatter: Formatter, tally: Tally) -> Iterator[_Table]:
         yield table
 
     def result_cell(name: str, value: float) -> Phrase:
-        return formatter.value(name, value, found=True) if math.isfinite(value) else ()
+        return formatter.value(name, value, found=not isinstance(value, int)) if math.isfinite(value) else ()
 
     table = [[formatter.fill_in("total scale"), *map(formatter.caption, tally.results)]]
     for row, total in enumerate(tally.totals):
@@ -78,6 +97,8 @@ def _tables(formatter: Formatter, tally: Tally) -> Iterator[_Table]:
 
 def _remark(formatter: Formatter, tally: Tally) -> Phrase:
     """Return the sentence that says how much rounding to whole points may change each result."""
+    if not tally.most_points:
+        return formatter.fill_in("no rounding")
     errors = []
     for name, (typical, most) in tally.errors.items():
         unit = formatter.spec.variables[name].show

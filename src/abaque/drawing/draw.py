@@ -122,7 +122,7 @@ def draw(
         kind = "grid" if needs_grid else kind or spec.file.chart.kind
         request = Request.from_spec(spec, [mark.values for mark in marks], kind)
         request = replace(request, to_drag=to_drag)
-        formatter, cases = Formatter(spec, language), _within_data(spec, usual_cases(spec, READER_CASES))
+        formatter, cases = Formatter(spec, language).for_sheet(), _within_data(spec, usual_cases(spec, READER_CASES))
         contexts = [
             LayoutContext(spec, page, pens, formatter, Graduator(page, formatter), (), traces=traces)
             for page in candidates

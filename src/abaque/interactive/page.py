@@ -25,7 +25,7 @@ def to_html(spec: ChartSpec, sheet: Sheet, readings: Sequence[Mapping[str, float
 
     It starts at the last of `readings`, the known values of the user's marks.
     """
-    formatter, scene = Formatter(spec, sheet.language), sheet.scene
+    formatter, scene = Formatter(spec, sheet.language).for_sheet(), sheet.scene
     with np.errstate(all="ignore"):
         data = sheet.design.drag_tables(spec, sheet.body, scene.style) | {
             "size": [scene.width, scene.height],

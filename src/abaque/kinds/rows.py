@@ -32,6 +32,7 @@ _NAME_GAP = 0.5  # mm from the end of a leader to its name, so that they do not 
 _RUN_PER_RISE = 4  # a leader rises 1 mm for so many that it runs; flatter ones would merge
 _KNEE = 0.6  # of a major tick's length, for which a leader runs straight, to show its place
 _END_DIGITS = 4  # significant digits of a number that names an end; more would not fit a short scale
+_LEAST_TICK_GAP = 0.805  # mm, as in any graduation
 _BAND_NAME_MARGIN = 1  # mm by which a band must be wider than its name
 
 
@@ -66,6 +67,7 @@ class ScaleRow:
     room: Range  # for names, from left to right
     two_sided: bool = False  # names may stand across the line too
     steps: Sequence[NamedPoint] = ()  # if any, the row shows these and no graduation
+    closed: bool = False  # an end that is not round has a tick too, without a label
     label_gap: float = 7  # mm; numbers in a level row run together sooner than in a column
 
     def ticks(self, sketch: bool = False) -> list[Tick]:
@@ -74,7 +76,19 @@ class ScaleRow:
         A `sketch` has only the labelled ones, which is enough to measure by.
         """
         airy = replace(self.stem_scale, scheme=replace(self.stem_scale.scheme, label_gap=self.label_gap))
-        return airy.ticks(self.context, self.host_track(0), sketch)
+        ticks = airy.ticks(self.context, self.host_track(0), sketch)
+        return self._with_end_ticks(ticks) if self.closed and ticks and not sketch else ticks
+
+    def _with_end_ticks(self, ticks: list[Tick]) -> list[Tick]:
+        """Return the ticks with a short one at each bare end of the scale, in place of any that would crowd it."""
+        for end in self.bounds:
+            places = self.x(np.array([end, *(tick.value for tick in ticks)], float))
+            near = [tick for tick, x in zip(ticks, places[1:], strict=True) if abs(x - places[0]) < _LEAST_TICK_GAP]
+            # A model's data seldom reach the very end, so there a label is worth more. A formula's extremes do occur.
+            keeps_label = self.context.spec.file.fitted and any(tick.rank == 0 for tick in near)
+            if not keeps_label and not any(tick.value == to_decimal(end) for tick in near):
+                ticks = [*(tick for tick in ticks if tick not in near), Tick(to_decimal(end), 2)]
+        return sorted(ticks, key=lambda tick: tick.value)
 
     def host_track(self, y: float) -> Track:
         """Return the mapping from the main variable's values to points in mm along a level line at height `y`.
@@ -108,7 +122,7 @@ class ScaleRow:
         """Whether the scale shows names instead of a graduation. One too short to graduate just labels its two ends."""
         if self.stem_scale.shows != "numbers":
             return self.stem_scale.shows == "names"
-        if self.steps or self.ends[1] - self.ends[0] < _SHORTEST_GRADUATED:
+        if self.steps or (self.ends[1] - self.ends[0] < _SHORTEST_GRADUATED and not self.closed):
             return True
         return sum(tick.rank == 0 for tick in self.ticks(sketch=True)) < 2
 
@@ -116,7 +130,7 @@ class ScaleRow:
         """Return how far in mm its lettering reaches from the line: on the ticks' side (1), or across (−1)."""
         if self.is_named:
             heights = [name.point.block.height for name in self._names if name.side == side]
-            return self._leader_height(side) + _NAME_GAP + max(heights) if heights else 0
+            return self.leader_height(side) + _NAME_GAP + max(heights) if heights else 0
         if side < 0:
             return 0
         if self.stem_scale.shows == "bands":
@@ -146,8 +160,9 @@ class ScaleRow:
 
         def line_up(chosen: Sequence[NamedPoint], side: int) -> list[_PlacedName]:
             gap = BETWEEN_STEPS if self.steps else _BETWEEN_NAMES
+            room = (self.room[0] - gap / 2, self.room[1] + gap / 2) if self.steps else self.room
             widths = np.array([point.block.width + gap for point in chosen])
-            places = spread_out(np.array([point.foot for point in chosen]), widths, self.room)
+            places = spread_out(np.array([point.foot for point in chosen]), widths, room)
             return [_PlacedName(point, x, side) for point, x in zip(chosen, places.tolist(), strict=True)]
 
         names = line_up(points, 1)
@@ -188,7 +203,7 @@ class ScaleRow:
             blocks.append((Tick(end, 0), set_line(text, size)))
         return blocks
 
-    def _leader_height(self, side: int) -> float:
+    def leader_height(self, side: int) -> float:
         """Return how far in mm the short lines that lead to the names reach from the scale, on this side (1 or −1)."""
         stray = max(abs(name.x - name.point.foot) for name in self._names if name.side == side)
         return self.context.page.tick_lengths[0] + min(_MOST_RISE, stray / _RUN_PER_RISE)
@@ -198,7 +213,7 @@ class ScaleRow:
         role = "tick" if self.stem_scale.id_prefix.startswith("named") else "scale"
         for name in self._names:
             point, towards = name.point, way * name.side
-            top = y + towards * self._leader_height(name.side)
+            top = y + towards * self.leader_height(name.side)
             knee = (point.foot, y + towards * _KNEE * self.context.page.tick_lengths[0])
             leader = np.array([(point.foot, edge), knee, (name.x, top)])
             canvas.breakable += [Path((leader,), role, canvas.new_id(id), point.stands_for) for id in point.ids]

@@ -37,18 +37,37 @@ class ModelData:
             raise ChartError(f"data: expected the table that the model was fitted to, not a {type(data).__name__}")
         return cls({f"x{number}": column for number, column in enumerate(np.asarray(data).T)}, None)
 
-    def complete_rows(self, names: Sequence[str]) -> Columns:
-        """Return these columns, cut to the rows in which none of them is missing; or raise if too few are left."""
-        if lacking := [name for name in names if name not in self.columns]:
+    def require(self, names: Sequence[str]) -> None:
+        """Raise a ChartError unless the table has all these columns."""
+        if lacking := [name for name in dict.fromkeys(names) if name not in self.columns]:
             raise ChartError(
                 f"data: the model needs {join_names(map(quoted, lacking))}; give the table that it was fitted to"
             )
-        kept = np.all(
-            [[value is not None and value == value for value in self.columns[name]] for name in names], axis=0
-        )
+
+    def complete_rows(self, needed: Sequence[str], names: Sequence[str] | None = None) -> Columns:
+        """Return the columns `names`, by default the `needed` ones, cut to the rows in which no needed one is missing.
+
+        A gap in any other column is filled with one of its values. Raises a ChartError if too few rows are left.
+        """
+        names = needed if names is None else names
+        self.require(names)
+        known = {name: np.array([v is not None and v == v for v in self.columns[name]], bool) for name in names}
+        kept = np.all([known[name] for name in needed], axis=0) if needed else np.ones(self.count, bool)
         if not names or kept.sum() < _FEWEST_ROWS:
             raise ChartError("data: too few rows hold the model's predictors; give the table that it was fitted to")
-        return {name: self.columns[name][kept] for name in names}
+        columns = {name: self.columns[name] for name in names}
+        return {name: np.where(known[name], of, of[[known[name].argmax()]])[kept] for name, of in columns.items()}
+
+    @property
+    def count(self) -> int:
+        """The number of rows."""
+        return len(next(iter(self.columns.values()), ()))
+
+    def levels_in_order(self, name: str, column: NDArray[Any]) -> list[Any]:
+        """Return the distinct values of a column: in the order of its categories if it has any, and else sorted."""
+        present = set(column.tolist())
+        ordered = [level for level in self.categories(name) if level in present]
+        return ordered or sorted(present, key=lambda level: (isinstance(level, str), level))
 
     def categories(self, name: str) -> list[Any]:
         """Return the categories of a pandas categorical column, in their order; [] for any other column."""

@@ -1,7 +1,7 @@
 """A model's predictors, told by how its linear predictor answers to rows that we make up."""
 
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
@@ -11,19 +11,24 @@ from numpy.typing import NDArray
 
 from abaque.errors import ChartError, quoted
 from abaque.formula.expression import Array
-from abaque.formula.numerals import plain_number, round_outwards
+from abaque.formula.numerals import roundest_between
 from abaque.formula.sampling import Range
+from abaque.models.adapter import ModelAdapter
 from abaque.models.data import Columns, ModelData
-from abaque.models.libraries import ModelAdapter
+from abaque.models.wording import Wording
 
 _MOST_LEVELS = 40
 _PROBES = 24  # rows of the data, from which each question starts
 _NOTHING = 1e-7  # of the linear predictor's spread
-_FURTHEST = 0.3  # of a predictor's effect, that rounding its range may add
+_NEGLIGIBLE = 5e-5  # of that spread: far less than a pencil line, as a lasso leaves where it means zero
+_LEAST_SCALE = 0.02  # of that spread; to follow a prediction more closely would take tables too long
+_FURTHEST = 0.01  # of a predictor's range and of its effect, that rounding an end may add: about one tick
+_MOST_HALVINGS = 6  # of the room for rounding an end, before that is left as it is
 _RANGE_PROBES = 33  # values over a predictor's range, enough to see how large its effect is
 _PROBES_PER_PAIR = 4  # random rows for each pair of levels, so that few pairs are missed
 _LEVEL_JUMP = 1e3  # times the noise; a smooth term changes less over a millionth of the way to the next value
 _LEAST_INTERACTION = 10  # times the noise, as the rounding of four predictions adds up in it
+_MOST_EXCEPTIONS = 3  # values of a number that may have terms of their own, as in I(n == 3)
 _LONGEST_QUOTE = 200  # letters of a library's error that our message repeats
 
 
@@ -39,26 +44,60 @@ class Predictor:
 class Prober:
     """A questioner that learns a model's form from its linear predictor for made-up rows.
 
-    `rows` are the data's complete rows and `on_data` their linear predictor. `usual` is the index of the row nearest to
-    its median, and `noise` the change in it that counts as none.
+    `rows` are the data's rows that hold all of the `used` columns, and `on_data` their linear predictor. `usual` is the
+    index of the row nearest to its median, and `noise` the change in it that counts as none. `scale` is the change in
+    it that, at the steepest, would carry a prediction across its whole spread.
     """
 
     def __init__(self, model: ModelAdapter, data: ModelData) -> None:
-        self.model, self.data, self.rows = model, data, data.complete_rows(model.columns)
-        self.count = len(next(iter(self.rows.values())))
+        self.model, self.data = model, data
+        # Only the columns that matter may cost rows, so all gaps are filled until those are known.
+        self._take_rows([])
+        self.scale = self._steepest_span()
+        self.used = [name for name in self.rows if self._matters(name)]
+        self._take_rows(self.used)
+        self.count = len(self.on_data)
+        self.noise = _NOTHING * float(np.ptp(self.on_data))
+        self.usual = int(np.argmin(np.abs(self.on_data - np.median(self.on_data))))
+
+    def _take_rows(self, needed: Sequence[str]) -> None:
+        """Set `rows` to those of the data that hold the `needed` columns, and `on_data` to their linear predictor."""
+        self.rows = self.data.complete_rows(needed, self.model.columns)
         self.on_data = self.predict_linear(self.rows)
         if not np.isfinite(self.on_data).all() or not np.ptp(self.on_data):
             raise ChartError(
                 "model: its predictions for the data are missing or all alike; give the table that it was fitted to"
             )
-        self.noise = _NOTHING * float(np.ptp(self.on_data))
-        self.usual = int(np.argmin(np.abs(self.on_data - np.median(self.on_data))))
 
-    def predict_linear(self, columns: Columns) -> Array:
-        """Return the model's linear predictor for each of these rows; all NaN if it drops any of them."""
+    def _steepest_span(self) -> float:
+        """Return the linear predictor's spread, or less if a prediction changes mostly within a part of that.
+
+        A logistic model that nearly separates its cases has a wide spread, of which only a few units matter.
+        """
+        order, spans = np.argsort(self.on_data), [float(np.ptp(self.on_data))]
+        steps = np.diff(self.on_data[order])
+        is_clear = steps > _NOTHING * spans[0]
+        for outcome in self.model.outcomes:
+            truth = self.ask(outcome.predict, self.rows)[order]
+            steepest = np.abs(np.diff(truth)[is_clear] / steps[is_clear]).max()
+            if steepest > 0:  # not so of NaN
+                spans.append(float(np.ptp(truth) / steepest))
+        return max(min(spans), _LEAST_SCALE * spans[0])
+
+    def _matters(self, name: str) -> bool:
+        """Return whether the linear predictor changes when the column's values change places."""
+        column = self.rows[name]
+        moved = np.random.default_rng(0).permutation(column), np.roll(column, 1)
+        changes = (np.abs(self.predict_linear({**self.rows, name: values}) - self.on_data).max() for values in moved)
+        return any(not change <= _NEGLIGIBLE * self.scale for change in changes)
+
+    def ask(self, predict: Callable[[Any], Any], columns: Columns) -> Array:
+        """Return what one of the model's functions gives for each of these rows; all NaN if it drops any of them."""
         try:
             with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-                found = np.ravel(np.asarray(self.model.linear(self.data.to_model_input(columns)), float))
+                found = np.ravel(np.asarray(predict(self.data.to_model_input(columns)), float))
+        except ChartError:
+            raise
         except Exception as error:  # each library has its own kinds
             cause = str(error)[:_LONGEST_QUOTE]
             raise ChartError(
@@ -67,41 +106,42 @@ class Prober:
         rows = len(next(iter(columns.values())))
         return found if len(found) == rows else np.full(rows, np.nan)
 
+    def predict_linear(self, columns: Columns) -> Array:
+        """Return the model's linear predictor for each of these rows."""
+        return self.ask(self.model.linear, columns)
+
+    def usual_value(self, name: str) -> Any:
+        """Return the column's value in the row whose linear predictor is nearest the median."""
+        return self.rows[name][self.usual]
+
     def predict_varying(self, name: str, values: Any, held: Mapping[str, Any] | None = None) -> Array:
         """Return the model's linear predictor for each of these values of the column `name`.
 
-        Every other column has its value in `held`, or else that of the row whose linear predictor is nearest the
-        median.
+        Every other column has its value or values in `held`, or else its usual value.
         """
         varied = np.asarray(values, self.rows[name].dtype)
         fixed = {other: column[self.usual] for other, column in self.rows.items()} | dict(held or {})
         columns = {other: np.full(len(varied), value, self.rows[other].dtype) for other, value in fixed.items()}
         return self.predict_linear(columns | {name: varied})
 
-    def find_predictors(self) -> Iterator[Predictor]:
-        """Yield the name, with the categories or the range, of each column on which the model's predictions depend."""
-        for name, column in self.rows.items():
-            shuffled = {**self.rows, name: np.random.default_rng(0).permutation(column)}
-            rolled = {**self.rows, name: np.roll(column, 1)}
-            if max(np.abs(self.predict_linear(rows) - self.on_data).max() for rows in (shuffled, rolled)) > self.noise:
-                yield self._describe_column(name, column)
+    def describe_column(self, name: str, wording: Wording) -> Predictor:
+        """Return the column's name with its categories in order, or with its rounded range if it is continuous.
 
-    def _describe_column(self, name: str, column: NDArray[Any]) -> Predictor:
-        """Return the column's name with its categories in order, or with its rounded range if it is continuous."""
-        present = set(column.tolist())
-        if column.dtype.kind in "iuf" and not self._has_levels(name, np.unique(column)):
+        A column whose levels the user has named is one of categories.
+        """
+        column = self.rows[name]
+        if column.dtype.kind in "iuf" and name not in wording.levels and not self._has_levels(name, np.unique(column)):
             return Predictor(name, {}, self._rounded_bounds(name, float(column.min()), float(column.max())))
-        if len(present) > _MOST_LEVELS:
+        levels = self.data.levels_in_order(name, column)
+        if len(levels) > _MOST_LEVELS:
             raise ChartError(f"data: {quoted(name)} has more than the limit of {_MOST_LEVELS} levels; merge some")
-        ordered = [level for level in self.data.categories(name) if level in present]
-        ordered = ordered or sorted(present, key=lambda level: (isinstance(level, str), level))
-        return Predictor(name, {level_name(level): level for level in ordered})
+        return Predictor(name, wording.named_levels(name, levels))
 
     def _has_levels(self, name: str, values: Array) -> bool:
         """Return whether the model treats a numeric column with these distinct values as categories.
 
-        Two values always count so, and over 40 never. Otherwise they do if the prediction fails or jumps right beside
-        them.
+        Two values always count so, and over 40 never. Otherwise they do if the prediction fails right beside
+        them, or jumps on both sides of one.
         """
         if len(values) == 2 or len(values) > _MOST_LEVELS:
             return len(values) == 2
@@ -113,23 +153,32 @@ class Prober:
             ]
         except ChartError:
             return True
-        return not (np.abs(steps) < _LEVEL_JUMP * self.noise).all()
+        if not np.isfinite(steps).all():
+            return True
+        # A threshold makes a jump on one side of a value. A category is unlike what lies on both its sides.
+        jumps = np.abs(steps) >= _LEVEL_JUMP * self.noise
+        stands_alone = jumps[0, 1:] & jumps[1, :-1]
+        # So are tied values under a transform by ranks, but then the prediction goes on changing between them.
+        between = self.predict_varying(name, (values[1:] + values[:-1]) / 2)
+        is_ranked = stands_alone.sum() > _MOST_EXCEPTIONS and np.ptp(between) > self.noise
+        return bool(stands_alone.any() and not is_ranked)
 
     def _rounded_bounds(self, name: str, low: float, high: float) -> Range:
-        """Return an input's (low, high) rounded outwards.
-
-        An end stays if rounding makes the prediction fail or change much.
-        """
-        ends = list(round_outwards(low, high))
+        """Return an input's (low, high) rounded outwards, by no more than about a tick on its row."""
         inside = self.predict_varying(name, np.linspace(low, high, _RANGE_PROBES))
-        for side, unrounded in enumerate((low, high)):
-            try:
-                beyond = abs(self.predict_varying(name, [ends[side]])[0] - inside[-side])
-            except ChartError:
-                beyond = np.nan
-            if not beyond <= _FURTHEST * np.ptp(inside):  # true of NaN too
-                ends[side] = unrounded
-        return ends[0], ends[1]
+
+        def rounded(end: float, level: float, room: float) -> float:
+            candidates = (roundest_between(end, end + room / 2**halvings) for halvings in range(_MOST_HALVINGS))
+            for candidate in dict.fromkeys(candidates):
+                try:
+                    if abs(self.predict_varying(name, [candidate])[0] - level) <= _FURTHEST * np.ptp(inside):
+                        return candidate
+                except ChartError:  # as a spline does beyond its knots
+                    break
+            return end
+
+        room = _FURTHEST * (high - low)
+        return rounded(low, inside[0], -room), rounded(high, inside[-1], room)
 
     def interacting_pairs(self, predictors: Sequence[Predictor]) -> Iterator[tuple[Predictor, Predictor]]:
         """Yield the pairs of predictors in which what one adds depends on the other."""
@@ -156,8 +205,3 @@ class Prober:
         column = self.rows[predictor.name]
         values = np.array(list(predictor.levels.values()), column.dtype) if predictor.levels else np.unique(column)
         return np.asarray(values[random.integers(len(values), size=count)])
-
-
-def level_name(level: Any) -> str:
-    """Return the text that names a category on the chart: "2" for 2.0, and str() of any other value."""
-    return plain_number(float(level)) if isinstance(level, float) else str(level)

@@ -81,6 +81,19 @@ class Histogram(FileSection):
     counts: Annotated[tuple[Annotated[Real, Field(ge=0)], ...], Field(min_length=1, max_length=100)]
 
 
+class Frequencies(FileSection):
+    given: dict[str, Real] = {}
+    at: Numbers
+    counts: Annotated[tuple[Annotated[Real, Field(ge=0)], ...], Field(max_length=500)]
+
+
+def _checked_frequencies(frequencies: Frequencies) -> Frequencies:
+    """Return the frequencies unchanged, or raise a ChartError unless each value has one count."""
+    if len(frequencies.at) != len(frequencies.counts):
+        raise ChartError("at and counts differ in length; give one count for each value")
+    return frequencies
+
+
 class Quantity(FileSection):
     name: Text = {}
     symbol: Short = ""
@@ -125,6 +138,7 @@ class Variable(Quantity):
     whole: bool = False
     bands: Annotated[tuple[Band, ...], Field(max_length=12)] = ()
     histogram: Histogram | None = None
+    frequencies: tuple[Annotated[Frequencies, AfterValidator(_checked_frequencies)], ...] = ()
 
     @property
     def listed_values(self) -> tuple[float, ...]:
@@ -218,6 +232,7 @@ class ChartFile(FileSection):
     valid: Annotated[tuple[str, ...], Field(max_length=20), BeforeValidator(_as_list)] = ()
     domain: Annotated[tuple[str, ...], Field(max_length=20), BeforeValidator(_as_list)] = ()
     takes: Literal["SI", "typed"] | None = None
+    fitted: bool = False
     constants: Annotated[dict[str, Constant], Field(max_length=60)] = {}
     variables: Annotated[dict[str, Variable], Field(max_length=30)] = {}
     tables: Annotated[dict[str, Table], Field(max_length=60)] = {}

@@ -9,11 +9,21 @@ from abaque.anamorphosis.inputs import MOST_WITH_RULER, inputs_of, results_of
 from abaque.anamorphosis.ranking.estimate import ErrorStep, SumStep
 from abaque.anamorphosis.sampler import usual_cases
 from abaque.anamorphosis.scales.side_scales import side_scales
+from abaque.formula.numerals import round_up
 from abaque.formula.sampling import Cases, sample_range
 from abaque.kinds.drag_tables import SHARES, follower_tables, to_base64
 from abaque.kinds.interface import Design, Proposal, Request
-from abaque.kinds.points.geometry.points import FULL_POINTS, Points, Stretch, in_tails, scale_to_points
-from abaque.kinds.points.geometry.summation import to_summation
+from abaque.kinds.points.geometry.between_rows import interpolation_errors
+from abaque.kinds.points.geometry.points import (
+    FULL_POINTS,
+    Points,
+    Stretch,
+    has_cut_tails,
+    in_tails,
+    row_conditions,
+    scale_to_points,
+)
+from abaque.kinds.points.geometry.summation import Summation, to_summation
 from abaque.kinds.points.lines import points_lines
 from abaque.kinds.points.plan import PointsPlan
 from abaque.layout.body import ChartBody
@@ -24,6 +34,7 @@ from abaque.layout.text.phrase import Phrase
 from abaque.reader.directions import AddPoints, Direction, Target
 from abaque.spec.chart_spec import ChartSpec
 
+_UNSEEN_POINTS = 0.1  # an error of so many points is thinner than a pencil line
 _TOTAL_STEP = 1e-4  # points to either side, by which a result's derivative is taken
 
 
@@ -38,9 +49,19 @@ def points_of(spec: ChartSpec) -> Points:
 
     The inputs keep the order of the file. Raises a ChartError if the formula is no sum of one term for each input.
     """
+    return scale_to_points(spec, _summation_of(spec), results_of(spec))
+
+
+def rows_of(spec: ChartSpec) -> dict[str, list[dict[str, float]]]:
+    """Return, for each input with points of its own, the values of the others for which each of its rows holds."""
+    with np.errstate(all="ignore"):
+        return {term.variable: list(row_conditions(spec, term.given)) for term in _summation_of(spec).terms}
+
+
+def _summation_of(spec: ChartSpec) -> Summation:
+    """Return the formula as a sum of one term for each input, in the order of the file."""
     inputs = [name for name in dict.fromkeys([*spec.file.chart.order, *spec.variables]) if name in inputs_of(spec)]
-    results = results_of(spec)
-    return scale_to_points(spec, to_summation(spec, inputs, results, usual_cases(spec)), results)
+    return to_summation(spec, inputs, results_of(spec), usual_cases(spec))
 
 
 class PointsDesign(Design):
@@ -88,11 +109,19 @@ class PointsDesign(Design):
         return {name: values[kept] for name, values in cases.items()} if kept.any() else cases
 
     def remarks(self, context: LayoutContext) -> Sequence[Phrase]:
-        """Return a list with the sentence that says to use only one of a variable's several rows; empty if none has
-        several.
-        """
-        lines = points_lines(context, self.points.inputs, self.sides, np.positive, (0, FULL_POINTS))
-        return [context.formatter.fill_in("read rows")] if any(line.is_alternative for line in lines) else []
+        """Return the sentences that say how to read several rows of one variable, the bars, and a scale's ends."""
+        formatter, points = context.formatter, self.points
+        lines = list(points_lines(context, points.inputs, self.sides, np.positive, (0, FULL_POINTS)))
+        remarks = [formatter.fill_in("read rows")] if any(line.is_alternative for line in lines) else []
+        for name, error in interpolation_errors(context.spec, points).items():
+            remarks.append(formatter.fill_in("between rows", formatter.symbol(name)))
+            if error > _UNSEEN_POINTS:
+                remarks.append(formatter.fill_in("between rows error", formatter.number(round_up(error, 1))))
+        if has_cut_tails(points):
+            remarks.append(formatter.fill_in("beyond the ends"))
+        if any(line.bars for line in lines):
+            remarks.append(formatter.fill_in("bars"))
+        return remarks
 
     def error_steps(self, spec: ChartSpec, cases: Cases) -> list[ErrorStep]:
         """Return a list of one record, of how slips of the pencil change the results in these cases.
@@ -106,7 +135,7 @@ class PointsDesign(Design):
             for name in dict.fromkeys(stretch.variable for stretch in points.results)
         }
         # Two slips for each input, on the scale of points, and two on that of the total.
-        spans = [FULL_POINTS] * (2 * len(points.floors)) + [float(np.ptp(points.totals))] * 2
+        spans = [float(np.ptp(points.ruler))] * (2 * len(points.floors)) + [float(np.ptp(points.totals))] * 2
         return [SumStep(names=inputs_of(spec), freedom=len(inputs_of(spec)), spans=spans, gains=gains)]
 
     def drag_tables(self, spec: ChartSpec, figure: ChartBody, style: Style) -> dict[str, Any]:
@@ -116,7 +145,9 @@ class PointsDesign(Design):
         frame, plan = figure.frames[0], self.plans_by_frame[figure.frames[0]]
 
         def table(stretch: Stretch) -> dict[str, Any]:
-            listed = spec.variables[stretch.variable].choices.values()
+            variable = spec.variables[stretch.variable]
+            has_rows = any(stretch.variable in other.given for other in self.points.inputs)
+            listed = variable.choices.values() or (variable.values if has_rows else ())
             values = np.array(sorted(listed)) if listed else sample_range(*stretch.bounds, len(SHARES))
             if stretch in self.points.results:
                 start, end = stretch.points(np.array(stretch.bounds))
@@ -136,6 +167,7 @@ class PointsDesign(Design):
             "rows": [table(stretch) for stretch in self.points.inputs],
             "results": [table(stretch) for stretch in self.points.results],
             "frame": [frame.left, frame.bottom, frame.width, frame.height],
+            "ruler": self.points.ruler,
             "totals": {"range": self.points.totals, "y": plan.total_height},
             "followers": list(follower_tables(self.sides)),
         }

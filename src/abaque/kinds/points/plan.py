@@ -10,8 +10,9 @@ from abaque.anamorphosis.scales.side_scales import SideScale
 from abaque.errors import ChartError
 from abaque.formula.expression import Array
 from abaque.kinds.alignment.stem_scales import StemScale
-from abaque.kinds.points.geometry.points import FULL_POINTS, Points, Stretch
-from abaque.kinds.points.lines import PointsLine, points_lines
+from abaque.kinds.points.bars import histogram_bars
+from abaque.kinds.points.geometry.points import Points, Stretch
+from abaque.kinds.points.lines import PointsLine, label_gap, points_lines
 from abaque.kinds.rows import ScaleRow
 from abaque.layout.body import NO_FIT, ChartBody
 from abaque.layout.callout import NO_ROOM, dot
@@ -70,7 +71,7 @@ class PointsPlan:
         if right - left < _LEAST_WIDTH:
             raise ChartError(NO_FIT)
         self.lines = self._make_lines(left, right)
-        self.heights, self.spare = self._line_heights()
+        self.heights, self.spare, self.close_gap = self._line_heights()
         self.frames = [Box(left, self.heights[-1], right, self.heights[0])]
         self.score = (right - left) * min(1, (self.spare + _LEAST_SPARE) / _COMFORT) ** 2
 
@@ -93,7 +94,7 @@ class PointsPlan:
         room = left - _NAMES_OVERHANG * _OVERHANG, right + _NAMES_OVERHANG * _OVERHANG
 
         def by_points(values: Array) -> Array:
-            return left + (right - left) * values / FULL_POINTS
+            return left + (right - left) * (values - points.ruler[0]) / (points.ruler[1] - points.ruler[0])
 
         def by_total(values: Array) -> Array:
             return left + (right - left) * (values - least) / (most - least)
@@ -101,23 +102,25 @@ class PointsPlan:
         def ruler(word: str, bounds: tuple[float, float]) -> PointsLine:
             # The ticks of a variable of that name have the plain ids.
             id_prefix = f"again-tick-{word}" if word in context.spec.variables else f"tick-{word}"
-            stem_scale = StemScale("", id_prefix, LabelScheme(whole=bounds[1] - bounds[0] >= _LEAST_WHOLE_SPAN))
+            is_whole = points.is_score or bounds[1] - bounds[0] >= _LEAST_WHOLE_SPAN
+            stem_scale = StemScale("", id_prefix, LabelScheme(whole=is_whole))
             place = by_points if word == "points" else by_total
             return PointsLine(
                 phrase(context.formatter.word(f"{word} scale"), face="bold"),
-                ScaleRow(context, stem_scale, bounds, place, room),
+                ScaleRow(context, stem_scale, bounds, place, room, label_gap=label_gap(room)),
             )
 
-        above = [ruler("points", (0, FULL_POINTS)), *points_lines(context, points.inputs, self.sides, by_points, room)]
+        above = [ruler("points", points.ruler), *points_lines(context, points.inputs, self.sides, by_points, room)]
         self.total_index = len(above)
+        bars = histogram_bars("histogram-total", points.data_totals, by_total) if points.data_totals else None
         return [
             *above,
-            ruler("total", points.totals),
-            *points_lines(context, points.results, self.sides, by_total, room),
+            replace(ruler("total", points.totals), bars=bars),
+            *points_lines(context, points.results, self.sides, by_total, room, points.whole_results),
         ]
 
-    def _line_heights(self) -> tuple[list[float], float]:
-        """Return the height of each line, and the room that is spare between two, in mm.
+    def _line_heights(self) -> tuple[list[float], float, float]:
+        """Return the height of each line, and the mm that are spare between two lines and between two alternatives.
 
         It raises a ChartError if they do not fit.
         """
@@ -134,7 +137,7 @@ class PointsPlan:
         close_gap = min(_MOST_BETWEEN_ALTERNATIVES, free / len(self.lines) / _CLOSE_PARTS)
         spare = (free - close_gap * close.sum()) / (shares[~close].sum() + _BOTTOM_SHARE)
         gaps = np.where(close, close_gap, spare * shares)
-        return (self.area.top - np.cumsum(steps + gaps)).tolist(), float(spare)
+        return (self.area.top - np.cumsum(steps + gaps)).tolist(), float(spare), float(close_gap)
 
     def draw(self) -> ChartBody:
         """Return the drawn points chart with its marks: its lines and texts, its scales, and any warnings."""
@@ -142,9 +145,10 @@ class PointsPlan:
         self._draw_guides(canvas)
         self._draw_titles(canvas)
         runs: dict[str, list[Track]] = {}
-        for index, (points_line, y) in enumerate(zip(self.lines, self.heights, strict=True)):
-            is_crowded = index + 1 < len(self.lines) and self.lines[index + 1].is_alternative
-            points_line.draw(canvas, y, 0 if is_crowded else self.spare)
+        crowded = {other.row.stem_scale.variable for other in self.lines if other.is_alternative}
+        for points_line, y in zip(self.lines, self.heights, strict=True):
+            is_crowded = points_line.row.stem_scale.variable in crowded
+            points_line.draw(canvas, y, self.close_gap if is_crowded else self.spare)
             if not points_line.row.steps:
                 # At a threshold, a value's tick is the one on the side to which it belongs.
                 row = (
@@ -222,15 +226,18 @@ class PointsPlan:
         They are each input's points, each result's value, the total under "#sum", and the heading under "#head".
         """
         formatter, size = self.context.formatter, self.context.page.label_size
+        decimals = 0 if self.points.is_score else 1
         tenths = {
-            name: Decimal(f"{abs(float(points)):.1f}")
+            name: Decimal(f"{round(float(points), decimals) + 0.0:.{decimals}f}")
             for name, points in self.points.input_points(_to_case(mark)).items()
         }
         texts: dict[str, Phrase] = {name: formatter.number(points) for name, points in tenths.items()}
         texts[_SUM] = in_face(formatter.number(sum(tenths.values(), Decimal(0))), "bold")
         texts[_HEAD] = phrase(mark.tag or formatter.word("points scale"), face="bold")
         for name in (stretch.variable for stretch in self.points.results):
-            amount = formatter.value(name, mark.values[name], found=True, with_unit=True)
+            is_whole = name in self.points.whole_results
+            value = round(mark.values[name]) if is_whole else mark.values[name]
+            amount = formatter.value(name, value, found=not is_whole, with_unit=True)
             texts[name] = in_face(amount, "bold")
         return {name: set_line(text, size, "mark") for name, text in texts.items()}
 

@@ -16,6 +16,7 @@ from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.discrete import example_values
 
 _MOST_VALUES, _MOST_TOTALS = 16, 26  # of one table
+_MOST_SCORES = 40  # totals of a score that are all listed; about as many as a page holds
 _CASES = 2000  # over which the error of rounding is measured; enough to come near the largest
 
 
@@ -35,7 +36,7 @@ class Tally:
 
     scores: Sequence[Scores]
     totals: Sequence[float]
-    results: Mapping[str, Sequence[float]]  # at those totals
+    results: Mapping[str, Sequence[float]]  # at those totals; of type int where they are whole
     most_points: float  # by which rounding can change a total
     errors: Mapping[str, tuple[float, float]]  # that it causes in each result: the median and the largest found
 
@@ -48,12 +49,15 @@ def tally(spec: ChartSpec) -> Tally:
         tables = list(_input_tables(spec, points))
         names = list(dict.fromkeys(stretch.variable for stretch in points.results))
         totals = np.array(round_values(*points.totals, _MOST_TOTALS))
+        if points.is_score and np.ptp(points.totals) <= _MOST_SCORES:
+            totals = np.arange(round(points.totals[0]), round(points.totals[1]) + 1.0)
         results = {name: points.result(name, totals).tolist() for name in names}
         case = usual_cases(spec, _CASES)
         rounded = np.asarray(sum(np.round(of_input) for of_input in points.input_points(case).values()))
         misses = {name: np.abs(points.result(name, rounded) - case[name]) for name in names}
+    results |= {name: [round(value) for value in results[name]] for name in points.whole_results}
     errors = {name: (float(np.nanmedian(miss)), float(np.nanmax(miss))) for name, miss in misses.items()}
-    return Tally(tables, totals.tolist(), results, len(points.floors) / 2, errors)
+    return Tally(tables, totals.tolist(), results, 0 if points.is_score else len(points.floors) / 2, errors)
 
 
 def _input_tables(spec: ChartSpec, points: Points) -> Iterator[Scores]:

@@ -27,7 +27,10 @@ _SHRINK_STEPS = (1, 0.85, 0.75)  # of the type size, for an equation too wide; s
 
 
 def heading(context: LayoutContext, width: float) -> Block:
-    """Return the typeset head of a sheet, for `width` mm: title, formula, and the formula's units and constants."""
+    """Return the typeset head of a sheet, for `width` mm: title, formula, and the formula's units and constants.
+
+    A fitted model has only its title.
+    """
     page, formatter = context.page, context.formatter
     centred = context.style.heading == "centred"
     align = 0.5 if centred else 0.0
@@ -38,6 +41,8 @@ def heading(context: LayoutContext, width: float) -> Block:
         formula_size = title_size - 1
     if centred:
         title_size += 1  # it is not bold
+    if context.spec.file.fitted:
+        return _aligned_in(set_paragraph(title or " ", title_size, width, "text", align), width, align)
     units_text = legend(context)
 
     def title_and_legend(room: float) -> list[Block]:

@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from string import ascii_lowercase
 
@@ -32,6 +32,13 @@ class Formatter:
     spec: ChartSpec
     language: Language
     symbols: Mapping[str, Phrase] = field(default_factory=dict)  # of intermediate results
+
+    def for_sheet(self) -> "Formatter":
+        """Return the formatter for the chart itself: that of a fitted model has names in place of symbols."""
+        if not self.spec.file.fitted:
+            return self
+        names = {name: self.text(variable.name) for name, variable in self.spec.variables.items()}
+        return replace(self, symbols={name: phrase(words) for name, words in names.items() if words})
 
     def word(self, key: str) -> str:
         """Return the text that the language file has for `key`."""
@@ -109,7 +116,8 @@ class Formatter:
         if unit != "" and not plain and (notation := quantity.notation_in(unit)):
             shown = self._notation_name(notation)
         words = self.text(quantity.name) if named else ""
-        if words == (quantity.symbol or name):  # a word that is its own symbol, such as a column's name
+        # A word may be its own symbol, as a column's name is.
+        if words == (quantity.symbol or name) or (words and self.symbols.get(name) == phrase(words)):
             return phrase(words, f" ({shown})" if shown else "")
         if words:
             words += ", " if words[-1].isdigit() else " "
@@ -167,7 +175,10 @@ class Formatter:
             sign, shown = (" > ", high) if value > 0 else (" < ", low)
         amount = self.choice(name, shown) or self.value(name, shown, found and shown == value, with_unit=True)
         band = band_of(quantity, value) if found else None
-        return phrase(no_break(phrase(self.symbol(name), sign, amount)), f" ({self.text(band.name)})" if band else "")
+        stated = no_break(phrase(self.symbol(name), sign, amount))
+        if self.spec.file.fitted:  # a name of several words may be longer than a line
+            stated = phrase(self.symbol(name), no_break(phrase(sign, amount)))
+        return phrase(stated, f" ({self.text(band.name)})" if band else "")
 
     def choice(self, name: str, value: float) -> str:
         """Return the name, in this language, of the variable's choice that has this value; "" if none has."""

@@ -48,7 +48,7 @@ def load_language(lang: str | os.PathLike[str] | None) -> Language:
 
     None gives English, and so does any text that the language lacks.
     """
-    names = {path.stem: path for path in sorted((bundled_folder("templates") / "languages").glob("*.toml"))}
+    names = _bundled_files()
     if not isinstance(lang, str | os.PathLike | None):
         raise ChartError(f"lang: expected a code such as fr, or the path of a language file, not {quoted(lang)}")
     if lang is None or lang in names:
@@ -58,6 +58,16 @@ def load_language(lang: str | os.PathLike[str] | None) -> Language:
         raise unknown_name_error("language", str(lang), names)
     with error_prefix(str(lang)):
         return _complete_from_english(read_toml(names[_ENGLISH]), {"code": path.stem, **read_toml(path)})
+
+
+def bundled_languages() -> list[Language]:
+    """Return every language that comes with abaque."""
+    return [load_language(code) for code in _bundled_files()]
+
+
+def _bundled_files() -> dict[str, Path]:
+    """Return the file of each bundled language, by its code."""
+    return {path.stem: path for path in sorted((bundled_folder("templates") / "languages").glob("*.toml"))}
 
 
 @cache

@@ -1,4 +1,4 @@
-"""A summation in points: each input's least contribution is 0, and the strongest spans 100."""
+"""A summation in points: a score's own, or such that each input starts at 0 and the strongest spans 100."""
 
 from __future__ import annotations
 
@@ -10,21 +10,30 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
+from abaque.anamorphosis.sampler import usual_cases
 from abaque.anamorphosis.scales.axis import Axis
 from abaque.anamorphosis.scales.warp import Warp, slopes_and_flats
 from abaque.errors import ChartError
 from abaque.formula.expression import Array, evaluate
 from abaque.formula.interval import Interval
-from abaque.formula.numerals import round_outwards, roundest_between, to_decimal
+from abaque.formula.numerals import round_outwards, round_significant, to_decimal
 from abaque.formula.sampling import Cases, Range, sample_range
+from abaque.kinds.points.geometry.scale_ends import round_end
 from abaque.kinds.points.geometry.summation import InputTerm, Summation
 from abaque.kinds.points.geometry.thresholds import intervals_between_jumps
 from abaque.spec.chart_spec import ChartSpec
+from abaque.spec.schema import Histogram
 
 FULL_POINTS = 100  # points of the strongest input
 _MOST_BRANCHES = 6  # between two jumps
 _TAIL = 0.001  # a probability is drawn no nearer than this to 0 or 1
 _OVERHANG = 0.012  # of the largest total, by which a result's scale may run on to a round end
+_MOST_CUT = 0.08  # of a result's scale, which it may lose for a round end where no case of the data lies
+_WHOLE = 1e-9  # from a whole number, within which a score's points are whole
+_MOST_TURN_SHIFT, _MOST_TURN_DIGITS = 0.2, 4  # of the shorter slope beside a turn; and the digits of its label
+_UNSEEN = 5e-4  # of a row's length: thinner than its ticks
+_RARE = 0.005  # of a reader's cases, that may lie beyond each round end of a fitted model's result
+_HAIR = 2e-5  # of the totals: a few thousandths of a mm
 _RUNS_AWAY = 1.05  # a true turning point lies hardly beyond the samples next to it
 _SAME_TOTAL = 1e-6  # points: far below what shows on paper
 _FROM_ZERO = 0.2  # of the total's scale, which it would rather waste than not start at 0
@@ -43,6 +52,7 @@ class Stretch:
     points: Warp  # from values to points; at an end that the interval leaves out, their limit
     given: Mapping[str, float]  # the choices for which it holds
     is_step: bool = False
+    is_result: bool = False
 
     @property
     def bounds(self) -> Range:
@@ -67,6 +77,18 @@ class Points:
     inputs: Sequence[Stretch]
     results: Sequence[Stretch]  # their points are totals
     totals: Range  # that are drawn
+    ruler: Range = (0, FULL_POINTS)  # the ends of the scale of points
+    is_score: bool = False  # the points are the formula's own whole numbers
+    data_totals: Histogram | None = None  # where the totals of the data lie
+
+    @property
+    def whole_results(self) -> set[str]:
+        """The results of a score that are whole at every total, as the score itself is."""
+        if not self.is_score:
+            return set()
+        totals = np.arange(round(self.totals[0]), round(self.totals[1]) + 1.0)
+        values = {stretch.variable: self.result(stretch.variable, totals) for stretch in self.results}
+        return {name for name, found in values.items() if np.abs(found - found.round()).max() < _WHOLE}
 
     def input_points(self, cases: Cases) -> dict[str, Array]:
         """Return the points of each input in these cases, by name."""
@@ -80,27 +102,79 @@ class Points:
 def scale_to_points(spec: ChartSpec, summed: Summation, results: Sequence[str]) -> Points:
     """Return the sum rescaled to points: the points for each input's values, and the total for each result's values.
 
-    Each input's least contribution becomes 0 points, and the strongest input spans 100.
+    A score of whole points keeps them. Otherwise each input's least contribution becomes 0 points, and the strongest
+    input spans 100.
     """
     found = {term.variable: list(_input_stretches(spec, term)) for term in summed.terms}
     reaches = {}
     for name, stretches in found.items():
         listed = spec.variables[name].listed_values
         reaches[name] = np.concatenate([stretch.points(np.array(listed or stretch.bounds)) for stretch in stretches])
-    floors = {name: float(reach.min()) for name, reach in reaches.items()}
-    per_level = FULL_POINTS / max(float(np.ptp(reach)) for reach in reaches.values())
-    most = per_level * sum(float(np.ptp(reach)) for reach in reaches.values())
+    is_score = summed.method == "separable" and _has_whole_points(spec, found, reaches)
+    floors = {name: 0.0 if is_score else float(reach.min()) for name, reach in reaches.items()}
+    per_level = summed.way if is_score else FULL_POINTS / max(float(np.ptp(reach)) for reach in reaches.values())
+    in_points = [(reach - floors[name]) * per_level for name, reach in reaches.items()]
+    lows, highs = np.array([(points.min(), points.max()) for points in in_points]).T
+    least, most = float(lows.sum()), float(highs.sum())
 
     def to_points(stretch: Stretch) -> Stretch:
         floor = floors[stretch.variable]
         return replace(stretch, points=lambda values: (stretch.points(values) - floor) * per_level)
 
     inputs = [to_points(stretch) for stretches in found.values() for stretch in stretches]
-    draft = Points(summed, per_level, floors, inputs, (), (0, most))
-    scales = [stretch for name in results for stretch in _result_stretches(spec, draft, name)]
+    draft = Points(summed, per_level, floors, inputs, (), (least, most), is_score=is_score)
+    draft = replace(draft, data_totals=_data_totals(spec, draft))
+    needed = _needed_totals(spec, draft)
+    scales = [stretch for name in results for stretch in _result_stretches(spec, draft, name, needed)]
+    if is_score:
+        return replace(draft, results=scales, ruler=(min(0, round(lows.min())), max(0, round(highs.max()))))
     ends = np.concatenate([stretch.points(np.array(stretch.bounds)) for stretch in scales])
+    if draft.data_totals:
+        ends = np.append(ends, (draft.data_totals.start, draft.data_totals.to))
     start = 0 if ends.min() < _FROM_ZERO * ends.max() else float(ends.min())
-    return Points(summed, per_level, floors, inputs, scales, round_outwards(start, min(most, float(ends.max()))))
+    return replace(draft, results=scales, totals=round_outwards(start, min(most, float(ends.max()))))
+
+
+def _has_whole_points(spec: ChartSpec, found: Mapping[str, Sequence[Stretch]], reaches: Mapping[str, Array]) -> bool:
+    """Return whether each input can only add a whole number, of at most 100.
+
+    `found` has each input's stretches, and `reaches` its term at their ends or at its listed values.
+    """
+    levels = list(reaches.values())
+    for name, stretches in found.items():
+        variable = spec.variables[name]
+        for slope in (stretch for stretch in stretches if not stretch.is_step and not variable.choices):
+            low, high = slope.bounds
+            if not variable.whole or high - low > FULL_POINTS:
+                return False
+            levels.append(slope.points(np.arange(math.ceil(low), math.floor(high) + 1.0)))
+    every = np.concatenate(levels)
+    return bool(np.abs(every - every.round()).max() < _WHOLE and np.abs(every).max() <= FULL_POINTS)
+
+
+def _data_totals(spec: ChartSpec, points: Points) -> Histogram | None:
+    """Return the histogram of the data's totals, from that of a variable which is not drawn and is the sum itself."""
+    for name, variable in spec.variables.items():
+        if variable.draw or not (histogram := variable.histogram):
+            continue
+        cases = usual_cases(spec)
+        if name not in cases or not np.ptp(cases[name]):
+            continue
+        totals = np.asarray(sum(points.input_points(cases).values()))
+        line = np.polynomial.Polynomial.fit(cases[name], totals, 1)
+        if np.abs(line(cases[name]) - totals).max() < _SAME_TOTAL:
+            start, end = np.clip(line(np.array([histogram.start, histogram.to])), *points.totals).tolist()
+            counts = histogram.counts if start < end else histogram.counts[::-1]
+            return histogram.model_copy(update={"start": min(start, end), "to": max(start, end), "counts": counts})
+    return None
+
+
+def _needed_totals(spec: ChartSpec, points: Points) -> Range | None:
+    """Return the totals that take in all the data and nearly all of a reader's cases; None if there are no data."""
+    if points.data_totals is None:
+        return None
+    low, high = np.quantile(np.asarray(sum(points.input_points(usual_cases(spec)).values())), [_RARE, 1 - _RARE])
+    return min(points.data_totals.start, float(low)), max(points.data_totals.to, float(high))
 
 
 def _input_stretches(spec: ChartSpec, term: InputTerm) -> Iterator[Stretch]:
@@ -110,8 +184,7 @@ def _input_stretches(spec: ChartSpec, term: InputTerm) -> Iterator[Stretch]:
     each still gives the term itself, not yet scaled to points.
     """
     name, variable, bounds = term.variable, spec.variables[term.variable], spec.relation.ranges[term.variable]
-    for values in product(*(dict.fromkeys(spec.variables[other].choices.values()) for other in term.given)):
-        given = dict(zip(term.given, values, strict=True))
+    for given in row_conditions(spec, term.given):
         if variable.choices:
             level = _level_within(term, given, Interval(*bounds))
             if _is_unbounded(level, np.array(variable.listed_values), []):
@@ -123,6 +196,13 @@ def _input_stretches(spec: ChartSpec, term: InputTerm) -> Iterator[Stretch]:
         if variable.whole and len(intervals) > 1:
             stretches = list(_in_whole_numbers(stretches))
         yield from stretches
+
+
+def row_conditions(spec: ChartSpec, names: Sequence[str]) -> Iterator[dict[str, float]]:
+    """Yield each combination of the choices or listed values of these inputs; another input has a row for each."""
+    variables = [spec.variables[name] for name in names]
+    for values in product(*(dict.fromkeys(variable.choices.values() or variable.values) for variable in variables)):
+        yield dict(zip(names, values, strict=True))
 
 
 def _level_within(term: InputTerm, given: Mapping[str, float], interval: Interval) -> Warp:
@@ -145,13 +225,32 @@ def _slopes_and_steps(term: InputTerm, given: Mapping[str, float], interval: Int
         raise _infinite_points_error(term.variable)
     if len(found) > _MOST_BRANCHES + sum(is_step for _, is_step in found):
         raise ChartError(f"the points of {term.variable} turn back too often; narrow its range")
-    for (low, high), is_step in found:
+    for (low, high), is_step in _with_round_turns(found, level):
         values = Interval(low, high)
         if low == first:
             values = replace(values, low=interval.low, includes_low=interval.includes_low)
         if high == last:
             values = replace(values, high=interval.high, includes_high=interval.includes_high)
         yield Stretch(term.variable, values, _level_within(term, given, values), given, is_step)
+
+
+def _with_round_turns(parts: Sequence[tuple[Range, bool]], level: Warp) -> list[tuple[Range, bool]]:
+    """Return the parts, each its ends and whether it is flat, with every turning point moved to a round value.
+
+    A term is level where it turns, so a round value near by has the same points to the eye, and can be labelled.
+    """
+    parts, span = list(parts), np.ptp(level(np.array([ends for ends, _ in parts])))
+    for index in range(len(parts) - 1):
+        ((start, turn), is_flat), ((_, end), is_next_flat) = parts[index : index + 2]
+        if is_flat or is_next_flat:
+            continue
+        room = _MOST_TURN_SHIFT * min(turn - start, end - turn)
+        for digits in range(1, _MOST_TURN_DIGITS + 1):
+            rounded = float(round_significant(turn, digits))
+            if abs(rounded - turn) <= room and np.ptp(level(np.array([turn, rounded]))) <= _UNSEEN * span:
+                parts[index : index + 2] = ((start, rounded), False), ((rounded, end), False)
+                break
+    return parts
 
 
 def _in_whole_numbers(stretches: Sequence[Stretch]) -> Iterator[Stretch]:
@@ -186,10 +285,11 @@ def _is_unbounded(level: Warp, trials: Array, stretches: Sequence[Range]) -> boo
     return bool(closer) and bool(np.ptp(closer) > _RUNS_AWAY * np.ptp(usual) + 1e-12)
 
 
-def _result_stretches(spec: ChartSpec, draft: Points, name: str) -> Iterator[Stretch]:
+def _result_stretches(spec: ChartSpec, draft: Points, name: str, needed: Range | None) -> Iterator[Stretch]:
     """Yield the pieces of a result's scale: intervals of its values, each with the function from those to totals.
 
-    Within each, the result only rises or only falls with the total. Raises a ChartError for none, or too many.
+    Within each, the result only rises or only falls with the total. If the totals that are `needed` are given, an end
+    may be cut back towards them. Raises a ChartError for no piece, or too many.
     """
 
     def follow(totals: Array) -> Array:
@@ -201,19 +301,36 @@ def _result_stretches(spec: ChartSpec, draft: Points, name: str) -> Iterator[Str
     if _is_probability(follow, draft.totals, whole) and np.nanmax(reach) - np.nanmin(reach) > _WIDE_PROBABILITY * whole:
         low, high = max(low, _TAIL * whole), min(high, (1 - _TAIL) * whole)
     found = []
-    overhang = _OVERHANG * draft.totals[1]
-    for totals in _monotonic_totals(follow, (-overhang, draft.totals[1] + overhang), (low, high)):
-        inverse, reached = Axis(name, *totals, follow), np.clip(totals, *draft.totals)
-        round_ends = [roundest_between(*pair) for pair in zip(follow(reached), inverse.ends, strict=True)]
-        ends = np.sort(np.clip(round_ends, low, high))
-        ends = np.where(np.isclose(ends, (low, high), rtol=1e-6, atol=0), (low, high), ends)
+    least, most = draft.totals
+    overhang = _OVERHANG * (most - least)
+    for totals in _monotonic_totals(follow, (least - overhang, most + overhang), (low, high)):
+        inverse, reached = Axis(name, *totals, follow), np.clip(totals, least, most)
+        # An end may move over these totals: inwards only past no case of the data, and never left of the least.
+        first, last = reached[0], reached[1]
+        if needed:
+            most_cut = _MOST_CUT * (last - first)
+            first, last = np.clip(needed[0], first, first + most_cut), np.clip(needed[1], last - most_cut, last)
+        furthest = reached[1] if draft.is_score else totals[1]  # a score's totals end at its largest
+        hairs = np.clip(reached + _HAIR * (most - least) * np.array([-1, 1]), *totals)
+        windows = [(reached[0], reached[0], first, hairs[0]), (reached[1], furthest, last, hairs[1])]
+        ends = np.clip(np.sort([round_end(follow(np.array(window)), (low, high)) for window in windows]), low, high)
         if reached[1] - reached[0] > _SAME_TOTAL and to_decimal(ends[0]) < to_decimal(
             ends[1]
         ):  # not mere rounding noise
-            found.append(Stretch(name, Interval(float(ends[0]), float(ends[1])), _total_function(draft, inverse), {}))
+            values = Interval(float(ends[0]), float(ends[1]))
+            found.append(Stretch(name, values, _total_function(draft, inverse), {}, is_result=True))
     if not 0 < len(found) <= _MOST_BRANCHES:
         raise ChartError(f"{name} has no scale under the total, or one that turns back too often; change its range")
     yield from found
+
+
+def has_cut_tails(points: Points) -> bool:
+    """Return whether the scale of a probability ends, near 0 or 1, before the totals of the data do."""
+    data = points.data_totals
+    if data is None:
+        return False
+    extremes = np.array([data.start, data.to])
+    return bool(in_tails(points, {s.variable: points.result(s.variable, extremes) for s in points.results}).any())
 
 
 def in_tails(points: Points, case: Mapping[str, Array]) -> NDArray[np.bool_]:

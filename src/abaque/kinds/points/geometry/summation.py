@@ -57,6 +57,7 @@ class Summation:
     terms: tuple[InputTerm, ...]
     link: Relation  # between TOTAL and the results
     method: str
+    way: float = 1  # −1 if the terms are the negatives of those that were written
 
     def total(self, cases: Cases) -> Array:
         """Return the sum of the terms in each case."""
@@ -84,19 +85,18 @@ def to_summation(spec: ChartSpec, inputs: Sequence[str], results: Sequence[str],
     equations, helpers = _equations_in_inputs(spec.relation, inputs, results)
     core = _core_expression(equations, frozenset(inputs), results)
     choices = frozenset(name for name in inputs if spec.variables[name].choices)
-    algebra = _RearrangerWithChoices(frozenset(), choices)
-    parts, method = _weighted(algebra.summands(core, 1)), "separable"
+    parts, method = _take_apart(core, choices)
     if _interacting_names(parts, choices):
-        factors = _weighted(algebra.log_summands(core, 1))
-        if not _interacting_names(factors, choices):
-            parts, method = factors, "logarithmic"
+        # An input with listed values can have a row for each of them, as a choice does.
+        choices = frozenset(name for name in inputs if spec.variables[name].listed_values)
+        parts, method = _take_apart(core, choices)
     if names := _interacting_names(parts, choices):
         raise ChartError(
             f"{join_names(name for name in inputs if name in names)} act together, so the formula is no sum of one "
-            "term for each input; hold one of them (--set), or draw it as a grid or an alignment"
+            "term for each input; hold one of them (--set), list its values, or draw it as a grid or an alignment"
         )
     offset = sum(constant_value(part) for part in parts if not part.names)
-    grouped = list(_group_into_terms([part for part in parts if part.names], inputs, spec))
+    grouped = list(_group_into_terms([part for part in parts if part.names], inputs, spec, choices))
 
     def build(way: float) -> Summation:
         whole: Expression = call(ADD, call(MULTIPLY, way, Name(TOTAL)), offset)
@@ -108,7 +108,8 @@ def to_summation(spec: ChartSpec, inputs: Sequence[str], results: Sequence[str],
         )
         names = names_in_order(linked)
         link = Relation(linked, tuple(names), {n: ends for n, ends in spec.relation.ranges.items() if n in names})
-        return Summation(tuple(replace(t, formula=call(MULTIPLY, way, t.formula)) for t in grouped), link, method)
+        terms = tuple(replace(term, formula=call(MULTIPLY, way, term.formula)) for term in grouped)
+        return Summation(terms, link, method, way)
 
     rising = build(1)
     totals = rising.total(cases)
@@ -116,6 +117,17 @@ def to_summation(spec: ChartSpec, inputs: Sequence[str], results: Sequence[str],
     guide = evaluate(guides[0], cases) if guides and guides[0].names <= cases.keys() else cases[results[0]]
     falls = guide[np.argmax(totals)] < guide[np.argmin(totals)]
     return build(-1) if falls != spec.variables[results[0]].reverse else rising
+
+
+def _take_apart(core: Expression, choices: frozenset[str]) -> tuple[list[Expression], str]:
+    """Return the summands of the expression, or those of its logarithm if only they separate; and the method's name."""
+    algebra = _RearrangerWithChoices(frozenset(), choices)
+    parts = _weighted(algebra.summands(core, 1))
+    if _interacting_names(parts, choices):
+        factors = _weighted(algebra.log_summands(core, 1))
+        if not _interacting_names(factors, choices):
+            return factors, "logarithmic"
+    return parts, "separable"
 
 
 def _equations_in_inputs(
@@ -211,22 +223,25 @@ def _weighted(parts: Parts) -> list[Expression]:
     return [part if weight == 1 else call(MULTIPLY, weight, part) for weight, part in parts]
 
 
-def _group_into_terms(parts: Sequence[Expression], inputs: Sequence[str], spec: ChartSpec) -> Iterator[InputTerm]:
+def _group_into_terms(
+    parts: Sequence[Expression], inputs: Sequence[str], spec: ChartSpec, choices: frozenset[str]
+) -> Iterator[InputTerm]:
     """Yield for each input the sum of those `parts` that belong to it, with the choices that the sum also depends on.
 
     A choice that occurs only within other inputs' sums gets none of its own.
     """
     groups: dict[str, list[Expression]] = {}
 
-    def rank(name: str) -> tuple[bool, int, int]:
-        return bool(spec.variables[name].choices), -len(spec.variables[name].choices), inputs.index(name)
+    def rank(name: str) -> tuple[bool, bool, int, int]:
+        named = spec.variables[name].choices
+        return name in choices, bool(named), -len(named), inputs.index(name)
 
     def names_of(owner: str) -> frozenset[str]:
         return frozenset[str]().union(*(part.names for part in groups[owner]))
 
-    for part in sorted(parts, key=lambda part: (min(map(rank, part.names))[0], -len(part.names))):
+    for part in sorted(parts, key=lambda part: (min(map(rank, part.names))[:2], -len(part.names))):
         main_name = min(part.names, key=rank)
-        holders = (owner for owner in groups if spec.variables[main_name].choices and part.names <= names_of(owner))
+        holders = (owner for owner in groups if main_name in choices and part.names <= names_of(owner))
         groups.setdefault(next(holders, main_name), []).append(part)
     for name in (name for name in inputs if name in groups):
         given = tuple(other for other in inputs if other != name and other in names_of(name))

@@ -1,0 +1,1 @@
+"""What each library's models are asked: their linear predictor, and their own predictions."""

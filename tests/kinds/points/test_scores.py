@@ -1,0 +1,65 @@
+"""Scores of whole points, rows at listed values, and the ends of results, read back from the finished SVG."""
+
+import re
+
+import numpy as np
+import pytest
+
+import abaque
+from support.points_reader import place, points_at, result_at
+
+
+def score(equations, **variables):
+    keys = {"psa": {"range": [0, 50]}, "stage": {"choices": {"I": 0, "II": 1, "III": 3}}, **variables}
+    return abaque.load({"equations": equations, "variables": keys, "chart": {"kind": "points"}})
+
+
+@pytest.mark.parametrize("slope", [0.5, -0.5])
+@pytest.mark.parametrize("levels", [(0, 1, 4), (-2, 0, 3), (1, 2, 5)])
+@pytest.mark.sample(3)
+def test_a_score_of_whole_points_keeps_them(svg_of, levels, slope):
+    steps = "if(psa < 6, {}, if(psa < 10, {}, {}))".format(*levels)
+    chart = score(
+        f"p = 1 / (1 + exp({4 * slope} - {slope} * ({steps} + stage + 2 * n)))", n={"range": [0, 2], "whole": True}
+    )
+    svg = svg_of(chart)
+    assert points_at(svg, [svg.points(f"step-psa-{k}")[0, 0] for k in (1, 2, 3)]) == pytest.approx(levels, abs=0.01)
+    assert points_at(svg, place(svg, "stage", ["I", "II", "III"])) == pytest.approx([0, 1, 3], abs=0.01)
+    totals = np.arange(levels[0], levels[2] + 8)
+    assert svg.scale("total").values.tolist() == totals.tolist()
+    assert result_at(svg, "p", totals, 0.001) == pytest.approx(1 / (1 + np.exp(slope * (4 - totals))), rel=0.005)
+    assert chart.check().faults == ()
+    assert chart.check().unread_percent == 0
+
+
+def test_the_tally_of_a_score_lists_every_total_and_rounds_nothing():
+    text = score("y = 10 + if(psa < 6, 0, 2) + stage").tally()
+    assert re.findall(r"^ *(\d+) +(\d+)$", text, re.MULTILINE) == [(str(k), str(10 + k)) for k in range(6)]
+    assert "at most" not in text
+
+
+def test_points_that_are_not_whole_are_rescaled(svg_of):
+    svg = svg_of(score("y = if(psa < 6, 0, 1.2) + stage"))
+    assert points_at(svg, svg.points("step-psa-2")[0, 0]) == pytest.approx(40, abs=0.01)
+
+
+def test_an_input_with_listed_values_gives_another_a_row_for_each(svg_of):
+    variables = {"a": {"range": [0, 10]}, "b": {"values": [1, 2, 4]}, "c": {"range": [0, 16]}}
+    chart = abaque.load({"equations": "y = a * b^2 + c", "variables": variables, "chart": {"kind": "points"}})
+    svg = svg_of(chart)
+    rows = [points_at(svg, place(svg, "a", [8], stem))[0] for stem in ("tick", "branch2", "branch3")]
+    assert rows == pytest.approx([5, 20, 80], abs=0.01)
+    # Half-way from 2 to 4, the chord of b² is 1 too high; at a = 10 that is 6.25 points.
+    assert "off by up to 7." in " ".join(" ".join(svg.texts).split())
+    assert chart.check().faults == ()
+
+
+def test_a_result_starts_at_zero_points_and_labels_no_odd_end(svg_of):
+    svg = svg_of(abaque.load("y = 0.8468 + a + b", a="0..2", b="0..1"), kind="points", example=False)
+    assert svg.scale("y").feet[0, 0] == pytest.approx(svg.scale("total").feet[0, 0], abs=0.01)
+    assert "0.8468" not in svg.texts
+
+
+def test_frequencies_need_a_count_for_each_value():
+    with pytest.raises(abaque.ChartError, match="one count for each value"):
+        score("y = psa + stage", psa={"range": [0, 50], "frequencies": [{"at": [1, 2], "counts": [3]}]})
