@@ -225,7 +225,7 @@ def test_what_cannot_be_a_points_chart_is_refused_with_its_cause():
         "one sum for the zeros and another": (inflated, rossi),
         "its shape has predictors too": (WeibullAFTFitter().fit(rossi, "week", "arrest", ancillary=True), rossi),
         "not KaplanMeierFitter": (KaplanMeierFitter().fit(rossi["week"]), rossi),
-        "by no link that abaque knows": (fitted("glm", "educ ~ age", data, family=by_sinh), data),
+        "by no link that abaque knows": (fitted("glm", "affairs ~ rate_marriage + age", data, family=by_sinh), data),
         "misses its predictions": (fitted("ols", "had ~ I((age - age.mean())**2) + educ", data), data),
         "not fitted": (LogisticRegression(), data),
         "needs 'educ'": (LogisticRegression().fit(columns, data["had"]), data[["age"]]),

@@ -129,6 +129,7 @@ class AddPoints(Direction):
     """Read each input's points, add them, and read the results under the total."""
 
     rows: Mapping[str, Sequence[Mapping[str, float]]]  # for each input, the choices for which each of its rows holds
+    whole: bool = False  # every row gives whole points, which the reader then takes exactly
 
     @property
     def moves(self) -> int:

@@ -33,7 +33,8 @@ def follow_points(step: AddPoints, ink: Ink, hand: Hand) -> None:
         x = place.point.real
         if isinstance(hand, CarefulHand):
             x = x + hand.random_slips(np.full(hand.count, np.abs(np.diff(points.feet)).mean()))
-        total += points.values[0] + (x - points.feet[0].real) / _mm_per_point(points)
+        of_row = points.values[0] + (x - points.feet[0].real) / _mm_per_point(points)
+        total += of_row.round() if step.whole and isinstance(hand, CarefulHand) else of_row
         doubt += place.doubt / _mm_per_point(points)
 
     on_total = totals.place(total)

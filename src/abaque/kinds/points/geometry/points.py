@@ -22,7 +22,7 @@ from abaque.kinds.points.geometry.scale_ends import round_end
 from abaque.kinds.points.geometry.summation import InputTerm, Summation
 from abaque.kinds.points.geometry.thresholds import intervals_between_jumps
 from abaque.spec.chart_spec import ChartSpec
-from abaque.spec.schema import Histogram
+from abaque.spec.schema import Histogram, Variable
 
 FULL_POINTS = 100  # points of the strongest input
 _MOST_BRANCHES = 6  # between two jumps
@@ -297,6 +297,10 @@ def _result_stretches(spec: ChartSpec, draft: Points, name: str, needed: Range |
 
     low, high = spec.relation.ranges[name]
     reach = follow(np.linspace(*draft.totals, _TRIALS))
+    if draft.is_score and not spec.file.variables.get(name, Variable()).range and np.isfinite(reach).all():
+        # A range that was only inferred may leave out the rarest totals, and a score needs them all.
+        margin = np.ptp(reach) / 10
+        low, high = min(low, reach.min() - margin), max(high, reach.max() + margin)
     whole = 100 if spec.variables[name].show == "%" else 1
     if _is_probability(follow, draft.totals, whole) and np.nanmax(reach) - np.nanmin(reach) > _WIDE_PROBABILITY * whole:
         low, high = max(low, _TAIL * whole), min(high, (1 - _TAIL) * whole)
