@@ -98,7 +98,11 @@ class PointsDesign(Design):
             if stretch.given not in rows.setdefault(stretch.variable, []):
                 rows[stretch.variable].append(stretch.given)
         results = dict.fromkeys(stretch.variable for stretch in self.points.results)
-        return [AddPoints(known=list(map(Target, rows)), found=list(map(Target, results)), rows=rows, whole=self.points.is_score)]
+        return [
+            AddPoints(
+                known=list(map(Target, rows)), found=list(map(Target, results)), rows=rows, whole=self.points.is_score
+            )
+        ]
 
     def readable_cases(self, cases: Cases) -> Cases:
         """Return the cases, without those whose result is a probability too near 0 or 1 to be on its scale.
