@@ -171,6 +171,12 @@ def test_a_traced_point_beyond_the_table_is_not_moved_onto_it():
     assert any("off the chart (number 3)" in warning for warning in chart.check().warnings)
 
 
+def test_a_column_of_remarks_is_left_out(solved):
+    Path("t.csv").write_text("a,b,y,Remarks\n1,1,3,checked\n1,2,5,\n2,1,4,\n")
+    found = solved("t.csv a=1 b=2")
+    assert (found["values"]["y"], found["warnings"]) == (5, ["left out as remarks: Remarks"])
+
+
 def test_commas_group_thousands_beside_decimal_points(solved):
     Path("t.csv").write_text('h,p\n"5,000",843.1\n"10,000",696.8\n"15,000",571.8\n')
     assert solved("t.csv h=10000")["values"]["p"] == 696.8

@@ -1,7 +1,7 @@
 """A table as the keys of a chart file that stands alone."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -48,7 +48,13 @@ def table_keys(source: Source, result: str | None, columns: str | None) -> tuple
     with error_prefix(origin):
         data, is_matrix = to_columns(rows, delimiter, result, columns)
         data, labels = _with_grouping_commas(data), list(data.named_columns)
-        result_label = labels[-1] if is_matrix or not result else _column_called(result, labels)
+        with_numbers = [label for label in labels if any(map(starts_with_number, _cells_of(data, label)))]
+        result_label = (
+            _column_called(result, labels)
+            if result and not is_matrix
+            else (labels if is_matrix else with_numbers or labels)[-1]
+        )
+        labels = _without_remarks(data, labels, result_label, with_numbers, notes)
         answer = _read_numbers(data, result_label)
         if (unit := split_heading(result or "")[1]) and unit != answer.keys.get("unit"):
             answer.keys["show" if "unit" in answer.keys else "unit"] = unit
@@ -68,6 +74,22 @@ def _with_grouping_commas(data: DataTable) -> DataTable:
     cells = (cell for column in data.columns for cell in column if not isinstance(cell, NumberCell))
     has_point = data.decimal_mark == "." and any(_DECIMAL_POINT.search(cell) for cell in cells)
     return replace(data, thousands_mark=",") if has_point else data
+
+
+def _cells_of(data: DataTable, label: str) -> Sequence[str]:
+    """Return the cells of the column with this label."""
+    return data.columns[data.named_columns[label][0]]
+
+
+def _without_remarks(
+    data: DataTable, labels: list[str], result: str, with_numbers: list[str], notes: list[str]
+) -> list[str]:
+    """Return the labels without those of remarks, and say so in `notes`. Remarks are words here and there, at the right."""
+    further = [label for label in labels[labels.index(result) :] if label not in with_numbers]
+    remarks = [label for label in further if label != result and not all(map(str.strip, _cells_of(data, label)))]
+    if remarks:
+        notes.append(f"left out as remarks: {join_names(remarks)}")
+    return [label for label in labels if label not in remarks]
 
 
 def _column_called(typed: str, labels: list[str]) -> str:
@@ -107,7 +129,7 @@ def _unit_in_cell(cell: str) -> str:
 
 def _read_argument(data: DataTable, label: str) -> _Column:
     """Return a column of numbers or of words, or raise a ChartError if one of its cells is empty."""
-    cells = data.columns[data.named_columns[label][0]]
+    cells = _cells_of(data, label)
     words = list(dict.fromkeys(" ".join(cell.split()) for cell in dict.fromkeys(cells)))
     are_words = sum(map(starts_with_number, words)) * 2 < len(words) or all(map(_is_size_name, words))
     if empty := [

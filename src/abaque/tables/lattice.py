@@ -38,7 +38,8 @@ def to_lattice(arguments: Mapping[str, Array], results: Array, lines: Sequence[i
     `lines` are those of the rows in the file. Raises a ChartError if the rows are no table, or too large a one.
     """
     cells, shape = _cells(list(arguments.values()))
-    if len(arguments) > 1 and max(_median_line(cells, axis) for axis in range(len(shape))) < _FEWEST_ON_CURVE:
+    is_sparse = len(cells) <= _FULL_ENOUGH * np.prod(shape, dtype=float)
+    if is_sparse and max(_median_line(cells, axis) for axis in range(len(shape))) < _FEWEST_ON_CURVE:
         raise ChartError(f"its values of {join_names(arguments)} are scattered, and form no rows or curves; {_TO_FIT}")
     if len(arguments) > MOST_ARGUMENTS:
         raise ChartError(

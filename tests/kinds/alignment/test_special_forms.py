@@ -83,3 +83,10 @@ def test_a_product_beside_a_sum_is_an_n_shape(svg_of):
     svg = svg_of(chart_of('"y = a*b + c" a=1..5 b=2..6 c=0..20'), kind="alignment")
     assert np.ptp(svg.scale("b").feet[:, 0]) > 5
     assert not any(id.startswith("guide-") for id in svg.groups)
+    pivot = svg.points("pivot-1")[0, 0]
+    for a, b, c in [(1, 2, 4), (5, 2.5, 18), (4.5, 6, 0)]:
+        height = height_at(pivot, svg.scale("a").point(a), svg.scale("b").point(b))
+        assert (
+            distance_from_line(svg.scale("y").point(a * b + c), np.array([pivot, height]), svg.scale("c").point(c))
+            < 0.05
+        )
