@@ -54,8 +54,8 @@ function written(value, digits = 4) {
 
 // The nearest value that a choice or a whole number may take. With `from`, it is at least the next one beyond that.
 function allowed(name, value, from) {
-  const { choices, whole } = chart.variables[name];
-  const near = choices ?? (whole ? [Math.floor(value), Math.ceil(value)] : [value]);
+  const { choices, listed, whole } = chart.variables[name];
+  const near = choices ?? listed ?? (whole ? [Math.floor(value), Math.ceil(value)] : [value]);
   const onward = from === undefined ? near : near.filter((other) => (other - from) * Math.sign(value - from) > 1e-3 * Math.abs(value - from));
   return (onward.length ? onward : near).reduce((a, b) => (Math.abs(b - value) < Math.abs(a - value) ? b : a));
 }

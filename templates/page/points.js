@@ -5,7 +5,7 @@ const [left, , width, height] = chart.frame, pointsHeight = chart.frame[1] + hei
 const inputs = names.filter((name) => !chart.results.some((row) => row.name === name) && hosted(name)[0] === name);
 // A number with a row for each listed value is one of those, as a choice is.
 for (const name of new Set(chart.rows.flatMap((row) => Object.keys(row.given))))
-  chart.variables[name].choices ??= [...new Set(chart.rows.map((row) => row.given[name]))].filter(Number.isFinite).toSorted((a, b) => a - b);
+  chart.variables[name].listed = [...new Set(chart.rows.map((row) => row.given[name]))].filter(Number.isFinite).toSorted((a, b) => a - b);
 const values = Object.fromEntries(inputs.map((name) => [name, allowed(name, chart.start[name])]));
 
 const rowsOf = (name) => chart.rows.filter((row) => row.name === name && Object.entries(row.given).every(([other, value]) => Math.abs(values[other] - value) < 1e-9));
@@ -21,7 +21,7 @@ const pointsAt = (x) => fewestPoints + (pointsSpan * (x - left)) / width;
 const counted = inputs.filter((name) => rowsOf(name).length);
 
 function setPoints(row, points, from) {
-  const name = row.name, { choices } = chart.variables[name];
+  const name = row.name, choices = chart.variables[name].choices ?? chart.variables[name].listed;
   if (choices) {
     const onward = choices.filter((_, k) => from === undefined || (row.points[k] - from) * (points - from) > 0);
     const miss = (choice) => Math.abs(row.points[choices.indexOf(choice)] - points);

@@ -263,6 +263,17 @@ def test_a_points_chart_has_a_handle_on_each_row(opened):
     assert y == pytest.approx((a - 4) ** 2 + 2 * b + 5, rel=0.002)
 
 
+def test_a_score_and_rows_at_listed_values_read_true_on_the_page(opened):
+    score = abaque.load("y = if(x < 6, -2, 3) + if(z < 1, 0, 1)", x="0..50", z="0..3")
+    variables = {"x": {"range": [0, 10]}, "z": {"values": [1, 2, 4]}, "c": {"range": [0, 16]}}
+    listed = abaque.load({"equations": "y = x * z^2 + c", "variables": variables})
+    for chart, inputs in ((score, "xz"), (listed, "xzc")):
+        page = opened(chart, kind="points")
+        for dx in (600, -900):
+            drag_by(page, "#handle-x", dx / 2, 0)
+            assert_true(page, chart, inputs)
+
+
 def test_steps_are_typed_and_dragged_on_a_points_chart(opened):
     page = opened(abaque.load("y = if(x < 6, 0, if(x < 10, 1, 2)) + z", x="0..50", z="0..3"), kind="points")
     for x, level in [(5.9, 0), (10, 2), (6, 1)]:

@@ -69,7 +69,7 @@ def test_a_cox_model_has_a_result_for_each_stratum(svg_of, rossi, baseline):
         f"S_{time}_{level}": survival(model, data.assign(wexp=level), time) for time in (26, 50) for level in (0, 1)
     }
     svg = assert_true(svg_of, chart, data, ["fin", "age", "prio"], truths)
-    assert "Survival at week 50, wexp = yes" in svg.texts
+    assert "Survival at week 50 (wexp: yes)" in svg.texts
 
 
 def test_a_parametric_baseline_without_times_gives_the_relative_hazard(svg_of, rossi):

@@ -98,7 +98,7 @@ def from_model(
     idle = [wording.label(name) for name in adapter.columns if name not in (*prober.used, *adapter.strata)]
     keys = {
         "title": adapter.title or writer.variables[next(iter(results))]["name"],
-        "source": translated("model source", type(model).__name__.removesuffix("Wrapper"), prober.count),
+        "source": translated("model source", type(getattr(model, "model", model)).__name__, prober.count),
         "notes": [translated("no effect", ", ".join(idle))] if 0 < len(idle) <= _MOST_LISTED else [],
     }
     draft = load(keys | writer.file_keys())._spec

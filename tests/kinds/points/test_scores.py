@@ -49,6 +49,10 @@ def test_an_input_with_listed_values_gives_another_a_row_for_each(svg_of):
     svg = svg_of(chart)
     rows = [points_at(svg, place(svg, "a", [8], stem))[0] for stem in ("tick", "branch2", "branch3")]
     assert rows == pytest.approx([5, 20, 80], abs=0.01)
+    between = svg_of(chart.mark(a=8, b=3, c=1))
+    x, y = min(between.points("mark1-a").tolist(), key=lambda point: point[1])
+    assert points_at(between, x) == pytest.approx(45, abs=0.01)
+    assert between.scale("a", "branch3").feet[0, 1] + 1 < y < between.scale("a", "branch2").feet[0, 1] - 1
     # Half-way from 2 to 4, the chord of b² is 1 too high; at a = 10 that is 6.25 points.
     assert "off by up to 7." in " ".join(" ".join(svg.texts).split())
     assert chart.check().faults == ()

@@ -220,6 +220,23 @@ class PointsPlan:
                     seen.add(stretch.variable)
                     yield index, point
 
+    def _spots_between_rows(self, mark: Mark) -> Iterator[tuple[int, Array]]:
+        """Yield (index of the nearest line, point in mm) for each input whose reading lies between two of its rows."""
+        variables = self.context.spec.variables
+        for name, points in self.points.input_points(_to_case(mark)).items():
+            rows = []  # the listed value and the index of each line that would hold but for that value
+            for index, points_line in enumerate(self.lines):
+                for stretch in (stretch for stretch in points_line.stretches if stretch.variable == name):
+                    listed = {other: value for other, value in stretch.given.items() if not variables[other].choices}
+                    if len(listed) == 1 and stretch.holds({**mark.values, **listed}):
+                        ((other, value),) = listed.items()
+                        rows.append((value - mark.values[other], index))
+            offsets = [offset for offset, _ in sorted(rows)]
+            if rows and offsets[0] < 0 < offsets[-1] and not np.isclose(offsets, 0).any():
+                y = np.interp(0, offsets, [self.heights[index] for _, index in sorted(rows)])
+                _, nearest = min(rows, key=lambda row: abs(row[0]))
+                yield nearest, np.array([self.lines[0].row.x(points), y])
+
     def _column_cells(self, mark: Mark) -> dict[str, Block]:
         """Return the typeset entries of the column beside the chart that works out one mark, by name.
 
@@ -245,7 +262,7 @@ class PointsPlan:
         """Draw a mark's dots, with lines from them to the points or the total, and write its column of
         numbers if any.
         """
-        context, spots = self.context, dict(self._mark_spots(mark))
+        context, spots = self.context, dict([*self._spots_between_rows(mark), *self._mark_spots(mark)])
         for index, point in spots.items():
             canvas.draw(dot(point, _DOT_RADIUS * context.page.zoom))
             if self.lines[index].stretches:
