@@ -84,7 +84,7 @@ def _cells_of(data: DataTable, label: str) -> Sequence[str]:
 def _without_remarks(
     data: DataTable, labels: list[str], result: str, with_numbers: list[str], notes: list[str]
 ) -> list[str]:
-    """Return the labels without those of remarks, and say so in `notes`. Remarks are words here and there, at the right."""
+    """Return the labels without those of remarks, which are occasional words at the right; say so in `notes`."""
     further = [label for label in labels[labels.index(result) :] if label not in with_numbers]
     remarks = [label for label in further if label != result and not all(map(str.strip, _cells_of(data, label)))]
     if remarks:
