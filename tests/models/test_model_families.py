@@ -224,6 +224,8 @@ def test_what_a_lasso_drops_has_no_row(svg_of, rossi):
     svg = assert_true(svg_of, chart, rossi, kept, {"S_26": survival(model, rossi, 26)})
     assert [name for name in model.params_.index if name in svg.texts] == kept
     assert "Left out, for having no effect: fin, race" in " ".join(svg_of(chart).texts)
+    whole_row = rossi.loc[5, model.params_.index].to_dict()
+    assert chart.solve(**whole_row)["S_26"] == pytest.approx(np.asarray(survival(model, rossi, 26))[5], abs=1e-4)
 
 
 def test_gaps_in_a_column_that_is_ignored_cost_no_rows(svg_of, gbsg):

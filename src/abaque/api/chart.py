@@ -795,7 +795,8 @@ class Chart:
         A key may be a printed symbol or another spelling, such as ρ for rho.
         """
         spec = with_e_as_variable(self._spec) if "e" in values else self._spec
-        named = key_by_name(spec, values)
+        ignored = set(spec.file.ignored) - spec.unit_context.quantities.keys()
+        named = key_by_name(spec, {name: value for name, value in values.items() if name not in ignored})
         return replace(self, _spec=spec.with_guesses(typed_unit_warnings(spec, named))), named
 
 

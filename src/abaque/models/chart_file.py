@@ -95,11 +95,14 @@ def from_model(
     }
     wording.check_names(table.columns, results)
 
-    idle = [wording.label(name) for name in adapter.columns if name not in (*prober.used, *adapter.strata)]
+    idle = [name for name in adapter.columns if name not in (*prober.used, *adapter.strata)]
     keys = {
         "title": adapter.title or writer.variables[next(iter(results))]["name"],
         "source": translated("model source", type(getattr(model, "model", model)).__name__, prober.count),
-        "notes": [translated("no effect", ", ".join(idle))] if 0 < len(idle) <= _MOST_LISTED else [],
+        "notes": [translated("no effect", ", ".join(map(wording.label, idle)))]
+        if 0 < len(idle) <= _MOST_LISTED
+        else [],
+        "ignored": idle,
     }
     draft = load(keys | writer.file_keys())._spec
     found = draft.relation.solve_one(terms.known_columns())

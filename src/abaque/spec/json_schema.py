@@ -12,6 +12,7 @@ MEANINGS = {
     "notes": "Remarks at the foot of the sheet, room permitting.",
     "equations": "Any side, implicit too. Operators: + - * / ^",
     "takes": "How the equations take every name: in SI, or as typed. Left out, the dimensions decide.",
+    "ignored": "Names that a case may give, though they have no effect.",
     "fitted": "true for a fitted model: its sheet has no formula, and names in place of symbols.",
     "valid": "Comparisons; one on a single name is in its unit. The rest of the chart is shaded.",
     "domain": "Comparisons, as in valid. Outside them nothing is drawn.",

@@ -233,6 +233,7 @@ class ChartFile(FileSection):
     domain: Annotated[tuple[str, ...], Field(max_length=20), BeforeValidator(_as_list)] = ()
     takes: Literal["SI", "typed"] | None = None
     fitted: bool = False
+    ignored: tuple[str, ...] = ()
     constants: Annotated[dict[str, Constant], Field(max_length=60)] = {}
     variables: Annotated[dict[str, Variable], Field(max_length=30)] = {}
     tables: Annotated[dict[str, Table], Field(max_length=60)] = {}
