@@ -40,7 +40,8 @@ SPARSE = {
     "arcs": grid("z = hypot(x, y)", x=METRES, y=METRES, z={"unit": "m", "range": [0, 10], "values": [2, 5, 10]}),
     "listed-input": grid("z = x*y^2", "xz", x=LOG, y={"values": [1, 2, 5, 10]}, z={"range": [1, 1000]}),
 }
-FILES = BUNDLED | SPARSE
+# The smooth chart of a table differs from `solve` by its printed miss, so tests/tables reads those against a law.
+FILES = {name: file for name, file in BUNDLED.items() if "table" not in file.get("tables", {})} | SPARSE
 SYMBOLS = {"ρ": "rho", "Δp": "dp", "K v": "Kv"}  # as the directions print these names
 
 
@@ -53,7 +54,11 @@ def judged(svg_of):
         report, svg = chart.check(), svg_of(chart)
         choices = {name: variable.get("choices", {}) for name, variable in file["variables"].items()}
         reader = partial(way_reader.read, names=SYMBOLS, choices=choices) if way_reader.has_a_way(svg) else read
-        variables = dict(file["variables"])
+        variables = tomllib.loads(chart.to_bytes("toml").decode())["variables"]  # with numbers for 1 kHz and the like
+        variables = {
+            name: variable | {key: variables[name][key] for key in variable.keys() & {"range", "values"}}
+            for name, variable in file["variables"].items()
+        }
         if table := file.get("tables", {}).get("concrete"):  # its lines end with the velocities of its table
             variables["U"] = variables["U"] | {"range": [table["columns"][0], table["columns"][-1]]}
         return report, precision(svg, variables, list(report.answer_percent), chart.solve, reader), svg

@@ -16,16 +16,17 @@ def test_by_default_it_holds_every_bundled_chart_facing_its_text(run):
     book, titles = PdfReader("atlas.pdf"), [row["title"] for row in json.loads(run("list", "--json").out)]
     marks = {mark.title: book.get_destination_page_number(mark) + 1 for mark in book.outline}
     assert list(marks)[2:] == titles
-    contents = words(book.pages[2])
+    contents = book.pages[2:4]
     for title in titles:
         number = marks[title]
         assert number % 2 == 0
         assert words(book.pages[number - 1]).startswith(title)
         assert words(book.pages[number - 1]).endswith(str(number))
         assert "100 mm at true size" in words(book.pages[number])
-    links = [book.get_page_number(link.get_object()["/Dest"][0].get_object()) + 1 for link in book.pages[2]["/Annots"]]
+    annotations = [link for page in contents for link in page.get("/Annots", [])]
+    links = [book.get_page_number(link.get_object()["/Dest"][0].get_object()) + 1 for link in annotations]
     assert links == [marks[title] for title in titles]
-    assert [int(word) for word in contents.split() if word.isdigit()][:-1] == links
+    assert [int(word) for page in contents for word in words(page).split()[:-1] if word.isdigit()] == links
 
 
 @pytest.mark.parametrize(

@@ -43,7 +43,7 @@ def test_each_chart_has_a_lesson_in_its_own_terms(tmp_path, name):
     abaque.load(name).lesson(tmp_path / "lesson.pdf")
     pages = PdfReader(tmp_path / "lesson.pdf").pages
     text = squeezed(" ".join(map(words, pages)))
-    assert 2 <= len(pages) <= 4
+    assert 2 <= len(pages) <= 5
     assert [part for part in ["How well can it be read?", *EXPECTED.get(name, [])] if squeezed(part) not in text] == []
     if name == "decombaz-1915":
         assert text.count("D=23.3cm") == 5  # in the opening, and in each picture

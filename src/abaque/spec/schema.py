@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
@@ -118,6 +118,10 @@ class Quantity(FileSection):
         """Its notation, for the show unit or else for one under `also`; None if it has none."""
         units = [self.show, *getattr(self, "also", ())]
         return notations.notation_for(self.notation, units) if self.notation else None
+
+    def without_further_units(self) -> Self:
+        """Return a copy without the units under `also`, and without a notation that was for one of those."""
+        return self.model_copy(update={"also": (), "notation": self.notation if self.notation_in() else None})
 
     def notation_in(self, unit: str | None = None) -> notations.Notation | None:
         """Return the notation of its values in this unit, by default the show unit; None for plain numbers."""

@@ -42,7 +42,7 @@ def make_exercises(spec: ChartSpec, sheet: Sheet, seed: int) -> list[Exercise]:
     Each variable that can be read from the sheet is the unknown in turn.
     """
     chance = random.Random(str(seed))
-    readable = sheet.precisions if sheet.design.only_forwards else spec.drawn_names
+    readable = sheet.precisions if _asks_forwards(spec, sheet) else spec.drawn_names
     unknowns = [name for name in readable if name not in _panel_values(sheet) and not spec.variables[name].choices]
     found: list[Exercise] = []
     count = max(_FEWEST, len(unknowns))
@@ -54,6 +54,11 @@ def make_exercises(spec: ChartSpec, sheet: Sheet, seed: int) -> list[Exercise]:
     if not found:
         raise ChartError("no case in round numbers lies well inside the chart and its validity; widen the ranges")
     return found
+
+
+def _asks_forwards(spec: ChartSpec, sheet: Sheet) -> bool:
+    """Return whether only the results are asked for: if the chart is read no other way, or is a table's."""
+    return sheet.design.only_forwards or spec.is_one_table
 
 
 def _panel_values(sheet: Sheet) -> dict[str, list[float]]:
@@ -70,7 +75,7 @@ def _candidates(spec: ChartSpec, sheet: Sheet, sought: str, chance: random.Rando
     # A variable that follows from the unknown alone would give it away, unless it is all there is.
     others = [
         name
-        for name in (inputs_of(spec) if sheet.design.only_forwards else spec.drawn_names)
+        for name in (inputs_of(spec) if _asks_forwards(spec, sheet) else spec.drawn_names)
         if name != sought and (relation.degrees_of_freedom == 1 or sought not in relation.determined_names([name]))
     ]
     choices = {name: fixed.get(name) or _round_choices(spec, name) for name in others}
@@ -131,7 +136,7 @@ def _tolerance(
 
     It is the error from misreading the answer by 0.5 mm, plus the errors from misplacing each given value by 0.5 mm.
     """
-    if sheet.design.only_forwards:  # the numbers that are carried between its stages err too
+    if _asks_forwards(spec, sheet):  # carried numbers err too, and a table has no slope at a gap
         low, high = spec.relation.ranges[sought]
         return sheet.precisions[sought].worst_percent / 100 * (abs(case[sought]) if low * high > 0 else high - low)
     total = _half_millimetre(sheet, sought, case[sought])

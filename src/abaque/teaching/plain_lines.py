@@ -17,7 +17,7 @@ def plain_lines(spec: ChartSpec) -> ChartSpec:
     names = inputs_first(spec)
     axes = spec.relation.independent_names([name for name in (spec.file.chart.x, spec.file.chart.y) if name] + names)
     variables = {
-        name: v.model_copy(update={"also": (), "scale": None, "reverse": False, "draw": name in names})
+        name: v.without_further_units().model_copy(update={"scale": None, "reverse": False, "draw": name in names})
         for name, v in spec.variables.items()
     }
     for name in names:

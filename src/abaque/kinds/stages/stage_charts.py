@@ -46,8 +46,8 @@ def stage_charts(stage_plan: StagePlan) -> Iterator[StageChart]:
             variable = quantities[name]
             assert isinstance(variable, Variable)
             is_first_scale = name in first or name in ties
-            update = {"draw": True} if is_first_scale else {"draw": True, "also": ()}
-            variables[name] = variable.model_copy(update=update)
+            variable = variable if is_first_scale else variable.without_further_units()
+            variables[name] = variable.model_copy(update={"draw": True})
         printed = (equation, *ties.values())
         equations = tuple(equation.substitute(stage_plan.in_show_units) for equation in printed)
         relation = Relation(equations, tuple(variables), {name: stage_plan.ranges[name] for name in variables})
