@@ -97,9 +97,14 @@ def test_the_cox_model_of_statsmodels(svg_of, rossi):
 
     names = ["age", "fin", "prio"]
     model = sm.PHReg.from_formula("week ~ age + C(fin) + np.log1p(prio)", rossi, status="arrest", strata="wexp").fit()
-    at_26, count = {"endog": np.full(len(rossi), 26), "pred_type": "surv"}, len(rossi)
+    # Its predict leaves out the latest event, so week 26 is complete once each stratum has had its next one.
+    later = rossi[(rossi["arrest"] == 1) & (rossi["week"] > 26)].groupby("wexp")["week"].min()
+    count = len(rossi)
     truths = {
-        f"S_26_{level}": model.predict(strata=np.full(count, level), **at_26).predicted_values for level in (0, 1)
+        f"S_26_{level}": model.predict(
+            strata=np.full(count, level), endog=np.full(count, later[level]), pred_type="surv"
+        ).predicted_values
+        for level in (0, 1)
     }
     assert_true(svg_of, abaque.from_model(model, rossi, times=[26]), rossi, names, truths)
     plain = sm.PHReg(rossi["week"], rossi[names], status=rossi["arrest"]).fit()

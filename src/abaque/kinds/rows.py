@@ -6,8 +6,10 @@ from functools import cached_property
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 
 from abaque.anamorphosis.scales.warp import Warp
+from abaque.formula.expression import Array
 from abaque.formula.interval import Interval
 from abaque.formula.numerals import round_significant, to_decimal
 from abaque.formula.sampling import Range
@@ -56,6 +58,14 @@ class _PlacedName:
     side: int  # 1 where the ticks are, −1 across the line
 
 
+class _LevelTrack(Track):
+    """A level scale whose ticks all point one way, even where it runs back by a hair at a rounded turning point."""
+
+    def normal(self, values: ArrayLike, towards: ArrayLike) -> Array:
+        """Return `towards`, which is straight up or down, for each value."""
+        return np.broadcast_to(np.asarray(towards, float), (*np.shape(values), 2))
+
+
 @dataclass(frozen=True)
 class ScaleRow:
     """One scale of a variable, along a level line."""
@@ -67,7 +77,7 @@ class ScaleRow:
     room: Range  # for names, from left to right
     two_sided: bool = False  # names may stand across the line too
     steps: Sequence[NamedPoint] = ()  # if any, the row shows these and no graduation
-    closed: bool = False  # an end that is not round has a tick too, without a label
+    closed: bool = False  # an end that is not round has a tick too, and uneven intervals have more labels
     label_gap: float = 7  # mm; numbers in a level row run together sooner than in a column
 
     def ticks(self, sketch: bool = False) -> list[Tick]:
@@ -75,7 +85,8 @@ class ScaleRow:
 
         A `sketch` has only the labelled ones, which is enough to measure by.
         """
-        airy = replace(self.stem_scale, scheme=replace(self.stem_scale.scheme, label_gap=self.label_gap))
+        scheme = replace(self.stem_scale.scheme, label_gap=self.label_gap, dense=self.closed)
+        airy = replace(self.stem_scale, scheme=scheme)
         ticks = airy.ticks(self.context, self.host_track(0), sketch)
         return self._with_end_ticks(ticks) if self.closed and ticks and not sketch else ticks
 
@@ -147,7 +158,9 @@ class ScaleRow:
         elif self.is_named:
             self._draw_names(canvas, y, way, y if edge is None else edge)
         else:
-            self.context.graduator.draw(canvas, self.track(y), self.ticks(), (0, way), self.stem_scale.id_prefix)
+            track = self.track(y)
+            level = _LevelTrack(track.low, track.high, track.locate)
+            self.context.graduator.draw(canvas, level, self.ticks(), (0, way), self.stem_scale.id_prefix)
 
     @cached_property
     def _names(self) -> list[_PlacedName]:

@@ -14,7 +14,8 @@ from abaque.models.curves import CurveWriter, number_text, sum_text
 from abaque.models.frequencies import binned_frequencies, possible_values
 from abaque.models.interactions import joint_terms, listed_predictors
 from abaque.models.predictors import Predictor, Prober
-from abaque.models.wording import LONGEST_NAME, Wording, is_number
+from abaque.models.wording import LONGEST_NAME, Wording, is_number, level_name
+from abaque.spec.discrete import bare_number
 
 _LONGEST_COUNT = 24  # whole numbers over a longer range are measurements, such as ages, and may be given with decimals
 _BINS = 60  # along the longest row
@@ -101,10 +102,7 @@ class TermWriter:
         if "`" in name or not 0 < len(name) <= LONGEST_NAME or not name.isprintable() or name[0] == "#":
             raise ChartError(f"data: {quoted(name)} cannot be the name of a variable; rename that column")
         if predictor.levels:
-            # Numbers stand for themselves, so that `solve` takes the data's code as well as the level's name.
-            are_numbers = all(map(is_number, predictor.levels.values()))
-            codes = map(float, predictor.levels.values() if are_numbers else range(len(predictor.levels)))
-            return {"name": self.wording.label(name), "choices": dict(zip(predictor.levels, codes, strict=True))}
+            return {"name": self.wording.label(name), **_choice_keys(predictor.levels)}
         column = self.prober.rows[name].astype(float)
         is_count = not (column % 1).any() and np.ptp(column) <= _LONGEST_COUNT
         return {"name": self.wording.label(name), "range": list(predictor.bounds), "whole": bool(is_count)}
@@ -176,6 +174,22 @@ class TermWriter:
         for code, branch in reversed(list(zip(codes, others, strict=False))):
             text = f"if({quote_name(first.name)} == {_code_text(code)}, {branch}, {text})"
         return text
+
+
+def _choice_keys(levels: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the chart file's `choices` and `aliases` for a column's levels, which are given by their printed names.
+
+    Numbers stand for themselves, also if the data hold them as text. Other levels are counted from 0, and the aliases
+    keep `solve` from taking that count for a value of the data.
+    """
+    aliases = {level_name(level): name for name, level in levels.items()}
+    if all(map(is_number, levels.values())):
+        is_renamed = any(text != name for text, name in aliases.items())
+        choices = {name: float(level) for name, level in levels.items()}
+        return {"choices": choices, "aliases": aliases if is_renamed else {}}
+    numbers = [float(number) for text in aliases if (number := bare_number(text)) is not None]
+    codes = numbers if len(set(numbers)) == len(levels) else map(float, range(len(levels)))
+    return {"choices": dict(zip(levels, codes, strict=True)), "aliases": aliases}
 
 
 def _code_text(code: float) -> str:

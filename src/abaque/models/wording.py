@@ -77,6 +77,11 @@ class Wording:
         named = {self.level(column, level): level for level in levels}
         if len(named) < len(levels):
             raise ChartError(f"levels: {column}: two levels have the same name; give each its own")
+        in_data = set(map(level_name, levels))
+        for name in (name for name, level in named.items() if name in in_data and name != level_name(level)):
+            raise ChartError(
+                f"levels: {column}: {quoted(name)} is another level in the data, so it would mean two; add a word to it"
+            )
         return named
 
     def check_names(self, columns: Mapping[str, Any], results: Collection[str]) -> None:

@@ -26,6 +26,13 @@ def check_discrete(variable: Variable) -> None:
         for key in ("range", "values", "whole", "also"):
             if getattr(variable, key):
                 raise ChartError(f"{key}: it does not go with choices, which list every value; remove one of the two")
+    for alias, name in variable.aliases.items():
+        if name not in variable.choices:
+            raise ChartError(
+                f"aliases: {quoted(name)} is none of its choices; give the name of one for {quoted(alias)}"
+            )
+        if alias in variable.choices and alias != name:
+            raise ChartError(f"aliases: {quoted(alias)} is the name of another choice; rename that one")
     if variable.whole and any(value % 1 for value in variable.values):
         raise ChartError("values: not all are whole; change them, or remove whole = true")
     if variable.whole and variable.range and math.floor(variable.range[1]) - math.ceil(variable.range[0]) < 1:
@@ -41,7 +48,8 @@ def check_discrete(variable: Variable) -> None:
 def chosen_value(quantity: Quantity, given: Any) -> Any:
     """Return the number that a choice's name stands for, or an array for several names. Anything else is unchanged.
 
-    A number is first tried as a name: with choices { "2" = 50 }, 2 gives 50, and 50 raises a ChartError.
+    A number is first tried as a name: with choices { "2" = 50 }, 2 gives 50, and 50 raises a ChartError. An alias
+    counts as a name, and a variable with aliases takes no other number.
     """
     if not quantity.choices or hasattr(given, "unit_items"):
         return given
@@ -49,30 +57,41 @@ def chosen_value(quantity: Quantity, given: Any) -> Any:
         items = np.ravel(np.asarray(given, object))
         return np.array([chosen_value(quantity, item) for item in items]).reshape(np.shape(given))
     typed = str(given).strip()
-    alike = [name for name in quantity.choices if name.casefold() == typed.casefold()]
-    if not alike and (number := _bare_number(typed)) is not None:
-        alike = [name for name in quantity.choices if _bare_number(name) == number]
+    aliases = {alias: name for alias, name in quantity.aliases.items() if name in quantity.choices}
+    spellings = {name: name for name in quantity.choices} | aliases
+    for exact in (str(given), typed):
+        if exact in spellings:
+            return quantity.choices[spellings[exact]]
+    alike = list(dict.fromkeys(name for text, name in spellings.items() if text.casefold() == typed.casefold()))
+    if not alike and (number := bare_number(typed)) is not None:
+        alike = list(dict.fromkeys(name for text, name in spellings.items() if bare_number(text) == number))
         if len(alike) > 1:
             raise ChartError(
                 f"{quoted(typed)} may be the choice {join_names(alike, 'or')}; write it as text, exactly so"
             )
         numbered = numbered_choices(quantity)
         of_words = [value for name, value in quantity.choices.items() if name not in numbered]
-        if numbered and not alike and not np.isclose(of_words, float(number), rtol=_NOISE, atol=0).any():
+        is_own_number = not aliases and np.isclose(of_words, float(number), rtol=_NOISE, atol=0).any()
+        if (numbered or aliases) and not alike and not is_own_number:
             raise ChartError(f"{quoted(typed)} is none of its choices; write {join_names(quantity.choices, 'or')}")
-    if typed in quantity.choices or len(alike) == 1:
-        return quantity.choices[typed if typed in quantity.choices else alike[0]]
-    if isinstance(given, str) and not typed.lstrip("+-−.")[:1].isdigit():
+    if len(alike) == 1:
+        return quantity.choices[alike[0]]
+    if isinstance(given, str) and (aliases or not typed.lstrip("+-−.")[:1].isdigit()):
         raise unknown_name_error("choice", typed, quantity.choices)
     return given
 
 
+def needs_choice_names(variable: Variable) -> bool:
+    """Return whether a choice must be given by its name, as its number would be refused or taken for another's."""
+    return bool(variable.aliases or numbered_choices(variable))
+
+
 def numbered_choices(quantity: Quantity) -> list[str]:
     """Return the names of the quantity's choices that are themselves numbers, such as "2"."""
-    return [name for name in quantity.choices if not name.isalpha() and _bare_number(name) is not None]
+    return [name for name in quantity.choices if not name.isalpha() and bare_number(name) is not None]
 
 
-def _bare_number(text: str) -> Decimal | None:
+def bare_number(text: str) -> Decimal | None:
     """Return the number that a text is, however it is spelt: 1, 1.0, 1,0, 01 or True. None for any other text."""
     if text in ("True", "False"):
         return Decimal(text == "True")

@@ -85,12 +85,15 @@ class Frequencies(FileSection):
     given: dict[str, Real] = {}
     at: Numbers
     counts: Annotated[tuple[Annotated[Real, Field(ge=0)], ...], Field(max_length=500)]
+    spans: Annotated[tuple[tuple[Real, Real], ...], Field(max_length=500)] = ()
 
 
 def _checked_frequencies(frequencies: Frequencies) -> Frequencies:
     """Return the frequencies unchanged, or raise a ChartError unless each value has one count."""
     if len(frequencies.at) != len(frequencies.counts):
         raise ChartError("at and counts differ in length; give one count for each value")
+    if frequencies.spans and len(frequencies.spans) != len(frequencies.at):
+        raise ChartError("at and spans differ in length; give one [low, high] for each value")
     return frequencies
 
 
@@ -101,6 +104,7 @@ class Quantity(FileSection):
     show: Short = ""
     named: Annotated[tuple[NamedValue, ...], Field(max_length=20)] = ()
     choices: Annotated[dict[Annotated[str, Field(min_length=1, max_length=60)], Real], Field(max_length=40)] = {}
+    aliases: Annotated[dict[str, str], Field(max_length=200)] = {}
     notation: notations.Kind | None = None
 
     @classmethod

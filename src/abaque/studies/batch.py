@@ -17,7 +17,7 @@ from abaque.formula.numerals import brief_number
 from abaque.formula.sampling import Indices
 from abaque.solving.solution import compare_surplus, require_enough
 from abaque.spec.chart_spec import ChartSpec
-from abaque.spec.discrete import band_names, choice_names, disallowed_message, is_disallowed, numbered_choices
+from abaque.spec.discrete import band_names, choice_names, disallowed_message, is_disallowed, needs_choice_names
 from abaque.spec.edit import with_e_as_variable, with_values_and_ranges
 from abaque.spec.one_line import is_one_line, times_hint
 from abaque.spec.unit_warnings import contrasts, doubt_text
@@ -206,7 +206,7 @@ def _solve_table(chart_spec: ChartSpec, table: DataTable) -> SolvedTable:
         show = spec.quantity(name).show
         in_column_unit = spec.conversion(name, show, unit or show)(values[name])
         cells = _format_cells(np.where(np.isnan(typed[name]), in_column_unit, typed[name]))
-        if name in spec.variables and numbered_choices(spec.variables[name]):  # its value could be another's name
+        if name in spec.variables and needs_choice_names(spec.variables[name]):  # its value could be another's name
             choices = choice_names(spec.variables[name], values[name])
             cells = [choice or cell for choice, cell in zip(choices, cells, strict=True)]
         if spec.quantity(name).choices:

@@ -67,3 +67,24 @@ def test_a_result_starts_at_zero_points_and_labels_no_odd_end(svg_of):
 def test_frequencies_need_a_count_for_each_value():
     with pytest.raises(abaque.ChartError, match="one count for each value"):
         score("y = psa + stage", psa={"range": [0, 50], "frequencies": [{"at": [1, 2], "counts": [3]}]})
+
+
+@pytest.mark.parametrize("term", ["2 * chf", "if(chf == 1, 1, 0)"])
+def test_a_score_with_a_bare_range_from_0_to_1_says_how_to_declare_it(tmp_path, term):
+    with pytest.warns(abaque.ChartWarning, match="drawn for chf; .* whole = true or choices"):
+        score(f"y = {term} + if(psa < 6, 0, 2) + stage", chf={"range": [0, 1]}).save(tmp_path / "score.svg")
+
+
+@pytest.mark.filterwarnings("error::abaque.ChartWarning")
+@pytest.mark.parametrize(("term", "whole"), [("chf", True), ("if(chf > 0.4, 1, 0)", False), ("0.7 * chf", False)])
+def test_a_declared_input_or_a_true_fraction_gets_no_such_warning(svg_of, term, whole):
+    assert svg_of(score(f"y = {term} + if(psa < 6, 0, 2) + stage", chf={"range": [0, 1], "whole": whole})).texts
+
+
+def test_all_ticks_of_a_row_that_ends_at_a_turn_point_up(svg_of):
+    variables = {"a": {"range": [12, 41]}, "b": {"range": [0, 100]}}
+    keys = {"equations": "y = (a - 25.9)^2 + b", "variables": variables, "chart": {"kind": "points"}}
+    svg = svg_of(abaque.load(keys))
+    ids = [id for id in svg.groups if re.search(r"tick-a-\d", id)]
+    assert any(id.endswith("-26") for id in ids)
+    assert len({np.sign(np.diff(svg.points(id)[:2, 1]))[0] for id in ids}) == 1

@@ -8,13 +8,15 @@ import shapely
 
 from abaque.anamorphosis.scales.warp import Warp
 from abaque.formula.expression import Array
+from abaque.formula.sampling import Range
 from abaque.kinds.points.geometry.points import Stretch
 from abaque.layout.paper.scene import Path, Shape
 from abaque.layout.paper.style import Style
 from abaque.layout.scales.label_canvas import LabelCanvas
 from abaque.spec.schema import Histogram, Variable
 
-_BAR_WIDTH = 0.0125  # of the scale of points; a model's bins are a sixtieth of it or more, so its bars stand apart
+_BAR_WIDTH = 0.0125  # of the scale of points, for a single value; a model's bins are wider, so such bars stand apart
+_LEAST_WIDTH = 0.2  # mm; a bar that spans less would not show, and is drawn as a single value's
 _LEAST_DEPTH = 0.15  # mm that a single case shows, beside the line's own width
 _SAME_PLACE = 3  # decimals of a mm, to which cases that share a bar agree
 
@@ -59,13 +61,17 @@ def variable_bars(variable: Variable, stretches: Sequence[Stretch], place: Warp,
         if not variable.histogram or first.given or first.is_step:
             return None
         return histogram_bars(id, variable.histogram, lambda at: place(first.points(np.clip(at, *first.bounds))))
-    counts: dict[float, float] = {}
-    for value, count in zip(frequencies.at, frequencies.counts, strict=True):
+    counts: dict[Range, float] = {}
+    spans = frequencies.spans or [(value, value) for value in frequencies.at]
+    for value, span, count in zip(frequencies.at, spans, frequencies.counts, strict=True):
         holder = next((stretch for stretch in stretches if stretch.values.holds(value)), None)
         if holder and count:
-            middle = round(float(place(holder.points(np.asarray(value)))), _SAME_PLACE)
-            counts[middle] = counts.get(middle, 0) + count
+            left, right = np.sort(place(holder.points(np.clip(span, *holder.bounds)))).round(_SAME_PLACE).tolist()
+            if right - left < _LEAST_WIDTH:
+                middle, half = (left + right) / 2, _BAR_WIDTH * width / 2
+                left, right = middle - half, middle + half
+            counts[left, right] = counts.get((left, right), 0) + count
     if not counts:
         return None
-    middles, half = np.array(list(counts)), _BAR_WIDTH * width / 2
-    return Bars(id, middles - half, middles + half, np.array(list(counts.values())), max(counts.values()))
+    lefts, rights = np.array(list(counts)).T
+    return Bars(id, lefts, rights, np.array(list(counts.values())), max(counts.values()))

@@ -7,7 +7,7 @@ from decimal import Decimal
 import numpy as np
 
 from abaque.anamorphosis.scales.side_scales import SideScale
-from abaque.errors import ChartError
+from abaque.errors import ChartError, join_names
 from abaque.formula.expression import Array
 from abaque.kinds.alignment.stem_scales import StemScale
 from abaque.kinds.points.bars import histogram_bars
@@ -164,6 +164,12 @@ class PointsPlan:
             self._draw_mark(canvas, mark)
         if any(context.has_call_out(mark) and mark not in self.readings for mark in context.traced_marks):
             canvas.warnings.append(NO_ROOM)
+        if self.points.undeclared:
+            canvas.warnings.append(
+                f"every value from 0 to 1 is drawn for {join_names(self.points.undeclared)}; for a score with only "
+                "those two, give each whole = true or choices = { no = 0, yes = 1 } in a chart file "
+                "(-o score.toml writes one)"
+            )
         percent: dict[str, float] = {}
         for points_line in (points_line for points_line in self.lines if points_line.slope):
             name = points_line.row.stem_scale.variable

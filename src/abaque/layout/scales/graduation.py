@@ -63,13 +63,15 @@ def graduate(
     line_gap: float | None = None,
     ends: bool = True,
     notation: Notation | None = None,
+    dense: bool = False,
 ) -> list[Tick]:
     """Return the ticks of a scale from `low` to `high`, in rising order and without their label texts.
 
     `distance` maps values to mm along the scale. The gaps are the least mm between labels, ticks and ruled lines. With
     `ends`, an end that a user chose has a tick even if it lies between two. The steps are round in the `notation`.
+    A `dense` scale has labels in short uneven intervals too.
     """
-    scale = _scale_for(distance, low, high, notation)
+    scale = _scale_for(distance, low, high, notation, dense)
     limits = scale.round_ends(ends)
     labels = scale.labels(label_gap, ends)
     ticks = [Tick(value, 0) for value in labels]
@@ -80,21 +82,29 @@ def graduate(
 
 
 def label_values(
-    distance: Callable[[Array], Array], low: float, high: float, gap: Gap, ends: bool, notation: Notation | None = None
+    distance: Callable[[Array], Array],
+    low: float,
+    high: float,
+    gap: Gap,
+    ends: bool,
+    notation: Notation | None = None,
+    dense: bool = False,
 ) -> list[Decimal]:
     """Return the round values from `low` to `high` that get numbers on a scale, in rising order.
 
     `distance` maps values to mm along it, and `gap` gives the least mm between two labels. With `ends`, an end with up
     to four digits may be labelled too.
     """
-    scale = _scale_for(distance, low, high, notation)
+    scale = _scale_for(distance, low, high, notation, dense)
     return [scale.value(label) for label in scale.labels(gap, ends)]
 
 
-def _scale_for(distance: Callable[[Array], Array], low: float, high: float, notation: Notation | None) -> _Scale:
+def _scale_for(
+    distance: Callable[[Array], Array], low: float, high: float, notation: Notation | None, dense: bool
+) -> _Scale:
     """Return the scale that divides this range: into decimal steps, or into those of the notation."""
     if not (notation and notation.has_steps):
-        return _Scale(distance, to_decimal(low), to_decimal(high))
+        return _Scale(distance, to_decimal(low), to_decimal(high), dense=dense)
     return _CountedScale(
         lambda counts: distance(counts * notation.size), notation.count(low), notation.count(high), notation=notation
     )
@@ -130,6 +140,7 @@ class _Scale:
     low: Decimal
     high: Decimal
     decades: Sequence[tuple[int, ...]] = tuple(_DECADE)  # the patterns to try for a decade, fullest first
+    dense: bool = False  # an interval that no pattern fits is cut at a number of one digit, even if it is short
 
     def value(self, number: Decimal) -> Decimal:
         """Return the variable's value for one of the numbers in which this scale counts."""
@@ -174,7 +185,9 @@ class _Scale:
     def round_values(self, gap: Gap, shortest: float) -> list[Decimal]:
         """Return round values, found by dividing each interval longer than `shortest` mm as finely as `gap` allows."""
         if self.low < 0:
-            mirror = _Scale(lambda values: self.distance(-values), max(-self.high, Decimal(0)), -self.low, self.decades)
+            mirror = _Scale(
+                lambda values: self.distance(-values), max(-self.high, Decimal(0)), -self.low, self.decades, self.dense
+            )
             below = [-value for value in mirror.round_values(lambda a, b: gap(-a, -b), shortest) if value]
             if self.high > 0:
                 return below + replace(self, low=Decimal(0)).round_values(gap, shortest)
@@ -212,7 +225,8 @@ class _Scale:
             if all(room >= ease * gap(*pair) for room, pair in rooms):
                 break
         else:
-            if length < _LONGEST_UNLABELLED and not (decade and first > 0):
+            gains_round_label = self.dense and end <= 10 * unit  # a cut has one digit, as 0.4 has and 0.14 has not
+            if length < _LONGEST_UNLABELLED and not gains_round_label and not (decade and first > 0):
                 return
             # No pattern fits a very uneven interval: cut it once, and let thinning judge the cut.
             cuts = [start + unit * tenth for tenth in ((1,) if decade else range(1, count))]

@@ -150,10 +150,18 @@ def _graduation(
         labelled = listed if scheme.choices else thin_out(track.distance, listed, gap)
         return [Tick(value, 0 if value in labelled else 1) for value in listed]
     if sketch:
-        return [
-            Tick(value, 0) for value in label_values(track.distance, track.low, track.high, gap, ends, scheme.notation)
-        ]
-    return graduate(track.distance, track.low, track.high, gap, line_gap=line_gap, ends=ends, notation=scheme.notation)
+        labels = label_values(track.distance, track.low, track.high, gap, ends, scheme.notation, scheme.dense)
+        return [Tick(value, 0) for value in labels]
+    return graduate(
+        track.distance,
+        track.low,
+        track.high,
+        gap,
+        line_gap=line_gap,
+        ends=ends,
+        notation=scheme.notation,
+        dense=scheme.dense,
+    )
 
 
 def _label_offset(block: Block, direction: Array) -> Array:

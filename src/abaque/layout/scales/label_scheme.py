@@ -24,6 +24,7 @@ class LabelScheme:
     whole: bool = False  # only whole numbers have ticks
     label_gap: float = 4.4  # mm on A4 between labels, at least
     notation: Notation | None = None
+    dense: bool = False  # an interval that no regular pattern fits gets a label even if it is short
 
     @classmethod
     def for_variable(cls, formatter: Formatter, name: str) -> LabelScheme:

@@ -56,7 +56,7 @@ def adapt_statsmodels(fitted: Any, data: ModelData, horizons: Horizons, wording:
     offsets = [key for key in ("offset", "exposure") if getattr(model, key, None) is not None]
     remarks = [f"the model has an {key}; the chart is for an {key} of {int(key == 'exposure')}" for key in offsets]
     if is_cox_model(fitted):
-        linear, outcomes = _cox_outcomes(model, predict, outcome, data, horizons, wording)
+        linear, outcomes = _cox_outcomes(fitted, predict, outcome, data, horizons, wording)
         title = horizons.title("cox model", wording, [outcome]) if horizons.times else None
         return ModelAdapter(names, linear, outcomes, title, remarks)
     if type(model).__name__ == "OrderedModel":
@@ -114,16 +114,16 @@ def _ordinal_outcomes(model: Any, predict: Callable[..., Any], outcome: str, wor
 
 
 def _cox_outcomes(
-    model: Any, predict: Callable[..., Any], duration: str, data: ModelData, horizons: Horizons, wording: Wording
+    fitted: Any, predict: Callable[..., Any], duration: str, data: ModelData, horizons: Horizons, wording: Wording
 ) -> tuple[Callable[[Any], Any], Sequence[Outcome]]:
     """Return a Cox model's linear predictor, and its survival at each time or else its relative hazard."""
+    model = fitted.model
 
-    def ask(table: Any, pred_type: str, **how: Any) -> Array:
-        return np.asarray(predict(table, pred_type=pred_type, **how).predicted_values, float)
+    def ask(table: Any, pred_type: str) -> Array:
+        return np.asarray(predict(table, pred_type=pred_type).predicted_values, float)
 
     def survival(table: Any, time: float, stratum: Stratum) -> Array:
-        strata = np.repeat(list(stratum.levels.values()), len(table)) if stratum.levels else None
-        return ask(table, "surv", endog=np.full(len(table), time), strata=strata)
+        return np.exp(-_baseline_hazard(fitted, time, stratum) * ask(table, "hr"))
 
     strata = [Stratum({}, float(model.endog.max()))]
     if model.surv.nstrat > 1:
@@ -135,6 +135,24 @@ def _cox_outcomes(
     outcomes = horizons.outcomes(survival, HAZARD, strata, duration, wording)
     hazard = Outcome("HR", translated("relative hazard"), partial(ask, pred_type="hr"))
     return partial(ask, pred_type="lhr"), outcomes or [hazard]
+
+
+def _baseline_hazard(fitted: Any, time: float, stratum: Stratum) -> float:
+    """Return Breslow's cumulative hazard of a Cox model at a linear predictor of 0, with the events at `time`.
+
+    That of statsmodels leaves out the latest event.
+    """
+    model = fitted.model
+    inside = np.ones(len(model.endog), bool)
+    for level in stratum.levels.values():
+        inside &= np.asarray(model.strata) == level
+    linear = model.exog @ np.asarray(fitted.params) + (0 if model.offset is None else np.asarray(model.offset))
+    hazards, ends = np.exp(linear)[inside], np.asarray(model.endog)[inside]
+    entries = np.full(len(ends), -np.inf) if model.entry is None else np.asarray(model.entry)[inside]
+    is_counted = (np.asarray(model.status)[inside] == 1) & (ends <= time)
+    moments, events = np.unique(ends[is_counted], return_counts=True)
+    at_risk = [hazards[(entries <= moment) & (moment <= ends)].sum() for moment in moments]
+    return float(np.sum(events / at_risk))
 
 
 def _is_constant(model: Any, column: int) -> bool:

@@ -80,6 +80,7 @@ class Points:
     ruler: Range = (0, FULL_POINTS)  # the ends of the scale of points
     is_score: bool = False  # the points are the formula's own whole numbers
     data_totals: Histogram | None = None  # where the totals of the data lie
+    undeclared: Sequence[str] = ()  # inputs from 0 to 1 that seem to be the yes or no of a score
 
     @property
     def whole_results(self) -> set[str]:
@@ -124,6 +125,8 @@ def scale_to_points(spec: ChartSpec, summed: Summation, results: Sequence[str]) 
     inputs = [to_points(stretch) for stretches in found.values() for stretch in stretches]
     draft = Points(summed, per_level, floors, inputs, (), (least, most), is_score=is_score)
     draft = replace(draft, data_totals=_data_totals(spec, draft))
+    if summed.method == "separable":
+        draft = replace(draft, undeclared=_undeclared_switches(spec, found, reaches))
     needed = _needed_totals(spec, draft)
     scales = [stretch for name in results for stretch in _result_stretches(spec, draft, name, needed)]
     if is_score:
@@ -150,6 +153,23 @@ def _has_whole_points(spec: ChartSpec, found: Mapping[str, Sequence[Stretch]], r
             levels.append(slope.points(np.arange(math.ceil(low), math.floor(high) + 1.0)))
     every = np.concatenate(levels)
     return bool(np.abs(every - every.round()).max() < _WHOLE and np.abs(every).max() <= FULL_POINTS)
+
+
+def _undeclared_switches(
+    spec: ChartSpec, found: Mapping[str, Sequence[Stretch]], reaches: Mapping[str, Array]
+) -> list[str]:
+    """Return the inputs that take any value from 0 to 1, if the sum would be a score with only those two.
+
+    One with a threshold or a turn between 0 and 1 is a true fraction. The arguments are those of `_has_whole_points`.
+    """
+    switches = [
+        name
+        for name, stretches in found.items()
+        if not (spec.variables[name].whole or spec.variables[name].choices)
+        and {end for stretch in stretches for end in stretch.bounds} == {0, 1}
+    ]
+    others = {name: stretches for name, stretches in found.items() if name not in switches}
+    return switches if _has_whole_points(spec, others, reaches) else []
 
 
 def _data_totals(spec: ChartSpec, points: Points) -> Histogram | None:
