@@ -139,6 +139,12 @@ class _LessonWriter:
                 yield self._step(
                     "step strips", [formatter.fill_in("in strips"), strips.design.key(self.context)[0]], strips
                 )
+        if len(inputs) > 2 and pictures.keys().isdisjoint(("alignment", "strips")):
+            with suppress(ChartError):  # the boxes may not fit
+                boxes = self._picture(spec.with_examples(()), None, _NOMOGRAM_HEIGHT)
+                if any(step.box for step in boxes.reading.directions):
+                    pictures["boxes"] = boxes
+                    yield self._step("step boxes", [boxes.design.key(self.context)[0]], boxes)
         with suppress(ChartError):  # only a separable formula has one
             rule = self._picture(spec.with_examples(()), "slide", _SLIDE_RULE_HEIGHT)
             yield self._step("step slide", [formatter.fill_in("sliding"), rule.design.key(self.context)[0]], rule)
@@ -156,7 +162,7 @@ class _LessonWriter:
                     return dict(example.given)
         return dict(make_exercises(self.spec, draw(self.spec, self.origin, (), **self.look).sheet, 0)[0].given)
 
-    def _picture(self, spec: ChartSpec, kind: str, share: float, proposal: Proposal | None = None) -> Sheet:
+    def _picture(self, spec: ChartSpec, kind: str | None, share: float, proposal: Proposal | None = None) -> Sheet:
         """Return the chart drawn as a figure of this kind, with the lesson's example marked on it.
 
         Its height is the fraction `share` of the page's text height.

@@ -141,7 +141,7 @@ def test_notes_lessons_and_worksheets_take_a_chart_in_stages(tmp_path):
     chart.mark(P=1000, r=0.1, n=2, C=100).note(tmp_path / "note.pdf")
     assert re.search(r"F=1420", "".join(words(PdfReader(tmp_path / "note.pdf").pages[0]).split()))
     chart.lesson(tmp_path / "lesson.pdf")
-    assert "One strip for each input" in " ".join(map(words, PdfReader(tmp_path / "lesson.pdf").pages))
+    assert "numbered boxes" in " ".join(map(words, PdfReader(tmp_path / "lesson.pdf").pages))
     chart.worksheet(tmp_path / "sheet.pdf")
     key = "".join(words(PdfReader(tmp_path / "sheet.pdf").pages[-1]).split())
     tasks = re.findall(r"P=([\d.]+),r=([\d.]+),n=([\d.]+),C=([\d.]+)F=(\d{3}0+)", key)
