@@ -11,6 +11,7 @@ from tomlkit.items import Item
 from abaque.editor.form import Form, Row
 from abaque.editor.typed_fields import listed_values, range_and_unit, range_ends
 from abaque.errors import ChartError, error_prefix, quoted
+from abaque.spec.schema import in_language
 
 Keys: TypeAlias = MutableMapping[str, Any]  # a dict, or a tomlkit document with its comments
 _SHARED = ("name", "symbol", "unit", "show")  # the keys that a variable and a constant both have
@@ -160,7 +161,7 @@ def _set_list(table: Keys, key: str, items: Sequence[Any]) -> None:
 
 def _english(text: str | Mapping[str, str]) -> str:
     """Return a text itself, or from a table by language the English one, or else any."""
-    return text if isinstance(text, str) else text.get("en") or next(iter(text.values()), "")
+    return text if isinstance(text, str) else in_language(text, "en")
 
 
 def _set_english(table: Keys, key: str, text: str) -> None:

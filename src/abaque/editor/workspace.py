@@ -17,9 +17,9 @@ from abaque.files.disk import read_text, write_whole
 from abaque.spec.catalogue import bundled_charts, locate_chart
 from abaque.spec.one_line import is_one_line
 from abaque.tables.table_file import TableFile
+from abaque.tables.workbook import WORKBOOK_SUFFIXES
 from abaque.units.quantity import parse_quantity, starts_with_number
 
-_WORKBOOKS = (".xlsx", ".xlsm", ".ods")
 _LONGEST_NAME = 100  # letters of a dropped file's name
 
 
@@ -70,7 +70,7 @@ class Workspace:
     def store_table(self, name: str, data: bytes) -> None:
         """Put a dropped table in the place of what is there. Its `name` is only shown, and never used as a path."""
         shown = PureWindowsPath(name).name[-_LONGEST_NAME:] or "table.csv"
-        suffix = next((suffix for suffix in _WORKBOOKS if shown.lower().endswith(suffix)), ".csv")
+        suffix = next((suffix for suffix in WORKBOOK_SUFFIXES if shown.lower().endswith(suffix)), ".csv")
         path = self._folder / f"table-{next(self._numbers)}{suffix}"
         for earlier in self._folder.iterdir():
             earlier.unlink()

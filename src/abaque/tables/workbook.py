@@ -9,7 +9,7 @@ from pathlib import Path
 from abaque.errors import ChartError
 from abaque.tables.cells import ErrorCell, NumberCell, WorkbookSheet, require_few_cells
 
-_SUFFIXES = (".xlsx", ".xlsm", ".ods")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".ods")
 # What a damaged archive or its XML may raise. The XML parser's own error is a SyntaxError.
 _DAMAGE = (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, SyntaxError, LookupError, ValueError)
 
@@ -17,7 +17,7 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, Synt
 def is_workbook(path: Path) -> bool:
     """Return whether the file has a workbook's ending and is a zip archive. Text that merely bears the name is not."""
     with suppress(OSError, ValueError):  # reported when it is read as text
-        if path.suffix.lower() in _SUFFIXES:
+        if path.suffix.lower() in WORKBOOK_SUFFIXES:
             with path.open("rb") as file:
                 return file.read(4) == b"PK\x03\x04"
     return False

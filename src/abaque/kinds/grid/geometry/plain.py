@@ -15,10 +15,11 @@ from abaque.anamorphosis.separating.algebraic import Separation, separate, weake
 from abaque.anamorphosis.separating.numerical import separate_numerically
 from abaque.errors import ChartError, join_names
 from abaque.formula.conditional import is_conditional
-from abaque.formula.expression import Call, Equation, names_in_order, walk
+from abaque.formula.expression import Equation, names_in_order
 from abaque.formula.relation import Relation
 from abaque.formula.sampling import is_wide, sample_range
 from abaque.spec.chart_spec import ChartSpec
+from abaque.spec.lookup_tables import table_calls
 from abaque.spec.ranges import lattice_cases
 
 Straighten: TypeAlias = Literal["by any means", "on plain axes", "exactly", "never"]
@@ -149,8 +150,7 @@ def _tabled_across(spec: ChartSpec, unlisted: Sequence[str]) -> list[str]:
 
     It is the first of the `unlisted` inputs in the table's arguments, unless two arguments hold such.
     """
-    nodes = (node for equation in spec.printed_equations for node in walk(equation.residual))
-    for call in (node for node in nodes if isinstance(node, Call) and node.function.name in spec.file.tables):
+    for call in table_calls(spec.printed_equations):
         arguments = [argument for argument in call.arguments if argument.names.intersection(unlisted)]
         if len(arguments) == 1:
             return [name for name in names_in_order([Equation(arguments[0], arguments[0])]) if name in unlisted][:1]
