@@ -127,9 +127,10 @@ def _cap(role: str) -> Any:
 
 def _outline(pieces: tuple[Array, ...]) -> Outline:
     """Return the polylines as one matplotlib Path, which is never simplified."""
-    points = np.concatenate(pieces)
-    codes = np.full(len(points), Outline.LINETO, Outline.code_type)
-    codes[[0, *accumulate(map(len, pieces[:-1]))]] = Outline.MOVETO
+    points, codes = np.concatenate(pieces), None  # one polyline, as a tick is, needs no codes
+    if len(pieces) > 1:
+        codes = np.full(len(points), Outline.LINETO, Outline.code_type)
+        codes[[0, *accumulate(map(len, pieces[:-1]))]] = Outline.MOVETO
     outline = Outline(points, codes)
     outline.should_simplify = False
     return outline

@@ -56,7 +56,7 @@ class TableMiss:
     tolerance: float  # mm that this rounding is worth on a scale
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ChartSpec:
     """All that is known of a chart before it is drawn: its file, its units, and the relation that solves it."""
 

@@ -1,7 +1,8 @@
 """Scales that stand beside a variable's main scale: other units, tied variables, and shifts for a constant."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -41,7 +42,8 @@ class SideScale:
     main: bool = False  # it is the main scale of a tied variable, which has no other
 
 
-def hosts_of_tied(spec: ChartSpec) -> dict[str, str]:
+@lru_cache(4)  # the layout of one sheet asks dozens of times
+def hosts_of_tied(spec: ChartSpec) -> Mapping[str, str]:
     """Return a dict from each variable that only rises or only falls with one other to the name of that other.
 
     D = 4 R may give {"D": "R"}: the scale of D can then stand beside that of R. A chart with one input gives {}.

@@ -13,7 +13,7 @@ from abaque.errors import ChartError
 from abaque.formula.expression import Array
 from abaque.formula.relation import Relation
 from abaque.kinds.alignment.geometry.nomogram import Branch, Nomogram, Room, Stem, StemLadder
-from abaque.kinds.alignment.geometry.parallel import JUNCTION_SHARE, arrange_parallel, member_stem
+from abaque.kinds.alignment.geometry.parallel import JUNCTION_SHARE, ParallelSearch, member_stem
 from abaque.layout.body import NO_FIT
 
 _LADDER_WIDTH = 6.5  # times a pivot's width, which makes 20 mm on A4; narrower lines would be too steep to follow
@@ -78,7 +78,8 @@ def _place_columns(way: Way, room: Room, ends_right: bool) -> list[_Stems]:
         if others:
             onwards = next((member for member in others if member in arrivals | departures), None)
             ends = first if first in arrivals else None, onwards
-            stems = arrange_parallel(column, None, replace(room, width=width), (), for_answer=True, ends=ends).stems
+            search = ParallelSearch(column, None, replace(room, width=width), (), for_answer=True, ends=ends)
+            stems = search.finish().stems
         else:
             stems = (member_stem(first, 0, 1 / np.ptp(first.span), -first.span[0] / np.ptp(first.span)),)
         if index >= len(way.columns):  # a branch is arranged as its mirror image

@@ -11,27 +11,42 @@ _STRIDES = (0.3, 0.9)  # of the differences that a mutant takes on; short ones r
 _CROSSOVER = 0.8  # the chance that a gene is the mutant's; it is high, as the genes act together
 
 
-def evolve(score: Callable[[Array], Array], population: Array, generations: int) -> tuple[Array, float]:
-    """Return the row of parameters with the highest `score` that differential evolution finds, and that score.
+class Evolution:
+    """A search for the row of parameters with the highest score, which can be taken further at any time.
 
-    `population` has a row for each starting guess. The search is seeded, and scores are rounded, so that every machine
-    finds the same.
+    It is seeded, and scores are rounded, so that every machine finds the same.
     """
-    random = np.random.default_rng(0)
 
-    def rounded_scores(individuals: Array) -> Array:
-        with np.errstate(all="ignore"):
-            return np.nan_to_num(score(individuals), nan=-np.inf, neginf=-np.inf).round(7)
+    def __init__(self, score: Callable[[Array], Array], starts: Array, keep: int | None = None) -> None:
+        """Begin with the guesses in the rows of `starts`, or with only the best `keep` of them."""
+        self._score, self._random, self._generation = score, np.random.default_rng(0), 0
+        self._population, self._scores = starts, self._rounded_scores(starts)
+        if keep:
+            fittest = np.argsort(-self._scores, kind="stable")[:keep]
+            self._population, self._scores = starts[fittest], self._scores[fittest]
 
-    count, scores = len(population), rounded_scores(population)
-    for _ in range(generations):
+    def best_after(self, generations: int) -> tuple[Array, float]:
+        """Return the best row and its score, once the search has run for so many generations in all."""
+        while self._generation < generations:
+            self._advance()
+        best = int(np.argmax(self._scores))
+        return self._population[best], float(self._scores[best])
+
+    def _advance(self) -> None:
+        """Try a mutant of each row, and keep the better of the two."""
+        random, population, scores, count = self._random, self._population, self._scores, len(self._population)
         leaders = np.argsort(-scores, kind="stable")[random.integers(max(2, count // _LEADING_PART), size=count)]
         one, other = population[random.integers(count, size=(2, count))]
         stride = random.uniform(*_STRIDES, (count, 1))
         mutants = population + stride * (population[leaders] - population + one - other)
         trials = np.where(random.random(population.shape) < _CROSSOVER, mutants, population)
-        trial_scores = rounded_scores(trials)
+        trial_scores = self._rounded_scores(trials)
         better = trial_scores > scores
-        population, scores = np.where(better[:, None], trials, population), np.where(better, trial_scores, scores)
-    best = int(np.argmax(scores))
-    return population[best], float(scores[best])
+        self._population = np.where(better[:, None], trials, population)
+        self._scores = np.where(better, trial_scores, scores)
+        self._generation += 1
+
+    def _rounded_scores(self, rows: Array) -> Array:
+        """Return the score of each row; minus infinity where it has none."""
+        with np.errstate(all="ignore"):
+            return np.asarray(np.fmax(self._score(rows), -np.inf).round(7))

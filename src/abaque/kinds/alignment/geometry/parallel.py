@@ -10,7 +10,7 @@ from abaque.anamorphosis.moves.way import Column, Junction, Member
 from abaque.anamorphosis.scales.warp import Warp, monotonic_ranges
 from abaque.formula.expression import Array
 from abaque.formula.sampling import Range
-from abaque.kinds.alignment.geometry.evolution import evolve
+from abaque.kinds.alignment.geometry.evolution import Evolution
 from abaque.kinds.alignment.geometry.nomogram import Branch, Room, Stem
 
 JUNCTION_SHARE = 0.42  # of the width, for a small grid joined to the first stem
@@ -38,61 +38,66 @@ _LEFT_BONUS = 1e-3  # only decides between two mirror images
 
 @dataclass(frozen=True)
 class ParallelArrangement:
-    """A column laid out as parallel stems in the unit square, with its score."""
+    """A column laid out as parallel stems in the unit square."""
 
     stems: tuple[Stem, ...]  # in the order of the column's members
-    score: float
     in_order: bool  # the stems stand in the requested order
 
 
-def arrange_parallel(
-    column: Column,
-    junction: Junction | None,
-    room: Room,
-    order: Sequence[str],
-    for_answer: bool = False,
-    ends: tuple[Member | None, Member | None] = (None, None),
-    briefly: bool = False,
-) -> ParallelArrangement:
-    """Return the best-reading parallel stems found, in the unit square, for a column and its small grid, with a score.
+class ParallelSearch:
+    """The search for the best-reading parallel stems, in the unit square, for a column and its small grid.
 
     The names in `order` should stand from left to right. With `for_answer` only the result's precision counts; without
     it, each scale should read well by itself. `ends` are the members, if any, that must stand leftmost and rightmost.
-    `briefly` ends the search once it can tell a good column from a poor one.
     """
-    model = _ParallelModel(column, junction, room, order, for_answer)
-    leftmost, rightmost = ends
-    numbered = list(enumerate(column.members))
-    model.ordered += [
-        (index, other_index)
-        for (index, member), (other_index, other) in permutations(numbered, 2)
-        if member is leftmost or other is rightmost
-    ]
-    gene_count, random = len(model.is_length), np.random.default_rng(0)
-    shape = (_STARTS if gene_count > 3 else _STARTS_FOR_ONE_MOVE, gene_count)
-    lengths = random.uniform(*_START_LENGTHS, shape) * np.where(random.random(shape) < _OUTSIDE_CHANCE, -1, 1)
-    start = np.where(model.is_length, lengths, random.random(shape))
-    with np.errstate(all="ignore"):
-        start_scores = np.nan_to_num(model.score(start), nan=-np.inf).round(7)
-    fittest = np.argsort(-start_scores, kind="stable")[: _POPULATION + _POPULATION_PER_GENE * gene_count]
-    generations = gene_count * (_BRIEF_GENERATIONS_PER_GENE if briefly else _GENERATIONS_PER_GENE)
-    best, score = evolve(model.score, start[fittest], generations)
-    x, modulus, offset = (values[:, 0] for values in model.place(best[None]))
-    heights = modulus[:, None] * model.spans + offset[:, None]
-    rising = sum(
-        np.sign(factor * np.diff(member.warp(np.array(member.bounds)))[0])
-        for factor, member in zip(modulus, column.members, strict=True)
-        if not member.pivot
-    )
-    if junction:  # a grid's axis runs upwards
-        joined = junction.member
-        rising = modulus[column.members.index(joined)] * np.diff(joined.axis.ends)[0]
-    bottom, top = (heights.min(), heights.max()) if rising >= 0 else (heights.max(), heights.min())
-    stems = tuple(
-        member_stem(member, across, factor_of_member / (top - bottom), (lift - bottom) / (top - bottom))
-        for member, across, factor_of_member, lift in zip(column.members, x, modulus, offset, strict=True)
-    )
-    return ParallelArrangement(stems, score, all(x[a] < x[b] for a, b in model.ordered))
+
+    def __init__(
+        self,
+        column: Column,
+        junction: Junction | None,
+        room: Room,
+        order: Sequence[str],
+        for_answer: bool = False,
+        ends: tuple[Member | None, Member | None] = (None, None),
+    ) -> None:
+        self._column, self._junction = column, junction
+        self._model = model = _ParallelModel(column, junction, room, order, for_answer)
+        leftmost, rightmost = ends
+        model.ordered += [
+            (index, other_index)
+            for (index, member), (other_index, other) in permutations(enumerate(column.members), 2)
+            if member is leftmost or other is rightmost
+        ]
+        self._gene_count, random = len(model.is_length), np.random.default_rng(0)
+        shape = (_STARTS if self._gene_count > 3 else _STARTS_FOR_ONE_MOVE, self._gene_count)
+        lengths = random.uniform(*_START_LENGTHS, shape) * np.where(random.random(shape) < _OUTSIDE_CHANCE, -1, 1)
+        starts = np.where(model.is_length, lengths, random.random(shape))
+        self._evolution = Evolution(model.score, starts, keep=_POPULATION + _POPULATION_PER_GENE * self._gene_count)
+
+    def early_score(self) -> float:
+        """Return the best score once the search has gone far enough to tell a good column from a poor one."""
+        return self._evolution.best_after(_BRIEF_GENERATIONS_PER_GENE * self._gene_count)[1]
+
+    def finish(self) -> ParallelArrangement:
+        """Take the search to its end, and return the best stems that it has found."""
+        members, model = self._column.members, self._model
+        best, _ = self._evolution.best_after(_GENERATIONS_PER_GENE * self._gene_count)
+        x, modulus, offset = (values[:, 0] for values in model.place(best[None]))
+        heights = modulus[:, None] * model.spans + offset[:, None]
+        rising = sum(
+            np.sign(factor * np.diff(member.warp(np.array(member.bounds)))[0])
+            for factor, member in zip(modulus, members, strict=True)
+            if not member.pivot
+        )
+        if self._junction:  # a grid's axis runs upwards
+            joined = self._junction.member
+            rising = modulus[members.index(joined)] * np.diff(joined.axis.ends)[0]
+        bottom, top = (heights.min(), heights.max()) if rising >= 0 else (heights.max(), heights.min())
+        stems = tuple(
+            member_stem(member, across, factor_of_member / (top - bottom), (lift - bottom) / (top - bottom))
+            for member, across, factor_of_member, lift in zip(members, x, modulus, offset, strict=True)
+        )
+        return ParallelArrangement(stems, all(x[a] < x[b] for a, b in model.ordered))
 
 
 def member_stem(member: Member, x: float, modulus: float, offset: float) -> Stem:
@@ -133,8 +138,12 @@ class _ParallelModel:
     ) -> None:
         members = column.members
         self.room, self.for_answer = room, for_answer
-        self.moves = [([members.index(m) for m in move.members], np.array(move.rows).round(9)) for move in column.moves]
+        self.moves = [
+            (np.array([members.index(member) for member in move.members]), np.array(move.rows).round(9))
+            for move in column.moves
+        ]
         self.spans = np.array([member.span for member in members])
+        self.span_lengths, self.span_middles = np.ptp(self.spans, axis=1), self.spans.mean(axis=1)
         self.graduated = np.array([not member.pivot for member in members])
         self.beside = np.array([room.lettering_widths(member.variable) for member in members])
         is_answer = np.array([member.variable in room.results for member in members])
@@ -161,26 +170,28 @@ class _ParallelModel:
         x, modulus, offset = np.full((3, len(self.spans), len(genes)), np.nan)
         free, placed = iter(genes.T), set[int]()
         for indices, rows in self.moves:
-            a, b = indices[:2]
+            a, b, *others = members = indices.tolist()
             anchored = a in placed
             for index in [b] if anchored else [a, b]:
                 x[index] = next(free)
             if not anchored:
-                modulus[a] = 1 / np.ptp(self.spans[a])
-            placed.update(indices)
+                modulus[a] = 1 / self.span_lengths[a]
+            placed.update(members)
             # A positive length puts the third member between the first two.
-            modulus[b] = next(free) / np.ptp(self.spans[b]) * np.sign(modulus[a] * rows[2, 0] * rows[2, 1])
-            for index, (s, t, _) in zip(indices[2:], rows[2:], strict=True):
+            modulus[b] = next(free) / self.span_lengths[b] * np.sign(modulus[a] * rows[2, 0] * rows[2, 1])
+            for index, (s, t, _) in zip(others, rows[2:].tolist(), strict=True):
                 modulus[index] = 1 / (s / modulus[a] + t / modulus[b])
                 x[index] = x[a] + (x[b] - x[a]) * modulus[index] * t / modulus[b]
             # Any shear keeps the ruler straight: take the one that best centres the members.
-            middles = modulus[indices] * (self.spans[indices].mean(axis=1) - rows[:, 2])[:, None]
-            origin = x[a] if anchored else x[indices].mean(axis=0)
-            lift = offset[a] if anchored else -middles.mean(axis=0)
-            arms = x[indices] - origin
-            shear = -np.sum(arms * (middles + lift), axis=0) / np.sum(arms**2, axis=0)
-            offset[indices] = lift + shear * arms - modulus[indices] * rows[:, 2:]
-        return (x - x.min(axis=0)) / np.ptp(x, axis=0), modulus, offset
+            places, moduli = x[indices], modulus[indices]
+            middles = moduli * (self.span_middles[indices] - rows[:, 2])[:, None]
+            origin = x[a] if anchored else _mean(places)
+            lift = offset[a] if anchored else -_mean(middles)
+            arms = places - origin
+            shear = -(arms * (middles + lift)).sum(axis=0) / (arms**2).sum(axis=0)
+            offset[indices] = lift + shear * arms - moduli * rows[:, 2:]
+        from_left = x - x.min(axis=0)
+        return from_left / from_left.max(axis=0), modulus, offset
 
     def score(self, genes: Array) -> Array:
         """Return a score for each trial layout of parallel stems, which is a row of `genes`; higher is better.
@@ -189,31 +200,38 @@ class _ParallelModel:
         """
         room = self.room
         x, modulus, offset = self.place(genes)
-        ends = modulus[:, None] * self.spans[:, :, None] + offset[:, None]
-        lengths = (room.height * np.abs(ends[:, 1] - ends[:, 0]) / np.ptp(ends, axis=(0, 1)))[self.graduated]
+        firsts, lasts = modulus * self.spans[:, :1] + offset, modulus * self.spans[:, 1:] + offset
+        height = np.maximum(firsts, lasts).max(axis=0) - np.minimum(firsts, lasts).min(axis=0)
+        lengths = (room.height * np.abs(lasts - firsts) / height)[self.graduated]
+        shortest = lengths.min(axis=0)
 
-        rank = np.argsort(x, axis=0)
-        across = np.take_along_axis(x, rank, axis=0)
-        outwards, inwards = self.beside[rank, 0], self.beside[rank, 1]
-        left, right = np.where(across < 0.5, outwards, inwards), np.where(across < 0.5, inwards, outwards)
+        rank = x.argsort(axis=0)
+        across = x[rank, np.arange(len(genes))]
+        outwards, inwards, is_left = self.beside[:, 0][rank], self.beside[:, 1][rank], across < 0.5
+        left, right = np.where(is_left, outwards, inwards), np.where(is_left, inwards, outwards)
         width = np.maximum(room.width - left[0] - right[-1], 1)
-        gaps = np.diff(across, axis=0) * width
+        gaps = (across[1:] - across[:-1]) * width
         crowding = np.maximum(0, 1 - gaps / (right[:-1] + left[1:])).sum(axis=0)
-        narrowest = [np.diff(np.sort(x[indices], axis=0), axis=0).min(axis=0) for indices, _ in self.moves]
-        bases = np.array(narrowest) * width
-        score = _SHORTEST_WEIGHT * np.log(lengths.min(axis=0)) + _MEAN_WEIGHT * np.log(lengths).mean(axis=0)
+        places_by_move = [np.sort(x[indices], axis=0) for indices, _ in self.moves]
+        bases = np.array([(places[1:] - places[:-1]).min(axis=0) for places in places_by_move]) * width
+        score = _SHORTEST_WEIGHT * np.log(shortest) + _MEAN_WEIGHT * _mean(np.log(lengths))
         if self.for_answer:
             # The reader's error in closed form: a slip on any scale adds to the sum, and a pivot is used twice.
-            slips = np.where(self.graduated, 1, 2)[:, None] * (np.ptp(ends, axis=(0, 1)) / modulus) ** 2
+            slips = np.where(self.graduated, 1, 2)[:, None] * (height / modulus) ** 2
             score = _LENGTH_WEIGHT_FOR_ANSWER * (score + np.log(lengths[-1])) - np.log(slips.sum(axis=0)) / 2
-        base_score = _NARROWEST_BASE_WEIGHT * np.log(bases.min(axis=0)) + _MEAN_BASE_WEIGHT * np.log(bases).mean(axis=0)
+        base_score = _NARROWEST_BASE_WEIGHT * np.log(bases.min(axis=0)) + _MEAN_BASE_WEIGHT * _mean(np.log(bases))
         score += base_score + _GAP_WEIGHT * np.log(gaps.min(axis=0))
         enough = _ENOUGH_IN_STAGE * room.height if self.for_answer else room.good_length
-        score += _SHORTFALL_WEIGHT * np.log(np.minimum(1, lengths.min(axis=0) / enough)) - _CROWDING_COST * crowding
-        for indices, _ in self.moves:
-            is_passed = (x > x[indices].min(axis=0)) & (x < x[indices].max(axis=0))
+        score += _SHORTFALL_WEIGHT * np.log(np.minimum(1, shortest / enough)) - _CROWDING_COST * crowding
+        for (indices, _), places in zip(self.moves, places_by_move, strict=True):
+            is_passed = (x > places[0]) & (x < places[-1])
             is_passed[indices] = False
             score -= self.passing_costs @ is_passed
         for first, second in self.ordered:
             score -= (x[first] >= x[second]) * (_DISORDER_COST + _DISORDER_COST * (x[first] - x[second]))
         return np.asarray(score + np.where(x[0] < 0.5, _LEFT_BONUS, 0))
+
+
+def _mean(rows: Array) -> Array:
+    """Return the mean of each column. For arrays so small, numpy's own spends most of its time on checks."""
+    return np.asarray(rows.sum(axis=0) / len(rows))

@@ -9,7 +9,7 @@ import numpy as np
 from abaque.formula.expression import Array
 from abaque.formula.sampling import Range, sample_range
 from abaque.kinds.alignment.geometry.determinant import Rows
-from abaque.kinds.alignment.geometry.evolution import evolve
+from abaque.kinds.alignment.geometry.evolution import Evolution
 from abaque.kinds.alignment.geometry.nomogram import Locate, Room
 
 _TAPERS = (0.8, 0.62, 0.48, 0.37, 0.28, 0.2, 0.14)  # the narrow end of a trapezoid, over the wide one
@@ -94,9 +94,10 @@ class Projector:
         start = start[(signs == signs[:, :1]).all(axis=(0, 1))][:_POPULATION]
         if len(start) < _FEWEST_MAPS:
             return np.eye(3)
-        best, _ = evolve(
-            lambda genes: self.score(genes.reshape(-1, 3, 3) @ whiten), np.resize(start, (_POPULATION, 9)), _GENERATIONS
+        search = Evolution(
+            lambda genes: self.score(genes.reshape(-1, 3, 3) @ whiten), np.resize(start, (_POPULATION, 9))
         )
+        best, _ = search.best_after(_GENERATIONS)
         return self._straighten(best.reshape(3, 3) @ whiten)
 
     def _straighten(self, map: Array) -> Array:

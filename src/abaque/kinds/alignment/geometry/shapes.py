@@ -28,7 +28,7 @@ from abaque.kinds.alignment.geometry.determinant import (
 )
 from abaque.kinds.alignment.geometry.fitted import best_fit
 from abaque.kinds.alignment.geometry.nomogram import Branch, Locate, Nomogram, Room, Stem
-from abaque.kinds.alignment.geometry.parallel import arrange_parallel
+from abaque.kinds.alignment.geometry.parallel import ParallelSearch
 from abaque.kinds.alignment.geometry.projective import Projector
 from abaque.spec.chart_spec import ChartSpec
 
@@ -90,8 +90,9 @@ class UnarrangedNomogram:
             return self._project(self.options, room, None)
         if self.in_columns:
             return arrange_columns(self.ways[0], self.spec.relation, self.sides, room)
-        way = self._best_way(room)
-        best = arrange_parallel(way.columns[0], way.junction, room, order, self.quick)
+        searches = [(way, ParallelSearch(way.columns[0], way.junction, room, order, self.quick)) for way in self.ways]
+        way, search = max(searches, key=lambda pair: round(pair[1].early_score(), 3))
+        best = search.finish()
         if not best.in_order:
             raise ChartError(
                 f"chart.order: the scales cannot stand in the order {', '.join(order)}; change or remove it"
@@ -107,15 +108,6 @@ class UnarrangedNomogram:
             return plain
         rows = {stem.variable: _to_homogeneous(stem.branches[0].locate) for stem in best.stems}
         return self._project([_RulerScales(rows, self.spec.relation.ranges, way.method, way.exact)], room, plain)
-
-    def _best_way(self, room: Room) -> Way:
-        """Return the way that a short search finds best in this room."""
-
-        def score(way: Way) -> float:
-            order = self.spec.file.chart.order
-            return round(arrange_parallel(way.columns[0], way.junction, room, order, self.quick, briefly=True).score, 3)
-
-        return max(self.ways, key=score) if len(self.ways) > 1 else self.ways[0]
 
     @cached_property
     def _scoring_cases(self) -> dict[str, Array]:
