@@ -1,5 +1,6 @@
-"""Draw the pictures of the docs by the pages' own commands, and renew those that changed: python docs/pictures.py"""
+"""Draw the pictures of the docs and of the editor's examples, and renew those that changed: python docs/pictures.py"""
 
+import io
 import re
 import shlex
 import shutil
@@ -11,9 +12,12 @@ from pathlib import Path
 
 from PIL import Image, ImageChops  # comes with matplotlib
 
+import abaque
+
 DOCS = Path(__file__).resolve().parent
 PAGES = ["../README.md", "reading.md", "gallery.md", "tutorial.md", "points.md", "slide-rules.md"]
 LONGEST_SIDE, COLOURS = 1100, 64  # an A4 sheet's smallest type is still legible
+EXAMPLE_SIDE = 300  # twice as many pixels as the editor shows, for sharp screens
 UNCHANGED = 48  # levels of grey: another palette stays below this, and another digit does not
 
 
@@ -37,9 +41,9 @@ def follow(page: str, folder: Path) -> None:
             subprocess.run([sys.executable, "-c", code], cwd=folder, check=True)
 
 
-def shrunk(source: Path) -> Image.Image:
+def shrunk(source: Path | io.BytesIO, side: int = LONGEST_SIDE) -> Image.Image:
     with Image.open(source) as picture:
-        picture.thumbnail((LONGEST_SIDE, LONGEST_SIDE), Image.Resampling.LANCZOS)
+        picture.thumbnail((side, side), Image.Resampling.LANCZOS)
         return picture.convert("RGB").quantize(COLOURS, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
 
 
@@ -62,8 +66,15 @@ def drawn() -> Iterator[tuple[str, Image.Image]]:
                     yield picture, shrunk(Path(folder, picture))
 
 
+def examples() -> Iterator[tuple[str, Image.Image]]:
+    """A small picture of each bundled chart."""
+    for path in sorted((DOCS.parent / "charts").glob("*.toml")):
+        yield f"{path.stem}.png", shrunk(io.BytesIO(abaque.load(path.stem).to_bytes("png")), EXAMPLE_SIDE)
+
+
 if __name__ == "__main__":
-    for name, picture in drawn():
-        if not looks_like(picture, DOCS / "pictures" / name):
-            picture.save(DOCS / "pictures" / name, optimize=True)
-            print(f"renewed {name}")
+    for folder, pictures in ((DOCS / "pictures", drawn()), (DOCS.parent / "templates/editor/pictures", examples())):
+        for name, picture in pictures:
+            if not looks_like(picture, folder / name):
+                picture.save(folder / name, optimize=True)
+                print(f"renewed {folder.relative_to(DOCS.parent) / name}")

@@ -197,9 +197,10 @@ async function draw() {
 }
 
 async function drawKinds(mine) {
+  for (const button of byId("kinds").children) button.classList.add("outdated");
   for (const [place, kind] of lists.kinds.entries()) {
     const found = await (await post("kind", { edit: mine }, JSON.stringify({ ...form, kind }))).json();
-    if (mine !== edit) return;
+    if (mine !== edit || found.stale) return; // another tab may have edited
     let button = byId(`kind-${kind}`);
     if (!found.svg) {
       button?.remove();
@@ -212,6 +213,7 @@ async function drawKinds(mine) {
     }
     const [image, name, figures] = button.children;
     showPicture(image, found.svg);
+    button.classList.remove("outdated");
     name.textContent = word(kind);
     figures.textContent = word(found.moves === 1 ? "edit one move" : "edit moves", found.moves, found.percent.toLocaleString(form.lang || "en"));
     button.setAttribute("aria-pressed", form.kind === kind);
@@ -224,20 +226,13 @@ function takeKind(kind) {
   changed();
 }
 
-async function showGallery(isShown) {
+function showGallery(isShown) {
   byId("gallery").hidden = !isShown;
   byId("sheet").hidden = byId("kinds").hidden = isShown || !byId("sheet").src;
   byId("show-gallery").setAttribute("aria-expanded", isShown);
-  const mine = edit;
-  for (const button of isShown ? byId("bundled").children : []) {
+  for (const button of byId("bundled").children) {
     const titles = lists.bundled[button.value];
     button.lastChild.textContent = titles[form.lang] ?? titles.en;
-  }
-  for (const button of byId("bundled").children) {
-    if (mine !== edit || byId("gallery").hidden) return;
-    if (button.firstChild.src) continue;
-    const response = await fetch(`picture?${new URLSearchParams({ name: button.value, edit: mine })}`).catch(() => null);
-    if (response?.ok) showPicture(button.firstChild, await response.text());
   }
 }
 
@@ -282,7 +277,8 @@ offer(byId("paper"), lists.papers, String);
 offer(byId("style"), withFirst("colour", lists.styles), String);
 offer(byId("lang"), withFirst("en", Object.keys(lists.words)), (code) => new Intl.DisplayNames(code, { type: "language" }).of(code));
 for (const name of Object.keys(lists.bundled)) {
-  const button = element("button", { type: "button", value: name }, element("img", { alt: "" }), element("span"));
+  const picture = element("img", { alt: "", src: `picture?${new URLSearchParams({ name })}` });
+  const button = element("button", { type: "button", value: name }, picture, element("span"));
   button.onclick = () => startFrom("bundled", { name });
   byId("bundled").append(button);
 }

@@ -38,7 +38,7 @@ bands = [{ to = 5, name = "low", colour = "#f4b6b0" }, { from = 5, name = "high"
 """
 
 
-@pytest.mark.parametrize("route", ["", "editor.js", "state", "picture?name=ohm&edit=1"])
+@pytest.mark.parametrize("route", ["", "editor.js", "state", "picture?name=ohm"])
 @pytest.mark.parametrize("base", ["/", "/wrong/", "/wr%C3%B6ng/"])
 def test_a_request_without_the_token_is_refused(editor, route, base):
     assert editor.request(route, base=base)[0] == 403
@@ -70,7 +70,7 @@ def test_no_request_names_a_path(editor, tmp_path):
     own = tmp_path / "own.toml"
     own.write_text(FILE)
     assert editor.request("../editor/index.html")[0] == 404
-    assert editor.request(f"picture?name={own}&edit=1")[0] == 404
+    assert editor.request(f"picture?name={own}")[0] == 404
     assert editor.request(f"bundled?name={own}", b"")[0] == 422
     for key in ("style", "lang"):
         assert editor.request("sheet?edit=1", PRODUCT | {key: str(own)})[0] == 400
@@ -173,6 +173,18 @@ def test_the_fields_of_a_bundled_chart_give_its_zones_and_values_back(name):
     others = {key: row.model_copy(update={"zones": "?", "values": "?"}) for key, row in form.rows.items()}
     apply_form(keys, form, form.model_copy(update={"rows": others}))
     assert keys.get("variables") == tomllib.loads(text).get("variables")
+
+
+@pytest.mark.parametrize("name", bundled_charts())
+def test_a_bundled_chart_has_its_picture(editor, name):
+    assert editor.request(f"picture?name={name}")[1].startswith(b"\x89PNG"), "run docs/pictures.py"
+
+
+def test_an_edit_stops_the_kinds_of_the_one_before(start_editor):
+    editor = start_editor()
+    assert "svg" in editor.json("kind?edit=1", PRODUCT | {"kind": "grid"})
+    assert "svg" in editor.json("sheet?edit=2", PRODUCT)
+    assert editor.json("kind?edit=1", PRODUCT | {"kind": "grid"}) == {"stale": True}
 
 
 def test_a_job_that_overruns_or_is_stale_is_stopped_and_the_next_one_runs():

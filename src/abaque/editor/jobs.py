@@ -57,12 +57,6 @@ def draw_kind(form: Form, sources: Sources) -> dict[str, Any]:
     return {}
 
 
-def draw_bundled(name: str) -> bytes:
-    """Return the sheet of a bundled chart as SVG."""
-    with _caught_warnings():
-        return abaque.load(name).to_bytes("svg")
-
-
 def make_file(form: Form, sources: Sources, format: str) -> bytes:
     """Return the form's chart as a file in this format. A case that cannot be marked is left out, as on the page."""
     recipe = Recipe(form, sources)

@@ -40,7 +40,7 @@ _DOWNLOADS = ("pdf", "svg", "png", "html", "toml")
 _HEADERS = {
     "Cache-Control": "no-store",
     "Content-Security-Policy": (
-        "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src blob: data:; "
+        "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src 'self' blob: data:; "
         "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
     ),
     "Referrer-Policy": "no-referrer",
@@ -58,10 +58,11 @@ class _Refusal(Exception):
 class EditorServer(ThreadingHTTPServer):
     """The server of one workspace. Every path starts with its token."""
 
-    def __init__(self, port: int, workspace: Workspace, worker: Worker) -> None:
+    def __init__(self, port: int, workspace: Workspace) -> None:
         super().__init__((_ADDRESS, port), _Handler)
-        self.workspace, self.worker, self.token = workspace, worker, secrets.token_urlsafe(24)
-        self.pictures: dict[str, bytes] = {}  # of the bundled charts
+        self.workspace, self.token = workspace, secrets.token_urlsafe(24)
+        # Most edits find the kinds still being drawn. With a worker of their own, the sheet's keeps its caches.
+        self.sheet_worker, self.kind_worker = Worker(), Worker()
         self.changing = threading.Lock()  # held while the workspace is changed
 
     def server_bind(self) -> None:
@@ -77,19 +78,20 @@ class EditorServer(ThreadingHTTPServer):
 
 @contextmanager
 def open_editor(port: int, prepare: Callable[[Workspace], None]) -> Iterator[EditorServer]:
-    """Yield a server that is ready to serve, once `prepare` has filled its workspace. Leaving stops its worker."""
+    """Yield a server that is ready to serve, once `prepare` has filled its workspace. Leaving stops its workers."""
     with tempfile.TemporaryDirectory(prefix="abaque-") as folder:
-        workspace, worker = Workspace(Path(folder)), Worker()
+        workspace = Workspace(Path(folder))
         prepare(workspace)
         try:
-            server = EditorServer(port, workspace, worker)
+            server = EditorServer(port, workspace)
         except OSError as error:
             raise ChartError(f"--port {port}: {str(error.strerror).lower()}; give another, or leave it out") from None
         try:
-            threading.Thread(target=_start_quietly, args=(worker,), daemon=True).start()
+            threading.Thread(target=_start_quietly, args=(server.sheet_worker,), daemon=True).start()
             yield server
         finally:
-            worker.close()
+            server.sheet_worker.close()
+            server.kind_worker.close()
             server.server_close()
 
 
@@ -149,21 +151,19 @@ class _Handler(BaseHTTPRequestHandler):
 
     def _get(self, route: str, query: Mapping[str, str]) -> tuple[Any, str]:
         """Return the body and the media type for a GET."""
-        server, name = self.server, query.get("name", "")
+        folder, name = bundled_folder("templates") / "editor", query.get("name", "")
         if route in _PAGE_FILES:
             file, media = _PAGE_FILES[route]
-            return (bundled_folder("templates") / "editor" / file).read_bytes(), f"{media}; charset=utf-8"
+            return (folder / file).read_bytes(), f"{media}; charset=utf-8"
         if route == "state":
             return self._state() | _lists(), _JSON
         if route == "picture" and name in bundled_charts():
-            if name not in server.pictures:
-                server.pictures[name] = server.worker.run(_edit_number(query), jobs.draw_bundled, name)
-            return server.pictures[name], "image/svg+xml"
+            return (folder / "pictures" / f"{name}.png").read_bytes(), "image/png"
         raise _Refusal(HTTPStatus.NOT_FOUND)
 
     def _post(self, route: str, query: Mapping[str, str]) -> tuple[Any, str]:
         """Return the body and the media type for a POST."""
-        workspace, worker = self.server.workspace, self.server.worker
+        server, workspace = self.server, self.server.workspace
         body = self._body(_MOST_TABLE_BYTES if route == "table" else _MOST_FORM_BYTES)
         changes: dict[str, Callable[[], None]] = {
             "table": lambda: workspace.store_table(query.get("name", ""), body),
@@ -177,13 +177,13 @@ class _Handler(BaseHTTPRequestHandler):
         form = self._form(body)
         if route == "sheet":
             workspace.form = form
-            return worker.run(_edit_number(query), jobs.draw_sheet, form, workspace.sources), _JSON
+            server.kind_worker.drop_before(_edit_number(query))
+            return server.sheet_worker.run(_edit_number(query), jobs.draw_sheet, form, workspace.sources), _JSON
         if route == "kind":
-            return worker.run(_edit_number(query), jobs.draw_kind, form, workspace.sources), _JSON
+            return server.kind_worker.run(_edit_number(query), jobs.draw_kind, form, workspace.sources), _JSON
         if route == "download" and query.get("format") in _DOWNLOADS:
-            return worker.run(
-                None, jobs.make_file, form, workspace.sources, query["format"]
-            ), "application/octet-stream"
+            data = server.sheet_worker.run(None, jobs.make_file, form, workspace.sources, query["format"])
+            return data, "application/octet-stream"
         if route == "save" and form.source == "file":
             with self.server.changing:  # it draws nothing, and so need not wait for the worker
                 workspace.save(jobs.make_file(form, workspace.sources, "toml").decode())

@@ -6,9 +6,9 @@ from abaque.editor.form import Row
 from abaque.errors import ChartError, error_prefix, quoted
 from abaque.units.quantity import parse_quantity, starts_with_number
 
-_OPENING = re.compile(r"^(?:from|between|de|entre|von|zwischen)\s+", re.IGNORECASE)
+_OPENING = re.compile(r"^(?:from|between|de|entre|von|zwischen|da|tra)\s+", re.IGNORECASE)
 # A hyphen parts two ends only after a number or between spaces, as it also stands in 1e-3 and in s-1.
-_BETWEEN_ENDS = re.compile(r"\s*(?:\.\.+|[…–—])\s*|\s+(?:to|and|à|et|bis|und|-)\s+|(?<=[0-9%°])-(?=[0-9.,-])")
+_BETWEEN_ENDS = re.compile(r"\s*(?:\.\.+|[…–—])\s*|\s+(?:to|and|à|et|bis|und|a|y|e|-)\s+|(?<=[0-9%°])-(?=[0-9.,-])")
 
 
 def range_ends(typed: str) -> list[str]:

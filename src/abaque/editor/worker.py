@@ -37,10 +37,7 @@ class Worker:
 
         A job for a higher `edit` stops it with a StaleError. One for None, such as a download, is never stale.
         """
-        with self._state:
-            self._newest = max(self._newest, edit or 0)
-            if self._running is not None and self._running < self._newest and self._process:
-                self._process.kill()
+        self.drop_before(edit or 0)
         with self._turn:
             pipe = self._ready_pipe()
             with self._state:
@@ -64,6 +61,13 @@ class Worker:
         if isinstance(result, ChartError):
             raise result
         return result
+
+    def drop_before(self, edit: float) -> None:
+        """Stop the job in hand if it is for an earlier edit, and refuse those for earlier edits from now on."""
+        with self._state:
+            self._newest = max(self._newest, edit)
+            if self._running is not None and self._running < self._newest and self._process:
+                self._process.kill()
 
     def start(self) -> None:
         """Start the process now, so that the first job need not wait for it."""

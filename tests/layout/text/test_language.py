@@ -20,6 +20,7 @@ CHART = {
 @pytest.mark.sample(2)
 def test_a_bundled_language_has_all_the_sheets_words_and_draws_without_a_fault(code):
     assert FILES[code]["sheet"].keys() == FILES["en"]["sheet"].keys()
+    assert FILES[code]["editor"].keys() == FILES["en"]["editor"].keys()
     assert abaque.load("hazen-williams").check(lang=code, paper="A5").faults == ()
 
 
