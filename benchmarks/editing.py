@@ -27,3 +27,4 @@ with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as editor, Thr
         print(json.dumps({"seconds": time.perf_counter() - start}))
     finally:
         editor.terminate()
+        editor.communicate()  # until its workers have ended too, which would else slow the next job

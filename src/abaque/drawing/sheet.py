@@ -110,7 +110,7 @@ def finish_sheet(draft: Draft, cases: Cases, lost_sign: str | None = None) -> Sh
     context, design, inner, body = draft.context, draft.design, draft.inner, draft.plan.draw()
     spec, page, style = context.spec, context.page, context.style
     pages = (body.items, *body.further_pages)
-    if not all(_is_finite(item) for items in pages for item in items):
+    if not all(map(_are_finite, pages)):
         raise ChartError("the formula has no value somewhere along a scale; narrow the ranges, or draw it as a grid")
     reading = read_chart(spec, design, [body.uncovered] if body.uncovered else pages, cases)
     error_mm = 0 if design.exact and reading.error_mm < EXACT_MM else reading.error_mm
@@ -149,9 +149,11 @@ def finish_sheet(draft: Draft, cases: Cases, lost_sign: str | None = None) -> Sh
     return Sheet(scenes, page, design, body, context.formatter.language, error_mm, reading, false_reading, warnings)
 
 
-def _is_finite(item: Item) -> bool:
-    """Return whether all coordinates of the item are finite."""
-    return bool(np.isfinite((item.x, item.y) if isinstance(item, Text) else np.vstack([(0, 0), *item.pieces])).all())
+def _are_finite(items: Sequence[Item]) -> bool:
+    """Return whether all coordinates of the items are finite."""
+    anchors = [(item.x, item.y) for item in items if isinstance(item, Text)]
+    pieces = [piece for item in items if not isinstance(item, Text) for piece in item.pieces]
+    return bool(np.isfinite(anchors).all() and np.isfinite(np.concatenate([np.zeros((1, 2)), *pieces])).all())
 
 
 def _false_reading(design: Design, reading: SheetReading, lost_sign: str | None) -> str | None:

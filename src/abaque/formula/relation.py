@@ -187,7 +187,7 @@ class Relation:
 
         Within a case, the solutions with fewer negative values come first.
         """
-        if len(found.case) == len(np.unique(found.case)):
+        if np.diff(found.case).all():  # no case has two
             return found
         strays = np.sum([self.is_out_of_range(name, column) for name, column in found.values.items()], axis=0)
         strays += self._beyond_domain(found)

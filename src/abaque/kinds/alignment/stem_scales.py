@@ -1,5 +1,6 @@
 """What stands along a stem: its main graduation, and beside it other units, sizes, names and shifted scales."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -32,6 +33,7 @@ HEADING_LEADING = 0.6  # mm between a heading's words and its symbol
 _REMARK_DEPTH = 3.2  # mm on A4, for one line of small type along the stem
 _MOST_HALF_HEADING, _BESIDE_HEADING = 9, 1.5  # mm; a wider heading can shift aside, and needs no more room
 _INNER_HEADING = 0.7  # of half a heading, kept on the inner side, as the heading can shift outwards
+_HEIGHT_STEP = 40  # mm; the widest number hardly depends on a stem's length, so like stems share one trial graduation
 _AIR = 1  # mm beyond all lettering, on each side
 
 
@@ -159,9 +161,10 @@ def lay_out_stem_scales(
     """Return the scales of this variable's stem, each with its side and its distance, for a stem `height` mm long."""
     stem_scales = stem_scales_of(context, variable, sides)
     axis = Axis.plain(variable, context.spec.relation.ranges[variable])
+    length = _HEIGHT_STEP * math.ceil(height / _HEIGHT_STEP)
 
     def locate(values: Array) -> Array:
-        return np.stack([np.zeros(np.shape(values)), height * axis.position(values)], axis=-1)
+        return np.stack([np.zeros(np.shape(values)), length * axis.position(values)], axis=-1)
 
     nominal = Track(axis.low, axis.high, locate)
     two_sided = len(stem_scales) > 1 and inner_side == "free"

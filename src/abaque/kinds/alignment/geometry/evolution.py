@@ -25,12 +25,20 @@ class Evolution:
             fittest = np.argsort(-self._scores, kind="stable")[:keep]
             self._population, self._scores = starts[fittest], self._scores[fittest]
 
-    def best_after(self, generations: int) -> tuple[Array, float]:
-        """Return the best row and its score, once the search has run for so many generations in all."""
-        while self._generation < generations:
+    def best_after(self, generations: int, settled: float = 0) -> tuple[Array, float]:
+        """Return the best row and its score, once the search has run for so many generations in all.
+
+        It ends sooner once half of the rows score within `settled` of the best.
+        """
+        while self._generation < generations and not self._has_settled(settled):
             self._advance()
         best = int(np.argmax(self._scores))
         return self._population[best], float(self._scores[best])
+
+    def _has_settled(self, within: float) -> bool:
+        """Return whether half of the rows score less than `within` below the best."""
+        close_count = int(np.count_nonzero(self._scores > self._scores.max() - within))
+        return 2 * close_count >= len(self._scores)
 
     def _advance(self) -> None:
         """Try a mutant of each row, and keep the better of the two."""

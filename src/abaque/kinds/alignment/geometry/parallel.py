@@ -33,7 +33,7 @@ _CROWDING_COST = 12  # for each gap whose lettering wholly overlaps; no gain in 
 # For a ruler line that passes a numbered scale which it does not use. On the answer's, it would be read by mistake.
 _PASSING_COST, _PASSING_ANSWER_COST = 0.04, 0.5
 _DISORDER_COST = 50  # more than all else can make up; it grows with the distance, to lead the search to the order
-_LEFT_BONUS = 1e-3  # only decides between two mirror images
+_SETTLED = 0.004  # when the trials' scores lie so close, going on would lengthen the scales by a thousandth
 
 
 @dataclass(frozen=True)
@@ -81,8 +81,10 @@ class ParallelSearch:
     def finish(self) -> ParallelArrangement:
         """Take the search to its end, and return the best stems that it has found."""
         members, model = self._column.members, self._model
-        best, _ = self._evolution.best_after(_GENERATIONS_PER_GENE * self._gene_count)
+        best, _ = self._evolution.best_after(_GENERATIONS_PER_GENE * self._gene_count, _SETTLED)
         x, modulus, offset = (values[:, 0] for values in model.place(best[None]))
+        if not model.ordered and x[0] > 0.5:  # the mirror image reads as well, and starts at the left
+            x = 1 - x
         heights = modulus[:, None] * model.spans + offset[:, None]
         rising = sum(
             np.sign(factor * np.diff(member.warp(np.array(member.bounds)))[0])
@@ -229,7 +231,7 @@ class _ParallelModel:
             score -= self.passing_costs @ is_passed
         for first, second in self.ordered:
             score -= (x[first] >= x[second]) * (_DISORDER_COST + _DISORDER_COST * (x[first] - x[second]))
-        return np.asarray(score + np.where(x[0] < 0.5, _LEFT_BONUS, 0))
+        return np.asarray(score)
 
 
 def _mean(rows: Array) -> Array:
