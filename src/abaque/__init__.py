@@ -7,7 +7,8 @@ from abaque.errors import ChartError, ChartWarning
 
 if TYPE_CHECKING:
     from abaque.api.atlas import atlas
-    from abaque.api.chart import Chart, from_table, load
+    from abaque.api.chart import Chart
+    from abaque.api.loading import from_table, load
     from abaque.models.chart_file import from_model
     from abaque.studies.batch import solve_csv
     from abaque.studies.compare import compare
@@ -32,8 +33,8 @@ __all__ = [
 _HOMES = {
     "Chart": "api.chart",
     "atlas": "api.atlas",
-    "load": "api.chart",
-    "from_table": "api.chart",
+    "load": "api.loading",
+    "from_table": "api.loading",
     "from_model": "models.chart_file",
     "compare": "studies.compare",
     "fit": "studies.fit",

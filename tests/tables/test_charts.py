@@ -122,6 +122,23 @@ def test_a_grid_shows_a_misprint_as_it_is(svg_of):
     assert svg.scale("z").value(points[at_20, 1], 1) == pytest.approx(to_five(roll(3000, 20)) + 45, abs=1)
 
 
+def test_an_answer_that_rests_on_a_misprint_says_so():
+    table = ROLL | {"z": [z + 45 * (h == 3000 and T == 20) for h, T, z in zip(*ROLL.values(), strict=True)]}
+    chart = abaque.from_table(table)
+    with pytest.warns(ChartWarning, match="the answer rests on the entry .* at h = 3000, T = 20") as caught:
+        chart.solve(h=3500, T=15)
+    assert float(str(caught[0].message).split()[-1]) == pytest.approx(roll(3000, 20), abs=2.5)
+    assert chart.solve(h=4000, T=15).warnings == ()
+    cases = abaque.solve_csv(chart, {"h": [3000, 3000, 2100], "T": [20, 30, 29]})
+    assert ["misprint" in text for text in cases.warnings] == [True, False, True]
+
+
+def test_load_takes_a_tables_variables_by_any_name(tmp_path):
+    (tmp_path / "t.csv").write_text("columns,rows,result\n1,1,1\n1,2,2\n2,1,2\n2,2,4\n")
+    found = abaque.load(tmp_path / "t.csv", columns=2, result="m").solve(rows=2)
+    assert (found["result"], found.units["result"]) == (4, "m")
+
+
 def test_a_table_without_a_law_has_only_its_grid():
     random = np.random.default_rng(3)
     chart = abaque.from_table(table_of(lambda a, b: random.uniform(10, 90), round, a=range(6), b=range(6)))

@@ -6,7 +6,8 @@ import os
 from collections.abc import Iterable
 from typing import Unpack
 
-from abaque.api.chart import Chart, ChartSource, as_chart
+from abaque.api.chart import Chart
+from abaque.api.loading import ChartSource, as_chart
 from abaque.api.options import LookOptions, check_options
 from abaque.documents.atlas import Draw, bind_atlas
 from abaque.drawing.draw import Drawing

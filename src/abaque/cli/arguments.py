@@ -6,7 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Literal
 
-from abaque.api.chart import Chart, ChartSource, as_chart, load_table, load_typed_formula, load_with_overrides
+from abaque.api.chart import Chart
+from abaque.api.loading import ChartSource, as_chart, load_table, load_typed_formula, load_with_overrides
 from abaque.errors import ChartError, error_prefix, quoted
 from abaque.formula.tokens import NAME
 from abaque.spec.edit import with_words

@@ -148,10 +148,15 @@ def draw(
 
 
 def _require_data(spec: ChartSpec, readings: Sequence[Mapping[str, float]]) -> None:
-    """Raise a ChartError if a reading lies in a gap of a table."""
-    for limit in (limit for limit in spec.limits if gap_call(limit.written)):
-        for known in readings:
-            if all(limit.in_show_units.margin(values) < 0 for values in solve_case(spec, known).solutions):
+    """Raise a ChartError if a reading lies in a gap of a table.
+
+    It takes the spec before its tables are blanked there, as such a reading would then merely have no solution.
+    """
+    gaps = [limit for limit in spec.limits if gap_call(limit.written)]
+    for known in readings if gaps else ():
+        solutions = solve_case(spec, known).solutions
+        for limit in gaps:
+            if all(limit.in_show_units.margin(values) < 0 for values in solutions):
                 case = ",".join(f"{name}={brief_number(value)}" for name, value in known.items())
                 raise ChartError(f"mark {case}: it lies off the chart, {limit.text}; mark another case")
 

@@ -8,15 +8,15 @@ import numpy as np
 
 from abaque.anamorphosis.lines.panel import MOST_PANELS
 from abaque.errors import ChartError
-from abaque.formula.expression import Array, Call, Function, Name, names_in_order
+from abaque.formula.expression import Array, Call, Function, names_in_order
 from abaque.formula.numerals import brief_number, plain_number, round_up
+from abaque.solving.table_entries import TableEntries
 from abaque.spec.build import build_spec
 from abaque.spec.chart_spec import ChartSpec, TableMiss
-from abaque.spec.discrete import choice_of
 from abaque.spec.lookup_tables import table_arrays, table_calls
 from abaque.spec.schema import ChartFile
 from abaque.tables.rounding import rounding_steps
-from abaque.tables.smoothing import TableFit, fit_table
+from abaque.tables.smoothing import TableFit
 
 _MOST_MISS, _MOST_MISS_IF_ASKED = 0.04, 0.15  # of an entry, or of their spread, for a smooth chart to be drawn
 _LEAST_NAMED = 0.002  # the same, for a miss that a reader could see
@@ -38,14 +38,15 @@ def with_drawn_tables(spec: ChartSpec, kind: str | None) -> tuple[ChartSpec, lis
     for name, call in {call.function.name: call for call in table_calls(spec.printed_equations)}.items():
         function, is_smoothed = call.function, False
         if spec.file.tables[name].axes:
-            choices = tuple(index for index, argument in enumerate(call.arguments) if _has_choices(spec, argument))
-            fit = fit_table(spec.file.tables[name], choices)
-            is_smoothed = inputs > 1 and len(call.arguments) > 1 and _is_smoothed(fit, call, kind, inputs, can_be_grid)
-            warnings += _entry_warnings(spec, call, fit, is_smoothed)
-            misprints += _misprinted_cases(spec, call, fit)
-        if is_smoothed:
-            function = replace(function, apply=fit.function)
-            misses.append(_largest_miss(spec, call, fit))
+            table = TableEntries(spec, call)
+            if inputs > 1 and len(call.arguments) > 1:
+                is_smoothed = _is_smoothed(table.fit, call, kind, inputs, can_be_grid)
+            warnings += _entry_warnings(table, is_smoothed)
+            if places := table.in_show_units():
+                misprints += ({key: float(places[key][row]) for key in places} for row in table.misprinted_rows)
+            if is_smoothed:
+                function = replace(function, apply=table.fit.function)
+                misses.append(_largest_miss(table))
         if function.coverage and (can_be_grid or (kind is None and not is_smoothed)):
             function = _blank_in_gaps(function)
         if function is not call.function:
@@ -89,26 +90,6 @@ def _with_own_values(spec: ChartSpec) -> ChartFile:
     return spec.file.model_copy(update={"variables": {**spec.file.variables, name: variable.model_copy(update=update)}})
 
 
-def _misprinted_cases(spec: ChartSpec, call: Call, fit: TableFit) -> Iterator[dict[str, float]]:
-    """Yield the values, in show units, of the names by which each likely misprint is looked up."""
-    for row in np.flatnonzero(fit.misprints).tolist():
-        named = [
-            (part.name, values[row])
-            for part, values in zip(call.arguments, fit.entries.arguments, strict=True)
-            if isinstance(part, Name)
-        ]
-        if len(named) == len(call.arguments):
-            yield {
-                name: float(spec.conversion(name, spec.takes[name], spec.quantity(name).show)(value))
-                for name, value in named
-            }
-
-
-def _has_choices(spec: ChartSpec, argument: object) -> bool:
-    """Return whether a table's argument is a name that has choices."""
-    return isinstance(argument, Name) and bool(spec.quantity(argument.name).choices)
-
-
 def _is_smoothed(fit: TableFit, call: Call, kind: str | None, inputs: int, can_be_grid: bool) -> bool:
     """Return whether to draw the smooth function; or raise a ChartError if the named kind needs one, and it is far off.
 
@@ -139,53 +120,29 @@ def _blank_in_gaps(table: Function) -> Function:
     return replace(table, apply=apply)
 
 
-def _largest_miss(spec: ChartSpec, call: Call, fit: TableFit) -> TableMiss:
+def _largest_miss(table: TableEntries) -> TableMiss:
     """Return the record, for the sheet, of how far the smooth function is from the table."""
+    fit = table.fit
     steps = rounding_steps(fit.entries.values)
     return TableMiss(
         size=float(np.abs(fit.misses).max()),
-        unit=_unit_of_entries(spec, call),
+        unit=table.unit,
         is_rounding=fit.is_explained and bool((np.abs(fit.misses) <= steps).all()),
         tolerance=float(_SCALE_LENGTH * np.median(steps) / 2 / np.ptp(fit.entries.values)),
     )
 
 
-def _unit_of_entries(spec: ChartSpec, call: Call) -> str:
-    """Return the unit of the name that an equation sets equal to this call; "" if none does."""
-    sides = (side for equation in spec.printed_equations if equation.right == call for side in [equation.left])
-    return next((spec.takes[side.name] for side in sides if isinstance(side, Name)), "")
-
-
-def _entry_warnings(spec: ChartSpec, call: Call, fit: TableFit, is_smoothed: bool) -> Iterator[str]:
+def _entry_warnings(table: TableEntries, is_smoothed: bool) -> Iterator[str]:
     """Yield a warning for each likely misprint, and for the worst miss if it shows and rounding does not explain it."""
-    unit = _unit_of_entries(spec, call)
-
-    def amount(number: str) -> str:
-        return f"{number} {unit}".rstrip()
-
-    def entry(row: int) -> str:
-        places = (
-            _cite(spec, argument, values[row])
-            for argument, values in zip(call.arguments, fit.entries.arguments, strict=True)
-        )
-        return f"the entry {amount(plain_number(fit.entries.values[row]))} at {', '.join(places)}"
-
-    for row in np.flatnonzero(fit.misprints).tolist():
-        expected = amount(brief_number(fit.entries.values[row] + fit.misses[row], 3))
-        outcome = "the chart follows the others" if is_smoothed else "the chart shows it as it is"
-        yield f"{entry(row)} may be a misprint, as the others suggest {expected}; {outcome}, so check it"
+    fit = table.fit
+    outcome = "the chart follows the others" if is_smoothed else "the chart shows it as it is"
+    for row in table.misprinted_rows:
+        expected = table.expected(row)
+        yield f"{table.cite(row)} may be a misprint, as the others suggest {expected}; {outcome}, so check it"
     row = int(np.where(fit.misprints, 0, fit.in_steps).argmax())
     if is_smoothed and not fit.is_explained and fit.shares[row] > _LEAST_NAMED:
-        size = amount(plain_number(round_up(abs(fit.misses[row]), 2)))
+        size = table.with_unit(plain_number(round_up(abs(fit.misses[row]), 2)))
         yield (
-            f"the smooth chart misses {entry(row)} by {size}, which is more than rounding explains; "
+            f"the smooth chart misses {table.cite(row)} by {size}, which is more than rounding explains; "
             "check that entry, or draw the table itself --as grid"
         )
-
-
-def _cite(spec: ChartSpec, argument: object, value: float) -> str:
-    """Return the value of a table's argument for a message: "alt = 2000 ft", or the bare number if it is no name."""
-    if not isinstance(argument, Name):
-        return plain_number(value)
-    choice = choice_of(spec.quantity(argument.name), value)
-    return f"{argument.name} = {choice or f'{plain_number(value)} {spec.takes[argument.name]}'.rstrip()}"

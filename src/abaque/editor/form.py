@@ -7,16 +7,11 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
-from abaque.files.disk import bundled_folder
+from abaque.files.disk import bundled_templates
 from abaque.kinds.registry import KINDS
 
 PAPERS = ("A4", "A3", "A5", "A2", "letter", "legal", "tabloid")
 _Text = Annotated[str, Field(max_length=4000)]
-
-
-def bundled_names(folder: str) -> list[str]:
-    """Return the names of the bundled "styles" or "languages"."""
-    return sorted(path.stem for path in (bundled_folder("templates") / folder).glob("*.toml"))
 
 
 class Row(BaseModel):
@@ -53,7 +48,12 @@ class Form(BaseModel):
     @classmethod
     def _is_offered(cls, value: str, info: Any) -> str:
         """Return a value of one of the page's lists. Any other is refused, as a style or a language could be a path."""
-        offered = {"kind": KINDS, "paper": PAPERS, "style": bundled_names("styles"), "lang": bundled_names("languages")}
+        offered = {
+            "kind": KINDS,
+            "paper": PAPERS,
+            "style": bundled_templates("styles"),
+            "lang": bundled_templates("languages"),
+        }
         if value and value not in offered[info.field_name]:
             raise ValueError("it is not on the list")
         return value

@@ -18,11 +18,11 @@ from urllib.parse import parse_qsl
 from pydantic import ValidationError
 
 from abaque.editor import jobs
-from abaque.editor.form import PAPERS, Form, bundled_names
+from abaque.editor.form import PAPERS, Form
 from abaque.editor.worker import StaleError, Worker
 from abaque.editor.workspace import Workspace
 from abaque.errors import ChartError
-from abaque.files.disk import bundled_folder
+from abaque.files.disk import bundled_folder, bundled_templates
 from abaque.kinds.registry import KINDS
 from abaque.layout.text.language import load_language
 from abaque.spec.catalogue import bundled_charts, bundled_files_by_field
@@ -232,7 +232,7 @@ def _lists() -> dict[str, Any]:
     return {
         "kinds": list(KINDS),
         "papers": PAPERS,
-        "styles": bundled_names("styles"),
-        "words": {code: dict(load_language(code).words) for code in bundled_names("languages")},
+        "styles": list(bundled_templates("styles")),
+        "words": {code: dict(load_language(code).words) for code in bundled_templates("languages")},
         "bundled": {name: file["title"] for name, file in bundled_files_by_field().items()},
     }

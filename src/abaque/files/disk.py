@@ -158,3 +158,8 @@ def write_whole(path: Path, data: bytes) -> None:
 def _error_reason(error: Exception) -> str:
     """Return the cause of an error in small letters, for a message: "permission denied"."""
     return str(getattr(error, "strerror", None) or error).lower()
+
+
+def bundled_templates(folder: str) -> dict[str, Path]:
+    """Return by name the bundled files of "styles" or of "languages"."""
+    return {path.stem: path for path in sorted((bundled_folder("templates") / folder).glob("*.toml"))}

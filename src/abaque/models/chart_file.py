@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from abaque.api.chart import Chart, load
+from abaque.api.chart import Chart
+from abaque.api.loading import load
 from abaque.errors import ChartError, join_names, quoted, warn
 from abaque.formula.expression import Array
 from abaque.formula.numerals import brief_number, round_outwards

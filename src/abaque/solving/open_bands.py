@@ -1,11 +1,14 @@
 """Cases that lie beyond the last line of a chart, in a band that has no end."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from abaque.formula.expression import Array, evaluate
 from abaque.formula.numerals import format_named_value
+from abaque.formula.relation import Solutions
 from abaque.formula.sampling import sample_range
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.discrete import is_in_open_band
@@ -13,7 +16,43 @@ from abaque.spec.discrete import is_in_open_band
 _TRIALS = 9  # values over the range, along which the equation must come ever nearer to holding
 
 
-def values_beyond(spec: ChartSpec, known: Mapping[str, Array]) -> dict[str, Array]:
+def solve_with_open_bands(spec: ChartSpec, given: Mapping[str, Array]) -> Solutions:
+    """Return the solutions, and a row with an infinite value for each case that has none but lies in an open band."""
+    found = spec.relation.solve(given)
+    known = {name: np.ravel(values) for name, values in given.items()}
+    unsolved = np.setdiff1d(np.arange(len(next(iter(known.values()), ()))), found.case)
+    if not len(unsolved):
+        return found
+    added = {name: values[unsolved] for name, values in known.items()}
+    for name, values in _values_beyond(spec, added).items():
+        rows = Solutions(unsolved, {**added, name: values}).select(np.isinf(values))
+        both = {key: np.r_[column, rows.values[key]] for key, column in found.values.items()}
+        cases = np.r_[found.case, rows.case]
+        found = Solutions(cases, both).select(np.argsort(cases, kind="stable"))
+    return found
+
+
+def is_off_chart(spec: ChartSpec, name: str, values: Array) -> NDArray[np.bool_]:
+    """Return for each value whether it lies outside the variable's range. An open band is a part of the chart."""
+    outside, variable = spec.relation.is_out_of_range(name, values), spec.variables[name]
+    if not variable.bands or name not in spec.relation.ranges:
+        return outside
+    in_band = np.vectorize(partial(is_in_open_band, variable, spec.relation.ranges[name]), otypes=[bool])
+    with np.errstate(invalid="ignore"):
+        return np.asarray(outside & ~(in_band(values) & (np.isinf(values) | _has_only_listed_lines(spec, name))))
+
+
+def _has_only_listed_lines(spec: ChartSpec, name: str) -> bool:
+    """Return whether the variable's range is merely the span of its `values`, and no limit that the author gave."""
+    return bool(spec.variables[name].values) and not spec.variables[name].range
+
+
+def without_infinities(values: Array) -> Array:
+    """Return the values with NaN in place of each infinite one."""
+    return np.where(np.isinf(values), np.nan, values)
+
+
+def _values_beyond(spec: ChartSpec, known: Mapping[str, Array]) -> dict[str, Array]:
     """Return by name the one unknown's value in each case: inf or -inf if it lies in an open band, and else NaN.
 
     It is meant for cases without a solution, as above a table's last centile. It is empty unless one variable is

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from itertools import combinations
 from typing import Any
 
@@ -16,9 +15,10 @@ from abaque.formula.expression import Array
 from abaque.formula.numerals import brief_number, format_named_value, to_decimal
 from abaque.formula.relation import Solutions
 from abaque.formula.sampling import Indices
-from abaque.solving.open_bands import cite_beyond, values_beyond
+from abaque.solving.open_bands import cite_beyond, is_off_chart, solve_with_open_bands, without_infinities
+from abaque.solving.table_entries import cases_near_misprints
 from abaque.spec.chart_spec import ChartSpec, Limit
-from abaque.spec.discrete import band_names, choice_names, choice_of, is_disallowed, is_in_open_band, neighbouring_sizes
+from abaque.spec.discrete import band_names, choice_names, choice_of, is_disallowed, neighbouring_sizes
 from abaque.spec.unit_warnings import unit_warnings, units_hint
 
 _AGREEMENT = 0.005  # surplus knowns, rounded to three digits, still agree this well
@@ -126,7 +126,7 @@ def solve(spec: ChartSpec, known: Mapping[str, Array]) -> Solution:
     basis = relation.independent_names(known)
     require_enough(spec, basis)
     given = {name: np.broadcast_to(known[name], shape) for name in basis}
-    found = _with_open_bands(spec, relation.solve(given), given) if len(basis) == len(known) else relation.solve(given)
+    found = solve_with_open_bands(spec, given) if len(basis) == len(known) else relation.solve(given)
     if not shape and not len(found.case):
         case = f" for {_cite_values(spec, known, basis)}" if basis else ""
         raise ChartError(f"the equations have no solution{case}; check the values and units{units_hint(spec, given)}")
@@ -160,21 +160,6 @@ def solve(spec: ChartSpec, known: Mapping[str, Array]) -> Solution:
     return Solution(solutions, units, tuple(dict.fromkeys(warnings)), sizes, choices, bands, dict(spec.takes))
 
 
-def _with_open_bands(spec: ChartSpec, found: Solutions, given: Mapping[str, Array]) -> Solutions:
-    """Return the solutions, and a row with an infinite value for each case that has none but lies in an open band."""
-    known = {name: np.ravel(values) for name, values in given.items()}
-    unsolved = np.setdiff1d(np.arange(len(next(iter(known.values()), ()))), found.case)
-    if not len(unsolved):
-        return found
-    added = {name: values[unsolved] for name, values in known.items()}
-    for name, values in values_beyond(spec, added).items():
-        rows = Solutions(unsolved, {**added, name: values}).select(np.isinf(values))
-        both = {key: np.r_[column, rows.values[key]] for key, column in found.values.items()}
-        cases = np.r_[found.case, rows.case]
-        found = Solutions(cases, both).select(np.argsort(cases, kind="stable"))
-    return found
-
-
 def _limit_warnings(spec: ChartSpec, values: Mapping[str, Array]) -> list[str]:
     """Return a warning for each value outside its range or its choices, and each comparison of the chart that fails.
 
@@ -188,13 +173,9 @@ def _limit_warnings(spec: ChartSpec, values: Mapping[str, Array]) -> list[str]:
 
     found = []
     for name, (low, high) in spec.relation.ranges.items():
-        outside = spec.relation.is_out_of_range(name, values[name])
+        outside = is_off_chart(spec, name, values[name])
         if (is_beyond := np.isinf(values[name])).any():
             found.append(f"{subject([name], is_beyond)} lies beyond the data, so only its band is known")
-        if spec.variables[name].bands:  # an open band is a part of the chart
-            in_band = np.vectorize(partial(is_in_open_band, spec.variables[name], (low, high)), otypes=[bool])
-            with np.errstate(invalid="ignore"):
-                outside = outside & ~(in_band(values[name]) & (is_beyond | _has_only_listed_lines(spec, name)))
         if outside.any() and spec.variables[name].draw:
             extent = f"{brief_number(low)} to {brief_number(high)} {spec.variables[name].show}".rstrip()
             found.append(f"{subject([name], outside)} is outside the chart's range, {extent}")
@@ -203,21 +184,17 @@ def _limit_warnings(spec: ChartSpec, values: Mapping[str, Array]) -> list[str]:
             found.append(f"{subject([name], between)} is none of its choices")
     for what, limits in (("validity", spec.limits), ("domain", spec.domain)):
         for limit in limits:
-            broken = limit.in_show_units.margin({name: _finite(column) for name, column in values.items()}) < 0
+            broken = (
+                limit.in_show_units.margin({name: without_infinities(column) for name, column in values.items()}) < 0
+            )
             if broken.any():
                 names = [name for name in spec.variables if name in limit.in_show_units.names]
                 found.append(f"{subject(names, broken)} is outside the formula's {what}, {_limit_text(spec, limit)}")
+    for is_near, text in cases_near_misprints(spec, values):
+        if is_near.any():
+            whose = f"in {is_near.sum()} of {is_near.size} cases, the" if is_near.ndim else "the"
+            found.append(f"{whose} answer rests on {text}")
     return found
-
-
-def _has_only_listed_lines(spec: ChartSpec, name: str) -> bool:
-    """Return whether the variable's range is merely the span of its `values`, and no limit that the author gave."""
-    return bool(spec.variables[name].values) and not spec.variables[name].range
-
-
-def _finite(values: Array) -> Array:
-    """Return the values with NaN in place of each infinite one."""
-    return np.where(np.isinf(values), np.nan, values)
 
 
 def _limit_text(spec: ChartSpec, limit: Limit) -> str:

@@ -10,12 +10,15 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from abaque.api.chart import Chart, ChartSource, as_chart, load_typed_formula
+from abaque.api.chart import Chart
+from abaque.api.loading import ChartSource, as_chart, load_typed_formula
 from abaque.errors import ChartError, error_prefix, join_names, quoted
 from abaque.formula.expression import Array
 from abaque.formula.numerals import brief_number
 from abaque.formula.sampling import Indices
+from abaque.solving.open_bands import is_off_chart, solve_with_open_bands, without_infinities
 from abaque.solving.solution import compare_surplus, require_enough
+from abaque.solving.table_entries import cases_near_misprints
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.discrete import band_names, choice_names, disallowed_message, is_disallowed, needs_choice_names
 from abaque.spec.edit import with_e_as_variable, with_values_and_ranges
@@ -38,7 +41,8 @@ class SolvedTable:
     Attributes
     ----------
     values : mapping of str to numpy.ndarray
-        Each variable's value in each row, in its show unit. A row with an error has NaN.
+        Each variable's value in each row, in its show unit. A row with an error has NaN, and a value that
+        is only known to lie in a band without an end is inf or -inf.
     warnings : sequence of str
         For each row, its warnings joined by "; ", or "".
     errors : sequence of str
@@ -268,7 +272,7 @@ def _solve_alike(
         yield from ((int(row), str(error)) for row in rows)
         return
     independent = {name: given[name] for name in basis}
-    found = relation.solve(independent)
+    found = solve_with_open_bands(spec, independent) if len(basis) == len(given) else relation.solve(independent)
     for contrast in contrasts(spec, independent):
         for k in np.flatnonzero(contrast.differs):
             notes[rows[k] if basis else rows] += f"{doubt_text(spec, contrast, int(k))}; "
@@ -297,18 +301,20 @@ def _limit_warnings(
 
     The ranges come from `chart`, and the conditions from `spec`, a copy in which constants may vary by row.
     """
-    solved = np.isfinite(next(iter(values.values())))
+    solved, finite = ~np.isnan(next(iter(values.values()))), {name: without_infinities(v) for name, v in values.items()}
     for name in chart.drawn_names:
-        yield chart.relation.is_out_of_range(name, values[name]), f"{name} is outside the chart's range"
-    for limit in spec.limits:
-        yield solved & (limit.in_show_units.margin(values) < 0), f"outside the formula's validity, {limit.text}"
-    for limit in spec.domain:
-        yield solved & (limit.in_show_units.margin(values) < 0), f"outside the formula's domain, {limit.text}"
+        yield np.isinf(values[name]), f"{name} lies beyond the data, so only its band is known"
+        yield is_off_chart(chart, name, values[name]), f"{name} is outside the chart's range"
+    for what, limits in (("validity", spec.limits), ("domain", spec.domain)):
+        for limit in limits:
+            yield solved & (limit.in_show_units.margin(finite) < 0), f"outside the formula's {what}, {limit.text}"
+    for is_near, text in cases_near_misprints(spec, values):
+        yield is_near, f"the answer rests on {text}"
 
 
 def _format_cells(values: Array) -> list[str]:
-    """Return each value as text with up to nine digits, and "" for NaN."""
-    return [f"{value:.9g}" if value == value else "" for value in values.tolist()]
+    """Return each value as text with up to nine digits, and "" for one that is not finite."""
+    return [f"{value:.9g}" if value == value else "" for value in without_infinities(values).tolist()]
 
 
 def _escape_formula(text: str) -> str:

@@ -10,7 +10,8 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from abaque.api.chart import Chart, ChartSource, as_chart
+from abaque.api.chart import Chart
+from abaque.api.loading import ChartSource, as_chart
 from abaque.api.options import PictureOptions
 from abaque.errors import ChartError, error_prefix, join_names, unknown_name_error
 from abaque.formula.expression import Array

@@ -12,7 +12,8 @@ from typing import Any, Literal, Unpack
 
 import numpy as np
 
-from abaque.api.chart import Chart, load
+from abaque.api.chart import Chart
+from abaque.api.loading import load
 from abaque.api.options import PictureOptions
 from abaque.errors import ChartError, error_prefix, quoted, unknown_name_error, warn
 from abaque.files.disk import write_whole

@@ -9,7 +9,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from abaque.api.chart import ChartSource, as_chart
+from abaque.api.loading import ChartSource, as_chart
 from abaque.api.options import PictureOptions
 from abaque.errors import ChartError, error_prefix, warn
 from abaque.formula.expression import Array

@@ -57,6 +57,7 @@ def test_a_weighted_mean_is_read_on_the_upright_of_its_weight(svg_of, line, ends
 def test_the_result_has_a_scale_for_each_choice(svg_of):
     chart = culvert()
     svg = svg_of(chart)
+    assert "Validity" not in "".join(svg.texts)  # the numbers that stand for the choices mean nothing to a reader
     assert not any(id.startswith("line-") for id in svg.groups)
     assert set(INLETS) <= set(svg.texts)
     pivot = svg.points("pivot-1")[0, 0]

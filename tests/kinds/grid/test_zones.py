@@ -73,6 +73,12 @@ def test_solve_names_the_band_beyond_the_last_curve():
     assert list(found.bands["centile"]) == ["low", "raised", "high"]
 
 
+def test_a_table_of_cases_names_the_band_beyond_the_last_curve():
+    cases = abaque.solve_csv(abaque.load(CENTILES), {"age": [48, 48, 48], "y": [5, 8, 12]})
+    beyond = '"centile lies beyond the data, so only its band is known"'
+    assert cases.to_csv().splitlines()[1:] == [f"48,5,,low,{beyond},", "48,8,75,raised,,", f"48,12,,high,{beyond},"]
+
+
 def test_without_an_open_band_there_is_no_solution_beyond_the_last_curve():
     variables = CENTILES["variables"] | {"centile": {"values": list(CURVES), "bands": BANDS[:3]}}
     with pytest.raises(abaque.ChartError, match="no solution"):

@@ -47,11 +47,12 @@ def validity_text(context: LayoutContext, shaded: bool = False, unshaded: Sequen
 
 
 def _is_frame(spec: ChartSpec, limit: Limit) -> bool:
-    """Return whether a limit of a table's own chart goes without saying, as the scale of its name keeps within it."""
+    """Return whether a table's limit goes without saying, as it bounds a choice or a scale of the table's own chart."""
     name = limit.subject or ""
-    if not spec.is_one_table or limit.text in spec.file.valid or name not in spec.relation.ranges:
+    if limit.text in spec.file.valid or name not in spec.relation.ranges:
         return False
-    return bool((limit.in_show_units.margin({name: np.array(spec.relation.ranges[name])}) >= 0).all())
+    always_holds = (limit.in_show_units.margin({name: np.array(spec.relation.ranges[name])}) >= 0).all()
+    return bool(always_holds and (spec.is_one_table or spec.variables[name].choices))
 
 
 def _gaps_text(context: LayoutContext, call: Call) -> Phrase:

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from abaque.errors import error_prefix, unknown_name_error
-from abaque.files.disk import bundled_folder, read_toml
+from abaque.files.disk import bundled_templates, read_toml
 from abaque.files.validation import Colour, FileSection, Real, validate_keys
 
 DEFAULT_STYLE = "colour"
@@ -45,7 +45,7 @@ def load_style(style: str | os.PathLike[str]) -> Style:
 
     `style` is a bundled name, or the path of a file with the keys that differ from a bundled style.
     """
-    names = {path.stem: path for path in sorted((bundled_folder("templates") / "styles").glob("*.toml"))}
+    names = bundled_templates("styles")
     path = names.get(style, Path(style)) if isinstance(style, str) else Path(style)
     if not path.suffix and not os.path.lexists(path):
         raise unknown_name_error("style", str(style), names)

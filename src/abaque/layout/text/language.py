@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from abaque.errors import ChartError, error_prefix, quoted, unknown_name_error
-from abaque.files.disk import bundled_folder, read_toml
+from abaque.files.disk import bundled_templates, read_toml
 
 _ENGLISH = "en"
 _UNITS = "units"  # the section whose keys are names of units; those of the others are fixed
@@ -48,7 +48,7 @@ def load_language(lang: str | os.PathLike[str] | None) -> Language:
 
     None gives English, and so does any text that the language lacks.
     """
-    names = _bundled_files()
+    names = bundled_templates("languages")
     if not isinstance(lang, str | os.PathLike | None):
         raise ChartError(f"lang: expected a code such as fr, or the path of a language file, not {quoted(lang)}")
     if lang is None or lang in names:
@@ -62,12 +62,7 @@ def load_language(lang: str | os.PathLike[str] | None) -> Language:
 
 def bundled_languages() -> list[Language]:
     """Return every language that comes with abaque."""
-    return [load_language(code) for code in _bundled_files()]
-
-
-def _bundled_files() -> dict[str, Path]:
-    """Return the file of each bundled language, by its code."""
-    return {path.stem: path for path in sorted((bundled_folder("templates") / "languages").glob("*.toml"))}
+    return [load_language(code) for code in bundled_templates("languages")]
 
 
 @cache
