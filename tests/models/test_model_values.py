@@ -1,6 +1,7 @@
 """A fitted model's chart takes the data's own values, and shows them where they lie."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import abaque
@@ -65,6 +66,30 @@ def test_the_risk_of_phreg_is_that_of_lifelines_at_and_between_events(strata):
     suffix = "_1" if strata else ""
     assert [found[f"S_{time}{suffix}"] for time in times] == pytest.approx(truth.tolist(), abs=1e-4)
     assert found[f"S_26_5{suffix}"] == pytest.approx(truth[26], abs=1e-4)
+
+
+def test_phreg_with_late_entry_gives_the_survival_of_those_at_risk():
+    import statsmodels.api as sm
+
+    # With a rate of 0.1·exp(0.7·x), survival to 5 is known.
+    random = np.random.default_rng(0)
+    x, entry = random.uniform(0, 1, 8000), random.uniform(0, 4, 8000) * random.integers(2, size=8000)
+    data = pd.DataFrame({"x": x, "entry": entry, "t": random.exponential(10 / np.exp(0.7 * x))}).query("t > entry")
+    model = sm.PHReg(data["t"].clip(upper=6), data[["x"]], status=data["t"] < 6, entry=data["entry"]).fit()
+    found = abaque.from_model(model, data, times=[5]).solve(x=[0.1, 0.9])["S_5"]
+    assert found == pytest.approx(np.exp(-0.5 * np.exp(0.7 * np.array([0.1, 0.9]))), abs=0.02)
+
+
+def test_phreg_with_an_offset_is_drawn_for_an_offset_of_zero():
+    import statsmodels.api as sm
+
+    random = np.random.default_rng(0)
+    x, offset = random.uniform(0, 1, 6000), random.uniform(0, 1, 6000)
+    data = pd.DataFrame({"x": x, "t": random.exponential(10 / np.exp(0.7 * x + offset))})
+    model = sm.PHReg(data["t"].clip(upper=6), data[["x"]], status=data["t"] < 6, offset=offset).fit()
+    with pytest.warns(abaque.ChartWarning, match="for an offset of 0"):
+        found = abaque.from_model(model, data, times=[5]).solve(x=[0.1, 0.9])["S_5"]
+    assert found == pytest.approx(np.exp(-0.5 * np.exp(0.7 * np.array([0.1, 0.9]))), abs=0.02)
 
 
 def test_a_narrow_figure_has_numbers_all_along_its_results(svg_of):
