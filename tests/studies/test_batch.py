@@ -120,3 +120,12 @@ def test_a_long_table_with_a_broken_end_gives_no_rows(run):
     assert result.status == 2
     assert result.out == ""
     assert "check its quotes" in result.err
+
+
+def test_a_table_of_cases_may_be_a_dataframe():
+    import pandas as pd
+
+    cases = abaque.solve_csv("z = x*y", pd.DataFrame({"x": [2, 4], "y": [3, None], "z": [None, 20]}))
+    assert cases.values["y"].tolist() == [3, 5]
+    with pytest.raises(abaque.ChartError, match="expected a path, a DataFrame or a dict"):
+        abaque.solve_csv("z = x*y", [1, 2])

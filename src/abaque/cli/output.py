@@ -97,12 +97,15 @@ def report_lines(report: Report) -> Iterator[str]:
 
 
 def _answer_text(report: Report, name: str) -> str:
-    """Return a result's typical and worst error as text, such as "U to 0.011 (0.85 %), at worst 0.14 (2.5 %)"."""
-    percent, error = report.answer_percent[name], report.answer_error[name]
-    typical, worst = (
-        f"{brief_number(error[key], 2)} ({brief_number(percent[key], 2)} %)" for key in ("typical", "worst")
+    """Return a result's typical and worst error as text, such as "U to 0.85 %, at worst 2.5 %; in its unit …"."""
+    percent, error = (
+        {key: brief_number(value, 2) for key, value in errors[name].items()}
+        for errors in (report.answer_percent, report.answer_error)
     )
-    return f"{name} to {typical}, at worst {worst}"
+    return (
+        f"{name} to {percent['typical']} %, at worst {percent['worst']} %; "
+        f"in its unit to {error['typical']}, at worst {error['worst']}"
+    )
 
 
 def echo(text: str, err: bool = False) -> None:

@@ -103,9 +103,12 @@ def units_hint(spec: ChartSpec, known: Mapping[str, ArrayLike] | None = None) ->
 def units_taken_line(spec: ChartSpec, solution: Mapping[str, float]) -> str:
     """Return a sentence such as "The formula took Q in m3/s; D in m."
 
-    Return "" if the solution satisfies the equations both in the units as typed and in SI, so that it does not matter.
+    Return "" if the solution satisfies the equations both in the units as typed and in SI, and no °C was guessed
+    to be a difference, so that it does not matter.
     """
     unit_context = spec.unit_context
+    guessed = unit_context.interpretation.guessed_differences
+    as_differences = [f"{join_names(guessed)} as a difference of temperatures"] if guessed else []
     for every in ("typed", "SI"):
         overrides = replace(spec.overrides, every=every)
         uniform = UnitContext.from_equations(
@@ -114,14 +117,14 @@ def units_taken_line(spec: ChartSpec, solution: Mapping[str, float]) -> str:
         if not all(equation.holds(solution) for equation in uniform.equations):
             break
     else:
-        return ""
+        return f"The formula took {as_differences[0]}." if guessed else ""
     by_unit: dict[str, list[str]] = {}
     for name, unit in spec.takes.items():
         by_unit.setdefault(unit, []).append(name)
     by_unit.pop("", None)
     plain_number = "as a ratio" if unit_context.interpretation.levels else "as a fraction"
     taken = (f"{join_names(names)} {plain_number if unit == '1' else f'in {unit}'}" for unit, names in by_unit.items())
-    return f"The formula took {'; '.join(taken)}."
+    return f"The formula took {'; '.join([*taken, *as_differences])}."
 
 
 def conversion_hint(converted: Mapping[str, str]) -> str:

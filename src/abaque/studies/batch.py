@@ -106,7 +106,7 @@ def solve_csv(chart: ChartSource, data: Source) -> SolvedTable:
     ----------
     chart : Chart, str or path
         A chart, its bundled name, its file, or a formula. A formula takes its units from the table's headers.
-    data : str, path or mapping
+    data : str, path, DataFrame or mapping
         A text file or a workbook with a row of headers, or a dict from headers to columns.
         A header may give a unit, as "Q (l/s)" does. Without one, numbers are in the chart's show unit.
 

@@ -227,7 +227,7 @@ def fit(
 
     Parameters
     ----------
-    data : str, path or mapping
+    data : str, path, DataFrame or mapping
         A text file or a workbook with a row of headers, or a dict from headers to columns.
         Each row is a run. A header may give a unit, as "D (cm)" does. Totals and incomplete runs are left out.
     equation : str

@@ -97,7 +97,7 @@ def profile(chart: ChartSource, data: Source, /, **known: Any) -> Profile:
     ----------
     chart : Chart, str or path
         A chart with flow Q, diameter D and head loss J, or its bundled name or its file.
-    data : str, path or mapping
+    data : str, path, DataFrame or mapping
         A text file or a workbook with a row of headers, or a dict from headers to columns.
         Its columns are "distance" and "level", in m unless their headers say otherwise. The first row is the free
         surface, and the last an outlet at zero pressure.

@@ -173,6 +173,7 @@ TEMPERATURES = [
     ('"Q = m*c*dT" m=2kg "c=4186J/(kg*K)" dT=20°C Q=J', 167440),
     ('"Q = m*c*x" m=2kg "c=4186J/(kg*K)" x=36Δ°F Q=J', 167440),
     ('"dT = Q/(m*c)" Q=41.86kJ m=1kg c=4186J/kg/K dT=°F', 18),
+    ('"Q = (m1*c1 + m2*c2)*T*(1 - x)" m1=1kg c1=4186J/kgK m2=2kg c2=900J/kgK T=20°C x=0.1 Q=J', 5986 * 18),
     ('"q = k*A*t/d" k=1W/m/K A=10m2 t=20°C d=10cm q=kW', 2),
     ('"q = U*A*(Ti - To)" U=0.3W/m2/K A=10m2 Ti=68°F To=0°C q=W', 60),
     ('"T2 = T1 + x" T1=10°C x=9°F T2=°C', 15),
@@ -195,6 +196,9 @@ DOUBTFUL = [
     ('"f = 1/(2*pi*R*C)" R=10kohm C=100nF', 0.001 / (2 * pi), 1000 / (2 * pi)),
     ('"c = 20.05*sqrt(T)" T=20°C c=m/s', 20.05 * sqrt(20), 20.05 * sqrt(293.15)),
     ('"L = (a - b)/ln(a/b)" a=30°C b=10°C L=°C', 20 / log(3), 20 / log(303.15 / 283.15) - 273.15),
+    ('"w = cp*T1*(r^0.286 - 1)" cp=1.005kJ/kgK T1=20°C r=8 w=kJ/kg', 294.616 * (8**0.286 - 1), 20.1 * (8**0.286 - 1)),
+    ('"v = sqrt(2*cp*T0)" cp=1005J/kgK T0=20°C v=m/s', sqrt(2010 * 293.15), sqrt(2010 * 20)),
+    ('"q = cv*T*(b - 1)" cv=718J/kgK T=27°C b=2 q=J/kg', 718 * 300.15, 718 * 27),
     ('"V = 4*m*burn" m=70kg burn=30% V=ml', 84, 8400),
     ('"v = n*p" n=600rpm p=5mm v=mm/s', 100 * pi, 50),
     ('"d = 1.5*v*t" v=60mph t=2s d=ft', 180, 264),
@@ -244,6 +248,22 @@ def test_a_doubt_gives_both_answers_and_words_that_settle_it(solved, line, first
         settled = solved(f"{line} {words}")
         assert settled["values"][name] == pytest.approx(answer)
         assert settled["warnings"] == []
+
+
+@pytest.mark.parametrize("takes", ["SI", "T1=K"])
+def test_the_work_on_a_gas_can_be_asked_for_in_kelvin(solved, takes):
+    found = solved(f'"w = cp*T1*(r^0.286 - 1)" cp=1.005kJ/kgK T1=68°F r=8 w=kJ/kg --takes {takes}')
+    assert found["values"]["w"] == pytest.approx(1.005 * 293.15 * (8**0.286 - 1))
+    assert found["warnings"] == []
+
+
+def test_a_temperature_that_is_taken_for_a_difference_is_named(run):
+    line = ["solve", "R = R0*(1 + a*T)", "R0=100ohm", "a=0.00385/°C", "R=ohm"]
+    assert "T as a difference of temperatures." in run(*line, "T=100°C").out
+    assert "T is taken as a difference of temperatures" in run(*line, "T=212°F").err
+    settled = run(*line, "T=180Δ°F")
+    assert "R = 138.5 ohm" in settled.out
+    assert settled.err == ""
 
 
 @pytest.mark.parametrize(

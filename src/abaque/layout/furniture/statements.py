@@ -63,16 +63,15 @@ def _gaps_text(context: LayoutContext, call: Call) -> Phrase:
     names = [argument.name for argument in call.arguments if isinstance(argument, Name)]
     if boxes is None or len(names) < len(axes):
         return formatter.fill_in("many gaps")
-    places = (
-        formatter.list_in_words(
-            [
-                _gap_extent(context, name, axis, first, last)
-                for name, axis, (first, last) in zip(names, axes, box, strict=True)
-                if last - first + 1 < len(axis)
-            ]
-        )
-        for box in boxes
-    )
+    places = []
+    for box in boxes:
+        extents = [
+            _gap_extent(context, name, axis, first, last)
+            for name, axis, (first, last) in zip(names, axes, box, strict=True)
+            if last - first + 1 < len(axis)
+        ]
+        listed = formatter.list_in_words(extents)
+        places.append(formatter.fill_in("at once", listed) if len(extents) > 1 else listed)
     return formatter.fill_in("gaps", join_phrases(places, formatter.word("steps")))
 
 

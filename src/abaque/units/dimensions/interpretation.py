@@ -20,7 +20,12 @@ from abaque.units.dimensions.levels import level_of, levels_as_ratios
 from abaque.units.dimensions.percent import decide_percentages, doubt_rate_periods
 from abaque.units.dimensions.pressure import decide_gauge_pressures
 from abaque.units.dimensions.repairs import apply_repairs, doubt_physical_constants, repairs_for
-from abaque.units.dimensions.temperature import decide_absolute_temperatures, temperature_differences
+from abaque.units.dimensions.temperature import (
+    decide_absolute_temperatures,
+    difference_warnings,
+    guessed_differences,
+    temperature_differences,
+)
 from abaque.units.dimensions.unknown_units import unknown_unit_warnings
 from abaque.units.registry import Conversion, Units, words_in
 from abaque.units.spellings import Spelling
@@ -57,6 +62,7 @@ class Interpretation:
     levels: Mapping[str, Level]  # the names in a logarithmic unit that enter as the ratio which they stand for
     takes: Mapping[str, str]  # the equation unit of each name
     differences: frozenset[str]  # temperatures without an offset
+    guessed_differences: tuple[str, ...]  # those of them that look like points on a scale
     printed: tuple[Equation, ...]  # true in `takes`, with sines that adapt to their angles
     meant: tuple[Equation, ...]  # the same, with sines in radians
     alternatives: tuple[Alternative, ...]  # one for each doubt
@@ -96,6 +102,8 @@ def interpret(
         meant.append(with_angle_conversions(equation, assignment).substitute(written))
         if overrides.every != "typed":
             warnings += unknown_unit_warnings(equation, assignment, overrides.names)
+    guessed = guessed_differences(equations, no_offset, typed.shown, units)
+    warnings += difference_warnings(guessed, typed.shown, assignments[0].with_units(takes))
     for spelling in spellings.values():
         is_idle_weight = spelling.printed != spelling.meant and takes == understood  # nothing was converted for it
         if not is_idle_weight:
@@ -112,6 +120,7 @@ def interpret(
         levels=levels,
         takes=takes,
         differences=no_offset,
+        guessed_differences=guessed,
         printed=tuple(printed),
         meant=tuple(meant),
         alternatives=tuple(alternatives),

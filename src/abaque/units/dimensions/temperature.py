@@ -2,17 +2,29 @@
 
 import math
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import combinations
 
 import numpy as np
 
-from abaque.formula.expression import Array, Equation, evaluate
+from abaque.formula.expression import (
+    POWER,
+    SUBTRACT,
+    Array,
+    Call,
+    Equation,
+    Name,
+    Number,
+    builtin_name,
+    constant_value,
+    evaluate,
+    walk,
+)
 from abaque.units.dimensions.assignment import DIMENSIONS_DISAGREE, UnitAssignment, Verdict
 from abaque.units.dimensions.balances import Balance
 from abaque.units.dimensions.coefficients import are_mathematical
 from abaque.units.dimensions.decision import UnitDecision, decision_with_alternatives
-from abaque.units.registry import is_difference_unit
+from abaque.units.registry import Units, is_difference_unit
 
 _DIFFERENCE = re.compile(
     r"[dD]_?[Ttθϑ](?:heta|emp)?(?:[0-9_].*|[a-z]{0,3})|[Δ∆δ].*|(?i:delta.*|.*(?:rise|drop|diff|lmtd).*)"
@@ -54,7 +66,7 @@ def temperature_differences(
         summands = [balance.term.names for balance in finder.balances if sliding and len(balance.term.names) == 2]
         inferred |= {name for name in undecided for pair in summands if name in pair and pair.keys() & sliding}
         if len(undecided) == 1 and any(
-            _multiplies_difference(balance, undecided[0], assignment) for balance in finder.balances
+            _multiplies_difference(equation, balance, undecided[0], assignment) for balance in finder.balances
         ):
             inferred.add(undecided[0])
         if len(undecided) == 1 and found & equation.names and _is_linear(equation, undecided):  # a mean of differences
@@ -144,10 +156,10 @@ def shiftable_names(equation: Equation, names: Sequence[str]) -> set[str]:
     return set()
 
 
-def _multiplies_difference(balance: Balance, name: str, assignment: UnitAssignment) -> bool:
+def _multiplies_difference(equation: Equation, balance: Balance, name: str, assignment: UnitAssignment) -> bool:
     """Return whether the temperature `name` is multiplied by a specific heat or the like, and so must be a difference.
 
-    `balance` is a product from an equation that should have no unit, such as v·t/s from s = v·t.
+    `balance` is a product from the equation that should have no unit, such as v·t/s from s = v·t.
     """
     power = balance.term.names.get(name, 0)
     if not power:
@@ -159,13 +171,54 @@ def _multiplies_difference(balance: Balance, name: str, assignment: UnitAssignme
         }
         if other != name and kind.get("kelvin") == 1:
             per_degree = {base: -exponent for base, exponent in kind.items()}
-            if (
-                per_degree in _PER_DIFFERENCE
-                or other[0] in "cC"
-                or ("°C" in assignment.unit(other) and other[0] != "R")
-            ):
+            is_capacity = other[0] in "cC" or ("°C" in assignment.unit(other) and other[0] != "R")
+            if per_degree in _PER_DIFFERENCE or (is_capacity and not _may_be_gas_dynamics(equation)):
                 return True
     return False
+
+
+def _may_be_gas_dynamics(equation: Equation) -> bool:
+    """Return whether the equation has a root, a power that is not whole, a logarithm, or a ratio less 1.
+
+    A plain balance of heat has none. The work on a gas does, and there a specific heat goes with absolute temperature.
+    """
+
+    def is_sign(node: Call) -> bool:
+        last = node.arguments[-1]
+        if node.function is POWER:
+            return bool(last.names) or not float(constant_value(last)).is_integer()
+        if node.function is SUBTRACT:
+            return isinstance(last, Number) and last.value == 1
+        return builtin_name(node) in ("sqrt", "ln")
+
+    return any(
+        is_sign(node) for side in (equation.left, equation.right) for node in walk(side) if isinstance(node, Call)
+    )
+
+
+def guessed_differences(
+    equations: Sequence[Equation], differences: Collection[str], shown: Mapping[str, str], units: Units
+) -> tuple[str, ...]:
+    """Return the inputs among the `differences` that are named and shown as a point on a scale would be."""
+    results = {equation.left.name for equation in equations if isinstance(equation.left, Name)}
+    return tuple(
+        name
+        for name, unit in shown.items()
+        if name in differences and name not in results and _POINT.match(name) and units.measure(unit).zero
+    )
+
+
+def difference_warnings(guessed: Sequence[str], shown: Mapping[str, str], taken: UnitAssignment) -> Iterator[str]:
+    """Yield a warning for each name that is `guessed` to be a difference, where its degrees change their size.
+
+    It may as well be a reading that counts from the zero of the other scale, as in R0·(1 + a·T).
+    """
+    for name in guessed:
+        if not math.isclose(taken.units.measure(shown[name]).size, taken.measure_name(name).size):
+            yield (
+                f"{name} is taken as a difference of temperatures, and converted without an offset; if it is one, "
+                f"write its unit as Δ{shown[name]}, and if not, give it on the scale that the formula was made for"
+            )
 
 
 def _may_be_heat(balance: Balance, assignment: UnitAssignment) -> bool:
