@@ -1,7 +1,6 @@
 // The editor's page. It sends its fields to the server and shows what comes back; it knows nothing of charts.
 
 const PAUSE = 150; // ms without a key, after which the sheet is drawn
-const EMPTY_ROW = { words: "", unit: "", range: "", values: "", zones: "", case: "" };
 const KEPT = `abaque ${location.pathname}`; // the key under which this tab keeps its fields
 
 const byId = (id) => document.getElementById(id);
@@ -106,25 +105,40 @@ function showWords(root = document) {
 function newRow(name) {
   const row = byId("row").content.firstElementChild.cloneNode(true);
   row.dataset.name = row.querySelector("legend").textContent = name;
-  for (const input of row.querySelectorAll("input")) {
-    input.dataset.field = `${name}.${input.dataset.part}`;
-    input.value = form.rows[name][input.dataset.part];
-  }
-  row.querySelector("details").open = Boolean(form.rows[name].values || form.rows[name].zones);
+  for (const input of row.querySelectorAll("input")) input.dataset.field = `${name}.${input.dataset.part}`;
+  row.querySelector("datalist").id = `choices-${name}`;
+  row.querySelector("[data-part=case]").setAttribute("list", `choices-${name}`);
   showWords(row);
   return row;
 }
 
+// A field shows what was typed in it, or else what the chart file or the table has. Returns whether it has just been filled.
+function fill(input, typedText, fileText) {
+  const wasEmpty = !input.value;
+  if (typedText == null || wasEmpty) input.value = typedText ?? fileText ?? "";
+  return wasEmpty && Boolean(input.value);
+}
+
 // Rows that stay are not moved, so that they keep the focus. What was typed for a name that has gone is kept.
-function showRows(rows) {
+function showRows({ rows, choices, takes }) {
   const shown = new Map([...byId("rows").children].map((row) => [row.dataset.name, row]));
   for (const [name, row] of shown) if (!Object.hasOwn(rows, name)) row.remove();
   let previous = null;
   for (const name of Object.keys(rows)) {
-    if (!Object.hasOwn(form.rows, name)) form.rows[name] = { ...EMPTY_ROW, ...rows[name] };
-    if (!shown.has(name)) shown.set(name, byId("rows").insertBefore(newRow(name), previous ? previous.nextSibling : byId("rows").firstChild));
-    previous = shown.get(name);
+    const row = shown.get(name) ?? byId("rows").insertBefore(newRow(name), previous ? previous.nextSibling : byId("rows").firstChild);
+    for (const input of row.querySelectorAll("input")) {
+      const { part } = input.dataset;
+      if (fill(input, form.rows[name]?.[part], rows[name][part])) input.closest("details")?.setAttribute("open", "");
+    }
+    row.querySelector("datalist").replaceChildren(...choices[name].map((choice) => new Option(choice)));
+    row.querySelector("[data-part=taken]").placeholder = takes && Object.hasOwn(takes, name) ? takes[name] : "";
+    previous = row;
   }
+}
+
+function showTakes(takes) {
+  const units = Object.entries(takes).map(([name, unit]) => (unit === "1" ? word("fraction", name) : word("in unit", name, unit)));
+  byId("takes").textContent = units.length && form.source !== "table" ? word("with", units.join(word("list"))) : "";
 }
 
 function showState(state) {
@@ -134,11 +148,12 @@ function showState(state) {
   byId("table-part").hidden = form.source !== "table";
   byId("table-name").textContent = state.table;
   byId("save").hidden = !saveName;
-  for (const id of ["rows", "doubt", "kinds", "warnings", "answer"]) byId(id).replaceChildren();
-  for (const id of ["sheet", "results", "doubt"]) byId(id).hidden = true;
+  byId("back").hidden = !state.can_go_back;
+  byId("keeps-remarks").checked = form.keeps_remarks;
+  for (const id of ["rows", "doubt", "kinds", "warnings", "answer", "takes"]) byId(id).replaceChildren();
+  for (const id of ["sheet", "results", "doubt", "remarks"]) byId(id).hidden = true;
   byId("sheet").removeAttribute("src");
-  for (const field of byId("form").querySelectorAll("[data-field]")) field.value = form[field.dataset.field];
-  if (form.source === "file") showRows(form.rows);
+  for (const field of byId("form").querySelectorAll("[data-field]")) field.value = form[field.dataset.field] ?? "";
   showWords();
   changed();
 }
@@ -146,9 +161,9 @@ function showState(state) {
 function typed({ target }) {
   if (!target.dataset.field) return;
   lastField = target.dataset.field;
-  if (target.dataset.part) form.rows[target.closest(".row").dataset.name][target.dataset.part] = target.value;
+  if (target.dataset.part) (form.rows[target.closest(".row").dataset.name] ??= {})[target.dataset.part] = target.value;
   else form[lastField] = target.value;
-  if (lastField === "formula" || target.dataset.part === "unit") form.takes = [];
+  if (lastField === "formula" || ["unit", "taken"].includes(target.dataset.part)) form.takes = [];
   if (lastField === "lang") showWords();
   changed();
 }
@@ -179,21 +194,31 @@ async function draw() {
   const found = await (await post("sheet", { edit })).json();
   if (mine !== edit) return;
   setBusy(false);
-  if (found.rows) showRows(found.rows);
-  showMessage(found.error, found.error?.text.startsWith("too few"));
+  if (found.rows) {
+    showRows(found);
+    fill(document.querySelector("[data-field=title]"), form.title, found.title);
+    byId("remarks").hidden = !found.has_remarks;
+  }
+  showTakes(found.takes ?? {});
+  byId("warnings").replaceChildren(...(found.warnings ?? []).map((text) => element("li", {}, text)));
+  document.body.classList.toggle("faulty", !found.svg);
+  const isUnfinished = found.error?.text.startsWith("too few");
+  showMessage(found.error, isUnfinished);
   byId("answer").textContent = Object.entries(found.answers ?? {})
     .map((pair) => pair.join(" = ").replace(/(?<=\d)\.(?=\d)/g, word("decimal mark")))
     .join(word("steps"));
-  if (!found.svg) return;
+  if (found.svg) showSheet(found);
+  if (found.takes && !isUnfinished) await drawKinds(mine); // another kind may do where this one failed
+}
+
+function showSheet(found) {
   showPicture(byId("sheet"), found.svg);
   showGallery(false);
   byId("results").hidden = false;
   byId("command").textContent = found.command;
   byId("python").textContent = found.python;
   byId("needs-file").hidden = !found.needs_file;
-  byId("warnings").replaceChildren(...found.warnings.map((text) => element("li", {}, text)));
   showDoubt(found.doubts[0]);
-  await drawKinds(mine);
 }
 
 async function drawKinds(mine) {
@@ -201,6 +226,7 @@ async function drawKinds(mine) {
   for (const [place, kind] of lists.kinds.entries()) {
     const found = await (await post("kind", { edit: mine }, JSON.stringify({ ...form, kind }))).json();
     if (mine !== edit || found.stale) return; // another tab may have edited
+    if (found.svg && !byId("sheet").src) showGallery(false);
     let button = byId(`kind-${kind}`);
     if (!found.svg) {
       button?.remove();
@@ -228,7 +254,8 @@ function takeKind(kind) {
 
 function showGallery(isShown) {
   byId("gallery").hidden = !isShown;
-  byId("sheet").hidden = byId("kinds").hidden = isShown || !byId("sheet").src;
+  byId("sheet").hidden = isShown || !byId("sheet").src;
+  byId("kinds").hidden = isShown;
   byId("show-gallery").setAttribute("aria-expanded", isShown);
   for (const button of byId("bundled").children) {
     const titles = lists.bundled[button.value];
@@ -275,6 +302,7 @@ lists = await (await fetch("state")).json();
 const withFirst = (first, values) => [first, ...values.filter((value) => value !== first)];
 offer(byId("paper"), lists.papers, String);
 offer(byId("style"), withFirst("colour", lists.styles), String);
+for (const option of byId("style").options) option.dataset.word = `edit style ${option.text}`;
 offer(byId("lang"), withFirst("en", Object.keys(lists.words)), (code) => new Intl.DisplayNames(code, { type: "language" }).of(code));
 for (const name of Object.keys(lists.bundled)) {
   const picture = element("img", { alt: "", src: `picture?${new URLSearchParams({ name })}` });
@@ -291,6 +319,11 @@ byId("table").onchange = ({ target }) => {
   target.value = "";
 };
 byId("show-gallery").onclick = () => showGallery(byId("gallery").hidden || !byId("sheet").src);
+byId("back").onclick = () => startFrom("back", {});
+byId("keeps-remarks").onchange = ({ target }) => {
+  form.keeps_remarks = target.checked;
+  changed();
+};
 byId("save").onclick = save;
 byId("downloads").onclick = ({ target }) => target.dataset.format && download(target.dataset.format);
 document.ondragover = (event) => event.dataTransfer.types.includes("Files") && event.preventDefault();

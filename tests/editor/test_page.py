@@ -72,6 +72,21 @@ def test_from_a_table_to_a_pdf(page, run):
     assert_same_pdf_by_command_and_python(page, run)
 
 
+def test_fields_that_are_not_typed_in_follow_the_table_and_its_units(page):
+    Path("roll.csv").write_text(TABLE, encoding="utf-8")
+    page.set_input_files("#table", "roll.csv")
+    fill(page, result="d")
+    expect(field(page, "d.unit")).to_have_value("")
+    fill(page, result="d (m)", T_unit="°F", alt_case="4000", T_case="68")
+    expect(page.locator("#answer")).to_have_text("d = 320 m")
+    expect(field(page, "d.unit")).to_have_value("m")
+    expect(field(page, "T.range")).to_have_value("32..104")
+    page.get_by_role("button", name="New").click()
+    expect(page.locator("#formula")).to_be_visible()
+    page.get_by_role("button", name="Back").click()
+    expect(field(page, "T.case")).to_have_value("68")
+
+
 def test_a_fault_stands_at_its_field_and_the_last_sheet_and_a_reload_lose_nothing(page):
     fill(page, formula="z = x*y", x_range="1..10", y_range="1..10")
     expect(page.locator("#sheet")).to_be_visible()

@@ -9,11 +9,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-import tomlkit
 
 from abaque import ChartError
-from abaque.editor.chart_file import apply_form, form_of
-from abaque.editor.form import Row
 from abaque.editor.server import open_editor
 from abaque.editor.worker import StaleError, Worker
 from abaque.spec.catalogue import bundled_charts
@@ -79,69 +76,10 @@ def test_no_request_names_a_path(editor, tmp_path):
     for formula in (own, odd, "ohm"):
         assert editor.json("sheet?edit=1", {"formula": str(formula)}).keys() == {"error", "doubts", "warnings"}
     assert editor.request("save", PRODUCT)[0] == 404
-    assert editor.json(f"table?name={own}", b"a,b\n1,2\n2,5\n")["table"] == "own.toml"
+    assert editor.json(f"table?name={own}", b'equations = "a = 2*b"')["save"] == ""
+    assert editor.json(f"table?name={tmp_path}/own.csv", b"a,b\n1,2\n2,5\n")["table"] == "own.csv"
+    assert not (tmp_path / "own.csv").exists()
     assert own.read_text() == FILE
-
-
-def test_a_doubt_about_units_is_a_choice_between_two_answers(editor):
-    rows = {"d": {"range": "1..10", "unit": "km", "case": "5"}, "t": {"range": "1..9", "unit": "min", "case": "3"}}
-    form = {"formula": "v = 3.6*d/t", "rows": rows | {"v": {"unit": "m/s"}}}
-    (doubt,) = editor.json("sheet?edit=1", form)["doubts"]
-    chosen = [editor.json("sheet?edit=1", form | {"takes": answer["takes"]}) for answer in doubt["answers"]]
-    assert [found["answers"]["v"] for found in chosen] == ["6 m/s", "100 m/s"]
-    assert [found["doubts"] for found in chosen] == [[], []]
-
-
-@pytest.mark.parametrize(
-    ("change", "field"),
-    [
-        ({"formula": "z = x*(y"}, "formula"),
-        ({"rows": {"x": {"range": "1..10"}}}, "y.range"),
-        ({"rows": PRODUCT["rows"] | {"x": {"range": "10..1"}}}, "x.range"),
-        ({"rows": PRODUCT["rows"] | {"z": {"zones": "low, high"}}}, "z.zones"),
-        ({"rows": {"x": {"range": "1..10", "case": "2"}, "y": {"range": "1..10", "case": "50"}}}, "y.case"),
-        ({"rows": {"x": {"range": "1..10", "case": "20"}, "y": {"range": "1..10", "case": "2"}}}, "x.case"),
-        ({"rows": PRODUCT["rows"] | {"z": {"zones": "low < 50 < mid < 20 < high"}}}, "z.zones"),
-        ({"rows": PRODUCT["rows"] | {"z": {"values": "8,10"}}}, "z.values"),
-        ({"rows": PRODUCT["rows"] | {"x": {"range": "500 g", "unit": "kg"}}}, "x.range"),
-        ({"rows": PRODUCT["rows"] | {"x": {"range": "a few"}}}, "x.range"),
-    ],
-)
-def test_a_message_names_its_field(editor, change, field):
-    assert editor.json("sheet?edit=1", PRODUCT | change)["error"]["field"] == field
-
-
-@pytest.mark.parametrize("typed", ["5..120 min", "5-120", "5 – 120", "from 5 to 120", "5 min à 120 min", "5min..120"])
-def test_a_range_is_taken_as_people_type_it(editor, typed):
-    rows = {"v": {"range": "10..130", "unit": "km/h", "case": "60"}, "t": {"range": typed, "unit": "min", "case": "30"}}
-    found = editor.json("sheet?edit=1", {"formula": "s = v*t", "rows": rows | {"s": {"unit": "km"}}})
-    assert (found.get("error"), found["answers"]) == (None, {"s": "30 km"})
-
-
-def test_comments_within_what_is_changed_stay():
-    text = """equations = [
-  "m = rho*V",  # first
-  "W = 9.81*m",  # second
-]
-[constants]
-rho = "1000 kg/m3"  # water
-[variables.V]
-bands = [
-  { to = 2, name = "ok" },  # third
-  { from = 2, name = "noisy", colour = "#f4b6b0" },  # fourth
-]
-"""
-    shown, document = form_of(tomllib.loads(text)), tomlkit.parse(text)
-    rows = {"rho": Row(range="998", unit="kg/m3"), "V": Row(zones="ok < 2.5 < loud")}
-    apply_form(document, shown.model_copy(update={"formula": "m = rho*V; W = 9.8*m", "rows": rows}), shown)
-    for old, new in [("1000", "998"), ("9.81", "9.8"), ("= 2,", "= 2.5,"), ("noisy", "loud")]:
-        text = text.replace(old, new)
-    assert tomlkit.dumps(document) == text
-
-    apply_form(
-        document, shown.model_copy(update={"rows": {"rho": Row(words="density", range="1000", unit="kg/m3")}}), shown
-    )
-    assert "# water" in tomlkit.dumps(document)
 
 
 def test_save_keeps_what_the_form_does_not_show_and_never_writes_over_a_changed_file(start_editor, tmp_path):
@@ -149,7 +87,7 @@ def test_save_keeps_what_the_form_does_not_show_and_never_writes_over_a_changed_
     path.write_text(FILE)
     editor = start_editor("mine.toml", "x=2..20")
     form = editor.json("state")["form"]
-    form["rows"]["x"]["words"], form["rows"]["y"]["zones"] = "breadth", "low < 4 < high"
+    form["rows"]["x"]["words"], form["rows"]["y"] = "breadth", {"zones": "low < 4 < high"}
     assert "svg" in editor.json("sheet?edit=1", form)
     assert path.read_text() == FILE
 
@@ -167,17 +105,18 @@ def test_save_keeps_what_the_form_does_not_show_and_never_writes_over_a_changed_
 
 
 @pytest.mark.parametrize("name", bundled_charts())
-def test_the_fields_of_a_bundled_chart_give_its_zones_and_values_back(name):
-    text = bundled_charts()[name].read_text(encoding="utf-8")
-    keys, form = tomllib.loads(text), form_of(tomllib.loads(text))
-    others = {key: row.model_copy(update={"zones": "?", "values": "?"}) for key, row in form.rows.items()}
-    apply_form(keys, form, form.model_copy(update={"rows": others}))
-    assert keys.get("variables") == tomllib.loads(text).get("variables")
-
-
-@pytest.mark.parametrize("name", bundled_charts())
 def test_a_bundled_chart_has_its_picture(editor, name):
     assert editor.request(f"picture?name={name}")[1].startswith(b"\x89PNG"), "run docs/pictures.py"
+
+
+def test_a_dropped_chart_file_opens_and_back_returns_to_the_file_with_its_save(start_editor, tmp_path):
+    (tmp_path / "mine.toml").write_text(FILE)
+    editor = start_editor("mine.toml")
+    assert "bad.toml: " in editor.json("table?name=bad.toml", b"equations = 3")["error"]["text"]
+    dropped = editor.json("table?name=other.toml", b'equations = "a = 2*b"')
+    assert (dropped["form"]["formula"], dropped["save"], dropped["can_go_back"]) == ("a = 2*b", "", True)
+    back = editor.json("back", b"")
+    assert (back["form"]["formula"], back["save"]) == ("z = k*x*y", "mine.toml")
 
 
 def test_an_edit_stops_the_kinds_of_the_one_before(start_editor):

@@ -61,8 +61,7 @@ def load(chart: str | os.PathLike[str] | Mapping[str, Any], **names: Any) -> Cha
     if is_table_file(chart):
         return _describe_table(chart, None, None, names)
     if is_one_line(chart):
-        constants = [name for name, text in typed.items() if name not in ranges and starts_with_number(text)]
-        return load_typed_formula(str(chart), typed, constants)
+        return load_typed_formula(str(chart), typed, names_with_values(typed))
     return (
         load_with_overrides(chart, UnitOverrides())
         .range(**ranges)
@@ -131,6 +130,11 @@ def load_table(
     with error_prefix(origin):
         chart = load_with_overrides(keys, overrides)
     return Chart(chart._spec.with_guesses(guesses), origin), rest
+
+
+def names_with_values(typed: Mapping[str, str]) -> list[str]:
+    """Return the names whose text is one value, and neither a range nor a unit alone."""
+    return [name for name, text in typed.items() if ".." not in text and starts_with_number(text)]
 
 
 def load_typed_formula(

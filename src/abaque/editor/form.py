@@ -15,16 +15,25 @@ _Text = Annotated[str, Field(max_length=4000)]
 
 
 class Row(BaseModel):
-    """The fields of one variable or constant. A `range` of one value makes it a constant."""
+    """The fields of one variable or constant. A `range` of one value makes it a constant.
+
+    A field is None until it is typed in. It then shows what the chart file or the table has.
+    """
 
     model_config = ConfigDict(extra="forbid", frozen=True, str_strip_whitespace=True)
 
-    words: _Text = ""
-    unit: _Text = ""
-    range: _Text = ""
-    values: _Text = ""
-    zones: _Text = ""
+    words: _Text | None = None
+    unit: _Text | None = None
+    range: _Text | None = None
+    values: _Text | None = None
+    zones: _Text | None = None
+    taken: _Text | None = None  # the unit in which the equations take it; "" leaves that to abaque
     case: _Text = ""
+
+    def changes_from(self, shown: Row) -> Row:
+        """Return the row with only those fields that are typed, and differ from what the file has."""
+        typed = self.model_dump(exclude_none=True, exclude={"case"})
+        return Row(**{key: text for key, text in typed.items() if text != (getattr(shown, key) or "")})
 
 
 class Form(BaseModel):
@@ -34,7 +43,8 @@ class Form(BaseModel):
 
     source: Literal["formula", "table", "file"] = "formula"
     formula: _Text = ""
-    title: _Text = ""
+    title: _Text | None = None
+    keeps_remarks: bool = True  # a chart file's source, notes, limits and examples, which have no fields
     result: _Text = ""  # of a table
     columns: _Text = ""
     rows: Annotated[dict[_Text, Row], Field(max_length=200)] = {}
@@ -57,6 +67,11 @@ class Form(BaseModel):
         if value and value not in offered[info.field_name]:
             raise ValueError("it is not on the list")
         return value
+
+    @property
+    def language(self) -> str:
+        """The code of the language of the sheet and the page."""
+        return self.lang or "en"
 
     @property
     def case(self) -> dict[str, str]:

@@ -3,17 +3,23 @@
 import re
 import shlex
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import Any, TypeVar
 
 import abaque
-from abaque.editor.form import Form, Sources
+from abaque.editor.chart_file import rows_of
+from abaque.editor.form import Form, Row, Sources
+from abaque.editor.formula_change import has_remarks
+from abaque.editor.keys import declared, text_in
+from abaque.editor.messages import case_field, field_of, field_without_range, in_page_terms
 from abaque.editor.recipe import Recipe
+from abaque.errors import join_names
+from abaque.layout.text.language import load_language
 
 _DOUBT = re.compile(r"(.*?): as taken here, (.*?); (with .*?)\. For the first, add (.*?); for the second, add (.*)")
-_FIELDS = {"name": "words", "unit": "unit", "show": "unit", "range": "range", "values": "values", "bands": "zones"}
 _DIGITS = 4  # of an answer
+_Result = TypeVar("_Result")
 
 
 def draw_sheet(form: Form, sources: Sources) -> dict[str, Any]:
@@ -21,51 +27,120 @@ def draw_sheet(form: Form, sources: Sources) -> dict[str, Any]:
 
     What comes after a fault is left out.
     """
-    recipe, found = Recipe(form, sources), dict[str, Any]()
+    recipe, found, notes = Recipe(form, sources), dict[str, Any](), list[str]()
     with _caught_warnings() as caught:
         try:
-            found["rows"] = {name: row.model_dump() for name, row in recipe.bare_rows().items()}
-            chart = recipe.chart
-            try:
-                case, found["answers"] = _solved_case(recipe)
-                found["svg"] = _marked(chart, case).to_bytes("svg", **recipe.options).decode()
-            except abaque.ChartError as error:
-                if not form.case:
-                    raise
-                case, found["svg"] = {}, chart.to_bytes("svg", **recipe.options).decode()
-                found["error"] = {"field": _case_field(str(error), form), "text": str(error)}
-            found |= {"command": recipe.command(case), "python": recipe.python(case), "needs_file": recipe.needs_file}
+            found |= _fields(recipe)
+            notes += _cautions(recipe)
+            found["takes"] = {name: unit for name, unit in recipe.chart._spec.takes.items() if unit}
+            found |= _sheet_and_answers(recipe)
         except abaque.ChartError as error:
-            text = _in_users_terms(str(error), sources)
-            is_unread = form.source == "formula" and "rows" not in found
-            field = "formula" if is_unread else _field_of(text, form, list(found.get("rows", form.rows)))
-            found["error"] = {"field": field, "text": text}
+            found["error"] = _error(str(error), _faulty_field(str(error), form, found.get("rows")), recipe)
     texts = list(dict.fromkeys(str(warning.message) for warning in caught if warning.category is abaque.ChartWarning))
     doubts = [_doubt(match) for match in map(_DOUBT.fullmatch, texts) if match]
-    return found | {"doubts": doubts[:1], "warnings": [text for text in texts if not _DOUBT.fullmatch(text)]}
+    notes += (in_page_terms(text, form, sources) for text in texts if not _DOUBT.fullmatch(text))
+    return found | {"doubts": doubts[:1], "warnings": notes}
 
 
 def draw_kind(form: Form, sources: Sources) -> dict[str, Any]:
     """Return the form's sheet with its moves and precision, or nothing if its kind does not suit the formula."""
     recipe = Recipe(form, sources)
+
+    def measure(chart: abaque.Chart) -> dict[str, Any]:
+        report = chart.check(**recipe.options)
+        if report.kind != form.kind:
+            return {}
+        typical = max((errors["typical"] for errors in report.answer_percent.values()), default=0)
+        svg = chart.to_bytes("svg", **recipe.options).decode()
+        return {"svg": svg, "moves": report.moves, "percent": float(f"{typical:.2g}")}
+
     with _caught_warnings(), suppress(abaque.ChartError):
-        report = recipe.chart.check(**recipe.options)
-        if report.kind == form.kind:
-            typical = max((errors["typical"] for errors in report.answer_percent.values()), default=0)
-            svg = recipe.chart.to_bytes("svg", **recipe.options).decode()
-            return {"svg": svg, "moves": report.moves, "percent": float(f"{typical:.2g}")}
+        return _with_case_if_possible(recipe, measure)
     return {}
 
 
 def make_file(form: Form, sources: Sources, format: str) -> bytes:
-    """Return the form's chart as a file in this format. A case that cannot be marked is left out, as on the page."""
+    """Return the form's chart as a file in this format."""
     recipe = Recipe(form, sources)
     with _caught_warnings():
         if format == "toml":
             return recipe.file_text().encode()
+        return _with_case_if_possible(recipe, lambda chart: chart.to_bytes(format, **recipe.options))
+
+
+def _fields(recipe: Recipe) -> dict[str, Any]:
+    """Return the rows and the title as the chart file or the table has them, for the fields that are not typed in."""
+    names, keys, language = recipe.names, recipe.keys, recipe.form.language
+    rows, entries = rows_of(keys, language), declared(keys)
+    return {
+        "rows": {name: rows[name].model_dump(exclude={"case"}) if name in rows else {} for name in names},
+        "choices": {name: list(entries.get(name, {}).get("choices", ())) for name in names},
+        "title": text_in(keys.get("title", ""), language),
+        "has_remarks": recipe.has_remarks,
+    }
+
+
+def _cautions(recipe: Recipe) -> Iterator[str]:
+    """Yield warnings on what the formula may not mean, and on what a changed formula inherits from the one before."""
+    form = recipe.form
+    words = load_language(form.language).words
+    for first, second in re.findall(r"\b([^\W\d]\w{2,}) +(?=([^\W\d]\w{2,}))", form.formula):
+        if first in recipe.names and second in recipe.names and first.isalpha() and second.isalpha():
+            yield f"{first} {second} is read as a product; if it is one name, write {first}_{second}"
+            break
+    if not recipe.has_new_formula:
+        return
+    taken = [
+        f"{name} in {row.taken}"
+        for name, row in rows_of(recipe.keys, "en").items()
+        if row.taken and form.rows.get(name, Row()).taken is None
+    ]
+    if taken:
+        units = join_names(taken).replace(" in 1", " as a fraction")
+        yield f"the changed formula still takes {units}; if that is not meant, clear “{words['edit taken']}”"
+    if form.keeps_remarks and has_remarks(recipe.keys):
+        yield f"check that what was written for the old formula still holds, or untick “{words['edit keep remarks']}”"
+
+
+def _sheet_and_answers(recipe: Recipe) -> dict[str, Any]:
+    """Return the sheet, the answers to its case and the ways to the same sheet. A faulty case is left unmarked."""
+    chart, found = recipe.chart, dict[str, Any]()
+    try:
+        case, found["answers"] = _solved_case(recipe)
+        found["svg"] = _marked(chart, case).to_bytes("svg", **recipe.options).decode()
+    except abaque.ChartError as error:
+        if not recipe.form.case:
+            raise
+        case, found["svg"] = {}, chart.to_bytes("svg", **recipe.options).decode()
+        found["error"] = _error(str(error), case_field(str(error), recipe.form), recipe)
+    return found | {"command": recipe.command(case), "python": recipe.python(case), "needs_file": recipe.needs_file}
+
+
+def _faulty_field(message: str, form: Form, rows: Mapping[str, Mapping[str, str]] | None) -> str:
+    """Return the field that an error is about. `rows` are those of the file or the table, or None if it came first."""
+    if rows is None:
+        return "" if form.source == "table" else "formula"
+    if message.startswith("too few ranges"):
+        filled = {
+            name: {**shown, **form.rows.get(name, Row()).model_dump(exclude_none=True)} for name, shown in rows.items()
+        }
+        return field_without_range(
+            form, list(rows), [name for name, row in filled.items() if row.get("range") or row.get("values")]
+        )
+    return field_of(message, list(rows))
+
+
+def _error(message: str, field: str, recipe: Recipe) -> dict[str, str]:
+    """Return an error as the page takes it."""
+    return {"field": field, "text": in_page_terms(message, recipe.form, recipe.sources, is_at_field=bool(field))}
+
+
+def _with_case_if_possible(recipe: Recipe, use: Callable[[abaque.Chart], _Result]) -> _Result:
+    """Return what `use` makes of the chart with its case marked. One that cannot be is left out, as on the page."""
+    if recipe.form.case:
         with suppress(abaque.ChartError):
-            return _marked(recipe.chart, _solved_case(recipe)[0]).to_bytes(format, **recipe.options)
-        return recipe.chart.to_bytes(format, **recipe.options)
+            return use(_marked(recipe.chart, _solved_case(recipe)[0]))
+    return use(recipe.chart)
 
 
 @contextmanager
@@ -83,7 +158,7 @@ def _marked(chart: abaque.Chart, case: Mapping[str, str]) -> abaque.Chart:
 
 def _solved_case(recipe: Recipe) -> tuple[dict[str, str], dict[str, str]]:
     """Return the typed values of the names that the chart has, and the text of each answer to them."""
-    case = {name: text for name, text in recipe.form.case.items() if name in recipe.bare_rows()}
+    case = {name: text for name, text in recipe.form.case.items() if name in recipe.names}
     if not case:
         return {}, {}
     solution, answers = recipe.chart.solve(**case), {}
@@ -102,28 +177,3 @@ def _doubt(warning: re.Match[str]) -> dict[str, Any]:
         "question": question,
         "answers": [{"text": text, "takes": one} for text, one in zip((first, second), takes, strict=True)],
     }
-
-
-def _in_users_terms(message: str, sources: Sources) -> str:
-    """Return a message with the user's name for the table, in place of the path at which it is stored."""
-    return message.replace(sources.table_path, sources.table_name) if sources.table_path else message
-
-
-def _case_field(message: str, form: Form) -> str:
-    """Return the field of the case's value that a message names first; "" if it names none."""
-    cause = re.sub(r"^mark \S+: ", "", message)
-    return next((f"{word}.case" for word in re.findall(r"(\w+)(?=:| =)", cause) if word in form.case), "")
-
-
-def _field_of(message: str, form: Form, names: Sequence[str]) -> str:
-    """Return the field that a message is about, such as "formula" or "U.range"; "" if it does not say."""
-    if about := re.match(r"(?:(?:variables|constants)\.)?(\w+)(?:(?:\.|: )(\w+))?[^ :]*:? ", message):
-        if about[1] in names:
-            is_unit = "unit" in message and "range" not in message
-            return f"{about[1]}.{_FIELDS.get(about[2] or '', 'unit' if is_unit else 'range')}"
-        if about[1].startswith("equation"):
-            return "formula"
-    if message.startswith("too few ranges"):
-        *inputs, _ = sorted(names, key=lambda name: form.formula.partition("=")[0].strip() == name)
-        return next((f"{name}.range" for name in inputs if name not in form.rows or not form.rows[name].range), "")
-    return ""

@@ -5,17 +5,21 @@ from __future__ import annotations
 import keyword
 import shlex
 import tomllib
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import tomlkit
 
 import abaque
+from abaque.api.loading import load_typed_formula, names_with_values
 from abaque.editor.chart_file import apply_form, form_of, rows_of
 from abaque.editor.form import Form, Row, Sources
-from abaque.editor.typed_fields import range_and_unit
+from abaque.editor.formula_change import has_remarks, names_in
+from abaque.editor.typed_fields import range_and_unit, refuse_grouping_points
 from abaque.spec.one_line import is_one_line
+from abaque.units.dimensions.interpretation import UnitOverrides
 
 _FLAGS = {"kind": "--as", "paper": "--paper", "style": "--style", "lang": "--lang", "title": "--title"}
 _ARGUMENTS_OF_LOAD = ("chart",)  # which a variable of that name would meet
@@ -31,16 +35,35 @@ class Recipe:
     @cached_property
     def chart(self) -> abaque.Chart:
         """The chart, without the form's case."""
+        refuse_grouping_points(self.form, self.names)
         if self._is_one_line:
             return self._start
-        keys = tomllib.loads(self._start_text)
-        apply_form(keys, self._wanted, self._shown)
+        keys, fault = self._edited
+        if fault:
+            raise fault
         return abaque.load(keys)
 
     @cached_property
-    def rows(self) -> dict[str, Row]:
-        """The fields of each of the chart's names, as its file has them."""
-        return rows_of(tomllib.loads(self.chart.to_bytes("toml").decode()))
+    def names(self) -> list[str]:
+        """The names that have a row, even if the form has a fault elsewhere."""
+        if self.form.source == "formula":
+            return list(abaque.load(self._formula)._spec.unit_context.quantities)
+        return names_in(self._wanted.formula, self._start._spec)
+
+    @property
+    def keys(self) -> Mapping[str, Any]:
+        """The keys of the chart file or of the table's, with as much of the form as is sound. A formula has none."""
+        return {} if self.form.source == "formula" else self._edited[0]
+
+    @property
+    def has_new_formula(self) -> bool:
+        """Whether the formula of a chart file has been changed."""
+        return self.form.source == "file" and self.form.formula != self._unchanged.formula
+
+    @property
+    def has_remarks(self) -> bool:
+        """Whether the chart file has a source, notes, limits or examples, which have no fields."""
+        return self.form.source == "file" and has_remarks(tomllib.loads(self._start_text))
 
     @property
     def options(self) -> dict[str, Any]:
@@ -57,7 +80,7 @@ class Recipe:
         """Return the chart file, with every key and comment that the form does not show."""
         self.chart.to_bytes("toml")  # a file that would not open is never handed out
         document = tomlkit.parse(self._start_text)
-        apply_form(document, self._wanted, self._shown)
+        apply_form(document, self._wanted, self._start._spec)
         return tomlkit.dumps(document)
 
     def command(self, case: dict[str, str]) -> str:
@@ -97,16 +120,15 @@ class Recipe:
         """What the form says of a table's result and columns."""
         return {key: text for key in ("result", "columns") if (text := getattr(self.form, key))}
 
-    @cached_property
-    def _used_rows(self) -> dict[str, Row]:
-        """The form's rows for the names that a typed formula has, in its order. The page keeps those of others too."""
-        names = rows_of(tomllib.loads(abaque.load(self._formula).to_bytes("toml").decode()))
-        return {name: self.form.rows.get(name, Row()) for name in names}
+    @property
+    def _rows(self) -> dict[str, Row]:
+        """The form's rows for the chart's names. The page keeps those of others too."""
+        return {name: self.form.rows.get(name, Row()) for name in self.names}
 
     @property
     def _described(self) -> dict[str, str]:
         """The range, value or unit of each name of a typed formula that has one."""
-        texts = {name: range_and_unit(name, row) for name, row in self._used_rows.items()}
+        texts = {name: range_and_unit(name, row) for name, row in self._rows.items()}
         for name in _ARGUMENTS_OF_LOAD:
             if texts.get(name):
                 raise abaque.ChartError(f"{name}: this name is taken; call the variable something else")
@@ -114,10 +136,14 @@ class Recipe:
 
     @cached_property
     def _start(self) -> abaque.Chart:
-        """The chart of the typed formula or of the table, before what only a chart file can say."""
+        """The chart of the typed formula, of the table or of the file, before the changes that need a chart file."""
         if self.form.source == "table":
             return abaque.from_table(self.sources.table_path, **self._headings)
-        return abaque.load(self._formula, **self._described)
+        if self.form.source == "file":
+            return _chart_of_file(self.sources.file_text)
+        # The ranges may have no case in common unless the formula takes these units.
+        taken = UnitOverrides(names={name: row.taken for name, row in self._rows.items() if row.taken})
+        return load_typed_formula(self._formula, self._described, names_with_values(self._described), taken)
 
     @cached_property
     def _start_text(self) -> str:
@@ -125,8 +151,8 @@ class Recipe:
         return self.sources.file_text if self.form.source == "file" else self._start.to_bytes("toml").decode()
 
     @cached_property
-    def _shown(self) -> Form:
-        """The fields that show that file as it is."""
+    def _unchanged(self) -> Form:
+        """The form that would change nothing in that file."""
         return form_of(tomllib.loads(self._start_text))
 
     @cached_property
@@ -134,13 +160,20 @@ class Recipe:
         """The form as a change to that file, which has a typed formula's equations, ranges and units already."""
         if self.form.source == "file":
             return self.form
-        rows = {name: self.form.rows.get(name, row) for name, row in self._shown.rows.items()}
+        rows = self.form.rows
         if self.form.source == "formula":
-            rows = {
-                name: row.model_copy(update=self._shown.rows[name].model_dump(include={"range", "unit"}))
-                for name, row in rows.items()
-            }
-        return self.form.model_copy(update={"formula": self._shown.formula, "rows": rows})
+            rows = {name: Row(words=row.words, values=row.values, zones=row.zones) for name, row in rows.items()}
+        return self.form.model_copy(update={"formula": self._unchanged.formula, "rows": rows})
+
+    @cached_property
+    def _edited(self) -> tuple[dict[str, Any], abaque.ChartError | None]:
+        """The keys of that file with the form written into them, and the first field's fault that could not be."""
+        keys = tomllib.loads(self._start_text)
+        try:
+            apply_form(keys, self._wanted, self._start._spec)
+        except abaque.ChartError as fault:
+            return keys, fault
+        return keys, None
 
     @cached_property
     def _is_one_line(self) -> bool:
@@ -148,16 +181,15 @@ class Recipe:
         if self.form.source == "file" or self.form.takes:
             return False
         if self.form.source == "formula":
-            return not any(row.words or row.values or row.zones for row in self._used_rows.values())
-        return all(
-            row.model_copy(update={"case": ""}) == self._shown.rows[name] for name, row in self._wanted.rows.items()
-        )
+            return not any(row.words or row.values or row.zones or row.taken for row in self._rows.values())
+        shown = rows_of(tomllib.loads(self._start_text), self.form.language)
+        return all(row.changes_from(shown[name]) == Row() for name, row in self._rows.items())
 
-    def bare_rows(self) -> dict[str, Row]:
-        """Return a row for each name of a typed formula or of the table, whatever the form's rows hold."""
-        if self.form.source == "formula":
-            return dict.fromkeys(self._used_rows, Row())
-        return self._shown.rows if self.form.source == "table" else self.rows
+
+@lru_cache(1)  # every edit starts from the same file
+def _chart_of_file(text: str) -> abaque.Chart:
+    """Return the chart of a chart file's text."""
+    return abaque.load(tomllib.loads(text))
 
 
 def _call(function: str, first: str | None, keywords: dict[str, str] | None = None) -> str:

@@ -166,9 +166,10 @@ class _Handler(BaseHTTPRequestHandler):
         server, workspace = self.server, self.server.workspace
         body = self._body(_MOST_TABLE_BYTES if route == "table" else _MOST_FORM_BYTES)
         changes: dict[str, Callable[[], None]] = {
-            "table": lambda: workspace.store_table(query.get("name", ""), body),
+            "table": lambda: workspace.store_file(query.get("name", ""), body),
             "bundled": lambda: workspace.open_bundled(query.get("name", "")),
             "clear": workspace.clear,
+            "back": workspace.go_back,
         }
         if route in changes:
             with self.server.changing:
@@ -216,7 +217,12 @@ class _Handler(BaseHTTPRequestHandler):
     def _state(self) -> dict[str, Any]:
         """Return what the page needs to show the workspace."""
         workspace = self.server.workspace
-        return {"form": workspace.form.model_dump(), "save": workspace.save_name, "table": workspace.sources.table_name}
+        return {
+            "form": workspace.form.model_dump(),
+            "save": workspace.save_name,
+            "table": workspace.sources.table_name,
+            "can_go_back": workspace.can_go_back,
+        }
 
 
 def _edit_number(query: Mapping[str, str]) -> float:

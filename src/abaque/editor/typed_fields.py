@@ -1,14 +1,20 @@
 """Ranges and lists as people type them into a field."""
 
 import re
+from collections.abc import Iterable
 
-from abaque.editor.form import Row
+from abaque.editor.form import Form, Row
 from abaque.errors import ChartError, error_prefix, quoted
+from abaque.layout.text.language import load_language
 from abaque.units.quantity import parse_quantity, starts_with_number
 
 _OPENING = re.compile(r"^(?:from|between|de|entre|von|zwischen|da|tra)\s+", re.IGNORECASE)
 # A hyphen parts two ends only after a number or between spaces, as it also stands in 1e-3 and in s-1.
 _BETWEEN_ENDS = re.compile(r"\s*(?:\.\.+|[…–—])\s*|\s+(?:to|and|à|et|bis|und|a|y|e|-)\s+|(?<=[0-9%°])-(?=[0-9.,-])")
+
+
+_GROUPED = re.compile(r"(?<![0-9,])(?<![0-9]\.)([1-9][0-9]{0,2})\.([0-9]{3})(?![0-9eE])")
+_NUMBER_FIELDS = {"range": "range", "values": "values", "zones": "bands", "case": "case"}  # with their keys in messages
 
 
 def range_ends(typed: str) -> list[str]:
@@ -22,15 +28,13 @@ def range_ends(typed: str) -> list[str]:
 def range_and_unit(name: str, row: Row) -> str:
     """Return a row's range or value with its unit, as a command takes it. The unit may stand in either field."""
     with error_prefix(f"variables.{name}.range"):
-        ends = range_ends(row.range)
+        ends, unit = range_ends(row.range or ""), row.unit or ""
         # A time such as 1:30 has no unit of its own.
-        units = {parse_quantity(end)[1] for end in ends if row.unit and ":" not in end} - {""}
-        if others := sorted(units - {row.unit}):
-            raise ChartError(
-                f"it is in {others[0]}, but the unit is {row.unit}; write it in {row.unit}, or change that"
-            )
-    has_unit = bool(units) and ends[-1].endswith(row.unit)
-    return f"{'..'.join(ends)} {'' if has_unit else row.unit}".strip()
+        units = {parse_quantity(end)[1] for end in ends if unit and ":" not in end} - {""}
+        if others := sorted(units - {unit}):
+            raise ChartError(f"it is in {others[0]}, but the unit is {unit}; write it in {unit}, or change that")
+    has_unit = bool(units) and ends[-1].endswith(unit)
+    return f"{'..'.join(ends)} {'' if has_unit else unit}".strip()
 
 
 def listed_values(typed: str) -> list[str]:
@@ -39,3 +43,18 @@ def listed_values(typed: str) -> list[str]:
     if len(parts) == 1 and typed.count(",") == 1:
         raise ChartError(f"{quoted(typed)} may be one value or two; put a semicolon after each")
     return [part for part in (typed.split(",") if len(parts) == 1 else parts) if part]
+
+
+def refuse_grouping_points(form: Form, names: Iterable[str]) -> None:
+    """Raise a ChartError for a typed number such as 2.500, if the page's language writes thousands so."""
+    if load_language(form.language).words["decimal mark"] != ",":
+        return
+    for name in (name for name in names if name in form.rows):
+        for part, key in _NUMBER_FIELDS.items():
+            if number := _GROUPED.search(getattr(form.rows[name], part) or ""):
+                whole, decimals = number.groups()
+                # With three decimals, a comma would be as ambiguous.
+                plain = f"{whole},{decimals}0" if decimals[-1] != "0" else f"{whole},{decimals}".rstrip("0").rstrip(",")
+                raise ChartError(
+                    f"variables.{name}.{key}: {quoted(number[0])} is ambiguous; write {whole}{decimals} or {plain}"
+                )

@@ -6,16 +6,17 @@ import tomllib
 from collections.abc import Mapping
 from itertools import count
 from pathlib import Path, PureWindowsPath
-from typing import Any
 
 import abaque
 from abaque.editor.chart_file import form_of
-from abaque.editor.form import Form, Sources
+from abaque.editor.form import Form, Row, Sources
 from abaque.editor.recipe import Recipe
 from abaque.errors import ChartError, error_prefix, unknown_name_error
-from abaque.files.disk import read_text, write_whole
+from abaque.files.disk import read_text, read_toml, write_whole
+from abaque.files.validation import validate_keys
 from abaque.spec.catalogue import bundled_charts, locate_chart
 from abaque.spec.one_line import is_one_line
+from abaque.spec.schema import ChartFile
 from abaque.tables.table_file import TableFile
 from abaque.tables.workbook import WORKBOOK_SUFFIXES
 from abaque.units.quantity import parse_quantity, starts_with_number
@@ -31,11 +32,17 @@ class Workspace:
         self._folder, self._numbers = folder, count(1)
         self._opened: Path | None = None
         self._bytes_on_disk = b""
+        self._before: tuple[Form, Sources, Path | None] | None = None  # what the last new start replaced
 
     @property
     def save_name(self) -> str:
         """The name of the file that Save writes, or "" if there is none."""
         return self._opened.name if self._opened else ""
+
+    @property
+    def can_go_back(self) -> bool:
+        """Whether a new start has replaced some work."""
+        return self._before is not None
 
     def start_from(self, chart: str | TableFile, typed: Mapping[str, str]) -> None:
         """Fill the form from the command's CHART and its NAME=VALUE arguments, or raise a ChartError."""
@@ -48,39 +55,45 @@ class Workspace:
             self.open_bundled(chart)
         else:
             self._open_file(locate_chart(chart))
-        rows = Recipe(self.form, self.sources).bare_rows() | self.form.rows
+        names, rows = Recipe(self.form, self.sources).names, {}
         for name, text in typed.items():
-            if name not in rows:
-                raise unknown_name_error("name", name, rows)
+            if name not in names:
+                raise unknown_name_error("name", name, names)
             last = text.rpartition("..")[2]
             unit = parse_quantity(last)[1] if starts_with_number(last) else text
-            amount = text.removesuffix(unit).strip()
-            rows[name] = rows[name].model_copy(
-                update={"range": amount or rows[name].range, "unit": unit or rows[name].unit}
-            )
+            rows[name] = Row(range=text.removesuffix(unit).strip() or None, unit=unit or None)
         self.form = self.form.model_copy(update={"rows": rows})
 
     def open_bundled(self, name: str) -> None:
         """Put a bundled chart in the place of what is there, and in that of any file that was opened."""
         if name not in bundled_charts():
             raise unknown_name_error("chart", name, bundled_charts())
-        self._opened = None
         self._show_text(bundled_charts()[name].read_text(encoding="utf-8"), "chart.toml")
 
-    def store_table(self, name: str, data: bytes) -> None:
-        """Put a dropped table in the place of what is there. Its `name` is only shown, and never used as a path."""
+    def store_file(self, name: str, data: bytes) -> None:
+        """Put a dropped table or chart file in the place of what is there. Its `name` is never used as a path."""
         shown = PureWindowsPath(name).name[-_LONGEST_NAME:] or "table.csv"
-        suffix = next((suffix for suffix in WORKBOOK_SUFFIXES if shown.lower().endswith(suffix)), ".csv")
-        path = self._folder / f"table-{next(self._numbers)}{suffix}"
+        suffix = next((suffix for suffix in (*WORKBOOK_SUFFIXES, ".toml") if shown.lower().endswith(suffix)), ".csv")
+        in_use = [self.sources.table_path, self._before[1].table_path if self._before else ""]
         for earlier in self._folder.iterdir():
-            earlier.unlink()
+            if str(earlier) not in in_use:
+                earlier.unlink()
+        path = self._folder / f"file-{next(self._numbers)}{suffix}"
         write_whole(path, data)
-        self._opened, self.sources = None, Sources(table_path=str(path), table_name=shown)
-        self.form = Form(source="table", **self._look)
+        if suffix != ".toml":
+            return self._start(Form(source="table"), Sources(table_path=str(path), table_name=shown))
+        with error_prefix(shown):
+            validate_keys(ChartFile, read_toml(path))  # the form cannot show a file that is malformed
+        return self._show_text(read_text(path, len(data)), "chart.toml")
 
     def clear(self) -> None:
         """Start again from an empty formula."""
-        self._opened, self.sources, self.form = None, Sources(), Form(**self._look)
+        self._start(Form(), Sources())
+
+    def go_back(self) -> None:
+        """Return to the work that the last new start replaced."""
+        if self._before:
+            (self.form, self.sources, self._opened), self._before = self._before, None
 
     def save(self, text: str) -> None:
         """Write the chart file over the one that was opened; or raise a ChartError if none was, or it has changed."""
@@ -93,10 +106,12 @@ class Workspace:
         write_whole(self._opened, data)
         self._bytes_on_disk = data
 
-    @property
-    def _look(self) -> dict[str, Any]:
-        """The fields that outlast a change of chart."""
-        return self.form.model_dump(include={"paper", "style", "lang"})
+    def _start(self, form: Form, sources: Sources) -> None:
+        """Put other work in the place of what is there. The paper, the style and the language stay."""
+        if self.form.formula or self.form.source != "formula":
+            self._before = self.form, self.sources, self._opened
+        self.form = form.model_copy(update=self.form.model_dump(include={"paper", "style", "lang"}))
+        self.sources, self._opened = sources, None
 
     def _open_file(self, path: Path) -> None:
         """Show a chart file, and remember its bytes."""
@@ -107,8 +122,7 @@ class Workspace:
 
     def _show_text(self, text: str, name: str) -> None:
         """Make this text the chart file that the form changes."""
-        self.sources = Sources(file_text=text, file_name=name)
-        self.form = form_of(tomllib.loads(text)).model_copy(update=self._look)
+        self._start(form_of(tomllib.loads(text)), Sources(file_text=text, file_name=name))
 
 
 def _bytes_of(path: Path) -> bytes:

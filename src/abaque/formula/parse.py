@@ -236,7 +236,7 @@ class _Parser:
         result, sign = self.parse_signed(), "*"
         while self.next_token.text in ("*", "/") or self.factor_follows():
             if sign == "/" and self.factor_follows():
-                raise self.ambiguity_error("below the line; write 1/(2*x) or (1/2)*x")
+                raise self.ambiguity_error("in the denominator; add brackets, as in 1/(2*x) or (1/2)*x")
             sign = self.take("*", "/") or "*"
             result = self.check_depth(call(_OPERATORS[sign], result, self.parse_signed()))
         return result

@@ -331,3 +331,18 @@ def test_a_refusal_that_is_about_units_says_so(run, line, words):
     assert result.status == 2
     assert result.out == ""
     assert words in result.err
+
+
+@pytest.mark.parametrize(
+    ("line", "answer"),
+    [
+        *((f'"v = d/t" d=10km t=50{word} v=km/h', 12) for word in ("minutos", "Minuten", "mn", "Minutes")),
+        ('"d = v*t" v=5km/h t=2días d=km', 240),
+        ('"P = U^2/R" U=230Volts R=50ohm P=kW', 1.058),
+        ('"E = P*t" P=500Watt t=3Stunden E=kWh', 1.5),
+    ],
+)
+def test_a_unit_may_be_a_word_in_any_of_the_sheets_languages(solved, line, answer):
+    found = solved(line)
+    assert found["values"][sought(line)] == pytest.approx(answer)
+    assert found["warnings"] == []

@@ -1,0 +1,117 @@
+"""Changes to the keys of a chart file that keep the comments around them."""
+
+from collections.abc import Mapping, MutableMapping, Sequence
+from contextlib import suppress
+from typing import Any, TypeAlias
+
+from tomlkit.items import Item
+
+from abaque.spec.schema import in_language
+from abaque.units.quantity import parse_quantity
+
+Keys: TypeAlias = MutableMapping[str, Any]  # a dict, or a tomlkit document with its comments
+_SHARED = ("name", "symbol", "unit", "show")  # the keys that a variable and a constant both have
+
+
+def declared(keys: Mapping[str, Any]) -> dict[str, Mapping[str, Any]]:
+    """Return the keys of each variable and constant that the file declares."""
+    entries = {**keys.get("variables", {}), **keys.get("constants", {})}
+    return {name: entry if isinstance(entry, Mapping) else _constant_keys(entry) for name, entry in entries.items()}
+
+
+def entry_of(keys: Keys, name: str, is_constant: bool | None = None) -> Keys:
+    """Return the name's own table of keys, to be changed. With `is_constant`, it is moved to the section that suits."""
+    if is_constant is None:
+        is_constant = name in keys.get("constants", {})
+    home, other = ("constants", "variables") if is_constant else ("variables", "constants")
+    old = keys[other].pop(name) if name in keys.get(other, {}) else section_of(keys, home).get(name, {})
+    if not isinstance(section_of(keys, home).get(name), Mapping):
+        old_keys = old if isinstance(old, Mapping) else _constant_keys(old)
+        keys[home][name] = {key: old_keys[key] for key in (*_SHARED, *["value"] * is_constant) if key in old_keys}
+        if isinstance(old, Item) and old.trivia.comment:
+            keys[home][name].comment(old.trivia.comment)
+    entry: Keys = keys[home][name]
+    return entry
+
+
+def section_of(keys: Keys, name: str) -> Keys:
+    """Return a section of the file, which is added if it is missing."""
+    if name not in keys:
+        keys[name] = {}
+    section: Keys = keys[name]
+    return section
+
+
+def listed(table: Mapping[str, Any], key: str) -> list[Any]:
+    """Return the items under a key, where a single one may stand without brackets."""
+    value = table.get(key, [])
+    return list(value) if isinstance(value, list) else [value]
+
+
+def set_or_remove(table: Keys, key: str, value: Any) -> None:
+    """Set the key, or remove it if the value is empty."""
+    if value:
+        table[key] = value
+    else:
+        table.pop(key, None)
+
+
+def set_list(table: Keys, key: str, items: Sequence[Any]) -> None:
+    """Set a list item by item, so that the comments within it stay; or remove it if it is empty."""
+    old = table.get(key)
+    if not items or not isinstance(old, list):
+        return set_or_remove(table, key, items)
+    while len(old) > len(items):
+        old.pop()
+    for index, item in enumerate(items):
+        if index == len(old):
+            old.append(item)
+        elif isinstance(item, Mapping):
+            for gone in old[index].keys() - item.keys():
+                del old[index][gone]
+            old[index].update({name: value for name, value in item.items() if old[index].get(name) != value})
+        elif old[index] != item:
+            old[index] = item
+    return None
+
+
+def remove_items(table: Keys, key: str, is_removed: Sequence[bool]) -> None:
+    """Remove the marked items from a list, and the key with the last of them."""
+    if is_removed and all(is_removed):
+        del table[key]
+        return
+    for index in reversed(range(len(is_removed))):
+        if is_removed[index]:
+            del table[key][index]
+
+
+def text_in(text: str | Mapping[str, str], language: str) -> str:
+    """Return a text itself, or from a table by language the one that a sheet in this language prints."""
+    return text if isinstance(text, str) else in_language(text, language)
+
+
+def set_text(table: Keys, key: str, text: str, language: str) -> None:
+    """Set a text. If it is a table by language, the other languages stay."""
+    if isinstance(table.get(key), Mapping):
+        set_or_remove(table[key], language, text)
+    else:
+        set_or_remove(table, key, text)
+
+
+def to_number(text: str) -> float | str:
+    """Return a plain number as one. Any other text, such as 1:30, is left for the chart file to judge."""
+    for convert in (int, float):
+        with suppress(ValueError):
+            return convert(text)
+    return text.strip()
+
+
+def number_text(number: float | str, digits: int = 12) -> str:
+    """Return a number without needless digits."""
+    return number if isinstance(number, str) else f"{float(f'{number:.{digits}g}'):.12g}"
+
+
+def _constant_keys(short: float | str) -> dict[str, Any]:
+    """Return the keys of a constant that is written as 9.81 or "9.81 m/s2"."""
+    value, unit = parse_quantity(short) if isinstance(short, str) else (short, "")
+    return {"value": value, **({"unit": unit} if unit else {})}

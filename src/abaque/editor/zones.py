@@ -1,0 +1,64 @@
+"""A variable's bands as the text of one field: low < 18.5 < normal < 25 < high."""
+
+import re
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import Any
+
+from abaque.editor.keys import number_text, text_in, to_number
+from abaque.errors import ChartError, quoted
+from abaque.units.quantity import starts_with_number
+
+_EXAMPLE = "low < 18.5 < normal < 25 < high"
+_SIGN = re.compile(r"(<=|>=|[<>≤≥])")
+_PLAIN_BORDER = re.compile(r"[-+−]?[.,]?[0-9][0-9.,:/e+-]*")
+
+
+def zones_text(bands: Sequence[Mapping[str, Any]], language: str) -> str:
+    """Return bands as their names with their borders between, and a semicolon where two do not meet."""
+    text, reached = "", None
+    for band in bands:
+        if not text or band.get("from") != reached:
+            text += ("; " if text else "") + (f"{number_text(band['from'])} < " if "from" in band else "")
+        else:
+            text += " < "
+        reached = band.get("to")
+        text += text_in(band.get("name", ""), language) + ("" if reached is None else f" < {number_text(reached)}")
+    return text
+
+
+def typed_bands(text: str, old: Sequence[Mapping[str, Any]], language: str) -> list[dict[str, Any]]:
+    """Return the bands that `zones_text` would write so. Each keeps the colour of its name, or else of its place."""
+    kept = {
+        text_in(band.get("name", ""), language): {key: band[key] for key in band if key not in ("from", "to")}
+        for band in old
+    }
+    bands = []
+    for run in filter(str.strip, text.split(";")):
+        parts, is_border = _rising_parts(run.strip())
+        for index in (index for index in range(len(parts)) if not is_border[index]):
+            places = {"from": index - 1, "to": index + 1}
+            ends = {key: to_number(parts[at]) for key, at in places.items() if 0 <= at < len(parts)}
+            bands.append({**ends, "name": parts[index], **kept.get(parts[index], {})})
+    for band, before in zip(bands, old, strict=False) if len(bands) == len(old) else ():
+        if text_in(band["name"], language) not in kept and "colour" in before:
+            band["colour"] = before["colour"]
+    return bands
+
+
+def _rising_parts(run: str) -> tuple[list[str], list[bool]]:
+    """Return the names and borders of zones that meet, the lowest first, and for each whether it is a border."""
+    pieces = [piece.strip() for piece in _SIGN.split(run)]
+    falling = {sign[0] in ">≥" for sign in pieces[1::2]}
+    if falling == {True}:
+        pieces.reverse()
+    parts, signs = pieces[::2], pieces[1::2]
+    # A border may have a unit, and a name may start with a digit.
+    readings = ([bool(test(part)) for part in parts] for test in (_PLAIN_BORDER.fullmatch, starts_with_number))
+    is_border = next((marks for marks in readings if all(a != b for a, b in pairwise(marks))), None)
+    if len(falling) != 1 or not all(parts) or is_border is None:
+        raise ChartError(f"{quoted(run)} is not names with borders between; write {_EXAMPLE}")
+    for sign, part, border in zip(signs, parts[1:], is_border[1:], strict=True):
+        if border and sign not in "<>":
+            raise ChartError(f"a value of just {part} belongs to the upper zone; write < there, or move the border")
+    return parts, is_border

@@ -1,0 +1,268 @@
+"""What the editor makes of its fields, for a typed formula, a table and a chart file."""
+
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import abaque
+from abaque.editor.chart_file import form_of, rows_of
+from abaque.editor.form import Form, Sources
+from abaque.editor.jobs import draw_kind, draw_sheet, make_file
+from abaque.editor.recipe import Recipe
+from abaque.editor.zones import typed_bands, zones_text
+from abaque.spec.catalogue import bundled_charts
+
+PRODUCT = {"formula": "z = x*y", "rows": {"x": {"range": "1..10"}, "y": {"range": "1..10"}}}
+GROUND_ROLL = str(Path(__file__).parents[2] / "examples/ground-roll.csv")
+FOOT, POUND = 0.3048, 0.45359237
+
+
+def sheet(fields, sources=None):
+    return draw_sheet(Form(**fields), sources or Sources())
+
+
+def opened(chart, **changes):
+    """The form and the sources for a bundled chart or a file's text, with some fields typed in."""
+    text = bundled_charts()[chart].read_text(encoding="utf-8") if chart in bundled_charts() else chart
+    return Form(**form_of(tomllib.loads(text)).model_dump() | changes), Sources(file_text=text)
+
+
+def rows_with(case, **rows):
+    return {name: {"case": str(case.get(name, "")), **rows.get(name, {})} for name in {*case, *rows}}
+
+
+def answer(found, name):
+    assert "error" not in found
+    return float(found["answers"][name].split()[0])
+
+
+def test_a_doubt_about_units_is_a_choice_between_two_answers():
+    rows = {"d": {"range": "1..10", "unit": "km", "case": "5"}, "t": {"range": "1..9", "unit": "min", "case": "3"}}
+    form = {"formula": "v = 3.6*d/t", "rows": rows | {"v": {"unit": "m/s"}}}
+    (doubt,) = sheet(form)["doubts"]
+    chosen = [sheet(form | {"takes": answer["takes"]}) for answer in doubt["answers"]]
+    assert [found["answers"]["v"] for found in chosen] == ["6 m/s", "100 m/s"]
+    assert [found["doubts"] for found in chosen] == [[], []]
+
+
+@pytest.mark.parametrize(
+    ("change", "field"),
+    [
+        ({"formula": "z = x*(y"}, "formula"),
+        ({"rows": {"x": {"range": "1..10"}}}, "y.range"),
+        ({"rows": PRODUCT["rows"] | {"x": {"range": "10..1"}}}, "x.range"),
+        ({"rows": PRODUCT["rows"] | {"z": {"zones": "low, high"}}}, "z.zones"),
+        ({"rows": {"x": {"range": "1..10", "case": "2"}, "y": {"range": "1..10", "case": "50"}}}, "y.case"),
+        ({"rows": {"x": {"range": "1..10", "case": "20"}, "y": {"range": "1..10", "case": "2"}}}, "x.case"),
+        ({"rows": PRODUCT["rows"] | {"z": {"zones": "low < 50 < mid < 20 < high"}}}, "z.zones"),
+        ({"rows": PRODUCT["rows"] | {"z": {"values": "8,10"}}}, "z.values"),
+        ({"rows": PRODUCT["rows"] | {"x": {"range": "500 g", "unit": "kg"}}}, "x.range"),
+        ({"rows": PRODUCT["rows"] | {"x": {"range": "a few"}}}, "x.range"),
+    ],
+)
+def test_a_message_names_its_field(change, field):
+    assert sheet(PRODUCT | change)["error"]["field"] == field
+
+
+@pytest.mark.parametrize("typed", ["5..120 min", "5-120", "5 – 120", "from 5 to 120", "5 min à 120 min", "5min..120"])
+def test_a_range_is_taken_as_people_type_it(typed):
+    rows = {"v": {"range": "10..130", "unit": "km/h", "case": "60"}, "t": {"range": typed, "unit": "min", "case": "30"}}
+    found = sheet({"formula": "s = v*t", "rows": rows | {"s": {"unit": "km"}}})
+    assert (found.get("error"), found["answers"]) == (None, {"s": "30 km"})
+
+
+@pytest.mark.parametrize(
+    ("case", "units", "expected"),
+    [
+        ({"mass": 1000, "alt": 2000, "T": 20}, {"roll": "ft"}, 215 / FOOT),
+        ({"mass": 1000 / POUND, "alt": 2000 * FOOT, "T": 68}, {"mass": "lb", "alt": "m", "T": "°F"}, 215),
+    ],
+)
+def test_another_unit_converts_a_table(case, units, expected):
+    rows = rows_with(case, **{name: {"unit": unit} for name, unit in units.items()})
+    found = sheet({"source": "table", "result": "roll (m)", "rows": rows}, Sources(table_path=GROUND_ROLL))
+    assert answer(found, "roll") == pytest.approx(expected, rel=1e-3)
+    assert found["rows"]["T"]["range"] == ("32..104" if "T" in units else "0..40")
+
+
+@pytest.mark.parametrize(
+    ("chart", "case", "units", "result", "expected"),
+    [
+        ("takeoff", {"T": 15, "h": 0, "m": 1100, "w": 0, "k": "paved"}, {"d": "ft"}, "d", 420 / FOOT),
+        ("takeoff", {"T": 59, "h": 0, "m": 1.1, "w": 0, "k": "paved"}, {"T": "°F", "m": "t"}, "d", 420),
+        ("loan", {"A": 100000, "r": 5, "n": 240}, {"n": "months"}, "M", 659.96),
+        ("bmi", {"m": 70 / POUND, "h": 175 / 2.54}, {"m": "lb", "h": "in"}, "BMI", 70 / 1.75**2),
+    ],
+)
+def test_another_unit_converts_a_chart_file(chart, case, units, result, expected):
+    found = draw_sheet(*opened(chart, rows=rows_with(case, **{name: {"unit": unit} for name, unit in units.items()})))
+    assert answer(found, result) == pytest.approx(expected, rel=1e-3)
+
+
+def charts_in_other_units():
+    others = {"mm": "in", "cm": "in", "m": "ft", "l/s": "m3/h", "m/s": "ft/s", "°C": "°F", "kg": "lb", "V": "kV"}
+    for chart, path in bundled_charts().items():
+        rows = rows_of(tomllib.loads(path.read_text(encoding="utf-8")), "en")
+        if units := {name: others[row.unit] for name, row in rows.items() if row.unit in others}:
+            yield pytest.param(chart, units, id=chart)
+
+
+@pytest.mark.filterwarnings("ignore::abaque.ChartWarning")
+@pytest.mark.parametrize(("chart", "units"), list(charts_in_other_units()))
+def test_in_other_units_a_bundled_chart_keeps_its_examples_and_its_limits(chart, units):
+    form, sources = opened(chart, rows={name: {"unit": unit} for name, unit in units.items()})
+    keys = tomllib.loads(make_file(form, sources, "toml").decode())
+    before, after = abaque.load(chart), abaque.load(keys)
+    for old, new in zip(tomllib.loads(sources.file_text).get("examples", []), keys.get("examples", []), strict=True):
+        found = after.solve(**new["given"])
+        for name, value in new.get("exact", {}).items():
+            assert any(one[name] == pytest.approx(value, rel=0.005) for one in found.solutions)
+        broken = [sum("validity" in text for text in one.warnings) for one in (before.solve(**old["given"]), found)]
+        assert broken[0] == broken[1]
+
+
+def test_a_limit_follows_its_name_into_another_unit():
+    text = """equations = "v = Q/A"
+valid = "Q <= 5"
+[variables]
+Q = { unit = "l/s", range = [1, 10] }
+A = { unit = "cm2", range = [1, 10] }
+v = { unit = "m/s" }
+"""
+    chart = Recipe(*opened(text, rows={"Q": {"unit": "m3/h"}})).chart
+    assert chart.solve(Q=17.9, A=10).warnings == ()
+    with pytest.warns(abaque.ChartWarning, match="validity"):
+        assert chart.solve(Q=18.036, A=10)["v"] == pytest.approx(5.01)
+
+
+@pytest.mark.parametrize("unit", ["m", "stones of mine", ""])
+def test_a_unit_that_does_not_convert_is_never_taken_for_the_old_one(unit):
+    error = draw_sheet(*opened("takeoff", rows={"m": {"unit": unit}}))["error"]
+    assert error["field"] == "m.unit"
+    assert "“Unit in the formula”" in error["text"]
+
+
+def test_an_empirical_formula_takes_the_unit_that_it_is_given():
+    rows = {"QT": {"range": "300..600"}, "RR": {"range": "400..1500", "taken": "s"}, "QTc": {"range": "300..600"}}
+    rows = rows_with({"QT": 400, "RR": 800}, **{name: row | {"unit": "ms"} for name, row in rows.items()})
+    found = sheet({"formula": "QTc = QT / sqrt(RR)", "rows": rows})
+    assert answer(found, "QTc") == pytest.approx(400 / 0.8**0.5, rel=1e-3)
+    assert found["takes"] == {"QT": "ms", "RR": "s", "QTc": "ms"}
+
+
+def test_a_changed_formula_says_what_it_inherits():
+    case = {"A": 200000, "r": 4, "n": 20}
+    found = draw_sheet(*opened("loan", formula="M = A*r/100*n", rows=rows_with(case)))
+    assert "still takes r as a fraction" in found["warnings"][0]
+    assert "Equal payments" in found["svg"]
+    found = draw_sheet(
+        *opened("loan", formula="M = A*r/100*n", rows=rows_with(case, r={"taken": ""}), keeps_remarks=False)
+    )
+    assert answer(found, "M") == 160000
+    assert found["warnings"] == []
+    assert "Equal payments" not in found["svg"]
+
+
+def test_a_name_may_come_and_go_in_a_chart_file():
+    longer = "U = R * I; P = U * I; E = P * t"
+    found = draw_sheet(*opened("ohm", formula=longer))
+    assert (list(found["rows"]), found["error"]["field"]) == (["U", "I", "R", "P", "E", "t"], "t.range")
+    rows = rows_with({"U": 230, "R": 50}, t={"range": "2", "unit": "h"}, E={"unit": "kWh"})
+    assert answer(draw_sheet(*opened("ohm", formula=longer, rows=rows)), "E") == pytest.approx(2.116)
+    assert answer(draw_sheet(*opened("ohm", formula="U = R * I", rows=rows)), "I") == 4.6
+    rows = rows_with({"m": 64, "h": 180})
+    assert answer(draw_sheet(*opened("bmi", formula="S = sqrt(m*h/36)", rows=rows)), "S") == pytest.approx(
+        3.2**0.5, 1e-3
+    )
+
+
+def test_words_are_shown_and_written_in_the_language_of_the_page():
+    assert draw_sheet(*opened("bmi", lang="fr"))["rows"]["m"]["words"] == "poids"
+    form, sources = opened("bmi", lang="fr", title="Mon IMC", rows={"m": {"words": "masse"}})
+    keys = tomllib.loads(make_file(form, sources, "toml").decode())
+    assert (keys["title"]["en"], keys["title"]["fr"]) == ("Body mass index of adults", "Mon IMC")
+    assert keys["variables"]["m"]["name"] == {"en": "weight", "fr": "masse", "de": "Gewicht"}
+
+
+@pytest.mark.parametrize(
+    ("row", "field", "advice"),
+    [
+        ({"range": "1.000..5.000"}, "x.range", "1000 or 1"),
+        ({"range": "1..9", "case": "2.125"}, "x.case", "2125 or 2,1250"),
+    ],
+)
+def test_a_point_may_group_thousands_in_german(row, field, advice):
+    form = PRODUCT | {"rows": PRODUCT["rows"] | {"x": row, "y": {"range": "1..10", "case": "2" * ("case" in row)}}}
+    assert "error" not in sheet(form)
+    error = sheet(form | {"lang": "de"})["error"]
+    assert error["field"] == field
+    assert error["text"].endswith(f"write {advice}")
+
+
+@pytest.mark.parametrize(
+    "typed", ["ok < 1000 < hot", "hot > 1000 > ok", "ok < 1000 ≤ hot", "hot >= 1000 > ok", "ok < 1 kW < hot"]
+)
+def test_zones_are_taken_as_people_type_them(typed):
+    rows = rows_with(
+        {"U": 100, "I": 10}, U={"range": "1..400 V"}, I={"range": "1..16 A"}, P={"unit": "W", "zones": typed}
+    )
+    assert sheet({"formula": "P = U*I", "rows": rows})["answers"] == {"P": "1000 W (hot)"}
+
+
+def test_a_border_cannot_belong_to_the_lower_zone():
+    with pytest.raises(abaque.ChartError, match="belongs to the upper zone"):
+        typed_bands("ok ≤ 1000 < hot", [], "en")
+
+
+@pytest.mark.parametrize("name", bundled_charts())
+def test_the_zones_of_a_bundled_chart_come_back_from_their_text(name):
+    for variable in tomllib.loads(bundled_charts()[name].read_text(encoding="utf-8")).get("variables", {}).values():
+        bands = variable.get("bands", [])
+        assert typed_bands(zones_text(bands, "fr"), bands, "fr") == bands
+
+
+def test_messages_name_fields_and_no_options(tmp_path):
+    rows = {"x": {"range": "1..10", "unit": "Voltz"}, "y": {"range": "1..10", "unit": "A"}, "z": {"unit": "kW"}}
+    (warning,) = sheet(PRODUCT | {"rows": rows})["warnings"]
+    assert "set “Unit in the formula” to Voltz for x" in warning
+    assert draw_sheet(*opened("ohm", rows={"U": {"range": "10..1"}}))["error"]["text"].startswith(
+        "the range 10..1 is reversed"
+    )
+    (tmp_path / "stored.csv").write_text("h,1,2\n1,1,2\n2,2,4\n")
+    found = sheet({"source": "table"}, Sources(table_path=str(tmp_path / "stored.csv"), table_name="mine.csv"))
+    assert any("fill in “Name of the columns”" in text for text in found["warnings"])
+    assert "stored.csv" not in str(found["warnings"])
+
+
+def test_words_side_by_side_get_a_hint():
+    assert "write Dose_volume" in sheet({"formula": "Dose volume = dose / strength"})["warnings"][0]
+
+
+def test_a_kind_has_the_precision_that_its_marked_sheet_prints():
+    rows = rows_with({"d": 10, "t": 50}, d={"range": "1..42 km"}, t={"range": "5..300 min"}, v={"unit": "km/h"})
+    form = Form(formula="v = d/t", rows=rows, kind="disc")
+    assert f"about {draw_kind(form, Sources())['percent']:.2f}" in draw_sheet(form, Sources())["svg"].replace(
+        "\xa0", " "
+    )
+
+
+def test_comments_within_what_is_changed_stay():
+    text = """equations = [
+  "m = rho*V",  # first
+  "W = 9.81*m",  # second
+]
+[constants]
+rho = "1000 kg/m3"  # water
+[variables.V]
+bands = [
+  { to = 2, name = "ok" },  # third
+  { from = 2, name = "noisy", colour = "#f4b6b0" },  # fourth
+]
+"""
+    rows = {"rho": {"range": "998"}, "V": {"zones": "ok < 2.5 < loud"}}
+    saved = make_file(*opened(text, formula="m = rho*V; W = 9.8*m", rows=rows), "toml").decode()
+    assert "# water" in make_file(*opened(text, rows={"rho": {"words": "density"}}), "toml").decode()
+    for old, new in [("1000", "998"), ("9.81", "9.8"), ("= 2,", "= 2.5,"), ("noisy", "loud")]:
+        text = text.replace(old, new)
+    assert saved == text
