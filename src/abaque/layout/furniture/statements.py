@@ -71,7 +71,8 @@ def _gaps_text(context: LayoutContext, call: Call) -> Phrase:
             if last - first + 1 < len(axis)
         ]
         listed = formatter.list_in_words(extents)
-        places.append(formatter.fill_in("at once", listed) if len(extents) > 1 else listed)
+        # With commas between them, they would pass for separate limits.
+        places.append(formatter.fill_in("at once", listed) if len(extents) > 2 else listed)
     return formatter.fill_in("gaps", join_phrases(places, formatter.word("steps")))
 
 
