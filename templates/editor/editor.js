@@ -1,6 +1,7 @@
 // The editor's page. It sends its fields to the server and shows what comes back; it knows nothing of charts.
 
 const PAUSE = 150; // ms without a key, after which the sheet is drawn
+const BY_LANGUAGE = ["title", "words", "zones"]; // what is typed in these stays with the language that it was typed in
 const KEPT = `abaque ${location.pathname}`; // the key under which this tab keeps its fields
 
 const byId = (id) => document.getElementById(id);
@@ -9,8 +10,10 @@ let lists, form, saveName, timer;
 let edit = Date.now(); // rises with each change, across reloads too
 let lastField = "formula";
 
+const language = () => form.lang || "en";
+
 function word(key, ...parts) {
-  return lists.words[form.lang || "en"][key].replaceAll("{}", () => parts.shift());
+  return lists.words[language()][key].replaceAll("{}", () => parts.shift());
 }
 
 function element(tag, properties, ...children) {
@@ -94,7 +97,7 @@ function takesAgain() {
 // Fields
 
 function showWords(root = document) {
-  document.documentElement.lang = form.lang || "en";
+  document.documentElement.lang = language();
   for (const place of root.querySelectorAll("[data-word]")) place.textContent = word(place.dataset.word);
   for (const zones of root.querySelectorAll("[data-part=zones]")) zones.placeholder = word("edit zones example");
   for (const range of root.querySelectorAll("[data-part=range]")) range.placeholder = word("edit range example");
@@ -113,9 +116,12 @@ function newRow(name) {
 }
 
 // A field shows what was typed in it, or else what the chart file or the table has. Returns whether it has just been filled.
-function fill(input, typedText, fileText) {
+function fill(input, typed, fileText) {
+  const [lastLanguage, lastText] = (typed instanceof Object && Object.entries(typed).at(-1)) || [];
+  const typedText = typed instanceof Object ? (lastLanguage === language() ? lastText : null) : typed;
   const wasEmpty = !input.value;
-  if (typedText == null || wasEmpty) input.value = typedText ?? fileText ?? "";
+  const text = typedText ?? fileText ?? "";
+  if (input.value !== text) input.value = text; // setting it would move the cursor
   return wasEmpty && Boolean(input.value);
 }
 
@@ -153,7 +159,10 @@ function showState(state) {
   for (const id of ["rows", "doubt", "kinds", "warnings", "answer", "takes"]) byId(id).replaceChildren();
   for (const id of ["sheet", "results", "doubt", "remarks"]) byId(id).hidden = true;
   byId("sheet").removeAttribute("src");
-  for (const field of byId("form").querySelectorAll("[data-field]")) field.value = form[field.dataset.field] ?? "";
+  for (const field of byId("form").querySelectorAll("[data-field]")) {
+    field.value = "";
+    fill(field, form[field.dataset.field]);
+  }
   showWords();
   changed();
 }
@@ -161,9 +170,13 @@ function showState(state) {
 function typed({ target }) {
   if (!target.dataset.field) return;
   lastField = target.dataset.field;
-  if (target.dataset.part) (form.rows[target.closest(".row").dataset.name] ??= {})[target.dataset.part] = target.value;
-  else form[lastField] = target.value;
-  if (lastField === "formula" || ["unit", "taken"].includes(target.dataset.part)) form.takes = [];
+  const { part } = target.dataset;
+  const [fields, key] = part ? [(form.rows[target.closest(".row").dataset.name] ??= {}), part] : [form, lastField];
+  if (BY_LANGUAGE.includes(key)) {
+    const { [language()]: _, ...others } = fields[key] ?? {};
+    fields[key] = { ...others, [language()]: target.value };
+  } else fields[key] = target.value;
+  if (lastField === "formula" || ["unit", "taken"].includes(part)) form.takes = [];
   if (lastField === "lang") showWords();
   changed();
 }
@@ -241,7 +254,7 @@ async function drawKinds(mine) {
     showPicture(image, found.svg);
     button.classList.remove("outdated");
     name.textContent = word(kind);
-    figures.textContent = word(found.moves === 1 ? "edit one move" : "edit moves", found.moves, found.percent.toLocaleString(form.lang || "en"));
+    figures.textContent = word(found.moves === 1 ? "edit one move" : "edit moves", found.moves, found.percent.toLocaleString(language()));
     button.setAttribute("aria-pressed", form.kind === kind);
   }
 }

@@ -104,7 +104,7 @@ def charts_in_other_units():
     others = {"mm": "in", "cm": "in", "m": "ft", "l/s": "m3/h", "m/s": "ft/s", "°C": "°F", "kg": "lb", "V": "kV"}
     for chart, path in bundled_charts().items():
         rows = rows_of(tomllib.loads(path.read_text(encoding="utf-8")), "en")
-        if units := {name: others[row.unit] for name, row in rows.items() if row.unit in others}:
+        if units := {name: others[row["unit"]] for name, row in rows.items() if row["unit"] in others}:
             yield pytest.param(chart, units, id=chart)
 
 
@@ -134,6 +134,58 @@ v = { unit = "m/s" }
     assert chart.solve(Q=17.9, A=10).warnings == ()
     with pytest.warns(abaque.ChartWarning, match="validity"):
         assert chart.solve(Q=18.036, A=10)["v"] == pytest.approx(5.01)
+
+
+HEATING = """equations = "P = rho*c*Q*dT"
+valid = "P / Q <= 1e8"
+constants = { rho = "1000 kg/m3", c = "4.19 kJ/(kg*K)" }
+[variables]
+P = { unit = "kW", bands = [{ to = 20, name = "house" }] }
+Q = { unit = "l/h", range = [100, 3000] }
+dT = { unit = "K", range = [5, 50] }
+"""
+
+
+@pytest.mark.parametrize(("unit", "flow"), [("m3/h", 1), ("m3/s", 1 / 3600), ("l/min", 1000 / 60)])
+def test_a_limit_on_several_names_keeps_its_meaning_in_another_unit(unit, flow):
+    chart = Recipe(*opened(HEATING, rows={"Q": {"unit": unit}})).chart
+    assert chart.solve(Q=flow, dT=23).warnings == ()
+    with pytest.warns(abaque.ChartWarning, match="validity"):  # 4.19e6 J/(m³ K) times 24 K passes 1e8
+        chart.solve(Q=flow, dT=24)
+
+
+def test_a_new_formula_inherits_no_unit_that_was_only_ours():
+    rows = rows_with({"Q": 1, "dT": 20}, Q={"unit": "m3/h"})
+    assert answer(draw_sheet(*opened(HEATING, formula="P = 1.163*Q*dT", rows=rows)), "P") == 23.26
+
+
+def test_converted_borders_are_short():
+    assert draw_sheet(*opened(HEATING, rows={"P": {"unit": "Btu/h"}}))["rows"]["P"]["zones"] == "house < 68240"
+
+
+def test_a_gauge_unit_needs_to_know_what_the_formula_takes():
+    case = {"rho": 1, "Q": 100, "T": 27, "dp": 0.5}
+    absolute = answer(draw_sheet(*opened("gas-valve", rows=rows_with(case | {"p2": 6}))), "Kv")
+    gauge = rows_with(case | {"p2": 6 - 1.01325}, p2={"unit": "bar(g)"})
+    assert "gauge or absolute" in draw_sheet(*opened("gas-valve", rows=gauge))["error"]["text"]
+    gauge["p2"]["taken"] = "bar(a)"
+    assert answer(draw_sheet(*opened("gas-valve", rows=gauge)), "Kv") == absolute
+
+
+@pytest.mark.parametrize(("name", "value", "factor"), [("m", "1100", 1), ("k", "grass", 1.15), ("k", "1.3", 1.3)])
+def test_a_variable_of_a_chart_file_can_be_held(name, value, factor):
+    rows = rows_with({"T": 15, "h": 0, "m": 1100, "w": 0, "k": "paved"}) | {name: {"range": value}}
+    assert answer(draw_sheet(*opened("takeoff", rows=rows)), "d") == pytest.approx(420 * factor)
+
+
+def test_cents_are_not_taken_for_euros():
+    text = """equations = "C = E*p"
+constants = { p = "0.3 €/kWh" }
+variables = { E = { unit = "kWh", range = [1, 9] } }
+"""
+    assert draw_sheet(*opened(text, rows={"p": {"unit": "ct/kWh"}}))["error"]["field"] == "p.unit"
+    renamed = rows_with({"E": 5}, p={"unit": "$/kWh", "taken": "$/kWh"})
+    assert answer(draw_sheet(*opened(text, rows=renamed)), "C") == 1.5
 
 
 @pytest.mark.parametrize("unit", ["m", "stones of mine", ""])
@@ -179,10 +231,16 @@ def test_a_name_may_come_and_go_in_a_chart_file():
 
 def test_words_are_shown_and_written_in_the_language_of_the_page():
     assert draw_sheet(*opened("bmi", lang="fr"))["rows"]["m"]["words"] == "poids"
-    form, sources = opened("bmi", lang="fr", title="Mon IMC", rows={"m": {"words": "masse"}})
-    keys = tomllib.loads(make_file(form, sources, "toml").decode())
-    assert (keys["title"]["en"], keys["title"]["fr"]) == ("Body mass index of adults", "Mon IMC")
+    typed = {
+        "m": {"words": {"fr": "masse"}},
+        "BMI": {"zones": {"fr": "maigre < 18 < normal < 25 < lourd < 30 < obèse"}},
+    }
+    keys = tomllib.loads(make_file(*opened("bmi", lang="de", title={"fr": "Mon IMC"}, rows=typed), "toml").decode())
+    before = tomllib.loads(opened("bmi")[1].file_text)
+    assert keys["title"] == before["title"] | {"fr": "Mon IMC"}
     assert keys["variables"]["m"]["name"] == {"en": "weight", "fr": "masse", "de": "Gewicht"}
+    lowest = {"to": 18, "name": {"en": "underweight", "fr": "maigre", "de": "Untergewicht"}}
+    assert keys["variables"]["BMI"]["bands"][0] == lowest
 
 
 @pytest.mark.parametrize(

@@ -119,6 +119,12 @@ def test_it_works_by_keyboard_at_a_tablets_width_in_french(page):
     expect(page.locator("#sheet")).to_be_visible()
     page.locator("#lang").press("f")
     expect(page.locator('label[for="formula"]')).to_have_text("Formule")
+    expect(field(page, "m.words")).to_have_value("poids")
+    fill(page, m_words="masse")
+    page.select_option("#lang", "de")
+    expect(field(page, "m.words")).to_have_value("Gewicht")
+    page.select_option("#lang", "fr")
+    expect(field(page, "m.words")).to_have_value("masse")
     page.locator("#formula").press("Tab")
     assert page.evaluate("document.activeElement.dataset.part") == "words"
     assert page.evaluate("document.documentElement.scrollWidth") <= 768

@@ -222,7 +222,7 @@ def test_strips_name_the_gaps(svg_of):
     svg = svg_of(
         abaque.from_table(without(table, lambda rows: (rows["h"] > 6000) & (rows["T"] > 20) & (rows["m"] > 1000)))
     )
-    assert "nodataforh>6000,T>20andm>950." in prose(svg).replace(" ", "")
+    assert "nodatawhereh>6000,T>20andm>950allatonce." in prose(svg).replace(" ", "")
 
 
 def test_curves_with_points_of_their_own_end_with_their_data(svg_of):

@@ -1,10 +1,11 @@
 """Between the keys of a chart file and the page's fields. Only what differs is written, so all else stays as it is."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext, suppress
 from typing import Any
 
 from abaque.editor.form import Form, Row
-from abaque.editor.formula_change import change_formula, names_in, remove_remarks
+from abaque.editor.formula_change import change_formula, names_in, remove_layout_wishes, remove_remarks
 from abaque.editor.keys import (
     Keys,
     declared,
@@ -19,7 +20,7 @@ from abaque.editor.keys import (
     to_number,
 )
 from abaque.editor.typed_fields import listed_values, range_and_unit, range_ends
-from abaque.editor.unit_change import change_unit, set_equation_unit
+from abaque.editor.unit_change import convert_units, is_conversion, rename_unit, set_equation_unit
 from abaque.editor.zones import typed_bands, zones_text
 from abaque.errors import ChartError, error_prefix
 from abaque.spec.chart_spec import ChartSpec
@@ -32,42 +33,72 @@ def form_of(keys: Mapping[str, Any]) -> Form:
     return Form(source="file", formula="; ".join(listed(keys, "equations")), kind=keys.get("chart", {}).get("kind", ""))
 
 
-def rows_of(keys: Mapping[str, Any], language: str) -> dict[str, Row]:
+def rows_of(keys: Mapping[str, Any], language: str) -> dict[str, dict[str, str]]:
     """Return the fields of each variable and constant that a chart file declares."""
     return {name: _row_of(entry, language) for name, entry in declared(keys).items()}
 
 
-def _row_of(entry: Mapping[str, Any], language: str) -> Row:
-    """Return the fields for the keys of one variable or constant."""
+def _row_of(entry: Mapping[str, Any], language: str) -> dict[str, str]:
+    """Return the text of each field for the keys of one variable or constant."""
     ends = [number_text(end, _RANGE_DIGITS) for end in listed(entry, "range")]
-    return Row.model_construct(  # a long list of values may pass the limit on what is typed
-        words=text_in(entry.get("name", ""), language),
-        unit=entry.get("show") or entry.get("unit", ""),
-        range=number_text(entry["value"]) if "value" in entry else "..".join(ends),
-        values="; ".join(map(number_text, entry.get("values", []))),
-        zones=zones_text(entry.get("bands", []), language),
-        taken=entry.get("unit", "") if entry.get("show") else "",
-    )
+    return {
+        "words": text_in(entry.get("name", ""), language),
+        "unit": entry.get("show") or entry.get("unit", ""),
+        "range": number_text(entry["value"]) if "value" in entry else "..".join(ends),
+        "values": "; ".join(map(number_text, entry.get("values", []))),
+        "zones": zones_text(entry.get("bands", []), language),
+        "taken": entry.get("unit", "") if entry.get("show") else "",
+    }
 
 
 def apply_form(keys: Keys, form: Form, spec: ChartSpec) -> None:
     """Write into the keys of the chart that `spec` describes each field of the form that differs from them.
 
-    A row with a fault does not keep the others from being written. Its ChartError is raised at the end.
+    A field with a fault does not keep the others from being written. Its ChartError is raised at the end.
     """
-    shown, faults = form_of(keys), []
+    shown, faults = form_of(keys), list[ChartError]()
     has_new_formula = form.formula != shown.formula
+    rows = {name: form.rows[name] for name in names_in(form.formula, spec) if name in form.rows}
 
-    if form.title not in (None, text_in(keys.get("title", ""), form.language)):
-        set_text(keys, "title", form.title or "", form.language)
-    if form.kind != shown.kind:
-        set_or_remove(section_of(keys, "chart"), "kind", form.kind)
-    for name in (name for name in names_in(form.formula, spec) if name in form.rows):
+    @contextmanager
+    def field(prefix: str) -> Iterator[None]:
         try:
-            _apply_units(keys, name, form.rows[name], spec, has_new_formula)
-            _apply_row(keys, name, form.rows[name], form.language)
+            with error_prefix(prefix):
+                yield
         except ChartError as fault:
             faults.append(fault)
+
+    def is_changed(name: str, part: str) -> bool:
+        return getattr(rows[name], part) not in (None, _present_row(keys, name)[part])
+
+    for language, title in form.title.items():
+        set_text(keys, "title", title, language)
+    if form.kind != shown.kind:
+        set_or_remove(section_of(keys, "chart"), "kind", form.kind)
+    converted = {}
+    for name in [name for name in rows if is_changed(name, "unit")]:
+        unit = rows[name].unit or ""
+        with field(f"variables.{name}.unit"):
+            if is_conversion(name, unit, spec, is_redefined=has_new_formula or rows[name].taken is not None):
+                converted[name] = unit
+            else:
+                rename_unit(keys, name, unit)
+    convert_units(keys, converted, spec)
+    for name, row in rows.items():
+        if is_changed(name, "taken"):
+            with field(f"--takes {name}"):
+                set_equation_unit(keys, name, row.taken or "", spec)
+        if is_changed(name, "range"):
+            with field(f"variables.{name}.range"):
+                _apply_range(keys, name, row.range or "")
+        if is_changed(name, "values"):
+            with field(f"variables.{name}.values"):
+                set_list(entry_of(keys, name), "values", [to_number(part) for part in listed_values(row.values or "")])
+        for language, words in row.words.items():
+            if words != _present_row(keys, name, language)["words"]:  # else a short constant stays short
+                set_text(entry_of(keys, name), "name", words, language)
+        with field(f"variables.{name}.bands"):
+            _apply_zones(keys, name, row.zones)
     if has_new_formula:
         change_formula(keys, form.formula, spec)
     if not form.keeps_remarks:
@@ -77,43 +108,29 @@ def apply_form(keys: Keys, form: Form, spec: ChartSpec) -> None:
         raise faults[0]
 
 
-def _apply_units(keys: Keys, name: str, row: Row, spec: ChartSpec, has_new_formula: bool) -> None:
-    """Write a name's unit on paper, and the one in which the equations take it, where they are changed."""
-    if (unit := row.changes_from(_present_row(keys, name)).unit) is not None:
-        with error_prefix(f"variables.{name}.unit"):
-            change_unit(keys, name, unit, spec, is_redefined=has_new_formula or row.taken is not None)
-    if (taken := row.changes_from(_present_row(keys, name)).taken) is not None:
-        with error_prefix(f"--takes {name}"):
-            set_equation_unit(keys, name, taken, spec)
+def _apply_zones(keys: Keys, name: str, typed: Mapping[str, str]) -> None:
+    """Write a name's zones as typed in each language. Only the last can still be mended, so only its fault counts."""
+    for count, (language, text) in enumerate(typed.items(), 1):
+        if text != _present_row(keys, name, language)["zones"]:
+            entry = entry_of(keys, name)
+            with nullcontext() if count == len(typed) else suppress(ChartError):
+                set_list(entry, "bands", typed_bands(text, entry.get("bands", []), language))
 
 
-def _apply_row(keys: Keys, name: str, row: Row, language: str) -> None:
-    """Write the words, the range, the values and the zones of a name, where they are changed."""
-    present = _present_row(keys, name, language)
-    changes = row.changes_from(present)
-    if changes.range is not None:
-        _apply_range(keys, name, changes.range, present.unit or "")
-    if changes.words is not None:
-        set_text(entry_of(keys, name), "name", changes.words, language)
-    if changes.values is not None:
-        with error_prefix(f"variables.{name}.values"):
-            set_list(entry_of(keys, name), "values", [to_number(part) for part in listed_values(changes.values)])
-    if changes.zones is not None:
-        entry = entry_of(keys, name)
-        with error_prefix(f"variables.{name}.bands"):
-            set_list(entry, "bands", typed_bands(changes.zones, entry.get("bands", []), language))
-
-
-def _apply_range(keys: Keys, name: str, typed: str, unit: str) -> None:
-    """Write a name's range. One value makes it a constant, and a range or nothing a variable."""
-    with error_prefix(f"variables.{name}.range"):
-        ends = range_ends(typed)
+def _apply_range(keys: Keys, name: str, typed: str) -> None:
+    """Write a name's range. One value or one choice makes it a constant, and a range or nothing a variable."""
+    entry = declared(keys).get(name, {})
+    choices = entry.get("choices", {})
+    ends = [number_text(choices[typed])] if typed in choices else range_ends(typed)
     if len(ends) != 1:
+        for example in keys.get("examples", []) if "value" in entry else ():
+            example["given"].setdefault(name, entry["value"])
         set_list(entry_of(keys, name, is_constant=False), "range", [to_number(end) for end in ends])
     elif isinstance(keys.get("constants", {}).get(name), Mapping | None):
         entry_of(keys, name, is_constant=True)["value"] = to_number(ends[0])
+        remove_layout_wishes(keys, [name])
     else:  # it stays as short as it was written
-        keys["constants"][name] = to_number(range_and_unit(name, Row(range=typed, unit=unit)))
+        keys["constants"][name] = to_number(range_and_unit(Row(range=typed, unit=entry.get("unit", ""))))
 
 
 def _apply_takes(keys: Keys, takes: Sequence[str], spec: ChartSpec) -> None:
@@ -126,6 +143,6 @@ def _apply_takes(keys: Keys, takes: Sequence[str], spec: ChartSpec) -> None:
             set_equation_unit(keys, name, unit, spec)
 
 
-def _present_row(keys: Keys, name: str, language: str = "en") -> Row:
+def _present_row(keys: Keys, name: str, language: str = "en") -> dict[str, str]:
     """Return the fields that show a name as the keys have it now."""
     return _row_of(declared(keys).get(name, {}), language)

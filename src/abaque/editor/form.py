@@ -2,38 +2,50 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator
 
 from abaque.files.disk import bundled_templates
 from abaque.kinds.registry import KINDS
 
 PAPERS = ("A4", "A3", "A5", "A2", "letter", "legal", "tabloid")
 _Text = Annotated[str, Field(max_length=4000)]
+# What was typed in a field, by the page's language at that time, the latest last. A lone text is English.
+_Texts = Annotated[
+    dict[_Text, _Text],
+    Field(max_length=20),
+    BeforeValidator(lambda text: {"en": text} if isinstance(text, str) else text),
+]
+
+
+def last_typed(texts: Mapping[str, str]) -> str:
+    """Return the last of a field's texts by language, or "" if nothing is typed in it."""
+    return next(reversed(list(texts.values())), "")
 
 
 class Row(BaseModel):
     """The fields of one variable or constant. A `range` of one value makes it a constant.
 
-    A field is None until it is typed in. It then shows what the chart file or the table has.
+    A field is None, or has no texts, until it is typed in. So long it shows what the chart file or the table has.
     """
 
     model_config = ConfigDict(extra="forbid", frozen=True, str_strip_whitespace=True)
 
-    words: _Text | None = None
+    words: _Texts = {}
     unit: _Text | None = None
     range: _Text | None = None
     values: _Text | None = None
-    zones: _Text | None = None
+    zones: _Texts = {}
     taken: _Text | None = None  # the unit in which the equations take it; "" leaves that to abaque
     case: _Text = ""
 
-    def changes_from(self, shown: Row) -> Row:
-        """Return the row with only those fields that are typed, and differ from what the file has."""
-        typed = self.model_dump(exclude_none=True, exclude={"case"})
-        return Row(**{key: text for key, text in typed.items() if text != (getattr(shown, key) or "")})
+    def typed_fields(self) -> dict[str, str]:
+        """Return the text of each field that is typed in, but for the case."""
+        fields = self.model_dump(exclude_defaults=True, exclude={"case"})
+        return {key: text if isinstance(text, str) else last_typed(text) for key, text in fields.items()}
 
 
 class Form(BaseModel):
@@ -43,7 +55,7 @@ class Form(BaseModel):
 
     source: Literal["formula", "table", "file"] = "formula"
     formula: _Text = ""
-    title: _Text | None = None
+    title: _Texts = {}
     keeps_remarks: bool = True  # a chart file's source, notes, limits and examples, which have no fields
     result: _Text = ""  # of a table
     columns: _Text = ""

@@ -31,6 +31,16 @@ def change_formula(keys: Keys, formula: str, spec: ChartSpec) -> None:
         entry_of(keys, name)
 
 
+def remove_layout_wishes(keys: Keys, names: Collection[str]) -> None:
+    """Remove these names, which get no scale any more, from the axes, the order and the shifted scales."""
+    arrangement = keys.get("chart", {})
+    remove_items(arrangement, "order", [name in names for name in arrangement.get("order", [])])
+    constants = [entry for entry in keys.get("constants", {}).values() if isinstance(entry, MutableMapping)]
+    for table, key in [(arrangement, "x"), (arrangement, "y"), *((entry, "shifts") for entry in constants)]:
+        if table.get(key) in names:
+            del table[key]
+
+
 def has_remarks(keys: Mapping[str, Any]) -> bool:
     """Return whether the file has a source, notes, limits, examples or measurements."""
     return any(keys.get(key) for key in _REMARKS)
@@ -57,7 +67,7 @@ def _equations(formula: str, vocabulary: Vocabulary) -> list[str]:
 
 def _remove_names(keys: Keys, gone: Collection[str], spec: ChartSpec) -> None:
     """Remove these names, and each limit, example and wish for the layout that needs one."""
-    examples, arrangement = keys.get("examples", []), keys.get("chart", {})
+    examples = keys.get("examples", [])
     remove_items(keys, "examples", [any(name in gone for name in example["given"]) for example in examples])
     by_name = [keys.get(section, {}) for section in ("variables", "constants", "measurements")]
     by_name += [example.get(part, {}) for example in keys.get("examples", []) for part in ("exact", "printed")]
@@ -67,11 +77,7 @@ def _remove_names(keys: Keys, gone: Collection[str], spec: ChartSpec) -> None:
     stale = {limit.text for limit in (*spec.limits, *spec.domain) if any(name in gone for name in limit.written.names)}
     for key in ("valid", "domain"):
         remove_items(keys, key, [text in stale for text in listed(keys, key)])
-    remove_items(arrangement, "order", [name in gone for name in arrangement.get("order", [])])
-    constants = [entry for entry in keys.get("constants", {}).values() if isinstance(entry, MutableMapping)]
-    for table, key in [(arrangement, "x"), (arrangement, "y"), *((entry, "shifts") for entry in constants)]:
-        if table.get(key) in gone:
-            del table[key]
+    remove_layout_wishes(keys, gone)
     _remove_idle_edges(keys)
 
 

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import abaque
 from abaque.editor.chart_file import rows_of
-from abaque.editor.form import Form, Row, Sources
+from abaque.editor.form import Form, Row, Sources, last_typed
 from abaque.editor.formula_change import has_remarks
 from abaque.editor.keys import declared, text_in
 from abaque.editor.messages import case_field, field_of, field_without_range, in_page_terms
@@ -72,10 +72,12 @@ def _fields(recipe: Recipe) -> dict[str, Any]:
     """Return the rows and the title as the chart file or the table has them, for the fields that are not typed in."""
     names, keys, language = recipe.names, recipe.keys, recipe.form.language
     rows, entries = rows_of(keys, language), declared(keys)
+    if not keys:
+        rows = {name: row.typed_fields() for name, row in recipe.form.rows.items()}
     return {
-        "rows": {name: rows[name].model_dump(exclude={"case"}) if name in rows else {} for name in names},
+        "rows": {name: rows.get(name, {}) for name in names},
         "choices": {name: list(entries.get(name, {}).get("choices", ())) for name in names},
-        "title": text_in(keys.get("title", ""), language),
+        "title": text_in(keys.get("title", ""), language) if keys else last_typed(recipe.form.title),
         "has_remarks": recipe.has_remarks,
     }
 
@@ -91,9 +93,9 @@ def _cautions(recipe: Recipe) -> Iterator[str]:
     if not recipe.has_new_formula:
         return
     taken = [
-        f"{name} in {row.taken}"
+        f"{name} in {row['taken']}"
         for name, row in rows_of(recipe.keys, "en").items()
-        if row.taken and form.rows.get(name, Row()).taken is None
+        if row["taken"] and form.rows.get(name, Row()).taken is None
     ]
     if taken:
         units = join_names(taken).replace(" in 1", " as a fraction")
@@ -121,9 +123,7 @@ def _faulty_field(message: str, form: Form, rows: Mapping[str, Mapping[str, str]
     if rows is None:
         return "" if form.source == "table" else "formula"
     if message.startswith("too few ranges"):
-        filled = {
-            name: {**shown, **form.rows.get(name, Row()).model_dump(exclude_none=True)} for name, shown in rows.items()
-        }
+        filled = {name: {**shown, **form.rows.get(name, Row()).typed_fields()} for name, shown in rows.items()}
         return field_without_range(
             form, list(rows), [name for name, row in filled.items() if row.get("range") or row.get("values")]
         )

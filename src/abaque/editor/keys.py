@@ -10,7 +10,15 @@ from abaque.spec.schema import in_language
 from abaque.units.quantity import parse_quantity
 
 Keys: TypeAlias = MutableMapping[str, Any]  # a dict, or a tomlkit document with its comments
-_SHARED = ("name", "symbol", "unit", "show")  # the keys that a variable and a constant both have
+_SHARED = (
+    "name",
+    "symbol",
+    "unit",
+    "show",
+    "named",
+    "choices",
+    "aliases",
+)  # the keys that a variable and a constant both have
 
 
 def declared(keys: Mapping[str, Any]) -> dict[str, Mapping[str, Any]]:
@@ -92,6 +100,8 @@ def text_in(text: str | Mapping[str, str], language: str) -> str:
 
 def set_text(table: Keys, key: str, text: str, language: str) -> None:
     """Set a text. If it is a table by language, the other languages stay."""
+    if text == text_in(table.get(key, ""), language):
+        return
     if isinstance(table.get(key), Mapping):
         set_or_remove(table[key], language, text)
     else:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from abaque.editor.form import Form, Sources
+from abaque.editor.typed_fields import with_decimal_comma
 from abaque.errors import join_names
 from abaque.kinds.registry import KINDS
 from abaque.layout.text.language import load_language
@@ -70,9 +71,13 @@ def in_page_terms(message: str, form: Form, sources: Sources, is_at_field: bool 
         message = message.replace(sources.table_path, sources.table_name)
     if is_at_field:
         message = _KEY_PATH.sub("", message)
+    if words["decimal mark"] == ",":  # the page would refuse a point before three digits
+        message = re.sub(
+            r"(?<= or )([0-9]+)\.([0-9]{3})\b", lambda number: with_decimal_comma(*number.groups()), message
+        )
     plainly = {
         " (--set)": " (one value in place of a range)",
-        " (--takes)": f", under {field('edit taken')}",
+        " (--takes)": f" under {field('edit taken')}",
         "with --result": f"under {field('edit result')}",
         "give --columns NAME": f"fill in {field('edit columns')}",
         "use --mark": f"use {field('edit case')}",

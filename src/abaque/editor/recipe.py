@@ -15,9 +15,10 @@ import tomlkit
 import abaque
 from abaque.api.loading import load_typed_formula, names_with_values
 from abaque.editor.chart_file import apply_form, form_of, rows_of
-from abaque.editor.form import Form, Row, Sources
+from abaque.editor.form import Form, Row, Sources, last_typed
 from abaque.editor.formula_change import has_remarks, names_in
 from abaque.editor.typed_fields import range_and_unit, refuse_grouping_points
+from abaque.errors import error_prefix
 from abaque.spec.one_line import is_one_line
 from abaque.units.dimensions.interpretation import UnitOverrides
 
@@ -68,8 +69,9 @@ class Recipe:
     @property
     def options(self) -> dict[str, Any]:
         """The keywords of `save` for the sheet."""
+        fields = self.form.model_dump() | {"title": last_typed(self.form.title)}
         keys = list(_FLAGS) if self._is_one_line else ["paper", "style", "lang"]
-        return {key: getattr(self.form, key) for key in keys if getattr(self.form, key)}
+        return {key: fields[key] for key in keys if fields[key]}
 
     @property
     def needs_file(self) -> bool:
@@ -128,7 +130,10 @@ class Recipe:
     @property
     def _described(self) -> dict[str, str]:
         """The range, value or unit of each name of a typed formula that has one."""
-        texts = {name: range_and_unit(name, row) for name, row in self._rows.items()}
+        texts = {}
+        for name, row in self._rows.items():
+            with error_prefix(f"variables.{name}.range"):
+                texts[name] = range_and_unit(row)
         for name in _ARGUMENTS_OF_LOAD:
             if texts.get(name):
                 raise abaque.ChartError(f"{name}: this name is taken; call the variable something else")
@@ -181,9 +186,10 @@ class Recipe:
         if self.form.source == "file" or self.form.takes:
             return False
         if self.form.source == "formula":
-            return not any(row.words or row.values or row.zones or row.taken for row in self._rows.values())
+            typed = (row.typed_fields() for row in self._rows.values())
+            return not any(fields.get(key) for fields in typed for key in ("words", "values", "zones", "taken"))
         shown = rows_of(tomllib.loads(self._start_text), self.form.language)
-        return all(row.changes_from(shown[name]) == Row() for name, row in self._rows.items())
+        return all(row.typed_fields().items() <= shown[name].items() for name, row in self._rows.items())
 
 
 @lru_cache(1)  # every edit starts from the same file

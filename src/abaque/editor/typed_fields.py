@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from abaque.editor.form import Form, Row
-from abaque.errors import ChartError, error_prefix, quoted
+from abaque.editor.form import Form, Row, last_typed
+from abaque.errors import ChartError, quoted
 from abaque.layout.text.language import load_language
 from abaque.units.quantity import parse_quantity, starts_with_number
 
@@ -14,7 +14,6 @@ _BETWEEN_ENDS = re.compile(r"\s*(?:\.\.+|[…–—])\s*|\s+(?:to|and|à|et|bis|
 
 
 _GROUPED = re.compile(r"(?<![0-9,])(?<![0-9]\.)([1-9][0-9]{0,2})\.([0-9]{3})(?![0-9eE])")
-_NUMBER_FIELDS = {"range": "range", "values": "values", "zones": "bands", "case": "case"}  # with their keys in messages
 
 
 def range_ends(typed: str) -> list[str]:
@@ -25,14 +24,13 @@ def range_ends(typed: str) -> list[str]:
     return ends
 
 
-def range_and_unit(name: str, row: Row) -> str:
+def range_and_unit(row: Row) -> str:
     """Return a row's range or value with its unit, as a command takes it. The unit may stand in either field."""
-    with error_prefix(f"variables.{name}.range"):
-        ends, unit = range_ends(row.range or ""), row.unit or ""
-        # A time such as 1:30 has no unit of its own.
-        units = {parse_quantity(end)[1] for end in ends if unit and ":" not in end} - {""}
-        if others := sorted(units - {unit}):
-            raise ChartError(f"it is in {others[0]}, but the unit is {unit}; write it in {unit}, or change that")
+    ends, unit = range_ends(row.range or ""), row.unit or ""
+    # A time such as 1:30 has no unit of its own.
+    units = {parse_quantity(end)[1] for end in ends if unit and ":" not in end} - {""}
+    if others := sorted(units - {unit}):
+        raise ChartError(f"it is in {others[0]}, but the unit is {unit}; write it in {unit}, or change that")
     has_unit = bool(units) and ends[-1].endswith(unit)
     return f"{'..'.join(ends)} {'' if has_unit else unit}".strip()
 
@@ -50,11 +48,15 @@ def refuse_grouping_points(form: Form, names: Iterable[str]) -> None:
     if load_language(form.language).words["decimal mark"] != ",":
         return
     for name in (name for name in names if name in form.rows):
-        for part, key in _NUMBER_FIELDS.items():
-            if number := _GROUPED.search(getattr(form.rows[name], part) or ""):
+        row = form.rows[name]
+        texts = {"range": row.range, "values": row.values, "bands": last_typed(row.zones), "case": row.case}
+        for key, text in texts.items():
+            if number := _GROUPED.search(text or ""):
                 whole, decimals = number.groups()
-                # With three decimals, a comma would be as ambiguous.
-                plain = f"{whole},{decimals}0" if decimals[-1] != "0" else f"{whole},{decimals}".rstrip("0").rstrip(",")
-                raise ChartError(
-                    f"variables.{name}.{key}: {quoted(number[0])} is ambiguous; write {whole}{decimals} or {plain}"
-                )
+                advice = f"write {whole}{decimals} or {with_decimal_comma(whole, decimals)}"
+                raise ChartError(f"variables.{name}.{key}: {quoted(number[0])} is ambiguous; {advice}")
+
+
+def with_decimal_comma(whole: str, decimals: str) -> str:
+    """Return a number of three decimals with a comma, and with more or fewer of them, so that none groups thousands."""
+    return f"{whole},{decimals}".rstrip("0").rstrip(",") if decimals.endswith("0") else f"{whole},{decimals}0"

@@ -1,45 +1,105 @@
 """What follows in a chart file when a name's unit is changed: its numbers are converted, and the formula stays true."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
-from abaque.editor.keys import Keys, entry_of, listed, number_text, set_list, set_or_remove, to_number
-from abaque.errors import ChartError, quoted
+from abaque.editor.keys import Keys, declared, entry_of, listed, number_text, set_list, set_or_remove, to_number
+from abaque.errors import ChartError, quoted, warn
 from abaque.formula.expression import constant_value
 from abaque.formula.parse import Vocabulary, parse_condition
 from abaque.spec.chart_spec import ChartSpec
+from abaque.spec.unit_context import UnitContext
 from abaque.units.notation import notation_for
+from abaque.units.registry import pressure_kind
 
-_DIGITS, _RANGE_DIGITS = 12, 3  # of a converted number, and of the end of a scale
+_EXACT_DIGITS, _CONSTANT_DIGITS, _PRINTED_DIGITS, _RANGE_DIGITS = 12, 6, 4, 3  # of numbers that are converted
 
 
-def change_unit(keys: Keys, name: str, unit: str, spec: ChartSpec, is_redefined: bool) -> None:
-    """Show a name of the chart that `spec` describes in another unit.
+def is_conversion(name: str, unit: str, spec: ChartSpec, is_redefined: bool) -> bool:
+    """Return whether a name's new unit is of the kind that the chart has it in, so that its numbers can be converted.
 
-    A unit of another kind raises a ChartError, unless the name `is_redefined`: the user has changed the formula, or
-    said in which unit it takes the name.
+    One of another kind raises a ChartError, unless the name had none or `is_redefined`: the user has changed the
+    formula, or said in which unit it takes the name.
     """
-    entry, quantity = entry_of(keys, name), spec.unit_context.quantities.get(name)
-    if quantity and quantity.show and unit and spec.units.matching_spellings(quantity.show, unit):
-        _convert_numbers(keys, name, unit, spec)
-        set_equation_unit(keys, name, spec.takes[name], spec)
-        entry["show"] = unit
-        _fit_further_units(entry, quantity.show)
-    elif is_redefined or not quantity or not quantity.show or spec.units.measure(quantity.show).labels:
-        for key in ("show", "also", "notation") if quantity and quantity.show else ():
-            entry.pop(key, None)
-        set_or_remove(entry, "unit", unit)
-    else:
+    old = spec.quantity(name).show if name in spec.takes else ""
+    converts = bool(old and unit and spec.units.matching_spellings(old, unit))
+    if not old or is_redefined:
+        return converts
+    if not converts:
         raise ChartError(
-            f"the chart has it in {quantity.show}, which does not convert to {quoted(unit)}; "
-            "write a unit of that kind, or say in which unit the formula takes it (--takes)"
+            f"the chart has it in {old}, which does not convert to {quoted(unit)}; write a unit of that kind, or put "
+            "the factor into the formula. To rename the unit with no factor, repeat the new one (--takes)"
         )
+    if pressure_kind(unit) and not pressure_kind(old):
+        raise ChartError(
+            f"the chart has it in {old}, which may be gauge or absolute; write which, as in bar(g) or bar(a) (--takes)"
+        )
+    return True
+
+
+def rename_unit(keys: Keys, name: str, unit: str) -> None:
+    """Give a name another unit, and leave its numbers as they are."""
+    entry = entry_of(keys, name)
+    for key in ("show", "also", "notation") if entry.get("unit") or entry.get("show") else ():
+        entry.pop(key, None)
+    set_or_remove(entry, "unit", unit)
+
+
+def convert_units(keys: Keys, units: Mapping[str, str], spec: ChartSpec) -> None:
+    """Show some names of the chart that `spec` describes in other units of their kinds. The equations stay true."""
+    pins = _needed_pins(keys, units, spec) if units else {}
+    for name, unit in units.items():
+        entry, old = entry_of(keys, name), spec.quantity(name).show
+        _convert_numbers(keys, name, unit, spec)
+        if name not in spec.overrides.names:
+            set_equation_unit(keys, name, pins.get(name, unit), spec)
+        if name in pins or name in spec.overrides.names:
+            entry["show"] = unit
+        else:
+            del entry["show"]
+        _fit_further_units(entry, unit, old)
+        if spec.conversion(name, old, unit).offset and not pressure_kind(unit):
+            warn(
+                [f"{name} is converted as a point on the scale of temperature; if it is a difference, write Δ°C or Δ°F"]
+            )
+    for name in (name for name in pins if name not in units):
+        entry_of(keys, name).setdefault("unit", spec.quantity(name).show)
+        set_equation_unit(keys, name, pins[name], spec)
+
+
+def _needed_pins(keys: Keys, units: Mapping[str, str], spec: ChartSpec) -> dict[str, str]:
+    """Return the equation units that the file must spell out, for the equations to take every name as before.
+
+    A formula from physics mostly needs none, as it is worked in SI whatever the `units` on paper are.
+    """
+    before, entries = spec.unit_context, declared(keys)
+
+    def changed_names(pins: Mapping[str, str]) -> list[str]:
+        quantities = {}
+        for name, quantity in before.quantities.items():
+            has_unit = name in pins or {"unit", "show"} & entries.get(name, {}).keys()
+            shown = units.get(name, quantity.show if has_unit else "")
+            quantities[name] = quantity.model_copy(update={"unit": pins.get(name, shown), "show": shown})
+        overrides = replace(spec.overrides, names=pins)
+        after = UnitContext.from_equations(before.equations, quantities, spec.units, overrides).interpretation
+        has_new_doubt = len(after.alternatives) > len(before.interpretation.alternatives)
+        return [
+            name
+            for name, unit in spec.takes.items()
+            if unit and name not in pins and (after.takes[name] != unit or (has_new_doubt and name in units))
+        ]
+
+    pins = dict(spec.overrides.names)
+    while changed := changed_names(pins):
+        pins |= {name: spec.takes[name] for name in [name for name in changed if name in units] or changed}
+    return {name: unit for name, unit in pins.items() if name not in spec.overrides.names}
 
 
 def set_equation_unit(keys: Keys, name: str, unit: str, spec: ChartSpec) -> None:
     """Write in which unit the equations take a name; "" leaves that to abaque. The unit on paper stays."""
     entry = entry_of(keys, name)
-    old, shown = entry.get("unit") or entry.get("show", ""), entry.get("show") or entry.get("unit") or unit
+    old, shown = str(entry.get("unit") or entry.get("show", "")), str(entry.get("show") or entry.get("unit") or unit)
     spec.units.conversion(shown, unit or shown)  # refuses a unit of another kind
     set_or_remove(entry, "unit", unit or shown)
     set_or_remove(entry, "show", shown if unit else "")
@@ -58,7 +118,8 @@ def _convert_limits(keys: Keys, name: str, convert: Callable[[Any], Any], spec: 
         if name not in condition.names:  # another name's, which has been converted already
             return text
         first, *rest = (
-            name if side.names else number_text(convert(constant_value(side))) for side in condition.operands
+            name if side.names else number_text(convert(constant_value(side)), _PRINTED_DIGITS)
+            for side in condition.operands
         )
         return first + "".join(f" {sign} {side}" for sign, side in zip(condition.signs, rest, strict=True))
 
@@ -72,41 +133,47 @@ def _convert_numbers(keys: Keys, name: str, unit: str, spec: ChartSpec) -> None:
     conversion = spec.conversion(name, quantity.show, unit)
     numbers = quantity.model_dump(by_alias=True)  # the file may have text, such as "4.7k"
 
-    def converted(value: Any, digits: int = _DIGITS) -> Any:
+    # Values that are rounded could leave a table's data, and those of choices must stay exact.
+    listed_digits = _EXACT_DIGITS if spec.file.tables or quantity.choices else _PRINTED_DIGITS
+    case_digits = listed_digits if numbers.get("values") or quantity.choices else _CONSTANT_DIGITS
+
+    def convert(table: Keys, source: Any, wanted: Iterable[str], digits: int) -> None:
+        for key in [key for key in wanted if key in table]:
+            table[key] = converted(source[key], digits)
+
+    def converted(value: Any, digits: int) -> Any:
         if isinstance(value, list | tuple):
             return [converted(item, digits) for item in value]
         return to_number(number_text(conversion(value), digits))
 
-    def places() -> Iterator[tuple[Keys, Any, tuple[str, ...]]]:
-        yield entry, numbers, ("values", "typical", "value")
-        yield entry.get("choices", {}), numbers["choices"], tuple(numbers["choices"])
-        yield entry.get("histogram", {}), numbers.get("histogram"), ("from", "to")
-        for key, parts in (("bands", ("from", "to")), ("named", ("value",)), ("frequencies", ("at", "spans"))):
-            yield from ((*pair, parts) for pair in zip(entry.get(key, []), numbers.get(key, ()), strict=True))
-        yield keys.get("measurements", {}), spec.file.measurements, (name,)
-        for written, example in zip(keys.get("examples", []), spec.file.examples, strict=True):
-            yield from (
-                (written.get(part, {}), getattr(example, part), (name,)) for part in ("given", "exact", "printed")
-            )
-
-    for table, source, wanted in places():
-        for key in (key for key in wanted if key in table):
-            table[key] = converted(source[key])
+    convert(entry, numbers, ["values"], listed_digits)
+    convert(entry, numbers, ["typical", "value"], case_digits)
+    convert(entry.get("choices", {}), quantity.choices, quantity.choices, listed_digits)
+    convert(entry.get("histogram", {}), numbers.get("histogram"), ["from", "to"], _EXACT_DIGITS)
+    for key, parts, digits in (
+        ("bands", ["from", "to"], _PRINTED_DIGITS),
+        ("named", ["value"], listed_digits),
+        ("frequencies", ["at", "spans"], _EXACT_DIGITS),
+    ):
+        for written, source in zip(entry.get(key, []), numbers.get(key, ()), strict=True):
+            convert(written, source, parts, digits)
+    convert(keys.get("measurements", {}), spec.file.measurements, [name], _CONSTANT_DIGITS)
+    for written, example in zip(keys.get("examples", []), spec.file.examples, strict=True):
+        for part in ("given", "exact", "printed"):
+            convert(written.get(part, {}), getattr(example, part), [name], case_digits)
     if "range" in entry:
-        rounded = converted(numbers["range"], _RANGE_DIGITS)
-        # Rounded ends could leave a table's data, or the listed values.
-        may_round = not spec.file.tables and not numbers["values"] and rounded[0] < rounded[1]
-        set_list(entry, "range", rounded if may_round else converted(numbers["range"]))
+        ends = converted(numbers["range"], listed_digits if spec.file.tables or numbers["values"] else _RANGE_DIGITS)
+        set_list(entry, "range", ends if ends[0] < ends[1] else converted(numbers["range"], _EXACT_DIGITS))
     entry.pop("step", None)  # it would no longer be round
 
 
-def _fit_further_units(entry: Keys, old: str) -> None:
-    """Let the `old` show unit take the new one's place under `also`, and remove a notation that suits none any more."""
-    further = [old if unit == entry["show"] else unit for unit in listed(entry, "also")]
+def _fit_further_units(entry: Keys, new: str, old: str) -> None:
+    """Put the `old` show unit in the `new` one's place under `also`, and remove a notation that now suits none."""
+    further = [old if unit == new else unit for unit in listed(entry, "also")]
     if further:
         set_list(entry, "also", further)
     if "notation" in entry:
         try:
-            notation_for(entry["notation"], [entry["show"], *further])
+            notation_for(entry["notation"], [new, *further])
         except ChartError:
             del entry["notation"]

@@ -28,7 +28,8 @@ def zones_text(bands: Sequence[Mapping[str, Any]], language: str) -> str:
 
 
 def typed_bands(text: str, old: Sequence[Mapping[str, Any]], language: str) -> list[dict[str, Any]]:
-    """Return the bands that `zones_text` would write so. Each keeps the colour of its name, or else of its place."""
+    """Return the bands that `zones_text` would write so. Each keeps the colour and the translations of its
+    name, or else of its place."""
     kept = {
         text_in(band.get("name", ""), language): {key: band[key] for key in band if key not in ("from", "to")}
         for band in old
@@ -41,8 +42,10 @@ def typed_bands(text: str, old: Sequence[Mapping[str, Any]], language: str) -> l
             ends = {key: to_number(parts[at]) for key, at in places.items() if 0 <= at < len(parts)}
             bands.append({**ends, "name": parts[index], **kept.get(parts[index], {})})
     for band, before in zip(bands, old, strict=False) if len(bands) == len(old) else ():
-        if text_in(band["name"], language) not in kept and "colour" in before:
-            band["colour"] = before["colour"]
+        if text_in(band["name"], language) not in kept:  # it is renamed
+            band.update({"colour": before["colour"]} if "colour" in before else {})
+            if isinstance(before.get("name"), Mapping):
+                band["name"] = {**before["name"], language: band["name"]}
     return bands
 
 
@@ -61,4 +64,8 @@ def _rising_parts(run: str) -> tuple[list[str], list[bool]]:
     for sign, part, border in zip(signs, parts[1:], is_border[1:], strict=True):
         if border and sign not in "<>":
             raise ChartError(f"a value of just {part} belongs to the upper zone; write < there, or move the border")
+    borders = [to_number(part) for part, border in zip(parts, is_border, strict=True) if border]
+    for low, high in pairwise(borders):
+        if not isinstance(low, str) and not isinstance(high, str) and low >= high:
+            raise ChartError(f"{number_text(low)} is not below {number_text(high)}; put the zones in rising order")
     return parts, is_border

@@ -268,7 +268,8 @@ def _with_examples_as_numbers(file: Any) -> Any:
     """
 
     def number(name: str, value: Any) -> Any:
-        keys = file.get("variables", {}).get(name, {})
+        constant = file.get("constants", {}).get(name)
+        keys = constant if isinstance(constant, Mapping) else file.get("variables", {}).get(name, {})
         if choices := keys.get("choices"):
             return choices.get(value, value) if isinstance(value, str) else value
         with error_prefix(f"examples[{len(examples) + 1}]: {name}"):
