@@ -6,6 +6,7 @@ import keyword
 import shlex
 import tomllib
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
@@ -64,7 +65,7 @@ class Recipe:
     @property
     def has_remarks(self) -> bool:
         """Whether the chart file has a source, notes, limits or examples, which have no fields."""
-        return self.form.source == "file" and has_remarks(tomllib.loads(self._start_text))
+        return self.form.source == "file" and has_remarks(self._start_keys)
 
     @property
     def options(self) -> dict[str, Any]:
@@ -156,9 +157,14 @@ class Recipe:
         return self.sources.file_text if self.form.source == "file" else self._start.to_bytes("toml").decode()
 
     @cached_property
+    def _start_keys(self) -> dict[str, Any]:
+        """The keys of that file."""
+        return tomllib.loads(self._start_text)
+
+    @cached_property
     def _unchanged(self) -> Form:
         """The form that would change nothing in that file."""
-        return form_of(tomllib.loads(self._start_text))
+        return form_of(self._start_keys)
 
     @cached_property
     def _wanted(self) -> Form:
@@ -173,7 +179,7 @@ class Recipe:
     @cached_property
     def _edited(self) -> tuple[dict[str, Any], abaque.ChartError | None]:
         """The keys of that file with the form written into them, and the first field's fault that could not be."""
-        keys = tomllib.loads(self._start_text)
+        keys = deepcopy(self._start_keys)
         try:
             apply_form(keys, self._wanted, self._start._spec)
         except abaque.ChartError as fault:
@@ -188,7 +194,7 @@ class Recipe:
         if self.form.source == "formula":
             typed = (row.typed_fields() for row in self._rows.values())
             return not any(fields.get(key) for fields in typed for key in ("words", "values", "zones", "taken"))
-        shown = rows_of(tomllib.loads(self._start_text), self.form.language)
+        shown = rows_of(self._start_keys, self.form.language)
         return all(row.typed_fields().items() <= shown[name].items() for name, row in self._rows.items())
 
 
