@@ -51,7 +51,7 @@ def read_pieces(source: Source, aliases: Aliases, size: int | None) -> Iterator[
 
     A workbook, a dict or a size of None gives one piece. A file that is no table is refused before its first piece.
     """
-    source = as_source(source)
+    source = source if isinstance(source, Mapping) else as_source(source)  # here a column may be any iterable
     if isinstance(source, Mapping):
         rows = _dict_rows(source)
         yield from _split_into_pieces("", lambda: rows, ",", aliases, None)
