@@ -11,13 +11,13 @@ from abaque.editor.keys import (
     declared,
     entry_of,
     listed,
+    number_or_text,
     number_text,
     section_of,
     set_list,
     set_or_remove,
     set_text,
     text_in,
-    to_number,
 )
 from abaque.editor.typed_fields import listed_values, range_and_unit, range_ends
 from abaque.editor.unit_change import convert_units, is_conversion, rename_unit, set_equation_unit
@@ -93,7 +93,9 @@ def apply_form(keys: Keys, form: Form, spec: ChartSpec) -> None:
                 _apply_range(keys, name, row.range or "")
         if is_changed(name, "values"):
             with field(f"variables.{name}.values"):
-                set_list(entry_of(keys, name), "values", [to_number(part) for part in listed_values(row.values or "")])
+                set_list(
+                    entry_of(keys, name), "values", [number_or_text(part) for part in listed_values(row.values or "")]
+                )
         for language, words in row.words.items():
             if words != _present_row(keys, name, language)["words"]:  # else a short constant stays short
                 set_text(entry_of(keys, name), "name", words, language)
@@ -125,12 +127,12 @@ def _apply_range(keys: Keys, name: str, typed: str) -> None:
     if len(ends) != 1:
         for example in keys.get("examples", []) if "value" in entry else ():
             example["given"].setdefault(name, entry["value"])
-        set_list(entry_of(keys, name, is_constant=False), "range", [to_number(end) for end in ends])
+        set_list(entry_of(keys, name, is_constant=False), "range", [number_or_text(end) for end in ends])
     elif isinstance(keys.get("constants", {}).get(name), Mapping | None):
-        entry_of(keys, name, is_constant=True)["value"] = to_number(ends[0])
+        entry_of(keys, name, is_constant=True)["value"] = number_or_text(ends[0])
         remove_layout_wishes(keys, [name])
     else:  # it stays as short as it was written
-        keys["constants"][name] = to_number(range_and_unit(Row(range=typed, unit=entry.get("unit", ""))))
+        keys["constants"][name] = number_or_text(range_and_unit(Row(range=typed, unit=entry.get("unit", ""))))
 
 
 def _apply_takes(keys: Keys, takes: Sequence[str], spec: ChartSpec) -> None:

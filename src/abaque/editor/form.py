@@ -29,7 +29,7 @@ def last_typed(texts: Mapping[str, str]) -> str:
 class Row(BaseModel):
     """The fields of one variable or constant. A `range` of one value makes it a constant.
 
-    A field is None, or has no texts, until it is typed in. So long it shows what the chart file or the table has.
+    Until it is typed in, a field is None or has no texts, and the page shows what the chart file or the table has.
     """
 
     model_config = ConfigDict(extra="forbid", frozen=True, str_strip_whitespace=True)

@@ -8,8 +8,8 @@ from abaque.errors import error_prefix
 from abaque.formula.expression import names_in_order
 from abaque.formula.notations import plain_equations
 from abaque.formula.parse import Vocabulary, parse_equations
+from abaque.spec.build import chart_vocabulary
 from abaque.spec.chart_spec import ChartSpec
-from abaque.spec.lookup_tables import build_table
 
 _REMARKS = ("source", "notes", "valid", "domain", "examples", "measurements")  # they speak of the formula
 
@@ -55,9 +55,7 @@ def remove_remarks(keys: Keys) -> None:
 
 def _vocabulary(spec: ChartSpec) -> Vocabulary:
     """Return the tables, names and choices that the chart adds to the language of formulas."""
-    quantities = spec.unit_context.quantities
-    tables = {name: build_table(name, table) for name, table in spec.file.tables.items()}
-    return Vocabulary(tables, quantities, {name: q.choices for name, q in quantities.items() if q.choices})
+    return chart_vocabulary(spec.file.tables, spec.unit_context.quantities, spec.functions)
 
 
 def _equations(formula: str, vocabulary: Vocabulary) -> list[str]:

@@ -11,7 +11,7 @@ import abaque
 from abaque.editor.chart_file import rows_of
 from abaque.editor.form import Form, Row, Sources, last_typed
 from abaque.editor.formula_change import has_remarks
-from abaque.editor.keys import declared, text_in
+from abaque.editor.keys import declared, number_text, text_in
 from abaque.editor.messages import case_field, field_of, field_without_range, in_page_terms
 from abaque.editor.recipe import Recipe
 from abaque.errors import join_names
@@ -163,7 +163,7 @@ def _solved_case(recipe: Recipe) -> tuple[dict[str, str], dict[str, str]]:
         return {}, {}
     solution, answers = recipe.chart.solve(**case), {}
     for name in (name for name in solution if name not in case):
-        numbers = " ; ".join(dict.fromkeys(f"{float(f'{one[name]:.{_DIGITS}g}'):.12g}" for one in solution.solutions))
+        numbers = " ; ".join(dict.fromkeys(number_text(one[name], _DIGITS) for one in solution.solutions))
         amount = solution.choices.get(name) or f"{numbers} {solution.units[name]}".rstrip()
         answers[name] = f"{amount} ({solution.bands[name]})" if solution.bands.get(name) else amount
     return case, answers

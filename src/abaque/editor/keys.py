@@ -10,15 +10,8 @@ from abaque.spec.schema import in_language
 from abaque.units.quantity import parse_quantity
 
 Keys: TypeAlias = MutableMapping[str, Any]  # a dict, or a tomlkit document with its comments
-_SHARED = (
-    "name",
-    "symbol",
-    "unit",
-    "show",
-    "named",
-    "choices",
-    "aliases",
-)  # the keys that a variable and a constant both have
+# The keys that a name keeps when it moves between the variables and the constants.
+_SHARED = ("name", "symbol", "unit", "show", "named", "choices", "aliases")
 
 
 def declared(keys: Mapping[str, Any]) -> dict[str, Mapping[str, Any]]:
@@ -108,7 +101,7 @@ def set_text(table: Keys, key: str, text: str, language: str) -> None:
         set_or_remove(table, key, text)
 
 
-def to_number(text: str) -> float | str:
+def number_or_text(text: str) -> float | str:
     """Return a plain number as one. Any other text, such as 1:30, is left for the chart file to judge."""
     for convert in (int, float):
         with suppress(ValueError):

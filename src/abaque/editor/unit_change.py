@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from abaque.editor.keys import Keys, declared, entry_of, listed, number_text, set_list, set_or_remove, to_number
+from abaque.editor.keys import Keys, declared, entry_of, listed, number_or_text, number_text, set_list, set_or_remove
 from abaque.errors import ChartError, quoted, warn
 from abaque.formula.expression import constant_value
 from abaque.formula.parse import Vocabulary, parse_condition
@@ -144,7 +144,7 @@ def _convert_numbers(keys: Keys, name: str, unit: str, spec: ChartSpec) -> None:
     def converted(value: Any, digits: int) -> Any:
         if isinstance(value, list | tuple):
             return [converted(item, digits) for item in value]
-        return to_number(number_text(conversion(value), digits))
+        return number_or_text(number_text(conversion(value), digits))
 
     convert(entry, numbers, ["values"], listed_digits)
     convert(entry, numbers, ["typical", "value"], case_digits)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
-from abaque.editor.keys import number_text, text_in, to_number
+from abaque.editor.keys import number_or_text, number_text, text_in
 from abaque.errors import ChartError, quoted
 from abaque.units.quantity import starts_with_number
 
@@ -39,7 +39,7 @@ def typed_bands(text: str, old: Sequence[Mapping[str, Any]], language: str) -> l
         parts, is_border = _rising_parts(run.strip())
         for index in (index for index in range(len(parts)) if not is_border[index]):
             places = {"from": index - 1, "to": index + 1}
-            ends = {key: to_number(parts[at]) for key, at in places.items() if 0 <= at < len(parts)}
+            ends = {key: number_or_text(parts[at]) for key, at in places.items() if 0 <= at < len(parts)}
             bands.append({**ends, "name": parts[index], **kept.get(parts[index], {})})
     for band, before in zip(bands, old, strict=False) if len(bands) == len(old) else ():
         if text_in(band["name"], language) not in kept:  # it is renamed
@@ -64,7 +64,7 @@ def _rising_parts(run: str) -> tuple[list[str], list[bool]]:
     for sign, part, border in zip(signs, parts[1:], is_border[1:], strict=True):
         if border and sign not in "<>":
             raise ChartError(f"a value of just {part} belongs to the upper zone; write < there, or move the border")
-    borders = [to_number(part) for part, border in zip(parts, is_border, strict=True) if border]
+    borders = [number_or_text(part) for part, border in zip(parts, is_border, strict=True) if border]
     for low, high in pairwise(borders):
         if not isinstance(low, str) and not isinstance(high, str) and low >= high:
             raise ChartError(f"{number_text(low)} is not below {number_text(high)}; put the zones in rising order")

@@ -1,7 +1,6 @@
 """Cases that lie beyond the last line of a chart, in a band that has no end."""
 
 from collections.abc import Mapping
-from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +19,8 @@ def solve_with_open_bands(spec: ChartSpec, given: Mapping[str, Array]) -> Soluti
     """Return the solutions, and a row with an infinite value for each case that has none but lies in an open band."""
     found = spec.relation.solve(given)
     known = {name: np.ravel(values) for name, values in given.items()}
-    unsolved = np.setdiff1d(np.arange(len(next(iter(known.values()), ()))), found.case)
+    count = len(next(iter(known.values()), ()))
+    unsolved = np.flatnonzero(np.bincount(found.case, minlength=count) == 0)
     if not len(unsolved):
         return found
     added = {name: values[unsolved] for name, values in known.items()}
@@ -35,11 +35,14 @@ def solve_with_open_bands(spec: ChartSpec, given: Mapping[str, Array]) -> Soluti
 def is_off_chart(spec: ChartSpec, name: str, values: Array) -> NDArray[np.bool_]:
     """Return for each value whether it lies outside the variable's range. An open band is a part of the chart."""
     outside, variable = spec.relation.is_out_of_range(name, values), spec.variables[name]
-    if not variable.bands or name not in spec.relation.ranges:
+    if not variable.bands or not outside.any():
         return outside
-    in_band = np.vectorize(partial(is_in_open_band, variable, spec.relation.ranges[name]), otypes=[bool])
-    with np.errstate(invalid="ignore"):
-        return np.asarray(outside & ~(in_band(values) & (np.isinf(values) | _has_only_listed_lines(spec, name))))
+    may_be_on_chart = outside & (np.isinf(values) | _has_only_listed_lines(spec, name))
+    in_band = np.zeros(np.shape(values), bool)
+    in_band[may_be_on_chart] = [
+        is_in_open_band(variable, spec.relation.ranges[name], value) for value in np.asarray(values)[may_be_on_chart]
+    ]
+    return np.asarray(outside & ~in_band)
 
 
 def _has_only_listed_lines(spec: ChartSpec, name: str) -> bool:

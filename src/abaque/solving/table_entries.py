@@ -95,7 +95,7 @@ def cases_near_misprints(spec: ChartSpec, values: Mapping[str, Array]) -> Iterat
         if not spec.file.tables[call.function.name].axes:
             continue
         table = TableEntries(spec, call)
-        arguments = table.in_show_units()
+        arguments = table.in_show_units() if table.misprinted_rows else {}
         for row in table.misprinted_rows if arguments else ():
             is_near = np.ones(shape, bool)
             for name, column in arguments.items():

@@ -21,7 +21,7 @@ from abaque.spec.checks import check_references, check_undeclared, require_known
 from abaque.spec.discrete import check_discrete
 from abaque.spec.lookup_tables import build_table, table_limits, with_extreme_entries
 from abaque.spec.ranges import with_derived_ranges, with_room_for_open_bands
-from abaque.spec.schema import ChartFile, Quantity, Variable, checked_range
+from abaque.spec.schema import ChartFile, Quantity, Table, Variable, checked_range
 from abaque.spec.unit_context import UnitContext
 from abaque.spec.unit_warnings import conversion_hint, takes_options
 from abaque.units.dimensions.decision import Alternative
@@ -38,10 +38,8 @@ def build_spec(file: ChartFile, functions: Mapping[str, Function], overrides: Un
     `functions` are those that a Python caller passed; a file cannot name any. Raises a ChartError for any fault.
     """
     units = _unit_registry(file)
-    tables = {name: build_table(name, table) for name, table in file.tables.items()}
-    typed: dict[str, Quantity] = {**file.variables, **file.constants}
-    choices = {name: quantity.choices for name, quantity in typed.items() if quantity.choices}
-    vocabulary = Vocabulary({**tables, **functions}, typed, choices).for_equations(file.equations)
+    vocabulary = chart_vocabulary(file.tables, {**file.variables, **file.constants}, functions)
+    vocabulary = vocabulary.for_equations(file.equations)
     written = []
     for number, text in enumerate(file.equations, 1):
         with error_prefix(f"equations[{number}]" if len(file.equations) > 1 else "equation"):
@@ -84,6 +82,15 @@ def build_spec(file: ChartFile, functions: Mapping[str, Function], overrides: Un
         guesses=tuple(dict.fromkeys(unit_context.guesses())),
         functions=functions,
     )
+
+
+def chart_vocabulary(
+    tables: Mapping[str, Table], quantities: Mapping[str, Quantity], functions: Mapping[str, Function]
+) -> Vocabulary:
+    """Return what a chart's tables, names, choices and Python functions add to the language of formulas."""
+    lookups = {name: build_table(name, table) for name, table in tables.items()}
+    choices = {name: quantity.choices for name, quantity in quantities.items() if quantity.choices}
+    return Vocabulary({**lookups, **functions}, quantities, choices)
 
 
 def _parse_conditions(file: ChartFile, key: str, vocabulary: Vocabulary, names: Sequence[str]) -> dict[Condition, str]:

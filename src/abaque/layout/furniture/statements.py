@@ -31,7 +31,7 @@ def validity_text(context: LayoutContext, shaded: bool = False, unshaded: Sequen
     are no such conditions.
     """
     spec, formatter = context.spec, context.formatter
-    limits = [limit for limit in spec.limits if not gap_call(limit.written) and not _is_frame(spec, limit)]
+    limits = [limit for limit in spec.limits if not gap_call(limit.written) and not _is_self_evident(spec, limit)]
     apart = [limit for limit in unshaded if shaded and limit in limits]
     valid, to_check, domain = (
         join_phrases(dict.fromkeys(limit_text(context, limit) for limit in group), formatter.word("list"))
@@ -46,7 +46,7 @@ def validity_text(context: LayoutContext, shaded: bool = False, unshaded: Sequen
     return join_phrases(sentences, " ")
 
 
-def _is_frame(spec: ChartSpec, limit: Limit) -> bool:
+def _is_self_evident(spec: ChartSpec, limit: Limit) -> bool:
     """Return whether a table's limit goes without saying, as it bounds a choice or a scale of the table's own chart."""
     name = limit.subject or ""
     if limit.text in spec.file.valid or name not in spec.relation.ranges:
