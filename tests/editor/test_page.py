@@ -128,3 +128,22 @@ def test_it_works_by_keyboard_at_a_tablets_width_in_french(page):
     page.locator("#formula").press("Tab")
     assert page.evaluate("document.activeElement.dataset.part") == "words"
     assert page.evaluate("document.documentElement.scrollWidth") <= 768
+
+
+def test_save_writes_the_opened_file_and_refuses_once_it_has_changed_on_disk(browser, start_editor, tmp_path):
+    text = 'equations = "z = x*y"\n\n# Mine\n[variables]\nx = { range = [1, 10] }\ny = { range = [1, 10] }\n'
+    path = tmp_path / "mine.toml"
+    path.write_text(text)
+    with browser.new_page() as page:
+        page.goto(start_editor("mine.toml").url)
+        fill(page, x_range="1..20", x_case="15", y_case="2")
+        expect(page.locator("#answer")).to_have_text("z = 30")
+        assert path.read_text() == text
+        page.locator("#save").click()
+        expect(page.locator("#status")).to_contain_text("mine.toml")
+        assert path.read_text() == text.replace("10", "20", 1)
+
+        path.write_text(text + "# From elsewhere\n")
+        page.locator("#save").click()
+        expect(page.locator("#message")).to_contain_text("has changed on disk")
+        assert path.read_text() == text + "# From elsewhere\n"

@@ -14,7 +14,6 @@ from abaque.editor.keys import (
     number_or_text,
     number_text,
     section_of,
-    set_list,
     set_or_remove,
     set_text,
     text_in,
@@ -59,48 +58,13 @@ def apply_form(keys: Keys, form: Form, spec: ChartSpec) -> None:
     shown, faults = form_of(keys), list[ChartError]()
     has_new_formula = form.formula != shown.formula
     rows = {name: form.rows[name] for name in names_in(form.formula, spec) if name in form.rows}
-
-    @contextmanager
-    def field(prefix: str) -> Iterator[None]:
-        try:
-            with error_prefix(prefix):
-                yield
-        except ChartError as fault:
-            faults.append(fault)
-
-    def is_changed(name: str, part: str) -> bool:
-        return getattr(rows[name], part) not in (None, _present_row(keys, name)[part])
-
     for language, title in form.title.items():
         set_text(keys, "title", title, language)
     if form.kind != shown.kind:
         set_or_remove(section_of(keys, "chart"), "kind", form.kind)
-    converted = {}
-    for name in [name for name in rows if is_changed(name, "unit")]:
-        unit = rows[name].unit or ""
-        with field(f"variables.{name}.unit"):
-            if is_conversion(name, unit, spec, is_redefined=has_new_formula or rows[name].taken is not None):
-                converted[name] = unit
-            else:
-                rename_unit(keys, name, unit)
-    convert_units(keys, converted, spec)
+    faults += _apply_units(keys, rows, spec, has_new_formula)  # first, as typed numbers are in the new units
     for name, row in rows.items():
-        if is_changed(name, "taken"):
-            with field(f"--takes {name}"):
-                set_equation_unit(keys, name, row.taken or "", spec)
-        if is_changed(name, "range"):
-            with field(f"variables.{name}.range"):
-                _apply_range(keys, name, row.range or "")
-        if is_changed(name, "values"):
-            with field(f"variables.{name}.values"):
-                set_list(
-                    entry_of(keys, name), "values", [number_or_text(part) for part in listed_values(row.values or "")]
-                )
-        for language, words in row.words.items():
-            if words != _present_row(keys, name, language)["words"]:  # else a short constant stays short
-                set_text(entry_of(keys, name), "name", words, language)
-        with field(f"variables.{name}.bands"):
-            _apply_zones(keys, name, row.zones)
+        faults += _apply_row(keys, name, row, spec)
     if has_new_formula:
         change_formula(keys, form.formula, spec)
     if not form.keeps_remarks:
@@ -110,13 +74,58 @@ def apply_form(keys: Keys, form: Form, spec: ChartSpec) -> None:
         raise faults[0]
 
 
+@contextmanager
+def _noting_fault(faults: list[ChartError], key: str) -> Iterator[None]:
+    """Add a ChartError from within this context to `faults`, with the key that it is about, and go on."""
+    try:
+        with error_prefix(key):
+            yield
+    except ChartError as fault:
+        faults.append(fault)
+
+
+def _apply_units(keys: Keys, rows: Mapping[str, Row], spec: ChartSpec, has_new_formula: bool) -> list[ChartError]:
+    """Write the rows' changed units, convert what they convert, and return the faults."""
+    converted, faults = dict[str, str](), list[ChartError]()
+    for name, row in rows.items():
+        if row.unit is None or row.unit == _present_row(keys, name)["unit"]:
+            continue
+        with _noting_fault(faults, f"variables.{name}.unit"):
+            if is_conversion(name, row.unit, spec, is_redefined=has_new_formula or row.taken is not None):
+                converted[name] = row.unit
+            else:
+                rename_unit(keys, name, row.unit)
+    convert_units(keys, converted, spec)
+    return faults
+
+
+def _apply_row(keys: Keys, name: str, row: Row, spec: ChartSpec) -> list[ChartError]:
+    """Write a row's changed fields other than its unit, and return the faults."""
+    faults = list[ChartError]()
+    if row.taken is not None and row.taken != _present_row(keys, name)["taken"]:
+        with _noting_fault(faults, f"--takes {name}"):
+            set_equation_unit(keys, name, row.taken, spec)
+    if row.range is not None and row.range != _present_row(keys, name)["range"]:
+        with _noting_fault(faults, f"variables.{name}.range"):
+            _apply_range(keys, name, row.range)
+    if row.values is not None and row.values != _present_row(keys, name)["values"]:
+        with _noting_fault(faults, f"variables.{name}.values"):
+            set_or_remove(entry_of(keys, name), "values", [number_or_text(part) for part in listed_values(row.values)])
+    for language, words in row.words.items():
+        if words != _present_row(keys, name, language)["words"]:  # else a short constant stays short
+            set_text(entry_of(keys, name), "name", words, language)
+    with _noting_fault(faults, f"variables.{name}.bands"):
+        _apply_zones(keys, name, row.zones)
+    return faults
+
+
 def _apply_zones(keys: Keys, name: str, typed: Mapping[str, str]) -> None:
     """Write a name's zones as typed in each language. Only the last can still be mended, so only its fault counts."""
     for count, (language, text) in enumerate(typed.items(), 1):
         if text != _present_row(keys, name, language)["zones"]:
             entry = entry_of(keys, name)
             with nullcontext() if count == len(typed) else suppress(ChartError):
-                set_list(entry, "bands", typed_bands(text, entry.get("bands", []), language))
+                set_or_remove(entry, "bands", typed_bands(text, entry.get("bands", []), language))
 
 
 def _apply_range(keys: Keys, name: str, typed: str) -> None:
@@ -127,7 +136,7 @@ def _apply_range(keys: Keys, name: str, typed: str) -> None:
     if len(ends) != 1:
         for example in keys.get("examples", []) if "value" in entry else ():
             example["given"].setdefault(name, entry["value"])
-        set_list(entry_of(keys, name, is_constant=False), "range", [number_or_text(end) for end in ends])
+        set_or_remove(entry_of(keys, name, is_constant=False), "range", [number_or_text(end) for end in ends])
     elif isinstance(keys.get("constants", {}).get(name), Mapping | None):
         entry_of(keys, name, is_constant=True)["value"] = number_or_text(ends[0])
         remove_layout_wishes(keys, [name])

@@ -1,9 +1,9 @@
 """What follows in a chart file when its formula is changed: names come, and go with all that refers to them."""
 
-from collections.abc import Collection, Mapping, MutableMapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
-from abaque.editor.keys import Keys, declared, entry_of, listed, remove_items, set_list
+from abaque.editor.keys import Keys, declared, entry_of, listed, set_listed
 from abaque.errors import error_prefix
 from abaque.formula.expression import names_in_order
 from abaque.formula.notations import plain_equations
@@ -25,7 +25,7 @@ def names_in(formula: str, spec: ChartSpec) -> list[str]:
 def change_formula(keys: Keys, formula: str, spec: ChartSpec) -> None:
     """Write a new formula into the keys of the chart that `spec` describes."""
     names, old_names = names_in(formula, spec), spec.unit_context.quantities.keys()
-    set_list(keys, "equations", _equations(formula, _vocabulary(spec)))
+    set_listed(keys, "equations", _equations(formula, _vocabulary(spec)))
     _remove_names(keys, old_names - set(names), spec)
     for name in (name for name in names if name not in old_names):
         entry_of(keys, name)
@@ -34,8 +34,8 @@ def change_formula(keys: Keys, formula: str, spec: ChartSpec) -> None:
 def remove_layout_wishes(keys: Keys, names: Collection[str]) -> None:
     """Remove these names, which get no scale any more, from the axes, the order and the shifted scales."""
     arrangement = keys.get("chart", {})
-    remove_items(arrangement, "order", [name in names for name in arrangement.get("order", [])])
-    constants = [entry for entry in keys.get("constants", {}).values() if isinstance(entry, MutableMapping)]
+    set_listed(arrangement, "order", [name for name in listed(arrangement, "order") if name not in names])
+    constants = [entry for entry in keys.get("constants", {}).values() if isinstance(entry, dict)]
     for table, key in [(arrangement, "x"), (arrangement, "y"), *((entry, "shifts") for entry in constants)]:
         if table.get(key) in names:
             del table[key]
@@ -65,16 +65,16 @@ def _equations(formula: str, vocabulary: Vocabulary) -> list[str]:
 
 def _remove_names(keys: Keys, gone: Collection[str], spec: ChartSpec) -> None:
     """Remove these names, and each limit, example and wish for the layout that needs one."""
-    examples = keys.get("examples", [])
-    remove_items(keys, "examples", [any(name in gone for name in example["given"]) for example in examples])
+    examples = [example for example in listed(keys, "examples") if example["given"].keys().isdisjoint(gone)]
+    set_listed(keys, "examples", examples)
     by_name = [keys.get(section, {}) for section in ("variables", "constants", "measurements")]
-    by_name += [example.get(part, {}) for example in keys.get("examples", []) for part in ("exact", "printed")]
+    by_name += [example.get(part, {}) for example in examples for part in ("exact", "printed")]
     for table in by_name:
         for name in gone:
             table.pop(name, None)
     stale = {limit.text for limit in (*spec.limits, *spec.domain) if any(name in gone for name in limit.written.names)}
     for key in ("valid", "domain"):
-        remove_items(keys, key, [text in stale for text in listed(keys, key)])
+        set_listed(keys, key, [text for text in listed(keys, key) if text not in stale])
     remove_layout_wishes(keys, gone)
     _remove_idle_edges(keys)
 

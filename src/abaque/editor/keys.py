@@ -1,15 +1,13 @@
-"""Changes to the keys of a chart file that keep the comments around them."""
+"""Reading and changing the keys of a chart file."""
 
-from collections.abc import Mapping, MutableMapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, TypeAlias
-
-from tomlkit.items import Item
 
 from abaque.spec.schema import in_language
 from abaque.units.quantity import parse_quantity
 
-Keys: TypeAlias = MutableMapping[str, Any]  # a dict, or a tomlkit document with its comments
+Keys: TypeAlias = dict[str, Any]
 # The keys that a name keeps when it moves between the variables and the constants.
 _SHARED = ("name", "symbol", "unit", "show", "named", "choices", "aliases")
 
@@ -29,17 +27,13 @@ def entry_of(keys: Keys, name: str, is_constant: bool | None = None) -> Keys:
     if not isinstance(section_of(keys, home).get(name), Mapping):
         old_keys = old if isinstance(old, Mapping) else _constant_keys(old)
         keys[home][name] = {key: old_keys[key] for key in (*_SHARED, *["value"] * is_constant) if key in old_keys}
-        if isinstance(old, Item) and old.trivia.comment:
-            keys[home][name].comment(old.trivia.comment)
     entry: Keys = keys[home][name]
     return entry
 
 
 def section_of(keys: Keys, name: str) -> Keys:
     """Return a section of the file, which is added if it is missing."""
-    if name not in keys:
-        keys[name] = {}
-    section: Keys = keys[name]
+    section: Keys = keys.setdefault(name, {})
     return section
 
 
@@ -57,33 +51,10 @@ def set_or_remove(table: Keys, key: str, value: Any) -> None:
         table.pop(key, None)
 
 
-def set_list(table: Keys, key: str, items: Sequence[Any]) -> None:
-    """Set a list item by item, so that the comments within it stay; or remove it if it is empty."""
-    old = table.get(key)
-    if not items or not isinstance(old, list):
-        return set_or_remove(table, key, items)
-    while len(old) > len(items):
-        old.pop()
-    for index, item in enumerate(items):
-        if index == len(old):
-            old.append(item)
-        elif isinstance(item, Mapping):
-            for gone in old[index].keys() - item.keys():
-                del old[index][gone]
-            old[index].update({name: value for name, value in item.items() if old[index].get(name) != value})
-        elif old[index] != item:
-            old[index] = item
-    return None
-
-
-def remove_items(table: Keys, key: str, is_removed: Sequence[bool]) -> None:
-    """Remove the marked items from a list, and the key with the last of them."""
-    if is_removed and all(is_removed):
-        del table[key]
-        return
-    for index in reversed(range(len(is_removed))):
-        if is_removed[index]:
-            del table[key][index]
+def set_listed(table: Keys, key: str, items: list[Any]) -> None:
+    """Set the items that `listed` reads. A single one that stood without brackets stays so."""
+    is_bare = len(items) == 1 and not isinstance(table.get(key, []), list)
+    set_or_remove(table, key, items[0] if is_bare else items)
 
 
 def text_in(text: str | Mapping[str, str], language: str) -> str:

@@ -11,13 +11,12 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
 
-import tomlkit
-
 import abaque
 from abaque.api.loading import load_typed_formula, names_with_values
 from abaque.editor.chart_file import apply_form, form_of, rows_of
 from abaque.editor.form import Form, Row, Sources, last_typed
 from abaque.editor.formula_change import has_remarks, names_in
+from abaque.editor.toml_update import updated_toml
 from abaque.editor.typed_fields import range_and_unit, refuse_grouping_points
 from abaque.errors import error_prefix
 from abaque.spec.one_line import is_one_line
@@ -82,9 +81,7 @@ class Recipe:
     def file_text(self) -> str:
         """Return the chart file, with every key and comment that the form does not show."""
         self.chart.to_bytes("toml")  # a file that would not open is never handed out
-        document = tomlkit.parse(self._start_text)
-        apply_form(document, self._wanted, self._start._spec)
-        return tomlkit.dumps(document)
+        return updated_toml(self._start_text, self._edited[0])
 
     def command(self, case: dict[str, str]) -> str:
         """Return the command that writes the same PDF, with this case marked."""

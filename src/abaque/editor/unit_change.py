@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from abaque.editor.keys import Keys, declared, entry_of, listed, number_or_text, number_text, set_list, set_or_remove
+from abaque.editor.keys import Keys, declared, entry_of, listed, number_or_text, number_text, set_listed, set_or_remove
 from abaque.errors import ChartError, quoted, warn
 from abaque.formula.expression import constant_value
 from abaque.formula.parse import Vocabulary, parse_condition
@@ -124,7 +124,7 @@ def _convert_limits(keys: Keys, name: str, convert: Callable[[Any], Any], spec: 
         return first + "".join(f" {sign} {side}" for sign, side in zip(condition.signs, rest, strict=True))
 
     for key in ("valid", "domain"):
-        set_list(keys, key, [converted(text) for text in listed(keys, key)])
+        set_listed(keys, key, [converted(text) for text in listed(keys, key)])
 
 
 def _convert_numbers(keys: Keys, name: str, unit: str, spec: ChartSpec) -> None:
@@ -163,7 +163,7 @@ def _convert_numbers(keys: Keys, name: str, unit: str, spec: ChartSpec) -> None:
             convert(written.get(part, {}), getattr(example, part), [name], case_digits)
     if "range" in entry:
         ends = converted(numbers["range"], listed_digits if spec.file.tables or numbers["values"] else _RANGE_DIGITS)
-        set_list(entry, "range", ends if ends[0] < ends[1] else converted(numbers["range"], _EXACT_DIGITS))
+        entry["range"] = ends if ends[0] < ends[1] else converted(numbers["range"], _EXACT_DIGITS)
     entry.pop("step", None)  # it would no longer be round
 
 
@@ -171,7 +171,7 @@ def _fit_further_units(entry: Keys, new: str, old: str) -> None:
     """Put the `old` show unit in the `new` one's place under `also`, and remove a notation that now suits none."""
     further = [old if unit == new else unit for unit in listed(entry, "also")]
     if further:
-        set_list(entry, "also", further)
+        set_listed(entry, "also", further)
     if "notation" in entry:
         try:
             notation_for(entry["notation"], [new, *further])

@@ -20,7 +20,7 @@ def to_toml(file: Mapping[str, Any], comments: Mapping[str, str] | None = None) 
     def entries(table: Mapping[str, Any], commented: bool = True) -> Iterator[str]:
         for name, value in table.items():
             comment = unwritten.pop(name, "") if commented else ""
-            yield f"{_toml_key(name)} = {_in_lines(value) if name in _NESTED else _toml_value(value)}" + (
+            yield f"{toml_key(name)} = {_in_lines(value) if name in _NESTED else toml_value(value)}" + (
                 f"  # {comment}" if comment else ""
             )
 
@@ -31,11 +31,11 @@ def to_toml(file: Mapping[str, Any], comments: Mapping[str, str] | None = None) 
     lines = list(entries({name: value for name, value in file.items() if name not in (*sections, "examples")}))
     for name, section in sections.items():
         has_subsections = name in ("variables", "tables") and (
-            comments or any(len(_toml_value(v)) > _LONGEST_INLINE for v in section.values())
+            comments or any(len(toml_value(v)) > _LONGEST_INLINE for v in section.values())
         )
         if has_subsections:
             for entry, keys in section.items():
-                lines += [*heading(name), f"[{name}.{_toml_key(entry)}]", *entries(keys)]
+                lines += [*heading(name), f"[{name}.{toml_key(entry)}]", *entries(keys)]
         else:
             lines += [*heading(name), f"[{name}]", *entries(section, commented=name == "chart")]
     for example in file.get("examples", ()):
@@ -45,26 +45,26 @@ def to_toml(file: Mapping[str, Any], comments: Mapping[str, str] | None = None) 
 
 def _in_lines(value: Any) -> str:
     """Return a value as TOML; a long list of lists with one of them on each line."""
-    inline = _toml_value(value)
+    inline = toml_value(value)
     is_nested = isinstance(value, list | tuple) and all(isinstance(inner, list | tuple) for inner in value)
     if not is_nested or len(inline) <= _LONGEST_INLINE or len(value) > _MOST_LINES:
         return inline
-    return "[\n" + "".join(f"  {_toml_value(inner)},\n" for inner in value) + "]"
+    return "[\n" + "".join(f"  {toml_value(inner)},\n" for inner in value) + "]"
 
 
-def _toml_key(name: str) -> str:
+def toml_key(name: str) -> str:
     """Return a name as a TOML key, in quotes if it needs them."""
-    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _toml_value(name)
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else toml_value(name)
 
 
-def _toml_value(value: Any) -> str:
+def toml_value(value: Any) -> str:
     """Return a value as inline TOML, with whole floats written as integers."""
     if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{_toml_key(name)} = {_toml_value(inner)}" for name, inner in value.items()) + " }"
+        return "{ " + ", ".join(f"{toml_key(name)} = {toml_value(inner)}" for name, inner in value.items()) + " }"
     if isinstance(value, float) and value != value:
         return "nan"
     if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_toml_value, value))}]"
+        return f"[{', '.join(map(toml_value, value))}]"
     if isinstance(value, float) and value % 1 == 0 and abs(value) < 1e15:
         return str(int(value))
     return re.sub("[\x7f\ud800-\udfff]", " ", json.dumps(value, ensure_ascii=False))
