@@ -131,10 +131,9 @@ class _Document:
         return [statement for statement in self._statements if statement.path[: len(path)] == path]
 
     def _end_of(self, path: KeyPath) -> int:
-        """Return the first place after the table at a path where a header may stand."""
-        last = max(map(self._statements.index, self._inside(path)), default=len(self._statements))
-        headers = (place for place, statement in enumerate(self._statements) if place > last and statement.is_header)
-        return next(headers, len(self._statements))
+        """Return the place after the last statement of the table at a path; the end of the text if it has none."""
+        inside = self._inside(path)
+        return self._statements.index(inside[-1]) + 1 if inside else len(self._statements)
 
 
 def _names(keys: dict[str, Any]) -> set[tuple[str, str]]:
