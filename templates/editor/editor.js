@@ -9,6 +9,7 @@ const message = byId("message");
 let lists, form, saveName, timer;
 let edit = Date.now(); // rises with each change, across reloads too
 let lastField = "formula";
+let unitOnEntry = ""; // what the field that has the focus held when it got it
 
 const language = () => form.lang || "en";
 
@@ -72,10 +73,12 @@ function showDoubt(doubt) {
     if (!box.children.length) box.append(takesAgain());
     return;
   }
+  const earlier = form.takes; // the answers to other doubts
   const choices = doubt.answers.map((answer) => {
     const radio = element("input", { type: "radio", name: "doubt" });
     radio.onchange = () => {
-      form.takes = answer.takes;
+      form.takes = [...earlier, ...answer.takes];
+      for (const [name, taken] of Object.entries(answer.taken)) form.rows[name] = { ...form.rows[name], taken };
       changed();
     };
     return element("label", {}, radio, answer.text);
@@ -172,6 +175,7 @@ function typed({ target }) {
   lastField = target.dataset.field;
   const { part } = target.dataset;
   const [fields, key] = part ? [(form.rows[target.closest(".row").dataset.name] ??= {}), part] : [form, lastField];
+  if (part === "unit" && unitOnEntry) fields.earlier_units = [...new Set([...(fields.earlier_units ?? []), unitOnEntry])].slice(0, 20);
   if (BY_LANGUAGE.includes(key)) {
     const { [language()]: _, ...others } = fields[key] ?? {};
     fields[key] = { ...others, [language()]: target.value };
@@ -324,6 +328,7 @@ for (const name of Object.keys(lists.bundled)) {
   byId("bundled").append(button);
 }
 byId("form").oninput = typed;
+byId("form").addEventListener("focusin", ({ target }) => (unitOnEntry = target.value?.trim()));
 byId("form").onsubmit = (event) => event.preventDefault();
 byId("clear").onclick = () => startFrom("clear", {}).then(() => byId("formula").focus());
 byId("choose-table").onclick = () => byId("table").click();

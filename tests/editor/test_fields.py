@@ -324,3 +324,122 @@ bands = [
     for old, new in [("1000", "998"), ("9.81", "9.8"), ("= 2,", "= 2.5,"), ("noisy", "loud")]:
         text = text.replace(old, new)
     assert saved == text
+
+
+INFUSION = """equations = "rate = dose*W*60/C"
+constants = { C = "1.6 mg/mL" }
+[variables]
+rate = { unit = "mL/h" }
+dose = { unit = "mcg/kg/min", range = [1, 20] }
+W = { unit = "kg", range = [40, 120] }
+"""
+ORIFICE = """equations = "Q = 0.61 * A * sqrt(2*g*h)"
+constants = { g = 9.81 }
+variables = { A = { unit = "m2", range = [0.001, 0.1] }, h = { unit = "m", range = [0.1, 5] }, Q = { unit = "m3/s" } }
+"""
+
+
+def test_a_files_doubt_is_answered_before_a_unit_is_converted():
+    (doubt,) = draw_sheet(*opened(INFUSION, rows=rows_with({"dose": 5, "W": 80})))["doubts"]
+    assert doubt["answers"][1]["text"].startswith("with dose converted to mg/kg/min, rate = 15 mL/h")
+    rows = rows_with({"dose": 5, "W": 80 / POUND}, W={"unit": "lb"})
+    assert draw_sheet(*opened(INFUSION, rows=rows))["error"]["field"] == "W.unit"
+    for choice, expected in zip(doubt["answers"], [15000, 15], strict=True):
+        rows["dose"]["taken"] = choice["taken"]["dose"]
+        found = draw_sheet(*opened(INFUSION, rows=rows))
+        assert (answer(found, "rate"), found["doubts"]) == (expected, [])
+
+
+def test_a_doubt_about_a_changed_formula_can_be_answered():
+    text = INFUSION.replace("*60/C", "/C")
+    changes = {"formula": "rate = dose*W*60/C", "rows": rows_with({"dose": 5, "W": 80})}
+    (doubt,) = draw_sheet(*opened(text, **changes))["doubts"]
+    found = [draw_sheet(*opened(text, takes=choice["takes"], **changes)) for choice in doubt["answers"]]
+    assert [answer(one, "rate") for one in found] == [15000, 15]
+
+
+def test_a_conversion_does_not_hide_the_doubt_about_a_later_unit():
+    rows = rows_with({"A": 100, "h": 2}, A={"unit": "cm2"}, Q={"unit": "l/s"}, g={"unit": "ft/s2", "range": "32.2"})
+    assert "set “Unit in the formula” to m/s2" in draw_sheet(*opened(ORIFICE, rows=rows))["warnings"][0]
+    for change in ({"taken": "m/s2"}, {"unit": "m/s2", "range": "9.81"}):
+        found = draw_sheet(*opened(ORIFICE, rows=rows | {"g": rows["g"] | change}))
+        assert (answer(found, "Q"), found["warnings"]) == (pytest.approx(6.1 * 39.24**0.5, rel=1e-3), [])
+
+
+@pytest.mark.parametrize(
+    ("formula", "units", "new", "is_warned"),
+    [
+        ("y = (140 - b)*a/86.4", {"a": "kg", "b": "year", "y": "mL/min"}, "lb", True),
+        ("y = 6.1 + log10(b/(0.03*a))", {"a": "mmHg", "b": "mmol/L", "y": ""}, "kPa", True),
+        ("y = 9550*a/b", {"a": "kW", "b": "rpm", "y": "N*m"}, "hp", True),
+        ("y = sqrt(a*b/3600)", {"a": "cm", "b": "kg", "y": "m2"}, "in", True),
+        ("y = 0.6215*a + 13.12 - b^0.16", {"a": "°C", "b": "km/h", "y": ""}, "°F", True),
+        ("y = a/b", {"a": "km", "b": "h", "y": "km/h"}, "mi", False),
+        ("y = a*b", {"a": "V", "b": "A", "y": "W"}, "kV", False),
+        ("y = sqrt(a*b/3600)", {"a": "cm", "b": "kg", "y": "m2"}, "centimetre", False),
+    ],
+)
+def test_an_empirical_formula_warns_when_a_unit_is_replaced(formula, units, new, is_warned):
+    rows = {name: {"unit": unit, "range": "" if name == "y" else "20..90"} for name, unit in units.items()}
+    rows["a"] |= {"unit": new, "earlier_units": ["Voltz", units["a"]]}
+    found = sheet({"formula": formula, "rows": rows})
+    assert "error" not in found
+    assert any(f"if it was made for {units['a']}," in text for text in found["warnings"]) == is_warned
+    rows["a"]["taken"] = units["a"]
+    assert "made for" not in str(sheet({"formula": formula, "rows": rows})["warnings"])
+
+
+def test_a_table_without_units_warns_when_one_is_replaced(tmp_path):
+    lines = [f"{weight},{dose},{weight * dose / 24}" for weight in (10, 20, 30, 40) for dose in (10, 15, 20)]
+    (tmp_path / "t.csv").write_text("\n".join(["weight,dose,volume", *lines]))
+    sources = Sources(table_path=str(tmp_path / "t.csv"), table_name="t.csv")
+    rows = rows_with({"weight": 24 / POUND, "dose": 15}, weight={"unit": "lb", "earlier_units": ["kg"]})
+    assert any(
+        "the table now takes weight in lb" in text
+        for text in sheet({"source": "table", "rows": rows}, sources)["warnings"]
+    )
+    rows["weight"] |= {"taken": "kg", "range": "23..88"}
+    assert answer(sheet({"source": "table", "rows": rows}, sources), "volume") == 15
+
+
+def test_a_converted_range_keeps_its_ends_and_a_converted_limit_is_short():
+    text = """equations = "t = 0.1*d^1.06*k"
+valid = "d <= 40"
+variables = { d = { unit = "km", range = [5, 42.195] }, k = { range = [1, 2] } }
+"""
+    found = draw_sheet(*opened(text, rows={"d": {"unit": "mi"}}))
+    assert found["rows"]["d"]["range"] == "3.1..26.3"  # 3.107 and 26.22
+    assert "24.85" in found["svg"]
+    assert "24.8548" not in found["svg"]
+
+
+def test_a_held_name_is_told_to_clear_its_case():
+    error = draw_sheet(*opened(ORIFICE, rows=rows_with({"A": 0.01, "h": 2}, h={"range": "2"})))["error"]
+    assert error["field"] == "h.case"
+
+
+FEVER = """equations = "HR = HR0 + 10*(T - 37)"
+variables.HR0.range = [50, 110]
+variables.T.range = [35, 42]
+variables.T.bands = [
+"""
+WARM = """  # see a doctor
+  { from = 38, to = 40, name = { en = "fever", fr = "fièvre" }, colour = "#ffe0a0" }, # paracetamol
+"""
+HOT = '  # emergency\n  { from = 40, name = "danger" }, # call 112\n'
+
+
+@pytest.mark.parametrize(
+    ("zones", "expected"),
+    [
+        (
+            "ok < 38 < mild fever < 40 < danger",
+            '  { to = 38, name = "ok" },\n' + WARM.replace("fever", "mild fever") + HOT,
+        ),
+        ("40 < danger", HOT),
+        ("ok < 38 < fever < 40", '  { to = 38, name = "ok" },\n' + WARM),
+    ],
+)
+def test_a_zone_keeps_its_comments_colour_and_translations(zones, expected):
+    saved = make_file(*opened(f"{FEVER}{WARM}{HOT}]\n", rows={"T": {"zones": zones}}), "toml").decode()
+    assert saved == f"{FEVER}{expected}]\n"

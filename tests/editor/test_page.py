@@ -147,3 +147,29 @@ def test_save_writes_the_opened_file_and_refuses_once_it_has_changed_on_disk(bro
         page.locator("#save").click()
         expect(page.locator("#message")).to_contain_text("has changed on disk")
         assert path.read_text() == text + "# From elsewhere\n"
+
+
+def test_a_replaced_unit_is_warned_of_until_the_formula_has_its_own(page):
+    fill(page, formula="S = sqrt(H*W/3600)", S_unit="m2", H_unit="cm", H_range="50..200", W_unit="kg", W_range="3..150")
+    fill(page, H_unit="in", H_case="72", W_case="80")
+    expect(page.locator("#warnings")).to_contain_text("if it was made for cm")
+    page.locator('.row[data-name="H"] summary').click()
+    fill(page, H_taken="cm")
+    expect(page.locator("#answer")).to_have_text("S = 2.016 m2")
+    expect(page.locator("#warnings")).to_be_empty()
+
+
+def test_the_answer_to_a_files_doubt_outlasts_a_change_of_unit(browser, start_editor, tmp_path):
+    (tmp_path / "drip.toml").write_text(
+        'equations = "rate = dose*W*60/C"\nconstants.C = "1.6 mg/mL"\n[variables]\nrate.unit = "mL/h"\n'
+        'dose = { unit = "mcg/kg/min", range = [1, 20] }\nW = { unit = "kg", range = [40, 120] }\n'
+    )
+    with browser.new_page() as page:
+        page.goto(start_editor("drip.toml").url)
+        expect(page.locator("#doubt")).to_be_visible()
+        fill(page, W_unit="lb", W_case="176.37", dose_case="5")
+        expect(page.locator("#message")).to_contain_text("first choose")
+        page.get_by_label("converted to mg/kg/min").click()
+        expect(page.locator("#answer")).to_have_text("rate = 15 mL/h")
+        fill(page, W_unit="g", W_case="40000")
+        expect(page.locator("#answer")).to_have_text("rate = 7.5 mL/h")

@@ -134,3 +134,11 @@ def test_a_text_that_would_read_otherwise_is_refused(monkeypatch, written):
     monkeypatch.setattr(toml_update, "changed_value", lambda *_: written)
     with pytest.raises(abaque.ChartError, match="cannot be written"):
         saved(TANK, rows={"V": {"range": "1..20"}})
+
+
+@pytest.mark.parametrize(
+    "text", ["[ # a, b\n 1, # c\n 2, 3 ]", "[1 # c\n, 2\n, 3 # d\n]", "[1,2,3,]", "[ 1, 2, # c\n3]"]
+)
+@pytest.mark.parametrize("items", [[1, 3], [3], [2], [1], [0, 1, 2, 3, 4], [1, 9, 2, 3], [3, 2, 1]])
+def test_no_item_is_written_into_a_comment(text, items):
+    assert tomllib.loads(updated_toml(f"a = {text}\n", {"a": items})) == {"a": items}

@@ -21,7 +21,7 @@ from abaque.editor.keys import (
 from abaque.editor.typed_fields import listed_values, range_and_unit, range_ends
 from abaque.editor.unit_change import convert_units, is_conversion, rename_unit, set_equation_unit
 from abaque.editor.zones import typed_bands, zones_text
-from abaque.errors import ChartError, error_prefix
+from abaque.errors import ChartError, error_prefix, join_names
 from abaque.spec.chart_spec import ChartSpec
 
 _RANGE_DIGITS = 7  # that a field shows; a range that is converted may have more
@@ -92,11 +92,23 @@ def _apply_units(keys: Keys, rows: Mapping[str, Row], spec: ChartSpec, has_new_f
             continue
         with _noting_fault(faults, f"variables.{name}.unit"):
             if is_conversion(name, row.unit, spec, is_redefined=has_new_formula or row.taken is not None):
+                if not has_new_formula:
+                    _require_settled_units(rows, spec)
                 converted[name] = row.unit
             else:
                 rename_unit(keys, name, row.unit)
     convert_units(keys, converted, spec)
     return faults
+
+
+def _require_settled_units(rows: Mapping[str, Row], spec: ChartSpec) -> None:
+    """Raise a ChartError if a doubt about the chart's units has no answer, as a conversion would fix the first one."""
+    for doubt in spec.doubts:
+        if not any(rows[name].taken for name in doubt.kept if name in rows):
+            raise ChartError(
+                "the units are in doubt, so none can be converted; first choose one of the two answers, or say in "
+                f"which unit the formula takes {join_names(doubt.kept)} (--takes)"
+            )
 
 
 def _apply_row(keys: Keys, name: str, row: Row, spec: ChartSpec) -> list[ChartError]:

@@ -41,10 +41,11 @@ class Row(BaseModel):
     zones: _Texts = {}
     taken: _Text | None = None  # the unit in which the equations take it; "" leaves that to abaque
     case: _Text = ""
+    earlier_units: Annotated[tuple[_Text, ...], Field(max_length=20)] = ()  # that `unit` replaced, the first first
 
     def typed_fields(self) -> dict[str, str]:
         """Return the text of each field that is typed in, but for the case."""
-        fields = self.model_dump(exclude_defaults=True, exclude={"case"})
+        fields = self.model_dump(exclude_defaults=True, exclude={"case", "earlier_units"})
         return {key: text if isinstance(text, str) else last_typed(text) for key, text in fields.items()}
 
 

@@ -1,23 +1,20 @@
 """What the worker does for the page. Each job takes the form and the sources, and returns JSON or a file's bytes."""
 
-import re
-import shlex
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 import abaque
+from abaque.editor.cautions import formula_cautions, unit_cautions
 from abaque.editor.chart_file import rows_of
+from abaque.editor.doubts import choice_for, is_doubt
 from abaque.editor.form import Form, Row, Sources, last_typed
-from abaque.editor.formula_change import has_remarks
-from abaque.editor.keys import declared, number_text, text_in
+from abaque.editor.keys import declared, text_in
 from abaque.editor.messages import case_field, field_of, field_without_range, in_page_terms
 from abaque.editor.recipe import Recipe
-from abaque.errors import join_names
-from abaque.layout.text.language import load_language
+from abaque.formula.numerals import brief_number
 
-_DOUBT = re.compile(r"(.*?): as taken here, (.*?); (with .*?)\. For the first, add (.*?); for the second, add (.*)")
 _DIGITS = 4  # of an answer
 _Result = TypeVar("_Result")
 
@@ -31,15 +28,16 @@ def draw_sheet(form: Form, sources: Sources) -> dict[str, Any]:
     with _caught_warnings() as caught:
         try:
             found |= _fields(recipe)
-            notes += _cautions(recipe)
+            notes += formula_cautions(recipe)
             found["takes"] = {name: unit for name, unit in recipe.chart._spec.takes.items() if unit}
+            notes += unit_cautions(recipe)
             found |= _sheet_and_answers(recipe)
         except abaque.ChartError as error:
             found["error"] = _error(str(error), _faulty_field(str(error), form, found.get("rows")), recipe)
     texts = list(dict.fromkeys(str(warning.message) for warning in caught if warning.category is abaque.ChartWarning))
-    doubts = [_doubt(match) for match in map(_DOUBT.fullmatch, texts) if match]
-    notes += (in_page_terms(text, form, sources) for text in texts if not _DOUBT.fullmatch(text))
-    return found | {"doubts": doubts[:1], "warnings": notes}
+    doubts = choice_for(texts, recipe) if "svg" in found else []
+    notes += (in_page_terms(text, form, sources) for text in texts if not (doubts and is_doubt(text)))
+    return found | {"doubts": doubts, "warnings": notes}
 
 
 def draw_kind(form: Form, sources: Sources) -> dict[str, Any]:
@@ -77,31 +75,9 @@ def _fields(recipe: Recipe) -> dict[str, Any]:
     return {
         "rows": {name: rows.get(name, {}) for name in names},
         "choices": {name: list(entries.get(name, {}).get("choices", ())) for name in names},
-        "title": text_in(keys.get("title", ""), language) if keys else last_typed(recipe.form.title),
+        "title": text_in(keys.get("title", ""), language).replace("\n", " ") if keys else last_typed(recipe.form.title),
         "has_remarks": recipe.has_remarks,
     }
-
-
-def _cautions(recipe: Recipe) -> Iterator[str]:
-    """Yield warnings on what the formula may not mean, and on what a changed formula inherits from the one before."""
-    form = recipe.form
-    words = load_language(form.language).words
-    for first, second in re.findall(r"\b([^\W\d]\w{2,}) +(?=([^\W\d]\w{2,}))", form.formula):
-        if first in recipe.names and second in recipe.names and first.isalpha() and second.isalpha():
-            yield f"{first} {second} is read as a product; if it is one name, write {first}_{second}"
-            break
-    if not recipe.has_new_formula:
-        return
-    taken = [
-        f"{name} in {row['taken']}"
-        for name, row in rows_of(recipe.keys, "en").items()
-        if row["taken"] and form.rows.get(name, Row()).taken is None
-    ]
-    if taken:
-        units = join_names(taken).replace(" in 1", " as a fraction")
-        yield f"the changed formula still takes {units}; if that is not meant, clear “{words['edit taken']}”"
-    if form.keeps_remarks and has_remarks(recipe.keys):
-        yield f"check that what was written for the old formula still holds, or untick “{words['edit keep remarks']}”"
 
 
 def _sheet_and_answers(recipe: Recipe) -> dict[str, Any]:
@@ -161,19 +137,12 @@ def _solved_case(recipe: Recipe) -> tuple[dict[str, str], dict[str, str]]:
     case = {name: text for name, text in recipe.form.case.items() if name in recipe.names}
     if not case:
         return {}, {}
+    for name in (name for name in case if name not in recipe.chart._spec.variables):
+        raise abaque.ChartError(f"{name} = {case[name]} cannot be marked, as it is held at one value; clear this field")
     solution, answers = recipe.chart.solve(**case), {}
     for name in (name for name in solution if name not in case):
-        numbers = " ; ".join(dict.fromkeys(number_text(one[name], _DIGITS) for one in solution.solutions))
-        amount = solution.choices.get(name) or f"{numbers} {solution.units[name]}".rstrip()
+        numbers = " ; ".join(dict.fromkeys(brief_number(one[name], _DIGITS) for one in solution.solutions))
+        unit = "" if solution.units[name] == "1" else solution.units[name]
+        amount = solution.choices.get(name) or f"{numbers} {unit}".rstrip()
         answers[name] = f"{amount} ({solution.bands[name]})" if solution.bands.get(name) else amount
     return case, answers
-
-
-def _doubt(warning: re.Match[str]) -> dict[str, Any]:
-    """Return a warning on units as a question, with its two answers and the --takes that gives each."""
-    question, first, second, *options = warning.groups()
-    takes = (shlex.split(flags)[1::2] for flags in options)
-    return {
-        "question": question,
-        "answers": [{"text": text, "takes": one} for text, one in zip((first, second), takes, strict=True)],
-    }

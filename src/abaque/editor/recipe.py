@@ -62,6 +62,12 @@ class Recipe:
         return self.form.source == "file" and self.form.formula != self._unchanged.formula
 
     @property
+    def named_units(self) -> list[str]:
+        """The names that have a unit on the page, and had none in the chart file."""
+        shown = rows_of(self._start_keys, "en") if self.form.source == "file" else {}
+        return [name for name, row in shown.items() if not row["unit"] and self.form.rows.get(name, Row()).unit]
+
+    @property
     def has_remarks(self) -> bool:
         """Whether the chart file has a source, notes, limits or examples, which have no fields."""
         return self.form.source == "file" and has_remarks(self._start_keys)

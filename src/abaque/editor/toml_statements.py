@@ -4,6 +4,7 @@ import re
 import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, TypeAlias
 
 KeyPath: TypeAlias = tuple[str | int, ...]  # the keys and list indices that lead to a value
@@ -11,6 +12,7 @@ KeyPath: TypeAlias = tuple[str | int, ...]  # the keys and list indices that lea
 _STRING_OR_COMMENT = re.compile(
     "|".join([r'"{3}(?:\\.|[^\\])*?"{3,5}', r"'{3}.*?'{3,5}", r'"(?:\\.|[^"\\])*"', r"'[^']*'", r"#[^\n]*"]), re.DOTALL
 )
+_FILLED = re.compile(r"\S(.*\S)?", re.DOTALL)
 
 
 @dataclass(eq=False)
@@ -56,6 +58,23 @@ def split_statements(text: str) -> tuple[list[Statement], list[str]]:
         statements.append(Statement(part, path, table, above))
         above = []
     return statements, above
+
+
+def item_spans(text: str) -> list[tuple[int, int]]:
+    """Return where each item of a list, or each key with its value of a table in braces, starts and ends."""
+    masked, depth, borders = _masked(text), 0, [0]
+    for sign in re.finditer(r"[][{},]", masked):
+        depth += (sign[0] in "[{") - (sign[0] in "]}")
+        if depth == 0 or (depth == 1 and sign[0] == ","):
+            borders.append(sign.start())
+    found = (_FILLED.search(masked, start + 1, end) for start, end in pairwise(borders))
+    return [item.span() for item in found if item]
+
+
+def without_comma(gap: str) -> str:
+    """Return the text between two items without the comma that parts them."""
+    place = _masked(gap).find(",")
+    return gap if place < 0 else gap[:place] + gap[place + 1 :]
 
 
 def _masked(text: str) -> str:

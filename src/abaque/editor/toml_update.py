@@ -1,7 +1,7 @@
 """Changed keys written into a TOML text. Every other line keeps its bytes, and each comment stays with its key.
 
-tomlkit edits single values only: in a whole text it puts new headers among dotted keys, which changes their meaning,
-and counts the comments above a header to the table before.
+tomlkit does not serve: it puts new headers among dotted keys, which changes their meaning, and it leaves the comments
+above a table or an item behind when that is moved or removed.
 """
 
 import tomllib
@@ -101,7 +101,9 @@ class _Document:
             self._add_table(path, value, self._end_of(parent))
         elif reachable:
             place = self._statements.index(reachable[-1]) + 1
-            self._statements.insert(place, _key_statement(path, reachable[-1].table, value))
+            added, neighbour = _key_statement(path, reachable[-1].table, value), reachable[-1].text
+            added.text = neighbour.removesuffix(neighbour.lstrip()) + added.text  # with the same indent
+            self._statements.insert(place, added)
         elif parent:
             self._add_table(parent, {str(path[-1]): value}, self._end_of(parent))
         else:

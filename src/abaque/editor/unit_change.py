@@ -7,6 +7,7 @@ from typing import Any
 from abaque.editor.keys import Keys, declared, entry_of, listed, number_or_text, number_text, set_listed, set_or_remove
 from abaque.errors import ChartError, quoted, warn
 from abaque.formula.expression import constant_value
+from abaque.formula.numerals import round_up
 from abaque.formula.parse import Vocabulary, parse_condition
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.unit_context import UnitContext
@@ -162,8 +163,11 @@ def _convert_numbers(keys: Keys, name: str, unit: str, spec: ChartSpec) -> None:
         for part in ("given", "exact", "printed"):
             convert(written.get(part, {}), getattr(example, part), [name], case_digits)
     if "range" in entry:
-        ends = converted(numbers["range"], listed_digits if spec.file.tables or numbers["values"] else _RANGE_DIGITS)
-        entry["range"] = ends if ends[0] < ends[1] else converted(numbers["range"], _EXACT_DIGITS)
+        if spec.file.tables or numbers["values"]:
+            entry["range"] = converted(numbers["range"], listed_digits)
+        else:  # outwards, so that nothing leaves the chart
+            low, high = map(conversion, numbers["range"])
+            entry["range"] = [-float(round_up(-low, _RANGE_DIGITS)) + 0.0, float(round_up(high, _RANGE_DIGITS))]
     entry.pop("step", None)  # it would no longer be round
 
 

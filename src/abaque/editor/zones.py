@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from abaque.editor.keys import number_or_text, number_text, text_in
+from abaque.editor.toml_values import old_indices
 from abaque.errors import ChartError, quoted
 from abaque.units.quantity import starts_with_number
 
@@ -41,8 +42,12 @@ def typed_bands(text: str, old: Sequence[Mapping[str, Any]], language: str) -> l
             places = {"from": index - 1, "to": index + 1}
             ends = {key: number_or_text(parts[at]) for key, at in places.items() if 0 <= at < len(parts)}
             bands.append({**ends, "name": parts[index], **kept.get(parts[index], {})})
-    for band, before in zip(bands, old, strict=False) if len(bands) == len(old) else ():
-        if text_in(band["name"], language) not in kept:  # it is renamed
+    named = [{**band, "name": text_in(band.get("name", ""), language)} for band in old]
+    typed = [{**band, "name": text_in(band["name"], language)} for band in bands]
+    gone = kept.keys() - {band["name"] for band in typed}
+    for index, old_index in old_indices(named, typed).items():
+        band, before = bands[index], old[old_index]
+        if typed[index]["name"] not in kept and named[old_index]["name"] in gone:  # it is renamed
             band.update({"colour": before["colour"]} if "colour" in before else {})
             if isinstance(before.get("name"), Mapping):
                 band["name"] = {**before["name"], language: band["name"]}

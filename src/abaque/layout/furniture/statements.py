@@ -6,7 +6,7 @@ from itertools import groupby
 import numpy as np
 
 from abaque.formula.expression import Array, Call, Condition, Name, Number, constant_value
-from abaque.formula.numerals import plain_number, round_up
+from abaque.formula.numerals import plain_number, round_significant, round_up, to_decimal
 from abaque.formula.table_gaps import gap_boxes, known_entries
 from abaque.layout.context import LayoutContext, Mark
 from abaque.layout.text.formatter import Formatter
@@ -18,6 +18,7 @@ from abaque.spec.lookup_tables import DATA_OF, gap_call, table_arrays
 from abaque.spec.unit_warnings import contrasts, takes_options
 
 LONGEST_ERROR = 0.0088  # mm: as many digits as an error is ever printed with
+_MOST_DIGITS, _ROUNDED_DIGITS = 6, 4  # a limit that is converted to more than the first is rounded to the second
 _MOST_GAPS = 8  # of a table, that the foot lists
 _NO_MISS = 1e-9  # from a table; less is the noise of the arithmetic
 _LEAST_ERROR = 0.001  # mm; no printer shows less
@@ -129,9 +130,13 @@ def limit_text(context: LayoutContext, limit: Limit) -> Phrase:
         return inline_condition(limit.written, context.formatter)
     quantity = context.spec.quantity(name)
     conversion = context.spec.conversion(name, quantity.unit, quantity.show)
-    operands = tuple(
-        o if o.names else Number(0, plain_number(conversion(constant_value(o)))) for o in limit.written.operands
-    )
+
+    def bound(value: float) -> Number:
+        shown = conversion(value)
+        is_long = shown != value and round_significant(shown, _MOST_DIGITS) != to_decimal(shown)
+        return Number(0, plain_number(round_significant(shown, _ROUNDED_DIGITS) if is_long else shown))
+
+    operands = tuple(o if o.names else bound(constant_value(o)) for o in limit.written.operands)
     text = inline_condition(Condition(operands, limit.written.signs), context.formatter)
     unit = context.formatter.unit(quantity.show)
     suffix = f" ({unit})" if operands[-1].names else f" {unit}"
