@@ -150,6 +150,7 @@ def test_save_writes_the_opened_file_and_refuses_once_it_has_changed_on_disk(bro
 
 
 def test_a_replaced_unit_is_warned_of_until_the_formula_has_its_own(page):
+    page.select_option("#lang", "")  # the editor is shared, and keeps its language
     fill(page, formula="S = sqrt(H*W/3600)", S_unit="m2", H_unit="cm", H_range="50..200", W_unit="kg", W_range="3..150")
     fill(page, H_unit="in", H_case="72", W_case="80")
     expect(page.locator("#warnings")).to_contain_text("if it was made for cm")
