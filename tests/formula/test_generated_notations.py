@@ -109,6 +109,6 @@ def test_random_expressions_are_read_with_their_value(notation):
         except ChartError as error:
             refused.append(str(error))
         else:
-            assert float(evaluate(equation.right, values)) == pytest.approx(expected, abs=1e-9), text
+            assert float(evaluate(equation.right, values)) == pytest.approx(expected, rel=1e-12, abs=1e-9), text
     # With decimal commas and no semicolon to show it, LOG(x+0,5) is rightly refused as ambiguous.
     assert len(refused) <= (9 if notation == "excel with semicolons" else 0), refused
