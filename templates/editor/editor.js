@@ -11,6 +11,7 @@ let edit = Date.now(); // rises with each change, across reloads too
 let lastField = "formula";
 let unitOnEntry = ""; // what the field that has the focus held when it got it
 
+const hasAnswer = () => Object.keys(form.takes).length > 0; // to a doubt about units
 const language = () => form.lang || "en";
 
 function word(key, ...parts) {
@@ -68,7 +69,7 @@ function showMessageAt(place, error) {
 
 function showDoubt(doubt) {
   const box = byId("doubt");
-  box.hidden = !doubt && !form.takes.length;
+  box.hidden = !doubt && !hasAnswer();
   if (!doubt) {
     if (!box.children.length) box.append(takesAgain());
     return;
@@ -77,8 +78,7 @@ function showDoubt(doubt) {
   const choices = doubt.answers.map((answer) => {
     const radio = element("input", { type: "radio", name: "doubt" });
     radio.onchange = () => {
-      form.takes = [...earlier, ...answer.takes];
-      for (const [name, taken] of Object.entries(answer.taken)) form.rows[name] = { ...form.rows[name], taken };
+      form.takes = { ...earlier, ...answer.takes };
       changed();
     };
     return element("label", {}, radio, answer.text);
@@ -87,11 +87,11 @@ function showDoubt(doubt) {
   box.title = doubt.question;
 }
 
-// After a reload the two answers are gone, and only the choice is left.
+// After a reload or a change of unit the two answers are gone, and only the choice is left.
 function takesAgain() {
   const button = element("button", { type: "button" }, word("edit ask again"));
   button.onclick = () => {
-    form.takes = [];
+    form.takes = {};
     changed();
   };
   return button;
@@ -137,7 +137,8 @@ function showRows({ rows, choices, takes }) {
     const row = shown.get(name) ?? byId("rows").insertBefore(newRow(name), previous ? previous.nextSibling : byId("rows").firstChild);
     for (const input of row.querySelectorAll("input")) {
       const { part } = input.dataset;
-      if (fill(input, form.rows[name]?.[part], rows[name][part])) input.closest("details")?.setAttribute("open", "");
+      const isFilled = fill(input, form.rows[name]?.[part], rows[name][part]);
+      if (isFilled && !(part === "taken" && hasAnswer())) input.closest("details")?.setAttribute("open", "");
     }
     row.querySelector("datalist").replaceChildren(...choices[name].map((choice) => new Option(choice)));
     row.querySelector("[data-part=taken]").placeholder = takes && Object.hasOwn(takes, name) ? takes[name] : "";
@@ -180,7 +181,9 @@ function typed({ target }) {
     const { [language()]: _, ...others } = fields[key] ?? {};
     fields[key] = { ...others, [language()]: target.value };
   } else fields[key] = target.value;
-  if (lastField === "formula" || ["unit", "taken"].includes(part)) form.takes = [];
+  if (lastField === "formula") form.takes = {};
+  if (part === "taken") delete form.takes[target.closest(".row").dataset.name];
+  if (["unit", "taken"].includes(part) && hasAnswer()) byId("doubt").replaceChildren(takesAgain());
   if (lastField === "lang") showWords();
   changed();
 }

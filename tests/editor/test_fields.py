@@ -345,8 +345,7 @@ def test_a_files_doubt_is_answered_before_a_unit_is_converted():
     rows = rows_with({"dose": 5, "W": 80 / POUND}, W={"unit": "lb"})
     assert draw_sheet(*opened(INFUSION, rows=rows))["error"]["field"] == "W.unit"
     for choice, expected in zip(doubt["answers"], [15000, 15], strict=True):
-        rows["dose"]["taken"] = choice["taken"]["dose"]
-        found = draw_sheet(*opened(INFUSION, rows=rows))
+        found = draw_sheet(*opened(INFUSION, rows=rows, takes=choice["takes"]))
         assert (answer(found, "rate"), found["doubts"]) == (expected, [])
 
 
@@ -398,8 +397,9 @@ def test_a_table_without_units_warns_when_one_is_replaced(tmp_path):
         "the table now takes weight in lb" in text
         for text in sheet({"source": "table", "rows": rows}, sources)["warnings"]
     )
-    rows["weight"] |= {"taken": "kg", "range": "23..88"}
-    assert answer(sheet({"source": "table", "rows": rows}, sources), "volume") == 15
+    rows["weight"] |= {"taken": "kg"}
+    found = sheet({"source": "table", "rows": rows}, sources)
+    assert (answer(found, "volume"), found["rows"]["weight"]["range"]) == (15, "22.04623..88.1849")
 
 
 def test_a_converted_range_keeps_its_ends_and_a_converted_limit_is_short():
@@ -414,8 +414,9 @@ variables = { d = { unit = "km", range = [5, 42.195] }, k = { range = [1, 2] } }
 
 
 def test_a_held_name_is_told_to_clear_its_case():
-    error = draw_sheet(*opened(ORIFICE, rows=rows_with({"A": 0.01, "h": 2}, h={"range": "2"})))["error"]
+    error = draw_sheet(*opened(ORIFICE, rows=rows_with({"A": 0.01, "h": 2}, h={"range": "3"})))["error"]
     assert error["field"] == "h.case"
+    assert "error" not in draw_sheet(*opened(ORIFICE, rows=rows_with({"A": 0.01, "h": 2}, h={"range": "2"})))
 
 
 FEVER = """equations = "HR = HR0 + 10*(T - 37)"
@@ -443,3 +444,64 @@ HOT = '  # emergency\n  { from = 40, name = "danger" }, # call 112\n'
 def test_a_zone_keeps_its_comments_colour_and_translations(zones, expected):
     saved = make_file(*opened(f"{FEVER}{WARM}{HOT}]\n", rows={"T": {"zones": zones}}), "toml").decode()
     assert saved == f"{FEVER}{expected}]\n"
+
+
+def typed_rows(**fields):
+    return {name: dict(zip(("unit", "range", "case"), texts, strict=False)) for name, texts in fields.items()}
+
+
+DRIP = typed_rows(y=["ml/h"], d=["mcg/kg/min", "1..20", "5"], W=["kg", "40..120", "80"], c=["mg/ml", "1.6"])
+JET = typed_rows(y=["l/s"], A=["cm2", "1..100", "20"], g=["m/s2", "9.81"], h=["m", "0.1..10", "2"])
+JET_FLOW = 0.61 * 2 * 39.24**0.5
+
+
+@pytest.mark.parametrize("is_file", [False, True])
+@pytest.mark.parametrize(
+    ("formula", "rows", "right", "changes", "expected"),
+    [
+        ("y = d*W*60/c", DRIP, "15 ml", typed_rows(W=["lb", "90..260", "176.37"]), 15),
+        ("y = d*W*60/c", DRIP, "15 ml", typed_rows(c=["mcg/ml", "1600"]), 15),
+        ("y = d*W*60/c", DRIP, "15 ml", {"W": {"taken": "kg"}}, 15),
+        ("y = 0.61*A*sqrt(2*g*h)", JET, "7.642", typed_rows(y=["m3/h"]), JET_FLOW * 3.6),
+        ("y = 0.61*A*sqrt(2*g*h)", JET, "7.642", typed_rows(h=["cm", "10..900", "200"]), JET_FLOW),
+        ("y = 0.61*A*sqrt(2*g*h)", JET, "7.642", typed_rows(g=["ft/s2", "32.185"]), JET_FLOW),
+    ],
+)
+def test_the_answer_to_a_doubt_holds_in_other_units(formula, rows, right, changes, expected, is_file):
+    def drawn(rows, **fields):
+        if is_file:
+            return draw_sheet(*opened(text, rows=rows, **fields))
+        return sheet({"formula": formula, "rows": rows, **fields})
+
+    text = make_file(Form(formula=formula, rows=rows), Sources(), "toml").decode()
+    (doubt,) = drawn(rows)["doubts"]
+    (takes,) = (choice["takes"] for choice in doubt["answers"] if f"= {right}" in choice["text"])
+    found = drawn({name: row | changes.get(name, {}) for name, row in rows.items()}, takes=takes)
+    assert (answer(found, "y"), found["doubts"], found["warnings"]) == (pytest.approx(expected, rel=1e-3), [], [])
+
+
+def test_one_names_unit_in_the_formula_does_not_hide_the_doubt_about_another():
+    rows = DRIP | {"W": DRIP["W"] | {"taken": "kg"}}
+    (warning,) = sheet({"formula": "y = d*W*60/c", "rows": rows})["warnings"]
+    assert "takes d in mcg/kg/min; if it was made for mg/kg/min" in warning
+
+
+def test_a_molar_unit_in_place_of_one_by_mass_is_warned_of():
+    rows = typed_rows(G=["mmol/l", "3..11"], I=["uU/ml", "2..30"])
+    rows["G"]["earlier_units"] = ["mg/dl"]
+    assert any("molar mass" in text for text in sheet({"formula": "HOMA = G*I/405", "rows": rows})["warnings"])
+
+
+def test_a_zone_that_is_renamed_while_its_neighbour_goes_keeps_its_own_translation():
+    typed = {"zones": "healthy < 25 < overweight < 30 < obese"}
+    found = draw_sheet(*opened("bmi", lang="fr", rows=rows_with({"m": 70, "h": 175}, BMI=typed)))
+    normal = tomllib.loads(opened("bmi")[1].file_text)["variables"]["BMI"]["bands"][1]
+    assert normal["to"] == 25
+    assert found["answers"]["BMI"].endswith(f"({normal['name']['fr']})")
+
+
+def test_the_first_answer_to_a_doubt_keeps_every_other_unit_too():
+    rows = typed_rows(y=["g/l"], a=["psig", "2..20", "5"], b=["°C", "2..20", "7"])
+    form = {"formula": "y = a/(287*b)", "rows": rows}
+    takes = sheet(form)["doubts"][0]["answers"][0]["takes"]
+    assert answer(sheet(form | {"takes": takes}), "y") == pytest.approx(5 * 6894.76 / 287 / 280.15, rel=1e-3)

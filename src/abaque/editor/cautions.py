@@ -1,7 +1,7 @@
 """The editor's own warnings: on what a formula may not mean, and on what an edit has changed without showing it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
@@ -13,6 +13,9 @@ from abaque.errors import ChartError, join_names
 from abaque.layout.text.language import load_language
 from abaque.spec.chart_spec import ChartSpec
 from abaque.spec.unit_context import UnitContext
+from abaque.units.dimensions.interpretation import Interpretation
+
+_BY_MASS_OR_AMOUNT = ({"gram", "mole"}, {"gram", "Eq"})  # what is left of mg/dl over mmol/l, or over mEq/l
 
 
 def formula_cautions(recipe: Recipe) -> Iterator[str]:
@@ -37,44 +40,67 @@ def formula_cautions(recipe: Recipe) -> Iterator[str]:
         yield f"check that what was written for the old formula still holds, or untick “{words['edit keep remarks']}”"
 
 
-def unit_cautions(recipe: Recipe) -> Iterator[str]:
-    """Yield a warning for each typed unit that the formula takes as it stands, though it may be made for another."""
-    spec, field = recipe.chart._spec, load_language(recipe.form.language).words["edit taken"]
-    subject = "the table" if recipe.form.source == "table" else "the formula"
+def replaced_unit_cautions(recipe: Recipe) -> Iterator[str]:
+    """Yield a warning for each unit that has replaced another, if that has changed what the formula means."""
+    spec = recipe.chart._spec
     for name, row in recipe.form.rows.items():
         if not row.unit or name not in spec.takes or name in spec.overrides.names:
             continue
-        other = _replaced_unit(name, row, spec) or (_doubted_unit(name, spec) if name in recipe.named_units else "")
-        if other:
-            yield (
-                f"{subject} now takes {name} in {spec.takes[name]}, with no conversion; "
-                f"if it was made for {other}, set “{field}” to {other}"
-            )
+        for earlier in row.earlier_units:
+            with suppress(ChartError):  # it may have been no unit at all
+                if spec.units.matching_spellings(earlier, row.unit):
+                    if other := _unit_taken_before(name, earlier, spec):
+                        yield _which_unit(name, other, recipe)
+                    break
+                ratio = spec.units.measure(earlier).times(spec.units.measure(row.unit), -1)
+                if ratio.bases.keys() in _BY_MASS_OR_AMOUNT:
+                    yield (
+                        f"{name} is now taken in {row.unit}, and only its molar mass converts that to {earlier}; check "
+                        f"that the formula was made for {row.unit}, and if so repeat it under “{_field(recipe)}”"
+                    )
+                    break
 
 
-def _replaced_unit(name: str, row: Row, spec: ChartSpec) -> str:
-    """Return the unit that the formula took a name in before its unit was replaced, if no other changed with it."""
-    quantities = spec.unit_context.quantities
-    for earlier in row.earlier_units:
-        with suppress(ChartError):
-            if not spec.units.matching_spellings(earlier, quantities[name].show):
-                continue
-            quantity = quantities[name].model_copy(update={"unit": earlier, "show": earlier})
-            takes = UnitContext.from_equations(
-                spec.unit_context.equations, {**quantities, name: quantity}, spec.units, spec.overrides
-            ).interpretation.takes
-            changed = [key for key in takes if takes[key] != spec.takes[key]]
-            step = spec.units.conversion(takes[name], spec.takes[name])
-            return takes[name] if changed == [name] and (step.factor != 1 or step.offset) else ""
-    return ""
+def hidden_doubt_cautions(recipe: Recipe) -> Iterator[str]:
+    """Yield a warning for each doubt about units that abaque drops only because the units of other names are given."""
+    context = recipe.chart._spec.unit_context
+    given = context.overrides.names
+    if not (given and recipe.has_typed_equation_unit):
+        return
+    as_taken = {name: given.get(name, quantity.unit) for name, quantity in context.quantities.items()}
+    free = _with_units(replace(context, overrides=replace(context.overrides, names={})), as_taken)
+    asked = [alternative.takes for alternative in context.interpretation.alternatives]
+    for other in (alternative.takes for alternative in free.alternatives):
+        if other not in asked and other.keys().isdisjoint(given):
+            yield from (_which_unit(name, unit, recipe) for name, unit in other.items())
 
 
-def _doubted_unit(name: str, spec: ChartSpec) -> str:
-    """Return the other unit for a name that abaque would ask about, if the file had not fixed those of other names."""
-    if not spec.overrides.names:
-        return ""
-    quantities = {key: one.model_copy(update={"show": one.unit}) for key, one in spec.unit_context.quantities.items()}
-    overrides = replace(spec.overrides, names={})
-    free = UnitContext.from_equations(spec.unit_context.equations, quantities, spec.units, overrides).interpretation
-    options = [free.takes, *(alternative.takes for alternative in free.alternatives)]
-    return next((takes[name] for takes in options if takes.get(name, spec.takes[name]) != spec.takes[name]), "")
+def _unit_taken_before(name: str, earlier: str, spec: ChartSpec) -> str:
+    """Return the unit that the formula took a name in while it had the `earlier` one, if no other has changed."""
+    takes = _with_units(spec.unit_context, {name: earlier}).takes
+    changed = [key for key in takes if takes[key] != spec.takes[key]]
+    step = spec.units.conversion(takes[name], spec.takes[name])
+    return takes[name] if changed == [name] and (step.factor != 1 or step.offset) else ""
+
+
+def _with_units(context: UnitContext, units: Mapping[str, str]) -> Interpretation:
+    """Return how abaque would understand the equations if these names had been typed in these units."""
+    quantities = {
+        name: quantity.model_copy(update={"unit": units[name], "show": units[name]}) if name in units else quantity
+        for name, quantity in context.quantities.items()
+    }
+    return UnitContext.from_equations(context.equations, quantities, context.units, context.overrides).interpretation
+
+
+def _which_unit(name: str, other: str, recipe: Recipe) -> str:
+    """Return the warning that a name is taken in one unit, and may be meant in an `other`."""
+    subject, unit = "table" if recipe.form.source == "table" else "formula", recipe.chart._spec.takes[name]
+    return (
+        f"the {subject} now takes {name} in {unit}; if it was made for {other}, set “{_field(recipe)}” to {other}, "
+        f"and otherwise to {unit}"
+    )
+
+
+def _field(recipe: Recipe) -> str:
+    """Return the label of the field for the unit in the formula."""
+    return load_language(recipe.form.language).words["edit taken"]

@@ -1,6 +1,6 @@
 """Between the keys of a chart file and the page's fields. Only what differs is written, so all else stays as it is."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext, suppress
 from typing import Any
 
@@ -69,7 +69,6 @@ def apply_form(keys: Keys, form: Form, spec: ChartSpec) -> None:
         change_formula(keys, form.formula, spec)
     if not form.keeps_remarks:
         remove_remarks(keys)
-    _apply_takes(keys, form.takes, spec)
     if faults:
         raise faults[0]
 
@@ -96,8 +95,8 @@ def _apply_units(keys: Keys, rows: Mapping[str, Row], spec: ChartSpec, has_new_f
                     _require_settled_units(rows, spec)
                 converted[name] = row.unit
             else:
-                rename_unit(keys, name, row.unit)
-    convert_units(keys, converted, spec)
+                rename_unit(keys, name, row.unit, row.taken or "", spec)
+    convert_units(keys, converted, spec, {name: row.taken for name, row in rows.items() if row.taken})
     return faults
 
 
@@ -154,16 +153,6 @@ def _apply_range(keys: Keys, name: str, typed: str) -> None:
         remove_layout_wishes(keys, [name])
     else:  # it stays as short as it was written
         keys["constants"][name] = number_or_text(range_and_unit(Row(range=typed, unit=entry.get("unit", ""))))
-
-
-def _apply_takes(keys: Keys, takes: Sequence[str], spec: ChartSpec) -> None:
-    """Write the answer to a doubt on units: "SI" or "typed" for all names, or NAME=UNIT."""
-    for text in takes:
-        name, is_named, unit = text.partition("=")
-        if not is_named:
-            keys["takes"] = text
-        elif name in declared(keys):
-            set_equation_unit(keys, name, unit, spec)
 
 
 def _present_row(keys: Keys, name: str, language: str = "en") -> dict[str, str]:

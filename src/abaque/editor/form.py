@@ -61,7 +61,7 @@ class Form(BaseModel):
     result: _Text = ""  # of a table
     columns: _Text = ""
     rows: Annotated[dict[_Text, Row], Field(max_length=200)] = {}
-    takes: Annotated[tuple[_Text, ...], Field(max_length=90)] = ()  # each as --takes has it
+    takes: Annotated[dict[_Text, _Text], Field(max_length=200)] = {}  # the answer to a doubt: each row's `taken`
     kind: str = ""
     paper: str = ""
     style: str = ""
@@ -85,6 +85,14 @@ class Form(BaseModel):
     def language(self) -> str:
         """The code of the language of the sheet and the page."""
         return self.lang or "en"
+
+    def with_answer(self) -> Form:
+        """Return the form with the answer to a doubt filled into the rows that do not say otherwise."""
+        rows = dict(self.rows)
+        for name, unit in self.takes.items():
+            row = rows.get(name, Row())
+            rows[name] = row.model_copy(update={"taken": row.taken or unit})
+        return self.model_copy(update={"rows": rows, "takes": {}})
 
     @property
     def case(self) -> dict[str, str]:

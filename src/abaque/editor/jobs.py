@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 import abaque
-from abaque.editor.cautions import formula_cautions, unit_cautions
+from abaque.editor.cautions import formula_cautions, hidden_doubt_cautions, replaced_unit_cautions
 from abaque.editor.chart_file import rows_of
 from abaque.editor.doubts import choice_for, is_doubt
 from abaque.editor.form import Form, Row, Sources, last_typed
@@ -25,17 +25,21 @@ def draw_sheet(form: Form, sources: Sources) -> dict[str, Any]:
     What comes after a fault is left out.
     """
     recipe, found, notes = Recipe(form, sources), dict[str, Any](), list[str]()
+    replaced = list[str]()
     with _caught_warnings() as caught:
         try:
             found |= _fields(recipe)
             notes += formula_cautions(recipe)
             found["takes"] = {name: unit for name, unit in recipe.chart._spec.takes.items() if unit}
-            notes += unit_cautions(recipe)
+            replaced = list(replaced_unit_cautions(recipe))
+            notes += [*replaced, *hidden_doubt_cautions(recipe)]
             found |= _sheet_and_answers(recipe)
         except abaque.ChartError as error:
             found["error"] = _error(str(error), _faulty_field(str(error), form, found.get("rows")), recipe)
     texts = list(dict.fromkeys(str(warning.message) for warning in caught if warning.category is abaque.ChartWarning))
-    doubts = choice_for(texts, recipe) if "svg" in found else []
+    with_unit = [name for name, row in found.get("rows", {}).items() if row.get("unit")]
+    # While a replaced unit is in question, both answers may be wrong.
+    doubts = choice_for(texts, recipe, with_unit) if "svg" in found and not replaced else []
     notes += (in_page_terms(text, form, sources) for text in texts if not (doubts and is_doubt(text)))
     return found | {"doubts": doubts, "warnings": notes}
 
@@ -134,7 +138,8 @@ def _marked(chart: abaque.Chart, case: Mapping[str, str]) -> abaque.Chart:
 
 def _solved_case(recipe: Recipe) -> tuple[dict[str, str], dict[str, str]]:
     """Return the typed values of the names that the chart has, and the text of each answer to them."""
-    case = {name: text for name, text in recipe.form.case.items() if name in recipe.names}
+    rows = recipe.form.rows
+    case = {name: text for name, text in recipe.form.case.items() if name in recipe.names and text != rows[name].range}
     if not case:
         return {}, {}
     for name in (name for name in case if name not in recipe.chart._spec.variables):
@@ -144,5 +149,9 @@ def _solved_case(recipe: Recipe) -> tuple[dict[str, str], dict[str, str]]:
         numbers = " ; ".join(dict.fromkeys(brief_number(one[name], _DIGITS) for one in solution.solutions))
         unit = "" if solution.units[name] == "1" else solution.units[name]
         amount = solution.choices.get(name) or f"{numbers} {unit}".rstrip()
-        answers[name] = f"{amount} ({solution.bands[name]})" if solution.bands.get(name) else amount
+        zone = solution.bands.get(name)
+        for band in declared(recipe.keys).get(name, {}).get("bands", []):
+            if text_in(band.get("name", ""), "en") == solution.bands.get(name):
+                zone = text_in(band.get("name", ""), recipe.form.language)
+        answers[name] = f"{amount} ({zone})" if zone else amount
     return case, answers

@@ -33,6 +33,9 @@ class Recipe:
     form: Form
     sources: Sources
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "form", self.form.with_answer())
+
     @cached_property
     def chart(self) -> abaque.Chart:
         """The chart, without the form's case."""
@@ -62,10 +65,12 @@ class Recipe:
         return self.form.source == "file" and self.form.formula != self._unchanged.formula
 
     @property
-    def named_units(self) -> list[str]:
-        """The names that have a unit on the page, and had none in the chart file."""
+    def has_typed_equation_unit(self) -> bool:
+        """Whether the page says in which unit the formula takes a name, or gives a file's bare name a unit."""
         shown = rows_of(self._start_keys, "en") if self.form.source == "file" else {}
-        return [name for name, row in shown.items() if not row["unit"] and self.form.rows.get(name, Row()).unit]
+        return any(
+            row.taken or (row.unit and name in shown and not shown[name]["unit"]) for name, row in self._rows.items()
+        )
 
     @property
     def has_remarks(self) -> bool:
@@ -192,7 +197,7 @@ class Recipe:
     @cached_property
     def _is_one_line(self) -> bool:
         """Whether a command's arguments can say all that the form does."""
-        if self.form.source == "file" or self.form.takes:
+        if self.form.source == "file":
             return False
         if self.form.source == "formula":
             typed = (row.typed_fields() for row in self._rows.values())

@@ -59,12 +59,18 @@ def old_indices(old: Sequence[Any], new: Sequence[Any]) -> dict[int, int]:
 def _most_alike(items: Sequence[Any], others: Sequence[Any]) -> list[int]:
     """Return the indices of the items that are written most like the others; no more than there are of those."""
 
-    def likeness(index: int) -> float:
-        text = toml_value(items[index])
-        return max((SequenceMatcher(None, text, toml_value(other)).ratio() for other in others), default=0)
+    def likeness(index: int) -> tuple[int, float]:
+        return max((_likeness(items[index], other) for other in others), default=(0, 0))
 
     indices = list(range(len(items)))
     return indices if len(items) <= len(others) else sorted(sorted(indices, key=likeness, reverse=True)[: len(others)])
+
+
+def _likeness(first: Any, second: Any) -> tuple[int, float]:
+    """Return how many keys two values have with equal values, and then how alike they are written, from 0 to 1."""
+    keys = first.keys() & second.keys() if isinstance(first, dict) and isinstance(second, dict) else ()
+    ratio = SequenceMatcher(None, toml_value(first), toml_value(second)).ratio()
+    return sum(first[key] == second[key] for key in keys), ratio
 
 
 def _changed_table(text: str, old: dict[str, Any], new: dict[str, Any]) -> str:

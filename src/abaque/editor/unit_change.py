@@ -39,20 +39,26 @@ def is_conversion(name: str, unit: str, spec: ChartSpec, is_redefined: bool) -> 
     return True
 
 
-def rename_unit(keys: Keys, name: str, unit: str) -> None:
-    """Give a name another unit, and leave its numbers as they are."""
+def rename_unit(keys: Keys, name: str, unit: str, taken: str, spec: ChartSpec) -> None:
+    """Give a name another unit. Its numbers stay, unless they had none and so are in the one that is `taken`."""
     entry = entry_of(keys, name)
+    is_bare = name in spec.takes and not spec.quantity(name).show
+    if is_bare and unit and taken not in ("", unit) and spec.units.matching_spellings(taken, unit):
+        _convert_numbers(keys, name, spec.conversion(name, taken, unit), spec)
     for key in ("show", "also", "notation") if entry.get("unit") or entry.get("show") else ():
         entry.pop(key, None)
     set_or_remove(entry, "unit", unit)
 
 
-def convert_units(keys: Keys, units: Mapping[str, str], spec: ChartSpec) -> None:
-    """Show some names of the chart that `spec` describes in other units of their kinds. The equations stay true."""
-    pins = _needed_pins(keys, units, spec) if units else {}
+def convert_units(keys: Keys, units: Mapping[str, str], spec: ChartSpec, taken: Mapping[str, str]) -> None:
+    """Show some names of the chart that `spec` describes in other units of their kinds. The equations stay true.
+
+    `taken` has the equation units that the user has given, which are written afterwards.
+    """
+    pins = _needed_pins(keys, units, spec, taken) if units else {}
     for name, unit in units.items():
         entry, old = entry_of(keys, name), spec.quantity(name).show
-        _convert_numbers(keys, name, unit, spec)
+        _convert_numbers(keys, name, spec.conversion(name, old, unit), spec)
         if name not in spec.overrides.names:
             set_equation_unit(keys, name, pins.get(name, unit), spec)
         if name in pins or name in spec.overrides.names:
@@ -69,12 +75,19 @@ def convert_units(keys: Keys, units: Mapping[str, str], spec: ChartSpec) -> None
         set_equation_unit(keys, name, pins[name], spec)
 
 
-def _needed_pins(keys: Keys, units: Mapping[str, str], spec: ChartSpec) -> dict[str, str]:
+def _needed_pins(keys: Keys, units: Mapping[str, str], spec: ChartSpec, taken: Mapping[str, str]) -> dict[str, str]:
     """Return the equation units that the file must spell out, for the equations to take every name as before.
 
     A formula from physics mostly needs none, as it is worked in SI whatever the `units` on paper are.
     """
-    before, entries = spec.unit_context, declared(keys)
+    shown_before = {name: quantity.show for name, quantity in spec.unit_context.quantities.items() if quantity.show}
+    given = {
+        name: unit
+        for name, unit in taken.items()
+        if name in shown_before and spec.units.matching_spellings(shown_before[name], unit)
+    }
+    before, entries = spec.unit_context.with_equation_units(given) if given else spec.unit_context, declared(keys)
+    takes = before.interpretation.takes
 
     def changed_names(pins: Mapping[str, str]) -> list[str]:
         quantities = {}
@@ -87,13 +100,13 @@ def _needed_pins(keys: Keys, units: Mapping[str, str], spec: ChartSpec) -> dict[
         has_new_doubt = len(after.alternatives) > len(before.interpretation.alternatives)
         return [
             name
-            for name, unit in spec.takes.items()
+            for name, unit in takes.items()
             if unit and name not in pins and (after.takes[name] != unit or (has_new_doubt and name in units))
         ]
 
-    pins = dict(spec.overrides.names)
+    pins = dict(before.overrides.names)
     while changed := changed_names(pins):
-        pins |= {name: spec.takes[name] for name in [name for name in changed if name in units] or changed}
+        pins |= {name: takes[name] for name in [name for name in changed if name in units] or changed}
     return {name: unit for name, unit in pins.items() if name not in spec.overrides.names}
 
 
@@ -128,10 +141,9 @@ def _convert_limits(keys: Keys, name: str, convert: Callable[[Any], Any], spec: 
         set_listed(keys, key, [converted(text) for text in listed(keys, key)])
 
 
-def _convert_numbers(keys: Keys, name: str, unit: str, spec: ChartSpec) -> None:
+def _convert_numbers(keys: Keys, name: str, conversion: Callable[[Any], Any], spec: ChartSpec) -> None:
     """Convert every number that the file gives in the name's show unit."""
     entry, quantity = entry_of(keys, name), spec.quantity(name)
-    conversion = spec.conversion(name, quantity.show, unit)
     numbers = quantity.model_dump(by_alias=True)  # the file may have text, such as "4.7k"
 
     # Values that are rounded could leave a table's data, and those of choices must stay exact.

@@ -6,11 +6,11 @@ from itertools import pairwise
 from typing import Any
 
 from abaque.editor.keys import number_or_text, number_text, text_in
-from abaque.editor.toml_values import old_indices
 from abaque.errors import ChartError, quoted
 from abaque.units.quantity import starts_with_number
 
 _EXAMPLE = "low < 18.5 < normal < 25 < high"
+_ENDS = ("from", "to")
 _SIGN = re.compile(r"(<=|>=|[<>≤≥])")
 _PLAIN_BORDER = re.compile(r"[-+−]?[.,]?[0-9][0-9.,:/e+-]*")
 
@@ -30,10 +30,9 @@ def zones_text(bands: Sequence[Mapping[str, Any]], language: str) -> str:
 
 def typed_bands(text: str, old: Sequence[Mapping[str, Any]], language: str) -> list[dict[str, Any]]:
     """Return the bands that `zones_text` would write so. Each keeps the colour and the translations of its
-    name, or else of its place."""
+    name, or else of the band that it renames."""
     kept = {
-        text_in(band.get("name", ""), language): {key: band[key] for key in band if key not in ("from", "to")}
-        for band in old
+        text_in(band.get("name", ""), language): {key: band[key] for key in band if key not in _ENDS} for band in old
     }
     bands = []
     for run in filter(str.strip, text.split(";")):
@@ -42,12 +41,17 @@ def typed_bands(text: str, old: Sequence[Mapping[str, Any]], language: str) -> l
             places = {"from": index - 1, "to": index + 1}
             ends = {key: number_or_text(parts[at]) for key, at in places.items() if 0 <= at < len(parts)}
             bands.append({**ends, "name": parts[index], **kept.get(parts[index], {})})
-    named = [{**band, "name": text_in(band.get("name", ""), language)} for band in old]
-    typed = [{**band, "name": text_in(band["name"], language)} for band in bands]
-    gone = kept.keys() - {band["name"] for band in typed}
-    for index, old_index in old_indices(named, typed).items():
-        band, before = bands[index], old[old_index]
-        if typed[index]["name"] not in kept and named[old_index]["name"] in gone:  # it is renamed
+    names = {text_in(band["name"], language) for band in bands}
+    gone = {place: band for place, band in enumerate(old) if text_in(band.get("name", ""), language) not in names}
+    for place, band in enumerate(bands):
+        if text_in(band["name"], language) in kept:
+            continue
+        # It is renamed if a band that has gone had a border of its; or else, in a list as long, its place.
+        shared = {at: sum(key in band and band[key] == one.get(key) for key in _ENDS) for at, one in gone.items()}
+        has_place = len(bands) == len(old) and place in gone
+        best = max(shared, key=lambda at: (shared[at], at == place), default=place)
+        if shared.get(best) or has_place:
+            before = gone.pop(best)
             band.update({"colour": before["colour"]} if "colour" in before else {})
             if isinstance(before.get("name"), Mapping):
                 band["name"] = {**before["name"], language: band["name"]}
