@@ -39,8 +39,11 @@ def draw_sheet(form: Form, sources: Sources) -> dict[str, Any]:
     texts = list(dict.fromkeys(str(warning.message) for warning in caught if warning.category is abaque.ChartWarning))
     with_unit = [name for name, row in found.get("rows", {}).items() if row.get("unit")]
     # While a replaced unit is in question, both answers may be wrong.
-    doubts = choice_for(texts, recipe, with_unit) if "svg" in found and not replaced else []
-    notes += (in_page_terms(text, form, sources) for text in texts if not (doubts and is_doubt(text)))
+    can_ask = "svg" in found and not replaced
+    doubts = choice_for(texts, recipe, with_unit) if can_ask else []
+    if doubts or not can_ask:
+        texts = [text for text in texts if not is_doubt(text)]
+    notes += (in_page_terms(text, form, sources) for text in texts)
     return found | {"doubts": doubts, "warnings": notes}
 
 
