@@ -95,7 +95,8 @@ def _apply_units(keys: Keys, rows: Mapping[str, Row], spec: ChartSpec, has_new_f
                     _require_settled_units(rows, spec)
                 converted[name] = row.unit
             else:
-                rename_unit(keys, name, row.unit, row.taken or "", spec)
+                former = row.taken if row.taken and row.taken in row.earlier_units else ""
+                rename_unit(keys, name, row.unit, former, spec)
     convert_units(keys, converted, spec, {name: row.taken for name, row in rows.items() if row.taken})
     return faults
 

@@ -39,12 +39,12 @@ def is_conversion(name: str, unit: str, spec: ChartSpec, is_redefined: bool) -> 
     return True
 
 
-def rename_unit(keys: Keys, name: str, unit: str, taken: str, spec: ChartSpec) -> None:
-    """Give a name another unit. Its numbers stay, unless they had none and so are in the one that is `taken`."""
+def rename_unit(keys: Keys, name: str, unit: str, former: str, spec: ChartSpec) -> None:
+    """Give a name another unit. Its numbers stay, unless the file has no unit and the user had said a `former` one."""
     entry = entry_of(keys, name)
     is_bare = name in spec.takes and not spec.quantity(name).show
-    if is_bare and unit and taken not in ("", unit) and spec.units.matching_spellings(taken, unit):
-        _convert_numbers(keys, name, spec.conversion(name, taken, unit), spec)
+    if is_bare and unit and former not in ("", unit) and spec.units.matching_spellings(former, unit):
+        _convert_numbers(keys, name, spec.conversion(name, former, unit), spec)
     for key in ("show", "also", "notation") if entry.get("unit") or entry.get("show") else ():
         entry.pop(key, None)
     set_or_remove(entry, "unit", unit)
