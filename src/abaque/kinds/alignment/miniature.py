@@ -1,8 +1,11 @@
 """What the key of a nomogram shows besides its directions."""
 
+from itertools import product
+
 import numpy as np
 import shapely
 
+from abaque.formula.expression import Array
 from abaque.formula.sampling import sample_range
 from abaque.kinds.alignment.geometry.nomogram import Nomogram
 from abaque.kinds.alignment.stem_scales import stem_scales_of
@@ -16,7 +19,8 @@ from abaque.layout.text.phrase import Phrase, phrase
 
 _WIDTH, _HEIGHT = 11, 8  # mm on A4: a miniature as high as two or three lines of the key
 _CURVE_POINTS = 33  # along a stem, enough for a smooth curve
-_TENTHS, _LEFT_TENTH, _RIGHT_TENTH = 11, 4, 7  # the ruler runs from 4/10 to 7/10 of the height, so that it slants
+_END_POINTS = 2  # of those, at each end, where the ruler would seem to miss the stem
+_TENTHS, _LEFT_TENTH, _RIGHT_TENTH = 11, 4, 7  # if it can, the ruler slants from 4/10 to 7/10 of the height
 _DOT_RADIUS = 0.35  # mm; just thicker than a line
 _LABEL_GAP, _LABEL_RISE = 0.8, 0.9  # mm between two stems' names, and under them
 _MOST_LETTERED_WIDTH, _PLAIN_WIDTH = 34, 24  # mm; a wider miniature would squeeze the words of the key
@@ -51,13 +55,25 @@ def _true_miniature(context: LayoutContext, nomogram: Nomogram) -> Block:
         for stem in nomogram.stems
     ]
     left, *_, right = sorted((pieces[0] for pieces in stems), key=lambda points: points[:, 0].mean())
-    ends = [
-        resample(side[np.argsort(side[:, 1])], _TENTHS)[k] for side, k in ((left, _LEFT_TENTH), (right, _RIGHT_TENTH))
-    ]
     every = [piece for pieces in stems for piece in pieces]
-    crossings = shapely.get_coordinates(shapely.LineString(ends) & shapely.MultiLineString(every))
-    dots = (dot(point, _DOT_RADIUS) for point in (*ends, *crossings))
-    return Block((Path(tuple(every), "scale"), line("example", *ends), *dots), box.width, box.height)
+    points = _ruler_points(left, right, every)
+    dots = (dot(point, _DOT_RADIUS) for point in points)
+    return Block((Path(tuple(every), "scale"), line("example", *points[:2]), *dots), box.width, box.height)
+
+
+def _ruler_points(left: Array, right: Array, stems: list[Array]) -> list[Array]:
+    """Return the ends of a slanting ruler line on the outer stems, and then where it crosses the others."""
+    lefts, rights = (resample(side[np.argsort(side[:, 1])], _TENTHS) for side in (left, right))
+    places = [(i, k) for i, k in product(range(1, _TENTHS - 1), repeat=2) if i != k]
+    places.sort(key=lambda place: (place[0] - _LEFT_TENTH) ** 2 + (place[1] - _RIGHT_TENTH) ** 2)
+    lines = shapely.MultiLineString([stem[_END_POINTS:-_END_POINTS] for stem in stems])
+    for i, k in places:
+        ends = np.array([lefts[i], rights[k]])
+        crossings = shapely.get_coordinates(shapely.LineString(ends) & lines)
+        # The ends lie on stems, where rounding decides whether they count as crossings too.
+        if between := [point for point in crossings if np.linalg.norm(ends - point, axis=1).min() > _DOT_RADIUS]:
+            return [*ends, *between]
+    return [lefts[_LEFT_TENTH], rights[_RIGHT_TENTH]]
 
 
 def small_nomogram(context: LayoutContext, nomogram: Nomogram) -> Block:
