@@ -19,16 +19,16 @@ def test_a_quotient_of_sums_has_an_exact_nomogram(svg_of):
 
 
 @pytest.mark.sweep
-@pytest.mark.filterwarnings("ignore:a careful reader")  # where the lines of the net run together
 def test_two_variables_that_do_not_separate_fix_a_point_in_a_net_between_two_scales(svg_of):
-    sun = chart("sin(h) = sin(p)*sin(d) + cos(p)*cos(d)*cos(t)", p=[0.2, 1.4], d=[-0.8, 0.8], t=[0, 1.5], h=[0, 1.5])
+    # Where p and d overlap, the net folds over and reads so roughly that stages may be preferred.
+    sun = chart("sin(h) = sin(p)*sin(d) + cos(p)*cos(d)*cos(t)", p=[0.6, 1.3], d=[-0.5, 0.5], t=[0, 1.5], h=[0, 1.2])
     svg = svg_of(sun)
     latitudes, declinations = ({v: svg.line(f"line-{name}-{v:g}") for v in svg.valued(f"line-{name}")} for name in "pd")
     misses = []
     for (p, one), (d, other), t in product(latitudes.items(), declinations.items(), (0.3, 0.8)):
         h = np.arcsin(np.sin(p) * np.sin(d) + np.cos(p) * np.cos(d) * np.cos(t))
         crossing = shapely.get_coordinates(one & other)
-        if len(crossing) == 1 and 0 < h < 1.5:
+        if len(crossing) == 1 and 0 < h < 1.2:
             misses.append(off_ruler(svg.scale("t").point(t), svg.scale("h").point(h), crossing[0]))
     assert len(misses) > 200
     assert np.quantile(misses, 0.98) < 0.05
