@@ -2,6 +2,7 @@
 
 const PAUSE = 150; // ms without a key, after which the sheet is drawn
 const BY_LANGUAGE = ["title", "words", "zones"]; // what is typed in these stays with the language that it was typed in
+const MOST_EARLIER_UNITS = 20; // of a row; the server takes no more
 const KEPT = `abaque ${location.pathname}`; // the key under which this tab keeps its fields
 
 const byId = (id) => document.getElementById(id);
@@ -175,14 +176,18 @@ function typed({ target }) {
   if (!target.dataset.field) return;
   lastField = target.dataset.field;
   const { part } = target.dataset;
-  const [fields, key] = part ? [(form.rows[target.closest(".row").dataset.name] ??= {}), part] : [form, lastField];
-  if (part === "unit" && unitOnEntry) fields.earlier_units = [...new Set([...(fields.earlier_units ?? []), unitOnEntry])].slice(0, 20);
+  const name = target.closest(".row")?.dataset.name;
+  const [fields, key] = part ? [(form.rows[name] ??= {}), part] : [form, lastField];
+  if (part === "unit" && unitOnEntry) {
+    const units = new Set([...(fields.earlier_units ?? []), unitOnEntry]);
+    fields.earlier_units = [...units].slice(0, MOST_EARLIER_UNITS);
+  }
   if (BY_LANGUAGE.includes(key)) {
     const { [language()]: _, ...others } = fields[key] ?? {};
     fields[key] = { ...others, [language()]: target.value };
   } else fields[key] = target.value;
   if (lastField === "formula") form.takes = {};
-  if (part === "taken") delete form.takes[target.closest(".row").dataset.name];
+  if (part === "taken") delete form.takes[name];
   if (["unit", "taken"].includes(part) && hasAnswer()) byId("doubt").replaceChildren(takesAgain());
   if (lastField === "lang") showWords();
   changed();

@@ -35,7 +35,7 @@ def formula_cautions(recipe: Recipe) -> Iterator[str]:
     ]
     if taken:
         units = join_names(taken).replace(" in 1", " as a fraction")
-        yield f"the changed formula still takes {units}; if that is not meant, clear “{words['edit taken']}”"
+        yield f"the changed formula still takes {units}; if that is not meant, clear “{_taken_label(recipe)}”"
     if form.keeps_remarks and has_remarks(recipe.keys):
         yield f"check that what was written for the old formula still holds, or untick “{words['edit keep remarks']}”"
 
@@ -50,13 +50,13 @@ def replaced_unit_cautions(recipe: Recipe) -> Iterator[str]:
             with suppress(ChartError):  # it may have been no unit at all
                 if spec.units.matching_spellings(earlier, row.unit):
                     if other := _unit_taken_before(name, earlier, spec):
-                        yield _which_unit(name, other, recipe)
+                        yield _other_unit_warning(name, other, recipe)
                     break
                 ratio = spec.units.measure(earlier).times(spec.units.measure(row.unit), -1)
                 if ratio.bases.keys() in _BY_MASS_OR_AMOUNT:
                     yield (
                         f"{name} is now taken in {row.unit}, and only its molar mass converts that to {earlier}; check "
-                        f"that the formula was made for {row.unit}, and if so repeat it under “{_field(recipe)}”"
+                        f"that the formula was made for {row.unit}, and if so repeat it under “{_taken_label(recipe)}”"
                     )
                     break
 
@@ -72,7 +72,7 @@ def hidden_doubt_cautions(recipe: Recipe) -> Iterator[str]:
     asked = [alternative.takes for alternative in context.interpretation.alternatives]
     for other in (alternative.takes for alternative in free.alternatives):
         if other not in asked and other.keys().isdisjoint(given):
-            yield from (_which_unit(name, unit, recipe) for name, unit in other.items())
+            yield from (_other_unit_warning(name, unit, recipe) for name, unit in other.items())
 
 
 def _unit_taken_before(name: str, earlier: str, spec: ChartSpec) -> str:
@@ -92,15 +92,15 @@ def _with_units(context: UnitContext, units: Mapping[str, str]) -> Interpretatio
     return UnitContext.from_equations(context.equations, quantities, context.units, context.overrides).interpretation
 
 
-def _which_unit(name: str, other: str, recipe: Recipe) -> str:
+def _other_unit_warning(name: str, other: str, recipe: Recipe) -> str:
     """Return the warning that a name is taken in one unit, and may be meant in an `other`."""
     subject, unit = "table" if recipe.form.source == "table" else "formula", recipe.chart._spec.takes[name]
     return (
-        f"the {subject} now takes {name} in {unit}; if it was made for {other}, set “{_field(recipe)}” to {other}, "
-        f"and otherwise to {unit}"
+        f"the {subject} now takes {name} in {unit}; if it was made for {other}, "
+        f"set “{_taken_label(recipe)}” to {other}, and otherwise to {unit}"
     )
 
 
-def _field(recipe: Recipe) -> str:
+def _taken_label(recipe: Recipe) -> str:
     """Return the label of the field for the unit in the formula."""
     return load_language(recipe.form.language).words["edit taken"]

@@ -102,7 +102,7 @@ def _apply_units(keys: Keys, rows: Mapping[str, Row], spec: ChartSpec, has_new_f
 
 
 def _require_settled_units(rows: Mapping[str, Row], spec: ChartSpec) -> None:
-    """Raise a ChartError if a doubt about the chart's units has no answer, as a conversion would fix the first one."""
+    """Raise a ChartError if a doubt about the chart's units is open: a conversion would settle it unasked."""
     for doubt in spec.doubts:
         if not any(rows[name].taken for name in doubt.kept if name in rows):
             raise ChartError(

@@ -41,7 +41,7 @@ class Row(BaseModel):
     zones: _Texts = {}
     taken: _Text | None = None  # the unit in which the equations take it; "" leaves that to abaque
     case: _Text = ""
-    earlier_units: Annotated[tuple[_Text, ...], Field(max_length=20)] = ()  # that `unit` replaced, the first first
+    earlier_units: Annotated[tuple[_Text, ...], Field(max_length=20)] = ()  # that `unit` replaced, oldest first
 
     def typed_fields(self) -> dict[str, str]:
         """Return the text of each field that is typed in, but for the case."""
@@ -86,7 +86,7 @@ class Form(BaseModel):
         """The code of the language of the sheet and the page."""
         return self.lang or "en"
 
-    def with_answer(self) -> Form:
+    def with_doubt_answered(self) -> Form:
         """Return the form with the answer to a doubt filled into the rows that do not say otherwise."""
         rows = dict(self.rows)
         for name, unit in self.takes.items():

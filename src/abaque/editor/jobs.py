@@ -14,6 +14,7 @@ from abaque.editor.keys import declared, text_in
 from abaque.editor.messages import case_field, field_of, field_without_range, in_page_terms
 from abaque.editor.recipe import Recipe
 from abaque.formula.numerals import brief_number
+from abaque.solving.solution import Solution
 
 _DIGITS = 4  # of an answer
 _Result = TypeVar("_Result")
@@ -145,16 +146,18 @@ def _solved_case(recipe: Recipe) -> tuple[dict[str, str], dict[str, str]]:
     case = {name: text for name, text in recipe.form.case.items() if name in recipe.names and text != rows[name].range}
     if not case:
         return {}, {}
-    for name in (name for name in case if name not in recipe.chart._spec.variables):
-        raise abaque.ChartError(f"{name} = {case[name]} cannot be marked, as it is held at one value; clear this field")
-    solution, answers = recipe.chart.solve(**case), {}
-    for name in (name for name in solution if name not in case):
-        numbers = " ; ".join(dict.fromkeys(brief_number(one[name], _DIGITS) for one in solution.solutions))
-        unit = "" if solution.units[name] == "1" else solution.units[name]
-        amount = solution.choices.get(name) or f"{numbers} {unit}".rstrip()
-        zone = solution.bands.get(name)
-        for band in declared(recipe.keys).get(name, {}).get("bands", []):
-            if text_in(band.get("name", ""), "en") == solution.bands.get(name):
-                zone = text_in(band.get("name", ""), recipe.form.language)
-        answers[name] = f"{amount} ({zone})" if zone else amount
-    return case, answers
+    if held := next((name for name in case if name not in recipe.chart._spec.variables), None):
+        raise abaque.ChartError(f"{held} = {case[held]} cannot be marked, as it is held at one value; clear this field")
+    solution = recipe.chart.solve(**case)
+    return case, {name: _answer_text(name, solution, recipe) for name in solution if name not in case}
+
+
+def _answer_text(name: str, solution: Solution, recipe: Recipe) -> str:
+    """Return a name's values with their unit, or its choice, and its zone in the page's language."""
+    numbers = " ; ".join(dict.fromkeys(brief_number(one[name], _DIGITS) for one in solution.solutions))
+    unit = "" if solution.units[name] == "1" else solution.units[name]
+    amount = solution.choices.get(name) or f"{numbers} {unit}".rstrip()
+    zone_names = [band.get("name", "") for band in declared(recipe.keys).get(name, {}).get("bands", [])]
+    translated = {text_in(text, "en"): text_in(text, recipe.form.language) for text in zone_names}
+    zone = solution.bands.get(name)
+    return f"{amount} ({translated.get(zone, zone)})" if zone else amount

@@ -34,7 +34,7 @@ class Recipe:
     sources: Sources
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "form", self.form.with_answer())
+        object.__setattr__(self, "form", self.form.with_doubt_answered())
 
     @cached_property
     def chart(self) -> abaque.Chart:

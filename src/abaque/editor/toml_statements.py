@@ -47,14 +47,15 @@ def split_statements(text: str) -> tuple[list[Statement], list[str]]:
     table: KeyPath = ()
     last_index: dict[KeyPath, int] = {}  # of each [[list]] of tables
     for part in _whole_lines(text):
-        masked = _masked(part).strip()
-        if not masked:
+        masked = _masked(part)
+        code = masked.strip()
+        if not code:
             above.append(part)
             continue
-        if masked.startswith("["):
-            path = table = _table_path(_key_names(part), masked.startswith("[["), last_index)
+        if code.startswith("["):
+            path = table = _table_path(_key_names(part), code.startswith("[["), last_index)
         else:
-            path = (*table, *_key_names(part[: _masked(part).index("=")] + "= 0"))
+            path = (*table, *_key_names(part[: masked.index("=")] + "= 0"))
         statements.append(Statement(part, path, table, above))
         above = []
     return statements, above

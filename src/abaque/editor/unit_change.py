@@ -86,8 +86,8 @@ def _needed_pins(keys: Keys, units: Mapping[str, str], spec: ChartSpec, taken: M
         for name, unit in taken.items()
         if name in shown_before and spec.units.matching_spellings(shown_before[name], unit)
     }
-    before, entries = spec.unit_context.with_equation_units(given) if given else spec.unit_context, declared(keys)
-    takes = before.interpretation.takes
+    before = spec.unit_context.with_equation_units(given) if given else spec.unit_context
+    takes, entries = before.interpretation.takes, declared(keys)
 
     def changed_names(pins: Mapping[str, str]) -> list[str]:
         quantities = {}
@@ -179,7 +179,8 @@ def _convert_numbers(keys: Keys, name: str, conversion: Callable[[Any], Any], sp
             entry["range"] = converted(numbers["range"], listed_digits)
         else:  # outwards, so that nothing leaves the chart
             low, high = map(conversion, numbers["range"])
-            entry["range"] = [-float(round_up(-low, _RANGE_DIGITS)) + 0.0, float(round_up(high, _RANGE_DIGITS))]
+            rounded_down = -float(round_up(-low, _RANGE_DIGITS)) + 0.0  # the sum turns -0 into 0
+            entry["range"] = [rounded_down, float(round_up(high, _RANGE_DIGITS))]
     entry.pop("step", None)  # it would no longer be round
 
 

@@ -41,12 +41,21 @@ def typed_bands(text: str, old: Sequence[Mapping[str, Any]], language: str) -> l
             places = {"from": index - 1, "to": index + 1}
             ends = {key: number_or_text(parts[at]) for key, at in places.items() if 0 <= at < len(parts)}
             bands.append({**ends, "name": parts[index], **kept.get(parts[index], {})})
+    _inherit_when_renamed(bands, old, language)
+    return bands
+
+
+def _inherit_when_renamed(bands: list[dict[str, Any]], old: Sequence[Mapping[str, Any]], language: str) -> None:
+    """Give each band with a new name the colour and the translations of the `old` band that it renames, if any.
+
+    That is one whose name has gone and which shares a border with it; or else, in a list as long, its place.
+    """
     names = {text_in(band["name"], language) for band in bands}
+    old_names = {text_in(band.get("name", ""), language) for band in old}
     gone = {place: band for place, band in enumerate(old) if text_in(band.get("name", ""), language) not in names}
     for place, band in enumerate(bands):
-        if text_in(band["name"], language) in kept:
+        if text_in(band["name"], language) in old_names:
             continue
-        # It is renamed if a band that has gone had a border of its; or else, in a list as long, its place.
         shared = {at: sum(key in band and band[key] == one.get(key) for key in _ENDS) for at, one in gone.items()}
         has_place = len(bands) == len(old) and place in gone
         best = max(shared, key=lambda at: (shared[at], at == place), default=place)
@@ -55,7 +64,6 @@ def typed_bands(text: str, old: Sequence[Mapping[str, Any]], language: str) -> l
             band.update({"colour": before["colour"]} if "colour" in before else {})
             if isinstance(before.get("name"), Mapping):
                 band["name"] = {**before["name"], language: band["name"]}
-    return bands
 
 
 def _rising_parts(run: str) -> tuple[list[str], list[bool]]:
